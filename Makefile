@@ -1,0 +1,46 @@
+# Three environments: .venv has Blender 4.5 and the linters, .venv-bpy5 has Blender 5.2, and
+# .venv-core has no Blender and the oldest libraries that the extension meets (Blender 4.2's numpy
+# and the bundled shapely).
+
+.PHONY: demo test lint test-bpy4 test-core test-bpy5 dist
+
+demo: .venv/installed
+	mkdir -p out
+	.venv/bin/navmesh bake sample_blends/building.blend -o out/building.json -o out/building.svg
+
+test: lint test-bpy4 test-core test-bpy5
+
+lint: .venv/installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/pyright
+
+test-bpy4: .venv/installed
+	.venv/bin/pytest
+
+test-core: .venv-core/installed
+	.venv-core/bin/pytest tests/core tests/cli
+
+test-bpy5:
+	@if scripts/find-python 3.13 >/dev/null; then \
+		$(MAKE) .venv-bpy5/installed && .venv-bpy5/bin/pytest tests/addon; \
+	elif [ -n "$$CI" ]; then \
+		exit 1; \
+	else \
+		echo "SKIPPED: the add-on was not tested on Blender 5.2."; \
+	fi
+
+dist: .venv-core/installed
+	.venv-core/bin/python scripts/build_dist.py dist
+
+.venv/installed: PYTHON = 3.11
+.venv/installed: PACKAGES = -e '.[bpy,test,lint]' 'bpy==4.5.*'
+.venv-core/installed: PYTHON = 3.11
+.venv-core/installed: PACKAGES = -e '.[test]' 'numpy==1.24.*' 'shapely==2.1.*'
+.venv-bpy5/installed: PYTHON = 3.13
+.venv-bpy5/installed: PACKAGES = -e '.[bpy,test]' 'bpy==5.2.*'
+
+%/installed: pyproject.toml
+	test -x $*/bin/python || { python=$$(scripts/find-python $(PYTHON)) && "$$python" -m venv $*; }
+	$*/bin/python -m pip install --quiet --disable-pip-version-check $(PACKAGES)
+	touch $@
