@@ -1,0 +1,205 @@
+"""Core's `Rasteriser` on the GPU: an orthographic view from above, peeled a surface at a time.
+
+The hardware snaps corners to a coarse grid and clips far ones in single precision, which moves the
+edges of a triangle that is kilometres long. So each triangle is drawn as a small rectangle round
+its part of the tile, and the fragment shader tests edges that were set up in double precision.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import gpu
+import numpy as np
+
+from ..core._arrays import Floats, Ints, cross, dot, norm
+
+_types: Any = gpu.types  # the stubs lack its constructors
+
+_BATCH = 1 << 17  # triangles; bounds memory, and keeps their numbers exact as floats
+_DEPTH_LEVELS = 1 << 20  # few enough for any depth buffer to tell apart
+_MARGIN = 0.25  # pixels round each rectangle; more than the hardware's snapping
+# Modelled corners often fall exactly on a sample, where rounding could leave it in none of the
+# triangles that meet there. This many pixels aside, the answer is clear of rounding.
+_NUDGE = np.array([3e-4, 1.1e-4])
+
+_VERTEX = """
+void main() {
+  edge_x = in_edge_x;
+  edge_y = in_edge_y;
+  edge_c = in_edge_c;
+  plane = in_plane;
+  gl_Position = vec4(corner / half_size, 0.0, 1.0);
+}
+"""
+
+# Fragments are ordered by (depth level, triangle). Each pass keeps the first one after that of the
+# pass before: the depth test picks the level, and among equals the triangle that was drawn first.
+_FRAGMENT = f"""
+bool inside(float gap, float x, float y) {{
+  return gap > 0.0 || (gap == 0.0 && (x > 0.0 || (x == 0.0 && y > 0.0)));
+}}
+
+void main() {{
+  vec2 at = floor(gl_FragCoord.xy) + 0.5 - half_size;
+  vec3 gap = edge_x * at.x + edge_y * at.y + edge_c;
+  float level = floor(clamp(dot(plane.xyz, vec3(at, 1.0)), 0.0, 1.0) * {_DEPTH_LEVELS}.0);
+  vec2 last = texelFetch(peeled, ivec2(gl_FragCoord.xy), 0).xy;
+  if (!(inside(gap.x, edge_x.x, edge_y.x) && inside(gap.y, edge_x.y, edge_y.y) &&
+        inside(gap.z, edge_x.z, edge_y.z)) ||
+      level < last.x || (level == last.x && plane.w <= last.y)) {{
+    discard;
+  }}
+  gl_FragDepth = (level + 1.0) / {2 * _DEPTH_LEVELS}.0;
+  fragment = vec4(level, plane.w, 0.0, 1.0);
+}}
+"""
+_BEFORE_ALL = (-1.0, -1.0, 0.0, 0.0)
+_AFTER_ALL = (2.0 * _DEPTH_LEVELS, -1.0, 0.0, 0.0)
+_FLAT = {"edge_x": "VEC3", "edge_y": "VEC3", "edge_c": "VEC3", "plane": "VEC4"}
+
+
+class GpuRasteriser:
+    """Needs a live GPU context. Make one for each bake, so that no GPU object outlives its context."""
+
+    def __init__(self) -> None:
+        self._shader = _compile()
+        self._targets: dict[int, list[_Target]] = {}
+
+    def __call__(self, triangles: Floats, size: int, /) -> tuple[Ints, Ints]:
+        centred = np.asarray(triangles, np.float64) - [*(size / 2 + _NUDGE), 0]
+        drawn = _may_cover_a_sample(centred, size)
+        pixels: list[Ints] = [np.zeros(0, np.int64)]
+        owners = pixels.copy()
+        with _peeling_state():
+            for first in range(0, len(drawn), _BATCH):
+                batch = drawn[first : first + _BATCH]
+                for pixel, triangle in self._peel(_batch(centred[batch], size), size):
+                    pixels.append(pixel)
+                    owners.append(batch[triangle])
+        return np.concatenate(pixels), np.concatenate(owners)
+
+    def _peel(self, batch: gpu.types.GPUBatch, size: int) -> Iterator[tuple[Ints, Ints]]:
+        if size not in self._targets:
+            self._targets[size] = [_Target(size), _Target(size)]
+        last, target = self._targets[size]
+        with last.frame.bind():
+            last.frame.clear(color=_BEFORE_ALL)
+        while True:
+            with target.frame.bind():
+                target.frame.clear(color=_AFTER_ALL, depth=1.0)
+                self._shader.bind()
+                self._shader.uniform_float("half_size", size / 2)
+                self._shader.uniform_sampler("peeled", last.colour)
+                batch.draw(self._shader)
+                triangle = target.read_triangles()
+            pixel = np.flatnonzero(triangle >= 0)
+            if not len(pixel):
+                return
+            yield pixel, triangle[pixel].astype(np.int64)
+            last, target = target, last
+
+
+class _Target:
+    """An image of (depth level, triangle), with its depth buffer."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self.colour = _types.GPUTexture((size, size), format="RGBA32F")
+        self._depth = _types.GPUTexture((size, size), format="DEPTH_COMPONENT32F")
+        self.frame = _types.GPUFrameBuffer(color_slots=self.colour, depth_slot=self._depth)
+
+    def read_triangles(self) -> Floats:
+        pixels = self.frame.read_color(0, 0, self._size, self._size, 4, 0, "FLOAT")
+        pixels.dimensions = self._size * self._size * 4  # with more axes, Blender 4 gives wrong strides
+        return np.array(pixels, np.float32)[1::4]
+
+
+def _compile() -> gpu.types.GPUShader:
+    passed, info = _types.GPUStageInterfaceInfo("navmesh_triangle"), _types.GPUShaderCreateInfo()
+    info.vertex_in(0, "VEC2", "corner")
+    for slot, (name, kind) in enumerate(_FLAT.items(), 1):
+        info.vertex_in(slot, kind, f"in_{name}")
+        passed.flat(kind, name)
+    info.vertex_out(passed)
+    info.push_constant("FLOAT", "half_size")
+    info.sampler(0, "FLOAT_2D", "peeled")
+    info.fragment_out(0, "VEC4", "fragment")
+    if hasattr(info, "depth_write"):  # Metal and Vulkan want it declared
+        info.depth_write("ANY")
+    info.vertex_source(_VERTEX)
+    info.fragment_source(_FRAGMENT)
+    return gpu.shader.create_from_info(info)
+
+
+@contextmanager
+def _peeling_state() -> Iterator[None]:
+    state: Any = gpu.state
+    blend, test, mask = state.blend_get(), state.depth_test_get(), state.depth_mask_get()
+    state.blend_set("NONE")
+    state.depth_test_set("LESS")
+    state.depth_mask_set(True)
+    state.face_culling_set("NONE")
+    try:
+        yield
+    finally:
+        state.blend_set(blend)
+        state.depth_test_set(test)
+        state.depth_mask_set(mask)
+
+
+def _may_cover_a_sample(triangles: Floats, size: int) -> Ints:
+    a, b, c = triangles[..., :2].transpose(1, 0, 2) + (size - 1) / 2
+    first = np.maximum(np.ceil(np.minimum(np.minimum(a, b), c) - _NUDGE), 0)
+    last = np.minimum(np.floor(np.maximum(np.maximum(a, b), c) + _NUDGE), size - 1)
+    return np.flatnonzero((first <= last).all(axis=1) & (cross(b - a, c - a) != 0))
+
+
+def _batch(triangles: Floats, size: int) -> gpu.types.GPUBatch:
+    values = (*_edges(triangles), np.column_stack([_depth_planes(triangles), np.arange(len(triangles))]))
+    columns = {f"in_{name}": np.repeat(value, 4, axis=0) for name, value in zip(_FLAT, values, strict=True)}
+    columns["corner"] = _rectangles(triangles[..., :2], size).reshape(-1, 2)
+    layout = _types.GPUVertFormat()
+    for name, column in columns.items():
+        layout.attr_add(id=name, comp_type="F32", len=column.shape[1], fetch_mode="FLOAT")
+    corners = _types.GPUVertBuf(layout, 4 * len(triangles))
+    for name, column in columns.items():
+        corners.attr_fill(name, np.ascontiguousarray(column, np.float32))
+    halves = (4 * np.arange(len(triangles))[:, None] + [0, 1, 2, 0, 2, 3]).reshape(-1, 3).astype(np.int32)
+    return _types.GPUBatch(type="TRIS", buf=corners, elem=_types.GPUIndexBuf(type="TRIS", seq=halves))
+
+
+def _edges(triangles: Floats) -> tuple[Floats, Floats, Floats]:
+    """(x, y, c) of each edge's distance function, positive inside.
+
+    Swapping an edge's ends negates every term exactly, so two neighbours never leave a crack.
+    """
+    start, end = triangles, np.roll(triangles, -1, axis=1)
+    along = end - start
+    scale = np.sign(cross(along[:, 0], along[:, 1]))[:, None] / norm(along)
+    return -along[..., 1] * scale, along[..., 0] * scale, cross(start + end, along) / 2 * scale
+
+
+def _depth_planes(triangles: Floats) -> Floats:
+    """(a, b, c) with depth = ax + by + c, from 0 at the highest corner of all to 1 at the lowest."""
+    heights = triangles[..., 2]
+    depth = (heights.max() - heights) / (np.ptp(heights) or 1.0)
+    a, b, c = np.dstack([triangles[..., :2], depth]).transpose(1, 0, 2)
+    normal = np.cross(b - a, c - a)
+    # A face that is all but upright may peel in any order, as long as its depth stays finite.
+    slope = np.clip(-normal[:, :2] / np.where(normal[:, 2:] == 0, 1, normal[:, 2:]), -1e6, 1e6)
+    return np.column_stack([slope, a[:, 2] - dot(slope, a)])
+
+
+def _rectangles(triangles: Floats, size: int) -> Floats:
+    """(n, 4, 2): a box along each triangle's longest edge, cut down to about the tile."""
+    edges = np.roll(triangles, -1, axis=1) - triangles
+    along = edges[np.arange(len(edges)), norm(edges).argmax(axis=1)]
+    along = along / norm(along)[:, None]
+    axes = np.stack([along, along[:, ::-1] * [-1, 1]], axis=1)
+    local = triangles @ axes.transpose(0, 2, 1)
+    reach = np.abs(along).sum(axis=1, keepdims=True) * size / 2
+    low = np.clip(local.min(axis=1) - _MARGIN, -reach, reach)
+    high = np.clip(local.max(axis=1) + _MARGIN, -reach, reach)
+    far = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], bool)
+    return np.where(far, high[:, None], low[:, None]) @ axes

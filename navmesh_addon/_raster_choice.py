@@ -1,0 +1,81 @@
+"""Choose between the GPU's rasteriser and numpy's. Blender is imported only if it is needed."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+
+from ..core import NavmeshError
+from ..core._surface.raster import Rasteriser
+from ._quiet import quiet
+
+RASTERS = ("auto", "gpu", "cpu")
+_PROBE_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class RasterChoice:
+    rasteriser: Rasteriser | None  # None is core's own
+    label: str  # for the summary
+
+
+def choose_raster(raster: str) -> RasterChoice:
+    """With "auto", a window has the GPU. Without one, waking it costs more than it saves."""
+    if raster == "cpu":
+        return RasterChoice(None, "CPU")
+    if raster == "auto" and not _has_window():
+        return RasterChoice(None, "CPU (automatic: there is no window)")
+    try:
+        return RasterChoice(_gpu_rasteriser(), "GPU")
+    except NavmeshError:
+        if raster == "gpu":
+            raise
+        return RasterChoice(None, "CPU (automatic: the GPU failed)")
+
+
+def _has_window() -> bool:
+    return "bpy" in sys.modules and not sys.modules["bpy"].app.background
+
+
+def _gpu_rasteriser() -> Rasteriser:
+    from . import _gpu_wake
+
+    if not _has_window() and not _gpu_wake.is_awake() and _can_wake():
+        with quiet():
+            _gpu_wake.wake()
+    if not _gpu_wake.is_awake():
+        raise NavmeshError("There is no GPU context; install an OpenGL driver or use the cpu rasteriser.")
+
+    from ._gpu_raster import GpuRasteriser
+
+    try:
+        return GpuRasteriser()
+    except Exception as error:  # a shader that does not compile raises nothing narrower
+        raise NavmeshError("The GPU driver refused the bake's shader; use the cpu rasteriser.") from error
+
+
+@cache
+def _can_wake() -> bool:
+    """Try it in a child process, because a failure is a crash and not an exception."""
+    import bpy
+
+    from . import _gpu_wake
+
+    if bpy.app.binary_path:
+        command = [bpy.app.binary_path, "--background", "--factory-startup", "--python", _gpu_wake.__file__]
+    else:
+        command = [sys.executable, "-P", _gpu_wake.__file__]
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:  # takes the crash report
+        try:
+            child = subprocess.run(
+                command,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=_PROBE_SECONDS,
+                env=os.environ | {"TMPDIR": scratch, "TEMP": scratch},
+            )
+        except (OSError, subprocess.TimeoutExpired):
+            return False
+    return _gpu_wake.AWAKE.encode() in child.stdout
