@@ -1,0 +1,73 @@
+"""An object's role and floor, from its own mark and those of the collections round it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+from bpy.types import Collection, Object, Scene
+
+from .._properties import of
+
+OUTPUT = "navmesh_baker_output"  # a custom property on the objects that a bake makes
+_STRICTEST_FIRST = ("IGNORE", "START", "OBSTACLE", "SURFACE")
+
+
+@dataclass(frozen=True)
+class Use:
+    role: str = "AUTO"
+    floor: str | None = None
+
+    def inside(self, instancer: "Use") -> "Use":
+        """An instancer speaks for its instances, except that what is ignored stays so."""
+        own = self.role == "IGNORE" or instancer.role == "AUTO"
+        return Use(self.role if own else instancer.role, instancer.floor or self.floor)
+
+
+class Roles:
+    def __init__(self, scene: Scene) -> None:
+        self._floors = [floor.collection for floor in of(scene).floors if floor.collection]
+        self._cutters = set(_boolean_cutters())
+        self._uses: dict[Object, Use] = {}
+        self._holders: dict[Object | Collection, list[Collection]] = defaultdict(list)
+        for collection in bpy.data.collections:
+            for member in (*collection.objects, *collection.children):
+                self._holders[member].append(collection)
+
+    def use(self, item: Object) -> Use:
+        if item not in self._uses:
+            self._uses[item] = Use(self._role(item), self._floor(item))
+        return self._uses[item]
+
+    def _role(self, item: Object) -> str:
+        if (own := of(item).role) != "AUTO":
+            return own
+        if OUTPUT in item or item in self._cutters:
+            return "IGNORE"
+        marks = ({of(collection).role for collection in ring} for ring in self._rings(item))
+        return next((role for ring in marks for role in _STRICTEST_FIRST if role in ring), "AUTO")
+
+    def _floor(self, item: Object) -> str | None:
+        return next(
+            (floor.name for ring in self._rings(item) for floor in self._floors if floor in ring), None
+        )
+
+    def _rings(self, item: Object) -> Iterator[set[Collection]]:
+        """The collections that hold the object, then those that hold them, and so on."""
+        ring = set(self._holders[item])
+        while ring:
+            yield ring
+            ring = {holder for collection in ring for holder in self._holders[collection]}
+
+
+def _boolean_cutters() -> Iterator[Object]:
+    """A cutter drawn as a wireframe stands for a hole. Baking it would fill the doorway that it cuts."""
+    modifiers: list[Any] = [each for item in bpy.data.objects for each in item.modifiers]
+    for modifier in modifiers:
+        if modifier.type == "BOOLEAN" and modifier.show_viewport:
+            if modifier.operand_type == "OBJECT":
+                operands = [modifier.object] if modifier.object else []
+            else:
+                operands = modifier.collection.all_objects if modifier.collection else []
+            yield from (operand for operand in operands if operand.display_type in ("WIRE", "BOUNDS"))
