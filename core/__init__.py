@@ -1,0 +1,12 @@
+"""Navigation meshes from triangles or floor plans, with no Blender in it.
+
+The names below are the public API. Modules whose names start with an underscore are private.
+"""
+
+from ._bake import bake, bake_polygon
+from ._errors import NavmeshError
+from ._export.json_format import load
+from ._navmesh import Navmesh
+from ._settings import Agent, SceneObject, Settings
+
+__all__ = ["Agent", "Navmesh", "NavmeshError", "SceneObject", "Settings", "bake", "bake_polygon", "load"]

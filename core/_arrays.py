@@ -1,0 +1,74 @@
+"""Whole-array helpers that the stages share."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Shapes = NDArray[Any]  # of shapely geometries
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """The cross product in plan: positive where b points to the left of a."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """The dot product in plan."""
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def norm(a: Floats) -> Floats:
+    """The length in plan."""
+    return np.hypot(a[..., 0], a[..., 1])
+
+
+def height_on(planes: Floats, points: Floats) -> Floats:
+    """The height of planes (a, b, c), meaning z = ax + by + c, over points."""
+    return dot(planes, points) + planes[..., 2]
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For counts (2, 0, 3): the owners (0, 0, 2, 2, 2) and their ranks (0, 1, 0, 1, 2)."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
+def groups(labels: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each label in rising order, with the positions that carry it."""
+    order = np.argsort(labels, kind="stable")
+    values, starts = np.unique(labels[order], return_index=True)
+    return zip(values.tolist(), np.split(order, starts[1:]), strict=False)
+
+
+def label_rows(rows: NDArray[Any]) -> Ints:
+    """Number rows in sorted order, equal rows alike."""
+    order = np.lexsort(rows.T[::-1])
+    fresh = np.zeros(len(rows), np.int64)
+    fresh[1:] = (rows[order[1:]] != rows[order[:-1]]).any(axis=1)
+    labels = np.empty(len(rows), np.int64)
+    labels[order] = np.cumsum(fresh)
+    return labels
+
+
+def matches(wanted: Ints, keys: Ints) -> tuple[Ints, Ints]:
+    """Every pair of positions (i, j) with wanted[i] == keys[j]."""
+    order = np.argsort(keys, kind="stable")
+    first = np.searchsorted(keys[order], wanted)
+    owner, rank = spread(np.searchsorted(keys[order], wanted, side="right") - first)
+    return owner, order[first[owner] + rank]
+
+
+def components(count: int, a: Ints, b: Ints) -> Ints:
+    """Flood a graph with edges a[i]-b[i]: each node gets the lowest node that it reaches."""
+    root = np.arange(count)
+    while (apart := root[a] != root[b]).any():
+        a, b = root[a[apart]], root[b[apart]]
+        np.minimum.at(root, np.maximum(a, b), np.minimum(a, b))
+        while ((higher := root[root]) != root).any():
+            root = higher
+    return root

@@ -1,0 +1,163 @@
+"""The notch builder (Oliva and Pelechano, section 4).
+
+A notch is a corner of more than 180 degrees. Its area of interest is the wedge between the
+extensions of its two edges: one portal into that wedge leaves two convex corners.
+
+One step comes before the paper's. Nearby notches that lie in each other's areas of interest are
+paired first, since such a portal serves two notches for one cell.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, cross, dot, norm
+from .._errors import NavmeshError
+from .._tolerances import GRID, SPECK, STRAIGHT
+from .subdivision import Point, Subdivision, is_convex
+
+# A partner may be this many times as far as the closest element, and a vertex this many.
+_PARTNER_RANGE = 6.0
+_VERTEX_RANGE = 1.5
+_PARTNERS = 4
+
+
+@dataclass(frozen=True)
+class _Hit:
+    """The closest point of a wall or portal in a notch's area of interest."""
+
+    edge: int
+    point: Point
+    distance: float
+
+
+def _wedge(mesh: Subdivision, notch: int, offsets: Floats) -> tuple[Floats, Floats]:
+    """How far offsets from a notch are inside each side of its area of interest."""
+    ahead = mesh.segments[notch, 1] - mesh.segments[notch, 0]
+    behind = mesh.segments[mesh.previous[notch], 0] - mesh.segments[notch, 0]
+    return cross(ahead / norm(ahead), offsets), cross(offsets, behind / norm(behind))
+
+
+def _resolves(mesh: Subdivision, notch: int, target: Point) -> bool:
+    here = mesh.start[notch]
+    return is_convex(target, here, mesh.end[notch]) and is_convex(mesh.start[mesh.previous[notch]], here, target)
+
+
+def _closest(mesh: Subdivision, notch: int, reach: float) -> _Hit:
+    """Search a range that doubles (section 4.1). Nothing can hide the closest point of a wedge."""
+    here = mesh.segments[notch, 0]
+    while reach < 1e9:
+        edges = mesh.within(here - reach, here + reach)
+        ends = mesh.segments[edges] - here
+        facing = cross(ends[:, 0], ends[:, 1]) > 0
+        edges, ends = edges[facing], ends[facing]
+        first, last = np.zeros(len(edges)), np.ones(len(edges))
+        slack = norm(ends) * STRAIGHT / 2
+        for side in _wedge(mesh, notch, ends):
+            out = side < -slack
+            at = np.clip(side[:, 0] / np.where(out[:, 0] != out[:, 1], side[:, 0] - side[:, 1], 1.0), 0, 1)
+            first = np.where(out[:, 0], np.maximum(first, np.where(out[:, 1], 2.0, at)), first)
+            last = np.where(out[:, 1], np.minimum(last, at), last)
+        run = ends[:, 1] - ends[:, 0]
+        points = ends[:, 0] + run * np.clip(-dot(ends[:, 0], run) / dot(run, run), first, last)[:, None]
+        distance = np.where(first <= last, norm(points), np.inf)
+        if len(edges) and distance[best := distance.argmin()] <= reach:
+            x, y = (here + points[best]).tolist()
+            return _Hit(int(edges[best]), (x, y), float(distance[best]))
+        reach *= 2
+    raise NavmeshError(f"The outline is open near {mesh.start[notch]}; this is a fault of the baker, please report it.")
+
+
+def _sees(mesh: Subdivision, a: Point, b: Point) -> bool:
+    sight = np.array([a, b])
+    edges = mesh.segments[mesh.within(sight.min(axis=0), sight.max(axis=0))]
+    length = math.dist(a, b)
+    direction = (sight[1] - sight[0]) / length
+    along, left = dot(direction, edges - sight[0]), cross(direction, edges - sight[0])
+    grazed = (np.abs(left) <= 10 * GRID) & (along > GRID) & (along < length - GRID)
+    crossing = left[:, 0] * left[:, 1] < 0
+    crossing &= ~((edges == sight[0]).all(axis=2) | (edges == sight[1]).all(axis=2)).any(axis=1)
+    along, left = along[crossing], left[crossing]
+    at = along[:, 0] + (along[:, 1] - along[:, 0]) * left[:, 0] / (left[:, 0] - left[:, 1])
+    return not grazed.any() and not ((at > 0) & (at < length)).any()
+
+
+def _first_visible(mesh: Subdivision, here: Point, hit: Point, end: Point) -> Point:
+    """Turning from the hit toward an end of its edge, the first vertex met: the end, or what hides it."""
+    if math.dist(hit, end) < GRID:
+        return end
+    triangle = np.array([here, hit, end])
+    points = mesh.segments[mesh.within(triangle.min(axis=0), triangle.max(axis=0)), 0]
+    sides = np.roll(triangle, -1, axis=0) - triangle
+    handed = math.copysign(1, cross(sides[0], sides[1]))
+    inside = (handed * cross(sides, points[:, None] - triangle) >= -GRID / 2 * norm(sides)).all(axis=1)
+    points = np.vstack([points[inside & (points != here).any(axis=1)], end])
+    angle = np.abs(np.arctan2(cross(sides[0], points - here), dot(sides[0], points - here)))
+    x, y = points[np.where(angle <= angle.min() + STRAIGHT, norm(points - here), np.inf).argmin()].tolist()
+    return x, y
+
+
+def _pair_up(mesh: Subdivision, notches: list[int], ranges: dict[int, float]) -> None:
+    points = mesh.segments[notches, 0]
+    tree = shapely.STRtree(shapely.points(points))
+    offers = set()
+    for notch, here in zip(notches, points, strict=True):
+        reach = _PARTNER_RANGE * ranges[notch]
+        near = tree.query(shapely.linestrings([here - reach, here + reach]))
+        distance = norm(points[near] - here)
+        ahead = (np.minimum(*_wedge(mesh, notch, points[near] - here)) >= -distance * STRAIGHT) & (distance > 0)
+        near, distance = near[ahead], distance[ahead]
+        found = 0
+        for index in np.lexsort((near, distance)).tolist():
+            other = notches[near[index]]
+            if _resolves(mesh, other, mesh.start[notch]) and _resolves(mesh, notch, mesh.start[other]):
+                offers.add((float(distance[index]), min(notch, other), max(notch, other)))
+                if (found := found + 1) == _PARTNERS:
+                    break
+    for _, one, other in sorted(offers):
+        if mesh.is_notch(one) and mesh.is_notch(other) and _sees(mesh, mesh.start[one], mesh.start[other]):
+            mesh.connect(mesh.start[one], mesh.start[other])
+
+
+def _resolve(mesh: Subdivision, notch: int, hit: _Hit) -> None:
+    here = mesh.start[notch]
+    is_portal = mesh.twin[hit.edge] >= 0
+    ends = [mesh.start[hit.edge], mesh.end[hit.edge]]
+    reach = math.inf if is_portal else _VERTEX_RANGE * hit.distance + SPECK
+    vertices = [_first_visible(mesh, here, hit.point, end) for end in ends if math.dist(here, end) <= reach]
+    for vertex in sorted(vertices, key=lambda vertex: math.dist(here, vertex)):
+        if _resolves(mesh, notch, vertex) and mesh.connect(here, vertex):
+            return
+    # Section 4.2: with neither end of a portal in the area of interest, join both.
+    if is_portal and all(mesh.corner_facing(here, end) == notch and mesh.corner_facing(end, here) is not None for end in vertices):
+        for vertex in vertices:
+            mesh.connect(here, vertex)
+        return
+    target = min(ends, key=lambda end: math.dist(end, hit.point))
+    if math.dist(target, hit.point) > 4 * GRID:
+        mesh.split(hit.edge, target := hit.point)
+    mesh.connect(here, target)
+
+
+def decompose(polygon: shapely.Polygon) -> list[Floats]:
+    """Cut a polygon into convex cells. Its rings may touch, at vertices that both have."""
+    mesh = Subdivision(polygon)
+    notches = [corner for corner in range(len(mesh.start)) if mesh.is_notch(corner)]
+    ranges, reach = {}, 1.0
+    for notch in notches:
+        ranges[notch] = _closest(mesh, notch, reach).distance
+        reach = 0.75 * reach + 0.5 * ranges[notch] + SPECK
+    if notches:
+        _pair_up(mesh, notches, ranges)
+    for notch in sorted(notches, key=ranges.__getitem__):
+        # Portals from elsewhere may have split the corner since, and left either part a notch.
+        for corner in list(mesh.corners[mesh.start[notch]]):
+            if mesh.is_notch(corner):
+                _resolve(mesh, corner, _closest(mesh, corner, ranges[notch] + SPECK))
+
+    portals = [edge for edge, twin in enumerate(mesh.twin) if edge < twin]
+    for portal in sorted(portals, key=lambda edge: -math.dist(mesh.start[edge], mesh.end[edge])):
+        mesh.drop_if_needless(portal)
+    return mesh.cells()

@@ -1,0 +1,127 @@
+"""A polygon being cut by portals, as half-edges with a spatial index."""
+
+import math
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints
+from .._shapes import boxes, edges_of
+from .._tolerances import STRAIGHT
+
+Point = tuple[float, float]
+
+
+def turn(a: Point, b: Point, c: Point) -> float:
+    """The angle at b from the direction of a, counter-clockwise to that of c, from 0 to 2 pi."""
+    return (math.atan2(c[1] - b[1], c[0] - b[0]) - math.atan2(a[1] - b[1], a[0] - b[0])) % math.tau
+
+
+def is_convex(before: Point, corner: Point, after: Point) -> bool:
+    return 0 < turn(after, corner, before) <= math.pi + STRAIGHT
+
+
+class Subdivision:
+    """Each half-edge has its cell on the left, and stands also for the corner that it starts at."""
+
+    def __init__(self, polygon: shapely.Polygon) -> None:
+        walls = edges_of(polygon)[0]
+        self.start: list[Point] = []
+        self.end: list[Point] = []
+        self.next: list[int] = []
+        self.previous: list[int] = []
+        self.twin: list[int] = []  # -1 for a wall
+        self.corners: dict[Point, list[int]] = {}
+        self.segments: Floats = np.empty((2 * len(walls), 2, 2))
+        for a, b in walls.tolist():
+            self._add((a[0], a[1]), (b[0], b[1]))
+        self._given = set(self.corners)
+        # Where holes touch, several walls leave a point; a cell follows the first one clockwise.
+        for edge, (a, b) in enumerate(zip(self.start, self.end, strict=True)):
+            self._link(edge, min(self.corners[b], key=lambda out: turn(self.end[out], b, a) or math.tau))  # noqa: B023
+        self._reindex()
+
+    def _add(self, start: Point, end: Point) -> int:
+        edge = len(self.start)
+        if edge == len(self.segments):
+            self.segments = np.concatenate([self.segments, self.segments])
+        self.segments[edge] = start, end
+        self.start.append(start)
+        self.end.append(end)
+        for links in (self.next, self.previous, self.twin):
+            links.append(-1)
+        self.corners.setdefault(start, []).append(edge)
+        return edge
+
+    def _link(self, edge: int, following: int) -> None:
+        self.next[edge], self.previous[following] = following, edge
+
+    def _reindex(self) -> None:
+        self._indexed = len(self.start)
+        self._tree = shapely.STRtree(boxes(self.segments[: self._indexed]))
+
+    def within(self, low: Floats, high: Floats) -> Ints:
+        """The half-edges that may meet a box, in rising order."""
+        if len(self.start) - self._indexed > 100 + 8 * math.sqrt(self._indexed):
+            self._reindex()
+        recent = np.arange(self._indexed, len(self.start))
+        return np.concatenate([np.sort(self._tree.query(shapely.linestrings([low, high]))), recent])
+
+    def is_notch(self, corner: int) -> bool:
+        return not is_convex(self.start[self.previous[corner]], self.start[corner], self.end[corner])
+
+    def corner_facing(self, vertex: Point, target: Point) -> int | None:
+        """The corner at a vertex that a portal to the target would leave from."""
+        for corner in self.corners[vertex]:
+            after, before = self.end[corner], self.start[self.previous[corner]]
+            if STRAIGHT < turn(after, vertex, target) < turn(after, vertex, before) - STRAIGHT:
+                return corner
+        return None
+
+    def connect(self, a: Point, b: Point) -> bool:
+        """Add a portal between two vertices that see each other, unless it runs along an edge."""
+        one, other = self.corner_facing(a, b), self.corner_facing(b, a)
+        if one is None or other is None:
+            return False
+        out, back = self._add(a, b), self._add(b, a)
+        self.twin[out], self.twin[back] = back, out
+        for edge, leaves, arrives in ((out, self.previous[one], other), (back, self.previous[other], one)):
+            self._link(leaves, edge)
+            self._link(edge, arrives)
+        return True
+
+    def split(self, edge: int, point: Point) -> None:
+        """Add a vertex on a wall or a portal."""
+        halves = [edge] if self.twin[edge] < 0 else [edge, self.twin[edge]]
+        rests = [self._add(point, self.end[half]) for half in halves]
+        for half, rest in zip(halves, rests, strict=True):
+            self._link(rest, self.next[half])
+            self._link(half, rest)
+            self.end[half] = self.segments[half, 1] = point
+        if len(halves) == 2:
+            for half, rest in zip(halves, rests[::-1], strict=True):
+                self.twin[half], self.twin[rest] = rest, half
+
+    def drop_if_needless(self, portal: int) -> None:
+        """Remove a portal if its two cells are convex together."""
+        sides = ((portal, self.twin[portal]), (self.twin[portal], portal))
+        joins = [(self.previous[edge], self.next[twin]) for edge, twin in sides]
+        if all(is_convex(self.start[into], self.start[out], self.end[out]) for into, out in joins):
+            for (into, out), (edge, _) in zip(joins, sides, strict=True):
+                self._link(into, out)
+                self.corners[self.start[edge]].remove(edge)
+                self.next[edge] = -1
+
+    def cells(self) -> list[Floats]:
+        """Each cell's vertices, less those added for a portal that has gone."""
+        cells, seen = [], [following < 0 for following in self.next]
+        for edge in range(len(seen)):
+            ring = []
+            while not seen[edge]:
+                seen[edge], point = True, self.start[edge]
+                if point in self._given or len(self.corners[point]) > 1:
+                    ring.append(point)
+                edge = self.next[edge]  # noqa: PLW2901
+            if ring:
+                cells.append(np.array(ring))
+        return cells

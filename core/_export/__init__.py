@@ -1,0 +1,53 @@
+"""Writing a navmesh to files. The ending chooses the format."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from .._errors import NavmeshError
+from .._navmesh import Navmesh
+from . import json_format, svg
+
+FORMATS: dict[str, Callable[[Navmesh], str]] = {".json": json_format.dumps, ".svg": svg.dumps}
+
+
+def check_paths(paths: Iterable[str | os.PathLike[str]]) -> None:
+    """Refuse paths that cannot be written, before any time is spent on a bake."""
+    for path in map(Path, paths):
+        if path.suffix.lower() not in FORMATS:
+            raise NavmeshError(f"Cannot tell a format from {str(path)!r}; end it in {' or '.join(FORMATS)}.")
+        if os.path.isdir(path):
+            raise NavmeshError(f"{str(path)!r} is a folder; name a file to write.")
+        if not os.path.isdir(path.parent):
+            raise NavmeshError(f"The folder {str(path.parent)!r} does not exist; create it or choose another.")
+
+
+def save(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> None:
+    """Write every file beside its place, and move them in only when all are whole."""
+    given = [Path(path) for path in paths]
+    if not given:
+        raise NavmeshError("There is no path to save to; give at least one.")
+    check_paths(given)
+    drafts: dict[Path, Path] = {}
+    target = given[0]
+    try:
+        for path in given:
+            target = Path(os.path.realpath(path))
+            draft = target.with_name(f".navmesh-{secrets.token_hex(6)}.tmp")
+            drafts[draft] = target
+            with draft.open("xb") as file:
+                file.write(FORMATS[path.suffix.lower()](mesh).encode())
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+        for draft, target in drafts.items():
+            draft.replace(target)
+    except OSError as error:
+        raise NavmeshError(f"Cannot write {str(target)!r}: {error.strerror}; choose another place.") from error
+    finally:
+        for draft in drafts:
+            if os.path.exists(draft):
+                draft.unlink()

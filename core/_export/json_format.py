@@ -1,0 +1,117 @@
+"""The navmesh JSON format. docs/file-format.md describes it."""
+
+import json
+import os
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._errors import NavmeshError
+from .._navmesh import Navmesh, Surface, find_neighbors
+from .._settings import Agent
+
+VERSION = 1
+
+
+def dumps(mesh: Navmesh) -> str:
+    """One key to a line, so that a file's head can be read and two files compared."""
+    document = {
+        "format": "navmesh",
+        "version": VERSION,
+        "builder": mesh.builder,
+        "agent": {name: float(value) for name, value in asdict(mesh.agent).items()},
+        "layer_names": mesh.layer_names,
+        "warnings": mesh.warnings,
+        "vertices": mesh.vertices.tolist(),
+        "cells": mesh.cells,
+        "neighbors": mesh.neighbors,
+        "layer": mesh.layer.tolist(),
+        "surface": {field.name: getattr(mesh.surface, field.name).tolist() for field in fields(Surface)},
+    }
+    rows = (f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}' for key, value in document.items())
+    return "{\n" + ",\n".join(rows) + "\n}\n"
+
+
+def _points(rows: Any, name: str) -> Floats:
+    points = np.array(rows, np.float64)
+    if points.shape[1:] != (3,) or not np.isfinite(points).all():
+        raise ValueError(f"{name} are not rows of three finite numbers")
+    return points
+
+
+def _indices(rows: Any, name: str, stop: int, shape: tuple[int, ...]) -> Ints:
+    indices = np.array(rows)
+    if indices.shape != shape or indices.dtype.kind != "i" or indices.min() < 0 or indices.max() >= stop:
+        raise ValueError(f"{name} has the wrong length, or an index out of range")
+    return indices
+
+
+def _texts(items: Any, name: str) -> tuple[str, ...]:
+    if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
+        raise ValueError(f"{name} is not text")
+    return tuple(items)
+
+
+def _read(document: dict[str, Any]) -> Navmesh:
+    vertices = _points(document["vertices"], "vertices")
+    cells, neighbors = (tuple(map(tuple, document[key])) for key in ("cells", "neighbors"))
+    if not cells or min(map(len, cells)) < 3:
+        raise ValueError("a cell has fewer than three vertices")
+    corners = [vertex for cell in cells for vertex in cell]
+    _indices(corners, "cells", len(vertices), (len(corners),))
+    if neighbors != find_neighbors(cells):
+        raise ValueError("neighbors disagree with the cells' shared edges")
+
+    layer = _indices(document["layer"], "layer", 2**20, (len(cells),))
+    names = _texts(document.get("layer_names", [f"Layer {n + 1}" for n in range(layer.max() + 1)]), "layer_names")
+    if len(names) <= layer.max():
+        raise ValueError("a layer has no name")
+    surface = document["surface"]
+    points, count = _points(surface["vertices"], "the surface's vertices"), len(surface["triangles"])
+    return Navmesh(
+        builder=_texts([document["builder"]], "builder")[0],
+        agent=Agent(**{field.name: document["agent"][field.name] for field in fields(Agent)}),
+        vertices=vertices,
+        cells=cells,
+        neighbors=neighbors,
+        layer=layer,
+        layer_names=names,
+        surface=Surface(
+            vertices=points,
+            triangles=_indices(surface["triangles"], "the surface's triangles", len(points), (count, 3)),
+            cell=_indices(surface["cell"], "the surface's cell", len(cells), (count,)),
+        ),
+        warnings=_texts(document.get("warnings", []), "warnings"),
+    )
+
+
+def loads(text: str | bytes, source: str = "The navmesh") -> Navmesh:
+    remedy = "bake it again, or restore a copy."
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise NavmeshError(f"{source} is not valid JSON ({error}); {remedy}") from None
+    if not isinstance(document, dict) or document.get("format") != "navmesh":
+        raise NavmeshError(f'{source} does not have "format": "navmesh"; choose a file that a bake wrote.')
+    if (version := document.get("version")) != VERSION:
+        raise NavmeshError(
+            f"{source} has format version {version!r} and this release reads {VERSION}; update Navmesh Baker."
+        )
+    try:
+        return _read(document)
+    except KeyError as error:
+        raise NavmeshError(f"{source} is damaged: it has no {error}; {remedy}") from None
+    except (TypeError, ValueError, OverflowError) as error:
+        raise NavmeshError(f"{source} is damaged: {error}; {remedy}") from None
+
+
+def load(path: str | os.PathLike[str]) -> Navmesh:
+    """Read a navmesh saved as JSON. Raises NavmeshError if it is missing, damaged or too new."""
+    name = repr(os.fspath(path))
+    try:
+        return loads(Path(path).read_bytes(), name)
+    except OSError as error:
+        raise NavmeshError(f"Cannot read {name}: {error.strerror}; check the path.") from error

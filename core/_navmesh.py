@@ -1,0 +1,77 @@
+"""The result of a bake."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ._arrays import Floats, Ints, components, cross
+from ._settings import Agent
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Surface:
+    """Triangles that tile the cells and follow the ground, with no cracks or T-junctions."""
+
+    vertices: Floats  # (n, 3) metres, Z up
+    triangles: Ints  # (m, 3) counter-clockwise from above
+    cell: Ints  # (m,) the cell that each triangle lies in
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Navmesh:
+    """Convex cells joined by portals. Get one from `bake`, `bake_polygon` or `load`."""
+
+    builder: str
+    agent: Agent
+    vertices: Floats  # (n, 3) metres, Z up, welded
+    cells: tuple[tuple[int, ...], ...]  # convex in plan, counter-clockwise from above
+    neighbors: tuple[tuple[int, ...], ...]  # per cell and edge (vertex i to i + 1); -1 is a wall
+    layer: Ints  # (cells,) no two cells of a layer overlap in plan
+    layer_names: tuple[str, ...]  # one per layer
+    surface: Surface
+    warnings: tuple[str, ...] = ()  # what the bake found suspect, a line each
+
+    @cached_property
+    def portals(self) -> Ints:
+        """(n, 4): two vertices, the cell on the left of that edge, and the cell on its right."""
+        rows = [
+            (cell[side], cell[(side + 1) % len(cell)], index, other)
+            for index, (cell, around) in enumerate(zip(self.cells, self.neighbors, strict=True))
+            for side, other in enumerate(around)
+            if other > index
+        ]
+        return np.array(rows, np.int64).reshape(-1, 4)
+
+    @cached_property
+    def island(self) -> Ints:
+        """(cells,) numbers from 0; two cells have the same one if the agent can walk between them."""
+        roots = components(len(self.cells), self.portals[:, 2], self.portals[:, 3])
+        return np.unique(roots, return_inverse=True)[1]
+
+    @cached_property
+    def area(self) -> float:
+        """Square metres, in plan."""
+        a, b, c = self.surface.vertices[self.surface.triangles].transpose(1, 0, 2)
+        return float(cross(b - a, c - a).sum() / 2)
+
+    def save(self, *paths: str | os.PathLike[str]) -> None:
+        """Write the mesh in the format that each path's ending names: .json or .svg.
+
+        Files are replaced atomically, and only once all of them have been written.
+        """
+        from ._export import save  # the writers come after this module in the flow
+
+        save(self, paths)
+
+    def __repr__(self) -> str:
+        return f"<Navmesh: {len(self.cells)} cells, {len(self.layer_names)} layers, {self.area:.1f} m2>"
+
+
+def find_neighbors(cells: Sequence[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
+    """Per cell and edge: the cell that has the same edge the other way round, or -1."""
+    sides = [list(zip(cell, (*cell[1:], cell[0]), strict=True)) for cell in cells]
+    owner = {edge: index for index, edges in enumerate(sides) for edge in edges}
+    return tuple(tuple(owner.get((b, a), -1) for a, b in edges) for edges in sides)

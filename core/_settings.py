@@ -1,0 +1,98 @@
+"""What the user chooses: the agent, the bake's settings, and how each object is used."""
+
+import math
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+from ._errors import NavmeshError
+
+BUILDERS = ("notch",)
+ROLES = ("auto", "obstacle", "surface")
+
+Point = tuple[float, float, float]
+
+
+def _require(name: str, value: float, low: float, high: float, unit: str) -> None:
+    if not isinstance(value, Real) or not low <= value <= high:
+        allowed = f"of {low:g} {unit} or more" if high == math.inf else f"from {low:g} to {high:g} {unit}"
+        raise NavmeshError(f"The {name} is {value}; give a number {allowed}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Agent:
+    """An upright cylinder.
+
+    radius: metres kept from every wall and drop, 0 to 100.
+    height: metres of headroom needed, 0.01 to 1000.
+    max_step: metres between grounds that still join; less than the height.
+    max_slope: degrees of the steepest ground, 0 to 85.
+    """
+
+    radius: float = 0.3
+    height: float = 1.8
+    max_step: float = 0.4
+    max_slope: float = 45.0
+
+    def __post_init__(self) -> None:
+        _require("agent's radius", self.radius, 0, 100, "m")
+        _require("agent's height", self.height, 0.01, 1000, "m")
+        _require("agent's max step", self.max_step, 0, 1000, "m")
+        _require("agent's max slope", self.max_slope, 0, 85, "degrees")
+        if self.max_step >= self.height:
+            raise NavmeshError(
+                f"The agent's max step ({self.max_step:g} m) is not below its height "
+                f"({self.height:g} m); lower the max step or raise the height."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to bake.
+
+    builder: the algorithm that cuts layers into convex cells.
+    min_island: square metres; a connected part of the mesh that is smaller is left out,
+        unless a start point stands on it.
+    starts: points in metres, Z up. If any are given, only what they can reach is kept.
+    two_sided: accept faces that point down as floors.
+    """
+
+    agent: Agent = field(default_factory=Agent)
+    builder: str = "notch"
+    min_island: float = 0.5
+    starts: tuple[Point, ...] = ()
+    two_sided: bool = False
+
+    def __post_init__(self) -> None:
+        if self.builder not in BUILDERS:
+            raise NavmeshError(f"There is no builder {self.builder!r}; use {' or '.join(BUILDERS)}.")
+        _require("min island area", self.min_island, 0, math.inf, "m2")
+        try:
+            starts = tuple((float(x), float(y), float(z)) for x, y, z in self.starts)
+        except (TypeError, ValueError):
+            starts = None
+        if starts is None or not all(math.isfinite(value) for start in starts for value in start):
+            raise NavmeshError("A start point is not three finite numbers; give each as (x, y, z).")
+        object.__setattr__(self, "starts", starts)
+
+
+@dataclass(frozen=True)
+class SceneObject:
+    """A named run of consecutive triangles in the input of `bake`.
+
+    count: how many triangles the run has.
+    role: "auto" is walked on where the agent fits, and blocks elsewhere. "obstacle" is never
+        walked on and blocks however low it is. "surface" is a ready walkable surface: if any
+        object has this role, only those objects are baked, with no test of slope or headroom.
+    floor: the name of the layer that the object's ground goes to; None leaves it to the bake.
+    """
+
+    name: str
+    count: int
+    role: str = field(default="auto", kw_only=True)
+    floor: str | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.role not in ROLES:
+            raise NavmeshError(f"{self.name!r} has the role {self.role!r}; use one of {', '.join(ROLES)}.")
+        if not isinstance(self.count, Integral) or self.count < 0:
+            raise NavmeshError(f"{self.name!r} has {self.count} triangles; give a whole number from 0.")

@@ -1,0 +1,62 @@
+"""Conversions between shapely geometries and arrays."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ._arrays import Floats, Ints, Shapes
+
+
+def polygons_of(shapes: Any) -> tuple[Shapes, Ints]:
+    """The non-empty polygons in shapes of any kind, and the shape that each came from."""
+    members, outer = shapely.get_parts(shapes, return_index=True)
+    parts, inner = shapely.get_parts(members, return_index=True)
+    keep = (shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)
+    return parts[keep], outer[inner[keep]]
+
+
+def segments_of(lines: Any) -> tuple[Floats, Ints]:
+    """The (n, 2, 2) segments of lines, rings or multi-lines, and the line that each came from."""
+    parts, line = shapely.get_parts(lines, return_index=True)
+    points, part = shapely.get_coordinates(parts, return_index=True)
+    start = np.flatnonzero((part[1:] == part[:-1]) & (points[1:] != points[:-1]).any(axis=1))
+    return np.stack([points[start], points[start + 1]], axis=1), line[part[start]]
+
+
+def edges_of(polygons: Any) -> tuple[Floats, Ints]:
+    """The (n, 2, 2) edges of polygons with the inside on their left, and each one's polygon."""
+    rings, polygon = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
+    edges, ring = segments_of(rings)
+    return edges, polygon[ring]
+
+
+def rings_of(polygon: Any) -> list[Floats]:
+    """A polygon's rings, outer first, with the inside on their left and no repeated end."""
+    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shapely.orient_polygons(polygon))]
+
+
+def lines(points: Floats) -> Shapes:
+    """Lines in plan through (n, k, 2 or 3) points."""
+    return np.asarray(shapely.linestrings(points[..., :2])) if len(points) else np.empty(0, object)
+
+
+def spots(points: Floats) -> Shapes:
+    """Points in plan."""
+    return np.asarray(shapely.points(points[..., :2]))
+
+
+def boxes(points: Floats, margin: float = 0.0) -> Shapes:
+    """The bounding boxes in plan of (n, k, 2 or 3) points."""
+    low, high = points.min(axis=1) - margin, points.max(axis=1) + margin
+    return np.asarray(shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1]))
+
+
+def grow(shapes: Any, distance: float) -> Any:
+    """Offset with sharp corners and square ends, which adds no arcs."""
+    return shapely.buffer(shapes, distance, join_style="mitre", cap_style="square", mitre_limit=2.0)
+
+
+def close_gaps(shape: Any, width: float) -> Any:
+    """The shape with every gap and hole narrower than the width filled."""
+    return shapely.union(shape, grow(grow(shape, width / 2), -width / 2))

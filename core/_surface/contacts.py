@@ -1,0 +1,67 @@
+"""Where pieces of ground meet: along a shared edge, at a step, or across a crack."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, label_rows, matches, norm
+from .._shapes import boxes
+from .._tolerances import FLUSH, SPECK
+from .clipping import frame, narrow, stretch
+from .pieces import Pieces
+from .rules import Rules
+
+
+@dataclass(frozen=True, eq=False)
+class Contacts:
+    """Stretches of a piece's edge from which another piece is a step away. A wall may lie between."""
+
+    pairs: Ints  # (n, 2) the piece that the stretch is on, and the other
+    segments: Floats  # (n, 2, 2) in plan
+    shared: np.ndarray  # (n,) whether both pieces have this very edge, so the ground is continuous
+
+
+def twin_edges(edges: Floats) -> tuple[Ints, Ints]:
+    """Pairs of (n, 2, 3) edges that are the same edge in opposite directions."""
+    # The offset keeps round coordinates away from the borders between keys.
+    ends = label_rows(np.floor(edges.reshape(-1, 3) / (SPECK, SPECK, FLUSH) + 0.4321)).reshape(-1, 2)
+    return matches(ends[:, 0] * ends.size + ends[:, 1], ends[:, 1] * ends.size + ends[:, 0])
+
+
+def nearby_edges(edges: Floats, gap: float, rise: float) -> tuple[Ints, Ints]:
+    """Ordered pairs of different edges whose boxes are within a gap in plan and a rise in height."""
+    tree = shapely.STRtree(boxes(edges))
+    low, high = edges[..., 2].min(axis=1), edges[..., 2].max(axis=1)
+    pairs = []
+    for batch in np.array_split(np.arange(len(edges)), len(edges) // 5_000 + 1):
+        found, b = tree.query(boxes(edges[batch], gap))
+        a = batch[found]
+        pairs.append(np.stack([a, b])[:, (a != b) & (low[a] <= high[b] + rise) & (low[b] <= high[a] + rise)])
+    a, b = np.concatenate(pairs, axis=1)
+    return a, b
+
+
+def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
+    edges, piece = pieces.edges
+    one, twin = twin_edges(edges)
+    loose = np.setdiff1d(np.arange(len(edges)), one)
+    one, twin = one[one < twin], twin[one < twin]
+
+    a, b = (loose[found] for found in nearby_edges(edges[loose], rules.crack, rules.step))
+    a, b = a[piece[a] != piece[b]], b[piece[a] != piece[b]]
+    along, left = frame(edges[b], edges[a])
+    length = norm(edges[b, 1] - edges[b, 0])
+    span = narrow(np.tile([0.0, 1.0], (len(a), 1)), left, -rules.crack, rules.crack)
+    span = narrow(span, along, -rules.crack, length + rules.crack)
+    # A very short edge has no slope worth extending.
+    climb = np.where(length > 10 * SPECK, (edges[b, 1, 2] - edges[b, 0, 2]) / length, 0.0)
+    rise = edges[a, :, 2] - (edges[b, :1, 2] + climb[:, None] * along)
+    span = narrow(span, rise, -rules.step - FLUSH, rules.step + FLUSH)
+    met = span[:, 1] > span[:, 0]
+    a, b = a[met], b[met]
+    return Contacts(
+        np.column_stack([piece[np.r_[one, a]], piece[np.r_[twin, b]]]),
+        np.concatenate([edges[one], stretch(edges[a], span[met])])[..., :2],
+        np.arange(len(one) + len(a)) < len(one),
+    )

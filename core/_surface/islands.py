@@ -1,0 +1,82 @@
+"""Which connected parts of the ground to keep."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Mask, Shapes, components, norm
+from .._errors import NavmeshError
+from .._settings import Settings
+from .._shapes import edges_of, spots
+from .._tolerances import PASSAGE
+from .rays import enclosed
+from .seams import Heights, heights_of
+from .soup import Soup
+
+_PROBES = 12
+
+
+def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
+    """Points spread evenly over polygons, at least one in each, and each one's polygon."""
+    rank = np.arange(1, _PROBES + 1)[:, None]
+    scatter = rank * np.array([0.7548777, 0.5698403]) % 1  # a low-discrepancy sequence
+    bounds = shapely.bounds(shapes)
+    points = (bounds[:, None, :2] + scatter * (bounds[:, None, 2:] - bounds[:, None, :2])).reshape(-1, 2)
+    shape = np.repeat(np.arange(len(shapes)), _PROBES)
+    within = shapely.contains_xy(shapes[shape], points[:, 0], points[:, 1])
+    middles = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    return np.concatenate([middles, points[within]]), np.r_[np.arange(len(shapes)), shape[within]]
+
+
+def _in_solids(soup: Soup, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
+    """Walls cut the ground inside a solid off from the rest, so an island is in or out as a whole."""
+    points, shape = _probes(shapes)
+    inside = enclosed(soup, np.column_stack([points, heights_of(grounds, shape, points) + lift]))
+    share = np.bincount(shape, inside) / np.bincount(shape)
+    area = shapely.area(shapes)
+    return (np.bincount(island, area * share) > 0.75 * np.bincount(island, area))[island]
+
+
+def _started(shapes: Shapes, grounds: Sequence[Heights], settings: Settings, origin: Floats) -> Ints:
+    """The polygon that each start point stands on."""
+    agent, found = settings.agent, []
+    reach = 2 * agent.radius + agent.height / 4
+    for start in settings.starts:
+        point = np.array(start) - origin
+        near = np.flatnonzero(shapely.dwithin(shapes, spots(point), reach))
+        feet = shapely.get_coordinates(shapely.shortest_line(shapes[near], spots(point)))[::2]
+        rise = point[2] - heights_of(grounds, near, feet)
+        # A marker is put on the floor or somewhere up the agent's body, seldom under the floor.
+        fits = (rise > -max(agent.max_step, agent.height / 4)) & (rise <= agent.height)
+        if not fits.any():
+            raise NavmeshError(
+                "The start point ({:g}, {:g}, {:g}) is not on ground that the agent can stand on; ".format(*start)
+                + "move it onto a floor, away from walls."
+            )
+        found.append(near[fits][np.hypot(2 * norm(feet - point[:2]), rise)[fits].argmin()])
+    return np.array(found, np.int64)
+
+
+def choose_islands(
+    shapes: Shapes, grounds: Sequence[Heights], joined: Ints, settings: Settings, origin: Floats, solids: Soup | None
+) -> Mask:
+    """Per polygon: whether it is kept. `joined` lists the pairs that share a seam."""
+    island = components(len(shapes), *joined.T)
+    edges, shape = edges_of(shapes)
+    area = np.bincount(island, shapely.area(shapes))[island]
+    perimeter = np.bincount(island[shape], norm(edges[:, 1] - edges[:, 0]))[island]
+    keep = area > perimeter * PASSAGE / 4
+    if solids is not None:
+        keep &= ~_in_solids(solids, shapes, grounds, island, settings.agent.height / 2)
+    if not keep.any():
+        return keep
+    if settings.starts:
+        kept = np.flatnonzero(keep)
+        return np.isin(island, island[kept[_started(shapes[kept], [grounds[i] for i in kept], settings, origin)]])
+    if area[keep].max() < settings.min_island:
+        raise NavmeshError(
+            f"Nothing walkable is as large as the min island area of {settings.min_island:g} m2 "
+            f"(the largest part has {area[keep].max():.3g} m2); lower it, or check the level's scale."
+        )
+    return keep & (area >= settings.min_island)

@@ -1,0 +1,73 @@
+"""Rays along the axes, and the test for being inside a solid."""
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Mask, cross
+from .._errors import NavmeshError
+from .._shapes import boxes, spots
+from .._tolerances import FLUSH, MAX_DEPTH
+from .soup import Soup
+
+# Moves rays off the round coordinates where artists put edges, so that none is hit twice.
+_NUDGE = np.array([1.37e-5, 2.91e-5, 0.73e-5])
+
+
+def pierce(soup: Soup, points: Floats, axis: int) -> tuple[Ints, Ints, Floats]:
+    """Where lines along an axis through points meet the level: (point, triangle, signed distance)."""
+    across = [(axis + 1) % 3, (axis + 2) % 3]
+    points = points + _NUDGE
+    if axis == 2:
+        point, triangle = soup.index.query(spots(points))
+    else:
+        levels = np.sort(points[:, 2])
+        low, high = np.searchsorted(levels, soup.heights.T)
+        met = np.flatnonzero(high > low)
+        found, point = shapely.STRtree(spots(points[:, across])).query(boxes(soup.corners[met][..., across]))
+        triangle = met[found]
+    offsets = soup.corners[triangle] - points[point, None]
+    flat = offsets[..., across]
+    weights = cross(np.roll(flat, -1, axis=1), np.roll(flat, -2, axis=1))
+    hit = (weights > 0).all(axis=1) | (weights < 0).all(axis=1)
+    distance = (weights[hit] * offsets[hit, :, axis]).sum(axis=1) / weights[hit].sum(axis=1)
+    return point[hit], triangle[hit], distance
+
+
+def _leaves_a_solid(count: int, point: Ints, distance: Floats, leaving: Mask) -> Mask:
+    """Whether each ray, at some distance, has left more solids than it has entered."""
+    ahead = distance > 0
+    point, distance, leaving = point[ahead], distance[ahead], leaving[ahead]
+    # Where a front and a back coincide the front counts first: a two-sided sheet is no solid.
+    order = np.lexsort((distance + FLUSH * leaving, point))
+    point, change = point[order], np.where(leaving[order], 1, -1)
+    total = np.cumsum(change)
+    first = np.searchsorted(point, point)
+    return np.bincount(point[total - total[first] + change[first] > 0], minlength=count) > 0
+
+
+def enclosed(soup: Soup, points: Floats) -> Mask:
+    """Whether points are inside a solid: rays upward and to all four sides each leave one.
+
+    No ray goes down, since artists delete the bottoms of things that stand on the floor.
+    """
+    inside = np.arange(len(points))
+    for axis, signs in ((2, (1,)), (0, (1, -1)), (1, (1, -1))):
+        point, triangle, distance = pierce(soup, points[inside], axis)
+        facing = soup.normals[triangle, axis]
+        tests = [_leaves_a_solid(len(inside), point, sign * distance, sign * facing > 0) for sign in signs]
+        inside = inside[np.all(tests, axis=0)]
+    return np.bincount(inside, minlength=len(points)) > 0
+
+
+def check_depth(soup: Soup) -> None:
+    """Refuse a pile of surfaces that no level has, by probing under a sample of them."""
+    plan_area = np.abs(soup.normals[:, 2])
+    probes = np.r_[np.argsort(plan_area)[-32:], np.arange(0, len(plan_area), len(plan_area) // 64 + 1)]
+    point, triangle, _ = pierce(soup, soup.corners[probes].mean(axis=1), 2)
+    depth = np.bincount(point, minlength=1)
+    if depth.max() > MAX_DEPTH:
+        culprit = np.bincount(soup.owner[triangle[point == depth.argmax()]]).argmax()
+        raise NavmeshError(
+            f"{depth.max():,} surfaces lie above one spot and the limit is {MAX_DEPTH:,}; "
+            f"thin out or ignore {soup.objects[culprit].name!r}, which has the most there."
+        )

@@ -1,0 +1,86 @@
+"""Regions: patches welded across their seams for as long as they do not overlap in plan."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from heapq import heapify, heappop, heappush
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Shapes, components, groups, norm
+from .._shapes import polygons_of, spots
+from .._tolerances import GRID
+from .outlines import Patch
+from .seams import Seams, heights_of
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A connected polygon with holes that has one height over each point."""
+
+    shape: shapely.Polygon
+    patches: tuple[Patch, ...]  # none for a flat plan at height zero
+    floor: int = -1
+
+    def heights(self, points: Floats) -> Floats:
+        """The ground's height under (n, 2) points."""
+        if not self.patches:
+            return np.zeros(len(points))
+        patch = np.zeros(len(points), np.int64)
+        if len(self.patches) > 1:
+            tree = shapely.STRtree([each.shape for each in self.patches])
+            patch = tree.query_nearest(spots(points), all_matches=False)[1]
+        return heights_of([each.sheet.heights for each in self.patches], patch, points)
+
+
+def overlaps(shapes: Shapes, kind: Ints) -> Ints:
+    """The (n, 2) pairs of polygons of one kind whose insides meet."""
+    a, b = shapely.STRtree(shapes).query(shapes)
+    alike = (a < b) & (kind[a] == kind[b])
+    a, b = a[alike], b[alike]
+    return np.column_stack([a, b])[shapely.relate_pattern(shapes[a], shapes[b], "T********")]
+
+
+def _cluster(count: int, seams: Seams, clashes: Ints) -> Ints:
+    """Weld the longest seams first, so that those left over are few and short."""
+    shared: list[dict[int, float]] = [defaultdict(float) for _ in range(count)]
+    rivals: list[set[int]] = [set() for _ in range(count)]
+    lengths = norm(seams.segments[:, 1] - seams.segments[:, 0])
+    for (a, b), length in zip(seams.pairs.tolist(), lengths.tolist(), strict=True):
+        shared[a][b] = shared[b][a] = shared[a][b] + length
+    for a, b in clashes.tolist():
+        rivals[a].add(b)
+        rivals[b].add(a)
+    queue = [(-length, a, b) for a in range(count) for b, length in shared[a].items() if a < b]
+    heapify(queue)
+    welds = []
+    while queue:
+        _, a, b = heappop(queue)
+        if b not in shared[a] or b in rivals[a]:
+            continue
+        welds.append((a, b))
+        for other in rivals[b]:
+            rivals[other].add(a)
+        rivals[a] |= rivals[b]
+        for other, length in shared[b].items():
+            del shared[other][b]
+            if other != a:
+                shared[a][other] = shared[other][a] = shared[a][other] + length
+                heappush(queue, (-shared[a][other], min(a, other), max(a, other)))
+        shared[b].clear()
+    return components(count, *np.array(welds, np.int64).reshape(-1, 2).T)
+
+
+def weld_regions(patches: Sequence[Patch], seams: Seams, abutting: Ints) -> list[Region]:
+    """`abutting` lists the pairs that touch in plan on different storeys; a union would join them."""
+    shapes = np.array([patch.shape for patch in patches], object)
+    floor = np.array([patch.floor for patch in patches])
+    seams = seams[floor[seams.pairs[:, 0]] == floor[seams.pairs[:, 1]]]
+    clashes = np.concatenate([overlaps(shapes, components(len(shapes), *seams.pairs.T)), abutting])
+    regions = []
+    for first, members in groups(_cluster(len(shapes), seams, clashes)):
+        whole = shapes[first] if len(members) == 1 else shapely.union_all(shapes[members], grid_size=GRID)
+        own = tuple(patches[index] for index in members)
+        regions += [Region(shape, own, int(floor[first])) for shape in polygons_of(whole)[0]]
+    return regions

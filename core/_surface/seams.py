@@ -1,0 +1,50 @@
+"""Seams: where two polygons in plan share an edge."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Mask, Shapes, groups, norm
+from .._shapes import boxes, edges_of
+from .._tolerances import GRID
+from .clipping import frame
+
+Heights = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Seams:
+    pairs: Ints  # (n, 2) the polygon on the left of the segment, and the one on its right
+    segments: Floats  # (n, 2, 2) each end is a vertex of one of the two
+
+    def __getitem__(self, chosen: Mask) -> "Seams":
+        return Seams(self.pairs[chosen], self.segments[chosen])
+
+
+def heights_of(grounds: Sequence[Heights], which: Ints, points: Floats) -> Floats:
+    """Each point's height on the ground chosen for it."""
+    z = np.empty(len(points))
+    for index, members in groups(which):
+        z[members] = grounds[index](points[members])
+    return z
+
+
+def find_seams(shapes: Shapes, grounds: Sequence[Heights], storey: float) -> tuple[Seams, Ints]:
+    """The seams that can be walked across, and the pairs that meet in plan on different storeys."""
+    edges, shape = edges_of(shapes)
+    a, b = shapely.STRtree(boxes(edges)).query(boxes(edges, 2 * GRID))
+    a, b = a[shape[a] < shape[b]], b[shape[a] < shape[b]]
+    along, left = frame(edges[a], edges[b])
+    length = norm(edges[a, 1] - edges[a, 0])
+    overlap = np.minimum(along[:, 0], length) - np.maximum(along[:, 1], 0)
+    # The shorter edge is measured against the longer, whose direction is the more exact.
+    left = np.where((length < norm(edges[b, 1] - edges[b, 0]))[:, None], frame(edges[b], edges[a])[1], left)
+    shared = (overlap > 10 * GRID) & (np.abs(left).max(axis=1) <= 2 * GRID)
+    own_end = np.column_stack([along[:, 1] <= 0, along[:, 0] >= length])[..., None]
+    seams = Seams(np.column_stack([shape[a], shape[b]]), np.where(own_end, edges[a], edges[b, ::-1]))[shared]
+    middles = seams.segments.mean(axis=1)
+    one, other = (heights_of(grounds, side, middles) for side in seams.pairs.T)
+    level = np.abs(one - other) < storey
+    return seams[level], seams.pairs[~level]

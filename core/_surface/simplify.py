@@ -1,0 +1,175 @@
+"""Fewer notches for the same routes.
+
+Erosion rounds every corner, and each vertex of an arc would cost a portal. Two moves take them
+away: drop a vertex, or replace an edge by the point where its neighbours meet, which turns an arc
+into a mitre. Unlike Ramer-Douglas-Peucker they give up ground rather than cut into the agent's
+clearance, and a move that would pinch a passage is refused.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, label_rows, matches, norm
+from .._shapes import boxes, lines, rings_of
+from .._tolerances import DIGITS, GRID, OVERREACH, PASSAGE, SPECK
+from .clipping import frame
+from .seams import Seams
+
+# The ground that one edge may give up, in squared radii. A right-angled mitre costs 0.21.
+_AREA = 0.16
+# How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
+_DEPTH = 0.45
+
+
+@dataclass(eq=False)
+class _Rings:
+    """Vertices ring after ring, with the ground on the left. Edge i starts at vertex i."""
+
+    points: Floats  # (n, 2)
+    ring: Ints
+    polygon: Ints
+    pinned: Mask  # on a connection, which both sides must keep as it is
+    lost: Floats  # per edge: the area given up behind it
+    over: Floats  # per edge: how far it may be outside the exact outline
+
+    def __getitem__(self, chosen: Mask | Ints) -> "_Rings":
+        fields = (self.points, self.ring, self.polygon, self.pinned, self.lost, self.over)
+        return _Rings(*(field[chosen] for field in fields))
+
+    @cached_property
+    def size(self) -> Ints:
+        return np.bincount(self.ring)[self.ring]
+
+    def shifted(self, by: int) -> Ints:
+        first = np.searchsorted(self.ring, self.ring)
+        return first + (np.arange(len(first)) - first + by) % self.size
+
+
+@dataclass(frozen=True, eq=False)
+class _Moves:
+    """The cheapest move that removes each vertex."""
+
+    cost: Floats  # infinite where there is none
+    swept: Floats  # (n, 3, 2) the triangle that changes sides
+    depth: Floats
+    area: Floats  # given up; zero for a move outward
+    mitre: Mask  # the next vertex moves to swept[:, 2]
+
+
+def _read_rings(shapes: Shapes, connections: Seams) -> _Rings:
+    outlines = [(index, ring) for index, shape in enumerate(shapes) for ring in rings_of(shape)]
+    sizes = [len(ring) for _, ring in outlines]
+    points = np.concatenate([ring for _, ring in outlines])
+    ring, polygon = (np.repeat(ids, sizes) for ids in (np.arange(len(sizes)), [index for index, _ in outlines]))
+    rings = _Rings(points, ring, polygon, np.zeros(len(ring), bool), np.zeros(len(ring)), np.zeros(len(ring)))
+
+    # Both polygons of a connection get a vertex at each of its ends.
+    ends = np.repeat(connections.segments, 2, axis=0).reshape(-1, 2)
+    side = np.repeat(connections.pairs.ravel(), 2)
+    known = label_rows(np.column_stack([np.r_[polygon, side], np.r_[points, ends]]))
+    rings.pinned[matches(known[len(ring) :], known[: len(ring)])[1]] = True
+    fresh = np.unique(known, return_index=True)[1] - len(ring)
+    ends, side = ends[fresh[fresh >= 0]], side[fresh[fresh >= 0]]
+    edges = np.stack([points, points[rings.shifted(1)]], axis=1)
+    end, edge = shapely.STRtree(boxes(edges)).query(boxes(ends[:, None], 2 * GRID))
+    along, left = (value[:, 0] for value in frame(edges[edge], ends[end, None]))
+    on = (polygon[edge] == side[end]) & (np.abs(left) <= 3 * GRID)
+    on &= (along > 0) & (along < norm(edges[edge, 1] - edges[edge, 0]))
+    source = np.r_[np.arange(len(ring)), edge[on]]
+    rings = rings[source]
+    rings.points[len(ring) :], rings.pinned[len(ring) :] = ends[end[on]], True
+    return rings[np.lexsort((np.r_[np.zeros(len(ring)), along[on]], source))]
+
+
+def _moves(rings: _Rings, radius: float) -> _Moves:
+    before, after = rings.shifted(-1), rings.shifted(1)
+    a, b, c, d = (rings.points[index] for index in (before, slice(None), after, after[after]))
+    turn = cross(b - a, c - b)
+    notch = turn < 0
+    movable = ~rings.pinned & (rings.size > 3)
+    allowance, deepest = _AREA * radius**2, _DEPTH * radius
+
+    share = np.clip(dot(b - a, c - a) / np.maximum(dot(c - a, c - a), GRID**2), 0, 1)
+    depth = norm(a + (c - a) * share[:, None] - b)
+    area = np.maximum(turn, 0) / 2
+    noise = depth <= (SPECK if radius else 2 * GRID)
+    outward = notch & (np.maximum(rings.over[before], rings.over) + depth <= min(OVERREACH, radius / 20))
+    lost = rings.lost[before] + rings.lost + area
+    # A convex corner costs no portal, so it goes only to flatten a notch beside it.
+    inward = ~notch & (notch[before] | notch[after]) & (lost <= allowance) & (depth <= deepest)
+    cost = np.where(movable & (noise | outward | inward), np.where(noise, 0, np.abs(turn)), np.inf)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ahead, behind = (cross(d - a, side) / cross(b - a, d - c) for side in (d - c, a - b))
+        tip = np.round(a + (b - a) * ahead[:, None], DIGITS)
+        tip_area = cross(c - b, tip - b) / 2
+        share = np.clip(dot(tip - b, c - b) / dot(c - b, c - b), 0, 1)
+        tip_depth = norm(b + (c - b) * share[:, None] - tip)
+        mitre = movable & ~rings.pinned[after] & (ahead > 0) & (behind > 0) & (tip_area > 0)
+        mitre &= (norm(tip - a) > PASSAGE) & (norm(tip - d) > PASSAGE) & (tip_depth <= deepest)
+        mitre &= (rings.lost + tip_area <= allowance) & (tip_area < cost) & ((rings.size > 4) | notch)
+    return _Moves(
+        np.where(mitre, tip_area, cost),
+        np.stack([b, c, np.where(mitre[:, None], tip, a)], axis=1),
+        np.where(mitre, tip_depth, depth),
+        np.where(mitre, tip_area, area),
+        mitre,
+    )
+
+
+def _choose(rings: _Rings, moves: _Moves) -> Ints:
+    """Moves that keep clear of the rest of the outline and of each other, cheapest first."""
+    before, after = rings.shifted(-1), rings.shifted(1)
+    edges = np.stack([rings.points, rings.points[after]], axis=1)
+    able = np.flatnonzero(np.isfinite(moves.cost))
+    swept = np.full(len(edges), None, object)
+    swept[able] = shapely.convex_hull(lines(moves.swept[able]))
+    margin = np.clip(moves.depth / 2, GRID / 2, PASSAGE)
+
+    found, edge = shapely.STRtree(boxes(edges)).query(boxes(moves.swept[able], PASSAGE))
+    move = able[found]
+    own = (edge == move) | (edge == before[move]) | (edge == after[move])
+    own |= (edge == before[before[move]]) & ~moves.mitre[move]
+    others = ~own & (rings.polygon[edge] == rings.polygon[move])
+    move, edge = move[others], edge[others]
+    able = np.setdiff1d(able, move[shapely.dwithin(swept[move], lines(edges[edge]), margin[move])])
+
+    rank = np.full(len(edges), len(edges))
+    # Equal costs are ordered by a scramble, so that a long run of them shrinks in few rounds.
+    rank[able[np.lexsort((able * 0.6180339887 % 1, np.round(moves.cost[able], 7)))]] = np.arange(len(able))
+    able = able[np.all([rank[able] < rank[rings.shifted(by)[able]] for by in (-2, -1, 1, 2)], axis=0)]
+    one, other = able[shapely.STRtree(swept[able]).query(swept[able], "dwithin", margin[able])]
+    rivals = (one != other) & (rings.polygon[one] == rings.polygon[other])
+    return np.setdiff1d(able, np.where(rank[one] > rank[other], one, other)[rivals])
+
+
+def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
+    before, after = rings.shifted(-1)[chosen], rings.shifted(1)[chosen]
+    mitre = moves.mitre[chosen]
+    lost = rings.lost[chosen] + moves.area[chosen]
+    rings.lost[before] += np.where(mitre, lost / 2, lost)
+    rings.lost[after[mitre]] += lost[mitre] / 2
+    outward = np.where(moves.area[chosen] > 0, 0, moves.depth[chosen])
+    rings.over[before] = np.maximum(rings.over[before], rings.over[chosen]) + outward
+    rings.points[after[mitre]] = moves.swept[chosen[mitre], 2]
+    return rings[np.delete(np.arange(len(rings.ring)), chosen)]
+
+
+def simplify(shapes: Shapes, connections: Seams, radius: float) -> list[shapely.Polygon]:
+    """The polygons with fewer vertices, the same holes and the same connections."""
+    rings = _read_rings(shapes, connections)
+    simple: dict[int, shapely.Polygon] = {}
+    while len(rings.ring):
+        moves = _moves(rings, radius)
+        chosen = _choose(rings, moves)
+        busy = rings.polygon[chosen]
+        rings = _apply(rings, moves, chosen)
+        settled = ~np.isin(rings.polygon, busy)
+        done, rings = rings[settled], rings[~settled]
+        for polygon, own in groups(done.polygon):
+            outer, *holes = (done.points[own[members]] for _, members in groups(done.ring[own]))
+            simple[polygon] = shapely.Polygon(outer, holes)
+    return [simple[index] for index in range(len(shapes))]

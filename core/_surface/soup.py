@@ -1,0 +1,137 @@
+"""The level's triangles: checked, moved to a local origin and put in one canonical order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats, Ints, Mask, label_rows
+from .._errors import NavmeshError
+from .._settings import SceneObject
+from .._shapes import boxes
+from .._tolerances import SPECK, MAX_REACH, MAX_TRIANGLES
+
+
+@dataclass(frozen=True, eq=False)
+class Soup:
+    corners: Floats  # (n, 3, 3) metres from the origin, counter-clockwise from the front
+    origin: Floats  # (3,) world space, whole metres
+    owner: Ints  # (n,) index into objects
+    objects: tuple[SceneObject, ...]
+
+    @cached_property
+    def normals(self) -> Floats:
+        """(n, 3), as long as twice the triangle's area."""
+        return _normals(self.corners)
+
+    @cached_property
+    def up(self) -> Floats:
+        """(n,) the cosine of the slope; negative for a face that points down."""
+        return self.normals[:, 2] / np.linalg.norm(self.normals, axis=1)
+
+    @cached_property
+    def planes(self) -> Floats:
+        """(n, 3) as z = ax + by + c; meaningless for upright faces."""
+        slopes = -self.normals[:, :2] / np.where(np.abs(self.up) > 1e-9, self.normals[:, 2], 1.0)[:, None]
+        first = self.corners[:, 0]
+        return np.column_stack([slopes, first[:, 2] - (slopes * first[:, :2]).sum(axis=1)])
+
+    @cached_property
+    def heights(self) -> Floats:
+        """(n, 2) the lowest and highest z."""
+        return np.column_stack([self.corners[..., 2].min(axis=1), self.corners[..., 2].max(axis=1)])
+
+    @cached_property
+    def index(self) -> shapely.STRtree:
+        """The triangles' boxes in plan."""
+        return shapely.STRtree(boxes(self.corners))
+
+    @cached_property
+    def obstacle(self) -> Mask:
+        """(n,) whether the triangle is marked as an obstacle only."""
+        return np.array([item.role == "obstacle" for item in self.objects])[self.owner]
+
+    @cached_property
+    def floor_names(self) -> tuple[str, ...]:
+        return tuple(sorted({item.floor for item in self.objects if item.floor is not None}))
+
+    @cached_property
+    def floor(self) -> Ints:
+        """(n,) index into floor_names, or -1."""
+        number = {name: index for index, name in enumerate(self.floor_names)}
+        return np.array([-1 if o.floor is None else number[o.floor] for o in self.objects])[self.owner]
+
+    @property
+    def authored(self) -> bool:
+        """Whether this is a ready walkable surface."""
+        return self.objects[self.owner[0]].role == "surface"
+
+
+def _normals(corners: Floats) -> Floats:
+    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+
+
+def _corners(vertices: ArrayLike, triangles: ArrayLike) -> Floats:
+    try:
+        points, indices = np.asarray(vertices, np.float64), np.asarray(triangles)
+    except (TypeError, ValueError):
+        raise NavmeshError("The level is not two arrays of numbers; pass (n, 3) and (m, 3) arrays.") from None
+    if indices.size == 0:
+        raise NavmeshError("The level has no faces; add a mesh to walk on, or check what is being baked.")
+    if points.shape[1:] != (3,) or indices.shape[1:] != (3,) or indices.dtype.kind not in "iu":
+        raise NavmeshError(
+            f"The vertices have shape {points.shape} and the triangles {indices.shape} of {indices.dtype}; "
+            "pass (n, 3) numbers and (m, 3) integers."
+        )
+    if indices.min() < 0 or indices.max() >= len(points):
+        bad = indices.min() if indices.min() < 0 else indices.max()
+        raise NavmeshError(f"A triangle uses vertex {bad}; use indices from 0 to {len(points) - 1}.")
+    return points[indices] if len(indices) <= MAX_TRIANGLES else np.broadcast_to(0.0, (len(indices), 3, 3))
+
+
+def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[SceneObject] | None) -> Soup:
+    """Check the input, and order it so that the bake cannot depend on the order it came in."""
+    corners = _corners(vertices, triangles)
+    given = list(objects) if objects is not None else [SceneObject("level", len(corners))]
+    if (claimed := sum(item.count for item in given)) != len(corners):
+        raise NavmeshError(f"The objects count {claimed} triangles of {len(corners)}; make them add up.")
+    if len(corners) > MAX_TRIANGLES:
+        largest = max(given, key=lambda item: item.count)
+        raise NavmeshError(
+            f"The level has {len(corners):,} triangles and the limit is {MAX_TRIANGLES:,}; "
+            f"decimate or ignore {largest.name!r}, which has {largest.count:,}."
+        )
+    order = sorted(range(len(given)), key=lambda i: (given[i].role != "obstacle", given[i].name, given[i].floor or ""))
+    named = tuple(given[i] for i in order)
+    owner = np.repeat(np.argsort(order), [item.count for item in given])
+    if (ready := np.array([item.role == "surface" for item in named])).any():
+        corners, owner = corners[ready[owner]], owner[ready[owner]]
+        if not len(corners):
+            raise NavmeshError("The walkable surface has no faces; give it some, or remove the mark.")
+    if not (finite := np.isfinite(corners).all(axis=(1, 2))).all():
+        raise NavmeshError(
+            f"{named[owner[~finite][0]].name!r} has a coordinate that is NaN or infinite; "
+            "fix or delete that vertex."
+        )
+
+    origin = np.round(np.median(corners.reshape(-1, 3), axis=0))
+    corners = corners - origin + 0.0  # adding zero turns -0.0 into 0.0
+    if (reach := np.abs(corners).max(axis=(1, 2))).max() > MAX_REACH:
+        raise NavmeshError(
+            f"{named[owner[reach.argmax()]].name!r} reaches {reach.max() / 1000:,.6g} km from the level's "
+            f"middle and the limit is {MAX_REACH / 1000:g} km; move it, ignore it, or check the scale."
+        )
+    real = np.linalg.norm(_normals(corners), axis=1) > SPECK**2 / 100
+    if not real.any():
+        raise NavmeshError("Every face of the level has no area; check the objects' scale.")
+    corners, owner = corners[real], owner[real]
+
+    vertex = label_rows(corners.reshape(-1, 3)).reshape(-1, 3)
+    turn = (vertex.argmin(axis=1)[:, None] + np.arange(3)) % 3
+    corners, vertex = np.take_along_axis(corners, turn[..., None], 1), np.take_along_axis(vertex, turn, 1)
+    by_owner = np.argsort(owner, kind="stable")
+    kept = by_owner[np.unique(label_rows(vertex[by_owner]), return_index=True)[1]]
+    return Soup(corners[kept], origin, owner[kept], named)

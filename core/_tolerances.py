@@ -1,0 +1,35 @@
+"""Every tolerance and limit of the bake. Lengths are in metres."""
+
+# The mesh's vertices lie on this grid.
+DIGITS = 6
+GRID = 10.0**-DIGITS
+# Anything smaller in the input is rounding noise.
+SPECK = 1e-4
+# Surfaces closer than this in height are flush.
+FLUSH = 1e-3
+# A triangle joins a plane if it stays this close to it.
+COPLANAR = 3e-4
+# Whatever blocks is grown by this much, which gives a wall of no thickness an area.
+SKIN = 5e-4
+# Gaps narrower than this are floor.
+CRACK = 0.05
+# The same for a ready walkable surface, whose slits are meant.
+HAIRLINE = 4e-3
+# The height surface takes this far on each side of a step to climb it.
+RISER = 5e-3
+# A simplified outline may come this much nearer to a wall than the agent's radius.
+OVERREACH = 3e-3
+# The same for the chords that stand for an arc around a corner.
+SAGITTA = 4e-3
+# Simplifying leaves a passage at least this wide, and an island must be this wide somewhere.
+PASSAGE = 8e-3
+# Radians by which an angle may exceed 180 degrees and still be straight.
+STRAIGHT = 2e-5
+# Faces steeper than this, in degrees, are walls: no riser, and too thin to see from above.
+UPRIGHT = 86.0
+
+MAX_TRIANGLES = 20_000_000
+# From the level's middle: beyond it, doubles no longer hold GRID through a polygon overlay.
+MAX_REACH = 100_000.0
+# Surfaces above one spot.
+MAX_DEPTH = 2_000
