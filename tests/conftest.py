@@ -20,7 +20,7 @@ def navmesh(tmp_path):
             env=os.environ | environment,
             capture_output=True,
             encoding="utf-8",
-            timeout=300,
+            timeout=120,
         )
 
     return run

@@ -12,6 +12,7 @@ from bpy.types import Collection, Object, Scene, ViewLayer
 from ...core import NavmeshError, SceneObject
 from ...core._arrays import Floats, Ints
 from ...core._readers import Level
+from ...core._tolerances import MAX_TRIANGLES
 from .roles import OUTPUT, Roles, Use
 from .sources import source_objects, visible_objects
 
@@ -22,6 +23,10 @@ _NO_ID = 2**31 - 1  # pads an instance's persistent_id
 class _Shape:
     vertices: Floats  # (n, 3) in the object's own space
     triangles: Ints  # (m, 3)
+
+
+_Copies = dict[_Shape, list[Any]]  # each shape's world matrices
+_Placements = dict[tuple[str, Use], _Copies]  # by object name
 
 
 def metres_per_unit(scene: Scene) -> float:
@@ -38,7 +43,7 @@ def read_scene(context: Any, collection: Collection | None = None) -> Level:
     source = source_objects(scene, view_layer, visible, collection)
 
     shapes: dict[int, _Shape] = {}
-    placements: dict[tuple[str, Use], dict[_Shape, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    placements: _Placements = defaultdict(lambda: defaultdict(list))
     starts = set()
     for instance, owner, use in _instances(depsgraph, visible, Roles(scene)):
         item = instance.object
@@ -60,6 +65,7 @@ def read_scene(context: Any, collection: Collection | None = None) -> Level:
     if not placements:
         cause = "There is no visible mesh to bake; add or show one, and check that it is not ignored."
         raise NavmeshError(warnings[0] if warnings else cause)
+    _check_size(placements)
     vertices, triangles, objects = _assemble(placements)
     level = Level(
         vertices=vertices,
@@ -106,9 +112,22 @@ def _shape(item: Any) -> _Shape:
     return _Shape(vertices.astype(np.float64), triangles.astype(np.int64))
 
 
-def _assemble(
-    placements: dict[tuple[str, Use], dict[_Shape, list[Any]]],
-) -> tuple[Floats, Ints, tuple[SceneObject, ...]]:
+def _count(copies: _Copies) -> int:
+    return sum(len(shape.triangles) * len(matrices) for shape, matrices in copies.items())
+
+
+def _check_size(placements: _Placements) -> None:
+    """Instances cost Blender almost nothing, so making them real could take all the memory."""
+    counts = [(_count(copies), name) for (name, _), copies in placements.items()]
+    if (total := sum(count for count, _ in counts)) > MAX_TRIANGLES:
+        count, name = max(counts)
+        raise NavmeshError(
+            f"The level has {total:,} triangles and the limit is {MAX_TRIANGLES:,}; "
+            f"ignore or simplify {name!r}, which has {count:,}."
+        )
+
+
+def _assemble(placements: _Placements) -> tuple[Floats, Ints, tuple[SceneObject, ...]]:
     vertices, triangles, objects, base = [], [], [], 0
     for (name, use), copies in sorted(placements.items(), key=lambda entry: entry[0][0]):
         for shape, matrices in copies.items():
@@ -122,8 +141,7 @@ def _assemble(
             vertices.append(moved.reshape(-1, 3))
             triangles.append((wound + first[:, None, None]).reshape(-1, 3))
             base += len(vertices[-1])
-        count = sum(len(shape.triangles) * len(matrices) for shape, matrices in copies.items())
-        objects.append(SceneObject(name, count, role=use.role.lower(), floor=use.floor))
+        objects.append(SceneObject(name, _count(copies), role=use.role.lower(), floor=use.floor))
     return np.concatenate(vertices), np.concatenate(triangles), tuple(objects)
 
 

@@ -1,7 +1,7 @@
 import bpy
 import numpy as np
 import pytest
-from blender_scenes import add, box, collection, instance, plane, save, scatter
+from blender_scenes import add, box, collection, instance, mesh, plane, save, scatter
 
 from navmesh_baker.core import NavmeshError
 from navmesh_baker.navmesh_addon._scene import read_scene
@@ -81,6 +81,14 @@ def test_instances_of_a_hidden_prototype_are_read_without_it():
     scatter(plane(), prototype)
     bpy.context.view_layer.layer_collection.children["Prototypes"].exclude = True
     assert counts() == {"Floor": 2, "Floor > Rock": 4 * 12}
+
+
+def test_too_many_instanced_triangles_are_refused_by_name():
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=200, y_subdivisions=200)
+    prototype = bpy.context.object
+    scatter(mesh("Meadow", [(x, 0, 0) for x in range(20_000)], []), prototype)
+    with pytest.raises(NavmeshError, match="'Meadow > Grid', which has 1,600,000,000"):
+        read()
 
 
 def test_nested_collection_instances_are_placed():

@@ -1,0 +1,54 @@
+"""The `navmesh` command. It imports Blender only for the files and options that need it."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ...core import NavmeshError
+from .arguments import parse
+from .bake import bake_command
+
+
+def console_script() -> int:
+    status = _main(sys.argv[1:], in_blender=False)
+    if bpy := sys.modules.get("bpy"):
+        # After some files, such as one with a Python driver, the bpy module's own shutdown hangs
+        # (4.5) or crashes (4.2). All output is on disk by now, so leave without it.
+        with suppress(OSError):
+            Path(bpy.app.tempdir).rmdir()
+        sys.stderr.flush()
+        os._exit(status)
+    return status
+
+
+def blender_command(arguments: Sequence[str]) -> int:
+    """`blender --command navmesh`, where the level defaults to the open file."""
+    return _main(arguments, in_blender=True)
+
+
+def _main(arguments: Sequence[str], *, in_blender: bool) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be in a script that the console lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        options = parse(arguments, in_blender=in_blender)
+    except SystemExit as stop:
+        return 2 if stop.code else 0
+    try:
+        bake_command(options)
+    except NavmeshError as error:
+        return _fail(str(error), 1)
+    except MemoryError:
+        return _fail("The bake ran out of memory; bake the level in parts.", 1)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", 130)
+    finally:
+        sys.stdout.flush()
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"navmesh: error: {' '.join(message.splitlines())}", file=sys.stderr, flush=True)
+    return status

@@ -1,0 +1,77 @@
+"""Levels that only Blender can read."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core import NavmeshError
+from ...core._readers import Level
+from .. import _properties
+from .._quiet import quiet
+from .._scene import read_scene
+
+
+def read_with_blender(path: Path | None, collection: str | None) -> tuple[Level, dict[str, Any], str]:
+    """The level, and the settings and rasteriser that are saved with it."""
+    if path is None and not bpy.data.filepath:
+        raise NavmeshError("No level is open; name a .blend before --command, or a level after 'bake'.")
+    with quiet(), _registered():
+        if path:
+            _load(path)
+        scene: Any = bpy.context.scene
+        level = read_scene(bpy.context, None if collection is None else _collection(scene, collection))
+        if bpy.app.autoexec_fail:
+            skipped = "Scripts and Python drivers in the file were not run; apply any that shape the level."
+            level = replace(level, warnings=(*level.warnings, skipped))
+        return level, _properties.saved_settings(scene), _properties.of(scene).raster.lower()
+
+
+@contextmanager
+def _registered() -> Iterator[None]:
+    """The console script has no add-on enabled, yet must read what the add-on saved."""
+    if _properties.is_registered():
+        yield
+        return
+    _properties.register()
+    try:
+        yield
+    finally:
+        _properties.unregister()
+
+
+def _load(path: Path) -> None:
+    ops: Any = bpy.ops
+    ending, filepath = path.suffix.lower(), str(path.absolute())
+    try:
+        if ending == ".blend":
+            ops.wm.open_mainfile(filepath=filepath, load_ui=False, use_scripts=False)
+            return
+        ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        (ops.import_scene.fbx if ending == ".fbx" else ops.import_scene.gltf)(filepath=filepath)
+    except AttributeError:
+        raise NavmeshError(
+            f"Blender's {ending} importer is off; enable it in Preferences > Add-ons."
+        ) from None
+    except RuntimeError as error:
+        raise NavmeshError(
+            f"Blender cannot read {path} ({_reason(error)}); save or export it again."
+        ) from None
+
+
+def _reason(error: RuntimeError) -> str:
+    """An importer's error may be a whole traceback, which ends with the cause."""
+    lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
+    return lines[-1].removeprefix("Error: ").strip(" .") if lines else "no reason given"
+
+
+def _collection(scene: Any, name: str) -> bpy.types.Collection:
+    collections = {each.name: each for each in scene.collection.children_recursive}
+    if name in collections:
+        return collections[name]
+    names = [repr(each) for each in sorted(collections)]
+    remedy = f"use one of {', '.join(names[:10])}" if names else "leave out --collection"
+    raise NavmeshError(f"The scene has no collection {name!r}; {remedy}{', ...' if names[10:] else '.'}")

@@ -1,0 +1,63 @@
+"""Open a level of any kind."""
+
+import importlib
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...core import NavmeshError
+from ...core._readers import FloorPlan, Level, read_geojson, read_obj
+from ...core._readers.text import read_bytes
+from .._quiet import quiet
+
+ENDINGS = (".blend", ".obj", ".glb", ".gltf", ".fbx", ".geojson")
+
+
+@dataclass(frozen=True)
+class Opened:
+    level: Level | FloorPlan  # metres, Z up
+    settings: dict[str, Any] = field(default_factory=dict)  # those saved in the file
+    raster: str = "auto"
+
+
+def open_level(path: Path | None, *, up: str | None, scale: float, collection: str | None) -> Opened:
+    """With no path, the file that Blender has open."""
+    ending = path.suffix.lower() if path else ".blend"
+    if not 0 < scale < math.inf:
+        raise NavmeshError(f"The scale is {scale:g}; give a number above 0, such as 0.01 for centimetres.")
+    if ending not in ENDINGS:
+        raise NavmeshError(
+            f"{path} is not a known kind of level; give a file ending in {', '.join(ENDINGS)}."
+        )
+    if collection is not None and ending != ".blend":
+        raise NavmeshError(f"Only a .blend has collections; leave out --collection for {path}.")
+    if path and not read_bytes(path, 1):
+        raise NavmeshError(f"{path} is empty; save or export the level again.")
+
+    if path and ending == ".geojson":
+        if up == "y":
+            raise NavmeshError(f"{path} is a plan, which always lies in X and Y; leave out --up.")
+        return Opened(read_geojson(path, scale))
+    if path and ending == ".obj":
+        return Opened(read_obj(path).placed(turns=0 if up == "z" else 1, scale=scale))
+
+    require_bpy(f"Reading {ending} files", "export the level as .obj")
+    from .blender_files import read_with_blender
+
+    level, settings, raster = read_with_blender(path, collection)
+    imported_up = "y" if ending in (".glb", ".gltf") else "z"  # the glTF importer has turned it already
+    turns = ((up or imported_up) == "y") - (imported_up == "y")
+    return Opened(level.placed(turns=turns, scale=scale), settings, raster)
+
+
+def require_bpy(purpose: str, alternative: str) -> None:
+    try:
+        with quiet():
+            importlib.import_module("bpy")
+    except ImportError as error:
+        if error.name == "bpy" and isinstance(error, ModuleNotFoundError):
+            raise NavmeshError(f"{purpose} needs Blender; run 'pip install bpy', or {alternative}.") from None
+        raise NavmeshError(
+            f"Blender did not load ({error}); install that library, or {alternative}."
+        ) from None

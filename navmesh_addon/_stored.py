@@ -1,0 +1,48 @@
+"""The last result, kept in the scene so that it can be exported after the file is reopened."""
+
+import base64
+import json
+import zlib
+from dataclasses import asdict, fields
+
+from bpy.types import Scene
+
+from ..core import Navmesh, NavmeshError
+from ..core._export import json_format
+from ._job import Report
+from ._properties import of
+
+_VERSION = 1  # data: the JSON format, deflated, in Base64. report: a Report as JSON.
+
+
+def store(scene: Scene, mesh: Navmesh, report: Report) -> None:
+    result = of(scene).result
+    result.data = base64.b64encode(zlib.compress(json_format.dumps(mesh).encode())).decode()
+    result.report = json.dumps(asdict(report))
+    result.version = _VERSION
+
+
+def stored_navmesh(scene: Scene) -> Navmesh:
+    result = of(scene).result
+    if not result.version:
+        raise NavmeshError("This scene has no navmesh yet; bake it first.")
+    if result.version > _VERSION:
+        raise NavmeshError("A newer Navmesh Baker made this navmesh; update the add-on or bake again.")
+    try:
+        return json_format.loads(zlib.decompress(base64.b64decode(result.data)).decode())
+    except (ValueError, zlib.error):
+        raise NavmeshError("The navmesh stored in this scene is damaged; bake again.") from None
+
+
+def stored_report(scene: Scene) -> Report | None:
+    """None if there is no result that this version can read."""
+    result = of(scene).result
+    if result.version != _VERSION:
+        return None
+    try:
+        values = json.loads(result.report)
+        known = {field.name: values[field.name] for field in fields(Report) if field.name in values}
+        known["warnings"] = tuple(known["warnings"])
+        return Report(**known)
+    except (ValueError, TypeError, KeyError):
+        return None
