@@ -1,0 +1,64 @@
+import os
+import platform
+import subprocess
+import sys
+import sysconfig
+import zipfile
+from pathlib import Path
+
+import pytest
+from blender_scenes import ROOT, SAMPLES
+
+from navmesh_baker.core import load
+
+INSTALL_AND_BAKE = """
+import sys
+import bpy
+
+archive, level, out = sys.argv[1:]
+bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+bpy.ops.wm.open_mainfile(filepath=level)
+bpy.ops.navmesh.bake()
+bpy.ops.navmesh.export(filepath=out)
+assert "bl_ext.user_default.navmesh_baker.core" in sys.modules
+assert "navmesh_baker" not in sys.modules
+print("shapely:", sys.modules["shapely"].__file__)
+bpy.ops.preferences.addon_disable(module="bl_ext.user_default.navmesh_baker")
+"""
+
+
+@pytest.mark.skipif(
+    (sys.platform, platform.machine()) != ("linux", "x86_64"), reason="installs the Linux zip"
+)
+def test_zip_installs_in_a_clean_profile_and_bakes_with_its_own_shapely(tmp_path):
+    subprocess.run([sys.executable, ROOT / "scripts/build_dist.py", tmp_path, "linux-x64"], check=True)
+    (archive,) = tmp_path.glob("*.zip")
+    with zipfile.ZipFile(archive) as opened:
+        assert not [name for name in opened.namelist() if "numpy" in name or name.startswith("tests")]
+    profile = tmp_path / "profile"
+    profile.mkdir()
+    # As in an artist's Blender: all that this environment has, except shapely and the package itself.
+    libraries = tmp_path / "libraries"
+    libraries.mkdir()
+    for entry in Path(sysconfig.get_path("platlib")).iterdir():
+        if "shapely" not in entry.name and "navmesh" not in entry.name:
+            (libraries / entry.name).symlink_to(entry)
+    done = subprocess.run(
+        [
+            sys.executable,
+            "-S",
+            "-c",
+            INSTALL_AND_BAKE,
+            archive,
+            SAMPLES / "yard.blend",
+            tmp_path / "yard.json",
+        ],
+        cwd=tmp_path,
+        env=os.environ | {"BLENDER_USER_RESOURCES": str(profile), "PYTHONPATH": str(libraries)},
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert f"shapely: {profile}" in done.stdout
+    assert 300 < load(tmp_path / "yard.json").area < 24 * 18
