@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ._arrays import Floats, Ints, Shapes
+from ._arrays import Floats, Ints, Shapes, norm
 
 
 def polygons_of(shapes: Any) -> tuple[Shapes, Ints]:
@@ -54,7 +54,19 @@ def boxes(points: Floats, margin: float = 0.0) -> Shapes:
 
 def grow(shapes: Any, distance: float) -> Any:
     """Offset with sharp corners and square ends, which adds no arcs."""
-    return shapely.buffer(shapes, distance, join_style="mitre", cap_style="square", mitre_limit=2.0)
+    # GEOS divides by zero where it tries to intersect parallel edges, and copes with the result.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return shapely.buffer(shapes, distance, join_style="mitre", cap_style="square", mitre_limit=2.0)
+
+
+def thicken(segments: Floats, distance: float) -> Any:
+    """The rectangle that reaches a distance beyond each of (n, 2, 2) segments."""
+    run = segments[:, 1] - segments[:, 0]
+    length = norm(run)[:, None]
+    forward = distance * np.where(length > 0, run / np.maximum(length, 1e-300), (1.0, 0.0))
+    left = forward[:, ::-1] * (-1, 1)
+    a, b = segments[:, 0] - forward, segments[:, 1] + forward
+    return shapely.polygons(np.stack([a - left, b - left, b + left, a + left], axis=1))
 
 
 def close_gaps(shape: Any, width: float) -> Any:

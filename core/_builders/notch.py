@@ -19,7 +19,7 @@ from .._tolerances import GRID, SPECK, STRAIGHT
 from .subdivision import Point, Subdivision, is_convex
 
 # A partner may be this many times as far as the closest element, and a vertex this many.
-_PARTNER_RANGE = 6.0
+_PARTNER_RANGE = 12.0
 _VERTEX_RANGE = 1.5
 _PARTNERS = 4
 
@@ -57,7 +57,8 @@ def _closest(mesh: Subdivision, notch: int, reach: float) -> _Hit:
         slack = norm(ends) * STRAIGHT / 2
         for side in _wedge(mesh, notch, ends):
             out = side < -slack
-            at = np.clip(side[:, 0] / np.where(out[:, 0] != out[:, 1], side[:, 0] - side[:, 1], 1.0), 0, 1)
+            fall = side[:, 0] - side[:, 1]
+            at = np.clip(side[:, 0] / np.where(fall == 0, 1.0, fall), 0, 1)
             first = np.where(out[:, 0], np.maximum(first, np.where(out[:, 1], 2.0, at)), first)
             last = np.where(out[:, 1], np.minimum(last, at), last)
         run = ends[:, 1] - ends[:, 0]

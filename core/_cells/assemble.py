@@ -13,6 +13,7 @@ from .._surface.contacts import Contacts
 from .._surface.layers import Layers
 from .._tolerances import DIGITS
 from .heights import lay_surface
+from .verify import verify
 from .weld import weld
 
 
@@ -30,7 +31,7 @@ def assemble(layers: Layers, contacts: Contacts | None, settings: Settings, repo
     def to_world(points: Floats) -> Floats:
         return np.round(points + layers.origin, DIGITS) + 0.0
 
-    return Navmesh(
+    mesh = Navmesh(
         builder=settings.builder,
         agent=settings.agent,
         vertices=to_world(welded.vertices),
@@ -40,3 +41,5 @@ def assemble(layers: Layers, contacts: Contacts | None, settings: Settings, repo
         layer_names=layers.names,
         surface=replace(surface, vertices=to_world(surface.vertices)),
     )
+    verify(mesh, region, layers)
+    return mesh

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, cross, groups, matches
+from .._arrays import Floats, Ints, Shapes, cross, groups
 from .._navmesh import Surface
-from .._shapes import grow, lines, polygons_of, segments_of
+from .._shapes import lines, polygons_of, segments_of, thicken
 from .._surface.contacts import Contacts
 from .._surface.layers import Layers
 from .._surface.regions import Region
@@ -28,9 +28,9 @@ def _break_lines(region: Region, contacts: Contacts) -> list[shapely.Geometry]:
             risers.append(own[~contacts.shared[own]])
     if not creases:
         return []
-    crease, riser = (lines(contacts.segments[np.unique(np.concatenate(ids))]) for ids in (creases, risers))
-    ramps = shapely.simplify(grow(shapely.multilinestrings(riser), RISER), 2 * SPECK) if len(riser) else None
-    return [*crease, *shapely.get_rings(polygons_of(ramps)[0])]
+    crease, riser = (contacts.segments[np.unique(np.concatenate(ids))] for ids in (creases, risers))
+    ramps = shapely.simplify(shapely.union_all(thicken(riser, RISER), grid_size=SPECK), RISER / 4)
+    return [*lines(crease), *shapely.get_rings(polygons_of(ramps)[0])]
 
 
 def _facets(cells: Shapes, breaks: list[shapely.Geometry]) -> tuple[Shapes, Ints]:

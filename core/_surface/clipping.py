@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, norm
+from .._shapes import lines, thicken
 
 
 def clip(polygons: Floats, side: Floats) -> Floats:
@@ -49,13 +50,10 @@ def footprints(polygons: Floats, margin: float) -> Shapes:
     rows = np.arange(len(points))
     a = points[rows, norm(points - points[:, :1]).argmax(axis=1)]
     b = points[rows, norm(points - a[:, None]).argmax(axis=1)]
-    length = norm(b - a)[:, None]
-    along = np.where(length > 0, (b - a) / np.maximum(length, 1e-300), (1.0, 0.0))
-    thin = np.abs(cross(along[:, None], points - a[:, None])).max(axis=1) < margin / 2
-    forward, left = along * margin, along[:, ::-1] * (-margin, margin)
-    strips = np.stack([a - forward - left, b + forward - left, b + forward + left, a - forward + left], axis=1)
-    shapes = np.asarray(shapely.convex_hull(shapely.linestrings(points)))
-    shapes[thin] = shapely.polygons(strips[thin])
+    thin = np.abs(cross((b - a)[:, None], points - a[:, None])).max(axis=1) <= norm(b - a) * margin / 2
+    shapes = np.empty(len(points), object)
+    shapes[thin] = thicken(np.stack([a, b], axis=1)[thin], margin)
+    shapes[~thin] = shapely.convex_hull(lines(points[~thin]))
     return shapes
 
 

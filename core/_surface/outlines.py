@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats
-from .._shapes import close_gaps, grow, lines, polygons_of
+from .._shapes import close_gaps, grow, lines, polygons_of, thicken
 from .._tolerances import GRID, SPECK, SAGITTA, SKIN
 from .pieces import Pieces
 from .rules import Rules
@@ -41,7 +41,7 @@ def _outline(sheet: Sheet, fences: Floats, crack: float) -> Any:
     if len(fences):
         cracks = polygons_of(shapely.difference(filled, sealed))[0]
         near = np.unique(shapely.STRtree(lines(fences)).query(cracks, "dwithin", SKIN)[1])
-        walls = grow(shapely.line_merge(shapely.multilinestrings(lines(fences[near]))), 2 * SKIN)
+        walls = shapely.union_all(thicken(fences[near], 2 * SKIN))
         parts = polygons_of(shapely.difference(filled, shapely.difference(walls, sealed)))[0]
         filled = shapely.multipolygons(parts[shapely.intersects(ground, parts)])
     return filled

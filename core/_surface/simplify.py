@@ -18,10 +18,12 @@ from .._tolerances import DIGITS, GRID, OVERREACH, PASSAGE, SPECK
 from .clipping import frame
 from .seams import Seams
 
-# The ground that one edge may give up, in squared radii. A right-angled mitre costs 0.21.
-_AREA = 0.16
+# The ground that one edge may give up, in squared radii. A right-angled mitre costs 0.22.
+_AREA = (0.07, 0.5)
+# Between those limits, this share of a polygon's area is divided among its corners.
+_SHARE = 0.003
 # How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
-_DEPTH = 0.45
+_DEPTH = 0.6
 
 
 @dataclass(eq=False)
@@ -84,13 +86,21 @@ def _read_rings(shapes: Shapes, connections: Seams) -> _Rings:
     return rings[np.lexsort((np.r_[np.zeros(len(ring)), along[on]], source))]
 
 
-def _moves(rings: _Rings, radius: float) -> _Moves:
+def _allowances(rings: _Rings, shapes: Shapes, radius: float) -> Floats:
+    """Per polygon: the area that one edge may give up. Wide open ground can spare more."""
+    into, out = (rings.points[rings.shifted(by)] - rings.points for by in (-1, 1))
+    bend = np.maximum(np.arctan2(cross(into, out), -dot(into, out)), 0)
+    corners = np.bincount(rings.polygon, bend) / (np.pi / 2)
+    return np.clip(_SHARE * shapely.area(shapes) / (corners + 1), *np.multiply(_AREA, radius**2))
+
+
+def _moves(rings: _Rings, radius: float, allowance: Floats) -> _Moves:
     before, after = rings.shifted(-1), rings.shifted(1)
     a, b, c, d = (rings.points[index] for index in (before, slice(None), after, after[after]))
     turn = cross(b - a, c - b)
     notch = turn < 0
     movable = ~rings.pinned & (rings.size > 3)
-    allowance, deepest = _AREA * radius**2, _DEPTH * radius
+    deepest = _DEPTH * radius
 
     share = np.clip(dot(b - a, c - a) / np.maximum(dot(c - a, c - a), GRID**2), 0, 1)
     depth = norm(a + (c - a) * share[:, None] - b)
@@ -161,9 +171,10 @@ def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
 def simplify(shapes: Shapes, connections: Seams, radius: float) -> list[shapely.Polygon]:
     """The polygons with fewer vertices, the same holes and the same connections."""
     rings = _read_rings(shapes, connections)
+    allowances = _allowances(rings, shapes, radius)
     simple: dict[int, shapely.Polygon] = {}
     while len(rings.ring):
-        moves = _moves(rings, radius)
+        moves = _moves(rings, radius, allowances[rings.polygon])
         chosen = _choose(rings, moves)
         busy = rings.polygon[chosen]
         rings = _apply(rings, moves, chosen)
