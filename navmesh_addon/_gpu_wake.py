@@ -39,8 +39,8 @@ def wake() -> None:
         scene.display.render_aa = "OFF"
         bpy.ops.render.render(scene=scene.name)
     finally:
-        bpy.data.scenes.remove(scene)
-        bpy.data.batch_remove([camera, lens, *(set(bpy.data.images) - images)])
+        # Not scenes.remove, which crashes under --command, where the context has no window.
+        bpy.data.batch_remove([scene, camera, lens, *(set(bpy.data.images) - images)])
 
 
 if __name__ == "__main__":

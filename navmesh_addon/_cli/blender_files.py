@@ -1,7 +1,7 @@
 """Levels that only Blender can read."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,8 +22,9 @@ def read_with_blender(path: Path | None, collection: str | None) -> tuple[Level,
     with quiet(), _registered():
         if path:
             _load(path)
-        scene: Any = bpy.context.scene
-        level = read_scene(bpy.context, None if collection is None else _collection(scene, collection))
+        with _saved_window():
+            scene: Any = bpy.context.scene
+            level = read_scene(bpy.context, None if collection is None else _collection(scene, collection))
         if bpy.app.autoexec_fail:
             skipped = "Scripts and Python drivers in the file were not run; apply any that shape the level."
             level = replace(level, warnings=(*level.warnings, skipped))
@@ -43,15 +44,24 @@ def _registered() -> Iterator[None]:
         _properties.unregister()
 
 
+def _saved_window() -> AbstractContextManager[Any]:
+    """Under --command the context has no window, but importers need one and it holds the view layer."""
+    context: Any = bpy.context
+    windows = context.window_manager.windows
+    return context.temp_override(window=windows[0]) if windows and not context.window else nullcontext()
+
+
 def _load(path: Path) -> None:
     ops: Any = bpy.ops
     ending, filepath = path.suffix.lower(), str(path.absolute())
     try:
         if ending == ".blend":
-            ops.wm.open_mainfile(filepath=filepath, load_ui=False, use_scripts=False)
+            # The interface is loaded because it says which view layer was open.
+            ops.wm.open_mainfile(filepath=filepath, load_ui=True, use_scripts=False)
             return
         ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        (ops.import_scene.fbx if ending == ".fbx" else ops.import_scene.gltf)(filepath=filepath)
+        with _saved_window():
+            (ops.import_scene.fbx if ending == ".fbx" else ops.import_scene.gltf)(filepath=filepath)
     except AttributeError:
         raise NavmeshError(
             f"Blender's {ending} importer is off; enable it in Preferences > Add-ons."

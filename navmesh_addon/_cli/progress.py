@@ -14,11 +14,14 @@ class ProgressLine:
     """A terminal gets one line that is rewritten and finally erased; a log gets a line now and then."""
 
     def __init__(self) -> None:
-        self._due = time.monotonic() + _SILENT_SECONDS
+        self._due: float | None = None
         self._width = 0
 
     def __call__(self, stage: str, fraction: float) -> None:
-        if (now := time.monotonic()) < self._due:
+        now = time.monotonic()
+        if self._due is None:
+            self._due = now + _SILENT_SECONDS
+        if now < self._due:
             return
         line = f"{fraction:4.0%} {stage}"
         if sys.stderr.isatty():

@@ -59,6 +59,17 @@ def test_collection_option_chooses_the_source(navmesh, baked, tmp_path):
     assert "'Boat'; use one of 'Ship'" in line
 
 
+def test_scene_and_view_layer_that_were_open_are_baked(baked, tmp_path):
+    plane("Other Scene", at=(50, 0, 0))
+    window = bpy.context.window_manager.windows[0]
+    scene = window.scene = bpy.data.scenes.new("Second")
+    props = collection("Props", into=scene.collection)
+    plane(into=scene.collection), plane("Excluded", into=props, at=(20, 0, 0))
+    window.view_layer = scene.view_layers.new("Bare")
+    window.view_layer.layer_collection.children["Props"].exclude = True
+    assert extent(baked(save(tmp_path / "level.blend")))[3] == pytest.approx(9.7, abs=0.01)
+
+
 def test_saved_start_points_scale_with_the_level_and_yield_to_the_option(baked, tmp_path):
     plane(), plane("Far", at=(20, 0, 0))
     add("Start", at=(25, 5, 0)).navmesh_baker.role = "START"
