@@ -14,7 +14,7 @@ from ._shapes import cell_shades, portal_ribbons
 
 # As shares of the agent's height, so that they suit a level of any scale.
 _LIFT = 0.015  # clear of the floor in the depth buffer
-_PORTAL_WIDTH = 0.035
+_PORTAL_WIDTH = 0.065
 
 _CELL_COLOURS = (
     (0.03, 0.42, 0.95, 1),
@@ -23,7 +23,7 @@ _CELL_COLOURS = (
     (0.28, 0.62, 1.00, 1),
     (0.02, 0.52, 0.58, 1),
 )
-_PORTAL_COLOUR = (1.0, 0.72, 0.08, 1)
+_PORTAL_COLOUR = (1.0, 0.85, 0.12, 1)
 
 
 def check_replaceable(scene: Scene) -> None:
