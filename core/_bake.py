@@ -11,13 +11,14 @@ from ._arrays import Floats
 from ._cells.assemble import assemble
 from ._errors import NavmeshError
 from ._navmesh import Navmesh
+from ._overlay import erode
 from ._settings import SceneObject, Settings
 from ._shapes import polygons_of
 from ._surface.contacts import find_contacts
 from ._surface.hints import hints
 from ._surface.islands import choose_islands
 from ._surface.layers import Layers, stack_layers
-from ._surface.outlines import Patch, erode, trace_patches
+from ._surface.outlines import Patch, trace_patches
 from ._surface.pieces import Pieces, cut_pieces, plane_leaders
 from ._surface.plan import read_plan
 from ._surface.raster import Rasteriser, rasterise
@@ -26,10 +27,10 @@ from ._surface.regions import Region, weld_regions
 from ._surface.risers import find_risers
 from ._surface.rules import Rules, make_rules
 from ._surface.seams import Seams, find_seams
-from ._surface.sheets import find_sheets
 from ._surface.simplify import simplify
 from ._surface.soup import Soup, make_soup
 from ._surface.survey import survey
+from ._surface.tiling import find_sheets
 from ._tolerances import GRID
 
 Progress = Callable[[str, float], None]
@@ -62,10 +63,14 @@ def bake(
     rules = make_rules(soup, settings)
     warnings = hints(soup, settings)
     if not rules.gentle.any():
-        raise _nothing(f"no face points up with a slope of {settings.agent.max_slope:g} degrees or less", warnings)
+        raise _nothing(
+            f"no face points up with a slope of {settings.agent.max_slope:g} degrees or less", warnings
+        )
     no_room = _nothing(_no_room(settings), warnings)
 
-    pieces = _free_ground(soup, rules, rasteriser or rasterise, stage("Rendering", 0, 0.15), stage("Cutting", 0.15, 0.5))
+    pieces = _free_ground(
+        soup, rules, rasteriser or rasterise, stage("Rendering", 0, 0.15), stage("Cutting", 0.15, 0.5)
+    )
     if not len(pieces.shapes):
         raise no_room
     contacts = find_contacts(pieces, rules)
@@ -95,7 +100,9 @@ def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Setting
     shapes = polygons_of(shapely.set_precision(erode(shape, settings.agent.radius), GRID))[0]
     regions = [Region(part, ()) for part in shapes]
     if regions:
-        keep = choose_islands(shapes, [r.heights for r in regions], np.empty((0, 2), np.int64), settings, origin, None)
+        keep = choose_islands(
+            shapes, [r.heights for r in regions], np.empty((0, 2), np.int64), settings, origin, None
+        )
         regions = [region for region, kept in zip(regions, keep, strict=True) if kept]
     if not regions:
         raise _nothing(_no_room(settings), [])
@@ -113,12 +120,18 @@ def _nothing(cause: str, warnings: list[str]) -> NavmeshError:
 
 
 def _free_ground(
-    soup: Soup, rules: Rules, rasteriser: Rasteriser, rendering: Callable[[float], None], cutting: Callable[[float], None]
+    soup: Soup,
+    rules: Rules,
+    rasteriser: Rasteriser,
+    rendering: Callable[[float], None],
+    cutting: Callable[[float], None],
 ) -> Pieces:
     exists = survey(soup, rules, rasteriser, rendering)
     leader = plane_leaders(soup, rules)
     ground = np.flatnonzero(exists & rules.gentle)
-    pieces = cut_pieces(soup, rules, leader, ground, np.asarray(shapely.polygons(soup.corners[ground, :, :2])), cutting)
+    pieces = cut_pieces(
+        soup, rules, leader, ground, np.asarray(shapely.polygons(soup.corners[ground, :, :2])), cutting
+    )
     risers, shapes = find_risers(soup, rules, exists & ~rules.gentle, pieces)
     return pieces + cut_pieces(soup, rules, leader, risers, shapes, lambda _: cutting(1))
 
@@ -126,9 +139,14 @@ def _free_ground(
 def _regions(patches: list[Patch], soup: Soup, rules: Rules, settings: Settings) -> list[Region]:
     if not patches:
         return []
-    shapes, grounds = np.array([patch.shape for patch in patches], object), [patch.sheet.heights for patch in patches]
+    shapes, grounds = (
+        np.array([patch.shape for patch in patches], object),
+        [patch.sheet.heights for patch in patches],
+    )
     seams, abutting = find_seams(shapes, grounds, rules.storey)
-    keep = choose_islands(shapes, grounds, seams.pairs, settings, soup.origin, None if soup.authored else soup)
+    keep = choose_islands(
+        shapes, grounds, seams.pairs, settings, soup.origin, None if soup.authored else soup
+    )
     if not keep.any():
         return []
     renumbered, seams = np.cumsum(keep) - 1, seams[keep[seams.pairs[:, 0]]]
@@ -139,7 +157,9 @@ def _regions(patches: list[Patch], soup: Soup, rules: Rules, settings: Settings)
     )
 
 
-def _layers(regions: list[Region], storey: float, settings: Settings, floors: Sequence[str], origin: Floats) -> Layers:
+def _layers(
+    regions: list[Region], storey: float, settings: Settings, floors: Sequence[str], origin: Floats
+) -> Layers:
     shapes = np.array([region.shape for region in regions], object)
     connections = find_seams(shapes, [region.heights for region in regions], storey)[0]
     simple = simplify(shapes, connections, settings.agent.radius)

@@ -33,7 +33,9 @@ def edges_of(polygons: Any) -> tuple[Floats, Ints]:
 
 def rings_of(polygon: Any) -> list[Floats]:
     """A polygon's rings, outer first, with the inside on their left and no repeated end."""
-    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shapely.orient_polygons(polygon))]
+    return [
+        shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shapely.orient_polygons(polygon))
+    ]
 
 
 def lines(points: Floats) -> Shapes:
@@ -52,13 +54,6 @@ def boxes(points: Floats, margin: float = 0.0) -> Shapes:
     return np.asarray(shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1]))
 
 
-def grow(shapes: Any, distance: float) -> Any:
-    """Offset with sharp corners and square ends, which adds no arcs."""
-    # GEOS divides by zero where it tries to intersect parallel edges, and copes with the result.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return shapely.buffer(shapes, distance, join_style="mitre", cap_style="square", mitre_limit=2.0)
-
-
 def thicken(segments: Floats, distance: float) -> Any:
     """The rectangle that reaches a distance beyond each of (n, 2, 2) segments."""
     run = segments[:, 1] - segments[:, 0]
@@ -67,8 +62,3 @@ def thicken(segments: Floats, distance: float) -> Any:
     left = forward[:, ::-1] * (-1, 1)
     a, b = segments[:, 0] - forward, segments[:, 1] + forward
     return shapely.polygons(np.stack([a - left, b - left, b + left, a + left], axis=1))
-
-
-def close_gaps(shape: Any, width: float) -> Any:
-    """The shape with every gap and hole narrower than the width filled."""
-    return shapely.union(shape, grow(grow(shape, width / 2), -width / 2))

@@ -42,7 +42,9 @@ def _wedge(mesh: Subdivision, notch: int, offsets: Floats) -> tuple[Floats, Floa
 
 def _resolves(mesh: Subdivision, notch: int, target: Point) -> bool:
     here = mesh.start[notch]
-    return is_convex(target, here, mesh.end[notch]) and is_convex(mesh.start[mesh.previous[notch]], here, target)
+    return is_convex(target, here, mesh.end[notch]) and is_convex(
+        mesh.start[mesh.previous[notch]], here, target
+    )
 
 
 def _closest(mesh: Subdivision, notch: int, reach: float) -> _Hit:
@@ -68,7 +70,9 @@ def _closest(mesh: Subdivision, notch: int, reach: float) -> _Hit:
             x, y = (here + points[best]).tolist()
             return _Hit(int(edges[best]), (x, y), float(distance[best]))
         reach *= 2
-    raise NavmeshError(f"The outline is open near {mesh.start[notch]}; this is a fault of the baker, please report it.")
+    raise NavmeshError(
+        f"The outline is open near {mesh.start[notch]}; this is a fault of the baker, please report it."
+    )
 
 
 def _sees(mesh: Subdivision, a: Point, b: Point) -> bool:
@@ -108,7 +112,9 @@ def _pair_up(mesh: Subdivision, notches: list[int], ranges: dict[int, float]) ->
         reach = _PARTNER_RANGE * ranges[notch]
         near = tree.query(shapely.linestrings([here - reach, here + reach]))
         distance = norm(points[near] - here)
-        ahead = (np.minimum(*_wedge(mesh, notch, points[near] - here)) >= -distance * STRAIGHT) & (distance > 0)
+        ahead = (np.minimum(*_wedge(mesh, notch, points[near] - here)) >= -distance * STRAIGHT) & (
+            distance > 0
+        )
         near, distance = near[ahead], distance[ahead]
         found = 0
         for index in np.lexsort((near, distance)).tolist():
@@ -132,7 +138,10 @@ def _resolve(mesh: Subdivision, notch: int, hit: _Hit) -> None:
         if _resolves(mesh, notch, vertex) and mesh.connect(here, vertex):
             return
     # Section 4.2: with neither end of a portal in the area of interest, join both.
-    if is_portal and all(mesh.corner_facing(here, end) == notch and mesh.corner_facing(end, here) is not None for end in vertices):
+    if is_portal and all(
+        mesh.corner_facing(here, end) == notch and mesh.corner_facing(end, here) is not None
+        for end in vertices
+    ):
         for vertex in vertices:
             mesh.connect(here, vertex)
         return

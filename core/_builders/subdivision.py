@@ -38,7 +38,7 @@ class Subdivision:
         self._given = set(self.corners)
         # Where holes touch, several walls leave a point; a cell follows the first one clockwise.
         for edge, (a, b) in enumerate(zip(self.start, self.end, strict=True)):
-            self._link(edge, min(self.corners[b], key=lambda out: turn(self.end[out], b, a) or math.tau))  # noqa: B023
+            self._link(edge, min(self.corners[b], key=lambda out: turn(self.end[out], b, a) or math.tau))
         self._reindex()
 
     def _add(self, start: Point, end: Point) -> int:
@@ -121,7 +121,7 @@ class Subdivision:
                 seen[edge], point = True, self.start[edge]
                 if point in self._given or len(self.corners[point]) > 1:
                     ring.append(point)
-                edge = self.next[edge]  # noqa: PLW2901
+                edge = self.next[edge]
             if ring:
                 cells.append(np.array(ring))
         return cells

@@ -17,7 +17,9 @@ from .verify import verify
 from .weld import weld
 
 
-def assemble(layers: Layers, contacts: Contacts | None, settings: Settings, report: Callable[[float], None]) -> Navmesh:
+def assemble(
+    layers: Layers, contacts: Contacts | None, settings: Settings, report: Callable[[float], None]
+) -> Navmesh:
     built = []
     for index, each in enumerate(layers.regions):
         report(0.5 * index / len(layers.regions))

@@ -20,10 +20,16 @@ def _break_lines(region: Region, contacts: Contacts) -> list[shapely.Geometry]:
     creases, risers = [], []
     for patch in region.patches:
         own = patch.sheet.contacts
-        one, other = patch.sheet.planes[np.searchsorted(patch.sheet.members, contacts.pairs[own])].transpose(1, 0, 2)
+        one, other = patch.sheet.planes[np.searchsorted(patch.sheet.members, contacts.pairs[own])].transpose(
+            1, 0, 2
+        )
         own = own[(one != other).any(axis=1)]
         if len(own):
-            own = own[shapely.STRtree(lines(contacts.segments[own])).query(patch.shape, "dwithin", RISER + OVERREACH)]
+            own = own[
+                shapely.STRtree(lines(contacts.segments[own])).query(
+                    patch.shape, "dwithin", RISER + OVERREACH
+                )
+            ]
             creases.append(own[contacts.shared[own]])
             risers.append(own[~contacts.shared[own]])
     if not creases:
@@ -38,7 +44,9 @@ def _facets(cells: Shapes, breaks: list[shapely.Geometry]) -> tuple[Shapes, Ints
     if not breaks:
         return cells, np.arange(len(cells))
     edges = segments_of(shapely.get_exterior_ring(cells))[0]
-    noded = shapely.union_all([shapely.multilinestrings([*lines(edges), *lines(segments_of(breaks)[0])])], grid_size=GRID)
+    noded = shapely.union_all(
+        [shapely.multilinestrings([*lines(edges), *lines(segments_of(breaks)[0])])], grid_size=GRID
+    )
     faces = polygons_of(shapely.polygonize(shapely.get_parts(noded)))[0]
     face, cell = shapely.STRtree(cells).query(shapely.point_on_surface(faces), "intersects")
     face, first = np.unique(face, return_index=True)

@@ -50,7 +50,9 @@ def weld(rings: Sequence[Floats], region: Ints, layers: Layers) -> Welded:
             for first, last in zip(stops, stops[1:], strict=False):
                 between[int(way[first]), int(way[last])] = way[first + 1 : last].tolist()
 
-    kept, final = np.unique(components(len(points), *np.array(same, np.int64).reshape(-1, 2).T), return_inverse=True)
+    kept, final = np.unique(
+        components(len(points), *np.array(same, np.int64).reshape(-1, 2).T), return_inverse=True
+    )
     renamed = final.tolist()
     welded = []
     for ring in indexed:

@@ -21,7 +21,9 @@ def check_paths(paths: Iterable[str | os.PathLike[str]]) -> None:
         if os.path.isdir(path):
             raise NavmeshError(f"{str(path)!r} is a folder; name a file to write.")
         if not os.path.isdir(path.parent):
-            raise NavmeshError(f"The folder {str(path.parent)!r} does not exist; create it or choose another.")
+            raise NavmeshError(
+                f"The folder {str(path.parent)!r} does not exist; create it or choose another."
+            )
 
 
 def save(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> None:
@@ -46,7 +48,9 @@ def save(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> None:
         for draft, target in drafts.items():
             draft.replace(target)
     except OSError as error:
-        raise NavmeshError(f"Cannot write {str(target)!r}: {error.strerror}; choose another place.") from error
+        raise NavmeshError(
+            f"Cannot write {str(target)!r}: {error.strerror}; choose another place."
+        ) from error
     finally:
         for draft in drafts:
             if os.path.exists(draft):

@@ -31,7 +31,10 @@ def dumps(mesh: Navmesh) -> str:
         "layer": mesh.layer.tolist(),
         "surface": {field.name: getattr(mesh.surface, field.name).tolist() for field in fields(Surface)},
     }
-    rows = (f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}' for key, value in document.items())
+    rows = (
+        f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}'
+        for key, value in document.items()
+    )
     return "{\n" + ",\n".join(rows) + "\n}\n"
 
 
@@ -66,7 +69,9 @@ def _read(document: dict[str, Any]) -> Navmesh:
         raise ValueError("neighbors disagree with the cells' shared edges")
 
     layer = _indices(document["layer"], "layer", 2**20, (len(cells),))
-    names = _texts(document.get("layer_names", [f"Layer {n + 1}" for n in range(layer.max() + 1)]), "layer_names")
+    names = _texts(
+        document.get("layer_names", [f"Layer {n + 1}" for n in range(layer.max() + 1)]), "layer_names"
+    )
     if len(names) <= layer.max():
         raise ValueError("a layer has no name")
     surface = document["surface"]

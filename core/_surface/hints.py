@@ -20,7 +20,9 @@ def facing_down(soup: Soup, settings: Settings) -> list[str]:
         return []
     # Faces are drawn in proportion to their area, so each sample stands for an equal share.
     total = np.cumsum(-soup.normals[down, 2] / 2)
-    drawn, times = np.unique(np.searchsorted(total, (np.arange(_SAMPLES) + 0.5) / _SAMPLES * total[-1]), return_counts=True)
+    drawn, times = np.unique(
+        np.searchsorted(total, (np.arange(_SAMPLES) + 0.5) / _SAMPLES * total[-1]), return_counts=True
+    )
     down = down[drawn]
     point, triangle, distance = pierce(soup, soup.corners[down].mean(axis=1), 2)
     partner = (soup.owner[triangle] == soup.owner[down[point]]) & (soup.up[triangle] > 0)
@@ -28,12 +30,18 @@ def facing_down(soup: Soup, settings: Settings) -> list[str]:
     alone = np.bincount(point[partner], minlength=len(down)) == 0
     owner, share = soup.owner[down], times * total[-1] / _SAMPLES
     area = np.bincount(owner, share * alone)
-    suspect = (area >= max(4 * agent.radius**2, agent.height**2 / 10)) & (area >= np.bincount(owner, share) / 2)
+    suspect = (area >= max(4 * agent.radius**2, agent.height**2 / 10)) & (
+        area >= np.bincount(owner, share) / 2
+    )
     names = list(dict.fromkeys(soup.objects[i].name for i in np.argsort(-area, kind="stable") if suspect[i]))
     if not names:
         return []
-    listed = ", ".join(map(repr, names[:_NAMED])) + (f" and {len(names) - _NAMED} more" if len(names) > _NAMED else "")
-    return [f"Level faces point down in {listed}; if they are floors, flip their normals or turn on two-sided."]
+    listed = ", ".join(map(repr, names[:_NAMED])) + (
+        f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
+    )
+    return [
+        f"Level faces point down in {listed}; if they are floors, flip their normals or turn on two-sided."
+    ]
 
 
 def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
@@ -43,7 +51,9 @@ def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
     edge = np.linalg.norm(soup.corners - np.roll(soup.corners, 1, axis=1), axis=2).min(axis=1)
     height = settings.agent.height
     if size > 150 * height and np.percentile(edge, 10) > 2.5 * height:
-        return [f"The level is {size:,.0f} m across with no small detail; if it is in centimetres, scale it by 0.01."]
+        return [
+            f"The level is {size:,.0f} m across with no small detail; if it is in centimetres, scale it by 0.01."
+        ]
     return []
 
 
@@ -53,7 +63,9 @@ def on_its_side(soup: Soup) -> list[str]:
     extent = np.ptp(soup.corners, axis=(0, 1))
     axis = int(area.argmax())
     if axis != 2 and area[axis] > 2 * area[2] and extent[axis] < 0.6 * extent[2]:
-        return [f"Most of the level faces along {'XY'[axis]}, not up; if it is on its side, change its up axis."]
+        return [
+            f"Most of the level faces along {'XY'[axis]}, not up; if it is on its side, change its up axis."
+        ]
     return []
 
 

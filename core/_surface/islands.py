@@ -51,7 +51,9 @@ def _started(shapes: Shapes, grounds: Sequence[Heights], settings: Settings, ori
         fits = (rise > -max(agent.max_step, agent.height / 4)) & (rise <= agent.height)
         if not fits.any():
             raise NavmeshError(
-                "The start point ({:g}, {:g}, {:g}) is not on ground that the agent can stand on; ".format(*start)
+                "The start point ({:g}, {:g}, {:g}) is not on ground that the agent can stand on; ".format(
+                    *start
+                )
                 + "move it onto a floor, away from walls."
             )
         found.append(near[fits][np.hypot(2 * norm(feet - point[:2]), rise)[fits].argmin()])
@@ -59,7 +61,12 @@ def _started(shapes: Shapes, grounds: Sequence[Heights], settings: Settings, ori
 
 
 def choose_islands(
-    shapes: Shapes, grounds: Sequence[Heights], joined: Ints, settings: Settings, origin: Floats, solids: Soup | None
+    shapes: Shapes,
+    grounds: Sequence[Heights],
+    joined: Ints,
+    settings: Settings,
+    origin: Floats,
+    solids: Soup | None,
 ) -> Mask:
     """Per polygon: whether it is kept. `joined` lists the pairs that share a seam."""
     island = components(len(shapes), *joined.T)
@@ -73,7 +80,9 @@ def choose_islands(
         return keep
     if settings.starts:
         kept = np.flatnonzero(keep)
-        return np.isin(island, island[kept[_started(shapes[kept], [grounds[i] for i in kept], settings, origin)]])
+        return np.isin(
+            island, island[kept[_started(shapes[kept], [grounds[i] for i in kept], settings, origin)]]
+        )
     if area[keep].max() < settings.min_island:
         raise NavmeshError(
             f"Nothing walkable is as large as the min island area of {settings.min_island:g} m2 "

@@ -24,7 +24,9 @@ class Layers:
     origin: Floats  # (3,) add it to reach world space
 
 
-def stack_layers(regions: Sequence[Region], connections: Seams, floors: Sequence[str], origin: Floats) -> Layers:
+def stack_layers(
+    regions: Sequence[Region], connections: Seams, floors: Sequence[str], origin: Floats
+) -> Layers:
     shapes = np.array([region.shape for region in regions], object)
     floor = np.array([region.floor for region in regions])
     area = shapely.area(shapes)
@@ -40,7 +42,9 @@ def stack_layers(regions: Sequence[Region], connections: Seams, floors: Sequence
     for region in np.argsort(-area, kind="stable").tolist():
         taken = set(layer[rivals[region]].tolist())
         free = [n for n, founder in enumerate(founders) if n not in taken and floor[founder] == floor[region]]
-        layer[region] = min(free, key=lambda n: abs(level[founders[n]] - level[region]), default=len(founders))
+        layer[region] = min(
+            free, key=lambda n: abs(level[founders[n]] - level[region]), default=len(founders)
+        )
         if not free:
             founders.append(region)
 
@@ -52,4 +56,6 @@ def stack_layers(regions: Sequence[Region], connections: Seams, floors: Sequence
         else:  # A floor that lies over itself needs more than one layer.
             options = (floors[named] + (f" ({n})" if n > 1 else "") for n in count(1))
         names[number] = next(name for name in options if name not in names.values())
-    return Layers(regions, connections, np.argsort(upward)[layer], tuple(names[n] for n in upward.tolist()), origin)
+    return Layers(
+        regions, connections, np.argsort(upward)[layer], tuple(names[n] for n in upward.tolist()), origin
+    )

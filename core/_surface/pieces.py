@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Shapes, groups, height_on, label_rows
-from .._shapes import boxes, close_gaps, edges_of, grow, polygons_of, segments_of
-from .._tolerances import COPLANAR, FLUSH, SPECK, SKIN
+from .._overlay import close_gaps, grow, merge, subtract
+from .._shapes import boxes, edges_of, polygons_of, segments_of
+from .._tolerances import COPLANAR, FLUSH, SKIN, SPECK
 from .clipping import apart, footprints, slab
 from .rules import Rules
 from .soup import Soup
@@ -49,7 +49,9 @@ def plane_leaders(soup: Soup, rules: Rules) -> Ints:
     leader = np.arange(len(soup.up))
     ground = np.flatnonzero(rules.facing)
     ground = ground[np.argsort(-np.abs(soup.normals[ground, 2]), kind="stable")]
-    keys = np.column_stack([np.round(soup.planes[ground] / COPLANAR), soup.floor[ground], rules.gentle[ground]])
+    keys = np.column_stack(
+        [np.round(soup.planes[ground] / COPLANAR), soup.floor[ground], rules.gentle[ground]]
+    )
     label = label_rows(keys)
     largest = ground[np.unique(label, return_index=True)[1]][label]
     corners = soup.corners[ground]
@@ -63,26 +65,24 @@ def _counter_clockwise(soup: Soup, chosen: Ints) -> Floats:
     return np.where((soup.up[chosen] < 0)[:, None, None], corners[:, ::-1], corners)
 
 
-def _over(soup: Soup, plane: Ints, triangle: Ints) -> Floats:
-    """Triangles with z measured from other triangles' planes."""
-    corners = soup.corners[triangle]
-    corners[..., 2] -= height_on(soup.planes[plane, None], corners)
-    return corners
-
-
 def _hard(soup: Soup, rules: Rules, plane: Ints, triangle: Ints) -> tuple[Floats, Ints]:
     """The parts of triangles that are too high to step on and too low to pass under."""
     low = np.where(soup.obstacle[triangle], 2 * FLUSH, rules.step)
-    return slab(_over(soup, plane, triangle), low, rules.height)
+    corners = soup.corners[triangle]
+    corners[..., 2] -= height_on(soup.planes[plane, None], corners)
+    return slab(corners, low, rules.height)
 
 
 def _soft(soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints) -> tuple[Floats, Ints]:
     """The parts of ground triangles that lie on a plane, within a step, and take its place."""
-    # Of two flush grounds exactly one must win: a gentle one, else the one that sorts first.
-    alike = rules.gentle[triangle] == rules.gentle[plane]
-    wins = np.where(alike, leader[triangle] < plane, rules.gentle[triangle])
-    low = np.where(rules.facing[triangle], np.where(wins, -FLUSH / 2, FLUSH / 2), np.inf)
-    return slab(_over(soup, plane, triangle), low, rules.step + FLUSH)
+
+    # Of flush grounds exactly one must win, so each plane gets a height bonus of its own.
+    def bonus(leaders: Ints) -> Floats:
+        return (rules.gentle[leaders] - leaders / len(leader)) * SPECK
+
+    corners = soup.corners[triangle]
+    corners[..., 2] = height_on((soup.planes[leader[triangle]] - soup.planes[plane])[:, None], corners)
+    return slab(corners, bonus(plane) - bonus(leader[triangle]), rules.step + FLUSH)
 
 
 def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[Ints, Ints]:
@@ -99,7 +99,9 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
         )
         own, other = own[near], other[near]
 
-        tall = np.flatnonzero(soup.obstacle[other] | (soup.heights[other, 1] > soup.heights[own, 0] + rules.step))
+        tall = np.flatnonzero(
+            soup.obstacle[other] | (soup.heights[other, 1] > soup.heights[own, 0] + rules.step)
+        )
         parts, kept = _hard(soup, rules, leader[own[tall]], other[tall])
         kept = tall[kept][~apart(_counter_clockwise(soup, own[tall[kept]]), parts, rules.crack)]
         hard.append(leader[own[kept]] * count + other[kept])
@@ -111,17 +113,15 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
         parts, kept = _soft(soup, rules, leader[own], other, leader)
         kept = kept[~apart(below[overlap][kept], parts, -SPECK)]
         soft.append(leader[own[kept]] * count + other[kept])
-    blocks, covers = (np.column_stack(np.divmod(np.unique(np.concatenate(keys)), count)) for keys in (hard, soft))
+    blocks, covers = (
+        np.column_stack(np.divmod(np.unique(np.concatenate(keys)), count)) for keys in (hard, soft)
+    )
     return blocks, covers
 
 
 def _by_plane(rows: Ints, parts: Floats, kept: Ints, margin: float) -> dict[int, Shapes]:
     shapes = footprints(parts, margin)
     return {plane: shapes[members] for plane, members in groups(rows[kept, 0])}
-
-
-def _union(shapes: Shapes) -> Any:
-    return shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)
 
 
 def cut_pieces(
@@ -136,13 +136,13 @@ def cut_pieces(
     free, walls = np.full((2, len(planes)), None, object)
     for index, (plane, members) in enumerate(planes):
         report(index / len(planes))
-        shape = _union(shapes[members])
+        shape = merge(shapes[members])
         if plane in soft:
-            shape = shapely.difference(shape, _union(soft[plane]))
+            shape = subtract(shape, merge(soft[plane]))
         if plane in hard and not shape.is_empty:
             # Ground seen through a crack in something above it is of no use, and would split that.
-            walls[index] = grow(close_gaps(_union(hard[plane]), rules.crack), SKIN)
-            shape = shapely.difference(shape, walls[index])
+            walls[index] = grow(close_gaps(merge(hard[plane]), rules.crack), SKIN)
+            shape = subtract(shape, walls[index])
         free[index] = shape
 
     parts, source = polygons_of(free)

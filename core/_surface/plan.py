@@ -12,12 +12,16 @@ from .._tolerances import MAX_REACH
 def read_plan(plan: shapely.Geometry) -> tuple[shapely.Geometry, Floats]:
     """The plan as one valid shape around its origin, and that origin. Parts that overlap are merged."""
     if not isinstance(plan, shapely.Polygon | shapely.MultiPolygon):
-        raise NavmeshError(f"The floor plan is a {type(plan).__name__}; pass a shapely Polygon or MultiPolygon.")
+        raise NavmeshError(
+            f"The floor plan is a {type(plan).__name__}; pass a shapely Polygon or MultiPolygon."
+        )
     if plan.is_empty:
         raise NavmeshError("The floor plan is empty; give it at least one polygon.")
     points = shapely.get_coordinates(plan)
     if not np.isfinite(points).all():
-        raise NavmeshError("The floor plan has a coordinate that is NaN or infinite; fix or delete that point.")
+        raise NavmeshError(
+            "The floor plan has a coordinate that is NaN or infinite; fix or delete that point."
+        )
     origin = np.round(np.median(points, axis=0))
     if (reach := np.abs(points - origin).max()) > MAX_REACH:
         raise NavmeshError(
@@ -31,5 +35,7 @@ def read_plan(plan: shapely.Geometry) -> tuple[shapely.Geometry, Floats]:
             reason = shapely.is_valid_reason(ring)
             if reason.startswith("Self-intersection"):
                 raise NavmeshError(f"The floor plan's outline crosses itself ({reason}); untangle it there.")
-    solid = shapely.make_valid(shapely.transform(parts, lambda xy: xy - origin), method="structure", keep_collapsed=False)
+    solid = shapely.make_valid(
+        shapely.transform(parts, lambda xy: xy - origin), method="structure", keep_collapsed=False
+    )
     return shapely.union_all(solid), np.append(origin, 0.0)

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Shapes, components, groups, norm
+from .._overlay import merge
 from .._shapes import polygons_of, spots
-from .._tolerances import GRID
 from .outlines import Patch
 from .seams import Seams, heights_of
 
@@ -80,7 +80,7 @@ def weld_regions(patches: Sequence[Patch], seams: Seams, abutting: Ints) -> list
     clashes = np.concatenate([overlaps(shapes, components(len(shapes), *seams.pairs.T)), abutting])
     regions = []
     for first, members in groups(_cluster(len(shapes), seams, clashes)):
-        whole = shapes[first] if len(members) == 1 else shapely.union_all(shapes[members], grid_size=GRID)
+        whole = merge(shapes[members])
         own = tuple(patches[index] for index in members)
         regions += [Region(shape, own, int(floor[first])) for shape in polygons_of(whole)[0]]
     return regions

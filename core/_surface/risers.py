@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, norm
+from .._overlay import intersect
 from .._shapes import boxes, lines, spots
 from .._tolerances import FLUSH, SPECK
 from .clipping import footprints, narrow, slab, stretch
@@ -84,6 +85,6 @@ def find_risers(soup: Soup, rules: Rules, steep: Mask, pieces: Pieces) -> tuple[
     # Where the middle has no such face, the gap is a pit or something tall, and is not crossed.
     holds = shapely.dwithin(shapes, spots(middle.mean(axis=1))[span], rules.crack / 2)
     crossed = np.isin(span, span[holds])
-    shapes = shapely.intersection(shapes[crossed], footprints(quads, SPECK)[span[crossed]])
+    shapes = intersect(shapes[crossed], footprints(quads, SPECK)[span[crossed]])
     real = shapely.area(shapes) > SPECK**2
     return faces[face[crossed]][real], shapes[real]

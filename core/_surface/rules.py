@@ -22,6 +22,11 @@ class Rules:
     gentle: Mask  # per triangle: it is ground that can be stood on
 
     @property
+    def apron(self) -> float:
+        """How far away ground can change whether the agent may stand somewhere."""
+        return 1.05 * self.radius + 2 * self.crack
+
+    @property
     def storey(self) -> float:
         """Grounds over one spot are either within a step or a height apart; this tells which."""
         return (self.step + self.height) / 2
@@ -36,6 +41,8 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
     step = agent.max_step + 2 * FLUSH
     height = max(agent.height - FLUSH, step + FLUSH)
     if soup.authored:
-        return Rules(agent.radius, step, min(height, 2 * step + CRACK), HAIRLINE, math.tan(slope), facing, facing)
+        return Rules(
+            agent.radius, step, min(height, 2 * step + CRACK), HAIRLINE, math.tan(slope), facing, facing
+        )
     gentle = facing & (up >= math.cos(slope + 1e-4))
     return Rules(agent.radius, step, height, CRACK, math.tan(slope), facing, gentle)

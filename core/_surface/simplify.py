@@ -65,7 +65,9 @@ def _read_rings(shapes: Shapes, connections: Seams) -> _Rings:
     outlines = [(index, ring) for index, shape in enumerate(shapes) for ring in rings_of(shape)]
     sizes = [len(ring) for _, ring in outlines]
     points = np.concatenate([ring for _, ring in outlines])
-    ring, polygon = (np.repeat(ids, sizes) for ids in (np.arange(len(sizes)), [index for index, _ in outlines]))
+    ring, polygon = (
+        np.repeat(ids, sizes) for ids in (np.arange(len(sizes)), [index for index, _ in outlines])
+    )
     rings = _Rings(points, ring, polygon, np.zeros(len(ring), bool), np.zeros(len(ring)), np.zeros(len(ring)))
 
     # Both polygons of a connection get a vertex at each of its ends.

@@ -12,7 +12,7 @@ from .._arrays import Floats, Ints, Mask, label_rows
 from .._errors import NavmeshError
 from .._settings import SceneObject
 from .._shapes import boxes
-from .._tolerances import SPECK, MAX_REACH, MAX_TRIANGLES
+from .._tolerances import MAX_REACH, MAX_TRIANGLES, SPECK
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +104,9 @@ def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[Scene
             f"The level has {len(corners):,} triangles and the limit is {MAX_TRIANGLES:,}; "
             f"decimate or ignore {largest.name!r}, which has {largest.count:,}."
         )
-    order = sorted(range(len(given)), key=lambda i: (given[i].role != "obstacle", given[i].name, given[i].floor or ""))
+    order = sorted(
+        range(len(given)), key=lambda i: (given[i].role != "obstacle", given[i].name, given[i].floor or "")
+    )
     named = tuple(given[i] for i in order)
     owner = np.repeat(np.argsort(order), [item.count for item in given])
     if (ready := np.array([item.role == "surface" for item in named])).any():

@@ -129,7 +129,10 @@ def _near_any(corners: Floats, points: Floats, corner: Floats, rules: Rules) -> 
     low = np.clip((corners.min(axis=1) - halo - base) // cell, 0, shape).astype(np.int64)
     high = np.clip((corners.max(axis=1) + halo - base) // cell + 1, 0, shape).astype(np.int64)
     ends = (high, low)
-    total = sum((-1) ** (i + j + k) * table[ends[i][:, 0], ends[j][:, 1], ends[k][:, 2]] for i, j, k in np.ndindex(2, 2, 2))
+    total = sum(
+        (-1) ** (i + j + k) * table[ends[i][:, 0], ends[j][:, 1], ends[k][:, 2]]
+        for i, j, k in np.ndindex(2, 2, 2)
+    )
     return np.asarray(total) > 0
 
 

@@ -1,0 +1,60 @@
+"""Set operations and offsets on areas.
+
+All of them round to the grid. In floating point, GEOS can silently lose a whole polygon where
+edges nearly coincide, and the edges of a level nearly coincide everywhere.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ._shapes import polygons_of
+from ._tolerances import GRID, SAGITTA, SKIN, SPECK
+
+_AREAS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+
+
+def _areas(result: Any) -> Any:
+    """Without the lines and points that are left where shapes only touch."""
+    shapes = np.array(result, object, ndmin=1)
+    for index in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), _AREAS)):
+        shapes[index] = shapely.MultiPolygon(list(polygons_of(shapes[index])[0]))
+    return shapes if isinstance(result, np.ndarray) else shapes[0]
+
+
+def merge(shapes: Any) -> Any:
+    """The union of many shapes."""
+    return shapes[0] if len(shapes) == 1 else _areas(shapely.union_all(shapes, grid_size=GRID))
+
+
+def subtract(shapes: Any, others: Any) -> Any:
+    return _areas(shapely.difference(shapes, others, grid_size=GRID))
+
+
+def intersect(shapes: Any, others: Any) -> Any:
+    return _areas(shapely.intersection(shapes, others, grid_size=GRID))
+
+
+def grow(shapes: Any, distance: float) -> Any:
+    """Offset with sharp corners, which adds no arcs."""
+    # A speck of a dent would get a mitre as long as any other corner's.
+    smooth = shapely.simplify(shapes, min(SKIN, max(abs(distance) / 10, SPECK / 10)))
+    # GEOS divides by zero where it tries to intersect parallel edges, and copes with the result.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return shapely.buffer(smooth, distance, join_style="mitre", mitre_limit=2.0)
+
+
+def close_gaps(shape: Any, width: float) -> Any:
+    """The shape with every gap and hole narrower than the width filled."""
+    return merge([shape, grow(grow(shape, width / 2), -width / 2)])
+
+
+def erode(shape: Any, radius: float) -> Any:
+    """The points at least the radius inside a shape. Corners are rounded, so no gap closes."""
+    if radius == 0:
+        return shape
+    # GEOS rounds the number of chords in an arc, so one can span more than its share.
+    chord = 2 * math.acos(max(1 - SAGITTA / radius, 0.5)) / 1.25
+    return shapely.buffer(shape, -radius, quad_segs=math.ceil(math.pi / 2 / chord))

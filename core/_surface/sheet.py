@@ -1,0 +1,39 @@
+"""A sheet: ground that is simple enough, within a tile, to be treated as a flat plan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Shapes, height_on
+from .._shapes import spots
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    tile: Floats  # (2, 2) low and high corner: the part that this sheet answers for
+    window: Floats  # (2, 2) the tile with its apron
+    members: Ints  # (n,) rising indices of its pieces
+    shapes: Shapes  # (n,) those pieces, cut to the window
+    planes: Floats  # (n, 3)
+    contacts: Ints  # indices of the contacts among its pieces
+
+    @cached_property
+    def _index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+    def heights(self, points: Floats) -> Floats:
+        """The ground's height under (n, 2) points; over a crack, that of the nearest ground."""
+        if (self.planes == self.planes[0]).all():
+            return height_on(self.planes[0], points)
+        z = np.full(len(points), -np.inf)
+        piece, point = shapely.STRtree(spots(points)).query(self.shapes, predicate="intersects")
+        np.maximum.at(z, point, height_on(self.planes[piece], points[point]))
+        off = np.flatnonzero(np.isinf(z))
+        found, piece = self._index.query_nearest(spots(points[off]), all_matches=False)
+        nearest = shapely.get_coordinates(
+            shapely.shortest_line(self.shapes[piece], spots(points[off[found]]))
+        )
+        z[off[found]] = height_on(self.planes[piece], nearest[::2])
+        return z

@@ -1,0 +1,95 @@
+"""Cutting the ground into sheets.
+
+Connected ground is halved along an axis for as long as it lies over itself. Each tile carries an
+apron as wide as the agent's radius, so eroding it alone gives what eroding the whole would.
+"""
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Mask, Shapes, components, groups
+from .._overlay import grow, intersect
+from .._tolerances import SPECK
+from .clashes import find_clashes
+from .clipping import narrow
+from .contacts import Contacts
+from .pieces import Pieces
+from .rules import Rules
+from .sheet import Sheet
+from .untangle import untangle
+
+# Polygon operations slow down past this many pieces, so larger sheets are halved too.
+_CROWD = 4_000
+
+
+def _crossing(segments: Floats, window: Floats) -> Mask:
+    span = np.tile([0.0, 1.0], (len(segments), 1))
+    for axis in (0, 1):
+        span = narrow(span, segments[..., axis], window[0, axis], window[1, axis])
+    return span[:, 1] >= span[:, 0]
+
+
+def _halves(tile: Floats) -> list[Floats]:
+    axis = np.argmax(tile[1] - tile[0])
+    # An odd place on the grid, so that the seam misses the level's own edges.
+    cut = round((0.5123 * tile[0, axis] + 0.4877 * tile[1, axis]) / (10 * SPECK)) * 10 * SPECK + 3 * SPECK
+    low, high = tile.copy(), tile.copy()
+    low[1, axis] = high[0, axis] = cut
+    return [low, high]
+
+
+def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]:
+    island = components(len(pieces.shapes), *contacts.pairs.T)
+    clashes = find_clashes(pieces, island, rules)
+    apron = rules.apron
+    smallest = max(rules.radius / 2, 2 * rules.crack)
+    sheets: list[Sheet] = []
+
+    def visit(tile: Floats, members: Ints, shapes: Shapes, links: Ints, rivals: Ints) -> None:
+        window = tile + np.array([[-apron], [apron]])
+        frame = shapely.box(*window.ravel())
+        bounds = shapely.bounds(shapes)
+        within = (bounds[:, :2] >= window[0]).all(axis=1) & (bounds[:, 2:] <= window[1]).all(axis=1)
+        astride = ~within & (bounds[:, 2:] > window[0]).all(axis=1) & (bounds[:, :2] < window[1]).all(axis=1)
+        shapes = shapes.copy()
+        shapes[astride] = intersect(shapes[astride], frame)
+        present = within | (astride & (shapely.area(shapes) > 0))
+        members, shapes = members[present], shapes[present]
+        links = links[np.isin(contacts.pairs[links], members).all(axis=1)]
+        links = links[_crossing(contacts.segments[links], window)]
+        rivals = rivals[np.isin(clashes.pairs[rivals], members).all(axis=1)]
+        rivals = rivals[shapely.intersects(frame, clashes.shapes[rivals])]
+
+        linked, opposed = (
+            np.searchsorted(members, p) for p in (contacts.pairs[links], clashes.pairs[rivals])
+        )
+        label = components(len(members), *linked.T)
+        links_of = dict(groups(label[linked[:, 0]]))
+        rivals_of = dict(
+            groups(np.where(label[opposed[:, 0]] == label[opposed[:, 1]], label[opposed[:, 0]], -1))
+        )
+        in_tile = shapely.intersects(grow(shapely.box(*tile.ravel()), rules.crack), shapes)
+        none = np.empty(0, np.int64)
+        for root, own in groups(label):
+            extent = shapely.total_bounds(shapes[own]).reshape(2, 2)
+            if not in_tile[own].any() or (extent[1] - extent[0]).min() < 2 * rules.radius:
+                continue
+            own_links, own_rivals = links[links_of.get(root, none)], rivals[rivals_of.get(root, none)]
+            sheet = Sheet(tile, window, members[own], shapes[own], pieces.planes[members[own]], own_links)
+            extent = np.round(extent + np.array([[-apron], [apron]]), 2)
+            tight = np.array([np.maximum(tile[0], extent[0]), np.minimum(tile[1], extent[1])])
+            size = (tight[1] - tight[0]).max()
+            if (len(own_rivals) and size > smallest) or (len(own) > _CROWD and size > 20 * apron):
+                for half in _halves(tight):
+                    visit(half, sheet.members, sheet.shapes, own_links, own_rivals)
+            elif len(own_rivals):
+                sheets.extend(
+                    untangle(sheet, contacts, clashes.pairs[own_rivals], clashes.shapes[own_rivals], rules)
+                )
+            else:
+                sheets.append(sheet)
+
+    whole = np.round(shapely.total_bounds(pieces.shapes).reshape(2, 2) + np.array([[-1], [1]]))
+    everything = (np.arange(len(rows)) for rows in (contacts.pairs, clashes.pairs))
+    visit(whole, np.arange(len(pieces.shapes)), pieces.shapes, *everything)
+    return sheets

@@ -1,0 +1,73 @@
+"""Sheets for ground that lies over itself within one apron, so that no tile is small enough.
+
+It happens around a spiral stair's pole, and on any stair for an agent that is wide enough.
+"""
+
+from collections.abc import Iterator
+from heapq import heappop, heappush
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Mask, Shapes
+from .._overlay import grow, intersect, merge
+from .._shapes import lines
+from .contacts import Contacts
+from .rules import Rules
+from .sheet import Sheet
+
+
+def _spread(taken: Mask, barred: Mask, links: Ints, distance: Floats, rivals: Ints) -> Mask:
+    """Follow directed links, nearest first, past pieces that clash with none taken so far."""
+    taken = taken.copy()
+    queue = [(-1.0, piece) for piece in np.flatnonzero(taken).tolist()]
+    visited = barred & ~taken
+    while queue:
+        piece = heappop(queue)[1]
+        if visited[piece]:
+            continue
+        visited[piece] = True
+        if taken[piece] or not taken[rivals[rivals[:, 0] == piece, 1]].any():
+            taken[piece] = True
+            for link in np.flatnonzero(links[:, 0] == piece):
+                heappush(queue, (float(distance[link]), int(links[link, 1])))
+    return taken
+
+
+def untangle(
+    sheet: Sheet, contacts: Contacts, clashing: Ints, places: Shapes, rules: Rules
+) -> Iterator[Sheet]:
+    """One sheet for each part of the tile's own ground, with only the ground in the agent's reach of it.
+
+    What still clashes is left out, which can only narrow the mesh.
+    """
+    tile = shapely.box(*sheet.tile.ravel())
+    joins, fights = (
+        np.searchsorted(sheet.members, pairs) for pairs in (contacts.pairs[sheet.contacts], clashing)
+    )
+    links, gates = np.r_[joins, joins[:, ::-1]], np.tile(lines(contacts.segments[sheet.contacts]), 2)
+    distance = shapely.distance(tile, gates)
+    in_tile = shapely.intersects(grow(tile, rules.crack), sheet.shapes)
+    inner = (distance <= rules.apron - rules.radius) & in_tile[links[:, 1]]
+    outer = ~inner & (distance < rules.apron)
+
+    # A straight line from the tile that enters a piece at a gate has only so much length left.
+    reach = shapely.buffer(gates[outer], rules.apron - distance[outer], quad_segs=6)
+    within = [merge(reach[links[outer, 1] == piece]) for piece in range(len(in_tile))]
+    trimmed = intersect(sheet.shapes, within)
+
+    claimed = ~in_tile
+    for seed in np.argsort(shapely.distance(sheet.shapes, tile.centroid), kind="stable"):
+        if claimed[seed]:
+            continue
+        first = np.arange(len(claimed)) == seed
+        core = _spread(first, claimed, links[inner], distance[inner], np.r_[fights, fights[:, ::-1]])
+        claimed |= core
+        shapes = np.where(core, sheet.shapes, trimmed)
+        upper = intersect(places, shapes[fights[:, 1]])
+        left = fights[shapely.dwithin(upper, shapes[fights[:, 0]], rules.crack)]
+        kept = _spread(
+            core, shapely.area(shapes) == 0, links[outer], distance[outer], np.r_[left, left[:, ::-1]]
+        )
+        among = sheet.contacts[kept[joins].all(axis=1)]
+        yield Sheet(sheet.tile, sheet.window, sheet.members[kept], shapes[kept], sheet.planes[kept], among)

@@ -1,0 +1,135 @@
+"""Levels built in code. A level is a list of (n, 3, 3) triangle arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+import shapely
+from soundness import assert_sound, cell_at
+
+from navmesh_baker.core import Agent, Settings, bake
+
+
+def quad(a, b, c, d):
+    return np.array([[a, b, c], [a, c, d]], float)
+
+
+def floor(x0, y0, x1, y1, z=0.0, z1=None):
+    """Single-sided and facing up. With z1 it is a ramp that climbs along x."""
+    z1 = z if z1 is None else z1
+    return quad((x0, y0, z), (x1, y0, z1), (x1, y1, z1), (x0, y1, z))
+
+
+def wall(x0, y0, x1, y1, z0=0.0, z1=3.0):
+    """No thickness; it faces to the right of its direction."""
+    return quad((x0, y0, z0), (x1, y1, z0), (x1, y1, z1), (x0, y0, z1))
+
+
+def flipped(triangles):
+    return triangles[:, ::-1]
+
+
+def loft(bottom, top):
+    """The closed solid between two convex counter-clockwise rings."""
+    n = len(bottom)
+    sides = [quad(bottom[i], bottom[(i + 1) % n], top[(i + 1) % n], top[i]) for i in range(n)]
+    caps = [[top[0], top[i], top[i + 1]] for i in range(1, n - 1)]
+    caps += [[bottom[0], bottom[i + 1], bottom[i]] for i in range(1, n - 1)]
+    return np.concatenate([*sides, np.array(caps, float)])
+
+
+def prism(ring, z0, z1):
+    return loft([(x, y, z0) for x, y in ring], [(x, y, z1) for x, y in ring])
+
+
+def box(x0, y0, x1, y1, z0, z1, taper=0.0):
+    def ring(inset, z):
+        a, b, c, d = x0 + inset, y0 + inset, x1 - inset, y1 - inset
+        return [(a, b, z), (c, b, z), (c, d, z), (a, d, z)]
+
+    return loft(ring(0, z0), ring(taper, z1))
+
+
+def pole(x, y, radius, z0=0.0, z1=3.0, sides=12):
+    angles = np.arange(sides) * 2 * np.pi / sides
+    return prism(np.column_stack([x + radius * np.cos(angles), y + radius * np.sin(angles)]), z0, z1)
+
+
+def spiral(inner, outer, steps, per_turn, rise):
+    def tread(k):
+        a, b = k * 2 * np.pi / per_turn, (k + 1) * 2 * np.pi / per_turn
+        ring = [(r * np.cos(t), r * np.sin(t)) for r, t in ((inner, a), (outer, a), (outer, b), (inner, b))]
+        return prism(ring, (k + 1) * rise - 0.05, (k + 1) * rise)
+
+    return [tread(k) for k in range(steps)]
+
+
+def terrain(height, size, cells):
+    x, y = np.meshgrid(*[np.linspace(0, size, cells + 1)] * 2, indexing="ij")
+    p = np.dstack([x, y, height(x, y)])
+    a, b, c, d = p[:-1, :-1], p[1:, :-1], p[1:, 1:], p[:-1, 1:]
+    return np.concatenate([np.stack(t, axis=2).reshape(-1, 3, 3) for t in ((a, b, c), (a, c, d))])
+
+
+def indexed(level):
+    vertices = np.concatenate(level).reshape(-1, 3)
+    return vertices, np.arange(len(vertices)).reshape(-1, 3)
+
+
+@dataclass(frozen=True)
+class Placement:
+    degrees: float = 0.0
+    offset: tuple = (0.0, 0.0, 0.0)
+
+    def __call__(self, points):
+        c, s = np.cos(np.radians(self.degrees)), np.sin(np.radians(self.degrees))
+        return np.asarray(points, float) @ np.array([[c, s, 0], [-s, c, 0], [0, 0, 1]]) + self.offset
+
+
+HOME = Placement()
+everywhere = pytest.mark.parametrize(
+    "place",
+    [
+        HOME,
+        Placement(45, (0.013, 0.071, 0.03)),
+        Placement(17.3, (-7.77, 3.21, -2.5)),
+        Placement(118, (5000.1, -4000.7, 120.3)),
+    ],
+    ids=["aligned", "diagonal", "skewed", "5km"],
+)
+
+
+class Baked:
+    """A level that is placed, baked and checked, and asked about in its own coordinates."""
+
+    def __init__(self, level, place=HOME, objects=None, rasteriser=None, agent=None, **settings):
+        vertices, triangles = indexed(level)
+        settings = Settings(agent=agent or Agent(), **{"min_island": 0.0} | settings)
+        self.place = place
+        self.mesh = bake(place(vertices), triangles, settings, objects=objects, rasteriser=rasteriser)
+        assert_sound(self.mesh)
+
+    def cell(self, point):
+        return cell_at(self.mesh, self.place(point))[0]
+
+    def height(self, point):
+        return cell_at(self.mesh, self.place(point))[1] - self.place.offset[2]
+
+    def covers(self, point):
+        return self.cell(point) is not None
+
+    def joins(self, a, b):
+        """Both points must be on the mesh."""
+        seen, edge = {-1}, [self.cell(a)]
+        assert self.covers(a), f"no mesh at {a}"
+        assert self.covers(b), f"no mesh at {b}"
+        while edge:
+            seen.update(edge)
+            edge = {other for cell in edge for other in self.mesh.neighbors[cell]} - seen
+        return self.cell(b) in seen
+
+    def plan(self, z):
+        """The cells that lie at one height, as one shape in world coordinates."""
+        rings = [self.mesh.vertices[list(cell)] for cell in self.mesh.cells]
+        level = [ring[:, :2] for ring in rings if np.abs(ring[:, 2] - self.place.offset[2] - z).max() < 0.01]
+        return shapely.union_all([shapely.Polygon(ring) for ring in level])

@@ -1,0 +1,123 @@
+"""Seeded random levels hold the format's rules and agree with answers found another way."""
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from levels import Baked, Placement, box, floor, pole, wall
+
+from navmesh_baker.core import Agent, SceneObject
+
+seeded = settings(max_examples=25, derandomize=True, deadline=None, database=None)
+seeds = st.integers(0, 2**32 - 1)
+
+
+def scatter(random, triangles, snap):
+    offset = (*random.uniform(-6, 6, 2), 0)
+    if snap:  # Edges then coincide, as they do in levels built on a grid.
+        return Placement(90 * random.integers(4), np.round(offset))(triangles).round(9)
+    return Placement(random.uniform(0, 360), offset)(triangles)
+
+
+def random_level(seed):
+    random = np.random.default_rng(seed)
+    snap = random.random() < 0.5
+    level = [floor(-8, -8, 8, 8)]
+    for _ in range(random.integers(4, 16)):
+        x, y, z = (
+            np.ceil(random.uniform(0.1, [5, 4, 3.5]) * 5) / 5 if snap else random.uniform(0.1, [5, 4, 3.5])
+        )
+        options = [
+            box(0, 0, x, y, 0, z),
+            box(0, 0, x, y, z, z + 0.2),
+            box(0, 0, x + 0.6, y + 0.6, 0, z / 6, 0.2),
+            floor(0, 0, x + 1, y, 0, z),
+            np.concatenate([floor(-z * 1.5, 0, 0, 1.6, 0, z), floor(0, -y, x + 1, y + 1.6, z)]),
+            np.concatenate(
+                [box(0.3 * k, 0, 0.3 * k + 0.3, y, 0, 0.2 * k + 0.2) for k in range(int(z * 5) + 1)]
+            ),
+            wall(0, 0, x, 0, 0, z),
+            pole(0, 0, y / 8, 0, z, 7),
+        ]
+        level.append(scatter(random, options[random.integers(len(options))], snap))
+    return level
+
+
+def stands_clear(level, point, agent):
+    """Brute force: no face passes between step and head height within the radius of a point."""
+    corners = np.concatenate(level)
+    share = np.random.default_rng(0).dirichlet((0.5, 0.5, 0.5), 300)
+    samples = np.einsum("sk,tkd->tsd", share, corners).reshape(-1, 3) - point
+    near = np.hypot(samples[:, 0], samples[:, 1]) < agent.radius - 0.02
+    # Within the radius the ground may itself climb by its slope and by steps.
+    return not (
+        near
+        & (samples[:, 2] > 2 * agent.max_step + agent.radius)
+        & (samples[:, 2] < agent.height - agent.max_step - agent.radius / 2)
+    ).any()
+
+
+@seeded
+@given(seeds, st.sampled_from([0.0, 0.15, 0.3, 0.7]))
+def test_rooms_boxes_and_ramps_give_sound_meshes(seed, radius):
+    level, agent = random_level(seed), Agent(radius=radius, height=2.0, max_step=0.3)
+    surface = Baked(level, agent=agent).mesh.surface
+    middles = surface.vertices[surface.triangles].mean(axis=1)
+    assert all(stands_clear(level, middle, agent) for middle in middles[:: len(middles) // 20 + 1])
+
+
+@seeded
+@given(seeds, st.sampled_from([0.1, 0.3, 0.6]))
+def test_flat_room_matches_its_plan_eroded(seed, radius):
+    random = np.random.default_rng(seed)
+    things = [scatter(random, box(0, 0, *random.uniform(0.1, 4, 2), -0.1, 2.5), seed % 2) for _ in range(12)]
+    blocked = shapely.union_all(
+        [shapely.multipoints(thing.reshape(-1, 3)[:, :2]).convex_hull for thing in things]
+    )
+    free = shapely.box(-8, -8, 8, 8).difference(blocked)
+    plan = Baked([floor(-8, -8, 8, 8), *things], agent=Agent(radius=radius)).plan(0)
+    assert free.buffer(0.009 - radius, quad_segs=32).covers(plan)
+    roomy = free.buffer(-radius - 0.01, quad_segs=32)
+    assert plan.area > 0.99 * roomy.area
+    for part in shapely.get_parts(roomy):
+        assert sum(piece.intersection(part).area > 0 for piece in shapely.get_parts(plan)) == 1
+
+
+@settings(seeded, max_examples=8)
+@given(seeds)
+def test_same_bytes_in_any_order(tmp_path_factory, seed):
+    folder, random = tmp_path_factory.mktemp("order"), np.random.default_rng(seed)
+    level = list(enumerate(random_level(seed)))
+    for name in ("a.json", "b.json"):
+        objects = [SceneObject(f"thing {index}", len(thing)) for index, thing in level]
+        Baked([thing for _, thing in level], objects=objects).mesh.save(folder / name)
+        level = [
+            (level[i][0], np.roll(random.permutation(level[i][1]), 1, axis=1))
+            for i in random.permutation(len(level))
+        ]
+    assert (folder / "a.json").read_bytes() == (folder / "b.json").read_bytes()
+
+
+@seeded
+@given(seeds)
+def test_floors_keep_the_reach_of_the_automatic_split(seed):
+    level = random_level(seed)
+    names = np.random.default_rng(seed).choice(np.array(["Ground", "Upper", None]), len(level))
+    objects = [
+        SceneObject(str(i), len(thing), floor=name)
+        for i, (thing, name) in enumerate(zip(level, names, strict=True))
+    ]
+    automatic, named = Baked(level).mesh, Baked(level, objects=objects).mesh
+    assert named.island.max() == automatic.island.max()
+    assert named.area == pytest.approx(automatic.area, rel=0.005)
+
+
+@seeded
+@given(seeds)
+def test_the_render_drops_only_what_the_exact_tests_would(seed):
+    level = random_level(seed)
+    blind = Baked(level, rasteriser=lambda *_: (np.empty(0, int), np.empty(0, int))).mesh
+    seeing = Baked(level).mesh
+    assert seeing.island.max() == blind.island.max()
+    assert seeing.area == pytest.approx(blind.area, rel=0.001)
