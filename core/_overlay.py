@@ -13,13 +13,14 @@ import shapely
 from ._shapes import polygons_of
 from ._tolerances import GRID, SAGITTA, SKIN, SPECK
 
-_AREAS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+_Kind = shapely.GeometryType
 
 
 def _areas(result: Any) -> Any:
     """Without the lines and points that are left where shapes only touch."""
     shapes = np.array(result, object, ndmin=1)
-    for index in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), _AREAS)):
+    kind = shapely.get_type_id(shapes)
+    for index in np.flatnonzero((kind != _Kind.POLYGON) & (kind != _Kind.MULTIPOLYGON)):
         shapes[index] = shapely.MultiPolygon(list(polygons_of(shapes[index])[0]))
     return shapes if isinstance(result, np.ndarray) else shapes[0]
 

@@ -9,8 +9,8 @@ from heapq import heappop, heappush
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, Shapes
-from .._overlay import grow, intersect, merge
+from .._arrays import Floats, Ints, Mask, Shapes, groups
+from .._overlay import grow, intersect
 from .._shapes import lines
 from .contacts import Contacts
 from .rules import Rules
@@ -34,6 +34,19 @@ def _spread(taken: Mask, barred: Mask, links: Ints, distance: Floats, rivals: In
     return taken
 
 
+def _in_reach(shapes: Shapes, links: Ints, gates: Shapes, left: Floats) -> Shapes:
+    """A straight line from the tile that enters a piece at a gate has only so much length left."""
+    ends, gate = shapely.get_coordinates(gates, return_index=True)
+    angles = np.arange(16) * np.pi / 8
+    rims = ends[:, None] + left[gate, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    trimmed = np.full(len(shapes), shapely.Polygon(), object)
+    for piece, own in groups(links[gate, 1]):
+        # The gates from one neighbour lie along one border, so a hull adds little to their reach.
+        fans = [rims[own[same]].reshape(1, -1, 2) for _, same in groups(links[gate[own], 0])]
+        trimmed[piece] = shapely.union_all([shapely.convex_hull(lines(fan))[0] for fan in fans])
+    return intersect(shapes, trimmed)
+
+
 def untangle(
     sheet: Sheet, contacts: Contacts, clashing: Ints, places: Shapes, rules: Rules
 ) -> Iterator[Sheet]:
@@ -51,10 +64,7 @@ def untangle(
     inner = (distance <= rules.apron - rules.radius) & in_tile[links[:, 1]]
     outer = ~inner & (distance < rules.apron)
 
-    # A straight line from the tile that enters a piece at a gate has only so much length left.
-    reach = shapely.buffer(gates[outer], rules.apron - distance[outer], quad_segs=6)
-    within = [merge(reach[links[outer, 1] == piece]) for piece in range(len(in_tile))]
-    trimmed = intersect(sheet.shapes, within)
+    trimmed = _in_reach(sheet.shapes, links[outer], gates[outer], rules.apron - distance[outer])
 
     claimed = ~in_tile
     for seed in np.argsort(shapely.distance(sheet.shapes, tile.centroid), kind="stable"):
