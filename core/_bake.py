@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats
 from ._cells.assemble import assemble
 from ._errors import NavmeshError
 from ._navmesh import Navmesh
@@ -15,9 +14,10 @@ from ._overlay import erode
 from ._settings import SceneObject, Settings
 from ._shapes import polygons_of
 from ._surface.contacts import find_contacts
+from ._surface.floors import split_floors
 from ._surface.hints import hints
 from ._surface.islands import choose_islands
-from ._surface.layers import Layers, stack_layers
+from ._surface.layers import stack_layers
 from ._surface.outlines import Patch, trace_patches
 from ._surface.pieces import Pieces, cut_pieces, plane_leaders
 from ._surface.plan import read_plan
@@ -31,7 +31,7 @@ from ._surface.simplify import simplify
 from ._surface.soup import Soup, make_soup
 from ._surface.survey import survey
 from ._surface.tiling import find_sheets
-from ._tolerances import GRID
+from ._tolerances import GRID, SKIN, SPECK
 
 Progress = Callable[[str, float], None]
 
@@ -81,8 +81,12 @@ def bake(
         patches += trace_patches(sheet, pieces, rules)
     if not (regions := _regions(patches, soup, rules, settings)):
         raise no_room
+    regions, connections = _simplified(regions, rules.storey, rules.radius, SKIN / 2)
+    if soup.floor_names:
+        regions = [part for region in regions for part in split_floors(region, pieces.floor)]
+        regions, connections = _simplified(regions, rules.storey, 0.0, 2 * GRID)
 
-    layers = _layers(regions, rules.storey, settings, soup.floor_names, soup.origin)
+    layers = stack_layers(regions, connections, soup.floor_names, soup.origin)
     mesh = assemble(layers, contacts, settings, stage("Building cells", 0.8, 1))
     stage("Done", 1, 1)(0)
     return replace(mesh, warnings=tuple(warnings))
@@ -106,7 +110,9 @@ def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Setting
         regions = [region for region, kept in zip(regions, keep, strict=True) if kept]
     if not regions:
         raise _nothing(_no_room(settings), [])
-    return assemble(_layers(regions, 1.0, settings, (), origin), None, settings, lambda _: None)
+    radius = settings.agent.radius
+    regions, connections = _simplified(regions, 1.0, radius, SPECK if radius else 2 * GRID)
+    return assemble(stack_layers(regions, connections, (), origin), None, settings, lambda _: None)
 
 
 def _no_room(settings: Settings) -> str:
@@ -157,11 +163,8 @@ def _regions(patches: list[Patch], soup: Soup, rules: Rules, settings: Settings)
     )
 
 
-def _layers(
-    regions: list[Region], storey: float, settings: Settings, floors: Sequence[str], origin: Floats
-) -> Layers:
+def _simplified(regions: list[Region], storey: float, radius: float, speck: float) -> tuple[list[Region], Seams]:
     shapes = np.array([region.shape for region in regions], object)
     connections = find_seams(shapes, [region.heights for region in regions], storey)[0]
-    simple = simplify(shapes, connections, settings.agent.radius)
-    regions = [replace(region, shape=shape) for region, shape in zip(regions, simple, strict=True)]
-    return stack_layers(regions, connections, floors, origin)
+    simple = simplify(shapes, connections, radius, speck)
+    return [replace(region, shape=shape) for region, shape in zip(regions, simple, strict=True)], connections

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ._shapes import polygons_of
+from ._arrays import Shapes
+from ._shapes import lines, polygons_of, segments_of
 from ._tolerances import GRID, SAGITTA, SKIN, SPECK
 
 _Kind = shapely.GeometryType
@@ -36,6 +37,12 @@ def subtract(shapes: Any, others: Any) -> Any:
 
 def intersect(shapes: Any, others: Any) -> Any:
     return _areas(shapely.intersection(shapes, others, grid_size=GRID))
+
+
+def faces_of(borders: Any) -> Shapes:
+    """The polygons that lines enclose. Those that meet have the very same edges."""
+    network = shapely.multilinestrings(lines(segments_of(borders)[0]))
+    return polygons_of(shapely.polygonize(shapely.get_parts(shapely.union_all([network], grid_size=GRID))))[0]
 
 
 def grow(shapes: Any, distance: float) -> Any:

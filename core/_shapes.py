@@ -1,5 +1,6 @@
 """Conversions between shapely geometries and arrays."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,14 @@ def rings_of(polygon: Any) -> list[Floats]:
     return [
         shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shapely.orient_polygons(polygon))
     ]
+
+
+def from_rings(rings: Sequence[Floats]) -> Shapes:
+    """A polygon with no holes for each ring of points."""
+    if not rings:
+        return np.empty(0, object)
+    index = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+    return np.asarray(shapely.polygons(shapely.linearrings(np.concatenate(rings), indices=index)))
 
 
 def lines(points: Floats) -> Shapes:

@@ -22,6 +22,8 @@ from .subdivision import Point, Subdivision, is_convex
 _PARTNER_RANGE = 12.0
 _VERTEX_RANGE = 1.5
 _PARTNERS = 4
+# A portal that passed a vertex more closely would leave a cell too thin to survive rounding.
+_GRAZE = 10 * GRID
 
 
 @dataclass(frozen=True)
@@ -75,18 +77,31 @@ def _closest(mesh: Subdivision, notch: int, reach: float) -> _Hit:
     )
 
 
+def _sight(mesh: Subdivision, a: Point, b: Point) -> tuple[Floats, Floats, Floats]:
+    """The edges near the line from a to b, and how far their ends are along it and to its left."""
+    ends = np.array([a, b])
+    edges = mesh.segments[mesh.within(ends.min(axis=0) - _GRAZE, ends.max(axis=0) + _GRAZE)]
+    direction = (ends[1] - ends[0]) / math.dist(a, b)
+    return edges, dot(direction, edges - ends[0]), cross(direction, edges - ends[0])
+
+
+def _aim(mesh: Subdivision, a: Point, b: Point) -> Point:
+    """Where a portal from a toward b ends: at the first vertex that it would graze, if any."""
+    edges, along, left = _sight(mesh, a, b)
+    grazed = (np.abs(left) <= _GRAZE) & (along > _GRAZE) & (along < math.dist(a, b) - _GRAZE)
+    if not grazed.any():
+        return b
+    x, y = edges[grazed][along[grazed].argmin()].tolist()
+    return x, y
+
+
 def _sees(mesh: Subdivision, a: Point, b: Point) -> bool:
-    sight = np.array([a, b])
-    edges = mesh.segments[mesh.within(sight.min(axis=0), sight.max(axis=0))]
-    length = math.dist(a, b)
-    direction = (sight[1] - sight[0]) / length
-    along, left = dot(direction, edges - sight[0]), cross(direction, edges - sight[0])
-    grazed = (np.abs(left) <= 10 * GRID) & (along > GRID) & (along < length - GRID)
+    edges, along, left = _sight(mesh, a, b)
     crossing = left[:, 0] * left[:, 1] < 0
-    crossing &= ~((edges == sight[0]).all(axis=2) | (edges == sight[1]).all(axis=2)).any(axis=1)
+    crossing &= ~((edges == a).all(axis=2) | (edges == b).all(axis=2)).any(axis=1)
     along, left = along[crossing], left[crossing]
     at = along[:, 0] + (along[:, 1] - along[:, 0]) * left[:, 0] / (left[:, 0] - left[:, 1])
-    return not grazed.any() and not ((at > 0) & (at < length)).any()
+    return not ((at > 0) & (at < math.dist(a, b))).any() and _aim(mesh, a, b) == b
 
 
 def _first_visible(mesh: Subdivision, here: Point, hit: Point, end: Point) -> Point:
@@ -133,7 +148,8 @@ def _resolve(mesh: Subdivision, notch: int, hit: _Hit) -> None:
     is_portal = mesh.twin[hit.edge] >= 0
     ends = [mesh.start[hit.edge], mesh.end[hit.edge]]
     reach = math.inf if is_portal else _VERTEX_RANGE * hit.distance + SPECK
-    vertices = [_first_visible(mesh, here, hit.point, end) for end in ends if math.dist(here, end) <= reach]
+    near = [end for end in ends if math.dist(here, end) <= reach]
+    vertices = [_aim(mesh, here, _first_visible(mesh, here, hit.point, end)) for end in near]
     for vertex in sorted(vertices, key=lambda vertex: math.dist(here, vertex)):
         if _resolves(mesh, notch, vertex) and mesh.connect(here, vertex):
             return
@@ -146,8 +162,12 @@ def _resolve(mesh: Subdivision, notch: int, hit: _Hit) -> None:
             mesh.connect(here, vertex)
         return
     target = min(ends, key=lambda end: math.dist(end, hit.point))
-    if math.dist(target, hit.point) > 4 * GRID:
-        mesh.split(hit.edge, target := hit.point)
+    if math.dist(target, hit.point) > _GRAZE:
+        target = hit.point
+    if (grazed := _aim(mesh, here, target)) != target and mesh.connect(here, grazed):
+        return
+    if target not in ends:
+        mesh.split(hit.edge, target)
     mesh.connect(here, target)
 
 
@@ -162,10 +182,11 @@ def decompose(polygon: shapely.Polygon) -> list[Floats]:
     if notches:
         _pair_up(mesh, notches, ranges)
     for notch in sorted(notches, key=ranges.__getitem__):
-        # Portals from elsewhere may have split the corner since, and left either part a notch.
-        for corner in list(mesh.corners[mesh.start[notch]]):
-            if mesh.is_notch(corner):
-                _resolve(mesh, corner, _closest(mesh, corner, ranges[notch] + SPECK))
+        # A portal may leave either part of the corner a notch: one from elsewhere, or one that grazed.
+        corners, count = mesh.corners[mesh.start[notch]], 0
+        while len(corners) > count and (corner := next(filter(mesh.is_notch, corners), None)) is not None:
+            count = len(corners)
+            _resolve(mesh, corner, _closest(mesh, corner, ranges[notch] + SPECK))
 
     portals = [edge for edge, twin in enumerate(mesh.twin) if edge < twin]
     for portal in sorted(portals, key=lambda edge: -math.dist(mesh.start[edge], mesh.end[edge])):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -27,8 +28,11 @@ def assemble(
     region = np.repeat(np.arange(len(built)), [len(cells) for cells in built])
     rings = [np.round(cell, DIGITS) for cells in built for cell in cells]
     welded = weld(rings, region, layers)
+    # Welding closes a cell that was only a speck wide; its two neighbours then meet.
+    real = [len(ring) > 2 for ring in welded.rings]
+    cells, region = list(compress(welded.rings, real)), region[real]
     report(0.5)
-    surface = lay_surface([welded.vertices[ring, :2] for ring in welded.rings], region, layers, contacts)
+    surface = lay_surface([welded.vertices[ring, :2] for ring in cells], region, layers, contacts)
 
     def to_world(points: Floats) -> Floats:
         return np.round(points + layers.origin, DIGITS) + 0.0
@@ -37,8 +41,8 @@ def assemble(
         builder=settings.builder,
         agent=settings.agent,
         vertices=to_world(welded.vertices),
-        cells=tuple(map(tuple, welded.rings)),
-        neighbors=find_neighbors(welded.rings),
+        cells=tuple(map(tuple, cells)),
+        neighbors=find_neighbors(cells),
         layer=layers.layer[region],
         layer_names=layers.names,
         surface=replace(surface, vertices=to_world(surface.vertices)),

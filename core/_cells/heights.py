@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, cross, groups
+from .._arrays import Floats, Ints, Shapes, groups
 from .._navmesh import Surface
-from .._shapes import lines, polygons_of, segments_of, thicken
+from .._overlay import faces_of
+from .._shapes import from_rings, lines, polygons_of, segments_of, thicken
 from .._surface.contacts import Contacts
 from .._surface.layers import Layers
 from .._surface.regions import Region
-from .._tolerances import GRID, OVERREACH, RISER, SPECK
+from .._tolerances import OVERREACH, RISER, SPECK
+from .triangulate import triangulate
 from .weld import weld
 
 
@@ -43,11 +45,7 @@ def _facets(cells: Shapes, breaks: list[shapely.Geometry]) -> tuple[Shapes, Ints
     """A region's cells cut along lines into polygons with no holes, and each one's cell."""
     if not breaks:
         return cells, np.arange(len(cells))
-    edges = segments_of(shapely.get_exterior_ring(cells))[0]
-    noded = shapely.union_all(
-        [shapely.multilinestrings([*lines(edges), *lines(segments_of(breaks)[0])])], grid_size=GRID
-    )
-    faces = polygons_of(shapely.polygonize(shapely.get_parts(noded)))[0]
+    faces = faces_of([*shapely.get_exterior_ring(cells), *breaks])
     face, cell = shapely.STRtree(cells).query(shapely.point_on_surface(faces), "intersects")
     face, first = np.unique(face, return_index=True)
     faces, cell = faces[face], cell[first]
@@ -56,31 +54,9 @@ def _facets(cells: Shapes, breaks: list[shapely.Geometry]) -> tuple[Shapes, Ints
     return np.concatenate([faces[~holed], parts]), np.concatenate([cell[~holed], cell[holed][source]])
 
 
-def _polygons(rings: Sequence[Floats]) -> Shapes:
-    index = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
-    return np.asarray(shapely.polygons(shapely.linearrings(np.concatenate(rings), indices=index)))
-
-
-def _triangulate(points: Floats, rings: list[list[int]]) -> tuple[Ints, Ints]:
-    """Counter-clockwise triangles that use every vertex of their ring, and each one's ring."""
-    sizes = np.array([len(ring) for ring in rings])
-    simple, larger = np.flatnonzero(sizes == 3), np.flatnonzero(sizes > 3)
-    triangles = np.array([rings[index] for index in simple], np.int64).reshape(-1, 3)
-    if not len(larger):
-        return triangles, simple
-    # The triangulation carries z along, so z carries each vertex's index.
-    tagged = np.column_stack([points, np.arange(len(points))])
-    shapes = _polygons([tagged[rings[index]] for index in larger])
-    parts, source = polygons_of(shapely.constrained_delaunay_triangles(shapes))
-    found = shapely.get_coordinates(parts, include_z=True)[:, 2].reshape(-1, 4)[:, :3].astype(np.int64)
-    a, b, c = points[found].transpose(1, 0, 2)
-    found = np.where((cross(b - a, c - a) < 0)[:, None], found[:, ::-1], found)
-    return np.concatenate([triangles, found]), np.concatenate([simple, larger[source]])
-
-
 def lay_surface(cells: Sequence[Floats], region: Ints, layers: Layers, contacts: Contacts | None) -> Surface:
     """The surface over cells given in plan, from the local origin."""
-    shapes = _polygons(cells)
+    shapes = from_rings(cells)
     rings: list[Floats] = []
     owners = []
     for index, own in groups(region):
@@ -91,6 +67,6 @@ def lay_surface(cells: Sequence[Floats], region: Ints, layers: Layers, contacts:
         owners.append(own[cell])
     cell = np.concatenate(owners)
     welded = weld(rings, region[cell], layers)
-    triangles, face = _triangulate(welded.vertices[:, :2], welded.rings)
+    triangles, face = triangulate(welded.vertices[:, :2], welded.rings)
     order = np.argsort(cell[face], kind="stable")
     return Surface(vertices=welded.vertices, triangles=triangles[order], cell=cell[face][order])

@@ -17,11 +17,10 @@ from .sheet import Sheet
 
 @dataclass(frozen=True, eq=False)
 class Patch:
-    """Where the agent's centre may stand, within one tile and one floor."""
+    """Where the agent's centre may stand, within one tile."""
 
     shape: shapely.Polygon  # on the grid
     sheet: Sheet
-    floor: int  # index into the floor names, or -1
 
 
 def _outline(sheet: Sheet, fences: Floats, crack: float) -> Any:
@@ -38,30 +37,12 @@ def _outline(sheet: Sheet, fences: Floats, crack: float) -> Any:
     return filled
 
 
-def _by_floor(shape: Any, sheet: Sheet, pieces: Pieces, crack: float) -> list[tuple[Any, int]]:
-    floor = pieces.floor[sheet.members]
-    *others, last = np.unique(floor)[::-1].tolist()
-    shares = []
-    for number in others:
-        own, foreign = (merge(sheet.shapes[side]) for side in (floor == number, floor < number))
-        claim = merge([own, subtract(grow(own, crack), foreign)])
-        claim = shapely.simplify(close_gaps(grow(grow(claim, -2 * SKIN), 2 * SKIN), 4 * SKIN), SPECK)
-        shares.append((intersect(shape, claim), number))
-        shape = subtract(shape, claim)
-    return [*shares, (shape, last)]
-
-
 def trace_patches(sheet: Sheet, pieces: Pieces, rules: Rules) -> list[Patch]:
-
     own = np.flatnonzero(np.isin(pieces.fenced, sheet.members))
     low, high = pieces.fences[own].min(axis=1), pieces.fences[own].max(axis=1)
     own = own[(high >= sheet.window[0]).all(axis=1) & (low <= sheet.window[1]).all(axis=1)]
     free = erode(_outline(sheet, pieces.fences[own], rules.crack), rules.radius)
-    parts = polygons_of(intersect(free, shapely.box(*sheet.tile.ravel())))[0]
-    if not len(parts):
-        return []
-    return [
-        Patch(part, sheet, floor)
-        for shape, floor in _by_floor(shapely.multipolygons(parts), sheet, pieces, rules.crack)
-        for part in polygons_of(shape)[0]
-    ]
+    if rules.radius < 4 * SKIN:
+        # There was too little erosion to take away the hairs that rounding leaves beside walls.
+        free = grow(grow(free, -4 * SKIN), 4 * SKIN)
+    return [Patch(part, sheet) for part in polygons_of(intersect(free, shapely.box(*sheet.tile.ravel())))[0]]

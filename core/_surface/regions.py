@@ -21,7 +21,7 @@ class Region:
 
     shape: shapely.Polygon
     patches: tuple[Patch, ...]  # none for a flat plan at height zero
-    floor: int = -1
+    floor: int = -1  # index into the floor names
 
     def heights(self, points: Floats) -> Floats:
         """The ground's height under (n, 2) points."""
@@ -75,12 +75,10 @@ def _cluster(count: int, seams: Seams, clashes: Ints) -> Ints:
 def weld_regions(patches: Sequence[Patch], seams: Seams, abutting: Ints) -> list[Region]:
     """`abutting` lists the pairs that touch in plan on different storeys; a union would join them."""
     shapes = np.array([patch.shape for patch in patches], object)
-    floor = np.array([patch.floor for patch in patches])
-    seams = seams[floor[seams.pairs[:, 0]] == floor[seams.pairs[:, 1]]]
     clashes = np.concatenate([overlaps(shapes, components(len(shapes), *seams.pairs.T)), abutting])
     regions = []
-    for first, members in groups(_cluster(len(shapes), seams, clashes)):
+    for _, members in groups(_cluster(len(shapes), seams, clashes)):
         whole = merge(shapes[members])
         own = tuple(patches[index] for index in members)
-        regions += [Region(shape, own, int(floor[first])) for shape in polygons_of(whole)[0]]
+        regions += [Region(shape, own) for shape in polygons_of(whole)[0]]
     return regions

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, norm
-from .._overlay import intersect
+from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, norm
+from .._overlay import grow, intersect, merge, subtract
 from .._shapes import boxes, lines, spots
 from .._tolerances import FLUSH, SPECK
 from .clipping import footprints, narrow, slab, stretch
@@ -80,11 +80,18 @@ def find_risers(soup: Soup, rules: Rules, steep: Mask, pieces: Pieces) -> tuple[
     relative[..., 2] -= middle[span, :1, 2] + share * run[span, None, 2]
     room = rules.step + FLUSH - np.abs(pairs[:, 0, :, 2] - pairs[:, 1, :, 2]).min(axis=1) / 2
     parts, kept = slab(relative, -room[span], room[span])
-    span, face, shapes = span[kept], face[kept], footprints(parts, SPECK)
+    peaks, peaked = slab(relative, room[span], room[span] + rules.step)
+    peaked, span, face, shapes = span[peaked], span[kept], face[kept], footprints(parts, SPECK)
 
     # Where the middle has no such face, the gap is a pit or something tall, and is not crossed.
     holds = shapely.dwithin(shapes, spots(middle.mean(axis=1))[span], rules.crack / 2)
     crossed = np.isin(span, span[holds])
-    shapes = intersect(shapes[crossed], footprints(quads, SPECK)[span[crossed]])
+    reach = footprints(quads, SPECK)
+    # A riser ends more than a crack short of what goes on climbing, or it would be a foothold.
+    peaks, peaked = footprints(peaks, SPECK), np.where(np.isin(peaked, span[holds]), peaked, -1)
+    for index, members in groups(peaked):
+        if index >= 0:
+            reach[index] = subtract(reach[index], grow(merge(peaks[members]), rules.crack))
+    shapes = intersect(shapes[crossed], reach[span[crossed]])
     real = shapely.area(shapes) > SPECK**2
     return faces[face[crossed]][real], shapes[real]

@@ -14,7 +14,7 @@ import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, label_rows, matches, norm
 from .._shapes import boxes, lines, rings_of
-from .._tolerances import DIGITS, GRID, OVERREACH, PASSAGE, SPECK
+from .._tolerances import DIGITS, GRID, OVERREACH, PASSAGE
 from .clipping import frame
 from .seams import Seams
 
@@ -82,6 +82,9 @@ def _read_rings(shapes: Shapes, connections: Seams) -> _Rings:
     along, left = (value[:, 0] for value in frame(edges[edge], ends[end, None]))
     on = (polygon[edge] == side[end]) & (np.abs(left) <= 3 * GRID)
     on &= (along > 0) & (along < norm(edges[edge, 1] - edges[edge, 0]))
+    on = np.flatnonzero(on)
+    on = on[np.argsort(np.abs(left[on]), kind="stable")]
+    on = on[np.unique(end[on], return_index=True)[1]]  # beside a corner, an end is near two edges
     source = np.r_[np.arange(len(ring)), edge[on]]
     rings = rings[source]
     rings.points[len(ring) :], rings.pinned[len(ring) :] = ends[end[on]], True
@@ -96,7 +99,7 @@ def _allowances(rings: _Rings, shapes: Shapes, radius: float) -> Floats:
     return np.clip(_SHARE * shapely.area(shapes) / (corners + 1), *np.multiply(_AREA, radius**2))
 
 
-def _moves(rings: _Rings, radius: float, allowance: Floats) -> _Moves:
+def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Moves:
     before, after = rings.shifted(-1), rings.shifted(1)
     a, b, c, d = (rings.points[index] for index in (before, slice(None), after, after[after]))
     turn = cross(b - a, c - b)
@@ -107,7 +110,7 @@ def _moves(rings: _Rings, radius: float, allowance: Floats) -> _Moves:
     share = np.clip(dot(b - a, c - a) / np.maximum(dot(c - a, c - a), GRID**2), 0, 1)
     depth = norm(a + (c - a) * share[:, None] - b)
     area = np.maximum(turn, 0) / 2
-    noise = depth <= (SPECK if radius else 2 * GRID)
+    noise = depth <= speck
     outward = notch & (np.maximum(rings.over[before], rings.over) + depth <= min(OVERREACH, radius / 20))
     lost = rings.lost[before] + rings.lost + area
     # A convex corner costs no portal, so it goes only to flatten a notch beside it.
@@ -170,13 +173,16 @@ def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
     return rings[np.delete(np.arange(len(rings.ring)), chosen)]
 
 
-def simplify(shapes: Shapes, connections: Seams, radius: float) -> list[shapely.Polygon]:
-    """The polygons with fewer vertices, the same holes and the same connections."""
+def simplify(shapes: Shapes, connections: Seams, radius: float, speck: float) -> list[shapely.Polygon]:
+    """The polygons with fewer vertices, the same holes and the same connections.
+
+    A vertex within `speck` of the line through its neighbours is noise, whichever side it is on.
+    """
     rings = _read_rings(shapes, connections)
     allowances = _allowances(rings, shapes, radius)
     simple: dict[int, shapely.Polygon] = {}
     while len(rings.ring):
-        moves = _moves(rings, radius, allowances[rings.polygon])
+        moves = _moves(rings, radius, speck, allowances[rings.polygon])
         chosen = _choose(rings, moves)
         busy = rings.polygon[chosen]
         rings = _apply(rings, moves, chosen)
