@@ -1,6 +1,6 @@
-# Three environments: .venv has Blender 4.5 and the linters, .venv-bpy5 has Blender 5.2, and
-# .venv-core has no Blender and the oldest libraries that the extension meets (Blender 4.2's numpy
-# and the bundled shapely).
+# Three environments: .venv has Blender 4.5 and the linters, .venv-bpy5 has Blender 5.2 and the
+# newest libraries, and .venv-core has no Blender and the oldest libraries that the extension meets
+# (Blender 4.2's numpy and the bundled shapely).
 
 .PHONY: demo test lint test-bpy4 test-core test-bpy5 dist
 
@@ -16,14 +16,15 @@ lint: .venv/installed
 	.venv/bin/pyright
 
 test-bpy4: .venv/installed
-	.venv/bin/pytest
+	.venv/bin/pytest tests/addon tests/cli
 
 test-core: .venv-core/installed
-	.venv-core/bin/pytest tests/core tests/cli
+	.venv-core/bin/pytest -n auto tests/core tests/cli
 
 test-bpy5:
 	@if scripts/find-python 3.13 >/dev/null; then \
-		$(MAKE) .venv-bpy5/installed && .venv-bpy5/bin/pytest tests/addon; \
+		$(MAKE) .venv-bpy5/installed && .venv-bpy5/bin/pytest tests/addon \
+			&& .venv-bpy5/bin/pytest -n auto tests/core; \
 	elif [ -n "$$CI" ]; then \
 		exit 1; \
 	else \

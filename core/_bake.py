@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from shapely.errors import GEOSException
 
+from ._arrays import Floats
 from ._cells.assemble import assemble
-from ._errors import NavmeshError
+from ._errors import NavmeshError, Unsound
 from ._navmesh import Navmesh
 from ._overlay import erode
 from ._settings import SceneObject, Settings
@@ -23,10 +26,9 @@ from ._surface.pieces import Pieces, cut_pieces, plane_leaders
 from ._surface.plan import read_plan
 from ._surface.raster import Rasteriser, rasterise
 from ._surface.rays import check_depth
-from ._surface.regions import Region, weld_regions
+from ._surface.regions import Region, form_regions
 from ._surface.risers import find_risers
 from ._surface.rules import Rules, make_rules
-from ._surface.seams import Seams, find_seams
 from ._surface.simplify import simplify
 from ._surface.soup import Soup, make_soup
 from ._surface.survey import survey
@@ -53,43 +55,9 @@ def bake(
 
     Raises NavmeshError for input that cannot be baked, or if nothing is walkable.
     """
-    settings = settings or Settings()
-
-    def stage(name: str, start: float, end: float) -> Callable[[float], None]:
-        return lambda done: progress(name, start + done * (end - start)) if progress else None
-
     soup = make_soup(vertices, triangles, objects)
     check_depth(soup)
-    rules = make_rules(soup, settings)
-    warnings = hints(soup, settings)
-    if not rules.gentle.any():
-        raise _nothing(
-            f"no face points up with a slope of {settings.agent.max_slope:g} degrees or less", warnings
-        )
-    no_room = _nothing(_no_room(settings), warnings)
-
-    pieces = _free_ground(
-        soup, rules, rasteriser or rasterise, stage("Rendering", 0, 0.15), stage("Cutting", 0.15, 0.5)
-    )
-    if not len(pieces.shapes):
-        raise no_room
-    contacts = find_contacts(pieces, rules)
-    sheets = find_sheets(pieces, contacts, rules)
-    patches: list[Patch] = []
-    for done, sheet in enumerate(sheets):
-        stage("Outlining", 0.55, 0.75)(done / len(sheets))
-        patches += trace_patches(sheet, pieces, rules)
-    if not (regions := _regions(patches, soup, rules, settings)):
-        raise no_room
-    regions, connections = _simplified(regions, rules.storey, rules.radius, SKIN / 2)
-    if soup.floor_names:
-        regions = [part for region in regions for part in split_floors(region, pieces.floor)]
-        regions, connections = _simplified(regions, rules.storey, 0.0, 2 * GRID)
-
-    layers = stack_layers(regions, connections, soup.floor_names, soup.origin)
-    mesh = assemble(layers, contacts, settings, stage("Building cells", 0.8, 1))
-    stage("Done", 1, 1)(0)
-    return replace(mesh, warnings=tuple(warnings))
+    return _persist(lambda tried: _bake_soup(soup, tried, rasteriser or rasterise, progress), settings)
 
 
 def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Settings | None = None) -> Navmesh:
@@ -99,19 +67,68 @@ def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Setting
     >>> bake_polygon(room)
     <Navmesh: 4 cells, 1 layers, 44.0 m2>
     """
-    settings = settings or Settings()
     shape, origin = read_plan(plan)
-    shapes = polygons_of(shapely.set_precision(erode(shape, settings.agent.radius), GRID))[0]
+    return _persist(lambda tried: _bake_plan(shape, origin, tried), settings)
+
+
+def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings | None) -> Navmesh:
+    """A result that fails its check comes of a coincidence in rounding, which a nudge breaks."""
+    settings = settings or Settings()
+    agent, fault = settings.agent, None
+    for nudge in (0.0, 1.3 * SPECK, 3.7 * SPECK):
+        radius = agent.radius + (nudge if agent.radius < 1 else -nudge)
+        try:
+            return replace(attempt(replace(settings, agent=replace(agent, radius=radius))), agent=agent)
+        except (Unsound, GEOSException) as error:
+            fault = error
+    raise NavmeshError(
+        f"The bake failed its own check: {fault}. Changing the agent's radius by a few millimetres "
+        "may get round it; please report the level."
+    ) from fault
+
+
+def _bake_soup(soup: Soup, settings: Settings, rasteriser: Rasteriser, progress: Progress | None) -> Navmesh:
+    def stage(name: str, start: float, end: float) -> Callable[[float], None]:
+        return lambda done: progress(name, start + done * (end - start)) if progress else None
+
+    rules = make_rules(soup, settings)
+    warnings = hints(soup, settings)
+    if not rules.gentle.any():
+        slope = settings.agent.max_slope
+        raise _nothing(f"no face points up with a slope of {slope:g} degrees or less", warnings)
+
+    pieces = _free_ground(soup, rules, rasteriser, stage("Rendering", 0, 0.15), stage("Cutting", 0.15, 0.5))
+    if not len(pieces.shapes):
+        raise _nothing(_no_room(settings), warnings)
+    contacts = find_contacts(pieces, rules)
+    sheets = find_sheets(pieces, contacts, rules)
+    patches: list[Patch] = []
+    for done, sheet in enumerate(sheets):
+        stage("Outlining", 0.55, 0.75)(done / len(sheets))
+        patches += trace_patches(sheet, pieces, rules)
+    if not (regions := form_regions(patches, soup, rules.storey, settings)):
+        raise _nothing(_no_room(settings), warnings)
+    regions, connections = simplify(regions, rules.storey, rules.radius, SKIN / 2)
+    if soup.floor_names:
+        regions = [part for region in regions for part in split_floors(region, pieces.floor)]
+        regions, connections = simplify(regions, rules.storey, 0.0, 2 * GRID)
+
+    layers = stack_layers(regions, connections, soup.floor_names, soup.origin)
+    mesh = assemble(layers, contacts, settings, stage("Building cells", 0.8, 1))
+    stage("Done", 1, 1)(0)
+    return replace(mesh, warnings=tuple(warnings))
+
+
+def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings) -> Navmesh:
+    radius = settings.agent.radius
+    shapes = polygons_of(shapely.set_precision(erode(shape, radius), GRID))[0]
     regions = [Region(part, ()) for part in shapes]
     if regions:
-        keep = choose_islands(
-            shapes, [r.heights for r in regions], np.empty((0, 2), np.int64), settings, origin, None
-        )
-        regions = [region for region, kept in zip(regions, keep, strict=True) if kept]
+        grounds, joined = [region.heights for region in regions], np.empty((0, 2), np.int64)
+        regions = list(compress(regions, choose_islands(shapes, grounds, joined, settings, origin, None)))
     if not regions:
         raise _nothing(_no_room(settings), [])
-    radius = settings.agent.radius
-    regions, connections = _simplified(regions, 1.0, radius, SPECK if radius else 2 * GRID)
+    regions, connections = simplify(regions, 1.0, radius, SPECK if radius else 2 * GRID)
     return assemble(stack_layers(regions, connections, (), origin), None, settings, lambda _: None)
 
 
@@ -140,31 +157,3 @@ def _free_ground(
     )
     risers, shapes = find_risers(soup, rules, exists & ~rules.gentle, pieces)
     return pieces + cut_pieces(soup, rules, leader, risers, shapes, lambda _: cutting(1))
-
-
-def _regions(patches: list[Patch], soup: Soup, rules: Rules, settings: Settings) -> list[Region]:
-    if not patches:
-        return []
-    shapes, grounds = (
-        np.array([patch.shape for patch in patches], object),
-        [patch.sheet.heights for patch in patches],
-    )
-    seams, abutting = find_seams(shapes, grounds, rules.storey)
-    keep = choose_islands(
-        shapes, grounds, seams.pairs, settings, soup.origin, None if soup.authored else soup
-    )
-    if not keep.any():
-        return []
-    renumbered, seams = np.cumsum(keep) - 1, seams[keep[seams.pairs[:, 0]]]
-    return weld_regions(
-        [patch for patch, kept in zip(patches, keep, strict=True) if kept],
-        Seams(renumbered[seams.pairs], seams.segments),
-        renumbered[abutting[keep[abutting].all(axis=1)]],
-    )
-
-
-def _simplified(regions: list[Region], storey: float, radius: float, speck: float) -> tuple[list[Region], Seams]:
-    shapes = np.array([region.shape for region in regions], object)
-    connections = find_seams(shapes, [region.heights for region in regions], storey)[0]
-    simple = simplify(shapes, connections, radius, speck)
-    return [replace(region, shape=shape) for region, shape in zip(regions, simple, strict=True)], connections

@@ -3,3 +3,7 @@
 
 class NavmeshError(ValueError):
     """Input that cannot be used. The message is one line: the cause, then the remedy."""
+
+
+class Unsound(NavmeshError):
+    """A result broke the format's rules. That is the baker's fault, and it tries again."""

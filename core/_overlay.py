@@ -41,7 +41,7 @@ def intersect(shapes: Any, others: Any) -> Any:
 
 def faces_of(borders: Any) -> Shapes:
     """The polygons that lines enclose. Those that meet have the very same edges."""
-    network = shapely.multilinestrings(lines(segments_of(borders)[0]))
+    network: Any = shapely.multilinestrings(lines(segments_of(borders)[0]))
     return polygons_of(shapely.polygonize(shapely.get_parts(shapely.union_all([network], grid_size=GRID))))[0]
 
 

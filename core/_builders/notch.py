@@ -14,7 +14,8 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, cross, dot, norm
-from .._errors import NavmeshError
+from .._errors import Unsound
+from .._shapes import spots
 from .._tolerances import GRID, SPECK, STRAIGHT
 from .subdivision import Point, Subdivision, is_convex
 
@@ -72,9 +73,7 @@ def _closest(mesh: Subdivision, notch: int, reach: float) -> _Hit:
             x, y = (here + points[best]).tolist()
             return _Hit(int(edges[best]), (x, y), float(distance[best]))
         reach *= 2
-    raise NavmeshError(
-        f"The outline is open near {mesh.start[notch]}; this is a fault of the baker, please report it."
-    )
+    raise Unsound("an outline is open")
 
 
 def _sight(mesh: Subdivision, a: Point, b: Point) -> tuple[Floats, Floats, Floats]:
@@ -121,7 +120,7 @@ def _first_visible(mesh: Subdivision, here: Point, hit: Point, end: Point) -> Po
 
 def _pair_up(mesh: Subdivision, notches: list[int], ranges: dict[int, float]) -> None:
     points = mesh.segments[notches, 0]
-    tree = shapely.STRtree(shapely.points(points))
+    tree = shapely.STRtree(spots(points))
     offers = set()
     for notch, here in zip(notches, points, strict=True):
         reach = _PARTNER_RANGE * ranges[notch]

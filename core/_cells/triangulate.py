@@ -30,7 +30,7 @@ def triangulate(points: Floats, rings: list[list[int]]) -> tuple[Ints, Ints]:
     sizes = np.array([len(ring) for ring in rings])
     larger = np.flatnonzero(sizes > 3)
     # The triangulation carries z along, so z carries each vertex's index.
-    tagged = np.column_stack([points, np.arange(len(points))])
+    tagged = np.column_stack([points, np.arange(len(points), dtype=float)])
     shapes = from_rings([tagged[rings[index]] for index in larger])
     valid = shapely.is_valid(shapes)
     parts, source = polygons_of(shapely.constrained_delaunay_triangles(shapes[valid]))
@@ -40,5 +40,7 @@ def triangulate(points: Floats, rings: list[list[int]]) -> tuple[Ints, Ints]:
 
     rest = [[*rings[index], index] for index in np.flatnonzero(sizes == 3)]
     rest += [[*ear, index] for index in larger[~valid] for ear in _clip_ears(points, rings[index])]
-    rows = np.vstack([np.column_stack([found, larger[valid][source]]), np.array(rest, np.int64).reshape(-1, 4)])
+    rows = np.vstack(
+        [np.column_stack([found, larger[valid][source]]), np.array(rest, np.int64).reshape(-1, 4)]
+    )
     return rows[:, :3], rows[:, 3]

@@ -4,10 +4,11 @@ import numpy as np
 import shapely
 
 from .._arrays import Ints, Mask, cross, dot, norm, spread
-from .._errors import NavmeshError
+from .._errors import Unsound
 from .._navmesh import Navmesh
+from .._shapes import lines, spots
 from .._surface.layers import Layers
-from .._tolerances import GRID, SPECK, STRAIGHT
+from .._tolerances import GRID, PASSAGE, SPECK, STRAIGHT
 
 
 def verify(mesh: Navmesh, region: Ints, layers: Layers) -> None:
@@ -16,10 +17,7 @@ def verify(mesh: Navmesh, region: Ints, layers: Layers) -> None:
     def require(sound: Mask, fault: str) -> None:
         if not sound.all():
             x, y, z = mesh.vertices[list(mesh.cells[sound.argmin()])].mean(axis=0)
-            raise NavmeshError(
-                f"The bake failed its own check near ({x:.2f}, {y:.2f}, {z:.2f}): {fault}. "
-                "Changing the agent's radius by a millimetre may get round it; please report the level."
-            )
+            raise Unsound(f"{fault} near ({x:.2f}, {y:.2f}, {z:.2f})")
 
     sizes = np.array([len(cell) for cell in mesh.cells])
     cell, rank = spread(sizes)
@@ -33,6 +31,17 @@ def verify(mesh: Navmesh, region: Ints, layers: Layers) -> None:
     bend = np.arctan2(cross(edges, edges[after]), dot(edges, edges[after]))
     slack = STRAIGHT + 6 * GRID / np.maximum(np.minimum(length, length[after]), GRID)
     require(np.bincount(cell, (bend < -slack) | (length == 0)) == 0, "a cell is not convex")
+
+    vertex = np.concatenate(mesh.cells)
+    key = np.unique(vertex * len(mesh.vertices) + vertex[after], return_inverse=True)[1]
+    require(np.bincount(cell, np.bincount(key)[key] > 1) == 0, "an edge is used twice")
+
+    wall = np.flatnonzero((np.concatenate(mesh.neighbors) < 0) & (length > PASSAGE))
+    walls = np.stack([points[wall], points[after[wall]]], axis=1)
+    middles = walls.mean(axis=1)
+    one, other = shapely.STRtree(lines(walls)).query(spots(middles), "dwithin", 10 * GRID)
+    missed = (one != other) & (np.abs(middles[one, 2] - middles[other, 2]) < mesh.agent.max_step)
+    require(np.bincount(cell[wall[one[missed]]], minlength=len(sizes)) == 0, "a portal is missing")
 
     wanted = shapely.area([each.shape for each in layers.regions])
     filled = np.abs(np.bincount(region, area) - wanted) <= SPECK * np.bincount(region, perimeter)

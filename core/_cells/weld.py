@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -26,7 +27,7 @@ def weld(rings: Sequence[Floats], region: Ints, layers: Layers) -> Welded:
     rows = np.column_stack([np.repeat(region, sizes), np.round(np.concatenate(rings), DIGITS)])
     vertex = label_rows(rows)
     rows = rows[np.unique(vertex, return_index=True)[1]]
-    home, points = rows[:, 0].astype(np.int64), rows[:, 1:]
+    home, points = rows[:, 0].astype(np.int64), rows[:, 1:].astype(float)
     indexed = [ring.tolist() for ring in np.split(vertex, np.cumsum(sizes)[:-1])]
     edges = {edge for ring in indexed for edge in zip(ring, ring[1:] + ring[:1], strict=True)}
     border = {edge for edge in edges if edge[::-1] not in edges}
@@ -47,17 +48,20 @@ def weld(rings: Sequence[Floats], region: Ints, layers: Layers) -> Welded:
         same += zip(chain[close].tolist(), chain[close + 1].tolist(), strict=True)
         for side, way in zip(links.pairs[index], (chain, chain[::-1]), strict=True):
             stops = np.flatnonzero(home[way] == side).tolist()
-            for first, last in zip(stops, stops[1:], strict=False):
+            for first, last in pairwise(stops):
                 between[int(way[first]), int(way[last])] = way[first + 1 : last].tolist()
 
     kept, final = np.unique(
         components(len(points), *np.array(same, np.int64).reshape(-1, 2).T), return_inverse=True
     )
-    renamed = final.tolist()
+    z = heights_of([each.heights for each in layers.regions], home[kept], points[kept])
+    vertices = np.column_stack([points[kept], np.round(z, DIGITS)])
+    # Regions that only touch at a corner have no connection, yet share that vertex.
+    label = label_rows(vertices)
+    vertices, renamed = vertices[np.unique(label, return_index=True)[1]], label[final].tolist()
     welded = []
     for ring in indexed:
         edges_around = zip(ring, ring[1:] + ring[:1], strict=True)
         full = [renamed[v] for edge in edges_around for v in (edge[0], *between.get(edge, ()))]
         welded.append([v for v, before in zip(full, full[-1:] + full[:-1], strict=True) if v != before])
-    z = heights_of([each.heights for each in layers.regions], home[kept], points[kept])
-    return Welded(np.column_stack([points[kept], z]), welded)
+    return Welded(vertices, welded)

@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from .._errors import NavmeshError
@@ -13,14 +14,22 @@ from . import json_format, svg
 FORMATS: dict[str, Callable[[Navmesh], str]] = {".json": json_format.dumps, ".svg": svg.dumps}
 
 
+def _unwritable(path: Path, error: OSError) -> NavmeshError:
+    return NavmeshError(f"Cannot write {str(path)!r}: {error.strerror}; choose another place.")
+
+
 def check_paths(paths: Iterable[str | os.PathLike[str]]) -> None:
     """Refuse paths that cannot be written, before any time is spent on a bake."""
     for path in map(Path, paths):
         if path.suffix.lower() not in FORMATS:
             raise NavmeshError(f"Cannot tell a format from {str(path)!r}; end it in {' or '.join(FORMATS)}.")
-        if os.path.isdir(path):
+        try:
+            is_folder, has_folder = path.is_dir(), path.parent.is_dir()
+        except OSError as error:
+            raise _unwritable(path, error) from error
+        if is_folder:
             raise NavmeshError(f"{str(path)!r} is a folder; name a file to write.")
-        if not os.path.isdir(path.parent):
+        if not has_folder:
             raise NavmeshError(
                 f"The folder {str(path.parent)!r} does not exist; create it or choose another."
             )
@@ -48,10 +57,8 @@ def save(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> None:
         for draft, target in drafts.items():
             draft.replace(target)
     except OSError as error:
-        raise NavmeshError(
-            f"Cannot write {str(target)!r}: {error.strerror}; choose another place."
-        ) from error
+        raise _unwritable(target, error) from error
     finally:
         for draft in drafts:
-            if os.path.exists(draft):
+            with suppress(OSError):
                 draft.unlink()

@@ -50,7 +50,8 @@ def dumps(mesh: Navmesh) -> str:
     pitch = size[1] * scale + _TITLE + _MARGIN
     height = math.ceil(pitch * math.ceil(count / columns))
     rows = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{height}" viewBox="0 0 {_WIDTH} {height}">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" '
+        f'width="{_WIDTH}" height="{height}" viewBox="0 0 {_WIDTH} {height}">',
         f'<style>{_STYLE}</style><rect width="100%" height="100%" fill="#fafafa"/>',
     ]
     points = (plan - plan.min(axis=0)) * scale

@@ -1,6 +1,7 @@
 """Clashes: the places that keep connected ground from being treated as one flat plan."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -45,7 +46,7 @@ def find_clashes(pieces: Pieces, island: Ints, rules: Rules) -> Clashes:
     return Clashes(np.column_stack([a, b])[above > 0], shapes[above > 0])
 
 
-def _where_above(shape: shapely.Polygon, plane: Floats, level: float) -> shapely.Geometry:
+def _where_above(shape: Any, plane: Floats, level: float) -> shapely.Geometry:
     """The part of a shape over which a plane is above a level."""
     steepness = np.hypot(*plane[:2])
     if steepness < 1e-9:
@@ -55,4 +56,5 @@ def _where_above(shape: shapely.Polygon, plane: Floats, level: float) -> shapely
     shortfall = (level - height_on(plane, point)) / steepness
     foot, size = point + uphill * shortfall, shape.length + abs(shortfall)
     side = uphill[::-1] * (-size, size)
-    return intersect(shape, shapely.Polygon(foot + [side, -side, uphill * size - side, uphill * size + side]))
+    corners = np.array([side, -side, uphill * size - side, uphill * size + side])
+    return intersect(shape, shapely.Polygon(foot + corners))

@@ -52,7 +52,8 @@ def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
     height = settings.agent.height
     if size > 150 * height and np.percentile(edge, 10) > 2.5 * height:
         return [
-            f"The level is {size:,.0f} m across with no small detail; if it is in centimetres, scale it by 0.01."
+            f"The level is {size:,.0f} m across with no small detail; "
+            "if it is in centimetres, scale it by 0.01."
         ]
     return []
 

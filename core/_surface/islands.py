@@ -30,10 +30,7 @@ def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
 
 
 def _in_solids(soup: Soup, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
-    """Walls cut the ground inside a solid off from the rest, so an island is in or out as a whole.
-
-    Most probes decide, since an open surface that runs through a solid hides its side from some.
-    """
+    """Walls cut the ground inside a solid off from the rest, so an island is in or out as a whole."""
     points, shape = _probes(shapes)
     inside = enclosed(soup, np.column_stack([points, heights_of(grounds, shape, points) + lift]))
     share = np.bincount(shape, inside) / np.bincount(shape)

@@ -51,7 +51,7 @@ def stack_layers(
     upward = np.argsort(level[founders], kind="stable")
     names: dict[int, str] = {}
     for number in sorted(upward.tolist(), key=lambda n: n if floor[founders[n]] >= 0 else len(founders)):
-        if (named := floor[founders[number]]) < 0:
+        if (named := int(floor[founders[number]])) < 0:
             options = (f"Layer {n}" for n in count(1))
         else:  # A floor that lies over itself needs more than one layer.
             options = (floors[named] + (f" ({n})" if n > 1 else "") for n in count(1))

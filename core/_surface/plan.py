@@ -31,8 +31,8 @@ def read_plan(plan: shapely.Geometry) -> tuple[shapely.Geometry, Floats]:
     parts = polygons_of(plan)[0]
     for part in parts[~shapely.is_valid(parts)]:
         # Holes that touch or overlap have one meaning. A ring that crosses itself has none.
-        for ring in shapely.polygons(shapely.get_rings(part)):
-            reason = shapely.is_valid_reason(ring)
+        for ring in shapely.get_rings(part):
+            reason = shapely.is_valid_reason(shapely.Polygon(ring))
             if reason.startswith("Self-intersection"):
                 raise NavmeshError(f"The floor plan's outline crosses itself ({reason}); untangle it there.")
     solid = shapely.make_valid(

@@ -33,16 +33,19 @@ def pierce(soup: Soup, points: Floats, axis: int) -> tuple[Ints, Ints, Floats]:
     return point[hit], triangle[hit], distance
 
 
-def _leaves_a_solid(count: int, point: Ints, distance: Floats, leaving: Mask) -> Mask:
-    """Whether each ray, at some distance, has left more solids than it has entered."""
-    ahead = distance > 0
-    point, distance, leaving = point[ahead], distance[ahead], leaving[ahead]
+def _way_out(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
+    """Per ray: the first hit at which it has left more solids than it has entered, or -1."""
     # Where a front and a back coincide the front counts first: a two-sided sheet is no solid.
     order = np.lexsort((distance + FLUSH * leaving, point))
+    order = order[distance[order] > 0]
     point, change = point[order], np.where(leaving[order], 1, -1)
     total = np.cumsum(change)
     first = np.searchsorted(point, point)
-    return np.bincount(point[total - total[first] + change[first] > 0], minlength=count) > 0
+    out = total - total[first] + change[first] > 0
+    rays, earliest = np.unique(point[out], return_index=True)
+    hit = np.full(count, -1)
+    hit[rays] = order[out][earliest]
+    return hit
 
 
 def enclosed(soup: Soup, points: Floats) -> Mask:
@@ -50,12 +53,22 @@ def enclosed(soup: Soup, points: Floats) -> Mask:
 
     No ray goes down, since artists delete the bottoms of things that stand on the floor.
     """
-    inside = np.arange(len(points))
-    for axis, signs in ((2, (1,)), (0, (1, -1)), (1, (1, -1))):
+    point, triangle, distance = pierce(soup, points, 2)
+    roof = _way_out(len(points), point, distance, soup.up[triangle] > 0)
+    inside = np.flatnonzero(roof >= 0)
+    shell = soup.shell[triangle[roof[inside]]]
+    for axis in (0, 1):
         point, triangle, distance = pierce(soup, points[inside], axis)
         facing = soup.normals[triangle, axis]
-        tests = [_leaves_a_solid(len(inside), point, sign * distance, sign * facing > 0) for sign in signs]
-        inside = inside[np.all(tests, axis=0)]
+        # An open surface that runs through a solid is entered and never left, so the roof's
+        # own shell is also asked alone.
+        hits = (np.ones(len(point), bool), soup.shell[triangle] == shell[point])
+        out = [
+            [_way_out(len(inside), point[h], sign * distance[h], sign * facing[h] > 0) >= 0 for h in hits]
+            for sign in (1, -1)
+        ]
+        still = np.any(out, axis=1).all(axis=0)
+        inside, shell = inside[still], shell[still]
     return np.bincount(inside, minlength=len(points)) > 0
 
 

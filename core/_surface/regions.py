@@ -4,15 +4,19 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
+from itertools import compress
 
 import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Shapes, components, groups, norm
 from .._overlay import merge
+from .._settings import Settings
 from .._shapes import polygons_of, spots
+from .islands import choose_islands
 from .outlines import Patch
-from .seams import Seams, heights_of
+from .seams import Seams, find_seams, heights_of
+from .soup import Soup
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +76,27 @@ def _cluster(count: int, seams: Seams, clashes: Ints) -> Ints:
     return components(count, *np.array(welds, np.int64).reshape(-1, 2).T)
 
 
-def weld_regions(patches: Sequence[Patch], seams: Seams, abutting: Ints) -> list[Region]:
-    """`abutting` lists the pairs that touch in plan on different storeys; a union would join them."""
+def form_regions(patches: Sequence[Patch], soup: Soup, storey: float, settings: Settings) -> list[Region]:
+    """Weld the patches of the islands that are kept."""
+    if not patches:
+        return []
     shapes = np.array([patch.shape for patch in patches], object)
+    grounds = [patch.sheet.heights for patch in patches]
+    seams, abutting = find_seams(shapes, grounds, storey)
+    keep = choose_islands(
+        shapes, grounds, seams.pairs, settings, soup.origin, None if soup.authored else soup
+    )
+    if not keep.any():
+        return []
+    renumbered, seams = np.cumsum(keep) - 1, seams[keep[seams.pairs[:, 0]]]
+    seams = Seams(renumbered[seams.pairs], seams.segments)
+    return _weld(
+        list(compress(patches, keep)), shapes[keep], seams, renumbered[abutting[keep[abutting].all(axis=1)]]
+    )
+
+
+def _weld(patches: Sequence[Patch], shapes: Shapes, seams: Seams, abutting: Ints) -> list[Region]:
+    """`abutting` lists the pairs that touch in plan on different storeys; a union would join them."""
     clashes = np.concatenate([overlaps(shapes, components(len(shapes), *seams.pairs.T)), abutting])
     regions = []
     for _, members in groups(_cluster(len(shapes), seams, clashes)):

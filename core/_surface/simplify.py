@@ -6,7 +6,8 @@ into a mitre. Unlike Ramer-Douglas-Peucker they give up ground rather than cut i
 clearance, and a move that would pinch a passage is refused.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +17,8 @@ from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, label_rows
 from .._shapes import boxes, lines, rings_of
 from .._tolerances import DIGITS, GRID, OVERREACH, PASSAGE
 from .clipping import frame
-from .seams import Seams
+from .regions import Region
+from .seams import Seams, find_seams
 
 # The ground that one edge may give up, in squared radii. A right-angled mitre costs 0.22.
 _AREA = (0.07, 0.5)
@@ -38,8 +40,7 @@ class _Rings:
     over: Floats  # per edge: how far it may be outside the exact outline
 
     def __getitem__(self, chosen: Mask | Ints) -> "_Rings":
-        fields = (self.points, self.ring, self.polygon, self.pinned, self.lost, self.over)
-        return _Rings(*(field[chosen] for field in fields))
+        return _Rings(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
     @cached_property
     def size(self) -> Ints:
@@ -110,7 +111,9 @@ def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Mo
     share = np.clip(dot(b - a, c - a) / np.maximum(dot(c - a, c - a), GRID**2), 0, 1)
     depth = norm(a + (c - a) * share[:, None] - b)
     area = np.maximum(turn, 0) / 2
-    noise = depth <= speck
+    # A needle is left where the ground is exactly as wide as the agent.
+    needle = ~notch & (dot(b - a, c - b) < 0) & (turn <= speck * np.maximum(norm(b - a), norm(c - b)))
+    noise = needle | (depth <= speck)
     outward = notch & (np.maximum(rings.over[before], rings.over) + depth <= min(OVERREACH, radius / 20))
     lost = rings.lost[before] + rings.lost + area
     # A convex corner costs no portal, so it goes only to flatten a notch beside it.
@@ -150,7 +153,7 @@ def _choose(rings: _Rings, moves: _Moves) -> Ints:
     own |= (edge == before[before[move]]) & ~moves.mitre[move]
     others = ~own & (rings.polygon[edge] == rings.polygon[move])
     move, edge = move[others], edge[others]
-    able = np.setdiff1d(able, move[shapely.dwithin(swept[move], lines(edges[edge]), margin[move])])
+    able = np.setdiff1d(able, move[shapely.distance(swept[move], lines(edges[edge])) <= margin[move]])
 
     rank = np.full(len(edges), len(edges))
     # Equal costs are ordered by a scramble, so that a long run of them shrinks in few rounds.
@@ -173,11 +176,15 @@ def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
     return rings[np.delete(np.arange(len(rings.ring)), chosen)]
 
 
-def simplify(shapes: Shapes, connections: Seams, radius: float, speck: float) -> list[shapely.Polygon]:
-    """The polygons with fewer vertices, the same holes and the same connections.
+def simplify(
+    regions: Sequence[Region], storey: float, radius: float, speck: float
+) -> tuple[list[Region], Seams]:
+    """The regions with fewer vertices and the same holes, and their connections.
 
     A vertex within `speck` of the line through its neighbours is noise, whichever side it is on.
     """
+    shapes = np.array([region.shape for region in regions], object)
+    connections = find_seams(shapes, [region.heights for region in regions], storey)[0]
     rings = _read_rings(shapes, connections)
     allowances = _allowances(rings, shapes, radius)
     simple: dict[int, shapely.Polygon] = {}
@@ -191,4 +198,4 @@ def simplify(shapes: Shapes, connections: Seams, radius: float, speck: float) ->
         for polygon, own in groups(done.polygon):
             outer, *holes = (done.points[own[members]] for _, members in groups(done.ring[own]))
             simple[polygon] = shapely.Polygon(outer, holes)
-    return [simple[index] for index in range(len(shapes))]
+    return [replace(region, shape=simple[index]) for index, region in enumerate(regions)], connections

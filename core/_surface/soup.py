@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints, Mask, label_rows
+from .._arrays import Floats, Ints, Mask, components, label_rows
 from .._errors import NavmeshError
 from .._settings import SceneObject
 from .._shapes import boxes
@@ -48,6 +48,12 @@ class Soup:
     def index(self) -> shapely.STRtree:
         """The triangles' boxes in plan."""
         return shapely.STRtree(boxes(self.corners))
+
+    @cached_property
+    def shell(self) -> Ints:
+        """(n,) a label that triangles share if they hang together by their corners."""
+        vertex = label_rows(self.corners.reshape(-1, 3)).reshape(-1, 3)
+        return components(vertex.max() + 1, vertex[:, :2].ravel(), vertex[:, 1:].ravel())[vertex[:, 0]]
 
     @cached_property
     def obstacle(self) -> Mask:

@@ -99,6 +99,37 @@ everywhere = pytest.mark.parametrize(
 )
 
 
+def scatter(random, triangles, snap):
+    offset = (*random.uniform(-6, 6, 2), 0)
+    if snap:  # Edges then coincide, as they do in levels built on a grid.
+        return Placement(90 * random.integers(4), np.round(offset))(triangles).round(9)
+    return Placement(random.uniform(0, 360), offset)(triangles)
+
+
+def random_level(seed):
+    random = np.random.default_rng(seed)
+    snap = random.random() < 0.5
+    level = [floor(-8, -8, 8, 8)]
+    for _ in range(random.integers(4, 16)):
+        x, y, z = (
+            np.ceil(random.uniform(0.1, [5, 4, 3.5]) * 5) / 5 if snap else random.uniform(0.1, [5, 4, 3.5])
+        )
+        options = [
+            box(0, 0, x, y, 0, z),
+            box(0, 0, x, y, z, z + 0.2),
+            box(0, 0, x + 0.6, y + 0.6, 0, z / 6, 0.2),
+            floor(0, 0, x + 1, y, 0, z),
+            np.concatenate([floor(-z * 1.5, 0, 0, 1.6, 0, z), floor(0, -y, x + 1, y + 1.6, z)]),
+            np.concatenate(
+                [box(0.3 * k, 0, 0.3 * k + 0.3, y, 0, 0.2 * k + 0.2) for k in range(int(z * 5) + 1)]
+            ),
+            wall(0, 0, x, 0, 0, z),
+            pole(0, 0, y / 8, 0, z, 7),
+        ]
+        level.append(scatter(random, options[random.integers(len(options))], snap))
+    return level
+
+
 class Baked:
     """A level that is placed, baked and checked, and asked about in its own coordinates."""
 

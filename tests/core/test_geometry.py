@@ -96,6 +96,11 @@ def test_no_mesh_inside_solids_that_overlap_stack_or_have_no_bottom(place):
     assert not any(map(baked.covers, [(-2, 0, 0), (0.5, 0, 0), (2, 0, 0), (-1.5, 0, 4)]))
 
 
+def test_no_mesh_inside_a_solid_that_open_surfaces_run_through(place):
+    level = [ROOM, box(-2, -2, 2, 2, 0, 3), wall(1.9, 3, 1.9, -3), floor(-3, 1.5, 4, 1.9, 0, 2.5)]
+    assert not Baked(level, place).covers((0, 0, 0))
+
+
 def test_sealed_room_is_no_solid(place):
     shell, lining = box(-5.2, -3.2, 5.2, 3.2, -0.2, 3.2), flipped(box(-5, -3, 5, 3, 0, 3))
     assert Baked([shell, lining], place).plan(0).area == pytest.approx(ROOM_AREA, abs=0.03)
@@ -157,6 +162,11 @@ def test_low_bevelled_things_are_walked_over(place, bump):
     mesh = Baked([ROOM, bump], place).mesh
     assert len(mesh.cells) == 1
     assert mesh.area == pytest.approx(ROOM_AREA, abs=0.01)
+
+
+def test_ridge_higher_than_a_step_is_not_climbed_by_its_bevels(place):
+    ridge = box(-0.4, -1.9, 0.4, 1.9, 0, 0.5, 0.2)
+    assert not Baked([ROOM, ridge], place, agent=Agent(radius=0.15)).joins(WEST, (0, 0, 0.5))
 
 
 def test_surface_stays_on_terrain(place):

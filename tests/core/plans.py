@@ -1,0 +1,38 @@
+"""Floor plans built in code, and the seeding that property tests share."""
+
+import numpy as np
+import shapely
+from hypothesis import settings
+from hypothesis import strategies as st
+from shapely import affinity
+
+from navmesh_baker.core import Agent, Settings
+
+seeded = settings(max_examples=25, derandomize=True, deadline=None, database=None)
+seeds = st.integers(0, 2**32 - 1)
+EXACT = Settings(agent=Agent(radius=0), min_island=0)
+
+
+def random_obstacle(random, size=20.0, snap=False):
+    """A box, a turned box or a concave star. Snapped ones touch and share edges."""
+    x, y = random.uniform(0, size, 2)
+    if snap:
+        x, y = round(x), round(y)
+        return shapely.box(x, y, x + random.integers(1, 4), y + random.integers(1, 4))
+    if random.random() < 0.3:
+        angles = (np.arange(7) + random.uniform(0, 0.8, 7)) * 2 * np.pi / 7
+        return shapely.Polygon(
+            random.uniform(0.4, 2, (7, 1)) * np.c_[np.cos(angles), np.sin(angles)] + (x, y)
+        )
+    box = shapely.box(x, y, x + random.uniform(0.2, 4), y + random.uniform(0.2, 3))
+    return affinity.rotate(box, random.choice([0, random.uniform(0, 180)]))
+
+
+def random_plan(seed, count=14, size=20.0):
+    random = np.random.default_rng(seed)
+    things = [random_obstacle(random, size, snap=seed % 3 == 0) for _ in range(count)]
+    return shapely.box(0, 0, size, size).difference(shapely.union_all(things))
+
+
+def cell_shapes(mesh):
+    return np.array([shapely.Polygon(mesh.vertices[list(cell), :2]) for cell in mesh.cells])
