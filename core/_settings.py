@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 
 from ._errors import NavmeshError
+from ._tolerances import CRACK
 
 BUILDERS = ("notch",)
 ROLES = ("auto", "obstacle", "surface")
@@ -54,6 +55,7 @@ class Settings:
         unless a start point stands on it.
     starts: points in metres, Z up. If any are given, only what they can reach is kept.
     two_sided: accept faces that point down as floors.
+    max_gap: metres, 0 to 0.5; a gap in the ground up to this wide is floor, as between planks.
     """
 
     agent: Agent = field(default_factory=Agent)
@@ -61,11 +63,13 @@ class Settings:
     min_island: float = 0.5
     starts: tuple[Point, ...] = ()
     two_sided: bool = False
+    max_gap: float = CRACK
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:
             raise NavmeshError(f"There is no builder {self.builder!r}; use {' or '.join(BUILDERS)}.")
         _require("min island area", self.min_island, 0, math.inf, "m2")
+        _require("max gap", self.max_gap, 0, 0.5, "m")
         try:
             starts = tuple((float(x), float(y), float(z)) for x, y, z in self.starts)
         except (TypeError, ValueError):

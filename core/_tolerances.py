@@ -11,7 +11,7 @@ FLUSH = 1e-3
 COPLANAR = 3e-4
 # Whatever blocks is grown by this much, which gives a wall of no thickness an area.
 SKIN = 5e-4
-# Gaps narrower than this are floor.
+# Gaps up to this wide are floor, unless the settings say otherwise.
 CRACK = 0.05
 # The same for a ready walkable surface, whose slits are meant.
 HAIRLINE = 4e-3

@@ -95,6 +95,7 @@ class NAVMESH_PT_advanced(_Folded):
 
     def draw(self, context: Any) -> None:
         layout, saved = self.form(), of(context.scene)
+        layout.prop(saved, "max_gap")
         layout.prop(saved, "min_island")
         layout.prop(saved, "raster")
 

@@ -107,6 +107,9 @@ class NavmeshScene(PropertyGroup):
     two_sided: BoolProperty(
         name="Two-Sided Floors", description="Walk on faces whose normals point down, too", options=_STILL
     )
+    max_gap: _metres(
+        "Max Gap (m)", "Widest gap that counts as floor, as between planks", _DEFAULT.max_gap, 0, 0.5, 0.2
+    )
     min_island: _metres(
         "Min Island (m²)",
         "Leave out unconnected patches smaller than this, unless a start point is on them",
@@ -171,6 +174,7 @@ def saved_settings(scene: bpy.types.Scene) -> dict[str, Any]:
         "max_slope": round(math.degrees(saved.agent.max_slope), 4),
         "builder": saved.builder.lower(),
         "min_island": _typed(saved.min_island),
+        "max_gap": _typed(saved.max_gap),
         "two_sided": saved.two_sided,
     }
 

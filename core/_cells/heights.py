@@ -25,18 +25,16 @@ def _break_lines(region: Region, contacts: Contacts) -> list[shapely.Geometry]:
         one, other = patch.sheet.planes[np.searchsorted(patch.sheet.members, contacts.pairs[own])].transpose(
             1, 0, 2
         )
-        own = own[(one != other).any(axis=1)]
+        own = np.unique(contacts.border[own[(one != other).any(axis=1)]])
         if len(own):
             own = own[
-                shapely.STRtree(lines(contacts.segments[own])).query(
-                    patch.shape, "dwithin", RISER + OVERREACH
-                )
+                shapely.STRtree(lines(contacts.borders[own])).query(patch.shape, "dwithin", RISER + OVERREACH)
             ]
             creases.append(own[contacts.shared[own]])
             risers.append(own[~contacts.shared[own]])
     if not creases:
         return []
-    crease, riser = (contacts.segments[np.unique(np.concatenate(ids))] for ids in (creases, risers))
+    crease, riser = (contacts.borders[np.unique(np.concatenate(ids))] for ids in (creases, risers))
     ramps = shapely.simplify(shapely.union_all(thicken(riser, RISER), grid_size=SPECK), RISER / 4)
     return [*lines(crease), *shapely.get_rings(polygons_of(ramps)[0])]
 

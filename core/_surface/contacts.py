@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, label_rows, matches, norm
+from .._arrays import Floats, Ints, Mask, label_rows, matches, norm
 from .._shapes import boxes
 from .._tolerances import FLUSH, SPECK
 from .clipping import frame, narrow, stretch
@@ -19,7 +19,9 @@ class Contacts:
 
     pairs: Ints  # (n, 2) the piece that the stretch is on, and the other
     segments: Floats  # (n, 2, 2) in plan
-    shared: np.ndarray  # (n,) whether both pieces have this very edge, so the ground is continuous
+    border: Ints  # (n,) index into borders
+    borders: Floats  # (m, 2, 2) all the stretches of one edge together
+    shared: Mask  # (m,) whether two pieces have this very edge, so the ground is continuous
 
 
 def twin_edges(edges: Floats) -> tuple[Ints, Ints]:
@@ -42,6 +44,15 @@ def nearby_edges(edges: Floats, gap: float, rise: float) -> tuple[Ints, Ints]:
     return a, b
 
 
+def _extents(keys: Ints, spans: Floats) -> tuple[Ints, Floats]:
+    """For each key in rising order: its first position, and the span that holds all of its spans."""
+    _, first, label = np.unique(keys, return_index=True, return_inverse=True)
+    extents = spans[first]
+    np.minimum.at(extents[:, 0], label, spans[:, 0])
+    np.maximum.at(extents[:, 1], label, spans[:, 1])
+    return first, extents
+
+
 def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
     edges, piece = pieces.edges
     one, twin = twin_edges(edges)
@@ -59,9 +70,15 @@ def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
     rise = edges[a, :, 2] - (edges[b, :1, 2] + climb[:, None] * along)
     span = narrow(span, rise, -rules.step - FLUSH, rules.step + FLUSH)
     met = span[:, 1] > span[:, 0]
-    a, b = a[met], b[met]
+    a, other, span = a[met], piece[b[met]], span[met]
+    # In fine clutter an edge has hundreds of others nearby, so only the extent of each meeting is kept.
+    first, span = _extents(a * len(pieces.shapes) + other, span)
+    a, other = a[first], other[first]
+    border, whole = _extents(a, span)
     return Contacts(
-        np.column_stack([piece[np.r_[one, a]], piece[np.r_[twin, b]]]),
-        np.concatenate([edges[one], stretch(edges[a], span[met])])[..., :2],
-        np.arange(len(one) + len(a)) < len(one),
+        np.column_stack([piece[np.r_[one, a]], np.r_[piece[twin], other]]),
+        np.concatenate([edges[one], stretch(edges[a], span)])[..., :2],
+        np.r_[np.arange(len(one)), len(one) + np.searchsorted(a[border], a)],
+        np.concatenate([edges[one], stretch(edges[a[border]], whole)])[..., :2],
+        np.arange(len(one) + len(border)) < len(one),
     )

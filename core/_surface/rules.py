@@ -37,7 +37,7 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
     up = np.abs(soup.up) if settings.two_sided or soup.authored else soup.up
     facing = (up > math.cos(math.radians(UPRIGHT))) & ~soup.obstacle
     slope = math.radians(agent.max_slope)
-    # A step, ceiling or slope made exactly to the limit passes, though saved as 32-bit floats.
+    # A step, ceiling, slope or gap made exactly to the limit passes, though saved as 32-bit floats.
     step = agent.max_step + 2 * FLUSH
     height = max(agent.height - FLUSH, step + FLUSH)
     if soup.authored:
@@ -45,4 +45,5 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
             agent.radius, step, min(height, 2 * step + CRACK), HAIRLINE, math.tan(slope), facing, facing
         )
     gentle = facing & (up >= math.cos(slope + 1e-4))
-    return Rules(agent.radius, step, height, CRACK, math.tan(slope), facing, gentle)
+    crack = max(settings.max_gap + FLUSH, HAIRLINE)
+    return Rules(agent.radius, step, height, crack, math.tan(slope), facing, gentle)

@@ -14,7 +14,17 @@ from .._version import VERSION
 from .levels import ENDINGS
 
 # The options that are fields of Agent or Settings. Each is None unless it was given.
-SETTINGS = ("radius", "height", "max_step", "max_slope", "builder", "min_island", "two_sided", "starts")
+SETTINGS = (
+    "radius",
+    "height",
+    "max_step",
+    "max_slope",
+    "builder",
+    "min_island",
+    "two_sided",
+    "max_gap",
+    "starts",
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -77,6 +87,12 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
     level.add_argument("--collection", metavar="NAME", help="bake only this collection of a .blend")
     level.add_argument(
         "--two-sided", action=argparse.BooleanOptionalAction, help="walk on faces that point down"
+    )
+    level.add_argument(
+        "--max-gap",
+        metavar="M",
+        type=float,
+        help=f"widest gap that is floor, as between planks (default: {default.max_gap:g})",
     )
 
     how = bake.add_argument_group("bake")

@@ -33,7 +33,7 @@ def test_handrail_blocks(place):
     assert not Baked([ROOM, box(0, -3, 0.01, 3, 0.9, 0.91)], place).joins(WEST, EAST)
 
 
-@pytest.mark.parametrize("gap", [0.0, 1e-5, 0.003, 0.045])
+@pytest.mark.parametrize("gap", [0.0, 1e-5, 0.003, 0.05])
 def test_unwelded_tiles_with_t_junctions_are_one_floor(place, gap):
     def tile(x0, y0, x1, y1):
         return floor(max(x0 + gap / 2, -5), max(y0 + gap / 2, -3), min(x1 - gap / 2, 5), min(y1 - gap / 2, 3))

@@ -37,6 +37,13 @@ def test_start_point_chooses_a_part_of_a_plan():
     assert bake_polygon(plan, Settings(starts=[(1, 1, 0)])).area == pytest.approx(1.4**2)
 
 
+@pytest.mark.parametrize(("limit", "crossed"), [(0.07, False), (0.08, True)])
+def test_max_gap_decides_whether_planks_are_a_bridge(limit, crossed):
+    planks = [box(-2 + 0.28 * k, -1, -1.8 + 0.28 * k, 1, -0.05, 0) for k in range(15)]
+    level = [floor(-5, -3, -2, 3), *planks, floor(2, -3, 5, 3)]
+    assert Baked(level, max_gap=limit).joins(WEST, EAST) == crossed
+
+
 def test_obstacle_blocks_however_low_and_is_never_walked_on():
     baked = named(("room", ROOM, {}), ("bed", box(-1, -3, 1, 3, 0, 0.05), {"role": "obstacle"}))
     assert not baked.joins(WEST, EAST)
