@@ -116,7 +116,7 @@ def _bake_soup(soup: Soup, settings: Settings, rasteriser: Rasteriser, progress:
     layers = stack_layers(regions, connections, soup.floor_names, soup.origin)
     mesh = assemble(layers, contacts, settings, stage("Building cells", 0.8, 1))
     stage("Done", 1, 1)(0)
-    return replace(mesh, warnings=tuple(warnings))
+    return replace(mesh, warnings=(*warnings, *mesh.warnings))
 
 
 def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings) -> Navmesh:

@@ -1,22 +1,34 @@
 """What the user chooses: the agent, the bake's settings, and how each object is used."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from numbers import Integral, Real
+from typing import Any
 
 from ._errors import NavmeshError
-from ._tolerances import CRACK
+from ._tolerances import CRACK, FLUSH
 
-BUILDERS = ("notch",)
+BUILDERS = ("notch", "asfv")
 ROLES = ("auto", "obstacle", "surface")
 
 Point = tuple[float, float, float]
 
 
-def _require(name: str, value: float, low: float, high: float, unit: str) -> None:
+def require(name: str, value: float, low: float, high: float, unit: str) -> None:
     if not isinstance(value, Real) or not low <= value <= high:
         allowed = f"of {low:g} {unit} or more" if high == math.inf else f"from {low:g} to {high:g} {unit}"
         raise NavmeshError(f"The {name} is {value}; give a number {allowed}.")
+
+
+def as_point(point: Any, name: str) -> Point:
+    try:
+        x, y, z = map(float, point)
+    except (TypeError, ValueError):
+        x = y = z = math.nan
+    if not math.isfinite(x + y + z):
+        raise NavmeshError(f"{name} is not three finite numbers; give it as (x, y, z).")
+    return x, y, z
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,15 +47,24 @@ class Agent:
     max_slope: float = 45.0
 
     def __post_init__(self) -> None:
-        _require("agent's radius", self.radius, 0, 100, "m")
-        _require("agent's height", self.height, 0.01, 1000, "m")
-        _require("agent's max step", self.max_step, 0, 1000, "m")
-        _require("agent's max slope", self.max_slope, 0, 85, "degrees")
+        require("agent's radius", self.radius, 0, 100, "m")
+        require("agent's height", self.height, 0.01, 1000, "m")
+        require("agent's max step", self.max_step, 0, 1000, "m")
+        require("agent's max slope", self.max_slope, 0, 85, "degrees")
         if self.max_step >= self.height:
             raise NavmeshError(
                 f"The agent's max step ({self.max_step:g} m) is not below its height "
                 f"({self.height:g} m); lower the max step or raise the height."
             )
+
+
+def stands_on(agent: Agent, rise: Any) -> Any:
+    """Whether a point this far above some ground, or each of an array, belongs to that ground.
+
+    A marker is put on the floor or somewhere up the agent's body, seldom under the floor.
+    """
+    under = min(max(agent.max_step, agent.height / 4), agent.height / 2)
+    return (rise >= -under) & (rise < agent.height - FLUSH)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +77,8 @@ class Settings:
     starts: points in metres, Z up. If any are given, only what they can reach is kept.
     two_sided: accept faces that point down as floors.
     max_gap: metres, 0 to 0.5; a gap in the ground up to this wide is floor, as between planks.
+    seed_spacing: metres between the "asfv" builder's seeds, from 0.01; None suits it to the level.
+    seeds: points in metres, Z up, where "asfv" grows its first regions, in this order.
     """
 
     agent: Agent = field(default_factory=Agent)
@@ -64,19 +87,20 @@ class Settings:
     starts: tuple[Point, ...] = ()
     two_sided: bool = False
     max_gap: float = CRACK
+    seed_spacing: float | None = None
+    seeds: tuple[Point, ...] = ()
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:
             raise NavmeshError(f"There is no builder {self.builder!r}; use {' or '.join(BUILDERS)}.")
-        _require("min island area", self.min_island, 0, math.inf, "m2")
-        _require("max gap", self.max_gap, 0, 0.5, "m")
-        try:
-            starts = tuple((float(x), float(y), float(z)) for x, y, z in self.starts)
-        except (TypeError, ValueError):
-            starts = None
-        if starts is None or not all(math.isfinite(value) for start in starts for value in start):
-            raise NavmeshError("A start point is not three finite numbers; give each as (x, y, z).")
-        object.__setattr__(self, "starts", starts)
+        require("min island area", self.min_island, 0, math.inf, "m2")
+        require("max gap", self.max_gap, 0, 0.5, "m")
+        if self.seed_spacing is not None:
+            require("seed spacing", self.seed_spacing, 0.01, math.inf, "m")
+        for name, points in (("starts", "start point"), ("seeds", "seed")):
+            given = getattr(self, name)
+            given = given if isinstance(given, Iterable) else [given]
+            object.__setattr__(self, name, tuple(as_point(point, f"A {points}") for point in given))
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ OVERREACH = 3e-3
 SAGITTA = 4e-3
 # Simplifying leaves a passage at least this wide, and an island must be this wide somewhere.
 PASSAGE = 8e-3
+# The ASFV builder dissolves a cell thinner than this.
+SLIVER = 5e-3
 # Radians by which an angle may exceed 180 degrees and still be straight.
 STRAIGHT = 2e-5
 # Faces steeper than this, in degrees, are walls: no riser, and too thin to see from above.
@@ -33,3 +35,5 @@ MAX_TRIANGLES = 20_000_000
 MAX_REACH = 100_000.0
 # Surfaces above one spot.
 MAX_DEPTH = 2_000
+# Of the ASFV builder's grid, over one region.
+MAX_SEEDS = 2_000_000

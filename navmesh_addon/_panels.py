@@ -39,6 +39,8 @@ class NAVMESH_PT_main(_Sidebar):
         for name in ("radius", "height", "max_step", "max_slope"):
             agent.prop(saved.agent, name)
         layout.prop(saved, "builder")
+        if saved.builder == "ASFV":
+            layout.prop(saved, "seed_spacing")
         button = layout.row()
         button.scale_y = 1.6
         button.operator("navmesh.bake", text="Bake", icon="MOD_TRIANGULATE")

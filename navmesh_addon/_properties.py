@@ -87,8 +87,19 @@ class NavmeshScene(PropertyGroup):
     builder: EnumProperty(
         name="Builder",
         description="How the walkable ground is cut into convex cells",
-        items=[("NOTCH", "Notch", "Few cells: each inward corner is joined to whatever is closest", 0)],
+        items=[
+            ("NOTCH", "Notch", "Few cells: each inward corner is joined to whatever is closest", 0),
+            ("ASFV", "ASFV", "Large boxes along the axes, grown from seeds", 1),
+        ],
         options=_STILL,
+    )
+    seed_spacing: _metres(
+        "Seed Spacing (m)",
+        "Distance between the seeds that regions grow from; 0 suits it to the level",
+        0,
+        0,
+        1e5,
+        50,
     )
     source: EnumProperty(
         name="Source",
@@ -173,6 +184,7 @@ def saved_settings(scene: bpy.types.Scene) -> dict[str, Any]:
         "max_step": _typed(saved.agent.max_step),
         "max_slope": round(math.degrees(saved.agent.max_slope), 4),
         "builder": saved.builder.lower(),
+        "seed_spacing": _typed(saved.seed_spacing) or None,
         "min_island": _typed(saved.min_island),
         "max_gap": _typed(saved.max_gap),
         "two_sided": saved.two_sided,

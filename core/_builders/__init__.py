@@ -5,6 +5,10 @@ from collections.abc import Callable
 import shapely
 
 from .._arrays import Floats
-from .notch import decompose
+from . import asfv, notch
+from .seeding import Seeding
 
-BUILD: dict[str, Callable[[shapely.Polygon], list[Floats]]] = {"notch": decompose}
+BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
+    "notch": lambda polygon, _: notch.decompose(polygon),
+    "asfv": asfv.decompose,
+}

@@ -15,9 +15,9 @@ import shapely
 
 from .._arrays import Floats, cross, dot, norm
 from .._errors import Unsound
-from .._shapes import spots
+from .._shapes import edges_of, spots
 from .._tolerances import GRID, SPECK, STRAIGHT
-from .subdivision import Point, Subdivision, is_convex
+from .subdivision import Point, Subdivision, is_convex, turn
 
 # A partner may be this many times as far as the closest element, and a vertex this many.
 _PARTNER_RANGE = 12.0
@@ -25,6 +25,8 @@ _VERTEX_RANGE = 1.5
 _PARTNERS = 4
 # A portal that passed a vertex more closely would leave a cell too thin to survive rounding.
 _GRAZE = 10 * GRID
+# The same for the angle, in radians, at which it meets an edge.
+_GLANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,14 @@ class _Hit:
     distance: float
 
 
-def _wedge(mesh: Subdivision, notch: int, offsets: Floats) -> tuple[Floats, Floats]:
-    """How far offsets from a notch are inside each side of its area of interest."""
-    ahead = mesh.segments[notch, 1] - mesh.segments[notch, 0]
-    behind = mesh.segments[mesh.previous[notch], 0] - mesh.segments[notch, 0]
-    return cross(ahead / norm(ahead), offsets), cross(offsets, behind / norm(behind))
+def _wedge(mesh: Subdivision, notch: int, offsets: Floats, inset: float = 0.0) -> tuple[Floats, Floats]:
+    """How far offsets from a notch are inside each side of its area of interest, less a share of it."""
+    here, after, before = mesh.start[notch], mesh.end[notch], mesh.start[mesh.previous[notch]]
+    swing = inset * turn(before, here, after)
+    ahead = math.atan2(after[1] - here[1], after[0] - here[0]) + math.pi - swing
+    behind = math.atan2(before[1] - here[1], before[0] - here[0]) + math.pi + swing
+    x, y = offsets[..., 0], offsets[..., 1]
+    return x * math.sin(ahead) - y * math.cos(ahead), y * math.cos(behind) - x * math.sin(behind)
 
 
 def _resolves(mesh: Subdivision, notch: int, target: Point) -> bool:
@@ -50,7 +55,7 @@ def _resolves(mesh: Subdivision, notch: int, target: Point) -> bool:
     )
 
 
-def _closest(mesh: Subdivision, notch: int, reach: float) -> _Hit:
+def _closest(mesh: Subdivision, notch: int, reach: float, inset: float = 0.0) -> _Hit:
     """Search a range that doubles (section 4.1). Nothing can hide the closest point of a wedge."""
     here = mesh.segments[notch, 0]
     while reach < 1e9:
@@ -60,8 +65,9 @@ def _closest(mesh: Subdivision, notch: int, reach: float) -> _Hit:
         edges, ends = edges[facing], ends[facing]
         first, last = np.zeros(len(edges)), np.ones(len(edges))
         slack = norm(ends) * STRAIGHT / 2
-        for side in _wedge(mesh, notch, ends):
+        for side in _wedge(mesh, notch, ends, inset):
             out = side < -slack
+            side = np.where(out, side, np.maximum(side, 0))
             fall = side[:, 0] - side[:, 1]
             at = np.clip(side[:, 0] / np.where(fall == 0, 1.0, fall), 0, 1)
             first = np.where(out[:, 0], np.maximum(first, np.where(out[:, 1], 2.0, at)), first)
@@ -74,6 +80,12 @@ def _closest(mesh: Subdivision, notch: int, reach: float) -> _Hit:
             return _Hit(int(edges[best]), (x, y), float(distance[best]))
         reach *= 2
     raise Unsound("an outline is open")
+
+
+def _glances(mesh: Subdivision, notch: int, hit: _Hit) -> bool:
+    """Whether a portal to the hit would run almost along the edge that it hits."""
+    start, end = mesh.segments[hit.edge] - mesh.start[notch]
+    return bool(cross(start, end) < _GLANCE * norm(end - start) * hit.distance)
 
 
 def _sight(mesh: Subdivision, a: Point, b: Point) -> tuple[Floats, Floats, Floats]:
@@ -172,7 +184,11 @@ def _resolve(mesh: Subdivision, notch: int, hit: _Hit) -> None:
 
 def decompose(polygon: shapely.Polygon) -> list[Floats]:
     """Cut a polygon into convex cells. Its rings may touch, at vertices that both have."""
-    mesh = Subdivision(polygon)
+    return cut(Subdivision(edges_of(polygon)[0]))
+
+
+def cut(mesh: Subdivision) -> list[Floats]:
+    """Add portals until there is no notch, drop those that are not needed, and return the cells."""
     notches = [corner for corner in range(len(mesh.start)) if mesh.is_notch(corner)]
     ranges, reach = {}, 1.0
     for notch in notches:
@@ -185,7 +201,10 @@ def decompose(polygon: shapely.Polygon) -> list[Floats]:
         corners, count = mesh.corners[mesh.start[notch]], 0
         while len(corners) > count and (corner := next(filter(mesh.is_notch, corners), None)) is not None:
             count = len(corners)
-            _resolve(mesh, corner, _closest(mesh, corner, ranges[notch] + SPECK))
+            hit = _closest(mesh, corner, ranges[notch] + SPECK)
+            if _glances(mesh, corner, hit):
+                hit = _closest(mesh, corner, hit.distance + SPECK, inset=0.1)
+            _resolve(mesh, corner, hit)
 
     portals = [edge for edge, twin in enumerate(mesh.twin) if edge < twin]
     for portal in sorted(portals, key=lambda edge: -math.dist(mesh.start[edge], mesh.end[edge])):

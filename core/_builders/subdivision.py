@@ -3,13 +3,15 @@
 import math
 
 import numpy as np
-import shapely
 
 from .._arrays import Floats, Ints
-from .._shapes import boxes, edges_of
+from .._box_index import BoxIndex, box_around
 from .._tolerances import STRAIGHT
 
 Point = tuple[float, float]
+
+# Up to this many edges, testing them all is quicker than asking the index.
+_FEW = 200
 
 
 def turn(a: Point, b: Point, c: Point) -> float:
@@ -24,28 +26,31 @@ def is_convex(before: Point, corner: Point, after: Point) -> bool:
 class Subdivision:
     """Each half-edge has its cell on the left, and stands also for the corner that it starts at."""
 
-    def __init__(self, polygon: shapely.Polygon) -> None:
-        walls = edges_of(polygon)[0]
+    def __init__(self, edges: Floats) -> None:
+        """Start from (n, 2, 2) half-edges. Two that are each other's reverse are a portal."""
         self.start: list[Point] = []
         self.end: list[Point] = []
         self.next: list[int] = []
         self.previous: list[int] = []
         self.twin: list[int] = []  # -1 for a wall
         self.corners: dict[Point, list[int]] = {}
-        self.segments: Floats = np.empty((2 * len(walls), 2, 2))
-        for a, b in walls.tolist():
+        self.segments: Floats = np.empty((2 * len(edges), 2, 2))
+        self._index = BoxIndex()
+        for a, b in edges.tolist():
             self._add((a[0], a[1]), (b[0], b[1]))
+        number = {ends: edge for edge, ends in enumerate(zip(self.start, self.end, strict=True))}
+        self.twin = [number.get(ends, -1) for ends in zip(self.end, self.start, strict=True)]
         self._given = set(self.corners)
         # Where holes touch, several walls leave a point; a cell follows the first one clockwise.
         for edge, (a, b) in enumerate(zip(self.start, self.end, strict=True)):
             self._link(edge, min(self.corners[b], key=lambda out: turn(self.end[out], b, a) or math.tau))
-        self._reindex()
 
     def _add(self, start: Point, end: Point) -> int:
         edge = len(self.start)
         if edge == len(self.segments):
             self.segments = np.concatenate([self.segments, self.segments])
         self.segments[edge] = start, end
+        self._index.add(box_around((start, end)))
         self.start.append(start)
         self.end.append(end)
         for links in (self.next, self.previous, self.twin):
@@ -56,16 +61,11 @@ class Subdivision:
     def _link(self, edge: int, following: int) -> None:
         self.next[edge], self.previous[following] = following, edge
 
-    def _reindex(self) -> None:
-        self._indexed = len(self.start)
-        self._tree = shapely.STRtree(boxes(self.segments[: self._indexed]))
-
     def within(self, low: Floats, high: Floats) -> Ints:
         """The half-edges that may meet a box, in rising order."""
-        if len(self.start) - self._indexed > 100 + 8 * math.sqrt(self._indexed):
-            self._reindex()
-        recent = np.arange(self._indexed, len(self.start))
-        return np.concatenate([np.sort(self._tree.query(shapely.linestrings([low, high]))), recent])
+        if len(self.start) < _FEW:
+            return np.arange(len(self.start))
+        return np.array(self._index.meeting((*low.tolist(), *high.tolist())), np.int64)
 
     def is_notch(self, corner: int) -> bool:
         return not is_convex(self.start[self.previous[corner]], self.start[corner], self.end[corner])

@@ -5,11 +5,12 @@ from dataclasses import replace
 from itertools import compress
 
 import numpy as np
+import shapely
 
 from .._arrays import Floats
-from .._builders import BUILD
+from .._builders import BUILD, Seeding
 from .._navmesh import Navmesh, find_neighbors
-from .._settings import Settings
+from .._settings import Settings, stands_on
 from .._surface.contacts import Contacts
 from .._surface.layers import Layers
 from .._tolerances import DIGITS
@@ -18,13 +19,28 @@ from .verify import verify
 from .weld import weld
 
 
+def _place_seeds(layers: Layers, settings: Settings) -> tuple[list[Floats], tuple[str, ...]]:
+    """The user's seeds that stand on each region, in plan, and a warning for each that stands on none."""
+    points = np.reshape(settings.seeds if settings.builder == "asfv" else (), (-1, 3)) - layers.origin
+    placed, lost = [], np.ones(len(points), bool)
+    for region in layers.regions:
+        own = np.flatnonzero(shapely.contains_xy(region.shape, points[:, 0], points[:, 1]))
+        if len(own):
+            own = own[stands_on(settings.agent, points[own, 2] - region.heights(points[own, :2]))]
+        placed.append(points[own, :2])
+        lost[own] = False
+    message = "The seed ({:g}, {:g}, {:g}) is not on the mesh and was left out; move it onto open floor."
+    return placed, tuple(message.format(*seed) for seed in compress(settings.seeds, lost))
+
+
 def assemble(
     layers: Layers, contacts: Contacts | None, settings: Settings, report: Callable[[float], None]
 ) -> Navmesh:
+    seeds, warnings = _place_seeds(layers, settings)
     built = []
     for index, each in enumerate(layers.regions):
         report(0.5 * index / len(layers.regions))
-        built.append(BUILD[settings.builder](each.shape))
+        built.append(BUILD[settings.builder](each.shape, Seeding(seeds[index], settings.seed_spacing)))
     region = np.repeat(np.arange(len(built)), [len(cells) for cells in built])
     rings = [np.round(cell, DIGITS) for cells in built for cell in cells]
     welded = weld(rings, region, layers)
@@ -46,6 +62,7 @@ def assemble(
         layer=layers.layer[region],
         layer_names=layers.names,
         surface=replace(surface, vertices=to_world(surface.vertices)),
+        warnings=warnings,
     )
     verify(mesh, region, layers)
     return mesh

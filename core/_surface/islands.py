@@ -7,7 +7,7 @@ import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, components, norm
 from .._errors import NavmeshError
-from .._settings import Settings
+from .._settings import Settings, stands_on
 from .._shapes import edges_of, spots
 from .._tolerances import PASSAGE
 from .rays import enclosed
@@ -47,8 +47,7 @@ def _started(shapes: Shapes, grounds: Sequence[Heights], settings: Settings, ori
         near = np.flatnonzero(shapely.dwithin(shapes, spots(point), reach))
         feet = shapely.get_coordinates(shapely.shortest_line(shapes[near], spots(point)))[::2]
         rise = point[2] - heights_of(grounds, near, feet)
-        # A marker is put on the floor or somewhere up the agent's body, seldom under the floor.
-        fits = (rise > -max(agent.max_step, agent.height / 4)) & (rise <= agent.height)
+        fits = stands_on(agent, rise)
         if not fits.any():
             raise NavmeshError(
                 "The start point ({:g}, {:g}, {:g}) is not on ground that the agent can stand on; ".format(

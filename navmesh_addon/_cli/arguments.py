@@ -24,6 +24,8 @@ SETTINGS = (
     "two_sided",
     "max_gap",
     "starts",
+    "seed_spacing",
+    "seeds",
 )
 
 
@@ -113,6 +115,18 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
         nargs=3,
         action="append",
         help="keep only what can be reached from here, in metres with Z up; repeatable",
+    )
+    how.add_argument(
+        "--seed-spacing", metavar="M", type=float, help="between asfv's seeds (default: to suit the level)"
+    )
+    how.add_argument(
+        "--seed",
+        dest="seeds",
+        metavar=("X", "Y", "Z"),
+        type=float,
+        nargs=3,
+        action="append",
+        help="where asfv grows a region before all others; repeatable",
     )
     how.add_argument(
         "--raster",

@@ -1,0 +1,103 @@
+"""From grown regions to cells: no T-junctions, merged where convex, and no needless vertices."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+
+import numpy as np
+import shapely
+
+from ..._arrays import Floats
+from ..._tolerances import DIGITS, GRID, SLIVER
+from ..merging import joined, sides_of
+from ..notch import cut
+from ..subdivision import Point, Subdivision
+from .field import Ring
+
+
+def _on_grid(ring: Ring) -> list[Point]:
+    return list(dict.fromkeys((round(x), round(y)) for x, y in ring))
+
+
+def _conform(rings: list[list[Point]], given: set[Point]) -> list[list[Point]]:
+    """Give every edge along an axis the vertices that lie on it."""
+    stations: list[dict[float, list[Point]]] = [defaultdict(list), defaultdict(list)]
+    for point in sorted(given.union(*rings)):
+        for axis in (0, 1):
+            stations[axis][point[axis]].append(point)
+
+    def along(a: Point, b: Point) -> list[Point]:
+        line = stations[0][a[0]] if a[0] == b[0] else stations[1][a[1]] if a[1] == b[1] else []
+        between = line[bisect_right(line, min(a, b)) : bisect_left(line, max(a, b))]
+        return [a, *(between if a < b else between[::-1])]
+
+    return [[point for side in sides_of(ring) for point in along(*side)] for ring in rings]
+
+
+def _without_spikes(ring: list[Point]) -> list[Point]:
+    """Rounding can close a thin end of a region into a line that runs out and back."""
+    while len(ring) > 2 and len(set(ring)) < len(ring):
+        tip = next((at for at in range(len(ring)) if ring[at - 2] == ring[at]), None)
+        if tip is None:
+            break
+        ring = (ring[tip:] + ring[:tip])[:-2]
+    return ring
+
+
+def _merge(rings: list[list[Point]]) -> list[list[Point]]:
+    """Across the longest portals first."""
+    cells = dict(enumerate(rings))
+    owner = {side: cell for cell, ring in cells.items() for side in sides_of(ring)}
+    portals = [(a, b) for a, b in owner if a < b and (b, a) in owner]
+    for a, b in sorted(portals, key=lambda side: -math.dist(*side)):
+        one, other = owner[a, b], owner[b, a]
+        if one != other and (ring := joined(cells[one], cells[other], lambda point: point)):
+            owner |= dict.fromkeys(sides_of(cells[one]) + sides_of(cells.pop(other)), -1)
+            owner |= dict.fromkeys(sides_of(ring), one)
+            cells[one] = ring
+    return list(cells.values())
+
+
+def _is_sliver(ring: list[Point]) -> bool:
+    sides = sides_of(ring)
+    return sum(a[0] * b[1] - a[1] * b[0] for a, b in sides) < SLIVER / GRID * sum(
+        math.dist(*s) for s in sides
+    )
+
+
+def _without_slivers(rings: list[list[Point]]) -> list[tuple[Point, Point]]:
+    """The half-edges that are left once the slivers' portals have gone, and those that led only to them."""
+    edges = dict.fromkeys(side for ring in rings for side in sides_of(ring))
+    onward: dict[Point, list[Point]] = defaultdict(list)
+    for a, b in edges:
+        onward[a].append(b)
+    doomed = [side for ring in filter(_is_sliver, rings) for side in sides_of(ring)]
+    while doomed:
+        a, b = doomed.pop()
+        if (a, b) in edges and (b, a) in edges:
+            for start, end in ((a, b), (b, a)):
+                del edges[start, end]
+                onward[start].remove(end)
+                if len(onward[start]) == 1:
+                    doomed.append((start, onward[start][0]))
+    return list(edges)
+
+
+def _without_idle_vertices(rings: list[list[Point]], given: set[Point]) -> list[list[Point]]:
+    """A vertex with only two edges was put there for a portal that has gone."""
+    edges = {(min(side), max(side)) for ring in rings for side in sides_of(ring)}
+    degree = Counter(point for edge in edges for point in edge)
+    return [[point for point in ring if point in given or degree[point] > 2] for ring in rings]
+
+
+def clean_up(regions: list[Ring], polygon: shapely.Polygon) -> list[Floats]:
+    """Cells in metres."""
+    given = set(_on_grid((shapely.get_coordinates(polygon) / GRID).tolist()))
+    rings = [_without_spikes(ring) for ring in _conform([_on_grid(ring) for ring in regions], given)]
+    rings = _without_idle_vertices(_merge([ring for ring in rings if len(ring) > 2]), given)
+    if len(rings) > 1 and any(map(_is_sliver, rings)):
+        # Two corners that are nearly in line leave a sliver between their portals. One portal, a hair
+        # off the axis, serves both.
+        cells = cut(Subdivision(np.array(_without_slivers(rings)) * GRID))
+        rings = _without_idle_vertices([_on_grid((cell / GRID).tolist()) for cell in cells], given)
+    return [np.round(np.array(ring) * GRID, DIGITS) for ring in rings]
