@@ -3,10 +3,23 @@
 The names below are the public API. Modules whose names start with an underscore are private.
 """
 
+from ._answers import Hit, Path, Spot
 from ._bake import bake, bake_polygon
 from ._errors import NavmeshError
 from ._export.json_format import load
 from ._navmesh import Navmesh
 from ._settings import Agent, SceneObject, Settings
 
-__all__ = ["Agent", "Navmesh", "NavmeshError", "SceneObject", "Settings", "bake", "bake_polygon", "load"]
+__all__ = [
+    "Agent",
+    "Hit",
+    "Navmesh",
+    "NavmeshError",
+    "Path",
+    "SceneObject",
+    "Settings",
+    "Spot",
+    "bake",
+    "bake_polygon",
+    "load",
+]

@@ -1,0 +1,90 @@
+"""Paths and straight walks between points in space."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from .._answers import Hit, Path, Spot
+from .._arrays import cross, norm
+from .._navmesh import Navmesh
+from .._settings import Point
+from .._tolerances import GRID
+from .ground import Ground
+from .search import shortest
+from .views import Views
+
+
+class Router:
+    def __init__(self, mesh: Navmesh) -> None:
+        self._mesh = mesh
+        self.ground = Ground(mesh)
+
+    @cached_property
+    def _views(self) -> Views:
+        return Views(self._mesh)
+
+    def path(self, start: Point, goal: Point, snap: float) -> Path | None:
+        starts, goals = self.ground.snap(start, snap, "start"), self.ground.snap(goal, snap, "goal")
+        from_cells, to_cells = ([spot.cell for spot in spots] for spots in (starts, goals))
+        if set(self._mesh.island[from_cells]).isdisjoint(self._mesh.island[to_cells]):
+            return None
+        start, goal, views = starts[0].point, goals[0].point, self._views
+        if (legs := shortest(views, start[:2], from_cells, goal[:2], to_cells)) is None:
+            return None
+        stops = np.array([start if at is None else views.points[views.vertex[at]] for at, _ in legs] + [goal])
+        rows = [stops[:1]]
+        for a, b, (_, cells) in zip(stops, stops[1:], legs, strict=False):
+            rows += [self.ground.drape(a, b, cells), b[None]]
+        steps = np.diff(stops, axis=0)
+        # A path that runs along a row of corners turns at none of them.
+        turns = np.abs(cross(steps[:-1], steps[1:])) > GRID * (norm(steps[:-1]) + norm(steps[1:]))
+        return Path(
+            points=np.concatenate(rows),
+            corners=stops[np.r_[True, turns, True]],
+            length=float(norm(steps).sum()),
+        )
+
+    def walk(self, start: Point, toward: tuple[float, float], snap: float) -> Hit:
+        spots = self.ground.snap(start, snap, "start")
+        x, y, _ = spots[0].point
+        length = math.dist((x, y), toward)
+        if length == 0:
+            return Hit(point=spots[0].point, cell=spots[0].cell, distance=0.0, normal=None)
+        dx, dy = (toward[0] - x) / length, (toward[1] - y) / length
+        reached, cell, wall = self._farthest(spots, (x, y), (dx, dy), length)
+        x, y = toward if wall is None else (x + dx * reached, y + dy * reached)
+        return Hit(point=(x, y, self.ground.height(cell, x, y)), cell=cell, distance=reached, normal=wall)
+
+    def _farthest(
+        self, spots: list[Spot], start: tuple[float, float], direction: tuple[float, float], length: float
+    ) -> tuple[float, int, tuple[float, float] | None]:
+        """Flood the cells that a segment touches, so that grazing a vertex or a wall does not stop it."""
+        views, (x, y), (dx, dy) = self._views, start, direction
+        waiting = [spot.cell for spot in spots]
+        seen = set(waiting)
+        stop = (-math.inf, waiting[0], (-dx, -dy))
+        while waiting:
+            cell, leaves = waiting.pop(), -math.inf
+            for edge in views.edges[cell]:
+                (x0, y0, _), (x1, y1, _) = (
+                    views.points[views.vertex[edge]],
+                    views.points[views.vertex[views.next[edge]]],
+                )
+                left0, left1 = dx * (y0 - y) - dy * (x0 - x), dx * (y1 - y) - dy * (x1 - x)
+                if min(left0, left1) > GRID or max(left0, left1) < -GRID:
+                    continue
+                at0, at1 = dx * (x0 - x) + dy * (y0 - y), dx * (x1 - x) + dy * (y1 - y)
+                met = [at for at, left in ((at0, left0), (at1, left1)) if abs(left) <= GRID]
+                met = met or [at0 + (at1 - at0) * left0 / (left0 - left1)]
+                leaves = max(leaves, *met)
+                if (twin := views.twin[edge]) < 0:
+                    if left1 > left0 + GRID and max(met) > stop[0]:
+                        size = math.hypot(x1 - x0, y1 - y0)
+                        stop = (max(met), cell, ((y0 - y1) / size + 0.0, (x1 - x0) / size + 0.0))
+                elif max(met) >= -2 * GRID and views.cell[twin] not in seen:
+                    seen.add(views.cell[twin])
+                    waiting.append(views.cell[twin])
+            if leaves >= length - 2 * GRID:
+                return length, cell, None
+        return max(stop[0], 0.0), stop[1], stop[2]
