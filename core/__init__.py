@@ -3,22 +3,26 @@
 The names below are the public API. Modules whose names start with an underscore are private.
 """
 
-from ._answers import Hit, Path, Spot
+from ._answers import Hit, Path, Spot, Update
 from ._bake import bake, bake_polygon
 from ._errors import NavmeshError
 from ._export.json_format import load
+from ._live.editor import Editor, Obstacle
 from ._navmesh import Navmesh
 from ._settings import Agent, SceneObject, Settings
 
 __all__ = [
     "Agent",
+    "Editor",
     "Hit",
     "Navmesh",
     "NavmeshError",
+    "Obstacle",
     "Path",
     "SceneObject",
     "Settings",
     "Spot",
+    "Update",
     "bake",
     "bake_polygon",
     "load",

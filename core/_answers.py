@@ -1,4 +1,4 @@
-"""What a navmesh's queries return."""
+"""What a navmesh's queries and edits return."""
 
 from dataclasses import dataclass
 
@@ -32,3 +32,12 @@ class Path:
     points: Floats  # (n, 3) from start to goal; the lines between them follow the surface
     corners: Floats  # (m, 3) the ends and the turns only
     length: float  # metres, in plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Update:
+    """What an edit did to the cells, by their ids."""
+
+    added: tuple[int, ...]
+    removed: tuple[int, ...]
+    changed: tuple[int, ...]  # the same ground as before, with vertices added or removed along its edges

@@ -68,7 +68,8 @@ def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Setting
     <Navmesh: 4 cells, 1 layers, 44.0 m2>
     """
     shape, origin = read_plan(plan)
-    return _persist(lambda tried: _bake_plan(shape, origin, tried), settings)
+    mesh = _persist(lambda tried: _bake_plan(shape, origin, tried), settings)
+    return replace(mesh, _plan=shapely.transform(shape, lambda points: points + origin[:2]))
 
 
 def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings | None) -> Navmesh:

@@ -1,4 +1,4 @@
-"""A spatial index that can grow."""
+"""A spatial index that can change."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -18,24 +18,36 @@ class BoxIndex:
     """Boxes numbered in the order they came. Recent ones are searched one by one until a tree pays."""
 
     def __init__(self) -> None:
-        self._boxes: list[Box] = []
-        self._tree: shapely.STRtree | None = None
-        self._in_tree = 0
+        self._count = 0
+        self._recent: dict[int, Box] = {}
+        self._gone: set[int] = set()
+        self._tree = shapely.STRtree([])
+        self._numbers = np.empty(0, np.int64)  # of the boxes in the tree
 
     def add(self, box: Box) -> int:
-        self._boxes.append(box)
-        return len(self._boxes) - 1
+        self._recent[self._count] = box
+        self._count += 1
+        return self._count - 1
+
+    def remove(self, number: int) -> None:
+        if self._recent.pop(number, None) is None:
+            self._gone.add(number)
+
+    def _rebuild(self) -> None:
+        kept = ~np.isin(self._numbers, list(self._gone))
+        fresh = shapely.box(*np.reshape(list(self._recent.values()), (-1, 4)).T)
+        self._tree = shapely.STRtree(np.append(self._tree.geometries[kept], fresh))
+        self._numbers = np.append(self._numbers[kept], np.array(list(self._recent), np.int64))
+        self._recent, self._gone = {}, set()
 
     def meeting(self, box: Box) -> list[int]:
         """The boxes that touch or overlap one, in rising order."""
-        if len(self._boxes) - self._in_tree > 150 + 5 * math.sqrt(self._in_tree):
-            fresh = shapely.box(*np.array(self._boxes[self._in_tree :]).T)
-            self._tree = shapely.STRtree(np.append(self._tree.geometries, fresh) if self._tree else fresh)
-            self._in_tree = len(self._boxes)
+        if len(self._recent) + len(self._gone) > 150 + 5 * math.sqrt(len(self._numbers)):
+            self._rebuild()
+        found = self._numbers[self._tree.query(shapely.box(*box))].tolist() if len(self._numbers) else []
         left, bottom, right, top = box
-        found = sorted(self._tree.query(shapely.box(*box)).tolist()) if self._tree else []
-        return found + [
+        return sorted(number for number in found if number not in self._gone) + [
             number
-            for number, (x0, y0, x1, y1) in enumerate(self._boxes[self._in_tree :], self._in_tree)
+            for number, (x0, y0, x1, y1) in self._recent.items()
             if x0 <= right and x1 >= left and y0 <= top and y1 >= bottom
         ]

@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ._arrays import Floats, Ints, components, cross
 from ._settings import Agent, as_point, require
 
 if TYPE_CHECKING:
+    from ._live.editor import Editor
     from ._query.router import Router
 
 
@@ -39,6 +40,7 @@ class Navmesh:
     layer_names: tuple[str, ...]  # one per layer
     surface: Surface
     warnings: tuple[str, ...] = ()  # what the bake found suspect, a line each
+    _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
 
     @cached_property
     def portals(self) -> Ints:
@@ -104,6 +106,12 @@ class Navmesh:
         """
         require("snap distance", snap, 0, math.inf, "m")
         return self._router.walk(as_point(start, "The start"), as_point(end, "The end")[:2], snap)
+
+    def edit(self) -> "Editor":
+        """Start local updates, on a copy."""
+        from ._live.editor import Editor
+
+        return Editor(self)
 
     def save(self, *paths: str | os.PathLike[str]) -> None:
         """Write the mesh in the format that each path's ending names: .json or .svg.

@@ -59,10 +59,20 @@ def close_gaps(shape: Any, width: float) -> Any:
     return merge([shape, grow(grow(shape, width / 2), -width / 2)])
 
 
+def _rounded(shape: Any, distance: float) -> Any:
+    # GEOS rounds the number of chords in an arc, so one can span more than its share.
+    chord = 2 * math.acos(max(1 - SAGITTA / abs(distance), 0.5)) / 1.25
+    return shapely.buffer(shape, distance, quad_segs=math.ceil(math.pi / 2 / chord))
+
+
 def erode(shape: Any, radius: float) -> Any:
     """The points at least the radius inside a shape. Corners are rounded, so no gap closes."""
-    if radius == 0:
-        return shape
-    # GEOS rounds the number of chords in an arc, so one can span more than its share.
-    chord = 2 * math.acos(max(1 - SAGITTA / radius, 0.5)) / 1.25
-    return shapely.buffer(shape, -radius, quad_segs=math.ceil(math.pi / 2 / chord))
+    return _rounded(shape, -radius) if radius else shape
+
+
+def dilate(shape: Any, radius: float) -> Any:
+    """The points within the radius of a shape of any kind. Corners are rounded, unless tiny."""
+    if radius > SAGITTA:
+        return _rounded(shape, radius)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return shapely.buffer(shape, radius, cap_style="square", join_style="mitre", mitre_limit=1.5)

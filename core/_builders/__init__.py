@@ -2,9 +2,13 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import shapely
 
 from .._arrays import Floats
+from .._errors import Unsound
+from .._shapes import from_rings
+from .._tolerances import DIGITS, SPECK
 from . import asfv, notch
 from .seeding import Seeding
 
@@ -12,3 +16,11 @@ BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
     "notch": lambda polygon, _: notch.decompose(polygon),
     "asfv": asfv.decompose,
 }
+
+
+def build(builder: str, polygon: shapely.Polygon, seeding: Seeding) -> list[Floats]:
+    """The cells on the grid, checked against the polygon's area."""
+    cells = [np.round(cell, DIGITS) + 0.0 for cell in BUILD[builder](polygon, seeding) if len(cell) > 2]
+    if abs(shapely.area(from_rings(cells)).sum() - polygon.area) > SPECK * polygon.length:
+        raise Unsound("the cells do not fill the ground")
+    return cells

@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats
-from .._builders import BUILD, Seeding
+from .._builders import Seeding, build
 from .._navmesh import Navmesh, find_neighbors
 from .._settings import Settings, stands_on
 from .._surface.contacts import Contacts
 from .._surface.layers import Layers
 from .._tolerances import DIGITS
-from .heights import lay_surface
+from .heights import break_lines, lay_surface
 from .verify import verify
 from .weld import weld
 
@@ -40,15 +40,22 @@ def assemble(
     built = []
     for index, each in enumerate(layers.regions):
         report(0.5 * index / len(layers.regions))
-        built.append(BUILD[settings.builder](each.shape, Seeding(seeds[index], settings.seed_spacing)))
+        built.append(build(settings.builder, each.shape, Seeding(seeds[index], settings.seed_spacing)))
     region = np.repeat(np.arange(len(built)), [len(cells) for cells in built])
-    rings = [np.round(cell, DIGITS) for cells in built for cell in cells]
-    welded = weld(rings, region, layers)
+    rings = [cell for cells in built for cell in cells]
+    grounds = [each.heights for each in layers.regions]
+    welded = weld(rings, region, grounds, layers.connections)
     # Welding closes a cell that was only a speck wide; its two neighbours then meet.
     real = [len(ring) > 2 for ring in welded.rings]
     cells, region = list(compress(welded.rings, real)), region[real]
     report(0.5)
-    surface = lay_surface([welded.vertices[ring, :2] for ring in cells], region, layers, contacts)
+    surface = lay_surface(
+        [welded.vertices[ring, :2] for ring in cells],
+        region,
+        grounds,
+        layers.connections,
+        lambda index: break_lines(layers.regions[index], contacts) if contacts else [],
+    )
 
     def to_world(points: Floats) -> Floats:
         return np.round(points + layers.origin, DIGITS) + 0.0
@@ -64,5 +71,5 @@ def assemble(
         surface=replace(surface, vertices=to_world(surface.vertices)),
         warnings=warnings,
     )
-    verify(mesh, region, layers)
+    verify(mesh, layers.origin)
     return mesh

@@ -1,6 +1,6 @@
 """The height surface: the cells, cut along the ground's creases and steps, then triangulated."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
@@ -10,14 +10,14 @@ from .._navmesh import Surface
 from .._overlay import faces_of
 from .._shapes import from_rings, lines, polygons_of, segments_of, thicken
 from .._surface.contacts import Contacts
-from .._surface.layers import Layers
 from .._surface.regions import Region
+from .._surface.seams import Heights, Seams
 from .._tolerances import OVERREACH, RISER, SPECK
 from .triangulate import triangulate
 from .weld import weld
 
 
-def _break_lines(region: Region, contacts: Contacts) -> list[shapely.Geometry]:
+def break_lines(region: Region, contacts: Contacts) -> list[shapely.Geometry]:
     """Lines between which the ground is planar. A step gets one on each side, and a ramp between."""
     creases, risers = [], []
     for patch in region.patches:
@@ -52,19 +52,24 @@ def _facets(cells: Shapes, breaks: list[shapely.Geometry]) -> tuple[Shapes, Ints
     return np.concatenate([faces[~holed], parts]), np.concatenate([cell[~holed], cell[holed][source]])
 
 
-def lay_surface(cells: Sequence[Floats], region: Ints, layers: Layers, contacts: Contacts | None) -> Surface:
-    """The surface over cells given in plan, from the local origin."""
+def lay_surface(
+    cells: Sequence[Floats],
+    region: Ints,
+    grounds: Sequence[Heights],
+    connections: Seams,
+    breaks: Callable[[int], list[shapely.Geometry]],
+) -> Surface:
+    """The surface over cells given in plan, from the local origin. `breaks` gives a region's break lines."""
     shapes = from_rings(cells)
     rings: list[Floats] = []
     owners = []
     for index, own in groups(region):
-        breaks = _break_lines(layers.regions[index], contacts) if contacts else []
-        faces, cell = _facets(shapes[own], breaks)
+        faces, cell = _facets(shapes[own], breaks(index))
         edges, face = segments_of(shapely.get_exterior_ring(shapely.orient_polygons(faces)))
         rings += np.split(edges[:, 0], np.flatnonzero(np.diff(face)) + 1)
         owners.append(own[cell])
     cell = np.concatenate(owners)
-    welded = weld(rings, region[cell], layers)
+    welded = weld(rings, region[cell], grounds, connections)
     triangles, face = triangulate(welded.vertices[:, :2], welded.rings)
     order = np.argsort(cell[face], kind="stable")
     return Surface(vertices=welded.vertices, triangles=triangles[order], cell=cell[face][order])

@@ -3,17 +3,14 @@
 import numpy as np
 import shapely
 
-from .._arrays import Ints, Mask, cross, dot, norm, spread
+from .._arrays import Floats, Mask, cross, dot, norm, spread
 from .._errors import Unsound
 from .._navmesh import Navmesh
 from .._shapes import lines, spots
-from .._surface.layers import Layers
 from .._tolerances import GRID, PASSAGE, SPECK, STRAIGHT
 
 
-def verify(mesh: Navmesh, region: Ints, layers: Layers) -> None:
-    """`region` gives each cell's region in the layers that the mesh was built from."""
-
+def verify(mesh: Navmesh, origin: Floats) -> None:
     def require(sound: Mask, fault: str) -> None:
         if not sound.all():
             x, y, z = mesh.vertices[list(mesh.cells[sound.argmin()])].mean(axis=0)
@@ -21,7 +18,7 @@ def verify(mesh: Navmesh, region: Ints, layers: Layers) -> None:
 
     sizes = np.array([len(cell) for cell in mesh.cells])
     cell, rank = spread(sizes)
-    points = mesh.vertices[np.concatenate(mesh.cells)] - layers.origin
+    points = mesh.vertices[np.concatenate(mesh.cells)] - origin
     after = np.arange(len(cell)) - rank + (rank + 1) % sizes[cell]
     edges = points[after] - points
     length = norm(edges)
@@ -42,10 +39,6 @@ def verify(mesh: Navmesh, region: Ints, layers: Layers) -> None:
     one, other = shapely.STRtree(lines(walls)).query(spots(middles), "dwithin", 10 * GRID)
     missed = (one != other) & (np.abs(middles[one, 2] - middles[other, 2]) < mesh.agent.max_step)
     require(np.bincount(cell[wall[one[missed]]], minlength=len(sizes)) == 0, "a portal is missing")
-
-    wanted = shapely.area([each.shape for each in layers.regions])
-    filled = np.abs(np.bincount(region, area) - wanted) <= SPECK * np.bincount(region, perimeter)
-    require(filled[region], "the cells do not fill the ground")
 
     a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
     covered = np.bincount(mesh.surface.cell, cross(b - a, c - a) / 2, len(sizes))

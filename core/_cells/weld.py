@@ -10,8 +10,7 @@ import shapely
 from .._arrays import Floats, Ints, components, groups, label_rows
 from .._shapes import lines, spots
 from .._surface.clipping import frame
-from .._surface.layers import Layers
-from .._surface.seams import heights_of
+from .._surface.seams import Heights, Seams, heights_of
 from .._tolerances import DIGITS, GRID
 
 
@@ -21,7 +20,7 @@ class Welded:
     rings: list[list[int]]  # with no T-junctions
 
 
-def weld(rings: Sequence[Floats], region: Ints, layers: Layers) -> Welded:
+def weld(rings: Sequence[Floats], region: Ints, grounds: Sequence[Heights], links: Seams) -> Welded:
     """Index counter-clockwise rings in plan. Those of one region must already meet edge to edge."""
     sizes = np.array([len(ring) for ring in rings])
     rows = np.column_stack([np.repeat(region, sizes), np.round(np.concatenate(rings), DIGITS)])
@@ -33,7 +32,6 @@ def weld(rings: Sequence[Floats], region: Ints, layers: Layers) -> Welded:
     border = {edge for edge in edges if edge[::-1] not in edges}
     on_border = np.unique([start for start, _ in border])
 
-    links = layers.connections
     link, found = shapely.STRtree(spots(points[on_border])).query(lines(links.segments), "dwithin", 3 * GRID)
     found = on_border[found]
     own = (links.pairs[link] == home[found, None]).any(axis=1)
@@ -54,7 +52,7 @@ def weld(rings: Sequence[Floats], region: Ints, layers: Layers) -> Welded:
     kept, final = np.unique(
         components(len(points), *np.array(same, np.int64).reshape(-1, 2).T), return_inverse=True
     )
-    z = heights_of([each.heights for each in layers.regions], home[kept], points[kept])
+    z = heights_of(grounds, home[kept], points[kept])
     vertices = np.column_stack([points[kept], np.round(z, DIGITS)])
     # Regions that only touch at a corner have no connection, yet share that vertex.
     label = label_rows(vertices)

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from .._arrays import Floats, Ints
 from .._errors import NavmeshError
 from .._navmesh import Navmesh, Surface, find_neighbors
 from .._settings import Agent
+from .._shapes import polygons_of, rings_of
 
 VERSION = 1
 
@@ -31,6 +33,8 @@ def dumps(mesh: Navmesh) -> str:
         "layer": mesh.layer.tolist(),
         "surface": {field.name: getattr(mesh.surface, field.name).tolist() for field in fields(Surface)},
     }
+    if mesh._plan is not None:
+        document["plan"] = [[ring.tolist() for ring in rings_of(part)] for part in polygons_of(mesh._plan)[0]]
     rows = (
         f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}'
         for key, value in document.items()
@@ -56,6 +60,13 @@ def _texts(items: Any, name: str) -> tuple[str, ...]:
     if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
         raise ValueError(f"{name} is not text")
     return tuple(items)
+
+
+def _plan(polygons: Any) -> shapely.MultiPolygon:
+    parts = [[np.array(ring, np.float64) for ring in rings] for rings in polygons]
+    if not all(ring.shape[1:] == (2,) and np.isfinite(ring).all() for rings in parts for ring in rings):
+        raise ValueError("the plan is not rings of two finite numbers")
+    return shapely.MultiPolygon([shapely.Polygon(outer, holes) for outer, *holes in parts])
 
 
 def _read(document: dict[str, Any]) -> Navmesh:
@@ -90,6 +101,7 @@ def _read(document: dict[str, Any]) -> Navmesh:
             cell=_indices(surface["cell"], "the surface's cell", len(cells), (count,)),
         ),
         warnings=_texts(document.get("warnings", []), "warnings"),
+        _plan=_plan(document["plan"]) if "plan" in document else None,
     )
 
 

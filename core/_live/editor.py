@@ -1,0 +1,131 @@
+"""The public face of local updates."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .._answers import Update
+from .._arrays import Floats
+from .._builders import BUILD
+from .._errors import NavmeshError
+from .._navmesh import Navmesh
+from .._tolerances import DIGITS, MAX_REACH
+from .baked import Baked, find_in_level, find_in_plan
+from .scene import Footprint, Scene
+from .snapshot import snapshot
+
+
+class Obstacle:
+    """A handle, from `Editor.add` or `Editor.baked_obstacle`."""
+
+
+class Editor:
+    """A navmesh that repairs itself around obstacles. Get one from `Navmesh.edit`.
+
+    A call that raises NavmeshError has changed nothing.
+
+    >>> from navmesh_baker.core import bake_polygon
+    >>> live = bake_polygon(shapely.box(0, 0, 10, 2)).edit()
+    >>> door = live.add(shapely.box(5, 0, 5.1, 2))
+    >>> live.navmesh().find_path((1, 1, 0), (9, 1, 0)) is None
+    True
+    >>> live.remove(door)
+    Update(added=(3,), removed=(1, 2), changed=())
+    """
+
+    def __init__(self, mesh: Navmesh) -> None:
+        if mesh.builder not in BUILD:
+            raise NavmeshError(f"This release has no builder {mesh.builder!r}; update it, or bake again.")
+        self._scene = Scene(mesh)
+        self._obstacles: dict[Obstacle, Baked | None] = {}
+        self._mesh: Navmesh | None = mesh
+        self._last = Update(added=(), removed=(), changed=())
+
+    @property
+    def last_update(self) -> Update:
+        """What the latest change did to the cells."""
+        return self._last
+
+    @property
+    def cell_ids(self) -> tuple[int, ...]:
+        """The id of each cell of `navmesh()`. The baked cells' ids are their indices."""
+        return tuple(sorted(self._scene.cells.rings))
+
+    def outline(self, cell_id: int) -> Floats:
+        """A cell's (n, 3) vertices, counter-clockwise."""
+        if cell_id not in self._scene.cells.rings:
+            raise NavmeshError(f"No cell has the id {cell_id!r}; take one from cell_ids or the last update.")
+        return np.round(np.array(self._scene.cells.rings[cell_id]) + self._scene.origin, DIGITS)
+
+    def _footprint(self, shape: Any, z: float) -> Footprint:
+        if not isinstance(shape, shapely.Geometry) or shape.is_empty:
+            raise NavmeshError(
+                "The footprint is empty or no shapely geometry; give a point, line or polygon."
+            )
+        shape = self._scene.local(shape)
+        if (
+            not isinstance(z, Real)
+            or not math.isfinite(z)
+            or not np.isfinite(shapely.get_coordinates(shape)).all()
+        ):
+            raise NavmeshError("The footprint or its height is not finite; give numbers in metres.")
+        if np.abs(shape.bounds).max() > MAX_REACH:
+            raise NavmeshError(
+                f"The footprint is over {MAX_REACH / 1000:g} km from the mesh; check its scale."
+            )
+        return shape if shape.is_valid else shapely.make_valid(shape), float(z)
+
+    def _record(self, update: Update) -> Update:
+        self._last = update
+        if update.added or update.removed:
+            self._mesh = None
+        return update
+
+    def _change(self, obstacle: Obstacle, new: dict[Obstacle, Footprint]) -> Update:
+        if not isinstance(obstacle, Obstacle) or obstacle not in self._obstacles:
+            raise NavmeshError("That obstacle is not on this mesh; it was removed, or is another editor's.")
+        baked = self._obstacles[obstacle]
+        return self._record(self._scene.change(new, [] if baked else [obstacle], baked))
+
+    def add(self, footprint: shapely.Geometry, z: float = 0.0) -> Obstacle:
+        """Put an obstacle on the floor at a height. The agent keeps its radius from the footprint."""
+        obstacle = Obstacle()
+        self._record(self._scene.change({obstacle: self._footprint(footprint, z)}, []))
+        self._obstacles[obstacle] = None
+        return obstacle
+
+    def move(self, obstacle: Obstacle, footprint: shapely.Geometry, z: float = 0.0) -> Update:
+        update = self._change(obstacle, {obstacle: self._footprint(footprint, z)})
+        self._obstacles[obstacle] = None
+        return update
+
+    def remove(self, obstacle: Obstacle) -> Update:
+        update = self._change(obstacle, {})
+        del self._obstacles[obstacle]
+        return update
+
+    def baked_obstacle(self, where: shapely.Geometry, z: float = 0.0) -> Obstacle:
+        """A handle for moving or removing something that was there at the bake.
+
+        where: a point inside a free-standing obstacle. On a floor plan it may also be any polygon to clear.
+        """
+        scene, (where, z) = self._scene, self._footprint(where, z)
+        if scene.plan is None:
+            baked = find_in_level(scene.base, where, z, scene.mesh.agent)
+        else:
+            baked = find_in_plan(scene.plan, where)
+        self._obstacles[obstacle := Obstacle()] = baked
+        return obstacle
+
+    def merge_cells(self) -> Update:
+        """Join the cells that repairs have split, where they stay convex. Meant for idle moments."""
+        return self._record(self._scene.merge())
+
+    def navmesh(self) -> Navmesh:
+        """The mesh as it is now, which later changes leave alone. It costs a pass over all cells."""
+        if self._mesh is None:
+            self._mesh = snapshot(self._scene)
+        return self._mesh

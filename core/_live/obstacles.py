@@ -1,0 +1,96 @@
+"""What an obstacle takes from each layer: its footprint, grown by the agent's radius."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .._box_index import Box, box_around
+from .._overlay import dilate, grow, merge, subtract
+from .._settings import Agent, stands_on
+from .._tolerances import CRACK, GRID, SKIN
+from .base import Base
+
+# How far a mitred corner may reach, in radii. A right angle needs 1.42.
+_MITRE = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """An obstacle on the ground, around the local origin."""
+
+    footprint: Any
+    z: float
+    distance: float  # that it is grown by
+    reach: Any  # the most that it can take: mitred if the footprint is convex
+    spared: dict[int, Any]  # per layer that it stands on: ground under it that is on another storey
+    in_the_open: bool  # convex, and no wall is near its mitres
+    mitred: bool
+    masks: dict[int, Any]  # per layer: what it takes
+
+    @property
+    def surroundings(self) -> Box:
+        """The box in which another obstacle can decide its corners."""
+        return box_around(np.reshape(self.reach.bounds, (2, 2)).tolist(), CRACK)
+
+    def crowds(self, other: "Placed") -> bool:
+        return not self.spared.keys().isdisjoint(other.spared) and self.reach.dwithin(other.reach, CRACK)
+
+    def shaped(self, crowded: bool) -> "Placed":
+        """Mitres cost fewer cells, but near anything else they could close a gap that the agent fits."""
+        mitred = self.in_the_open and not crowded
+        if self.masks and mitred == self.mitred:
+            return self
+        shape = self.reach if mitred else dilate(self.footprint, self.distance)
+        masks = {
+            layer: shape if spared is None else subtract(shape, spared)
+            for layer, spared in self.spared.items()
+        }
+        return replace(self, mitred=mitred, masks=masks)
+
+
+def _floor_under(base: Base, ranges: dict[int, tuple[float, float]], z: float, agent: Agent) -> set[int]:
+    """The pieces nearest in height, and those that lead on from them short of the next storey."""
+    rise = {piece: z - min(max(z, low), high) for piece, (low, high) in ranges.items()}
+    gaps = {piece: abs(value) for piece, value in rise.items() if stands_on(agent, value)}
+    least = min(gaps.values(), default=0.0)
+    waiting = [piece for piece, gap in gaps.items() if gap <= least + agent.max_step]
+    floor = set(waiting)
+    while waiting:
+        for other in base.beside[waiting.pop()]:
+            if other not in floor and abs(rise.get(other, agent.height)) < agent.height:
+                floor.add(other)
+                waiting.append(other)
+    return floor
+
+
+def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> Placed:
+    """With no masks yet: `shaped` adds them."""
+    # Even for an agent of no width, obstacles that touch leave no way between them.
+    distance = max(agent.radius, 10 * GRID if footprint.area else SKIN) + extra
+    is_convex = (
+        footprint.convex_hull.area <= footprint.area * (1 + GRID)
+        and shapely.get_num_geometries(footprint) == 1
+    )
+    if is_convex:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            reach = shapely.buffer(
+                footprint, distance, cap_style="square", join_style="mitre", mitre_limit=_MITRE
+            )
+    else:
+        reach = dilate(footprint, distance)
+    ranges = base.under(grow(reach, 4 * SKIN))
+    floor = _floor_under(base, ranges, z, agent)
+
+    spared: dict[int, Any] = {}
+    for layer in sorted({int(base.layer[piece]) for piece in floor}):
+        own = {piece for piece in floor if base.layer[piece] == layer}
+        others = [
+            piece
+            for piece in ranges.keys() - floor
+            if base.layer[piece] == layer or not own.isdisjoint(base.beside[piece])
+        ]
+        spared[layer] = grow(merge(base.shapes[sorted(others)]), 4 * SKIN) if others else None
+    walled = np.isin(base.wall_layer[base.wall_index.query(reach, "dwithin", CRACK)], list(spared)).any()
+    return Placed(footprint, z, distance, reach, spared, is_convex and not walled, False, {})

@@ -1,0 +1,53 @@
+"""The edited cells as a navmesh."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import shapely
+
+from .._cells.heights import lay_surface
+from .._cells.verify import verify
+from .._errors import NavmeshError
+from .._navmesh import Navmesh, find_neighbors
+from .._shapes import lines
+from .._surface.seams import Seams
+from .._tolerances import DIGITS
+from .scene import Scene
+
+
+def snapshot(scene: Scene) -> Navmesh:
+    """Its cells are in the order of their numbers."""
+    cells, base = scene.cells, scene.base
+    if not cells.rings:
+        raise NavmeshError("Obstacles cover all of the mesh; remove or move one.")
+    numbers = sorted(cells.rings)
+    index: dict[tuple[float, float, float], int] = {}
+    rings = tuple(tuple(index.setdefault(vertex, len(index)) for vertex in cells.rings[n]) for n in numbers)
+    points, layer = np.array(list(index)), np.array([cells.layer[number] for number in numbers])
+    mesh = replace(
+        scene.mesh,
+        vertices=np.round(points + scene.origin, DIGITS) + 0.0,
+        cells=rings,
+        neighbors=find_neighbors(rings),
+        layer=layer,
+        _plan=None,
+    )
+    links = mesh.portals[layer[mesh.portals[:, 2]] != layer[mesh.portals[:, 3]]]
+    creases, creased = base.creases
+
+    def breaks(number: int) -> list[shapely.Geometry]:
+        return list(lines(creases[creased == number]))
+
+    surface = lay_surface(
+        [points[list(ring), :2] for ring in rings],
+        layer,
+        [partial(base.heights, number) for number in range(len(mesh.layer_names))],
+        Seams(layer[links[:, 2:]], points[links[:, :2], :2]),
+        breaks,
+    )
+    mesh = replace(
+        mesh, surface=replace(surface, vertices=np.round(surface.vertices + scene.origin, DIGITS) + 0.0)
+    )
+    verify(mesh, scene.origin)
+    return mesh
