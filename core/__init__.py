@@ -5,6 +5,8 @@ The names below are the public API. Modules whose names start with an underscore
 
 from ._answers import Hit, Path, Spot, Update
 from ._bake import bake, bake_polygon
+from ._discovery.discovery import Discovery
+from ._discovery.walker import Explorer
 from ._errors import NavmeshError
 from ._export.json_format import load
 from ._live.editor import Editor, Obstacle
@@ -13,7 +15,9 @@ from ._settings import Agent, SceneObject, Settings
 
 __all__ = [
     "Agent",
+    "Discovery",
     "Editor",
+    "Explorer",
     "Hit",
     "Navmesh",
     "NavmeshError",

@@ -118,9 +118,9 @@ class Navmesh:
 
         Files are replaced atomically, and only once all of them have been written.
         """
-        from ._export import save
+        from ._export import FORMATS, save
 
-        save(self, paths)
+        save(self, paths, FORMATS)
 
     def __repr__(self) -> str:
         return f"<Navmesh: {len(self.cells)} cells, {len(self.layer_names)} layers, {self.area:.1f} m2>"

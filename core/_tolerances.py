@@ -39,3 +39,5 @@ MAX_REACH = 100_000.0
 MAX_DEPTH = 2_000
 # Of the ASFV builder's grid, over one region.
 MAX_SEEDS = 2_000_000
+# Squares that a world is cut into for discovery.
+MAX_SLICES = 1_000_000

@@ -1,15 +1,18 @@
-"""Writing a navmesh to files. The ending chooses the format."""
+"""Writing files. The ending chooses the format."""
 
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 from .._errors import NavmeshError
 from .._navmesh import Navmesh
 from . import json_format, svg
+
+Thing = TypeVar("Thing")
 
 FORMATS: dict[str, Callable[[Navmesh], str]] = {".json": json_format.dumps, ".svg": svg.dumps}
 
@@ -18,11 +21,11 @@ def _unwritable(path: Path, error: OSError) -> NavmeshError:
     return NavmeshError(f"Cannot write {str(path)!r}: {error.strerror}; choose another place.")
 
 
-def check_paths(paths: Iterable[str | os.PathLike[str]]) -> None:
+def check_paths(paths: Iterable[str | os.PathLike[str]], formats: Collection[str]) -> None:
     """Refuse paths that cannot be written, before any time is spent on a bake."""
     for path in map(Path, paths):
-        if path.suffix.lower() not in FORMATS:
-            raise NavmeshError(f"Cannot tell a format from {str(path)!r}; end it in {' or '.join(FORMATS)}.")
+        if path.suffix.lower() not in formats:
+            raise NavmeshError(f"Cannot tell a format from {str(path)!r}; end it in {' or '.join(formats)}.")
         try:
             is_folder, has_folder = path.is_dir(), path.parent.is_dir()
         except OSError as error:
@@ -35,12 +38,14 @@ def check_paths(paths: Iterable[str | os.PathLike[str]]) -> None:
             )
 
 
-def save(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> None:
+def save(
+    thing: Thing, paths: Iterable[str | os.PathLike[str]], formats: Mapping[str, Callable[[Thing], str]]
+) -> None:
     """Write every file beside its place, and move them in only when all are whole."""
     given = [Path(path) for path in paths]
     if not given:
         raise NavmeshError("There is no path to save to; give at least one.")
-    check_paths(given)
+    check_paths(given, formats)
     drafts: dict[Path, Path] = {}
     target = given[0]
     try:
@@ -49,7 +54,7 @@ def save(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> None:
             draft = target.with_name(f".navmesh-{secrets.token_hex(6)}.tmp")
             drafts[draft] = target
             with draft.open("xb") as file:
-                file.write(FORMATS[path.suffix.lower()](mesh).encode())
+                file.write(formats[path.suffix.lower()](thing).encode(errors="replace"))
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

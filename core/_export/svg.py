@@ -20,13 +20,18 @@ _STYLE = (
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
+def text(name: str) -> str:
+    """A user's name, fit to stand in an SVG."""
+    return escape(_NOT_XML.sub("\ufffd", name))
+
+
 def _listed(points: Floats) -> str:
     return " ".join(f"{x:.2f},{y:.2f}" for x, y in points.tolist())
 
 
 def _panel(mesh: Navmesh, layer: int, points: Floats) -> list[str]:
     members = np.flatnonzero(mesh.layer == layer).tolist()
-    name = escape(_NOT_XML.sub("\ufffd", mesh.layer_names[layer]))
+    name = text(mesh.layer_names[layer])
     rows = [f'<text y="-9">{name}: {len(members)} cells</text>']
     strokes: dict[str, list[str]] = {"portal": [], "wall": [], "connection": []}
     for index in members:

@@ -81,7 +81,8 @@ def _with_ground(base: Base, layer: int, ground: Any, gone: Any) -> Base:
     points = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
     corners: Floats = np.dstack([points, base.heights(layer, points.reshape(-1, 2)).reshape(-1, 3)])
 
-    shapes = np.concatenate([np.where(gone, shapely.Polygon(), base.shapes), parts])
+    shapes = np.concatenate([base.shapes, parts])
+    shapes[np.flatnonzero(gone)] = shapely.Polygon()
     layers = np.append(base.layer, np.full(len(parts), layer))
     beside = [list(others) for others in base.beside] + [[] for _ in parts]
     for new, old in base.index.query(parts, "dwithin", SPECK).T.tolist():

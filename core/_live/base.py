@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, cross, height_on, label_rows, matches
+from .._arrays import Floats, Ints, Shapes, cross, height_on, label_rows, matches, norm
 from .._navmesh import Navmesh
 from .._shapes import from_rings, lines, spots
-from .._tolerances import DIGITS, GRID, SPECK
+from .._tolerances import DIGITS, GRID, SKIN, SPECK
 
 
 def _planes(corners: Floats) -> Floats:
@@ -113,7 +113,11 @@ class Base:
         one, other = matches(ends[:, 0] * ends.size + ends[:, 1], ends[:, 1] * ends.size + ends[:, 0])
         slopes = self._planes[:, :2]
         bent = one[(one < other) & (np.abs(slopes[one // 3] - slopes[other // 3]).max(axis=1) > SPECK)]
-        return edges[bent, :, :2], layer[bent]
+        # A crease that ends on a wall reaches a little past it, since edits move walls by a rounding.
+        on_wall = np.isin(ends[bent], np.delete(ends, one, axis=0))
+        run = np.diff(edges[bent, :, :2], axis=1)
+        beyond = on_wall[..., None] * run / norm(run)[..., None] * [[-SKIN], [SKIN]]
+        return edges[bent, :, :2] + beyond, layer[bent]
 
 
 def base_of(mesh: Navmesh, origin: Floats) -> Base:

@@ -61,7 +61,7 @@ class Editor:
         return np.round(np.array(self._scene.cells.rings[cell_id]) + self._scene.origin, DIGITS)
 
     def _footprint(self, shape: Any, z: float) -> Footprint:
-        if not isinstance(shape, shapely.Geometry) or shape.is_empty:
+        if not isinstance(shape, shapely.Geometry) or shapely.is_empty(shape):
             raise NavmeshError(
                 "The footprint is empty or no shapely geometry; give a point, line or polygon."
             )

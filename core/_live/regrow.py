@@ -28,7 +28,7 @@ class Change:
     given: list[Any] = field(default_factory=list)  # back, where there is ground and no other obstacle
 
 
-def _smooth(ring: list[Vertex], pinned: Callable[[Vertex], bool]) -> list[Vertex]:
+def _smooth(ring: list[Vertex], pinned: set[Vertex]) -> list[Vertex]:
     """Without the steps and needles that rounding leaves where old walls meet restored ones."""
     at = checked = 0
     while checked < len(ring) > 2:
@@ -36,7 +36,7 @@ def _smooth(ring: list[Vertex], pinned: Callable[[Vertex], bool]) -> list[Vertex
         a, b, c = ring[at - 1], ring[at], ring[(at + 1) % len(ring)]
         # The longest side of the corner's triangle, against which its width is measured.
         start, end, apex = max((a, c, b), (a, b, c), (b, c, a), key=lambda each: math.dist(each[0], each[1]))
-        if abs(offset(apex, start, end)[1]) <= DRIFT and not pinned(b):
+        if abs(offset(apex, start, end)[1]) <= DRIFT and b not in pinned:
             del ring[at]
             at, checked = at - 1, 0
         else:
@@ -51,9 +51,8 @@ def _tidy(area: Any, rim: set[Vertex], outline: set[Vertex]) -> list[Any]:
         uses = Counter(vertex for ring in rings for vertex in ring)
         if part.area < DRIFT * part.length and rim.isdisjoint(uses):
             continue
-        outer, *holes = (
-            _smooth(ring, lambda v, uses=uses: v in rim or v in outline or uses[v] > 1) for ring in rings
-        )
+        pinned = {vertex for vertex, count in uses.items() if count > 1 or vertex in rim or vertex in outline}
+        outer, *holes = (_smooth(ring, pinned) for ring in rings)
         if len(outer) > 2:
             smooth = shapely.Polygon(outer, [hole for hole in holes if len(hole) > 2])
             polygons.append(smooth if smooth.is_valid else part)
@@ -114,7 +113,8 @@ def regrow(
         # Algorithm 2 puts the first seeds where the obstacles were.
         seeding = Seeding(shapely.get_coordinates(shapely.centroid(np.array(change.given, object))))
         rings = []
-        for polygon in _tidy(_free_area(base, layer, cells.shapes(own), change, masks), on_rim, base.outline):
+        area = _free_area(base, layer, cells.shapes(own), change, masks)
+        for polygon in _tidy(area, on_rim, base.outline):
             rings += [[(x, y) for x, y in ring.tolist()] for ring in build(builder, polygon, seeding)]
         known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}
         if fresh := list({point for ring in rings for point in ring} - known.keys()):

@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
+import numpy as np
+
 from .._builders.merging import sides_of
+from .._cells.triangulate import triangulate
 from .._errors import Unsound
 from .._settings import Point
 from .._tolerances import DRIFT, GRID, STRAIGHT
@@ -110,6 +113,14 @@ def _is_sound(ring: Ring) -> bool:
     return area > GRID**2 / 2 and len({vertex[:2] for vertex in ring}) == len(ring)
 
 
+def _convex_parts(ring: Ring) -> list[Ring]:
+    """A vertex from across a connection may be a hair out of line, and dent a cell."""
+    if _is_sound(ring):
+        return [ring]
+    triangles = triangulate(np.array(ring)[:, :2], [list(range(len(ring)))])[0]
+    return [[ring[at] for at in triangle] for triangle in triangles.tolist()]
+
+
 def relink(
     grown: Sequence[tuple[int, Ring]], rim: Rim, connects: Connects
 ) -> tuple[list[tuple[int, Ring]], dict[int, Ring]]:
@@ -140,7 +151,7 @@ def relink(
     def filled(ring: Ring) -> Ring:
         return [vertex for edge in sides_of(ring) for vertex in through(edge)]
 
-    grown = [(layer, filled(ring)) for layer, ring in grown]
+    grown = [(layer, part) for layer, ring in grown for part in _convex_parts(filled(ring))]
     rings = {cell: filled(ring) for cell, ring in rim.rings.items()}
     edges = {
         part: layer for edge, layer in rim.edges.items() for part in sides_of([*through(edge), edge[1]])[:-1]

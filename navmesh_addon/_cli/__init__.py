@@ -10,6 +10,10 @@ from pathlib import Path
 from ...core import NavmeshError
 from .arguments import parse
 from .bake import bake_command
+from .explore import explore_command
+from .path import path_command
+
+_COMMANDS = {"bake": bake_command, "path": path_command, "explore": explore_command}
 
 
 def console_script() -> int:
@@ -37,7 +41,7 @@ def _main(arguments: Sequence[str], *, in_blender: bool) -> int:
     except SystemExit as stop:
         return 2 if stop.code else 0
     try:
-        bake_command(options)
+        return _COMMANDS[options.command](options)
     except NavmeshError as error:
         return _fail(str(error), 1)
     except MemoryError:
@@ -46,7 +50,6 @@ def _main(arguments: Sequence[str], *, in_blender: bool) -> int:
         return _fail("Interrupted.", 130)
     finally:
         sys.stdout.flush()
-    return 0
 
 
 def _fail(message: str, status: int) -> int:

@@ -2,31 +2,17 @@
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ...core import Settings
-from ...core._export import FORMATS
+from ...core import Agent, Settings
+from ...core._export import FORMATS, discovery
 from ...core._settings import BUILDERS
 from .._raster_choice import RASTERS
 from .._version import VERSION
 from .levels import ENDINGS
-
-# The options that are fields of Agent or Settings. Each is None unless it was given.
-SETTINGS = (
-    "radius",
-    "height",
-    "max_step",
-    "max_slope",
-    "builder",
-    "min_island",
-    "two_sided",
-    "max_gap",
-    "starts",
-    "seed_spacing",
-    "seeds",
-)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,24 +25,15 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"navmesh: error: {message}; see '{self.prog} --help'.\n")
 
 
-def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
-    default = Settings()
-    parser = _Parser(prog="navmesh", description="Turn a level into a navigation mesh.")
-    parser.add_argument("--version", action="version", version=f"Navmesh Baker {VERSION}")
-    bake = parser.add_subparsers(dest="command", required=True).add_parser(
-        "bake",
-        help="bake a level",
-        description="Bake a level. A .blend's saved settings apply unless an option overrides them.",
-        epilog="Exit status: 0 done, 1 cannot bake, 2 bad usage.",
-    )
-    bake.add_argument(
+def _add_files(command: Any, formats: Iterable[str], in_blender: bool) -> None:
+    command.add_argument(
         "level",
         metavar="LEVEL",
         type=Path,
         nargs="?" if in_blender else None,
         help=", ".join(ENDINGS) + (" (default: the open file)" if in_blender else ""),
     )
-    bake.add_argument(
+    command.add_argument(
         "-o",
         "--output",
         dest="outputs",
@@ -64,10 +41,13 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
         type=Path,
         action="append",
         required=True,
-        help=f"a file to write, ending in {' or '.join(FORMATS)}; repeatable",
+        help=f"a file to write, ending in {' or '.join(formats)}; repeatable",
     )
 
-    agent = bake.add_argument_group("agent")
+
+def _add_agent_and_level(command: Any) -> None:
+    default = Settings()
+    agent = command.add_argument_group("agent")
     for flag, unit, meaning, value in (
         ("--radius", "M", "distance kept from walls and drops", default.agent.radius),
         ("--height", "M", "headroom needed", default.agent.height),
@@ -76,7 +56,7 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
     ):
         agent.add_argument(flag, metavar=unit, type=float, help=f"{meaning} (default: {value:g})")
 
-    level = bake.add_argument_group("level")
+    level = command.add_argument_group("level")
     level.add_argument(
         "--up",
         type=str.lower,
@@ -97,10 +77,25 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
         help=f"widest gap that is floor, as between planks (default: {default.max_gap:g})",
     )
 
-    how = bake.add_argument_group("bake")
-    how.add_argument(
-        "--builder", type=str.lower, choices=BUILDERS, help=f"how to cut cells (default: {default.builder})"
+
+def _add_builder(group: Any, default: str) -> None:
+    group.add_argument(
+        "--builder", type=str.lower, choices=BUILDERS, help=f"how to cut cells (default: {default})"
     )
+
+
+def _add_bake(commands: Any, in_blender: bool) -> None:
+    default = Settings()
+    bake = commands.add_parser(
+        "bake",
+        help="bake a level",
+        description="Bake a level. A .blend's saved settings apply unless an option overrides them.",
+        epilog="Exit status: 0 done, 1 cannot bake, 2 bad usage.",
+    )
+    _add_files(bake, FORMATS, in_blender)
+    _add_agent_and_level(bake)
+    how = bake.add_argument_group("bake")
+    _add_builder(how, default.builder)
     how.add_argument(
         "--min-island",
         metavar="M2",
@@ -134,4 +129,87 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
         choices=RASTERS,
         help="what renders the level; auto, the default, is the cpu when there is no window",
     )
+
+
+def _add_path(commands: Any) -> None:
+    path = commands.add_parser(
+        "path",
+        help="find the shortest path on a baked mesh",
+        description="Print the shortest path between two points, in metres with Z up.",
+        epilog="Exit status: 0 found, 1 bad input, 2 bad usage, 3 there is no route.",
+    )
+    path.add_argument("navmesh", metavar="NAVMESH", type=Path, help="a .json file that a bake wrote")
+    for flag, name in (("--from", "start"), ("--to", "goal")):
+        path.add_argument(
+            flag, dest=name, metavar=("X", "Y", "Z"), type=float, nargs=3, required=True, help=f"the {name}"
+        )
+    path.add_argument(
+        "--snap",
+        metavar="M",
+        type=float,
+        default=1.0,
+        help="how far an end may be from the mesh (default: 1)",
+    )
+    path.add_argument("--json", action="store_true", help="print length, points and corners as JSON")
+
+
+def _add_explore(commands: Any, in_blender: bool) -> None:
+    explore = commands.add_parser(
+        "explore",
+        help="let agents discover a level",
+        description="Let explorers who know nothing of a level's largest floor learn its mesh as they walk.",
+        epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
+    )
+    _add_files(explore, discovery.FORMATS, in_blender)
+    _add_agent_and_level(explore)
+    how = explore.add_argument_group("discovery")
+    how.add_argument(
+        "--explorer",
+        dest="explorers",
+        metavar="X,Y[,KEY=VALUE...]",
+        type=_explorer,
+        action="append",
+        help="a start, then any of speed=1.25, sight=10, walk=random|spiral and team=NAME; repeatable "
+        "(default: one in the middle)",
+    )
+    how.add_argument(
+        "--seconds", type=float, default=600.0, help="stop then, if the error is not yet 0 (default: 600)"
+    )
+    how.add_argument(
+        "--step", metavar="SECONDS", type=float, default=1.0, help="between records (default: 1)"
+    )
+    how.add_argument(
+        "--random-seed", metavar="N", type=int, default=0, help="chooses the random walks (default: 0)"
+    )
+    how.add_argument(
+        "--slice-size", metavar="M", type=float, help="of large obstacles (default: half the shortest sight)"
+    )
+    _add_builder(how, "asfv")
+
+
+def _explorer(text: str) -> dict[str, Any]:
+    kinds = {"speed": float, "sight": float, "walk": str.lower, "team": str}
+    try:
+        x, y, *pairs = text.split(",")
+        values = {key.strip(): value.strip() for key, value in (pair.split("=", 1) for pair in pairs)}
+        return {"start": (float(x), float(y))} | {key: kinds[key](value) for key, value in values.items()}
+    except (ValueError, KeyError):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not like 4,2 or 4,2,speed=2,sight=8,walk=spiral,team=Red"
+        ) from None
+
+
+def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
+    parser = _Parser(prog="navmesh", description="Turn a level into a navigation mesh.")
+    parser.add_argument("--version", action="version", version=f"Navmesh Baker {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    _add_bake(commands, in_blender)
+    _add_path(commands)
+    _add_explore(commands, in_blender)
     return parser.parse_args(arguments)
+
+
+def given_settings(options: argparse.Namespace) -> dict[str, Any]:
+    """The options that were given and are fields of `Agent` or `Settings`."""
+    names = (field.name for field in (*fields(Agent), *fields(Settings)))
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}

@@ -1,0 +1,1 @@
+"""Agents that discover the mesh as they walk (Navigation-Mesh Automated Discovery)."""

@@ -1,0 +1,119 @@
+"""An explorer on its way: where it wants to go, and its path there on its team's mesh."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from .._arrays import Floats, cross
+from .._errors import NavmeshError
+from .._navmesh import Navmesh
+from .._query.ground import closest
+from .._settings import require
+from .._tolerances import GRID
+from .team import Team
+
+WALKS = ("random", "spiral")
+Place = tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explorer:
+    """An agent that knows nothing of the level.
+
+    start: (x, y) in metres.
+    speed: metres per second.
+    sight: metres; it notices whatever is this near, also behind walls.
+    walk: "random" goes from one random goal to the next. "spiral" sweeps outward from the start.
+    team: explorers of one team share a mesh.
+    """
+
+    start: Place
+    speed: float = 1.25
+    sight: float = 10.0
+    walk: str = "random"
+    team: str = "Team 1"
+
+    def __post_init__(self) -> None:
+        require("explorer's speed", self.speed, 0, 1000, "m/s")
+        require("explorer's sight", self.sight, 0.01, 1e6, "m")
+        if self.walk not in WALKS:
+            raise NavmeshError(f"There is no walk {self.walk!r}; use {' or '.join(WALKS)}.")
+        if not isinstance(self.team, str):
+            raise NavmeshError(f"The explorer's team is {self.team!r}; give a name as text.")
+        try:
+            x, y = map(float, self.start)
+        except (TypeError, ValueError):
+            x = y = math.nan
+        if not math.isfinite(x + y):
+            raise NavmeshError("An explorer's start is not two finite numbers; give it as (x, y).")
+        object.__setattr__(self, "start", (x, y))
+
+
+def _spiral(start: Place, bounds: Floats, sight: float) -> Iterator[Place]:
+    """The corners of a square spiral that brings all of a box into sight."""
+    # A corner of the box is in sight from this far inside both its sides.
+    inset = np.minimum(sight / math.sqrt(2), (bounds[1] - bounds[0]) / 2)
+    low, high = bounds[0] + inset, bounds[1] - inset
+    # At this pitch, the outside of one turn's corner is just in sight from the next.
+    pitch = sight * (1 + 1 / math.sqrt(2))
+    at = np.clip(start, low, high)
+    swept = np.array([at, at])
+    ends = set()
+    for turn in count():
+        axis, upward = turn % 2, turn % 4 < 2
+        limit = high if upward else low
+        if swept[int(upward), axis] == limit[axis]:
+            ends.add(turn % 4)
+        swept[int(upward), axis] = np.clip(
+            swept[int(upward), axis] + (pitch if upward else -pitch), low[axis], high[axis]
+        )
+        at[axis] = swept[int(upward), axis]
+        yield float(at[0]), float(at[1])
+        if len(ends) == 4:
+            return
+
+
+class Walker:
+    def __init__(self, explorer: Explorer, team: Team, bounds: Floats, random: np.random.Generator) -> None:
+        self.explorer, self.team, self.position = explorer, team, explorer.start
+        self._random = random
+        self._corners = (
+            _spiral(explorer.start, bounds, explorer.sight) if explorer.walk == "spiral" else iter(())
+        )
+        self._goal: Place | None = None
+        self._path: list[Place] = []
+        self._planned_at = -1
+
+    def _plan(self, mesh: Navmesh) -> None:
+        """Head for the place nearest to the goal that seems reachable. After a spiral, goals are random."""
+        self._planned_at, self._path = self.team.revision, []
+        if (here := mesh.nearest((*self.position, 0))) is None:
+            return
+        surface = mesh.surface
+        reachable = surface.vertices[surface.triangles[mesh.island[surface.cell] == mesh.island[here.cell]]]
+        if (goal := self._goal or next(self._corners, None)) is None:
+            area = np.maximum(cross(reachable[:, 1] - reachable[:, 0], reachable[:, 2] - reachable[:, 0]), 0)
+            x, y, _ = self._random.dirichlet((1, 1, 1)) @ self._random.choice(reachable, p=area / area.sum())
+            goal = (float(x), float(y))
+        options = closest(reachable, np.array(goal))
+        path = mesh.find_path(here.point, options[np.hypot(*(options[:, :2] - goal).T).argmin()].tolist())
+        self._goal = goal
+        self._path = [(x, y) for x, y, _ in path.corners.tolist()] if path else []
+        # Something put down on the explorer pushes it aside.
+        self.position = here.point[:2]
+
+    def advance(self, distance: float) -> None:
+        for _ in range(16):  # One that is boxed in reaches goal after goal without using its distance up.
+            if not self._path or self._planned_at != self.team.revision:
+                self._plan(self.team.navmesh())
+            while self._path and (gap := math.dist(self.position, self._path[0])) <= distance + GRID:
+                self.position, distance = self._path.pop(0), max(distance - gap, 0.0)
+            if self._path:
+                (x, y), (x1, y1) = self.position, self._path[0]
+                share = distance / math.dist((x, y), (x1, y1))
+                self.position = (x + (x1 - x) * share, y + (y1 - y) * share)
+                return
+            self._goal = None

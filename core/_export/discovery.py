@@ -1,0 +1,70 @@
+"""A discovery's files: the error curve, and the steps for playback. docs/file-format.md describes them."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Callable
+from dataclasses import asdict
+
+from .._discovery.discovery import Discovery
+from .svg import text
+
+_WIDTH, _HEIGHT = 800, 420
+_LEFT, _RIGHT, _TOP, _BOTTOM = 64, 640, 24, 368
+
+
+def _csv(discovery: Discovery) -> str:
+    steps, out = discovery.steps, io.StringIO()
+    table = csv.writer(out, lineterminator="\n")
+    # The prefix also keeps a spreadsheet from taking a name for a formula.
+    table.writerow(["seconds", *(f"error {name}" for name in steps[0].teams)])
+    table.writerows([step.time, *(round(team.error, 4) for team in step.teams.values())] for step in steps)
+    return out.getvalue()
+
+
+def _svg(discovery: Discovery) -> str:
+    steps, span = discovery.steps, discovery.time or 1.0
+    decade = 10 ** math.floor(math.log10(span / 2))
+    tick = next(decade * factor for factor in (0.5, 1, 2, 5) if span / (decade * factor) <= 8)
+
+    def x(time: float) -> str:
+        return f"{_LEFT + (_RIGHT - _LEFT) * time / span:.1f}"
+
+    def y(error: float) -> str:
+        return f"{_BOTTOM + (_TOP - _BOTTOM) * error / 100:.1f}"
+
+    height = max(_HEIGHT, _TOP + 20 * len(steps[0].teams))
+    rows = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{height}" '
+        f'font-family="sans-serif" font-size="14" viewBox="0 0 {_WIDTH} {height}">',
+        '<rect width="100%" height="100%" fill="#fafafa"/>',
+        f'<text x="{x(span / 2)}" y="{_BOTTOM + 42}" text-anchor="middle">Seconds</text>',
+        f'<text transform="translate(20 {y(50)}) rotate(-90)" text-anchor="middle">Error, %</text>',
+    ]
+    for error in range(0, 101, 25):
+        rows.append(f'<path d="M{_LEFT} {y(error)}H{_RIGHT}" stroke="#ccc"/>')
+        rows.append(f'<text x="{_LEFT - 8}" y="{y(error)}" dy="5" text-anchor="end">{error}</text>')
+    for time in (tick * n for n in range(int(span / tick) + 1)):
+        rows.append(f'<text x="{x(time)}" y="{_BOTTOM + 20}" text-anchor="middle">{time:g}</text>')
+    for number, name in enumerate(steps[0].teams):
+        colour = f"hsl({(210 + number * 137) % 360},70%,40%)"
+        points = " ".join(f"{x(step.time)},{y(step.teams[name].error)}" for step in steps)
+        rows.append(f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2"/>')
+        rows.append(
+            f'<text x="{_RIGHT + 12}" y="{_TOP + 5 + 20 * number}" fill="{colour}">{text(name)}</text>'
+        )
+    return "\n".join([*rows, "</svg>\n"])
+
+
+def _json(discovery: Discovery) -> str:
+    document = {
+        "format": "navmesh-discovery",
+        "version": 1,
+        "explorers": [asdict(explorer) for explorer in discovery.explorers],
+        "steps": [asdict(step) for step in discovery.steps],
+    }
+    return json.dumps(document, separators=(",", ":"), default=float) + "\n"
+
+
+FORMATS: dict[str, Callable[[Discovery], str]] = {".csv": _csv, ".svg": _svg, ".json": _json}

@@ -1,0 +1,57 @@
+"""`navmesh explore`."""
+
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...core import Discovery, Explorer, Settings
+from ...core._export import check_paths, discovery
+from ...core._overlay import merge
+from ...core._readers import FloorPlan, Level
+from ...core._shapes import from_rings
+from .. import _job
+from .arguments import given_settings
+from .bake import print_warnings
+from .levels import open_level
+from .progress import ProgressLine
+
+
+def _largest_floor(level: Level, settings: Settings) -> tuple[Any, tuple[str, ...]]:
+    """The plan, up to its walls, of the largest part of a level that is connected and one layer."""
+    with ProgressLine() as progress:
+        mesh = _job.run(level, replace(settings, agent=replace(settings.agent, radius=0)), "cpu", progress)[0]
+    cells = from_rings([mesh.vertices[list(cell), :2] for cell in mesh.cells])
+    part = mesh.island * len(mesh.layer_names) + mesh.layer
+    return merge(cells[part == np.bincount(part, shapely.area(cells)).argmax()]), mesh.warnings
+
+
+def explore_command(options: Namespace) -> int:
+    check_paths(options.outputs, discovery.FORMATS)
+    explorers = [Explorer(**fields) for fields in options.explorers or ()]
+    opened = open_level(options.level, up=options.up, scale=options.scale, collection=options.collection)
+    settings = _job.make_settings(**opened.settings | {"builder": "asfv"} | given_settings(options))
+    level = opened.level
+    plan, warnings = (
+        (level.floor, level.warnings) if isinstance(level, FloorPlan) else _largest_floor(level, settings)
+    )
+    print_warnings(warnings)
+    if not explorers:
+        middle = shapely.shortest_line(plan, plan.envelope.centroid)
+        explorers = [Explorer(start=shapely.get_coordinates(middle)[0].tolist())]
+
+    found = Discovery(plan, explorers, settings, seed=options.random_seed, slice_size=options.slice_size)
+    with ProgressLine() as progress:
+        found.run(options.seconds, options.step, lambda done: progress("Exploring", done))
+    found.save(*options.outputs)
+    steps = found.steps
+    for team in steps[-1].teams:
+        time = next((step.time for step in steps if not step.teams[team].error), found.time)
+        print(
+            f"{team}: error {found.error(team):.3g}% after {time:g} s, {len(found.navmesh(team).cells):,} cells"
+        )
+    for path in options.outputs:
+        print(f"Wrote {path}")
+    return 0

@@ -1,0 +1,26 @@
+"""`navmesh path`."""
+
+import json
+import sys
+from argparse import Namespace
+
+from ...core import load
+
+_NO_ROUTE = 3
+
+
+def path_command(options: Namespace) -> int:
+    path = load(options.navmesh).find_path(options.start, options.goal, snap=options.snap)
+    if path is None:
+        print("navmesh: There is no route: the start and the goal are on different islands.", file=sys.stderr)
+        return _NO_ROUTE
+    if options.json:
+        print(
+            json.dumps(
+                {"length": path.length, "points": path.points.tolist(), "corners": path.corners.tolist()}
+            )
+        )
+    else:
+        print(f"Length {path.length:.3f} m")
+        print("\n".join(f"{x:.3f} {y:.3f} {z:.3f}" for x, y, z in path.points.tolist()))
+    return 0
