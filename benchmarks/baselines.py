@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from navmesh_baker.core._builders.merging import joined, sides_of
+from navmesh_baker.core._builders.rings import joined, sides_of
 
 
 def hertel_mehlhorn(plan: shapely.Polygon) -> list[shapely.Polygon]:

@@ -32,9 +32,8 @@ def report(name: str, runs: list[tuple[shapely.Polygon, int]], **explorer: str |
             [discovery.steps[min(at, len(discovery.steps) - 1)].teams["Team 1"].error for at in (90, 225)]
         )
     early, late = np.mean(errors, axis=0)
-    print(
-        f"| {name} | {np.mean(times):,.0f} | {min(times):,.0f} to {max(times):,.0f} | {early:.0f} | {late:.0f} |"
-    )
+    spread = f"{min(times):,.0f} to {max(times):,.0f}"
+    print(f"| {name} | {np.mean(times):,.0f} | {spread} | {early:.0f} | {late:.0f} |")
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ from .._errors import Unsound
 from .._shapes import from_rings
 from .._tolerances import DIGITS, SPECK
 from . import asfv, notch
+from .rings import convex_parts
 from .seeding import Seeding
 
 BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
@@ -20,7 +21,12 @@ BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
 
 def build(builder: str, polygon: shapely.Polygon, seeding: Seeding) -> list[Floats]:
     """The cells on the grid, checked against the polygon's area."""
-    cells = [np.round(cell, DIGITS) + 0.0 for cell in BUILD[builder](polygon, seeding) if len(cell) > 2]
+    rounded = (
+        map(tuple, (np.round(cell, DIGITS) + 0.0).tolist()) for cell in BUILD[builder](polygon, seeding)
+    )
+    rings = (list(dict.fromkeys(ring)) for ring in rounded)
+    # Among edges a few grid steps long, a builder can fail to place a portal and leave a dent.
+    cells = [np.array(part) for ring in rings if len(ring) > 2 for part in convex_parts(ring)]
     if abs(shapely.area(from_rings(cells)).sum() - polygon.area) > SPECK * polygon.length:
         raise Unsound("the cells do not fill the ground")
     return cells

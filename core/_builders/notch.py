@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, cross, dot, norm
+from .._arrays import Floats, Ints, cross, dot, norm
 from .._errors import Unsound
 from .._shapes import edges_of, spots
 from .._tolerances import GRID, SPECK, STRAIGHT
@@ -48,7 +48,7 @@ def _wedge(mesh: Subdivision, notch: int, offsets: Floats, inset: float = 0.0) -
     return x * math.sin(ahead) - y * math.cos(ahead), y * math.cos(behind) - x * math.sin(behind)
 
 
-def _resolves(mesh: Subdivision, notch: int, target: Point) -> bool:
+def resolves(mesh: Subdivision, notch: int, target: Point) -> bool:
     here = mesh.start[notch]
     return is_convex(target, here, mesh.end[notch]) and is_convex(
         mesh.start[mesh.previous[notch]], here, target
@@ -88,28 +88,29 @@ def _glances(mesh: Subdivision, notch: int, hit: _Hit) -> bool:
     return bool(cross(start, end) < _GLANCE * norm(end - start) * hit.distance)
 
 
-def _sight(mesh: Subdivision, a: Point, b: Point) -> tuple[Floats, Floats, Floats]:
+def sight(mesh: Subdivision, a: Point, b: Point, margin: float = _GRAZE) -> tuple[Ints, Floats, Floats]:
     """The edges near the line from a to b, and how far their ends are along it and to its left."""
     ends = np.array([a, b])
-    edges = mesh.segments[mesh.within(ends.min(axis=0) - _GRAZE, ends.max(axis=0) + _GRAZE)]
-    direction = (ends[1] - ends[0]) / math.dist(a, b)
-    return edges, dot(direction, edges - ends[0]), cross(direction, edges - ends[0])
+    edges = mesh.within(ends.min(axis=0) - margin, ends.max(axis=0) + margin)
+    direction, offsets = (ends[1] - ends[0]) / math.dist(a, b), mesh.segments[edges] - ends[0]
+    return edges, dot(direction, offsets), cross(direction, offsets)
 
 
 def _aim(mesh: Subdivision, a: Point, b: Point) -> Point:
     """Where a portal from a toward b ends: at the first vertex that it would graze, if any."""
-    edges, along, left = _sight(mesh, a, b)
+    edges, along, left = sight(mesh, a, b)
     grazed = (np.abs(left) <= _GRAZE) & (along > _GRAZE) & (along < math.dist(a, b) - _GRAZE)
     if not grazed.any():
         return b
-    x, y = edges[grazed][along[grazed].argmin()].tolist()
+    x, y = mesh.segments[edges][grazed][along[grazed].argmin()].tolist()
     return x, y
 
 
-def _sees(mesh: Subdivision, a: Point, b: Point) -> bool:
-    edges, along, left = _sight(mesh, a, b)
+def sees(mesh: Subdivision, a: Point, b: Point) -> bool:
+    edges, along, left = sight(mesh, a, b)
     crossing = left[:, 0] * left[:, 1] < 0
-    crossing &= ~((edges == a).all(axis=2) | (edges == b).all(axis=2)).any(axis=1)
+    ends = mesh.segments[edges]
+    crossing &= ~((ends == a).all(axis=2) | (ends == b).all(axis=2)).any(axis=1)
     along, left = along[crossing], left[crossing]
     at = along[:, 0] + (along[:, 1] - along[:, 0]) * left[:, 0] / (left[:, 0] - left[:, 1])
     return not ((at > 0) & (at < math.dist(a, b))).any() and _aim(mesh, a, b) == b
@@ -145,12 +146,12 @@ def _pair_up(mesh: Subdivision, notches: list[int], ranges: dict[int, float]) ->
         found = 0
         for index in np.lexsort((near, distance)).tolist():
             other = notches[near[index]]
-            if _resolves(mesh, other, mesh.start[notch]) and _resolves(mesh, notch, mesh.start[other]):
+            if resolves(mesh, other, mesh.start[notch]) and resolves(mesh, notch, mesh.start[other]):
                 offers.add((float(distance[index]), min(notch, other), max(notch, other)))
                 if (found := found + 1) == _PARTNERS:
                     break
     for _, one, other in sorted(offers):
-        if mesh.is_notch(one) and mesh.is_notch(other) and _sees(mesh, mesh.start[one], mesh.start[other]):
+        if mesh.is_notch(one) and mesh.is_notch(other) and sees(mesh, mesh.start[one], mesh.start[other]):
             mesh.connect(mesh.start[one], mesh.start[other])
 
 
@@ -162,7 +163,7 @@ def _resolve(mesh: Subdivision, notch: int, hit: _Hit) -> None:
     near = [end for end in ends if math.dist(here, end) <= reach]
     vertices = [_aim(mesh, here, _first_visible(mesh, here, hit.point, end)) for end in near]
     for vertex in sorted(vertices, key=lambda vertex: math.dist(here, vertex)):
-        if _resolves(mesh, notch, vertex) and mesh.connect(here, vertex):
+        if resolves(mesh, notch, vertex) and mesh.connect(here, vertex):
             return
     # Section 4.2: with neither end of a portal in the area of interest, join both.
     if is_portal and all(

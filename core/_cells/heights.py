@@ -13,7 +13,7 @@ from .._surface.contacts import Contacts
 from .._surface.regions import Region
 from .._surface.seams import Heights, Seams
 from .._tolerances import OVERREACH, RISER, SPECK
-from .triangulate import triangulate
+from .._triangulate import triangulate
 from .weld import weld
 
 

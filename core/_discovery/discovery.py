@@ -136,7 +136,8 @@ class Discovery:
 
     def _look(self) -> None:
         for team in self._teams.values():
-            team.look(self._world, [(w.position, w.explorer.sight) for w in self._walkers if w.team is team])
+            own = [walker for walker in self._walkers if walker.team is team]
+            team.look(self._world, [(at, walker.explorer.sight) for walker in own for at in walker.outlooks])
 
     def step(self, seconds: float = 1.0) -> Step:
         """Walk, look and replan."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
@@ -53,27 +52,30 @@ class Explorer:
 
 
 def _spiral(start: Place, bounds: Floats, sight: float) -> Iterator[Place]:
-    """The corners of a square spiral that brings all of a box into sight."""
+    """The corners of a square spiral that brings all of a box into sight.
+
+    It stands at a corner of the rectangle swept so far, steps outward, and walks along the new side.
+    """
     # A corner of the box is in sight from this far inside both its sides.
     inset = np.minimum(sight / math.sqrt(2), (bounds[1] - bounds[0]) / 2)
-    low, high = bounds[0] + inset, bounds[1] - inset
-    # At this pitch, the outside of one turn's corner is just in sight from the next.
-    pitch = sight * (1 + 1 / math.sqrt(2))
-    at = np.clip(start, low, high)
-    swept = np.array([at, at])
-    ends = set()
-    for turn in count():
-        axis, upward = turn % 2, turn % 4 < 2
-        limit = high if upward else low
-        if swept[int(upward), axis] == limit[axis]:
-            ends.add(turn % 4)
-        swept[int(upward), axis] = np.clip(
-            swept[int(upward), axis] + (pitch if upward else -pitch), low[axis], high[axis]
-        )
-        at[axis] = swept[int(upward), axis]
-        yield float(at[0]), float(at[1])
-        if len(ends) == 4:
-            return
+    limits = np.array([bounds[0] + inset, bounds[1] - inset])
+    swept = np.clip([start, start], *limits)
+    corner, axis = [1, 1], 0
+    yield swept[0, 0], swept[0, 1]
+    while (unswept := swept != limits).any():
+        if not unswept[corner[axis], axis]:
+            axis = 1 - axis
+        if not unswept[corner[axis], axis]:
+            axis = 0 if unswept[:, 0].any() else 1
+            corner[axis] = 1 - corner[axis]
+        # Any wider, and the ground outside a turn, or between two lanes' ends, would be out of sight.
+        pitch = sight * (1 + 1 / math.sqrt(2) if unswept[:, 1 - axis].all() else math.sqrt(2))
+        swept[corner[axis], axis] += pitch if corner[axis] else -pitch
+        swept = np.clip(swept, *limits)
+        axis = 1 - axis
+        yield swept[corner[0], 0], swept[corner[1], 1]
+        corner[axis] = 1 - corner[axis]
+        yield swept[corner[0], 0], swept[corner[1], 1]
 
 
 class Walker:
@@ -86,6 +88,7 @@ class Walker:
         self._goal: Place | None = None
         self._path: list[Place] = []
         self._planned_at = -1
+        self.outlooks = [self.position]  # where it reached a goal or stopped in its latest advance
 
     def _plan(self, mesh: Navmesh) -> None:
         """Head for the place nearest to the goal that seems reachable. After a spiral, goals are random."""
@@ -106,6 +109,7 @@ class Walker:
         self.position = here.point[:2]
 
     def advance(self, distance: float) -> None:
+        self.outlooks = []
         for _ in range(16):  # One that is boxed in reaches goal after goal without using its distance up.
             if not self._path or self._planned_at != self.team.revision:
                 self._plan(self.team.navmesh())
@@ -115,5 +119,7 @@ class Walker:
                 (x, y), (x1, y1) = self.position, self._path[0]
                 share = distance / math.dist((x, y), (x1, y1))
                 self.position = (x + (x1 - x) * share, y + (y1 - y) * share)
-                return
+                break
             self._goal = None
+            self.outlooks.append(self.position)
+        self.outlooks = list(dict.fromkeys([*self.outlooks, self.position]))

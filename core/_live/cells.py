@@ -10,7 +10,7 @@ import shapely
 from .._answers import Update
 from .._arrays import Shapes
 from .._box_index import BoxIndex, box_around
-from .._builders.merging import sides_of
+from .._builders.rings import sides_of
 from .._settings import Point
 from .._shapes import from_rings
 

@@ -6,23 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-import numpy as np
-
-from .._builders.merging import sides_of
-from .._cells.triangulate import triangulate
+from .._builders.rings import convex_parts, is_cell, offset, sides_of
 from .._errors import Unsound
 from .._settings import Point
-from .._tolerances import DRIFT, GRID, STRAIGHT
+from .._tolerances import DRIFT, GRID
 from .cells import Cells, Edge, Ring
 
 Connects = Callable[[tuple[float, float], tuple[int, int]], bool]
-
-
-def offset(point: Sequence[float], start: Sequence[float], end: Sequence[float]) -> tuple[float, float]:
-    """How far a point is along a line from its start, and to its left."""
-    dx, dy, x, y = end[0] - start[0], end[1] - start[1], point[0] - start[0], point[1] - start[1]
-    length = math.hypot(dx, dy) or 1.0
-    return (dx * x + dy * y) / length, (dx * y - dy * x) / length
 
 
 def _length(edge: Edge) -> float:
@@ -101,26 +91,6 @@ def _back_to_back(
                 yield one, other
 
 
-def _is_sound(ring: Ring) -> bool:
-    sides = sides_of(ring)
-    for (a, b), (_, c) in sides_of(sides):
-        along, left = offset(c, a, b)
-        shorter = max(min(_length((a, b)), _length((b, c))), GRID)
-        if math.atan2(left, along - _length((a, b))) < -STRAIGHT - 4 * GRID / shorter:
-            return False
-    x, y, _ = ring[0]
-    area = sum((a[0] - x) * (b[1] - y) - (a[1] - y) * (b[0] - x) for a, b in sides)
-    return area > GRID**2 / 2 and len({vertex[:2] for vertex in ring}) == len(ring)
-
-
-def _convex_parts(ring: Ring) -> list[Ring]:
-    """A vertex from across a connection may be a hair out of line, and dent a cell."""
-    if _is_sound(ring):
-        return [ring]
-    triangles = triangulate(np.array(ring)[:, :2], [list(range(len(ring)))])[0]
-    return [[ring[at] for at in triangle] for triangle in triangles.tolist()]
-
-
 def relink(
     grown: Sequence[tuple[int, Ring]], rim: Rim, connects: Connects
 ) -> tuple[list[tuple[int, Ring]], dict[int, Ring]]:
@@ -151,14 +121,15 @@ def relink(
     def filled(ring: Ring) -> Ring:
         return [vertex for edge in sides_of(ring) for vertex in through(edge)]
 
-    grown = [(layer, part) for layer, ring in grown for part in _convex_parts(filled(ring))]
+    # A vertex from across a connection may be a hair out of line, and dent a cell.
+    grown = [(layer, part) for layer, ring in grown for part in convex_parts(filled(ring))]
     rings = {cell: filled(ring) for cell, ring in rim.rings.items()}
     edges = {
         part: layer for edge, layer in rim.edges.items() for part in sides_of([*through(edge), edge[1]])[:-1]
     }
     every = [*(ring for _, ring in grown), *rings.values()]
     used = Counter(edge for ring in every for edge in sides_of(ring))
-    if not all(map(_is_sound, every)) or max(used.values(), default=1) > 1:
+    if not all(map(is_cell, every)) or max(used.values(), default=1) > 1:
         raise Unsound("a cell is not convex")
     if any(edge[::-1] not in used for edge in edges) or any(
         _back_to_back(grown, Rim(rings, edges), connects)

@@ -10,7 +10,7 @@ from shapely.errors import GEOSException
 
 from .._answers import Update
 from .._box_index import BoxIndex
-from .._builders.merging import joined
+from .._builders.rings import joined
 from .._errors import NavmeshError, Unsound
 from .._navmesh import Navmesh
 from .._tolerances import DIGITS, SPECK

@@ -35,6 +35,19 @@ def closest(corners: Floats, point: Floats) -> Floats:
     return found
 
 
+def _closest_in_space(corners: Floats, point: Point) -> Floats:
+    offsets = corners - point
+    sides = offsets[:, [1, 2, 0]] - offsets
+    share = -(offsets * sides).sum(axis=2) / np.maximum((sides**2).sum(axis=2), GRID**4)
+    feet = offsets + sides * np.clip(share, 0, 1)[..., None]
+    found = feet[np.arange(len(feet)), (feet**2).sum(axis=2).argmin(axis=1)]
+    normal = np.cross(sides[:, 0], sides[:, 1])
+    over = ((np.cross(offsets, sides) * normal[:, None]).sum(axis=2) > 0).all(axis=1)
+    normal = normal[over]
+    found[over] = normal * ((normal * offsets[over, 0]).sum(axis=1) / (normal**2).sum(axis=1))[:, None]
+    return found + point
+
+
 class Ground:
     def __init__(self, mesh: Navmesh) -> None:
         self._mesh = mesh
@@ -86,12 +99,11 @@ class Ground:
         return self._under(self._around(point, _EDGE), point)
 
     def nearest(self, point: Point, within: float) -> Spot | None:
-        """Each triangle offers its nearest point in plan, so one over a slope drops straight down."""
         reach = min(within, self._mesh.agent.height)
         while True:
             triangles = self._around(point, reach)
-            found, offsets = self._spots(triangles, point)
-            distance = np.hypot(norm(offsets), offsets[:, 2])
+            found = _closest_in_space(self._corners[triangles], point)
+            distance = np.linalg.norm(found - point, axis=1)
             if len(distance) and distance[best := distance.argmin()] <= reach + _EDGE:
                 x, y, z = found[best].tolist()
                 return Spot(
@@ -131,8 +143,11 @@ class Ground:
         points = np.vstack([a[np.abs(left_a) <= _EDGE], a[crossing] + (b - a)[crossing] * share[:, None]])
         profile = np.column_stack([dot(run, points) / length, points[:, 2]])
         profile = profile[(profile[:, 0] > _EDGE) & (profile[:, 0] < length - _EDGE)]
-        line = shapely.LineString([(0, 0), *profile[profile[:, 0].argsort()], (length, run[2])])
+        # Drawn out, so that the tolerance holds vertically even on the steep face of a step.
+        line = shapely.LineString(
+            np.vstack([(0, 0), profile[profile[:, 0].argsort()], (length, run[2])]) * (100, 1)
+        )
         along, rise = shapely.get_coordinates(shapely.simplify(line, FLUSH / 2, preserve_topology=False))[
             1:-1
         ].T
-        return start + np.column_stack([along[:, None] * run[:2] / length, rise])
+        return start + np.column_stack([along[:, None] * run[:2] / (100 * length), rise])

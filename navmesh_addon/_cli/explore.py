@@ -49,9 +49,8 @@ def explore_command(options: Namespace) -> int:
     steps = found.steps
     for team in steps[-1].teams:
         time = next((step.time for step in steps if not step.teams[team].error), found.time)
-        print(
-            f"{team}: error {found.error(team):.3g}% after {time:g} s, {len(found.navmesh(team).cells):,} cells"
-        )
+        cells = len(found.navmesh(team).cells)
+        print(f"{team}: error {found.error(team):.3g}% after {time:g} s, {cells:,} cells")
     for path in options.outputs:
         print(f"Wrote {path}")
     return 0

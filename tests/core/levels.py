@@ -64,6 +64,11 @@ def spiral(inner, outer, steps, per_turn, rise):
     return [tread(k) for k in range(steps)]
 
 
+def two_storeys():
+    """A hall, a ramp that climbs along x from (-3, 0..2), and a loft over the hall's east end."""
+    return [floor(-5, -3, 5, 3), floor(-3, 0, 1, 2, 0, 2.5), floor(1, -3, 5, 3, 2.5)]
+
+
 def terrain(height, size, cells):
     x, y = np.meshgrid(*[np.linspace(0, size, cells + 1)] * 2, indexing="ij")
     p = np.dstack([x, y, height(x, y)])

@@ -1,16 +1,18 @@
 """Floor plans built in code, and the seeding that property tests share."""
 
 import numpy as np
+import pytest
 import shapely
 from hypothesis import settings
 from hypothesis import strategies as st
 from shapely import affinity
+from soundness import assert_sound
 
-from navmesh_baker.core import Agent, Settings
+from navmesh_baker.core import Agent, Settings, bake_polygon
 
 seeded = settings(max_examples=25, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 2**32 - 1)
-EXACT = Settings(agent=Agent(radius=0), min_island=0)
+builders = pytest.mark.parametrize("builder", ["notch", "asfv"])
 
 
 def random_obstacle(random, size=20.0, snap=False):
@@ -36,3 +38,19 @@ def random_plan(seed, count=14, size=20.0):
 
 def cell_shapes(mesh):
     return np.array([shapely.Polygon(mesh.vertices[list(cell), :2]) for cell in mesh.cells])
+
+
+def covered(mesh):
+    return shapely.union_all(cell_shapes(mesh))
+
+
+def baked_plan(plan, radius=0.0, **options):
+    return bake_polygon(plan, Settings(agent=Agent(radius=radius), min_island=0, **options))
+
+
+def tiled(plan, **options):
+    """Baked at radius 0, where the cells must tile the plan exactly."""
+    mesh = baked_plan(plan, **options)
+    assert_sound(mesh)
+    assert covered(mesh).symmetric_difference(plan).area < 3e-6 * plan.length
+    return mesh

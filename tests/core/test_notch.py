@@ -6,17 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from hypothesis import given
-from plans import EXACT, cell_shapes, random_plan, seeded, seeds
-from soundness import assert_sound
-
-from navmesh_baker.core import bake_polygon
-
-
-def tiled(plan):
-    mesh = bake_polygon(plan, EXACT)
-    assert_sound(mesh)
-    assert shapely.union_all(cell_shapes(mesh)).symmetric_difference(plan).area < 3e-6 * plan.length
-    return mesh
+from plans import cell_shapes, random_plan, seeded, seeds, tiled
 
 
 def notches(plan):

@@ -29,7 +29,7 @@ def stands_clear(level, point, agent):
 @given(seeds, st.sampled_from([0.0, 0.15, 0.3, 0.7]))
 def test_rooms_boxes_and_ramps_give_sound_meshes(seed, radius):
     level, agent = random_level(seed), Agent(radius=radius, height=2.0, max_step=0.3)
-    surface = Baked(level, agent=agent).mesh.surface
+    surface = Baked(level, agent=agent, builder=["notch", "asfv"][seed % 2]).mesh.surface
     middles = surface.vertices[surface.triangles].mean(axis=1)
     assert all(stands_clear(level, middle, agent) for middle in middles[:: len(middles) // 20 + 1])
 

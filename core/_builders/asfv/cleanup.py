@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 
 from ..._arrays import Floats
-from ..._tolerances import DIGITS, GRID, SLIVER
-from ..merging import joined, sides_of
-from ..notch import cut
-from ..subdivision import Point, Subdivision
+from ..._tolerances import DIGITS, GRID
+from ..rings import joined, sides_of
+from ..subdivision import Point
 from .field import Ring
+from .slivers import dissolve_slivers, is_sliver
 
 
 def _on_grid(ring: Ring) -> list[Point]:
@@ -58,31 +58,6 @@ def _merge(rings: list[list[Point]]) -> list[list[Point]]:
     return list(cells.values())
 
 
-def _is_sliver(ring: list[Point]) -> bool:
-    sides = sides_of(ring)
-    return sum(a[0] * b[1] - a[1] * b[0] for a, b in sides) < SLIVER / GRID * sum(
-        math.dist(*s) for s in sides
-    )
-
-
-def _without_slivers(rings: list[list[Point]]) -> list[tuple[Point, Point]]:
-    """The half-edges that are left once the slivers' portals have gone, and those that led only to them."""
-    edges = dict.fromkeys(side for ring in rings for side in sides_of(ring))
-    onward: dict[Point, list[Point]] = defaultdict(list)
-    for a, b in edges:
-        onward[a].append(b)
-    doomed = [side for ring in filter(_is_sliver, rings) for side in sides_of(ring)]
-    while doomed:
-        a, b = doomed.pop()
-        if (a, b) in edges and (b, a) in edges:
-            for start, end in ((a, b), (b, a)):
-                del edges[start, end]
-                onward[start].remove(end)
-                if len(onward[start]) == 1:
-                    doomed.append((start, onward[start][0]))
-    return list(edges)
-
-
 def _without_idle_vertices(rings: list[list[Point]], given: set[Point]) -> list[list[Point]]:
     """A vertex with only two edges was put there for a portal that has gone."""
     edges = {(min(side), max(side)) for ring in rings for side in sides_of(ring)}
@@ -95,9 +70,7 @@ def clean_up(regions: list[Ring], polygon: shapely.Polygon) -> list[Floats]:
     given = set(_on_grid((shapely.get_coordinates(polygon) / GRID).tolist()))
     rings = [_without_spikes(ring) for ring in _conform([_on_grid(ring) for ring in regions], given)]
     rings = _without_idle_vertices(_merge([ring for ring in rings if len(ring) > 2]), given)
-    if len(rings) > 1 and any(map(_is_sliver, rings)):
-        # Two corners that are nearly in line leave a sliver between their portals. One portal, a hair
-        # off the axis, serves both.
-        cells = cut(Subdivision(np.array(_without_slivers(rings)) * GRID))
+    if len(rings) > 1 and any(map(is_sliver, rings)):
+        cells = dissolve_slivers(rings)
         rings = _without_idle_vertices([_on_grid((cell / GRID).tolist()) for cell in cells], given)
     return [np.round(np.array(ring) * GRID, DIGITS) for ring in rings]

@@ -17,7 +17,7 @@ import shapely
 from ..._box_index import BoxIndex
 from ..._shapes import edges_of
 from ..._tolerances import GRID
-from ..merging import sides_of
+from ..rings import sides_of
 from ..subdivision import Subdivision
 
 Exact = int | Fraction

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, cross
-from .._shapes import from_rings, polygons_of
+from ._arrays import Floats, Ints, cross
+from ._shapes import from_rings, polygons_of
 
 
 def _clip_ears(points: Floats, ring: list[int]) -> list[list[int]]:

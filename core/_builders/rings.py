@@ -1,0 +1,65 @@
+"""Single cells as lists of vertices, counter-clockwise: checking, cutting and merging them."""
+
+import cmath
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from .._tolerances import GRID, STRAIGHT
+from .._triangulate import triangulate
+from .subdivision import Point, is_convex
+
+Vertex = TypeVar("Vertex", bound=Hashable)
+Place = TypeVar("Place", bound=tuple[float, ...])
+
+
+def sides_of(ring: Sequence[Vertex]) -> list[tuple[Vertex, Vertex]]:
+    return list(zip(ring, [*ring[1:], ring[0]], strict=True))
+
+
+def offset(point: Sequence[float], start: Sequence[float], end: Sequence[float]) -> tuple[float, float]:
+    """How far a point is along a line from its start, and to its left."""
+    dx, dy, x, y = end[0] - start[0], end[1] - start[1], point[0] - start[0], point[1] - start[1]
+    length = math.hypot(dx, dy) or 1.0
+    return (dx * x + dy * y) / length, (dx * y - dy * x) / length
+
+
+def is_cell(ring: Sequence[Place]) -> bool:
+    """Whether a ring has an area, and is convex but for the rounding of its vertices."""
+    edges = [complex(b[0] - a[0], b[1] - a[1]) for a, b in sides_of(ring)]
+    for into, out in sides_of(edges):
+        if not into or not out or cmath.phase(out / into) < -STRAIGHT - 4 * GRID / min(abs(into), abs(out)):
+            return False
+    x, y = ring[0][:2]
+    area = sum((a[0] - x) * (b[1] - y) - (a[1] - y) * (b[0] - x) for a, b in sides_of(ring))
+    return area > GRID**2 / 2 and len({vertex[:2] for vertex in ring}) == len(ring)
+
+
+def convex_parts(ring: Sequence[Place]) -> list[Sequence[Place]]:
+    """The ring itself, or its triangles if it has a dent."""
+    if is_cell(ring):
+        return [ring]
+    triangles = triangulate(np.array(ring)[:, :2], [list(range(len(ring)))])[0]
+    return [[ring[at] for at in triangle] for triangle in triangles.tolist()]
+
+
+def joined(
+    one: Sequence[Vertex], other: Sequence[Vertex], place: Callable[[Vertex], Point]
+) -> list[Vertex] | None:
+    """The ring around two neighbours, if it is convex."""
+    shared = set(sides_of(one)) & {(b, a) for a, b in sides_of(other)}
+    starts, ends = {a for a, _ in shared}, {b for _, b in shared}
+    if len(starts - ends) != 1:
+        return None
+    (first,), (last,) = starts - ends, ends - starts
+
+    def around(ring: Sequence[Vertex], start: Vertex) -> list[Vertex]:
+        at = ring.index(start)
+        return [*ring[at:], *ring[:at]][: len(ring) - len(shared)]
+
+    head = around(one, last)
+    ring = head + around(other, first)
+    corners = ((ring[at - 1], ring[at], ring[(at + 1) % len(ring)]) for at in (0, len(head)))
+    return ring if all(is_convex(place(a), place(b), place(c)) for a, b, c in corners) else None
