@@ -3,7 +3,7 @@
 The names below are the public API. Modules whose names start with an underscore are private.
 """
 
-from ._answers import Hit, Path, Spot, Update
+from ._answers import Hit, Route, Spot, Update
 from ._bake import bake, bake_polygon
 from ._discovery.discovery import Discovery
 from ._discovery.walker import Explorer
@@ -22,7 +22,7 @@ __all__ = [
     "Navmesh",
     "NavmeshError",
     "Obstacle",
-    "Path",
+    "Route",
     "SceneObject",
     "Settings",
     "Spot",

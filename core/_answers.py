@@ -26,7 +26,7 @@ class Hit:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Path:
+class Route:
     """The shortest way between two points."""
 
     points: Floats  # (n, 3) from start to goal; the lines between them follow the surface

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._answers import Hit, Path, Spot
+from ._answers import Hit, Route, Spot
 from ._arrays import Floats, Ints, components, cross
 from ._settings import Agent, as_point, require
 
@@ -84,7 +84,7 @@ class Navmesh:
         require("distance", within, 0, math.inf, "m")
         return self._router.ground.nearest(as_point(point, "The point"), within)
 
-    def find_path(self, start: Sequence[float], goal: Sequence[float], *, snap: float = 1.0) -> Path | None:
+    def find_path(self, start: Sequence[float], goal: Sequence[float], *, snap: float = 1.0) -> Route | None:
         """The shortest path in plan, or None if there is no route.
 
         An end that is off the mesh is moved onto it by up to `snap` metres; farther is a NavmeshError.

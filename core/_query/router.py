@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._answers import Hit, Path, Spot
+from .._answers import Hit, Route, Spot
 from .._arrays import cross, norm
 from .._navmesh import Navmesh
 from .._settings import Point
@@ -24,7 +24,7 @@ class Router:
     def _views(self) -> Views:
         return Views(self._mesh)
 
-    def path(self, start: Point, goal: Point, snap: float) -> Path | None:
+    def path(self, start: Point, goal: Point, snap: float) -> Route | None:
         starts, goals = self.ground.snap(start, snap, "start"), self.ground.snap(goal, snap, "goal")
         from_cells, to_cells = ([spot.cell for spot in spots] for spots in (starts, goals))
         if set(self._mesh.island[from_cells]).isdisjoint(self._mesh.island[to_cells]):
@@ -39,7 +39,7 @@ class Router:
         steps = np.diff(stops, axis=0)
         # A path that runs along a row of corners turns at none of them.
         turns = np.abs(cross(steps[:-1], steps[1:])) > GRID * (norm(steps[:-1]) + norm(steps[1:]))
-        return Path(
+        return Route(
             points=np.concatenate(rows),
             corners=stops[np.r_[True, turns, True]],
             length=float(norm(steps).sum()),

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from .._builders.rings import offset
 from .._navmesh import Navmesh
 
 
@@ -22,6 +23,22 @@ class Corner(NamedTuple):
 Portal = tuple[float, float, float, float, int]
 # The portals and corners ahead, and the cells that they are in.
 View = tuple[tuple[Portal, ...], tuple[tuple, ...], tuple[int, ...]]
+
+
+def _ahead(portal: Portal, start: list[float], end: list[float]) -> Portal | None:
+    """The part of a portal that is beyond the edge that its cell is entered by.
+
+    Rounding can leave a dent in a cell, through which a ray would leave backward and go round for ever.
+    """
+    x0, y0, x1, y1, edge = portal
+    depth0, depth1 = offset((x0, y0), start, end)[1], offset((x1, y1), start, end)[1]
+    if depth0 <= 0 and depth1 <= 0:
+        return None
+    if depth0 >= 0 and depth1 >= 0:
+        return portal
+    share = depth0 / (depth0 - depth1)
+    x, y = x0 + (x1 - x0) * share, y0 + (y1 - y0) * share
+    return (x, y, x1, y1, edge) if depth0 < 0 else (x0, y0, x, y, edge)
 
 
 class Views:
@@ -84,7 +101,10 @@ class Views:
     def enter(self, edge: int) -> View:
         """From outside a cell, through one of its edges."""
         others = self._beyond(edge)
-        view = self.entering[edge] = self._view(others, others[1:], [self.cell[edge]])
+        portals, corners, cells = self._view(others, others[1:], [self.cell[edge]])
+        entry = self.points[self.vertex[edge]], self.points[self.vertex[self.next[edge]]]
+        ahead = (_ahead(portal, *entry) for portal in portals)
+        view = self.entering[edge] = tuple(filter(None, ahead)), corners, cells
         return view
 
     def from_corner(self, number: int) -> View:

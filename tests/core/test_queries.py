@@ -1,5 +1,6 @@
 """Paths, rays and points."""
 
+import json
 import math
 from itertools import combinations, pairwise
 
@@ -11,7 +12,7 @@ from levels import Baked, box, everywhere, floor, random_level, two_storeys
 from plans import baked_plan, builders, random_plan, seeded, seeds
 from soundness import cell_at
 
-from navmesh_baker.core import Agent, NavmeshError
+from navmesh_baker.core import Agent, NavmeshError, load
 
 ROOM = shapely.box(0, 0, 10, 6).difference(shapely.box(4, 0, 6, 4))
 
@@ -76,6 +77,51 @@ def test_path_to_the_floor_above_goes_round_by_the_ramp(builder, place):
     assert path.length == pytest.approx(math.hypot(7, 2) + 4 + math.hypot(3, 2), abs=0.02)
     turns = place([(4, -2, 0), (-3, 0, 0), (1, 0, 2.5), (4, -2, 2.5)])
     assert np.linalg.norm(path.corners[:, None] - turns, axis=2).min(axis=0).max() < 0.01
+
+
+def test_ray_that_skims_a_dented_cell_does_not_go_round_for_ever(tmp_path):
+    """Cell 0 is convex only within rounding at (4, 0). A ray leaves it there and comes back."""
+    plan = [
+        (0, -2),
+        (8, -2),
+        (8, 8e-6),
+        (4, 0),
+        (3, 0),
+        (0, 0),
+        (3, 2),
+        (4, 2),
+        (8, 2),
+        (9, 0),
+        (9, -5),
+        (8, -5),
+    ]
+    vertices = [[x, y, 0] for x, y in (*plan, (8, -3), (0, -3), (0, -5))]
+    cells = [[0, 1, 2, 3, 4, 5], [4, 3, 7, 6], [3, 2, 8, 7], [10, 9, 2, 1, 12, 11], [14, 11, 12, 13]]
+    fans = [(index, [cell[0], a, b]) for index, cell in enumerate(cells) for a, b in pairwise(cell[1:])]
+    document = {
+        "format": "navmesh",
+        "version": 1,
+        "builder": "notch",
+        "agent": {"radius": 0, "height": 1.8, "max_step": 0.4, "max_slope": 45},
+        "vertices": vertices,
+        "cells": cells,
+        "neighbors": [
+            [-1, 3, 2, 1, -1, -1],
+            [0, 2, -1, -1],
+            [0, -1, -1, 1],
+            [-1, -1, 0, -1, 4, -1],
+            [-1, 3, -1, -1],
+        ],
+        "layer": [0] * 5,
+        "surface": {
+            "vertices": vertices,
+            "triangles": [fan for _, fan in fans],
+            "cell": [n for n, _ in fans],
+        },
+    }
+    (tmp_path / "dented.json").write_text(json.dumps(document))
+    path = load(tmp_path / "dented.json").find_path((0.1, -4e-6, 0), (1, -4, 0))
+    assert path.length == pytest.approx(math.hypot(7.9, 2) + 1 + math.hypot(7, 1))
 
 
 def test_points_step_up_each_stair_and_corners_do_not():
