@@ -114,7 +114,7 @@ def _bake_soup(soup: Soup, settings: Settings, rasteriser: Rasteriser, progress:
         regions = [part for region in regions for part in split_floors(region, pieces.floor)]
         regions, connections = simplify(regions, rules.storey, 0.0, 2 * GRID)
 
-    layers = stack_layers(regions, connections, soup.floor_names, soup.origin)
+    layers = stack_layers(regions, connections, rules.storey, soup.floor_names, soup.origin)
     mesh = assemble(layers, contacts, settings, stage("Building cells", 0.8, 1))
     stage("Done", 1, 1)(0)
     return replace(mesh, warnings=(*warnings, *mesh.warnings))
@@ -130,7 +130,7 @@ def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings) -> N
     if not regions:
         raise _nothing(_no_room(settings), [])
     regions, connections = simplify(regions, 1.0, radius, SPECK if radius else 2 * GRID)
-    return assemble(stack_layers(regions, connections, (), origin), None, settings, lambda _: None)
+    return assemble(stack_layers(regions, connections, 1.0, (), origin), None, settings, lambda _: None)
 
 
 def _no_room(settings: Settings) -> str:

@@ -7,10 +7,11 @@ from itertools import count
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints
-from .._shapes import rings_of
+from .._arrays import Floats, Ints, Shapes
+from .._shapes import rings_of, spots
+from .._tolerances import SPECK
 from .regions import Region, overlaps
-from .seams import Seams
+from .seams import Seams, heights_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,15 +25,28 @@ class Layers:
     origin: Floats  # (3,) add it to reach world space
 
 
+def _touch_on_different_storeys(regions: Sequence[Region], shapes: Shapes, storey: float) -> Ints:
+    """The (n, 2) pairs that meet in plan but not in height, as stacked flights of stairs do at a seam."""
+    points, own = shapely.get_coordinates(shapes, return_index=True)
+    point, other = shapely.STRtree(spots(points)).query(shapes, "dwithin", SPECK)[::-1]
+    point, other = point[own[point] != other], other[own[point] != other]
+    grounds = [region.heights for region in regions]
+    rise = heights_of(grounds, own[point], points[point]) - heights_of(grounds, other, points[point])
+    return np.column_stack([own[point], other])[np.abs(rise) > storey]
+
+
 def stack_layers(
-    regions: Sequence[Region], connections: Seams, floors: Sequence[str], origin: Floats
+    regions: Sequence[Region], connections: Seams, storey: float, floors: Sequence[str], origin: Floats
 ) -> Layers:
     shapes = np.array([region.shape for region in regions], object)
     floor = np.array([region.floor for region in regions])
     area = shapely.area(shapes)
     level = np.array([np.median(region.heights(rings_of(region.shape)[0][:16])) for region in regions])
     rivals: list[list[int]] = [[] for _ in regions]
-    for a, b in overlaps(shapes, floor).tolist():
+    # A layer has one height at each point, its edges included.
+    for a, b in np.concatenate(
+        [overlaps(shapes, floor), _touch_on_different_storeys(regions, shapes, storey)]
+    ).tolist():
         rivals[a].append(b)
         rivals[b].append(a)
 

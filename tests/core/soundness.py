@@ -46,6 +46,13 @@ def assert_sound(mesh):
     overlap = shapely.area(shapely.intersection(shapes[a[pairs]], shapes[b[pairs]]))
     assert (overlap < 1e-5).all(), "cells of one layer overlap"
 
+    heights = {}
+    for cell, layer in zip(mesh.cells, mesh.layer.tolist(), strict=True):
+        for x, y, z in mesh.vertices[list(cell)].tolist():
+            assert abs(heights.setdefault((layer, x, y), z) - z) < mesh.agent.height / 2, (
+                "a layer has two heights"
+            )
+
     # Two walls that lie back to back at one height are a T-junction or a missed portal.
     walls = points[np.array([edge for edge in owner if edge[::-1] not in owner])]
     walls = walls[np.linalg.norm(walls[:, 1, :2] - walls[:, 0, :2], axis=1) > 0.01]

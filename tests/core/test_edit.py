@@ -147,6 +147,21 @@ def test_obstacle_affects_only_the_floor_it_stands_on(builder, place):
     assert [has(sound(live), place((3, 0, z))) for z in (0, 2.5)] == [True, True]
 
 
+def test_stacked_flights_of_stairs_keep_their_heights(builder):
+    """Their seams fall on the same lines in plan."""
+    level = []
+    for z in (0, 3, 6, 9):
+        up, back = floor(2, 0, 6, 2, z, z + 1.5), floor(2, 2.2, 6, 4.2, z + 3, z + 1.5)
+        level += [floor(0, 0, 2, 4.2, z), up, floor(6, 0, 8, 4.2, z + 1.5), back]
+    mesh = Baked(level, builder=builder).mesh
+    live = mesh.edit()
+    for z in (0.75, 3.75, 6.75):
+        live.remove(live.add(shapely.box(1, 0, 7, 0.8), z))
+    middles = mesh.surface.vertices[mesh.surface.triangles].mean(axis=1)
+    assert max(sound(live).nearest(middle).distance for middle in middles) < 1e-3
+    assert live.navmesh().island.max() == 0
+
+
 def test_obstacle_across_a_connection_closes_it_until_removed(builder):
     objects = [SceneObject(name, 2, floor=name) for name in ("hall", "ramp", "loft")]
     live = Baked(two_storeys(), objects=objects, builder=builder).mesh.edit()
