@@ -51,7 +51,7 @@ def measure(plan: shapely.Polygon, settings: Settings) -> str:
 
     standing = {}
     for _ in range(1000):
-        # The odds hold the crates to about a twentieth of the floor.
+        # The odds hold the crates to about a thirtieth of the floor.
         if random.random() > len(standing) / (plan.area / 40) / 2 + 0.5 or not standing:
             footprint = crate(random, plan)
             standing[live.add(footprint)] = footprint

@@ -1,0 +1,28 @@
+"""What a released version stored in a .blend opens whole. The files in tests/released never change."""
+
+import json
+import math
+from pathlib import Path
+
+import bpy
+import pytest
+
+RELEASED = Path(__file__).parents[1] / "released"
+
+
+def test_version_1_keeps_its_settings_and_its_result(tmp_path):
+    bpy.ops.wm.open_mainfile(filepath=str(RELEASED / "v1-level.blend"))
+    saved = bpy.context.scene.navmesh_baker
+    agent = saved.agent
+    assert (agent.radius, agent.height, agent.max_step) == pytest.approx((0.25, 1.6, 0.3))
+    assert math.degrees(agent.max_slope) == pytest.approx(40)
+    assert (saved.seed_spacing, saved.max_gap, saved.min_island) == pytest.approx((2, 0.08, 1.5))
+    assert (saved.builder, saved.raster, saved.two_sided) == ("ASFV", "CPU", True)
+    assert [floor.collection.name for floor in saved.floors] == ["Loft"]
+    assert bpy.data.objects["Rug"].navmesh_baker.role == "OBSTACLE"
+
+    bpy.ops.navmesh.export(filepath=str(tmp_path / "stored.json"))
+    stored, released = (
+        json.loads(path.read_text()) for path in (tmp_path / "stored.json", RELEASED / "v1-level.json")
+    )
+    assert stored.items() >= released.items()
