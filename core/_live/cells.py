@@ -28,6 +28,7 @@ class Cells:
         self.users: Counter[Point] = Counter()
         self._index = BoxIndex()
         self.replace([], cells, {})
+        self.baked = len(self.rings)  # later numbers were made by repairs
 
     def _link(self, cell: int, ring: Ring) -> None:
         self.rings[cell] = ring

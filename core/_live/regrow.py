@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +19,8 @@ from .cells import Cells, Ring
 from .relink import relink, rim_of
 
 Vertex = tuple[float, float]
+
+_LEFTOVERS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,16 @@ def _free_area(
     return merge([area, back])
 
 
+def _leftovers(cells: Cells, dropped: set[int], layers: Collection[int]) -> set[int]:
+    """A few cells nearby that earlier repairs made, the smallest first.
+
+    Regrowing them with the rest heals old cuts. Otherwise many moves would shred the floor.
+    """
+    near = {other for cell in dropped for other in cells.neighbours(cell)} - dropped
+    made = sorted(cell for cell in near if cell >= cells.baked and cells.layer[cell] in layers)
+    return {made[at] for at in np.argsort(shapely.area(cells.shapes(made)), kind="stable")[:_LEFTOVERS]}
+
+
 def regrow(
     cells: Cells,
     base: Base,
@@ -100,6 +112,8 @@ def regrow(
         if not shape.is_empty
         for cell in cells.touching(layer, shape, 3 * SKIN)
     }
+    if any(change.given for change in changes.values()):
+        dropped |= _leftovers(cells, dropped, changes)
     for _ in range(widen):
         dropped |= {other for cell in dropped for other in cells.neighbours(cell)}
     rim = rim_of(cells, dropped)

@@ -210,6 +210,16 @@ def test_merging_undoes_the_splits_of_a_crate_that_has_gone(builder):
     assert len(sound(live).cells) == count + len(update.added) - len(update.removed) <= 3
 
 
+def test_many_moves_do_not_shred_the_floor(builder):
+    random = np.random.default_rng(0)
+    live = baked_plan(shapely.box(0, 0, 60, 60), 0.3, builder=builder).edit()
+    crates = [live.add(shapely.box(x, 1, x + 1, 2)) for x in range(2, 58, 3)]
+    for turn in range(150):
+        x, y = random.uniform(2, 57, 2)
+        live.move(crates[turn % len(crates)], shapely.box(x, y, x + 1, y + 1))
+    assert len(live.cell_ids) < 8 * len(crates)
+
+
 def test_refused_edit_changes_nothing(builder):
     live = baked_plan(HALL, 0.3, builder=builder).edit()
     gone, crate = live.add(shapely.box(1, 1, 2, 2)), live.add(shapely.box(5, 3, 7, 5))
