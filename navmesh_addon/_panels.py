@@ -40,7 +40,7 @@ class NAVMESH_PT_main(_Sidebar):
             agent.prop(saved.agent, name)
         layout.prop(saved, "builder")
         if saved.builder == "ASFV":
-            layout.prop(saved, "seed_spacing")
+            layout.prop(saved, "seed_spacing", text="Spacing (m)")
         button = layout.row()
         button.scale_y = 1.6
         button.operator("navmesh.bake", text="Bake", icon="MOD_TRIANGULATE")
