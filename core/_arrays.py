@@ -63,6 +63,11 @@ def matches(wanted: Ints, keys: Ints) -> tuple[Ints, Ints]:
     return owner, order[first[owner] + rank]
 
 
+def twins(ends: Ints) -> tuple[Ints, Ints]:
+    """Every ordered pair of (n, 2) edges, given by their ends' labels, that are each other's reverse."""
+    return matches(ends[:, 0] * ends.size + ends[:, 1], ends[:, 1] * ends.size + ends[:, 0])
+
+
 def components(count: int, a: Ints, b: Ints) -> Ints:
     """Flood a graph with edges a[i]-b[i]: each node gets the lowest node that it reaches."""
     root = np.arange(count)

@@ -70,9 +70,12 @@ def erode(shape: Any, radius: float) -> Any:
     return _rounded(shape, -radius) if radius else shape
 
 
-def dilate(shape: Any, radius: float) -> Any:
-    """The points within the radius of a shape of any kind. Corners are rounded, unless tiny."""
-    if radius > SAGITTA:
-        return _rounded(shape, radius)
+def square_off(shape: Any, radius: float) -> Any:
+    """A shape of any kind grown with mitres, which reach at most 1.5 radii. A right angle needs 1.42."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return shapely.buffer(shape, radius, cap_style="square", join_style="mitre", mitre_limit=1.5)
+
+
+def dilate(shape: Any, radius: float) -> Any:
+    """The points within the radius of a shape of any kind. Corners are rounded, unless tiny."""
+    return _rounded(shape, radius) if radius > SAGITTA else square_off(shape, radius)

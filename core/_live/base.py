@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, cross, height_on, label_rows, matches, norm
+from .._arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, twins
 from .._navmesh import Navmesh
 from .._shapes import from_rings, lines, spots
 from .._tolerances import DIGITS, GRID, SKIN, SPECK
@@ -110,7 +110,7 @@ class Base:
         layer = np.repeat(self.layer[self.piece], 3)
         edges = np.stack([self.corners, self.corners[:, [1, 2, 0]]], axis=2).reshape(-1, 2, 3)
         ends = label_rows(np.column_stack([np.repeat(layer, 2), edges.reshape(-1, 3)[:, :2]])).reshape(-1, 2)
-        one, other = matches(ends[:, 0] * ends.size + ends[:, 1], ends[:, 1] * ends.size + ends[:, 0])
+        one, other = twins(ends)
         slopes = self._planes[:, :2]
         bent = one[(one < other) & (np.abs(slopes[one // 3] - slopes[other // 3]).max(axis=1) > SPECK)]
         # A crease that ends on a wall reaches a little past it, since edits move walls by a rounding.

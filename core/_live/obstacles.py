@@ -7,13 +7,10 @@ import numpy as np
 import shapely
 
 from .._box_index import Box, box_around
-from .._overlay import dilate, grow, merge, subtract
+from .._overlay import dilate, grow, merge, square_off, subtract
 from .._settings import Agent, stands_on
 from .._tolerances import CRACK, GRID, SKIN
 from .base import Base
-
-# How far a mitred corner may reach, in radii. A right angle needs 1.42.
-_MITRE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +70,7 @@ def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> P
         footprint.convex_hull.area <= footprint.area * (1 + GRID)
         and shapely.get_num_geometries(footprint) == 1
     )
-    if is_convex:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            reach = shapely.buffer(
-                footprint, distance, cap_style="square", join_style="mitre", mitre_limit=_MITRE
-            )
-    else:
-        reach = dilate(footprint, distance)
+    reach = (square_off if is_convex else dilate)(footprint, distance)
     ranges = base.under(grow(reach, 4 * SKIN))
     floor = _floor_under(base, ranges, z, agent)
 

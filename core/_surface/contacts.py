@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, label_rows, matches, norm
+from .._arrays import Floats, Ints, Mask, label_rows, norm, twins
 from .._shapes import boxes
 from .._tolerances import FLUSH, SPECK
 from .clipping import frame, narrow, stretch
@@ -28,7 +28,7 @@ def twin_edges(edges: Floats) -> tuple[Ints, Ints]:
     """Pairs of (n, 2, 3) edges that are the same edge in opposite directions."""
     # The offset keeps round coordinates away from the borders between keys.
     ends = label_rows(np.floor(edges.reshape(-1, 3) / (SPECK, SPECK, FLUSH) + 0.4321)).reshape(-1, 2)
-    return matches(ends[:, 0] * ends.size + ends[:, 1], ends[:, 1] * ends.size + ends[:, 0])
+    return twins(ends)
 
 
 def nearby_edges(edges: Floats, gap: float, rise: float) -> tuple[Ints, Ints]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from .._arrays import Ints, Shapes, components, groups, label_rows, matches, norm
+from .._arrays import Ints, Shapes, components, groups, label_rows, norm, twins
 from .._overlay import close_gaps, faces_of, grow, intersect, merge, subtract
 from .._shapes import edges_of, polygons_of, spots
 from .._tolerances import CRACK, GRID, PASSAGE, SKIN
@@ -31,7 +31,7 @@ def _absorb_slivers(faces: Shapes, floor: Ints) -> Ints:
     """A face too thin to stand for anything goes to the floor that it borders most."""
     edges, face = edges_of(faces)
     ends = label_rows(edges.reshape(-1, 2)).reshape(-1, 2)
-    own, twin = matches(ends[:, 0] * ends.size + ends[:, 1], ends[:, 1] * ends.size + ends[:, 0])
+    own, twin = twins(ends)
     length = norm(edges[own, 1] - edges[own, 0])
     settled = ~shapely.is_empty(shapely.buffer(faces, -PASSAGE))
     settled[shapely.area(faces).argmax()] = True
