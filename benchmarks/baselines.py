@@ -1,24 +1,15 @@
 """The two decompositions that the ASFV paper compares itself with."""
 
-import math
-
 import numpy as np
 import shapely
 
-from navmesh_baker.core._builders.rings import joined, sides_of
+from navmesh_baker.core._builders.rings import merge_convex
 
 
 def hertel_mehlhorn(plan: shapely.Polygon) -> list[shapely.Polygon]:
     """A constrained Delaunay triangulation, merged across the longest edges first."""
     triangles = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(plan)))
-    cells = {number: triangle.exterior.coords[:-1] for number, triangle in enumerate(triangles)}
-    owner = {side: number for number, ring in cells.items() for side in sides_of(ring)}
-    for a, b in sorted((s for s in owner if s[0] < s[1] and s[::-1] in owner), key=lambda s: -math.dist(*s)):
-        one, other = owner[a, b], owner[b, a]
-        if ring := joined(cells[one], cells[other], lambda point: point):
-            cells[one] = ring
-            owner |= dict.fromkeys(sides_of(cells.pop(other)), one)
-    return [shapely.Polygon(ring) for ring in cells.values()]
+    return [shapely.Polygon(ring) for ring in merge_convex([each.exterior.coords[:-1] for each in triangles])]
 
 
 def space_filling_volumes(plan: shapely.Polygon, spacing: float, unit: float) -> list[shapely.Polygon]:

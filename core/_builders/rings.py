@@ -2,14 +2,14 @@
 
 import cmath
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import TypeVar
 
 import numpy as np
 
 from .._tolerances import GRID, STRAIGHT
 from .._triangulate import triangulate
-from .subdivision import Point, is_convex
+from .subdivision import is_convex
 
 Vertex = TypeVar("Vertex", bound=Hashable)
 Place = TypeVar("Place", bound=tuple[float, ...])
@@ -45,9 +45,7 @@ def convex_parts(ring: Sequence[Place]) -> list[Sequence[Place]]:
     return [[ring[at] for at in triangle] for triangle in triangles.tolist()]
 
 
-def joined(
-    one: Sequence[Vertex], other: Sequence[Vertex], place: Callable[[Vertex], Point]
-) -> list[Vertex] | None:
+def joined(one: Sequence[Place], other: Sequence[Place]) -> list[Place] | None:
     """The ring around two neighbours, if it is convex."""
     shared = set(sides_of(one)) & {(b, a) for a, b in sides_of(other)}
     starts, ends = {a for a, _ in shared}, {b for _, b in shared}
@@ -55,11 +53,25 @@ def joined(
         return None
     (first,), (last,) = starts - ends, ends - starts
 
-    def around(ring: Sequence[Vertex], start: Vertex) -> list[Vertex]:
+    def around(ring: Sequence[Place], start: Place) -> list[Place]:
         at = ring.index(start)
         return [*ring[at:], *ring[:at]][: len(ring) - len(shared)]
 
     head = around(one, last)
     ring = head + around(other, first)
     corners = ((ring[at - 1], ring[at], ring[(at + 1) % len(ring)]) for at in (0, len(head)))
-    return ring if all(is_convex(place(a), place(b), place(c)) for a, b, c in corners) else None
+    return ring if all(is_convex((a[0], a[1]), (b[0], b[1]), (c[0], c[1])) for a, b, c in corners) else None
+
+
+def merge_convex(rings: list[list[Place]]) -> list[list[Place]]:
+    """Join cells that meet edge to edge while they stay convex, across the longest portals first."""
+    cells = dict(enumerate(rings))
+    owner = {side: cell for cell, ring in cells.items() for side in sides_of(ring)}
+    portals = [(a, b) for a, b in owner if a < b and (b, a) in owner]
+    for a, b in sorted(portals, key=lambda side: -math.dist(*side)):
+        one, other = owner[a, b], owner[b, a]
+        if one != other and (ring := joined(cells[one], cells[other])):
+            owner |= dict.fromkeys(sides_of(cells[one]) + sides_of(cells.pop(other)), -1)
+            owner |= dict.fromkeys(sides_of(ring), one)
+            cells[one] = ring
+    return list(cells.values())

@@ -114,7 +114,7 @@ class Discovery:
 
     def navmesh(self, team: str | None = None) -> Navmesh:
         """What a team believes now."""
-        return self._team(team).navmesh()
+        return self._team(team).scene.navmesh()
 
     def change_world(self, plan: shapely.Polygon | shapely.MultiPolygon) -> None:
         """Replace the true plan, within the first one's bounds. Explorers find out when they come near."""

@@ -5,9 +5,7 @@ from typing import Any
 
 import shapely
 
-from .._answers import Update
 from .._live.scene import Scene
-from .._live.snapshot import snapshot
 from .._navmesh import Navmesh
 from .._overlay import merge
 from .world import World
@@ -20,16 +18,6 @@ class Team:
         self.scene = Scene(empty)
         self.revision = 0  # counts the changes to what is walkable
         self._known: dict[bytes, Any] = {}
-        self._mesh: Navmesh | None = empty
-
-    def _note(self, update: Update) -> None:
-        if update.added or update.removed:
-            self._mesh = None
-
-    def navmesh(self) -> Navmesh:
-        if self._mesh is None:
-            self._mesh = snapshot(self.scene)
-        return self._mesh
 
     def look(self, world: World, eyes: Iterable[tuple[tuple[float, float], float]]) -> None:
         """Learn what is in sight of some places, in one repair. With nothing to learn, merge regions."""
@@ -42,11 +30,9 @@ class Team:
             }
             gone |= dict.fromkeys(key for key in stale if self._known[key].dwithin(place, sight))
         if not found and not gone:
-            self._note(self.scene.merge())
+            self.scene.merge()
             return
-        self._note(
-            self.scene.change({key: (self.scene.local(part), 0.0) for key, part in found.items()}, gone)
-        )
+        self.scene.change({key: (self.scene.local(part), 0.0) for key, part in found.items()}, gone)
         self._known = {key: part for key, part in self._known.items() if key not in gone} | found
         self.revision += 1
 

@@ -112,7 +112,7 @@ class Walker:
         self.outlooks = []
         for _ in range(16):  # One that is boxed in reaches goal after goal without using its distance up.
             if not self._path or self._planned_at != self.team.revision:
-                self._plan(self.team.navmesh())
+                self._plan(self.team.scene.navmesh())
             while self._path and (gap := math.dist(self.position, self._path[0])) <= distance + GRID:
                 self.position, distance = self._path.pop(0), max(distance - gap, 0.0)
             if self._path:

@@ -15,7 +15,6 @@ from .._navmesh import Navmesh
 from .._tolerances import DIGITS, MAX_REACH
 from .baked import Baked, find_in_level, find_in_plan
 from .scene import Footprint, Scene
-from .snapshot import snapshot
 
 
 class Obstacle:
@@ -41,7 +40,6 @@ class Editor:
             raise NavmeshError(f"This release has no builder {mesh.builder!r}; update it, or bake again.")
         self._scene = Scene(mesh)
         self._obstacles: dict[Obstacle, Baked | None] = {}
-        self._mesh: Navmesh | None = mesh
         self._last = Update(added=(), removed=(), changed=())
 
     @property
@@ -80,8 +78,6 @@ class Editor:
 
     def _record(self, update: Update) -> Update:
         self._last = update
-        if update.added or update.removed:
-            self._mesh = None
         return update
 
     def _change(self, obstacle: Obstacle, new: dict[Obstacle, Footprint]) -> Update:
@@ -126,6 +122,4 @@ class Editor:
 
     def navmesh(self) -> Navmesh:
         """The mesh as it is now, which later changes leave alone. It costs a pass over all cells."""
-        if self._mesh is None:
-            self._mesh = snapshot(self._scene)
-        return self._mesh
+        return self._scene.navmesh()

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import combinations, product
 
 from .._builders.rings import convex_parts, is_cell, offset, sides_of
 from .._errors import Unsound
@@ -85,8 +85,8 @@ def _back_to_back(
     for edge, layer in rim.edges.items():
         if edge[::-1] not in new:
             yield from ((edge, other) for other in loose.get(layer, ()) if _facing(edge, other))
-    for lower, upper in product(loose, repeat=2):
-        for one, other in product(loose[lower], loose[upper]) if lower < upper else ():
+    for lower, upper in combinations(sorted(loose), 2):
+        for one, other in product(loose[lower], loose[upper]):
             if (point := _facing(one, other)) and connects(point, (lower, upper)):
                 yield one, other
 

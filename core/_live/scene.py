@@ -16,9 +16,10 @@ from .._navmesh import Navmesh
 from .._tolerances import DIGITS, SPECK
 from .baked import Baked, clear_from_level, clear_from_plan
 from .base import Base, base_of
-from .cells import Cells
+from .cells import Cells, Ring
 from .obstacles import Placed, place
 from .regrow import Change, regrow
+from .snapshot import snapshot
 
 Footprint = tuple[Any, float]  # a shape around the local origin, and its height
 
@@ -38,6 +39,20 @@ class Scene:
         self._number: dict[Any, int] = {}
         self._index = BoxIndex()
         self._unmerged: set[int] = set()
+        self._current: Navmesh | None = mesh
+
+    def navmesh(self) -> Navmesh:
+        if self._current is None:
+            self._current = snapshot(self.mesh, self.cells, self.base, self.origin)
+        return self._current
+
+    def _replace(
+        self, dropped: Iterable[int], grown: list[tuple[int, Ring]], relinked: dict[int, Ring]
+    ) -> Update:
+        update = self.cells.replace(dropped, grown, relinked)
+        if update.added or update.removed:
+            self._current = None
+        return update
 
     def local(self, shape: Any) -> Any:
         return shapely.transform(shape, lambda points: points - self.origin[:2])
@@ -111,7 +126,7 @@ class Scene:
             }
             return [each.masks[layer] for each in (*standing.values(), *coming) if layer in each.masks]
 
-        update = self.cells.replace(*regrow(self.cells, base, self.mesh.builder, changes, masks, widen))
+        update = self._replace(*regrow(self.cells, base, self.mesh.builder, changes, masks, widen))
         self.base, self.plan = base, plan
         for key in keys:
             self._index.remove(self._number[key])
@@ -133,9 +148,8 @@ class Scene:
                 continue
             layer = cells.layer[cell]
             for other in cells.neighbours(cell):
-                ring = joined(cells.rings[cell], cells.rings[other], lambda vertex: vertex[:2])
-                if ring and cells.layer[other] == layer:
-                    waiting += cells.replace([cell, other], [(layer, ring)], {}).added
+                if cells.layer[other] == layer and (ring := joined(cells.rings[cell], cells.rings[other])):
+                    waiting += self._replace([cell, other], [(layer, ring)], {}).added
                     added.add(waiting[-1])
                     removed |= {cell, other}
                     break

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import shapely
 
+from .._arrays import Floats
 from .._cells.heights import lay_surface
 from .._cells.verify import verify
 from .._errors import NavmeshError
@@ -13,12 +14,12 @@ from .._navmesh import Navmesh, find_neighbors
 from .._shapes import lines
 from .._surface.seams import Seams
 from .._tolerances import DIGITS
-from .scene import Scene
+from .base import Base
+from .cells import Cells
 
 
-def snapshot(scene: Scene) -> Navmesh:
+def snapshot(baked: Navmesh, cells: Cells, base: Base, origin: Floats) -> Navmesh:
     """Its cells are in the order of their numbers."""
-    cells, base = scene.cells, scene.base
     if not cells.rings:
         raise NavmeshError("Obstacles cover all of the mesh; remove or move one.")
     numbers = sorted(cells.rings)
@@ -26,8 +27,8 @@ def snapshot(scene: Scene) -> Navmesh:
     rings = tuple(tuple(index.setdefault(vertex, len(index)) for vertex in cells.rings[n]) for n in numbers)
     points, layer = np.array(list(index)), np.array([cells.layer[number] for number in numbers])
     mesh = replace(
-        scene.mesh,
-        vertices=np.round(points + scene.origin, DIGITS) + 0.0,
+        baked,
+        vertices=np.round(points + origin, DIGITS) + 0.0,
         cells=rings,
         neighbors=find_neighbors(rings),
         layer=layer,
@@ -46,8 +47,6 @@ def snapshot(scene: Scene) -> Navmesh:
         Seams(layer[links[:, 2:]], points[links[:, :2], :2]),
         breaks,
     )
-    mesh = replace(
-        mesh, surface=replace(surface, vertices=np.round(surface.vertices + scene.origin, DIGITS) + 0.0)
-    )
-    verify(mesh, scene.origin)
+    mesh = replace(mesh, surface=replace(surface, vertices=np.round(surface.vertices + origin, DIGITS) + 0.0))
+    verify(mesh, origin)
     return mesh

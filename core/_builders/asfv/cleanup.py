@@ -1,6 +1,5 @@
 """From grown regions to cells: no T-junctions, merged where convex, and no needless vertices."""
 
-import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 
@@ -9,7 +8,7 @@ import shapely
 
 from ..._arrays import Floats
 from ..._tolerances import DIGITS, GRID
-from ..rings import joined, sides_of
+from ..rings import merge_convex, sides_of
 from ..subdivision import Point
 from .field import Ring
 from .slivers import dissolve_slivers, is_sliver
@@ -44,20 +43,6 @@ def _without_spikes(ring: list[Point]) -> list[Point]:
     return ring
 
 
-def _merge(rings: list[list[Point]]) -> list[list[Point]]:
-    """Across the longest portals first."""
-    cells = dict(enumerate(rings))
-    owner = {side: cell for cell, ring in cells.items() for side in sides_of(ring)}
-    portals = [(a, b) for a, b in owner if a < b and (b, a) in owner]
-    for a, b in sorted(portals, key=lambda side: -math.dist(*side)):
-        one, other = owner[a, b], owner[b, a]
-        if one != other and (ring := joined(cells[one], cells[other], lambda point: point)):
-            owner |= dict.fromkeys(sides_of(cells[one]) + sides_of(cells.pop(other)), -1)
-            owner |= dict.fromkeys(sides_of(ring), one)
-            cells[one] = ring
-    return list(cells.values())
-
-
 def _without_idle_vertices(rings: list[list[Point]], given: set[Point]) -> list[list[Point]]:
     """A vertex with only two edges was put there for a portal that has gone."""
     edges = {(min(side), max(side)) for ring in rings for side in sides_of(ring)}
@@ -69,7 +54,7 @@ def clean_up(regions: list[Ring], polygon: shapely.Polygon) -> list[Floats]:
     """Cells in metres."""
     given = set(_on_grid((shapely.get_coordinates(polygon) / GRID).tolist()))
     rings = [_without_spikes(ring) for ring in _conform([_on_grid(ring) for ring in regions], given)]
-    rings = _without_idle_vertices(_merge([ring for ring in rings if len(ring) > 2]), given)
+    rings = _without_idle_vertices(merge_convex([ring for ring in rings if len(ring) > 2]), given)
     if len(rings) > 1 and any(map(is_sliver, rings)):
         cells = dissolve_slivers(rings)
         rings = _without_idle_vertices([_on_grid((cell / GRID).tolist()) for cell in cells], given)
