@@ -4,6 +4,7 @@ The names below are the public API. Modules whose names start with an underscore
 """
 
 from ._answers import Hit, Route, Spot, Update
+from ._authoring import AreaType, Link
 from ._bake import bake, bake_polygon
 from ._discovery.discovery import Discovery
 from ._discovery.walker import Explorer
@@ -15,10 +16,12 @@ from ._settings import Agent, SceneObject, Settings
 
 __all__ = [
     "Agent",
+    "AreaType",
     "Discovery",
     "Editor",
     "Explorer",
     "Hit",
+    "Link",
     "Navmesh",
     "NavmeshError",
     "Obstacle",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ._arrays import Floats
-from ._settings import Point
+from ._values import Point
 
 
 @dataclass(frozen=True, kw_only=True)

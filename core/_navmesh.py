@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,9 @@ import numpy as np
 
 from ._answers import Hit, Route, Spot
 from ._arrays import Floats, Ints, components, cross
-from ._settings import Agent, as_point, require
+from ._authoring import PLAIN, AreaType, Link
+from ._settings import Agent
+from ._values import as_point, require
 
 if TYPE_CHECKING:
     from ._live.editor import Editor
@@ -40,7 +42,14 @@ class Navmesh:
     layer_names: tuple[str, ...]  # one per layer
     surface: Surface
     warnings: tuple[str, ...] = ()  # what the bake found suspect, a line each
+    area_types: tuple[AreaType, ...] = (PLAIN,)  # the first is for ground that was given none
+    area_type: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) index into those
+    links: tuple[Link, ...] = ()  # both ends of each lie on the surface
     _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
+
+    def __post_init__(self) -> None:
+        if len(self.area_types) == 1:
+            object.__setattr__(self, "area_type", np.zeros(len(self.cells), np.int64))
 
     @cached_property
     def portals(self) -> Ints:
@@ -113,14 +122,15 @@ class Navmesh:
 
         return Editor(self)
 
-    def save(self, *paths: str | os.PathLike[str]) -> None:
-        """Write the mesh in the format that each path's ending names: .json or .svg.
+    def save(self, *paths: str | os.PathLike[str]) -> tuple[str, ...]:
+        """Write the mesh in the format that each path's ending names.
 
         Files are replaced atomically, and only once all of them have been written.
+        Returns a line for each thing that a format had to leave out, or that its reader must know.
         """
-        from ._export import FORMATS, save
+        from ._export import save_mesh
 
-        save(self, paths, FORMATS)
+        return save_mesh(self, paths)
 
     def __repr__(self) -> str:
         return f"<Navmesh: {len(self.cells)} cells, {len(self.layer_names)} layers, {self.area:.1f} m2>"

@@ -13,9 +13,10 @@ import shapely
 from .._bake import bake_polygon
 from .._errors import NavmeshError
 from .._navmesh import Navmesh
-from .._settings import Settings, require
+from .._settings import Settings
 from .._surface.plan import read_plan
 from .._tolerances import DIGITS, MAX_SLICES, SPECK
+from .._values import require
 from .record import Step, TeamStep
 from .team import Team
 from .walker import Explorer, Walker

@@ -10,8 +10,8 @@ from .._arrays import Floats, cross
 from .._errors import NavmeshError
 from .._navmesh import Navmesh
 from .._query.ground import closest
-from .._settings import require
 from .._tolerances import GRID
+from .._values import require
 from .team import Team
 
 WALKS = ("random", "spiral")

@@ -67,3 +67,8 @@ def save(
         for draft in drafts:
             with suppress(OSError):
                 draft.unlink()
+
+
+def save_mesh(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:
+    save(mesh, paths, FORMATS)
+    return ()

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints
+from .._authoring import PLAIN, AreaType, Link
 from .._errors import NavmeshError
 from .._navmesh import Navmesh, Surface, find_neighbors
 from .._settings import Agent
@@ -33,6 +34,11 @@ def dumps(mesh: Navmesh) -> str:
         "layer": mesh.layer.tolist(),
         "surface": {field.name: getattr(mesh.surface, field.name).tolist() for field in fields(Surface)},
     }
+    if mesh.area_types != (PLAIN,):
+        document["area_types"] = [{"name": kind.name, "cost": float(kind.cost)} for kind in mesh.area_types]
+        document["area_type"] = mesh.area_type.tolist()
+    if mesh.links:
+        document["links"] = [asdict(link) | {"cost": float(link.cost)} for link in mesh.links]
     if mesh._plan is not None:
         document["plan"] = [[ring.tolist() for ring in rings_of(part)] for part in polygons_of(mesh._plan)[0]]
     rows = (
@@ -69,6 +75,11 @@ def _plan(polygons: Any) -> shapely.MultiPolygon:
     return shapely.MultiPolygon([shapely.Polygon(outer, holes) for outer, *holes in parts])
 
 
+def _record(kind: Any, values: dict[str, Any]) -> Any:
+    """A dataclass from its fields. Later releases may add keys."""
+    return kind(**{field.name: values[field.name] for field in fields(kind)})
+
+
 def _read(document: dict[str, Any]) -> Navmesh:
     vertices = _points(document["vertices"], "vertices")
     cells, neighbors = (tuple(map(tuple, document[key])) for key in ("cells", "neighbors"))
@@ -87,9 +98,11 @@ def _read(document: dict[str, Any]) -> Navmesh:
         raise ValueError("a layer has no name")
     surface = document["surface"]
     points, count = _points(surface["vertices"], "the surface's vertices"), len(surface["triangles"])
+    kinds = tuple(_record(AreaType, kind) for kind in document.get("area_types", [asdict(PLAIN)]))
+    kind = document["area_type"] if "area_types" in document else [0] * len(cells)
     return Navmesh(
         builder=_texts([document["builder"]], "builder")[0],
-        agent=Agent(**{field.name: document["agent"][field.name] for field in fields(Agent)}),
+        agent=_record(Agent, document["agent"]),
         vertices=vertices,
         cells=cells,
         neighbors=neighbors,
@@ -101,6 +114,9 @@ def _read(document: dict[str, Any]) -> Navmesh:
             cell=_indices(surface["cell"], "the surface's cell", len(cells), (count,)),
         ),
         warnings=_texts(document.get("warnings", []), "warnings"),
+        area_types=kinds,
+        area_type=_indices(kind, "area_type", len(kinds), (len(cells),)),
+        links=tuple(_record(Link, link) for link in document.get("links", [])),
         _plan=_plan(document["plan"]) if "plan" in document else None,
     )
 

@@ -11,8 +11,8 @@ from .._answers import Update
 from .._arrays import Shapes
 from .._box_index import BoxIndex, box_around
 from .._builders.rings import sides_of
-from .._settings import Point
 from .._shapes import from_rings
+from .._values import Point
 
 Ring = Sequence[Point]  # counter-clockwise, around the local origin
 Edge = tuple[Point, Point]

@@ -8,8 +8,8 @@ from itertools import combinations, product
 
 from .._builders.rings import convex_parts, is_cell, offset, sides_of
 from .._errors import Unsound
-from .._settings import Point
 from .._tolerances import DRIFT, GRID
+from .._values import Point
 from .cells import Cells, Edge, Ring
 
 Connects = Callable[[tuple[float, float], tuple[int, int]], bool]

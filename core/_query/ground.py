@@ -11,9 +11,10 @@ from .._answers import Spot
 from .._arrays import Floats, Ints, cross, dot, norm
 from .._errors import NavmeshError
 from .._navmesh import Navmesh
-from .._settings import Point, stands_on
+from .._settings import stands_on
 from .._shapes import boxes
 from .._tolerances import FLUSH, GRID
+from .._values import Point
 
 # A point this near a cell is in it, so one on an edge is in the cells on both sides.
 _EDGE = 2 * GRID

@@ -8,8 +8,8 @@ import numpy as np
 from .._answers import Hit, Route, Spot
 from .._arrays import cross, norm
 from .._navmesh import Navmesh
-from .._settings import Point
 from .._tolerances import GRID
+from .._values import Point
 from .ground import Ground
 from .search import shortest
 from .views import Views

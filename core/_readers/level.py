@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._settings import Point, SceneObject
+from .._settings import SceneObject
+from .._values import Point
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
