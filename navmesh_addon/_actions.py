@@ -2,14 +2,11 @@
 
 from typing import Any
 
-import bpy
-from bpy.types import Scene
-
 from ..core import NavmeshError
 from . import _display, _job
 from ._properties import of, saved_settings
 from ._scene import read_scene
-from ._stored import store, stored_navmesh
+from ._stored import store
 
 
 def bake_scene(context: Any, progress: _job.Progress | None = None) -> _job.Report:
@@ -24,9 +21,3 @@ def bake_scene(context: Any, progress: _job.Progress | None = None) -> _job.Repo
     store(scene, mesh, report)
     _display.show(scene, mesh)
     return report
-
-
-def export_scene(scene: Scene, filepath: str) -> None:
-    if not filepath:
-        raise NavmeshError("No file is named; give a filepath such as level.json.")
-    stored_navmesh(scene).save(bpy.path.abspath(filepath))
