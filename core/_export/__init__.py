@@ -6,15 +6,36 @@ import shutil
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from .._errors import NavmeshError
 from .._navmesh import Navmesh
-from . import json_format, svg
+from . import detour, gltf, godot, json_format, obj, svg
+from .engines import Written, left_out
 
 Thing = TypeVar("Thing")
 
-FORMATS: dict[str, Callable[[Navmesh], str]] = {".json": json_format.dumps, ".svg": svg.dumps}
+
+class Format(NamedTuple):
+    name: str
+    purpose: str
+    write: Callable[[Navmesh], Written]
+
+
+FORMATS = {
+    ".json": Format("JSON", "Everything that was baked", lambda mesh: Written(json_format.dumps(mesh))),
+    ".bin": Format("Detour", "A navmesh set for Detour and recast-navigation", detour.write),
+    ".glb": Format("glTF", "Triangles for three-pathfinding, other web engines and Godot", gltf.write),
+    ".tres": Format("Godot Resource", "A NavigationMesh for Godot 4", godot.write_resource),
+    ".tscn": Format("Godot Scene", "Regions and links for Godot 4", godot.write_scene),
+    ".obj": Format("Wavefront", "Triangles for any tool", obj.write),
+    ".svg": Format("SVG Map", "A map of each layer", lambda mesh: Written(svg.dumps(mesh), left_out(mesh))),
+}
+
+
+def listed(endings: Iterable[str]) -> str:
+    *most, last = endings
+    return f"{', '.join(most)} or {last}"
 
 
 def _unwritable(path: Path, error: OSError) -> NavmeshError:
@@ -25,7 +46,7 @@ def check_paths(paths: Iterable[str | os.PathLike[str]], formats: Collection[str
     """Refuse paths that cannot be written, before any time is spent on a bake."""
     for path in map(Path, paths):
         if path.suffix.lower() not in formats:
-            raise NavmeshError(f"Cannot tell a format from {str(path)!r}; end it in {' or '.join(formats)}.")
+            raise NavmeshError(f"Cannot tell a format from {str(path)!r}; end it in {listed(formats)}.")
         try:
             is_folder, has_folder = path.is_dir(), path.parent.is_dir()
         except OSError as error:
@@ -39,22 +60,25 @@ def check_paths(paths: Iterable[str | os.PathLike[str]], formats: Collection[str
 
 
 def save(
-    thing: Thing, paths: Iterable[str | os.PathLike[str]], formats: Mapping[str, Callable[[Thing], str]]
-) -> None:
-    """Write every file beside its place, and move them in only when all are whole."""
+    thing: Thing, paths: Iterable[str | os.PathLike[str]], formats: Mapping[str, Callable[[Thing], Written]]
+) -> tuple[str, ...]:
+    """Write every file beside its place, and move them in only when all are whole. Returns their notes."""
     given = [Path(path) for path in paths]
     if not given:
         raise NavmeshError("There is no path to save to; give at least one.")
     check_paths(given, formats)
     drafts: dict[Path, Path] = {}
+    notes: list[str] = []
     target = given[0]
     try:
         for path in given:
+            content, own = formats[path.suffix.lower()](thing)
+            notes += [f"{' '.join(path.name.splitlines())}: {note}" for note in own]
             target = Path(os.path.realpath(path))
             draft = target.with_name(f".navmesh-{secrets.token_hex(6)}.tmp")
             drafts[draft] = target
             with draft.open("xb") as file:
-                file.write(formats[path.suffix.lower()](thing).encode(errors="replace"))
+                file.write(content if isinstance(content, bytes) else content.encode(errors="replace"))
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():
@@ -67,8 +91,8 @@ def save(
         for draft in drafts:
             with suppress(OSError):
                 draft.unlink()
+    return tuple(notes)
 
 
 def save_mesh(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:
-    save(mesh, paths, FORMATS)
-    return ()
+    return save(mesh, paths, {ending: each.write for ending, each in FORMATS.items()})

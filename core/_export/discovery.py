@@ -1,29 +1,33 @@
 """A discovery's files: the error curve, and the steps for playback. docs/file-format.md describes them."""
 
-import csv
-import io
 import json
 import math
+import re
 from collections.abc import Callable
 from dataclasses import asdict
 
 from .._discovery.discovery import Discovery
+from .engines import Written
 from .svg import text
 
 _WIDTH, _HEIGHT = 800, 420
 _LEFT, _RIGHT, _TOP, _BOTTOM = 64, 640, 24, 368
 
 
-def _csv(discovery: Discovery) -> str:
-    steps, out = discovery.steps, io.StringIO()
-    table = csv.writer(out, lineterminator="\n")
-    # The prefix also keeps a spreadsheet from taking a name for a formula.
-    table.writerow(["seconds", *(f"error {name}" for name in steps[0].teams)])
-    table.writerows([step.time, *(round(team.error, 4) for team in step.teams.values())] for step in steps)
-    return out.getvalue()
+def _heading(team: str) -> str:
+    """The prefix keeps a spreadsheet from taking a name for a formula, and quotes keep it in one column."""
+    heading = f"error {team}"
+    return '"' + heading.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', team) else heading
 
 
-def _svg(discovery: Discovery) -> str:
+def _csv(discovery: Discovery) -> Written:
+    steps = discovery.steps
+    rows = [["seconds", *map(_heading, steps[0].teams)]]
+    rows += [[step.time, *(round(team.error, 4) for team in step.teams.values())] for step in steps]
+    return Written("".join(",".join(map(str, row)) + "\n" for row in rows))
+
+
+def _svg(discovery: Discovery) -> Written:
     steps, span = discovery.steps, discovery.time or 1.0
     decade = 10 ** math.floor(math.log10(span / 2))
     tick = next(decade * factor for factor in (0.5, 1, 2, 5) if span / (decade * factor) <= 8)
@@ -54,17 +58,17 @@ def _svg(discovery: Discovery) -> str:
         rows.append(
             f'<text x="{_RIGHT + 12}" y="{_TOP + 5 + 20 * number}" fill="{colour}">{text(name)}</text>'
         )
-    return "\n".join([*rows, "</svg>\n"])
+    return Written("\n".join([*rows, "</svg>\n"]))
 
 
-def _json(discovery: Discovery) -> str:
+def _json(discovery: Discovery) -> Written:
     document = {
         "format": "navmesh-discovery",
         "version": 1,
         "explorers": [asdict(explorer) for explorer in discovery.explorers],
         "steps": [asdict(step) for step in discovery.steps],
     }
-    return json.dumps(document, separators=(",", ":"), default=float) + "\n"
+    return Written(json.dumps(document, separators=(",", ":"), default=float) + "\n")
 
 
-FORMATS: dict[str, Callable[[Discovery], str]] = {".csv": _csv, ".svg": _svg, ".json": _json}
+FORMATS: dict[str, Callable[[Discovery], Written]] = {".csv": _csv, ".svg": _svg, ".json": _json}

@@ -11,9 +11,10 @@ from ...core import NavmeshError
 from .arguments import parse
 from .bake import bake_command
 from .explore import explore_command
+from .export import export_command
 from .path import path_command
 
-_COMMANDS = {"bake": bake_command, "path": path_command, "explore": explore_command}
+_COMMANDS = {"bake": bake_command, "export": export_command, "path": path_command, "explore": explore_command}
 
 
 def console_script() -> int:

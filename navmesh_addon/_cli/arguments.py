@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ...core import Agent, Settings
-from ...core._export import FORMATS, discovery
+from ...core._export import FORMATS, discovery, listed
 from ...core._settings import BUILDERS
 from .._raster_choice import RASTERS
 from .._version import VERSION
@@ -33,6 +33,10 @@ def _add_files(command: Any, formats: Iterable[str], in_blender: bool) -> None:
         nargs="?" if in_blender else None,
         help=", ".join(ENDINGS) + (" (default: the open file)" if in_blender else ""),
     )
+    _add_outputs(command, formats)
+
+
+def _add_outputs(command: Any, formats: Iterable[str]) -> None:
     command.add_argument(
         "-o",
         "--output",
@@ -41,7 +45,7 @@ def _add_files(command: Any, formats: Iterable[str], in_blender: bool) -> None:
         type=Path,
         action="append",
         required=True,
-        help=f"a file to write, ending in {' or '.join(formats)}; repeatable",
+        help=f"a file to write, ending in {listed(formats)}; repeatable",
     )
 
 
@@ -131,6 +135,18 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
     )
 
 
+def _add_export(commands: Any) -> None:
+    export = commands.add_parser(
+        "export",
+        help="write a baked mesh for an engine",
+        description="Write a baked mesh in other formats. "
+        + " ".join(f"{ending}: {each.purpose}." for ending, each in FORMATS.items()),
+        epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
+    )
+    export.add_argument("navmesh", metavar="NAVMESH", type=Path, help="a .json file that a bake wrote")
+    _add_outputs(export, FORMATS)
+
+
 def _add_path(commands: Any) -> None:
     path = commands.add_parser(
         "path",
@@ -204,6 +220,7 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"Navmesh Baker {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)
     _add_bake(commands, in_blender)
+    _add_export(commands)
     _add_path(commands)
     _add_explore(commands, in_blender)
     return parser.parse_args(arguments)

@@ -3,7 +3,9 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
+from pathlib import Path
 
+from ...core import NavmeshError
 from ...core._export import FORMATS, check_paths
 from ...core._readers import Level
 from .. import _job
@@ -17,9 +19,24 @@ def print_warnings(warnings: Iterable[str]) -> None:
         print(f"navmesh: warning: {warning}", file=sys.stderr, flush=True)
 
 
+def print_written(paths: Iterable[Path], notes: Iterable[str] = ()) -> None:
+    for path in paths:
+        print(f"Wrote {path}", flush=True)
+    for note in notes:
+        print(f"navmesh: note: {note}", file=sys.stderr, flush=True)
+
+
+def _spare_level(level: Path | None, outputs: Iterable[Path]) -> None:
+    """A level and a navmesh can have the same ending."""
+    for path in outputs:
+        if level and path.exists() and path.samefile(level):
+            raise NavmeshError(f"{str(path)!r} is the level itself; name another file to write.")
+
+
 def bake_command(options: Namespace) -> int:
     check_paths(options.outputs, FORMATS)
     opened = open_level(options.level, up=options.up, scale=options.scale, collection=options.collection)
+    _spare_level(options.level, options.outputs)
     settings = _job.make_settings(**opened.settings | given_settings(options))
     raster = options.raster or opened.raster
     if raster == "gpu" and isinstance(opened.level, Level):
@@ -27,12 +44,11 @@ def bake_command(options: Namespace) -> int:
 
     with ProgressLine() as progress:
         mesh, report = _job.run(opened.level, settings, raster, progress)
-    mesh.save(*options.outputs)
+    notes = mesh.save(*options.outputs)
 
     print_warnings(report.warnings)
     print(report.summary())
     if report.raster:
         print(f"Rasteriser: {report.raster}")
-    for path in options.outputs:
-        print(f"Wrote {path}")
+    print_written(options.outputs, notes)
     return 0

@@ -14,7 +14,7 @@ from ...core._readers import FloorPlan, Level
 from ...core._shapes import from_rings
 from .. import _job
 from .arguments import given_settings
-from .bake import print_warnings
+from .bake import print_warnings, print_written
 from .levels import open_level
 from .progress import ProgressLine
 
@@ -51,6 +51,5 @@ def explore_command(options: Namespace) -> int:
         time = next((step.time for step in steps if not step.teams[team].error), found.time)
         cells = len(found.navmesh(team).cells)
         print(f"{team}: error {found.error(team):.3g}% after {time:g} s, {cells:,} cells")
-    for path in options.outputs:
-        print(f"Wrote {path}")
+    print_written(options.outputs)
     return 0

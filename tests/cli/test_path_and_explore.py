@@ -64,7 +64,7 @@ def test_explore_takes_the_floor_of_a_level(navmesh, tmp_path):
     [
         (["--explorer", "1,1,pace=2"], 2, "is not like"),
         (["--explorer", "-4,1"], 1, "not on the floor"),
-        (["-o", "e.txt"], 1, ".csv or .svg or .json"),
+        (["-o", "e.txt"], 1, ".csv, .svg or .json"),
     ],
 )
 def test_bad_exploration_is_refused_and_writes_nothing(navmesh, tmp_path, options, status, cause):

@@ -1,0 +1,18 @@
+"""Users' names where a format allows only some characters."""
+
+import re
+from collections.abc import Iterable
+
+
+def identifiers(names: Iterable[str], forbidden: str) -> list[str]:
+    """Distinct names, with `_` for control characters and for those of a regular expression's class."""
+    unfit = re.compile(f"[{forbidden}\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+    taken: dict[str, None] = {}
+    for name in names:
+        fit = stem = unfit.sub("_", name) or "_"
+        number = 1
+        while fit in taken:
+            number += 1
+            fit = f"{stem}_{number}"
+        taken[fit] = None
+    return list(taken)
