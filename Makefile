@@ -2,13 +2,14 @@
 # newest libraries, and .venv-core has no Blender and the oldest libraries that the extension meets
 # (Blender 4.2's numpy and the bundled shapely).
 
-.PHONY: demo test lint test-bpy4 test-core test-bpy5 dist
+.PHONY: demo test lint test-bpy4 test-core test-bpy5 test-consumers dist
 
 demo: .venv/installed
 	mkdir -p out
-	.venv/bin/navmesh bake sample_blends/building.blend -o out/building.json -o out/building.svg
+	.venv/bin/navmesh bake sample_blends/building.blend -o out/building.json -o out/building.svg \
+		-o out/building.bin -o out/building.glb -o out/building.tscn
 
-test: lint test-bpy4 test-core test-bpy5
+test: lint test-bpy4 test-core test-bpy5 test-consumers
 
 lint: .venv/installed
 	.venv/bin/ruff check .
@@ -30,6 +31,14 @@ test-bpy5:
 	else \
 		echo "SKIPPED: the add-on was not tested on Blender 5.2."; \
 	fi
+
+# Loads the exports into Detour, three-pathfinding and the glTF validator. Needs Node.js and npm.
+test-consumers: .venv/installed tests/consumers/node_modules/.installed
+	.venv/bin/pytest tests/consumers
+
+tests/consumers/node_modules/.installed: tests/consumers/package.json
+	cd tests/consumers && npm install --include=dev --no-package-lock --ignore-scripts --no-audit --no-fund
+	touch $@
 
 dist: .venv-core/installed
 	.venv-core/bin/python scripts/build_dist.py dist

@@ -17,7 +17,7 @@ _WEIGHTS = np.vstack([np.full(3, 1 / 3), 0.48 - 0.44 * np.eye(3), 0.1 + 0.7 * np
 
 
 def probes_of(mesh: Navmesh) -> list[list[Probe]]:
-    """For each triangle of the surface. On a riser or a tread, a probe allows the step's height."""
+    """For each triangle of the surface. On a tread or beside a step, a probe allows the step's height."""
     points, triangles = mesh.surface.vertices, mesh.surface.triangles
     corners = points[triangles]
     sides = np.roll(corners, -1, axis=1) - corners
@@ -28,10 +28,11 @@ def probes_of(mesh: Navmesh) -> list[list[Probe]]:
     np.maximum.at(step, triangles[riser], np.ptp(corners[riser, :, 2], axis=1)[:, None])
     slack = np.maximum(np.minimum(step, mesh.agent.max_step) + HEIGHT / 5, HEIGHT)
 
-    wide = area > TREAD * norm(sides).max(axis=1)
-    allowed = np.where(wide, HEIGHT, slack[triangles].max(axis=1))
-    inner = np.dstack([_WEIGHTS @ corners, np.repeat(allowed[:, None], len(_WEIGHTS), axis=1)])
-    counts = np.where(wide, len(_WEIGHTS), np.where(area > HEIGHT, 4, 1))
+    places, longest = _WEIGHTS @ corners, norm(sides).max(axis=1)
+    tread = (step[triangles] > 0).all(axis=1) & (area < TREAD * longest)
+    near = tread[:, None, None] | (norm(places[:, :, None] - corners[:, None]) < TREAD)
+    inner = np.dstack([places, np.where(near, slack[triangles][:, None], HEIGHT).max(axis=2)])
+    counts = np.where((longest > TREAD) & ~riser, len(_WEIGHTS), 1)
     probes = [own[:count].tolist() for own, count in zip(inner, counts, strict=True)]
     vertex, corner = np.unique(triangles, return_index=True)
     for owner, probe in zip(corner // 3, np.column_stack([points, slack])[vertex].tolist(), strict=True):

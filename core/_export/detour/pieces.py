@@ -90,9 +90,10 @@ class Cutter:
         rings: tuple[list[int], list[int]] = [], []
         for a, b in sides_of(piece.ring):
             start, end = self.points[a], self.points[b]
-            after = start[axis] > place
-            rings[after].append(a)
-            if after != (end[axis] > place):
+            rings[start[axis] > place].append(a)
+            if start[axis] == place:  # the same line has cut the neighbour
+                rings[1].append(a)
+            elif (start[axis] - place) * (end[axis] - place) < 0:
                 x, y, z = _between(start, end, (place - start[axis]) / (end[axis] - start[axis]))
                 x, y = (place, y) if axis == 0 else (x, place)
                 near = (

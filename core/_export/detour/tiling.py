@@ -87,7 +87,7 @@ def _indexed(grid: Grid, polygons: list[Polygon], tile: Ints) -> Tiled:
 
 
 def _joins(tiled: Tiled, climb: float) -> Ints | None:
-    """The pairs of polygons that Detour will join, or None if it would join two floors."""
+    """The pairs of polygons that Detour will join, or None if it would join others too."""
     pairs, borders = [], defaultdict(list)
     tiles = list(map(tuple, tiled.tile.tolist()))
     for at, polygon in enumerate(tiled.polygons):
@@ -95,6 +95,8 @@ def _joins(tiled: Tiled, climb: float) -> Ints | None:
             if other > at and tiles[other] == tiles[at]:
                 pairs.append((at, other))
             elif other > at:
+                if math.dist(tiles[at], tiles[other]) != 1:
+                    return None
                 ends = y_up(
                     np.array([polygon.points[side], polygon.points[(side + 1) % len(tiled.across[at])]])
                 )

@@ -1,0 +1,45 @@
+// Answers one line of JSON with another. Files are loaded by the recipes of docs/exports.md.
+import { readFileSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import validator from 'gltf-validator';
+import { Vector3 } from 'three';
+import { loadDetour } from './detour.mjs';
+import { loadZone } from './three.mjs';
+
+const vector = (point) => new Vector3(...point);
+const plain = ({ x, y, z }) => [x, y, z];
+
+const consumers = {
+  async detour(bytes, { pairs = [], points = [], costs = [] }) {
+    const { navMesh, query, findPath } = await loadDetour(bytes);
+    costs.forEach((cost, area) => query.defaultFilter.setAreaCost(area, cost));
+    const headers = Array.from({ length: navMesh.getMaxTiles() }, (_, index) => navMesh.getTile(index).header());
+    const answer = {
+      tiles: headers.filter(Boolean).length,
+      paths: pairs.map(([start, goal]) => findPath(vector(start), vector(goal)).map(plain)),
+      spots: points.map((point) => {
+        const halfExtents = { x: 0.01, y: 0.2, z: 0.01 };
+        const { nearestRef: ref, nearestPoint } = query.findNearestPoly(vector(point), { halfExtents });
+        if (!ref) return null;
+        const tile = navMesh.decodePolyId(ref).tileIndex;
+        return { point: plain(nearestPoint), area: navMesh.getPolyArea(ref).area, tile };
+      }),
+    };
+    query.destroy();
+    navMesh.destroy();
+    return answer;
+  },
+
+  async three(bytes, { pairs }) {
+    const { zone, findPath } = await loadZone(bytes.buffer);
+    const paths = pairs.map(([start, goal]) => findPath(vector(start), vector(goal))?.map(plain) ?? []);
+    return { groups: zone.groups.length, paths };
+  },
+
+  validator: async (bytes) => (await validator.validateBytes(bytes)).issues,
+};
+
+for await (const line of createInterface({ input: process.stdin })) {
+  const { consumer, file, ...question } = JSON.parse(line);
+  console.log(JSON.stringify(await consumers[consumer](new Uint8Array(readFileSync(file)), question)));
+}

@@ -1,0 +1,127 @@
+"""Meshes to export, and places to ask about."""
+
+import os
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+import shapely
+from levels import Baked, Placement, box, floor, random_level, spiral, terrain
+from plans import baked_plan, random_plan
+
+from navmesh_baker.core import Agent, AreaType, Link, Navmesh
+from navmesh_baker.core._navmesh import Surface, find_neighbors
+from navmesh_baker.navmesh_addon import _job
+from navmesh_baker.navmesh_addon._cli.levels import open_level
+
+SAMPLES = Path(__file__).parents[2] / "sample_blends"
+LEVELS = {
+    "dungeon": "games/dungeon.obj",
+    "steelribs": "games/steelribs.obj",
+    "Library": "surfaces/Library.obj",
+}
+SCENES = {
+    # One cell, with more triangles than a polygon's detail can count.
+    "hills": lambda builder: (
+        Baked([terrain(lambda x, y: np.sin(x / 2) * np.cos(y / 3), 20, 18)], builder=builder).mesh
+    ),
+    "spiral": lambda builder: (
+        Baked([floor(-4, -4, 4, 4), *spiral(0.5, 2.5, 24, 16, 0.2)], builder=builder).mesh
+    ),
+    "far": lambda builder: (
+        Baked(random_level(5), Placement(118, (5000.1, -4000.7, 120.3)), builder=builder).mesh
+    ),
+    # Unconnected, and each one cell over several corners of tiles.
+    "storeys": lambda builder: Baked([floor(0, 0, 20, 20, z) for z in (0, 3)], builder=builder).mesh,
+    # At radius 0, with corners that touch.
+    "plan": lambda builder: baked_plan(random_plan(3, count=40), builder=builder),
+}
+MESHES = ["yard", "building", *SCENES, *LEVELS]
+
+
+@cache
+def made(name, builder):
+    if name in SCENES:
+        return SCENES[name](builder)
+    path = SAMPLES / f"{name}.blend"
+    if name in LEVELS:
+        path = Path(os.environ.get("NAVMESH_LEVELS", "")) / LEVELS[name]
+        if not path.is_file():
+            pytest.skip(f"set NAVMESH_LEVELS to a folder that has {LEVELS[name]}")
+    opened = open_level(path, up=None, scale=1, collection=None)
+    return _job.run(opened.level, _job.make_settings(**opened.settings | {"builder": builder}), "cpu", None)[
+        0
+    ]
+
+
+@cache
+def authored():
+    """A field with a patch of mud, a roof with a ladder, and a far ledge to jump down from."""
+    pillars = [box(x, 8, x + 1, 9, 0, 1) for x in range(2, 38, 3)]
+    level = [floor(0, 0, 40, 12), *pillars, floor(2, 14, 6, 18, 3), floor(30, 14, 36, 18, 2)]
+    mesh = Baked(level, min_island=1, builder="asfv").mesh
+    middles = np.array([mesh.vertices[list(cell)].mean(axis=0) for cell in mesh.cells])
+    mud = shapely.contains_xy(shapely.box(10, 7.5, 30, 9.5), middles[:, 0], middles[:, 1])
+    links = (
+        Link((4, 11, 0), (4, 15, 3), name="Ladder"),
+        Link((33, 15, 2), (27, 11, 0), two_way=False, cost=2.5, name="Jump"),
+    )
+    kinds = (AreaType("Ground"), AreaType("Mud", 50))
+    return replace(mesh, area_types=kinds, area_type=mud.astype(int), links=links)
+
+
+def chessboard(size):
+    """A square floor with a cell on every square metre."""
+    x, y = np.mgrid[: size + 1, : size + 1].reshape(2, -1)
+    vertices = np.column_stack([x, y, np.zeros(len(x))])
+    squares = np.flatnonzero((x < size) & (y < size))[:, None] + (0, size + 1, size + 2, 1)
+    cells = tuple(map(tuple, squares.tolist()))
+    triangles = squares[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+    return Navmesh(
+        builder="notch",
+        agent=Agent(),
+        vertices=vertices,
+        cells=cells,
+        neighbors=find_neighbors(cells),
+        layer=np.zeros(len(cells), int),
+        layer_names=("Floor",),
+        surface=Surface(vertices=vertices, triangles=triangles, cell=np.arange(len(triangles)) // 2),
+    )
+
+
+def y_up(points):
+    x, y, z = np.moveaxis(np.asarray(points, float), -1, 0)
+    return np.stack([x, z, -y], axis=-1)
+
+
+def scattered(mesh, count, seed=0):
+    """Random points, even over the ground's area in plan, and their cells."""
+    random = np.random.default_rng(seed)
+    corners = mesh.surface.vertices[mesh.surface.triangles]
+    area = shapely.area(shapely.polygons(corners))
+    chosen = random.choice(len(area), count, p=area / area.sum())
+    points = np.einsum("nk,nkd->nd", random.dirichlet([1, 1, 1], count), corners[chosen])
+    return points, mesh.surface.cell[chosen]
+
+
+@cache
+def pairs_of(mesh):
+    """100 random pairs and one across each island, with Y up, and the length of our path or None."""
+    pairs = list(scattered(mesh, 200)[0].reshape(-1, 2, 3))
+    corners = mesh.surface.vertices[mesh.surface.triangles]
+    order = np.argsort(-shapely.area(shapely.polygons(corners)))
+    for island in np.unique(mesh.island):
+        middles = corners[order[mesh.island[mesh.surface.cell[order]] == island][:20]].mean(axis=1)
+        pairs.append(middles[[0, np.linalg.norm(middles - middles[0], axis=1).argmax()]])
+    routes = [mesh.find_path(*pair) for pair in pairs]
+    return y_up(pairs), [route and route.length for route in routes]
+
+
+def arrives(path, goal, within=0.02):
+    return bool(path) and bool(np.linalg.norm(np.subtract(path[-1], goal)) < within)
+
+
+def length_in_plan(path):
+    return np.linalg.norm(np.diff(np.array(path)[:, ::2], axis=0), axis=1).sum()

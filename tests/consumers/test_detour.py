@@ -1,0 +1,111 @@
+"""Our .bin in Detour: the JavaScript port, and the C++ library."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from plans import baked_plan
+from questions import arrives, authored, chessboard, length_in_plan, pairs_of, scattered, y_up
+
+from navmesh_baker.core import AreaType, Link
+from navmesh_baker.core._export import detour
+
+cuts = pytest.mark.parametrize("tiled", [False, True], ids=["whole", "tiled"])
+
+
+def exported(mesh, folder, tiled=False):
+    path = folder / "mesh.bin"
+    if tiled:
+        path.write_bytes(detour.write(mesh, tile_cells=len(mesh.cells) / 12).content)
+    else:
+        mesh.save(path)
+    return path
+
+
+def assert_agrees(ask, native, mesh, file):
+    pairs, lengths = pairs_of(mesh)
+    points = y_up(scattered(mesh, 1000, seed=1)[0])
+    answer = ask("detour", file, pairs=pairs, points=points)
+    reachable = [length is not None for length in lengths]
+    assert [arrives(path, goal) for path, (_, goal) in zip(answer["paths"], pairs, strict=True)] == reachable
+    found = np.array([spot["point"] for spot in answer["spots"]])
+    assert np.abs(found - points).max() < 0.03
+
+    # Ours is the shortest, so a shorter path went through a wall. A wrong winding makes far longer ones.
+    theirs, ours = np.array(
+        [
+            (length_in_plan(path), length)
+            for path, length in zip(answer["paths"], lengths, strict=True)
+            if length
+        ]
+    ).T
+    assert (theirs > ours - 0.01).all()
+    assert theirs.sum() < 1.15 * ours.sum()
+
+    reached, heights = native(file, pairs)
+    assert reached == reachable
+    assert np.abs(heights - pairs[:, 0, 1]).max() < 0.03
+    return answer
+
+
+@cuts
+def test_routes_and_heights_are_ours(ask, native, mesh, tmp_path, tiled):
+    answer = assert_agrees(ask, native, mesh, exported(mesh, tmp_path, tiled))
+    assert (answer["tiles"] > 1) == tiled
+
+
+def test_large_mesh_is_tiled_and_paths_cross_the_borders(ask, native, tmp_path):
+    mesh = chessboard(50)
+    ends = y_up([(0.5, 0.5, 0), (49.5, 49.5, 0)])
+    answer = ask("detour", exported(mesh, tmp_path), pairs=[ends], points=ends)
+    assert answer["spots"][0]["tile"] != answer["spots"][1]["tile"]
+    assert arrives(answer["paths"][0], ends[1])
+    assert native(tmp_path / "mesh.bin", [ends])[0] == [True]
+
+
+@cuts
+def test_links_are_crossed_in_their_directions(ask, native, tmp_path, tiled):
+    field, roof, ledge = y_up([(20, 2, 0), (4, 17, 3), (35, 17, 2)])
+    pairs = [(field, roof), (roof, field), (ledge, roof), (field, ledge)]
+    file = exported(authored(), tmp_path, tiled)
+    ends = y_up([(link.start, link.end) for link in authored().links])
+    answer = ask("detour", file, pairs=pairs, points=ends[1])
+    expected = [True, True, True, False]
+    assert [arrives(path, goal) for path, (_, goal) in zip(answer["paths"], pairs, strict=True)] == expected
+    assert native(file, pairs)[0] == expected
+    for end in ends.reshape(-1, 3):
+        assert any(arrives([corner], end) for corner in answer["paths"][2])
+    assert (answer["spots"][0]["tile"] != answer["spots"][1]["tile"]) == tiled
+
+
+def test_link_longer_than_a_tile_is_crossed(ask, tmp_path):
+    mesh = replace(authored(), links=(Link((4, 17, 3), (35, 17, 2)),))
+    pair = y_up([(35, 15, 2), (3, 15, 3)])
+    assert arrives(ask("detour", exported(mesh, tmp_path, tiled=True), pairs=[pair])["paths"][0], pair[1])
+
+
+@cuts
+def test_area_types_are_areas_that_a_filter_can_avoid(ask, tmp_path, tiled):
+    mesh = chessboard(12)
+    x, y, _ = mesh.vertices[[cell[0] for cell in mesh.cells]].T
+    kinds = AreaType("Ground"), AreaType("Mud", 50)
+    mesh = replace(mesh, area_types=kinds, area_type=((x < 10) & (y == 6)).astype(int))
+    points, cells = scattered(mesh, 500)
+    file, pair = exported(mesh, tmp_path, tiled), y_up([(1.5, 4.5, 0), (1.5, 8.5, 0)])
+    plain = ask("detour", file, pairs=[pair], points=y_up(points))
+    assert [spot["area"] for spot in plain["spots"]] == mesh.area_type[cells].tolist()
+    assert length_in_plan(plain["paths"][0]) == pytest.approx(4)
+    around = ask("detour", file, pairs=[pair], costs=[1, 50])["paths"][0]
+    assert arrives(around, pair[1])
+    assert max(x for x, _, _ in around) == pytest.approx(10)
+
+
+def test_corridor_too_narrow_for_a_border_is_not_cut(ask, tmp_path):
+    rooms = shapely.union_all(
+        [shapely.box(0, 0, 2, 2), shapely.box(2, 1, 30, 1.01), shapely.box(30, 0, 32, 2)]
+    )
+    pair = y_up([(1, 1, 0), (31, 1, 0)])
+    file = tmp_path / "mesh.bin"
+    file.write_bytes(detour.write(baked_plan(rooms), tile_cells=1).content)
+    assert arrives(ask("detour", file, pairs=[pair])["paths"][0], pair[1])
