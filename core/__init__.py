@@ -3,7 +3,7 @@
 The names below are the public API. Modules whose names start with an underscore are private.
 """
 
-from ._answers import Hit, Route, Spot, Update
+from ._answers import Bottleneck, Clearance, Corridor, Hit, MedialAxis, Route, Spot, Update
 from ._authoring import AreaType, Link
 from ._bake import bake, bake_polygon
 from ._discovery.discovery import Discovery
@@ -17,11 +17,15 @@ from ._settings import Agent, SceneObject, Settings
 __all__ = [
     "Agent",
     "AreaType",
+    "Bottleneck",
+    "Clearance",
+    "Corridor",
     "Discovery",
     "Editor",
     "Explorer",
     "Hit",
     "Link",
+    "MedialAxis",
     "Navmesh",
     "NavmeshError",
     "Obstacle",

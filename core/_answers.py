@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ._arrays import Floats
+from ._arrays import Floats, Ints
 from ._values import Point
 
 
@@ -41,3 +41,45 @@ class Update:
     added: tuple[int, ...]
     removed: tuple[int, ...]
     changed: tuple[int, ...]  # the same ground as before, with vertices added or removed along its edges
+
+
+@dataclass(frozen=True, kw_only=True)
+class Clearance:
+    """How much room there is at a place."""
+
+    point: Point  # on the ground
+    obstacle: Point  # the nearest point of a wall or drop, on foot
+    distance: float  # metres between them, in plan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bottleneck:
+    """A narrowest place. An agent fits if its radius is at most half the width."""
+
+    point: Point  # on the ground
+    width: float  # metres, in plan
+    ends: tuple[Point, Point]  # the nearest points of the walls
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Corridor:
+    """A chain of empty discs along the medial axis, and a short path through it."""
+
+    route: Route
+    centres: Floats  # (n, 3) of the discs, from start to goal
+    clearance: Floats  # (n,) their radii
+    left: Floats  # (n, 3) where each touches a wall
+    right: Floats  # (n, 3)
+    bottleneck: Bottleneck  # the smallest disc
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MedialAxis:
+    """The middle lines of the ground before erosion. An edge is a parabola if just one site is a corner."""
+
+    vertices: Floats  # (n, 3) on the ground
+    clearance: Floats  # (n,) metres to the nearest wall or drop on foot, in plan
+    edges: Ints  # (m, 2) vertices
+    sites: Floats  # (k, 2, 2) the ends of a wall in plan; a corner has the same point twice
+    edge_sites: Ints  # (m, 2) the site on an edge's left, and the one on its right
+    closest: Floats  # (m, 2, 2, 3) per edge, end and side: the nearest point of that site

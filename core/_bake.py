@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import compress
+from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -11,12 +12,15 @@ from shapely.errors import GEOSException
 
 from ._arrays import Floats
 from ._cells.assemble import assemble
+from ._ecm.boundary import Boundary
+from ._ecm.corridor_map import CorridorMap, with_corridors
+from ._ecm.ground import Ground
 from ._errors import NavmeshError, Unsound
 from ._navmesh import Navmesh
 from ._overlay import erode
 from ._settings import SceneObject, Settings
 from ._shapes import polygons_of
-from ._surface.contacts import find_contacts
+from ._surface.contacts import Contacts, find_contacts
 from ._surface.floors import split_floors
 from ._surface.hints import hints
 from ._surface.islands import choose_islands
@@ -28,7 +32,7 @@ from ._surface.raster import Rasteriser, rasterise
 from ._surface.rays import check_depth
 from ._surface.regions import Region, form_regions
 from ._surface.risers import find_risers
-from ._surface.rules import Rules, make_rules
+from ._surface.rules import make_rules
 from ._surface.simplify import simplify
 from ._surface.soup import Soup, make_soup
 from ._surface.survey import survey
@@ -36,6 +40,8 @@ from ._surface.tiling import find_sheets
 from ._tolerances import GRID, SKIN, SPECK
 
 Progress = Callable[[str, float], None]
+Stage = Callable[[str, float, float], Callable[[float], None]]  # a name and its part of the whole
+Result = TypeVar("Result")
 
 
 def bake(
@@ -55,9 +61,25 @@ def bake(
 
     Raises NavmeshError for input that cannot be baked, or if nothing is walkable.
     """
-    soup = make_soup(vertices, triangles, objects)
+    soup, settings = make_soup(vertices, triangles, objects), settings or Settings()
     check_depth(soup)
-    return _persist(lambda tried: _bake_soup(soup, tried, rasteriser or rasterise, progress), settings)
+
+    def stage(name: str, start: float, end: float) -> Callable[[float], None]:
+        return lambda done: progress(name, start + done * (end - start)) if progress else None
+
+    warnings = hints(soup, settings)
+    # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
+    finest = _with_radius(settings, 0.0) if settings.builder == "ecm" else settings
+    pieces, contacts = _persist(
+        lambda tried: _free_ground(soup, tried, rasteriser or rasterise, warnings, stage), finest
+    )
+
+    def attempt(tried: Settings, builder: str, stage: Stage) -> Navmesh:
+        return _bake_pieces(soup, pieces, contacts, tried, builder, warnings, stage)
+
+    mesh = _build(attempt, settings, stage)
+    stage("Done", 1, 1)(0)
+    return replace(mesh, warnings=(*warnings, *mesh.warnings))
 
 
 def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Settings | None = None) -> Navmesh:
@@ -68,18 +90,24 @@ def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Setting
     <Navmesh: 4 cells, 1 layers, 44.0 m2>
     """
     shape, origin = read_plan(plan)
-    mesh = _persist(lambda tried: _bake_plan(shape, origin, tried), settings)
-    return replace(mesh, _plan=shapely.transform(shape, lambda points: points + origin[:2]))
+    world = shapely.transform(shape, lambda points: points + origin[:2])
+
+    def attempt(tried: Settings, builder: str, _: Stage) -> Navmesh:
+        return replace(_bake_plan(shape, origin, tried, builder), _plan=world)
+
+    return _build(attempt, settings or Settings(), lambda *_: lambda _: None)
 
 
-def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings | None) -> Navmesh:
+def _with_radius(settings: Settings, radius: float) -> Settings:
+    return replace(settings, agent=replace(settings.agent, radius=radius))
+
+
+def _persist(attempt: Callable[[Settings], Result], settings: Settings) -> Result:
     """A result that fails its check comes of a coincidence in rounding, which a nudge breaks."""
-    settings = settings or Settings()
-    agent, fault = settings.agent, None
+    radius, fault = settings.agent.radius, None
     for nudge in (0.0, 1.3 * SPECK, 3.7 * SPECK):
-        radius = agent.radius + (nudge if agent.radius < 1 else -nudge)
         try:
-            return replace(attempt(replace(settings, agent=replace(agent, radius=radius))), agent=agent)
+            return attempt(_with_radius(settings, radius + (nudge if radius < 1 else -nudge)))
         except (Unsound, GEOSException) as error:
             fault = error
     raise NavmeshError(
@@ -88,24 +116,43 @@ def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings | None) 
     ) from fault
 
 
-def _bake_soup(soup: Soup, settings: Settings, rasteriser: Rasteriser, progress: Progress | None) -> Navmesh:
-    def stage(name: str, start: float, end: float) -> Callable[[float], None]:
-        return lambda done: progress(name, start + done * (end - start)) if progress else None
+def _build(attempt: Callable[[Settings, str, Stage], Navmesh], settings: Settings, stage: Stage) -> Navmesh:
+    """The cells, and for "ecm" the corridor map of the same ground with no erosion."""
 
+    def share(low: float, high: float) -> Stage:
+        return lambda name, start, end: stage(name, low + start * (high - low), low + end * (high - low))
+
+    cells_done = 0.72 if settings.builder == "ecm" else 1.0
+    mesh = _persist(lambda tried: attempt(tried, settings.builder, share(0.55, cells_done)), settings)
+    mesh = replace(mesh, agent=settings.agent)
+    if settings.builder != "ecm":
+        return mesh
+
+    def with_map(tried: Settings) -> Navmesh:
+        bare = replace(attempt(tried, "delaunay", share(cells_done, 0.92)), agent=thin.agent)
+        stage("Tracing the axis", 0.92, 1)(0)
+        ground = Ground(bare)
+        return with_corridors(mesh, CorridorMap(ground), Boundary(ground))
+
+    # Ground that the agent reaches from a start point lies in ground that a thinner one reaches.
+    starts = tuple(spot.point for start in settings.starts if (spot := mesh.nearest(start)))
+    return _persist(with_map, thin := replace(_with_radius(settings, 0.0), starts=starts))
+
+
+def _bake_pieces(
+    soup: Soup,
+    pieces: Pieces,
+    contacts: Contacts,
+    settings: Settings,
+    builder: str,
+    warnings: list[str],
+    stage: Stage,
+) -> Navmesh:
     rules = make_rules(soup, settings)
-    warnings = hints(soup, settings)
-    if not rules.gentle.any():
-        slope = settings.agent.max_slope
-        raise _nothing(f"no face points up with a slope of {slope:g} degrees or less", warnings)
-
-    pieces = _free_ground(soup, rules, rasteriser, stage("Rendering", 0, 0.15), stage("Cutting", 0.15, 0.5))
-    if not len(pieces.shapes):
-        raise _nothing(_no_room(settings), warnings)
-    contacts = find_contacts(pieces, rules)
     sheets = find_sheets(pieces, contacts, rules)
     patches: list[Patch] = []
     for done, sheet in enumerate(sheets):
-        stage("Outlining", 0.55, 0.75)(done / len(sheets))
+        stage("Outlining", 0, 0.45)(done / len(sheets))
         patches += trace_patches(sheet, pieces, rules)
     if not (regions := form_regions(patches, soup, rules.storey, settings)):
         raise _nothing(_no_room(settings), warnings)
@@ -115,12 +162,10 @@ def _bake_soup(soup: Soup, settings: Settings, rasteriser: Rasteriser, progress:
         regions, connections = simplify(regions, rules.storey, 0.0, 2 * GRID)
 
     layers = stack_layers(regions, connections, rules.storey, soup.floor_names, soup.origin)
-    mesh = assemble(layers, contacts, settings, stage("Building cells", 0.8, 1))
-    stage("Done", 1, 1)(0)
-    return replace(mesh, warnings=(*warnings, *mesh.warnings))
+    return assemble(layers, contacts, settings, builder, stage("Building cells", 0.55, 1))
 
 
-def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings) -> Navmesh:
+def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings, builder: str) -> Navmesh:
     radius = settings.agent.radius
     shapes = polygons_of(shapely.set_precision(erode(shape, radius), GRID))[0]
     regions = [Region(part, ()) for part in shapes]
@@ -130,7 +175,8 @@ def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings) -> N
     if not regions:
         raise _nothing(_no_room(settings), [])
     regions, connections = simplify(regions, 1.0, radius, SPECK if radius else 2 * GRID)
-    return assemble(stack_layers(regions, connections, 1.0, (), origin), None, settings, lambda _: None)
+    layers = stack_layers(regions, connections, 1.0, (), origin)
+    return assemble(layers, None, settings, builder, lambda _: None)
 
 
 def _no_room(settings: Settings) -> str:
@@ -144,17 +190,20 @@ def _nothing(cause: str, warnings: list[str]) -> NavmeshError:
 
 
 def _free_ground(
-    soup: Soup,
-    rules: Rules,
-    rasteriser: Rasteriser,
-    rendering: Callable[[float], None],
-    cutting: Callable[[float], None],
-) -> Pieces:
-    exists = survey(soup, rules, rasteriser, rendering)
+    soup: Soup, settings: Settings, rasteriser: Rasteriser, warnings: list[str], stage: Stage
+) -> tuple[Pieces, Contacts]:
+    rules, cutting = make_rules(soup, settings), stage("Cutting", 0.15, 0.5)
+    if not rules.gentle.any():
+        slope = settings.agent.max_slope
+        raise _nothing(f"no face points up with a slope of {slope:g} degrees or less", warnings)
+    exists = survey(soup, rules, rasteriser, stage("Rendering", 0, 0.15))
     leader = plane_leaders(soup, rules)
     ground = np.flatnonzero(exists & rules.gentle)
     pieces = cut_pieces(
         soup, rules, leader, ground, np.asarray(shapely.polygons(soup.corners[ground, :, :2])), cutting
     )
     risers, shapes = find_risers(soup, rules, exists & ~rules.gentle, pieces)
-    return pieces + cut_pieces(soup, rules, leader, risers, shapes, lambda _: cutting(1))
+    pieces += cut_pieces(soup, rules, leader, risers, shapes, lambda _: cutting(1))
+    if not len(pieces.shapes):
+        raise _nothing(_no_room(settings), warnings)
+    return pieces, find_contacts(pieces, rules)

@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._answers import Hit, Route, Spot
+from ._answers import Bottleneck, Clearance, Corridor, Hit, MedialAxis, Route, Spot
 from ._arrays import Floats, Ints, components, cross
 from ._authoring import PLAIN, AreaType, Link
+from ._errors import NavmeshError
 from ._settings import Agent
+from ._tolerances import MAX_REACH
 from ._values import as_point, require
 
 if TYPE_CHECKING:
+    from ._ecm.corridor_map import CorridorMap
     from ._live.editor import Editor
     from ._query.router import Router
 
@@ -45,7 +48,9 @@ class Navmesh:
     area_types: tuple[AreaType, ...] = (PLAIN,)  # the first is for ground that was given none
     area_type: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) index into those
     links: tuple[Link, ...] = ()  # both ends of each lie on the surface
+    medial_axis: MedialAxis | None = None  # from the "ecm" builder
     _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
+    _corridors: "CorridorMap | None" = None
 
     def __post_init__(self) -> None:
         if len(self.area_types) == 1:
@@ -73,6 +78,11 @@ class Navmesh:
         """Square metres, in plan."""
         a, b, c = self.surface.vertices[self.surface.triangles].transpose(1, 0, 2)
         return float(cross(b - a, c - a).sum() / 2)
+
+    @cached_property
+    def _origin(self) -> Floats:
+        """(3,) whole metres near the middle, at height 0."""
+        return np.append(np.round(np.median(self.vertices[:, :2], axis=0)), 0.0)
 
     @cached_property
     def _router(self) -> "Router":
@@ -115,6 +125,61 @@ class Navmesh:
         """
         require("snap distance", snap, 0, math.inf, "m")
         return self._router.walk(as_point(start, "The start"), as_point(end, "The end")[:2], snap)
+
+    @property
+    def _map(self) -> "CorridorMap":
+        if self._corridors is None:
+            raise NavmeshError('This navmesh has no corridor map; bake it with the "ecm" builder.')
+        return self._corridors
+
+    def clearance(self, point: Sequence[float]) -> Clearance | None:
+        """The nearest wall or drop on foot, or None if the point stands on no free ground. Needs "ecm"."""
+        return self._map.queries.clearance(as_point(point, "The point"))
+
+    def find_corridor(
+        self,
+        start: Sequence[float],
+        goal: Sequence[float],
+        radius: float | None = None,
+        *,
+        margin: float = 0.0,
+        snap: float = 1.0,
+    ) -> Corridor | None:
+        """A way for an agent of any radius, or None if it has none. Needs "ecm".
+
+        radius: the default is the baked agent's. margin: metres more to keep wherever there is room.
+        snap: an end moves up to this far to get onto the ground, and as far again to get clear of walls.
+
+        >>> import shapely
+        >>> from navmesh_baker.core import Settings, bake_polygon
+        >>> hall = shapely.box(0, 0, 12, 6).difference(shapely.box(5, 0, 6, 4))
+        >>> mesh = bake_polygon(hall, Settings(builder="ecm"))
+        >>> round(mesh.find_corridor((2, 2, 0), (9, 2, 0), 0.9).bottleneck.width, 3)
+        2.0
+        >>> mesh.find_corridor((2, 2, 0), (9, 2, 0), 1.1) is None
+        True
+        """
+        radius = self.agent.radius if radius is None else radius
+        require("radius", radius, 0, MAX_REACH, "m")
+        require("margin", margin, 0, MAX_REACH, "m")
+        require("snap distance", snap, 0, math.inf, "m")
+        ends = as_point(start, "The start"), as_point(goal, "The goal")
+        return self._map.queries.corridor(*ends, radius, margin, snap)
+
+    def widest(
+        self, start: Sequence[float], goal: Sequence[float], *, snap: float = 1.0
+    ) -> Bottleneck | None:
+        """What stops the widest agent that gets between two points, or None if none does. Needs "ecm".
+
+        The agent has to stand at both points, so the answer may be one of them.
+        """
+        require("snap distance", snap, 0, math.inf, "m")
+        return self._map.queries.widest(as_point(start, "The start"), as_point(goal, "The goal"), snap)
+
+    def bottlenecks(self, width: float) -> tuple[Bottleneck, ...]:
+        """Passages narrower than a width, with more room on both sides; narrowest first. Needs "ecm"."""
+        require("width", width, 0, math.inf, "m")
+        return self._map.queries.bottlenecks(width)
 
     def edit(self) -> "Editor":
         """Start local updates, on a copy."""

@@ -10,7 +10,7 @@ from ._errors import NavmeshError
 from ._tolerances import CRACK, FLUSH
 from ._values import Point, as_point, require
 
-BUILDERS = ("notch", "asfv")
+BUILDERS = ("notch", "asfv", "ecm")
 ROLES = ("auto", "obstacle", "surface")
 
 
@@ -75,7 +75,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:
-            raise NavmeshError(f"There is no builder {self.builder!r}; use {' or '.join(BUILDERS)}.")
+            raise NavmeshError(f"There is no builder {self.builder!r}; use one of {', '.join(BUILDERS)}.")
         require("min island area", self.min_island, 0, math.inf, "m2")
         require("max gap", self.max_gap, 0, 0.5, "m")
         if self.seed_spacing is not None:

@@ -90,6 +90,7 @@ class NavmeshScene(PropertyGroup):
         items=[
             ("NOTCH", "Notch", "Few cells: each inward corner is joined to whatever is closest", 0),
             ("ASFV", "ASFV", "Large boxes along the axes, grown from seeds", 1),
+            ("ECM", "Corridor Map", "Portals at the bottlenecks, and paths for any radius from one bake", 2),
         ],
         options=_STILL,
     )

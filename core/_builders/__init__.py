@@ -9,13 +9,15 @@ from .._arrays import Floats
 from .._errors import Unsound
 from .._shapes import from_rings
 from .._tolerances import DIGITS, SPECK
-from . import asfv, notch
+from . import asfv, delaunay, ecm, notch
 from .rings import convex_parts
 from .seeding import Seeding
 
 BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
     "notch": lambda polygon, _: notch.decompose(polygon),
     "asfv": asfv.decompose,
+    "ecm": lambda polygon, _: ecm.decompose(polygon),
+    "delaunay": lambda polygon, _: delaunay.decompose(polygon),  # for the ground under a corridor map
 }
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .._tolerances import GRID, STRAIGHT
+from .._tolerances import GRID, SPECK, STRAIGHT
 from .._triangulate import triangulate
 from .subdivision import is_convex
 
@@ -29,7 +29,9 @@ def offset(point: Sequence[float], start: Sequence[float], end: Sequence[float])
 def is_cell(ring: Sequence[Place]) -> bool:
     """Whether a ring has an area, and is convex but for the rounding of its vertices."""
     edges = [complex(b[0] - a[0], b[1] - a[1]) for a, b in sides_of(ring)]
-    for into, out in sides_of(edges):
+    # An edge a few steps long has no direction to speak of, and could hide a dent between its neighbours.
+    long = [edge for edge in edges if abs(edge) > SPECK]
+    for into, out in sides_of(edges) + (sides_of(long) if 2 < len(long) < len(edges) else []):
         if not into or not out or cmath.phase(out / into) < -STRAIGHT - 4 * GRID / min(abs(into), abs(out)):
             return False
     x, y = ring[0][:2]
@@ -59,8 +61,11 @@ def joined(one: Sequence[Place], other: Sequence[Place]) -> list[Place] | None:
 
     head = around(one, last)
     ring = head + around(other, first)
-    corners = ((ring[at - 1], ring[at], ring[(at + 1) % len(ring)]) for at in (0, len(head)))
-    return ring if all(is_convex((a[0], a[1]), (b[0], b[1]), (c[0], c[1])) for a, b, c in corners) else None
+    corners = [(ring[at - 1], ring[at], ring[(at + 1) % len(ring)]) for at in (0, len(head))]
+    if not all(is_convex((a[0], a[1]), (b[0], b[1]), (c[0], c[1])) for a, b, c in corners):
+        return None
+    is_clear = all(math.dist(b[:2], end[:2]) > SPECK for a, b, c in corners for end in (a, c))
+    return ring if is_clear or is_cell(ring) else None
 
 
 def merge_convex(rings: list[list[Place]]) -> list[list[Place]]:

@@ -34,13 +34,17 @@ def _place_seeds(layers: Layers, settings: Settings) -> tuple[list[Floats], tupl
 
 
 def assemble(
-    layers: Layers, contacts: Contacts | None, settings: Settings, report: Callable[[float], None]
+    layers: Layers,
+    contacts: Contacts | None,
+    settings: Settings,
+    builder: str,
+    report: Callable[[float], None],
 ) -> Navmesh:
     seeds, warnings = _place_seeds(layers, settings)
     built = []
     for index, each in enumerate(layers.regions):
         report(0.5 * index / len(layers.regions))
-        built.append(build(settings.builder, each.shape, Seeding(seeds[index], settings.seed_spacing)))
+        built.append(build(builder, each.shape, Seeding(seeds[index], settings.seed_spacing)))
     region = np.repeat(np.arange(len(built)), [len(cells) for cells in built])
     rings = [cell for cells in built for cell in cells]
     grounds = [each.heights for each in layers.regions]
@@ -61,7 +65,7 @@ def assemble(
         return np.round(points + layers.origin, DIGITS) + 0.0
 
     mesh = Navmesh(
-        builder=settings.builder,
+        builder=builder,
         agent=settings.agent,
         vertices=to_world(welded.vertices),
         cells=tuple(map(tuple, cells)),

@@ -9,21 +9,27 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .._answers import MedialAxis
 from .._arrays import Floats, Ints
 from .._authoring import PLAIN, AreaType, Link
+from .._ecm.corridor_map import CorridorMap
+from .._ecm.ground import Ground
+from .._ecm.masks import Mask
 from .._errors import NavmeshError
 from .._navmesh import Navmesh, Surface, find_neighbors
 from .._settings import Agent
 from .._shapes import polygons_of, rings_of
+from .._tolerances import GRID, MAX_REACH
 
 VERSION = 1
 
 
-def dumps(mesh: Navmesh) -> str:
-    """One key to a line, so that a file's head can be read and two files compared."""
+def _arrays(record: Any) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name).tolist() for field in fields(record)}
+
+
+def _document(mesh: Navmesh) -> dict[str, Any]:
     document = {
-        "format": "navmesh",
-        "version": VERSION,
         "builder": mesh.builder,
         "agent": {name: float(value) for name, value in asdict(mesh.agent).items()},
         "layer_names": mesh.layer_names,
@@ -32,7 +38,7 @@ def dumps(mesh: Navmesh) -> str:
         "cells": mesh.cells,
         "neighbors": mesh.neighbors,
         "layer": mesh.layer.tolist(),
-        "surface": {field.name: getattr(mesh.surface, field.name).tolist() for field in fields(Surface)},
+        "surface": _arrays(mesh.surface),
     }
     if mesh.area_types != (PLAIN,):
         document["area_types"] = [{"name": kind.name, "cost": float(kind.cost)} for kind in mesh.area_types]
@@ -41,11 +47,34 @@ def dumps(mesh: Navmesh) -> str:
         document["links"] = [asdict(link) | {"cost": float(link.cost)} for link in mesh.links]
     if mesh._plan is not None:
         document["plan"] = [[ring.tolist() for ring in rings_of(part)] for part in polygons_of(mesh._plan)[0]]
+    if mesh.medial_axis:
+        document["medial_axis"] = _arrays(mesh.medial_axis)
+    if corridors := mesh._corridors:
+        document["outline"] = {
+            "ground": _document(corridors.ground.mesh),
+            "origin": corridors.ground.origin.tolist(),
+            "obstacles": [
+                {"layer": mask.layer, "shape": shapely.to_wkt(mask.shape, 0, trim=False)}
+                for mask in corridors.masks
+            ],
+        }
+    return document
+
+
+def dumps(mesh: Navmesh) -> str:
+    """One key to a line, so that a file's head can be read and two files compared."""
     rows = (
         f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}'
-        for key, value in document.items()
+        for key, value in ({"format": "navmesh", "version": VERSION} | _document(mesh)).items()
     )
     return "{\n" + ",\n".join(rows) + "\n}\n"
+
+
+def _numbers(rows: Any, name: str, shape: tuple[int, ...]) -> Floats:
+    numbers = np.array(rows, np.float64)
+    if numbers.shape != shape or not np.isfinite(numbers).all():
+        raise ValueError(f"{name} has the wrong length, or a number that is not finite")
+    return numbers
 
 
 def _points(rows: Any, name: str) -> Floats:
@@ -73,6 +102,34 @@ def _plan(polygons: Any) -> shapely.MultiPolygon:
     if not all(ring.shape[1:] == (2,) and np.isfinite(ring).all() for rings in parts for ring in rings):
         raise ValueError("the plan is not rings of two finite numbers")
     return shapely.MultiPolygon([shapely.Polygon(outer, holes) for outer, *holes in parts])
+
+
+def _axis(axis: dict[str, Any]) -> MedialAxis:
+    vertices, count = _points(axis["vertices"], "the axis's vertices"), len(axis["edges"])
+    sites = _numbers(axis["sites"], "the axis's sites", (len(axis["sites"]), 2, 2))
+    return MedialAxis(
+        vertices=vertices,
+        clearance=_numbers(axis["clearance"], "the axis's clearance", (len(vertices),)),
+        edges=_indices(axis["edges"], "the axis's edges", len(vertices), (count, 2)),
+        sites=sites,
+        edge_sites=_indices(axis["edge_sites"], "the axis's edge_sites", len(sites), (count, 2)),
+        closest=_numbers(axis["closest"], "the axis's closest", (count, 2, 2, 3)),
+    )
+
+
+def _corridors(outline: dict[str, Any]) -> CorridorMap:
+    mesh, masks = _read(outline["ground"]), []
+    origin = _numbers(outline["origin"], "the outline's origin", (3,))
+    if np.abs(mesh.vertices - origin).max() > 2 * MAX_REACH:
+        raise ValueError("the outline is too far from its origin")
+    for number, obstacle in enumerate(outline["obstacles"], 1):
+        shape = shapely.from_wkt(_texts([obstacle["shape"]], "an obstacle's shape")[0], on_invalid="ignore")
+        points = shapely.get_coordinates(shape)
+        whole = len(points) and (np.abs(points) < 4 * MAX_REACH / GRID).all() and not (points % 1).any()
+        if not (whole and shape.is_valid and obstacle["layer"] in mesh.layer.tolist()):
+            raise ValueError("an obstacle of the outline has no valid shape or layer")
+        masks.append(Mask(number, int(obstacle["layer"]), shape))
+    return CorridorMap(Ground(mesh, origin), masks)
 
 
 def _record(kind: Any, values: dict[str, Any]) -> Any:
@@ -117,7 +174,10 @@ def _read(document: dict[str, Any]) -> Navmesh:
         area_types=kinds,
         area_type=_indices(kind, "area_type", len(kinds), (len(cells),)),
         links=tuple(_record(Link, link) for link in document.get("links", [])),
+        # Another program's file may have an axis with fewer keys, and no outline to go with it.
+        medial_axis=_axis(document["medial_axis"]) if "outline" in document else None,
         _plan=_plan(document["plan"]) if "plan" in document else None,
+        _corridors=_corridors(document["outline"]) if "outline" in document else None,
     )
 
 

@@ -9,10 +9,12 @@ import shapely
 from .._arrays import Floats
 from .._errors import NavmeshError
 from .._overlay import erode, grow, intersect, merge
+from .._query.base import Base
 from .._settings import Agent, stands_on
 from .._shapes import edges_of, lines, polygons_of
 from .._tolerances import SKIN, SPECK
-from .base import Base
+
+_NOT_FREE = "No obstacle there has one floor's mesh all round it; leave it out of the bake and add it live."
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +51,22 @@ def find_in_level(base: Base, where: Any, z: float, agent: Agent) -> Baked:
                 along = shapely.length(shapely.intersection(grow(hole, SPECK), links))
                 found += [] if (along > SKIN).any() else [(abs(rise), layer, hole)]
     if not found:
-        raise NavmeshError(
-            "No obstacle there has one floor's mesh all round it; leave it out of the bake and add it live."
-        )
+        raise NavmeshError(_NOT_FREE)
     _, layer, hole = min(found, key=lambda each: each[:2])
     return Baked(hole, layer)
+
+
+def surrounding_layer(base: Base, rim: Floats, agent: Agent) -> int:
+    """The layer of another mesh of the same level that holds all of a hole's (n, 3) rim."""
+    for layer in np.unique(
+        base.layer[base.index.query(shapely.Point(rim[0, :2]), "dwithin", SPECK)]
+    ).tolist():
+        ground = grow(merge(base.shapes[base.layer == layer]), SKIN)
+        if ground.covers(lines(rim[None])[0]) and (
+            np.abs(base.heights(layer, rim[:, :2]) - rim[:, 2]).max() <= agent.max_step + SKIN
+        ):
+            return layer
+    raise NavmeshError(_NOT_FREE)
 
 
 def clear_from_plan(base: Base, plan: Any, baked: Baked, radius: float) -> tuple[Base, Any, Any]:

@@ -1,6 +1,7 @@
 """The public face of local updates."""
 
 import math
+from contextlib import nullcontext
 from numbers import Real
 from typing import Any
 
@@ -14,6 +15,7 @@ from .._errors import NavmeshError
 from .._navmesh import Navmesh
 from .._tolerances import DIGITS, MAX_REACH
 from .baked import Baked, find_in_level, find_in_plan
+from .corridors import Corridors
 from .scene import Footprint, Scene
 
 
@@ -39,6 +41,8 @@ class Editor:
         if mesh.builder not in BUILD:
             raise NavmeshError(f"This release has no builder {mesh.builder!r}; update it, or bake again.")
         self._scene = Scene(mesh)
+        self._corridors = mesh._corridors and Corridors(mesh._corridors, self._scene)
+        self._current: Navmesh | None = mesh
         self._obstacles: dict[Obstacle, Baked | None] = {}
         self._last = Update(added=(), removed=(), changed=())
 
@@ -77,19 +81,23 @@ class Editor:
         return shape if shape.is_valid else shapely.make_valid(shape), float(z)
 
     def _record(self, update: Update) -> Update:
-        self._last = update
+        self._last, self._current = update, None
         return update
+
+    def _apply(self, new: dict[Obstacle, Footprint], gone: list[Obstacle], baked: Baked | None) -> Update:
+        with self._corridors.changing(new, gone, baked) if self._corridors else nullcontext():
+            return self._record(self._scene.change(new, gone, baked))
 
     def _change(self, obstacle: Obstacle, new: dict[Obstacle, Footprint]) -> Update:
         if not isinstance(obstacle, Obstacle) or obstacle not in self._obstacles:
             raise NavmeshError("That obstacle is not on this mesh; it was removed, or is another editor's.")
         baked = self._obstacles[obstacle]
-        return self._record(self._scene.change(new, [] if baked else [obstacle], baked))
+        return self._apply(new, [] if baked else [obstacle], baked)
 
     def add(self, footprint: shapely.Geometry, z: float = 0.0) -> Obstacle:
         """Put an obstacle on the floor at a height. The agent keeps its radius from the footprint."""
         obstacle = Obstacle()
-        self._record(self._scene.change({obstacle: self._footprint(footprint, z)}, []))
+        self._apply({obstacle: self._footprint(footprint, z)}, [], None)
         self._obstacles[obstacle] = None
         return obstacle
 
@@ -122,4 +130,7 @@ class Editor:
 
     def navmesh(self) -> Navmesh:
         """The mesh as it is now, which later changes leave alone. It costs a pass over all cells."""
-        return self._scene.navmesh()
+        if self._current is None:
+            mesh = self._scene.navmesh()
+            self._current = self._corridors.onto(mesh) if self._corridors else mesh
+        return self._current

@@ -8,9 +8,9 @@ import shapely
 
 from .._box_index import Box, box_around
 from .._overlay import dilate, grow, merge, square_off, subtract
+from .._query.base import Base
 from .._settings import Agent, stands_on
 from .._tolerances import CRACK, GRID, SKIN
-from .base import Base
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,18 +62,10 @@ def _floor_under(base: Base, ranges: dict[int, tuple[float, float]], z: float, a
     return floor
 
 
-def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> Placed:
-    """With no masks yet: `shaped` adds them."""
-    # Even for an agent of no width, obstacles that touch leave no way between them.
-    distance = max(agent.radius, 10 * GRID if footprint.area else SKIN) + extra
-    is_convex = (
-        footprint.convex_hull.area <= footprint.area * (1 + GRID)
-        and shapely.get_num_geometries(footprint) == 1
-    )
-    reach = (square_off if is_convex else dilate)(footprint, distance)
-    ranges = base.under(grow(reach, 4 * SKIN))
+def stand(base: Base, shape: Any, z: float, agent: Agent) -> dict[int, Any]:
+    """The layers that a shape stands on, each with its ground under the shape that is on another storey."""
+    ranges = base.under(square_off(shape, 4 * SKIN))
     floor = _floor_under(base, ranges, z, agent)
-
     spared: dict[int, Any] = {}
     for layer in sorted({int(base.layer[piece]) for piece in floor}):
         own = {piece for piece in floor if base.layer[piece] == layer}
@@ -83,5 +75,18 @@ def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> P
             if base.layer[piece] == layer or not own.isdisjoint(base.beside[piece])
         ]
         spared[layer] = grow(merge(base.shapes[sorted(others)]), 4 * SKIN) if others else None
+    return spared
+
+
+def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> Placed:
+    """With no masks yet: `shaped` adds them."""
+    # Even for an agent of no width, obstacles that touch leave no way between them.
+    distance = max(agent.radius, 10 * GRID if footprint.area else SKIN) + extra
+    is_convex = (
+        footprint.convex_hull.area <= footprint.area * (1 + GRID)
+        and shapely.get_num_geometries(footprint) == 1
+    )
+    reach = (square_off if is_convex else dilate)(footprint, distance)
+    spared = stand(base, reach, z, agent)
     walled = np.isin(base.wall_layer[base.wall_index.query(reach, "dwithin", CRACK)], list(spared)).any()
     return Placed(footprint, z, distance, reach, spared, is_convex and not walled, False, {})

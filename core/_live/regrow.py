@@ -12,9 +12,9 @@ import shapely
 from .._builders import Seeding, build
 from .._builders.rings import offset
 from .._overlay import grow, intersect, merge, subtract
+from .._query.base import Base
 from .._shapes import polygons_of, rings_of
 from .._tolerances import DIGITS, DRIFT, SKIN
-from .base import Base
 from .cells import Cells, Ring
 from .relink import relink, rim_of
 

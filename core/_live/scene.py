@@ -9,13 +9,14 @@ import shapely
 from shapely.errors import GEOSException
 
 from .._answers import Update
+from .._arrays import Floats
 from .._box_index import BoxIndex
 from .._builders.rings import joined
 from .._errors import NavmeshError, Unsound
 from .._navmesh import Navmesh
+from .._query.base import Base, base_of
 from .._tolerances import DIGITS, SPECK
 from .baked import Baked, clear_from_level, clear_from_plan
-from .base import Base, base_of
 from .cells import Cells, Ring
 from .obstacles import Placed, place
 from .regrow import Change, regrow
@@ -24,12 +25,19 @@ from .snapshot import snapshot
 Footprint = tuple[Any, float]  # a shape around the local origin, and its height
 
 
+def failed(fault: Exception | None) -> NavmeshError:
+    return NavmeshError(
+        f"The update failed its own check ({fault}) and was not made. Moving the obstacle by a "
+        "millimetre may get round it; please report the case."
+    )
+
+
 class Scene:
     """Obstacles are known by keys of the caller's choice."""
 
-    def __init__(self, mesh: Navmesh) -> None:
+    def __init__(self, mesh: Navmesh, origin: Floats | None = None) -> None:
         self.mesh = mesh
-        self.origin = np.append(np.round(np.median(mesh.vertices[:, :2], axis=0)), 0.0)
+        self.origin = mesh._origin if origin is None else origin
         self.base = base_of(mesh, self.origin)
         self.plan = None if mesh._plan is None else self.local(mesh._plan)
         points = [(x, y, z) for x, y, z in (np.round(mesh.vertices - self.origin, DIGITS) + 0.0).tolist()]
@@ -92,10 +100,7 @@ class Scene:
                 return self._attempt(new, gone, baked, widen, extra)
             except (Unsound, GEOSException) as error:
                 fault = error
-        raise NavmeshError(
-            f"The update failed its own check ({fault}) and was not made. Moving the obstacle by a "
-            "millimetre may get round it; please report the case."
-        ) from fault
+        raise failed(fault) from fault
 
     def _attempt(
         self, new: Mapping[Any, Footprint], keys: list[Any], baked: Baked | None, widen: int, extra: float

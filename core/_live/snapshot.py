@@ -11,10 +11,10 @@ from .._cells.heights import lay_surface
 from .._cells.verify import verify
 from .._errors import NavmeshError
 from .._navmesh import Navmesh, find_neighbors
+from .._query.base import Base
 from .._shapes import lines
 from .._surface.seams import Seams
 from .._tolerances import DIGITS
-from .base import Base
 from .cells import Cells
 
 

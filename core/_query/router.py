@@ -6,13 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from .._answers import Hit, Route, Spot
-from .._arrays import cross, norm
+from .._arrays import Floats, cross, norm
 from .._navmesh import Navmesh
 from .._tolerances import GRID
 from .._values import Point
 from .ground import Ground
 from .search import shortest
 from .views import Views
+
+
+def _route(stops: Floats, rows: list[Floats]) -> Route:
+    steps = np.diff(stops, axis=0)
+    # A path that runs along a row of corners turns at none of them.
+    turns = np.abs(cross(steps[:-1], steps[1:])) > GRID * (norm(steps[:-1]) + norm(steps[1:]))
+    return Route(
+        points=np.concatenate(rows), corners=stops[np.r_[True, turns, True]], length=float(norm(steps).sum())
+    )
 
 
 class Router:
@@ -36,14 +45,7 @@ class Router:
         rows = [stops[:1]]
         for a, b, (_, cells) in zip(stops, stops[1:], legs, strict=False):
             rows += [self.ground.drape(a, b, cells), b[None]]
-        steps = np.diff(stops, axis=0)
-        # A path that runs along a row of corners turns at none of them.
-        turns = np.abs(cross(steps[:-1], steps[1:])) > GRID * (norm(steps[:-1]) + norm(steps[1:]))
-        return Route(
-            points=np.concatenate(rows),
-            corners=stops[np.r_[True, turns, True]],
-            length=float(norm(steps).sum()),
-        )
+        return _route(stops, rows)
 
     def walk(self, start: Point, toward: tuple[float, float], snap: float) -> Hit:
         spots = self.ground.snap(start, snap, "start")
@@ -52,17 +54,34 @@ class Router:
         if length == 0:
             return Hit(point=spots[0].point, cell=spots[0].cell, distance=0.0, normal=None)
         dx, dy = (toward[0] - x) / length, (toward[1] - y) / length
-        reached, cell, wall = self._farthest(spots, (x, y), (dx, dy), length)
+        reached, cell, wall = self._farthest([spot.cell for spot in spots], (x, y), (dx, dy), length, set())
         x, y = toward if wall is None else (x + dx * reached, y + dy * reached)
         return Hit(point=(x, y, self.ground.height(cell, x, y)), cell=cell, distance=reached, normal=wall)
 
+    def follow(self, start: Spot, plan: Floats) -> Route:
+        """A path that is known in plan, from (n, 2) points after the start, laid on the ground."""
+        stops, rows, cell = [np.array(start.point)], [np.array([start.point])], start.cell
+        for x, y in plan.tolist():
+            here, seen = stops[-1], {cell}
+            if length := math.dist(here[:2], (x, y)):
+                direction = (x - here[0]) / length, (y - here[1]) / length
+                cell = self._farthest([cell], (here[0], here[1]), direction, length, seen)[1]
+            stops.append(np.array([x, y, self.ground.height(cell, x, y)]))
+            rows += [self.ground.drape(here, stops[-1], seen), stops[-1][None]]
+        return _route(np.array(stops), rows)
+
     def _farthest(
-        self, spots: list[Spot], start: tuple[float, float], direction: tuple[float, float], length: float
+        self,
+        cells: list[int],
+        start: tuple[float, float],
+        direction: tuple[float, float],
+        length: float,
+        seen: set[int],
     ) -> tuple[float, int, tuple[float, float] | None]:
         """Flood the cells that a segment touches, so that grazing a vertex or a wall does not stop it."""
         views, (x, y), (dx, dy) = self._views, start, direction
-        waiting = [spot.cell for spot in spots]
-        seen = set(waiting)
+        waiting = list(cells)
+        seen.update(cells)
         stop = (-math.inf, waiting[0], (-dx, -dy))
         while waiting:
             cell, leaves = waiting.pop(), -math.inf

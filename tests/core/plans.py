@@ -12,7 +12,7 @@ from navmesh_baker.core import Agent, Settings, bake_polygon
 
 seeded = settings(max_examples=25, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 2**32 - 1)
-builders = pytest.mark.parametrize("builder", ["notch", "asfv"])
+builders = pytest.mark.parametrize("builder", ["notch", "asfv", "ecm"])
 
 
 def random_obstacle(random, size=20.0, snap=False):

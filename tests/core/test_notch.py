@@ -8,6 +8,8 @@ import shapely
 from hypothesis import given
 from plans import cell_shapes, random_plan, seeded, seeds, tiled
 
+from navmesh_baker.core._builders.rings import is_cell
+
 
 def notches(plan):
     count = 0
@@ -89,3 +91,8 @@ def test_random_plans_are_tiled_near_the_lower_bound_with_no_needless_portal(see
     cells = cell_shapes(mesh)
     pairs = shapely.union(cells[mesh.portals[:, 2]], cells[mesh.portals[:, 3]])
     assert (shapely.area(shapely.convex_hull(pairs)) > shapely.area(pairs) + 1e-9).all()
+
+
+def test_tiny_edge_does_not_hide_a_dent():
+    assert not is_cell([(0, 0), (2, 0), (2, 1), (2, 1.000001), (3, 2), (0, 2)])
+    assert is_cell([(0, 0), (2, 0), (2, 1), (2.000001, 1.000001), (2, 2), (0, 2)])

@@ -48,7 +48,7 @@ class Base:
         return {(x, y) for x, y in np.concatenate([self.walls, self.connections]).reshape(-1, 2).tolist()}
 
     @cached_property
-    def _connection_index(self) -> shapely.STRtree:
+    def connection_index(self) -> shapely.STRtree:
         return shapely.STRtree(lines(self.connections))
 
     @cached_property
@@ -101,7 +101,7 @@ class Base:
 
     def connects(self, point: tuple[float, float], layers: Iterable[int]) -> bool:
         """Whether two layers have a connection at a point."""
-        near = self._connection_index.query(shapely.Point(point), "dwithin", SPECK)
+        near = self.connection_index.query(shapely.Point(point), "dwithin", SPECK)
         return sorted(layers) in np.sort(self.connected[near]).tolist()
 
     @cached_property
