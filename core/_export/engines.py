@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from .._arrays import Floats, components, label_rows, twins
 from .._cells.verify import verify
 from .._errors import NavmeshError, Unsound
 from .._navmesh import Navmesh
+from .._shapes import spots
+from .._tolerances import FLUSH
 from .tolerances import FAR, HEIGHT, TOO_FAR
 
 
@@ -42,6 +45,17 @@ def _require_joined_surface(mesh: Navmesh) -> None:
         raise Unsound("its height surface and its cells join differently")
 
 
+def _require_vertices_on_surface(mesh: Navmesh) -> None:
+    corners = mesh.vertices[np.unique(np.concatenate(mesh.cells))]
+    ground = mesh.surface.vertices
+    corner, near = shapely.STRtree(spots(ground)).query(spots(corners), "dwithin", FLUSH)
+    met = np.zeros(len(corners), bool)
+    met[corner[np.abs(corners[corner, 2] - ground[near, 2]) <= HEIGHT]] = True
+    for x, y, z in corners[~met].tolist():
+        if not mesh.nearest((x, y, z), max(mesh.agent.max_step, HEIGHT)):
+            raise Unsound(f"a cell's vertex is off the height surface at ({x:.2f}, {y:.2f}, {z:.2f})")
+
+
 def admit(mesh: Navmesh) -> tuple[str, ...]:
     """Refuse a mesh that an engine would load and then misread, as from a JSON that was edited."""
     reach = max(np.abs(mesh.vertices).max(), np.abs(mesh.surface.vertices).max())
@@ -51,6 +65,7 @@ def admit(mesh: Navmesh) -> tuple[str, ...]:
     try:
         verify(mesh, mesh.vertices[0])
         _require_joined_surface(mesh)
+        _require_vertices_on_surface(mesh)
     except Unsound as error:
         raise NavmeshError(f"The navmesh is damaged: {error}; bake it again, or restore a copy.") from None
     for link in mesh.links:

@@ -8,9 +8,9 @@ import numpy as np
 from .._arrays import Floats, Ints, groups
 from .._navmesh import Navmesh
 from .engines import Written, admit, left_out, y_up
-from .merge_grid import SCALES, advice, colliding, separate
+from .merge_grid import SCALES, advice, colliding, separate, subdivided
 from .names import identifiers
-from .planar import polygons_of_triangles
+from .planar import clockwise, merged
 from .thinning import thinned
 
 _NOT_IN_NODE_NAME = r'.:@/"%\\'
@@ -30,23 +30,25 @@ def _coordinates(points: Floats) -> str:
     return ", ".join(map(_number, y_up(points).ravel()))
 
 
-def _polygons(mesh: Navmesh, labels: Ints) -> tuple[Floats, list[list[int]], Ints]:
-    """Fitted to the coarsest merge grid on which no edges collide."""
-    for index in range(len(SCALES)):
-        facets = thinned(mesh, labels)
-        for scale in SCALES[index:][::-1]:
-            separate(facets, scale)
-        points, triangles, owners = facets.arrays()
-        polygons, owners = polygons_of_triangles(points, triangles, owners)
-        if index + 1 == len(SCALES) or not any(len(colliding(points, polygons, s)) for s in SCALES[index:]):
-            return points, polygons, owners
-    raise AssertionError("the last scale is always taken")
+def _fitted(mesh: Navmesh, labels: Ints, scales: Sequence[float]) -> tuple[Floats, list[list[int]], Ints]:
+    """Points, polygons and their labels, for the coarsest of these merge grids on which no edges collide."""
+    facets = thinned(mesh, labels)
+    for scale in reversed(scales):
+        separate(facets, scale)
+    points, triangles, owners = facets.arrays()
+    polygons, owners = merged(points, triangles, owners)
+    for scale in scales:
+        points, polygons = subdivided(points, polygons, scale)
+    if scales[1:] and any(len(colliding(points, polygons, scale)) for scale in scales):
+        return _fitted(mesh, labels, scales[1:])
+    return points, polygons, owners
 
 
 def _properties(mesh: Navmesh, points: Floats, polygons: Sequence[Sequence[int]]) -> list[str]:
     used = sorted({vertex for polygon in polygons for vertex in polygon})
     index = {vertex: str(at) for at, vertex in enumerate(used)}
-    arrays = (f"PackedInt32Array({', '.join(index[vertex] for vertex in ring)})" for ring in polygons)
+    rings = (clockwise(points, polygon) for polygon in polygons)
+    arrays = (f"PackedInt32Array({', '.join(index[vertex] for vertex in ring)})" for ring in rings)
     return [
         f"vertices = PackedVector3Array({_coordinates(points[used])})",
         f"polygons = [{', '.join(arrays)}]",
@@ -59,7 +61,7 @@ def _properties(mesh: Navmesh, points: Floats, polygons: Sequence[Sequence[int]]
 
 def write_resource(mesh: Navmesh) -> Written:
     notes = admit(mesh) + left_out(mesh)
-    points, polygons, _ = _polygons(mesh, np.zeros_like(mesh.area_type))
+    points, polygons, _ = _fitted(mesh, np.zeros_like(mesh.area_type), SCALES)
     rows = ['[gd_resource type="NavigationMesh" format=3]', "", "[resource]"]
     rows += _properties(mesh, points, polygons)
     return Written("\n".join(rows) + "\n", notes + advice(points, polygons))
@@ -68,7 +70,7 @@ def write_resource(mesh: Navmesh) -> Written:
 def write_scene(mesh: Navmesh) -> Written:
     """Godot has one cost to a region, so each area type is a region."""
     notes = admit(mesh)
-    points, polygons, owners = _polygons(mesh, mesh.area_type)
+    points, polygons, owners = _fitted(mesh, mesh.area_type, SCALES)
     regions = list(groups(owners))
     things = [*(mesh.area_types[kind] for kind, _ in regions), *mesh.links]
     names = iter(identifiers((thing.name for thing in things), _NOT_IN_NODE_NAME))

@@ -21,6 +21,8 @@ _SETTING = "navigation/3d/merge_rasterizer_cell_scale"
 # Shares of a cube's side: how much ground an edit may take, least first, and how far a vertex may move.
 _TRIMS = (1 / 32, 1 / 8, 1 / 4, 1 / 2, 1 / 2)
 _STRIDES = (0.02, 0.06, 0.12, 0.2, 0.3, 0.45, 0.6, 0.8, 1.05, 1.45)
+# Shares of an edge, from its middle outward.
+_STOPS = np.array(sorted(np.arange(1, 32) / 32, key=lambda share: abs(share - 0.5)))
 _COMPASS = [(math.cos(turn * math.pi / 6), math.sin(turn * math.pi / 6)) for turn in range(12)]
 
 
@@ -63,6 +65,28 @@ def separate(facets: Facets, scale: float) -> None:
                 dissolve(facets, vertex, trim) or _shift(facets, vertex, taken, scale, trim)
             ):
                 taken[cubes[vertex]] -= 1
+
+
+def subdivided(points: Floats, rings: list[list[int]], scale: float) -> tuple[Floats, list[list[int]]]:
+    """Tell colliding edges apart by a vertex on the way, as for the two sides of a narrow ledge."""
+    cubes = list(map(tuple, _cubes(points, scale).tolist()))
+    edges = {(min(side), max(side)) for ring in rings for side in sides_of(ring)}
+    uses = Counter(frozenset((cubes[a], cubes[b])) for a, b in edges)
+    added: list[Floats] = []
+    stops: dict[tuple[int, int], list[int]] = {}
+    for a, b in colliding(points, rings, scale).tolist():
+        whole = frozenset((cubes[a], cubes[b]))
+        places = points[a] + _STOPS[:, None] * (points[b] - points[a])
+        for place, cube in zip(places, map(tuple, _cubes(places, scale).tolist()), strict=True):
+            halves = {frozenset((cubes[a], cube)), frozenset((cube, cubes[b]))}
+            if uses[whole] > 1 and len(halves) == 2 and not any(uses[half] for half in halves):
+                uses.update(halves)
+                uses[whole] -= 1
+                stops[a, b] = stops[b, a] = [len(points) + len(added)]
+                added.append(place)
+                break
+    rings = [[at for side in sides_of(ring) for at in (side[0], *stops.get(side, ()))] for ring in rings]
+    return np.vstack([points, *added]), rings
 
 
 def advice(points: Floats, rings: Sequence[Sequence[int]]) -> tuple[str, ...]:

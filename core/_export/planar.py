@@ -37,31 +37,32 @@ def _planes(points: Floats, triangles: Ints, labels: Ints) -> Iterator[list[int]
         yield group
 
 
-def _clockwise(stored: Floats, ring: Sequence[int]) -> tuple[list[int], bool]:
-    """The ring reversed, from the three vertices that fix its plane best, and whether the rest lie in it."""
-    ring = list(ring)[::-1]
-    corners = stored[ring]
+def _best_start(corners: Floats) -> tuple[int, bool]:
+    """The first of the three vertices that fix a polygon's plane best, and whether the rest lie in it."""
     normals = np.cross(np.roll(corners, -1, axis=0) - corners, np.roll(corners, -2, axis=0) - corners)
     sizes = np.linalg.norm(normals, axis=1)
     first = int(sizes.argmax())
-    off = np.abs((corners - corners[first]) @ normals[first]).max()
-    return ring[first:] + ring[:first], len(ring) == 3 or off < PLANAR * sizes[first]
+    return first, np.abs((corners - corners[first]) @ normals[first]).max() < PLANAR * sizes[first]
 
 
-def polygons_of_triangles(points: Floats, triangles: Ints, labels: Ints) -> tuple[list[list[int]], Ints]:
-    """Polygons as Godot wants them, clockwise from above, and each one's label."""
+def merged(points: Floats, triangles: Ints, labels: Ints) -> tuple[list[list[int]], Ints]:
+    """Counter-clockwise polygons, and each one's label."""
     stored = y_up(points).astype(float)
     places = [(*point, index) for index, point in enumerate(points.tolist())]
     polygons, owners = [], []
     for group in _planes(points, triangles, labels):
-        for merged in merge_convex([[places[at] for at in corners] for corners in triangles[group].tolist()]):
-            ring = [int(place[3]) for place in merged]
-            polygon, flat = _clockwise(stored, ring)
-            if flat:
-                parts = [polygon]
-            else:
-                own = triangulate(points[ring, :2], [list(range(len(ring)))])[0]
-                parts = np.array(ring)[own[:, ::-1]].tolist()
+        for cell in merge_convex([[places[at] for at in corners] for corners in triangles[group].tolist()]):
+            ring = [int(place[3]) for place in cell]
+            parts = [ring]
+            if len(ring) > 3 and not _best_start(stored[ring])[1]:
+                parts = np.array(ring)[triangulate(points[ring, :2], [list(range(len(ring)))])[0]].tolist()
             polygons += parts
             owners += [labels[group[0]]] * len(parts)
     return polygons, np.array(owners)
+
+
+def clockwise(points: Floats, ring: Sequence[int]) -> list[int]:
+    """A ring as Godot wants it, which takes the plane from its first three vertices."""
+    ring = list(ring)[::-1]
+    first = _best_start(y_up(points[ring]).astype(float))[0]
+    return ring[first:] + ring[:first]

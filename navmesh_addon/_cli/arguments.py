@@ -2,17 +2,16 @@
 
 import argparse
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
 from ...core import Agent, Settings
-from ...core._export import FORMATS, discovery, listed
-from ...core._settings import BUILDERS
+from ...core._export import FORMATS, discovery
 from .._raster_choice import RASTERS
 from .._version import VERSION
-from .levels import ENDINGS
+from .shared_options import add_agent_and_level, add_builder, add_files, add_outputs
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,69 +24,6 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"navmesh: error: {message}; see '{self.prog} --help'.\n")
 
 
-def _add_files(command: Any, formats: Iterable[str], in_blender: bool) -> None:
-    command.add_argument(
-        "level",
-        metavar="LEVEL",
-        type=Path,
-        nargs="?" if in_blender else None,
-        help=", ".join(ENDINGS) + (" (default: the open file)" if in_blender else ""),
-    )
-    _add_outputs(command, formats)
-
-
-def _add_outputs(command: Any, formats: Iterable[str]) -> None:
-    command.add_argument(
-        "-o",
-        "--output",
-        dest="outputs",
-        metavar="OUT",
-        type=Path,
-        action="append",
-        required=True,
-        help=f"a file to write, ending in {listed(formats)}; repeatable",
-    )
-
-
-def _add_agent_and_level(command: Any) -> None:
-    default = Settings()
-    agent = command.add_argument_group("agent")
-    for flag, unit, meaning, value in (
-        ("--radius", "M", "distance kept from walls and drops", default.agent.radius),
-        ("--height", "M", "headroom needed", default.agent.height),
-        ("--max-step", "M", "highest step", default.agent.max_step),
-        ("--max-slope", "DEG", "steepest ground", default.agent.max_slope),
-    ):
-        agent.add_argument(flag, metavar=unit, type=float, help=f"{meaning} (default: {value:g})")
-
-    level = command.add_argument_group("level")
-    level.add_argument(
-        "--up",
-        type=str.lower,
-        choices=("y", "z"),
-        help="the axis that points up (default: y in .obj and glTF, otherwise z)",
-    )
-    level.add_argument(
-        "--scale", metavar="FACTOR", type=float, default=1.0, help="multiply the level; 0.01 for centimetres"
-    )
-    level.add_argument("--collection", metavar="NAME", help="bake only this collection of a .blend")
-    level.add_argument(
-        "--two-sided", action=argparse.BooleanOptionalAction, help="walk on faces that point down"
-    )
-    level.add_argument(
-        "--max-gap",
-        metavar="M",
-        type=float,
-        help=f"widest gap that is floor, as between planks (default: {default.max_gap:g})",
-    )
-
-
-def _add_builder(group: Any, default: str) -> None:
-    group.add_argument(
-        "--builder", type=str.lower, choices=BUILDERS, help=f"how to cut cells (default: {default})"
-    )
-
-
 def _add_bake(commands: Any, in_blender: bool) -> None:
     default = Settings()
     bake = commands.add_parser(
@@ -96,10 +32,10 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
         description="Bake a level. A .blend's saved settings apply unless an option overrides them.",
         epilog="Exit status: 0 done, 1 cannot bake, 2 bad usage.",
     )
-    _add_files(bake, FORMATS, in_blender)
-    _add_agent_and_level(bake)
+    add_files(bake, FORMATS, in_blender)
+    add_agent_and_level(bake)
     how = bake.add_argument_group("bake")
-    _add_builder(how, default.builder)
+    add_builder(how, default.builder)
     how.add_argument(
         "--min-island",
         metavar="M2",
@@ -144,7 +80,7 @@ def _add_export(commands: Any) -> None:
         epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
     )
     export.add_argument("navmesh", metavar="NAVMESH", type=Path, help="a .json file that a bake wrote")
-    _add_outputs(export, FORMATS)
+    add_outputs(export, FORMATS)
 
 
 def _add_path(commands: Any) -> None:
@@ -176,8 +112,8 @@ def _add_explore(commands: Any, in_blender: bool) -> None:
         description="Let explorers who know nothing of a level's largest floor learn its mesh as they walk.",
         epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
     )
-    _add_files(explore, discovery.FORMATS, in_blender)
-    _add_agent_and_level(explore)
+    add_files(explore, discovery.FORMATS, in_blender)
+    add_agent_and_level(explore)
     how = explore.add_argument_group("discovery")
     how.add_argument(
         "--explorer",
@@ -200,7 +136,7 @@ def _add_explore(commands: Any, in_blender: bool) -> None:
     how.add_argument(
         "--slice-size", metavar="M", type=float, help="of large obstacles (default: half the shortest sight)"
     )
-    _add_builder(how, "asfv")
+    add_builder(how, "asfv")
 
 
 def _explorer(text: str) -> dict[str, Any]:

@@ -32,7 +32,7 @@ const consumers = {
 
   async three(bytes, { pairs }) {
     const { zone, findPath } = await loadZone(bytes.buffer);
-    const paths = pairs.map(([start, goal]) => findPath(vector(start), vector(goal))?.map(plain) ?? []);
+    const paths = pairs.map(([start, goal]) => findPath(vector(start), vector(goal))?.map(plain) ?? null);
     return { groups: zone.groups.length, paths };
   },
 

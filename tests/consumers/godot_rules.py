@@ -88,7 +88,7 @@ def under(polygons, points):
     normal = np.cross(b - a, c - a)
     height = a[:, 1] - ((feet - a[:, ::2]) * normal[:, ::2]).sum(axis=1) / normal[:, 1]
     aside, above = np.linalg.norm(feet - points[point, ::2], axis=1), np.abs(height - points[point, 1])
-    order = np.lexsort([aside + above / 10 + (above > 0.6), point])
+    order = np.lexsort([aside + above / 1e6 + (above > 0.6), point])
     best = order[np.unique(point[order], return_index=True)[1]]
     assert len(best) == len(points), "some ground is missing"
     return owner[face[best]], aside[best], above[best]

@@ -13,5 +13,6 @@ def test_three_pathfinding_reaches_what_we_reach(ask, mesh, tmp_path):
     pairs, lengths = pairs_of(mesh)
     answer = ask("three", tmp_path / "mesh.glb", pairs=pairs)
     assert answer["groups"] == mesh.island.max() + 1
-    for path, (_, goal), length in zip(answer["paths"], pairs, lengths, strict=True):
-        assert bool(path) == arrives(path, goal, mesh.agent.max_step) == (length is not None)
+    for path, (start, goal), length in zip(answer["paths"], pairs, lengths, strict=True):
+        assert (path is None) == (length is None)
+        assert path is None or arrives([start, *path], goal, mesh.agent.max_step)

@@ -62,6 +62,13 @@ def test_thin_wall_is_not_joined_across(tmp_path):
     assert len(set(merged_parts(polygons_in(sections(tmp_path / "mesh.tres")[1]), 1))) == 2
 
 
+def test_sides_of_a_narrow_ledge_are_told_apart(tmp_path):
+    ledges = [shapely.box(0.1, 0.1, 0.14, 5), shapely.box(0.1, 0.1, 5, 0.14)]
+    mesh = baked_plan(shapely.union_all(ledges))
+    assert mesh.save(tmp_path / "mesh.tres") == ()
+    assert len(set(merged_parts(polygons_in(sections(tmp_path / "mesh.tres")[1]), 1))) == 1
+
+
 def test_island_inside_one_cube_asks_for_a_finer_grid(tmp_path):
     mesh = baked_plan(shapely.box(0.05, 0.05, 0.2, 0.2))
     (note,) = mesh.save(tmp_path / "mesh.tres")
