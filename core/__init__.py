@@ -4,7 +4,7 @@ The names below are the public API. Modules whose names start with an underscore
 """
 
 from ._answers import Bottleneck, Clearance, Corridor, Hit, MedialAxis, Route, Spot, Update
-from ._authoring import AreaType, Link
+from ._authoring import AreaType, Link, Volume
 from ._bake import bake, bake_polygon
 from ._discovery.discovery import Discovery
 from ._discovery.walker import Explorer
@@ -34,6 +34,7 @@ __all__ = [
     "Settings",
     "Spot",
     "Update",
+    "Volume",
     "bake",
     "bake_polygon",
     "load",

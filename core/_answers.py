@@ -1,8 +1,10 @@
 """What a navmesh's queries and edits return."""
 
+import math
 from dataclasses import dataclass
 
 from ._arrays import Floats, Ints
+from ._authoring import Link
 from ._values import Point
 
 
@@ -27,11 +29,19 @@ class Hit:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Route:
-    """The shortest way between two points."""
+    """A way between two points."""
 
     points: Floats  # (n, 3) from start to goal; the lines between them follow the surface
     corners: Floats  # (m, 3) the ends and the turns only
     length: float  # metres, in plan
+    cost: float = (
+        math.nan
+    )  # each metre times its area type's cost, plus the links'; the default is the length
+    links: tuple[Link, ...] = ()  # those that it takes, in order
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.cost):
+            object.__setattr__(self, "cost", self.length)
 
 
 @dataclass(frozen=True, kw_only=True)

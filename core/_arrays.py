@@ -1,6 +1,6 @@
 """Whole-array helpers that the stages share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -77,3 +77,11 @@ def components(count: int, a: Ints, b: Ints) -> Ints:
         while ((higher := root[root]) != root).any():
             root = higher
     return root
+
+
+def closure(found: Iterable[int], hops: Sequence[tuple[int, int]]) -> set[int]:
+    """Some nodes, and all that one-way hops lead to from them."""
+    found = set(found)
+    while more := {b for a, b in hops if a in found} - found:
+        found |= more
+    return found

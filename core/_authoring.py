@@ -1,7 +1,10 @@
-"""What a designer adds to the ground: area types, and links that are no walk."""
+"""What a designer adds to the ground: area types, volumes, and links that are no walk."""
 
 import math
 from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
 
 from ._errors import NavmeshError
 from ._values import Point, as_point, require
@@ -25,6 +28,37 @@ class AreaType:
 
 
 PLAIN = AreaType("Ground")
+
+
+@dataclass(frozen=True)
+class Volume:
+    """An upright prism: a shapely polygon in metres, between two heights.
+
+    area_type: what the ground inside becomes. With None it is blocked, and the agent keeps its radius away.
+    """
+
+    footprint: shapely.Polygon | shapely.MultiPolygon
+    bottom: float = -math.inf
+    top: float = math.inf
+    area_type: AreaType | None = field(default=None, kw_only=True)
+    name: str = field(default="Volume", kw_only=True)
+
+    def __post_init__(self) -> None:
+        _require_name(self.name, "A volume")
+        shape = self.footprint
+        is_area = isinstance(shape, shapely.Polygon | shapely.MultiPolygon) and not shape.is_empty
+        if not (is_area and np.isfinite(shapely.get_coordinates(shape)).all() and shape.is_valid):
+            raise NavmeshError(
+                f"The footprint of {self.name!r} is no valid polygon; give it an area in plan."
+            )
+        require(f"bottom of {self.name!r}", self.bottom, -math.inf, math.inf, "m")
+        require(f"top of {self.name!r}", self.top, self.bottom, math.inf, "m")
+        require_area_type(self.area_type, self.name)
+
+
+def require_area_type(kind: AreaType | None, owner: str) -> None:
+    if not isinstance(kind, AreaType | None):
+        raise NavmeshError(f"{owner!r} has the area type {kind!r}; give an AreaType or None.")
 
 
 @dataclass(frozen=True)

@@ -17,26 +17,28 @@ from ._ecm.corridor_map import CorridorMap, with_corridors
 from ._ecm.ground import Ground
 from ._errors import NavmeshError, Unsound
 from ._navmesh import Navmesh
-from ._overlay import erode
+from ._overlay import erode, subtract
+from ._query.linking import with_links
 from ._settings import SceneObject, Settings
 from ._shapes import polygons_of
+from ._surface.areas import area_types, split_areas
 from ._surface.contacts import Contacts, find_contacts
 from ._surface.floors import split_floors
+from ._surface.free_ground import free_ground
 from ._surface.hints import hints
 from ._surface.islands import choose_islands
 from ._surface.layers import stack_layers
 from ._surface.outlines import Patch, trace_patches
-from ._surface.pieces import Pieces, cut_pieces, plane_leaders
+from ._surface.pieces import Pieces
 from ._surface.plan import read_plan
 from ._surface.raster import Rasteriser, rasterise
 from ._surface.rays import check_depth
 from ._surface.regions import Region, form_regions
-from ._surface.risers import find_risers
 from ._surface.rules import make_rules
 from ._surface.simplify import simplify
 from ._surface.soup import Soup, make_soup
-from ._surface.survey import survey
 from ._surface.tiling import find_sheets
+from ._surface.volumes import ground_in
 from ._tolerances import GRID, SKIN, SPECK
 
 Progress = Callable[[str, float], None]
@@ -71,7 +73,7 @@ def bake(
     # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
     finest = _with_radius(settings, 0.0) if settings.builder == "ecm" else settings
     pieces, contacts = _persist(
-        lambda tried: _free_ground(soup, tried, rasteriser or rasterise, warnings, stage), finest
+        lambda tried: _pieces(soup, tried, rasteriser or rasterise, warnings, stage), finest
     )
 
     def attempt(tried: Settings, builder: str, stage: Stage) -> Navmesh:
@@ -89,13 +91,16 @@ def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Setting
     >>> bake_polygon(room)
     <Navmesh: 4 cells, 1 layers, 44.0 m2>
     """
-    shape, origin = read_plan(plan)
+    (shape, origin), settings = read_plan(plan), settings or Settings()
+    for volume in settings.volumes:
+        if not volume.area_type:
+            shape = subtract(shape, ground_in(volume, (), origin, settings.agent.max_step, 0.0))
     world = shapely.transform(shape, lambda points: points + origin[:2])
 
     def attempt(tried: Settings, builder: str, _: Stage) -> Navmesh:
         return replace(_bake_plan(shape, origin, tried, builder), _plan=world)
 
-    return _build(attempt, settings or Settings(), lambda *_: lambda _: None)
+    return _build(attempt, settings, lambda *_: lambda _: None)
 
 
 def _with_radius(settings: Settings, radius: float) -> Settings:
@@ -124,7 +129,7 @@ def _build(attempt: Callable[[Settings, str, Stage], Navmesh], settings: Setting
 
     cells_done = 0.72 if settings.builder == "ecm" else 1.0
     mesh = _persist(lambda tried: attempt(tried, settings.builder, share(0.55, cells_done)), settings)
-    mesh = replace(mesh, agent=settings.agent)
+    mesh = with_links(replace(mesh, agent=settings.agent), settings.links)
     if settings.builder != "ecm":
         return mesh
 
@@ -135,8 +140,10 @@ def _build(attempt: Callable[[Settings, str, Stage], Navmesh], settings: Setting
         return with_corridors(mesh, CorridorMap(ground), Boundary(ground))
 
     # Ground that the agent reaches from a start point lies in ground that a thinner one reaches.
-    starts = tuple(spot.point for start in settings.starts if (spot := mesh.nearest(start)))
-    return _persist(with_map, thin := replace(_with_radius(settings, 0.0), starts=starts))
+    starts = tuple(
+        spot.point for start in settings.starts if (spot := mesh.locate(start) or mesh.nearest(start))
+    )
+    return _persist(with_map, thin := replace(_with_radius(settings, 0.0), starts=starts, links=mesh.links))
 
 
 def _bake_pieces(
@@ -153,15 +160,19 @@ def _bake_pieces(
     patches: list[Patch] = []
     for done, sheet in enumerate(sheets):
         stage("Outlining", 0, 0.45)(done / len(sheets))
-        patches += trace_patches(sheet, pieces, rules)
+        patches += trace_patches(sheet, pieces, rules, soup.origin)
     if not (regions := form_regions(patches, soup, rules.storey, settings)):
         raise _nothing(_no_room(settings), warnings)
     regions, connections = simplify(regions, rules.storey, rules.radius, SKIN / 2)
     if soup.floor_names:
-        regions = [part for region in regions for part in split_floors(region, pieces.floor)]
+        regions = [part for region in regions for part in split_floors(region, soup.floor[pieces.leader])]
         regions, connections = simplify(regions, rules.storey, 0.0, 2 * GRID)
 
     layers = stack_layers(regions, connections, rules.storey, soup.floor_names, soup.origin)
+    if builder == settings.builder:
+        kinds = area_types(soup.objects, settings)
+        kind = np.array([kinds.index(item.area_type or kinds[0]) for item in soup.objects])
+        layers = split_areas(layers, kinds, kind[soup.owner[pieces.leader]], settings, rules.storey)
     return assemble(layers, contacts, settings, builder, stage("Building cells", 0.55, 1))
 
 
@@ -176,6 +187,8 @@ def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings, buil
         raise _nothing(_no_room(settings), [])
     regions, connections = simplify(regions, 1.0, radius, SPECK if radius else 2 * GRID)
     layers = stack_layers(regions, connections, 1.0, (), origin)
+    if builder == settings.builder:
+        layers = split_areas(layers, area_types((), settings), np.empty(0, np.int64), settings, 1.0)
     return assemble(layers, None, settings, builder, lambda _: None)
 
 
@@ -189,21 +202,14 @@ def _nothing(cause: str, warnings: list[str]) -> NavmeshError:
     return NavmeshError(f"Nothing is walkable: {cause}. {remedy}")
 
 
-def _free_ground(
+def _pieces(
     soup: Soup, settings: Settings, rasteriser: Rasteriser, warnings: list[str], stage: Stage
 ) -> tuple[Pieces, Contacts]:
-    rules, cutting = make_rules(soup, settings), stage("Cutting", 0.15, 0.5)
+    rules = make_rules(soup, settings)
     if not rules.gentle.any():
         slope = settings.agent.max_slope
         raise _nothing(f"no face points up with a slope of {slope:g} degrees or less", warnings)
-    exists = survey(soup, rules, rasteriser, stage("Rendering", 0, 0.15))
-    leader = plane_leaders(soup, rules)
-    ground = np.flatnonzero(exists & rules.gentle)
-    pieces = cut_pieces(
-        soup, rules, leader, ground, np.asarray(shapely.polygons(soup.corners[ground, :, :2])), cutting
-    )
-    risers, shapes = find_risers(soup, rules, exists & ~rules.gentle, pieces)
-    pieces += cut_pieces(soup, rules, leader, risers, shapes, lambda _: cutting(1))
+    pieces = free_ground(soup, rules, rasteriser, stage("Rendering", 0, 0.15), stage("Cutting", 0.15, 0.5))
     if not len(pieces.shapes):
         raise _nothing(_no_room(settings), warnings)
     return pieces, find_contacts(pieces, rules)

@@ -85,6 +85,11 @@ class Navmesh:
         return np.append(np.round(np.median(self.vertices[:, :2], axis=0)), 0.0)
 
     @cached_property
+    def _part(self) -> Ints:
+        """(cells,) the layer, counted on for each further area type. Edits keep within a part."""
+        return self.area_type * len(self.layer_names) + self.layer
+
+    @cached_property
     def _router(self) -> "Router":
         from ._query.router import Router  # like all that uses a mesh, it comes after this module
 
@@ -104,7 +109,7 @@ class Navmesh:
         return self._router.ground.nearest(as_point(point, "The point"), within)
 
     def find_path(self, start: Sequence[float], goal: Sequence[float], *, snap: float = 1.0) -> Route | None:
-        """The shortest path in plan, or None if there is no route.
+        """The cheapest path, which on plain ground is the shortest in plan. None if there is no route.
 
         An end that is off the mesh is moved onto it by up to `snap` metres; farther is a NavmeshError.
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
+from ._authoring import AreaType, Link, Volume, require_area_type
 from ._errors import NavmeshError
 from ._tolerances import CRACK, FLUSH
 from ._values import Point, as_point, require
@@ -62,6 +63,8 @@ class Settings:
     max_gap: metres, 0 to 0.5; a gap in the ground up to this wide is floor, as between planks.
     seed_spacing: metres between the "asfv" builder's seeds, from 0.01; None suits it to the level.
     seeds: points in metres, Z up, where "asfv" grows its first regions, in this order.
+    volumes: they block ground or give it an area type; a later one overrides an earlier one.
+    links: ways that are no walk. The ground at their ends is kept however small it is.
     """
 
     agent: Agent = field(default_factory=Agent)
@@ -72,6 +75,8 @@ class Settings:
     max_gap: float = CRACK
     seed_spacing: float | None = None
     seeds: tuple[Point, ...] = ()
+    volumes: tuple[Volume, ...] = ()
+    links: tuple[Link, ...] = ()
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:
@@ -84,6 +89,14 @@ class Settings:
             given = getattr(self, name)
             given = given if isinstance(given, Iterable) else [given]
             object.__setattr__(self, name, tuple(as_point(point, f"A {points}") for point in given))
+        for name, kind in (("volumes", Volume), ("links", Link)):
+            given = getattr(self, name)
+            given = tuple(given) if isinstance(given, Iterable) else (given,)
+            if not all(isinstance(each, kind) for each in given):
+                raise NavmeshError(
+                    f"The {name} are not all of the class {kind.__name__}; give a list of them."
+                )
+            object.__setattr__(self, name, given)
 
 
 @dataclass(frozen=True)
@@ -95,14 +108,17 @@ class SceneObject:
         walked on and blocks however low it is. "surface" is a ready walkable surface: if any
         object has this role, only those objects are baked, with no test of slope or headroom.
     floor: the name of the layer that the object's ground goes to; None leaves it to the bake.
+    area_type: the kind of ground that it is; None is plain ground.
     """
 
     name: str
     count: int
     role: str = field(default="auto", kw_only=True)
     floor: str | None = field(default=None, kw_only=True)
+    area_type: AreaType | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
+        require_area_type(self.area_type, self.name)
         if self.role not in ROLES:
             raise NavmeshError(f"{self.name!r} has the role {self.role!r}; use one of {', '.join(ROLES)}.")
         if not isinstance(self.count, Integral) or self.count < 0:

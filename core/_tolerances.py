@@ -27,6 +27,8 @@ SAGITTA = 4e-3
 PASSAGE = 8e-3
 # The ASFV builder dissolves a cell thinner than this.
 SLIVER = 5e-3
+# How far beyond the agent's radius the end of a link may be from the mesh.
+LINK_SNAP = 1.0
 # In steps of the grid: two ends of arcs of the medial axis that are this close are one vertex.
 SAME_VERTEX = 4.0
 # Radians by which an angle may exceed 180 degrees and still be straight.

@@ -74,6 +74,8 @@ def assemble(
         layer_names=layers.names,
         surface=replace(surface, vertices=to_world(surface.vertices)),
         warnings=warnings,
+        area_types=layers.area_types,
+        area_type=np.array([each.area_type for each in layers.regions])[region],
     )
     verify(mesh, layers.origin)
     return mesh

@@ -12,6 +12,7 @@ from .._cells.verify import verify
 from .._errors import NavmeshError
 from .._navmesh import Navmesh, find_neighbors
 from .._query.base import Base
+from .._query.linking import open_links
 from .._shapes import lines
 from .._surface.seams import Seams
 from .._tolerances import DIGITS
@@ -31,7 +32,8 @@ def snapshot(baked: Navmesh, cells: Cells, base: Base, origin: Floats) -> Navmes
         vertices=np.round(points + origin, DIGITS) + 0.0,
         cells=rings,
         neighbors=find_neighbors(rings),
-        layer=layer,
+        layer=layer % len(baked.layer_names),
+        area_type=layer // len(baked.layer_names),
         _plan=None,
     )
     links = mesh.portals[layer[mesh.portals[:, 2]] != layer[mesh.portals[:, 3]]]
@@ -43,10 +45,10 @@ def snapshot(baked: Navmesh, cells: Cells, base: Base, origin: Floats) -> Navmes
     surface = lay_surface(
         [points[list(ring), :2] for ring in rings],
         layer,
-        [partial(base.heights, number) for number in range(len(mesh.layer_names))],
+        [partial(base.heights, number) for number in range(layer.max() + 1)],
         Seams(layer[links[:, 2:]], points[links[:, :2], :2]),
         breaks,
     )
     mesh = replace(mesh, surface=replace(surface, vertices=np.round(surface.vertices + origin, DIGITS) + 0.0))
     verify(mesh, origin)
-    return mesh
+    return replace(mesh, links=open_links(mesh, baked.links)) if baked.links else mesh

@@ -25,7 +25,7 @@ class Base:
     """Pieces of ground around a local origin: the baked cells, and what baked obstacles have left."""
 
     shapes: Shapes  # (n,)
-    layer: Ints  # (n,)
+    layer: Ints  # (n,) here, ground of another area type counts as another layer
     beside: tuple[tuple[int, ...], ...]  # per piece: those that can be walked onto from it
     corners: Floats  # (m, 3, 3) the height surface
     piece: Ints  # (m,) each triangle's piece
@@ -130,17 +130,17 @@ def base_of(mesh: Navmesh, origin: Floats) -> Base:
         ]
     )
     walls = sides[sides[:, 3] < 0]
-    links = mesh.portals[mesh.layer[mesh.portals[:, 2]] != mesh.layer[mesh.portals[:, 3]]]
+    links = mesh.portals[mesh._part[mesh.portals[:, 2]] != mesh._part[mesh.portals[:, 3]]]
     corners = np.round(mesh.surface.vertices - origin, DIGITS)[mesh.surface.triangles]
     real = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) > 0
     return Base(
         shapes=from_rings([points[list(cell)] for cell in mesh.cells]),
-        layer=mesh.layer,
+        layer=mesh._part,
         beside=tuple(tuple(other for other in around if other >= 0) for around in mesh.neighbors),
         corners=corners[real],
         piece=mesh.surface.cell[real],
         walls=points[walls[:, :2]],
-        wall_layer=mesh.layer[walls[:, 2]],
+        wall_layer=mesh._part[walls[:, 2]],
         connections=points[links[:, :2]],
-        connected=mesh.layer[links[:, 2:]],
+        connected=mesh._part[links[:, 2:]],
     )

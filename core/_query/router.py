@@ -1,6 +1,8 @@
 """Paths and straight walks between points in space."""
 
 import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,20 +10,13 @@ import numpy as np
 from .._answers import Hit, Route, Spot
 from .._arrays import Floats, cross, norm
 from .._navmesh import Navmesh
-from .._tolerances import GRID
+from .._tolerances import GRID, LINK_SNAP, SPECK
 from .._values import Point
 from .ground import Ground
+from .journeys import journey
 from .search import shortest
 from .views import Views
-
-
-def _route(stops: Floats, rows: list[Floats]) -> Route:
-    steps = np.diff(stops, axis=0)
-    # A path that runs along a row of corners turns at none of them.
-    turns = np.abs(cross(steps[:-1], steps[1:])) > GRID * (norm(steps[:-1]) + norm(steps[1:]))
-    return Route(
-        points=np.concatenate(rows), corners=stops[np.r_[True, turns, True]], length=float(norm(steps).sum())
-    )
+from .weighted import cheapest
 
 
 class Router:
@@ -33,19 +28,56 @@ class Router:
     def _views(self) -> Views:
         return Views(self._mesh)
 
+    @cached_property
+    def _costs(self) -> list[float]:
+        return np.array([kind.cost for kind in self._mesh.area_types], float)[self._mesh.area_type].tolist()
+
     def path(self, start: Point, goal: Point, snap: float) -> Route | None:
         starts, goals = self.ground.snap(start, snap, "start"), self.ground.snap(goal, snap, "goal")
+        if not self._mesh.links:
+            return self._on_foot(starts, goals)
+        spots = {starts[0].point: starts, goals[0].point: goals}
+
+        def walk(*ends: Point) -> Route | None:
+            for end in set(ends) - spots.keys():
+                spots[end] = self.ground.snap(end, LINK_SNAP, "end of a link")
+            return self._on_foot(*(spots[end] for end in ends))
+
+        return journey(starts[0].point, goals[0].point, self._mesh.links, min(self._costs), walk)
+
+    def _on_foot(self, starts: list[Spot], goals: list[Spot]) -> Route | None:
         from_cells, to_cells = ([spot.cell for spot in spots] for spots in (starts, goals))
         if set(self._mesh.island[from_cells]).isdisjoint(self._mesh.island[to_cells]):
             return None
-        start, goal, views = starts[0].point, goals[0].point, self._views
+        start, goal, views, least = starts[0].point, goals[0].point, self._views, min(self._costs)
         if (legs := shortest(views, start[:2], from_cells, goal[:2], to_cells)) is None:
             return None
-        stops = np.array([start if at is None else views.points[views.vertex[at]] for at, _ in legs] + [goal])
+        # The shortest path is also the cheapest if it keeps to the cheapest ground.
+        if all(self._costs[cell] == least for _, cells in legs for cell in cells):
+            stops = [start if at is None else views.points[views.vertex[at]] for at, _ in legs]
+            route = self._laid(np.array([*stops, goal]), [cells for _, cells in legs])
+            return replace(route, cost=least * route.length)
+        found = cheapest(views, self._costs, complex(*start[:2]), from_cells, complex(*goal[:2]), to_cells)
+        if found is None:
+            return None
+        cells, points, cost = found
+        stops, crossed = [start], [[cells[0]]]
+        for before, point, cell in zip(points, points[1:], cells[1:], strict=False):
+            if min(abs(point - before), abs(point - points[-1])) > SPECK:
+                stops.append((point.real, point.imag, self.ground.height(cell, point.real, point.imag)))
+                crossed.append([])
+            crossed[-1].append(cell)
+        return replace(self._laid(np.array([*stops, goal]), crossed, 10 * SPECK), cost=cost)
+
+    def _laid(self, stops: Floats, crossed: Sequence[Iterable[int]], straight: float = GRID) -> Route:
+        """From (n, 3) stops and the cells between each two. A stop that bends it less is no corner."""
         rows = [stops[:1]]
-        for a, b, (_, cells) in zip(stops, stops[1:], legs, strict=False):
+        for a, b, cells in zip(stops[:-1], stops[1:], crossed, strict=True):
             rows += [self.ground.drape(a, b, cells), b[None]]
-        return _route(stops, rows)
+        steps = np.diff(stops, axis=0)
+        turns = np.abs(cross(steps[:-1], steps[1:])) > straight * (norm(steps[:-1]) + norm(steps[1:]))
+        corners = stops[np.r_[True, turns, True]]
+        return Route(points=np.concatenate(rows), corners=corners, length=float(norm(steps).sum()))
 
     def walk(self, start: Point, toward: tuple[float, float], snap: float) -> Hit:
         spots = self.ground.snap(start, snap, "start")
@@ -60,15 +92,15 @@ class Router:
 
     def follow(self, start: Spot, plan: Floats) -> Route:
         """A path that is known in plan, from (n, 2) points after the start, laid on the ground."""
-        stops, rows, cell = [np.array(start.point)], [np.array([start.point])], start.cell
+        stops, crossed, cell = [start.point], [], start.cell
         for x, y in plan.tolist():
-            here, seen = stops[-1], {cell}
-            if length := math.dist(here[:2], (x, y)):
+            here, seen = stops[-1][:2], {cell}
+            if length := math.dist(here, (x, y)):
                 direction = (x - here[0]) / length, (y - here[1]) / length
-                cell = self._farthest([cell], (here[0], here[1]), direction, length, seen)[1]
-            stops.append(np.array([x, y, self.ground.height(cell, x, y)]))
-            rows += [self.ground.drape(here, stops[-1], seen), stops[-1][None]]
-        return _route(np.array(stops), rows)
+                cell = self._farthest([cell], here, direction, length, seen)[1]
+            stops.append((x, y, self.ground.height(cell, x, y)))
+            crossed.append(seen)
+        return self._laid(np.array(stops), crossed)
 
     def _farthest(
         self,

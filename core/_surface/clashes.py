@@ -42,11 +42,11 @@ def find_clashes(pieces: Pieces, island: Ints, rules: Rules) -> Clashes:
     # Where a ramp climbs away from the floor beside it, only its high end clashes.
     for index in np.flatnonzero((above > 0) & (above < np.bincount(shape, minlength=len(shapes)))):
         rise = pieces.planes[b[index]] - pieces.planes[a[index]]
-        shapes[index] = _where_above(shapes[index], rise, rules.storey)
+        shapes[index] = where_above(shapes[index], rise, rules.storey)
     return Clashes(np.column_stack([a, b])[above > 0], shapes[above > 0])
 
 
-def _where_above(shape: Any, plane: Floats, level: float) -> shapely.Geometry:
+def where_above(shape: Any, plane: Floats, level: float) -> shapely.Geometry:
     """The part of a shape over which a plane is above a level."""
     steepness = np.hypot(*plane[:2])
     if steepness < 1e-9:

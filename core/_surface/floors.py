@@ -6,6 +6,7 @@ where the agent can go.
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -57,28 +58,39 @@ def _collapse(shapes: Shapes, outline: shapely.Polygon) -> Shapes:
     return np.asarray(shapely.make_valid(moved, method="structure", keep_collapsed=False))
 
 
-def split_floors(region: Region, floor_of_piece: Ints) -> list[Region]:
-    present = np.unique(np.concatenate([floor_of_piece[patch.sheet.members] for patch in region.patches]))
+def claims_of(region: Region, label_of_piece: Ints) -> tuple[int, list[tuple[int, Any]]]:
+    """The lowest label among a region's pieces, and the ground that each of the others takes from it."""
+    present = np.unique(np.concatenate([label_of_piece[patch.sheet.members] for patch in region.patches]))
     if len(present) == 1:
-        return [replace(region, floor=int(present[0]))]
-    grounds = _grounds(region, floor_of_piece)
-    last, *others = sorted(grounds)
+        return int(present[0]), []
+    grounds = _grounds(region, label_of_piece)
+    rest, *others = sorted(grounds)
     claims = []
     for number in others:
         # Reaching out keeps the claim's edge off the region's own, and takes in the cracks.
         claim = subtract(grow(grounds[number], CRACK), merge([grounds[n] for n in grounds if n < number]))
         # It also ends a hair beyond the ground's own edge, where the height surface has a crease.
-        claims.append(shapely.simplify(grow(grow(claim, -PASSAGE), PASSAGE + 3 * SKIN), 2 * SKIN))
+        claims.append((number, shapely.simplify(grow(grow(claim, -PASSAGE), PASSAGE + 3 * SKIN), 2 * SKIN)))
+    return rest, claims
 
-    faces = faces_of(shapely.boundary([region.shape, *claims]))
+
+def divide(shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]]) -> list[tuple[Any, int]]:
+    """The parts of a shape, each with the label of the last claim on it."""
+    if not claims:
+        return [(shape, rest)]
+    faces = faces_of(shapely.boundary([shape, *(claim for _, claim in claims)]))
     middles = shapely.point_on_surface(faces)
-    inside = shapely.intersects(region.shape, middles)
+    inside = shapely.intersects(shape, middles)
     faces, middles = faces[inside], middles[inside]
-    floor = np.full(len(faces), last)
-    for number, claim in zip(others, claims, strict=True):
-        floor[shapely.intersects(claim, middles)] = number
-    floor = _absorb_slivers(faces, floor)
-    shapes, share = polygons_of([shapely.union_all(faces[members]) for _, members in groups(floor)])
-    parts, shape = polygons_of(_collapse(shapes, region.shape))
-    numbers = np.unique(floor)[share[shape]].tolist()
-    return [replace(region, shape=part, floor=number) for part, number in zip(parts, numbers, strict=True)]
+    label = np.full(len(faces), rest)
+    for number, claim in claims:
+        label[shapely.intersects(claim, middles)] = number
+    label = _absorb_slivers(faces, label)
+    shapes, share = polygons_of([shapely.union_all(faces[members]) for _, members in groups(label)])
+    parts, source = polygons_of(_collapse(shapes, shape))
+    return list(zip(parts, np.unique(label)[share[source]].tolist(), strict=True))
+
+
+def split_floors(region: Region, floor_of_piece: Ints) -> list[Region]:
+    parts = divide(region.shape, *claims_of(region, floor_of_piece))
+    return [replace(region, shape=part, floor=number) for part, number in parts]

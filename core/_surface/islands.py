@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, Shapes, components, norm
+from .._arrays import Floats, Ints, Mask, Shapes, closure, components, norm
 from .._errors import NavmeshError
-from .._settings import Settings, stands_on
+from .._settings import Agent, Settings, stands_on
 from .._shapes import edges_of, spots
-from .._tolerances import PASSAGE
+from .._tolerances import LINK_SNAP, PASSAGE
 from .rays import enclosed
 from .seams import Heights, heights_of
 from .soup import Soup
@@ -38,25 +38,41 @@ def _in_solids(soup: Soup, shapes: Shapes, grounds: Sequence[Heights], island: I
     return (np.bincount(island, area * share) > 0.5 * np.bincount(island, area))[island]
 
 
-def _started(shapes: Shapes, grounds: Sequence[Heights], settings: Settings, origin: Floats) -> Ints:
-    """The polygon that each start point stands on."""
-    agent, found = settings.agent, []
-    reach = 2 * agent.radius + agent.height / 4
+def _under(
+    shapes: Shapes, grounds: Sequence[Heights], point: Floats, agent: Agent, reach: float
+) -> int | None:
+    """The polygon that a point stands on or beside."""
+    near = np.flatnonzero(shapely.dwithin(shapes, spots(point), reach))
+    feet = shapely.get_coordinates(shapely.shortest_line(shapes[near], spots(point)))[::2]
+    rise = point[2] - heights_of(grounds, near, feet)
+    fits = stands_on(agent, rise)
+    return int(near[fits][np.hypot(2 * norm(feet - point[:2]), rise)[fits].argmin()]) if fits.any() else None
+
+
+def _marked(
+    shapes: Shapes, grounds: Sequence[Heights], island: Ints, settings: Settings, origin: Floats
+) -> set[int]:
+    """The islands that the start points lead to; with no start points, those that have a link."""
+    agent, found, hops = settings.agent, set(), []
+    for link in settings.links:
+        a, b = (
+            _under(shapes, grounds, end - origin, agent, LINK_SNAP + agent.radius)
+            for end in (link.start, link.end)
+        )
+        if a is not None and b is not None:
+            hops += [(island[a], island[b]), (island[b], island[a])][: 1 + link.two_way]
     for start in settings.starts:
-        point = np.array(start) - origin
-        near = np.flatnonzero(shapely.dwithin(shapes, spots(point), reach))
-        feet = shapely.get_coordinates(shapely.shortest_line(shapes[near], spots(point)))[::2]
-        rise = point[2] - heights_of(grounds, near, feet)
-        fits = stands_on(agent, rise)
-        if not fits.any():
+        if (
+            shape := _under(shapes, grounds, start - origin, agent, 2 * agent.radius + agent.height / 4)
+        ) is None:
             raise NavmeshError(
                 "The start point ({:g}, {:g}, {:g}) is not on ground that the agent can stand on; ".format(
                     *start
                 )
                 + "move it onto a floor, away from walls."
             )
-        found.append(near[fits][np.hypot(2 * norm(feet - point[:2]), rise)[fits].argmin()])
-    return np.array(found, np.int64)
+        found.add(island[shape])
+    return closure(found, hops) if found else {end for hop in hops for end in hop}
 
 
 def choose_islands(
@@ -77,14 +93,15 @@ def choose_islands(
         keep &= ~_in_solids(solids, shapes, grounds, island, settings.agent.height / 2)
     if not keep.any():
         return keep
+    kept = np.flatnonzero(keep)
+    marked = np.isin(
+        island, list(_marked(shapes[kept], [grounds[i] for i in kept], island[kept], settings, origin))
+    )
     if settings.starts:
-        kept = np.flatnonzero(keep)
-        return np.isin(
-            island, island[kept[_started(shapes[kept], [grounds[i] for i in kept], settings, origin)]]
-        )
-    if area[keep].max() < settings.min_island:
+        return marked
+    if area[keep].max() < settings.min_island and not marked.any():
         raise NavmeshError(
             f"Nothing walkable is as large as the min island area of {settings.min_island:g} m2 "
             f"(the largest part has {area[keep].max():.3g} m2); lower it, or check the level's scale."
         )
-    return keep & (area >= settings.min_island)
+    return marked | (keep & (area >= settings.min_island))

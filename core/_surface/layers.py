@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Shapes
+from .._authoring import PLAIN, AreaType
 from .._shapes import rings_of, spots
 from .._tolerances import SPECK
 from .regions import Region, overlaps
@@ -23,6 +24,7 @@ class Layers:
     layer: Ints  # per region
     names: tuple[str, ...]  # per layer, from the lowest up
     origin: Floats  # (3,) add it to reach world space
+    area_types: tuple[AreaType, ...] = (PLAIN,)
 
 
 def _touch_on_different_storeys(regions: Sequence[Region], shapes: Shapes, storey: float) -> Ints:

@@ -13,6 +13,7 @@ from .._tolerances import SKIN, SPECK
 from .pieces import Pieces
 from .rules import Rules
 from .sheet import Sheet
+from .volumes import ground_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,16 @@ def _outline(sheet: Sheet, fences: Floats, crack: float) -> Any:
     return filled
 
 
-def trace_patches(sheet: Sheet, pieces: Pieces, rules: Rules) -> list[Patch]:
+def trace_patches(sheet: Sheet, pieces: Pieces, rules: Rules, origin: Floats) -> list[Patch]:
     own = np.flatnonzero(np.isin(pieces.fenced, sheet.members))
     low, high = pieces.fences[own].min(axis=1), pieces.fences[own].max(axis=1)
     own = own[(high >= sheet.window[0]).all(axis=1) & (low <= sheet.window[1]).all(axis=1)]
-    free = erode(_outline(sheet, pieces.fences[own], rules.crack), rules.radius)
+    free = _outline(sheet, pieces.fences[own], rules.crack)
+    for volume in rules.blockers:
+        if blocked := ground_in(volume, [sheet], origin, rules.step, rules.crack):
+            # Grown by a hair, so that one made to the ground's own edge leaves no strip there.
+            free = subtract(free, grow(blocked, SKIN))
+    free = erode(free, rules.radius)
     if rules.radius < 4 * SKIN:
         # There was too little erosion to take away the hairs that rounding leaves beside walls.
         free = grow(grow(free, -4 * SKIN), 4 * SKIN)

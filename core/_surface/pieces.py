@@ -24,7 +24,7 @@ class Pieces:
 
     shapes: Shapes  # (n,) polygons in plan
     planes: Floats  # (n, 3) as z = ax + by + c
-    floor: Ints  # (n,) index into the soup's floor names, or -1
+    leader: Ints  # (n,) a triangle of the soup that has its plane, floor and area type
     fences: Floats  # (m, 2, 2) the feet of walls near a piece: no crack is filled across one
     fenced: Ints  # (m,) each fence's piece
 
@@ -38,19 +38,24 @@ class Pieces:
         return Pieces(
             np.concatenate([self.shapes, other.shapes]),
             np.concatenate([self.planes, other.planes]),
-            np.concatenate([self.floor, other.floor]),
+            np.concatenate([self.leader, other.leader]),
             np.concatenate([self.fences, other.fences]),
             np.concatenate([self.fenced, other.fenced + len(self.shapes)]),
         )
 
 
 def plane_leaders(soup: Soup, rules: Rules) -> Ints:
-    """Per triangle: the largest ground triangle of its floor in the same plane, which stands for all."""
+    """Per triangle: the largest ground triangle of its kind in the same plane, which stands for all."""
     leader = np.arange(len(soup.up))
     ground = np.flatnonzero(rules.facing)
     ground = ground[np.argsort(-np.abs(soup.normals[ground, 2]), kind="stable")]
     keys = np.column_stack(
-        [np.round(soup.planes[ground] / COPLANAR), soup.floor[ground], rules.gentle[ground]]
+        [
+            np.round(soup.planes[ground] / COPLANAR),
+            soup.floor[ground],
+            soup.area_type[ground],
+            rules.gentle[ground],
+        ]
     )
     label = label_rows(keys)
     largest = ground[np.unique(label, return_index=True)[1]][label]
@@ -150,7 +155,7 @@ def cut_pieces(
     parts, source = parts[real], source[real]
     fences, fenced = _fences(parts, source, walls, rules.crack)
     leaders = np.array([plane for plane, _ in planes], np.int64)[source]
-    return Pieces(parts, soup.planes[leaders], soup.floor[leaders], fences, fenced)
+    return Pieces(parts, soup.planes[leaders], leaders, fences, fenced)
 
 
 def _fences(parts: Shapes, source: Ints, walls: Shapes, crack: float) -> tuple[Floats, Ints]:

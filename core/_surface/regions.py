@@ -26,6 +26,7 @@ class Region:
     shape: shapely.Polygon
     patches: tuple[Patch, ...]  # none for a flat plan at height zero
     floor: int = -1  # index into the floor names
+    area_type: int = 0
 
     def heights(self, points: Floats) -> Floats:
         """The ground's height under (n, 2) points."""

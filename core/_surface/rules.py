@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Mask
+from .._authoring import Volume
 from .._settings import Settings
 from .._tolerances import CRACK, FLUSH, HAIRLINE, UPRIGHT
 from .soup import Soup
@@ -20,6 +21,7 @@ class Rules:
     slope: float  # rise over run
     facing: Mask  # per triangle: it is seen from above as ground, whatever its slope
     gentle: Mask  # per triangle: it is ground that can be stood on
+    blockers: tuple[Volume, ...]
 
     @property
     def apron(self) -> float:
@@ -40,10 +42,18 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
     # A step, ceiling, slope or gap made exactly to the limit passes, though saved as 32-bit floats.
     step = agent.max_step + 2 * FLUSH
     height = max(agent.height - FLUSH, step + FLUSH)
+    blockers = tuple(volume for volume in settings.volumes if not volume.area_type)
     if soup.authored:
         return Rules(
-            agent.radius, step, min(height, 2 * step + CRACK), HAIRLINE, math.tan(slope), facing, facing
+            agent.radius,
+            step,
+            min(height, 2 * step + CRACK),
+            HAIRLINE,
+            math.tan(slope),
+            facing,
+            facing,
+            blockers,
         )
     gentle = facing & (up >= math.cos(slope + 1e-4))
     crack = max(settings.max_gap + FLUSH, HAIRLINE)
-    return Rules(agent.radius, step, height, crack, math.tan(slope), facing, gentle)
+    return Rules(agent.radius, step, height, crack, math.tan(slope), facing, gentle, blockers)

@@ -70,6 +70,12 @@ class Soup:
         number = {name: index for index, name in enumerate(self.floor_names)}
         return np.array([-1 if o.floor is None else number[o.floor] for o in self.objects])[self.owner]
 
+    @cached_property
+    def area_type(self) -> Ints:
+        """(n,) a label that triangles of one area type share."""
+        names = [item.area_type.name if item.area_type else "" for item in self.objects]
+        return np.unique(names, return_inverse=True)[1][self.owner]
+
     @property
     def authored(self) -> bool:
         """Whether this is a ready walkable surface."""
@@ -110,9 +116,10 @@ def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[Scene
             f"The level has {len(corners):,} triangles and the limit is {MAX_TRIANGLES:,}; "
             f"decimate or ignore {largest.name!r}, which has {largest.count:,}."
         )
-    order = sorted(
-        range(len(given)), key=lambda i: (given[i].role != "obstacle", given[i].name, given[i].floor or "")
-    )
+    keys = [
+        (o.role != "obstacle", o.name, o.floor or "", o.area_type.name if o.area_type else "") for o in given
+    ]
+    order = sorted(range(len(given)), key=keys.__getitem__)
     named = tuple(given[i] for i in order)
     owner = np.repeat(np.argsort(order), [item.count for item in given])
     if (ready := np.array([item.role == "surface" for item in named])).any():
