@@ -50,6 +50,8 @@ def made(name, builder):
         path = Path(os.environ.get("NAVMESH_LEVELS", "")) / LEVELS[name]
         if not path.is_file():
             pytest.skip(f"set NAVMESH_LEVELS to a folder that has {LEVELS[name]}")
+    else:
+        pytest.importorskip("bpy")
     opened = open_level(path, up=None, scale=1, collection=None)
     return _job.run(opened.level, _job.make_settings(**opened.settings | {"builder": builder}), "cpu", None)[
         0
