@@ -9,6 +9,7 @@ from ._bake import bake, bake_polygon
 from ._discovery.discovery import Discovery
 from ._discovery.walker import Explorer
 from ._errors import NavmeshError
+from ._explain.spot import Explanation, explain
 from ._export.json_format import load
 from ._live.editor import Editor, Obstacle
 from ._navmesh import Navmesh
@@ -22,6 +23,7 @@ __all__ = [
     "Corridor",
     "Discovery",
     "Editor",
+    "Explanation",
     "Explorer",
     "Hit",
     "Link",
@@ -37,5 +39,6 @@ __all__ = [
     "Volume",
     "bake",
     "bake_polygon",
+    "explain",
     "load",
 ]

@@ -12,10 +12,9 @@ from shapely.errors import GEOSException
 
 from ._arrays import Floats
 from ._cells.assemble import assemble
-from ._ecm.boundary import Boundary
-from ._ecm.corridor_map import CorridorMap, with_corridors
+from ._ecm.corridor_map import CorridorMap
 from ._ecm.ground import Ground
-from ._errors import NavmeshError, Unsound
+from ._errors import NavmeshError, NothingWalkable, Unsound
 from ._navmesh import Navmesh
 from ._overlay import erode, subtract
 from ._query.linking import with_links
@@ -71,7 +70,7 @@ def bake(
 
     warnings = hints(soup, settings)
     # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
-    finest = _with_radius(settings, 0.0) if settings.builder == "ecm" else settings
+    finest = with_radius(settings, 0.0) if settings.builder == "ecm" else settings
     pieces, contacts = _persist(
         lambda tried: _pieces(soup, tried, rasteriser or rasterise, warnings, stage), finest
     )
@@ -103,7 +102,7 @@ def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Setting
     return _build(attempt, settings, lambda *_: lambda _: None)
 
 
-def _with_radius(settings: Settings, radius: float) -> Settings:
+def with_radius(settings: Settings, radius: float) -> Settings:
     return replace(settings, agent=replace(settings.agent, radius=radius))
 
 
@@ -112,7 +111,7 @@ def _persist(attempt: Callable[[Settings], Result], settings: Settings) -> Resul
     radius, fault = settings.agent.radius, None
     for nudge in (0.0, 1.3 * SPECK, 3.7 * SPECK):
         try:
-            return attempt(_with_radius(settings, radius + (nudge if radius < 1 else -nudge)))
+            return attempt(with_radius(settings, radius + (nudge if radius < 1 else -nudge)))
         except (Unsound, GEOSException) as error:
             fault = error
     raise NavmeshError(
@@ -136,14 +135,14 @@ def _build(attempt: Callable[[Settings, str, Stage], Navmesh], settings: Setting
     def with_map(tried: Settings) -> Navmesh:
         bare = replace(attempt(tried, "delaunay", share(cells_done, 0.92)), agent=thin.agent)
         stage("Tracing the axis", 0.92, 1)(0)
-        ground = Ground(bare)
-        return with_corridors(mesh, CorridorMap(ground), Boundary(ground))
+        (corridors := CorridorMap(Ground(bare))).traced()
+        return replace(mesh, _corridors=corridors)
 
     # Ground that the agent reaches from a start point lies in ground that a thinner one reaches.
     starts = tuple(
         spot.point for start in settings.starts if (spot := mesh.locate(start) or mesh.nearest(start))
     )
-    return _persist(with_map, thin := replace(_with_radius(settings, 0.0), starts=starts, links=mesh.links))
+    return _persist(with_map, thin := replace(with_radius(settings, 0.0), starts=starts, links=mesh.links))
 
 
 def _bake_pieces(
@@ -199,7 +198,7 @@ def _no_room(settings: Settings) -> str:
 
 def _nothing(cause: str, warnings: list[str]) -> NavmeshError:
     remedy = " ".join(warnings) or "Check the agent's settings, and the level's scale and normals."
-    return NavmeshError(f"Nothing is walkable: {cause}. {remedy}")
+    return NothingWalkable(f"Nothing is walkable: {cause}. {remedy}")
 
 
 def _pieces(

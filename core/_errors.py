@@ -7,3 +7,7 @@ class NavmeshError(ValueError):
 
 class Unsound(NavmeshError):
     """A result broke the format's rules. That is the baker's fault, and it tries again."""
+
+
+class NothingWalkable(NavmeshError):
+    """The input is sound, but has no ground for this agent."""

@@ -48,7 +48,6 @@ class Navmesh:
     area_types: tuple[AreaType, ...] = (PLAIN,)  # the first is for ground that was given none
     area_type: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) index into those
     links: tuple[Link, ...] = ()  # both ends of each lie on the surface
-    medial_axis: MedialAxis | None = None  # from the "ecm" builder
     _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
     _corridors: "CorridorMap | None" = None
 
@@ -136,6 +135,11 @@ class Navmesh:
         if self._corridors is None:
             raise NavmeshError('This navmesh has no corridor map; bake it with the "ecm" builder.')
         return self._corridors
+
+    @property
+    def medial_axis(self) -> MedialAxis | None:
+        """None unless the builder is "ecm"."""
+        return self._corridors and self._corridors.axis
 
     def clearance(self, point: Sequence[float]) -> Clearance | None:
         """The nearest wall or drop on foot, or None if the point stands on no free ground. Needs "ecm"."""

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Hashable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def sides_of(ring: Sequence[Vertex]) -> list[tuple[Vertex, Vertex]]:
     return list(zip(ring, [*ring[1:], ring[0]], strict=True))
 
 
-def offset(point: Sequence[float], start: Sequence[float], end: Sequence[float]) -> tuple[float, float]:
+def offset(point: Any, start: Any, end: Any) -> tuple[float, float]:
     """How far a point is along a line from its start, and to its left."""
     dx, dy, x, y = end[0] - start[0], end[1] - start[1], point[0] - start[0], point[1] - start[1]
     length = math.hypot(dx, dy) or 1.0

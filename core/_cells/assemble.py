@@ -14,7 +14,7 @@ from .._settings import Settings, stands_on
 from .._surface.contacts import Contacts
 from .._surface.layers import Layers
 from .._tolerances import DIGITS
-from .heights import break_lines, lay_surface
+from .heights import break_lines, facets, lay_surface
 from .verify import verify
 from .weld import weld
 
@@ -58,7 +58,7 @@ def assemble(
         region,
         grounds,
         layers.connections,
-        lambda index: break_lines(layers.regions[index], contacts) if contacts else [],
+        lambda index, own: facets(own, break_lines(layers.regions[index], contacts) if contacts else []),
     )
 
     def to_world(points: Floats) -> Floats:

@@ -39,7 +39,7 @@ def break_lines(region: Region, contacts: Contacts) -> list[shapely.Geometry]:
     return [*lines(crease), *shapely.get_rings(polygons_of(ramps)[0])]
 
 
-def _facets(cells: Shapes, breaks: list[shapely.Geometry]) -> tuple[Shapes, Ints]:
+def facets(cells: Shapes, breaks: Sequence[shapely.Geometry]) -> tuple[Shapes, Ints]:
     """A region's cells cut along lines into polygons with no holes, and each one's cell."""
     if not breaks:
         return cells, np.arange(len(cells))
@@ -57,14 +57,14 @@ def lay_surface(
     region: Ints,
     grounds: Sequence[Heights],
     connections: Seams,
-    breaks: Callable[[int], list[shapely.Geometry]],
+    cut: Callable[[int, Shapes], tuple[Shapes, Ints]],
 ) -> Surface:
-    """The surface over cells given in plan, from the local origin. `breaks` gives a region's break lines."""
+    """The surface over cells given in plan, from the local origin. `cut` gives a region's facets."""
     shapes = from_rings(cells)
     rings: list[Floats] = []
     owners = []
     for index, own in groups(region):
-        faces, cell = _facets(shapes[own], breaks(index))
+        faces, cell = cut(index, shapes[own])
         edges, face = segments_of(shapely.get_exterior_ring(shapely.orient_polygons(faces)))
         rings += np.split(edges[:, 0], np.flatnonzero(np.diff(face)) + 1)
         owners.append(own[cell])

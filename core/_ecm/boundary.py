@@ -13,18 +13,17 @@ from .sites import Site, heading, juts
 Place = tuple[int, complex]  # a layer and a point
 
 
-def whole(edge: Edge) -> list[Piece]:
-    """An edge that nothing cuts."""
-    u = heading(edge.a, edge.b)
-    return [(Site(edge.layer, edge.a, edge.b, u, u), edge.beyond)]
+def uncut(ground: Ground) -> dict[Edge, list[Piece]]:
+    """The pieces of the ground with no mask on it."""
+    return {e: [(Site(e.layer, e.a, e.b, u := heading(e.a, e.b), u), e.beyond)] for e in ground.edges}
 
 
 class Boundary:
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, pieces: Mapping[Edge, list[Piece]]) -> None:
         self.pieces: dict[Edge, list[Piece]] = {}
         self._leaving: dict[Place, list[Piece]] = defaultdict(list)
         self._arriving: dict[Place, list[Piece]] = defaultdict(list)
-        self.replace({edge: whole(edge) for edge in ground.edges})
+        self.replace(pieces)
 
     def replace(self, pieces: Mapping[Edge, list[Piece]]) -> None:
         for edge in pieces:

@@ -10,7 +10,7 @@ import shapely
 from .._arrays import components, groups
 from .._voronoi import fits, voronoi
 from .bisector import slack
-from .boundary import Boundary
+from .boundary import Boundary, uncut
 from .ground import Edge, Ground
 from .sites import Arc, Site, Table, check_tiling, foot
 from .trace import Front, trace
@@ -71,7 +71,7 @@ def _zones(gaps: list[_Gap]) -> list[list[_Gap]]:
 
 
 def construct(ground: Ground) -> list[Arc]:
-    boundary, arcs, gaps = Boundary(ground), [], []
+    boundary, arcs, gaps = Boundary(uncut(ground)), [], []
     walls = boundary.walls()
     layers: dict[int, list[Edge]] = defaultdict(list)
     for edge in ground.edges:

@@ -1,46 +1,58 @@
 """What an "ecm" navmesh carries: the bare ground, the masks on it, and all that follows from them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
-from .._navmesh import Navmesh
-from .boundary import Boundary
+from .._answers import MedialAxis
+from .boundary import Boundary, uncut
 from .construct import construct
 from .dynamic import DynamicMap
 from .graph import Graph
-from .ground import Ground
-from .masks import Mask
+from .ground import Edge, Ground
+from .masks import Mask, Piece
 from .queries import Queries
 from .sites import Arc
 
+Traced = tuple[Sequence[Arc], dict[Edge, list[Piece]]]  # the arcs, and the pieces of the boundary
+
 
 class CorridorMap:
-    """It never changes. The arcs are not stored in a file; the first query traces them again."""
+    """It never changes. What is not given is worked out when it is first needed; a file has only the axis."""
 
-    def __init__(self, ground: Ground, masks: Sequence[Mask] = (), arcs: Sequence[Arc] | None = None) -> None:
-        self.ground, self.masks, self._known = ground, tuple(masks), arcs
+    def __init__(
+        self,
+        ground: Ground,
+        masks: Sequence[Mask] = (),
+        traced: Traced | None = None,
+        axis: MedialAxis | None = None,
+    ) -> None:
+        self.ground, self.masks, self._traced, self._axis = ground, tuple(masks), traced, axis
 
-    @cached_property
-    def arcs(self) -> Sequence[Arc]:
-        if self._known is not None:
-            return self._known
-        if not self.masks:
-            return construct(self.ground)
-        live = DynamicMap(self.ground, construct(self.ground))
-        for mask in self.masks:
-            live.change([], [mask])
-        return list(live.arcs)
+    @staticmethod
+    def of(live: DynamicMap) -> "CorridorMap":
+        return CorridorMap(live.ground, list(live.masks), (list(live.arcs), dict(live.boundary.pieces)))
+
+    def traced(self) -> Traced:
+        if self._traced is None:
+            traced = construct(self.ground), uncut(self.ground)
+            if self.masks:
+                live = DynamicMap(self.ground, *traced, ())
+                for mask in self.masks:
+                    live.change([], [mask])
+                traced = CorridorMap.of(live).traced()
+            self._traced = traced
+        return self._traced
+
+    @property
+    def axis(self) -> MedialAxis:
+        if self._axis is None:
+            arcs, pieces = self.traced()
+            self._axis = Graph(self.ground, arcs).axis(Boundary(pieces))
+        return self._axis
 
     @cached_property
     def queries(self) -> Queries:
-        return Queries(self.ground, self.arcs)
+        return Queries(self.ground, self.traced()[0])
 
     def edit(self) -> DynamicMap:
-        return DynamicMap(self.ground, self.arcs, self.masks)
-
-
-def with_corridors(mesh: Navmesh, corridors: CorridorMap, boundary: Boundary) -> Navmesh:
-    """The boundary is that of the map's ground with its masks."""
-    axis = Graph(corridors.ground, corridors.arcs).axis(boundary)
-    return replace(mesh, medial_axis=axis, _corridors=corridors)
+        return DynamicMap(self.ground, *self.traced(), self.masks)

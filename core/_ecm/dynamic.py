@@ -31,9 +31,11 @@ Patch = tuple[State, State]  # before and after
 
 
 class DynamicMap:
-    def __init__(self, ground: Ground, arcs: Sequence[Arc], masks: Sequence[Mask] = ()) -> None:
-        """The arcs are those of the ground with the masks on it."""
-        self.ground, self.boundary = ground, Boundary(ground)
+    def __init__(
+        self, ground: Ground, arcs: Sequence[Arc], pieces: dict[Edge, list[Piece]], masks: Sequence[Mask]
+    ) -> None:
+        """The arcs and pieces are those of the ground with the masks on it."""
+        self.ground, self.boundary = ground, Boundary(pieces)
         self.arcs: dict[Arc, int] = {}  # with their numbers in the index
         self.masks: dict[Mask, int] = {}
         self._arc_index, self._mask_index = BoxIndex(), BoxIndex()
@@ -41,9 +43,6 @@ class DynamicMap:
         self._mask_of: dict[int, Mask] = {}
         self._swap_arcs([], arcs)
         self._swap_masks([], masks)
-        self._cut(
-            [(mask.layer, mask.shape) for mask in masks], State(ground, []), State(ground, masks), set()
-        )
 
     def _swap_arcs(self, old: Iterable[Arc], new: Sequence[Arc]) -> None:
         for arc in old:

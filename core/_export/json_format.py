@@ -47,9 +47,8 @@ def _document(mesh: Navmesh) -> dict[str, Any]:
         document["links"] = [asdict(link) | {"cost": float(link.cost)} for link in mesh.links]
     if mesh._plan is not None:
         document["plan"] = [[ring.tolist() for ring in rings_of(part)] for part in polygons_of(mesh._plan)[0]]
-    if mesh.medial_axis:
-        document["medial_axis"] = _arrays(mesh.medial_axis)
     if corridors := mesh._corridors:
+        document["medial_axis"] = _arrays(corridors.axis)
         document["outline"] = {
             "ground": _document(corridors.ground.mesh),
             "origin": corridors.ground.origin.tolist(),
@@ -117,7 +116,7 @@ def _axis(axis: dict[str, Any]) -> MedialAxis:
     )
 
 
-def _corridors(outline: dict[str, Any]) -> CorridorMap:
+def _corridors(outline: dict[str, Any], axis: dict[str, Any]) -> CorridorMap:
     mesh, masks = _read(outline["ground"]), []
     origin = _numbers(outline["origin"], "the outline's origin", (3,))
     if np.abs(mesh.vertices - origin).max() > 2 * MAX_REACH:
@@ -129,7 +128,7 @@ def _corridors(outline: dict[str, Any]) -> CorridorMap:
         if not (whole and shape.is_valid and obstacle["layer"] in mesh.layer.tolist()):
             raise ValueError("an obstacle of the outline has no valid shape or layer")
         masks.append(Mask(number, int(obstacle["layer"]), shape))
-    return CorridorMap(Ground(mesh, origin), masks)
+    return CorridorMap(Ground(mesh, origin), masks, axis=_axis(axis))
 
 
 def _record(kind: Any, values: dict[str, Any]) -> Any:
@@ -174,10 +173,10 @@ def _read(document: dict[str, Any]) -> Navmesh:
         area_types=kinds,
         area_type=_indices(kind, "area_type", len(kinds), (len(cells),)),
         links=tuple(_record(Link, link) for link in document.get("links", [])),
-        # Another program's file may have an axis with fewer keys, and no outline to go with it.
-        medial_axis=_axis(document["medial_axis"]) if "outline" in document else None,
         _plan=_plan(document["plan"]) if "plan" in document else None,
-        _corridors=_corridors(document["outline"]) if "outline" in document else None,
+        _corridors=_corridors(document["outline"], document["medial_axis"])
+        if "outline" in document
+        else None,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.errors import GEOSException
 
-from .._ecm.corridor_map import CorridorMap, with_corridors
+from .._ecm.corridor_map import CorridorMap
 from .._ecm.dynamic import Patch
 from .._ecm.ground import Ground
 from .._ecm.masks import Mask
@@ -121,5 +121,4 @@ class Corridors:
 
     def onto(self, mesh: Navmesh) -> Navmesh:
         """The mesh with the map as it is now."""
-        now = CorridorMap(self._map.ground, list(self._map.masks), list(self._map.arcs))
-        return with_corridors(mesh, now, self._map.boundary)
+        return replace(mesh, _corridors=CorridorMap.of(self._map))

@@ -20,7 +20,7 @@ from .baked import Baked, clear_from_level, clear_from_plan
 from .cells import Cells, Ring
 from .obstacles import Placed, place
 from .regrow import Change, regrow
-from .snapshot import snapshot
+from .snapshot import Cutter, snapshot
 
 Footprint = tuple[Any, float]  # a shape around the local origin, and its height
 
@@ -48,10 +48,13 @@ class Scene:
         self._index = BoxIndex()
         self._unmerged: set[int] = set()
         self._current: Navmesh | None = mesh
+        self._cutter: Cutter | None = None
 
     def navmesh(self) -> Navmesh:
         if self._current is None:
-            self._current = snapshot(self.mesh, self.cells, self.base, self.origin)
+            if self._cutter is None or self._cutter.base is not self.base:
+                self._cutter = Cutter(self.base)
+            self._current = snapshot(self.mesh, self.cells, self.origin, self._cutter)
         return self._current
 
     def _replace(

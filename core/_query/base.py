@@ -76,7 +76,17 @@ class Base:
         own, tree = self._by_layer[layer]
         if tree is None:
             return np.full(len(points), self.corners[own[0], 0, 2])
-        return self._on(own[tree.query_nearest(spots(points), all_matches=False)[1]], points)
+        at, found = spots(points), np.full(len(points), -1)
+        point, triangle = tree.query(at)
+        corners = self.corners[own[triangle], :, :2] - points[point, None]
+        sides = corners[:, [1, 2, 0]] - corners
+        depth = (cross(corners, sides) / norm(sides)).min(axis=1)
+        order = np.flatnonzero(depth >= -GRID)
+        order = order[np.argsort(depth[order], kind="stable")]
+        found[point[order]] = triangle[order]  # the last is the one that it is deepest in
+        if (off := found < 0).any():
+            found[off] = tree.query_nearest(at[off], all_matches=False)[1]
+        return self._on(own[found], points)
 
     def under(self, shape: shapely.Geometry) -> dict[int, tuple[float, float]]:
         """The pieces that meet a shape in plan, each with its lowest and highest ground there."""

@@ -36,7 +36,7 @@ def closest(corners: Floats, point: Floats) -> Floats:
     return found
 
 
-def _closest_in_space(corners: Floats, point: Point) -> Floats:
+def closest_in_space(corners: Floats, point: Point) -> Floats:
     offsets = corners - point
     sides = offsets[:, [1, 2, 0]] - offsets
     share = -(offsets * sides).sum(axis=2) / np.maximum((sides**2).sum(axis=2), GRID**4)
@@ -103,7 +103,7 @@ class Ground:
         reach = min(within, self._mesh.agent.height)
         while True:
             triangles = self._around(point, reach)
-            found = _closest_in_space(self._corners[triangles], point)
+            found = closest_in_space(self._corners[triangles], point)
             distance = np.linalg.norm(found - point, axis=1)
             if len(distance) and distance[best := distance.argmin()] <= reach + _EDGE:
                 x, y, z = found[best].tolist()

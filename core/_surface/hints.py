@@ -4,12 +4,21 @@ import math
 
 import numpy as np
 
+from .._arrays import Ints, Mask
 from .._settings import Settings
 from .rays import pierce
 from .soup import Soup
 
 _SAMPLES = 2_000
 _NAMED = 8
+
+
+def alone_facing_down(soup: Soup, down: Ints, height: float) -> Mask:
+    """Which of some faces that point down are neither the underside of their object nor its ceiling."""
+    point, triangle, distance = pierce(soup, soup.corners[down].mean(axis=1), 2)
+    partner = (soup.owner[triangle] == soup.owner[down[point]]) & (soup.up[triangle] > 0)
+    partner &= (distance > -1e-3) | (distance < -height)
+    return np.bincount(point[partner], minlength=len(down)) == 0
 
 
 def facing_down(soup: Soup, settings: Settings) -> list[str]:
@@ -24,10 +33,7 @@ def facing_down(soup: Soup, settings: Settings) -> list[str]:
         np.searchsorted(total, (np.arange(_SAMPLES) + 0.5) / _SAMPLES * total[-1]), return_counts=True
     )
     down = down[drawn]
-    point, triangle, distance = pierce(soup, soup.corners[down].mean(axis=1), 2)
-    partner = (soup.owner[triangle] == soup.owner[down[point]]) & (soup.up[triangle] > 0)
-    partner &= (distance > -1e-3) | (distance < -agent.height)
-    alone = np.bincount(point[partner], minlength=len(down)) == 0
+    alone = alone_facing_down(soup, down, agent.height)
     owner, share = soup.owner[down], times * total[-1] / _SAMPLES
     area = np.bincount(owner, share * alone)
     suspect = (area >= max(4 * agent.radius**2, agent.height**2 / 10)) & (

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, closure, components, norm
-from .._errors import NavmeshError
+from .._errors import NavmeshError, NothingWalkable
 from .._settings import Agent, Settings, stands_on
 from .._shapes import edges_of, spots
 from .._tolerances import LINK_SNAP, PASSAGE
-from .rays import enclosed
+from .rays import enclosing
 from .seams import Heights, heights_of
 from .soup import Soup
 
@@ -32,7 +32,7 @@ def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
 def _in_solids(soup: Soup, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
     """Walls cut the ground inside a solid off from the rest, so an island is in or out as a whole."""
     points, shape = _probes(shapes)
-    inside = enclosed(soup, np.column_stack([points, heights_of(grounds, shape, points) + lift]))
+    inside = enclosing(soup, np.column_stack([points, heights_of(grounds, shape, points) + lift])) >= 0
     share = np.bincount(shape, inside) / np.bincount(shape)
     area = shapely.area(shapes)
     return (np.bincount(island, area * share) > 0.5 * np.bincount(island, area))[island]
@@ -100,7 +100,7 @@ def choose_islands(
     if settings.starts:
         return marked
     if area[keep].max() < settings.min_island and not marked.any():
-        raise NavmeshError(
+        raise NothingWalkable(
             f"Nothing walkable is as large as the min island area of {settings.min_island:g} m2 "
             f"(the largest part has {area[keep].max():.3g} m2); lower it, or check the level's scale."
         )

@@ -48,15 +48,16 @@ def _way_out(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
     return hit
 
 
-def enclosed(soup: Soup, points: Floats) -> Mask:
-    """Whether points are inside a solid: rays upward and to all four sides each leave one.
+def enclosing(soup: Soup, points: Floats) -> Ints:
+    """Per point: a triangle of the solid that it is in, or -1. Rays up and to four sides must each leave one.
 
     No ray goes down, since artists delete the bottoms of things that stand on the floor.
     """
     point, triangle, distance = pierce(soup, points, 2)
     roof = _way_out(len(points), point, distance, soup.up[triangle] > 0)
     inside = np.flatnonzero(roof >= 0)
-    shell = soup.shell[triangle[roof[inside]]]
+    roof[inside] = triangle[roof[inside]]
+    shell = soup.shell[roof[inside]]
     for axis in (0, 1):
         point, triangle, distance = pierce(soup, points[inside], axis)
         facing = soup.normals[triangle, axis]
@@ -69,7 +70,7 @@ def enclosed(soup: Soup, points: Floats) -> Mask:
         ]
         still = np.any(out, axis=1).all(axis=0)
         inside, shell = inside[still], shell[still]
-    return np.bincount(inside, minlength=len(points)) > 0
+    return np.where(np.bincount(inside, minlength=len(points)) > 0, roof, -1)
 
 
 def check_depth(soup: Soup) -> None:

@@ -18,7 +18,7 @@ import shapely
 from .._arrays import Floats, Ints, Mask, components, height_on, label_rows, matches, spread
 from .._tolerances import FLUSH
 from .raster import Rasteriser, scan_rows
-from .rays import enclosed
+from .rays import enclosing
 from .rules import Rules
 from .soup import Soup
 
@@ -84,7 +84,7 @@ def _sealed(soup: Soup, ground: _Fragments, sheet: Ints, rules: Rules) -> Mask:
     for probes in (np.flatnonzero(sheet == np.arange(len(sheet))), np.arange(len(sheet))):
         # One probe a sheet clears nearly all of them; the suspects are then probed all over.
         probes = probes[~leaks[sheet[probes]]]
-        leaks[sheet[probes[~enclosed(soup, ground.points[probes] + (0, 0, rules.height / 2))]]] = True
+        leaks[sheet[probes[enclosing(soup, ground.points[probes] + (0, 0, rules.height / 2)) < 0]]] = True
     return ~leaks[sheet]
 
 

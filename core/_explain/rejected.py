@@ -1,0 +1,105 @@
+"""All the ground that the agent cannot use, by reason."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats, Ints, Shapes, groups, height_on
+from .._navmesh import Navmesh
+from .._overlay import grow, intersect, merge, subtract
+from .._settings import SceneObject, Settings
+from .._shapes import polygons_of
+from .._surface.contacts import find_contacts
+from .._surface.free_ground import free_ground
+from .._surface.hints import alone_facing_down
+from .._surface.outlines import trace_patches
+from .._surface.pieces import Pieces, plane_leaders
+from .._surface.raster import rasterise
+from .._surface.rays import enclosing
+from .._surface.rules import Rules, make_rules
+from .._surface.soup import Soup, make_soup
+from .._surface.tiling import find_sheets
+from .._tolerances import SKIN
+from .spot import home_islands
+
+REASONS = ("too_steep", "ceiling_too_low", "too_near", "inside_solid", "faces_down", "not_connected")
+
+
+def _triangles(shapes: Any, planes: Floats) -> Floats:
+    """(n, 3, 3) for shapes in plan, each with its plane. Hairs are left out."""
+    parts, source = polygons_of(np.array(shapes, object))
+    real = shapely.area(parts) > 2 * SKIN * shapely.length(parts)
+    triangles, part = polygons_of(shapely.constrained_delaunay_triangles(parts[real]))
+    points = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
+    return np.dstack([points, height_on(planes[source[real][part], None], points)])
+
+
+def _blocked(soup: Soup, rules: Rules, pieces: Pieces) -> tuple[Shapes, Ints]:
+    """What is left of each plane of ground once its free pieces are taken away, and that plane's leader."""
+    ground, free = np.flatnonzero(rules.facing), dict(groups(pieces.leader))
+    planes, shapes = [], []
+    for leader, members in groups(plane_leaders(soup, rules)[ground]):
+        shape = merge(shapely.polygons(soup.corners[ground[members], :, :2]))
+        shapes.append(subtract(shape, merge(pieces.shapes[free[leader]])) if leader in free else shape)
+        planes.append(leader)
+    return np.array(shapes, object), np.array(planes, np.int64)
+
+
+def rejected_ground(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    settings: Settings,
+    objects: Sequence[SceneObject] | None,
+    mesh: Navmesh,
+    report: Callable[[float], None] = lambda _: None,
+) -> dict[str, Floats]:
+    """(n, 3, 3) triangles in world space for each of `REASONS`. The mesh is the bake of the same input."""
+    soup = make_soup(vertices, triangles, objects)
+    rules, home = make_rules(soup, settings), home_islands(mesh, settings)
+    pieces = free_ground(soup, rules, rasterise, lambda _: None, lambda done: report(done / 2))
+    found: dict[str, Floats] = {}
+
+    def is_inside(points: Floats) -> Any:
+        return (enclosing(soup, points + np.array([0, 0, rules.step / 2 + SKIN])) >= 0) & (not soup.authored)
+
+    shapes, leaders = _blocked(soup, rules, pieces)
+    gentle = rules.gentle[leaders]
+    found["too_steep"] = _triangles(shapes[~gentle], soup.planes[leaders[~gentle]])
+    covered = _triangles(shapes[gentle], soup.planes[leaders[gentle]])
+    inside = is_inside(covered.mean(axis=1))
+    down = np.flatnonzero((soup.up <= -np.cos(np.arctan(rules.slope))) & ~rules.facing & ~soup.obstacle)
+    found["faces_down"] = soup.corners[down[alone_facing_down(soup, down, rules.height)]][:, ::-1]
+
+    # Per piece: where the agent fits, by what became of that patch.
+    taken: dict[str, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    sheets = find_sheets(pieces, find_contacts(pieces, rules), rules)
+    for done, sheet in enumerate(sheets):
+        report(0.5 + done / len(sheets) / 2)
+        tree = shapely.STRtree(sheet.shapes)
+        for patch in trace_patches(sheet, pieces, rules, soup.origin):
+            at = shapely.get_coordinates(patch.shape.point_on_surface())
+            at = np.column_stack([at, sheet.heights(at)])
+            if spot := mesh.nearest(at[0] + soup.origin, rules.radius / 2 + SKIN):
+                fate = "walkable" if mesh.island[spot.cell] in home else "not_connected"
+            else:
+                fate = "inside_solid" if is_inside(at)[0] else "not_connected"
+            own = tree.query(patch.shape, "intersects")
+            for piece, part in zip(
+                sheet.members[own].tolist(), intersect(sheet.shapes[own], patch.shape), strict=True
+            ):
+                taken[fate][piece].append(part)
+    rest = pieces.shapes.copy()
+    for fate, parts in taken.items():
+        own, shapes = np.array(list(parts)), np.array([merge(each) for each in parts.values()], object)
+        rest[own] = subtract(rest[own], grow(shapes, SKIN / 4))
+        found[fate] = _triangles(shapes, pieces.planes[own])
+    rims = _triangles(rest, pieces.planes)
+    buried = is_inside(rims.mean(axis=1))
+    none = np.empty((0, 3, 3))
+    found["inside_solid"] = np.concatenate([found.get("inside_solid", none), covered[inside], rims[buried]])
+    found |= {"ceiling_too_low": covered[~inside], "too_near": rims[~buried]}
+    return {reason: found.get(reason, none) + soup.origin for reason in REASONS}
