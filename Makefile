@@ -1,15 +1,15 @@
-# Three environments: .venv has Blender 4.5 and the linters, .venv-bpy5 has Blender 5.2 and the
-# newest libraries, and .venv-core has no Blender and the oldest libraries that the extension meets
+# Four environments: .venv has Blender 4.5 and the linters, .venv-bpy5 has Blender 5.2 and the newest
+# libraries, .venv-bpy42 has the oldest Blender that we support, and .venv-core has no Blender and the oldest libraries that the extension meets
 # (Blender 4.2's numpy and the bundled shapely).
 
-.PHONY: demo test lint test-bpy4 test-core test-bpy5 test-consumers dist
+.PHONY: demo test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers dist
 
 demo: .venv/installed
 	mkdir -p out
 	.venv/bin/navmesh bake sample_blends/building.blend -o out/building.json -o out/building.svg \
 		-o out/building.bin -o out/building.glb -o out/building.tscn
 
-test: lint test-bpy4 test-core test-bpy5 test-consumers
+test: lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers
 
 lint: .venv/installed
 	.venv/bin/ruff check .
@@ -18,6 +18,9 @@ lint: .venv/installed
 
 test-bpy4: .venv/installed
 	.venv/bin/pytest tests/addon tests/cli
+
+test-bpy42: .venv-bpy42/installed
+	.venv-bpy42/bin/pytest tests/addon/test_extension_zip.py
 
 test-core: .venv-core/installed
 	.venv-core/bin/pytest -n auto tests/core tests/cli
@@ -45,6 +48,8 @@ dist: .venv-core/installed
 
 .venv/installed: PYTHON = 3.11
 .venv/installed: PACKAGES = -e '.[bpy,test,lint]' 'bpy==4.5.*'
+.venv-bpy42/installed: PYTHON = 3.11
+.venv-bpy42/installed: PACKAGES = -e '.[bpy,test]' 'bpy==4.2.*' 'numpy<2'
 .venv-core/installed: PYTHON = 3.11
 .venv-core/installed: PACKAGES = -e '.[test]' 'numpy==1.24.*' 'shapely==2.1.*'
 .venv-bpy5/installed: PYTHON = 3.13

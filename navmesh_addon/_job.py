@@ -1,13 +1,20 @@
 """Run a bake and say how it went, alike for the panel and the command. Blender is not needed."""
 
 import time
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from ..core import Agent, Navmesh, Settings, bake, bake_polygon
+import numpy as np
+import shapely
+
+from ..core import Agent, Navmesh, NavmeshError, Settings, bake, bake_polygon
+from ..core._overlay import merge
 from ..core._readers import FloorPlan, Level
-from ._raster_choice import choose_raster
+from ..core._shapes import from_rings
+from ..core._values import Point
+from ._raster_choice import RasterChoice, choose_raster
 
 Progress = Callable[[str, float], None]
 
@@ -24,11 +31,32 @@ class Report:
     seconds: float
     raster: str | None  # None if nothing was rendered
     warnings: tuple[str, ...]
+    fingerprint: int | None = None  # of the input
+    has_axis: bool = False
+    adopted: bool = False  # edited by hand
 
     def summary(self) -> str:
         counts = {"cell": self.cells, "portal": self.portals, "layer": self.layers, "island": self.islands}
         parts = [f"{count:,} {name}{'' if count == 1 else 's'}" for name, count in counts.items()]
-        return f"Baked {self.area:,.1f} m2 in {self.seconds:.1f} s: {', '.join(parts)}"
+        done = (
+            f"Adopted {self.area:,.1f} m2"
+            if self.adopted
+            else f"Baked {self.area:,.1f} m2 in {self.seconds:.1f} s"
+        )
+        return f"{done}: {', '.join(parts)}"
+
+
+def describe(mesh: Navmesh, **more: Any) -> Report:
+    return Report(
+        area=mesh.area,
+        cells=len(mesh.cells),
+        portals=len(mesh.portals),
+        layers=len(mesh.layer_names),
+        islands=int(mesh.island.max(initial=-1)) + 1,
+        warnings=mesh.warnings,
+        has_axis=mesh._corridors is not None,
+        **more,
+    )
 
 
 def make_settings(**values: Any) -> Settings:
@@ -37,13 +65,35 @@ def make_settings(**values: Any) -> Settings:
     return Settings(agent=Agent(**agent), **values)
 
 
+def fingerprint(level: Level, settings: Settings) -> int:
+    """It changes with anything that a bake's shape depends on, and not with objects' names or order."""
+    corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
+    runs = np.split(corners, np.cumsum([item.count for item in level.objects])[:-1])
+    parts = [
+        (zlib.crc32(run.tobytes()), replace(item, name=""))
+        for run, item in zip(runs, level.objects, strict=True)
+    ]
+    parts += [
+        (zlib.crc32(solid.corners.astype(np.float32).tobytes()), solid.area_type) for solid in level.solids
+    ]
+    return zlib.crc32(repr((sorted(map(repr, [*parts, *level.links])), level.starts, settings)).encode())
+
+
+def raster_for(level: Level | FloorPlan, settings: Settings, raster: str) -> RasterChoice | None:
+    """None if nothing will be rendered."""
+    if isinstance(level, FloorPlan) or any(part.role == "surface" for part in level.objects):
+        return None
+    choice = choose_raster(raster)
+    return None if settings.builder == "ecm" else choice
+
+
 def run(
-    level: Level | FloorPlan, settings: Settings, raster: str, progress: Progress | None = None
+    level: Level | FloorPlan,
+    settings: Settings,
+    choice: RasterChoice | None,
+    progress: Progress | None = None,
 ) -> tuple[Navmesh, Report]:
     """Start points in the settings replace the level's own."""
-    choice = None
-    if isinstance(level, Level) and not any(part.role == "surface" for part in level.objects):
-        choice = choose_raster(raster)
     began = time.perf_counter()
     if isinstance(level, FloorPlan):
         mesh = bake_polygon(level.floor, settings)
@@ -51,19 +101,30 @@ def run(
         mesh = bake(
             level.vertices,
             level.triangles,
-            replace(settings, starts=settings.starts or level.starts),
+            level.marked(settings),
             objects=level.objects,
             rasteriser=choice.rasteriser if choice else None,
             progress=progress,
         )
     mesh = replace(mesh, warnings=level.warnings + mesh.warnings)
-    return mesh, Report(
-        area=mesh.area,
-        cells=len(mesh.cells),
-        portals=len(mesh.portals),
-        layers=len(mesh.layer_names),
-        islands=int(mesh.island.max(initial=-1)) + 1,
-        seconds=time.perf_counter() - began,
-        raster=choice.label if choice else None,
-        warnings=mesh.warnings,
-    )
+    return mesh, describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)
+
+
+def one_floor(
+    level: Level, settings: Settings, at: Point | None, progress: Progress | None
+) -> tuple[Any, Navmesh]:
+    """The plan, up to its walls, of a part of a level that is connected and one layer, and the level's mesh.
+
+    It is the part at a point, or else the largest.
+    """
+    thin = replace(settings, agent=replace(settings.agent, radius=0), builder="notch")
+    mesh = run(level, thin, None, progress)[0]
+    cells = from_rings([mesh.vertices[list(cell), :2] for cell in mesh.cells])
+    part = mesh.island * len(mesh.layer_names) + mesh.layer
+    if at is None:
+        return merge(cells[part == np.bincount(part, shapely.area(cells)).argmax()]), mesh
+    if (spot := mesh.locate(at)) is None:
+        raise NavmeshError(
+            "The explorer at ({:g}, {:g}, {:g}) is not on a floor; move it onto one.".format(*at)
+        )
+    return merge(cells[part == part[spot.cell]]), mesh

@@ -4,11 +4,19 @@ from typing import Any
 
 import bpy
 
-from . import _export_operators, _operators, _panels, _properties
+from . import _export_operators, _live, _markers, _operators, _panels, _profiles, _properties, _staleness
 from ._cli import blender_command
+from ._display import playback
 
 _CLASSES = (*_operators.CLASSES, *_panels.CLASSES)
 _commands: list[Any] = []
+_REACTIONS = {
+    "display": lambda group: _live.redraw(group.id_data),
+    "live": lambda group: _live.sync(group.id_data if isinstance(group.id_data, bpy.types.Scene) else None),
+    "profile": lambda group: _profiles.switch(group.id_data),
+    "team": lambda group: playback.show_team(group.id_data),
+    "area name": _markers.rename_area_type,
+}
 
 
 def register() -> None:
@@ -16,12 +24,18 @@ def register() -> None:
     for each in _CLASSES:
         bpy.utils.register_class(each)
     _export_operators.register()
+    _properties.REACTIONS.update(_REACTIONS)
+    _live.register()
     _commands.append(bpy.utils.register_cli_command("navmesh", blender_command))
 
 
 def unregister() -> None:
     while _commands:
         bpy.utils.unregister_cli_command(_commands.pop())
+    _operators.stop()
+    _staleness.unregister()
+    _live.unregister()
+    _properties.REACTIONS.clear()
     _export_operators.unregister()
     for each in reversed(_CLASSES):
         bpy.utils.unregister_class(each)

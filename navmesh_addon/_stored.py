@@ -4,6 +4,7 @@ import base64
 import json
 import zlib
 from dataclasses import asdict, fields
+from functools import lru_cache
 
 from bpy.types import Scene
 
@@ -13,25 +14,42 @@ from ._job import Report
 from ._properties import of
 
 _VERSION = 1  # data: the JSON format, deflated, in Base64. report: a Report as JSON.
+_DAMAGED = "The navmesh stored in this scene is damaged; bake again."
 
 
-def store(scene: Scene, mesh: Navmesh, report: Report) -> None:
+def store(scene: Scene, text: str, report: Report) -> None:
+    """The mesh is given as JSON."""
     result = of(scene).result
-    result.data = base64.b64encode(zlib.compress(json_format.dumps(mesh).encode())).decode()
+    result.data = base64.b64encode(zlib.compress(text.encode())).decode()
     result.report = json.dumps(asdict(report))
     result.version = _VERSION
 
 
-def stored_navmesh(scene: Scene) -> Navmesh:
+def is_too_new(scene: Scene) -> bool:
+    return of(scene).result.version > _VERSION
+
+
+def stored_json(scene: Scene) -> str:
     result = of(scene).result
     if not result.version:
         raise NavmeshError("This scene has no navmesh yet; bake it first.")
-    if result.version > _VERSION:
+    if is_too_new(scene):
         raise NavmeshError("A newer Navmesh Baker made this navmesh; update the add-on or bake again.")
     try:
-        return json_format.loads(zlib.decompress(base64.b64decode(result.data)).decode())
+        return zlib.decompress(base64.b64decode(result.data)).decode()
     except (ValueError, zlib.error):
-        raise NavmeshError("The navmesh stored in this scene is damaged; bake again.") from None
+        raise NavmeshError(_DAMAGED) from None
+
+
+_parsed = lru_cache(maxsize=1)(json_format.loads)
+
+
+def stored_navmesh(scene: Scene) -> Navmesh:
+    text = stored_json(scene)
+    try:
+        return _parsed(text)
+    except ValueError:
+        raise NavmeshError(_DAMAGED) from None
 
 
 def stored_report(scene: Scene) -> Report | None:

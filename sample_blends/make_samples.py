@@ -1,21 +1,26 @@
 """Write the sample levels next to this script.
 
-Run it with Blender 4.2, so that every supported version opens them:
+Run it with Blender 4.2, so that every supported version opens them. Name some, or it writes all:
 
-    blender --background --factory-startup --python sample_blends/make_samples.py
+    make .venv-bpy42/installed && .venv-bpy42/bin/python sample_blends/make_samples.py [NAME ...]
 
-They hold only geometry, and need no add-on to open.
+They hold no result, and open without the add-on.
 """
 
 import math
+import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import bpy
 
 # isort: split
 import bmesh
 from mathutils import Euler, Matrix
+
+import navmesh_baker
 
 Span = tuple[float, float]
 
@@ -24,6 +29,7 @@ COLOURS = {
     "Concrete": (0.62, 0.60, 0.56, 1),
     "Plaster": (0.85, 0.80, 0.72, 1),
     "Wood": (0.55, 0.33, 0.16, 1),
+    "Mud": (0.16, 0.09, 0.04, 1),
     "Steel": (0.22, 0.23, 0.26, 1),
 }
 STOREY = 3.0
@@ -157,6 +163,79 @@ def building() -> None:
             part.box((x - 0.55, x + 0.55), (y - 0.55, y + 0.55), (z, z + 1.1), turn)
 
 
+def empty(name: str, at: tuple[float, float, float], role: str = "AUTO", size: float = 0.4) -> Any:
+    item: Any = bpy.data.objects.new(name, None)
+    item.location, item.empty_display_type, item.empty_display_size = at, "SPHERE", size
+    item.show_in_front, item.navmesh_baker.role = True, role
+    bpy.context.scene.collection.objects.link(item)
+    return item
+
+
+def dynamic() -> None:
+    """Two corridors between two halls, crates to drag, a door that slides, mud, and a jump."""
+    with Part("Ground", "Ground", "Level") as part:
+        part.box((-12, 12), (-8, 8), (-SLAB, 0))
+    with Part("Walls", "Plaster", "Level") as part:
+        for y in ((-8, -5.6), (-3.4, 2.6), (4.8, 8)):
+            part.box((-3, 3), y, (0, 1.3))
+    with Part("Puddle", "Mud", "Level") as part:
+        part.box((5, 8), (-3, 2), (0, 0.02), 15)
+    with Part("Platform", "Concrete", "Level") as part:
+        part.box((-12, -8), (3, 8), (0, 1.5))
+        part.prism([(-8, 0), (-4.5, 0), (-8, 1.5)], (6.2, 8))
+    for name, material, size, at in (
+        ("Crate 1", "Wood", (1.5, 1.5), (-6, -2)),
+        ("Crate 2", "Wood", (1.2, 1.2), (8, 5)),
+        ("Door", "Steel", (0.2, 2.4), (3.15, 1.4)),
+    ):
+        with Part(name, material, "Dynamic") as part:
+            part.box((-size[0] / 2, size[0] / 2), (-size[1] / 2, size[1] / 2), (0, 1.2))
+        bpy.data.objects[name].location = (*at, 0)
+    bpy.data.collections["Dynamic"].navmesh_baker.role = "DYNAMIC"
+    bpy.data.objects["Walls"].navmesh_baker.role = "OBSTACLE"
+    for frame, y in ((1, 1.4), (40, 3.7), (80, 3.7), (120, 1.4)):
+        bpy.data.objects["Door"].location.y = y
+        bpy.data.objects["Door"].keyframe_insert("location", frame=frame)
+
+    scene: Any = bpy.context.scene
+    scene.frame_end, saved = 160, scene.navmesh_baker
+    bpy.ops.navmesh.area_type_add(name="Mud")
+    saved.area_types["Mud"].cost = 4
+    bpy.data.materials["Mud"].navmesh_baker.area_type = "Mud"
+    jump = empty("Jump", (-10, 3.6, 1.5), "LINK", 0.2).navmesh_baker.link
+    jump.end, jump.two_way = empty("Jump End", (-10, 1.6, 0), size=0.2), False
+    saved.probe.start, saved.probe.goal = (
+        empty("Probe Start", (-10, 6, 1.5)),
+        empty("Probe Goal", (10, -5, 0)),
+    )
+    saved.live = True
+
+
+def discovery() -> None:
+    """A plaza, and two teams that do not know it yet."""
+    with Part("Ground", "Ground", "Level") as part:
+        part.box((-20, 20), (-14, 14), (-SLAB, 0))
+    blocks = [
+        (-13, 7, 6, 4, 0),
+        (-3, 8, 3, 3, 30),
+        (10, 7, 9, 3, 0),
+        (-11, -6, 4, 6, 20),
+        (1, -3, 5, 2, 0),
+        (12, -7, 5, 5, 45),
+    ]
+    for number, (x, y, width, depth, turn) in enumerate(blocks, 1):
+        with Part(f"Block {number}", "Plaster", "Level") as part:
+            part.box((x - width / 2, x + width / 2), (y - depth / 2, y + depth / 2), (0, 1), turn)
+    for name, at, team, walk in (
+        ("Sweeper", (-3, 2, 0), "Red", "SPIRAL"),
+        ("Rover 1", (-17, -11, 0), "Yellow", "RANDOM"),
+        ("Rover 2", (17, 11, 0), "Yellow", "RANDOM"),
+    ):
+        explorer = empty(name, at, "EXPLORER").navmesh_baker.explorer
+        explorer.team, explorer.walk, explorer.speed, explorer.sight = team, walk, 2.5, 5
+    bpy.context.scene.navmesh_baker.builder = "ASFV"
+
+
 def frame_view(distance: float) -> None:
     for screen in bpy.data.screens:
         for space in (area.spaces[0] for area in screen.areas if area.type == "VIEW_3D"):
@@ -170,7 +249,10 @@ def frame_view(distance: float) -> None:
 
 
 def main() -> None:
-    for make, distance in ((yard, 36), (building, 40)):
+    navmesh_baker.register()
+    for make, distance in ((yard, 36), (building, 40), (dynamic, 36), (discovery, 56)):
+        if sys.argv[1:] and make.__name__ not in sys.argv[1:]:
+            continue
         bpy.ops.wm.read_factory_settings(use_empty=True)
         bpy.context.preferences.filepaths.save_version = 0
         make()
@@ -181,3 +263,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    os._exit(0)  # the bpy module can hang or crash as it shuts down

@@ -6,26 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Ints, Shapes, groups, label_rows
-from .._builders.rings import convex_parts, is_cell, offset, sides_of
+from .._builders.rings import convex_parts, is_cell, offset
 from .._errors import NavmeshError, Unsound
 from .._navmesh import Navmesh, Surface, find_neighbors
 from .._query.linking import with_links
 from .._shapes import from_rings
 from .._tolerances import DIGITS, GRID
 from .._triangulate import triangulate
-from .faces import Faces, find_faults, overlaps, welded
+from .faces import Faces, find_faults, outline, overlaps, welded
 from .verify import verify
-
-
-def _outline(rings: list[list[int]]) -> list[int] | None:
-    """The one ring around some faces, if there is just one."""
-    sides = {side for ring in rings for side in sides_of(ring)}
-    rim = [side for side in sides if side[::-1] not in sides]
-    after = dict(rim)
-    ring = [min(after)]
-    while (vertex := after[ring[-1]]) != ring[0] and len(ring) < len(rim):
-        ring.append(vertex)
-    return ring if len(ring) == len(rim) == len(after) and vertex == ring[0] else None
 
 
 def _layers(shapes: Shapes, wished: Ints) -> Ints:
@@ -54,7 +43,7 @@ def adopt(faces: Faces, baked: Navmesh) -> Navmesh:
     cells, source, patches = [], [], []
     for _, members in groups(label_rows(np.column_stack([faces.cell, faces.layer, faces.area_type]))):
         own = [rings[face] for face in members.tolist()]
-        if (ring := _outline(own)) and is_cell(places(ring)):
+        if (ring := outline(own)) and is_cell(places(ring)):
             parts = [(ring, own)]
         else:
             parts = [

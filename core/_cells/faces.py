@@ -50,6 +50,17 @@ def welded(faces: Faces) -> tuple[Floats, list[list[int]]]:
     return points, [list(dict.fromkeys(first[vertex] for vertex in ring)) for ring in faces.rings]
 
 
+def outline(rings: list[list[int]]) -> list[int] | None:
+    """The one ring around some faces, if there is just one."""
+    sides = {side for ring in rings for side in sides_of(ring)}
+    rim = [side for side in sides if side[::-1] not in sides]
+    after = dict(rim)
+    ring = [min(after)]
+    while (vertex := after[ring[-1]]) != ring[0] and len(ring) < len(rim):
+        ring.append(vertex)
+    return ring if len(ring) == len(rim) == len(after) and vertex == ring[0] else None
+
+
 def overlaps(shapes: Shapes) -> tuple[Ints, Ints, Shapes]:
     """The pairs whose insides meet in plan, and where."""
     a, b = shapely.STRtree(shapes).query(shapes, "intersects")

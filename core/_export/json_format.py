@@ -86,7 +86,7 @@ def _points(rows: Any, name: str) -> Floats:
 def _indices(rows: Any, name: str, stop: int, shape: tuple[int, ...]) -> Ints:
     indices = np.array(rows)
     if indices.shape != shape or indices.dtype.kind != "i" or indices.min() < 0 or indices.max() >= stop:
-        raise ValueError(f"{name} has the wrong length, or an index out of range")
+        raise ValueError(f"{name} has the wrong length, or an index that is no whole number in range")
     return indices
 
 
@@ -188,7 +188,9 @@ def loads(text: str | bytes, source: str = "The navmesh") -> Navmesh:
         raise NavmeshError(f"{source} is not valid JSON ({error}); {remedy}") from None
     if not isinstance(document, dict) or document.get("format") != "navmesh":
         raise NavmeshError(f'{source} does not have "format": "navmesh"; choose a file that a bake wrote.')
-    if (version := document.get("version")) != VERSION:
+    if type(version := document.get("version")) is not int:
+        raise NavmeshError(f"{source} is damaged: its version is {version!r} and no whole number; {remedy}")
+    if version != VERSION:
         raise NavmeshError(
             f"{source} has format version {version!r} and this release reads {VERSION}; update Navmesh Baker."
         )
@@ -197,7 +199,7 @@ def loads(text: str | bytes, source: str = "The navmesh") -> Navmesh:
     except KeyError as error:
         raise NavmeshError(f"{source} is damaged: it has no {error}; {remedy}") from None
     except (TypeError, ValueError, OverflowError) as error:
-        raise NavmeshError(f"{source} is damaged: {error}; {remedy}") from None
+        raise NavmeshError(f"{source} is damaged: {str(error).split(';')[0]}; {remedy}") from None
 
 
 def load(path: str | os.PathLike[str]) -> Navmesh:

@@ -1,10 +1,14 @@
 """Convex polygons and intervals, clipped many at a time."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, norm
-from .._shapes import lines, thicken
+from .._overlay import merge
+from .._shapes import lines, polygons_of, thicken
+from .._tolerances import SPECK
 
 
 def clip(polygons: Floats, side: Floats) -> Floats:
@@ -55,6 +59,14 @@ def footprints(polygons: Floats, margin: float) -> Shapes:
     shapes[thin] = thicken(np.stack([a, b], axis=1)[thin], margin)
     shapes[~thin] = shapely.convex_hull(lines(points[~thin]))
     return shapes
+
+
+def silhouette(polygons: Floats, *, filled: bool = False) -> Any:
+    """The area that convex polygons cover from above. Filled, it has no holes."""
+    parts = polygons_of(merge(footprints(polygons, SPECK)))[0]
+    if filled:
+        parts = polygons_of(merge(shapely.polygons(shapely.get_exterior_ring(parts))))[0]
+    return shapely.simplify(shapely.MultiPolygon(list(parts)), 3 * SPECK)
 
 
 def narrow(span: Floats, values: Floats, low: float | Floats, high: float | Floats) -> Floats:

@@ -16,7 +16,7 @@ _NAMED = 8
 def alone_facing_down(soup: Soup, down: Ints, height: float) -> Mask:
     """Which of some faces that point down are neither the underside of their object nor its ceiling."""
     point, triangle, distance = pierce(soup, soup.corners[down].mean(axis=1), 2)
-    partner = (soup.owner[triangle] == soup.owner[down[point]]) & (soup.up[triangle] > 0)
+    partner = (soup.name[triangle] == soup.name[down[point]]) & (soup.up[triangle] > 0)
     partner &= (distance > -1e-3) | (distance < -height)
     return np.bincount(point[partner], minlength=len(down)) == 0
 

@@ -71,6 +71,11 @@ class Soup:
         return np.array([-1 if o.floor is None else number[o.floor] for o in self.objects])[self.owner]
 
     @cached_property
+    def name(self) -> Ints:
+        """(n,) a label that objects of one name share, as the parts of one with several materials do."""
+        return np.unique([item.name for item in self.objects], return_inverse=True)[1][self.owner]
+
+    @cached_property
     def area_type(self) -> Ints:
         """(n,) a label that triangles of one area type share."""
         names = [item.area_type.name if item.area_type else "" for item in self.objects]

@@ -10,11 +10,18 @@ from pathlib import Path
 from ...core import NavmeshError
 from .arguments import parse
 from .bake import bake_command
+from .explain import explain_command
 from .explore import explore_command
 from .export import export_command
 from .path import path_command
 
-_COMMANDS = {"bake": bake_command, "export": export_command, "path": path_command, "explore": explore_command}
+_COMMANDS = {
+    "bake": bake_command,
+    "export": export_command,
+    "explain": explain_command,
+    "path": path_command,
+    "explore": explore_command,
+}
 
 
 def console_script() -> int:

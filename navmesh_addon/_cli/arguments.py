@@ -11,7 +11,7 @@ from ...core import Agent, Settings
 from ...core._export import FORMATS, discovery
 from .._raster_choice import RASTERS
 from .._version import VERSION
-from .shared_options import add_agent_and_level, add_builder, add_files, add_outputs
+from .shared_options import add_agent_and_level, add_builder, add_islands, add_level, add_outputs
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,25 +32,12 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
         description="Bake a level. A .blend's saved settings apply unless an option overrides them.",
         epilog="Exit status: 0 done, 1 cannot bake, 2 bad usage.",
     )
-    add_files(bake, FORMATS, in_blender)
+    add_level(bake, in_blender)
+    add_outputs(bake, FORMATS)
     add_agent_and_level(bake)
     how = bake.add_argument_group("bake")
     add_builder(how, default.builder)
-    how.add_argument(
-        "--min-island",
-        metavar="M2",
-        type=float,
-        help=f"leave out smaller unconnected patches (default: {default.min_island:g})",
-    )
-    how.add_argument(
-        "--start",
-        dest="starts",
-        metavar=("X", "Y", "Z"),
-        type=float,
-        nargs=3,
-        action="append",
-        help="keep only what can be reached from here, in metres with Z up; repeatable",
-    )
+    add_islands(how)
     how.add_argument(
         "--seed-spacing", metavar="M", type=float, help="between asfv's seeds (default: to suit the level)"
     )
@@ -83,6 +70,22 @@ def _add_export(commands: Any) -> None:
     add_outputs(export, FORMATS)
 
 
+def _add_explain(commands: Any, in_blender: bool) -> None:
+    explain = commands.add_parser(
+        "explain",
+        help="say why the agent cannot walk at a spot",
+        description="Say why the agent cannot walk at a spot, with the numbers and the object's name.",
+        epilog="Exit status: 0 it can, 1 bad input, 2 bad usage, 3 it cannot.",
+    )
+    add_level(explain, in_blender)
+    explain.add_argument(
+        "--at", metavar=("X", "Y", "Z"), type=float, nargs=3, required=True, help="in metres with Z up"
+    )
+    explain.add_argument("--json", action="store_true", help="print the reason and its numbers as JSON")
+    add_agent_and_level(explain)
+    add_islands(explain.add_argument_group("bake"))
+
+
 def _add_path(commands: Any) -> None:
     path = commands.add_parser(
         "path",
@@ -112,7 +115,8 @@ def _add_explore(commands: Any, in_blender: bool) -> None:
         description="Let explorers who know nothing of a level's largest floor learn its mesh as they walk.",
         epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
     )
-    add_files(explore, discovery.FORMATS, in_blender)
+    add_level(explore, in_blender)
+    add_outputs(explore, discovery.FORMATS)
     add_agent_and_level(explore)
     how = explore.add_argument_group("discovery")
     how.add_argument(
@@ -157,6 +161,7 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", required=True)
     _add_bake(commands, in_blender)
     _add_export(commands)
+    _add_explain(commands, in_blender)
     _add_path(commands)
     _add_explore(commands, in_blender)
     return parser.parse_args(arguments)

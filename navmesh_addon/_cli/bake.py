@@ -35,7 +35,7 @@ def _spare_level(level: Path | None, outputs: Iterable[Path]) -> None:
 
 def bake_command(options: Namespace) -> int:
     check_paths(options.outputs, FORMATS)
-    opened = open_level(options.level, up=options.up, scale=options.scale, collection=options.collection)
+    opened = open_level(options)
     _spare_level(options.level, options.outputs)
     settings = _job.make_settings(**opened.settings | given_settings(options))
     raster = options.raster or opened.raster
@@ -43,7 +43,9 @@ def bake_command(options: Namespace) -> int:
         require_bpy("The gpu rasteriser", "use --raster cpu")
 
     with ProgressLine() as progress:
-        mesh, report = _job.run(opened.level, settings, raster, progress)
+        mesh, report = _job.run(
+            opened.level, settings, _job.raster_for(opened.level, settings, raster), progress
+        )
     notes = mesh.save(*options.outputs)
 
     print_warnings(report.warnings)

@@ -15,7 +15,9 @@ from .._quiet import quiet
 from .._scene import read_scene
 
 
-def read_with_blender(path: Path | None, collection: str | None) -> tuple[Level, dict[str, Any], str]:
+def read_with_blender(
+    path: Path | None, collection: str | None, profile: str | None
+) -> tuple[Level, dict[str, Any], str]:
     """The level, and the settings and rasteriser that are saved with it."""
     if path is None and not bpy.data.filepath:
         raise NavmeshError("No level is open; name a .blend before --command, or a level after 'bake'.")
@@ -28,7 +30,7 @@ def read_with_blender(path: Path | None, collection: str | None) -> tuple[Level,
         if bpy.app.autoexec_fail:
             skipped = "Scripts and Python drivers in the file were not run; apply any that shape the level."
             level = replace(level, warnings=(*level.warnings, skipped))
-        return level, _properties.saved_settings(scene), _properties.of(scene).raster.lower()
+        return level, _properties.saved_settings(scene, profile), _properties.of(scene).raster.lower()
 
 
 @contextmanager

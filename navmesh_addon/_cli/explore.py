@@ -1,17 +1,13 @@
 """`navmesh explore`."""
 
 from argparse import Namespace
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import shapely
 
 from ...core import Discovery, Explorer, Settings
 from ...core._export import check_paths, discovery
-from ...core._overlay import merge
 from ...core._readers import FloorPlan, Level
-from ...core._shapes import from_rings
 from .. import _job
 from .arguments import given_settings
 from .bake import print_warnings, print_written
@@ -20,18 +16,15 @@ from .progress import ProgressLine
 
 
 def _largest_floor(level: Level, settings: Settings) -> tuple[Any, tuple[str, ...]]:
-    """The plan, up to its walls, of the largest part of a level that is connected and one layer."""
     with ProgressLine() as progress:
-        mesh = _job.run(level, replace(settings, agent=replace(settings.agent, radius=0)), "cpu", progress)[0]
-    cells = from_rings([mesh.vertices[list(cell), :2] for cell in mesh.cells])
-    part = mesh.island * len(mesh.layer_names) + mesh.layer
-    return merge(cells[part == np.bincount(part, shapely.area(cells)).argmax()]), mesh.warnings
+        plan, mesh = _job.one_floor(level, settings, None, progress)
+    return plan, mesh.warnings
 
 
 def explore_command(options: Namespace) -> int:
     check_paths(options.outputs, discovery.FORMATS)
     explorers = [Explorer(**fields) for fields in options.explorers or ()]
-    opened = open_level(options.level, up=options.up, scale=options.scale, collection=options.collection)
+    opened = open_level(options)
     settings = _job.make_settings(**opened.settings | {"builder": "asfv"} | given_settings(options))
     level = opened.level
     plan, warnings = (

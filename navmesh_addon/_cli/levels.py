@@ -2,6 +2,7 @@
 
 import importlib
 import math
+from argparse import Namespace
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -21,8 +22,10 @@ class Opened:
     raster: str = "auto"
 
 
-def open_level(path: Path | None, *, up: str | None, scale: float, collection: str | None) -> Opened:
+def open_level(options: Namespace) -> Opened:
     """With no path, the file that Blender has open."""
+    path: Path | None = options.level
+    up, scale, collection = options.up, options.scale, options.collection
     ending = path.suffix.lower() if path else ".blend"
     if not 0 < scale < math.inf:
         raise NavmeshError(f"The scale is {scale:g}; give a number above 0, such as 0.01 for centimetres.")
@@ -32,6 +35,8 @@ def open_level(path: Path | None, *, up: str | None, scale: float, collection: s
         )
     if collection is not None and ending != ".blend":
         raise NavmeshError(f"Only a .blend has collections; leave out --collection for {path}.")
+    if options.profile is not None and ending != ".blend":
+        raise NavmeshError(f"Only a .blend has agent profiles; leave out --profile for {path}.")
     if path and not read_bytes(path, 1):
         raise NavmeshError(f"{path} is empty; save or export the level again.")
 
@@ -45,7 +50,7 @@ def open_level(path: Path | None, *, up: str | None, scale: float, collection: s
     require_bpy(f"Reading {ending} files", "export the level as .obj")
     from .blender_files import read_with_blender
 
-    level, settings, raster = read_with_blender(path, collection)
+    level, settings, raster = read_with_blender(path, collection, options.profile)
     imported_up = "y" if ending in (".glb", ".gltf") else "z"  # the glTF importer has turned it already
     turns = ((up or imported_up) == "y") - (imported_up == "y")
     return Opened(level.placed(turns=turns, scale=scale), settings, raster)

@@ -11,7 +11,7 @@ from ...core._settings import BUILDERS
 from .levels import ENDINGS
 
 
-def add_files(command: Any, formats: Iterable[str], in_blender: bool) -> None:
+def add_level(command: Any, in_blender: bool) -> None:
     command.add_argument(
         "level",
         metavar="LEVEL",
@@ -19,7 +19,6 @@ def add_files(command: Any, formats: Iterable[str], in_blender: bool) -> None:
         nargs="?" if in_blender else None,
         help=", ".join(ENDINGS) + (" (default: the open file)" if in_blender else ""),
     )
-    add_outputs(command, formats)
 
 
 def add_outputs(command: Any, formats: Iterable[str]) -> None:
@@ -45,6 +44,7 @@ def add_agent_and_level(command: Any) -> None:
         ("--max-slope", "DEG", "steepest ground", default.agent.max_slope),
     ):
         agent.add_argument(flag, metavar=unit, type=float, help=f"{meaning} (default: {value:g})")
+    agent.add_argument("--profile", metavar="NAME", help="a .blend's agent profile (default: the active one)")
 
     level = command.add_argument_group("level")
     level.add_argument(
@@ -71,4 +71,22 @@ def add_agent_and_level(command: Any) -> None:
 def add_builder(group: Any, default: str) -> None:
     group.add_argument(
         "--builder", type=str.lower, choices=BUILDERS, help=f"how to cut cells (default: {default})"
+    )
+
+
+def add_islands(how: Any) -> None:
+    how.add_argument(
+        "--min-island",
+        metavar="M2",
+        type=float,
+        help=f"leave out smaller unconnected patches (default: {Settings().min_island:g})",
+    )
+    how.add_argument(
+        "--start",
+        dest="starts",
+        metavar=("X", "Y", "Z"),
+        type=float,
+        nargs=3,
+        action="append",
+        help="keep only what can be reached from here, in metres with Z up; repeatable",
     )

@@ -1,6 +1,6 @@
 """Read a Blender scene as the artist sees it."""
 
-from .read import metres_per_unit, read_scene
-from .roles import OUTPUT
+from .read import position, read_dynamic, read_explorers, read_scene
+from .roles import OUTPUT, VOLUMES, Roles
 
-__all__ = ["OUTPUT", "metres_per_unit", "read_scene"]
+__all__ = ["OUTPUT", "VOLUMES", "Roles", "position", "read_dynamic", "read_explorers", "read_scene"]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import bpy
@@ -11,24 +11,27 @@ from bpy.types import Collection, Object, Scene
 from .._properties import of
 
 OUTPUT = "navmesh_baker_output"  # a custom property on the objects that a bake makes
-_STRICTEST_FIRST = ("IGNORE", "START", "OBSTACLE", "SURFACE")
+POINTS = ("START", "LINK", "EXPLORER")  # only their origins count
+VOLUMES = ("BLOCKER", "AREA")
+_STRICTEST_FIRST = ("IGNORE", "START", "DYNAMIC", *VOLUMES, "OBSTACLE", "SURFACE")
 
 
 @dataclass(frozen=True)
 class Use:
     role: str = "AUTO"
     floor: str | None = None
+    area_type: str = ""
 
     def inside(self, instancer: "Use") -> "Use":
         """An instancer speaks for its instances, except that what is ignored stays so."""
         own = self.role == "IGNORE" or instancer.role == "AUTO"
-        return Use(self.role if own else instancer.role, instancer.floor or self.floor)
+        return replace(self if own else instancer, floor=instancer.floor or self.floor)
 
 
 class Roles:
     def __init__(self, scene: Scene) -> None:
         self._floors = [floor.collection for floor in of(scene).floors if floor.collection]
-        self._cutters = set(_boolean_cutters())
+        self._helpers = {*_boolean_cutters(), *_marker_ends(scene)}
         self._uses: dict[Object, Use] = {}
         self._holders: dict[Object | Collection, list[Collection]] = defaultdict(list)
         for collection in bpy.data.collections:
@@ -37,16 +40,19 @@ class Roles:
 
     def use(self, item: Object) -> Use:
         if item not in self._uses:
-            self._uses[item] = Use(self._role(item), self._floor(item))
+            role, area_type = self._role(item)
+            self._uses[item] = Use(role, self._floor(item), area_type if role == "AREA" else "")
         return self._uses[item]
 
-    def _role(self, item: Object) -> str:
-        if (own := of(item).role) != "AUTO":
-            return own
-        if OUTPUT in item or item in self._cutters:
-            return "IGNORE"
-        marks = ({of(collection).role for collection in ring} for ring in self._rings(item))
-        return next((role for ring in marks for role in _STRICTEST_FIRST if role in ring), "AUTO")
+    def _role(self, item: Object) -> tuple[str, str]:
+        """With the area type of whatever gives it the role."""
+        if (own := of(item)).role != "AUTO":
+            return own.role, own.area_type
+        if OUTPUT in item or item in self._helpers:
+            return "IGNORE", ""
+        rings = (sorted((of(each).role, of(each).area_type) for each in ring) for ring in self._rings(item))
+        marks = (mark for ring in rings for role in _STRICTEST_FIRST for mark in ring if mark[0] == role)
+        return next(marks, ("AUTO", ""))
 
     def _floor(self, item: Object) -> str | None:
         return next(
@@ -71,3 +77,9 @@ def _boolean_cutters() -> Iterator[Object]:
             else:
                 operands = modifier.collection.all_objects if modifier.collection else []
             yield from (operand for operand in operands if operand.display_type in ("WIRE", "BOUNDS"))
+
+
+def _marker_ends(scene: Scene) -> Iterator[Object]:
+    """The probe and the far ends of links may be meshes, and are no part of the level."""
+    yield from filter(None, (of(scene).probe.start, of(scene).probe.goal))
+    yield from filter(None, (of(item).link.end for item in bpy.data.objects if of(item).role == "LINK"))

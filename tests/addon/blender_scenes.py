@@ -3,6 +3,9 @@
 from pathlib import Path
 
 import bpy
+import numpy as np
+
+from navmesh_baker.navmesh_addon._stored import stored_navmesh
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "sample_blends"
@@ -70,3 +73,24 @@ def scatter(item, prototype=None):
 def save(path):
     bpy.ops.wm.save_as_mainfile(filepath=str(path))
     return path
+
+
+def bake():
+    assert bpy.ops.navmesh.bake() == {"FINISHED"}
+    return stored_navmesh(bpy.context.scene)
+
+
+def world_points(name):
+    """As it is drawn, with its modifiers."""
+    item = bpy.data.objects[name].evaluated_get(bpy.context.evaluated_depsgraph_get())
+    return np.array([item.matrix_world @ vertex.co for vertex in item.data.vertices])
+
+
+def drawn_area(name="Navmesh Cells"):
+    item = bpy.data.objects[name].evaluated_get(bpy.context.evaluated_depsgraph_get())
+    return sum(face.area * face.normal.z for face in item.data.polygons)
+
+
+def open_sample(name):
+    bpy.ops.wm.open_mainfile(filepath=str(SAMPLES / f"{name}.blend"))
+    return bpy.context.scene

@@ -10,6 +10,7 @@ from blender_scenes import plane
 import navmesh_baker
 from navmesh_baker.core import Link
 from navmesh_baker.core._export import FORMATS
+from navmesh_baker.core._export.json_format import dumps
 from navmesh_baker.navmesh_addon._stored import store, stored_navmesh, stored_report
 
 
@@ -43,7 +44,7 @@ def test_menu_entry_comes_and_goes_with_the_add_on():
 
 
 def test_notes_are_reported(baked, scene, tmp_path, capfd):
-    store(scene, replace(baked, links=(Link(*baked.vertices[:2]),)), stored_report(scene))
+    store(scene, dumps(replace(baked, links=(Link(*baked.vertices[:2]),))), stored_report(scene))
     bpy.ops.navmesh.export(filepath=str(tmp_path / "a.glb"))
     assert "Warning: a.glb: Left out 1 link" in capfd.readouterr().out
 

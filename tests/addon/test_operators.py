@@ -4,24 +4,13 @@ import math
 import bpy
 import numpy as np
 import pytest
-from blender_scenes import SAMPLES, add, box, collection, plane, save
+from blender_scenes import SAMPLES, add, bake, box, collection, plane, save, world_points
 
 import navmesh_baker
 from navmesh_baker.core import Agent, load
 from navmesh_baker.navmesh_addon._stored import stored_navmesh, stored_report
 
 FLOOR_AREA = 9.4**2  # a 10 m square, less the default radius
-
-
-def bake():
-    assert bpy.ops.navmesh.bake() == {"FINISHED"}
-    return stored_navmesh(bpy.context.scene)
-
-
-def world_points(name):
-    bpy.context.view_layer.update()
-    item = bpy.data.objects[name]
-    return np.array([item.matrix_world @ vertex.co for vertex in item.data.vertices])
 
 
 def pillar():
@@ -274,7 +263,7 @@ def test_disabling_leaves_nothing_and_enabling_finds_the_result(scene):
     navmesh_baker.unregister()
     try:
         assert not [name for name in dir(bpy.types) if name.startswith("NAVMESH_")]
-        for owner in (bpy.types.Scene, bpy.types.Object, bpy.types.Collection):
+        for owner in (bpy.types.Scene, bpy.types.Object, bpy.types.Collection, bpy.types.Material):
             assert "navmesh_baker" not in owner.bl_rna.properties
     finally:
         navmesh_baker.register()

@@ -1,0 +1,41 @@
+"""What a solid blocks, floor by floor."""
+
+from typing import Any
+
+import shapely
+
+from .._arrays import Floats
+from .._settings import Agent
+from .._shapes import lines
+from .._surface.clipping import silhouette, slab
+from .._tolerances import FLUSH
+from .scene import Footprint, Scene
+
+# With more triangles than this in the agent's way, a solid is taken as its convex hull.
+_INTRICATE = 500
+
+
+def footprints_of(scene: Scene, corners: Floats) -> list[Footprint]:
+    """For (n, 3, 3) triangles in world space: the outline of their part that is in the agent's way."""
+    agent: Agent = scene.mesh.agent
+    bottom, top = corners[..., 2].min(), corners[..., 2].max()
+    hull = shapely.convex_hull(lines(corners.reshape(1, -1, 3)))[0]
+    grounds = scene.base.under(scene.local(hull.buffer(1.5 * agent.radius + FLUSH, 1))).values()
+    levels = [
+        min(max(bottom, low), high)
+        for low, high in grounds
+        if bottom - agent.height + FLUSH < high and low < top - FLUSH
+    ]
+    floors: list[float] = []
+    for z in sorted(levels, key=lambda z: abs(z - bottom)):
+        floors += [z] if all(abs(z - other) >= agent.height for other in floors) else []
+    found = []
+    for z in sorted(floors):
+        parts = slab(corners, min(z, top - 2 * FLUSH) + FLUSH, z + agent.height - FLUSH)[0]
+        if len(parts):
+            outline: Any = shapely.convex_hull(lines(parts.reshape(1, -1, 3)))[0]
+            if len(parts) <= _INTRICATE:
+                exact = silhouette(parts, filled=True)
+                outline = outline if exact.area >= 0.99 * outline.area else exact.simplify(2 * FLUSH)
+            found.append((outline.simplify(FLUSH), float(z)))
+    return found

@@ -1,0 +1,39 @@
+"""`navmesh explain`."""
+
+import json
+from argparse import Namespace
+from dataclasses import asdict
+
+import numpy as np
+import shapely
+
+from ...core import SceneObject, explain
+from ...core._readers import FloorPlan, Level
+from ...core._shapes import polygons_of
+from .. import _job
+from .arguments import given_settings
+from .bake import print_warnings
+from .levels import open_level
+
+_NOT_WALKABLE = 3
+
+
+def _as_level(plan: FloorPlan) -> Level:
+    triangles = shapely.orient_polygons(polygons_of(shapely.constrained_delaunay_triangles(plan.floor))[0])
+    points = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3].reshape(-1, 2)
+    return Level(
+        vertices=np.pad(points, [(0, 0), (0, 1)]),
+        triangles=np.arange(len(points)).reshape(-1, 3),
+        objects=(SceneObject("the plan", len(triangles), role="surface"),),
+        warnings=plan.warnings,
+    )
+
+
+def explain_command(options: Namespace) -> int:
+    opened = open_level(options)
+    level = _as_level(opened.level) if isinstance(opened.level, FloorPlan) else opened.level
+    settings = level.marked(_job.make_settings(**opened.settings | given_settings(options)))
+    found = explain(level.vertices, level.triangles, options.at, settings, objects=level.objects)
+    print_warnings(level.warnings)
+    print(json.dumps(asdict(found)) if options.json else found.message)
+    return 0 if found.reason == "walkable" else _NOT_WALKABLE

@@ -1,0 +1,167 @@
+"""The drawings that lie over the cells. Sizes are shares of the agent's height, to suit any scale."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...core import Corridor, Navmesh, Route
+from ...core._arrays import Floats, Mask, norm
+from .objects import Drawing, Palette
+from .shapes import axis_steps, chain, discs, draped, portal_segments, ribbons, settle
+
+_LINE = 0.04
+_STEP = 0.15
+_AXIS: Palette = [
+    ("Axis Too Narrow", (0.9, 0.03, 0.03)),
+    ("Axis Narrow", (1.0, 0.35, 0.03)),
+    ("Axis Wide", (1.0, 0.75, 0.45)),
+    ("Axis Open", (1.0, 1.0, 1.0)),
+]
+REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
+    "too_steep": ("Too Steep", (0.9, 0.04, 0.03)),
+    "ceiling_too_low": ("Ceiling Too Low", (0.55, 0.08, 0.9)),
+    "too_near": ("Near a Wall or Drop", (1.0, 0.4, 0.03)),
+    "inside_solid": ("Inside a Solid", (0.08, 0.02, 0.02)),
+    "faces_down": ("Faces Down", (1.0, 0.25, 0.6)),
+    "not_connected": ("Not Connected", (0.55, 0.75, 0.03)),
+}
+
+
+def _portals(mesh: Navmesh, shown: Mask) -> Drawing:
+    segments, cells = portal_segments(mesh)
+    faces = ribbons(segments[shown[mesh.layer[cells]].any(axis=1)], _LINE * mesh.agent.height)
+    return Drawing.of(faces, [("Portal", (1.0, 0.85, 0.12))])
+
+
+def _connections(mesh: Navmesh, shown: Mask) -> Drawing:
+    segments, cells = portal_segments(mesh)
+    layers = mesh.layer[cells]
+    chosen = (layers[:, 0] != layers[:, 1]) & shown[layers].any(axis=1)
+    return Drawing.of(
+        ribbons(segments[chosen], 2 * _LINE * mesh.agent.height), [("Connection", (0.95, 0.1, 0.45))]
+    )
+
+
+def _graph(mesh: Navmesh, shown: Mask) -> Drawing:
+    size = mesh.agent.height
+    middles = settle(mesh, np.array([mesh.vertices[list(cell)].mean(axis=0) for cell in mesh.cells]))[0]
+    gates, cells = (
+        np.repeat(mesh.vertices[mesh.portals[:, :2]].mean(axis=1), 2, axis=0),
+        mesh.portals[:, 2:].ravel(),
+    )
+    steps = draped(mesh, np.stack([middles[cells], gates], axis=1)[shown[mesh.layer[cells]]], _STEP * size)[0]
+    faces = [ribbons(steps, _LINE * size * 0.7), discs(middles[shown[mesh.layer]], 2 * _LINE * size)]
+    return Drawing.of(np.concatenate(faces), [("Graph", (0.01, 0.01, 0.04))])
+
+
+def _arrow(points: Floats, width: float) -> Floats:
+    """A quad that points along the last step of a line."""
+    tip, back = points[-1], points[-2] - points[-1]
+    back = back * 5 * width / np.linalg.norm(back)
+    side = ribbons(np.array([[tip + back, tip]]), 4 * width)[0]
+    return np.array([[side[0], tip, side[3], tip + back * 0.8]])
+
+
+def _arc(start: Floats, end: Floats) -> Floats:
+    shares = np.linspace(0, 1, 13)[:, None]
+    return (
+        start + (end - start) * shares + shares * (1 - shares) * np.array([0, 0, np.linalg.norm(end - start)])
+    )
+
+
+def _links(mesh: Navmesh, shown: Mask) -> Drawing:
+    width, faces = 1.5 * _LINE * mesh.agent.height, [np.empty((0, 4, 3))]
+    for link in mesh.links:
+        spots = [mesh.locate(end) for end in (link.start, link.end)]
+        if link.length and any(spot and shown[mesh.layer[spot.cell]] for spot in spots):
+            points = _arc(np.array(link.start), np.array(link.end))
+            faces += [ribbons(chain(points), width), _arrow(points, width)]
+            faces += [_arrow(points[::-1], width) if link.two_way else discs(points[:1], 1.5 * width)]
+    return Drawing.of(np.concatenate(faces), [("Link", (0.1, 0.95, 0.3))])
+
+
+def _on_shown_floors(mesh: Navmesh, steps: Floats, shown: Mask) -> Mask:
+    """For (n, 2, 3) steps of the axis, which runs on beyond the cells."""
+    if shown.all():
+        return np.ones(len(steps), bool)
+    middles = steps.mean(axis=1)
+    settled, cell = settle(mesh, middles, 3 * mesh.agent.radius + 0.01)
+    return (cell >= 0) & shown[mesh.layer[cell]] & (np.abs(settled - middles)[:, 2] < mesh.agent.height / 2)
+
+
+def _axis(mesh: Navmesh, shown: Mask) -> Drawing:
+    if (axis := mesh.medial_axis) is None:
+        return Drawing.of(np.empty((0, 4, 3)), _AXIS)
+    size = mesh.agent.height
+    steps, clearance = axis_steps(axis, _STEP * size)
+    steps = settle(mesh._map.ground.mesh, steps.reshape(-1, 3))[0].reshape(-1, 2, 3)
+    chosen = _on_shown_floors(mesh, steps, shown)
+    steps, clearance = steps[chosen], clearance[chosen]
+    radius = mesh.agent.radius or size / 6
+    shade = np.searchsorted([mesh.agent.radius, 2 * radius, 4 * radius], clearance)
+    return Drawing.of(ribbons(steps, _LINE * size), _AXIS, material_index=shade, clearance=clearance)
+
+
+def _spokes(mesh: Navmesh, shown: Mask) -> Drawing:
+    size, segments = mesh.agent.height, np.empty((0, 2, 3))
+    if axis := mesh.medial_axis:
+        hubs = np.broadcast_to(axis.vertices[axis.edges][:, :, None], axis.closest.shape)
+        segments = np.unique(np.stack([hubs, axis.closest], axis=3).reshape(-1, 2, 3), axis=0)
+        segments = draped(
+            mesh._map.ground.mesh, segments[norm(np.diff(segments, axis=1))[:, 0] > 0], 2 * _STEP * size
+        )[0]
+        segments = segments[_on_shown_floors(mesh, segments, shown)]
+    return Drawing.of(ribbons(segments, _LINE * size / 2), [("Closest Point", (0.02, 0.02, 0.08))])
+
+
+# From the lowest up.
+OVERLAYS: dict[str, Callable[[Navmesh, Mask], Drawing]] = {
+    "portals": _portals,
+    "connections": _connections,
+    "spokes": _spokes,
+    "graph": _graph,
+    "axis": _axis,
+    "links": _links,
+}
+
+
+def path(route: Route, size: float) -> Drawing:
+    """Where it takes a link, it follows that link's arc."""
+    jumps = {ends for link in route.links for ends in ((link.start, link.end), (link.end, link.start))}
+    steps = [
+        chain(_arc(*step)) if tuple(map(tuple, step.tolist())) in jumps else step[None]
+        for step in chain(route.points)
+    ]
+    width = 3 * _LINE * size
+    faces = [
+        ribbons(np.concatenate(steps), width),
+        discs(route.corners, width / 2),
+        discs(route.corners[[0, -1]], 1.5 * width),
+    ]
+    return Drawing.of(np.concatenate(faces), [("Path", (1.0, 0.04, 0.02))])
+
+
+def corridor(found: Corridor, size: float) -> Drawing:
+    """The walls that bound it, the spokes to them, and a bar across the bottleneck."""
+    spokes = np.concatenate([np.stack([found.centres, side], axis=1) for side in (found.left, found.right)])
+    rims = np.concatenate([chain(found.left), chain(found.right)])
+    bar = chain(np.array([found.bottleneck.ends[0], found.bottleneck.point, found.bottleneck.ends[1]]))
+    parts = [ribbons(spokes, _LINE * size / 3), ribbons(rims, 1.5 * _LINE * size)]
+    parts.append(ribbons(bar + np.array([0, 0, 0.01 * size]), 4 * _LINE * size))
+    shade = np.repeat([0, 0, 1], [len(part) for part in parts])
+    palette = [("Corridor", (0.15, 1.0, 0.25)), ("Bottleneck", (1.0, 0.1, 0.9))]
+    return Drawing.of(np.concatenate(parts), palette, material_index=shade)
+
+
+def rejected(ground: dict[str, Floats]) -> Drawing:
+    shade = np.repeat(np.arange(len(REJECTED)), [len(ground[reason]) for reason in REJECTED])
+    faces = np.concatenate([ground[reason] for reason in REJECTED])
+    return Drawing.of(faces, list(REJECTED.values()), material_index=shade)
+
+
+def marker(point: Floats, radius: float, size: float) -> Drawing:
+    """The agent's footprint round a spot."""
+    turns = np.linspace(0, 2 * np.pi, 33)
+    ring = point + max(radius, 2 * _LINE * size) * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
+    faces = [ribbons(chain(ring), _LINE * size), discs(point[None], _LINE * size)]
+    return Drawing.of(np.concatenate(faces), [("Marker", (1.0, 1.0, 1.0))])

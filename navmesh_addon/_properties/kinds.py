@@ -1,0 +1,74 @@
+"""Kinds of property that the groups share."""
+
+from collections.abc import Callable
+from typing import Any
+
+from bpy.props import BoolProperty, FloatProperty
+from bpy.types import Scene
+
+STILL: Any = set()  # options: not animatable
+
+# What a change sets off. Those functions import the properties, so registration fills this in.
+REACTIONS: dict[str, Callable[[Any], None]] = {}
+
+
+def reaction(name: str) -> Callable[[Any, Any], None]:
+    def update(group: Any, _: Any) -> None:
+        if name in REACTIONS:
+            REACTIONS[name](group)
+
+    return update
+
+
+def metres_per_unit(scene: Scene) -> float:
+    units = scene.unit_settings
+    return 1.0 if units.system == "NONE" else float(f"{units.scale_length:.7g}")
+
+
+def number(
+    name: str, description: str, default: float, low: float, high: float, soft_high: float, **more: Any
+) -> Any:
+    """Lengths are stored with no Blender unit, or the agent would grow with the scene's unit scale."""
+    return FloatProperty(
+        name=name,
+        description=description,
+        default=default,
+        min=low,
+        max=high,
+        soft_max=soft_high,
+        step=1,
+        precision=2,
+        options=STILL,
+        **more,
+    )
+
+
+def in_units(stored: str, field: Any, **more: Any) -> Any:
+    """For the panel: a length of a scene's that is stored in metres, in that scene's units."""
+
+    def get(group: Any) -> float:
+        return getattr(group, stored) / metres_per_unit(group.id_data)
+
+    def put(group: Any, value: float) -> None:
+        setattr(group, stored, value * metres_per_unit(group.id_data))
+
+    name, description, default = (field.keywords[key] for key in ("name", "description", "default"))
+    return FloatProperty(
+        name=name.removesuffix(" (m)"),
+        description=description,
+        default=default,
+        min=0,
+        step=1,
+        precision=3,
+        unit="LENGTH",
+        options=STILL,
+        get=get,
+        set=put,
+        **more,
+    )
+
+
+def switch(name: str, description: str, default: bool, reacts: str) -> Any:
+    return BoolProperty(
+        name=name, description=description, default=default, options=STILL, update=reaction(reacts)
+    )

@@ -1,0 +1,87 @@
+# pyright: reportInvalidTypeForm=false
+"""What objects, collections and materials store."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, PointerProperty, StringProperty
+from bpy.types import PropertyGroup
+
+from .kinds import STILL, number, reaction
+
+_ROLES = [
+    ("AUTO", "Automatic", "As its collection; otherwise floor where the agent fits, wall elsewhere", 0),
+    ("OBSTACLE", "Obstacle Only", "Never walked on, and blocks however low it is", 1),
+    ("IGNORE", "Ignored", "Left out of the bake", 2),
+    ("SURFACE", "Walkable Surface", "Ready-made ground. If there is any, nothing else is baked", 3),
+    ("START", "Start Point", "Keep only what can be reached from the origins of start points", 4),
+    (
+        "DYNAMIC",
+        "Dynamic Obstacle",
+        "Left out of the bake. In the live preview it cuts the mesh as it moves",
+        5,
+    ),
+    ("BLOCKER", "Blocker Volume", "The agent keeps out of the ground inside it", 6),
+    ("AREA", "Area Volume", "The ground inside it gets an area type", 7),
+]
+_MARKERS = [
+    ("LINK", "Link", "A jump or a ladder from this object's origin to another's", 8),
+    ("EXPLORER", "Explorer", "Where an agent starts that discovers the level", 9),
+]
+
+
+def _role(items: list[Any]) -> Any:
+    return EnumProperty(
+        name="Role", description="How the bake uses this", items=items, options=STILL, update=reaction("live")
+    )
+
+
+def _area_type(description: str) -> Any:
+    return StringProperty(name="Area Type", description=description, options=STILL)
+
+
+class NavmeshLink(PropertyGroup):
+    end: PointerProperty(name="To", description="The object at the other end", type=bpy.types.Object)
+    two_way: BoolProperty(
+        name="Two-Way",
+        description="It can also be taken backward, as a ladder can",
+        default=True,
+        options=STILL,
+    )
+    cost: number("Cost", "Taking it counts as this many times its length", 1, 0.001, 1e6, 20)
+
+
+class NavmeshExplorer(PropertyGroup):
+    team: StringProperty(
+        name="Team", description="A team shares what it learns", default="Team 1", options=STILL
+    )
+    speed: number("Speed (m/s)", "How fast it walks", 1.25, 0.01, 1000, 10)
+    sight: number("Sight (m)", "How far it sees, through walls too", 10, 0.01, 1e5, 50)
+    walk: EnumProperty(
+        name="Walk",
+        description="Where it goes",
+        items=[
+            ("RANDOM", "Random", "From one random goal to the next", 0),
+            ("SPIRAL", "Spiral", "Outward from its start, until it has swept the level", 1),
+        ],
+        options=STILL,
+    )
+
+
+class NavmeshMark(PropertyGroup):
+    role: _role(_ROLES + _MARKERS)
+    area_type: _area_type("What the ground inside this volume becomes")
+    link: PointerProperty(type=NavmeshLink)
+    explorer: PointerProperty(type=NavmeshExplorer)
+
+
+class NavmeshCollectionMark(PropertyGroup):
+    role: _role(_ROLES)
+    area_type: _area_type("What the ground inside these volumes becomes")
+
+
+class NavmeshMaterialMark(PropertyGroup):
+    area_type: _area_type("What ground of this material is")
+
+
+CLASSES = (NavmeshLink, NavmeshExplorer, NavmeshMark, NavmeshCollectionMark, NavmeshMaterialMark)

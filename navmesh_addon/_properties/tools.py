@@ -1,0 +1,66 @@
+# pyright: reportInvalidTypeForm=false
+"""A scene's settings for looking at a result. None of them changes the bake."""
+
+import bpy
+from bpy.props import EnumProperty, IntProperty, PointerProperty, StringProperty
+from bpy.types import PropertyGroup
+
+from .kinds import STILL, in_units, number, reaction, switch
+
+_RADIUS = number("Radius (m)", "Any radius, with no new bake", 0.3, 0, 100, 2, update=reaction("live"))
+_MARGIN = number(
+    "Margin (m)", "More distance to keep where there is room", 0, 0, 100, 2, update=reaction("live")
+)
+
+
+class NavmeshDisplay(PropertyGroup):
+    cells: switch("Cells", "Where the agent's centre can be", True, "display")
+    portals: switch("Portals", "Where the agent crosses from one cell to the next", True, "display")
+    connections: switch("Connections", "Where the agent crosses from one floor to another", True, "display")
+    links: switch("Links", "The jumps and ladders, with arrows for the ways that they go", True, "display")
+    graph: switch("Cell Graph", "Lines between the middles of neighbouring cells", False, "display")
+    axis: switch(
+        "Medial Axis",
+        "The middle lines: red where the agent does not fit, then orange to white",
+        True,
+        "display",
+    )
+    spokes: switch("Closest Points", "Lines from the medial axis to the nearest walls", False, "display")
+    colour: EnumProperty(
+        name="Color",
+        description="What the cells' colors tell apart",
+        items=[
+            ("CELL", "Cell", "Neighbouring cells. Area types keep their own colors", 0),
+            ("LAYER", "Layer", "Floors", 1),
+            ("ISLAND", "Island", "Parts that the agent cannot walk between", 2),
+            ("AREA", "Area", "Area types", 3),
+        ],
+        options=STILL,
+        update=reaction("display"),
+    )
+
+
+class NavmeshProbe(PropertyGroup):
+    start: PointerProperty(
+        name="From", description="Where the path starts", type=bpy.types.Object, update=reaction("live")
+    )
+    goal: PointerProperty(
+        name="To", description="Where the path ends", type=bpy.types.Object, update=reaction("live")
+    )
+    use_radius: switch("Any Radius", "Use the corridor map, which ignores area costs and links", True, "live")
+    radius: _RADIUS
+    margin: _MARGIN
+    shown_radius: in_units("radius", _RADIUS, soft_max=2)
+    shown_margin: in_units("margin", _MARGIN, soft_max=2)
+
+
+class NavmeshDiscovery(PropertyGroup):
+    seconds: number("Duration (s)", "The explorers stop then, or when they know everything", 120, 1, 1e5, 600)
+    step: number("Frame (s)", "Seconds of walking in each frame", 0.5, 0.01, 1000, 5)
+    seed: IntProperty(name="Seed", description="Chooses the random walks", min=0, options=STILL)
+    team: StringProperty(
+        name="Team", description="Whose mesh to show", options=STILL, update=reaction("team")
+    )
+
+
+CLASSES = (NavmeshDisplay, NavmeshProbe, NavmeshDiscovery)

@@ -1,0 +1,74 @@
+"""The long work behind the buttons. Blender is not needed, so a child process can do it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..core import Discovery, Explorer, Settings
+from ..core._arrays import Floats
+from ..core._discovery.record import Step
+from ..core._explain.rejected import rejected_ground
+from ..core._export import json_format
+from ..core._readers import Level
+from . import _job
+from ._raster_choice import RasterChoice
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """`work` is called with the arguments, the choice of rasteriser and a progress function."""
+
+    work: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    choice: RasterChoice | None = None
+
+    def run(self, progress: _job.Progress) -> Any:
+        return self.work(*self.arguments, self.choice, progress)
+
+
+def bake(
+    level: Level, settings: Settings, choice: RasterChoice | None, progress: _job.Progress
+) -> tuple[str, _job.Report]:
+    """The mesh comes as JSON."""
+    mesh, report = _job.run(level, settings, choice, progress)
+    return json_format.dumps(mesh), replace(report, fingerprint=_job.fingerprint(level, settings))
+
+
+def rejected(
+    level: Level, settings: Settings, mesh: str, _: None, progress: _job.Progress
+) -> dict[str, Floats]:
+    return rejected_ground(
+        level.vertices,
+        level.triangles,
+        level.marked(settings),
+        level.objects,
+        json_format.loads(mesh),
+        lambda done: progress("Sorting the ground", done),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    explorers: Sequence[Explorer]
+    steps: Sequence[Step]
+    height: float  # of the floor
+
+
+def discover(
+    level: Level,
+    settings: Settings,
+    explorers: Sequence[tuple[Explorer, float]],
+    timing: tuple[float, float, int],  # seconds in all, seconds a step, and the seed
+    _: None,
+    progress: _job.Progress,
+) -> Recording:
+    """On the floor that the first explorer stands on."""
+    (first, z), (seconds, step, seed) = explorers[0], timing
+    at = (first.start[0], first.start[1], z)
+    plan, mesh = _job.one_floor(level, settings, at, lambda stage, done: progress(stage, done / 5))
+    # The corridor map itself plays no part in discovery.
+    settings = replace(settings, builder="notch") if settings.builder == "ecm" else settings
+    found = Discovery(plan, [explorer for explorer, _ in explorers], settings, seed=seed)
+    found.run(seconds, step, lambda done: progress("Exploring", 0.2 + 0.8 * done))
+    spot = mesh.locate(at)
+    return Recording(found.explorers, found.steps, spot.point[2] if spot else z)

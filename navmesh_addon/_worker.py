@@ -1,0 +1,60 @@
+"""The child process of `_background`: python _worker.py PACKAGE FOLDER
+
+It posts numbered files in the folder, which the parent can poll on any platform, and reads replies
+from standard input.
+"""
+
+import importlib.util
+import itertools
+import pickle
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+def _load_package(name: str) -> None:
+    """Under the name that the parent knows it by, which pickles refer to."""
+    for depth in range(1, name.count(".") + 1):
+        parent = ".".join(name.split(".")[:depth])
+        sys.modules[parent] = ModuleType(parent)
+    spec: Any = importlib.util.spec_from_file_location(name, Path(__file__).parents[1] / "__init__.py")
+    sys.modules[name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules[name])
+
+
+def main(package: str, folder: Path) -> None:
+    _load_package(package)
+    numbers, due = itertools.count(), 0.0
+
+    def post(*message: Any) -> None:
+        (folder / "draft").write_bytes(pickle.dumps(message))
+        (folder / "draft").replace(folder / str(next(numbers)))
+
+    def progress(stage: str, fraction: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + _SECONDS_BETWEEN_REPORTS
+            post("progress", stage, fraction)
+
+    def rasterise(*arguments: Any) -> Any:
+        post("rasterise", *arguments)
+        return pickle.load(sys.stdin.buffer)
+
+    task, uses_gpu = pickle.loads((folder / "task").read_bytes())
+    if uses_gpu:
+        task = replace(task, choice=replace(task.choice, rasteriser=rasterise))
+    try:
+        post("done", task.run(progress))
+    except importlib.import_module(f"{package}.core").NavmeshError as error:
+        post("failed", str(error))
+    except MemoryError:
+        post("failed", "The bake ran out of memory; bake the level in parts.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], Path(sys.argv[2]))
