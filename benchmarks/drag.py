@@ -8,6 +8,7 @@ and Blender has evaluated them. Nothing is drawn.
 
 import os
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import bpy
@@ -29,7 +30,7 @@ def drag(builder: str, *, probe: bool, axis: bool) -> str:
     if probe:
         bpy.ops.navmesh.probe_add()
     middle, times = np.mean([vertex.co for vertex in crate.data.vertices], axis=0)[:2], []
-    for at in np.concatenate([np.linspace(a, b, 30) for a, b in zip(WAY, WAY[1:], strict=False)]):
+    for at in np.concatenate([np.linspace(a, b, 30) for a, b in pairwise(WAY)]):
         began = time.perf_counter()
         crate.location[:2] = at - middle
         bpy.context.view_layer.update()

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .._arrays import Floats, norm
 from .._box_index import Box, box_around
 from .._overlay import dilate, grow, merge, square_off, subtract
 from .._query.base import Base
 from .._settings import Agent, stands_on
+from .._shapes import lines, spots
 from .._tolerances import CRACK, GRID, SKIN
 
 
@@ -22,7 +24,7 @@ class Placed:
     distance: float  # that it is grown by
     reach: Any  # the most that it can take: mitred if the footprint is convex
     spared: dict[int, Any]  # per layer that it stands on: ground under it that is on another storey
-    in_the_open: bool  # convex, and no wall is near its mitres
+    tips: Floats  # (n, 2) the vertices of its reach whose mitres no wall is near; none unless it is convex
     mitred: bool
     masks: dict[int, Any]  # per layer: what it takes
 
@@ -36,10 +38,15 @@ class Placed:
 
     def shaped(self, crowded: bool) -> "Placed":
         """Mitres cost fewer cells, but near anything else they could close a gap that the agent fits."""
-        mitred = self.in_the_open and not crowded
+        mitred = bool(len(self.tips)) and not crowded
         if self.masks and mitred == self.mitred:
             return self
-        shape = self.reach if mitred else dilate(self.footprint, self.distance)
+        shape = self.reach
+        if not mitred or len(self.tips) < shapely.get_num_coordinates(self.reach) - 1:
+            shape = dilate(self.footprint, self.distance)
+            if mitred:
+                points = np.concatenate([shapely.get_coordinates(shape), self.tips])
+                shape = shapely.simplify(shapely.convex_hull(lines(points[None]))[0], GRID)
         masks = {
             layer: shape if spared is None else subtract(shape, spared)
             for layer, spared in self.spared.items()
@@ -78,6 +85,17 @@ def stand(base: Base, shape: Any, z: float, agent: Agent) -> dict[int, Any]:
     return spared
 
 
+def _free_tips(base: Base, footprint: Any, reach: Any, distance: float, layers: list[int]) -> Floats:
+    """A mitre adds the triangle between its tip and the two points where it leaves the arc."""
+    tips = shapely.get_coordinates(reach)[:-1]
+    length = np.sqrt(np.maximum(shapely.distance(footprint, spots(tips)) ** 2 - distance**2, 0))
+    sides = np.stack([np.roll(tips, by, axis=0) - tips for by in (1, -1)], axis=1)
+    ends = tips[:, None] + sides * np.minimum(length[:, None] / norm(sides), 1)[..., None]
+    mitres = shapely.convex_hull(lines(np.concatenate([tips[:, None], ends], axis=1)))
+    tip, wall = base.wall_index.query(mitres, "dwithin", CRACK)
+    return np.delete(tips, tip[np.isin(base.wall_layer[wall], layers)], axis=0)
+
+
 def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> Placed:
     """With no masks yet: `shaped` adds them."""
     # Even for an agent of no width, obstacles that touch leave no way between them.
@@ -88,5 +106,5 @@ def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> P
     )
     reach = (square_off if is_convex else dilate)(footprint, distance)
     spared = stand(base, reach, z, agent)
-    walled = np.isin(base.wall_layer[base.wall_index.query(reach, "dwithin", CRACK)], list(spared)).any()
-    return Placed(footprint, z, distance, reach, spared, is_convex and not walled, False, {})
+    tips = _free_tips(base, footprint, reach, distance, list(spared)) if is_convex else np.empty((0, 2))
+    return Placed(footprint, z, distance, reach, spared, tips, False, {})

@@ -20,7 +20,7 @@ from .baked import Baked, clear_from_level, clear_from_plan
 from .cells import Cells, Ring
 from .obstacles import Placed, place
 from .regrow import Change, regrow
-from .snapshot import Cutter, snapshot
+from .snapshot import Paver, snapshot
 
 Footprint = tuple[Any, float]  # a shape around the local origin, and its height
 
@@ -48,13 +48,13 @@ class Scene:
         self._index = BoxIndex()
         self._unmerged: set[int] = set()
         self._current: Navmesh | None = mesh
-        self._cutter: Cutter | None = None
+        self._paver: Paver | None = None
 
     def navmesh(self) -> Navmesh:
         if self._current is None:
-            if self._cutter is None or self._cutter.base is not self.base:
-                self._cutter = Cutter(self.base)
-            self._current = snapshot(self.mesh, self.cells, self.origin, self._cutter)
+            if self._paver is None or self._paver.base is not self.base:
+                self._paver = Paver(self.base)
+            self._current = snapshot(self.mesh, self.cells, self.origin, self._paver)
         return self._current
 
     def _replace(
@@ -88,7 +88,7 @@ class Scene:
             standing = self._near(placed.surroundings, [*gone, own] if own is not None else gone)
             others = [*(nearby.get(number, other) for number, other in standing.items()), *new]
             return placed.shaped(
-                placed.in_the_open and any(o is not placed and placed.crowds(o) for o in others)
+                len(placed.tips) > 0 and any(o is not placed and placed.crowds(o) for o in others)
             )
 
         reshaped = {number: shaped(placed, number) for number, placed in nearby.items()}

@@ -6,51 +6,77 @@ from functools import partial
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, components, groups
+from .._arrays import Floats, Ints, Shapes, components, groups, label_rows
 from .._cells.heights import facets, lay_surface
 from .._cells.verify import verify
 from .._errors import NavmeshError
-from .._navmesh import Navmesh, find_neighbors
+from .._navmesh import Navmesh, Surface, find_neighbors
 from .._query.base import Base
 from .._query.linking import open_links
 from .._shapes import lines
 from .._surface.seams import Seams
 from .._tolerances import DIGITS, GRID
-from .cells import Cells
+from .cells import Cells, Ring
 
 
-class Cutter:
-    """Cuts cells along the ground's creases. Cells that creases join are cut together, and remembered."""
+class Paver:
+    """Lays the height surface of edited cells. It remembers the last one, and lays only what differs."""
 
     def __init__(self, base: Base) -> None:
         self.base = base
         creases, self._layer = base.creases
         self._lines = lines(creases)
         self._index = shapely.STRtree(self._lines)
-        self._known: dict[tuple, tuple[Shapes, Ints]] = {}
-        self._used: dict[tuple, tuple[Shapes, Ints]] = {}
+        self._laid: dict[tuple[int, Ring], Floats] = {}  # (n, 3, 3) by a cell's layer and ring
 
-    def __call__(self, layer: int, cells: Shapes) -> tuple[Shapes, Ints]:
+    def _cut(self, layer: int, cells: Shapes) -> tuple[Shapes, Ints]:
         cell, crease = self._index.query(cells, "dwithin", 2 * GRID)
-        cell, crease = cell[self._layer[crease] == layer], crease[self._layer[crease] == layer]
+        cell, crease = (np.unique(each[self._layer[crease] == layer]) for each in (cell, crease))
         whole = np.setdiff1d(np.arange(len(cells)), cell)
-        faces, owners = [cells[whole]], [whole]
-        group = components(len(cells) + len(self._lines), cell, len(cells) + crease)[cell]
-        for _, members in groups(group):
-            own = np.unique(cell[members])
-            key = (layer, *shapely.to_wkb(cells[own]))
-            self._used[key] = self._known.get(key) or facets(
-                cells[own], list(self._lines[np.unique(crease[members])])
+        faces, owner = facets(cells[cell], list(self._lines[crease]))
+        return np.concatenate([cells[whole], faces]), np.concatenate([whole, cell[owner]])
+
+    def _stale(self, keys: list[tuple[int, Ring]], layer: Ints, portals: Ints, ends: Floats) -> Ints:
+        """The new cells. Two whose portal a crease may cut must be laid together, to get the same vertex."""
+        portal, crease = self._index.query(lines(ends), "dwithin", 4 * GRID)
+        portal = portal[(layer[portals[portal, 2:]] == self._layer[crease, None]).any(axis=1)]
+        group = components(len(keys), *portals[portal, 2:].T)
+        return np.flatnonzero(np.isin(group, group[[key not in self._laid for key in keys]]))
+
+    def lay(self, rings: list[Ring], layer: Ints, portals: Ints, ends: Floats) -> Surface:
+        """Around the local origin. `ends` has the (n, 2, 2) ends of the portals in plan."""
+        keys = [(number, tuple(ring)) for number, ring in zip(layer.tolist(), rings, strict=True)]
+        laid = {key: self._laid[key] for key in keys if key in self._laid}
+        if len(stale := self._stale(keys, layer, portals, ends)):
+            links = (layer[portals[:, 2]] != layer[portals[:, 3]]) & np.isin(portals[:, 2:], stale).all(
+                axis=1
             )
-            faces.append(self._used[key][0])
-            owners.append(own[self._used[key][1]])
-        return np.concatenate(faces), np.concatenate(owners)
+            fresh = lay_surface(
+                [np.array(rings[cell])[:, :2] for cell in stale],
+                layer[stale],
+                [partial(self.base.heights, number) for number in range(layer.max() + 1)],
+                Seams(layer[portals[links, 2:]], ends[links]),
+                self._cut,
+            )
+            for number, own in groups(fresh.cell):
+                # A corner keeps the cell's own height, which its neighbours have too.
+                known = {vertex[:2]: vertex for vertex in rings[stale[number]]}
+                corners = fresh.vertices[fresh.triangles[own].ravel()].tolist()
+                laid[keys[stale[number]]] = np.reshape(
+                    [known.get((x, y), (x, y, z)) for x, y, z in corners], (-1, 3, 3)
+                )
+        self._laid = laid
+        parts = [laid.get(key, np.empty((0, 3, 3))) for key in keys]
+        corners = np.concatenate(parts).reshape(-1, 3)
+        vertex = label_rows(corners)
+        return Surface(
+            vertices=corners[np.unique(vertex, return_index=True)[1]],
+            triangles=vertex.reshape(-1, 3),
+            cell=np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
+        )
 
-    def forget_unused(self) -> None:
-        self._known, self._used = self._used, {}
 
-
-def snapshot(baked: Navmesh, cells: Cells, origin: Floats, cutter: Cutter) -> Navmesh:
+def snapshot(baked: Navmesh, cells: Cells, origin: Floats, paver: Paver) -> Navmesh:
     """Its cells are in the order of their numbers."""
     if not cells.rings:
         raise NavmeshError("Obstacles cover all of the mesh; remove or move one.")
@@ -67,15 +93,9 @@ def snapshot(baked: Navmesh, cells: Cells, origin: Floats, cutter: Cutter) -> Na
         area_type=layer // len(baked.layer_names),
         _plan=None,
     )
-    links = mesh.portals[layer[mesh.portals[:, 2]] != layer[mesh.portals[:, 3]]]
-    surface = lay_surface(
-        [points[list(ring), :2] for ring in rings],
-        layer,
-        [partial(cutter.base.heights, number) for number in range(layer.max() + 1)],
-        Seams(layer[links[:, 2:]], points[links[:, :2], :2]),
-        cutter,
+    surface = paver.lay(
+        [cells.rings[n] for n in numbers], layer, mesh.portals, points[mesh.portals[:, :2], :2]
     )
-    cutter.forget_unused()
     mesh = replace(mesh, surface=replace(surface, vertices=np.round(surface.vertices + origin, DIGITS) + 0.0))
     verify(mesh, origin)
     return replace(mesh, links=open_links(mesh, baked.links)) if baked.links else mesh

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 import shapely
 
-from .._arrays import Floats
+from .._arrays import Floats, cross
 from .._settings import Agent
 from .._shapes import lines
 from .._surface.clipping import silhouette, slab
@@ -34,7 +35,14 @@ def footprints_of(scene: Scene, corners: Floats) -> list[Footprint]:
         parts = slab(corners, min(z, top - 2 * FLUSH) + FLUSH, z + agent.height - FLUSH)[0]
         if len(parts):
             outline: Any = shapely.convex_hull(lines(parts.reshape(1, -1, 3)))[0]
-            if len(parts) <= _INTRICATE:
+            # Where the faces that look up cover just the hull, as a crate's lid does, that is the outline.
+            lids = (
+                np.maximum(
+                    cross(parts - parts[:, :1], np.roll(parts, -1, axis=1) - parts).sum(axis=1), 0
+                ).sum()
+                / 2
+            )
+            if len(parts) <= _INTRICATE and abs(lids - outline.area) >= 1e-4 * outline.area:
                 exact = silhouette(parts, filled=True)
                 outline = outline if exact.area >= 0.99 * outline.area else exact.simplify(2 * FLUSH)
             found.append((outline.simplify(FLUSH), float(z)))

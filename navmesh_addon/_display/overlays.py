@@ -10,7 +10,7 @@ from .objects import Drawing, Palette
 from .shapes import axis_steps, chain, discs, draped, portal_segments, ribbons, settle
 
 _LINE = 0.04
-_STEP = 0.15
+_STEP = 0.25
 _AXIS: Palette = [
     ("Axis Too Narrow", (0.9, 0.03, 0.03)),
     ("Axis Narrow", (1.0, 0.35, 0.03)),

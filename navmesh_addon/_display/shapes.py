@@ -6,8 +6,9 @@ import shapely
 from ...core import MedialAxis, Navmesh
 from ...core._arrays import Floats, Ints, cross, dot, groups, norm, spread, twins
 from ...core._cells.faces import outline
-from ...core._shapes import boxes
+from ...core._shapes import boxes, spots
 from ...core._tolerances import FLUSH
+from ...core._voronoi import as_points, feet
 
 
 def ribbons(segments: Floats, width: float) -> Floats:
@@ -73,7 +74,7 @@ def portal_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
 def settle(mesh: Navmesh, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
     """Points put on the ground nearest to them in height, and its cells; -1 for one with none in reach."""
     corners = mesh.surface.vertices[mesh.surface.triangles]
-    point, triangle = shapely.STRtree(boxes(corners)).query(boxes(points[:, None], reach))
+    triangle, point = shapely.STRtree(spots(points)).query(boxes(corners, reach))
     own = corners[triangle] - points[point, None]
     sides = own[:, [1, 2, 0]] - own
     weights = np.maximum(cross(own, sides), 0)[:, [1, 2, 0]] + 1e-30
@@ -117,5 +118,5 @@ def axis_steps(axis: MedialAxis, spacing: float) -> tuple[Floats, Floats]:
     offsets = points[curved, :, :2] - focus[curved]
     wanted = (cross(offsets, normal) ** 2 - height**2) / (2 * height)
     points[curved, :, :2] += normal * (wanted - dot(offsets, normal))[..., None]
-    middles = points.mean(axis=1)
-    return points, shapely.distance(shapely.points(middles[:, :2]), shapely.linestrings(sites[edge, 0]))
+    middles, (a, b) = as_points(points.mean(axis=1)), as_points(sites[edge, 0]).T
+    return points, np.abs(feet(a, b, middles) - middles)
