@@ -177,7 +177,7 @@ def dynamic() -> None:
         part.box((-12, 12), (-8, 8), (-SLAB, 0))
     with Part("Walls", "Plaster", "Level") as part:
         for y in ((-8, -5.6), (-3.4, 2.6), (4.8, 8)):
-            part.box((-3, 3), y, (0, 1.3))
+            part.box((-3, 3), y, (0, 0.8))
     with Part("Puddle", "Mud", "Level") as part:
         part.box((5, 8), (-3, 2), (0, 0.02), 15)
     with Part("Platform", "Concrete", "Level") as part:
@@ -191,6 +191,7 @@ def dynamic() -> None:
         with Part(name, material, "Dynamic") as part:
             part.box((-size[0] / 2, size[0] / 2), (-size[1] / 2, size[1] / 2), (0, 1.2))
         bpy.data.objects[name].location = (*at, 0)
+        bpy.data.objects[name].lock_location[2] = True  # so that a drag slides it along the floor
     bpy.data.collections["Dynamic"].navmesh_baker.role = "DYNAMIC"
     bpy.data.objects["Walls"].navmesh_baker.role = "OBSTACLE"
     for frame, y in ((1, 1.4), (40, 3.7), (80, 3.7), (120, 1.4)):
@@ -205,10 +206,10 @@ def dynamic() -> None:
     jump = empty("Jump", (-10, 3.6, 1.5), "LINK", 0.2).navmesh_baker.link
     jump.end, jump.two_way = empty("Jump End", (-10, 1.6, 0), size=0.2), False
     saved.probe.start, saved.probe.goal = (
-        empty("Probe Start", (-10, 6, 1.5)),
+        empty("Probe Start", (-11, 5, 1.5)),
         empty("Probe Goal", (10, -5, 0)),
     )
-    saved.live = True
+    saved.probe.goal.lock_location[2] = saved.live = True
 
 
 def discovery() -> None:
@@ -236,7 +237,7 @@ def discovery() -> None:
     bpy.context.scene.navmesh_baker.builder = "ASFV"
 
 
-def frame_view(distance: float) -> None:
+def frame_view(distance: float, tilt: float, turn: float) -> None:
     for screen in bpy.data.screens:
         for space in (area.spaces[0] for area in screen.areas if area.type == "VIEW_3D"):
             space.show_region_ui = True
@@ -244,19 +245,24 @@ def frame_view(distance: float) -> None:
             space.overlay.show_cursor = False
             space.overlay.show_floor = space.overlay.show_axis_x = space.overlay.show_axis_y = False
             space.region_3d.view_location = (4, 0.5, 0)
-            space.region_3d.view_rotation = Euler((math.radians(55), 0, math.radians(18))).to_quaternion()
+            space.region_3d.view_rotation = Euler((math.radians(tilt), 0, math.radians(turn))).to_quaternion()
             space.region_3d.view_distance = distance
 
 
 def main() -> None:
     navmesh_baker.register()
-    for make, distance in ((yard, 36), (building, 40), (dynamic, 36), (discovery, 56)):
+    for make, *view in (
+        (yard, 36, 55, 18),
+        (building, 40, 55, 18),
+        (dynamic, 33, 35, 0),
+        (discovery, 50, 30, 0),
+    ):
         if sys.argv[1:] and make.__name__ not in sys.argv[1:]:
             continue
         bpy.ops.wm.read_factory_settings(use_empty=True)
         bpy.context.preferences.filepaths.save_version = 0
         make()
-        frame_view(distance)
+        frame_view(*view)
         path = Path(__file__).resolve().with_name(f"{make.__name__}.blend")
         bpy.ops.wm.save_as_mainfile(filepath=str(path), compress=True)
 

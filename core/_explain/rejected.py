@@ -17,7 +17,7 @@ from .._surface.contacts import find_contacts
 from .._surface.free_ground import free_ground
 from .._surface.hints import alone_facing_down
 from .._surface.outlines import trace_patches
-from .._surface.pieces import Pieces, plane_leaders
+from .._surface.pieces import Pieces, intrusions, plane_leaders
 from .._surface.raster import rasterise
 from .._surface.rays import enclosing
 from .._surface.rules import Rules, make_rules
@@ -39,13 +39,18 @@ def _triangles(shapes: Any, planes: Floats) -> Floats:
 
 
 def _blocked(soup: Soup, rules: Rules, pieces: Pieces) -> tuple[Shapes, Ints]:
-    """What is left of each plane of ground once its free pieces are taken away, and that plane's leader."""
-    ground, free = np.flatnonzero(rules.facing), dict(groups(pieces.leader))
-    planes, shapes = [], []
-    for leader, members in groups(plane_leaders(soup, rules)[ground]):
+    """The ground that is neither free nor paved over by other ground, by plane, and each plane's leader."""
+    ground, free, leader = (
+        np.flatnonzero(rules.facing),
+        dict(groups(pieces.leader)),
+        plane_leaders(soup, rules),
+    )
+    paved, planes, shapes = intrusions(soup, rules, leader, ground)[1], [], []
+    for plane, members in groups(leader[ground]):
         shape = merge(shapely.polygons(soup.corners[ground[members], :, :2]))
-        shapes.append(subtract(shape, merge(pieces.shapes[free[leader]])) if leader in free else shape)
-        planes.append(leader)
+        others = [*pieces.shapes[free.get(plane, [])], *paved.get(plane, ())]
+        shapes.append(subtract(shape, merge(others)) if others else shape)
+        planes.append(plane)
     return np.array(shapes, object), np.array(planes, np.int64)
 
 

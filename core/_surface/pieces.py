@@ -129,14 +129,20 @@ def _by_plane(rows: Ints, parts: Floats, kept: Ints, margin: float) -> dict[int,
     return {plane: shapes[members] for plane, members in groups(rows[kept, 0])}
 
 
+def intrusions(
+    soup: Soup, rules: Rules, leader: Ints, ground: Ints
+) -> tuple[dict[int, Shapes], dict[int, Shapes]]:
+    """By each plane's leader: the plans of what blocks some ground, and of what takes its place."""
+    blocks, covers = _intruders(soup, rules, np.unique(ground), leader)
+    hard = _by_plane(blocks, *_hard(soup, rules, blocks[:, 0], blocks[:, 1]), SKIN / 2)
+    return hard, _by_plane(covers, *_soft(soup, rules, covers[:, 0], covers[:, 1], leader), SPECK / 10)
+
+
 def cut_pieces(
     soup: Soup, rules: Rules, leader: Ints, ground: Ints, shapes: Shapes, report: Callable[[float], None]
 ) -> Pieces:
     """Cut away whatever blocks or covers ground. Each shape lies in the ground triangle given with it."""
-    blocks, covers = _intruders(soup, rules, np.unique(ground), leader)
-    hard = _by_plane(blocks, *_hard(soup, rules, blocks[:, 0], blocks[:, 1]), SKIN / 2)
-    soft = _by_plane(covers, *_soft(soup, rules, covers[:, 0], covers[:, 1], leader), SPECK / 10)
-
+    hard, soft = intrusions(soup, rules, leader, ground)
     planes = list(groups(leader[ground]))
     free, walls = np.full((2, len(planes)), None, object)
     for index, (plane, members) in enumerate(planes):

@@ -16,7 +16,7 @@ from .shapes import cell_faces, shades
 
 _DIGEST = "navmesh_baker_digest"  # a custom property of the mesh: how it was when it was drawn
 _FLOORS = "Navmesh Shown Floors"  # the vertex group and the modifier
-_BLUES = ((0.03, 0.42, 0.95), (0.05, 0.72, 0.85), (0.10, 0.25, 0.80), (0.28, 0.62, 1.00), (0.02, 0.52, 0.58))
+BLUES = ((0.03, 0.42, 0.95), (0.05, 0.72, 0.85), (0.10, 0.25, 0.80), (0.28, 0.62, 1.00), (0.02, 0.52, 0.58))
 _GROUPS = (
     (0.03, 0.42, 0.95),
     (0.95, 0.35, 0.03),
@@ -58,7 +58,7 @@ def draw(scene: Scene, mesh: Navmesh, lift: float) -> Any:
     by_size = np.argsort(np.argsort(-np.bincount(mesh.island), kind="stable"))
     attributes = {"cell": cell, "layer": mesh.layer[cell], "island": by_size[mesh.island[cell]]}
     attributes |= {"area_type": mesh.area_type[cell]}
-    attributes |= {"shade": shades(len(mesh.cells), mesh.portals[:, 2:], len(_BLUES))[cell]}
+    attributes |= {"shade": shades(len(mesh.cells), mesh.portals[:, 2:], len(BLUES))[cell]}
     sizes = np.array([len(ring) for ring in rings])
     drawing = Drawing(mesh.surface.vertices[used], loops, sizes, _palette(scene, mesh), attributes)
     item = put(scene, "cells", drawing, lift)
@@ -69,7 +69,7 @@ def draw(scene: Scene, mesh: Navmesh, lift: float) -> Any:
 def _palette(scene: Scene, mesh: Navmesh) -> Palette:
     if of(scene).display.colour in ("LAYER", "ISLAND"):
         return [(f"Group {number}", colour) for number, colour in enumerate(_GROUPS, 1)]
-    palette = [(f"Cell {number}", colour) for number, colour in enumerate(_BLUES, 1)]
+    palette = [(f"Cell {number}", colour) for number, colour in enumerate(BLUES, 1)]
     for number, kind in enumerate(mesh.area_types[1:], 1):
         known = of(scene).area_types.get(kind.name)
         palette.append(
@@ -88,7 +88,7 @@ def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask) -> None:
         shade = _on_faces(data, mode.lower()) % len(_GROUPS)
     else:
         kind = _on_faces(data, "area_type")
-        shade = np.where(kind > 0, len(_BLUES) + kind - 1, _on_faces(data, "shade") * (mode == "CELL"))
+        shade = np.where(kind > 0, len(BLUES) + kind - 1, _on_faces(data, "shade") * (mode == "CELL"))
     set_on_faces(data, "material_index", shade)
 
     if group := item.vertex_groups.get(_FLOORS):

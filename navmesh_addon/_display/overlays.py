@@ -1,21 +1,21 @@
 """The drawings that lie over the cells. Sizes are shares of the agent's height, to suit any scale."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from ...core import Corridor, Navmesh, Route
-from ...core._arrays import Floats, Mask, norm
+from ...core import Corridor, MedialAxis, Navmesh, Route
+from ...core._arrays import Floats, Mask, components, norm
 from .objects import Drawing, Palette
 from .shapes import axis_steps, chain, discs, draped, portal_segments, ribbons, settle
 
-_LINE = 0.04
+_LINE = 0.055
 _STEP = 0.25
 _AXIS: Palette = [
     ("Axis Too Narrow", (0.9, 0.03, 0.03)),
     ("Axis Narrow", (1.0, 0.35, 0.03)),
-    ("Axis Wide", (1.0, 0.75, 0.45)),
-    ("Axis Open", (1.0, 1.0, 1.0)),
+    ("Axis Wide", (1.0, 1.0, 1.0)),
 ]
 REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
     "too_steep": ("Too Steep", (0.9, 0.04, 0.03)),
@@ -77,7 +77,7 @@ def _links(mesh: Navmesh, shown: Mask) -> Drawing:
             points = _arc(np.array(link.start), np.array(link.end))
             faces += [ribbons(chain(points), width), _arrow(points, width)]
             faces += [_arrow(points[::-1], width) if link.two_way else discs(points[:1], 1.5 * width)]
-    return Drawing.of(np.concatenate(faces), [("Link", (0.1, 0.95, 0.3))])
+    return Drawing.of(np.concatenate(faces), [("Link", (1.0, 0.45, 0.03))])
 
 
 def _on_shown_floors(mesh: Navmesh, steps: Floats, shown: Mask) -> Mask:
@@ -89,8 +89,17 @@ def _on_shown_floors(mesh: Navmesh, steps: Floats, shown: Mask) -> Mask:
     return (cell >= 0) & shown[mesh.layer[cell]] & (np.abs(settled - middles)[:, 2] < mesh.agent.height / 2)
 
 
-def _axis(mesh: Navmesh, shown: Mask) -> Drawing:
+def _usable_axis(mesh: Navmesh) -> MedialAxis | None:
+    """Without the parts on railings and the tops of walls, where the agent fits nowhere."""
     if (axis := mesh.medial_axis) is None:
+        return None
+    part = components(len(axis.vertices), *axis.edges.T)
+    kept = np.isin(part[axis.edges[:, 0]], part[axis.clearance >= mesh.agent.radius])
+    return replace(axis, edges=axis.edges[kept], edge_sites=axis.edge_sites[kept], closest=axis.closest[kept])
+
+
+def _axis(mesh: Navmesh, shown: Mask) -> Drawing:
+    if (axis := _usable_axis(mesh)) is None:
         return Drawing.of(np.empty((0, 4, 3)), _AXIS)
     size = mesh.agent.height
     steps, clearance = axis_steps(axis, _STEP * size)
@@ -98,13 +107,13 @@ def _axis(mesh: Navmesh, shown: Mask) -> Drawing:
     chosen = _on_shown_floors(mesh, steps, shown)
     steps, clearance = steps[chosen], clearance[chosen]
     radius = mesh.agent.radius or size / 6
-    shade = np.searchsorted([mesh.agent.radius, 2 * radius, 4 * radius], clearance)
+    shade = np.searchsorted([mesh.agent.radius, 2 * radius], clearance)
     return Drawing.of(ribbons(steps, _LINE * size), _AXIS, material_index=shade, clearance=clearance)
 
 
 def _spokes(mesh: Navmesh, shown: Mask) -> Drawing:
     size, segments = mesh.agent.height, np.empty((0, 2, 3))
-    if axis := mesh.medial_axis:
+    if axis := _usable_axis(mesh):
         hubs = np.broadcast_to(axis.vertices[axis.edges][:, :, None], axis.closest.shape)
         segments = np.unique(np.stack([hubs, axis.closest], axis=3).reshape(-1, 2, 3), axis=0)
         segments = draped(
@@ -132,7 +141,7 @@ def path(route: Route, size: float) -> Drawing:
         chain(_arc(*step)) if tuple(map(tuple, step.tolist())) in jumps else step[None]
         for step in chain(route.points)
     ]
-    width = 3 * _LINE * size
+    width = 2.2 * _LINE * size
     faces = [
         ribbons(np.concatenate(steps), width),
         discs(route.corners, width / 2),
@@ -142,14 +151,19 @@ def path(route: Route, size: float) -> Drawing:
 
 
 def corridor(found: Corridor, size: float) -> Drawing:
-    """The walls that bound it, the spokes to them, and a bar across the bottleneck."""
-    spokes = np.concatenate([np.stack([found.centres, side], axis=1) for side in (found.left, found.right)])
-    rims = np.concatenate([chain(found.left), chain(found.right)])
+    """Its outline, through the walls' closest points, and a bar across the bottleneck."""
+    rim = chain(
+        np.concatenate(
+            [found.centres[:1], found.left, found.centres[-1:], found.right[::-1], found.centres[:1]]
+        )
+    )
     bar = chain(np.array([found.bottleneck.ends[0], found.bottleneck.point, found.bottleneck.ends[1]]))
-    parts = [ribbons(spokes, _LINE * size / 3), ribbons(rims, 1.5 * _LINE * size)]
-    parts.append(ribbons(bar + np.array([0, 0, 0.01 * size]), 4 * _LINE * size))
-    shade = np.repeat([0, 0, 1], [len(part) for part in parts])
-    palette = [("Corridor", (0.15, 1.0, 0.25)), ("Bottleneck", (1.0, 0.1, 0.9))]
+    parts = [
+        ribbons(rim, 1.3 * _LINE * size),
+        ribbons(bar + np.array([0, 0, 0.004 * size]), 3 * _LINE * size),
+    ]
+    shade = np.repeat([0, 1], [len(part) for part in parts])
+    palette = [("Corridor", (0.15, 1.0, 0.25)), ("Bottleneck", (0.8, 1.0, 0.1))]
     return Drawing.of(np.concatenate(parts), palette, material_index=shade)
 
 

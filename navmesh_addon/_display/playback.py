@@ -4,6 +4,7 @@ Every face knows the frames that it lasts, and a node group deletes the others. 
 """
 
 from collections.abc import Iterator
+from itertools import cycle
 from typing import Any
 
 import bpy
@@ -13,6 +14,7 @@ from bpy.types import Scene
 from .._properties import of
 from .._tasks import Recording
 from . import lift, objects
+from .cells import BLUES
 from .objects import Drawing
 from .shapes import chain, discs, ribbons
 
@@ -25,7 +27,6 @@ _TEAMS = (
     ("Green", (0.1, 0.9, 0.2)),
     ("Pink", (1, 0.3, 0.8)),
 )
-_CELLS = ((0.03, 0.42, 0.95), (0.05, 0.72, 0.85), (0.10, 0.25, 0.80), (0.28, 0.62, 1.00), (0.02, 0.52, 0.58))
 
 Face = tuple[Any, float, float, int]  # its points, its first step, the step that it is gone at, its colour
 
@@ -34,27 +35,34 @@ def _believed(recording: Recording, team: str) -> Iterator[Face]:
     standing: dict[int, tuple[Any, int]] = {}
     for number, step in enumerate(recording.steps):
         for cell in step.teams[team].removed:
-            yield *standing.pop(cell), number, cell % len(_CELLS)
+            yield *standing.pop(cell), number, cell % len(BLUES)
         for cell, ring in step.teams[team].added.items():
             standing[cell] = np.column_stack([ring, np.full(len(ring), recording.height)]), number
-    yield from ((ring, first, _FOREVER, cell % len(_CELLS)) for cell, (ring, first) in standing.items())
+    yield from ((ring, first, _FOREVER, cell % len(BLUES)) for cell, (ring, first) in standing.items())
 
 
 def _walkers(recording: Recording, size: float) -> Iterator[Face]:
     """Each explorer as a disc with its circle of sight, and its trail."""
-    teams, last = list(recording.steps[0].teams), len(recording.steps) - 1
+    # A team that is named after a colour gets it, and the others take what is left.
+    teams, last, names = (
+        list(recording.steps[0].teams),
+        len(recording.steps) - 1,
+        [name for name, _ in _TEAMS],
+    )
+    spare = cycle([number for number, name in enumerate(names) if name not in teams] or [0])
+    colours = {team: names.index(team) if team in names else next(spare) for team in teams}
     turns = np.linspace(0, 2 * np.pi, 33)
     circle = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
     for index, explorer in enumerate(recording.explorers):
-        colour = len(_CELLS) + teams.index(explorer.team) % len(_TEAMS)
+        colour = len(BLUES) + colours[explorer.team]
         z = recording.height + size * (0.02 + 0.002 * index)
         trail = np.array([(*step.positions[index], z) for step in recording.steps])
-        for number, quad in enumerate(ribbons(chain(trail), 0.06 * size), 1):
+        for number, quad in enumerate(ribbons(chain(trail), 0.1 * size), 1):
             yield quad, number, _FOREVER, colour
         for number, at in enumerate(trail):
             body = [
                 *discs(at[None] + (0, 0, 0.02 * size), 0.3 * size),
-                *ribbons(chain(at + explorer.sight * circle), 0.05 * size),
+                *ribbons(chain(at + explorer.sight * circle), 0.06 * size),
             ]
             yield from ((quad, number, _FOREVER if number == last else number + 1, colour) for quad in body)
 
@@ -112,7 +120,7 @@ def state(scene: Scene, item: Any) -> tuple[float, float]:
 def record(scene: Scene, recording: Recording, size: float) -> None:
     """Step 0 is at the scene's first frame."""
     clear(scene)
-    palette = [(f"Cell {n}", colour) for n, colour in enumerate(_CELLS, 1)]
+    palette = [(f"Cell {n}", colour) for n, colour in enumerate(BLUES, 1)]
     palette += [(f"Team {name}", colour) for name, colour in _TEAMS]
     walkers = list(_walkers(recording, size))
     for team in recording.steps[0].teams:
@@ -135,6 +143,7 @@ def record(scene: Scene, recording: Recording, size: float) -> None:
         )
         item = objects.put(scene, _PREFIX + team, drawing, lift("marker", size))
         item.modifiers.new("Playback", "NODES").node_group = _nodes()
+        item.show_in_front = True  # so that an obstacle appears when the team finds it
         item["first_frame"] = scene.frame_start
         item["seconds"] = [float(step.time) for step in recording.steps]
         item["errors"] = [float(step.teams[team].error) for step in recording.steps]

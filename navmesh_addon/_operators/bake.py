@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.types import Scene
 
+from ...core import NavmeshError
 from .. import _actions, _display
 from .._job import Report
 from .._stored import stored_report
@@ -25,7 +26,7 @@ class NAVMESH_OT_bake(LongAction):
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
         self.in_background, report = True, stored_report(context.scene)
-        if context.mode == "OBJECT" and (_display.has_edits(context.scene) or (report and report.adopted)):
+        if _display.has_edits(context.scene) or (report and report.adopted):
             return context.window_manager.invoke_confirm(
                 self,
                 event,
@@ -37,9 +38,14 @@ class NAVMESH_OT_bake(LongAction):
         return self.execute(context)
 
     def task(self, context: Any) -> Task:
+        self._had_edits = _display.has_edits(context.scene)
         return _actions.bake_task(context)
 
     def finish(self, scene: Scene, result: Any) -> None:
+        if _display.has_edits(scene) and not self._had_edits:
+            raise NavmeshError(
+                "The cells were edited during the bake, and were kept; bake again to replace them."
+            )
         _actions.keep_result(scene, *result)
         _tell(self, result[1])
 

@@ -41,6 +41,7 @@ class LongAction(Action):
     bl_options = {"UNDO"}
 
     in_background: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+    _timer = None
 
     def task(self, context: Any) -> Task:
         raise NotImplementedError
@@ -106,6 +107,8 @@ class LongAction(Action):
         return outcome
 
     def cancel(self, context: Any) -> None:
+        if self._timer is None:  # a question before the work was answered with no
+            return
         stop()
         context.window_manager.event_timer_remove(self._timer)
         if context.workspace:

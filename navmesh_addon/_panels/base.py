@@ -1,5 +1,6 @@
 """What the panels share."""
 
+import re
 import textwrap
 from collections.abc import Iterable
 from typing import Any
@@ -44,6 +45,7 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
     )
     column = layout.column(align=True)
     column.scale_y = 0.8
+    text = re.sub(r"(?<=\d) (?=m2?\b)", "\N{NO-BREAK SPACE}", text)
     for number, line in enumerate(textwrap.wrap(text, max(12, int(pixels / _CHARACTER)))):
         column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False)
 

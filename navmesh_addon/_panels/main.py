@@ -35,11 +35,11 @@ class NAVMESH_PT_main(Sidebar):
 
         button = layout.row(align=True)
         button.scale_y = 1.6
+        button.operator("navmesh.bake", text="Bake", icon="MOD_TRIANGULATE")
         if running:
-            button.progress(factor=running[0].fraction, text=f"{running[0].stage}, {running[0].fraction:.0%}")
-            button.operator("navmesh.cancel", text="", icon="X")
-        else:
-            button.operator("navmesh.bake", text="Bake", icon="MOD_TRIANGULATE")
+            row = layout.row(align=True)
+            row.progress(factor=running[0].fraction, text=f"{running[0].stage}, {running[0].fraction:.0%}")
+            row.operator("navmesh.cancel", text="", icon="X")
         if report := stored_report(context.scene):
             _draw_report(layout, context, report)
         elif is_too_new(context.scene):

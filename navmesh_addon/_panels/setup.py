@@ -3,6 +3,7 @@
 from typing import Any
 
 from .._properties import of
+from .._scene import OUTPUT
 from .base import Folded
 
 
@@ -47,7 +48,9 @@ class NAVMESH_PT_areas(Folded):
             row.prop(kind, "cost", text="Cost")
             row.operator("navmesh.area_type_remove", text="", icon="REMOVE").index = index
         layout.operator("navmesh.area_type_add", icon="ADD")
-        slots = context.object.material_slots if context.object and kinds else ()
+        slots = (
+            context.object.material_slots if kinds and context.object and OUTPUT not in context.object else ()
+        )
         if materials := dict.fromkeys(slot.material for slot in slots if slot.material):
             column = layout.column(align=True)
             column.use_property_split, column.use_property_decorate = True, False

@@ -21,7 +21,7 @@ class NavmeshDisplay(PropertyGroup):
     graph: switch("Cell Graph", "Lines between the middles of neighbouring cells", False, "display")
     axis: switch(
         "Medial Axis",
-        "The middle lines: red where the agent does not fit, then orange to white",
+        "The middle lines: red where the agent does not fit, orange where it is tight",
         True,
         "display",
     )

@@ -1,7 +1,9 @@
+import re
+
 import bpy
 import numpy as np
 import pytest
-from blender_scenes import add, collection, plane, save
+from blender_scenes import ROOT, add, collection, open_sample, plane, save
 
 from navmesh_baker.core import Agent, load
 from navmesh_baker.navmesh_addon._cli import blender_command
@@ -157,3 +159,10 @@ def test_blender_command_bakes_the_open_file(scene, tmp_path, capfd):
     assert blender_command([*arguments, "--no-two-sided"]) == 0
     assert load(tmp_path / "out.json").area == pytest.approx(9.4**2, abs=0.02)
     assert blender_command(["bake"]) == 2
+
+
+def test_the_walkthroughs_script_bakes_for_two_agents(tmp_path):
+    open_sample("yard")
+    save(tmp_path / "level.blend")
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/walkthrough.md").read_text(), re.DOTALL)[1], {})
+    assert load(tmp_path / "tank.json").area < load(tmp_path / "soldier.json").area

@@ -9,7 +9,16 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/editing.md", "docs/discovery.md", "docs/corridors.md"]
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/editing.md",
+        "docs/discovery.md",
+        "docs/corridors.md",
+        "docs/authoring.md",
+        "docs/why-not-here.md",
+    ],
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

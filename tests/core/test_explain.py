@@ -77,7 +77,7 @@ def test_overlay_and_spot_agree(seed):
         shapes = shapely.polygons(corners[..., :2])
         for triangle in corners[np.argsort(-shapely.area(shapes) / shapely.length(shapes))[:3]]:
             found = explain(*level, triangle.mean(axis=0), mesh=mesh)
-            assert found.reason.startswith(reason) or found.point[2] > triangle[:, 2].mean() + 1e-3, found
+            assert found.reason.startswith(reason), found
 
 
 def test_overlay_and_mesh_add_up_to_the_ground():
