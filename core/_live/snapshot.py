@@ -45,7 +45,9 @@ class Paver:
 
     def lay(self, rings: list[Ring], layer: Ints, portals: Ints, ends: Floats) -> Surface:
         """Around the local origin. `ends` has the (n, 2, 2) ends of the portals in plan."""
-        keys = [(number, tuple(ring)) for number, ring in zip(layer.tolist(), rings, strict=True)]
+        keys: list[tuple[int, Ring]] = [
+            (number, tuple(ring)) for number, ring in zip(layer.tolist(), rings, strict=True)
+        ]
         laid = {key: self._laid[key] for key in keys if key in self._laid}
         if len(stale := self._stale(keys, layer, portals, ends)):
             links = (layer[portals[:, 2]] != layer[portals[:, 3]]) & np.isin(portals[:, 2:], stale).all(
