@@ -1,6 +1,8 @@
 """Whole-array helpers that the stages share."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,16 @@ def norm(a: Floats) -> Floats:
     return np.hypot(a[..., 0], a[..., 1])
 
 
+def least(values: Floats) -> Floats:
+    """The minimum along axis 1, which numpy's own is slow at when that axis is short."""
+    return reduce(np.minimum, values.swapaxes(0, 1))
+
+
+def most(values: Floats) -> Floats:
+    """The maximum along a short axis 1."""
+    return reduce(np.maximum, values.swapaxes(0, 1))
+
+
 def height_on(planes: Floats, points: Floats) -> Floats:
     """The height of planes (a, b, c), meaning z = ax + by + c, over points."""
     return dot(planes, points) + planes[..., 2]
@@ -42,7 +54,8 @@ def groups(labels: Ints) -> Iterator[tuple[int, Ints]]:
     """Each label in rising order, with the positions that carry it."""
     order = np.argsort(labels, kind="stable")
     values, starts = np.unique(labels[order], return_index=True)
-    return zip(values.tolist(), np.split(order, starts[1:]), strict=False)
+    bounds = pairwise([*starts.tolist(), len(order)])
+    return zip(values.tolist(), (order[start:stop] for start, stop in bounds), strict=False)
 
 
 def label_rows(rows: NDArray[Any]) -> Ints:

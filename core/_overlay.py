@@ -11,10 +11,12 @@ import numpy as np
 import shapely
 
 from ._arrays import Shapes
+from ._clipper import less, rings_from, shapes_from
 from ._shapes import lines, polygons_of, segments_of
 from ._tolerances import GRID, SAGITTA, SKIN, SPECK
 
 _Kind = shapely.GeometryType
+_FEW = 6  # shapes that GEOS unites sooner than they are converted for Clipper
 
 
 def _areas(result: Any) -> Any:
@@ -28,7 +30,10 @@ def _areas(result: Any) -> Any:
 
 def merge(shapes: Any) -> Any:
     """The union of many shapes."""
-    return shapes[0] if len(shapes) == 1 else _areas(shapely.union_all(shapes, grid_size=GRID))
+    if len(shapes) <= _FEW:
+        return shapes[0] if len(shapes) == 1 else _areas(shapely.union_all(shapes, grid_size=GRID))
+    parts = shapes_from([less(rings_from(shapes), [])])[0]
+    return parts.geoms[0] if len(parts.geoms) == 1 else parts
 
 
 def subtract(shapes: Any, others: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ._arrays import Floats, Ints, Shapes, norm
+from ._arrays import Floats, Ints, Shapes, least, most, norm
 
 
 def polygons_of(shapes: Any) -> tuple[Shapes, Ints]:
@@ -58,16 +58,20 @@ def spots(points: Floats) -> Shapes:
 
 
 def boxes(points: Floats, margin: float = 0.0) -> Shapes:
-    """The bounding boxes in plan of (n, k, 2 or 3) points."""
-    low, high = points.min(axis=1) - margin, points.max(axis=1) + margin
-    return np.asarray(shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1]))
+    """For a tree, which looks only at bounds: the diagonals in plan of the boxes of (n, k, 2 or 3) points."""
+    return lines(np.stack([least(points[..., :2]) - margin, most(points[..., :2]) + margin], axis=1))
 
 
-def thicken(segments: Floats, distance: float) -> Any:
-    """The rectangle that reaches a distance beyond each of (n, 2, 2) segments."""
+def strips(segments: Floats, distance: float) -> Floats:
+    """The (n, 4, 2) rectangle that reaches a distance beyond each of (n, 2, 2) segments."""
     run = segments[:, 1] - segments[:, 0]
     length = norm(run)[:, None]
     forward = distance * np.where(length > 0, run / np.maximum(length, 1e-300), (1.0, 0.0))
     left = forward[:, ::-1] * (-1, 1)
     a, b = segments[:, 0] - forward, segments[:, 1] + forward
-    return shapely.polygons(np.stack([a - left, b - left, b + left, a + left], axis=1))
+    return np.stack([a - left, b - left, b + left, a + left], axis=1)
+
+
+def thicken(segments: Floats, distance: float) -> Any:
+    """The same as polygons."""
+    return shapely.polygons(strips(segments, distance))

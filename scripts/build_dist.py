@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 # Blender brings numpy. Blender 4.2's is 1.24, which shapely 2.2 no longer accepts.
 # For Intel Macs, the last wheel of pyvoronoi is 1.2.4.
-BUNDLED = ("shapely==2.1.*", "pyvoronoi>=1.2.4,<1.3")
+BUNDLED = ("shapely==2.1.*", "pyvoronoi>=1.2.4,<1.3", "pyclipper>=1.3,<1.5")
 PYTHONS = ("3.11", "3.13")  # Blender 4.2 to 5.0, and 5.1 onwards
 WHEEL_TAGS = {
     "windows-x64": "win_amd64",

@@ -7,12 +7,12 @@ import shapely
 
 from .._arrays import Floats, Ints, Shapes, groups
 from .._navmesh import Surface
-from .._overlay import faces_of
+from .._overlay import faces_of, merge
 from .._shapes import from_rings, lines, polygons_of, segments_of, thicken
 from .._surface.contacts import Contacts
 from .._surface.regions import Region
 from .._surface.seams import Heights, Seams
-from .._tolerances import OVERREACH, RISER, SPECK
+from .._tolerances import OVERREACH, RISER
 from .._triangulate import triangulate
 from .weld import weld
 
@@ -35,7 +35,7 @@ def break_lines(region: Region, contacts: Contacts) -> list[shapely.Geometry]:
     if not creases:
         return []
     crease, riser = (contacts.borders[np.unique(np.concatenate(ids))] for ids in (creases, risers))
-    ramps = shapely.simplify(shapely.union_all(thicken(riser, RISER), grid_size=SPECK), RISER / 4)
+    ramps = shapely.simplify(merge(thicken(riser, RISER)), RISER / 4)
     return [*lines(crease), *shapely.get_rings(polygons_of(ramps)[0])]
 
 

@@ -9,10 +9,12 @@ import shapely
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Ints, Shapes, groups, height_on
+from .._clipper import less, rings_from, shapes_from
 from .._navmesh import Navmesh
 from .._overlay import grow, intersect, merge, subtract
 from .._settings import SceneObject, Settings
 from .._shapes import polygons_of
+from .._surface.clipping import footprint_rings
 from .._surface.contacts import find_contacts
 from .._surface.free_ground import free_ground
 from .._surface.hints import alone_facing_down
@@ -45,13 +47,13 @@ def _blocked(soup: Soup, rules: Rules, pieces: Pieces) -> tuple[Shapes, Ints]:
         dict(groups(pieces.leader)),
         plane_leaders(soup, rules),
     )
-    paved, planes, shapes = intrusions(soup, rules, leader, ground)[1], [], []
-    for plane, members in groups(leader[ground]):
-        shape = merge(shapely.polygons(soup.corners[ground[members], :, :2]))
-        others = [*pieces.shapes[free.get(plane, [])], *paved.get(plane, ())]
-        shapes.append(subtract(shape, merge(others)) if others else shape)
-        planes.append(plane)
-    return np.array(shapes, object), np.array(planes, np.int64)
+    paved, whole = (
+        intrusions(soup, rules, leader, ground)[1],
+        footprint_rings(soup.corners[ground], 0.0, leader[ground]),
+    )
+    taken = {plane: rings_from(pieces.shapes[members]) for plane, members in free.items()}
+    rest = [less(rings, taken.get(plane, []) + paved.get(plane, [])) for plane, rings in whole.items()]
+    return shapes_from(rest), np.array(list(whole), np.int64)
 
 
 def rejected_ground(

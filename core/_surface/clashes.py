@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, height_on
+from .._arrays import Floats, Ints, Shapes, height_on, most, norm
 from .._overlay import grow, intersect
-from .._shapes import polygons_of
+from .._shapes import boxes, polygons_of
 from .pieces import Pieces
 from .rules import Rules
+
+_CORNERS = 6  # a piece with more is bounded by its box
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +28,22 @@ def find_clashes(pieces: Pieces, island: Ints, rules: Rules) -> Clashes:
     edges, piece = pieces.edges
     starts = np.searchsorted(piece, np.arange(len(pieces.shapes)))
     low, high = np.minimum.reduceat(edges[:, 0, 2], starts), np.maximum.reduceat(edges[:, 0, 2], starts)
-    a, b = shapely.STRtree(pieces.shapes).query(grow(shapely.envelope(pieces.shapes), rules.crack))
+    bounds = shapely.bounds(pieces.shapes).reshape(-1, 2, 2)
+    a, b = shapely.STRtree(pieces.shapes).query(boxes(bounds, rules.crack))
     possible = (island[a] == island[b]) & (high[b] - low[a] > rules.height) & (a != b)
+    a, b = a[possible], b[possible]
+    # The rise from one plane to the other must be a storey somewhere over each piece.
+    sizes = np.diff(starts, append=len(edges))
+    outline = edges[starts[:, None] + np.minimum(np.arange(_CORNERS), sizes[:, None] - 1), 0, :2]
+    corner = np.arange(_CORNERS) % 4
+    outline[sizes > _CORNERS] = bounds[sizes > _CORNERS][
+        :, np.column_stack([corner % 2, corner // 2]), [0, 1]
+    ]
+    rise = pieces.planes[b] - pieces.planes[a]
+    spare = 4 * rules.crack * (norm(pieces.planes[a]) + norm(pieces.planes[b]))
+    possible = (
+        np.minimum(*(most(height_on(rise[:, None], outline[each])) for each in (a, b))) + spare > rules.storey
+    )
     a, b = a[possible], b[possible]
     near = shapely.dwithin(pieces.shapes[a], pieces.shapes[b], rules.crack)
     a, b = a[near], b[near]

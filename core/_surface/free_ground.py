@@ -3,8 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
-import shapely
 
+from .._arrays import groups
+from .._clipper import rings_from
+from .clipping import footprint_rings
 from .pieces import Pieces, cut_pieces, plane_leaders
 from .raster import Rasteriser
 from .risers import find_risers
@@ -21,7 +23,8 @@ def free_ground(
     exists = survey(soup, rules, rasteriser, rendering)
     leader = plane_leaders(soup, rules)
     ground = np.flatnonzero(exists & rules.gentle)
-    shapes = np.asarray(shapely.polygons(soup.corners[ground, :, :2]))
+    shapes = footprint_rings(soup.corners[ground], 0.0, leader[ground])
     pieces = cut_pieces(soup, rules, leader, ground, shapes, cutting)
-    risers, shapes = find_risers(soup, rules, exists & ~rules.gentle, pieces)
+    risers, parts = find_risers(soup, rules, exists & ~rules.gentle, pieces)
+    shapes = {plane: rings_from(parts[members]) for plane, members in groups(leader[risers])}
     return pieces + cut_pieces(soup, rules, leader, risers, shapes, lambda _: cutting(1))

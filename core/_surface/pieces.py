@@ -7,15 +7,17 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, groups, height_on, label_rows
-from .._overlay import close_gaps, grow, merge, subtract
-from .._shapes import boxes, edges_of, polygons_of, segments_of
-from .._tolerances import COPLANAR, FLUSH, SKIN, SPECK
-from .clipping import apart, footprints, slab
+from .._arrays import Floats, Ints, Shapes, height_on, label_rows, norm, spread
+from .._clipper import Rings, cleaned, closed, grown, less, shapes_from
+from .._overlay import grow
+from .._shapes import boxes, edges_of, lines, polygons_of, segments_of
+from .._threads import in_threads
+from .._tolerances import COPLANAR, FLUSH, GRID, SKIN, SPECK
+from .clipping import apart, footprint_rings, slab
 from .rules import Rules
 from .soup import Soup
 
-_BATCH = 2_000
+_BATCH = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,16 @@ class Pieces:
         """(k, 2, 3) edges with the ground on their left, and each one's piece."""
         edges, piece = edges_of(self.shapes)
         return np.dstack([edges, height_on(self.planes[piece, None], edges)]), piece
+
+    @cached_property
+    def _fence_runs(self) -> tuple[Floats, Ints]:
+        order = np.argsort(self.fenced, kind="stable")
+        return self.fences[order], np.searchsorted(self.fenced[order], np.arange(len(self.shapes) + 1))
+
+    def fences_of(self, members: Ints) -> Floats:
+        fences, first = self._fence_runs
+        member, rank = spread(first[members + 1] - first[members])
+        return fences[first[members[member]] + rank]
 
     def __add__(self, other: "Pieces") -> "Pieces":
         return Pieces(
@@ -92,88 +104,113 @@ def _soft(soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints) -
 
 def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[Ints, Ints]:
     """Rows (leader, triangle) of what blocks each plane of ground, and of what covers it."""
-    hard, soft = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    count = len(leader)
-    for batch in np.array_split(ground, len(ground) // _BATCH + 1):
-        found, other = soup.index.query(boxes(soup.corners[batch], rules.crack))
+    count, index, (low, high) = len(leader), soup.index, np.ascontiguousarray(soup.heights.T)
+    _ = soup.obstacle, soup.planes  # worked out before the threads need them
+
+    def keys(batch: Ints) -> tuple[Ints, Ints]:
+        found, other = index.query(boxes(soup.corners[batch], rules.crack))
         own = batch[found]
         near = (
             (leader[own] != leader[other])
-            & (soup.heights[other, 1] > soup.heights[own, 0] - FLUSH)
-            & (soup.heights[other, 0] < soup.heights[own, 1] + rules.height)
+            & (high[other] > low[own] - FLUSH)
+            & (low[other] < high[own] + rules.height)
         )
         own, other = own[near], other[near]
 
-        tall = np.flatnonzero(
-            soup.obstacle[other] | (soup.heights[other, 1] > soup.heights[own, 0] + rules.step)
-        )
+        tall = np.flatnonzero(soup.obstacle[other] | (high[other] > low[own] + rules.step))
+        tall = tall[~apart(_counter_clockwise(soup, own[tall]), soup.corners[other[tall]], rules.crack)]
         parts, kept = _hard(soup, rules, leader[own[tall]], other[tall])
         kept = tall[kept][~apart(_counter_clockwise(soup, own[tall[kept]]), parts, rules.crack)]
-        hard.append(leader[own[kept]] * count + other[kept])
+        hard = leader[own[kept]] * count + other[kept]
 
-        own, other = own[rules.facing[other]], other[rules.facing[other]]
+        level = rules.facing[other] & (low[other] < high[own] + rules.step + 2 * FLUSH)
+        own, other = own[level], other[level]
         below, above = _counter_clockwise(soup, own), _counter_clockwise(soup, other)
         overlap = ~apart(below, above, -SPECK) & ~apart(above, below, -SPECK)
         own, other = own[overlap], other[overlap]
         parts, kept = _soft(soup, rules, leader[own], other, leader)
         kept = kept[~apart(below[overlap][kept], parts, -SPECK)]
-        soft.append(leader[own[kept]] * count + other[kept])
+        return hard, leader[own[kept]] * count + other[kept]
+
+    found = in_threads(keys, np.array_split(ground, len(ground) // _BATCH + 1))
     blocks, covers = (
-        np.column_stack(np.divmod(np.unique(np.concatenate(keys)), count)) for keys in (hard, soft)
+        np.column_stack(np.divmod(np.unique(np.concatenate(each)), count))
+        for each in zip(*found, strict=True)
     )
     return blocks, covers
 
 
-def _by_plane(rows: Ints, parts: Floats, kept: Ints, margin: float) -> dict[int, Shapes]:
-    shapes = footprints(parts, margin)
-    return {plane: shapes[members] for plane, members in groups(rows[kept, 0])}
-
-
 def intrusions(
     soup: Soup, rules: Rules, leader: Ints, ground: Ints
-) -> tuple[dict[int, Shapes], dict[int, Shapes]]:
+) -> tuple[dict[int, Rings], dict[int, Rings]]:
     """By each plane's leader: the plans of what blocks some ground, and of what takes its place."""
     blocks, covers = _intruders(soup, rules, np.unique(ground), leader)
-    hard = _by_plane(blocks, *_hard(soup, rules, blocks[:, 0], blocks[:, 1]), SKIN / 2)
-    return hard, _by_plane(covers, *_soft(soup, rules, covers[:, 0], covers[:, 1], leader), SPECK / 10)
+    hard, blocking = _hard(soup, rules, blocks[:, 0], blocks[:, 1])
+    soft, covering = _soft(soup, rules, covers[:, 0], covers[:, 1], leader)
+    return footprint_rings(hard, SKIN / 2, blocks[blocking, 0]), footprint_rings(
+        soft, SPECK / 10, covers[covering, 0]
+    )
+
+
+def _cut_plane(ground: Rings, hard: Rings, soft: Rings, crack: float) -> tuple[Rings, Rings]:
+    """Its free ground and its walls."""
+    ground = less(ground, soft)
+    if not (hard and ground):
+        return ground, []
+    walls = less(hard, [])
+    if not less(ground, walls):
+        return [], []
+    # Ground seen through a crack in something above it is of no use, and would split that.
+    walls = grown(cleaned(less(walls + closed(walls, crack), []), SKIN / 10), SKIN)
+    return less(ground, walls), walls
 
 
 def cut_pieces(
-    soup: Soup, rules: Rules, leader: Ints, ground: Ints, shapes: Shapes, report: Callable[[float], None]
+    soup: Soup,
+    rules: Rules,
+    leader: Ints,
+    ground: Ints,
+    shapes: dict[int, Rings],
+    report: Callable[[float], None],
 ) -> Pieces:
-    """Cut away whatever blocks or covers ground. Each shape lies in the ground triangle given with it."""
+    """Cut away whatever blocks or covers ground. The shapes, by leader, lie in the ground triangles."""
     hard, soft = intrusions(soup, rules, leader, ground)
-    planes = list(groups(leader[ground]))
-    free, walls = np.full((2, len(planes)), None, object)
-    for index, (plane, members) in enumerate(planes):
+    planes, cuts = list(shapes), []
+    for index, plane in enumerate(planes):
         report(index / len(planes))
-        shape = merge(shapes[members])
-        if plane in soft:
-            shape = subtract(shape, merge(soft[plane]))
-        if plane in hard and not shape.is_empty:
-            # Ground seen through a crack in something above it is of no use, and would split that.
-            walls[index] = grow(close_gaps(merge(hard[plane]), rules.crack), SKIN)
-            shape = subtract(shape, walls[index])
-        free[index] = shape
+        cuts.append(_cut_plane(shapes[plane], hard.get(plane, []), soft.get(plane, []), rules.crack))
+    free = shapes_from([free for free, _ in cuts])
 
     parts, source = polygons_of(free)
     real = shapely.area(parts) > shapely.length(parts) * SPECK
     parts, source = parts[real], source[real]
-    fences, fenced = _fences(parts, source, walls, rules.crack)
-    leaders = np.array([plane for plane, _ in planes], np.int64)[source]
+    fences, fenced = _fences(parts, source, [walls if free else [] for free, walls in cuts], rules.crack)
+    leaders = np.array(planes, np.int64)[source]
     return Pieces(parts, soup.planes[leaders], leaders, fences, fenced)
 
 
-def _fences(parts: Shapes, source: Ints, walls: Shapes, crack: float) -> tuple[Floats, Ints]:
-    """The outlines of each plane's walls, as far as they are within a crack of one of its pieces."""
-    outlines, plane = polygons_of(walls)
-    piece, outline = shapely.STRtree(outlines).query(shapely.envelope(grow(shapely.envelope(parts), crack)))
-    same = source[piece] == plane[outline]
-    piece, outline = piece[same], outline[same]
-    walled, slot = np.unique(piece, return_inverse=True)
+def _fences(parts: Shapes, source: Ints, walls: list[Rings], crack: float) -> tuple[Floats, Ints]:
+    """The edges of each plane's walls, as far as they are near one of its pieces, and those pieces."""
+    rings = [(plane, ring) for plane, own in enumerate(walls) for ring in own]
+    if not (rings and len(parts)):
+        return np.empty((0, 2, 2)), np.empty(0, np.int64)
+    sizes = np.array([len(ring) for _, ring in rings])
+    points = np.array([point for _, ring in rings for point in ring]) * GRID
+    ring, rank = spread(sizes)
+    edges = np.stack([points, points[np.arange(len(ring)) - rank + (rank + 1) % sizes[ring]]], axis=1)
+    plane = np.array([plane for plane, _ in rings])[ring]
+    piece, edge = shapely.STRtree(feet := lines(edges)).query(
+        boxes(shapely.bounds(parts).reshape(-1, 2, 2), crack)
+    )
+    piece, edge = piece[source[piece] == plane[edge]], edge[source[piece] == plane[edge]]
+    shapely.prepare(parts)
+    near = shapely.dwithin(parts[piece], feet[edge], crack)
+    shapely.destroy_prepared(parts)
+    piece, edge = piece[near], edge[near]
+    long = norm(edges[edge, 1] - edges[edge, 0]) > 2 * crack
+    walled, slot = np.unique(piece[long], return_inverse=True)
     if not len(walled):
-        return np.empty((0, 2, 2)), walled
-    rings, pair = shapely.get_rings(outlines[outline], return_index=True)
-    feet = shapely.multilinestrings(rings, indices=slot[pair])
-    fences, index = segments_of(shapely.intersection(feet, grow(parts[walled], crack)))
-    return fences, walled[index]
+        return edges[edge], piece
+    long_feet = shapely.multilinestrings(feet[edge[long]], indices=slot)
+    fences, index = segments_of(shapely.intersection(long_feet, grow(parts[walled], crack)))
+    return np.concatenate([edges[edge[~long]], fences]), np.concatenate([piece[~long], walled[index]])

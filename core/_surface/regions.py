@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from heapq import heapify, heappop, heappush
 from itertools import compress
 
@@ -12,7 +13,7 @@ import shapely
 from .._arrays import Floats, Ints, Shapes, components, groups, norm
 from .._overlay import merge
 from .._settings import Settings
-from .._shapes import polygons_of, spots
+from .._shapes import edges_of, lines, polygons_of, spots
 from .islands import choose_islands
 from .outlines import Patch
 from .seams import Seams, find_seams, heights_of
@@ -28,14 +29,23 @@ class Region:
     floor: int = -1  # index into the floor names
     area_type: int = 0
 
+    @cached_property
+    def _outlines(self) -> tuple[Shapes, shapely.STRtree, Ints]:
+        shapes = np.array([patch.shape for patch in self.patches], object)
+        edges, owner = edges_of(shapes)
+        return shapes, shapely.STRtree(lines(edges)), owner
+
     def heights(self, points: Floats) -> Floats:
         """The ground's height under (n, 2) points."""
         if not self.patches:
             return np.zeros(len(points))
         patch = np.zeros(len(points), np.int64)
         if len(self.patches) > 1:
-            tree = shapely.STRtree([each.shape for each in self.patches])
-            patch = tree.query_nearest(spots(points), all_matches=False)[1]
+            shapes, edges, owner = self._outlines
+            at, patch = spots(points), patch - 1
+            found, point = shapely.STRtree(at).query(shapes, "intersects")
+            patch[point] = found
+            patch[patch < 0] = owner[edges.query_nearest(at[patch < 0], all_matches=False)[1]]
         return heights_of([each.sheet.heights for each in self.patches], patch, points)
 
 

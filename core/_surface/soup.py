@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints, Mask, components, label_rows
+from .._arrays import Floats, Ints, Mask, components, label_rows, least, most
 from .._errors import NavmeshError
 from .._settings import SceneObject
 from .._shapes import boxes
@@ -42,7 +42,7 @@ class Soup:
     @cached_property
     def heights(self) -> Floats:
         """(n, 2) the lowest and highest z."""
-        return np.column_stack([self.corners[..., 2].min(axis=1), self.corners[..., 2].max(axis=1)])
+        return np.column_stack([least(self.corners[..., 2]), most(self.corners[..., 2])])
 
     @cached_property
     def index(self) -> shapely.STRtree:

@@ -17,7 +17,7 @@ import shapely
 
 from .._arrays import Floats, Ints, Mask, components, height_on, label_rows, matches, spread
 from .._tolerances import FLUSH
-from .raster import Rasteriser, scan_rows
+from .raster import Rasteriser, rasterise, scan_rows
 from .rays import enclosing
 from .rules import Rules
 from .soup import Soup
@@ -25,6 +25,8 @@ from .soup import Soup
 _SIZE = 256
 # A tile with fewer triangles to cut the ground is quicker to solve exactly than to render.
 _BUSY = 8
+# The same for numpy's render, which was measured to save nothing on tiles with a few thousand.
+_BUSY_FOR_NUMPY = 50_000
 # Pixels around a triangle in which a standing fragment saves it.
 _HALO = 3
 
@@ -145,7 +147,9 @@ def survey(soup: Soup, rules: Rules, rasteriser: Rasteriser, report: Callable[[f
     start = np.full(2, -0.4937 * side)
     homes = ((soup.corners[~rules.gentle, 0, :2] - start) // side).astype(np.int64)
     _, first, counts = np.unique(label_rows(homes), return_index=True, return_counts=True)
-    tiles = homes[first[counts >= _BUSY]]
+    tiles = homes[first[counts >= (_BUSY_FOR_NUMPY if rasteriser is rasterise else _BUSY)]]
+    if not len(tiles):
+        return rules.facing
 
     halo = _HALO * rules.radius
     seen, saved = np.zeros((2, len(soup.up)), bool)

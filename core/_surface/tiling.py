@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, components, groups
-from .._overlay import grow, intersect
+from .._overlay import intersect
 from .._tolerances import SPECK
 from .clashes import find_clashes
 from .clipping import narrow
@@ -68,10 +68,10 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
         rivals_of = dict(
             groups(np.where(label[opposed[:, 0]] == label[opposed[:, 1]], label[opposed[:, 0]], -1))
         )
-        in_tile = shapely.intersects(grow(shapely.box(*tile.ravel()), rules.crack), shapes)
-        none = np.empty(0, np.int64)
+        in_tile = shapely.intersects(shapely.box(*(tile[0] - rules.crack), *(tile[1] + rules.crack)), shapes)
+        none, bounds = np.empty(0, np.int64), shapely.bounds(shapes)
         for root, own in groups(label):
-            extent = shapely.total_bounds(shapes[own]).reshape(2, 2)
+            extent = np.array([bounds[own, :2].min(axis=0), bounds[own, 2:].max(axis=0)])
             if not in_tile[own].any() or (extent[1] - extent[0]).min() < 2 * rules.radius:
                 continue
             own_links, own_rivals = links[links_of.get(root, none)], rivals[rivals_of.get(root, none)]

@@ -52,7 +52,7 @@ def test_zip_installs_in_a_clean_profile_and_bakes_with_its_own_libraries(tmp_pa
     libraries = tmp_path / "libraries"
     libraries.mkdir()
     for entry in Path(sysconfig.get_path("platlib")).iterdir():
-        if not any(name in entry.name for name in ("shapely", "pyvoronoi", "navmesh")):
+        if not any(name in entry.name for name in ("shapely", "pyvoronoi", "pyclipper", "navmesh")):
             (libraries / entry.name).symlink_to(entry)
     done = subprocess.run(
         [

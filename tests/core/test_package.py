@@ -15,7 +15,7 @@ SOURCES = sorted(ROOT.rglob("*.py"))
 
 
 def test_core_imports_nothing_of_blender_or_the_add_on():
-    allowed = sys.stdlib_module_names | {"numpy", "shapely", "pyvoronoi"}
+    allowed = sys.stdlib_module_names | {"numpy", "shapely", "pyvoronoi", "pyclipper"}
     for path in SOURCES:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level:

@@ -1,0 +1,122 @@
+"""Areas as lists of rings in steps of the grid, for Clipper.
+
+It unites thousands of overlapping polygons in one sweep, five to ten times faster than GEOS does on
+a grid. Its rings may touch themselves and each other, so they become shapes only at the end.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyclipper
+import shapely
+
+from ._arrays import Floats, Ints, Shapes
+from ._shapes import polygons_of
+from ._tolerances import GRID, SPECK
+
+Rings = list[list[list[int]]]  # the area is where they wind counter-clockwise at least once
+
+_lib: Any = pyclipper
+_STEPS = 1 / GRID
+
+
+def split_rings(points: Floats, ring: Ints) -> Rings:
+    """From points in metres, each with the rising number of its ring."""
+    steps = np.round(points * _STEPS).astype(np.int64).tolist()
+    ends = [0, *(np.flatnonzero(np.diff(ring)) + 1).tolist(), len(ring)]
+    return [steps[start:stop] for start, stop in pairwise(ends) if stop > start]
+
+
+def rings_from(shapes: Any) -> Rings:
+    rings = shapely.get_rings(shapely.orient_polygons(polygons_of(shapes)[0]))
+    return split_rings(*shapely.get_coordinates(rings, return_index=True))
+
+
+def _loaded(subject: Rings, clip: Rings) -> Any:
+    clipper = _lib.Pyclipper()
+    for rings, kind in ((clip, _lib.PT_CLIP), (subject, _lib.PT_SUBJECT)):
+        try:
+            clipper.AddPaths(rings, kind, True)
+        except _lib.ClipperException:  # none of them has an area
+            if kind == _lib.PT_SUBJECT:
+                return None
+    return clipper
+
+
+def less(subject: Rings, clip: Rings) -> Rings:
+    """The union of some rings, less that of others."""
+    clipper = _loaded(subject, clip)
+    return clipper.Execute(_lib.CT_DIFFERENCE, _lib.PFT_POSITIVE, _lib.PFT_POSITIVE) if clipper else []
+
+
+def grown(rings: Rings, distance: float) -> Rings:
+    """An offset with sharp corners, of rings that do not overlap."""
+    offset = _lib.PyclipperOffset(2.0)
+    offset.AddPaths(rings, _lib.JT_MITER, _lib.ET_CLOSEDPOLYGON)
+    return offset.Execute(distance * _STEPS)
+
+
+def cleaned(rings: Rings, distance: float) -> Rings:
+    """Without the vertices that are within a distance of the line through their neighbours."""
+    return [ring for ring in _lib.CleanPolygons(rings, distance * _STEPS) if ring]
+
+
+def closed(rings: Rings, width: float) -> Rings:
+    """Grown and shrunk again, which fills every gap and hole that is narrower than the width."""
+    # A speck of a dent would get a mitre as long as any other corner's.
+    return grown(cleaned(grown(cleaned(rings, SPECK / 2), width / 2), SPECK / 2), -width / 2)
+
+
+def shapes_from(areas: list[Rings]) -> Shapes:
+    """A valid multipolygon on the grid for each area, whose rings must be a result of Clipper's."""
+    shapes = np.full(len(areas), shapely.MultiPolygon(), object)
+    rings = [ring for area in areas for ring in area]
+    if not rings:
+        return shapes
+    owner = np.repeat(np.arange(len(areas)), [len(area) for area in areas])
+    points = np.array([point for ring in rings for point in ring], float)
+    ring = np.repeat(np.arange(len(rings)), [len(each) for each in rings])
+    loops = np.asarray(shapely.linearrings(points / _STEPS, indices=ring))
+    discs = np.asarray(shapely.polygons(loops))
+    signed = np.array([_lib.Area(each) for each in rings]) * GRID**2
+
+    # A hole belongs to the smallest outer ring of its area that has it inside.
+    shell, holes, outer = np.arange(len(rings)), np.flatnonzero(signed < 0), np.flatnonzero(signed > 0)
+    if len(holes):
+        inner = shapely.get_coordinates(shapely.point_on_surface(discs[holes]))
+        hole, around = shapely.STRtree(discs[outer]).query(shapely.points(inner))
+        around = outer[around]
+        fits = (owner[holes[hole]] == owner[around]) & (signed[around] >= -signed[holes[hole]])
+        hole, around = hole[fits], around[fits]
+        shapely.prepare(discs[around])
+        fits = np.flatnonzero(shapely.intersects_xy(discs[around], inner[hole, 0], inner[hole, 1]))
+        fits = fits[np.argsort(-signed[around[fits]], kind="stable")]
+        shell[holes[hole[fits]]] = around[fits]
+    order = np.flatnonzero(signed[shell] > 0)
+    order = order[np.lexsort((signed[order] < 0, shell[order]))]
+    shells, polygon = np.unique(shell[order], return_inverse=True)
+    if len(shells):
+        shapely.multipolygons(
+            shapely.polygons(loops[order], indices=polygon), indices=owner[shells], out=shapes
+        )
+
+    wanted = np.bincount(owner, signed, len(areas))
+    for area in np.flatnonzero(
+        ~shapely.is_valid(shapes) | (np.abs(shapely.area(shapes) - wanted) > GRID * shapely.length(shapes))
+    ):
+        shapes[area] = _by_winding(loops[owner == area])
+    return shapes
+
+
+def _by_winding(loops: Shapes) -> Any:
+    """For rings that touch or cross by a rounding: the faces between them that are inside an odd number."""
+    network = shapely.get_parts(shapely.union_all([shapely.multilinestrings(loops)], grid_size=GRID))
+    faces = polygons_of(shapely.polygonize(network))[0]
+    face = shapely.STRtree(shapely.point_on_surface(faces)).query(shapely.polygons(loops), "intersects")[1]
+    inside = faces[np.bincount(face, minlength=len(faces)) % 2 == 1]
+    return (
+        shapely.MultiPolygon(list(polygons_of(shapely.coverage_union_all(inside))[0]))
+        if len(inside)
+        else shapely.MultiPolygon()
+    )
