@@ -27,7 +27,7 @@ from ._surface.free_ground import free_ground
 from ._surface.hints import hints
 from ._surface.islands import choose_islands
 from ._surface.layers import stack_layers
-from ._surface.outlines import Patch, trace_patches
+from ._surface.outlines import trace_patches
 from ._surface.pieces import Pieces
 from ._surface.plan import read_plan
 from ._surface.raster import Rasteriser, rasterise
@@ -38,6 +38,7 @@ from ._surface.simplify import simplify
 from ._surface.soup import Soup, make_soup
 from ._surface.tiling import find_sheets
 from ._surface.volumes import ground_in
+from ._threads import in_threads
 from ._tolerances import GRID, SKIN, SPECK
 
 Progress = Callable[[str, float], None]
@@ -156,10 +157,10 @@ def _bake_pieces(
 ) -> Navmesh:
     rules = make_rules(soup, settings)
     sheets = find_sheets(pieces, contacts, rules)
-    patches: list[Patch] = []
-    for done, sheet in enumerate(sheets):
-        stage("Outlining", 0, 0.45)(done / len(sheets))
-        patches += trace_patches(sheet, pieces, rules, soup.origin)
+    traced = in_threads(
+        lambda sheet: trace_patches(sheet, pieces, rules, soup.origin), sheets, stage("Outlining", 0, 0.45)
+    )
+    patches = [patch for own in traced for patch in own]
     if not (regions := form_regions(patches, soup, rules.storey, settings)):
         raise _nothing(_no_room(settings), warnings)
     regions, connections = simplify(regions, rules.storey, rules.radius, SKIN / 2)

@@ -57,7 +57,7 @@ def spots(points: Floats) -> Shapes:
     return np.asarray(shapely.points(points[..., :2]))
 
 
-def boxes(points: Floats, margin: float = 0.0) -> Shapes:
+def boxes(points: Floats, margin: Floats | float = 0.0) -> Shapes:
     """For a tree, which looks only at bounds: the diagonals in plan of the boxes of (n, k, 2 or 3) points."""
     return lines(np.stack([least(points[..., :2]) - margin, most(points[..., :2]) + margin], axis=1))
 

@@ -1,7 +1,7 @@
 """Work spread over the cores, where numpy, GEOS or Clipper does most of it and lets go of the GIL."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -19,13 +19,21 @@ def in_threads(
 
     No two items may share a shapely geometry that is prepared, or a tree that has not been queried yet.
     """
-    results = []
+    if len(items) < 2 or _THREADS < 2:
+        return [work(item) for item in _reporting(items, len(items), report)]
+    # Runs of items, because handing one over costs more than many of them take.
+    size = len(items) // (32 * _THREADS) + 1
+    runs = [items[start : start + size] for start in range(0, len(items), size)]
     with ThreadPoolExecutor(_THREADS) as pool:
         try:
-            for result in pool.map(work, items) if len(items) > 1 < _THREADS else map(work, items):
-                results.append(result)
-                if report:
-                    report(len(results) / len(items))
+            done = pool.map(lambda run: [work(item) for item in run], runs)
+            return [result for run in _reporting(done, len(runs), report) for result in run]
         finally:
             pool.shutdown(cancel_futures=True)
-    return results
+
+
+def _reporting(items: Iterable[Item], count: int, report: Callable[[float], None] | None) -> Iterator[Item]:
+    for number, item in enumerate(items):
+        if report:
+            report(number / count)
+        yield item

@@ -13,11 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, cross, dot, norm
+from .._arrays import Floats, Ints, Mask, cross, dot, norm
+from .._box_index import box_around
 from .._errors import Unsound
 from .._shapes import edges_of, spots
 from .._tolerances import GRID, SPECK, STRAIGHT
 from .subdivision import Point, Subdivision, is_convex, turn
+from .wedges import NotchSearch, Wedges, nearest_within, ranges, sectors
 
 # A partner may be this many times as far as the closest element, and a vertex this many.
 _PARTNER_RANGE = 12.0
@@ -59,22 +61,9 @@ def _closest(mesh: Subdivision, notch: int, reach: float, inset: float = 0.0) ->
     """Search a range that doubles (section 4.1). Nothing can hide the closest point of a wedge."""
     here = mesh.segments[notch, 0]
     while reach < 1e9:
-        edges = mesh.within(here - reach, here + reach)
+        edges = mesh.within(box_around([mesh.start[notch]], reach))
         ends = mesh.segments[edges] - here
-        facing = cross(ends[:, 0], ends[:, 1]) > 0
-        edges, ends = edges[facing], ends[facing]
-        first, last = np.zeros(len(edges)), np.ones(len(edges))
-        slack = norm(ends) * STRAIGHT / 2
-        for side in _wedge(mesh, notch, ends, inset):
-            out = side < -slack
-            side = np.where(out, side, np.maximum(side, 0))
-            fall = side[:, 0] - side[:, 1]
-            at = np.clip(side[:, 0] / np.where(fall == 0, 1.0, fall), 0, 1)
-            first = np.where(out[:, 0], np.maximum(first, np.where(out[:, 1], 2.0, at)), first)
-            last = np.where(out[:, 1], np.minimum(last, at), last)
-        run = ends[:, 1] - ends[:, 0]
-        points = ends[:, 0] + run * np.clip(-dot(ends[:, 0], run) / dot(run, run), first, last)[:, None]
-        distance = np.where(first <= last, norm(points), np.inf)
+        points, distance = nearest_within(ends, _wedge(mesh, notch, ends, inset))
         if len(edges) and distance[best := distance.argmin()] <= reach:
             x, y = (here + points[best]).tolist()
             return _Hit(int(edges[best]), (x, y), float(distance[best]))
@@ -90,16 +79,19 @@ def _glances(mesh: Subdivision, notch: int, hit: _Hit) -> bool:
 
 def sight(mesh: Subdivision, a: Point, b: Point, margin: float = _GRAZE) -> tuple[Ints, Floats, Floats]:
     """The edges near the line from a to b, and how far their ends are along it and to its left."""
-    ends = np.array([a, b])
-    edges = mesh.within(ends.min(axis=0) - margin, ends.max(axis=0) + margin)
+    ends, edges = np.array([a, b]), mesh.within(box_around((a, b), margin))
     direction, offsets = (ends[1] - ends[0]) / math.dist(a, b), mesh.segments[edges] - ends[0]
     return edges, dot(direction, offsets), cross(direction, offsets)
+
+
+def _grazed(along: Floats, left: Floats, length: float) -> Mask:
+    return (np.abs(left) <= _GRAZE) & (along > _GRAZE) & (along < length - _GRAZE)
 
 
 def _aim(mesh: Subdivision, a: Point, b: Point) -> Point:
     """Where a portal from a toward b ends: at the first vertex that it would graze, if any."""
     edges, along, left = sight(mesh, a, b)
-    grazed = (np.abs(left) <= _GRAZE) & (along > _GRAZE) & (along < math.dist(a, b) - _GRAZE)
+    grazed = _grazed(along, left, math.dist(a, b))
     if not grazed.any():
         return b
     x, y = mesh.segments[edges][grazed][along[grazed].argmin()].tolist()
@@ -108,12 +100,14 @@ def _aim(mesh: Subdivision, a: Point, b: Point) -> Point:
 
 def sees(mesh: Subdivision, a: Point, b: Point) -> bool:
     edges, along, left = sight(mesh, a, b)
+    if _grazed(along, left, math.dist(a, b)).any():
+        return False
     crossing = left[:, 0] * left[:, 1] < 0
     ends = mesh.segments[edges]
     crossing &= ~((ends == a).all(axis=2) | (ends == b).all(axis=2)).any(axis=1)
     along, left = along[crossing], left[crossing]
     at = along[:, 0] + (along[:, 1] - along[:, 0]) * left[:, 0] / (left[:, 0] - left[:, 1])
-    return not ((at > 0) & (at < math.dist(a, b))).any() and _aim(mesh, a, b) == b
+    return not ((at > 0) & (at < math.dist(a, b))).any()
 
 
 def _first_visible(mesh: Subdivision, here: Point, hit: Point, end: Point) -> Point:
@@ -121,8 +115,8 @@ def _first_visible(mesh: Subdivision, here: Point, hit: Point, end: Point) -> Po
     if math.dist(hit, end) < GRID:
         return end
     triangle = np.array([here, hit, end])
-    points = mesh.segments[mesh.within(triangle.min(axis=0), triangle.max(axis=0)), 0]
-    sides = np.roll(triangle, -1, axis=0) - triangle
+    points = mesh.segments[mesh.within(box_around((here, hit, end))), 0]
+    sides = triangle[[1, 2, 0]] - triangle
     handed = math.copysign(1, cross(sides[0], sides[1]))
     inside = (handed * cross(sides, points[:, None] - triangle) >= -GRID / 2 * norm(sides)).all(axis=1)
     points = np.vstack([points[inside & (points != here).any(axis=1)], end])
@@ -131,25 +125,21 @@ def _first_visible(mesh: Subdivision, here: Point, hit: Point, end: Point) -> Po
     return x, y
 
 
-def _pair_up(mesh: Subdivision, notches: list[int], ranges: dict[int, float]) -> None:
-    points = mesh.segments[notches, 0]
+def _pair_up(mesh: Subdivision, notches: list[int], wedges: Wedges, reach: Floats) -> None:
+    points, offers = wedges.apexes, set()
     tree = shapely.STRtree(spots(points))
-    offers = set()
-    for notch, here in zip(notches, points, strict=True):
-        reach = _PARTNER_RANGE * ranges[notch]
-        near = tree.query(shapely.linestrings([here - reach, here + reach]))
-        distance = norm(points[near] - here)
-        ahead = (np.minimum(*_wedge(mesh, notch, points[near] - here)) >= -distance * STRAIGHT) & (
-            distance > 0
-        )
-        near, distance = near[ahead], distance[ahead]
-        found = 0
-        for index in np.lexsort((near, distance)).tolist():
-            other = notches[near[index]]
-            if resolves(mesh, other, mesh.start[notch]) and resolves(mesh, notch, mesh.start[other]):
-                offers.add((float(distance[index]), min(notch, other), max(notch, other)))
-                if (found := found + 1) == _PARTNERS:
-                    break
+    for batch in np.array_split(np.arange(len(notches)), len(notches) // 500 + 1):
+        one, other = tree.query(sectors(points[batch], wedges.sides[batch], _PARTNER_RANGE * reach[batch]))
+        offsets = points[other] - points[one := batch[one]]
+        distance = norm(offsets)
+        depth = np.minimum.reduce([*wedges.depths(one, offsets), *wedges.depths(other, -offsets)])
+        order = np.flatnonzero((depth >= -distance * STRAIGHT) & (distance > 0))
+        order = order[np.lexsort((other[order], distance[order], one[order]))]
+        order = order[np.arange(len(order)) - np.searchsorted(one[order], one[order]) < _PARTNERS]
+        for length, a, b in zip(*(each[order].tolist() for each in (distance, one, other)), strict=True):
+            a, b = sorted((notches[a], notches[b]))
+            if resolves(mesh, a, mesh.start[b]) and resolves(mesh, b, mesh.start[a]):
+                offers.add((length, a, b))
     for _, one, other in sorted(offers):
         if mesh.is_notch(one) and mesh.is_notch(other) and sees(mesh, mesh.start[one], mesh.start[other]):
             mesh.connect(mesh.start[one], mesh.start[other])
@@ -183,26 +173,27 @@ def _resolve(mesh: Subdivision, notch: int, hit: _Hit) -> None:
     mesh.connect(here, target)
 
 
-def decompose(polygon: shapely.Polygon) -> list[Floats]:
+def decompose(polygon: shapely.Polygon, search: NotchSearch | None = None) -> list[Floats]:
     """Cut a polygon into convex cells. Its rings may touch, at vertices that both have."""
-    return cut(Subdivision(edges_of(polygon)[0]))
+    return cut(Subdivision(edges_of(polygon)[0]), search)
 
 
-def cut(mesh: Subdivision) -> list[Floats]:
+def cut(mesh: Subdivision, search: NotchSearch | None = None) -> list[Floats]:
     """Add portals until there is no notch, drop those that are not needed, and return the cells."""
     notches = [corner for corner in range(len(mesh.start)) if mesh.is_notch(corner)]
-    ranges, reach = {}, 1.0
-    for notch in notches:
-        ranges[notch] = _closest(mesh, notch, reach).distance
-        reach = 0.75 * reach + 0.5 * ranges[notch] + SPECK
+    reach: dict[int, float] = {}
     if notches:
-        _pair_up(mesh, notches, ranges)
-    for notch in sorted(notches, key=ranges.__getitem__):
+        edges, beside = mesh.segments[: len(mesh.start)], np.column_stack([mesh.previous, mesh.next])
+        wedges = Wedges.at(edges[beside[notches, 0], 0], edges[notches, 0], edges[notches, 1])
+        found = ranges(edges, beside, wedges, search)
+        reach = dict(zip(notches, found.tolist(), strict=True))
+        _pair_up(mesh, notches, wedges, found)
+    for notch in sorted(notches, key=reach.__getitem__):
         # A portal may leave either part of the corner a notch: one from elsewhere, or one that grazed.
         corners, count = mesh.corners[mesh.start[notch]], 0
         while len(corners) > count and (corner := next(filter(mesh.is_notch, corners), None)) is not None:
             count = len(corners)
-            hit = _closest(mesh, corner, ranges[notch] + SPECK)
+            hit = _closest(mesh, corner, reach[notch] + SPECK)
             if _glances(mesh, corner, hit):
                 hit = _closest(mesh, corner, hit.distance + SPECK, inset=0.1)
             _resolve(mesh, corner, hit)

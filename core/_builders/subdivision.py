@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._box_index import BoxIndex, box_around
+from .._box_index import Box, BoxIndex, box_around
 from .._tolerances import STRAIGHT
 
 Point = tuple[float, float]
@@ -61,11 +61,11 @@ class Subdivision:
     def _link(self, edge: int, following: int) -> None:
         self.next[edge], self.previous[following] = following, edge
 
-    def within(self, low: Floats, high: Floats) -> Ints:
+    def within(self, box: Box) -> Ints:
         """The half-edges that may meet a box, in rising order."""
         if len(self.start) < _FEW:
             return np.arange(len(self.start))
-        return np.array(self._index.meeting((*low.tolist(), *high.tolist())), np.int64)
+        return np.array(self._index.meeting(box), np.int64)
 
     def is_notch(self, corner: int) -> bool:
         return not is_convex(self.start[self.previous[corner]], self.start[corner], self.end[corner])

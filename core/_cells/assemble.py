@@ -59,6 +59,7 @@ def assemble(
         grounds,
         layers.connections,
         lambda index, own: facets(own, break_lines(layers.regions[index], contacts) if contacts else []),
+        threaded=contacts is not None,
     )
 
     def to_world(points: Floats) -> Floats:

@@ -12,6 +12,7 @@ from .._shapes import from_rings, lines, polygons_of, segments_of, thicken
 from .._surface.contacts import Contacts
 from .._surface.regions import Region
 from .._surface.seams import Heights, Seams
+from .._threads import in_threads
 from .._tolerances import OVERREACH, RISER
 from .._triangulate import triangulate
 from .weld import weld
@@ -58,17 +59,21 @@ def lay_surface(
     grounds: Sequence[Heights],
     connections: Seams,
     cut: Callable[[int, Shapes], tuple[Shapes, Ints]],
+    *,
+    threaded: bool = False,
 ) -> Surface:
     """The surface over cells given in plan, from the local origin. `cut` gives a region's facets."""
     shapes = from_rings(cells)
-    rings: list[Floats] = []
-    owners = []
-    for index, own in groups(region):
-        faces, cell = cut(index, shapes[own])
-        edges, face = segments_of(shapely.get_exterior_ring(shapely.orient_polygons(faces)))
-        rings += np.split(edges[:, 0], np.flatnonzero(np.diff(face)) + 1)
-        owners.append(own[cell])
-    cell = np.concatenate(owners)
+    regions = list(groups(region))
+    parts = (
+        in_threads(lambda each: cut(each[0], shapes[each[1]]), regions)
+        if threaded
+        else [cut(n, shapes[own]) for n, own in regions]
+    )
+    cell = np.concatenate([own[cell] for (_, own), (_, cell) in zip(regions, parts, strict=True)])
+    faces = np.concatenate([faces for faces, _ in parts])
+    edges, face = segments_of(shapely.get_exterior_ring(shapely.orient_polygons(faces)))
+    rings = [edges[members, 0] for _, members in groups(face)]
     welded = weld(rings, region[cell], grounds, connections)
     triangles, face = triangulate(welded.vertices[:, :2], welded.rings)
     order = np.argsort(cell[face], kind="stable")

@@ -175,10 +175,10 @@ def cut_pieces(
 ) -> Pieces:
     """Cut away whatever blocks or covers ground. The shapes, by leader, lie in the ground triangles."""
     hard, soft = intrusions(soup, rules, leader, ground)
-    planes, cuts = list(shapes), []
-    for index, plane in enumerate(planes):
-        report(index / len(planes))
-        cuts.append(_cut_plane(shapes[plane], hard.get(plane, []), soft.get(plane, []), rules.crack))
+    planes = list(shapes)
+    cuts = in_threads(
+        lambda at: _cut_plane(shapes[at], hard.get(at, []), soft.get(at, []), rules.crack), planes, report
+    )
     free = shapes_from([free for free, _ in cuts])
 
     parts, source = polygons_of(free)

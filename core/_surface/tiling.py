@@ -20,6 +20,7 @@ from .untangle import untangle
 
 # Polygon operations slow down past this many pieces, so larger sheets are halved too.
 _CROWD = 4_000
+_LONG = 64  # vertices
 
 
 def _crossing(segments: Floats, window: Floats) -> Mask:
@@ -44,6 +45,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
     apron = rules.apron
     smallest = max(rules.radius / 2, 2 * rules.crack)
     sheets: list[Sheet] = []
+    is_member = np.zeros(len(island), bool)
 
     def visit(tile: Floats, members: Ints, shapes: Shapes, links: Ints, rivals: Ints) -> None:
         window = tile + np.array([[-apron], [apron]])
@@ -51,14 +53,19 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
         bounds = shapely.bounds(shapes)
         within = (bounds[:, :2] >= window[0]).all(axis=1) & (bounds[:, 2:] <= window[1]).all(axis=1)
         astride = ~within & (bounds[:, 2:] > window[0]).all(axis=1) & (bounds[:, :2] < window[1]).all(axis=1)
+        # Cutting is put off until the sheet is made, unless it spares later tests a long outline.
+        long = astride & (shapely.get_num_coordinates(shapes) > _LONG)
         shapes = shapes.copy()
-        shapes[astride] = intersect(shapes[astride], frame)
-        present = within | (astride & (shapely.area(shapes) > 0))
-        members, shapes = members[present], shapes[present]
-        links = links[np.isin(contacts.pairs[links], members).all(axis=1)]
+        shapes[long] = intersect(shapes[long], frame)
+        present = within.copy()
+        present[astride] = shapely.intersects(frame, shapes[astride])
+        members, shapes, astride = members[present], shapes[present], (astride & ~long)[present]
+        is_member[members] = True
+        links = links[is_member[contacts.pairs[links]].all(axis=1)]
         links = links[_crossing(contacts.segments[links], window)]
-        rivals = rivals[np.isin(clashes.pairs[rivals], members).all(axis=1)]
+        rivals = rivals[is_member[clashes.pairs[rivals]].all(axis=1)]
         rivals = rivals[shapely.intersects(frame, clashes.shapes[rivals])]
+        is_member[members] = False
 
         linked, opposed = (
             np.searchsorted(members, p) for p in (contacts.pairs[links], clashes.pairs[rivals])
@@ -69,20 +76,25 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
             groups(np.where(label[opposed[:, 0]] == label[opposed[:, 1]], label[opposed[:, 0]], -1))
         )
         in_tile = shapely.intersects(shapely.box(*(tile[0] - rules.crack), *(tile[1] + rules.crack)), shapes)
-        none, bounds = np.empty(0, np.int64), shapely.bounds(shapes)
-        for root, own in groups(label):
+        none, bounds = np.empty(0, np.int64), np.clip(shapely.bounds(shapes), *np.tile(window, 2))
+        room = shapely.area(shapes) + shapely.length(shapes) * rules.crack / 2
+        usable = (np.bincount(label, in_tile) > 0) & (np.bincount(label, room) > 3 * rules.radius**2)
+        for root, own in groups(np.where(usable[label], label, -1)):
             extent = np.array([bounds[own, :2].min(axis=0), bounds[own, 2:].max(axis=0)])
-            if not in_tile[own].any() or (extent[1] - extent[0]).min() < 2 * rules.radius:
+            if root < 0 or (extent[1] - extent[0]).min() < 2 * rules.radius:
                 continue
             own_links, own_rivals = links[links_of.get(root, none)], rivals[rivals_of.get(root, none)]
-            sheet = Sheet(tile, window, members[own], shapes[own], pieces.planes[members[own]], own_links)
             extent = np.round(extent + np.array([[-apron], [apron]]), 2)
             tight = np.array([np.maximum(tile[0], extent[0]), np.minimum(tile[1], extent[1])])
             size = (tight[1] - tight[0]).max()
             if (len(own_rivals) and size > smallest) or (len(own) > _CROWD and size > 20 * apron):
                 for half in _halves(tight):
-                    visit(half, sheet.members, sheet.shapes, own_links, own_rivals)
-            elif len(own_rivals):
+                    visit(half, members[own], shapes[own], own_links, own_rivals)
+                continue
+            cut = own[astride[own]]
+            shapes[cut] = intersect(shapes[cut], frame)
+            sheet = Sheet(tile, window, members[own], shapes[own], pieces.planes[members[own]], own_links)
+            if len(own_rivals):
                 sheets.extend(
                     untangle(sheet, contacts, clashes.pairs[own_rivals], clashes.shapes[own_rivals], rules)
                 )
