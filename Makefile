@@ -2,7 +2,7 @@
 # libraries, .venv-bpy42 has the oldest Blender that we support, and .venv-core has no Blender and the oldest libraries that the extension meets
 # (Blender 4.2's numpy and the bundled shapely).
 
-.PHONY: demo test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers dist
+.PHONY: demo test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers dist bench
 
 demo: .venv/installed
 	mkdir -p out
@@ -42,6 +42,14 @@ test-consumers: .venv/installed tests/consumers/node_modules/.installed
 tests/consumers/node_modules/.installed: tests/consumers/package.json
 	cd tests/consumers && npm install --include=dev --no-package-lock --ignore-scripts --no-audit --no-fund
 	touch $@
+
+# make bench [LEVELS=folder] [VOXEL=0.05]. Needs g++ and Recast (Debian's librecast-dev).
+bench: .venv/installed out/recast
+	.venv/bin/python benchmarks/against_recast.py out/recast $(LEVELS) --voxel $(or $(VOXEL),0.05)
+
+out/recast: benchmarks/recast.cpp
+	mkdir -p out
+	g++ -O2 -I/usr/include/recastnavigation $< -lRecast -o $@
 
 dist: .venv-core/installed
 	.venv-core/bin/python scripts/build_dist.py dist

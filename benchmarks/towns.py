@@ -38,7 +38,7 @@ def _ground(random: np.random.Generator) -> np.ndarray:
     return np.stack([a, b, c, a, c, d], axis=2).reshape(-1, 3, 3)
 
 
-def _block(random: np.random.Generator) -> np.ndarray:
+def _block(random: np.random.Generator, detail: int) -> np.ndarray:
     door = random.uniform(4, 9)
     parts = [
         _ground(random),
@@ -51,13 +51,13 @@ def _block(random: np.random.Generator) -> np.ndarray:
         box(12, 2 + 0.3 * step, 0, 1.5, 0.3 if step < 14 else 2, 0.2 * step + 0.2) for step in range(15)
     ]
     column = [(0.4, 0), (0.4, 0.5), (0.28, 0.6), (0.3, 1.5), (0.26, 3), (0.4, 3.2)]
-    parts += [_lathe(18 + 2.5 * n, 4 + random.uniform(0, 6), column, 16) for n in range(4)]
+    parts += [_lathe(18 + 2.5 * n, 4 + random.uniform(0, 6), column, 16 * detail) for n in range(4)]
     crown = [
         (0.15, 0),
         (0.15, 2.4),
-        *((1.5 * np.sin(t), 4 - 1.5 * np.cos(t)) for t in np.linspace(0.4, 2.9, 9)),
+        *((1.5 * np.sin(t), 4 - 1.5 * np.cos(t)) for t in np.linspace(0.4, 2.9, 9 * detail)),
     ]
-    parts += [_lathe(*random.uniform((2, 14), (15, 28)), crown, 16) for _ in range(2)]
+    parts += [_lathe(*random.uniform((2, 14), (15, 28)), crown, 16 * detail) for _ in range(2)]
     parts += [
         box(*random.uniform((2, 12), (15, 27)), 0, *random.uniform(0.6, 1.6, 3), random.uniform(0, 3))
         for _ in range(6)
@@ -65,10 +65,9 @@ def _block(random: np.random.Generator) -> np.ndarray:
     return np.concatenate(parts)
 
 
-def town(blocks: int, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
-    """Vertices and triangles, about 2,600 a block. All the ground is connected."""
-    random, across = np.random.default_rng(seed), int(np.ceil(np.sqrt(blocks)))
-    corners = np.concatenate(
-        [_block(random) + np.array([n % across, n // across, 0]) * BLOCK for n in range(blocks)]
+def town(blocks: int, detail: int = 1) -> np.ndarray:
+    """(n, 3, 3) triangles, about 2,600 a block. More detail makes the pillars and trees finer."""
+    random, across = np.random.default_rng(0), int(np.ceil(np.sqrt(blocks)))
+    return np.concatenate(
+        [_block(random, detail) + np.array([n % across, n // across, 0]) * BLOCK for n in range(blocks)]
     )
-    return corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3)

@@ -1,6 +1,8 @@
 """The bake, stage by stage."""
 
-from collections.abc import Callable, Sequence
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import compress
 from typing import TypeVar
@@ -11,7 +13,8 @@ from numpy.typing import ArrayLike
 from shapely.errors import GEOSException
 
 from ._arrays import Floats
-from ._cells.assemble import assemble
+from ._builders.wedges import NotchSearch
+from ._cells.assemble import Builder, assemble
 from ._ecm.corridor_map import CorridorMap
 from ._ecm.ground import Ground
 from ._errors import NavmeshError, NothingWalkable, Unsound
@@ -38,7 +41,6 @@ from ._surface.simplify import simplify
 from ._surface.soup import Soup, make_soup
 from ._surface.tiling import find_sheets
 from ._surface.volumes import ground_in
-from ._threads import in_threads
 from ._tolerances import GRID, SKIN, SPECK
 
 Progress = Callable[[str, float], None]
@@ -46,6 +48,19 @@ Stage = Callable[[str, float, float], Callable[[float], None]]  # a name and its
 Result = TypeVar("Result")
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Clipper's rings are millions of small lists with no cycles, which the collector would keep walking."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_uncollected()
 def bake(
     vertices: ArrayLike,
     triangles: ArrayLike,
@@ -53,12 +68,14 @@ def bake(
     *,
     objects: Sequence[SceneObject] | None = None,
     rasteriser: Rasteriser | None = None,
+    notch_search: NotchSearch | None = None,
     progress: Progress | None = None,
 ) -> Navmesh:
     """Bake a level: (n, 3) vertices in metres with Z up, and (m, 3) indices, counter-clockwise.
 
     objects: names and roles for consecutive runs of the triangles.
     rasteriser: renders the level from above; the default uses numpy.
+    notch_search: proposes each notch's closest edge to the "notch" builder; the default is an index.
     progress: called with a stage's name and the fraction of the bake that is done.
 
     Raises NavmeshError for input that cannot be baked, or if nothing is walkable.
@@ -76,15 +93,20 @@ def bake(
         lambda tried: _pieces(soup, tried, rasteriser or rasterise, warnings, stage), finest
     )
 
-    def attempt(tried: Settings, builder: str, stage: Stage) -> Navmesh:
+    def attempt(tried: Settings, builder: Builder, stage: Stage) -> Navmesh:
         return _bake_pieces(soup, pieces, contacts, tried, builder, warnings, stage)
 
-    mesh = _build(attempt, settings, stage)
+    mesh = _build(attempt, settings, stage, notch_search)
     stage("Done", 1, 1)(0)
     return replace(mesh, warnings=(*warnings, *mesh.warnings))
 
 
-def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Settings | None = None) -> Navmesh:
+def bake_polygon(
+    plan: shapely.Polygon | shapely.MultiPolygon,
+    settings: Settings | None = None,
+    *,
+    notch_search: NotchSearch | None = None,
+) -> Navmesh:
     """Bake a floor plan in metres, at z = 0. The agent keeps its radius from the plan's edges.
 
     >>> room = shapely.box(0, 0, 10, 6).difference(shapely.box(4, 2, 6, 4))
@@ -97,10 +119,10 @@ def bake_polygon(plan: shapely.Polygon | shapely.MultiPolygon, settings: Setting
             shape = subtract(shape, ground_in(volume, (), origin, settings.agent.max_step, 0.0))
     world = shapely.transform(shape, lambda points: points + origin[:2])
 
-    def attempt(tried: Settings, builder: str, _: Stage) -> Navmesh:
+    def attempt(tried: Settings, builder: Builder, _: Stage) -> Navmesh:
         return replace(_bake_plan(shape, origin, tried, builder), _plan=world)
 
-    return _build(attempt, settings, lambda *_: lambda _: None)
+    return _build(attempt, settings, lambda *_: lambda _: None, notch_search)
 
 
 def with_radius(settings: Settings, radius: float) -> Settings:
@@ -121,20 +143,27 @@ def _persist(attempt: Callable[[Settings], Result], settings: Settings) -> Resul
     ) from fault
 
 
-def _build(attempt: Callable[[Settings, str, Stage], Navmesh], settings: Settings, stage: Stage) -> Navmesh:
+def _build(
+    attempt: Callable[[Settings, Builder, Stage], Navmesh],
+    settings: Settings,
+    stage: Stage,
+    search: NotchSearch | None,
+) -> Navmesh:
     """The cells, and for "ecm" the corridor map of the same ground with no erosion."""
 
     def share(low: float, high: float) -> Stage:
         return lambda name, start, end: stage(name, low + start * (high - low), low + end * (high - low))
 
-    cells_done = 0.72 if settings.builder == "ecm" else 1.0
-    mesh = _persist(lambda tried: attempt(tried, settings.builder, share(0.55, cells_done)), settings)
+    cells_done = 0.6 if settings.builder == "ecm" else 1.0
+    mesh = _persist(
+        lambda tried: attempt(tried, Builder(settings.builder, search), share(0.3, cells_done)), settings
+    )
     mesh = with_links(replace(mesh, agent=settings.agent), settings.links)
     if settings.builder != "ecm":
         return mesh
 
     def with_map(tried: Settings) -> Navmesh:
-        bare = replace(attempt(tried, "delaunay", share(cells_done, 0.92)), agent=thin.agent)
+        bare = replace(attempt(tried, Builder("delaunay"), share(cells_done, 0.92)), agent=thin.agent)
         stage("Tracing the axis", 0.92, 1)(0)
         (corridors := CorridorMap(Ground(bare))).traced()
         return replace(mesh, _corridors=corridors)
@@ -151,16 +180,15 @@ def _bake_pieces(
     pieces: Pieces,
     contacts: Contacts,
     settings: Settings,
-    builder: str,
+    builder: Builder,
     warnings: list[str],
     stage: Stage,
 ) -> Navmesh:
     rules = make_rules(soup, settings)
+    stage("Tiling", 0, 0.2)(0)
     sheets = find_sheets(pieces, contacts, rules)
-    traced = in_threads(
-        lambda sheet: trace_patches(sheet, pieces, rules, soup.origin), sheets, stage("Outlining", 0, 0.45)
-    )
-    patches = [patch for own in traced for patch in own]
+    patches = trace_patches(sheets, pieces, rules, soup.origin, stage("Outlining", 0.2, 0.4))
+    stage("Layering", 0.4, 0.6)(0)
     if not (regions := form_regions(patches, soup, rules.storey, settings)):
         raise _nothing(_no_room(settings), warnings)
     regions, connections = simplify(regions, rules.storey, rules.radius, SKIN / 2)
@@ -169,14 +197,21 @@ def _bake_pieces(
         regions, connections = simplify(regions, rules.storey, 0.0, 2 * GRID)
 
     layers = stack_layers(regions, connections, rules.storey, soup.floor_names, soup.origin)
-    if builder == settings.builder:
+    if builder.name == settings.builder:
         kinds = area_types(soup.objects, settings)
         kind = np.array([kinds.index(item.area_type or kinds[0]) for item in soup.objects])
         layers = split_areas(layers, kinds, kind[soup.owner[pieces.leader]], settings, rules.storey)
-    return assemble(layers, contacts, settings, builder, stage("Building cells", 0.55, 1))
+    return assemble(
+        layers,
+        contacts,
+        settings,
+        builder,
+        stage("Building cells", 0.6, 0.85),
+        stage("Laying the surface", 0.85, 1),
+    )
 
 
-def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings, builder: str) -> Navmesh:
+def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings, builder: Builder) -> Navmesh:
     radius = settings.agent.radius
     shapes = polygons_of(shapely.set_precision(erode(shape, radius), GRID))[0]
     regions = [Region(part, ()) for part in shapes]
@@ -187,9 +222,9 @@ def _bake_plan(shape: shapely.Geometry, origin: Floats, settings: Settings, buil
         raise _nothing(_no_room(settings), [])
     regions, connections = simplify(regions, 1.0, radius, SPECK if radius else 2 * GRID)
     layers = stack_layers(regions, connections, 1.0, (), origin)
-    if builder == settings.builder:
+    if builder.name == settings.builder:
         layers = split_areas(layers, area_types((), settings), np.empty(0, np.int64), settings, 1.0)
-    return assemble(layers, None, settings, builder, lambda _: None)
+    return assemble(layers, None, settings, builder, lambda _: None, lambda _: None)
 
 
 def _no_room(settings: Settings) -> str:
@@ -209,7 +244,8 @@ def _pieces(
     if not rules.gentle.any():
         slope = settings.agent.max_slope
         raise _nothing(f"no face points up with a slope of {slope:g} degrees or less", warnings)
-    pieces = free_ground(soup, rules, rasteriser, stage("Rendering", 0, 0.15), stage("Cutting", 0.15, 0.5))
+    stage("Rendering", 0, 0.05)(0)
+    pieces = free_ground(soup, rules, rasteriser, stage("Rendering", 0, 0.05), stage("Cutting", 0.05, 0.3))
     if not len(pieces.shapes):
         raise _nothing(_no_room(settings), warnings)
     return pieces, find_contacts(pieces, rules)

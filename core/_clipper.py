@@ -28,9 +28,19 @@ def split_rings(points: Floats, ring: Ints) -> Rings:
     return [steps[start:stop] for start, stop in pairwise(ends) if stop > start]
 
 
+def rings_of_each(shapes: Shapes) -> list[Rings]:
+    parts, shape = polygons_of(shapes)
+    loops, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+    found: list[Rings] = [[] for _ in shapes]
+    for number, ring in zip(
+        shape[part].tolist(), split_rings(*shapely.get_coordinates(loops, return_index=True)), strict=True
+    ):
+        found[number].append(ring)
+    return found
+
+
 def rings_from(shapes: Any) -> Rings:
-    rings = shapely.get_rings(shapely.orient_polygons(polygons_of(shapes)[0]))
-    return split_rings(*shapely.get_coordinates(rings, return_index=True))
+    return [ring for rings in rings_of_each(np.array(shapes, object, ndmin=1)) for ring in rings]
 
 
 def _loaded(subject: Rings, clip: Rings) -> Any:
@@ -62,10 +72,13 @@ def cleaned(rings: Rings, distance: float) -> Rings:
     return [ring for ring in _lib.CleanPolygons(rings, distance * _STEPS) if ring]
 
 
-def closed(rings: Rings, width: float) -> Rings:
-    """Grown and shrunk again, which fills every gap and hole that is narrower than the width."""
+def closed(rings: Rings, width: float, extra: float = 0.0) -> Rings:
+    """Grown and shrunk again, which fills every gap and hole that is narrower than the width.
+
+    extra: by how much it stays larger. Very sharp corners come back blunt.
+    """
     # A speck of a dent would get a mitre as long as any other corner's.
-    return grown(cleaned(grown(cleaned(rings, SPECK / 2), width / 2), SPECK / 2), -width / 2)
+    return grown(cleaned(grown(cleaned(rings, SPECK / 2), width / 2), SPECK / 2), extra - width / 2)
 
 
 def shapes_from(areas: list[Rings]) -> Shapes:

@@ -19,6 +19,8 @@ def in_threads(
 
     No two items may share a shapely geometry that is prepared, or a tree that has not been queried yet.
     """
+    if report:
+        report(0)
     if len(items) < 2 or _THREADS < 2:
         return [work(item) for item in _reporting(items, len(items), report)]
     # Runs of items, because handing one over costs more than many of them take.

@@ -6,15 +6,12 @@ its part of the tile, and the fragment shader tests edges that were set up in do
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
 import gpu
 import numpy as np
 
 from ..core._arrays import Floats, Ints, cross, dot, norm
-
-_types: Any = gpu.types  # the stubs lack its constructors
+from ._gpu_target import Target, nearest_wins, quads, types
 
 _BATCH = 1 << 17  # triangles; bounds memory, and keeps their numbers exact as floats
 _DEPTH_LEVELS = 1 << 20  # few enough for any depth buffer to tell apart
@@ -64,14 +61,14 @@ class GpuRasteriser:
 
     def __init__(self) -> None:
         self._shader = _compile()
-        self._targets: dict[int, list[_Target]] = {}
+        self._targets: dict[int, list[Target]] = {}
 
     def __call__(self, triangles: Floats, size: int, /) -> tuple[Ints, Ints]:
         centred = np.asarray(triangles, np.float64) - [*(size / 2 + _NUDGE), 0]
         drawn = _may_cover_a_sample(centred, size)
         pixels: list[Ints] = [np.zeros(0, np.int64)]
         owners = pixels.copy()
-        with _peeling_state():
+        with nearest_wins():
             for first in range(0, len(drawn), _BATCH):
                 batch = drawn[first : first + _BATCH]
                 for pixel, triangle in self._peel(_batch(centred[batch], size), size):
@@ -81,7 +78,7 @@ class GpuRasteriser:
 
     def _peel(self, batch: gpu.types.GPUBatch, size: int) -> Iterator[tuple[Ints, Ints]]:
         if size not in self._targets:
-            self._targets[size] = [_Target(size), _Target(size)]
+            self._targets[size] = [Target(size, size), Target(size, size)]
         last, target = self._targets[size]
         with last.frame.bind():
             last.frame.clear(color=_BEFORE_ALL)
@@ -92,7 +89,7 @@ class GpuRasteriser:
                 self._shader.uniform_float("half_size", size / 2)
                 self._shader.uniform_sampler("peeled", last.colour)
                 batch.draw(self._shader)
-                triangle = target.read_triangles()
+                triangle = target.read(1)
             pixel = np.flatnonzero(triangle >= 0)
             if not len(pixel):
                 return
@@ -100,23 +97,8 @@ class GpuRasteriser:
             last, target = target, last
 
 
-class _Target:
-    """An image of (depth level, triangle), with its depth buffer."""
-
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self.colour = _types.GPUTexture((size, size), format="RGBA32F")
-        self._depth = _types.GPUTexture((size, size), format="DEPTH_COMPONENT32F")
-        self.frame = _types.GPUFrameBuffer(color_slots=self.colour, depth_slot=self._depth)
-
-    def read_triangles(self) -> Floats:
-        pixels = self.frame.read_color(0, 0, self._size, self._size, 4, 0, "FLOAT")
-        pixels.dimensions = self._size * self._size * 4  # with more axes, Blender 4 gives wrong strides
-        return np.array(pixels, np.float32)[1::4]
-
-
 def _compile() -> gpu.types.GPUShader:
-    passed, info = _types.GPUStageInterfaceInfo("navmesh_triangle"), _types.GPUShaderCreateInfo()
+    passed, info = types.GPUStageInterfaceInfo("navmesh_triangle"), types.GPUShaderCreateInfo()
     info.vertex_in(0, "VEC2", "corner")
     for slot, (name, kind) in enumerate(_FLAT.items(), 1):
         info.vertex_in(slot, kind, f"in_{name}")
@@ -132,22 +114,6 @@ def _compile() -> gpu.types.GPUShader:
     return gpu.shader.create_from_info(info)
 
 
-@contextmanager
-def _peeling_state() -> Iterator[None]:
-    state: Any = gpu.state
-    blend, test, mask = state.blend_get(), state.depth_test_get(), state.depth_mask_get()
-    state.blend_set("NONE")
-    state.depth_test_set("LESS")
-    state.depth_mask_set(True)
-    state.face_culling_set("NONE")
-    try:
-        yield
-    finally:
-        state.blend_set(blend)
-        state.depth_test_set(test)
-        state.depth_mask_set(mask)
-
-
 def _may_cover_a_sample(triangles: Floats, size: int) -> Ints:
     a, b, c = triangles[..., :2].transpose(1, 0, 2) + (size - 1) / 2
     first = np.maximum(np.ceil(np.minimum(np.minimum(a, b), c) - _NUDGE), 0)
@@ -159,14 +125,7 @@ def _batch(triangles: Floats, size: int) -> gpu.types.GPUBatch:
     values = (*_edges(triangles), np.column_stack([_depth_planes(triangles), np.arange(len(triangles))]))
     columns = {f"in_{name}": np.repeat(value, 4, axis=0) for name, value in zip(_FLAT, values, strict=True)}
     columns["corner"] = _rectangles(triangles[..., :2], size).reshape(-1, 2)
-    layout = _types.GPUVertFormat()
-    for name, column in columns.items():
-        layout.attr_add(id=name, comp_type="F32", len=column.shape[1], fetch_mode="FLOAT")
-    corners = _types.GPUVertBuf(layout, 4 * len(triangles))
-    for name, column in columns.items():
-        corners.attr_fill(name, np.ascontiguousarray(column, np.float32))
-    halves = (4 * np.arange(len(triangles))[:, None] + [0, 1, 2, 0, 2, 3]).reshape(-1, 3).astype(np.int32)
-    return _types.GPUBatch(type="TRIS", buf=corners, elem=_types.GPUIndexBuf(type="TRIS", seq=halves))
+    return quads(columns)
 
 
 def _edges(triangles: Floats) -> tuple[Floats, Floats, Floats]:

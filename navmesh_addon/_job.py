@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from ..core import Agent, Navmesh, NavmeshError, Settings, bake, bake_polygon
+from ..core._builders.wedges import NotchSearch
 from ..core._overlay import merge
 from ..core._readers import FloorPlan, Level
 from ..core._shapes import from_rings
@@ -92,11 +93,12 @@ def run(
     settings: Settings,
     choice: RasterChoice | None,
     progress: Progress | None = None,
+    search: NotchSearch | None = None,
 ) -> tuple[Navmesh, Report]:
     """Start points in the settings replace the level's own."""
     began = time.perf_counter()
     if isinstance(level, FloorPlan):
-        mesh = bake_polygon(level.floor, settings)
+        mesh = bake_polygon(level.floor, settings, notch_search=search)
     else:
         mesh = bake(
             level.vertices,
@@ -104,6 +106,7 @@ def run(
             level.marked(settings),
             objects=level.objects,
             rasteriser=choice.rasteriser if choice else None,
+            notch_search=search,
             progress=progress,
         )
     mesh = replace(mesh, warnings=level.warnings + mesh.warnings)

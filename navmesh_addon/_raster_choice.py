@@ -1,18 +1,23 @@
-"""Choose between the GPU's rasteriser and numpy's. Blender is imported only if it is needed."""
+"""Choose between the GPU and the CPU. Blender is imported only if it is needed."""
 
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import TypeVar
 
 from ..core import NavmeshError
+from ..core._builders.wedges import NotchSearch
 from ..core._surface.raster import Rasteriser
 from ._quiet import quiet
 
 RASTERS = ("auto", "gpu", "cpu")
 _PROBE_SECONDS = 120
+
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True)
@@ -39,21 +44,35 @@ def _has_window() -> bool:
     return "bpy" in sys.modules and not sys.modules["bpy"].app.background
 
 
-def _gpu_rasteriser() -> Rasteriser:
+def _wake(alternative: str) -> None:
     from . import _gpu_wake
 
     if not _has_window() and not _gpu_wake.is_awake() and _can_wake():
         with quiet():
             _gpu_wake.wake()
     if not _gpu_wake.is_awake():
-        raise NavmeshError("There is no GPU context; install an OpenGL driver or use the cpu rasteriser.")
+        raise NavmeshError(f"There is no GPU context; install an OpenGL driver or use the {alternative}.")
 
+
+def _compiled(make: Callable[[], Made], alternative: str) -> Made:
+    try:
+        return make()
+    except Exception as error:  # a shader that does not compile raises nothing narrower
+        raise NavmeshError(f"The GPU driver refused the bake's shader; use the {alternative}.") from error
+
+
+def _gpu_rasteriser() -> Rasteriser:
+    _wake("cpu rasteriser")
     from ._gpu_raster import GpuRasteriser
 
-    try:
-        return GpuRasteriser()
-    except Exception as error:  # a shader that does not compile raises nothing narrower
-        raise NavmeshError("The GPU driver refused the bake's shader; use the cpu rasteriser.") from error
+    return _compiled(GpuRasteriser, "cpu rasteriser")
+
+
+def gpu_search() -> NotchSearch:
+    _wake("index")
+    from ._gpu_search import GpuSearch
+
+    return _compiled(GpuSearch, "index")
 
 
 @cache

@@ -14,7 +14,7 @@ from .rings import convex_parts
 from .seeding import Seeding
 
 BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
-    "notch": lambda polygon, _: notch.decompose(polygon),
+    "notch": lambda polygon, seeding: notch.decompose(polygon, seeding.search),
     "asfv": asfv.decompose,
     "ecm": lambda polygon, _: ecm.decompose(polygon),
     "delaunay": lambda polygon, _: delaunay.decompose(polygon),  # for the ground under a corridor map

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from .._arrays import Floats
 from .._builders import Seeding, build
+from .._builders.wedges import NotchSearch
 from .._navmesh import Navmesh, find_neighbors
 from .._settings import Settings, stands_on
 from .._surface.contacts import Contacts
@@ -17,6 +19,11 @@ from .._tolerances import DIGITS
 from .heights import break_lines, facets, lay_surface
 from .verify import verify
 from .weld import weld
+
+
+class Builder(NamedTuple):
+    name: str
+    search: NotchSearch | None = None
 
 
 def _place_seeds(layers: Layers, settings: Settings) -> tuple[list[Floats], tuple[str, ...]]:
@@ -37,14 +44,18 @@ def assemble(
     layers: Layers,
     contacts: Contacts | None,
     settings: Settings,
-    builder: str,
-    report: Callable[[float], None],
+    builder: Builder,
+    building: Callable[[float], None],
+    laying: Callable[[float], None],
 ) -> Navmesh:
     seeds, warnings = _place_seeds(layers, settings)
     built = []
     for index, each in enumerate(layers.regions):
-        report(0.5 * index / len(layers.regions))
-        built.append(build(builder, each.shape, Seeding(seeds[index], settings.seed_spacing)))
+        building(index / len(layers.regions))
+        built.append(
+            build(builder.name, each.shape, Seeding(seeds[index], settings.seed_spacing, builder.search))
+        )
+    laying(0)
     region = np.repeat(np.arange(len(built)), [len(cells) for cells in built])
     rings = [cell for cells in built for cell in cells]
     grounds = [each.heights for each in layers.regions]
@@ -52,7 +63,6 @@ def assemble(
     # Welding closes a cell that was only a speck wide; its two neighbours then meet.
     real = [len(ring) > 2 for ring in welded.rings]
     cells, region = list(compress(welded.rings, real)), region[real]
-    report(0.5)
     surface = lay_surface(
         [welded.vertices[ring, :2] for ring in cells],
         region,
@@ -66,7 +76,7 @@ def assemble(
         return np.round(points + layers.origin, DIGITS) + 0.0
 
     mesh = Navmesh(
-        builder=builder,
+        builder=builder.name,
         agent=settings.agent,
         vertices=to_world(welded.vertices),
         cells=tuple(map(tuple, cells)),

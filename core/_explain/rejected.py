@@ -84,21 +84,18 @@ def rejected_ground(
     # Per piece: where the agent fits, by what became of that patch.
     taken: dict[str, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
     sheets = find_sheets(pieces, find_contacts(pieces, rules), rules)
-    for done, sheet in enumerate(sheets):
-        report(0.5 + done / len(sheets) / 2)
-        tree = shapely.STRtree(sheet.shapes)
-        for patch in trace_patches(sheet, pieces, rules, soup.origin):
-            at = shapely.get_coordinates(patch.shape.point_on_surface())
-            at = np.column_stack([at, sheet.heights(at)])
-            if spot := mesh.nearest(at[0] + soup.origin, rules.radius / 2 + SKIN):
-                fate = "walkable" if mesh.island[spot.cell] in home else "not_connected"
-            else:
-                fate = "inside_solid" if is_inside(at)[0] else "not_connected"
-            own = tree.query(patch.shape, "intersects")
-            for piece, part in zip(
-                sheet.members[own].tolist(), intersect(sheet.shapes[own], patch.shape), strict=True
-            ):
-                taken[fate][piece].append(part)
+    for patch in trace_patches(sheets, pieces, rules, soup.origin, lambda done: report(0.5 + done / 2)):
+        sheet, at = patch.sheet, shapely.get_coordinates(patch.shape.point_on_surface())
+        at = np.column_stack([at, sheet.heights(at)])
+        if spot := mesh.nearest(at[0] + soup.origin, rules.radius / 2 + SKIN):
+            fate = "walkable" if mesh.island[spot.cell] in home else "not_connected"
+        else:
+            fate = "inside_solid" if is_inside(at)[0] else "not_connected"
+        own = sheet.index.query(patch.shape, "intersects")
+        for piece, part in zip(
+            sheet.members[own].tolist(), intersect(sheet.shapes[own], patch.shape), strict=True
+        ):
+            taken[fate][piece].append(part)
     rest = pieces.shapes.copy()
     for fate, parts in taken.items():
         own, shapes = np.array(list(parts)), np.array([merge(each) for each in parts.values()], object)

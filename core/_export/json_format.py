@@ -86,7 +86,7 @@ def _points(rows: Any, name: str) -> Floats:
 def _indices(rows: Any, name: str, stop: int, shape: tuple[int, ...]) -> Ints:
     indices = np.array(rows)
     if indices.shape != shape or indices.dtype.kind != "i" or indices.min() < 0 or indices.max() >= stop:
-        raise ValueError(f"{name} has the wrong length, or an index that is no whole number in range")
+        raise ValueError(f"{name} has the wrong length, or an index that is out of range or no integer")
     return indices
 
 

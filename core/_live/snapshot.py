@@ -1,12 +1,14 @@
 """The edited cells as a navmesh."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, components, groups, label_rows
+from .._arrays import Floats, Ints, Shapes, components, groups, label_rows, norm, twins
+from .._builders.rings import sides_of
 from .._cells.heights import facets, lay_surface
 from .._cells.verify import verify
 from .._errors import NavmeshError
@@ -15,7 +17,7 @@ from .._query.base import Base
 from .._query.linking import open_links
 from .._shapes import lines
 from .._surface.seams import Seams
-from .._tolerances import DIGITS, GRID
+from .._tolerances import DIGITS, GRID, SKIN
 from .cells import Cells, Ring
 
 
@@ -45,6 +47,17 @@ class Paver:
 
     def lay(self, rings: list[Ring], layer: Ints, portals: Ints, ends: Floats) -> Surface:
         """Around the local origin. `ends` has the (n, 2, 2) ends of the portals in plan."""
+        surface = self._lay(rings, layer, portals, ends)
+        # Rounding can move a vertex that a fresh part shares with an old one. All is then laid anew.
+        sides = surface.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+        rim = surface.vertices[np.delete(sides, twins(sides)[0], axis=0)]
+        walls = sum(math.dist(a[:2], b[:2]) for ring in rings for a, b in sides_of(ring))
+        if abs(norm(rim[:, 1] - rim[:, 0]).sum() + 2 * norm(ends[:, 1] - ends[:, 0]).sum() - walls) > SKIN:
+            self._laid = {}
+            return self._lay(rings, layer, portals, ends)
+        return surface
+
+    def _lay(self, rings: list[Ring], layer: Ints, portals: Ints, ends: Floats) -> Surface:
         keys: list[tuple[int, Ring]] = [
             (number, tuple(ring)) for number, ring in zip(layer.tolist(), rings, strict=True)
         ]

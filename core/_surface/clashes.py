@@ -1,65 +1,94 @@
 """Clashes: the places that keep connected ground from being treated as one flat plan."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, height_on, most, norm
+from .._arrays import Floats, Ints, Mask, Shapes, height_on, most, norm
 from .._overlay import grow, intersect
 from .._shapes import boxes, polygons_of
 from .pieces import Pieces
 from .rules import Rules
 
 _CORNERS = 6  # a piece with more is bounded by its box
+_LONG = 200  # vertices
 
 
-@dataclass(frozen=True, eq=False)
 class Clashes:
-    """Where one piece is over, or within a crack of, a piece on another storey."""
+    """Where one piece is over, or within a crack of, a piece on another storey.
 
-    pairs: Ints  # (n, 2)
-    shapes: Shapes  # (n,) the part of the second, upper piece
+    Most pairs that might clash are parted by halving before it matters, so places are found on demand.
+    """
 
+    def __init__(self, pieces: Pieces, island: Ints, rules: Rules) -> None:
+        """Only pieces with the same island label are compared."""
+        self._pieces, self._rules = pieces, rules
+        edges, piece = pieces.edges
+        starts = np.searchsorted(piece, np.arange(len(pieces.shapes)))
+        self._low, self._high = low, high = [
+            each.reduceat(edges[:, 0, 2], starts) for each in (np.minimum, np.maximum)
+        ]
+        bounds = shapely.bounds(pieces.shapes).reshape(-1, 2, 2)
+        a, b = shapely.STRtree(pieces.shapes).query(boxes(bounds, rules.crack))
+        possible = (island[a] == island[b]) & (high[b] - low[a] > rules.height) & (a != b)
+        a, b = a[possible], b[possible]
 
-def find_clashes(pieces: Pieces, island: Ints, rules: Rules) -> Clashes:
-    """Only pieces with the same island label are compared."""
-    edges, piece = pieces.edges
-    starts = np.searchsorted(piece, np.arange(len(pieces.shapes)))
-    low, high = np.minimum.reduceat(edges[:, 0, 2], starts), np.maximum.reduceat(edges[:, 0, 2], starts)
-    bounds = shapely.bounds(pieces.shapes).reshape(-1, 2, 2)
-    a, b = shapely.STRtree(pieces.shapes).query(boxes(bounds, rules.crack))
-    possible = (island[a] == island[b]) & (high[b] - low[a] > rules.height) & (a != b)
-    a, b = a[possible], b[possible]
-    # The rise from one plane to the other must be a storey somewhere over each piece.
-    sizes = np.diff(starts, append=len(edges))
-    outline = edges[starts[:, None] + np.minimum(np.arange(_CORNERS), sizes[:, None] - 1), 0, :2]
-    corner = np.arange(_CORNERS) % 4
-    outline[sizes > _CORNERS] = bounds[sizes > _CORNERS][
-        :, np.column_stack([corner % 2, corner // 2]), [0, 1]
-    ]
-    rise = pieces.planes[b] - pieces.planes[a]
-    spare = 4 * rules.crack * (norm(pieces.planes[a]) + norm(pieces.planes[b]))
-    possible = (
-        np.minimum(*(most(height_on(rise[:, None], outline[each])) for each in (a, b))) + spare > rules.storey
-    )
-    a, b = a[possible], b[possible]
-    near = shapely.dwithin(pieces.shapes[a], pieces.shapes[b], rules.crack)
-    a, b = a[near], b[near]
-    lower, slot = np.unique(a, return_inverse=True)
-    shapes, pair = polygons_of(intersect(grow(pieces.shapes[lower], rules.crack)[slot], pieces.shapes[b]))
-    a, b = a[pair], b[pair]
+        # The rise from one plane to the other must be a storey somewhere over each piece.
+        sizes, corner = np.diff(starts, append=len(edges)), np.arange(_CORNERS)
+        outline = edges[starts[:, None] + np.minimum(corner, sizes[:, None] - 1), 0, :2]
+        outline[sizes > _CORNERS] = bounds[sizes > _CORNERS][
+            :, np.column_stack([corner % 2, corner // 2 % 2]), [0, 1]
+        ]
+        rise = pieces.planes[b] - pieces.planes[a]
+        spare = 4 * rules.crack * (norm(pieces.planes[a]) + norm(pieces.planes[b]))
+        possible = (
+            np.minimum(*(most(height_on(rise[:, None], outline[each])) for each in (a, b))) + spare
+            > rules.storey
+        )
+        a, b = a[possible], b[possible]
 
-    points, shape = shapely.get_coordinates(shapes, return_index=True)
-    under = np.clip(height_on(pieces.planes[a[shape]], points), low[a[shape]], high[a[shape]])
-    tall = height_on(pieces.planes[b[shape]], points) - under > (rules.storey + rules.height) / 2
-    above = np.bincount(shape[tall], minlength=len(shapes))
-    # Where a ramp climbs away from the floor beside it, only its high end clashes.
-    for index in np.flatnonzero((above > 0) & (above < np.bincount(shape, minlength=len(shapes)))):
-        rise = pieces.planes[b[index]] - pieces.planes[a[index]]
-        shapes[index] = where_above(shapes[index], rise, rules.storey)
-    return Clashes(np.column_stack([a, b])[above > 0], shapes[above > 0])
+        self.pairs = np.column_stack([a, b])  # the lower piece and the upper
+        self._near = np.maximum(bounds[a, 0] - rules.crack, bounds[b, 0])
+        self._far = np.minimum(bounds[a, 1] + rules.crack, bounds[b, 1])
+        self._places: Shapes = np.full(len(a), None, object)
+
+    def may_be_in(self, chosen: Ints, window: Floats) -> Mask:
+        return ((self._near[chosen] <= window[1]) & (self._far[chosen] >= window[0])).all(axis=1)
+
+    def any_in(self, chosen: Ints, frame: Any) -> bool:
+        is_known = ~shapely.is_missing(self._places[chosen])
+        batches = [chosen[is_known], *np.split(chosen[~is_known], 4 ** np.arange(12))]
+        return any(shapely.intersects(frame, self.places(batch)).any() for batch in batches if len(batch))
+
+    def places(self, chosen: Ints) -> Shapes:
+        """For some pairs: the part of the upper piece that clashes, which may be empty."""
+        if len(new := chosen[shapely.is_missing(self._places[chosen])]):
+            self._places[new] = self._find(*self.pairs[new].T, self._near[new], self._far[new])
+        return self._places[chosen]
+
+    def _find(self, a: Ints, b: Ints, near: Floats, far: Floats) -> Shapes:
+        pieces, rules, found = self._pieces, self._rules, np.full(len(a), shapely.MultiPolygon(), object)
+        lower, upper = pieces.shapes[a], pieces.shapes[b]
+        # The ground of a whole town may be under one roof, so only what is near is grown.
+        for row in np.flatnonzero(shapely.get_num_coordinates(lower) > _LONG).tolist():
+            lower[row] = shapely.buffer(
+                shapely.clip_by_rect(lower[row], *(near[row] - 1), *(far[row] + 1)), 0
+            )
+        shapes, pair = polygons_of(intersect(grow(lower, rules.crack), upper))
+        a, b = a[pair], b[pair]
+        points, shape = shapely.get_coordinates(shapes, return_index=True)
+        under = np.clip(height_on(pieces.planes[a[shape]], points), self._low[a[shape]], self._high[a[shape]])
+        tall = height_on(pieces.planes[b[shape]], points) - under > (rules.storey + rules.height) / 2
+        above = np.bincount(shape[tall], minlength=len(shapes))
+        # Where a ramp climbs away from the floor beside it, only its high end clashes.
+        for index in np.flatnonzero((above > 0) & (above < np.bincount(shape, minlength=len(shapes)))):
+            rise = pieces.planes[b[index]] - pieces.planes[a[index]]
+            shapes[index] = where_above(shapes[index], rise, rules.storey)
+        parts, part = polygons_of(shapes[above > 0])
+        if len(parts):
+            shapely.multipolygons(parts, indices=pair[above > 0][part], out=found)
+        return found
 
 
 def where_above(shape: Any, plane: Floats, level: float) -> shapely.Geometry:

@@ -45,7 +45,7 @@ def slab(polygons: Floats, low: Floats | float, high: Floats | float) -> tuple[F
     return clip(polygons[some], side[some]), kept[some]
 
 
-def apart(triangles: Floats, polygons: Floats, gap: float) -> Mask:
+def apart(triangles: Floats, polygons: Floats, gap: Floats | float) -> Mask:
     """Whether each polygon lies beyond an edge of its counter-clockwise triangle by the gap."""
     x, y = np.ascontiguousarray(polygons[..., :2].transpose(2, 1, 0))
     corners, found = (
@@ -54,7 +54,7 @@ def apart(triangles: Floats, polygons: Floats, gap: float) -> Mask:
     )
     for (x0, y0), (x1, y1) in zip(corners, corners[[1, 2, 0]], strict=True):
         dx, dy = x1 - x0, y1 - y0
-        found |= (dx * (y - y0) - dy * (x - x0)).max(axis=0) <= -gap * np.sqrt(dx * dx + dy * dy)
+        found |= (dx * (y - y0) - dy * (x - x0)).max(axis=0) <= -gap * np.sqrt(dx * dx + dy * dy) - 1e-300
     return found
 
 
@@ -88,8 +88,10 @@ def footprint_rings(polygons: Floats, margin: float, label: Ints) -> dict[int, R
     points[thin] = strips(np.where(turned, spines[:, ::-1], spines), margin)[
         :, np.minimum(np.arange(points.shape[1]), 3)
     ]
-    keys = np.column_stack([label, np.round(points.reshape(len(points), -1) / GRID)])
-    first = np.unique(label_rows(keys), return_index=True)[1]
+    # Equal rings get equal sums; two others do once in 2**64 times.
+    steps = np.round(points.reshape(len(points), -1) / GRID).astype(np.int64)
+    sums = steps @ np.random.default_rng(0).integers(-(2**63), 2**63, steps.shape[1])
+    first = np.unique(label_rows(np.column_stack([label, sums])), return_index=True)[1]
     points, label = points[first], label[first]
     real = (points != np.roll(points, 1, axis=1)).any(axis=2)
     real[:, 0] = True

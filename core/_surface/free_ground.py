@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import groups
-from .._clipper import rings_from
+from .._clipper import rings_of_each
 from .clipping import footprint_rings
 from .pieces import Pieces, cut_pieces, plane_leaders
 from .raster import Rasteriser
@@ -21,10 +21,14 @@ def free_ground(
     soup: Soup, rules: Rules, rasteriser: Rasteriser, rendering: Report, cutting: Report
 ) -> Pieces:
     exists = survey(soup, rules, rasteriser, rendering)
+    cutting(0)
     leader = plane_leaders(soup, rules)
     ground = np.flatnonzero(exists & rules.gentle)
     shapes = footprint_rings(soup.corners[ground], 0.0, leader[ground])
     pieces = cut_pieces(soup, rules, leader, ground, shapes, cutting)
     risers, parts = find_risers(soup, rules, exists & ~rules.gentle, pieces)
-    shapes = {plane: rings_from(parts[members]) for plane, members in groups(leader[risers])}
+    rings = rings_of_each(parts)
+    shapes = {
+        plane: [ring for part in members for ring in rings[part]] for plane, members in groups(leader[risers])
+    }
     return pieces + cut_pieces(soup, rules, leader, risers, shapes, lambda _: cutting(1))

@@ -27,11 +27,15 @@ class Layers:
     area_types: tuple[AreaType, ...] = (PLAIN,)
 
 
-def _touch_on_different_storeys(regions: Sequence[Region], shapes: Shapes, storey: float) -> Ints:
+def _touch_on_different_storeys(
+    regions: Sequence[Region], shapes: Shapes, storey: float, known: Ints
+) -> Ints:
     """The (n, 2) pairs that meet in plan but not in height, as stacked flights of stairs do at a seam."""
     points, own = shapely.get_coordinates(shapes, return_index=True)
     point, other = shapely.STRtree(spots(points)).query(shapes, "dwithin", SPECK)[::-1]
-    point, other = point[own[point] != other], other[own[point] != other]
+    pair = np.minimum(own[point], other) * len(shapes) + np.maximum(own[point], other)
+    new = (own[point] != other) & ~np.isin(pair, known @ (len(shapes), 1))
+    point, other = point[new], other[new]
     grounds = [region.heights for region in regions]
     rise = heights_of(grounds, own[point], points[point]) - heights_of(grounds, other, points[point])
     return np.column_stack([own[point], other])[np.abs(rise) > storey]
@@ -46,8 +50,9 @@ def stack_layers(
     level = np.array([np.median(region.heights(rings_of(region.shape)[0][:16])) for region in regions])
     rivals: list[list[int]] = [[] for _ in regions]
     # A layer has one height at each point, its edges included.
+    stacked = overlaps(shapes, floor)
     for a, b in np.concatenate(
-        [overlaps(shapes, floor), _touch_on_different_storeys(regions, shapes, storey)]
+        [stacked, _touch_on_different_storeys(regions, shapes, storey, stacked)]
     ).tolist():
         rivals[a].append(b)
         rivals[b].append(a)

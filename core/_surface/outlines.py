@@ -1,19 +1,25 @@
 """Each sheet's outline: cracks filled, walls kept, and eroded by the agent's radius."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import shapely
 
-from .._arrays import Floats, least, most
-from .._clipper import Rings, cleaned, closed, grown, less, rings_from, shapes_from, split_rings
+from .._arrays import Floats, Shapes, groups
+from .._clipper import Rings, cleaned, closed, grown, less, rings_of_each, shapes_from, split_rings
 from .._overlay import erode, grow, intersect, subtract
 from .._shapes import lines, polygons_of, strips
-from .._tolerances import SKIN, SPECK
+from .._threads import in_threads
+from .._tolerances import GRID, SKIN, SPECK
 from .pieces import Pieces
 from .rules import Rules
 from .sheet import Sheet
 from .volumes import ground_in
+
+_MANY_FENCES = 100  # then it pays to pick out those at cracks
+_BATCH = 40  # sheets; most are small, and share the cost of each call to GEOS
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,42 +30,70 @@ class Patch:
     sheet: Sheet
 
 
-def _outline(sheet: Sheet, fences: Floats, crack: float) -> Rings:
-    ground = less(rings_from(sheet.shapes), [])
-    filled = less(ground + closed(ground, crack), [])
+def _outline(pieces: Rings, fences: Floats, crack: float) -> Rings:
+    ground = less(pieces, [])
     if not len(fences):
-        return filled
+        return less(ground + closed(ground, crack), [])
+    filled = ground + closed(ground, crack)
     # Growing the ground by a hair seals what rounding leaves between pieces, under a fence too.
     sealed = grown(cleaned(ground, SPECK / 10), SPECK)
     if not (cracks := less(filled, sealed)):
-        return filled
-    walls = strips(fences, 2 * SKIN)
-    walls = walls[
-        np.unique(
-            shapely.STRtree(lines(fences)).query(polygons_of(shapes_from([cracks]))[0], "dwithin", SKIN)[1]
+        return less(filled, [])
+    if len(fences) > _MANY_FENCES:
+        rims = shapely.linearrings(
+            np.array(list(chain(*cracks))) * GRID,
+            indices=np.repeat(np.arange(len(cracks)), list(map(len, cracks))),
         )
-    ]
-    cut = less(split_rings(walls.reshape(-1, 2), np.arange(walls.size // 2) // 4), sealed)
-    return less(filled, cut)
+        fences = fences[
+            np.unique(shapely.STRtree(lines(fences)).query(shapely.polygons(rims), "dwithin", SKIN)[1])
+        ]
+    walls = strips(fences, 2 * SKIN).reshape(-1, 2)
+    return less(filled, less(split_rings(walls, np.arange(len(walls)) // 4), sealed))
 
 
-def trace_patches(sheet: Sheet, pieces: Pieces, rules: Rules, origin: Floats) -> list[Patch]:
-    fences = pieces.fences_of(sheet.members)
-    fences = fences[
-        (most(fences) >= sheet.window[0]).all(axis=1) & (least(fences) <= sheet.window[1]).all(axis=1)
-    ]
-    parts = polygons_of(shapes_from([_outline(sheet, fences, rules.crack)]))[0]
-    if len(parts) > 1:  # a crack that a fence has cut off from all ground is no floor
-        parts = parts[np.unique(shapely.STRtree(sheet.shapes).query(parts, "intersects")[0])]
-    free = shapely.MultiPolygon(list(parts))
-    for volume in rules.blockers:
-        if blocked := ground_in(volume, [sheet], origin, rules.step, rules.crack):
-            # Grown by a hair, so that one made to the ground's own edge leaves no strip there.
-            free = subtract(free, grow(blocked, SKIN))
+def _grounded(outline: shapely.MultiPolygon, sheet: Sheet) -> shapely.MultiPolygon:
+    """A crack that a fence has cut off from all ground is no floor."""
+    parts = polygons_of(outline)[0]
+    return shapely.MultiPolygon(list(parts[np.unique(sheet.index.query(parts, "intersects")[0])]))
+
+
+def _trace(sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats) -> list[Patch]:
+    shapes = np.concatenate([sheet.shapes for sheet in sheets])
+    owner = np.repeat(np.arange(len(sheets)), [len(sheet.shapes) for sheet in sheets])
+    rings, bounds, outlines = rings_of_each(shapes), shapely.bounds(shapes), []
+    for number, own in groups(owner):
+        box = np.array([np.nanmin(bounds[own, :2], axis=0), np.nanmax(bounds[own, 2:], axis=0)])
+        fences = pieces.fences_of(sheets[number].members, box + np.array([[-2], [2]]) * rules.crack)
+        outlines.append(
+            _outline([ring for piece in own.tolist() for ring in rings[piece]], fences, rules.crack)
+        )
+    free: Shapes = shapes_from(outlines)
+    for number, sheet in enumerate(sheets):
+        if 2 * rules.radius < rules.crack and len(free[number].geoms) > 1:  # or erosion takes it anyway
+            free[number] = _grounded(free[number], sheet)
+        for volume in rules.blockers:
+            if blocked := ground_in(volume, [sheet], origin, rules.step, rules.crack):
+                # Grown by a hair, so that one made to the ground's own edge leaves no strip there.
+                free[number] = subtract(free[number], grow(blocked, SKIN))
     free = erode(free, rules.radius)
     if rules.radius < 4 * SKIN:
         # There was too little erosion to take away the hairs that rounding leaves beside walls.
         free = grow(grow(free, -4 * SKIN), 4 * SKIN)
-    if free.is_empty:
-        return []
-    return [Patch(part, sheet) for part in polygons_of(intersect(free, shapely.box(*sheet.tile.ravel())))[0]]
+    tiles = shapely.box(*np.array([sheet.tile.ravel() for sheet in sheets]).T)
+    parts, source = polygons_of(intersect(free, tiles))
+    return [Patch(part, sheets[number]) for part, number in zip(parts, source.tolist(), strict=True)]
+
+
+def trace_patches(
+    sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats, report: Callable[[float], None]
+) -> list[Patch]:
+    batches: list[list[Sheet]] = []
+    weight = _BATCH
+    for sheet in sheets:
+        if weight >= _BATCH:
+            batches.append([])
+            weight = 0
+        batches[-1].append(sheet)
+        weight += 1 + len(sheet.members) // 10
+    pieces.fences_of(np.zeros(1, np.int64), np.zeros((2, 2)))  # builds the index before the threads share it
+    return list(chain(*in_threads(lambda batch: _trace(batch, pieces, rules, origin), batches, report)))

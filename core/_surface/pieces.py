@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Shapes, height_on, label_rows, norm, spread
-from .._clipper import Rings, cleaned, closed, grown, less, shapes_from
+from .._clipper import Rings, cleaned, closed, less, shapes_from
 from .._overlay import grow
 from .._shapes import boxes, edges_of, lines, polygons_of, segments_of
 from .._threads import in_threads
@@ -37,14 +37,14 @@ class Pieces:
         return np.dstack([edges, height_on(self.planes[piece, None], edges)]), piece
 
     @cached_property
-    def _fence_runs(self) -> tuple[Floats, Ints]:
-        order = np.argsort(self.fenced, kind="stable")
-        return self.fences[order], np.searchsorted(self.fenced[order], np.arange(len(self.shapes) + 1))
+    def _fence_index(self) -> shapely.STRtree:
+        return shapely.STRtree(lines(self.fences))
 
-    def fences_of(self, members: Ints) -> Floats:
-        fences, first = self._fence_runs
-        member, rank = spread(first[members + 1] - first[members])
-        return fences[first[members[member]] + rank]
+    def fences_of(self, members: Ints, window: Floats) -> Floats:
+        """Those of some pieces, given in rising order, that may be in a (2, 2) box."""
+        near = np.sort(self._fence_index.query(shapely.linestrings(window)))
+        at = np.minimum(np.searchsorted(members, self.fenced[near]), len(members) - 1)
+        return self.fences[near[members[at] == self.fenced[near]]]
 
     def __add__(self, other: "Pieces") -> "Pieces":
         return Pieces(
@@ -161,7 +161,7 @@ def _cut_plane(ground: Rings, hard: Rings, soft: Rings, crack: float) -> tuple[R
     if not less(ground, walls):
         return [], []
     # Ground seen through a crack in something above it is of no use, and would split that.
-    walls = grown(cleaned(less(walls + closed(walls, crack), []), SKIN / 10), SKIN)
+    walls = cleaned(less(walls + closed(walls, crack, SKIN), []), SPECK / 10)
     return less(ground, walls), walls
 
 

@@ -54,7 +54,11 @@ def overlaps(shapes: Shapes, kind: Ints) -> Ints:
     a, b = shapely.STRtree(shapes).query(shapes)
     alike = (a < b) & (kind[a] == kind[b])
     a, b = a[alike], b[alike]
-    return np.column_stack([a, b])[shapely.relate_pattern(shapes[a], shapes[b], "T********")]
+    # Stacked floors mostly hold a point of each other, which is much the quicker test.
+    inner = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    meet = shapely.contains_xy(shapes[a], *inner[b].T) | shapely.contains_xy(shapes[b], *inner[a].T)
+    meet[~meet] = shapely.relate_pattern(shapes[a[~meet]], shapes[b[~meet]], "T********")
+    return np.column_stack([a, b])[meet]
 
 
 def _cluster(count: int, seams: Seams, clashes: Ints) -> Ints:

@@ -92,6 +92,8 @@ def find_risers(soup: Soup, rules: Rules, steep: Mask, pieces: Pieces) -> tuple[
     for index, members in groups(peaked):
         if index >= 0:
             reach[index] = subtract(reach[index], grow(merge(peaks[members]), rules.crack))
-    shapes = intersect(shapes[crossed], reach[span[crossed]])
+    shapes, reach = shapes[crossed], reach[span[crossed]]
+    astride = ~shapely.contains(reach, shapes)
+    shapes[astride] = intersect(shapes[astride], reach[astride])
     real = shapely.area(shapes) > SPECK**2
     return faces[face[crossed]][real], shapes[real]

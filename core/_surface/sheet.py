@@ -20,7 +20,7 @@ class Sheet:
     contacts: Ints  # indices of the contacts among its pieces
 
     @cached_property
-    def _index(self) -> shapely.STRtree:
+    def index(self) -> shapely.STRtree:
         return shapely.STRtree(self.shapes)
 
     def heights(self, points: Floats) -> Floats:
@@ -31,7 +31,7 @@ class Sheet:
         piece, point = shapely.STRtree(spots(points)).query(self.shapes, predicate="intersects")
         np.maximum.at(z, point, height_on(self.planes[piece], points[point]))
         off = np.flatnonzero(np.isinf(z))
-        found, piece = self._index.query_nearest(spots(points[off]), all_matches=False)
+        found, piece = self.index.query_nearest(spots(points[off]), all_matches=False)
         nearest = shapely.get_coordinates(
             shapely.shortest_line(self.shapes[piece], spots(points[off[found]]))
         )

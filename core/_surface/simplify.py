@@ -16,7 +16,7 @@ import shapely
 from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, label_rows, matches, norm
 from .._shapes import boxes, lines, rings_of
 from .._tolerances import DIGITS, GRID, OVERREACH, PASSAGE
-from .clipping import frame
+from .clipping import apart, frame
 from .regions import Region
 from .seams import Seams, find_seams
 
@@ -138,29 +138,46 @@ def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Mo
     )
 
 
+def _within(triangles: Floats, others: Floats, margin: Floats) -> Mask:
+    """Whether each triangle is within a margin of a segment or another triangle."""
+    turned = np.where(
+        (cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) < 0)[:, None, None],
+        triangles[:, ::-1],
+        triangles,
+    )
+    near = ~apart(turned, others, margin + GRID)
+    hulls = (shapely.convex_hull(lines(each[near])) for each in (triangles, others))
+    near[near] = shapely.distance(*hulls) <= margin[near]
+    return near
+
+
 def _choose(rings: _Rings, moves: _Moves) -> Ints:
     """Moves that keep clear of the rest of the outline and of each other, cheapest first."""
     before, after = rings.shifted(-1), rings.shifted(1)
     edges = np.stack([rings.points, rings.points[after]], axis=1)
     able = np.flatnonzero(np.isfinite(moves.cost))
-    swept = np.full(len(edges), None, object)
-    swept[able] = shapely.convex_hull(lines(moves.swept[able]))
     margin = np.clip(moves.depth / 2, GRID / 2, PASSAGE)
 
-    found, edge = shapely.STRtree(boxes(edges)).query(boxes(moves.swept[able], PASSAGE))
+    # Side by side, so that the floors of a tower do not meet in the trees.
+    aside = (rings.polygon * (np.ptp(rings.points[:, 0]) + 1))[:, None, None] * np.array([1, 0])
+    reach = boxes((moves.swept + aside)[able], 2 * PASSAGE)
+    edge, found = shapely.STRtree(reach).query(lines(edges + aside))
     move = able[found]
     own = (edge == move) | (edge == before[move]) | (edge == after[move])
     own |= (edge == before[before[move]]) & ~moves.mitre[move]
     others = ~own & (rings.polygon[edge] == rings.polygon[move])
     move, edge = move[others], edge[others]
-    able = np.setdiff1d(able, move[shapely.distance(swept[move], lines(edges[edge])) <= margin[move]])
+    able = np.setdiff1d(able, move[_within(moves.swept[move], edges[edge], margin[move])])
 
     rank = np.full(len(edges), len(edges))
     # Equal costs are ordered by a scramble, so that a long run of them shrinks in few rounds.
     rank[able[np.lexsort((able * 0.6180339887 % 1, np.round(moves.cost[able], 7)))]] = np.arange(len(able))
     able = able[np.all([rank[able] < rank[rings.shifted(by)[able]] for by in (-2, -1, 1, 2)], axis=0)]
-    one, other = able[shapely.STRtree(swept[able]).query(swept[able], "dwithin", margin[able])]
-    rivals = (one != other) & (rings.polygon[one] == rings.polygon[other])
+    reach = boxes((moves.swept + aside)[able], PASSAGE)
+    one, other = able[shapely.STRtree(reach).query(reach)]
+    pairs = (one != other) & (rings.polygon[one] == rings.polygon[other])
+    one, other = one[pairs], other[pairs]
+    rivals = _within(moves.swept[one], moves.swept[other], margin[one])
     return np.setdiff1d(able, np.where(rank[one] > rank[other], one, other)[rivals])
 
 

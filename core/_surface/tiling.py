@@ -10,7 +10,7 @@ import shapely
 from .._arrays import Floats, Ints, Mask, Shapes, components, groups
 from .._overlay import intersect
 from .._tolerances import SPECK
-from .clashes import find_clashes
+from .clashes import Clashes
 from .clipping import narrow
 from .contacts import Contacts
 from .pieces import Pieces
@@ -41,9 +41,9 @@ def _halves(tile: Floats) -> list[Floats]:
 
 def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]:
     island = components(len(pieces.shapes), *contacts.pairs.T)
-    clashes = find_clashes(pieces, island, rules)
+    clashes = Clashes(pieces, island, rules)
     apron = rules.apron
-    smallest = max(rules.radius / 2, 2 * rules.crack)
+    smallest = max(rules.radius, 2 * rules.crack)
     sheets: list[Sheet] = []
     is_member = np.zeros(len(island), bool)
 
@@ -64,7 +64,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
         links = links[is_member[contacts.pairs[links]].all(axis=1)]
         links = links[_crossing(contacts.segments[links], window)]
         rivals = rivals[is_member[clashes.pairs[rivals]].all(axis=1)]
-        rivals = rivals[shapely.intersects(frame, clashes.shapes[rivals])]
+        rivals = rivals[clashes.may_be_in(rivals, window)]
         is_member[members] = False
 
         linked, opposed = (
@@ -87,17 +87,17 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
             extent = np.round(extent + np.array([[-apron], [apron]]), 2)
             tight = np.array([np.maximum(tile[0], extent[0]), np.minimum(tile[1], extent[1])])
             size = (tight[1] - tight[0]).max()
-            if (len(own_rivals) and size > smallest) or (len(own) > _CROWD and size > 20 * apron):
+            is_tangled = clashes.any_in(own_rivals, frame)
+            if (is_tangled and size > smallest) or (len(own) > _CROWD and size > 20 * apron):
                 for half in _halves(tight):
                     visit(half, members[own], shapes[own], own_links, own_rivals)
                 continue
             cut = own[astride[own]]
             shapes[cut] = intersect(shapes[cut], frame)
             sheet = Sheet(tile, window, members[own], shapes[own], pieces.planes[members[own]], own_links)
-            if len(own_rivals):
-                sheets.extend(
-                    untangle(sheet, contacts, clashes.pairs[own_rivals], clashes.shapes[own_rivals], rules)
-                )
+            if is_tangled:
+                real = own_rivals[shapely.intersects(frame, clashes.places(own_rivals))]
+                sheets.extend(untangle(sheet, contacts, clashes.pairs[real], clashes.places(real), rules))
             else:
                 sheets.append(sheet)
 

@@ -56,6 +56,12 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
         choices=RASTERS,
         help="what renders the level; auto, the default, is the cpu when there is no window",
     )
+    how.add_argument(
+        "--notch-search",
+        type=str.lower,
+        choices=("index", "gpu"),
+        help="what finds each notch's closest edge; both give the same mesh (default: index, the faster)",
+    )
 
 
 def _add_export(commands: Any) -> None:

@@ -9,6 +9,7 @@ from ...core import NavmeshError
 from ...core._export import FORMATS, check_paths
 from ...core._readers import Level
 from .. import _job
+from .._raster_choice import gpu_search
 from .arguments import given_settings
 from .levels import open_level, require_bpy
 from .progress import ProgressLine
@@ -41,10 +42,14 @@ def bake_command(options: Namespace) -> int:
     raster = options.raster or opened.raster
     if raster == "gpu" and isinstance(opened.level, Level):
         require_bpy("The gpu rasteriser", "use --raster cpu")
+    search = None
+    if options.notch_search == "gpu":
+        require_bpy("The gpu search", "use --notch-search index")
+        search = gpu_search()
 
     with ProgressLine() as progress:
         mesh, report = _job.run(
-            opened.level, settings, _job.raster_for(opened.level, settings, raster), progress
+            opened.level, settings, _job.raster_for(opened.level, settings, raster), progress, search
         )
     notes = mesh.save(*options.outputs)
 

@@ -9,6 +9,7 @@ from levels import Baked, box, floor, random_level, scatter
 from plans import seeded, seeds
 
 from navmesh_baker.core import Agent, SceneObject
+from navmesh_baker.core._surface.raster import rasterise
 
 
 def stands_clear(level, point, agent):
@@ -84,7 +85,7 @@ def test_floors_keep_the_reach_of_the_automatic_split(seed):
 @given(seeds)
 def test_the_render_drops_only_what_the_exact_tests_would(seed):
     level = random_level(seed)
-    blind = Baked(level, rasteriser=lambda *_: (np.empty(0, int), np.empty(0, int))).mesh
-    seeing = Baked(level).mesh
+    # A rasteriser that is passed in renders small levels too, which the default one skips.
+    blind, seeing = Baked(level).mesh, Baked(level, rasteriser=lambda *tile: rasterise(*tile)).mesh
     assert seeing.island.max() == blind.island.max()
     assert seeing.area == pytest.approx(blind.area, rel=0.001)
