@@ -9,7 +9,8 @@ import shapely
 from navmesh_baker.core import Agent
 from navmesh_baker.core._arrays import cross
 from navmesh_baker.core._shapes import boxes, spots
-from navmesh_baker.core._surface.clipping import footprints, slab
+from navmesh_baker.core._surface.clipping import slab
+from navmesh_baker.core._surface.footprints import footprints
 from navmesh_baker.core._surface.rays import enclosing
 from navmesh_baker.core._surface.soup import make_soup
 

@@ -14,8 +14,8 @@ from .._navmesh import Navmesh
 from .._overlay import grow, intersect, merge, subtract
 from .._settings import SceneObject, Settings
 from .._shapes import polygons_of
-from .._surface.clipping import footprint_rings
 from .._surface.contacts import find_contacts
+from .._surface.footprints import footprint_rings
 from .._surface.free_ground import free_ground
 from .._surface.hints import alone_facing_down
 from .._surface.outlines import trace_patches

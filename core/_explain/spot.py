@@ -17,7 +17,8 @@ from .._navmesh import Navmesh
 from .._query.ground import closest_in_space
 from .._query.linking import reachable
 from .._settings import SceneObject, Settings, stands_on
-from .._surface.clipping import footprints, slab
+from .._surface.clipping import slab
+from .._surface.footprints import footprints
 from .._surface.rays import enclosing
 from .._surface.rules import make_rules
 from .._surface.soup import Soup, make_soup

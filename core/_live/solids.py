@@ -8,7 +8,8 @@ import shapely
 from .._arrays import Floats, cross
 from .._settings import Agent
 from .._shapes import lines
-from .._surface.clipping import silhouette, slab
+from .._surface.clipping import slab
+from .._surface.footprints import silhouette
 from .._tolerances import FLUSH
 from .scene import Footprint, Scene
 

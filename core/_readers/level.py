@@ -8,7 +8,7 @@ from .._arrays import Floats, Ints
 from .._authoring import AreaType, Link, Volume
 from .._errors import NavmeshError
 from .._settings import SceneObject, Settings
-from .._surface.clipping import silhouette
+from .._surface.footprints import silhouette
 from .._values import Point
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrays import groups
 from .._clipper import rings_of_each
-from .clipping import footprint_rings
+from .footprints import footprint_rings
 from .pieces import Pieces, cut_pieces, plane_leaders
 from .raster import Rasteriser
 from .risers import find_risers

@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, height_on, label_rows, norm, spread
+from .._arrays import Floats, Ints, Shapes, height_on, label_rows, matches, norm, spread
 from .._clipper import Rings, cleaned, closed, less, shapes_from
 from .._overlay import grow
 from .._shapes import boxes, edges_of, lines, polygons_of, segments_of
 from .._threads import in_threads
 from .._tolerances import COPLANAR, FLUSH, GRID, SKIN, SPECK
-from .clipping import apart, footprint_rings, slab
+from .clipping import apart, slab
+from .footprints import footprint_rings
 from .rules import Rules
 from .soup import Soup
 
@@ -119,9 +120,11 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
 
         tall = np.flatnonzero(soup.obstacle[other] | (high[other] > low[own] + rules.step))
         tall = tall[~apart(_counter_clockwise(soup, own[tall]), soup.corners[other[tall]], rules.crack)]
-        parts, kept = _hard(soup, rules, leader[own[tall]], other[tall])
-        kept = tall[kept][~apart(_counter_clockwise(soup, own[tall[kept]]), parts, rules.crack)]
-        hard = leader[own[kept]] * count + other[kept]
+        # A triangle is cut to a plane's slab once, however many of that plane's triangles it is near.
+        pairs, pair = np.unique(leader[own[tall]] * count + other[tall], return_inverse=True)
+        parts, kept = _hard(soup, rules, *np.divmod(pairs, count))
+        row, part = matches(pair, kept)
+        hard = pairs[pair[row[~apart(_counter_clockwise(soup, own[tall[row]]), parts[part], rules.crack)]]]
 
         level = rules.facing[other] & (low[other] < high[own] + rules.step + 2 * FLUSH)
         own, other = own[level], other[level]

@@ -7,8 +7,9 @@ from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, norm
 from .._overlay import grow, intersect, merge, subtract
 from .._shapes import boxes, lines, spots
 from .._tolerances import FLUSH, SPECK
-from .clipping import footprints, narrow, slab, stretch
+from .clipping import narrow, slab, stretch
 from .contacts import nearby_edges, twin_edges
+from .footprints import footprints
 from .pieces import Pieces
 from .rules import Rules
 from .soup import Soup

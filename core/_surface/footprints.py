@@ -1,0 +1,70 @@
+"""Convex polygons seen from above. One that is upright becomes a thin strip."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, label_rows, most, norm
+from .._clipper import Rings, split_rings
+from .._overlay import merge
+from .._shapes import lines, polygons_of, strips, thicken
+from .._tolerances import GRID, SPECK
+
+
+def _thin(points: Floats, margin: float) -> tuple[Mask, Floats]:
+    """Which polygons are thinner than a margin, and the (n, 2, 2) longest lines of those."""
+    rows = np.arange(len(points))
+    a = points[rows, norm(points - points[:, :1]).argmax(axis=1)]
+    b = points[rows, norm(points - a[:, None]).argmax(axis=1)]
+    thin = most(np.abs(cross((b - a)[:, None], points - a[:, None]))) <= norm(b - a) * margin / 2
+    return thin, np.stack([a, b], axis=1)[thin]
+
+
+def footprints(polygons: Floats, margin: float) -> Shapes:
+    """Those thinner than the margin become strips of that half-width."""
+    points, shapes = polygons[..., :2], np.empty(len(polygons), object)
+    if len(points):
+        thin, spines = _thin(points, margin)
+        shapes[thin], shapes[~thin] = thicken(spines, margin), shapely.convex_hull(lines(points[~thin]))
+    return shapes
+
+
+def _joined(spines: Floats, label: Ints) -> tuple[Floats, Ints]:
+    """Segments of one label that overlap on one line become one, as the many faces of a wall do."""
+    spines = np.where(
+        (spines[:, 0] @ (1, 0.618) > spines[:, 1] @ (1, 0.618))[:, None, None], spines[:, ::-1], spines
+    )
+    run = spines[:, 1] - spines[:, 0]
+    direction = np.where(norm(run)[:, None] > 0, run / np.maximum(norm(run), 1e-300)[:, None], (1.0, 0.0))
+    angle, offset = np.arctan2(direction[:, 1], direction[:, 0]) * 1e8, cross(direction, spines[:, 0]) / GRID
+    line = label_rows(np.column_stack([label, np.round(angle), np.round(offset)]))
+    # A sweep along each line, which counts the segments that it is in.
+    order = np.lexsort((dot(direction[:, None], spines).T.ravel(), np.tile(line, 2)))
+    step = np.repeat([1, -1], len(spines))[order]
+    depth, ends = np.cumsum(step), spines.transpose(1, 0, 2).reshape(-1, 2)
+    first, last = order[(depth == 1) & (step == 1)], order[depth == 0]
+    return np.stack([ends[first], ends[last]], axis=1), label[first]
+
+
+def footprint_rings(polygons: Floats, margin: float, label: Ints) -> dict[int, Rings]:
+    """The same as rings, by label."""
+    if not len(polygons):
+        return {}
+    thin, spines = _thin(polygons[..., :2], margin)
+    spines, thin_label = _joined(spines, label[thin])
+    points, label = polygons[~thin, :, :2], label[~thin]
+    backward = cross(points - points[:, :1], np.roll(points, -1, axis=1) - points).sum(axis=1) < 0
+    points = np.where(backward[:, None, None], points[:, ::-1], points)
+    real = (points != np.roll(points, 1, axis=1)).any(axis=2)
+    rings = split_rings(points[real], real.nonzero()[0])
+    rings += np.round(strips(spines, margin) / GRID).astype(np.int64).tolist()
+    return {number: [rings[at] for at in own.tolist()] for number, own in groups(np.r_[label, thin_label])}
+
+
+def silhouette(polygons: Floats, *, filled: bool = False) -> Any:
+    """The area that they cover. Filled, it has no holes."""
+    parts = polygons_of(merge(footprints(polygons, SPECK)))[0]
+    if filled:
+        parts = polygons_of(merge(shapely.polygons(shapely.get_exterior_ring(parts))))[0]
+    return shapely.simplify(shapely.MultiPolygon(list(parts)), 3 * SPECK)
