@@ -18,8 +18,9 @@ from .._surface.contacts import find_contacts
 from .._surface.footprints import footprint_rings
 from .._surface.free_ground import free_ground
 from .._surface.hints import alone_facing_down
+from .._surface.intrusions import intrusions
 from .._surface.outlines import trace_patches
-from .._surface.pieces import Pieces, intrusions, plane_leaders
+from .._surface.pieces import Pieces, plane_leaders
 from .._surface.raster import rasterise
 from .._surface.rays import enclosing
 from .._surface.rules import Rules, make_rules

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, label_rows, most, norm
-from .._clipper import Rings, split_rings
+from .._clipper import Rings
 from .._overlay import merge
 from .._shapes import lines, polygons_of, strips, thicken
 from .._tolerances import GRID, SPECK
@@ -47,6 +47,32 @@ def _joined(spines: Floats, label: Ints) -> tuple[Floats, Ints]:
     return np.stack([ends[first], ends[last]], axis=1), label[first]
 
 
+def _borders(polygons: Ints, label: Ints) -> tuple[Rings, Ints]:
+    """Rings that wind as a label's polygons do together, without the edges that two of them share."""
+    rows = np.column_stack([np.repeat(label, polygons.shape[1]), polygons.reshape(-1, 2)])
+    start = label_rows(rows)
+    rows, count = rows[np.unique(start, return_index=True)[1]], len(start) + 1
+    end = np.roll(start.reshape(polygons.shape[:2]), -1, axis=1).ravel()
+    keys, key = np.unique(np.minimum(start, end) * count + np.maximum(start, end), return_inverse=True)
+    surplus = np.bincount(key, np.sign(end - start)).astype(np.int64)
+    low, high = np.divmod(np.repeat(keys, np.abs(surplus)), count)
+    rising = np.repeat(surplus > 0, np.abs(surplus))
+    start, end = np.where(rising, low, high), np.where(rising, high, low)
+    # As many edges leave a vertex as arrive, so they can be paired off in any order.
+    after = np.empty(len(start), np.int64)
+    after[np.argsort(end, kind="stable")] = np.argsort(start, kind="stable")
+    following, points, rings, firsts = after.tolist(), rows[start, 1:].tolist(), [], []
+    for first in range(len(following)):
+        edge, ring = first, []
+        while following[edge] >= 0:
+            ring.append(points[edge])
+            following[edge], edge = -1, following[edge]
+        if ring:
+            rings.append(ring)
+            firsts.append(first)
+    return rings, rows[start[firsts], 0]
+
+
 def footprint_rings(polygons: Floats, margin: float, label: Ints) -> dict[int, Rings]:
     """The same as rings, by label."""
     if not len(polygons):
@@ -56,8 +82,7 @@ def footprint_rings(polygons: Floats, margin: float, label: Ints) -> dict[int, R
     points, label = polygons[~thin, :, :2], label[~thin]
     backward = cross(points - points[:, :1], np.roll(points, -1, axis=1) - points).sum(axis=1) < 0
     points = np.where(backward[:, None, None], points[:, ::-1], points)
-    real = (points != np.roll(points, 1, axis=1)).any(axis=2)
-    rings = split_rings(points[real], real.nonzero()[0])
+    rings, label = _borders(np.round(points / GRID).astype(np.int64), label)
     rings += np.round(strips(spines, margin) / GRID).astype(np.int64).tolist()
     return {number: [rings[at] for at in own.tolist()] for number, own in groups(np.r_[label, thin_label])}
 

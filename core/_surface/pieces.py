@@ -7,18 +7,15 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, height_on, label_rows, matches, norm, spread
+from .._arrays import Floats, Ints, Shapes, height_on, label_rows, norm, spread
 from .._clipper import Rings, cleaned, closed, less, shapes_from
 from .._overlay import grow
 from .._shapes import boxes, edges_of, lines, polygons_of, segments_of
 from .._threads import in_threads
-from .._tolerances import COPLANAR, FLUSH, GRID, SKIN, SPECK
-from .clipping import apart, slab
-from .footprints import footprint_rings
+from .._tolerances import COPLANAR, GRID, SKIN, SPECK
+from .intrusions import intrusions
 from .rules import Rules
 from .soup import Soup
-
-_BATCH = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,83 +73,6 @@ def plane_leaders(soup: Soup, rules: Rules) -> Ints:
     fits = np.abs(height_on(soup.planes[largest, None], corners) - corners[..., 2]).max(axis=1) <= COPLANAR
     leader[ground[fits]] = largest[fits]
     return leader
-
-
-def _counter_clockwise(soup: Soup, chosen: Ints) -> Floats:
-    corners = soup.corners[chosen]
-    return np.where((soup.up[chosen] < 0)[:, None, None], corners[:, ::-1], corners)
-
-
-def _hard(soup: Soup, rules: Rules, plane: Ints, triangle: Ints) -> tuple[Floats, Ints]:
-    """The parts of triangles that are too high to step on and too low to pass under."""
-    low = np.where(soup.obstacle[triangle], 2 * FLUSH, rules.step)
-    corners = soup.corners[triangle]
-    corners[..., 2] -= height_on(soup.planes[plane, None], corners)
-    return slab(corners, low, rules.height)
-
-
-def _soft(soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints) -> tuple[Floats, Ints]:
-    """The parts of ground triangles that lie on a plane, within a step, and take its place."""
-
-    # Of flush grounds exactly one must win, so each plane gets a height bonus of its own.
-    def bonus(leaders: Ints) -> Floats:
-        return (rules.gentle[leaders] - leaders / len(leader)) * SPECK
-
-    corners = soup.corners[triangle]
-    corners[..., 2] = height_on((soup.planes[leader[triangle]] - soup.planes[plane])[:, None], corners)
-    return slab(corners, bonus(plane) - bonus(leader[triangle]), rules.step + FLUSH)
-
-
-def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[Ints, Ints]:
-    """Rows (leader, triangle) of what blocks each plane of ground, and of what covers it."""
-    count, index, (low, high) = len(leader), soup.index, np.ascontiguousarray(soup.heights.T)
-    _ = soup.obstacle, soup.planes  # worked out before the threads need them
-
-    def keys(batch: Ints) -> tuple[Ints, Ints]:
-        found, other = index.query(boxes(soup.corners[batch], rules.crack))
-        own = batch[found]
-        near = (
-            (leader[own] != leader[other])
-            & (high[other] > low[own] - FLUSH)
-            & (low[other] < high[own] + rules.height)
-        )
-        own, other = own[near], other[near]
-
-        tall = np.flatnonzero(soup.obstacle[other] | (high[other] > low[own] + rules.step))
-        tall = tall[~apart(_counter_clockwise(soup, own[tall]), soup.corners[other[tall]], rules.crack)]
-        # A triangle is cut to a plane's slab once, however many of that plane's triangles it is near.
-        pairs, pair = np.unique(leader[own[tall]] * count + other[tall], return_inverse=True)
-        parts, kept = _hard(soup, rules, *np.divmod(pairs, count))
-        row, part = matches(pair, kept)
-        hard = pairs[pair[row[~apart(_counter_clockwise(soup, own[tall[row]]), parts[part], rules.crack)]]]
-
-        level = rules.facing[other] & (low[other] < high[own] + rules.step + 2 * FLUSH)
-        own, other = own[level], other[level]
-        below, above = _counter_clockwise(soup, own), _counter_clockwise(soup, other)
-        overlap = ~apart(below, above, -SPECK) & ~apart(above, below, -SPECK)
-        own, other = own[overlap], other[overlap]
-        parts, kept = _soft(soup, rules, leader[own], other, leader)
-        kept = kept[~apart(below[overlap][kept], parts, -SPECK)]
-        return hard, leader[own[kept]] * count + other[kept]
-
-    found = in_threads(keys, np.array_split(ground, len(ground) // _BATCH + 1))
-    blocks, covers = (
-        np.column_stack(np.divmod(np.unique(np.concatenate(each)), count))
-        for each in zip(*found, strict=True)
-    )
-    return blocks, covers
-
-
-def intrusions(
-    soup: Soup, rules: Rules, leader: Ints, ground: Ints
-) -> tuple[dict[int, Rings], dict[int, Rings]]:
-    """By each plane's leader: the plans of what blocks some ground, and of what takes its place."""
-    blocks, covers = _intruders(soup, rules, np.unique(ground), leader)
-    hard, blocking = _hard(soup, rules, blocks[:, 0], blocks[:, 1])
-    soft, covering = _soft(soup, rules, covers[:, 0], covers[:, 1], leader)
-    return footprint_rings(hard, SKIN / 2, blocks[blocking, 0]), footprint_rings(
-        soft, SPECK / 10, covers[covering, 0]
-    )
 
 
 def _cut_plane(ground: Rings, hard: Rings, soft: Rings, crack: float) -> tuple[Rings, Rings]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, Shapes, groups, norm
+from .._arrays import Floats, Ints, Mask, Shapes, dot, groups, norm
 from .._shapes import boxes, edges_of
 from .._tolerances import GRID
 from .clipping import frame
@@ -35,7 +35,10 @@ def find_seams(shapes: Shapes, grounds: Sequence[Heights], storey: float) -> tup
     """The seams that can be walked across, and the pairs that meet in plan on different storeys."""
     edges, shape = edges_of(shapes)
     a, b = shapely.STRtree(boxes(edges)).query(boxes(edges, 2 * GRID))
+    run = edges[:, 1] - edges[:, 0]
     a, b = a[shape[a] < shape[b]], b[shape[a] < shape[b]]
+    facing = dot(run[a], run[b]) < 0
+    a, b = a[facing], b[facing]
     along, left = frame(edges[a], edges[b])
     length = norm(edges[a, 1] - edges[a, 0])
     overlap = np.minimum(along[:, 0], length) - np.maximum(along[:, 1], 0)
