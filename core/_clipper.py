@@ -4,7 +4,7 @@ It unites thousands of overlapping polygons in one sweep, five to ten times fast
 a grid. Its rings may touch themselves and each other, so they become shapes only at the end.
 """
 
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ Rings = list[list[list[int]]]  # the area is where they wind counter-clockwise a
 
 _lib: Any = pyclipper
 _STEPS = 1 / GRID
+_PILE = 16
 
 
 def split_rings(points: Floats, ring: Ints) -> Rings:
@@ -58,6 +59,16 @@ def less(subject: Rings, clip: Rings) -> Rings:
     """The union of some rings, less that of others."""
     clipper = _loaded(subject, clip)
     return clipper.Execute(_lib.CT_DIFFERENCE, _lib.PFT_POSITIVE, _lib.PFT_POSITIVE) if clipper else []
+
+
+def united(areas: list[Rings]) -> Rings:
+    """Rings that wind wherever any of the areas does. Piles are united a few at a time.
+
+    One sweep would work out every crossing of every two edges, though nearly all end up inside.
+    """
+    while len(areas) > _PILE:
+        areas = [less(list(chain(*areas[at : at + _PILE])), []) for at in range(0, len(areas), _PILE)]
+    return list(chain(*areas))
 
 
 def grown(rings: Rings, distance: float) -> Rings:

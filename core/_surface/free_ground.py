@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arrays import groups
-from .._clipper import rings_of_each
+from .._clipper import rings_of_each, united
 from .footprints import footprint_rings
 from .pieces import Pieces, cut_pieces, plane_leaders
 from .raster import Rasteriser
@@ -28,7 +28,5 @@ def free_ground(
     pieces = cut_pieces(soup, rules, leader, ground, shapes, cutting)
     risers, parts = find_risers(soup, rules, exists & ~rules.gentle, pieces)
     rings = rings_of_each(parts)
-    shapes = {
-        plane: [ring for part in members for ring in rings[part]] for plane, members in groups(leader[risers])
-    }
+    shapes = {plane: united([rings[part] for part in members]) for plane, members in groups(leader[risers])}
     return pieces + cut_pieces(soup, rules, leader, risers, shapes, lambda _: cutting(1))
