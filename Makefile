@@ -2,14 +2,17 @@
 # libraries, .venv-bpy42 has the oldest Blender that we support, and .venv-core has no Blender and the oldest libraries that the extension meets
 # (Blender 4.2's numpy and the bundled shapely).
 
-.PHONY: demo test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers dist bench
+.PHONY: demo test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers env-bpy5 dist bench
 
 demo: .venv/installed
 	mkdir -p out
 	.venv/bin/navmesh bake sample_blends/building.blend -o out/building.json -o out/building.svg \
 		-o out/building.bin -o out/building.glb -o out/building.tscn
 
-test: lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers
+# The environments come one by one, since installs share this folder. Checks on one core then run in pairs.
+test: .venv/installed .venv-core/installed .venv-bpy42/installed env-bpy5
+	$(MAKE) --jobs=2 --output-sync=target test-bpy4 lint test-bpy5 test-bpy42 test-consumers
+	$(MAKE) test-core
 
 lint: .venv/installed
 	.venv/bin/ruff check .
@@ -25,12 +28,13 @@ test-bpy42: .venv-bpy42/installed
 test-core: .venv-core/installed
 	.venv-core/bin/pytest -n auto tests/core tests/cli
 
-test-bpy5:
-	@if scripts/find-python 3.13 >/dev/null; then \
-		$(MAKE) .venv-bpy5/installed && .venv-bpy5/bin/pytest tests/addon \
-			&& .venv-bpy5/bin/pytest -n auto tests/core; \
-	elif [ -n "$$CI" ]; then \
-		exit 1; \
+env-bpy5:
+	@if scripts/find-python 3.13 >/dev/null; then $(MAKE) .venv-bpy5/installed; else test -z "$$CI"; fi
+
+# The property tests take most of core's time, and run once, with the oldest libraries.
+test-bpy5: env-bpy5
+	@if test -e .venv-bpy5/installed; then \
+		.venv-bpy5/bin/pytest tests/addon && .venv-bpy5/bin/pytest -m "not hypothesis" tests/core; \
 	else \
 		echo "SKIPPED: the add-on was not tested on Blender 5.2."; \
 	fi

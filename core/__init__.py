@@ -3,13 +3,13 @@
 The names below are the public API. Modules whose names start with an underscore are private.
 """
 
-from ._answers import Bottleneck, Clearance, Corridor, Hit, MedialAxis, Route, Spot, Update
+from ._answers import Bottleneck, Clearance, Corridor, Explanation, Hit, MedialAxis, Route, Spot, Update
 from ._authoring import AreaType, Link, Volume
 from ._bake import bake, bake_polygon
 from ._discovery.discovery import Discovery
 from ._discovery.walker import Explorer
 from ._errors import NavmeshError
-from ._explain.spot import Explanation, explain
+from ._explain.spot import explain
 from ._export.json_format import load
 from ._live.editor import Editor, Obstacle
 from ._navmesh import Navmesh

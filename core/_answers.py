@@ -54,6 +54,18 @@ class Update:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """Why the agent can or cannot walk at a spot. docs/why-not-here.md lists the reasons."""
+
+    reason: str
+    message: str  # a sentence or two, with the numbers and the name
+    point: Point  # the ground that it is about
+    object: str | None = None  # the name of what is to blame
+    value: float | None = None  # what was measured, in metres, square metres or degrees
+    limit: float | None = None  # the setting that it fails
+
+
+@dataclass(frozen=True, kw_only=True)
 class Clearance:
     """How much room there is at a place."""
 

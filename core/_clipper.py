@@ -135,7 +135,8 @@ def shapes_from(areas: list[Rings]) -> Shapes:
 
 def _by_winding(loops: Shapes) -> Any:
     """For rings that touch or cross by a rounding: the faces between them that are inside an odd number."""
-    network = shapely.get_parts(shapely.union_all([shapely.multilinestrings(loops)], grid_size=GRID))
+    rings: Any = shapely.multilinestrings(loops)
+    network = shapely.get_parts(shapely.union_all([rings], grid_size=GRID))
     faces = polygons_of(shapely.polygonize(network))[0]
     face = shapely.STRtree(shapely.point_on_surface(faces)).query(shapely.polygons(loops), "intersects")[1]
     inside = faces[np.bincount(face, minlength=len(faces)) % 2 == 1]

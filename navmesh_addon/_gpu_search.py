@@ -83,7 +83,8 @@ class GpuSearch:
         self._target = Target(_WIDTH, _ROWS)
 
     def __call__(self, edges: Floats, apexes: Floats, sides: Floats, far: Floats, /) -> tuple[Ints, Ints]:
-        low, high, found = least(edges), most(edges), [np.empty((0, 2), np.int64)]
+        low, high = least(edges), most(edges)
+        found: list[Ints] = [np.empty((0, 2), np.int64)]
         with nearest_wins():
             for batch in _neighbourhoods(apexes):
                 reach = far[batch].max()

@@ -44,7 +44,7 @@ def nearest_wins() -> Iterator[None]:
         state.depth_mask_set(mask)
 
 
-def quads(columns: dict[str, Floats]) -> gpu.types.GPUBatch:
+def quads(columns: dict[str, Any]) -> gpu.types.GPUBatch:
     """From the shader's inputs by name, with four rows a quad."""
     layout, count = types.GPUVertFormat(), len(next(iter(columns.values())))
     for name, column in columns.items():

@@ -27,7 +27,7 @@ from .._surface.rules import Rules, make_rules
 from .._surface.soup import Soup, make_soup
 from .._surface.tiling import find_sheets
 from .._tolerances import SKIN
-from .spot import home_islands
+from .causes import home_islands
 
 REASONS = ("too_steep", "ceiling_too_low", "too_near", "inside_solid", "faces_down", "not_connected")
 

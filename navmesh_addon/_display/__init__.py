@@ -26,7 +26,7 @@ def check_replaceable(scene: Scene) -> None:
 
 def has_edits(scene: Scene) -> bool:
     item = objects.own_objects(scene).get("cells")
-    return item is not None and (item.mode != "OBJECT" or cells.is_edited(item))
+    return item is not None and (item.mode != "OBJECT" or cells.is_edited(scene, item))
 
 
 def put(scene: Scene, kind: str, drawing: Drawing | None, size: float) -> None:

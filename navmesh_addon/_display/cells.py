@@ -7,10 +7,11 @@ import bmesh
 import numpy as np
 from bpy.types import Scene
 
-from ...core import Navmesh
+from ...core import Navmesh, NavmeshError
 from ...core._arrays import Ints, Mask
 from ...core._cells.faces import Faces, Faults
 from .._properties import metres_per_unit, of
+from .._stored import stored_navmesh
 from .objects import Drawing, Palette, material, paint, put, set_on_faces, set_palette
 from .shapes import cell_faces, shades
 
@@ -42,14 +43,28 @@ def _on_faces(data: Any, name: str) -> Ints:
     return _read(attribute.data, "value", np.int32)
 
 
+def _checksum(*arrays: Any) -> str:
+    return str(zlib.crc32(b"".join(each.tobytes() for each in arrays)))
+
+
 def _digest(data: Any) -> str:
     arrays = (_read(data.vertices, "co", np.float32, 3), _read(data.loops, "vertex_index", np.int32))
-    return str(zlib.crc32(b"".join(each.tobytes() for each in (*arrays, _on_faces(data, "area_type")))))
+    return _checksum(*arrays, _on_faces(data, "area_type"))
 
 
-def is_edited(item: Any) -> bool:
+def is_edited(scene: Scene, item: Any) -> bool:
     """While it is in Edit Mode, this does not see the latest changes."""
-    return _DIGEST in item.data and item.data[_DIGEST] != _digest(item.data)
+    if _DIGEST in item.data:
+        return item.data[_DIGEST] != _digest(item.data)
+    # The first release kept no digest, and drew the height surface as it is.
+    try:
+        surface = stored_navmesh(scene).surface
+    except NavmeshError:
+        return False
+    points, triangles = (surface.vertices / metres_per_unit(scene)).astype(np.float32), surface.triangles
+    return _digest(item.data) != _checksum(
+        points, triangles.astype(np.int32), np.zeros(len(triangles), np.int32)
+    )
 
 
 def draw(scene: Scene, mesh: Navmesh, lift: float) -> Any:

@@ -61,7 +61,7 @@ class LongAction(Action):
 
     def act(self, context: Any) -> set[Any] | None:
         task, manager = self.task(context), context.window_manager
-        if not self.in_background:
+        if not self.in_background or bpy.app.background:
             manager.progress_begin(0, 1)
             try:
                 self.finish(context.scene, task.run(lambda _, fraction: manager.progress_update(fraction)))

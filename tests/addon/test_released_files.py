@@ -7,6 +7,8 @@ from pathlib import Path
 import bpy
 import pytest
 
+from navmesh_baker.navmesh_addon._display import has_edits
+
 RELEASED = Path(__file__).parents[1] / "released"
 
 
@@ -26,3 +28,14 @@ def test_version_1_keeps_its_settings_and_its_result(tmp_path):
         json.loads(path.read_text()) for path in (tmp_path / "stored.json", RELEASED / "v1-level.json")
     )
     assert stored.items() >= released.items()
+
+
+@pytest.mark.parametrize("moved", [0, 0.5])
+def test_version_1_is_shown_anew_unless_its_cells_were_edited(moved):
+    bpy.ops.wm.open_mainfile(filepath=str(RELEASED / "v1-level.blend"))
+    scene, data = bpy.context.scene, bpy.data.objects["Navmesh Cells"].data
+    data.vertices[0].co.x += moved
+    assert has_edits(scene) == bool(moved)
+    scene.navmesh_baker.live = scene.navmesh_baker.display.graph = True
+    assert ("island" in data.attributes) == (not moved)
+    assert bpy.data.objects["Navmesh Graph"].data.polygons

@@ -4,6 +4,8 @@ import ast
 import doctest
 import importlib
 import sys
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -34,3 +36,18 @@ def test_examples_in_docstrings_run(path):
     name = ".".join([core.__name__, *path.relative_to(ROOT).with_suffix("").parts])
     result = doctest.testmod(importlib.import_module(name))
     assert result.attempted > result.failed == 0
+
+
+def test_imports_run_one_way():
+    """Between the modules and folders at the top of each package. Imports inside functions aside."""
+    uses = defaultdict(set)
+    for path in [*SOURCES, *(ROOT.parent / "navmesh_addon").rglob("*.py")]:
+        own = path.relative_to(ROOT.parent).with_suffix("").parts
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ImportFrom) and node.level:
+                for name in [node.module] if node.module else [alias.name for alias in node.names]:
+                    uses[own[:2]] |= {(*own[: -node.level], *name.split("."))[:2]} - {own[:2]}
+    order = list(TopologicalSorter(uses).static_order())
+    assert (
+        order.index(("core", "_surface")) < order.index(("core", "_cells")) < order.index(("core", "_bake"))
+    )
