@@ -121,9 +121,8 @@ def shapes_from(areas: list[Rings]) -> Shapes:
     order = order[np.lexsort((signed[order] < 0, shell[order]))]
     shells, polygon = np.unique(shell[order], return_inverse=True)
     if len(shells):
-        shapely.multipolygons(
-            shapely.polygons(loops[order], indices=polygon), indices=owner[shells], out=shapes
-        )
+        parts: Any = shapely.polygons(loops[order], indices=polygon)
+        shapely.multipolygons(parts, indices=owner[shells], out=shapes)
 
     wanted = np.bincount(owner, signed, len(areas))
     for area in np.flatnonzero(

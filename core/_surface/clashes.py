@@ -72,9 +72,8 @@ class Clashes:
         lower, upper = pieces.shapes[a], pieces.shapes[b]
         # The ground of a whole town may be under one roof, so only what is near is grown.
         for row in np.flatnonzero(shapely.get_num_coordinates(lower) > _LONG).tolist():
-            lower[row] = shapely.buffer(
-                shapely.clip_by_rect(lower[row], *(near[row] - 1), *(far[row] + 1)), 0
-            )
+            (left, bottom), (right, top) = near[row] - 1, far[row] + 1
+            lower[row] = shapely.buffer(shapely.clip_by_rect(lower[row], left, bottom, right, top), 0)
         shapes, pair = polygons_of(intersect(grow(lower, rules.crack), upper))
         a, b = a[pair], b[pair]
         points, shape = shapely.get_coordinates(shapes, return_index=True)
