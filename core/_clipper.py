@@ -139,8 +139,4 @@ def _by_winding(loops: Shapes) -> Any:
     faces = polygons_of(shapely.polygonize(network))[0]
     face = shapely.STRtree(shapely.point_on_surface(faces)).query(shapely.polygons(loops), "intersects")[1]
     inside = faces[np.bincount(face, minlength=len(faces)) % 2 == 1]
-    return (
-        shapely.MultiPolygon(list(polygons_of(shapely.coverage_union_all(inside))[0]))
-        if len(inside)
-        else shapely.MultiPolygon()
-    )
+    return shapely.MultiPolygon(list(polygons_of(shapely.union_all(inside, grid_size=GRID))[0]))

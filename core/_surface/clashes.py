@@ -64,10 +64,11 @@ class Clashes:
     def places(self, chosen: Ints) -> Shapes:
         """For some pairs: the part of the upper piece that clashes, which may be empty."""
         if len(new := chosen[shapely.is_missing(self._places[chosen])]):
-            self._places[new] = self._find(*self.pairs[new].T, self._near[new], self._far[new])
+            self._places[new] = self._find(new)
         return self._places[chosen]
 
-    def _find(self, a: Ints, b: Ints, near: Floats, far: Floats) -> Shapes:
+    def _find(self, chosen: Ints) -> Shapes:
+        (a, b), near, far = self.pairs[chosen].T, self._near[chosen], self._far[chosen]
         pieces, rules, found = self._pieces, self._rules, np.full(len(a), shapely.MultiPolygon(), object)
         lower, upper = pieces.shapes[a], pieces.shapes[b]
         # The ground of a whole town may be under one roof, so only what is near is grown.
