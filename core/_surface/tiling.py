@@ -43,7 +43,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
     island = components(len(pieces.shapes), *contacts.pairs.T)
     clashes = Clashes(pieces, island, rules)
     apron = rules.apron
-    smallest = max(rules.radius, 2 * rules.crack)
+    smallest = max(rules.radius / 2, 2 * rules.crack)
     sheets: list[Sheet] = []
     is_member = np.zeros(len(island), bool)
 

@@ -1,6 +1,7 @@
 """Meshes to export, and places to ask about."""
 
 import os
+from argparse import Namespace
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -52,10 +53,8 @@ def made(name, builder):
             pytest.skip(f"set NAVMESH_LEVELS to a folder that has {LEVELS[name]}")
     else:
         pytest.importorskip("bpy")
-    opened = open_level(path, up=None, scale=1, collection=None)
-    return _job.run(opened.level, _job.make_settings(**opened.settings | {"builder": builder}), "cpu", None)[
-        0
-    ]
+    opened = open_level(Namespace(level=path, up=None, scale=1, collection=None, profile=None))
+    return _job.run(opened.level, _job.make_settings(**opened.settings | {"builder": builder}), None)[0]
 
 
 @cache
