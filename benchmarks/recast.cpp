@@ -44,11 +44,13 @@ int main(int count, char** arguments) {
     rcFilterWalkableLowHeightSpans(&quiet, headroom, *spans);
     if (!rcBuildCompactHeightfield(&quiet, headroom, step, *spans, *open)) return 1;
     rcFreeHeightField(spans);
-    // RecastDemo's defaults, except that no small island is dropped.
+    // Sizes are in metres, so that finer voxels add no needless work: regions under 36 m2 are merged, and
+    // heights are sampled every 0.6 m to within 0.1 m. No small island is dropped.
     if (!rcErodeWalkableArea(&quiet, radius, *open) || !rcBuildDistanceField(&quiet, *open) ||
-        !rcBuildRegions(&quiet, *open, 0, 0, 400) || !rcBuildContours(&quiet, *open, 1.3f, 12 / wide, *outlines) ||
+        !rcBuildRegions(&quiet, *open, 0, 0, int(36 / (wide * wide))) ||
+        !rcBuildContours(&quiet, *open, 1.3f, 12 / wide, *outlines) ||
         !rcBuildPolyMesh(&quiet, *outlines, 6, *cells) ||
-        !rcBuildPolyMeshDetail(&quiet, *cells, *open, 6 * wide, tall, *detail))
+        !rcBuildPolyMeshDetail(&quiet, *cells, *open, fmaxf(6 * wide, 0.6f), 0.1f, *detail))
         return 1;
     const std::chrono::duration<double> took = std::chrono::steady_clock::now() - began;
 
