@@ -1,7 +1,6 @@
 # Four environments: .venv has Blender 4.5 and the linters, .venv-bpy5 has Blender 5.2 and the newest
-# libraries, .venv-bpy42 has the oldest Blender that we support, and .venv-core has no Blender and the oldest libraries that the extension meets
-# (Blender 4.2's numpy and the bundled shapely).
-
+# libraries, .venv-bpy42 has the oldest Blender that we support, and .venv-core has no Blender and the
+# oldest libraries that the extension meets (Blender 4.2's numpy and the bundled shapely).
 .PHONY: demo test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers env-bpy5 dist bench
 
 demo: .venv/installed

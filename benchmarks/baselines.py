@@ -3,13 +3,12 @@
 import numpy as np
 import shapely
 
-from navmesh_baker.core._builders.rings import merge_convex
+from navmesh_baker.core._builders import delaunay
 
 
 def hertel_mehlhorn(plan: shapely.Polygon) -> list[shapely.Polygon]:
     """A constrained Delaunay triangulation, merged across the longest edges first."""
-    triangles = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(plan)))
-    return [shapely.Polygon(ring) for ring in merge_convex([each.exterior.coords[:-1] for each in triangles])]
+    return [shapely.Polygon(ring) for ring in delaunay.decompose(plan)]
 
 
 def space_filling_volumes(plan: shapely.Polygon, spacing: float, unit: float) -> list[shapely.Polygon]:

@@ -7,7 +7,6 @@ milliseconds. "Map" is the corridor map alone, as in the paper; "edit" is the wh
 """
 
 import argparse
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -100,9 +99,7 @@ def against_boost(mesh: Navmesh) -> None:
     def both(boundary: Any, crossings: Any, sites: Any, *rest: Any) -> Any:
         walls = np.array([(site.a, site.b) for site in sites if site.a != site.b])
         if (walls == np.round(walls)).all():  # crossed walls would have to be noded first
-            began = time.perf_counter()
-            voronoi(walls)
-            rebuilt.append(1000 * (time.perf_counter() - began))
+            timed(rebuilt, voronoi, walls)
             return timed(traced, trace, boundary, crossings, sites, *rest)
         return trace(boundary, crossings, sites, *rest)
 

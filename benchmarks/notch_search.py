@@ -4,11 +4,11 @@ python benchmarks/notch_search.py
 """
 
 import os
-import time
-from typing import Any
+from functools import partial
 
 import numpy as np
 import shapely
+from repair import timed
 from shapely import affinity
 
 from navmesh_baker.core import Agent, Settings, bake_polygon
@@ -29,15 +29,8 @@ def plan(vertices: int) -> shapely.Polygon:
 
 
 def main() -> None:
-    ranges, times, settings = notch.ranges, [], Settings(agent=Agent(radius=0))
-
-    def timed(*arguments: Any) -> Any:
-        began = time.perf_counter()
-        found = ranges(*arguments)
-        times.append(1000 * (time.perf_counter() - began))
-        return found
-
-    notch.ranges, searches = timed, (None, gpu_search())
+    times, settings, searches = [], Settings(agent=Agent(radius=0)), (None, gpu_search())
+    notch.ranges = partial(timed, times, notch.ranges)
     print("| Vertices | Index, ms | GPU, ms | Same mesh |\n|---|---|---|---|")
     for vertices in (23, 100, 1000, 10_000):
         times.clear()

@@ -34,9 +34,7 @@ class Route:
     points: Floats  # (n, 3) from start to goal; the lines between them follow the surface
     corners: Floats  # (m, 3) the ends and the turns only
     length: float  # metres, in plan
-    cost: float = (
-        math.nan
-    )  # each metre times its area type's cost, plus the links'; the default is the length
+    cost: float = math.nan  # each metre times its area type's cost, plus the links'; by default the length
     links: tuple[Link, ...] = ()  # those that it takes, in order
 
     def __post_init__(self) -> None:

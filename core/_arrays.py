@@ -76,6 +76,11 @@ def matches(wanted: Ints, keys: Ints) -> tuple[Ints, Ints]:
     return owner, order[first[owner] + rank]
 
 
+def half_edges(triangles: Ints) -> Ints:
+    """The (3n, 2) sides of triangles. Row k belongs to triangle k // 3."""
+    return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+
+
 def twins(ends: Ints) -> tuple[Ints, Ints]:
     """Every ordered pair of (n, 2) edges, given by their ends' labels, that are each other's reverse."""
     return matches(ends[:, 0] * ends.size + ends[:, 1], ends[:, 1] * ends.size + ends[:, 0])

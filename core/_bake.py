@@ -18,7 +18,7 @@ from ._errors import NavmeshError, Unsound
 from ._navmesh import Navmesh
 from ._overlay import subtract
 from ._query.linking import with_links
-from ._settings import SceneObject, Settings
+from ._settings import SceneObject, Settings, with_radius
 from ._stages import Stage, find_pieces, mesh_of_pieces, mesh_of_plan
 from ._surface.hints import hints
 from ._surface.plan import read_plan
@@ -109,10 +109,6 @@ def bake_polygon(
     return _build(attempt, settings, lambda *_: lambda _: None, notch_search)
 
 
-def with_radius(settings: Settings, radius: float) -> Settings:
-    return replace(settings, agent=replace(settings.agent, radius=radius))
-
-
 def _persist(attempt: Callable[[Settings], Result], settings: Settings) -> Result:
     """A result that fails its check comes of a coincidence in rounding, which a nudge breaks."""
     radius, fault = settings.agent.radius, None
@@ -146,14 +142,16 @@ def _build(
     if settings.builder != "ecm":
         return mesh
 
+    # Ground that the agent reaches from a start point lies in ground that a thinner one reaches.
+    starts = tuple(
+        spot.point for start in settings.starts if (spot := mesh.locate(start) or mesh.nearest(start))
+    )
+    thin = replace(with_radius(settings, 0.0), starts=starts, links=mesh.links)
+
     def with_map(tried: Settings) -> Navmesh:
         bare = replace(attempt(tried, Builder("delaunay"), share(cells_done, 0.92)), agent=thin.agent)
         stage("Tracing the axis", 0.92, 1)(0)
         (corridors := CorridorMap(Ground(bare))).traced()
         return replace(mesh, _corridors=corridors)
 
-    # Ground that the agent reaches from a start point lies in ground that a thinner one reaches.
-    starts = tuple(
-        spot.point for start in settings.starts if (spot := mesh.locate(start) or mesh.nearest(start))
-    )
-    return _persist(with_map, thin := replace(with_radius(settings, 0.0), starts=starts, links=mesh.links))
+    return _persist(with_map, thin)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
@@ -123,3 +123,7 @@ class SceneObject:
             raise NavmeshError(f"{self.name!r} has the role {self.role!r}; use one of {', '.join(ROLES)}.")
         if not isinstance(self.count, Integral) or self.count < 0:
             raise NavmeshError(f"{self.name!r} has {self.count} triangles; give a whole number from 0.")
+
+
+def with_radius(settings: Settings, radius: float) -> Settings:
+    return replace(settings, agent=replace(settings.agent, radius=radius))

@@ -17,6 +17,12 @@ def polygons_of(shapes: Any) -> tuple[Shapes, Ints]:
     return parts[keep], outer[inner[keep]]
 
 
+def triangles_of(polygons: Any) -> tuple[Floats, Ints]:
+    """The (n, 3, 2) counter-clockwise Delaunay triangles of polygons, and the polygon that each came from."""
+    triangles, source = polygons_of(shapely.constrained_delaunay_triangles(polygons))
+    return shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3], source
+
+
 def segments_of(lines: Any) -> tuple[Floats, Ints]:
     """The (n, 2, 2) segments of lines, rings or multi-lines, and the line that each came from."""
     parts, line = shapely.get_parts(lines, return_index=True)

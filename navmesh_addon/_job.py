@@ -13,6 +13,7 @@ from ..core import Agent, Navmesh, NavmeshError, Settings, bake, bake_polygon
 from ..core._builders.wedges import NotchSearch
 from ..core._overlay import merge
 from ..core._readers import FloorPlan, Level
+from ..core._settings import with_radius
 from ..core._shapes import from_rings
 from ..core._values import Point
 from ._raster_choice import RasterChoice, choose_raster
@@ -120,7 +121,7 @@ def one_floor(
 
     It is the part at a point, or else the largest.
     """
-    thin = replace(settings, agent=replace(settings.agent, radius=0), builder="notch")
+    thin = replace(with_radius(settings, 0.0), builder="notch")
     mesh = run(level, thin, None, progress)[0]
     cells = from_rings([mesh.vertices[list(cell), :2] for cell in mesh.cells])
     part = mesh.island * len(mesh.layer_names) + mesh.layer

@@ -109,24 +109,20 @@ def _on_load(*_: Any) -> None:
     sync()
 
 
-def _start() -> None:
-    sync()
-
-
 def register() -> None:
     _listen((handlers.undo_post, handlers.redo_post), _on_undo, True)
     _listen((handlers.load_post,), _on_load, True)
     if hasattr(bpy.data, "scenes"):
         sync()
     else:  # Blender hides its data while it enables an add-on
-        timers.register(_start)
+        timers.register(sync)
 
 
 def unregister() -> None:
     _listen((handlers.undo_post, handlers.redo_post), _on_undo, False)
     _listen((handlers.load_post,), _on_load, False)
     _listen((handlers.depsgraph_update_post, handlers.frame_change_post), _on_change, False)
-    for timer in (_catch_up, _start):
+    for timer in (_catch_up, sync):
         if timers.is_registered(timer):
             timers.unregister(timer)
     _previews.clear()

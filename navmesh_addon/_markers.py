@@ -76,11 +76,15 @@ def add_probe(context: Any) -> None:
     _choose(context, saved.probe.goal)
 
 
+def _free_name(taken: Any) -> str:
+    return next(f"Area {n}" for n in count(1) if f"Area {n}" not in taken)
+
+
 def add_area_type(scene: Any, name: str = "") -> Any:
     kinds = of(scene).area_types
     if name in kinds:
         raise NavmeshError(f"There is an area type {name!r} already; choose another name.")
-    name = name or next(f"Area {n}" for n in count(1) if f"Area {n}" not in kinds)
+    name = name or _free_name(kinds)
     kind = kinds.add()
     kind.name, kind.colour = name, _AREA_COLOURS[(len(kinds) - 1) % len(_AREA_COLOURS)]
     return kind
@@ -90,7 +94,7 @@ def rename_area_type(kind: Any) -> None:
     """Materials and volumes follow. A name that is empty or taken is refused."""
     old, names = kind.known_as, [each.name for each in of(kind.id_data).area_types]
     if not kind.name or names.count(kind.name) > 1:
-        kind.name = old or next(f"Area {n}" for n in count(1) if f"Area {n}" not in names)
+        kind.name = old or _free_name(names)
     elif old != kind.name:
         kind.known_as = kind.name
         for block in (*bpy.data.materials, *bpy.data.objects, *bpy.data.collections) if old else ():

@@ -9,6 +9,7 @@ from mathutils import Vector
 
 from ..core import Explanation, NavmeshError, explain
 from ..core._arrays import Floats
+from ..core._query.linking import covers
 from . import _display, _job, _live, _staleness, _tasks
 from ._actions import settings_of
 from ._display import overlays
@@ -74,14 +75,14 @@ def explain_spot(context: Any, location: Any, clicked: Any = None) -> Explanatio
 
 def _missing(scene: Scene, found: Explanation, report: _job.Report, is_fresh: bool) -> Explanation:
     """A bake would cover the spot. The mesh that is shown may not."""
-
-    def has(mesh: Any) -> bool:
-        return (spot := mesh.locate(found.point)) and spot.distance <= mesh.agent.max_step + 1e-3
-
-    if has(_live.shown_navmesh(scene)):
+    if covers(_live.shown_navmesh(scene), found.point):
         return found
     preview = _live.preview_of(scene)
-    if preview and has(stored_navmesh(scene)) and (near := preview.obstacle_near(np.array(found.point))):
+    if (
+        preview
+        and covers(stored_navmesh(scene), found.point)
+        and (near := preview.obstacle_near(np.array(found.point)))
+    ):
         name, gap, radius = *near, preview.mesh.agent.radius
         message = (
             f"The dynamic obstacle {name!r} is {gap:.2f} m away, and the agent's radius is {radius:g} m."

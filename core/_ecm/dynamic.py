@@ -4,14 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from .._box_index import Box, BoxIndex
 from .._errors import Unsound
-from .._shapes import lines
-from .._voronoi import as_plan
 from .boundary import Boundary
-from .ground import Edge, Ground
+from .ground import Edge, Ground, edge_lines
 from .masks import Mask, Piece, cut
 from .repair import Repair, Zone
 from .sites import Arc, Table
@@ -74,7 +70,7 @@ class DynamicMap:
         before, after = State(self.ground, gone), State(ground or self.ground, new)
         zones = [(mask.layer, mask.shape) for mask in (*gone, *new)]
         moved = set(before.ground.edges) ^ set(ground.edges) if ground else set()
-        zones += [(edge.layer, lines(as_plan(np.array([edge[1:3]])))[0]) for edge in moved]
+        zones += [(edge.layer, edge_lines([edge])[0]) for edge in moved]
         self.ground = after.ground
         self._swap_masks(gone, new)
         try:
@@ -109,7 +105,7 @@ class DynamicMap:
             walls = [edge for edge in ground.touching(mask.layer, mask.shape) if edge.layer == mask.layer]
             pieces.update((edge, cut(edge, others, walls, ground.shapes[mask.layer])) for edge in mask.edges)
         for edge in dict.fromkeys(edge for layer, shape in zones for edge in ground.touching(layer, shape)):
-            line = lines(as_plan(np.array([edge[1:3]])))[0]
+            line = edge_lines([edge])[0]
             pieces[edge] = cut(edge, self._masks_near(line, (edge.layer, edge.beyond)), [], None)
         for edge in list(pieces):
             if pieces[edge] == (old := self.boundary.pieces.get(edge, [])):

@@ -32,7 +32,7 @@ class Edge(NamedTuple):
         return Edge(self.beyond, self.b, self.a, self.layer)
 
 
-def _lines(edges: list[Edge]) -> Any:
+def edge_lines(edges: list[Edge]) -> Any:
     return lines(as_plan(np.array([edge[1:3] for edge in edges], complex).reshape(-1, 2)))
 
 
@@ -42,7 +42,7 @@ def _noded(edges: list[Edge]) -> list[Edge]:
         starts = np.array([edge.a for edge in edges])
         stops: dict[Edge, set[complex]] = defaultdict(set)
         for number, other in (
-            shapely.STRtree(spots(as_plan(starts))).query(_lines(edges), "dwithin", 0.71).T.tolist()
+            shapely.STRtree(spots(as_plan(starts))).query(edge_lines(edges), "dwithin", 0.71).T.tolist()
         ):
             edge, point = edges[number], edges[other].a
             if edge.layer == edges[other].layer and point not in (edge.a, edge.b):
@@ -82,7 +82,7 @@ class Ground:
 
     @cached_property
     def _index(self) -> shapely.STRtree:
-        return shapely.STRtree(_lines(self.edges))
+        return shapely.STRtree(edge_lines(self.edges))
 
     @cached_property
     def shapes(self) -> dict[int, Any]:

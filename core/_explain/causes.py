@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 
 from .._answers import Clearance, Explanation, Spot
-from .._bake import bake, with_radius
+from .._bake import bake
 from .._errors import NothingWalkable
 from .._navmesh import Navmesh
 from .._query.ground import closest_in_space
 from .._query.linking import reachable
-from .._settings import Settings, stands_on
+from .._settings import Settings, stands_on, with_radius
 from .._surface.clipping import slab
 from .._surface.footprints import footprints
 from .._surface.rays import enclosing

@@ -13,7 +13,7 @@ from .._clipper import less, rings_from, shapes_from
 from .._navmesh import Navmesh
 from .._overlay import grow, intersect, merge, subtract
 from .._settings import SceneObject, Settings
-from .._shapes import polygons_of
+from .._shapes import polygons_of, triangles_of
 from .._surface.contacts import find_contacts
 from .._surface.footprints import footprint_rings
 from .._surface.free_ground import free_ground
@@ -36,8 +36,7 @@ def _triangles(shapes: Any, planes: Floats) -> Floats:
     """(n, 3, 3) for shapes in plan, each with its plane. Hairs are left out."""
     parts, source = polygons_of(np.array(shapes, object))
     real = shapely.area(parts) > 2 * SKIN * shapely.length(parts)
-    triangles, part = polygons_of(shapely.constrained_delaunay_triangles(parts[real]))
-    points = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
+    points, part = triangles_of(parts[real])
     return np.dstack([points, height_on(planes[source[real][part], None], points)])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from .._arrays import Floats, components, label_rows, twins
+from .._arrays import Floats, components, half_edges, label_rows, twins
 from .._cells.verify import verify
 from .._errors import NavmeshError, Unsound
 from .._navmesh import Navmesh
@@ -36,7 +36,7 @@ def left_out(mesh: Navmesh, *, links: bool = True, area_types: bool = True) -> t
 
 def _require_joined_surface(mesh: Navmesh) -> None:
     triangles, island = mesh.surface.triangles, mesh.island[mesh.surface.cell]
-    ends = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2).reshape(-1, 2)
+    ends = half_edges(triangles)
     if label_rows(ends).max() + 1 < len(ends):
         raise Unsound("an edge of its height surface is used twice")
     one, other = twins(label_rows(ends.reshape(-1, 1)).reshape(-1, 2))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._arrays import Floats, Ints, twins
+from .._arrays import Floats, Ints, half_edges, twins
 from .._builders.rings import merge_convex
 from .._tolerances import COPLANAR
 from .._triangulate import triangulate
@@ -18,7 +18,7 @@ def _planes(points: Floats, triangles: Ints, labels: Ints) -> Iterator[list[int]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     sizes = np.linalg.norm(normals, axis=1)
     across: list[list[int]] = [[] for _ in triangles]
-    one, other = twins(np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2).reshape(-1, 2))
+    one, other = twins(half_edges(triangles))
     for a, b in zip((one // 3).tolist(), (other // 3).tolist(), strict=True):
         across[a].append(b)
     free = set(range(len(triangles)))

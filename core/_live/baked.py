@@ -11,7 +11,7 @@ from .._errors import NavmeshError
 from .._overlay import erode, grow, intersect, merge
 from .._query.base import Base
 from .._settings import Agent, stands_on
-from .._shapes import edges_of, lines, polygons_of
+from .._shapes import edges_of, lines, polygons_of, triangles_of
 from .._tolerances import SKIN, SPECK
 
 _NOT_FREE = "No obstacle there has one floor's mesh all round it; leave it out of the bake and add it live."
@@ -90,8 +90,7 @@ def _with_ground(base: Base, layer: int, ground: Any, gone: Any) -> Base:
     parts = polygons_of(ground)[0]
     if not len(parts):
         return base
-    triangles, part = polygons_of(shapely.constrained_delaunay_triangles(parts))
-    points = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
+    points, part = triangles_of(parts)
     corners: Floats = np.dstack([points, base.heights(layer, points.reshape(-1, 2)).reshape(-1, 3)])
 
     shapes = np.concatenate([base.shapes, parts])

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, components, groups, label_rows, norm, twins
+from .._arrays import Floats, Ints, Shapes, components, groups, half_edges, label_rows, norm, twins
 from .._builders.rings import sides_of
 from .._cells.heights import facets, lay_surface
 from .._cells.verify import verify
@@ -49,7 +49,7 @@ class Paver:
         """Around the local origin. `ends` has the (n, 2, 2) ends of the portals in plan."""
         surface = self._lay(rings, layer, portals, ends)
         # Rounding can move a vertex that a fresh part shares with an old one. All is then laid anew.
-        sides = surface.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+        sides = half_edges(surface.triangles)
         rim = surface.vertices[np.delete(sides, twins(sides)[0], axis=0)]
         walls = sum(math.dist(a[:2], b[:2]) for ring in rings for a, b in sides_of(ring))
         if abs(norm(rim[:, 1] - rim[:, 0]).sum() + 2 * norm(ends[:, 1] - ends[:, 0]).sum() - walls) > SKIN:

@@ -32,14 +32,15 @@ def with_links(mesh: Navmesh, links: Sequence[Link]) -> Navmesh:
     return replace(mesh, links=tuple(kept), warnings=(*mesh.warnings, *warnings)) if links else mesh
 
 
+def covers(mesh: Navmesh, point: Point) -> bool:
+    """Whether a point of the ground is on the mesh, within a step."""
+    spot = mesh.locate(point)
+    return spot is not None and spot.distance <= mesh.agent.max_step + 1e-3
+
+
 def open_links(mesh: Navmesh, links: Sequence[Link]) -> tuple[Link, ...]:
     """Those whose ends are still on an edited mesh."""
-    step = mesh.agent.max_step
-    return tuple(
-        link
-        for link in links
-        if all((at := mesh.locate(end)) and at.distance <= step + 1e-3 for end in (link.start, link.end))
-    )
+    return tuple(link for link in links if covers(mesh, link.start) and covers(mesh, link.end))
 
 
 def reachable(mesh: Navmesh, islands: Iterable[int]) -> set[int]:

@@ -32,9 +32,9 @@ class Patch:
 
 def _outline(pieces: Rings, fences: Floats, crack: float) -> Rings:
     ground = less(pieces, [])
-    if not len(fences):
-        return less(ground + closed(ground, crack), [])
     filled = ground + closed(ground, crack)
+    if not len(fences):
+        return less(filled, [])
     # Growing the ground by a hair seals what rounding leaves between pieces, under a fence too.
     sealed = grown(cleaned(ground, SPECK / 10), SPECK)
     if not (cracks := less(filled, sealed)):

@@ -11,7 +11,7 @@ from ...core import Agent, Settings
 from ...core._export import FORMATS, discovery
 from .._raster_choice import RASTERS
 from .._version import VERSION
-from .shared_options import add_agent_and_level, add_builder, add_islands, add_level, add_outputs
+from .shared_options import add_agent_and_level, add_builder, add_islands, add_level, add_outputs, add_point
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,12 +41,10 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
     how.add_argument(
         "--seed-spacing", metavar="M", type=float, help="between asfv's seeds (default: to suit the level)"
     )
-    how.add_argument(
+    add_point(
+        how,
         "--seed",
         dest="seeds",
-        metavar=("X", "Y", "Z"),
-        type=float,
-        nargs=3,
         action="append",
         help="where asfv grows a region before all others; repeatable",
     )
@@ -84,9 +82,7 @@ def _add_explain(commands: Any, in_blender: bool) -> None:
         epilog="Exit status: 0 it can, 1 bad input, 2 bad usage, 3 it cannot.",
     )
     add_level(explain, in_blender)
-    explain.add_argument(
-        "--at", metavar=("X", "Y", "Z"), type=float, nargs=3, required=True, help="in metres with Z up"
-    )
+    add_point(explain, "--at", required=True, help="in metres with Z up")
     explain.add_argument("--json", action="store_true", help="print the reason and its numbers as JSON")
     add_agent_and_level(explain)
     add_islands(explain.add_argument_group("bake"))
@@ -101,9 +97,7 @@ def _add_path(commands: Any) -> None:
     )
     path.add_argument("navmesh", metavar="NAVMESH", type=Path, help="a .json file that a bake wrote")
     for flag, name in (("--from", "start"), ("--to", "goal")):
-        path.add_argument(
-            flag, dest=name, metavar=("X", "Y", "Z"), type=float, nargs=3, required=True, help=f"the {name}"
-        )
+        add_point(path, flag, dest=name, required=True, help=f"the {name}")
     path.add_argument(
         "--snap",
         metavar="M",

@@ -5,11 +5,10 @@ from argparse import Namespace
 from dataclasses import asdict
 
 import numpy as np
-import shapely
 
 from ...core import SceneObject, explain
 from ...core._readers import FloorPlan, Level
-from ...core._shapes import polygons_of
+from ...core._shapes import triangles_of
 from .. import _job
 from .arguments import given_settings
 from .bake import print_warnings
@@ -19,8 +18,8 @@ _NOT_WALKABLE = 3
 
 
 def _as_level(plan: FloorPlan) -> Level:
-    triangles = shapely.orient_polygons(polygons_of(shapely.constrained_delaunay_triangles(plan.floor))[0])
-    points = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3].reshape(-1, 2)
+    triangles = triangles_of(plan.floor)[0]
+    points = triangles.reshape(-1, 2)
     return Level(
         vertices=np.pad(points, [(0, 0), (0, 1)]),
         triangles=np.arange(len(points)).reshape(-1, 3),

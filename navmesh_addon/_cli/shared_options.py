@@ -11,6 +11,10 @@ from ...core._settings import BUILDERS
 from .levels import ENDINGS
 
 
+def add_point(group: Any, flag: str, **more: Any) -> None:
+    group.add_argument(flag, metavar=("X", "Y", "Z"), type=float, nargs=3, **more)
+
+
 def add_level(command: Any, in_blender: bool) -> None:
     command.add_argument(
         "level",
@@ -81,12 +85,10 @@ def add_islands(how: Any) -> None:
         type=float,
         help=f"leave out smaller unconnected patches (default: {Settings().min_island:g})",
     )
-    how.add_argument(
+    add_point(
+        how,
         "--start",
         dest="starts",
-        metavar=("X", "Y", "Z"),
-        type=float,
-        nargs=3,
         action="append",
         help="keep only what can be reached from here, in metres with Z up; repeatable",
     )

@@ -144,14 +144,12 @@ def set_palette(data: Mesh, palette: Palette) -> None:
             data.materials.append(each)
 
 
-def find_material(name: str) -> Any:
-    return bpy.data.materials.get((f"Navmesh {name}".encode()[:63].decode(errors="ignore"), None))  # pyright: ignore
-
-
 def material(name: str, colour: Colour) -> Material:
     """An existing one is kept as it is, so the artist can choose other colours."""
-    if (found := find_material(name)) is None:
-        found = bpy.data.materials.new(f"Navmesh {name}".encode()[:63].decode(errors="ignore"))
+    name = f"Navmesh {name}".encode()[:63].decode(errors="ignore")
+    found: Any = bpy.data.materials.get((name, None))  # pyright: ignore
+    if found is None:
+        found = bpy.data.materials.new(name)
         found.roughness = 1.0
         paint(found, colour)
     return found

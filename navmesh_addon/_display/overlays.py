@@ -8,7 +8,7 @@ import numpy as np
 from ...core import Corridor, MedialAxis, Navmesh, Route
 from ...core._arrays import Floats, Mask, components, norm
 from .objects import Drawing, Palette
-from .shapes import axis_steps, chain, discs, draped, portal_segments, ribbons, settle
+from .shapes import axis_steps, chain, circle, discs, draped, portal_segments, ribbons, settle
 
 _LINE = 0.055
 _STEP = 0.25
@@ -175,7 +175,6 @@ def rejected(ground: dict[str, Floats]) -> Drawing:
 
 def marker(point: Floats, radius: float, size: float) -> Drawing:
     """The agent's footprint round a spot."""
-    turns = np.linspace(0, 2 * np.pi, 33)
-    ring = point + max(radius, 2 * _LINE * size) * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
-    faces = [ribbons(chain(ring), _LINE * size), discs(point[None], _LINE * size)]
+    ring = circle(point, max(radius, 2 * _LINE * size))
+    faces = [ribbons(ring, _LINE * size), discs(point[None], _LINE * size)]
     return Drawing.of(np.concatenate(faces), [("Marker", (1.0, 1.0, 1.0))])

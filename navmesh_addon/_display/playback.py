@@ -16,7 +16,7 @@ from .._tasks import Recording
 from . import lift, objects
 from .cells import BLUES
 from .objects import Drawing
-from .shapes import chain, discs, ribbons
+from .shapes import chain, circle, discs, ribbons
 
 _PREFIX = "discovery "
 _NODES = "Navmesh Playback"
@@ -51,8 +51,6 @@ def _walkers(recording: Recording, size: float) -> Iterator[Face]:
     )
     spare = cycle([number for number, name in enumerate(names) if name not in teams] or [0])
     colours = {team: names.index(team) if team in names else next(spare) for team in teams}
-    turns = np.linspace(0, 2 * np.pi, 33)
-    circle = np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
     for index, explorer in enumerate(recording.explorers):
         colour = len(BLUES) + colours[explorer.team]
         z = recording.height + size * (0.02 + 0.002 * index)
@@ -62,7 +60,7 @@ def _walkers(recording: Recording, size: float) -> Iterator[Face]:
         for number, at in enumerate(trail):
             body = [
                 *discs(at[None] + (0, 0, 0.02 * size), 0.3 * size),
-                *ribbons(chain(at + explorer.sight * circle), 0.06 * size),
+                *ribbons(circle(at, explorer.sight), 0.06 * size),
             ]
             yield from ((quad, number, _FOREVER if number == last else number + 1, colour) for quad in body)
 

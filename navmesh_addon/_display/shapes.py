@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from ...core import MedialAxis, Navmesh
-from ...core._arrays import Floats, Ints, cross, dot, groups, norm, spread, twins
+from ...core._arrays import Floats, Ints, cross, dot, groups, half_edges, norm, spread, twins
 from ...core._cells.faces import outline
 from ...core._shapes import boxes, spots
 from ...core._tolerances import FLUSH
@@ -22,6 +22,12 @@ def ribbons(segments: Floats, width: float) -> Floats:
 def chain(points: Floats) -> Floats:
     """The segments between (..., n, 3) points."""
     return np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2).reshape(-1, 2, 3)
+
+
+def circle(centre: Floats, radius: float) -> Floats:
+    """The (32, 2, 3) segments of a level circle."""
+    turns = np.linspace(0, 2 * np.pi, 33)
+    return chain(centre + radius * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]))
 
 
 def discs(centres: Floats, radius: float) -> Floats:
@@ -64,7 +70,7 @@ def shades(count: int, pairs: Ints, colours: int) -> Ints:
 def portal_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
     """(n, 2, 3) from the surface, so that they follow the ground, and the (n, 2) cells beside them."""
     surface = mesh.surface
-    ends = np.column_stack([surface.triangles.ravel(), np.roll(surface.triangles, -1, axis=1).ravel()])
+    ends = half_edges(surface.triangles)
     edge, twin = twins(ends)
     cells = surface.cell[np.column_stack([edge, twin]) // 3]
     real = cells[:, 0] < cells[:, 1]
