@@ -6,7 +6,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import shapely
 
+from ._arrays import Floats
+from ._shapes import lines
+
 Box = tuple[float, float, float, float]  # low x, low y, high x, high y
+_FLIP = np.array([1, 1, -1, -1])
 
 
 def box_around(points: Iterable[Sequence[float]], margin: float = 0.0) -> Box:
@@ -17,41 +21,42 @@ def box_around(points: Iterable[Sequence[float]], margin: float = 0.0) -> Box:
 class BoxIndex:
     """Boxes numbered in the order they came. Recent ones are searched as an array until a tree pays."""
 
-    def __init__(self) -> None:
-        self._count = 0
-        self._pending: list[Box] = []  # not yet in the array
-        self._recent = np.empty((4, 0))  # the last boxes
+    def __init__(self, boxes: Floats | None = None) -> None:
+        """Start with (n, 4) boxes."""
+        given = np.empty((0, 4)) if boxes is None else boxes
+        self._older, self._newer = 0, len(given)  # how many are in the tree or gone, and how many are recent
+        # The high sides are negated, so that one comparison tests all four.
+        self._recent = np.concatenate([(given * _FLIP).T, np.empty((4, len(given) + 64))], axis=1)
         self._gone: set[int] = set()
         self._tree = shapely.STRtree([])
         self._numbers = np.empty(0, np.int64)  # of the boxes in the tree
 
     def add(self, box: Box) -> int:
-        self._pending.append(box)
-        self._count += 1
-        return self._count - 1
+        if self._newer == self._recent.shape[1]:
+            self._recent = np.concatenate([self._recent, self._recent], axis=1)
+        self._recent[:, self._newer] = box[0], box[1], -box[2], -box[3]
+        self._newer += 1
+        return self._older + self._newer - 1
 
     def remove(self, number: int) -> None:
         self._gone.add(number)
 
     def _rebuild(self) -> None:
-        fresh = np.asarray(shapely.linestrings(self._recent.T.reshape(-1, 2, 2)))
-        numbers = np.append(self._numbers, np.arange(self._count - len(fresh), self._count))
+        fresh = lines((self._recent[:, : self._newer].T * _FLIP).reshape(-1, 2, 2))
+        numbers = np.append(self._numbers, self._older + np.arange(self._newer))
         kept = ~np.isin(numbers, list(self._gone))
         self._tree = shapely.STRtree(np.append(self._tree.geometries, fresh)[kept])
-        self._numbers, self._recent, self._gone = numbers[kept], np.empty((4, 0)), set()
+        self._numbers, self._gone = numbers[kept], set()
+        self._older, self._newer = self._older + self._newer, 0
 
     def meeting(self, box: Box) -> list[int]:
         """The boxes that touch or overlap one, in rising order."""
-        if self._pending:
-            self._recent = np.concatenate([self._recent, np.array(self._pending).T], axis=1)
-            self._pending.clear()
-        if self._recent.shape[1] + len(self._gone) > 4000 + 20 * math.sqrt(len(self._numbers)):
+        if self._newer + len(self._gone) > 12_000 + 20 * math.sqrt(len(self._numbers)):
             self._rebuild()
         left, bottom, right, top = box
-        x0, y0, x1, y1 = self._recent
-        found = ((x0 <= right) & (y0 <= top) & (x1 >= left) & (y1 >= bottom)).nonzero()[0]
-        found += self._count - len(x0)
-        if len(self._numbers):
+        limits = np.array((right, top, -left, -bottom))[:, None]
+        found = np.logical_and.reduce(self._recent[:, : self._newer] <= limits).nonzero()[0]
+        if self._older:
             older = self._numbers[self._tree.query(shapely.linestrings([(left, bottom), (right, top)]))]
-            found = np.concatenate([np.sort(older), found])
+            found = np.concatenate([np.sort(older), found + self._older])
         return [n for n in found.tolist() if n not in self._gone] if self._gone else found.tolist()

@@ -1,22 +1,32 @@
 """A polygon being cut by portals, as half-edges with a spatial index."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-from .._box_index import Box, BoxIndex, box_around
+from .._arrays import Floats
+from .._box_index import Box, BoxIndex
 from .._tolerances import STRAIGHT
 
 Point = tuple[float, float]
 
 # Up to this many edges, testing them all is quicker than asking the index.
-_FEW = 200
+_FEW = 16
 
 
 def turn(a: Point, b: Point, c: Point) -> float:
     """The angle at b from the direction of a, counter-clockwise to that of c, from 0 to 2 pi."""
     return (math.atan2(c[1] - b[1], c[0] - b[0]) - math.atan2(a[1] - b[1], a[0] - b[0])) % math.tau
+
+
+def box_of(a: Point, b: Point, margin: float = 0.0) -> Box:
+    (left, bottom), (right, top) = a, b
+    if left > right:
+        left, right = right, left
+    if bottom > top:
+        bottom, top = top, bottom
+    return left - margin, bottom - margin, right + margin, top + margin
 
 
 def is_convex(before: Point, corner: Point, after: Point) -> bool:
@@ -28,29 +38,24 @@ class Subdivision:
 
     def __init__(self, edges: Floats) -> None:
         """Start from (n, 2, 2) half-edges. Two that are each other's reverse are a portal."""
-        self.start: list[Point] = []
-        self.end: list[Point] = []
-        self.next: list[int] = []
-        self.previous: list[int] = []
-        self.twin: list[int] = []  # -1 for a wall
-        self.corners: dict[Point, list[int]] = {}
-        self.segments: Floats = np.empty((2 * len(edges), 2, 2))
-        self._index = BoxIndex()
-        for a, b in edges.tolist():
-            self._add((a[0], a[1]), (b[0], b[1]))
+        self.start: list[Point] = [(x, y) for x, y in edges[:, 0].tolist()]
+        self.end: list[Point] = [(x, y) for x, y in edges[:, 1].tolist()]
+        self.next, self.previous = [-1] * len(edges), [-1] * len(edges)
         number = {ends: edge for edge, ends in enumerate(zip(self.start, self.end, strict=True))}
-        self.twin = [number.get(ends, -1) for ends in zip(self.end, self.start, strict=True)]
+        self.twin = [number.get(ends, -1) for ends in zip(self.end, self.start, strict=True)]  # -1 for a wall
+        self.corners: dict[Point, list[int]] = {}
+        for edge, start in enumerate(self.start):
+            self.corners.setdefault(start, []).append(edge)
+        self._index = BoxIndex(np.sort(edges, axis=1).reshape(-1, 4))
         self._given = set(self.corners)
-        # Where holes touch, several walls leave a point; a cell follows the first one clockwise.
         for edge, (a, b) in enumerate(zip(self.start, self.end, strict=True)):
-            self._link(edge, min(self.corners[b], key=lambda out: turn(self.end[out], b, a) or math.tau))
+            outs = self.corners[b]
+            if len(outs) > 1:  # Where holes touch, a cell follows the first wall clockwise.
+                outs = sorted(outs, key=lambda out: turn(self.end[out], b, a) or math.tau)
+            self._link(edge, outs[0])
 
     def _add(self, start: Point, end: Point) -> int:
-        edge = len(self.start)
-        if edge == len(self.segments):
-            self.segments = np.concatenate([self.segments, self.segments])
-        self.segments[edge] = start, end
-        self._index.add(box_around((start, end)))
+        edge = self._index.add(box_of(start, end))
         self.start.append(start)
         self.end.append(end)
         for links in (self.next, self.previous, self.twin):
@@ -61,11 +66,9 @@ class Subdivision:
     def _link(self, edge: int, following: int) -> None:
         self.next[edge], self.previous[following] = following, edge
 
-    def within(self, box: Box) -> Ints:
+    def within(self, box: Box) -> Sequence[int]:
         """The half-edges that may meet a box, in rising order."""
-        if len(self.start) < _FEW:
-            return np.arange(len(self.start))
-        return np.array(self._index.meeting(box), np.int64)
+        return range(len(self.start)) if len(self.start) < _FEW else self._index.meeting(box)
 
     def is_notch(self, corner: int) -> bool:
         return not is_convex(self.start[self.previous[corner]], self.start[corner], self.end[corner])
@@ -97,7 +100,7 @@ class Subdivision:
         for half, rest in zip(halves, rests, strict=True):
             self._link(rest, self.next[half])
             self._link(half, rest)
-            self.end[half] = self.segments[half, 1] = point
+            self.end[half] = point
         if len(halves) == 2:
             for half, rest in zip(halves, rests[::-1], strict=True):
                 self.twin[half], self.twin[rest] = rest, half

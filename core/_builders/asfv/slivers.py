@@ -10,8 +10,9 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._tolerances import GRID, SLIVER, SPECK
-from ..notch import cut, resolves, sees, sight
+from ..notch import cut, resolves
 from ..rings import sides_of
+from ..sight import across, sees
 from ..subdivision import Point, Subdivision
 
 
@@ -43,25 +44,25 @@ def _without_slivers(rings: list[list[Point]]) -> list[tuple[Point, Point]]:
 def _along(mesh: Subdivision, notch: int, far: Point) -> tuple[Point, int | None] | None:
     """Where a portal toward a far point would end: at a vertex nearly in line, or on the edge it meets."""
     here = mesh.start[notch]
-    edges, along, left = sight(mesh, here, far, 2 * SLIVER)
-    facing = (left[:, 0] < 0) & (left[:, 1] > 0) & (mesh.segments[edges] != here).any(axis=2).all(axis=1)
-    share = left[:, 0] / np.where(facing, left[:, 0] - left[:, 1], 1.0)
-    reach = np.where(facing, along[:, 0] + (along[:, 1] - along[:, 0]) * share, 0.0)
-    reach = np.where(reach > 0, reach, np.inf)
-    near = (
-        (np.abs(left[:, 0]) <= 2 * SLIVER)
-        & (along[:, 0] > 2 * SLIVER)
-        & (along[:, 0] <= reach.min() + SLIVER)
+    edges = list(across(mesh, here, far, 2 * SLIVER))
+    hits = [
+        (along + (end_along - along) * left / (left - end_left), edge)
+        for edge, (along, left), (end_along, end_left) in edges
+        if left < 0 < end_left and here not in (mesh.start[edge], mesh.end[edge])
+    ]
+    reach, met = min((hit for hit in hits if hit[0] > 0), default=(math.inf, -1))
+    near = sorted(
+        (along, edge) for edge, (along, left), _ in edges if abs(left) <= 2 * SLIVER < along <= reach + SLIVER
     )
-    for index in np.flatnonzero(near)[along[near, 0].argsort(kind="stable")]:
-        if resolves(mesh, notch, vertex := mesh.start[edges[index]]) and sees(mesh, here, vertex):
+    for _, edge in near:
+        if resolves(mesh, notch, vertex := mesh.start[edge]) and sees(mesh, here, vertex):
             return vertex, None
-    if near.any() or np.isinf(reach.min()) or reach.min() < 2 * SLIVER:
+    if near or math.isinf(reach) or reach < 2 * SLIVER:
         return None
     direction = np.subtract(far, here) / math.dist(here, far)
-    (x, y), (near_x, near_y) = (here + direction * [[reach.min()], [reach.min() - SPECK]]).tolist()
+    (x, y), (near_x, near_y) = (here + direction * [[reach], [reach - SPECK]]).tolist()
     is_clear = resolves(mesh, notch, (x, y)) and sees(mesh, here, (near_x, near_y))
-    return ((x, y), int(edges[reach.argmin()])) if is_clear else None
+    return ((x, y), met) if is_clear else None
 
 
 def dissolve_slivers(rings: list[list[Point]]) -> list[Floats]:
