@@ -12,12 +12,14 @@ from ._errors import NavmeshError
 from ._explain.spot import explain
 from ._export.json_format import load
 from ._live.editor import Editor, Obstacle
+from ._memo import BakeCache
 from ._navmesh import Navmesh
 from ._settings import Agent, SceneObject, Settings
 
 __all__ = [
     "Agent",
     "AreaType",
+    "BakeCache",
     "Bottleneck",
     "Clearance",
     "Corridor",

@@ -58,14 +58,20 @@ def groups(labels: Ints) -> Iterator[tuple[int, Ints]]:
     return zip(values.tolist(), (order[start:stop] for start, stop in bounds), strict=False)
 
 
-def label_rows(rows: NDArray[Any]) -> Ints:
-    """Number rows in sorted order, equal rows alike."""
+def first_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Number rows in sorted order, equal rows alike: each row's number, and each number's first row."""
     order = np.lexsort(rows.T[::-1])
-    fresh = np.zeros(len(rows), np.int64)
-    fresh[1:] = (rows[order[1:]] != rows[order[:-1]]).any(axis=1)
+    fresh = np.arange(len(rows)) == 0
+    for column in rows.T:
+        ordered = column[order]
+        fresh[1:] |= ordered[1:] != ordered[:-1]
     labels = np.empty(len(rows), np.int64)
-    labels[order] = np.cumsum(fresh)
-    return labels
+    labels[order] = np.cumsum(fresh) - 1
+    return labels, order[fresh]
+
+
+def label_rows(rows: NDArray[Any]) -> Ints:
+    return first_rows(rows)[0]
 
 
 def matches(wanted: Ints, keys: Ints) -> tuple[Ints, Ints]:
@@ -83,7 +89,8 @@ def half_edges(triangles: Ints) -> Ints:
 
 def twins(ends: Ints) -> tuple[Ints, Ints]:
     """Every ordered pair of (n, 2) edges, given by their ends' labels, that are each other's reverse."""
-    return matches(ends[:, 0] * ends.size + ends[:, 1], ends[:, 1] * ends.size + ends[:, 0])
+    count = ends.max(initial=0) + 1
+    return matches(ends[:, 0] * count + ends[:, 1], ends[:, 1] * count + ends[:, 0])
 
 
 def components(count: int, a: Ints, b: Ints) -> Ints:

@@ -4,7 +4,6 @@ import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TypeVar
 
 import shapely
 from numpy.typing import ArrayLike
@@ -15,21 +14,23 @@ from ._cells.assemble import Builder
 from ._ecm.corridor_map import CorridorMap
 from ._ecm.ground import Ground
 from ._errors import NavmeshError, Unsound
+from ._memo import BakeCache, Memo
 from ._navmesh import Navmesh
 from ._overlay import subtract
+from ._progress import Stage, share, silent
 from ._query.linking import with_links
 from ._settings import SceneObject, Settings, with_radius
-from ._stages import Stage, find_pieces, mesh_of_pieces, mesh_of_plan
+from ._stages import mesh_of_level, mesh_of_plan
 from ._surface.hints import hints
 from ._surface.plan import read_plan
 from ._surface.raster import Rasteriser, rasterise
 from ._surface.rays import check_depth
 from ._surface.soup import make_soup
+from ._surface.tracing import Tracer
 from ._surface.volumes import ground_in
 from ._tolerances import SPECK
 
 Progress = Callable[[str, float], None]
-Result = TypeVar("Result")
 
 
 @contextmanager
@@ -54,6 +55,7 @@ def bake(
     rasteriser: Rasteriser | None = None,
     notch_search: NotchSearch | None = None,
     progress: Progress | None = None,
+    cache: BakeCache | None = None,
 ) -> Navmesh:
     """Bake a level: (n, 3) vertices in metres with Z up, and (m, 3) indices, counter-clockwise.
 
@@ -61,9 +63,12 @@ def bake(
     rasteriser: renders the level from above; the default uses numpy.
     notch_search: proposes each notch's closest edge to the "notch" builder; the default is an index.
     progress: called with a stage's name and the fraction of the bake that is done.
+    cache: keeps this bake's steps for the next, and spares it those that the last one did.
 
     Raises NavmeshError for input that cannot be baked, or if nothing is walkable.
     """
+    if not isinstance(cache, BakeCache | None):
+        raise NavmeshError(f"The cache is a {type(cache).__name__}; give a BakeCache or None.")
     soup, settings = make_soup(vertices, triangles, objects), settings or Settings()
     check_depth(soup)
 
@@ -73,14 +78,15 @@ def bake(
     warnings = hints(soup, settings)
     # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
     finest = with_radius(settings, 0.0) if settings.builder == "ecm" else settings
-    pieces, contacts = _persist(
-        lambda tried: find_pieces(soup, tried, rasteriser or rasterise, warnings, stage), finest
-    )
+    tracer = Tracer(soup, finest, settings, rasteriser or rasterise)
+    memo = Memo(cache and cache._results)
 
     def attempt(tried: Settings, builder: Builder, stage: Stage) -> Navmesh:
-        return mesh_of_pieces(soup, pieces, contacts, tried, builder, warnings, stage)
+        return mesh_of_level(soup, tracer, tried, builder, warnings, memo, stage)
 
     mesh = _build(attempt, settings, stage, notch_search)
+    if cache:
+        cache._results = memo.results
     stage("Done", 1, 1)(0)
     return replace(mesh, warnings=(*warnings, *mesh.warnings))
 
@@ -106,10 +112,10 @@ def bake_polygon(
     def attempt(tried: Settings, builder: Builder, _: Stage) -> Navmesh:
         return replace(mesh_of_plan(shape, origin, tried, builder), _plan=world)
 
-    return _build(attempt, settings, lambda *_: lambda _: None, notch_search)
+    return _build(attempt, settings, silent, notch_search)
 
 
-def _persist(attempt: Callable[[Settings], Result], settings: Settings) -> Result:
+def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings) -> Navmesh:
     """A result that fails its check comes of a coincidence in rounding, which a nudge breaks."""
     radius, fault = settings.agent.radius, None
     for nudge in (0.0, 1.3 * SPECK, 3.7 * SPECK):
@@ -130,13 +136,9 @@ def _build(
     search: NotchSearch | None,
 ) -> Navmesh:
     """The cells, and for "ecm" the corridor map of the same ground with no erosion."""
-
-    def share(low: float, high: float) -> Stage:
-        return lambda name, start, end: stage(name, low + start * (high - low), low + end * (high - low))
-
     cells_done = 0.6 if settings.builder == "ecm" else 1.0
     mesh = _persist(
-        lambda tried: attempt(tried, Builder(settings.builder, search), share(0.3, cells_done)), settings
+        lambda tried: attempt(tried, Builder(settings.builder, search), share(stage, 0, cells_done)), settings
     )
     mesh = with_links(replace(mesh, agent=settings.agent), settings.links)
     if settings.builder != "ecm":
@@ -149,7 +151,10 @@ def _build(
     thin = replace(with_radius(settings, 0.0), starts=starts, links=mesh.links)
 
     def with_map(tried: Settings) -> Navmesh:
-        bare = replace(attempt(tried, Builder("delaunay"), share(cells_done, 0.92)), agent=thin.agent)
+        bare = replace(
+            attempt(tried, Builder("delaunay", by_area=False), share(stage, cells_done, 0.92)),
+            agent=thin.agent,
+        )
         stage("Tracing the axis", 0.92, 1)(0)
         (corridors := CorridorMap(Ground(bare))).traced()
         return replace(mesh, _corridors=corridors)

@@ -10,7 +10,7 @@ from ._arrays import Floats
 from ._shapes import lines
 
 Box = tuple[float, float, float, float]  # low x, low y, high x, high y
-_FLIP = np.array([1, 1, -1, -1])
+_FLIP: Floats = np.array([1.0, 1.0, -1.0, -1.0])
 
 
 def box_around(points: Iterable[Sequence[float]], margin: float = 0.0) -> Box:

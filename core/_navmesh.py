@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._answers import Bottleneck, Clearance, Corridor, Hit, MedialAxis, Route, Spot
-from ._arrays import Floats, Ints, components, cross
+from ._arrays import Floats, Ints, components, cross, twins
 from ._authoring import PLAIN, AreaType, Link
 from ._errors import NavmeshError
+from ._loops import Loops
 from ._settings import Agent
 from ._tolerances import MAX_REACH
 from ._values import as_point, require
@@ -210,8 +211,13 @@ class Navmesh:
         return f"<Navmesh: {len(self.cells)} cells, {len(self.layer_names)} layers, {self.area:.1f} m2>"
 
 
-def find_neighbors(cells: Sequence[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
+def neighbors_of(cells: Loops) -> tuple[tuple[int, ...], ...]:
     """Per cell and edge: the cell that has the same edge the other way round, or -1."""
-    sides = [list(zip(cell, (*cell[1:], cell[0]), strict=True)) for cell in cells]
-    owner = {edge: index for index, edges in enumerate(sides) for edge in edges}
-    return tuple(tuple(owner.get((b, a), -1) for a, b in edges) for edges in sides)
+    edge, twin = twins(np.column_stack([cells.corners, cells.corners[cells.after]]))
+    across = np.full(len(cells.corners), -1)
+    across[edge] = cells.ring[twin]
+    return Loops(across, cells.sizes).tuples()
+
+
+def find_neighbors(cells: Sequence[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
+    return neighbors_of(Loops.of_indices(cells))

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from ._arrays import Floats, Ints, Shapes, least, most, norm
+from ._loops import Loops
 
 
 def polygons_of(shapes: Any) -> tuple[Shapes, Ints]:
@@ -47,10 +48,7 @@ def rings_of(polygon: Any) -> list[Floats]:
 
 def from_rings(rings: Sequence[Floats]) -> Shapes:
     """A polygon with no holes for each ring of points."""
-    if not rings:
-        return np.empty(0, object)
-    index = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
-    return np.asarray(shapely.polygons(shapely.linearrings(np.concatenate(rings), indices=index)))
+    return Loops.of(rings).polygons()
 
 
 def lines(points: Floats) -> Shapes:

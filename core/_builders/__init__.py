@@ -1,13 +1,14 @@
 """Builders: each cuts one polygon with holes into convex cells, counter-clockwise, in plan."""
 
 from collections.abc import Callable
+from itertools import chain, pairwise
 
 import numpy as np
 import shapely
 
 from .._arrays import Floats
 from .._errors import Unsound
-from .._shapes import from_rings
+from .._loops import Loops
 from .._tolerances import DIGITS, SPECK
 from . import asfv, delaunay, ecm, notch
 from .rings import convex_parts
@@ -21,14 +22,14 @@ BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
 }
 
 
-def build(builder: str, polygon: shapely.Polygon, seeding: Seeding) -> list[Floats]:
+def build(builder: str, polygon: shapely.Polygon, seeding: Seeding) -> Loops:
     """The cells on the grid, checked against the polygon's area."""
-    rounded = (
-        map(tuple, (np.round(cell, DIGITS) + 0.0).tolist()) for cell in BUILD[builder](polygon, seeding)
-    )
-    rings = (list(dict.fromkeys(ring)) for ring in rounded)
+    built = Loops.of(BUILD[builder](polygon, seeding))
+    points = list(map(tuple, (np.round(built.corners, DIGITS) + 0.0).tolist()))
+    rings = (list(dict.fromkeys(points[start:stop])) for start, stop in pairwise(built.starts.tolist()))
     # Among edges a few grid steps long, a builder can fail to place a portal and leave a dent.
-    cells = [np.array(part) for ring in rings if len(ring) > 2 for part in convex_parts(ring)]
-    if abs(shapely.area(from_rings(cells)).sum() - polygon.area) > SPECK * polygon.length:
+    parts = [part for ring in rings if len(ring) > 2 for part in convex_parts(ring)]
+    cells = Loops(np.array(list(chain(*parts))).reshape(-1, 2), np.array(list(map(len, parts)), np.int64))
+    if abs(shapely.area(cells.polygons()).sum() - polygon.area) > SPECK * polygon.length:
         raise Unsound("the cells do not fill the ground")
     return cells

@@ -1,20 +1,25 @@
 """Run a builder over the layers, and make a navmesh of its cells."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from .._arrays import Floats
+from .._arrays import Floats, Ints
 from .._builders import Seeding, build
 from .._builders.wedges import NotchSearch
-from .._navmesh import Navmesh, find_neighbors
+from .._loops import Loops
+from .._memo import Memo, digest
+from .._navmesh import Navmesh, Surface, neighbors_of
+from .._progress import Stage
 from .._settings import Settings, stands_on
-from .._surface.contacts import Contacts
 from .._surface.layers import Layers
+from .._surface.regions import Relief, shapes_of
+from .._surface.seams import Heights
+from .._threads import in_threads
 from .._tolerances import DIGITS
 from .heights import break_lines, facets, lay_surface
 from .verify import verify
@@ -24,53 +29,63 @@ from .weld import weld
 class Builder(NamedTuple):
     name: str
     search: NotchSearch | None = None
+    by_area: bool = True  # whether cells end at the borders of area types
 
 
 def _place_seeds(layers: Layers, settings: Settings) -> tuple[list[Floats], tuple[str, ...]]:
     """The user's seeds that stand on each region, in plan, and a warning for each that stands on none."""
     points = np.reshape(settings.seeds if settings.builder == "asfv" else (), (-1, 3)) - layers.origin
     placed, lost = [], np.ones(len(points), bool)
+    if not len(points):
+        return [points[:, :2]] * len(layers.regions), ()
     for region in layers.regions:
         own = np.flatnonzero(shapely.contains_xy(region.shape, points[:, 0], points[:, 1]))
         if len(own):
-            own = own[stands_on(settings.agent, points[own, 2] - region.heights(points[own, :2]))]
+            own = own[stands_on(settings.agent, points[own, 2] - region.relief.heights(points[own, :2]))]
         placed.append(points[own, :2])
         lost[own] = False
     message = "The seed ({:g}, {:g}, {:g}) is not on the mesh and was left out; move it onto open floor."
     return placed, tuple(message.format(*seed) for seed in compress(settings.seeds, lost))
 
 
-def assemble(
-    layers: Layers,
-    contacts: Contacts | None,
-    settings: Settings,
-    builder: Builder,
-    building: Callable[[float], None],
-    laying: Callable[[float], None],
-) -> Navmesh:
-    seeds, warnings = _place_seeds(layers, settings)
-    built = []
-    for index, each in enumerate(layers.regions):
-        building(index / len(layers.regions))
-        built.append(
-            build(builder.name, each.shape, Seeding(seeds[index], settings.seed_spacing, builder.search))
-        )
-    laying(0)
-    region = np.repeat(np.arange(len(built)), [len(cells) for cells in built])
-    rings = [cell for cells in built for cell in cells]
-    grounds = [each.heights for each in layers.regions]
-    welded = weld(rings, region, grounds, layers.connections)
-    # Welding closes a cell that was only a speck wide; its two neighbours then meet.
-    real = [len(ring) > 2 for ring in welded.rings]
-    cells, region = list(compress(welded.rings, real)), region[real]
-    surface = lay_surface(
-        [welded.vertices[ring, :2] for ring in cells],
-        region,
-        grounds,
-        layers.connections,
-        lambda index, own: facets(own, break_lines(layers.regions[index], contacts) if contacts else []),
-        threaded=contacts is not None,
+def _remembered(relief: Relief, memo: Memo) -> Heights:
+    return lambda points: memo.one("heights", digest(relief.key, points), lambda: relief.heights(points))
+
+
+def _surface(cells: Loops, region: Ints, layers: Layers, grounds: list[Heights], memo: Memo) -> Surface:
+    """Over cells in plan, which come region after region."""
+    firsts = np.searchsorted(region, np.arange(len(layers.regions) + 1)).tolist()
+    own = [cells.between(first, stop) for first, stop in pairwise(firsts)]
+    reliefs = [each.relief for each in layers.regions]
+    parts = memo.each(
+        "facets",
+        [digest(relief.key, each.corners, each.sizes) for relief, each in zip(reliefs, own, strict=True)],
+        lambda new: in_threads(lambda at: facets(own[at], break_lines(reliefs[at])), new),
     )
+    parts = [(faces, cell + first) for (faces, cell), first in zip(parts, firsts, strict=False)]
+    return lay_surface(parts, region, grounds, layers.connections, memo)
+
+
+def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, stage: Stage) -> Navmesh:
+    seeds, warnings = _place_seeds(layers, settings)
+    shapes, building = shapes_of(layers.regions), stage("Building cells", 0, 0.55)
+
+    def build_each(new: list[int]) -> Iterator[Loops]:
+        for done, at in enumerate(new):
+            building(done / len(new))
+            yield build(builder.name, shapes[at], Seeding(seeds[at], settings.seed_spacing, builder.search))
+
+    built = memo.each(
+        ("cells", builder.name, settings.seed_spacing), list(map(digest, shapes, seeds)), build_each
+    )
+    stage("Laying the surface", 0.55, 1)(0)
+    region = np.repeat(np.arange(len(built)), [len(cells.sizes) for cells in built])
+    grounds = [_remembered(each.relief, memo) for each in layers.regions]
+    welded = weld(Loops.joined(built), region, grounds, layers.connections)
+    # Welding closes a cell that was only a speck wide; its two neighbours then meet.
+    real = welded.rings.sizes > 2
+    cells, region = welded.rings[real], region[real]
+    surface = _surface(Loops(welded.vertices[cells.corners, :2], cells.sizes), region, layers, grounds, memo)
 
     def to_world(points: Floats) -> Floats:
         return np.round(points + layers.origin, DIGITS) + 0.0
@@ -79,8 +94,8 @@ def assemble(
         builder=builder.name,
         agent=settings.agent,
         vertices=to_world(welded.vertices),
-        cells=tuple(map(tuple, cells)),
-        neighbors=find_neighbors(cells),
+        cells=cells.tuples(),
+        neighbors=neighbors_of(cells),
         layer=layers.layer[region],
         layer_names=layers.names,
         surface=replace(surface, vertices=to_world(surface.vertices)),

@@ -1,80 +1,76 @@
 """The height surface: the cells, cut along the ground's creases and steps, then triangulated."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, groups
+from .._arrays import Ints, Shapes, first_rows
+from .._loops import Loops
+from .._memo import Memo, digest
 from .._navmesh import Surface
 from .._overlay import faces_of, merge
-from .._shapes import from_rings, lines, polygons_of, segments_of, thicken
-from .._surface.contacts import Contacts
-from .._surface.regions import Region
+from .._shapes import lines, polygons_of, segments_of, thicken
+from .._surface.regions import Relief
 from .._surface.seams import Heights, Seams
-from .._threads import in_threads
-from .._tolerances import OVERREACH, RISER
-from .._triangulate import triangulate
+from .._tolerances import GRID, RISER
+from .._triangulate import triangulate_loops
 from .weld import weld
 
+Facets = tuple[Loops, Ints]  # rings in plan, and the cell that each lies in
 
-def break_lines(region: Region, contacts: Contacts) -> list[shapely.Geometry]:
+
+def break_lines(relief: Relief) -> Shapes:
     """Lines between which the ground is planar. A step gets one on each side, and a ramp between."""
-    creases, risers = [], []
-    for patch in region.patches:
-        own = patch.sheet.contacts
-        one, other = patch.sheet.planes[np.searchsorted(patch.sheet.members, contacts.pairs[own])].transpose(
-            1, 0, 2
-        )
-        own = np.unique(contacts.border[own[(one != other).any(axis=1)]])
-        if len(own):
-            own = own[
-                shapely.STRtree(lines(contacts.borders[own])).query(patch.shape, "dwithin", RISER + OVERREACH)
-            ]
-            creases.append(own[contacts.shared[own]])
-            risers.append(own[~contacts.shared[own]])
-    if not creases:
-        return []
-    crease, riser = (contacts.borders[np.unique(np.concatenate(ids))] for ids in (creases, risers))
-    ramps = shapely.simplify(merge(thicken(riser, RISER)), RISER / 4)
-    return [*lines(crease), *shapely.get_rings(polygons_of(ramps)[0])]
+    creases, steps = (
+        np.concatenate([np.empty((0, 2, 2)), *(getattr(patch, kind) for patch in relief.patches)])
+        for kind in ("creases", "steps")
+    )
+    creases, steps = (each[first_rows(each.reshape(-1, 4))[1]] for each in (creases, steps))
+    if len(steps):
+        ramps = shapely.simplify(merge(thicken(steps, RISER)), RISER / 4)
+        creases = np.concatenate([creases, segments_of(shapely.get_rings(polygons_of(ramps)[0]))[0]])
+    return lines(creases)
 
 
-def facets(cells: Shapes, breaks: Sequence[shapely.Geometry]) -> tuple[Shapes, Ints]:
+def facets(cells: Loops, breaks: Shapes) -> Facets:
     """A region's cells cut along lines into polygons with no holes, and each one's cell."""
-    if not breaks:
-        return cells, np.arange(len(cells))
-    faces = faces_of([*shapely.get_exterior_ring(cells), *breaks])
-    face, cell = shapely.STRtree(cells).query(shapely.point_on_surface(faces), "intersects")
+    shapes = cells.polygons() if len(breaks) else np.empty(0, object)
+    crossed = np.unique(shapely.STRtree(breaks).query(shapes, "dwithin", 2 * GRID)[0])
+    is_whole = ~np.isin(np.arange(len(cells.sizes)), crossed)
+    if is_whole.all():
+        return cells, np.arange(len(cells.sizes))
+    faces = faces_of([*shapely.get_exterior_ring(shapes[crossed]), *breaks])
+    cell, face = shapely.STRtree(shapely.point_on_surface(faces)).query(shapes[crossed], "intersects")
     face, first = np.unique(face, return_index=True)
-    faces, cell = faces[face], cell[first]
+    faces, cell = faces[face], crossed[cell[first]]
     holed = shapely.get_num_interior_rings(faces) > 0
     parts, source = polygons_of(shapely.constrained_delaunay_triangles(faces[holed]))
-    return np.concatenate([faces[~holed], parts]), np.concatenate([cell[~holed], cell[holed][source]])
+    return (
+        Loops.joined([cells[is_whole], Loops.around(np.concatenate([faces[~holed], parts]))]),
+        np.concatenate([np.flatnonzero(is_whole), cell[~holed], cell[holed][source]]),
+    )
 
 
 def lay_surface(
-    cells: Sequence[Floats],
-    region: Ints,
-    grounds: Sequence[Heights],
-    connections: Seams,
-    cut: Callable[[int, Shapes], tuple[Shapes, Ints]],
-    *,
-    threaded: bool = False,
+    parts: Sequence[Facets], region: Ints, grounds: Sequence[Heights], connections: Seams, memo: Memo
 ) -> Surface:
-    """The surface over cells given in plan, from the local origin. `cut` gives a region's facets."""
-    shapes = from_rings(cells)
-    regions = list(groups(region))
-    parts = (
-        in_threads(lambda each: cut(each[0], shapes[each[1]]), regions)
-        if threaded
-        else [cut(n, shapes[own]) for n, own in regions]
-    )
-    cell = np.concatenate([own[cell] for (_, own), (_, cell) in zip(regions, parts, strict=True)])
-    faces = np.concatenate([faces for faces, _ in parts])
-    edges, face = segments_of(shapely.get_exterior_ring(shapely.orient_polygons(faces)))
-    rings = [edges[members, 0] for _, members in groups(face)]
-    welded = weld(rings, region[cell], grounds, connections)
-    triangles, face = triangulate(welded.vertices[:, :2], welded.rings)
-    order = np.argsort(cell[face], kind="stable")
-    return Surface(vertices=welded.vertices, triangles=triangles[order], cell=cell[face][order])
+    """The surface over each part's facets, from the local origin. `region` has the region of each cell."""
+    cell = np.concatenate([cell for _, cell in parts])
+    welded = weld(Loops.joined([faces for faces, _ in parts]), region[cell], grounds, connections)
+    rings, ends = welded.rings, np.cumsum([0, *(len(cell) for _, cell in parts)])
+    plan = Loops(welded.vertices[rings.corners, :2], rings.sizes)
+    own = [plan.between(first, stop) for first, stop in pairwise(ends.tolist())]
+
+    def triangulate(new: list[int]) -> list[Ints]:
+        found = triangulate_loops(Loops.joined([own[at] for at in new]))
+        firsts = np.cumsum([0, *(len(own[at].corners) for at in new)])
+        part = np.searchsorted(firsts, found[:, 0], "right") - 1
+        return np.split(found - firsts[part, None], np.searchsorted(part, np.arange(1, len(new))))
+
+    found = memo.each("triangles", [digest(each.corners, each.sizes) for each in own], triangulate)
+    corners = np.concatenate([each + first for each, first in zip(found, rings.starts[ends], strict=False)])
+    cell = cell[rings.ring[corners[:, 0]]]
+    order = np.argsort(cell, kind="stable")
+    return Surface(vertices=welded.vertices, triangles=rings.corners[corners[order]], cell=cell[order])

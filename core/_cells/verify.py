@@ -3,8 +3,9 @@
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Mask, cross, dot, norm, spread
+from .._arrays import Floats, Mask, cross, dot, norm
 from .._errors import Unsound
+from .._loops import Loops
 from .._navmesh import Navmesh
 from .._shapes import lines, spots
 from .._tolerances import GRID, PASSAGE, SPECK, STRAIGHT
@@ -16,10 +17,9 @@ def verify(mesh: Navmesh, origin: Floats) -> None:
             x, y, z = mesh.vertices[list(mesh.cells[sound.argmin()])].mean(axis=0)
             raise Unsound(f"{fault} near ({x:.2f}, {y:.2f}, {z:.2f})")
 
-    sizes = np.array([len(cell) for cell in mesh.cells])
-    cell, rank = spread(sizes)
-    points = mesh.vertices[np.concatenate(mesh.cells)] - origin
-    after = np.arange(len(cell)) - rank + (rank + 1) % sizes[cell]
+    rings = Loops.of_indices(mesh.cells)
+    vertex, cell, after, sizes = rings.corners, rings.ring, rings.after, rings.sizes
+    points = mesh.vertices[vertex] - origin
     edges = points[after] - points
     length = norm(edges)
     area, perimeter = np.bincount(cell, cross(points, edges) / 2), np.bincount(cell, length)
@@ -29,11 +29,10 @@ def verify(mesh: Navmesh, origin: Floats) -> None:
     slack = STRAIGHT + 6 * GRID / np.maximum(np.minimum(length, length[after]), GRID)
     require(np.bincount(cell, (bend < -slack) | (length == 0)) == 0, "a cell is not convex")
 
-    vertex = np.concatenate(mesh.cells)
     key = np.unique(vertex * len(mesh.vertices) + vertex[after], return_inverse=True)[1]
     require(np.bincount(cell, np.bincount(key)[key] > 1) == 0, "an edge is used twice")
 
-    wall = np.flatnonzero((np.concatenate(mesh.neighbors) < 0) & (length > PASSAGE))
+    wall = np.flatnonzero((Loops.of_indices(mesh.neighbors).corners < 0) & (length > PASSAGE))
     walls = np.stack([points[wall], points[after[wall]]], axis=1)
     middles = walls.mean(axis=1)
     one, other = shapely.STRtree(lines(walls)).query(spots(middles), "dwithin", 10 * GRID)

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
-import shapely
 
-from .._arrays import Floats, Ints, components, groups, label_rows
-from .._shapes import lines, spots
+from .._arrays import Floats, Ints, components, first_rows, groups, least, most, norm, spread, twins
+from .._loops import Loops
 from .._surface.clipping import frame
 from .._surface.seams import Heights, Seams, heights_of
 from .._tolerances import DIGITS, GRID
@@ -17,49 +16,72 @@ from .._tolerances import DIGITS, GRID
 @dataclass(frozen=True, eq=False)
 class Welded:
     vertices: Floats  # (n, 3) on the ground, from the local origin
-    rings: list[list[int]]  # with no T-junctions
+    rings: Loops  # of their indices, with no T-junctions
 
 
-def weld(rings: Sequence[Floats], region: Ints, grounds: Sequence[Heights], links: Seams) -> Welded:
+def _near_links(points: Floats, home: Ints, links: Seams) -> tuple[Ints, Ints]:
+    """Pairs of a link and a point of one of its two regions that lies on it. The homes must rise."""
+    link, found = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    for side, own in groups(links.pairs.ravel()):
+        first, stop = np.searchsorted(home, [side, side + 1])
+        ends, own = links.segments[own // 2], own // 2
+        # A region's points are sorted by x.
+        low = first + np.searchsorted(points[first:stop, 0], least(ends)[:, 0] - 3 * GRID)
+        high = first + np.searchsorted(points[first:stop, 0], most(ends)[:, 0] + 3 * GRID, "right")
+        row, rank = spread(high - low)
+        link.append(own[row])
+        found.append(low[row] + rank)
+    link, found = np.concatenate(link), np.concatenate(found)
+    along, left = (each[:, 0] for each in frame(links.segments[link], points[found, None]))
+    beyond = np.maximum(
+        np.maximum(-along, along - norm(links.segments[:, 1] - links.segments[:, 0])[link]), 0
+    )
+    near = np.flatnonzero(np.hypot(beyond, left) <= 3 * GRID)
+    near = near[np.lexsort((found[near], along[near], link[near]))]
+    return link[near], found[near]
+
+
+def _with_stops(rings: Loops, count: int, between: dict[tuple[int, int], list[int]]) -> Loops:
+    """With more vertices along some edges."""
+    keys = rings.corners * count + rings.corners[rings.after]
+    edges = np.flatnonzero(np.isin(keys, [start * count + end for start, end in between]))
+    stops = [between[divmod(key, count)] for key in keys[edges].tolist()]
+    edge = np.repeat(edges, list(map(len, stops)))
+    sizes = rings.sizes + np.bincount(rings.ring[edge], minlength=len(rings.sizes))
+    return Loops(np.insert(rings.corners, edge + 1, list(chain(*stops))), sizes)
+
+
+def weld(rings: Loops, region: Ints, grounds: Sequence[Heights], links: Seams) -> Welded:
     """Index counter-clockwise rings in plan. Those of one region must already meet edge to edge."""
-    sizes = np.array([len(ring) for ring in rings])
-    rows = np.column_stack([np.repeat(region, sizes), np.round(np.concatenate(rings), DIGITS)])
-    vertex = label_rows(rows)
-    rows = rows[np.unique(vertex, return_index=True)[1]]
-    home, points = rows[:, 0].astype(np.int64), rows[:, 1:].astype(float)
-    indexed = [ring.tolist() for ring in np.split(vertex, np.cumsum(sizes)[:-1])]
-    edges = {edge for ring in indexed for edge in zip(ring, ring[1:] + ring[:1], strict=True)}
-    border = {edge for edge in edges if edge[::-1] not in edges}
-    on_border = np.unique([start for start, _ in border])
+    rows = np.column_stack([region[rings.ring], np.round(rings.corners, DIGITS)])
+    vertex, first = first_rows(rows)
+    home, points = rows[first, 0].astype(np.int64), rows[first, 1:].astype(float)
+    indexed = Loops(vertex, rings.sizes)
 
-    link, found = shapely.STRtree(spots(points[on_border])).query(lines(links.segments), "dwithin", 3 * GRID)
-    found = on_border[found]
-    own = (links.pairs[link] == home[found, None]).any(axis=1)
-    link, found = link[own], found[own]
+    link, found = _near_links(points, home, links)
+    edges = np.column_stack([vertex, vertex[indexed.after]])
+    edges = edges[np.isin(edges, found).any(axis=1)]
+    on_border = np.isin(found, np.delete(edges, twins(edges)[0], axis=0))
+    link, found = link[on_border], found[on_border]
     along = frame(links.segments[link], points[found, None])[0][:, 0]
-    same: list[tuple[int, int]] = []
+    close = np.flatnonzero((np.diff(link) == 0) & (np.diff(along) <= 2.5 * GRID))
     between: dict[tuple[int, int], list[int]] = {}
     for index, members in groups(link):
-        order = members[np.argsort(along[members], kind="stable")]
-        chain, place = found[order], along[order]
-        close = np.flatnonzero(np.diff(place) <= 2.5 * GRID)
-        same += zip(chain[close].tolist(), chain[close + 1].tolist(), strict=True)
-        for side, way in zip(links.pairs[index], (chain, chain[::-1]), strict=True):
-            stops = np.flatnonzero(home[way] == side).tolist()
-            for first, last in pairwise(stops):
-                between[int(way[first]), int(way[last])] = way[first + 1 : last].tolist()
+        line = list(zip(found[members].tolist(), home[found[members]].tolist(), strict=True))
+        for side, way in zip(links.pairs[index].tolist(), (line, line[::-1]), strict=True):
+            stops = [at for at, (_, own) in enumerate(way) if own == side]
+            for start, end in pairwise(stops):
+                between[way[start][0], way[end][0]] = [point for point, _ in way[start + 1 : end]]
 
-    kept, final = np.unique(
-        components(len(points), *np.array(same, np.int64).reshape(-1, 2).T), return_inverse=True
-    )
-    z = heights_of(grounds, home[kept], points[kept])
-    vertices = np.column_stack([points[kept], np.round(z, DIGITS)])
+    root = components(len(points), found[close], found[close + 1])
+    is_kept = root == np.arange(len(root))
+    z = heights_of(grounds, home[is_kept], points[is_kept])
+    vertices = np.column_stack([points[is_kept], np.round(z, DIGITS)])
     # Regions that only touch at a corner have no connection, yet share that vertex.
-    label = label_rows(vertices)
-    vertices, renamed = vertices[np.unique(label, return_index=True)[1]], label[final].tolist()
-    welded = []
-    for ring in indexed:
-        edges_around = zip(ring, ring[1:] + ring[:1], strict=True)
-        full = [renamed[v] for edge in edges_around for v in (edge[0], *between.get(edge, ()))]
-        welded.append([v for v, before in zip(full, full[-1:] + full[:-1], strict=True) if v != before])
-    return Welded(vertices, welded)
+    label, first = first_rows(vertices)
+    full = _with_stops(indexed, len(points), between)
+    corners = label[(np.cumsum(is_kept) - 1)[root[full.corners]]]
+    moves = corners != corners[full.after]
+    return Welded(
+        vertices[first], Loops(corners[moves], np.bincount(full.ring[moves], minlength=len(region)))
+    )

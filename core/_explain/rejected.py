@@ -15,6 +15,7 @@ from .._overlay import grow, intersect, merge, subtract
 from .._settings import SceneObject, Settings
 from .._shapes import polygons_of, triangles_of
 from .._surface.contacts import find_contacts
+from .._surface.districts import WORLD
 from .._surface.footprints import footprint_rings
 from .._surface.free_ground import free_ground
 from .._surface.hints import alone_facing_down
@@ -67,7 +68,7 @@ def rejected_ground(
     """(n, 3, 3) triangles in world space for each of `REASONS`. The mesh is the bake of the same input."""
     soup = make_soup(vertices, triangles, objects)
     rules, home = make_rules(soup, settings), home_islands(mesh, settings)
-    pieces = free_ground(soup, rules, rasterise, lambda _: None, lambda done: report(done / 2))
+    pieces = free_ground(soup, rules, WORLD, rasterise, lambda _: None, lambda done: report(done / 2))
     found: dict[str, Floats] = {}
 
     def is_inside(points: Floats) -> Any:
@@ -83,7 +84,7 @@ def rejected_ground(
 
     # Per piece: where the agent fits, by what became of that patch.
     taken: dict[str, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    sheets = find_sheets(pieces, find_contacts(pieces, rules), rules)
+    sheets = find_sheets(pieces, find_contacts(pieces, rules), rules, WORLD)
     for patch in trace_patches(sheets, pieces, rules, soup.origin, lambda done: report(0.5 + done / 2)):
         sheet, at = patch.sheet, shapely.get_coordinates(patch.shape.point_on_surface())
         at = np.column_stack([at, sheet.heights(at)])

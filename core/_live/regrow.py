@@ -130,7 +130,7 @@ def regrow(
         rings = []
         area = _free_area(base, layer, cells.shapes(own), change, masks)
         for polygon in _tidy(area, on_rim, base.outline):
-            rings += [[(x, y) for x, y in ring.tolist()] for ring in build(builder, polygon, seeding)]
+            rings += [[(x, y) for x, y in ring] for ring in build(builder, polygon, seeding).tuples()]
         known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}
         if fresh := list({point for ring in rings for point in ring} - known.keys()):
             heights = np.round(base.heights(layer, np.array(fresh)), DIGITS).tolist()

@@ -7,11 +7,13 @@ from functools import partial
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, components, groups, half_edges, label_rows, norm, twins
+from .._arrays import Floats, Ints, components, groups, half_edges, label_rows, norm, twins
 from .._builders.rings import sides_of
-from .._cells.heights import facets, lay_surface
+from .._cells.heights import Facets, facets, lay_surface
 from .._cells.verify import verify
 from .._errors import NavmeshError
+from .._loops import Loops
+from .._memo import Memo
 from .._navmesh import Navmesh, Surface, find_neighbors
 from .._query.base import Base
 from .._query.linking import open_links
@@ -31,12 +33,11 @@ class Paver:
         self._index = shapely.STRtree(self._lines)
         self._laid: dict[tuple[int, Ring], Floats] = {}  # (n, 3, 3) by a cell's layer and ring
 
-    def _cut(self, layer: int, cells: Shapes) -> tuple[Shapes, Ints]:
-        cell, crease = self._index.query(cells, "dwithin", 2 * GRID)
-        cell, crease = (np.unique(each[self._layer[crease] == layer]) for each in (cell, crease))
-        whole = np.setdiff1d(np.arange(len(cells)), cell)
-        faces, owner = facets(cells[cell], list(self._lines[crease]))
-        return np.concatenate([cells[whole], faces]), np.concatenate([whole, cell[owner]])
+    def _cut(self, layer: int, rings: list[Ring], own: Ints) -> Facets:
+        cells = Loops.of([np.array(rings[cell])[:, :2] for cell in own.tolist()])
+        near = np.unique(self._index.query(cells.polygons(), "dwithin", 2 * GRID)[1])
+        faces, cell = facets(cells, self._lines[near[self._layer[near] == layer]])
+        return faces, own[cell]
 
     def _stale(self, keys: list[tuple[int, Ring]], layer: Ints, portals: Ints, ends: Floats) -> Ints:
         """The new cells. Two whose portal a crease may cut must be laid together, to get the same vertex."""
@@ -67,17 +68,17 @@ class Paver:
                 axis=1
             )
             fresh = lay_surface(
-                [np.array(rings[cell])[:, :2] for cell in stale],
-                layer[stale],
+                [self._cut(number, rings, stale[own]) for number, own in groups(layer[stale])],
+                layer,
                 [partial(self.base.heights, number) for number in range(layer.max() + 1)],
                 Seams(layer[portals[links, 2:]], ends[links]),
-                self._cut,
+                Memo(),
             )
             for number, own in groups(fresh.cell):
                 # A corner keeps the cell's own height, which its neighbours have too.
-                known = {vertex[:2]: vertex for vertex in rings[stale[number]]}
+                known = {vertex[:2]: vertex for vertex in rings[number]}
                 corners = fresh.vertices[fresh.triangles[own].ravel()].tolist()
-                laid[keys[stale[number]]] = np.reshape(
+                laid[keys[number]] = np.reshape(
                     [known.get((x, y), (x, y, z)) for x, y, z in corners], (-1, 3, 3)
                 )
         self._laid = laid

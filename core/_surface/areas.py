@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Ints
 from .._authoring import PLAIN, AreaType
 from .._errors import NavmeshError
+from .._memo import Memo, digest
 from .._settings import SceneObject, Settings
 from .._tolerances import CRACK, GRID
 from .floors import claims_of, divide
 from .layers import Layers
+from .regions import Region
 from .simplify import simplify
 from .volumes import ground_in
 
@@ -27,22 +29,41 @@ def area_types(objects: Sequence[SceneObject], settings: Settings) -> tuple[Area
 
 
 def split_areas(
-    layers: Layers, kinds: tuple[AreaType, ...], kind_of_piece: Ints, settings: Settings, storey: float
+    layers: Layers,
+    kinds: tuple[AreaType, ...],
+    names: Sequence[str],
+    settings: Settings,
+    storey: float,
+    memo: Memo,
 ) -> Layers:
-    """A volume overrides the ground's own type, and a later volume an earlier one."""
+    """A volume overrides the ground's own type, and a later volume an earlier one.
+
+    names: of the area types as the pieces number them.
+    """
     if len(kinds) == 1:
         return replace(layers, area_types=kinds)
-    regions, layer = [], []
-    for region, number in zip(layers.regions, layers.layer.tolist(), strict=True):
+    number = {kind.name: index for index, kind in enumerate(kinds)}
+    renumbered, step = np.array([number.get(name, 0) for name in names]), settings.agent.max_step
+    volumes = [(number[each.area_type.name], each) for each in settings.volumes if each.area_type]
+
+    def split(region: Region) -> list[Region]:
         claims: list[tuple[int, Any]]
-        rest, claims = claims_of(region, kind_of_piece) if region.patches else (0, [])
-        sheets = list(dict.fromkeys(patch.sheet for patch in region.patches))
-        for volume in settings.volumes:
-            if volume.area_type:
-                held = ground_in(volume, sheets, layers.origin, settings.agent.max_step, CRACK)
-                claims += [(kinds.index(volume.area_type), held)] if held.intersects(region.shape) else []
-        parts = divide(region.shape, rest, claims)
-        regions += [replace(region, shape=shape, area_type=kind) for shape, kind in parts]
-        layer += [number] * len(parts)
-    regions, connections = simplify(regions, storey, 0.0, 2 * GRID)
-    return replace(layers, regions=regions, connections=connections, layer=np.array(layer), area_types=kinds)
+        patches = region.relief.patches
+        rest, claims = claims_of(region, lambda own: renumbered[own[:, 1]]) if patches else (0, [])
+        sheets = list(dict.fromkeys(patch.sheet for patch in patches))
+        for kind, volume in volumes:
+            held = ground_in(volume, sheets, layers.origin, step, CRACK)
+            claims += [(kind, held)] if held.intersects(region.shape) else []
+        return [
+            replace(region, shape=part, area_type=kind) for part, kind in divide(region.shape, rest, claims)
+        ]
+
+    marks = (digest(kind, each.footprint, each.bottom, each.top) for kind, each in volumes)
+    parts = memo.each(
+        ("areas", digest(renumbered, step, layers.origin, *marks)),
+        [region.key for region in layers.regions],
+        lambda new: [split(layers.regions[at]) for at in new],
+    )
+    regions, connections = simplify(list(chain(*parts)), storey, 0.0, 2 * GRID, memo)
+    layer = np.repeat(layers.layer, list(map(len, parts)))
+    return replace(layers, regions=regions, connections=connections, layer=layer, area_types=kinds)

@@ -69,6 +69,22 @@ def stretch(segments: Floats, span: Floats) -> Floats:
     return segments[:, :1] + (segments[:, 1:] - segments[:, :1]) * span[..., None]
 
 
+def in_box(segments: Floats, box: Floats) -> Floats:
+    """The span of each of (n, 2, d) segments that is in a (2, 2) box."""
+    span = np.tile([0.0, 1.0], (len(segments), 1))
+    for axis in (0, 1):
+        span = narrow(span, segments[..., axis], box[0, axis], box[1, axis])
+    return span
+
+
+def boxed(segments: Floats, box: Floats) -> tuple[Floats, Mask]:
+    """The parts of segments in a box, and which of their ends were cut."""
+    span = in_box(segments, box)
+    segments, span = segments[span[:, 1] > span[:, 0]], span[span[:, 1] > span[:, 0]]
+    cut = span != (0, 1)
+    return np.where(cut[..., None], stretch(segments, span), segments), cut
+
+
 def frame(segments: Floats, points: Floats) -> tuple[Floats, Floats]:
     """How far (n, k, d) points are along each segment from its start, and to its left."""
     direction = segments[:, 1, :2] - segments[:, 0, :2]

@@ -19,6 +19,7 @@ class Contacts:
 
     pairs: Ints  # (n, 2) the piece that the stretch is on, and the other
     segments: Floats  # (n, 2, 2) in plan
+    bent: Mask  # (n,) whether their planes differ
     border: Ints  # (n,) index into borders
     borders: Floats  # (m, 2, 2) all the stretches of one edge together
     shared: Mask  # (m,) whether two pieces have this very edge, so the ground is continuous
@@ -75,9 +76,11 @@ def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
     first, span = _extents(a * len(pieces.shapes) + other, span)
     a, other = a[first], other[first]
     border, whole = _extents(a, span)
+    pairs = np.column_stack([piece[np.r_[one, a]], np.r_[piece[twin], other]])
     return Contacts(
-        np.column_stack([piece[np.r_[one, a]], np.r_[piece[twin], other]]),
+        pairs,
         np.concatenate([edges[one], stretch(edges[a], span)])[..., :2],
+        (pieces.planes[pairs[:, 0]] != pieces.planes[pairs[:, 1]]).any(axis=1),
         np.r_[np.arange(len(one)), len(one) + np.searchsorted(a[border], a)],
         np.concatenate([edges[one], stretch(edges[a[border]], whole)])[..., :2],
         np.arange(len(one) + len(border)) < len(one),

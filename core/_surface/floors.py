@@ -5,25 +5,30 @@ where the agent can go.
 """
 
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import shapely
 
 from .._arrays import Ints, Shapes, components, groups, label_rows, norm, twins
+from .._memo import Memo
 from .._overlay import close_gaps, faces_of, grow, intersect, merge, subtract
 from .._shapes import edges_of, polygons_of, spots
 from .._tolerances import CRACK, GRID, PASSAGE, SKIN
 from .regions import Region
 
+Labels = Callable[[Ints], Ints]  # from pieces' (n, 2) floors and area types
 
-def _grounds(region: Region, floor_of_piece: Ints) -> dict[int, shapely.Geometry]:
+
+def _grounds(region: Region, label: Labels) -> dict[int, shapely.Geometry]:
     """Each floor's ground in a region and a little around it."""
     found = defaultdict(list)
-    for patch in region.patches:
+    for patch in region.relief.patches:
         near = intersect(patch.sheet.shapes, grow(patch.shape, CRACK))
-        for floor, members in groups(floor_of_piece[patch.sheet.members]):
+        for floor, members in groups(label(patch.sheet.kinds)):
             found[floor] += list(polygons_of(near[members])[0])
     return {floor: close_gaps(merge(shapes), CRACK) for floor, shapes in found.items() if shapes}
 
@@ -58,12 +63,12 @@ def _collapse(shapes: Shapes, outline: shapely.Polygon) -> Shapes:
     return np.asarray(shapely.make_valid(moved, method="structure", keep_collapsed=False))
 
 
-def claims_of(region: Region, label_of_piece: Ints) -> tuple[int, list[tuple[int, Any]]]:
+def claims_of(region: Region, label: Labels) -> tuple[int, list[tuple[int, Any]]]:
     """The lowest label among a region's pieces, and the ground that each of the others takes from it."""
-    present = np.unique(np.concatenate([label_of_piece[patch.sheet.members] for patch in region.patches]))
+    present = np.unique(np.concatenate([label(patch.sheet.kinds) for patch in region.relief.patches]))
     if len(present) == 1:
         return int(present[0]), []
-    grounds = _grounds(region, label_of_piece)
+    grounds = _grounds(region, label)
     rest, *others = sorted(grounds)
     claims = []
     for number in others:
@@ -91,6 +96,10 @@ def divide(shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]]) -> 
     return list(zip(parts, np.unique(label)[share[source]].tolist(), strict=True))
 
 
-def split_floors(region: Region, floor_of_piece: Ints) -> list[Region]:
-    parts = divide(region.shape, *claims_of(region, floor_of_piece))
-    return [replace(region, shape=part, floor=number) for part, number in parts]
+def split_floors(regions: Sequence[Region], memo: Memo) -> list[Region]:
+    def split(region: Region) -> list[Region]:
+        parts = divide(region.shape, *claims_of(region, lambda kinds: kinds[:, 0]))
+        return [replace(region, shape=part, floor=number) for part, number in parts]
+
+    keys = [region.key for region in regions]
+    return list(chain(*memo.each("floors", keys, lambda new: [split(regions[at]) for at in new])))

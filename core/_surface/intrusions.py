@@ -13,6 +13,7 @@ from .rules import Rules
 from .soup import Soup
 
 _BATCH = 600
+_SCRAMBLE = np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
 
 
 def _counter_clockwise(soup: Soup, chosen: Ints) -> Floats:
@@ -31,9 +32,13 @@ def _hard(soup: Soup, rules: Rules, plane: Ints, triangle: Ints) -> tuple[Floats
 def _soft(soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints) -> tuple[Floats, Ints]:
     """The parts of ground triangles that lie on a plane, within a step, and take its place."""
 
-    # Of flush grounds exactly one must win, so each plane gets a height bonus of its own.
+    # Of flush grounds exactly one must win, so each plane gets a height bonus of its own: for being
+    # gentle, then for its area type, its floor and a scramble. Every district agrees on those.
     def bonus(leaders: Ints) -> Floats:
-        return (rules.gentle[leaders] - leaders / len(leader)) * SPECK
+        rank = (soup.corners[leaders] * _SCRAMBLE).sum(axis=(1, 2)) % 1
+        for kind in (soup.floor + 1, soup.area_type, rules.gentle):
+            rank = kind[leaders] + rank / (1 + rank)
+        return rank * SPECK
 
     corners = soup.corners[triangle]
     corners[..., 2] = height_on((soup.planes[leader[triangle]] - soup.planes[plane])[:, None], corners)
@@ -43,7 +48,7 @@ def _soft(soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints) -
 def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[Ints, Ints]:
     """Rows (leader, triangle) of what blocks each plane of ground, and of what covers it."""
     count, index, (low, high) = len(leader), soup.index, np.ascontiguousarray(soup.heights.T)
-    _ = soup.obstacle, soup.planes  # worked out before the threads need them
+    _ = soup.obstacle, soup.planes, soup.floor, soup.area_type  # worked out before the threads need them
 
     def keys(batch: Ints) -> tuple[Ints, Ints]:
         found, other = index.query(boxes(soup.corners[batch], rules.crack))

@@ -8,13 +8,14 @@ import shapely
 from .._arrays import Floats, Ints, Mask, Shapes, closure, components, norm
 from .._errors import NavmeshError, NothingWalkable
 from .._settings import Agent, Settings, stands_on
-from .._shapes import edges_of, spots
+from .._shapes import spots
 from .._tolerances import LINK_SNAP, PASSAGE
 from .rays import enclosing
 from .seams import Heights, heights_of
 from .soup import Soup
 
 _PROBES = 12
+_VOTERS = 24  # the largest polygons of an island
 
 
 def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
@@ -31,11 +32,13 @@ def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
 
 def _in_solids(soup: Soup, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
     """Walls cut the ground inside a solid off from the rest, so an island is in or out as a whole."""
-    points, shape = _probes(shapes)
-    inside = enclosing(soup, np.column_stack([points, heights_of(grounds, shape, points) + lift])) >= 0
-    share = np.bincount(shape, inside) / np.bincount(shape)
     area = shapely.area(shapes)
-    return (np.bincount(island, area * share) > 0.5 * np.bincount(island, area))[island]
+    order = np.lexsort((-area, island))
+    voters = order[np.arange(len(order)) - np.searchsorted(island[order], island[order]) < _VOTERS]
+    points, voter = _probes(shapes[voters])
+    z = heights_of(grounds, voters[voter], points)
+    share = np.bincount(voter, enclosing(soup, np.column_stack([points, z + lift])) >= 0) / np.bincount(voter)
+    return (np.bincount(island[voters], area[voters] * (share - 0.5)) > 0)[island]
 
 
 def _under(
@@ -85,9 +88,8 @@ def choose_islands(
 ) -> Mask:
     """Per polygon: whether it is kept. `joined` lists the pairs that share a seam."""
     island = components(len(shapes), *joined.T)
-    edges, shape = edges_of(shapes)
     area = np.bincount(island, shapely.area(shapes))[island]
-    perimeter = np.bincount(island[shape], norm(edges[:, 1] - edges[:, 0]))[island]
+    perimeter = np.bincount(island, shapely.length(shapes))[island]
     keep = area > perimeter * PASSAGE / 4
     if solids is not None:
         keep &= ~_in_solids(solids, shapes, grounds, island, settings.agent.height / 2)

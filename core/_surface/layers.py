@@ -7,11 +7,12 @@ from itertools import count
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes
+from .._arrays import Floats, Ints, Mask, groups
 from .._authoring import PLAIN, AreaType
-from .._shapes import rings_of, spots
+from .._memo import Memo
+from .._shapes import spots
 from .._tolerances import SPECK
-from .regions import Region, overlaps
+from .regions import Region, near_pairs, overlap, shapes_of
 from .seams import Seams, heights_of
 
 
@@ -27,33 +28,65 @@ class Layers:
     area_types: tuple[AreaType, ...] = (PLAIN,)
 
 
-def _touch_on_different_storeys(
-    regions: Sequence[Region], shapes: Shapes, storey: float, known: Ints
-) -> Ints:
-    """The (n, 2) pairs that meet in plan but not in height, as stacked flights of stairs do at a seam."""
-    points, own = shapely.get_coordinates(shapes, return_index=True)
-    point, other = shapely.STRtree(spots(points)).query(shapes, "dwithin", SPECK)[::-1]
-    pair = np.minimum(own[point], other) * len(shapes) + np.maximum(own[point], other)
-    new = (own[point] != other) & ~np.isin(pair, known @ (len(shapes), 1))
-    point, other = point[new], other[new]
-    grounds = [region.heights for region in regions]
-    rise = heights_of(grounds, own[point], points[point]) - heights_of(grounds, other, points[point])
-    return np.column_stack([own[point], other])[np.abs(rise) > storey]
+def _touch_on_different_storeys(regions: Sequence[Region], pairs: Ints, storey: float) -> Mask:
+    """Whether each pair meets in plan but not in height, as stacked flights of stairs do at a seam."""
+    shapes, touch = shapes_of(regions), np.zeros(len(pairs), bool)
+    bounds, grounds = shapely.bounds(shapes), [region.relief.heights for region in regions]
+    sides, pair, near = np.r_[pairs, pairs[:, ::-1]], [], []
+    for own, members in groups(sides[:, 0]):
+        points, box = shapely.get_coordinates(shapes[own]), bounds[sides[members, 1], None]
+        row, point = (
+            ((points >= box[..., :2] - SPECK) & (points <= box[..., 2:] + SPECK)).all(axis=2).nonzero()
+        )
+        pair.append(members[row])
+        near.append(points[point])
+    if not pair:
+        return touch
+    pair, points = np.concatenate(pair), np.concatenate(near)
+    others = shapes[np.unique(pairs)]
+    shapely.prepare(others)
+    close = shapely.dwithin(shapes[sides[pair, 1]], spots(points), SPECK)
+    shapely.destroy_prepared(others)
+    pair, points = pair[close], points[close]
+    one, other = (heights_of(grounds, side, points) for side in sides[pair].T)
+    touch[pair[np.abs(one - other) > storey] % len(pairs)] = True
+    return touch
+
+
+def _rivals(regions: Sequence[Region], storey: float, memo: Memo) -> Ints:
+    """The (n, 2) pairs that cannot share a layer, which has one height at each point, its edges included."""
+    shapes, floor = shapes_of(regions), np.array([region.floor for region in regions])
+    pairs = near_pairs(shapes)
+    pairs = pairs[floor[pairs[:, 0]] == floor[pairs[:, 1]]]
+
+    def clash(new: list[int]) -> list[bool]:
+        found = overlap(shapes, pairs[new])
+        low, high = np.array([region.relief.span for region in regions])[pairs[new]].transpose(2, 0, 1)
+        unsure = ~found & ((high - low[:, ::-1]).max(axis=1) > storey - SPECK)
+        found[unsure] = _touch_on_different_storeys(regions, pairs[new][unsure], storey)
+        return found.tolist()
+
+    keys = [regions[a].key + regions[b].key for a, b in pairs.tolist()]
+    return pairs[np.array(memo.each(("rivals", storey), keys, clash), bool)]
+
+
+def _level(region: Region) -> float:
+    return float(np.median(region.relief.heights(shapely.get_coordinates(region.shape)[:16])))
 
 
 def stack_layers(
-    regions: Sequence[Region], connections: Seams, storey: float, floors: Sequence[str], origin: Floats
+    regions: Sequence[Region],
+    connections: Seams,
+    storey: float,
+    floors: Sequence[str],
+    origin: Floats,
+    memo: Memo,
 ) -> Layers:
-    shapes = np.array([region.shape for region in regions], object)
-    floor = np.array([region.floor for region in regions])
-    area = shapely.area(shapes)
-    level = np.array([np.median(region.heights(rings_of(region.shape)[0][:16])) for region in regions])
+    floor, area = np.array([region.floor for region in regions]), shapely.area(shapes_of(regions))
+    keys = [region.key for region in regions]
+    level = np.array(memo.each("levels", keys, lambda new: [_level(regions[at]) for at in new]))
     rivals: list[list[int]] = [[] for _ in regions]
-    # A layer has one height at each point, its edges included.
-    stacked = overlaps(shapes, floor)
-    for a, b in np.concatenate(
-        [stacked, _touch_on_different_storeys(regions, shapes, storey, stacked)]
-    ).tolist():
+    for a, b in _rivals(regions, storey, memo).tolist():
         rivals[a].append(b)
         rivals[b].append(a)
 

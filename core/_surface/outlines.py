@@ -1,7 +1,6 @@
 """Each sheet's outline: cracks filled, walls kept, and eroded by the agent's radius."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
@@ -13,6 +12,7 @@ from .._overlay import erode, grow, intersect, subtract
 from .._shapes import lines, polygons_of, strips
 from .._threads import in_threads
 from .._tolerances import GRID, SKIN, SPECK
+from .patch import Patch
 from .pieces import Pieces
 from .rules import Rules
 from .sheet import Sheet
@@ -20,14 +20,6 @@ from .volumes import ground_in
 
 _MANY_FENCES = 100  # then it pays to pick out those at cracks
 _BATCH = 40  # sheets; most are small, and share the cost of each call to GEOS
-
-
-@dataclass(frozen=True, eq=False)
-class Patch:
-    """Where the agent's centre may stand, within one tile."""
-
-    shape: shapely.Polygon  # on the grid
-    sheet: Sheet
 
 
 def _outline(pieces: Rings, fences: Floats, crack: float) -> Rings:

@@ -25,6 +25,7 @@ class Pieces:
     shapes: Shapes  # (n,) polygons in plan
     planes: Floats  # (n, 3) as z = ax + by + c
     leader: Ints  # (n,) a triangle of the soup that has its plane, floor and area type
+    kinds: Ints  # (n, 2) that floor and area type
     fences: Floats  # (m, 2, 2) the feet of walls near a piece: no crack is filled across one
     fenced: Ints  # (m,) each fence's piece
 
@@ -49,6 +50,7 @@ class Pieces:
             np.concatenate([self.shapes, other.shapes]),
             np.concatenate([self.planes, other.planes]),
             np.concatenate([self.leader, other.leader]),
+            np.concatenate([self.kinds, other.kinds]),
             np.concatenate([self.fences, other.fences]),
             np.concatenate([self.fenced, other.fenced + len(self.shapes)]),
         )
@@ -109,7 +111,8 @@ def cut_pieces(
     parts, source = parts[real], source[real]
     fences, fenced = _fences(parts, source, [walls if free else [] for free, walls in cuts], rules.crack)
     leaders = np.array(planes, np.int64)[source]
-    return Pieces(parts, soup.planes[leaders], leaders, fences, fenced)
+    kinds = np.column_stack([soup.floor[leaders], soup.area_type[leaders]])
+    return Pieces(parts, soup.planes[leaders], leaders, kinds, fences, fenced)
 
 
 def _fences(parts: Shapes, source: Ints, walls: list[Rings], crack: float) -> tuple[Floats, Ints]:

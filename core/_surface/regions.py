@@ -1,33 +1,35 @@
-"""Regions: patches welded across their seams for as long as they do not overlap in plan."""
+"""Regions: connected ground that does not lie over itself, and the connections between them."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from heapq import heapify, heappop, heappush
-from itertools import compress
 
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, components, groups, norm
-from .._overlay import merge
-from .._settings import Settings
-from .._shapes import edges_of, lines, polygons_of, spots
-from .islands import choose_islands
-from .outlines import Patch
+from .._arrays import Floats, Ints, Mask, Shapes, groups
+from .._memo import Memo, digest
+from .._shapes import boxes, edges_of, lines, spots
+from .._tolerances import SPECK
+from .patch import Patch
 from .seams import Seams, find_seams, heights_of
-from .soup import Soup
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
-    """A connected polygon with holes that has one height over each point."""
+class Relief:
+    """The ground of some patches that do not overlap. With none, it is flat at height zero."""
 
-    shape: shapely.Polygon
-    patches: tuple[Patch, ...]  # none for a flat plan at height zero
-    floor: int = -1  # index into the floor names
-    area_type: int = 0
+    patches: tuple[Patch, ...] = ()
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(*(patch.key for patch in self.patches))
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """Its lowest and highest z."""
+        spans = [patch.sheet.span for patch in self.patches] or [(0.0, 0.0)]
+        return min(low for low, _ in spans), max(high for _, high in spans)
 
     @cached_property
     def _outlines(self) -> tuple[Shapes, shapely.STRtree, Ints]:
@@ -37,8 +39,8 @@ class Region:
 
     def heights(self, points: Floats) -> Floats:
         """The ground's height under (n, 2) points."""
-        if not self.patches:
-            return np.zeros(len(points))
+        if self.span[0] == self.span[1]:
+            return np.full(len(points), self.span[0])
         patch = np.zeros(len(points), np.int64)
         if len(self.patches) > 1:
             shapes, edges, owner = self._outlines
@@ -49,73 +51,59 @@ class Region:
         return heights_of([each.sheet.heights for each in self.patches], patch, points)
 
 
-def overlaps(shapes: Shapes, kind: Ints) -> Ints:
-    """The (n, 2) pairs of polygons of one kind whose insides meet."""
-    a, b = shapely.STRtree(shapes).query(shapes)
-    alike = (a < b) & (kind[a] == kind[b])
-    a, b = a[alike], b[alike]
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A connected polygon with holes that has one height over each point."""
+
+    shape: shapely.Polygon
+    relief: Relief = Relief()
+    floor: int = -1  # index into the floor names
+    area_type: int = 0
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(self.shape, self.relief.key, self.floor, self.area_type)
+
+
+def shapes_of(items: Sequence[Region] | Sequence[Patch]) -> Shapes:
+    return np.array([item.shape for item in items], object)
+
+
+def near_pairs(shapes: Shapes) -> Ints:
+    """The (n, 2) pairs, each and all in rising order, whose boxes meet."""
+    a, b = shapely.STRtree(shapes).query(boxes(shapely.bounds(shapes).reshape(-1, 2, 2), SPECK))
+    return np.column_stack(np.divmod(np.sort((a * len(shapes) + b)[a < b]), len(shapes)))
+
+
+def overlap(shapes: Shapes, pairs: Ints) -> Mask:
+    """Whether the insides of each pair of polygons meet."""
+    a, b = pairs.T
+    used, inner = np.unique(pairs), np.empty((len(shapes), 2))
     # Stacked floors mostly hold a point of each other, which is much the quicker test.
-    inner = shapely.get_coordinates(shapely.point_on_surface(shapes))
+    inner[used] = shapely.get_coordinates(shapely.point_on_surface(shapes[used]))
+    shapely.prepare(shapes[used])
     meet = shapely.contains_xy(shapes[a], *inner[b].T) | shapely.contains_xy(shapes[b], *inner[a].T)
-    meet[~meet] = shapely.relate_pattern(shapes[a[~meet]], shapes[b[~meet]], "T********")
-    return np.column_stack([a, b])[meet]
+    unsure = np.flatnonzero(~meet)
+    unsure = unsure[shapely.intersects(shapes[a[unsure]], shapes[b[unsure]])]
+    shapely.destroy_prepared(shapes[used])
+    meet[unsure] = shapely.relate_pattern(shapes[a[unsure]], shapes[b[unsure]], "T********")
+    return meet
 
 
-def _cluster(count: int, seams: Seams, clashes: Ints) -> Ints:
-    """Weld the longest seams first, so that those left over are few and short."""
-    shared: list[dict[int, float]] = [defaultdict(float) for _ in range(count)]
-    rivals: list[set[int]] = [set() for _ in range(count)]
-    lengths = norm(seams.segments[:, 1] - seams.segments[:, 0])
-    for (a, b), length in zip(seams.pairs.tolist(), lengths.tolist(), strict=True):
-        shared[a][b] = shared[b][a] = shared[a][b] + length
-    for a, b in clashes.tolist():
-        rivals[a].add(b)
-        rivals[b].add(a)
-    queue = [(-length, a, b) for a in range(count) for b, length in shared[a].items() if a < b]
-    heapify(queue)
-    welds = []
-    while queue:
-        _, a, b = heappop(queue)
-        if b not in shared[a] or b in rivals[a]:
-            continue
-        welds.append((a, b))
-        for other in rivals[b]:
-            rivals[other].add(a)
-        rivals[a] |= rivals[b]
-        for other, length in shared[b].items():
-            del shared[other][b]
-            if other != a:
-                shared[a][other] = shared[other][a] = shared[a][other] + length
-                heappush(queue, (-shared[a][other], min(a, other), max(a, other)))
-        shared[b].clear()
-    return components(count, *np.array(welds, np.int64).reshape(-1, 2).T)
+def find_connections(regions: Sequence[Region], storey: float, memo: Memo) -> Seams:
+    shapes, (low, high) = shapes_of(regions), np.array([region.relief.span for region in regions]).T
+    pairs = near_pairs(shapes)
+    pairs = pairs[low[pairs].max(axis=1) - high[pairs].min(axis=1) < storey + SPECK]
 
+    def find(new: list[int]) -> list[Floats]:
+        used = np.unique(pairs[new])
+        seams = find_seams(shapes[used], [regions[at].relief.heights for at in used], storey)[0]
+        found = dict(groups(used[seams.pairs] @ (len(shapes), 1)))
+        return [seams.segments[found.get(pair, [])] for pair in (pairs[new] @ (len(shapes), 1)).tolist()]
 
-def form_regions(patches: Sequence[Patch], soup: Soup, storey: float, settings: Settings) -> list[Region]:
-    """Weld the patches of the islands that are kept."""
-    if not patches:
-        return []
-    shapes = np.array([patch.shape for patch in patches], object)
-    grounds = [patch.sheet.heights for patch in patches]
-    seams, abutting = find_seams(shapes, grounds, storey)
-    keep = choose_islands(
-        shapes, grounds, seams.pairs, settings, soup.origin, None if soup.authored else soup
+    found = memo.each(
+        ("connections", storey), [regions[a].key + regions[b].key for a, b in pairs.tolist()], find
     )
-    if not keep.any():
-        return []
-    renumbered, seams = np.cumsum(keep) - 1, seams[keep[seams.pairs[:, 0]]]
-    seams = Seams(renumbered[seams.pairs], seams.segments)
-    return _weld(
-        list(compress(patches, keep)), shapes[keep], seams, renumbered[abutting[keep[abutting].all(axis=1)]]
+    return Seams(
+        np.repeat(pairs, list(map(len, found)), axis=0), np.concatenate([np.empty((0, 2, 2)), *found])
     )
-
-
-def _weld(patches: Sequence[Patch], shapes: Shapes, seams: Seams, abutting: Ints) -> list[Region]:
-    """`abutting` lists the pairs that touch in plan on different storeys; a union would join them."""
-    clashes = np.concatenate([overlaps(shapes, components(len(shapes), *seams.pairs.T)), abutting])
-    regions = []
-    for _, members in groups(_cluster(len(shapes), seams, clashes)):
-        whole = merge(shapes[members])
-        own = tuple(patches[index] for index in members)
-        regions += [Region(shape, own) for shape in polygons_of(whole)[0]]
-    return regions

@@ -7,7 +7,7 @@ from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, norm
 from .._overlay import grow, intersect, merge, subtract
 from .._shapes import boxes, lines, spots
 from .._tolerances import FLUSH, SPECK
-from .clipping import narrow, slab, stretch
+from .clipping import boxed, narrow, slab, stretch
 from .contacts import nearby_edges, twin_edges
 from .footprints import footprints
 from .pieces import Pieces
@@ -18,10 +18,11 @@ from .soup import Soup
 _FACING = -0.3
 
 
-def _edges_beside(pieces: Pieces, corners: Floats, rules: Rules) -> Floats:
-    """The edges where the ground ends next to one of the given triangles."""
+def _edges_beside(pieces: Pieces, corners: Floats, rules: Rules, window: Floats) -> Floats:
+    """The edges where the ground ends next to one of the given triangles, cut to a window."""
     edges = pieces.edges[0]
     edges = np.delete(edges, twin_edges(edges)[0], axis=0)
+    edges = boxed(edges, window)[0]
     edges = edges[norm(edges[:, 1] - edges[:, 0]) > 10 * SPECK]
     edge, face = shapely.STRtree(boxes(corners, rules.crack)).query(boxes(edges))
     level = (corners[face, :, 2].min(axis=1) <= edges[edge, :, 2].max(axis=1) + rules.step) & (
@@ -37,8 +38,7 @@ def _spans(edges: Floats, rules: Rules) -> tuple[Floats, Floats]:
 
     Also how far to lengthen each end, (n, 2), so that it covers the hip where two risers meet.
     """
-    # The widest gap is a ridge that goes up a step and down again at the gentlest steep slope.
-    widest = 2 * rules.step / max(rules.slope, 0.2)
+    widest = rules.widest_riser
     a, b = nearby_edges(edges, widest, rules.step)
     direction = edges[:, 1, :2] - edges[:, 0, :2]
     direction /= norm(direction)[:, None]
@@ -63,11 +63,11 @@ def _spans(edges: Floats, rules: Rules) -> tuple[Floats, Floats]:
     return pairs[wide], (extra[..., None] * axis[met] * [[-1], [1]])[wide]
 
 
-def find_risers(soup: Soup, rules: Rules, steep: Mask, pieces: Pieces) -> tuple[Ints, Shapes]:
+def find_risers(soup: Soup, rules: Rules, steep: Mask, pieces: Pieces, window: Floats) -> tuple[Ints, Shapes]:
     """The parts of steep triangles that the agent steps over: each one's triangle, and its plan."""
     faces = np.flatnonzero(steep)
     corners = soup.corners[faces]
-    pairs, extra = _spans(_edges_beside(pieces, corners, rules), rules)
+    pairs, extra = _spans(_edges_beside(pieces, corners, rules, window), rules)
     if not len(pairs):
         return np.empty(0, np.int64), np.empty(0, object)
     quads = (pairs[..., :2] + extra[:, None]).reshape(-1, 4, 2)

@@ -29,6 +29,15 @@ class Rules:
         return 1.05 * self.radius + 2 * self.crack
 
     @property
+    def widest_riser(self) -> float:
+        """A ridge that goes up a step and down again at the gentlest steep slope."""
+        return 2 * self.step / max(self.slope, 0.2)
+
+    @property
+    def limits(self) -> tuple[float, ...]:
+        return self.radius, self.step, self.height, self.crack, self.slope
+
+    @property
     def storey(self) -> float:
         """Grounds over one spot are either within a step or a height apart; this tells which."""
         return (self.step + self.height) / 2

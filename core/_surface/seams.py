@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, Shapes, dot, groups, norm
+from .._arrays import Floats, Ints, Mask, Shapes, dot, groups, least, most, norm
 from .._shapes import boxes, edges_of
 from .._tolerances import GRID
 from .clipping import frame
@@ -31,12 +31,24 @@ def heights_of(grounds: Sequence[Heights], which: Ints, points: Floats) -> Float
     return z
 
 
-def find_seams(shapes: Shapes, grounds: Sequence[Heights], storey: float) -> tuple[Seams, Ints]:
-    """The seams that can be walked across, and the pairs that meet in plan on different storeys."""
+def find_seams(
+    shapes: Shapes, grounds: Sequence[Heights], storey: float, box: Floats | None = None
+) -> tuple[Seams, Ints]:
+    """The seams that can be walked across, and the pairs that meet in plan on different storeys.
+
+    box: (2, 2) if given, only the edges that may meet it count.
+    """
     edges, shape = edges_of(shapes)
-    a, b = shapely.STRtree(boxes(edges)).query(boxes(edges, 2 * GRID))
+    if box is not None:
+        near = ((most(edges) >= box[0]) & (least(edges) <= box[1])).all(axis=1)
+        edges, shape = edges[near], shape[near]
     run = edges[:, 1] - edges[:, 0]
-    a, b = a[shape[a] < shape[b]], b[shape[a] < shape[b]]
+    # The edges of a seam run opposite ways, and those of stacked floors the same way.
+    way = dot(run, np.array([0.83, 0.56]))
+    forward, backward = np.flatnonzero(way > -4 * GRID), np.flatnonzero(way < 4 * GRID)
+    a, b = shapely.STRtree(boxes(edges[forward])).query(boxes(edges[backward], 2 * GRID))
+    a, b = np.sort([backward[a], forward[b]], axis=0)
+    a, b = np.divmod(np.unique((a * len(edges) + b)[shape[a] < shape[b]]), len(edges))
     facing = dot(run[a], run[b]) < 0
     a, b = a[facing], b[facing]
     along, left = frame(edges[a], edges[b])

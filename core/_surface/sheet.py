@@ -7,21 +7,33 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Shapes, height_on
+from .._memo import digest
 from .._shapes import spots
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
     tile: Floats  # (2, 2) low and high corner: the part that this sheet answers for
-    window: Floats  # (2, 2) the tile with its apron
     members: Ints  # (n,) rising indices of its pieces
-    shapes: Shapes  # (n,) those pieces, cut to the window
+    shapes: Shapes  # (n,) those pieces, cut to the tile and its apron
     planes: Floats  # (n, 3)
+    kinds: Ints  # (n, 2) their floors and area types
     contacts: Ints  # indices of the contacts among its pieces
 
     @cached_property
     def index(self) -> shapely.STRtree:
         return shapely.STRtree(self.shapes)
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(self.shapes, self.planes, self.kinds)
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """Its lowest and highest z."""
+        points, piece = shapely.get_coordinates(self.shapes, return_index=True)
+        z = height_on(self.planes[piece], points)
+        return z.min(), z.max()
 
     def heights(self, points: Floats) -> Floats:
         """The ground's height under (n, 2) points; over a crack, that of the nearest ground."""

@@ -14,11 +14,12 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, label_rows, matches, norm
-from .._shapes import boxes, lines, rings_of
+from .._memo import Memo, digest
+from .._shapes import boxes, lines
 from .._tolerances import DIGITS, GRID, OVERREACH, PASSAGE
 from .clipping import apart, frame
-from .regions import Region
-from .seams import Seams, find_seams
+from .regions import Region, find_connections, shapes_of
+from .seams import Seams
 
 # The ground that one edge may give up, in squared radii. A right-angled mitre costs 0.22.
 _AREA = (0.07, 0.5)
@@ -62,18 +63,15 @@ class _Moves:
     mitre: Mask  # the next vertex moves to swept[:, 2]
 
 
-def _read_rings(shapes: Shapes, connections: Seams) -> _Rings:
-    outlines = [(index, ring) for index, shape in enumerate(shapes) for ring in rings_of(shape)]
-    sizes = [len(ring) for _, ring in outlines]
-    points = np.concatenate([ring for _, ring in outlines])
-    ring, polygon = (
-        np.repeat(ids, sizes) for ids in (np.arange(len(sizes)), [index for index, _ in outlines])
-    )
+def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
+    """Each polygon gets a pinned vertex at each of its pins."""
+    loops, polygon = shapely.get_rings(shapely.orient_polygons(shapes), return_index=True)
+    points, ring = shapely.get_coordinates(loops, return_index=True)
+    is_start = np.append(ring[1:] == ring[:-1], False)
+    points, ring, polygon = points[is_start], ring[is_start], polygon[ring[is_start]]
     rings = _Rings(points, ring, polygon, np.zeros(len(ring), bool), np.zeros(len(ring)), np.zeros(len(ring)))
 
-    # Both polygons of a connection get a vertex at each of its ends.
-    ends = np.repeat(connections.segments, 2, axis=0).reshape(-1, 2)
-    side = np.repeat(connections.pairs.ravel(), 2)
+    ends, side = np.concatenate(pins), np.repeat(np.arange(len(pins)), list(map(len, pins)))
     known = label_rows(np.column_stack([np.r_[polygon, side], np.r_[points, ends]]))
     rings.pinned[matches(known[len(ring) :], known[: len(ring)])[1]] = True
     fresh = np.unique(known, return_index=True)[1] - len(ring)
@@ -171,7 +169,8 @@ def _choose(rings: _Rings, moves: _Moves) -> Ints:
 
     rank = np.full(len(edges), len(edges))
     # Equal costs are ordered by a scramble, so that a long run of them shrinks in few rounds.
-    rank[able[np.lexsort((able * 0.6180339887 % 1, np.round(moves.cost[able], 7)))]] = np.arange(len(able))
+    scramble = (able - np.searchsorted(rings.polygon, rings.polygon[able])) * 0.6180339887 % 1
+    rank[able[np.lexsort((scramble, np.round(moves.cost[able], 7)))]] = np.arange(len(able))
     able = able[np.all([rank[able] < rank[rings.shifted(by)[able]] for by in (-2, -1, 1, 2)], axis=0)]
     reach = boxes((moves.swept + aside)[able], PASSAGE)
     one, other = able[shapely.STRtree(reach).query(reach)]
@@ -193,16 +192,8 @@ def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
     return rings[np.delete(np.arange(len(rings.ring)), chosen)]
 
 
-def simplify(
-    regions: Sequence[Region], storey: float, radius: float, speck: float
-) -> tuple[list[Region], Seams]:
-    """The regions with fewer vertices and the same holes, and their connections.
-
-    A vertex within `speck` of the line through its neighbours is noise, whichever side it is on.
-    """
-    shapes = np.array([region.shape for region in regions], object)
-    connections = find_seams(shapes, [region.heights for region in regions], storey)[0]
-    rings = _read_rings(shapes, connections)
+def _simplified(shapes: Shapes, pins: Sequence[Floats], radius: float, speck: float) -> list[shapely.Polygon]:
+    rings = _read_rings(shapes, pins)
     allowances = _allowances(rings, shapes, radius)
     simple: dict[int, shapely.Polygon] = {}
     while len(rings.ring):
@@ -215,4 +206,24 @@ def simplify(
         for polygon, own in groups(done.polygon):
             outer, *holes = (done.points[own[members]] for _, members in groups(done.ring[own]))
             simple[polygon] = shapely.Polygon(outer, holes)
-    return [replace(region, shape=simple[index]) for index, region in enumerate(regions)], connections
+    return [simple[index] for index in range(len(shapes))]
+
+
+def simplify(
+    regions: Sequence[Region], storey: float, radius: float, speck: float, memo: Memo
+) -> tuple[list[Region], Seams]:
+    """The regions with fewer vertices and the same holes, and their connections.
+
+    A vertex within `speck` of the line through its neighbours is noise, whichever side it is on.
+    """
+    shapes, connections = shapes_of(regions), find_connections(regions, storey, memo)
+    # Both polygons of a connection get a vertex at each of its ends.
+    pins = [np.empty((0, 2))] * len(regions)
+    for side, own in groups(connections.pairs.ravel()):
+        pins[side] = np.unique(connections.segments[own // 2].reshape(-1, 2), axis=0)
+    simple = memo.each(
+        ("simplify", radius, speck),
+        list(map(digest, shapes, pins)),
+        lambda new: _simplified(shapes[new], [pins[at] for at in new], radius, speck),
+    )
+    return [replace(region, shape=shape) for region, shape in zip(regions, simple, strict=True)], connections

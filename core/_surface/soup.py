@@ -14,13 +14,20 @@ from .._settings import SceneObject
 from .._shapes import boxes
 from .._tolerances import MAX_REACH, MAX_TRIANGLES, SPECK
 
+# Metres. An edit seldom moves the level's middle this far, and a new origin would change every number.
+_ORIGIN_STEP = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Soup:
     corners: Floats  # (n, 3, 3) metres from the origin, counter-clockwise from the front
+    vertex: Ints  # (n, 3) a label that corners in the same place share
     origin: Floats  # (3,) world space, whole metres
     owner: Ints  # (n,) index into objects
     objects: tuple[SceneObject, ...]
+
+    def __getitem__(self, chosen: Ints) -> "Soup":
+        return Soup(self.corners[chosen], self.vertex[chosen], self.origin, self.owner[chosen], self.objects)
 
     @cached_property
     def normals(self) -> Floats:
@@ -52,7 +59,7 @@ class Soup:
     @cached_property
     def shell(self) -> Ints:
         """(n,) a label that triangles share if they hang together by their corners."""
-        vertex = label_rows(self.corners.reshape(-1, 3)).reshape(-1, 3)
+        vertex = self.vertex
         return components(vertex.max() + 1, vertex[:, :2].ravel(), vertex[:, 1:].ravel())[vertex[:, 0]]
 
     @cached_property
@@ -76,10 +83,15 @@ class Soup:
         return np.unique([item.name for item in self.objects], return_inverse=True)[1][self.owner]
 
     @cached_property
+    def area_names(self) -> tuple[str, ...]:
+        """The first is empty, for no area type."""
+        return ("", *sorted({item.area_type.name for item in self.objects if item.area_type}))
+
+    @cached_property
     def area_type(self) -> Ints:
-        """(n,) a label that triangles of one area type share."""
-        names = [item.area_type.name if item.area_type else "" for item in self.objects]
-        return np.unique(names, return_inverse=True)[1][self.owner]
+        """(n,) index into area_names."""
+        number = {name: index for index, name in enumerate(self.area_names)}
+        return np.array([number[o.area_type.name] if o.area_type else 0 for o in self.objects])[self.owner]
 
     @property
     def authored(self) -> bool:
@@ -137,7 +149,7 @@ def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[Scene
             "fix or delete that vertex."
         )
 
-    origin = np.round(np.median(corners.reshape(-1, 3), axis=0))
+    origin = np.round(np.median(corners.reshape(-1, 3), axis=0) / _ORIGIN_STEP) * _ORIGIN_STEP + 0.0
     corners = corners - origin + 0.0  # adding zero turns -0.0 into 0.0
     if (reach := np.abs(corners).max(axis=(1, 2))).max() > MAX_REACH:
         raise NavmeshError(
@@ -154,4 +166,4 @@ def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[Scene
     corners, vertex = np.take_along_axis(corners, turn[..., None], 1), np.take_along_axis(vertex, turn, 1)
     by_owner = np.argsort(owner, kind="stable")
     kept = by_owner[np.unique(label_rows(vertex[by_owner]), return_index=True)[1]]
-    return Soup(corners[kept], origin, owner[kept], named)
+    return Soup(corners[kept], vertex[kept], origin, owner[kept], named)

@@ -7,11 +7,11 @@ apron as wide as the agent's radius, so eroding it alone gives what eroding the 
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, Shapes, components, groups
+from .._arrays import Floats, Ints, Shapes, components, groups
 from .._overlay import intersect
 from .._tolerances import SPECK
 from .clashes import Clashes
-from .clipping import narrow
+from .clipping import in_box
 from .contacts import Contacts
 from .pieces import Pieces
 from .rules import Rules
@@ -23,13 +23,6 @@ _CROWD = 4_000
 _LONG = 64  # vertices
 
 
-def _crossing(segments: Floats, window: Floats) -> Mask:
-    span = np.tile([0.0, 1.0], (len(segments), 1))
-    for axis in (0, 1):
-        span = narrow(span, segments[..., axis], window[0, axis], window[1, axis])
-    return span[:, 1] >= span[:, 0]
-
-
 def _halves(tile: Floats) -> list[Floats]:
     axis = np.argmax(tile[1] - tile[0])
     # An odd place on the grid, so that the seam misses the level's own edges.
@@ -39,7 +32,8 @@ def _halves(tile: Floats) -> list[Floats]:
     return [low, high]
 
 
-def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]:
+def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats) -> list[Sheet]:
+    """The sheets that cover a (2, 2) box."""
     island = components(len(pieces.shapes), *contacts.pairs.T)
     clashes = Clashes(pieces, island, rules)
     apron = rules.apron
@@ -51,18 +45,18 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
         window = tile + np.array([[-apron], [apron]])
         frame = shapely.box(*window.ravel())
         bounds = shapely.bounds(shapes)
-        within = (bounds[:, :2] >= window[0]).all(axis=1) & (bounds[:, 2:] <= window[1]).all(axis=1)
-        astride = ~within & (bounds[:, 2:] > window[0]).all(axis=1) & (bounds[:, :2] < window[1]).all(axis=1)
+        inside = (bounds[:, :2] >= window[0]).all(axis=1) & (bounds[:, 2:] <= window[1]).all(axis=1)
+        astride = ~inside & (bounds[:, 2:] > window[0]).all(axis=1) & (bounds[:, :2] < window[1]).all(axis=1)
         # Cutting is put off until the sheet is made, unless it spares later tests a long outline.
         long = astride & (shapely.get_num_coordinates(shapes) > _LONG)
         shapes = shapes.copy()
         shapes[long] = intersect(shapes[long], frame)
-        present = within.copy()
+        present = inside.copy()
         present[astride] = shapely.intersects(frame, shapes[astride])
         members, shapes, astride = members[present], shapes[present], (astride & ~long)[present]
         is_member[members] = True
         links = links[is_member[contacts.pairs[links]].all(axis=1)]
-        links = links[_crossing(contacts.segments[links], window)]
+        links = links[np.less_equal(*in_box(contacts.segments[links], window).T)]
         rivals = rivals[is_member[clashes.pairs[rivals]].all(axis=1)]
         rivals = rivals[clashes.may_be_in(rivals, window)]
         is_member[members] = False
@@ -94,7 +88,8 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
                 continue
             cut = own[astride[own]]
             shapes[cut] = intersect(shapes[cut], frame)
-            sheet = Sheet(tile, window, members[own], shapes[own], pieces.planes[members[own]], own_links)
+            chosen = members[own]
+            sheet = Sheet(tile, chosen, shapes[own], pieces.planes[chosen], pieces.kinds[chosen], own_links)
             if is_tangled:
                 real = own_rivals[shapely.intersects(frame, clashes.places(own_rivals))]
                 sheets.extend(untangle(sheet, contacts, clashes.pairs[real], clashes.places(real), rules))
@@ -103,5 +98,5 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules) -> list[Sheet]
 
     whole = np.round(shapely.total_bounds(pieces.shapes).reshape(2, 2) + np.array([[-1], [1]]))
     everything = (np.arange(len(rows)) for rows in (contacts.pairs, clashes.pairs))
-    visit(whole, np.arange(len(pieces.shapes)), pieces.shapes, *everything)
+    visit(np.clip(whole, *within), np.arange(len(pieces.shapes)), pieces.shapes, *everything)
     return sheets

@@ -80,4 +80,6 @@ def untangle(
             core, shapely.area(shapes) == 0, links[outer], distance[outer], np.r_[left, left[:, ::-1]]
         )
         among = sheet.contacts[kept[joins].all(axis=1)]
-        yield Sheet(sheet.tile, sheet.window, sheet.members[kept], shapes[kept], sheet.planes[kept], among)
+        yield Sheet(
+            sheet.tile, sheet.members[kept], shapes[kept], sheet.planes[kept], sheet.kinds[kept], among
+        )

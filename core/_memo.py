@@ -1,0 +1,71 @@
+"""Results that are kept under a digest of their input, so that a bake can skip what an earlier one did.
+
+A step looks its work up by everything that the work reads, and its result for one item never depends on
+the other items of a batch. That is why a bake with a cache equals one without.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from hashlib import blake2b
+from typing import Any, TypeVar
+
+import numpy as np
+import shapely
+
+Result = TypeVar("Result")
+Results = dict[Hashable, dict[Hashable, Any]]  # by step and key
+
+
+class BakeCache:
+    """Pass the same one to each `bake` of a level. Only what changed is redone, and the mesh is the same.
+
+    It holds the steps of the last bake that succeeded. Any level and settings may follow any other.
+
+    >>> from navmesh_baker.core import bake
+    >>> cache, floor = BakeCache(), [(0, 0, 0), (9, 0, 0), (9, 6, 0), (0, 6, 0)]
+    >>> bake(floor, [(0, 1, 2), (0, 2, 3)], cache=cache)
+    <Navmesh: 1 cells, 1 layers, 45.4 m2>
+    """
+
+    def __init__(self) -> None:
+        self._results: Results = {}
+
+
+class Memo:
+    """One bake's results. Equal items, such as the floors of a tower, are worked out once."""
+
+    def __init__(self, earlier: Results | None = None) -> None:
+        self._earlier = earlier or {}
+        self.results: Results = {}
+
+    def each(
+        self, step: Hashable, keys: Sequence[Hashable], work: Callable[[list[int]], Iterable[Result]]
+    ) -> list[Result]:
+        """The result for each key. The work is given the rising positions of the keys that are new.
+
+        step: a name, with the values that all items share.
+        """
+        known, earlier = self.results.setdefault(step, {}), self._earlier.get(step, {})
+        new: dict[Hashable, int] = {}
+        for position, key in enumerate(keys):
+            if key in earlier:
+                known[key] = earlier[key]
+            elif key not in known:
+                new.setdefault(key, position)
+        if new:
+            known.update(zip(new, work(list(new.values())), strict=True))
+        return [known[key] for key in keys]
+
+    def one(self, step: Hashable, key: Hashable, work: Callable[[], Result]) -> Result:
+        return self.each(step, [key], lambda _: [work()])[0]
+
+
+def digest(*parts: Any) -> bytes:
+    """Of digests, arrays of numbers, shapes and arrays of shapes."""
+    total = blake2b(digest_size=16)
+    for part in parts:
+        if isinstance(part, shapely.Geometry) or getattr(part, "dtype", None) == object:  # noqa: E721
+            part = digest(shapely.get_coordinates(part), shapely.get_num_coordinates(part))
+        data = part if isinstance(part, bytes) else np.asarray(part).tobytes()
+        total.update(len(data).to_bytes(8, "little"))
+        total.update(data)
+    return total.digest()

@@ -1,0 +1,15 @@
+"""How the stages say where they are."""
+
+from collections.abc import Callable
+
+Report = Callable[[float], None]  # takes the fraction of a stage that is done
+Stage = Callable[[str, float, float], Report]  # takes a stage's name and its part of the whole
+
+
+def share(stage: Stage, low: float, high: float) -> Stage:
+    """For stages that together fill a part of the whole."""
+    return lambda name, start, end: stage(name, low + start * (high - low), low + end * (high - low))
+
+
+def silent(name: str, start: float, end: float) -> Report:
+    return lambda _: None

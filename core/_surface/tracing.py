@@ -1,0 +1,64 @@
+"""From triangles to patches, a district at a time."""
+
+import numpy as np
+import shapely
+
+from .._memo import Memo, digest
+from .._progress import Stage, share
+from .._settings import Settings
+from .contacts import Contacts, find_contacts
+from .districts import District, find_districts
+from .free_ground import free_ground
+from .outlines import trace_patches
+from .patch import Patch, with_breaks
+from .pieces import Pieces
+from .raster import Rasteriser, rasterise
+from .rules import make_rules
+from .soup import Soup
+from .tiling import find_sheets
+
+
+class Tracer:
+    """Finds the patches for any radius, from that of `finest` to that of `widest`, out of the same pieces."""
+
+    def __init__(self, soup: Soup, finest: Settings, widest: Settings, rasteriser: Rasteriser) -> None:
+        self._soup, self._finest, self._rasteriser = soup, finest, rasteriser
+        self._districts = find_districts(soup, make_rules(soup, widest))
+        self._cut: dict[District, tuple[Pieces, Contacts]] = {}
+
+    def patches(self, settings: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
+        """By district."""
+        soup, rules, keys = self._soup, make_rules(self._soup, settings), []
+        for district in self._districts:
+            window = shapely.box(*(district.window + soup.origin[:2]).ravel())
+            near = tuple(each for each in rules.blockers if each.footprint.intersects(window))
+            keys.append((district.key, *(digest(each.footprint, each.bottom, each.top) for each in near)))
+
+        def trace(new: list[int]) -> list[list[Patch]]:
+            ends = np.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
+            ends = (ends / ends[-1]).tolist()
+            return [
+                self._trace(self._districts[at], settings, share(stage, start, end))
+                for at, start, end in zip(new, ends, ends[1:], strict=False)
+            ]
+
+        ground = settings.two_sided, soup.authored, self._finest.agent.radius, self._rasteriser is rasterise
+        return memo.each(("patches", rules.limits, digest(soup.origin), ground), keys, trace)
+
+    def _trace(self, district: District, settings: Settings, stage: Stage) -> list[Patch]:
+        is_all = len(district.triangles) == len(self._soup.corners)
+        soup = self._soup if is_all else self._soup[district.triangles]
+        if district not in self._cut:
+            rules, rendering = make_rules(soup, self._finest), stage("Rendering", 0, 0.1)
+            rendering(0)
+            pieces = free_ground(
+                soup, rules, district.window, self._rasteriser, rendering, stage("Cutting", 0.1, 0.5)
+            )
+            if not len(pieces.shapes):
+                return []
+            self._cut[district] = pieces, find_contacts(pieces, rules)
+        (pieces, contacts), rules = self._cut[district], make_rules(soup, settings)
+        stage("Tiling", 0.5, 0.75)(0)
+        sheets = find_sheets(pieces, contacts, rules, district.box)
+        patches = trace_patches(sheets, pieces, rules, soup.origin, stage("Outlining", 0.75, 1))
+        return with_breaks(patches, contacts, district.box)
