@@ -29,6 +29,13 @@ def norm(a: Floats) -> Floats:
     return np.hypot(a[..., 0], a[..., 1])
 
 
+def distance_to(segments: Floats, points: Floats) -> Floats:
+    """In plan, from each of (n, 2, d) segments to its point."""
+    run, offset = segments[:, 1, :2] - segments[:, 0, :2], points[:, :2] - segments[:, 0, :2]
+    share = np.clip(dot(offset, run) / np.maximum(dot(run, run), 1e-300), 0, 1)
+    return norm(offset - run * share[:, None])
+
+
 def least(values: Floats) -> Floats:
     """The minimum along axis 1, which numpy's own is slow at when that axis is short."""
     return reduce(np.minimum, values.swapaxes(0, 1))

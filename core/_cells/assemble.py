@@ -103,5 +103,5 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
         area_types=layers.area_types,
         area_type=np.array([each.area_type for each in layers.regions])[region],
     )
-    verify(mesh, layers.origin)
+    verify(mesh, layers.origin, region, memo)
     return mesh

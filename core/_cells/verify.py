@@ -3,15 +3,27 @@
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Mask, cross, dot, norm
+from .._arrays import Floats, Ints, Mask, cross, distance_to, dot, least, most, norm
 from .._errors import Unsound
 from .._loops import Loops
+from .._memo import Memo, digest
 from .._navmesh import Navmesh
-from .._shapes import lines, spots
+from .._shapes import boxes, spots
 from .._tolerances import GRID, PASSAGE, SPECK, STRAIGHT
 
 
-def verify(mesh: Navmesh, origin: Floats) -> None:
+def _back_to_back(walls: Floats, step: float) -> Ints:
+    """Which of (n, 2, 3) walls have their middle on another, within a step."""
+    middles = walls.mean(axis=1)
+    one, other = shapely.STRtree(boxes(walls, 10 * GRID)).query(spots(middles))
+    level = (one != other) & (np.abs(middles[:, 2][one] - middles[:, 2][other]) < step)
+    one, other = one[level], other[level]
+    return one[distance_to(walls[other], middles[one]) <= 10 * GRID]
+
+
+def verify(mesh: Navmesh, origin: Floats, region: Ints | None = None, memo: Memo | None = None) -> None:
+    """With each cell's region, in rising order, and a memo: walls that passed before are not tested again."""
+
     def require(sound: Mask, fault: str) -> None:
         if not sound.all():
             x, y, z = mesh.vertices[list(mesh.cells[sound.argmin()])].mean(axis=0)
@@ -29,15 +41,27 @@ def verify(mesh: Navmesh, origin: Floats) -> None:
     slack = STRAIGHT + 6 * GRID / np.maximum(np.minimum(length, length[after]), GRID)
     require(np.bincount(cell, (bend < -slack) | (length == 0)) == 0, "a cell is not convex")
 
-    key = np.unique(vertex * len(mesh.vertices) + vertex[after], return_inverse=True)[1]
-    require(np.bincount(cell, np.bincount(key)[key] > 1) == 0, "an edge is used twice")
+    keys = vertex * len(mesh.vertices) + vertex[after]
+    ordered = np.sort(keys)
+    require(
+        np.bincount(cell, np.isin(keys, ordered[1:][np.diff(ordered) == 0])) == 0, "an edge is used twice"
+    )
 
     wall = np.flatnonzero((Loops.of_indices(mesh.neighbors).corners < 0) & (length > PASSAGE))
     walls = np.stack([points[wall], points[after[wall]]], axis=1)
-    middles = walls.mean(axis=1)
-    one, other = shapely.STRtree(lines(walls)).query(spots(middles), "dwithin", 10 * GRID)
-    missed = (one != other) & (np.abs(middles[one, 2] - middles[other, 2]) < mesh.agent.max_step)
-    require(np.bincount(cell[wall[one[missed]]], minlength=len(sizes)) == 0, "a portal is missing")
+    home = np.zeros_like(wall) if region is None else region[cell[wall]]
+    parts, step = np.split(walls, np.flatnonzero(np.diff(home)) + 1), mesh.agent.max_step
+
+    def test_walls(new: list[int]) -> list[None]:
+        fresh = np.concatenate([parts[at] for at in new]).reshape(-1, 3)
+        low, high = fresh.min(axis=0, initial=np.inf), fresh.max(axis=0, initial=-np.inf)
+        reach = (SPECK, SPECK, step)
+        near = np.flatnonzero(((most(walls) >= low - reach) & (least(walls) <= high + reach)).all(axis=1))
+        missed = cell[wall[near[_back_to_back(walls[near], step)]]]
+        require(np.bincount(missed, minlength=len(sizes)) == 0, "a portal is missing")
+        return [None] * len(new)
+
+    (memo or Memo()).each(("walls", step), list(map(digest, parts)), test_walls)
 
     a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
     covered = np.bincount(mesh.surface.cell, cross(b - a, c - a) / 2, len(sizes))

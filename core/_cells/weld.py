@@ -6,7 +6,18 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from .._arrays import Floats, Ints, components, first_rows, groups, least, most, norm, spread, twins
+from .._arrays import (
+    Floats,
+    Ints,
+    components,
+    distance_to,
+    first_rows,
+    groups,
+    least,
+    most,
+    spread,
+    twins,
+)
 from .._loops import Loops
 from .._surface.clipping import frame
 from .._surface.seams import Heights, Seams, heights_of
@@ -32,11 +43,8 @@ def _near_links(points: Floats, home: Ints, links: Seams) -> tuple[Ints, Ints]:
         link.append(own[row])
         found.append(low[row] + rank)
     link, found = np.concatenate(link), np.concatenate(found)
-    along, left = (each[:, 0] for each in frame(links.segments[link], points[found, None]))
-    beyond = np.maximum(
-        np.maximum(-along, along - norm(links.segments[:, 1] - links.segments[:, 0])[link]), 0
-    )
-    near = np.flatnonzero(np.hypot(beyond, left) <= 3 * GRID)
+    along = frame(links.segments[link], points[found, None])[0][:, 0]
+    near = np.flatnonzero(distance_to(links.segments[link], points[found]) <= 3 * GRID)
     near = near[np.lexsort((found[near], along[near], link[near]))]
     return link[near], found[near]
 

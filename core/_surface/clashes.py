@@ -24,6 +24,8 @@ class Clashes:
     def __init__(self, pieces: Pieces, island: Ints, rules: Rules) -> None:
         """Only pieces with the same island label are compared."""
         self._pieces, self._rules = pieces, rules
+        # Up to the agent's height a fence parts two grounds, so they share a sheet until just short of it.
+        self._rise = 0.15 * rules.step + 0.85 * rules.height
         edges, piece = pieces.edges
         starts = np.searchsorted(piece, np.arange(len(pieces.shapes)))
         self._low, self._high = low, high = [
@@ -44,7 +46,7 @@ class Clashes:
         spare = 4 * rules.crack * (norm(pieces.planes[a]) + norm(pieces.planes[b]))
         possible = (
             np.minimum(*(most(height_on(rise[:, None], outline[each])) for each in (a, b))) + spare
-            > rules.storey
+            > self._rise
         )
         a, b = a[possible], b[possible]
 
@@ -79,12 +81,12 @@ class Clashes:
         a, b = a[pair], b[pair]
         points, shape = shapely.get_coordinates(shapes, return_index=True)
         under = np.clip(height_on(pieces.planes[a[shape]], points), self._low[a[shape]], self._high[a[shape]])
-        tall = height_on(pieces.planes[b[shape]], points) - under > (rules.storey + rules.height) / 2
+        tall = height_on(pieces.planes[b[shape]], points) - under > self._rise
         above = np.bincount(shape[tall], minlength=len(shapes))
         # Where a ramp climbs away from the floor beside it, only its high end clashes.
         for index in np.flatnonzero((above > 0) & (above < np.bincount(shape, minlength=len(shapes)))):
             rise = pieces.planes[b[index]] - pieces.planes[a[index]]
-            shapes[index] = where_above(shapes[index], rise, rules.storey)
+            shapes[index] = where_above(shapes[index], rise, self._rise)
         parts, part = polygons_of(shapes[above > 0])
         if len(parts):
             shapely.multipolygons(parts, indices=pair[above > 0][part], out=found)

@@ -15,7 +15,7 @@ from .soup import Soup
 
 # A district is halved if it is this many metres long and has more triangles than this. Short ones hold
 # more, since the margins that two halves both work on are a larger share of them.
-_CROWDED = ((128, 12_000), (32, 60_000))
+_CROWDED = ((128, 8_000), (32, 60_000))
 # It holds all that is within MAX_REACH. Odd places on the grid keep its borders off the level's own edges.
 WORLD: Floats = np.add([[-(2.0**18)], [2.0**18]], [0.3713, -0.2873])
 

@@ -33,7 +33,7 @@ class Relief:
 
     @cached_property
     def _outlines(self) -> tuple[Shapes, shapely.STRtree, Ints]:
-        shapes = np.array([patch.shape for patch in self.patches], object)
+        shapes = shapes_of(self.patches)
         edges, owner = edges_of(shapes)
         return shapes, shapely.STRtree(lines(edges)), owner
 
@@ -66,7 +66,7 @@ class Region:
 
 
 def shapes_of(items: Sequence[Region] | Sequence[Patch]) -> Shapes:
-    return np.array([item.shape for item in items], object)
+    return np.fromiter((item.shape for item in items), object, len(items))
 
 
 def near_pairs(shapes: Shapes) -> Ints:

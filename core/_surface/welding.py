@@ -81,26 +81,25 @@ def _cluster(district: Ints, weight: list[int], seams: Seams, clashes: Ints) -> 
     """Weld the longest seams first, so that those left over are few and short."""
     count, spread = len(weight), [{own} for own in district.tolist()]
     shared: list[dict[int, float]] = [defaultdict(float) for _ in range(count)]
+    members: list[list[int]] = [[patch] for patch in range(count)]
     rivals: list[set[int]] = [set() for _ in range(count)]
     lengths = norm(seams.segments[:, 1] - seams.segments[:, 0])
     for (a, b), length in zip(seams.pairs.tolist(), lengths.tolist(), strict=True):
         shared[a][b] = shared[b][a] = shared[a][b] + length
-    for a, b in clashes.tolist():
-        rivals[a].add(b)
-        rivals[b].add(a)
+    for patch, own in groups(clashes.ravel()):
+        rivals[patch] = set(clashes.ravel()[own ^ 1].tolist())
     queue = [(-length, a, b) for a in range(count) for b, length in shared[a].items() if a < b]
     heapify(queue)
     welds = []
     while queue:
         _, a, b = heappop(queue)
-        if b not in shared[a] or b in rivals[a]:
+        if b not in shared[a] or not rivals[a].isdisjoint(members[b]):
             continue
         if weight[a] + weight[b] > _HEAVY and not (spread[a] <= spread[b] or spread[b] <= spread[a]):
             continue
         welds.append((a, b))
         weight[a], spread[a] = weight[a] + weight[b], spread[a] | spread[b]
-        for other in rivals[b]:
-            rivals[other].add(a)
+        members[a] += members[b]
         rivals[a] |= rivals[b]
         for other, length in shared[b].items():
             del shared[other][b]
