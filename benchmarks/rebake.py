@@ -14,24 +14,29 @@ from towns import box, town
 from navmesh_baker.core import BakeCache, Navmesh, bake
 from navmesh_baker.core._arrays import cross
 from navmesh_baker.core._export.json_format import dumps
-from navmesh_baker.core._readers import read_obj
+from navmesh_baker.core._readers import Level, read_obj
 
 MOVES = 10
 
 
-def with_crate(level: np.ndarray, place: np.ndarray, cache: BakeCache | None) -> tuple[float, Navmesh]:
+def with_crate(level: Level, place: np.ndarray, cache: BakeCache | None) -> tuple[float, Navmesh]:
     """Seconds, and the mesh."""
-    vertices = np.concatenate([level, box(*place, 1, 1, 1, 0.4)]).reshape(-1, 3)
-    triangles, began = np.arange(len(vertices)).reshape(-1, 3), time.perf_counter()
+    crate = box(*place, 1, 1, 1, 0.4).reshape(-1, 3)
+    vertices = np.concatenate([level.vertices, crate])
+    triangles = np.concatenate([level.triangles, len(level.vertices) + np.arange(len(crate)).reshape(-1, 3)])
+    began = time.perf_counter()
     mesh = bake(vertices, triangles, cache=cache)
     return time.perf_counter() - began, mesh
 
 
 def main() -> None:
-    given = read_obj(Path(sys.argv[1])).placed(turns=1) if sys.argv[1:] else None
-    level = given.vertices[given.triangles] if given else town(36)
+    if sys.argv[1:]:
+        level = read_obj(Path(sys.argv[1])).placed(turns=1)
+    else:
+        vertices, vertex = np.unique(town(36).reshape(-1, 3), axis=0, return_inverse=True)
+        level = Level(vertices=vertices, triangles=vertex.reshape(-1, 3), objects=())
     cache, random = BakeCache(), np.random.default_rng(0)
-    first, mesh = with_crate(level, level[0, 0], cache)
+    first, mesh = with_crate(level, level.vertices[0], cache)
     corners, cell = mesh.surface.vertices[mesh.surface.triangles], mesh.surface.cell
     area = np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
     full, rebakes = [first], {}

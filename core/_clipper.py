@@ -12,7 +12,7 @@ import pyclipper
 import shapely
 
 from ._arrays import Floats, Ints, Shapes
-from ._shapes import polygons_of
+from ._shapes import on_grid, polygons_of
 from ._tolerances import GRID, SPECK
 
 Rings = list[list[list[int]]]  # the area is where they wind counter-clockwise at least once
@@ -125,10 +125,19 @@ def shapes_from(areas: list[Rings]) -> Shapes:
         shapely.multipolygons(parts, indices=owner[shells], out=shapes)
 
     wanted = np.bincount(owner, signed, len(areas))
-    for area in np.flatnonzero(
-        ~shapely.is_valid(shapes) | (np.abs(shapely.area(shapes) - wanted) > GRID * shapely.length(shapes))
-    ):
-        shapes[area] = _by_winding(loops[owner == area])
+
+    def are_wrong(chosen: Ints) -> Ints:
+        own = shapes[chosen]
+        is_right = np.abs(shapely.area(own) - wanted[chosen]) <= GRID * shapely.length(own)
+        return chosen[~(is_right & shapely.is_valid(own))]
+
+    if len(wrong := are_wrong(np.arange(len(areas)))):
+        # An offset by nothing mends most, and is ten times quicker than the sure way.
+        parts, source = polygons_of(on_grid(shapely.buffer(shapes[wrong], 0)))
+        if len(parts):
+            shapely.multipolygons(parts, indices=wrong[source], out=shapes)
+        for area in are_wrong(wrong):
+            shapes[area] = _by_winding(loops[owner == area])
     return shapes
 
 

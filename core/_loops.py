@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ._arrays import Ints, Mask, Shapes
+from ._memo import digest
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,10 @@ class Loops:
     @staticmethod
     def joined(parts: Sequence["Loops"]) -> "Loops":
         return Loops(np.concatenate([p.corners for p in parts]), np.concatenate([p.sizes for p in parts]))
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(self.corners, self.sizes)
 
     @cached_property
     def ring(self) -> Ints:

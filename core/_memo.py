@@ -5,7 +5,7 @@ the other items of a batch. That is why a bake with a cache equals one without.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from hashlib import blake2b
+from hashlib import sha256
 from typing import Any, TypeVar
 
 import numpy as np
@@ -61,7 +61,7 @@ class Memo:
 
 def digest(*parts: Any) -> bytes:
     """Of digests, arrays of numbers, shapes and arrays of shapes."""
-    total = blake2b(digest_size=16)
+    total = sha256()
     for part in parts:
         if isinstance(part, shapely.Geometry) or getattr(part, "dtype", None) == object:  # noqa: E721
             part = digest(shapely.get_coordinates(part), shapely.get_num_coordinates(part))

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.errors import GEOSException
 
-from ._arrays import Shapes
+from ._arrays import Floats, Shapes
 from ._clipper import less, rings_from, shapes_from
-from ._shapes import lines, polygons_of, segments_of
+from ._shapes import lines, on_grid, polygons_of
 from ._tolerances import GRID, SAGITTA, SKIN, SPECK
 
 _Kind = shapely.GeometryType
@@ -44,9 +45,20 @@ def intersect(shapes: Any, others: Any) -> Any:
     return _areas(shapely.intersection(shapes, others, grid_size=GRID))
 
 
-def faces_of(borders: Any) -> Shapes:
-    """The polygons that lines enclose. Those that meet have the very same edges."""
-    network: Any = shapely.multilinestrings(lines(segments_of(borders)[0]))
+def cut_to(shapes: Shapes, box: Floats) -> Shapes:
+    """The same for a (2, 2) box: by a plain clip, which is several times quicker, if that comes out valid."""
+    try:
+        parts = shapely.remove_repeated_points(on_grid(shapely.clip_by_rect(shapes, *box.ravel().tolist())))
+    except GEOSException:
+        parts = np.full(len(shapes), None, object)
+    if (wrong := ~shapely.is_valid(parts)).any():
+        parts[wrong] = intersect(shapes[wrong], shapely.box(*box.ravel()))
+    return _areas(parts)
+
+
+def faces_of(segments: Floats) -> Shapes:
+    """The polygons that (n, 2, 2) segments enclose. Those that meet have the very same edges."""
+    network: Any = shapely.multilinestrings(lines(segments[(segments[:, 0] != segments[:, 1]).any(axis=1)]))
     return polygons_of(shapely.polygonize(shapely.get_parts(shapely.union_all([network], grid_size=GRID))))[0]
 
 

@@ -8,6 +8,7 @@ import shapely
 
 from ._arrays import Floats, Ints, Shapes, least, most, norm
 from ._loops import Loops
+from ._tolerances import DIGITS
 
 
 def polygons_of(shapes: Any) -> tuple[Shapes, Ints]:
@@ -16,6 +17,11 @@ def polygons_of(shapes: Any) -> tuple[Shapes, Ints]:
     parts, inner = shapely.get_parts(members, return_index=True)
     keep = (shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)
     return parts[keep], outer[inner[keep]]
+
+
+def on_grid(shapes: Shapes) -> Shapes:
+    """With every vertex rounded, which may leave a shape invalid."""
+    return shapely.transform(shapes, lambda points: np.round(points, DIGITS))
 
 
 def triangles_of(polygons: Any) -> tuple[Floats, Ints]:

@@ -14,7 +14,7 @@ import shapely
 
 from .._arrays import Floats
 from .._overlay import faces_of
-from .._shapes import lines, segments_of
+from .._shapes import segments_of
 from .._tolerances import GRID, SKIN, STRAIGHT
 from .._voronoi import Points, as_plan, as_points, feet, fits, voronoi
 from . import delaunay
@@ -76,7 +76,7 @@ def decompose(polygon: shapely.Polygon) -> list[Floats]:
         return delaunay.decompose(polygon)
     shapely.prepare(polygon)
     portals = as_plan(np.array(_needed(walls, _chords(walls, polygon))).reshape(-1, 2)) * GRID
-    faces = faces_of(lines(np.concatenate([edges, portals])))
+    faces = faces_of(np.concatenate([edges, portals]))
     faces = shapely.orient_polygons(faces[shapely.intersects(polygon, shapely.point_on_surface(faces))])
     whole = shapely.get_num_interior_rings(faces) == 0
     cells = [shapely.get_coordinates(face)[:-1] for face in faces[whole]]

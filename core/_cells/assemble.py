@@ -59,11 +59,11 @@ def _surface(cells: Loops, region: Ints, layers: Layers, grounds: list[Heights],
     reliefs = [each.relief for each in layers.regions]
     parts = memo.each(
         "facets",
-        [digest(relief.key, each.corners, each.sizes) for relief, each in zip(reliefs, own, strict=True)],
+        [relief.key + each.key for relief, each in zip(reliefs, own, strict=True)],
         lambda new: in_threads(lambda at: facets(own[at], break_lines(reliefs[at])), new),
     )
     parts = [(faces, cell + first) for (faces, cell), first in zip(parts, firsts, strict=False)]
-    return lay_surface(parts, region, grounds, layers.connections, memo)
+    return lay_surface(parts, grounds, layers.connections, memo)
 
 
 def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, stage: Stage) -> Navmesh:
@@ -81,7 +81,7 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
     stage("Laying the surface", 0.55, 1)(0)
     region = np.repeat(np.arange(len(built)), [len(cells.sizes) for cells in built])
     grounds = [_remembered(each.relief, memo) for each in layers.regions]
-    welded = weld(Loops.joined(built), region, grounds, layers.connections)
+    welded = weld(built, grounds, layers.connections, memo)
     # Welding closes a cell that was only a speck wide; its two neighbours then meet.
     real = welded.rings.sizes > 2
     cells, region = welded.rings[real], region[real]

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from .._arrays import Ints, Shapes, first_rows
+from .._arrays import Floats, Ints, first_rows
 from .._loops import Loops
-from .._memo import Memo, digest
+from .._memo import Memo
 from .._navmesh import Surface
 from .._overlay import faces_of, merge
 from .._shapes import lines, polygons_of, segments_of, thicken
@@ -21,8 +21,8 @@ from .weld import weld
 Facets = tuple[Loops, Ints]  # rings in plan, and the cell that each lies in
 
 
-def break_lines(relief: Relief) -> Shapes:
-    """Lines between which the ground is planar. A step gets one on each side, and a ramp between."""
+def break_lines(relief: Relief) -> Floats:
+    """(n, 2, 2) segments between which the ground is planar. A step gets one on each side of a ramp."""
     creases, steps = (
         np.concatenate([np.empty((0, 2, 2)), *(getattr(patch, kind) for patch in relief.patches)])
         for kind in ("creases", "steps")
@@ -31,17 +31,18 @@ def break_lines(relief: Relief) -> Shapes:
     if len(steps):
         ramps = shapely.simplify(merge(thicken(steps, RISER)), RISER / 4)
         creases = np.concatenate([creases, segments_of(shapely.get_rings(polygons_of(ramps)[0]))[0]])
-    return lines(creases)
+    return creases
 
 
-def facets(cells: Loops, breaks: Shapes) -> Facets:
+def facets(cells: Loops, breaks: Floats) -> Facets:
     """A region's cells cut along lines into polygons with no holes, and each one's cell."""
     shapes = cells.polygons() if len(breaks) else np.empty(0, object)
-    crossed = np.unique(shapely.STRtree(breaks).query(shapes, "dwithin", 2 * GRID)[0])
+    crossed = np.unique(shapely.STRtree(lines(breaks)).query(shapes, "dwithin", 2 * GRID)[0])
     is_whole = ~np.isin(np.arange(len(cells.sizes)), crossed)
     if is_whole.all():
         return cells, np.arange(len(cells.sizes))
-    faces = faces_of([*shapely.get_exterior_ring(shapes[crossed]), *breaks])
+    rims = cells[~is_whole]
+    faces = faces_of(np.concatenate([np.stack([rims.corners, rims.corners[rims.after]], axis=1), breaks]))
     cell, face = shapely.STRtree(shapely.point_on_surface(faces)).query(shapes[crossed], "intersects")
     face, first = np.unique(face, return_index=True)
     faces, cell = faces[face], crossed[cell[first]]
@@ -54,11 +55,11 @@ def facets(cells: Loops, breaks: Shapes) -> Facets:
 
 
 def lay_surface(
-    parts: Sequence[Facets], region: Ints, grounds: Sequence[Heights], connections: Seams, memo: Memo
+    parts: Sequence[Facets], grounds: Sequence[Heights], connections: Seams, memo: Memo
 ) -> Surface:
-    """The surface over each part's facets, from the local origin. `region` has the region of each cell."""
+    """The surface over each region's facets, from the local origin."""
     cell = np.concatenate([cell for _, cell in parts])
-    welded = weld(Loops.joined([faces for faces, _ in parts]), region[cell], grounds, connections)
+    welded = weld([faces for faces, _ in parts], grounds, connections, memo)
     rings, ends = welded.rings, np.cumsum([0, *(len(cell) for _, cell in parts)])
     plan = Loops(welded.vertices[rings.corners, :2], rings.sizes)
     own = [plan.between(first, stop) for first, stop in pairwise(ends.tolist())]
@@ -69,7 +70,7 @@ def lay_surface(
         part = np.searchsorted(firsts, found[:, 0], "right") - 1
         return np.split(found - firsts[part, None], np.searchsorted(part, np.arange(1, len(new))))
 
-    found = memo.each("triangles", [digest(each.corners, each.sizes) for each in own], triangulate)
+    found = memo.each("triangles", [each.key for each in own], triangulate)
     corners = np.concatenate([each + first for each, first in zip(found, rings.starts[ends], strict=False)])
     cell = cell[rings.ring[corners[:, 0]]]
     order = np.argsort(cell, kind="stable")

@@ -19,6 +19,7 @@ from .._arrays import (
     twins,
 )
 from .._loops import Loops
+from .._memo import Memo
 from .._surface.clipping import frame
 from .._surface.seams import Heights, Seams, heights_of
 from .._tolerances import DIGITS, GRID
@@ -49,26 +50,38 @@ def _near_links(points: Floats, home: Ints, links: Seams) -> tuple[Ints, Ints]:
     return link[near], found[near]
 
 
-def _with_stops(rings: Loops, count: int, between: dict[tuple[int, int], list[int]]) -> Loops:
+def _with_stops(rings: Loops, between: dict[tuple[int, int], list[int]]) -> Loops:
     """With more vertices along some edges."""
-    keys = rings.corners * count + rings.corners[rings.after]
-    edges = np.flatnonzero(np.isin(keys, [start * count + end for start, end in between]))
-    stops = [between[divmod(key, count)] for key in keys[edges].tolist()]
+    edges = np.flatnonzero(np.isin(rings.corners, [start for start, _ in between]))
+    ends = rings.corners[edges].tolist(), rings.corners[rings.after[edges]].tolist()
+    stops = [between.get(edge, ()) for edge in zip(*ends, strict=True)]
     edge = np.repeat(edges, list(map(len, stops)))
     sizes = rings.sizes + np.bincount(rings.ring[edge], minlength=len(rings.sizes))
     return Loops(np.insert(rings.corners, edge + 1, list(chain(*stops))), sizes)
 
 
-def weld(rings: Loops, region: Ints, grounds: Sequence[Heights], links: Seams) -> Welded:
-    """Index counter-clockwise rings in plan. Those of one region must already meet edge to edge."""
-    rows = np.column_stack([region[rings.ring], np.round(rings.corners, DIGITS)])
-    vertex, first = first_rows(rows)
-    home, points = rows[first, 0].astype(np.int64), rows[first, 1:].astype(float)
-    indexed = Loops(vertex, rings.sizes)
+def _indexed(rings: Loops) -> tuple[Floats, Loops]:
+    """The points on the grid, sorted, and the rings as their indices."""
+    points = np.round(rings.corners, DIGITS)
+    vertex, first = first_rows(points)
+    return points[first], Loops(vertex, rings.sizes)
+
+
+def weld(parts: Sequence[Loops], grounds: Sequence[Heights], links: Seams, memo: Memo) -> Welded:
+    """Index each region's counter-clockwise rings in plan, which must already meet edge to edge."""
+    own = memo.each("indices", [part.key for part in parts], lambda new: [_indexed(parts[at]) for at in new])
+    counts = [len(points) for points, _ in own]
+    points, home = np.concatenate([points for points, _ in own]), np.repeat(np.arange(len(own)), counts)
+    firsts = np.cumsum([0, *counts])
+    indexed = Loops.joined(
+        [Loops(r.corners + first, r.sizes) for (_, r), first in zip(own, firsts, strict=False)]
+    )
+    vertex = indexed.corners
 
     link, found = _near_links(points, home, links)
-    edges = np.column_stack([vertex, vertex[indexed.after]])
-    edges = edges[np.isin(edges, found).any(axis=1)]
+    is_found = np.isin(vertex, found)
+    edge = np.flatnonzero(is_found | is_found[indexed.after])
+    edges = np.column_stack([vertex[edge], vertex[indexed.after[edge]]])
     on_border = np.isin(found, np.delete(edges, twins(edges)[0], axis=0))
     link, found = link[on_border], found[on_border]
     along = frame(links.segments[link], points[found, None])[0][:, 0]
@@ -87,9 +100,9 @@ def weld(rings: Loops, region: Ints, grounds: Sequence[Heights], links: Seams) -
     vertices = np.column_stack([points[is_kept], np.round(z, DIGITS)])
     # Regions that only touch at a corner have no connection, yet share that vertex.
     label, first = first_rows(vertices)
-    full = _with_stops(indexed, len(points), between)
+    full = _with_stops(indexed, between)
     corners = label[(np.cumsum(is_kept) - 1)[root[full.corners]]]
     moves = corners != corners[full.after]
     return Welded(
-        vertices[first], Loops(corners[moves], np.bincount(full.ring[moves], minlength=len(region)))
+        vertices[first], Loops(corners[moves], np.bincount(full.ring[moves], minlength=len(full.sizes)))
     )

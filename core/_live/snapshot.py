@@ -28,15 +28,14 @@ class Paver:
 
     def __init__(self, base: Base) -> None:
         self.base = base
-        creases, self._layer = base.creases
-        self._lines = lines(creases)
-        self._index = shapely.STRtree(self._lines)
+        self._creases, self._layer = base.creases
+        self._index = shapely.STRtree(lines(self._creases))
         self._laid: dict[tuple[int, Ring], Floats] = {}  # (n, 3, 3) by a cell's layer and ring
 
     def _cut(self, layer: int, rings: list[Ring], own: Ints) -> Facets:
         cells = Loops.of([np.array(rings[cell])[:, :2] for cell in own.tolist()])
         near = np.unique(self._index.query(cells.polygons(), "dwithin", 2 * GRID)[1])
-        faces, cell = facets(cells, self._lines[near[self._layer[near] == layer]])
+        faces, cell = facets(cells, self._creases[near[self._layer[near] == layer], :, :2])
         return faces, own[cell]
 
     def _stale(self, keys: list[tuple[int, Ring]], layer: Ints, portals: Ints, ends: Floats) -> Ints:
@@ -67,11 +66,11 @@ class Paver:
             links = (layer[portals[:, 2]] != layer[portals[:, 3]]) & np.isin(portals[:, 2:], stale).all(
                 axis=1
             )
+            used = np.unique(layer[stale])
             fresh = lay_surface(
-                [self._cut(number, rings, stale[own]) for number, own in groups(layer[stale])],
-                layer,
-                [partial(self.base.heights, number) for number in range(layer.max() + 1)],
-                Seams(layer[portals[links, 2:]], ends[links]),
+                [self._cut(number, rings, stale[layer[stale] == number]) for number in used.tolist()],
+                [partial(self.base.heights, number) for number in used.tolist()],
+                Seams(np.searchsorted(used, layer[portals[links, 2:]]), ends[links]),
                 Memo(),
             )
             for number, own in groups(fresh.cell):

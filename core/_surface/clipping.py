@@ -91,3 +91,19 @@ def frame(segments: Floats, points: Floats) -> tuple[Floats, Floats]:
     direction = (direction / norm(direction)[:, None])[:, None]
     offsets = points[..., :2] - segments[:, :1, :2]
     return dot(direction, offsets), cross(direction, offsets)
+
+
+def beside(segments: Floats, others: Floats, gap: float) -> tuple[Floats, Floats]:
+    """The span of each segment within a gap of the other, squared off, and how far along its ends are."""
+    along, left = frame(others, segments)
+    span = narrow(np.tile([0.0, 1.0], (len(segments), 1)), left, -gap, gap)
+    return narrow(span, along, -gap, norm(others[:, 1] - others[:, 0]) + gap), along
+
+
+def join_spans(keys: Ints, spans: Floats) -> tuple[Ints, Ints]:
+    """For each run of overlapping spans with one key: the span that starts it, and the one that ends it."""
+    order = np.lexsort((spans.T.ravel(), np.tile(keys, 2)))
+    step = np.repeat([1, -1], len(spans))[order]
+    depth = np.cumsum(step)
+    first, last = order[(depth == 1) & (step == 1)], order[depth == 0]
+    return first, last - len(spans)

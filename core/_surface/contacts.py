@@ -8,7 +8,7 @@ import shapely
 from .._arrays import Floats, Ints, Mask, label_rows, norm, twins
 from .._shapes import boxes
 from .._tolerances import FLUSH, SPECK
-from .clipping import frame, narrow, stretch
+from .clipping import beside, narrow, stretch
 from .pieces import Pieces
 from .rules import Rules
 
@@ -62,10 +62,8 @@ def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
 
     a, b = (loose[found] for found in nearby_edges(edges[loose], rules.crack, rules.step))
     a, b = a[piece[a] != piece[b]], b[piece[a] != piece[b]]
-    along, left = frame(edges[b], edges[a])
+    span, along = beside(edges[a], edges[b], rules.crack)
     length = norm(edges[b, 1] - edges[b, 0])
-    span = narrow(np.tile([0.0, 1.0], (len(a), 1)), left, -rules.crack, rules.crack)
-    span = narrow(span, along, -rules.crack, length + rules.crack)
     # A very short edge has no slope worth extending.
     climb = np.where(length > 10 * SPECK, (edges[b, 1, 2] - edges[b, 0, 2]) / length, 0.0)
     rise = edges[a, :, 2] - (edges[b, :1, 2] + climb[:, None] * along)

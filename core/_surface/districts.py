@@ -8,14 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Ints, least, most
+from .._arrays import Floats, Ints
 from .._memo import digest
 from .rules import Rules
 from .soup import Soup
 
-# A district is halved if it is this many metres long and has more triangles than this. Short ones hold
-# more, since the margins that two halves both work on are a larger share of them.
-_CROWDED = ((128, 8_000), (32, 60_000))
+# A level is one district unless it is this many metres long, or has this many triangles.
+_LONG, _HEAVY = 128, 60_000
+# Districts are then halved while they have more triangles than this, down to this length.
+_CROWD, _SHORTEST = 8_000, 32
 # It holds all that is within MAX_REACH. Odd places on the grid keep its borders off the level's own edges.
 WORLD: Floats = np.add([[-(2.0**18)], [2.0**18]], [0.3713, -0.2873])
 
@@ -30,24 +31,25 @@ class District:
 
 def find_districts(soup: Soup, rules: Rules) -> list[District]:
     """Those with ground in them."""
-    low, high = least(soup.corners[..., :2]).T.copy(), most(soup.corners[..., :2]).T.copy()
-    margin = np.ceil(rules.apron + 2 * rules.widest_riser + 4 * rules.crack)
-    level = low.min(axis=1), high.max(axis=1)
+    low, high = soup.bounds[:, :2]
+    margin = np.ceil(4 * (rules.apron + 2 * rules.widest_riser + 4 * rules.crack) + 0.1) / 4
+    is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
 
     def halves(box: Floats, near: Ints) -> Iterator[tuple[Floats, Ints]]:
-        length = np.round(np.ptp(np.clip(box, *level), axis=0).max())
-        if length < 10 * margin or not any(length >= long and len(near) > full for long, full in _CROWDED):
+        size = np.round(box[1] - box[0])
+        if is_small or len(near) <= _CROWD or size.max() < max(2 * _SHORTEST, 12 * margin):
             yield box, near
             return
-        axis, first, second = np.round(box[1] - box[0]).argmax(), box.copy(), box.copy()
+        axis, first, second = size.argmax(), box.copy(), box.copy()
         first[1, axis] = second[0, axis] = cut = round(box[:, axis].mean(), 4)
-        yield from halves(first, near[low[axis, near] <= cut + margin])
-        yield from halves(second, near[high[axis, near] >= cut - margin])
+        yield from halves(first, near[low[axis][near] <= cut + margin])
+        yield from halves(second, near[high[axis][near] >= cut - margin])
+
+    kinds = (soup.area_type << 32) + (soup.floor + 1 << 1) + soup.obstacle
 
     def district(box: Floats, near: Ints) -> District:
-        kinds = (each[near] for each in (soup.obstacle, soup.floor, soup.area_type))
         window = box + np.array([[-margin], [margin]])
-        return District(box, window, near, digest(window, soup.corners[near], *kinds))
+        return District(box, window, near, digest(window, soup.corners.take(near, axis=0), kinds[near]))
 
     found = halves(np.round(WORLD, 4), np.arange(len(soup.corners)))
     return [district(box, near) for box, near in found if rules.gentle[near].any()]

@@ -16,7 +16,7 @@ import shapely
 from .._arrays import Ints, Shapes, components, groups, label_rows, norm, twins
 from .._memo import Memo
 from .._overlay import close_gaps, faces_of, grow, intersect, merge, subtract
-from .._shapes import edges_of, polygons_of, spots
+from .._shapes import edges_of, polygons_of, segments_of, spots
 from .._tolerances import CRACK, GRID, PASSAGE, SKIN
 from .regions import Region
 
@@ -83,7 +83,7 @@ def divide(shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]]) -> 
     """The parts of a shape, each with the label of the last claim on it."""
     if not claims:
         return [(shape, rest)]
-    faces = faces_of(shapely.boundary([shape, *(claim for _, claim in claims)]))
+    faces = faces_of(segments_of(shapely.boundary([shape, *(claim for _, claim in claims)]))[0])
     middles = shapely.point_on_surface(faces)
     inside = shapely.intersects(shape, middles)
     faces, middles = faces[inside], middles[inside]

@@ -10,6 +10,7 @@ from .._clipper import Rings
 from .._overlay import merge
 from .._shapes import lines, polygons_of, strips, thicken
 from .._tolerances import GRID, SPECK
+from .clipping import join_spans
 
 
 def _thin(points: Floats, margin: float) -> tuple[Mask, Floats]:
@@ -39,12 +40,8 @@ def _joined(spines: Floats, label: Ints) -> tuple[Floats, Ints]:
     direction = np.where(norm(run)[:, None] > 0, run / np.maximum(norm(run), 1e-300)[:, None], (1.0, 0.0))
     angle, offset = np.arctan2(direction[:, 1], direction[:, 0]) * 1e8, cross(direction, spines[:, 0]) / GRID
     line = label_rows(np.column_stack([label, np.round(angle), np.round(offset)]))
-    # A sweep along each line, which counts the segments that it is in.
-    order = np.lexsort((dot(direction[:, None], spines).T.ravel(), np.tile(line, 2)))
-    step = np.repeat([1, -1], len(spines))[order]
-    depth, ends = np.cumsum(step), spines.transpose(1, 0, 2).reshape(-1, 2)
-    first, last = order[(depth == 1) & (step == 1)], order[depth == 0]
-    return np.stack([ends[first], ends[last]], axis=1), label[first]
+    first, last = join_spans(line, dot(direction[:, None], spines))
+    return np.stack([spines[first, 0], spines[last, 1]], axis=1), label[first]
 
 
 def _borders(polygons: Ints, label: Ints) -> tuple[Rings, Ints]:

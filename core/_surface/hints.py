@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._arrays import Ints, Mask
+from .._arrays import Ints, Mask, least
 from .._settings import Settings
 from .rays import pierce
 from .soup import Soup
@@ -52,11 +52,11 @@ def facing_down(soup: Soup, settings: Settings) -> list[str]:
 
 def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
     """A level in centimetres is huge, and so are even its smaller faces."""
+    height, sides = settings.agent.height, soup.corners - np.roll(soup.corners, 1, axis=1)
+    if np.percentile(np.sqrt(least(np.einsum("ijk,ijk->ij", sides, sides))), 10) <= 2.5 * height:
+        return []
     low, high = np.percentile(soup.corners.reshape(-1, 3), [2, 98], axis=0)
-    size = float((high - low).max())
-    edge = np.linalg.norm(soup.corners - np.roll(soup.corners, 1, axis=1), axis=2).min(axis=1)
-    height = settings.agent.height
-    if size > 150 * height and np.percentile(edge, 10) > 2.5 * height:
+    if (size := float((high - low).max())) > 150 * height:
         return [
             f"The level is {size:,.0f} m across with no small detail; "
             "if it is in centimetres, scale it by 0.01."
@@ -66,8 +66,8 @@ def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
 
 def on_its_side(soup: Soup) -> list[str]:
     """A level is flattest along its up axis, and has most of its area facing that way."""
-    area = np.abs(soup.normals).sum(axis=0)
-    extent = np.ptp(soup.corners, axis=(0, 1))
+    area = np.array([np.abs(each).sum() for each in soup.normals.T])
+    extent = np.ptp(soup.bounds, axis=(0, 2))
     axis = int(area.argmax())
     if axis != 2 and area[axis] > 2 * area[2] and extent[axis] < 0.6 * extent[2]:
         return [

@@ -8,7 +8,7 @@ import shapely
 
 from .._arrays import Floats, Shapes, groups
 from .._clipper import Rings, cleaned, closed, grown, less, rings_of_each, shapes_from, split_rings
-from .._overlay import erode, grow, intersect, subtract
+from .._overlay import cut_to, erode, grow, subtract
 from .._shapes import lines, polygons_of, strips
 from .._threads import in_threads
 from .._tolerances import GRID, SKIN, SPECK
@@ -71,8 +71,8 @@ def _trace(sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats
     if rules.radius < 4 * SKIN:
         # There was too little erosion to take away the hairs that rounding leaves beside walls.
         free = grow(grow(free, -4 * SKIN), 4 * SKIN)
-    tiles = shapely.box(*np.array([sheet.tile.ravel() for sheet in sheets]).T)
-    parts, source = polygons_of(intersect(free, tiles))
+    cut = [cut_to(free[number : number + 1], sheet.tile) for number, sheet in enumerate(sheets)]
+    parts, source = polygons_of(np.concatenate(cut))
     return [Patch(part, sheets[number]) for part, number in zip(parts, source.tolist(), strict=True)]
 
 

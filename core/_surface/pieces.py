@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, height_on, label_rows, norm, spread
+from .._arrays import Floats, Ints, Shapes, height_on, label_rows
 from .._clipper import Rings, cleaned, closed, less, shapes_from
-from .._overlay import grow
-from .._shapes import boxes, edges_of, lines, polygons_of, segments_of
+from .._loops import Loops
+from .._shapes import boxes, edges_of, lines, polygons_of
 from .._threads import in_threads
 from .._tolerances import COPLANAR, GRID, SKIN, SPECK
+from .clipping import beside, join_spans, stretch
 from .intrusions import intrusions
 from .rules import Rules
 from .soup import Soup
@@ -120,23 +121,20 @@ def _fences(parts: Shapes, source: Ints, walls: list[Rings], crack: float) -> tu
     rings = [(plane, ring) for plane, own in enumerate(walls) for ring in own]
     if not (rings and len(parts)):
         return np.empty((0, 2, 2)), np.empty(0, np.int64)
-    sizes = np.array([len(ring) for _, ring in rings])
     points = np.array([point for _, ring in rings for point in ring]) * GRID
-    ring, rank = spread(sizes)
-    edges = np.stack([points, points[np.arange(len(ring)) - rank + (rank + 1) % sizes[ring]]], axis=1)
-    plane = np.array([plane for plane, _ in rings])[ring]
-    piece, edge = shapely.STRtree(feet := lines(edges)).query(
-        boxes(shapely.bounds(parts).reshape(-1, 2, 2), crack)
+    loops = Loops(points, np.array([len(ring) for _, ring in rings]))
+    feet, plane = (
+        np.stack([points, points[loops.after]], axis=1),
+        np.array([at for at, _ in rings])[loops.ring],
     )
-    piece, edge = piece[source[piece] == plane[edge]], edge[source[piece] == plane[edge]]
-    shapely.prepare(parts)
-    near = shapely.dwithin(parts[piece], feet[edge], crack)
-    shapely.destroy_prepared(parts)
-    piece, edge = piece[near], edge[near]
-    long = norm(edges[edge, 1] - edges[edge, 0]) > 2 * crack
-    walled, slot = np.unique(piece[long], return_inverse=True)
-    if not len(walled):
-        return edges[edge], piece
-    long_feet = shapely.multilinestrings(feet[edge[long]], indices=slot)
-    fences, index = segments_of(shapely.intersection(long_feet, grow(parts[walled], crack)))
-    return np.concatenate([edges[edge[~long]], fences]), np.concatenate([piece[~long], walled[index]])
+    # Side by side, so that planes do not meet in the tree.
+    edges, piece = edges_of(parts)
+    aside = np.array([np.ptp(np.r_[points[:, 0], edges[:, 0, 0]]) + 1 + 2 * crack, 0])
+    edge, foot = shapely.STRtree(boxes(feet + plane[:, None, None] * aside)).query(
+        boxes(edges + source[piece, None, None] * aside, crack)
+    )
+    span = beside(feet[foot], edges[edge], crack)[0]
+    near = span[:, 1] > span[:, 0]
+    piece, foot, span = piece[edge[near]], foot[near], span[near]
+    first, last = join_spans(piece * len(feet) + foot, span)
+    return stretch(feet[foot[first]], np.column_stack([span[first, 0], span[last, 1]])), piece[first]

@@ -18,7 +18,7 @@ def pierce(soup: Soup, points: Floats, axis: int) -> tuple[Ints, Ints, Floats]:
     across = [(axis + 1) % 3, (axis + 2) % 3]
     points = points + _NUDGE
     if axis == 2:
-        point, triangle = soup.index.query(spots(points))
+        point, triangle = soup.over(points)
     else:
         levels = np.sort(points[:, 2])
         low, high = np.searchsorted(levels, soup.heights.T)

@@ -9,8 +9,8 @@ import shapely
 
 from .._arrays import Floats, Ints, Mask, Shapes, groups
 from .._memo import Memo, digest
-from .._shapes import boxes, edges_of, lines, spots
-from .._tolerances import SPECK
+from .._shapes import boxes, spots
+from .._tolerances import GRID, SPECK
 from .patch import Patch
 from .seams import Seams, find_seams, heights_of
 
@@ -31,24 +31,25 @@ class Relief:
         spans = [patch.sheet.span for patch in self.patches] or [(0.0, 0.0)]
         return min(low for low, _ in spans), max(high for _, high in spans)
 
-    @cached_property
-    def _outlines(self) -> tuple[Shapes, shapely.STRtree, Ints]:
-        shapes = shapes_of(self.patches)
-        edges, owner = edges_of(shapes)
-        return shapes, shapely.STRtree(lines(edges)), owner
-
     def heights(self, points: Floats) -> Floats:
         """The ground's height under (n, 2) points."""
         if self.span[0] == self.span[1]:
             return np.full(len(points), self.span[0])
-        patch = np.zeros(len(points), np.int64)
-        if len(self.patches) > 1:
-            shapes, edges, owner = self._outlines
-            at, patch = spots(points), patch - 1
-            found, point = shapely.STRtree(at).query(shapes, "intersects")
-            patch[point] = found
-            patch[patch < 0] = owner[edges.query_nearest(at[patch < 0], all_matches=False)[1]]
-        return heights_of([each.sheet.heights for each in self.patches], patch, points)
+        sheets = list(dict.fromkeys(patch.sheet for patch in self.patches))
+        if len(sheets) == 1:
+            return sheets[0].heights(points)
+        shapes, at, patch = shapes_of(self.patches), spots(points), np.full(len(points), -1)
+        found, point = shapely.STRtree(at).query(shapes, "intersects")
+        patch[point] = found
+        # Rounding leaves some points a hair outside, and simplifying a few further.
+        if len(off := np.flatnonzero(patch < 0)):
+            found, point = shapely.STRtree(at[off]).query(shapes, "dwithin", 2 * GRID)
+            patch[off[point]] = found
+        if len(off := np.flatnonzero(patch < 0)):
+            patch[off] = shapely.STRtree(shapes).query_nearest(at[off], all_matches=False)[1]
+        number = {sheet: index for index, sheet in enumerate(sheets)}
+        sheet = np.array([number[each.sheet] for each in self.patches])[patch]
+        return heights_of([each.heights for each in sheets], sheet, points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +98,7 @@ def find_connections(regions: Sequence[Region], storey: float, memo: Memo) -> Se
 
     def find(new: list[int]) -> list[Floats]:
         used = np.unique(pairs[new])
-        seams = find_seams(shapes[used], [regions[at].relief.heights for at in used], storey)[0]
+        seams = find_seams(shapes[used], [regions[at].relief for at in used], storey)[0]
         found = dict(groups(used[seams.pairs] @ (len(shapes), 1)))
         return [seams.segments[found.get(pair, [])] for pair in (pairs[new] @ (len(shapes), 1)).tolist()]
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 import shapely
@@ -12,6 +14,13 @@ from .._tolerances import GRID
 from .clipping import frame
 
 Heights = Callable[[Floats], Floats]
+
+
+class Terrain(Protocol):
+    @cached_property
+    def span(self) -> tuple[float, float]: ...
+
+    def heights(self, points: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +41,7 @@ def heights_of(grounds: Sequence[Heights], which: Ints, points: Floats) -> Float
 
 
 def find_seams(
-    shapes: Shapes, grounds: Sequence[Heights], storey: float, box: Floats | None = None
+    shapes: Shapes, grounds: Sequence[Terrain], storey: float, box: Floats | None = None
 ) -> tuple[Seams, Ints]:
     """The seams that can be walked across, and the pairs that meet in plan on different storeys.
 
@@ -59,7 +68,11 @@ def find_seams(
     shared = (overlap > 10 * GRID) & (np.abs(left).max(axis=1) <= 2 * GRID)
     own_end = np.column_stack([along[:, 1] <= 0, along[:, 0] >= length])[..., None]
     seams = Seams(np.column_stack([shape[a], shape[b]]), np.where(own_end, edges[a], edges[b, ::-1]))[shared]
-    middles = seams.segments.mean(axis=1)
-    one, other = (heights_of(grounds, side, middles) for side in seams.pairs.T)
-    level = np.abs(one - other) < storey
+    # The grounds' spans settle most of them.
+    low, high = np.reshape([each.span for each in grounds], (-1, 2))[seams.pairs].transpose(2, 0, 1)
+    level = most(high) - least(low) < storey
+    unsure = ~level & (most(low) - least(high) < storey)
+    heights, middles = [each.heights for each in grounds], seams.segments[unsure].mean(axis=1)
+    one, other = (heights_of(heights, side, middles) for side in seams.pairs[unsure].T)
+    level[unsure] = np.abs(one - other) < storey
     return seams[level], seams.pairs[~level]

@@ -42,7 +42,8 @@ class Sheet:
         z = np.full(len(points), -np.inf)
         piece, point = shapely.STRtree(spots(points)).query(self.shapes, predicate="intersects")
         np.maximum.at(z, point, height_on(self.planes[piece], points[point]))
-        off = np.flatnonzero(np.isinf(z))
+        if not len(off := np.flatnonzero(np.isinf(z))):
+            return z
         found, piece = self.index.query_nearest(spots(points[off]), all_matches=False)
         nearest = shapely.get_coordinates(
             shapely.shortest_line(self.shapes[piece], spots(points[off[found]]))

@@ -13,7 +13,22 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, label_rows, matches, norm
+from .._arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Shapes,
+    cross,
+    dot,
+    first_rows,
+    groups,
+    label_rows,
+    least,
+    matches,
+    most,
+    norm,
+    spread,
+)
 from .._memo import Memo, digest
 from .._shapes import boxes, lines
 from .._tolerances import DIGITS, GRID, OVERREACH, PASSAGE
@@ -27,6 +42,7 @@ _AREA = (0.07, 0.5)
 _SHARE = 0.003
 # How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
 _DEPTH = 0.6
+_RUN = 8  # edges
 
 
 @dataclass(eq=False)
@@ -47,9 +63,18 @@ class _Rings:
     def size(self) -> Ints:
         return np.bincount(self.ring)[self.ring]
 
-    def shifted(self, by: int) -> Ints:
-        first = np.searchsorted(self.ring, self.ring)
-        return first + (np.arange(len(first)) - first + by) % self.size
+    @cached_property
+    def rank(self) -> Ints:
+        """Each vertex's place in its ring."""
+        return spread(np.bincount(self.ring))[1]
+
+    @cached_property
+    def after(self) -> Ints:
+        return np.arange(len(self.ring)) + np.where(self.rank == self.size - 1, -self.rank, 1)
+
+    @cached_property
+    def before(self) -> Ints:
+        return np.arange(len(self.ring)) + np.where(self.rank == 0, self.size - 1, -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +101,9 @@ def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
     rings.pinned[matches(known[len(ring) :], known[: len(ring)])[1]] = True
     fresh = np.unique(known, return_index=True)[1] - len(ring)
     ends, side = ends[fresh[fresh >= 0]], side[fresh[fresh >= 0]]
-    edges = np.stack([points, points[rings.shifted(1)]], axis=1)
-    end, edge = shapely.STRtree(boxes(edges)).query(boxes(ends[:, None], 2 * GRID))
+    edges, owners = np.stack([points, points[rings.after]], axis=1), np.flatnonzero(np.isin(polygon, side))
+    edge, end = shapely.STRtree(boxes(ends[:, None], 2 * GRID)).query(lines(edges[owners]))
+    edge = owners[edge]
     along, left = (value[:, 0] for value in frame(edges[edge], ends[end, None]))
     on = (polygon[edge] == side[end]) & (np.abs(left) <= 3 * GRID)
     on &= (along > 0) & (along < norm(edges[edge, 1] - edges[edge, 0]))
@@ -92,14 +118,14 @@ def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
 
 def _allowances(rings: _Rings, shapes: Shapes, radius: float) -> Floats:
     """Per polygon: the area that one edge may give up. Wide open ground can spare more."""
-    into, out = (rings.points[rings.shifted(by)] - rings.points for by in (-1, 1))
+    into, out = (rings.points[other] - rings.points for other in (rings.before, rings.after))
     bend = np.maximum(np.arctan2(cross(into, out), -dot(into, out)), 0)
     corners = np.bincount(rings.polygon, bend) / (np.pi / 2)
     return np.clip(_SHARE * shapely.area(shapes) / (corners + 1), *np.multiply(_AREA, radius**2))
 
 
 def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Moves:
-    before, after = rings.shifted(-1), rings.shifted(1)
+    before, after = rings.before, rings.after
     a, b, c, d = (rings.points[index] for index in (before, slice(None), after, after[after]))
     turn = cross(b - a, c - b)
     notch = turn < 0
@@ -149,18 +175,39 @@ def _within(triangles: Floats, others: Floats, margin: Floats) -> Mask:
     return near
 
 
+def _near_edges(rings: _Rings, swept: Floats, edges: Floats, able: Ints) -> tuple[Ints, Ints]:
+    """Pairs of a move and an edge whose boxes are near. Only runs of them go in a tree, which is quicker."""
+    slot = rings.rank % _RUN
+    run = np.cumsum(slot == 0) - 1
+    # By side (low x, low y, and the high sides negated), slot and run. An empty slot meets nothing.
+    reach, extent = np.full((2, 4, _RUN, run[-1] + 1), np.inf)
+    swept = swept[able]
+    reach[:, slot[able], run[able]] = np.hstack([least(swept), -most(swept)]).T - 2 * PASSAGE
+    extent[:, slot, run] = np.hstack([least(edges), -most(edges)]).T
+
+    def around(sides: Floats) -> Shapes:
+        return lines((least(sides).T * (1, 1, -1, -1)).reshape(-1, 2, 2))
+
+    busy = np.flatnonzero(np.bincount(run[able]))
+    other, one = shapely.STRtree(around(reach[..., busy])).query(around(extent))
+    one, meet = busy[one], np.ones((_RUN, _RUN, len(one)), bool)
+    for side in range(4):
+        meet &= reach[side].take(one, axis=1)[:, None] <= -extent[side ^ 2].take(other, axis=1)
+    move, edge, pair = np.unravel_index(np.flatnonzero(meet), meet.shape)
+    first = np.flatnonzero(slot == 0)
+    return first[one[pair]] + move, first[other[pair]] + edge
+
+
 def _choose(rings: _Rings, moves: _Moves) -> Ints:
     """Moves that keep clear of the rest of the outline and of each other, cheapest first."""
-    before, after = rings.shifted(-1), rings.shifted(1)
+    before, after = rings.before, rings.after
     edges = np.stack([rings.points, rings.points[after]], axis=1)
     able = np.flatnonzero(np.isfinite(moves.cost))
     margin = np.clip(moves.depth / 2, GRID / 2, PASSAGE)
 
     # Side by side, so that the floors of a tower do not meet in the trees.
     aside = (rings.polygon * (np.ptp(rings.points[:, 0]) + 1))[:, None, None] * np.array([1, 0])
-    reach = boxes((moves.swept + aside)[able], 2 * PASSAGE)
-    edge, found = shapely.STRtree(reach).query(lines(edges + aside))
-    move = able[found]
+    move, edge = _near_edges(rings, moves.swept + aside, edges + aside, able)
     own = (edge == move) | (edge == before[move]) | (edge == after[move])
     own |= (edge == before[before[move]]) & ~moves.mitre[move]
     others = ~own & (rings.polygon[edge] == rings.polygon[move])
@@ -171,7 +218,15 @@ def _choose(rings: _Rings, moves: _Moves) -> Ints:
     # Equal costs are ordered by a scramble, so that a long run of them shrinks in few rounds.
     scramble = (able - np.searchsorted(rings.polygon, rings.polygon[able])) * 0.6180339887 % 1
     rank[able[np.lexsort((scramble, np.round(moves.cost[able], 7)))]] = np.arange(len(able))
-    able = able[np.all([rank[able] < rank[rings.shifted(by)[able]] for by in (-2, -1, 1, 2)], axis=0)]
+    able = able[
+        np.all(
+            [
+                rank[able] < rank[other]
+                for other in (before[able], after[able], before[before[able]], after[after[able]])
+            ],
+            axis=0,
+        )
+    ]
     reach = boxes((moves.swept + aside)[able], PASSAGE)
     one, other = able[shapely.STRtree(reach).query(reach)]
     pairs = (one != other) & (rings.polygon[one] == rings.polygon[other])
@@ -181,7 +236,7 @@ def _choose(rings: _Rings, moves: _Moves) -> Ints:
 
 
 def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
-    before, after = rings.shifted(-1)[chosen], rings.shifted(1)[chosen]
+    before, after = rings.before[chosen], rings.after[chosen]
     mitre = moves.mitre[chosen]
     lost = rings.lost[chosen] + moves.area[chosen]
     rings.lost[before] += np.where(mitre, lost / 2, lost)
@@ -218,9 +273,10 @@ def simplify(
     """
     shapes, connections = shapes_of(regions), find_connections(regions, storey, memo)
     # Both polygons of a connection get a vertex at each of its ends.
-    pins = [np.empty((0, 2))] * len(regions)
-    for side, own in groups(connections.pairs.ravel()):
-        pins[side] = np.unique(connections.segments[own // 2].reshape(-1, 2), axis=0)
+    ends = np.repeat(connections.segments, 2, axis=0).reshape(-1, 2)
+    rows = np.column_stack([np.repeat(connections.pairs.ravel(), 2), ends])
+    rows = rows[first_rows(rows)[1]]
+    pins = np.split(rows[:, 1:].astype(float), np.searchsorted(rows[:, 0], np.arange(1, len(regions))))
     simple = memo.each(
         ("simplify", radius, speck),
         list(map(digest, shapes, pins)),

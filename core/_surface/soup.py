@@ -8,14 +8,15 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints, Mask, components, label_rows, least, most
+from .._arrays import Floats, Ints, Mask, components, first_rows, label_rows, spread
 from .._errors import NavmeshError
 from .._settings import SceneObject
-from .._shapes import boxes
+from .._shapes import lines, spots
 from .._tolerances import MAX_REACH, MAX_TRIANGLES, SPECK
 
 # Metres. An edit seldom moves the level's middle this far, and a new origin would change every number.
 _ORIGIN_STEP = 16
+_FEW = 400  # points
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +48,33 @@ class Soup:
         return np.column_stack([slopes, first[:, 2] - (slopes * first[:, :2]).sum(axis=1)])
 
     @cached_property
+    def bounds(self) -> Floats:
+        """(2, 3, n) the lowest and highest x, y and z."""
+        corners = self.corners.transpose(1, 2, 0).copy()
+        return np.stack([corners.min(axis=0), corners.max(axis=0)])
+
+    @cached_property
     def heights(self) -> Floats:
         """(n, 2) the lowest and highest z."""
-        return np.column_stack([least(self.corners[..., 2]), most(self.corners[..., 2])])
+        return self.bounds[:, 2].T
 
     @cached_property
     def index(self) -> shapely.STRtree:
         """The triangles' boxes in plan."""
-        return shapely.STRtree(boxes(self.corners))
+        return shapely.STRtree(lines(self.bounds.transpose(2, 0, 1)))
+
+    def over(self, points: Floats) -> tuple[Ints, Ints]:
+        """Pairs of a point and a triangle whose box holds it in plan. For a few, no index is built."""
+        if len(points) > _FEW or "index" in vars(self):
+            point, triangle = self.index.query(spots(points))
+            return point, triangle
+        order, (low, high) = np.argsort(points[:, 0]), self.bounds
+        x, y = points[order, :2].T
+        first = np.searchsorted(x, low[0])
+        triangle, rank = spread(np.searchsorted(x, high[0], "right") - first)
+        point = first[triangle] + rank
+        held = (low[1][triangle] <= y[point]) & (y[point] <= high[1][triangle])
+        return order[point[held]], triangle[held]
 
     @cached_property
     def shell(self) -> Ints:
@@ -103,7 +123,7 @@ def _normals(corners: Floats) -> Floats:
     return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
 
 
-def _corners(vertices: ArrayLike, triangles: ArrayLike) -> Floats:
+def _checked(vertices: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
     try:
         points, indices = np.asarray(vertices, np.float64), np.asarray(triangles)
     except (TypeError, ValueError):
@@ -118,19 +138,19 @@ def _corners(vertices: ArrayLike, triangles: ArrayLike) -> Floats:
     if indices.min() < 0 or indices.max() >= len(points):
         bad = indices.min() if indices.min() < 0 else indices.max()
         raise NavmeshError(f"A triangle uses vertex {bad}; use indices from 0 to {len(points) - 1}.")
-    return points[indices] if len(indices) <= MAX_TRIANGLES else np.broadcast_to(0.0, (len(indices), 3, 3))
+    return points, indices
 
 
 def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[SceneObject] | None) -> Soup:
     """Check the input, and order it so that the bake cannot depend on the order it came in."""
-    corners = _corners(vertices, triangles)
-    given = list(objects) if objects is not None else [SceneObject("level", len(corners))]
-    if (claimed := sum(item.count for item in given)) != len(corners):
-        raise NavmeshError(f"The objects count {claimed} triangles of {len(corners)}; make them add up.")
-    if len(corners) > MAX_TRIANGLES:
+    points, indices = _checked(vertices, triangles)
+    given = list(objects) if objects is not None else [SceneObject("level", len(indices))]
+    if (claimed := sum(item.count for item in given)) != len(indices):
+        raise NavmeshError(f"The objects count {claimed} triangles of {len(indices)}; make them add up.")
+    if len(indices) > MAX_TRIANGLES:
         largest = max(given, key=lambda item: item.count)
         raise NavmeshError(
-            f"The level has {len(corners):,} triangles and the limit is {MAX_TRIANGLES:,}; "
+            f"The level has {len(indices):,} triangles and the limit is {MAX_TRIANGLES:,}; "
             f"decimate or ignore {largest.name!r}, which has {largest.count:,}."
         )
     keys = [
@@ -140,30 +160,34 @@ def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[Scene
     named = tuple(given[i] for i in order)
     owner = np.repeat(np.argsort(order), [item.count for item in given])
     if (ready := np.array([item.role == "surface" for item in named])).any():
-        corners, owner = corners[ready[owner]], owner[ready[owner]]
-        if not len(corners):
+        indices, owner = indices[ready[owner]], owner[ready[owner]]
+        if not len(indices):
             raise NavmeshError("The walkable surface has no faces; give it some, or remove the mark.")
-    if not (finite := np.isfinite(corners).all(axis=(1, 2))).all():
+    corners = points.take(indices, axis=0)
+    if not (finite := np.isfinite(corners)).all():
         raise NavmeshError(
-            f"{named[owner[~finite][0]].name!r} has a coordinate that is NaN or infinite; "
+            f"{named[owner[~finite.all(axis=(1, 2))][0]].name!r} has a coordinate that is NaN or infinite; "
             "fix or delete that vertex."
         )
 
     origin = np.round(np.median(corners.reshape(-1, 3), axis=0) / _ORIGIN_STEP) * _ORIGIN_STEP + 0.0
-    corners = corners - origin + 0.0  # adding zero turns -0.0 into 0.0
-    if (reach := np.abs(corners).max(axis=(1, 2))).max() > MAX_REACH:
+    points = points - origin + 0.0  # adding zero turns -0.0 into 0.0
+    corners = points.take(indices, axis=0)
+    if (reach := np.abs(corners)).max() > MAX_REACH:
         raise NavmeshError(
-            f"{named[owner[reach.argmax()]].name!r} reaches {reach.max() / 1000:,.6g} km from the level's "
-            f"middle and the limit is {MAX_REACH / 1000:g} km; move it, ignore it, or check the scale."
+            f"{named[owner[reach.argmax() // 9]].name!r} reaches {reach.max() / 1000:,.6g} km from the "
+            f"level's middle and the limit is {MAX_REACH / 1000:g} km; "
+            "move it, ignore it, or check the scale."
         )
     real = np.linalg.norm(_normals(corners), axis=1) > SPECK**2 / 100
     if not real.any():
         raise NavmeshError("Every face of the level has no area; check the objects' scale.")
-    corners, owner = corners[real], owner[real]
+    indices, owner = indices[real], owner[real]
 
-    vertex = label_rows(corners.reshape(-1, 3)).reshape(-1, 3)
-    turn = (vertex.argmin(axis=1)[:, None] + np.arange(3)) % 3
-    corners, vertex = np.take_along_axis(corners, turn[..., None], 1), np.take_along_axis(vertex, turn, 1)
-    by_owner = np.argsort(owner, kind="stable")
-    kept = by_owner[np.unique(label_rows(vertex[by_owner]), return_index=True)[1]]
-    return Soup(corners[kept], vertex[kept], origin, owner[kept], named)
+    label = label_rows(points)
+    indices = np.take_along_axis(indices, (label[indices].argmin(axis=1)[:, None] + np.arange(3)) % 3, 1)
+    vertex, by_owner = label[indices], np.argsort(owner, kind="stable")
+    kept = by_owner[
+        first_rows(np.column_stack([vertex[:, 0] << 32 | vertex[:, 1], vertex[:, 2]])[by_owner])[1]
+    ]
+    return Soup(points.take(indices[kept], axis=0), vertex[kept], origin, owner[kept], named)

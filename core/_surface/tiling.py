@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Shapes, components, groups
-from .._overlay import intersect
+from .._overlay import cut_to
 from .._tolerances import SPECK
 from .clashes import Clashes
 from .clipping import in_box
@@ -50,7 +50,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
         # Cutting is put off until the sheet is made, unless it spares later tests a long outline.
         long = astride & (shapely.get_num_coordinates(shapes) > _LONG)
         shapes = shapes.copy()
-        shapes[long] = intersect(shapes[long], frame)
+        shapes[long] = cut_to(shapes[long], window)
         present = inside.copy()
         present[astride] = shapely.intersects(frame, shapes[astride])
         members, shapes, astride = members[present], shapes[present], (astride & ~long)[present]
@@ -87,7 +87,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
                     visit(half, members[own], shapes[own], own_links, own_rivals)
                 continue
             cut = own[astride[own]]
-            shapes[cut] = intersect(shapes[cut], frame)
+            shapes[cut] = cut_to(shapes[cut], window)
             chosen = members[own]
             sheet = Sheet(tile, chosen, shapes[own], pieces.planes[chosen], pieces.kinds[chosen], own_links)
             if is_tangled:

@@ -22,20 +22,20 @@ from .seams import Seams, find_seams
 from .soup import Soup
 
 # A region with more vertices, creases and steps spreads to no further district. An edit redoes whole regions.
-_HEAVY = 6_000
+_HEAVY = 3_000
 
 
 def _seams_between(one: Sequence[Patch], other: Sequence[Patch], storey: float) -> tuple[Seams, Ints]:
     """As `find_seams`, for two districts or for one twice. Patches are numbered within their own."""
     if one is other:
-        return find_seams(shapes_of(one), [patch.sheet.heights for patch in one], storey)
+        return find_seams(shapes_of(one), [patch.sheet for patch in one], storey)
     patches, bounds = [*one, *other], [shapely.bounds(shapes_of(each)) for each in (one, other)]
     low, high = np.max([b[:, :2].min(0) for b in bounds], 0), np.min([b[:, 2:].max(0) for b in bounds], 0)
     bounds = np.concatenate(bounds)
     near = np.flatnonzero(((bounds[:, :2] <= high + SPECK) & (bounds[:, 2:] >= low - SPECK)).all(axis=1))
     seams, abutting = find_seams(
         shapes_of(patches)[near],
-        [patches[at].sheet.heights for at in near],
+        [patches[at].sheet for at in near],
         storey,
         np.array([low - SPECK, high + SPECK]),
     )

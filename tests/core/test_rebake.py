@@ -18,17 +18,16 @@ from navmesh_baker.core._surface import districts, welding
 from navmesh_baker.core._surface.raster import rasterise
 
 MUD = AreaType("Mud", 3)
-# They make a level wide enough to be halved. The first borders then cross near its middle.
-FAR = [floor(-42, -42, -40, -40), floor(40, 40, 42, 42)]
 
 
 @pytest.fixture(scope="module")
 def in_districts():
-    """Calls a function with the limits lowered, so that small levels have districts."""
+    """Calls a function with the limits lowered, so that four districts meet in a small level."""
 
     def call(function, *arguments, heavy=welding._HEAVY, **keywords):
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(districts, "_CROWDED", ((32, 10),))
+            patch.setattr(districts, "_LONG", 0)
+            patch.setattr(districts, "_CROWD", 10)
             patch.setattr(welding, "_HEAVY", heavy)
             return function(*arguments, **keywords)
 
@@ -38,7 +37,7 @@ def in_districts():
 @settings(seeded, max_examples=12)
 @given(seeds, st.sampled_from([0.0, 0.3, 0.6]), st.sampled_from([0, 10_000]))
 def test_districts_leave_the_ground_as_it_is(in_districts, seed, radius, heavy):
-    level, agent = random_level(seed) + FAR, Agent(radius=radius)
+    level, agent = random_level(seed), Agent(radius=radius)
     whole = Baked(level, agent=agent, min_island=0.05).mesh
     parted = in_districts(Baked, level, agent=agent, min_island=0.05, heavy=heavy).mesh
     assert parted.island.max() == whole.island.max()
@@ -75,7 +74,7 @@ def test_long_bevelled_kerb_is_crossed_in_every_district(in_districts):
 @pytest.mark.parametrize("corner", [(-9, -9), (-3, -2), (1, 2)])
 def test_marked_ground_wins_over_plain_ground_that_is_flush_with_it(in_districts, corner):
     x, y = corner
-    level = [floor(-20, -20, 20, 20), floor(x, y, x + 6, y + 5), *FAR, terrain(lambda x, _: 0 * x, 4, 3)]
+    level = [floor(-20, -20, 20, 20), floor(x, y, x + 6, y + 5), terrain(lambda x, _: 0 * x, 4, 3)]
     objects = [
         SceneObject(str(n), len(part), area_type=MUD if n == 1 else None) for n, part in enumerate(level)
     ]
@@ -86,7 +85,7 @@ def test_marked_ground_wins_over_plain_ground_that_is_flush_with_it(in_districts
 
 def edited(random, things, options):
     """After one change to a thing, to its marks or to the settings."""
-    things, at, roll = list(things), random.integers(1, len(things) - len(FAR)), random.integers(8)
+    things, at, roll = list(things), random.integers(1, len(things)), random.integers(8)
     part, marks = things[at]
     if roll < 2:
         things[at] = scatter(random, part, roll), marks
@@ -118,7 +117,7 @@ def baked(things, options, **keywords):
 @given(seeds, st.sampled_from(["notch", "notch", "asfv", "ecm"]), st.sampled_from([0, 10_000]))
 def test_after_any_edits_a_rebake_has_the_bytes_of_a_full_bake(in_districts, seed, builder, heavy):
     random, cache = np.random.default_rng(seed), BakeCache()
-    things, options = [(part, {}) for part in random_level(seed) + FAR], Settings(builder=builder)
+    things, options = [(part, {}) for part in random_level(seed)], Settings(builder=builder)
     in_districts(baked, things, options, cache=cache, heavy=heavy)
     for _ in range(3):
         things, options = edited(random, things, options)
