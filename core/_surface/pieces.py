@@ -11,7 +11,6 @@ from .._arrays import Floats, Ints, Shapes, height_on, label_rows
 from .._clipper import Rings, cleaned, closed, less, shapes_from
 from .._loops import Loops
 from .._shapes import boxes, edges_of, lines, polygons_of
-from .._threads import in_threads
 from .._tolerances import COPLANAR, GRID, SKIN, SPECK
 from .clipping import beside, join_spans, stretch
 from .intrusions import intrusions
@@ -101,10 +100,10 @@ def cut_pieces(
 ) -> Pieces:
     """Cut away whatever blocks or covers ground. The shapes, by leader, lie in the ground triangles."""
     hard, soft = intrusions(soup, rules, leader, ground)
-    planes = list(shapes)
-    cuts = in_threads(
-        lambda at: _cut_plane(shapes[at], hard.get(at, []), soft.get(at, []), rules.crack), planes, report
-    )
+    planes, cuts = list(shapes), []
+    for at in planes:
+        report(len(cuts) / len(planes))
+        cuts.append(_cut_plane(shapes[at], hard.get(at, []), soft.get(at, []), rules.crack))
     free = shapes_from([free for free, _ in cuts])
 
     parts, source = polygons_of(free)

@@ -44,6 +44,8 @@ class Soup:
     def planes(self) -> Floats:
         """(n, 3) as z = ax + by + c; meaningless for upright faces."""
         slopes = -self.normals[:, :2] / np.where(np.abs(self.up) > 1e-9, self.normals[:, 2], 1.0)[:, None]
+        # A tilt that is only rounding would grow with the distance from the origin, and split a floor.
+        slopes[self.heights[:, 1] - self.heights[:, 0] < SPECK] = 0
         first = self.corners[:, 0]
         return np.column_stack([slopes, first[:, 2] - (slopes * first[:, :2]).sum(axis=1)])
 
