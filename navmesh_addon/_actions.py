@@ -11,7 +11,7 @@ from ..core import NavmeshError, Settings
 from ..core._cells.adopt import adopt
 from ..core._cells.faces import Faults, find_faults
 from ..core._export import json_format
-from . import _display, _job, _live, _tasks
+from . import _display, _job, _last_bake, _live, _tasks
 from ._display import cells, objects, playback
 from ._properties import of, saved_settings
 from ._scene import read_explorers, read_scene
@@ -31,9 +31,8 @@ def bake_task(context: Any) -> Task:
     settings = settings_of(context.scene)
     _display.check_replaceable(context.scene)
     level = read_scene(context)
-    return Task(
-        _tasks.bake, (level, settings), _job.raster_for(level, settings, of(context.scene).raster.lower())
-    )
+    choice = _job.raster_for(level, settings, of(context.scene).raster.lower())
+    return Task(_tasks.bake, (level, settings, _last_bake.place()), choice)
 
 
 def keep_result(scene: Scene, text: str, report: _job.Report) -> None:

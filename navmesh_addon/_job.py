@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..core import Agent, Navmesh, NavmeshError, Settings, bake, bake_polygon
+from ..core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
 from ..core._builders.wedges import NotchSearch
 from ..core._overlay import merge
 from ..core._readers import FloorPlan, Level
@@ -95,6 +95,7 @@ def run(
     choice: RasterChoice | None,
     progress: Progress | None = None,
     search: NotchSearch | None = None,
+    cache: BakeCache | None = None,
 ) -> tuple[Navmesh, Report]:
     """Start points in the settings replace the level's own."""
     began = time.perf_counter()
@@ -109,6 +110,7 @@ def run(
             rasteriser=choice.rasteriser if choice else None,
             notch_search=search,
             progress=progress,
+            cache=cache,
         )
     mesh = replace(mesh, warnings=level.warnings + mesh.warnings)
     return mesh, describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)

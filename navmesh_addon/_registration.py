@@ -4,7 +4,17 @@ from typing import Any
 
 import bpy
 
-from . import _export_operators, _live, _markers, _operators, _panels, _profiles, _properties, _staleness
+from . import (
+    _export_operators,
+    _last_bake,
+    _live,
+    _markers,
+    _operators,
+    _panels,
+    _profiles,
+    _properties,
+    _staleness,
+)
 from ._cli import blender_command
 from ._display import playback
 
@@ -33,6 +43,7 @@ def unregister() -> None:
     while _commands:
         bpy.utils.unregister_cli_command(_commands.pop())
     _operators.stop()
+    _last_bake.forget()
     _staleness.unregister()
     _live.unregister()
     _properties.REACTIONS.clear()

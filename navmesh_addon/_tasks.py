@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ..core import Discovery, Explorer, Settings
@@ -10,7 +11,7 @@ from ..core._discovery.record import Step
 from ..core._explain.rejected import rejected_ground
 from ..core._export import json_format
 from ..core._readers import Level
-from . import _job
+from . import _job, _last_bake
 from ._raster_choice import RasterChoice
 
 
@@ -27,10 +28,12 @@ class Task:
 
 
 def bake(
-    level: Level, settings: Settings, choice: RasterChoice | None, progress: _job.Progress
+    level: Level, settings: Settings, kept: Path | None, choice: RasterChoice | None, progress: _job.Progress
 ) -> tuple[str, _job.Report]:
-    """The mesh comes as JSON."""
-    mesh, report = _job.run(level, settings, choice, progress)
+    """The mesh comes as JSON. `kept` is where the last bake left its cache."""
+    cache = _last_bake.read(kept)
+    mesh, report = _job.run(level, settings, choice, progress, cache=cache)
+    _last_bake.write(kept, cache)
     return json_format.dumps(mesh), replace(report, fingerprint=_job.fingerprint(level, settings))
 
 

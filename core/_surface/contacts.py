@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, label_rows, norm, twins
+from .._arrays import Floats, Ints, Mask, first_rows, norm, twins
 from .._shapes import boxes
 from .._tolerances import FLUSH, SPECK
 from .clipping import beside, narrow, stretch
@@ -25,11 +25,14 @@ class Contacts:
     shared: Mask  # (m,) whether two pieces have this very edge, so the ground is continuous
 
 
-def twin_edges(edges: Floats) -> tuple[Ints, Ints]:
-    """Pairs of (n, 2, 3) edges that are the same edge in opposite directions."""
+def twin_edges(edges: Floats) -> tuple[Ints, Ints, Floats]:
+    """Pairs of (n, 2, 3) edges that are the same edge in opposite directions.
+
+    Also the edges with the ends that count as one point moved onto one, so that they meet exactly.
+    """
     # The offset keeps round coordinates away from the borders between keys.
-    ends = label_rows(np.floor(edges.reshape(-1, 3) / (SPECK, SPECK, FLUSH) + 0.4321)).reshape(-1, 2)
-    return twins(ends)
+    ends, first = first_rows(np.floor(edges.reshape(-1, 3) / (SPECK, SPECK, FLUSH) + 0.4321))
+    return *twins(ends.reshape(-1, 2)), edges.reshape(-1, 3)[first[ends]].reshape(edges.shape)
 
 
 def nearby_edges(edges: Floats, gap: float, rise: float) -> tuple[Ints, Ints]:
@@ -56,7 +59,7 @@ def _extents(keys: Ints, spans: Floats) -> tuple[Ints, Floats]:
 
 def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
     edges, piece = pieces.edges
-    one, twin = twin_edges(edges)
+    one, twin, welded = twin_edges(edges)
     loose = np.setdiff1d(np.arange(len(edges)), one)
     one, twin = one[one < twin], twin[one < twin]
 
@@ -80,6 +83,6 @@ def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
         np.concatenate([edges[one], stretch(edges[a], span)])[..., :2],
         (pieces.planes[pairs[:, 0]] != pieces.planes[pairs[:, 1]]).any(axis=1),
         np.r_[np.arange(len(one)), len(one) + np.searchsorted(a[border], a)],
-        np.concatenate([edges[one], stretch(edges[a[border]], whole)])[..., :2],
+        np.concatenate([welded[one], stretch(edges[a[border]], whole)])[..., :2],
         np.arange(len(one) + len(border)) < len(one),
     )

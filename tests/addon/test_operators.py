@@ -8,6 +8,7 @@ from blender_scenes import SAMPLES, add, bake, box, collection, plane, save, wor
 
 import navmesh_baker
 from navmesh_baker.core import Agent, load
+from navmesh_baker.navmesh_addon import _last_bake
 from navmesh_baker.navmesh_addon._stored import stored_navmesh, stored_report
 
 FLOOR_AREA = 9.4**2  # a 10 m square, less the default radius
@@ -259,9 +260,11 @@ def test_every_storey_of_the_building_is_reached_from_the_street():
 
 def test_disabling_leaves_nothing_and_enabling_finds_the_result(scene):
     plane()
-    area = bake().area
+    area, kept = bake().area, _last_bake.place()
+    assert kept.exists()
     navmesh_baker.unregister()
     try:
+        assert not kept.parent.exists()
         assert not [name for name in dir(bpy.types) if name.startswith("NAVMESH_")]
         for owner in (bpy.types.Scene, bpy.types.Object, bpy.types.Collection, bpy.types.Material):
             assert "navmesh_baker" not in owner.bl_rna.properties

@@ -10,7 +10,7 @@ from blender_scenes import add, bake, box, drawn_area, open_sample, plane, save,
 from soundness import assert_sound
 
 from navmesh_baker.core import NavmeshError
-from navmesh_baker.navmesh_addon import _actions, _display, _staleness
+from navmesh_baker.navmesh_addon import _actions, _display, _last_bake, _staleness
 from navmesh_baker.navmesh_addon._background import Background
 from navmesh_baker.navmesh_addon._stored import stored_json, stored_navmesh, stored_report
 
@@ -226,11 +226,33 @@ def test_child_process_gives_the_same_mesh_with_renders_from_our_gpu():
     scene = open_sample("building")
     scene.navmesh_baker.raster = "GPU"
     bake()
+    _last_bake.forget()
     task, renders = _actions.bake_task(bpy.context), []
     render = task.choice.rasteriser
     object.__setattr__(task.choice, "rasteriser", lambda *given: renders.append(1) or render(*given))
     assert finished(task)[0] == stored_json(scene)
     assert renders
+
+
+def test_next_bake_takes_up_what_a_child_process_did_and_gives_the_same_mesh():
+    def stages_and_mesh():
+        stages = set()
+        return stages, _actions.bake_task(bpy.context).run(lambda stage, _: stages.add(stage))[0]
+
+    open_sample("building")
+    _last_bake.forget()
+    first = finished(_actions.bake_task(bpy.context))[0]
+    stages, mesh = stages_and_mesh()
+    assert mesh == first
+    assert "Cutting" not in stages
+
+    bpy.data.objects["Crate 1"].location.x += 0.5
+    moved = stages_and_mesh()[1]
+    assert moved != first
+    _last_bake.place().write_bytes(b"damaged")
+    stages, mesh = stages_and_mesh()
+    assert mesh == moved
+    assert "Cutting" in stages
 
 
 def test_child_process_passes_on_errors_and_can_be_stopped(scene):

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from levels import Baked, box, floor, random_level, scatter
+from levels import Baked, box, everywhere, floor, random_level, scatter
 from plans import seeded, seeds
 
 from navmesh_baker.core import Agent, SceneObject
@@ -26,13 +26,37 @@ def stands_clear(level, point, agent):
     ).any()
 
 
+def height_errors(level, surface):
+    """From the middle of each surface triangle that is wider than a step's ramp, to the nearest face."""
+    corners, faces = surface.vertices[surface.triangles], np.concatenate(level)
+    plans = shapely.polygons(corners[..., :2])
+    middles = corners.mean(axis=1)[shapely.area(plans) > 0.01 * shapely.length(plans)]
+    normals = np.cross(faces[:, 1] - faces[:, 0], faces[:, 2] - faces[:, 0])
+    faces, normals = faces[normals[:, 2] > 1e-9], normals[normals[:, 2] > 1e-9]
+    tree = shapely.STRtree(shapely.polygons(faces[..., :2]))
+    point, face = tree.query(shapely.points(middles[:, :2]), "dwithin", 0.03)
+    errors = np.full(len(middles), np.inf)
+    rise = ((middles[point] - faces[face, 0]) * normals[face]).sum(axis=1) / normals[face, 2]
+    np.minimum.at(errors, point, np.abs(rise))
+    return errors
+
+
 @seeded
 @given(seeds, st.sampled_from([0.0, 0.15, 0.3, 0.7]))
 def test_rooms_boxes_and_ramps_give_sound_meshes(seed, radius):
     level, agent = random_level(seed), Agent(radius=radius, height=2.0, max_step=0.3)
     surface = Baked(level, agent=agent, builder=["notch", "asfv"][seed % 2]).mesh.surface
+    assert height_errors(level, surface).max() < 0.005
     middles = surface.vertices[surface.triangles].mean(axis=1)
     assert all(stands_clear(level, middle, agent) for middle in middles[:: len(middles) // 20 + 1])
+
+
+@pytest.mark.parametrize("seed", [17, 100020, 100034])
+@everywhere
+def test_surface_keeps_to_the_floor_beside_a_bevelled_corner(seed, place):
+    """In these levels, the creases at the foot of a hip end a rounding apart."""
+    level = [place(thing) for thing in random_level(seed)]
+    assert height_errors(level, Baked(level).mesh.surface).max() < 0.005
 
 
 @seeded
