@@ -9,6 +9,7 @@ import shapely
 from .._arrays import Floats, Ints, Shapes, height_on
 from .._memo import digest
 from .._shapes import spots
+from .._tolerances import SPECK
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,8 @@ class Sheet:
         if (self.planes == self.planes[0]).all():
             return height_on(self.planes[0], points)
         z = np.full(len(points), -np.inf)
-        piece, point = shapely.STRtree(spots(points)).query(self.shapes, predicate="intersects")
+        # Rounding opens a hair between two pieces, through which buried ground can show.
+        piece, point = shapely.STRtree(spots(points)).query(self.shapes, "dwithin", SPECK / 4)
         np.maximum.at(z, point, height_on(self.planes[piece], points[point]))
         if not len(off := np.flatnonzero(np.isinf(z))):
             return z

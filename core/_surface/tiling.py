@@ -88,6 +88,8 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
                 continue
             cut = own[astride[own]]
             shapes[cut] = cut_to(shapes[cut], window)
+            if shapely.is_empty(shapes[own]).all():  # only a hair reached in, which rounding has closed
+                continue
             chosen = members[own]
             sheet = Sheet(tile, chosen, shapes[own], pieces.planes[chosen], pieces.kinds[chosen], own_links)
             if is_tangled:

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from levels import Baked, box, everywhere, floor, random_level, scatter
+from levels import Baked, Placement, box, everywhere, floor, random_level, scatter, terrain
 from plans import seeded, seeds
 
 from navmesh_baker.core import Agent, SceneObject
@@ -57,6 +57,13 @@ def test_surface_keeps_to_the_floor_beside_a_bevelled_corner(seed, place):
     """In these levels, the creases at the foot of a hip end a rounding apart."""
     level = [place(thing) for thing in random_level(seed)]
     assert height_errors(level, Baked(level).mesh.surface).max() < 0.005
+
+
+@pytest.mark.parametrize("seed", [100093, 100135])
+def test_floor_does_not_show_through_the_creases_of_terrain_that_buries_it(seed):
+    hills = terrain(lambda x, y: 0.6 * np.sin(x) * np.cos(0.7 * y), 9, 7) - (5, 5, 0)
+    level = [Placement(45, (0.013, 0.071, 0.03))(thing) for thing in [*random_level(seed), hills]]
+    assert height_errors(level, Baked(level, agent=Agent(radius=0.15)).mesh.surface).max() < 0.005
 
 
 @seeded
