@@ -28,15 +28,19 @@ def offset(point: Any, start: Any, end: Any) -> tuple[float, float]:
 
 def is_cell(ring: Sequence[Place]) -> bool:
     """Whether a ring has an area, and is convex but for the rounding of its vertices."""
-    edges = [complex(b[0] - a[0], b[1] - a[1]) for a, b in sides_of(ring)]
+    points = [complex(vertex[0], vertex[1]) for vertex in ring]
+    edges = [b - a for a, b in sides_of(points)]
     # An edge a few steps long has no direction to speak of, and could hide a dent between its neighbours.
     long = [edge for edge in edges if abs(edge) > SPECK]
     for into, out in sides_of(edges) + (sides_of(long) if 2 < len(long) < len(edges) else []):
-        if not into or not out or cmath.phase(out / into) < -STRAIGHT - 4 * GRID / min(abs(into), abs(out)):
+        if not into or not out:
             return False
-    x, y = ring[0][:2]
-    area = sum((a[0] - x) * (b[1] - y) - (a[1] - y) * (b[0] - x) for a, b in sides_of(ring))
-    return area > GRID**2 / 2 and len({vertex[:2] for vertex in ring}) == len(ring)
+        if (bend := cmath.phase(out / into)) < 0 and bend < -STRAIGHT - 4 * GRID / min(abs(into), abs(out)):
+            return False
+    area = sum(
+        ((point - points[0]).conjugate() * edge).imag for point, edge in zip(points, edges, strict=True)
+    )
+    return area > GRID**2 / 2 and len(set(points)) == len(ring)
 
 
 def convex_parts(ring: Sequence[Place]) -> list[Sequence[Place]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._box_index import Box, BoxIndex
-from .._tolerances import STRAIGHT
+from .._tolerances import SPECK, STRAIGHT
 
 Point = tuple[float, float]
 
@@ -30,7 +30,9 @@ def box_of(a: Point, b: Point, margin: float = 0.0) -> Box:
 
 
 def is_convex(before: Point, corner: Point, after: Point) -> bool:
-    return 0 < turn(after, corner, before) <= math.pi + STRAIGHT
+    x, y = corner
+    bend = (after[0] - x) * (before[1] - y) - (after[1] - y) * (before[0] - x)
+    return bend > SPECK**2 or 0 < turn(after, corner, before) <= math.pi + STRAIGHT
 
 
 class Subdivision:

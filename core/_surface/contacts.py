@@ -6,11 +6,12 @@ import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Mask, first_rows, norm, twins
-from .._shapes import boxes
+from .._shapes import boxes, lines
 from .._tolerances import FLUSH, SPECK
 from .clipping import beside, narrow, stretch
 from .pieces import Pieces
 from .rules import Rules
+from .stacks import near_in_height
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +38,10 @@ def twin_edges(edges: Floats) -> tuple[Ints, Ints, Floats]:
 
 def nearby_edges(edges: Floats, gap: float, rise: float) -> tuple[Ints, Ints]:
     """Ordered pairs of different edges whose boxes are within a gap in plan and a rise in height."""
-    tree = shapely.STRtree(boxes(edges))
-    low, high = edges[..., 2].min(axis=1), edges[..., 2].max(axis=1)
-    pairs = []
-    for batch in np.array_split(np.arange(len(edges)), len(edges) // 5_000 + 1):
-        found, b = tree.query(boxes(edges[batch], gap))
-        a = batch[found]
-        pairs.append(np.stack([a, b])[:, (a != b) & (low[a] <= high[b] + rise) & (low[b] <= high[a] + rise)])
+    tree, spans, pairs = shapely.STRtree(lines(edges)), np.sort(edges[..., 2]).T.copy(), []
+    for batch in np.array_split(np.argsort(spans[0], kind="stable"), len(edges) // 600 + 1):
+        found, b = near_in_height(tree, spans, boxes(edges[batch], gap), spans[:, batch] + [[-rise], [rise]])
+        pairs.append(np.stack([batch[found], b])[:, batch[found] != b])
     a, b = np.concatenate(pairs, axis=1)
     return a, b
 

@@ -11,6 +11,7 @@ from .clipping import apart, slab
 from .footprints import footprint_rings
 from .rules import Rules
 from .soup import Soup
+from .stacks import near_in_height
 
 _BATCH = 600
 _SCRAMBLE = np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
@@ -47,18 +48,15 @@ def _soft(soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints) -
 
 def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[Ints, Ints]:
     """Rows (leader, triangle) of what blocks each plane of ground, and of what covers it."""
-    count, index, (low, high) = len(leader), soup.index, np.ascontiguousarray(soup.heights.T)
+    count, index, spans = len(leader), soup.index, soup.bounds[:, 2]
+    low, high = spans
     _ = soup.obstacle, soup.planes, soup.floor, soup.area_type  # worked out before the threads need them
 
     def keys(batch: Ints) -> tuple[Ints, Ints]:
-        found, other = index.query(boxes(soup.corners[batch], rules.crack))
-        own = batch[found]
-        near = (
-            (leader[own] != leader[other])
-            & (high[other] > low[own] - FLUSH)
-            & (low[other] < high[own] + rules.height)
-        )
-        own, other = own[near], other[near]
+        reach = np.stack([low[batch] - FLUSH, high[batch] + rules.height])
+        found, other = near_in_height(index, spans, boxes(soup.corners[batch], rules.crack), reach)
+        is_foreign = leader[batch[found]] != leader[other]
+        own, other = batch[found[is_foreign]], other[is_foreign]
 
         tall = np.flatnonzero(soup.obstacle[other] | (high[other] > low[own] + rules.step))
         tall = tall[~apart(_counter_clockwise(soup, own[tall]), soup.corners[other[tall]], rules.crack)]
@@ -77,6 +75,7 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
         kept = kept[~apart(below[overlap][kept], parts, -SPECK)]
         return hard, leader[own[kept]] * count + other[kept]
 
+    ground = ground[np.argsort(low[ground], kind="stable")]
     found = in_threads(keys, np.array_split(ground, len(ground) // _BATCH + 1))
     blocks, covers = (
         np.column_stack(np.divmod(np.unique(np.concatenate(each)), count))

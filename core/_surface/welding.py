@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from .._arrays import Ints, Mask, components, groups, norm
+from .._loops import Loops
 from .._memo import Memo, digest
 from .._overlay import merge
 from .._settings import Settings
@@ -82,12 +83,11 @@ def _cluster(district: Ints, weight: list[int], seams: Seams, clashes: Ints) -> 
     count, spread = len(weight), [{own} for own in district.tolist()]
     shared: list[dict[int, float]] = [defaultdict(float) for _ in range(count)]
     members: list[list[int]] = [[patch] for patch in range(count)]
-    rivals: list[set[int]] = [set() for _ in range(count)]
+    sides = clashes.ravel()
+    rivals = list(map(set, Loops(sides[np.argsort(sides) ^ 1], np.bincount(sides, minlength=count)).tuples()))
     lengths = norm(seams.segments[:, 1] - seams.segments[:, 0])
     for (a, b), length in zip(seams.pairs.tolist(), lengths.tolist(), strict=True):
         shared[a][b] = shared[b][a] = shared[a][b] + length
-    for patch, own in groups(clashes.ravel()):
-        rivals[patch] = set(clashes.ravel()[own ^ 1].tolist())
     queue = [(-length, a, b) for a in range(count) for b, length in shared[a].items() if a < b]
     heapify(queue)
     welds = []

@@ -1,0 +1,22 @@
+"""A search among boxes that does not meet every floor of a tower."""
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, Shapes
+
+
+def near_in_height(tree: shapely.STRtree, spans: Floats, boxes: Shapes, reach: Floats) -> tuple[Ints, Ints]:
+    """Pairs of a box and an item of the tree that meet in plan, and whose (2, n) ranges of height meet.
+
+    It is quickest when the boxes are all at about one height.
+    """
+    (low, high), (bottom, top) = spans, reach
+    level = np.flatnonzero((high >= bottom.min(initial=np.inf)) & (low <= top.max(initial=-np.inf)))
+    if len(level) < min(len(low) / 4, 8 * len(boxes)):
+        box, item = shapely.STRtree(tree.geometries[level]).query(boxes)
+        item = level[item]
+    else:
+        box, item = tree.query(boxes)
+    meet = (high[item] >= bottom[box]) & (low[item] <= top[box])
+    return box[meet], item[meet]
