@@ -50,7 +50,8 @@ int main(int count, char** arguments) {
         !rcBuildRegions(&quiet, *open, 0, 0, int(36 / (wide * wide))) ||
         !rcBuildContours(&quiet, *open, 1.3f, 12 / wide, *outlines) ||
         !rcBuildPolyMesh(&quiet, *outlines, 6, *cells) ||
-        !rcBuildPolyMeshDetail(&quiet, *cells, *open, fmaxf(6 * wide, 0.6f), 0.1f, *detail))
+        !rcBuildPolyMeshDetail(&quiet, *cells, *open, fmaxf(6 * wide, 0.6f), 0.1f, *detail) ||
+        !cells->npolys)
         return 1;
     const std::chrono::duration<double> took = std::chrono::steady_clock::now() - began;
 

@@ -29,9 +29,9 @@ def norm(a: Floats) -> Floats:
     return np.hypot(a[..., 0], a[..., 1])
 
 
-def distance_to(segments: Floats, points: Floats) -> Floats:
-    """In plan, from each of (n, 2, d) segments to its point."""
-    run, offset = segments[:, 1, :2] - segments[:, 0, :2], points[:, :2] - segments[:, 0, :2]
+def distance_to(starts: Floats, ends: Floats, points: Floats) -> Floats:
+    """In plan, from each of some segments to its point."""
+    run, offset = ends[:, :2] - starts[:, :2], points[:, :2] - starts[:, :2]
     share = np.clip(dot(offset, run) / np.maximum(dot(run, run), 1e-300), 0, 1)
     return norm(offset - run * share[:, None])
 

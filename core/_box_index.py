@@ -1,7 +1,8 @@
 """A spatial index that can change."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Generic, TypeVar
 
 import numpy as np
 import shapely
@@ -10,6 +11,7 @@ from ._arrays import Floats
 from ._shapes import lines
 
 Box = tuple[float, float, float, float]  # low x, low y, high x, high y
+Item = TypeVar("Item", bound=Hashable)
 _FLIP: Floats = np.array([1.0, 1.0, -1.0, -1.0])
 
 
@@ -24,10 +26,10 @@ class BoxIndex:
     def __init__(self, boxes: Floats | None = None) -> None:
         """Start with (n, 4) boxes."""
         given = np.empty((0, 4)) if boxes is None else boxes
-        self._older, self._newer = 0, len(given)  # how many are in the tree or gone, and how many are recent
+        self._older, self._newer = 0, len(given)  # how many came before the tree was built, and since
         # The high sides are negated, so that one comparison tests all four.
         self._recent = np.concatenate([(given * _FLIP).T, np.empty((4, len(given) + 64))], axis=1)
-        self._gone: set[int] = set()
+        self._gone: set[int] = set()  # of those in the tree
         self._tree = shapely.STRtree([])
         self._numbers = np.empty(0, np.int64)  # of the boxes in the tree
 
@@ -39,11 +41,15 @@ class BoxIndex:
         return self._older + self._newer - 1
 
     def remove(self, number: int) -> None:
-        self._gone.add(number)
+        if number < self._older:
+            self._gone.add(number)
+        else:
+            self._recent[0, number - self._older] = math.inf
 
     def _rebuild(self) -> None:
-        fresh = lines((self._recent[:, : self._newer].T * _FLIP).reshape(-1, 2, 2))
-        numbers = np.append(self._numbers, self._older + np.arange(self._newer))
+        standing = np.flatnonzero(self._recent[0, : self._newer] < math.inf)
+        fresh = lines((self._recent[:, standing].T * _FLIP).reshape(-1, 2, 2))
+        numbers = np.append(self._numbers, self._older + standing)
         kept = ~np.isin(numbers, list(self._gone))
         self._tree = shapely.STRtree(np.append(self._tree.geometries, fresh)[kept])
         self._numbers, self._gone = numbers[kept], set()
@@ -60,3 +66,29 @@ class BoxIndex:
             older = self._numbers[self._tree.query(shapely.linestrings([(left, bottom), (right, top)]))]
             found = np.concatenate([np.sort(older), found + self._older])
         return [n for n in found.tolist() if n not in self._gone] if self._gone else found.tolist()
+
+
+class Shelf(Generic[Item]):
+    """Things that are found by their boxes, in the order they came."""
+
+    def __init__(self) -> None:
+        self._index = BoxIndex()
+        self._number: dict[Item, int] = {}
+        self._item: dict[int, Item] = {}
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self._number)
+
+    def __contains__(self, item: Item) -> bool:
+        return item in self._number
+
+    def swap(self, old: Iterable[Item], new: Iterable[Item], boxes: Iterable[Box]) -> None:
+        for item in old:
+            self._index.remove(number := self._number.pop(item))
+            del self._item[number]
+        for item, box in zip(new, boxes, strict=True):
+            self._number[item] = number = self._index.add(box)
+            self._item[number] = item
+
+    def meeting(self, box: Box) -> list[Item]:
+        return [self._item[number] for number in self._index.meeting(box)]

@@ -37,6 +37,10 @@ class Report:
     has_axis: bool = False
     adopted: bool = False  # edited by hand
 
+    def is_of_another(self, level: Level, settings: Settings) -> bool:
+        """False if that is not known, as for a result from a release that kept no fingerprint."""
+        return self.fingerprint not in (None, fingerprint(level, settings))
+
     def summary(self) -> str:
         counts = {"cell": self.cells, "portal": self.portals, "layer": self.layers, "island": self.islands}
         parts = [f"{count:,} {name}{'' if count == 1 else 's'}" for name, count in counts.items()]

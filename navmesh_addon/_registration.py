@@ -4,19 +4,10 @@ from typing import Any
 
 import bpy
 
-from . import (
-    _export_operators,
-    _last_bake,
-    _live,
-    _markers,
-    _operators,
-    _panels,
-    _profiles,
-    _properties,
-    _staleness,
-)
+from . import _last_bake, _live, _markers, _operators, _panels, _profiles, _properties, _staleness
 from ._cli import blender_command
 from ._display import playback
+from ._operators.export import draw_entry
 
 _CLASSES = (*_operators.CLASSES, *_panels.CLASSES)
 _commands: list[Any] = []
@@ -33,7 +24,7 @@ def register() -> None:
     _properties.register()
     for each in _CLASSES:
         bpy.utils.register_class(each)
-    _export_operators.register()
+    bpy.types.TOPBAR_MT_file_export.append(draw_entry)
     _properties.REACTIONS.update(_REACTIONS)
     _live.register()
     _commands.append(bpy.utils.register_cli_command("navmesh", blender_command))
@@ -47,7 +38,7 @@ def unregister() -> None:
     _staleness.unregister()
     _live.unregister()
     _properties.REACTIONS.clear()
-    _export_operators.unregister()
+    bpy.types.TOPBAR_MT_file_export.remove(draw_entry)
     for each in reversed(_CLASSES):
         bpy.utils.unregister_class(each)
     _properties.unregister()

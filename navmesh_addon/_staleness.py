@@ -21,13 +21,11 @@ _due = [0.0]
 
 
 def has_changed(context: Any) -> bool:
-    """False if that is not known, as for a result from a release that kept no fingerprint."""
-    report = stored_report(context.scene)
-    if report is None or report.fingerprint is None:
+    if (report := stored_report(context.scene)) is None or report.fingerprint is None:
         return False
     try:
         settings = _job.make_settings(**saved_settings(context.scene))
-        return _job.fingerprint(read_scene(context), settings) != report.fingerprint
+        return report.is_of_another(read_scene(context), settings)
     except NavmeshError:
         return True
 

@@ -10,7 +10,7 @@ from mathutils import Vector
 from ..core import Explanation, NavmeshError, explain
 from ..core._arrays import Floats
 from ..core._query.linking import covers
-from . import _display, _job, _live, _staleness, _tasks
+from . import _display, _job, _live, _tasks
 from ._actions import settings_of
 from ._display import overlays
 from ._properties import metres_per_unit, of
@@ -102,10 +102,10 @@ def last_answer(scene: Scene) -> str:
 
 
 def rejected_task(context: Any) -> Task:
-    text = stored_json(context.scene)
-    if _staleness.has_changed(context):
+    text, level, settings = stored_json(context.scene), read_scene(context), settings_of(context.scene)
+    if (report := stored_report(context.scene)) and report.is_of_another(level, settings):
         raise NavmeshError("The scene has changed since the bake; bake again first.")
-    return Task(_tasks.rejected, (read_scene(context), settings_of(context.scene), text))
+    return Task(_tasks.rejected, (level, settings, text))
 
 
 def show_rejected(scene: Scene, ground: dict[str, Floats]) -> None:

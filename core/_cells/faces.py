@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, cross, label_rows, norm
+from .._arrays import Floats, Ints, Shapes, cross, first_rows, norm
 from .._builders.rings import sides_of
 from .._shapes import from_rings, lines
 from .._surface.clipping import frame
@@ -45,8 +45,8 @@ class Faults:
 def welded(faces: Faces) -> tuple[Floats, list[list[int]]]:
     """Vertices at one place become the first of them."""
     points = np.round(faces.vertices, DIGITS) + 0.0
-    label = label_rows(points)
-    first = np.unique(label, return_index=True)[1][label].tolist()
+    label, firsts = first_rows(points)
+    first = firsts[label].tolist()
     return points, [list(dict.fromkeys(first[vertex] for vertex in ring)) for ring in faces.rings]
 
 

@@ -18,7 +18,7 @@ def _back_to_back(walls: Floats, step: float) -> Ints:
     one, other = shapely.STRtree(boxes(walls, 10 * GRID)).query(spots(middles))
     level = (one != other) & (np.abs(middles[:, 2][one] - middles[:, 2][other]) < step)
     one, other = one[level], other[level]
-    return one[distance_to(walls[other], middles[one]) <= 10 * GRID]
+    return one[distance_to(walls[other, 0], walls[other, 1], middles[one]) <= 10 * GRID]
 
 
 def verify(mesh: Navmesh, origin: Floats, region: Ints | None = None, memo: Memo | None = None) -> None:

@@ -45,7 +45,9 @@ def _near_links(points: Floats, home: Ints, links: Seams) -> tuple[Ints, Ints]:
         found.append(low[row] + rank)
     link, found = np.concatenate(link), np.concatenate(found)
     along = frame(links.segments[link], points[found, None])[0][:, 0]
-    near = np.flatnonzero(distance_to(links.segments[link], points[found]) <= 3 * GRID)
+    near = np.flatnonzero(
+        distance_to(links.segments[link, 0], links.segments[link, 1], points[found]) <= 3 * GRID
+    )
     near = near[np.lexsort((found[near], along[near], link[near]))]
     return link[near], found[near]
 

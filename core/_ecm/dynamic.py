@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._box_index import Box, BoxIndex
+from .._box_index import Shelf
 from .._errors import Unsound
 from .boundary import Boundary
 from .ground import Edge, Ground, edge_lines
@@ -32,29 +32,16 @@ class DynamicMap:
     ) -> None:
         """The arcs and pieces are those of the ground with the masks on it."""
         self.ground, self.boundary = ground, Boundary(pieces)
-        self.arcs: dict[Arc, int] = {}  # with their numbers in the index
-        self.masks: dict[Mask, int] = {}
-        self._arc_index, self._mask_index = BoxIndex(), BoxIndex()
-        self._arc_of: dict[int, Arc] = {}
-        self._mask_of: dict[int, Mask] = {}
+        self.arcs: Shelf[Arc] = Shelf()
+        self.masks: Shelf[Mask] = Shelf()
         self._swap_arcs([], arcs)
         self._swap_masks([], masks)
 
     def _swap_arcs(self, old: Iterable[Arc], new: Sequence[Arc]) -> None:
-        for arc in old:
-            self._arc_index.remove(number := self.arcs.pop(arc))
-            del self._arc_of[number]
-        for arc, box in zip(new, Table.of(new).boxes.tolist(), strict=True):
-            self.arcs[arc] = number = self._arc_index.add(box)
-            self._arc_of[number] = arc
+        self.arcs.swap(old, new, Table.of(new).boxes.tolist())
 
-    def _swap_masks(self, old: Iterable[Mask], new: Iterable[Mask]) -> None:
-        for mask in old:
-            self._mask_index.remove(number := self.masks.pop(mask))
-            del self._mask_of[number]
-        for mask in new:
-            self.masks[mask] = number = self._mask_index.add(mask.shape.bounds)
-            self._mask_of[number] = mask
+    def _swap_masks(self, old: Iterable[Mask], new: Sequence[Mask]) -> None:
+        self.masks.swap(old, new, [mask.shape.bounds for mask in new])
 
     def undo(self, patch: Patch) -> Patch:
         """Take back the latest change, with no tracing. Undoing the result makes it again."""
@@ -76,7 +63,7 @@ class DynamicMap:
         try:
             self._cut(zones, before, after, moved)
             repair = Repair(self.boundary, self.ground.crossings, before.pieces, after.pieces)
-            old, fresh = repair.arcs(zones if before.pieces else [], self._arcs_meeting)
+            old, fresh = repair.arcs(zones if before.pieces else [], self.arcs.meeting)
             if len(set(fresh)) < len(fresh) or not set(old).issuperset(filter(self.arcs.__contains__, fresh)):
                 raise Unsound("an arc was traced twice")
             before.arcs.extend(old)
@@ -88,7 +75,7 @@ class DynamicMap:
         return before, after
 
     def _masks_near(self, shape: Any, layers: Sequence[int]) -> list[Mask]:
-        near = (self._mask_of[number] for number in self._mask_index.meeting(shape.bounds))
+        near = self.masks.meeting(shape.bounds)
         return [mask for mask in near if mask.layer in layers and mask.shape.intersects(shape)]
 
     def _cut(self, zones: list[Zone], before: State, after: State, moved: set[Edge]) -> None:
@@ -113,6 +100,3 @@ class DynamicMap:
             else:
                 before.pieces[edge] = old
         self.boundary.replace(pieces)
-
-    def _arcs_meeting(self, box: Box) -> list[Arc]:
-        return [self._arc_of[number] for number in self._arc_index.meeting(box)]

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, components, groups, half_edges, label_rows, norm, twins
+from .._arrays import Floats, Ints, components, first_rows, groups, half_edges, norm, twins
 from .._builders.rings import sides_of
 from .._cells.heights import Facets, facets, lay_surface
 from .._cells.verify import verify
@@ -83,9 +83,9 @@ class Paver:
         self._laid = laid
         parts = [laid.get(key, np.empty((0, 3, 3))) for key in keys]
         corners = np.concatenate(parts).reshape(-1, 3)
-        vertex = label_rows(corners)
+        vertex, first = first_rows(corners)
         return Surface(
-            vertices=corners[np.unique(vertex, return_index=True)[1]],
+            vertices=corners[first],
             triangles=vertex.reshape(-1, 3),
             cell=np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
         )

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .._arrays import Ints, Shapes, components, groups, label_rows, norm, twins
+from .._arrays import Ints, Shapes, components, first_rows, groups, label_rows, norm, twins
 from .._memo import Memo
 from .._overlay import close_gaps, faces_of, grow, intersect, merge, subtract
 from .._shapes import edges_of, polygons_of, segments_of, spots
@@ -55,9 +55,8 @@ def _collapse(shapes: Shapes, outline: shapely.Polygon) -> Shapes:
     # The first vertex of a pair stays: one of the outline's own, or else one that lies on it.
     added = np.isin(points @ (1, 1j), shapely.get_coordinates(outline) @ (1, 1j), invert=True)
     inner = ~shapely.dwithin(outline.boundary, spots(points), 2 * GRID)
-    vertex = label_rows(np.column_stack([added, inner, points]))
+    vertex, first = first_rows(np.column_stack([added, inner, points]))
     short = (np.diff(ring) == 0) & (norm(np.diff(points, axis=0)) < SKIN) & (added[:-1] | added[1:])
-    first = np.unique(vertex, return_index=True)[1]
     target = first[components(len(first), vertex[:-1][short], vertex[1:][short])[vertex]]
     moved = shapely.set_coordinates(shapes.copy(), np.where(added[:, None], points[target], points))
     return np.asarray(shapely.make_valid(moved, method="structure", keep_collapsed=False))

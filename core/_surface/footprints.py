@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, groups, label_rows, most, norm
+from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, first_rows, groups, label_rows, most, norm
 from .._clipper import Rings
 from .._overlay import merge
 from .._shapes import lines, polygons_of, strips, thicken
@@ -47,8 +47,8 @@ def _joined(spines: Floats, label: Ints) -> tuple[Floats, Ints]:
 def _borders(polygons: Ints, label: Ints) -> tuple[Rings, Ints]:
     """Rings that wind as a label's polygons do together, without the edges that two of them share."""
     rows = np.column_stack([np.repeat(label, polygons.shape[1]), polygons.reshape(-1, 2)])
-    start = label_rows(rows)
-    rows, count = rows[np.unique(start, return_index=True)[1]], len(start) + 1
+    start, examples = first_rows(rows)
+    rows, count = rows[examples], len(start) + 1
     end = np.roll(start.reshape(polygons.shape[:2]), -1, axis=1).ravel()
     keys, key = np.unique(np.minimum(start, end) * count + np.maximum(start, end), return_inverse=True)
     surplus = np.bincount(key, np.sign(end - start)).astype(np.int64)

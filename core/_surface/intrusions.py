@@ -1,5 +1,7 @@
 """What stands on each plane of ground, or lies on it."""
 
+from functools import partial
+
 import numpy as np
 
 from .._arrays import Floats, Ints, height_on, matches
@@ -17,15 +19,10 @@ _BATCH = 600
 _SCRAMBLE = np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
 
 
-def _counter_clockwise(soup: Soup, chosen: Ints) -> Floats:
-    corners = soup.corners[chosen]
-    return np.where((soup.up[chosen] < 0)[:, None, None], corners[:, ::-1], corners)
-
-
 def _hard(soup: Soup, rules: Rules, plane: Ints, triangle: Ints) -> tuple[Floats, Ints]:
     """The parts of triangles that are too high to step on and too low to pass under."""
     low = np.where(soup.obstacle[triangle], 2 * FLUSH, rules.step)
-    corners = soup.corners[triangle]
+    corners = soup.corners.take(triangle, axis=0)
     corners[..., 2] -= height_on(soup.planes[plane, None], corners)
     return slab(corners, low, rules.height)
 
@@ -41,7 +38,7 @@ def _soft(soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints) -
             rank = kind[leaders] + rank / (1 + rank)
         return rank * SPECK
 
-    corners = soup.corners[triangle]
+    corners = soup.corners.take(triangle, axis=0)
     corners[..., 2] = height_on((soup.planes[leader[triangle]] - soup.planes[plane])[:, None], corners)
     return slab(corners, bonus(plane) - bonus(leader[triangle]), rules.step + FLUSH)
 
@@ -50,6 +47,8 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
     """Rows (leader, triangle) of what blocks each plane of ground, and of what covers it."""
     count, index, spans = len(leader), soup.index, soup.bounds[:, 2]
     low, high = spans
+    turned = np.where((soup.up < 0)[:, None, None], soup.corners[:, ::-1, :2], soup.corners[..., :2])
+    plans = partial(turned.take, axis=0)  # counter-clockwise
     _ = soup.obstacle, soup.planes, soup.floor, soup.area_type  # worked out before the threads need them
 
     def keys(batch: Ints) -> tuple[Ints, Ints]:
@@ -59,16 +58,16 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
         own, other = batch[found[is_foreign]], other[is_foreign]
 
         tall = np.flatnonzero(soup.obstacle[other] | (high[other] > low[own] + rules.step))
-        tall = tall[~apart(_counter_clockwise(soup, own[tall]), soup.corners[other[tall]], rules.crack)]
+        tall = tall[~apart(plans(own[tall]), plans(other[tall]), rules.crack)]
         # A triangle is cut to a plane's slab once, however many of that plane's triangles it is near.
         pairs, pair = np.unique(leader[own[tall]] * count + other[tall], return_inverse=True)
         parts, kept = _hard(soup, rules, *np.divmod(pairs, count))
         row, part = matches(pair, kept)
-        hard = pairs[pair[row[~apart(_counter_clockwise(soup, own[tall[row]]), parts[part], rules.crack)]]]
+        hard = pairs[pair[row[~apart(plans(own[tall[row]]), parts[part], rules.crack)]]]
 
         level = rules.facing[other] & (low[other] < high[own] + rules.step + 2 * FLUSH)
         own, other = own[level], other[level]
-        below, above = _counter_clockwise(soup, own), _counter_clockwise(soup, other)
+        below, above = plans(own), plans(other)
         overlap = ~apart(below, above, -SPECK) & ~apart(above, below, -SPECK)
         own, other = own[overlap], other[overlap]
         parts, kept = _soft(soup, rules, leader[own], other, leader)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Shapes, height_on, label_rows
+from .._arrays import Floats, Ints, Shapes, first_rows, height_on
 from .._clipper import Rings, cleaned, closed, less, shapes_from
 from .._loops import Loops
 from .._shapes import boxes, edges_of, lines, polygons_of
@@ -69,8 +69,8 @@ def plane_leaders(soup: Soup, rules: Rules) -> Ints:
             rules.gentle[ground],
         ]
     )
-    label = label_rows(keys)
-    largest = ground[np.unique(label, return_index=True)[1]][label]
+    label, first = first_rows(keys)
+    largest = ground[first[label]]
     corners = soup.corners[ground]
     fits = np.abs(height_on(soup.planes[largest, None], corners) - corners[..., 2]).max(axis=1) <= COPLANAR
     leader[ground[fits]] = largest[fits]

@@ -19,10 +19,10 @@ from .._arrays import (
     Mask,
     Shapes,
     cross,
+    distance_to,
     dot,
     first_rows,
     groups,
-    label_rows,
     least,
     matches,
     most,
@@ -97,9 +97,9 @@ def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
     rings = _Rings(points, ring, polygon, np.zeros(len(ring), bool), np.zeros(len(ring)), np.zeros(len(ring)))
 
     ends, side = np.concatenate(pins), np.repeat(np.arange(len(pins)), list(map(len, pins)))
-    known = label_rows(np.column_stack([np.r_[polygon, side], np.r_[points, ends]]))
+    known, first = first_rows(np.column_stack([np.r_[polygon, side], np.r_[points, ends]]))
     rings.pinned[matches(known[len(ring) :], known[: len(ring)])[1]] = True
-    fresh = np.unique(known, return_index=True)[1] - len(ring)
+    fresh = first - len(ring)
     ends, side = ends[fresh[fresh >= 0]], side[fresh[fresh >= 0]]
     edges, owners = np.stack([points, points[rings.after]], axis=1), np.flatnonzero(np.isin(polygon, side))
     edge, end = shapely.STRtree(boxes(ends[:, None], 2 * GRID)).query(lines(edges[owners]))
@@ -132,8 +132,7 @@ def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Mo
     movable = ~rings.pinned & (rings.size > 3)
     deepest = _DEPTH * radius
 
-    share = np.clip(dot(b - a, c - a) / np.maximum(dot(c - a, c - a), GRID**2), 0, 1)
-    depth = norm(a + (c - a) * share[:, None] - b)
+    depth = distance_to(a, c, b)
     area = np.maximum(turn, 0) / 2
     # A needle is left where the ground is exactly as wide as the agent.
     needle = ~notch & (dot(b - a, c - b) < 0) & (turn <= speck * np.maximum(norm(b - a), norm(c - b)))
@@ -148,8 +147,7 @@ def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Mo
         ahead, behind = (cross(d - a, side) / cross(b - a, d - c) for side in (d - c, a - b))
         tip = np.round(a + (b - a) * ahead[:, None], DIGITS)
         tip_area = cross(c - b, tip - b) / 2
-        share = np.clip(dot(tip - b, c - b) / dot(c - b, c - b), 0, 1)
-        tip_depth = norm(b + (c - b) * share[:, None] - tip)
+        tip_depth = distance_to(b, c, tip)
         mitre = movable & ~rings.pinned[after] & (ahead > 0) & (behind > 0) & (tip_area > 0)
         mitre &= (norm(tip - a) > PASSAGE) & (norm(tip - d) > PASSAGE) & (tip_depth <= deepest)
         mitre &= (rings.lost + tip_area <= allowance) & (tip_area < cost) & ((rings.size > 4) | notch)

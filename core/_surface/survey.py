@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, components, height_on, label_rows, matches, spread
+from .._arrays import Floats, Ints, Mask, components, first_rows, height_on, matches, spread
 from .._tolerances import FLUSH
 from .raster import Rasteriser, rasterise, scan_rows
 from .rays import enclosing
@@ -146,8 +146,8 @@ def survey(soup: Soup, rules: Rules, rasteriser: Rasteriser, report: Callable[[f
     side = _SIZE * rules.radius
     start = np.full(2, -0.4937 * side)
     homes = ((soup.corners[~rules.gentle, 0, :2] - start) // side).astype(np.int64)
-    _, first, counts = np.unique(label_rows(homes), return_index=True, return_counts=True)
-    tiles = homes[first[counts >= (_BUSY_FOR_NUMPY if rasteriser is rasterise else _BUSY)]]
+    home, first = first_rows(homes)
+    tiles = homes[first[np.bincount(home) >= (_BUSY_FOR_NUMPY if rasteriser is rasterise else _BUSY)]]
     if not len(tiles):
         return rules.facing
 

@@ -1,6 +1,5 @@
 """`navmesh bake`."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,19 +11,8 @@ from .. import _job
 from .._raster_choice import gpu_search
 from .arguments import given_settings
 from .levels import open_level, require_bpy
+from .messages import print_warnings, print_written
 from .progress import ProgressLine
-
-
-def print_warnings(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        print(f"navmesh: warning: {warning}", file=sys.stderr, flush=True)
-
-
-def print_written(paths: Iterable[Path], notes: Iterable[str] = ()) -> None:
-    for path in paths:
-        print(f"Wrote {path}", flush=True)
-    for note in notes:
-        print(f"navmesh: note: {note}", file=sys.stderr, flush=True)
 
 
 def _spare_level(level: Path | None, outputs: Iterable[Path]) -> None:

@@ -11,8 +11,8 @@ from ...core._readers import FloorPlan, Level
 from ...core._shapes import triangles_of
 from .. import _job
 from .arguments import given_settings
-from .bake import print_warnings
 from .levels import open_level
+from .messages import print_warnings
 
 _NOT_WALKABLE = 3
 

@@ -10,8 +10,8 @@ from ...core._export import check_paths, discovery
 from ...core._readers import FloorPlan, Level
 from .. import _job
 from .arguments import given_settings
-from .bake import print_warnings, print_written
 from .levels import open_level
+from .messages import print_warnings, print_written
 from .progress import ProgressLine
 
 

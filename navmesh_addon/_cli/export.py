@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from ...core import load
 from ...core._export import FORMATS, check_paths
-from .bake import print_written
+from .messages import print_written
 
 
 def export_command(options: Namespace) -> int:

@@ -6,11 +6,12 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import Menu, Operator, Scene
+from bpy.types import Menu, Scene
 
-from ..core import NavmeshError
-from ..core._export import FORMATS
-from ._stored import stored_navmesh
+from ...core import NavmeshError
+from ...core._export import FORMATS
+from .._stored import stored_navmesh
+from .base import Action
 
 # From Blender 4.5, a property has to declare that it takes paths that start with //.
 _PATH_OPTIONS: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
@@ -30,11 +31,12 @@ def _with_ending(filepath: str, file_format: str) -> str:
     return f"{stem}.{file_format.lower()}"
 
 
-class NAVMESH_OT_export(Operator):
+class NAVMESH_OT_export(Action):
     """Write the last bake to a file for an engine"""
 
     bl_idname = "navmesh.export"
     bl_label = "Export Navmesh"
+    bl_options = {"REGISTER"}
 
     filepath: StringProperty(
         name="File Path",
@@ -89,16 +91,11 @@ class NAVMESH_OT_export(Operator):
         layout.use_property_decorate = False
         layout.prop(self, "file_format")
 
-    def execute(self, context: Any) -> set[Any]:
-        try:
-            notes = export_scene(context.scene, self.filepath)
-        except NavmeshError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+    def act(self, context: Any) -> None:
+        notes = export_scene(context.scene, self.filepath)
         self.report({"INFO"}, f"Wrote {self.filepath}")
         for note in notes:
             self.report({"WARNING"}, note)
-        return {"FINISHED"}
 
 
 class NAVMESH_MT_export(Menu):
@@ -111,17 +108,8 @@ class NAVMESH_MT_export(Menu):
             layout.operator(NAVMESH_OT_export.bl_idname, text=label).file_format = file_format
 
 
-def _draw_entry(menu: Any, context: Any) -> None:
+def draw_entry(menu: Any, context: Any) -> None:
     menu.layout.menu(NAVMESH_MT_export.__name__)
 
 
-def register() -> None:
-    bpy.utils.register_class(NAVMESH_OT_export)
-    bpy.utils.register_class(NAVMESH_MT_export)
-    bpy.types.TOPBAR_MT_file_export.append(_draw_entry)
-
-
-def unregister() -> None:
-    bpy.types.TOPBAR_MT_file_export.remove(_draw_entry)
-    bpy.utils.unregister_class(NAVMESH_MT_export)
-    bpy.utils.unregister_class(NAVMESH_OT_export)
+CLASSES = (NAVMESH_OT_export, NAVMESH_MT_export)
