@@ -13,8 +13,11 @@ from .soup import Soup
 _NUDGE = np.array([1.37e-5, 2.91e-5, 0.73e-5])
 
 
-def pierce(soup: Soup, points: Floats, axis: int) -> tuple[Ints, Ints, Floats]:
-    """Where lines along an axis through points meet the level: (point, triangle, signed distance)."""
+def pierce(soup: Soup, points: Floats, axis: int, shell: Ints | None = None) -> tuple[Ints, Ints, Floats]:
+    """Where lines along an axis through points meet the level: (point, triangle, signed distance).
+
+    shell: for level lines, the only one that each may meet.
+    """
     across = [(axis + 1) % 3, (axis + 2) % 3]
     points = points + _NUDGE
     if axis == 2:
@@ -22,8 +25,15 @@ def pierce(soup: Soup, points: Floats, axis: int) -> tuple[Ints, Ints, Floats]:
     else:
         levels = np.sort(points[:, 2])
         low, high = np.searchsorted(levels, soup.heights.T)
-        met = np.flatnonzero(high > low)
-        found, point = shapely.STRtree(spots(points[:, across])).query(boxes(soup.corners[met][..., across]))
+        met = np.flatnonzero((high > low) & (shell is None or np.isin(soup.shell, shell)))
+        sights, faces = points[:, across], soup.corners[met][..., across]
+        if shell is not None:  # one above another, so that shells do not meet in the tree
+            up = np.equal(across, 2) * (np.ptp(soup.heights) + 1)
+            ranks = (np.searchsorted(np.unique(shell), each) for each in (shell, soup.shell[met, None]))
+            sights, faces = (
+                each + rank[..., None] * up for each, rank in zip((sights, faces), ranks, strict=True)
+            )
+        found, point = shapely.STRtree(spots(sights)).query(boxes(faces, _NUDGE[0] / 10))
         triangle = met[found]
     offsets = soup.corners[triangle] - points[point, None]
     flat = offsets[..., across]
@@ -57,19 +67,22 @@ def enclosing(soup: Soup, points: Floats) -> Ints:
     roof = _way_out(len(points), point, distance, soup.up[triangle] > 0)
     inside = np.flatnonzero(roof >= 0)
     roof[inside] = triangle[roof[inside]]
-    shell = soup.shell[roof[inside]]
-    for axis in (0, 1):
-        point, triangle, distance = pierce(soup, points[inside], axis)
+
+    def leave(chosen: Ints, axis: int, shell: Ints | None) -> Mask:
+        """(2, n) whether the ray each way does."""
+        point, triangle, distance = pierce(soup, points[chosen], axis, shell)
         facing = soup.normals[triangle, axis]
-        # An open surface that runs through a solid is entered and never left, so the roof's
-        # own shell is also asked alone.
-        hits = (np.ones(len(point), bool), soup.shell[triangle] == shell[point])
-        out = [
-            [_way_out(len(inside), point[h], sign * distance[h], sign * facing[h] > 0) >= 0 for h in hits]
-            for sign in (1, -1)
-        ]
-        still = np.any(out, axis=1).all(axis=0)
-        inside, shell = inside[still], shell[still]
+        return np.array(
+            [_way_out(len(chosen), point, way * distance, way * facing > 0) >= 0 for way in (1, -1)]
+        )
+
+    for axis in (0, 1):
+        # An open surface that runs through a solid is entered and never left, so the roof's own
+        # shell is asked alone first. That also spares most rays the width of the level.
+        out = leave(inside, axis, soup.shell[roof[inside]])
+        unsure = ~out.all(axis=0)
+        out[:, unsure] |= leave(inside[unsure], axis, None)
+        inside = inside[out.all(axis=0)]
     return np.where(np.bincount(inside, minlength=len(points)) > 0, roof, -1)
 
 

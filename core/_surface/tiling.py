@@ -83,8 +83,9 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
             size = (tight[1] - tight[0]).max()
             is_tangled = clashes.any_in(own_rivals, frame)
             if (is_tangled and size > smallest) or (len(own) > _CROWD and size > 20 * apron):
-                for half in _halves(tight):
-                    visit(half, members[own], shapes[own], own_links, own_rivals)
+                waiting.extend(
+                    (half, members[own], shapes[own], own_links, own_rivals) for half in _halves(tight)
+                )
                 continue
             cut = own[astride[own]]
             shapes[cut] = cut_to(shapes[cut], window)
@@ -99,6 +100,10 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
                 sheets.append(sheet)
 
     whole = np.round(shapely.total_bounds(pieces.shapes).reshape(2, 2) + np.array([[-1], [1]]))
-    everything = (np.arange(len(rows)) for rows in (contacts.pairs, clashes.pairs))
-    visit(np.clip(whole, *within), np.arange(len(pieces.shapes)), pieces.shapes, *everything)
+    members, links, rivals = (np.arange(len(rows)) for rows in (pieces.shapes, contacts.pairs, clashes.pairs))
+    waiting: list[tuple[Floats, Ints, Shapes, Ints, Ints]] = [
+        (np.clip(whole, *within), members, pieces.shapes, links, rivals)
+    ]
+    while waiting:
+        visit(*waiting.pop())
     return sheets

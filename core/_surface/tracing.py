@@ -48,7 +48,9 @@ class Tracer:
     def _trace(self, district: District, settings: Settings, stage: Stage) -> list[Patch]:
         is_all = len(district.triangles) == len(self._soup.corners)
         soup = self._soup if is_all else self._soup[district.triangles]
-        if district not in self._cut:
+        if district in self._cut:
+            pieces, contacts = self._cut[district]
+        else:
             rules, rendering = make_rules(soup, self._finest), stage("Rendering", 0, 0.1)
             rendering(0)
             pieces = free_ground(
@@ -56,8 +58,10 @@ class Tracer:
             )
             if not len(pieces.shapes):
                 return []
-            self._cut[district] = pieces, find_contacts(pieces, rules)
-        (pieces, contacts), rules = self._cut[district], make_rules(soup, settings)
+            contacts = find_contacts(pieces, rules)
+            if settings.agent != self._finest.agent:  # its turn is still to come
+                self._cut[district] = pieces, contacts
+        rules = make_rules(soup, settings)
         stage("Tiling", 0.5, 0.75)(0)
         sheets = find_sheets(pieces, contacts, rules, district.box)
         patches = trace_patches(sheets, pieces, rules, soup.origin, stage("Outlining", 0.75, 1))
