@@ -124,5 +124,6 @@ def axis_steps(axis: MedialAxis, spacing: float) -> tuple[Floats, Floats]:
     offsets = points[curved, :, :2] - focus[curved]
     wanted = (cross(offsets, normal) ** 2 - height**2) / (2 * height)
     points[curved, :, :2] += normal * (wanted - dot(offsets, normal))[..., None]
-    middles, (a, b) = as_points(points.mean(axis=1)), as_points(sites[edge, 0]).T
-    return points, np.abs(feet(a, b, middles) - middles)
+    # A step is a chord, whose middle is nearer to one of the two sites.
+    middles, (a, b) = as_points(points.mean(axis=1)), as_points(sites[edge]).T
+    return points, np.abs(feet(a, b, middles) - middles).min(axis=0)

@@ -62,10 +62,10 @@ def test_every_kind_is_drawn_on_the_ground_and_has_a_toggle():
         setattr(saved.display, kind, True)
         assert not item.hide_viewport
     axis = bpy.data.objects["Navmesh Axis"].data
-    for face in list(axis.polygons)[::25]:
+    for face in list(axis.polygons)[::5]:
         if found := mesh.clearance(face.center):
             assert axis.attributes["clearance"].data[face.index].value == pytest.approx(
-                found.distance, abs=0.02
+                found.distance, abs=1e-3
             )
 
 
