@@ -27,14 +27,15 @@ def pytest_unconfigure(config):
 
 @pytest.fixture
 def navmesh(tmp_path):
-    """Run the installed console script in the test's folder. Keywords are environment variables."""
+    """Run the installed console script in the test's folder. Other keywords are environment variables."""
 
-    def run(*arguments, **environment):
+    def run(*arguments, stdout=subprocess.PIPE, **environment):
         return subprocess.run(
             [Path(sysconfig.get_path("scripts")) / "navmesh", *map(str, arguments)],
             cwd=tmp_path,
             env=os.environ | environment,
-            capture_output=True,
+            stdout=stdout,
+            stderr=subprocess.PIPE,
             encoding="utf-8",
             timeout=120,
         )

@@ -49,7 +49,12 @@ def _main(arguments: Sequence[str], *, in_blender: bool) -> int:
     except SystemExit as stop:
         return 2 if stop.code else 0
     try:
-        return _COMMANDS[options.command](options)
+        status = _COMMANDS[options.command](options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # the reader has left, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except NavmeshError as error:
         return _fail(str(error), 1)
     except MemoryError:

@@ -1,6 +1,7 @@
 """`navmesh path` and `navmesh explore`, and the options of the ASFV builder."""
 
 import json
+import os
 
 import pytest
 import shapely
@@ -20,6 +21,15 @@ def test_seeds_reach_the_builder(navmesh, tmp_path):
     mesh = load(tmp_path / "m.json")
     cell = mesh.vertices[list(mesh.cells[mesh.locate((4, 5, 0)).cell]), :2]
     assert (mesh.builder, shapely.Polygon(cell).bounds) == ("asfv", (0, 4, 8, 6))
+
+
+def test_reader_that_leaves_early_gets_no_traceback(navmesh):
+    navmesh("bake", "plan.geojson", "-o", "m.json")
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = navmesh("path", "m.json", "--from", 1, 1, 0, "--to", 7, 1, 0, stdout=writing)
+    os.close(writing)
+    assert (done.returncode, done.stderr) == (141, "")
 
 
 def test_path_is_printed_or_its_absence_explained(navmesh):
