@@ -45,11 +45,10 @@ def find_districts(soup: Soup, rules: Rules) -> list[District]:
         yield from halves(first, near[low[axis][near] <= cut + margin])
         yield from halves(second, near[high[axis][near] >= cut - margin])
 
-    kinds = (soup.area_type << 32) + (soup.floor + 1 << 1) + soup.obstacle
-
     def district(box: Floats, near: Ints) -> District:
+        kinds = (each[near] for each in (soup.obstacle, soup.floor, soup.area_type))
         window = box + np.array([[-margin], [margin]])
-        return District(box, window, near, digest(window, soup.corners.take(near, axis=0), kinds[near]))
+        return District(box, window, near, digest(window, soup.corners.take(near, axis=0), *kinds))
 
     found = halves(np.round(WORLD, 4), np.arange(len(soup.corners)))
     return [district(box, near) for box, near in found if rules.gentle[near].any()]

@@ -140,7 +140,7 @@ def _checked(vertices: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
     if indices.min() < 0 or indices.max() >= len(points):
         bad = indices.min() if indices.min() < 0 else indices.max()
         raise NavmeshError(f"A triangle uses vertex {bad}; use indices from 0 to {len(points) - 1}.")
-    return points, indices
+    return points, indices.astype(np.int64, copy=False)
 
 
 def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[SceneObject] | None) -> Soup:

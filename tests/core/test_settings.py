@@ -93,3 +93,9 @@ def test_progress_rises_to_one():
     bake(*indexed([ROOM, CRATE]), progress=lambda _, fraction: done.append(fraction))
     assert done == sorted(done)
     assert done[0] < done[-1] == 1
+
+
+@pytest.mark.parametrize("kind", ["uint8", "int32", "uint64"])
+def test_indices_may_be_any_kind_of_integer(kind):
+    vertices, triangles = indexed([ROOM, CRATE])
+    assert bake(vertices, triangles.astype(kind)).cells == bake(vertices, triangles).cells
