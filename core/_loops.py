@@ -60,6 +60,10 @@ class Loops:
         after[self.starts[1:][real] - 1] = self.starts[:-1][real]
         return after
 
+    def edges(self) -> Any:
+        """Per corner: it and the next."""
+        return np.stack([self.corners, self.corners[self.after]], axis=1)
+
     def __getitem__(self, chosen: Mask) -> "Loops":
         return Loops(self.corners[chosen[self.ring]], self.sizes[chosen])
 

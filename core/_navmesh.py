@@ -213,7 +213,7 @@ class Navmesh:
 
 def neighbors_of(cells: Loops) -> tuple[tuple[int, ...], ...]:
     """Per cell and edge: the cell that has the same edge the other way round, or -1."""
-    edge, twin = twins(np.column_stack([cells.corners, cells.corners[cells.after]]))
+    edge, twin = twins(cells.edges())
     across = np.full(len(cells.corners), -1)
     across[edge] = cells.ring[twin]
     return Loops(across, cells.sizes).tuples()

@@ -41,8 +41,7 @@ def facets(cells: Loops, breaks: Floats) -> Facets:
     is_whole = ~np.isin(np.arange(len(cells.sizes)), crossed)
     if is_whole.all():
         return cells, np.arange(len(cells.sizes))
-    rims = cells[~is_whole]
-    faces = faces_of(np.concatenate([np.stack([rims.corners, rims.corners[rims.after]], axis=1), breaks]))
+    faces = faces_of(np.concatenate([cells[~is_whole].edges(), breaks]))
     cell, face = shapely.STRtree(shapely.point_on_surface(faces)).query(shapes[crossed], "intersects")
     face, first = np.unique(face, return_index=True)
     faces, cell = faces[face], crossed[cell[first]]

@@ -31,8 +31,8 @@ class Welded:
     rings: Loops  # of their indices, with no T-junctions
 
 
-def _near_links(points: Floats, home: Ints, links: Seams) -> tuple[Ints, Ints]:
-    """Pairs of a link and a point of one of its two regions that lies on it. The homes must rise."""
+def _near_links(points: Floats, home: Ints, links: Seams) -> tuple[Ints, Ints, Floats]:
+    """A link, a point of one of its two regions that lies on it, and how far along. The homes must rise."""
     link, found = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
     for side, own in groups(links.pairs.ravel()):
         first, stop = np.searchsorted(home, [side, side + 1])
@@ -49,7 +49,7 @@ def _near_links(points: Floats, home: Ints, links: Seams) -> tuple[Ints, Ints]:
         distance_to(links.segments[link, 0], links.segments[link, 1], points[found]) <= 3 * GRID
     )
     near = near[np.lexsort((found[near], along[near], link[near]))]
-    return link[near], found[near]
+    return link[near], found[near], along[near]
 
 
 def _with_stops(rings: Loops, between: dict[tuple[int, int], list[int]]) -> Loops:
@@ -80,13 +80,12 @@ def weld(parts: Sequence[Loops], grounds: Sequence[Heights], links: Seams, memo:
     )
     vertex = indexed.corners
 
-    link, found = _near_links(points, home, links)
+    link, found, along = _near_links(points, home, links)
     is_found = np.isin(vertex, found)
     edge = np.flatnonzero(is_found | is_found[indexed.after])
     edges = np.column_stack([vertex[edge], vertex[indexed.after[edge]]])
     on_border = np.isin(found, np.delete(edges, twins(edges)[0], axis=0))
-    link, found = link[on_border], found[on_border]
-    along = frame(links.segments[link], points[found, None])[0][:, 0]
+    link, found, along = link[on_border], found[on_border], along[on_border]
     close = np.flatnonzero((np.diff(link) == 0) & (np.diff(along) <= 2.5 * GRID))
     between: dict[tuple[int, int], list[int]] = {}
     for index, members in groups(link):

@@ -35,7 +35,7 @@ class Paver:
     def _cut(self, layer: int, rings: list[Ring], own: Ints) -> Facets:
         cells = Loops.of([np.array(rings[cell])[:, :2] for cell in own.tolist()])
         near = np.unique(self._index.query(cells.polygons(), "dwithin", 2 * GRID)[1])
-        faces, cell = facets(cells, self._creases[near[self._layer[near] == layer], :, :2])
+        faces, cell = facets(cells, self._creases[near[self._layer[near] == layer]])
         return faces, own[cell]
 
     def _stale(self, keys: list[tuple[int, Ring]], layer: Ints, portals: Ints, ends: Floats) -> Ints:

@@ -122,10 +122,7 @@ def _fences(parts: Shapes, source: Ints, walls: list[Rings], crack: float) -> tu
         return np.empty((0, 2, 2)), np.empty(0, np.int64)
     points = np.array([point for _, ring in rings for point in ring]) * GRID
     loops = Loops(points, np.array([len(ring) for _, ring in rings]))
-    feet, plane = (
-        np.stack([points, points[loops.after]], axis=1),
-        np.array([at for at, _ in rings])[loops.ring],
-    )
+    feet, plane = loops.edges(), np.array([at for at, _ in rings])[loops.ring]
     # Side by side, so that planes do not meet in the tree.
     edges, piece = edges_of(parts)
     aside = np.array([np.ptp(np.r_[points[:, 0], edges[:, 0, 0]]) + 1 + 2 * crack, 0])
