@@ -23,18 +23,22 @@ class Agent:
     height: metres of headroom needed, 0.01 to 1000.
     max_step: metres between grounds that still join; less than the height.
     max_slope: degrees of the steepest ground, 0 to 85.
+    max_stair_slope: degrees, 0 to 90. Ground that climbs more than a step, by any mix of steps and slopes,
+        is a wall if it is steeper overall than both this and the max slope.
     """
 
     radius: float = 0.3
     height: float = 1.8
     max_step: float = 0.4
     max_slope: float = 45.0
+    max_stair_slope: float = 60.0
 
     def __post_init__(self) -> None:
         require("agent's radius", self.radius, 0, 100, "m")
         require("agent's height", self.height, 0.01, 1000, "m")
         require("agent's max step", self.max_step, 0, 1000, "m")
         require("agent's max slope", self.max_slope, 0, 85, "degrees")
+        require("agent's max stair slope", self.max_stair_slope, 0, 90, "degrees")
         if self.max_step >= self.height:
             raise NavmeshError(
                 f"The agent's max step ({self.max_step:g} m) is not below its height "
@@ -65,6 +69,7 @@ class Settings:
     seeds: points in metres, Z up, where "asfv" grows its first regions, in this order.
     volumes: they block ground or give it an area type; a later one overrides an earlier one.
     links: ways that are no walk. The ground at their ends is kept however small it is.
+    height_error: metres, 0.001 to 10, by which the height surface may depart from rough ground.
     """
 
     agent: Agent = field(default_factory=Agent)
@@ -77,12 +82,14 @@ class Settings:
     seeds: tuple[Point, ...] = ()
     volumes: tuple[Volume, ...] = ()
     links: tuple[Link, ...] = ()
+    height_error: float = 0.05
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:
             raise NavmeshError(f"There is no builder {self.builder!r}; use one of {', '.join(BUILDERS)}.")
         require("min island area", self.min_island, 0, math.inf, "m2")
         require("max gap", self.max_gap, 0, 0.5, "m")
+        require("height error", self.height_error, 0.001, 10, "m")
         if self.seed_spacing is not None:
             require("seed spacing", self.seed_spacing, 0.01, math.inf, "m")
         for name, points in (("starts", "start point"), ("seeds", "seed")):
