@@ -57,12 +57,29 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
+def batches(counts: Ints, limit: int = 250_000) -> Iterator[Ints]:
+    """The positions with a count, in runs whose counts add up to about a limit. It bounds a pairing's memory."""
+    some = np.flatnonzero(counts)
+    run = np.cumsum(counts[some], dtype=np.int64) // limit
+    return iter(np.split(some, np.flatnonzero(np.diff(run)) + 1) if len(some) else ())
+
+
 def groups(labels: Ints) -> Iterator[tuple[int, Ints]]:
     """Each label in rising order, with the positions that carry it."""
     order = np.argsort(labels, kind="stable")
     values, starts = np.unique(labels[order], return_index=True)
     bounds = pairwise([*starts.tolist(), len(order)])
     return zip(values.tolist(), (order[start:stop] for start, stop in bounds), strict=False)
+
+
+def best_of(row: Ints, score: Floats) -> Ints:
+    """For each of some rising rows: the first position with the row's highest score."""
+    if not len(row):
+        return row
+    is_first = np.diff(row, prepend=-1) != 0
+    best = np.maximum.reduceat(score, np.flatnonzero(is_first))[np.cumsum(is_first) - 1]
+    found = np.flatnonzero(score == best)
+    return found[np.diff(row[found], prepend=-1) != 0]
 
 
 def first_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:

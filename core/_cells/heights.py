@@ -1,6 +1,7 @@
 """The height surface: the cells, cut along the ground's creases and steps, then triangulated."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,17 +9,27 @@ import shapely
 
 from .._arrays import Floats, Ints, first_rows
 from .._loops import Loops
-from .._memo import Memo
+from .._memo import Memo, digest
 from .._navmesh import Surface
 from .._overlay import faces_of, merge
+from .._progress import Report
 from .._shapes import lines, polygons_of, segments_of, thicken
 from .._surface.regions import Relief
 from .._surface.seams import Heights, Seams
-from .._tolerances import GRID, RISER
+from .._tolerances import DIGITS, GRID, RISER, SPECK
 from .._triangulate import triangulate_loops
+from .rough import fill_in
 from .weld import weld
 
 Facets = tuple[Loops, Ints]  # rings in plan, and the cell that each lies in
+
+
+def _joined(segments: Floats) -> Floats:
+    """Segments that follow each other in line become one, as the edges of a finely divided floor do."""
+    if not len(segments):
+        return segments
+    chains = shapely.line_merge(shapely.multilinestrings(lines(np.round(segments, DIGITS))))
+    return segments_of(shapely.simplify(chains, SPECK / 4, preserve_topology=False))[0]
 
 
 def break_lines(relief: Relief) -> Floats:
@@ -28,6 +39,15 @@ def break_lines(relief: Relief) -> Floats:
         for kind in ("creases", "steps")
     )
     creases, steps = (each[first_rows(each.reshape(-1, 4))[1]] for each in (creases, steps))
+    if relief.rendered:
+        # Samples hold the surface to a rendered sheet, but nothing does once it is over a clipped one.
+        clipped = [patch.shape for patch in relief.patches if patch.sheet not in relief.rendered]
+        if clipped and relief.is_sampled:
+            tiles = shapely.box(*np.reshape([sheet.tile for sheet in relief.rendered], (-1, 4)).T)
+            borders = segments_of(shapely.boundary(tiles))[0]
+            near = shapely.STRtree(lines(borders)).query(clipped, "dwithin", 2 * GRID)[1]
+            creases = np.concatenate([creases, borders[np.unique(near)]])
+        creases, steps = _joined(creases), _joined(steps)
     if len(steps):
         ramps = shapely.simplify(merge(thicken(steps, RISER)), RISER / 4)
         creases = np.concatenate([creases, segments_of(shapely.get_rings(polygons_of(ramps)[0]))[0]])
@@ -54,9 +74,13 @@ def facets(cells: Loops, breaks: Floats) -> Facets:
 
 
 def lay_surface(
-    parts: Sequence[Facets], grounds: Sequence[Heights], connections: Seams, memo: Memo
+    parts: Sequence[Facets], grounds: Sequence[Heights], connections: Seams, memo: Memo,
+    sampled: Mapping[int, Relief] | None = None, report: Report = lambda _: None
 ) -> Surface:
-    """The surface over each region's facets, from the local origin."""
+    """The surface over each region's facets, from the local origin.
+
+    sampled: by region, the reliefs whose samples it must follow between the sides of facets.
+    """
     cell = np.concatenate([cell for _, cell in parts])
     welded = weld([faces for faces, _ in parts], grounds, connections, memo)
     rings, ends = welded.rings, np.cumsum([0, *(len(cell) for _, cell in parts)])
@@ -70,7 +94,21 @@ def lay_surface(
         return np.split(found - firsts[part, None], np.searchsorted(part, np.arange(1, len(new))))
 
     found = memo.each("triangles", [each.key for each in own], triangulate)
-    corners = np.concatenate([each + first for each, first in zip(found, rings.starts[ends], strict=False)])
-    cell = cell[rings.ring[corners[:, 0]]]
+    points, triangles, faces = [welded.vertices], [], []
+    count = len(welded.vertices)
+    for region, (corners, first) in enumerate(zip(found, rings.starts[ends].tolist(), strict=False)):
+        vertex, face = rings.corners[corners + first], rings.ring[corners[:, 0] + first]
+        if sampled and region in sampled:
+            report(region / len(found))
+            used, local = np.unique(vertex.ravel(), return_inverse=True)
+            given = welded.vertices[used], local.reshape(-1, 3), face - ends[region]
+            key, work = digest(sampled[region].key, *given), partial(fill_in, *given, sampled[region])
+            filled, local, face = memo.one("rough", key, work)
+            points.append(filled[len(used) :])
+            vertex, face = np.r_[used, count + np.arange(len(points[-1]))][local], face + ends[region]
+            count += len(points[-1])
+        triangles.append(vertex)
+        faces.append(face)
+    cell = cell[np.concatenate(faces)]
     order = np.argsort(cell, kind="stable")
-    return Surface(vertices=welded.vertices, triangles=rings.corners[corners[order]], cell=cell[order])
+    return Surface(vertices=np.concatenate(points), triangles=np.concatenate(triangles)[order], cell=cell[order])

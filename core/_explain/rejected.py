@@ -22,7 +22,6 @@ from .._surface.hints import alone_facing_down
 from .._surface.intrusions import intrusions
 from .._surface.outlines import trace_patches
 from .._surface.pieces import Pieces, plane_leaders
-from .._surface.raster import rasterise
 from .._surface.rays import enclosing
 from .._surface.rules import Rules, make_rules
 from .._surface.soup import Soup, make_soup
@@ -68,7 +67,7 @@ def rejected_ground(
     """(n, 3, 3) triangles in world space for each of `REASONS`. The mesh is the bake of the same input."""
     soup = make_soup(vertices, triangles, objects)
     rules, home = make_rules(soup, settings), home_islands(mesh, settings)
-    pieces = free_ground(soup, rules, WORLD, rasterise, lambda _: None, lambda done: report(done / 2))
+    pieces = free_ground(soup, rules, WORLD, lambda done: report(done / 2))
     found: dict[str, Floats] = {}
 
     def is_inside(points: Floats) -> Any:

@@ -1,4 +1,4 @@
-"""Districts: the parts of a large level, whose patches are found each on its own.
+"""Districts: the parts of a level whose patches are found each on its own, by rendering or by clipping.
 
 They are halves of halves of one fixed square, so an edit leaves the others as they were.
 """
@@ -10,13 +10,18 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._memo import digest
+from .density import dense_triangles
 from .rules import Rules
 from .soup import Soup
 
-# A level is one district unless it is this many metres long, or has this many triangles.
+# A plain level is one district unless it is this many metres long, or has this many triangles.
 _LONG, _HEAVY = 128, 60_000
 # Districts are then halved while they have more triangles than this, down to this length.
 _CROWD, _SHORTEST = 8_000, 32
+# A dense district is halved while it is more pixels long than this, or its render would have more fragments.
+_PIXELS, _FRAGMENTS = 400, 1_500_000
+# Pixels beyond the agent's radius from which the render can still change a foothold.
+_SIGHT = 10
 # It holds all that is within MAX_REACH. Odd places on the grid keep its borders off the level's own edges.
 WORLD: Floats = np.add([[-(2.0**18)], [2.0**18]], [0.3713, -0.2873])
 
@@ -26,29 +31,46 @@ class District:
     box: Floats  # (2, 2) low and high corner
     window: Floats  # (2, 2) nothing beyond it has a bearing on the box
     triangles: Ints  # rising indices of those that may reach into the window
+    is_dense: bool  # whether it is rendered
     key: bytes
 
 
 def find_districts(soup: Soup, rules: Rules) -> list[District]:
     """Those with ground in them."""
     low, high = soup.bounds[:, :2]
-    margin = np.ceil(4 * (rules.apron + 2 * rules.widest_riser + 4 * rules.crack) + 0.1) / 4
+    sight = rules.apron + _SIGHT * rules.pitch
+    margin = np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, sight) + 0.1) / 4
     is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
+    dense, plan_area = dense_triangles(soup, rules), np.abs(soup.normals[:, 2]) / 2
 
-    def halves(box: Floats, near: Ints) -> Iterator[tuple[Floats, Ints]]:
-        size = np.round(box[1] - box[0])
-        if is_small or len(near) <= _CROWD or size.max() < max(2 * _SHORTEST, 12 * margin):
-            yield box, near
+    def is_too_much_to_render(box: Floats, near: Ints) -> bool:
+        ground = near[rules.gentle[near]]
+        extent = np.clip([low[:, ground].min(axis=1), high[:, ground].max(axis=1)], *box)
+        if (longest := np.ptp(extent, axis=0).max()) > max(_PIXELS * rules.pitch, 4 * sight):
+            return True
+        spans = np.minimum(high[:, near], box[1, :, None] + sight) - np.maximum(low[:, near], box[0, :, None] - sight)
+        fragments = np.minimum(plan_area[near], spans.clip(0).prod(axis=0)).sum() / rules.pitch**2
+        return fragments > _FRAGMENTS and longest > sight
+
+    def halves(box: Floats, near: Ints) -> Iterator[tuple[Floats, Ints, bool]]:
+        if not rules.gentle[near].any():
+            return
+        size, is_dense = np.round(box[1] - box[0], 3), bool(dense[near].any())
+        if is_dense:
+            is_done = not is_too_much_to_render(box, near)
+        else:
+            is_done = is_small or len(near) <= _CROWD or size.max() < max(2 * _SHORTEST, 12 * margin)
+        if is_done:
+            yield box, near, is_dense
             return
         axis, first, second = size.argmax(), box.copy(), box.copy()
         first[1, axis] = second[0, axis] = cut = round(box[:, axis].mean(), 4)
         yield from halves(first, near[low[axis][near] <= cut + margin])
         yield from halves(second, near[high[axis][near] >= cut - margin])
 
-    def district(box: Floats, near: Ints) -> District:
+    def district(box: Floats, near: Ints, is_dense: bool) -> District:
         kinds = (each[near] for each in (soup.obstacle, soup.floor, soup.area_type))
-        window = box + np.array([[-margin], [margin]])
-        return District(box, window, near, digest(window, soup.corners.take(near, axis=0), *kinds))
+        window = box + np.array([[-1], [1]]) * (sight if is_dense else margin)
+        return District(box, window, near, is_dense, digest(window, soup.corners.take(near, axis=0), *kinds))
 
-    found = halves(np.round(WORLD, 4), np.arange(len(soup.corners)))
-    return [district(box, near) for box, near in found if rules.gentle[near].any()]
+    return [district(*each) for each in halves(np.round(WORLD, 4), np.arange(len(soup.corners)))]

@@ -11,7 +11,7 @@ from .._threads import in_threads
 from .._tolerances import FLUSH, SKIN, SPECK
 from .clipping import apart, slab
 from .footprints import footprint_rings
-from .rules import Rules
+from .rules import Rules, flush_ranks
 from .soup import Soup
 from .stacks import near_in_height
 
@@ -30,13 +30,11 @@ def _hard(soup: Soup, rules: Rules, plane: Ints, triangle: Ints) -> tuple[Floats
 def _soft(soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints) -> tuple[Floats, Ints]:
     """The parts of ground triangles that lie on a plane, within a step, and take its place."""
 
-    # Of flush grounds exactly one must win, so each plane gets a height bonus of its own: for being
-    # gentle, then for its area type, its floor and a scramble. Every district agrees on those.
+    # Of flush grounds exactly one must win, so each plane gets a height bonus of its own, down to a
+    # scramble. Every district agrees on it.
     def bonus(leaders: Ints) -> Floats:
-        rank = (soup.corners[leaders] * _SCRAMBLE).sum(axis=(1, 2)) % 1
-        for kind in (soup.floor + 1, soup.area_type, rules.gentle):
-            rank = kind[leaders] + rank / (1 + rank)
-        return rank * SPECK
+        scramble = (soup.corners[leaders] * _SCRAMBLE).sum(axis=(1, 2)) % 1
+        return flush_ranks(soup, rules, leaders, scramble) * SPECK
 
     corners = soup.corners.take(triangle, axis=0)
     corners[..., 2] = height_on((soup.planes[leader[triangle]] - soup.planes[plane])[:, None], corners)

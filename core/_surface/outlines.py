@@ -12,7 +12,7 @@ from .._overlay import cut_to, erode, grow, subtract
 from .._shapes import lines, polygons_of, strips
 from .._threads import in_threads
 from .._tolerances import GRID, SKIN, SPECK
-from .patch import Patch
+from .patch import AnySheet, Patch
 from .pieces import Pieces
 from .rules import Rules
 from .sheet import Sheet
@@ -63,6 +63,14 @@ def _trace(sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats
     for number, sheet in enumerate(sheets):
         if 2 * rules.radius < rules.crack and len(free[number].geoms) > 1:  # or erosion takes it anyway
             free[number] = _grounded(free[number], sheet)
+    return eroded_patches(free, sheets, rules, origin)
+
+
+def eroded_patches(free: Shapes, sheets: Sequence[AnySheet], rules: Rules, origin: Floats) -> list[Patch]:
+    """From each sheet's outline, which is changed in place: where the agent's centre may be in its tile."""
+    if not sheets:
+        return []
+    for number, sheet in enumerate(sheets):
         for volume in rules.blockers:
             if blocked := ground_in(volume, [sheet], origin, rules.step, rules.crack):
                 # Grown by a hair, so that one made to the ground's own edge leaves no strip there.

@@ -1,6 +1,6 @@
 """Regions: connected ground that does not lie over itself, and the connections between them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,8 +11,9 @@ from .._arrays import Floats, Ints, Mask, Shapes, groups
 from .._memo import Memo, digest
 from .._shapes import boxes, spots
 from .._tolerances import GRID, SPECK
-from .patch import Patch
-from .seams import Seams, find_seams, heights_of
+from .patch import AnySheet, Patch
+from .rendered.sheet import RenderedSheet
+from .seams import Seams, find_seams
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,25 +32,65 @@ class Relief:
         spans = [patch.sheet.span for patch in self.patches] or [(0.0, 0.0)]
         return min(low for low, _ in spans), max(high for _, high in spans)
 
-    def heights(self, points: Floats) -> Floats:
-        """The ground's height under (n, 2) points."""
-        if self.span[0] == self.span[1]:
-            return np.full(len(points), self.span[0])
+    @cached_property
+    def rendered(self) -> list[RenderedSheet]:
+        return [each for each in dict.fromkeys(p.sheet for p in self.patches) if isinstance(each, RenderedSheet)]
+
+    @property
+    def pitch(self) -> float:
+        """The side of a pixel in its rendered sheets."""
+        return self.rendered[0].frame.pitch
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether it has ground that its creases and steps may not describe."""
+        if self.span[0] == self.span[1] or not self.rendered:
+            return False
+        return len({patch.sheet for patch in self.patches}) > 1 or not self.rendered[0].is_one_plane
+
+    def _by_sheet(self, points: Floats) -> Iterator[tuple[AnySheet, Ints]]:
+        """Each sheet, and which of (n, 2) points are on its patches or nearest to them."""
         sheets = list(dict.fromkeys(patch.sheet for patch in self.patches))
         if len(sheets) == 1:
-            return sheets[0].heights(points)
-        shapes, at, patch = shapes_of(self.patches), spots(points), np.full(len(points), -1)
-        found, point = shapely.STRtree(at).query(shapes, "intersects")
-        patch[point] = found
+            return iter([(sheets[0], np.arange(len(points)))])
+        shapes, patch = shapes_of(self.patches), np.full(len(points), -1)
+        x, y = points.T.copy()
+        shapely.prepare(shapes)
+        for number, (left, bottom, right, top) in enumerate(shapely.bounds(shapes).tolist()):
+            near = np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
+            patch[near[shapely.intersects_xy(shapes[number], x[near], y[near])]] = number
+        shapely.destroy_prepared(shapes)
         # Rounding leaves some points a hair outside, and simplifying a few further.
         if len(off := np.flatnonzero(patch < 0)):
-            found, point = shapely.STRtree(at[off]).query(shapes, "dwithin", 2 * GRID)
+            found, point = shapely.STRtree(spots(points[off])).query(shapes, "dwithin", 2 * GRID)
             patch[off[point]] = found
         if len(off := np.flatnonzero(patch < 0)):
-            patch[off] = shapely.STRtree(shapes).query_nearest(at[off], all_matches=False)[1]
+            patch[off] = shapely.STRtree(shapes).query_nearest(spots(points[off]), all_matches=False)[1]
         number = {sheet: index for index, sheet in enumerate(sheets)}
         sheet = np.array([number[each.sheet] for each in self.patches])[patch]
-        return heights_of([each.heights for each in sheets], sheet, points)
+        return ((sheets[index], own) for index, own in groups(sheet))
+
+    def heights(self, points: Floats) -> Floats:
+        """The ground's height under (n, 2) points."""
+        z = np.full(len(points), self.span[0])
+        for sheet, own in self._by_sheet(points) if self.span[0] != self.span[1] else ():
+            z[own] = sheet.heights(points[own])
+        return z
+
+    def survey(self, points: Floats) -> tuple[Floats, Floats]:
+        """The same, and by how much a surface may miss it. That has no limit where break lines say it all."""
+        z, slack = np.zeros(len(points)), np.full(len(points), np.inf)
+        for sheet, own in self._by_sheet(points):
+            if isinstance(sheet, RenderedSheet):
+                z[own], slack[own] = sheet.survey(points[own])
+            else:
+                z[own] = sheet.heights(points[own])
+        return z, slack
+
+    def samples(self) -> tuple[Floats, Floats]:
+        """The (n, 3) points that were rendered on it, and by how much a surface may miss each."""
+        found = [p.sheet.samples(p.shape) for p in self.patches if isinstance(p.sheet, RenderedSheet)]
+        return np.concatenate([points for points, _ in found]), np.concatenate([slack for _, slack in found])
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .._arrays import Mask
+from .._arrays import Floats, Ints, Mask
 from .._authoring import Volume
 from .._settings import Settings
 from .._tolerances import CRACK, FLUSH, HAIRLINE, UPRIGHT
@@ -19,6 +20,7 @@ class Rules:
     height: float  # anything lower overhead blocks
     crack: float  # a gap narrower than this is floor
     slope: float  # rise over run
+    stair_slope: float  # the same, of ground that climbs more than a step
     facing: Mask  # per triangle: it is seen from above as ground, whatever its slope
     gentle: Mask  # per triangle: it is ground that can be stood on
     blockers: tuple[Volume, ...]
@@ -34,8 +36,14 @@ class Rules:
         return 2 * self.step / max(self.slope, 0.2)
 
     @property
+    def pitch(self) -> float:
+        """The side of a render's pixel. The agent is several wide, and the steepest stairs rise half a step."""
+        sizes = max(self.radius / 2.5, self.height / 24), self.step / 2 / self.stair_slope
+        return max(min(sizes), self.height / 40, self.radius / 8)
+
+    @property
     def limits(self) -> tuple[float, ...]:
-        return self.radius, self.step, self.height, self.crack, self.slope
+        return self.radius, self.step, self.height, self.crack, self.slope, self.stair_slope
 
     @property
     def storey(self) -> float:
@@ -59,10 +67,20 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
             min(height, 2 * step + CRACK),
             HAIRLINE,
             math.tan(slope),
+            math.inf,
             facing,
             facing,
             blockers,
         )
     gentle = facing & (up >= math.cos(slope + 1e-4))
+    stairs = math.tan(math.radians(min(max(agent.max_stair_slope, agent.max_slope, 1.0), 89.9)) + 1e-4)
     crack = max(settings.max_gap + FLUSH, HAIRLINE)
-    return Rules(agent.radius, step, height, crack, math.tan(slope), facing, gentle, blockers)
+    return Rules(agent.radius, step, height, crack, math.tan(slope), stairs, facing, gentle, blockers)
+
+
+def flush_ranks(soup: Soup, rules: Rules, chosen: Ints | slice = slice(None), last: Floats | float = 0.0) -> Floats:
+    """Of flush grounds, the one with the highest rank wins: a gentle one, then by area type, floor and `last`."""
+    rank: Any = last
+    for kind in (soup.floor + 1, soup.area_type, rules.gentle):
+        rank = kind[chosen] + rank / (1 + rank)
+    return rank

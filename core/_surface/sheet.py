@@ -2,14 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
 
 from .._arrays import Floats, Ints, Shapes, height_on
 from .._memo import digest
-from .._shapes import spots
+from .._overlay import grow
+from .._shapes import polygons_of, spots
 from .._tolerances import SPECK
+from .clashes import where_above
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,3 +55,17 @@ class Sheet:
         )
         z[off[found]] = height_on(self.planes[piece], nearest[::2])
         return z
+
+    def held(self, footprint: Any, low: float, high: float, margin: float) -> tuple[list[Any], bool]:
+        """Its ground near a footprint that is between two heights, and whether all near it is."""
+        held, is_all = [], True
+        for piece in np.flatnonzero(shapely.dwithin(self.shapes, footprint, margin)).tolist():
+            plane, shape = self.planes[piece], self.shapes[piece]
+            z = height_on(plane, shapely.get_coordinates(shape))
+            is_all &= bool(low <= z.min() and z.max() <= high)
+            if z.max() >= low and z.min() <= high:
+                shape = grow(shape, margin)
+                shape = where_above(shape, plane, low) if z.min() < low else shape
+                shape = where_above(shape, -plane, -high) if z.max() > high and shape else shape
+                held += list(polygons_of(shape)[0])
+        return held, is_all

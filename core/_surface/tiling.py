@@ -23,7 +23,8 @@ _CROWD = 4_000
 _LONG = 64  # vertices
 
 
-def _halves(tile: Floats) -> list[Floats]:
+def halves(tile: Floats) -> list[Floats]:
+    """A (2, 2) box cut across its longer side."""
     axis = np.argmax(tile[1] - tile[0])
     # An odd place on the grid, so that the seam misses the level's own edges.
     cut = round((0.5123 * tile[0, axis] + 0.4877 * tile[1, axis]) / (10 * SPECK)) * 10 * SPECK + 3 * SPECK
@@ -84,7 +85,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
             is_tangled = clashes.any_in(own_rivals, frame)
             if (is_tangled and size > smallest) or (len(own) > _CROWD and size > 20 * apron):
                 waiting.extend(
-                    (half, members[own], shapes[own], own_links, own_rivals) for half in _halves(tight)
+                    (half, members[own], shapes[own], own_links, own_rivals) for half in halves(tight)
                 )
                 continue
             cut = own[astride[own]]

@@ -9,30 +9,35 @@ from .._settings import Settings
 from .contacts import Contacts, find_contacts
 from .districts import District, find_districts
 from .free_ground import free_ground
-from .outlines import trace_patches
+from .outlines import eroded_patches, trace_patches
 from .patch import Patch, with_breaks
 from .pieces import Pieces
 from .raster import Rasteriser, rasterise
+from .rendered.recipe import Traced, canvas_of, render_district
 from .rules import make_rules
 from .soup import Soup
 from .tiling import find_sheets
 
 
 class Tracer:
-    """Finds the patches for any radius, from that of `finest` to that of `widest`, out of the same pieces."""
+    """Finds the patches for any radius, from that of `finest` to that of `widest`, out of the same ground."""
 
     def __init__(self, soup: Soup, finest: Settings, widest: Settings, rasteriser: Rasteriser) -> None:
         self._soup, self._finest, self._rasteriser = soup, finest, rasteriser
-        self._districts = find_districts(soup, make_rules(soup, widest))
+        self._widest = make_rules(soup, widest)
+        self._districts = find_districts(soup, self._widest)
         self._cut: dict[District, tuple[Pieces, Contacts]] = {}
+        self._rendered: dict[District, Traced] = {}
 
     def patches(self, settings: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
         """By district."""
         soup, rules, keys = self._soup, make_rules(self._soup, settings), []
+        rendering = self._widest.radius, settings.height_error, self._rasteriser is rasterise
         for district in self._districts:
             window = shapely.box(*(district.window + soup.origin[:2]).ravel())
             near = tuple(each for each in rules.blockers if each.footprint.intersects(window))
-            keys.append((district.key, *(digest(each.footprint, each.bottom, each.top) for each in near)))
+            volumes = (digest(each.footprint, each.bottom, each.top) for each in near)
+            keys.append((district.key, district.is_dense and rendering, *volumes))
 
         def trace(new: list[int]) -> list[list[Patch]]:
             ends = np.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
@@ -42,20 +47,32 @@ class Tracer:
                 for at, start, end in zip(new, ends, ends[1:], strict=False)
             ]
 
-        ground = settings.two_sided, soup.authored, self._finest.agent.radius, self._rasteriser is rasterise
+        ground = settings.two_sided, soup.authored, self._finest.agent.radius
         return memo.each(("patches", rules.limits, digest(soup.origin), ground), keys, trace)
 
     def _trace(self, district: District, settings: Settings, stage: Stage) -> list[Patch]:
         is_all = len(district.triangles) == len(self._soup.corners)
         soup = self._soup if is_all else self._soup[district.triangles]
+        return (self._render if district.is_dense else self._clip)(district, soup, settings, stage)
+
+    def _render(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
+        if district not in self._rendered:
+            canvas = canvas_of(soup, make_rules(soup, self._finest), district.window, self._widest.pitch)
+            radii = self._finest.agent.radius, self._widest.radius
+            self._rendered[district] = render_district(
+                canvas, district.box, radii, settings.height_error, self._rasteriser, stage
+            )
+        traced = self._rendered[district]
+        outlines = np.array([sheet.outline for sheet in traced.bends], object)
+        patches = eroded_patches(outlines, list(traced.bends), make_rules(soup, settings), soup.origin)
+        return with_breaks(patches, traced.bends, traced.lines, traced.is_crease, district.box)
+
+    def _clip(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
         if district in self._cut:
             pieces, contacts = self._cut[district]
         else:
-            rules, rendering = make_rules(soup, self._finest), stage("Rendering", 0, 0.1)
-            rendering(0)
-            pieces = free_ground(
-                soup, rules, district.window, self._rasteriser, rendering, stage("Cutting", 0.1, 0.5)
-            )
+            rules = make_rules(soup, self._finest)
+            pieces = free_ground(soup, rules, district.window, stage("Cutting", 0, 0.5))
             if not len(pieces.shapes):
                 return []
             contacts = find_contacts(pieces, rules)
@@ -65,4 +82,8 @@ class Tracer:
         stage("Tiling", 0.5, 0.75)(0)
         sheets = find_sheets(pieces, contacts, rules, district.box)
         patches = trace_patches(sheets, pieces, rules, soup.origin, stage("Outlining", 0.75, 1))
-        return with_breaks(patches, contacts, district.box)
+        bends = {
+            sheet: np.unique(contacts.border[sheet.contacts[contacts.bent[sheet.contacts]]])
+            for sheet in sheets
+        }
+        return with_breaks(patches, bends, contacts.borders, contacts.shared, district.box)

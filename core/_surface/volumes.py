@@ -3,19 +3,16 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import shapely
 
-from .._arrays import Floats, height_on
+from .._arrays import Floats
 from .._authoring import Volume
-from .._overlay import grow, intersect, merge
-from .._shapes import polygons_of
+from .._overlay import intersect, merge
 from .._tolerances import FLUSH
-from .clashes import where_above
-from .sheet import Sheet
+from .patch import AnySheet
 
 
-def ground_in(volume: Volume, sheets: Sequence[Sheet], origin: Floats, step: float, crack: float) -> Any:
+def ground_in(volume: Volume, sheets: Sequence[AnySheet], origin: Floats, step: float, crack: float) -> Any:
     """In plan, around the origin. With no sheets the ground is a plan at height 0.
 
     A volume that hovers less than a step above the ground still holds it.
@@ -26,15 +23,8 @@ def ground_in(volume: Volume, sheets: Sequence[Sheet], origin: Floats, step: flo
         return footprint if low <= 0 <= high else shapely.Polygon()
     held, is_all = [], True
     for sheet in sheets:
-        for piece in np.flatnonzero(shapely.dwithin(sheet.shapes, footprint, crack)).tolist():
-            plane, shape = sheet.planes[piece], sheet.shapes[piece]
-            z = height_on(plane, shapely.get_coordinates(shape))
-            is_all &= bool(low <= z.min() and z.max() <= high)
-            if z.max() >= low and z.min() <= high:
-                shape = grow(shape, crack)
-                shape = where_above(shape, plane, low) if z.min() < low else shape
-                shape = where_above(shape, -plane, -high) if z.max() > high and shape else shape
-                held += list(polygons_of(shape)[0])
+        own, is_whole = sheet.held(footprint, low, high, crack)
+        held, is_all = held + own, is_all and is_whole
     if not held:
         return shapely.Polygon()
     return footprint if is_all else intersect(footprint, merge(held))
