@@ -20,6 +20,10 @@ from ._raster_choice import RasterChoice, choose_raster
 
 Progress = Callable[[str, float], None]
 
+# Fingerprints in .blend files outlive a release. So a setting that was added after the first ones were stored
+# enters a fingerprint only when it differs from the value here, which is what those files load with.
+_ADDED_SETTINGS = {"max_stair_slope": 60.0, "height_error": 0.05}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
@@ -71,6 +75,17 @@ def make_settings(**values: Any) -> Settings:
     return Settings(agent=Agent(**agent), **values)
 
 
+def _settings_text(record: Settings | Agent) -> str:
+    """The record's repr, less the added settings that are unchanged."""
+    values = {field.name: getattr(record, field.name) for field in fields(record)}
+    listed = (
+        f"{name}={_settings_text(value) if isinstance(value, Agent) else repr(value)}"
+        for name, value in values.items()
+        if (name, value) not in _ADDED_SETTINGS.items()
+    )
+    return f"{type(record).__name__}({', '.join(listed)})"
+
+
 def fingerprint(level: Level, settings: Settings) -> int:
     """It changes with anything that a bake's shape depends on, and not with objects' names or order."""
     corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
@@ -82,7 +97,8 @@ def fingerprint(level: Level, settings: Settings) -> int:
     parts += [
         (zlib.crc32(solid.corners.astype(np.float32).tobytes()), solid.area_type) for solid in level.solids
     ]
-    return zlib.crc32(repr((sorted(map(repr, [*parts, *level.links])), level.starts, settings)).encode())
+    contents = sorted(map(repr, [*parts, *level.links]))
+    return zlib.crc32(f"({contents!r}, {level.starts!r}, {_settings_text(settings)})".encode())
 
 
 def raster_for(level: Level | FloorPlan, settings: Settings, raster: str) -> RasterChoice | None:

@@ -12,7 +12,7 @@ from ._properties import of
 
 
 def _copy(source: Any, target: Any) -> None:
-    for name in ("radius", "height", "max_step", "max_slope"):
+    for name in ("radius", "height", "max_step", "max_slope", "max_stair_slope"):
         setattr(target.agent, name, getattr(source.agent, name))
     for name in ("version", "data", "report", "collection"):
         setattr(target.result, name, getattr(source.result, name))

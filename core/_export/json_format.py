@@ -22,6 +22,8 @@ from .._shapes import polygons_of, rings_of
 from .._tolerances import GRID, MAX_REACH
 
 VERSION = 1
+# What a file means by leaving a key of `agent` out. This is part of the format, whatever `Agent` defaults to.
+_IMPLIED_AGENT = {"max_stair_slope": 60.0}
 
 
 def _arrays(record: Any) -> dict[str, Any]:
@@ -31,7 +33,11 @@ def _arrays(record: Any) -> dict[str, Any]:
 def _document(mesh: Navmesh) -> dict[str, Any]:
     document = {
         "builder": mesh.builder,
-        "agent": {name: float(value) for name, value in asdict(mesh.agent).items()},
+        "agent": {
+            name: float(value)
+            for name, value in asdict(mesh.agent).items()
+            if value != _IMPLIED_AGENT.get(name)
+        },
         "layer_names": mesh.layer_names,
         "warnings": mesh.warnings,
         "vertices": mesh.vertices.tolist(),
@@ -158,7 +164,7 @@ def _read(document: dict[str, Any]) -> Navmesh:
     kind = document["area_type"] if "area_types" in document else [0] * len(cells)
     return Navmesh(
         builder=_texts([document["builder"]], "builder")[0],
-        agent=_record(Agent, document["agent"]),
+        agent=_record(Agent, _IMPLIED_AGENT | document["agent"]),
         vertices=vertices,
         cells=cells,
         neighbors=neighbors,

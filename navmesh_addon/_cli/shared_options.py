@@ -46,6 +46,7 @@ def add_agent_and_level(command: Any) -> None:
         ("--height", "M", "headroom needed", default.agent.height),
         ("--max-step", "M", "highest step", default.agent.max_step),
         ("--max-slope", "DEG", "steepest ground", default.agent.max_slope),
+        ("--max-stair-slope", "DEG", "steepest flight of steps", default.agent.max_stair_slope),
     ):
         agent.add_argument(flag, metavar=unit, type=float, help=f"{meaning} (default: {value:g})")
     agent.add_argument("--profile", metavar="NAME", help="a .blend's agent profile (default: the active one)")
@@ -69,6 +70,12 @@ def add_agent_and_level(command: Any) -> None:
         metavar="M",
         type=float,
         help=f"widest gap that is floor, as between planks (default: {default.max_gap:g})",
+    )
+    level.add_argument(
+        "--height-error",
+        metavar="M",
+        type=float,
+        help=f"how far the mesh may lie above or below rough ground (default: {default.height_error:g})",
     )
 
 

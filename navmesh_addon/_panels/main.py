@@ -30,7 +30,7 @@ class NAVMESH_PT_main(Sidebar):
             buttons.operator("navmesh.profile_add", text="", icon="ADD")
             buttons.operator("navmesh.profile_remove", text="", icon="REMOVE")
         agent = layout.column(align=True)
-        for name in ("shown_radius", "shown_height", "shown_max_step", "max_slope"):
+        for name in ("shown_radius", "shown_height", "shown_max_step", "max_slope", "max_stair_slope"):
             agent.prop(saved.agent, name)
 
         button = layout.row(align=True)

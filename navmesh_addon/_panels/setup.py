@@ -101,6 +101,7 @@ class NAVMESH_PT_advanced(Folded):
     def draw(self, context: Any) -> None:
         layout, saved = self.form(), of(context.scene)
         layout.prop(saved, "shown_max_gap")
+        layout.prop(saved, "shown_height_error")
         layout.prop(saved, "min_island")
         layout.prop(saved, "raster")
 

@@ -57,10 +57,12 @@ def saved_settings(scene: bpy.types.Scene, profile: str | None = None) -> dict[s
         "height": typed(agent.height),
         "max_step": typed(agent.max_step),
         "max_slope": round(math.degrees(agent.max_slope), 4),
+        "max_stair_slope": round(math.degrees(agent.max_stair_slope), 4),
         "builder": saved.builder.lower(),
         "seed_spacing": typed(saved.seed_spacing) or None,
         "min_island": typed(saved.min_island),
         "max_gap": typed(saved.max_gap),
+        "height_error": typed(saved.height_error),
         "two_sided": saved.two_sided,
     }
 

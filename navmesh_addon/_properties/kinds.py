@@ -1,5 +1,6 @@
 """Kinds of property that the groups share."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -40,6 +41,21 @@ def number(
         precision=2,
         options=STILL,
         **more,
+    )
+
+
+def angle(name: str, description: str, default: float, high: float) -> Any:
+    """An angle that is stored in radians. Its default and its upper limit are given in degrees."""
+    return FloatProperty(
+        name=name,
+        description=description,
+        subtype="ANGLE",
+        default=math.radians(default),
+        min=0,
+        max=math.radians(high),
+        step=100,
+        precision=1,
+        options=STILL,
     )
 
 

@@ -1,14 +1,11 @@
 # pyright: reportInvalidTypeForm=false
 """A scene's settings for the bake, and its results."""
 
-import math
-
 import bpy
 from bpy.props import (
     BoolProperty,
     CollectionProperty,
     EnumProperty,
-    FloatProperty,
     FloatVectorProperty,
     IntProperty,
     PointerProperty,
@@ -17,7 +14,7 @@ from bpy.props import (
 from bpy.types import PropertyGroup
 
 from ...core import Settings
-from .kinds import STILL, in_units, number, reaction, switch
+from .kinds import STILL, angle, in_units, number, reaction, switch
 from .tools import NavmeshDiscovery, NavmeshDisplay, NavmeshProbe
 
 _DEFAULT = Settings()
@@ -26,6 +23,14 @@ _HEIGHT = number("Height (m)", "Headroom that the agent needs", _DEFAULT.agent.h
 _STEP = number("Max Step (m)", "Highest step that the agent climbs", _DEFAULT.agent.max_step, 0, 1000, 2)
 _GAP = number(
     "Max Gap (m)", "Widest gap that counts as floor, as between planks", _DEFAULT.max_gap, 0, 0.5, 0.2
+)
+_HEIGHT_ERROR = number(
+    "Height Error (m)",
+    "How far the navmesh may lie above or below rough ground. More gives fewer triangles",
+    _DEFAULT.height_error,
+    0.001,
+    10,
+    0.5,
 )
 _SPACING = number(
     "Seed Spacing (m)",
@@ -41,16 +46,13 @@ class NavmeshAgent(PropertyGroup):
     radius: _RADIUS
     height: _HEIGHT
     max_step: _STEP
-    max_slope: FloatProperty(
-        name="Max Slope",
-        description="Steepest ground that the agent stands on",
-        subtype="ANGLE",
-        default=math.radians(_DEFAULT.agent.max_slope),
-        min=0,
-        max=math.radians(85),
-        step=100,
-        precision=1,
-        options=STILL,
+    max_slope: angle("Max Slope", "Steepest ground that the agent stands on", _DEFAULT.agent.max_slope, 85)
+    max_stair_slope: angle(
+        "Max Stair Slope",
+        "Steepest flight of steps that the agent climbs. Ground that is steeper overall than this and the "
+        "max slope is a wall",
+        _DEFAULT.agent.max_stair_slope,
+        90,
     )
     shown_radius: in_units("radius", _RADIUS)
     shown_height: in_units("height", _HEIGHT)
@@ -150,6 +152,8 @@ class NavmeshScene(PropertyGroup):
     )
     max_gap: _GAP
     shown_max_gap: in_units("max_gap", _GAP)
+    height_error: _HEIGHT_ERROR
+    shown_height_error: in_units("height_error", _HEIGHT_ERROR)
     min_island: number(
         "Min Island (m²)",
         "Leave out unconnected patches smaller than this, unless a start point or a link is on them",

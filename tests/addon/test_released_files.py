@@ -8,8 +8,11 @@ import bpy
 import pytest
 
 from navmesh_baker.navmesh_addon._display import has_edits
+from navmesh_baker.navmesh_addon._staleness import has_changed
 
 RELEASED = Path(__file__).parents[1] / "released"
+# What a release with no stair slope and no height error stores on baking v1-level.blend, in Blender 4.2 to 5.2.
+RELEASED_FINGERPRINT = 701091829
 
 
 def test_version_1_keeps_its_settings_and_its_result(tmp_path):
@@ -18,6 +21,7 @@ def test_version_1_keeps_its_settings_and_its_result(tmp_path):
     agent = saved.agent
     assert (agent.radius, agent.height, agent.max_step) == pytest.approx((0.25, 1.6, 0.3))
     assert math.degrees(agent.max_slope) == pytest.approx(40)
+    assert (math.degrees(agent.max_stair_slope), saved.height_error) == pytest.approx((60, 0.05))
     assert (saved.seed_spacing, saved.max_gap, saved.min_island) == pytest.approx((2, 0.08, 1.5))
     assert (saved.builder, saved.raster, saved.two_sided) == ("ASFV", "CPU", True)
     assert [floor.collection.name for floor in saved.floors] == ["Loft"]
@@ -39,3 +43,13 @@ def test_version_1_is_shown_anew_unless_its_cells_were_edited(moved):
     scene.navmesh_baker.live = scene.navmesh_baker.display.graph = True
     assert ("island" in data.attributes) == (not moved)
     assert bpy.data.objects["Navmesh Graph"].data.polygons
+
+
+@pytest.mark.parametrize("name", ["max_stair_slope", "height_error", "max_gap"])
+def test_released_result_is_outdated_only_once_a_setting_changes(name):
+    bpy.ops.wm.open_mainfile(filepath=str(RELEASED / "v1-level.blend"))
+    saved = bpy.context.scene.navmesh_baker
+    saved.result.report = json.dumps(json.loads(saved.result.report) | {"fingerprint": RELEASED_FINGERPRINT})
+    assert not has_changed(bpy.context)
+    setattr(saved.agent if name == "max_stair_slope" else saved, name, 0.2)
+    assert has_changed(bpy.context)

@@ -1,5 +1,6 @@
 """The objects that show a result, edits by hand, profiles, and work in the background."""
 
+import math
 import time
 
 import bmesh
@@ -9,7 +10,7 @@ import pytest
 from blender_scenes import add, bake, box, drawn_area, open_sample, plane, save, world_points
 from soundness import assert_sound
 
-from navmesh_baker.core import NavmeshError
+from navmesh_baker.core import NavmeshError, load
 from navmesh_baker.navmesh_addon import _actions, _display, _last_bake, _staleness
 from navmesh_baker.navmesh_addon._background import Background
 from navmesh_baker.navmesh_addon._stored import stored_json, stored_navmesh, stored_report
@@ -205,11 +206,28 @@ def test_each_profile_keeps_its_agent_its_result_and_its_objects(scene, tmp_path
         bpy.ops.navmesh.profile_remove()
 
 
+def test_stair_slope_belongs_to_a_profile_and_height_error_to_the_scene(scene, tmp_path, navmesh):
+    plane()
+    saved = scene.navmesh_baker
+    saved.agent.max_stair_slope, saved.height_error = math.radians(50), 0.001
+    bpy.ops.navmesh.profile_add(name="Goat")
+    assert _actions.settings_of(scene).agent.max_stair_slope == 50
+    saved.agent.max_stair_slope = math.radians(90)
+    for number, slope in ((1, 90), (0, 50)):
+        saved.active_profile = number
+        assert bake().agent.max_stair_slope == slope
+        assert _actions.settings_of(scene).height_error == 0.001
+    navmesh("bake", save(tmp_path / "a.blend"), "-o", "a.json", "--profile", "Goat")
+    assert load(tmp_path / "a.json").agent.max_stair_slope == 90
+
+
 def test_panel_lengths_are_in_the_scenes_units(scene):
     scene.unit_settings.scale_length, agent = 0.01, scene.navmesh_baker.agent
     assert agent.shown_radius == pytest.approx(30)
     agent.shown_height = 250
     assert agent.height == pytest.approx(2.5)
+    scene.navmesh_baker.shown_height_error = 20
+    assert scene.navmesh_baker.height_error == pytest.approx(0.2)
 
 
 def finished(task):

@@ -82,6 +82,18 @@ def test_agent_options_reach_the_file(baked):
         "notch",
     ]
     assert baked("floor.obj", *options).agent == Agent(radius=0, height=1, max_step=0.2, max_slope=30)
+    assert baked("floor.obj", "--max-stair-slope", "70").agent == Agent(max_stair_slope=70)
+
+
+@pytest.mark.parametrize("command", [["bake", "-o", "a.json"], ["explain", "--at", 1, 1, 2]])
+@pytest.mark.parametrize(
+    ("option", "cause"),
+    [(["--max-stair-slope", 91], "max stair slope is 91"), (["--height-error", 0], "height error is 0")],
+)
+def test_stair_slope_and_height_error_out_of_range_are_refused(navmesh, command, option, cause):
+    done = navmesh(*command, "floor.obj", *option)
+    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
+    assert cause in done.stderr
 
 
 def test_each_start_keeps_what_it_reaches(baked):

@@ -92,3 +92,28 @@ def test_one_bad_path_leaves_every_file_as_it_was(mesh, tmp_path, bad):
     with pytest.raises(NavmeshError):
         mesh.save(tmp_path / "a.json", tmp_path / bad)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize("builder", ["notch", "ecm"])
+@pytest.mark.parametrize("slope", [0, 60, 72.5])
+def test_stair_slope_is_saved_and_only_adds_to_the_released_agent(builder, slope, tmp_path):
+    agent, path = Agent(0.25, 1.6, 0.3, 40, slope), tmp_path / "a.json"
+    Baked([floor(0, 0, 4, 4)], agent=agent, builder=builder).mesh.save(path)
+    assert load(path).agent == agent
+    written, released = (json.loads(each.read_text()) for each in (path, RELEASED / "v1-level.json"))
+    assert written["version"] == released["version"]
+    assert written["agent"] == released["agent"] | ({} if slope == 60 else {"max_stair_slope": slope})
+
+
+def test_file_with_no_stair_slope_has_one_of_60_degrees():
+    assert load(RELEASED / "v1-level.json").agent == Agent(0.25, 1.6, 0.3, 40, 60)
+
+
+@pytest.mark.parametrize("slope", [91, None, "steep"])
+def test_file_with_an_impossible_stair_slope_is_refused(mesh, tmp_path, slope):
+    mesh.save(path := tmp_path / "a.json")
+    document = json.loads(path.read_text())
+    document["agent"]["max_stair_slope"] = slope
+    path.write_text(json.dumps(document))
+    with pytest.raises(NavmeshError, match="max stair slope"):
+        load(path)
