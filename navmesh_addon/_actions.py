@@ -31,7 +31,7 @@ def bake_task(context: Any) -> Task:
     settings = settings_of(context.scene)
     _display.check_replaceable(context.scene)
     level = read_scene(context)
-    choice = _job.raster_for(level, settings, of(context.scene).raster.lower())
+    choice = _job.raster_for(level, of(context.scene).raster.lower())
     return Task(_tasks.bake, (level, settings, _last_bake.place()), choice)
 
 

@@ -8,20 +8,28 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..core import NavmeshError
+from ..core._arrays import Floats
 from ._tasks import Task
+
+_SECONDS_A_POLL = 0.05  # after this long, a poll leaves the rest of a render to the next
 
 
 class Background:
     def __init__(self, task: Task) -> None:
         self.stage, self.fraction = "Starting", 0.0
         self.result: Any = None
-        self._rasteriser = task.choice and task.choice.rasteriser
+        self._rasteriser: Any = task.choice and task.choice.rasteriser  # a GpuRasteriser, or None
+        self._render: Iterator[None] = iter(())  # the steps that are left of the one in hand
         self._scratch = tempfile.TemporaryDirectory(prefix="navmesh-", ignore_cleanup_errors=True)
         self._folder, self._next = Path(self._scratch.name), 0
         sent = replace(task, choice=task.choice and replace(task.choice, rasteriser=None))
@@ -45,7 +53,7 @@ class Background:
 
     def poll(self) -> bool:
         """Whether the result is there. Raises NavmeshError if the task has failed."""
-        has_ended = self._child.poll() is not None
+        has_ended, due = self._child.poll() is not None, time.monotonic() + _SECONDS_A_POLL
         while (path := self._folder / str(self._next)).exists():
             kind, *content = pickle.loads(path.read_bytes())
             path.unlink()
@@ -57,19 +65,35 @@ class Background:
                 return True
             if kind == "progress":
                 self.stage, self.fraction = content
-            elif self._rasteriser and self._child.stdin:
-                reply = pickle.dumps(self._rasteriser(*content))
-                with suppress(OSError):  # it has died, which the next poll reports
-                    self._child.stdin.write(reply)
-                    self._child.stdin.flush()
-                return False
+            else:
+                self._render = self._serve(*content)
         if has_ended:
             lines = (self._folder / "errors").read_text(errors="replace").strip().splitlines()
             cause = lines[-1] if lines else f"exit status {self._child.returncode}"
             raise NavmeshError(f"The work stopped unexpectedly ({cause}); please report the level.")
+        for _ in self._render:
+            if time.monotonic() >= due:
+                break
         return False
 
+    def _serve(self, triangles: Floats, size: int) -> Iterator[None]:
+        """Render a tile for the child, yielding after each short step."""
+        found = []
+        for fragments in self._rasteriser.passes(triangles, size):
+            found.append(fragments)
+            yield
+        reply = tuple(np.concatenate(found, axis=1))
+        try:  # not through the pipe, which would hold the window for as long as the child is busy
+            (self._folder / "fragments").write_bytes(pickle.dumps(reply, pickle.HIGHEST_PROTOCOL))
+        except OSError as error:
+            raise NavmeshError(f"Cannot pass on a render ({error}); check the free disk space.") from None
+        if self._child.stdin:
+            with suppress(OSError):  # it has died, which the next poll reports
+                self._child.stdin.write(b"\n")
+                self._child.stdin.flush()
+
     def close(self) -> None:
+        self._render = iter(())  # frees its GPU objects while their context lives
         self._child.kill()
         self._child.wait()
         if self._child.stdin:

@@ -10,10 +10,13 @@ from collections.abc import Iterator
 import gpu
 import numpy as np
 
-from ..core._arrays import Floats, Ints, cross, dot, norm
-from ._gpu_target import Target, nearest_wins, quads, types
+from ..core._arrays import Floats, Ints, Mask, cross, dot, norm
+from ._gpu_target import Target, chosen_quads, nearest_wins, types, vertex_buffer
 
-_BATCH = 1 << 17  # triangles; bounds memory, and keeps their numbers exact as floats
+# Every pass draws its batch again, so these bound the time of a pass, and the work that a deep pile repeats.
+_BATCH = 1 << 15  # triangles
+_BATCH_FILL = 1 << 18  # pixels
+_CULLED_AT_ONCE = 1 << 17  # triangles
 _DEPTH_LEVELS = 1 << 20  # few enough for any depth buffer to tell apart
 _MARGIN = 0.25  # pixels round each rectangle; more than the hardware's snapping
 # Modelled corners often fall exactly on a sample, where rounding could leave it in none of the
@@ -61,39 +64,47 @@ class GpuRasteriser:
 
     def __init__(self) -> None:
         self._shader = _compile()
-        self._targets: dict[int, list[Target]] = {}
 
     def __call__(self, triangles: Floats, size: int, /) -> tuple[Ints, Ints]:
-        centred = np.asarray(triangles, np.float64) - [*(size / 2 + _NUDGE), 0]
-        drawn = _may_cover_a_sample(centred, size)
-        pixels: list[Ints] = [np.zeros(0, np.int64)]
-        owners = pixels.copy()
-        with nearest_wins():
-            for first in range(0, len(drawn), _BATCH):
-                batch = drawn[first : first + _BATCH]
-                for pixel, triangle in self._peel(_batch(centred[batch], size), size):
-                    pixels.append(pixel)
-                    owners.append(batch[triangle])
-        return np.concatenate(pixels), np.concatenate(owners)
+        pixel, triangle = np.concatenate(list(self.passes(triangles, size)), axis=1)
+        return pixel, triangle
 
-    def _peel(self, batch: gpu.types.GPUBatch, size: int) -> Iterator[tuple[Ints, Ints]]:
-        if size not in self._targets:
-            self._targets[size] = [Target(size, size), Target(size, size)]
-        last, target = self._targets[size]
+    def passes(self, triangles: Floats, size: int) -> Iterator[Ints]:
+        """Render in one or more short steps, each of which yields (2, n) pixels and triangles.
+
+        The GPU's state is restored after each, so a window can draw in between.
+        """
+        triangles, centre = np.asarray(triangles, np.float64), np.array([*(size / 2 + _NUDGE), 0])
+        seen = []
+        for first in range(0, len(triangles) or 1, _CULLED_AT_ONCE):
+            seen.append(first + _may_cover_a_sample(triangles[first : first + _CULLED_AT_ONCE], size))
+            yield np.zeros((2, 0), np.int64)
+        drawn = np.concatenate(seen)
+        targets = Target(size, size), Target(size, size)
+        for batch in _batches(triangles[drawn], size):
+            own = triangles[drawn[batch]]
+            for pixel, triangle in self._peel(own - centre, _sample_boxes(own, size), size, *targets):
+                yield np.stack([pixel, drawn[batch[triangle]]])
+
+    def _peel(
+        self, centred: Floats, boxes: Ints, size: int, last: Target, target: Target
+    ) -> Iterator[tuple[Ints, Ints]]:
+        """Each pass's pixels and triangles, from the top down."""
+        corners, left = _corners(centred, size), np.arange(len(centred))
         with last.frame.bind():
             last.frame.clear(color=_BEFORE_ALL)
-        while True:
-            with target.frame.bind():
+        while len(left):
+            with nearest_wins(), target.frame.bind():
                 target.frame.clear(color=_AFTER_ALL, depth=1.0)
                 self._shader.bind()
                 self._shader.uniform_float("half_size", size / 2)
                 self._shader.uniform_sampler("peeled", last.colour)
-                batch.draw(self._shader)
+                chosen_quads(corners, left).draw(self._shader)
                 triangle = target.read(1)
             pixel = np.flatnonzero(triangle >= 0)
-            if not len(pixel):
-                return
             yield pixel, triangle[pixel].astype(np.int64)
+            # A pixel that gave nothing has nothing deeper, so a triangle over such pixels alone is finished.
+            left = left[_holds_any((triangle >= 0).reshape(size, size), boxes[:, left])]
             last, target = target, last
 
 
@@ -114,18 +125,44 @@ def _compile() -> gpu.types.GPUShader:
     return gpu.shader.create_from_info(info)
 
 
+def _sample_boxes(triangles: Floats, size: int) -> Ints:
+    """(4, n): the samples that each triangle may cover, as first column and row, then one past the last."""
+    a, b, c = np.ascontiguousarray(triangles[..., :2].transpose(1, 2, 0))
+    first = np.ceil(np.minimum(np.minimum(a, b), c) - 0.5 - 2 * _NUDGE[:, None])
+    stop = np.floor(np.maximum(np.maximum(a, b), c) + 0.5)
+    return np.clip(np.concatenate([first, stop]), 0, size).astype(np.int64)
+
+
 def _may_cover_a_sample(triangles: Floats, size: int) -> Ints:
-    a, b, c = triangles[..., :2].transpose(1, 0, 2) + (size - 1) / 2
-    first = np.maximum(np.ceil(np.minimum(np.minimum(a, b), c) - _NUDGE), 0)
-    last = np.minimum(np.floor(np.maximum(np.maximum(a, b), c) + _NUDGE), size - 1)
-    return np.flatnonzero((first <= last).all(axis=1) & (cross(b - a, c - a) != 0))
+    west, south, east, north = _sample_boxes(triangles, size)
+    near = np.flatnonzero((west < east) & (south < north))
+    a, b, c = triangles[near].transpose(1, 0, 2)
+    return near[cross(b - a, c - a) != 0]
 
 
-def _batch(triangles: Floats, size: int) -> gpu.types.GPUBatch:
+def _holds_any(image: Mask, boxes: Ints) -> Mask:
+    """Whether each box of samples has a pixel that is set, by a summed-area table."""
+    west, south, east, north = boxes
+    sums = np.pad(image, (1, 0)).cumsum(axis=1, dtype=np.int32).cumsum(axis=0, dtype=np.int32)
+    return sums[north, east] - sums[north, west] > sums[south, east] - sums[south, west]
+
+
+def _batches(triangles: Floats, size: int) -> list[Ints]:
+    """Indices in groups of like size, so that a floor is not drawn again for each leaf of a plant on it."""
+    west, south, east, north = _sample_boxes(triangles, size)
+    a, b, c = triangles.transpose(1, 0, 2)
+    width, depth = east - west, north - south
+    fill = np.minimum(width * depth, np.abs(cross(b - a, c - a)) + width + depth)
+    order = np.argsort(fill, kind="stable")
+    batch = np.maximum(fill[order] / _BATCH_FILL, 1 / _BATCH).cumsum().astype(np.int64)
+    return np.split(order, np.flatnonzero(np.diff(batch)) + 1) if len(order) else []
+
+
+def _corners(triangles: Floats, size: int) -> gpu.types.GPUVertBuf:
     values = (*_edges(triangles), np.column_stack([_depth_planes(triangles), np.arange(len(triangles))]))
     columns = {f"in_{name}": np.repeat(value, 4, axis=0) for name, value in zip(_FLAT, values, strict=True)}
     columns["corner"] = _rectangles(triangles[..., :2], size).reshape(-1, 2)
-    return quads(columns)
+    return vertex_buffer(columns)
 
 
 def _edges(triangles: Floats) -> tuple[Floats, Floats, Floats]:

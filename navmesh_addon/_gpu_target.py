@@ -7,7 +7,7 @@ from typing import Any
 import gpu
 import numpy as np
 
-from ..core._arrays import Floats
+from ..core._arrays import Floats, Ints
 
 types: Any = gpu.types  # the stubs lack its constructors
 
@@ -46,11 +46,21 @@ def nearest_wins() -> Iterator[None]:
 
 def quads(columns: dict[str, Any]) -> gpu.types.GPUBatch:
     """From the shader's inputs by name, with four rows a quad."""
+    return chosen_quads(vertex_buffer(columns), np.arange(len(next(iter(columns.values()))) // 4))
+
+
+def vertex_buffer(columns: dict[str, Any]) -> gpu.types.GPUVertBuf:
+    """The shader's inputs by name, uploaded."""
     layout, count = types.GPUVertFormat(), len(next(iter(columns.values())))
     for name, column in columns.items():
         layout.attr_add(id=name, comp_type="F32", len=column.shape[1], fetch_mode="FLOAT")
     corners = types.GPUVertBuf(layout, count)
     for name, column in columns.items():
         corners.attr_fill(name, np.ascontiguousarray(column, np.float32))
-    halves = (np.arange(0, count, 4)[:, None] + [0, 1, 2, 0, 2, 3]).reshape(-1, 3).astype(np.int32)
+    return corners
+
+
+def chosen_quads(corners: gpu.types.GPUVertBuf, numbers: Ints) -> gpu.types.GPUBatch:
+    """Some of the quads in a buffer that has four rows a quad."""
+    halves = (4 * numbers[:, None] + [0, 1, 2, 0, 2, 3]).reshape(-1, 3).astype(np.int32)
     return types.GPUBatch(type="TRIS", buf=corners, elem=types.GPUIndexBuf(type="TRIS", seq=halves))

@@ -101,12 +101,11 @@ def fingerprint(level: Level, settings: Settings) -> int:
     return zlib.crc32(f"({contents!r}, {level.starts!r}, {_settings_text(settings)})".encode())
 
 
-def raster_for(level: Level | FloorPlan, settings: Settings, raster: str) -> RasterChoice | None:
+def raster_for(level: Level | FloorPlan, raster: str) -> RasterChoice | None:
     """None if nothing will be rendered."""
     if isinstance(level, FloorPlan) or any(part.role == "surface" for part in level.objects):
         return None
-    choice = choose_raster(raster)
-    return None if settings.builder == "ecm" else choice
+    return choose_raster(raster)
 
 
 def run(

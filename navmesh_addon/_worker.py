@@ -1,13 +1,14 @@
 """The child process of `_background`: python _worker.py PACKAGE FOLDER
 
-It posts numbered files in the folder, which the parent can poll on any platform, and reads replies
-from standard input.
+It posts numbered files in the folder, which the parent can poll on any platform, and a byte on standard
+input tells it that the file "fragments" holds the render that it asked for.
 """
 
 import importlib.util
 import itertools
 import pickle
 import sys
+import threading
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -30,10 +31,12 @@ def _load_package(name: str) -> None:
 def main(package: str, folder: Path) -> None:
     _load_package(package)
     numbers, due = itertools.count(), 0.0
+    posting, rendering = threading.Lock(), threading.Lock()  # a bake has threads
 
     def post(*message: Any) -> None:
-        (folder / "draft").write_bytes(pickle.dumps(message))
-        (folder / "draft").replace(folder / str(next(numbers)))
+        with posting:
+            (folder / "draft").write_bytes(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+            (folder / "draft").replace(folder / str(next(numbers)))
 
     def progress(stage: str, fraction: float) -> None:
         nonlocal due
@@ -42,8 +45,11 @@ def main(package: str, folder: Path) -> None:
             post("progress", stage, fraction)
 
     def rasterise(*arguments: Any) -> Any:
-        post("rasterise", *arguments)
-        return pickle.load(sys.stdin.buffer)
+        with rendering:
+            post("rasterise", *arguments)
+            if not sys.stdin.buffer.read(1):
+                raise EOFError("Blender has closed")
+            return pickle.loads((folder / "fragments").read_bytes())
 
     task, uses_gpu = pickle.loads((folder / "task").read_bytes())
     if uses_gpu:

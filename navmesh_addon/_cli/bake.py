@@ -37,7 +37,7 @@ def bake_command(options: Namespace) -> int:
 
     with ProgressLine() as progress:
         mesh, report = _job.run(
-            opened.level, settings, _job.raster_for(opened.level, settings, raster), progress, search
+            opened.level, settings, _job.raster_for(opened.level, raster), progress, search
         )
     notes = mesh.save(*options.outputs)
 

@@ -13,6 +13,8 @@ from .._background import Background
 from .._properties import of
 from .._tasks import Task
 
+_SECONDS_BETWEEN_POLLS = 0.005  # each of a bake's hundreds of tiles waits up to this long for its render
+
 running: list[Background] = []  # one at most
 
 
@@ -70,7 +72,7 @@ class LongAction(Action):
             return None
         self._work = Background(task)
         self._for = context.scene.session_uid, of(context.scene).loaded_profile
-        self._timer = manager.event_timer_add(0.03, window=context.window)
+        self._timer = manager.event_timer_add(_SECONDS_BETWEEN_POLLS, window=context.window)
         running.append(self._work)
         manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}

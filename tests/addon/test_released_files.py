@@ -11,7 +11,7 @@ from navmesh_baker.navmesh_addon._display import has_edits
 from navmesh_baker.navmesh_addon._staleness import has_changed
 
 RELEASED = Path(__file__).parents[1] / "released"
-# What a release with no stair slope and no height error stores on baking v1-level.blend, in Blender 4.2 to 5.2.
+# What a release with no stair slope and no height error stores on baking v1-level.blend.
 RELEASED_FINGERPRINT = 701091829
 
 

@@ -246,8 +246,8 @@ def test_child_process_gives_the_same_mesh_with_renders_from_our_gpu():
     bake()
     _last_bake.forget()
     task, renders = _actions.bake_task(bpy.context), []
-    render = task.choice.rasteriser
-    object.__setattr__(task.choice, "rasteriser", lambda *given: renders.append(1) or render(*given))
+    render = task.choice.rasteriser.passes
+    task.choice.rasteriser.passes = lambda *given: renders.append(1) or render(*given)
     assert finished(task)[0] == stored_json(scene)
     assert renders
 

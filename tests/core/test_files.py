@@ -12,6 +12,7 @@ from soundness import assert_sound
 from navmesh_baker.core import Agent, NavmeshError, SceneObject, load
 
 RELEASED = Path(__file__).parents[1] / "released"
+RELEASED_AGENT = {"radius": 0.25, "height": 1.6, "max_step": 0.3, "max_slope": 40}
 NAME = 'Étage <1> & "二"'
 
 
@@ -97,7 +98,7 @@ def test_one_bad_path_leaves_every_file_as_it_was(mesh, tmp_path, bad):
 @pytest.mark.parametrize("builder", ["notch", "ecm"])
 @pytest.mark.parametrize("slope", [0, 60, 72.5])
 def test_stair_slope_is_saved_and_only_adds_to_the_released_agent(builder, slope, tmp_path):
-    agent, path = Agent(0.25, 1.6, 0.3, 40, slope), tmp_path / "a.json"
+    agent, path = Agent(**RELEASED_AGENT, max_stair_slope=slope), tmp_path / "a.json"
     Baked([floor(0, 0, 4, 4)], agent=agent, builder=builder).mesh.save(path)
     assert load(path).agent == agent
     written, released = (json.loads(each.read_text()) for each in (path, RELEASED / "v1-level.json"))
@@ -106,7 +107,7 @@ def test_stair_slope_is_saved_and_only_adds_to_the_released_agent(builder, slope
 
 
 def test_file_with_no_stair_slope_has_one_of_60_degrees():
-    assert load(RELEASED / "v1-level.json").agent == Agent(0.25, 1.6, 0.3, 40, 60)
+    assert load(RELEASED / "v1-level.json").agent == Agent(**RELEASED_AGENT, max_stair_slope=60)
 
 
 @pytest.mark.parametrize("slope", [91, None, "steep"])
