@@ -9,8 +9,10 @@ They hold no result, and open without the add-on.
 
 import math
 import os
+import random
 import sys
 from collections.abc import Sequence
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +20,12 @@ import bpy
 
 # isort: split
 import bmesh
-from mathutils import Euler, Matrix
+from mathutils import Euler, Matrix, Vector
 
 import navmesh_baker
 
 Span = tuple[float, float]
+Point = tuple[float, float, float]
 
 COLOURS = {
     "Ground": (0.30, 0.32, 0.28, 1),
@@ -31,13 +34,17 @@ COLOURS = {
     "Wood": (0.55, 0.33, 0.16, 1),
     "Mud": (0.16, 0.09, 0.04, 1),
     "Steel": (0.22, 0.23, 0.26, 1),
+    "Meadow": (0.22, 0.30, 0.11, 1),
+    "Leaf": (0.20, 0.48, 0.12, 1),
+    "Needles": (0.05, 0.20, 0.09, 1),
+    "Clay": (0.60, 0.24, 0.13, 1),
 }
 STOREY = 3.0
 SLAB = 0.2
 
 
 class Part:
-    """One object made of closed solids."""
+    """One object made of closed solids, or else of sheets."""
 
     def __init__(self, name: str, material: str, collection: str) -> None:
         self._name, self._material, self._collection = name, material, collection
@@ -47,7 +54,8 @@ class Part:
         return self
 
     def __exit__(self, *_: object) -> None:
-        bmesh.ops.recalc_face_normals(self._mesh, faces=self._mesh.faces)
+        if not any(edge.is_boundary for edge in self._mesh.edges):  # a sheet faces the way it was made
+            bmesh.ops.recalc_face_normals(self._mesh, faces=self._mesh.faces)
         data = bpy.data.meshes.new(self._name)
         self._mesh.to_mesh(data)
         self._mesh.free()
@@ -89,6 +97,29 @@ class Part:
         run, rise = (x[1] - x[0]) / steps, (z[1] - z[0]) / steps
         profile = [(x[0] + run * step, z[0] + rise * (step + up)) for step in range(steps) for up in (0, 1)]
         self.prism([*profile, (x[1], z[1]), (x[1], z[1] - 2 * rise), (x[0] + 2 * run, z[0])], y)
+
+    def lathe(self, at: Point, profile: Sequence[tuple[float, float]], sides: int, ribs: float = 0) -> None:
+        """Radii and heights turned about Z. Every other side is drawn in by the share `ribs`."""
+        spokes = [
+            Matrix.Rotation(math.tau * side / sides, 3, "Z") @ Vector((1 - ribs * (side % 2), 0, 0))
+            for side in range(sides)
+        ]
+        rings = [
+            [self._mesh.verts.new(Vector(at) + radius * spoke + Vector((0, 0, z))) for spoke in spokes]
+            for radius, z in profile
+        ]
+        self._mesh.faces.new(rings[0])
+        self._mesh.faces.new(rings[-1])
+        self._quads([[*ring, ring[0]] for ring in rings])
+
+    def sheet(self, rows: Sequence[Sequence[Point]]) -> None:
+        """A grid of points. It faces up if each row runs along X and the rows follow along Y."""
+        self._quads([[self._mesh.verts.new(point) for point in row] for row in rows])
+
+    def _quads(self, rows: Sequence[Sequence[Any]]) -> None:
+        for near, far in pairwise(rows):
+            for index in range(len(near) - 1):
+                self._mesh.faces.new((near[index], near[index + 1], far[index + 1], far[index]))
 
 
 def yard() -> None:
@@ -237,6 +268,184 @@ def discovery() -> None:
     bpy.context.scene.navmesh_baker.builder = "ASFV"
 
 
+def ease(value: float, start: float, end: float) -> float:
+    """From 0 at the start to 1 at the end, level at both."""
+    share = min(max((value - start) / (end - start), 0), 1)
+    return share * share * (3 - 2 * share)
+
+
+def bank_x(y: float) -> float:
+    return -9 + 0.8 * math.sin(y / 2.5)
+
+
+def path_x(y: float) -> float:
+    return 8 - 5 * ease(y, -1, -12)
+
+
+def from_cottage(x: float, y: float) -> float:
+    return math.hypot(max(abs(x - 8) - 4, 0), max(abs(y - 4.5) - 3.5, 0))
+
+
+def land(x: float, y: float) -> float:
+    """The terrain's height without its bumps: swells that die out at the cottage, and a bank in the west."""
+    swell = 0.45 * math.sin(x / 2.7) * math.cos(y / 3.1) + 0.15 * math.sin(0.9 * y + 0.5 * x)
+    return swell * ease(from_cottage(x, y), 0.5, 5) + 2.6 * ease(x - bank_x(y), 0.4, -0.4)
+
+
+def scatter(name: str, prototype: str, points: Sequence[Point], sizes: Span) -> None:
+    """An object whose geometry nodes put the prototype on each point, turned and scaled at random."""
+    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
+    for side in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    kinds = ["NodeGroupInput", "GeometryNodeObjectInfo", *["FunctionNodeRandomValue"] * 2]
+    source, shape, turn, size = nodes = [tree.nodes.new(kind) for kind in kinds]
+    place, output = tree.nodes.new("GeometryNodeInstanceOnPoints"), tree.nodes.new("NodeGroupOutput")
+    for row, node in enumerate(nodes):
+        node.location = -250, 200 - 220 * row
+    output.location.x = 250
+    shape.inputs["Object"].default_value = bpy.data.objects[prototype]
+    shape.inputs["As Instance"].default_value = True
+    turn.data_type, turn.inputs[1].default_value = "FLOAT_VECTOR", (0, 0, math.tau)
+    size.inputs[2].default_value, size.inputs[3].default_value = sizes
+    size.inputs["Seed"].default_value = 1
+    tree.links.new(source.outputs[0], place.inputs["Points"])
+    tree.links.new(shape.outputs["Geometry"], place.inputs["Instance"])
+    tree.links.new(turn.outputs[0], place.inputs["Rotation"])
+    tree.links.new(size.outputs[1], place.inputs["Scale"])
+    tree.links.new(place.outputs[0], output.inputs[0])
+    data = bpy.data.meshes.new(name)
+    data.from_pydata(points, [], [])
+    item: Any = bpy.data.objects.new(name, data)
+    item.modifiers.new("Scatter", "NODES").node_group = tree
+    bpy.data.collections["Outdoors"].objects.link(item)
+
+
+def prototypes() -> None:
+    """What is scattered, in a collection that is excluded so that only the instances are baked."""
+    with Part("Tuft", "Leaf", "Prototypes") as part:
+        for turn in (0, math.tau / 6, math.tau / 3):
+            x, y = 0.14 * math.cos(turn), 0.14 * math.sin(turn)
+            part.sheet([[(-x / 2, -y / 2, -0.05), (x / 2, y / 2, -0.05)], [(-x, -y, 0.2), (x, y, 0.2)]])
+    with Part("Fern", "Leaf", "Prototypes") as part:
+        for frond in range(14):
+            turn, reach = Matrix.Rotation(2.4 * frond, 3, "Z"), 0.65 - 0.03 * frond
+            spine = [(t / 7, 0.01 + 0.07 * math.sin(math.pi * t / 7)) for t in range(8)]
+            rise = 0.5 + 0.04 * frond
+            part.sheet(
+                [
+                    [
+                        turn @ Vector((reach * t, side * half, rise * math.sin(2 * t) - 0.05))
+                        for t, half in spine
+                    ]
+                    for side in (-1, 1)
+                ]
+            )
+    with Part("Fir", "Needles", "Prototypes") as part:
+        part.lathe((0, 0, 0), [(0.26, -0.3), (0.18, 0.3), (0.14, 2.8)], 12)
+        for tier in range(5):
+            radius = 1.4 - 0.22 * tier
+            profile = [(0.8 * radius, 0), (radius, 0.05), (0.45 * radius, radius), (0.02, 2.1 * radius)]
+            part.lathe((0, 0, 2.6 + 0.75 * tier), profile, 28, 0.2)
+    with Part("Cobble", "Concrete", "Prototypes") as part:
+        part.lathe((0, 0, 0), [(0.12, -0.04), (0.115, 0.025), (0.07, 0.055)], 7)
+    bpy.context.view_layer.layer_collection.children["Prototypes"].exclude = True
+
+
+def outdoors() -> None:
+    chance = random.Random(0)
+
+    def bumpy(x: float, y: float) -> Point:
+        return x, y, round(land(x, y) + chance.uniform(-0.03, 0.03), 2)
+
+    def sown(count: int, clear: float) -> list[Point]:
+        """Random spots that keep this far from the cottage, the path and the bank."""
+        spots = [(chance.uniform(-14.5, 14.5), chance.uniform(-11.5, 11.5)) for _ in range(count)]
+        return [
+            (x, y, land(x, y))
+            for x, y in spots
+            if min(from_cottage(x, y), abs(x - bank_x(y)) - 0.6) > clear
+            and (y > 1 or abs(x - path_x(y)) > 1 + clear)
+        ]
+
+    with Part("Terrain", "Meadow", "Outdoors") as part:
+        part.sheet([[bumpy(0.3 * i, 0.3 * j) for i in range(-50, 51)] for j in range(-40, 41)])
+    prototypes()
+    scatter("Grass", "Tuft", sown(2200, 0.1), (0.7, 1.2))
+    # Nothing tall grows in the middle of the meadow or of the upland.
+    ferns = [at for at in sown(90, 1) if min(math.dist(at[:2], (-3, -3)), math.dist(at[:2], (-12.5, 0))) > 2]
+    scatter("Ferns", "Fern", ferns, (0.8, 1.3))
+    firs = [(-13, 8), (-12, -7), (-5, 9), (-5.5, 3.5), (0, 9.5), (-5, -9), (13, -8)]
+    scatter("Firs", "Fir", [(x, y, land(x, y)) for x, y in firs], (0.85, 1.15))
+    rows = [(row, 0.85 - 0.22 * row) for row in range(58)]
+    stones = [(path_x(y) + 0.24 * (n + row % 2 / 2 - 3.25), y) for row, y in rows for n in range(7)]
+    scatter("Cobbles", "Cobble", [(x, y, land(x, y)) for x, y in stones], (0.9, 1.1))
+
+
+def turned(radius: float, height: float) -> list[tuple[float, float]]:
+    """The profile of a leg or a spindle with three beads."""
+    return [(radius * (0.8 + 0.2 * math.cos(math.tau * n / 4)), height * n / 12) for n in range(13)]
+
+
+def room() -> None:
+    """It has no roof, so that it can be seen into."""
+    floor, top = 0.1, 2.6
+    with Part("Floor", "Concrete", "Cottage") as part:
+        part.box((4, 12), (1, 8), (-SLAB, floor))
+    with Part("Walls", "Plaster", "Cottage") as part:
+        for x in ((4, 4.25), (11.75, 12)):
+            part.box(x, (1, 8), (floor, top))
+        part.box((4.25, 11.75), (7.75, 8), (floor, top))
+        for x, bottom in (((4.25, 7.4), floor), ((7.4, 8.6), 2.2), ((8.6, 11.75), floor)):
+            part.box(x, (1, 1.25), (bottom, top))
+    with Part("Table", "Wood", "Cottage") as part:
+        part.box((-1.1, 1.1), (-0.5, 0.5), (0.72, 0.77))
+        for x, y in product((-1, 1), (-0.4, 0.4)):
+            part.lathe((x, y, 0), turned(0.05, 0.72), 16)
+    bpy.data.objects["Table"].location = 7.5, 5.2, floor
+    with Part("Chair", "Wood", "Cottage") as part:
+        part.lathe((0, 0, 0.43), [(0.22, 0), (0.25, 0.02), (0.23, 0.04)], 24)
+        for x, y in product((-0.15, 0.15), repeat=2):
+            part.lathe((x, y, 0), turned(0.025, 0.43), 8)
+        for x in (-0.12, -0.04, 0.04, 0.12):
+            part.lathe((x, 0.18, 0.47), turned(0.015, 0.45), 8)
+        part.box((-0.2, 0.2), (0.16, 0.2), (0.92, 1))
+    with Part("Bowl", "Clay", "Cottage") as part:
+        part.lathe((0, 0, 0), [(0.05, 0), (0.11, 0.03), (0.14, 0.08), (0.13, 0.08), (0.04, 0.015)], 24)
+    for name, away, z in (("Chair", 0.8, floor), ("Bowl", 0.28, floor + 0.77)):
+        first = bpy.data.objects[name]
+        for number, (x, side) in enumerate(product((6.8, 7.5, 8.2), (1, -1))):
+            item = first.copy() if number else first
+            item.location, item.rotation_euler.z = (
+                (x, 5.2 + side * away, z),
+                math.pi * (side < 0) + 0.3 * (x - 7.4),
+            )
+            if number:
+                bpy.data.collections["Cottage"].objects.link(item)
+    with Part("Shelves", "Wood", "Cottage") as part:
+        for x in (9.6, 11.36):
+            part.box((x, x + 0.04), (7.35, 7.75), (floor, 2))
+        for z in (0.2, 0.7, 1.2, 1.7):
+            part.box((9.64, 11.36), (7.35, 7.75), (z - 0.03, z))
+    with Part("Jars", "Clay", "Cottage") as part:
+        for n, z in product(range(5), (0.7, 1.2, 1.7)):
+            jar = [(0.06, 0), (0.1, 0.06), (0.11, 0.14), (0.05, 0.22), (0.07, 0.26)]
+            part.lathe((9.9 + 0.3 * n, 7.55, z), jar, 12)
+    with Part("Stove", "Steel", "Cottage") as part:
+        belly = [(0.3, 0), (0.24, 0.12), (0.36, 0.35), (0.38, 0.55), (0.3, 0.85), (0.09, 0.95), (0.09, 2.8)]
+        part.lathe((4.75, 7.25, floor), belly, 40, 0.05)
+    with Part("Planter", "Clay", "Cottage") as part:
+        part.lathe((5, 2, floor), [(0.18, 0), (0.26, 0.4), (0.29, 0.42), (0.29, 0.5)], 24)
+    plant = bpy.data.objects.new("Pot Plant", bpy.data.meshes["Fern"])
+    plant.location = 5, 2, floor + 0.5
+    bpy.data.collections["Cottage"].objects.link(plant)
+
+
+def cottage() -> None:
+    """Dense art with nothing marked: bumpy land with a bank, plants, a cobbled path and a furnished room."""
+    outdoors()
+    room()
+
+
 def frame_view(distance: float, tilt: float, turn: float) -> None:
     for screen in bpy.data.screens:
         for space in (area.spaces[0] for area in screen.areas if area.type == "VIEW_3D"):
@@ -256,6 +465,7 @@ def main() -> None:
         (building, 40, 55, 18),
         (dynamic, 33, 35, 0),
         (discovery, 50, 30, 0),
+        (cottage, 46, 48, 18),
     ):
         if sys.argv[1:] and make.__name__ not in sys.argv[1:]:
             continue
