@@ -46,9 +46,11 @@ tests/consumers/node_modules/.installed: tests/consumers/package.json
 	cd tests/consumers && npm install --include=dev --no-package-lock --ignore-scripts --no-audit --no-fund
 	touch $@
 
-# make bench [LEVELS=folder] [VOXEL=0.05]. Needs g++ and Recast (Debian's librecast-dev).
+# make bench [LEVELS=folder] [VOXEL=0.05] [SIZE=1] [SEED=0]. With no LEVELS, it generates towns, and dense
+# levels of that size and seed. Needs g++ and Recast (Debian's librecast-dev).
 bench: .venv/installed out/recast
-	.venv/bin/python benchmarks/against_recast.py out/recast $(LEVELS) --voxel $(or $(VOXEL),0.05)
+	.venv/bin/python benchmarks/against_recast.py out/recast $(LEVELS) --voxel $(or $(VOXEL),0.05) \
+		--size $(or $(SIZE),1) --seed $(or $(SEED),0)
 
 out/recast: benchmarks/recast.cpp
 	mkdir -p out

@@ -1,7 +1,8 @@
 """Our bakes and native Recast's, side by side: `make bench`.
 
 Each bake has a process of its own, for its peak memory, which includes Python and for the GPU Blender.
-Times are from triangles in memory, and the best of a few runs. With no levels, towns are generated.
+Times are from triangles in memory, and the best of a few runs. With no levels, towns and dense levels
+are generated. A dense level is scored against its plain twin.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from dense import GENERATORS, dense_level
 from quality import score
 from towns import town
 
@@ -23,7 +25,7 @@ from navmesh_baker.core import Settings, bake
 from navmesh_baker.core._readers import read_obj
 from navmesh_baker.navmesh_addon._raster_choice import choose_raster
 
-BAKES = ("notch", "notch:gpu", "asfv", "asfv:gpu", "ecm")  # ecm renders nothing
+BAKES = ("notch", "notch:gpu", "asfv", "asfv:gpu", "ecm", "ecm:gpu")
 _TO_RECAST, _FROM_RECAST = ([0, 2, 1], (1, 1, -1)), ([0, 2, 1], (1, -1, 1))
 
 
@@ -65,13 +67,15 @@ def run(command: list[object]) -> tuple[float, int, dict[str, float], float] | N
     return float(seconds), int(cells), json.loads(stages[0]) if stages else {}, peak
 
 
-def compare(name: str, corners: np.ndarray, options: argparse.Namespace, folder: Path) -> dict[str, float]:
-    """Print a level's rows, and return each bake's time over Recast's."""
+def compare(
+    name: str, corners: np.ndarray, plain: np.ndarray, options: argparse.Namespace, folder: Path
+) -> dict[str, float]:
+    """Print a level's rows, and return each bake's time over Recast's. Meshes are scored against `plain`."""
     np.save(folder / "level.npy", corners)
     (corners[..., _TO_RECAST[0]] * _TO_RECAST[1]).astype(np.float32).tofile(folder / "in")
     commands = {"Recast": [options.recast, folder / "in", folder / "out", options.voxel]}
     commands |= {each: [sys.executable, __file__, "--child", folder, each] for each in options.bakes}
-    runs, scores = defaultdict(list), {}
+    runs, scores, triangles = defaultdict(list), {}, {}
     for _ in range(options.runs):  # in turns, so that a busy spell of the machine hits all alike
         for each, command in commands.items():
             if (done := run(command)) is not None:
@@ -85,7 +89,7 @@ def compare(name: str, corners: np.ndarray, options: argparse.Namespace, folder:
                     if drawn is None
                     else drawn[..., _FROM_RECAST[0]] * _FROM_RECAST[1]
                 )
-                scores[each] = score(corners, surface)
+                scores[each], triangles[each] = score(plain, surface), len(surface)
     best = {each: min(done, key=lambda row: row[0]) for each, done in runs.items()}
     for each in commands:
         if each not in best:
@@ -96,9 +100,9 @@ def compare(name: str, corners: np.ndarray, options: argparse.Namespace, folder:
             f"{stage.lower()} {took:.2f}" for stage, took in stages.items() if took > seconds / 50
         )
         quality = "{:.2f} | {:.2f} | {:.3f}".format(*scores[each])
+        counts = f"{cells:,} | {triangles[each]:,}"
         print(
-            f"| {name} | {each} | {seconds:.2f} | {peak:,.0f} | {cells:,} | {quality} | {shares} |",
-            flush=True,
+            f"| {name} | {each} | {seconds:.2f} | {peak:,.0f} | {counts} | {quality} | {shares} |", flush=True
         )
     return {
         each: best[each][0] / best["Recast"][0] for each in options.bakes if {each, "Recast"} <= best.keys()
@@ -109,8 +113,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("recast", type=Path, help="the program built from recast.cpp")
     parser.add_argument("levels", type=Path, nargs="*", help="OBJ files with Y up, or folders of them")
-    parser.add_argument("--towns", type=int, nargs="+", default=[1, 4], metavar="BLOCKS")
+    parser.add_argument("--towns", type=int, nargs="*", default=[1, 4], metavar="BLOCKS")
     parser.add_argument("--detail", type=int, default=1, help="of the towns' props")
+    parser.add_argument("--dense", nargs="*", default=list(GENERATORS), choices=list(GENERATORS))
+    parser.add_argument("--size", type=float, default=1, help="multiplies the dense levels' area")
+    parser.add_argument("--seed", type=int, default=0, help="of the dense levels")
     parser.add_argument("--bakes", nargs="+", default=BAKES, choices=BAKES)
     parser.add_argument("--voxel", type=float, default=0.05)
     parser.add_argument("--runs", type=int, default=2)
@@ -120,16 +127,24 @@ def main() -> None:
     ]
     if options.levels and not paths:
         parser.error("there is no .obj file there")
-    print("| Level | Bake | Seconds | Peak MB | Cells | Coverage, % | Wrong, % | Height 99, m | Stages |")
-    print("|---" * 9 + "|")
+    print(
+        "| Level | Bake | Seconds | Peak MB | Cells | Surface triangles "
+        "| Coverage, % | Wrong, % | Height 99, m | Stages |"
+    )
+    print("|---" * 10 + "|")
     ratios = []
     with tempfile.TemporaryDirectory() as folder:
         for path in paths:
             level = read_obj(path).placed(turns=1)
-            ratios.append(compare(path.stem, level.vertices[level.triangles], options, Path(folder)))
+            corners = level.vertices[level.triangles]
+            ratios.append(compare(path.stem, corners, corners, options, Path(folder)))
         for blocks in () if paths else options.towns:
             corners = town(blocks, options.detail)
-            ratios.append(compare(f"Town of {len(corners):,}", corners, options, Path(folder)))
+            ratios.append(compare(f"Town of {len(corners):,}", corners, corners, options, Path(folder)))
+        for kind in () if paths else options.dense:
+            dense = dense_level(kind, options.size, options.seed)
+            name = f"{kind.capitalize()} of {len(dense.corners):,}"
+            ratios.append(compare(name, dense.corners, dense.plain, options, Path(folder)))
     for each in options.bakes:
         if logs := [np.log(row[each]) for row in ratios if each in row]:
             print(f"{each}: {np.exp(np.mean(logs)):.2f} times Recast's time (geometric mean)")

@@ -1,7 +1,10 @@
 """A mesh's surface against a level's triangles, by sampling, for the default agent.
 
-It knows nothing of how either mesh was made, and counts only what is sure by 2 cm.
+It knows nothing of how either mesh was made, and counts only what is sure by 2 cm. To it every bump is
+ground or a wall, so give it the plain twin of a level with detail that a walker does not notice.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
@@ -15,6 +18,7 @@ from navmesh_baker.core._surface.rays import enclosing
 from navmesh_baker.core._surface.soup import make_soup
 
 AGENT, SLACK, SAMPLES = Agent(), 0.02, 3000
+POINTS_AT_ONCE = 100
 RING = np.stack([np.cos(turns := np.arange(16) * np.pi / 8), np.sin(turns), 0 * turns], axis=1)
 
 
@@ -27,25 +31,39 @@ def _samples(corners: np.ndarray) -> np.ndarray:
     return (chosen * random.dirichlet(np.ones(3), SAMPLES)[..., None]).sum(axis=1)
 
 
+def _pairs(corners: np.ndarray, points: np.ndarray, reach: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each point with each triangle near it in plan, relative to it. Few at a time, to bound memory."""
+    tree = shapely.STRtree(boxes(corners))
+    for first in range(0, len(points), POINTS_AT_ONCE):
+        some = points[first : first + POINTS_AT_ONCE]
+        point, triangle = tree.query(boxes(some[:, None], reach) if reach else spots(some))
+        yield first + point, corners[triangle] - some[point, None]
+
+
 def _gaps(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     """How far each point is from the nearest triangle straight above or below it."""
-    point, triangle = shapely.STRtree(boxes(corners)).query(spots(points))
-    own = corners[triangle] - points[point, None]
-    weights = cross(own[:, [1, 2, 0]], own[:, [2, 0, 1]])
-    over = (weights > 0).all(axis=1) | (weights < 0).all(axis=1)
     gaps = np.full(len(points), np.inf)
-    np.minimum.at(
-        gaps, point[over], np.abs((weights * own[..., 2]).sum(axis=1)[over] / weights[over].sum(axis=1))
-    )
+    for point, own in _pairs(corners, points, 0):
+        weights = cross(own[:, [1, 2, 0]], own[:, [2, 0, 1]])
+        over = (weights > 0).all(axis=1) | (weights < 0).all(axis=1)
+        rise = (weights * own[..., 2]).sum(axis=1)[over] / weights[over].sum(axis=1)
+        np.minimum.at(gaps, point[over], np.abs(rise))
     return gaps
 
 
 def _is_hit(corners: np.ndarray, points: np.ndarray, radius: float, low: float, high: float) -> np.ndarray:
     """Whether a triangle reaches into a cylinder over each point."""
-    point, triangle = shapely.STRtree(boxes(corners)).query(boxes(points[:, None], radius))
-    parts, kept = slab(corners[triangle] - points[point, None], low, high)
-    near = shapely.distance(footprints(parts, 1e-6), shapely.Point(0, 0)) < radius
-    return np.bincount(point[kept[near]], minlength=len(points)) > 0
+    hit = np.zeros(len(points), bool)
+    for point, own in _pairs(corners, points, radius):
+        # Among small triangles a corner inside settles most points, and spares them the exact test.
+        x, y, z = own.transpose(2, 0, 1)
+        hit[point[((np.hypot(x, y) < radius) & (z > low) & (z < high)).any(axis=1)]] = True
+        unsure = ~hit[point] & (z.max(axis=1) >= low) & (z.min(axis=1) <= high)
+        if unsure.any():
+            parts, kept = slab(own[unsure], low, high)
+            near = shapely.distance(footprints(parts, 1e-6), shapely.Point(0, 0)) < radius
+            hit[point[unsure][kept[near]]] = True
+    return hit
 
 
 def score(level: np.ndarray, surface: np.ndarray) -> tuple[float, float, float]:

@@ -23,7 +23,7 @@ def box(
     return _loft(np.array([[(at.real, at.imag, top) for at in corners] for top in (z, z + height)]))
 
 
-def _lathe(x: float, y: float, profile: list[tuple[float, float]], sides: int) -> np.ndarray:
+def lathe(x: float, y: float, profile: list[tuple[float, float]], sides: int) -> np.ndarray:
     turns = np.arange(sides) * 2 * np.pi / sides
     return _loft(
         np.array([np.c_[x + r * np.cos(turns), y + r * np.sin(turns), 0 * turns + z] for r, z in profile])
@@ -51,13 +51,13 @@ def _block(random: np.random.Generator, detail: int) -> np.ndarray:
         box(12, 2 + 0.3 * step, 0, 1.5, 0.3 if step < 14 else 2, 0.2 * step + 0.2) for step in range(15)
     ]
     column = [(0.4, 0), (0.4, 0.5), (0.28, 0.6), (0.3, 1.5), (0.26, 3), (0.4, 3.2)]
-    parts += [_lathe(18 + 2.5 * n, 4 + random.uniform(0, 6), column, 16 * detail) for n in range(4)]
+    parts += [lathe(18 + 2.5 * n, 4 + random.uniform(0, 6), column, 16 * detail) for n in range(4)]
     crown = [
         (0.15, 0),
         (0.15, 2.4),
         *((1.5 * np.sin(t), 4 - 1.5 * np.cos(t)) for t in np.linspace(0.4, 2.9, 9 * detail)),
     ]
-    parts += [_lathe(*random.uniform((2, 14), (15, 28)), crown, 16 * detail) for _ in range(2)]
+    parts += [lathe(*random.uniform((2, 14), (15, 28)), crown, 16 * detail) for _ in range(2)]
     parts += [
         box(*random.uniform((2, 12), (15, 27)), 0, *random.uniform(0.6, 1.6, 3), random.uniform(0, 3))
         for _ in range(6)
