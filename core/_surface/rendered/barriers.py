@@ -155,7 +155,11 @@ def _binned(
     return Segments(pieces.a, pieces.b, kinds[pieces.source]), pixel[kept]
 
 
-def find_barriers(faces: Faces, near: Bands, stances: Stances, overhead: Mask, cliffs: Mask) -> Barriers:
+def _joined(parts: list[tuple[Segments, Ints]]) -> tuple[Segments, Ints]:
+    return Segments.joined([pieces for pieces, _ in parts]), np.concatenate([pixel for _, pixel in parts])
+
+
+def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, cliffs: Mask) -> Barriers:
     """overhead, cliffs: per triangle of the canvas, whether the render showed it as a low ceiling or a cliff."""
     canvas, rules = faces.canvas, faces.canvas.rules
     body = _bands(canvas, stances, rules.step, rules.height)
@@ -182,11 +186,20 @@ def find_barriers(faces: Faces, near: Bands, stances: Stances, overhead: Mask, c
             found += [_binned(cuts, kinds[own], canvas, bands, shift) for shift in (0, stride)]
     brinks = faces.sides((kinds == CLIFF) & (faces.across(faces.gentle) | faces.rims))
     found.append(_binned(in_pixels(brinks, canvas, ends), np.full(len(faces), BRINK), canvas, ends))
+    return Barriers(canvas, *_joined(found))
 
+
+def with_drops(barriers: Barriers, faces: Faces, stances: Stances) -> tuple[Barriers, Mask]:
+    """All the barriers, and which of some stances a drop blocks."""
+    canvas, step = faces.canvas, faces.canvas.rules.step
+    ends = _bands(canvas, stances[np.flatnonzero(stances.exposed)], -step, step)
     # A blade of grass has edges all round, but only one that leads on from gentle ground can be a drop.
-    rims = faces.rims & (faces.gentle | at_end | faces.across(faces.gentle).any(axis=0))
-    feet = _bands(canvas, stances, -rules.step, rules.step)
-    edges = _binned(in_pixels(faces.sides(rims), canvas, feet), kinds, canvas, feet)[0]
-    drops = find_drops(faces, np.ones(len(faces), bool), edges)
-    found.append(_binned(drops, np.full(DROP, DROP), canvas, feet))
-    return Barriers(canvas, Segments.joined([each for each, _ in found]), np.concatenate([p for _, p in found]))
+    counts = faces.gentle | faces.across(faces.gentle).any(axis=0)
+    blades = np.flatnonzero(faces.rims.any(axis=0) & ~counts)
+    counts[blades] = ends.meets(*(each.take(blades, axis=1) for each in faces.bounds))
+    feet, kinds = _bands(canvas, stances, -step, step), np.full(len(faces), DROP)
+    edges = _binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), kinds, canvas, feet)[0]
+    edges = find_drops(faces, edges)
+    drops = Barriers(canvas, edges, canvas.frame.pixel_at(edges.middles))
+    both = _joined([(each.pieces, each.pixel) for each in (barriers, drops)])
+    return Barriers(canvas, *both), drops.blocked(stances)

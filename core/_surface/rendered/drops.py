@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from ..._arrays import Floats, Mask
+from ..._arrays import Floats, Mask, best_of
 from ..._tolerances import FLUSH, SKIN
+from .canvas import keys_of
 from .faces import Faces
 from .segments import Segments
 
 # Where a drop starts along a piece of an edge is looked for at so many places, and again between two of them.
 _TRIES = 8
+_CROWD = 32  # edges
 
 
 class _Tester:
-    def __init__(self, faces: Faces, near: Mask) -> None:
-        chosen = np.flatnonzero(faces.facing & near)
+    def __init__(self, faces: Faces) -> None:
+        chosen = np.flatnonzero(faces.facing)
         self._rules, self._pitch = faces.canvas.rules, faces.canvas.frame.pitch
         self._ground, self._gentle = faces.surfaces(chosen), faces.gentle[chosen]
 
@@ -44,17 +46,33 @@ class _Tester:
         return drop
 
 
-def find_drops(faces: Faces, near: Mask, edges: Segments) -> Segments:
-    """The parts of some edges that are drops. Each lies in one pixel, and so do they.
+def _thinned(edges: Segments, faces: Faces) -> Segments:
+    """Of a crowd of edges in one pixel and one step of height, only the outermost and the longest.
 
-    near: per face, whether it may be within a step and a crack of an edge.
+    Each edge is tested against every triangle in its pixel, so this keeps that work linear.
     """
+    middles = edges.middles
+    place = keys_of(faces.canvas.frame.pixel_at(middles), np.floor(middles[2] / faces.canvas.rules.step))
+    order = np.argsort(place, kind="stable")
+    group = np.cumsum(np.diff(place[order], prepend=-1) != 0)
+    kept = np.ones(len(edges), bool)
+    is_crowded = np.bincount(group)[group] > _CROWD
+    crowd, group = order[is_crowded], group[is_crowded]
+    kept[crowd], (x, y, _), run = False, middles[:, crowd], (edges.b - edges.a)[:2, crowd]
+    for score in (x, y, x + y, x - y, *run):
+        kept[crowd[best_of(group, score)]] = kept[crowd[best_of(group, -score)]] = True
+    return edges[kept]
+
+
+def find_drops(faces: Faces, edges: Segments) -> Segments:
+    """The parts of some edges that are drops. Each lies in one pixel, and so do they."""
+    edges = _thinned(edges, faces)
     inset = 2 * SKIN / faces.canvas.frame.pitch
     length = np.hypot(*(edges.b - edges.a)[:2])
     edges, length = edges[length > inset / 100], length[length > inset / 100]
     if not len(edges):
         return edges
-    tester, along = _Tester(faces, near), (edges.b - edges.a) / length * np.array([[1], [1], [0]])
+    tester, along = _Tester(faces), (edges.b - edges.a) / length * np.array([[1], [1], [0]])
     # Ends are tested a little way in, or the ray from a corner would run along the next edge.
     margin = np.minimum(inset / length, 0.5)
     both = tester.is_drop(np.hstack([edges.at(margin), edges.at(1 - margin)]), np.hstack([along, along]))

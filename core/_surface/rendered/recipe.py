@@ -13,7 +13,7 @@ from ..._tolerances import SKIN, SPECK
 from ..raster import Rasteriser
 from ..rules import Rules
 from ..soup import Soup
-from .barriers import find_barriers, near_faces, stances_of
+from .barriers import find_walls, near_faces, stances_of, with_drops
 from .breaks import Breaks, find_breaks
 from .canvas import Canvas, Frame
 from .cliffs import find_cliffs
@@ -76,8 +76,10 @@ def render_district(
     stage("Finding edges", 0.3, 0.7)(0)
     stances = stances_of(found, canvas)
     faces, near = near_faces(canvas, stances)
-    barriers = find_barriers(faces, near, stances, overhead, cliffs)
+    barriers = find_walls(faces, near, stances, overhead, cliffs)
     is_open = ~barriers.blocked(stances)
+    barriers, at_drop = with_drops(barriers, faces, stances[np.flatnonzero(is_open)])
+    is_open[is_open] = ~at_drop
     free = found[is_open]
 
     # 4. The open ground is parted into sheets, whose outlines go through the barriers' own points.

@@ -107,8 +107,8 @@ class Surfaces:
         return triangle, row * self.frame.width + first, row * self.frame.width + stop
 
     @cached_property
-    def _heights(self) -> tuple[Floats, Floats]:
-        return self.corners[:, 2].min(axis=0), self.corners[:, 2].max(axis=0)
+    def _bounds(self) -> tuple[Floats, Floats]:
+        return self.corners.min(axis=0), self.corners.max(axis=0)
 
     def under(self, segments: Segments, reach: float) -> Iterator[Crossings]:
         """In batches, those that may be within a reach in height. One may be listed more than once."""
@@ -116,14 +116,18 @@ class Surfaces:
         pixel = self.frame.pixel_at(pieces.middles)
         waiting = pieces.source[np.argsort(pixel, kind="stable")]
         before = np.r_[0, np.cumsum(np.bincount(pixel, minlength=self.frame.width * self.frame.height))]
-        (owner, first, stop), (low, high) = self._spans, self._heights
+        (owner, first, stop), (low, high) = self._spans, self._bounds
         first, counts = before[first], before[stop] - before[first]
-        bottom, top = (each[2] for each in segments.bounds)
+        bottom, top = segments.bounds
+        bottom[2] -= reach
+        top[2] += reach
         for batch in batches(counts):
             span, rank = spread(counts[batch])
             triangle, segment = owner[batch][span], waiting[first[batch][span] + rank]
-            level = (low[triangle] <= top[segment] + reach) & (high[triangle] >= bottom[segment] - reach)
-            yield self._crossings(segments, segment[level], triangle[level])
+            for axis in range(3):
+                meet = (low[axis][triangle] <= top[axis][segment]) & (high[axis][triangle] >= bottom[axis][segment])
+                segment, triangle = segment[meet], triangle[meet]
+            yield self._crossings(segments, segment, triangle)
 
     def _crossings(self, segments: Segments, segment: Ints, triangle: Ints) -> Crossings:
         start, end = np.zeros(len(segment)), np.ones(len(segment))
