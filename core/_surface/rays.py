@@ -1,46 +1,67 @@
 """Rays along the axes, and the test for being inside a solid."""
 
 import numpy as np
-import shapely
 
-from .._arrays import Floats, Ints, Mask, cross
+from .._arrays import Floats, Ints, Mask, groups
 from .._errors import NavmeshError
-from .._shapes import boxes, spots
 from .._tolerances import FLUSH, MAX_DEPTH
+from .pairing import points_in_boxes
 from .soup import Soup
 
 # Moves rays off the round coordinates where artists put edges, so that none is hit twice.
 _NUDGE = np.array([1.37e-5, 2.91e-5, 0.73e-5])
+# Metres: the bands of height in which a tall level is probed. No storey is as high.
+_BAND = 32.0
+# How many triangles are probed for depth: the largest, and others from all over the level.
+_LARGEST, _SCATTERED = 32, 64
+
+
+def _hits(
+    soup: Soup, points: Floats, axis: int, among: Ints | None, sides: tuple[Ints, Ints] | None = None
+) -> tuple[Ints, Ints, Floats]:
+    """As `pierce`, among some triangles. With sides, a line meets only those that have its own number."""
+    u, v, (x, y, z) = (axis + 1) % 3, (axis + 2) % 3, np.roll(points + _NUDGE, -axis - 1, axis=1).T
+    left, bottom, right, top = (
+        row if among is None else row[among] for end in soup.bounds for row in (end[u], end[v])
+    )
+    placed = x
+    if sides is not None and len(left):
+        # Each number's triangles get a stretch of their own, so that they meet no other's lines.
+        count = max(sides[0].max(), sides[1].max()) + 1
+        low, high = np.full(count, np.inf), np.full(count, -np.inf)
+        np.minimum.at(low, sides[0], x)
+        np.maximum.at(high, sides[0], x)
+        low, high = low - FLUSH, high + FLUSH
+        shift = np.cumsum(high - low + FLUSH) - high
+        placed = x + shift[sides[0]]
+        left, right = (np.clip(e, low[sides[1]], high[sides[1]]) + shift[sides[1]] for e in (left, right))
+    found = []
+    for point, triangle in points_in_boxes(placed, y, (left, bottom), (right, top)):
+        triangle = triangle if among is None else among[triangle]
+        corners = soup.corners.take(triangle, axis=0).T
+        (ax, bx, cx), (ay, by, cy) = corners[u] - x[point], corners[v] - y[point]
+        a, b, c = bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
+        hit = np.flatnonzero((a * b > 0) & (a * c > 0))
+        (az, bz, cz), a, b, c = corners[axis][:, hit] - z[point[hit]], a[hit], b[hit], c[hit]
+        found.append((point[hit], triangle[hit], (a * az + b * bz + c * cz) / (a + b + c)))
+    point, triangle, distance = map(np.concatenate, zip(*found, strict=True))
+    return point, triangle, distance
 
 
 def pierce(soup: Soup, points: Floats, axis: int, shell: Ints | None = None) -> tuple[Ints, Ints, Floats]:
     """Where lines along an axis through points meet the level: (point, triangle, signed distance).
 
-    shell: for level lines, the only one that each may meet.
+    shell: per line, the only one that it may meet.
     """
-    across = [(axis + 1) % 3, (axis + 2) % 3]
-    points = points + _NUDGE
-    if axis == 2:
-        point, triangle = soup.over(points)
-    else:
-        levels = np.sort(points[:, 2])
-        low, high = np.searchsorted(levels, soup.heights.T)
-        met = np.flatnonzero((high > low) & (shell is None or np.isin(soup.shell, shell)))
-        sights, faces = points[:, across], soup.corners[met][..., across]
-        if shell is not None:  # one above another, so that shells do not meet in the tree
-            up = np.equal(across, 2) * (np.ptp(soup.heights) + 1)
-            ranks = (np.searchsorted(np.unique(shell), each) for each in (shell, soup.shell[met, None]))
-            sights, faces = (
-                each + rank[..., None] * up for each, rank in zip((sights, faces), ranks, strict=True)
-            )
-        found, point = shapely.STRtree(spots(sights)).query(boxes(faces, _NUDGE[0] / 10))
-        triangle = met[found]
-    offsets = soup.corners[triangle] - points[point, None]
-    flat = offsets[..., across]
-    weights = cross(np.roll(flat, -1, axis=1), np.roll(flat, -2, axis=1))
-    hit = (weights > 0).all(axis=1) | (weights < 0).all(axis=1)
-    distance = (weights[hit] * offsets[hit, :, axis]).sum(axis=1) / weights[hit].sum(axis=1)
-    return point[hit], triangle[hit], distance
+    if not len(points):
+        return np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
+    if shell is None:
+        return _hits(soup, points, axis, None)
+    shells, own = np.unique(shell, return_inverse=True)
+    number = np.full(soup.shell.max() + 1, -1)
+    number[shells] = np.arange(len(shells))
+    among = np.flatnonzero((number >= 0)[soup.shell])
+    return _hits(soup, points, axis, among, (own, number[soup.shell[among]]))
 
 
 def _way_out(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
@@ -58,13 +79,30 @@ def _way_out(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
     return hit
 
 
+def pierce_near(soup: Soup, points: Floats) -> tuple[Ints, Ints, Floats]:
+    """As `pierce` upright, but in a tower the lines are not followed through floors that are far away.
+
+    They meet at least what is less than a band below their point, and shells that begin within one above it.
+    """
+    low, high = soup.bounds[:, 2]
+    if not len(points) or high.max() - low.min() <= 2 * _BAND:
+        return pierce(soup, points, 2)
+    base, found = soup.shell_bounds[0, 2][soup.shell], []
+    for band, own in groups((points[:, 2] // _BAND).astype(np.int64)):
+        among = np.flatnonzero((high >= (band - 1) * _BAND) & (base < (band + 2) * _BAND))
+        point, triangle, distance = _hits(soup, points[own], 2, among)
+        found.append((own[point], triangle, distance))
+    point, triangle, distance = map(np.concatenate, zip(*found, strict=True))
+    return point, triangle, distance
+
+
 def enclosing(soup: Soup, points: Floats) -> Ints:
     """Per point: a triangle of the solid that it is in, or -1. Rays up and to four sides must each leave one.
 
     No ray goes down, since artists delete the bottoms of things that stand on the floor.
     """
-    point, triangle, distance = pierce(soup, points, 2)
-    roof = _way_out(len(points), point, distance, soup.up[triangle] > 0)
+    point, triangle, distance = pierce_near(soup, points)
+    roof = _way_out(len(points), point, distance, soup.normals[triangle, 2] > 0)
     inside = np.flatnonzero(roof >= 0)
     roof[inside] = triangle[roof[inside]]
 
@@ -77,6 +115,8 @@ def enclosing(soup: Soup, points: Floats) -> Ints:
         )
 
     for axis in (0, 1):
+        if not len(inside):
+            break
         # An open surface that runs through a solid is entered and never left, so the roof's own
         # shell is asked alone first. That also spares most rays the width of the level.
         out = leave(inside, axis, soup.shell[roof[inside]])
@@ -89,7 +129,10 @@ def enclosing(soup: Soup, points: Floats) -> Ints:
 def check_depth(soup: Soup) -> None:
     """Refuse a pile of surfaces that no level has, by probing under a sample of them."""
     plan_area = np.abs(soup.normals[:, 2])
-    probes = np.r_[np.argsort(plan_area)[-32:], np.arange(0, len(plan_area), len(plan_area) // 64 + 1)]
+    if len(plan_area) <= MAX_DEPTH:
+        return
+    largest = np.argpartition(plan_area, -_LARGEST)[-_LARGEST:]
+    probes = np.r_[largest, np.arange(0, len(plan_area), len(plan_area) // _SCATTERED + 1)]
     point, triangle, _ = pierce(soup, soup.corners[probes].mean(axis=1), 2)
     depth = np.bincount(point, minlength=1)
     if depth.max() > MAX_DEPTH:

@@ -1,22 +1,24 @@
 """The level's triangles: checked, moved to a local origin and put in one canonical order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import Floats, Ints, Mask, components, first_rows, label_rows, spread
+from .._arrays import Floats, Ints, Mask, components
 from .._errors import NavmeshError
 from .._settings import SceneObject
-from .._shapes import lines, spots
+from .._shapes import lines
 from .._tolerances import MAX_REACH, MAX_TRIANGLES, SPECK
+from .pairing import points_in_boxes
 
 # Metres. An edit seldom moves the level's middle this far, and a new origin would change every number.
 _ORIGIN_STEP = 16
-_FEW = 400  # points
+_RUN = 4_096  # triangles, whose working arrays stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,20 @@ class Soup:
     owner: Ints  # (n,) index into objects
     objects: tuple[SceneObject, ...]
 
-    def __getitem__(self, chosen: Ints) -> "Soup":
-        return Soup(self.corners[chosen], self.vertex[chosen], self.origin, self.owner[chosen], self.objects)
+    def __getitem__(self, chosen: Ints | Mask) -> "Soup":
+        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        corners, vertex = self.corners.take(chosen, axis=0), self.vertex.take(chosen, axis=0)
+        return Soup(corners, vertex, self.origin, self.owner[chosen], self.objects)
+
+    def turned(self, source: Ints, turn: Mask) -> "Soup":
+        """Some triangles, of which some are turned over. No shell may fall apart by it."""
+        if not turn.any() and np.array_equal(source, np.arange(len(self.corners))):
+            return self
+        result = self[source]
+        for values in (result.corners, result.vertex):
+            values[turn] = values[turn][:, [0, 2, 1]]
+        vars(result)["shell"] = numbered(self.shell[source])
+        return result
 
     @cached_property
     def normals(self) -> Floats:
@@ -36,9 +50,14 @@ class Soup:
         return _normals(self.corners)
 
     @cached_property
+    def areas(self) -> Floats:
+        """(n,) square metres."""
+        return np.sqrt(np.einsum("ij,ij->i", self.normals, self.normals)) / 2
+
+    @cached_property
     def up(self) -> Floats:
         """(n,) the cosine of the slope; negative for a face that points down."""
-        return self.normals[:, 2] / np.linalg.norm(self.normals, axis=1)
+        return self.normals[:, 2] / (2 * self.areas)
 
     @cached_property
     def planes(self) -> Floats:
@@ -52,8 +71,11 @@ class Soup:
     @cached_property
     def bounds(self) -> Floats:
         """(2, 3, n) the lowest and highest x, y and z."""
-        corners = self.corners.transpose(1, 2, 0).copy()
-        return np.stack([corners.min(axis=0), corners.max(axis=0)])
+        bounds = np.empty((2, 3, len(self.corners)))
+        for run in _runs(len(self.corners)):
+            corners = self.corners[run].transpose(1, 2, 0).copy()
+            bounds[0, :, run], bounds[1, :, run] = corners.min(axis=0), corners.max(axis=0)
+        return bounds
 
     @cached_property
     def heights(self) -> Floats:
@@ -66,23 +88,22 @@ class Soup:
         return shapely.STRtree(lines(self.bounds.transpose(2, 0, 1)))
 
     def over(self, points: Floats) -> tuple[Ints, Ints]:
-        """Pairs of a point and a triangle whose box holds it in plan. For a few, no index is built."""
-        if len(points) > _FEW or "index" in vars(self):
-            point, triangle = self.index.query(spots(points))
-            return point, triangle
-        order, (low, high) = np.argsort(points[:, 0]), self.bounds
-        x, y = points[order, :2].T
-        first = np.searchsorted(x, low[0])
-        triangle, rank = spread(np.searchsorted(x, high[0], "right") - first)
-        point = first[triangle] + rank
-        held = (low[1][triangle] <= y[point]) & (y[point] <= high[1][triangle])
-        return order[point[held]], triangle[held]
+        """Pairs of a point and a triangle whose box holds it in plan."""
+        low, high = self.bounds
+        found = points_in_boxes(points[:, 0], points[:, 1], (low[0], low[1]), (high[0], high[1]))
+        point, triangle = map(np.concatenate, zip(*found, strict=True))
+        return point, triangle
 
     @cached_property
     def shell(self) -> Ints:
-        """(n,) a label that triangles share if they hang together by their corners."""
-        vertex = self.vertex
-        return components(vertex.max() + 1, vertex[:, :2].ravel(), vertex[:, 1:].ravel())[vertex[:, 0]]
+        """(n,) a number from 0 that triangles share if they hang together by their corners."""
+        a, b, c = self.vertex.T.copy()
+        return numbered(components(self.vertex.max() + 1, np.r_[a, a], np.r_[b, c])[a])
+
+    @cached_property
+    def shell_bounds(self) -> Floats:
+        """(2, 3, shells) the lowest and highest x, y and z."""
+        return bounds_by(self.bounds, self.shell)
 
     @cached_property
     def obstacle(self) -> Mask:
@@ -121,8 +142,76 @@ class Soup:
         return self.objects[self.owner[0]].role == "surface"
 
 
+def numbered(labels: Ints) -> Ints:
+    """Small labels in the same order, with none left unused."""
+    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+
+
+def bounds_by(bounds: Floats, label: Ints) -> Floats:
+    """(2, 3, labels) the box around all of the (2, 3, n) boxes that have each label. None may be unused."""
+    # Neighbours in the soup's order mostly share a label, and only such runs need sorting.
+    starts = np.flatnonzero(np.r_[True, label[1:] != label[:-1]])
+    order = np.argsort(label[starts])
+    firsts = np.flatnonzero(np.diff(label[starts][order], prepend=-1))
+    return np.stack(
+        [
+            pick.reduceat(pick.reduceat(end, starts, axis=1).take(order, axis=1), firsts, axis=1)
+            for pick, end in zip((np.minimum, np.maximum), bounds, strict=True)
+        ]
+    )
+
+
+def _runs(count: int) -> Iterator[slice]:
+    return (slice(start, start + _RUN) for start in range(0, count, _RUN))
+
+
 def _normals(corners: Floats) -> Floats:
-    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals = np.empty((3, len(corners)))
+    for run in _runs(len(corners)):
+        a, b, c = corners[run].transpose(1, 2, 0).copy()
+        (ux, uy, uz), (vx, vy, vz) = b - a, c - a
+        normals[:, run] = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+    return normals.T
+
+
+def _ranks(columns: Sequence[NDArray[Any]]) -> Ints:
+    """Number rows in sorted order, equal rows alike. Later columns are read only where earlier ones tie."""
+    order = np.argsort(columns[0])
+    fresh = _changes(columns[0][order])
+    for column in columns[1:]:
+        values, run = column[order], np.cumsum(fresh) - 1
+        mixed = np.zeros(len(order), bool)
+        mixed[run[_changes(values) & ~fresh]] = True
+        tied = np.flatnonzero(mixed[run])
+        rising = np.argsort(values[tied])
+        # One sort of whole numbers, with the run in the high bits, is several times quicker than lexsort.
+        moved = tied[rising[np.sort(run[tied[rising]] << 32 | np.arange(len(tied))) & 0xFFFFFFFF]]
+        order[tied], values[tied] = order[moved], values[moved]
+        fresh |= _changes(values)
+    ranks = np.empty(len(order), np.int64)
+    ranks[order] = np.cumsum(fresh) - 1
+    return ranks
+
+
+def _changes(values: NDArray[Any]) -> Mask:
+    return np.r_[True, values[1:] != values[:-1]]
+
+
+def _canonical(points: Floats, indices: Ints, owner: Ints) -> tuple[Floats, Ints, Ints]:
+    """Sorted places, sorted triangles that start at their first place, and each one's first owner."""
+    label = _ranks(list(points.T.copy()))
+    places = np.empty((label.max() + 1, 3))
+    places[label] = points
+    a, b, c = label[indices.T]
+    second, third = (b < a) & (b <= c), (c < a) & (c < b)
+    a, b, c = (np.where(second, q, np.where(third, r, p)) for p, q, r in ((a, b, c), (b, c, a), (c, a, b)))
+    rank = _ranks([a << 32 | b, c])
+    kept = np.empty(rank.max() + 1, np.int64)
+    kept[rank] = np.arange(len(rank))
+    first = owner[kept]
+    earlier = np.flatnonzero(owner < first[rank])
+    np.minimum.at(first, rank[earlier], owner[earlier])
+    return places, np.column_stack([a[kept], b[kept], c[kept]]), first
 
 
 def _checked(vertices: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
@@ -165,31 +254,26 @@ def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[Scene
         indices, owner = indices[ready[owner]], owner[ready[owner]]
         if not len(indices):
             raise NavmeshError("The walkable surface has no faces; give it some, or remove the mark.")
-    corners = points.take(indices, axis=0)
-    if not (finite := np.isfinite(corners)).all():
+    uses = np.bincount(indices.ravel(), minlength=len(points))
+    if not uses.all():
+        points, indices, uses = points[uses > 0], (np.cumsum(uses > 0) - 1)[indices], uses[uses > 0]
+    if not (finite := np.isfinite(points)).all():
         raise NavmeshError(
-            f"{named[owner[~finite.all(axis=(1, 2))][0]].name!r} has a coordinate that is NaN or infinite; "
-            "fix or delete that vertex."
+            f"{named[owner[~finite[indices].all(axis=(1, 2))][0]].name!r} has a coordinate that is NaN or "
+            "infinite; fix or delete that vertex."
         )
 
-    origin = np.round(np.median(corners.reshape(-1, 3), axis=0) / _ORIGIN_STEP) * _ORIGIN_STEP + 0.0
+    middle = np.array([np.median(np.repeat(axis, uses), overwrite_input=True) for axis in points.T])
+    origin = np.round(middle / _ORIGIN_STEP) * _ORIGIN_STEP + 0.0
     points = points - origin + 0.0  # adding zero turns -0.0 into 0.0
-    corners = points.take(indices, axis=0)
-    if (reach := np.abs(corners)).max() > MAX_REACH:
+    if (reach := np.abs(points)).max() > MAX_REACH:
         raise NavmeshError(
-            f"{named[owner[reach.argmax() // 9]].name!r} reaches {reach.max() / 1000:,.6g} km from the "
-            f"level's middle and the limit is {MAX_REACH / 1000:g} km; "
+            f"{named[owner[reach[indices].argmax() // 9]].name!r} reaches {reach.max() / 1000:,.6g} km from "
+            f"the level's middle and the limit is {MAX_REACH / 1000:g} km; "
             "move it, ignore it, or check the scale."
         )
-    real = np.linalg.norm(_normals(corners), axis=1) > SPECK**2 / 100
-    if not real.any():
+    places, vertex, owner = _canonical(points, indices, owner)
+    soup = Soup(places.take(vertex, axis=0), vertex, origin, owner, named)
+    if not (real := soup.areas > SPECK**2 / 200).any():
         raise NavmeshError("Every face of the level has no area; check the objects' scale.")
-    indices, owner = indices[real], owner[real]
-
-    label = label_rows(points)
-    indices = np.take_along_axis(indices, (label[indices].argmin(axis=1)[:, None] + np.arange(3)) % 3, 1)
-    vertex, by_owner = label[indices], np.argsort(owner, kind="stable")
-    kept = by_owner[
-        first_rows(np.column_stack([vertex[:, 0] << 32 | vertex[:, 1], vertex[:, 2]])[by_owner])[1]
-    ]
-    return Soup(points.take(indices[kept], axis=0), vertex[kept], origin, owner[kept], named)
+    return soup if real.all() else soup[np.flatnonzero(real)]
