@@ -3,7 +3,7 @@
 Erosion rounds every corner, and each vertex of an arc would cost a portal. Two moves take them
 away: drop a vertex, or replace an edge by the point where its neighbours meet, which turns an arc
 into a mitre. Unlike Ramer-Douglas-Peucker they give up ground rather than cut into the agent's
-clearance, and a move that would pinch a passage is refused.
+clearance, and a move that would pinch a passage or shorten a dead end is refused.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,7 @@ from .._arrays import (
     Ints,
     Mask,
     Shapes,
+    components,
     cross,
     distance_to,
     dot,
@@ -43,6 +44,10 @@ _SHARE = 0.003
 # How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
 _DEPTH = 0.6
 _RUN = 8  # edges
+# Radians. The outline turns back by at least the first in a dead end; less than the second is no corner.
+_ABOUT, _SLIGHT = np.radians(135), 0.02
+# In radii: a recess that widens by more than this, a radius from its end, is a nook and may be cut.
+_FLARE = 0.25
 
 
 @dataclass(eq=False)
@@ -52,9 +57,10 @@ class _Rings:
     points: Floats  # (n, 2)
     ring: Ints
     polygon: Ints
-    pinned: Mask  # on a connection, which both sides must keep as it is
+    pinned: Mask  # on a connection, which both sides must keep as it is, or at a dead end
     lost: Floats  # per edge: the area given up behind it
     over: Floats  # per edge: how far it may be outside the exact outline
+    farthest: Floats  # (n, 2) per edge: the farthest corner that was cut off behind it, or its start
 
     def __getitem__(self, chosen: Mask | Ints) -> "_Rings":
         return _Rings(*(getattr(self, field.name)[chosen] for field in fields(self)))
@@ -94,7 +100,8 @@ def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
     points, ring = shapely.get_coordinates(loops, return_index=True)
     is_start = np.append(ring[1:] == ring[:-1], False)
     points, ring, polygon = points[is_start], ring[is_start], polygon[ring[is_start]]
-    rings = _Rings(points, ring, polygon, np.zeros(len(ring), bool), np.zeros(len(ring)), np.zeros(len(ring)))
+    lost, over = np.zeros((2, len(ring)))
+    rings = _Rings(points, ring, polygon, np.zeros(len(ring), bool), lost, over, points)
 
     ends, side = np.concatenate(pins), np.repeat(np.arange(len(pins)), list(map(len, pins)))
     known, first = first_rows(np.column_stack([np.r_[polygon, side], np.r_[points, ends]]))
@@ -116,10 +123,56 @@ def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
     return rings[np.lexsort((np.r_[np.zeros(len(ring)), along[on]], source))]
 
 
+def _turns(rings: _Rings) -> Floats:
+    """Per vertex: radians to the left, which is positive at a convex corner."""
+    into, out = rings.points - rings.points[rings.before], rings.points[rings.after] - rings.points
+    return np.arctan2(cross(into, out), dot(into, out))
+
+
+def _walked(rings: _Rings, starts: Ints, distance: float) -> Floats:
+    """The points at a signed distance along the outline from some vertices."""
+    out = rings.points[rings.after] - rings.points
+    length = norm(out)
+    along = np.cumsum(length) - length
+    first, around = along[starts - rings.rank[starts]], np.bincount(rings.ring, length)[rings.ring[starts]]
+    at = first + (along[starts] - first + distance) % np.maximum(around, GRID)
+    edge = np.searchsorted(along, at, "right") - 1
+    return rings.points[edge] + out[edge] * ((at - along[edge]) / np.maximum(length[edge], GRID))[:, None]
+
+
+def _dead_ends(rings: _Rings, radius: float) -> Ints:
+    """The corners of ends that are narrower than the radius, and whose sides stay close for as long.
+
+    Such a strip has so little area that the allowance would let all of it go.
+    """
+    turn = _turns(rings)
+    if not len(corners := np.flatnonzero(np.abs(turn) > _SLIGHT)):
+        return corners
+    rings, turn = rings[corners], turn[corners]
+    points, after = rings.points, rings.after
+    joined = (turn > 0) & (turn[after] > 0) & (norm(points[after] - points) <= radius)
+    end = components(len(turn), np.flatnonzero(joined), after[joined])
+    is_end = (np.bincount(end, turn) >= _ABOUT)[end]
+    first, last = (
+        np.flatnonzero(is_end & each)
+        for each in (joined & ~joined[rings.before], joined[rings.before] & ~joined)
+    )
+    first, last = first[np.argsort(end[first])], last[np.argsort(end[last])]
+    mouth = norm(_walked(rings, first, -radius) - _walked(rings, last, radius))
+    narrow = mouth <= norm(points[first] - points[last]) + _FLARE * radius
+    return corners[np.isin(end, end[first[narrow]])]
+
+
+def _distances(starts: Floats, ends: Floats, points: Floats) -> Floats:
+    """(k, n) from each of n edges to its own (k, n, 2) points."""
+    run, offset = ends - starts, points - starts
+    share = np.clip(dot(offset, run) / np.maximum(dot(run, run), GRID**4), 0, 1)
+    return norm(offset - run * share[..., None])
+
+
 def _allowances(rings: _Rings, shapes: Shapes, radius: float) -> Floats:
     """Per polygon: the area that one edge may give up. Wide open ground can spare more."""
-    into, out = (rings.points[other] - rings.points for other in (rings.before, rings.after))
-    bend = np.maximum(np.arctan2(cross(into, out), -dot(into, out)), 0)
+    bend = np.maximum(-_turns(rings), 0)
     corners = np.bincount(rings.polygon, bend) / (np.pi / 2)
     return np.clip(_SHARE * shapely.area(shapes) / (corners + 1), *np.multiply(_AREA, radius**2))
 
@@ -141,6 +194,9 @@ def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Mo
     lost = rings.lost[before] + rings.lost + area
     # A convex corner costs no portal, so it goes only to flatten a notch beside it.
     inward = ~notch & (notch[before] | notch[after]) & (lost <= allowance) & (depth <= deepest)
+    # The depth counts from the corners that earlier moves cut off, or a nook would go slice by slice.
+    cut = np.flatnonzero(inward)
+    inward[cut] = (_distances(a[cut], c[cut], rings.farthest[[before[cut], cut], :]) <= deepest).all(axis=0)
     cost = np.where(movable & (noise | outward | inward), np.where(noise, 0, np.abs(turn)), np.inf)
 
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -151,6 +207,10 @@ def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Mo
         mitre = movable & ~rings.pinned[after] & (ahead > 0) & (behind > 0) & (tip_area > 0)
         mitre &= (norm(tip - a) > PASSAGE) & (norm(tip - d) > PASSAGE) & (tip_depth <= deepest)
         mitre &= (rings.lost + tip_area <= allowance) & (tip_area < cost) & ((rings.size > 4) | notch)
+    cut = np.flatnonzero(mitre)
+    corners = np.array([*rings.farthest[[before[cut], cut, after[cut]], :], b[cut], c[cut]])
+    reach = np.minimum(_distances(a[cut], tip[cut], corners), _distances(tip[cut], d[cut], corners))
+    mitre[cut] = (reach <= deepest).all(axis=0)
     return _Moves(
         np.where(mitre, tip_area, cost),
         np.stack([b, c, np.where(mitre[:, None], tip, a)], axis=1),
@@ -241,12 +301,21 @@ def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
     rings.lost[after[mitre]] += lost[mitre] / 2
     outward = np.where(moves.area[chosen] > 0, 0, moves.depth[chosen])
     rings.over[before] = np.maximum(rings.over[before], rings.over[chosen]) + outward
+    corners = np.array([*rings.farthest[[before, chosen, after]], *rings.points[[chosen, after]]])
     rings.points[after[mitre]] = moves.swept[chosen[mitre], 2]
+    # Each of those corners now lies behind the nearer of the two edges that meet at the next vertex.
+    a, b, c = rings.points[[before, after, rings.after[after]]]
+    one, other, move = _distances(a, b, corners), _distances(b, c, corners), np.arange(len(chosen))
+    for edge, start, behind in ((before, a, one * (one <= other)), (after, b, other * (other < one))):
+        is_cut = behind.max(axis=0)[:, None] > 0
+        rings.farthest[edge] = np.where(is_cut, corners[behind.argmax(axis=0), move], start)
     return rings[np.delete(np.arange(len(rings.ring)), chosen)]
 
 
 def _simplified(shapes: Shapes, pins: Sequence[Floats], radius: float, speck: float) -> list[shapely.Polygon]:
     rings = _read_rings(shapes, pins)
+    rings.farthest = rings.points.copy()
+    rings.pinned[_dead_ends(rings, radius)] = True
     allowances = _allowances(rings, shapes, radius)
     simple: dict[int, shapely.Polygon] = {}
     while len(rings.ring):
