@@ -9,22 +9,25 @@ import numpy as np
 import shapely
 
 from .._answers import Clearance, Explanation, Spot
+from .._arrays import Floats, norm
 from .._bake import bake
 from .._errors import NothingWalkable
+from .._gaps import UNMESHED, closing, find_gaps, gap_widths, islands_beyond
 from .._navmesh import Navmesh
 from .._query.ground import closest_in_space
 from .._query.linking import reachable
 from .._settings import Settings, stands_on, with_radius
 from .._surface.clipping import slab
 from .._surface.footprints import footprints
+from .._surface.mending import Mended
 from .._surface.rays import enclosing
 from .._surface.rules import make_rules
-from .._surface.soup import Soup
 from .._tolerances import FLUSH, SKIN
 from .._values import Point
 from .probes import column, near, slope_of, touching
 
 _ON = 0.01  # a point this near a face was meant to be on it
+_RAYS = 8  # directions in which a gap is looked for
 
 
 def home_islands(mesh: Navmesh, settings: Settings) -> set[int]:
@@ -37,7 +40,9 @@ def home_islands(mesh: Navmesh, settings: Settings) -> set[int]:
 
 
 class Inquiry:
-    def __init__(self, soup: Soup, settings: Settings, mesh: Navmesh | None, point: Point) -> None:
+    def __init__(self, level: Mended, settings: Settings, mesh: Navmesh | None, point: Point) -> None:
+        self.sky, soup = level.sky, level.soup
+        self.around = level.around
         self.soup, self.settings, self.agent, self.mesh = soup, settings, settings.agent, mesh
         self.rules = make_rules(soup, settings)
         self.at = np.array(point) - soup.origin
@@ -80,6 +85,58 @@ class Inquiry:
             triangle, self.at = int(found[over[-1]]), self.at + np.array([0, 0, rise[over[-1]]])
         return triangle
 
+    def no_ground(self) -> Explanation:
+        """The point is on a sky, over a gap, or over nothing."""
+        if len(self.sky.corners):
+            found, rise = column(self.sky, self.at)
+            found = np.r_[touching(self.sky, self.at, _ON)[0], found[stands_on(self.agent, -rise)]]
+            if len(found):
+                name = self.sky.objects[self.sky.owner[found[0]]].name
+                message = f"There is no ground here: {name!r} surrounds the level, and was left out as a sky."
+                return self.say("no_ground", message, name)
+        message = "There is no ground here: nothing that was baked lies under this point."
+        return self.say("no_ground", message + self.gap_remedy(self.gap_at(self.at)))
+
+    def gap_at(self, point: Floats) -> float:
+        """The width of the gap under a point, if that is a little over the max gap, or else 0."""
+        angles = np.arange(_RAYS) * np.pi / _RAYS / 4
+        ways = np.column_stack([np.cos(angles), np.sin(angles)])
+        widths = gap_widths(self.soup, self.settings, np.tile(point, (_RAYS, 1)), ways)
+        return float(min(widths[widths > 0], default=0.0))
+
+    def gap_remedy(self, width: float) -> str:
+        if not width:
+            return ""
+        return (
+            f" A gap in the ground is {width:.3f} m wide, and the max gap is {self.settings.max_gap:g} m; "
+            f"a max gap of {closing(width):g} m closes it."
+        )
+
+    def gap_between(self, island: int) -> float:
+        """The width of a gap a little over the max gap that parts the spot from the main mesh, or 0.
+
+        island: the spot's, or UNMESHED.
+        """
+        if (mesh := self.mesh) is None:
+            return 0.0
+        home = np.isin(mesh.island, list(home_islands(mesh, self.settings)))
+        if not len((gaps := find_gaps(self.soup, self.settings, mesh, home)).widths):
+            return 0.0
+        beyond = islands_beyond(self.soup, mesh, gaps)
+        if (beyond == island).any() and island != UNMESHED:
+            return float(gaps.widths[beyond == island].min())
+        # Across planks or other unmeshed ground, only the gap at the main mesh's nearest edge is to blame.
+        nearest = closest_in_space(
+            mesh.surface.vertices[mesh.surface.triangles[home[mesh.surface.cell]]], self.point
+        )
+        limit = np.linalg.norm(nearest - self.point, axis=1).min() + self.agent.height
+        near_by = (beyond == UNMESHED) & (np.linalg.norm(gaps.points - self.point, axis=1) <= limit)
+        near_by &= (
+            np.abs(gaps.points[:, 2] - self.point[2])
+            <= self.rules.step + norm(gaps.points - self.point) * self.rules.slope / 2
+        )
+        return float(gaps.widths[near_by].max(initial=0.0))
+
     def on_mesh(self, mesh: Navmesh, spot: Spot, name: str | None) -> Explanation:
         home = home_islands(mesh, self.settings)
         if mesh.island[spot.cell] in home:
@@ -89,6 +146,9 @@ class Inquiry:
         offsets = closest_in_space(corners, spot.point) - spot.point
         dx, dy, rise = offsets[np.linalg.norm(offsets, axis=1).argmin()].tolist()
         message = f"Not connected: the agent fits on {name!r}, but cannot get there. The main mesh is "
+        if width := self.gap_between(int(mesh.island[spot.cell])):
+            message += f"{math.hypot(dx, dy):.2f} m away.{self.gap_remedy(width)}"
+            return self.say("not_connected", message, name, width, self.settings.max_gap)
         if abs(rise) > self.rules.step:
             message += f"{abs(rise):.2f} m {'higher' if rise > 0 else 'lower'}, "
             message += f"and the max step is {self.agent.max_step:g} m."
@@ -100,6 +160,9 @@ class Inquiry:
 
     def the_face(self, triangle: int) -> Explanation | None:
         soup, name, slope = self.soup, self.name(triangle), slope_of(self.soup, triangle)
+        if self.around[triangle] and soup.up[triangle] < 0:
+            message = f"There is no ground here: this is the top of {name!r}, which surrounds the level."
+            return self.say("no_ground", message, name)
         if soup.obstacle[triangle]:
             return self.say("obstacle", f"{name!r} is marked as an obstacle, so it is never walked on.", name)
         if self.rules.gentle[triangle]:
@@ -117,9 +180,11 @@ class Inquiry:
         room = float(rise[above[0]]) if len(above) else math.inf
         probe = self.at + np.array([0, 0, min(room, rules.height) / 2])
         if not soup.authored and (roof := int(enclosing(soup, probe[None])[0])) >= 0:
-            return self.say(
-                "inside_solid", f"Inside a solid: {self.name(roof)!r} encloses this ground.", self.name(roof)
+            name = self.name(roof)
+            message = (
+                f"Inside a solid: {name!r} encloses this ground. If it is a room, put a start point in it."
             )
+            return self.say("inside_solid", message, name)
         if room < rules.height:
             name, height = self.name(found[above[0]]), self.agent.height
             message = f"Ceiling too low: {name!r} is {room:.2f} m up, and the agent needs {height:g} m."
@@ -196,6 +261,9 @@ class Inquiry:
             )
         below = rise[(rise < -rules.step) & rules.facing[under]]
         drop = f"a drop of {-below[-1]:.2f} m" if len(below) else "a drop"
-        return self.say(
-            "too_near_drop", f"Too near {drop}: the edge of {ground!r} {numbers}", ground, gap, radius
-        )
+        # The rim may be a corner of a hole, where every chord is short.
+        past = rim + (rim - self.at) * (1, 1, 0) * rules.crack / 2 / max(gap, SKIN)
+        around = past + rules.crack / 2 * np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (-1, 0, 0), (0, -1, 0)])
+        remedy = self.gap_remedy(max(map(self.gap_at, around)))
+        message = f"Too near {drop}: the edge of {ground!r} {numbers}{remedy}"
+        return self.say("too_near_drop", message, ground, gap, radius)

@@ -1,7 +1,6 @@
 """Small questions to a level's triangles, around its origin."""
 
 import numpy as np
-import shapely
 
 from .._arrays import Floats, Ints
 from .._query.ground import closest_in_space
@@ -11,7 +10,8 @@ from .._surface.soup import Soup
 
 def near(soup: Soup, point: Floats, reach: float) -> Ints:
     """The triangles whose boxes come within a distance of a point in plan."""
-    return np.sort(soup.index.query(shapely.box(*(point[:2] - reach), *(point[:2] + reach))))
+    low, high, at = *soup.bounds[:, :2], point[:2, None]
+    return np.flatnonzero(((low <= at + reach) & (high >= at - reach)).all(axis=0))
 
 
 def touching(soup: Soup, point: Floats, reach: float) -> tuple[Ints, Floats]:

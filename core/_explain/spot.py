@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 from .._answers import Explanation
 from .._bake import bake
 from .._errors import NothingWalkable
+from .._gaps import UNMESHED
 from .._navmesh import Navmesh
 from .._settings import SceneObject, Settings
+from .._surface.mending import mend
 from .._surface.soup import make_soup
 from .._tolerances import OVERREACH, SAGITTA, SKIN
 from .._values import as_point
@@ -23,7 +25,7 @@ def _answer(ask: Inquiry) -> Explanation:
     if ask.mesh and spot and (triangle is None or spot.distance <= ask.rules.step):
         return ask.on_mesh(ask.mesh, spot, name)
     if triangle is None or name is None:
-        return ask.say("no_ground", "There is no ground here: nothing that was baked lies under this point.")
+        return ask.no_ground()
     if cause := ask.the_face(triangle) or ask.overhead() or ask.blocker(ask.agent.radius + SKIN):
         return cause
     radius, found = ask.agent.radius, ask.clearance()
@@ -34,12 +36,13 @@ def _answer(ask: Inquiry) -> Explanation:
     if found.distance < radius or (beside and found.distance < 1.7 * radius + SAGITTA + OVERREACH):
         return ask.blocker(found.distance + 2 * SKIN) or ask.edge(found, name)
     message = f"Not connected: the agent fits on {name!r}, but "
+    remedy = ask.gap_remedy(ask.gap_between(UNMESHED))
     if ask.settings.starts:
-        return ask.say("not_connected", message + "no start point leads there.", name)
+        return ask.say("not_connected", f"{message}no start point leads there.{remedy}", name)
     least = ask.settings.min_island
     return ask.say(
         "not_connected",
-        message + f"that patch is smaller than the min island area of {least:g} m2.",
+        message + f"that patch is smaller than the min island area of {least:g} m2.{remedy}",
         name,
     )
 
@@ -62,10 +65,10 @@ def explain(
     "Too steep: 'level' slopes 56.3 degrees here, and the max slope is 45."
     """
     settings, point = settings or Settings(), as_point(point, "The point")
-    soup = make_soup(vertices, triangles, objects)
+    level = mend(make_soup(vertices, triangles, objects), settings)
     if mesh is None:
         try:
             mesh = bake(vertices, triangles, replace(settings, builder="notch"), objects=objects)
         except NothingWalkable:
             mesh = None
-    return _answer(Inquiry(soup, settings, mesh, point))
+    return _answer(Inquiry(level, settings, mesh, point))

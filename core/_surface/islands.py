@@ -11,6 +11,7 @@ from .._settings import Agent, Settings, stands_on
 from .._shapes import spots
 from .._tolerances import LINK_SNAP, PASSAGE
 from .rays import enclosing
+from .sampling import SCATTER
 from .seams import Heights, heights_of
 from .soup import Soup
 
@@ -21,7 +22,7 @@ _VOTERS = 24  # the largest polygons of an island
 def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
     """Points spread evenly over polygons, at least one in each, and each one's polygon."""
     rank = np.arange(1, _PROBES + 1)[:, None]
-    scatter = rank * np.array([0.7548777, 0.5698403]) % 1  # a low-discrepancy sequence
+    scatter = rank * SCATTER % 1
     bounds = shapely.bounds(shapes)
     points = (bounds[:, None, :2] + scatter * (bounds[:, None, 2:] - bounds[:, None, :2])).reshape(-1, 2)
     shape = np.repeat(np.arange(len(shapes)), _PROBES)

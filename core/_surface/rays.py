@@ -17,9 +17,18 @@ _LARGEST, _SCATTERED = 32, 64
 
 
 def _hits(
-    soup: Soup, points: Floats, axis: int, among: Ints | None, sides: tuple[Ints, Ints] | None = None
+    soup: Soup,
+    points: Floats,
+    axis: int,
+    among: Ints | None,
+    sides: tuple[Ints, Ints] | None = None,
+    span: tuple[float, float] | None = None,
 ) -> tuple[Ints, Ints, Floats]:
-    """As `pierce`, among some triangles. With sides, a line meets only those that have its own number."""
+    """As `pierce`, among some triangles.
+
+    sides: a number for each line and for each of those triangles; only equal ones meet.
+    span: the distances outside which hits may be left out.
+    """
     u, v, (x, y, z) = (axis + 1) % 3, (axis + 2) % 3, np.roll(points + _NUDGE, -axis - 1, axis=1).T
     left, bottom, right, top = (
         row if among is None else row[among] for end in soup.bounds for row in (end[u], end[v])
@@ -38,6 +47,10 @@ def _hits(
     found = []
     for point, triangle in points_in_boxes(placed, y, (left, bottom), (right, top)):
         triangle = triangle if among is None else among[triangle]
+        if span:
+            first, last = soup.bounds[:, axis].take(triangle, axis=1) - z[point]
+            near = (last >= span[0]) & (first <= span[1])
+            point, triangle = point[near], triangle[near]
         corners = soup.corners.take(triangle, axis=0).T
         (ax, bx, cx), (ay, by, cy) = corners[u] - x[point], corners[v] - y[point]
         a, b, c = bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
@@ -79,21 +92,34 @@ def _way_out(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
     return hit
 
 
-def pierce_near(soup: Soup, points: Floats) -> tuple[Ints, Ints, Floats]:
+def is_tall(soup: Soup) -> bool:
+    """Whether `pierce_near` may leave hits out."""
+    return bool(soup.bounds[1, 2].max() - soup.bounds[0, 2].min() > 2 * _BAND)
+
+
+def pierce_near(
+    soup: Soup, points: Floats, span: tuple[float, float] | None = None
+) -> tuple[Ints, Ints, Floats]:
     """As `pierce` upright, but in a tower the lines are not followed through floors that are far away.
 
     They meet at least what is less than a band below their point, and shells that begin within one above it.
     """
-    low, high = soup.bounds[:, 2]
-    if not len(points) or high.max() - low.min() <= 2 * _BAND:
-        return pierce(soup, points, 2)
-    base, found = soup.shell_bounds[0, 2][soup.shell], []
+    if not len(points) or not is_tall(soup):
+        return _hits(soup, points, 2, None, span=span)
+    base, high, found = soup.shell_bounds[0, 2][soup.shell], soup.bounds[1, 2], []
     for band, own in groups((points[:, 2] // _BAND).astype(np.int64)):
         among = np.flatnonzero((high >= (band - 1) * _BAND) & (base < (band + 2) * _BAND))
-        point, triangle, distance = _hits(soup, points[own], 2, among)
+        point, triangle, distance = _hits(soup, points[own], 2, among, span=span)
         found.append((own[point], triangle, distance))
     point, triangle, distance = map(np.concatenate, zip(*found, strict=True))
     return point, triangle, distance
+
+
+def pierce_between(soup: Soup, points: Floats, low: float, high: float) -> tuple[Ints, Ints, Floats]:
+    """As `pierce` upright, from one signed distance up to another."""
+    point, triangle, rise = pierce_near(soup, points, (low, high))
+    within = (rise >= low) & (rise <= high)
+    return point[within], triangle[within], rise[within]
 
 
 def enclosing(soup: Soup, points: Floats) -> Ints:

@@ -167,7 +167,8 @@ def _distances(starts: Floats, ends: Floats, points: Floats) -> Floats:
     """(k, n) from each of n edges to its own (k, n, 2) points."""
     run, offset = ends - starts, points - starts
     share = np.clip(dot(offset, run) / np.maximum(dot(run, run), GRID**4), 0, 1)
-    return norm(offset - run * share[..., None])
+    offset -= run * share[..., None]
+    return np.sqrt(dot(offset, offset))
 
 
 def _allowances(rings: _Rings, shapes: Shapes, radius: float) -> Floats:

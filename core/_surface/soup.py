@@ -36,8 +36,6 @@ class Soup:
 
     def turned(self, source: Ints, turn: Mask) -> "Soup":
         """Some triangles, of which some are turned over. No shell may fall apart by it."""
-        if not turn.any() and np.array_equal(source, np.arange(len(self.corners))):
-            return self
         result = self[source]
         for values in (result.corners, result.vertex):
             values[turn] = values[turn][:, [0, 2, 1]]
