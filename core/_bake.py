@@ -19,9 +19,11 @@ from ._navmesh import Navmesh
 from ._overlay import subtract
 from ._progress import Stage, share, silent
 from ._query.linking import with_links
+from ._review import blaming_gaps, review
 from ._settings import SceneObject, Settings, with_radius
 from ._stages import mesh_of_level, mesh_of_plan
 from ._surface.hints import hints
+from ._surface.mending import mend
 from ._surface.plan import read_plan
 from ._surface.raster import Rasteriser, rasterise
 from ._surface.rays import check_depth
@@ -71,11 +73,13 @@ def bake(
         raise NavmeshError(f"The cache is a {type(cache).__name__}; give a BakeCache or None.")
     soup, settings = make_soup(vertices, triangles, objects), settings or Settings()
     check_depth(soup)
+    level = mend(soup, settings)
+    soup = level.soup
 
     def stage(name: str, start: float, end: float) -> Callable[[float], None]:
         return lambda done: progress(name, start + done * (end - start)) if progress else None
 
-    warnings = hints(soup, settings)
+    warnings = hints(level, settings)
     # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
     finest = with_radius(settings, 0.0) if settings.builder == "ecm" else settings
     tracer = Tracer(soup, finest, settings, rasteriser or rasterise)
@@ -84,7 +88,9 @@ def bake(
     def attempt(tried: Settings, builder: Builder, stage: Stage) -> Navmesh:
         return mesh_of_level(soup, tracer, tried, builder, warnings, memo, stage)
 
-    mesh = _build(attempt, settings, stage, notch_search)
+    with blaming_gaps(soup, settings):
+        mesh = _build(attempt, settings, stage, notch_search)
+    warnings = review(soup, settings, mesh, warnings)
     if cache:
         cache._results = memo.results
     stage("Done", 1, 1)(0)

@@ -20,6 +20,7 @@ from .._surface.footprints import footprint_rings
 from .._surface.free_ground import free_ground
 from .._surface.hints import alone_facing_down
 from .._surface.intrusions import intrusions
+from .._surface.mending import mend
 from .._surface.outlines import trace_patches
 from .._surface.pieces import Pieces, plane_leaders
 from .._surface.raster import rasterise
@@ -66,7 +67,7 @@ def rejected_ground(
     report: Callable[[float], None] = lambda _: None,
 ) -> dict[str, Floats]:
     """(n, 3, 3) triangles in world space for each of `REASONS`. The mesh is the bake of the same input."""
-    soup = make_soup(vertices, triangles, objects)
+    soup = mend(make_soup(vertices, triangles, objects), settings).soup
     rules, home = make_rules(soup, settings), home_islands(mesh, settings)
     pieces = free_ground(soup, rules, WORLD, rasterise, lambda _: None, lambda done: report(done / 2))
     found: dict[str, Floats] = {}
