@@ -16,8 +16,8 @@ from .wording import ranked_names
 
 _SAMPLES = 1_000
 _PROBES = 128  # for ground in solids, which takes five rays each
-# A solid hides much ground if it holds this share of it, or the smaller share and this many things.
-_MUCH, _SOME, _THINGS = 1 / 3, 0.05, 3
+# A solid hides much ground if it holds this share of it, or the smaller share and a whole thing.
+_MUCH, _SOME = 1 / 3, 0.05
 # Metres in each unit that levels come in.
 _UNITS = {"centimetres": 0.01, "millimetres": 0.001, "inches": 0.0254}
 # In agent heights: the usual wall and level, by which the unit is guessed.
@@ -84,7 +84,7 @@ def hidden_ground(soup: Soup, settings: Settings) -> list[str]:
         shell
         for shell in np.flatnonzero(hidden >= max(_SOME * areas.sum(), room_area(agent)))
         if hidden[shell] >= _MUCH * rest[shell]
-        or ((low > low[shell] - sunk) & (high < high[shell])).all(axis=1).sum() >= _THINGS
+        or ((low > low[shell] - sunk) & (high < high[shell])).all(axis=1).any()
     ]
     if not len(roof := roof[np.isin(soup.shell[roof], guilty)]):
         return []

@@ -12,12 +12,13 @@ from .._arrays import Floats, Ints, Mask
 from .._settings import Settings, stands_on
 from .._tolerances import FLUSH
 from .rays import enclosing, pierce
-from .sampling import drawn, ground_areas, points_on, room_area
+from .sampling import SCATTER, drawn, ground_areas, points_on, room_area
 from .soup import Soup
 
 _SAMPLES = 96
 _CANDIDATES = 4  # the largest shells, as for a sky, its clouds and fog
 _NEARLY_ALL = 0.9
+_FEWEST_PANELS = 5  # of a sky box whose sides are separate sheets: it may lack its bottom
 _SEVERAL = 3  # things that make a scene, however much bare ground lies around their shell
 # A face is on the hull if the shell reaches past its plane by no more than this share of its size.
 _BULGE = 0.02
@@ -64,13 +65,16 @@ def _crossings(shell: Soup, points: Floats, axis: int) -> tuple[Ints, Floats]:
 
 
 class _Suspect:
-    """One large shell, and how the rest of the level lies in it."""
+    """One large shell, or the sheets of a box, and how the rest of the level lies in it."""
 
-    def __init__(self, soup: Soup, settings: Settings, number: int, ground: Floats, others: Mask) -> None:
-        """ground: per triangle, its area if it is ground of the rest. others: the shells of the rest."""
+    def __init__(self, soup: Soup, settings: Settings, own: Mask, ground: Floats, others: Mask) -> None:
+        """own, others: which shells make it up, and the rest. ground: the area of each face of the rest."""
         self.soup, self.settings, self.agent, self.ground = soup, settings, settings.agent, ground
-        self.triangles = np.flatnonzero(soup.shell == number)
-        self.low, self.high = soup.shell_bounds[..., number]
+        self.triangles = np.flatnonzero(own[soup.shell])
+        self.low, self.high = (
+            soup.shell_bounds[0][:, own].min(axis=1),
+            soup.shell_bounds[1][:, own].max(axis=1),
+        )
         self.others = soup.shell_bounds[..., others].transpose(0, 2, 1)
         self.lift = np.array([0, 0, self.agent.height / 4])
         self.samples = points_on(soup, drawn(ground, _SAMPLES))
@@ -196,12 +200,11 @@ class _Suspect:
             return None
         agent, shell = self.agent, self.shell
         headroom, drop = _crossings(shell, points + self.lift, 2)[1]
-        if np.median(headroom) + self.lift[2] < agent.height:
-            return None
+        is_low = np.median(headroom) + self.lift[2] < agent.height
         outward = np.einsum("ij,ij->i", shell.corners[:, 0] - self.tips.mean(axis=0), shell.normals) > 0
         if not self.is_convex and not self.is_far:
             hides = (enclosing(self.soup, points + self.lift) >= 0).mean() >= _NEARLY_ALL
-            return Enclosure("building", self.triangles, outward) if hides else None
+            return Enclosure("building", self.triangles, outward) if hides and not is_low else None
         faces_in = shell.areas[outward].sum() < shell.areas[~outward].sum() / 2
         if not faces_in and self.is_lined(points):
             return None
@@ -215,28 +218,47 @@ class _Suspect:
             )
         else:
             is_sky = depth > agent.max_step or self.is_far or self.is_clear()
+        if is_low and (faces_in or not is_sky):  # ground fog is low, but no room is
+            return None
         if not is_sky and not self.is_convex:
             return None if faces_in else Enclosure("building", self.triangles, outward)
         return Enclosure("sky" if is_sky else "room", self.triangles, outward)
+
+
+def _panels(soup: Soup) -> Mask:
+    """Per shell: whether it is a flat sheet that could be a side of a box around the whole level."""
+    low, high = soup.shell_bounds
+    first, last = low.min(axis=1, keepdims=True), high.max(axis=1, keepdims=True)
+    margin = (1 - _NEARLY_ALL) * (last - first)
+    at_low, at_high = low <= first + margin, high >= last - margin
+    spans = at_low & at_high
+    is_side = spans[2] & (at_low[:2] | at_high[:2]).all(axis=0)
+    found = is_side | (spans[0] & spans[1] & (at_low[2] | at_high[2]))
+    if found.sum() < _FEWEST_PANELS:
+        return np.zeros_like(found)
+    # Turned to one side of a skew axis, the normals of a sheet agree, though it be double-sided.
+    normals = soup.normals * np.sign(soup.normals @ np.append(SCATTER, 1))[:, None]
+    net = np.linalg.norm([np.bincount(soup.shell, each) for each in normals.T], axis=0) / 2
+    return found & (net > (1 - _BULGE) * np.bincount(soup.shell, soup.areas))
 
 
 def find_enclosures(soup: Soup, settings: Settings) -> list[Enclosure]:
     """From the outermost in."""
     size = soup.shell_bounds[1] - soup.shell_bounds[0]
     others, found = np.ones(size.shape[1], bool), []
-    volume = size.prod(axis=0) * (size[2] > settings.agent.height)
+    volume = size.prod(axis=0) * (size[2] > settings.agent.height / 2)
     ground = ground_areas(soup, settings.agent)
     if settings.two_sided:
         ground = ground + np.maximum(-soup.normals[:, 2], 0) / 2 * (soup.up < -np.sqrt(0.5))
-    for number in np.argsort(-volume, kind="stable")[:_CANDIDATES].tolist():
-        rest = ground * (soup.shell != number)
-        if not volume[number] or not rest.any():
-            break
-        others[number] = False
-        if enclosure := _Suspect(soup, settings, number, rest, others).enclosure():
+    largest = np.argsort(-volume, kind="stable")[:_CANDIDATES]
+    suspects = [np.arange(len(volume)) == number for number in largest[volume[largest] > 0]]
+    if (panels := _panels(soup)).sum() >= _FEWEST_PANELS:
+        suspects.insert(0, panels)
+    for own in suspects:
+        if not others[own].all() or not (rest := ground * ~own[soup.shell]).any():
+            continue
+        if enclosure := _Suspect(soup, settings, own, rest, others & ~own).enclosure():
             found.append(enclosure)
             if enclosure.kind == "sky":
-                ground = rest
-                continue
-        others[number] = True
+                ground, others = rest, others & ~own
     return found

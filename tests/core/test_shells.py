@@ -39,6 +39,12 @@ def globe(radius, lowest=-90, rings=8, sides=16):
     )
 
 
+def overlapping(side):
+    """A little larger, so that it shares no corner with the other sides."""
+    middle = (side.min(axis=(0, 1)) + side.max(axis=(0, 1))) / 2
+    return middle + 1.01 * (side - middle)
+
+
 def named(parts, place=HOME, **settings):
     objects = [SceneObject(name, len(faces)) for name, faces in parts.items()]
     return Baked(list(parts.values()), place, objects, **settings)
@@ -50,6 +56,7 @@ SKIES = {
     "box": box(-500, -500, 500, 500, -500, 500),
     "small box": box(-20, -25, 30, 20, -20, 20),
     "fog": box(-12, -12, 12, 12, -1, 6),
+    "panels": np.concatenate([overlapping(side) for side in np.split(box(-30, -30, 30, 30, -10, 20), 6)]),
     "globe": globe(300),
     "dome": globe(40, 0),
     "lumpy": globe(400) * (1 + 0.3 * np.sin(globe(400)[..., :1] / 50).round(9)),
@@ -72,6 +79,20 @@ def test_sky_changes_nothing_but_the_warnings(place, facing, sky):
 def test_fog_in_a_sky_is_left_out_too(settings):
     mesh = Baked([YARD, flipped(SKIES["globe"]), SKIES["fog"]], **settings).mesh
     assert mesh.area == pytest.approx(19.4**2, abs=0.01)
+
+
+@everywhere
+def test_fog_lower_than_the_agent_is_left_out(place):
+    baked = Baked([YARD, CRATE, box(-12, -12, 12, 12, -1, 1.5)], place)
+    assert (baked.covers((5, 5, 0)), baked.mesh.area) == (True, pytest.approx(371.6, abs=0.1))
+
+
+@everywhere
+def test_room_of_separate_sheets_keeps_its_floor_and_walls(place):
+    sheets = [overlapping(side) for side in np.split(flipped(box(-6, -4, 6, 4, 0, 3)), 6)]
+    baked = Baked([*sheets, CRATE], place)
+    assert baked.plan(0).area == pytest.approx(11.4 * 7.4 - 2.6**2, abs=0.1)
+    assert not baked.mesh.warnings
 
 
 @everywhere
