@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, Mask, first_rows, norm, twins
+from .._arrays import Floats, Ints, Mask, first_rows, least, most, norm, twins
 from .._shapes import boxes, lines
-from .._tolerances import FLUSH, SPECK
-from .clipping import beside, narrow, stretch
+from .._tolerances import FLUSH, SKIN, SPECK
+from .clipping import beside, frame, narrow, stretch
 from .pieces import Pieces
 from .rules import Rules
 from .stacks import near_in_height
+
+# The cosine between two edges that are the sides of one crack.
+_OPPOSITE = -0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,11 +22,13 @@ class Contacts:
     """Stretches of a piece's edge from which another piece is a step away. A wall may lie between."""
 
     pairs: Ints  # (n, 2) the piece that the stretch is on, and the other
+    edges: Ints  # (n, 2) the edge that it is on, and its twin or else the same, among the pieces' edges
     segments: Floats  # (n, 2, 2) in plan
     bent: Mask  # (n,) whether their planes differ
     border: Ints  # (n,) index into borders
     borders: Floats  # (m, 2, 2) all the stretches of one edge together
     shared: Mask  # (m,) whether two pieces have this very edge, so the ground is continuous
+    cracks: Floats  # (k, 4, 3) the gaps between two pieces, a little widened, at the heights of both
 
 
 def twin_edges(edges: Floats) -> tuple[Ints, Ints, Floats]:
@@ -55,6 +60,20 @@ def _extents(keys: Ints, spans: Floats) -> tuple[Ints, Floats]:
     return first, extents
 
 
+def _cracks(one: Floats, other: Floats, span: Floats, along: Floats) -> Floats:
+    """The gaps between edges that face each other. They stop short of the ends, where a fence may cross."""
+    length, way = norm(other[:, 1] - other[:, 0]), np.diff(along)[:, 0] / norm(one[:, 1] - one[:, 0])
+    span = narrow(span, along, 0.0, length)
+    span += SKIN / norm(one[:, 1] - one[:, 0])[:, None] * (1, -1)
+    near = stretch(one, span)
+    along, left = frame(other, near)
+    real = (way < _OPPOSITE) & (span[:, 1] > span[:, 0]) & (least(left) < -2 * SPECK) & (most(left) < SPECK)
+    near, other, length = near[real], other[real], length[real, None]
+    far = stretch(other, along[real] / length)
+    aside = (other[:, 1] - other[:, 0])[:, [1, 0, 2]] * (-3 * SKIN, 3 * SKIN, 0) / length
+    return np.concatenate([near - aside[:, None], far[:, ::-1] + aside[:, None]], axis=1)
+
+
 def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
     edges, piece = pieces.edges
     one, twin, welded = twin_edges(edges)
@@ -70,6 +89,7 @@ def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
     rise = edges[a, :, 2] - (edges[b, :1, 2] + climb[:, None] * along)
     span = narrow(span, rise, -rules.step - FLUSH, rules.step + FLUSH)
     met = span[:, 1] > span[:, 0]
+    cracks = _cracks(edges[a[met]], edges[b[met]], span[met], along[met])
     a, other, span = a[met], piece[b[met]], span[met]
     # In fine clutter an edge has hundreds of others nearby, so only the extent of each meeting is kept.
     first, span = _extents(a * len(pieces.shapes) + other, span)
@@ -78,9 +98,11 @@ def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
     pairs = np.column_stack([piece[np.r_[one, a]], np.r_[piece[twin], other]])
     return Contacts(
         pairs,
+        np.column_stack([np.r_[one, a], np.r_[twin, a]]),
         np.concatenate([edges[one], stretch(edges[a], span)])[..., :2],
         (pieces.planes[pairs[:, 0]] != pieces.planes[pairs[:, 1]]).any(axis=1),
         np.r_[np.arange(len(one)), len(one) + np.searchsorted(a[border], a)],
         np.concatenate([welded[one], stretch(edges[a[border]], whole)])[..., :2],
         np.arange(len(one) + len(border)) < len(one),
+        cracks,
     )

@@ -22,6 +22,10 @@ _MANY_FENCES = 100  # then it pays to pick out those at cracks
 _BATCH = 40  # sheets; most are small, and share the cost of each call to GEOS
 
 
+def _strips(segments: Floats, distance: float) -> Rings:
+    return split_rings(strips(segments, distance).reshape(-1, 2), np.arange(4 * len(segments)) // 4)
+
+
 def _outline(pieces: Rings, fences: Floats, crack: float) -> Rings:
     ground = less(pieces, [])
     filled = ground + closed(ground, crack)
@@ -39,8 +43,7 @@ def _outline(pieces: Rings, fences: Floats, crack: float) -> Rings:
         fences = fences[
             np.unique(shapely.STRtree(lines(fences)).query(shapely.polygons(rims), "dwithin", SKIN)[1])
         ]
-    walls = strips(fences, 2 * SKIN).reshape(-1, 2)
-    return less(filled, less(split_rings(walls, np.arange(len(walls)) // 4), sealed))
+    return less(filled, less(_strips(fences, 2 * SKIN), sealed))
 
 
 def _grounded(outline: shapely.MultiPolygon, sheet: Sheet) -> shapely.MultiPolygon:
@@ -56,9 +59,10 @@ def _trace(sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats
     for number, own in groups(owner):
         box = np.array([np.nanmin(bounds[own, :2], axis=0), np.nanmax(bounds[own, 2:], axis=0)])
         fences = pieces.fences_of(sheets[number].members, box + np.array([[-2], [2]]) * rules.crack)
-        outlines.append(
-            _outline([ring for piece in own.tolist() for ring in rings[piece]], fences, rules.crack)
-        )
+        outline = _outline([ring for piece in own.tolist() for ring in rings[piece]], fences, rules.crack)
+        if len(pieces.bars) and len(bars := pieces.bars[np.isin(pieces.barred, sheets[number].members)]):
+            outline = less(outline, _strips(bars, SKIN))
+        outlines.append(outline)
     free: Shapes = shapes_from(outlines)
     for number, sheet in enumerate(sheets):
         if 2 * rules.radius < rules.crack and len(free[number].geoms) > 1:  # or erosion takes it anyway

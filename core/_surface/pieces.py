@@ -1,7 +1,7 @@
 """The exact tests of headroom and walls: each plane of ground, less whatever stands on it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,8 @@ class Pieces:
     kinds: Ints  # (n, 2) that floor and area type
     fences: Floats  # (m, 2, 2) the feet of walls near a piece: no crack is filled across one
     fenced: Ints  # (m,) each fence's piece
+    bars: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # lines on the ground that are walls
+    barred: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # each bar's piece
 
     @cached_property
     def edges(self) -> tuple[Floats, Ints]:

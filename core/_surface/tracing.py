@@ -7,8 +7,10 @@ from .._memo import Memo, digest
 from .._progress import Stage, share
 from .._settings import Settings
 from .contacts import Contacts, find_contacts
+from .cracks import without_crack_floors
 from .districts import District, find_districts
 from .free_ground import free_ground
+from .ladders import with_ladders_walled
 from .outlines import eroded_patches, trace_patches
 from .patch import Patch, with_breaks
 from .pieces import Pieces
@@ -76,6 +78,7 @@ class Tracer:
             if not len(pieces.shapes):
                 return []
             contacts = find_contacts(pieces, rules)
+            pieces = without_crack_floors(with_ladders_walled(pieces, contacts, rules), contacts, rules)
             if settings.agent != self._finest.agent:  # its turn is still to come
                 self._cut[district] = pieces, contacts
         rules = make_rules(soup, settings)

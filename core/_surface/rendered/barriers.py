@@ -189,17 +189,34 @@ def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, clif
     return Barriers(canvas, *_joined(found))
 
 
-def with_drops(barriers: Barriers, faces: Faces, stances: Stances) -> tuple[Barriers, Mask]:
-    """All the barriers, and which of some stances a drop blocks."""
+def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
+    """The upper edges of steep faces that lead to a drop. Such a bevel is not trodden on."""
+    canvas, (heights, _, tails) = faces.canvas, faces.slopes
+    drops = drops[~faces.gentle[drops.source]]
+    is_over = np.zeros(len(faces), bool)
+    is_over[drops.source] = True
+    tops = faces.sides(faces.facing & ~faces.gentle & is_over[tails] & faces.across(faces.gentle))
+    tops, pixel = in_pixels(tops, canvas, feet), canvas.frame.pixel_at(drops.middles)
+    order, (low, high) = np.argsort(pixel, kind="stable"), tops.bounds
+    reach = heights[tops.source] / np.hypot(*canvas.planes[:2, faces.triangle[tops.source]]) * np.array([[1], [1], [0]])
+    z = drops.middles[2][order]
+    return tops[Bands(canvas.frame, pixel[order], z, z + canvas.rules.step).meets(low - reach, high + reach)]
+
+
+def with_drops(barriers: Barriers, faces: Faces, stances: Stances, ladders: Floats) -> tuple[Barriers, Mask]:
+    """All the barriers, and which of some stances a drop blocks. The (3, n) points of ladders count as drops."""
     canvas, step = faces.canvas, faces.canvas.rules.step
     ends = _bands(canvas, stances[np.flatnonzero(stances.exposed)], -step, step)
     # A blade of grass has edges all round, but only one that leads on from gentle ground can be a drop.
     counts = faces.gentle | faces.across(faces.gentle).any(axis=0)
     blades = np.flatnonzero(faces.rims.any(axis=0) & ~counts)
     counts[blades] = ends.meets(*(each.take(blades, axis=1) for each in faces.bounds))
-    feet, kinds = _bands(canvas, stances, -step, step), np.full(len(faces), DROP)
-    edges = _binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), kinds, canvas, feet)[0]
+    feet, own = _bands(canvas, stances, -step, step), np.arange(len(faces))
+    edges = _binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), own, canvas, feet)[0]
     edges = find_drops(faces, edges)
-    drops = Barriers(canvas, edges, canvas.frame.pixel_at(edges.middles))
+    if not faces.gentle[edges.source].all():
+        edges = Segments.joined([edges, _bevel_tops(faces, edges, feet)])
+    a, b = np.hstack([edges.a, ladders]), np.hstack([edges.b, ladders])
+    drops = Barriers(canvas, Segments(a, b, np.full(a.shape[1], DROP)), canvas.frame.pixel_at((a + b) / 2))
     both = _joined([(each.pieces, each.pixel) for each in (barriers, drops)])
     return Barriers(canvas, *both), drops.blocked(stances)

@@ -88,4 +88,6 @@ def find_drops(faces: Faces, edges: Segments) -> Segments:
             high = low + width
         first[mixed] = np.where(starts[mixed], 0, high)
         last[mixed] = np.where(starts[mixed], low, 1)
-    return edges.between(first, last)
+    # Outlines keep half a skin from every barrier, and this gives it back.
+    outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]]) * inset / 4
+    return Segments(edges.a + outward, edges.b + outward, edges.source).between(first, last)

@@ -95,8 +95,8 @@ class Faces:
         return Surfaces(self.corners.take(chosen, axis=2), planes, self.canvas.frame)
 
     @cached_property
-    def slopes(self) -> tuple[Floats, Ints]:
-        """Per face: the height of the unbroken steep slope that it is part of, and the face above that, or -1."""
+    def slopes(self) -> tuple[Floats, Ints, Ints]:
+        """Per face, of the unbroken steep slope that it is part of: the height, the face above or -1, and its last."""
         steep = np.flatnonzero(~self.gentle & (self.twins.max(axis=0) >= 0) | self.facing & ~self.gentle)
         soup, triangle = self.canvas.soup, self.triangle[steep]
         outward = soup.normals[triangle, :2].T * np.where(self.facing[steep] & (soup.up[triangle] < 0), -1, 1)
@@ -106,7 +106,7 @@ class Faces:
         upward = run[:, 0] * outward[1] - run[:, 1] * outward[0]
         number = np.full(len(self) + 1, -1, np.int64)
         number[steep] = own = np.arange(len(steep))
-        heights, heads = np.zeros(len(self)), np.full(len(self), -1, np.int64)
+        heights, heads, tails = np.zeros(len(self)), np.full(len(self), -1, np.int64), np.arange(len(self))
         for sign, end in ((-1, self.bounds[0]), (1, self.bounds[1])):
             beyond = self.twins[(sign * upward).argmax(axis=0), steep]
             after = number[beyond]
@@ -115,5 +115,8 @@ class Faces:
             for _ in range(_DOUBLINGS):
                 furthest, after = np.maximum(furthest, furthest[after]), after[after]
             heights[steep] += furthest
-            heads[steep] = beyond[after]
-        return heights, heads
+            if sign > 0:
+                heads[steep] = beyond[after]
+            else:
+                tails[steep] = steep[after]
+        return heights, heads, tails

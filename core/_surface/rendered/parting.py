@@ -27,18 +27,17 @@ class Part:
     links: Ints  # (4, n) among them
 
 
-def _lies_over_itself(xy: Floats, z: Floats, rise: float) -> bool:
-    if np.ptp(z) < rise:
-        return False
+def _highest_near(xy: Floats, z: Floats, chosen: Ints | slice) -> Floats:
+    """For each of some footholds: the highest of those chosen that its outline may overlap."""
     column, row = (xy - xy.min(axis=1, keepdims=True)).astype(np.int64)
     highest = np.full((row.max() + 1, column.max() + 1), -np.inf)
-    highest[row, column] = z  # the last in a pixel stays, and it is the highest
+    highest[row[chosen], column[chosen]] = z[chosen]  # the last in a pixel stays, and it is the highest
     for view in (highest, highest.T):
         plain = view.copy(order="K")
         for shift in range(1, _OVERLAP + 1):
             np.maximum(view[shift:], plain[:-shift], out=view[shift:])
             np.maximum(view[:-shift], plain[shift:], out=view[:-shift])
-    return bool((highest[row, column] - z > rise).any())
+    return highest[row, column]
 
 
 def _within(xy: Floats, box: Floats, margin: float) -> Mask:
@@ -46,16 +45,20 @@ def _within(xy: Floats, box: Floats, margin: float) -> Mask:
     return (x > left - margin) & (x < right + margin) & (y > bottom - margin) & (y < top + margin)
 
 
-def _untangled(links: Ints, z: Floats, inner: Mask, hops: int, rise: float) -> Iterator[Ints]:
-    """For a tile around which the ground winds: each part in it, with what is a short walk from that."""
+def _untangled(links: Ints, xy: Floats, z: Floats, inner: Mask, hops: int, rise: float) -> Iterator[Ints]:
+    """For a tile around which the ground winds: each part in it, with what is a short walk from that.
+
+    Of two grounds that overlap, the one that is reached first is taken. That can only narrow the mesh.
+    """
     core = np.flatnonzero(inner)
     for _, own in groups(flood(links_among(links, core))):
         taken = np.zeros(len(z), bool)
         taken[core[own]] = True
-        middle = (z[taken].min() + z[taken].max()) / 2
-        allowed = taken | (~inner & (np.abs(z - middle) < rise / 2))
         for _ in range(hops):
-            taken = allowed & (taken | taken[links].any(axis=0))
+            fresh = ~inner & ~taken & taken[links].any(axis=0)
+            fresh &= _highest_near(xy, z, np.flatnonzero(taken)) - z <= rise
+            fresh &= _highest_near(xy, -z, np.flatnonzero(taken | fresh)[::-1]) + z <= rise
+            taken |= fresh
         yield np.flatnonzero(taken)
 
 
@@ -82,7 +85,7 @@ def part(found: Footholds, canvas: Canvas, box: Floats, radius: float, least: in
             place[own] = np.arange(len(own))
             piece = Part(whole.tile, members[own], place[links.take(own, axis=1)])
             at, z = xy.take(own, axis=1), found.top[piece.members]
-            if not _lies_over_itself(at, z, rise):
+            if np.ptp(z) < rise or (_highest_near(at, z, slice(None)) - z).max() <= rise:
                 parts.append(piece)
                 continue
             extent = frame.to_metres(np.stack([at.min(axis=1) - apron, at.max(axis=1) + apron])).round(2)
@@ -90,6 +93,6 @@ def part(found: Footholds, canvas: Canvas, box: Floats, radius: float, least: in
             if np.ptp(tight, axis=0).max() > _SMALLEST * frame.pitch:
                 waiting += [Part(half, piece.members, piece.links) for half in halves(tight)]
                 continue
-            for some in _untangled(piece.links, z, _within(at, tile, 0.5), int(1.5 * apron) + 1, rise):
+            for some in _untangled(piece.links, at, z, _within(at, tile, 0.5), int(1.5 * apron) + 1, rise):
                 parts.append(Part(whole.tile, piece.members[some], links_among(piece.links, some)))
     return parts

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._arrays import Floats, Ints, Mask, components, first_rows
-from ..._tolerances import COPLANAR
+from ..._tolerances import COPLANAR, FLUSH
 from .faces import Faces
 from .footholds import Footholds
 
@@ -17,6 +17,8 @@ ROUGH = -1
 # Square metres. Any plane of the first size counts. One of the second must be level or have sharp edges,
 # which a facet of terrain is not, and must stand out from what is around it, which a paving stone does not.
 _LARGE, _SMALL = 2.0, 0.1
+# Metres, as twice the area over the perimeter: of a level plane, and of one that slopes. A rib is neither.
+_NARROWEST = 0.1, 0.25
 # Square metres: a loose thing with less than this to stand on is trodden past.
 _FOOT = 0.05
 # Neighbours whose slopes differ by less than the first are one plane, and by more than the second make an edge.
@@ -51,11 +53,15 @@ def _coplanar(faces: Faces) -> tuple[Ints, Floats, Mask]:
     bend, level = np.abs(a[face] - a[other]) + np.abs(b[face] - b[other]), (a == 0) & (b == 0)
     same = (bend < _SAME) & (level[face] == level[other])
     group = components(len(faces), face[same], other[same])
+    lengths = canvas.frame.pitch * np.hypot(*(faces.corners[[1, 2, 0], :2] - faces.corners[:, :2]).transpose(1, 0, 2))
+    lengths[side[same], face[same]] = 0
+    perimeter = np.bincount(group, lengths.sum(axis=0), len(faces))
     smooth = ~same & (bend < _SHARP)
     soft = np.bincount(group[face[smooth]], minlength=len(faces))
     border = np.bincount(group, minlength=len(faces)) * 3 - np.bincount(group[face[same]], minlength=len(faces))
     total = np.bincount(group, area * faces.gentle, len(faces))
     counts = (total >= _LARGE) | ((total >= _SMALL) & (level | ((2 * soft < border) & (border > 3))))
+    counts &= 2 * total >= perimeter * np.where(level, *_NARROWEST)
     own = np.flatnonzero(counts[group] & faces.gentle)
     roots, label = np.unique(group[own], return_inverse=True)
     corners = faces.corners.take(own, axis=2)
@@ -103,23 +109,32 @@ def _stands_out(found: Footholds, z: Floats, plane: Ints, planes: Floats, error:
 
 
 def _with_detail_flattened(found: Footholds, lie: Lie, middles: Floats, error: float) -> Lie:
-    """Rough ground that stays within the error of a plane beside it, as cobbles do, takes that plane."""
+    """Rough ground within the error of a plane beside it takes that plane, and a groove within twice that."""
     plane, z = lie.plane.copy(), lie.z.copy()
     rough = waiting = np.flatnonzero(plane == ROUGH)
     if len(rough) == len(plane):
         return lie
-    for way in [0, 1, 2, 3] * _REACH:
+    for turn, way in enumerate([0, 1, 2, 3] * _REACH):
         offered = plane[found.links[way, waiting]]
         own, offered = waiting[offered != ROUGH], offered[offered != ROUGH]
         a, b, c = lie.planes.take(offered, axis=1)
         height = a * middles[0][own] + b * middles[1][own] + c
-        fits = np.abs(height - z[own]) <= error
+        fits = np.abs(height - z[own]) <= (2 if turn < 4 else 1) * error + FLUSH
         plane[own[fits]], z[own[fits]] = offered[fits], height[fits]
         waiting = waiting[plane[waiting] == ROUGH]
     # The foot of a hill is not detail.
     for way in [0, 1, 2, 3] * _REACH if len(waiting) else ():
         plane[rough[plane[found.links[way, rough]] == ROUGH]] = ROUGH
     return replace(lie, z=np.where(plane == ROUGH, lie.z, z), plane=plane)
+
+
+def _smoothed(found: Footholds, lie: Lie, error: float) -> Lie:
+    """Ribs and dents that are narrower than a foot are evened out, by up to the error."""
+    z, rough = lie.z.copy(), np.flatnonzero(lie.plane == ROUGH)
+    for axis in (0, 1):
+        ahead, behind = found.links[axis, rough], found.links[axis + 2, rough]
+        z[rough] += (z[ahead] + z[behind] - 2 * z[rough]) / 4 * ((ahead != rough) & (behind != rough))
+    return replace(lie, z=np.clip(z, lie.z - error, lie.z + error))
 
 
 def find_lie(found: Footholds, faces: Faces, error: float) -> Lie:
@@ -133,4 +148,4 @@ def find_lie(found: Footholds, faces: Faces, error: float) -> Lie:
         counts = np.append(~small | _stands_out(found, z, plane, planes, error), False)
         plane, face_plane = (np.where(counts[each], each, ROUGH) for each in (plane, face_plane))
     lie = Lie(triangle, z, plane, plane != ROUGH, planes, face_plane)
-    return _with_detail_flattened(found, lie, faces.canvas.frame.middles(found.pixel), error)
+    return _smoothed(found, _with_detail_flattened(found, lie, faces.canvas.frame.middles(found.pixel), error), error)

@@ -21,12 +21,13 @@ from .contours import trace
 from .faces import Faces
 from .footholds import Footholds, find_footholds, flood
 from .kinds import split_kinds
+from .ladders import find_ladders
 from .parting import Part, part
 from .planes import ROUGH, Lie, find_lie
 from .sheet import MARGIN, NOTHING, RenderedSheet
 
 # The share of the height error that the surface may use up at samples. The rest is for the ground between.
-_AT_SAMPLES = 0.85
+_AT_SAMPLES = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,7 @@ def render_district(
     faces, near = near_faces(canvas, stances)
     barriers = find_walls(faces, near, stances, overhead, cliffs)
     is_open = ~barriers.blocked(stances)
-    barriers, at_drop = with_drops(barriers, faces, stances[np.flatnonzero(is_open)])
+    barriers, at_drop = with_drops(barriers, faces, stances[np.flatnonzero(is_open)], find_ladders(found[is_open], faces))
     is_open[is_open] = ~at_drop
     free = found[is_open]
 
@@ -93,7 +94,7 @@ def render_district(
     outlines = _outlines(points, ring, np.repeat(np.arange(len(parts)), sizes)[member])
 
     # 5. Floors, ramps and treads keep their planes and edges. Other ground keeps its samples.
-    lie = find_lie(free, faces, _AT_SAMPLES * error)
+    lie = find_lie(free, faces, error)
     breaks = find_breaks(free, faces, lie)
     pieces = breaks.pieces
     beside = free.nearest(canvas.frame.pixel_at(pieces.middles), pieces.middles[2], canvas.rules.step)

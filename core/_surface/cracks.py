@@ -1,0 +1,36 @@
+"""Lower ground that shows through a crack. It is no ground there, and its walls do not close the crack."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from .._arrays import groups, height_on
+from .._overlay import merge, subtract
+from .._shapes import lines, segments_of
+from .._tolerances import SKIN
+from .contacts import Contacts
+from .pieces import Pieces
+from .rules import Rules
+
+
+def without_crack_floors(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pieces:
+    if not (len(contacts.cracks) and len(pieces.fences)):
+        return pieces
+    cracks = np.asarray(shapely.polygons(contacts.cracks[..., :2]))
+    fences = lines(pieces.fences)
+    crack, fence = shapely.STRtree(fences).query(cracks, "intersects")
+    middles, piece = contacts.cracks[crack].mean(axis=1), pieces.fenced[fence]
+    sides, floor = contacts.cracks[crack, :, 2], height_on(pieces.planes[piece], middles)
+    is_under = (sides.max(axis=1) - floor > rules.step) & (sides.min(axis=1) - floor > 2 * SKIN)
+    crack, fence, piece = crack[is_under], fence[is_under], piece[is_under]
+    if not len(crack):
+        return pieces
+    shapes = pieces.shapes.copy()
+    for number, own in groups(piece):
+        gone, cut = merge(cracks[np.unique(crack[own])]), np.unique(fence[own])
+        fences[cut] = shapely.difference(fences[cut], gone)
+        # A piece that is all crack keeps its shape, since the contacts name it.
+        shapes[number] = subtract(shapes[number], gone) or shapes[number]
+    left, source = segments_of(fences)
+    return replace(pieces, shapes=shapes, fences=left, fenced=pieces.fenced[source])
