@@ -6,7 +6,7 @@ Garland and Heckbert's greedy insertion, but with a point for every bad triangle
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Mask, batches, best_of, cross, first_rows, norm, spread
+from .._arrays import Floats, Ints, Mask, batches, best_of, cross, first_rows, half_edges, norm, spread, twins
 from .._loops import Loops
 from .._surface.raster import scan_rows
 from .._surface.regions import Relief
@@ -99,8 +99,8 @@ class _Samples:
         self._keys, order = np.unique(row * self._width + column, return_index=True)
         self.points, self.slack, self._z = points[order], slack[order], points[order, 2]
 
-    def worst(self, corners: Floats) -> tuple[Ints, Ints]:
-        """Those of (n, 3, 3) triangles that miss a sample by too much, and the sample that each misses most."""
+    def worst(self, corners: Floats) -> tuple[Ints, Ints, Floats]:
+        """Those of (n, 3, 3) triangles that miss a sample, the one that each misses most, and by how much."""
         scaled = corners.transpose(1, 2, 0).copy()
         scaled[:, :2] = scaled[:, :2] / self._pitch - (self._first + PHASE)[:, None]
         triangle, row, one, other = scan_rows(scaled, self._height, (0, 2))
@@ -121,31 +121,44 @@ class _Samples:
             found.append((triangle[run[bad]], sample[bad], excess[bad]))
         triangle, sample, excess = map(np.concatenate, zip(*found, strict=True))
         worst = best_of(triangle, excess)
-        return triangle[worst], sample[worst]
+        return triangle[worst], sample[worst], excess[worst]
+
+
+def _worse_than_neighbours(triangles: Ints, excess: Floats) -> Mask:
+    """Two triangles that share an edge mostly miss the same bump, and one point will do for both."""
+    sides = half_edges(triangles)
+    one, other = (each // 3 for each in twins(sides))
+    beaten = (excess[one] < excess[other]) | ((excess[one] == excess[other]) & (one < other))
+    return np.bincount(one[beaten], minlength=len(triangles)) == 0
 
 
 def fill_in(points: Floats, triangles: Ints, face: Ints, relief: Relief) -> tuple[Floats, Ints, Ints]:
     """With points added inside faces: the (n, 3) points, the triangles, and each one's face."""
-    samples, triangles, fresh = _Samples(relief), triangles.copy(), np.arange(len(triangles))
-    while len(fresh):
+    samples, triangles = _Samples(relief), triangles.copy()
+    fresh, waiting = np.arange(len(triangles)), (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+    while True:
         corners = points[triangles[fresh]]
-        opposite = norm(corners[:, [1, 2, 0]] - corners[:, [2, 0, 1]])
         twice_area = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         # The ramp over a step is thinner than this, and is meant to leave the ground.
-        wide = np.flatnonzero(twice_area > 1.1 * RISER * opposite.sum(axis=1))
-        bad, sample = samples.worst(corners[wide])
-        if not len(bad := wide[bad]):
-            break
+        wide = np.flatnonzero(twice_area > 1.1 * RISER * norm(corners[:, [1, 2, 0]] - corners).sum(axis=1))
+        bad, sample, excess = samples.worst(corners[wide])
+        bad, sample, excess = map(np.append, waiting, (fresh[wide[bad]], sample, excess))
+        if not len(bad):
+            return points, triangles, face
+        now = _worse_than_neighbours(triangles[bad], excess)
+        waiting, bad, sample = (bad[~now], sample[~now], excess[~now]), bad[now], sample[now]
         samples.slack[sample] = np.inf
+
         # A sample may lie on an edge, so it moves a speck toward the middle of the inscribed circle.
-        added, weights = samples.points[sample], opposite[bad] / opposite[bad].sum(axis=1, keepdims=True)
-        inward = (weights[..., None] * corners[bad]).sum(axis=1) - added
+        added, corners = samples.points[sample], points[triangles[bad]]
+        weights = norm(corners[:, [1, 2, 0]] - corners[:, [2, 0, 1]])[..., None]
+        inward = (weights * corners).sum(axis=1) / weights.sum(axis=1) - added
         added[:, :2] += inward[:, :2] * np.minimum(2 * SPECK / norm(inward).clip(SPECK), 1)[:, None]
-        new, (a, b, c) = len(points) + np.arange(len(bad)), triangles[bad := fresh[bad]].T
+        new, (a, b, c) = len(points) + np.arange(len(bad)), triangles[bad].T
         points, face = np.concatenate([points, np.round(added, DIGITS)]), np.r_[face, face[bad], face[bad]]
         triangles[bad, 2] = new
         triangles = np.concatenate([triangles, np.column_stack([b, c, new]), np.column_stack([c, a, new])])
         is_fresh = np.arange(len(triangles)) >= len(triangles) - 2 * len(bad)
         is_fresh[bad] = True
-        fresh = np.flatnonzero(_flip(points, triangles, face, is_fresh))
-    return points, triangles, face
+        is_fresh = _flip(points, triangles, face, is_fresh)
+        fresh, waiting = np.flatnonzero(is_fresh), tuple(each[~is_fresh[waiting[0]]] for each in waiting)

@@ -84,7 +84,7 @@ def rejected_ground(
 
     # Per piece: where the agent fits, by what became of that patch.
     taken: dict[str, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    sheets = find_sheets(pieces, find_contacts(pieces, rules), rules, WORLD)
+    sheets = find_sheets(pieces, find_contacts(pieces, rules), rules, WORLD, persist=True)
     for patch in trace_patches(sheets, pieces, rules, soup.origin, lambda done: report(0.5 + done / 2)):
         sheet, at = patch.sheet, shapely.get_coordinates(patch.shape.point_on_surface())
         at = np.column_stack([at, sheet.heights(at)])

@@ -23,6 +23,8 @@ def without_crack_floors(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pi
     middles, piece = contacts.cracks[crack].mean(axis=1), pieces.fenced[fence]
     sides, floor = contacts.cracks[crack, :, 2], height_on(pieces.planes[piece], middles)
     is_under = (sides.max(axis=1) - floor > rules.step) & (sides.min(axis=1) - floor > 2 * SKIN)
+    is_under &= sides.min(axis=1) - floor < rules.height
+    is_under[is_under] = shapely.contains_xy(pieces.shapes[piece[is_under]], *middles[is_under, :2].T)
     crack, fence, piece = crack[is_under], fence[is_under], piece[is_under]
     if not len(crack):
         return pieces

@@ -11,19 +11,24 @@ from .._tolerances import SPECK
 from .rules import Rules
 from .soup import Soup
 
-# Each is a cube's side in heights of the agent, and how many triangles in one make it dense.
-_ANY = 1.1, 600
-# For ground that is not level: stones, grass and furniture, and then terrain with facets under about a metre.
-_TILTED = (1.1, 60), (9.0, 600)
-# For ground at any angle, as that of a spiral stair or a stack of shelves.
-_GROUND = 1.1, 200
+# The sides of the cubes that triangles are counted in, in heights of the agent.
+_NEAR, _WIDE = 1.1, 9.0
+# A small triangle is no longer than this in plan, in heights of the agent.
+_SMALL = 0.3
+# Normals that agree to one part in so many are one slope.
+_SLOPES = 200
 
 
-def _crowds(middles: Floats, side: float) -> Ints:
-    """For (3, n) points: how many share each one's cube. The cubes are fixed, so an edit changes few."""
+def _crowded(middles: Floats, side: float, limit: int, kinds: Ints | None = None) -> Mask:
+    """For (3, n) points: whether more than so many of them, or of their kinds, are in each one's cube.
+
+    The cubes are fixed, so an edit changes few.
+    """
     x, y, z = np.floor(middles / side + 0.37).astype(np.int64) & (2**21 - 1)
     _, cube, counts = np.unique(x << 42 | y << 21 | z, return_inverse=True, return_counts=True)
-    return counts[cube]
+    if kinds is not None:
+        counts = np.bincount(np.unique(cube.astype(np.int64) << 32 | kinds) >> 32)
+    return counts[cube] > limit
 
 
 def dense_triangles(soup: Soup, rules: Rules) -> Mask:
@@ -31,10 +36,24 @@ def dense_triangles(soup: Soup, rules: Rules) -> Mask:
     dense = np.zeros(len(soup.up), bool)
     if soup.authored:
         return dense
+    import os
+    if "D" in os.environ: return np.full(len(dense), os.environ["D"] == "1")
     low, high = soup.bounds
     middles, tilted = (low + high) / (2 * rules.height), rules.facing & (high[2] - low[2] > SPECK)
-    for chosen, (side, count) in [(~dense, _ANY), (rules.facing, _GROUND), *((tilted, each) for each in _TILTED)]:
-        if len(own := np.flatnonzero(chosen)) > count:
-            dense[own[_crowds(middles.take(own, axis=1), side) > count]] = True
-    import os
-    return dense if "D" not in os.environ else np.full(len(dense), os.environ["D"] == "1")
+    small = (high[:2] - low[:2]).max(axis=0) < _SMALL * rules.height
+    crowds = (
+        (~dense, _NEAR, 600, False),  # anything finely modelled
+        (rules.facing, _NEAR, 200, False),  # a finely divided floor
+        (tilted, _NEAR, 30, True),  # stones, plants and furniture
+        (tilted & small, _WIDE, 250, True),  # the same, scattered thinly
+        (tilted & rules.gentle, _WIDE, 600, True),  # terrain with facets under about a metre
+    )
+    for chosen, side, limit, by_slope in crowds:
+        # What is known to be dense is not counted again, which spares the later counts most of a dense level.
+        if len(own := np.flatnonzero(chosen & ~dense)) > limit:
+            kinds = None
+            if by_slope:
+                x, y = np.round(soup.normals[own, :2].T * soup.up[own] / soup.normals[own, 2] * _SLOPES)
+                kinds = ((x + _SLOPES) * (2 * _SLOPES + 1) + y + _SLOPES).astype(np.int64)
+            dense[own[_crowded(middles.take(own, axis=1), side, limit, kinds)]] = True
+    return dense

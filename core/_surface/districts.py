@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, Mask
 from .._memo import digest
-from .density import dense_triangles
 from .rules import Rules
 from .soup import Soup
 
@@ -35,13 +34,13 @@ class District:
     key: bytes
 
 
-def find_districts(soup: Soup, rules: Rules) -> list[District]:
-    """Those with ground in them."""
+def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -> list[District]:
+    """Those with ground in them, in the world or in one of its halves. Any with a dense triangle is rendered."""
     low, high = soup.bounds[:, :2]
     sight = rules.apron + _SIGHT * rules.pitch
     margin = np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, sight) + 0.1) / 4
     is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
-    dense, plan_area = dense_triangles(soup, rules), np.abs(soup.normals[:, 2]) / 2
+    plan_area = np.abs(soup.normals[:, 2]) / 2
 
     def is_too_much_to_render(box: Floats, near: Ints) -> bool:
         ground = near[rules.gentle[near]]
@@ -73,4 +72,4 @@ def find_districts(soup: Soup, rules: Rules) -> list[District]:
         window = box + np.array([[-1], [1]]) * (sight if is_dense else margin)
         return District(box, window, near, is_dense, digest(window, soup.corners.take(near, axis=0), *kinds))
 
-    return [district(*each) for each in halves(np.round(WORLD, 4), np.arange(len(soup.corners)))]
+    return [district(*each) for each in halves(np.round(box, 4), np.arange(len(soup.corners)))]

@@ -15,6 +15,9 @@ from .patch import AnySheet, Patch
 from .rendered.sheet import RenderedSheet
 from .seams import Seams, find_seams
 
+# Vertices a metre, of an outline before erosion.
+_RAGGED = 2.0
+
 
 @dataclass(frozen=True, eq=False)
 class Relief:
@@ -40,6 +43,12 @@ class Relief:
     def pitch(self) -> float:
         """The side of a pixel in its rendered sheets."""
         return self.rendered[0].frame.pitch
+
+    @property
+    def is_ragged(self) -> bool:
+        """Whether its ground ends at finely modelled things, and not at straight walls."""
+        outlines = [sheet.outline for sheet in self.rendered]
+        return shapely.get_num_coordinates(outlines).sum() > _RAGGED * shapely.length(outlines).sum() + 16
 
     @property
     def is_sampled(self) -> bool:

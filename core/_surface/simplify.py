@@ -41,6 +41,8 @@ from .seams import Seams
 _AREA = (0.07, 0.5)
 # Between those limits, this share of a polygon's area is divided among its corners.
 _SHARE = 0.003
+# A ragged outline, as rock or furniture gives, may give up this many times more. Its bays are of little use.
+_RAGGED = 2.5
 # How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
 _DEPTH = 0.6
 _RUN = 8  # edges
@@ -171,11 +173,13 @@ def _distances(starts: Floats, ends: Floats, points: Floats) -> Floats:
     return np.sqrt(dot(offset, offset))
 
 
-def _allowances(rings: _Rings, shapes: Shapes, radius: float) -> Floats:
+def _allowances(rings: _Rings, shapes: Shapes, ragged: Mask, radius: float) -> Floats:
     """Per polygon: the area that one edge may give up. Wide open ground can spare more."""
     bend = np.maximum(-_turns(rings), 0)
     corners = np.bincount(rings.polygon, bend) / (np.pi / 2)
-    return np.clip(_SHARE * shapely.area(shapes) / (corners + 1), *np.multiply(_AREA, radius**2))
+    smallest, largest = np.multiply(_AREA, radius**2)
+    share = np.maximum(_SHARE * shapely.area(shapes) / (corners + 1), smallest)
+    return np.minimum(share * np.where(ragged, _RAGGED, 1), largest)
 
 
 def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Moves:
@@ -313,11 +317,11 @@ def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
     return rings[np.delete(np.arange(len(rings.ring)), chosen)]
 
 
-def _simplified(shapes: Shapes, pins: Sequence[Floats], radius: float, speck: float) -> list[shapely.Polygon]:
+def _simplified(shapes: Shapes, pins: Sequence[Floats], ragged: Mask, radius: float, speck: float) -> list[shapely.Polygon]:
     rings = _read_rings(shapes, pins)
     rings.farthest = rings.points.copy()
     rings.pinned[_dead_ends(rings, radius)] = True
-    allowances = _allowances(rings, shapes, radius)
+    allowances = _allowances(rings, shapes, ragged, radius)
     simple: dict[int, shapely.Polygon] = {}
     while len(rings.ring):
         moves = _moves(rings, radius, speck, allowances[rings.polygon])
@@ -345,9 +349,10 @@ def simplify(
     rows = np.column_stack([np.repeat(connections.pairs.ravel(), 2), ends])
     rows = rows[first_rows(rows)[1]]
     pins = np.split(rows[:, 1:].astype(float), np.searchsorted(rows[:, 0], np.arange(1, len(regions))))
+    ragged = np.array([region.relief.is_ragged for region in regions])
     simple = memo.each(
         ("simplify", radius, speck),
-        list(map(digest, shapes, pins)),
-        lambda new: _simplified(shapes[new], [pins[at] for at in new], radius, speck),
+        list(map(digest, shapes, pins, ragged)),
+        lambda new: _simplified(shapes[new], [pins[at] for at in new], ragged[new], radius, speck),
     )
     return [replace(region, shape=shape) for region, shape in zip(regions, simple, strict=True)], connections

@@ -4,6 +4,8 @@ Connected ground is halved along an axis for as long as it lies over itself. Eac
 apron as wide as the agent's radius, so eroding it alone gives what eroding the whole would.
 """
 
+from collections import Counter
+
 import numpy as np
 import shapely
 
@@ -21,6 +23,15 @@ from .untangle import untangle
 # Polygon operations slow down past this many pieces, so larger sheets are halved too.
 _CROWD = 4_000
 _LONG = 64  # vertices
+# So many clashes are untangled in a square of this many aprons. A narrow spiral stair has tens of thousands.
+_KNOT, _KNOT_SIDE = 200, 8
+
+
+class Tangled(Exception):
+    """The ground winds so tightly over itself that rendering it is far quicker."""
+
+    def __init__(self, tile: Floats) -> None:
+        self.tile = tile
 
 
 def halves(tile: Floats) -> list[Floats]:
@@ -33,13 +44,14 @@ def halves(tile: Floats) -> list[Floats]:
     return [low, high]
 
 
-def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats) -> list[Sheet]:
-    """The sheets that cover a (2, 2) box."""
+def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats, *, persist: bool) -> list[Sheet]:
+    """The sheets that cover a (2, 2) box. Unless it is to persist, it may raise Tangled."""
     island = components(len(pieces.shapes), *contacts.pairs.T)
     clashes = Clashes(pieces, island, rules)
     apron = rules.apron
     smallest = max(rules.radius / 2, 2 * rules.crack)
     sheets: list[Sheet] = []
+    knots: Counter[tuple[float, ...]] = Counter()
     is_member = np.zeros(len(island), bool)
 
     def visit(tile: Floats, members: Ints, shapes: Shapes, links: Ints, rivals: Ints) -> None:
@@ -95,6 +107,9 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
             chosen = members[own]
             sheet = Sheet(tile, chosen, shapes[own], pieces.planes[chosen], pieces.kinds[chosen], own_links)
             if is_tangled:
+                knots[square := tuple((tight[0] // (_KNOT_SIDE * apron)).tolist())] += len(own_rivals)
+                if knots[square] > _KNOT and not persist:
+                    raise Tangled(tight)
                 real = own_rivals[shapely.intersects(frame, clashes.places(own_rivals))]
                 sheets.extend(untangle(sheet, contacts, clashes.pairs[real], clashes.places(real), rules))
             else:

@@ -8,6 +8,7 @@ from .._progress import Stage, share
 from .._settings import Settings
 from .contacts import Contacts, find_contacts
 from .cracks import without_crack_floors
+from .density import dense_triangles
 from .districts import District, find_districts
 from .free_ground import free_ground
 from .ladders import with_ladders_walled
@@ -18,7 +19,7 @@ from .raster import Rasteriser, rasterise
 from .rendered.recipe import Traced, canvas_of, render_district
 from .rules import make_rules
 from .soup import Soup
-from .tiling import find_sheets
+from .tiling import Tangled, find_sheets
 
 
 class Tracer:
@@ -26,8 +27,8 @@ class Tracer:
 
     def __init__(self, soup: Soup, finest: Settings, widest: Settings, rasteriser: Rasteriser) -> None:
         self._soup, self._finest, self._rasteriser = soup, finest, rasteriser
-        self._widest = make_rules(soup, widest)
-        self._districts = find_districts(soup, self._widest)
+        self._settings, self._widest = widest, make_rules(soup, widest)
+        self._districts = find_districts(soup, self._widest, dense_triangles(soup, self._widest))
         self._cut: dict[District, tuple[Pieces, Contacts]] = {}
         self._rendered: dict[District, Traced] = {}
 
@@ -39,23 +40,30 @@ class Tracer:
             window = shapely.box(*(district.window + soup.origin[:2]).ravel())
             near = tuple(each for each in rules.blockers if each.footprint.intersects(window))
             volumes = (digest(each.footprint, each.bottom, each.top) for each in near)
-            keys.append((district.key, district.is_dense and rendering, *volumes))
+            keys.append((district.key, *volumes))
 
         def trace(new: list[int]) -> list[list[Patch]]:
             ends = np.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
             ends = (ends / ends[-1]).tolist()
             return [
-                self._trace(self._districts[at], settings, share(stage, start, end))
+                self._trace(self._districts[at], soup, settings, share(stage, start, end))
                 for at, start, end in zip(new, ends, ends[1:], strict=False)
             ]
 
-        ground = settings.two_sided, soup.authored, self._finest.agent.radius
+        ground = settings.two_sided, soup.authored, self._finest.agent.radius, rendering
         return memo.each(("patches", rules.limits, digest(soup.origin), ground), keys, trace)
 
-    def _trace(self, district: District, settings: Settings, stage: Stage) -> list[Patch]:
-        is_all = len(district.triangles) == len(self._soup.corners)
-        soup = self._soup if is_all else self._soup[district.triangles]
-        return (self._render if district.is_dense else self._clip)(district, soup, settings, stage)
+    def _trace(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
+        soup = soup if len(district.triangles) == len(soup.corners) else soup[district.triangles]
+        try:
+            return (self._render if district.is_dense else self._clip)(district, soup, settings, stage)
+        except Tangled as knot:
+            (low, high), (first, last) = soup.bounds[:, :2], knot.tile[..., None]
+            dense = ((low <= last + self._widest.apron) & (high >= first - self._widest.apron)).all(axis=0)
+            # A floor that is larger than any render would make every part dense.
+            dense &= (high - low).max(axis=0) <= np.median((high - low).max(axis=0)[dense])
+        parts = find_districts(soup, make_rules(soup, self._settings), dense, district.box)
+        return [patch for part in parts for patch in self._trace(part, soup, settings, share(stage, 1, 1))]
 
     def _render(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
         if district not in self._rendered:
@@ -83,7 +91,7 @@ class Tracer:
                 self._cut[district] = pieces, contacts
         rules = make_rules(soup, settings)
         stage("Tiling", 0.5, 0.75)(0)
-        sheets = find_sheets(pieces, contacts, rules, district.box)
+        sheets = find_sheets(pieces, contacts, rules, district.box, persist=soup.authored)
         patches = trace_patches(sheets, pieces, rules, soup.origin, stage("Outlining", 0.75, 1))
         bends = {
             sheet: np.unique(contacts.border[sheet.contacts[contacts.bent[sheet.contacts]]])

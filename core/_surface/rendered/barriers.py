@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import Floats, Ints, Mask, batches, spread
-from ..._tolerances import FLUSH
+from ..._tolerances import FLUSH, SPECK
 from ..raster import scan_rows
 from .bands import Bands
 from .canvas import Canvas, keys_of
@@ -196,6 +196,9 @@ def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
     is_over = np.zeros(len(faces), bool)
     is_over[drops.source] = True
     tops = faces.sides(faces.facing & ~faces.gentle & is_over[tails] & faces.across(faces.gentle))
+    # On rough ground a steep facet at the edge is chance. A bevel that someone made is long or level.
+    run = tops.b - tops.a
+    tops = tops[(np.hypot(*run[:2]) > 2) | (np.abs(run[2]) < SPECK / 10)]
     tops, pixel = in_pixels(tops, canvas, feet), canvas.frame.pixel_at(drops.middles)
     order, (low, high) = np.argsort(pixel, kind="stable"), tops.bounds
     reach = heights[tops.source] / np.hypot(*canvas.planes[:2, faces.triangle[tops.source]]) * np.array([[1], [1], [0]])

@@ -132,8 +132,8 @@ def _smoothed(found: Footholds, lie: Lie, error: float) -> Lie:
     """Ribs and dents that are narrower than a foot are evened out, by up to the error."""
     z, rough = lie.z.copy(), np.flatnonzero(lie.plane == ROUGH)
     for axis in (0, 1):
-        ahead, behind = found.links[axis, rough], found.links[axis + 2, rough]
-        z[rough] += (z[ahead] + z[behind] - 2 * z[rough]) / 4 * ((ahead != rough) & (behind != rough))
+        ahead, behind = (z[found.links[way, rough]] - z[rough] for way in (axis, axis + 2))
+        z[rough] += (ahead + behind) / 4 * (ahead * behind > 0)
     return replace(lie, z=np.clip(z, lie.z - error, lie.z + error))
 
 
