@@ -129,6 +129,9 @@ def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings) -> Navm
             return attempt(with_radius(settings, radius + (nudge if radius < 1 else -nudge)))
         except (Unsound, GEOSException) as error:
             fault = error
+            import sys
+
+            print("RETRY", error, file=sys.stderr)
     raise NavmeshError(
         f"The bake failed its own check: {fault}. Changing the agent's radius by a few millimetres "
         "may get round it; please report the level."

@@ -53,7 +53,9 @@ def _remembered(relief: Relief, memo: Memo) -> Heights:
     return lambda points: memo.one("heights", digest(relief.key, points), lambda: relief.heights(points))
 
 
-def _surface(cells: Loops, region: Ints, layers: Layers, grounds: list[Heights], memo: Memo, stage: Stage) -> Surface:
+def _surface(
+    cells: Loops, region: Ints, layers: Layers, grounds: list[Heights], memo: Memo, stage: Stage
+) -> Surface:
     """Over cells in plan, which come region after region."""
     firsts = np.searchsorted(region, np.arange(len(layers.regions) + 1)).tolist()
     own = [cells.between(first, stop) for first, stop in pairwise(firsts)]
@@ -61,13 +63,17 @@ def _surface(cells: Loops, region: Ints, layers: Layers, grounds: list[Heights],
     sampled = {at: relief for at, relief in enumerate(reliefs) if relief.is_sampled}
 
     def cut(new: list[int]) -> Iterator[Facets]:
-        found = in_threads(lambda at: facets(own[at], break_lines(reliefs[at])), new, stage("Laying the surface", 0, 0.3))
+        found = in_threads(
+            lambda at: facets(own[at], break_lines(reliefs[at])), new, stage("Laying the surface", 0, 0.3)
+        )
         following = stage("Laying the surface", 0.3, 0.5)
         for done, (at, (faces, cell)) in enumerate(zip(new, found, strict=True)):
             following(done / len(new))
             yield follow_sides(faces, reliefs[at]) if at in sampled else faces, cell
 
-    parts = memo.each("facets", [relief.key + each.key for relief, each in zip(reliefs, own, strict=True)], cut)
+    parts = memo.each(
+        "facets", [relief.key + each.key for relief, each in zip(reliefs, own, strict=True)], cut
+    )
     parts = [(faces, cell + first) for (faces, cell), first in zip(parts, firsts, strict=False)]
     return lay_surface(parts, grounds, layers.connections, memo, sampled, stage("Laying the surface", 0.5, 1))
 
@@ -91,7 +97,14 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
     # Welding closes a cell that was only a speck wide; its two neighbours then meet.
     real = welded.rings.sizes > 2
     cells, region = welded.rings[real], region[real]
-    surface = _surface(Loops(welded.vertices[cells.corners, :2], cells.sizes), region, layers, grounds, memo, share(stage, 0.55, 1))
+    surface = _surface(
+        Loops(welded.vertices[cells.corners, :2], cells.sizes),
+        region,
+        layers,
+        grounds,
+        memo,
+        share(stage, 0.55, 1),
+    )
 
     def to_world(points: Floats) -> Floats:
         return np.round(points + layers.origin, DIGITS) + 0.0

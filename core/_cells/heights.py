@@ -74,8 +74,12 @@ def facets(cells: Loops, breaks: Floats) -> Facets:
 
 
 def lay_surface(
-    parts: Sequence[Facets], grounds: Sequence[Heights], connections: Seams, memo: Memo,
-    sampled: Mapping[int, Relief] | None = None, report: Report = lambda _: None
+    parts: Sequence[Facets],
+    grounds: Sequence[Heights],
+    connections: Seams,
+    memo: Memo,
+    sampled: Mapping[int, Relief] | None = None,
+    report: Report = lambda _: None,
 ) -> Surface:
     """The surface over each region's facets, from the local origin.
 
@@ -111,4 +115,6 @@ def lay_surface(
         faces.append(face)
     cell = cell[np.concatenate(faces)]
     order = np.argsort(cell, kind="stable")
-    return Surface(vertices=np.concatenate(points), triangles=np.concatenate(triangles)[order], cell=cell[order])
+    return Surface(
+        vertices=np.concatenate(points), triangles=np.concatenate(triangles)[order], cell=cell[order]
+    )

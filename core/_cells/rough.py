@@ -105,7 +105,9 @@ class _Samples:
         scaled[:, :2] = scaled[:, :2] / self._pitch - (self._first + PHASE)[:, None]
         triangle, row, one, other = scan_rows(scaled, self._height, (0, 2))
         first, stop = (
-            np.searchsorted(self._keys, row * self._width + np.ceil(end - 0.5).clip(0, self._width).astype(np.int64))
+            np.searchsorted(
+                self._keys, row * self._width + np.ceil(end - 0.5).clip(0, self._width).astype(np.int64)
+            )
             for end in (np.minimum(one[0], other[0]), np.maximum(one[0], other[0]))
         )
         rate = (other[1] - one[1]) / np.where(other[0] == one[0], 1.0, other[0] - one[0])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from itertools import groupby
 from typing import Any
 
@@ -24,6 +25,7 @@ from .._surface.rays import enclosing
 from .._surface.rules import make_rules
 from .._tolerances import FLUSH, SKIN
 from .._values import Point
+from .flights import ladder_at
 from .probes import column, near, slope_of, touching
 
 _ON = 0.01  # a point this near a face was meant to be on it
@@ -165,7 +167,19 @@ class Inquiry:
             return self.say("no_ground", message, name)
         if soup.obstacle[triangle]:
             return self.say("obstacle", f"{name!r} is marked as an obstacle, so it is never walked on.", name)
-        if self.rules.gentle[triangle]:
+        if (
+            self.rules.facing[triangle]
+            and (ladder := ladder_at(soup, self.rules, self.at))
+            and ladder.is_under
+        ):
+            limit = max(self.agent.max_stair_slope, self.agent.max_slope)
+            message = (
+                f"Too steep: {name!r} climbs at {ladder.degrees:.0f} degrees overall here, "
+                f"and the max stair slope is {limit:g}."
+            )
+            return self.say("too_steep", message, name, ladder.degrees, limit)
+        # A steep face that is only detail, such as a cobble's side, is ground like any other.
+        if self.rules.gentle[triangle] or (self.rules.facing[triangle] and self.clearance):
             return None
         if slope > (limit := self.agent.max_slope):
             message = f"Too steep: {name!r} slopes {slope:.1f} degrees here, and the max slope is {limit:g}."
@@ -209,6 +223,7 @@ class Inquiry:
                 )
         return None
 
+    @cached_property
     def clearance(self) -> Clearance | None:
         """From a small bake of what is near, with no erosion."""
         soup, found = self.soup, near(self.soup, self.at, 2 * self.rules.apron + self.rules.step)
@@ -237,18 +252,25 @@ class Inquiry:
         numbers = f"is {gap:.2f} m away, and the agent's radius is {radius:g} m."
         if gap >= radius:
             numbers = f"is {gap:.2f} m away. A radius of {radius:g} m fits, but the mesh cuts this corner."
-        close = near(soup, rim, rules.crack)
+        close = near(soup, rim, max(rules.crack, 2 * rules.pitch))
         parts, kept = slab(
             soup.corners[close],
             rim[2] + np.where(soup.obstacle[close], 2 * FLUSH, rules.step + SKIN),
             rim[2] + rules.height,
         )
         distance = shapely.distance(footprints(parts, SKIN), shapely.Point(rim[:2]))
-        if len(kept) and distance.min() <= 8 * SKIN:
-            name = self.name(close[kept[distance.argmin()]])
-            return self.say("too_near_wall", f"Too near a wall: {name!r} {numbers}", name, gap, radius)
         beyond = rim + (rim - self.at) * (1, 1, 0) * 8 * SKIN / max(gap, SKIN)
         under, rise = column(soup, beyond)
+        ladder = ladder_at(soup, rules, rim)
+        # Between finely modelled things the outline runs over open floor, from one's corner to the next.
+        goes_on = not ladder and (rules.gentle[under] & (np.abs(rise) <= rules.step)).any()
+        if len(kept) and distance.min() <= (2 * rules.pitch if goes_on else 8 * SKIN):
+            name = self.name(close[kept[distance.argmin()]])
+            return self.say("too_near_wall", f"Too near a wall: {name!r} {numbers}", name, gap, radius)
+        if ladder:
+            name = self.name(ladder.triangle)
+            message = f"Too near steps of {ladder.degrees:.0f} degrees, which are a wall: {name!r} {numbers}"
+            return self.say("too_near_wall", message, name, gap, radius)
         level = under[(np.abs(rise) <= rules.step) & ~rules.gentle[under] & (soup.up[under] > 0)]
         if len(level):
             name, slope = self.name(level[-1]), slope_of(soup, level[-1])

@@ -28,7 +28,7 @@ def _answer(ask: Inquiry) -> Explanation:
         return ask.no_ground()
     if cause := ask.the_face(triangle) or ask.overhead() or ask.blocker(ask.agent.radius + SKIN):
         return cause
-    radius, found = ask.agent.radius, ask.clearance()
+    radius, found = ask.agent.radius, ask.clearance
     if found is None:
         message = f"Too near a wall: this ground of {name!r} is a sliver between things that stand on it."
         return ask.say("too_near_wall", message, name, 0.0, radius)

@@ -11,7 +11,7 @@ from .._tolerances import FLUSH, SKIN, SPECK
 from .clipping import beside, frame, narrow, stretch
 from .pieces import Pieces
 from .rules import Rules
-from .stacks import near_in_height
+from .stacks import BATCH, near_in_height
 
 # The cosine between two edges that are the sides of one crack.
 _OPPOSITE = -0.9
@@ -41,11 +41,13 @@ def twin_edges(edges: Floats) -> tuple[Ints, Ints, Floats]:
     return *twins(ends.reshape(-1, 2)), edges.reshape(-1, 3)[first[ends]].reshape(edges.shape)
 
 
-def nearby_edges(edges: Floats, gap: float, rise: float) -> tuple[Ints, Ints]:
-    """Ordered pairs of different edges whose boxes are within a gap in plan and a rise in height."""
+def nearby_edges(edges: Floats, gap: float, rules: Rules) -> tuple[Ints, Ints]:
+    """Ordered pairs of different edges whose boxes are within a gap in plan and a step in height."""
     tree, spans, pairs = shapely.STRtree(lines(edges)), np.sort(edges[..., 2]).T.copy(), []
-    for batch in np.array_split(np.argsort(spans[0], kind="stable"), len(edges) // 600 + 1):
-        found, b = near_in_height(tree, spans, boxes(edges[batch], gap), spans[:, batch] + [[-rise], [rise]])
+    for batch in np.array_split(np.argsort(spans[0], kind="stable"), len(edges) // BATCH + 1):
+        found, b = near_in_height(
+            tree, spans, boxes(edges[batch], gap), spans[:, batch] + [[-rules.step], [rules.step]], rules
+        )
         pairs.append(np.stack([batch[found], b])[:, batch[found] != b])
     a, b = np.concatenate(pairs, axis=1)
     return a, b
@@ -80,7 +82,7 @@ def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
     loose = np.setdiff1d(np.arange(len(edges)), one)
     one, twin = one[one < twin], twin[one < twin]
 
-    a, b = (loose[found] for found in nearby_edges(edges[loose], rules.crack, rules.step))
+    a, b = (loose[found] for found in nearby_edges(edges[loose], rules.crack, rules))
     a, b = a[piece[a] != piece[b]], b[piece[a] != piece[b]]
     span, along = beside(edges[a], edges[b], rules.crack)
     length = norm(edges[b, 1] - edges[b, 0])

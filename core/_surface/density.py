@@ -19,6 +19,13 @@ _SMALL = 0.3
 _SLOPES = 200
 
 
+class TooDense(Exception):
+    """Clipping has met more than it should take on, in a (2, 2) box. That place is then rendered."""
+
+    def __init__(self, box: Floats) -> None:
+        self.box = box
+
+
 def _crowded(middles: Floats, side: float, limit: int, kinds: Ints | None = None) -> Mask:
     """For (3, n) points: whether more than so many of them, or of their kinds, are in each one's cube.
 
@@ -34,10 +41,12 @@ def _crowded(middles: Floats, side: float, limit: int, kinds: Ints | None = None
 def dense_triangles(soup: Soup, rules: Rules) -> Mask:
     """Per triangle: whether it is one of a crowd. A ready walkable surface is never rendered."""
     dense = np.zeros(len(soup.up), bool)
-    if soup.authored:
+    if not rules.may_render:
         return dense
     import os
-    if "D" in os.environ: return np.full(len(dense), os.environ["D"] == "1")
+
+    if "D" in os.environ:
+        return np.full(len(dense), os.environ["D"] == "1")
     low, high = soup.bounds
     middles, tilted = (low + high) / (2 * rules.height), rules.facing & (high[2] - low[2] > SPECK)
     small = (high[:2] - low[:2]).max(axis=0) < _SMALL * rules.height

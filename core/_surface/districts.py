@@ -3,15 +3,20 @@
 They are halves of halves of one fixed square, so an edit leaves the others as they were.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from .._arrays import Floats, Ints, Mask
 from .._memo import digest
-from .rules import Rules
+from .._settings import Settings
+from .density import TooDense
+from .rules import Rules, make_rules
 from .soup import Soup
+
+Result = TypeVar("Result")
 
 # A plain level is one district unless it is this many metres long, or has this many triangles.
 _LONG, _HEAVY = 128, 60_000
@@ -47,7 +52,9 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
         extent = np.clip([low[:, ground].min(axis=1), high[:, ground].max(axis=1)], *box)
         if (longest := np.ptp(extent, axis=0).max()) > max(_PIXELS * rules.pitch, 4 * sight):
             return True
-        spans = np.minimum(high[:, near], box[1, :, None] + sight) - np.maximum(low[:, near], box[0, :, None] - sight)
+        spans = np.minimum(high[:, near], box[1, :, None] + sight) - np.maximum(
+            low[:, near], box[0, :, None] - sight
+        )
         fragments = np.minimum(plan_area[near], spans.clip(0).prod(axis=0)).sum() / rules.pitch**2
         return fragments > _FRAGMENTS and longest > sight
 
@@ -70,6 +77,31 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
     def district(box: Floats, near: Ints, is_dense: bool) -> District:
         kinds = (each[near] for each in (soup.obstacle, soup.floor, soup.area_type))
         window = box + np.array([[-1], [1]]) * (sight if is_dense else margin)
-        return District(box, window, near, is_dense, digest(window, soup.corners.take(near, axis=0), *kinds))
+        return District(
+            box, window, near, is_dense, digest(window, is_dense, soup.corners.take(near, axis=0), *kinds)
+        )
 
     return [district(*each) for each in halves(np.round(box, 4), np.arange(len(soup.corners)))]
+
+
+def work_on(
+    district: District, soup: Soup, settings: Settings, work: Callable[[District, Soup], list[Result]]
+) -> list[Result]:
+    """What some work gives for a district and its own triangles.
+
+    If it proves too dense to clip, it is divided, and the part around that place is given to be rendered.
+    """
+    soup = soup if len(district.triangles) == len(soup.corners) else soup[district.triangles]
+    try:
+        return work(district, soup)
+    except TooDense as crowd:
+        rules, (low, high), (first, last) = (
+            make_rules(soup, settings),
+            soup.bounds[:, :2],
+            crowd.box[..., None],
+        )
+    dense = ((low <= last + rules.apron) & (high >= first - rules.apron)).all(axis=0)
+    # A floor that runs under the whole level would make all of it dense.
+    sizes = (high - low).max(axis=0)
+    parts = find_districts(soup, rules, dense & (sizes <= np.median(sizes[dense])), district.box)
+    return [result for part in parts for result in work_on(part, soup, settings, work)]

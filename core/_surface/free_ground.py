@@ -1,19 +1,21 @@
-"""From triangles to the pieces of ground that have headroom."""
+"""From triangles to the pieces of ground that have headroom, and where they meet."""
 
 import numpy as np
 
 from .._arrays import Floats, groups
 from .._clipper import rings_of_each, united
 from .._progress import Report
+from .contacts import Contacts, find_contacts
+from .cracks import without_crack_floors
 from .footprints import footprint_rings
+from .ladders import with_ladders_walled
 from .pieces import Pieces, cut_pieces, plane_leaders
 from .risers import find_risers
 from .rules import Rules
 from .soup import Soup
 
 
-def free_ground(soup: Soup, rules: Rules, window: Floats, cutting: Report) -> Pieces:
-    """The pieces in a (2, 2) window. The soup must have every triangle that reaches into that."""
+def _free_ground(soup: Soup, rules: Rules, window: Floats, cutting: Report) -> Pieces:
     cutting(0)
     leader = plane_leaders(soup, rules)
     ground = np.flatnonzero(rules.gentle)
@@ -23,3 +25,17 @@ def free_ground(soup: Soup, rules: Rules, window: Floats, cutting: Report) -> Pi
     rings = rings_of_each(parts)
     shapes = {plane: united([rings[part] for part in members]) for plane, members in groups(leader[risers])}
     return pieces + cut_pieces(soup, rules, leader, risers, shapes, lambda _: cutting(1))
+
+
+def joined_ground(
+    soup: Soup, rules: Rules, window: Floats, cutting: Report
+) -> tuple[Pieces, Contacts | None]:
+    """The pieces in a (2, 2) window, and their contacts if there are any pieces.
+
+    The soup must have every triangle that reaches into the window.
+    """
+    pieces = _free_ground(soup, rules, window, cutting)
+    if not len(pieces.shapes):
+        return pieces, None
+    contacts = find_contacts(pieces, rules)
+    return without_crack_floors(with_ladders_walled(pieces, contacts, rules), contacts, rules), contacts

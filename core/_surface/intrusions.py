@@ -13,9 +13,8 @@ from .clipping import apart, slab
 from .footprints import footprint_rings
 from .rules import Rules, flush_ranks
 from .soup import Soup
-from .stacks import near_in_height
+from .stacks import BATCH, near_in_height
 
-_BATCH = 600
 _SCRAMBLE = np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
 
 
@@ -51,7 +50,7 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
 
     def keys(batch: Ints) -> tuple[Ints, Ints]:
         reach = np.stack([low[batch] - FLUSH, high[batch] + rules.height])
-        found, other = near_in_height(index, spans, boxes(soup.corners[batch], rules.crack), reach)
+        found, other = near_in_height(index, spans, boxes(soup.corners[batch], rules.crack), reach, rules)
         is_foreign = leader[batch[found]] != leader[other]
         own, other = batch[found[is_foreign]], other[is_foreign]
 
@@ -73,7 +72,7 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
         return hard, leader[own[kept]] * count + other[kept]
 
     ground = ground[np.argsort(low[ground], kind="stable")]
-    found = in_threads(keys, np.array_split(ground, len(ground) // _BATCH + 1))
+    found = in_threads(keys, np.array_split(ground, len(ground) // BATCH + 1))
     blocks, covers = (
         np.column_stack(np.divmod(np.unique(np.concatenate(each)), count))
         for each in zip(*found, strict=True)

@@ -21,7 +21,7 @@ _SPACING, _REACH = 0.4, 2.5
 def _suspects(edges: Floats, rules: Rules) -> tuple[Floats, Floats, Floats]:
     """Places on edges with another edge close behind and above: (n, 3) points, ways along, and widths."""
     gap = rules.step / rules.stair_slope
-    a, b = nearby_edges(edges, gap, rules.step)
+    a, b = nearby_edges(edges, gap, rules)
     run = edges[:, 1, :2] - edges[:, 0, :2]
     some = (dot(run[a], run[b]) > 0) & (edges[b, :, 2].max(axis=1) > edges[a, :, 2].min(axis=1) + FLUSH)
     a, b = a[some], b[some]
@@ -46,7 +46,9 @@ def _risers(line: Ints, along: Floats, z: Floats, enters: Ints, rules: Rules) ->
     for back in range(1, 5):
         other = np.maximum(top - back, 0)
         run, rise = along[top] - along[other], z[top] - z[other]
-        fits = (foot < 0) & (line[other] == line[top]) & ~enters[other] & (rise > FLUSH) & (rise <= rules.step)
+        fits = (
+            (foot < 0) & (line[other] == line[top]) & ~enters[other] & (rise > FLUSH) & (rise <= rules.step)
+        )
         fits &= (run > -FLUSH) & (run <= rules.crack + rise / max(rules.slope, 0.2))
         foot[fits] = other[fits]
     return foot[foot >= 0], top[foot >= 0]
@@ -75,7 +77,9 @@ def with_ladders_walled(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pie
     along, enters = dot(uphill[line], at - points[line]), sides[:, 0] > 0
     order = np.lexsort((along, np.round(at[:, 2] / SPECK), line))
     order = order[np.abs(along[order]) <= reach[1]]
-    foot, top = (order[each] for each in _risers(line[order], along[order], at[order, 2], enters[order], rules))
+    foot, top = (
+        order[each] for each in _risers(line[order], along[order], at[order, 2], enters[order], rules)
+    )
     walled = too_steep(Risers(line[top], *(np.stack([along[end], at[end, 2]]) for end in (foot, top))), rules)
 
     # Each line answers for the strip that is halfway to the next on both sides.

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count, repeat
 
 import numpy as np
 import shapely
@@ -104,12 +104,15 @@ def stack_layers(
 
     upward = np.argsort(level[founders], kind="stable")
     names: dict[int, str] = {}
+    options = {-1: (f"Layer {n}" for n in count(1))}
+    # A floor that lies over itself needs more than one layer.
+    options |= {
+        at: chain([name], map("{} ({})".format, repeat(name), count(2))) for at, name in enumerate(floors)
+    }
+    used: set[str] = set()
     for number in sorted(upward.tolist(), key=lambda n: n if floor[founders[n]] >= 0 else len(founders)):
-        if (named := int(floor[founders[number]])) < 0:
-            options = (f"Layer {n}" for n in count(1))
-        else:  # A floor that lies over itself needs more than one layer.
-            options = (floors[named] + (f" ({n})" if n > 1 else "") for n in count(1))
-        names[number] = next(name for name in options if name not in names.values())
+        names[number] = next(name for name in options[int(floor[founders[number]])] if name not in used)
+        used.add(names[number])
     return Layers(
         regions, connections, np.argsort(upward)[layer], tuple(names[n] for n in upward.tolist()), origin
     )

@@ -37,7 +37,9 @@ class Relief:
 
     @cached_property
     def rendered(self) -> list[RenderedSheet]:
-        return [each for each in dict.fromkeys(p.sheet for p in self.patches) if isinstance(each, RenderedSheet)]
+        return [
+            each for each in dict.fromkeys(p.sheet for p in self.patches) if isinstance(each, RenderedSheet)
+        ]
 
     @property
     def pitch(self) -> float:

@@ -39,7 +39,7 @@ def _spans(edges: Floats, rules: Rules) -> tuple[Floats, Floats]:
     Also how far to lengthen each end, (n, 2), so that it covers the hip where two risers meet.
     """
     widest = rules.widest_riser
-    a, b = nearby_edges(edges, widest, rules.step)
+    a, b = nearby_edges(edges, widest, rules)
     direction = edges[:, 1, :2] - edges[:, 0, :2]
     direction /= norm(direction)[:, None]
     facing = (a < b) & (dot(direction[a], direction[b]) < _FACING)

@@ -24,6 +24,7 @@ class Rules:
     facing: Mask  # per triangle: it is seen from above as ground, whatever its slope
     gentle: Mask  # per triangle: it is ground that can be stood on
     blockers: tuple[Volume, ...]
+    may_render: bool = True
 
     @property
     def apron(self) -> float:
@@ -71,6 +72,7 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
             facing,
             facing,
             blockers,
+            may_render=False,
         )
     gentle = facing & (up >= math.cos(slope + 1e-4))
     stairs = math.tan(math.radians(min(max(agent.max_stair_slope, agent.max_slope, 1.0), 89.9)) + 1e-4)
@@ -78,7 +80,9 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
     return Rules(agent.radius, step, height, crack, math.tan(slope), stairs, facing, gentle, blockers)
 
 
-def flush_ranks(soup: Soup, rules: Rules, chosen: Ints | slice = slice(None), last: Floats | float = 0.0) -> Floats:
+def flush_ranks(
+    soup: Soup, rules: Rules, chosen: Ints | slice = slice(None), last: Floats | float = 0.0
+) -> Floats:
     """Of flush grounds, the one with the highest rank wins: a gentle one, then by area type, floor and `last`."""
     rank: Any = last
     for kind in (soup.floor + 1, soup.area_type, rules.gentle):

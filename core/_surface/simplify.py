@@ -42,7 +42,7 @@ _AREA = (0.07, 0.5)
 # Between those limits, this share of a polygon's area is divided among its corners.
 _SHARE = 0.003
 # A ragged outline, as rock or furniture gives, may give up this many times more. Its bays are of little use.
-_RAGGED = 2.5
+_RAGGED = 1.5
 # How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
 _DEPTH = 0.6
 _RUN = 8  # edges
@@ -317,7 +317,9 @@ def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
     return rings[np.delete(np.arange(len(rings.ring)), chosen)]
 
 
-def _simplified(shapes: Shapes, pins: Sequence[Floats], ragged: Mask, radius: float, speck: float) -> list[shapely.Polygon]:
+def _simplified(
+    shapes: Shapes, pins: Sequence[Floats], ragged: Mask, radius: float, speck: float
+) -> list[shapely.Polygon]:
     rings = _read_rings(shapes, pins)
     rings.farthest = rings.points.copy()
     rings.pinned[_dead_ends(rings, radius)] = True

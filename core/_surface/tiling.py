@@ -15,6 +15,7 @@ from .._tolerances import SPECK
 from .clashes import Clashes
 from .clipping import in_box
 from .contacts import Contacts
+from .density import TooDense
 from .pieces import Pieces
 from .rules import Rules
 from .sheet import Sheet
@@ -27,13 +28,6 @@ _LONG = 64  # vertices
 _KNOT, _KNOT_SIDE = 200, 8
 
 
-class Tangled(Exception):
-    """The ground winds so tightly over itself that rendering it is far quicker."""
-
-    def __init__(self, tile: Floats) -> None:
-        self.tile = tile
-
-
 def halves(tile: Floats) -> list[Floats]:
     """A (2, 2) box cut across its longer side."""
     axis = np.argmax(tile[1] - tile[0])
@@ -44,8 +38,8 @@ def halves(tile: Floats) -> list[Floats]:
     return [low, high]
 
 
-def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats, *, persist: bool) -> list[Sheet]:
-    """The sheets that cover a (2, 2) box. Unless it is to persist, it may raise Tangled."""
+def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats) -> list[Sheet]:
+    """The sheets that cover a (2, 2) box."""
     island = components(len(pieces.shapes), *contacts.pairs.T)
     clashes = Clashes(pieces, island, rules)
     apron = rules.apron
@@ -108,8 +102,8 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
             sheet = Sheet(tile, chosen, shapes[own], pieces.planes[chosen], pieces.kinds[chosen], own_links)
             if is_tangled:
                 knots[square := tuple((tight[0] // (_KNOT_SIDE * apron)).tolist())] += len(own_rivals)
-                if knots[square] > _KNOT and not persist:
-                    raise Tangled(tight)
+                if knots[square] > _KNOT and rules.may_render:
+                    raise TooDense(tight)
                 real = own_rivals[shapely.intersects(frame, clashes.places(own_rivals))]
                 sheets.extend(untangle(sheet, contacts, clashes.pairs[real], clashes.places(real), rules))
             else:

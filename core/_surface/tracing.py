@@ -1,25 +1,29 @@
 """From triangles to patches, a district at a time."""
 
+from functools import partial
+
 import numpy as np
 import shapely
 
 from .._memo import Memo, digest
+from .._overlay import grow
 from .._progress import Stage, share
 from .._settings import Settings
-from .contacts import Contacts, find_contacts
-from .cracks import without_crack_floors
+from .._tolerances import SKIN
+from .contacts import Contacts
 from .density import dense_triangles
-from .districts import District, find_districts
-from .free_ground import free_ground
-from .ladders import with_ladders_walled
+from .districts import District, find_districts, work_on
+from .free_ground import joined_ground
 from .outlines import eroded_patches, trace_patches
+from .overlaps import without_overlaps
 from .patch import Patch, with_breaks
 from .pieces import Pieces
 from .raster import Rasteriser, rasterise
 from .rendered.recipe import Traced, canvas_of, render_district
+from .rendered.sheet import MARGIN
 from .rules import make_rules
 from .soup import Soup
-from .tiling import Tangled, find_sheets
+from .tiling import find_sheets
 
 
 class Tracer:
@@ -46,24 +50,20 @@ class Tracer:
             ends = np.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
             ends = (ends / ends[-1]).tolist()
             return [
-                self._trace(self._districts[at], soup, settings, share(stage, start, end))
+                work_on(
+                    self._districts[at],
+                    soup,
+                    self._settings,
+                    partial(self._trace, settings, share(stage, start, end)),
+                )
                 for at, start, end in zip(new, ends, ends[1:], strict=False)
             ]
 
         ground = settings.two_sided, soup.authored, self._finest.agent.radius, rendering
         return memo.each(("patches", rules.limits, digest(soup.origin), ground), keys, trace)
 
-    def _trace(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
-        soup = soup if len(district.triangles) == len(soup.corners) else soup[district.triangles]
-        try:
-            return (self._render if district.is_dense else self._clip)(district, soup, settings, stage)
-        except Tangled as knot:
-            (low, high), (first, last) = soup.bounds[:, :2], knot.tile[..., None]
-            dense = ((low <= last + self._widest.apron) & (high >= first - self._widest.apron)).all(axis=0)
-            # A floor that is larger than any render would make every part dense.
-            dense &= (high - low).max(axis=0) <= np.median((high - low).max(axis=0)[dense])
-        parts = find_districts(soup, make_rules(soup, self._settings), dense, district.box)
-        return [patch for part in parts for patch in self._trace(part, soup, settings, share(stage, 1, 1))]
+    def _trace(self, settings: Settings, stage: Stage, district: District, soup: Soup) -> list[Patch]:
+        return (self._render if district.is_dense else self._clip)(district, soup, settings, stage)
 
     def _render(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
         if district not in self._rendered:
@@ -74,24 +74,28 @@ class Tracer:
             )
         traced = self._rendered[district]
         outlines = np.array([sheet.outline for sheet in traced.bends], object)
+        if settings.agent.radius < 2 * SKIN:
+            # Even a needle of an agent keeps clear of the outline, so that a point's side of a wall is certain.
+            outlines = grow(outlines, -2 * SKIN)
         patches = eroded_patches(outlines, list(traced.bends), make_rules(soup, settings), soup.origin)
+        if settings.agent.radius < MARGIN * self._widest.pitch / 2:
+            patches = without_overlaps(patches, self._widest.storey)
         return with_breaks(patches, traced.bends, traced.lines, traced.is_crease, district.box)
 
     def _clip(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
         if district in self._cut:
             pieces, contacts = self._cut[district]
         else:
-            rules = make_rules(soup, self._finest)
-            pieces = free_ground(soup, rules, district.window, stage("Cutting", 0, 0.5))
-            if not len(pieces.shapes):
+            pieces, contacts = joined_ground(
+                soup, make_rules(soup, self._finest), district.window, stage("Cutting", 0, 0.5)
+            )
+            if contacts is None:
                 return []
-            contacts = find_contacts(pieces, rules)
-            pieces = without_crack_floors(with_ladders_walled(pieces, contacts, rules), contacts, rules)
             if settings.agent != self._finest.agent:  # its turn is still to come
                 self._cut[district] = pieces, contacts
         rules = make_rules(soup, settings)
         stage("Tiling", 0.5, 0.75)(0)
-        sheets = find_sheets(pieces, contacts, rules, district.box, persist=soup.authored)
+        sheets = find_sheets(pieces, contacts, rules, district.box)
         patches = trace_patches(sheets, pieces, rules, soup.origin, stage("Outlining", 0.75, 1))
         bends = {
             sheet: np.unique(contacts.border[sheet.contacts[contacts.bent[sheet.contacts]]])

@@ -37,7 +37,8 @@ class Bands:
 
     def _bits(self, low: Floats, high: Floats) -> Ints:
         first, last = (
-            np.clip((each - self._bottom) * self._scale, 0, _BITS - 1).astype(np.int64) for each in (low, high)
+            np.clip((each - self._bottom) * self._scale, 0, _BITS - 1).astype(np.int64)
+            for each in (low, high)
         )
         return (2 << last) - (1 << first)
 
@@ -66,4 +67,6 @@ class Bands:
         """The same for ranges of height over single pixels."""
         if not self._scale:
             return np.zeros(len(pixel), bool)
-        return (self._images[pixel] & self._bits(low, high) != 0) & (high >= self._bottom) & (low <= self._top)
+        return (
+            (self._images[pixel] & self._bits(low, high) != 0) & (high >= self._bottom) & (low <= self._top)
+        )

@@ -92,7 +92,9 @@ class Barriers:
                 for end in (pieces.a, pieces.b)
             )
             is_wall = (kind == WALL) | (~own.exposed & ((kind == CLIFF) | (kind == BRINK)))
-            low = np.where(is_wall, own.clear, np.array([0, 2 * FLUSH, -FLUSH, -rules.step, -rules.step])[kind])
+            low = np.where(
+                is_wall, own.clear, np.array([0, 2 * FLUSH, -FLUSH, -rules.step, -rules.step])[kind]
+            )
             start, end = limit(np.zeros(len(a)), np.ones(len(a)), a, b, low, rules.height)
             some = np.flatnonzero((start <= end) & (low < rules.height))
             yield stance[some], pieces[some], start[some], end[some]
@@ -179,7 +181,9 @@ def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, clif
         if not chosen.any():
             continue
         is_repeat = faces.across(chosen) & (faces.twins < np.arange(len(faces)))
-        found.append(_binned(in_pixels(faces.sides(chosen & ~is_repeat), canvas, bands), kinds, canvas, bands))
+        found.append(
+            _binned(in_pixels(faces.sides(chosen & ~is_repeat), canvas, bands), kinds, canvas, bands)
+        )
         own = np.flatnonzero(chosen)
         for axis, stride in enumerate(canvas.frame.strides[:2].tolist()):
             cuts = in_pixels(_cuts(faces.corners.take(own, axis=2), canvas, axis), canvas, bands)
@@ -200,10 +204,14 @@ def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
     run = tops.b - tops.a
     tops = tops[(np.hypot(*run[:2]) > 2) | (np.abs(run[2]) < SPECK / 10)]
     tops, pixel = in_pixels(tops, canvas, feet), canvas.frame.pixel_at(drops.middles)
-    order, (low, high) = np.argsort(pixel, kind="stable"), tops.bounds
-    reach = heights[tops.source] / np.hypot(*canvas.planes[:2, faces.triangle[tops.source]]) * np.array([[1], [1], [0]])
-    z = drops.middles[2][order]
-    return tops[Bands(canvas.frame, pixel[order], z, z + canvas.rules.step).meets(low - reach, high + reach)]
+    order, uphill = np.argsort(pixel, kind="stable"), canvas.planes[:2, faces.triangle[tops.source]]
+    foot = tops.middles[:2] - uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
+    z, top = drops.middles[2][order], tops.middles[2]
+    return tops[
+        Bands(canvas.frame, pixel[order], z, z + canvas.rules.step).holds(
+            canvas.frame.pixel_at(foot), top, top
+        )
+    ]
 
 
 def with_drops(barriers: Barriers, faces: Faces, stances: Stances, ladders: Floats) -> tuple[Barriers, Mask]:

@@ -47,7 +47,10 @@ def _walk(links: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     # Doubling strides find each ring's lowest gate, and how far ahead that is.
     ring, distance, stride = np.arange(len(way)), np.zeros(len(way), np.int64), 1
     while (lower := ring[after] < ring).any():
-        ring, distance = np.where(lower, ring[after], ring), np.where(lower, distance[after] + stride, distance)
+        ring, distance = (
+            np.where(lower, ring[after], ring),
+            np.where(lower, distance[after] + stride, distance),
+        )
         after, stride = after[after], 2 * stride
     order = np.lexsort((-distance, ring))
     return foothold[order], way[order], ring[order], moves[order]
@@ -80,7 +83,10 @@ def _wrapped(xy: Floats, gate: Ints, ring: Ints, points: _Points, corner: Ints, 
     for _ in range(_ROUNDS):
         run = xy[:, after] - xy
         length = np.maximum(np.hypot(*run), 1e-12)
-        (dx, dy), x, y = (run / length).take(edge, axis=1), *(points.xy[k][point] - xy[k][edge] for k in (0, 1))
+        (dx, dy), x, y = (
+            (run / length).take(edge, axis=1),
+            *(points.xy[k][point] - xy[k][edge] for k in (0, 1)),
+        )
         left, along = dx * y - dy * x, dx * x + dy * y
         out = np.flatnonzero((left > slack) & (along > -slack) & (along < length[edge] + slack))
         if not len(out):

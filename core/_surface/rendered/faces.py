@@ -110,7 +110,9 @@ class Faces:
         for sign, end in ((-1, self.bounds[0]), (1, self.bounds[1])):
             beyond = self.twins[(sign * upward).argmax(axis=0), steep]
             after = number[beyond]
-            after = np.where((after >= 0) & ((outward * outward[:, after]).sum(axis=0) > _SAME_WAY), after, own)
+            after = np.where(
+                (after >= 0) & ((outward * outward[:, after]).sum(axis=0) > _SAME_WAY), after, own
+            )
             furthest = sign * end[2][steep]
             for _ in range(_DOUBLINGS):
                 furthest, after = np.maximum(furthest, furthest[after]), after[after]

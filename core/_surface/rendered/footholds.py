@@ -29,6 +29,7 @@ class Footholds:
     bed: Ints  # the next gentle triangle within a step under it, or else the same
     bed_z: Floats
     steep: Mask  # whether the uppermost triangle is
+    seen: Mask  # or else it was put in where a sample may have fallen through a crack
     links: Ints  # (4, n) the neighbour that each way leads to; where there is none, the foothold itself
 
     def __len__(self) -> int:
@@ -38,7 +39,7 @@ class Footholds:
         if chosen.all():
             return self
         at = np.flatnonzero(chosen)
-        values = (self.pixel, self.triangle, self.top, self.bed, self.bed_z, self.steep)
+        values = (self.pixel, self.triangle, self.top, self.bed, self.bed_z, self.steep, self.seen)
         return Footholds(*(each[at] for each in values), links=links_among(self.links, at))
 
     @cached_property
@@ -148,7 +149,16 @@ def find_footholds(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Footholds, M
     def unlinked(chosen: Mask) -> Footholds:
         top, under = tops[chosen], bed[chosen]
         links = np.broadcast_to(np.arange(len(top), dtype=np.int64), (4, len(top)))
-        return Footholds(pixel[top], triangle[top], z[top], triangle[under], z[under], ~gentle[top], links)
+        return Footholds(
+            pixel[top],
+            triangle[top],
+            z[top],
+            triangle[under],
+            z[under],
+            ~gentle[top],
+            np.ones(len(top), bool),
+            links,
+        )
 
     found = unlinked(~low)
     if len(found):
@@ -168,7 +178,9 @@ def _linked(found: Footholds, canvas: Canvas) -> Footholds:
     own, keys = np.arange(len(found), dtype=np.int64), found.keys
     links = np.tile(own, (4, 1))
     for way in (0, 1):
-        other = _nearest(keys, keys + keys_of(canvas.frame.strides[way : way + 1], np.zeros(1)), stride_reach(canvas))
+        other = _nearest(
+            keys, keys + keys_of(canvas.frame.strides[way : way + 1], np.zeros(1)), stride_reach(canvas)
+        )
         some = np.flatnonzero(other >= 0)
         other = other[some]
         single = np.diff(other, prepend=-1) != 0
@@ -205,7 +217,10 @@ def _with_cracks_filled(found: Footholds, canvas: Canvas, fragments: Ints) -> Fo
     merged = np.argsort(np.r_[found.keys[kept], keys[order]], kind="stable")
     source, pixel = np.r_[kept, source[order]][merged], np.r_[found.pixel[kept], pixel[order]][merged]
     values = (found.triangle, found.top, found.bed, found.bed_z, found.steep)
-    return _linked(Footholds(pixel, *(each[source] for each in values), links=found.links), canvas)
+    return _linked(
+        Footholds(pixel, *(each[source] for each in values), seen=merged < len(kept), links=found.links),
+        canvas,
+    )
 
 
 def gradients(found: Footholds, canvas: Canvas) -> Floats:

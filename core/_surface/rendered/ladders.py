@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._arrays import Floats, Ints, best_of, spread
+from ..._arrays import Floats, Ints, Mask, best_of, components, matches, spread
 from ..._tolerances import FLUSH
 from ..flights import Risers, too_steep
 from .faces import Faces
@@ -13,6 +13,7 @@ from .segments import Segments
 _LINKS, _FEW = 11, 3
 # The ground is looked at so many times along each link.
 _LOOKS = 8
+_CORNER = 3  # pixels
 
 
 def _walks(found: Footholds, faces: Faces) -> Ints:
@@ -56,16 +57,34 @@ def _profiles(links: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
     for each in faces.surfaces(np.flatnonzero(faces.gentle)).under(links, spare):
         first, stop = np.ceil(each.shares * _LOOKS - 0.5).astype(np.int64)
         own, rank = spread(stop - first)
-        link, look, shares, rises = each.segment[own], first[own] + rank, each.shares[:, own], each.rises[:, own]
+        link, look, shares, rises = (
+            each.segment[own],
+            first[own] + rank,
+            each.shares[:, own],
+            each.rises[:, own],
+        )
         at = (look + 0.5) / _LOOKS
         height = rises[0] + (rises[1] - rises[0]) * (at - shares[0]) / (shares[1] - shares[0])
         height += links.a[2][link] + climb[link] * at
         place = link * _LOOKS + look
-        order = np.flatnonzero((height >= low[2][link] - spare) & (height <= high[2][link] + spare) & (height > z[place]))
+        order = np.flatnonzero(
+            (height >= low[2][link] - spare) & (height <= high[2][link] + spare) & (height > z[place])
+        )
         order = order[np.argsort(place[order], kind="stable")]
         best = order[best_of(place[order], height[order])]
         z[place[best]], (start[place[best]], end[place[best]]) = height[best], shares[:, best]
     return z.reshape(-1, _LOOKS), start.reshape(-1, _LOOKS), end.reshape(-1, _LOOKS)
+
+
+def _is_broad(pixel: Ints, width: int) -> Mask:
+    """Whether each pixel is in a group that is wider than a corner, where a line cuts across the side of stairs."""
+    used, own = np.unique(pixel, return_inverse=True)
+    one, other = matches((used + np.array([[1], [width - 1], [width], [width + 1]])).ravel(), used)
+    group = components(len(used), one % max(len(used), 1), other)
+    broad = np.zeros(len(used), bool)
+    for place in np.divmod(used, width):
+        broad[group[np.abs(place - place[group]) > _CORNER]] = True
+    return broad[group][own]
 
 
 def find_ladders(found: Footholds, faces: Faces) -> Floats:
@@ -76,7 +95,9 @@ def find_ladders(found: Footholds, faces: Faces) -> Floats:
     if not len(walk):
         return np.empty((3, 0))
     pairs, link = np.unique(walks[walk, hop] * len(found) + walks[walk, hop + 1], return_inverse=True)
-    a, b = (np.vstack([frame.middles(found.pixel[end]), found.z[end]]) for end in np.divmod(pairs, len(found)))
+    a, b = (
+        np.vstack([frame.middles(found.pixel[end]), found.z[end]]) for end in np.divmod(pairs, len(found))
+    )
     links = Segments(a, b, np.arange(len(pairs)))
     z, start, end = (each[link].ravel() for each in _profiles(links, faces))
 
@@ -85,7 +106,9 @@ def find_ladders(found: Footholds, faces: Faces) -> Floats:
     walk, hop, link, z, start, end = walk[row], hop[row], link[row], z[seen], start[seen], end[seen]
     length = frame.pitch * np.hypot(*(b - a)[:2])[link]
     at = hop + share
-    foot = np.flatnonzero((np.diff(walk) == 0) & (np.diff(z) > rules.slope * np.diff(at) * length[1:] + FLUSH))
+    foot = np.flatnonzero(
+        (np.diff(walk) == 0) & (np.diff(z) > rules.slope * np.diff(at) * length[1:] + FLUSH)
+    )
     top = foot + 1
     # The triangles' own edges place each riser more closely than the looks do.
     nosing = np.maximum(hop[top] + start[top], at[foot])
@@ -95,4 +118,4 @@ def find_ladders(found: Footholds, faces: Faces) -> Floats:
     own = np.r_[foot[walled], top[walled]]
     points = links[link[own]].at(np.r_[heel[walled], nosing[walled]] - hop[own])
     points[2] = z[own]
-    return points
+    return points[:, _is_broad(frame.pixel_at(points), frame.width)]

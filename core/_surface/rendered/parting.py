@@ -77,7 +77,9 @@ def part(found: Footholds, canvas: Canvas, box: Floats, radius: float, least: in
             continue
         members, links, xy = whole.members[near], links_among(whole.links, near), xy.take(near, axis=1)
         label = flood(links)
-        usable = (np.bincount(label, _within(xy, tile, _OVERLAP)) > 0) & (np.bincount(label) >= least)
+        usable = (np.bincount(label, _within(xy, tile, _OVERLAP)) > 0) & (
+            np.bincount(label, found.seen[members]) >= least
+        )
         place = np.empty(len(near), np.int64)
         for root, own in groups(np.where(usable[label], label, -1)):
             if root < 0:

@@ -53,12 +53,16 @@ def _coplanar(faces: Faces) -> tuple[Ints, Floats, Mask]:
     bend, level = np.abs(a[face] - a[other]) + np.abs(b[face] - b[other]), (a == 0) & (b == 0)
     same = (bend < _SAME) & (level[face] == level[other])
     group = components(len(faces), face[same], other[same])
-    lengths = canvas.frame.pitch * np.hypot(*(faces.corners[[1, 2, 0], :2] - faces.corners[:, :2]).transpose(1, 0, 2))
+    lengths = canvas.frame.pitch * np.hypot(
+        *(faces.corners[[1, 2, 0], :2] - faces.corners[:, :2]).transpose(1, 0, 2)
+    )
     lengths[side[same], face[same]] = 0
     perimeter = np.bincount(group, lengths.sum(axis=0), len(faces))
     smooth = ~same & (bend < _SHARP)
     soft = np.bincount(group[face[smooth]], minlength=len(faces))
-    border = np.bincount(group, minlength=len(faces)) * 3 - np.bincount(group[face[same]], minlength=len(faces))
+    border = np.bincount(group, minlength=len(faces)) * 3 - np.bincount(
+        group[face[same]], minlength=len(faces)
+    )
     total = np.bincount(group, area * faces.gentle, len(faces))
     counts = (total >= _LARGE) | ((total >= _SMALL) & (level | ((2 * soft < border) & (border > 3))))
     counts &= 2 * total >= perimeter * np.where(level, *_NARROWEST)
@@ -148,4 +152,6 @@ def find_lie(found: Footholds, faces: Faces, error: float) -> Lie:
         counts = np.append(~small | _stands_out(found, z, plane, planes, error), False)
         plane, face_plane = (np.where(counts[each], each, ROUGH) for each in (plane, face_plane))
     lie = Lie(triangle, z, plane, plane != ROUGH, planes, face_plane)
-    return _smoothed(found, _with_detail_flattened(found, lie, faces.canvas.frame.middles(found.pixel), error), error)
+    return _smoothed(
+        found, _with_detail_flattened(found, lie, faces.canvas.frame.middles(found.pixel), error), error
+    )

@@ -28,6 +28,8 @@ from .sheet import MARGIN, NOTHING, RenderedSheet
 
 # The share of the height error that the surface may use up at samples. The rest is for the ground between.
 _AT_SAMPLES = 0.9
+# Fewer footholds than this are no ground for any agent.
+_SPECK = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ def canvas_of(soup: Soup, rules: Rules, window: Floats, pitch: float) -> Canvas:
 
 def fewest(radius: float, pitch: float) -> int:
     """The fewest open footholds that an agent's disc holds. Barriers block the pixels along its rim."""
-    return max(int(math.pi * max(radius / pitch - 1.5, 0) ** 2), 1)
+    return max(int(math.pi * max(radius / pitch - 1.5, 0) ** 2), _SPECK)
 
 
 def _roomy(found: Footholds, least: int) -> Footholds:
@@ -57,7 +59,12 @@ def _roomy(found: Footholds, least: int) -> Footholds:
 
 
 def render_district(
-    canvas: Canvas, box: Floats, radii: tuple[float, float], error: float, rasteriser: Rasteriser, stage: Stage
+    canvas: Canvas,
+    box: Floats,
+    radii: tuple[float, float],
+    error: float,
+    rasteriser: Rasteriser,
+    stage: Stage,
 ) -> Traced:
     """The sheets that cover a (2, 2) box, for agents between two radii."""
     nothing, pitch = Traced({}, np.empty((0, 2, 2)), np.empty(0, bool)), canvas.frame.pitch
@@ -69,7 +76,7 @@ def render_district(
     # 2. Cliffs go, and so does whatever is too small to stand on, such as leaves and table ware.
     cliff, cliffs = find_cliffs(found, canvas), np.zeros(len(overhead), bool)
     cliffs[found.triangle[cliff]] = True
-    found = _roomy(found[~cliff], max(fewest(radii[0] + pitch / 2, pitch), 4))
+    found = _roomy(found[~cliff], fewest(radii[0] + pitch / 2, pitch))
     if not len(found):
         return nothing
 
@@ -79,7 +86,9 @@ def render_district(
     faces, near = near_faces(canvas, stances)
     barriers = find_walls(faces, near, stances, overhead, cliffs)
     is_open = ~barriers.blocked(stances)
-    barriers, at_drop = with_drops(barriers, faces, stances[np.flatnonzero(is_open)], find_ladders(found[is_open], faces))
+    barriers, at_drop = with_drops(
+        barriers, faces, stances[np.flatnonzero(is_open)], find_ladders(found[is_open], faces)
+    )
     is_open[is_open] = ~at_drop
     free = found[is_open]
 
@@ -89,7 +98,9 @@ def render_district(
         return nothing
     sizes = [len(each.members) for each in parts]
     members = np.flatnonzero(is_open)[np.concatenate([each.members for each in parts])]
-    links = np.hstack([each.links + first for each, first in zip(parts, np.cumsum([0, *sizes]), strict=False)])
+    links = np.hstack(
+        [each.links + first for each, first in zip(parts, np.cumsum([0, *sizes]), strict=False)]
+    )
     points, ring, member = trace(members, links, found.links, stances, barriers)
     outlines = _outlines(points, ring, np.repeat(np.arange(len(parts)), sizes)[member])
 
@@ -105,7 +116,9 @@ def render_district(
             at = np.minimum(np.searchsorted(each.members, beside), len(each.members) - 1)
             bends[sheet] = np.unique(pieces.source[each.members[at] == beside])
     lines = breaks.lines
-    return Traced(bends, canvas.frame.to_metres(np.stack([lines.a[:2].T, lines.b[:2].T], axis=1)), lines.source == 0)
+    return Traced(
+        bends, canvas.frame.to_metres(np.stack([lines.a[:2].T, lines.b[:2].T], axis=1)), lines.source == 0
+    )
 
 
 def _outlines(points: Floats, ring: Ints, owner: Ints) -> Any:

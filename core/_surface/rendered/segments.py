@@ -125,7 +125,9 @@ class Surfaces:
             span, rank = spread(counts[batch])
             triangle, segment = owner[batch][span], waiting[first[batch][span] + rank]
             for axis in range(3):
-                meet = (low[axis][triangle] <= top[axis][segment]) & (high[axis][triangle] >= bottom[axis][segment])
+                meet = (low[axis][triangle] <= top[axis][segment]) & (
+                    high[axis][triangle] >= bottom[axis][segment]
+                )
                 segment, triangle = segment[meet], triangle[meet]
             yield self._crossings(segments, segment, triangle)
 

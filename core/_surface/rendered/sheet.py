@@ -22,7 +22,8 @@ NOTHING = -2
 MARGIN = 3
 # On open floor, one sample in so many pixels each way is enough to hold the height surface down.
 _SPARSE = 6
-_AROUND: Ints = np.mgrid[-MARGIN + 1 : MARGIN, -MARGIN + 1 : MARGIN].reshape(2, -1).astype(np.int64)
+# Pixels: in a sharp corner it can be this far from one that it sees.
+_FARTHEST = 7
 
 
 def area_of(mask: Mask, frame: Frame) -> Any:
@@ -70,28 +71,41 @@ class RenderedSheet:
         z[flat] = a * points[0][flat] + b * points[1][flat] + c
         return z
 
-    def _anchors(self, points: Floats) -> Ints:
+    def _anchors(self, points: Floats, reach: int = MARGIN - 1) -> Ints:
         """For points near the outline: the nearest pixel with ground, and no wall between if that matters."""
         frame, count = self.frame, points.shape[1]
-        pixel = frame.pixel_at((points[:, :, None] + _AROUND[:, None]).reshape(2, -1))
-        middles = frame.middles(pixel)
-        offsets, there = middles - np.repeat(points, _AROUND.shape[1], axis=1), self.plane[pixel] != NOTHING
-        distance = np.where(there, np.hypot(*offsets), np.inf)
-        z = self._z(pixel, middles).reshape(count, -1)
-        low, high = (np.where(there.reshape(z.shape), z, sign * np.inf) for sign in (1, -1))
-        doubt = np.flatnonzero(np.repeat(high.max(axis=1) - low.min(axis=1) > self.error, z.shape[1]) & there)
-        if len(doubt):
-            start = middles[:, doubt] - offsets[:, doubt] * (1 - SPECK / frame.pitch / distance[doubt].clip(1))
-            sights = lines(frame.to_metres(np.stack([start.T, middles[:, doubt].T], axis=1)))
-            walls = self.outline.boundary
-            shapely.prepare(walls)
-            distance[doubt] += 2 * MARGIN * shapely.intersects(walls, sights)
-        found = pixel.reshape(count, -1)[np.arange(count), distance.reshape(count, -1).argmin(axis=1)]
-        if len(lost := np.flatnonzero(self.plane[found] == NOTHING)):
+        around = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, 1, -1)
+        pixel = frame.pixel_at((points[:, :, None] + around).reshape(2, -1))
+        middles, starts = frame.middles(pixel), np.repeat(points, around.size // 2, axis=1)
+        there = self.plane[pixel] != NOTHING
+        distance = np.where(there, np.hypot(*(middles - starts)), np.inf)
+        nearest = distance.reshape(count, -1).argmin(axis=1) + np.arange(count) * (around.size // 2)
+        found, is_sure = pixel[nearest], there[nearest]
+        # Most points see the nearest. The others try them all.
+        is_sure[is_sure] = ~self._hidden(points[:, is_sure], middles[:, nearest[is_sure]])
+        tried = np.flatnonzero(there & np.repeat(~is_sure, around.size // 2))
+        distance[tried[self._hidden(starts[:, tried], middles[:, tried])]] = np.inf
+        distance = distance.reshape(count, -1)
+        seen = np.isfinite(distance.min(axis=1))
+        found[seen] = pixel.reshape(count, -1)[seen, distance[seen].argmin(axis=1)]
+        if not seen.all() and reach < _FARTHEST:
+            found[~seen] = self._anchors(points[:, ~seen], _FARTHEST)
+        elif len(lost := np.flatnonzero(self.plane[found] == NOTHING)):
             every = np.flatnonzero(self.plane != NOTHING)
             tree = shapely.STRtree(shapely.points(frame.middles(every).T))
             found[lost] = every[tree.query_nearest(shapely.points(points[:, lost].T), all_matches=False)[1]]
         return found
+
+    @cached_property
+    def _walls(self) -> Any:
+        return self.outline.boundary
+
+    def _hidden(self, starts: Floats, ends: Floats) -> Mask:
+        """Whether the outline is between each pair of (2, n) points."""
+        shapely.prepare(self._walls)
+        return shapely.intersects(
+            self._walls, lines(self.frame.to_metres(np.stack([starts.T, ends.T], axis=1)))
+        )
 
     def _between(self, points: Floats, z: Floats) -> tuple[Floats, Mask]:
         """Heights blended from the four samples around points, and whether any of those is rough."""
@@ -104,7 +118,9 @@ class RenderedSheet:
             ((1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v),
             strict=True,
         ):
-            weight = (weight + 1e-9) * ((self.plane[pixel] == ROUGH) & (np.abs(self.rough[pixel] - z) < 2 * self.step + frame.pitch))
+            weight = (weight + 1e-9) * (
+                (self.plane[pixel] == ROUGH) & (np.abs(self.rough[pixel] - z) < 2 * self.step + frame.pitch)
+            )
             total, weights = total + weight * self.rough[pixel], weights + weight
         return np.where(weights > 0, total / np.maximum(weights, 1e-300), z), weights > 0
 
