@@ -71,9 +71,7 @@ def two_storeys():
 
 def terrain(height, size, cells):
     x, y = np.meshgrid(*[np.linspace(0, size, cells + 1)] * 2, indexing="ij")
-    p = np.dstack([x, y, height(x, y)])
-    a, b, c, d = p[:-1, :-1], p[1:, :-1], p[1:, 1:], p[:-1, 1:]
-    return np.concatenate([np.stack(t, axis=2).reshape(-1, 3, 3) for t in ((a, b, c), (a, c, d))])
+    return sheet(np.dstack([x, y, height(x, y)]))
 
 
 def indexed(level):
@@ -169,3 +167,52 @@ class Baked:
         rings = [self.mesh.vertices[list(cell)] for cell in self.mesh.cells]
         level = [ring[:, :2] for ring in rings if np.abs(ring[:, 2] - self.place.offset[2] - z).max() < 0.01]
         return shapely.union_all([shapely.Polygon(ring) for ring in level])
+
+
+def divided(level, size):
+    """The same level with every edge halved until none is longer than a size, as T-junctions allow."""
+
+    def halve(triangles):
+        done = []
+        while len(triangles):
+            lengths = np.linalg.norm(np.roll(triangles, -1, axis=1) - triangles, axis=2)
+            long = lengths.max(axis=1) > size
+            done.append(triangles[~long])
+            order = (lengths[long].argmax(axis=1)[:, None] + np.arange(3)) % 3
+            a, b, c = np.take_along_axis(triangles[long], order[..., None], axis=1).transpose(1, 0, 2)
+            triangles = np.concatenate([np.stack(t, axis=1) for t in ((a, (a + b) / 2, c), ((a + b) / 2, b, c))])
+        return np.concatenate(done)
+
+    return [halve(part) for part in level]
+
+
+def ball(x, y, z, radii, rings=6):
+    around, up = np.meshgrid(
+        np.linspace(0, 2 * np.pi, 2 * rings + 1), np.linspace(-np.pi / 2, np.pi / 2, rings + 1), indexing="ij"
+    )
+    return sheet(np.dstack([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)]) * radii + (x, y, z))
+
+
+def sheet(p):
+    """The triangles of an (n, m, 3) grid of points."""
+    a, b, c, d = p[:-1, :-1], p[1:, :-1], p[1:, 1:], p[:-1, 1:]
+    return np.concatenate([np.stack(t, axis=2).reshape(-1, 3, 3) for t in ((a, b, c), (a, c, d))])
+
+
+def rough(x0, y0, x1, y1, height=lambda x, y: 0 * x, noise=0.02, pitch=0.05, seed=0):
+    """Ground as a scanner gives it: a fine grid whose heights are off by up to the noise."""
+    x, y = np.meshgrid(*(np.linspace(a, b, round((b - a) / pitch) + 1) for a, b in ((x0, x1), (y0, y1))), indexing="ij")
+    return sheet(np.dstack([x, y, height(x, y) + np.random.default_rng(seed).uniform(-noise, noise, x.shape)]))
+
+
+def grass(random, count, x0, y0, x1, y1, height=0.25):
+    """Cards that lean a little."""
+    card = quad((-0.15, 0, -0.02), (0.15, 0, -0.02), (0.15, 0.08, height), (-0.15, 0.08, height))
+    spots = random.uniform((x0, y0, 0), (x1, y1, 0), (count, 3))
+    return np.concatenate([Placement(random.uniform(0, 360), at)(card) for at in spots])
+
+
+def stones(random, x0, y0, x1, y1, proud=0.04):
+    """Cobbles, side by side."""
+    spots = np.mgrid[x0:x1:0.22, y0:y1:0.22].reshape(2, -1).T
+    return np.concatenate([ball(x, y, 0, random.uniform(0.8, 1, 3) * (0.12, 0.12, proud), 3) for x, y in spots])
