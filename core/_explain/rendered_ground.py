@@ -10,7 +10,7 @@ from .._surface.outlines import eroded_patches
 from .._surface.raster import rasterise
 from .._surface.rendered.canvas import Canvas
 from .._surface.rendered.cliffs import find_cliffs
-from .._surface.rendered.footholds import Footholds, find_footholds
+from .._surface.rendered.footholds import Footholds, render
 from .._surface.rendered.recipe import canvas_of, render_district
 from .._surface.rules import Rules
 from .._surface.soup import Soup
@@ -46,7 +46,8 @@ def _quads(found: Footholds, chosen: Mask, canvas: Canvas, box: Floats) -> Float
 def sort_rendered(district: District, soup: Soup, rules: Rules, error: float, fate_of: Fate) -> Sorted:
     """All of its ground, with no regard to solids but for whole patches."""
     canvas = canvas_of(soup, rules, district.window, rules.pitch)
-    found, _, low = find_footholds(canvas, rasterise)
+    seen = render(canvas, rasterise)
+    found, low = seen.footholds, seen.covered
     cliff = find_cliffs(found, canvas)
     sorted_ = [
         (low, low.steep, "too_steep"),
@@ -55,7 +56,7 @@ def sort_rendered(district: District, soup: Soup, rules: Rules, error: float, fa
     ]
 
     sheets = list(render_district(canvas, district.box, (rules.radius,) * 2, error, rasterise, silent).bends)
-    fates = np.where(cliff | ~found.seen, "", "too_near").astype(object)
+    fates = np.where(cliff, "", "too_near").astype(object)
     x, y = canvas.frame.to_metres(canvas.frame.middles(found.pixel).T).T
     for patch in eroded_patches(
         np.array([each.outline for each in sheets], object), sheets, rules, soup.origin

@@ -21,19 +21,20 @@ class Risers:
     top: Floats  # (2, n)
 
 
-def too_steep(risers: Risers, rules: Rules) -> Mask:
+def too_steep(risers: Risers, rules: Rules, doubt: float = 0.0) -> Mask:
     """Per riser: whether it is part of a flight that is a wall.
 
     As for real stairs, the pitch is taken from nosing to nosing, so one riser does not count: the tallest.
     Only the shortest such flights are marked, which spares the proper stairs that lead up to one.
+
+    doubt: metres by which a distance along a line may be too short.
     """
     (start, low), (along, high) = risers.foot, risers.top
     tread = start[1:] - along[:-1]
     joins = (np.diff(risers.line) == 0) & (tread > -FLUSH)
     joins &= np.abs(low[1:] - high[:-1]) <= rules.slope * np.abs(tread) + 2 * FLUSH + rules.step / 10
     joins, rise = np.append(joins, False), high - low
-    marked = rise > rules.step + FLUSH
-    first = np.flatnonzero(~marked)
+    marked, first = np.zeros(len(rise), bool), np.flatnonzero(rise <= rules.step + FLUSH)
     tallest = rise[first]
     for count in range(1, _LONGEST):
         # A flight goes on only if both of the shorter ones in it were fine.
@@ -43,7 +44,7 @@ def too_steep(risers: Risers, rules: Rules) -> Mask:
         last = first + count
         tallest, climb = np.maximum(tallest[goes_on], rise[last]), high[last] - low[first]
         is_wall = (climb > rules.step) & (
-            climb - tallest > rules.stair_slope * (along[last] - along[first]) + FLUSH
+            climb - tallest > rules.stair_slope * (along[last] - along[first] + doubt) + FLUSH
         )
         marked[first[is_wall, None] + np.arange(count + 1)] = True
         first, tallest = first[~is_wall], tallest[~is_wall]

@@ -242,7 +242,7 @@ def test_what_is_too_much_to_clip_is_rendered(kind):
     rim = np.column_stack([12 * np.cos(turns), 12 * np.sin(turns), 0 * turns])
     level, start, goal = {
         "cone": ([np.stack([rim[:-1], rim[1:], np.tile((0, 0, 3), (1024, 1))], axis=1)], (8, 0, 1), (0, 0, 3)),
-        "spiral": ([floor(-3, -3, 3, 3), pole(0, 0, 0.06, 0, 6), *spiral(0.06, 1.1, 26, 14, 0.19)], (2, -2, 0), (0.3, -0.55, 4.75)),
+        "spiral": ([floor(-3, -3, 3, 3), pole(0, 0, 0.06, 0, 6), *spiral(0.06, 1.1, 26, 14, 0.19)], (2, -2, 0), (-0.285, -0.584, 4.56)),
     }[kind]
     drawn = []
     assert Baked(level, rasteriser=lambda *tile: drawn.append(1) or rasterise(*tile)).joins(start, goal)

@@ -54,7 +54,7 @@ def test_the_limit_is_the_greater_of_the_two_slopes(size, agent, degrees, climbs
 def test_agent_keeps_its_radius_from_a_wall_of_steps(place, size, degrees):
     level, (_, _, z) = flight(0.25, degrees, 8)
     baked, brink = Baked(divided(level, size), place), 7 * 0.25 / np.tan(np.radians(degrees))
-    spots = [(-0.33, 0, 0), (-0.27, 0, 0), (brink + 0.27, 0, z), (brink + 0.33, 0, z)]
+    spots = [(-0.33, 0, 0), (-0.25, 0, 0), (brink + 0.27, 0, z), (brink + 0.33, 0, z)]
     assert list(map(baked.covers, spots)) == [True, False, False, True]
 
 

@@ -8,8 +8,10 @@ from ..._arrays import Floats, Ints, Mask
 from .canvas import Canvas
 from .footholds import Footholds, links_among
 
-# A walk along the nearest of eight directions is up to 22.5 degrees off the fall line, and ground is uneven.
-_KEEPS_CLIMBING = 0.7
+# A walk along the nearest of eight directions is up to 22.5 degrees off the fall line.
+_KEEPS_CLIMBING = 0.9
+# A face is noise if the ground climbs by less than this share of its slope.
+_BORNE_OUT = 0.65
 # Pixels from the middle of the square that rough slopes are averaged over, to its side.
 _WIDEST = 8
 
@@ -28,7 +30,8 @@ def _climb(found: Footholds, canvas: Canvas, steep: Ints) -> Floats:
         for axis in (0, 1):
             other = np.where(moves[axis], found.links[axis + 2 * (sign * uphill[axis] < 0), other], other)
         rise = sign * (found.top[other] - found.top[steep])
-        goes_on = found.steep[other] & (rise > _KEEPS_CLIMBING * rules.slope * pitch * length)
+        least = np.maximum(_KEEPS_CLIMBING * rules.slope * pitch, _BORNE_OUT * np.hypot(*uphill))
+        goes_on = found.steep[other] & (rise > least * length)
         # Gentle ground starts halfway to its sample, on average.
         slope = np.hypot(*canvas.planes[:2].take(found.triangle[other], axis=1))
         landing = np.where(found.steep[other], -np.inf, sign * found.z[other] - slope * length / 2)

@@ -1,6 +1,6 @@
 """Outlines: a walk round the open footholds, drawn through the true points of what stops them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -8,7 +8,7 @@ import shapely
 from ..._arrays import Floats, Ints, Mask, best_of, spread
 from ..._tolerances import SPECK
 from .barriers import Barriers, Stances
-from .canvas import WAYS
+from .canvas import WAYS, Canvas
 
 # Metres by which a point of a barrier may stay on the ground's side of the outline.
 _SLACK = 1e-3
@@ -63,15 +63,17 @@ def _following(ring: Ints) -> Ints:
     return after
 
 
-def _beyond(stances: Stances, linked: Ints, own: Ints, offset: Ints, width: int) -> Stances:
+def _beyond(stances: Stances, linked: Ints, own: Ints, offset: Ints, canvas: Canvas) -> Stances:
     """The stances at (2, n) offsets from some footholds: a linked one's own, or else their ground extended."""
-    there, is_own = stances[linked], linked == own
-    return replace(
-        there,
-        pixel=stances.pixel[own] + offset[0] + offset[1] * width,
-        z=there.z + is_own * (there.slopes * offset).sum(axis=0),
-        exposed=there.exposed | is_own,
-    )
+    here = stances[own]
+    extended = here.z + (here.slopes * offset).sum(axis=0)
+    is_own = (linked == own) | (np.abs(stances.z[linked] - here.z) > canvas.rules.step)
+    there = stances[np.where(is_own, own, linked)]
+    z = np.where(is_own, extended, there.z)
+    # What is a wall only to lower ground, as the next riser is to the floor beside stairs, does not count.
+    clear = np.maximum(there.clear, extended + here.clear - z)
+    pixel = here.pixel + offset[0] + offset[1] * canvas.frame.width
+    return Stances(pixel, z, there.slopes, clear, there.exposed | is_own)
 
 
 def _wrapped(xy: Floats, gate: Ints, ring: Ints, points: _Points, corner: Ints, slack: float) -> tuple:
@@ -170,7 +172,7 @@ def trace(
         np.r_[wider[way, own], own[nooks]],
         np.r_[own, own[nooks]],
         np.hstack([out, (out + ahead)[:, nooks]]),
-        frame.width,
+        barriers.canvas,
     )
     gate, found = barriers.points(beyond)
     points = _Points(found, np.searchsorted(gate, np.arange(count + len(nooks) + 2)))

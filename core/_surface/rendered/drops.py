@@ -1,12 +1,14 @@
 """Drops: the stretches of the ground's own edges from which no other ground is a step away."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..._arrays import Floats, Mask, best_of
 from ..._tolerances import FLUSH, SKIN
 from .canvas import keys_of
 from .faces import Faces
-from .segments import Segments
+from .segments import Crossings, Segments
 
 # Where a drop starts along a piece of an edge is looked for at so many places, and again between two of them.
 _TRIES = 8
@@ -19,30 +21,42 @@ class _Tester:
         self._rules, self._pitch = faces.canvas.rules, faces.canvas.frame.pitch
         self._ground, self._gentle = faces.surfaces(chosen), faces.gentle[chosen]
 
-    def _finds(self, points: Floats, way: Floats, length: float, low: float, *, gentle: bool = False) -> Mask:
-        """Whether a level ray from each point passes ground that is between a rise and a step above it."""
-        step, found = self._rules.step, np.zeros(points.shape[1], bool)
-        if not len(found):
-            return found
+    def _rays(self, points: Floats, way: Floats, length: float, reach: float) -> Iterator[Crossings]:
         start, end = (points + way * (distance / self._pitch) for distance in (SKIN, length))
-        for each in self._ground.under(Segments(start, end, np.arange(len(found))), step):
-            fits = (each.rises.max(axis=0) >= low) & (each.rises.min(axis=0) <= step)
-            found[each.segment[fits & self._gentle[each.triangle] if gentle else fits]] = True
+        return self._ground.under(Segments(start, end, np.arange(points.shape[1])), reach)
+
+    def _is_covered(self, points: Floats, inward: Floats) -> Mask:
+        """Whether gentle ground lies on an edge, within a step."""
+        step, found = self._rules.step, np.zeros(points.shape[1], bool)
+        for each in self._rays(points, inward, 2 * SKIN, step):
+            fits = (each.rises[0] >= FLUSH) & (each.rises[0] <= step) & self._gentle[each.triangle]
+            found[each.segment[fits]] = True
         return found
+
+    def _leads_on(self, points: Floats, way: Floats) -> Mask:
+        """Whether there is ground within a step across a crack, other than a ledge on the way down a wall."""
+        step = self._rules.step
+        lands, holds, falls = np.zeros((3, points.shape[1]), bool)
+        for each in self._rays(points, way, self._rules.crack, 2 * step):
+            low, high = each.rises.min(axis=0), each.rises.max(axis=0)
+            fits = (high >= -step) & (low <= step)
+            lands[each.segment[fits]] = True
+            holds[each.segment[fits & ((high > -step / 8) | (each.shares[1] == 1))]] = True
+            falls[each.segment[(high < -step) & (high >= -2 * step)]] = True
+        return lands & (holds | ~falls)
 
     def is_drop(self, points: Floats, along: Floats) -> Mask:
         """For (3, n) points on edges that run along level unit vectors, with the ground on their left."""
-        step, crack = self._rules.step, self._rules.crack
         outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]])
-        drop = ~self._finds(points, outward, crack, -step)
+        drop = ~self._leads_on(points, outward)
         # Where two cracks meet, the way straight across runs down the other one, with ground on both sides.
         at = np.flatnonzero(drop)
         for sign in (1, -1):
-            at = at[self._finds(points[:, at], outward[:, at] + sign * along[:, at], crack, -step)]
+            at = at[self._leads_on(points[:, at], outward[:, at] + sign * along[:, at])]
         drop[at] = False
         # An edge that other ground lies on is not the end of anything.
         at = np.flatnonzero(drop)
-        drop[at] = ~self._finds(points[:, at], -outward[:, at], 2 * SKIN, FLUSH, gentle=True)
+        drop[at] = ~self._is_covered(points[:, at], -outward[:, at])
         return drop
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._arrays import Floats, Ints, Mask, components, spread
+from ..._arrays import Floats, Ints, Mask, components
 from ..._errors import NavmeshError
 from ..._tolerances import FLUSH, UPRIGHT
 from ..raster import Rasteriser
@@ -68,6 +68,8 @@ class Footholds:
 
 
 def _nearest(keys: Ints, wanted: Ints, reach: float) -> Ints:
+    if not len(keys):
+        return np.full(len(wanted), -1, np.int64)
     found = np.minimum(np.searchsorted(keys, wanted - int(reach * MICRONS)), len(keys) - 1)
     return np.where(np.abs(keys[found] - wanted) <= int(reach * MICRONS), found, -1)
 
@@ -114,7 +116,7 @@ def _fragments(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Ints, Ints, Floa
     return row * frame.width + column, triangle, z
 
 
-def _first_above(keys: Ints, floors: Ints, low: float, high: float) -> tuple[Mask, Ints]:
+def first_above(keys: Ints, floors: Ints, low: float, high: float) -> tuple[Mask, Ints]:
     """Whether one of some sorted keys is between two rises over each floor, and which is first."""
     if not len(keys):
         return np.zeros(len(floors), bool), np.zeros(len(floors), np.int64)
@@ -123,8 +125,18 @@ def _first_above(keys: Ints, floors: Ints, low: float, high: float) -> tuple[Mas
     return (rise >= int(low * MICRONS)) & (rise < int(high * MICRONS)), first
 
 
-def find_footholds(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Footholds, Mask, Footholds]:
-    """The footholds, which triangles were seen as low ceilings, and the ground under those, unlinked."""
+@dataclass(frozen=True, eq=False)
+class Render:
+    """What the render showed."""
+
+    footholds: Footholds
+    covered: Footholds  # ground with no headroom, unlinked
+    overhead: Mask  # per triangle: whether it is a low ceiling over some of that
+    fragments: Ints  # the sorted keys of every surface under every pixel
+
+
+def render(canvas: Canvas, rasteriser: Rasteriser) -> Render:
+    """Render a canvas from above, and find the ground in the picture."""
     rules, soup = canvas.rules, canvas.soup
     pixel, triangle, z = _fragments(canvas, rasteriser)
     lifted = keys_of(pixel, z) + (_RANK_LIFT * flush_ranks(soup, rules)).astype(np.int64)[triangle]
@@ -136,10 +148,10 @@ def find_footholds(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Footholds, M
     # Ground gives way to other ground that lies on it within a step.
     ground = np.flatnonzero(rules.facing[triangle])
     tops = ground[np.diff(every[ground], append=np.iinfo(np.int64).max) > step]
-    low, ceiling = _first_above(lifted, lifted[tops], rules.step, rules.height - FLUSH / 2)
+    low, ceiling = first_above(lifted, lifted[tops], rules.step, rules.height - FLUSH / 2)
     overhead = np.zeros(len(soup.up), bool)
     overhead[triangle[ceiling[low]]] = True
-    low |= _first_above(solid, lifted[tops], 2 * FLUSH, rules.height)[0]
+    low |= first_above(solid, lifted[tops], 2 * FLUSH, rules.height)[0]
 
     gentle = rules.gentle[triangle]
     last_gentle = np.maximum.accumulate(np.where(gentle, np.arange(len(gentle)), 0))
@@ -160,11 +172,7 @@ def find_footholds(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Footholds, M
             links,
         )
 
-    found = unlinked(~low)
-    if len(found):
-        found = _linked(found, canvas)
-        found = _with_cracks_filled(found, canvas, lifted)
-    return found, overhead, unlinked(low)
+    return Render(linked(unlinked(~low), canvas), unlinked(low), overhead, lifted)
 
 
 def stride_reach(canvas: Canvas) -> float:
@@ -173,7 +181,7 @@ def stride_reach(canvas: Canvas) -> float:
     return max(rules.step, min(rules.step + canvas.frame.pitch * rules.stair_slope, 0.45 * rules.height))
 
 
-def _linked(found: Footholds, canvas: Canvas) -> Footholds:
+def linked(found: Footholds, canvas: Canvas) -> Footholds:
     """It errs toward joining. Where a step is too high or a wall is between, the triangles say so later."""
     own, keys = np.arange(len(found), dtype=np.int64), found.keys
     links = np.tile(own, (4, 1))
@@ -186,41 +194,6 @@ def _linked(found: Footholds, canvas: Canvas) -> Footholds:
         single = np.diff(other, prepend=-1) != 0
         links[way, some[single]], links[way + 2, other[single]] = other[single], some[single]
     return replace(found, links=links)
-
-
-def _with_cracks_filled(found: Footholds, canvas: Canvas, fragments: Ints) -> Footholds:
-    """With a foothold wherever a sample may have fallen through a crack. The triangles say how wide it is."""
-    rules, (east, north) = canvas.rules, canvas.frame.strides[:2].tolist()
-    jumps = (found.open | (np.abs(found.top[found.links] - found.top) > rules.step)).any(axis=0)
-    brink = np.flatnonzero(jumps)
-    pixels, sources = [], []
-    for stride in (east, north, north + east, north - east):
-        start = brink
-        for length in range(1, canvas.pixels(1.5 * rules.crack) + 2):
-            end = found.nearest(found.pixel[start] + length * stride, found.top[start], rules.step)
-            near, far = start[end >= 0], end[end >= 0]
-            crack, rank = spread(np.full(len(near), length - 1))
-            pixels.append(found.pixel[near[crack]] + (rank + 1) * stride)
-            sources.append(np.where(found.top[near] > found.top[far], near, far)[crack])
-            start = start[end < 0]
-    pixel, source = np.concatenate(pixels), np.concatenate(sources)
-    keys, (column, row) = keys_of(pixel, found.top[source]), canvas.frame.middles(pixel)
-    fits = ~_first_above(fragments, keys, rules.step, rules.height - FLUSH)[0]
-    fits &= (column > 1) & (column < canvas.frame.width - 1) & (row < canvas.frame.height - 1)
-    fits &= found.nearest(pixel, found.top[source], rules.step) < 0
-    if not len(order := np.flatnonzero(fits)):
-        return found
-    order = order[np.argsort(keys[order], kind="stable")]
-    order = order[np.diff(keys[order], append=np.iinfo(np.int64).max) > rules.height * MICRONS]
-    # What was seen through the crack has no headroom now.
-    kept = np.flatnonzero(~_first_above(keys[order], found.keys, 0, rules.height - FLUSH)[0])
-    merged = np.argsort(np.r_[found.keys[kept], keys[order]], kind="stable")
-    source, pixel = np.r_[kept, source[order]][merged], np.r_[found.pixel[kept], pixel[order]][merged]
-    values = (found.triangle, found.top, found.bed, found.bed_z, found.steep)
-    return _linked(
-        Footholds(pixel, *(each[source] for each in values), seen=merged < len(kept), links=found.links),
-        canvas,
-    )
 
 
 def gradients(found: Footholds, canvas: Canvas) -> Floats:

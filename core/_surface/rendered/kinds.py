@@ -42,7 +42,9 @@ def split_kinds(part: Part, outline: Any, found: Footholds, lie: Lie, faces: Fac
 
     # Along a border the triangles say which kind the ground is, and elsewhere the render does.
     zone = area(border, _REACH)
-    near = faces.facing & Bands(frame, pixel[border], z[border] - step, z[border] + step).meets(*faces.bounds)
+    (low, high), margin = faces.bounds, np.array([[1], [1], [0]])
+    bands = Bands(frame, pixel[border], z[border] - step, z[border] + step)
+    near = faces.facing & bands.meets(low - margin, high + margin)
     triangles = faces.triangle[near]
     rings = footprint_rings(soup.corners[triangles], SPECK, number[triangles])
     exact = intersect(shapes_from([less(rings.get(each, []), []) for each in present.tolist()]), zone)

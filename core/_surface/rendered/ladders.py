@@ -11,8 +11,9 @@ from .segments import Segments
 
 # A flight is measured along this many links, around a place where the next few climb steeply.
 _LINKS, _FEW = 11, 3
-# The ground is looked at so many times along each link.
-_LOOKS = 8
+# The ground is looked at so many times along each link, at both ends too.
+_LOOKS = 9
+_APART = 1 / (_LOOKS - 1)
 _CORNER = 3  # pixels
 
 
@@ -55,16 +56,16 @@ def _profiles(links: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
     z, (start, end) = np.full(len(links) * _LOOKS, -np.inf), np.zeros((2, len(links) * _LOOKS))
     (low, high), climb = links.bounds, links.b[2] - links.a[2]
     for each in faces.surfaces(np.flatnonzero(faces.gentle)).under(links, spare):
-        first, stop = np.ceil(each.shares * _LOOKS - 0.5).astype(np.int64)
-        own, rank = spread(stop - first)
+        first = np.ceil(each.shares[0] / _APART).astype(np.int64)
+        own, rank = spread(np.floor(each.shares[1] / _APART).astype(np.int64) + 1 - first)
         link, look, shares, rises = (
             each.segment[own],
             first[own] + rank,
             each.shares[:, own],
             each.rises[:, own],
         )
-        at = (look + 0.5) / _LOOKS
-        height = rises[0] + (rises[1] - rises[0]) * (at - shares[0]) / (shares[1] - shares[0])
+        at = look * _APART
+        height = rises[0] + (rises[1] - rises[0]) * (at - shares[0]) / (shares[1] - shares[0] + 1e-12)
         height += links.a[2][link] + climb[link] * at
         place = link * _LOOKS + look
         order = np.flatnonzero(
@@ -102,7 +103,7 @@ def find_ladders(found: Footholds, faces: Faces) -> Floats:
     z, start, end = (each[link].ravel() for each in _profiles(links, faces))
 
     seen = np.flatnonzero(np.isfinite(z))
-    row, share = seen // _LOOKS, (seen % _LOOKS + 0.5) / _LOOKS
+    row, share = seen // _LOOKS, seen % _LOOKS * _APART
     walk, hop, link, z, start, end = walk[row], hop[row], link[row], z[seen], start[seen], end[seen]
     length = frame.pitch * np.hypot(*(b - a)[:2])[link]
     at = hop + share
@@ -112,9 +113,9 @@ def find_ladders(found: Footholds, faces: Faces) -> Floats:
     top = foot + 1
     # The triangles' own edges place each riser more closely than the looks do.
     nosing = np.maximum(hop[top] + start[top], at[foot])
-    heel = np.minimum(np.minimum(hop[foot] + end[foot], at[foot] + 1 / _LOOKS), nosing)
+    heel = np.minimum(np.minimum(hop[foot] + end[foot], at[foot] + _APART), nosing)
     ends = np.stack([heel * length[foot], z[foot]]), np.stack([nosing * length[top], z[top]])
-    walled = too_steep(Risers(walk[top], *ends), rules)
+    walled = too_steep(Risers(walk[top], *ends), rules, _APART * frame.pitch * 2**0.5)
     own = np.r_[foot[walled], top[walled]]
     points = links[link[own]].at(np.r_[heel[walled], nosing[walled]] - hop[own])
     points[2] = z[own]

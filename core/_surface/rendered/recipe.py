@@ -18,8 +18,9 @@ from .breaks import Breaks, find_breaks
 from .canvas import Canvas, Frame
 from .cliffs import find_cliffs
 from .contours import trace
+from .cracks import with_cracks_filled
 from .faces import Faces
-from .footholds import Footholds, find_footholds, flood
+from .footholds import Footholds, flood, render
 from .kinds import split_kinds
 from .ladders import find_ladders
 from .parting import Part, part
@@ -71,7 +72,8 @@ def render_district(
 
     # 1. The render shows which ground has headroom, and which of it joins.
     stage("Rendering", 0, 0.3)(0)
-    found, overhead, _ = find_footholds(canvas, rasteriser)
+    seen = render(canvas, rasteriser)
+    found, overhead = with_cracks_filled(seen.footholds, canvas, seen.fragments), seen.overhead
 
     # 2. Cliffs go, and so does whatever is too small to stand on, such as leaves and table ware.
     cliff, cliffs = find_cliffs(found, canvas), np.zeros(len(overhead), bool)

@@ -112,6 +112,8 @@ class Surfaces:
 
     def under(self, segments: Segments, reach: float) -> Iterator[Crossings]:
         """In batches, those that may be within a reach in height. One may be listed more than once."""
+        if not len(segments):
+            return
         pieces = Segments(segments.a, segments.b, np.arange(len(segments))).cut()
         pixel = self.frame.pixel_at(pieces.middles)
         waiting = pieces.source[np.argsort(pixel, kind="stable")]
