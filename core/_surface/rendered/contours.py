@@ -14,6 +14,7 @@ from .canvas import WAYS, Canvas
 _SLACK = 1e-3
 # Each round puts one more such point into each edge.
 _ROUNDS = 3
+_PINHOLE = 8  # gates
 # In pixels: the longest edge that the walk draws across a corner of a room, and the shortest wall beside it.
 _ACROSS, _WALL = 3.0, 1.5
 
@@ -153,6 +154,13 @@ def _with_corners(
     return xy[:, kept], np.flatnonzero(kept)
 
 
+def _is_pinhole(ring: Ints, moves: Ints, real: Mask) -> Mask:
+    """Per gate: whether it is on a tiny hole in the render that no triangle bears out."""
+    gates = np.bincount(ring)
+    is_hole = np.bincount(ring, moves) > gates
+    return (is_hole & (gates <= _PINHOLE) & (np.bincount(ring, real) == 0))[ring]
+
+
 def trace(
     members: Ints, links: Ints, wider: Ints, stances: Stances, barriers: Barriers
 ) -> tuple[Floats, Ints, Ints]:
@@ -180,9 +188,9 @@ def trace(
     corner[nooks] = count + np.arange(len(nooks))
 
     # Each gate gives its nearest point, and where the walk goes round a pixel, the nearest across the diagonal.
-    gate, second = spread(1 + (moves >= 2))
-    toward = second * ahead[:, gate] - out[:, gate]
     real = np.diff(points.starts) > 0
+    gate, second = spread((1 + (moves >= 2)) * ~_is_pinhole(ring, moves, real[:count]))
+    toward = second * ahead[:, gate] - out[:, gate]
     # With no barrier in sight, the render alone has ended the ground, halfway to the next sample.
     xy = frame.middles(stances.pixel[own[gate]]) + 0.499 * out[:, gate]
     row, point = points.of(gate)
