@@ -1,14 +1,16 @@
 """From triangles to patches, a district at a time."""
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
 from .._memo import Memo, digest
 from .._overlay import grow
-from .._progress import Stage, share
+from .._progress import Stage, share, silent
 from .._settings import Settings
+from .._threads import in_threads
 from .._tolerances import SKIN
 from .contacts import Contacts
 from .density import dense_triangles
@@ -46,21 +48,19 @@ class Tracer:
             volumes = (digest(each.footprint, each.bottom, each.top) for each in near)
             keys.append((district.key, *volumes))
 
-        def trace(new: list[int]) -> list[list[Patch]]:
+        def trace(at: int, stage: Stage = silent) -> list[Patch]:
+            return work_on(self._districts[at], soup, self._settings, partial(self._trace, settings, stage))
+
+        def trace_all(new: list[int]) -> list[list[Patch]]:
+            # Clipping gains nothing from threads, and someone else's rasteriser may need the caller's.
+            if self._rasteriser is rasterise and sum(self._districts[at].is_dense for at in new) > 1:
+                return in_threads(trace, new, stage("Rendering", 0, 1))
             ends = np.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
             ends = (ends / ends[-1]).tolist()
-            return [
-                work_on(
-                    self._districts[at],
-                    soup,
-                    self._settings,
-                    partial(self._trace, settings, share(stage, start, end)),
-                )
-                for at, start, end in zip(new, ends, ends[1:], strict=False)
-            ]
+            return [trace(at, share(stage, *span)) for at, span in zip(new, pairwise(ends), strict=True)]
 
         ground = settings.two_sided, soup.authored, self._finest.agent.radius, rendering
-        return memo.each(("patches", rules.limits, digest(soup.origin), ground), keys, trace)
+        return memo.each(("patches", rules.limits, digest(soup.origin), ground), keys, trace_all)
 
     def _trace(self, settings: Settings, stage: Stage, district: District, soup: Soup) -> list[Patch]:
         return (self._render if district.is_dense else self._clip)(district, soup, settings, stage)

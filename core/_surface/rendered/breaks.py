@@ -70,7 +70,7 @@ def find_breaks(found: Footholds, faces: Faces, lie: Lie) -> Breaks:
     bands = Bands(canvas.frame, found.pixel[at], lie.z[at] - step / 2, lie.z[at] + step / 2)
     flat = lie.face_plane != ROUGH
     near = flat | (faces.facing & ~faces.gentle & (np.append(flat, False)[faces.slopes[1]]))
-    near[near] = bands.meets(*(each[:, near] for each in faces.bounds))
+    near &= np.bincount(faces.among(near, bands), minlength=len(faces)) > 0
 
     across = np.append(lie.face_plane, ROUGH)[faces.twins]
     ends, goes_on = near & flat & (across != lie.face_plane), faces.across(faces.gentle)

@@ -46,7 +46,9 @@ def _is_narrow(pixel: Ints, z: Floats, canvas: Canvas) -> Mask:
     near = near[Bands(frame, pixel, z - rules.step, z + rules.step).meets(low - margin, high + margin)]
     ground = Surfaces(canvas.corners.take(near, axis=2), canvas.planes.take(near, axis=1), frame)
     starts = np.tile(np.vstack([frame.middles(pixel), z]), 8)
-    rays = Segments(starts, starts + reach * np.repeat(np.hstack([_LINES, -_LINES]), count, axis=1), np.arange(8 * count))
+    rays = Segments(
+        starts, starts + reach * np.repeat(np.hstack([_LINES, -_LINES]), count, axis=1), np.arange(8 * count)
+    )
     shares = np.full(8 * count, np.inf)
     for each in ground.under(rays, rules.step):
         level = np.abs(each.rises[0]) <= rules.step

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._arrays import Floats, Mask, best_of
-from ..._tolerances import FLUSH, SKIN
-from .canvas import keys_of
+from ..._tolerances import FLUSH, SKIN, SPECK
+from .bands import Bands
+from .barriers import DROP, Barriers, Stances, bands_over, binned, in_pixels
+from .canvas import Canvas, keys_of
 from .faces import Faces
+from .footholds import Footholds
 from .segments import Crossings, Segments
 
 # Where a drop starts along a piece of an edge is looked for at so many places, and again between two of them.
@@ -16,8 +19,14 @@ _CROWD = 32  # edges
 
 
 class _Tester:
-    def __init__(self, faces: Faces) -> None:
-        chosen = np.flatnonzero(faces.facing)
+    """Asks what is beyond some edges."""
+
+    def __init__(self, faces: Faces, edges: Segments) -> None:
+        canvas, middles = faces.canvas, edges.middles
+        pixel, reach = canvas.frame.pixel_at(middles), 2 * canvas.rules.step + np.abs(edges.b[2] - edges.a[2])
+        order = np.argsort(pixel, kind="stable")
+        bands = Bands(canvas.frame, pixel[order], (middles[2] - reach)[order], (middles[2] + reach)[order])
+        chosen = faces.among(faces.facing, bands, max(canvas.rules.crack / canvas.frame.pitch - 1, 0))
         self._rules, self._pitch = faces.canvas.rules, faces.canvas.frame.pitch
         self._ground, self._gentle = faces.surfaces(chosen), faces.gentle[chosen]
 
@@ -78,7 +87,7 @@ def _thinned(edges: Segments, faces: Faces) -> Segments:
     return edges[kept]
 
 
-def find_drops(faces: Faces, edges: Segments) -> Segments:
+def _drops_among(faces: Faces, edges: Segments) -> Segments:
     """The parts of some edges that are drops. Each lies in one pixel, and so do they."""
     edges = _thinned(edges, faces)
     inset = 2 * SKIN / faces.canvas.frame.pitch
@@ -86,7 +95,7 @@ def find_drops(faces: Faces, edges: Segments) -> Segments:
     edges, length = edges[length > inset / 100], length[length > inset / 100]
     if not len(edges):
         return edges
-    tester, along = _Tester(faces), (edges.b - edges.a) / length * np.array([[1], [1], [0]])
+    tester, along = _Tester(faces, edges), (edges.b - edges.a) / length * np.array([[1], [1], [0]])
     # Ends are tested a little way in, or the ray from a corner would run along the next edge.
     margin = np.minimum(inset / length, 0.5)
     both = tester.is_drop(np.hstack([edges.at(margin), edges.at(1 - margin)]), np.hstack([along, along]))
@@ -105,3 +114,55 @@ def find_drops(faces: Faces, edges: Segments) -> Segments:
     # Outlines keep half a skin from every barrier, and this gives it back.
     outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]]) * inset / 4
     return Segments(edges.a + outward, edges.b + outward, edges.source).between(first, last)
+
+
+def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
+    """The upper edges of steep faces that lead to a drop. Such a bevel is not trodden on."""
+    canvas, (heights, _, tails) = faces.canvas, faces.slopes
+    drops = drops[~faces.gentle[drops.source]]
+    is_over = np.zeros(len(faces), bool)
+    is_over[drops.source] = True
+    tops = faces.sides(faces.facing & ~faces.gentle & is_over[tails] & faces.across(faces.gentle))
+    # On rough ground a steep facet at the edge is chance. A bevel that someone made is long or level.
+    run = tops.b - tops.a
+    tops = tops[(np.hypot(*run[:2]) > 2) | (np.abs(run[2]) < SPECK / 10)]
+    tops, pixel = in_pixels(tops, canvas, feet), canvas.frame.pixel_at(drops.middles)
+    order, uphill = np.argsort(pixel, kind="stable"), canvas.planes[:2, faces.triangle[tops.source]]
+    foot = tops.middles[:2] - uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
+    z, top = drops.middles[2][order], tops.middles[2]
+    return tops[
+        Bands(canvas.frame, pixel[order], z, z + canvas.rules.step).holds(
+            canvas.frame.pixel_at(foot), top, top
+        )
+    ]
+
+
+def _is_on_a_floor(edges: Segments, found: Footholds, canvas: Canvas) -> Mask:
+    """Whether each edge is well inside the triangle that the render showed under it, and within a step."""
+    rules, middles = canvas.rules, edges.middles
+    foothold = found.nearest(canvas.frame.pixel_at(middles), middles[2], rules.step)
+    triangle = found.bed[foothold]
+    corners, (a, b, c) = canvas.corners[:, :2].take(triangle, axis=2), canvas.planes.take(triangle, axis=1)
+    run = corners[[1, 2, 0]] - corners
+    margin = SKIN / canvas.frame.pitch * 2 * np.hypot(run[:, 0], run[:, 1])
+    inside = (foothold >= 0) & rules.gentle[triangle]
+    for x, y, z in (edges.a, edges.b):
+        inside &= (run[:, 0] * (y - corners[:, 1]) - run[:, 1] * (x - corners[:, 0]) > margin).all(axis=0)
+        inside &= np.abs(a * x + b * y + c - z) <= rules.step
+    return inside
+
+
+def find_drops(faces: Faces, found: Footholds, stances: Stances, ladders: Floats) -> Barriers:
+    """Those near some stances of the footholds. The (3, n) points of ladders count as drops."""
+    canvas, step = faces.canvas, faces.canvas.rules.step
+    ends = bands_over(canvas, stances[np.flatnonzero(stances.exposed)], -step, step)
+    # A blade of grass has edges all round, but only one that leads on from gentle ground can be a drop.
+    counts = faces.gentle | faces.across(faces.gentle).any(axis=0)
+    counts[faces.among(faces.rims.any(axis=0) & ~counts, ends)] = True
+    feet, own = bands_over(canvas, stances, -step, step), np.arange(len(faces))
+    edges = binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), own, canvas, feet)[0]
+    edges = _drops_among(faces, edges[~_is_on_a_floor(edges, found, canvas)])
+    if not faces.gentle[edges.source].all():
+        edges = Segments.joined([edges, _bevel_tops(faces, edges, feet)])
+    a, b = np.hstack([edges.a, ladders]), np.hstack([edges.b, ladders])
+    return Barriers(canvas, Segments(a, b, np.full(a.shape[1], DROP)), canvas.frame.pixel_at((a + b) / 2))

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._arrays import Floats, Ints, Mask
+from .bands import Bands
 from .canvas import Canvas
 from .segments import Segments, Surfaces
 
@@ -83,11 +84,20 @@ class Faces:
         """(3, n) the sides at which a surface of ground ends."""
         return self.facing & ~self.across(self.facing)
 
+    def among(self, chosen: Mask, bands: Bands, margin: float = 0.0) -> Ints:
+        """Those of some faces that may reach into bands, or come within a margin in pixels."""
+        own, aside = np.flatnonzero(chosen), margin * np.array([[1], [1], [0]])
+        low, high = (each.take(own, axis=1) for each in self.bounds)
+        return own[bands.meets(low - aside, high + aside) if margin else bands.meets(low, high)]
+
     def sides(self, chosen: Mask) -> Segments:
         """Those marked in a (3, n) mask, each with its face as its source."""
         side, face = np.nonzero(chosen)
         corners = self.corners
-        a, b = (np.stack([corners[k, axis, face] for axis in range(3)]) for k in (side, side - 2))
+        a, b = (
+            corners.take(k * 3 * len(self) + face + len(self) * np.arange(3)[:, None])
+            for k in (side, (side + 1) % 3)
+        )
         return Segments(a, b, face)
 
     def surfaces(self, chosen: Ints) -> Surfaces:

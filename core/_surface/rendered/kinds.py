@@ -42,10 +42,8 @@ def split_kinds(part: Part, outline: Any, found: Footholds, lie: Lie, faces: Fac
 
     # Along a border the triangles say which kind the ground is, and elsewhere the render does.
     zone = area(border, _REACH)
-    (low, high), margin = faces.bounds, np.array([[1], [1], [0]])
     bands = Bands(frame, pixel[border], z[border] - step, z[border] + step)
-    near = faces.facing & bands.meets(low - margin, high + margin)
-    triangles = faces.triangle[near]
+    triangles = faces.triangle[faces.among(faces.facing, bands, 1.0)]
     rings = footprint_rings(soup.corners[triangles], SPECK, number[triangles])
     exact = intersect(shapes_from([less(rings.get(each, []), []) for each in present.tolist()]), zone)
     rises = np.bincount(kind[own], z[own] - z[part.links[way, own]], len(kinds))

@@ -13,12 +13,13 @@ from ..._tolerances import SKIN, SPECK
 from ..raster import Rasteriser
 from ..rules import Rules
 from ..soup import Soup
-from .barriers import find_walls, near_faces, stances_of, with_drops
+from .barriers import Barriers, stances_of
 from .breaks import Breaks, find_breaks
 from .canvas import Canvas, Frame
 from .cliffs import find_cliffs
 from .contours import trace
 from .cracks import with_cracks_filled
+from .drops import find_drops
 from .faces import Faces
 from .footholds import Footholds, flood, render
 from .kinds import split_kinds
@@ -26,6 +27,7 @@ from .ladders import find_ladders
 from .parting import Part, part
 from .planes import ROUGH, Lie, find_lie
 from .sheet import MARGIN, NOTHING, RenderedSheet
+from .walls import find_walls, near_faces
 
 # The share of the height error that the surface may use up at samples. The rest is for the ground between.
 _AT_SAMPLES = 0.9
@@ -86,12 +88,12 @@ def render_district(
     stage("Finding edges", 0.3, 0.7)(0)
     stances = stances_of(found, canvas)
     faces, near = near_faces(canvas, stances)
-    barriers = find_walls(faces, near, stances, overhead, cliffs)
-    is_open = ~barriers.blocked(stances)
-    barriers, at_drop = with_drops(
-        barriers, faces, stances[np.flatnonzero(is_open)], find_ladders(found[is_open], faces)
-    )
-    is_open[is_open] = ~at_drop
+    walls = find_walls(faces, near, stances, overhead, cliffs)
+    is_open = ~walls.blocked(stances)
+    unwalled = stances[np.flatnonzero(is_open)]
+    drops = find_drops(faces, found, unwalled, find_ladders(found[is_open], faces))
+    is_open[is_open] = ~drops.blocked(unwalled)
+    barriers = Barriers.joined(canvas, [(each.pieces, each.pixel) for each in (walls, drops)])
     free = found[is_open]
 
     # 4. The open ground is parted into sheets, whose outlines go through the barriers' own points.

@@ -140,10 +140,14 @@ class RenderedSheet:
         if len(unsure):
             exact = self._on_faces(np.vstack([at[:, unsure], flat]))
             # A floor that shows through a crack is lower than all the ground around.
-            around = anchor[unsure] + (np.arange(-1, 2)[:, None] * self.frame.width + np.arange(-1, 2)).reshape(9, 1)
+            around = anchor[unsure] + (
+                np.arange(-1, 2)[:, None] * self.frame.width + np.arange(-1, 2)
+            ).reshape(9, 1)
             lowest = self._z(around.ravel(), np.tile(at[:, unsure], 9)).reshape(9, -1)
             lowest = lowest.min(axis=0, where=self.plane[around] != NOTHING, initial=np.inf)
-            is_top = (exact > lowest - self.error) & ~(by_rough[unsure] & is_rough[unsure] & (z[unsure] > exact + FLUSH))
+            is_top = (exact > lowest - self.error) & ~(
+                by_rough[unsure] & is_rough[unsure] & (z[unsure] > exact + FLUSH)
+            )
             z[unsure[is_top]] = exact[is_top]
             slack[unsure[~is_top & ~by_rough[unsure]]] = np.inf  # a crack
         return z, slack
