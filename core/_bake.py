@@ -23,6 +23,7 @@ from ._review import blaming_gaps, review
 from ._settings import SceneObject, Settings, with_radius
 from ._stages import mesh_of_level, mesh_of_plan
 from ._surface.hints import hints
+from ._surface.limits import blaming_size
 from ._surface.mending import mend
 from ._surface.plan import read_plan
 from ._surface.raster import Rasteriser, rasterise
@@ -33,6 +34,9 @@ from ._surface.volumes import ground_in
 from ._tolerances import SPECK
 
 Progress = Callable[[str, float], None]
+
+# The shares of the bake that are done once the level is checked, and once the mesh is built.
+_CHECKED, _BUILT = 0.05, 0.98
 
 
 @contextmanager
@@ -71,26 +75,31 @@ def bake(
     """
     if not isinstance(cache, BakeCache | None):
         raise NavmeshError(f"The cache is a {type(cache).__name__}; give a BakeCache or None.")
-    soup, settings = make_soup(vertices, triangles, objects), settings or Settings()
-    check_depth(soup)
-    level = mend(soup, settings)
-    soup = level.soup
+    settings, memo = settings or Settings(), Memo(cache and cache._results)
 
     def stage(name: str, start: float, end: float) -> Callable[[float], None]:
         return lambda done: progress(name, start + done * (end - start)) if progress else None
 
-    warnings = hints(level, settings)
-    # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
-    finest = with_radius(settings, 0.0) if settings.builder == "ecm" else settings
-    tracer = Tracer(soup, finest, settings, rasteriser or rasterise)
-    memo = Memo(cache and cache._results)
+    (checking := stage("Checking", 0, _CHECKED))(0)
+    soup = make_soup(vertices, triangles, objects)
+    with blaming_size(soup):
+        checking(0.3)
+        check_depth(soup)
+        level = mend(soup, settings)
+        checking(0.6)
+        soup, warnings = level.soup, hints(level, settings)
+        checking(0.8)
+        # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
+        finest = with_radius(settings, 0.0) if settings.builder == "ecm" else settings
+        tracer = Tracer(soup, finest, settings, rasteriser or rasterise)
 
-    def attempt(tried: Settings, builder: Builder, stage: Stage) -> Navmesh:
-        return mesh_of_level(soup, tracer, tried, builder, warnings, memo, stage)
+        def attempt(tried: Settings, builder: Builder, stage: Stage) -> Navmesh:
+            return mesh_of_level(soup, tracer, tried, builder, warnings, memo, stage)
 
-    with blaming_gaps(soup, settings):
-        mesh = _build(attempt, settings, stage, notch_search)
-    warnings = review(soup, settings, mesh, warnings)
+        with blaming_gaps(soup, settings):
+            mesh = _build(attempt, settings, share(stage, _CHECKED, _BUILT), notch_search)
+        stage("Reviewing", _BUILT, 1)(0)
+        warnings = review(soup, settings, mesh, warnings)
     if cache:
         cache._results = memo.results
     stage("Done", 1, 1)(0)
@@ -129,9 +138,6 @@ def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings) -> Navm
             return attempt(with_radius(settings, radius + (nudge if radius < 1 else -nudge)))
         except (Unsound, GEOSException) as error:
             fault = error
-            import sys
-
-            print("RETRY", error, file=sys.stderr)
     raise NavmeshError(
         f"The bake failed its own check: {fault}. Changing the agent's radius by a few millimetres "
         "may get round it; please report the level."

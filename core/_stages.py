@@ -51,10 +51,14 @@ def mesh_of_level(
         slope = settings.agent.max_slope
         raise _nothing(f"no face points up with a slope of {slope:g} degrees or less", warnings)
     patches = tracer.patches(settings, memo, share(stage, 0, 0.55))
-    stage("Layering", 0.55, 0.7)(0)
-    if not (regions := form_regions(patches, soup, rules.storey, settings, memo)):
+    if not (
+        regions := form_regions(patches, soup, rules.storey, settings, memo, stage("Joining", 0.55, 0.6))
+    ):
         raise _nothing(_no_room(settings), warnings)
-    regions, connections = simplify(regions, rules.storey, rules.radius, SKIN / 2, memo)
+    regions, connections = simplify(
+        regions, rules.storey, rules.radius, SKIN / 2, memo, stage("Simplifying", 0.6, 0.68)
+    )
+    stage("Layering", 0.68, 0.7)(0)
     if soup.floor_names:
         regions, connections = simplify(split_floors(regions, memo), rules.storey, 0.0, 2 * GRID, memo)
     layers = stack_layers(regions, connections, rules.storey, soup.floor_names, soup.origin, memo)

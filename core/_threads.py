@@ -1,9 +1,11 @@
 """Work spread over the cores, where numpy, GEOS or Clipper does most of it and lets go of the GIL."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
+
+from ._progress import reporting
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -22,20 +24,13 @@ def in_threads(
     if report:
         report(0)
     if len(items) < 2 or _THREADS < 2:
-        return [work(item) for item in _reporting(items, len(items), report)]
+        return [work(item) for item in reporting(items, len(items), report)]
     # Runs of items, because handing one over costs more than many of them take.
     size = len(items) // (32 * _THREADS) + 1
     runs = [items[start : start + size] for start in range(0, len(items), size)]
     with ThreadPoolExecutor(_THREADS) as pool:
         try:
             done = pool.map(lambda run: [work(item) for item in run], runs)
-            return [result for run in _reporting(done, len(runs), report) for result in run]
+            return [result for run in reporting(done, len(runs), report) for result in run]
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-def _reporting(items: Iterable[Item], count: int, report: Callable[[float], None] | None) -> Iterator[Item]:
-    for number, item in enumerate(items):
-        if report:
-            report(number / count)
-        yield item

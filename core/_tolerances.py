@@ -41,6 +41,8 @@ MAX_TRIANGLES = 20_000_000
 MAX_REACH = 100_000.0
 # Surfaces above one spot.
 MAX_DEPTH = 2_000
+# That the renders of one bake may hold: about half an hour's work.
+MAX_FRAGMENTS = 500_000_000
 # Of the ASFV builder's grid, over one region.
 MAX_SEEDS = 2_000_000
 # Squares that a world is cut into for discovery.

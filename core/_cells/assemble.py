@@ -14,7 +14,7 @@ from .._builders.wedges import NotchSearch
 from .._loops import Loops
 from .._memo import Memo, digest
 from .._navmesh import Navmesh, Surface, neighbors_of
-from .._progress import Stage, share
+from .._progress import Stage, reporting, share
 from .._settings import Settings, stands_on
 from .._surface.layers import Layers
 from .._surface.regions import Relief, shapes_of
@@ -67,8 +67,7 @@ def _surface(
             lambda at: facets(own[at], break_lines(reliefs[at])), new, stage("Laying the surface", 0, 0.3)
         )
         following = stage("Laying the surface", 0.3, 0.5)
-        for done, (at, (faces, cell)) in enumerate(zip(new, found, strict=True)):
-            following(done / len(new))
+        for at, (faces, cell) in reporting(zip(new, found, strict=True), len(new), following):
             yield follow_sides(faces, reliefs[at]) if at in sampled else faces, cell
 
     parts = memo.each(
@@ -83,8 +82,7 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
     shapes, building = shapes_of(layers.regions), stage("Building cells", 0, 0.55)
 
     def build_each(new: list[int]) -> Iterator[Loops]:
-        for done, at in enumerate(new):
-            building(done / len(new))
+        for at in reporting(new, len(new), building):
             yield build(builder.name, shapes[at], Seeding(seeds[at], settings.seed_spacing, builder.search))
 
     built = memo.each(
@@ -103,7 +101,7 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
         layers,
         grounds,
         memo,
-        share(stage, 0.55, 1),
+        share(stage, 0.55, 0.97),
     )
 
     def to_world(points: Floats) -> Floats:
@@ -122,5 +120,6 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
         area_types=layers.area_types,
         area_type=np.array([each.area_type for each in layers.regions])[region],
     )
+    stage("Checking the mesh", 0.97, 1)(0)
     verify(mesh, layers.origin, region, memo)
     return mesh

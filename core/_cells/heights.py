@@ -86,6 +86,7 @@ def lay_surface(
     sampled: by region, the reliefs whose samples it must follow between the sides of facets.
     """
     cell = np.concatenate([cell for _, cell in parts])
+    report(0)
     welded = weld([faces for faces, _ in parts], grounds, connections, memo)
     rings, ends = welded.rings, np.cumsum([0, *(len(cell) for _, cell in parts)])
     plan = Loops(welded.vertices[rings.corners, :2], rings.sizes)
@@ -97,6 +98,7 @@ def lay_surface(
         part = np.searchsorted(firsts, found[:, 0], "right") - 1
         return np.split(found - firsts[part, None], np.searchsorted(part, np.arange(1, len(new))))
 
+    report(0)
     found = memo.each("triangles", [each.key for each in own], triangulate)
     points, triangles, faces = [welded.vertices], [], []
     count = len(welded.vertices)

@@ -43,10 +43,6 @@ def dense_triangles(soup: Soup, rules: Rules) -> Mask:
     dense = np.zeros(len(soup.up), bool)
     if not rules.may_render:
         return dense
-    import os
-
-    if "D" in os.environ:
-        return np.full(len(dense), os.environ["D"] == "1")
     low, high = soup.bounds
     middles, tilted = (low + high) / (2 * rules.height), rules.facing & (high[2] - low[2] > SPECK)
     small = (high[:2] - low[:2]).max(axis=0) < _SMALL * rules.height

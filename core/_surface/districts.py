@@ -39,24 +39,32 @@ class District:
     key: bytes
 
 
+def fragments_in(soup: Soup, rules: Rules, near: Ints, window: Floats) -> float:
+    """About how many a render of some triangles has in a (2, 2) window."""
+    area, (low, high) = np.abs(soup.normals[:, 2][near]) / 2, soup.bounds[:, :2]
+    # Only a large triangle can lose much by reaching out of the window.
+    large = np.flatnonzero(area > (_SIGHT * rules.pitch) ** 2)
+    spans = np.minimum(high[:, near[large]], window[1, :, None]) - np.maximum(
+        low[:, near[large]], window[0, :, None]
+    )
+    area[large] = np.minimum(area[large], spans.clip(0).prod(axis=0))
+    return float(area.sum()) / rules.pitch**2
+
+
 def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -> list[District]:
     """Those with ground in them, in the world or in one of its halves. Any with a dense triangle is rendered."""
     low, high = soup.bounds[:, :2]
     sight = rules.apron + _SIGHT * rules.pitch
     margin = np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, sight) + 0.1) / 4
     is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
-    plan_area = np.abs(soup.normals[:, 2]) / 2
 
     def is_too_much_to_render(box: Floats, near: Ints) -> bool:
         ground = near[rules.gentle[near]]
-        extent = np.clip([low[:, ground].min(axis=1), high[:, ground].max(axis=1)], *box)
+        extent = np.clip([low.take(ground, axis=1).min(axis=1), high.take(ground, axis=1).max(axis=1)], *box)
         if (longest := np.ptp(extent, axis=0).max()) > max(_PIXELS * rules.pitch, 4 * sight):
             return True
-        spans = np.minimum(high[:, near], box[1, :, None] + sight) - np.maximum(
-            low[:, near], box[0, :, None] - sight
-        )
-        fragments = np.minimum(plan_area[near], spans.clip(0).prod(axis=0)).sum() / rules.pitch**2
-        return fragments > _FRAGMENTS and longest > sight
+        window = extent + np.array([[-sight], [sight]])
+        return longest > sight and fragments_in(soup, rules, near, window) > _FRAGMENTS
 
     def halves(box: Floats, near: Ints) -> Iterator[tuple[Floats, Ints, bool]]:
         if not rules.gentle[near].any():

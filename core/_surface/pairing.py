@@ -2,23 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
-from .._arrays import Floats, Ints, spread
+from .._arrays import Floats, Ints, batches, spread
 from .._tolerances import SPECK
 
 _BATCH = 100_000  # pairs; their working arrays then take a few tens of megabytes
 _ALL_PAIRS = 30_000  # up to this many, comparing them all is quicker than a grid
 _FINEST = 512  # cells along a side of the grid
-
-
-def batches(weights: Ints) -> Iterator[slice]:
-    """Consecutive runs of items whose weights add up to about one batch."""
-    total = np.cumsum(weights)
-    cuts = np.searchsorted(total, np.arange(_BATCH, total[-1] if len(total) else 0, _BATCH))
-    return (slice(start, stop) for start, stop in pairwise([0, *np.unique(cuts).tolist(), len(total)]))
 
 
 def points_in_boxes(
@@ -64,7 +56,7 @@ def points_in_boxes(
     busy = np.r_[0, np.cumsum(np.diff(table[:, -1]) > 0)]
     columns = np.flatnonzero(np.diff(busy))
     widths = busy[right[boxes]] - busy[left[boxes]]
-    for batch in batches(held[boxes] + widths):
+    for batch in list(batches(held[boxes] + widths, _BATCH)) or [boxes]:
         which, rank = spread(widths[batch])
         box = boxes[batch][which]
         column = columns[busy[left[box]] + rank] * side

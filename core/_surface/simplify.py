@@ -6,7 +6,7 @@ into a mitre. Unlike Ramer-Douglas-Peucker they give up ground rather than cut i
 clearance, and a move that would pinch a passage or shorten a dead end is refused.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from .._arrays import (
     Ints,
     Mask,
     Shapes,
+    batches,
     components,
     cross,
     distance_to,
@@ -31,6 +32,7 @@ from .._arrays import (
     spread,
 )
 from .._memo import Memo, digest
+from .._progress import Report, reporting
 from .._shapes import boxes, lines
 from .._tolerances import DIGITS, GRID, OVERREACH, PASSAGE
 from .clipping import apart, frame
@@ -46,6 +48,7 @@ _RAGGED = 1.5
 # How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
 _DEPTH = 0.6
 _RUN = 8  # edges
+_BATCH = 30_000  # vertices
 # Radians. The outline turns back by at least the first in a dead end; less than the second is no corner.
 _ABOUT, _SLIGHT = np.radians(135), 0.02
 # In radii: a recess that widens by more than this, a radius from its end, is a nook and may be cut.
@@ -339,7 +342,12 @@ def _simplified(
 
 
 def simplify(
-    regions: Sequence[Region], storey: float, radius: float, speck: float, memo: Memo
+    regions: Sequence[Region],
+    storey: float,
+    radius: float,
+    speck: float,
+    memo: Memo,
+    report: Report | None = None,
 ) -> tuple[list[Region], Seams]:
     """The regions with fewer vertices and the same holes, and their connections.
 
@@ -352,9 +360,11 @@ def simplify(
     rows = rows[first_rows(rows)[1]]
     pins = np.split(rows[:, 1:].astype(float), np.searchsorted(rows[:, 0], np.arange(1, len(regions))))
     ragged = np.array([region.relief.is_ragged for region in regions])
-    simple = memo.each(
-        ("simplify", radius, speck),
-        list(map(digest, shapes, pins, ragged)),
-        lambda new: _simplified(shapes[new], [pins[at] for at in new], ragged[new], radius, speck),
-    )
+
+    def simplify_each(new: list[int]) -> Iterator[shapely.Polygon]:
+        runs = [np.array(new)[run] for run in batches(shapely.get_num_coordinates(shapes[new]), _BATCH)]
+        for run in reporting(runs, len(runs), report):
+            yield from _simplified(shapes[run], [pins[at] for at in run], ragged[run], radius, speck)
+
+    simple = memo.each(("simplify", radius, speck), list(map(digest, shapes, pins, ragged)), simplify_each)
     return [replace(region, shape=shape) for region, shape in zip(regions, simple, strict=True)], connections

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import Floats, Ints, Mask, components
+from .._arrays import Floats, Ints, Mask, components, dot
 from .._errors import NavmeshError
 from .._settings import SceneObject
 from .._shapes import lines
@@ -64,7 +64,7 @@ class Soup:
         # A tilt that is only rounding would grow with the distance from the origin, and split a floor.
         slopes[self.heights[:, 1] - self.heights[:, 0] < SPECK] = 0
         first = self.corners[:, 0]
-        return np.column_stack([slopes, first[:, 2] - (slopes * first[:, :2]).sum(axis=1)])
+        return np.column_stack([slopes, first[:, 2] - dot(slopes, first)])
 
     @cached_property
     def bounds(self) -> Floats:

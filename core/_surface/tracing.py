@@ -16,6 +16,7 @@ from .contacts import Contacts
 from .density import dense_triangles
 from .districts import District, find_districts, work_on
 from .free_ground import joined_ground
+from .limits import check_render_size
 from .outlines import eroded_patches, trace_patches
 from .overlaps import without_overlaps
 from .patch import Patch, with_breaks
@@ -35,6 +36,7 @@ class Tracer:
         self._soup, self._finest, self._rasteriser = soup, finest, rasteriser
         self._settings, self._widest = widest, make_rules(soup, widest)
         self._districts = find_districts(soup, self._widest, dense_triangles(soup, self._widest))
+        check_render_size(soup, self._widest, self._districts)
         self._cut: dict[District, tuple[Pieces, Contacts]] = {}
         self._rendered: dict[District, Traced] = {}
 

@@ -13,6 +13,7 @@ from .._arrays import Ints, Mask, components, groups, norm
 from .._loops import Loops
 from .._memo import Memo, digest
 from .._overlay import merge
+from .._progress import Report, reporting
 from .._settings import Settings
 from .._shapes import polygons_of
 from .._tolerances import SPECK
@@ -49,7 +50,7 @@ def _seams_between(one: Sequence[Patch], other: Sequence[Patch], storey: float) 
 
 
 def _all_seams(
-    districts: Sequence[Sequence[Patch]], keys: Sequence[bytes], storey: float, memo: Memo
+    districts: Sequence[Sequence[Patch]], keys: Sequence[bytes], storey: float, memo: Memo, report: Report
 ) -> tuple[Seams, Ints]:
     """The same, with the patches numbered through."""
     extents = np.asarray(shapely.box(*np.array([shapely.total_bounds(shapes_of(d)) for d in districts]).T))
@@ -57,7 +58,10 @@ def _all_seams(
     found = memo.each(
         ("seams", storey),
         [keys[a] + keys[b] for a, b in pairs],
-        lambda new: [_seams_between(districts[pairs[at][0]], districts[pairs[at][1]], storey) for at in new],
+        lambda new: [
+            _seams_between(districts[pairs[at][0]], districts[pairs[at][1]], storey)
+            for at in reporting(new, len(new), report)
+        ],
     )
     firsts = np.cumsum([0, *map(len, districts)])[np.array(pairs)]
     seams = Seams(
@@ -111,7 +115,12 @@ def _cluster(district: Ints, weight: list[int], seams: Seams, clashes: Ints) -> 
 
 
 def form_regions(
-    districts: Sequence[Sequence[Patch]], soup: Soup, storey: float, settings: Settings, memo: Memo
+    districts: Sequence[Sequence[Patch]],
+    soup: Soup,
+    storey: float,
+    settings: Settings,
+    memo: Memo,
+    report: Report,
 ) -> list[Region]:
     """Weld the patches of the islands that are kept."""
     if not (districts := [patches for patches in districts if patches]):
@@ -119,10 +128,11 @@ def form_regions(
     patches, keys = list(chain(*districts)), [digest(*(patch.key for patch in each)) for each in districts]
     district = np.repeat(np.arange(len(districts)), list(map(len, districts)))
     shapes, grounds = shapes_of(patches), [patch.sheet.heights for patch in patches]
-    seams, abutting = _all_seams(districts, keys, storey, memo)
+    seams, abutting = _all_seams(districts, keys, storey, memo, lambda done: report(done / 2))
     keep = choose_islands(
         shapes, grounds, seams.pairs, settings, soup.origin, None if soup.authored else soup
     )
+    report(0.55)
     island = components(len(patches), *seams.pairs.T)
 
     # Patches that touch in plan on different storeys clash too, since a union would join them.
@@ -139,7 +149,10 @@ def form_regions(
     reliefs = [Relief(tuple(patches[at] for at in own)) for root, own in groups(cluster) if keep[root]]
 
     def unite(new: list[int]) -> list[list[Region]]:
-        parts = (polygons_of(merge(shapes_of(reliefs[at].patches)))[0] for at in new)
+        parts = (
+            polygons_of(merge(shapes_of(reliefs[at].patches)))[0]
+            for at in reporting(new, len(new), lambda done: report(0.6 + 0.4 * done))
+        )
         return [[Region(part, reliefs[at]) for part in own] for at, own in zip(new, parts, strict=True)]
 
     return list(chain(*memo.each("regions", [relief.key for relief in reliefs], unite)))

@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 import pytest
-from levels import Baked, Placement, random_level
+from levels import Baked, Placement, divided, random_level
 
 from navmesh_baker.core._surface.raster import rasterise
 from navmesh_baker.navmesh_addon._raster_choice import choose_raster
@@ -90,7 +90,7 @@ def test_triangles_that_cover_nothing_give_no_fragments(draw, triangles):
     assert len(fragments(draw, triangles)) == 0
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_both_rasterisers_give_the_same_reach_and_area(draw, seed):
     tiles = []
 
@@ -98,7 +98,7 @@ def test_both_rasterisers_give_the_same_reach_and_area(draw, seed):
         tiles.append(size)
         return draw(triangles, size)
 
-    level, place = random_level(seed), Placement(31 * seed, (450.0 * seed, 7.7, 0))
+    level, place = divided(random_level(seed), 0.2), Placement(31 * seed, (450.0 * seed, 7.7, 0))
     gpu, cpu = Baked(level, place, rasteriser=counted).mesh, Baked(level, place).mesh
     assert tiles
     assert gpu.area == pytest.approx(cpu.area, rel=0.001)

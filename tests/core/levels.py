@@ -180,7 +180,9 @@ def divided(level, size):
             done.append(triangles[~long])
             order = (lengths[long].argmax(axis=1)[:, None] + np.arange(3)) % 3
             a, b, c = np.take_along_axis(triangles[long], order[..., None], axis=1).transpose(1, 0, 2)
-            triangles = np.concatenate([np.stack(t, axis=1) for t in ((a, (a + b) / 2, c), ((a + b) / 2, b, c))])
+            triangles = np.concatenate(
+                [np.stack(t, axis=1) for t in ((a, (a + b) / 2, c), ((a + b) / 2, b, c))]
+            )
         return np.concatenate(done)
 
     return [halve(part) for part in level]
@@ -190,7 +192,9 @@ def ball(x, y, z, radii, rings=6):
     around, up = np.meshgrid(
         np.linspace(0, 2 * np.pi, 2 * rings + 1), np.linspace(-np.pi / 2, np.pi / 2, rings + 1), indexing="ij"
     )
-    return sheet(np.dstack([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)]) * radii + (x, y, z))
+    return sheet(
+        np.dstack([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)]) * radii + (x, y, z)
+    )
 
 
 def sheet(p):
@@ -201,8 +205,12 @@ def sheet(p):
 
 def rough(x0, y0, x1, y1, height=lambda x, y: 0 * x, noise=0.02, pitch=0.05, seed=0):
     """Ground as a scanner gives it: a fine grid whose heights are off by up to the noise."""
-    x, y = np.meshgrid(*(np.linspace(a, b, round((b - a) / pitch) + 1) for a, b in ((x0, x1), (y0, y1))), indexing="ij")
-    return sheet(np.dstack([x, y, height(x, y) + np.random.default_rng(seed).uniform(-noise, noise, x.shape)]))
+    x, y = np.meshgrid(
+        *(np.linspace(a, b, round((b - a) / pitch) + 1) for a, b in ((x0, x1), (y0, y1))), indexing="ij"
+    )
+    return sheet(
+        np.dstack([x, y, height(x, y) + np.random.default_rng(seed).uniform(-noise, noise, x.shape)])
+    )
 
 
 def grass(random, count, x0, y0, x1, y1, height=0.25):
@@ -215,4 +223,6 @@ def grass(random, count, x0, y0, x1, y1, height=0.25):
 def stones(random, x0, y0, x1, y1, proud=0.04):
     """Cobbles, side by side."""
     spots = np.mgrid[x0:x1:0.22, y0:y1:0.22].reshape(2, -1).T
-    return np.concatenate([ball(x, y, 0, random.uniform(0.8, 1, 3) * (0.12, 0.12, proud), 3) for x, y in spots])
+    return np.concatenate(
+        [ball(x, y, 0, random.uniform(0.8, 1, 3) * (0.12, 0.12, proud), 3) for x, y in spots]
+    )

@@ -60,7 +60,12 @@ def test_plank(place, spare, below, noise):
 
 def test_diagonal_gap_between_two_pits(place, spare):
     side = (0.6 + spare) / 2**0.5
-    level = [floor(-2.5, -1.5, -1, 1.5), floor(-1, 0, side, 1.5), floor(0, -1.5, 2.5, side), floor(side + 1, side, 2.5, 1.5)]
+    level = [
+        floor(-2.5, -1.5, -1, 1.5),
+        floor(-1, 0, side, 1.5),
+        floor(0, -1.5, 2.5, side),
+        floor(side + 1, side, 2.5, 1.5),
+    ]
     assert joins(tiny(level), place) == (spare > 0)
 
 

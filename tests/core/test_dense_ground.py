@@ -71,10 +71,16 @@ def test_detail_makes_no_holes_and_no_cells(place, detail):
     random = np.random.default_rng(1)
     level = {
         "stones": lambda: [ROOM, stones(random, -2.8, -1.8, 2.8, 1.8)],
-        "rubble": lambda: [ROOM, *(ball(*at, 0, random.uniform(0.05, 0.25, 3), 4) for at in random.uniform(-1.5, 1.5, (60, 2)))],
+        "rubble": lambda: [
+            ROOM,
+            *(ball(*at, 0, random.uniform(0.05, 0.25, 3), 4) for at in random.uniform(-1.5, 1.5, (60, 2))),
+        ],
         "grass": lambda: [ROOM, grass(random, 1500, -2.7, -1.7, 2.7, 1.7, 0.35)],
         "noise": lambda: [rough(-3, -2, 3, 2, noise=0.04)],
-        "canopy": lambda: [ROOM, random.normal((0, 0, 4), 0.5, (900, 1, 3)) + random.normal(0, 0.06, (900, 3, 3))],
+        "canopy": lambda: [
+            ROOM,
+            random.normal((0, 0, 4), 0.5, (900, 1, 3)) + random.normal(0, 0.06, (900, 3, 3)),
+        ],
     }[detail]()
     mesh = Baked(level, place, min_island=0.5).mesh
     assert len(mesh.cells) == 1
@@ -111,7 +117,10 @@ def test_level_in_tiny_triangles_gives_the_answers_of_the_plain_one(seed):
 @everywhere
 def test_floors_ramps_and_treads_stay_true_beside_detail(place):
     treads = [box(0.3 * k, -2, 3, -0.5, 0, 0.17 * (k + 1)) for k in range(5)]
-    level = [*divided([floor(-4, -2, 3, 2), *treads, floor(-1, 0.5, 3, 2, -0.2, 0.6)], 0.2), grass(np.random.default_rng(0), 200, -3.5, -1.5, -2, 1.5)]
+    level = [
+        *divided([floor(-4, -2, 3, 2), *treads, floor(-1, 0.5, 3, 2, -0.2, 0.6)], 0.2),
+        grass(np.random.default_rng(0), 200, -3.5, -1.5, -2, 1.5),
+    ]
     baked = Baked(level, place)
     for k in range(5):
         for x, z in ((0.3 * k - 0.01, 0.17 * k), (0.3 * k + 0.01, 0.17 * (k + 1))):
@@ -135,7 +144,10 @@ def test_rough_ground_is_followed_within_the_height_error():
 def test_rendered_and_clipped_ground_meet_without_a_seam(degrees):
     """A long, plain street with a kerb and a ramp, and dense things at one end."""
     level = [floor(-70, -3, 70, 3), box(-70, 1, 70, 3, 0, 0.2), floor(-70, -3, 70, -1, 0, 0.35)]
-    dense = [stones(np.random.default_rng(0), -60, -0.8, -58, 0.8), terrain(lambda x, y: 0.3 * np.sin(x * 2) * np.sin(y * 2), np.pi / 2, 30) - (50, 0.8, 0)]
+    dense = [
+        stones(np.random.default_rng(0), -60, -0.8, -58, 0.8),
+        terrain(lambda x, y: 0.3 * np.sin(x * 2) * np.sin(y * 2), np.pi / 2, 30) - (50, 0.8, 0),
+    ]
     drawn, place = [], Placement(degrees, (0.3, 0.2, 0))
     baked = Baked([*level, *dense], place, rasteriser=lambda *tile: drawn.append(tile[1]) or rasterise(*tile))
     assert 0 < sum(drawn) < 140 / 0.12
@@ -183,7 +195,10 @@ def test_every_builder_bakes_and_edits_a_dense_level(builder):
 
 @everywhere
 def test_area_types_and_floors_end_at_their_objects_edges(place):
-    level = [*divided([ROOM, box(-2, -1, 0, 1, 0, 0.01)], 0.15), rough(0.5, -1, 2, 1, lambda x, _: 0.1 + 0 * x)]
+    level = [
+        *divided([ROOM, box(-2, -1, 0, 1, 0, 0.01)], 0.15),
+        rough(0.5, -1, 2, 1, lambda x, _: 0.1 + 0 * x),
+    ]
     marks = [{}, {"area_type": MUD}, {"floor": "Patio"}]
     objects = [SceneObject(str(n), len(part), **marks[n]) for n, part in enumerate(level)]
     mesh = Baked(level, place, objects=objects).mesh
@@ -196,7 +211,15 @@ def test_volumes_and_obstacles_block_only_their_own_floor():
     level = [rough(-3, -2, 3, 2), rough(-3, -2, 3, 2, lambda x, _: 3 + 0 * x), box(1, -0.5, 2, 0.5, 3, 3.1)]
     objects = [SceneObject("floors", 2 * len(level[0])), SceneObject("rug", 12, role="obstacle")]
     baked = Baked(level, objects=objects, volumes=[Volume(shapely.box(-2, -1, -1, 1), -1, 1)])
-    spots = [(-0.72, 0, 0), (-0.68, 0, 0), (-1.5, 0, 3), (0.72, 0, 3), (0.68, 0, 3), (1.5, 0, 0), (1.5, 0, 3.1)]
+    spots = [
+        (-0.72, 0, 0),
+        (-0.68, 0, 0),
+        (-1.5, 0, 3),
+        (0.72, 0, 3),
+        (0.68, 0, 3),
+        (1.5, 0, 0),
+        (1.5, 0, 3.1),
+    ]
     assert list(map(baked.covers, spots)) == [False, True, True, False, True, True, False]
 
 
@@ -206,7 +229,14 @@ def test_rebake_of_a_dense_level_renders_only_what_changed_and_equals_a_full_bak
     def with_rock(x, cache, **settings):
         drawn.clear()
         level = indexed([ground, ball(x, 9, 0.5, (1, 1, 1), 12)])
-        return dumps(bake(*level, Settings(**settings), cache=cache, rasteriser=lambda *tile: drawn.append(1) or rasterise(*tile)))
+        return dumps(
+            bake(
+                *level,
+                Settings(**settings),
+                cache=cache,
+                rasteriser=lambda *tile: drawn.append(1) or rasterise(*tile),
+            )
+        )
 
     with_rock(9, cache)
     in_full, again = len(drawn), with_rock(11, cache)
@@ -241,8 +271,16 @@ def test_what_is_too_much_to_clip_is_rendered(kind):
     turns = np.linspace(0, 2 * np.pi, 1025)
     rim = np.column_stack([12 * np.cos(turns), 12 * np.sin(turns), 0 * turns])
     level, start, goal = {
-        "cone": ([np.stack([rim[:-1], rim[1:], np.tile((0, 0, 3), (1024, 1))], axis=1)], (8, 0, 1), (0, 0, 3)),
-        "spiral": ([floor(-3, -3, 3, 3), pole(0, 0, 0.06, 0, 6), *spiral(0.06, 1.1, 26, 14, 0.19)], (2, -2, 0), (-0.285, -0.584, 4.56)),
+        "cone": (
+            [np.stack([rim[:-1], rim[1:], np.tile((0, 0, 3), (1024, 1))], axis=1)],
+            (8, 0, 1),
+            (0, 0, 3),
+        ),
+        "spiral": (
+            [floor(-3, -3, 3, 3), pole(0, 0, 0.06, 0, 6), *spiral(0.06, 1.1, 26, 14, 0.19)],
+            (2, -2, 0),
+            (-0.285, -0.584, 4.56),
+        ),
     }[kind]
     drawn = []
     assert Baked(level, rasteriser=lambda *tile: drawn.append(1) or rasterise(*tile)).joins(start, goal)
@@ -253,12 +291,27 @@ def test_progress_never_goes_back_and_can_stop_a_dense_bake():
     level, seen = indexed([terrain(hills, 50, 90)]), []
     bake(*level, Settings(agent=Agent(radius=0.4)), progress=lambda stage, done: seen.append((stage, done)))
     stages, fractions = zip(*seen, strict=True)
-    assert {"Rendering", "Finding edges", "Outlining", "Laying the surface"} <= set(stages)
+    assert {"Checking", "Rendering", "Simplifying", "Laying the surface"} <= set(stages)
     assert -1e-9 <= np.diff(fractions).min() <= np.diff(fractions).max() < 0.3
 
-    def cancel(stage, _):
-        if stage == "Outlining":
+    def cancel(stage, done):
+        if stage == "Rendering" and done > 0.1:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         bake(*level, progress=cancel)
+
+
+def test_level_that_is_too_large_names_its_heaviest_objects():
+    tufts = [ball(x, y, 0, (0.1, 0.1, 0.1), 6) for x in range(0, 900, 30) for y in range(0, 900, 30)]
+    floors = [floor(0, 0, 900, 900, -3 * n) for n in range(12)]
+    objects = [SceneObject("Floors", 24), SceneObject("Tufts", sum(map(len, tufts)))]
+    with pytest.raises(NavmeshError, match=r"the limit for this agent is .* or ignore 'Tufts'"):
+        bake(*indexed([*floors, *tufts]), objects=objects)
+
+    def greedy(*_):
+        return np.empty(2**60, np.int8)
+
+    objects = [SceneObject(f"Thing {n}", len(part)) for n, part in enumerate(furnished())]
+    with pytest.raises(NavmeshError, match=r"ran out of memory; .* or ignore 'Thing 1'"):
+        bake(*indexed(furnished()), objects=objects, rasteriser=greedy)

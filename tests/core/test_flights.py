@@ -1,5 +1,7 @@
 """Steps do not chain up a wall, and a hairline does not cut a staircase, whether clipped or rendered."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -72,7 +74,13 @@ def test_battened_roof_is_no_staircase(place, size, degrees, climbs):
 @both_ways
 @pytest.mark.parametrize(
     "kind",
-    [{"nosing": 0.03}, {"thickness": 0.04, "nosing": 0.05}, {"gap": 0.002}, {"gap": 0.045}, {"gap": 0.005, "thickness": 0.04}],
+    [
+        {"nosing": 0.03},
+        {"thickness": 0.04, "nosing": 0.05},
+        {"gap": 0.002},
+        {"gap": 0.045},
+        {"gap": 0.005, "thickness": 0.04},
+    ],
     ids=["nosing", "open", "hairline", "loose", "open and gapped"],
 )
 def test_real_stairs_are_climbed_straight_on_their_treads(place, size, kind):
@@ -135,12 +143,15 @@ def random_way(random):
 def can_walk(points, start, end):
     """The slow way: heights every 2 mm along the profile, and every pair of them against the rules."""
     x = np.arange(start, end, 0.002)
-    spans = [(a, b) for a, b in zip(points, points[1:], strict=False) if a and b and b[0] > a[0]]
+    spans = [(a, b) for a, b in pairwise(points) if a and b and b[0] > a[0]]
     z = np.full(len(x), np.nan)
     for (x0, z0), (x1, z1) in spans:
         if z1 - z0 <= x1 - x0:  # gentle
             z = np.where((x >= x0) & (x <= x1), np.interp(x, (x0, x1), (z0, z1)), z)
-    if any(b is None and c[0] - a[0] > 0.05 and start < a[0] < end for a, b, c in zip(points, points[1:], points[2:], strict=False)):
+    if any(
+        b is None and c[0] - a[0] > 0.05 and start < a[0] < end
+        for a, b, c in zip(points, points[1:], points[2:], strict=False)
+    ):
         return False
     x, z = x[np.isfinite(z)], z[np.isfinite(z)]
     jumps = np.diff(z)
@@ -159,10 +170,10 @@ def test_random_flights_banks_and_modules_are_joined_as_a_slow_walk_finds(seed, 
     points, landings = random_way(random)
     strips = [
         sheet(np.array([[(x, y, z) for y in (-0.6, 0.6)] for x, z in (a, b)]))
-        for a, b in zip(points, points[1:], strict=False)
+        for a, b in pairwise(points)
         if a and b
     ]
     level = [*divided(strips, size), floor(-3, -2, points[-1][0] + 1, 2, -0.7)]
     baked = Baked(level, Placement(random.uniform(0, 360), (*random.uniform(-9, 9, 2), 0)))
-    for a, b in zip(landings, landings[1:], strict=False):
+    for a, b in pairwise(landings):
         assert baked.joins(a, b) == can_walk(points, a[0], b[0])

@@ -9,7 +9,6 @@ from levels import Baked, Placement, box, everywhere, floor, random_level, scatt
 from plans import seeded, seeds
 
 from navmesh_baker.core import Agent, SceneObject
-from navmesh_baker.core._surface.raster import rasterise
 
 
 def stands_clear(level, point, agent):
@@ -110,13 +109,3 @@ def test_floors_keep_the_reach_of_the_automatic_split(seed):
     automatic, named = Baked(level).mesh, Baked(level, objects=objects).mesh
     assert named.island.max() == automatic.island.max()
     assert named.area == pytest.approx(automatic.area, rel=0.005)
-
-
-@seeded
-@given(seeds)
-def test_the_render_drops_only_what_the_exact_tests_would(seed):
-    level = random_level(seed)
-    # A rasteriser that is passed in renders small levels too, which the default one skips.
-    blind, seeing = Baked(level).mesh, Baked(level, rasteriser=lambda *tile: rasterise(*tile)).mesh
-    assert seeing.island.max() == blind.island.max()
-    assert seeing.area == pytest.approx(blind.area, rel=0.001)

@@ -15,7 +15,9 @@ from .segments import Crossings, Segments
 
 # Where a drop starts along a piece of an edge is looked for at so many places, and again between two of them.
 _TRIES = 8
-_CROWD = 32  # edges
+_CROWD = 16  # edges
+# Pixels: an edge that is shorter is tested at its middle alone.
+_SHORT = 0.15
 
 
 class _Tester:
@@ -97,9 +99,15 @@ def _drops_among(faces: Faces, edges: Segments) -> Segments:
         return edges
     tester, along = _Tester(faces, edges), (edges.b - edges.a) / length * np.array([[1], [1], [0]])
     # Ends are tested a little way in, or the ray from a corner would run along the next edge.
-    margin = np.minimum(inset / length, 0.5)
-    both = tester.is_drop(np.hstack([edges.at(margin), edges.at(1 - margin)]), np.hstack([along, along]))
-    starts, ends = both.reshape(2, -1)
+    margin, long = (
+        np.where(length > _SHORT, np.minimum(inset / length, 0.5), 0.5),
+        np.flatnonzero(length > _SHORT),
+    )
+    both = tester.is_drop(
+        np.hstack([edges.at(margin), edges.at(1 - margin)[:, long]]), np.hstack([along, along[:, long]])
+    )
+    starts, ends = both[: len(edges)], both[: len(edges)].copy()
+    ends[long] = both[len(edges) :]
     first, last = np.zeros(len(edges)), np.where(starts | ends, 1.0, -1.0)
     if len(mixed := np.flatnonzero(starts != ends)):
         low, high, tried = margin[mixed], 1 - margin[mixed], np.repeat(mixed, _TRIES - 1)

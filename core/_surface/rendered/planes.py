@@ -91,7 +91,7 @@ def _trodden_past(found: Footholds, faces: Faces, face_plane: Ints) -> Mask:
     if not (loose := loose & (face >= 0) & (face_plane[face] == ROUGH)).any():
         return loose
     rough = faces.facing & (face_plane == ROUGH)
-    side, own = np.nonzero(rough & faces.across(faces.facing))
+    side, own = np.nonzero(rough & faces.across(faces.facing) & (faces.twins > np.arange(len(faces))))
     thing = components(len(faces), own, faces.twins[side, own])
     room = np.bincount(thing, _plan_areas(faces), len(faces))[thing[face]]
     is_blade = np.bincount(thing, faces.gentle, len(faces))[thing[face]] == 0

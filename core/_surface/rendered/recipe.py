@@ -163,7 +163,7 @@ def _sheet(
     own = breaks.faces if border.any() else breaks.faces[:0]
     if len(own):
         first, last = (each.take(own, axis=1) for each in faces.bounds)
-        reach = np.r_[low, z.min() - step], np.r_[low + (frame.width, frame.height), z.max() + step]
+        reach = np.r_[low, z.min() - step], np.r_[low[0] + frame.width, low[1] + frame.height, z.max() + step]
         own = own[((last >= reach[0][:, None]) & (first <= reach[1][:, None])).all(axis=0)]
     # Between samples and out to the outline, ground rises or falls by less than this.
     spare = 0.0 if z.min() == z.max() and not len(own) else MARGIN * whole.pitch * faces.canvas.rules.slope

@@ -10,6 +10,9 @@ from ..._arrays import Floats, Ints, Mask, batches, spread
 from ..raster import row_spans
 from .canvas import Frame
 
+# More than a box loses by being kept in single precision, in pixels or metres.
+_ROUNDING = np.float32(0.01)
+
 
 @dataclass(frozen=True, eq=False)
 class Segments:
@@ -107,8 +110,8 @@ class Surfaces:
         return triangle, row * self.frame.width + first, row * self.frame.width + stop
 
     @cached_property
-    def _bounds(self) -> tuple[Floats, Floats]:
-        return self.corners.min(axis=0), self.corners.max(axis=0)
+    def _boxes(self) -> Floats:
+        return np.vstack([self.corners.min(axis=0), -self.corners.max(axis=0)]).astype(np.float32)
 
     def under(self, segments: Segments, reach: float) -> Iterator[Crossings]:
         """In batches, those that may be within a reach in height. One may be listed more than once."""
@@ -118,20 +121,23 @@ class Surfaces:
         pixel = self.frame.pixel_at(pieces.middles)
         waiting = pieces.source[np.argsort(pixel, kind="stable")]
         before = np.r_[0, np.cumsum(np.bincount(pixel, minlength=self.frame.width * self.frame.height))]
-        (owner, first, stop), (low, high) = self._spans, self._bounds
+        owner, first, stop = self._spans
         first, counts = before[first], before[stop] - before[first]
+        # Boxes as low corners and negated high ones, so that one comparison tests all six sides.
         bottom, top = segments.bounds
-        bottom[2] -= reach
-        top[2] += reach
-        for batch in batches(counts):
-            span, rank = spread(counts[batch])
-            triangle, segment = owner[batch][span], waiting[first[batch][span] + rank]
-            for axis in range(3):
-                meet = (low[axis][triangle] <= top[axis][segment]) & (
-                    high[axis][triangle] >= bottom[axis][segment]
-                )
-                segment, triangle = segment[meet], triangle[meet]
-            yield self._crossings(segments, segment, triangle)
+        reaches = (np.vstack([top, -bottom]) + np.array([[0], [0], [reach]] * 2)).astype(
+            np.float32
+        ) + _ROUNDING
+        reaches = reaches.take(waiting, axis=1)
+        for batch in batches(counts, 60_000):
+            own, sizes = owner[batch], counts[batch]
+            place = np.repeat(first[batch] - (np.cumsum(sizes) - sizes), sizes)
+            place += np.arange(len(place))
+            meet = np.ones(len(place), bool)
+            for side, reach_there in zip(self._boxes.take(own, axis=1), reaches, strict=True):
+                meet &= np.repeat(side, sizes) <= reach_there.take(place)
+            met = np.flatnonzero(meet)
+            yield self._crossings(segments, waiting[place[met]], np.repeat(own, sizes)[met])
 
     def _crossings(self, segments: Segments, segment: Ints, triangle: Ints) -> Crossings:
         start, end = np.zeros(len(segment)), np.ones(len(segment))
