@@ -58,7 +58,7 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
 
 
 def batches(counts: Ints, limit: int = 250_000) -> Iterator[Ints]:
-    """The positions with a count, in runs whose counts add up to about a limit. It bounds a pairing's memory."""
+    """The positions with a count, in runs whose counts add up to about a limit, which bounds memory."""
     some = np.flatnonzero(counts)
     run = np.cumsum(counts[some], dtype=np.int64) // limit
     return iter(np.split(some, np.flatnonzero(np.diff(run)) + 1) if len(some) else ())

@@ -73,7 +73,7 @@ def _flip(points: Floats, triangles: Ints, face: Ints, fresh: Mask) -> Mask:
         (ax, ay), (bx, by), (cx, cy) = ((x[each] - x[d], y[each] - y[d]) for each in (a, b, c))
         bc, ca = bx * cy - by * cx, cx * ay - cy * ax
         terms = (ax * ax + ay * ay) * bc, (bx * bx + by * by) * ca, (cx * cx + cy * cy) * (ax * by - ay * bx)
-        # Samples lie on a grid, so four are often on one circle. The margin keeps those from flipping for ever.
+        # Samples lie on a grid, so four are often on one circle. Without a margin they would flip on.
         bad = np.flatnonzero((sum(terms) > 1e-6 * sum(map(np.abs, terms))) & (bc > 0) & (ca > 0))
         fresh, claim = np.zeros(len(triangles), bool), np.empty(len(triangles), np.int64)
         bad = bad[np.argsort(bad * 0.6180339887 % 1, kind="stable")]
@@ -112,7 +112,7 @@ class _Samples:
         )
         rate = (other[1] - one[1]) / np.where(other[0] == one[0], 1.0, other[0] - one[0])
         start = one[1] + rate * (0.5 - one[0])
-        found = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+        found: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
         for batch in batches(stop - first):
             run, rank = spread((stop - first)[batch])
             run = batch[run]

@@ -22,7 +22,7 @@ _RUN = 6
 
 
 def _quads(found: Footholds, chosen: Mask, canvas: Canvas, box: Floats) -> Floats:
-    """(n, 3, 3) triangles over the pixels of some footholds that are in a box, each in its own face's plane."""
+    """(n, 3, 3) triangles over some footholds' pixels that are in a box, each in its face's plane."""
     frame = canvas.frame
     middles = frame.middles(found.pixel)
     at = frame.to_metres(middles.T)
@@ -55,7 +55,9 @@ def sort_rendered(district: District, soup: Soup, rules: Rules, error: float, fa
         (found, cliff, "too_steep"),
     ]
 
-    sheets = list(render_district(canvas, district.box, (rules.radius,) * 2, error, rasterise, silent).bends)
+    sheets = list(
+        render_district(canvas, district.box, (rules.radius, rules.radius), error, rasterise, silent).bends
+    )
     fates = np.where(cliff, "", "too_near").astype(object)
     x, y = canvas.frame.to_metres(canvas.frame.middles(found.pixel).T).T
     for patch in eroded_patches(

@@ -5,7 +5,7 @@ They are halves of halves of one fixed square, so an edit leaves the others as t
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def fragments_in(soup: Soup, rules: Rules, near: Ints, window: Floats) -> float:
 
 
 def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -> list[District]:
-    """Those with ground in them, in the world or in one of its halves. Any with a dense triangle is rendered."""
+    """The districts of a box that have ground in them. Any with a dense triangle is to be rendered."""
     low, high = soup.bounds[:, :2]
     sight = rules.apron + _SIGHT * rules.pitch
     margin = np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, sight) + 0.1) / 4
@@ -63,7 +63,7 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
         extent = np.clip([low.take(ground, axis=1).min(axis=1), high.take(ground, axis=1).max(axis=1)], *box)
         if (longest := np.ptp(extent, axis=0).max()) > max(_PIXELS * rules.pitch, 4 * sight):
             return True
-        window = extent + np.array([[-sight], [sight]])
+        window: Any = extent + np.array([[-sight], [sight]])
         return longest > sight and fragments_in(soup, rules, near, window) > _FRAGMENTS
 
     def halves(box: Floats, near: Ints) -> Iterator[tuple[Floats, Ints, bool]]:

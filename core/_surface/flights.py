@@ -1,4 +1,4 @@
-"""The rule for flights of steps: ground that climbs more than a step is no steeper than the max stair slope."""
+"""The rule for flights: ground that climbs more than a step is no steeper than the max stair slope."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ _LONGEST = 24
 
 @dataclass(frozen=True, eq=False)
 class Risers:
-    """The rises from gentle ground to gentle ground along straight lines, line after line and going uphill."""
+    """The rises from gentle ground to gentle ground along straight lines, line by line and uphill."""
 
     line: Ints
     foot: Floats  # (2, n) metres along the line, and height

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, cross, dot, norm, spread
+from .._arrays import Floats, Ints, Mask, cross, dot, norm, spread
 from .._shapes import lines
 from .._tolerances import FLUSH, SPECK
 from .clipping import beside, frame, narrow, stretch
@@ -40,8 +40,8 @@ def _suspects(edges: Floats, rules: Rules) -> tuple[Floats, Floats, Floats]:
     return points, run[edge] / norm(run[edge])[:, None], norm(run[edge]) / counts[edge]
 
 
-def _risers(line: Ints, along: Floats, z: Floats, enters: Ints, rules: Rules) -> tuple[Ints, Ints]:
-    """Among crossings sorted by line and height: pairs of one that leaves the ground and the next way onto it."""
+def _risers(line: Ints, along: Floats, z: Floats, enters: Mask, rules: Rules) -> tuple[Ints, Ints]:
+    """Among crossings sorted by line and height: pairs of a way off the ground and the next way onto it."""
     top, foot = np.flatnonzero(enters), np.full(int(enters.sum()), -1)
     for back in range(1, 5):
         other = np.maximum(top - back, 0)

@@ -28,10 +28,11 @@ def check_render_size(soup: Soup, rules: Rules, districts: Sequence[District]) -
         total := sum(fragments_in(soup, rules, each.triangles, each.window) for each in dense)
     ) > MAX_FRAGMENTS:
         owners = soup.owner[np.unique(np.concatenate([each.triangles for each in dense]))]
+        area, limit = (count * rules.pitch**2 / 1e6 for count in (total, MAX_FRAGMENTS))
         raise NavmeshError(
-            f"Detail is spread over {total * rules.pitch**2 / 1e6:,.3g} km2 of surfaces, and the limit for this "
-            f"agent is {MAX_FRAGMENTS * rules.pitch**2 / 1e6:,.3g} km2; check the scale, bake in parts, or thin "
-            f"out or ignore {_heaviest(soup, np.bincount(owners))}."
+            f"Detail is spread over {area:,.3g} km2 of surfaces, and the limit for this agent is "
+            f"{limit:,.3g} km2; check the scale, bake in parts, or thin out or ignore "
+            f"{_heaviest(soup, np.bincount(owners))}."
         )
 
 

@@ -60,7 +60,7 @@ def rasterise(triangles: Floats, size: int, /) -> tuple[Ints, Ints]:
 
 
 def row_spans(corners: Floats, width: int, height: int) -> tuple[Ints, Ints, Ints, Ints]:
-    """The pixels that (3, 2 or 3, n) triangles touch: (triangle, row, first column, the one after the last)."""
+    """The pixels that (3, 2 or 3, n) triangles touch: (triangle, row, first column, last plus one)."""
     x, y = corners[:, 0], corners[:, 1]
     bottom, top = (np.floor(end).astype(np.int64) for end in (y.min(axis=0), y.max(axis=0)))
     bottom, top = np.maximum(bottom, 0), np.minimum(top, height - 1)

@@ -38,9 +38,13 @@ class Rules:
 
     @property
     def pitch(self) -> float:
-        """The side of a render's pixel. The agent is several wide, and the steepest stairs rise half a step."""
-        sizes = max(self.radius / 2.5, self.height / 24), self.step / 2 / self.stair_slope
-        return max(min(sizes), self.height / 40, self.radius / 8)
+        """The side of a render's pixel in metres.
+
+        The agent is five pixels wide, so every passage that it fits holds samples, and the steepest stairs
+        climb half a step in one. A needle would need pixels without end, and gets those of a person.
+        """
+        width = self.radius / 2.5 if self.radius > self.height / 36 else self.height / 15
+        return max(min(width, self.step / 2 / self.stair_slope), self.height / 40, self.radius / 8)
 
     @property
     def limits(self) -> tuple[float, ...]:
@@ -83,7 +87,7 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
 def flush_ranks(
     soup: Soup, rules: Rules, chosen: Ints | slice = slice(None), last: Floats | float = 0.0
 ) -> Floats:
-    """Of flush grounds, the one with the highest rank wins: a gentle one, then by area type, floor and `last`."""
+    """Which of flush grounds wins: a gentle one, then by area type, floor and `last`. All are under 2."""
     rank: Any = last
     for kind in (soup.floor + 1, soup.area_type, rules.gentle):
         rank = kind[chosen] + rank / (1 + rank)

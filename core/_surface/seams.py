@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import shapely
@@ -17,8 +16,9 @@ Heights = Callable[[Floats], Floats]
 
 
 class Terrain(Protocol):
-    @cached_property
-    def span(self) -> tuple[float, float]: ...
+    @property
+    def span(self) -> Any:
+        """Its lowest and highest z."""
 
     def heights(self, points: Floats) -> Floats: ...
 

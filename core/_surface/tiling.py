@@ -102,7 +102,8 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
             sheet = Sheet(tile, chosen, shapes[own], pieces.planes[chosen], pieces.kinds[chosen], own_links)
             if is_tangled:
                 knots[square := tuple((tight[0] // (_KNOT_SIDE * apron)).tolist())] += len(own_rivals)
-                if knots[square] > _KNOT and rules.may_render:
+                # A needle is cheap to untangle, and its mesh is the more exact for being clipped.
+                if knots[square] > _KNOT and rules.may_render and rules.radius > rules.crack:
                     raise TooDense(tight)
                 real = own_rivals[shapely.intersects(frame, clashes.places(own_rivals))]
                 sheets.extend(untangle(sheet, contacts, clashes.pairs[real], clashes.places(real), rules))

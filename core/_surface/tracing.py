@@ -77,7 +77,7 @@ class Tracer:
         traced = self._rendered[district]
         outlines = np.array([sheet.outline for sheet in traced.bends], object)
         if settings.agent.radius < 2 * SKIN:
-            # Even a needle of an agent keeps clear of the outline, so that a point's side of a wall is certain.
+            # Even a needle keeps clear of the outline, so that a point's side of a wall is certain.
             outlines = grow(outlines, -2 * SKIN)
         patches = eroded_patches(outlines, list(traced.bends), make_rules(soup, settings), soup.origin)
         if settings.agent.radius < MARGIN * self._widest.pitch / 2:

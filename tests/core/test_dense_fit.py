@@ -1,4 +1,4 @@
-"""On dense levels too, if the agent fits there is a way through: 3 cm to spare passes, and 3 cm short does not."""
+"""On dense levels too there is a way if the agent fits: 3 cm to spare passes, and 3 cm short does not."""
 
 import numpy as np
 import pytest

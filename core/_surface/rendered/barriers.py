@@ -17,7 +17,7 @@ from .footholds import Footholds, gradients
 from .segments import Segments, limit
 
 # A barrier's kind says from what height over the ground it blocks. A wall does from a step up. An obstacle
-# and the face of a cliff do from the ground up. A brink, the edge of a cliff or a drop, does from a step down.
+# and the face of a cliff do from the ground up. The brink of a cliff and a drop do from a step down.
 WALL, OBSTACLE, CLIFF, BRINK, DROP = range(5)
 # Metres by which a riser may stand above the tread that was sampled behind it, as in a scan.
 _TREAD_NOISE = 0.03

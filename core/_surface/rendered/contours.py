@@ -65,7 +65,7 @@ def _following(ring: Ints) -> Ints:
 
 
 def _beyond(stances: Stances, linked: Ints, own: Ints, offset: Ints, canvas: Canvas) -> Stances:
-    """The stances at (2, n) offsets from some footholds: a linked one's own, or else their ground extended."""
+    """The stances at (2, n) offsets from some footholds: a linked one's, or their own ground extended."""
     here = stances[own]
     extended = here.z + (here.slopes * offset).sum(axis=0)
     is_own = (linked == own) | (np.abs(stances.z[linked] - here.z) > canvas.rules.step)
@@ -187,7 +187,7 @@ def trace(
     corner = np.full(count, count + len(nooks))  # a gate with no points
     corner[nooks] = count + np.arange(len(nooks))
 
-    # Each gate gives its nearest point, and where the walk goes round a pixel, the nearest across the diagonal.
+    # Each gate gives its nearest point, and where the walk rounds a pixel, the diagonally nearest too.
     real = np.diff(points.starts) > 0
     gate, second = spread((1 + (moves >= 2)) * ~_is_pinhole(ring, moves, real[:count]))
     toward = second * ahead[:, gate] - out[:, gate]

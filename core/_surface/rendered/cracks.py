@@ -1,5 +1,7 @@
 """Footholds for the pixels whose samples fell through a crack in the ground."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._arrays import Floats, Ints, Mask, spread
@@ -69,5 +71,4 @@ def with_cracks_filled(found: Footholds, canvas: Canvas, fragments: Ints) -> Foo
     kept = np.flatnonzero(~first_above(keys[own], found.keys, 0, rules.height - FLUSH)[0])
     order = np.argsort(np.r_[found.keys[kept], keys[own]], kind="stable")
     source, pixel = np.r_[kept, source[own]][order], np.r_[found.pixel[kept], pixel[own]][order]
-    values = (each[source] for each in (found.triangle, found.top, found.bed, found.bed_z, found.steep))
-    return linked(Footholds(pixel, *values, seen=order < len(kept), links=found.links), canvas)
+    return linked(replace(found.taken(source, found.links), pixel=pixel, seen=order < len(kept)), canvas)

@@ -104,7 +104,7 @@ def _drops_among(faces: Faces, edges: Segments) -> Segments:
         np.flatnonzero(length > _SHORT),
     )
     both = tester.is_drop(
-        np.hstack([edges.at(margin), edges.at(1 - margin)[:, long]]), np.hstack([along, along[:, long]])
+        np.hstack([edges.at(margin), edges.at(1.0 - margin)[:, long]]), np.hstack([along, along[:, long]])
     )
     starts, ends = both[: len(edges)], both[: len(edges)].copy()
     ends[long] = both[len(edges) :]

@@ -106,7 +106,10 @@ class Faces:
 
     @cached_property
     def slopes(self) -> tuple[Floats, Ints, Ints]:
-        """Per face, of the unbroken steep slope that it is part of: the height, the face above or -1, and its last."""
+        """Per face, of the unbroken steep slope that it is part of.
+
+        That is the slope's height, the face that it leads up to or -1, and its own lowest face.
+        """
         steep = np.flatnonzero(~self.gentle & (self.twins.max(axis=0) >= 0) | self.facing & ~self.gentle)
         soup, triangle = self.canvas.soup, self.triangle[steep]
         outward = soup.normals[triangle, :2].T * np.where(self.facing[steep] & (soup.up[triangle] < 0), -1, 1)

@@ -1,7 +1,7 @@
 """Footholds: the fragments of the render that are ground with headroom, and which of them join."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,8 +39,12 @@ class Footholds:
         if chosen.all():
             return self
         at = np.flatnonzero(chosen)
-        values = (self.pixel, self.triangle, self.top, self.bed, self.bed_z, self.steep, self.seen)
-        return Footholds(*(each[at] for each in values), links=links_among(self.links, at))
+        return self.taken(at, links_among(self.links, at))
+
+    def taken(self, at: Ints, links: Ints) -> "Footholds":
+        """Some of them, with other links."""
+        own = (field.name for field in fields(self) if field.name != "links")
+        return Footholds(**{name: getattr(self, name)[at] for name in own}, links=links)
 
     @cached_property
     def z(self) -> Floats:

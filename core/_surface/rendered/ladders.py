@@ -23,7 +23,7 @@ def _walks(found: Footholds, faces: Faces) -> Ints:
     # Gentle ground never climbs that fast, so it starts only where one link does.
     rises = np.abs(z[found.links] - z).max(axis=0)
     starts = np.flatnonzero(rises > pitch * (rules.slope + rules.stair_slope) / 2)
-    walks = [np.empty((0, _LINKS + 1), np.int64)]
+    walks: list[Ints] = [np.empty((0, _LINKS + 1), np.int64)]
     for ways, length in (((0,), pitch), ((1,), pitch), ((0, 1), pitch * 2**0.5), ((2, 1), pitch * 2**0.5)):
 
         def move(at: Ints, turn: int, ways: tuple[int, ...] = ways) -> Ints:
@@ -38,7 +38,7 @@ def _walks(found: Footholds, faces: Faces) -> Ints:
             for count in range(_FEW):
                 at = move(at, turn)
                 steep |= z[at] - z[starts] > max(rules.step, rules.stair_slope * length * count)
-            walk = [starts[steep]]
+            walk: list[Ints] = [starts[steep]]
             for _ in range(_LINKS // 2 - 1):
                 walk.insert(0, move(walk[0], turn + 2))
             while len(walk) <= _LINKS:
@@ -50,7 +50,7 @@ def _walks(found: Footholds, faces: Faces) -> Ints:
 def _profiles(links: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
     """The uppermost gentle ground at even places along links, each as (n, _LOOKS).
 
-    Returns its height, minus infinity where there is none, and the shares at which its triangle starts and ends.
+    Returns its height or minus infinity, and the shares at which its triangle starts and ends.
     """
     spare = faces.canvas.rules.step / 4
     z, (start, end) = np.full(len(links) * _LOOKS, -np.inf), np.zeros((2, len(links) * _LOOKS))
@@ -78,7 +78,7 @@ def _profiles(links: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
 
 
 def _is_broad(pixel: Ints, width: int) -> Mask:
-    """Whether each pixel is in a group that is wider than a corner, where a line cuts across the side of stairs."""
+    """Whether each pixel is in a broad group. A small one is where lines cut over the side of stairs."""
     used, own = np.unique(pixel, return_inverse=True)
     one, other = matches((used + np.array([[1], [width - 1], [width], [width + 1]])).ravel(), used)
     group = components(len(used), one % max(len(used), 1), other)

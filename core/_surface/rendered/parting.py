@@ -12,7 +12,7 @@ from .footholds import Footholds, flood, links_among
 
 # An outline may lie a pixel beyond its footholds, so two grounds this many pixels apart can overlap.
 _OVERLAP = 2
-# Up to this share of the agent's height, the upper of two grounds is a wall to the lower and keeps them apart.
+# Up to this share of the agent's height, the upper of two grounds is a wall to the lower, which parts them.
 _WALLED = 0.9
 # In pixels: a tile that is no longer than this is not halved again.
 _SMALLEST = 5

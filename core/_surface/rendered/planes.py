@@ -21,7 +21,7 @@ _LARGE, _SMALL = 2.0, 0.1
 _NARROWEST = 0.1, 0.25
 # Square metres: a loose thing with less than this to stand on is trodden past.
 _FOOT = 0.05
-# Neighbours whose slopes differ by less than the first are one plane, and by more than the second make an edge.
+# Slopes that differ by less than the first are one plane, and by more than the second make an edge.
 _SAME, _SHARP = 2e-3, math.tan(math.radians(12))
 # Pixels over which a floor takes in the low detail that lies on it.
 _REACH = 3

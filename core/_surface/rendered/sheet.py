@@ -11,7 +11,7 @@ from ..._arrays import Floats, Ints, Mask, Shapes
 from ..._clipper import less, shapes_from, split_rings
 from ..._memo import digest
 from ..._overlay import grow
-from ..._shapes import lines, polygons_of
+from ..._shapes import lines, polygons_of, spots
 from ..._tolerances import FLUSH, SPECK
 from .canvas import Frame
 from .planes import ROUGH
@@ -30,7 +30,7 @@ def area_of(mask: Mask, frame: Frame) -> Any:
     """The pixels of an image as a shape in metres."""
     row, column = np.nonzero(np.diff(mask, axis=1, prepend=False, append=False))
     x, y = column.reshape(-1, 2)[:, [0, 1, 1, 0]], row[::2, None] + np.array([0, 0, 1, 1])
-    points = frame.to_metres(np.stack([x, y], axis=2).reshape(-1, 2))
+    points = frame.to_metres(np.stack([x, y], axis=2).reshape(-1, 2).astype(float))
     return shapes_from([less(split_rings(points, np.arange(len(points)) // 4), [])])[0]
 
 
@@ -92,7 +92,7 @@ class RenderedSheet:
             found[~seen] = self._anchors(points[:, ~seen], _FARTHEST)
         elif len(lost := np.flatnonzero(self.plane[found] == NOTHING)):
             every = np.flatnonzero(self.plane != NOTHING)
-            tree = shapely.STRtree(shapely.points(frame.middles(every).T))
+            tree = shapely.STRtree(spots(frame.middles(every).T))
             found[lost] = every[tree.query_nearest(shapely.points(points[:, lost].T), all_matches=False)[1]]
         return found
 
@@ -168,7 +168,7 @@ class RenderedSheet:
         return self.survey(points)[0]
 
     def samples(self, shape: shapely.Polygon) -> tuple[Floats, Floats]:
-        """What the render saw in a shape: (n, 3) points in metres, and by how much a surface may miss each."""
+        """What the render saw in a shape: (n, 3) points, and by how much a surface may miss each."""
         frame = self.frame
         true = self.true.reshape(frame.height, frame.width)
         wanted = (self.plane != NOTHING).reshape(true.shape) & ~true

@@ -26,7 +26,7 @@ def _cuts(corners: Floats, canvas: Canvas, axis: int) -> Segments:
     order = [0, 1, 2] if axis else [1, 0, 2]
     shifted = corners[:, order] + np.array([[0], [0.5], [0]])
     face, line, left, right = scan_rows(shifted, (canvas.frame.width, canvas.frame.height)[axis], (0, 2))
-    a, b = (np.stack([end[0], line, end[1]])[order] for end in (left, right))
+    a, b = (np.stack([end[0], line.astype(float), end[1]])[order] for end in (left, right))
     return Segments(a, b, face)
 
 
