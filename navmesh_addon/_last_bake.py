@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..core import BakeCache
+from ..core._locks import retried
 
 _folders: list[tempfile.TemporaryDirectory[str]] = []  # one at most
 
@@ -35,4 +36,4 @@ def write(path: Path | None, cache: BakeCache) -> None:
     if path:
         with suppress(OSError):
             path.with_name("draft").write_bytes(pickle.dumps(cache))
-            path.with_name("draft").replace(path)
+            retried(path.with_name("draft").replace, path)

@@ -1,11 +1,13 @@
-"""The child process of `_background`: python _worker.py PACKAGE FOLDER
+"""The child process of `_background`: python _worker.py PACKAGE FOLDER [DLL_FOLDER ...]
 
 It posts numbered files in the folder, which the parent can poll on any platform, and a byte on standard
-input tells it that the file "fragments" holds the render that it asked for.
+input tells it that the file "fragments" holds the render that it asked for. Its first post says that
+it has started.
 """
 
 import importlib.util
 import itertools
+import os
 import pickle
 import sys
 import threading
@@ -28,15 +30,20 @@ def _load_package(name: str) -> None:
     spec.loader.exec_module(sys.modules[name])
 
 
-def main(package: str, folder: Path) -> None:
+def main(package: str, folder: Path, dll_folders: list[str]) -> None:
+    # Python on Windows does not look along PATH for the DLLs that a module needs.
+    if add_dll_directory := getattr(os, "add_dll_directory", None):
+        for each in dll_folders:
+            add_dll_directory(each)
     _load_package(package)
+    retried = importlib.import_module(f"{package}.core._locks").retried
     numbers, due = itertools.count(), 0.0
     posting, rendering = threading.Lock(), threading.Lock()  # a bake has threads
 
     def post(*message: Any) -> None:
         with posting:
-            (folder / "draft").write_bytes(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
-            (folder / "draft").replace(folder / str(next(numbers)))
+            retried((folder / "draft").write_bytes, pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+            retried((folder / "draft").replace, folder / str(next(numbers)))
 
     def progress(stage: str, fraction: float) -> None:
         nonlocal due
@@ -49,11 +56,12 @@ def main(package: str, folder: Path) -> None:
             post("rasterise", *arguments)
             if not sys.stdin.buffer.read(1):
                 raise EOFError("Blender has closed")
-            return pickle.loads((folder / "fragments").read_bytes())
+            return pickle.loads(retried((folder / "fragments").read_bytes))
 
-    task, uses_gpu = pickle.loads((folder / "task").read_bytes())
+    task, uses_gpu = pickle.loads(retried((folder / "task").read_bytes))
     if uses_gpu:
         task = replace(task, choice=replace(task.choice, rasteriser=rasterise))
+    post("progress", "Starting", 0.0)
     try:
         post("done", task.run(progress))
     except importlib.import_module(f"{package}.core").NavmeshError as error:
@@ -63,4 +71,4 @@ def main(package: str, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], Path(sys.argv[2]))
+    main(sys.argv[1], Path(sys.argv[2]), sys.argv[3:])

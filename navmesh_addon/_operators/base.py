@@ -90,6 +90,8 @@ class LongAction(Action):
         if not scenes:
             raise NavmeshError("The scene or the profile went away meanwhile, so the result was dropped.")
         self.finish(scenes[0], self._work.result)
+        if self._work.warning:
+            self.report({"WARNING"}, self._work.warning)
         return True
 
     def modal(self, context: Any, event: Any) -> set[Any]:
