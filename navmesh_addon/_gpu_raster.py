@@ -3,6 +3,9 @@
 The hardware snaps corners to a coarse grid and clips far ones in single precision, which moves the
 edges of a triangle that is kilometres long. So each triangle is drawn as a small rectangle round
 its part of the tile, and the fragment shader tests edges that were set up in double precision.
+
+A rectangle lies level, at a depth that is its triangle's rank by height. So no fragment writes its own
+depth, which Metal allows only if it is declared, and Python cannot declare before Blender 4.5.
 """
 
 from collections.abc import Iterator
@@ -10,53 +13,51 @@ from collections.abc import Iterator
 import gpu
 import numpy as np
 
-from ..core._arrays import Floats, Ints, Mask, cross, dot, norm
+from ..core import NavmeshError
+from ..core._arrays import Floats, Ints, Mask, cross, norm
 from ._gpu_target import Target, chosen_quads, nearest_wins, types, vertex_buffer
 
 # Every pass draws its batch again, so these bound the time of a pass, and the work that a deep pile repeats.
 _BATCH = 1 << 15  # triangles
 _BATCH_FILL = 1 << 18  # pixels
 _CULLED_AT_ONCE = 1 << 17  # triangles
-_DEPTH_LEVELS = 1 << 20  # few enough for any depth buffer to tell apart
+_DEPTH_LEVELS = 4 * _BATCH  # more than a batch has ranks, and few enough for any depth buffer to tell apart
 _MARGIN = 0.25  # pixels round each rectangle; more than the hardware's snapping
 # Modelled corners often fall exactly on a sample, where rounding could leave it in none of the
 # triangles that meet there. This many pixels aside, the answer is clear of rounding.
 _NUDGE = np.array([3e-4, 1.1e-4])
 
-_VERTEX = """
-void main() {
+_VERTEX = f"""
+void main() {{
   edge_x = in_edge_x;
   edge_y = in_edge_y;
   edge_c = in_edge_c;
-  plane = in_plane;
-  gl_Position = vec4(corner / half_size, 0.0, 1.0);
-}
+  rank = in_rank;
+  gl_Position = vec4(corner / half_size, (in_rank + 1.0) / {_DEPTH_LEVELS}.0, 1.0);
+}}
 """
 
-# Fragments are ordered by (depth level, triangle). Each pass keeps the first one after that of the
-# pass before: the depth test picks the level, and among equals the triangle that was drawn first.
-_FRAGMENT = f"""
-bool inside(float gap, float x, float y) {{
+# Each pass keeps the first triangle after that of the pass before, which the depth test picks.
+_FRAGMENT = """
+bool inside(float gap, float x, float y) {
   return gap > 0.0 || (gap == 0.0 && (x > 0.0 || (x == 0.0 && y > 0.0)));
-}}
+}
 
-void main() {{
+void main() {
   vec2 at = floor(gl_FragCoord.xy) + 0.5 - half_size;
   vec3 gap = edge_x * at.x + edge_y * at.y + edge_c;
-  float level = floor(clamp(dot(plane.xyz, vec3(at, 1.0)), 0.0, 1.0) * {_DEPTH_LEVELS}.0);
-  vec2 last = texelFetch(peeled, ivec2(gl_FragCoord.xy), 0).xy;
+  float last = texelFetch(peeled, ivec2(gl_FragCoord.xy), 0).x;
   if (!(inside(gap.x, edge_x.x, edge_y.x) && inside(gap.y, edge_x.y, edge_y.y) &&
-        inside(gap.z, edge_x.z, edge_y.z)) ||
-      level < last.x || (level == last.x && plane.w <= last.y)) {{
+        inside(gap.z, edge_x.z, edge_y.z)) || rank <= last) {
     discard;
-  }}
-  gl_FragDepth = (level + 1.0) / {2 * _DEPTH_LEVELS}.0;
-  fragment = vec4(level, plane.w, 0.0, 1.0);
-}}
+  }
+  out_colour = vec4(rank, 0.0, 0.0, 1.0);
+}
 """
-_BEFORE_ALL = (-1.0, -1.0, 0.0, 0.0)
-_AFTER_ALL = (2.0 * _DEPTH_LEVELS, -1.0, 0.0, 0.0)
-_FLAT = {"edge_x": "VEC3", "edge_y": "VEC3", "edge_c": "VEC3", "plane": "VEC4"}
+_NOTHING = float(_DEPTH_LEVELS)
+_BEFORE_ALL = (-1.0, 0.0, 0.0, 0.0)
+_AFTER_ALL = (_NOTHING, 0.0, 0.0, 0.0)
+_FLAT = {"edge_x": "VEC3", "edge_y": "VEC3", "edge_c": "VEC3", "rank": "FLOAT"}
 
 
 class GpuRasteriser:
@@ -81,7 +82,8 @@ class GpuRasteriser:
             yield np.zeros((2, 0), np.int64)
         drawn = np.concatenate(seen)
         targets = Target(size, size), Target(size, size)
-        for batch in _batches(triangles[drawn], size):
+        for unranked in _batches(triangles[drawn], size):
+            batch = unranked[np.argsort(-triangles[drawn[unranked], :, 2].sum(axis=1), kind="stable")]
             own = triangles[drawn[batch]]
             for pixel, triangle in self._peel(own - centre, _sample_boxes(own, size), size, *targets):
                 yield np.stack([pixel, drawn[batch[triangle]]])
@@ -89,10 +91,11 @@ class GpuRasteriser:
     def _peel(
         self, centred: Floats, boxes: Ints, size: int, last: Target, target: Target
     ) -> Iterator[tuple[Ints, Ints]]:
-        """Each pass's pixels and triangles, from the top down."""
+        """Each pass's pixels and triangles, from the highest triangle down."""
         corners, left = _corners(centred, size), np.arange(len(centred))
         with last.frame.bind():
             last.frame.clear(color=_BEFORE_ALL)
+        before = np.full(size * size, -1.0)
         while len(left):
             with nearest_wins(), target.frame.bind():
                 target.frame.clear(color=_AFTER_ALL, depth=1.0)
@@ -100,11 +103,16 @@ class GpuRasteriser:
                 self._shader.uniform_float("half_size", size / 2)
                 self._shader.uniform_sampler("peeled", last.colour)
                 chosen_quads(corners, left).draw(self._shader)
-                triangle = target.read(1)
-            pixel = np.flatnonzero(triangle >= 0)
-            yield pixel, triangle[pixel].astype(np.int64)
+                triangle = target.read(0)
+            pixel = np.flatnonzero(triangle != _NOTHING)
+            # Ranks rise at every pixel, which also bounds the passes whatever the driver returns.
+            ranks = triangle[pixel]
+            if not ((ranks >= before[pixel] + 1) & (ranks < len(centred))).all():
+                raise NavmeshError("The GPU driver returned a wrong render; use the cpu rasteriser.")
+            before = triangle
+            yield pixel, ranks.astype(np.int64)
             # A pixel that gave nothing has nothing deeper, so a triangle over such pixels alone is finished.
-            left = left[_holds_any((triangle >= 0).reshape(size, size), boxes[:, left])]
+            left = left[_holds_any((triangle != _NOTHING).reshape(size, size), boxes[:, left])]
             last, target = target, last
 
 
@@ -117,9 +125,7 @@ def _compile() -> gpu.types.GPUShader:
     info.vertex_out(passed)
     info.push_constant("FLOAT", "half_size")
     info.sampler(0, "FLOAT_2D", "peeled")
-    info.fragment_out(0, "VEC4", "fragment")
-    if hasattr(info, "depth_write"):  # Metal and Vulkan want it declared
-        info.depth_write("ANY")
+    info.fragment_out(0, "VEC4", "out_colour")
     info.vertex_source(_VERTEX)
     info.fragment_source(_FRAGMENT)
     return gpu.shader.create_from_info(info)
@@ -159,7 +165,7 @@ def _batches(triangles: Floats, size: int) -> list[Ints]:
 
 
 def _corners(triangles: Floats, size: int) -> gpu.types.GPUVertBuf:
-    values = (*_edges(triangles), np.column_stack([_depth_planes(triangles), np.arange(len(triangles))]))
+    values = (*_edges(triangles), np.arange(len(triangles))[:, None])
     columns = {f"in_{name}": np.repeat(value, 4, axis=0) for name, value in zip(_FLAT, values, strict=True)}
     columns["corner"] = _rectangles(triangles[..., :2], size).reshape(-1, 2)
     return vertex_buffer(columns)
@@ -174,17 +180,6 @@ def _edges(triangles: Floats) -> tuple[Floats, Floats, Floats]:
     along = end - start
     scale = np.sign(cross(along[:, 0], along[:, 1]))[:, None] / norm(along)
     return -along[..., 1] * scale, along[..., 0] * scale, cross(start + end, along) / 2 * scale
-
-
-def _depth_planes(triangles: Floats) -> Floats:
-    """(a, b, c) with depth = ax + by + c, from 0 at the highest corner of all to 1 at the lowest."""
-    heights = triangles[..., 2]
-    depth = (heights.max() - heights) / (np.ptp(heights) or 1.0)
-    a, b, c = np.dstack([triangles[..., :2], depth]).transpose(1, 0, 2)
-    normal = np.cross(b - a, c - a)
-    # A face that is all but upright may peel in any order, as long as its depth stays finite.
-    slope = np.clip(-normal[:, :2] / np.where(normal[:, 2:] == 0, 1, normal[:, 2:]), -1e6, 1e6)
-    return np.column_stack([slope, a[:, 2] - dot(slope, a)])
 
 
 def _rectangles(triangles: Floats, size: int) -> Floats:

@@ -50,7 +50,7 @@ void main() {{
   gl_Position = vec4(across + corner.x * 1.1 / {_WIDTH}.0, y, depth / (notch.z + 2.0 * slack) * 0.9, 1.0);
 }}
 """
-_FRAGMENT = "void main() { fragment = vec4(colour, 0.0, 0.0, 1.0); }"
+_FRAGMENT = "void main() { out_colour = vec4(colour, 0.0, 0.0, 1.0); }"
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
@@ -76,7 +76,7 @@ class GpuSearch:
         info.vertex_out(passed)
         info.push_constant("FLOAT", "slack")
         info.sampler(0, "FLOAT_2D", "notches")
-        info.fragment_out(0, "VEC4", "fragment")
+        info.fragment_out(0, "VEC4", "out_colour")
         info.vertex_source(_VERTEX)
         info.fragment_source(_FRAGMENT)
         self._shader: Any = gpu.shader.create_from_info(info)

@@ -132,7 +132,8 @@ def run(
             cache=cache,
         )
     mesh = replace(mesh, warnings=level.warnings + mesh.warnings)
-    return mesh, describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)
+    report = describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)
+    return mesh, replace(report, warnings=report.warnings + (choice.warnings if choice else ()))
 
 
 def one_floor(

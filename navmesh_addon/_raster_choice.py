@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
@@ -12,6 +13,7 @@ from typing import TypeVar
 from ..core import NavmeshError
 from ..core._builders.wedges import NotchSearch
 from ..core._surface.raster import Rasteriser
+from ._gpu_trial import renders_right, searches_right
 from ._quiet import quiet
 
 RASTERS = ("auto", "gpu", "cpu")
@@ -24,6 +26,7 @@ Made = TypeVar("Made")
 class RasterChoice:
     rasteriser: Rasteriser | None  # None is core's own
     label: str  # for the summary
+    warnings: tuple[str, ...] = ()
 
 
 def choose_raster(raster: str) -> RasterChoice:
@@ -34,10 +37,11 @@ def choose_raster(raster: str) -> RasterChoice:
         return RasterChoice(None, "CPU (automatic: there is no window)")
     try:
         return RasterChoice(_gpu_rasteriser(), "GPU")
-    except NavmeshError:
+    except NavmeshError as error:
         if raster == "gpu":
             raise
-        return RasterChoice(None, "CPU (automatic: the GPU failed)")
+        warning = f"{str(error).split(';')[0]}, so the CPU rendered the level."
+        return RasterChoice(None, "CPU (automatic: the GPU failed)", (warning,))
 
 
 def _has_window() -> bool:
@@ -54,25 +58,30 @@ def _wake(alternative: str) -> None:
         raise NavmeshError(f"There is no GPU context; install an OpenGL driver or use the {alternative}.")
 
 
-def _compiled(make: Callable[[], Made], alternative: str) -> Made:
+def _tried(make: Callable[[], Made], is_right: Callable[[Made], bool], alternative: str) -> Made:
+    """Compile a shader, and try it on a scene with a known answer."""
     try:
-        return make()
+        made = make()
+        with suppress(NavmeshError):
+            if is_right(made):
+                return made
     except Exception as error:  # a shader that does not compile raises nothing narrower
         raise NavmeshError(f"The GPU driver refused the bake's shader; use the {alternative}.") from error
+    raise NavmeshError(f"The GPU driver drew a test scene wrongly; use the {alternative}.")
 
 
 def _gpu_rasteriser() -> Rasteriser:
     _wake("cpu rasteriser")
     from ._gpu_raster import GpuRasteriser
 
-    return _compiled(GpuRasteriser, "cpu rasteriser")
+    return _tried(GpuRasteriser, renders_right, "cpu rasteriser")
 
 
 def gpu_search() -> NotchSearch:
     _wake("index")
     from ._gpu_search import GpuSearch
 
-    return _compiled(GpuSearch, "index")
+    return _tried(GpuSearch, searches_right, "index")
 
 
 @cache
