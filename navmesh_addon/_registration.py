@@ -1,5 +1,6 @@
 """Add everything to Blender, and take it away again."""
 
+import atexit
 from typing import Any
 
 import bpy
@@ -28,9 +29,13 @@ def register() -> None:
     _properties.REACTIONS.update(_REACTIONS)
     _live.register()
     _commands.append(bpy.utils.register_cli_command("navmesh", blender_command))
+    # The application unregisters its add-ons before it shuts down. The bpy module does not, and crashes.
+    if not bpy.app.binary_path:
+        atexit.register(unregister)
 
 
 def unregister() -> None:
+    atexit.unregister(unregister)
     while _commands:
         bpy.utils.unregister_cli_command(_commands.pop())
     _operators.stop()

@@ -13,7 +13,7 @@ from bpy.types import PropertyGroup
 
 from ...core import NavmeshError
 from . import marks, scene, tools
-from .kinds import REACTIONS, metres_per_unit
+from .kinds import OVERRIDABLE, REACTIONS, metres_per_unit
 
 __all__ = [
     "REACTIONS",
@@ -80,7 +80,7 @@ def register() -> None:
     for group in _CLASSES:
         bpy.utils.register_class(group)
     for owner, group in _OWNERS.items():
-        owner.navmesh_baker = PointerProperty(type=group)
+        owner.navmesh_baker = PointerProperty(type=group, override=OVERRIDABLE)
 
 
 def unregister() -> None:

@@ -8,6 +8,7 @@ from bpy.props import BoolProperty, FloatProperty
 from bpy.types import Scene
 
 STILL: Any = set()  # options: not animatable
+OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}  # needed by a property, and by every pointer on the way to it
 
 # What a change sets off. Those functions import the properties, so registration fills this in.
 REACTIONS: dict[str, Callable[[Any], None]] = {}

@@ -7,7 +7,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, PointerProperty, StringProperty
 from bpy.types import PropertyGroup
 
-from .kinds import STILL, number, reaction
+from .kinds import OVERRIDABLE, STILL, number, reaction
 
 _ROLES = [
     ("AUTO", "Automatic", "As its collection; otherwise floor where the agent fits, wall elsewhere", 0),
@@ -32,31 +32,45 @@ _MARKERS = [
 
 def _role(items: list[Any]) -> Any:
     return EnumProperty(
-        name="Role", description="How the bake uses this", items=items, options=STILL, update=reaction("live")
+        name="Role",
+        description="How the bake uses this",
+        items=items,
+        options=STILL,
+        override=OVERRIDABLE,
+        update=reaction("live"),
     )
 
 
 def _area_type(description: str) -> Any:
-    return StringProperty(name="Area Type", description=description, options=STILL)
+    return StringProperty(name="Area Type", description=description, options=STILL, override=OVERRIDABLE)
 
 
 class NavmeshLink(PropertyGroup):
-    end: PointerProperty(name="To", description="The object at the other end", type=bpy.types.Object)
+    end: PointerProperty(
+        name="To", description="The object at the other end", type=bpy.types.Object, override=OVERRIDABLE
+    )
     two_way: BoolProperty(
         name="Two-Way",
         description="It can also be taken backward, as a ladder can",
         default=True,
         options=STILL,
+        override=OVERRIDABLE,
     )
-    cost: number("Cost", "Taking it counts as this many times its length", 1, 0.001, 1e6, 20)
+    cost: number(
+        "Cost", "Taking it counts as this many times its length", 1, 0.001, 1e6, 20, override=OVERRIDABLE
+    )
 
 
 class NavmeshExplorer(PropertyGroup):
     team: StringProperty(
-        name="Team", description="A team shares what it learns", default="Team 1", options=STILL
+        name="Team",
+        description="A team shares what it learns",
+        default="Team 1",
+        options=STILL,
+        override=OVERRIDABLE,
     )
-    speed: number("Speed (m/s)", "How fast it walks", 1.25, 0.01, 1000, 10)
-    sight: number("Sight (m)", "How far it sees, through walls too", 10, 0.01, 1e5, 50)
+    speed: number("Speed (m/s)", "How fast it walks", 1.25, 0.01, 1000, 10, override=OVERRIDABLE)
+    sight: number("Sight (m)", "How far it sees, through walls too", 10, 0.01, 1e5, 50, override=OVERRIDABLE)
     walk: EnumProperty(
         name="Walk",
         description="Where it goes",
@@ -65,14 +79,15 @@ class NavmeshExplorer(PropertyGroup):
             ("SPIRAL", "Spiral", "Outward from its start, until it has swept the level", 1),
         ],
         options=STILL,
+        override=OVERRIDABLE,
     )
 
 
 class NavmeshMark(PropertyGroup):
     role: _role(_ROLES + _MARKERS)
     area_type: _area_type("What the ground inside this volume becomes")
-    link: PointerProperty(type=NavmeshLink)
-    explorer: PointerProperty(type=NavmeshExplorer)
+    link: PointerProperty(type=NavmeshLink, override=OVERRIDABLE)
+    explorer: PointerProperty(type=NavmeshExplorer, override=OVERRIDABLE)
 
 
 class NavmeshCollectionMark(PropertyGroup):
