@@ -62,7 +62,7 @@ dist: .venv-core/installed
 .venv/installed: PYTHON = 3.11
 .venv/installed: PACKAGES = -e '.[bpy,test,lint]' 'bpy==4.5.*'
 .venv-bpy42/installed: PYTHON = 3.11
-.venv-bpy42/installed: PACKAGES = -e '.[bpy,test]' 'bpy==4.2.*' 'numpy<2'
+.venv-bpy42/installed: PACKAGES = -e '.[bpy,test]' 'bpy==4.2.0' 'numpy<2'
 .venv-core/installed: PYTHON = 3.11
 .venv-core/installed: PACKAGES = -e '.[test]' 'numpy==1.24.*' 'shapely==2.1.*'
 .venv-bpy5/installed: PYTHON = 3.13

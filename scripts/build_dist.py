@@ -1,53 +1,76 @@
-"""Build the extension's zips, one per platform: python scripts/build_dist.py FOLDER [PLATFORM ...]"""
+"""Build the extension's zips, two per platform: python scripts/build_dist.py FOLDER [PLATFORM ...]"""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
 import tomllib
 import zipfile
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 
 # Blender brings numpy. Blender 4.2's is 1.24, which shapely 2.2 no longer accepts.
 # For Intel Macs, the last wheel of pyvoronoi is 1.2.4.
 BUNDLED = ("shapely==2.1.*", "pyvoronoi>=1.2.4,<1.3", "pyclipper>=1.3,<1.5")
-PYTHONS = ("3.11", "3.13")  # Blender 4.2 to 5.0, and 5.1 onwards
 WHEEL_TAGS = {
-    "windows-x64": "win_amd64",
-    "linux-x64": "manylinux2014_x86_64",
-    "macos-arm64": "macosx_11_0_arm64",
-    "macos-x64": "macosx_11_0_x86_64",
+    "windows-x64": ("win_amd64",),
+    "linux-x64": ("manylinux2014_x86_64", "manylinux_2_24_x86_64", "manylinux_2_28_x86_64"),
+    "macos-arm64": ("macosx_11_0_arm64",),
+    "macos-x64": ("macosx_11_0_x86_64",),
 }
 
 
-def download_wheels(platform: str, folder: Path) -> list[Path]:
-    for python in PYTHONS:
+class Edition(NamedTuple):
+    """The Blenders that one zip is for."""
+
+    name: str
+    versions: dict[str, str]  # the manifest's keys; the maximum is the first that is refused
+    pythons: tuple[str, ...]  # those of blender.org's builds
+    linux_pythons: tuple[str, ...] = ()  # distributions build Blender with their own
+
+
+EDITIONS = (
+    # Blender 4.2.0 ignores a wheel's Python tag, so its zip can hold the wheels of only one Python.
+    Edition("blender-4.2", {"blender_version_min": "4.2.0", "blender_version_max": "4.3.0"}, ("3.11",)),
+    Edition("blender-4.3-and-later", {"blender_version_min": "4.3.0"}, ("3.11", "3.13"), ("3.12", "3.14")),
+)
+
+
+def download_wheels(platform: str, python: str, scratch: Path) -> list[Path]:
+    folder = scratch / platform / python
+    if not folder.exists():
         command = [sys.executable, "-m", "pip", "download", "--quiet", "--disable-pip-version-check"]
-        command += ["--no-deps", "--only-binary=:all:", "--dest", str(folder)]
-        command += ["--platform", WHEEL_TAGS[platform], "--python-version", python, *BUNDLED]
+        command += ["--no-deps", "--only-binary=:all:", "--dest", str(folder), "--python-version", python]
+        command += [*(f"--platform={tag}" for tag in WHEEL_TAGS[platform]), *BUNDLED]
         if subprocess.run(command).returncode:
             sys.exit(f"pip could not download the wheels for {platform}; see its message above.")
     return sorted(folder.glob("*.whl"))
 
 
-def build(platform: str, folder: Path) -> Path:
+def build(platform: str, edition: Edition, folder: Path, scratch: Path) -> Path:
     manifest = (ROOT / "blender_manifest.toml").read_text(encoding="utf-8")
-    target = folder / "{id}-{version}-{platform}.zip".format(platform=platform, **tomllib.loads(manifest))
+    stem = "{id}-{version}".format(**tomllib.loads(manifest))
+    target = folder / f"{stem}-{edition.name}-{platform}.zip"
     sources = [ROOT / "__init__.py", ROOT / "LICENSE"]
     sources += sorted(path for part in ("core", "navmesh_addon") for path in (ROOT / part).rglob("*.py"))
-    with tempfile.TemporaryDirectory() as scratch:
-        wheels = download_wheels(platform, Path(scratch))
-        names = [f"./wheels/{wheel.name}" for wheel in wheels]
-        # These go first, because a key after the manifest's tables would belong to the last table.
-        keys = f"platforms = {json.dumps([platform])}\nwheels = {json.dumps(names, indent=2)}\n"
-        with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-            archive.writestr("blender_manifest.toml", keys + manifest)
-            for source in sources:
-                archive.write(source, source.relative_to(ROOT).as_posix())
-            for wheel in wheels:
-                archive.write(wheel, f"wheels/{wheel.name}")
+    pythons = edition.pythons + (edition.linux_pythons if platform.startswith("linux") else ())
+    wheels = {
+        f"wheels/{wheel.name}": wheel
+        for python in pythons
+        for wheel in download_wheels(platform, python, scratch)
+    }
+    keys = edition.versions | {"platforms": [platform], "wheels": [f"./{name}" for name in wheels]}
+    # These go first, because a key after the manifest's tables would belong to the last table.
+    head = "".join(f"{key} = {json.dumps(value, indent=2)}\n" for key, value in keys.items())
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        archive.writestr("blender_manifest.toml", head + re.sub(r"blender_version_min.*\n", "", manifest))
+        for source in sources:
+            archive.write(source, source.relative_to(ROOT).as_posix())
+        for name, wheel in wheels.items():
+            archive.write(wheel, name, zipfile.ZIP_STORED)
     return target
 
 
@@ -56,8 +79,10 @@ def main() -> None:
         sys.exit(f"Usage: {sys.argv[0]} FOLDER [{' | '.join(WHEEL_TAGS)} ...]")
     folder = Path(sys.argv[1])
     folder.mkdir(parents=True, exist_ok=True)
-    for platform in sys.argv[2:] or WHEEL_TAGS:
-        print(f"Wrote {build(platform, folder)}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for platform in sys.argv[2:] or WHEEL_TAGS:
+            for edition in EDITIONS:
+                print(f"Wrote {build(platform, edition, folder, Path(scratch))}")
 
 
 if __name__ == "__main__":

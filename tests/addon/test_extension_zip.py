@@ -6,6 +6,7 @@ import sysconfig
 import zipfile
 from pathlib import Path
 
+import bpy
 import pytest
 from blender_scenes import ROOT, SAMPLES
 
@@ -43,7 +44,8 @@ os._exit(0)
 )
 def test_zip_installs_in_a_clean_profile_and_bakes_with_its_own_libraries(tmp_path):
     subprocess.run([sys.executable, ROOT / "scripts/build_dist.py", tmp_path, "linux-x64"], check=True)
-    (archive,) = tmp_path.glob("*.zip")
+    edition = "4.2" if bpy.app.version < (4, 3) else "4.3-and-later"
+    (archive,) = tmp_path.glob(f"*-blender-{edition}-linux-x64.zip")
     with zipfile.ZipFile(archive) as opened:
         assert not [name for name in opened.namelist() if "numpy" in name or name.startswith("tests")]
     profile = tmp_path / "profile"
