@@ -3,5 +3,6 @@
 from .geojson import FloorPlan, read_geojson
 from .level import Level
 from .obj import read_obj
+from .patterns import Patterns
 
-__all__ = ["FloorPlan", "Level", "read_geojson", "read_obj"]
+__all__ = ["FloorPlan", "Level", "Patterns", "read_geojson", "read_obj"]

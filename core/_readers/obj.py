@@ -26,16 +26,28 @@ def read_obj(path: Path) -> Level:
             cause = cause.format(repr(words.text(word)[:40]))
             raise NavmeshError(f"{path}, line {words.line_number(word)}: {cause}; {_AGAIN}.")
 
+    def left_out(where: Ints, things: str, remedy: str) -> None:
+        if len(where):
+            line = words.line_number(int(where[0]))
+            warnings.append(f"{things} were left out ({len(where)}, from line {line}); {remedy}.")
+
+    warnings: list[str] = []
     points, counts = words.statements(b"v")
     faces, sizes = words.statements(b"f")
+    surfaces = words.keywords(b"surf")
     if not len(faces):
-        raise NavmeshError(f"{path} has no faces; export the level's meshes as Wavefront OBJ.")
+        cause = "has only free-form surfaces, and no faces" if len(surfaces) else "has no faces"
+        raise NavmeshError(f"{path} {cause}; export the level's meshes as Wavefront OBJ.")
     refuse(counts < 3, points, "a vertex has fewer than three coordinates")
-    refuse(sizes < 3, faces, "a face has fewer than three corners")
+    if (sizes < 3).all():
+        refuse(sizes < 3, faces, "a face has fewer than three corners")
+    left_out(surfaces, "Free-form surfaces", "convert them to meshes before the export")
+    left_out(faces[sizes < 3], "Faces of fewer than three corners", "check that the file is whole")
+    faces, sizes = faces[sizes >= 3], sizes[sizes >= 3]
 
-    coordinates = (points[:, None] + [1, 2, 3]).ravel()
     face, rank = spread(sizes)
     references = faces[face] + rank + 1
+    coordinates = (points[:, None] + [1, 2, 3]).ravel()
     try:
         values: Floats = words.numbers(coordinates, np.float64)
         corners: Ints = words.numbers(references, np.int64, until=b"/")
@@ -45,16 +57,20 @@ def read_obj(path: Path) -> Level:
         wanted = "a coordinate" if error.word in coordinates else "a vertex number"
         line = words.line_number(error.word)
         raise NavmeshError(f"{path}, line {line}: {text!r} is not {wanted}; {remedy}.") from None
-    refuse(~np.isfinite(values), coordinates, "the coordinate {} is not a finite number")
 
     # A negative reference counts back from the last vertex before its face.
     corners = np.where(corners < 0, corners + np.searchsorted(points, faces)[face], corners - 1)
     missing = (corners < 0) | (corners >= len(points))
     refuse(missing, references, f"a face uses vertex {{}}, which is not among the file's {len(points)}")
+    is_used, unsound = np.bincount(corners, minlength=len(points)) > 0, ~np.isfinite(values)
+    refuse(unsound & is_used.repeat(3), coordinates, "the coordinate {} is not a finite number")
+    left_out(points[unsound.reshape(-1, 3).any(axis=1)], "Unused vertices that are not finite", "delete them")
+    values[unsound] = 0
 
     with np.errstate(over="ignore", invalid="ignore"):  # the bake refuses coordinates that large
         vertices, triangles, face = triangulate(values.reshape(-1, 3), corners, sizes)
-    return Level(vertices=vertices, triangles=triangles, objects=_objects(words, faces[face], path.stem))
+    objects = _objects(words, faces[face], path.stem)
+    return Level(vertices=vertices, triangles=triangles, objects=objects, warnings=tuple(warnings))
 
 
 def _objects(words: Words, statement: Ints, unnamed: str) -> tuple[SceneObject, ...]:

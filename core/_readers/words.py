@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._arrays import Ints, Mask
 
 _LONGEST_NUMBER = 64
+_WINDOWS_NOT_FINITE = (b"1.#QNAN", b"1.#IND", b"1.#INF", b"nan(ind)")  # as its C library prints them
 
 
 class NotANumberError(Exception):
@@ -43,6 +44,12 @@ class Words:
         chosen: Mask = (self._stop[self._first] == start + 1) & np.isin(lower_case, list(letters))
         return self._first[chosen], np.diff(self._first, append=len(self._start))[chosen] - 1
 
+    def keywords(self, keyword: bytes) -> Ints:
+        """The first words of the statements that start with a longer word than a letter."""
+        found = self._first[self._stop[self._first] - self._start[self._first] == len(keyword)]
+        letters = self._bytes[self._start[found, None] + np.arange(len(keyword))] | 0x20
+        return found[(letters == list(keyword)).all(axis=1)]
+
     def numbers(self, words: Ints, kind: type[np.number[Any]], until: bytes = b" ") -> NDArray[Any]:
         """Each word as a number, read up to the character `until`."""
         start, stop = self._start[words], self._stop[words]
@@ -56,6 +63,11 @@ class Words:
         strings = table.view(f"S{table.shape[1]}").ravel()
         if (values := _convert(strings, kind)) is not None:
             return values
+        if kind is np.float64:
+            for spelling in _WINDOWS_NOT_FINITE:
+                strings[np.char.find(strings, spelling) >= 0] = b"nan"
+            if (values := _convert(strings, kind)) is not None:
+                return values
         low, high = 0, len(strings)
         while high - low > 1:
             middle = (low + high) // 2

@@ -1,6 +1,5 @@
 """The `navmesh` command. It imports Blender only for the files and options that need it."""
 
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -14,6 +13,7 @@ from .explain import explain_command
 from .explore import explore_command
 from .export import export_command
 from .path import path_command
+from .process import Terminated, prepare_streams, settle, sigterm_raises
 
 _COMMANDS = {
     "bake": bake_command,
@@ -31,7 +31,6 @@ def console_script() -> int:
         # (4.5) or crashes (4.2). All output is on disk by now, so leave without it.
         with suppress(OSError):
             Path(bpy.app.tempdir).rmdir()
-        sys.stderr.flush()
         os._exit(status)
     return status
 
@@ -42,29 +41,39 @@ def blender_command(arguments: Sequence[str]) -> int:
 
 
 def _main(arguments: Sequence[str], *, in_blender: bool) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be in a script that the console lacks
-        sys.stdout.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
-        options = parse(arguments, in_blender=in_blender)
-    except SystemExit as stop:
-        return 2 if stop.code else 0
-    try:
-        status = _COMMANDS[options.command](options)
+        with sigterm_raises():
+            status = _run(arguments, in_blender)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # the reader has left, as `head` does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except OSError as error:  # files of the user's have messages of their own
+        place = f"use {str(error.filename)!r}" if error.filename else "write to standard output"
+        return _fail(f"Cannot {place}: {error.strerror}; check the free disk space.", 1)
     except NavmeshError as error:
         return _fail(str(error), 1)
     except MemoryError:
         return _fail("The bake ran out of memory; bake the level in parts.", 1)
     except KeyboardInterrupt:
         return _fail("Interrupted.", 130)
+    except Terminated:
+        return _fail("Terminated.", 143)
     finally:
-        sys.stdout.flush()
+        settle(sys.stdout)
+        settle(sys.stderr)
+
+
+def _run(arguments: Sequence[str], in_blender: bool) -> int:
+    try:
+        options = parse(arguments, in_blender=in_blender)
+    except SystemExit as stop:
+        return 2 if stop.code else 0
+    return _COMMANDS[options.command](options)
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"navmesh: error: {' '.join(message.splitlines())}", file=sys.stderr, flush=True)
+    with suppress(OSError):
+        print(f"navmesh: error: {' '.join(message.splitlines())}", file=sys.stderr, flush=True)
     return status

@@ -1,8 +1,10 @@
 """Levels that only Blender can read."""
 
+import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,9 @@ from ...core._readers import Level
 from .. import _properties
 from .._quiet import quiet
 from .._scene import read_scene
+from .levels import IMPORTERS
+
+_COMPRESSION = re.compile("meshopt|draco", re.IGNORECASE)
 
 
 def read_with_blender(
@@ -63,21 +68,32 @@ def _load(path: Path) -> None:
             return
         ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         with _saved_window():
-            (ops.import_scene.fbx if ending == ".fbx" else ops.import_scene.gltf)(filepath=filepath)
+            outcome = attrgetter(IMPORTERS[ending])(ops)(filepath=filepath)
     except AttributeError:
-        raise NavmeshError(
-            f"Blender's {ending} importer is off; enable it in Preferences > Add-ons."
-        ) from None
+        remedy = (
+            "enable it in Preferences > Add-ons"
+            if IMPORTERS.get(ending, "").startswith("import_scene")
+            else "export the level as .obj or .glb"
+        )
+        raise NavmeshError(f"This Blender has no {ending} importer; {remedy}.") from None
     except RuntimeError as error:
-        raise NavmeshError(
-            f"Blender cannot read {path} ({_reason(error)}); save or export it again."
-        ) from None
+        reason = _reason(error)
+        if packing := _COMPRESSION.search(reason):
+            raise NavmeshError(
+                f"{path} is compressed with {packing[0].lower()}, which this Blender cannot read; "
+                "export it without compression."
+            ) from None
+        raise NavmeshError(f"Blender cannot read {path} ({reason}); save or export it again.") from None
+    if "FINISHED" not in outcome or not bpy.data.objects:  # some importers only log their failure
+        raise NavmeshError(f"Blender found no object in {path}; save or export it again.")
 
 
 def _reason(error: RuntimeError) -> str:
-    """An importer's error may be a whole traceback, which ends with the cause."""
+    """An importer's error may be a whole traceback, whose last line is for programmers."""
     lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
-    return lines[-1].removeprefix("Error: ").strip(" .") if lines else "no reason given"
+    last = lines[-1].removeprefix("Error: ").strip(" .") if lines else "no reason given"
+    is_python = re.match(r"[\w.]*(Error|Exception|\.error)\b", last)
+    return "it is damaged" if is_python and not _COMPRESSION.search(last) else last
 
 
 def _collection(scene: Any, name: str) -> bpy.types.Collection:

@@ -8,11 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from ...core import NavmeshError
-from ...core._readers import FloorPlan, Level, read_geojson, read_obj
+from ...core._readers import FloorPlan, Level, Patterns, read_geojson, read_obj
 from ...core._readers.text import read_bytes
 from .._quiet import quiet
 
-ENDINGS = (".blend", ".obj", ".glb", ".gltf", ".fbx", ".geojson")
+# The operators of `bpy.ops` that import each kind of file.
+IMPORTERS = {
+    **dict.fromkeys((".glb", ".gltf"), "import_scene.gltf"),
+    ".fbx": "import_scene.fbx",
+    **dict.fromkeys((".usd", ".usda", ".usdc", ".usdz"), "wm.usd_import"),
+    ".abc": "wm.alembic_import",
+    ".ply": "wm.ply_import",
+    ".stl": "wm.stl_import",
+}
+_PLANS = (".geojson", ".json")
+ENDINGS = (".blend", ".obj", *IMPORTERS, *_PLANS)
 
 
 @dataclass(frozen=True)
@@ -40,12 +50,13 @@ def open_level(options: Namespace) -> Opened:
     if path and not read_bytes(path, 1):
         raise NavmeshError(f"{path} is empty; save or export the level again.")
 
-    if path and ending == ".geojson":
+    patterns = Patterns(tuple(options.ignore or ()), tuple(options.obstacle or ()))
+    if path and ending in _PLANS:
         if up == "y":
             raise NavmeshError(f"{path} is a plan, which always lies in X and Y; leave out --up.")
-        return Opened(read_geojson(path, scale))
+        return Opened(read_geojson(path, scale, patterns))
     if path and ending == ".obj":
-        return Opened(read_obj(path).placed(turns=0 if up == "z" else 1, scale=scale))
+        return Opened(patterns.applied(read_obj(path)).placed(turns=0 if up == "z" else 1, scale=scale))
 
     require_bpy(f"Reading {ending} files", "export the level as .obj")
     from .blender_files import read_with_blender
@@ -53,7 +64,7 @@ def open_level(options: Namespace) -> Opened:
     level, settings, raster = read_with_blender(path, collection, options.profile)
     imported_up = "y" if ending in (".glb", ".gltf") else "z"  # the glTF importer has turned it already
     turns = ((up or imported_up) == "y") - (imported_up == "y")
-    return Opened(level.placed(turns=turns, scale=scale), settings, raster)
+    return Opened(patterns.applied(level).placed(turns=turns, scale=scale), settings, raster)
 
 
 def require_bpy(purpose: str, alternative: str) -> None:

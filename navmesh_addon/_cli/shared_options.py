@@ -62,6 +62,13 @@ def add_agent_and_level(command: Any) -> None:
         "--scale", metavar="FACTOR", type=float, default=1.0, help="multiply the level; 0.01 for centimetres"
     )
     level.add_argument("--collection", metavar="NAME", help="bake only this collection of a .blend")
+    for flag, meaning in (("--ignore", "leave out"), ("--obstacle", "never walk on")):
+        level.add_argument(
+            flag,
+            metavar="PATTERN",
+            action="append",
+            help=f"{meaning} the objects with such a name, as in 'Tree*'; repeatable",
+        )
     level.add_argument(
         "--two-sided", action=argparse.BooleanOptionalAction, help="walk on faces that point down"
     )

@@ -53,7 +53,9 @@ def made(name, builder):
             pytest.skip(f"set NAVMESH_LEVELS to a folder that has {LEVELS[name]}")
     else:
         pytest.importorskip("bpy")
-    opened = open_level(Namespace(level=path, up=None, scale=1, collection=None, profile=None))
+    opened = open_level(
+        Namespace(level=path, up=None, scale=1, collection=None, profile=None, ignore=(), obstacle=())
+    )
     return _job.run(opened.level, _job.make_settings(**opened.settings | {"builder": builder}), None)[0]
 
 

@@ -1,0 +1,56 @@
+"""The command as a process: its standard streams, and being told to end."""
+
+import io
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn, TextIO
+
+
+class Terminated(BaseException):
+    """SIGTERM came. As an exception, it lets temporary files be deleted on the way out."""
+
+
+def _terminate(*_: Any) -> NoReturn:
+    raise Terminated
+
+
+@contextmanager
+def sigterm_raises() -> Iterator[None]:
+    """Turn SIGTERM into `Terminated`, unless something else already handles it."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if is_ours := is_main and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, _terminate)
+    try:
+        yield
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _discard(descriptor: int) -> None:
+    if (nowhere := os.open(os.devnull, os.O_WRONLY)) != descriptor:
+        os.dup2(nowhere, descriptor)
+        os.close(nowhere)
+
+
+def prepare_streams() -> None:
+    """Make a closed stream discard what is printed, and standard output take any name."""
+    for descriptor, name in ((1, "stdout"), (2, "stderr")):
+        if getattr(sys, name) is None:
+            _discard(descriptor)
+            setattr(sys, name, os.fdopen(descriptor, "w", closefd=False))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may be in a script that the console lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def settle(stream: TextIO) -> None:
+    """Flush a stream, or drop what it cannot take, which Python would complain of at its exit."""
+    try:
+        stream.flush()
+    except OSError:
+        _discard(stream.fileno())
+        stream.flush()
