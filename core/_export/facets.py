@@ -1,145 +1,158 @@
-"""A triangle mesh under small edits, none of which changes what is connected or adds ground."""
+"""A triangle mesh under many small edits at once, none of which may stray from the baked ground."""
 
-import math
-from collections.abc import Iterable, Sequence
-from copy import copy
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-from .._builders.rings import offset
-from .._tolerances import DRIFT, FLUSH, PASSAGE
-from .._values import Point
-from .probes import Probe, altitude, project, share_out, to_segment
+from .._arrays import Floats, Ints, Mask, spread
+from .._tolerances import PASSAGE
+from .probes import locate
 
-Triangle = tuple[int, int, int]
+GONE = -1  # the corners of a triangle that was removed
+_TRIES = (1, 3, np.inf)  # a group's edits are tested up to each of these ranks in turn
 
 
+def altitudes(corners: Floats) -> Floats:
+    """The least width in plan of (n, 3, 3) triangles; negative for one that is clockwise."""
+    ux, uy, vx, vy = (corners[:, at, axis] - corners[:, 0, axis] for at in (1, 2) for axis in (0, 1))
+    longest = np.maximum(np.maximum(ux * ux + uy * uy, vx * vx + vy * vy), (ux - vx) ** 2 + (uy - vy) ** 2)
+    return (ux * vy - uy * vx) / np.sqrt(np.maximum(longest, 1e-300))
+
+
+def firsts(labels: Ints) -> Ints:
+    """Where each run of equal labels starts."""
+    return np.flatnonzero(np.diff(labels, prepend=-1))
+
+
+def find(keys: Ints, wanted: Ints) -> Ints:
+    """The position of each wanted key among rising keys, or -1."""
+    at = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+    return np.where(keys[at] == wanted, at, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Edits:
+    """Proposed edits, each of which rewrites some triangles. A row is one triangle of one edit."""
+
+    group: Ints  # (edits,) rising; of a group's edits, the first that passes is made
+    edit: Ints  # (rows,) rising, with no edit left out
+    slot: Ints  # (rows,) the triangle that is rewritten
+    triangles: Ints  # (rows, 3) what it becomes, counter-clockwise, or GONE
+    corners: Floats  # (rows, 3, 3) where those vertices then are
+    claims: tuple[Ints, Ints]  # edits and keys: no two edits with one key, such as a new edge, are both made
+
+
+@dataclass(frozen=True, eq=False)
 class Facets:
-    """Every edit says whether it was made. Its `trim` is how much ground it may take along a wall."""
+    """Its arrays are edited in place."""
 
-    def __init__(self, points: Floats, triangles: Ints, labels: Ints, probes: Iterable[list[Probe]]) -> None:
-        """Triangles are counter-clockwise. Each has a label, whose borders stay, and probes on it."""
-        self.points: list[Point] = [(x, y, z) for x, y, z in points.tolist()]
-        self.faces: dict[Triangle, tuple[int, list[Probe]]] = {}
-        self.fans: list[set[Triangle]] = [set() for _ in self.points]
-        for (a, b, c), label, own in zip(triangles.tolist(), labels.tolist(), probes, strict=True):
-            self._add((a, b, c), label, own)
+    points: Floats  # (n, 3)
+    triangles: Ints  # (m, 3) counter-clockwise, or GONE
+    labels: Ints  # (m,) the borders between labels stay
+    probes: Floats  # (k, 4) x, y, z, and the height that the triangles may miss it by
+    owner: Ints  # (k,) each probe's triangle
+    is_vertex: Mask  # (k,) whether the probe is a vertex of the baked surface
 
     def clone(self) -> Self:
-        other = copy(self)
-        other.points, other.faces, other.fans = [*self.points], {**self.faces}, [{*fan} for fan in self.fans]
-        return other
+        return replace(
+            self, points=self.points.copy(), triangles=self.triangles.copy(), owner=self.owner.copy()
+        )
 
     def arrays(self) -> tuple[Floats, Ints, Ints]:
         """The points in use, the triangles, and their labels."""
-        used, triangles = np.unique(np.ravel(list(self.faces)), return_inverse=True)
-        labels = np.array([label for label, _ in self.faces.values()])
-        return np.array(self.points)[used], triangles.reshape(-1, 3), labels
+        kept = self.triangles[:, 0] != GONE
+        used, triangles = np.unique(self.triangles[kept], return_inverse=True)
+        return self.points[used], triangles.reshape(-1, 3), self.labels[kept]
 
-    def around(self, vertex: int) -> set[int]:
-        return {other for triangle in self.fans[vertex] for other in triangle} - {vertex}
+    def corners_at(self, vertices: Ints) -> Ints:
+        """The corners that are at any of the vertices, as three times the triangle plus 0, 1 or 2."""
+        chosen = np.zeros(len(self.points) + 1, bool)  # the last is for GONE
+        chosen[vertices] = True
+        return np.flatnonzero(chosen[self.triangles.ravel()])
 
-    def lines(self, vertex: int) -> tuple[list[int], list[int], list[int]]:
-        """The far ends of the walls that arrive at a vertex, of those that leave, and of labels' borders."""
-        out, into = {}, {}
-        for triangle in self.fans[vertex]:
-            at = triangle.index(vertex)
-            out[triangle[at - 2]] = into[triangle[at - 1]] = self.faces[triangle][0]
-        borders = [other for other, label in out.items() if into.get(other, label) != label]
-        return [*into.keys() - out.keys()], [*out.keys() - into.keys()], borders
+    def turn(self, corners: Ints, steps: int) -> Ints:
+        """The vertices that lie some steps counter-clockwise from corners."""
+        return self.triangles.ravel()[corners - corners % 3 + (corners + steps) % 3]
 
-    def collapse(self, vertex: int, onto: int, trim: float) -> bool:
-        before, after, borders = self.lines(vertex)
-        if before or after:
-            if len(before) != 1 or len(after) != 1 or onto not in before + after:
-                return False
-            beside = offset(self.points[vertex], self.points[before[0]], self.points[after[0]])[1]
-            if not -trim <= beside <= FLUSH:
-                return False
-        old = sorted(self.fans[vertex])
-        lost = [triangle for triangle in old if onto in triangle]
-        apexes = {other for triangle in lost for other in triangle} - {vertex, onto}
-        if self.around(vertex) & self.around(onto) != apexes:
-            return False  # it would pinch the mesh, or close a hole
-        if not self._keeps(borders, vertex, self.points[onto], trim):
-            return False
-        if old == lost:  # an ear, whose probes go to the triangle behind it
-            old += sorted(self.fans[onto] & self.fans[min(apexes)] - {*lost})
-        new = {}
-        for triangle in old:
-            if triangle not in lost:
-                a, b, c = (onto if corner == vertex else corner for corner in triangle)
-                new[a, b, c] = self.faces[triangle][0]
-        return bool(new) and self._replace(old, new, trim)
+    def key(self, a: Ints, b: Ints) -> Ints:
+        """A number for each edge, whichever way it runs."""
+        return np.minimum(a, b) * len(self.points) + np.maximum(a, b)
 
-    def dropped(self, vertex: int, x: float, y: float) -> Point | None:
-        """A place on the triangles around a vertex, if they have it."""
-        for triangle in sorted(self.fans[vertex]):
-            distance, z = project(x, y, self._corners(triangle))
-            if distance <= DRIFT:
-                return x, y, z
-        return None
+    def are_joined(self, a: Ints, b: Ints) -> Mask:
+        """Whether an edge runs between each pair of vertices."""
+        corners = self.corners_at(a)
+        keys = [self.key(self.turn(corners, 0), self.turn(corners, steps)) for steps in (1, 2)]
+        return find(np.sort(np.concatenate(keys)), self.key(a, b)) >= 0
 
-    def move(self, vertex: int, place: Point, trim: float) -> bool:
-        before, after, borders = self.lines(vertex)
-        walls = [(other, vertex) for other in before] + [(vertex, other) for other in after]
-        if not all(-DRIFT <= offset(place, self.points[a], self.points[b])[1] <= trim for a, b in walls):
-            return False
-        if not self._keeps(borders, vertex, place, trim):
-            return False
-        old, home = sorted(self.fans[vertex]), self.points[vertex]
-        least = self._least(old)
-        self.points[vertex] = place
-        if self._replace(old, {triangle: self.faces[triangle][0] for triangle in old}, trim, least):
-            return True
-        self.points[vertex] = home
-        return False
+    def attempt(self, edits: Edits, trim: float) -> tuple[Ints, Ints]:
+        """Rewrite triangles: the edits that were made, and those that passed but clashed with one of them.
 
-    def flip(self, a: int, b: int, trim: float) -> bool:
-        """Swap an edge for the other diagonal, if that makes the thinner of its triangles wider."""
-        old = sorted(self.fans[a] & self.fans[b], key=lambda triangle: triangle[triangle.index(a) - 2] != b)
-        if len(old) != 2 or (label := self.faces[old[0]][0]) != self.faces[old[1]][0]:
-            return False
-        left, right = (sum(triangle) - a - b for triangle in old)
-        if self.fans[left] & self.fans[right]:
-            return False
-        least = 1.05 * abs(min(altitude(self._corners(triangle)) for triangle in old)) + 1e-9
-        return self._replace(old, {(a, right, left): label, (b, left, right): label}, trim, least)
+        trim: how much ground an edit may take along a wall. The caller moves any vertex that moves.
+        """
+        starts = firsts(edits.edit)
+        # No edit makes a sliver, unless it replaces a worse one.
+        old = np.minimum.reduceat(altitudes(self.points[self.triangles[edits.slot]]), starts)
+        new = np.minimum.reduceat(
+            np.where(edits.triangles[:, 0] == GONE, np.inf, altitudes(edits.corners)), starts
+        )
+        waiting = np.flatnonzero((new >= np.minimum(old, PASSAGE)) & (new < np.inf))
+        if not len(waiting):
+            return waiting, waiting
 
-    def _corners(self, triangle: Triangle) -> tuple[Point, Point, Point]:
-        a, b, c = triangle
-        return self.points[a], self.points[b], self.points[c]
+        involved = np.zeros(len(self.triangles), bool)
+        involved[edits.slot] = True
+        nearby = np.flatnonzero(involved[self.owner])
+        nearby = nearby[np.argsort(self.owner[nearby], kind="stable")]
+        # The baked vertices are few, and on the ground's bumps, so they rule out most edits cheaply.
+        waiting = self._probe(edits, waiting, nearby[self.is_vertex[nearby]], trim)[0]
+        group = edits.group[waiting]
+        rank = np.arange(len(waiting)) - np.searchsorted(group, group)
+        passed, moves = np.zeros(len(starts), bool), []
+        for stop in _TRIES:
+            if len(tried := waiting[rank < stop]):
+                good, *move = self._probe(edits, tried, nearby, trim)
+                passed[good[firsts(edits.group[good])]] = True
+                moves.append(move)
+                rest = (rank >= stop) & ~np.isin(edits.group[waiting], edits.group[good])
+                waiting, rank = waiting[rest], rank[rest]
 
-    def _add(self, triangle: Triangle, label: int, probes: list[Probe]) -> None:
-        self.faces[triangle] = label, probes
-        for corner in triangle:
-            self.fans[corner].add(triangle)
+        made = _without_clashes(passed, (edits.edit, edits.slot), edits.claims)
+        for edit, probe, slot in moves:
+            self.owner[probe[made[edit]]] = slot[made[edit]]
+        self.triangles[edits.slot[made[edits.edit]]] = edits.triangles[made[edits.edit]]
+        return np.flatnonzero(made), np.flatnonzero(passed & ~made)
 
-    def _keeps(self, borders: Sequence[int], vertex: int, place: Point, trim: float) -> bool:
-        x, y, _ = self.points[vertex]
-        ends = (self.points[other] for other in borders)
-        return all(end == place or to_segment(x, y, place, end)[0] <= trim for end in ends)
+    def _probe(self, edits: Edits, tried: Ints, nearby: Ints, trim: float) -> tuple[Ints, Ints, Ints, Ints]:
+        """The tried edits that miss no probe. Then for every probe: its edit, it, and its new triangle."""
+        is_good = np.zeros(len(edits.group), bool)
+        is_good[tried] = True
+        rows = np.flatnonzero(is_good[edits.edit])
+        held = np.bincount(self.owner[nearby], minlength=len(self.triangles))
+        first, (row, rank) = (np.cumsum(held) - held)[edits.slot[rows]], spread(held[edits.slot[rows]])
+        edit, probe = edits.edit[rows][row], nearby[first[row] + rank]
 
-    def _least(self, old: Sequence[Triangle]) -> float:
-        """No edit makes a sliver, unless it replaces a worse one."""
-        return min(PASSAGE, *(altitude(self._corners(triangle)) for triangle in old))
+        rows = rows[edits.triangles[rows, 0] != GONE]
+        count, probes = np.bincount(edits.edit[rows], minlength=len(is_good)), self.probes.take(probe, axis=0)
+        found, distance, height = locate(
+            probes, (np.cumsum(count) - count)[edit], count[edit], edits.corners[rows]
+        )
+        is_good[edit[(distance > trim) | (np.abs(height - probes[:, 2]) > probes[:, 3])]] = False
+        return np.flatnonzero(is_good), edit, probe, edits.slot[rows][found]
 
-    def _replace(
-        self, old: Sequence[Triangle], new: dict[Triangle, int], trim: float, least: float = math.inf
-    ) -> bool:
-        corners = [self._corners(triangle) for triangle in new]
-        least = self._least(old) if least == math.inf else least
-        if any(altitude(each) < least for each in corners):
-            return False
-        shares = share_out((probe for triangle in old for probe in self.faces[triangle][1]), corners, trim)
-        if shares is None:
-            return False
-        for triangle in old:
-            del self.faces[triangle]
-            for corner in triangle:
-                self.fans[corner].remove(triangle)
-        for (triangle, label), probes in zip(new.items(), shares, strict=True):
-            self._add(triangle, label, probes)
-        return True
+
+def _without_clashes(passed: Mask, *claims: tuple[Ints, Ints]) -> Mask:
+    """Of edits that claim one key, only the one with the first lot stays."""
+    made = passed.copy()
+    for edits, keys in claims:
+        edits, keys = edits[passed[edits]], keys[passed[edits]]
+        order = np.lexsort((lots(edits), keys))
+        edits, keys = edits[order], keys[order]
+        made[edits[edits != edits[np.searchsorted(keys, keys)]]] = False
+    return made
+
+
+def lots(numbers: Ints) -> Ints:
+    """A fixed shuffle of numbers under 2**31. Taking neighbours in their own order would take many rounds."""
+    mixed = numbers.astype(np.int64) * 0x2C1B3C6D % 2**31
+    return (mixed ^ mixed >> 15) * 0x297A2D39 % 2**31

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._navmesh import Navmesh
 from .engines import Written, admit, left_out, y_up
-from .merge_grid import SCALES, advice, separate
+from .godot_notes import advice
+from .merge_grid import SCALES, separate
 from .thinning import thinned
 
 _FLOAT, _UNSIGNED_INT = 5126, 5125
@@ -60,4 +61,4 @@ def write(mesh: Navmesh) -> Written:
     chunks = _chunk(b"JSON", json.dumps(document, separators=(",", ":")).encode())
     chunks += _chunk(b"BIN\0", positions.tobytes() + indices.tobytes())
     header = struct.pack("<4sII", b"glTF", 2, 12 + len(chunks))
-    return Written(header + chunks, notes + advice(points, triangles.tolist()))
+    return Written(header + chunks, notes + advice(points, triangles))

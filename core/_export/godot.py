@@ -6,9 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Floats, Ints, groups
+from .._loops import Loops
 from .._navmesh import Navmesh
 from .engines import Written, admit, left_out, y_up
-from .merge_grid import SCALES, advice, colliding, separate, subdivided
+from .godot_notes import advice
+from .merge_grid import SCALES, colliding, edges_of, separate, subdivided
 from .names import identifiers
 from .planar import clockwise, merged
 from .thinning import thinned
@@ -30,25 +32,26 @@ def _coordinates(points: Floats) -> str:
     return ", ".join(map(_number, y_up(points).ravel()))
 
 
-def _fitted(mesh: Navmesh, labels: Ints, scales: Sequence[float]) -> tuple[Floats, list[list[int]], Ints]:
-    """Points, polygons and their labels, for the coarsest of these merge grids on which no edges collide."""
-    facets = thinned(mesh, labels)
-    for scale in reversed(scales):
+def _fitted(mesh: Navmesh, labels: Ints) -> tuple[Floats, list[list[int]], Ints]:
+    """Points, polygons and their labels, for the coarsest merge grid on which no edges collide."""
+    facets, versions = thinned(mesh, labels), []
+    for scale in reversed(SCALES):
         separate(facets, scale)
-    points, triangles, owners = facets.arrays()
-    polygons, owners = merged(points, triangles, owners)
-    for scale in scales:
-        points, polygons = subdivided(points, polygons, scale)
-    if scales[1:] and any(len(colliding(points, polygons, scale)) for scale in scales):
-        return _fitted(mesh, labels, scales[1:])
-    return points, polygons, owners
+        versions.append(facets.arrays())
+    while True:
+        scales, (points, triangles, owners) = SCALES[-len(versions) :], versions.pop()
+        polygons, owners = merged(points, triangles, owners)
+        for scale in scales:
+            points, polygons = subdivided(points, polygons, scale)
+        edges = edges_of(polygons)
+        if not versions or not any(len(colliding(points, edges, scale)) for scale in scales):
+            return points, polygons, owners
 
 
 def _properties(mesh: Navmesh, points: Floats, polygons: Sequence[Sequence[int]]) -> list[str]:
-    used = sorted({vertex for polygon in polygons for vertex in polygon})
-    index = {vertex: str(at) for at, vertex in enumerate(used)}
-    rings = (clockwise(points, polygon) for polygon in polygons)
-    arrays = (f"PackedInt32Array({', '.join(index[vertex] for vertex in ring)})" for ring in rings)
+    rings = clockwise(points, polygons)
+    used, index = np.unique(rings.corners, return_inverse=True)
+    arrays = (f"PackedInt32Array{ring}" for ring in Loops(index, rings.sizes).tuples())
     return [
         f"vertices = PackedVector3Array({_coordinates(points[used])})",
         f"polygons = [{', '.join(arrays)}]",
@@ -61,7 +64,7 @@ def _properties(mesh: Navmesh, points: Floats, polygons: Sequence[Sequence[int]]
 
 def write_resource(mesh: Navmesh) -> Written:
     notes = admit(mesh) + left_out(mesh)
-    points, polygons, _ = _fitted(mesh, np.zeros_like(mesh.area_type), SCALES)
+    points, polygons, _ = _fitted(mesh, np.zeros_like(mesh.area_type))
     rows = ['[gd_resource type="NavigationMesh" format=3]', "", "[resource]"]
     rows += _properties(mesh, points, polygons)
     return Written("\n".join(rows) + "\n", notes + advice(points, polygons))
@@ -70,7 +73,7 @@ def write_resource(mesh: Navmesh) -> Written:
 def write_scene(mesh: Navmesh) -> Written:
     """Godot has one cost to a region, so each area type is a region."""
     notes = admit(mesh)
-    points, polygons, owners = _fitted(mesh, mesh.area_type, SCALES)
+    points, polygons, owners = _fitted(mesh, mesh.area_type)
     regions = list(groups(owners))
     things = [*(mesh.area_types[kind] for kind, _ in regions), *mesh.links]
     names = iter(identifiers((thing.name for thing in things), _NOT_IN_NODE_NAME))
@@ -91,11 +94,11 @@ def write_scene(mesh: Navmesh) -> Written:
     for kind, _ in regions:
         rows += node("NavigationRegion3D", mesh.area_types[kind].name, mesh.area_types[kind].cost)
         rows.append(f'navigation_mesh = SubResource("NavigationMesh_{kind}")')
-        if len(regions) > 1:  # they share their edges exactly, and a margin would also join across thin walls
-            rows.append("use_edge_connections = false")
+        # Regions share their edges exactly. Joining by a margin is slow, and also joins across thin walls.
+        rows.append("use_edge_connections = false")
     for link in mesh.links:
         rows += node("NavigationLink3D", link.name, link.cost)
         rows.append(f"bidirectional = {str(link.two_way).lower()}")
         rows.append(f"start_position = Vector3({_coordinates(np.array([link.start]))})")
         rows.append(f"end_position = Vector3({_coordinates(np.array([link.end]))})")
-    return Written("\n".join(rows) + "\n", notes + advice(points, polygons))
+    return Written("\n".join(rows) + "\n", notes + advice(points, polygons, makes_regions=True))

@@ -1,83 +1,109 @@
 """Godot's merge grid. It joins two edges if their ends lie in the same cubes, whatever their indices."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import Floats, Ints, label_rows, norm
+from .._arrays import Floats, Ints, half_edges, label_rows, norm
 from .._builders.rings import sides_of
+from .._loops import Loops
 from .engines import y_up
-from .facets import Facets
-from .thinning import dissolve
+from .facets import GONE, Facets, find
+from .fans import Fans, apart
 
-# The side of a cube is the map's cell size, 0.25 m, times one of these. The first is the default of older
-# releases, the second that of newer ones, and the third the least that the engine takes.
+# The side of a cube is the map's cell size, 0.25 m, times one of these. The first is the project setting's
+# default, the second the most that Godot 4.6 makes of it, and the third the least that Godot takes.
 SCALES = (1.0, 0.1, 0.01)
 _CELL = 0.25
-_SETTING = "navigation/3d/merge_rasterizer_cell_scale"
+# Large odd numbers that mix a cube's three coordinates into one 64-bit key.
+_MIX = np.array([0x1E3779B97F4A7C15, 0x42B2AE3D27D4EB4F, 0x165667B19E3779F9], np.int64)
 
 # Shares of a cube's side: how much ground an edit may take, least first, and how far a vertex may move.
 _TRIMS = (1 / 32, 1 / 8, 1 / 4, 1 / 2, 1 / 2)
 _STRIDES = (0.02, 0.06, 0.12, 0.2, 0.3, 0.45, 0.6, 0.8, 1.05, 1.45)
 # Shares of an edge, from its middle outward.
 _STOPS = np.array(sorted(np.arange(1, 32) / 32, key=lambda share: abs(share - 0.5)))
-_COMPASS = [(math.cos(turn * math.pi / 6), math.sin(turn * math.pi / 6)) for turn in range(12)]
+_COMPASS = np.column_stack([wave(np.arange(12) * np.pi / 6) for wave in (np.cos, np.sin)])
 
 
 def _cubes(points: Floats, scale: float) -> Ints:
-    """In the engine's own arithmetic, since many vertices lie exactly on the grid."""
-    return np.floor(y_up(points) / (np.float32(_CELL) * np.float32(scale))).astype(np.int64)
+    """A key for each point's cube. In the engine's own arithmetic, since many vertices lie on the grid."""
+    return np.floor(y_up(points) / (np.float32(_CELL) * np.float32(scale))).astype(np.int64) @ _MIX
 
 
-def colliding(points: Floats, rings: Sequence[Sequence[int]], scale: float) -> Ints:
-    """The (n, 2) edges that Godot cannot tell from another."""
-    edges = np.unique(np.sort([side for ring in rings for side in sides_of(ring)], axis=1), axis=0)
-    key = label_rows(np.sort(label_rows(_cubes(points, scale))[edges], axis=1))
+def edges_of(rings: Sequence[Sequence[int]] | Ints) -> Ints:
+    """The (n, 2) edges of polygons or of (m, 3) triangles, each once and with its lower vertex first."""
+    a, b = (half_edges(rings) if isinstance(rings, np.ndarray) else Loops.of_indices(rings).edges()).T
+    size = a.max() + 1
+    return np.column_stack(np.divmod(np.unique(np.minimum(a, b) * size + np.maximum(a, b)), size))
+
+
+def colliding(points: Floats, edges: Ints, scale: float) -> Ints:
+    """Those of (n, 2) edges that Godot cannot tell from another."""
+    _, cube, counts = np.unique(_cubes(points, scale), return_inverse=True, return_counts=True)
+    edges = edges[(counts[cube[edges]] > 1).any(axis=1)]
+    key = label_rows(np.sort(cube[edges], axis=1))
     return edges[np.bincount(key)[key] > 1]
 
 
-def _shift(facets: Facets, vertex: int, taken: Counter[tuple[int, ...]], scale: float, trim: float) -> bool:
-    """Move a vertex over the ground, by as little as takes it to an empty cube."""
-    here = np.array(facets.points[vertex][:2])
-    spokes = np.array([facets.points[other][:2] for other in sorted(facets.around(vertex))]) - here
+def _shift(facets: Facets, vertices: Ints, taken: Ints, scale: float, trim: float) -> Ints:
+    """Move vertices over the ground, by as little as takes each to an empty cube.
+
+    taken: the keys of the other cubes, rising. Returns those to try again.
+    """
+    fans = Fans(facets, vertices)
+    here, (fan, other) = facets.points[fans.hubs, :2], fans.spokes()
+    spokes = facets.points[other, :2] - here[fan]
     spokes /= np.maximum(norm(spokes), 1e-12)[:, None]
-    ways = np.vstack([spokes, -spokes, _COMPASS])
-    for stride in _STRIDES:
-        tried = (here + ways * stride * _CELL * scale).tolist()
-        places = [place for x, y in tried if (place := facets.dropped(vertex, x, y))]
-        for place, cube in zip(places, _cubes(np.reshape(places, (-1, 3)), scale).tolist(), strict=True):
-            if not taken[tuple(cube)] and facets.move(vertex, place, trim):
-                taken[tuple(cube)] += 1
-                return True
-    return False
+    ways = np.vstack([spokes, -spokes, np.tile(_COMPASS, (len(here), 1))])
+    fan = np.r_[fan, fan, np.arange(len(here)).repeat(len(_COMPASS))]
+    steps = np.multiply.outer(_STRIDES, ways * _CELL * scale).reshape(-1, 2)
+    order = np.argsort(fan := np.tile(fan, len(_STRIDES)), kind="stable")
+    kept, places = fans.places(fan[order], here[fan[order]] + steps[order], trim)
+    empty = find(taken, cubes := _cubes(places, scale)) < 0
+    return fans.hubs[fans.move(fan[order][kept[empty]], places[empty], cubes[empty], trim)[1]]
 
 
 def separate(facets: Facets, scale: float) -> None:
     """Dissolve or move the vertices that make edges collide, as far as the ground allows."""
     for share in _TRIMS:
-        trim, points = share * _CELL * scale, np.array(facets.points)
-        cubes = list(map(tuple, _cubes(points, scale).tolist()))
-        taken = Counter(cube for cube, fan in zip(cubes, facets.fans, strict=True) if fan)
-        for vertex in np.unique(colliding(points, list(facets.faces), scale)).tolist():
-            if taken[cubes[vertex]] > 1 and (
-                dissolve(facets, vertex, trim) or _shift(facets, vertex, taken, scale, trim)
-            ):
-                taken[cubes[vertex]] -= 1
+        trim, triangles = share * _CELL * scale, facets.triangles[facets.triangles[:, 0] != GONE]
+        if not len(waiting := np.unique(colliding(facets.points, edges_of(triangles), scale))):
+            return
+        is_used = np.bincount(triangles.ravel(), minlength=len(facets.points)) > 0
+        cubes = _cubes(facets.points, scale)
+        while True:
+            taken = np.sort(cubes[is_used])
+            waiting = waiting[
+                np.searchsorted(taken, cubes[waiting], "right") - np.searchsorted(taken, cubes[waiting]) > 1
+            ]
+            if not len(waiting):
+                break
+            # One from a cube at a time, since the last one in it can stay.
+            chosen = waiting[apart(facets, waiting)]
+            fans = Fans(facets, chosen[np.unique(cubes[chosen], return_index=True)[1]])
+            gone, again = (fans.hubs[each] for each in fans.dissolve(trim))
+            is_used[gone] = False
+            if len(stuck := np.setdiff1d(fans.hubs, np.r_[gone, again])):
+                again = np.r_[again, _shift(facets, stuck, taken, scale, trim)]
+                cubes[stuck] = _cubes(facets.points[stuck], scale)
+            waiting = np.union1d(np.setdiff1d(waiting, fans.hubs), again)
 
 
 def subdivided(points: Floats, rings: list[list[int]], scale: float) -> tuple[Floats, list[list[int]]]:
     """Tell colliding edges apart by a vertex on the way, as for the two sides of a narrow ledge."""
-    cubes = list(map(tuple, _cubes(points, scale).tolist()))
-    edges = {(min(side), max(side)) for ring in rings for side in sides_of(ring)}
-    uses = Counter(frozenset((cubes[a], cubes[b])) for a, b in edges)
+    if not len(clashes := colliding(points, edges := edges_of(rings), scale)):
+        return points, rings
+    keys = _cubes(points, scale)
+    cubes, nearby = keys.tolist(), np.isin(keys[edges], keys[clashes]).any(axis=1)
+    uses = Counter(map(frozenset, keys[edges[nearby]].tolist()))
     added: list[Floats] = []
     stops: dict[tuple[int, int], list[int]] = {}
-    for a, b in colliding(points, rings, scale).tolist():
+    for a, b in clashes.tolist():
         whole = frozenset((cubes[a], cubes[b]))
         places = points[a] + _STOPS[:, None] * (points[b] - points[a])
-        for place, cube in zip(places, map(tuple, _cubes(places, scale).tolist()), strict=True):
+        for place, cube in zip(places, _cubes(places, scale).tolist(), strict=True):
             halves = {frozenset((cubes[a], cube)), frozenset((cube, cubes[b]))}
             if uses[whole] > 1 and len(halves) == 2 and not any(uses[half] for half in halves):
                 uses.update(halves)
@@ -85,20 +111,11 @@ def subdivided(points: Floats, rings: list[list[int]], scale: float) -> tuple[Fl
                 stops[a, b] = stops[b, a] = [len(points) + len(added)]
                 added.append(place)
                 break
-    rings = [[at for side in sides_of(ring) for at in (side[0], *stops.get(side, ()))] for ring in rings]
+    ends = {a for a, _ in stops}
+    rings = [
+        ring
+        if ends.isdisjoint(ring)
+        else [at for side in sides_of(ring) for at in (side[0], *stops.get(side, ()))]
+        for ring in rings
+    ]
     return np.vstack([points, *added]), rings
-
-
-def advice(points: Floats, rings: Sequence[Sequence[int]]) -> tuple[str, ...]:
-    """The note that names the project setting, unless every release's default will do."""
-    clashes = [colliding(points, rings, scale) for scale in SCALES]
-    if len(clashes[-1]):
-        x, y, z = points[clashes[-1][0, 0]]
-        return (
-            f"In Godot, set {_SETTING} to {SCALES[-1]:g}. Even then {len(clashes[-1])} edges may join "
-            f"wrongly, the first near ({x:.2f}, {y:.2f}, {z:.2f}); simplify the level there.",
-        )
-    needed = [finer for finer, found in zip(SCALES[1:], clashes, strict=False) if len(found)]
-    if not needed:
-        return ()
-    return (f"In Godot, set the project setting {_SETTING} to {needed[-1]:g}, or short edges will not join.",)

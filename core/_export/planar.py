@@ -1,15 +1,19 @@
 """Convex, planar polygons out of triangles."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .._arrays import Floats, Ints, half_edges, twins
+from .._arrays import Floats, Ints, Mask, best_of, half_edges, spread, twins
 from .._builders.rings import merge_convex
+from .._loops import Loops
 from .._tolerances import COPLANAR
 from .._triangulate import triangulate
 from .engines import y_up
 from .tolerances import PLANAR
+
+_CREASE = 4 * COPLANAR  # neighbours that are farther than this off each other's plane share none
 
 
 def _planes(points: Floats, triangles: Ints, labels: Ints) -> Iterator[list[int]]:
@@ -17,52 +21,76 @@ def _planes(points: Floats, triangles: Ints, labels: Ints) -> Iterator[list[int]
     corners = points[triangles]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     sizes = np.linalg.norm(normals, axis=1)
-    across: list[list[int]] = [[] for _ in triangles]
     one, other = twins(half_edges(triangles))
-    for a, b in zip((one // 3).tolist(), (other // 3).tolist(), strict=True):
-        across[a].append(b)
-    free = set(range(len(triangles)))
-    for seed in np.argsort(-sizes, kind="stable").tolist():
+    a, b, apex = one // 3, other // 3, triangles[other // 3, (other + 2) % 3]  # b's corner off their edge
+    height = np.abs(((points[apex] - corners[a, 0]) * normals[a]).sum(axis=1))
+    # On rough ground most triangles have a clear crease all round, and need no search.
+    is_alone = np.ones(len(triangles), bool)
+    level = height < _CREASE * sizes[a]
+    is_alone[a[level]] = is_alone[b[level]] = False
+    yield from np.flatnonzero(is_alone)[:, None].tolist()
+
+    across: defaultdict[int, list[tuple[int, list[float]]]] = defaultdict(list)
+    pairs = (labels[a] == labels[b]) & ~is_alone[a]
+    for own, near, place in zip(
+        a[pairs].tolist(), b[pairs].tolist(), points[apex[pairs]].tolist(), strict=True
+    ):
+        across[own].append((near, place))
+    seeds = np.argsort(-sizes, kind="stable")
+    seeds = seeds[~is_alone[seeds]]
+    planes, free = (
+        np.column_stack([normals, corners[:, 0], COPLANAR * sizes])[seeds].tolist(),
+        set(seeds.tolist()),
+    )
+    for seed, (nx, ny, nz, ox, oy, oz, limit) in zip(seeds.tolist(), planes, strict=True):
         if seed not in free:
             continue
         free.remove(seed)
         group = [seed]
         for member in group:
-            for near in across[member]:
-                if near in free and labels[near] == labels[seed]:
-                    off = np.abs((corners[near] - corners[seed, 0]) @ normals[seed]).max()
-                    if off < COPLANAR * sizes[seed]:
-                        free.remove(near)
-                        group.append(near)
+            for near, (x, y, z) in across[member]:
+                if near in free and abs((x - ox) * nx + (y - oy) * ny + (z - oz) * nz) < limit:
+                    free.remove(near)
+                    group.append(near)
         yield group
 
 
-def _best_start(corners: Floats) -> tuple[int, bool]:
-    """The first of the three vertices that fix a polygon's plane best, and whether the rest lie in it."""
-    normals = np.cross(np.roll(corners, -1, axis=0) - corners, np.roll(corners, -2, axis=0) - corners)
+def _best_starts(points: Floats, rings: Loops) -> tuple[Ints, Mask]:
+    """Per ring: the first of the three corners that fix its plane best, and whether the rest lie in it."""
+    corners = y_up(points).astype(float)[rings.corners]
+    normals = np.cross(corners[rings.after] - corners, corners[rings.after[rings.after]] - corners)
     sizes = np.linalg.norm(normals, axis=1)
-    first = int(sizes.argmax())
-    return first, np.abs((corners - corners[first]) @ normals[first]).max() < PLANAR * sizes[first]
+    first = best_of(rings.ring, sizes)
+    own = first[rings.ring]
+    off = np.abs(((corners - corners[own]) * normals[own]).sum(axis=1)) >= PLANAR * sizes[own]
+    return first, np.bincount(rings.ring, off) == 0
 
 
 def merged(points: Floats, triangles: Ints, labels: Ints) -> tuple[list[list[int]], Ints]:
     """Counter-clockwise polygons, and each one's label."""
-    stored = y_up(points).astype(float)
     places = [(*point, index) for index, point in enumerate(points.tolist())]
-    polygons, owners = [], []
+    rings, sources, rows = [], [], triangles.tolist()
     for group in _planes(points, triangles, labels):
-        for cell in merge_convex([[places[at] for at in corners] for corners in triangles[group].tolist()]):
-            ring = [int(place[3]) for place in cell]
-            parts = [ring]
-            if len(ring) > 3 and not _best_start(stored[ring])[1]:
-                parts = np.array(ring)[triangulate(points[ring, :2], [list(range(len(ring)))])[0]].tolist()
-            polygons += parts
-            owners += [labels[group[0]]] * len(parts)
-    return polygons, np.array(owners)
+        if len(group) == 1:
+            rings.append(rows[group[0]])
+        else:
+            cells = merge_convex([[places[at] for at in rows[member]] for member in group])
+            rings += [[int(place[3]) for place in cell] for cell in cells]
+        sources += [group[0]] * (len(rings) - len(sources))
+    polygons, owners = [], []
+    is_flat = _best_starts(points, Loops.of_indices(rings))[1].tolist()
+    for ring, source, flat in zip(rings, sources, is_flat, strict=True):
+        parts = [ring]
+        if len(ring) > 3 and not flat:
+            parts = np.array(ring)[triangulate(points[ring, :2], [list(range(len(ring)))])[0]].tolist()
+        polygons += parts
+        owners += [source] * len(parts)
+    return polygons, labels[owners]
 
 
-def clockwise(points: Floats, ring: Sequence[int]) -> list[int]:
-    """A ring as Godot wants it, which takes the plane from its first three vertices."""
-    ring = list(ring)[::-1]
-    first = _best_start(y_up(points[ring]).astype(float))[0]
-    return ring[first:] + ring[:first]
+def clockwise(points: Floats, polygons: Sequence[Sequence[int]]) -> Loops:
+    """Rings as Godot wants them, which takes a plane from the first three vertices."""
+    rings = Loops.of_indices([ring[::-1] for ring in polygons])
+    start, rank = rings.starts[rings.ring], spread(rings.sizes)[1]
+    first = _best_starts(points, rings)[0][rings.ring]
+    return Loops(rings.corners[start + (first - start + rank) % rings.sizes[rings.ring]], rings.sizes)

@@ -1,23 +1,23 @@
 """Points of the baked ground, which thinned triangles must go on passing near."""
 
 import math
-from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from .._arrays import cross, norm
+from .._arrays import Floats, Ints, Mask, best_of, cross, dot, norm, spread
 from .._navmesh import Navmesh
-from .._values import Point
 from .tolerances import HEIGHT, TREAD
-
-Probe = list[float]  # x, y, z, and the height that it may be missed by
 
 # In a triangle, by weights of its corners: the middle, then points by each edge and toward each corner.
 _WEIGHTS = np.vstack([np.full(3, 1 / 3), 0.48 - 0.44 * np.eye(3), 0.1 + 0.7 * np.eye(3)])
+_PAIRS = 8192  # of a point and a triangle; fewer than this cost numpy no less time
 
 
-def probes_of(mesh: Navmesh) -> list[list[Probe]]:
-    """For each triangle of the surface. On a tread or beside a step, a probe allows the step's height."""
+def probes_of(mesh: Navmesh) -> tuple[Floats, Ints, Mask]:
+    """Probes for the surface, with their triangles and whether they are its vertices, as `Facets` holds them.
+
+    On a tread or beside a step, a probe allows the step's height.
+    """
     points, triangles = mesh.surface.vertices, mesh.surface.triangles
     corners = points[triangles]
     sides = np.roll(corners, -1, axis=1) - corners
@@ -28,68 +28,58 @@ def probes_of(mesh: Navmesh) -> list[list[Probe]]:
     np.maximum.at(step, triangles[riser], np.ptp(corners[riser, :, 2], axis=1)[:, None])
     slack = np.maximum(np.minimum(step, mesh.agent.max_step) + HEIGHT / 5, HEIGHT)
 
-    places, longest = _WEIGHTS @ corners, norm(sides).max(axis=1)
+    longest = norm(sides).max(axis=1)
+    owner, rank = spread(np.where((longest > TREAD) & ~riser, len(_WEIGHTS), 1))
+    places = np.einsum("nk,nkd->nd", _WEIGHTS[rank], corners[owner])
     tread = (step[triangles] > 0).all(axis=1) & (area < TREAD * longest)
-    near = tread[:, None, None] | (norm(places[:, :, None] - corners[:, None]) < TREAD)
-    inner = np.dstack([places, np.where(near, slack[triangles][:, None], HEIGHT).max(axis=2)])
-    counts = np.where((longest > TREAD) & ~riser, len(_WEIGHTS), 1)
-    probes = [own[:count].tolist() for own, count in zip(inner, counts, strict=True)]
+    allowed, stepped = (
+        np.full(len(owner), HEIGHT),
+        np.flatnonzero((slack[triangles] > HEIGHT).any(axis=1)[owner]),
+    )
+    own = owner[stepped]
+    near = tread[own, None] | (norm(places[stepped, None] - corners[own]) < TREAD)
+    allowed[stepped] = np.where(near, slack[triangles[own]], HEIGHT).max(axis=1)
     vertex, corner = np.unique(triangles, return_index=True)
-    for owner, probe in zip(corner // 3, np.column_stack([points, slack])[vertex].tolist(), strict=True):
-        probes[owner].append(probe)
-    return probes
+    probes = np.vstack([np.column_stack([places, allowed]), np.column_stack([points, slack])[vertex]])
+    return probes, np.concatenate([owner, corner // 3]), np.arange(len(probes)) >= len(owner)
 
 
-def altitude(corners: Sequence[Point]) -> float:
-    """A triangle's least width in plan; negative if it is clockwise."""
-    (ax, ay, _), (bx, by, _), (cx, cy, _) = corners
-    ux, uy, vx, vy = bx - ax, by - ay, cx - ax, cy - ay
-    longest = max(math.hypot(ux, uy), math.hypot(vx, vy), math.hypot(ux - vx, uy - vy))
-    return (ux * vy - uy * vx) / (longest or 1.0)
+def locate(points: Floats, first: Ints, count: Ints, corners: Floats) -> tuple[Ints, Floats, Floats]:
+    """For each point, the nearest in plan of `count` triangles from `first` on: it, its distance, its height.
 
+    corners: (m, 3, 3), counter-clockwise. Every count is at least 1.
+    """
+    table, (xs, ys) = corners.reshape(-1, 9).T.copy(), points[:, :2].T.copy()
+    found, (distance, height) = np.full(len(points), -1, np.int64), np.zeros((2, len(points)))
+    waiting, tried = np.arange(len(points), dtype=np.int64), 0
+    # A few triangles at a time, since a point that is in one need not be tested against the rest.
+    while len(waiting):
+        width = max(1, tried // 2, _PAIRS // len(waiting))
+        point, triangle = waiting, first[waiting] + tried
+        if width > 1:
+            at, rank = spread(np.minimum(count[waiting] - tried, width))
+            point, triangle = point[at], triangle[at] + rank
+        x, y = xs[point], ys[point]
+        ax, bx, cx = (table[row][triangle] - x for row in (0, 3, 6))
+        ay, by, cy = (table[row][triangle] - y for row in (1, 4, 7))
+        u, v, w = bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
+        inside = np.flatnonzero((u >= 0) & (v >= 0) & (w >= 0) & (u + v + w > 0))
+        point, triangle, u, v, w = (each[inside] for each in (point, triangle, u, v, w))
+        found[point] = triangle
+        height[point] = (u * table[2][triangle] + v * table[5][triangle] + w * table[8][triangle]) / (
+            u + v + w
+        )
+        tried += width
+        waiting = waiting[(found[waiting] < 0) & (count[waiting] > tried)]
 
-def to_segment(x: float, y: float, a: Point, b: Point) -> tuple[float, float]:
-    """The distance in plan to a segment, and the height of its nearest point."""
-    dx, dy, x, y = b[0] - a[0], b[1] - a[1], x - a[0], y - a[1]
-    share = min(max((x * dx + y * dy) / (dx * dx + dy * dy or 1.0), 0.0), 1.0)
-    return math.hypot(x - share * dx, y - share * dy), a[2] + share * (b[2] - a[2])
-
-
-def _height_in(x: float, y: float, corners: Sequence[Point]) -> float | None:
-    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = corners
-    if (
-        (u := (bx - x) * (cy - y) - (by - y) * (cx - x)) >= 0
-        and (v := (cx - x) * (ay - y) - (cy - y) * (ax - x)) >= 0
-        and (w := (ax - x) * (by - y) - (ay - y) * (bx - x)) >= 0
-        and (total := u + v + w) > 0
-    ):
-        return (u * az + v * bz + w * cz) / total
-    return None
-
-
-def project(x: float, y: float, corners: Sequence[Point]) -> tuple[float, float]:
-    """The distance in plan to a triangle, and the height of its nearest point."""
-    if (z := _height_in(x, y, corners)) is not None:
-        return 0.0, z
-    a, b, c = corners
-    return min(to_segment(x, y, a, b), to_segment(x, y, b, c), to_segment(x, y, c, a))
-
-
-def share_out(
-    probes: Iterable[Probe], triangles: Sequence[Sequence[Point]], trim: float
-) -> list[list[Probe]] | None:
-    """The probes of each triangle, or None if one is missed in height, or by more than `trim` in plan."""
-    shares: list[list[Probe]] = [[] for _ in triangles]
-    for probe in probes:
-        x, y, z, slack = probe
-        for owner, corners in enumerate(triangles):  # noqa: B007
-            if (height := _height_in(x, y, corners)) is not None:
-                break
-        else:
-            (distance, height), owner = min((project(x, y, each), at) for at, each in enumerate(triangles))
-            if distance > trim:
-                return None
-        if abs(height - z) > slack:
-            return None
-        shares[owner].append(probe)
-    return shares
+    if len(outside := np.flatnonzero(found < 0)):
+        at, rank = spread(count[outside])
+        triangle = first[outside][at] + rank
+        starts = corners[triangle]
+        run, offset = starts[:, [1, 2, 0]] - starts, points[outside][at, None, :2] - starts[..., :2]
+        share = np.clip(dot(offset, run) / np.maximum(dot(run, run), 1e-300), 0, 1)
+        x, y = (offset[..., axis] - share * run[..., axis] for axis in (0, 1))
+        best = best_of(at.repeat(3), -(squares := (x * x + y * y).ravel()))
+        found[outside], distance[outside] = triangle[best // 3], np.sqrt(squares[best])
+        height[outside] = (starts[..., 2] + share * run[..., 2]).ravel()[best]
+    return found, distance, height

@@ -38,6 +38,11 @@ def scale_in(notes):
     return float(found[1]) if (found := re.search(r"cell_scale to ([\d.]*\d)", " ".join(notes))) else 1.0
 
 
+def grid_of(notes):
+    """The coarsest scale that our meshes must suit. With a note, it is that of Godot 4.6 with nothing set."""
+    return 1.0 if scale_in(notes) == 1 else 0.1
+
+
 def assert_well_formed(polygons):
     for corners in polygons:
         corners = corners.astype(float) - corners[0]

@@ -23,6 +23,8 @@ LEVELS = {
     "steelribs": "games/steelribs.obj",
     "Library": "surfaces/Library.obj",
 }
+# Only for Godot, and with one builder.
+DENSE = {"sponza": "art/sponza.glb", "dense hills": "hills.obj"}
 SCENES = {
     # One cell, with more triangles than a polygon's detail can count.
     "hills": lambda builder: (
@@ -47,10 +49,10 @@ def made(name, builder):
     if name in SCENES:
         return SCENES[name](builder)
     path = SAMPLES / f"{name}.blend"
-    if name in LEVELS:
-        path = Path(os.environ.get("NAVMESH_LEVELS", "")) / LEVELS[name]
+    if file := (LEVELS | DENSE).get(name):
+        path = Path(os.environ.get("NAVMESH_LEVELS", "")) / file
         if not path.is_file():
-            pytest.skip(f"set NAVMESH_LEVELS to a folder that has {LEVELS[name]}")
+            pytest.skip(f"set NAVMESH_LEVELS to a folder that has {file}")
     else:
         pytest.importorskip("bpy")
     opened = open_level(

@@ -1,4 +1,4 @@
-"""Our Godot files against the engine's rules. The engine itself is not at hand."""
+"""Our Godot files against the engine's rules, which needs no engine."""
 
 import json
 import struct
@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from godot_rules import assert_well_formed, merged_parts, polygons_in, scale_in, sections, under
+from godot_rules import assert_well_formed, grid_of, merged_parts, polygons_in, sections, under
 from plans import baked_plan
 from questions import authored, made, scattered, y_up
 
@@ -21,7 +21,7 @@ def assert_same_ground(mesh, polygons, notes, trim):
     assert aside.max() <= trim
     assert above.max() <= mesh.agent.max_step + 0.05
     for scale in (1, 0.1, 0.01):
-        if scale <= scale_in(notes):
+        if scale <= grid_of(notes):
             part = merged_parts(polygons, scale)
             assert len(set(part)) == mesh.island.max() + 1
             matched = set(zip(mesh.island[cells[aside == 0]], part[polygon[aside == 0]], strict=True))
@@ -35,7 +35,7 @@ def test_resource_keeps_the_ground_and_its_islands(mesh, tmp_path):
     head, resource = sections(tmp_path / "mesh.tres")
     assert head == {"tag": "gd_resource", "type": "NavigationMesh", "format": 3}
     assert resource["agent_radius"] == pytest.approx(mesh.agent.radius)
-    assert_same_ground(mesh, polygons_in(resource), notes, trim=0.13 * scale_in(notes) + 0.003)
+    assert_same_ground(mesh, polygons_in(resource), notes, trim=0.13 * grid_of(notes) + 0.003)
 
 
 def test_gltf_imports_as_a_region_with_the_same_islands(mesh, tmp_path):
@@ -72,7 +72,7 @@ def test_sides_of_a_narrow_ledge_are_told_apart(tmp_path):
 def test_island_inside_one_cube_asks_for_a_finer_grid(tmp_path):
     mesh = baked_plan(shapely.box(0.05, 0.05, 0.2, 0.2))
     (note,) = mesh.save(tmp_path / "mesh.tres")
-    assert "navigation/3d/merge_rasterizer_cell_scale to 0.1," in note
+    assert "navigation/3d/merge_rasterizer_cell_scale to 0.01," in note
     assert_same_ground(mesh, polygons_in(sections(tmp_path / "mesh.tres")[1]), [note], trim=0)
 
 
@@ -108,3 +108,15 @@ def test_any_name_survives_in_a_scene(tmp_path):
     assert [node["metadata/name"] for node in nodes] == [name, "Mud", name, name]
     assert len({node["name"] for node in nodes}) == 4
     assert not set('.:@/"%\n') & set("".join(node["name"] for node in nodes))
+
+
+@pytest.mark.parametrize("ending", [".tscn", ".tres", ".glb"])
+def test_mesh_too_large_for_godots_search_gets_notes(ending, tmp_path):
+    posts = [shapely.box(x, y, x + 0.5, y + 0.5) for x in range(1, 66) for y in range(1, 66)]
+    mesh = baked_plan(shapely.box(0, 0, 67, 67) - shapely.union_all(posts))
+    notes = " ".join(mesh.save(tmp_path / f"mesh{ending}"))
+    assert "path_search_max_polygons to 0" in notes
+    if ending == ".tscn":
+        assert sections(tmp_path / "mesh.tscn")[-1]["use_edge_connections"] is False
+    else:
+        assert "turn off the region's use_edge_connections" in notes

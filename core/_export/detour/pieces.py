@@ -11,7 +11,7 @@ from ..._builders.rings import offset, sides_of
 from ..._navmesh import Navmesh
 from ..._tolerances import GRID
 from ..._values import Point
-from ..probes import project
+from .heights import project
 
 MAX_CORNERS = 6
 

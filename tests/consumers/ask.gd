@@ -1,0 +1,53 @@
+# Loads the file that question.json names, and writes the paths between its pairs to answer.json.
+extends SceneTree
+
+
+func _initialize() -> void:
+	var paths := await answer(JSON.parse_string(FileAccess.get_file_as_string("res://question.json")))
+	var file := FileAccess.open("res://answer.json", FileAccess.WRITE)
+	file.store_string(JSON.stringify(paths))
+	file.close()
+	quit()
+
+
+func answer(question: Dictionary) -> Array:
+	var loaded := load(question.file)
+	var node: Node
+	if loaded is PackedScene:
+		node = loaded.instantiate()
+	else:
+		node = NavigationRegion3D.new()
+		node.navigation_mesh = loaded
+	var regions := [node] if node is NavigationRegion3D else node.find_children("*", "NavigationRegion3D")
+	for region in regions:
+		if question.no_edge_connections:
+			region.use_edge_connections = false
+	root.add_child(node)
+	var map := root.world_3d.navigation_map
+
+	# Regions and maps are built in the background. A region that is done has an iteration, and a map that
+	# is then changed twice has finished one that includes it.
+	for region in regions:
+		while NavigationServer3D.region_get_iteration_id(region.get_rid()) == 0:
+			await physics_frame
+	for _change in 2:
+		var before := NavigationServer3D.map_get_iteration_id(map)
+		var spare := NavigationServer3D.link_create()
+		NavigationServer3D.link_set_enabled(spare, false)
+		NavigationServer3D.link_set_map(spare, map)
+		while NavigationServer3D.map_get_iteration_id(map) == before:
+			await physics_frame
+		NavigationServer3D.free_rid(spare)
+
+	var paths := []
+	for pair in question.pairs:
+		var query := NavigationPathQueryParameters3D.new()
+		query.map = map
+		query.start_position = Vector3(pair[0][0], pair[0][1], pair[0][2])
+		query.target_position = Vector3(pair[1][0], pair[1][1], pair[1][2])
+		if question.unbounded:
+			query.path_search_max_polygons = 0
+		var result := NavigationPathQueryResult3D.new()
+		NavigationServer3D.query_path(query, result)
+		paths.append(Array(result.path).map(func(point): return [point.x, point.y, point.z]))
+	return paths
