@@ -22,7 +22,7 @@ test-bpy4: .venv/installed
 	.venv/bin/pytest tests/addon tests/cli
 
 test-bpy42: .venv-bpy42/installed
-	.venv-bpy42/bin/pytest tests/addon/test_extension_zip.py
+	.venv-bpy42/bin/pytest tests/addon/test_extension_zip.py tests/addon/test_every_blender.py
 
 test-core: .venv-core/installed
 	.venv-core/bin/pytest -n auto tests/core tests/cli
