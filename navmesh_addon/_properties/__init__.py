@@ -12,7 +12,7 @@ from bpy.props import PointerProperty
 from bpy.types import PropertyGroup
 
 from ...core import NavmeshError
-from . import marks, scene, tools
+from . import marks, overrides, scene, tools
 from .kinds import OVERRIDABLE, REACTIONS, metres_per_unit
 
 __all__ = [
@@ -81,9 +81,11 @@ def register() -> None:
         bpy.utils.register_class(group)
     for owner, group in _OWNERS.items():
         owner.navmesh_baker = PointerProperty(type=group, override=OVERRIDABLE)
+    overrides.register()
 
 
 def unregister() -> None:
+    overrides.unregister()
     for owner in _OWNERS:
         del owner.navmesh_baker
     for group in reversed(_CLASSES):

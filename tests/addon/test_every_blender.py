@@ -45,7 +45,8 @@ def test_marks_on_a_library_override_are_editable_and_saved(tmp_path):
     props.navmesh_baker.role, rug.role = "IGNORE", "OBSTACLE"
     rug.link.end, rug.link.cost, rug.explorer.team = plane(), 3, "Red"
     context.scene.navmesh_baker.agent.radius = 0
-    bpy.ops.wm.open_mainfile(filepath=str(save(tmp_path / "level.blend")))
+    for _ in range(2):  # Blender compares an override with its original again on every load
+        bpy.ops.wm.open_mainfile(filepath=str(save(tmp_path / "level.blend")))
     rug = bpy.data.objects["Rug", None].navmesh_baker
     assert (rug.role, rug.link.end.name, rug.link.cost, rug.explorer.team) == ("OBSTACLE", "Floor", 3, "Red")
     assert bake().area == pytest.approx(96, abs=0.1)

@@ -122,7 +122,7 @@ def test_name_that_the_console_cannot_show_does_not_fail_the_bake(navmesh, tmp_p
         ("absent.blend", 1, "absent.blend"),
         ("empty.obj", 1, "is empty"),
         ("nan.obj", 1, "line 2"),
-        ("level.stl", 1, ".geojson"),
+        ("level.3ds", 1, ".geojson"),
         ("floor.obj --radius -1", 1, "radius"),
         ("floor.obj --radius nan", 1, "radius"),
         ("floor.obj --radius 6", 1, "nothing is walkable"),
