@@ -41,7 +41,7 @@ def require_agreement(mesh: Navmesh) -> None:
     edges = points[rings.after] - points
     area = np.bincount(rings.ring, cross(points - points[rings.starts[rings.ring]], edges)) / 2
     slack = _ASIDE * np.bincount(rings.ring, norm(edges))
-    hulls = shapely.convex_hull(shapely.linestrings(points[:, :2], indices=rings.ring))
+    hulls = np.asarray(shapely.convex_hull(shapely.linestrings(points[:, :2], indices=rings.ring)))
     _require(
         (shapely.area(hulls) - area <= slack) & (area.sum() > 0),
         '"cells" and "vertices" make cell {} other than convex and counter-clockwise with Z up',
