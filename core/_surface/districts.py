@@ -3,16 +3,20 @@
 They are halves of halves of one fixed square, so an edit leaves the others as they were.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, Mask
 from .._memo import digest
-from .density import dense_triangles
-from .rules import Rules
+from .._settings import Settings
+from .density import TooDense
+from .rules import Rules, make_rules
 from .soup import Soup
+
+Result = TypeVar("Result")
 
 # A plain level is one district unless it is this many metres long, or has this many triangles.
 _LONG, _HEAVY = 128, 60_000
@@ -35,20 +39,22 @@ class District:
     key: bytes
 
 
-def find_districts(soup: Soup, rules: Rules) -> list[District]:
-    """Those with ground in them."""
+def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -> list[District]:
+    """Those with ground in them, in the world or in one of its halves. Any with a dense triangle is rendered."""
     low, high = soup.bounds[:, :2]
     sight = rules.apron + _SIGHT * rules.pitch
     margin = np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, sight) + 0.1) / 4
     is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
-    dense, plan_area = dense_triangles(soup, rules), np.abs(soup.normals[:, 2]) / 2
+    plan_area = np.abs(soup.normals[:, 2]) / 2
 
     def is_too_much_to_render(box: Floats, near: Ints) -> bool:
         ground = near[rules.gentle[near]]
         extent = np.clip([low[:, ground].min(axis=1), high[:, ground].max(axis=1)], *box)
         if (longest := np.ptp(extent, axis=0).max()) > max(_PIXELS * rules.pitch, 4 * sight):
             return True
-        spans = np.minimum(high[:, near], box[1, :, None] + sight) - np.maximum(low[:, near], box[0, :, None] - sight)
+        spans = np.minimum(high[:, near], box[1, :, None] + sight) - np.maximum(
+            low[:, near], box[0, :, None] - sight
+        )
         fragments = np.minimum(plan_area[near], spans.clip(0).prod(axis=0)).sum() / rules.pitch**2
         return fragments > _FRAGMENTS and longest > sight
 
@@ -71,6 +77,31 @@ def find_districts(soup: Soup, rules: Rules) -> list[District]:
     def district(box: Floats, near: Ints, is_dense: bool) -> District:
         kinds = (each[near] for each in (soup.obstacle, soup.floor, soup.area_type))
         window = box + np.array([[-1], [1]]) * (sight if is_dense else margin)
-        return District(box, window, near, is_dense, digest(window, soup.corners.take(near, axis=0), *kinds))
+        return District(
+            box, window, near, is_dense, digest(window, is_dense, soup.corners.take(near, axis=0), *kinds)
+        )
 
-    return [district(*each) for each in halves(np.round(WORLD, 4), np.arange(len(soup.corners)))]
+    return [district(*each) for each in halves(np.round(box, 4), np.arange(len(soup.corners)))]
+
+
+def work_on(
+    district: District, soup: Soup, settings: Settings, work: Callable[[District, Soup], list[Result]]
+) -> list[Result]:
+    """What some work gives for a district and its own triangles.
+
+    If it proves too dense to clip, it is divided, and the part around that place is given to be rendered.
+    """
+    soup = soup if len(district.triangles) == len(soup.corners) else soup[district.triangles]
+    try:
+        return work(district, soup)
+    except TooDense as crowd:
+        rules, (low, high), (first, last) = (
+            make_rules(soup, settings),
+            soup.bounds[:, :2],
+            crowd.box[..., None],
+        )
+    dense = ((low <= last + rules.apron) & (high >= first - rules.apron)).all(axis=0)
+    # A floor that runs under the whole level would make all of it dense.
+    sizes = (high - low).max(axis=0)
+    parts = find_districts(soup, rules, dense & (sizes <= np.median(sizes[dense])), district.box)
+    return [result for part in parts for result in work_on(part, soup, settings, work)]

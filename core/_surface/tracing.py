@@ -1,19 +1,26 @@
 """From triangles to patches, a district at a time."""
 
+from functools import partial
+
 import numpy as np
 import shapely
 
 from .._memo import Memo, digest
+from .._overlay import grow
 from .._progress import Stage, share
 from .._settings import Settings
-from .contacts import Contacts, find_contacts
-from .districts import District, find_districts
-from .free_ground import free_ground
+from .._tolerances import SKIN
+from .contacts import Contacts
+from .density import dense_triangles
+from .districts import District, find_districts, work_on
+from .free_ground import joined_ground
 from .outlines import eroded_patches, trace_patches
+from .overlaps import without_overlaps
 from .patch import Patch, with_breaks
 from .pieces import Pieces
 from .raster import Rasteriser, rasterise
 from .rendered.recipe import Traced, canvas_of, render_district
+from .rendered.sheet import MARGIN
 from .rules import make_rules
 from .soup import Soup
 from .tiling import find_sheets
@@ -24,8 +31,8 @@ class Tracer:
 
     def __init__(self, soup: Soup, finest: Settings, widest: Settings, rasteriser: Rasteriser) -> None:
         self._soup, self._finest, self._rasteriser = soup, finest, rasteriser
-        self._widest = make_rules(soup, widest)
-        self._districts = find_districts(soup, self._widest)
+        self._settings, self._widest = widest, make_rules(soup, widest)
+        self._districts = find_districts(soup, self._widest, dense_triangles(soup, self._widest))
         self._cut: dict[District, tuple[Pieces, Contacts]] = {}
         self._rendered: dict[District, Traced] = {}
 
@@ -37,22 +44,25 @@ class Tracer:
             window = shapely.box(*(district.window + soup.origin[:2]).ravel())
             near = tuple(each for each in rules.blockers if each.footprint.intersects(window))
             volumes = (digest(each.footprint, each.bottom, each.top) for each in near)
-            keys.append((district.key, district.is_dense and rendering, *volumes))
+            keys.append((district.key, *volumes))
 
         def trace(new: list[int]) -> list[list[Patch]]:
             ends = np.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
             ends = (ends / ends[-1]).tolist()
             return [
-                self._trace(self._districts[at], settings, share(stage, start, end))
+                work_on(
+                    self._districts[at],
+                    soup,
+                    self._settings,
+                    partial(self._trace, settings, share(stage, start, end)),
+                )
                 for at, start, end in zip(new, ends, ends[1:], strict=False)
             ]
 
-        ground = settings.two_sided, soup.authored, self._finest.agent.radius
+        ground = settings.two_sided, soup.authored, self._finest.agent.radius, rendering
         return memo.each(("patches", rules.limits, digest(soup.origin), ground), keys, trace)
 
-    def _trace(self, district: District, settings: Settings, stage: Stage) -> list[Patch]:
-        is_all = len(district.triangles) == len(self._soup.corners)
-        soup = self._soup if is_all else self._soup[district.triangles]
+    def _trace(self, settings: Settings, stage: Stage, district: District, soup: Soup) -> list[Patch]:
         return (self._render if district.is_dense else self._clip)(district, soup, settings, stage)
 
     def _render(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
@@ -64,18 +74,23 @@ class Tracer:
             )
         traced = self._rendered[district]
         outlines = np.array([sheet.outline for sheet in traced.bends], object)
+        if settings.agent.radius < 2 * SKIN:
+            # Even a needle of an agent keeps clear of the outline, so that a point's side of a wall is certain.
+            outlines = grow(outlines, -2 * SKIN)
         patches = eroded_patches(outlines, list(traced.bends), make_rules(soup, settings), soup.origin)
+        if settings.agent.radius < MARGIN * self._widest.pitch / 2:
+            patches = without_overlaps(patches, self._widest.storey)
         return with_breaks(patches, traced.bends, traced.lines, traced.is_crease, district.box)
 
     def _clip(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
         if district in self._cut:
             pieces, contacts = self._cut[district]
         else:
-            rules = make_rules(soup, self._finest)
-            pieces = free_ground(soup, rules, district.window, stage("Cutting", 0, 0.5))
-            if not len(pieces.shapes):
+            pieces, contacts = joined_ground(
+                soup, make_rules(soup, self._finest), district.window, stage("Cutting", 0, 0.5)
+            )
+            if contacts is None:
                 return []
-            contacts = find_contacts(pieces, rules)
             if settings.agent != self._finest.agent:  # its turn is still to come
                 self._cut[district] = pieces, contacts
         rules = make_rules(soup, settings)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._arrays import Floats, Ints, Mask, batches, spread
-from ..._tolerances import FLUSH
+from ..._tolerances import FLUSH, SPECK
 from ..raster import scan_rows
 from .bands import Bands
 from .canvas import Canvas, keys_of
@@ -92,7 +92,9 @@ class Barriers:
                 for end in (pieces.a, pieces.b)
             )
             is_wall = (kind == WALL) | (~own.exposed & ((kind == CLIFF) | (kind == BRINK)))
-            low = np.where(is_wall, own.clear, np.array([0, 2 * FLUSH, -FLUSH, -rules.step, -rules.step])[kind])
+            low = np.where(
+                is_wall, own.clear, np.array([0, 2 * FLUSH, -FLUSH, -rules.step, -rules.step])[kind]
+            )
             start, end = limit(np.zeros(len(a)), np.ones(len(a)), a, b, low, rules.height)
             some = np.flatnonzero((start <= end) & (low < rules.height))
             yield stance[some], pieces[some], start[some], end[some]
@@ -179,7 +181,9 @@ def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, clif
         if not chosen.any():
             continue
         is_repeat = faces.across(chosen) & (faces.twins < np.arange(len(faces)))
-        found.append(_binned(in_pixels(faces.sides(chosen & ~is_repeat), canvas, bands), kinds, canvas, bands))
+        found.append(
+            _binned(in_pixels(faces.sides(chosen & ~is_repeat), canvas, bands), kinds, canvas, bands)
+        )
         own = np.flatnonzero(chosen)
         for axis, stride in enumerate(canvas.frame.strides[:2].tolist()):
             cuts = in_pixels(_cuts(faces.corners.take(own, axis=2), canvas, axis), canvas, bands)
@@ -189,17 +193,41 @@ def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, clif
     return Barriers(canvas, *_joined(found))
 
 
-def with_drops(barriers: Barriers, faces: Faces, stances: Stances) -> tuple[Barriers, Mask]:
-    """All the barriers, and which of some stances a drop blocks."""
+def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
+    """The upper edges of steep faces that lead to a drop. Such a bevel is not trodden on."""
+    canvas, (heights, _, tails) = faces.canvas, faces.slopes
+    drops = drops[~faces.gentle[drops.source]]
+    is_over = np.zeros(len(faces), bool)
+    is_over[drops.source] = True
+    tops = faces.sides(faces.facing & ~faces.gentle & is_over[tails] & faces.across(faces.gentle))
+    # On rough ground a steep facet at the edge is chance. A bevel that someone made is long or level.
+    run = tops.b - tops.a
+    tops = tops[(np.hypot(*run[:2]) > 2) | (np.abs(run[2]) < SPECK / 10)]
+    tops, pixel = in_pixels(tops, canvas, feet), canvas.frame.pixel_at(drops.middles)
+    order, uphill = np.argsort(pixel, kind="stable"), canvas.planes[:2, faces.triangle[tops.source]]
+    foot = tops.middles[:2] - uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
+    z, top = drops.middles[2][order], tops.middles[2]
+    return tops[
+        Bands(canvas.frame, pixel[order], z, z + canvas.rules.step).holds(
+            canvas.frame.pixel_at(foot), top, top
+        )
+    ]
+
+
+def with_drops(barriers: Barriers, faces: Faces, stances: Stances, ladders: Floats) -> tuple[Barriers, Mask]:
+    """All the barriers, and which of some stances a drop blocks. The (3, n) points of ladders count as drops."""
     canvas, step = faces.canvas, faces.canvas.rules.step
     ends = _bands(canvas, stances[np.flatnonzero(stances.exposed)], -step, step)
     # A blade of grass has edges all round, but only one that leads on from gentle ground can be a drop.
     counts = faces.gentle | faces.across(faces.gentle).any(axis=0)
     blades = np.flatnonzero(faces.rims.any(axis=0) & ~counts)
     counts[blades] = ends.meets(*(each.take(blades, axis=1) for each in faces.bounds))
-    feet, kinds = _bands(canvas, stances, -step, step), np.full(len(faces), DROP)
-    edges = _binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), kinds, canvas, feet)[0]
+    feet, own = _bands(canvas, stances, -step, step), np.arange(len(faces))
+    edges = _binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), own, canvas, feet)[0]
     edges = find_drops(faces, edges)
-    drops = Barriers(canvas, edges, canvas.frame.pixel_at(edges.middles))
+    if not faces.gentle[edges.source].all():
+        edges = Segments.joined([edges, _bevel_tops(faces, edges, feet)])
+    a, b = np.hstack([edges.a, ladders]), np.hstack([edges.b, ladders])
+    drops = Barriers(canvas, Segments(a, b, np.full(a.shape[1], DROP)), canvas.frame.pixel_at((a + b) / 2))
     both = _joined([(each.pieces, each.pixel) for each in (barriers, drops)])
     return Barriers(canvas, *both), drops.blocked(stances)
