@@ -1,6 +1,6 @@
 """Outlines: a walk round the open footholds, drawn through the true points of what stops them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -8,12 +8,13 @@ import shapely
 from ..._arrays import Floats, Ints, Mask, best_of, spread
 from ..._tolerances import SPECK
 from .barriers import Barriers, Stances
-from .canvas import WAYS
+from .canvas import WAYS, Canvas
 
 # Metres by which a point of a barrier may stay on the ground's side of the outline.
 _SLACK = 1e-3
 # Each round puts one more such point into each edge.
 _ROUNDS = 3
+_PINHOLE = 8  # gates
 # In pixels: the longest edge that the walk draws across a corner of a room, and the shortest wall beside it.
 _ACROSS, _WALL = 3.0, 1.5
 
@@ -63,15 +64,17 @@ def _following(ring: Ints) -> Ints:
     return after
 
 
-def _beyond(stances: Stances, linked: Ints, own: Ints, offset: Ints, width: int) -> Stances:
+def _beyond(stances: Stances, linked: Ints, own: Ints, offset: Ints, canvas: Canvas) -> Stances:
     """The stances at (2, n) offsets from some footholds: a linked one's own, or else their ground extended."""
-    there, is_own = stances[linked], linked == own
-    return replace(
-        there,
-        pixel=stances.pixel[own] + offset[0] + offset[1] * width,
-        z=there.z + is_own * (there.slopes * offset).sum(axis=0),
-        exposed=there.exposed | is_own,
-    )
+    here = stances[own]
+    extended = here.z + (here.slopes * offset).sum(axis=0)
+    is_own = (linked == own) | (np.abs(stances.z[linked] - here.z) > canvas.rules.step)
+    there = stances[np.where(is_own, own, linked)]
+    z = np.where(is_own, extended, there.z)
+    # What is a wall only to lower ground, as the next riser is to the floor beside stairs, does not count.
+    clear = np.maximum(there.clear, extended + here.clear - z)
+    pixel = here.pixel + offset[0] + offset[1] * canvas.frame.width
+    return Stances(pixel, z, there.slopes, clear, there.exposed | is_own)
 
 
 def _wrapped(xy: Floats, gate: Ints, ring: Ints, points: _Points, corner: Ints, slack: float) -> tuple:
@@ -151,6 +154,13 @@ def _with_corners(
     return xy[:, kept], np.flatnonzero(kept)
 
 
+def _is_pinhole(ring: Ints, moves: Ints, real: Mask) -> Mask:
+    """Per gate: whether it is on a tiny hole in the render that no triangle bears out."""
+    gates = np.bincount(ring)
+    is_hole = np.bincount(ring, moves) > gates
+    return (is_hole & (gates <= _PINHOLE) & (np.bincount(ring, real) == 0))[ring]
+
+
 def trace(
     members: Ints, links: Ints, wider: Ints, stances: Stances, barriers: Barriers
 ) -> tuple[Floats, Ints, Ints]:
@@ -170,7 +180,7 @@ def trace(
         np.r_[wider[way, own], own[nooks]],
         np.r_[own, own[nooks]],
         np.hstack([out, (out + ahead)[:, nooks]]),
-        frame.width,
+        barriers.canvas,
     )
     gate, found = barriers.points(beyond)
     points = _Points(found, np.searchsorted(gate, np.arange(count + len(nooks) + 2)))
@@ -178,9 +188,9 @@ def trace(
     corner[nooks] = count + np.arange(len(nooks))
 
     # Each gate gives its nearest point, and where the walk goes round a pixel, the nearest across the diagonal.
-    gate, second = spread(1 + (moves >= 2))
-    toward = second * ahead[:, gate] - out[:, gate]
     real = np.diff(points.starts) > 0
+    gate, second = spread((1 + (moves >= 2)) * ~_is_pinhole(ring, moves, real[:count]))
+    toward = second * ahead[:, gate] - out[:, gate]
     # With no barrier in sight, the render alone has ended the ground, halfway to the next sample.
     xy = frame.middles(stances.pixel[own[gate]]) + 0.499 * out[:, gate]
     row, point = points.of(gate)
