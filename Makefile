@@ -24,8 +24,9 @@ test-bpy4: .venv/installed
 test-bpy42: .venv-bpy42/installed
 	.venv-bpy42/bin/pytest tests/addon/test_extension_zip.py tests/addon/test_every_blender.py
 
+# With integers as this numpy has them on Windows. Blender 5.2's run of core's tests has them as they are.
 test-core: .venv-core/installed
-	.venv-core/bin/pytest -n auto tests/core tests/cli
+	.venv-core/bin/pytest -n auto --narrow-ints tests/core tests/cli
 
 env-bpy5:
 	@if scripts/find-python 3.13 >/dev/null; then $(MAKE) .venv-bpy5/installed; else test -z "$$CI"; fi

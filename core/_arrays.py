@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _np64 as np64
+
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
@@ -53,14 +55,14 @@ def height_on(planes: Floats, points: Floats) -> Floats:
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:
     """For counts (2, 0, 3): the owners (0, 0, 2, 2, 2) and their ranks (0, 1, 0, 1, 2)."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    owner = np.repeat(np64.arange(len(counts)), counts)
+    return owner, np64.arange(len(owner)) - (np64.cumsum(counts) - counts)[owner]
 
 
 def batches(counts: Ints, limit: int = 250_000) -> Iterator[Ints]:
     """The positions with a count, in runs whose counts add up to about a limit. It bounds a pairing's memory."""
     some = np.flatnonzero(counts)
-    run = np.cumsum(counts[some], dtype=np.int64) // limit
+    run = np64.cumsum(counts[some], dtype=np.int64) // limit
     return iter(np.split(some, np.flatnonzero(np.diff(run)) + 1) if len(some) else ())
 
 
@@ -77,7 +79,7 @@ def best_of(row: Ints, score: Floats) -> Ints:
     if not len(row):
         return row
     is_first = np.diff(row, prepend=-1) != 0
-    best = np.maximum.reduceat(score, np.flatnonzero(is_first))[np.cumsum(is_first) - 1]
+    best = np.maximum.reduceat(score, np.flatnonzero(is_first))[np64.cumsum(is_first) - 1]
     found = np.flatnonzero(score == best)
     return found[np.diff(row[found], prepend=-1) != 0]
 
@@ -85,12 +87,12 @@ def best_of(row: Ints, score: Floats) -> Ints:
 def first_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
     """Number rows in sorted order, equal rows alike: each row's number, and each number's first row."""
     order = np.lexsort(rows.T[::-1])
-    fresh = np.arange(len(rows)) == 0
+    fresh = np64.arange(len(rows)) == 0
     for column in rows.T:
         ordered = column[order]
         fresh[1:] |= ordered[1:] != ordered[:-1]
     labels = np.empty(len(rows), np.int64)
-    labels[order] = np.cumsum(fresh) - 1
+    labels[order] = np64.cumsum(fresh) - 1
     return labels, order[fresh]
 
 
@@ -119,7 +121,7 @@ def twins(ends: Ints) -> tuple[Ints, Ints]:
 
 def components(count: int, a: Ints, b: Ints) -> Ints:
     """Flood a graph with edges a[i]-b[i]: each node gets the lowest node that it reaches."""
-    root = np.arange(count)
+    root = np64.arange(count)
     while (apart := root[a] != root[b]).any():
         a, b = root[a[apart]], root[b[apart]]
         np.minimum.at(root, np.maximum(a, b), np.minimum(a, b))

@@ -11,6 +11,7 @@ import numpy as np
 import pyclipper
 import shapely
 
+from . import _np64 as np64
 from ._arrays import Floats, Ints, Shapes
 from ._shapes import on_grid, polygons_of
 from ._tolerances import GRID, SPECK
@@ -94,19 +95,19 @@ def closed(rings: Rings, width: float, extra: float = 0.0) -> Rings:
 
 def shapes_from(areas: list[Rings]) -> Shapes:
     """A valid multipolygon on the grid for each area, whose rings must be a result of Clipper's."""
-    shapes = np.full(len(areas), shapely.MultiPolygon(), object)
+    shapes = np64.full(len(areas), shapely.MultiPolygon(), object)
     rings = [ring for area in areas for ring in area]
     if not rings:
         return shapes
-    owner = np.repeat(np.arange(len(areas)), [len(area) for area in areas])
+    owner = np.repeat(np64.arange(len(areas)), [len(area) for area in areas])
     points = np.array([point for ring in rings for point in ring], float)
-    ring = np.repeat(np.arange(len(rings)), [len(each) for each in rings])
+    ring = np.repeat(np64.arange(len(rings)), [len(each) for each in rings])
     loops = np.asarray(shapely.linearrings(points / _STEPS, indices=ring))
     discs = np.asarray(shapely.polygons(loops))
     signed = np.array([_lib.Area(each) for each in rings]) * GRID**2
 
     # A hole belongs to the smallest outer ring of its area that has it inside.
-    shell, holes, outer = np.arange(len(rings)), np.flatnonzero(signed < 0), np.flatnonzero(signed > 0)
+    shell, holes, outer = np64.arange(len(rings)), np.flatnonzero(signed < 0), np.flatnonzero(signed > 0)
     if len(holes):
         inner = shapely.get_coordinates(shapely.point_on_surface(discs[holes]))
         hole, around = shapely.STRtree(discs[outer]).query(shapely.points(inner))
@@ -131,7 +132,7 @@ def shapes_from(areas: list[Rings]) -> Shapes:
         is_right = np.abs(shapely.area(own) - wanted[chosen]) <= GRID * shapely.length(own)
         return chosen[~(is_right & shapely.is_valid(own))]
 
-    if len(wrong := are_wrong(np.arange(len(areas)))):
+    if len(wrong := are_wrong(np64.arange(len(areas)))):
         # An offset by nothing mends most, and is ten times quicker than the sure way.
         parts, source = polygons_of(on_grid(shapely.buffer(shapes[wrong], 0)))
         if len(parts):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from . import _np64 as np64
 from ._arrays import Floats, Ints, Mask, norm, spread
 from ._navmesh import Navmesh
 from ._settings import Settings
@@ -82,7 +83,7 @@ def _chords(
     nearest = np.take_along_axis(z, np.abs(along).argmin(axis=1)[:, None], 1)[:, 0]
     is_ground = (up >= math.cos(math.radians(agent.max_slope))) & (np.abs(nearest) <= agent.max_step)
     is_ground &= ~soup.obstacle[triangle]
-    first, last, reach = along.min(axis=1), along.max(axis=1), np.full((2, len(ways)), np.inf)
+    first, last, reach = along.min(axis=1), along.max(axis=1), np64.full((2, len(ways)), np.inf)
     for row, near, far in ((reach[0], first, last), (reach[1], -last, -first)):
         ahead = is_ground & (far > 0)
         np.minimum.at(row, point[ahead], np.maximum(near[ahead], 0))
@@ -100,7 +101,7 @@ def gap_widths(soup: Soup, settings: Settings, points: Floats, ways: Floats) -> 
     if not len(points):
         return np.empty(0)
     point, triangle = _near(soup, points, widest, settings)
-    offsets, width = soup.corners[triangle] - points[point, None], np.full(len(points), np.inf)
+    offsets, width = soup.corners[triangle] - points[point, None], np64.full(len(points), np.inf)
     for turn in _TURNS:
         turned = ways * math.cos(turn) + ways[:, ::-1] * (-1, 1) * math.sin(turn)
         width = np.minimum(width, _chords(soup, offsets, (point, triangle), turned, settings))
@@ -133,7 +134,7 @@ def _outline(mesh: Navmesh, cells: Mask | None) -> tuple[Floats, Floats, Floats,
 def _past_edges(soup: Soup, settings: Settings) -> tuple[Floats, Floats]:
     """Points on the edges of ground drawn by area, and the way out of their triangle."""
     faces = drawn(ground_areas(soup, settings.agent), _MEASURED)
-    side = np.arange(len(faces)) % 3
+    side = np64.arange(len(faces)) % 3
     start, end = soup.corners[faces, side], soup.corners[faces, (side + 1) % 3]
     run = end - start
     share = np.clip(((points_on(soup, faces) - start) * run).sum(axis=1) / (run * run).sum(axis=1), 0, 1)
@@ -176,7 +177,7 @@ def islands_beyond(soup: Soup, mesh: Navmesh, gaps: Gaps) -> Ints:
     agent, surface = mesh.agent, mesh.surface
     reach = gaps.widths[:, None] + agent.radius * _FAR_SIDE + 2 * HAIRLINE
     points = (gaps.points[:, None] + gaps.ways[:, None] * reach[..., None]).reshape(-1, 3) - soup.origin
-    found = np.full(len(gaps.widths), NOTHING)
+    found = np64.full(len(gaps.widths), NOTHING)
     point, triangle, rise = pierce_between(soup, points, -agent.max_step, agent.height)
     level = np.abs(rise) <= agent.max_step
     stands = np.bincount(point[level], minlength=len(points)) > 0

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from . import _np64 as np64
 from ._arrays import Ints, Mask, Shapes
 from ._memo import digest
 
@@ -46,17 +47,17 @@ class Loops:
     @cached_property
     def ring(self) -> Ints:
         """Per corner."""
-        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+        return np.repeat(np64.arange(len(self.sizes)), self.sizes)
 
     @cached_property
     def starts(self) -> Ints:
         """Each ring's first corner, and then the number of corners."""
-        return np.concatenate([[0], np.cumsum(self.sizes)])
+        return np.concatenate([[0], np64.cumsum(self.sizes)])
 
     @cached_property
     def after(self) -> Ints:
         """Per corner: the next one in its ring."""
-        after, real = np.arange(1, len(self.corners) + 1), self.sizes > 0
+        after, real = np64.arange(1, len(self.corners) + 1), self.sizes > 0
         after[self.starts[1:][real] - 1] = self.starts[:-1][real]
         return after
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from . import _np64 as np64
 from ._answers import Bottleneck, Clearance, Corridor, Hit, MedialAxis, Route, Spot
 from ._arrays import Floats, Ints, components, cross, twins
 from ._authoring import PLAIN, AreaType, Link
@@ -214,7 +215,7 @@ class Navmesh:
 def neighbors_of(cells: Loops) -> tuple[tuple[int, ...], ...]:
     """Per cell and edge: the cell that has the same edge the other way round, or -1."""
     edge, twin = twins(cells.edges())
-    across = np.full(len(cells.corners), -1)
+    across = np64.full(len(cells.corners), -1)
     across[edge] = cells.ring[twin]
     return Loops(across, cells.sizes).tuples()
 

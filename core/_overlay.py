@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from shapely.errors import GEOSException
 
+from . import _np64 as np64
 from ._arrays import Floats, Shapes
 from ._clipper import less, rings_from, shapes_from
 from ._shapes import lines, on_grid, polygons_of
@@ -50,7 +51,7 @@ def cut_to(shapes: Shapes, box: Floats) -> Shapes:
     try:
         parts = shapely.remove_repeated_points(on_grid(shapely.clip_by_rect(shapes, *box.ravel().tolist())))
     except GEOSException:
-        parts = np.full(len(shapes), None, object)
+        parts = np64.full(len(shapes), None, object)
     if (wrong := ~shapely.is_valid(parts)).any():
         parts[wrong] = intersect(shapes[wrong], shapely.box(*box.ravel()))
     return _areas(parts)

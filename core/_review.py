@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from . import _np64 as np64
 from ._arrays import cross
 from ._errors import NothingWalkable
 from ._gaps import NOTHING, closing, find_gaps, islands_beyond, widest_gap
@@ -31,11 +32,11 @@ class _Islands:
         a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
         island, areas, z = mesh.island[mesh.surface.cell], cross(b - a, c - a) / 2, (a + b + c)[:, 2] / 3
         self.area = np.bincount(island, areas)
-        self.low, self.high = np.full(len(self.area), np.inf), np.full(len(self.area), -np.inf)
+        self.low, self.high = np64.full(len(self.area), np.inf), np64.full(len(self.area), -np.inf)
         np.minimum.at(self.low, island, z)
         np.maximum.at(self.high, island, z)
         rising = np.argsort(z)
-        ground = z[rising[np.searchsorted(np.cumsum(areas[rising]), _LOWEST * areas.sum())]]
+        ground = z[rising[np.searchsorted(np64.cumsum(areas[rising]), _LOWEST * areas.sum())]]
         self.main = int((self.area * (self.low <= ground + mesh.agent.max_step)).argmax())
 
 

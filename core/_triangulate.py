@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from . import _np64 as np64
 from ._arrays import Floats, Ints, cross
 from ._loops import Loops
 
@@ -28,7 +29,7 @@ def triangulate_loops(loops: Loops) -> Ints:
     """(n, 3) corners of counter-clockwise triangles that use every point of their ring, ring after ring."""
     points, firsts, is_larger = loops.corners, loops.starts[:-1], loops.sizes > 3
     # The triangulation carries z along, so z carries each corner's index.
-    tagged = Loops(np.column_stack([points, np.arange(len(points), dtype=float)]), loops.sizes)
+    tagged = Loops(np.column_stack([points, np64.arange(len(points), dtype=float)]), loops.sizes)
     shapes = tagged[is_larger].polygons()
     valid = shapely.is_valid(shapes)
     parts = shapely.constrained_delaunay_triangles(shapes[valid])
@@ -38,7 +39,7 @@ def triangulate_loops(loops: Loops) -> Ints:
 
     pinched = (list(range(*loops.starts[ring : ring + 2])) for ring in np.flatnonzero(is_larger)[~valid])
     ears = np.array([ear for ring in pinched for ear in _clip_ears(points, ring)], np.int64).reshape(-1, 3)
-    found = np.concatenate([found, firsts[loops.sizes == 3, None] + np.arange(3), ears])
+    found = np.concatenate([found, firsts[loops.sizes == 3, None] + np64.arange(3), ears])
     return found[np.argsort(loops.ring[found[:, 0]], kind="stable")]
 
 

@@ -38,7 +38,7 @@ def voronoi(segments: Points) -> Diagram:
         boost.AddSegment(segment)
     boost.Construct()
 
-    cells = np.array([(cell.site, cell.source_category) for cell in boost.GetCells()])
+    cells = np.array([(cell.site, cell.source_category) for cell in boost.GetCells()], np.int64)
     rows = []
     for number in range(0, boost.CountEdges(), 2):  # twins are side by side
         edge = boost.GetEdge(number)

@@ -14,6 +14,7 @@ import gpu
 import numpy as np
 
 from ..core import NavmeshError
+from ..core import _np64 as np64
 from ..core._arrays import Floats, Ints, Mask, cross, norm
 from ._gpu_target import Target, chosen_quads, nearest_wins, types, vertex_buffer
 
@@ -92,10 +93,10 @@ class GpuRasteriser:
         self, centred: Floats, boxes: Ints, size: int, last: Target, target: Target
     ) -> Iterator[tuple[Ints, Ints]]:
         """Each pass's pixels and triangles, from the highest triangle down."""
-        corners, left = _corners(centred, size), np.arange(len(centred))
+        corners, left = _corners(centred, size), np64.arange(len(centred))
         with last.frame.bind():
             last.frame.clear(color=_BEFORE_ALL)
-        before = np.full(size * size, -1.0)
+        before = np64.full(size * size, -1.0)
         while len(left):
             with nearest_wins(), target.frame.bind():
                 target.frame.clear(color=_AFTER_ALL, depth=1.0)
@@ -165,7 +166,7 @@ def _batches(triangles: Floats, size: int) -> list[Ints]:
 
 
 def _corners(triangles: Floats, size: int) -> gpu.types.GPUVertBuf:
-    values = (*_edges(triangles), np.arange(len(triangles))[:, None])
+    values = (*_edges(triangles), np64.arange(len(triangles))[:, None])
     columns = {f"in_{name}": np.repeat(value, 4, axis=0) for name, value in zip(_FLAT, values, strict=True)}
     columns["corner"] = _rectangles(triangles[..., :2], size).reshape(-1, 2)
     return vertex_buffer(columns)
@@ -185,7 +186,7 @@ def _edges(triangles: Floats) -> tuple[Floats, Floats, Floats]:
 def _rectangles(triangles: Floats, size: int) -> Floats:
     """(n, 4, 2): a box along each triangle's longest edge, cut down to about the tile."""
     edges = np.roll(triangles, -1, axis=1) - triangles
-    along = edges[np.arange(len(edges)), norm(edges).argmax(axis=1)]
+    along = edges[np64.arange(len(edges)), norm(edges).argmax(axis=1)]
     along = along / norm(along)[:, None]
     axes = np.stack([along, along[:, ::-1] * [-1, 1]], axis=1)
     local = triangles @ axes.transpose(0, 2, 1)

@@ -9,6 +9,7 @@ from typing import Any
 import gpu
 import numpy as np
 
+from ..core import _np64 as np64
 from ..core._arrays import Floats, Ints, cross, dot, least, most
 from ._gpu_target import Target, nearest_wins, quads, types
 
@@ -56,7 +57,7 @@ _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 def _neighbourhoods(points: Floats) -> list[Ints]:
     """Batches of points that lie near each other, so that few edges are in range of a batch."""
-    waiting, batches = [np.arange(len(points))], []
+    waiting, batches = [np64.arange(len(points))], []
     while waiting:
         if len(own := waiting.pop()) <= _ROWS:
             batches.append(own)
@@ -106,7 +107,7 @@ class GpuSearch:
         )
         data = types.Buffer("FLOAT", rows.size, rows.ravel())
         notches = types.GPUTexture((2, len(rows)), format="RGBA32F", data=data)
-        corners = np.column_stack([np.tile(_CORNERS, (len(edges), 1)), np.repeat(np.arange(len(edges)), 4)])
+        corners = np.column_stack([np.tile(_CORNERS, (len(edges), 1)), np.repeat(np64.arange(len(edges)), 4)])
         batch: Any = quads({"edge": np.repeat(edges.reshape(-1, 4), 4, axis=0), "corner": corners})
         with self._target.frame.bind():
             self._target.frame.clear(color=(-1.0, 0.0, 0.0, 0.0), depth=1.0)

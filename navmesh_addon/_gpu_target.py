@@ -7,6 +7,7 @@ from typing import Any
 import gpu
 import numpy as np
 
+from ..core import _np64 as np64
 from ..core._arrays import Floats, Ints
 
 types: Any = gpu.types  # the stubs lack its constructors
@@ -46,7 +47,7 @@ def nearest_wins() -> Iterator[None]:
 
 def quads(columns: dict[str, Any]) -> gpu.types.GPUBatch:
     """From the shader's inputs by name, with four rows a quad."""
-    return chosen_quads(vertex_buffer(columns), np.arange(len(next(iter(columns.values()))) // 4))
+    return chosen_quads(vertex_buffer(columns), np64.arange(len(next(iter(columns.values()))) // 4))
 
 
 def vertex_buffer(columns: dict[str, Any]) -> gpu.types.GPUVertBuf:

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from ..core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
+from ..core import _np64 as np64
 from ..core._builders.wedges import NotchSearch
 from ..core._overlay import merge
 from ..core._readers import FloorPlan, Level
@@ -89,7 +90,7 @@ def _settings_text(record: Settings | Agent) -> str:
 def fingerprint(level: Level, settings: Settings) -> int:
     """It changes with anything that a bake's shape depends on, and not with objects' names or order."""
     corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
-    runs = np.split(corners, np.cumsum([item.count for item in level.objects])[:-1])
+    runs = np.split(corners, np64.cumsum([item.count for item in level.objects])[:-1])
     parts = [
         (zlib.crc32(run.tobytes()), replace(item, name=""))
         for run, item in zip(runs, level.objects, strict=True)

@@ -12,6 +12,20 @@ collect_ignore = [] if importlib.util.find_spec("bpy") else ["addon"]
 STATUS = pytest.StashKey[int]()
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--narrow-ints", action="store_true", help="imitate the 32-bit integers of numpy 1 on Windows"
+    )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def narrow_ints(request):
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        if request.config.getoption("--narrow-ints"):
+            importlib.import_module("narrow_ints").imitate(monkeypatch)
+        yield
+
+
 def pytest_sessionfinish(session, exitstatus):
     session.config.stash[STATUS] = int(exitstatus)
 

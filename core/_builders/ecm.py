@@ -12,6 +12,7 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats
 from .._overlay import faces_of
 from .._shapes import segments_of
@@ -29,7 +30,7 @@ def _chords(walls: Points, polygon: shapely.Polygon) -> list[Chord]:
     middle = centres.mean(axis=1) * GRID
     own = (diagram.end >= 0).any(axis=1) & shapely.contains_xy(polygon, middle.real, middle.imag)
     centres, segment, end = centres[own], diagram.segment[own], diagram.end[own]
-    rows, first = np.arange(len(end)), (end >= 0).argmax(axis=1)
+    rows, first = np64.arange(len(end)), (end >= 0).argmax(axis=1)
     corner = walls[segment[rows, first], end[rows, first]][:, None]
     segment, end = segment[rows, 1 - first], end[rows, 1 - first]
     a, b = (walls[segment, np.where(end < 0, side, end)][:, None] for side in (0, 1))

@@ -12,6 +12,7 @@ import math
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats
 from .._shapes import edges_of, spots
 from .._tolerances import SPECK, STRAIGHT
@@ -44,7 +45,7 @@ def _glances(mesh: Subdivision, notch: int, hit: Hit) -> bool:
 def _pair_up(mesh: Subdivision, notches: list[int], wedges: Wedges, reach: Floats) -> None:
     points, offers = wedges.apexes, set()
     tree = shapely.STRtree(spots(points))
-    for batch in np.array_split(np.arange(len(notches)), len(notches) // 500 + 1):
+    for batch in np.array_split(np64.arange(len(notches)), len(notches) // 500 + 1):
         one, other = tree.query(sectors(points[batch], wedges.sides[batch], _PARTNER_RANGE * reach[batch]))
         one = batch[one]
         x, y = (points[:, axis][other] - points[:, axis][one] for axis in (0, 1))
@@ -56,7 +57,7 @@ def _pair_up(mesh: Subdivision, notches: list[int], wedges: Wedges, reach: Float
                 order = order[hand * (dx * y[order] - dy * x[order]) >= -slack[order]]
         one, other, distance = one[order], other[order], np.hypot(x[order], y[order])
         order = np.lexsort((other, distance, one))
-        order = order[np.arange(len(order)) - np.searchsorted(one[order], one[order]) < _PARTNERS]
+        order = order[np64.arange(len(order)) - np.searchsorted(one[order], one[order]) < _PARTNERS]
         for length, a, b in zip(*(each[order].tolist() for each in (distance, one, other)), strict=True):
             offers.add((length, notches[min(a, b)], notches[max(a, b)]))
     offers = {
@@ -107,7 +108,8 @@ def cut(mesh: Subdivision, search: NotchSearch | None = None) -> list[Floats]:
     notches = [corner for corner in range(len(mesh.start)) if mesh.is_notch(corner)]
     reach: dict[int, float] = {}
     if notches:
-        edges, beside = np.stack([mesh.start, mesh.end], axis=1), np.column_stack([mesh.previous, mesh.next])
+        edges = np.stack([mesh.start, mesh.end], axis=1)
+        beside = np.stack([mesh.previous, mesh.next], axis=1, dtype=np.int64)
         wedges = Wedges.at(edges[beside[notches, 0], 0], edges[notches, 0], edges[notches, 1])
         found = ranges(edges, beside, wedges, search)
         reach = dict(zip(notches, found.tolist(), strict=True))

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Shapes, cross, dot, norm
 from .._errors import Unsound
 from .._shapes import boxes
@@ -84,12 +85,12 @@ def ranges(edges: Floats, beside: Ints, wedges: Wedges, search: NotchSearch | No
 
     beside: (n, 2) the edges before and after each one, which can tie with it in a render.
     """
-    find, found = search or _indexed(edges), np.full(len(wedges.apexes), np.inf)
-    waiting, far = np.arange(len(found)), 2 * float(np.median(norm(edges[:, 1] - edges[:, 0])))
+    find, found = search or _indexed(edges), np64.full(len(wedges.apexes), np.inf)
+    waiting, far = np64.arange(len(found)), 2 * float(np.median(norm(edges[:, 1] - edges[:, 0])))
     while len(waiting):
         if far > 1e9:
             raise Unsound("an outline is open")
-        notch, edge = find(edges, wedges.apexes[waiting], wedges.sides[waiting], np.full(len(waiting), far))
+        notch, edge = find(edges, wedges.apexes[waiting], wedges.sides[waiting], np64.full(len(waiting), far))
         if search:
             notch, edge = np.repeat(notch, 3), np.column_stack([edge, beside[edge]]).ravel()
         ends = edges[edge] - wedges.apexes[waiting[notch], None]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints
 from .._builders import Seeding, build
 from .._builders.wedges import NotchSearch
@@ -57,7 +58,7 @@ def _surface(
     cells: Loops, region: Ints, layers: Layers, grounds: list[Heights], memo: Memo, stage: Stage
 ) -> Surface:
     """Over cells in plan, which come region after region."""
-    firsts = np.searchsorted(region, np.arange(len(layers.regions) + 1)).tolist()
+    firsts = np.searchsorted(region, np64.arange(len(layers.regions) + 1)).tolist()
     own = [cells.between(first, stop) for first, stop in pairwise(firsts)]
     reliefs = [each.relief for each in layers.regions]
     sampled = {at: relief for at, relief in enumerate(reliefs) if relief.is_sampled}
@@ -91,7 +92,7 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
         ("cells", builder.name, settings.seed_spacing), list(map(digest, shapes, seeds)), build_each
     )
     stage("Laying the surface", 0.55, 1)(0)
-    region = np.repeat(np.arange(len(built)), [len(cells.sizes) for cells in built])
+    region = np.repeat(np64.arange(len(built)), [len(cells.sizes) for cells in built])
     grounds = [_remembered(each.relief, memo) for each in layers.regions]
     welded = weld(built, grounds, layers.connections, memo)
     # Welding closes a cell that was only a speck wide; its two neighbours then meet.
@@ -120,7 +121,7 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
         surface=replace(surface, vertices=to_world(surface.vertices)),
         warnings=warnings,
         area_types=layers.area_types,
-        area_type=np.array([each.area_type for each in layers.regions])[region],
+        area_type=np.array([each.area_type for each in layers.regions], np.int64)[region],
     )
     verify(mesh, layers.origin, region, memo)
     return mesh

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Shapes, cross, first_rows, norm
 from .._builders.rings import sides_of
 from .._shapes import from_rings, lines
@@ -105,7 +106,7 @@ def find_faults(faces: Faces, step: float) -> Faults:
     points = points - np.round(points[:1])
     area = np.array([cross(points[ring], np.roll(points[ring], -1, axis=0)).sum() / 2 for ring in rings])
     real = np.flatnonzero((area > GRID**2 / 2) & np.array([len(ring) > 2 for ring in rings], bool))
-    flipped = np.setdiff1d(np.arange(len(rings)), real)
+    flipped = np.setdiff1d(np64.arange(len(rings)), real)
     shapes = from_rings([points[rings[face], :2] for face in real])
     # A dent under a millimetre is what 32-bit coordinates do to a straight edge.
     bent = ~shapely.is_valid(shapes) | (
@@ -117,4 +118,4 @@ def find_faults(faces: Faces, step: float) -> Faults:
     piled = real[~bent][_piled(points, [rings[face] for face in real[~bent]], step)]
     rim = np.array([side for side in used if side[::-1] not in used], np.int64).reshape(-1, 2)
     found = real[bent], flipped, np.r_[piled, doubled], _unjoined(points, rim, step)
-    return Faults(*(tuple(np.unique(each).astype(int).tolist()) for each in found))
+    return Faults(*(tuple(np.unique(each).astype(np.int64).tolist()) for each in found))

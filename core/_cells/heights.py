@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, first_rows
 from .._loops import Loops
 from .._memo import Memo, digest
@@ -58,9 +59,9 @@ def facets(cells: Loops, breaks: Floats) -> Facets:
     """A region's cells cut along lines into polygons with no holes, and each one's cell."""
     shapes = cells.polygons() if len(breaks) else np.empty(0, object)
     crossed = np.unique(shapely.STRtree(lines(breaks)).query(shapes, "dwithin", 2 * GRID)[0])
-    is_whole = ~np.isin(np.arange(len(cells.sizes)), crossed)
+    is_whole = ~np.isin(np64.arange(len(cells.sizes)), crossed)
     if is_whole.all():
-        return cells, np.arange(len(cells.sizes))
+        return cells, np64.arange(len(cells.sizes))
     faces = faces_of(np.concatenate([cells[~is_whole].edges(), breaks]))
     cell, face = shapely.STRtree(shapely.point_on_surface(faces)).query(shapes[crossed], "intersects")
     face, first = np.unique(face, return_index=True)
@@ -87,15 +88,15 @@ def lay_surface(
     """
     cell = np.concatenate([cell for _, cell in parts])
     welded = weld([faces for faces, _ in parts], grounds, connections, memo)
-    rings, ends = welded.rings, np.cumsum([0, *(len(cell) for _, cell in parts)])
+    rings, ends = welded.rings, np64.cumsum([0, *(len(cell) for _, cell in parts)])
     plan = Loops(welded.vertices[rings.corners, :2], rings.sizes)
     own = [plan.between(first, stop) for first, stop in pairwise(ends.tolist())]
 
     def triangulate(new: list[int]) -> list[Ints]:
         found = triangulate_loops(Loops.joined([own[at] for at in new]))
-        firsts = np.cumsum([0, *(len(own[at].corners) for at in new)])
+        firsts = np64.cumsum([0, *(len(own[at].corners) for at in new)])
         part = np.searchsorted(firsts, found[:, 0], "right") - 1
-        return np.split(found - firsts[part, None], np.searchsorted(part, np.arange(1, len(new))))
+        return np.split(found - firsts[part, None], np.searchsorted(part, np64.arange(1, len(new))))
 
     found = memo.each("triangles", [each.key for each in own], triangulate)
     points, triangles, faces = [welded.vertices], [], []
@@ -109,7 +110,7 @@ def lay_surface(
             key, work = digest(sampled[region].key, *given), partial(fill_in, *given, sampled[region])
             filled, local, face = memo.one("rough", key, work)
             points.append(filled[len(used) :])
-            vertex, face = np.r_[used, count + np.arange(len(points[-1]))][local], face + ends[region]
+            vertex, face = np.r_[used, count + np64.arange(len(points[-1]))][local], face + ends[region]
             count += len(points[-1])
         triangles.append(vertex)
         faces.append(face)

@@ -6,6 +6,7 @@ Garland and Heckbert's greedy insertion, but with a point for every bad triangle
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, batches, best_of, cross, first_rows, half_edges, norm, spread, twins
 from .._loops import Loops
 from .._surface.raster import scan_rows
@@ -45,7 +46,7 @@ def follow_sides(faces: Loops, relief: Relief) -> Loops:
     counts = np.bincount(own[added], minlength=len(first))
     edge, rank = spread(counts[side])
     rank = np.where(backward[edge], counts[side[edge]] - 1 - rank, rank)
-    fresh = np.round(points[added[(np.cumsum(counts) - counts)[side[edge]] + rank]], DIGITS)
+    fresh = np.round(points[added[(np64.cumsum(counts) - counts)[side[edge]] + rank]], DIGITS)
     sizes = faces.sizes + np.bincount(faces.ring[edge], minlength=len(faces.sizes))
     return Loops(np.insert(faces.corners, edge + 1, fresh, axis=0), sizes)
 
@@ -137,7 +138,7 @@ def _worse_than_neighbours(triangles: Ints, excess: Floats) -> Mask:
 def fill_in(points: Floats, triangles: Ints, face: Ints, relief: Relief) -> tuple[Floats, Ints, Ints]:
     """With points added inside faces: the (n, 3) points, the triangles, and each one's face."""
     samples, triangles = _Samples(relief), triangles.copy()
-    fresh, waiting = np.arange(len(triangles)), (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+    fresh, waiting = np64.arange(len(triangles)), (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
     while True:
         corners = points[triangles[fresh]]
         twice_area = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -156,11 +157,11 @@ def fill_in(points: Floats, triangles: Ints, face: Ints, relief: Relief) -> tupl
         weights = norm(corners[:, [1, 2, 0]] - corners[:, [2, 0, 1]])[..., None]
         inward = (weights * corners).sum(axis=1) / weights.sum(axis=1) - added
         added[:, :2] += inward[:, :2] * np.minimum(2 * SPECK / norm(inward).clip(SPECK), 1)[:, None]
-        new, (a, b, c) = len(points) + np.arange(len(bad)), triangles[bad].T
+        new, (a, b, c) = len(points) + np64.arange(len(bad)), triangles[bad].T
         points, face = np.concatenate([points, np.round(added, DIGITS)]), np.r_[face, face[bad], face[bad]]
         triangles[bad, 2] = new
         triangles = np.concatenate([triangles, np.column_stack([b, c, new]), np.column_stack([c, a, new])])
-        is_fresh = np.arange(len(triangles)) >= len(triangles) - 2 * len(bad)
+        is_fresh = np64.arange(len(triangles)) >= len(triangles) - 2 * len(bad)
         is_fresh[bad] = True
         is_fresh = _flip(points, triangles, face, is_fresh)
         fresh, waiting = np.flatnonzero(is_fresh), tuple(each[~is_fresh[waiting[0]]] for each in waiting)

@@ -6,6 +6,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import (
     Floats,
     Ints,
@@ -73,8 +74,8 @@ def weld(parts: Sequence[Loops], grounds: Sequence[Heights], links: Seams, memo:
     """Index each region's counter-clockwise rings in plan, which must already meet edge to edge."""
     own = memo.each("indices", [part.key for part in parts], lambda new: [_indexed(parts[at]) for at in new])
     counts = [len(points) for points, _ in own]
-    points, home = np.concatenate([points for points, _ in own]), np.repeat(np.arange(len(own)), counts)
-    firsts = np.cumsum([0, *counts])
+    points, home = np.concatenate([points for points, _ in own]), np.repeat(np64.arange(len(own)), counts)
+    firsts = np64.cumsum([0, *counts])
     indexed = Loops.joined(
         [Loops(r.corners + first, r.sizes) for (_, r), first in zip(own, firsts, strict=False)]
     )
@@ -96,13 +97,13 @@ def weld(parts: Sequence[Loops], grounds: Sequence[Heights], links: Seams, memo:
                 between[way[start][0], way[end][0]] = [point for point, _ in way[start + 1 : end]]
 
     root = components(len(points), found[close], found[close + 1])
-    is_kept = root == np.arange(len(root))
+    is_kept = root == np64.arange(len(root))
     z = heights_of(grounds, home[is_kept], points[is_kept])
     vertices = np.column_stack([points[is_kept], np.round(z, DIGITS)])
     # Regions that only touch at a corner have no connection, yet share that vertex.
     label, first = first_rows(vertices)
     full = _with_stops(indexed, between)
-    corners = label[(np.cumsum(is_kept) - 1)[root[full.corners]]]
+    corners = label[(np64.cumsum(is_kept) - 1)[root[full.corners]]]
     moves = corners != corners[full.after]
     return Welded(
         vertices[first], Loops(corners[moves], np.bincount(full.ring[moves], minlength=len(full.sizes)))

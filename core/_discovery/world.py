@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._overlay import intersect, subtract
 from .._shapes import polygons_of
 from .._tolerances import SPECK
@@ -21,7 +22,7 @@ class World:
             if (high - low).max() <= size + SPECK:
                 slices.append(obstacle)
                 continue
-            x, y = np.meshgrid(*(np.arange(low[axis] // size, high[axis] // size + 1) for axis in (0, 1)))
+            x, y = np.meshgrid(*(np64.arange(low[axis] // size, high[axis] // size + 1) for axis in (0, 1)))
             tiles = shapely.box(x * size, y * size, (x + 1) * size, (y + 1) * size).ravel()
             shapely.prepare(obstacle)
             slices += list(polygons_of(intersect(tiles[shapely.intersects(obstacle, tiles)], obstacle))[0])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._answers import MedialAxis
 from .._arrays import Floats, Ints, components, groups, label_rows
 from .._shapes import lines, spots
@@ -36,7 +37,7 @@ class Graph:
         heads, place = np.unique(vertex[one[doubt]]), components(len(ends), one[doubt], other[doubt])
         layers = self._layers([self.arcs[end // 2].right for end in heads.tolist()], points[place[heads]])
         label = label_rows(np.column_stack([place[heads], layers]))
-        merged = np.arange(len(ends))
+        merged = np64.arange(len(ends))
         merged[heads] = len(ends) + label
         return np.unique(merged[vertex], return_inverse=True)[1].reshape(-1, 2)
 
@@ -86,7 +87,7 @@ class Graph:
         # A gentle curve is flat at every joint, yet no straight wall.
         off = np.abs(feet(outer[run, :1], outer[run, 1:], ends) - ends).max(axis=1) > SAME_VERTEX
         curved = np.isin(run, run[off])
-        return np.where(curved, np.arange(len(run)), run), np.where(curved[:, None], ends, outer)
+        return np.where(curved, np64.arange(len(run)), run), np.where(curved[:, None], ends, outer)
 
     def axis(self, boundary: Boundary) -> MedialAxis:
         """The same whichever way the ground was cut into layers, and whatever edits led to it."""

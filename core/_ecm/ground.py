@@ -88,7 +88,7 @@ class Ground:
     def shapes(self) -> dict[int, Any]:
         """Each layer as an area."""
         shapes = {}
-        for layer, members in groups(np.array([edge.layer for edge in self.edges])):
+        for layer, members in groups(np.array([edge.layer for edge in self.edges], np.int64)):
             border = shapely.multilinestrings(self._index.geometries[members])
             if not shapely.is_simple(border):  # Boost would crash or hang
                 raise Unsound("the outline crosses itself")

@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import components
 from .._tolerances import SAME_VERTEX
 from .._voronoi import feet
@@ -52,7 +53,7 @@ def spoke_end(start: complex, direction: complex, other: Site) -> complex:
 
 
 def _split(arcs: Sequence[Arc]) -> list[Arc]:
-    table, rows = Table.of(arcs), np.arange(len(arcs))
+    table, rows = Table.of(arcs), np64.arange(len(arcs))
     corner = (table.a == table.b).argmax(axis=1)
     near = table.a[rows, corner]
     far = feet(table.a[rows, 1 - corner], table.b[rows, 1 - corner], near)

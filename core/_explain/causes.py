@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._answers import Clearance, Explanation, Spot
 from .._arrays import Floats, norm
 from .._bake import bake
@@ -101,7 +102,7 @@ class Inquiry:
 
     def gap_at(self, point: Floats) -> float:
         """The width of the gap under a point, if that is a little over the max gap, or else 0."""
-        angles = np.arange(_RAYS) * np.pi / _RAYS / 4
+        angles = np64.arange(_RAYS) * np.pi / _RAYS / 4
         ways = np.column_stack([np.cos(angles), np.sin(angles)])
         widths = gap_widths(self.soup, self.settings, np.tile(point, (_RAYS, 1)), ways)
         return float(min(widths[widths > 0], default=0.0))
@@ -240,7 +241,7 @@ class Inquiry:
         vertices = soup.corners[found].reshape(-1, 3) + soup.origin
         try:
             return bake(
-                vertices, np.arange(len(vertices)).reshape(-1, 3), settings, objects=objects
+                vertices, np64.arange(len(vertices)).reshape(-1, 3), settings, objects=objects
             ).clearance(self.point)
         except NothingWalkable:
             return None

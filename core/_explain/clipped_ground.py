@@ -73,7 +73,10 @@ def sort_clipped(district: District, soup: Soup, rules: Rules, fate_of: Fate) ->
             taken[fate][piece].append(part)
     rest = pieces.shapes.copy()
     for fate, parts in taken.items():
-        own, shapes = np.array(list(parts)), np.array([merge(each) for each in parts.values()], object)
+        own, shapes = (
+            np.array(list(parts), np.int64),
+            np.array([merge(each) for each in parts.values()], object),
+        )
         rest[own] = subtract(rest[own], grow(shapes, SKIN / 4))
         found.append((fate, _triangles(shapes, pieces.planes[own], district.box)))
     return [*found, ("too_near", _triangles(rest, pieces.planes, district.box))]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats
 from .._surface.flights import Risers, too_steep
 from .._surface.rays import pierce
@@ -26,21 +27,21 @@ class Ladder:
 
 def ladder_at(soup: Soup, rules: Rules, point: Floats) -> Ladder | None:
     """The steepest one that a point of the ground is on or right beside."""
-    stride, angles = _STRIDE * max(rules.step, rules.height / 10), np.arange(_LINES) * 2 * np.pi / _LINES
-    along = stride * np.arange(-_STRIDES, _STRIDES + 1)
+    stride, angles = _STRIDE * max(rules.step, rules.height / 10), np64.arange(_LINES) * 2 * np.pi / _LINES
+    along = stride * np64.arange(-_STRIDES, _STRIDES + 1)
     ways = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
     place, triangle, rise = pierce(soup, (point + along[:, None, None] * ways).reshape(-1, 3), 2)
     order = np.lexsort((rise, place))
     order = order[rules.gentle[triangle[order]]]
     (row, line), triangle, rise = np.divmod(place[order], _LINES), triangle[order], rise[order]
-    starts = np.searchsorted(row, np.arange(len(along) + 1))
+    starts = np.searchsorted(row, np64.arange(len(along) + 1))
 
     # From the spot outward, the walker takes the highest ground that is within a step.
-    z, tread = np.full((len(along), _LINES), np.nan), np.zeros((len(along), _LINES), np.int64)
+    z, tread = np64.full((len(along), _LINES), np.nan), np.zeros((len(along), _LINES), np.int64)
     for rows in (range(_STRIDES, len(along)), range(_STRIDES, -1, -1)):
         last = np.zeros(_LINES)
         for at in rows:
-            own = np.arange(starts[at], starts[at + 1])
+            own = np64.arange(starts[at], starts[at + 1])
             own = own[np.abs(rise[own] - last[line[own]]) <= rules.step]
             last[line[own]] = z[at, line[own]] = rise[own]
             tread[at, line[own]] = triangle[own]

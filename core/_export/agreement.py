@@ -6,6 +6,7 @@ The bounds are far wider than a bake's own, since a mesh may have been edited ma
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Mask, cross, norm
 from .._loops import Loops
 from .._navmesh import Navmesh
@@ -28,7 +29,7 @@ def _require(sound: Mask, fault: str) -> None:
 
 def _range_by_cell(mesh: Navmesh, corners: Floats) -> tuple[Floats, Floats]:
     """The lowest and highest z of each cell's triangles, or any height for a sliver that has none."""
-    low, high = np.full((2, len(mesh.cells)), np.nan)
+    low, high = np64.full((2, len(mesh.cells)), np.nan)
     np.fmin.at(low, mesh.surface.cell, corners[..., 2].min(axis=1))
     np.fmax.at(high, mesh.surface.cell, corners[..., 2].max(axis=1))
     return np.nan_to_num(low, nan=-np.inf), np.nan_to_num(high, nan=np.inf)

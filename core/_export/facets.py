@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, spread
 from .._tolerances import PASSAGE
 from .probes import locate
@@ -107,7 +108,7 @@ class Facets:
         # The baked vertices are few, and on the ground's bumps, so they rule out most edits cheaply.
         waiting = self._probe(edits, waiting, nearby[self.is_vertex[nearby]], trim)[0]
         group = edits.group[waiting]
-        rank = np.arange(len(waiting)) - np.searchsorted(group, group)
+        rank = np64.arange(len(waiting)) - np.searchsorted(group, group)
         passed, moves = np.zeros(len(starts), bool), []
         for stop in _TRIES:
             if len(tried := waiting[rank < stop]):
@@ -129,13 +130,13 @@ class Facets:
         is_good[tried] = True
         rows = np.flatnonzero(is_good[edits.edit])
         held = np.bincount(self.owner[nearby], minlength=len(self.triangles))
-        first, (row, rank) = (np.cumsum(held) - held)[edits.slot[rows]], spread(held[edits.slot[rows]])
+        first, (row, rank) = (np64.cumsum(held) - held)[edits.slot[rows]], spread(held[edits.slot[rows]])
         edit, probe = edits.edit[rows][row], nearby[first[row] + rank]
 
         rows = rows[edits.triangles[rows, 0] != GONE]
         count, probes = np.bincount(edits.edit[rows], minlength=len(is_good)), self.probes.take(probe, axis=0)
         found, distance, height = locate(
-            probes, (np.cumsum(count) - count)[edit], count[edit], edits.corners[rows]
+            probes, (np64.cumsum(count) - count)[edit], count[edit], edits.corners[rows]
         )
         is_good[edit[(distance > trim) | (np.abs(height - probes[:, 2]) > probes[:, 3])]] = False
         return np.flatnonzero(is_good), edit, probe, edits.slot[rows][found]

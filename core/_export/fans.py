@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, cross, distance_to, matches, norm, spread
 from .._tolerances import DRIFT, FLUSH
 from .facets import GONE, Edits, Facets, find, lots
@@ -12,7 +13,7 @@ _NEAREST = 12  # neighbours that a vertex tries to collapse onto
 
 def apart(facets: Facets, vertices: Ints, is_early: Mask | None = None) -> Mask:
     """Picks some of the vertices, of which no two are neighbours. Early ones go before their neighbours."""
-    turn = np.full(len(facets.points), 2**33, np.int64)
+    turn = np64.full(len(facets.points), 2**33, np.int64)
     turn[vertices] = lots(vertices) + (0 if is_early is None else ~is_early[vertices] * np.int64(2**31))
     corners = facets.corners_at(vertices)
     own, after, before = (facets.turn(corners, steps) for steps in range(3))
@@ -79,7 +80,7 @@ class Fans:
         free = self._keeps_borders(fan, points[onto], trim)
         fan, onto = fan[free], onto[free]
         order = np.lexsort((np.linalg.norm(points[onto] - points[self.hubs[fan]], axis=1), fan))
-        order = order[np.arange(len(order)) - np.searchsorted(fan[order], fan[order]) < _NEAREST]
+        order = order[np64.arange(len(order)) - np.searchsorted(fan[order], fan[order]) < _NEAREST]
         return fan[order], onto[order]
 
     def dissolve(self, trim: float) -> tuple[Ints, Ints]:
@@ -146,7 +147,7 @@ class Fans:
         triangles = np.column_stack([self.hubs[fan[edit]], self._after[row], self._before[row]])
         corners = facets.points[triangles]
         corners[:, 0] = places[edit]
-        edits = Edits(fan, edit, self._slot[row], triangles, corners, (np.arange(len(fan)), claims))
+        edits = Edits(fan, edit, self._slot[row], triangles, corners, (np64.arange(len(fan)), claims))
         made, clashed = facets.attempt(edits, trim)
         facets.points[self.hubs[fan[made]]] = places[made]
         return fan[made], fan[clashed]

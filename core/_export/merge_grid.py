@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, half_edges, label_rows, norm
 from .._builders.rings import sides_of
 from .._loops import Loops
@@ -23,8 +24,8 @@ _MIX = np.array([0x1E3779B97F4A7C15, 0x42B2AE3D27D4EB4F, 0x165667B19E3779F9], np
 _TRIMS = (1 / 32, 1 / 8, 1 / 4, 1 / 2, 1 / 2)
 _STRIDES = (0.02, 0.06, 0.12, 0.2, 0.3, 0.45, 0.6, 0.8, 1.05, 1.45)
 # Shares of an edge, from its middle outward.
-_STOPS = np.array(sorted(np.arange(1, 32) / 32, key=lambda share: abs(share - 0.5)))
-_COMPASS = np.column_stack([wave(np.arange(12) * np.pi / 6) for wave in (np.cos, np.sin)])
+_STOPS = np.array(sorted(np64.arange(1, 32) / 32, key=lambda share: abs(share - 0.5)))
+_COMPASS = np.column_stack([wave(np64.arange(12) * np.pi / 6) for wave in (np.cos, np.sin)])
 
 
 def _cubes(points: Floats, scale: float) -> Ints:
@@ -57,7 +58,7 @@ def _shift(facets: Facets, vertices: Ints, taken: Ints, scale: float, trim: floa
     spokes = facets.points[other, :2] - here[fan]
     spokes /= np.maximum(norm(spokes), 1e-12)[:, None]
     ways = np.vstack([spokes, -spokes, np.tile(_COMPASS, (len(here), 1))])
-    fan = np.r_[fan, fan, np.arange(len(here)).repeat(len(_COMPASS))]
+    fan = np.r_[fan, fan, np64.arange(len(here)).repeat(len(_COMPASS))]
     steps = np.multiply.outer(_STRIDES, ways * _CELL * scale).reshape(-1, 2)
     order = np.argsort(fan := np.tile(fan, len(_STRIDES)), kind="stable")
     kept, places = fans.places(fan[order], here[fan[order]] + steps[order], trim)

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, best_of, cross, dot, norm, spread
 from .._navmesh import Navmesh
 from .tolerances import HEIGHT, TREAD
 
 # In a triangle, by weights of its corners: the middle, then points by each edge and toward each corner.
-_WEIGHTS = np.vstack([np.full(3, 1 / 3), 0.48 - 0.44 * np.eye(3), 0.1 + 0.7 * np.eye(3)])
+_WEIGHTS = np.vstack([np64.full(3, 1 / 3), 0.48 - 0.44 * np.eye(3), 0.1 + 0.7 * np.eye(3)])
 _PAIRS = 8192  # of a point and a triangle; fewer than this cost numpy no less time
 
 
@@ -33,7 +34,7 @@ def probes_of(mesh: Navmesh) -> tuple[Floats, Ints, Mask]:
     places = np.einsum("nk,nkd->nd", _WEIGHTS[rank], corners[owner])
     tread = (step[triangles] > 0).all(axis=1) & (area < TREAD * longest)
     allowed, stepped = (
-        np.full(len(owner), HEIGHT),
+        np64.full(len(owner), HEIGHT),
         np.flatnonzero((slack[triangles] > HEIGHT).any(axis=1)[owner]),
     )
     own = owner[stepped]
@@ -41,7 +42,7 @@ def probes_of(mesh: Navmesh) -> tuple[Floats, Ints, Mask]:
     allowed[stepped] = np.where(near, slack[triangles[own]], HEIGHT).max(axis=1)
     vertex, corner = np.unique(triangles, return_index=True)
     probes = np.vstack([np.column_stack([places, allowed]), np.column_stack([points, slack])[vertex]])
-    return probes, np.concatenate([owner, corner // 3]), np.arange(len(probes)) >= len(owner)
+    return probes, np.concatenate([owner, corner // 3]), np64.arange(len(probes)) >= len(owner)
 
 
 def locate(points: Floats, first: Ints, count: Ints, corners: Floats) -> tuple[Ints, Floats, Floats]:
@@ -50,8 +51,8 @@ def locate(points: Floats, first: Ints, count: Ints, corners: Floats) -> tuple[I
     corners: (m, 3, 3), counter-clockwise. Every count is at least 1.
     """
     table, (xs, ys) = corners.reshape(-1, 9).T.copy(), points[:, :2].T.copy()
-    found, (distance, height) = np.full(len(points), -1, np.int64), np.zeros((2, len(points)))
-    waiting, tried = np.arange(len(points), dtype=np.int64), 0
+    found, (distance, height) = np64.full(len(points), -1, np.int64), np.zeros((2, len(points)))
+    waiting, tried = np64.arange(len(points), dtype=np.int64), 0
     # A few triangles at a time, since a point that is in one need not be tested against the rest.
     while len(waiting):
         width = max(1, tried // 2, _PAIRS // len(waiting))

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Ints, Mask, half_edges, norm
 from .._navmesh import Navmesh
 from .facets import Edits, Facets, altitudes, find
@@ -49,7 +50,7 @@ def _flip(facets: Facets, vertices: Ints) -> Ints:
     Returns the corners of the triangles that changed, or that are still to be tried.
     """
     corners, size = (
-        np.unique(facets.corners_at(vertices) // 3)[:, None] * 3 + np.arange(3),
+        np.unique(facets.corners_at(vertices) // 3)[:, None] * 3 + np64.arange(3),
         len(facets.points),
     )
     a, b = facets.turn(corners.ravel(), 0), facets.turn(corners.ravel(), 1)
@@ -69,7 +70,7 @@ def _flip(facets: Facets, vertices: Ints) -> Ints:
         better = better[~facets.are_joined(left[better], right[better])]
     if not len(better):
         return better
-    edit, rows = np.arange(len(better), dtype=np.int64), new[better].reshape(-1, 3)
+    edit, rows = np64.arange(len(better), dtype=np.int64), new[better].reshape(-1, 3)
     claims = edit, facets.key(left[better], right[better])
     edits = Edits(edit, edit.repeat(2), pairs[better].ravel() // 3, rows, facets.points[rows], claims)
     return new[better[np.concatenate(facets.attempt(edits, TRIM))]].ravel()

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats
 from .._errors import NavmeshError
 from .._overlay import erode, grow, intersect, merge
@@ -95,14 +96,14 @@ def _with_ground(base: Base, layer: int, ground: Any, gone: Any) -> Base:
 
     shapes = np.concatenate([base.shapes, parts])
     shapes[np.flatnonzero(gone)] = shapely.Polygon()
-    layers = np.append(base.layer, np.full(len(parts), layer))
+    layers = np.append(base.layer, np64.full(len(parts), layer))
     beside = [list(others) for others in base.beside] + [[] for _ in parts]
     for new, old in base.index.query(parts, "dwithin", SPECK).T.tolist():
         if layers[old] == layer:
             beside[old].append(len(base.shapes) + new)
             beside[len(base.shapes) + new].append(old)
 
-    near = np.append(base.index.query(ground, "dwithin", SKIN), np.arange(len(base.shapes), len(shapes)))
+    near = np.append(base.index.query(ground, "dwithin", SKIN), np64.arange(len(base.shapes), len(shapes)))
     outline = edges_of(polygons_of(merge(shapes[near[layers[near] == layer]]))[0])[0]
     margin = grow(ground, SPECK)
     fresh = outline[shapely.intersects(margin, lines(outline))]
@@ -116,5 +117,5 @@ def _with_ground(base: Base, layer: int, ground: Any, gone: Any) -> Base:
         corners=np.concatenate([base.corners[kept], corners]),
         piece=np.append(base.piece[kept], len(base.shapes) + part),
         walls=np.concatenate([base.walls[walls], fresh]),
-        wall_layer=np.append(base.wall_layer[walls], np.full(len(fresh), layer)),
+        wall_layer=np.append(base.wall_layer[walls], np64.full(len(fresh), layer)),
     )

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, components, first_rows, groups, half_edges, norm, twins
 from .._builders.rings import sides_of
 from .._cells.heights import Facets, facets, lay_surface
@@ -87,7 +88,7 @@ class Paver:
         return Surface(
             vertices=corners[first],
             triangles=vertex.reshape(-1, 3),
-            cell=np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
+            cell=np.repeat(np64.arange(len(parts)), [len(part) for part in parts]),
         )
 
 
@@ -98,7 +99,7 @@ def snapshot(baked: Navmesh, cells: Cells, origin: Floats, paver: Paver) -> Navm
     numbers = sorted(cells.rings)
     index: dict[tuple[float, float, float], int] = {}
     rings = tuple(tuple(index.setdefault(vertex, len(index)) for vertex in cells.rings[n]) for n in numbers)
-    points, layer = np.array(list(index)), np.array([cells.layer[number] for number in numbers])
+    points, layer = np.array(list(index)), np.array([cells.layer[number] for number in numbers], np.int64)
     mesh = replace(
         baked,
         vertices=np.round(points + origin, DIGITS) + 0.0,

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, twins
 from .._navmesh import Navmesh
 from .._shapes import from_rings, lines, spots
@@ -75,8 +76,8 @@ class Base:
             self._by_layer[layer] = own, None if is_flat else shapely.STRtree(self._triangles.geometries[own])
         own, tree = self._by_layer[layer]
         if tree is None:
-            return np.full(len(points), self.corners[own[0], 0, 2])
-        at, found = spots(points), np.full(len(points), -1)
+            return np64.full(len(points), self.corners[own[0], 0, 2])
+        at, found = spots(points), np64.full(len(points), -1)
         point, triangle = tree.query(at)
         corners = self.corners[own[triangle], :, :2] - points[point, None]
         sides = corners[:, [1, 2, 0]] - corners
@@ -137,7 +138,8 @@ def base_of(mesh: Navmesh, origin: Floats) -> Base:
             (cell[side - 1], cell[side], index, around[side - 1])
             for index, (cell, around) in enumerate(zip(mesh.cells, mesh.neighbors, strict=True))
             for side in range(len(cell))
-        ]
+        ],
+        np.int64,
     )
     walls = sides[sides[:, 3] < 0]
     links = mesh.portals[mesh._part[mesh.portals[:, 2]] != mesh._part[mesh.portals[:, 3]]]

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._answers import Spot
 from .._arrays import Floats, Ints, cross, dot, norm
 from .._errors import NavmeshError
@@ -27,7 +28,7 @@ def closest(corners: Floats, point: Floats) -> Floats:
     sides = ahead - offsets
     share = np.clip(-dot(offsets, sides) / np.maximum(dot(sides, sides), GRID**4), 0, 1)
     feet = offsets + sides * share[..., None]
-    found = feet[np.arange(len(feet)), norm(feet).argmin(axis=1)]
+    found = feet[np64.arange(len(feet)), norm(feet).argmin(axis=1)]
     weights = cross(offsets, ahead)[:, [1, 2, 0]]
     inside = (weights > 0).all(axis=1)
     found[inside, :2] = 0
@@ -41,7 +42,7 @@ def closest_in_space(corners: Floats, point: Point) -> Floats:
     sides = offsets[:, [1, 2, 0]] - offsets
     share = -(offsets * sides).sum(axis=2) / np.maximum((sides**2).sum(axis=2), GRID**4)
     feet = offsets + sides * np.clip(share, 0, 1)[..., None]
-    found = feet[np.arange(len(feet)), (feet**2).sum(axis=2).argmin(axis=1)]
+    found = feet[np64.arange(len(feet)), (feet**2).sum(axis=2).argmin(axis=1)]
     normal = np.cross(sides[:, 0], sides[:, 1])
     over = ((np.cross(offsets, sides) * normal[:, None]).sum(axis=2) > 0).all(axis=1)
     normal = normal[over]
@@ -55,7 +56,7 @@ class Ground:
         order = np.argsort(mesh.surface.cell, kind="stable")
         self._corners = mesh.surface.vertices[mesh.surface.triangles[order]]
         self._cell = mesh.surface.cell[order]
-        self._first = np.searchsorted(self._cell, np.arange(len(mesh.cells) + 1)).tolist()
+        self._first = np.searchsorted(self._cell, np64.arange(len(mesh.cells) + 1)).tolist()
 
     @cached_property
     def _index(self) -> shapely.STRtree:
@@ -66,7 +67,7 @@ class Ground:
         return bool(np.ptp(self._corners[..., 2]) == 0)
 
     def _of_cells(self, cells: Iterable[int]) -> Ints:
-        return np.concatenate([np.arange(self._first[cell], self._first[cell + 1]) for cell in cells])
+        return np.concatenate([np64.arange(self._first[cell], self._first[cell + 1]) for cell in cells])
 
     def _around(self, point: Point, reach: float) -> Ints:
         x, y, _ = point

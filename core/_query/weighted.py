@@ -10,6 +10,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._tolerances import GRID
 from .views import Views
 
@@ -71,8 +72,8 @@ def cheapest(
         return None
     cells, edges = found
     a, b = np.array([(start, start), *(_ends(views, edge) for edge in edges), (goal, goal)]).T
-    rates, rows = np.array([costs[cell] for cell in cells]), np.arange(len(a))
-    shares, reach = np.full(len(a), 0.5), 0.5
+    rates, rows = np.array([costs[cell] for cell in cells]), np64.arange(len(a))
+    shares, reach = np64.full(len(a), 0.5), 0.5
     while True:
         tried = np.clip(shares[:, None] + reach * _WINDOW, 0, 1)
         points = a[:, None] + (b - a)[:, None] * tried

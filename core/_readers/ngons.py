@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, cross, label_rows, spread
 
 
@@ -13,9 +14,9 @@ def triangulate(vertices: Floats, corners: Ints, sizes: Ints) -> tuple[Floats, I
     A face that crosses itself gains a vertex at each crossing.
     """
     if (sizes == 3).all():
-        return vertices, corners.reshape(-1, 3), np.arange(len(sizes))
-    first = np.cumsum(sizes) - sizes
-    pending = np.arange(len(sizes))
+        return vertices, corners.reshape(-1, 3), np64.arange(len(sizes))
+    first = np64.cumsum(sizes) - sizes
+    pending = np64.arange(len(sizes))
     triangles, faces = [], []
     normals = np.zeros((0, 3))
     # Every simple quad is a fan about its first corner or its second, and so are most other faces.
@@ -61,7 +62,7 @@ def _concave(vertices: Floats, corners: Ints, owner: Ints, normals: Floats) -> t
 
     of_face = np.repeat(face, 3)
     labels = label_rows(np.column_stack([np.r_[owner, of_face], np.r_[points[:, :2], flat]]))
-    vertex_of = np.full(len(labels), -1)
+    vertex_of = np64.full(len(labels), -1)
     vertex_of[labels[: len(corners)]] = corners
     labels = labels[len(corners) :]
 
@@ -71,5 +72,5 @@ def _concave(vertices: Floats, corners: Ints, owner: Ints, normals: Floats) -> t
     depth = anchor[:, 2] - ((flat[new] - anchor[:, :2]) * normal[:, :2]).sum(axis=1) / normal[:, 2]
     crossings = np.empty((len(new), 3))
     np.put_along_axis(crossings, axes[of_face[new]], np.column_stack([flat[new], depth]), axis=1)
-    vertex_of[labels[new]] = len(vertices) + np.arange(len(new))
+    vertex_of[labels[new]] = len(vertices) + np64.arange(len(new))
     return np.r_[vertices, crossings], vertex_of[labels].reshape(-1, 3), face

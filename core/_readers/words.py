@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _np64 as np64
 from .._arrays import Ints, Mask
 
 _LONGEST_NUMBER = 64
@@ -47,7 +48,7 @@ class Words:
     def keywords(self, keyword: bytes) -> Ints:
         """The first words of the statements that start with a longer word than a letter."""
         found = self._first[self._stop[self._first] - self._start[self._first] == len(keyword)]
-        letters = self._bytes[self._start[found, None] + np.arange(len(keyword))] | 0x20
+        letters = self._bytes[self._start[found, None] + np64.arange(len(keyword))] | 0x20
         return found[(letters == list(keyword)).all(axis=1)]
 
     def numbers(self, words: Ints, kind: type[np.number[Any]], until: bytes = b" ") -> NDArray[Any]:

@@ -43,7 +43,7 @@ def split_areas(
     if len(kinds) == 1:
         return replace(layers, area_types=kinds)
     number = {kind.name: index for index, kind in enumerate(kinds)}
-    renumbered, step = np.array([number.get(name, 0) for name in names]), settings.agent.max_step
+    renumbered, step = np.array([number.get(name, 0) for name in names], np.int64), settings.agent.max_step
     volumes = [(number[each.area_type.name], each) for each in settings.volumes if each.area_type]
 
     def split(region: Region) -> list[Region]:

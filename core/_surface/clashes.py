@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, Shapes, height_on, most, norm
 from .._overlay import grow, intersect
 from .._shapes import boxes, polygons_of
@@ -27,7 +28,7 @@ class Clashes:
         # Up to the agent's height a fence parts two grounds, so they share a sheet until just short of it.
         self._rise = 0.15 * rules.step + 0.85 * rules.height
         edges, piece = pieces.edges
-        starts = np.searchsorted(piece, np.arange(len(pieces.shapes)))
+        starts = np.searchsorted(piece, np64.arange(len(pieces.shapes)))
         self._low, self._high = low, high = [
             each.reduceat(edges[:, 0, 2], starts) for each in (np.minimum, np.maximum)
         ]
@@ -37,7 +38,7 @@ class Clashes:
         a, b = a[possible], b[possible]
 
         # The rise from one plane to the other must be a storey somewhere over each piece.
-        sizes, corner = np.diff(starts, append=len(edges)), np.arange(_CORNERS)
+        sizes, corner = np.diff(starts, append=len(edges)), np64.arange(_CORNERS)
         outline = edges[starts[:, None] + np.minimum(corner, sizes[:, None] - 1), 0, :2]
         outline[sizes > _CORNERS] = bounds[sizes > _CORNERS][
             :, np.column_stack([corner % 2, corner // 2 % 2]), [0, 1]
@@ -53,14 +54,14 @@ class Clashes:
         self.pairs = np.column_stack([a, b])  # the lower piece and the upper
         self._near = np.maximum(bounds[a, 0] - rules.crack, bounds[b, 0])
         self._far = np.minimum(bounds[a, 1] + rules.crack, bounds[b, 1])
-        self._places: Shapes = np.full(len(a), None, object)
+        self._places: Shapes = np64.full(len(a), None, object)
 
     def may_be_in(self, chosen: Ints, window: Floats) -> Mask:
         return ((self._near[chosen] <= window[1]) & (self._far[chosen] >= window[0])).all(axis=1)
 
     def any_in(self, chosen: Ints, frame: Any) -> bool:
         is_known = ~shapely.is_missing(self._places[chosen])
-        batches = [chosen[is_known], *np.split(chosen[~is_known], 4 ** np.arange(12))]
+        batches = [chosen[is_known], *np.split(chosen[~is_known], 4 ** np64.arange(12))]
         return any(shapely.intersects(frame, self.places(batch)).any() for batch in batches if len(batch))
 
     def places(self, chosen: Ints) -> Shapes:
@@ -71,7 +72,7 @@ class Clashes:
 
     def _find(self, chosen: Ints) -> Shapes:
         (a, b), near, far = self.pairs[chosen].T, self._near[chosen], self._far[chosen]
-        pieces, rules, found = self._pieces, self._rules, np.full(len(a), shapely.MultiPolygon(), object)
+        pieces, rules, found = self._pieces, self._rules, np64.full(len(a), shapely.MultiPolygon(), object)
         lower, upper = pieces.shapes[a], pieces.shapes[b]
         # The ground of a whole town may be under one roof, so only what is near is grown.
         for row in np.flatnonzero(shapely.get_num_coordinates(lower) > _LONG).tolist():

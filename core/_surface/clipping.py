@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, cross, dot, least, most, norm
 
 
@@ -22,8 +23,8 @@ def clip(polygons: Floats, side: Floats) -> Floats:
     points = np.stack([polygons, polygons + (ahead - polygons) * share[..., None]], axis=2)
     keep = np.stack([side > 0, crosses], axis=2).reshape(count, 2 * corners)
     order = np.argsort(~keep, axis=1, kind="stable")
-    slots = np.minimum(np.arange(corners + 1), keep.sum(axis=1)[:, None] - 1)
-    rows = np.arange(count)[:, None]
+    slots = np.minimum(np64.arange(corners + 1), keep.sum(axis=1)[:, None] - 1)
+    rows = np64.arange(count)[:, None]
     return points.reshape(count, 2 * corners, depth)[rows, order[rows, slots]]
 
 
@@ -104,6 +105,6 @@ def join_spans(keys: Ints, spans: Floats) -> tuple[Ints, Ints]:
     """For each run of overlapping spans with one key: the span that starts it, and the one that ends it."""
     order = np.lexsort((spans.T.ravel(), np.tile(keys, 2)))
     step = np.repeat([1, -1], len(spans))[order]
-    depth = np.cumsum(step)
+    depth = np64.cumsum(step)
     first, last = order[(depth == 1) & (step == 1)], order[depth == 0]
     return first, last - len(spans)

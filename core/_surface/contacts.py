@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, first_rows, least, most, norm, twins
 from .._shapes import boxes, lines
 from .._tolerances import FLUSH, SKIN, SPECK
@@ -79,7 +80,7 @@ def _cracks(one: Floats, other: Floats, span: Floats, along: Floats) -> Floats:
 def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
     edges, piece = pieces.edges
     one, twin, welded = twin_edges(edges)
-    loose = np.setdiff1d(np.arange(len(edges)), one)
+    loose = np.setdiff1d(np64.arange(len(edges)), one)
     one, twin = one[one < twin], twin[one < twin]
 
     a, b = (loose[found] for found in nearby_edges(edges[loose], rules.crack, rules))
@@ -103,8 +104,8 @@ def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
         np.column_stack([np.r_[one, a], np.r_[twin, a]]),
         np.concatenate([edges[one], stretch(edges[a], span)])[..., :2],
         (pieces.planes[pairs[:, 0]] != pieces.planes[pairs[:, 1]]).any(axis=1),
-        np.r_[np.arange(len(one)), len(one) + np.searchsorted(a[border], a)],
+        np.r_[np64.arange(len(one)), len(one) + np.searchsorted(a[border], a)],
         np.concatenate([welded[one], stretch(edges[a[border]], whole)])[..., :2],
-        np.arange(len(one) + len(border)) < len(one),
+        np64.arange(len(one) + len(border)) < len(one),
         cracks,
     )

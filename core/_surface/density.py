@@ -6,6 +6,7 @@ surface. Rendering costs the ground's area, which on wide, plain ground is sever
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask
 from .._tolerances import SPECK
 from .rules import Rules
@@ -46,7 +47,7 @@ def dense_triangles(soup: Soup, rules: Rules) -> Mask:
     import os
 
     if "D" in os.environ:
-        return np.full(len(dense), os.environ["D"] == "1")
+        return np64.full(len(dense), os.environ["D"] == "1")
     low, high = soup.bounds
     middles, tilted = (low + high) / (2 * rules.height), rules.facing & (high[2] - low[2] > SPECK)
     small = (high[:2] - low[:2]).max(axis=0) < _SMALL * rules.height

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask
 from .._memo import digest
 from .._settings import Settings
@@ -81,7 +82,7 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
             box, window, near, is_dense, digest(window, is_dense, soup.corners.take(near, axis=0), *kinds)
         )
 
-    return [district(*each) for each in halves(np.round(box, 4), np.arange(len(soup.corners)))]
+    return [district(*each) for each in halves(np.round(box, 4), np64.arange(len(soup.corners)))]
 
 
 def work_on(

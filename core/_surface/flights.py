@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask
 from .._tolerances import FLUSH
 from .rules import Rules
@@ -46,6 +47,6 @@ def too_steep(risers: Risers, rules: Rules, doubt: float = 0.0) -> Mask:
         is_wall = (climb > rules.step) & (
             climb - tallest > rules.stair_slope * (along[last] - along[first] + doubt) + FLUSH
         )
-        marked[first[is_wall, None] + np.arange(count + 1)] = True
+        marked[first[is_wall, None] + np64.arange(count + 1)] = True
         first, tallest = first[~is_wall], tallest[~is_wall]
     return marked

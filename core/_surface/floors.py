@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Ints, Shapes, components, first_rows, groups, label_rows, norm, twins
 from .._memo import Memo
 from .._overlay import close_gaps, faces_of, grow, intersect, merge, subtract
@@ -86,7 +87,7 @@ def divide(shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]]) -> 
     middles = shapely.point_on_surface(faces)
     inside = shapely.intersects(shape, middles)
     faces, middles = faces[inside], middles[inside]
-    label = np.full(len(faces), rest)
+    label = np64.full(len(faces), rest)
     for number, claim in claims:
         label[shapely.intersects(claim, middles)] = number
     label = _absorb_slivers(faces, label)

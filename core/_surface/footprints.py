@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, Shapes, cross, dot, first_rows, groups, label_rows, most, norm
 from .._clipper import Rings
 from .._overlay import merge
@@ -15,7 +16,7 @@ from .clipping import join_spans
 
 def _thin(points: Floats, margin: float) -> tuple[Mask, Floats]:
     """Which polygons are thinner than a margin, and the (n, 2, 2) longest lines of those."""
-    rows = np.arange(len(points))
+    rows = np64.arange(len(points))
     a = points[rows, norm(points - points[:, :1]).argmax(axis=1)]
     b = points[rows, norm(points - a[:, None]).argmax(axis=1)]
     thin = most(np.abs(cross((b - a)[:, None], points - a[:, None]))) <= norm(b - a) * margin / 2

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Ints, Mask, least
 from .._settings import Settings
 from .._tolerances import FLUSH
@@ -90,7 +91,7 @@ def hidden_ground(soup: Soup, settings: Settings) -> list[str]:
         return []
     return [
         f"About {float(f'{hidden[guilty].sum():.2g}'):,.0f} m2 of ground is hidden inside "
-        f"{ranked_names(soup, roof, np.full(len(roof), share))}; if that is no solid, mark it as ignored, "
+        f"{ranked_names(soup, roof, np64.full(len(roof), share))}; if that is no solid, mark it as ignored, "
         "turn its normals inward, or put a start point in it."
     ]
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, Shapes, closure, components, norm
 from .._errors import NavmeshError, NothingWalkable
 from .._settings import Agent, Settings, stands_on
@@ -21,21 +22,21 @@ _VOTERS = 24  # the largest polygons of an island
 
 def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
     """Points spread evenly over polygons, at least one in each, and each one's polygon."""
-    rank = np.arange(1, _PROBES + 1)[:, None]
+    rank = np64.arange(1, _PROBES + 1)[:, None]
     scatter = rank * SCATTER % 1
     bounds = shapely.bounds(shapes)
     points = (bounds[:, None, :2] + scatter * (bounds[:, None, 2:] - bounds[:, None, :2])).reshape(-1, 2)
-    shape = np.repeat(np.arange(len(shapes)), _PROBES)
+    shape = np.repeat(np64.arange(len(shapes)), _PROBES)
     within = shapely.contains_xy(shapes[shape], points[:, 0], points[:, 1])
     middles = shapely.get_coordinates(shapely.point_on_surface(shapes))
-    return np.concatenate([middles, points[within]]), np.r_[np.arange(len(shapes)), shape[within]]
+    return np.concatenate([middles, points[within]]), np.r_[np64.arange(len(shapes)), shape[within]]
 
 
 def _in_solids(soup: Soup, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
     """Walls cut the ground inside a solid off from the rest, so an island is in or out as a whole."""
     area = shapely.area(shapes)
     order = np.lexsort((-area, island))
-    voters = order[np.arange(len(order)) - np.searchsorted(island[order], island[order]) < _VOTERS]
+    voters = order[np64.arange(len(order)) - np.searchsorted(island[order], island[order]) < _VOTERS]
     points, voter = _probes(shapes[voters])
     z = heights_of(grounds, voters[voter], points)
     share = np.bincount(voter, enclosing(soup, np.column_stack([points, z + lift])) >= 0) / np.bincount(voter)

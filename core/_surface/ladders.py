@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, cross, dot, norm, spread
 from .._shapes import lines
 from .._tolerances import FLUSH, SPECK
@@ -42,7 +43,7 @@ def _suspects(edges: Floats, rules: Rules) -> tuple[Floats, Floats, Floats]:
 
 def _risers(line: Ints, along: Floats, z: Floats, enters: Ints, rules: Rules) -> tuple[Ints, Ints]:
     """Among crossings sorted by line and height: pairs of one that leaves the ground and the next way onto it."""
-    top, foot = np.flatnonzero(enters), np.full(int(enters.sum()), -1)
+    top, foot = np.flatnonzero(enters), np64.full(int(enters.sum()), -1)
     for back in range(1, 5):
         other = np.maximum(top - back, 0)
         run, rise = along[top] - along[other], z[top] - z[other]

@@ -7,6 +7,7 @@ from itertools import chain, count, repeat
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, groups
 from .._authoring import PLAIN, AreaType
 from .._memo import Memo
@@ -55,7 +56,7 @@ def _touch_on_different_storeys(regions: Sequence[Region], pairs: Ints, storey: 
 
 def _rivals(regions: Sequence[Region], storey: float, memo: Memo) -> Ints:
     """The (n, 2) pairs that cannot share a layer, which has one height at each point, its edges included."""
-    shapes, floor = shapes_of(regions), np.array([region.floor for region in regions])
+    shapes, floor = shapes_of(regions), np.array([region.floor for region in regions], np.int64)
     pairs = near_pairs(shapes)
     pairs = pairs[floor[pairs[:, 0]] == floor[pairs[:, 1]]]
 
@@ -82,7 +83,7 @@ def stack_layers(
     origin: Floats,
     memo: Memo,
 ) -> Layers:
-    floor, area = np.array([region.floor for region in regions]), shapely.area(shapes_of(regions))
+    floor, area = np.array([region.floor for region in regions], np.int64), shapely.area(shapes_of(regions))
     keys = [region.key for region in regions]
     level = np.array(memo.each("levels", keys, lambda new: [_level(regions[at]) for at in new]))
     rivals: list[list[int]] = [[] for _ in regions]
@@ -91,7 +92,7 @@ def stack_layers(
         rivals[b].append(a)
 
     # The large regions found the layers; each smaller one joins the free layer nearest in height.
-    layer = np.full(len(regions), -1)
+    layer = np64.full(len(regions), -1)
     founders: list[int] = []
     for region in np.argsort(-area, kind="stable").tolist():
         taken = set(layer[rivals[region]].tolist())

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Ints, Mask
 from .._settings import Agent, Settings, stands_on
 from .._tolerances import FLUSH
@@ -28,7 +29,7 @@ class Mended:
 
 def _remade(soup: Soup, copies: Ints, turn: Mask) -> Soup:
     """With 0, 1 or 2 copies of each triangle, and some turned over. A second is the back of the first."""
-    source = np.repeat(np.arange(len(copies)), copies)
+    source = np.repeat(np64.arange(len(copies)), copies)
     return soup.turned(source, turn[source] ^ (np.diff(source, prepend=-1) == 0))
 
 

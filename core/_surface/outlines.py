@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Shapes, groups
 from .._clipper import Rings, cleaned, closed, grown, less, rings_of_each, shapes_from, split_rings
 from .._overlay import cut_to, erode, grow, subtract
@@ -23,7 +24,7 @@ _BATCH = 40  # sheets; most are small, and share the cost of each call to GEOS
 
 
 def _strips(segments: Floats, distance: float) -> Rings:
-    return split_rings(strips(segments, distance).reshape(-1, 2), np.arange(4 * len(segments)) // 4)
+    return split_rings(strips(segments, distance).reshape(-1, 2), np64.arange(4 * len(segments)) // 4)
 
 
 def _outline(pieces: Rings, fences: Floats, crack: float) -> Rings:
@@ -38,7 +39,7 @@ def _outline(pieces: Rings, fences: Floats, crack: float) -> Rings:
     if len(fences) > _MANY_FENCES:
         rims = shapely.linearrings(
             np.array(list(chain(*cracks))) * GRID,
-            indices=np.repeat(np.arange(len(cracks)), list(map(len, cracks))),
+            indices=np.repeat(np64.arange(len(cracks)), list(map(len, cracks))),
         )
         fences = fences[
             np.unique(shapely.STRtree(lines(fences)).query(shapely.polygons(rims), "dwithin", SKIN)[1])
@@ -54,7 +55,7 @@ def _grounded(outline: shapely.MultiPolygon, sheet: Sheet) -> shapely.MultiPolyg
 
 def _trace(sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats) -> list[Patch]:
     shapes = np.concatenate([sheet.shapes for sheet in sheets])
-    owner = np.repeat(np.arange(len(sheets)), [len(sheet.shapes) for sheet in sheets])
+    owner = np.repeat(np64.arange(len(sheets)), [len(sheet.shapes) for sheet in sheets])
     rings, bounds, outlines = rings_of_each(shapes), shapely.bounds(shapes), []
     for number, own in groups(owner):
         box = np.array([np.nanmin(bounds[own, :2], axis=0), np.nanmax(bounds[own, 2:], axis=0)])

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, spread
 from .._tolerances import SPECK
 
@@ -16,8 +17,8 @@ _FINEST = 512  # cells along a side of the grid
 
 def batches(weights: Ints) -> Iterator[slice]:
     """Consecutive runs of items whose weights add up to about one batch."""
-    total = np.cumsum(weights)
-    cuts = np.searchsorted(total, np.arange(_BATCH, total[-1] if len(total) else 0, _BATCH))
+    total = np64.cumsum(weights)
+    cuts = np.searchsorted(total, np64.arange(_BATCH, total[-1] if len(total) else 0, _BATCH))
     return (slice(start, stop) for start, stop in pairwise([0, *np.unique(cuts).tolist(), len(total)]))
 
 
@@ -60,8 +61,8 @@ def points_in_boxes(
     boxes = np.flatnonzero(held)
 
     # The points of a box's cells in one column are a run in this order.
-    order, starts = np.argsort(home, kind="stable"), np.r_[0, np.cumsum(counts)]
-    busy = np.r_[0, np.cumsum(np.diff(table[:, -1]) > 0)]
+    order, starts = np.argsort(home, kind="stable"), np.r_[0, np64.cumsum(counts)]
+    busy = np.r_[0, np64.cumsum(np.diff(table[:, -1]) > 0)]
     columns = np.flatnonzero(np.diff(busy))
     widths = busy[right[boxes]] - busy[left[boxes]]
     for batch in batches(held[boxes] + widths):

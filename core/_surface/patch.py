@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, groups
 from .._memo import digest
 from .._shapes import lines
@@ -53,7 +54,7 @@ def with_breaks(
     if not any(len(bends[patch.sheet]) for patch in patches):
         return found
     border = np.concatenate([bends[patch.sheet] for patch in patches])
-    owner = np.repeat(np.arange(len(patches)), [len(bends[patch.sheet]) for patch in patches])
+    owner = np.repeat(np64.arange(len(patches)), [len(bends[patch.sheet]) for patch in patches])
     shapes, segments = np.array([patch.shape for patch in patches], object), borders[border]
     bounds, margin = shapely.bounds(shapes)[owner], RISER + OVERREACH
     near = (np.maximum(segments[:, 0], segments[:, 1]) >= bounds[:, :2] - margin).all(axis=1)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Shapes, first_rows, height_on
 from .._clipper import Rings, cleaned, closed, less, shapes_from
 from .._loops import Loops
@@ -60,7 +61,7 @@ class Pieces:
 
 def plane_leaders(soup: Soup, rules: Rules) -> Ints:
     """Per triangle: the largest ground triangle of its kind in the same plane, which stands for all."""
-    leader = np.arange(len(soup.up))
+    leader = np64.arange(len(soup.up))
     ground = np.flatnonzero(rules.facing)
     ground = ground[np.argsort(-np.abs(soup.normals[ground, 2]), kind="stable")]
     keys = np.column_stack(
@@ -123,8 +124,8 @@ def _fences(parts: Shapes, source: Ints, walls: list[Rings], crack: float) -> tu
     if not (rings and len(parts)):
         return np.empty((0, 2, 2)), np.empty(0, np.int64)
     points = np.array([point for _, ring in rings for point in ring]) * GRID
-    loops = Loops(points, np.array([len(ring) for _, ring in rings]))
-    feet, plane = loops.edges(), np.array([at for at, _ in rings])[loops.ring]
+    loops = Loops(points, np.array([len(ring) for _, ring in rings], np.int64))
+    feet, plane = loops.edges(), np.array([at for at, _ in rings], np.int64)[loops.ring]
     # Side by side, so that planes do not meet in the tree.
     edges, piece = edges_of(parts)
     aside = np.array([np.ptp(np.r_[points[:, 0], edges[:, 0, 0]]) + 1 + 2 * crack, 0])

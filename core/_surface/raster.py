@@ -4,6 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, spread
 
 
@@ -32,7 +33,7 @@ def scan_rows(corners: Floats, size: int, axes: tuple[int, ...]) -> tuple[Ints, 
     rank[2] += (y[2] == y[0]).astype(np.int64) + (y[2] == y[1])
     by_y = np.empty((1 + len(axes), 3 * count))
     for row, axis in zip(by_y, (1, *axes), strict=True):
-        row[rank * count + np.arange(count)] = corners[:, axis]
+        row[rank * count + np64.arange(count)] = corners[:, axis]
     low, middle, high = by_y.reshape(1 + len(axes), 3, count).transpose(1, 0, 2)
     first, stop = (np.clip(np.ceil(end[0] - 0.5), 0, size).astype(np.int64) for end in (low, high))
     triangle, rank = spread(stop - first)

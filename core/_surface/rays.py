@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, groups
 from .._errors import NavmeshError
 from .._tolerances import FLUSH, MAX_DEPTH
@@ -37,11 +38,11 @@ def _hits(
     if sides is not None and len(left):
         # Each number's triangles get a stretch of their own, so that they meet no other's lines.
         count = max(sides[0].max(), sides[1].max()) + 1
-        low, high = np.full(count, np.inf), np.full(count, -np.inf)
+        low, high = np64.full(count, np.inf), np64.full(count, -np.inf)
         np.minimum.at(low, sides[0], x)
         np.maximum.at(high, sides[0], x)
         low, high = low - FLUSH, high + FLUSH
-        shift = np.cumsum(high - low + FLUSH) - high
+        shift = np64.cumsum(high - low + FLUSH) - high
         placed = x + shift[sides[0]]
         left, right = (np.clip(e, low[sides[1]], high[sides[1]]) + shift[sides[1]] for e in (left, right))
     found = []
@@ -71,8 +72,8 @@ def pierce(soup: Soup, points: Floats, axis: int, shell: Ints | None = None) -> 
     if shell is None:
         return _hits(soup, points, axis, None)
     shells, own = np.unique(shell, return_inverse=True)
-    number = np.full(soup.shell.max() + 1, -1)
-    number[shells] = np.arange(len(shells))
+    number = np64.full(soup.shell.max() + 1, -1)
+    number[shells] = np64.arange(len(shells))
     among = np.flatnonzero((number >= 0)[soup.shell])
     return _hits(soup, points, axis, among, (own, number[soup.shell[among]]))
 
@@ -83,11 +84,11 @@ def _way_out(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
     order = np.lexsort((distance + FLUSH * leaving, point))
     order = order[distance[order] > 0]
     point, change = point[order], np.where(leaving[order], 1, -1)
-    total = np.cumsum(change)
+    total = np64.cumsum(change)
     first = np.searchsorted(point, point)
     out = total - total[first] + change[first] > 0
     rays, earliest = np.unique(point[out], return_index=True)
-    hit = np.full(count, -1)
+    hit = np64.full(count, -1)
     hit[rays] = order[out][earliest]
     return hit
 
@@ -158,7 +159,7 @@ def check_depth(soup: Soup) -> None:
     if len(plan_area) <= MAX_DEPTH:
         return
     largest = np.argpartition(plan_area, -_LARGEST)[-_LARGEST:]
-    probes = np.r_[largest, np.arange(0, len(plan_area), len(plan_area) // _SCATTERED + 1)]
+    probes = np.r_[largest, np64.arange(0, len(plan_area), len(plan_area) // _SCATTERED + 1)]
     point, triangle, _ = pierce(soup, soup.corners[probes].mean(axis=1), 2)
     depth = np.bincount(point, minlength=1)
     if depth.max() > MAX_DEPTH:

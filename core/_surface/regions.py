@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, Shapes, groups
 from .._memo import Memo, digest
 from .._shapes import boxes, spots
@@ -63,8 +64,8 @@ class Relief:
         """Each sheet, and which of (n, 2) points are on its patches or nearest to them."""
         sheets = list(dict.fromkeys(patch.sheet for patch in self.patches))
         if len(sheets) == 1:
-            return iter([(sheets[0], np.arange(len(points)))])
-        shapes, patch = shapes_of(self.patches), np.full(len(points), -1)
+            return iter([(sheets[0], np64.arange(len(points)))])
+        shapes, patch = shapes_of(self.patches), np64.full(len(points), -1)
         x, y = points.T.copy()
         shapely.prepare(shapes)
         for number, (left, bottom, right, top) in enumerate(shapely.bounds(shapes).tolist()):
@@ -78,19 +79,19 @@ class Relief:
         if len(off := np.flatnonzero(patch < 0)):
             patch[off] = shapely.STRtree(shapes).query_nearest(spots(points[off]), all_matches=False)[1]
         number = {sheet: index for index, sheet in enumerate(sheets)}
-        sheet = np.array([number[each.sheet] for each in self.patches])[patch]
+        sheet = np.array([number[each.sheet] for each in self.patches], np.int64)[patch]
         return ((sheets[index], own) for index, own in groups(sheet))
 
     def heights(self, points: Floats) -> Floats:
         """The ground's height under (n, 2) points."""
-        z = np.full(len(points), self.span[0])
+        z = np64.full(len(points), self.span[0])
         for sheet, own in self._by_sheet(points) if self.span[0] != self.span[1] else ():
             z[own] = sheet.heights(points[own])
         return z
 
     def survey(self, points: Floats) -> tuple[Floats, Floats]:
         """The same, and by how much a surface may miss it. That has no limit where break lines say it all."""
-        z, slack = np.zeros(len(points)), np.full(len(points), np.inf)
+        z, slack = np.zeros(len(points)), np64.full(len(points), np.inf)
         for sheet, own in self._by_sheet(points):
             if isinstance(sheet, RenderedSheet):
                 z[own], slack[own] = sheet.survey(points[own])

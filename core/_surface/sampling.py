@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints
 from .._settings import Agent
 from .soup import Soup
@@ -14,13 +15,13 @@ SCATTER: Floats = np.array([0.7548777, 0.5698403])
 
 def drawn(weights: Floats, count: int) -> Ints:
     """Indices that each stand for an equal share of the weight, of which there must be some."""
-    total = np.cumsum(weights)
-    return np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1])
+    total = np64.cumsum(weights)
+    return np.searchsorted(total, (np64.arange(count) + 0.5) / count * total[-1])
 
 
 def points_on(soup: Soup, triangles: Ints) -> Floats:
     """(n, 3) one point in each of some triangles; a triangle that is repeated gets different ones."""
-    shares = np.arange(1, len(triangles) + 1)[:, None] * SCATTER % 1
+    shares = np64.arange(1, len(triangles) + 1)[:, None] * SCATTER % 1
     shares = np.where(shares.sum(axis=1, keepdims=True) > 1, 1 - shares, shares)
     a, b, c = soup.corners[triangles].transpose(1, 0, 2)
     return a + (b - a) * shares[:, :1] + (c - a) * shares[:, 1:]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Shapes, height_on
 from .._memo import digest
 from .._overlay import grow
@@ -43,7 +44,7 @@ class Sheet:
         """The ground's height under (n, 2) points; over a crack, that of the nearest ground."""
         if (self.planes == self.planes[0]).all():
             return height_on(self.planes[0], points)
-        z = np.full(len(points), -np.inf)
+        z = np64.full(len(points), -np.inf)
         # Rounding opens a hair between two pieces, through which buried ground can show.
         piece, point = shapely.STRtree(spots(points)).query(self.shapes, "dwithin", SPECK / 4)
         np.maximum.at(z, point, height_on(self.planes[piece], points[point]))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, components
 from .._tolerances import FLUSH
 from .rays import pierce
@@ -52,7 +53,7 @@ def _screen(soup: Soup, step: float) -> tuple[Mask, Mask]:
     deep = (np.bincount(shell) >= _FEWEST) & (high[2] - low[2] > FLUSH)
     # Where every edge has its reverse, the corners that follow a vertex are those that precede it.
     a, b, c = soup.vertex.T.copy()
-    code = _scrambled(np.arange(soup.vertex.max() + 1))
+    code = _scrambled(np64.arange(soup.vertex.max() + 1))
     p, q, r = code[a], code[b], code[c]
     balance = sum(np.bincount(at, by, len(code)) for at, by in ((a, q - r), (b, r - p), (c, p - q)))
     odd = np.asarray(balance) != 0
@@ -89,7 +90,7 @@ def _edges(vertex: Ints) -> tuple[Ints, Ints]:
     key = np.minimum(start, end) * (vertex.max() + 1) + np.maximum(start, end)
     if (key.max() + 1.0) * len(key) < 2.0**62:  # sorting numbers is quicker than finding their order
         bits = len(key).bit_length()
-        packed = np.sort(key << bits | np.arange(len(key)))
+        packed = np.sort(key << bits | np64.arange(len(key)))
         order, key = packed & (1 << bits) - 1, packed >> bits
     else:
         order = np.argsort(key, kind="stable")
@@ -192,7 +193,7 @@ def inward_parts(soup: Soup, step: float) -> Parts | None:
     """The closed parts of a level that are inside out, double-sided, or have some faces flipped."""
     plain, irregular = _screen(soup, step)
     chosen = np.flatnonzero(plain[soup.shell])
-    found = [(chosen, soup.shell[chosen], np.full(len(chosen), -1), *np.zeros((2, len(chosen)), bool))]
+    found = [(chosen, soup.shell[chosen], np64.full(len(chosen), -1), *np.zeros((2, len(chosen)), bool))]
     if irregular.any():
         chosen = np.flatnonzero(irregular[soup.shell])
         one, other = _twins(soup.vertex.take(chosen, axis=0))

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import (
     Floats,
     Ints,
@@ -78,11 +79,11 @@ class _Rings:
 
     @cached_property
     def after(self) -> Ints:
-        return np.arange(len(self.ring)) + np.where(self.rank == self.size - 1, -self.rank, 1)
+        return np.add(np64.arange(len(self.ring)), np.where(self.rank == self.size - 1, -self.rank, 1))
 
     @cached_property
     def before(self) -> Ints:
-        return np.arange(len(self.ring)) + np.where(self.rank == 0, self.size - 1, -1)
+        return np.add(np64.arange(len(self.ring)), np.where(self.rank == 0, self.size - 1, -1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +106,7 @@ def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
     lost, over = np.zeros((2, len(ring)))
     rings = _Rings(points, ring, polygon, np.zeros(len(ring), bool), lost, over, points)
 
-    ends, side = np.concatenate(pins), np.repeat(np.arange(len(pins)), list(map(len, pins)))
+    ends, side = np.concatenate(pins), np.repeat(np64.arange(len(pins)), list(map(len, pins)))
     known, first = first_rows(np.column_stack([np.r_[polygon, side], np.r_[points, ends]]))
     rings.pinned[matches(known[len(ring) :], known[: len(ring)])[1]] = True
     fresh = first - len(ring)
@@ -119,7 +120,7 @@ def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
     on = np.flatnonzero(on)
     on = on[np.argsort(np.abs(left[on]), kind="stable")]
     on = on[np.unique(end[on], return_index=True)[1]]  # beside a corner, an end is near two edges
-    source = np.r_[np.arange(len(ring)), edge[on]]
+    source = np.r_[np64.arange(len(ring)), edge[on]]
     rings = rings[source]
     rings.points[len(ring) :], rings.pinned[len(ring) :] = ends[end[on]], True
     return rings[np.lexsort((np.r_[np.zeros(len(ring)), along[on]], source))]
@@ -135,7 +136,7 @@ def _walked(rings: _Rings, starts: Ints, distance: float) -> Floats:
     """The points at a signed distance along the outline from some vertices."""
     out = rings.points[rings.after] - rings.points
     length = norm(out)
-    along = np.cumsum(length) - length
+    along = np64.cumsum(length) - length
     first, around = along[starts - rings.rank[starts]], np.bincount(rings.ring, length)[rings.ring[starts]]
     at = first + (along[starts] - first + distance) % np.maximum(around, GRID)
     edge = np.searchsorted(along, at, "right") - 1
@@ -241,9 +242,9 @@ def _within(triangles: Floats, others: Floats, margin: Floats) -> Mask:
 def _near_edges(rings: _Rings, swept: Floats, edges: Floats, able: Ints) -> tuple[Ints, Ints]:
     """Pairs of a move and an edge whose boxes are near. Only runs of them go in a tree, which is quicker."""
     slot = rings.rank % _RUN
-    run = np.cumsum(slot == 0) - 1
+    run = np64.cumsum(slot == 0) - 1
     # By side (low x, low y, and the high sides negated), slot and run. An empty slot meets nothing.
-    reach, extent = np.full((2, 4, _RUN, run[-1] + 1), np.inf)
+    reach, extent = np64.full((2, 4, _RUN, run[-1] + 1), np.inf)
     swept = swept[able]
     reach[:, slot[able], run[able]] = np.hstack([least(swept), -most(swept)]).T - 2 * PASSAGE
     extent[:, slot, run] = np.hstack([least(edges), -most(edges)]).T
@@ -277,10 +278,10 @@ def _choose(rings: _Rings, moves: _Moves) -> Ints:
     move, edge = move[others], edge[others]
     able = np.setdiff1d(able, move[_within(moves.swept[move], edges[edge], margin[move])])
 
-    rank = np.full(len(edges), len(edges))
+    rank = np64.full(len(edges), len(edges))
     # Equal costs are ordered by a scramble, so that a long run of them shrinks in few rounds.
     scramble = (able - np.searchsorted(rings.polygon, rings.polygon[able])) * 0.6180339887 % 1
-    rank[able[np.lexsort((scramble, np.round(moves.cost[able], 7)))]] = np.arange(len(able))
+    rank[able[np.lexsort((scramble, np.round(moves.cost[able], 7)))]] = np64.arange(len(able))
     able = able[
         np.all(
             [
@@ -310,11 +311,11 @@ def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
     rings.points[after[mitre]] = moves.swept[chosen[mitre], 2]
     # Each of those corners now lies behind the nearer of the two edges that meet at the next vertex.
     a, b, c = rings.points[[before, after, rings.after[after]]]
-    one, other, move = _distances(a, b, corners), _distances(b, c, corners), np.arange(len(chosen))
+    one, other, move = _distances(a, b, corners), _distances(b, c, corners), np64.arange(len(chosen))
     for edge, start, behind in ((before, a, one * (one <= other)), (after, b, other * (other < one))):
         is_cut = behind.max(axis=0)[:, None] > 0
         rings.farthest[edge] = np.where(is_cut, corners[behind.argmax(axis=0), move], start)
-    return rings[np.delete(np.arange(len(rings.ring)), chosen)]
+    return rings[np.delete(np64.arange(len(rings.ring)), chosen)]
 
 
 def _simplified(
@@ -350,7 +351,7 @@ def simplify(
     ends = np.repeat(connections.segments, 2, axis=0).reshape(-1, 2)
     rows = np.column_stack([np.repeat(connections.pairs.ravel(), 2), ends])
     rows = rows[first_rows(rows)[1]]
-    pins = np.split(rows[:, 1:].astype(float), np.searchsorted(rows[:, 0], np.arange(1, len(regions))))
+    pins = np.split(rows[:, 1:].astype(float), np.searchsorted(rows[:, 0], np64.arange(1, len(regions))))
     ragged = np.array([region.relief.is_ragged for region in regions])
     simple = memo.each(
         ("simplify", radius, speck),

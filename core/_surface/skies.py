@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask
 from .._settings import Settings, stands_on
 from .._tolerances import FLUSH
@@ -58,7 +59,7 @@ def _crossings(shell: Soup, points: Floats, axis: int) -> tuple[Ints, Floats]:
     # Faces that lie back to back are one wall.
     fresh = (np.diff(point, prepend=-1) > 0) | (np.diff(distance, prepend=0) > FLUSH)
     at = (distance[fresh] < 0).astype(np.int64), point[fresh]
-    count, nearest = np.zeros((2, len(points)), np.int64), np.full((2, len(points)), np.inf)
+    count, nearest = np.zeros((2, len(points)), np.int64), np64.full((2, len(points)), np.inf)
     np.add.at(count, at, 1)
     np.minimum.at(nearest, at, np.abs(distance[fresh]))
     return count, nearest
@@ -158,7 +159,7 @@ class _Suspect:
         near, far = low - size, high + size
         if (near[:2] < self.low[:2]).any() or (far > self.high).any():
             return False
-        on = points_on(self.shell, np.arange(len(self.triangles)))
+        on = points_on(self.shell, np64.arange(len(self.triangles)))
         return not ((on > near) & (on < far)).all(axis=1).any()
 
     def is_clear(self) -> bool:
@@ -175,7 +176,7 @@ class _Suspect:
             return False
         point, triangle, rise = pierce(self.soup, points + self.lift, 2)
         is_own = np.isin(triangle, self.triangles)
-        roof = np.full(len(points), np.inf)
+        roof = np64.full(len(points), np.inf)
         np.minimum.at(roof, point[is_own & (rise > 0)], rise[is_own & (rise > 0)])
         is_ceiling = ~is_own & (rise > 0) & (rise < roof[point] + FLUSH) & (self.soup.up[triangle] < 0)
         return len(np.unique(point[is_ceiling])) >= len(points) / 2
@@ -251,7 +252,7 @@ def find_enclosures(soup: Soup, settings: Settings) -> list[Enclosure]:
     if settings.two_sided:
         ground = ground + np.maximum(-soup.normals[:, 2], 0) / 2 * (soup.up < -np.sqrt(0.5))
     largest = np.argsort(-volume, kind="stable")[:_CANDIDATES]
-    suspects = [np.arange(len(volume)) == number for number in largest[volume[largest] > 0]]
+    suspects = [np64.arange(len(volume)) == number for number in largest[volume[largest] > 0]]
     if (panels := _panels(soup)).sum() >= _FEWEST_PANELS:
         suspects.insert(0, panels)
     for own in suspects:

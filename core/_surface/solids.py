@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, first_rows
 from .._settings import Agent
 from .._tolerances import FLUSH
@@ -26,7 +27,7 @@ class _Setting:
     def __init__(self, soup: Soup, parts: Parts, agent: Agent, asked: Mask) -> None:
         self.soup, self.parts, self.agent, self.asked = soup, parts, agent, np.flatnonzero(asked)
         self.low, self.high = parts.bounds[..., asked].transpose(0, 2, 1)
-        self.part = np.full(len(soup.corners), -1)
+        self.part = np64.full(len(soup.corners), -1)
         self.part[parts.triangles] = parts.part
         by_size = np.lexsort((-np.abs(soup.normals[parts.triangles, 2]), parts.part))
         widest = parts.triangles[by_size[np.searchsorted(parts.part[by_size], self.asked)]]
@@ -57,9 +58,11 @@ class _Setting:
         hits &= (self.soup.up[self.triangle] > 0) | ~self.parts.bottomless[self.asked[self.of]]
         # A floor that ends within the part is its own.
         under = hits & (self.line == 0) & ~self.within(self.soup.shell[self.triangle], self.of)
-        sides = sum(self.any_of(hits & (self.line == 1 + side)).astype(int) for side in range(len(_SIDES)))
+        sides = sum(
+            self.any_of(hits & (self.line == 1 + side)).astype(np.int64) for side in range(len(_SIDES))
+        )
         used = under | (hits & (np.asarray(sides) >= _SURROUNDED)[self.of] & ~self.any_of(under)[self.of])
-        rise = np.full(len(self.asked), -np.inf)
+        rise = np64.full(len(self.asked), -np.inf)
         np.maximum.at(rise, self.of[used], self.rise[used])
         return self.low[:, 2] + rise
 
@@ -117,7 +120,7 @@ def are_solids(soup: Soup, parts: Parts, agent: Agent, rooms: Mask) -> Mask:
     if not (asked := free & ~solid).any():
         return solid
     setting = _Setting(soup, parts, agent, asked)
-    floor = np.full(asked.sum(), -np.inf)
+    floor = np64.full(asked.sum(), -np.inf)
     for _ in range(_TALLEST_STACK):
         before = np.isfinite(floor).sum()
         firm = solid.copy()

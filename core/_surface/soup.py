@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, components
 from .._errors import NavmeshError
 from .._settings import SceneObject
@@ -116,7 +117,9 @@ class Soup:
     def floor(self) -> Ints:
         """(n,) index into floor_names, or -1."""
         number = {name: index for index, name in enumerate(self.floor_names)}
-        return np.array([-1 if o.floor is None else number[o.floor] for o in self.objects])[self.owner]
+        return np.array([-1 if o.floor is None else number[o.floor] for o in self.objects], np.int64)[
+            self.owner
+        ]
 
     @cached_property
     def name(self) -> Ints:
@@ -132,7 +135,9 @@ class Soup:
     def area_type(self) -> Ints:
         """(n,) index into area_names."""
         number = {name: index for index, name in enumerate(self.area_names)}
-        return np.array([number[o.area_type.name] if o.area_type else 0 for o in self.objects])[self.owner]
+        return np.array([number[o.area_type.name] if o.area_type else 0 for o in self.objects], np.int64)[
+            self.owner
+        ]
 
     @property
     def authored(self) -> bool:
@@ -142,7 +147,7 @@ class Soup:
 
 def numbered(labels: Ints) -> Ints:
     """Small labels in the same order, with none left unused."""
-    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
+    return (np64.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
 
 def bounds_by(bounds: Floats, label: Ints) -> Floats:
@@ -177,17 +182,17 @@ def _ranks(columns: Sequence[NDArray[Any]]) -> Ints:
     order = np.argsort(columns[0])
     fresh = _changes(columns[0][order])
     for column in columns[1:]:
-        values, run = column[order], np.cumsum(fresh) - 1
+        values, run = column[order], np64.cumsum(fresh) - 1
         mixed = np.zeros(len(order), bool)
         mixed[run[_changes(values) & ~fresh]] = True
         tied = np.flatnonzero(mixed[run])
         rising = np.argsort(values[tied])
         # One sort of whole numbers, with the run in the high bits, is several times quicker than lexsort.
-        moved = tied[rising[np.sort(run[tied[rising]] << 32 | np.arange(len(tied))) & 0xFFFFFFFF]]
+        moved = tied[rising[np.sort(run[tied[rising]] << 32 | np64.arange(len(tied))) & 0xFFFFFFFF]]
         order[tied], values[tied] = order[moved], values[moved]
         fresh |= _changes(values)
     ranks = np.empty(len(order), np.int64)
-    ranks[order] = np.cumsum(fresh) - 1
+    ranks[order] = np64.cumsum(fresh) - 1
     return ranks
 
 
@@ -205,7 +210,7 @@ def _canonical(points: Floats, indices: Ints, owner: Ints) -> tuple[Floats, Ints
     a, b, c = (np.where(second, q, np.where(third, r, p)) for p, q, r in ((a, b, c), (b, c, a), (c, a, b)))
     rank = _ranks([a << 32 | b, c])
     kept = np.empty(rank.max() + 1, np.int64)
-    kept[rank] = np.arange(len(rank))
+    kept[rank] = np64.arange(len(rank))
     first = owner[kept]
     earlier = np.flatnonzero(owner < first[rank])
     np.minimum.at(first, rank[earlier], owner[earlier])
@@ -254,7 +259,7 @@ def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[Scene
             raise NavmeshError("The walkable surface has no faces; give it some, or remove the mark.")
     uses = np.bincount(indices.ravel(), minlength=len(points))
     if not uses.all():
-        points, indices, uses = points[uses > 0], (np.cumsum(uses > 0) - 1)[indices], uses[uses > 0]
+        points, indices, uses = points[uses > 0], (np64.cumsum(uses > 0) - 1)[indices], uses[uses > 0]
     if not (finite := np.isfinite(points)).all():
         raise NavmeshError(
             f"{named[owner[~finite[indices].all(axis=(1, 2))][0]].name!r} has a coordinate that is NaN or "

@@ -9,6 +9,7 @@ from collections import Counter
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Shapes, components, groups
 from .._overlay import cut_to
 from .._tolerances import SPECK
@@ -110,7 +111,9 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
                 sheets.append(sheet)
 
     whole = np.round(shapely.total_bounds(pieces.shapes).reshape(2, 2) + np.array([[-1], [1]]))
-    members, links, rivals = (np.arange(len(rows)) for rows in (pieces.shapes, contacts.pairs, clashes.pairs))
+    members, links, rivals = (
+        np64.arange(len(rows)) for rows in (pieces.shapes, contacts.pairs, clashes.pairs)
+    )
     waiting: list[tuple[Floats, Ints, Shapes, Ints, Ints]] = [
         (np.clip(whole, *within), members, pieces.shapes, links, rivals)
     ]

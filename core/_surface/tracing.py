@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._memo import Memo, digest
 from .._overlay import grow
 from .._progress import Stage, share
@@ -47,7 +48,7 @@ class Tracer:
             keys.append((district.key, *volumes))
 
         def trace(new: list[int]) -> list[list[Patch]]:
-            ends = np.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
+            ends = np64.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
             ends = (ends / ends[-1]).tolist()
             return [
                 work_on(

@@ -9,6 +9,7 @@ from heapq import heappop, heappush
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask, Shapes, groups
 from .._overlay import grow, intersect
 from .._shapes import lines
@@ -37,9 +38,9 @@ def _spread(taken: Mask, barred: Mask, links: Ints, distance: Floats, rivals: In
 def _in_reach(shapes: Shapes, links: Ints, gates: Shapes, left: Floats) -> Shapes:
     """A straight line from the tile that enters a piece at a gate has only so much length left."""
     ends, gate = shapely.get_coordinates(gates, return_index=True)
-    angles = np.arange(16) * np.pi / 8
+    angles = np64.arange(16) * np.pi / 8
     rims = ends[:, None] + left[gate, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
-    trimmed = np.full(len(shapes), shapely.Polygon(), object)
+    trimmed = np64.full(len(shapes), shapely.Polygon(), object)
     for piece, own in groups(links[gate, 1]):
         # The gates from one neighbour lie along one border, so a hull adds little to their reach.
         fans = [rims[own[same]].reshape(1, -1, 2) for _, same in groups(links[gate[own], 0])]
@@ -70,7 +71,7 @@ def untangle(
     for seed in np.argsort(shapely.distance(sheet.shapes, tile.centroid), kind="stable"):
         if claimed[seed]:
             continue
-        first = np.arange(len(claimed)) == seed
+        first = np64.arange(len(claimed)) == seed
         core = _spread(first, claimed, links[inner], distance[inner], np.r_[fights, fights[:, ::-1]])
         claimed |= core
         shapes = np.where(core, sheet.shapes, trimmed)

@@ -9,6 +9,7 @@ from itertools import chain
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._arrays import Ints, Mask, components, groups, norm
 from .._loops import Loops
 from .._memo import Memo, digest
@@ -59,7 +60,7 @@ def _all_seams(
         [keys[a] + keys[b] for a, b in pairs],
         lambda new: [_seams_between(districts[pairs[at][0]], districts[pairs[at][1]], storey) for at in new],
     )
-    firsts = np.cumsum([0, *map(len, districts)])[np.array(pairs)]
+    firsts = np64.cumsum([0, *map(len, districts)])[np.array(pairs)]
     seams = Seams(
         np.concatenate([seams.pairs + first for (seams, _), first in zip(found, firsts, strict=True)]),
         np.concatenate([seams.segments for seams, _ in found]),
@@ -117,7 +118,7 @@ def form_regions(
     if not (districts := [patches for patches in districts if patches]):
         return []
     patches, keys = list(chain(*districts)), [digest(*(patch.key for patch in each)) for each in districts]
-    district = np.repeat(np.arange(len(districts)), list(map(len, districts)))
+    district = np.repeat(np64.arange(len(districts)), list(map(len, districts)))
     shapes, grounds = shapes_of(patches), [patch.sheet.heights for patch in patches]
     seams, abutting = _all_seams(districts, keys, storey, memo)
     keep = choose_islands(

@@ -7,6 +7,7 @@ from dataclasses import asdict
 import numpy as np
 
 from ...core import SceneObject, explain
+from ...core import _np64 as np64
 from ...core._readers import FloorPlan, Level
 from ...core._shapes import triangles_of
 from .. import _job
@@ -22,7 +23,7 @@ def _as_level(plan: FloorPlan) -> Level:
     points = triangles.reshape(-1, 2)
     return Level(
         vertices=np.pad(points, [(0, 0), (0, 1)]),
-        triangles=np.arange(len(points)).reshape(-1, 3),
+        triangles=np64.arange(len(points)).reshape(-1, 3),
         objects=(SceneObject("the plan", len(triangles), role="surface"),),
         warnings=plan.warnings,
     )

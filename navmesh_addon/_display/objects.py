@@ -8,6 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Material, Mesh, Scene
 
+from ...core import _np64 as np64
 from ...core._arrays import Floats, Ints
 from .._properties import metres_per_unit, of
 from .._scene import OUTPUT
@@ -29,7 +30,7 @@ class Drawing:
         """From (m, k, 3) loose faces."""
         count, size = faces.shape[:2]
         return Drawing(
-            faces.reshape(-1, 3), np.arange(count * size), np.full(count, size), palette, attributes
+            faces.reshape(-1, 3), np64.arange(count * size), np64.full(count, size), palette, attributes
         )
 
 
@@ -122,7 +123,7 @@ def _fill(data: Mesh, drawing: Drawing, unit: float) -> None:
     data.polygons.add(len(drawing.sizes))
     data.vertices.foreach_set("co", (drawing.vertices / unit).astype(np.float32).ravel())
     data.loops.foreach_set("vertex_index", drawing.loops.astype(np.int32))
-    data.polygons.foreach_set("loop_start", (np.cumsum(drawing.sizes) - drawing.sizes).astype(np.int32))
+    data.polygons.foreach_set("loop_start", (np64.cumsum(drawing.sizes) - drawing.sizes).astype(np.int32))
     data.update(calc_edges=True)
     data.shade_flat()
     set_palette(data, drawing.palette)

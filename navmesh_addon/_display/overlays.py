@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import Corridor, MedialAxis, Navmesh, Route
+from ...core import _np64 as np64
 from ...core._arrays import Floats, Mask, components, norm
 from .objects import Drawing, Palette
 from .shapes import axis_steps, chain, circle, discs, draped, portal_segments, ribbons, settle
@@ -168,7 +169,7 @@ def corridor(found: Corridor, size: float) -> Drawing:
 
 
 def rejected(ground: dict[str, Floats]) -> Drawing:
-    shade = np.repeat(np.arange(len(REJECTED)), [len(ground[reason]) for reason in REJECTED])
+    shade = np.repeat(np64.arange(len(REJECTED)), [len(ground[reason]) for reason in REJECTED])
     faces = np.concatenate([ground[reason] for reason in REJECTED])
     return Drawing.of(faces, list(REJECTED.values()), material_index=shade)
 

@@ -11,6 +11,7 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
+from ...core import _np64 as np64
 from .._properties import of
 from .._tasks import Recording
 from . import lift, objects
@@ -37,7 +38,7 @@ def _believed(recording: Recording, team: str) -> Iterator[Face]:
         for cell in step.teams[team].removed:
             yield *standing.pop(cell), number, cell % len(BLUES)
         for cell, ring in step.teams[team].added.items():
-            standing[cell] = np.column_stack([ring, np.full(len(ring), recording.height)]), number
+            standing[cell] = np.column_stack([ring, np64.full(len(ring), recording.height)]), number
     yield from ((ring, first, _FOREVER, cell % len(BLUES)) for cell, (ring, first) in standing.items())
 
 
@@ -134,7 +135,7 @@ def record(scene: Scene, recording: Recording, size: float) -> None:
         }
         drawing = Drawing(
             np.concatenate(rings),
-            np.arange(sizes.sum()),
+            np64.arange(sizes.sum()),
             sizes,
             palette,
             frames | {"material_index": np.array(colour)},

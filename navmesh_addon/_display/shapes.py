@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from ...core import MedialAxis, Navmesh
+from ...core import _np64 as np64
 from ...core._arrays import Floats, Ints, cross, dot, groups, half_edges, norm, spread, twins
 from ...core._cells.faces import outline
 from ...core._shapes import boxes, spots
@@ -32,7 +33,7 @@ def circle(centre: Floats, radius: float) -> Floats:
 
 def discs(centres: Floats, radius: float) -> Floats:
     """(4n, 4, 3) quads that make an octagon round each point."""
-    turns = (np.arange(4)[:, None] * 2 + np.arange(3)) * np.pi / 4
+    turns = (np64.arange(4)[:, None] * 2 + np64.arange(3)) * np.pi / 4
     rim = np.stack([np.cos(turns), np.sin(turns), 0 * turns], axis=-1) * radius
     return (centres[:, None, None] + np.concatenate([np.zeros((4, 1, 3)), rim], axis=1)).reshape(-1, 4, 3)
 
@@ -88,7 +89,7 @@ def settle(mesh: Navmesh, points: Floats, reach: float = FLUSH) -> tuple[Floats,
     outside = np.maximum(-(cross(own, sides) / np.maximum(norm(sides), 1e-12)).min(axis=1), 0)
     order = np.flatnonzero(outside <= reach)
     order = order[np.argsort(-np.abs(rise[order]) - outside[order])]
-    settled, cell = points.copy(), np.full(len(points), -1)
+    settled, cell = points.copy(), np64.full(len(points), -1)
     settled[point[order], 2] = points[point[order], 2] + rise[order]
     cell[point[order]] = mesh.surface.cell[triangle[order]]
     return settled, cell
@@ -98,7 +99,7 @@ def stations(lengths: Floats, spacing: float) -> tuple[Ints, Floats]:
     """Lines cut into short steps: each step's line, and the (n, 2) shares of it at the step's ends."""
     counts = np.clip(np.ceil(lengths / spacing), 1, 64).astype(np.int64)
     line, rank = spread(counts)
-    return line, (rank[:, None] + np.arange(2)) / counts[line, None]
+    return line, (rank[:, None] + np64.arange(2)) / counts[line, None]
 
 
 def draped(mesh: Navmesh, segments: Floats, spacing: float) -> tuple[Floats, Ints]:
@@ -114,7 +115,7 @@ def axis_steps(axis: MedialAxis, spacing: float) -> tuple[Floats, Floats]:
     edge, shares = stations(norm(ends[:, 1] - ends[:, 0]), spacing)
     points = ends[edge, :1] + np.diff(ends, axis=1)[edge] * shares[..., None]
     is_corner = (sites[:, :, 0] == sites[:, :, 1]).all(axis=2)
-    rows, corner = np.arange(len(sites)), is_corner.argmax(axis=1)
+    rows, corner = np64.arange(len(sites)), is_corner.argmax(axis=1)
     focus, wall = sites[rows, corner, 0][edge, None], sites[rows, 1 - corner][edge]
     curved = (is_corner.sum(axis=1) == 1)[edge]
     # A point of a parabola is as far from the wall as from the focus.

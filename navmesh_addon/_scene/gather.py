@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
+from ...core import _np64 as np64
 from ...core._arrays import Floats, Ints
 from .._properties import of
 from .roles import OUTPUT, POINTS, VOLUMES, Roles, Use
@@ -129,7 +130,7 @@ def placed(copies: Copies) -> tuple[Floats, Ints]:
             mirrored = np.linalg.det(matrix[:, :3, :3]) < 0
         # Mirroring reverses the winding, while Blender keeps the same side outward.
         wound = np.where(mirrored[:, None, None], shape.triangles[:, ::-1], shape.triangles)
-        first = base + len(shape.vertices) * np.arange(len(matrix))
+        first = base + len(shape.vertices) * np64.arange(len(matrix))
         vertices.append(moved.reshape(-1, 3))
         triangles.append((wound + first[:, None, None]).reshape(-1, 3))
         base += len(vertices[-1])

@@ -12,8 +12,7 @@ import shapely
 from levels import Baked, Placement, box, floor, random_level, spiral, terrain
 from plans import baked_plan, random_plan
 
-from navmesh_baker.core import Agent, AreaType, Link, Navmesh
-from navmesh_baker.core._navmesh import Surface, find_neighbors
+from navmesh_baker.core import AreaType, Link
 from navmesh_baker.navmesh_addon import _job
 from navmesh_baker.navmesh_addon._cli.levels import open_level
 
@@ -75,25 +74,6 @@ def authored():
     )
     kinds = (AreaType("Ground"), AreaType("Mud", 50))
     return replace(mesh, area_types=kinds, area_type=mud.astype(int), links=links)
-
-
-def chessboard(size):
-    """A square floor with a cell on every square metre."""
-    x, y = np.mgrid[: size + 1, : size + 1].reshape(2, -1)
-    vertices = np.column_stack([x, y, np.zeros(len(x))])
-    squares = np.flatnonzero((x < size) & (y < size))[:, None] + (0, size + 1, size + 2, 1)
-    cells = tuple(map(tuple, squares.tolist()))
-    triangles = squares[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-    return Navmesh(
-        builder="notch",
-        agent=Agent(),
-        vertices=vertices,
-        cells=cells,
-        neighbors=find_neighbors(cells),
-        layer=np.zeros(len(cells), int),
-        layer_names=("Floor",),
-        surface=Surface(vertices=vertices, triangles=triangles, cell=np.arange(len(triangles)) // 2),
-    )
 
 
 def y_up(points):

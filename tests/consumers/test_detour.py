@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from plans import baked_plan
-from questions import arrives, authored, chessboard, length_in_plan, pairs_of, scattered, y_up
+from plans import baked_plan, chessboard
+from questions import arrives, authored, length_in_plan, pairs_of, scattered, y_up
 
 from navmesh_baker.core import AreaType, Link
 from navmesh_baker.core._export import detour

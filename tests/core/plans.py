@@ -9,6 +9,7 @@ from shapely import affinity
 from soundness import assert_sound
 
 from navmesh_baker.core import Agent, Settings, bake_polygon
+from navmesh_baker.core._navmesh import Navmesh, Surface, find_neighbors
 
 seeded = settings(max_examples=25, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 2**32 - 1)
@@ -54,3 +55,22 @@ def tiled(plan, **options):
     assert_sound(mesh)
     assert covered(mesh).symmetric_difference(plan).area < 3e-6 * plan.length
     return mesh
+
+
+def chessboard(size):
+    """A square floor with a cell on every square metre."""
+    x, y = np.mgrid[: size + 1, : size + 1].reshape(2, -1)
+    vertices = np.column_stack([x, y, np.zeros(len(x))])
+    squares = np.flatnonzero((x < size) & (y < size))[:, None] + (0, size + 1, size + 2, 1)
+    cells = tuple(map(tuple, squares.tolist()))
+    triangles = squares[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+    return Navmesh(
+        builder="notch",
+        agent=Agent(),
+        vertices=vertices,
+        cells=cells,
+        neighbors=find_neighbors(cells),
+        layer=np.zeros(len(cells), int),
+        layer_names=("Floor",),
+        surface=Surface(vertices=vertices, triangles=triangles, cell=np.arange(len(triangles)) // 2),
+    )

@@ -13,6 +13,7 @@ from collections import deque
 import numpy as np
 import shapely
 
+from ... import _np64 as np64
 from ..._arrays import Floats
 from ..._errors import NavmeshError, Unsound
 from ..._shapes import lines, spots
@@ -34,7 +35,7 @@ def _grid(polygon: shapely.Polygon, spacing: float | None) -> Floats:
             f"A seed spacing of {spacing:g} m makes {counts.prod():,.0f} seeds and the limit is "
             f"{MAX_SEEDS:,}; raise it."
         )
-    x, y = (low[axis] + (np.arange(counts[axis]) + 0.5) * size[axis] / counts[axis] for axis in (0, 1))
+    x, y = (low[axis] + (np64.arange(counts[axis]) + 0.5) * size[axis] / counts[axis] for axis in (0, 1))
     return np.column_stack([np.repeat(x, len(y)), np.tile(y, len(x))])
 
 

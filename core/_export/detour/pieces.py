@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import cross, groups, norm
 from ..._builders.rings import offset, sides_of
 from ..._navmesh import Navmesh
@@ -124,7 +125,9 @@ class Cutter:
         corners = np.array([self.points[at] for at in ring])
         corners -= corners[0]
         ahead = np.roll(corners, -1, axis=0)
-        swept, walked = (np.cumsum(np.r_[0, each]) for each in (cross(corners, ahead), norm(ahead - corners)))
+        swept, walked = (
+            np64.cumsum(np.r_[0, each]) for each in (cross(corners, ahead), norm(ahead - corners))
+        )
         i, j = np.triu_indices(count, 2)
         i, j = i[j - i < count - 1], j[j - i < count - 1]
         area = swept[j] - swept[i] + cross(corners[j], corners[i])

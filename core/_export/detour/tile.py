@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints
 from ..._navmesh import Navmesh
 from ..engines import y_up
@@ -47,7 +48,7 @@ def _bounds(tiled: Tiled, own: Ints) -> tuple[Floats, Floats, float, list[bytes]
     high = np.array([x + tiled.grid.size, boxes[:, 1, 1].max() + HEIGHT, z + tiled.grid.size])
     units = float(np.float32(65_000 / (high - low).max()))
     scaled = np.clip(np.floor((boxes - low) * units) + np.array([[-1], [2]]), 0, 0xFFFF).astype(np.int64)
-    return low, high, units, _tree(scaled, np.arange(len(own)))
+    return low, high, units, _tree(scaled, np64.arange(len(own)))
 
 
 def tile_bytes(mesh: Navmesh, tiled: Tiled, own: Ints, link_areas: Sequence[int]) -> tuple[bytes, int]:

@@ -8,6 +8,7 @@ from itertools import product
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, components, cross, groups, label_rows
 from ..._builders.rings import sides_of
 from ..._errors import NavmeshError
@@ -57,7 +58,7 @@ def _grid(mesh: Navmesh, size: float, attempt: int) -> Grid:
     plan = mesh.vertices[:, :2] * (1, -1)
     if size > np.ptp(plan, axis=0).max() + 1:
         return Grid(plan.min(axis=0) - 0.5, size)
-    shares = (np.arange(32) + 32 * attempt + 1) * (math.sqrt(5) - 1) / 2 % 1
+    shares = (np64.arange(32) + 32 * attempt + 1) * (math.sqrt(5) - 1) / 2 % 1
     origins = (plan.min(axis=0) - shares[:, None] * size / 4).astype(np.float32).astype(float)
     clear = np.array([np.abs((plan - each + size / 2) % size - size / 2).min(axis=0) for each in origins])
     return Grid(origins[clear.argmax(axis=0), (0, 1)], size)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask
 from .canvas import Frame
 
@@ -32,7 +33,7 @@ class Bands:
             image[:, : rows.shape[1] // 2] |= rows[:, 1::2]
             images.append(image)
         self._images = np.concatenate([each.ravel() for each in images])
-        self._starts = np.cumsum([0, *(each.size for each in images)], dtype=np.int64)
+        self._starts = np64.cumsum([0, *(each.size for each in images)], dtype=np.int64)
         self._widths = np.array([each.shape[1] for each in images], np.int64)
 
     def _bits(self, low: Floats, high: Floats) -> Ints:

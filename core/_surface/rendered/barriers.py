@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, batches, spread
 from ..._tolerances import FLUSH, SPECK
 from ..raster import scan_rows
@@ -180,7 +181,7 @@ def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, clif
     for chosen, bands in ((walls, body), (kinds == CLIFF, near), (kinds == OBSTACLE, near)):
         if not chosen.any():
             continue
-        is_repeat = faces.across(chosen) & (faces.twins < np.arange(len(faces)))
+        is_repeat = faces.across(chosen) & (faces.twins < np64.arange(len(faces)))
         found.append(
             _binned(in_pixels(faces.sides(chosen & ~is_repeat), canvas, bands), kinds, canvas, bands)
         )
@@ -189,7 +190,7 @@ def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, clif
             cuts = in_pixels(_cuts(faces.corners.take(own, axis=2), canvas, axis), canvas, bands)
             found += [_binned(cuts, kinds[own], canvas, bands, shift) for shift in (0, stride)]
     brinks = faces.sides((kinds == CLIFF) & (faces.across(faces.gentle) | faces.rims))
-    found.append(_binned(in_pixels(brinks, canvas, ends), np.full(len(faces), BRINK), canvas, ends))
+    found.append(_binned(in_pixels(brinks, canvas, ends), np64.full(len(faces), BRINK), canvas, ends))
     return Barriers(canvas, *_joined(found))
 
 
@@ -222,12 +223,12 @@ def with_drops(barriers: Barriers, faces: Faces, stances: Stances, ladders: Floa
     counts = faces.gentle | faces.across(faces.gentle).any(axis=0)
     blades = np.flatnonzero(faces.rims.any(axis=0) & ~counts)
     counts[blades] = ends.meets(*(each.take(blades, axis=1) for each in faces.bounds))
-    feet, own = _bands(canvas, stances, -step, step), np.arange(len(faces))
+    feet, own = _bands(canvas, stances, -step, step), np64.arange(len(faces))
     edges = _binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), own, canvas, feet)[0]
     edges = find_drops(faces, edges)
     if not faces.gentle[edges.source].all():
         edges = Segments.joined([edges, _bevel_tops(faces, edges, feet)])
     a, b = np.hstack([edges.a, ladders]), np.hstack([edges.b, ladders])
-    drops = Barriers(canvas, Segments(a, b, np.full(a.shape[1], DROP)), canvas.frame.pixel_at((a + b) / 2))
+    drops = Barriers(canvas, Segments(a, b, np64.full(a.shape[1], DROP)), canvas.frame.pixel_at((a + b) / 2))
     both = _joined([(each.pieces, each.pixel) for each in (barriers, drops)])
     return Barriers(canvas, *both), drops.blocked(stances)

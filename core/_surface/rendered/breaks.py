@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, first_rows
 from .bands import Bands
 from .barriers import in_pixels
@@ -26,7 +27,7 @@ class Breaks:
     @property
     def pieces(self) -> Segments:
         """The lines cut into pixels, each with the position of its line as its source."""
-        return Segments(self.lines.a, self.lines.b, np.arange(len(self.lines))).cut()
+        return Segments(self.lines.a, self.lines.b, np64.arange(len(self.lines))).cut()
 
 
 def _stretches(whole: Segments, pieces: Segments) -> Segments:
@@ -78,8 +79,8 @@ def find_breaks(found: Footholds, faces: Faces, lie: Lie) -> Breaks:
     lines = [_cuts(found, lie, canvas.frame.middles(found.pixel), pairs[ends & (across != ROUGH)])]
     for is_step, chosen in enumerate((ends & goes_on & (across < lie.face_plane), ends & ~goes_on)):
         sides = faces.sides(chosen)
-        pieces = in_pixels(Segments(sides.a, sides.b, np.arange(len(sides))), canvas, bands)
+        pieces = in_pixels(Segments(sides.a, sides.b, np64.arange(len(sides))), canvas, bands)
         low, high = pieces.bounds
         pieces = pieces[bands.holds(canvas.frame.pixel_at(pieces.middles), low[2], high[2])]
-        lines.append(_stretches(Segments(sides.a, sides.b, np.full(len(sides), is_step)), pieces))
+        lines.append(_stretches(Segments(sides.a, sides.b, np64.full(len(sides), is_step)), pieces))
     return Breaks(border, true, np.flatnonzero(near), Segments.joined(lines))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask
 from .canvas import Canvas
 from .footholds import Footholds, links_among
@@ -23,7 +24,7 @@ def _climb(found: Footholds, canvas: Canvas, steep: Ints) -> Floats:
     moves = np.abs(uphill) > math.tan(math.pi / 8) * np.abs(uphill[::-1])
     length = np.sqrt(moves.sum(axis=0))
     number = np.zeros(len(found), np.int64)
-    number[steep] = own = np.arange(len(steep))
+    number[steep] = own = np64.arange(len(steep))
     climb = np.zeros(len(steep))
     for sign in (1, -1):
         other = steep

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, best_of, spread
 from ..._tolerances import SPECK
 from .barriers import Barriers, Stances
@@ -38,15 +39,15 @@ def _walk(links: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     Returns each one's foothold, way and ring, and how many links lie between it and the next.
     """
     count = links.shape[1]
-    way, foothold = np.nonzero(links == np.arange(count))
+    way, foothold = np.nonzero(links == np64.arange(count))
     at, ahead, moves = foothold.copy(), (way + 1) % 4, np.zeros(len(way), np.int64)
-    going = np.arange(len(way))
+    going = np64.arange(len(way))
     while len(going := going[links[ahead[going], at[going]] != at[going]]):
         at[going] = links[ahead[going], at[going]]
         ahead[going], moves[going] = (ahead[going] - 1) % 4, moves[going] + 1
     after = np.searchsorted(way * np.int64(count) + foothold, ahead * np.int64(count) + at)
     # Doubling strides find each ring's lowest gate, and how far ahead that is.
-    ring, distance, stride = np.arange(len(way)), np.zeros(len(way), np.int64), 1
+    ring, distance, stride = np64.arange(len(way)), np.zeros(len(way), np.int64), 1
     while (lower := ring[after] < ring).any():
         ring, distance = (
             np.where(lower, ring[after], ring),
@@ -59,7 +60,7 @@ def _walk(links: Ints) -> tuple[Ints, Ints, Ints, Ints]:
 
 def _following(ring: Ints) -> Ints:
     """Per vertex of rings that come one after another: the next in its ring."""
-    after, firsts = np.arange(1, len(ring) + 1), np.flatnonzero(np.diff(ring, prepend=-1))
+    after, firsts = np64.arange(1, len(ring) + 1), np.flatnonzero(np.diff(ring, prepend=-1))
     after[np.append(firsts[1:], len(ring)) - 1] = firsts
     return after
 
@@ -108,7 +109,7 @@ def _wrapped(xy: Floats, gate: Ints, ring: Ints, points: _Points, corner: Ints, 
 
 def _straightened(xy: Floats, ring: Ints, speck: float) -> Ints:
     """The vertices that are not in line with their neighbours."""
-    number = np.cumsum(np.diff(ring, prepend=-1) != 0) - 1
+    number = np64.cumsum(np.diff(ring, prepend=-1) != 0) - 1
     firsts = np.flatnonzero(np.diff(ring, prepend=-1))
     # A ring's first vertex always stays, so it starts from one that is a corner anyway.
     sizes, start = np.bincount(number), best_of(number, xy[0] + 0.618 * xy[1]) - firsts
@@ -126,7 +127,7 @@ def _with_corners(
     """With the corners put back that the walk cut where two walls meet, unless something stands there."""
     after = _following(ring)
     before = np.empty_like(after)
-    before[after] = np.arange(len(after))
+    before[after] = np64.arange(len(after))
     run = xy[:, after] - xy
     length = np.hypot(*run)
     edge = np.flatnonzero((length < _ACROSS) & (length[before] > _WALL) & (length[after] > _WALL))
@@ -140,7 +141,7 @@ def _with_corners(
     edge, into, out, ahead = edge[fits], into[:, fits], out[:, fits], ahead[fits]
     tip = xy[:, edge] + into * ahead
     # The gates between the two ends, and one more on each side, see all that could be in the way.
-    gates = np.clip(gate[edge, None] + np.arange(-1, 4), 0, len(corner) - 1)
+    gates = np.clip(gate[edge, None] + np64.arange(-1, 4), 0, len(corner) - 1)
     row, point = points.of(np.hstack([gates, corner[gates], gate[after[edge], None]]).ravel())
     row //= 2 * gates.shape[1] + 1
     x, y = points.xy[:, point] - tip[:, row]
@@ -183,9 +184,9 @@ def trace(
         barriers.canvas,
     )
     gate, found = barriers.points(beyond)
-    points = _Points(found, np.searchsorted(gate, np.arange(count + len(nooks) + 2)))
-    corner = np.full(count, count + len(nooks))  # a gate with no points
-    corner[nooks] = count + np.arange(len(nooks))
+    points = _Points(found, np.searchsorted(gate, np64.arange(count + len(nooks) + 2)))
+    corner = np64.full(count, count + len(nooks))  # a gate with no points
+    corner[nooks] = count + np64.arange(len(nooks))
 
     # Each gate gives its nearest point, and where the walk goes round a pixel, the nearest across the diagonal.
     real = np.diff(points.starts) > 0

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, spread
 from ..._tolerances import FLUSH
 from .bands import Bands
@@ -27,7 +28,7 @@ def _gaps(found: Footholds, canvas: Canvas) -> tuple[Ints, Ints]:
         for length in range(2, canvas.pixels(_ACROSS * rules.crack) + 2):
             end = found.nearest(found.pixel[start] + length * stride, found.top[start], rules.step)
             near, far = start[end >= 0], end[end >= 0]
-            gap, rank = spread(np.full(len(near), length - 1))
+            gap, rank = spread(np64.full(len(near), length - 1))
             pixels.append(found.pixel[near[gap]] + (rank + 1) * stride)
             sources.append(np.where(found.top[near] > found.top[far], near, far)[gap])
     pixel, source = np.concatenate(pixels), np.concatenate(sources)
@@ -46,8 +47,12 @@ def _is_narrow(pixel: Ints, z: Floats, canvas: Canvas) -> Mask:
     near = near[Bands(frame, pixel, z - rules.step, z + rules.step).meets(low - margin, high + margin)]
     ground = Surfaces(canvas.corners.take(near, axis=2), canvas.planes.take(near, axis=1), frame)
     starts = np.tile(np.vstack([frame.middles(pixel), z]), 8)
-    rays = Segments(starts, starts + reach * np.repeat(np.hstack([_LINES, -_LINES]), count, axis=1), np.arange(8 * count))
-    shares = np.full(8 * count, np.inf)
+    rays = Segments(
+        starts,
+        starts + reach * np.repeat(np.hstack([_LINES, -_LINES]), count, axis=1),
+        np64.arange(8 * count),
+    )
+    shares = np64.full(8 * count, np.inf)
     for each in ground.under(rays, rules.step):
         level = np.abs(each.rises[0]) <= rules.step
         np.minimum.at(shares, each.segment[level], each.shares[0, level])

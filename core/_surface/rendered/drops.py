@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Mask, best_of
 from ..._tolerances import FLUSH, SKIN
 from .canvas import keys_of
@@ -23,7 +24,7 @@ class _Tester:
 
     def _rays(self, points: Floats, way: Floats, length: float, reach: float) -> Iterator[Crossings]:
         start, end = (points + way * (distance / self._pitch) for distance in (SKIN, length))
-        return self._ground.under(Segments(start, end, np.arange(points.shape[1])), reach)
+        return self._ground.under(Segments(start, end, np64.arange(points.shape[1])), reach)
 
     def _is_covered(self, points: Floats, inward: Floats) -> Mask:
         """Whether gentle ground lies on an edge, within a step."""
@@ -68,7 +69,7 @@ def _thinned(edges: Segments, faces: Faces) -> Segments:
     middles = edges.middles
     place = keys_of(faces.canvas.frame.pixel_at(middles), np.floor(middles[2] / faces.canvas.rules.step))
     order = np.argsort(place, kind="stable")
-    group = np.cumsum(np.diff(place[order], prepend=-1) != 0)
+    group = np64.cumsum(np.diff(place[order], prepend=-1) != 0)
     kept = np.ones(len(edges), bool)
     is_crowded = np.bincount(group)[group] > _CROWD
     crowd, group = order[is_crowded], group[is_crowded]
@@ -96,7 +97,7 @@ def find_drops(faces: Faces, edges: Segments) -> Segments:
         low, high, tried = margin[mixed], 1 - margin[mixed], np.repeat(mixed, _TRIES - 1)
         for _ in range(2):
             width = (high - low) / _TRIES
-            shares = (low[:, None] + width[:, None] * np.arange(1, _TRIES)).ravel()
+            shares = (low[:, None] + width[:, None] * np64.arange(1, _TRIES)).ravel()
             same = tester.is_drop(edges[tried].at(shares), along[:, tried]) == starts[tried]
             low = low + width * np.cumprod(same.reshape(len(mixed), -1), axis=1).sum(axis=1)
             high = low + width

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask
 from .canvas import Canvas
 from .segments import Segments, Surfaces
@@ -47,14 +48,14 @@ class Faces:
     @cached_property
     def number(self) -> Ints:
         """Per triangle of the canvas: its number here, or -1."""
-        number = np.full(len(self.canvas.soup.up), -1, np.int64)
-        number[self.triangle] = np.arange(len(self))
+        number = np64.full(len(self.canvas.soup.up), -1, np.int64)
+        number[self.triangle] = np64.arange(len(self))
         return number
 
     @cached_property
     def twins(self) -> Ints:
         """(3, n) the face across each side, or -1. Where there are several, the gentlest kind is taken."""
-        soup, twins = self.canvas.soup, np.full((3, len(self)), -1, np.int64)
+        soup, twins = self.canvas.soup, np64.full((3, len(self)), -1, np.int64)
         up = soup.up[self.triangle]
         used = np.flatnonzero(self.facing | (up > _OVERHANG))
         if not len(used):
@@ -66,7 +67,7 @@ class Faces:
         order = np.argsort((side * 4 + (2 - self.facing[used] - self.gentle[used])).ravel(), kind="stable")
         side = side.ravel()[order]
         is_first = np.diff(side, prepend=-1) != 0
-        firsts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+        firsts, group = np.flatnonzero(is_first), np64.cumsum(is_first) - 1
         # The two directions of an edge are neighbours in this order.
         other = firsts[np.clip(group + 1 - 2 * (side & 1), 0, len(firsts) - 1)]
         found = np.empty(len(order), np.int64)
@@ -104,9 +105,13 @@ class Faces:
         plan = self.corners[:, :2].take(steep, axis=2)
         run = plan[[1, 2, 0]] - plan
         upward = run[:, 0] * outward[1] - run[:, 1] * outward[0]
-        number = np.full(len(self) + 1, -1, np.int64)
-        number[steep] = own = np.arange(len(steep))
-        heights, heads, tails = np.zeros(len(self)), np.full(len(self), -1, np.int64), np.arange(len(self))
+        number = np64.full(len(self) + 1, -1, np.int64)
+        number[steep] = own = np64.arange(len(steep))
+        heights, heads, tails = (
+            np.zeros(len(self)),
+            np64.full(len(self), -1, np.int64),
+            np64.arange(len(self)),
+        )
         for sign, end in ((-1, self.bounds[0]), (1, self.bounds[1])):
             beyond = self.twins[(sign * upward).argmax(axis=0), steep]
             after = number[beyond]

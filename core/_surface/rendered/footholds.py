@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, components
 from ..._errors import NavmeshError
 from ..._tolerances import FLUSH, UPRIGHT
@@ -54,7 +55,7 @@ class Footholds:
     @cached_property
     def open(self) -> Mask:
         """(4, n) whether each way leads nowhere."""
-        return self.links == np.arange(len(self))
+        return self.links == np64.arange(len(self))
 
     def around(self, values: Floats | Mask | Ints, combine: np.ufunc) -> np.ndarray:
         """Values combined over each foothold and the eight that it is linked to."""
@@ -69,15 +70,15 @@ class Footholds:
 
 def _nearest(keys: Ints, wanted: Ints, reach: float) -> Ints:
     if not len(keys):
-        return np.full(len(wanted), -1, np.int64)
+        return np64.full(len(wanted), -1, np.int64)
     found = np.minimum(np.searchsorted(keys, wanted - int(reach * MICRONS)), len(keys) - 1)
     return np.where(np.abs(keys[found] - wanted) <= int(reach * MICRONS), found, -1)
 
 
 def links_among(links: Ints, chosen: Ints) -> Ints:
     """The links between some footholds, renumbered."""
-    number = np.full(links.shape[1], -1, np.int64)
-    number[chosen] = own = np.arange(len(chosen), dtype=np.int64)
+    number = np64.full(links.shape[1], -1, np.int64)
+    number[chosen] = own = np64.arange(len(chosen), dtype=np.int64)
     found = number[links.take(chosen, axis=1)]
     return np.where(found < 0, own, found)
 
@@ -90,10 +91,10 @@ def flood(links: Ints) -> Ints:
         first = further
     north = first[links[1]]
     west = links[2]
-    fresh = np.flatnonzero((north != first) & ((north != north[west]) | (first == np.arange(len(first)))))
-    heads = np.flatnonzero(first == np.arange(len(first)))
+    fresh = np.flatnonzero((north != first) & ((north != north[west]) | (first == np64.arange(len(first)))))
+    heads = np.flatnonzero(first == np64.arange(len(first)))
     row = np.empty(len(first), np.int64)
-    row[heads] = np.arange(len(heads))
+    row[heads] = np64.arange(len(heads))
     return components(len(heads), row[first[fresh]], row[north[fresh]])[row[first]]
 
 
@@ -154,13 +155,13 @@ def render(canvas: Canvas, rasteriser: Rasteriser) -> Render:
     low |= first_above(solid, lifted[tops], 2 * FLUSH, rules.height)[0]
 
     gentle = rules.gentle[triangle]
-    last_gentle = np.maximum.accumulate(np.where(gentle, np.arange(len(gentle)), 0))
+    last_gentle = np.maximum.accumulate(np.where(gentle, np64.arange(len(gentle)), 0))
     bed = last_gentle[np.maximum(tops - 1, 0)]
     bed = np.where(gentle[bed] & (every[tops] - every[bed] <= step) & (bed < tops), bed, tops)
 
     def unlinked(chosen: Mask) -> Footholds:
         top, under = tops[chosen], bed[chosen]
-        links = np.broadcast_to(np.arange(len(top), dtype=np.int64), (4, len(top)))
+        links = np.broadcast_to(np64.arange(len(top), dtype=np.int64), (4, len(top)))
         return Footholds(
             pixel[top],
             triangle[top],
@@ -183,7 +184,7 @@ def stride_reach(canvas: Canvas) -> float:
 
 def linked(found: Footholds, canvas: Canvas) -> Footholds:
     """It errs toward joining. Where a step is too high or a wall is between, the triangles say so later."""
-    own, keys = np.arange(len(found), dtype=np.int64), found.keys
+    own, keys = np64.arange(len(found), dtype=np.int64), found.keys
     links = np.tile(own, (4, 1))
     for way in (0, 1):
         other = _nearest(

@@ -24,7 +24,7 @@ def split_kinds(part: Part, outline: Any, found: Footholds, lie: Lie, faces: Fac
     """Shapes that do not overlap, and the (n, 2) floor and area type of each."""
     soup, frame, step = faces.canvas.soup, faces.canvas.frame, faces.canvas.rules.step
     if not soup.floor_names and len(soup.area_names) == 1:
-        return np.array([outline], object), np.array([[-1, 0]])
+        return np.array([outline], object), np.array([[-1, 0]], np.int64)
     every = np.column_stack([soup.floor, soup.area_type])
     number, first = first_rows(every)
     present, kind = np.unique(number[lie.triangle[part.members]], return_inverse=True)

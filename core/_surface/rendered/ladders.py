@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, best_of, components, matches, spread
 from ..._tolerances import FLUSH
 from ..flights import Risers, too_steep
@@ -53,7 +54,7 @@ def _profiles(links: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
     Returns its height, minus infinity where there is none, and the shares at which its triangle starts and ends.
     """
     spare = faces.canvas.rules.step / 4
-    z, (start, end) = np.full(len(links) * _LOOKS, -np.inf), np.zeros((2, len(links) * _LOOKS))
+    z, (start, end) = np64.full(len(links) * _LOOKS, -np.inf), np.zeros((2, len(links) * _LOOKS))
     (low, high), climb = links.bounds, links.b[2] - links.a[2]
     for each in faces.surfaces(np.flatnonzero(faces.gentle)).under(links, spare):
         first = np.ceil(each.shares[0] / _APART).astype(np.int64)
@@ -99,7 +100,7 @@ def find_ladders(found: Footholds, faces: Faces) -> Floats:
     a, b = (
         np.vstack([frame.middles(found.pixel[end]), found.z[end]]) for end in np.divmod(pairs, len(found))
     )
-    links = Segments(a, b, np.arange(len(pairs)))
+    links = Segments(a, b, np64.arange(len(pairs)))
     z, start, end = (each[link].ravel() for each in _profiles(links, faces))
 
     seen = np.flatnonzero(np.isfinite(z))

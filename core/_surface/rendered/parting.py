@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, groups
 from ..tiling import halves
 from .canvas import Canvas
@@ -30,7 +31,7 @@ class Part:
 def _highest_near(xy: Floats, z: Floats, chosen: Ints | slice) -> Floats:
     """For each of some footholds: the highest of those chosen that its outline may overlap."""
     column, row = (xy - xy.min(axis=1, keepdims=True)).astype(np.int64)
-    highest = np.full((row.max() + 1, column.max() + 1), -np.inf)
+    highest = np64.full((row.max() + 1, column.max() + 1), -np.inf)
     highest[row[chosen], column[chosen]] = z[chosen]  # the last in a pixel stays, and it is the highest
     for view in (highest, highest.T):
         plain = view.copy(order="K")
@@ -69,7 +70,7 @@ def part(found: Footholds, canvas: Canvas, box: Floats, radius: float, least: in
     """
     frame, rise = canvas.frame, _WALLED * canvas.rules.height
     apron, middles = radius / frame.pitch + _OVERLAP + 1, frame.middles(found.pixel)
-    parts, waiting = [], [Part(box, np.arange(len(found)), found.links)]
+    parts, waiting = [], [Part(box, np64.arange(len(found)), found.links)]
     while waiting:
         whole = waiting.pop()
         tile, xy = frame.to_pixels(whole.tile), middles.take(whole.members, axis=1)
@@ -84,7 +85,7 @@ def part(found: Footholds, canvas: Canvas, box: Floats, radius: float, least: in
         for root, own in groups(np.where(usable[label], label, -1)):
             if root < 0:
                 continue
-            place[own] = np.arange(len(own))
+            place[own] = np64.arange(len(own))
             piece = Part(whole.tile, members[own], place[links.take(own, axis=1)])
             at, z = xy.take(own, axis=1), found.top[piece.members]
             if np.ptp(z) < rise or (_highest_near(at, z, slice(None)) - z).max() <= rise:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, components, first_rows
 from ..._tolerances import COPLANAR, FLUSH
 from .faces import Faces
@@ -80,7 +81,7 @@ def _coplanar(faces: Faces) -> tuple[Ints, Floats, Mask]:
     # Tiles that are not welded are one floor all the same.
     scale = np.array([[canvas.frame.width], [canvas.frame.height], [1]]) / COPLANAR
     merged, first = first_rows(np.floor(found * scale + 0.4321).T)
-    face_plane = np.full(len(faces), ROUGH, np.int64)
+    face_plane = np64.full(len(faces), ROUGH, np.int64)
     face_plane[own[fits]] = merged[label[fits]]
     return face_plane, found[:, first], np.bincount(merged, total[roots] >= _LARGE, len(first)) == 0
 

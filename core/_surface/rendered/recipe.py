@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, groups
 from ..._clipper import grown, shapes_from, split_rings
 from ..._progress import Stage
@@ -101,10 +102,10 @@ def render_district(
     sizes = [len(each.members) for each in parts]
     members = np.flatnonzero(is_open)[np.concatenate([each.members for each in parts])]
     links = np.hstack(
-        [each.links + first for each, first in zip(parts, np.cumsum([0, *sizes]), strict=False)]
+        [each.links + first for each, first in zip(parts, np64.cumsum([0, *sizes]), strict=False)]
     )
     points, ring, member = trace(members, links, found.links, stances, barriers)
-    outlines = _outlines(points, ring, np.repeat(np.arange(len(parts)), sizes)[member])
+    outlines = _outlines(points, ring, np.repeat(np64.arange(len(parts)), sizes)[member])
 
     # 5. Floors, ramps and treads keep their planes and edges. Other ground keeps its samples.
     lie = find_lie(free, faces, error)
@@ -147,7 +148,7 @@ def _sheet(
     pixel = (at[1] - low[1]) * frame.width + at[0] - low[0]
 
     def image(values: Any, kind: Any, rest: float = 0) -> Any:
-        made = np.full(frame.width * frame.height, rest, kind)
+        made = np64.full(frame.width * frame.height, rest, kind)
         made[pixel] = values
         return made
 
@@ -156,8 +157,8 @@ def _sheet(
 
     plane, z, border = lie.plane[members], lie.z[members], breaks.border[members]
     used = np.flatnonzero(np.bincount(plane[plane != ROUGH]))
-    number = np.full(lie.planes.shape[1] + 1, ROUGH, np.int16 if len(used) < 2**15 else np.int32)
-    number[used] = np.arange(len(used))
+    number = np64.full(lie.planes.shape[1] + 1, ROUGH, np.int16 if len(used) < 2**15 else np.int32)
+    number[used] = np64.arange(len(used))
     own = breaks.faces if border.any() else breaks.faces[:0]
     if len(own):
         first, last = (each.take(own, axis=1) for each in faces.bounds)

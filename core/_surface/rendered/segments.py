@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, batches, spread
 from ..raster import row_spans
 from .canvas import Frame
@@ -114,10 +115,10 @@ class Surfaces:
         """In batches, those that may be within a reach in height. One may be listed more than once."""
         if not len(segments):
             return
-        pieces = Segments(segments.a, segments.b, np.arange(len(segments))).cut()
+        pieces = Segments(segments.a, segments.b, np64.arange(len(segments))).cut()
         pixel = self.frame.pixel_at(pieces.middles)
         waiting = pieces.source[np.argsort(pixel, kind="stable")]
-        before = np.r_[0, np.cumsum(np.bincount(pixel, minlength=self.frame.width * self.frame.height))]
+        before = np.r_[0, np64.cumsum(np.bincount(pixel, minlength=self.frame.width * self.frame.height))]
         (owner, first, stop), (low, high) = self._spans, self._bounds
         first, counts = before[first], before[stop] - before[first]
         bottom, top = segments.bounds

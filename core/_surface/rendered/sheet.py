@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, Shapes
 from ..._clipper import less, shapes_from, split_rings
 from ..._memo import digest
@@ -31,7 +32,7 @@ def area_of(mask: Mask, frame: Frame) -> Any:
     row, column = np.nonzero(np.diff(mask, axis=1, prepend=False, append=False))
     x, y = column.reshape(-1, 2)[:, [0, 1, 1, 0]], row[::2, None] + np.array([0, 0, 1, 1])
     points = frame.to_metres(np.stack([x, y], axis=2).reshape(-1, 2))
-    return shapes_from([less(split_rings(points, np.arange(len(points)) // 4), [])])[0]
+    return shapes_from([less(split_rings(points, np64.arange(len(points)) // 4), [])])[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ class RenderedSheet:
         middles, starts = frame.middles(pixel), np.repeat(points, around.size // 2, axis=1)
         there = self.plane[pixel] != NOTHING
         distance = np.where(there, np.hypot(*(middles - starts)), np.inf)
-        nearest = distance.reshape(count, -1).argmin(axis=1) + np.arange(count) * (around.size // 2)
+        nearest = distance.reshape(count, -1).argmin(axis=1) + np64.arange(count) * (around.size // 2)
         found, is_sure = pixel[nearest], there[nearest]
         # Most points see the nearest. The others try them all.
         is_sure[is_sure] = ~self._hidden(points[:, is_sure], middles[:, nearest[is_sure]])
@@ -128,7 +129,7 @@ class RenderedSheet:
         """The ground's height under (n, 2) points in metres, and by how much a surface may miss it there."""
         at = self.frame.to_pixels(points).T
         if self.is_one_plane:
-            return self.planes[:2, 0] @ at + self.planes[2, 0], np.full(len(points), FLUSH)
+            return self.planes[:2, 0] @ at + self.planes[2, 0], np64.full(len(points), FLUSH)
         anchor = self.frame.pixel_at(at)
         if len(off := np.flatnonzero(self.plane[anchor] == NOTHING)):
             anchor[off] = self._anchors(at[:, off])
@@ -140,20 +141,24 @@ class RenderedSheet:
         if len(unsure):
             exact = self._on_faces(np.vstack([at[:, unsure], flat]))
             # A floor that shows through a crack is lower than all the ground around.
-            around = anchor[unsure] + (np.arange(-1, 2)[:, None] * self.frame.width + np.arange(-1, 2)).reshape(9, 1)
+            around = anchor[unsure] + (
+                np64.arange(-1, 2)[:, None] * self.frame.width + np64.arange(-1, 2)
+            ).reshape(9, 1)
             lowest = self._z(around.ravel(), np.tile(at[:, unsure], 9)).reshape(9, -1)
             lowest = lowest.min(axis=0, where=self.plane[around] != NOTHING, initial=np.inf)
-            is_top = (exact > lowest - self.error) & ~(by_rough[unsure] & is_rough[unsure] & (z[unsure] > exact + FLUSH))
+            is_top = (exact > lowest - self.error) & ~(
+                by_rough[unsure] & is_rough[unsure] & (z[unsure] > exact + FLUSH)
+            )
             z[unsure[is_top]] = exact[is_top]
             slack[unsure[~is_top & ~by_rough[unsure]]] = np.inf  # a crack
         return z, slack
 
     def _on_faces(self, points: Floats) -> Floats:
         """The height of the uppermost face within a step of each of (3, n) points, or minus infinity."""
-        rise = np.full(points.shape[1], -np.inf)
+        rise = np64.full(points.shape[1], -np.inf)
         # Rounding may leave a point on an edge in neither of its triangles, but not a whole speck.
         speck = SPECK / 4 / self.frame.pitch * np.array([[0.83], [0.56], [0]])
-        specks = Segments(points - speck, points + speck, np.arange(len(rise)))
+        specks = Segments(points - speck, points + speck, np64.arange(len(rise)))
         for each in Surfaces(self.faces, self.face_planes, self.frame).under(specks, self.step):
             fits = np.abs(each.rises[0]) <= self.step
             np.maximum.at(rise, each.segment[fits], each.rises.mean(axis=0)[fits])

@@ -1,0 +1,28 @@
+"""Numpy's functions that choose an integer type by themselves, made to choose 64 bits.
+
+Numpy 1, which Blender 4 ships, chooses 32 bits on Windows. A key such as `a * count + b` then overflows,
+silently, from 46,341 items on.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+
+def _wide(*values: Any) -> Any:
+    """int64 if all the values are integers, and otherwise None, for numpy's own choice."""
+    return np.int64 if all(np.asarray(value).dtype.kind == "i" for value in values) else None
+
+
+def arange(*bounds: Any, dtype: DTypeLike | None = None) -> NDArray[Any]:
+    return np.arange(*bounds, dtype=dtype or _wide(*bounds))
+
+
+def full(shape: Any, value: Any, dtype: DTypeLike | None = None) -> NDArray[Any]:
+    return np.full(shape, value, dtype or _wide(value))
+
+
+def cumsum(values: ArrayLike, axis: int | None = None, dtype: DTypeLike | None = None) -> NDArray[Any]:
+    array = np.asarray(values)
+    return np.cumsum(array, axis, dtype or (np.int64 if array.dtype.kind in "bi" else None))
