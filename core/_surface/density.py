@@ -6,7 +6,6 @@ surface. Rendering costs the ground's area, which on wide, plain ground is sever
 
 import numpy as np
 
-from .. import _np64 as np64
 from .._arrays import Floats, Ints, Mask
 from .._tolerances import SPECK
 from .rules import Rules
@@ -44,10 +43,6 @@ def dense_triangles(soup: Soup, rules: Rules) -> Mask:
     dense = np.zeros(len(soup.up), bool)
     if not rules.may_render:
         return dense
-    import os
-
-    if "D" in os.environ:
-        return np64.full(len(dense), os.environ["D"] == "1")
     low, high = soup.bounds
     middles, tilted = (low + high) / (2 * rules.height), rules.facing & (high[2] - low[2] > SPECK)
     small = (high[:2] - low[:2]).max(axis=0) < _SMALL * rules.height
