@@ -9,11 +9,13 @@ import numpy as np
 import pytest
 from blender_scenes import add, bake, box, drawn_area, open_sample, plane, save, world_points
 from soundness import assert_sound
+from tile_work import wait_for_ever
 
 from navmesh_baker.core import NavmeshError, load
 from navmesh_baker.navmesh_addon import _actions, _display, _last_bake, _staleness
 from navmesh_baker.navmesh_addon._background import Background
 from navmesh_baker.navmesh_addon._stored import stored_json, stored_navmesh, stored_report
+from navmesh_baker.navmesh_addon._tasks import Task
 
 
 def cells():
@@ -277,7 +279,9 @@ def test_child_process_passes_on_errors_and_can_be_stopped(scene):
     plane().rotation_euler.x = 1.2
     with pytest.raises(NavmeshError, match="Nothing is walkable"):
         finished(_actions.bake_task(bpy.context))
-    work = Background(_actions.bake_task(bpy.context))
+    work = Background(Task(wait_for_ever, ()))
+    while not work._next:  # one that dies before its first word leaves the work to Blender
+        work.poll()
     work._child.kill(), work._child.wait()
     with pytest.raises(NavmeshError, match="stopped unexpectedly"):
         work.poll()

@@ -1,5 +1,6 @@
 """Work for a child process that only asks for renders. It imports no Blender, as no task does."""
 
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 
@@ -10,3 +11,7 @@ def render_all(tiles, choice, progress):
 
     with ThreadPoolExecutor(4) as threads:
         return list(threads.map(render, tiles))
+
+
+def wait_for_ever(choice, progress):
+    sys.stdin.read()
