@@ -22,10 +22,11 @@ test-bpy4: .venv/installed
 	.venv/bin/pytest tests/addon tests/cli
 
 test-bpy42: .venv-bpy42/installed
-	.venv-bpy42/bin/pytest tests/addon/test_extension_zip.py
+	.venv-bpy42/bin/pytest tests/addon/test_extension_zip.py tests/addon/test_every_blender.py
 
+# With integers as this numpy has them on Windows. Blender 5.2's run of core's tests has them as they are.
 test-core: .venv-core/installed
-	.venv-core/bin/pytest -n auto tests/core tests/cli
+	.venv-core/bin/pytest -n auto --narrow-ints tests/core tests/cli
 
 env-bpy5:
 	@if scripts/find-python 3.13 >/dev/null; then $(MAKE) .venv-bpy5/installed; else test -z "$$CI"; fi
@@ -62,7 +63,7 @@ dist: .venv-core/installed
 .venv/installed: PYTHON = 3.11
 .venv/installed: PACKAGES = -e '.[bpy,test,lint]' 'bpy==4.5.*'
 .venv-bpy42/installed: PYTHON = 3.11
-.venv-bpy42/installed: PACKAGES = -e '.[bpy,test]' 'bpy==4.2.*' 'numpy<2'
+.venv-bpy42/installed: PACKAGES = -e '.[bpy,test]' 'bpy==4.2.0' 'numpy<2'
 .venv-core/installed: PYTHON = 3.11
 .venv-core/installed: PACKAGES = -e '.[test]' 'numpy==1.24.*' 'shapely==2.1.*'
 .venv-bpy5/installed: PYTHON = 3.13

@@ -9,6 +9,7 @@ from typing import Any
 import gpu
 import numpy as np
 
+from ..core import _np64 as np64
 from ..core._arrays import Floats, Ints, cross, dot, least, most
 from ._gpu_target import Target, nearest_wins, quads, types
 
@@ -50,13 +51,13 @@ void main() {{
   gl_Position = vec4(across + corner.x * 1.1 / {_WIDTH}.0, y, depth / (notch.z + 2.0 * slack) * 0.9, 1.0);
 }}
 """
-_FRAGMENT = "void main() { fragment = vec4(colour, 0.0, 0.0, 1.0); }"
+_FRAGMENT = "void main() { out_colour = vec4(colour, 0.0, 0.0, 1.0); }"
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
 def _neighbourhoods(points: Floats) -> list[Ints]:
     """Batches of points that lie near each other, so that few edges are in range of a batch."""
-    waiting, batches = [np.arange(len(points))], []
+    waiting, batches = [np64.arange(len(points))], []
     while waiting:
         if len(own := waiting.pop()) <= _ROWS:
             batches.append(own)
@@ -76,7 +77,7 @@ class GpuSearch:
         info.vertex_out(passed)
         info.push_constant("FLOAT", "slack")
         info.sampler(0, "FLOAT_2D", "notches")
-        info.fragment_out(0, "VEC4", "fragment")
+        info.fragment_out(0, "VEC4", "out_colour")
         info.vertex_source(_VERTEX)
         info.fragment_source(_FRAGMENT)
         self._shader: Any = gpu.shader.create_from_info(info)
@@ -106,7 +107,7 @@ class GpuSearch:
         )
         data = types.Buffer("FLOAT", rows.size, rows.ravel())
         notches = types.GPUTexture((2, len(rows)), format="RGBA32F", data=data)
-        corners = np.column_stack([np.tile(_CORNERS, (len(edges), 1)), np.repeat(np.arange(len(edges)), 4)])
+        corners = np.column_stack([np.tile(_CORNERS, (len(edges), 1)), np.repeat(np64.arange(len(edges)), 4)])
         batch: Any = quads({"edge": np.repeat(edges.reshape(-1, 4), 4, axis=0), "corner": corners})
         with self._target.frame.bind():
             self._target.frame.clear(color=(-1.0, 0.0, 0.0, 0.0), depth=1.0)

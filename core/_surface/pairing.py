@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .. import _np64 as np64
 from .._arrays import Floats, Ints, batches, spread
 from .._tolerances import SPECK
 
@@ -52,8 +53,8 @@ def points_in_boxes(
     boxes = np.flatnonzero(held)
 
     # The points of a box's cells in one column are a run in this order.
-    order, starts = np.argsort(home, kind="stable"), np.r_[0, np.cumsum(counts)]
-    busy = np.r_[0, np.cumsum(np.diff(table[:, -1]) > 0)]
+    order, starts = np.argsort(home, kind="stable"), np.r_[0, np64.cumsum(counts)]
+    busy = np.r_[0, np64.cumsum(np.diff(table[:, -1]) > 0)]
     columns = np.flatnonzero(np.diff(busy))
     widths = busy[right[boxes]] - busy[left[boxes]]
     for batch in list(batches(held[boxes] + widths, _BATCH)) or [boxes]:

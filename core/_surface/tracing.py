@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from .. import _np64 as np64
 from .._memo import Memo, digest
 from .._overlay import grow
 from .._progress import Stage, share, silent
@@ -57,7 +58,7 @@ class Tracer:
             # Clipping gains nothing from threads, and someone else's rasteriser may need the caller's.
             if self._rasteriser is rasterise and sum(self._districts[at].is_dense for at in new) > 1:
                 return in_threads(trace, new, stage("Rendering", 0, 1))
-            ends = np.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
+            ends = np64.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
             ends = (ends / ends[-1]).tolist()
             return [trace(at, share(stage, *span)) for at, span in zip(new, pairwise(ends), strict=True)]
 

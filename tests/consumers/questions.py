@@ -12,8 +12,7 @@ import shapely
 from levels import Baked, Placement, box, floor, random_level, spiral, terrain
 from plans import baked_plan, random_plan
 
-from navmesh_baker.core import Agent, AreaType, Link, Navmesh
-from navmesh_baker.core._navmesh import Surface, find_neighbors
+from navmesh_baker.core import AreaType, Link
 from navmesh_baker.navmesh_addon import _job
 from navmesh_baker.navmesh_addon._cli.levels import open_level
 
@@ -23,6 +22,8 @@ LEVELS = {
     "steelribs": "games/steelribs.obj",
     "Library": "surfaces/Library.obj",
 }
+# Only for Godot, and with one builder.
+DENSE = {"sponza": "art/sponza.glb", "dense hills": "hills.obj"}
 SCENES = {
     # One cell, with more triangles than a polygon's detail can count.
     "hills": lambda builder: (
@@ -47,13 +48,15 @@ def made(name, builder):
     if name in SCENES:
         return SCENES[name](builder)
     path = SAMPLES / f"{name}.blend"
-    if name in LEVELS:
-        path = Path(os.environ.get("NAVMESH_LEVELS", "")) / LEVELS[name]
+    if file := (LEVELS | DENSE).get(name):
+        path = Path(os.environ.get("NAVMESH_LEVELS", "")) / file
         if not path.is_file():
-            pytest.skip(f"set NAVMESH_LEVELS to a folder that has {LEVELS[name]}")
+            pytest.skip(f"set NAVMESH_LEVELS to a folder that has {file}")
     else:
         pytest.importorskip("bpy")
-    opened = open_level(Namespace(level=path, up=None, scale=1, collection=None, profile=None))
+    opened = open_level(
+        Namespace(level=path, up=None, scale=1, collection=None, profile=None, ignore=(), obstacle=())
+    )
     return _job.run(opened.level, _job.make_settings(**opened.settings | {"builder": builder}), None)[0]
 
 
@@ -71,25 +74,6 @@ def authored():
     )
     kinds = (AreaType("Ground"), AreaType("Mud", 50))
     return replace(mesh, area_types=kinds, area_type=mud.astype(int), links=links)
-
-
-def chessboard(size):
-    """A square floor with a cell on every square metre."""
-    x, y = np.mgrid[: size + 1, : size + 1].reshape(2, -1)
-    vertices = np.column_stack([x, y, np.zeros(len(x))])
-    squares = np.flatnonzero((x < size) & (y < size))[:, None] + (0, size + 1, size + 2, 1)
-    cells = tuple(map(tuple, squares.tolist()))
-    triangles = squares[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-    return Navmesh(
-        builder="notch",
-        agent=Agent(),
-        vertices=vertices,
-        cells=cells,
-        neighbors=find_neighbors(cells),
-        layer=np.zeros(len(cells), int),
-        layer_names=("Floor",),
-        surface=Surface(vertices=vertices, triangles=triangles, cell=np.arange(len(triangles)) // 2),
-    )
 
 
 def y_up(points):

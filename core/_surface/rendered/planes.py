@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, components, first_rows
 from ..._tolerances import COPLANAR, FLUSH
 from .faces import Faces
@@ -80,7 +81,7 @@ def _coplanar(faces: Faces) -> tuple[Ints, Floats, Mask]:
     # Tiles that are not welded are one floor all the same.
     scale = np.array([[canvas.frame.width], [canvas.frame.height], [1]]) / COPLANAR
     merged, first = first_rows(np.floor(found * scale + 0.4321).T)
-    face_plane = np.full(len(faces), ROUGH, np.int64)
+    face_plane = np64.full(len(faces), ROUGH, np.int64)
     face_plane[own[fits]] = merged[label[fits]]
     return face_plane, found[:, first], np.bincount(merged, total[roots] >= _LARGE, len(first)) == 0
 
@@ -91,7 +92,7 @@ def _trodden_past(found: Footholds, faces: Faces, face_plane: Ints) -> Mask:
     if not (loose := loose & (face >= 0) & (face_plane[face] == ROUGH)).any():
         return loose
     rough = faces.facing & (face_plane == ROUGH)
-    side, own = np.nonzero(rough & faces.across(faces.facing) & (faces.twins > np.arange(len(faces))))
+    side, own = np.nonzero(rough & faces.across(faces.facing) & (faces.twins > np64.arange(len(faces))))
     thing = components(len(faces), own, faces.twins[side, own])
     room = np.bincount(thing, _plan_areas(faces), len(faces))[thing[face]]
     is_blade = np.bincount(thing, faces.gentle, len(faces))[thing[face]] == 0

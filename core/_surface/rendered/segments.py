@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask, batches, spread
 from ..raster import row_spans
 from .canvas import Frame
@@ -117,10 +118,10 @@ class Surfaces:
         """In batches, those that may be within a reach in height. One may be listed more than once."""
         if not len(segments):
             return
-        pieces = Segments(segments.a, segments.b, np.arange(len(segments))).cut()
+        pieces = Segments(segments.a, segments.b, np64.arange(len(segments))).cut()
         pixel = self.frame.pixel_at(pieces.middles)
         waiting = pieces.source[np.argsort(pixel, kind="stable")]
-        before = np.r_[0, np.cumsum(np.bincount(pixel, minlength=self.frame.width * self.frame.height))]
+        before = np.r_[0, np64.cumsum(np.bincount(pixel, minlength=self.frame.width * self.frame.height))]
         owner, first, stop = self._spans
         first, counts = before[first], before[stop] - before[first]
         # Boxes as low corners and negated high ones, so that one comparison tests all six sides.
@@ -131,8 +132,8 @@ class Surfaces:
         reaches = reaches.take(waiting, axis=1)
         for batch in batches(counts, 60_000):
             own, sizes = owner[batch], counts[batch]
-            place = np.repeat(first[batch] - (np.cumsum(sizes) - sizes), sizes)
-            place += np.arange(len(place))
+            place = np.repeat(first[batch] - (np64.cumsum(sizes) - sizes), sizes)
+            place += np64.arange(len(place))
             meet = np.ones(len(place), bool)
             for side, reach_there in zip(self._boxes.take(own, axis=1), reaches, strict=True):
                 meet &= np.repeat(side, sizes) <= reach_there.take(place)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ... import _np64 as np64
 from ..._arrays import Floats, Ints, Mask
 from ..raster import scan_rows
 from .bands import Bands
@@ -34,9 +35,9 @@ def _corners(faces: Faces, chosen: Ints) -> Segments:
     """The corners of some faces as segments of no length, each once."""
     soup, triangle = faces.canvas.soup, faces.triangle[chosen]
     vertex = soup.vertex.take(triangle, axis=0).ravel()
-    last = np.full(vertex.max(initial=0) + 1, -1, np.int64)
-    last[vertex] = np.arange(len(vertex))
-    face, corner = np.divmod(np.flatnonzero(last[vertex] == np.arange(len(vertex))), 3)
+    last = np64.full(vertex.max(initial=0) + 1, -1, np.int64)
+    last[vertex] = np64.arange(len(vertex))
+    face, corner = np.divmod(np.flatnonzero(last[vertex] == np64.arange(len(vertex))), 3)
     points = soup.corners[triangle[face], corner]
     points = np.vstack([faces.canvas.frame.to_pixels(points[:, :2]).T, points[:, 2]])
     return Segments(points, points, chosen[face])
@@ -48,7 +49,7 @@ def _pieces(faces: Faces, chosen: Mask, kinds: Ints, bands: Bands) -> list[tuple
     width = np.maximum(high[0] - low[0], high[1] - low[1])
     tiny = chosen & (width < _TINY) & (high[2] - low[2] < _TINY * canvas.frame.pitch)
     chosen, wide = chosen & ~tiny, np.flatnonzero(chosen & (width > _NARROW))
-    is_repeat = faces.across(chosen) & (faces.twins < np.arange(len(faces)))
+    is_repeat = faces.across(chosen) & (faces.twins < np64.arange(len(faces)))
     edges = in_pixels(faces.sides(chosen & ~is_repeat), canvas, bands)
     found = [binned(each, kinds, canvas, bands) for each in (edges, _corners(faces, np.flatnonzero(tiny)))]
     for axis, stride in enumerate(canvas.frame.strides[:2].tolist()):
@@ -78,7 +79,7 @@ def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, clif
     brinks = in_pixels(
         faces.sides((kinds == CLIFF) & (faces.across(faces.gentle) | faces.rims)), canvas, ends
     )
-    found = [binned(brinks, np.full(len(faces), BRINK), canvas, ends)]
+    found = [binned(brinks, np64.full(len(faces), BRINK), canvas, ends)]
     for chosen, bands in ((walls, body), (kinds == CLIFF, near), (kinds == OBSTACLE, near)):
         found += _pieces(faces, chosen, kinds, bands) if chosen.any() else []
     return Barriers.joined(canvas, found)
