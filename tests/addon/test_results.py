@@ -243,7 +243,7 @@ def finished(task):
 
 
 def test_child_process_gives_the_same_mesh_with_renders_from_our_gpu():
-    scene = open_sample("building")
+    scene = open_sample("cottage")
     scene.navmesh_baker.raster = "GPU"
     bake()
     _last_bake.forget()
