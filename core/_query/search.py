@@ -5,9 +5,11 @@ the wedge through the next cell. A corner that the wedge grazes becomes a root o
 wedge is the corner's shadow. Only portals are followed, so floors above each other never mix.
 """
 
+from dataclasses import dataclass
 from heapq import heappop, heappush
+from itertools import count
 from math import hypot, inf
-from typing import Any
+from typing import NamedTuple
 
 from .._tolerances import GRID
 from .views import View, Views
@@ -18,10 +20,36 @@ _SEEN = 1e-9
 _GRAZES = 1e-7
 
 Wedge = tuple[float, float, float, float]  # unit vectors along its right and left sides
-Leg = tuple[int | None, list[int]]  # the corner that it starts at, or None for the start; its cells
 
 # All around the start, as four quarters.
 _QUARTERS: list[Wedge] = [(1, 0, 0, 1), (0, 1, -1, 0), (-1, 0, 0, -1), (0, -1, 1, 0)]
+_START = -1  # in place of a corner's number
+
+
+class Leg(NamedTuple):
+    """A straight part of a path."""
+
+    corner: int | None  # the one that it begins at, or None for the path's start
+    cells: list[int]  # that it crosses
+
+
+@dataclass(slots=True)
+class Root:
+    """A point that a path goes straight on from: its start, or a corner that it turns around."""
+
+    corner: int
+    x: float
+    y: float
+    walked: float  # metres from the start
+    to_goal: tuple[float, float, float]  # x, y and the length of the straight line there
+
+
+# These two are plain tuples, as a search makes thousands: as classes they slow it by a tenth.
+# The way that a node was reached: its root, its view, and the same for the node before it.
+Trail = tuple[Root, View, "Trail | None"]
+# All the paths that leave a root within a wedge, as far as a view. It sorts by the least length of any of
+# them to the goal, and then by its number. A new root's view is None until its node is expanded.
+SearchNode = tuple[float, int, Root, Wedge, View | None, Trail | None]
 
 
 def shortest(
@@ -31,68 +59,83 @@ def shortest(
     goal: tuple[float, float],
     to_cells: list[int],
 ) -> list[Leg] | None:
-    """The legs of the path. Each end comes with every cell that holds it."""
-    goal_x, goal_y = goal
-    targets, entering = set(to_cells), views.entering
-    best, best_trail = inf, None
-    cost: dict[int, float] = {}
-    # A trail is (view, the trail before), or at a root (corner, the trail that reached it).
-    # The queue holds (bound, order, root x, root y, cost to the root, wedge, view or corner, trail).
-    first = views.from_inside(from_cells)
-    queue: list[Any] = [
-        (0.0, -n, *start, 0.0, wedge, first, (None, None)) for n, wedge in enumerate(_QUARTERS)
-    ]
-    queue.sort()
-    order = 0
-    while queue:
-        bound, _, x, y, walked, (rx, ry, lx, ly), view, trail = heappop(queue)
-        if bound >= best:
-            break
-        if view is None:
-            if walked > cost[trail[0]]:
+    """Find the legs of the shortest path, or None. Each end comes with every cell that holds it."""
+    trail = _Search(views, goal, to_cells).run(start, from_cells)
+    return None if trail is None else _legs(trail)
+
+
+class _Search:
+    """A* over search nodes. Vectors are pairs of plain floats, which Python is quickest with."""
+
+    def __init__(self, views: Views, goal: tuple[float, float], to_cells: list[int]) -> None:
+        self._views, self._goal, self._to_cells = views, goal, set(to_cells)
+        self._queue: list[SearchNode] = []
+        self._numbers = count()
+        self._shortest_to: dict[int, float] = {}  # by corner
+
+    def run(self, start: tuple[float, float], from_cells: list[int]) -> Trail | None:
+        """Expand nodes, and return the trail of the one that sees the goal by the shortest way."""
+        queue, shortest_to, to_cells = self._queue, self._shortest_to, self._to_cells
+        root, view = self._root(_START, *start, 0.0), self._views.from_inside(from_cells)
+        queue += [(0.0, next(self._numbers), root, wedge, view, None) for wedge in reversed(_QUARTERS)]
+        best, best_trail = inf, None
+        while queue:
+            bound, _, root, wedge, view, before = heappop(queue)
+            if bound >= best:
+                break
+            if view is None:
+                if root.walked > shortest_to[root.corner]:
+                    continue
+                view = self._views.from_corner(root.corner)
+            trail = root, view, before
+            if not to_cells.isdisjoint(view.cells) and _faces_goal(root, wedge):
+                if (length := root.walked + root.to_goal[2]) < best:
+                    best, best_trail = length, trail
                 continue
-            view = views.from_corner(trail[0])
-        gx, gy = goal_x - x, goal_y - y
-        direct = hypot(gx, gy)
-        portals, corners, cells = view
-        trail = (view, trail)
+            if view.corners:
+                self._turn_at_corners(root, wedge, view, trail)
+            self._pass_portals(root, wedge, view, trail)
+        return best_trail
 
-        if not targets.isdisjoint(cells) and rx * gy - ry * gx >= -_SEEN and gx * ly - gy * lx >= -_SEEN:
-            if walked + direct < best:
-                best, best_trail = walked + direct, trail
-            continue
+    def _root(self, corner: int, x: float, y: float, walked: float) -> Root:
+        dx, dy = self._goal[0] - x, self._goal[1] - y
+        return Root(corner, x, y, walked, (dx, dy, hypot(dx, dy)))
 
-        for number, cx, cy, ax, ay, bx, by in corners:
+    def _turn_at_corners(self, root: Root, wedge: Wedge, view: View, trail: Trail) -> None:
+        """Queue a new root at each corner in the wedge that hides ground from this root."""
+        x, y, shortest_to = root.x, root.y, self._shortest_to
+        rx, ry, lx, ly = wedge
+        for number, cx, cy, ax, ay, bx, by in view.corners:
             dx, dy = cx - x, cy - y
             if rx * dy - ry * dx < -_SEEN or dx * ly - dy * lx < -_SEEN:
                 continue
             length = hypot(dx, dy)
-            if length <= _SEEN or walked + length >= cost.get(number, inf):
+            walked, known = root.walked + length, shortest_to.get(number, inf)
+            if length <= _SEEN or walked >= known:
                 continue
-            dx, dy = dx / length, dy / length
-            after, before = dx * ay - dy * ax, dx * by - dy * bx
-            # The wall that bounds the shadow is the one more nearly ahead.
-            if before > 0 and after >= -_GRAZES and dx * (bx - ax) + dy * (by - ay) >= 0:
-                shadow = (dx, dy, bx, by)
-            elif after < 0 and before <= _GRAZES:
-                shadow = (ax, ay, dx, dy)
-            else:
+            if (shadow := _shadow(dx / length, dy / length, ax, ay, bx, by)) is None:
                 # Met head on, so no longer way may turn here. The margin is for a cell that is convex
                 # only within rounding, where the true way bends by a hair and does graze the corner.
-                cost[number] = min(walked + length + GRID, cost.get(number, inf))
+                shortest_to[number] = min(walked + GRID, known)
                 continue
-            cost[number] = walked + length
-            order += 1
-            bound = walked + length + hypot(goal_x - cx, goal_y - cy)
-            heappush(queue, (bound, order, cx, cy, walked + length, shadow, None, (number, trail)))
+            shortest_to[number] = walked
+            turn = self._root(number, cx, cy, walked)
+            heappush(self._queue, (walked + turn.to_goal[2], next(self._numbers), turn, shadow, None, trail))
 
-        for px, py, qx, qy, edge in portals:
+    def _pass_portals(self, root: Root, wedge: Wedge, view: View, trail: Trail) -> None:
+        """Queue the part of the wedge that goes through each portal, with the same root."""
+        x, y, views = root.x, root.y, self._views
+        rx, ry, lx, ly = wedge
+        for px, py, qx, qy, edge in view.portals:
             px, py, qx, qy = px - x, py - y, qx - x, qy - y
             # Two angles overlap if the right side of either lies within the other.
             begins_within = rx * py - ry * px > 0
             overlap = px * ly - py * lx if begins_within else rx * qy - ry * qx
             if overlap <= _SEEN or (facing := px * qy - py * qx) <= 0:
                 continue
+            beyond = views.entering[edge] or views.enter(edge)
+            if not beyond.portals and not beyond.corners and self._to_cells.isdisjoint(beyond.cells):
+                continue  # a dead end
             # The part of the portal in the wedge: its ends' directions, and how far away they are.
             ex, ey = qx - px, qy - py
             if begins_within:
@@ -105,31 +148,55 @@ def shortest(
                 bx, by = qx / left, qy / left
             else:
                 bx, by, left = lx, ly, facing / (lx * ey - ly * ex)
-
-            # A goal on this side of the portal is as far as its mirror image beyond it.
-            mx, my, straight = gx, gy, direct
-            if (depth := ex * (gy - py) - ey * (gx - px)) > 0:
-                depth *= 2 / (ex * ex + ey * ey)
-                mx, my = gx + ey * depth, gy - ex * depth
-                straight = hypot(mx, my)
-            if ax * my - ay * mx < 0:
-                straight = right + hypot(mx - ax * right, my - ay * right)
-            elif mx * by - my * bx < 0:
-                straight = left + hypot(mx - bx * left, my - by * left)
-            order += 1
-            view = entering[edge] or views.enter(edge)
-            heappush(queue, (walked + straight, order, x, y, walked, (ax, ay, bx, by), view, trail))
-    return None if best_trail is None else _legs(best_trail)
+            narrowed = ax, ay, bx, by
+            bound = root.walked + _least_to_goal(root, narrowed, right, left, px, py, ex, ey)
+            heappush(self._queue, (bound, next(self._numbers), root, narrowed, beyond, trail))
 
 
-def _legs(trail: Any) -> list[Leg]:
+def _faces_goal(root: Root, wedge: Wedge) -> bool:
+    (rx, ry, lx, ly), (gx, gy, _) = wedge, root.to_goal
+    return rx * gy - ry * gx >= -_SEEN and gx * ly - gy * lx >= -_SEEN
+
+
+def _shadow(dx: float, dy: float, ax: float, ay: float, bx: float, by: float) -> Wedge | None:
+    """The wedge that a corner with walls along a and b hides from a ray along d; None if it stops the ray."""
+    after, before = dx * ay - dy * ax, dx * by - dy * bx
+    # The wall that bounds the shadow is the one more nearly ahead.
+    if before > 0 and after >= -_GRAZES and dx * (bx - ax) + dy * (by - ay) >= 0:
+        return dx, dy, bx, by
+    if after < 0 and before <= _GRAZES:
+        return ax, ay, dx, dy
+    return None
+
+
+def _least_to_goal(
+    root: Root, wedge: Wedge, right: float, left: float, px: float, py: float, ex: float, ey: float
+) -> float:
+    """The heuristic: the shortest way from a root to the goal through part of a portal, with no walls.
+
+    The portal runs along e from p, seen from the root. The wedge's sides meet it `right` and `left` away.
+    """
+    gx, gy, straight = root.to_goal
+    ax, ay, bx, by = wedge
+    # A goal on this side of the portal is as far as its mirror image beyond it.
+    if (depth := ex * (gy - py) - ey * (gx - px)) > 0:
+        depth *= 2 / (ex * ex + ey * ey)
+        gx, gy = gx + ey * depth, gy - ex * depth
+        straight = hypot(gx, gy)
+    if ax * gy - ay * gx < 0:
+        return right + hypot(gx - ax * right, gy - ay * right)
+    if gx * by - gy * bx < 0:
+        return left + hypot(gx - bx * left, gy - by * left)
+    return straight
+
+
+def _legs(trail: Trail | None) -> list[Leg]:
+    """Follow a trail back to the start. Each run of nodes with one root is a leg."""
     legs, cells = [], []
     while trail:
-        step: View | int | None = trail[0]
-        if isinstance(step, tuple):
-            cells += step[2]
-        else:
-            legs.append((step, cells))
+        root, view, trail = trail
+        cells += view.cells
+        if trail is None or trail[0] is not root:
+            legs.append(Leg(None if trail is None else root.corner, cells))
             cells = []
-        trail = trail[1]
     return legs[::-1]

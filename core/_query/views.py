@@ -21,8 +21,14 @@ class Corner(NamedTuple):
 
 # From its right end to its left as seen from inside, then the number of its twin in the next cell.
 Portal = tuple[float, float, float, float, int]
-# The portals and corners ahead, and the cells that they are in.
-View = tuple[tuple[Portal, ...], tuple[tuple, ...], tuple[int, ...]]
+
+
+class View(NamedTuple):
+    """What lies ahead of a search that has entered a cell, or stands at a corner or at the start."""
+
+    portals: tuple[Portal, ...]
+    corners: tuple[tuple, ...]  # each a `Corner` as a plain tuple, which unpacks faster
+    cells: tuple[int, ...]  # that they are in
 
 
 def _ahead(portal: Portal, start: list[float], end: list[float]) -> Portal | None:
@@ -91,7 +97,7 @@ class Views:
                 )
                 portals.append((x0, y0, x1, y1, self.twin[edge]))
         found = dict.fromkeys(self._corner[edge] for edge in corners if edge in self._corner)
-        return tuple(portals), tuple(found), tuple(cells)
+        return View(tuple(portals), tuple(found), tuple(cells))
 
     def _beyond(self, edge: int) -> list[int]:
         """The other edges of a cell, in order."""
@@ -104,7 +110,7 @@ class Views:
         portals, corners, cells = self._view(others, others[1:], [self.cell[edge]])
         entry = self.points[self.vertex[edge]], self.points[self.vertex[self.next[edge]]]
         ahead = (_ahead(portal, *entry) for portal in portals)
-        view = self.entering[edge] = tuple(filter(None, ahead)), corners, cells
+        view = self.entering[edge] = View(tuple(filter(None, ahead)), corners, cells)
         return view
 
     def from_corner(self, number: int) -> View:
