@@ -48,6 +48,16 @@ def most(values: Floats) -> Floats:
     return reduce(np.maximum, values.swapaxes(0, 1))
 
 
+def planes_through(points: Floats, normals: Floats, is_level: Mask) -> Floats:
+    """Planes (a, b, c), meaning z = ax + by + c, from (n, 3) points and normals.
+
+    is_level: those whose normal is not to be trusted, which get the level plane through their point.
+    """
+    slopes = -normals[:, :2] / np.where(is_level, 1.0, normals[:, 2])[:, None]
+    slopes[is_level] = 0
+    return np.column_stack([slopes, points[:, 2] - dot(slopes, points)])
+
+
 def height_on(planes: Floats, points: Floats) -> Floats:
     """The height of planes (a, b, c), meaning z = ax + by + c, over points."""
     return dot(planes, points) + planes[..., 2]

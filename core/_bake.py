@@ -7,18 +7,18 @@ from dataclasses import replace
 
 import shapely
 from numpy.typing import ArrayLike
-from shapely.errors import GEOSException
 
 from ._builders.wedges import NotchSearch
 from ._cells.assemble import Builder
 from ._ecm.corridor_map import CorridorMap
 from ._ecm.ground import Ground
-from ._errors import NavmeshError, Unsound
+from ._errors import NavmeshError
 from ._memo import BakeCache, Memo
 from ._navmesh import Navmesh
 from ._overlay import subtract
 from ._progress import Stage, share, silent
 from ._query.linking import with_links
+from ._retries import FAULTS, NUDGES, with_retries
 from ._review import blaming_gaps, review
 from ._settings import SceneObject, Settings, with_radius
 from ._stages import mesh_of_level, mesh_of_plan
@@ -131,17 +131,21 @@ def bake_polygon(
 
 
 def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings) -> Navmesh:
-    """A result that fails its check comes of a coincidence in rounding, which a nudge breaks."""
-    radius, fault = settings.agent.radius, None
-    for nudge in (0.0, 1.3 * SPECK, 3.7 * SPECK):
-        try:
-            return attempt(with_radius(settings, radius + (nudge if radius < 1 else -nudge)))
-        except (Unsound, GEOSException) as error:
-            fault = error
-    raise NavmeshError(
-        f"The bake failed its own check: {fault}. Changing the agent's radius by a few millimetres "
-        "may get round it; please report the level."
-    ) from fault
+    """Bake, and nudge the agent's radius for as long as the result fails its check."""
+    radius = settings.agent.radius
+    way = 1 if radius < 1 else -1  # away from the nearer end of the radii that are allowed
+    try:
+        return with_retries(
+            "The bake",
+            lambda tried: attempt(with_radius(settings, tried)),
+            [radius + way * nudge * SPECK for nudge in NUDGES],
+            lambda tried: f"a radius of {tried:.5f} m",
+        )
+    except FAULTS as fault:
+        raise NavmeshError(
+            f"The bake failed its own check: {fault}. Changing the agent's radius by a few millimetres "
+            "may get round it; please report the level."
+        ) from fault
 
 
 def _build(

@@ -21,6 +21,7 @@ import numpy as np
 from ..core import NavmeshError
 from ..core._arrays import Floats
 from ..core._locks import retried
+from ..core._retries import LOG
 from ._tasks import Task
 
 _SECONDS_A_POLL = 0.05  # after this long, a poll leaves the rest of a render to the next
@@ -99,6 +100,8 @@ class Background:
                 return True
             if kind == "progress":
                 self.stage, self.fraction = content
+            elif kind == "log":
+                LOG.log(*content)
             else:
                 self._render = self._serve(*content)
         if has_ended:

@@ -16,7 +16,7 @@ import numpy as np
 from ..core import NavmeshError
 from ..core import _np64 as np64
 from ..core._arrays import Floats, Ints, Mask, cross, norm
-from ._gpu_target import Target, chosen_quads, nearest_wins, types, vertex_buffer
+from ._gpu_target import Target, chosen_quads, compiled, nearest_wins, types, vertex_buffer
 
 # Every pass draws its batch again, so these bound the time of a pass, and the work that a deep pile repeats.
 _BATCH = 1 << 15  # triangles
@@ -126,10 +126,7 @@ def _compile() -> gpu.types.GPUShader:
     info.vertex_out(passed)
     info.push_constant("FLOAT", "half_size")
     info.sampler(0, "FLOAT_2D", "peeled")
-    info.fragment_out(0, "VEC4", "out_colour")
-    info.vertex_source(_VERTEX)
-    info.fragment_source(_FRAGMENT)
-    return gpu.shader.create_from_info(info)
+    return compiled(info, _VERTEX, _FRAGMENT)
 
 
 def _sample_boxes(triangles: Floats, size: int) -> Ints:

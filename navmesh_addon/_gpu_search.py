@@ -6,12 +6,11 @@ at the depth of its nearest point there, so the closest one cannot be missed how
 
 from typing import Any
 
-import gpu
 import numpy as np
 
 from ..core import _np64 as np64
 from ..core._arrays import Floats, Ints, cross, dot, least, most
-from ._gpu_target import Target, nearest_wins, quads, types
+from ._gpu_target import Target, compiled, nearest_wins, quads, types
 
 _WIDTH = 64
 _ROWS = 64
@@ -77,10 +76,7 @@ class GpuSearch:
         info.vertex_out(passed)
         info.push_constant("FLOAT", "slack")
         info.sampler(0, "FLOAT_2D", "notches")
-        info.fragment_out(0, "VEC4", "out_colour")
-        info.vertex_source(_VERTEX)
-        info.fragment_source(_FRAGMENT)
-        self._shader: Any = gpu.shader.create_from_info(info)
+        self._shader: Any = compiled(info, _VERTEX, _FRAGMENT)
         self._target = Target(_WIDTH, _ROWS)
 
     def __call__(self, edges: Floats, apexes: Floats, sides: Floats, far: Floats, /) -> tuple[Ints, Ints]:

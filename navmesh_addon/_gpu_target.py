@@ -45,6 +45,14 @@ def nearest_wins() -> Iterator[None]:
         state.depth_mask_set(mask)
 
 
+def compiled(info: Any, vertex: str, fragment: str) -> gpu.types.GPUShader:
+    """Compile a shader whose inputs `info` declares. It writes `out_colour`, a pixel of a `Target`."""
+    info.fragment_out(0, "VEC4", "out_colour")
+    info.vertex_source(vertex)
+    info.fragment_source(fragment)
+    return gpu.shader.create_from_info(info)
+
+
 def quads(columns: dict[str, Any]) -> gpu.types.GPUBatch:
     """From the shader's inputs by name, with four rows a quad."""
     return chosen_quads(vertex_buffer(columns), np64.arange(len(next(iter(columns.values()))) // 4))

@@ -7,6 +7,7 @@ it has started.
 
 import importlib.util
 import itertools
+import logging
 import os
 import pickle
 import sys
@@ -58,6 +59,12 @@ def main(package: str, folder: Path, dll_folders: list[str]) -> None:
                 raise EOFError("Blender has closed")
             return pickle.loads(retried((folder / "fragments").read_bytes))
 
+    def forward(record: logging.LogRecord) -> bool:
+        """Send a record to the parent, whose console the user can see, and log nothing here."""
+        post("log", record.levelno, record.getMessage())
+        return False
+
+    importlib.import_module(f"{package}.core._retries").LOG.addFilter(forward)
     task, uses_gpu = pickle.loads(retried((folder / "task").read_bytes))
     if uses_gpu:
         task = replace(task, choice=replace(task.choice, rasteriser=rasterise))

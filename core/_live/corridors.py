@@ -8,15 +8,14 @@ from typing import Any
 
 import numpy as np
 import shapely
-from shapely.errors import GEOSException
 
 from .._ecm.corridor_map import CorridorMap
 from .._ecm.dynamic import Patch
 from .._ecm.ground import Ground
 from .._ecm.masks import Mask
-from .._errors import Unsound
 from .._navmesh import Navmesh
 from .._overlay import square_off
+from .._retries import FAULTS, NUDGES, with_retries
 from .._shapes import lines
 from .._tolerances import DRIFT, GRID
 from .baked import Baked, surrounding_layer
@@ -61,12 +60,12 @@ class Corridors:
         return masks
 
     def _insert(self, footprint: Footprint) -> Patch:
-        for nudge in (0.0, 1.3 * DRIFT):
-            try:
-                return self._map.change([], self._masks(footprint, nudge))
-            except (Unsound, GEOSException):
-                continue
-        return self._map.change([], self._masks(footprint, 3.7 * DRIFT))
+        return with_retries(
+            "An update of the corridor map",
+            lambda nudge: self._map.change([], self._masks(footprint, nudge)),
+            [nudge * DRIFT for nudge in NUDGES],
+            lambda nudge: f"the obstacle {1000 * nudge:.3f} mm wider",
+        )
 
     def _clear(self, baked: Baked) -> Patch:
         """The ground's own mesh is repaired like any other. What differs in its outline is then traced."""
@@ -106,7 +105,7 @@ class Corridors:
             try:
                 for patch in self._steps(new, gone, baked):
                     patches.append(patch)
-            except (Unsound, GEOSException) as error:
+            except FAULTS as error:
                 raise failed(error) from error
             yield
         except BaseException:

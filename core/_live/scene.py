@@ -2,19 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from shapely.errors import GEOSException
 
 from .._answers import Update
 from .._arrays import Floats
 from .._box_index import BoxIndex
 from .._builders.rings import joined
-from .._errors import NavmeshError, Unsound
+from .._errors import NavmeshError
 from .._navmesh import Navmesh
 from .._query.base import Base, base_of
+from .._retries import FAULTS, NUDGES, with_retries
 from .._tolerances import DIGITS, SPECK
 from .baked import Baked, clear_from_level, clear_from_plan
 from .cells import Cells, Ring
@@ -25,7 +25,28 @@ from .snapshot import Paver, snapshot
 Footprint = tuple[Any, float]  # a shape around the local origin, and its height
 
 
-def failed(fault: Exception | None) -> NavmeshError:
+class _Nudge(NamedTuple):
+    """How one attempt at a repair differs from the plain one."""
+
+    rings: int  # of neighbouring cells, which are rebuilt as well
+    margin: float  # metres that new obstacles are grown by
+
+    def __str__(self) -> str:
+        return f"neighbours rebuilt {self.rings} deep and obstacles {1000 * self.margin:.2f} mm wider"
+
+
+# A wider repair changes no ground, so it comes first. The last is for a fault that no margin has cured.
+_NUDGES = (
+    _Nudge(0, 0.0),
+    _Nudge(1, 0.0),
+    _Nudge(1, NUDGES[1] * SPECK),
+    _Nudge(2, NUDGES[2] * SPECK),
+    _Nudge(4, 0.0),
+)
+
+
+def failed(fault: Exception) -> NavmeshError:
+    """Make the error for an update whose every attempt failed its check."""
     return NavmeshError(
         f"The update failed its own check ({fault}) and was not made. Moving the obstacle by a "
         "millimetre may get round it; please report the case."
@@ -96,17 +117,16 @@ class Scene:
 
     def change(self, new: Mapping[Any, Footprint], gone: Iterable[Any], baked: Baked | None = None) -> Update:
         """Add obstacles, remove others by key, and take away a baked one, all in one repair."""
-        fault, gone = None, list(gone)
-        # A repair that fails its check comes of a coincidence in rounding, which a nudge breaks.
-        for widen, extra in ((0, 0.0), (1, 0.0), (1, 1.3 * SPECK), (2, 3.7 * SPECK), (4, 0.0)):
-            try:
-                return self._attempt(new, gone, baked, widen, extra)
-            except (Unsound, GEOSException) as error:
-                fault = error
-        raise failed(fault) from fault
+        keys = list(gone)
+        try:
+            return with_retries(
+                "A repair of the cells", lambda nudge: self._attempt(new, keys, baked, nudge), _NUDGES, str
+            )
+        except FAULTS as fault:
+            raise failed(fault) from fault
 
     def _attempt(
-        self, new: Mapping[Any, Footprint], keys: list[Any], baked: Baked | None, widen: int, extra: float
+        self, new: Mapping[Any, Footprint], keys: list[Any], baked: Baked | None, nudge: _Nudge
     ) -> Update:
         base, plan, cleared, agent = self.base, self.plan, None, self.mesh.agent
         changes: dict[int, Change] = defaultdict(Change)
@@ -118,7 +138,7 @@ class Scene:
             changes[baked.layer] = Change([cleared], [cleared])
 
         gone = [self._number[key] for key in keys]
-        placed = [place(base, shape, z, agent, extra) for shape, z in new.values()]
+        placed = [place(base, shape, z, agent, nudge.margin) for shape, z in new.values()]
         placed, reshaped = self._arrange(base, placed, gone, cleared)
         coming, going = [*placed, *reshaped.values()], [*gone, *reshaped]
         for each in coming:
@@ -134,7 +154,7 @@ class Scene:
             }
             return [each.masks[layer] for each in (*standing.values(), *coming) if layer in each.masks]
 
-        update = self._replace(*regrow(self.cells, base, self.mesh.builder, changes, masks, widen))
+        update = self._replace(*regrow(self.cells, base, self.mesh.builder, changes, masks, nudge.rings))
         self.base, self.plan = base, plan
         for key in keys:
             self._index.remove(self._number[key])

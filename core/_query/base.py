@@ -8,17 +8,10 @@ import numpy as np
 import shapely
 
 from .. import _np64 as np64
-from .._arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, twins
+from .._arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, planes_through, twins
 from .._navmesh import Navmesh
 from .._shapes import from_rings, lines, spots
 from .._tolerances import DIGITS, GRID, SKIN, SPECK
-
-
-def _planes(corners: Floats) -> Floats:
-    """A triangle with no area gets a level plane."""
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    slopes = -normals[:, :2] / np.where(normals[:, 2] > GRID**2, normals[:, 2], np.inf)[:, None]
-    return np.column_stack([slopes, corners[:, 0, 2] - (slopes * corners[:, 0, :2]).sum(axis=1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +47,9 @@ class Base:
 
     @cached_property
     def _planes(self) -> Floats:
-        return _planes(self.corners)
+        a, b, c = self.corners.swapaxes(0, 1)
+        normals = np.cross(b - a, c - a)
+        return planes_through(a, normals, is_level=normals[:, 2] <= GRID**2)  # it has no area
 
     @cached_property
     def _triangles(self) -> shapely.STRtree:

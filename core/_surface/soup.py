@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _np64 as np64
-from .._arrays import Floats, Ints, Mask, components, dot
+from .._arrays import Floats, Ints, Mask, components, planes_through
 from .._errors import NavmeshError
 from .._settings import SceneObject
 from .._shapes import lines
@@ -19,6 +19,8 @@ from .pairing import points_in_boxes
 
 # Metres. An edit seldom moves the level's middle this far, and a new origin would change every number.
 _ORIGIN_STEP = 16
+# A face whose slope has a smaller cosine has no area in plan, and so no plane.
+_NO_PLAN = 1e-9
 _RUN = 4_096  # triangles, whose working arrays stay in the processor's cache
 
 
@@ -60,12 +62,10 @@ class Soup:
 
     @cached_property
     def planes(self) -> Floats:
-        """(n, 3) as z = ax + by + c; meaningless for upright faces."""
-        slopes = -self.normals[:, :2] / np.where(np.abs(self.up) > 1e-9, self.normals[:, 2], 1.0)[:, None]
+        """(n, 3) as z = ax + by + c. An upright face has none, and gets a level one."""
         # A tilt that is only rounding would grow with the distance from the origin, and split a floor.
-        slopes[self.heights[:, 1] - self.heights[:, 0] < SPECK] = 0
-        first = self.corners[:, 0]
-        return np.column_stack([slopes, first[:, 2] - dot(slopes, first)])
+        is_flat = self.heights[:, 1] - self.heights[:, 0] < SPECK
+        return planes_through(self.corners[:, 0], self.normals, is_flat | (np.abs(self.up) <= _NO_PLAN))
 
     @cached_property
     def bounds(self) -> Floats:

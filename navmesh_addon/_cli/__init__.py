@@ -12,6 +12,7 @@ from .bake import bake_command
 from .explain import explain_command
 from .explore import explore_command
 from .export import export_command
+from .messages import retries_as_notes
 from .path import path_command
 from .process import Terminated, prepare_streams, settle, sigterm_raises
 
@@ -43,7 +44,7 @@ def blender_command(arguments: Sequence[str]) -> int:
 def _main(arguments: Sequence[str], *, in_blender: bool) -> int:
     prepare_streams()
     try:
-        with sigterm_raises():
+        with sigterm_raises(), retries_as_notes():
             status = _run(arguments, in_blender)
         sys.stdout.flush()
         return status

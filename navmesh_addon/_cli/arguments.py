@@ -4,14 +4,22 @@ import argparse
 import re
 from collections.abc import Sequence
 from dataclasses import fields
-from pathlib import Path
 from typing import Any, NoReturn
 
 from ...core import Agent, Settings
 from ...core._export import FORMATS, discovery
 from .._raster_choice import RASTERS
 from .._version import VERSION
-from .shared_options import add_agent_and_level, add_builder, add_islands, add_level, add_outputs, add_point
+from .shared_options import (
+    add_agent_and_level,
+    add_builder,
+    add_islands,
+    add_level,
+    add_navmesh,
+    add_outputs,
+    add_point,
+    add_points,
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,13 +49,7 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
     how.add_argument(
         "--seed-spacing", metavar="M", type=float, help="between asfv's seeds (default: to suit the level)"
     )
-    add_point(
-        how,
-        "--seed",
-        dest="seeds",
-        action="append",
-        help="where asfv grows a region before all others; repeatable",
-    )
+    add_points(how, "--seed", "where asfv grows a region before all others")
     how.add_argument(
         "--raster",
         type=str.lower,
@@ -70,7 +72,7 @@ def _add_export(commands: Any) -> None:
         + " ".join(f"{ending}: {each.purpose}." for ending, each in FORMATS.items()),
         epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
     )
-    export.add_argument("navmesh", metavar="NAVMESH", type=Path, help="a .json file that a bake wrote")
+    add_navmesh(export)
     add_outputs(export, FORMATS)
 
 
@@ -95,7 +97,7 @@ def _add_path(commands: Any) -> None:
         description="Print the shortest path between two points, in metres with Z up.",
         epilog="Exit status: 0 found, 1 bad input, 2 bad usage, 3 there is no route.",
     )
-    path.add_argument("navmesh", metavar="NAVMESH", type=Path, help="a .json file that a bake wrote")
+    add_navmesh(path)
     for flag, name in (("--from", "start"), ("--to", "goal")):
         add_point(path, flag, dest=name, required=True, help=f"the {name}")
     path.add_argument(

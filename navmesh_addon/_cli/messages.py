@@ -1,8 +1,25 @@
 """What several commands print."""
 
+import logging
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+from ...core._retries import LOG
+
+
+@contextmanager
+def retries_as_notes() -> Iterator[None]:
+    """Print what is logged meanwhile as notes on standard error."""
+    handler = logging.StreamHandler(sys.stderr)
+    over_progress = "\r" if sys.stderr.isatty() else ""
+    handler.setFormatter(logging.Formatter(f"{over_progress}navmesh: note: %(message)s"))
+    LOG.addHandler(handler)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -15,6 +15,16 @@ def add_point(group: Any, flag: str, **more: Any) -> None:
     group.add_argument(flag, metavar=("X", "Y", "Z"), type=float, nargs=3, **more)
 
 
+def add_points(group: Any, flag: str, meaning: str) -> None:
+    """Add an option that takes a point and may be repeated. Its values go under its name's plural."""
+    add_point(group, flag, dest=f"{flag.removeprefix('--')}s", action="append", help=f"{meaning}; repeatable")
+
+
+def add_navmesh(command: Any) -> None:
+    """Add the argument that names a baked mesh."""
+    command.add_argument("navmesh", metavar="NAVMESH", type=Path, help="a .json file that a bake wrote")
+
+
 def add_level(command: Any, in_blender: bool) -> None:
     command.add_argument(
         "level",
@@ -99,10 +109,4 @@ def add_islands(how: Any) -> None:
         type=float,
         help=f"leave out smaller unconnected patches (default: {Settings().min_island:g})",
     )
-    add_point(
-        how,
-        "--start",
-        dest="starts",
-        action="append",
-        help="keep only what can be reached from here, in metres with Z up; repeatable",
-    )
+    add_points(how, "--start", "keep only what can be reached from here, in metres with Z up")

@@ -13,6 +13,7 @@ from ..._arrays import Floats, Ints, components, cross, groups, label_rows
 from ..._builders.rings import sides_of
 from ..._errors import NavmeshError
 from ..._navmesh import Navmesh
+from ..._retries import log_retry
 from ..._tolerances import PASSAGE
 from ..engines import y_up
 from ..tolerances import CRUMB, HEIGHT
@@ -26,6 +27,8 @@ _MAX_POLYGONS = 10_000
 # Detour joins two edges on a border only if they share this many metres.
 _LEAST_OVERLAP = 0.02
 _ATTEMPTS = 12
+# Tiles grow by this factor after a grid that fails, which leaves fewer borders, and at last none.
+_GROWTH = 1.2
 # By the step from a tile to its neighbour, in Detour's x and z.
 SIDES = {(1, 0): 0, (1, 1): 1, (0, 1): 2, (-1, 1): 3, (-1, 0): 4, (-1, -1): 5, (0, -1): 6, (1, -1): 7}
 
@@ -158,9 +161,11 @@ def tiles_of(mesh: Navmesh, tile_cells: int = TILE_CELLS) -> Tiled:
                 raise NavmeshError(
                     f"A link spans {least:.0f} m, and Detour's tiles cannot be that large here; split it."
                 )
-            size /= 2
+            size, fault = size / 2, "a tile has too many polygons"
         elif _holds_links(mesh, tiled) and (faithful := _faithful(mesh, tiled)):
             return faithful
         else:
-            size *= 1.2  # fewer borders, and at last none
+            size, fault = size * _GROWTH, "a border changes what is connected"
+        if attempt + 1 < _ATTEMPTS:
+            log_retry("A grid of Detour tiles", fault, f"tiles of about {size:.1f} m at another offset")
     raise NavmeshError("No grid of Detour tiles keeps this mesh's connections; bake the level in parts.")
