@@ -2,12 +2,12 @@
 
 
 def register() -> None:
-    from .navmesh_addon import _registration
+    from .navmesh_addon import registration
 
-    _registration.register()
+    registration.register()
 
 
 def unregister() -> None:
-    from .navmesh_addon import _registration
+    from .navmesh_addon import registration
 
-    _registration.unregister()
+    registration.unregister()

@@ -22,8 +22,8 @@ from quality import score
 from towns import town
 
 from navmesh_baker.core import Settings, bake
-from navmesh_baker.core._readers import read_obj
-from navmesh_baker.navmesh_addon._raster_choice import choose_raster
+from navmesh_baker.core.formats.readers import read_obj
+from navmesh_baker.navmesh_addon.gpu.choice import choose_raster
 
 BAKES = ("notch", "notch:gpu", "asfv", "asfv:gpu", "ecm", "ecm:gpu")
 _TO_RECAST, _FROM_RECAST = ([0, 2, 1], (1, 1, -1)), ([0, 2, 1], (1, -1, 1))

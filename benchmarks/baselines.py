@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from navmesh_baker.core._builders import delaunay
+from navmesh_baker.core.builders import delaunay
 
 
 def hertel_mehlhorn(plan: shapely.Polygon) -> list[shapely.Polygon]:

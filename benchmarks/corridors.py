@@ -18,10 +18,10 @@ from repair import timed
 from worlds import read_plan, town
 
 from navmesh_baker.core import Editor, Navmesh, Settings, bake, bake_polygon
-from navmesh_baker.core._ecm import repair
-from navmesh_baker.core._ecm.construct import construct
-from navmesh_baker.core._readers import read_obj
-from navmesh_baker.core._voronoi import voronoi
+from navmesh_baker.core.corridors import repair
+from navmesh_baker.core.corridors.construct import construct
+from navmesh_baker.core.formats.readers import read_obj
+from navmesh_baker.core.geometry.voronoi import voronoi
 
 SETTINGS = Settings(builder="ecm", min_island=0)
 

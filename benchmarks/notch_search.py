@@ -12,8 +12,8 @@ from repair import timed
 from shapely import affinity
 
 from navmesh_baker.core import Agent, Settings, bake_polygon
-from navmesh_baker.core._builders import notch
-from navmesh_baker.navmesh_addon._raster_choice import gpu_search
+from navmesh_baker.core.builders import notch
+from navmesh_baker.navmesh_addon.gpu.choice import gpu_search
 
 
 def plan(vertices: int) -> shapely.Polygon:

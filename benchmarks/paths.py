@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from navmesh_baker.core import Agent, Settings, bake_polygon
-from navmesh_baker.core._readers import read_geojson
+from navmesh_baker.core.formats.readers import read_geojson
 
 
 def main() -> None:

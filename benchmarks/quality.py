@@ -10,12 +10,12 @@ import numpy as np
 import shapely
 
 from navmesh_baker.core import Agent
-from navmesh_baker.core._arrays import cross
-from navmesh_baker.core._shapes import boxes, spots
-from navmesh_baker.core._surface.clipping import slab
-from navmesh_baker.core._surface.footprints import footprints
-from navmesh_baker.core._surface.rays import enclosing
-from navmesh_baker.core._surface.soup import make_soup
+from navmesh_baker.core.geometry.arrays import cross
+from navmesh_baker.core.geometry.convex import slab
+from navmesh_baker.core.geometry.footprints import footprints
+from navmesh_baker.core.geometry.shapes import boxes, spots
+from navmesh_baker.core.pipeline.check.rays import enclosing
+from navmesh_baker.core.pipeline.check.soup import make_soup
 
 AGENT, SLACK, SAMPLES = Agent(), 0.02, 3000
 POINTS_AT_ONCE = 100

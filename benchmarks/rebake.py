@@ -12,9 +12,9 @@ import numpy as np
 from towns import box, town
 
 from navmesh_baker.core import BakeCache, Navmesh, bake
-from navmesh_baker.core._arrays import cross
-from navmesh_baker.core._export.json_format import dumps
-from navmesh_baker.core._readers import Level, read_obj
+from navmesh_baker.core.formats.readers import Level, read_obj
+from navmesh_baker.core.formats.writers.json_format import dumps
+from navmesh_baker.core.geometry.arrays import cross
 
 MOVES = 10
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from navmesh_baker.core._readers import read_geojson, read_obj
+from navmesh_baker.core.formats.readers import read_geojson, read_obj
 
 
 def scatter(random: np.random.Generator, size: float, things: list[shapely.Polygon]) -> shapely.Polygon:

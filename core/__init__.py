@@ -3,18 +3,18 @@
 The names below are the public API. Modules whose names start with an underscore are private.
 """
 
-from ._answers import Bottleneck, Clearance, Corridor, Explanation, Hit, MedialAxis, Route, Spot, Update
-from ._authoring import AreaType, Link, Volume
-from ._bake import bake, bake_polygon
-from ._discovery.discovery import Discovery
-from ._discovery.walker import Explorer
-from ._errors import NavmeshError
-from ._explain.spot import explain
-from ._export.json_format import load
-from ._live.editor import Editor, Obstacle
-from ._memo import BakeCache
-from ._navmesh import Navmesh
-from ._settings import Agent, SceneObject, Settings
+from .diagnosis.spot import explain
+from .discovery.discovery import Discovery
+from .discovery.walker import Explorer
+from .dynamic.editor import Editor, Obstacle
+from .formats.writers.json_format import load
+from .model.answers import Bottleneck, Clearance, Corridor, Explanation, Hit, MedialAxis, Route, Spot, Update
+from .model.authoring import AreaType, Link, Volume
+from .model.errors import NavmeshError
+from .model.settings import Agent, SceneObject, Settings
+from .navmesh import Navmesh
+from .recipe import bake, bake_polygon
+from .support.memo import BakeCache
 
 __all__ = [
     "Agent",

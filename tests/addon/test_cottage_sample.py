@@ -6,7 +6,7 @@ import pytest
 from blender_scenes import bake, open_sample, world_points
 from soundness import assert_sound
 
-from navmesh_baker.navmesh_addon._scene import read_scene
+from navmesh_baker.navmesh_addon.scene import read_scene
 
 FLOOR = 0.1
 DOORWAY = (7.4, 8.6)  # along X, in the wall at y = 1

@@ -7,8 +7,8 @@ from pathlib import Path
 import bpy
 import pytest
 
-from navmesh_baker.navmesh_addon._display import has_edits
-from navmesh_baker.navmesh_addon._staleness import has_changed
+from navmesh_baker.navmesh_addon.actions.staleness import has_changed
+from navmesh_baker.navmesh_addon.display import has_edits
 
 RELEASED = Path(__file__).parents[1] / "released"
 # What a release with no stair slope and no height error stores on baking v1-level.blend.

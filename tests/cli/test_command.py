@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from navmesh_baker.core import Agent, load
-from navmesh_baker.navmesh_addon._cli.progress import ProgressLine
+from navmesh_baker.navmesh_addon.cli.progress import ProgressLine
 
 SQUARE = [(0, 0), (10, 0), (10, 10), (0, 10)]
 FLOOR_AREA = 9.4**2

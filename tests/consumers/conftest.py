@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from questions import MESHES, made
 
-from navmesh_baker.core._settings import BUILDERS
+from navmesh_baker.core.model.settings import BUILDERS
 
 HERE = Path(__file__).parent
 

@@ -13,8 +13,8 @@ from levels import Baked, Placement, box, floor, random_level, spiral, terrain
 from plans import baked_plan, random_plan
 
 from navmesh_baker.core import AreaType, Link
-from navmesh_baker.navmesh_addon import _job
-from navmesh_baker.navmesh_addon._cli.levels import open_level
+from navmesh_baker.navmesh_addon.cli.levels import open_level
+from navmesh_baker.navmesh_addon.jobs import job
 
 SAMPLES = Path(__file__).parents[2] / "sample_blends"
 LEVELS = {
@@ -57,7 +57,7 @@ def made(name, builder):
     opened = open_level(
         Namespace(level=path, up=None, scale=1, collection=None, profile=None, ignore=(), obstacle=())
     )
-    return _job.run(opened.level, _job.make_settings(**opened.settings | {"builder": builder}), None)[0]
+    return job.run(opened.level, job.make_settings(**opened.settings | {"builder": builder}), None)[0]
 
 
 @cache

@@ -9,7 +9,7 @@ from plans import baked_plan, chessboard
 from questions import arrives, authored, length_in_plan, pairs_of, scattered, y_up
 
 from navmesh_baker.core import AreaType, Link
-from navmesh_baker.core._export import detour
+from navmesh_baker.core.formats.writers import detour
 
 cuts = pytest.mark.parametrize("tiled", [False, True], ids=["whole", "tiled"])
 

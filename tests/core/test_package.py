@@ -49,5 +49,7 @@ def test_imports_run_one_way():
                     uses[own[:2]] |= {(*own[: -node.level], *name.split("."))[:2]} - {own[:2]}
     order = list(TopologicalSorter(uses).static_order())
     assert (
-        order.index(("core", "_surface")) < order.index(("core", "_cells")) < order.index(("core", "_bake"))
+        order.index(("core", "geometry"))
+        < order.index(("core", "pipeline"))
+        < order.index(("core", "recipe"))
     )

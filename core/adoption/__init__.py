@@ -1,0 +1,1 @@
+"""Turning faces that someone has edited by hand back into a navmesh."""

@@ -1,0 +1,111 @@
+"""The axis of the bare ground: Boost's diagram of each layer, with the connections then opened."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from ..geometry.arrays import components, groups
+from ..geometry.voronoi import fits, voronoi
+from .bisector import slack
+from .boundary import Boundary, uncut
+from .ground import Edge, Ground
+from .sites import Arc, Site, Table, check_tiling, foot
+from .trace import Front, trace
+
+
+@dataclass(frozen=True)
+class _Gap:
+    """An arc of a closed layer that opening the connections takes away."""
+
+    ties: list[Hashable]  # its vertices and connections; gaps that share one are traced together
+    sites: list[Site]
+    open_ends: list[Front] = field(default_factory=list)
+
+
+def _closed_layer(ground: Ground, boundary: Boundary, edges: list[Edge]) -> tuple[list[Arc], list[_Gap]]:
+    """With its connections taken for walls. What does not touch them is final."""
+    layer = edges[0].layer
+    walls = [boundary.pieces[edge][0][0] if edge.beyond < 0 else None for edge in edges]
+    doors = {end: edge for edge in edges if edge.beyond >= 0 for end in (edge.a, edge.b)}
+    corners = {site.a: site for wall in walls if wall and (site := boundary.after(wall)).a == site.b}
+
+    diagram = voronoi(np.array([edge[1:3] for edge in edges]))
+    middles = diagram.vertices[diagram.edges].mean(axis=1)
+    inside = shapely.contains_xy(ground.shapes[layer], middles.real, middles.imag)
+    points = diagram.vertices.tolist()
+    rows, dead = [], set()
+    for ends, segments, tips in zip(
+        *(a[inside].tolist() for a in (diagram.edges, diagram.segment, diagram.end)), strict=True
+    ):
+        sites, ties = [], []
+        for segment, tip in zip(segments, tips, strict=True):
+            edge = edges[segment]
+            door = (edge if edge.beyond >= 0 else None) if tip < 0 else doors.get((edge.a, edge.b)[tip])
+            ties += [door] if door else []
+            sites.append(None if door else walls[segment] if tip < 0 else corners.get((edge.a, edge.b)[tip]))
+        rows.append((ends, sites, ties))
+        dead.update(ends if ties else ())
+
+    arcs, gaps = [], []
+    for (start, end), (left, right), ties in rows:
+        if start in dead or end in dead:
+            fronts = [(left, right, start), (right, left, end)]
+            open_ends = [(a, b, points[at]) for a, b, at in fronts if a and b and at not in dead]
+            sites = [site for site in (left, right) if site]
+            gaps.append(_Gap([(layer, start), (layer, end), *ties], sites, open_ends))
+        elif left and right:
+            a, b = points[start], points[end]
+            if abs(b - a) > slack(abs(foot(left, a) - a)):
+                arcs.append(Arc(left, right, a, b))
+    return arcs, gaps
+
+
+def _zones(gaps: list[_Gap]) -> list[list[_Gap]]:
+    numbers: dict[Hashable, int] = {}
+    pairs = [(numbers.setdefault(tie, n), n) for n, gap in enumerate(gaps) for tie in gap.ties]
+    zone = components(len(gaps), *np.array(pairs, np.int64).reshape(-1, 2).T)
+    return [[gaps[number] for number in members.tolist()] for _, members in groups(zone)]
+
+
+def construct(ground: Ground) -> list[Arc]:
+    boundary, arcs, gaps = Boundary(uncut(ground)), [], []
+    walls = boundary.walls()
+    layers: dict[int, list[Edge]] = defaultdict(list)
+    for edge in ground.edges:
+        layers[edge.layer].append(edge)
+    if not all(fits(np.array([edge.a for edge in edges])) for edges in layers.values()):
+        sites, nooks = boundary.around(walls)
+        arcs = trace(boundary, ground.crossings, sites, [], nooks)
+    else:
+        for edges in layers.values():
+            kept, lost = _closed_layer(ground, boundary, edges)
+            arcs += kept
+            gaps += lost
+        arcs += _opened(ground, boundary, gaps)
+    check_tiling(Table.of([]), Table.of(arcs), [], walls)
+    return arcs
+
+
+def _opened(ground: Ground, boundary: Boundary, gaps: list[_Gap]) -> list[Arc]:
+    doors = [edge for edge in ground.edges if edge.beyond >= 0]
+    jambs: dict[tuple[int, complex], list[Site]] = defaultdict(list)
+    for wall in boundary.walls() if doors else ():
+        jambs[wall.layer, wall.a].append(wall)
+        jambs[wall.layer, wall.b].append(wall)
+    for door in doors:
+        places = [(door.layer, door.a), (door.layer, door.b)]
+        gaps.append(_Gap([door, door.twin, *places], [wall for place in places for wall in jambs[place]]))
+
+    arcs = []
+    for zone in _zones(gaps):
+        sites = {site for gap in zone for site in gap.sites}
+        places = {tie for gap in zone for tie in gap.ties}
+        beside, nooks = boundary.around(dict.fromkeys(s for gap in zone for s in gap.sites if s.a != s.b))
+        nooks = [(a, b) for a, b in nooks if (a.layer, a.b) in places]
+        arcs += trace(
+            boundary, ground.crossings, sites | beside, [e for gap in zone for e in gap.open_ends], nooks
+        )
+    return arcs

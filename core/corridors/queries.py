@@ -1,0 +1,125 @@
+"""Questions to a corridor map, in world space."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..geometry.arrays import Floats
+from ..geometry.tolerances import GRID, SAME_VERTEX
+from ..geometry.voronoi import as_plan, as_points
+from ..model.answers import Bottleneck, Clearance, Corridor, Spot
+from ..model.errors import NavmeshError
+from ..model.values import Point
+from .funnel import Disc, discs_along, short_path
+from .ground import Ground
+from .roads import Roads, Stop
+from .sites import Arc, foot
+
+# In steps. Even an agent of no width does not pass between things that touch.
+_THINNEST = 5 * SAME_VERTEX
+
+
+def _point(row: Floats) -> Point:
+    x, y, z = row.tolist()
+    return x, y, z
+
+
+class Queries:
+    def __init__(self, ground: Ground, arcs: Sequence[Arc]) -> None:
+        self._ground, self._router, self._roads = ground, ground.mesh._router, Roads(ground, arcs)
+        self._graph = self._roads.graph
+
+    @cached_property
+    def _hexagons(self) -> shapely.STRtree:
+        return shapely.STRtree(np.asarray(shapely.polygons(as_plan(self._graph.table.hexagons))))
+
+    def _lift(self, stop: Stop, point: complex) -> Point:
+        return _point(self._graph.lift([stop.site], np.array([point]))[0])
+
+    def _stop_near(self, spot: Spot, within: float) -> Stop | None:
+        """The free ground nearest to a spot on the bare ground, on the same floor."""
+        where = shapely.Point((np.array(spot.point) - self._ground.origin)[:2] / GRID)
+        found = np.sort(self._hexagons.query(where, "dwithin", min(within / GRID, 1e15) + SAME_VERTEX))
+        ways = shapely.shortest_line(self._hexagons.geometries[found], where)
+        points, gaps = as_points(shapely.get_coordinates(ways)[::2]).tolist(), shapely.length(ways) * GRID
+        for number in np.argsort(gaps, kind="stable").tolist():
+            stop = self._roads.stop(int(found[number]), points[number])
+            rise = abs(self._lift(stop, stop.point)[2] - spot.point[2])
+            if rise <= min(
+                self._ground.mesh.agent.max_step + 0.01 + gaps[number], self._ground.mesh.agent.height / 2
+            ):
+                return stop
+        return None
+
+    def _end(self, point: Point, snap: float, name: str) -> Stop:
+        spot = self._router.ground.snap(point, snap, name)[0]
+        if stop := self._stop_near(spot, 0.0) or self._stop_near(spot, snap):
+            return stop
+        place = "({:g}, {:g}, {:g})".format(*point)
+        raise NavmeshError(f"The {name} {place} is inside an obstacle; move it, or raise the snap distance.")
+
+    def _clearance(self, stop: Stop) -> Clearance:
+        point, obstacle = (self._lift(stop, each) for each in (stop.point, foot(stop.site, stop.point)))
+        return Clearance(point=point, obstacle=obstacle, distance=stop.clearance * GRID)
+
+    def clearance(self, point: Point) -> Clearance | None:
+        spots = self._router.ground.locate(point)
+        stop = self._stop_near(spots[0], 0.0) if spots else None
+        return stop and self._clearance(stop)
+
+    def _placed(self, discs: Sequence[Disc]) -> tuple[Floats, Floats, Floats]:
+        """The centres, and the closest points on the left and on the right."""
+        graph, points = self._graph, np.array([disc[1:] for disc in discs], complex).reshape(-1, 3)
+        layers = np.array([(disc.arc.left.layer, disc.arc.right.layer) for disc in discs], np.int64)
+        sides = graph.on_ground(layers.ravel(), points[:, 1:].ravel())
+        return graph.lift([disc.arc.right for disc in discs], points[:, 0]), sides[::2], sides[1::2]
+
+    def _bottlenecks(self, discs: Sequence[Disc]) -> tuple[Bottleneck, ...]:
+        return tuple(
+            Bottleneck(point=_point(centre), width=2 * disc.radius * GRID, ends=(_point(left), _point(right)))
+            for disc, centre, left, right in zip(discs, *self._placed(discs), strict=True)
+        )
+
+    def corridor(
+        self, start: Point, goal: Point, radius: float, margin: float, snap: float
+    ) -> Corridor | None:
+        radius, margin, roads = max(radius / GRID, _THINNEST), margin / GRID, self._roads
+        ends = self._end(start, snap, "start"), self._end(goal, snap, "goal")
+        fit = radius - SAME_VERTEX / 2  # a passage made exactly to the agent's width lets it through
+        first, last = (roads.clear(end, fit, snap / GRID + _THINNEST) for end in ends)
+        if not (first and last and (arcs := roads.shortest(first, last, fit))):
+            return None
+        discs = discs_along(arcs, radius, margin)
+        plan = as_plan(np.array(short_path(discs, first, last, radius + margin)[1:])) * GRID
+        spot = self._router.ground.snap(self._lift(first, first.point), np.inf, "start")[0]
+        centres, left, right = self._placed(discs)
+        return Corridor(
+            route=self._router.follow(spot, plan + self._ground.origin[:2]),
+            centres=centres,
+            clearance=np.array([disc.radius * GRID for disc in discs]),
+            left=left,
+            right=right,
+            bottleneck=self._bottlenecks([min(discs, key=lambda disc: disc.radius)])[0],
+        )
+
+    def widest(self, start: Point, goal: Point, snap: float) -> Bottleneck | None:
+        ends = self._end(start, snap, "start"), self._end(goal, snap, "goal")
+        if (arcs := self._roads.widest(*ends)) is None:
+            return None
+        disc = min((Disc.at(arc, centre) for arc in arcs for centre in arc[2:]), key=lambda each: each.radius)
+        tightest = min(ends, key=lambda end: end.clearance)
+        if disc.radius <= tightest.clearance:
+            return self._bottlenecks([disc])[0]
+        at = self._clearance(tightest)
+        return Bottleneck(point=at.point, width=2 * at.distance, ends=(at.obstacle, at.obstacle))
+
+    @cached_property
+    def _narrows(self) -> list[Disc]:
+        return sorted((Disc.at(*each) for each in self._roads.narrows()), key=lambda disc: disc.radius)
+
+    def bottlenecks(self, width: float) -> tuple[Bottleneck, ...]:
+        return self._bottlenecks(
+            [disc for disc in self._narrows if 2 * disc.radius + SAME_VERTEX < width / GRID]
+        )

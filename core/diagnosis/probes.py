@@ -1,0 +1,34 @@
+"""Small questions to a level's triangles, around its origin."""
+
+import numpy as np
+
+from ..geometry.arrays import Floats, Ints
+from ..pipeline.check.rays import pierce
+from ..pipeline.check.soup import Soup
+from ..queries.ground import closest_in_space
+
+
+def near(soup: Soup, point: Floats, reach: float) -> Ints:
+    """The triangles whose boxes come within a distance of a point in plan."""
+    low, high, at = *soup.bounds[:, :2], point[:2, None]
+    return np.flatnonzero(((low <= at + reach) & (high >= at - reach)).all(axis=0))
+
+
+def touching(soup: Soup, point: Floats, reach: float) -> tuple[Ints, Floats]:
+    """The triangles within a distance of a point, and their nearest points."""
+    found = near(soup, point, reach)
+    points = closest_in_space(soup.corners[found], (point[0], point[1], point[2]))
+    within = np.linalg.norm(points - point, axis=1) <= reach
+    return found[within], points[within]
+
+
+def column(soup: Soup, point: Floats) -> tuple[Ints, Floats]:
+    """The triangles over and under a point, from the lowest up, and how far above it each is."""
+    _, found, rise = pierce(soup, point[None], 2)
+    order = np.lexsort((soup.up[found], np.round(rise, 4)))
+    return found[order], rise[order]
+
+
+def slope_of(soup: Soup, triangle: int) -> float:
+    """Degrees."""
+    return float(np.degrees(np.arccos(min(abs(soup.up[triangle]), 1.0))))

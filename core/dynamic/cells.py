@@ -1,0 +1,78 @@
+"""The cells of a mesh that is being edited. A vertex is its own coordinates."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..builders.rings import sides_of
+from ..geometry.arrays import Shapes
+from ..geometry.box_index import BoxIndex, box_around
+from ..geometry.shapes import from_rings
+from ..model.answers import Update
+from ..model.values import Point
+
+Ring = Sequence[Point]  # counter-clockwise, around the local origin
+Edge = tuple[Point, Point]
+
+
+class Cells:
+    """A cell keeps its number for as long as it lasts, and no number is used twice."""
+
+    def __init__(self, cells: Iterable[tuple[int, Ring]]) -> None:
+        self.rings: dict[int, Ring] = {}
+        self.layer: dict[int, int] = {}
+        self.owner: dict[Edge, int] = {}
+        self.users: Counter[Point] = Counter()
+        self._index = BoxIndex()
+        self.replace([], cells, {})
+        self.baked = len(self.rings)  # later numbers were made by repairs
+
+    def _link(self, cell: int, ring: Ring) -> None:
+        self.rings[cell] = ring
+        self.owner.update(dict.fromkeys(sides_of(ring), cell))
+        self.users.update(ring)
+
+    def _unlink(self, cell: int) -> None:
+        for edge in sides_of(self.rings[cell]):
+            del self.owner[edge]
+            self.users[edge[0]] -= 1
+            if not self.users[edge[0]]:
+                del self.users[edge[0]]
+
+    def replace(
+        self, dropped: Iterable[int], grown: Iterable[tuple[int, Ring]], relinked: Mapping[int, Ring]
+    ) -> Update:
+        """`grown` has the new cells with their layers, and `relinked` new rings for some that stay."""
+        dropped = sorted(dropped)
+        for cell in (*dropped, *relinked):
+            self._unlink(cell)
+        for cell in dropped:
+            self._index.remove(cell)
+            del self.rings[cell], self.layer[cell]
+        for cell, ring in relinked.items():
+            self._link(cell, ring)
+        added = []
+        for layer, ring in grown:
+            added.append(self._index.add(box_around(ring)))
+            self.layer[added[-1]] = layer
+            self._link(added[-1], ring)
+        return Update(added=tuple(added), removed=tuple(dropped), changed=tuple(sorted(relinked)))
+
+    def shapes(self, cells: Iterable[int]) -> Shapes:
+        return from_rings([np.array(self.rings[cell])[:, :2] for cell in cells])
+
+    def touching(self, layer: int, shape: Any, margin: float) -> list[int]:
+        box = box_around(np.reshape(shape.bounds, (2, 2)).tolist(), margin)
+        near = [cell for cell in self._index.meeting(box) if self.layer[cell] == layer]
+        return [
+            cell
+            for cell, met in zip(near, shapely.dwithin(self.shapes(near), shape, margin), strict=True)
+            if met
+        ]
+
+    def neighbours(self, cell: int) -> list[int]:
+        across = (self.owner.get((b, a)) for a, b in sides_of(self.rings[cell]))
+        return [other for other in dict.fromkeys(across) if other is not None]

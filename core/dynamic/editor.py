@@ -1,0 +1,136 @@
+"""The public face of local updates."""
+
+import math
+from contextlib import nullcontext
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..builders import BUILD
+from ..geometry.arrays import Floats
+from ..geometry.tolerances import DIGITS, MAX_REACH
+from ..model.answers import Update
+from ..model.errors import NavmeshError
+from ..navmesh import Navmesh
+from .baked import Baked, find_in_level, find_in_plan
+from .corridors import Corridors
+from .scene import Footprint, Scene
+
+
+class Obstacle:
+    """A handle, from `Editor.add` or `Editor.baked_obstacle`."""
+
+
+class Editor:
+    """A navmesh that repairs itself around obstacles. Get one from `Navmesh.edit`.
+
+    A call that raises NavmeshError has changed nothing.
+
+    >>> from navmesh_baker.core import bake_polygon
+    >>> live = bake_polygon(shapely.box(0, 0, 10, 2)).edit()
+    >>> door = live.add(shapely.box(5, 0, 5.1, 2))
+    >>> live.navmesh().find_path((1, 1, 0), (9, 1, 0)) is None
+    True
+    >>> live.remove(door)
+    Update(added=(3,), removed=(1, 2), changed=())
+    """
+
+    def __init__(self, mesh: Navmesh) -> None:
+        if mesh.builder not in BUILD:
+            raise NavmeshError(f"This release has no builder {mesh.builder!r}; update it, or bake again.")
+        self._scene = Scene(mesh)
+        self._corridors = mesh._corridors and Corridors(mesh._corridors, self._scene)
+        self._current: Navmesh | None = mesh
+        self._obstacles: dict[Obstacle, Baked | None] = {}
+        self._last = Update(added=(), removed=(), changed=())
+
+    @property
+    def last_update(self) -> Update:
+        """What the latest change did to the cells."""
+        return self._last
+
+    @property
+    def cell_ids(self) -> tuple[int, ...]:
+        """The id of each cell of `navmesh()`. The baked cells' ids are their indices."""
+        return tuple(sorted(self._scene.cells.rings))
+
+    def outline(self, cell_id: int) -> Floats:
+        """A cell's (n, 3) vertices, counter-clockwise."""
+        if cell_id not in self._scene.cells.rings:
+            raise NavmeshError(f"No cell has the id {cell_id!r}; take one from cell_ids or the last update.")
+        return np.round(np.array(self._scene.cells.rings[cell_id]) + self._scene.origin, DIGITS)
+
+    def _footprint(self, shape: Any, z: float) -> Footprint:
+        if not isinstance(shape, shapely.Geometry) or shapely.is_empty(shape):
+            raise NavmeshError(
+                "The footprint is empty or no shapely geometry; give a point, line or polygon."
+            )
+        shape = self._scene.local(shape)
+        if (
+            not isinstance(z, Real)
+            or not math.isfinite(z)
+            or not np.isfinite(shapely.get_coordinates(shape)).all()
+        ):
+            raise NavmeshError("The footprint or its height is not finite; give numbers in metres.")
+        if np.abs(shape.bounds).max() > MAX_REACH:
+            raise NavmeshError(
+                f"The footprint is over {MAX_REACH / 1000:g} km from the mesh; check its scale."
+            )
+        return shape if shape.is_valid else shapely.make_valid(shape), float(z)
+
+    def _record(self, update: Update) -> Update:
+        self._last, self._current = update, None
+        return update
+
+    def _apply(self, new: dict[Obstacle, Footprint], gone: list[Obstacle], baked: Baked | None) -> Update:
+        with self._corridors.changing(new, gone, baked) if self._corridors else nullcontext():
+            return self._record(self._scene.change(new, gone, baked))
+
+    def _change(self, obstacle: Obstacle, new: dict[Obstacle, Footprint]) -> Update:
+        if not isinstance(obstacle, Obstacle) or obstacle not in self._obstacles:
+            raise NavmeshError("That obstacle is not on this mesh; it was removed, or is another editor's.")
+        baked = self._obstacles[obstacle]
+        return self._apply(new, [] if baked else [obstacle], baked)
+
+    def add(self, footprint: shapely.Geometry, z: float = 0.0) -> Obstacle:
+        """Put an obstacle on the floor at a height. The agent keeps its radius from the footprint."""
+        obstacle = Obstacle()
+        self._apply({obstacle: self._footprint(footprint, z)}, [], None)
+        self._obstacles[obstacle] = None
+        return obstacle
+
+    def move(self, obstacle: Obstacle, footprint: shapely.Geometry, z: float = 0.0) -> Update:
+        update = self._change(obstacle, {obstacle: self._footprint(footprint, z)})
+        self._obstacles[obstacle] = None
+        return update
+
+    def remove(self, obstacle: Obstacle) -> Update:
+        update = self._change(obstacle, {})
+        del self._obstacles[obstacle]
+        return update
+
+    def baked_obstacle(self, where: shapely.Geometry, z: float = 0.0) -> Obstacle:
+        """A handle for moving or removing something that was there at the bake.
+
+        where: a point inside a free-standing obstacle. On a floor plan it may also be any polygon to clear.
+        """
+        scene, (where, z) = self._scene, self._footprint(where, z)
+        if scene.plan is None:
+            baked = find_in_level(scene.base, where, z, scene.mesh.agent)
+        else:
+            baked = find_in_plan(scene.plan, where)
+        self._obstacles[obstacle := Obstacle()] = baked
+        return obstacle
+
+    def merge_cells(self) -> Update:
+        """Join the cells that repairs have split, where they stay convex. Meant for idle moments."""
+        return self._record(self._scene.merge())
+
+    def navmesh(self) -> Navmesh:
+        """The mesh as it is now, which later changes leave alone. It costs a pass over all cells."""
+        if self._current is None:
+            mesh = self._scene.navmesh()
+            self._current = self._corridors.onto(mesh) if self._corridors else mesh
+        return self._current

@@ -1,0 +1,145 @@
+"""Algorithms 1 and 2: drop the cells that a change touches, and grow new ones in what is left free."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..builders import Seeding, build
+from ..builders.rings import offset
+from ..geometry.overlay import grow, intersect, merge, subtract
+from ..geometry.shapes import polygons_of, rings_of
+from ..geometry.tolerances import DIGITS, DRIFT, SKIN
+from ..queries.base import Base
+from .cells import Cells, Ring
+from .relink import relink, rim_of
+
+Vertex = tuple[float, float]
+
+_LEFTOVERS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """What happens to one layer."""
+
+    taken: list[Any] = field(default_factory=list)
+    given: list[Any] = field(default_factory=list)  # back, where there is ground and no other obstacle
+
+
+def _smooth(ring: list[Vertex], pinned: set[Vertex]) -> list[Vertex]:
+    """Without the steps and needles that rounding leaves where old walls meet restored ones."""
+    at = checked = 0
+    while checked < len(ring) > 2:
+        at %= len(ring)
+        a, b, c = ring[at - 1], ring[at], ring[(at + 1) % len(ring)]
+        # The longest side of the corner's triangle, against which its width is measured.
+        start, end, apex = max((a, c, b), (a, b, c), (b, c, a), key=lambda each: math.dist(each[0], each[1]))
+        if abs(offset(apex, start, end)[1]) <= DRIFT and b not in pinned:
+            del ring[at]
+            at, checked = at - 1, 0
+        else:
+            at, checked = at + 1, checked + 1
+    return ring
+
+
+def _tidy(area: Any, rim: set[Vertex], outline: set[Vertex]) -> list[Any]:
+    polygons = []
+    for part in polygons_of(area)[0]:
+        rings = [[(x, y) for x, y in np.round(ring, DIGITS).tolist()] for ring in rings_of(part)]
+        uses = Counter(vertex for ring in rings for vertex in ring)
+        if part.area < DRIFT * part.length and rim.isdisjoint(uses):
+            continue
+        pinned = {vertex for vertex, count in uses.items() if count > 1 or vertex in rim or vertex in outline}
+        outer, *holes = (_smooth(ring, pinned) for ring in rings)
+        if len(outer) > 2:
+            smooth = shapely.Polygon(outer, [hole for hole in holes if len(hole) > 2])
+            polygons.append(smooth if smooth.is_valid else part)
+    return polygons
+
+
+def _free_area(
+    base: Base, layer: int, old: Any, change: Change, masks: Callable[[int, Any], list[Any]]
+) -> Any:
+    area = merge(old) if len(old) else shapely.Polygon()
+    if change.taken:
+        area = subtract(area, merge(change.taken))
+    if not change.given:
+        return area
+    # Ground comes back with a margin, so that it overlaps what was around the obstacle and leaves no crack.
+    window = grow(merge(change.given), SKIN)
+    pieces = np.sort(base.index.query(window, "intersects"))
+    pieces = pieces[base.layer[pieces] == layer]
+    if not len(pieces):
+        return area
+    back = intersect(merge(base.shapes[pieces]), window)
+    if others := masks(layer, window):
+        back = subtract(back, merge(others))
+    return merge([area, back])
+
+
+def _leftovers(cells: Cells, dropped: set[int], layers: Collection[int]) -> set[int]:
+    """A few cells nearby that earlier repairs made, the smallest first.
+
+    Regrowing them with the rest heals old cuts. Otherwise many moves would shred the floor.
+    """
+    near = {other for cell in dropped for other in cells.neighbours(cell)} - dropped
+    made = sorted(cell for cell in near if cell >= cells.baked and cells.layer[cell] in layers)
+    return {made[at] for at in np.argsort(shapely.area(cells.shapes(made)), kind="stable")[:_LEFTOVERS]}
+
+
+def regrow(
+    cells: Cells,
+    base: Base,
+    builder: str,
+    changes: dict[int, Change],
+    masks: Callable[[int, Any], list[Any]],
+    widen: int,
+) -> tuple[set[int], list[tuple[int, Ring]], dict[int, Ring]]:
+    """The arguments for `Cells.replace`, which is left to the caller.
+
+    masks: what obstacles take from a layer near a shape, once the change is made.
+    widen: how many rings of neighbours to drop as well.
+    """
+    dropped = {
+        cell
+        for layer, change in changes.items()
+        for shape in (*change.taken, *change.given)
+        if not shape.is_empty
+        for cell in cells.touching(layer, shape, 3 * SKIN)
+    }
+    if any(change.given for change in changes.values()):
+        dropped |= _leftovers(cells, dropped, changes)
+    for _ in range(widen):
+        dropped |= {other for cell in dropped for other in cells.neighbours(cell)}
+    rim = rim_of(cells, dropped)
+    on_rim = {vertex[:2] for edge in rim.edges for vertex in edge}
+
+    grown: list[tuple[int, Ring]] = []
+    for layer in sorted(changes.keys() | {cells.layer[cell] for cell in dropped}):
+        own, change = (
+            sorted(cell for cell in dropped if cells.layer[cell] == layer),
+            changes.get(layer, Change()),
+        )
+        # Algorithm 2 puts the first seeds where the obstacles were.
+        seeding = Seeding(shapely.get_coordinates(shapely.centroid(np.array(change.given, object))))
+        rings = []
+        area = _free_area(base, layer, cells.shapes(own), change, masks)
+        for polygon in _tidy(area, on_rim, base.outline):
+            rings += [[(x, y) for x, y in ring] for ring in build(builder, polygon, seeding).tuples()]
+        known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}
+        if fresh := list({point for ring in rings for point in ring} - known.keys()):
+            heights = np.round(base.heights(layer, np.array(fresh)), DIGITS).tolist()
+            known |= {(x, y): (x, y, z) for (x, y), z in zip(fresh, heights, strict=True)}
+        grown += [(layer, [known[point] for point in ring]) for ring in rings]
+
+    grown, around = relink(grown, rim, base.connects)
+    return (
+        dropped,
+        grown,
+        {cell: ring for cell, ring in around.items() if set(ring) != set(cells.rings[cell])},
+    )

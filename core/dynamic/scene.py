@@ -1,0 +1,166 @@
+"""A mesh with obstacles on it. A change is worked out in full before any of it takes effect."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.errors import GEOSException
+
+from ..builders.rings import joined
+from ..geometry.arrays import Floats
+from ..geometry.box_index import BoxIndex
+from ..geometry.tolerances import DIGITS, SPECK
+from ..model.answers import Update
+from ..model.errors import NavmeshError, Unsound
+from ..navmesh import Navmesh
+from ..queries.base import Base, base_of
+from .baked import Baked, clear_from_level, clear_from_plan
+from .cells import Cells, Ring
+from .obstacles import Placed, place
+from .regrow import Change, regrow
+from .snapshot import Paver, snapshot
+
+Footprint = tuple[Any, float]  # a shape around the local origin, and its height
+
+
+def failed(fault: Exception | None) -> NavmeshError:
+    return NavmeshError(
+        f"The update failed its own check ({fault}) and was not made. Moving the obstacle by a "
+        "millimetre may get round it; please report the case."
+    )
+
+
+class Scene:
+    """Obstacles are known by keys of the caller's choice."""
+
+    def __init__(self, mesh: Navmesh, origin: Floats | None = None) -> None:
+        self.mesh = mesh
+        self.origin = mesh._origin if origin is None else origin
+        self.base = base_of(mesh, self.origin)
+        self.plan = None if mesh._plan is None or mesh.area_type.any() else self.local(mesh._plan)
+        points = [(x, y, z) for x, y, z in (np.round(mesh.vertices - self.origin, DIGITS) + 0.0).tolist()]
+        rings = ([points[vertex] for vertex in cell] for cell in mesh.cells)
+        self.cells = Cells(zip(mesh._part.tolist(), rings, strict=True))
+        self._placed: dict[int, Placed] = {}  # by their numbers in the index
+        self._number: dict[Any, int] = {}
+        self._index = BoxIndex()
+        self._unmerged: set[int] = set()
+        self._current: Navmesh | None = mesh
+        self._paver: Paver | None = None
+
+    def navmesh(self) -> Navmesh:
+        if self._current is None:
+            if self._paver is None or self._paver.base is not self.base:
+                self._paver = Paver(self.base)
+            self._current = snapshot(self.mesh, self.cells, self.origin, self._paver)
+        return self._current
+
+    def _replace(
+        self, dropped: Iterable[int], grown: list[tuple[int, Ring]], relinked: dict[int, Ring]
+    ) -> Update:
+        update = self.cells.replace(dropped, grown, relinked)
+        if update.added or update.removed:
+            self._current = None
+        return update
+
+    def local(self, shape: Any) -> Any:
+        return shapely.transform(shape, lambda points: points - self.origin[:2])
+
+    def _near(self, box: Any, without: Iterable[int]) -> dict[int, Placed]:
+        return {
+            number: self._placed[number]
+            for number in sorted(set(self._index.meeting(box)).difference(without))
+        }
+
+    def _arrange(
+        self, base: Base, new: list[Placed], gone: list[int], cleared: Any
+    ) -> tuple[list[Placed], dict[int, Placed]]:
+        """The new obstacles with their masks, and those nearby whose masks change."""
+        boxes = [placed.surroundings for placed in (*new, *(self._placed[number] for number in gone))]
+        nearby = {number: placed for box in boxes for number, placed in self._near(box, gone).items()}
+        if cleared is not None:
+            for number, old in self._near(cleared.bounds, gone).items():
+                nearby[number] = place(base, old.footprint, old.z, self.mesh.agent, 0.0)
+
+        def shaped(placed: Placed, own: int | None = None) -> Placed:
+            standing = self._near(placed.surroundings, [*gone, own] if own is not None else gone)
+            others = [*(nearby.get(number, other) for number, other in standing.items()), *new]
+            return placed.shaped(
+                len(placed.tips) > 0 and any(o is not placed and placed.crowds(o) for o in others)
+            )
+
+        reshaped = {number: shaped(placed, number) for number, placed in nearby.items()}
+        return [shaped(p) for p in new], {n: p for n, p in reshaped.items() if p is not self._placed[n]}
+
+    def change(self, new: Mapping[Any, Footprint], gone: Iterable[Any], baked: Baked | None = None) -> Update:
+        """Add obstacles, remove others by key, and take away a baked one, all in one repair."""
+        fault, gone = None, list(gone)
+        # A repair that fails its check comes of a coincidence in rounding, which a nudge breaks.
+        for widen, extra in ((0, 0.0), (1, 0.0), (1, 1.3 * SPECK), (2, 3.7 * SPECK), (4, 0.0)):
+            try:
+                return self._attempt(new, gone, baked, widen, extra)
+            except (Unsound, GEOSException) as error:
+                fault = error
+        raise failed(fault) from fault
+
+    def _attempt(
+        self, new: Mapping[Any, Footprint], keys: list[Any], baked: Baked | None, widen: int, extra: float
+    ) -> Update:
+        base, plan, cleared, agent = self.base, self.plan, None, self.mesh.agent
+        changes: dict[int, Change] = defaultdict(Change)
+        if baked and plan is not None:
+            base, plan, cleared = clear_from_plan(base, plan, baked, agent.radius)
+            changes[baked.layer].given.append(cleared)
+        elif baked:
+            base, cleared = clear_from_level(base, baked), baked.shape
+            changes[baked.layer] = Change([cleared], [cleared])
+
+        gone = [self._number[key] for key in keys]
+        placed = [place(base, shape, z, agent, extra) for shape, z in new.values()]
+        placed, reshaped = self._arrange(base, placed, gone, cleared)
+        coming, going = [*placed, *reshaped.values()], [*gone, *reshaped]
+        for each in coming:
+            for layer, mask in each.masks.items():
+                changes[layer].taken.append(mask)
+        for number in going:
+            for layer, mask in self._placed[number].masks.items():
+                changes[layer].given.append(mask)
+
+        def masks(layer: int, shape: Any) -> list[Any]:
+            standing = {
+                n: p for part in shapely.get_parts(shape) for n, p in self._near(part.bounds, going).items()
+            }
+            return [each.masks[layer] for each in (*standing.values(), *coming) if layer in each.masks]
+
+        update = self._replace(*regrow(self.cells, base, self.mesh.builder, changes, masks, widen))
+        self.base, self.plan = base, plan
+        for key in keys:
+            self._index.remove(self._number[key])
+            del self._placed[self._number.pop(key)]
+        self._placed.update(reshaped)
+        for key, each in zip(new, placed, strict=True):
+            self._number[key] = self._index.add(each.surroundings)
+            self._placed[self._number[key]] = each
+        self._unmerged = self._unmerged.difference(update.removed).union(update.added)
+        return update
+
+    def merge(self) -> Update:
+        """Join each cell that repairs have made to a neighbour, wherever the two are convex together."""
+        cells, added, removed = self.cells, set(), set()
+        waiting = sorted(self._unmerged)
+        self._unmerged = set()
+        while waiting:
+            if (cell := waiting.pop()) not in cells.rings:
+                continue
+            layer = cells.layer[cell]
+            for other in cells.neighbours(cell):
+                if cells.layer[other] == layer and (ring := joined(cells.rings[cell], cells.rings[other])):
+                    waiting += self._replace([cell, other], [(layer, ring)], {}).added
+                    added.add(waiting[-1])
+                    removed |= {cell, other}
+                    break
+        return Update(
+            added=tuple(sorted(added - removed)), removed=tuple(sorted(removed - added)), changed=()
+        )

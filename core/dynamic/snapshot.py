@@ -1,0 +1,117 @@
+"""The edited cells as a navmesh."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import shapely
+
+from ..builders.rings import sides_of
+from ..geometry import np64 as np64
+from ..geometry.arrays import Floats, Ints, components, first_rows, groups, half_edges, norm, twins
+from ..geometry.loops import Loops
+from ..geometry.seams import Seams
+from ..geometry.shapes import lines
+from ..geometry.tolerances import DIGITS, GRID, SKIN
+from ..model.errors import NavmeshError
+from ..model.verify import verify
+from ..navmesh import Navmesh, Surface, find_neighbors
+from ..pipeline.cells.heights import Facets, facets, lay_surface
+from ..queries.base import Base
+from ..queries.linking import open_links
+from ..support.memo import Memo
+from .cells import Cells, Ring
+
+
+class Paver:
+    """Lays the height surface of edited cells. It remembers the last one, and lays only what differs."""
+
+    def __init__(self, base: Base) -> None:
+        self.base = base
+        self._creases, self._layer = base.creases
+        self._index = shapely.STRtree(lines(self._creases))
+        self._laid: dict[tuple[int, Ring], Floats] = {}  # (n, 3, 3) by a cell's layer and ring
+
+    def _cut(self, layer: int, rings: list[Ring], own: Ints) -> Facets:
+        cells = Loops.of([np.array(rings[cell])[:, :2] for cell in own.tolist()])
+        near = np.unique(self._index.query(cells.polygons(), "dwithin", 2 * GRID)[1])
+        faces, cell = facets(cells, self._creases[near[self._layer[near] == layer]])
+        return faces, own[cell]
+
+    def _stale(self, keys: list[tuple[int, Ring]], layer: Ints, portals: Ints, ends: Floats) -> Ints:
+        """The new cells. Two whose portal a crease may cut must be laid together, to get the same vertex."""
+        portal, crease = self._index.query(lines(ends), "dwithin", 4 * GRID)
+        portal = portal[(layer[portals[portal, 2:]] == self._layer[crease, None]).any(axis=1)]
+        group = components(len(keys), *portals[portal, 2:].T)
+        return np.flatnonzero(np.isin(group, group[[key not in self._laid for key in keys]]))
+
+    def lay(self, rings: list[Ring], layer: Ints, portals: Ints, ends: Floats) -> Surface:
+        """Around the local origin. `ends` has the (n, 2, 2) ends of the portals in plan."""
+        surface = self._lay(rings, layer, portals, ends)
+        # Rounding can move a vertex that a fresh part shares with an old one. All is then laid anew.
+        sides = half_edges(surface.triangles)
+        rim = surface.vertices[np.delete(sides, twins(sides)[0], axis=0)]
+        walls = sum(math.dist(a[:2], b[:2]) for ring in rings for a, b in sides_of(ring))
+        if abs(norm(rim[:, 1] - rim[:, 0]).sum() + 2 * norm(ends[:, 1] - ends[:, 0]).sum() - walls) > SKIN:
+            self._laid = {}
+            return self._lay(rings, layer, portals, ends)
+        return surface
+
+    def _lay(self, rings: list[Ring], layer: Ints, portals: Ints, ends: Floats) -> Surface:
+        keys: list[tuple[int, Ring]] = [
+            (number, tuple(ring)) for number, ring in zip(layer.tolist(), rings, strict=True)
+        ]
+        laid = {key: self._laid[key] for key in keys if key in self._laid}
+        if len(stale := self._stale(keys, layer, portals, ends)):
+            links = (layer[portals[:, 2]] != layer[portals[:, 3]]) & np.isin(portals[:, 2:], stale).all(
+                axis=1
+            )
+            used = np.unique(layer[stale])
+            fresh = lay_surface(
+                [self._cut(number, rings, stale[layer[stale] == number]) for number in used.tolist()],
+                [partial(self.base.heights, number) for number in used.tolist()],
+                Seams(np.searchsorted(used, layer[portals[links, 2:]]), ends[links]),
+                Memo(),
+            )
+            for number, own in groups(fresh.cell):
+                # A corner keeps the cell's own height, which its neighbours have too.
+                known = {vertex[:2]: vertex for vertex in rings[number]}
+                corners = fresh.vertices[fresh.triangles[own].ravel()].tolist()
+                laid[keys[number]] = np.reshape(
+                    [known.get((x, y), (x, y, z)) for x, y, z in corners], (-1, 3, 3)
+                )
+        self._laid = laid
+        parts = [laid.get(key, np.empty((0, 3, 3))) for key in keys]
+        corners = np.concatenate(parts).reshape(-1, 3)
+        vertex, first = first_rows(corners)
+        return Surface(
+            vertices=corners[first],
+            triangles=vertex.reshape(-1, 3),
+            cell=np.repeat(np64.arange(len(parts)), [len(part) for part in parts]),
+        )
+
+
+def snapshot(baked: Navmesh, cells: Cells, origin: Floats, paver: Paver) -> Navmesh:
+    """Its cells are in the order of their numbers."""
+    if not cells.rings:
+        raise NavmeshError("Obstacles cover all of the mesh; remove or move one.")
+    numbers = sorted(cells.rings)
+    index: dict[tuple[float, float, float], int] = {}
+    rings = tuple(tuple(index.setdefault(vertex, len(index)) for vertex in cells.rings[n]) for n in numbers)
+    points, layer = np.array(list(index)), np.array([cells.layer[number] for number in numbers], np.int64)
+    mesh = replace(
+        baked,
+        vertices=np.round(points + origin, DIGITS) + 0.0,
+        cells=rings,
+        neighbors=find_neighbors(rings),
+        layer=layer % len(baked.layer_names),
+        area_type=layer // len(baked.layer_names),
+        _plan=None,
+    )
+    surface = paver.lay(
+        [cells.rings[n] for n in numbers], layer, mesh.portals, points[mesh.portals[:, :2], :2]
+    )
+    mesh = replace(mesh, surface=replace(surface, vertices=np.round(surface.vertices + origin, DIGITS) + 0.0))
+    verify(mesh, origin)
+    return replace(mesh, links=open_links(mesh, baked.links)) if baked.links else mesh

@@ -1,0 +1,1 @@
+"""Files: levels are read, and navmeshes are written and read back."""

@@ -1,0 +1,66 @@
+"""Writing files. The ending chooses the format."""
+
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from ...model.errors import NavmeshError
+from ...navmesh import Navmesh
+from . import detour, gltf, godot, json_format, obj, svg
+from .engines import Written, left_out
+from .files import require_writable, write_all
+
+Thing = TypeVar("Thing")
+
+
+class Format(NamedTuple):
+    name: str
+    purpose: str
+    write: Callable[[Navmesh], Written]
+
+
+FORMATS = {
+    ".json": Format("JSON", "Everything that was baked", lambda mesh: Written(json_format.dumps(mesh))),
+    ".bin": Format("Detour", "A navmesh set for Detour and recast-navigation", detour.write),
+    ".glb": Format("glTF", "Triangles for three-pathfinding, other web engines and Godot", gltf.write),
+    ".tres": Format("Godot Resource", "A NavigationMesh for Godot 4", godot.write_resource),
+    ".tscn": Format("Godot Scene", "Regions and links for Godot 4", godot.write_scene),
+    ".obj": Format("Wavefront", "Triangles for any tool", obj.write),
+    ".svg": Format("SVG Map", "A map of each layer", lambda mesh: Written(svg.dumps(mesh), left_out(mesh))),
+}
+
+
+def listed(endings: Iterable[str]) -> str:
+    *most, last = endings
+    return f"{', '.join(most)} or {last}"
+
+
+def check_paths(paths: Iterable[str | os.PathLike[str]], formats: Collection[str]) -> None:
+    """Refuse paths that cannot be written, before any time is spent on a bake."""
+    for path in map(Path, paths):
+        if path.suffix.lower() not in formats:
+            raise NavmeshError(f"Cannot tell a format from {str(path)!r}; end it in {listed(formats)}.")
+        require_writable(path)
+
+
+def save(
+    thing: Thing, paths: Iterable[str | os.PathLike[str]], formats: Mapping[str, Callable[[Thing], Written]]
+) -> tuple[str, ...]:
+    """Write a thing in the format of each path, all or none. Returns the formats' notes."""
+    given = [Path(path) for path in paths]
+    if not given:
+        raise NavmeshError("There is no path to save to; give at least one.")
+    check_paths(given, formats)
+    contents: dict[Path, bytes] = {}
+    notes: list[str] = []
+    for path in given:
+        content, own = formats[path.suffix.lower()](thing)
+        contents[path] = content if isinstance(content, bytes) else content.encode(errors="replace")
+        notes += [f"{' '.join(path.name.splitlines())}: {note}" for note in own]
+    write_all(contents)
+    return tuple(notes)
+
+
+def save_mesh(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:
+    return save(mesh, paths, {ending: each.write for ending, each in FORMATS.items()})

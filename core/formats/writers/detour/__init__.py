@@ -1,0 +1,48 @@
+"""A Detour navmesh set: the .bin of RecastDemo and of the npm package recast-navigation."""
+
+import struct
+
+from ....geometry.arrays import groups, label_rows
+from ....model.errors import NavmeshError
+from ....navmesh import Navmesh
+from ..engines import Written, admit
+from .tile import tile_bytes
+from .tiling import TILE_CELLS, tiles_of
+
+_MAGIC, _VERSION = int.from_bytes(b"MSET"), 1
+_MAX_AREAS = 64
+# A reference has 32 bits, and Detour keeps at least 10 for its salt.
+_INDEX_BITS = 22
+
+
+def _areas(mesh: Navmesh) -> tuple[list[int], tuple[str, ...]]:
+    """Each link's area, and the note that gives their costs. Links of one cost share an area."""
+    costs = list(dict.fromkeys(link.cost for link in mesh.links))
+    areas = [(repr(kind.name), kind.cost) for kind in mesh.area_types] + [("links", cost) for cost in costs]
+    if len(areas) > _MAX_AREAS:
+        raise NavmeshError(
+            f"Detour has {_MAX_AREAS} areas, and the mesh needs {len(areas)}: one for each area type and "
+            "for each cost of link; use fewer."
+        )
+    dear = [f"area {at} ({name}) {cost:g}" for at, (name, cost) in enumerate(areas) if cost != 1]
+    note = f"Left out the costs, which Detour takes from a filter's setAreaCost: {', '.join(dear)}."
+    return [len(mesh.area_types) + costs.index(link.cost) for link in mesh.links], (note,) if dear else ()
+
+
+def write(mesh: Navmesh, tile_cells: int = TILE_CELLS) -> Written:
+    notes = admit(mesh)
+    link_areas, costs = _areas(mesh)
+    tiled = tiles_of(mesh, tile_cells)
+    tiles = [tile_bytes(mesh, tiled, own, link_areas) for _, own in groups(label_rows(tiled.tile))]
+    # At least one bit each: Detour shifts by 32 where the salt has them all.
+    tile_bits = max(len(tiles) - 1, 1).bit_length()
+    polygon_bits = max(max(count for _, count in tiles) - 1, 1).bit_length()
+    if tile_bits + polygon_bits > _INDEX_BITS:
+        raise NavmeshError("The mesh has too many cells for Detour's references; bake the level in parts.")
+    (x, z), size = tiled.grid.origin, tiled.grid.size
+    origin = x, mesh.vertices[:, 2].min(), z
+    limits = 1 << tile_bits, 1 << polygon_bits
+    parts = [struct.pack("<3i5f2i", _MAGIC, _VERSION, len(tiles), *origin, size, size, *limits)]
+    for number, (content, _) in enumerate(tiles):
+        parts += [struct.pack("<Ii", (1 << tile_bits | number) << polygon_bits, len(content)), content]
+    return Written(b"".join(parts), notes + costs)

@@ -1,0 +1,114 @@
+"""One tile's bytes, as dtNavMesh::addTile reads them: version 7, little-endian, 32-bit references."""
+
+import struct
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints
+from ....navmesh import Navmesh
+from ..engines import y_up
+from ..tolerances import HEIGHT
+from .pieces import MAX_CORNERS
+from .tiling import SIDES, Tiled, climb_of
+
+_MAGIC, _VERSION = int.from_bytes(b"DNAV"), 7
+_WALK, _JUMP = 0x01, 0x08  # RecastDemo's flags
+_EXTERNAL, _OFF_MESH, _SAME_TILE = 0x8000, 0x40, 0xFF
+_LINK_BYTES = 12
+
+
+def _polygon(corners: Sequence[int], beyond: Sequence[int], flags: int, area: int) -> bytes:
+    rest = [0] * (MAX_CORNERS - len(corners))
+    return struct.pack("<I6H6HHBB", 0, *corners, *rest, *beyond, *rest, flags, len(corners), area)
+
+
+def _tree(boxes: Ints, members: Ints) -> list[bytes]:
+    """Bounding volumes in depth-first order. A leaf names its polygon, a branch how many nodes to skip."""
+    low, high = boxes[members, 0].min(axis=0), boxes[members, 1].max(axis=0)
+    below = []
+    if len(members) > 1:
+        order = members[boxes[members, :, (high - low).argmax()].sum(axis=1).argsort(kind="stable")]
+        below = _tree(boxes, order[: len(order) // 2]) + _tree(boxes, order[len(order) // 2 :])
+    return [struct.pack("<6Hi", *low, *high, -len(below) - 1 if below else members[0]), *below]
+
+
+def _bounds(tiled: Tiled, own: Ints) -> tuple[Floats, Floats, float, list[bytes]]:
+    """The tile's box, the tree's units to a metre, and the tree. Without it a query misses hills."""
+    boxes = np.array(
+        [
+            (each.min(axis=0), each.max(axis=0))
+            for each in (y_up(np.array(tiled.polygons[at].points)) for at in own)
+        ],
+        float,
+    )
+    x, z = tiled.grid.origin + tiled.tile[own[0]] * tiled.grid.size
+    low = np.array([x, boxes[:, 0, 1].min() - HEIGHT, z], np.float32).astype(float)
+    high = np.array([x + tiled.grid.size, boxes[:, 1, 1].max() + HEIGHT, z + tiled.grid.size])
+    units = float(np.float32(65_000 / (high - low).max()))
+    scaled = np.clip(np.floor((boxes - low) * units) + np.array([[-1], [2]]), 0, 0xFFFF).astype(np.int64)
+    return low, high, units, _tree(scaled, np64.arange(len(own)))
+
+
+def tile_bytes(mesh: Navmesh, tiled: Tiled, own: Ints, link_areas: Sequence[int]) -> tuple[bytes, int]:
+    """The tile of these polygons, and how many it has with its links."""
+    here = tiled.tile[own[0]]
+    local = {at: index for index, at in enumerate(own.tolist())}
+    vertex: dict[int, int] = {}
+    points, polygons, details, detail_points, triangles = [], [], [], [], []
+    slots = 0
+    for at in local:
+        polygon, count = tiled.polygons[at], len(tiled.across[at])
+        for corner, point in zip(polygon.piece.ring, polygon.points, strict=False):
+            if vertex.setdefault(corner, len(points)) == len(points):
+                points.append(point)
+        beyond = []
+        for other in tiled.across[at]:
+            if other < 0 or other in local:
+                beyond.append(local.get(other, -1) + 1)
+            else:
+                beyond.append(_EXTERNAL | SIDES[tuple((tiled.tile[other] - here).tolist())])
+        slots += np.count_nonzero(beyond)
+        corners = [vertex[corner] for corner in polygon.piece.ring]
+        polygons.append(_polygon(corners, beyond, _WALK, int(mesh.area_type[polygon.piece.cell])))
+        counts = len(polygon.points) - count, len(polygon.triangles)
+        details.append(struct.pack("<IIBB2x", len(detail_points), len(triangles), *counts))
+        detail_points += polygon.points[count:]
+        triangles += polygon.triangles
+
+    connections = []
+    for number, link in enumerate(mesh.links):
+        ends = np.array([link.start, link.end])
+        start, end = (tuple(step) for step in (tiled.grid.tile_of(ends) - here).tolist())
+        slots += 3 * (start == (0, 0)) + (end == (0, 0))
+        if start == (0, 0):
+            reach, side = max(mesh.agent.radius, 2 * HEIGHT), SIDES.get(end, _SAME_TILE)
+            record = *y_up(ends).ravel(), reach, len(polygons), link.two_way, side, number
+            connections.append(struct.pack("<7fHBBI", *record))
+            polygons.append(
+                _polygon([len(points), len(points) + 1], [0, 0], _JUMP, _OFF_MESH | link_areas[number])
+            )
+            points += [link.start, link.end]
+
+    low, high, units, tree = _bounds(tiled, own)
+    slots = max(slots, 1)  # the loader writes to the last one
+    header = struct.pack(
+        "<15i10f",
+        *(_MAGIC, _VERSION, *here, 0, 0),
+        *(len(polygons), len(points), slots, len(details), len(detail_points), len(triangles)),
+        *(len(tree), len(connections), len(own)),
+        *(mesh.agent.height, mesh.agent.radius, climb_of(mesh), *low, *high, units),
+    )
+    parts = [
+        header,
+        y_up(np.array(points)).tobytes(),
+        *polygons,
+        bytes(_LINK_BYTES * slots),
+        *details,
+        y_up(np.reshape(detail_points, (-1, 3))).tobytes(),
+        np.array(triangles, np.uint8).tobytes(),
+        *tree,
+        *connections,
+    ]
+    return b"".join(parts), len(polygons)

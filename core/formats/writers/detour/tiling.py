@@ -1,0 +1,166 @@
+"""Polygons in a grid of tiles, on which Detour joins exactly what the mesh joins."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ....builders.rings import sides_of
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints, components, cross, groups, label_rows
+from ....geometry.tolerances import PASSAGE
+from ....model.errors import NavmeshError
+from ....navmesh import Navmesh
+from ..engines import y_up
+from ..tolerances import CRUMB, HEIGHT
+from .pieces import Cutter, Piece
+from .polygons import Polygon, polygons_from
+
+# A mesh with more cells is cut into tiles of about half as many.
+TILE_CELLS = 2000
+# With six vertices each, this many fit a tile's 16-bit indices.
+_MAX_POLYGONS = 10_000
+# Detour joins two edges on a border only if they share this many metres.
+_LEAST_OVERLAP = 0.02
+_ATTEMPTS = 12
+# By the step from a tile to its neighbour, in Detour's x and z.
+SIDES = {(1, 0): 0, (1, 1): 1, (0, 1): 2, (-1, 1): 3, (-1, 0): 4, (-1, -1): 5, (0, -1): 6, (1, -1): 7}
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    origin: Floats  # (2,) Detour's x and z
+    size: float
+
+    def tile_of(self, points: Floats) -> Ints:
+        """For (n, 3) points with Z up."""
+        return np.floor((points[:, :2] * (1, -1) - self.origin) / self.size).astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Tiled:
+    grid: Grid
+    polygons: list[Polygon]
+    tile: Ints  # (polygons, 2)
+    across: list[list[int]]  # per polygon and edge: the polygon beyond it, or -1
+
+
+def climb_of(mesh: Navmesh) -> float:
+    """Detour joins border edges up to twice this far apart in height, so it must not span two floors."""
+    return min(max(mesh.agent.max_step, HEIGHT), mesh.agent.height / 4)
+
+
+def _grid(mesh: Navmesh, size: float, attempt: int) -> Grid:
+    """Of some offsets, the one whose borders pass farthest from any vertex."""
+    plan = mesh.vertices[:, :2] * (1, -1)
+    if size > np.ptp(plan, axis=0).max() + 1:
+        return Grid(plan.min(axis=0) - 0.5, size)
+    shares = (np64.arange(32) + 32 * attempt + 1) * (math.sqrt(5) - 1) / 2 % 1
+    origins = (plan.min(axis=0) - shares[:, None] * size / 4).astype(np.float32).astype(float)
+    clear = np.array([np.abs((plan - each + size / 2) % size - size / 2).min(axis=0) for each in origins])
+    return Grid(origins[clear.argmax(axis=0), (0, 1)], size)
+
+
+def _cut(cutter: Cutter, piece: Piece, grid: Grid, axis: int) -> Iterator[Piece]:
+    origin = float(grid.origin[axis]) * (1, -1)[axis]
+    places = [(cutter.points[at][axis] - origin) / grid.size for at in piece.ring]
+    for line in range(math.floor(min(places)) + 1, math.ceil(max(places))):
+        before, piece = cutter.across(piece, axis, origin + line * grid.size)
+        yield before
+    yield piece
+
+
+def _tiled(mesh: Navmesh, grid: Grid) -> Tiled:
+    cutter = Cutter(mesh)
+    strips = [strip for cell in cutter.cells() for strip in _cut(cutter, cell, grid, 0)]
+    polygons = polygons_from(cutter, [piece for strip in strips for piece in _cut(cutter, strip, grid, 1)])
+    middles = np.array([np.mean(each.points[: len(each.piece.ring)], axis=0) for each in polygons])
+    return _indexed(grid, polygons, grid.tile_of(middles))
+
+
+def _indexed(grid: Grid, polygons: list[Polygon], tile: Ints) -> Tiled:
+    owner = {side: at for at, each in enumerate(polygons) for side in sides_of(each.piece.ring)}
+    across = [[owner.get((b, a), -1) for a, b in sides_of(each.piece.ring)] for each in polygons]
+    return Tiled(grid, polygons, tile, across)
+
+
+def _joins(tiled: Tiled, climb: float) -> Ints | None:
+    """The pairs of polygons that Detour will join, or None if it would join others too."""
+    pairs, borders = [], defaultdict(list)
+    tiles = list(map(tuple, tiled.tile.tolist()))
+    for at, polygon in enumerate(tiled.polygons):
+        for side, other in enumerate(tiled.across[at]):
+            if other > at and tiles[other] == tiles[at]:
+                pairs.append((at, other))
+            elif other > at:
+                if math.dist(tiles[at], tiles[other]) != 1:
+                    return None
+                ends = y_up(
+                    np.array([polygon.points[side], polygon.points[(side + 1) % len(tiled.across[at])]])
+                )
+                along = 2 if tiles[other][0] != tiles[at][0] else 0
+                ends = ends[ends[:, along].argsort()]
+                if ends[1, along] - ends[0, along] > 1.05 * _LEAST_OVERLAP:
+                    pairs.append((at, other))
+                borders[frozenset((tiles[at], tiles[other]))].append((ends[:, along], ends[:, 1]))
+    for edges in borders.values():
+        spans = np.array([span for span, _ in edges])
+        low, high = np.maximum.outer(spans[:, 0], spans[:, 0]), np.minimum.outer(spans[:, 1], spans[:, 1])
+        for a, b in np.argwhere(np.triu(high - low > 0.95 * _LEAST_OVERLAP, 1)):
+            shared = low[a, b], high[a, b]
+            apart = np.interp(shared, *edges[a]) - np.interp(shared, *edges[b])
+            if apart.prod() < 0 or np.abs(apart).min() <= 2 * climb:
+                return None
+    return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def _faithful(mesh: Navmesh, tiled: Tiled) -> Tiled | None:
+    """The tiles less the crumbs that borders cut off, or None if the borders change more than that."""
+    if (pairs := _joins(tiled, climb_of(mesh))) is None:
+        return None
+    part = components(len(tiled.polygons), pairs[:, 0], pairs[:, 1])
+    island = mesh.island[[polygon.piece.cell for polygon in tiled.polygons]]
+    keep = np.ones(len(part), bool)
+    for _, own in groups(island):
+        if (part[own] != part[own[0]]).any():
+            rings = (np.array(tiled.polygons[at].points[: len(tiled.across[at])]) for at in own)
+            areas = [cross(ring[:-1] - ring[0], ring[1:] - ring[0]).sum() / 2 for ring in rings]
+            sizes = np.bincount(part[own], areas)
+            if np.sort(sizes)[-2] > CRUMB:
+                return None
+            keep[own] = part[own] == sizes.argmax()
+    return _indexed(tiled.grid, [tiled.polygons[at] for at in np.flatnonzero(keep)], tiled.tile[keep])
+
+
+def _holds_links(mesh: Navmesh, tiled: Tiled) -> bool:
+    """Whether every end is clear of the borders, so that rounding leaves it in its tile."""
+    ends = np.array([end for link in mesh.links for end in (link.start, link.end)]).reshape(-1, 3)
+    tile = tiled.grid.tile_of(ends)
+    nudges = product((-PASSAGE, PASSAGE), (-PASSAGE, PASSAGE), (0,))
+    return all((tiled.grid.tile_of(ends + nudge) == tile).all() for nudge in nudges)
+
+
+def tiles_of(mesh: Navmesh, tile_cells: int = TILE_CELLS) -> Tiled:
+    width, depth = np.ptp(mesh.vertices[:, :2], axis=0).tolist()
+    size = max(width, depth) + 2
+    if len(mesh.cells) > tile_cells:
+        share = tile_cells / 2 / len(mesh.cells)
+        size = max(math.sqrt(width * depth * share), max(width, depth) * share)
+    # A link may only end in its own tile or in one of the eight around it.
+    least = max((abs(link.start[axis] - link.end[axis]) for link in mesh.links for axis in (0, 1)), default=0)
+    for attempt in range(_ATTEMPTS):
+        tiled = _tiled(mesh, _grid(mesh, math.ceil(max(size, least + HEIGHT) * 8) / 8, attempt))
+        if np.bincount(label_rows(tiled.tile)).max() + len(mesh.links) > _MAX_POLYGONS:
+            if size <= least:
+                raise NavmeshError(
+                    f"A link spans {least:.0f} m, and Detour's tiles cannot be that large here; split it."
+                )
+            size /= 2
+        elif _holds_links(mesh, tiled) and (faithful := _faithful(mesh, tiled)):
+            return faithful
+        else:
+            size *= 1.2  # fewer borders, and at last none
+    raise NavmeshError("No grid of Detour tiles keeps this mesh's connections; bake the level in parts.")

@@ -1,0 +1,86 @@
+"""Putting files on disk: whole or not at all, and with no draft left behind."""
+
+import os
+import secrets
+import shutil
+import signal
+import stat
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ...model.errors import NavmeshError
+from ...support.locks import retried
+
+
+def _unwritable(path: Path, error: OSError) -> NavmeshError:
+    return NavmeshError(f"Cannot write {str(path)!r}: {error.strerror}; choose another place.")
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".navmesh-{secrets.token_hex(6)}.tmp")
+
+
+@contextmanager
+def _drafts() -> Iterator[dict[Path, Path]]:
+    """A table of drafts and their targets. The drafts are deleted at the end, and SIGTERM waits for that."""
+    drafts: dict[Path, Path] = {}
+    received: list[int] = []
+    # Only the main thread may set a handler, and one that C code has set cannot be put back.
+    before = (
+        signal.getsignal(signal.SIGTERM) if threading.current_thread() is threading.main_thread() else None
+    )
+    if before is not None:
+        signal.signal(signal.SIGTERM, lambda number, _: received.append(number))
+    try:
+        yield drafts
+    finally:
+        for draft in drafts:
+            with suppress(OSError):
+                if draft.exists():
+                    retried(draft.unlink)
+        if before is not None:
+            signal.signal(signal.SIGTERM, before)
+        if received:
+            signal.raise_signal(signal.SIGTERM)
+
+
+def require_writable(path: Path) -> None:
+    """Raise NavmeshError unless a file can be put at the path."""
+    try:
+        if path.is_dir():
+            raise NavmeshError(f"{str(path)!r} is a folder; name a file to write.")
+        if not path.parent.is_dir():
+            raise NavmeshError(
+                f"The folder {str(path.parent)!r} does not exist; create it or choose another."
+            )
+        marks = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+        if path.exists() and not (path.stat().st_mode & marks and os.access(path, os.W_OK)):
+            raise NavmeshError(f"{str(path)!r} is read-only; make it writable, or name another file.")
+        # A folder's mode says nothing in Windows, so the only test is to try.
+        with _drafts() as drafts:
+            drafts[draft := _draft_beside(Path(os.path.realpath(path)))] = path
+            draft.touch(exist_ok=False)
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
+def write_all(contents: Mapping[Path, bytes]) -> None:
+    """Write every file beside its place, and move them in only when all are whole."""
+    target = Path()
+    try:
+        with _drafts() as drafts:
+            for path, content in contents.items():
+                target = Path(os.path.realpath(path))
+                drafts[draft := _draft_beside(target)] = target
+                with draft.open("xb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+                if target.exists():
+                    shutil.copymode(target, draft)
+            for draft, target in drafts.items():
+                retried(draft.replace, target)
+    except OSError as error:
+        raise _unwritable(target, error) from error

@@ -1,0 +1,104 @@
+"""Godot 4's text formats: a NavigationMesh resource, and a scene with regions and links."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...geometry.arrays import Floats, Ints, groups
+from ...geometry.loops import Loops
+from ...navmesh import Navmesh
+from .engines import Written, admit, left_out, y_up
+from .godot_notes import advice
+from .merge_grid import SCALES, colliding, edges_of, separate, subdivided
+from .names import identifiers
+from .planar import clockwise, merged
+from .thinning import thinned
+
+_NOT_IN_NODE_NAME = r'.:@/"%\\'
+_NOT_IN_STRING = re.compile("[\x00\ud800-\udfff]")
+_ESCAPES = {code: f"\\u{code:04x}" for code in range(32)} | {ord("\\"): "\\\\", ord('"'): '\\"'}
+
+
+def _string(text: str) -> str:
+    return '"' + _NOT_IN_STRING.sub("\ufffd", text).translate(_ESCAPES) + '"'
+
+
+def _number(value: float | np.floating) -> str:
+    return np.format_float_positional(np.float32(value), trim="0")
+
+
+def _coordinates(points: Floats) -> str:
+    return ", ".join(map(_number, y_up(points).ravel()))
+
+
+def _fitted(mesh: Navmesh, labels: Ints) -> tuple[Floats, list[list[int]], Ints]:
+    """Points, polygons and their labels, for the coarsest merge grid on which no edges collide."""
+    facets, versions = thinned(mesh, labels), []
+    for scale in reversed(SCALES):
+        separate(facets, scale)
+        versions.append(facets.arrays())
+    while True:
+        scales, (points, triangles, owners) = SCALES[-len(versions) :], versions.pop()
+        polygons, owners = merged(points, triangles, owners)
+        for scale in scales:
+            points, polygons = subdivided(points, polygons, scale)
+        edges = edges_of(polygons)
+        if not versions or not any(len(colliding(points, edges, scale)) for scale in scales):
+            return points, polygons, owners
+
+
+def _properties(mesh: Navmesh, points: Floats, polygons: Sequence[Sequence[int]]) -> list[str]:
+    rings = clockwise(points, polygons)
+    used, index = np.unique(rings.corners, return_inverse=True)
+    arrays = (f"PackedInt32Array{ring}" for ring in Loops(index, rings.sizes).tuples())
+    return [
+        f"vertices = PackedVector3Array({_coordinates(points[used])})",
+        f"polygons = [{', '.join(arrays)}]",
+        f"agent_height = {_number(mesh.agent.height)}",
+        f"agent_radius = {_number(mesh.agent.radius)}",
+        f"agent_max_climb = {_number(mesh.agent.max_step)}",
+        f"agent_max_slope = {_number(mesh.agent.max_slope)}",
+    ]
+
+
+def write_resource(mesh: Navmesh) -> Written:
+    notes = admit(mesh) + left_out(mesh)
+    points, polygons, _ = _fitted(mesh, np.zeros_like(mesh.area_type))
+    rows = ['[gd_resource type="NavigationMesh" format=3]', "", "[resource]"]
+    rows += _properties(mesh, points, polygons)
+    return Written("\n".join(rows) + "\n", notes + advice(points, polygons))
+
+
+def write_scene(mesh: Navmesh) -> Written:
+    """Godot has one cost to a region, so each area type is a region."""
+    notes = admit(mesh)
+    points, polygons, owners = _fitted(mesh, mesh.area_type)
+    regions = list(groups(owners))
+    things = [*(mesh.area_types[kind] for kind, _ in regions), *mesh.links]
+    names = iter(identifiers((thing.name for thing in things), _NOT_IN_NODE_NAME))
+
+    def node(kind: str, name: str, cost: float) -> list[str]:
+        return [
+            "",
+            f'[node name={_string(next(names))} type="{kind}" parent="."]',
+            f"travel_cost = {_number(cost)}",
+            f"metadata/name = {_string(name)}",
+        ]
+
+    rows = [f"[gd_scene load_steps={len(regions) + 1} format=3]"]
+    for kind, own in regions:
+        rows += ["", f'[sub_resource type="NavigationMesh" id="NavigationMesh_{kind}"]']
+        rows += _properties(mesh, points, [polygons[at] for at in own])
+    rows += ["", '[node name="Navmesh" type="Node3D"]']
+    for kind, _ in regions:
+        rows += node("NavigationRegion3D", mesh.area_types[kind].name, mesh.area_types[kind].cost)
+        rows.append(f'navigation_mesh = SubResource("NavigationMesh_{kind}")')
+        # Regions share their edges exactly. Joining by a margin is slow, and also joins across thin walls.
+        rows.append("use_edge_connections = false")
+    for link in mesh.links:
+        rows += node("NavigationLink3D", link.name, link.cost)
+        rows.append(f"bidirectional = {str(link.two_way).lower()}")
+        rows.append(f"start_position = Vector3({_coordinates(np.array([link.start]))})")
+        rows.append(f"end_position = Vector3({_coordinates(np.array([link.end]))})")
+    return Written("\n".join(rows) + "\n", notes + advice(points, polygons, makes_regions=True))

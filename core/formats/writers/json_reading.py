@@ -1,0 +1,187 @@
+"""A mesh from the parsed JSON format, with every key checked."""
+
+from collections.abc import Callable
+from dataclasses import asdict, fields
+from typing import Any, TypeVar
+
+import numpy as np
+import shapely
+
+from ...corridors.corridor_map import CorridorMap
+from ...corridors.cutouts import Mask
+from ...corridors.ground import Ground
+from ...geometry.arrays import Floats, Ints
+from ...geometry.loops import Loops
+from ...geometry.tolerances import GRID, MAX_REACH
+from ...model.answers import MedialAxis
+from ...model.authoring import PLAIN, AreaType, Link
+from ...model.errors import NavmeshError
+from ...model.settings import Agent
+from ...navmesh import Navmesh, Surface, find_neighbors
+from .agreement import Damage, require_agreement
+
+Value = TypeVar("Value")
+
+# What a file means by leaving a key of `agent` out. This is part of the format, whatever `Agent` defaults to.
+IMPLIED_AGENT = {"max_stair_slope": 60.0}
+_LARGEST = 1e12  # of any number, so that no product of them overflows
+_REQUIRED = object()
+
+
+def _get(
+    parent: dict[str, Any], key: str, read: Callable[..., Value], *arguments: Any, default: Any = _REQUIRED
+) -> Value:
+    """Read a key's value with a function. Whatever goes wrong becomes Damage that names the key."""
+    if (value := parent.get(key, default)) is _REQUIRED:
+        raise Damage(f"has no {key!r}")
+    try:
+        return read(value, *arguments)
+    except Damage as error:
+        inner = str(error)  # the keys of a path are joined by dots
+        raise Damage(f'"{key}.{inner[1:]}' if inner.startswith('"') else f'"{key}" {inner}') from None
+    except NavmeshError as error:
+        cause = str(error).split(";")[0]
+        raise Damage(f'"{key}" is wrong: {cause[0].lower()}{cause[1:]}') from None
+    except (
+        TypeError,
+        ValueError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+        shapely.errors.ShapelyError,
+    ):
+        raise Damage(f'"{key}" does not have the form that the format gives it') from None
+
+
+def _numbers(rows: Any, shape: tuple[int, ...]) -> Floats:
+    numbers = np.array(rows, np.float64)
+    if numbers.shape != shape or not (np.abs(numbers) < _LARGEST).all():
+        raise Damage("has the wrong length, or a number that is not finite")
+    return numbers
+
+
+def _points(rows: Any) -> Floats:
+    points = np.array(rows, np.float64)
+    if points.shape[1:] != (3,) or not (np.abs(points) < _LARGEST).all():
+        raise Damage("is not rows of three finite numbers")
+    return points
+
+
+def _indices(rows: Any, stop: int, shape: tuple[int, ...]) -> Ints:
+    """The first length of the shape may be -1, for any."""
+    indices = np.array(rows)
+    is_shaped = indices.shape in (shape, (len(indices), *shape[1:]) if shape[0] < 0 else shape)
+    if not is_shaped or indices.dtype.kind != "i" or indices.min() < 0 or indices.max() >= stop:
+        raise Damage("has the wrong length, or an index that is out of range or no integer")
+    return indices.astype(np.int64)
+
+
+def _text(item: Any) -> str:
+    if not isinstance(item, str):
+        raise Damage("is not text")
+    return item
+
+
+def _texts(items: Any) -> tuple[str, ...]:
+    if not isinstance(items, list):
+        raise Damage("is not a list of texts")
+    return tuple(map(_text, items))
+
+
+def _cells(rows: Any, vertices: int) -> tuple[tuple[int, ...], ...]:
+    if not rows or min(map(len, rows)) < 3:
+        raise Damage("is empty, or has a cell of fewer than three vertices")
+    corners = _indices([vertex for cell in rows for vertex in cell], vertices, (-1,))
+    return Loops(corners, np.fromiter(map(len, rows), np.int64)).tuples()
+
+
+def _neighbors(rows: Any, cells: tuple[tuple[int, ...], ...]) -> tuple[tuple[int, ...], ...]:
+    """The cells' own are returned, since a file's 1.0 equals 1 and yet is no index."""
+    if tuple(map(tuple, rows)) != (found := find_neighbors(cells)):
+        raise Damage("is wrong: the neighbors disagree with the cells' shared edges")
+    return found
+
+
+def _surface(surface: dict[str, Any], cells: int) -> Surface:
+    points = _get(surface, "vertices", _points)
+    triangles = _get(surface, "triangles", _indices, len(points), (-1, 3))
+    cell = _get(surface, "cell", _indices, cells, (len(triangles),))
+    return Surface(vertices=points, triangles=triangles, cell=cell)
+
+
+def _plan(polygons: Any) -> shapely.MultiPolygon:
+    parts = [[_numbers(ring, (len(ring), 2)) for ring in rings] for rings in polygons]
+    return shapely.MultiPolygon([shapely.Polygon(outer, holes) for outer, *holes in parts])
+
+
+def _axis(axis: dict[str, Any]) -> MedialAxis:
+    vertices = _get(axis, "vertices", _points)
+    edges = _get(axis, "edges", _indices, len(vertices), (-1, 2))
+    sites = _get(axis, "sites", lambda rows: _numbers(rows, (len(rows), 2, 2)))
+    return MedialAxis(
+        vertices=vertices,
+        clearance=_get(axis, "clearance", _numbers, (len(vertices),)),
+        edges=edges,
+        sites=sites,
+        edge_sites=_get(axis, "edge_sites", _indices, len(sites), edges.shape),
+        closest=_get(axis, "closest", _numbers, (len(edges), 2, 2, 3)),
+    )
+
+
+def _masks(obstacles: Any, ground: Navmesh) -> list[Mask]:
+    masks = []
+    for number, obstacle in enumerate(obstacles, 1):
+        shape = shapely.from_wkt(_get(obstacle, "shape", _text), on_invalid="ignore")
+        points = shapely.get_coordinates(shape)
+        whole = len(points) and (np.abs(points) < 4 * MAX_REACH / GRID).all() and not (points % 1).any()
+        if not (whole and shape.is_valid and obstacle.get("layer") in ground.layer.tolist()):
+            raise Damage("has an obstacle with no valid shape or layer")
+        masks.append(Mask(number, int(obstacle["layer"]), shape))
+    return masks
+
+
+def _corridors(outline: dict[str, Any], axis: MedialAxis) -> CorridorMap:
+    mesh, origin = _get(outline, "ground", read_document), _get(outline, "origin", _numbers, (3,))
+    if np.abs(mesh.vertices - origin).max() > 2 * MAX_REACH:
+        raise Damage("is too far from its origin")
+    return CorridorMap(Ground(mesh, origin), _get(outline, "obstacles", _masks, mesh), axis=axis)
+
+
+def _record(values: dict[str, Any], kind: Any) -> Any:
+    """A dataclass from its fields. Later releases may add keys."""
+    return kind(**{field.name: _get(values, field.name, lambda value: value) for field in fields(kind)})
+
+
+def _records(rows: Any, kind: Any) -> tuple[Any, ...]:
+    return tuple(_record(values, kind) for values in rows)
+
+
+def read_document(document: dict[str, Any]) -> Navmesh:
+    vertices = _get(document, "vertices", _points)
+    cells = _get(document, "cells", _cells, len(vertices))
+    layer = _get(document, "layer", _indices, 2**20, (len(cells),))
+    names = _get(document, "layer_names", _texts, default=[f"Layer {n + 1}" for n in range(layer.max() + 1)])
+    if len(names) <= layer.max():
+        raise Damage('"layer_names" leaves a layer with no name')
+    kinds = _get(document, "area_types", _records, AreaType, default=[asdict(PLAIN)])
+    typed = document if "area_types" in document else {"area_type": [0] * len(cells)}
+    mesh = Navmesh(
+        builder=_get(document, "builder", _text),
+        agent=_get(document, "agent", lambda values: _record(IMPLIED_AGENT | values, Agent)),
+        vertices=vertices,
+        cells=cells,
+        neighbors=_get(document, "neighbors", _neighbors, cells),
+        layer=layer,
+        layer_names=names,
+        surface=_get(document, "surface", _surface, len(cells)),
+        warnings=_get(document, "warnings", _texts, default=[]),
+        area_types=kinds,
+        area_type=_get(typed, "area_type", _indices, len(kinds), (len(cells),)),
+        links=_get(document, "links", _records, Link, default=[]),
+        _plan=_get(document, "plan", _plan) if "plan" in document else None,
+        _corridors=_get(document, "outline", _corridors, _get(document, "medial_axis", _axis))
+        if "outline" in document
+        else None,
+    )
+    require_agreement(mesh)
+    return mesh

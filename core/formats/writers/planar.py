@@ -1,0 +1,96 @@
+"""Convex, planar polygons out of triangles."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...builders.rings import merge_convex
+from ...geometry.arrays import Floats, Ints, Mask, best_of, half_edges, spread, twins
+from ...geometry.loops import Loops
+from ...geometry.tolerances import COPLANAR
+from ...geometry.triangulate import triangulate
+from .engines import y_up
+from .tolerances import PLANAR
+
+_CREASE = 4 * COPLANAR  # neighbours that are farther than this off each other's plane share none
+
+
+def _planes(points: Floats, triangles: Ints, labels: Ints) -> Iterator[list[int]]:
+    """Groups of joined triangles with one label. Each lies in the plane of its largest."""
+    corners = points[triangles]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    sizes = np.linalg.norm(normals, axis=1)
+    one, other = twins(half_edges(triangles))
+    a, b, apex = one // 3, other // 3, triangles[other // 3, (other + 2) % 3]  # b's corner off their edge
+    height = np.abs(((points[apex] - corners[a, 0]) * normals[a]).sum(axis=1))
+    # On rough ground most triangles have a clear crease all round, and need no search.
+    is_alone = np.ones(len(triangles), bool)
+    level = height < _CREASE * sizes[a]
+    is_alone[a[level]] = is_alone[b[level]] = False
+    yield from np.flatnonzero(is_alone)[:, None].tolist()
+
+    across: defaultdict[int, list[tuple[int, list[float]]]] = defaultdict(list)
+    pairs = (labels[a] == labels[b]) & ~is_alone[a]
+    for own, near, place in zip(
+        a[pairs].tolist(), b[pairs].tolist(), points[apex[pairs]].tolist(), strict=True
+    ):
+        across[own].append((near, place))
+    seeds = np.argsort(-sizes, kind="stable")
+    seeds = seeds[~is_alone[seeds]]
+    planes, free = (
+        np.column_stack([normals, corners[:, 0], COPLANAR * sizes])[seeds].tolist(),
+        set(seeds.tolist()),
+    )
+    for seed, (nx, ny, nz, ox, oy, oz, limit) in zip(seeds.tolist(), planes, strict=True):
+        if seed not in free:
+            continue
+        free.remove(seed)
+        group = [seed]
+        for member in group:
+            for near, (x, y, z) in across[member]:
+                if near in free and abs((x - ox) * nx + (y - oy) * ny + (z - oz) * nz) < limit:
+                    free.remove(near)
+                    group.append(near)
+        yield group
+
+
+def _best_starts(points: Floats, rings: Loops) -> tuple[Ints, Mask]:
+    """Per ring: the first of the three corners that fix its plane best, and whether the rest lie in it."""
+    corners = y_up(points).astype(float)[rings.corners]
+    normals = np.cross(corners[rings.after] - corners, corners[rings.after[rings.after]] - corners)
+    sizes = np.linalg.norm(normals, axis=1)
+    first = best_of(rings.ring, sizes)
+    own = first[rings.ring]
+    off = np.abs(((corners - corners[own]) * normals[own]).sum(axis=1)) >= PLANAR * sizes[own]
+    return first, np.bincount(rings.ring, off) == 0
+
+
+def merged(points: Floats, triangles: Ints, labels: Ints) -> tuple[list[list[int]], Ints]:
+    """Counter-clockwise polygons, and each one's label."""
+    places = [(*point, index) for index, point in enumerate(points.tolist())]
+    rings, sources, rows = [], [], triangles.tolist()
+    for group in _planes(points, triangles, labels):
+        if len(group) == 1:
+            rings.append(rows[group[0]])
+        else:
+            cells = merge_convex([[places[at] for at in rows[member]] for member in group])
+            rings += [[int(place[3]) for place in cell] for cell in cells]
+        sources += [group[0]] * (len(rings) - len(sources))
+    polygons, owners = [], []
+    is_flat = _best_starts(points, Loops.of_indices(rings))[1].tolist()
+    for ring, source, flat in zip(rings, sources, is_flat, strict=True):
+        parts = [ring]
+        if len(ring) > 3 and not flat:
+            parts = np.array(ring)[triangulate(points[ring, :2], [list(range(len(ring)))])[0]].tolist()
+        polygons += parts
+        owners += [source] * len(parts)
+    return polygons, labels[owners]
+
+
+def clockwise(points: Floats, polygons: Sequence[Sequence[int]]) -> Loops:
+    """Rings as Godot wants them, which takes a plane from the first three vertices."""
+    rings = Loops.of_indices([ring[::-1] for ring in polygons])
+    start, rank = rings.starts[rings.ring], spread(rings.sizes)[1]
+    first = _best_starts(points, rings)[0][rings.ring]
+    return Loops(rings.corners[start + (first - start + rank) % rings.sizes[rings.ring]], rings.sizes)

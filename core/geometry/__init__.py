@@ -1,0 +1,1 @@
+"""Arrays, polygons, indexes and tolerances. Nothing here knows of a navmesh."""

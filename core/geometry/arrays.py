@@ -1,0 +1,138 @@
+"""Whole-array helpers that the stages share."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import np64 as np64
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Shapes = NDArray[Any]  # of shapely geometries
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """The cross product in plan: positive where b points to the left of a."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """The dot product in plan."""
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def norm(a: Floats) -> Floats:
+    """The length in plan."""
+    return np.hypot(a[..., 0], a[..., 1])
+
+
+def distance_to(starts: Floats, ends: Floats, points: Floats) -> Floats:
+    """In plan, from each of some segments to its point."""
+    run, offset = ends[:, :2] - starts[:, :2], points[:, :2] - starts[:, :2]
+    share = np.clip(dot(offset, run) / np.maximum(dot(run, run), 1e-300), 0, 1)
+    return norm(offset - run * share[:, None])
+
+
+def least(values: Floats) -> Floats:
+    """The minimum along axis 1, which numpy's own is slow at when that axis is short."""
+    return reduce(np.minimum, values.swapaxes(0, 1))
+
+
+def most(values: Floats) -> Floats:
+    """The maximum along a short axis 1."""
+    return reduce(np.maximum, values.swapaxes(0, 1))
+
+
+def height_on(planes: Floats, points: Floats) -> Floats:
+    """The height of planes (a, b, c), meaning z = ax + by + c, over points."""
+    return dot(planes, points) + planes[..., 2]
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For counts (2, 0, 3): the owners (0, 0, 2, 2, 2) and their ranks (0, 1, 0, 1, 2)."""
+    owner = np.repeat(np64.arange(len(counts)), counts)
+    return owner, np64.arange(len(owner)) - (np64.cumsum(counts) - counts)[owner]
+
+
+def batches(counts: Ints, limit: int = 250_000) -> Iterator[Ints]:
+    """The positions with a count, in runs whose counts add up to about a limit, which bounds memory."""
+    some = np.flatnonzero(counts)
+    run = np64.cumsum(counts[some], dtype=np.int64) // limit
+    return iter(np.split(some, np.flatnonzero(np.diff(run)) + 1) if len(some) else ())
+
+
+def groups(labels: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each label in rising order, with the positions that carry it."""
+    order = np.argsort(labels, kind="stable")
+    values, starts = np.unique(labels[order], return_index=True)
+    bounds = pairwise([*starts.tolist(), len(order)])
+    return zip(values.tolist(), (order[start:stop] for start, stop in bounds), strict=False)
+
+
+def best_of(row: Ints, score: Floats) -> Ints:
+    """For each of some rising rows: the first position with the row's highest score."""
+    if not len(row):
+        return row
+    is_first = np.diff(row, prepend=-1) != 0
+    best = np.maximum.reduceat(score, np.flatnonzero(is_first))[np64.cumsum(is_first) - 1]
+    found = np.flatnonzero(score == best)
+    return found[np.diff(row[found], prepend=-1) != 0]
+
+
+def first_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Number rows in sorted order, equal rows alike: each row's number, and each number's first row."""
+    order = np.lexsort(rows.T[::-1])
+    fresh = np64.arange(len(rows)) == 0
+    for column in rows.T:
+        ordered = column[order]
+        fresh[1:] |= ordered[1:] != ordered[:-1]
+    labels = np.empty(len(rows), np.int64)
+    labels[order] = np64.cumsum(fresh) - 1
+    return labels, order[fresh]
+
+
+def label_rows(rows: NDArray[Any]) -> Ints:
+    return first_rows(rows)[0]
+
+
+def matches(wanted: Ints, keys: Ints) -> tuple[Ints, Ints]:
+    """Every pair of positions (i, j) with wanted[i] == keys[j]."""
+    order = np.argsort(keys, kind="stable")
+    first = np.searchsorted(keys[order], wanted)
+    owner, rank = spread(np.searchsorted(keys[order], wanted, side="right") - first)
+    return owner, order[first[owner] + rank]
+
+
+def half_edges(triangles: Ints) -> Ints:
+    """The (3n, 2) sides of triangles. Row k belongs to triangle k // 3."""
+    return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+
+
+def twins(ends: Ints) -> tuple[Ints, Ints]:
+    """Every ordered pair of (n, 2) edges, given by their ends' labels, that are each other's reverse."""
+    count = ends.max(initial=0) + 1
+    return matches(ends[:, 0] * count + ends[:, 1], ends[:, 1] * count + ends[:, 0])
+
+
+def components(count: int, a: Ints, b: Ints) -> Ints:
+    """Flood a graph with edges a[i]-b[i]: each node gets the lowest node that it reaches."""
+    root = np64.arange(count)
+    while (apart := root[a] != root[b]).any():
+        a, b = root[a[apart]], root[b[apart]]
+        np.minimum.at(root, np.maximum(a, b), np.minimum(a, b))
+        while ((higher := root[root]) != root).any():
+            root = higher
+    return root
+
+
+def closure(found: Iterable[int], hops: Sequence[tuple[int, int]]) -> set[int]:
+    """Some nodes, and all that one-way hops lead to from them."""
+    found = set(found)
+    while more := {b for a, b in hops if a in found} - found:
+        found |= more
+    return found

@@ -1,0 +1,94 @@
+"""A spatial index that can change."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Generic, TypeVar
+
+import numpy as np
+import shapely
+
+from .arrays import Floats
+from .shapes import lines
+
+Box = tuple[float, float, float, float]  # low x, low y, high x, high y
+Item = TypeVar("Item", bound=Hashable)
+_FLIP: Floats = np.array([1.0, 1.0, -1.0, -1.0])
+
+
+def box_around(points: Iterable[Sequence[float]], margin: float = 0.0) -> Box:
+    x, y, *_ = zip(*points, strict=True)
+    return min(x) - margin, min(y) - margin, max(x) + margin, max(y) + margin
+
+
+class BoxIndex:
+    """Boxes numbered in the order they came. Recent ones are searched as an array until a tree pays."""
+
+    def __init__(self, boxes: Floats | None = None) -> None:
+        """Start with (n, 4) boxes."""
+        given = np.empty((0, 4)) if boxes is None else boxes
+        self._older, self._newer = 0, len(given)  # how many came before the tree was built, and since
+        # The high sides are negated, so that one comparison tests all four.
+        self._recent = np.concatenate([(given * _FLIP).T, np.empty((4, len(given) + 64))], axis=1)
+        self._gone: set[int] = set()  # of those in the tree
+        self._tree = shapely.STRtree([])
+        self._numbers = np.empty(0, np.int64)  # of the boxes in the tree
+
+    def add(self, box: Box) -> int:
+        if self._newer == self._recent.shape[1]:
+            self._recent = np.concatenate([self._recent, self._recent], axis=1)
+        self._recent[:, self._newer] = box[0], box[1], -box[2], -box[3]
+        self._newer += 1
+        return self._older + self._newer - 1
+
+    def remove(self, number: int) -> None:
+        if number < self._older:
+            self._gone.add(number)
+        else:
+            self._recent[0, number - self._older] = math.inf
+
+    def _rebuild(self) -> None:
+        standing = np.flatnonzero(self._recent[0, : self._newer] < math.inf)
+        fresh = lines((self._recent[:, standing].T * _FLIP).reshape(-1, 2, 2))
+        numbers = np.append(self._numbers, self._older + standing)
+        kept = ~np.isin(numbers, list(self._gone))
+        self._tree = shapely.STRtree(np.append(self._tree.geometries, fresh)[kept])
+        self._numbers, self._gone = numbers[kept], set()
+        self._older, self._newer = self._older + self._newer, 0
+
+    def meeting(self, box: Box) -> list[int]:
+        """The boxes that touch or overlap one, in rising order."""
+        if self._newer + len(self._gone) > 12_000 + 20 * math.sqrt(len(self._numbers)):
+            self._rebuild()
+        left, bottom, right, top = box
+        limits = np.array((right, top, -left, -bottom))[:, None]
+        found = np.logical_and.reduce(self._recent[:, : self._newer] <= limits).nonzero()[0]
+        if self._older:
+            older = self._numbers[self._tree.query(shapely.linestrings([(left, bottom), (right, top)]))]
+            found = np.concatenate([np.sort(older), found + self._older])
+        return [n for n in found.tolist() if n not in self._gone] if self._gone else found.tolist()
+
+
+class Shelf(Generic[Item]):
+    """Things that are found by their boxes, in the order they came."""
+
+    def __init__(self) -> None:
+        self._index = BoxIndex()
+        self._number: dict[Item, int] = {}
+        self._item: dict[int, Item] = {}
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self._number)
+
+    def __contains__(self, item: Item) -> bool:
+        return item in self._number
+
+    def swap(self, old: Iterable[Item], new: Iterable[Item], boxes: Iterable[Box]) -> None:
+        for item in old:
+            self._index.remove(number := self._number.pop(item))
+            del self._item[number]
+        for item, box in zip(new, boxes, strict=True):
+            self._number[item] = number = self._index.add(box)
+            self._item[number] = item
+
+    def meeting(self, box: Box) -> list[Item]:
+        return [self._item[number] for number in self._index.meeting(box)]

@@ -1,0 +1,110 @@
+"""Convex polygons and intervals, clipped many at a time."""
+
+import numpy as np
+
+from . import np64 as np64
+from .arrays import Floats, Ints, Mask, cross, dot, least, most, norm
+
+
+def clip(polygons: Floats, side: Floats) -> Floats:
+    """The parts of (n, k, d) convex polygons where a linear value, given per corner, is positive.
+
+    The result has k + 1 corners, padded by repeats. Every polygon needs a corner that stays.
+    """
+    whole = least(side) > 0
+    if whole.any():
+        parts = np.concatenate([polygons, polygons[:, -1:]], axis=1)
+        parts[~whole] = clip(polygons[~whole], side[~whole])
+        return parts
+    count, corners, depth = polygons.shape
+    ahead, side_ahead = np.roll(polygons, -1, axis=1), np.roll(side, -1, axis=1)
+    crosses = (side > 0) != (side_ahead > 0)
+    share = side / np.where(crosses, side - side_ahead, 1.0)
+    points = np.stack([polygons, polygons + (ahead - polygons) * share[..., None]], axis=2)
+    keep = np.stack([side > 0, crosses], axis=2).reshape(count, 2 * corners)
+    order = np.argsort(~keep, axis=1, kind="stable")
+    slots = np.minimum(np64.arange(corners + 1), keep.sum(axis=1)[:, None] - 1)
+    rows = np64.arange(count)[:, None]
+    return points.reshape(count, 2 * corners, depth)[rows, order[rows, slots]]
+
+
+def slab(polygons: Floats, low: Floats | float, high: Floats | float) -> tuple[Floats, Ints]:
+    """The parts of polygons whose last coordinate is between limits, and which polygons have one."""
+    low, high = np.broadcast_to(low, len(polygons)), np.broadcast_to(high, len(polygons))
+    values = polygons[..., -1]
+    kept = np.flatnonzero((most(values) > low) & (least(values) < high) & (low < high))
+    polygons = clip(polygons[kept], values[kept] - low[kept, None])
+    side = high[kept, None] - polygons[..., -1]
+    some = most(side) > 0
+    return clip(polygons[some], side[some]), kept[some]
+
+
+def apart(triangles: Floats, polygons: Floats, gap: Floats | float) -> Mask:
+    """Whether each polygon lies beyond an edge of its counter-clockwise triangle by the gap."""
+    x, y = np.ascontiguousarray(polygons[..., :2].transpose(2, 1, 0))
+    corners, found = (
+        np.ascontiguousarray(triangles[..., :2].transpose(1, 2, 0)),
+        np.zeros(len(triangles), bool),
+    )
+    for (x0, y0), (x1, y1) in zip(corners, corners[[1, 2, 0]], strict=True):
+        dx, dy = x1 - x0, y1 - y0
+        found |= (dx * (y - y0) - dy * (x - x0)).max(axis=0) <= -gap * np.sqrt(dx * dx + dy * dy) - 1e-300
+    return found
+
+
+def narrow(span: Floats, values: Floats, low: float | Floats, high: float | Floats) -> Floats:
+    """Shrink (n, 2) spans of t to where a linear value, given at t = 0 and 1, is between limits.
+
+    A span with nothing left ends before it starts.
+    """
+    rate = values[:, 1] - values[:, 0]
+    rate = np.where(np.abs(rate) < 1e-12, 1e-12, rate)
+    one, other = (low - values[:, 0]) / rate, (high - values[:, 0]) / rate
+    return np.column_stack(
+        [np.maximum(span[:, 0], np.minimum(one, other)), np.minimum(span[:, 1], np.maximum(one, other))]
+    )
+
+
+def stretch(segments: Floats, span: Floats) -> Floats:
+    """The parts of (n, 2, d) segments between two values of t."""
+    return segments[:, :1] + (segments[:, 1:] - segments[:, :1]) * span[..., None]
+
+
+def in_box(segments: Floats, box: Floats) -> Floats:
+    """The span of each of (n, 2, d) segments that is in a (2, 2) box."""
+    span = np.tile([0.0, 1.0], (len(segments), 1))
+    for axis in (0, 1):
+        span = narrow(span, segments[..., axis], box[0, axis], box[1, axis])
+    return span
+
+
+def boxed(segments: Floats, box: Floats) -> tuple[Floats, Mask]:
+    """The parts of segments in a box, and which of their ends were cut."""
+    span = in_box(segments, box)
+    segments, span = segments[span[:, 1] > span[:, 0]], span[span[:, 1] > span[:, 0]]
+    cut = span != (0, 1)
+    return np.where(cut[..., None], stretch(segments, span), segments), cut
+
+
+def frame(segments: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """How far (n, k, d) points are along each segment from its start, and to its left."""
+    direction = segments[:, 1, :2] - segments[:, 0, :2]
+    direction = (direction / norm(direction)[:, None])[:, None]
+    offsets = points[..., :2] - segments[:, :1, :2]
+    return dot(direction, offsets), cross(direction, offsets)
+
+
+def beside(segments: Floats, others: Floats, gap: float) -> tuple[Floats, Floats]:
+    """The span of each segment within a gap of the other, squared off, and how far along its ends are."""
+    along, left = frame(others, segments)
+    span = narrow(np.tile([0.0, 1.0], (len(segments), 1)), left, -gap, gap)
+    return narrow(span, along, -gap, norm(others[:, 1] - others[:, 0]) + gap), along
+
+
+def join_spans(keys: Ints, spans: Floats) -> tuple[Ints, Ints]:
+    """For each run of overlapping spans with one key: the span that starts it, and the one that ends it."""
+    order = np.lexsort((spans.T.ravel(), np.tile(keys, 2)))
+    step = np.repeat([1, -1], len(spans))[order]
+    depth = np64.cumsum(step)
+    first, last = order[(depth == 1) & (step == 1)], order[depth == 0]
+    return first, last - len(spans)

@@ -1,0 +1,99 @@
+"""Set operations and offsets on areas.
+
+All of them round to the grid. In floating point, GEOS can silently lose a whole polygon where
+edges nearly coincide, and the edges of a level nearly coincide everywhere.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.errors import GEOSException
+
+from . import np64 as np64
+from .arrays import Floats, Shapes
+from .clipper import less, rings_from, shapes_from
+from .shapes import lines, on_grid, polygons_of
+from .tolerances import GRID, SAGITTA, SKIN, SPECK
+
+_Kind = shapely.GeometryType
+_FEW = 6  # shapes that GEOS unites sooner than they are converted for Clipper
+
+
+def _areas(result: Any) -> Any:
+    """Without the lines and points that are left where shapes only touch."""
+    shapes = np.array(result, object, ndmin=1)
+    kind = shapely.get_type_id(shapes)
+    for index in np.flatnonzero((kind != _Kind.POLYGON) & (kind != _Kind.MULTIPOLYGON)):
+        shapes[index] = shapely.MultiPolygon(list(polygons_of(shapes[index])[0]))
+    return shapes if isinstance(result, np.ndarray) else shapes[0]
+
+
+def merge(shapes: Any) -> Any:
+    """The union of many shapes."""
+    if len(shapes) <= _FEW:
+        return shapes[0] if len(shapes) == 1 else _areas(shapely.union_all(shapes, grid_size=GRID))
+    parts = shapes_from([less(rings_from(shapes), [])])[0]
+    return parts.geoms[0] if len(parts.geoms) == 1 else parts
+
+
+def subtract(shapes: Any, others: Any) -> Any:
+    return _areas(shapely.difference(shapes, others, grid_size=GRID))
+
+
+def intersect(shapes: Any, others: Any) -> Any:
+    return _areas(shapely.intersection(shapes, others, grid_size=GRID))
+
+
+def cut_to(shapes: Shapes, box: Floats) -> Shapes:
+    """The same for a (2, 2) box: by a plain clip, which is several times quicker, if that comes out valid."""
+    try:
+        parts = shapely.remove_repeated_points(on_grid(shapely.clip_by_rect(shapes, *box.ravel().tolist())))
+    except GEOSException:
+        parts = np64.full(len(shapes), None, object)
+    if (wrong := ~shapely.is_valid(parts)).any():
+        parts[wrong] = intersect(shapes[wrong], shapely.box(*box.ravel()))
+    return _areas(parts)
+
+
+def faces_of(segments: Floats) -> Shapes:
+    """The polygons that (n, 2, 2) segments enclose. Those that meet have the very same edges."""
+    network: Any = shapely.multilinestrings(lines(segments[(segments[:, 0] != segments[:, 1]).any(axis=1)]))
+    return polygons_of(shapely.polygonize(shapely.get_parts(shapely.union_all([network], grid_size=GRID))))[0]
+
+
+def grow(shapes: Any, distance: float) -> Any:
+    """Offset with sharp corners, which adds no arcs."""
+    # A speck of a dent would get a mitre as long as any other corner's.
+    smooth = shapely.simplify(shapes, min(SKIN, max(abs(distance) / 10, SPECK / 10)))
+    # GEOS divides by zero where it tries to intersect parallel edges, and copes with the result.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return shapely.buffer(smooth, distance, join_style="mitre", mitre_limit=2.0)
+
+
+def close_gaps(shape: Any, width: float) -> Any:
+    """The shape with every gap and hole narrower than the width filled."""
+    return merge([shape, grow(grow(shape, width / 2), -width / 2)])
+
+
+def _rounded(shape: Any, distance: float) -> Any:
+    # GEOS rounds the number of chords in an arc, so one can span more than its share.
+    chord = 2 * math.acos(max(1 - SAGITTA / abs(distance), 0.5)) / 1.25
+    return shapely.buffer(shape, distance, quad_segs=math.ceil(math.pi / 2 / chord))
+
+
+def erode(shape: Any, radius: float) -> Any:
+    """The points at least the radius inside a shape. Corners are rounded, so no gap closes."""
+    return _rounded(shape, -radius) if radius else shape
+
+
+def square_off(shape: Any, radius: float) -> Any:
+    """A shape of any kind grown with mitres, which reach at most 1.5 radii. A right angle needs 1.42."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return shapely.buffer(shape, radius, cap_style="square", join_style="mitre", mitre_limit=1.5)
+
+
+def dilate(shape: Any, radius: float) -> Any:
+    """The points within the radius of a shape of any kind. Corners are rounded, unless tiny."""
+    return _rounded(shape, radius) if radius > SAGITTA else square_off(shape, radius)

@@ -1,0 +1,136 @@
+"""What the user chooses: the agent, the bake's settings, and how each object is used."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import Any
+
+from ..geometry.tolerances import CRACK, FLUSH
+from .authoring import AreaType, Link, Volume, require_area_type
+from .errors import NavmeshError
+from .values import Point, as_point, require
+
+BUILDERS = ("notch", "asfv", "ecm")
+ROLES = ("auto", "obstacle", "surface")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Agent:
+    """An upright cylinder.
+
+    radius: metres kept from every wall and drop, 0 to 100.
+    height: metres of headroom needed, 0.01 to 1000.
+    max_step: metres between grounds that still join; less than the height.
+    max_slope: degrees of the steepest ground, 0 to 85.
+    max_stair_slope: degrees, 0 to 90. Ground that climbs more than a step, by any mix of steps and slopes,
+        is a wall if it is steeper overall than both this and the max slope.
+    """
+
+    radius: float = 0.3
+    height: float = 1.8
+    max_step: float = 0.4
+    max_slope: float = 45.0
+    max_stair_slope: float = 60.0
+
+    def __post_init__(self) -> None:
+        require("agent's radius", self.radius, 0, 100, "m")
+        require("agent's height", self.height, 0.01, 1000, "m")
+        require("agent's max step", self.max_step, 0, 1000, "m")
+        require("agent's max slope", self.max_slope, 0, 85, "degrees")
+        require("agent's max stair slope", self.max_stair_slope, 0, 90, "degrees")
+        if self.max_step >= self.height:
+            raise NavmeshError(
+                f"The agent's max step ({self.max_step:g} m) is not below its height "
+                f"({self.height:g} m); lower the max step or raise the height."
+            )
+
+
+def stands_on(agent: Agent, rise: Any) -> Any:
+    """Whether a point this far above some ground, or each of an array, belongs to that ground.
+
+    A marker is put on the floor or somewhere up the agent's body, seldom under the floor.
+    """
+    under = min(max(agent.max_step, agent.height / 4), agent.height / 2)
+    return (rise >= -under) & (rise < agent.height - FLUSH)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to bake.
+
+    builder: the algorithm that cuts layers into convex cells.
+    min_island: square metres; a connected part of the mesh that is smaller is left out,
+        unless a start point stands on it.
+    starts: points in metres, Z up. If any are given, only what they can reach is kept.
+    two_sided: accept faces that point down as floors.
+    max_gap: metres, 0 to 0.5; a gap in the ground up to this wide is floor, as between planks.
+    seed_spacing: metres between the "asfv" builder's seeds, from 0.01; None suits it to the level.
+    seeds: points in metres, Z up, where "asfv" grows its first regions, in this order.
+    volumes: they block ground or give it an area type; a later one overrides an earlier one.
+    links: ways that are no walk. The ground at their ends is kept however small it is.
+    height_error: metres, 0.001 to 10, by which the height surface may depart from rough ground.
+    """
+
+    agent: Agent = field(default_factory=Agent)
+    builder: str = "notch"
+    min_island: float = 0.5
+    starts: tuple[Point, ...] = ()
+    two_sided: bool = False
+    max_gap: float = CRACK
+    seed_spacing: float | None = None
+    seeds: tuple[Point, ...] = ()
+    volumes: tuple[Volume, ...] = ()
+    links: tuple[Link, ...] = ()
+    height_error: float = 0.05
+
+    def __post_init__(self) -> None:
+        if self.builder not in BUILDERS:
+            raise NavmeshError(f"There is no builder {self.builder!r}; use one of {', '.join(BUILDERS)}.")
+        require("min island area", self.min_island, 0, math.inf, "m2")
+        require("max gap", self.max_gap, 0, 0.5, "m")
+        require("height error", self.height_error, 0.001, 10, "m")
+        if self.seed_spacing is not None:
+            require("seed spacing", self.seed_spacing, 0.01, math.inf, "m")
+        for name, points in (("starts", "start point"), ("seeds", "seed")):
+            given = getattr(self, name)
+            given = given if isinstance(given, Iterable) else [given]
+            object.__setattr__(self, name, tuple(as_point(point, f"A {points}") for point in given))
+        for name, kind in (("volumes", Volume), ("links", Link)):
+            given = getattr(self, name)
+            given = tuple(given) if isinstance(given, Iterable) else (given,)
+            if not all(isinstance(each, kind) for each in given):
+                raise NavmeshError(
+                    f"The {name} are not all of the class {kind.__name__}; give a list of them."
+                )
+            object.__setattr__(self, name, given)
+
+
+@dataclass(frozen=True)
+class SceneObject:
+    """A named run of consecutive triangles in the input of `bake`.
+
+    count: how many triangles the run has.
+    role: "auto" is walked on where the agent fits, and blocks elsewhere. "obstacle" is never
+        walked on and blocks however low it is. "surface" is a ready walkable surface: if any
+        object has this role, only those objects are baked, with no test of slope or headroom.
+    floor: the name of the layer that the object's ground goes to; None leaves it to the bake.
+    area_type: the kind of ground that it is; None is plain ground.
+    """
+
+    name: str
+    count: int
+    role: str = field(default="auto", kw_only=True)
+    floor: str | None = field(default=None, kw_only=True)
+    area_type: AreaType | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        require_area_type(self.area_type, self.name)
+        if self.role not in ROLES:
+            raise NavmeshError(f"{self.name!r} has the role {self.role!r}; use one of {', '.join(ROLES)}.")
+        if not isinstance(self.count, Integral) or self.count < 0:
+            raise NavmeshError(f"{self.name!r} has {self.count} triangles; give a whole number from 0.")
+
+
+def with_radius(settings: Settings, radius: float) -> Settings:
+    return replace(settings, agent=replace(settings.agent, radius=radius))

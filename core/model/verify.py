@@ -1,0 +1,68 @@
+"""The last check of a bake: a mesh that breaks the format's rules is an error, never a result."""
+
+import numpy as np
+import shapely
+
+from ..geometry.arrays import Floats, Ints, Mask, cross, distance_to, dot, least, most, norm
+from ..geometry.loops import Loops
+from ..geometry.shapes import boxes, spots
+from ..geometry.tolerances import GRID, PASSAGE, SPECK, STRAIGHT
+from ..navmesh import Navmesh
+from ..support.memo import Memo, digest
+from .errors import Unsound
+
+
+def _back_to_back(walls: Floats, step: float) -> Ints:
+    """Which of (n, 2, 3) walls have their middle on another, within a step."""
+    middles = walls.mean(axis=1)
+    one, other = shapely.STRtree(boxes(walls, 10 * GRID)).query(spots(middles))
+    level = (one != other) & (np.abs(middles[:, 2][one] - middles[:, 2][other]) < step)
+    one, other = one[level], other[level]
+    return one[distance_to(walls[other, 0], walls[other, 1], middles[one]) <= 10 * GRID]
+
+
+def verify(mesh: Navmesh, origin: Floats, region: Ints | None = None, memo: Memo | None = None) -> None:
+    """With each cell's region, in rising order, and a memo: walls that passed before are not tested again."""
+
+    def require(sound: Mask, fault: str) -> None:
+        if not sound.all():
+            x, y, z = mesh.vertices[list(mesh.cells[sound.argmin()])].mean(axis=0)
+            raise Unsound(f"{fault} near ({x:.2f}, {y:.2f}, {z:.2f})")
+
+    rings = Loops.of_indices(mesh.cells)
+    vertex, cell, after, sizes = rings.corners, rings.ring, rings.after, rings.sizes
+    points = mesh.vertices[vertex] - origin
+    edges = points[after] - points
+    length = norm(edges)
+    area, perimeter = np.bincount(cell, cross(points, edges) / 2), np.bincount(cell, length)
+    require(area > 0, "a cell has no area")
+
+    bend = np.arctan2(cross(edges, edges[after]), dot(edges, edges[after]))
+    slack = STRAIGHT + 6 * GRID / np.maximum(np.minimum(length, length[after]), GRID)
+    require(np.bincount(cell, (bend < -slack) | (length == 0)) == 0, "a cell is not convex")
+
+    keys = vertex * len(mesh.vertices) + vertex[after]
+    ordered = np.sort(keys)
+    require(
+        np.bincount(cell, np.isin(keys, ordered[1:][np.diff(ordered) == 0])) == 0, "an edge is used twice"
+    )
+
+    wall = np.flatnonzero((Loops.of_indices(mesh.neighbors).corners < 0) & (length > PASSAGE))
+    walls = np.stack([points[wall], points[after[wall]]], axis=1)
+    home = np.zeros_like(wall) if region is None else region[cell[wall]]
+    parts, step = np.split(walls, np.flatnonzero(np.diff(home)) + 1), mesh.agent.max_step
+
+    def test_walls(new: list[int]) -> list[None]:
+        fresh = np.concatenate([parts[at] for at in new]).reshape(-1, 3)
+        low, high = fresh.min(axis=0, initial=np.inf), fresh.max(axis=0, initial=-np.inf)
+        reach = (SPECK, SPECK, step)
+        near = np.flatnonzero(((most(walls) >= low - reach) & (least(walls) <= high + reach)).all(axis=1))
+        missed = cell[wall[near[_back_to_back(walls[near], step)]]]
+        require(np.bincount(missed, minlength=len(sizes)) == 0, "a portal is missing")
+        return [None] * len(new)
+
+    (memo or Memo()).each(("walls", step), list(map(digest, parts)), test_walls)
+
+    a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
+    covered = np.bincount(mesh.surface.cell, cross(b - a, c - a) / 2, len(sizes))
+    require(np.abs(covered - area) <= SPECK * perimeter, "the height surface does not fill a cell")

@@ -1,0 +1,126 @@
+"""Run a builder over the layers, and make a navmesh of its cells."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import compress, pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ...builders import Seeding, build
+from ...builders.wedges import NotchSearch
+from ...geometry import np64 as np64
+from ...geometry.arrays import Floats, Ints
+from ...geometry.loops import Loops
+from ...geometry.seams import Heights
+from ...geometry.tolerances import DIGITS
+from ...model.settings import Settings, stands_on
+from ...model.verify import verify
+from ...navmesh import Navmesh, Surface, neighbors_of
+from ...support.memo import Memo, digest
+from ...support.progress import Stage, reporting, share
+from ...support.threads import in_threads
+from ..layers.layers import Layers
+from ..regions.regions import Relief, shapes_of
+from .heights import Facets, break_lines, facets, lay_surface
+from .rough import follow_sides
+from .weld import weld
+
+
+class Builder(NamedTuple):
+    name: str
+    search: NotchSearch | None = None
+    by_area: bool = True  # whether cells end at the borders of area types
+
+
+def _place_seeds(layers: Layers, settings: Settings) -> tuple[list[Floats], tuple[str, ...]]:
+    """The user's seeds that stand on each region, in plan, and a warning for each that stands on none."""
+    points = np.reshape(settings.seeds if settings.builder == "asfv" else (), (-1, 3)) - layers.origin
+    placed, lost = [], np.ones(len(points), bool)
+    if not len(points):
+        return [points[:, :2]] * len(layers.regions), ()
+    for region in layers.regions:
+        own = np.flatnonzero(shapely.contains_xy(region.shape, points[:, 0], points[:, 1]))
+        if len(own):
+            own = own[stands_on(settings.agent, points[own, 2] - region.relief.heights(points[own, :2]))]
+        placed.append(points[own, :2])
+        lost[own] = False
+    message = "The seed ({:g}, {:g}, {:g}) is not on the mesh and was left out; move it onto open floor."
+    return placed, tuple(message.format(*seed) for seed in compress(settings.seeds, lost))
+
+
+def _remembered(relief: Relief, memo: Memo) -> Heights:
+    return lambda points: memo.one("heights", digest(relief.key, points), lambda: relief.heights(points))
+
+
+def _surface(
+    cells: Loops, region: Ints, layers: Layers, grounds: list[Heights], memo: Memo, stage: Stage
+) -> Surface:
+    """Over cells in plan, which come region after region."""
+    firsts = np.searchsorted(region, np64.arange(len(layers.regions) + 1)).tolist()
+    own = [cells.between(first, stop) for first, stop in pairwise(firsts)]
+    reliefs = [each.relief for each in layers.regions]
+    sampled = {at: relief for at, relief in enumerate(reliefs) if relief.is_sampled}
+
+    def cut(new: list[int]) -> Iterator[Facets]:
+        found = in_threads(
+            lambda at: facets(own[at], break_lines(reliefs[at])), new, stage("Laying the surface", 0, 0.3)
+        )
+        following = stage("Laying the surface", 0.3, 0.5)
+        for at, (faces, cell) in reporting(zip(new, found, strict=True), len(new), following):
+            yield follow_sides(faces, reliefs[at]) if at in sampled else faces, cell
+
+    parts = memo.each(
+        "facets", [relief.key + each.key for relief, each in zip(reliefs, own, strict=True)], cut
+    )
+    parts = [(faces, cell + first) for (faces, cell), first in zip(parts, firsts, strict=False)]
+    return lay_surface(parts, grounds, layers.connections, memo, sampled, stage("Laying the surface", 0.5, 1))
+
+
+def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, stage: Stage) -> Navmesh:
+    seeds, warnings = _place_seeds(layers, settings)
+    shapes, building = shapes_of(layers.regions), stage("Building cells", 0, 0.55)
+
+    def build_each(new: list[int]) -> Iterator[Loops]:
+        for at in reporting(new, len(new), building):
+            yield build(builder.name, shapes[at], Seeding(seeds[at], settings.seed_spacing, builder.search))
+
+    built = memo.each(
+        ("cells", builder.name, settings.seed_spacing), list(map(digest, shapes, seeds)), build_each
+    )
+    stage("Laying the surface", 0.55, 1)(0)
+    region = np.repeat(np64.arange(len(built)), [len(cells.sizes) for cells in built])
+    grounds = [_remembered(each.relief, memo) for each in layers.regions]
+    welded = weld(built, grounds, layers.connections, memo)
+    # Welding closes a cell that was only a speck wide; its two neighbours then meet.
+    real = welded.rings.sizes > 2
+    cells, region = welded.rings[real], region[real]
+    surface = _surface(
+        Loops(welded.vertices[cells.corners, :2], cells.sizes),
+        region,
+        layers,
+        grounds,
+        memo,
+        share(stage, 0.55, 0.97),
+    )
+
+    def to_world(points: Floats) -> Floats:
+        return np.round(points + layers.origin, DIGITS) + 0.0
+
+    mesh = Navmesh(
+        builder=builder.name,
+        agent=settings.agent,
+        vertices=to_world(welded.vertices),
+        cells=cells.tuples(),
+        neighbors=neighbors_of(cells),
+        layer=layers.layer[region],
+        layer_names=layers.names,
+        surface=replace(surface, vertices=to_world(surface.vertices)),
+        warnings=warnings,
+        area_types=layers.area_types,
+        area_type=np.array([each.area_type for each in layers.regions], np.int64)[region],
+    )
+    stage("Checking the mesh", 0.97, 1)(0)
+    verify(mesh, layers.origin, region, memo)
+    return mesh

@@ -1,0 +1,123 @@
+"""The height surface: the cells, cut along the ground's creases and steps, then triangulated."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from ...geometry import np64 as np64
+from ...geometry.arrays import Floats, Ints, first_rows
+from ...geometry.loops import Loops
+from ...geometry.overlay import faces_of, merge
+from ...geometry.seams import Heights, Seams
+from ...geometry.shapes import lines, polygons_of, segments_of, thicken
+from ...geometry.tolerances import DIGITS, GRID, RISER, SPECK
+from ...geometry.triangulate import triangulate_loops
+from ...navmesh import Surface
+from ...support.memo import Memo, digest
+from ...support.progress import Report
+from ..regions.regions import Relief
+from .rough import fill_in
+from .weld import weld
+
+Facets = tuple[Loops, Ints]  # rings in plan, and the cell that each lies in
+
+
+def _joined(segments: Floats) -> Floats:
+    """Segments that follow each other in line become one, as the edges of a finely divided floor do."""
+    if not len(segments):
+        return segments
+    chains = shapely.line_merge(shapely.multilinestrings(lines(np.round(segments, DIGITS))))
+    return segments_of(shapely.simplify(chains, SPECK / 4, preserve_topology=False))[0]
+
+
+def break_lines(relief: Relief) -> Floats:
+    """(n, 2, 2) segments between which the ground is planar. A step gets one on each side of a ramp."""
+    creases, steps = (
+        np.concatenate([np.empty((0, 2, 2)), *(getattr(patch, kind) for patch in relief.patches)])
+        for kind in ("creases", "steps")
+    )
+    creases, steps = (each[first_rows(each.reshape(-1, 4))[1]] for each in (creases, steps))
+    if relief.rendered:
+        # Samples hold the surface to a rendered sheet, but nothing does once it is over a clipped one.
+        clipped = [patch.shape for patch in relief.patches if patch.sheet not in relief.rendered]
+        if clipped and relief.is_sampled:
+            tiles = shapely.box(*np.reshape([sheet.tile for sheet in relief.rendered], (-1, 4)).T)
+            borders = segments_of(shapely.boundary(tiles))[0]
+            near = shapely.STRtree(lines(borders)).query(clipped, "dwithin", 2 * GRID)[1]
+            creases = np.concatenate([creases, borders[np.unique(near)]])
+        creases, steps = _joined(creases), _joined(steps)
+    if len(steps):
+        ramps = shapely.simplify(merge(thicken(steps, RISER)), RISER / 4)
+        creases = np.concatenate([creases, segments_of(shapely.get_rings(polygons_of(ramps)[0]))[0]])
+    return creases
+
+
+def facets(cells: Loops, breaks: Floats) -> Facets:
+    """A region's cells cut along lines into polygons with no holes, and each one's cell."""
+    shapes = cells.polygons() if len(breaks) else np.empty(0, object)
+    crossed = np.unique(shapely.STRtree(lines(breaks)).query(shapes, "dwithin", 2 * GRID)[0])
+    is_whole = ~np.isin(np64.arange(len(cells.sizes)), crossed)
+    if is_whole.all():
+        return cells, np64.arange(len(cells.sizes))
+    faces = faces_of(np.concatenate([cells[~is_whole].edges(), breaks]))
+    cell, face = shapely.STRtree(shapely.point_on_surface(faces)).query(shapes[crossed], "intersects")
+    face, first = np.unique(face, return_index=True)
+    faces, cell = faces[face], crossed[cell[first]]
+    holed = shapely.get_num_interior_rings(faces) > 0
+    parts, source = polygons_of(shapely.constrained_delaunay_triangles(faces[holed]))
+    return (
+        Loops.joined([cells[is_whole], Loops.around(np.concatenate([faces[~holed], parts]))]),
+        np.concatenate([np.flatnonzero(is_whole), cell[~holed], cell[holed][source]]),
+    )
+
+
+def lay_surface(
+    parts: Sequence[Facets],
+    grounds: Sequence[Heights],
+    connections: Seams,
+    memo: Memo,
+    sampled: Mapping[int, Relief] | None = None,
+    report: Report = lambda _: None,
+) -> Surface:
+    """The surface over each region's facets, from the local origin.
+
+    sampled: by region, the reliefs whose samples it must follow between the sides of facets.
+    """
+    cell = np.concatenate([cell for _, cell in parts])
+    report(0)
+    welded = weld([faces for faces, _ in parts], grounds, connections, memo)
+    rings, ends = welded.rings, np64.cumsum([0, *(len(cell) for _, cell in parts)])
+    plan = Loops(welded.vertices[rings.corners, :2], rings.sizes)
+    own = [plan.between(first, stop) for first, stop in pairwise(ends.tolist())]
+
+    def triangulate(new: list[int]) -> list[Ints]:
+        found = triangulate_loops(Loops.joined([own[at] for at in new]))
+        firsts = np64.cumsum([0, *(len(own[at].corners) for at in new)])
+        part = np.searchsorted(firsts, found[:, 0], "right") - 1
+        return np.split(found - firsts[part, None], np.searchsorted(part, np64.arange(1, len(new))))
+
+    report(0)
+    found = memo.each("triangles", [each.key for each in own], triangulate)
+    points, triangles, faces = [welded.vertices], [], []
+    count = len(welded.vertices)
+    for region, (corners, first) in enumerate(zip(found, rings.starts[ends].tolist(), strict=False)):
+        vertex, face = rings.corners[corners + first], rings.ring[corners[:, 0] + first]
+        if sampled and region in sampled:
+            report(region / len(found))
+            used, local = np.unique(vertex.ravel(), return_inverse=True)
+            given = welded.vertices[used], local.reshape(-1, 3), face - ends[region]
+            key, work = digest(sampled[region].key, *given), partial(fill_in, *given, sampled[region])
+            filled, local, face = memo.one("rough", key, work)
+            points.append(filled[len(used) :])
+            vertex, face = np.r_[used, count + np64.arange(len(points[-1]))][local], face + ends[region]
+            count += len(points[-1])
+        triangles.append(vertex)
+        faces.append(face)
+    cell = cell[np.concatenate(faces)]
+    order = np.argsort(cell, kind="stable")
+    return Surface(
+        vertices=np.concatenate(points), triangles=np.concatenate(triangles)[order], cell=cell[order]
+    )

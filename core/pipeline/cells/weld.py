@@ -1,0 +1,110 @@
+"""Shared vertices for polygons, within regions and across their connections."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise
+
+import numpy as np
+
+from ...geometry import np64 as np64
+from ...geometry.arrays import (
+    Floats,
+    Ints,
+    components,
+    distance_to,
+    first_rows,
+    groups,
+    least,
+    most,
+    spread,
+    twins,
+)
+from ...geometry.convex import frame
+from ...geometry.loops import Loops
+from ...geometry.seams import Heights, Seams, heights_of
+from ...geometry.tolerances import DIGITS, GRID
+from ...support.memo import Memo
+
+
+@dataclass(frozen=True, eq=False)
+class Welded:
+    vertices: Floats  # (n, 3) on the ground, from the local origin
+    rings: Loops  # of their indices, with no T-junctions
+
+
+def _near_links(points: Floats, home: Ints, links: Seams) -> tuple[Ints, Ints, Floats]:
+    """A link, a point of one of its two regions that lies on it, and how far along. The homes must rise."""
+    link, found = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    for side, own in groups(links.pairs.ravel()):
+        first, stop = np.searchsorted(home, [side, side + 1])
+        ends, own = links.segments[own // 2], own // 2
+        # A region's points are sorted by x.
+        low = first + np.searchsorted(points[first:stop, 0], least(ends)[:, 0] - 3 * GRID)
+        high = first + np.searchsorted(points[first:stop, 0], most(ends)[:, 0] + 3 * GRID, "right")
+        row, rank = spread(high - low)
+        link.append(own[row])
+        found.append(low[row] + rank)
+    link, found = np.concatenate(link), np.concatenate(found)
+    along = frame(links.segments[link], points[found, None])[0][:, 0]
+    near = np.flatnonzero(
+        distance_to(links.segments[link, 0], links.segments[link, 1], points[found]) <= 3 * GRID
+    )
+    near = near[np.lexsort((found[near], along[near], link[near]))]
+    return link[near], found[near], along[near]
+
+
+def _with_stops(rings: Loops, between: dict[tuple[int, int], list[int]]) -> Loops:
+    """With more vertices along some edges."""
+    edges = np.flatnonzero(np.isin(rings.corners, [start for start, _ in between]))
+    ends = rings.corners[edges].tolist(), rings.corners[rings.after[edges]].tolist()
+    stops = [between.get(edge, ()) for edge in zip(*ends, strict=True)]
+    edge = np.repeat(edges, list(map(len, stops)))
+    sizes = rings.sizes + np.bincount(rings.ring[edge], minlength=len(rings.sizes))
+    return Loops(np.insert(rings.corners, edge + 1, list(chain(*stops))), sizes)
+
+
+def _indexed(rings: Loops) -> tuple[Floats, Loops]:
+    """The points on the grid, sorted, and the rings as their indices."""
+    points = np.round(rings.corners, DIGITS)
+    vertex, first = first_rows(points)
+    return points[first], Loops(vertex, rings.sizes)
+
+
+def weld(parts: Sequence[Loops], grounds: Sequence[Heights], links: Seams, memo: Memo) -> Welded:
+    """Index each region's counter-clockwise rings in plan, which must already meet edge to edge."""
+    own = memo.each("indices", [part.key for part in parts], lambda new: [_indexed(parts[at]) for at in new])
+    counts = [len(points) for points, _ in own]
+    points, home = np.concatenate([points for points, _ in own]), np.repeat(np64.arange(len(own)), counts)
+    firsts = np64.cumsum([0, *counts])
+    indexed = Loops.joined(
+        [Loops(r.corners + first, r.sizes) for (_, r), first in zip(own, firsts, strict=False)]
+    )
+    vertex = indexed.corners
+
+    link, found, along = _near_links(points, home, links)
+    is_found = np.isin(vertex, found)
+    edge = np.flatnonzero(is_found | is_found[indexed.after])
+    edges = np.column_stack([vertex[edge], vertex[indexed.after[edge]]])
+    on_border = np.isin(found, np.delete(edges, twins(edges)[0], axis=0))
+    link, found, along = link[on_border], found[on_border], along[on_border]
+    close = np.flatnonzero((np.diff(link) == 0) & (np.diff(along) <= 2.5 * GRID))
+    between: dict[tuple[int, int], list[int]] = {}
+    for index, members in groups(link):
+        line = list(zip(found[members].tolist(), home[found[members]].tolist(), strict=True))
+        for side, way in zip(links.pairs[index].tolist(), (line, line[::-1]), strict=True):
+            stops = [at for at, (_, own) in enumerate(way) if own == side]
+            for start, end in pairwise(stops):
+                between[way[start][0], way[end][0]] = [point for point, _ in way[start + 1 : end]]
+
+    root = components(len(points), found[close], found[close + 1])
+    is_kept = root == np64.arange(len(root))
+    z = heights_of(grounds, home[is_kept], points[is_kept])
+    vertices = np.column_stack([points[is_kept], np.round(z, DIGITS)])
+    # Regions that only touch at a corner have no connection, yet share that vertex.
+    label, first = first_rows(vertices)
+    full = _with_stops(indexed, between)
+    corners = label[(np64.cumsum(is_kept) - 1)[root[full.corners]]]
+    moves = corners != corners[full.after]
+    return Welded(
+        vertices[first], Loops(corners[moves], np.bincount(full.ring[moves], minlength=len(full.sizes)))
+    )

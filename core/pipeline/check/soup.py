@@ -1,0 +1,282 @@
+"""The level's triangles: checked, moved to a local origin and put in one canonical order."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+
+from ...geometry import np64 as np64
+from ...geometry.arrays import Floats, Ints, Mask, components, dot
+from ...geometry.pairing import points_in_boxes
+from ...geometry.shapes import lines
+from ...geometry.tolerances import MAX_REACH, MAX_TRIANGLES, SPECK
+from ...model.errors import NavmeshError
+from ...model.settings import SceneObject
+
+# Metres. An edit seldom moves the level's middle this far, and a new origin would change every number.
+_ORIGIN_STEP = 16
+_RUN = 4_096  # triangles, whose working arrays stay in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Soup:
+    corners: Floats  # (n, 3, 3) metres from the origin, counter-clockwise from the front
+    vertex: Ints  # (n, 3) a label that corners in the same place share
+    origin: Floats  # (3,) world space, whole metres
+    owner: Ints  # (n,) index into objects
+    objects: tuple[SceneObject, ...]
+
+    def __getitem__(self, chosen: Ints | Mask) -> "Soup":
+        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        corners, vertex = self.corners.take(chosen, axis=0), self.vertex.take(chosen, axis=0)
+        return Soup(corners, vertex, self.origin, self.owner[chosen], self.objects)
+
+    def turned(self, source: Ints, turn: Mask) -> "Soup":
+        """Some triangles, of which some are turned over. No shell may fall apart by it."""
+        result = self[source]
+        for values in (result.corners, result.vertex):
+            values[turn] = values[turn][:, [0, 2, 1]]
+        vars(result)["shell"] = numbered(self.shell[source])
+        return result
+
+    @cached_property
+    def normals(self) -> Floats:
+        """(n, 3), as long as twice the triangle's area."""
+        return _normals(self.corners)
+
+    @cached_property
+    def areas(self) -> Floats:
+        """(n,) square metres."""
+        return np.sqrt(np.einsum("ij,ij->i", self.normals, self.normals)) / 2
+
+    @cached_property
+    def up(self) -> Floats:
+        """(n,) the cosine of the slope; negative for a face that points down."""
+        return self.normals[:, 2] / (2 * self.areas)
+
+    @cached_property
+    def planes(self) -> Floats:
+        """(n, 3) as z = ax + by + c; meaningless for upright faces."""
+        slopes = -self.normals[:, :2] / np.where(np.abs(self.up) > 1e-9, self.normals[:, 2], 1.0)[:, None]
+        # A tilt that is only rounding would grow with the distance from the origin, and split a floor.
+        slopes[self.heights[:, 1] - self.heights[:, 0] < SPECK] = 0
+        first = self.corners[:, 0]
+        return np.column_stack([slopes, first[:, 2] - dot(slopes, first)])
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """(2, 3, n) the lowest and highest x, y and z."""
+        bounds = np.empty((2, 3, len(self.corners)))
+        for run in _runs(len(self.corners)):
+            corners = self.corners[run].transpose(1, 2, 0).copy()
+            bounds[0, :, run], bounds[1, :, run] = corners.min(axis=0), corners.max(axis=0)
+        return bounds
+
+    @cached_property
+    def heights(self) -> Floats:
+        """(n, 2) the lowest and highest z."""
+        return self.bounds[:, 2].T
+
+    @cached_property
+    def index(self) -> shapely.STRtree:
+        """The triangles' boxes in plan."""
+        return shapely.STRtree(lines(self.bounds.transpose(2, 0, 1)))
+
+    def over(self, points: Floats) -> tuple[Ints, Ints]:
+        """Pairs of a point and a triangle whose box holds it in plan."""
+        low, high = self.bounds
+        found = points_in_boxes(points[:, 0], points[:, 1], (low[0], low[1]), (high[0], high[1]))
+        point, triangle = map(np.concatenate, zip(*found, strict=True))
+        return point, triangle
+
+    @cached_property
+    def shell(self) -> Ints:
+        """(n,) a number from 0 that triangles share if they hang together by their corners."""
+        a, b, c = self.vertex.T.copy()
+        return numbered(components(self.vertex.max() + 1, np.r_[a, a], np.r_[b, c])[a])
+
+    @cached_property
+    def shell_bounds(self) -> Floats:
+        """(2, 3, shells) the lowest and highest x, y and z."""
+        return bounds_by(self.bounds, self.shell)
+
+    @cached_property
+    def obstacle(self) -> Mask:
+        """(n,) whether the triangle is marked as an obstacle only."""
+        return np.array([item.role == "obstacle" for item in self.objects])[self.owner]
+
+    @cached_property
+    def floor_names(self) -> tuple[str, ...]:
+        return tuple(sorted({item.floor for item in self.objects if item.floor is not None}))
+
+    @cached_property
+    def floor(self) -> Ints:
+        """(n,) index into floor_names, or -1."""
+        number = {name: index for index, name in enumerate(self.floor_names)}
+        return np.array([-1 if o.floor is None else number[o.floor] for o in self.objects], np.int64)[
+            self.owner
+        ]
+
+    @cached_property
+    def name(self) -> Ints:
+        """(n,) a label that objects of one name share, as the parts of one with several materials do."""
+        return np.unique([item.name for item in self.objects], return_inverse=True)[1][self.owner]
+
+    @cached_property
+    def area_names(self) -> tuple[str, ...]:
+        """The first is empty, for no area type."""
+        return ("", *sorted({item.area_type.name for item in self.objects if item.area_type}))
+
+    @cached_property
+    def area_type(self) -> Ints:
+        """(n,) index into area_names."""
+        number = {name: index for index, name in enumerate(self.area_names)}
+        return np.array([number[o.area_type.name] if o.area_type else 0 for o in self.objects], np.int64)[
+            self.owner
+        ]
+
+    @property
+    def authored(self) -> bool:
+        """Whether this is a ready walkable surface."""
+        return self.objects[self.owner[0]].role == "surface"
+
+
+def numbered(labels: Ints) -> Ints:
+    """Small labels in the same order, with none left unused."""
+    return (np64.cumsum(np.bincount(labels) > 0) - 1)[labels]
+
+
+def bounds_by(bounds: Floats, label: Ints) -> Floats:
+    """(2, 3, labels) the box around all of the (2, 3, n) boxes that have each label. None may be unused."""
+    # Neighbours in the soup's order mostly share a label, and only such runs need sorting.
+    starts = np.flatnonzero(np.r_[True, label[1:] != label[:-1]])
+    order = np.argsort(label[starts])
+    firsts = np.flatnonzero(np.diff(label[starts][order], prepend=-1))
+    return np.stack(
+        [
+            pick.reduceat(pick.reduceat(end, starts, axis=1).take(order, axis=1), firsts, axis=1)
+            for pick, end in zip((np.minimum, np.maximum), bounds, strict=True)
+        ]
+    )
+
+
+def _runs(count: int) -> Iterator[slice]:
+    return (slice(start, start + _RUN) for start in range(0, count, _RUN))
+
+
+def _normals(corners: Floats) -> Floats:
+    normals = np.empty((3, len(corners)))
+    for run in _runs(len(corners)):
+        a, b, c = corners[run].transpose(1, 2, 0).copy()
+        (ux, uy, uz), (vx, vy, vz) = b - a, c - a
+        normals[:, run] = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+    return normals.T
+
+
+def _ranks(columns: Sequence[NDArray[Any]]) -> Ints:
+    """Number rows in sorted order, equal rows alike. Later columns are read only where earlier ones tie."""
+    order = np.argsort(columns[0])
+    fresh = _changes(columns[0][order])
+    for column in columns[1:]:
+        values, run = column[order], np64.cumsum(fresh) - 1
+        mixed = np.zeros(len(order), bool)
+        mixed[run[_changes(values) & ~fresh]] = True
+        tied = np.flatnonzero(mixed[run])
+        rising = np.argsort(values[tied])
+        # One sort of whole numbers, with the run in the high bits, is several times quicker than lexsort.
+        moved = tied[rising[np.sort(run[tied[rising]] << 32 | np64.arange(len(tied))) & 0xFFFFFFFF]]
+        order[tied], values[tied] = order[moved], values[moved]
+        fresh |= _changes(values)
+    ranks = np.empty(len(order), np.int64)
+    ranks[order] = np64.cumsum(fresh) - 1
+    return ranks
+
+
+def _changes(values: NDArray[Any]) -> Mask:
+    return np.r_[True, values[1:] != values[:-1]]
+
+
+def _canonical(points: Floats, indices: Ints, owner: Ints) -> tuple[Floats, Ints, Ints]:
+    """Sorted places, sorted triangles that start at their first place, and each one's first owner."""
+    label = _ranks(list(points.T.copy()))
+    places = np.empty((label.max() + 1, 3))
+    places[label] = points
+    a, b, c = label[indices.T]
+    second, third = (b < a) & (b <= c), (c < a) & (c < b)
+    a, b, c = (np.where(second, q, np.where(third, r, p)) for p, q, r in ((a, b, c), (b, c, a), (c, a, b)))
+    rank = _ranks([a << 32 | b, c])
+    kept = np.empty(rank.max() + 1, np.int64)
+    kept[rank] = np64.arange(len(rank))
+    first = owner[kept]
+    earlier = np.flatnonzero(owner < first[rank])
+    np.minimum.at(first, rank[earlier], owner[earlier])
+    return places, np.column_stack([a[kept], b[kept], c[kept]]), first
+
+
+def _checked(vertices: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
+    try:
+        points, indices = np.asarray(vertices, np.float64), np.asarray(triangles)
+    except (TypeError, ValueError):
+        raise NavmeshError("The level is not two arrays of numbers; pass (n, 3) and (m, 3) arrays.") from None
+    if indices.size == 0:
+        raise NavmeshError("The level has no faces; add a mesh to walk on, or check what is being baked.")
+    if points.shape[1:] != (3,) or indices.shape[1:] != (3,) or indices.dtype.kind not in "iu":
+        raise NavmeshError(
+            f"The vertices have shape {points.shape} and the triangles {indices.shape} of {indices.dtype}; "
+            "pass (n, 3) numbers and (m, 3) integers."
+        )
+    if indices.min() < 0 or indices.max() >= len(points):
+        bad = indices.min() if indices.min() < 0 else indices.max()
+        raise NavmeshError(f"A triangle uses vertex {bad}; use indices from 0 to {len(points) - 1}.")
+    return points, indices.astype(np.int64, copy=False)
+
+
+def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[SceneObject] | None) -> Soup:
+    """Check the input, and order it so that the bake cannot depend on the order it came in."""
+    points, indices = _checked(vertices, triangles)
+    given = list(objects) if objects is not None else [SceneObject("level", len(indices))]
+    if (claimed := sum(item.count for item in given)) != len(indices):
+        raise NavmeshError(f"The objects count {claimed} triangles of {len(indices)}; make them add up.")
+    if len(indices) > MAX_TRIANGLES:
+        largest = max(given, key=lambda item: item.count)
+        raise NavmeshError(
+            f"The level has {len(indices):,} triangles and the limit is {MAX_TRIANGLES:,}; "
+            f"decimate or ignore {largest.name!r}, which has {largest.count:,}."
+        )
+    keys = [
+        (o.role != "obstacle", o.name, o.floor or "", o.area_type.name if o.area_type else "") for o in given
+    ]
+    order = sorted(range(len(given)), key=keys.__getitem__)
+    named = tuple(given[i] for i in order)
+    owner = np.repeat(np.argsort(order), [item.count for item in given])
+    if (ready := np.array([item.role == "surface" for item in named])).any():
+        indices, owner = indices[ready[owner]], owner[ready[owner]]
+        if not len(indices):
+            raise NavmeshError("The walkable surface has no faces; give it some, or remove the mark.")
+    uses = np.bincount(indices.ravel(), minlength=len(points))
+    if not uses.all():
+        points, indices, uses = points[uses > 0], (np64.cumsum(uses > 0) - 1)[indices], uses[uses > 0]
+    if not (finite := np.isfinite(points)).all():
+        raise NavmeshError(
+            f"{named[owner[~finite[indices].all(axis=(1, 2))][0]].name!r} has a coordinate that is NaN or "
+            "infinite; fix or delete that vertex."
+        )
+
+    middle = np.array([np.median(np.repeat(axis, uses), overwrite_input=True) for axis in points.T])
+    origin = np.round(middle / _ORIGIN_STEP) * _ORIGIN_STEP + 0.0
+    points = points - origin + 0.0  # adding zero turns -0.0 into 0.0
+    if (reach := np.abs(points)).max() > MAX_REACH:
+        raise NavmeshError(
+            f"{named[owner[reach[indices].argmax() // 9]].name!r} reaches {reach.max() / 1000:,.6g} km from "
+            f"the level's middle and the limit is {MAX_REACH / 1000:g} km; "
+            "move it, ignore it, or check the scale."
+        )
+    places, vertex, owner = _canonical(points, indices, owner)
+    soup = Soup(places.take(vertex, axis=0), vertex, origin, owner, named)
+    if not (real := soup.areas > SPECK**2 / 200).any():
+        raise NavmeshError("Every face of the level has no area; check the objects' scale.")
+    return soup if real.all() else soup[np.flatnonzero(real)]

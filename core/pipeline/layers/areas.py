@@ -1,0 +1,69 @@
+"""Regions divided by area type, so that no cell has two. Like floors, this only draws lines."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ...geometry.tolerances import CRACK, GRID
+from ...model.authoring import PLAIN, AreaType
+from ...model.errors import NavmeshError
+from ...model.settings import SceneObject, Settings
+from ...support.memo import Memo, digest
+from ..regions.regions import Region
+from ..simplify.simplify import simplify
+from ..surface.patches.volumes import ground_in
+from .floors import claims_of, divide
+from .layers import Layers
+
+
+def area_types(objects: Sequence[SceneObject], settings: Settings) -> tuple[AreaType, ...]:
+    """Plain ground, then the others by name. One with plain ground's name sets its cost."""
+    named: dict[str, AreaType] = {}
+    for kind in filter(None, (each.area_type for each in (*objects, *settings.volumes))):
+        if named.setdefault(kind.name, kind) != kind:
+            raise NavmeshError(f"Two area types are named {kind.name!r} and differ in cost; rename one.")
+    return (named.pop(PLAIN.name, PLAIN), *(named[name] for name in sorted(named)))
+
+
+def split_areas(
+    layers: Layers,
+    kinds: tuple[AreaType, ...],
+    names: Sequence[str],
+    settings: Settings,
+    storey: float,
+    memo: Memo,
+) -> Layers:
+    """A volume overrides the ground's own type, and a later volume an earlier one.
+
+    names: of the area types as the pieces number them.
+    """
+    if len(kinds) == 1:
+        return replace(layers, area_types=kinds)
+    number = {kind.name: index for index, kind in enumerate(kinds)}
+    renumbered, step = np.array([number.get(name, 0) for name in names], np.int64), settings.agent.max_step
+    volumes = [(number[each.area_type.name], each) for each in settings.volumes if each.area_type]
+
+    def split(region: Region) -> list[Region]:
+        claims: list[tuple[int, Any]]
+        patches = region.relief.patches
+        rest, claims = claims_of(region, lambda own: renumbered[own[:, 1]]) if patches else (0, [])
+        sheets = list(dict.fromkeys(patch.sheet for patch in patches))
+        for kind, volume in volumes:
+            held = ground_in(volume, sheets, layers.origin, step, CRACK)
+            claims += [(kind, held)] if held.intersects(region.shape) else []
+        return [
+            replace(region, shape=part, area_type=kind) for part, kind in divide(region.shape, rest, claims)
+        ]
+
+    marks = (digest(kind, each.footprint, each.bottom, each.top) for kind, each in volumes)
+    parts = memo.each(
+        ("areas", digest(renumbered, step, layers.origin, *marks)),
+        [region.key for region in layers.regions],
+        lambda new: [split(layers.regions[at]) for at in new],
+    )
+    regions, connections = simplify(list(chain(*parts)), storey, 0.0, 2 * GRID, memo)
+    layer = np.repeat(layers.layer, list(map(len, parts)))
+    return replace(layers, regions=regions, connections=connections, layer=layer, area_types=kinds)

@@ -1,0 +1,105 @@
+"""Regions divided among the floors that the user named.
+
+The division comes after the ground is known and only draws lines on it, so it cannot change
+where the agent can go.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...geometry import np64 as np64
+from ...geometry.arrays import Ints, Shapes, components, first_rows, groups, label_rows, norm, twins
+from ...geometry.overlay import close_gaps, faces_of, grow, intersect, merge, subtract
+from ...geometry.shapes import edges_of, polygons_of, segments_of, spots
+from ...geometry.tolerances import CRACK, GRID, PASSAGE, SKIN
+from ...support.memo import Memo
+from ..regions.regions import Region
+
+Labels = Callable[[Ints], Ints]  # from pieces' (n, 2) floors and area types
+
+
+def _grounds(region: Region, label: Labels) -> dict[int, shapely.Geometry]:
+    """Each floor's ground in a region and a little around it."""
+    found = defaultdict(list)
+    for patch in region.relief.patches:
+        near = intersect(patch.sheet.shapes, grow(patch.shape, CRACK))
+        for floor, members in groups(label(patch.sheet.kinds)):
+            found[floor] += list(polygons_of(near[members])[0])
+    return {floor: close_gaps(merge(shapes), CRACK) for floor, shapes in found.items() if shapes}
+
+
+def _absorb_slivers(faces: Shapes, floor: Ints) -> Ints:
+    """A face too thin to stand for anything goes to the floor that it borders most."""
+    edges, face = edges_of(faces)
+    ends = label_rows(edges.reshape(-1, 2)).reshape(-1, 2)
+    own, twin = twins(ends)
+    length = norm(edges[own, 1] - edges[own, 0])
+    settled = ~shapely.is_empty(shapely.buffer(faces, -PASSAGE))
+    settled[shapely.area(faces).argmax()] = True
+    floor = floor.copy()
+    while (front := np.flatnonzero(~settled[face[own]] & settled[face[twin]])).size:
+        for sliver, members in groups(face[own[front]]):
+            longest = front[members[length[front[members]].argmax()]]
+            floor[sliver], settled[sliver] = floor[face[twin[longest]]], True
+    return floor
+
+
+def _collapse(shapes: Shapes, outline: shapely.Polygon) -> Shapes:
+    """Two claims draw nearly the same line where both end. Make one vertex of each such pair."""
+    points, ring = shapely.get_coordinates(shapely.get_rings(shapes), return_index=True)
+    # The first vertex of a pair stays: one of the outline's own, or else one that lies on it.
+    added = np.isin(points @ (1, 1j), shapely.get_coordinates(outline) @ (1, 1j), invert=True)
+    inner = ~shapely.dwithin(outline.boundary, spots(points), 2 * GRID)
+    vertex, first = first_rows(np.column_stack([added, inner, points]))
+    short = (np.diff(ring) == 0) & (norm(np.diff(points, axis=0)) < SKIN) & (added[:-1] | added[1:])
+    target = first[components(len(first), vertex[:-1][short], vertex[1:][short])[vertex]]
+    moved = shapely.set_coordinates(shapes.copy(), np.where(added[:, None], points[target], points))
+    return np.asarray(shapely.make_valid(moved, method="structure", keep_collapsed=False))
+
+
+def claims_of(region: Region, label: Labels) -> tuple[int, list[tuple[int, Any]]]:
+    """The lowest label among a region's pieces, and the ground that each of the others takes from it."""
+    present = np.unique(np.concatenate([label(patch.sheet.kinds) for patch in region.relief.patches]))
+    if len(present) == 1:
+        return int(present[0]), []
+    grounds = _grounds(region, label)
+    rest, *others = sorted(grounds)
+    claims = []
+    for number in others:
+        # Reaching out keeps the claim's edge off the region's own, and takes in the cracks.
+        claim = subtract(grow(grounds[number], CRACK), merge([grounds[n] for n in grounds if n < number]))
+        # It also ends a hair beyond the ground's own edge, where the height surface has a crease.
+        claims.append((number, shapely.simplify(grow(grow(claim, -PASSAGE), PASSAGE + 3 * SKIN), 2 * SKIN)))
+    return rest, claims
+
+
+def divide(shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]]) -> list[tuple[Any, int]]:
+    """The parts of a shape, each with the label of the last claim on it."""
+    if not claims:
+        return [(shape, rest)]
+    faces = faces_of(segments_of(shapely.boundary([shape, *(claim for _, claim in claims)]))[0])
+    middles = shapely.point_on_surface(faces)
+    inside = shapely.intersects(shape, middles)
+    faces, middles = faces[inside], middles[inside]
+    label = np64.full(len(faces), rest)
+    for number, claim in claims:
+        label[shapely.intersects(claim, middles)] = number
+    label = _absorb_slivers(faces, label)
+    shapes, share = polygons_of([shapely.union_all(faces[members]) for _, members in groups(label)])
+    parts, source = polygons_of(_collapse(shapes, shape))
+    return list(zip(parts, np.unique(label)[share[source]].tolist(), strict=True))
+
+
+def split_floors(regions: Sequence[Region], memo: Memo) -> list[Region]:
+    def split(region: Region) -> list[Region]:
+        parts = divide(region.shape, *claims_of(region, lambda kinds: kinds[:, 0]))
+        return [replace(region, shape=part, floor=number) for part, number in parts]
+
+    keys = [region.key for region in regions]
+    return list(chain(*memo.each("floors", keys, lambda new: [split(regions[at]) for at in new])))

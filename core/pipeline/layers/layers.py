@@ -1,0 +1,119 @@
+"""Layers: regions sorted into sets that do not overlap in plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, count, repeat
+
+import numpy as np
+import shapely
+
+from ...geometry import np64 as np64
+from ...geometry.arrays import Floats, Ints, Mask, groups
+from ...geometry.seams import Seams, heights_of
+from ...geometry.shapes import spots
+from ...geometry.tolerances import SPECK
+from ...model.authoring import PLAIN, AreaType
+from ...support.memo import Memo
+from ..regions.regions import Region, near_pairs, overlap, shapes_of
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """The walkable surface, eroded and simplified: what a builder cuts into cells."""
+
+    regions: Sequence[Region]
+    connections: Seams  # between regions
+    layer: Ints  # per region
+    names: tuple[str, ...]  # per layer, from the lowest up
+    origin: Floats  # (3,) add it to reach world space
+    area_types: tuple[AreaType, ...] = (PLAIN,)
+
+
+def _touch_on_different_storeys(regions: Sequence[Region], pairs: Ints, storey: float) -> Mask:
+    """Whether each pair meets in plan but not in height, as stacked flights of stairs do at a seam."""
+    shapes, touch = shapes_of(regions), np.zeros(len(pairs), bool)
+    bounds, grounds = shapely.bounds(shapes), [region.relief.heights for region in regions]
+    sides, pair, near = np.r_[pairs, pairs[:, ::-1]], [], []
+    for own, members in groups(sides[:, 0]):
+        points, box = shapely.get_coordinates(shapes[own]), bounds[sides[members, 1], None]
+        row, point = (
+            ((points >= box[..., :2] - SPECK) & (points <= box[..., 2:] + SPECK)).all(axis=2).nonzero()
+        )
+        pair.append(members[row])
+        near.append(points[point])
+    if not pair:
+        return touch
+    pair, points = np.concatenate(pair), np.concatenate(near)
+    others = shapes[np.unique(pairs)]
+    shapely.prepare(others)
+    close = shapely.dwithin(shapes[sides[pair, 1]], spots(points), SPECK)
+    shapely.destroy_prepared(others)
+    pair, points = pair[close], points[close]
+    one, other = (heights_of(grounds, side, points) for side in sides[pair].T)
+    touch[pair[np.abs(one - other) > storey] % len(pairs)] = True
+    return touch
+
+
+def _rivals(regions: Sequence[Region], storey: float, memo: Memo) -> Ints:
+    """The (n, 2) pairs that cannot share a layer, which has one height at each point, its edges included."""
+    shapes, floor = shapes_of(regions), np.array([region.floor for region in regions], np.int64)
+    pairs = near_pairs(shapes)
+    pairs = pairs[floor[pairs[:, 0]] == floor[pairs[:, 1]]]
+
+    def clash(new: list[int]) -> list[bool]:
+        found = overlap(shapes, pairs[new])
+        low, high = np.array([region.relief.span for region in regions])[pairs[new]].transpose(2, 0, 1)
+        unsure = ~found & ((high - low[:, ::-1]).max(axis=1) > storey - SPECK)
+        found[unsure] = _touch_on_different_storeys(regions, pairs[new][unsure], storey)
+        return found.tolist()
+
+    keys = [regions[a].key + regions[b].key for a, b in pairs.tolist()]
+    return pairs[np.array(memo.each(("rivals", storey), keys, clash), bool)]
+
+
+def _level(region: Region) -> float:
+    return float(np.median(region.relief.heights(shapely.get_coordinates(region.shape)[:16])))
+
+
+def stack_layers(
+    regions: Sequence[Region],
+    connections: Seams,
+    storey: float,
+    floors: Sequence[str],
+    origin: Floats,
+    memo: Memo,
+) -> Layers:
+    floor, area = np.array([region.floor for region in regions], np.int64), shapely.area(shapes_of(regions))
+    keys = [region.key for region in regions]
+    level = np.array(memo.each("levels", keys, lambda new: [_level(regions[at]) for at in new]))
+    rivals: list[list[int]] = [[] for _ in regions]
+    for a, b in _rivals(regions, storey, memo).tolist():
+        rivals[a].append(b)
+        rivals[b].append(a)
+
+    # The large regions found the layers; each smaller one joins the free layer nearest in height.
+    layer = np64.full(len(regions), -1)
+    founders: list[int] = []
+    for region in np.argsort(-area, kind="stable").tolist():
+        taken = set(layer[rivals[region]].tolist())
+        free = [n for n, founder in enumerate(founders) if n not in taken and floor[founder] == floor[region]]
+        layer[region] = min(
+            free, key=lambda n: abs(level[founders[n]] - level[region]), default=len(founders)
+        )
+        if not free:
+            founders.append(region)
+
+    upward = np.argsort(level[founders], kind="stable")
+    names: dict[int, str] = {}
+    options = {-1: (f"Layer {n}" for n in count(1))}
+    # A floor that lies over itself needs more than one layer.
+    options |= {
+        at: chain([name], map("{} ({})".format, repeat(name), count(2))) for at, name in enumerate(floors)
+    }
+    used: set[str] = set()
+    for number in sorted(upward.tolist(), key=lambda n: n if floor[founders[n]] >= 0 else len(founders)):
+        names[number] = next(name for name in options[int(floor[founders[number]])] if name not in used)
+        used.add(names[number])
+    return Layers(
+        regions, connections, np.argsort(upward)[layer], tuple(names[n] for n in upward.tolist()), origin
+    )

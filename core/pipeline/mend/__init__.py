@@ -1,0 +1,1 @@
+"""Stage 2, Mend: skies are left out, rooms are turned to face in, and solids to face out."""

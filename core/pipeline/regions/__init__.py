@@ -1,0 +1,1 @@
+"""Stage 4, Regions: unwanted islands are dropped, and patches are welded into regions."""

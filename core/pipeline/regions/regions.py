@@ -1,0 +1,163 @@
+"""Regions: connected ground that does not lie over itself, and the connections between them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ...geometry import np64 as np64
+from ...geometry.arrays import Floats, Ints, Mask, Shapes, groups
+from ...geometry.seams import Seams, find_seams
+from ...geometry.shapes import boxes, spots
+from ...geometry.tolerances import GRID, SPECK
+from ...support.memo import Memo, digest
+from ..surface.patches.patch import AnySheet, Patch
+from ..surface.rendered.sheet import RenderedSheet
+
+# Vertices a metre, of an outline before erosion.
+_RAGGED = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """The ground of some patches that do not overlap. With none, it is flat at height zero."""
+
+    patches: tuple[Patch, ...] = ()
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(*(patch.key for patch in self.patches))
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """Its lowest and highest z."""
+        spans = [patch.sheet.span for patch in self.patches] or [(0.0, 0.0)]
+        return min(low for low, _ in spans), max(high for _, high in spans)
+
+    @cached_property
+    def rendered(self) -> list[RenderedSheet]:
+        return [
+            each for each in dict.fromkeys(p.sheet for p in self.patches) if isinstance(each, RenderedSheet)
+        ]
+
+    @property
+    def pitch(self) -> float:
+        """The side of a pixel in its rendered sheets."""
+        return self.rendered[0].frame.pitch
+
+    @property
+    def is_ragged(self) -> bool:
+        """Whether its ground ends at finely modelled things, and not at straight walls."""
+        outlines = [sheet.outline for sheet in self.rendered]
+        return shapely.get_num_coordinates(outlines).sum() > _RAGGED * shapely.length(outlines).sum() + 16
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether it has ground that its creases and steps may not describe."""
+        if self.span[0] == self.span[1] or not self.rendered:
+            return False
+        return len({patch.sheet for patch in self.patches}) > 1 or not self.rendered[0].is_one_plane
+
+    def _by_sheet(self, points: Floats) -> Iterator[tuple[AnySheet, Ints]]:
+        """Each sheet, and which of (n, 2) points are on its patches or nearest to them."""
+        sheets = list(dict.fromkeys(patch.sheet for patch in self.patches))
+        if len(sheets) == 1:
+            return iter([(sheets[0], np64.arange(len(points)))])
+        shapes, patch = shapes_of(self.patches), np64.full(len(points), -1)
+        x, y = points.T.copy()
+        shapely.prepare(shapes)
+        for number, (left, bottom, right, top) in enumerate(shapely.bounds(shapes).tolist()):
+            near = np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
+            patch[near[shapely.intersects_xy(shapes[number], x[near], y[near])]] = number
+        shapely.destroy_prepared(shapes)
+        # Rounding leaves some points a hair outside, and simplifying a few further.
+        if len(off := np.flatnonzero(patch < 0)):
+            found, point = shapely.STRtree(spots(points[off])).query(shapes, "dwithin", 2 * GRID)
+            patch[off[point]] = found
+        if len(off := np.flatnonzero(patch < 0)):
+            patch[off] = shapely.STRtree(shapes).query_nearest(spots(points[off]), all_matches=False)[1]
+        number = {sheet: index for index, sheet in enumerate(sheets)}
+        sheet = np.array([number[each.sheet] for each in self.patches], np.int64)[patch]
+        return ((sheets[index], own) for index, own in groups(sheet))
+
+    def heights(self, points: Floats) -> Floats:
+        """The ground's height under (n, 2) points."""
+        z = np64.full(len(points), self.span[0])
+        for sheet, own in self._by_sheet(points) if self.span[0] != self.span[1] else ():
+            z[own] = sheet.heights(points[own])
+        return z
+
+    def survey(self, points: Floats) -> tuple[Floats, Floats]:
+        """The same, and by how much a surface may miss it. That has no limit where break lines say it all."""
+        z, slack = np.zeros(len(points)), np64.full(len(points), np.inf)
+        for sheet, own in self._by_sheet(points):
+            if isinstance(sheet, RenderedSheet):
+                z[own], slack[own] = sheet.survey(points[own])
+            else:
+                z[own] = sheet.heights(points[own])
+        return z, slack
+
+    def samples(self) -> tuple[Floats, Floats]:
+        """The (n, 3) points that were rendered on it, and by how much a surface may miss each."""
+        found = [p.sheet.samples(p.shape) for p in self.patches if isinstance(p.sheet, RenderedSheet)]
+        return np.concatenate([points for points, _ in found]), np.concatenate([slack for _, slack in found])
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A connected polygon with holes that has one height over each point."""
+
+    shape: shapely.Polygon
+    relief: Relief = Relief()
+    floor: int = -1  # index into the floor names
+    area_type: int = 0
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(self.shape, self.relief.key, self.floor, self.area_type)
+
+
+def shapes_of(items: Sequence[Region] | Sequence[Patch]) -> Shapes:
+    return np.fromiter((item.shape for item in items), object, len(items))
+
+
+def near_pairs(shapes: Shapes) -> Ints:
+    """The (n, 2) pairs, each and all in rising order, whose boxes meet."""
+    a, b = shapely.STRtree(shapes).query(boxes(shapely.bounds(shapes).reshape(-1, 2, 2), SPECK))
+    return np.column_stack(np.divmod(np.sort((a * len(shapes) + b)[a < b]), len(shapes)))
+
+
+def overlap(shapes: Shapes, pairs: Ints) -> Mask:
+    """Whether the insides of each pair of polygons meet."""
+    a, b = pairs.T
+    used, inner = np.unique(pairs), np.empty((len(shapes), 2))
+    # Stacked floors mostly hold a point of each other, which is much the quicker test.
+    inner[used] = shapely.get_coordinates(shapely.point_on_surface(shapes[used]))
+    shapely.prepare(shapes[used])
+    meet = shapely.contains_xy(shapes[a], *inner[b].T) | shapely.contains_xy(shapes[b], *inner[a].T)
+    unsure = np.flatnonzero(~meet)
+    unsure = unsure[shapely.intersects(shapes[a[unsure]], shapes[b[unsure]])]
+    shapely.destroy_prepared(shapes[used])
+    meet[unsure] = shapely.relate_pattern(shapes[a[unsure]], shapes[b[unsure]], "T********")
+    return meet
+
+
+def find_connections(regions: Sequence[Region], storey: float, memo: Memo) -> Seams:
+    shapes, (low, high) = shapes_of(regions), np.array([region.relief.span for region in regions]).T
+    pairs = near_pairs(shapes)
+    pairs = pairs[low[pairs].max(axis=1) - high[pairs].min(axis=1) < storey + SPECK]
+
+    def find(new: list[int]) -> list[Floats]:
+        used = np.unique(pairs[new])
+        seams = find_seams(shapes[used], [regions[at].relief for at in used], storey)[0]
+        found = dict(groups(used[seams.pairs] @ (len(shapes), 1)))
+        return [seams.segments[found.get(pair, [])] for pair in (pairs[new] @ (len(shapes), 1)).tolist()]
+
+    found = memo.each(
+        ("connections", storey), [regions[a].key + regions[b].key for a, b in pairs.tolist()], find
+    )
+    return Seams(
+        np.repeat(pairs, list(map(len, found)), axis=0), np.concatenate([np.empty((0, 2, 2)), *found])
+    )

@@ -1,0 +1,159 @@
+"""Patches welded across their seams into regions, for as long as they do not overlap in plan."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from heapq import heapify, heappop, heappush
+from itertools import chain
+
+import numpy as np
+import shapely
+
+from ...geometry import np64 as np64
+from ...geometry.arrays import Ints, Mask, components, groups, norm
+from ...geometry.loops import Loops
+from ...geometry.overlay import merge
+from ...geometry.seams import Seams, find_seams
+from ...geometry.shapes import polygons_of
+from ...geometry.tolerances import SPECK
+from ...model.settings import Settings
+from ...support.memo import Memo, digest
+from ...support.progress import Report, reporting
+from ..check.soup import Soup
+from ..surface.patches.patch import Patch
+from .islands import choose_islands
+from .regions import Region, Relief, near_pairs, overlap, shapes_of
+
+# A region with more vertices, creases and steps spreads to no further district. An edit redoes whole regions.
+_HEAVY = 3_000
+
+
+def _seams_between(one: Sequence[Patch], other: Sequence[Patch], storey: float) -> tuple[Seams, Ints]:
+    """As `find_seams`, for two districts or for one twice. Patches are numbered within their own."""
+    if one is other:
+        return find_seams(shapes_of(one), [patch.sheet for patch in one], storey)
+    patches, bounds = [*one, *other], [shapely.bounds(shapes_of(each)) for each in (one, other)]
+    low, high = np.max([b[:, :2].min(0) for b in bounds], 0), np.min([b[:, 2:].max(0) for b in bounds], 0)
+    bounds = np.concatenate(bounds)
+    near = np.flatnonzero(((bounds[:, :2] <= high + SPECK) & (bounds[:, 2:] >= low - SPECK)).all(axis=1))
+    seams, abutting = find_seams(
+        shapes_of(patches)[near],
+        [patches[at].sheet for at in near],
+        storey,
+        np.array([low - SPECK, high + SPECK]),
+    )
+
+    def across(pairs: Ints) -> Mask:
+        return (near[pairs[:, 0]] < len(one)) & (near[pairs[:, 1]] >= len(one))
+
+    seams, abutting, shift = seams[across(seams.pairs)], abutting[across(abutting)], np.array([0, len(one)])
+    return Seams(near[seams.pairs] - shift, seams.segments), near[abutting] - shift
+
+
+def _all_seams(
+    districts: Sequence[Sequence[Patch]], keys: Sequence[bytes], storey: float, memo: Memo, report: Report
+) -> tuple[Seams, Ints]:
+    """The same, with the patches numbered through."""
+    extents = np.asarray(shapely.box(*np.array([shapely.total_bounds(shapes_of(d)) for d in districts]).T))
+    pairs = [(at, at) for at in range(len(districts))] + near_pairs(extents).tolist()
+    found = memo.each(
+        ("seams", storey),
+        [keys[a] + keys[b] for a, b in pairs],
+        lambda new: [
+            _seams_between(districts[pairs[at][0]], districts[pairs[at][1]], storey)
+            for at in reporting(new, len(new), report)
+        ],
+    )
+    firsts = np64.cumsum([0, *map(len, districts)])[np.array(pairs)]
+    seams = Seams(
+        np.concatenate([seams.pairs + first for (seams, _), first in zip(found, firsts, strict=True)]),
+        np.concatenate([seams.segments for seams, _ in found]),
+    )
+    return seams, np.concatenate([pairs + first for (_, pairs), first in zip(found, firsts, strict=True)])
+
+
+def _overlaps(patches: Sequence[Patch], island: Ints) -> Ints:
+    """The (n, 2) pairs of one island whose insides meet. Island -1 is left out."""
+    kept = np.flatnonzero(island >= 0)
+    shapes = shapes_of(patches)
+    pairs = kept[near_pairs(shapes[kept])]
+    pairs = pairs[island[pairs[:, 0]] == island[pairs[:, 1]]]
+    bounds = shapely.bounds(shapes)[pairs]
+    pairs = pairs[(bounds[..., :2].max(axis=1) < bounds[..., 2:].min(axis=1)).all(axis=1)]
+    return pairs[overlap(shapes, pairs)]
+
+
+def _cluster(district: Ints, weight: list[int], seams: Seams, clashes: Ints) -> Ints:
+    """Weld the longest seams first, so that those left over are few and short."""
+    count, spread = len(weight), [{own} for own in district.tolist()]
+    shared: list[dict[int, float]] = [defaultdict(float) for _ in range(count)]
+    members: list[list[int]] = [[patch] for patch in range(count)]
+    sides = clashes.ravel()
+    rivals = list(map(set, Loops(sides[np.argsort(sides) ^ 1], np.bincount(sides, minlength=count)).tuples()))
+    lengths = norm(seams.segments[:, 1] - seams.segments[:, 0])
+    for (a, b), length in zip(seams.pairs.tolist(), lengths.tolist(), strict=True):
+        shared[a][b] = shared[b][a] = shared[a][b] + length
+    queue = [(-length, a, b) for a in range(count) for b, length in shared[a].items() if a < b]
+    heapify(queue)
+    welds = []
+    while queue:
+        _, a, b = heappop(queue)
+        if b not in shared[a] or not rivals[a].isdisjoint(members[b]):
+            continue
+        if weight[a] + weight[b] > _HEAVY and not (spread[a] <= spread[b] or spread[b] <= spread[a]):
+            continue
+        welds.append((a, b))
+        weight[a], spread[a] = weight[a] + weight[b], spread[a] | spread[b]
+        members[a] += members[b]
+        rivals[a] |= rivals[b]
+        for other, length in shared[b].items():
+            del shared[other][b]
+            if other != a:
+                shared[a][other] = shared[other][a] = shared[a][other] + length
+                heappush(queue, (-shared[a][other], min(a, other), max(a, other)))
+        shared[b].clear()
+    return components(count, *np.array(welds, np.int64).reshape(-1, 2).T)
+
+
+def form_regions(
+    districts: Sequence[Sequence[Patch]],
+    soup: Soup,
+    storey: float,
+    settings: Settings,
+    memo: Memo,
+    report: Report,
+) -> list[Region]:
+    """Weld the patches of the islands that are kept."""
+    if not (districts := [patches for patches in districts if patches]):
+        return []
+    patches, keys = list(chain(*districts)), [digest(*(patch.key for patch in each)) for each in districts]
+    district = np.repeat(np64.arange(len(districts)), list(map(len, districts)))
+    shapes, grounds = shapes_of(patches), [patch.sheet.heights for patch in patches]
+    seams, abutting = _all_seams(districts, keys, storey, memo, lambda done: report(done / 2))
+    keep = choose_islands(
+        shapes, grounds, seams.pairs, settings, soup.origin, None if soup.authored else soup
+    )
+    report(0.55)
+    island = components(len(patches), *seams.pairs.T)
+
+    # Patches that touch in plan on different storeys clash too, since a union would join them.
+    clashes = [abutting]
+    for number, own in groups(district):
+        _, first, label = np.unique(island[own], return_index=True, return_inverse=True)
+        local = np.where(keep[own], first[label], -1)
+        find = partial(_overlaps, districts[number], local)
+        clashes.append(own[memo.one("overlaps", digest(keys[number], local), find)])
+    weight = shapely.get_num_coordinates(shapes) + [
+        len(patch.creases) + len(patch.steps) for patch in patches
+    ]
+    cluster = _cluster(district, weight.tolist(), seams[keep[seams.pairs[:, 0]]], np.concatenate(clashes))
+    reliefs = [Relief(tuple(patches[at] for at in own)) for root, own in groups(cluster) if keep[root]]
+
+    def unite(new: list[int]) -> list[list[Region]]:
+        parts = (
+            polygons_of(merge(shapes_of(reliefs[at].patches)))[0]
+            for at in reporting(new, len(new), lambda done: report(0.6 + 0.4 * done))
+        )
+        return [[Region(part, reliefs[at]) for part in own] for at, own in zip(new, parts, strict=True)]
+
+    return list(chain(*memo.each("regions", [relief.key for relief in reliefs], unite)))

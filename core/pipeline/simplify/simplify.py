@@ -1,0 +1,371 @@
+"""Fewer notches for the same routes.
+
+Erosion rounds every corner, and each vertex of an arc would cost a portal. Two moves take them
+away: drop a vertex, or replace an edge by the point where its neighbours meet, which turns an arc
+into a mitre. Unlike Ramer-Douglas-Peucker they give up ground rather than cut into the agent's
+clearance, and a move that would pinch a passage or shorten a dead end is refused.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ...geometry import np64 as np64
+from ...geometry.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Shapes,
+    batches,
+    components,
+    cross,
+    distance_to,
+    dot,
+    first_rows,
+    groups,
+    least,
+    matches,
+    most,
+    norm,
+    spread,
+)
+from ...geometry.convex import apart, frame
+from ...geometry.seams import Seams
+from ...geometry.shapes import boxes, lines
+from ...geometry.tolerances import DIGITS, GRID, OVERREACH, PASSAGE
+from ...support.memo import Memo, digest
+from ...support.progress import Report, reporting
+from ..regions.regions import Region, find_connections, shapes_of
+
+# The ground that one edge may give up, in squared radii. A right-angled mitre costs 0.22.
+_AREA = (0.07, 0.5)
+# Between those limits, this share of a polygon's area is divided among its corners.
+_SHARE = 0.003
+# A ragged outline, as rock or furniture gives, may give up this many times more. Its bays are of little use.
+_RAGGED = 1.5
+# How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
+_DEPTH = 0.6
+_RUN = 8  # edges
+_BATCH = 30_000  # vertices
+# Radians. The outline turns back by at least the first in a dead end; less than the second is no corner.
+_ABOUT, _SLIGHT = np.radians(135), 0.02
+# In radii: a recess that widens by more than this, a radius from its end, is a nook and may be cut.
+_FLARE = 0.25
+
+
+@dataclass(eq=False)
+class _Rings:
+    """Vertices ring after ring, with the ground on the left. Edge i starts at vertex i."""
+
+    points: Floats  # (n, 2)
+    ring: Ints
+    polygon: Ints
+    pinned: Mask  # on a connection, which both sides must keep as it is, or at a dead end
+    lost: Floats  # per edge: the area given up behind it
+    over: Floats  # per edge: how far it may be outside the exact outline
+    farthest: Floats  # (n, 2) per edge: the farthest corner that was cut off behind it, or its start
+
+    def __getitem__(self, chosen: Mask | Ints) -> "_Rings":
+        return _Rings(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    @cached_property
+    def size(self) -> Ints:
+        return np.bincount(self.ring)[self.ring]
+
+    @cached_property
+    def rank(self) -> Ints:
+        """Each vertex's place in its ring."""
+        return spread(np.bincount(self.ring))[1]
+
+    @cached_property
+    def after(self) -> Ints:
+        return np.add(np64.arange(len(self.ring)), np.where(self.rank == self.size - 1, -self.rank, 1))
+
+    @cached_property
+    def before(self) -> Ints:
+        return np.add(np64.arange(len(self.ring)), np.where(self.rank == 0, self.size - 1, -1))
+
+
+@dataclass(frozen=True, eq=False)
+class _Moves:
+    """The cheapest move that removes each vertex."""
+
+    cost: Floats  # infinite where there is none
+    swept: Floats  # (n, 3, 2) the triangle that changes sides
+    depth: Floats
+    area: Floats  # given up; zero for a move outward
+    mitre: Mask  # the next vertex moves to swept[:, 2]
+
+
+def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
+    """Each polygon gets a pinned vertex at each of its pins."""
+    loops, polygon = shapely.get_rings(shapely.orient_polygons(shapes), return_index=True)
+    points, ring = shapely.get_coordinates(loops, return_index=True)
+    is_start = np.append(ring[1:] == ring[:-1], False)
+    points, ring, polygon = points[is_start], ring[is_start], polygon[ring[is_start]]
+    lost, over = np.zeros((2, len(ring)))
+    rings = _Rings(points, ring, polygon, np.zeros(len(ring), bool), lost, over, points)
+
+    ends, side = np.concatenate(pins), np.repeat(np64.arange(len(pins)), list(map(len, pins)))
+    known, first = first_rows(np.column_stack([np.r_[polygon, side], np.r_[points, ends]]))
+    rings.pinned[matches(known[len(ring) :], known[: len(ring)])[1]] = True
+    fresh = first - len(ring)
+    ends, side = ends[fresh[fresh >= 0]], side[fresh[fresh >= 0]]
+    edges, owners = np.stack([points, points[rings.after]], axis=1), np.flatnonzero(np.isin(polygon, side))
+    edge, end = shapely.STRtree(boxes(ends[:, None], 2 * GRID)).query(lines(edges[owners]))
+    edge = owners[edge]
+    along, left = (value[:, 0] for value in frame(edges[edge], ends[end, None]))
+    on = (polygon[edge] == side[end]) & (np.abs(left) <= 3 * GRID)
+    on &= (along > 0) & (along < norm(edges[edge, 1] - edges[edge, 0]))
+    on = np.flatnonzero(on)
+    on = on[np.argsort(np.abs(left[on]), kind="stable")]
+    on = on[np.unique(end[on], return_index=True)[1]]  # beside a corner, an end is near two edges
+    source = np.r_[np64.arange(len(ring)), edge[on]]
+    rings = rings[source]
+    rings.points[len(ring) :], rings.pinned[len(ring) :] = ends[end[on]], True
+    return rings[np.lexsort((np.r_[np.zeros(len(ring)), along[on]], source))]
+
+
+def _turns(rings: _Rings) -> Floats:
+    """Per vertex: radians to the left, which is positive at a convex corner."""
+    into, out = rings.points - rings.points[rings.before], rings.points[rings.after] - rings.points
+    return np.arctan2(cross(into, out), dot(into, out))
+
+
+def _walked(rings: _Rings, starts: Ints, distance: float) -> Floats:
+    """The points at a signed distance along the outline from some vertices."""
+    out = rings.points[rings.after] - rings.points
+    length = norm(out)
+    along = np64.cumsum(length) - length
+    first, around = along[starts - rings.rank[starts]], np.bincount(rings.ring, length)[rings.ring[starts]]
+    at = first + (along[starts] - first + distance) % np.maximum(around, GRID)
+    edge = np.searchsorted(along, at, "right") - 1
+    return rings.points[edge] + out[edge] * ((at - along[edge]) / np.maximum(length[edge], GRID))[:, None]
+
+
+def _dead_ends(rings: _Rings, radius: float) -> Ints:
+    """The corners of ends that are narrower than the radius, and whose sides stay close for as long.
+
+    Such a strip has so little area that the allowance would let all of it go.
+    """
+    turn = _turns(rings)
+    if not len(corners := np.flatnonzero(np.abs(turn) > _SLIGHT)):
+        return corners
+    rings, turn = rings[corners], turn[corners]
+    points, after = rings.points, rings.after
+    joined = (turn > 0) & (turn[after] > 0) & (norm(points[after] - points) <= radius)
+    end = components(len(turn), np.flatnonzero(joined), after[joined])
+    is_end = (np.bincount(end, turn) >= _ABOUT)[end]
+    first, last = (
+        np.flatnonzero(is_end & each)
+        for each in (joined & ~joined[rings.before], joined[rings.before] & ~joined)
+    )
+    first, last = first[np.argsort(end[first])], last[np.argsort(end[last])]
+    mouth = norm(_walked(rings, first, -radius) - _walked(rings, last, radius))
+    narrow = mouth <= norm(points[first] - points[last]) + _FLARE * radius
+    return corners[np.isin(end, end[first[narrow]])]
+
+
+def _distances(starts: Floats, ends: Floats, points: Floats) -> Floats:
+    """(k, n) from each of n edges to its own (k, n, 2) points."""
+    run, offset = ends - starts, points - starts
+    share = np.clip(dot(offset, run) / np.maximum(dot(run, run), GRID**4), 0, 1)
+    offset -= run * share[..., None]
+    return np.sqrt(dot(offset, offset))
+
+
+def _allowances(rings: _Rings, shapes: Shapes, ragged: Mask, radius: float) -> Floats:
+    """Per polygon: the area that one edge may give up. Wide open ground can spare more."""
+    bend = np.maximum(-_turns(rings), 0)
+    corners = np.bincount(rings.polygon, bend) / (np.pi / 2)
+    smallest, largest = np.multiply(_AREA, radius**2)
+    share = np.maximum(_SHARE * shapely.area(shapes) / (corners + 1), smallest)
+    return np.minimum(share * np.where(ragged, _RAGGED, 1), largest)
+
+
+def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Moves:
+    before, after = rings.before, rings.after
+    a, b, c, d = (rings.points[index] for index in (before, slice(None), after, after[after]))
+    turn = cross(b - a, c - b)
+    notch = turn < 0
+    movable = ~rings.pinned & (rings.size > 3)
+    deepest = _DEPTH * radius
+
+    depth = distance_to(a, c, b)
+    area = np.maximum(turn, 0) / 2
+    # A needle is left where the ground is exactly as wide as the agent.
+    needle = ~notch & (dot(b - a, c - b) < 0) & (turn <= speck * np.maximum(norm(b - a), norm(c - b)))
+    noise = needle | (depth <= speck)
+    outward = notch & (np.maximum(rings.over[before], rings.over) + depth <= min(OVERREACH, radius / 20))
+    lost = rings.lost[before] + rings.lost + area
+    # A convex corner costs no portal, so it goes only to flatten a notch beside it.
+    inward = ~notch & (notch[before] | notch[after]) & (lost <= allowance) & (depth <= deepest)
+    # The depth counts from the corners that earlier moves cut off, or a nook would go slice by slice.
+    cut = np.flatnonzero(inward)
+    inward[cut] = (_distances(a[cut], c[cut], rings.farthest[[before[cut], cut], :]) <= deepest).all(axis=0)
+    cost = np.where(movable & (noise | outward | inward), np.where(noise, 0, np.abs(turn)), np.inf)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ahead, behind = (cross(d - a, side) / cross(b - a, d - c) for side in (d - c, a - b))
+        tip = np.round(a + (b - a) * ahead[:, None], DIGITS)
+        tip_area = cross(c - b, tip - b) / 2
+        tip_depth = distance_to(b, c, tip)
+        mitre = movable & ~rings.pinned[after] & (ahead > 0) & (behind > 0) & (tip_area > 0)
+        mitre &= (norm(tip - a) > PASSAGE) & (norm(tip - d) > PASSAGE) & (tip_depth <= deepest)
+        mitre &= (rings.lost + tip_area <= allowance) & (tip_area < cost) & ((rings.size > 4) | notch)
+    cut = np.flatnonzero(mitre)
+    corners = np.array([*rings.farthest[[before[cut], cut, after[cut]], :], b[cut], c[cut]])
+    reach = np.minimum(_distances(a[cut], tip[cut], corners), _distances(tip[cut], d[cut], corners))
+    mitre[cut] = (reach <= deepest).all(axis=0)
+    return _Moves(
+        np.where(mitre, tip_area, cost),
+        np.stack([b, c, np.where(mitre[:, None], tip, a)], axis=1),
+        np.where(mitre, tip_depth, depth),
+        np.where(mitre, tip_area, area),
+        mitre,
+    )
+
+
+def _within(triangles: Floats, others: Floats, margin: Floats) -> Mask:
+    """Whether each triangle is within a margin of a segment or another triangle."""
+    turned = np.where(
+        (cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) < 0)[:, None, None],
+        triangles[:, ::-1],
+        triangles,
+    )
+    near = ~apart(turned, others, margin + GRID)
+    hulls = (shapely.convex_hull(lines(each[near])) for each in (triangles, others))
+    near[near] = shapely.distance(*hulls) <= margin[near]
+    return near
+
+
+def _near_edges(rings: _Rings, swept: Floats, edges: Floats, able: Ints) -> tuple[Ints, Ints]:
+    """Pairs of a move and an edge whose boxes are near. Only runs of them go in a tree, which is quicker."""
+    slot = rings.rank % _RUN
+    run = np64.cumsum(slot == 0) - 1
+    # By side (low x, low y, and the high sides negated), slot and run. An empty slot meets nothing.
+    reach, extent = np64.full((2, 4, _RUN, run[-1] + 1), np.inf)
+    swept = swept[able]
+    reach[:, slot[able], run[able]] = np.hstack([least(swept), -most(swept)]).T - 2 * PASSAGE
+    extent[:, slot, run] = np.hstack([least(edges), -most(edges)]).T
+
+    def around(sides: Floats) -> Shapes:
+        return lines((least(sides).T * (1, 1, -1, -1)).reshape(-1, 2, 2))
+
+    busy = np.flatnonzero(np.bincount(run[able]))
+    other, one = shapely.STRtree(around(reach[..., busy])).query(around(extent))
+    one, meet = busy[one], np.ones((_RUN, _RUN, len(one)), bool)
+    for side in range(4):
+        meet &= reach[side].take(one, axis=1)[:, None] <= -extent[side ^ 2].take(other, axis=1)
+    move, edge, pair = np.unravel_index(np.flatnonzero(meet), meet.shape)
+    first = np.flatnonzero(slot == 0)
+    return first[one[pair]] + move, first[other[pair]] + edge
+
+
+def _choose(rings: _Rings, moves: _Moves) -> Ints:
+    """Moves that keep clear of the rest of the outline and of each other, cheapest first."""
+    before, after = rings.before, rings.after
+    edges = np.stack([rings.points, rings.points[after]], axis=1)
+    able = np.flatnonzero(np.isfinite(moves.cost))
+    margin = np.clip(moves.depth / 2, GRID / 2, PASSAGE)
+
+    # Side by side, so that the floors of a tower do not meet in the trees.
+    aside = (rings.polygon * (np.ptp(rings.points[:, 0]) + 1))[:, None, None] * np.array([1, 0])
+    move, edge = _near_edges(rings, moves.swept + aside, edges + aside, able)
+    own = (edge == move) | (edge == before[move]) | (edge == after[move])
+    own |= (edge == before[before[move]]) & ~moves.mitre[move]
+    others = ~own & (rings.polygon[edge] == rings.polygon[move])
+    move, edge = move[others], edge[others]
+    able = np.setdiff1d(able, move[_within(moves.swept[move], edges[edge], margin[move])])
+
+    rank = np64.full(len(edges), len(edges))
+    # Equal costs are ordered by a scramble, so that a long run of them shrinks in few rounds.
+    scramble = (able - np.searchsorted(rings.polygon, rings.polygon[able])) * 0.6180339887 % 1
+    rank[able[np.lexsort((scramble, np.round(moves.cost[able], 7)))]] = np64.arange(len(able))
+    able = able[
+        np.all(
+            [
+                rank[able] < rank[other]
+                for other in (before[able], after[able], before[before[able]], after[after[able]])
+            ],
+            axis=0,
+        )
+    ]
+    reach = boxes((moves.swept + aside)[able], PASSAGE)
+    one, other = able[shapely.STRtree(reach).query(reach)]
+    pairs = (one != other) & (rings.polygon[one] == rings.polygon[other])
+    one, other = one[pairs], other[pairs]
+    rivals = _within(moves.swept[one], moves.swept[other], margin[one])
+    return np.setdiff1d(able, np.where(rank[one] > rank[other], one, other)[rivals])
+
+
+def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
+    before, after = rings.before[chosen], rings.after[chosen]
+    mitre = moves.mitre[chosen]
+    lost = rings.lost[chosen] + moves.area[chosen]
+    rings.lost[before] += np.where(mitre, lost / 2, lost)
+    rings.lost[after[mitre]] += lost[mitre] / 2
+    outward = np.where(moves.area[chosen] > 0, 0, moves.depth[chosen])
+    rings.over[before] = np.maximum(rings.over[before], rings.over[chosen]) + outward
+    corners = np.array([*rings.farthest[[before, chosen, after]], *rings.points[[chosen, after]]])
+    rings.points[after[mitre]] = moves.swept[chosen[mitre], 2]
+    # Each of those corners now lies behind the nearer of the two edges that meet at the next vertex.
+    a, b, c = rings.points[[before, after, rings.after[after]]]
+    one, other, move = _distances(a, b, corners), _distances(b, c, corners), np64.arange(len(chosen))
+    for edge, start, behind in ((before, a, one * (one <= other)), (after, b, other * (other < one))):
+        is_cut = behind.max(axis=0)[:, None] > 0
+        rings.farthest[edge] = np.where(is_cut, corners[behind.argmax(axis=0), move], start)
+    return rings[np.delete(np64.arange(len(rings.ring)), chosen)]
+
+
+def _simplified(
+    shapes: Shapes, pins: Sequence[Floats], ragged: Mask, radius: float, speck: float
+) -> list[shapely.Polygon]:
+    rings = _read_rings(shapes, pins)
+    rings.farthest = rings.points.copy()
+    rings.pinned[_dead_ends(rings, radius)] = True
+    allowances = _allowances(rings, shapes, ragged, radius)
+    simple: dict[int, shapely.Polygon] = {}
+    while len(rings.ring):
+        moves = _moves(rings, radius, speck, allowances[rings.polygon])
+        chosen = _choose(rings, moves)
+        busy = rings.polygon[chosen]
+        rings = _apply(rings, moves, chosen)
+        settled = ~np.isin(rings.polygon, busy)
+        done, rings = rings[settled], rings[~settled]
+        for polygon, own in groups(done.polygon):
+            outer, *holes = (done.points[own[members]] for _, members in groups(done.ring[own]))
+            simple[polygon] = shapely.Polygon(outer, holes)
+    return [simple[index] for index in range(len(shapes))]
+
+
+def simplify(
+    regions: Sequence[Region],
+    storey: float,
+    radius: float,
+    speck: float,
+    memo: Memo,
+    report: Report | None = None,
+) -> tuple[list[Region], Seams]:
+    """The regions with fewer vertices and the same holes, and their connections.
+
+    A vertex within `speck` of the line through its neighbours is noise, whichever side it is on.
+    """
+    shapes, connections = shapes_of(regions), find_connections(regions, storey, memo)
+    # Both polygons of a connection get a vertex at each of its ends.
+    ends = np.repeat(connections.segments, 2, axis=0).reshape(-1, 2)
+    rows = np.column_stack([np.repeat(connections.pairs.ravel(), 2), ends])
+    rows = rows[first_rows(rows)[1]]
+    pins = np.split(rows[:, 1:].astype(float), np.searchsorted(rows[:, 0], np64.arange(1, len(regions))))
+    ragged = np.array([region.relief.is_ragged for region in regions])
+
+    def simplify_each(new: list[int]) -> Iterator[shapely.Polygon]:
+        runs = [np.array(new)[run] for run in batches(shapely.get_num_coordinates(shapes[new]), _BATCH)]
+        for run in reporting(runs, len(runs), report):
+            yield from _simplified(shapes[run], [pins[at] for at in run], ragged[run], radius, speck)
+
+    simple = memo.each(("simplify", radius, speck), list(map(digest, shapes, pins, ragged)), simplify_each)
+    return [replace(region, shape=shape) for region, shape in zip(regions, simple, strict=True)], connections

@@ -1,0 +1,108 @@
+"""Clashes: the places that keep connected ground from being treated as one flat plan."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints, Mask, Shapes, height_on, most, norm
+from ....geometry.overlay import grow, intersect
+from ....geometry.shapes import boxes, polygons_of
+from ..shared.rules import Rules
+from .pieces import Pieces
+
+_CORNERS = 6  # a piece with more is bounded by its box
+_LONG = 200  # vertices
+
+
+class Clashes:
+    """Where one piece is over, or within a crack of, a piece on another storey.
+
+    Most pairs that might clash are parted by halving before it matters, so places are found on demand.
+    """
+
+    def __init__(self, pieces: Pieces, island: Ints, rules: Rules) -> None:
+        """Only pieces with the same island label are compared."""
+        self._pieces, self._rules = pieces, rules
+        # Up to the agent's height a fence parts two grounds, so they share a sheet until just short of it.
+        self._rise = 0.15 * rules.step + 0.85 * rules.height
+        edges, piece = pieces.edges
+        starts = np.searchsorted(piece, np64.arange(len(pieces.shapes)))
+        self._low, self._high = low, high = [
+            each.reduceat(edges[:, 0, 2], starts) for each in (np.minimum, np.maximum)
+        ]
+        bounds = shapely.bounds(pieces.shapes).reshape(-1, 2, 2)
+        a, b = shapely.STRtree(pieces.shapes).query(boxes(bounds, rules.crack))
+        possible = (island[a] == island[b]) & (high[b] - low[a] > rules.height) & (a != b)
+        a, b = a[possible], b[possible]
+
+        # The rise from one plane to the other must be a storey somewhere over each piece.
+        sizes, corner = np.diff(starts, append=len(edges)), np64.arange(_CORNERS)
+        outline = edges[starts[:, None] + np.minimum(corner, sizes[:, None] - 1), 0, :2]
+        outline[sizes > _CORNERS] = bounds[sizes > _CORNERS][
+            :, np.column_stack([corner % 2, corner // 2 % 2]), [0, 1]
+        ]
+        rise = pieces.planes[b] - pieces.planes[a]
+        spare = 4 * rules.crack * (norm(pieces.planes[a]) + norm(pieces.planes[b]))
+        possible = (
+            np.minimum(*(most(height_on(rise[:, None], outline[each])) for each in (a, b))) + spare
+            > self._rise
+        )
+        a, b = a[possible], b[possible]
+
+        self.pairs = np.column_stack([a, b])  # the lower piece and the upper
+        self._near = np.maximum(bounds[a, 0] - rules.crack, bounds[b, 0])
+        self._far = np.minimum(bounds[a, 1] + rules.crack, bounds[b, 1])
+        self._places: Shapes = np64.full(len(a), None, object)
+
+    def may_be_in(self, chosen: Ints, window: Floats) -> Mask:
+        return ((self._near[chosen] <= window[1]) & (self._far[chosen] >= window[0])).all(axis=1)
+
+    def any_in(self, chosen: Ints, frame: Any) -> bool:
+        is_known = ~shapely.is_missing(self._places[chosen])
+        batches = [chosen[is_known], *np.split(chosen[~is_known], 4 ** np64.arange(12))]
+        return any(shapely.intersects(frame, self.places(batch)).any() for batch in batches if len(batch))
+
+    def places(self, chosen: Ints) -> Shapes:
+        """For some pairs: the part of the upper piece that clashes, which may be empty."""
+        if len(new := chosen[shapely.is_missing(self._places[chosen])]):
+            self._places[new] = self._find(new)
+        return self._places[chosen]
+
+    def _find(self, chosen: Ints) -> Shapes:
+        (a, b), near, far = self.pairs[chosen].T, self._near[chosen], self._far[chosen]
+        pieces, rules, found = self._pieces, self._rules, np64.full(len(a), shapely.MultiPolygon(), object)
+        lower, upper = pieces.shapes[a], pieces.shapes[b]
+        # The ground of a whole town may be under one roof, so only what is near is grown.
+        for row in np.flatnonzero(shapely.get_num_coordinates(lower) > _LONG).tolist():
+            (left, bottom), (right, top) = near[row] - 1, far[row] + 1
+            lower[row] = shapely.buffer(shapely.clip_by_rect(lower[row], left, bottom, right, top), 0)
+        shapes, pair = polygons_of(intersect(grow(lower, rules.crack), upper))
+        a, b = a[pair], b[pair]
+        points, shape = shapely.get_coordinates(shapes, return_index=True)
+        under = np.clip(height_on(pieces.planes[a[shape]], points), self._low[a[shape]], self._high[a[shape]])
+        tall = height_on(pieces.planes[b[shape]], points) - under > self._rise
+        above = np.bincount(shape[tall], minlength=len(shapes))
+        # Where a ramp climbs away from the floor beside it, only its high end clashes.
+        for index in np.flatnonzero((above > 0) & (above < np.bincount(shape, minlength=len(shapes)))):
+            rise = pieces.planes[b[index]] - pieces.planes[a[index]]
+            shapes[index] = where_above(shapes[index], rise, self._rise)
+        parts, part = polygons_of(shapes[above > 0])
+        if len(parts):
+            shapely.multipolygons(parts, indices=pair[above > 0][part], out=found)
+        return found
+
+
+def where_above(shape: Any, plane: Floats, level: float) -> shapely.Geometry:
+    """The part of a shape over which a plane is above a level."""
+    steepness = np.hypot(*plane[:2])
+    if steepness < 1e-9:
+        return shape
+    uphill = plane[:2] / steepness
+    point = shapely.get_coordinates(shape)[0]
+    shortfall = (level - height_on(plane, point)) / steepness
+    foot, size = point + uphill * shortfall, shape.length + abs(shortfall)
+    side = uphill[::-1] * (-size, size)
+    corners = np.array([side, -side, uphill * size - side, uphill * size + side])
+    return intersect(shape, shapely.Polygon(foot + corners))

@@ -1,0 +1,72 @@
+"""A sheet: ground that is simple enough, within a tile, to be treated as a flat plan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints, Shapes, height_on
+from ....geometry.overlay import grow
+from ....geometry.shapes import polygons_of, spots
+from ....geometry.tolerances import SPECK
+from ....support.memo import digest
+from .clashes import where_above
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    tile: Floats  # (2, 2) low and high corner: the part that this sheet answers for
+    members: Ints  # (n,) rising indices of its pieces
+    shapes: Shapes  # (n,) those pieces, cut to the tile and its apron
+    planes: Floats  # (n, 3)
+    kinds: Ints  # (n, 2) their floors and area types
+    contacts: Ints  # indices of the contacts among its pieces
+
+    @cached_property
+    def index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(self.shapes, self.planes, self.kinds)
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """Its lowest and highest z."""
+        points, piece = shapely.get_coordinates(self.shapes, return_index=True)
+        z = height_on(self.planes[piece], points)
+        return z.min(), z.max()
+
+    def heights(self, points: Floats) -> Floats:
+        """The ground's height under (n, 2) points; over a crack, that of the nearest ground."""
+        if (self.planes == self.planes[0]).all():
+            return height_on(self.planes[0], points)
+        z = np64.full(len(points), -np.inf)
+        # Rounding opens a hair between two pieces, through which buried ground can show.
+        piece, point = shapely.STRtree(spots(points)).query(self.shapes, "dwithin", SPECK / 4)
+        np.maximum.at(z, point, height_on(self.planes[piece], points[point]))
+        if not len(off := np.flatnonzero(np.isinf(z))):
+            return z
+        found, piece = self.index.query_nearest(spots(points[off]), all_matches=False)
+        nearest = shapely.get_coordinates(
+            shapely.shortest_line(self.shapes[piece], spots(points[off[found]]))
+        )
+        z[off[found]] = height_on(self.planes[piece], nearest[::2])
+        return z
+
+    def held(self, footprint: Any, low: float, high: float, margin: float) -> tuple[list[Any], bool]:
+        """Its ground near a footprint that is between two heights, and whether all near it is."""
+        held, is_all = [], True
+        for piece in np.flatnonzero(shapely.dwithin(self.shapes, footprint, margin)).tolist():
+            plane, shape = self.planes[piece], self.shapes[piece]
+            z = height_on(plane, shapely.get_coordinates(shape))
+            is_all &= bool(low <= z.min() and z.max() <= high)
+            if z.max() >= low and z.min() <= high:
+                shape = grow(shape, margin)
+                shape = where_above(shape, plane, low) if z.min() < low else shape
+                shape = where_above(shape, -plane, -high) if z.max() > high and shape else shape
+                held += list(polygons_of(shape)[0])
+        return held, is_all

@@ -1,0 +1,90 @@
+"""Flights of steps among pieces that are too steep to be stairs, and the walls that they become."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints, Mask, cross, dot, norm, spread
+from ....geometry.convex import beside, frame, narrow, stretch
+from ....geometry.shapes import lines
+from ....geometry.tolerances import FLUSH, SPECK
+from ..shared.flights import Risers, too_steep
+from ..shared.rules import Rules
+from .contacts import Contacts, nearby_edges
+from .pieces import Pieces
+
+# In steps: how far apart the lines are along which a flight is measured, and how far each reaches either way.
+_SPACING, _REACH = 0.4, 2.5
+
+
+def _suspects(edges: Floats, rules: Rules) -> tuple[Floats, Floats, Floats]:
+    """Places on edges with another edge close behind and above: (n, 3) points, ways along, and widths."""
+    gap = rules.step / rules.stair_slope
+    a, b = nearby_edges(edges, gap, rules)
+    run = edges[:, 1, :2] - edges[:, 0, :2]
+    some = (dot(run[a], run[b]) > 0) & (edges[b, :, 2].max(axis=1) > edges[a, :, 2].min(axis=1) + FLUSH)
+    a, b = a[some], b[some]
+    span, along = beside(edges[a], edges[b], gap)
+    rise = edges[b, :1, 2] + np.diff(edges[b, :, 2]) * along / norm(run[b])[:, None] - edges[a, :, 2]
+    depth = -frame(edges[b], edges[a])[1]
+    for values in (depth + FLUSH, rise - rules.stair_slope * depth):
+        span = narrow(span, values, 0.0, np.inf)
+    span = narrow(span, rise, FLUSH, rules.step)
+    a, span = a[span[:, 1] > span[:, 0]], span[span[:, 1] > span[:, 0]]
+    counts = np.ceil(norm(run) / (_SPACING * rules.step + rules.height / 100)).astype(np.int64)
+    first, stop = np.floor(span[:, 0] * counts[a]).astype(np.int64), np.ceil(span[:, 1] * counts[a])
+    pair, rank = spread(stop.astype(np.int64) - first)
+    edge, place = np.divmod(np.unique(a[pair] * counts.max() + first[pair] + rank), counts.max())
+    points = stretch(edges[edge], ((place + 0.5) / counts[edge])[:, None])[:, 0]
+    return points, run[edge] / norm(run[edge])[:, None], norm(run[edge]) / counts[edge]
+
+
+def _risers(line: Ints, along: Floats, z: Floats, enters: Mask, rules: Rules) -> tuple[Ints, Ints]:
+    """Among crossings sorted by line and height: pairs of a way off the ground and the next way onto it."""
+    top, foot = np.flatnonzero(enters), np64.full(int(enters.sum()), -1)
+    for back in range(1, 5):
+        other = np.maximum(top - back, 0)
+        run, rise = along[top] - along[other], z[top] - z[other]
+        fits = (
+            (foot < 0) & (line[other] == line[top]) & ~enters[other] & (rise > FLUSH) & (rise <= rules.step)
+        )
+        fits &= (run > -FLUSH) & (run <= rules.crack + rise / max(rules.slope, 0.2))
+        foot[fits] = other[fits]
+    return foot[foot >= 0], top[foot >= 0]
+
+
+def with_ladders_walled(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pieces:
+    """With a bar along the foot and the nosing of each riser of a flight that is too steep."""
+    is_gentle, (edges, piece) = rules.gentle[pieces.leader], pieces.edges
+    at_step = ~contacts.shared[contacts.border] | (np.diff(is_gentle[contacts.pairs], axis=1)[:, 0])
+    own = np.unique(contacts.edges[at_step & contacts.bent])
+    own = own[is_gentle[piece[own]] & (norm(edges[own, 1] - edges[own, 0]) > 10 * SPECK)]
+    edges, piece = edges[own], piece[own]
+    if len(edges) < 3:
+        return pieces
+    points, way, width = _suspects(edges, rules)
+    if not len(points):
+        return pieces
+    uphill = way[:, ::-1] * (-1, 1)
+    reach = _REACH * rules.step * np.array([[-1], [1]])
+    line, edge = shapely.STRtree(lines(edges)).query(lines(points[:, None, :2] + uphill[:, None] * reach))
+    sides = cross(uphill[line, None], edges[edge] - points[line, None])
+    met = (sides[:, 0] > 0) != (sides[:, 1] > 0)
+    line, edge, sides = line[met], edge[met], sides[met]
+    share = sides[:, :1] / (sides[:, :1] - sides[:, 1:])
+    at = stretch(edges[edge], share)[:, 0]
+    along, enters = dot(uphill[line], at - points[line]), sides[:, 0] > 0
+    order = np.lexsort((along, np.round(at[:, 2] / SPECK), line))
+    order = order[np.abs(along[order]) <= reach[1]]
+    foot, top = (
+        order[each] for each in _risers(line[order], along[order], at[order, 2], enters[order], rules)
+    )
+    walled = too_steep(Risers(line[top], *(np.stack([along[end], at[end, 2]]) for end in (foot, top))), rules)
+
+    # Each line answers for the strip that is halfway to the next on both sides.
+    own = np.r_[foot[walled], top[walled]]
+    half = (width[line[own]] / 2 + SPECK) / np.abs(sides[own, 0] - sides[own, 1])
+    spans = np.clip(share[own] + half[:, None] * (-1, 1), 0, 1)
+    return replace(pieces, bars=stretch(edges[edge[own]], spans)[..., :2], barred=piece[edge[own]])

@@ -1,0 +1,1 @@
+"""Sheets of either kind, eroded by the agent's radius into patches."""

@@ -1,0 +1,35 @@
+"""Patches of rendered sheets that claim the same ground.
+
+Outlines reach a little beyond their footholds, so in a nook two can overlap. Erosion takes that away,
+unless the agent is thinner than a few pixels.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ....geometry.overlay import grow, intersect, subtract
+from ....geometry.shapes import polygons_of
+from ....geometry.tolerances import SKIN
+from ...regions.regions import near_pairs, overlap, shapes_of
+from .patch import Patch
+
+
+def without_overlaps(patches: Sequence[Patch], storey: float) -> list[Patch]:
+    """Of two that overlap at one height, the smaller gives way."""
+    if len(patches) < 2:
+        return list(patches)
+    shapes = shapes_of(patches)
+    pairs, areas = near_pairs(shapes), shapely.area(shapes)
+    low, high = np.array([patch.sheet.span for patch in patches])[pairs].transpose(2, 0, 1)
+    pairs = pairs[low.max(axis=1) - high.min(axis=1) < storey]
+    for pair in pairs[overlap(shapes, pairs)].tolist():
+        small, large = sorted(pair, key=areas.__getitem__)
+        for shared in polygons_of(intersect(shapes[small], shapes[large]))[0]:
+            at = shapely.get_coordinates(shared.point_on_surface())
+            if abs(patches[small].sheet.heights(at) - patches[large].sheet.heights(at))[0] < storey:
+                shapes[small] = subtract(shapes[small], grow(shared, 2 * SKIN))
+    parts, source = polygons_of(shapes)
+    return [replace(patches[at], shape=part) for part, at in zip(parts, source.tolist(), strict=True)]

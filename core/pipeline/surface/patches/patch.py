@@ -1,0 +1,69 @@
+"""A patch: where the agent's centre may stand within one tile, and where the ground bends under it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints, Mask, groups
+from ....geometry.convex import boxed
+from ....geometry.shapes import lines
+from ....geometry.tolerances import OVERREACH, RISER
+from ....support.memo import digest
+from ..clipped.sheet import Sheet
+from ..rendered.sheet import RenderedSheet
+
+AnySheet = Sheet | RenderedSheet
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    shape: shapely.Polygon  # on the grid
+    sheet: AnySheet
+    creases: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # in plan, where two planes meet
+    steps: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # the same, across a step or a crack
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(self.shape, self.sheet.key, self.creases, self.steps)
+
+
+def _within(creases: Floats, district: Floats) -> Floats:
+    """The next district rounds a crease differently, so the two parts end on a bar along the border."""
+    if ((creases > district[0]) & (creases < district[1])).all():
+        return creases
+    creases, cut = boxed(creases, district)
+    ends = creases[cut]
+    across = np.abs(ends[:, None] - district).min(axis=1).argmin(axis=1)
+    reach = RISER * np.eye(2)[1 - across]
+    return np.concatenate([creases, np.stack([ends - reach, ends + reach], axis=1)])
+
+
+def with_breaks(
+    patches: Sequence[Patch], bends: Mapping[Any, Ints], borders: Floats, is_crease: Mask, district: Floats
+) -> list[Patch]:
+    """With the creases and steps that are on each or beside it.
+
+    bends: by sheet, which of the (n, 2, 2) borders are its own.
+    """
+    found = list(patches)
+    if not any(len(bends[patch.sheet]) for patch in patches):
+        return found
+    border = np.concatenate([bends[patch.sheet] for patch in patches])
+    owner = np.repeat(np64.arange(len(patches)), [len(bends[patch.sheet]) for patch in patches])
+    shapes, segments = np.array([patch.shape for patch in patches], object), borders[border]
+    bounds, margin = shapely.bounds(shapes)[owner], RISER + OVERREACH
+    near = (np.maximum(segments[:, 0], segments[:, 1]) >= bounds[:, :2] - margin).all(axis=1)
+    near &= (np.minimum(segments[:, 0], segments[:, 1]) <= bounds[:, 2:] + margin).all(axis=1)
+    shapely.prepare(shapes)
+    near[near] = shapely.dwithin(shapes[owner[near]], lines(segments[near]), margin)
+    shapely.destroy_prepared(shapes)
+    segments, shared = segments[near], is_crease[border[near]]
+    for number, own in groups(owner[near]):
+        creases, steps = segments[own[shared[own]]], segments[own[~shared[own]]]
+        found[number] = replace(patches[number], creases=_within(creases, district), steps=steps)
+    return found

@@ -1,0 +1,73 @@
+"""A quick way to rule out what is nowhere near the agent's body, such as canopies and ceilings."""
+
+import numpy as np
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints, Mask
+from .canvas import Frame
+
+_BITS = 62
+
+
+class Bands:
+    """Ranges of height over pixels and their eight neighbours, kept as bits in ever coarser images."""
+
+    def __init__(self, frame: Frame, pixel: Ints, low: Floats, high: Floats) -> None:
+        """The pixels must not fall."""
+        self._frame, self._bottom = frame, low.min(initial=np.inf)
+        self._top = high.max(initial=-np.inf)
+        self._scale = (_BITS - 1) / (self._top - self._bottom) if len(pixel) else 0.0
+        image = np.zeros((frame.height, frame.width), np.int64)
+        if len(pixel):
+            firsts = np.flatnonzero(np.diff(pixel, prepend=-1))
+            image.ravel()[pixel[firsts]] = np.bitwise_or.reduceat(self._bits(low, high), firsts)
+        for view in (image, image.T):
+            plain = view.copy(order="K")
+            view[1:] |= plain[:-1]
+            view[:-1] |= plain[1:]
+        images = [image]
+        while image.size > 1:
+            rows = image[::2].copy()
+            rows[: len(image) // 2] |= image[1::2]
+            image = rows[:, ::2].copy()
+            image[:, : rows.shape[1] // 2] |= rows[:, 1::2]
+            images.append(image)
+        self._images = np.concatenate([each.ravel() for each in images])
+        self._starts = np64.cumsum([0, *(each.size for each in images)], dtype=np.int64)
+        self._widths = np.array([each.shape[1] for each in images], np.int64)
+
+    def _bits(self, low: Floats, high: Floats) -> Ints:
+        first, last = (
+            np.clip((each - self._bottom) * self._scale, 0, _BITS - 1).astype(np.int64)
+            for each in (low, high)
+        )
+        return (2 << last) - (1 << first)
+
+    def meets(self, low: Floats, high: Floats) -> Mask:
+        """Whether each box, given by (3, n) corners, may reach into a range."""
+        frame = self._frame
+        found = (high[2] >= self._bottom) & (low[2] <= self._top)
+        found &= (high[0] >= 0) & (high[1] >= 0) & (low[0] <= frame.width) & (low[1] <= frame.height)
+        if not len(some := np.flatnonzero(found)):
+            return found
+        (x0, x1), (y0, y1) = (
+            [np.clip(end, 0, size - 1).astype(np.int64) for end in (low[axis][some] - 1e-6, high[axis][some])]
+            for axis, size in enumerate((frame.width, frame.height))
+        )
+        # The finest image in which the box is at most two pixels each way.
+        level = np.frexp(np.maximum(np.maximum(x1 - x0, y1 - y0) - 1, 0))[1].astype(np.int64)
+        x0, x1, start, width = x0 >> level, x1 >> level, self._starts[level], self._widths[level]
+        bits = np.zeros(len(some), np.int64)
+        for y in (y0, y1):
+            row = start + (y >> level) * width
+            bits |= self._images[row + x0] | self._images[row + x1]
+        found[some] = bits & self._bits(low[2][some], high[2][some]) != 0
+        return found
+
+    def holds(self, pixel: Ints, low: Floats, high: Floats) -> Mask:
+        """The same for ranges of height over single pixels."""
+        if not self._scale:
+            return np.zeros(len(pixel), bool)
+        return (
+            (self._images[pixel] & self._bits(low, high) != 0) & (high >= self._bottom) & (low <= self._top)
+        )

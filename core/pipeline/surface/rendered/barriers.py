@@ -1,0 +1,147 @@
+"""Barriers: the level's own edges and faces, by pixel, wherever they may end the ground.
+
+The part of a triangle that is over a pixel and between two heights is a polygon. Its corners lie on the
+triangle's edges or on the pixel's borders, so edges and cuts along those borders stand for all of it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....geometry.arrays import Floats, Ints, Mask, batches, spread
+from ....geometry.tolerances import FLUSH
+from .bands import Bands
+from .canvas import Canvas, keys_of
+from .footholds import Footholds, gradients
+from .segments import Segments, limit
+
+# A barrier's kind says from what height over the ground it blocks. A wall does from a step up. An obstacle
+# and the face of a cliff do from the ground up. The brink of a cliff and a drop do from a step down.
+WALL, OBSTACLE, CLIFF, BRINK, DROP = range(5)
+# Metres by which a riser may stand above the tread that was sampled behind it, as in a scan.
+_TREAD_NOISE = 0.03
+# Long segments are first cut into pieces of this many pixels, most of which are then ruled out.
+_BLOCK = 16
+# From a pixel's middle to the far corner of its neighbour, in pixels.
+_FAR = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Stances:
+    """Pixels in which barriers are looked for, each with the ground that they are measured from."""
+
+    pixel: Ints
+    z: Floats  # at the pixel's middle
+    slopes: Floats  # (2, n) metres a pixel
+    clear: Floats  # how high a wall must be
+    exposed: Mask  # whether the ground ends nearby. Elsewhere steep faces are detail, and only walls block.
+
+    def __getitem__(self, chosen: Ints) -> "Stances":
+        slopes = self.slopes.take(chosen, axis=1)
+        return Stances(self.pixel[chosen], self.z[chosen], slopes, self.clear[chosen], self.exposed[chosen])
+
+    @property
+    def tilt(self) -> Floats:
+        """How much the ground's height changes over one pixel, at most."""
+        return np.abs(self.slopes[0]) + np.abs(self.slopes[1])
+
+
+def stances_of(found: Footholds, canvas: Canvas) -> Stances:
+    step, slopes = canvas.rules.step, gradients(found, canvas)
+    # On steep stairs a pixel holds the riser after next, which is no wall if its tread is linked.
+    highest = found.around(np.where(found.steep, -np.inf, found.z), np.maximum) - found.z
+    clear = np.where(highest > step / 2, np.maximum(step, highest + _TREAD_NOISE), step)
+    ends = found.open.any(axis=0)
+    for way in (0, 1):
+        high = np.flatnonzero(np.abs(found.z[found.links[way]] - found.z) > step)
+        ends[high] = ends[found.links[way, high]] = True
+    exposed = ends.copy()
+    exposed[found.links.take(np.flatnonzero(ends), axis=1)] = True
+    return Stances(found.pixel, found.z, slopes, clear, exposed)
+
+
+@dataclass(frozen=True, eq=False)
+class Barriers:
+    canvas: Canvas
+    pieces: Segments  # each in one pixel, with its kind as its source
+    pixel: Ints
+
+    @staticmethod
+    def joined(canvas: Canvas, parts: list[tuple[Segments, Ints]]) -> "Barriers":
+        return Barriers(
+            canvas, Segments.joined([each for each, _ in parts]), np.concatenate([at for _, at in parts])
+        )
+
+    def hits(self, stances: Stances) -> Iterator[tuple[Ints, Segments, Floats, Floats]]:
+        """In batches: a stance, a piece that blocks there, and the shares of it between which it does."""
+        rules, frame = self.canvas.rules, self.canvas.frame
+        keys = keys_of(stances.pixel, stances.z)
+        order = np.argsort(keys, kind="stable")
+        keys, is_asked = keys[order], np.zeros(frame.width * frame.height, bool)
+        is_asked[stances.pixel] = True
+        asked = np.flatnonzero(is_asked[self.pixel])
+        pixel, ends = self.pixel[asked], (self.pieces.a[2][asked], self.pieces.b[2][asked])
+        spare = stances.tilt.max(initial=0) / 2 + FLUSH
+        first = np.searchsorted(keys, keys_of(pixel, np.minimum(*ends) - rules.height - spare))
+        counts = np.searchsorted(keys, keys_of(pixel, np.maximum(*ends) + rules.step + spare)) - first
+        for batch in batches(counts):
+            piece, rank = spread(counts[batch])
+            stance, pieces = order[first[batch][piece] + rank], self.pieces[asked[batch][piece]]
+            own = stances[stance]
+            (x, y), kind = frame.middles(own.pixel), pieces.source
+            a, b = (
+                end[2] - own.z - own.slopes[0] * (end[0] - x) - own.slopes[1] * (end[1] - y)
+                for end in (pieces.a, pieces.b)
+            )
+            is_wall = (kind == WALL) | (~own.exposed & ((kind == CLIFF) | (kind == BRINK)))
+            low = np.where(
+                is_wall, own.clear, np.array([0, 2 * FLUSH, -FLUSH, -rules.step, -rules.step])[kind]
+            )
+            start, end = limit(np.zeros(len(a)), np.ones(len(a)), a, b, low, rules.height)
+            some = np.flatnonzero((start <= end) & (low < rules.height))
+            yield stance[some], pieces[some], start[some], end[some]
+
+    def blocked(self, stances: Stances) -> Mask:
+        """Whether anything blocks in each stance."""
+        found = np.zeros(len(stances.z), bool)
+        for stance, *_ in self.hits(stances):
+            found[stance] = True
+        return found
+
+    def points(self, stances: Stances) -> tuple[Ints, Floats]:
+        """The corners of what blocks: each one's stance, in rising order, and the (2, n) points."""
+        owners, points = [np.empty(0, np.int64)], [np.empty((2, 0))]
+        for stance, pieces, start, end in self.hits(stances):
+            one, other = pieces.at(start)[:2], pieces.at(end)[:2]
+            apart = np.flatnonzero((one[0] != other[0]) | (one[1] != other[1]))
+            owners += [stance, stance[apart]]
+            points += [one, other.take(apart, axis=1)]
+        stance = np.concatenate(owners)
+        order = np.argsort(stance, kind="stable")
+        return stance[order], np.concatenate(points, axis=1).take(order, axis=1)
+
+
+def bands_over(canvas: Canvas, stances: Stances, low: float, high: float) -> Bands:
+    spare = _FAR * stances.tilt + FLUSH
+    return Bands(canvas.frame, stances.pixel, stances.z + low - spare, stances.z + high + spare)
+
+
+def in_pixels(segments: Segments, canvas: Canvas, bands: Bands) -> Segments:
+    """Segments cut at the borders of pixels, without most of what is outside the bands."""
+    low, high = segments.bounds
+    is_long = ((high[:2] - low[:2]) > 2).any(axis=0) | (low[:2] < 0).any(axis=0)
+    if not is_long.any():
+        return segments.cut()
+    long = segments[is_long].within(canvas.frame).cut(_BLOCK)
+    return Segments.joined([segments[~is_long], long[bands.meets(*long.bounds)]]).cut()
+
+
+def binned(
+    pieces: Segments, kinds: Ints, canvas: Canvas, bands: Bands, shift: int = 0
+) -> tuple[Segments, Ints]:
+    pixel = np.maximum(canvas.frame.pixel_at(pieces.middles) - shift, 0)
+    ends = pieces.a[2], pieces.b[2]
+    kept = np.flatnonzero(bands.holds(pixel, np.minimum(*ends), np.maximum(*ends)))
+    pieces = pieces[kept]
+    return Segments(pieces.a, pieces.b, kinds[pieces.source]), pixel[kept]

@@ -1,0 +1,102 @@
+"""The pixels that a district is rendered on, and its triangles in those pixels."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ....geometry.arrays import Floats, Ints
+from ...check.soup import Soup
+from ..shared.rules import Rules
+
+# In pixels. An odd place keeps samples and borders off the round coordinates where artists put edges.
+PHASE: Floats = np.array([0.3719, 0.1847])
+# East, north, west and south. Adding one turns left.
+WAYS: Ints = np.array([[1, 0, -1, 0], [0, 1, 0, -1]], np.int64)
+# A key is a pixel's number over a height in micrometres, so that keys sort by pixel and then upward.
+_HEIGHT_BITS = 40
+MICRONS = 1e6
+
+
+def keys_of(pixel: Ints, z: Floats) -> Ints:
+    """Numbers that sort places by pixel and then upward. In one pixel they differ by micrometres."""
+    return (pixel << _HEIGHT_BITS) + (z * MICRONS).astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A rectangle of the level's pixel grid. Pixel `row * width + column` is sampled at its middle."""
+
+    pitch: float  # metres a pixel
+    first: Ints  # (2,) its first column and row in the level's grid
+    width: int
+    height: int
+
+    @staticmethod
+    def around(box: Floats, pitch: float) -> "Frame":
+        """The frame that holds a (2, 2) box in metres, with two pixels to spare."""
+        low, high = (np.floor(box / pitch - PHASE).astype(np.int64) + np.array([[-2], [3]])).tolist()
+        return Frame(pitch, np.array(low, np.int64), high[0] - low[0], high[1] - low[1])
+
+    @property
+    def strides(self) -> Ints:
+        """What a move each way adds to a pixel's number."""
+        return WAYS[0] + WAYS[1] * self.width
+
+    def to_pixels(self, points: Floats) -> Floats:
+        """From (..., 2) metres."""
+        return points / self.pitch - (self.first + PHASE)
+
+    def to_metres(self, points: Floats) -> Floats:
+        """From (..., 2) pixels."""
+        return (points + (self.first + PHASE)) * self.pitch
+
+    def middles(self, pixel: Ints) -> Floats:
+        """(2, n) where pixels are sampled."""
+        row = pixel // self.width
+        return np.stack([pixel - row * self.width, row]) + 0.5
+
+    def pixel_at(self, points: Floats) -> Ints:
+        """The pixels that hold (2 or 3, n) points, or the nearest."""
+        column = np.clip(points[0], 0, self.width - 1).astype(np.int64)
+        return np.clip(points[1], 0, self.height - 1).astype(np.int64) * self.width + column
+
+
+@dataclass(frozen=True, eq=False)
+class Canvas:
+    """A district's triangles over a frame."""
+
+    soup: Soup
+    rules: Rules
+    frame: Frame
+
+    @cached_property
+    def corners(self) -> Floats:
+        """(3, 3, n) by corner and axis. A face that is ground from behind is turned over."""
+        corners = self.soup.corners.transpose(1, 2, 0).copy()
+        corners[:, :2] /= self.frame.pitch
+        corners[:, :2] -= (self.frame.first + PHASE)[:, None]
+        corners[..., self.turned] = corners[::-1][..., self.turned]
+        return corners
+
+    @cached_property
+    def turned(self) -> Ints:
+        """The faces that point down and are ground all the same."""
+        return np.flatnonzero(self.rules.facing & (self.soup.up < 0))
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """(3, n) each: the triangles' lowest and highest coordinates."""
+        return self.corners.min(axis=0), self.corners.max(axis=0)
+
+    @cached_property
+    def planes(self) -> Floats:
+        """(3, n) as z = ax + by + c."""
+        a, b, c = self.soup.planes.T
+        x, y = self.frame.to_metres(np.zeros(2))
+        return np.stack([a * self.frame.pitch, b * self.frame.pitch, c + a * x + b * y])
+
+    def pixels(self, metres: float) -> int:
+        """The whole number of pixels that covers a length."""
+        return math.ceil(metres / self.frame.pitch)

@@ -1,0 +1,177 @@
+"""Drops: the stretches of the ground's own edges from which no other ground is a step away."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Mask, best_of
+from ....geometry.tolerances import FLUSH, SKIN, SPECK
+from .bands import Bands
+from .barriers import DROP, Barriers, Stances, bands_over, binned, in_pixels
+from .canvas import Canvas, keys_of
+from .faces import Faces
+from .footholds import Footholds
+from .segments import Crossings, Segments
+
+# Where a drop starts along a piece of an edge is looked for at so many places, and again between two of them.
+_TRIES = 8
+_CROWD = 16  # edges
+# Pixels: an edge that is shorter is tested at its middle alone.
+_SHORT = 0.15
+
+
+class _Tester:
+    """Asks what is beyond some edges."""
+
+    def __init__(self, faces: Faces, edges: Segments) -> None:
+        canvas, middles = faces.canvas, edges.middles
+        pixel, reach = canvas.frame.pixel_at(middles), 2 * canvas.rules.step + np.abs(edges.b[2] - edges.a[2])
+        order = np.argsort(pixel, kind="stable")
+        bands = Bands(canvas.frame, pixel[order], (middles[2] - reach)[order], (middles[2] + reach)[order])
+        chosen = faces.among(faces.facing, bands, max(canvas.rules.crack / canvas.frame.pitch - 1, 0))
+        self._rules, self._pitch = faces.canvas.rules, faces.canvas.frame.pitch
+        self._ground, self._gentle = faces.surfaces(chosen), faces.gentle[chosen]
+
+    def _rays(self, points: Floats, way: Floats, length: float, reach: float) -> Iterator[Crossings]:
+        start, end = (points + way * (distance / self._pitch) for distance in (SKIN, length))
+        return self._ground.under(Segments(start, end, np64.arange(points.shape[1])), reach)
+
+    def _is_covered(self, points: Floats, inward: Floats) -> Mask:
+        """Whether gentle ground lies on an edge, within a step."""
+        step, found = self._rules.step, np.zeros(points.shape[1], bool)
+        for each in self._rays(points, inward, 2 * SKIN, step):
+            fits = (each.rises[0] >= FLUSH) & (each.rises[0] <= step) & self._gentle[each.triangle]
+            found[each.segment[fits]] = True
+        return found
+
+    def _leads_on(self, points: Floats, way: Floats) -> Mask:
+        """Whether there is ground within a step across a crack, other than a ledge on the way down a wall."""
+        step = self._rules.step
+        lands, holds, falls = np.zeros((3, points.shape[1]), bool)
+        for each in self._rays(points, way, self._rules.crack, 2 * step):
+            low, high = each.rises.min(axis=0), each.rises.max(axis=0)
+            fits = (high >= -step) & (low <= step)
+            lands[each.segment[fits]] = True
+            holds[each.segment[fits & ((high > -step / 8) | (each.shares[1] == 1))]] = True
+            falls[each.segment[(high < -step) & (high >= -2 * step)]] = True
+        return lands & (holds | ~falls)
+
+    def is_drop(self, points: Floats, along: Floats) -> Mask:
+        """For (3, n) points on edges that run along level unit vectors, with the ground on their left."""
+        outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]])
+        drop = ~self._leads_on(points, outward)
+        # Where two cracks meet, the way straight across runs down the other one, with ground on both sides.
+        at = np.flatnonzero(drop)
+        for sign in (1, -1):
+            at = at[self._leads_on(points[:, at], outward[:, at] + sign * along[:, at])]
+        drop[at] = False
+        # An edge that other ground lies on is not the end of anything.
+        at = np.flatnonzero(drop)
+        drop[at] = ~self._is_covered(points[:, at], -outward[:, at])
+        return drop
+
+
+def _thinned(edges: Segments, faces: Faces) -> Segments:
+    """Of a crowd of edges in one pixel and one step of height, only the outermost and the longest.
+
+    Each edge is tested against every triangle in its pixel, so this keeps that work linear.
+    """
+    middles = edges.middles
+    place = keys_of(faces.canvas.frame.pixel_at(middles), np.floor(middles[2] / faces.canvas.rules.step))
+    order = np.argsort(place, kind="stable")
+    group = np64.cumsum(np.diff(place[order], prepend=-1) != 0)
+    kept = np.ones(len(edges), bool)
+    is_crowded = np.bincount(group)[group] > _CROWD
+    crowd, group = order[is_crowded], group[is_crowded]
+    kept[crowd], (x, y, _), run = False, middles[:, crowd], (edges.b - edges.a)[:2, crowd]
+    for score in (x, y, x + y, x - y, *run):
+        kept[crowd[best_of(group, score)]] = kept[crowd[best_of(group, -score)]] = True
+    return edges[kept]
+
+
+def _drops_among(faces: Faces, edges: Segments) -> Segments:
+    """The parts of some edges that are drops. Each lies in one pixel, and so do they."""
+    edges = _thinned(edges, faces)
+    inset = 2 * SKIN / faces.canvas.frame.pitch
+    length = np.hypot(*(edges.b - edges.a)[:2])
+    edges, length = edges[length > inset / 100], length[length > inset / 100]
+    if not len(edges):
+        return edges
+    tester, along = _Tester(faces, edges), (edges.b - edges.a) / length * np.array([[1], [1], [0]])
+    # Ends are tested a little way in, or the ray from a corner would run along the next edge.
+    margin, long = (
+        np.where(length > _SHORT, np.minimum(inset / length, 0.5), 0.5),
+        np.flatnonzero(length > _SHORT),
+    )
+    both = tester.is_drop(
+        np.hstack([edges.at(margin), edges.at(1.0 - margin)[:, long]]), np.hstack([along, along[:, long]])
+    )
+    starts, ends = both[: len(edges)], both[: len(edges)].copy()
+    ends[long] = both[len(edges) :]
+    first, last = np.zeros(len(edges)), np.where(starts | ends, 1.0, -1.0)
+    if len(mixed := np.flatnonzero(starts != ends)):
+        low, high, tried = margin[mixed], 1 - margin[mixed], np.repeat(mixed, _TRIES - 1)
+        for _ in range(2):
+            width = (high - low) / _TRIES
+            shares = (low[:, None] + width[:, None] * np64.arange(1, _TRIES)).ravel()
+            same = tester.is_drop(edges[tried].at(shares), along[:, tried]) == starts[tried]
+            low = low + width * np.cumprod(same.reshape(len(mixed), -1), axis=1).sum(axis=1)
+            high = low + width
+        first[mixed] = np.where(starts[mixed], 0, high)
+        last[mixed] = np.where(starts[mixed], low, 1)
+    # Outlines keep half a skin from every barrier, and this gives it back.
+    outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]]) * inset / 4
+    return Segments(edges.a + outward, edges.b + outward, edges.source).between(first, last)
+
+
+def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
+    """The upper edges of steep faces that lead to a drop. Such a bevel is not trodden on."""
+    canvas, (heights, _, tails) = faces.canvas, faces.slopes
+    drops = drops[~faces.gentle[drops.source]]
+    is_over = np.zeros(len(faces), bool)
+    is_over[drops.source] = True
+    tops = faces.sides(faces.facing & ~faces.gentle & is_over[tails] & faces.across(faces.gentle))
+    # On rough ground a steep facet at the edge is chance. A bevel that someone made is long or level.
+    run = tops.b - tops.a
+    tops = tops[(np.hypot(*run[:2]) > 2) | (np.abs(run[2]) < SPECK / 10)]
+    tops, pixel = in_pixels(tops, canvas, feet), canvas.frame.pixel_at(drops.middles)
+    order, uphill = np.argsort(pixel, kind="stable"), canvas.planes[:2, faces.triangle[tops.source]]
+    foot = tops.middles[:2] - uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
+    z, top = drops.middles[2][order], tops.middles[2]
+    return tops[
+        Bands(canvas.frame, pixel[order], z, z + canvas.rules.step).holds(
+            canvas.frame.pixel_at(foot), top, top
+        )
+    ]
+
+
+def _is_on_a_floor(edges: Segments, found: Footholds, canvas: Canvas) -> Mask:
+    """Whether each edge is well inside the triangle that the render showed under it, and within a step."""
+    rules, middles = canvas.rules, edges.middles
+    foothold = found.nearest(canvas.frame.pixel_at(middles), middles[2], rules.step)
+    triangle = found.bed[foothold]
+    corners, (a, b, c) = canvas.corners[:, :2].take(triangle, axis=2), canvas.planes.take(triangle, axis=1)
+    run = corners[[1, 2, 0]] - corners
+    margin = SKIN / canvas.frame.pitch * 2 * np.hypot(run[:, 0], run[:, 1])
+    inside = (foothold >= 0) & rules.gentle[triangle]
+    for x, y, z in (edges.a, edges.b):
+        inside &= (run[:, 0] * (y - corners[:, 1]) - run[:, 1] * (x - corners[:, 0]) > margin).all(axis=0)
+        inside &= np.abs(a * x + b * y + c - z) <= rules.step
+    return inside
+
+
+def find_drops(faces: Faces, found: Footholds, stances: Stances, ladders: Floats) -> Barriers:
+    """Those near some stances of the footholds. The (3, n) points of ladders count as drops."""
+    canvas, step = faces.canvas, faces.canvas.rules.step
+    ends = bands_over(canvas, stances[np.flatnonzero(stances.exposed)], -step, step)
+    # A blade of grass has edges all round, but only one that leads on from gentle ground can be a drop.
+    counts = faces.gentle | faces.across(faces.gentle).any(axis=0)
+    counts[faces.among(faces.rims.any(axis=0) & ~counts, ends)] = True
+    feet, own = bands_over(canvas, stances, -step, step), np64.arange(len(faces))
+    edges = binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), own, canvas, feet)[0]
+    edges = _drops_among(faces, edges[~_is_on_a_floor(edges, found, canvas)])
+    if not faces.gentle[edges.source].all():
+        edges = Segments.joined([edges, _bevel_tops(faces, edges, feet)])
+    a, b = np.hstack([edges.a, ladders]), np.hstack([edges.b, ladders])
+    return Barriers(canvas, Segments(a, b, np64.full(a.shape[1], DROP)), canvas.frame.pixel_at((a + b) / 2))

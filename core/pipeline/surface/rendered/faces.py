@@ -1,0 +1,142 @@
+"""The triangles that are near the ground, and how they hang together."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints, Mask
+from .bands import Bands
+from .canvas import Canvas
+from .segments import Segments, Surfaces
+
+# Faces that lean over further than this cosine carry no ground and lead to none.
+_OVERHANG = -0.3
+# Two steep faces are one slope if they look the same way within this cosine.
+_SAME_WAY = 0.3
+# A slope is followed over two to the power of this many triangles.
+_DOUBLINGS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Faces:
+    """Some of a canvas's triangles, numbered anew. Side k of one runs from its corner k to the next."""
+
+    canvas: Canvas
+    triangle: Ints  # rising
+
+    def __len__(self) -> int:
+        return len(self.triangle)
+
+    @cached_property
+    def corners(self) -> Floats:
+        return self.canvas.corners.take(self.triangle, axis=2)
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        low, high = self.canvas.bounds
+        return low.take(self.triangle, axis=1), high.take(self.triangle, axis=1)
+
+    @cached_property
+    def facing(self) -> Mask:
+        return self.canvas.rules.facing[self.triangle]
+
+    @cached_property
+    def gentle(self) -> Mask:
+        return self.canvas.rules.gentle[self.triangle]
+
+    @cached_property
+    def number(self) -> Ints:
+        """Per triangle of the canvas: its number here, or -1."""
+        number = np64.full(len(self.canvas.soup.up), -1, np.int64)
+        number[self.triangle] = np64.arange(len(self))
+        return number
+
+    @cached_property
+    def twins(self) -> Ints:
+        """(3, n) the face across each side, or -1. Where there are several, the gentlest kind is taken."""
+        soup, twins = self.canvas.soup, np64.full((3, len(self)), -1, np.int64)
+        up = soup.up[self.triangle]
+        used = np.flatnonzero(self.facing | (up > _OVERHANG))
+        if not len(used):
+            return twins
+        start = soup.vertex[self.triangle[used]].T.astype(np.int64)
+        start = np.where(self.facing[used] & (up[used] < 0), start[::-1], start)
+        end = start[[1, 2, 0]]
+        side = (np.minimum(start, end) * (start.max() + 1) + np.maximum(start, end)) * 2 + (start > end)
+        order = np.argsort((side * 4 + (2 - self.facing[used] - self.gentle[used])).ravel(), kind="stable")
+        side = side.ravel()[order]
+        is_first = np.diff(side, prepend=-1) != 0
+        firsts, group = np.flatnonzero(is_first), np64.cumsum(is_first) - 1
+        # The two directions of an edge are neighbours in this order.
+        other = firsts[np.clip(group + 1 - 2 * (side & 1), 0, len(firsts) - 1)]
+        found = np.empty(len(order), np.int64)
+        found[order] = np.where(side[other] == side ^ 1, used[order[other] % len(used)], -1)
+        twins[:, used] = found.reshape(3, -1)
+        return twins
+
+    def across(self, values: Mask) -> Mask:
+        """(3, n) whether the face across each side exists and has a property."""
+        return np.append(values, False)[self.twins]
+
+    @cached_property
+    def rims(self) -> Mask:
+        """(3, n) the sides at which a surface of ground ends."""
+        return self.facing & ~self.across(self.facing)
+
+    def among(self, chosen: Mask, bands: Bands, margin: float = 0.0) -> Ints:
+        """Those of some faces that may reach into bands, or come within a margin in pixels."""
+        own, aside = np.flatnonzero(chosen), margin * np.array([[1], [1], [0]])
+        low, high = (each.take(own, axis=1) for each in self.bounds)
+        return own[bands.meets(low - aside, high + aside) if margin else bands.meets(low, high)]
+
+    def sides(self, chosen: Mask) -> Segments:
+        """Those marked in a (3, n) mask, each with its face as its source."""
+        side, face = np.nonzero(chosen)
+        corners = self.corners
+        a, b = (
+            corners.take(k * 3 * len(self) + face + len(self) * np64.arange(3)[:, None])
+            for k in (side, (side + 1) % 3)
+        )
+        return Segments(a, b, face)
+
+    def surfaces(self, chosen: Ints) -> Surfaces:
+        planes = self.canvas.planes.take(self.triangle[chosen], axis=1)
+        return Surfaces(self.corners.take(chosen, axis=2), planes, self.canvas.frame)
+
+    @cached_property
+    def slopes(self) -> tuple[Floats, Ints, Ints]:
+        """Per face, of the unbroken steep slope that it is part of.
+
+        That is the slope's height, the face that it leads up to or -1, and its own lowest face.
+        """
+        steep = np.flatnonzero(~self.gentle & (self.twins.max(axis=0) >= 0) | self.facing & ~self.gentle)
+        soup, triangle = self.canvas.soup, self.triangle[steep]
+        outward = soup.normals[triangle, :2].T * np.where(self.facing[steep] & (soup.up[triangle] < 0), -1, 1)
+        outward /= np.maximum(np.hypot(*outward), 1e-300)
+        plan = self.corners[:, :2].take(steep, axis=2)
+        run = plan[[1, 2, 0]] - plan
+        upward = run[:, 0] * outward[1] - run[:, 1] * outward[0]
+        number = np64.full(len(self) + 1, -1, np.int64)
+        number[steep] = own = np64.arange(len(steep))
+        heights, heads, tails = (
+            np.zeros(len(self)),
+            np64.full(len(self), -1, np.int64),
+            np64.arange(len(self)),
+        )
+        for sign, end in ((-1, self.bounds[0]), (1, self.bounds[1])):
+            beyond = self.twins[(sign * upward).argmax(axis=0), steep]
+            after = number[beyond]
+            after = np.where(
+                (after >= 0) & ((outward * outward[:, after]).sum(axis=0) > _SAME_WAY), after, own
+            )
+            furthest = sign * end[2][steep]
+            for _ in range(_DOUBLINGS):
+                furthest, after = np.maximum(furthest, furthest[after]), after[after]
+            heights[steep] += furthest
+            if sign > 0:
+                heads[steep] = beyond[after]
+            else:
+                tails[steep] = steep[after]
+        return heights, heads, tails

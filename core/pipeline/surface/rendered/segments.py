@@ -1,0 +1,154 @@
+"""Segments in space, cut along the pixel grid and matched with the triangles under them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints, Mask, batches, spread
+from ..shared.raster import row_spans
+from .canvas import Frame
+
+# More than a box loses by being kept in single precision, in pixels or metres.
+_ROUNDING = np.float32(0.01)
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    a: Floats  # (3, n) starts
+    b: Floats  # (3, n) ends
+    source: Ints  # (n,) whatever each was cut from
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def __getitem__(self, chosen: Ints | Mask) -> "Segments":
+        at = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        return Segments(self.a.take(at, axis=1), self.b.take(at, axis=1), self.source[at])
+
+    @staticmethod
+    def joined(parts: "list[Segments]") -> "Segments":
+        a, b, source = zip(*((part.a, part.b, part.source) for part in parts), strict=True)
+        return Segments(np.concatenate(a, axis=1), np.concatenate(b, axis=1), np.concatenate(source))
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        return np.minimum(self.a, self.b), np.maximum(self.a, self.b)
+
+    @property
+    def middles(self) -> Floats:
+        return (self.a + self.b) / 2
+
+    def at(self, share: Floats | float) -> Floats:
+        """(3, n) the points a share of the way along."""
+        return self.a + (self.b - self.a) * share
+
+    def between(self, start: Floats, end: Floats) -> "Segments":
+        """The parts between two shares of the way, where that leaves any."""
+        some = np.flatnonzero(start <= end)
+        part = self[some]
+        return Segments(part.at(start[some]), part.at(end[some]), part.source)
+
+    def within(self, frame: Frame) -> "Segments":
+        """The parts that are over a frame."""
+        start, end = np.zeros(len(self)), np.ones(len(self))
+        for a, b, size in zip(self.a, self.b, (frame.width, frame.height), strict=False):
+            start, end = limit(start, end, a, b, 0.0, size)
+        return self.between(start, end)
+
+    def cut(self, size: int = 1) -> "Segments":
+        """In pieces that each lie in one square of so many pixels."""
+        return self._cut(0, size)._cut(1, size)
+
+    def _cut(self, axis: int, size: int) -> "Segments":
+        first, last = np.floor(self.a[axis] / size), np.floor(self.b[axis] / size)
+        counts = np.abs(last - first).astype(np.int64) + 1
+        owner, rank = spread(counts)
+        pieces = self[owner]
+        later = np.flatnonzero(rank)
+        own = owner[later]
+        line = (first[own] + np.where(last[own] > first[own], rank[later], 1 - rank[later])) * size
+        whole = self[own]
+        points = whole.at((line - whole.a[axis]) / (whole.b[axis] - whole.a[axis]))
+        pieces.a[:, later] = pieces.b[:, later - 1] = points
+        return pieces
+
+
+def limit(
+    start: Floats, end: Floats, a: Floats, b: Floats, low: Floats | float, high: Floats | float
+) -> tuple[Floats, Floats]:
+    """Shrink spans of t to where a value, a at t = 0 and b at 1, is between limits. Empty ones end first."""
+    rate = b - a
+    rate[np.abs(rate) < 1e-12] = 1e-12
+    one, other = (low - a) / rate, (high - a) / rate
+    return np.maximum(start, np.minimum(one, other)), np.minimum(end, np.maximum(one, other))
+
+
+@dataclass(frozen=True, eq=False)
+class Crossings:
+    """The stretches over which segments and triangles meet in plan."""
+
+    segment: Ints
+    triangle: Ints
+    shares: Floats  # (2, n) of the segment, where each starts and ends
+    rises: Floats  # (2, n) how far the triangle is above the segment there
+
+
+@dataclass(frozen=True, eq=False)
+class Surfaces:
+    """Triangles that face up, to be found under short segments."""
+
+    corners: Floats  # (3, 3, n) by corner and axis, counter-clockwise
+    planes: Floats  # (3, n)
+    frame: Frame
+
+    @cached_property
+    def _spans(self) -> tuple[Ints, Ints, Ints]:
+        """Each triangle's runs of the pixels that it touches: the triangle, the first and the one after."""
+        triangle, row, first, stop = row_spans(self.corners, self.frame.width, self.frame.height)
+        return triangle, row * self.frame.width + first, row * self.frame.width + stop
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        return np.vstack([self.corners.min(axis=0), -self.corners.max(axis=0)]).astype(np.float32)
+
+    def under(self, segments: Segments, reach: float) -> Iterator[Crossings]:
+        """In batches, those that may be within a reach in height. One may be listed more than once."""
+        if not len(segments):
+            return
+        pieces = Segments(segments.a, segments.b, np64.arange(len(segments))).cut()
+        pixel = self.frame.pixel_at(pieces.middles)
+        waiting = pieces.source[np.argsort(pixel, kind="stable")]
+        before = np.r_[0, np64.cumsum(np.bincount(pixel, minlength=self.frame.width * self.frame.height))]
+        owner, first, stop = self._spans
+        first, counts = before[first], before[stop] - before[first]
+        # Boxes as low corners and negated high ones, so that one comparison tests all six sides.
+        bottom, top = segments.bounds
+        reaches = (np.vstack([top, -bottom]) + np.array([[0], [0], [reach]] * 2)).astype(
+            np.float32
+        ) + _ROUNDING
+        reaches = reaches.take(waiting, axis=1)
+        for batch in batches(counts, 60_000):
+            own, sizes = owner[batch], counts[batch]
+            place = np.repeat(first[batch] - (np64.cumsum(sizes) - sizes), sizes)
+            place += np64.arange(len(place))
+            meet = np.ones(len(place), bool)
+            for side, reach_there in zip(self._boxes.take(own, axis=1), reaches, strict=True):
+                meet &= np.repeat(side, sizes) <= reach_there.take(place)
+            met = np.flatnonzero(meet)
+            yield self._crossings(segments, waiting[place[met]], np.repeat(own, sizes)[met])
+
+    def _crossings(self, segments: Segments, segment: Ints, triangle: Ints) -> Crossings:
+        start, end = np.zeros(len(segment)), np.ones(len(segment))
+        for corner in range(3):
+            (x, y), (x1, y1) = (self.corners[k, :2].take(triangle, axis=1) for k in (corner, corner - 2))
+            dx, dy = x1 - x, y1 - y
+            a, b = (dx * (p[1][segment] - y) - dy * (p[0][segment] - x) for p in (segments.a, segments.b))
+            start, end = limit(start, end, a, b, 0.0, np.inf)
+            met = np.flatnonzero(start <= end)
+            segment, triangle, start, end = segment[met], triangle[met], start[met], end[met]
+        own, (a, b, c) = segments[segment], self.planes.take(triangle, axis=1)
+        rises = [a * x + b * y + c - z for x, y, z in (own.at(start), own.at(end))]
+        return Crossings(segment, triangle, np.stack([start, end]), np.stack(rises))

@@ -1,0 +1,1 @@
+"""What both ways of finding ground use: the rules, the districts and the rasteriser."""

@@ -1,0 +1,64 @@
+"""Where a level is dense. There it is rendered, and elsewhere its planes are clipped against each other.
+
+Clipping costs the square of the detail in one place, and gives every facet of the ground to the height
+surface. Rendering costs the ground's area, which on wide, plain ground is several times more.
+"""
+
+import numpy as np
+
+from ....geometry.arrays import Floats, Ints, Mask
+from ....geometry.tolerances import SPECK
+from ...check.soup import Soup
+from .rules import Rules
+
+# The sides of the cubes that triangles are counted in, in heights of the agent.
+_NEAR, _WIDE = 1.1, 9.0
+# A small triangle is no longer than this in plan, in heights of the agent.
+_SMALL = 0.3
+# Normals that agree to one part in so many are one slope.
+_SLOPES = 200
+
+
+class TooDense(Exception):
+    """Clipping has met more than it should take on, in a (2, 2) box. That place is then rendered."""
+
+    def __init__(self, box: Floats) -> None:
+        self.box = box
+
+
+def _crowded(middles: Floats, side: float, limit: int, kinds: Ints | None = None) -> Mask:
+    """For (3, n) points: whether more than so many of them, or of their kinds, are in each one's cube.
+
+    The cubes are fixed, so an edit changes few.
+    """
+    x, y, z = np.floor(middles / side + 0.37).astype(np.int64) & (2**21 - 1)
+    _, cube, counts = np.unique(x << 42 | y << 21 | z, return_inverse=True, return_counts=True)
+    if kinds is not None:
+        counts = np.bincount(np.unique(cube.astype(np.int64) << 32 | kinds) >> 32)
+    return counts[cube] > limit
+
+
+def dense_triangles(soup: Soup, rules: Rules) -> Mask:
+    """Per triangle: whether it is one of a crowd. A ready walkable surface is never rendered."""
+    dense = np.zeros(len(soup.up), bool)
+    if not rules.may_render:
+        return dense
+    low, high = soup.bounds
+    middles, tilted = (low + high) / (2 * rules.height), rules.facing & (high[2] - low[2] > SPECK)
+    small = (high[:2] - low[:2]).max(axis=0) < _SMALL * rules.height
+    crowds = (
+        (~dense, _NEAR, 600, False),  # anything finely modelled
+        (rules.facing, _NEAR, 200, False),  # a finely divided floor
+        (tilted, _NEAR, 30, True),  # stones, plants and furniture
+        (tilted & small, _WIDE, 250, True),  # the same, scattered thinly
+        (tilted & rules.gentle, _WIDE, 600, True),  # terrain with facets under about a metre
+    )
+    for chosen, side, limit, by_slope in crowds:
+        # What is known to be dense is not counted again, which spares the later counts most of a dense level.
+        if len(own := np.flatnonzero(chosen & ~dense)) > limit:
+            kinds = None
+            if by_slope:
+                x, y = np.round(soup.normals[own, :2].T * soup.up[own] / soup.normals[own, 2] * _SLOPES)
+                kinds = ((x + _SLOPES) * (2 * _SLOPES + 1) + y + _SLOPES).astype(np.int64)
+            dense[own[_crowded(middles.take(own, axis=1), side, limit, kinds)]] = True
+    return dense

@@ -1,0 +1,116 @@
+"""Districts: the parts of a level whose patches are found each on its own, by rendering or by clipping.
+
+They are halves of halves of one fixed square, so an edit leaves the others as they were.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Ints, Mask
+from ....model.settings import Settings
+from ....support.memo import digest
+from ...check.soup import Soup
+from .density import TooDense
+from .rules import Rules, make_rules
+
+Result = TypeVar("Result")
+
+# A plain level is one district unless it is this many metres long, or has this many triangles.
+_LONG, _HEAVY = 128, 60_000
+# Districts are then halved while they have more triangles than this, down to this length.
+_CROWD, _SHORTEST = 8_000, 32
+# A dense district is halved while it is more pixels long than this, or its render would have more fragments.
+_PIXELS, _FRAGMENTS = 400, 1_500_000
+# Pixels beyond the agent's radius from which the render can still change a foothold.
+_SIGHT = 10
+# It holds all that is within MAX_REACH. Odd places on the grid keep its borders off the level's own edges.
+WORLD: Floats = np.add([[-(2.0**18)], [2.0**18]], [0.3713, -0.2873])
+
+
+@dataclass(frozen=True, eq=False)
+class District:
+    box: Floats  # (2, 2) low and high corner
+    window: Floats  # (2, 2) nothing beyond it has a bearing on the box
+    triangles: Ints  # rising indices of those that may reach into the window
+    is_dense: bool  # whether it is rendered
+    key: bytes
+
+
+def fragments_in(soup: Soup, rules: Rules, near: Ints, window: Floats) -> float:
+    """About how many a render of some triangles has in a (2, 2) window."""
+    area, (low, high) = np.abs(soup.normals[:, 2][near]) / 2, soup.bounds[:, :2]
+    # Only a large triangle can lose much by reaching out of the window.
+    large = np.flatnonzero(area > (_SIGHT * rules.pitch) ** 2)
+    spans = np.minimum(high[:, near[large]], window[1, :, None]) - np.maximum(
+        low[:, near[large]], window[0, :, None]
+    )
+    area[large] = np.minimum(area[large], spans.clip(0).prod(axis=0))
+    return float(area.sum()) / rules.pitch**2
+
+
+def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -> list[District]:
+    """The districts of a box that have ground in them. Any with a dense triangle is to be rendered."""
+    low, high = soup.bounds[:, :2]
+    sight = rules.apron + _SIGHT * rules.pitch
+    margin = np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, sight) + 0.1) / 4
+    is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
+
+    def is_too_much_to_render(box: Floats, near: Ints) -> bool:
+        ground = near[rules.gentle[near]]
+        extent = np.clip([low.take(ground, axis=1).min(axis=1), high.take(ground, axis=1).max(axis=1)], *box)
+        if (longest := np.ptp(extent, axis=0).max()) > max(_PIXELS * rules.pitch, 4 * sight):
+            return True
+        window: Any = extent + np.array([[-sight], [sight]])
+        return longest > sight and fragments_in(soup, rules, near, window) > _FRAGMENTS
+
+    def halves(box: Floats, near: Ints) -> Iterator[tuple[Floats, Ints, bool]]:
+        if not rules.gentle[near].any():
+            return
+        size, is_dense = np.round(box[1] - box[0], 3), bool(dense[near].any())
+        if is_dense:
+            is_done = not is_too_much_to_render(box, near)
+        else:
+            is_done = is_small or len(near) <= _CROWD or size.max() < max(2 * _SHORTEST, 12 * margin)
+        if is_done:
+            yield box, near, is_dense
+            return
+        axis, first, second = size.argmax(), box.copy(), box.copy()
+        first[1, axis] = second[0, axis] = cut = round(box[:, axis].mean(), 4)
+        yield from halves(first, near[low[axis][near] <= cut + margin])
+        yield from halves(second, near[high[axis][near] >= cut - margin])
+
+    def district(box: Floats, near: Ints, is_dense: bool) -> District:
+        kinds = (each[near] for each in (soup.obstacle, soup.floor, soup.area_type))
+        window = box + np.array([[-1], [1]]) * (sight if is_dense else margin)
+        return District(
+            box, window, near, is_dense, digest(window, is_dense, soup.corners.take(near, axis=0), *kinds)
+        )
+
+    return [district(*each) for each in halves(np.round(box, 4), np64.arange(len(soup.corners)))]
+
+
+def work_on(
+    district: District, soup: Soup, settings: Settings, work: Callable[[District, Soup], list[Result]]
+) -> list[Result]:
+    """What some work gives for a district and its own triangles.
+
+    If it proves too dense to clip, it is divided, and the part around that place is given to be rendered.
+    """
+    soup = soup if len(district.triangles) == len(soup.corners) else soup[district.triangles]
+    try:
+        return work(district, soup)
+    except TooDense as crowd:
+        rules, (low, high), (first, last) = (
+            make_rules(soup, settings),
+            soup.bounds[:, :2],
+            crowd.box[..., None],
+        )
+    dense = ((low <= last + rules.apron) & (high >= first - rules.apron)).all(axis=0)
+    # A floor that runs under the whole level would make all of it dense.
+    sizes = (high - low).max(axis=0)
+    parts = find_districts(soup, rules, dense & (sizes <= np.median(sizes[dense])), district.box)
+    return [result for part in parts for result in work_on(part, soup, settings, work)]

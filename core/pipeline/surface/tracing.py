@@ -1,0 +1,107 @@
+"""From triangles to patches, a district at a time."""
+
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from ...geometry import np64 as np64
+from ...geometry.overlay import grow
+from ...geometry.tolerances import SKIN
+from ...model.settings import Settings
+from ...support.memo import Memo, digest
+from ...support.progress import Stage, share, silent
+from ...support.threads import in_threads
+from ..check.soup import Soup
+from .clipped.contacts import Contacts
+from .clipped.free_ground import joined_ground
+from .clipped.outlines import eroded_patches, trace_patches
+from .clipped.pieces import Pieces
+from .clipped.tiling import find_sheets
+from .patches.overlaps import without_overlaps
+from .patches.patch import Patch, with_breaks
+from .rendered.recipe import Traced, canvas_of, render_district
+from .rendered.sheet import MARGIN
+from .shared.density import dense_triangles
+from .shared.districts import District, find_districts, work_on
+from .shared.limits import check_render_size
+from .shared.raster import Rasteriser, rasterise
+from .shared.rules import make_rules
+
+
+class Tracer:
+    """Finds the patches for any radius, from that of `finest` to that of `widest`, out of the same ground."""
+
+    def __init__(self, soup: Soup, finest: Settings, widest: Settings, rasteriser: Rasteriser) -> None:
+        self._soup, self._finest, self._rasteriser = soup, finest, rasteriser
+        self._settings, self._widest = widest, make_rules(soup, widest)
+        self._districts = find_districts(soup, self._widest, dense_triangles(soup, self._widest))
+        check_render_size(soup, self._widest, self._districts)
+        self._cut: dict[District, tuple[Pieces, Contacts]] = {}
+        self._rendered: dict[District, Traced] = {}
+
+    def patches(self, settings: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
+        """By district."""
+        soup, rules, keys = self._soup, make_rules(self._soup, settings), []
+        rendering = self._widest.radius, settings.height_error, self._rasteriser is rasterise
+        for district in self._districts:
+            window = shapely.box(*(district.window + soup.origin[:2]).ravel())
+            near = tuple(each for each in rules.blockers if each.footprint.intersects(window))
+            volumes = (digest(each.footprint, each.bottom, each.top) for each in near)
+            keys.append((district.key, *volumes))
+
+        def trace(at: int, stage: Stage = silent) -> list[Patch]:
+            return work_on(self._districts[at], soup, self._settings, partial(self._trace, settings, stage))
+
+        def trace_all(new: list[int]) -> list[list[Patch]]:
+            # Clipping gains nothing from threads, and someone else's rasteriser may need the caller's.
+            if self._rasteriser is rasterise and sum(self._districts[at].is_dense for at in new) > 1:
+                return in_threads(trace, new, stage("Rendering", 0, 1))
+            ends = np64.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
+            ends = (ends / ends[-1]).tolist()
+            return [trace(at, share(stage, *span)) for at, span in zip(new, pairwise(ends), strict=True)]
+
+        ground = settings.two_sided, soup.authored, self._finest.agent.radius, rendering
+        return memo.each(("patches", rules.limits, digest(soup.origin), ground), keys, trace_all)
+
+    def _trace(self, settings: Settings, stage: Stage, district: District, soup: Soup) -> list[Patch]:
+        return (self._render if district.is_dense else self._clip)(district, soup, settings, stage)
+
+    def _render(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
+        if district not in self._rendered:
+            canvas = canvas_of(soup, make_rules(soup, self._finest), district.window, self._widest.pitch)
+            radii = self._finest.agent.radius, self._widest.radius
+            self._rendered[district] = render_district(
+                canvas, district.box, radii, settings.height_error, self._rasteriser, stage
+            )
+        traced = self._rendered[district]
+        outlines = np.array([sheet.outline for sheet in traced.bends], object)
+        if settings.agent.radius < 2 * SKIN:
+            # Even a needle keeps clear of the outline, so that a point's side of a wall is certain.
+            outlines = grow(outlines, -2 * SKIN)
+        patches = eroded_patches(outlines, list(traced.bends), make_rules(soup, settings), soup.origin)
+        if settings.agent.radius < MARGIN * self._widest.pitch / 2:
+            patches = without_overlaps(patches, self._widest.storey)
+        return with_breaks(patches, traced.bends, traced.lines, traced.is_crease, district.box)
+
+    def _clip(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
+        if district in self._cut:
+            pieces, contacts = self._cut[district]
+        else:
+            pieces, contacts = joined_ground(
+                soup, make_rules(soup, self._finest), district.window, stage("Cutting", 0, 0.5)
+            )
+            if contacts is None:
+                return []
+            if settings.agent != self._finest.agent:  # its turn is still to come
+                self._cut[district] = pieces, contacts
+        rules = make_rules(soup, settings)
+        stage("Tiling", 0.5, 0.75)(0)
+        sheets = find_sheets(pieces, contacts, rules, district.box)
+        patches = trace_patches(sheets, pieces, rules, soup.origin, stage("Outlining", 0.75, 1))
+        bends = {
+            sheet: np.unique(contacts.border[sheet.contacts[contacts.bent[sheet.contacts]]])
+            for sheet in sheets
+        }
+        return with_breaks(patches, bends, contacts.borders, contacts.shared, district.box)

@@ -1,0 +1,158 @@
+"""The baked ground, as it is with no live obstacle on it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..geometry import np64 as np64
+from ..geometry.arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, twins
+from ..geometry.shapes import from_rings, lines, spots
+from ..geometry.tolerances import DIGITS, GRID, SKIN, SPECK
+from ..navmesh import Navmesh
+
+
+def _planes(corners: Floats) -> Floats:
+    """A triangle with no area gets a level plane."""
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    slopes = -normals[:, :2] / np.where(normals[:, 2] > GRID**2, normals[:, 2], np.inf)[:, None]
+    return np.column_stack([slopes, corners[:, 0, 2] - (slopes * corners[:, 0, :2]).sum(axis=1)])
+
+
+@dataclass(frozen=True, eq=False)
+class Base:
+    """Pieces of ground around a local origin: the baked cells, and what baked obstacles have left."""
+
+    shapes: Shapes  # (n,)
+    layer: Ints  # (n,) here, ground of another area type counts as another layer
+    beside: tuple[tuple[int, ...], ...]  # per piece: those that can be walked onto from it
+    corners: Floats  # (m, 3, 3) the height surface
+    piece: Ints  # (m,) each triangle's piece
+    walls: Floats  # (k, 2, 2)
+    wall_layer: Ints  # (k,)
+    connections: Floats  # (j, 2, 2)
+    connected: Ints  # (j, 2) the layers on the left and on the right
+
+    @cached_property
+    def index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.shapes)
+
+    @cached_property
+    def wall_index(self) -> shapely.STRtree:
+        return shapely.STRtree(lines(self.walls))
+
+    @cached_property
+    def outline(self) -> set[tuple[float, float]]:
+        """The vertices of walls and connections, which no edit may smooth away."""
+        return {(x, y) for x, y in np.concatenate([self.walls, self.connections]).reshape(-1, 2).tolist()}
+
+    @cached_property
+    def connection_index(self) -> shapely.STRtree:
+        return shapely.STRtree(lines(self.connections))
+
+    @cached_property
+    def _planes(self) -> Floats:
+        return _planes(self.corners)
+
+    @cached_property
+    def _triangles(self) -> shapely.STRtree:
+        return shapely.STRtree(np.asarray(shapely.polygons(self.corners[..., :2])))
+
+    @cached_property
+    def _by_layer(self) -> dict[int, tuple[Ints, shapely.STRtree | None]]:
+        return {}
+
+    def _on(self, triangles: Ints, points: Floats) -> Floats:
+        z = self.corners[triangles, :, 2]
+        return np.clip(height_on(self._planes[triangles], points), z.min(axis=1), z.max(axis=1))
+
+    def heights(self, layer: int, points: Floats) -> Floats:
+        """The height of a layer under (n, 2) points."""
+        if layer not in self._by_layer:
+            own = np.flatnonzero(self.layer[self.piece] == layer)
+            is_flat = np.ptp(self.corners[own, :, 2]) == 0
+            self._by_layer[layer] = own, None if is_flat else shapely.STRtree(self._triangles.geometries[own])
+        own, tree = self._by_layer[layer]
+        if tree is None:
+            return np64.full(len(points), self.corners[own[0], 0, 2])
+        at, found = spots(points), np64.full(len(points), -1)
+        point, triangle = tree.query(at)
+        corners = self.corners[own[triangle], :, :2] - points[point, None]
+        sides = corners[:, [1, 2, 0]] - corners
+        depth = (cross(corners, sides) / norm(sides)).min(axis=1)
+        order = np.flatnonzero(depth >= -GRID)
+        order = order[np.argsort(depth[order], kind="stable")]
+        found[point[order]] = triangle[order]  # the last is the one that it is deepest in
+        if (off := found < 0).any():
+            found[off] = tree.query_nearest(at[off], all_matches=False)[1]
+        return self._on(own[found], points)
+
+    def under(self, shape: shapely.Geometry) -> dict[int, tuple[float, float]]:
+        """The pieces that meet a shape in plan, each with its lowest and highest ground there."""
+        triangles = self._triangles.query(shape, "intersects")
+        z = self.corners[triangles, :, 2]
+        low, high = z.min(axis=1), z.max(axis=1)
+        if (sloping := np.flatnonzero(high > low)).size:
+            parts = shapely.intersection(self._triangles.geometries[triangles[sloping]], shape)
+            points, part = shapely.get_coordinates(parts, return_index=True)
+            part = sloping[part]
+            heights = self._on(triangles[part], points)
+            low[part], high[part] = np.inf, -np.inf
+            np.minimum.at(low, part, heights)
+            np.maximum.at(high, part, heights)
+        ranges: dict[int, tuple[float, float]] = {}
+        for piece, bottom, top in zip(
+            self.piece[triangles].tolist(), low.tolist(), high.tolist(), strict=True
+        ):
+            known = ranges.get(piece, (bottom, top))
+            ranges[piece] = min(known[0], bottom), max(known[1], top)
+        return ranges
+
+    def connects(self, point: tuple[float, float], layers: Iterable[int]) -> bool:
+        """Whether two layers have a connection at a point."""
+        near = self.connection_index.query(shapely.Point(point), "dwithin", SPECK)
+        return sorted(layers) in np.sort(self.connected[near]).tolist()
+
+    @cached_property
+    def creases(self) -> tuple[Floats, Ints]:
+        """The (n, 2, 2) edges within a layer at which the ground bends, and each one's layer."""
+        layer = np.repeat(self.layer[self.piece], 3)
+        edges = np.stack([self.corners, self.corners[:, [1, 2, 0]]], axis=2).reshape(-1, 2, 3)
+        ends = label_rows(np.column_stack([np.repeat(layer, 2), edges.reshape(-1, 3)[:, :2]])).reshape(-1, 2)
+        one, other = twins(ends)
+        slopes = self._planes[:, :2]
+        bent = one[(one < other) & (np.abs(slopes[one // 3] - slopes[other // 3]).max(axis=1) > SPECK)]
+        # A crease that ends on a wall reaches a little past it, since edits move walls by a rounding.
+        on_wall = np.isin(ends[bent], np.delete(ends, one, axis=0))
+        run = np.diff(edges[bent, :, :2], axis=1)
+        beyond = on_wall[..., None] * run / norm(run)[..., None] * [[-SKIN], [SKIN]]
+        return edges[bent, :, :2] + beyond, layer[bent]
+
+
+def base_of(mesh: Navmesh, origin: Floats) -> Base:
+    points = np.round(mesh.vertices - origin, DIGITS)[:, :2]
+    sides = np.array(
+        [
+            (cell[side - 1], cell[side], index, around[side - 1])
+            for index, (cell, around) in enumerate(zip(mesh.cells, mesh.neighbors, strict=True))
+            for side in range(len(cell))
+        ],
+        np.int64,
+    )
+    walls = sides[sides[:, 3] < 0]
+    links = mesh.portals[mesh._part[mesh.portals[:, 2]] != mesh._part[mesh.portals[:, 3]]]
+    corners = np.round(mesh.surface.vertices - origin, DIGITS)[mesh.surface.triangles]
+    real = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) > 0
+    return Base(
+        shapes=from_rings([points[list(cell)] for cell in mesh.cells]),
+        layer=mesh._part,
+        beside=tuple(tuple(other for other in around if other >= 0) for around in mesh.neighbors),
+        corners=corners[real],
+        piece=mesh.surface.cell[real],
+        walls=points[walls[:, :2]],
+        wall_layer=mesh._part[walls[:, 2]],
+        connections=points[links[:, :2]],
+        connected=mesh._part[links[:, 2:]],
+    )

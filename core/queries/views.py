@@ -1,0 +1,124 @@
+"""What can be seen on entering a cell or standing at a corner, as plain tuples for the search."""
+
+import math
+from typing import NamedTuple
+
+from ..builders.rings import offset
+from ..navmesh import Navmesh
+
+
+class Corner(NamedTuple):
+    """A vertex that paths can turn around. Where obstacles touch, each side has its own."""
+
+    number: int
+    x: float
+    y: float
+    after_x: float  # unit vectors along its two walls; the ground spans counter-clockwise from this one
+    after_y: float
+    before_x: float
+    before_y: float
+
+
+# From its right end to its left as seen from inside, then the number of its twin in the next cell.
+Portal = tuple[float, float, float, float, int]
+# The portals and corners ahead, and the cells that they are in.
+View = tuple[tuple[Portal, ...], tuple[tuple, ...], tuple[int, ...]]
+
+
+def _ahead(portal: Portal, start: list[float], end: list[float]) -> Portal | None:
+    """The part of a portal that is beyond the edge that its cell is entered by.
+
+    Rounding can leave a dent in a cell, through which a ray would leave backward and go round for ever.
+    """
+    x0, y0, x1, y1, edge = portal
+    depth0, depth1 = offset((x0, y0), start, end)[1], offset((x1, y1), start, end)[1]
+    if depth0 <= 0 and depth1 <= 0:
+        return None
+    if depth0 >= 0 and depth1 >= 0:
+        return portal
+    share = depth0 / (depth0 - depth1)
+    x, y = x0 + (x1 - x0) * share, y0 + (y1 - y0) * share
+    return (x, y, x1, y1, edge) if depth0 < 0 else (x0, y0, x, y, edge)
+
+
+class Views:
+    """Half-edges are numbered cell by cell, and stand also for the vertex that they start at."""
+
+    def __init__(self, mesh: Navmesh) -> None:
+        self.points: list[list[float]] = mesh.vertices.tolist()
+        self.vertex = [vertex for cell in mesh.cells for vertex in cell]
+        self.cell = [index for index, cell in enumerate(mesh.cells) for _ in cell]
+        self.edges: list[range] = []
+        for cell in mesh.cells:
+            first = self.edges[-1].stop if self.edges else 0
+            self.edges.append(range(first, first + len(cell)))
+        self.next = [edge for edges in self.edges for edge in (*edges[1:], edges[0])]
+        self._previous = [edge for edges in self.edges for edge in (edges[-1], *edges[:-1])]
+        ends = [(vertex, self.vertex[after]) for vertex, after in zip(self.vertex, self.next, strict=True)]
+        number = {pair: edge for edge, pair in enumerate(ends)}
+        self.twin = [number.get((b, a), -1) for a, b in ends]
+        self._fans: dict[int, list[int]] = {}
+        self._corner: dict[int, tuple] = {}
+        for edge, twin in enumerate(self.twin):
+            if twin < 0:
+                self._find_corner(edge)
+        self.entering: list[View | None] = [None] * len(ends)  # filled by `enter`
+        self._from_corner: dict[int, View] = {}
+
+    def _find_corner(self, wall: int) -> None:
+        fan = [wall]
+        while (twin := self.twin[self._previous[fan[-1]]]) >= 0:
+            fan.append(twin)
+        (x, y, _), (x1, y1, _), (x0, y0, _) = (
+            self.points[self.vertex[edge]] for edge in (wall, self.next[wall], self._previous[fan[-1]])
+        )
+        after, before = math.hypot(x1 - x, y1 - y), math.hypot(x0 - x, y0 - y)
+        bend = (x1 - x) * (y0 - y) - (y1 - y) * (x0 - x)
+        if bend < 0 or (bend == 0 and (x1 - x) * (x0 - x) + (y1 - y) * (y0 - y) > 0):
+            corner = Corner(
+                wall, x, y, (x1 - x) / after, (y1 - y) / after, (x0 - x) / before, (y0 - y) / before
+            )
+            self._fans[wall] = fan
+            self._corner |= dict.fromkeys(fan, tuple(corner))
+
+    def _view(self, edges: list[int], corners: list[int], cells: list[int]) -> View:
+        portals = []
+        for edge in edges:
+            if self.twin[edge] >= 0:
+                (x0, y0, _), (x1, y1, _) = (
+                    self.points[self.vertex[edge]],
+                    self.points[self.vertex[self.next[edge]]],
+                )
+                portals.append((x0, y0, x1, y1, self.twin[edge]))
+        found = dict.fromkeys(self._corner[edge] for edge in corners if edge in self._corner)
+        return tuple(portals), tuple(found), tuple(cells)
+
+    def _beyond(self, edge: int) -> list[int]:
+        """The other edges of a cell, in order."""
+        edges = self.edges[self.cell[edge]]
+        return [*range(edge + 1, edges.stop), *range(edges.start, edge)]
+
+    def enter(self, edge: int) -> View:
+        """From outside a cell, through one of its edges."""
+        others = self._beyond(edge)
+        portals, corners, cells = self._view(others, others[1:], [self.cell[edge]])
+        entry = self.points[self.vertex[edge]], self.points[self.vertex[self.next[edge]]]
+        ahead = (_ahead(portal, *entry) for portal in portals)
+        view = self.entering[edge] = tuple(filter(None, ahead)), corners, cells
+        return view
+
+    def from_corner(self, number: int) -> View:
+        if number not in self._from_corner:
+            others = [self._beyond(edge) for edge in self._fans[number]]
+            self._from_corner[number] = self._view(
+                [edge for edges in others for edge in edges[:-1]],
+                [edge for edges in others for edge in edges],
+                [self.cell[edge] for edge in self._fans[number]],
+            )
+        return self._from_corner[number]
+
+    def from_inside(self, cells: list[int]) -> View:
+        """From a point that all of these cells hold."""
+        edges = [edge for cell in cells for edge in self.edges[cell]]
+        outward = [edge for edge in edges if self.twin[edge] < 0 or self.cell[self.twin[edge]] not in cells]
+        return self._view(outward, edges, cells)

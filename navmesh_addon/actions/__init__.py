@@ -1,0 +1,1 @@
+"""What the buttons do, as functions that need no interface."""

@@ -1,0 +1,112 @@
+"""What the bake's buttons do. Each raises `NavmeshError` before it has changed anything."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+from bpy.types import Scene
+
+from ...core import NavmeshError, Settings
+from ...core.adoption.adopt import adopt
+from ...core.adoption.faces import Faults, find_faults
+from ...core.formats.writers import json_format
+from .. import display
+from ..display import cells, objects, playback
+from ..jobs import job, last_bake, tasks
+from ..jobs.tasks import Task
+from ..preview import live
+from ..properties import of, saved_settings
+from ..scene import read_explorers, read_scene
+from ..scene.stored import store, stored_navmesh, stored_report
+
+
+def settings_of(scene: Scene) -> Settings:
+    if scene.library:
+        raise NavmeshError(
+            f"The scene {scene.name!r} is linked, so it cannot keep a result; bake its own file."
+        )
+    return job.make_settings(**saved_settings(scene))
+
+
+def bake_task(context: Any) -> Task:
+    settings = settings_of(context.scene)
+    display.check_replaceable(context.scene)
+    level = read_scene(context)
+    choice = job.raster_for(level, of(context.scene).raster.lower())
+    return Task(tasks.bake, (level, settings, last_bake.place()), choice)
+
+
+def keep_result(scene: Scene, text: str, report: job.Report) -> None:
+    """Store and show a mesh that is given as JSON."""
+    display.check_replaceable(scene)
+    store(scene, text, report)
+    display.show_new(scene, stored_navmesh(scene))
+    live.sync(scene)
+
+
+def _cells(scene: Scene) -> Any:
+    if (item := objects.own_objects(scene).get("cells")) is None:
+        raise NavmeshError("This scene has no Navmesh Cells object; bake first, and edit that.")
+    return item
+
+
+@contextmanager
+def _object_mode(item: Any) -> Iterator[None]:
+    """A mesh holds the changes of Edit Mode only once that is left."""
+    mode, ops = item.mode, bpy.ops.object
+    if mode != "OBJECT":
+        ops.mode_set(mode="OBJECT")
+    try:
+        bpy.context.evaluated_depsgraph_get()
+        yield
+    finally:
+        if mode == "EDIT":
+            ops.mode_set(mode="EDIT")
+
+
+def check_cells(scene: Scene) -> Faults:
+    """Select what keeps the cells object from being adopted."""
+    item, mesh = _cells(scene), live.shown_navmesh(scene)
+    with _object_mode(item):
+        faults = find_faults(cells.read_faces(scene, item, mesh), mesh.agent.max_step)
+        cells.select(item, faults)
+        if faults.t_junctions and scene.tool_settings:
+            scene.tool_settings.mesh_select_mode = (True, False, True)
+    return faults
+
+
+def adopt_cells(scene: Scene) -> job.Report:
+    """Make the cells object, as it was edited, the result."""
+    item, baked, before = _cells(scene), stored_navmesh(scene), stored_report(scene)
+    with _object_mode(item):
+        mesh = adopt(cells.read_faces(scene, item, live.shown_navmesh(scene)), baked)
+        report = job.describe(
+            mesh, seconds=0.0, raster=None, fingerprint=before and before.fingerprint, adopted=True
+        )
+        keep_result(scene, json_format.dumps(mesh), report)
+    return report
+
+
+def discovery_task(context: Any) -> Task:
+    if not (explorers := read_explorers(context)):
+        raise NavmeshError("There are no explorers; add one, and put it on a floor.")
+    own = of(context.scene).discovery
+    timing = own.seconds, round(own.step, 4), own.seed
+    return Task(tasks.discover, (read_scene(context), settings_of(context.scene), explorers, timing))
+
+
+def keep_recording(scene: Scene, recording: tasks.Recording) -> None:
+    """The baked mesh is hidden, since it would show through the gaps in what the teams believe."""
+    playback.record(scene, recording, of(scene).agent.height)
+    _show_bake(scene, False)
+
+
+def clear_recording(scene: Scene) -> None:
+    playback.clear(scene)
+    _show_bake(scene, True)
+
+
+def _show_bake(scene: Scene, shown: bool) -> None:
+    for kind in ("cells", "portals", "connections", "axis"):
+        setattr(of(scene).display, kind, shown)

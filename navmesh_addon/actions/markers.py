@@ -1,0 +1,102 @@
+"""Adding the things that an artist places: volumes, links, explorers and the probe, and area types."""
+
+from itertools import count
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core import NavmeshError
+from ..display import objects
+from ..properties import metres_per_unit, of
+from ..scene.stored import stored_navmesh
+
+_AREA_COLOURS = ((0.55, 0.25, 0.05), (0.15, 0.65, 0.1), (0.6, 0.15, 0.7), (0.85, 0.7, 0.1))
+
+
+def _empty(context: Any, name: str, look: str, at: Any, size: float) -> Any:
+    """The place is in the scene's units, and the size a share of the agent's height."""
+    scene = context.scene
+    item: Any = bpy.data.objects.new(name, None)
+    item.location, item.empty_display_type = at, look
+    item.empty_display_size = size * of(scene).agent.height / metres_per_unit(scene)
+    is_free = (
+        context.collection
+        and not context.collection.library
+        and context.collection != objects.own_collection(scene)
+    )
+    (context.collection if is_free else scene.collection).objects.link(item)
+    return item
+
+
+def _choose(context: Any, item: Any) -> Any:
+    context.view_layer.update()
+    for other in context.selected_objects:
+        other.select_set(False)
+    item.select_set(True)
+    context.view_layer.objects.active = item
+    return item
+
+
+def add_marker(context: Any, role: str) -> Any:
+    """At the 3D cursor, selected. A link comes with its other end."""
+    scene, at = context.scene, context.scene.cursor.location
+    name, look, size = {
+        "BLOCKER": ("Blocker", "CUBE", 0.5),
+        "AREA": ("Area", "CUBE", 1.0),
+        "LINK": ("Link", "SPHERE", 0.15),
+        "START": ("Start", "SINGLE_ARROW", 1.0),
+        "EXPLORER": ("Explorer", "SPHERE", 0.3),
+    }[role]
+    item = _empty(context, name, look, at, size)
+    of(item).role = role
+    if role == "AREA":
+        of(item).area_type = (of(scene).area_types[-1] if of(scene).area_types else add_area_type(scene)).name
+    if role == "LINK":
+        of(item).link.end = end = _empty(context, f"{item.name} End", look, at, size)
+        end.location.x += 8 * item.empty_display_size
+    return _choose(context, item)
+
+
+def add_probe(context: Any) -> None:
+    """Two empties far apart on the largest island. The live preview is turned on."""
+    scene, saved, mesh = context.scene, of(context.scene), stored_navmesh(context.scene)
+    corners = mesh.surface.vertices[mesh.surface.triangles]
+    area = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2]
+    island = mesh.island[mesh.surface.cell]
+    area = np.where(island == np.bincount(island, area).argmax(), area, 0)
+    roomy = corners[area >= area.max() / 8].mean(axis=1) / metres_per_unit(scene)
+    start = roomy[roomy.sum(axis=1).argmin()]
+    goal = roomy[np.linalg.norm(roomy - start, axis=1).argmax()]
+    for key, name, at in (("start", "Probe Start", start), ("goal", "Probe Goal", goal)):
+        if (item := getattr(saved.probe, key)) is None or item.name not in scene.objects:
+            setattr(saved.probe, key, _empty(context, name, "SPHERE", at.tolist(), 0.25))
+            getattr(saved.probe, key).show_in_front = True
+    saved.probe.radius, saved.live = mesh.agent.radius, True
+    _choose(context, saved.probe.goal)
+
+
+def _free_name(taken: Any) -> str:
+    return next(f"Area {n}" for n in count(1) if f"Area {n}" not in taken)
+
+
+def add_area_type(scene: Any, name: str = "") -> Any:
+    kinds = of(scene).area_types
+    if name in kinds:
+        raise NavmeshError(f"There is an area type {name!r} already; choose another name.")
+    name = name or _free_name(kinds)
+    kind = kinds.add()
+    kind.name, kind.colour = name, _AREA_COLOURS[(len(kinds) - 1) % len(_AREA_COLOURS)]
+    return kind
+
+
+def rename_area_type(kind: Any) -> None:
+    """Materials and volumes follow. A name that is empty or taken is refused."""
+    old, names = kind.known_as, [each.name for each in of(kind.id_data).area_types]
+    if not kind.name or names.count(kind.name) > 1:
+        kind.name = old or _free_name(names)
+    elif old != kind.name:
+        kind.known_as = kind.name
+        for block in (*bpy.data.materials, *bpy.data.objects, *bpy.data.collections) if old else ():
+            if of(block).area_type == old and not block.library:
+                of(block).area_type = kind.name

@@ -1,0 +1,78 @@
+"""Named agents, each with its own result. The active one's are the scene's, so scripts need not know."""
+
+from typing import Any
+
+import bpy
+from bpy.types import Scene
+
+from ...core import NavmeshError
+from ..display import objects
+from ..preview import live
+from ..properties import of
+
+
+def _copy(source: Any, target: Any) -> None:
+    for name in ("radius", "height", "max_step", "max_slope", "max_stair_slope"):
+        setattr(target.agent, name, getattr(source.agent, name))
+    for name in ("version", "data", "report", "collection"):
+        setattr(target.result, name, getattr(source.result, name))
+    target.result.objects.clear()
+    for shown in source.result.objects:
+        copy = target.result.objects.add()
+        copy.name, copy.object = shown.name, shown.object
+    target.result.layers.clear()
+    for layer in source.result.layers:
+        copy = target.result.layers.add()
+        copy.name, copy["show"] = layer.name, layer.show
+
+
+def _load(scene: Scene, number: int) -> None:
+    saved = of(scene)
+    _copy(saved.profiles[number], saved)
+    saved.profiles[number].property_unset("result")
+    saved.loaded_profile = saved["active_profile"] = number
+    if collection := objects.own_collection(scene):
+        collection.hide_viewport = False
+    live.redraw(scene)
+    live.sync(scene)
+
+
+def switch(scene: Scene) -> None:
+    """To the profile that `active_profile` names. The others' objects are hidden."""
+    saved = of(scene)
+    if saved.active_profile >= len(saved.profiles):
+        saved["active_profile"] = saved.loaded_profile
+    if saved.active_profile != saved.loaded_profile:
+        _copy(saved, saved.profiles[saved.loaded_profile])
+        if collection := objects.own_collection(scene):
+            collection.hide_viewport = True
+        _load(scene, saved.active_profile)
+
+
+def add_profile(scene: Scene, name: str = "") -> None:
+    """It starts with the active agent's size and no result, and becomes the active one."""
+    saved = of(scene)
+    if not saved.profiles:
+        saved.profiles.add().name = "Default"
+    name = name or next(
+        f"Agent {n}" for n in range(2, len(saved.profiles) + 3) if f"Agent {n}" not in saved.profiles
+    )
+    if name in saved.profiles:
+        raise NavmeshError(f"There is a profile {name!r} already; choose another name.")
+    profile = saved.profiles.add()
+    profile.name = name
+    _copy(saved, profile)
+    profile.property_unset("result")
+    saved.active_profile = len(saved.profiles) - 1
+
+
+def remove_profile(scene: Scene) -> None:
+    """The active one, with its result and the objects that show it."""
+    saved = of(scene)
+    if len(saved.profiles) < 2:
+        raise NavmeshError("This is the only profile, and a scene needs one.")
+    objects.remove(scene, *objects.own_objects(scene))
+    if (collection := objects.own_collection(scene)) and not (collection.objects or collection.children):
+        bpy.data.collections.remove(collection)
+    saved.profiles.remove(saved.loaded_profile)
+    _load(scene, max(saved.loaded_profile - 1, 0))

@@ -1,0 +1,174 @@
+"""The command's options."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ...core import Agent, Settings
+from ...core.discovery import files
+from ...core.formats.writers import FORMATS
+from ..gpu.choice import RASTERS
+from ..version import VERSION
+from .shared_options import add_agent_and_level, add_builder, add_islands, add_level, add_outputs, add_point
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a later option shares its start.
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # argparse takes -1e3 for an option
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"navmesh: error: {message}; see '{self.prog} --help'.\n")
+
+
+def _add_bake(commands: Any, in_blender: bool) -> None:
+    default = Settings()
+    bake = commands.add_parser(
+        "bake",
+        help="bake a level",
+        description="Bake a level. A .blend's saved settings apply unless an option overrides them.",
+        epilog="Exit status: 0 done, 1 cannot bake, 2 bad usage.",
+    )
+    add_level(bake, in_blender)
+    add_outputs(bake, FORMATS)
+    add_agent_and_level(bake)
+    how = bake.add_argument_group("bake")
+    add_builder(how, default.builder)
+    add_islands(how)
+    how.add_argument(
+        "--seed-spacing", metavar="M", type=float, help="between asfv's seeds (default: to suit the level)"
+    )
+    add_point(
+        how,
+        "--seed",
+        dest="seeds",
+        action="append",
+        help="where asfv grows a region before all others; repeatable",
+    )
+    how.add_argument(
+        "--raster",
+        type=str.lower,
+        choices=RASTERS,
+        help="what renders the level; auto, the default, is the cpu when there is no window",
+    )
+    how.add_argument(
+        "--notch-search",
+        type=str.lower,
+        choices=("index", "gpu"),
+        help="what finds each notch's closest edge; both give the same mesh (default: index, the faster)",
+    )
+
+
+def _add_export(commands: Any) -> None:
+    export = commands.add_parser(
+        "export",
+        help="write a baked mesh for an engine",
+        description="Write a baked mesh in other formats. "
+        + " ".join(f"{ending}: {each.purpose}." for ending, each in FORMATS.items()),
+        epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
+    )
+    export.add_argument("navmesh", metavar="NAVMESH", type=Path, help="a .json file that a bake wrote")
+    add_outputs(export, FORMATS)
+
+
+def _add_explain(commands: Any, in_blender: bool) -> None:
+    explain = commands.add_parser(
+        "explain",
+        help="say why the agent cannot walk at a spot",
+        description="Say why the agent cannot walk at a spot, with the numbers and the object's name.",
+        epilog="Exit status: 0 it can, 1 bad input, 2 bad usage, 3 it cannot.",
+    )
+    add_level(explain, in_blender)
+    add_point(explain, "--at", required=True, help="in metres with Z up")
+    explain.add_argument("--json", action="store_true", help="print the reason and its numbers as JSON")
+    add_agent_and_level(explain)
+    add_islands(explain.add_argument_group("bake"))
+
+
+def _add_path(commands: Any) -> None:
+    path = commands.add_parser(
+        "path",
+        help="find the shortest path on a baked mesh",
+        description="Print the shortest path between two points, in metres with Z up.",
+        epilog="Exit status: 0 found, 1 bad input, 2 bad usage, 3 there is no route.",
+    )
+    path.add_argument("navmesh", metavar="NAVMESH", type=Path, help="a .json file that a bake wrote")
+    for flag, name in (("--from", "start"), ("--to", "goal")):
+        add_point(path, flag, dest=name, required=True, help=f"the {name}")
+    path.add_argument(
+        "--snap",
+        metavar="M",
+        type=float,
+        default=1.0,
+        help="how far an end may be from the mesh (default: 1)",
+    )
+    path.add_argument("--json", action="store_true", help="print length, points and corners as JSON")
+
+
+def _add_explore(commands: Any, in_blender: bool) -> None:
+    explore = commands.add_parser(
+        "explore",
+        help="let agents discover a level",
+        description="Let explorers who know nothing of a level's largest floor learn its mesh as they walk.",
+        epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
+    )
+    add_level(explore, in_blender)
+    add_outputs(explore, files.FORMATS)
+    add_agent_and_level(explore)
+    how = explore.add_argument_group("files")
+    how.add_argument(
+        "--explorer",
+        dest="explorers",
+        metavar="X,Y[,KEY=VALUE...]",
+        type=_explorer,
+        action="append",
+        help="a start, then any of speed=1.25, sight=10, walk=random|spiral and team=NAME; repeatable "
+        "(default: one in the middle)",
+    )
+    how.add_argument(
+        "--seconds", type=float, default=600.0, help="stop then, if the error is not yet 0 (default: 600)"
+    )
+    how.add_argument(
+        "--step", metavar="SECONDS", type=float, default=1.0, help="between records (default: 1)"
+    )
+    how.add_argument(
+        "--random-seed", metavar="N", type=int, default=0, help="chooses the random walks (default: 0)"
+    )
+    how.add_argument(
+        "--slice-size", metavar="M", type=float, help="of large obstacles (default: half the shortest sight)"
+    )
+    add_builder(how, "asfv")
+
+
+def _explorer(text: str) -> dict[str, Any]:
+    kinds = {"speed": float, "sight": float, "walk": str.lower, "team": str}
+    try:
+        x, y, *pairs = text.split(",")
+        values = {key.strip(): value.strip() for key, value in (pair.split("=", 1) for pair in pairs)}
+        return {"start": (float(x), float(y))} | {key: kinds[key](value) for key, value in values.items()}
+    except (ValueError, KeyError):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not like 4,2 or 4,2,speed=2,sight=8,walk=spiral,team=Red"
+        ) from None
+
+
+def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
+    parser = _Parser(prog="navmesh", description="Turn a level into a navigation mesh.")
+    parser.add_argument("--version", action="version", version=f"Navmesh Baker {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    _add_bake(commands, in_blender)
+    _add_export(commands)
+    _add_explain(commands, in_blender)
+    _add_path(commands)
+    _add_explore(commands, in_blender)
+    return parser.parse_args(arguments)
+
+
+def given_settings(options: argparse.Namespace) -> dict[str, Any]:
+    """The options that were given and are fields of `Agent` or `Settings`."""
+    names = (field.name for field in (*fields(Agent), *fields(Settings)))
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}

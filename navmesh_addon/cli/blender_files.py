@@ -1,0 +1,105 @@
+"""Levels that only Blender can read."""
+
+import re
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core import NavmeshError
+from ...core.formats.readers import Level
+from .. import properties
+from ..quiet import quiet
+from ..scene import read_scene
+from .levels import IMPORTERS
+
+_COMPRESSION = re.compile("meshopt|draco", re.IGNORECASE)
+
+
+def read_with_blender(
+    path: Path | None, collection: str | None, profile: str | None
+) -> tuple[Level, dict[str, Any], str]:
+    """The level, and the settings and rasteriser that are saved with it."""
+    if path is None and not bpy.data.filepath:
+        raise NavmeshError("No level is open; name a .blend before --command, or a level after 'bake'.")
+    with quiet(), _registered():
+        if path:
+            _load(path)
+        with _saved_window():
+            scene: Any = bpy.context.scene
+            level = read_scene(bpy.context, None if collection is None else _collection(scene, collection))
+        if bpy.app.autoexec_fail:
+            skipped = "Scripts and Python drivers in the file were not run; apply any that shape the level."
+            level = replace(level, warnings=(*level.warnings, skipped))
+        return level, properties.saved_settings(scene, profile), properties.of(scene).raster.lower()
+
+
+@contextmanager
+def _registered() -> Iterator[None]:
+    """The console script has no add-on enabled, yet must read what the add-on saved."""
+    if properties.is_registered():
+        yield
+        return
+    properties.register()
+    try:
+        yield
+    finally:
+        properties.unregister()
+
+
+def _saved_window() -> AbstractContextManager[Any]:
+    """Under --command the context has no window, but importers need one and it holds the view layer."""
+    context: Any = bpy.context
+    windows = context.window_manager.windows
+    return context.temp_override(window=windows[0]) if windows and not context.window else nullcontext()
+
+
+def _load(path: Path) -> None:
+    ops: Any = bpy.ops
+    ending, filepath = path.suffix.lower(), str(path.absolute())
+    try:
+        if ending == ".blend":
+            # The interface is loaded because it says which view layer was open.
+            ops.wm.open_mainfile(filepath=filepath, load_ui=True, use_scripts=False)
+            return
+        ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        with _saved_window():
+            outcome = attrgetter(IMPORTERS[ending])(ops)(filepath=filepath)
+    except AttributeError:
+        remedy = (
+            "enable it in Preferences > Add-ons"
+            if IMPORTERS.get(ending, "").startswith("import_scene")
+            else "export the level as .obj or .glb"
+        )
+        raise NavmeshError(f"This Blender has no {ending} importer; {remedy}.") from None
+    except RuntimeError as error:
+        reason = _reason(error)
+        if packing := _COMPRESSION.search(reason):
+            raise NavmeshError(
+                f"{path} is compressed with {packing[0].lower()}, which this Blender cannot read; "
+                "export it without compression."
+            ) from None
+        raise NavmeshError(f"Blender cannot read {path} ({reason}); save or export it again.") from None
+    if "FINISHED" not in outcome or not bpy.data.objects:  # some importers only log their failure
+        raise NavmeshError(f"Blender found no object in {path}; save or export it again.")
+
+
+def _reason(error: RuntimeError) -> str:
+    """An importer's error may be a whole traceback, whose last line is for programmers."""
+    lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
+    last = lines[-1].removeprefix("Error: ").strip(" .") if lines else "no reason given"
+    is_python = re.match(r"[\w.]*(Error|Exception|\.error)\b", last)
+    return "it is damaged" if is_python and not _COMPRESSION.search(last) else last
+
+
+def _collection(scene: Any, name: str) -> bpy.types.Collection:
+    collections = {each.name: each for each in scene.collection.children_recursive}
+    if name in collections:
+        return collections[name]
+    names = [repr(each) for each in sorted(collections)]
+    remedy = f"use one of {', '.join(names[:10])}" if names else "leave out --collection"
+    raise NavmeshError(f"The scene has no collection {name!r}; {remedy}{', ...' if names[10:] else '.'}")

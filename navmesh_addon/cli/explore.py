@@ -1,0 +1,49 @@
+"""`navmesh explore`."""
+
+from argparse import Namespace
+from typing import Any
+
+import shapely
+
+from ...core import Discovery, Explorer, Settings
+from ...core.discovery import files
+from ...core.formats.readers import FloorPlan, Level
+from ...core.formats.writers import check_paths
+from ..jobs import job
+from .arguments import given_settings
+from .levels import open_level
+from .messages import print_warnings, print_written
+from .progress import ProgressLine
+
+
+def _largest_floor(level: Level, settings: Settings) -> tuple[Any, tuple[str, ...]]:
+    with ProgressLine() as progress:
+        plan, mesh = job.one_floor(level, settings, None, progress)
+    return plan, mesh.warnings
+
+
+def explore_command(options: Namespace) -> int:
+    check_paths(options.outputs, files.FORMATS)
+    explorers = [Explorer(**fields) for fields in options.explorers or ()]
+    opened = open_level(options)
+    settings = job.make_settings(**opened.settings | {"builder": "asfv"} | given_settings(options))
+    level = opened.level
+    plan, warnings = (
+        (level.floor, level.warnings) if isinstance(level, FloorPlan) else _largest_floor(level, settings)
+    )
+    print_warnings(warnings)
+    if not explorers:
+        middle = shapely.shortest_line(plan, plan.envelope.centroid)
+        explorers = [Explorer(start=shapely.get_coordinates(middle)[0].tolist())]
+
+    found = Discovery(plan, explorers, settings, seed=options.random_seed, slice_size=options.slice_size)
+    with ProgressLine() as progress:
+        found.run(options.seconds, options.step, lambda done: progress("Exploring", done))
+    found.save(*options.outputs)
+    steps = found.steps
+    for team in steps[-1].teams:
+        time = next((step.time for step in steps if not step.teams[team].error), found.time)
+        cells = len(found.navmesh(team).cells)
+        print(f"{team}: error {found.error(team):.3g}% after {time:g} s, {cells:,} cells")
+    print_written(options.outputs)
+    return 0

@@ -1,0 +1,79 @@
+"""Open a level of any kind."""
+
+import importlib
+import math
+from argparse import Namespace
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...core import NavmeshError
+from ...core.formats.readers import FloorPlan, Level, Patterns, read_geojson, read_obj
+from ...core.formats.readers.text import read_bytes
+from ..quiet import quiet
+
+# The operators of `bpy.ops` that import each kind of file.
+IMPORTERS = {
+    **dict.fromkeys((".glb", ".gltf"), "import_scene.gltf"),
+    ".fbx": "import_scene.fbx",
+    **dict.fromkeys((".usd", ".usda", ".usdc", ".usdz"), "wm.usd_import"),
+    ".abc": "wm.alembic_import",
+    ".ply": "wm.ply_import",
+    ".stl": "wm.stl_import",
+}
+_PLANS = (".geojson", ".json")
+ENDINGS = (".blend", ".obj", *IMPORTERS, *_PLANS)
+
+
+@dataclass(frozen=True)
+class Opened:
+    level: Level | FloorPlan  # metres, Z up
+    settings: dict[str, Any] = field(default_factory=dict)  # those saved in the file
+    raster: str = "auto"
+
+
+def open_level(options: Namespace) -> Opened:
+    """With no path, the file that Blender has open."""
+    path: Path | None = options.level
+    up, scale, collection = options.up, options.scale, options.collection
+    ending = path.suffix.lower() if path else ".blend"
+    if not 0 < scale < math.inf:
+        raise NavmeshError(f"The scale is {scale:g}; give a number above 0, such as 0.01 for centimetres.")
+    if ending not in ENDINGS:
+        raise NavmeshError(
+            f"{path} is not a known kind of level; give a file ending in {', '.join(ENDINGS)}."
+        )
+    if collection is not None and ending != ".blend":
+        raise NavmeshError(f"Only a .blend has collections; leave out --collection for {path}.")
+    if options.profile is not None and ending != ".blend":
+        raise NavmeshError(f"Only a .blend has agent profiles; leave out --profile for {path}.")
+    if path and not read_bytes(path, 1):
+        raise NavmeshError(f"{path} is empty; save or export the level again.")
+
+    patterns = Patterns(tuple(options.ignore or ()), tuple(options.obstacle or ()))
+    if path and ending in _PLANS:
+        if up == "y":
+            raise NavmeshError(f"{path} is a plan, which always lies in X and Y; leave out --up.")
+        return Opened(read_geojson(path, scale, patterns))
+    if path and ending == ".obj":
+        return Opened(patterns.applied(read_obj(path)).placed(turns=0 if up == "z" else 1, scale=scale))
+
+    require_bpy(f"Reading {ending} files", "export the level as .obj")
+    from .blender_files import read_with_blender
+
+    level, settings, raster = read_with_blender(path, collection, options.profile)
+    imported_up = "y" if ending in (".glb", ".gltf") else "z"  # the glTF importer has turned it already
+    turns = ((up or imported_up) == "y") - (imported_up == "y")
+    return Opened(patterns.applied(level).placed(turns=turns, scale=scale), settings, raster)
+
+
+def require_bpy(purpose: str, alternative: str) -> None:
+    try:
+        with quiet():
+            importlib.import_module("bpy")
+    except ImportError as error:
+        if error.name == "bpy" and isinstance(error, ModuleNotFoundError):
+            raise NavmeshError(f"{purpose} needs Blender; run 'pip install bpy', or {alternative}.") from None
+        raise NavmeshError(
+            f"Blender did not load ({error}); install that library, or {alternative}."
+        ) from None

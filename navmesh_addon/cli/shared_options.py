@@ -1,0 +1,108 @@
+"""Options that several commands take."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ...core import Settings
+from ...core.formats.writers import listed
+from ...core.model.settings import BUILDERS
+from .levels import ENDINGS
+
+
+def add_point(group: Any, flag: str, **more: Any) -> None:
+    group.add_argument(flag, metavar=("X", "Y", "Z"), type=float, nargs=3, **more)
+
+
+def add_level(command: Any, in_blender: bool) -> None:
+    command.add_argument(
+        "level",
+        metavar="LEVEL",
+        type=Path,
+        nargs="?" if in_blender else None,
+        help=", ".join(ENDINGS) + (" (default: the open file)" if in_blender else ""),
+    )
+
+
+def add_outputs(command: Any, formats: Iterable[str]) -> None:
+    command.add_argument(
+        "-o",
+        "--output",
+        dest="outputs",
+        metavar="OUT",
+        type=Path,
+        action="append",
+        required=True,
+        help=f"a file to write, ending in {listed(formats)}; repeatable",
+    )
+
+
+def add_agent_and_level(command: Any) -> None:
+    default = Settings()
+    agent = command.add_argument_group("agent")
+    for flag, unit, meaning, value in (
+        ("--radius", "M", "distance kept from walls and drops", default.agent.radius),
+        ("--height", "M", "headroom needed", default.agent.height),
+        ("--max-step", "M", "highest step", default.agent.max_step),
+        ("--max-slope", "DEG", "steepest ground", default.agent.max_slope),
+        ("--max-stair-slope", "DEG", "steepest flight of steps", default.agent.max_stair_slope),
+    ):
+        agent.add_argument(flag, metavar=unit, type=float, help=f"{meaning} (default: {value:g})")
+    agent.add_argument("--profile", metavar="NAME", help="a .blend's agent profile (default: the active one)")
+
+    level = command.add_argument_group("level")
+    level.add_argument(
+        "--up",
+        type=str.lower,
+        choices=("y", "z"),
+        help="the axis that points up (default: y in .obj and glTF, otherwise z)",
+    )
+    level.add_argument(
+        "--scale", metavar="FACTOR", type=float, default=1.0, help="multiply the level; 0.01 for centimetres"
+    )
+    level.add_argument("--collection", metavar="NAME", help="bake only this collection of a .blend")
+    for flag, meaning in (("--ignore", "leave out"), ("--obstacle", "never walk on")):
+        level.add_argument(
+            flag,
+            metavar="PATTERN",
+            action="append",
+            help=f"{meaning} the objects with such a name, as in 'Tree*'; repeatable",
+        )
+    level.add_argument(
+        "--two-sided", action=argparse.BooleanOptionalAction, help="walk on faces that point down"
+    )
+    level.add_argument(
+        "--max-gap",
+        metavar="M",
+        type=float,
+        help=f"widest gap that is floor, as between planks (default: {default.max_gap:g})",
+    )
+    level.add_argument(
+        "--height-error",
+        metavar="M",
+        type=float,
+        help=f"how far the mesh may lie above or below rough ground (default: {default.height_error:g})",
+    )
+
+
+def add_builder(group: Any, default: str) -> None:
+    group.add_argument(
+        "--builder", type=str.lower, choices=BUILDERS, help=f"how to cut cells (default: {default})"
+    )
+
+
+def add_islands(how: Any) -> None:
+    how.add_argument(
+        "--min-island",
+        metavar="M2",
+        type=float,
+        help=f"leave out smaller unconnected patches (default: {Settings().min_island:g})",
+    )
+    add_point(
+        how,
+        "--start",
+        dest="starts",
+        action="append",
+        help="keep only what can be reached from here, in metres with Z up; repeatable",
+    )

@@ -1,0 +1,156 @@
+"""The cells object: drawing, colouring and masking it, and reading back what the artist made of it."""
+
+import zlib
+from typing import Any
+
+import bmesh
+import numpy as np
+from bpy.types import Scene
+
+from ...core import Navmesh, NavmeshError
+from ...core.adoption.faces import Faces, Faults
+from ...core.geometry.arrays import Ints, Mask
+from ..properties import metres_per_unit, of
+from ..scene.stored import stored_navmesh
+from .objects import Drawing, Palette, material, paint, put, set_on_faces, set_palette
+from .shapes import cell_faces, shades
+
+_DIGEST = "navmesh_baker_digest"  # a custom property of the mesh: how it was when it was drawn
+_FLOORS = "Navmesh Shown Floors"  # the vertex group and the modifier
+BLUES = ((0.03, 0.42, 0.95), (0.05, 0.72, 0.85), (0.10, 0.25, 0.80), (0.28, 0.62, 1.00), (0.02, 0.52, 0.58))
+_GROUPS = (
+    (0.03, 0.42, 0.95),
+    (0.95, 0.35, 0.03),
+    (0.10, 0.70, 0.15),
+    (0.80, 0.10, 0.55),
+    (0.45, 0.20, 0.90),
+    (0.05, 0.75, 0.75),
+    (0.75, 0.70, 0.08),
+    (0.85, 0.10, 0.08),
+)
+
+
+def _read(items: Any, name: str, kind: Any, width: int = 1) -> Any:
+    values = np.empty(len(items) * width, kind)
+    items.foreach_get(name, values)
+    return values
+
+
+def _on_faces(data: Any, name: str) -> Ints:
+    attribute = data.attributes.get(name)
+    if attribute is None or (attribute.domain, attribute.data_type) != ("FACE", "INT"):
+        return np.zeros(len(data.polygons), np.int32)
+    return _read(attribute.data, "value", np.int32)
+
+
+def _checksum(*arrays: Any) -> str:
+    return str(zlib.crc32(b"".join(each.tobytes() for each in arrays)))
+
+
+def _digest(data: Any) -> str:
+    arrays = (_read(data.vertices, "co", np.float32, 3), _read(data.loops, "vertex_index", np.int32))
+    return _checksum(*arrays, _on_faces(data, "area_type"))
+
+
+def is_edited(scene: Scene, item: Any) -> bool:
+    """While it is in Edit Mode, this does not see the latest changes."""
+    if _DIGEST in item.data:
+        return item.data[_DIGEST] != _digest(item.data)
+    # The first release kept no digest, and drew the height surface as it is.
+    try:
+        surface = stored_navmesh(scene).surface
+    except NavmeshError:
+        return False
+    points, triangles = (surface.vertices / metres_per_unit(scene)).astype(np.float32), surface.triangles
+    return _digest(item.data) != _checksum(
+        points, triangles.astype(np.int32), np.zeros(len(triangles), np.int32)
+    )
+
+
+def draw(scene: Scene, mesh: Navmesh, lift: float) -> Any:
+    rings, cell = cell_faces(mesh)
+    used, loops = np.unique(np.concatenate(rings), return_inverse=True)
+    by_size = np.argsort(np.argsort(-np.bincount(mesh.island), kind="stable"))
+    attributes = {"cell": cell, "layer": mesh.layer[cell], "island": by_size[mesh.island[cell]]}
+    attributes |= {"area_type": mesh.area_type[cell]}
+    attributes |= {"shade": shades(len(mesh.cells), mesh.portals[:, 2:], len(BLUES))[cell]}
+    sizes = np.array([len(ring) for ring in rings])
+    drawing = Drawing(mesh.surface.vertices[used], loops, sizes, _palette(scene, mesh), attributes)
+    item = put(scene, "cells", drawing, lift)
+    item.data[_DIGEST] = _digest(item.data)
+    return item
+
+
+def _palette(scene: Scene, mesh: Navmesh) -> Palette:
+    if of(scene).display.colour in ("LAYER", "ISLAND"):
+        return [(f"Group {number}", colour) for number, colour in enumerate(_GROUPS, 1)]
+    palette = [(f"Cell {number}", colour) for number, colour in enumerate(BLUES, 1)]
+    for number, kind in enumerate(mesh.area_types[1:], 1):
+        known = of(scene).area_types.get(kind.name)
+        palette.append(
+            (f"Area {kind.name}", tuple(known.colour) if known else _GROUPS[number % len(_GROUPS)])
+        )
+        if tuple((own := material(*palette[-1])).diffuse_color[:3]) != palette[-1][1]:
+            paint(own, palette[-1][1])
+    return palette
+
+
+def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask) -> None:
+    """Colours and hidden floors. The geometry is left alone, so this keeps edits by hand."""
+    data, mode = item.data, of(scene).display.colour
+    set_palette(data, _palette(scene, mesh))
+    if mode in ("LAYER", "ISLAND"):
+        shade = _on_faces(data, mode.lower()) % len(_GROUPS)
+    else:
+        kind = _on_faces(data, "area_type")
+        shade = np.where(kind > 0, len(BLUES) + kind - 1, _on_faces(data, "shade") * (mode == "CELL"))
+    set_on_faces(data, "material_index", shade)
+
+    if group := item.vertex_groups.get(_FLOORS):
+        item.vertex_groups.remove(group)
+    if shown.all():
+        if modifier := item.modifiers.get(_FLOORS):
+            item.modifiers.remove(modifier)
+    else:
+        visible = shown[np.clip(_on_faces(data, "layer"), 0, len(shown) - 1)]
+        loops = _read(data.loops, "vertex_index", np.int32)[
+            np.repeat(visible, _read(data.polygons, "loop_total", np.int32))
+        ]
+        item.vertex_groups.new(name=_FLOORS).add(np.unique(loops).tolist(), 1.0, "REPLACE")
+        (item.modifiers.get(_FLOORS) or item.modifiers.new(_FLOORS, "MASK")).vertex_group = _FLOORS
+    data.update()
+
+
+def read_faces(scene: Scene, item: Any, mesh: Navmesh) -> Faces:
+    """In Object Mode. A vertex that is where the mesh had it gets its exact place back."""
+    data, unit = item.data, metres_per_unit(scene)
+    rough = _read(data.vertices, "co", np.float32, 3).reshape(-1, 3)
+    exact = mesh.surface.vertices
+    known = dict(zip(map(tuple, (exact / unit).astype(np.float32).tolist()), exact.tolist(), strict=True))
+    points = np.array([known.get(tuple(row)) or np.multiply(row, unit) for row in rough.tolist()]).reshape(
+        -1, 3
+    )
+    matrix = np.array(item.matrix_world)
+    shift = (matrix[:3, 3] - np.array(item.delta_location)) * unit
+    loops, starts = _read(data.loops, "vertex_index", np.int32), _read(data.polygons, "loop_start", np.int32)
+    rings = [ring.tolist() for ring in np.split(loops, starts[1:])] if len(starts) else []
+    return Faces(
+        points @ matrix[:3, :3].T + shift,
+        rings,
+        *(_on_faces(data, n) for n in ("cell", "layer", "area_type")),
+    )
+
+
+def select(item: Any, faults: Faults) -> None:
+    """In Object Mode: just the faces and vertices that are at fault."""
+    work = bmesh.new()
+    work.from_mesh(item.data)
+    for element in (*work.faces, *work.edges, *work.verts):
+        element.hide = element.select = False
+    faces, vertices = list(work.faces), list(work.verts)
+    for face in (*faults.concave, *faults.flipped, *faults.overlapping):
+        faces[face].select = True
+    for vertex in faults.t_junctions:
+        vertices[vertex].select = True
+    work.to_mesh(item.data)
+    work.free()

@@ -1,0 +1,181 @@
+"""The drawings that lie over the cells. Sizes are shares of the agent's height, to suit any scale."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import Corridor, MedialAxis, Navmesh, Route
+from ...core.geometry import np64 as np64
+from ...core.geometry.arrays import Floats, Mask, components, norm
+from .objects import Drawing, Palette
+from .shapes import axis_steps, chain, circle, discs, draped, portal_segments, ribbons, settle
+
+_LINE = 0.055
+_STEP = 0.25
+_AXIS: Palette = [
+    ("Axis Too Narrow", (0.9, 0.03, 0.03)),
+    ("Axis Narrow", (1.0, 0.35, 0.03)),
+    ("Axis Wide", (1.0, 1.0, 1.0)),
+]
+REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
+    "too_steep": ("Too Steep", (0.9, 0.04, 0.03)),
+    "ceiling_too_low": ("Ceiling Too Low", (0.55, 0.08, 0.9)),
+    "too_near": ("Near a Wall or Drop", (1.0, 0.4, 0.03)),
+    "inside_solid": ("Inside a Solid", (0.08, 0.02, 0.02)),
+    "faces_down": ("Faces Down", (1.0, 0.25, 0.6)),
+    "not_connected": ("Not Connected", (0.55, 0.75, 0.03)),
+}
+
+
+def _portals(mesh: Navmesh, shown: Mask) -> Drawing:
+    segments, cells = portal_segments(mesh)
+    faces = ribbons(segments[shown[mesh.layer[cells]].any(axis=1)], _LINE * mesh.agent.height)
+    return Drawing.of(faces, [("Portal", (1.0, 0.85, 0.12))])
+
+
+def _connections(mesh: Navmesh, shown: Mask) -> Drawing:
+    segments, cells = portal_segments(mesh)
+    layers = mesh.layer[cells]
+    chosen = (layers[:, 0] != layers[:, 1]) & shown[layers].any(axis=1)
+    return Drawing.of(
+        ribbons(segments[chosen], 2 * _LINE * mesh.agent.height), [("Connection", (0.95, 0.1, 0.45))]
+    )
+
+
+def _graph(mesh: Navmesh, shown: Mask) -> Drawing:
+    size = mesh.agent.height
+    middles = settle(mesh, np.array([mesh.vertices[list(cell)].mean(axis=0) for cell in mesh.cells]))[0]
+    gates, cells = (
+        np.repeat(mesh.vertices[mesh.portals[:, :2]].mean(axis=1), 2, axis=0),
+        mesh.portals[:, 2:].ravel(),
+    )
+    steps = draped(mesh, np.stack([middles[cells], gates], axis=1)[shown[mesh.layer[cells]]], _STEP * size)[0]
+    faces = [ribbons(steps, _LINE * size * 0.7), discs(middles[shown[mesh.layer]], 2 * _LINE * size)]
+    return Drawing.of(np.concatenate(faces), [("Graph", (0.01, 0.01, 0.04))])
+
+
+def _arrow(points: Floats, width: float) -> Floats:
+    """A quad that points along the last step of a line."""
+    tip, back = points[-1], points[-2] - points[-1]
+    back = back * 5 * width / np.linalg.norm(back)
+    side = ribbons(np.array([[tip + back, tip]]), 4 * width)[0]
+    return np.array([[side[0], tip, side[3], tip + back * 0.8]])
+
+
+def _arc(start: Floats, end: Floats) -> Floats:
+    shares = np.linspace(0, 1, 13)[:, None]
+    return (
+        start + (end - start) * shares + shares * (1 - shares) * np.array([0, 0, np.linalg.norm(end - start)])
+    )
+
+
+def _links(mesh: Navmesh, shown: Mask) -> Drawing:
+    width, faces = 1.5 * _LINE * mesh.agent.height, [np.empty((0, 4, 3))]
+    for link in mesh.links:
+        spots = [mesh.locate(end) for end in (link.start, link.end)]
+        if link.length and any(spot and shown[mesh.layer[spot.cell]] for spot in spots):
+            points = _arc(np.array(link.start), np.array(link.end))
+            faces += [ribbons(chain(points), width), _arrow(points, width)]
+            faces += [_arrow(points[::-1], width) if link.two_way else discs(points[:1], 1.5 * width)]
+    return Drawing.of(np.concatenate(faces), [("Link", (1.0, 0.45, 0.03))])
+
+
+def _on_shown_floors(mesh: Navmesh, steps: Floats, shown: Mask) -> Mask:
+    """For (n, 2, 3) steps of the axis, which runs on beyond the cells."""
+    if shown.all():
+        return np.ones(len(steps), bool)
+    middles = steps.mean(axis=1)
+    settled, cell = settle(mesh, middles, 3 * mesh.agent.radius + 0.01)
+    return (cell >= 0) & shown[mesh.layer[cell]] & (np.abs(settled - middles)[:, 2] < mesh.agent.height / 2)
+
+
+def _usable_axis(mesh: Navmesh) -> MedialAxis | None:
+    """Without the parts on railings and the tops of walls, where the agent fits nowhere."""
+    if (axis := mesh.medial_axis) is None:
+        return None
+    part = components(len(axis.vertices), *axis.edges.T)
+    kept = np.isin(part[axis.edges[:, 0]], part[axis.clearance >= mesh.agent.radius])
+    return replace(axis, edges=axis.edges[kept], edge_sites=axis.edge_sites[kept], closest=axis.closest[kept])
+
+
+def _axis(mesh: Navmesh, shown: Mask) -> Drawing:
+    if (axis := _usable_axis(mesh)) is None:
+        return Drawing.of(np.empty((0, 4, 3)), _AXIS)
+    size = mesh.agent.height
+    steps, clearance = axis_steps(axis, _STEP * size)
+    steps = settle(mesh._map.ground.mesh, steps.reshape(-1, 3))[0].reshape(-1, 2, 3)
+    chosen = _on_shown_floors(mesh, steps, shown)
+    steps, clearance = steps[chosen], clearance[chosen]
+    radius = mesh.agent.radius or size / 6
+    shade = np.searchsorted([mesh.agent.radius, 2 * radius], clearance)
+    return Drawing.of(ribbons(steps, _LINE * size), _AXIS, material_index=shade, clearance=clearance)
+
+
+def _spokes(mesh: Navmesh, shown: Mask) -> Drawing:
+    size, segments = mesh.agent.height, np.empty((0, 2, 3))
+    if axis := _usable_axis(mesh):
+        hubs = np.broadcast_to(axis.vertices[axis.edges][:, :, None], axis.closest.shape)
+        segments = np.unique(np.stack([hubs, axis.closest], axis=3).reshape(-1, 2, 3), axis=0)
+        segments = draped(
+            mesh._map.ground.mesh, segments[norm(np.diff(segments, axis=1))[:, 0] > 0], 2 * _STEP * size
+        )[0]
+        segments = segments[_on_shown_floors(mesh, segments, shown)]
+    return Drawing.of(ribbons(segments, _LINE * size / 2), [("Closest Point", (0.02, 0.02, 0.08))])
+
+
+# From the lowest up.
+OVERLAYS: dict[str, Callable[[Navmesh, Mask], Drawing]] = {
+    "portals": _portals,
+    "connections": _connections,
+    "spokes": _spokes,
+    "graph": _graph,
+    "axis": _axis,
+    "links": _links,
+}
+
+
+def path(route: Route, size: float) -> Drawing:
+    """Where it takes a link, it follows that link's arc."""
+    jumps = {ends for link in route.links for ends in ((link.start, link.end), (link.end, link.start))}
+    steps = [
+        chain(_arc(*step)) if tuple(map(tuple, step.tolist())) in jumps else step[None]
+        for step in chain(route.points)
+    ]
+    width = 2.2 * _LINE * size
+    faces = [
+        ribbons(np.concatenate(steps), width),
+        discs(route.corners, width / 2),
+        discs(route.corners[[0, -1]], 1.5 * width),
+    ]
+    return Drawing.of(np.concatenate(faces), [("Path", (1.0, 0.04, 0.02))])
+
+
+def corridor(found: Corridor, size: float) -> Drawing:
+    """Its outline, through the walls' closest points, and a bar across the bottleneck."""
+    rim = chain(
+        np.concatenate(
+            [found.centres[:1], found.left, found.centres[-1:], found.right[::-1], found.centres[:1]]
+        )
+    )
+    bar = chain(np.array([found.bottleneck.ends[0], found.bottleneck.point, found.bottleneck.ends[1]]))
+    parts = [
+        ribbons(rim, 1.3 * _LINE * size),
+        ribbons(bar + np.array([0, 0, 0.004 * size]), 3 * _LINE * size),
+    ]
+    shade = np.repeat([0, 1], [len(part) for part in parts])
+    palette = [("Corridor", (0.15, 1.0, 0.25)), ("Bottleneck", (0.8, 1.0, 0.1))]
+    return Drawing.of(np.concatenate(parts), palette, material_index=shade)
+
+
+def rejected(ground: dict[str, Floats]) -> Drawing:
+    shade = np.repeat(np64.arange(len(REJECTED)), [len(ground[reason]) for reason in REJECTED])
+    faces = np.concatenate([ground[reason] for reason in REJECTED])
+    return Drawing.of(faces, list(REJECTED.values()), material_index=shade)
+
+
+def marker(point: Floats, radius: float, size: float) -> Drawing:
+    """The agent's footprint round a spot."""
+    ring = circle(point, max(radius, 2 * _LINE * size))
+    faces = [ribbons(ring, _LINE * size), discs(point[None], _LINE * size)]
+    return Drawing.of(np.concatenate(faces), [("Marker", (1.0, 1.0, 1.0))])

@@ -1,0 +1,130 @@
+"""What the viewport shows of a navmesh, as arrays. Lines are ribbons, which solid shading can colour."""
+
+import numpy as np
+import shapely
+
+from ...core import MedialAxis, Navmesh
+from ...core.adoption.faces import outline
+from ...core.geometry import np64 as np64
+from ...core.geometry.arrays import Floats, Ints, cross, dot, groups, half_edges, norm, spread, twins
+from ...core.geometry.shapes import boxes, spots
+from ...core.geometry.tolerances import FLUSH
+from ...core.geometry.voronoi import as_points, feet
+
+
+def ribbons(segments: Floats, width: float) -> Floats:
+    """(n, 4, 3) upward quads along (n, 2, 3) segments."""
+    a, b = segments[:, 0], segments[:, 1]
+    run = np.where(norm(b - a)[:, None] > 1e-9, b - a, (1e-9, 0, 0))
+    left = np.column_stack([-run[:, 1], run[:, 0], 0 * run[:, 0]]) * width / 2 / norm(run)[:, None]
+    return np.stack([a - left, b - left, b + left, a + left], axis=1)
+
+
+def chain(points: Floats) -> Floats:
+    """The segments between (..., n, 3) points."""
+    return np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2).reshape(-1, 2, 3)
+
+
+def circle(centre: Floats, radius: float) -> Floats:
+    """The (32, 2, 3) segments of a level circle."""
+    turns = np.linspace(0, 2 * np.pi, 33)
+    return chain(centre + radius * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]))
+
+
+def discs(centres: Floats, radius: float) -> Floats:
+    """(4n, 4, 3) quads that make an octagon round each point."""
+    turns = (np64.arange(4)[:, None] * 2 + np64.arange(3)) * np.pi / 4
+    rim = np.stack([np.cos(turns), np.sin(turns), 0 * turns], axis=-1) * radius
+    return (centres[:, None, None] + np.concatenate([np.zeros((4, 1, 3)), rim], axis=1)).reshape(-1, 4, 3)
+
+
+def cell_faces(mesh: Navmesh) -> tuple[list[list[int]], Ints]:
+    """Rings of the surface's vertices, and each one's cell. A flat cell is one face."""
+    surface, rings, cells = mesh.surface, [], []
+    corners = surface.vertices[surface.triangles]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    mean = np.column_stack([np.bincount(surface.cell, normals[:, axis]) for axis in range(3)])[surface.cell]
+    first = np.unique(surface.cell, return_index=True)[1][surface.cell]
+    off = np.abs(((corners - corners[first, :1]) * mean[:, None]).sum(axis=2)).max(axis=1)
+    bent = np.bincount(surface.cell, off > FLUSH / 2 * np.linalg.norm(mean, axis=1)) > 0
+    for cell, members in groups(surface.cell):
+        triangles = surface.triangles[members].tolist()
+        own = [ring] if not bent[cell] and (ring := outline(triangles)) else triangles
+        rings += own
+        cells += [cell] * len(own)
+    return rings, np.array(cells)
+
+
+def shades(count: int, pairs: Ints, colours: int) -> Ints:
+    """Numbers below `colours`, different within each (n, 2) pair as far as they go round."""
+    earlier: list[list[int]] = [[] for _ in range(count)]
+    for low, high in np.sort(pairs).tolist():
+        earlier[high].append(low)
+    chosen: list[int] = []
+    for cell, around in enumerate(earlier):
+        taken = {chosen[other] for other in around}
+        choices = [(cell + offset) % colours for offset in range(colours)]
+        chosen.append(next((shade for shade in choices if shade not in taken), choices[0]))
+    return np.array(chosen, np.int64)
+
+
+def portal_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
+    """(n, 2, 3) from the surface, so that they follow the ground, and the (n, 2) cells beside them."""
+    surface = mesh.surface
+    ends = half_edges(surface.triangles)
+    edge, twin = twins(ends)
+    cells = surface.cell[np.column_stack([edge, twin]) // 3]
+    real = cells[:, 0] < cells[:, 1]
+    return surface.vertices[ends[edge[real]]], cells[real]
+
+
+def settle(mesh: Navmesh, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
+    """Points put on the ground nearest to them in height, and its cells; -1 for one with none in reach."""
+    corners = mesh.surface.vertices[mesh.surface.triangles]
+    triangle, point = shapely.STRtree(spots(points)).query(boxes(corners, reach))
+    own = corners[triangle] - points[point, None]
+    sides = own[:, [1, 2, 0]] - own
+    weights = np.maximum(cross(own, sides), 0)[:, [1, 2, 0]] + 1e-30
+    rise = (weights * own[..., 2]).sum(axis=1) / weights.sum(axis=1)
+    outside = np.maximum(-(cross(own, sides) / np.maximum(norm(sides), 1e-12)).min(axis=1), 0)
+    order = np.flatnonzero(outside <= reach)
+    order = order[np.argsort(-np.abs(rise[order]) - outside[order])]
+    settled, cell = points.copy(), np64.full(len(points), -1)
+    settled[point[order], 2] = points[point[order], 2] + rise[order]
+    cell[point[order]] = mesh.surface.cell[triangle[order]]
+    return settled, cell
+
+
+def stations(lengths: Floats, spacing: float) -> tuple[Ints, Floats]:
+    """Lines cut into short steps: each step's line, and the (n, 2) shares of it at the step's ends."""
+    counts = np.clip(np.ceil(lengths / spacing), 1, 64).astype(np.int64)
+    line, rank = spread(counts)
+    return line, (rank[:, None] + np64.arange(2)) / counts[line, None]
+
+
+def draped(mesh: Navmesh, segments: Floats, spacing: float) -> tuple[Floats, Ints]:
+    """(n, 2, 3) segments in short steps on the ground, and each step's segment."""
+    line, shares = stations(norm(segments[:, 1] - segments[:, 0]), spacing)
+    points = segments[line, :1] + np.diff(segments, axis=1)[line] * shares[..., None]
+    return settle(mesh, points.reshape(-1, 3))[0].reshape(-1, 2, 3), line
+
+
+def axis_steps(axis: MedialAxis, spacing: float) -> tuple[Floats, Floats]:
+    """The axis in (n, 2, 3) short steps with its parabolas drawn out, and the clearance of each step."""
+    ends, sites = axis.vertices[axis.edges], axis.sites[axis.edge_sites]
+    edge, shares = stations(norm(ends[:, 1] - ends[:, 0]), spacing)
+    points = ends[edge, :1] + np.diff(ends, axis=1)[edge] * shares[..., None]
+    is_corner = (sites[:, :, 0] == sites[:, :, 1]).all(axis=2)
+    rows, corner = np64.arange(len(sites)), is_corner.argmax(axis=1)
+    focus, wall = sites[rows, corner, 0][edge, None], sites[rows, 1 - corner][edge]
+    curved = (is_corner.sum(axis=1) == 1)[edge]
+    # A point of a parabola is as far from the wall as from the focus.
+    along = (wall[curved, 1] - wall[curved, 0])[:, None]
+    normal = along[..., ::-1] * (-1, 1) / norm(along)[..., None]
+    height = np.maximum(dot(focus[curved] - wall[curved, :1], normal), 1e-9)
+    offsets = points[curved, :, :2] - focus[curved]
+    wanted = (cross(offsets, normal) ** 2 - height**2) / (2 * height)
+    points[curved, :, :2] += normal * (wanted - dot(offsets, normal))[..., None]
+    # A step is a chord, whose middle is nearer to one of the two sites.
+    middles, (a, b) = as_points(points.mean(axis=1)), as_points(sites[edge]).T
+    return points, np.abs(feet(a, b, middles) - middles).min(axis=0)

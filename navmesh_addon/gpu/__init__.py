@@ -1,0 +1,1 @@
+"""Renders and searches on the GPU, and the choice between them and core's own."""

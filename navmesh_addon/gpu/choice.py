@@ -1,0 +1,109 @@
+"""Choose between the GPU and the CPU. Blender is imported only if it is needed."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from typing import TypeVar
+
+from ...core import NavmeshError
+from ...core.builders.wedges import NotchSearch
+from ...core.pipeline.surface.shared.raster import Rasteriser
+from ..quiet import quiet
+from .trial import renders_right, searches_right
+
+RASTERS = ("auto", "gpu", "cpu")
+_PROBE_SECONDS = 120
+
+Made = TypeVar("Made")
+
+
+@dataclass(frozen=True)
+class RasterChoice:
+    rasteriser: Rasteriser | None  # None is core's own
+    label: str  # for the summary
+    warnings: tuple[str, ...] = ()
+
+
+def choose_raster(raster: str) -> RasterChoice:
+    """With "auto", a window has the GPU. Without one, waking it costs more than it saves."""
+    if raster == "cpu":
+        return RasterChoice(None, "CPU")
+    if raster == "auto" and not _has_window():
+        return RasterChoice(None, "CPU (automatic: there is no window)")
+    try:
+        return RasterChoice(_gpu_rasteriser(), "GPU")
+    except NavmeshError as error:
+        if raster == "gpu":
+            raise
+        warning = f"{str(error).split(';')[0]}, so the CPU rendered the level."
+        return RasterChoice(None, "CPU (automatic: the GPU failed)", (warning,))
+
+
+def _has_window() -> bool:
+    return "bpy" in sys.modules and not sys.modules["bpy"].app.background
+
+
+def _wake(alternative: str) -> None:
+    from . import wake as gpu_wake
+
+    if not _has_window() and not gpu_wake.is_awake() and _can_wake():
+        with quiet():
+            gpu_wake.wake()
+    if not gpu_wake.is_awake():
+        raise NavmeshError(f"There is no GPU context; install an OpenGL driver or use the {alternative}.")
+
+
+def _tried(make: Callable[[], Made], is_right: Callable[[Made], bool], alternative: str) -> Made:
+    """Compile a shader, and try it on a scene with a known answer."""
+    try:
+        made = make()
+        with suppress(NavmeshError):
+            if is_right(made):
+                return made
+    except Exception as error:  # a shader that does not compile raises nothing narrower
+        raise NavmeshError(f"The GPU driver refused the bake's shader; use the {alternative}.") from error
+    raise NavmeshError(f"The GPU driver drew a test scene wrongly; use the {alternative}.")
+
+
+def _gpu_rasteriser() -> Rasteriser:
+    _wake("cpu rasteriser")
+    from .raster import GpuRasteriser
+
+    return _tried(GpuRasteriser, renders_right, "cpu rasteriser")
+
+
+def gpu_search() -> NotchSearch:
+    _wake("index")
+    from .search import GpuSearch
+
+    return _tried(GpuSearch, searches_right, "index")
+
+
+@cache
+def _can_wake() -> bool:
+    """Try it in a child process, because a failure is a crash and not an exception."""
+    import bpy
+
+    from . import wake as gpu_wake
+
+    if bpy.app.binary_path:
+        command = [bpy.app.binary_path, "--background", "--factory-startup", "--python", gpu_wake.__file__]
+    else:
+        command = [sys.executable, "-P", gpu_wake.__file__]
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:  # takes the crash report
+        try:
+            child = subprocess.run(
+                command,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=_PROBE_SECONDS,
+                env=os.environ | {"TMPDIR": scratch, "TEMP": scratch},
+            )
+        except (OSError, subprocess.TimeoutExpired):
+            return False
+    return gpu_wake.AWAKE.encode() in child.stdout

@@ -1,0 +1,1 @@
+"""The live preview of dynamic obstacles and of the path probe."""

@@ -1,0 +1,128 @@
+"""Keeping previews in step with their scenes. With none on, no handler runs on edits or frames."""
+
+from contextlib import suppress
+from typing import Any
+
+import bpy
+from bpy.app import handlers, timers
+from bpy.types import Scene
+
+from ...core import Navmesh, NavmeshError
+from .. import display
+from ..properties import of
+from ..scene.stored import stored_navmesh, stored_report
+from .preview import Preview
+
+_previews: dict[int, Preview] = {}  # by the scenes' session_uid, which outlasts undo and renaming
+_busy: list[bool] = []
+
+
+def preview_of(scene: Scene) -> Preview | None:
+    preview = _previews.get(scene.session_uid)
+    return preview if preview and of(scene).live and preview.stamp == of(scene).result.report else None
+
+
+def shown_navmesh(scene: Scene) -> Navmesh:
+    """With the dynamic obstacles, while the preview is on."""
+    return preview.mesh if (preview := preview_of(scene)) else stored_navmesh(scene)
+
+
+def redraw_panels() -> None:
+    for manager in bpy.data.window_managers:
+        for area in (area for window in manager.windows for area in window.screen.areas):
+            if area.type == "VIEW_3D":
+                area.tag_redraw()
+
+
+def update(context: Any) -> None:
+    """Bring the context's scene up to date, if its preview is on."""
+    scene = context.scene
+    if _busy or scene is None or scene.library or not of(scene).live or stored_report(scene) is None:
+        return
+    _busy.append(True)  # writing the objects and evaluating sets the handlers off again
+    try:
+        with suppress(NavmeshError):  # a damaged result; the buttons say so
+            if preview_of(scene) is None:
+                _previews[scene.session_uid] = Preview(scene)
+            _previews[scene.session_uid].update(context)
+    finally:
+        _busy.clear()
+
+
+def _catch_up() -> None:
+    update(bpy.context)
+    redraw_panels()
+
+
+def _request() -> None:
+    if bpy.app.background:  # no timer would ever run
+        update(bpy.context)
+    elif not timers.is_registered(_catch_up):
+        timers.register(_catch_up)
+
+
+@handlers.persistent
+def _on_change(*_: Any) -> None:
+    if not _busy and not bpy.app.is_job_running("RENDER"):
+        _request()
+
+
+def _listen(lists: tuple[Any, ...], handler: Any, wanted: bool) -> None:
+    for each in lists:
+        if wanted and handler not in each:
+            each.append(handler)
+        elif not wanted and handler in each:
+            each.remove(handler)
+
+
+def sync(scene: Scene | None = None) -> None:
+    """After a change of settings or result. A scene that is given is drawn again if its preview has ended."""
+    live = {each.session_uid for each in bpy.data.scenes if of(each).live}
+    ended = _previews.keys() - live
+    for uid in ended:
+        del _previews[uid]
+    if scene and scene.session_uid in ended:
+        for kind in ("path", "corridor"):
+            display.put(scene, kind, None, 0)
+        redraw(scene)
+    _listen((handlers.depsgraph_update_post, handlers.frame_change_post), _on_change, bool(live))
+    if live:
+        _request()
+
+
+def redraw(scene: Scene) -> None:
+    """After a change of display settings."""
+    with suppress(NavmeshError):  # there is no result to draw
+        display.show(scene, shown_navmesh(scene))
+
+
+@handlers.persistent
+def _on_undo(*_: Any) -> None:
+    for preview in _previews.values():
+        preview.forget_drawing()
+    sync()
+
+
+@handlers.persistent
+def _on_load(*_: Any) -> None:
+    _previews.clear()
+    sync()
+
+
+def register() -> None:
+    _listen((handlers.undo_post, handlers.redo_post), _on_undo, True)
+    _listen((handlers.load_post,), _on_load, True)
+    if hasattr(bpy.data, "scenes"):
+        sync()
+    else:  # Blender hides its data while it enables an add-on
+        timers.register(sync)
+
+
+def unregister() -> None:
+    _listen((handlers.undo_post, handlers.redo_post), _on_undo, False)
+    _listen((handlers.load_post,), _on_load, False)
+    _listen((handlers.depsgraph_update_post, handlers.frame_change_post), _on_change, False)
+    for timer in (_catch_up, sync):
+        if timers.is_registered(timer):
+            timers.unregister(timer)
+    _previews.clear()

@@ -1,0 +1,191 @@
+# pyright: reportInvalidTypeForm=false
+"""A scene's settings for the bake, and its results."""
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import PropertyGroup
+
+from ...core import Settings
+from .kinds import STILL, angle, in_units, number, reaction, switch
+from .tools import NavmeshDiscovery, NavmeshDisplay, NavmeshProbe
+
+_DEFAULT = Settings()
+_RADIUS = number("Radius (m)", "Distance kept from every wall and drop", _DEFAULT.agent.radius, 0, 100, 2)
+_HEIGHT = number("Height (m)", "Headroom that the agent needs", _DEFAULT.agent.height, 0.01, 1000, 5)
+_STEP = number("Max Step (m)", "Highest step that the agent climbs", _DEFAULT.agent.max_step, 0, 1000, 2)
+_GAP = number(
+    "Max Gap (m)", "Widest gap that counts as floor, as between planks", _DEFAULT.max_gap, 0, 0.5, 0.2
+)
+_HEIGHT_ERROR = number(
+    "Height Error (m)",
+    "How far the navmesh may lie above or below rough ground. More gives fewer triangles",
+    _DEFAULT.height_error,
+    0.001,
+    10,
+    0.5,
+)
+_SPACING = number(
+    "Seed Spacing (m)",
+    "Distance between the seeds that regions grow from; 0 suits it to the level",
+    0,
+    0,
+    1e5,
+    50,
+)
+
+
+class NavmeshAgent(PropertyGroup):
+    radius: _RADIUS
+    height: _HEIGHT
+    max_step: _STEP
+    max_slope: angle("Max Slope", "Steepest ground that the agent stands on", _DEFAULT.agent.max_slope, 85)
+    max_stair_slope: angle(
+        "Max Stair Slope",
+        "Steepest flight of steps that the agent climbs. Ground that is steeper overall than this and the "
+        "max slope is a wall",
+        _DEFAULT.agent.max_stair_slope,
+        90,
+    )
+    shown_radius: in_units("radius", _RADIUS)
+    shown_height: in_units("height", _HEIGHT)
+    shown_max_step: in_units("max_step", _STEP)
+
+
+class NavmeshFloor(PropertyGroup):
+    collection: PointerProperty(
+        name="Floor", description="The ground in this collection becomes a layer", type=bpy.types.Collection
+    )
+
+
+class NavmeshAreaType(PropertyGroup):
+    name: StringProperty(name="Name", options=STILL, update=reaction("area name"))
+    known_as: StringProperty(options={"HIDDEN"})  # the name that materials and volumes have for it
+    cost: number("Cost", "A metre on this ground counts as this many", 2, 0.001, 1e6, 20)
+    colour: FloatVectorProperty(
+        name="Color",
+        description="Of its cells",
+        subtype="COLOR",
+        default=(0.8, 0.35, 0.05),
+        min=0,
+        max=1,
+        options=STILL,
+        update=reaction("display"),
+    )
+
+
+class NavmeshShown(PropertyGroup):
+    """An object that the add-on made. The item's name is its kind."""
+
+    object: PointerProperty(type=bpy.types.Object, options={"HIDDEN"})
+
+
+class NavmeshLayer(PropertyGroup):
+    show: switch("Show", "Show this floor's part of the result", True, "display")
+
+
+class NavmeshResult(PropertyGroup):
+    """Private to `scene.stored` and `display`."""
+
+    version: IntProperty(options={"HIDDEN"})  # 0 until there is a result
+    data: StringProperty(options={"HIDDEN"})
+    report: StringProperty(options={"HIDDEN"})
+    collection: PointerProperty(type=bpy.types.Collection, options={"HIDDEN"})
+    objects: CollectionProperty(type=NavmeshShown, options={"HIDDEN"})
+    layers: CollectionProperty(type=NavmeshLayer, options={"HIDDEN"})
+
+
+class NavmeshProfile(PropertyGroup):
+    """While it is the active one, its agent and result are the scene's, and those here are unused."""
+
+    agent: PointerProperty(type=NavmeshAgent, options={"HIDDEN"})
+    result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})
+
+
+class NavmeshScene(PropertyGroup):
+    agent: PointerProperty(type=NavmeshAgent)
+    profiles: CollectionProperty(type=NavmeshProfile)
+    active_profile: IntProperty(
+        name="Profile",
+        description="The agent to bake for and show",
+        min=0,
+        options=STILL,
+        update=reaction("profile"),
+    )
+    loaded_profile: IntProperty(options={"HIDDEN"})  # whose agent and result the scene has
+    builder: EnumProperty(
+        name="Builder",
+        description="How the walkable ground is cut into convex cells",
+        items=[
+            ("NOTCH", "Notch", "Few cells: each inward corner is joined to whatever is closest", 0),
+            ("ASFV", "ASFV", "Large boxes along the axes, grown from seeds", 1),
+            ("ECM", "Corridor Map", "Portals at the bottlenecks, and paths for any radius from one bake", 2),
+        ],
+        options=STILL,
+    )
+    seed_spacing: _SPACING
+    shown_seed_spacing: in_units("seed_spacing", _SPACING)
+    source: EnumProperty(
+        name="Source",
+        description="Which objects to bake. Hidden ones are always left out",
+        items=[
+            ("SCENE", "Scene", "Every visible object", 0),
+            ("SELECTION", "Selection", "The selected objects", 1),
+            ("COLLECTION", "Collection", "One collection and the collections in it", 2),
+        ],
+        options=STILL,
+    )
+    collection: PointerProperty(
+        name="Collection", description="The collection to bake", type=bpy.types.Collection
+    )
+    floors: CollectionProperty(type=NavmeshFloor)
+    area_types: CollectionProperty(type=NavmeshAreaType)
+    two_sided: BoolProperty(
+        name="Two-Sided Floors", description="Walk on faces whose normals point down, too", options=STILL
+    )
+    max_gap: _GAP
+    shown_max_gap: in_units("max_gap", _GAP)
+    height_error: _HEIGHT_ERROR
+    shown_height_error: in_units("height_error", _HEIGHT_ERROR)
+    min_island: number(
+        "Min Island (m²)",
+        "Leave out unconnected patches smaller than this, unless a start point or a link is on them",
+        _DEFAULT.min_island,
+        0,
+        1e9,
+        100,
+    )
+    raster: EnumProperty(
+        name="Rasteriser",
+        description="What renders the level from above",
+        items=[
+            ("AUTO", "Automatic", "The GPU in a window, and the CPU in the background", 0),
+            ("GPU", "GPU", "Fail if there is no GPU", 1),
+            ("CPU", "CPU", "Works on any machine", 2),
+        ],
+        options=STILL,
+    )
+    result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})
+    display: PointerProperty(type=NavmeshDisplay)
+    live: switch("Live Preview", "Follow dynamic obstacles and the path probe as they move", False, "live")
+    probe: PointerProperty(type=NavmeshProbe)
+    discovery: PointerProperty(type=NavmeshDiscovery)
+
+
+CLASSES = (
+    NavmeshAgent,
+    NavmeshFloor,
+    NavmeshAreaType,
+    NavmeshShown,
+    NavmeshLayer,
+    NavmeshResult,
+    NavmeshProfile,
+    NavmeshScene,
+)

@@ -1,0 +1,133 @@
+"""A scene as a level, its dynamic obstacles and its explorers, all in metres."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Object
+
+from ...core import AreaType, Explorer, Link, NavmeshError, SceneObject
+from ...core.formats.readers import Level
+from ...core.formats.readers.level import Solid
+from ...core.geometry.arrays import Floats
+from ...core.geometry.tolerances import MAX_TRIANGLES
+from ..properties import metres_per_unit, of, typed
+from .gather import Gathered, count, gather, placed
+from .roles import VOLUMES
+from .sources import source_objects, visible_objects
+
+_BAKED = ("AUTO", "OBSTACLE", "SURFACE", "START", "LINK", *VOLUMES)
+
+
+def read_scene(context: Any, collection: Collection | None = None) -> Level:
+    """The context's view layer at its current frame. A collection overrides the saved source."""
+    context.evaluated_depsgraph_get()  # brings the view layer up to date
+    scene, visible = context.scene, visible_objects(context.view_layer)
+    found = gather(context, visible, source_objects(scene, context.view_layer, visible, collection), _BAKED)
+    warnings = list(_missing_libraries())
+    if all(use.role in VOLUMES for _, use in found.meshes):
+        cause = "There is no visible mesh to bake; add or show one, and check that it is not ignored."
+        raise NavmeshError(warnings[0] if warnings else cause)
+    _check_size(found)
+
+    kinds = {kind.name: AreaType(kind.name, typed(kind.cost)) for kind in of(scene).area_types}
+    vertices, triangles, objects, solids, base = [], [], [], [], 0
+    for (name, use), copies in sorted(
+        found.meshes.items(), key=lambda entry: (entry[0][0], entry[0][1].area_type)
+    ):
+        kind = kinds.get(use.area_type)
+        if kind is None and (use.area_type or use.role == "AREA"):
+            warnings.append(
+                f"{name!r} has none of this scene's area types; choose one for it or its material."
+            )
+        points, faces = placed(copies)
+        if use.role not in VOLUMES:
+            vertices.append(points)
+            triangles.append(faces + base)
+            objects.append(
+                SceneObject(name, len(faces), role=use.role.lower(), floor=use.floor, area_type=kind)
+            )
+            base += len(points)
+        elif kind or use.role == "BLOCKER":
+            for shape, matrices in copies.items():
+                each = (placed({shape: [matrix]}) for matrix in matrices)
+                solids += [Solid(name, points[faces], kind) for points, faces in each]
+    level = Level(
+        vertices=np.concatenate(vertices),
+        triangles=np.concatenate(triangles),
+        objects=tuple(objects),
+        starts=tuple(sorted({tuple(at.translation) for _, role, at in found.points if role == "START"})),
+        solids=tuple(solids),
+        links=tuple(_links(context, found, warnings)),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+    return level.placed(scale=metres_per_unit(scene))
+
+
+def _links(context: Any, found: Gathered, warnings: list[str]) -> Iterator[Link]:
+    for item, _, matrix in sorted((p for p in found.points if p[1] == "LINK"), key=lambda p: p[0].name):
+        link = of(item).link
+        # A deleted object lasts while a link points at it, but in no collection.
+        if link.end is None or link.end == item or not link.end.users_collection:
+            warnings.append(f"The link {item.name!r} leads nowhere and was left out; choose its other end.")
+            continue
+        # An instance of a link has its other end at the same place relative to it.
+        own, end = (_world(context, each) for each in (item, link.end))
+        end = end.translation if matrix == own else matrix @ own.inverted_safe() @ end.translation
+        yield Link(
+            tuple(matrix.translation), tuple(end), two_way=link.two_way, cost=typed(link.cost), name=item.name
+        )
+
+
+def _world(context: Any, item: Object) -> Any:
+    return item.evaluated_get(context.evaluated_depsgraph_get()).matrix_world
+
+
+def position(context: Any, item: Object) -> Floats:
+    return np.array(_world(context, item).translation) * metres_per_unit(context.scene)
+
+
+def _marked(context: Any, role: str) -> Gathered:
+    context.evaluated_depsgraph_get()
+    return gather(context, visible_objects(context.view_layer), set(), [role])
+
+
+def read_dynamic(context: Any) -> dict[tuple[str, int, int], Floats]:
+    """The (n, 3, 3) triangles of each dynamic obstacle, by its name and its number among its instances."""
+    found, unit = {}, metres_per_unit(context.scene)
+    for (name, _), copies in _marked(context, "DYNAMIC").meshes.items():
+        for number, (shape, matrices) in enumerate(copies.items()):
+            for copy, matrix in enumerate(matrices):
+                points, faces = placed({shape: [matrix]})
+                found[name, number, copy] = points[faces] * unit
+    return found
+
+
+def read_explorers(context: Any) -> list[tuple[Explorer, float]]:
+    """Each with the height that it stands at."""
+    found, unit = [], metres_per_unit(context.scene)
+    for item, _, matrix in sorted(_marked(context, "EXPLORER").points, key=lambda point: point[0].name):
+        own, (x, y, z) = of(item).explorer, matrix.translation * unit
+        speed, sight = typed(own.speed), typed(own.sight)
+        found.append(
+            (Explorer(start=(x, y), speed=speed, sight=sight, walk=own.walk.lower(), team=own.team), z)
+        )
+    return found
+
+
+def _check_size(found: Gathered) -> None:
+    """Instances cost Blender almost nothing, so making them real could take all the memory."""
+    counts = [(count(copies), name) for (name, _), copies in found.meshes.items()]
+    if (total := sum(each for each, _ in counts)) > MAX_TRIANGLES:
+        most, name = max(counts)
+        raise NavmeshError(
+            f"The level has {total:,} triangles and the limit is {MAX_TRIANGLES:,}; "
+            f"ignore or simplify {name!r}, which has {most:,}."
+        )
+
+
+def _missing_libraries() -> Iterator[str]:
+    linked = (*bpy.data.objects, *bpy.data.collections, *bpy.data.meshes)
+    for path in sorted({block.library.filepath for block in linked if block.library and block.is_missing}):
+        yield f"Parts linked from {path} are missing and were not baked; restore or relocate that library."

@@ -1,0 +1,66 @@
+"""The last result, kept in the scene so that it can be exported after the file is reopened."""
+
+import base64
+import json
+import zlib
+from dataclasses import asdict, fields
+from functools import lru_cache
+
+from bpy.types import Scene
+
+from ...core import Navmesh, NavmeshError
+from ...core.formats.writers import json_format
+from ..jobs.job import Report
+from ..properties import of
+
+_VERSION = 1  # data: the JSON format, deflated, in Base64. report: a Report as JSON.
+_DAMAGED = "The navmesh stored in this scene is damaged; bake again."
+
+
+def store(scene: Scene, text: str, report: Report) -> None:
+    """The mesh is given as JSON."""
+    result = of(scene).result
+    result.data = base64.b64encode(zlib.compress(text.encode())).decode()
+    result.report = json.dumps(asdict(report))
+    result.version = _VERSION
+
+
+def is_too_new(scene: Scene) -> bool:
+    return of(scene).result.version > _VERSION
+
+
+def stored_json(scene: Scene) -> str:
+    result = of(scene).result
+    if not result.version:
+        raise NavmeshError("This scene has no navmesh yet; bake it first.")
+    if is_too_new(scene):
+        raise NavmeshError("A newer Navmesh Baker made this navmesh; update the add-on or bake again.")
+    try:
+        return zlib.decompress(base64.b64decode(result.data)).decode()
+    except (ValueError, zlib.error):
+        raise NavmeshError(_DAMAGED) from None
+
+
+_parsed = lru_cache(maxsize=1)(json_format.loads)
+
+
+def stored_navmesh(scene: Scene) -> Navmesh:
+    text = stored_json(scene)
+    try:
+        return _parsed(text)
+    except ValueError:
+        raise NavmeshError(_DAMAGED) from None
+
+
+def stored_report(scene: Scene) -> Report | None:
+    """None if there is no result that this version can read."""
+    result = of(scene).result
+    if result.version != _VERSION:
+        return None
+    try:
+        values = json.loads(result.report)
+        known = {field.name: values[field.name] for field in fields(Report) if field.name in values}
+        known["warnings"] = tuple(known["warnings"])
+        return Report(**known)
+    except (ValueError, TypeError, KeyError):
+        return None

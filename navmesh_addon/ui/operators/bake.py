@@ -1,0 +1,123 @@
+"""Baking, adopting edits, and discovery."""
+
+from typing import Any
+
+from bpy.types import Scene
+
+from ....core import NavmeshError
+from ... import display
+from ...actions import baking
+from ...jobs.job import Report
+from ...jobs.tasks import Task
+from ...scene.stored import stored_report
+from .base import Action, LongAction, running, stop
+
+
+def _tell(operator: Any, report: Report) -> None:
+    operator.report({"INFO"}, report.summary())
+    for warning in report.warnings:
+        operator.report({"WARNING"}, warning)
+
+
+class NAVMESH_OT_bake(LongAction):
+    """Find where the agent can walk, and cut that ground into convex cells"""
+
+    bl_idname = "navmesh.bake"
+    bl_label = "Bake Navmesh"
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        self.in_background, report = True, stored_report(context.scene)
+        if display.has_edits(context.scene) or (report and report.adopted):
+            return context.window_manager.invoke_confirm(
+                self,
+                event,
+                title="Discard your edits?",
+                message="The cells were edited by hand, and a bake replaces them.",
+                confirm_text="Bake",
+                icon="WARNING",
+            )
+        return self.execute(context)
+
+    def task(self, context: Any) -> Task:
+        self._had_edits = display.has_edits(context.scene)
+        return baking.bake_task(context)
+
+    def finish(self, scene: Scene, result: Any) -> None:
+        if display.has_edits(scene) and not self._had_edits:
+            raise NavmeshError(
+                "The cells were edited during the bake, and were kept; bake again to replace them."
+            )
+        baking.keep_result(scene, *result)
+        _tell(self, result[1])
+
+
+class NAVMESH_OT_cancel(Action):
+    """Stop the work in progress, and keep the last result"""
+
+    bl_idname = "navmesh.cancel"
+    bl_label = "Cancel"
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return bool(running)
+
+    def act(self, context: Any) -> None:
+        stop()
+
+
+class NAVMESH_OT_check(Action):
+    """Select the faces of the cells object that are concave, flipped or overlapping, and its T-junctions"""
+
+    bl_idname = "navmesh.check"
+    bl_label = "Check Cells"
+
+    def act(self, context: Any) -> None:
+        if faults := baking.check_cells(context.scene).summary():
+            self.report({"WARNING"}, f"Selected in Edit Mode: {faults}")
+        else:
+            self.report({"INFO"}, "The cells are sound")
+
+
+class NAVMESH_OT_adopt(Action):
+    """Make the cells object, as you edited it, the navmesh that is probed and exported"""
+
+    bl_idname = "navmesh.adopt"
+    bl_label = "Adopt Edited Cells"
+
+    def act(self, context: Any) -> None:
+        _tell(self, baking.adopt_cells(context.scene))
+
+
+class NAVMESH_OT_discover(LongAction):
+    """Let the explorers learn the floor that they stand on, and record it on the timeline"""
+
+    bl_idname = "navmesh.discover"
+    bl_label = "Record Discovery"
+
+    def task(self, context: Any) -> Task:
+        return baking.discovery_task(context)
+
+    def finish(self, scene: Scene, result: Any) -> None:
+        baking.keep_recording(scene, result)
+        self.report({"INFO"}, f"Recorded {len(result.steps)} frames; scrub the timeline to watch")
+
+
+class NAVMESH_OT_discovery_clear(Action):
+    """Delete the recording, and show the baked mesh again"""
+
+    bl_idname = "navmesh.discovery_clear"
+    bl_label = "Clear Recording"
+
+    def act(self, context: Any) -> None:
+        baking.clear_recording(context.scene)
+
+
+CLASSES = (
+    NAVMESH_OT_bake,
+    NAVMESH_OT_cancel,
+    NAVMESH_OT_check,
+    NAVMESH_OT_adopt,
+    NAVMESH_OT_discover,
+    NAVMESH_OT_discovery_clear,
+)

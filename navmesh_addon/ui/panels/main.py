@@ -1,0 +1,80 @@
+"""The top of the tab: the agent, Bake, and what came of it."""
+
+from typing import Any
+
+from ... import display
+from ...actions import staleness
+from ...jobs.job import Report
+from ...properties import of
+from ...scene.stored import is_too_new, stored_report
+from ..operators import running
+from .base import Sidebar, paragraph, table
+
+
+class NAVMESH_PT_main(Sidebar):
+    bl_label = "Navmesh Baker"
+
+    def draw_header_preset(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.enabled = not running
+        layout.operator("navmesh.profile_add", text="", icon="COMMUNITY", emboss=False)
+
+    def draw(self, context: Any) -> None:
+        layout, saved = self.form(), of(context.scene)
+        if len(saved.profiles) > 1:
+            row = layout.row()
+            row.enabled = not running
+            row.template_list(
+                "UI_UL_list", "navmesh_profiles", saved, "profiles", saved, "active_profile", rows=2
+            )
+            buttons = row.column(align=True)
+            buttons.operator("navmesh.profile_add", text="", icon="ADD")
+            buttons.operator("navmesh.profile_remove", text="", icon="REMOVE")
+        agent = layout.column(align=True)
+        for name in ("shown_radius", "shown_height", "shown_max_step", "max_slope", "max_stair_slope"):
+            agent.prop(saved.agent, name)
+
+        button = layout.row(align=True)
+        button.scale_y = 1.6
+        button.operator("navmesh.bake", text="Bake", icon="MOD_TRIANGULATE")
+        if running:
+            row = layout.row(align=True)
+            row.progress(factor=running[0].fraction, text=f"{running[0].stage}, {running[0].fraction:.0%}")
+            row.operator("navmesh.cancel", text="", icon="X")
+        if report := stored_report(context.scene):
+            _draw_report(layout, context, report)
+        elif is_too_new(context.scene):
+            paragraph(layout.box(), context, "A newer Navmesh Baker made this scene's navmesh.", "ERROR")
+
+
+def _draw_report(layout: Any, context: Any, report: Report) -> None:
+    if staleness.last_known(context.scene):
+        paragraph(
+            layout.box(), context, "The scene or the settings have changed since this bake.", "FILE_REFRESH"
+        )
+    took = f"{report.seconds:.1f} s" + (f" on the {report.raster.split()[0]}" if report.raster else "")
+    rows = [
+        ("Area", f"{report.area:,.1f} m²"),
+        ("Cells", f"{report.cells:,}"),
+        ("Layers", f"{report.layers:,}"),
+    ]
+    table(
+        layout,
+        [
+            *rows,
+            ("Islands", f"{report.islands:,}"),
+            ("Made", "by hand") if report.adopted else ("Time", took),
+        ],
+    )
+    for warning in report.warnings:
+        paragraph(layout.box(), context, warning, "ERROR")
+    if display.has_edits(context.scene):
+        box = layout.box()
+        paragraph(box, context, "Edits to the cells count once you adopt them.", "EDITMODE_HLT")
+        row = box.row(align=True)
+        row.operator("navmesh.check", text="Check")
+        row.operator("navmesh.adopt", text="Adopt")
+    layout.operator("navmesh.export", text="Export...", icon="EXPORT")
+
+
+CLASSES = (NAVMESH_PT_main,)

@@ -1,0 +1,116 @@
+"""The sub-panels that decide what is baked, and how."""
+
+from typing import Any
+
+from ...properties import of
+from ...scene import OUTPUT
+from .base import Folded
+
+
+def _area_type(layout: Any, context: Any, block: Any, text: str) -> None:
+    layout.prop_search(of(block), "area_type", of(context.scene), "area_types", text=text, icon="TEXTURE")
+
+
+class NAVMESH_PT_roles(Folded):
+    bl_label = "Roles"
+
+    def draw(self, context: Any) -> None:
+        layout = self.form()
+        collection = None if context.collection == context.scene.collection else context.collection
+        for block, icon, hint in (
+            (context.object, "OBJECT_DATA", "No active object"),
+            (collection, "OUTLINER_COLLECTION", "No active collection"),
+        ):
+            column = layout.column(align=True)
+            column.active = block is not None
+            column.label(text=block.name if block else hint, icon=icon, translate=block is None)
+            if block:
+                column.prop(of(block), "role", text="")
+                if of(block).role == "AREA":
+                    _area_type(column, context, block, "Area Type")
+                for name in ("end", "cost", "two_way") if of(block).role == "LINK" else ():
+                    column.prop(of(block).link, name)
+        layout.operator_menu_enum("navmesh.marker_add", "role", text="Add", icon="ADD")
+
+
+class NAVMESH_PT_areas(Folded):
+    bl_label = "Area Types"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        kinds = of(context.scene).area_types
+        for index, kind in enumerate(kinds):
+            row = layout.row(align=True)
+            swatch = row.row(align=True)
+            swatch.ui_units_x = 1.2
+            swatch.prop(kind, "colour", text="")
+            row.prop(kind, "name", text="")
+            row.prop(kind, "cost", text="Cost")
+            row.operator("navmesh.area_type_remove", text="", icon="REMOVE").index = index
+        layout.operator("navmesh.area_type_add", icon="ADD")
+        slots = (
+            context.object.material_slots if kinds and context.object and OUTPUT not in context.object else ()
+        )
+        if materials := dict.fromkeys(slot.material for slot in slots if slot.material):
+            column = layout.column(align=True)
+            column.use_property_split, column.use_property_decorate = True, False
+            column.label(text=f"Materials of {context.object.name}", icon="MATERIAL", translate=False)
+            for material in materials:
+                _area_type(column, context, material, material.name)
+
+
+class NAVMESH_PT_builder(Folded):
+    bl_label = "Builder"
+
+    def draw(self, context: Any) -> None:
+        layout, saved = self.form(), of(context.scene)
+        layout.column().prop(saved, "builder", text="Cells", expand=True)
+        if saved.builder == "ASFV":
+            layout.prop(saved, "shown_seed_spacing", text="Spacing")
+
+
+class NAVMESH_PT_source(Folded):
+    bl_label = "Source"
+
+    def draw(self, context: Any) -> None:
+        layout, saved = self.form(), of(context.scene)
+        layout.prop(saved, "source", text="Bake")
+        if saved.source == "COLLECTION":
+            layout.prop(saved, "collection")
+        layout.prop(saved, "two_sided", text="Two-Sided")
+
+
+class NAVMESH_PT_floors(Folded):
+    bl_label = "Floors"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        floors = of(context.scene).floors
+        if not floors:
+            layout.label(text="Found automatically")
+        for index, floor in enumerate(floors):
+            row = layout.row(align=True)
+            row.prop(floor, "collection", text="")
+            row.operator("navmesh.floor_remove", text="", icon="REMOVE").index = index
+        layout.operator("navmesh.floor_add", icon="ADD")
+
+
+class NAVMESH_PT_advanced(Folded):
+    bl_label = "Advanced"
+
+    def draw(self, context: Any) -> None:
+        layout, saved = self.form(), of(context.scene)
+        layout.prop(saved, "shown_max_gap")
+        layout.prop(saved, "shown_height_error")
+        layout.prop(saved, "min_island")
+        layout.prop(saved, "raster")
+
+
+CLASSES = (
+    NAVMESH_PT_roles,
+    NAVMESH_PT_areas,
+    NAVMESH_PT_builder,
+    NAVMESH_PT_source,
+    NAVMESH_PT_floors,
+    NAVMESH_PT_advanced,
+)

@@ -1,0 +1,97 @@
+"""The bake's child process on an imitated Windows: a runtime kept elsewhere, locks, and no start at all."""
+
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+
+import bpy
+import pytest
+from blender_scenes import plane
+
+from navmesh_baker.core import NavmeshError
+from navmesh_baker.core.formats.writers.json_format import loads
+from navmesh_baker.navmesh_addon.actions import baking
+from navmesh_baker.navmesh_addon.jobs import background
+from navmesh_baker.navmesh_addon.jobs.background import Background
+
+# Each is run by the child's Python as it starts.
+NEEDS_RUNTIME = """
+import os, sys
+added = []
+os.add_dll_directory = added.append
+class Loader:
+    def find_spec(name, *_):
+        if name == "pyclipper" and not any(os.path.exists(each + "/msvcp140.dll") for each in added):
+            raise ImportError("DLL load failed while importing _pyclipper")
+sys.meta_path.insert(0, Loader)
+"""
+SCANNED = """
+import itertools, pathlib
+for name in ("replace", "read_bytes", "write_bytes"):
+    def locked(*given, real=getattr(pathlib.Path, name), calls=itertools.count()):
+        if next(calls) % 2 == 0:
+            raise PermissionError(13, "Access is denied")
+        return real(*given)
+    setattr(pathlib.Path, name, locked)
+"""
+
+
+@pytest.fixture
+def child_runs(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    return (tmp_path / "sitecustomize.py").write_text
+
+
+def warning_of_a_bake():
+    plane()
+    with closing(Background(baking.bake_task(bpy.context))) as work:
+        while not work.poll():
+            time.sleep(0.01)
+    assert loads(work.result[0]).area == pytest.approx(9.4**2, abs=0.05)
+    return work.warning
+
+
+def test_child_is_given_blenders_runtime(child_runs, tmp_path, monkeypatch):
+    child_runs(NEEDS_RUNTIME)
+    for folder in ("blender.crt", "4.2/python/bin"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "blender.crt/msvcp140.dll").touch()
+    (python := tmp_path / "4.2/python/bin/python.exe").write_text(f'#!/bin/sh\nexec "{sys.executable}" "$@"')
+    python.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(python))
+    assert warning_of_a_bake() is None
+
+
+def test_child_that_cannot_load_a_library_leaves_the_work_to_blender(child_runs):
+    child_runs(NEEDS_RUNTIME)
+    assert "could not start (DLL load failed" in warning_of_a_bake()
+
+
+@pytest.mark.parametrize("python", ["/nonexistent/python.exe", None])
+def test_missing_python_leaves_the_work_to_blender(python, monkeypatch):
+    monkeypatch.setattr(sys, "executable", python)
+    assert "could not start" in warning_of_a_bake()
+
+
+def test_child_that_hangs_as_it_starts_is_given_up(child_runs, monkeypatch):
+    child_runs("import sys; sys.stdin.read()")
+    monkeypatch.setattr(background, "_SECONDS_TO_START", 0)
+    assert "did not answer" in warning_of_a_bake()
+
+
+def test_brief_locks_in_both_processes_are_waited_out(child_runs, monkeypatch):
+    child_runs(SCANNED)
+    for name in ("replace", "read_bytes", "write_bytes"):
+        monkeypatch.setattr(Path, name, getattr(Path, name))  # so that it is put back
+    exec(SCANNED, {})
+    assert warning_of_a_bake() is None
+
+
+def test_lasting_lock_is_one_line(monkeypatch):
+    def locked(path):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "read_bytes", locked)
+    with pytest.raises(NavmeshError, match=r"temporary folder .*: Access is denied; check"):
+        warning_of_a_bake()

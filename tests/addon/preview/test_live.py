@@ -1,0 +1,222 @@
+"""Dynamic obstacles and the path probe, through the real handlers."""
+
+import bpy
+import numpy as np
+import pytest
+from blender_scenes import (
+    add,
+    bake,
+    box,
+    collection,
+    drawn_area,
+    instance,
+    open_sample,
+    plane,
+    save,
+    world_points,
+)
+
+import navmesh_baker
+from navmesh_baker.navmesh_addon.preview import live
+from navmesh_baker.navmesh_addon.scene.stored import stored_navmesh
+
+FLOOR = 9.4**2
+builders = pytest.mark.parametrize("builder", ["NOTCH", "ASFV", "ECM"])
+
+
+def crate(name="Crate", size=(1, 1, 1), **where):
+    item = box(name, size, **{"at": (4, 4, 0)} | where)
+    item.navmesh_baker.role = "DYNAMIC"
+    return item
+
+
+def shown():
+    bpy.context.view_layer.update()
+    return live.shown_navmesh(bpy.context.scene)
+
+
+def probe():
+    bpy.context.view_layer.update()
+    return dict(live.preview_of(bpy.context.scene).probe)
+
+
+def ours():
+    lists = [getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)]
+    return [each for own in lists if isinstance(own, list) for each in own if "navmesh" in each.__module__]
+
+
+@builders
+def test_moving_scaling_hiding_and_deleting_repair_the_mesh_and_its_object(scene, builder):
+    plane()
+    item, scene.navmesh_baker.builder = crate(), builder
+    assert bake().area == pytest.approx(FLOOR, abs=0.02)
+    scene.navmesh_baker.live = True
+
+    def check(taken):
+        assert shown().area == pytest.approx(FLOOR - taken, abs=0.03)
+        assert drawn_area() == pytest.approx(FLOOR - taken, abs=0.03)
+
+    check(1.6**2)
+    item.location.x = 7
+    assert shown().locate((4.5, 4.5, 0))
+    assert not shown().locate((7.5, 4.5, 0))
+    item.scale.y = 2
+    check(1.6 * 2.6)
+    item.hide_set(True)
+    check(0)
+    item.hide_set(False)
+    item.name = "Renamed"
+    check(1.6 * 2.6)
+    bpy.data.objects.remove(item)
+    check(0)
+    assert stored_navmesh(scene).area == pytest.approx(FLOOR, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("z", "height", "blocked"),
+    [
+        (0, 1, [0]),
+        (3, 1, [3]),
+        (-1, 2, [0]),
+        (1, 1, [0]),
+        (1.9, 1, []),
+        (0, 5, [0, 3]),
+        (6, 1, []),
+        (-2, 2, []),
+    ],
+)
+def test_obstacle_blocks_the_floors_that_it_is_in_the_way_on(scene, z, height, blocked):
+    plane(), plane("Upper", at=(0, 0, 3)), crate(size=(1, 1, height), at=(4, 4, z))
+    bake()
+    scene.navmesh_baker.live = True
+    assert [floor for floor in (0, 3) if not shown().locate((4.5, 4.5, floor))] == blocked
+
+
+def test_agent_walks_under_an_arch_and_each_instance_counts(scene):
+    plane()
+    parts = collection("Arch", linked=False)
+    for name, size, at in (
+        ("A", (0.2, 0.2, 2), (0, 0, 0)),
+        ("B", (0.2, 0.2, 2), (2, 0, 0)),
+        ("Top", (2.2, 0.2, 0.2), (0, 0, 2)),
+    ):
+        box(name, size, at=at, into=parts)
+    for y in (3, 6):
+        instance(f"Arch {y}", parts, at=(3, y, 0)).navmesh_baker.role = "DYNAMIC"
+    bake()
+    scene.navmesh_baker.live = True
+    assert [bool(shown().locate((x, y + 0.1, 0))) for y in (3, 6) for x in (3.1, 4.1, 5.1)] == [
+        False,
+        True,
+        False,
+    ] * 2
+
+
+@builders
+def test_animated_door_and_a_dragged_crate_reroute_the_probe(builder):
+    scene = open_sample("dynamic")
+    scene.navmesh_baker.builder = builder
+    bpy.data.objects["Probe Start"].location = (-5, 3.7, 0)
+    bpy.data.objects["Probe Goal"].location = (4.5, 3.7, 0)
+    bake()
+    assert probe()["Length"] == "9.50 m"
+    scene.frame_set(50)
+    assert float(probe()["Length"][:-2]) > 20
+    assert world_points("Navmesh Path")[:, 1].min() < -3.4
+    bpy.data.objects["Crate 1"].location = (0, -4.5, 0)
+    assert probe()["Length"] == "No route"
+    assert bpy.data.objects["Navmesh Path"].hide_viewport
+    bpy.data.objects["Probe Goal"].location.z = 50
+    assert probe()["Length"] == "Off the mesh"
+
+
+def test_radius_slider_finds_the_corridor_and_the_bottleneck(scene):
+    plane(), box("Wall", (1, 8.5, 3), at=(4.5, 0, 0))
+    scene.navmesh_baker.builder = "ECM"
+    bake()
+    bpy.ops.navmesh.probe_add()
+    own = scene.navmesh_baker.probe
+    own.start.location, own.goal.location, own.radius = (2, 2, 0), (8, 2, 0), 0.7
+    assert probe()["Bottleneck"] == "1.50 m wide"
+    assert world_points("Navmesh Path")[:, 1].max() == pytest.approx(9.2, abs=0.15)
+    assert len(world_points("Navmesh Corridor"))
+    own.radius = 0.8
+    assert probe() == {"Length": "No route", "Fits": "radius 0.75 m"}
+
+
+def test_handlers_are_there_only_while_a_preview_is_on(scene):
+    plane(), crate()
+    bake()
+    busy = [*bpy.app.handlers.depsgraph_update_post, *bpy.app.handlers.frame_change_post]
+    assert not set(ours()) & set(busy)
+    scene.navmesh_baker.live = True
+    assert live._on_change in bpy.app.handlers.depsgraph_update_post
+    scene.navmesh_baker.live = False
+    assert live._on_change not in ours()
+    assert drawn_area() == pytest.approx(FLOOR, abs=0.02)
+
+
+def test_disabling_with_the_preview_on_leaves_no_handler(scene):
+    plane(), crate()
+    bake()
+    scene.navmesh_baker.live = True
+    navmesh_baker.unregister()
+    try:
+        assert ours() == []
+    finally:
+        navmesh_baker.register()
+    assert shown().area < FLOOR - 2
+
+
+def test_preview_goes_on_after_reopening_and_renaming(scene, tmp_path):
+    plane(), crate()
+    bake()
+    scene.navmesh_baker.live, scene.name = True, "Level One"
+    bpy.data.objects["Navmesh Cells"].name = "Mine"
+    bpy.ops.wm.open_mainfile(filepath=str(save(tmp_path / "a.blend")))
+    bpy.data.objects["Crate"].scale.x = 2
+    assert drawn_area("Mine") == pytest.approx(FLOOR - 1.6 * 2.6, abs=0.03)
+
+
+def test_undo_and_redo_bring_back_the_result_and_the_preview(scene):
+    plane(), crate()
+    bpy.ops.ed.undo_push(message="start")
+    bake()
+    scene.navmesh_baker.live = True
+    bpy.ops.ed.undo_push(message="baked")
+    bpy.data.objects["Crate"].scale.x = 2
+    scene.navmesh_baker.agent.radius = 0.5
+    bake()
+    bpy.ops.ed.undo_push(message="again")
+    for step, area in ((bpy.ops.ed.undo, FLOOR - 1.6**2), (bpy.ops.ed.redo, 81 - 6)):
+        step()
+        assert (shown().area, drawn_area()) == pytest.approx((area, area), abs=0.03)
+    bpy.ops.ed.undo(), bpy.ops.ed.undo()
+    assert "Navmesh Cells" not in bpy.data.objects
+    assert live._on_change not in ours()
+
+
+@pytest.mark.parametrize("kind", ["LINK_COPY", "FULL_COPY"])
+def test_copied_scene_previews_on_objects_of_its_own(scene, kind):
+    plane(), crate()
+    bake()
+    bpy.ops.scene.new(type=kind)
+    copy = next(each for each in bpy.data.scenes if each != scene)
+    before = np.array([vertex.co for vertex in scene.objects["Navmesh Cells"].data.vertices])
+    with bpy.context.temp_override(scene=copy, view_layer=copy.view_layers[0]):
+        copy.navmesh_baker.live = True
+        cells = next(item for item in copy.objects if item.name.startswith("Navmesh Cells"))
+        assert drawn_area(cells.name) == pytest.approx(FLOOR - 1.6**2, abs=0.03)
+    assert np.array_equal([vertex.co for vertex in scene.objects["Navmesh Cells"].data.vertices], before)
+
+
+def test_obstacle_that_covers_everything_is_reported_and_can_be_taken_away(scene):
+    plane()
+    item = crate(size=(12, 12, 1), at=(-1, -1, 0))
+    add("Other")
+    bake()
+    scene.navmesh_baker.live = True
+    assert "cover all" in live.preview_of(scene).problem
+    item.location.x = 50
+    assert shown().area == pytest.approx(FLOOR, abs=0.02)
+    assert not live.preview_of(scene).problem
