@@ -26,6 +26,7 @@ _REACTIONS = {
 
 
 def register() -> None:
+    """Add the properties, operators, panels, handlers and the command to Blender."""
     properties.register()
     for each in _CLASSES:
         bpy.utils.register_class(each)
@@ -39,6 +40,7 @@ def register() -> None:
 
 
 def unregister() -> None:
+    """Stop any work in progress, and take away all that `register` added."""
     atexit.unregister(unregister)
     while _commands:
         bpy.utils.unregister_cli_command(_commands.pop())

@@ -23,7 +23,7 @@ BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
 
 
 def build(builder: str, polygon: shapely.Polygon, seeding: Seeding) -> Loops:
-    """The cells on the grid, checked against the polygon's area."""
+    """Cut a polygon into cells with the named builder, round them to the grid, and check their area."""
     built = Loops.of(BUILD[builder](polygon, seeding))
     points = list(map(tuple, (np.round(built.corners, DIGITS) + 0.0).tolist()))
     rings = (list(dict.fromkeys(points[start:stop])) for start, stop in pairwise(built.starts.tolist()))

@@ -9,5 +9,6 @@ from .rings import merge_convex
 
 
 def decompose(polygon: shapely.Polygon) -> list[Floats]:
+    """Cut a polygon into convex cells, by triangulating it and merging the triangles."""
     corners = triangles_of(polygon)[0].tolist()
     return [np.array(ring) for ring in merge_convex([[(x, y) for x, y in ring] for ring in corners])]

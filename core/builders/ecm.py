@@ -71,6 +71,7 @@ def _needed(walls: Points, chords: list[Chord]) -> list[Chord]:
 
 
 def decompose(polygon: shapely.Polygon) -> list[Floats]:
+    """Cut a polygon into convex cells, with portals between the closest points of its medial axis."""
     edges = segments_of(shapely.union_all([polygon.boundary], grid_size=GRID))[0]
     walls = as_points(np.round(edges / GRID))
     if not len(walls) or not fits(walls):

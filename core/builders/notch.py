@@ -26,9 +26,14 @@ _VERTEX_RANGE = 1.5
 _PARTNERS = 4
 # A portal that met an edge at a smaller angle, in radians, would leave a cell too thin to survive rounding.
 _GLANCE = 1e-3
+# After a glancing hit, this share of the area of interest is left out on each side.
+_INSET = 0.1
+# Notches that look for partners at once, which bounds the pairs that are held in memory.
+_BATCH = 500
 
 
 def resolves(mesh: Subdivision, notch: int, target: Point) -> bool:
+    """Whether a portal from a notch to a target would leave two convex corners at the notch."""
     here = mesh.start[notch]
     return is_convex(target, here, mesh.end[notch]) and is_convex(
         mesh.start[mesh.previous[notch]], here, target
@@ -45,7 +50,7 @@ def _glances(mesh: Subdivision, notch: int, hit: Hit) -> bool:
 def _pair_up(mesh: Subdivision, notches: list[int], wedges: Wedges, reach: Floats) -> None:
     points, offers = wedges.apexes, set()
     tree = shapely.STRtree(spots(points))
-    for batch in np.array_split(np64.arange(len(notches)), len(notches) // 500 + 1):
+    for batch in np.array_split(np64.arange(len(notches)), len(notches) // _BATCH + 1):
         one, other = tree.query(sectors(points[batch], wedges.sides[batch], _PARTNER_RANGE * reach[batch]))
         one = batch[one]
         x, y = (points[:, axis][other] - points[:, axis][one] for axis in (0, 1))
@@ -121,7 +126,7 @@ def cut(mesh: Subdivision, search: NotchSearch | None = None) -> list[Floats]:
             count = len(corners)
             hit = closest(mesh, corner, reach[notch] + SPECK)
             if _glances(mesh, corner, hit):
-                hit = closest(mesh, corner, hit.distance + SPECK, inset=0.1)
+                hit = closest(mesh, corner, hit.distance + SPECK, inset=_INSET)
             _resolve(mesh, corner, hit)
 
     portals = [edge for edge, twin in enumerate(mesh.twin) if edge < twin]

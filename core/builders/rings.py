@@ -16,6 +16,7 @@ Place = TypeVar("Place", bound=tuple[float, ...])
 
 
 def sides_of(ring: Sequence[Vertex]) -> list[tuple[Vertex, Vertex]]:
+    """The sides of a ring, as pairs of consecutive vertices."""
     return list(zip(ring, [*ring[1:], ring[0]], strict=True))
 
 
@@ -44,7 +45,7 @@ def is_cell(ring: Sequence[Place]) -> bool:
 
 
 def convex_parts(ring: Sequence[Place]) -> list[Sequence[Place]]:
-    """The ring itself, or its triangles if it has a dent."""
+    """Split a ring into convex parts: the ring itself, or its triangles if it has a dent."""
     if is_cell(ring):
         return [ring]
     triangles = triangulate(np.array(ring)[:, :2], [list(range(len(ring)))])[0]

@@ -11,6 +11,8 @@ from .subdivision import Point, Subdivision, box_of, turn
 
 # A portal that passed a vertex more closely would leave a cell too thin to survive rounding.
 GRAZE = 10 * GRID
+# Metres. No level is this large, so a search that gets so far has left through a gap in the outline.
+ENDLESS = 1e9
 
 
 class Hit(NamedTuple):
@@ -42,7 +44,9 @@ def _nearest_within(ax: float, ay: float, bx: float, by: float, normals: tuple[P
 
 
 def closest(mesh: Subdivision, notch: int, reach: float, inset: float = 0.0) -> Hit:
-    """Search a range that doubles (section 4.1). Nothing can hide the closest point of a wedge.
+    """Find the closest point of a wall or portal in a notch's area of interest (section 4.1).
+
+    The range doubles until there is one. Nothing can hide the closest point of a wedge.
 
     inset: the share of the area of interest that is left out on each side.
     """
@@ -52,7 +56,7 @@ def closest(mesh: Subdivision, notch: int, reach: float, inset: float = 0.0) -> 
     ahead = math.atan2(after[1] - y, after[0] - x) + math.pi - swing
     behind = math.atan2(before[1] - y, before[0] - x) + math.pi + swing
     normals = (math.sin(ahead), -math.cos(ahead)), (-math.sin(behind), math.cos(behind))
-    while reach < 1e9:
+    while reach < ENDLESS:
         best = Hit(-1, here, math.inf)
         for edge in mesh.within((x - reach, y - reach, x + reach, y + reach)):
             a, b = start[edge], end[edge]
@@ -90,6 +94,7 @@ def aim(mesh: Subdivision, a: Point, b: Point) -> Point:
 
 
 def sees(mesh: Subdivision, a: Point, b: Point) -> bool:
+    """Whether the segment from a to b crosses no edge, and grazes no vertex on the way."""
     length = math.dist(a, b)
     for edge, (along, left), (end_along, end_left) in across(mesh, a, b, GRAZE):
         if GRAZE < along < length - GRAZE and abs(left) <= GRAZE:
@@ -101,7 +106,7 @@ def sees(mesh: Subdivision, a: Point, b: Point) -> bool:
 
 
 def first_visible(mesh: Subdivision, here: Point, hit: Point, end: Point) -> Point:
-    """Turning from the hit toward an end of its edge, the first vertex met: the end, or what hides it."""
+    """The first vertex met on turning from the hit toward an end of its edge: the end, or what hides it."""
     if math.dist(hit, end) < GRID:
         return end
     (x, y), (dx, dy) = here, (hit[0] - here[0], hit[1] - here[1])

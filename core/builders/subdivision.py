@@ -21,6 +21,7 @@ def turn(a: Point, b: Point, c: Point) -> float:
 
 
 def box_of(a: Point, b: Point, margin: float = 0.0) -> Box:
+    """The bounding box of two points, grown by a margin."""
     (left, bottom), (right, top) = a, b
     if left > right:
         left, right = right, left
@@ -30,13 +31,17 @@ def box_of(a: Point, b: Point, margin: float = 0.0) -> Box:
 
 
 def is_convex(before: Point, corner: Point, after: Point) -> bool:
+    """Whether a corner with its cell on the left is of at most 180 degrees, but for rounding."""
     x, y = corner
     bend = (after[0] - x) * (before[1] - y) - (after[1] - y) * (before[0] - x)
     return bend > SPECK**2 or 0 < turn(after, corner, before) <= math.pi + STRAIGHT
 
 
 class Subdivision:
-    """Each half-edge has its cell on the left, and stands also for the corner that it starts at."""
+    """A polygon as half-edges, to which portals can be added and from which they can be dropped.
+
+    Each half-edge has its cell on the left, and stands also for the corner that it starts at.
+    """
 
     def __init__(self, edges: Floats) -> None:
         """Start from (n, 2, 2) half-edges. Two that are each other's reverse are a portal."""

@@ -12,6 +12,7 @@ from ..geometry.arrays import Floats, Ints, Shapes, cross, dot, norm
 from ..geometry.shapes import boxes
 from ..geometry.tolerances import SPECK, STRAIGHT
 from ..model.errors import Unsound
+from .sight import ENDLESS
 
 
 class NotchSearch(Protocol):
@@ -30,6 +31,8 @@ class NotchSearch(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Wedges:
+    """The areas of interest of some notches: for each, the angle between the extensions of its edges."""
+
     apexes: Floats  # (k, 2)
     sides: Floats  # (k, 2, 2) as for `NotchSearch`
 
@@ -45,7 +48,7 @@ class Wedges:
 
 
 def nearest_within(ends: Floats, depths: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
-    """For (n, 2, 2) edges from a notch: their nearest points in its area, and how far; infinite if none."""
+    """Find the nearest point of each (n, 2, 2) edge in its notch's wedge, and how far; infinite if none."""
     first, last = np.zeros(len(ends)), np.ones(len(ends))
     slack = norm(ends) * STRAIGHT / 2
     for side in depths:
@@ -73,7 +76,7 @@ def _indexed(edges: Floats) -> Callable[[Floats, Floats, Floats, Floats], tuple[
 
 
 def sectors(apexes: Floats, sides: Floats, far: Floats) -> Shapes:
-    """Boxes for a tree, around the parts of wedges that are within range."""
+    """Bounding boxes of the parts of wedges that are within range, to query a tree with."""
     compass = np.array([(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)])
     within = (cross(sides[:, :1], compass) >= 0) & (cross(compass, sides[:, 1:]) >= 0)
     rays = np.concatenate([sides, compass * within[..., None], 0 * sides[:, :1]], axis=1)
@@ -88,7 +91,7 @@ def ranges(edges: Floats, beside: Ints, wedges: Wedges, search: NotchSearch | No
     find, found = search or _indexed(edges), np64.full(len(wedges.apexes), np.inf)
     waiting, far = np64.arange(len(found)), 2 * float(np.median(norm(edges[:, 1] - edges[:, 0])))
     while len(waiting):
-        if far > 1e9:
+        if far > ENDLESS:
             raise Unsound("an outline is open")
         notch, edge = find(edges, wedges.apexes[waiting], wedges.sides[waiting], np64.full(len(waiting), far))
         if search:

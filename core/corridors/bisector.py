@@ -13,10 +13,17 @@ from ..geometry.arrays import Floats
 from ..model.errors import Unsound
 from .sites import Site
 
+# The rounding of a disc's centre, in steps of the grid: a fixed part, and a share of its radius.
+_FIXED_SLACK, _SLACK_A_STEP = 1e-4, 1e-8
+# Two things that were each found within the slack are the same if they are this many slacks apart.
+SAME_WITHIN = 10
+# Radians. Walls that are more nearly parallel meet too far away to correct a bisector's origin by.
+_PARALLEL = 1e-3
+
 
 def slack(radius: Any) -> Any:
-    """Steps by which rounding may misplace the centre of a disc."""
-    return 1e-4 + 1e-8 * radius
+    """How far rounding may misplace the centre of a disc of some radius, in steps of the grid."""
+    return _FIXED_SLACK + _SLACK_A_STEP * radius
 
 
 class Sites:
@@ -32,7 +39,10 @@ class Sites:
 
 
 class Bisector:
-    """At t the centre is `origin + t * run + t**2 * bend`. It starts at 0 and has `left` on its left."""
+    """The line or parabola of the centres of the discs that touch two sites.
+
+    At t the centre is `origin + t * run + t**2 * bend`. It starts at 0 and has `left` on its left.
+    """
 
     def __init__(self, left: Site, right: Site, near: complex) -> None:
         self.left, self.right = left, right
@@ -70,7 +80,7 @@ class Bisector:
         if left.b == right.a or left.a == right.b:
             joint = left.b if left.b == right.a else left.a
             self.origin = joint + self.run * ((near - joint) / self.run).real
-        elif abs(apart := 1j * (right.u - left.u)) > 1e-3:
+        elif abs(apart := 1j * (right.u - left.u)) > _PARALLEL:
             excess = ((near - right.a) / right.u).imag - ((near - left.a) / left.u).imag
             self.origin = near - apart * excess / abs(apart) ** 2
 
@@ -143,4 +153,4 @@ class Bisector:
         within = (any if site.is_wrapped else all)(
             (local.real >= -room, ((centre - site.b) / site.v).real <= room)
         )
-        return within and radius > 10 * room and abs(distance - radius) <= 10 * room
+        return within and radius > SAME_WITHIN * room and abs(distance - radius) <= SAME_WITHIN * room

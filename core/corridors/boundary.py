@@ -19,6 +19,8 @@ def uncut(ground: Ground) -> dict[Edge, list[Piece]]:
 
 
 class Boundary:
+    """The walls of the free ground, linked so that each gives the site before it and the one after it."""
+
     def __init__(self, pieces: Mapping[Edge, list[Piece]]) -> None:
         self.pieces: dict[Edge, list[Piece]] = {}
         self._leaving: dict[Place, list[Piece]] = defaultdict(list)

@@ -71,6 +71,7 @@ def _zones(gaps: list[_Gap]) -> list[list[_Gap]]:
 
 
 def construct(ground: Ground) -> list[Arc]:
+    """Build the arcs of the medial axis of the ground, with no obstacle on it."""
     boundary, arcs, gaps = Boundary(uncut(ground)), [], []
     walls = boundary.walls()
     layers: dict[int, list[Edge]] = defaultdict(list)

@@ -17,7 +17,10 @@ Traced = tuple[Sequence[Arc], dict[Edge, list[Piece]]]  # the arcs, and the piec
 
 
 class CorridorMap:
-    """It never changes. What is not given is worked out when it is first needed; a file has only the axis."""
+    """An immutable corridor map: the ground, the obstacles on it, and their medial axis.
+
+    What is not given is worked out when it is first needed; a file has only the axis.
+    """
 
     def __init__(
         self,

@@ -33,6 +33,8 @@ def _side(a: complex, b: complex, point: complex) -> float:
 
 
 class Crossings:
+    """The connections between layers, indexed for following a straight walk through them."""
+
     def __init__(self, connections: Iterable[tuple[int, complex, complex, int]]) -> None:
         self._rows: dict[int, list[Connection]] = defaultdict(list)
         for layer, a, b, beyond in connections:

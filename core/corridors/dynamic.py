@@ -27,6 +27,8 @@ Patch = tuple[State, State]  # before and after
 
 
 class DynamicMap:
+    """A corridor map that is edited in place, and whose latest change can be undone."""
+
     def __init__(
         self, ground: Ground, arcs: Sequence[Arc], pieces: dict[Edge, list[Piece]], masks: Sequence[Mask]
     ) -> None:

@@ -17,6 +17,8 @@ _SPARE = 1 / math.cos(_TURN / 2)
 
 
 class Disc(NamedTuple):
+    """A largest empty disc, with its centre on an arc of the axis and a wall touching each side."""
+
     arc: Arc
     centre: complex
     left: complex  # its closest points
@@ -38,6 +40,7 @@ class Disc(NamedTuple):
 
 
 def discs_along(arcs: Sequence[Arc], radius: float, margin: float) -> list[Disc]:
+    """Sample the discs along a corridor's arcs, for a path to be pulled through."""
     discs = []
     for arc in arcs:
         first, last, between = Disc.at(arc, arc.start), Disc.at(arc, arc.end), []
@@ -88,7 +91,7 @@ def _pull(start: complex, portals: Sequence[tuple[complex, complex]]) -> list[co
 
 
 def short_path(discs: Sequence[Disc], start: Stop, goal: Stop, clearance: float) -> list[complex]:
-    """It keeps the clearance where the corridor has it, and follows the axis elsewhere."""
+    """Find a short path through discs. It keeps the clearance where there is room, and else the axis."""
     clearance *= _SPARE
     first, last = start.pushed(clearance), goal.pushed(clearance)
 

@@ -16,8 +16,13 @@ from .boundary import Boundary
 from .ground import Ground
 from .sites import Arc, Site, Table
 
+# The cosine of the turn between two walls that may be one run: under a degree.
+_IN_LINE = 0.9999
+
 
 class Graph:
+    """The arcs of a medial axis, with the vertices and sites that they share numbered."""
+
     def __init__(self, ground: Ground, arcs: Sequence[Arc]) -> None:
         self.ground, self.arcs, self.table = ground, arcs, Table.of(arcs)
         numbers: dict[Site, int] = {}
@@ -71,7 +76,7 @@ class Graph:
             corner = following = boundary.after(wall)
             following = boundary.after(corner) if corner.a == corner.b else corner
             run, turn = following.b - wall.a, following.u / wall.u
-            flat = turn.real > 0.9999 and abs(((wall.b - wall.a) / run).imag * run) <= SAME_VERTEX / 2
+            flat = turn.real > _IN_LINE and abs(((wall.b - wall.a) / run).imag * run) <= SAME_VERTEX / 2
             if flat and following in self.sites:
                 own = [
                     self.sites[site]

@@ -17,9 +17,14 @@ from ..navmesh import Navmesh
 from ..queries.base import Base, base_of
 from .crossings import Crossings
 
+# In steps: half the diagonal of a square of the grid, the farthest that rounding moves a point.
+_ROUNDING = 0.71
+# Bending an edge to a point can bring it near another point, but seldom more than once or twice.
+_NODING_ROUNDS = 8
+
 
 class Edge(NamedTuple):
-    """Between whole points, with the ground on its left."""
+    """A wall or connection of one layer, between points of the grid, with the ground on its left."""
 
     layer: int
     a: complex
@@ -33,16 +38,17 @@ class Edge(NamedTuple):
 
 
 def edge_lines(edges: list[Edge]) -> Any:
+    """Convert edges to shapely lines, in steps of the grid."""
     return lines(as_plan(np.array([edge[1:3] for edge in edges], complex).reshape(-1, 2)))
 
 
 def _noded(edges: list[Edge]) -> list[Edge]:
     """Within a layer, edges come to meet only at their ends, and two that lie back to back cancel."""
-    for _ in range(8):
+    for _ in range(_NODING_ROUNDS):
         starts = np.array([edge.a for edge in edges])
         stops: dict[Edge, set[complex]] = defaultdict(set)
         for number, other in (
-            shapely.STRtree(spots(as_plan(starts))).query(edge_lines(edges), "dwithin", 0.71).T.tolist()
+            shapely.STRtree(spots(as_plan(starts))).query(edge_lines(edges), "dwithin", _ROUNDING).T.tolist()
         ):
             edge, point = edges[number], edges[other].a
             if edge.layer == edges[other].layer and point not in (edge.a, edge.b):
@@ -60,7 +66,7 @@ def _noded(edges: list[Edge]) -> list[Edge]:
 
 
 class Ground:
-    """It never changes, so maps share it."""
+    """The un-eroded ground as edges on the integer grid, by layer. It is immutable, so maps share it."""
 
     def __init__(self, mesh: Navmesh, origin: Floats | None = None) -> None:
         """From the mesh for an agent of no width."""

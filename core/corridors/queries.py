@@ -19,6 +19,10 @@ from .sites import Arc, foot
 
 # In steps. Even an agent of no width does not pass between things that touch.
 _THINNEST = 5 * SAME_VERTEX
+# In steps: stands for an infinite range, and is beyond any level.
+_ANYWHERE = 1e15
+# Metres that ground may be beyond a step in height, and still be the same floor.
+_STEP_SLACK = 0.01
 
 
 def _point(row: Floats) -> Point:
@@ -27,6 +31,8 @@ def _point(row: Floats) -> Point:
 
 
 class Queries:
+    """Answers for clearance, corridors and bottlenecks, on one state of a corridor map."""
+
     def __init__(self, ground: Ground, arcs: Sequence[Arc]) -> None:
         self._ground, self._router, self._roads = ground, ground.mesh._router, Roads(ground, arcs)
         self._graph = self._roads.graph
@@ -41,14 +47,15 @@ class Queries:
     def _stop_near(self, spot: Spot, within: float) -> Stop | None:
         """The free ground nearest to a spot on the bare ground, on the same floor."""
         where = shapely.Point((np.array(spot.point) - self._ground.origin)[:2] / GRID)
-        found = np.sort(self._hexagons.query(where, "dwithin", min(within / GRID, 1e15) + SAME_VERTEX))
+        found = np.sort(self._hexagons.query(where, "dwithin", min(within / GRID, _ANYWHERE) + SAME_VERTEX))
         ways = shapely.shortest_line(self._hexagons.geometries[found], where)
         points, gaps = as_points(shapely.get_coordinates(ways)[::2]).tolist(), shapely.length(ways) * GRID
         for number in np.argsort(gaps, kind="stable").tolist():
             stop = self._roads.stop(int(found[number]), points[number])
             rise = abs(self._lift(stop, stop.point)[2] - spot.point[2])
             if rise <= min(
-                self._ground.mesh.agent.max_step + 0.01 + gaps[number], self._ground.mesh.agent.height / 2
+                self._ground.mesh.agent.max_step + _STEP_SLACK + gaps[number],
+                self._ground.mesh.agent.height / 2,
             ):
                 return stop
         return None

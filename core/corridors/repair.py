@@ -22,6 +22,8 @@ Pieces = Mapping[Edge, list[Piece]]
 Lost = dict[Arc, tuple[bool, bool]]  # per end: whether its vertex goes too
 
 _TOUCHING = SAME_VERTEX / 2
+# In steps: a point of an old wall that is this near a new one lies on it, but for rounding.
+_ON_WALL = 1e-2
 
 
 def _walls(pieces: Pieces) -> dict[Site, Edge]:
@@ -29,6 +31,8 @@ def _walls(pieces: Pieces) -> dict[Site, Edge]:
 
 
 class Repair:
+    """One change of the walls, from which it finds the arcs to drop and traces their replacements."""
+
     def __init__(self, boundary: Boundary, crossings: Crossings, old: Pieces, new: Pieces) -> None:
         """The boundary has the new pieces already."""
         self._boundary, self._crossings, self._pieces = boundary, crossings, new
@@ -60,7 +64,7 @@ class Repair:
             return site if self._boundary.stands(site) else None
         near, middle = foot(site, point), (site.a + site.b) / 2
         walls = (wall for wall, beyond in self._pieces[self._old[site]] if beyond < 0)
-        walls = (wall for wall in walls if abs(foot(wall, near) - near) < 1e-2)
+        walls = (wall for wall in walls if abs(foot(wall, near) - near) < _ON_WALL)
         return min(walls, key=lambda wall: abs(foot(wall, middle) - middle), default=None)
 
     def _inherited(self, near: Callable[[Box], list[Arc]], lost: Lost) -> dict[Arc, Arc]:

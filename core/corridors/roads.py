@@ -18,6 +18,10 @@ from .sites import Arc, Site, Table, foot
 
 # Clearances that differ by less than this many steps are level.
 _LEVEL = 2 * SAME_VERTEX
+# Radians by which the two closest points may miss being opposite each other at a bottleneck.
+_OPPOSITE = 1e-3
+# Halvings that narrow an interval to about the precision of a double.
+_BISECTIONS = 50
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,10 @@ def _split(arcs: Sequence[Arc]) -> list[Arc]:
 
 
 class Roads:
-    """A way is an arc in one direction: twice its number, plus one if it is taken backward."""
+    """The medial axis as a graph to search for routes with enough clearance.
+
+    A way is an arc in one direction: twice its number, plus one if it is taken backward.
+    """
 
     def __init__(self, ground: Ground, arcs: Sequence[Arc]) -> None:
         self.graph = graph = Graph(ground, _split(arcs))
@@ -194,7 +201,7 @@ class Roads:
             graph.table.feet - graph.table.ends[..., None],
         )
         # Clearance is level where the two closest points are opposite each other.
-        opposite = np.abs(spokes.sum(axis=2)) <= 1e-3 * radii + _LEVEL
+        opposite = np.abs(spokes.sum(axis=2)) <= _OPPOSITE * radii + _LEVEL
         level = opposite.all(axis=1) & (np.abs(radii[:, 0] - radii[:, 1]) <= _LEVEL)
         group = components(len(self._leaving), *vertex[level].T)[vertex]
         rises = ~level[:, None] & (radii < radii[:, ::-1])
@@ -213,7 +220,7 @@ def at_clearance(arc: Arc, radius: float) -> complex:
     """The point of an arc whose clearance is nearest to a value."""
     path = Bisector(arc.left, arc.right, arc.start)
     low, high = sorted((0.0, path.place_of(arc.end)), key=lambda t: path.radius(path.at(t)))
-    for _ in range(50):
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         low, high = (middle, high) if path.radius(path.at(middle)) < radius else (low, middle)
     return path.at(high)

@@ -55,12 +55,13 @@ def juts(arriving: complex, leaving: complex) -> bool:
 
 
 def foot(site: Site, point: complex) -> complex:
+    """The point of a site that is nearest to a point."""
     return site.a + site.u * min(max(((point - site.a) / site.u).real, 0.0), abs(site.b - site.a))
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Arcs as arrays."""
+    """A list of arcs as arrays, for arithmetic on all of them at once."""
 
     ends: Points  # (n, 2) start and end
     a: Points  # (n, 2) of the left and the right site

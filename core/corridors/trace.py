@@ -14,7 +14,7 @@ import numpy as np
 
 from ..geometry.tolerances import SAME_VERTEX
 from ..model.errors import Unsound
-from .bisector import Bisector, Sites, slack
+from .bisector import SAME_WITHIN, Bisector, Sites, slack
 from .boundary import Boundary
 from .crossings import Crossings
 from .sites import Arc, Site
@@ -28,6 +28,8 @@ def _smooth(one: Site, other: Site) -> bool:
 
 
 class _Tracer:
+    """Finds where an arc ends: at the first of some sites that its rolling disc meets."""
+
     def __init__(self, boundary: Boundary, crossings: Crossings, sites: Collection[Site]) -> None:
         self._before, self._after = cache(boundary.before), cache(boundary.after)
         self._crossings, self._sites = crossings, Sites(list(sites))
@@ -82,7 +84,7 @@ def trace(
     open_ends: Iterable[Front],
     nooks: Iterable[tuple[Site, Site]],
 ) -> list[Arc]:
-    """The arcs that are missing.
+    """Trace the arcs that are missing from a gap in the axis.
 
     open_ends: where they leave vertices that stand. nooks: pairs of walls at whose joint one may start.
     """
@@ -108,7 +110,7 @@ def trace(
             limit, stop = min(ahead, key=itemgetter(0), default=(math.inf, None))
             t, site = tracer.next_vertex(path, limit)
             end = path.at(t)
-            if stop is not None and (t == limit or abs(end - stop) <= 10 * slack(path.radius(end))):
+            if stop is not None and (t == limit or abs(end - stop) <= SAME_WITHIN * slack(path.radius(end))):
                 end, site = stop, None
             done[left, right].append(start)
             done[right, left].append(end)

@@ -31,10 +31,12 @@ from .probes import column, near, slope_of, touching
 
 _ON = 0.01  # a point this near a face was meant to be on it
 _RAYS = 8  # directions in which a gap is looked for
+# A wall this near the outline is what made it: its own skin, with room for rounding and simplifying.
+_AT_OUTLINE = 8 * SKIN
 
 
 def home_islands(mesh: Navmesh, settings: Settings) -> set[int]:
-    """Those that can be reached from the start points, or with none from the largest island."""
+    """The islands that can be reached from the start points, or with none from the largest island."""
     if settings.starts:
         return set(mesh.island.tolist())
     corners = mesh.surface.vertices[mesh.surface.triangles, :2]
@@ -43,6 +45,8 @@ def home_islands(mesh: Navmesh, settings: Settings) -> set[int]:
 
 
 class Inquiry:
+    """The bake's tests at one point of a level. Each method gives an explanation, if its cause applies."""
+
     def __init__(self, level: Mended, settings: Settings, mesh: Navmesh | None, point: Point) -> None:
         self.sky, soup = level.sky, level.soup
         self.around = level.around
@@ -260,12 +264,12 @@ class Inquiry:
             rim[2] + rules.height,
         )
         distance = shapely.distance(footprints(parts, SKIN), shapely.Point(rim[:2]))
-        beyond = rim + (rim - self.at) * (1, 1, 0) * 8 * SKIN / max(gap, SKIN)
+        beyond = rim + (rim - self.at) * (1, 1, 0) * _AT_OUTLINE / max(gap, SKIN)
         under, rise = column(soup, beyond)
         ladder = ladder_at(soup, rules, rim)
         # Between finely modelled things the outline runs over open floor, from one's corner to the next.
         goes_on = not ladder and (rules.gentle[under] & (np.abs(rise) <= rules.step)).any()
-        if len(kept) and distance.min() <= (2 * rules.pitch if goes_on else 8 * SKIN):
+        if len(kept) and distance.min() <= (2 * rules.pitch if goes_on else _AT_OUTLINE):
             name = self.name(close[kept[distance.argmin()]])
             return self.say("too_near_wall", f"Too near a wall: {name!r} {numbers}", name, gap, radius)
         if ladder:

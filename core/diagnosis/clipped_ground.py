@@ -1,4 +1,4 @@
-"""A plain district's ground, sorted by clipping."""
+"""The rejected ground of a plain district, found by clipping."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -47,7 +47,7 @@ def _blocked(soup: Soup, rules: Rules, pieces: Pieces) -> tuple[Shapes, Ints]:
 
 
 def sort_clipped(district: District, soup: Soup, rules: Rules, fate_of: Fate) -> Sorted:
-    """All of its ground, with no regard to solids but for whole patches."""
+    """Sort a plain district's ground by why it is rejected. Solids count only for whole patches."""
     pieces, contacts = joined_ground(soup, rules, district.window, lambda _: None)
     shapes, leaders = _blocked(soup, rules, pieces)
     found = [

@@ -26,7 +26,7 @@ class Ladder:
 
 
 def ladder_at(soup: Soup, rules: Rules, point: Floats) -> Ladder | None:
-    """The steepest one that a point of the ground is on or right beside."""
+    """Find the steepest such flight that a point of the ground is on or right beside, if there is one."""
     stride, angles = _STRIDE * max(rules.step, rules.height / 10), np64.arange(_LINES) * 2 * np.pi / _LINES
     along = stride * np64.arange(-_STRIDES, _STRIDES + 1)
     ways = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])

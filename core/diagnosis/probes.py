@@ -30,5 +30,5 @@ def column(soup: Soup, point: Floats) -> tuple[Ints, Floats]:
 
 
 def slope_of(soup: Soup, triangle: int) -> float:
-    """Degrees."""
+    """A triangle's slope in degrees, whichever way it faces."""
     return float(np.degrees(np.arccos(min(abs(soup.up[triangle]), 1.0))))

@@ -33,7 +33,10 @@ def rejected_ground(
     mesh: Navmesh,
     report: Callable[[float], None] = lambda _: None,
 ) -> dict[str, Floats]:
-    """(n, 3, 3) triangles in world space for each of `REASONS`. The mesh is the bake of the same input."""
+    """Find the ground that the agent cannot use: (n, 3, 3) world triangles for each of `REASONS`.
+
+    The mesh is the bake of the same input.
+    """
     soup = mend(make_soup(vertices, triangles, objects), settings).soup
     rules, home = make_rules(soup, settings), home_islands(mesh, settings)
 

@@ -1,4 +1,4 @@
-"""A dense district's ground, sorted pixel by pixel."""
+"""The rejected ground of a dense district, found pixel by pixel."""
 
 import numpy as np
 import shapely
@@ -44,7 +44,7 @@ def _quads(found: Footholds, chosen: Mask, canvas: Canvas, box: Floats) -> Float
 
 
 def sort_rendered(district: District, soup: Soup, rules: Rules, error: float, fate_of: Fate) -> Sorted:
-    """All of its ground, with no regard to solids but for whole patches."""
+    """Sort a dense district's ground by why it is rejected. Solids count only for whole patches."""
     canvas = canvas_of(soup, rules, district.window, rules.pitch)
     seen = render(canvas, rasterise)
     found, low = seen.footholds, seen.covered

@@ -17,6 +17,9 @@ from ..pipeline.review.gaps import UNMESHED
 from ..recipe import bake
 from .causes import Inquiry
 
+# In radii: how far from a corner the mitre that replaces its arc can reach.
+_MITRE_REACH = 1.7
+
 
 def _answer(ask: Inquiry) -> Explanation:
     triangle = ask.land()
@@ -33,7 +36,7 @@ def _answer(ask: Inquiry) -> Explanation:
         message = f"Too near a wall: this ground of {name!r} is a sliver between things that stand on it."
         return ask.say("too_near_wall", message, name, 0.0, radius)
     beside = ask.mesh.nearest(ask.point, radius + SKIN) if ask.mesh else None
-    if found.distance < radius or (beside and found.distance < 1.7 * radius + SAGITTA + OVERREACH):
+    if found.distance < radius or (beside and found.distance < _MITRE_REACH * radius + SAGITTA + OVERREACH):
         return ask.blocker(found.distance + 2 * SKIN) or ask.edge(found, name)
     message = f"Not connected: the agent fits on {name!r}, but "
     remedy = ask.gap_remedy(ask.gap_between(UNMESHED))

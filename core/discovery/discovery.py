@@ -1,4 +1,4 @@
-"""The public face of files."""
+"""`Discovery`, the public class that runs explorers through a floor plan and records what they learn."""
 
 import math
 import os
@@ -21,6 +21,9 @@ from .record import Step, TeamStep
 from .team import Team
 from .walker import Explorer, Walker
 from .world import World
+
+# Seconds. The limits keep out steps that would never finish a run, and times that are surely mistakes.
+_SHORTEST_STEP, _LONGEST_STEP, _LONGEST_RUN = 1e-3, 1e5, 1e7
 
 
 def _checked(plan: Any) -> Any:
@@ -144,7 +147,7 @@ class Discovery:
 
     def step(self, seconds: float = 1.0) -> Step:
         """Walk, look and replan."""
-        require("time step", seconds, 1e-3, 1e5, "s")
+        require("time step", seconds, _SHORTEST_STEP, _LONGEST_STEP, "s")
         # No one moves farther between looks than can be seen to be clear.
         strides = max(each.speed * seconds / ((each.sight - self._radius) / 4) for each in self._explorers)
         strides = max(math.ceil(strides), 1)
@@ -158,10 +161,10 @@ class Discovery:
 
     def run(self, seconds: float, step: float = 1.0, progress: Callable[[float], None] | None = None) -> None:
         """Step until every team's error is 0, for at most some seconds. `progress` gets the share used."""
-        require("duration", seconds, 0, 1e7, "s")
-        require("time step", step, 1e-3, 1e5, "s")
+        require("duration", seconds, 0, _LONGEST_RUN, "s")
+        require("time step", step, _SHORTEST_STEP, _LONGEST_STEP, "s")
         end = self.time + seconds
-        while end - self.time >= 1e-3 and any(self.error(name) for name in self._teams):
+        while end - self.time >= _SHORTEST_STEP and any(self.error(name) for name in self._teams):
             self.step(min(step, end - self.time))
             if progress:
                 progress(1 - (end - self.time) / seconds)

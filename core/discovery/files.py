@@ -7,11 +7,13 @@ from collections.abc import Callable
 from dataclasses import asdict
 
 from ..formats.writers.engines import Written
-from ..formats.writers.svg import text
+from ..formats.writers.svg import HUE_STEP, text
 from .discovery import Discovery
 
 _WIDTH, _HEIGHT = 800, 420
 _LEFT, _RIGHT, _TOP, _BOTTOM = 64, 640, 24, 368
+_LINE_HEIGHT = 20  # pixels, of the legend
+_MOST_TICKS = 8
 
 
 def _heading(team: str) -> str:
@@ -30,7 +32,7 @@ def _csv(discovery: Discovery) -> Written:
 def _svg(discovery: Discovery) -> Written:
     steps, span = discovery.steps, discovery.time or 1.0
     decade = 10 ** math.floor(math.log10(span / 2))
-    tick = next(decade * factor for factor in (0.5, 1, 2, 5) if span / (decade * factor) <= 8)
+    tick = next(decade * factor for factor in (0.5, 1, 2, 5) if span / (decade * factor) <= _MOST_TICKS)
 
     def x(time: float) -> str:
         return f"{_LEFT + (_RIGHT - _LEFT) * time / span:.1f}"
@@ -38,7 +40,7 @@ def _svg(discovery: Discovery) -> Written:
     def y(error: float) -> str:
         return f"{_BOTTOM + (_TOP - _BOTTOM) * error / 100:.1f}"
 
-    height = max(_HEIGHT, _TOP + 20 * len(steps[0].teams))
+    height = max(_HEIGHT, _TOP + _LINE_HEIGHT * len(steps[0].teams))
     rows = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{height}" '
         f'font-family="sans-serif" font-size="14" viewBox="0 0 {_WIDTH} {height}">',
@@ -52,12 +54,11 @@ def _svg(discovery: Discovery) -> Written:
     for time in (tick * n for n in range(int(span / tick) + 1)):
         rows.append(f'<text x="{x(time)}" y="{_BOTTOM + 20}" text-anchor="middle">{time:g}</text>')
     for number, name in enumerate(steps[0].teams):
-        colour = f"hsl({(210 + number * 137) % 360},70%,40%)"
+        colour = f"hsl({(210 + number * HUE_STEP) % 360},70%,40%)"
         points = " ".join(f"{x(step.time)},{y(step.teams[name].error)}" for step in steps)
         rows.append(f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2"/>')
-        rows.append(
-            f'<text x="{_RIGHT + 12}" y="{_TOP + 5 + 20 * number}" fill="{colour}">{text(name)}</text>'
-        )
+        row = _TOP + 5 + _LINE_HEIGHT * number
+        rows.append(f'<text x="{_RIGHT + 12}" y="{row}" fill="{colour}">{text(name)}</text>')
     return Written("\n".join([*rows, "</svg>\n"]))
 
 

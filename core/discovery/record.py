@@ -14,7 +14,7 @@ class TeamStep:
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """The state after a step. The first has the one empty region, before anyone has looked."""
+    """The state of a discovery after a step. The first has one empty region, before anyone has looked."""
 
     time: float  # seconds
     positions: tuple[tuple[float, float], ...]  # per explorer

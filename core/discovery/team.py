@@ -12,6 +12,8 @@ from .world import World
 
 
 class Team:
+    """The mesh that some explorers share, and the slices of obstacles that they have seen."""
+
     def __init__(self, empty: Navmesh, sight: float) -> None:
         """`sight` is the longest of its explorers'."""
         self._reach = sight - 2 * empty.agent.radius

@@ -16,6 +16,8 @@ from .team import Team
 
 WALKS = ("random", "spiral")
 Place = tuple[float, float]
+# An explorer that is boxed in reaches goal after goal without using its distance up.
+_MOST_GOALS_A_STRIDE = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +81,8 @@ def _spiral(start: Place, bounds: Floats, sight: float) -> Iterator[Place]:
 
 
 class Walker:
+    """An explorer's position, goal and path during a discovery."""
+
     def __init__(self, explorer: Explorer, team: Team, bounds: Floats, random: np.random.Generator) -> None:
         self.explorer, self.team, self.position = explorer, team, explorer.start
         self._random = random
@@ -110,7 +114,7 @@ class Walker:
 
     def advance(self, distance: float) -> None:
         self.outlooks = []
-        for _ in range(16):  # One that is boxed in reaches goal after goal without using its distance up.
+        for _ in range(_MOST_GOALS_A_STRIDE):
             if not self._path or self._planned_at != self.team.revision:
                 self._plan(self.team.scene.navmesh())
             while self._path and (gap := math.dist(self.position, self._path[0])) <= distance + GRID:

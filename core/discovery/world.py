@@ -12,7 +12,10 @@ from ..geometry.tolerances import SPECK
 
 
 class World:
-    """A slice is known by its geometry, so one that a change leaves alone stays known."""
+    """The true obstacles of a floor plan, cut into slices no larger than a size.
+
+    A slice is known by its geometry, so one that a change leaves alone stays known.
+    """
 
     def __init__(self, bounds: Any, plan: Any, size: float) -> None:
         self._plan = plan

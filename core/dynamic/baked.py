@@ -20,6 +20,8 @@ _NOT_FREE = "No obstacle there has one floor's mesh all round it; leave it out o
 
 @dataclass(frozen=True, eq=False)
 class Baked:
+    """An obstacle that was part of the bake, and that an edit may take away."""
+
     shape: Any  # on a floor plan, the obstacle itself; on a level, the hole that it made in the mesh
     layer: int
 
@@ -31,6 +33,7 @@ def _hole_around(area: Any, point: Any) -> list[Any]:
 
 
 def find_in_plan(plan: Any, where: Any) -> Baked:
+    """Find the baked obstacle of a floor plan: a polygon as it is given, or the hole around a point."""
     if where.area > 0:
         return Baked(where, 0)
     if plan.contains(where) or not (holes := _hole_around(plan, where)):
@@ -41,6 +44,7 @@ def find_in_plan(plan: Any, where: Any) -> Baked:
 
 
 def find_in_level(base: Base, where: Any, z: float, agent: Agent) -> Baked:
+    """Find the baked obstacle of a level: the hole in the mesh around a place, near a height."""
     point, found = where.point_on_surface(), []
     for layer in np.unique(base.layer).tolist():
         for hole in _hole_around(merge(base.shapes[base.layer == layer]), point)[:1]:
@@ -80,7 +84,7 @@ def clear_from_plan(base: Base, plan: Any, baked: Baked, radius: float) -> tuple
 
 
 def clear_from_level(base: Base, baked: Baked) -> Base:
-    """The hole is spanned from its rim, and the obstacle's top goes with it."""
+    """Return the ground with an obstacle's hole spanned from its rim, and without the obstacle's top."""
     inside = shapely.contains(baked.shape, shapely.point_on_surface(base.shapes)) & (
         base.layer == baked.layer
     )

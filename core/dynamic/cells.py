@@ -19,7 +19,10 @@ Edge = tuple[Point, Point]
 
 
 class Cells:
-    """A cell keeps its number for as long as it lasts, and no number is used twice."""
+    """The editable cells, each a ring of vertices on a layer, by number.
+
+    A cell keeps its number for as long as it lasts, and no number is used twice.
+    """
 
     def __init__(self, cells: Iterable[tuple[int, Ring]]) -> None:
         self.rings: dict[int, Ring] = {}

@@ -38,7 +38,10 @@ def _without(shape: Any, area: Any) -> Any:
 
 
 class Corridors:
-    """Obstacles are known by keys of the caller's choice, and are given around the origin of its scene."""
+    """Keeps a corridor map in step with the obstacles of a `Scene`.
+
+    Obstacles are known by keys of the caller's choice, and are given around the origin of its scene.
+    """
 
     def __init__(self, corridors: CorridorMap, scene: Scene) -> None:
         self._map, self._scene = corridors.edit(), scene

@@ -1,4 +1,4 @@
-"""The public face of local updates."""
+"""`Editor`, the public class that adds, moves and removes obstacles on a finished navmesh."""
 
 import math
 from contextlib import nullcontext
@@ -20,7 +20,7 @@ from .scene import Footprint, Scene
 
 
 class Obstacle:
-    """A handle, from `Editor.add` or `Editor.baked_obstacle`."""
+    """A handle to an obstacle, from `Editor.add` or `Editor.baked_obstacle`."""
 
 
 class Editor:

@@ -97,7 +97,7 @@ def _free_tips(base: Base, footprint: Any, reach: Any, distance: float, layers: 
 
 
 def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> Placed:
-    """With no masks yet: `shaped` adds them."""
+    """Stand a footprint on the ground at a height. `Placed.shaped` adds what it takes from each layer."""
     # Even for an agent of no width, obstacles that touch leave no way between them.
     distance = max(agent.radius, 10 * GRID if footprint.area else SKIN) + extra
     is_convex = (

@@ -25,7 +25,7 @@ _LEFTOVERS = 16
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """What happens to one layer."""
+    """The ground that one edit takes from a layer, and the ground that it gives back."""
 
     taken: list[Any] = field(default_factory=list)
     given: list[Any] = field(default_factory=list)  # back, where there is ground and no other obstacle
@@ -100,7 +100,9 @@ def regrow(
     masks: Callable[[int, Any], list[Any]],
     widen: int,
 ) -> tuple[set[int], list[tuple[int, Ring]], dict[int, Ring]]:
-    """The arguments for `Cells.replace`, which is left to the caller.
+    """Work out a repair: the cells to drop, the new cells, and the neighbours whose vertices change.
+
+    These are the arguments for `Cells.replace`, which is left to the caller.
 
     masks: what obstacles take from a layer near a shape, once the change is made.
     widen: how many rings of neighbours to drop as well.

@@ -28,6 +28,7 @@ class Rim:
 
 
 def rim_of(cells: Cells, dropped: set[int]) -> Rim:
+    """Collect the cells that border on the dropped ones, with the edges along that border."""
     leaving = Counter(vertex for cell in dropped for vertex in cells.rings[cell])
     rim = Rim({}, {})
     for cell in sorted({other for each in dropped for other in cells.neighbours(each)} - dropped):
@@ -94,7 +95,7 @@ def _back_to_back(
 def relink(
     grown: Sequence[tuple[int, Ring]], rim: Rim, connects: Connects
 ) -> tuple[list[tuple[int, Ring]], dict[int, Ring]]:
-    """The new cells and those of the rim, meeting edge to edge. Raises Unsound if they cannot."""
+    """Make the new cells and those of the rim meet edge to edge. Raises Unsound if they cannot."""
     held = {vertex for edge in rim.edges for vertex in edge}
     same: dict[Point, Point] = {}
     for one, other in _back_to_back(grown, rim, connects):

@@ -54,7 +54,7 @@ def failed(fault: Exception) -> NavmeshError:
 
 
 class Scene:
-    """Obstacles are known by keys of the caller's choice."""
+    """A mesh's cells with the live obstacles on them, which are known by keys of the caller's choice."""
 
     def __init__(self, mesh: Navmesh, origin: Floats | None = None) -> None:
         self.mesh = mesh

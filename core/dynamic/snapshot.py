@@ -93,7 +93,7 @@ class Paver:
 
 
 def snapshot(baked: Navmesh, cells: Cells, origin: Floats, paver: Paver) -> Navmesh:
-    """Its cells are in the order of their numbers."""
+    """Build a navmesh of the edited cells, in the order of their numbers."""
     if not cells.rings:
         raise NavmeshError("Obstacles cover all of the mesh; remove or move one.")
     numbers = sorted(cells.rings)

@@ -15,14 +15,20 @@ from .scene import Footprint, Scene
 
 # With more triangles than this in the agent's way, a solid is taken as its convex hull.
 _INTRICATE = 500
+# In radii: ground this near a solid may lose something to it, at the tip of a mitred corner.
+_REACH = 1.5
+# Areas that differ by less than this share are equal but for rounding.
+_SAME_AREA = 1e-4
+# An outline that fills this share of its hull is taken as the hull, which gives fewer cells.
+_NEARLY_CONVEX = 0.99
 
 
 def footprints_of(scene: Scene, corners: Floats) -> list[Footprint]:
-    """For (n, 3, 3) triangles in world space: the outline of their part that is in the agent's way."""
+    """The footprints of a solid of (n, 3, 3) world triangles, on each floor where it is in the way."""
     agent: Agent = scene.mesh.agent
     bottom, top = corners[..., 2].min(), corners[..., 2].max()
     hull = shapely.convex_hull(lines(corners.reshape(1, -1, 3)))[0]
-    grounds = scene.base.under(scene.local(hull.buffer(1.5 * agent.radius + FLUSH, 1))).values()
+    grounds = scene.base.under(scene.local(hull.buffer(_REACH * agent.radius + FLUSH, 1))).values()
     levels = [
         min(max(bottom, low), high)
         for low, high in grounds
@@ -43,8 +49,10 @@ def footprints_of(scene: Scene, corners: Floats) -> list[Footprint]:
                 ).sum()
                 / 2
             )
-            if len(parts) <= _INTRICATE and abs(lids - outline.area) >= 1e-4 * outline.area:
+            if len(parts) <= _INTRICATE and abs(lids - outline.area) >= _SAME_AREA * outline.area:
                 exact = silhouette(parts, filled=True)
-                outline = outline if exact.area >= 0.99 * outline.area else exact.simplify(2 * FLUSH)
+                outline = (
+                    outline if exact.area >= _NEARLY_CONVEX * outline.area else exact.simplify(2 * FLUSH)
+                )
             found.append((outline.simplify(FLUSH), float(z)))
     return found

@@ -127,6 +127,7 @@ class Base:
 
 
 def base_of(mesh: Navmesh, origin: Floats) -> Base:
+    """Take a mesh's cells, walls and connections as a `Base` around an origin."""
     points = np.round(mesh.vertices - origin, DIGITS)[:, :2]
     sides = np.array(
         [

@@ -19,6 +19,9 @@ from ..navmesh import Navmesh
 
 # A point this near a cell is in it, so one on an edge is in the cells on both sides.
 _EDGE = 2 * GRID
+# A profile is drawn out this many times before it is simplified, so that the tolerance holds vertically
+# even on the steep face of a step.
+_STRETCH = 100
 
 
 def closest(corners: Floats, point: Floats) -> Floats:
@@ -38,6 +41,7 @@ def closest(corners: Floats, point: Floats) -> Floats:
 
 
 def closest_in_space(corners: Floats, point: Point) -> Floats:
+    """The point of each (n, 3, 3) triangle that is nearest to a point, with height counted too."""
     offsets = corners - point
     sides = offsets[:, [1, 2, 0]] - offsets
     share = -(offsets * sides).sum(axis=2) / np.maximum((sides**2).sum(axis=2), GRID**4)
@@ -51,6 +55,8 @@ def closest_in_space(corners: Floats, point: Point) -> Floats:
 
 
 class Ground:
+    """An index of a mesh's height surface, which locates points on it and lays walks on it."""
+
     def __init__(self, mesh: Navmesh) -> None:
         self._mesh = mesh
         order = np.argsort(mesh.surface.cell, kind="stable")
@@ -145,11 +151,10 @@ class Ground:
         points = np.vstack([a[np.abs(left_a) <= _EDGE], a[crossing] + (b - a)[crossing] * share[:, None]])
         profile = np.column_stack([dot(run, points) / length, points[:, 2]])
         profile = profile[(profile[:, 0] > _EDGE) & (profile[:, 0] < length - _EDGE)]
-        # Drawn out, so that the tolerance holds vertically even on the steep face of a step.
         line = shapely.LineString(
-            np.vstack([(0, 0), profile[profile[:, 0].argsort()], (length, run[2])]) * (100, 1)
+            np.vstack([(0, 0), profile[profile[:, 0].argsort()], (length, run[2])]) * (_STRETCH, 1)
         )
         along, rise = shapely.get_coordinates(shapely.simplify(line, FLUSH / 2, preserve_topology=False))[
             1:-1
         ].T
-        return start + np.column_stack([along[:, None] * run[:2] / (100 * length), rise])
+        return start + np.column_stack([along[:, None] * run[:2] / (_STRETCH * length), rise])

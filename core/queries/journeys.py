@@ -42,7 +42,7 @@ def _chained(legs: list[Route]) -> Route:
 
 
 def journey(start: Point, goal: Point, links: Sequence[Link], least: float, walk: Walk) -> Route | None:
-    """`least` is the lowest cost of a metre of ground."""
+    """Find the cheapest route of walks and links. `least` is the lowest cost of a metre of ground."""
     jumps = [_jump(link, link.start, link.end) for link in links]
     jumps += [_jump(link, link.end, link.start) for link in links if link.two_way]
     ends: list[Any] = [tuple(map(tuple, jump.points.tolist())) for jump in jumps]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ..geometry.arrays import closure
-from ..geometry.tolerances import DIGITS, LINK_SNAP
+from ..geometry.tolerances import DIGITS, FLUSH, LINK_SNAP
 from ..model.authoring import Link
 from ..model.values import Point
 from ..navmesh import Navmesh
@@ -19,7 +19,7 @@ def _landed(mesh: Navmesh, point: Point, within: float) -> Point | None:
 
 
 def with_links(mesh: Navmesh, links: Sequence[Link]) -> Navmesh:
-    """An end moves onto the mesh. A link with an end too far from it is left out, with a warning."""
+    """Add links to a mesh, with their ends moved onto it. One that is too far off gets a warning instead."""
     kept, warnings, within = [], [], LINK_SNAP + mesh.agent.radius
     for link in links:
         if (start := _landed(mesh, link.start, within)) and (end := _landed(mesh, link.end, within)):
@@ -35,11 +35,11 @@ def with_links(mesh: Navmesh, links: Sequence[Link]) -> Navmesh:
 def covers(mesh: Navmesh, point: Point) -> bool:
     """Whether a point of the ground is on the mesh, within a step."""
     spot = mesh.locate(point)
-    return spot is not None and spot.distance <= mesh.agent.max_step + 1e-3
+    return spot is not None and spot.distance <= mesh.agent.max_step + FLUSH
 
 
 def open_links(mesh: Navmesh, links: Sequence[Link]) -> tuple[Link, ...]:
-    """Those whose ends are still on an edited mesh."""
+    """The links whose ends are both still on an edited mesh."""
     return tuple(link for link in links if covers(mesh, link.start) and covers(mesh, link.end))
 
 

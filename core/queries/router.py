@@ -18,8 +18,13 @@ from .search import shortest
 from .views import Views
 from .weighted import cheapest
 
+# Points that slide along portals settle only roughly, so one that bends a path less than this is no corner.
+_ROUGHLY_STRAIGHT = 10 * SPECK
+
 
 class Router:
+    """Finds paths and straight walks on one mesh, and keeps the tables that they need."""
+
     def __init__(self, mesh: Navmesh) -> None:
         self._mesh = mesh
         self.ground = Ground(mesh)
@@ -67,7 +72,7 @@ class Router:
                 stops.append((point.real, point.imag, self.ground.height(cell, point.real, point.imag)))
                 crossed.append([])
             crossed[-1].append(cell)
-        return replace(self._laid(np.array([*stops, goal]), crossed, 10 * SPECK), cost=cost)
+        return replace(self._laid(np.array([*stops, goal]), crossed, _ROUGHLY_STRAIGHT), cost=cost)
 
     def _laid(self, stops: Floats, crossed: Sequence[Iterable[int]], straight: float = GRID) -> Route:
         """From (n, 3) stops and the cells between each two. A stop that bends it less is no corner."""

@@ -48,7 +48,10 @@ def _ahead(portal: Portal, start: list[float], end: list[float]) -> Portal | Non
 
 
 class Views:
-    """Half-edges are numbered cell by cell, and stand also for the vertex that they start at."""
+    """A mesh as half-edges, with the view through each portal and from each corner kept once it is made.
+
+    Half-edges are numbered cell by cell, and stand also for the vertex that they start at.
+    """
 
     def __init__(self, mesh: Navmesh) -> None:
         self.points: list[list[float]] = mesh.vertices.tolist()

@@ -14,10 +14,13 @@ from ..geometry import np64 as np64
 from ..geometry.tolerances import GRID
 from .views import Views
 
+# The places along a portal that the search tries, and those around a point that it may slide to.
 _SHARES = (0.0, 0.15, 0.325, 0.5, 0.675, 0.85, 1.0)
 _WINDOW = np.linspace(-1, 1, 9)
 
 Node = tuple[int, int]  # the half-edge that a cell is entered by, and a sample on it; -1 for the start
+# The window shrinks by this factor each round, slowly enough for points to follow their neighbours.
+_SHRINK = 0.6
 
 
 def _ends(views: Views, edge: int) -> tuple[complex, complex]:
@@ -67,7 +70,7 @@ def _sequence(
 def cheapest(
     views: Views, costs: Sequence[float], start: complex, first: list[int], goal: complex, last: list[int]
 ) -> tuple[list[int], list[complex], float] | None:
-    """The cells of a path, its points from start to goal, and its cost. Each end comes with its cells."""
+    """Find a cheap path: its cells, its points, and its cost. Each end comes with the cells that hold it."""
     if (found := _sequence(views, costs, start, first, goal, last)) is None:
         return None
     cells, edges = found
@@ -85,6 +88,6 @@ def cheapest(
         chosen = [int(paid.argmin())]
         for choice in reversed(choices):
             chosen.append(int(choice[chosen[-1]]))
-        shares, reach = tried[rows, chosen[::-1]], reach * 0.6
+        shares, reach = tried[rows, chosen[::-1]], reach * _SHRINK
         if reach * np.abs(b - a).max() < GRID:
             return cells, points[rows, chosen[::-1]].tolist(), float(paid.min())

@@ -22,6 +22,7 @@ from ..scene.stored import store, stored_navmesh, stored_report
 
 
 def settings_of(scene: Scene) -> Settings:
+    """Make the bake's settings from a scene's. A linked scene is refused, since it cannot keep a result."""
     if scene.library:
         raise NavmeshError(
             f"The scene {scene.name!r} is linked, so it cannot keep a result; bake its own file."
@@ -30,6 +31,7 @@ def settings_of(scene: Scene) -> Settings:
 
 
 def bake_task(context: Any) -> Task:
+    """Read the scene, and return the task that bakes it."""
     settings = settings_of(context.scene)
     display.check_replaceable(context.scene)
     level = read_scene(context)
@@ -89,6 +91,7 @@ def adopt_cells(scene: Scene) -> job.Report:
 
 
 def discovery_task(context: Any) -> Task:
+    """Read the scene and its explorers, and return the task that runs their discovery."""
     if not (explorers := read_explorers(context)):
         raise NavmeshError("There are no explorers; add one, and put it on a floor.")
     own = of(context.scene).discovery
@@ -97,12 +100,16 @@ def discovery_task(context: Any) -> Task:
 
 
 def keep_recording(scene: Scene, recording: tasks.Recording) -> None:
-    """The baked mesh is hidden, since it would show through the gaps in what the teams believe."""
+    """Put a discovery on the timeline.
+
+    The baked mesh is hidden, since it would show through the gaps in what the teams believe.
+    """
     playback.record(scene, recording, of(scene).agent.height)
     _show_bake(scene, False)
 
 
 def clear_recording(scene: Scene) -> None:
+    """Delete a discovery's recording, and show the baked mesh again."""
     playback.clear(scene)
     _show_bake(scene, True)
 

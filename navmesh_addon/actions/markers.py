@@ -12,6 +12,8 @@ from ..properties import metres_per_unit, of
 from ..scene.stored import stored_navmesh
 
 _AREA_COLOURS = ((0.55, 0.25, 0.05), (0.15, 0.65, 0.1), (0.6, 0.15, 0.7), (0.85, 0.7, 0.1))
+# The probe's ends go on triangles with at least this share of the largest one's area, clear of walls.
+_ROOMY = 1 / 8
 
 
 def _empty(context: Any, name: str, look: str, at: Any, size: float) -> Any:
@@ -39,7 +41,7 @@ def _choose(context: Any, item: Any) -> Any:
 
 
 def add_marker(context: Any, role: str) -> Any:
-    """At the 3D cursor, selected. A link comes with its other end."""
+    """Add a selected empty with a role at the 3D cursor. A link comes with its other end."""
     scene, at = context.scene, context.scene.cursor.location
     name, look, size = {
         "BLOCKER": ("Blocker", "CUBE", 0.5),
@@ -59,13 +61,13 @@ def add_marker(context: Any, role: str) -> Any:
 
 
 def add_probe(context: Any) -> None:
-    """Two empties far apart on the largest island. The live preview is turned on."""
+    """Add the path probe's two empties, far apart on the largest island, and turn the live preview on."""
     scene, saved, mesh = context.scene, of(context.scene), stored_navmesh(context.scene)
     corners = mesh.surface.vertices[mesh.surface.triangles]
     area = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2]
     island = mesh.island[mesh.surface.cell]
     area = np.where(island == np.bincount(island, area).argmax(), area, 0)
-    roomy = corners[area >= area.max() / 8].mean(axis=1) / metres_per_unit(scene)
+    roomy = corners[area >= area.max() * _ROOMY].mean(axis=1) / metres_per_unit(scene)
     start = roomy[roomy.sum(axis=1).argmin()]
     goal = roomy[np.linalg.norm(roomy - start, axis=1).argmax()]
     for key, name, at in (("start", "Probe Start", start), ("goal", "Probe Goal", goal)):
@@ -81,6 +83,7 @@ def _free_name(taken: Any) -> str:
 
 
 def add_area_type(scene: Any, name: str = "") -> Any:
+    """Add an area type to a scene's list, with the next colour, and a free name if none is given."""
     kinds = of(scene).area_types
     if name in kinds:
         raise NavmeshError(f"There is an area type {name!r} already; choose another name.")
@@ -91,7 +94,7 @@ def add_area_type(scene: Any, name: str = "") -> Any:
 
 
 def rename_area_type(kind: Any) -> None:
-    """Materials and volumes follow. A name that is empty or taken is refused."""
+    """Pass an area type's new name on to materials and volumes. One that is empty or taken is refused."""
     old, names = kind.known_as, [each.name for each in of(kind.id_data).area_types]
     if not kind.name or names.count(kind.name) > 1:
         kind.name = old or _free_name(names)

@@ -38,7 +38,7 @@ def _load(scene: Scene, number: int) -> None:
 
 
 def switch(scene: Scene) -> None:
-    """To the profile that `active_profile` names. The others' objects are hidden."""
+    """Load the profile that `active_profile` names into the scene, and hide the others' objects."""
     saved = of(scene)
     if saved.active_profile >= len(saved.profiles):
         saved["active_profile"] = saved.loaded_profile
@@ -50,7 +50,7 @@ def switch(scene: Scene) -> None:
 
 
 def add_profile(scene: Scene, name: str = "") -> None:
-    """It starts with the active agent's size and no result, and becomes the active one."""
+    """Add a profile with the active agent's size and no result, and make it the active one."""
     saved = of(scene)
     if not saved.profiles:
         saved.profiles.add().name = "Default"
@@ -67,7 +67,7 @@ def add_profile(scene: Scene, name: str = "") -> None:
 
 
 def remove_profile(scene: Scene) -> None:
-    """The active one, with its result and the objects that show it."""
+    """Remove the active profile, with its result and the objects that show it."""
     saved = of(scene)
     if len(saved.profiles) < 2:
         raise NavmeshError("This is the only profile, and a scene needs one.")

@@ -22,6 +22,7 @@ _due = [0.0]
 
 
 def has_changed(context: Any) -> bool:
+    """Read the scene, and say whether its level or settings differ from those of its bake."""
     if (report := stored_report(context.scene)) is None or report.fingerprint is None:
         return False
     try:
@@ -43,13 +44,17 @@ def _check() -> None:
 
 
 def last_known(scene: Scene) -> bool:
-    """For the panel, which may not evaluate the scene. It asks for a new check."""
+    """Whether the scene had changed at the latest check. It also asks for a new check.
+
+    This is for the panel, which may not evaluate the scene.
+    """
     if not timers.is_registered(_check):
         timers.register(_check, first_interval=max(_due[0] - time.monotonic(), _PAUSE))
     return _known.get(scene.session_uid) == (of(scene).result.report, True)
 
 
 def unregister() -> None:
+    """Cancel a check that is waiting, and forget the earlier ones."""
     if timers.is_registered(_check):
         timers.unregister(_check)
     _known.clear()

@@ -21,12 +21,15 @@ from ..scene.stored import stored_json, stored_navmesh, stored_report
 from .baking import settings_of
 
 _MESSAGE = "navmesh_baker_reason"  # a custom property of the marker
+_MOST_SEEN_THROUGH = 200  # surfaces along one ray, which bounds the time of a click
+# A ray goes on from this far past a hit, or from this share of its coordinates, which are 32-bit floats.
+_PAST, _PAST_SHARE = 1e-4, 1e-6
 
 
 def pick(context: Any, origin: Vector, direction: Vector) -> tuple[Vector, Any] | None:
     """Where a ray first meets something solid, and that object. Results and volumes are seen through."""
     roles, depsgraph = Roles(context.scene), context.evaluated_depsgraph_get()
-    for _ in range(200):
+    for _ in range(_MOST_SEEN_THROUGH):
         found, point, _, _, item, _ = context.scene.ray_cast(depsgraph, origin, direction)
         if not found:
             break
@@ -37,12 +40,12 @@ def pick(context: Any, origin: Vector, direction: Vector) -> tuple[Vector, Any] 
             and item.display_type not in ("WIRE", "BOUNDS")
         ):
             return point, item
-        origin = point + direction * max(1e-4, 1e-6 * point.length)
+        origin = point + direction * max(_PAST, _PAST_SHARE * point.length)
     return None
 
 
 def explain_spot(context: Any, location: Any, clicked: Any = None) -> Explanation:
-    """The location is in the scene's units. The spot is marked, and the panel shows the answer."""
+    """Explain a location, in the scene's units, and mark it. The panel then shows the answer."""
     scene, settings = context.scene, settings_of(context.scene)
     point, level, report = (
         np.array(location) * metres_per_unit(scene),
@@ -99,11 +102,13 @@ def _missing(scene: Scene, found: Explanation, report: job.Report, is_fresh: boo
 
 
 def last_answer(scene: Scene) -> str:
+    """The message for the spot that is marked, or "" if none is."""
     marker = display.objects.own_objects(scene).get("marker")
     return marker.get(_MESSAGE, "") if marker else ""
 
 
 def rejected_task(context: Any) -> Task:
+    """Return the task that finds the rejected ground. It is refused if the bake is out of date."""
     text, level, settings = stored_json(context.scene), read_scene(context), settings_of(context.scene)
     if (report := stored_report(context.scene)) and report.is_of_another(level, settings):
         raise NavmeshError("The scene has changed since the bake; bake again first.")
@@ -111,8 +116,10 @@ def rejected_task(context: Any) -> Task:
 
 
 def show_rejected(scene: Scene, ground: dict[str, Floats]) -> None:
+    """Draw the rejected ground, given as triangles by reason."""
     display.put(scene, "rejected", overlays.rejected(ground), of(scene).agent.height)
 
 
 def clear(scene: Scene) -> None:
+    """Remove the spot's marker and the overlay of rejected ground."""
     display.objects.remove(scene, "rejected", "marker")

@@ -23,9 +23,12 @@ _COMMANDS = {
     "path": path_command,
     "explore": explore_command,
 }
+# As shells report a process that a signal has ended: 128 plus the number of SIGINT, SIGPIPE or SIGTERM.
+_INTERRUPTED, _READER_LEFT, _TERMINATED = 130, 141, 143
 
 
 def console_script() -> int:
+    """Run the `navmesh` command with the process's arguments, and return its exit status."""
     status = _main(sys.argv[1:], in_blender=False)
     if bpy := sys.modules.get("bpy"):
         # After some files, such as one with a Python driver, the bpy module's own shutdown hangs
@@ -37,7 +40,7 @@ def console_script() -> int:
 
 
 def blender_command(arguments: Sequence[str]) -> int:
-    """`blender --command navmesh`, where the level defaults to the open file."""
+    """Run `blender --command navmesh`, where the level defaults to the open file."""
     return _main(arguments, in_blender=True)
 
 
@@ -49,7 +52,7 @@ def _main(arguments: Sequence[str], *, in_blender: bool) -> int:
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # the reader has left, as `head` does
-        return 141
+        return _READER_LEFT
     except OSError as error:  # files of the user's have messages of their own
         place = f"use {str(error.filename)!r}" if error.filename else "write to standard output"
         return _fail(f"Cannot {place}: {error.strerror}; check the free disk space.", 1)
@@ -58,9 +61,9 @@ def _main(arguments: Sequence[str], *, in_blender: bool) -> int:
     except MemoryError:
         return _fail("The bake ran out of memory; bake the level in parts.", 1)
     except KeyboardInterrupt:
-        return _fail("Interrupted.", 130)
+        return _fail("Interrupted.", _INTERRUPTED)
     except Terminated:
-        return _fail("Terminated.", 143)
+        return _fail("Terminated.", _TERMINATED)
     finally:
         settle(sys.stdout)
         settle(sys.stderr)

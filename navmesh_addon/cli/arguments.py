@@ -24,6 +24,8 @@ from .shared_options import (
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser that takes no abbreviations, and reports bad usage in one line."""
+
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later option shares its start.
         super().__init__(allow_abbrev=False, **options)
@@ -159,6 +161,7 @@ def _explorer(text: str) -> dict[str, Any]:
 
 
 def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
+    """Parse the command's arguments. Raises SystemExit after bad usage, `--help` or `--version`."""
     parser = _Parser(prog="navmesh", description="Turn a level into a navigation mesh.")
     parser.add_argument("--version", action="version", version=f"Navmesh Baker {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)

@@ -1,4 +1,4 @@
-"""`navmesh bake`."""
+"""`navmesh bake`, which turns a level into navmesh files."""
 
 from argparse import Namespace
 from collections.abc import Iterable
@@ -23,6 +23,7 @@ def _spare_level(level: Path | None, outputs: Iterable[Path]) -> None:
 
 
 def bake_command(options: Namespace) -> int:
+    """Bake the level, write the outputs, print a summary, and return the exit status."""
     check_paths(options.outputs, FORMATS)
     opened = open_level(options)
     _spare_level(options.level, options.outputs)

@@ -18,12 +18,13 @@ from ..scene import read_scene
 from .levels import IMPORTERS
 
 _COMPRESSION = re.compile("meshopt|draco", re.IGNORECASE)
+_MOST_NAMES = 10  # that a message lists
 
 
 def read_with_blender(
     path: Path | None, collection: str | None, profile: str | None
 ) -> tuple[Level, dict[str, Any], str]:
-    """The level, and the settings and rasteriser that are saved with it."""
+    """Open a level in Blender, and return it with the settings and rasteriser that are saved in it."""
     if path is None and not bpy.data.filepath:
         raise NavmeshError("No level is open; name a .blend before --command, or a level after 'bake'.")
     with quiet(), _registered():
@@ -101,5 +102,7 @@ def _collection(scene: Any, name: str) -> bpy.types.Collection:
     if name in collections:
         return collections[name]
     names = [repr(each) for each in sorted(collections)]
-    remedy = f"use one of {', '.join(names[:10])}" if names else "leave out --collection"
-    raise NavmeshError(f"The scene has no collection {name!r}; {remedy}{', ...' if names[10:] else '.'}")
+    remedy = f"use one of {', '.join(names[:_MOST_NAMES])}" if names else "leave out --collection"
+    raise NavmeshError(
+        f"The scene has no collection {name!r}; {remedy}{', ...' if names[_MOST_NAMES:] else '.'}"
+    )

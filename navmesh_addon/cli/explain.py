@@ -1,4 +1,4 @@
-"""`navmesh explain`."""
+"""`navmesh explain`, which says why the agent cannot walk at a spot."""
 
 import json
 from argparse import Namespace
@@ -30,6 +30,7 @@ def _as_level(plan: FloorPlan) -> Level:
 
 
 def explain_command(options: Namespace) -> int:
+    """Print the explanation, and return an exit status that says whether the spot is walkable."""
     opened = open_level(options)
     level = _as_level(opened.level) if isinstance(opened.level, FloorPlan) else opened.level
     settings = level.marked(job.make_settings(**opened.settings | given_settings(options)))

@@ -1,4 +1,4 @@
-"""`navmesh explore`."""
+"""`navmesh explore`, which lets explorers discover a level."""
 
 from argparse import Namespace
 from typing import Any
@@ -23,6 +23,7 @@ def _largest_floor(level: Level, settings: Settings) -> tuple[Any, tuple[str, ..
 
 
 def explore_command(options: Namespace) -> int:
+    """Run the discovery, write its files, and return the exit status."""
     check_paths(options.outputs, files.FORMATS)
     explorers = [Explorer(**fields) for fields in options.explorers or ()]
     opened = open_level(options)

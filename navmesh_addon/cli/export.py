@@ -1,4 +1,4 @@
-"""`navmesh export`."""
+"""`navmesh export`, which converts a baked mesh for engines."""
 
 from argparse import Namespace
 
@@ -8,6 +8,7 @@ from .messages import print_written
 
 
 def export_command(options: Namespace) -> int:
+    """Load a navmesh, write it in the outputs' formats, and return the exit status."""
     check_paths(options.outputs, FORMATS)
     print_written(options.outputs, load(options.navmesh).save(*options.outputs))
     return 0

@@ -27,13 +27,15 @@ ENDINGS = (".blend", ".obj", *IMPORTERS, *_PLANS)
 
 @dataclass(frozen=True)
 class Opened:
+    """A level that has been read, with the settings that its file has saved."""
+
     level: Level | FloorPlan  # metres, Z up
     settings: dict[str, Any] = field(default_factory=dict)  # those saved in the file
     raster: str = "auto"
 
 
 def open_level(options: Namespace) -> Opened:
-    """With no path, the file that Blender has open."""
+    """Read the level that the options name, or with no path the file that Blender has open."""
     path: Path | None = options.level
     up, scale, collection = options.up, options.scale, options.collection
     ending = path.suffix.lower() if path else ".blend"
@@ -68,6 +70,7 @@ def open_level(options: Namespace) -> Opened:
 
 
 def require_bpy(purpose: str, alternative: str) -> None:
+    """Import Blender, or raise a NavmeshError that says what needs it and what to do instead."""
     try:
         with quiet():
             importlib.import_module("bpy")

@@ -23,11 +23,13 @@ def retries_as_notes() -> Iterator[None]:
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
+    """Print warnings on standard error, a line each."""
     for warning in warnings:
         print(f"navmesh: warning: {warning}", file=sys.stderr, flush=True)
 
 
 def print_written(paths: Iterable[Path], notes: Iterable[str] = ()) -> None:
+    """Print the paths that were written, and their formats' notes on standard error."""
     for path in paths:
         print(f"Wrote {path}", flush=True)
     for note in notes:

@@ -1,4 +1,4 @@
-"""`navmesh path`."""
+"""`navmesh path`, which finds a path on a baked mesh."""
 
 import json
 import sys
@@ -10,6 +10,7 @@ _NO_ROUTE = 3
 
 
 def path_command(options: Namespace) -> int:
+    """Print the path, and return an exit status that says whether there is one."""
     path = load(options.navmesh).find_path(options.start, options.goal, snap=options.snap)
     if path is None:
         print("navmesh: There is no route: the start and the goal are on different islands.", file=sys.stderr)

@@ -11,7 +11,10 @@ _SECONDS_BETWEEN_REDRAWS = 0.1
 
 
 class ProgressLine:
-    """A terminal gets one line that is rewritten and finally erased; a log gets a line now and then."""
+    """A progress callback that prints the stage and the percentage.
+
+    A terminal gets one line that is rewritten and finally erased; a log gets a line now and then.
+    """
 
     def __init__(self) -> None:
         self._due: float | None = None

@@ -12,6 +12,7 @@ from .levels import ENDINGS
 
 
 def add_point(group: Any, flag: str, **more: Any) -> None:
+    """Add an option that takes X, Y and Z."""
     group.add_argument(flag, metavar=("X", "Y", "Z"), type=float, nargs=3, **more)
 
 
@@ -26,6 +27,7 @@ def add_navmesh(command: Any) -> None:
 
 
 def add_level(command: Any, in_blender: bool) -> None:
+    """Add the argument that names the level. Inside Blender it may be left out."""
     command.add_argument(
         "level",
         metavar="LEVEL",
@@ -36,6 +38,7 @@ def add_level(command: Any, in_blender: bool) -> None:
 
 
 def add_outputs(command: Any, formats: Iterable[str]) -> None:
+    """Add `--output`, for files with any of some endings."""
     command.add_argument(
         "-o",
         "--output",
@@ -49,6 +52,7 @@ def add_outputs(command: Any, formats: Iterable[str]) -> None:
 
 
 def add_agent_and_level(command: Any) -> None:
+    """Add the options for the agent's size, and those for how the level is read."""
     default = Settings()
     agent = command.add_argument_group("agent")
     for flag, unit, meaning, value in (
@@ -97,12 +101,14 @@ def add_agent_and_level(command: Any) -> None:
 
 
 def add_builder(group: Any, default: str) -> None:
+    """Add `--builder`. The default is only for its help, so that a .blend's own choice can apply."""
     group.add_argument(
         "--builder", type=str.lower, choices=BUILDERS, help=f"how to cut cells (default: {default})"
     )
 
 
 def add_islands(how: Any) -> None:
+    """Add the options that choose which islands are kept."""
     how.add_argument(
         "--min-island",
         metavar="M2",

@@ -11,26 +11,30 @@ from .overlays import OVERLAYS
 
 # Each kind floats above those before it, clear of them and of the floor in the depth buffer.
 _STACK = ("cells", "rejected", *OVERLAYS, "corridor", "path", "marker")
+# In heights of the agent: the lowest drawing's lift, and that from each to the next, so none flickers.
+_LOWEST, _APART = 0.015, 0.005
 
 
 def lift(kind: str, size: float) -> float:
-    """In metres, for an agent of some height."""
-    return size * (0.015 + 0.005 * _STACK.index(kind))
+    """How many metres above the ground a kind of drawing floats, for an agent of some height."""
+    return size * (_LOWEST + _APART * _STACK.index(kind))
 
 
 def check_replaceable(scene: Scene) -> None:
+    """Raise NavmeshError if an object that a bake would replace is being edited."""
     for item in objects.own_objects(scene).values():
         if item.mode != "OBJECT":
             raise NavmeshError(f"{item.name!r} is being edited and a bake replaces it; go to Object Mode.")
 
 
 def has_edits(scene: Scene) -> bool:
+    """Whether the artist has changed the cells object, or is editing it now."""
     item = objects.own_objects(scene).get("cells")
     return item is not None and (item.mode != "OBJECT" or cells.is_edited(scene, item))
 
 
 def put(scene: Scene, kind: str, drawing: Drawing | None, size: float) -> None:
-    """With no drawing, or an empty one, the object is hidden if there is one."""
+    """Show a drawing as the object of a kind. With none, or an empty one, hide that object."""
     if drawing and len(drawing.sizes):
         objects.put(scene, kind, drawing, lift(kind, size))
     elif item := objects.own_objects(scene).get(kind):
@@ -38,7 +42,7 @@ def put(scene: Scene, kind: str, drawing: Drawing | None, size: float) -> None:
 
 
 def show_new(scene: Scene, mesh: Navmesh) -> None:
-    """A new result replaces all that was drawn of the last, with any edits."""
+    """Draw a new result, in place of all that was drawn of the last one and of any edits to that."""
     layers = of(scene).result.layers
     hidden = {layer.name for layer in layers if not layer.show}
     layers.clear()
@@ -52,7 +56,7 @@ def show_new(scene: Scene, mesh: Navmesh) -> None:
 
 
 def show(scene: Scene, mesh: Navmesh, *, keep_edits: bool = True) -> None:
-    """As the scene's display settings have it."""
+    """Draw a mesh as the scene's display settings have it."""
     saved, size = of(scene), mesh.agent.height
     shown = np.ones(len(mesh.layer_names), bool)
     for number, layer in enumerate(saved.result.layers[: len(shown)]):

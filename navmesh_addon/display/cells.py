@@ -53,7 +53,7 @@ def _digest(data: Any) -> str:
 
 
 def is_edited(scene: Scene, item: Any) -> bool:
-    """While it is in Edit Mode, this does not see the latest changes."""
+    """Whether the cells object differs from what was drawn. Changes still in Edit Mode are not seen."""
     if _DIGEST in item.data:
         return item.data[_DIGEST] != _digest(item.data)
     # The first release kept no digest, and drew the height surface as it is.
@@ -68,6 +68,7 @@ def is_edited(scene: Scene, item: Any) -> bool:
 
 
 def draw(scene: Scene, mesh: Navmesh, lift: float) -> Any:
+    """Make or refill the cells object, with each face's cell, layer, island and area type as attributes."""
     rings, cell = cell_faces(mesh)
     used, loops = np.unique(np.concatenate(rings), return_inverse=True)
     by_size = np.argsort(np.argsort(-np.bincount(mesh.island), kind="stable"))
@@ -96,7 +97,7 @@ def _palette(scene: Scene, mesh: Navmesh) -> Palette:
 
 
 def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask) -> None:
-    """Colours and hidden floors. The geometry is left alone, so this keeps edits by hand."""
+    """Colour the cells object and hide its floors. The geometry is left alone, so edits by hand stay."""
     data, mode = item.data, of(scene).display.colour
     set_palette(data, _palette(scene, mesh))
     if mode in ("LAYER", "ISLAND"):
@@ -122,7 +123,7 @@ def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask) -> None:
 
 
 def read_faces(scene: Scene, item: Any, mesh: Navmesh) -> Faces:
-    """In Object Mode. A vertex that is where the mesh had it gets its exact place back."""
+    """Read the cells object's faces, in Object Mode. An unmoved vertex gets its exact place back."""
     data, unit = item.data, metres_per_unit(scene)
     rough = _read(data.vertices, "co", np.float32, 3).reshape(-1, 3)
     exact = mesh.surface.vertices
@@ -142,7 +143,7 @@ def read_faces(scene: Scene, item: Any, mesh: Navmesh) -> Faces:
 
 
 def select(item: Any, faults: Faults) -> None:
-    """In Object Mode: just the faces and vertices that are at fault."""
+    """Select just the faces and vertices that are at fault. The object must be in Object Mode."""
     work = bmesh.new()
     work.from_mesh(item.data)
     for element in (*work.faces, *work.edges, *work.verts):

@@ -15,10 +15,13 @@ from ..scene import OUTPUT
 
 Colour = tuple[float, float, float]
 Palette = Sequence[tuple[str, Colour]]  # materials by name, less the prefix
+_NAME_BYTES = 63  # Blender 4 cuts a longer name, which would then not be found again
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
+    """Faces and their colours as arrays, ready to become a mesh object."""
+
     vertices: Floats  # (n, 3) metres
     loops: Ints  # the faces' vertices, one face after another
     sizes: Ints  # (m,) of the faces
@@ -35,7 +38,10 @@ class Drawing:
 
 
 def own_collection(scene: Scene, result: Any = None) -> Collection | None:
-    """A copied scene points at the first one's collection, which is then not ours to change."""
+    """The collection that holds a scene's result, or None.
+
+    A copied scene points at the first one's collection, which is then not ours to change.
+    """
     collection = (result or of(scene).result).collection
     if collection is None or collection.library:
         return None
@@ -44,7 +50,10 @@ def own_collection(scene: Scene, result: Any = None) -> Collection | None:
 
 
 def own_objects(scene: Scene) -> dict[str, Any]:
-    """By kind, wherever the artist has moved them. One that was given a role has become input."""
+    """The objects that the add-on has made for a scene, by kind.
+
+    They count wherever the artist has moved them. One that was given a role has become input.
+    """
     if own_collection(scene) is None:
         return {}
     return {
@@ -102,11 +111,13 @@ def put(scene: Scene, kind: str, drawing: Drawing, lift: float) -> Any:
 
 
 def set_visible(item: Any, visible: bool) -> None:
+    """Show or hide an object in viewports. Nothing is written if it is so already."""
     if item.hide_viewport == visible:
         item.hide_viewport = not visible
 
 
 def remove(scene: Scene, *kinds: str) -> None:
+    """Delete the scene's own objects of some kinds, with their meshes."""
     own, slots = own_objects(scene), of(scene).result.objects
     for kind in own.keys() & kinds:
         data = own[kind].data
@@ -132,12 +143,14 @@ def _fill(data: Mesh, drawing: Drawing, unit: float) -> None:
 
 
 def set_on_faces(data: Any, name: str, values: Any) -> None:
+    """Set a face attribute of a mesh to an array of integers or floats."""
     is_whole = values.dtype.kind != "f"
     attribute = data.attributes.get(name) or data.attributes.new(name, "INT" if is_whole else "FLOAT", "FACE")
     attribute.data.foreach_set("value", values.astype(np.int32 if is_whole else np.float32))
 
 
 def set_palette(data: Mesh, palette: Palette) -> None:
+    """Give a mesh a material slot for each colour of a palette."""
     wanted = [material(name, colour) for name, colour in palette]
     if list(data.materials) != wanted:
         data.materials.clear()
@@ -146,8 +159,8 @@ def set_palette(data: Mesh, palette: Palette) -> None:
 
 
 def material(name: str, colour: Colour) -> Material:
-    """An existing one is kept as it is, so the artist can choose other colours."""
-    name = f"Navmesh {name}".encode()[:63].decode(errors="ignore")
+    """Get or make the material of a name. An existing one keeps the colour that the artist chose."""
+    name = f"Navmesh {name}".encode()[:_NAME_BYTES].decode(errors="ignore")
     found: Any = bpy.data.materials.get((name, None))  # pyright: ignore
     if found is None:
         found = bpy.data.materials.new(name)
@@ -157,6 +170,7 @@ def material(name: str, colour: Colour) -> Material:
 
 
 def paint(material: Any, colour: Colour) -> None:
+    """Set a material's colour, both for solid shading and in its nodes."""
     material.diffuse_color = (*colour, 1)
     for node in material.node_tree.nodes if material.node_tree else ():
         if node.type == "BSDF_PRINCIPLED":

@@ -136,7 +136,7 @@ OVERLAYS: dict[str, Callable[[Navmesh, Mask], Drawing]] = {
 
 
 def path(route: Route, size: float) -> Drawing:
-    """Where it takes a link, it follows that link's arc."""
+    """Draw a route. Where it takes a link, it follows that link's arc."""
     jumps = {ends for link in route.links for ends in ((link.start, link.end), (link.end, link.start))}
     steps = [
         chain(_arc(*step)) if tuple(map(tuple, step.tolist())) in jumps else step[None]
@@ -152,7 +152,7 @@ def path(route: Route, size: float) -> Drawing:
 
 
 def corridor(found: Corridor, size: float) -> Drawing:
-    """Its outline, through the walls' closest points, and a bar across the bottleneck."""
+    """Draw a corridor's outline, through the walls' closest points, and a bar across its bottleneck."""
     rim = chain(
         np.concatenate(
             [found.centres[:1], found.left, found.centres[-1:], found.right[::-1], found.centres[:1]]
@@ -169,13 +169,14 @@ def corridor(found: Corridor, size: float) -> Drawing:
 
 
 def rejected(ground: dict[str, Floats]) -> Drawing:
+    """Draw the rejected ground, in a colour for each reason."""
     shade = np.repeat(np64.arange(len(REJECTED)), [len(ground[reason]) for reason in REJECTED])
     faces = np.concatenate([ground[reason] for reason in REJECTED])
     return Drawing.of(faces, list(REJECTED.values()), material_index=shade)
 
 
 def marker(point: Floats, radius: float, size: float) -> Drawing:
-    """The agent's footprint round a spot."""
+    """Draw the agent's footprint round a spot."""
     ring = circle(point, max(radius, 2 * _LINE * size))
     faces = [ribbons(ring, _LINE * size), discs(point[None], _LINE * size)]
     return Drawing.of(np.concatenate(faces), [("Marker", (1.0, 1.0, 1.0))])

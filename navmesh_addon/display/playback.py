@@ -30,6 +30,10 @@ _TEAMS = (
 )
 
 Face = tuple[Any, float, float, int]  # its points, its first step, the step that it is gone at, its colour
+# In heights of the agent: the widths of an explorer's trail and ring of sight, and the size of its body.
+_TRAIL, _SIGHT, _BODY = 0.1, 0.06, 0.3
+# The same: how far a trail is over the floor and a body over that, and each explorer over the last.
+_LIFT, _APART = 0.02, 0.002
 
 
 def _believed(recording: Recording, team: str) -> Iterator[Face]:
@@ -54,14 +58,14 @@ def _walkers(recording: Recording, size: float) -> Iterator[Face]:
     colours = {team: names.index(team) if team in names else next(spare) for team in teams}
     for index, explorer in enumerate(recording.explorers):
         colour = len(BLUES) + colours[explorer.team]
-        z = recording.height + size * (0.02 + 0.002 * index)
+        z = recording.height + size * (_LIFT + _APART * index)
         trail = np.array([(*step.positions[index], z) for step in recording.steps])
-        for number, quad in enumerate(ribbons(chain(trail), 0.1 * size), 1):
+        for number, quad in enumerate(ribbons(chain(trail), _TRAIL * size), 1):
             yield quad, number, _FOREVER, colour
         for number, at in enumerate(trail):
             body = [
-                *discs(at[None] + (0, 0, 0.02 * size), 0.3 * size),
-                *ribbons(circle(at, explorer.sight), 0.06 * size),
+                *discs(at[None] + (0, 0, _LIFT * size), _BODY * size),
+                *ribbons(circle(at, explorer.sight), _SIGHT * size),
             ]
             yield from ((quad, number, _FOREVER if number == last else number + 1, colour) for quad in body)
 
@@ -100,10 +104,12 @@ def teams(scene: Scene) -> dict[str, Any]:
 
 
 def clear(scene: Scene) -> None:
+    """Delete the recorded teams' objects."""
     objects.remove(scene, *(_PREFIX + team for team in teams(scene)))
 
 
 def show_team(scene: Scene) -> None:
+    """Show the chosen team's recording, or else the first team's, and hide the others."""
     recorded = teams(scene)
     chosen = of(scene).discovery.team if of(scene).discovery.team in recorded else next(iter(recorded), "")
     for team, item in recorded.items():
@@ -117,7 +123,7 @@ def state(scene: Scene, item: Any) -> tuple[float, float]:
 
 
 def record(scene: Scene, recording: Recording, size: float) -> None:
-    """Step 0 is at the scene's first frame."""
+    """Replace the recording with an object for each team. Step 0 is at the scene's first frame."""
     clear(scene)
     palette = [(f"Cell {n}", colour) for n, colour in enumerate(BLUES, 1)]
     palette += [(f"Team {name}", colour) for name, colour in _TEAMS]

@@ -11,9 +11,12 @@ from ...core.geometry.shapes import boxes, spots
 from ...core.geometry.tolerances import FLUSH
 from ...core.geometry.voronoi import as_points, feet
 
+_CIRCLE_SIDES = 32
+_MOST_STEPS = 64  # for one line, so that a long wall does not cost more faces than the cells
+
 
 def ribbons(segments: Floats, width: float) -> Floats:
-    """(n, 4, 3) upward quads along (n, 2, 3) segments."""
+    """Make (n, 4, 3) upward quads along (n, 2, 3) segments."""
     a, b = segments[:, 0], segments[:, 1]
     run = np.where(norm(b - a)[:, None] > 1e-9, b - a, (1e-9, 0, 0))
     left = np.column_stack([-run[:, 1], run[:, 0], 0 * run[:, 0]]) * width / 2 / norm(run)[:, None]
@@ -27,19 +30,22 @@ def chain(points: Floats) -> Floats:
 
 def circle(centre: Floats, radius: float) -> Floats:
     """The (32, 2, 3) segments of a level circle."""
-    turns = np.linspace(0, 2 * np.pi, 33)
+    turns = np.linspace(0, 2 * np.pi, _CIRCLE_SIDES + 1)
     return chain(centre + radius * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns]))
 
 
 def discs(centres: Floats, radius: float) -> Floats:
-    """(4n, 4, 3) quads that make an octagon round each point."""
+    """Make (4n, 4, 3) quads that form an octagon round each point."""
     turns = (np64.arange(4)[:, None] * 2 + np64.arange(3)) * np.pi / 4
     rim = np.stack([np.cos(turns), np.sin(turns), 0 * turns], axis=-1) * radius
     return (centres[:, None, None] + np.concatenate([np.zeros((4, 1, 3)), rim], axis=1)).reshape(-1, 4, 3)
 
 
 def cell_faces(mesh: Navmesh) -> tuple[list[list[int]], Ints]:
-    """Rings of the surface's vertices, and each one's cell. A flat cell is one face."""
+    """The faces that draw the cells: rings of the surface's vertices, and each one's cell.
+
+    A flat cell is one face.
+    """
     surface, rings, cells = mesh.surface, [], []
     corners = surface.vertices[surface.triangles]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -56,7 +62,7 @@ def cell_faces(mesh: Navmesh) -> tuple[list[list[int]], Ints]:
 
 
 def shades(count: int, pairs: Ints, colours: int) -> Ints:
-    """Numbers below `colours`, different within each (n, 2) pair as far as they go round."""
+    """Colour a graph with numbers below `colours`, different in each (n, 2) pair where possible."""
     earlier: list[list[int]] = [[] for _ in range(count)]
     for low, high in np.sort(pairs).tolist():
         earlier[high].append(low)
@@ -69,7 +75,7 @@ def shades(count: int, pairs: Ints, colours: int) -> Ints:
 
 
 def portal_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
-    """(n, 2, 3) from the surface, so that they follow the ground, and the (n, 2) cells beside them."""
+    """The portals as (n, 2, 3) segments that follow the ground, and the (n, 2) cells beside them."""
     surface = mesh.surface
     ends = half_edges(surface.triangles)
     edge, twin = twins(ends)
@@ -97,7 +103,7 @@ def settle(mesh: Navmesh, points: Floats, reach: float = FLUSH) -> tuple[Floats,
 
 def stations(lengths: Floats, spacing: float) -> tuple[Ints, Floats]:
     """Lines cut into short steps: each step's line, and the (n, 2) shares of it at the step's ends."""
-    counts = np.clip(np.ceil(lengths / spacing), 1, 64).astype(np.int64)
+    counts = np.clip(np.ceil(lengths / spacing), 1, _MOST_STEPS).astype(np.int64)
     line, rank = spread(counts)
     return line, (rank[:, None] + np64.arange(2)) / counts[line, None]
 

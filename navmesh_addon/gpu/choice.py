@@ -24,13 +24,18 @@ Made = TypeVar("Made")
 
 @dataclass(frozen=True)
 class RasterChoice:
+    """The rasteriser that a bake is to use, and what to tell the user about it."""
+
     rasteriser: Rasteriser | None  # None is core's own
     label: str  # for the summary
     warnings: tuple[str, ...] = ()
 
 
 def choose_raster(raster: str) -> RasterChoice:
-    """With "auto", a window has the GPU. Without one, waking it costs more than it saves."""
+    """Choose the rasteriser for one of `RASTERS`. Raises NavmeshError if "gpu" is asked for and fails.
+
+    With "auto", a window has the GPU. Without one, waking it costs more than it saves.
+    """
     if raster == "cpu":
         return RasterChoice(None, "CPU")
     if raster == "auto" and not _has_window():
@@ -78,6 +83,7 @@ def _gpu_rasteriser() -> Rasteriser:
 
 
 def gpu_search() -> NotchSearch:
+    """Make the GPU's notch search, and try it. Raises NavmeshError if there is no GPU that works."""
     _wake("index")
     from .search import GpuSearch
 

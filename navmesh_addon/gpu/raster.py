@@ -62,7 +62,10 @@ _FLAT = {"edge_x": "VEC3", "edge_y": "VEC3", "edge_c": "VEC3", "rank": "FLOAT"}
 
 
 class GpuRasteriser:
-    """Needs a live GPU context. Make one for each bake, so that no GPU object outlives its context."""
+    """A `Rasteriser` that finds every fragment of a tile by depth peeling.
+
+    Needs a live GPU context. Make one for each bake, so that no GPU object outlives its context.
+    """
 
     def __init__(self) -> None:
         self._shader = _compile()

@@ -52,6 +52,8 @@ void main() {{
 """
 _FRAGMENT = "void main() { out_colour = vec4(colour, 0.0, 0.0, 1.0); }"
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+_NARROWEST = 1e-3  # radians; a narrower wedge is drawn as this wide, so that its pixels have a width
+_FLOAT_ERROR = 4e-7  # as a share of the largest coordinate: a few roundings of a 32-bit float
 
 
 def _neighbourhoods(points: Floats) -> list[Ints]:
@@ -66,7 +68,10 @@ def _neighbourhoods(points: Floats) -> list[Ints]:
 
 
 class GpuSearch:
-    """Needs a live GPU context. Make one for each bake, so that no GPU object outlives its context."""
+    """A `NotchSearch` that renders the edges as each notch sees them.
+
+    Needs a live GPU context. Make one for each bake, so that no GPU object outlives its context.
+    """
 
     def __init__(self) -> None:
         passed, info = types.GPUStageInterfaceInfo("navmesh_edge"), types.GPUShaderCreateInfo()
@@ -98,7 +103,7 @@ class GpuSearch:
     def _render(self, edges: Floats, apexes: Floats, sides: Floats, far: Floats) -> Ints:
         """(notches, width) the edge at each pixel, or -1."""
         angle = np.abs(np.arctan2(cross(sides[:, 0], sides[:, 1]), dot(sides[:, 0], sides[:, 1])))
-        rows = np.column_stack([apexes, far, np.maximum(angle, 1e-3), sides.reshape(-1, 4)]).astype(
+        rows = np.column_stack([apexes, far, np.maximum(angle, _NARROWEST), sides.reshape(-1, 4)]).astype(
             np.float32
         )
         data = types.Buffer("FLOAT", rows.size, rows.ravel())
@@ -108,7 +113,7 @@ class GpuSearch:
         with self._target.frame.bind():
             self._target.frame.clear(color=(-1.0, 0.0, 0.0, 0.0), depth=1.0)
             self._shader.bind()
-            self._shader.uniform_float("slack", 4e-7 * float(np.abs(edges).max()))
+            self._shader.uniform_float("slack", _FLOAT_ERROR * float(np.abs(edges).max()))
             self._shader.uniform_sampler("notches", notches)
             batch.draw_instanced(self._shader, instance_start=0, instance_count=len(rows))
             return self._target.read(0).reshape(_ROWS, _WIDTH)[: len(rows)].astype(np.int64)

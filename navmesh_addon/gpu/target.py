@@ -31,6 +31,7 @@ class Target:
 
 @contextmanager
 def nearest_wins() -> Iterator[None]:
+    """Draw with a depth test and no blending or culling, and restore blending and depth afterward."""
     state: Any = gpu.state
     blend, test, mask = state.blend_get(), state.depth_test_get(), state.depth_mask_get()
     state.blend_set("NONE")
@@ -54,12 +55,12 @@ def compiled(info: Any, vertex: str, fragment: str) -> gpu.types.GPUShader:
 
 
 def quads(columns: dict[str, Any]) -> gpu.types.GPUBatch:
-    """From the shader's inputs by name, with four rows a quad."""
+    """Make a batch of quads from the shader's inputs by name, with four rows a quad."""
     return chosen_quads(vertex_buffer(columns), np64.arange(len(next(iter(columns.values()))) // 4))
 
 
 def vertex_buffer(columns: dict[str, Any]) -> gpu.types.GPUVertBuf:
-    """The shader's inputs by name, uploaded."""
+    """Upload the shader's inputs, which are given by name."""
     layout, count = types.GPUVertFormat(), len(next(iter(columns.values())))
     for name, column in columns.items():
         layout.attr_add(id=name, comp_type="F32", len=column.shape[1], fetch_mode="FLOAT")
@@ -70,6 +71,6 @@ def vertex_buffer(columns: dict[str, Any]) -> gpu.types.GPUVertBuf:
 
 
 def chosen_quads(corners: gpu.types.GPUVertBuf, numbers: Ints) -> gpu.types.GPUBatch:
-    """Some of the quads in a buffer that has four rows a quad."""
+    """Make a batch of some of the quads in a buffer that has four rows a quad."""
     halves = (4 * numbers[:, None] + [0, 1, 2, 0, 2, 3]).reshape(-1, 3).astype(np.int32)
     return types.GPUBatch(type="TRIS", buf=corners, elem=types.GPUIndexBuf(type="TRIS", seq=halves))

@@ -17,13 +17,13 @@ _PILE = np.array(
 
 
 def renders_right(rasteriser: Rasteriser) -> bool:
-    """Whether it finds the same fragments as numpy."""
+    """Whether a rasteriser finds the same fragments as numpy in a small scene."""
     theirs, ours = (sorted(zip(*each(_PILE, _SIZE), strict=True)) for each in (rasteriser, rasterise))
     return theirs == ours
 
 
 def searches_right(search: NotchSearch) -> bool:
-    """Whether it sees a wall and the post before it, and not the wall behind."""
+    """Whether a notch search sees a wall and the post before it, and not the wall behind."""
     edges = np.array([[(9, -20), (9, 20)], [(6, -20), (6, 20)], [(3, 0), (3, 1)]], float)
     sides = np.array([[(0.6, -0.8), (0.6, 0.8)]])
     return set(search(edges, np.zeros((1, 2)), sides, np.array([20.0]))[1].tolist()) == {1, 2}

@@ -14,6 +14,7 @@ AWAKE = "navmesh: the GPU is awake"
 
 
 def is_awake() -> bool:
+    """Whether Blender has a GPU context to draw with."""
     types: Any = gpu.types
     try:
         types.GPUOffScreen(1, 1).free()
@@ -23,6 +24,7 @@ def is_awake() -> bool:
 
 
 def wake() -> None:
+    """Make a GPU context in a Blender that has no window."""
     if start := getattr(gpu, "init", None):
         start()
         return

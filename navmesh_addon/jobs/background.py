@@ -34,7 +34,10 @@ def _runtime_folders() -> list[Path]:
 
 
 class Background:
-    """If the child does not get as far as the task, `poll` does the work here, and `warning` says so."""
+    """A task that runs in a child process, and is polled for its progress and result.
+
+    If the child does not get as far as the task, `poll` does the work here, and `warning` says so.
+    """
 
     def __init__(self, task: Task) -> None:
         self.stage, self.fraction = "Starting", 0.0

@@ -28,7 +28,10 @@ _ADDED_SETTINGS = {"max_stair_slope": 60.0, "height_error": 0.05}
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """Stored in .blend files by field name, so a new field needs a default."""
+    """The summary of a bake: its counts, time and warnings.
+
+    It is stored in .blend files by field name, so a new field needs a default.
+    """
 
     area: float  # square metres
     cells: int
@@ -58,6 +61,7 @@ class Report:
 
 
 def describe(mesh: Navmesh, **more: Any) -> Report:
+    """Make the report of a mesh. `more` has the fields that the mesh does not tell, such as the time."""
     return Report(
         area=mesh.area,
         cells=len(mesh.cells),
@@ -71,7 +75,7 @@ def describe(mesh: Navmesh, **more: Any) -> Report:
 
 
 def make_settings(**values: Any) -> Settings:
-    """Settings from the fields of `Agent` and `Settings` side by side."""
+    """Make `Settings` from the fields of `Agent` and of `Settings`, given side by side."""
     agent = {field.name: values.pop(field.name) for field in fields(Agent) if field.name in values}
     return Settings(agent=Agent(**agent), **values)
 
@@ -88,7 +92,7 @@ def _settings_text(record: Settings | Agent) -> str:
 
 
 def fingerprint(level: Level, settings: Settings) -> int:
-    """It changes with anything that a bake's shape depends on, and not with objects' names or order."""
+    """A checksum of all that a bake's shape depends on, which leaves out objects' names and order."""
     corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
     runs = np.split(corners, np64.cumsum([item.count for item in level.objects])[:-1])
     parts = [
@@ -103,7 +107,7 @@ def fingerprint(level: Level, settings: Settings) -> int:
 
 
 def raster_for(level: Level | FloorPlan, raster: str) -> RasterChoice | None:
-    """None if nothing will be rendered."""
+    """Choose the rasteriser for a level. None for a floor plan or a walkable surface, which need none."""
     if isinstance(level, FloorPlan) or any(part.role == "surface" for part in level.objects):
         return None
     return choose_raster(raster)
@@ -117,7 +121,7 @@ def run(
     search: NotchSearch | None = None,
     cache: BakeCache | None = None,
 ) -> tuple[Navmesh, Report]:
-    """Start points in the settings replace the level's own."""
+    """Bake a level or floor plan, with a report. Start points in the settings replace the level's own."""
     began = time.perf_counter()
     if isinstance(level, FloorPlan):
         mesh = bake_polygon(level.floor, settings, notch_search=search)
@@ -140,7 +144,7 @@ def run(
 def one_floor(
     level: Level, settings: Settings, at: Point | None, progress: Progress | None
 ) -> tuple[Any, Navmesh]:
-    """The plan, up to its walls, of a part of a level that is connected and one layer, and the level's mesh.
+    """Bake a level, and return the plan of one connected part of one layer, up to its walls, and the mesh.
 
     It is the part at a point, or else the largest.
     """

@@ -12,7 +12,10 @@ _folders: list[tempfile.TemporaryDirectory[str]] = []  # one at most
 
 
 def place() -> Path | None:
-    """In a folder that only this user can write to, and that goes when Blender or the add-on does."""
+    """The cache file's path, or None if there is no temporary folder.
+
+    Only this user can write to its folder, which goes when Blender or the add-on does.
+    """
     if not _folders:
         with suppress(OSError):
             _folders.append(tempfile.TemporaryDirectory(prefix="navmesh-", ignore_cleanup_errors=True))
@@ -20,19 +23,20 @@ def place() -> Path | None:
 
 
 def forget() -> None:
+    """Delete the cache file and its folder."""
     while _folders:
         _folders.pop().cleanup()
 
 
 def read(path: Path | None) -> BakeCache:
-    """A cache only saves time, so one that is missing or damaged counts as empty."""
+    """Load the cache. It only saves time, so one that is missing or damaged counts as empty."""
     with suppress(Exception):  # unpickling can raise anything
         return pickle.loads(path.read_bytes()) if path else BakeCache()
     return BakeCache()
 
 
 def write(path: Path | None, cache: BakeCache) -> None:
-    """In one step, since a bake can be cancelled at any moment."""
+    """Save the cache in one step, since a bake can be cancelled at any moment."""
     if path:
         with suppress(OSError):
             path.with_name("draft").write_bytes(pickle.dumps(cache))

@@ -14,10 +14,15 @@ from ...core.geometry.arrays import Floats
 from ..gpu.choice import RasterChoice
 from . import job, last_bake
 
+_BAKING = 0.2  # the share of a discovery's progress that goes to the bake before it
+
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`work` is called with the arguments, the choice of rasteriser and a progress function."""
+    """A piece of long work that can be pickled for a child process.
+
+    `work` is called with the arguments, the choice of rasteriser and a progress function.
+    """
 
     work: Callable[..., Any]
     arguments: tuple[Any, ...]
@@ -30,7 +35,7 @@ class Task:
 def bake(
     level: Level, settings: Settings, kept: Path | None, choice: RasterChoice | None, progress: job.Progress
 ) -> tuple[str, job.Report]:
-    """The mesh comes as JSON. `kept` is where the last bake left its cache."""
+    """Bake a level, and return the mesh as JSON with its report. `kept` is the last bake's cache file."""
     cache = last_bake.read(kept)
     mesh, report = job.run(level, settings, choice, progress, cache=cache)
     last_bake.write(kept, cache)
@@ -40,6 +45,7 @@ def bake(
 def rejected(
     level: Level, settings: Settings, mesh: str, _: None, progress: job.Progress
 ) -> dict[str, Floats]:
+    """Find a level's rejected ground by reason, given its mesh as JSON."""
     return rejected_ground(
         level.vertices,
         level.triangles,
@@ -52,6 +58,8 @@ def rejected(
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """A finished discovery, as the timeline needs it."""
+
     explorers: Sequence[Explorer]
     steps: Sequence[Step]
     height: float  # of the floor
@@ -65,13 +73,13 @@ def discover(
     _: None,
     progress: job.Progress,
 ) -> Recording:
-    """On the floor that the first explorer stands on."""
+    """Run a discovery on the floor that the first explorer stands on."""
     (first, z), (seconds, step, seed) = explorers[0], timing
     at = (first.start[0], first.start[1], z)
-    plan, mesh = job.one_floor(level, settings, at, lambda stage, done: progress(stage, done / 5))
+    plan, mesh = job.one_floor(level, settings, at, lambda stage, done: progress(stage, _BAKING * done))
     # The corridor map itself plays no part in discovery.
     settings = replace(settings, builder="notch") if settings.builder == "ecm" else settings
     found = Discovery(plan, [explorer for explorer, _ in explorers], settings, seed=seed)
-    found.run(seconds, step, lambda done: progress("Exploring", 0.2 + 0.8 * done))
+    found.run(seconds, step, lambda done: progress("Exploring", _BAKING + (1 - _BAKING) * done))
     spot = mesh.locate(at)
     return Recording(found.explorers, found.steps, spot.point[2] if spot else z)

@@ -32,6 +32,7 @@ def _load_package(name: str) -> None:
 
 
 def main(package: str, folder: Path, dll_folders: list[str]) -> None:
+    """Run the task that is pickled in a folder, and post its progress, log and result there."""
     # Python on Windows does not look along PATH for the DLLs that a module needs.
     if add_dll_directory := getattr(os, "add_dll_directory", None):
         for each in dll_folders:

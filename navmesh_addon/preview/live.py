@@ -18,16 +18,18 @@ _busy: list[bool] = []
 
 
 def preview_of(scene: Scene) -> Preview | None:
+    """A scene's preview, if it is on and was made from the scene's present result."""
     preview = _previews.get(scene.session_uid)
     return preview if preview and of(scene).live and preview.stamp == of(scene).result.report else None
 
 
 def shown_navmesh(scene: Scene) -> Navmesh:
-    """With the dynamic obstacles, while the preview is on."""
+    """The mesh to draw: the stored one, with the dynamic obstacles on it while the preview is on."""
     return preview.mesh if (preview := preview_of(scene)) else stored_navmesh(scene)
 
 
 def redraw_panels() -> None:
+    """Ask every 3D viewport, and so its sidebar, to be drawn again."""
     for manager in bpy.data.window_managers:
         for area in (area for window in manager.windows for area in window.screen.areas):
             if area.type == "VIEW_3D":
@@ -76,7 +78,10 @@ def _listen(lists: tuple[Any, ...], handler: Any, wanted: bool) -> None:
 
 
 def sync(scene: Scene | None = None) -> None:
-    """After a change of settings or result. A scene that is given is drawn again if its preview has ended."""
+    """Start and end previews after a change of settings or result.
+
+    A scene that is given is drawn again if its preview has ended.
+    """
     live = {each.session_uid for each in bpy.data.scenes if of(each).live}
     ended = _previews.keys() - live
     for uid in ended:
@@ -91,7 +96,7 @@ def sync(scene: Scene | None = None) -> None:
 
 
 def redraw(scene: Scene) -> None:
-    """After a change of display settings."""
+    """Draw a scene's result again, after a change of display settings."""
     with suppress(NavmeshError):  # there is no result to draw
         display.show(scene, shown_navmesh(scene))
 
@@ -110,6 +115,7 @@ def _on_load(*_: Any) -> None:
 
 
 def register() -> None:
+    """Listen for undo and for loaded files, and start the previews that are on."""
     _listen((handlers.undo_post, handlers.redo_post), _on_undo, True)
     _listen((handlers.load_post,), _on_load, True)
     if hasattr(bpy.data, "scenes"):
@@ -119,6 +125,7 @@ def register() -> None:
 
 
 def unregister() -> None:
+    """Remove all handlers and timers, and end every preview."""
     _listen((handlers.undo_post, handlers.redo_post), _on_undo, False)
     _listen((handlers.load_post,), _on_load, False)
     _listen((handlers.depsgraph_update_post, handlers.frame_change_post), _on_change, False)

@@ -14,9 +14,14 @@ from ..properties import of
 from ..scene import position, read_dynamic
 from ..scene.stored import stored_navmesh
 
+_SHOWN = 5e-3  # a cost that differs less from the length would read the same with two decimals
+
 
 class Preview:
-    """It keeps no Blender data, which undo would invalidate."""
+    """One scene's edited mesh and probe, which follow its dynamic obstacles.
+
+    It keeps no Blender data, which undo would invalidate.
+    """
 
     def __init__(self, scene: Any) -> None:
         self.stamp: str = of(scene).result.report  # tells one result from another
@@ -109,7 +114,9 @@ class Preview:
             elif len(ends) == 2:
                 route = self.mesh.find_path(ends[0], ends[1], snap=size)
                 self.probe += (
-                    [("Cost", f"{route.cost:.2f}")] if route and abs(route.cost - route.length) > 5e-3 else []
+                    [("Cost", f"{route.cost:.2f}")]
+                    if route and abs(route.cost - route.length) > _SHOWN
+                    else []
                 )
             if len(ends) == 2:
                 self.probe.insert(0, ("Length", f"{route.length:.2f} m" if route else "No route"))

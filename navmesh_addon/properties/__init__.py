@@ -49,7 +49,7 @@ def _agent(saved: Any, profile: str | None) -> Any:
 
 
 def saved_settings(scene: bpy.types.Scene, profile: str | None = None) -> dict[str, Any]:
-    """Keyword arguments for `make_settings`. The default profile is the active one."""
+    """A scene's settings as keyword arguments for `make_settings`, by default for the active profile."""
     saved = of(scene)
     agent = _agent(saved, profile)
     return {
@@ -68,15 +68,17 @@ def saved_settings(scene: bpy.types.Scene, profile: str | None = None) -> dict[s
 
 
 def typed(single: float) -> float:
-    """Rounding gives back the decimals that were typed."""
+    """Round a property's 32-bit float back to the decimals that were typed."""
     return float(f"{single:.6g}")
 
 
 def is_registered() -> bool:
+    """Whether scenes have the add-on's properties."""
     return hasattr(bpy.types.Scene, "navmesh_baker")
 
 
 def register() -> None:
+    """Register the property groups, and attach them to the kinds of data that own them."""
     for group in _CLASSES:
         bpy.utils.register_class(group)
     for owner, group in _OWNERS.items():
@@ -85,6 +87,7 @@ def register() -> None:
 
 
 def unregister() -> None:
+    """Detach the property groups, and unregister them."""
     overrides.unregister()
     for owner in _OWNERS:
         del owner.navmesh_baker

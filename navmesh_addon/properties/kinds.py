@@ -15,6 +15,8 @@ REACTIONS: dict[str, Callable[[Any], None]] = {}
 
 
 def reaction(name: str) -> Callable[[Any, Any], None]:
+    """Make a property's update callback, which calls whatever `REACTIONS` then has under a name."""
+
     def update(group: Any, _: Any) -> None:
         if name in REACTIONS:
             REACTIONS[name](group)
@@ -23,6 +25,7 @@ def reaction(name: str) -> Callable[[Any, Any], None]:
 
 
 def metres_per_unit(scene: Scene) -> float:
+    """The length of one of a scene's Blender units, in metres."""
     units = scene.unit_settings
     return 1.0 if units.system == "NONE" else float(f"{units.scale_length:.7g}")
 
@@ -30,7 +33,10 @@ def metres_per_unit(scene: Scene) -> float:
 def number(
     name: str, description: str, default: float, low: float, high: float, soft_high: float, **more: Any
 ) -> Any:
-    """Lengths are stored with no Blender unit, or the agent would grow with the scene's unit scale."""
+    """Declare a float property with limits.
+
+    Lengths are stored with no Blender unit, or the agent would grow with the scene's unit scale.
+    """
     return FloatProperty(
         name=name,
         description=description,
@@ -46,7 +52,7 @@ def number(
 
 
 def angle(name: str, description: str, default: float, high: float) -> Any:
-    """An angle that is stored in radians. Its default and its upper limit are given in degrees."""
+    """Declare an angle that is stored in radians. Its default and its upper limit are given in degrees."""
     return FloatProperty(
         name=name,
         description=description,
@@ -61,7 +67,7 @@ def angle(name: str, description: str, default: float, high: float) -> Any:
 
 
 def in_units(stored: str, field: Any, **more: Any) -> Any:
-    """For the panel: a length of a scene's that is stored in metres, in that scene's units."""
+    """Declare a property for the panel, which shows a length stored in metres in the scene's units."""
 
     def get(group: Any) -> float:
         return getattr(group, stored) / metres_per_unit(group.id_data)
@@ -86,6 +92,7 @@ def in_units(stored: str, field: Any, **more: Any) -> Any:
 
 
 def switch(name: str, description: str, default: bool, reacts: str) -> Any:
+    """Declare a boolean property that sets off a reaction when it changes."""
     return BoolProperty(
         name=name, description=description, default=default, options=STILL, update=reaction(reacts)
     )

@@ -46,6 +46,8 @@ def _area_type(description: str) -> Any:
 
 
 class NavmeshLink(PropertyGroup):
+    """The settings of an object whose role is Link."""
+
     end: PointerProperty(
         name="To", description="The object at the other end", type=bpy.types.Object, override=OVERRIDABLE
     )
@@ -62,6 +64,8 @@ class NavmeshLink(PropertyGroup):
 
 
 class NavmeshExplorer(PropertyGroup):
+    """The settings of an object whose role is Explorer."""
+
     team: StringProperty(
         name="Team",
         description="A team shares what it learns",
@@ -84,6 +88,8 @@ class NavmeshExplorer(PropertyGroup):
 
 
 class NavmeshMark(PropertyGroup):
+    """An object's role, and the settings that go with it."""
+
     role: _role(_ROLES + _MARKERS)
     area_type: _area_type("What the ground inside this volume becomes")
     link: PointerProperty(type=NavmeshLink, override=OVERRIDABLE)
@@ -91,11 +97,15 @@ class NavmeshMark(PropertyGroup):
 
 
 class NavmeshCollectionMark(PropertyGroup):
+    """The role that a collection gives to the objects in it."""
+
     role: _role(_ROLES)
     area_type: _area_type("What the ground inside these volumes becomes")
 
 
 class NavmeshMaterialMark(PropertyGroup):
+    """The area type that a material gives to its faces."""
+
     area_type: _area_type("What ground of this material is")
 
 

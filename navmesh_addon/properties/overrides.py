@@ -34,9 +34,11 @@ def _compare_by_property(*_: Any) -> None:
 
 
 def register() -> None:
+    """Add the handler that keeps the marks when a file is saved."""
     handlers.save_pre.append(_compare_by_property)
 
 
 def unregister() -> None:
+    """Remove the handler that keeps the marks."""
     if _compare_by_property in handlers.save_pre:
         handlers.save_pre.remove(_compare_by_property)

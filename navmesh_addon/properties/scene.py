@@ -43,6 +43,8 @@ _SPACING = number(
 
 
 class NavmeshAgent(PropertyGroup):
+    """The agent's size, and what it can climb."""
+
     radius: _RADIUS
     height: _HEIGHT
     max_step: _STEP
@@ -60,12 +62,16 @@ class NavmeshAgent(PropertyGroup):
 
 
 class NavmeshFloor(PropertyGroup):
+    """A collection whose ground becomes a named layer."""
+
     collection: PointerProperty(
         name="Floor", description="The ground in this collection becomes a layer", type=bpy.types.Collection
     )
 
 
 class NavmeshAreaType(PropertyGroup):
+    """A kind of ground, with its cost and its colour."""
+
     name: StringProperty(name="Name", options=STILL, update=reaction("area name"))
     known_as: StringProperty(options={"HIDDEN"})  # the name that materials and volumes have for it
     cost: number("Cost", "A metre on this ground counts as this many", 2, 0.001, 1e6, 20)
@@ -88,11 +94,13 @@ class NavmeshShown(PropertyGroup):
 
 
 class NavmeshLayer(PropertyGroup):
+    """A layer of the result, and whether it is shown. The item's name is the layer's."""
+
     show: switch("Show", "Show this floor's part of the result", True, "display")
 
 
 class NavmeshResult(PropertyGroup):
-    """Private to `scene.stored` and `display`."""
+    """A stored bake and the objects that show it. Only `scene.stored` and `display` know its fields."""
 
     version: IntProperty(options={"HIDDEN"})  # 0 until there is a result
     data: StringProperty(options={"HIDDEN"})
@@ -103,13 +111,18 @@ class NavmeshResult(PropertyGroup):
 
 
 class NavmeshProfile(PropertyGroup):
-    """While it is the active one, its agent and result are the scene's, and those here are unused."""
+    """A named agent with a result of its own.
+
+    While it is the active one, its agent and result are the scene's, and those here are unused.
+    """
 
     agent: PointerProperty(type=NavmeshAgent, options={"HIDDEN"})
     result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})
 
 
 class NavmeshScene(PropertyGroup):
+    """All that a scene stores: the bake's settings, its profiles, its result and the tools' settings."""
+
     agent: PointerProperty(type=NavmeshAgent)
     profiles: CollectionProperty(type=NavmeshProfile)
     active_profile: IntProperty(

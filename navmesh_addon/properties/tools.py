@@ -14,6 +14,8 @@ _MARGIN = number(
 
 
 class NavmeshDisplay(PropertyGroup):
+    """Which parts of the result are drawn, and how the cells are coloured."""
+
     cells: switch("Cells", "Where the agent's centre can be", True, "display")
     portals: switch("Portals", "Where the agent crosses from one cell to the next", True, "display")
     connections: switch("Connections", "Where the agent crosses from one floor to another", True, "display")
@@ -41,6 +43,8 @@ class NavmeshDisplay(PropertyGroup):
 
 
 class NavmeshProbe(PropertyGroup):
+    """The path probe's two ends, and its radius and margin on a corridor map."""
+
     start: PointerProperty(
         name="From", description="Where the path starts", type=bpy.types.Object, update=reaction("live")
     )
@@ -55,6 +59,8 @@ class NavmeshProbe(PropertyGroup):
 
 
 class NavmeshDiscovery(PropertyGroup):
+    """How long a discovery runs, and whose mesh is shown."""
+
     seconds: number("Duration (s)", "The explorers stop then, or when they know everything", 120, 1, 1e5, 600)
     step: number("Frame (s)", "Seconds of walking in each frame", 0.5, 0.01, 1000, 5)
     seed: IntProperty(name="Seed", description="Chooses the random walks", min=0, options=STILL)

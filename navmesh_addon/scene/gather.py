@@ -19,6 +19,8 @@ _NO_ID = 2**31 - 1  # pads an instance's persistent_id
 
 @dataclass(frozen=True, eq=False)
 class Shape:
+    """The triangles of one evaluated mesh, which its instances share."""
+
     vertices: Floats  # (n, 3) in the object's own space
     triangles: Ints  # (m, 3)
 
@@ -36,6 +38,8 @@ _CUBE = Shape(
 
 @dataclass(frozen=True, eq=False)
 class Gathered:
+    """What was found in a view layer: meshes by name and use, and the objects that mark points."""
+
     meshes: dict[tuple[str, Use], Copies] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(list))
     )
@@ -43,7 +47,7 @@ class Gathered:
 
 
 def gather(context: Any, visible: set[Object], source: set[Object], wanted: Among[str]) -> Gathered:
-    """Those with some roles. The level's own geometry counts only if it is in the source."""
+    """Collect the visible instances with some roles. The level's own geometry must be in the source."""
     found, shapes = Gathered(), {}
     for instance, owner, use in _instances(context.evaluated_depsgraph_get(), visible, Roles(context.scene)):
         item = instance.object
@@ -117,11 +121,12 @@ def _shapes(item: Any, kinds: tuple[str, ...]) -> dict[str, Shape]:
 
 
 def count(copies: Copies) -> int:
+    """The number of triangles in all the copies of some shapes."""
     return sum(len(shape.triangles) * len(matrices) for shape, matrices in copies.items())
 
 
 def placed(copies: Copies) -> tuple[Floats, Ints]:
-    """Vertices in world space, and triangles."""
+    """Join the copies of some shapes into vertices in world space, and triangles."""
     vertices, triangles, base = [], [], 0
     for shape, matrices in copies.items():
         matrix = np.array(matrices, np.float64)

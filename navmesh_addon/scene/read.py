@@ -21,7 +21,7 @@ _BAKED = ("AUTO", "OBSTACLE", "SURFACE", "START", "LINK", *VOLUMES)
 
 
 def read_scene(context: Any, collection: Collection | None = None) -> Level:
-    """The context's view layer at its current frame. A collection overrides the saved source."""
+    """Read the context's view layer at its current frame as a level. A collection overrides the source."""
     context.evaluated_depsgraph_get()  # brings the view layer up to date
     scene, visible = context.scene, visible_objects(context.view_layer)
     found = gather(context, visible, source_objects(scene, context.view_layer, visible, collection), _BAKED)
@@ -85,6 +85,7 @@ def _world(context: Any, item: Object) -> Any:
 
 
 def position(context: Any, item: Object) -> Floats:
+    """An object's origin in world space, in metres."""
     return np.array(_world(context, item).translation) * metres_per_unit(context.scene)
 
 
@@ -105,7 +106,7 @@ def read_dynamic(context: Any) -> dict[tuple[str, int, int], Floats]:
 
 
 def read_explorers(context: Any) -> list[tuple[Explorer, float]]:
-    """Each with the height that it stands at."""
+    """Read the scene's explorers, each with the height that it stands at."""
     found, unit = [], metres_per_unit(context.scene)
     for item, _, matrix in sorted(_marked(context, "EXPLORER").points, key=lambda point: point[0].name):
         own, (x, y, z) = of(item).explorer, matrix.translation * unit

@@ -18,6 +18,8 @@ _STRICTEST_FIRST = ("IGNORE", "START", "DYNAMIC", *VOLUMES, "OBSTACLE", "SURFACE
 
 @dataclass(frozen=True)
 class Use:
+    """How the bake uses an object: its role, its floor and its area type."""
+
     role: str = "AUTO"
     floor: str | None = None
     area_type: str = ""
@@ -29,6 +31,8 @@ class Use:
 
 
 class Roles:
+    """Looks up the `Use` of a scene's objects, and remembers each."""
+
     def __init__(self, scene: Scene) -> None:
         self._floors = [floor.collection for floor in of(scene).floors if floor.collection]
         self._helpers = {*_boolean_cutters(), *_marker_ends(scene)}

@@ -9,7 +9,7 @@ from ..properties import of
 
 
 def visible_objects(view_layer: ViewLayer) -> set[Object]:
-    """As the outliner has it. Unlike `visible_get`, no one viewport's local view counts."""
+    """The objects that the outliner has visible. Unlike `visible_get`, no viewport's local view counts."""
 
     def shown(layer: LayerCollection) -> Iterator[Object]:
         if not (layer.hide_viewport or layer.collection.hide_viewport):

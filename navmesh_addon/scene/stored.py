@@ -18,7 +18,7 @@ _DAMAGED = "The navmesh stored in this scene is damaged; bake again."
 
 
 def store(scene: Scene, text: str, report: Report) -> None:
-    """The mesh is given as JSON."""
+    """Keep a mesh, given as JSON, and its report in a scene."""
     result = of(scene).result
     result.data = base64.b64encode(zlib.compress(text.encode())).decode()
     result.report = json.dumps(asdict(report))
@@ -26,10 +26,12 @@ def store(scene: Scene, text: str, report: Report) -> None:
 
 
 def is_too_new(scene: Scene) -> bool:
+    """Whether a later release stored the scene's result, so that this one cannot read it."""
     return of(scene).result.version > _VERSION
 
 
 def stored_json(scene: Scene) -> str:
+    """The scene's mesh as JSON. Raises NavmeshError if it is missing, damaged or too new."""
     result = of(scene).result
     if not result.version:
         raise NavmeshError("This scene has no navmesh yet; bake it first.")
@@ -45,6 +47,7 @@ _parsed = lru_cache(maxsize=1)(json_format.loads)
 
 
 def stored_navmesh(scene: Scene) -> Navmesh:
+    """The scene's mesh. Raises NavmeshError if it is missing, damaged or too new."""
     text = stored_json(scene)
     try:
         return _parsed(text)
@@ -53,7 +56,7 @@ def stored_navmesh(scene: Scene) -> Navmesh:
 
 
 def stored_report(scene: Scene) -> Report | None:
-    """None if there is no result that this version can read."""
+    """The report of the scene's bake, or None if there is no result that this version can read."""
     result = of(scene).result
     if result.version != _VERSION:
         return None

@@ -23,6 +23,9 @@ from .cleanup import clean_up
 from .field import Field, Ring, axis_sides
 from .growth import Quad
 
+# Reseeding makes a few regions for each wall. With this many, it is going round in circles.
+_MOST_REGIONS_A_WALL = 20
+
 
 def _grid(polygon: shapely.Polygon, spacing: float | None) -> Floats:
     low, high = np.reshape(polygon.bounds, (2, 2))
@@ -76,7 +79,7 @@ def grow_regions(polygon: shapely.Polygon, seeding: Seeding) -> list[Ring]:
             reach.rotate(side)
             regions.append(Quad(field, list(reach), away=side).grow(low - start))
             waiting += axis_sides(regions[-1])
-        if len(regions) > len(points) + 20 * len(field.outline):
+        if len(regions) > len(points) + _MOST_REGIONS_A_WALL * len(field.outline):
             raise Unsound("seeding does not end")
     return regions
 

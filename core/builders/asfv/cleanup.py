@@ -51,7 +51,7 @@ def _without_idle_vertices(rings: list[list[Point]], given: set[Point]) -> list[
 
 
 def clean_up(regions: list[Ring], polygon: shapely.Polygon) -> list[Floats]:
-    """Cells in metres."""
+    """Turn regions in units of the grid into cells in metres, which meet edge to edge."""
     given = set(_on_grid((shapely.get_coordinates(polygon) / GRID).tolist()))
     rings = [_without_spikes(ring) for ring in _conform([_on_grid(ring) for ring in regions], given)]
     rings = _without_idle_vertices(merge_convex([ring for ring in rings if len(ring) > 2]), given)

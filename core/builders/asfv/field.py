@@ -45,6 +45,8 @@ def axis_sides(ring: Ring) -> Iterator[Side]:
 
 
 class Field:
+    """The walls of a polygon and the regions grown in it so far, indexed for a growing region to query."""
+
     def __init__(self, polygon: shapely.Polygon) -> None:
         self.outline = edges_of(polygon)[0]  # in metres
         walls = Subdivision(self.outline)

@@ -84,6 +84,8 @@ def _convex_ring(points: set[tuple[Exact, Exact]]) -> Ring:
 
 
 class Quad:
+    """A growing region: a box whose sides move outward, and whose corners split along slanted walls."""
+
     def __init__(self, field: Field, reach: list[Exact], away: int | None = None) -> None:
         """`reach` is each side's u. A seed on another region's edge grows `away` from it first."""
         self._field = field

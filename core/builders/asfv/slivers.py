@@ -1,4 +1,4 @@
-"""Two corners that are nearly in line leave a sliver between their portals.
+"""Removing slivers: the thin cells between the portals of two corners that are nearly in line.
 
 Slivers are dissolved, and one portal that is a hair off the axis serves both corners.
 """
@@ -17,7 +17,7 @@ from ..subdivision import Point, Subdivision
 
 
 def is_sliver(ring: list[Point]) -> bool:
-    """For a ring in units of the grid."""
+    """Whether a ring, in units of the grid, is too thin to keep as a cell."""
     sides = sides_of(ring)
     twice_area = sum(a[0] * b[1] - a[1] * b[0] for a, b in sides)
     return twice_area < SLIVER / GRID * sum(math.dist(*side) for side in sides)
@@ -66,7 +66,7 @@ def _along(mesh: Subdivision, notch: int, far: Point) -> tuple[Point, int | None
 
 
 def dissolve_slivers(rings: list[list[Point]]) -> list[Floats]:
-    """Rings in units of the grid become cells in metres."""
+    """Drop the slivers' portals and cut that ground anew. Rings in grid units become cells in metres."""
     edges = np.array(_without_slivers(rings)) * GRID
     mesh, size = Subdivision(edges), float(np.ptp(edges, axis=(0, 1)).max())
     for notch in range(len(edges)):

@@ -12,7 +12,7 @@ import shapely
 from ...geometry.arrays import Floats
 from ...model.errors import NavmeshError
 from .patterns import Patterns
-from .text import read_text
+from .text import QUOTED, read_text
 
 _WITHOUT_AREA = ("point", "multipoint", "linestring", "multilinestring")
 _DEGREES_SPAN = 0.1  # about 10 km in degrees, and too small to stand on in metres
@@ -23,11 +23,15 @@ _NO_PATTERNS = Patterns()
 
 @dataclass(frozen=True, kw_only=True)
 class FloorPlan:
+    """The floor that a GeoJSON file describes, and the warnings from reading it."""
+
     floor: shapely.Polygon | shapely.MultiPolygon
     warnings: tuple[str, ...] = ()
 
 
 class _Shape(NamedTuple):
+    """One geometry of the file, with where it was found."""
+
     where: str  # its JSON path
     rings: list[Any] | None  # None for a point or a line
     properties: dict[str, Any]  # of its feature
@@ -38,7 +42,7 @@ class _Shape(NamedTuple):
 
 
 def read_geojson(path: Path, scale: float = 1.0, patterns: Patterns = _NO_PATTERNS) -> FloorPlan:
-    """The union of the file's polygons, times `scale`. A third coordinate is dropped.
+    """Read a floor plan: the union of the file's polygons, times `scale`. A third coordinate is dropped.
 
     patterns: they match the features' property "name". An obstacle is cut out of the floor.
     """
@@ -107,7 +111,7 @@ def _flattened(floors: list[_Shape], scale: float) -> Iterator[str]:
 
 
 class _MalformedError(Exception):
-    pass
+    """The JSON is not GeoJSON. The message says where."""
 
 
 def _geometries(node: Any, where: str, properties: dict[str, Any]) -> Iterator[_Shape]:
@@ -136,7 +140,7 @@ def _geometries(node: Any, where: str, properties: dict[str, Any]) -> Iterator[_
         case kind if kind in _WITHOUT_AREA:
             yield _Shape(where, None, properties)
         case _:
-            raise _MalformedError(f"{where} has the type {node['type'][:40]!r}, which is not GeoJSON")
+            raise _MalformedError(f"{where} has the type {node['type'][:QUOTED]!r}, which is not GeoJSON")
 
 
 def _list(value: Any, where: str) -> list[Any]:

@@ -14,7 +14,7 @@ from ...model.values import Point
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    """A volume as it was modelled."""
+    """A blocker or area volume as it was modelled, before it becomes an upright prism."""
 
     name: str
     corners: Floats  # (n, 3, 3)
@@ -29,6 +29,8 @@ class Solid:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Level:
+    """A level's triangles and objects, with the start points, volumes and links that are marked in it."""
+
     vertices: Floats  # (n, 3)
     triangles: Ints  # (m, 3) counter-clockwise from the front
     objects: tuple[SceneObject, ...]  # their counts add up to m

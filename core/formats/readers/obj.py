@@ -1,4 +1,4 @@
-"""Wavefront OBJ."""
+"""Reading levels from Wavefront OBJ files."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from ...model.errors import NavmeshError
 from ...model.settings import SceneObject
 from .level import Level
 from .ngons import triangulate
-from .text import read_text
+from .text import QUOTED, read_text
 from .words import NotANumberError, Words
 
 _PLACEHOLDER_NAMES = ("", "default", "(null)", "off")
@@ -17,13 +17,13 @@ _AGAIN = "correct it or export the level again"
 
 
 def read_obj(path: Path) -> Level:
-    """The file's faces in its own axes and units, with an object for each `o` or `g` name."""
+    """Read an OBJ file's faces in its own axes and units, with an object for each `o` or `g` name."""
     words = Words(read_text(path))
 
     def refuse(wrong: Mask, where: Ints, cause: str) -> None:
         if wrong.any():
             word = int(where[wrong.argmax()])
-            cause = cause.format(repr(words.text(word)[:40]))
+            cause = cause.format(repr(words.text(word)[:QUOTED]))
             raise NavmeshError(f"{path}, line {words.line_number(word)}: {cause}; {_AGAIN}.")
 
     def left_out(where: Ints, things: str, remedy: str) -> None:
@@ -52,7 +52,7 @@ def read_obj(path: Path) -> Level:
         values: Floats = words.numbers(coordinates, np.float64)
         corners: Ints = words.numbers(references, np.int64, until=b"/")
     except NotANumberError as error:
-        text = words.text(error.word)[:40]
+        text = words.text(error.word)[:QUOTED]
         remedy = "write decimals with a point, and spaces between numbers" if "," in text else _AGAIN
         wanted = "a coordinate" if error.word in coordinates else "a vertex number"
         line = words.line_number(error.word)

@@ -17,7 +17,7 @@ def _matches(name: str, pattern: str) -> bool:
 
 @dataclass(frozen=True)
 class Patterns:
-    """Names with a shell's wildcards. What matches both kinds is ignored."""
+    """Wildcard patterns for the objects to ignore and for obstacles. What matches both is ignored."""
 
     ignore: tuple[str, ...] = ()
     obstacle: tuple[str, ...] = ()

@@ -12,9 +12,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A message quotes at most this many characters of a file, so that it stays one short line.
+QUOTED = 40
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
+    """Read a file, or its first `limit` bytes. Raises NavmeshError if it cannot be read."""
     try:
         with path.open("rb") as file:
             return file.read(limit)

@@ -11,9 +11,12 @@ from ...geometry.arrays import Ints, Mask
 
 _LONGEST_NUMBER = 64
 _WINDOWS_NOT_FINITE = (b"1.#QNAN", b"1.#IND", b"1.#INF", b"nan(ind)")  # as its C library prints them
+_LOWER_CASE = 0x20  # the bit that makes an ASCII letter lower case
 
 
 class NotANumberError(Exception):
+    """The word at an index was expected to be a number."""
+
     def __init__(self, word: int) -> None:
         self.word = word
 
@@ -41,14 +44,14 @@ class Words:
     def statements(self, letters: bytes) -> tuple[Ints, Ints]:
         """The statements that start with one of these letters: that word, and how many follow it."""
         start = self._start[self._first]
-        lower_case = self._bytes[start] | 0x20
+        lower_case = self._bytes[start] | _LOWER_CASE
         chosen: Mask = (self._stop[self._first] == start + 1) & np.isin(lower_case, list(letters))
         return self._first[chosen], np.diff(self._first, append=len(self._start))[chosen] - 1
 
     def keywords(self, keyword: bytes) -> Ints:
         """The first words of the statements that start with a longer word than a letter."""
         found = self._first[self._stop[self._first] - self._start[self._first] == len(keyword)]
-        letters = self._bytes[self._start[found, None] + np64.arange(len(keyword))] | 0x20
+        letters = self._bytes[self._start[found, None] + np64.arange(len(keyword))] | _LOWER_CASE
         return found[(letters == list(keyword)).all(axis=1)]
 
     def numbers(self, words: Ints, kind: type[np.number[Any]], until: bytes = b" ") -> NDArray[Any]:

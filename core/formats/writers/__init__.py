@@ -15,6 +15,8 @@ Thing = TypeVar("Thing")
 
 
 class Format(NamedTuple):
+    """A format that meshes are written in: its name and purpose for users, and its writer."""
+
     name: str
     purpose: str
     write: Callable[[Navmesh], Written]
@@ -32,6 +34,7 @@ FORMATS = {
 
 
 def listed(endings: Iterable[str]) -> str:
+    """Join file endings for a message, as in ".a, .b or .c"."""
     *most, last = endings
     return f"{', '.join(most)} or {last}"
 
@@ -63,4 +66,5 @@ def save(
 
 
 def save_mesh(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:
+    """Write a mesh in the format of each path, all or none. Returns the formats' notes."""
     return save(mesh, paths, {ending: each.write for ending, each in FORMATS.items()})

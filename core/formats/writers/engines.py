@@ -16,17 +16,19 @@ from .tolerances import FAR, HEIGHT, TOO_FAR
 
 
 class Written(NamedTuple):
+    """What a writer returns: a file's content, and notes for the user."""
+
     content: str | bytes
     notes: tuple[str, ...] = ()  # what was left out, and what the reader must know
 
 
 def y_up(points: Floats) -> NDArray[np.float32]:
-    """(n, 3) points as engines hold them. It is a rotation, so windings stay."""
+    """Convert (n, 3) points to engines' axes, with Y up. It is a rotation, so windings stay."""
     return (points[:, [0, 2, 1]] * (1, 1, -1) + 0.0).astype("<f4", order="C")
 
 
 def left_out(mesh: Navmesh, *, links: bool = True, area_types: bool = True) -> tuple[str, ...]:
-    """The note of a format that cannot hold these, if the mesh has any."""
+    """Make the note that a format has left out a mesh's links or area types, if it has any."""
     counts = {"link": links * len(mesh.links), "area type": area_types * (len(mesh.area_types) - 1)}
     things = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
     if not things:

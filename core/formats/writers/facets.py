@@ -46,7 +46,7 @@ class Edits:
 
 @dataclass(frozen=True, eq=False)
 class Facets:
-    """Its arrays are edited in place."""
+    """A triangle mesh that is thinned in place, with the probes that hold it to the baked ground."""
 
     points: Floats  # (n, 3)
     triangles: Ints  # (m, 3) counter-clockwise, or GONE

@@ -9,12 +9,14 @@ from .facets import GONE, Edits, Facets, find, lots
 from .probes import locate
 
 _NEAREST = 12  # neighbours that a vertex tries to collapse onto
+# Added to a vertex's lot, which is under 2**31: for one that is not early, and for one that is not asked.
+_LATE, _NEVER = 2**31, 2**33
 
 
 def apart(facets: Facets, vertices: Ints, is_early: Mask | None = None) -> Mask:
     """Picks some of the vertices, of which no two are neighbours. Early ones go before their neighbours."""
-    turn = np64.full(len(facets.points), 2**33, np.int64)
-    turn[vertices] = lots(vertices) + (0 if is_early is None else ~is_early[vertices] * np.int64(2**31))
+    turn = np64.full(len(facets.points), _NEVER, np.int64)
+    turn[vertices] = lots(vertices) + (0 if is_early is None else ~is_early[vertices] * np.int64(_LATE))
     corners = facets.corners_at(vertices)
     own, after, before = (facets.turn(corners, steps) for steps in range(3))
     waits = np.zeros(len(turn), bool)

@@ -23,6 +23,7 @@ def _chunk(kind: bytes, content: bytes) -> bytes:
 
 
 def write(mesh: Navmesh) -> Written:
+    """Encode a mesh's thinned height surface as a .glb file."""
     notes = admit(mesh) + left_out(mesh)
     facets = thinned(mesh, np.zeros_like(mesh.area_type))
     # Godot's coarsest grid would cost ground that web engines have no need to lose.

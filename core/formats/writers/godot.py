@@ -63,6 +63,7 @@ def _properties(mesh: Navmesh, points: Floats, polygons: Sequence[Sequence[int]]
 
 
 def write_resource(mesh: Navmesh) -> Written:
+    """Encode a mesh as a .tres file with one NavigationMesh."""
     notes = admit(mesh) + left_out(mesh)
     points, polygons, _ = _fitted(mesh, np.zeros_like(mesh.area_type))
     rows = ['[gd_resource type="NavigationMesh" format=3]', "", "[resource]"]
@@ -71,7 +72,7 @@ def write_resource(mesh: Navmesh) -> Written:
 
 
 def write_scene(mesh: Navmesh) -> Written:
-    """Godot has one cost to a region, so each area type is a region."""
+    """Encode a mesh as a .tscn file with its links, and a region for each area type's cost."""
     notes = admit(mesh)
     points, polygons, owners = _fitted(mesh, mesh.area_type)
     regions = list(groups(owners))

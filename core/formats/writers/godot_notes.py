@@ -28,7 +28,10 @@ def _merge_scale(points: Floats, edges: Ints) -> Iterator[str]:
 def advice(
     points: Floats, rings: Sequence[Sequence[int]] | Ints, *, makes_regions: bool = False
 ) -> tuple[str, ...]:
-    """A note for each default that will not do. A file with regions has their edge connections off."""
+    """Make a note for each of Godot's default settings that will not do for a mesh.
+
+    A file with regions has their edge connections off.
+    """
     notes = list(_merge_scale(points, edges_of(rings)))
     if len(rings) > _SEARCHED:
         notes.append(

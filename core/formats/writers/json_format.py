@@ -59,7 +59,7 @@ def _document(mesh: Navmesh) -> dict[str, Any]:
 
 
 def dumps(mesh: Navmesh) -> str:
-    """One key to a line, so that a file's head can be read and two files compared."""
+    """Encode a mesh as JSON, a key to a line, so that a file's head can be read and two files compared."""
     rows = (
         f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}'
         for key, value in ({"format": "navmesh", "version": VERSION} | _document(mesh)).items()

@@ -41,7 +41,7 @@ def edges_of(rings: Sequence[Sequence[int]] | Ints) -> Ints:
 
 
 def colliding(points: Floats, edges: Ints, scale: float) -> Ints:
-    """Those of (n, 2) edges that Godot cannot tell from another."""
+    """Find those of (n, 2) edges that Godot cannot tell from another."""
     _, cube, counts = np.unique(_cubes(points, scale), return_inverse=True, return_counts=True)
     edges = edges[(counts[cube[edges]] > 1).any(axis=1)]
     key = label_rows(np.sort(cube[edges], axis=1))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 
 def identifiers(names: Iterable[str], forbidden: str) -> list[str]:
-    """Distinct names, with `_` for control characters and for those of a regular expression's class."""
+    """Make names distinct, with `_` for control characters and for those of a regular expression's class."""
     unfit = re.compile(f"[{forbidden}\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
     taken: dict[str, None] = {}
     for name in names:

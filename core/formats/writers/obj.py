@@ -11,6 +11,7 @@ _NOT_IN_NAME = r"\s#\\"
 
 
 def write(mesh: Navmesh) -> Written:
+    """Encode a mesh's thinned height surface as an .obj file."""
     notes = admit(mesh) + left_out(mesh, area_types=False)
     if any(kind.cost != 1 for kind in mesh.area_types):
         notes += ("Left out the costs of area types, which this format cannot hold; each is a material.",)

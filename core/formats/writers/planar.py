@@ -67,7 +67,7 @@ def _best_starts(points: Floats, rings: Loops) -> tuple[Ints, Mask]:
 
 
 def merged(points: Floats, triangles: Ints, labels: Ints) -> tuple[list[list[int]], Ints]:
-    """Counter-clockwise polygons, and each one's label."""
+    """Merge coplanar triangles into convex counter-clockwise polygons, and return each one's label too."""
     places = [(*point, index) for index, point in enumerate(points.tolist())]
     rings, sources, rows = [], [], triangles.tolist()
     for group in _planes(points, triangles, labels):
@@ -89,7 +89,7 @@ def merged(points: Floats, triangles: Ints, labels: Ints) -> tuple[list[list[int
 
 
 def clockwise(points: Floats, polygons: Sequence[Sequence[int]]) -> Loops:
-    """Rings as Godot wants them, which takes a plane from the first three vertices."""
+    """Wind rings as Godot wants them, which takes a plane from the first three vertices."""
     rings = Loops.of_indices([ring[::-1] for ring in polygons])
     start, rank = rings.starts[rings.ring], spread(rings.sizes)[1]
     first = _best_starts(points, rings)[0][rings.ring]

@@ -18,10 +18,12 @@ _STYLE = (
     ".connection{stroke:#e4340c;stroke-width:2.5}"
 )
 _NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+# Degrees between one hue and the next: the golden angle, which keeps any number of them apart.
+HUE_STEP = 137
 
 
 def text(name: str) -> str:
-    """A user's name, fit to stand in an SVG."""
+    """Escape a user's name, so that it can stand in an SVG."""
     return escape(_NOT_XML.sub("\ufffd", name))
 
 
@@ -36,7 +38,7 @@ def _panel(mesh: Navmesh, layer: int, points: Floats) -> list[str]:
     strokes: dict[str, list[str]] = {"portal": [], "wall": [], "connection": []}
     for index in members:
         cell = mesh.cells[index]
-        colour = f"hsl({(200 + mesh.island[index] * 137) % 360},55%,{66 + index * 7 % 16}%)"
+        colour = f"hsl({(200 + mesh.island[index] * HUE_STEP) % 360},55%,{66 + index * 7 % 16}%)"
         rows.append(f'<polygon points="{_listed(points[list(cell)])}" fill="{colour}"/>')
         for side, other in enumerate(mesh.neighbors[index]):
             kind = "wall" if other < 0 else "portal" if mesh.layer[other] == layer else "connection"
@@ -46,7 +48,7 @@ def _panel(mesh: Navmesh, layer: int, points: Floats) -> list[str]:
 
 
 def dumps(mesh: Navmesh) -> str:
-    """Panels at one scale. Each island has a hue; connections to other layers are red."""
+    """Draw a panel for each layer, at one scale. Each island has a hue, and connections are red."""
     plan = mesh.vertices[:, :2] * (1, -1)
     size, count = np.ptp(plan, axis=0), len(mesh.layer_names)
     columns = min(count, 6, math.ceil(math.sqrt(count * size[1] / size[0])))

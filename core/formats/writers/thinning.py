@@ -86,7 +86,10 @@ def _thin(facets: Facets) -> None:
 
 
 def thinned(mesh: Navmesh, labels: Ints) -> Facets:
-    """`labels` has a number for each cell. No triangle crosses from one number to another."""
+    """Reduce a mesh's height surface to few triangles that stay near the ground.
+
+    `labels` has a number for each cell. No triangle crosses from one number to another.
+    """
     known, key = _known.setdefault(mesh, {}), labels.astype("i8").tobytes()
     if key not in known:
         surface = mesh.surface

@@ -19,11 +19,14 @@ running: list[Background] = []  # one at most
 
 
 def stop() -> None:
+    """Cancel all the work that is running in the background."""
     while running:
         running.pop().close()
 
 
 class Action(Operator):
+    """An operator that does its work in `act`, and reports a NavmeshError to the user."""
+
     bl_options = {"REGISTER", "UNDO"}
 
     def act(self, context: Any) -> set[Any] | None:
@@ -38,7 +41,10 @@ class Action(Operator):
 
 
 class LongAction(Action):
-    """From a button it runs in the background, and from a script it returns when it is done."""
+    """An operator whose work is a `Task`, with a `finish` that takes the result.
+
+    From a button it runs in the background, and from a script it returns when it is done.
+    """
 
     bl_options = {"UNDO"}
 

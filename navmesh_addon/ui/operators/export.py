@@ -19,7 +19,7 @@ _ITEMS = [(ending[1:].upper(), f"{each.name} ({ending})", each.purpose) for endi
 
 
 def export_scene(scene: Scene, filepath: str) -> tuple[str, ...]:
-    """Returns the notes of `Navmesh.save`."""
+    """Write a scene's stored mesh to a file, and return the format's notes."""
     if not filepath:
         raise NavmeshError("No file is named; give a filepath such as level.json.")
     return stored_navmesh(scene).save(bpy.path.abspath(filepath))
@@ -99,6 +99,8 @@ class NAVMESH_OT_export(Action):
 
 
 class NAVMESH_MT_export(Menu):
+    """Write the last bake to a file for an engine"""
+
     bl_label = "Navmesh"
 
     def draw(self, context: Any) -> None:
@@ -109,6 +111,7 @@ class NAVMESH_MT_export(Menu):
 
 
 def draw_entry(menu: Any, context: Any) -> None:
+    """Add the Navmesh submenu to File > Export."""
     menu.layout.menu(NAVMESH_MT_export.__name__)
 
 

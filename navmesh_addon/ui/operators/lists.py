@@ -19,6 +19,8 @@ _MARKERS = [
 
 
 class _ListAction(Action):
+    """An operator that edits one of the panel's lists, and is left out of the search menu."""
+
     bl_options = {"UNDO", "INTERNAL"}
 
 
@@ -91,6 +93,8 @@ class NAVMESH_OT_area_type_remove(_ListAction):
 
 
 class _AddObjects(Action):
+    """An operator that adds objects, and so needs Object Mode."""
+
     bl_options = {"UNDO"}
 
     @classmethod

@@ -1,5 +1,5 @@
 # pyright: reportInvalidTypeForm=false
-"""Why not here?"""
+"""The buttons of Why Not Here?: explaining a spot, and showing the rejected ground."""
 
 from typing import Any
 

@@ -15,6 +15,8 @@ _ICON = 22
 
 
 class Sidebar(Panel):
+    """A panel in the Navmesh tab."""
+
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "Navmesh"
@@ -27,17 +29,22 @@ class Sidebar(Panel):
 
 
 class Folded(Sidebar):
+    """A sub-panel of the main one, which starts closed."""
+
     bl_parent_id = "NAVMESH_PT_main"
     bl_options = {"DEFAULT_CLOSED"}
 
 
 class AfterBake(Folded):
+    """A sub-panel that appears only once the scene has a result."""
+
     @classmethod
     def poll(cls, context: Any) -> bool:
         return stored_report(context.scene) is not None
 
 
 def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
+    """Draw text as labels, wrapped to the sidebar's width."""
     pixels = (
         context.region.width / (context.preferences.system.ui_scale or 1)
         - _MARGINS
@@ -51,6 +58,7 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
 
 
 def table(layout: Any, rows: Iterable[tuple[str, str]]) -> None:
+    """Draw a box with a name and a value in each row."""
     column = layout.box().column(align=True)
     column.scale_y = 0.85
     for name, value in rows:

@@ -12,6 +12,8 @@ from .base import Sidebar, paragraph, table
 
 
 class NAVMESH_PT_main(Sidebar):
+    """Set the agent's size, bake, and see the result"""
+
     bl_label = "Navmesh Baker"
 
     def draw_header_preset(self, context: Any) -> None:

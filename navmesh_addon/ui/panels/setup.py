@@ -12,6 +12,8 @@ def _area_type(layout: Any, context: Any, block: Any, text: str) -> None:
 
 
 class NAVMESH_PT_roles(Folded):
+    """Choose how the bake uses the active object and collection"""
+
     bl_label = "Roles"
 
     def draw(self, context: Any) -> None:
@@ -34,6 +36,8 @@ class NAVMESH_PT_roles(Folded):
 
 
 class NAVMESH_PT_areas(Folded):
+    """List the kinds of ground and their costs"""
+
     bl_label = "Area Types"
 
     def draw(self, context: Any) -> None:
@@ -60,6 +64,8 @@ class NAVMESH_PT_areas(Folded):
 
 
 class NAVMESH_PT_builder(Folded):
+    """Choose how the ground is cut into cells"""
+
     bl_label = "Builder"
 
     def draw(self, context: Any) -> None:
@@ -70,6 +76,8 @@ class NAVMESH_PT_builder(Folded):
 
 
 class NAVMESH_PT_source(Folded):
+    """Choose which objects are baked"""
+
     bl_label = "Source"
 
     def draw(self, context: Any) -> None:
@@ -81,6 +89,8 @@ class NAVMESH_PT_source(Folded):
 
 
 class NAVMESH_PT_floors(Folded):
+    """List the collections that become named layers"""
+
     bl_label = "Floors"
 
     def draw(self, context: Any) -> None:
@@ -96,6 +106,8 @@ class NAVMESH_PT_floors(Folded):
 
 
 class NAVMESH_PT_advanced(Folded):
+    """Set the bake's tolerances and its rasteriser"""
+
     bl_label = "Advanced"
 
     def draw(self, context: Any) -> None:

@@ -16,6 +16,8 @@ def _has_axis(context: Any) -> bool:
 
 
 class NAVMESH_PT_why(Folded):
+    """Find out why the agent cannot walk somewhere"""
+
     bl_label = "Why Not Here?"
 
     def draw(self, context: Any) -> None:
@@ -38,6 +40,8 @@ class NAVMESH_PT_why(Folded):
 
 
 class NAVMESH_PT_live(AfterBake):
+    """Let the mesh and a path follow the dynamic obstacles"""
+
     bl_label = "Live Preview"
 
     def draw_header(self, context: Any) -> None:
@@ -69,6 +73,8 @@ class NAVMESH_PT_live(AfterBake):
 
 
 class NAVMESH_PT_display(AfterBake):
+    """Choose which parts of the result are drawn"""
+
     bl_label = "Display"
 
     def draw(self, context: Any) -> None:
@@ -91,6 +97,8 @@ class NAVMESH_PT_display(AfterBake):
 
 
 class NAVMESH_PT_discovery(Folded):
+    """Record explorers that learn the mesh as they walk"""
+
     bl_label = "Discovery"
 
     def draw(self, context: Any) -> None:

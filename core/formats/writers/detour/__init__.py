@@ -30,6 +30,7 @@ def _areas(mesh: Navmesh) -> tuple[list[int], tuple[str, ...]]:
 
 
 def write(mesh: Navmesh, tile_cells: int = TILE_CELLS) -> Written:
+    """Encode a mesh as a Detour navmesh set. One with more than `tile_cells` cells is cut into tiles."""
     notes = admit(mesh)
     link_areas, costs = _areas(mesh)
     tiled = tiles_of(mesh, tile_cells)

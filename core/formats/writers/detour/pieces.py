@@ -17,10 +17,15 @@ from .heights import project
 MAX_CORNERS = 6
 
 Shard = Sequence[Point]  # a convex part of one triangle of the surface, counter-clockwise
+# As shares of a piece's width: the range of a cut's middle, which keeps both halves wide, and the
+# places around it that are tried for their distance from vertices.
+_CENTRAL, _AROUND = (0.25, 0.75), np.linspace(-0.1, 0.1, 9)
 
 
 @dataclass(frozen=True)
 class Piece:
+    """A convex part of a cell, with the parts of the height surface that lie in it."""
+
     ring: list[int]  # convex in plan, counter-clockwise
     cell: int
     shards: list[Shard]
@@ -56,11 +61,15 @@ def _cut_shards(shards: Sequence[Shard], start: Point, end: Point) -> tuple[list
 
 
 def fan(ring: Sequence[int]) -> list[tuple[int, int, int]]:
+    """Triangulate a convex ring from its first vertex."""
     return [(ring[0], b, c) for b, c in pairwise(ring[1:])]
 
 
 class Cutter:
-    """Keeps the vertices that cuts add, so that the piece across a cut edge can take them too."""
+    """Cuts a mesh's cells into pieces.
+
+    Keeps the vertices that cuts add, so that the piece across a cut edge can take them too.
+    """
 
     def __init__(self, mesh: Navmesh) -> None:
         self.points: list[Point] = [(x, y, z) for x, y, z in mesh.vertices.tolist()]
@@ -114,8 +123,8 @@ class Cutter:
         inner = np.concatenate([np.array(shard) for shard in piece.shards])
         axis = int(inner[:, :2].std(axis=0).argmax())
         low, high = corners[:, axis].min(), corners[:, axis].max()
-        middle = np.clip((np.median(inner[:, axis]) - low) / (high - low), 0.25, 0.75)
-        places = low + (high - low) * (middle + np.linspace(-0.1, 0.1, 9))
+        middle = np.clip((np.median(inner[:, axis]) - low) / (high - low), *_CENTRAL)
+        places = low + (high - low) * (middle + _AROUND)
         clear = np.abs(places[:, None] - corners[:, axis]).min(axis=1)
         return self.across(piece, axis, float(places[clear.argmax()]))
 

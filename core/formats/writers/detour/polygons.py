@@ -18,6 +18,8 @@ _MAX_DETAIL = 255
 
 @dataclass(frozen=True)
 class Polygon:
+    """A piece that fits Detour's limits, with its detail mesh."""
+
     piece: Piece
     points: list[Point]  # the ring's, then those that only the detail has
     triangles: list[tuple[int, int, int, int]]  # into points; then two bits an edge, 1 if it is on the rim
@@ -52,7 +54,10 @@ def _detailed(cutter: Cutter, piece: Piece) -> Polygon:
 
 
 def polygons_from(cutter: Cutter, pieces: Iterable[Piece]) -> list[Polygon]:
-    """Cut until every piece fits. A cut may give a finished neighbour a vertex, which sends it back."""
+    """Turn pieces into Detour's polygons.
+
+    Cut until every piece fits. A cut may give a finished neighbour a vertex, which sends it back.
+    """
     done: list[Polygon] = []
     waiting = list(pieces)[::-1]
     while waiting:

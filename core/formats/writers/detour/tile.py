@@ -17,6 +17,8 @@ _MAGIC, _VERSION = int.from_bytes(b"DNAV"), 7
 _WALK, _JUMP = 0x01, 0x08  # RecastDemo's flags
 _EXTERNAL, _OFF_MESH, _SAME_TILE = 0x8000, 0x40, 0xFF
 _LINK_BYTES = 12
+# The units across a tile for its tree's 16-bit boxes, with some to spare for rounding outward.
+_TREE_UNITS = 65_000
 
 
 def _polygon(corners: Sequence[int], beyond: Sequence[int], flags: int, area: int) -> bytes:
@@ -46,13 +48,13 @@ def _bounds(tiled: Tiled, own: Ints) -> tuple[Floats, Floats, float, list[bytes]
     x, z = tiled.grid.origin + tiled.tile[own[0]] * tiled.grid.size
     low = np.array([x, boxes[:, 0, 1].min() - HEIGHT, z], np.float32).astype(float)
     high = np.array([x + tiled.grid.size, boxes[:, 1, 1].max() + HEIGHT, z + tiled.grid.size])
-    units = float(np.float32(65_000 / (high - low).max()))
+    units = float(np.float32(_TREE_UNITS / (high - low).max()))
     scaled = np.clip(np.floor((boxes - low) * units) + np.array([[-1], [2]]), 0, 0xFFFF).astype(np.int64)
     return low, high, units, _tree(scaled, np64.arange(len(own)))
 
 
 def tile_bytes(mesh: Navmesh, tiled: Tiled, own: Ints, link_areas: Sequence[int]) -> tuple[bytes, int]:
-    """The tile of these polygons, and how many it has with its links."""
+    """Encode some polygons as a tile. Also returns how many it has, with its links."""
     here = tiled.tile[own[0]]
     local = {at: index for index, at in enumerate(own.tolist())}
     vertex: dict[int, int] = {}

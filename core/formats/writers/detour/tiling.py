@@ -31,10 +31,16 @@ _ATTEMPTS = 12
 _GROWTH = 1.2
 # By the step from a tile to its neighbour, in Detour's x and z.
 SIDES = {(1, 0): 0, (1, 1): 1, (0, 1): 2, (-1, 1): 3, (-1, 0): 4, (-1, -1): 5, (0, -1): 6, (1, -1): 7}
+# Detour measures overlaps in 32-bit floats, so within a twentieth of the limit it may decide either way.
+_SURELY_JOINS, _MAY_JOIN = 1.05 * _LEAST_OVERLAP, 0.95 * _LEAST_OVERLAP
+_OFFSETS = 32  # that are compared for each grid
+_SIZES_A_METRE = 8  # a tile's size is rounded up to these, which 32-bit floats hold exactly
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """A grid of square tiles, in Detour's axes."""
+
     origin: Floats  # (2,) Detour's x and z
     size: float
 
@@ -45,6 +51,8 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Tiled:
+    """Polygons that are cut along a grid, with each one's tile and neighbours."""
+
     grid: Grid
     polygons: list[Polygon]
     tile: Ints  # (polygons, 2)
@@ -52,7 +60,10 @@ class Tiled:
 
 
 def climb_of(mesh: Navmesh) -> float:
-    """Detour joins border edges up to twice this far apart in height, so it must not span two floors."""
+    """The walkable climb to give Detour.
+
+    Detour joins border edges up to twice this far apart in height, so it must not span two floors.
+    """
     return min(max(mesh.agent.max_step, HEIGHT), mesh.agent.height / 4)
 
 
@@ -61,7 +72,7 @@ def _grid(mesh: Navmesh, size: float, attempt: int) -> Grid:
     plan = mesh.vertices[:, :2] * (1, -1)
     if size > np.ptp(plan, axis=0).max() + 1:
         return Grid(plan.min(axis=0) - 0.5, size)
-    shares = (np64.arange(32) + 32 * attempt + 1) * (math.sqrt(5) - 1) / 2 % 1
+    shares = (np64.arange(_OFFSETS) + _OFFSETS * attempt + 1) * (math.sqrt(5) - 1) / 2 % 1
     origins = (plan.min(axis=0) - shares[:, None] * size / 4).astype(np.float32).astype(float)
     clear = np.array([np.abs((plan - each + size / 2) % size - size / 2).min(axis=0) for each in origins])
     return Grid(origins[clear.argmax(axis=0), (0, 1)], size)
@@ -106,13 +117,13 @@ def _joins(tiled: Tiled, climb: float) -> Ints | None:
                 )
                 along = 2 if tiles[other][0] != tiles[at][0] else 0
                 ends = ends[ends[:, along].argsort()]
-                if ends[1, along] - ends[0, along] > 1.05 * _LEAST_OVERLAP:
+                if ends[1, along] - ends[0, along] > _SURELY_JOINS:
                     pairs.append((at, other))
                 borders[frozenset((tiles[at], tiles[other]))].append((ends[:, along], ends[:, 1]))
     for edges in borders.values():
         spans = np.array([span for span, _ in edges])
         low, high = np.maximum.outer(spans[:, 0], spans[:, 0]), np.minimum.outer(spans[:, 1], spans[:, 1])
-        for a, b in np.argwhere(np.triu(high - low > 0.95 * _LEAST_OVERLAP, 1)):
+        for a, b in np.argwhere(np.triu(high - low > _MAY_JOIN, 1)):
             shared = low[a, b], high[a, b]
             apart = np.interp(shared, *edges[a]) - np.interp(shared, *edges[b])
             if apart.prod() < 0 or np.abs(apart).min() <= 2 * climb:
@@ -147,6 +158,7 @@ def _holds_links(mesh: Navmesh, tiled: Tiled) -> bool:
 
 
 def tiles_of(mesh: Navmesh, tile_cells: int = TILE_CELLS) -> Tiled:
+    """Cut a mesh into tiles, trying other grids until one keeps all of its connections and links."""
     width, depth = np.ptp(mesh.vertices[:, :2], axis=0).tolist()
     size = max(width, depth) + 2
     if len(mesh.cells) > tile_cells:
@@ -155,7 +167,8 @@ def tiles_of(mesh: Navmesh, tile_cells: int = TILE_CELLS) -> Tiled:
     # A link may only end in its own tile or in one of the eight around it.
     least = max((abs(link.start[axis] - link.end[axis]) for link in mesh.links for axis in (0, 1)), default=0)
     for attempt in range(_ATTEMPTS):
-        tiled = _tiled(mesh, _grid(mesh, math.ceil(max(size, least + HEIGHT) * 8) / 8, attempt))
+        rounded = math.ceil(max(size, least + HEIGHT) * _SIZES_A_METRE) / _SIZES_A_METRE
+        tiled = _tiled(mesh, _grid(mesh, rounded, attempt))
         if np.bincount(label_rows(tiled.tile)).max() + len(mesh.links) > _MAX_POLYGONS:
             if size <= least:
                 raise NavmeshError(
