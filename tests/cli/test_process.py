@@ -6,6 +6,7 @@ import sysconfig
 from pathlib import Path
 
 import pytest
+from faults import fail_first_bake_of_children
 
 pytestmark = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs Linux")
 
@@ -58,3 +59,12 @@ def test_read_only_output_is_refused_before_the_level_is_opened(tmp_path, output
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert cause in done.stderr
+
+
+def test_retry_is_one_note_and_stays_out_of_the_file(shell, tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    fail_first_bake_of_children(tmp_path)
+    done = shell("bake floor.obj -o a.json")
+    assert (done.returncode, done.stderr.count("\n")) == (0, 1)
+    assert done.stderr.startswith("navmesh: note: The bake failed its own check (a forced fault); ")
+    assert "forced" not in (tmp_path / "a.json").read_text()

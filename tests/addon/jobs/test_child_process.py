@@ -8,6 +8,7 @@ from pathlib import Path
 import bpy
 import pytest
 from blender_scenes import plane
+from faults import fail_first_bake_of_children
 
 from navmesh_baker.core import NavmeshError
 from navmesh_baker.core.formats.writers.json_format import loads
@@ -95,3 +96,12 @@ def test_lasting_lock_is_one_line(monkeypatch):
     monkeypatch.setattr(Path, "read_bytes", locked)
     with pytest.raises(NavmeshError, match=r"temporary folder .*: Access is denied; check"):
         warning_of_a_bake()
+
+
+def test_retry_in_the_child_is_logged_in_blender(tmp_path, monkeypatch, caplog):
+    monkeypatch.syspath_prepend(tmp_path)
+    fail_first_bake_of_children(tmp_path)
+    assert warning_of_a_bake() is None
+    (record,) = (each for each in caplog.records if each.name == "navmesh_baker")
+    assert record.levelname == "WARNING"
+    assert "(a forced fault); Navmesh Baker tries again with a radius of 0.30013 m" in record.getMessage()

@@ -40,6 +40,16 @@ def test_extra_seed_grows_first(seed, bounds):
     assert cell_around(tiled(YARD, builder="asfv", seeds=[(*seed, 0)]), *seed).bounds == bounds
 
 
+@pytest.mark.parametrize("degrees", [0, 90, 180, 270])
+def test_roomiest_seed_grows_first_so_a_hall_is_not_cut_by_its_corridor(degrees):
+    hall, corridor = (
+        affinity.rotate(part, degrees, (0, 0))
+        for part in (shapely.box(0, 0, 10, 10), shapely.box(10, 4, 20, 6))
+    )
+    mesh = tiled(hall | corridor, builder="asfv", seed_spacing=1)
+    assert sorted(shapely.area(cell_shapes(mesh))) == pytest.approx([20, 100])
+
+
 def test_seed_off_the_mesh_is_reported():
     assert "(10, 6, 0)" in baked_plan(YARD, builder="asfv", seeds=[(10, 6, 0)]).warnings[0]
 

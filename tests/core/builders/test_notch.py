@@ -96,3 +96,11 @@ def test_random_plans_are_tiled_near_the_lower_bound_with_no_needless_portal(see
 def test_tiny_edge_does_not_hide_a_dent():
     assert not is_cell([(0, 0), (2, 0), (2, 1), (2, 1.000001), (3, 2), (0, 2)])
     assert is_cell([(0, 0), (2, 0), (2, 1), (2.000001, 1.000001), (2, 2), (0, 2)])
+
+
+def test_notches_that_face_each_other_are_paired_though_a_wall_is_nearer_to_each():
+    """Each tip is 3 m from the wall across, and 6.3 m from the other. A portal each makes three cells."""
+    spikes = shapely.Polygon([(-8, 0), (0, 0), (0, 1)]), shapely.Polygon([(6, 4), (14, 4), (6, 3)])
+    mesh = tiled(shapely.box(-9, 0, 15, 4) - shapely.MultiPolygon(spikes))
+    assert sorted(mesh.vertices[mesh.portals[0, :2], :2].tolist()) == [[0, 1], [6, 3]]
+    assert len(mesh.cells) == 2

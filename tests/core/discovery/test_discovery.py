@@ -77,6 +77,18 @@ def test_what_has_gone_is_noticed_only_within_sight():
     assert discovery.error() == pytest.approx(50)
 
 
+def test_removal_out_of_sight_goes_unnoticed_until_an_explorer_comes_near():
+    discovery = Discovery(STREET, [Explorer(start=(2, 5), speed=5, walk="spiral")])
+    discovery.run(60)
+    assert discovery.error() == 0
+    assert discovery.steps[-1].positions[0][0] > 30
+    discovery.change_world(shapely.box(0, 0, 60, 10) - FAR)
+    discovery.step(0.1)
+    assert not believes_free(discovery, 7, 5)
+    discovery.run(600)
+    assert believes_free(discovery, 7, 5)
+
+
 def test_teams_share_a_mesh_within_and_keep_their_own_between():
     teams = [watcher(team="Red"), watcher(start=(55, 5), team="Red"), watcher(team="Blue")]
     discovery = Discovery(STREET, teams)

@@ -98,6 +98,20 @@ def test_rough_hillside_is_climbed_only_under_the_limit(place, degrees, climbs):
 
 
 @everywhere
+def test_hillside_too_rough_to_have_an_unbroken_cliff_is_still_too_steep(place):
+    rate = np.tan(np.radians(55))
+    ground = rough(-2, -1.5, 2 / rate + 2, 1.5, lambda x, _: np.clip(x * rate, 0, 2), noise=0.08)
+    assert not Baked([ground], place).joins((-1, 0, 0), (2 / rate + 1, 0, 2))
+
+
+@everywhere
+def test_trench_wider_than_the_max_gap_is_not_roofed_over(place):
+    level = [floor(-1.5, -1.5, 0, 1.5), floor(0.55, -1.5, 2, 1.5), floor(-1.5, -1.5, 2, 1.5, -0.7)]
+    baked = Baked(divided(level, 0.15), place, agent=Agent(radius=0.15), max_gap=0.3)
+    assert baked.height((0.275, 0, -0.7)) == pytest.approx(-0.7, abs=1e-3)
+
+
+@everywhere
 @pytest.mark.parametrize("thickness", [0.001, 0.02])
 def test_thin_pole_blocks_among_stones(place, thickness):
     level = [ROOM, stones(np.random.default_rng(0), -1, -1, 1, 1), pole(0.1, 0.2, thickness)]

@@ -9,7 +9,10 @@ from hypothesis import strategies as st
 from levels import Baked, Placement, box, divided, everywhere, floor, indexed, sheet
 from plans import builders, seeded, seeds
 
-from navmesh_baker.core import Agent, explain
+from navmesh_baker.core import Agent, Settings, explain
+from navmesh_baker.core.pipeline.check.soup import make_soup
+from navmesh_baker.core.pipeline.surface.shared.flights import Risers, too_steep
+from navmesh_baker.core.pipeline.surface.shared.rules import make_rules
 
 both_ways = pytest.mark.parametrize("size", [np.inf, 0.2], ids=["plain", "tiny"])
 START = (-1.5, 0, 0)
@@ -68,6 +71,37 @@ def test_battened_roof_is_no_staircase(place, size, degrees, climbs):
     profile = np.cumsum([(-2.5, 0), (2.5, 0), *[(0.3 / rate - 0.04, 0.3), (0.04, 0)] * 7, (2, 0)], axis=0)
     roof = sheet(np.array([[(x, y, z) for y in (-1.5, 1.5)] for x, z in profile]))
     assert Baked(divided([roof], size), place).joins(START, (profile[-1, 0] - 1, 0, 2.1)) == climbs
+
+
+def test_agent_keeps_its_radius_from_the_top_of_a_wall_of_sloping_risers():
+    profile = np.cumsum([(-2.5, 0), (2.5, 0), *[(0.09, 0.3), (0.04, 0)] * 7, (2, 0)], axis=0)
+    roof, (brink, z) = sheet(np.array([[(x, y, z) for y in (-1.5, 1.5)] for x, z in profile])), profile[-3]
+    baked = Baked([roof])
+    assert [baked.covers((brink + gap, 0, z)) for gap in (0.27, 0.33)] == [False, True]
+
+
+def walls_among(steps, lines=None):
+    """Which of some risers, each given as the tread before it and its rise, are marked as walls."""
+    along, top = np.cumsum(steps, axis=0).T
+    foot = np.stack([along, np.r_[0, top[:-1]]])
+    risers = Risers(np.array(lines or [0] * len(steps)), foot, np.stack([along, top]))
+    return too_steep(risers, make_rules(make_soup(*indexed([floor(0, 0, 1, 1)]), None), Settings())).tolist()
+
+
+@pytest.mark.parametrize("rises", [(0.1, 0.39), (0.39, 0.1)])
+def test_tallest_riser_does_not_count_toward_the_pitch_wherever_it_is(rises):
+    assert walls_among([(0.1, rise) for rise in rises]) == [False, False]
+    assert walls_among([(0.05, rise) for rise in rises]) == [True, True]
+
+
+def test_risers_on_different_lines_make_no_flight():
+    assert walls_among([(0.05, 0.3)] * 2, lines=[0, 0]) == [True, True]
+    assert walls_among([(0.05, 0.3)] * 2, lines=[0, 1]) == [False, False]
+
+
+def test_stairs_that_lead_up_to_a_wall_of_steps_are_spared():
+    stairs, wall = [(0.25, 0.2)] * 4, [(0.25, 0.3), *[(0.03, 0.3)] * 5]
+    assert walls_among([*stairs, *wall]) == [False] * 4 + [True] * 6
 
 
 @everywhere
