@@ -7,7 +7,7 @@ from .diagnosis.spot import explain
 from .discovery.discovery import Discovery
 from .discovery.walker import Explorer
 from .dynamic.editor import Editor, Obstacle
-from .formats.writers.json_format import load
+from .loading import load
 from .model.answers import Bottleneck, Clearance, Corridor, Explanation, Hit, MedialAxis, Route, Spot, Update
 from .model.authoring import AreaType, Link, Volume
 from .model.errors import NavmeshError

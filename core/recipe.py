@@ -1,10 +1,13 @@
-"""The bake: its input, its attempts, and what is added to the cells."""
+"""The whole bake, as one numbered recipe: `follow_recipe`. docs/architecture.md shows each stage."""
 
 import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
+from itertools import compress
+from typing import Any
 
+import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 from shapely.errors import GEOSException
@@ -12,36 +15,52 @@ from shapely.errors import GEOSException
 from .builders.wedges import NotchSearch
 from .corridors.corridor_map import CorridorMap
 from .corridors.ground import Ground
-from .geometry.overlay import subtract
-from .geometry.tolerances import SPECK
-from .model.errors import NavmeshError, Unsound
+from .geometry.arrays import Floats
+from .geometry.overlay import erode, subtract
+from .geometry.shapes import polygons_of
+from .geometry.tolerances import GRID, SKIN, SPECK
+from .model.errors import NavmeshError, NothingWalkable, Unsound
+from .model.mesh import MeshData
 from .model.settings import SceneObject, Settings, with_radius
 from .navmesh import Navmesh
-from .pipeline.cells.assemble import Builder
+from .pipeline.cells.assemble import Builder, assemble
 from .pipeline.check.plan import read_plan
 from .pipeline.check.rays import check_depth
 from .pipeline.check.soup import make_soup
+from .pipeline.layers.areas import area_types, split_areas
+from .pipeline.layers.floors import split_floors
+from .pipeline.layers.layers import stack_layers
 from .pipeline.mend.hints import hints
 from .pipeline.mend.mending import mend
+from .pipeline.regions.islands import choose_islands
+from .pipeline.regions.regions import Region
+from .pipeline.regions.welding import form_regions
 from .pipeline.review.review import blaming_gaps, review
+from .pipeline.simplify.simplify import simplify
 from .pipeline.surface.patches.volumes import ground_in
 from .pipeline.surface.shared.limits import blaming_size
 from .pipeline.surface.shared.raster import Rasteriser, rasterise
+from .pipeline.surface.shared.rules import make_rules
 from .pipeline.surface.tracing import Tracer
 from .queries.linking import with_links
-from .stages import mesh_of_level, mesh_of_plan
 from .support.memo import BakeCache, Memo
 from .support.progress import Stage, share, silent
 
 Progress = Callable[[str, float], None]
+Show = Callable[[str, Any], None]  # takes a stage's name and what it made
 
-# The shares of the bake that are done once the level is checked, and once the mesh is built.
+# The shares of the bake that are done once the level is mended, and once the mesh is built.
+# These, and the shares in the recipe, only pace the progress bar.
 _CHECKED, _BUILT = 0.05, 0.98
+# The shares of an "ecm" build that are done once it has its cells, and once it has its bare ground.
+_ECM_CELLS, _ECM_GROUND = 0.6, 0.92
+# A floor plan is all at one height, so any distance between storeys will do.
+_PLAN_STOREY = 1.0
 
 
 @contextmanager
 def _uncollected() -> Iterator[None]:
-    """Clipper's rings are millions of small lists with no cycles, which the collector would keep walking."""
+    """Pause the cycle collector, which would keep walking Clipper's millions of small lists."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -51,7 +70,6 @@ def _uncollected() -> Iterator[None]:
             gc.enable()
 
 
-@_uncollected()
 def bake(
     vertices: ArrayLike,
     triangles: ArrayLike,
@@ -80,30 +98,94 @@ def bake(
     def stage(name: str, start: float, end: float) -> Callable[[float], None]:
         return lambda done: progress(name, start + done * (end - start)) if progress else None
 
+    mesh = follow_recipe(
+        vertices, triangles, settings, objects, rasteriser or rasterise, notch_search, memo, stage
+    )
+    if cache:
+        cache._results = memo.results
+    stage("Done", 1, 1)(0)
+    return mesh
+
+
+@_uncollected()
+def follow_recipe(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    settings: Settings,
+    objects: Sequence[SceneObject] | None,
+    rasteriser: Rasteriser,
+    notch_search: NotchSearch | None,
+    memo: Memo,
+    stage: Stage,
+    show: Show = lambda name, made: None,
+) -> Navmesh:
+    """Run the stages in order. `show` is given what each one makes, for scripts/draw_stages.py."""
+    # 1. Check: refuse bad input, and put the triangles in one order around a local origin.
     (checking := stage("Checking", 0, _CHECKED))(0)
     soup = make_soup(vertices, triangles, objects)
     with blaming_size(soup):
         checking(0.3)
         check_depth(soup)
+        show("check", soup)
+
+        # 2. Mend: leave skies out, turn rooms in and solids out, and note what still looks wrong.
         level = mend(soup, settings)
         checking(0.6)
         soup, warnings = level.soup, hints(level, settings)
         checking(0.8)
+        show("mend", soup)
+
         # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
         finest = with_radius(settings, 0.0) if settings.builder == "ecm" else settings
-        tracer = Tracer(soup, finest, settings, rasteriser or rasterise)
+        tracer = Tracer(soup, finest, settings, rasteriser)
 
         def attempt(tried: Settings, builder: Builder, stage: Stage) -> Navmesh:
-            return mesh_of_level(soup, tracer, tried, builder, warnings, memo, stage)
+            """Stages 3 to 7. They run again if the mesh fails its check, and for a corridor map."""
+            # 3. Surface: find each district's ground, by clipping or by rendering, and erode it into patches.
+            rules = make_rules(soup, tried)
+            if not rules.gentle.any():
+                slope = tried.agent.max_slope
+                raise _nothing(f"no face points up with a slope of {slope:g} degrees or less", warnings)
+            patches = tracer.patches(tried, memo, share(stage, 0, 0.55))
+            show("surface", patches)
 
+            # 4. Regions: drop unwanted islands, and weld patches for as long as they do not overlap.
+            storey = rules.storey
+            regions = form_regions(patches, soup, storey, tried, memo, stage("Joining", 0.55, 0.6))
+            if not regions:
+                raise _nothing(_no_room(tried), warnings)
+            show("regions", regions)
+
+            # 5. Simplify: give up slivers of ground for fewer corners.
+            simplifying = stage("Simplifying", 0.6, 0.68)
+            regions, connections = simplify(regions, storey, rules.radius, SKIN / 2, memo, simplifying)
+            show("simplify", regions)
+
+            # 6. Layers: divide regions among the named floors, stack them, and divide them by area type.
+            stage("Layering", 0.68, 0.7)(0)
+            if soup.floor_names:
+                regions, connections = simplify(split_floors(regions, memo), storey, 0.0, 2 * GRID, memo)
+            layers = stack_layers(regions, connections, storey, soup.floor_names, soup.origin, memo)
+            if builder.by_area:
+                kinds = area_types(soup.objects, tried)
+                layers = split_areas(layers, kinds, soup.area_names, tried, storey, memo)
+            show("layers", layers)
+
+            # 7. Cells: cut regions into convex cells, weld them, lay the height surface, and check it all.
+            mesh = _navmesh(assemble(layers, tried, builder, memo, share(stage, 0.7, 1)))
+            show("cells", mesh)
+            return mesh
+
+        # 8. Links: put the off-mesh links on the cells, and for "ecm" add the corridor map.
         with blaming_gaps(soup, settings):
             mesh = _build(attempt, settings, share(stage, _CHECKED, _BUILT), notch_search)
+        show("links", mesh)
+
+        # 9. Review: warn of gaps that cut ground off, and of islands that nothing reaches.
         stage("Reviewing", _BUILT, 1)(0)
-        warnings = review(soup, settings, mesh, warnings)
-    if cache:
-        cache._results = memo.results
-    stage("Done", 1, 1)(0)
-    return replace(mesh, warnings=(*warnings, *mesh.warnings))
+        mesh = replace(mesh, warnings=(*review(soup, settings, mesh, warnings), *mesh.warnings))
+        show("review", mesh)
+    return mesh
 
 
 def bake_polygon(
@@ -125,9 +207,40 @@ def bake_polygon(
     world = shapely.transform(shape, lambda points: points + origin[:2])
 
     def attempt(tried: Settings, builder: Builder, _: Stage) -> Navmesh:
-        return replace(mesh_of_plan(shape, origin, tried, builder), _plan=world)
+        return replace(_mesh_of_plan(shape, origin, tried, builder), _plan=world)
 
     return _build(attempt, settings, silent, notch_search)
+
+
+def _mesh_of_plan(shape: shapely.Geometry, origin: Floats, settings: Settings, builder: Builder) -> Navmesh:
+    """Stages 3 to 7 for a floor plan, which is its own surface."""
+    radius = settings.agent.radius
+    shapes = polygons_of(shapely.set_precision(erode(shape, radius), GRID))[0]
+    regions, memo = [Region(part) for part in shapes], Memo()
+    if regions:
+        grounds, joined = [region.relief.heights for region in regions], np.empty((0, 2), np.int64)
+        regions = list(compress(regions, choose_islands(shapes, grounds, joined, settings, origin, None)))
+    if not regions:
+        raise _nothing(_no_room(settings), [])
+    regions, connections = simplify(regions, _PLAN_STOREY, radius, SPECK if radius else 2 * GRID, memo)
+    layers = stack_layers(regions, connections, _PLAN_STOREY, (), origin, memo)
+    if builder.by_area:
+        layers = split_areas(layers, area_types((), settings), (), settings, _PLAN_STOREY, memo)
+    return _navmesh(assemble(layers, settings, builder, memo, silent))
+
+
+def _navmesh(data: MeshData) -> Navmesh:
+    return Navmesh(**{field.name: getattr(data, field.name) for field in fields(data)})
+
+
+def _no_room(settings: Settings) -> str:
+    agent = settings.agent
+    return f"no ground has room for an agent of radius {agent.radius:g} m and height {agent.height:g} m"
+
+
+def _nothing(cause: str, warnings: list[str]) -> NavmeshError:
+    remedy = " ".join(warnings) or "Check the agent's settings, and the level's scale and normals."
+    return NothingWalkable(f"Nothing is walkable: {cause}. {remedy}")
 
 
 def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings) -> Navmesh:
@@ -150,8 +263,8 @@ def _build(
     stage: Stage,
     search: NotchSearch | None,
 ) -> Navmesh:
-    """The cells, and for "ecm" the corridor map of the same ground with no erosion."""
-    cells_done = 0.6 if settings.builder == "ecm" else 1.0
+    """Make the cells and add the links. For "ecm", add the corridor map of the ground with no erosion."""
+    cells_done = _ECM_CELLS if settings.builder == "ecm" else 1.0
     mesh = _persist(
         lambda tried: attempt(tried, Builder(settings.builder, search), share(stage, 0, cells_done)), settings
     )
@@ -167,10 +280,10 @@ def _build(
 
     def with_map(tried: Settings) -> Navmesh:
         bare = replace(
-            attempt(tried, Builder("delaunay", by_area=False), share(stage, cells_done, 0.92)),
+            attempt(tried, Builder("delaunay", by_area=False), share(stage, cells_done, _ECM_GROUND)),
             agent=thin.agent,
         )
-        stage("Tracing the axis", 0.92, 1)(0)
+        stage("Tracing the axis", _ECM_GROUND, 1)(0)
         (corridors := CorridorMap(Ground(bare))).traced()
         return replace(mesh, _corridors=corridors)
 

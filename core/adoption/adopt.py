@@ -11,8 +11,9 @@ from ..geometry.shapes import from_rings
 from ..geometry.tolerances import DIGITS, GRID
 from ..geometry.triangulate import triangulate
 from ..model.errors import NavmeshError, Unsound
+from ..model.mesh import Surface, find_neighbors
 from ..model.verify import verify
-from ..navmesh import Navmesh, Surface, find_neighbors
+from ..navmesh import Navmesh
 from ..queries.linking import with_links
 from .faces import Faces, find_faults, outline, overlaps, welded
 

@@ -14,7 +14,7 @@ Place = tuple[int, complex]  # a layer and a point
 
 
 def uncut(ground: Ground) -> dict[Edge, list[Piece]]:
-    """The pieces of the ground with no mask on it."""
+    """The pieces of the ground with no cutout on it."""
     return {e: [(Site(e.layer, e.a, e.b, u := heading(e.a, e.b), u), e.beyond)] for e in ground.edges}
 
 

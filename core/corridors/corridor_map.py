@@ -1,4 +1,4 @@
-"""What an "ecm" navmesh carries: the bare ground, the masks on it, and all that follows from them."""
+"""What an "ecm" navmesh carries: the bare ground, the cutouts on it, and all that follows from them."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 from ..model.answers import MedialAxis
 from .boundary import Boundary, uncut
 from .construct import construct
-from .cutouts import Mask, Piece
+from .cutouts import Cutout, Piece
 from .dynamic import DynamicMap
 from .graph import Graph
 from .ground import Edge, Ground
@@ -22,23 +22,23 @@ class CorridorMap:
     def __init__(
         self,
         ground: Ground,
-        masks: Sequence[Mask] = (),
+        cutouts: Sequence[Cutout] = (),
         traced: Traced | None = None,
         axis: MedialAxis | None = None,
     ) -> None:
-        self.ground, self.masks, self._traced, self._axis = ground, tuple(masks), traced, axis
+        self.ground, self.cutouts, self._traced, self._axis = ground, tuple(cutouts), traced, axis
 
     @staticmethod
     def of(live: DynamicMap) -> "CorridorMap":
-        return CorridorMap(live.ground, list(live.masks), (list(live.arcs), dict(live.boundary.pieces)))
+        return CorridorMap(live.ground, list(live.cutouts), (list(live.arcs), dict(live.boundary.pieces)))
 
     def traced(self) -> Traced:
         if self._traced is None:
             traced = construct(self.ground), uncut(self.ground)
-            if self.masks:
+            if self.cutouts:
                 live = DynamicMap(self.ground, *traced, ())
-                for mask in self.masks:
-                    live.change([], [mask])
+                for cutout in self.cutouts:
+                    live.change([], [cutout])
                 traced = CorridorMap.of(live).traced()
             self._traced = traced
         return self._traced
@@ -55,4 +55,4 @@ class CorridorMap:
         return Queries(self.ground, self.traced()[0])
 
     def edit(self) -> DynamicMap:
-        return DynamicMap(self.ground, *self.traced(), self.masks)
+        return DynamicMap(self.ground, *self.traced(), self.cutouts)

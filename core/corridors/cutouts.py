@@ -1,7 +1,7 @@
 """Obstacles on the ground, and the parts of edges that they leave standing.
 
 Nothing is rounded here. Crossings are worked out in integers from the original edges, so the
-walls depend on which masks there are, and not on the order in which they came.
+walls depend on which cutouts there are, and not on the order in which they came.
 """
 
 from collections.abc import Iterable, Sequence
@@ -24,7 +24,7 @@ _PROBE = 1e-3  # steps beside an edge at which its side is tested
 
 
 @dataclass(frozen=True, eq=False)
-class Mask:
+class Cutout:
     """What one obstacle covers of one layer."""
 
     number: int  # from 1
@@ -69,30 +69,32 @@ def _meetings(edge: Edge, others: Iterable[Edge]) -> tuple[list[complex], list[t
     return sorted(stops, key=stops.__getitem__), overlaps
 
 
-def _covered(masks: Sequence[Mask], layer: int, point: complex) -> bool:
-    return any(m.layer == layer and shapely.contains_xy(m.area, point.real, point.imag) for m in masks)
+def _covered(cutouts: Sequence[Cutout], layer: int, point: complex) -> bool:
+    return any(m.layer == layer and shapely.contains_xy(m.area, point.real, point.imag) for m in cutouts)
 
 
-def cut(edge: Edge, masks: Sequence[Mask], ground_edges: Sequence[Edge], ground: Any) -> list[Piece]:
+def cut(edge: Edge, cutouts: Sequence[Cutout], ground_edges: Sequence[Edge], ground: Any) -> list[Piece]:
     """The parts of an edge that have free ground on their left.
 
-    masks: the others that may touch it, in its layer or the one across it.
-    ground_edges, ground: for a mask's edge, those of its layer that may touch it, and that layer's area.
+    cutouts: the others that may touch it, in its layer or the one across it.
+    ground_edges, ground: for a cutout's edge, those of its layer that may touch it, and that layer's area.
     """
     u = heading(edge.a, edge.b)
-    points, overlaps = _meetings(edge, [*ground_edges, *(each for mask in masks for each in mask.edges)])
+    points, overlaps = _meetings(
+        edge, [*ground_edges, *(each for cutout in cutouts for each in cutout.edges)]
+    )
     pieces = []
     for a, b in pairwise(points):
         middle, aside = (a + b) / 2, 1j * u * _PROBE
         share, left = abs(middle - edge.a) / abs(edge.b - edge.a), middle + aside
         along = [(start < end, other) for start, end, other in overlaps if (start < share) != (end < share)]
-        if _covered(masks, edge.layer, left):
+        if _covered(cutouts, edge.layer, left):
             continue
         # Of edges that lie on each other the same way round, the lowest owner's stands.
         if any(forward and other.owner < edge.owner for forward, other in along):
             continue
         if edge.owner and not shapely.contains_xy(ground, left.real, left.imag):
             continue
-        is_open = edge.beyond >= 0 and not along and not _covered(masks, edge.beyond, middle - aside)
+        is_open = edge.beyond >= 0 and not along and not _covered(cutouts, edge.beyond, middle - aside)
         pieces.append((Site(edge.layer, a, b, u, u), edge.beyond if is_open else -1))
     return pieces

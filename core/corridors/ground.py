@@ -13,8 +13,8 @@ from ..geometry.shapes import lines, spots
 from ..geometry.tolerances import GRID
 from ..geometry.voronoi import as_plan, as_points
 from ..model.errors import Unsound
-from ..navmesh import Navmesh
 from ..queries.base import Base, base_of
+from ..queries.mesh import QueryMesh
 from .crossings import Crossings
 
 
@@ -25,7 +25,7 @@ class Edge(NamedTuple):
     a: complex
     b: complex
     beyond: int = -1  # the layer across it, if it is a connection
-    owner: int = 0  # the number of the mask that it bounds; 0 is the ground
+    owner: int = 0  # the number of the cutout that it bounds; 0 is the ground
 
     @property
     def twin(self) -> "Edge":
@@ -62,7 +62,7 @@ def _noded(edges: list[Edge]) -> list[Edge]:
 class Ground:
     """It never changes, so maps share it."""
 
-    def __init__(self, mesh: Navmesh, origin: Floats | None = None) -> None:
+    def __init__(self, mesh: QueryMesh, origin: Floats | None = None) -> None:
         """From the mesh for an agent of no width."""
         self.mesh = mesh
         self.origin = mesh._origin if origin is None else origin

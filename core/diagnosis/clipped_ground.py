@@ -16,10 +16,10 @@ from ..geometry.tolerances import SKIN
 from ..pipeline.check.soup import Soup
 from ..pipeline.surface.clipped.free_ground import joined_ground
 from ..pipeline.surface.clipped.intrusions import intrusions
-from ..pipeline.surface.clipped.outlines import trace_patches
 from ..pipeline.surface.clipped.pieces import Pieces, plane_leaders
 from ..pipeline.surface.clipped.sheet import Sheet
 from ..pipeline.surface.clipped.tiling import find_sheets
+from ..pipeline.surface.patches.erosion import trace_patches
 from ..pipeline.surface.patches.patch import Patch
 from ..pipeline.surface.shared.districts import District
 from ..pipeline.surface.shared.rules import Rules

@@ -6,7 +6,7 @@ import shapely
 from ..geometry.arrays import Floats, Mask
 from ..geometry.tolerances import FLUSH
 from ..pipeline.check.soup import Soup
-from ..pipeline.surface.clipped.outlines import eroded_patches
+from ..pipeline.surface.patches.erosion import eroded_patches
 from ..pipeline.surface.rendered.canvas import Canvas
 from ..pipeline.surface.rendered.cliffs import find_cliffs
 from ..pipeline.surface.rendered.footholds import Footholds, render

@@ -5,11 +5,12 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
 
+from ..formats.writers import save
 from ..geometry.tolerances import DIGITS, MAX_SLICES, SPECK
 from ..model.errors import NavmeshError
 from ..model.settings import Settings
@@ -17,6 +18,7 @@ from ..model.values import require
 from ..navmesh import Navmesh
 from ..pipeline.check.plan import read_plan
 from ..recipe import bake_polygon
+from .files import FORMATS, History
 from .record import Step, TeamStep
 from .team import Team
 from .walker import Explorer, Walker
@@ -117,7 +119,7 @@ class Discovery:
 
     def navmesh(self, team: str | None = None) -> Navmesh:
         """What a team believes now."""
-        return self._team(team).scene.navmesh()
+        return cast(Navmesh, self._team(team).scene.navmesh())  # a snapshot keeps its mesh's class
 
     def change_world(self, plan: shapely.Polygon | shapely.MultiPolygon) -> None:
         """Replace the true plan, within the first one's bounds. Explorers find out when they come near."""
@@ -168,7 +170,4 @@ class Discovery:
 
     def save(self, *paths: str | os.PathLike[str]) -> None:
         """Write the error curve as .csv or .svg, and the steps as .json, as atomically as `Navmesh.save`."""
-        from ..formats.writers import save
-        from . import files
-
-        save(self, paths, files.FORMATS)
+        save(History(self.explorers, self.steps, self.time), paths, FORMATS)

@@ -3,15 +3,25 @@
 import json
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from typing import NamedTuple
 
 from ..formats.writers.engines import Written
 from ..formats.writers.svg import text
-from .discovery import Discovery
+from .record import Step
+from .walker import Explorer
 
 _WIDTH, _HEIGHT = 800, 420
 _LEFT, _RIGHT, _TOP, _BOTTOM = 64, 640, 24, 368
+
+
+class History(NamedTuple):
+    """What a discovery has to write."""
+
+    explorers: Sequence[Explorer]
+    steps: Sequence[Step]
+    time: float  # seconds since it began
 
 
 def _heading(team: str) -> str:
@@ -20,15 +30,15 @@ def _heading(team: str) -> str:
     return '"' + heading.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', team) else heading
 
 
-def _csv(discovery: Discovery) -> Written:
-    steps = discovery.steps
+def _csv(history: History) -> Written:
+    steps = history.steps
     rows = [["seconds", *map(_heading, steps[0].teams)]]
     rows += [[step.time, *(round(team.error, 4) for team in step.teams.values())] for step in steps]
     return Written("".join(",".join(map(str, row)) + "\n" for row in rows))
 
 
-def _svg(discovery: Discovery) -> Written:
-    steps, span = discovery.steps, discovery.time or 1.0
+def _svg(history: History) -> Written:
+    steps, span = history.steps, history.time or 1.0
     decade = 10 ** math.floor(math.log10(span / 2))
     tick = next(decade * factor for factor in (0.5, 1, 2, 5) if span / (decade * factor) <= 8)
 
@@ -61,14 +71,14 @@ def _svg(discovery: Discovery) -> Written:
     return Written("\n".join([*rows, "</svg>\n"]))
 
 
-def _json(discovery: Discovery) -> Written:
+def _json(history: History) -> Written:
     document = {
         "format": "navmesh-discovery",
         "version": 1,
-        "explorers": [asdict(explorer) for explorer in discovery.explorers],
-        "steps": [asdict(step) for step in discovery.steps],
+        "explorers": [asdict(explorer) for explorer in history.explorers],
+        "steps": [asdict(step) for step in history.steps],
     }
     return Written(json.dumps(document, separators=(",", ":"), default=float) + "\n")
 
 
-FORMATS: dict[str, Callable[[Discovery], Written]] = {".csv": _csv, ".svg": _svg, ".json": _json}
+FORMATS: dict[str, Callable[[History], Written]] = {".csv": _csv, ".svg": _svg, ".json": _json}

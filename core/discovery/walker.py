@@ -10,8 +10,8 @@ from ..geometry.arrays import Floats, cross
 from ..geometry.tolerances import GRID
 from ..model.errors import NavmeshError
 from ..model.values import require
-from ..navmesh import Navmesh
 from ..queries.ground import closest
+from ..queries.mesh import QueryMesh
 from .team import Team
 
 WALKS = ("random", "spiral")
@@ -90,7 +90,7 @@ class Walker:
         self._planned_at = -1
         self.outlooks = [self.position]  # where it reached a goal or stopped in its latest advance
 
-    def _plan(self, mesh: Navmesh) -> None:
+    def _plan(self, mesh: QueryMesh) -> None:
         """Head for the place nearest to the goal that seems reachable. After a spiral, goals are random."""
         self._planned_at, self._path = self.team.revision, []
         if (here := mesh.nearest((*self.position, 0))) is None:

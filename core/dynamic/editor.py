@@ -3,7 +3,7 @@
 import math
 from contextlib import nullcontext
 from numbers import Real
-from typing import Any
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 import shapely
@@ -13,17 +13,20 @@ from ..geometry.arrays import Floats
 from ..geometry.tolerances import DIGITS, MAX_REACH
 from ..model.answers import Update
 from ..model.errors import NavmeshError
-from ..navmesh import Navmesh
+from ..queries.mesh import QueryMesh
 from .baked import Baked, find_in_level, find_in_plan
 from .corridors import Corridors
 from .scene import Footprint, Scene
+
+# `Navmesh` comes after this module. Snapshots are copies of the mesh that was given, so they keep its class.
+Mesh = TypeVar("Mesh", bound=QueryMesh)
 
 
 class Obstacle:
     """A handle, from `Editor.add` or `Editor.baked_obstacle`."""
 
 
-class Editor:
+class Editor(Generic[Mesh]):
     """A navmesh that repairs itself around obstacles. Get one from `Navmesh.edit`.
 
     A call that raises NavmeshError has changed nothing.
@@ -37,12 +40,12 @@ class Editor:
     Update(added=(3,), removed=(1, 2), changed=())
     """
 
-    def __init__(self, mesh: Navmesh) -> None:
+    def __init__(self, mesh: Mesh) -> None:
         if mesh.builder not in BUILD:
             raise NavmeshError(f"This release has no builder {mesh.builder!r}; update it, or bake again.")
         self._scene = Scene(mesh)
         self._corridors = mesh._corridors and Corridors(mesh._corridors, self._scene)
-        self._current: Navmesh | None = mesh
+        self._current: QueryMesh | None = mesh
         self._obstacles: dict[Obstacle, Baked | None] = {}
         self._last = Update(added=(), removed=(), changed=())
 
@@ -128,9 +131,9 @@ class Editor:
         """Join the cells that repairs have split, where they stay convex. Meant for idle moments."""
         return self._record(self._scene.merge())
 
-    def navmesh(self) -> Navmesh:
+    def navmesh(self) -> Mesh:
         """The mesh as it is now, which later changes leave alone. It costs a pass over all cells."""
         if self._current is None:
             mesh = self._scene.navmesh()
             self._current = self._corridors.onto(mesh) if self._corridors else mesh
-        return self._current
+        return cast(Mesh, self._current)

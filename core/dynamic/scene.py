@@ -14,8 +14,8 @@ from ..geometry.box_index import BoxIndex
 from ..geometry.tolerances import DIGITS, SPECK
 from ..model.answers import Update
 from ..model.errors import NavmeshError, Unsound
-from ..navmesh import Navmesh
 from ..queries.base import Base, base_of
+from ..queries.mesh import QueryMesh
 from .baked import Baked, clear_from_level, clear_from_plan
 from .cells import Cells, Ring
 from .obstacles import Placed, place
@@ -35,7 +35,7 @@ def failed(fault: Exception | None) -> NavmeshError:
 class Scene:
     """Obstacles are known by keys of the caller's choice."""
 
-    def __init__(self, mesh: Navmesh, origin: Floats | None = None) -> None:
+    def __init__(self, mesh: QueryMesh, origin: Floats | None = None) -> None:
         self.mesh = mesh
         self.origin = mesh._origin if origin is None else origin
         self.base = base_of(mesh, self.origin)
@@ -47,10 +47,10 @@ class Scene:
         self._number: dict[Any, int] = {}
         self._index = BoxIndex()
         self._unmerged: set[int] = set()
-        self._current: Navmesh | None = mesh
+        self._current: QueryMesh | None = mesh
         self._paver: Paver | None = None
 
-    def navmesh(self) -> Navmesh:
+    def navmesh(self) -> QueryMesh:
         if self._current is None:
             if self._paver is None or self._paver.base is not self.base:
                 self._paver = Paver(self.base)

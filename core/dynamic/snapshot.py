@@ -15,11 +15,12 @@ from ..geometry.seams import Seams
 from ..geometry.shapes import lines
 from ..geometry.tolerances import DIGITS, GRID, SKIN
 from ..model.errors import NavmeshError
+from ..model.mesh import Surface, find_neighbors
 from ..model.verify import verify
-from ..navmesh import Navmesh, Surface, find_neighbors
 from ..pipeline.cells.heights import Facets, facets, lay_surface
 from ..queries.base import Base
 from ..queries.linking import open_links
+from ..queries.mesh import QueryMesh
 from ..support.memo import Memo
 from .cells import Cells, Ring
 
@@ -92,7 +93,7 @@ class Paver:
         )
 
 
-def snapshot(baked: Navmesh, cells: Cells, origin: Floats, paver: Paver) -> Navmesh:
+def snapshot(baked: QueryMesh, cells: Cells, origin: Floats, paver: Paver) -> QueryMesh:
     """Its cells are in the order of their numbers."""
     if not cells.rings:
         raise NavmeshError("Obstacles cover all of the mesh; remove or move one.")

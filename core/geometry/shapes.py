@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from .arrays import Floats, Ints, Shapes, least, most, norm
+from .arrays import Floats, Ints, Mask, Shapes, least, most, norm
 from .loops import Loops
-from .tolerances import DIGITS
+from .tolerances import DIGITS, SPECK
 
 
 def polygons_of(shapes: Any) -> tuple[Shapes, Ints]:
@@ -85,3 +85,24 @@ def strips(segments: Floats, distance: float) -> Floats:
 def thicken(segments: Floats, distance: float) -> Any:
     """The same as polygons."""
     return shapely.polygons(strips(segments, distance))
+
+
+def near_pairs(shapes: Shapes) -> Ints:
+    """The (n, 2) pairs of shapes whose boxes meet, sorted, with the lower index first."""
+    a, b = shapely.STRtree(shapes).query(boxes(shapely.bounds(shapes).reshape(-1, 2, 2), SPECK))
+    return np.column_stack(np.divmod(np.sort((a * len(shapes) + b)[a < b]), len(shapes)))
+
+
+def overlap(shapes: Shapes, pairs: Ints) -> Mask:
+    """Whether the insides of each pair of polygons meet."""
+    a, b = pairs.T
+    used, inner = np.unique(pairs), np.empty((len(shapes), 2))
+    # Stacked floors mostly hold a point of each other, which is much the quicker test.
+    inner[used] = shapely.get_coordinates(shapely.point_on_surface(shapes[used]))
+    shapely.prepare(shapes[used])
+    meet = shapely.contains_xy(shapes[a], *inner[b].T) | shapely.contains_xy(shapes[b], *inner[a].T)
+    unsure = np.flatnonzero(~meet)
+    unsure = unsure[shapely.intersects(shapes[a[unsure]], shapes[b[unsure]])]
+    shapely.destroy_prepared(shapes[used])
+    meet[unsure] = shapely.relate_pattern(shapes[a[unsure]], shapes[b[unsure]], "T********")
+    return meet

@@ -7,9 +7,9 @@ from ..geometry.arrays import Floats, Ints, Mask, cross, distance_to, dot, least
 from ..geometry.loops import Loops
 from ..geometry.shapes import boxes, spots
 from ..geometry.tolerances import GRID, PASSAGE, SPECK, STRAIGHT
-from ..navmesh import Navmesh
 from ..support.memo import Memo, digest
 from .errors import Unsound
+from .mesh import MeshData
 
 
 def _back_to_back(walls: Floats, step: float) -> Ints:
@@ -21,7 +21,7 @@ def _back_to_back(walls: Floats, step: float) -> Ints:
     return one[distance_to(walls[other, 0], walls[other, 1], middles[one]) <= 10 * GRID]
 
 
-def verify(mesh: Navmesh, origin: Floats, region: Ints | None = None, memo: Memo | None = None) -> None:
+def verify(mesh: MeshData, origin: Floats, region: Ints | None = None, memo: Memo | None = None) -> None:
     """With each cell's region, in rising order, and a memo: walls that passed before are not tested again."""
 
     def require(sound: Mask, fault: str) -> None:

@@ -11,7 +11,7 @@ from ..geometry import np64 as np64
 from ..geometry.arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, twins
 from ..geometry.shapes import from_rings, lines, spots
 from ..geometry.tolerances import DIGITS, GRID, SKIN, SPECK
-from ..navmesh import Navmesh
+from ..model.mesh import MeshData
 
 
 def _planes(corners: Floats) -> Floats:
@@ -131,7 +131,7 @@ class Base:
         return edges[bent, :, :2] + beyond, layer[bent]
 
 
-def base_of(mesh: Navmesh, origin: Floats) -> Base:
+def base_of(mesh: MeshData, origin: Floats) -> Base:
     points = np.round(mesh.vertices - origin, DIGITS)[:, :2]
     sides = np.array(
         [

@@ -13,9 +13,9 @@ from ..geometry.shapes import boxes
 from ..geometry.tolerances import FLUSH, GRID
 from ..model.answers import Spot
 from ..model.errors import NavmeshError
+from ..model.mesh import MeshData
 from ..model.settings import stands_on
 from ..model.values import Point
-from ..navmesh import Navmesh
 
 # A point this near a cell is in it, so one on an edge is in the cells on both sides.
 _EDGE = 2 * GRID
@@ -51,7 +51,7 @@ def closest_in_space(corners: Floats, point: Point) -> Floats:
 
 
 class Ground:
-    def __init__(self, mesh: Navmesh) -> None:
+    def __init__(self, mesh: MeshData) -> None:
         self._mesh = mesh
         order = np.argsort(mesh.surface.cell, kind="stable")
         self._corners = mesh.surface.vertices[mesh.surface.triangles[order]]

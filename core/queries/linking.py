@@ -7,10 +7,10 @@ from ..geometry.arrays import closure
 from ..geometry.tolerances import DIGITS, LINK_SNAP
 from ..model.authoring import Link
 from ..model.values import Point
-from ..navmesh import Navmesh
+from .mesh import QueryMesh
 
 
-def _landed(mesh: Navmesh, point: Point, within: float) -> Point | None:
+def _landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
     spot = mesh.locate(point) or mesh.nearest(point, within)
     if spot is None:
         return None
@@ -18,7 +18,7 @@ def _landed(mesh: Navmesh, point: Point, within: float) -> Point | None:
     return x, y, z
 
 
-def with_links(mesh: Navmesh, links: Sequence[Link]) -> Navmesh:
+def with_links(mesh: QueryMesh, links: Sequence[Link]) -> QueryMesh:
     """An end moves onto the mesh. A link with an end too far from it is left out, with a warning."""
     kept, warnings, within = [], [], LINK_SNAP + mesh.agent.radius
     for link in links:
@@ -32,18 +32,18 @@ def with_links(mesh: Navmesh, links: Sequence[Link]) -> Navmesh:
     return replace(mesh, links=tuple(kept), warnings=(*mesh.warnings, *warnings)) if links else mesh
 
 
-def covers(mesh: Navmesh, point: Point) -> bool:
+def covers(mesh: QueryMesh, point: Point) -> bool:
     """Whether a point of the ground is on the mesh, within a step."""
     spot = mesh.locate(point)
     return spot is not None and spot.distance <= mesh.agent.max_step + 1e-3
 
 
-def open_links(mesh: Navmesh, links: Sequence[Link]) -> tuple[Link, ...]:
+def open_links(mesh: QueryMesh, links: Sequence[Link]) -> tuple[Link, ...]:
     """Those whose ends are still on an edited mesh."""
     return tuple(link for link in links if covers(mesh, link.start) and covers(mesh, link.end))
 
 
-def reachable(mesh: Navmesh, islands: Iterable[int]) -> set[int]:
+def reachable(mesh: QueryMesh, islands: Iterable[int]) -> set[int]:
     """The islands that can be got to from some, by links."""
     hops = []
     for link in mesh.links:

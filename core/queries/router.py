@@ -10,8 +10,8 @@ import numpy as np
 from ..geometry.arrays import Floats, cross, norm
 from ..geometry.tolerances import GRID, LINK_SNAP, SPECK
 from ..model.answers import Hit, Route, Spot
+from ..model.mesh import MeshData
 from ..model.values import Point
-from ..navmesh import Navmesh
 from .ground import Ground
 from .journeys import journey
 from .search import shortest
@@ -20,7 +20,7 @@ from .weighted import cheapest
 
 
 class Router:
-    def __init__(self, mesh: Navmesh) -> None:
+    def __init__(self, mesh: MeshData) -> None:
         self._mesh = mesh
         self.ground = Ground(mesh)
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..builders.rings import offset
-from ..navmesh import Navmesh
+from ..model.mesh import MeshData
 
 
 class Corner(NamedTuple):
@@ -44,7 +44,7 @@ def _ahead(portal: Portal, start: list[float], end: list[float]) -> Portal | Non
 class Views:
     """Half-edges are numbered cell by cell, and stand also for the vertex that they start at."""
 
-    def __init__(self, mesh: Navmesh) -> None:
+    def __init__(self, mesh: MeshData) -> None:
         self.points: list[list[float]] = mesh.vertices.tolist()
         self.vertex = [vertex for cell in mesh.cells for vertex in cell]
         self.cell = [index for index, cell in enumerate(mesh.cells) for _ in cell]

@@ -8,9 +8,8 @@ import bpy
 from bpy.types import Scene
 
 from ...core import NavmeshError, Settings
-from ...core.adoption.adopt import adopt
-from ...core.adoption.faces import Faults, find_faults
-from ...core.formats.writers import json_format
+from ...core.doors.files import dumps
+from ...core.doors.tools import Faults, adopt, find_faults
 from .. import display
 from ..display import cells, objects, playback
 from ..jobs import job, last_bake, tasks
@@ -84,7 +83,7 @@ def adopt_cells(scene: Scene) -> job.Report:
         report = job.describe(
             mesh, seconds=0.0, raster=None, fingerprint=before and before.fingerprint, adopted=True
         )
-        keep_result(scene, json_format.dumps(mesh), report)
+        keep_result(scene, dumps(mesh), report)
     return report
 
 

@@ -8,8 +8,8 @@ from bpy.types import Scene
 from mathutils import Vector
 
 from ...core import Explanation, NavmeshError, explain
-from ...core.geometry.arrays import Floats
-from ...core.queries.linking import covers
+from ...core.doors.arrays import Floats
+from ...core.doors.tools import covers
 from .. import display
 from ..display import overlays
 from ..jobs import job, tasks

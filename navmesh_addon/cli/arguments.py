@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ...core import Agent, Settings
-from ...core.discovery import files
-from ...core.formats.writers import FORMATS
+from ...core.doors.files import DISCOVERY_FORMATS, FORMATS
 from ..gpu.choice import RASTERS
 from ..version import VERSION
 from .shared_options import add_agent_and_level, add_builder, add_islands, add_level, add_outputs, add_point
@@ -117,7 +116,7 @@ def _add_explore(commands: Any, in_blender: bool) -> None:
         epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
     )
     add_level(explore, in_blender)
-    add_outputs(explore, files.FORMATS)
+    add_outputs(explore, DISCOVERY_FORMATS)
     add_agent_and_level(explore)
     how = explore.add_argument_group("files")
     how.add_argument(

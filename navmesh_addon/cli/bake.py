@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ...core import NavmeshError
-from ...core.formats.readers import Level
-from ...core.formats.writers import FORMATS, check_paths
+from ...core.doors.files import FORMATS, Level, check_paths
 from ..gpu.choice import gpu_search
 from ..jobs import job
 from .arguments import given_settings

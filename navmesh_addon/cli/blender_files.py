@@ -11,7 +11,7 @@ from typing import Any
 import bpy
 
 from ...core import NavmeshError
-from ...core.formats.readers import Level
+from ...core.doors.files import Level
 from .. import properties
 from ..quiet import quiet
 from ..scene import read_scene

@@ -6,9 +6,7 @@ from typing import Any
 import shapely
 
 from ...core import Discovery, Explorer, Settings
-from ...core.discovery import files
-from ...core.formats.readers import FloorPlan, Level
-from ...core.formats.writers import check_paths
+from ...core.doors.files import DISCOVERY_FORMATS, FloorPlan, Level, check_paths
 from ..jobs import job
 from .arguments import given_settings
 from .levels import open_level
@@ -23,7 +21,7 @@ def _largest_floor(level: Level, settings: Settings) -> tuple[Any, tuple[str, ..
 
 
 def explore_command(options: Namespace) -> int:
-    check_paths(options.outputs, files.FORMATS)
+    check_paths(options.outputs, DISCOVERY_FORMATS)
     explorers = [Explorer(**fields) for fields in options.explorers or ()]
     opened = open_level(options)
     settings = job.make_settings(**opened.settings | {"builder": "asfv"} | given_settings(options))

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from ...core import load
-from ...core.formats.writers import FORMATS, check_paths
+from ...core.doors.files import FORMATS, check_paths
 from .messages import print_written
 
 

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import NavmeshError
-from ...core.formats.readers import FloorPlan, Level, Patterns, read_geojson, read_obj
-from ...core.formats.readers.text import read_bytes
+from ...core.doors.files import FloorPlan, Level, Patterns, read_bytes, read_geojson, read_obj
 from ..quiet import quiet
 
 # The operators of `bpy.ops` that import each kind of file.

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Settings
-from ...core.formats.writers import listed
-from ...core.model.settings import BUILDERS
+from ...core.doors.baking import BUILDERS
+from ...core.doors.files import listed
 from .levels import ENDINGS
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ...core.adoption.faces import Faces, Faults
-from ...core.geometry.arrays import Ints, Mask
+from ...core.doors.arrays import Ints, Mask
+from ...core.doors.tools import Faces, Faults
 from ..properties import metres_per_unit, of
 from ..scene.stored import stored_navmesh
 from .objects import Drawing, Palette, material, paint, put, set_on_faces, set_palette

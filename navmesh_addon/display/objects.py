@@ -8,8 +8,8 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Material, Mesh, Scene
 
-from ...core.geometry import np64 as np64
-from ...core.geometry.arrays import Floats, Ints
+from ...core.doors.arrays import Floats, Ints
+from ...core.doors.arrays import np64 as np64
 from ..properties import metres_per_unit, of
 from ..scene import OUTPUT
 

@@ -4,12 +4,24 @@ import numpy as np
 import shapely
 
 from ...core import MedialAxis, Navmesh
-from ...core.adoption.faces import outline
-from ...core.geometry import np64 as np64
-from ...core.geometry.arrays import Floats, Ints, cross, dot, groups, half_edges, norm, spread, twins
-from ...core.geometry.shapes import boxes, spots
-from ...core.geometry.tolerances import FLUSH
-from ...core.geometry.voronoi import as_points, feet
+from ...core.doors.arrays import (
+    FLUSH,
+    Floats,
+    Ints,
+    as_points,
+    boxes,
+    cross,
+    dot,
+    feet,
+    groups,
+    half_edges,
+    norm,
+    spots,
+    spread,
+    twins,
+)
+from ...core.doors.arrays import np64 as np64
+from ...core.doors.tools import outline
 
 
 def ribbons(segments: Floats, width: float) -> Floats:

@@ -11,8 +11,7 @@ from functools import cache
 from typing import TypeVar
 
 from ...core import NavmeshError
-from ...core.builders.wedges import NotchSearch
-from ...core.pipeline.surface.shared.raster import Rasteriser
+from ...core.doors.baking import NotchSearch, Rasteriser
 from ..quiet import quiet
 from .trial import renders_right, searches_right
 

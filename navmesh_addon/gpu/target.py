@@ -7,8 +7,8 @@ from typing import Any
 import gpu
 import numpy as np
 
-from ...core.geometry import np64 as np64
-from ...core.geometry.arrays import Floats, Ints
+from ...core.doors.arrays import Floats, Ints
+from ...core.doors.arrays import np64 as np64
 
 types: Any = gpu.types  # the stubs lack its constructors
 

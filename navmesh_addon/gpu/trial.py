@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...core.builders.wedges import NotchSearch
-from ...core.pipeline.surface.shared.raster import Rasteriser, rasterise
+from ...core.doors.baking import NotchSearch, Rasteriser, rasterise
 
 _SIZE = 16
 # A lopsided pile of both windings, three deep, that reaches outside the tile. No edge is near a sample.

@@ -19,8 +19,8 @@ from typing import Any
 import numpy as np
 
 from ...core import NavmeshError
-from ...core.geometry.arrays import Floats
-from ...core.support.locks import retried
+from ...core.doors.arrays import Floats
+from ...core.doors.files import retried
 from .tasks import Task
 
 _SECONDS_A_POLL = 0.05  # after this long, a poll leaves the rest of a render to the next

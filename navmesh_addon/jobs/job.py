@@ -10,13 +10,10 @@ import numpy as np
 import shapely
 
 from ...core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
-from ...core.builders.wedges import NotchSearch
-from ...core.formats.readers import FloorPlan, Level
-from ...core.geometry import np64 as np64
-from ...core.geometry.overlay import merge
-from ...core.geometry.shapes import from_rings
-from ...core.model.settings import with_radius
-from ...core.model.values import Point
+from ...core.doors.arrays import from_rings, merge
+from ...core.doors.arrays import np64 as np64
+from ...core.doors.baking import NotchSearch, Point, with_radius
+from ...core.doors.files import FloorPlan, Level
 from ..gpu.choice import RasterChoice, choose_raster
 
 Progress = Callable[[str, float], None]

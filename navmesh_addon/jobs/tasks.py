@@ -6,11 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Discovery, Explorer, Settings
-from ...core.diagnosis.rejected import rejected_ground
-from ...core.discovery.record import Step
-from ...core.formats.readers import Level
-from ...core.formats.writers import json_format
-from ...core.geometry.arrays import Floats
+from ...core.doors.arrays import Floats
+from ...core.doors.files import Level, dumps, loads
+from ...core.doors.tools import Step, rejected_ground
 from ..gpu.choice import RasterChoice
 from . import job, last_bake
 
@@ -34,7 +32,7 @@ def bake(
     cache = last_bake.read(kept)
     mesh, report = job.run(level, settings, choice, progress, cache=cache)
     last_bake.write(kept, cache)
-    return json_format.dumps(mesh), replace(report, fingerprint=job.fingerprint(level, settings))
+    return dumps(mesh), replace(report, fingerprint=job.fingerprint(level, settings))
 
 
 def rejected(
@@ -45,7 +43,7 @@ def rejected(
         level.triangles,
         level.marked(settings),
         level.objects,
-        json_format.loads(mesh),
+        loads(mesh),
         lambda done: progress("Sorting the ground", done),
     )
 

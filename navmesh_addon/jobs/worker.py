@@ -36,7 +36,7 @@ def main(package: str, folder: Path, dll_folders: list[str]) -> None:
         for each in dll_folders:
             add_dll_directory(each)
     _load_package(package)
-    retried = importlib.import_module(f"{package}.core.support.locks").retried
+    retried = importlib.import_module(f"{package}.core.doors.files").retried
     numbers, due = itertools.count(), 0.0
     posting, rendering = threading.Lock(), threading.Lock()  # a bake has threads
 

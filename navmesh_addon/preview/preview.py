@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from ...core import Navmesh, NavmeshError, Obstacle
-from ...core.dynamic.solids import footprints_of
-from ...core.geometry.arrays import Floats
+from ...core.doors.arrays import Floats
+from ...core.doors.tools import footprints_of
 from .. import display
 from ..display import overlays
 from ..properties import of

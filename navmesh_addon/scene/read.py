@@ -8,10 +8,9 @@ import numpy as np
 from bpy.types import Collection, Object
 
 from ...core import AreaType, Explorer, Link, NavmeshError, SceneObject
-from ...core.formats.readers import Level
-from ...core.formats.readers.level import Solid
-from ...core.geometry.arrays import Floats
-from ...core.geometry.tolerances import MAX_TRIANGLES
+from ...core.doors.arrays import Floats
+from ...core.doors.baking import MAX_TRIANGLES
+from ...core.doors.files import Level, Solid
 from ..properties import metres_per_unit, of, typed
 from .gather import Gathered, count, gather, placed
 from .roles import VOLUMES

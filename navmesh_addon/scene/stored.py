@@ -9,7 +9,7 @@ from functools import lru_cache
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ...core.formats.writers import json_format
+from ...core.doors.files import loads
 from ..jobs.job import Report
 from ..properties import of
 
@@ -41,7 +41,7 @@ def stored_json(scene: Scene) -> str:
         raise NavmeshError(_DAMAGED) from None
 
 
-_parsed = lru_cache(maxsize=1)(json_format.loads)
+_parsed = lru_cache(maxsize=1)(loads)
 
 
 def stored_navmesh(scene: Scene) -> Navmesh:

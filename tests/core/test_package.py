@@ -3,12 +3,13 @@
 import ast
 import doctest
 import importlib
+import pickle
 import sys
-from collections import defaultdict
-from graphlib import TopologicalSorter
+from dataclasses import FrozenInstanceError, replace
 from pathlib import Path
 
 import pytest
+import shapely
 
 from navmesh_baker import core
 
@@ -38,18 +39,22 @@ def test_examples_in_docstrings_run(path):
     assert result.attempted > result.failed == 0
 
 
-def test_imports_run_one_way():
-    """Between the modules and folders at the top of each package. Imports inside functions aside."""
-    uses = defaultdict(set)
-    for path in [*SOURCES, *(ROOT.parent / "navmesh_addon").rglob("*.py")]:
-        own = path.relative_to(ROOT.parent).with_suffix("").parts
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.level:
-                for name in [node.module] if node.module else [alias.name for alias in node.names]:
-                    uses[own[:2]] |= {(*own[: -node.level], *name.split("."))[:2]} - {own[:2]}
-    order = list(TopologicalSorter(uses).static_order())
-    assert (
-        order.index(("core", "geometry"))
-        < order.index(("core", "pipeline"))
-        < order.index(("core", "recipe"))
-    )
+@pytest.mark.parametrize("builder", ["notch", "ecm"])
+def test_every_mesh_that_a_user_gets_is_a_whole_navmesh(builder, tmp_path):
+    plan, settings = shapely.box(0, 0, 8, 6), core.Settings(builder=builder)
+    mesh = core.bake_polygon(plan, settings)
+    mesh.save(tmp_path / "room.json")
+    (live := mesh.edit()).add(shapely.box(3, 4, 4, 5))
+    for each in (
+        mesh,
+        core.bake([(0, 0, 0), (8, 0, 0), (8, 6, 0), (0, 6, 0)], [(0, 1, 2), (0, 2, 3)], settings),
+        core.load(tmp_path / "room.json"),
+        live.navmesh(),
+        replace(mesh, warnings=("changed",)),
+        pickle.loads(pickle.dumps(mesh)),
+    ):
+        assert type(each) is core.Navmesh
+        assert each.find_path((1, 1, 0), (7, 1, 0)).length == pytest.approx(6)
+        assert (each.medial_axis is not None) == (builder == "ecm")
+        with pytest.raises(FrozenInstanceError):
+            each.anything = 1

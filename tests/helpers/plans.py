@@ -9,7 +9,8 @@ from shapely import affinity
 from soundness import assert_sound
 
 from navmesh_baker.core import Agent, Settings, bake_polygon
-from navmesh_baker.core.navmesh import Navmesh, Surface, find_neighbors
+from navmesh_baker.core.model.mesh import Surface, find_neighbors
+from navmesh_baker.core.navmesh import Navmesh
 
 seeded = settings(max_examples=25, derandomize=True, deadline=None, database=None)
 seeds = st.integers(0, 2**32 - 1)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from ...model.errors import NavmeshError
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 from . import detour, gltf, godot, json_format, obj, svg
 from .engines import Written, left_out
 from .files import require_writable, write_all
@@ -17,7 +17,7 @@ Thing = TypeVar("Thing")
 class Format(NamedTuple):
     name: str
     purpose: str
-    write: Callable[[Navmesh], Written]
+    write: Callable[[QueryMesh], Written]
 
 
 FORMATS = {
@@ -62,5 +62,5 @@ def save(
     return tuple(notes)
 
 
-def save_mesh(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:
+def save_mesh(mesh: QueryMesh, paths: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:
     return save(mesh, paths, {ending: each.write for ending, each in FORMATS.items()})

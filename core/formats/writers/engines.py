@@ -11,7 +11,7 @@ from ...geometry.shapes import spots
 from ...geometry.tolerances import FLUSH
 from ...model.errors import NavmeshError, Unsound
 from ...model.verify import verify
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 from .tolerances import FAR, HEIGHT, TOO_FAR
 
 
@@ -25,7 +25,7 @@ def y_up(points: Floats) -> NDArray[np.float32]:
     return (points[:, [0, 2, 1]] * (1, 1, -1) + 0.0).astype("<f4", order="C")
 
 
-def left_out(mesh: Navmesh, *, links: bool = True, area_types: bool = True) -> tuple[str, ...]:
+def left_out(mesh: QueryMesh, *, links: bool = True, area_types: bool = True) -> tuple[str, ...]:
     """The note of a format that cannot hold these, if the mesh has any."""
     counts = {"link": links * len(mesh.links), "area type": area_types * (len(mesh.area_types) - 1)}
     things = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
@@ -34,7 +34,7 @@ def left_out(mesh: Navmesh, *, links: bool = True, area_types: bool = True) -> t
     return (f"Left out {' and '.join(things)}, which this format cannot hold; use .bin, .tscn or .json.",)
 
 
-def _require_joined_surface(mesh: Navmesh) -> None:
+def _require_joined_surface(mesh: QueryMesh) -> None:
     triangles, island = mesh.surface.triangles, mesh.island[mesh.surface.cell]
     ends = half_edges(triangles)
     if label_rows(ends).max() + 1 < len(ends):
@@ -45,7 +45,7 @@ def _require_joined_surface(mesh: Navmesh) -> None:
         raise Unsound("its height surface and its cells join differently")
 
 
-def _require_vertices_on_surface(mesh: Navmesh) -> None:
+def _require_vertices_on_surface(mesh: QueryMesh) -> None:
     corners = mesh.vertices[np.unique(np.concatenate(mesh.cells))]
     ground = mesh.surface.vertices
     corner, near = shapely.STRtree(spots(ground)).query(spots(corners), "dwithin", FLUSH)
@@ -56,7 +56,7 @@ def _require_vertices_on_surface(mesh: Navmesh) -> None:
             raise Unsound(f"a cell's vertex is off the height surface at ({x:.2f}, {y:.2f}, {z:.2f})")
 
 
-def admit(mesh: Navmesh) -> tuple[str, ...]:
+def admit(mesh: QueryMesh) -> tuple[str, ...]:
     """Refuse a mesh that an engine would load and then misread, as from a JSON that was edited."""
     reach = max(np.abs(mesh.vertices).max(), np.abs(mesh.surface.vertices).max())
     far = f"The mesh reaches {reach / 1000:.4g} km from the origin, where an engine's 32-bit floats"

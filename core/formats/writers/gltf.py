@@ -5,7 +5,7 @@ import struct
 
 import numpy as np
 
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 from .engines import Written, admit, left_out, y_up
 from .godot_notes import advice
 from .merge_grid import SCALES, separate
@@ -22,7 +22,7 @@ def _chunk(kind: bytes, content: bytes) -> bytes:
     return struct.pack("<I4s", len(content), kind) + content
 
 
-def write(mesh: Navmesh) -> Written:
+def write(mesh: QueryMesh) -> Written:
     notes = admit(mesh) + left_out(mesh)
     facets = thinned(mesh, np.zeros_like(mesh.area_type))
     # Godot's coarsest grid would cost ground that web engines have no need to lose.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...geometry.arrays import Floats, Ints, groups
 from ...geometry.loops import Loops
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 from .engines import Written, admit, left_out, y_up
 from .godot_notes import advice
 from .merge_grid import SCALES, colliding, edges_of, separate, subdivided
@@ -32,7 +32,7 @@ def _coordinates(points: Floats) -> str:
     return ", ".join(map(_number, y_up(points).ravel()))
 
 
-def _fitted(mesh: Navmesh, labels: Ints) -> tuple[Floats, list[list[int]], Ints]:
+def _fitted(mesh: QueryMesh, labels: Ints) -> tuple[Floats, list[list[int]], Ints]:
     """Points, polygons and their labels, for the coarsest merge grid on which no edges collide."""
     facets, versions = thinned(mesh, labels), []
     for scale in reversed(SCALES):
@@ -48,7 +48,7 @@ def _fitted(mesh: Navmesh, labels: Ints) -> tuple[Floats, list[list[int]], Ints]
             return points, polygons, owners
 
 
-def _properties(mesh: Navmesh, points: Floats, polygons: Sequence[Sequence[int]]) -> list[str]:
+def _properties(mesh: QueryMesh, points: Floats, polygons: Sequence[Sequence[int]]) -> list[str]:
     rings = clockwise(points, polygons)
     used, index = np.unique(rings.corners, return_inverse=True)
     arrays = (f"PackedInt32Array{ring}" for ring in Loops(index, rings.sizes).tuples())
@@ -62,7 +62,7 @@ def _properties(mesh: Navmesh, points: Floats, polygons: Sequence[Sequence[int]]
     ]
 
 
-def write_resource(mesh: Navmesh) -> Written:
+def write_resource(mesh: QueryMesh) -> Written:
     notes = admit(mesh) + left_out(mesh)
     points, polygons, _ = _fitted(mesh, np.zeros_like(mesh.area_type))
     rows = ['[gd_resource type="NavigationMesh" format=3]', "", "[resource]"]
@@ -70,7 +70,7 @@ def write_resource(mesh: Navmesh) -> Written:
     return Written("\n".join(rows) + "\n", notes + advice(points, polygons))
 
 
-def write_scene(mesh: Navmesh) -> Written:
+def write_scene(mesh: QueryMesh) -> Written:
     """Godot has one cost to a region, so each area type is a region."""
     notes = admit(mesh)
     points, polygons, owners = _fitted(mesh, mesh.area_type)

@@ -1,28 +1,25 @@
 """The navmesh JSON format. docs/file-format.md describes it."""
 
 import json
-import os
 from dataclasses import asdict, fields
-from pathlib import Path
 from typing import Any
 
 import shapely
 
 from ...geometry.shapes import polygons_of, rings_of
 from ...model.authoring import PLAIN
-from ...model.errors import NavmeshError
-from ...navmesh import Navmesh
-from .agreement import Damage
-from .json_reading import IMPLIED_AGENT, read_document
+from ...queries.mesh import QueryMesh
 
 VERSION = 1
+# What a file means by leaving a key of `agent` out. This is part of the format, whatever `Agent` defaults to.
+IMPLIED_AGENT = {"max_stair_slope": 60.0}
 
 
 def _arrays(record: Any) -> dict[str, Any]:
     return {field.name: getattr(record, field.name).tolist() for field in fields(record)}
 
 
-def _document(mesh: Navmesh) -> dict[str, Any]:
+def _document(mesh: QueryMesh) -> dict[str, Any]:
     document = {
         "builder": mesh.builder,
         "agent": {
@@ -51,50 +48,17 @@ def _document(mesh: Navmesh) -> dict[str, Any]:
             "ground": _document(corridors.ground.mesh),
             "origin": corridors.ground.origin.tolist(),
             "obstacles": [
-                {"layer": mask.layer, "shape": shapely.to_wkt(mask.shape, 0, trim=False)}
-                for mask in corridors.masks
+                {"layer": cutout.layer, "shape": shapely.to_wkt(cutout.shape, 0, trim=False)}
+                for cutout in corridors.cutouts
             ],
         }
     return document
 
 
-def dumps(mesh: Navmesh) -> str:
+def dumps(mesh: QueryMesh) -> str:
     """One key to a line, so that a file's head can be read and two files compared."""
     rows = (
         f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}'
         for key, value in ({"format": "navmesh", "version": VERSION} | _document(mesh)).items()
     )
     return "{\n" + ",\n".join(rows) + "\n}\n"
-
-
-def loads(text: str | bytes, source: str = "The navmesh") -> Navmesh:
-    remedy = "bake it again, or restore a copy."
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise NavmeshError(f"{source} is not valid JSON at {place}; {remedy}") from None
-    except (ValueError, RecursionError):
-        raise NavmeshError(f"{source} is not valid JSON text; {remedy}") from None
-    if not isinstance(document, dict) or document.get("format") != "navmesh":
-        raise NavmeshError(f'{source} does not have "format": "navmesh"; choose a file that a bake wrote.')
-    if type(version := document.get("version")) is not int:
-        raise NavmeshError(f'{source} is damaged: "version" is no whole number; {remedy}')
-    if version != VERSION:
-        raise NavmeshError(
-            f"{source} has format version {version!r} and this release reads {VERSION}; update Navmesh Baker."
-        )
-    try:
-        return read_document(document)
-    except Damage as error:
-        subject = "" if str(error).startswith('"') else "it "
-        raise NavmeshError(f"{source} is damaged: {subject}{error}; {remedy}") from None
-
-
-def load(path: str | os.PathLike[str]) -> Navmesh:
-    """Read a navmesh saved as JSON. Raises NavmeshError if it is missing, damaged or too new."""
-    name = repr(os.fspath(path))
-    try:
-        return loads(Path(path).read_bytes(), name)
-    except OSError as error:
-        raise NavmeshError(f"Cannot read {name}: {error.strerror}; check the path.") from error

@@ -1,7 +1,7 @@
 """Wavefront OBJ: welded triangles with Y up, a group for each layer and a material for each area type."""
 
 from ...geometry.arrays import groups
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 from .engines import Written, admit, left_out
 from .names import identifiers
 from .thinning import thinned
@@ -10,7 +10,7 @@ from .thinning import thinned
 _NOT_IN_NAME = r"\s#\\"
 
 
-def write(mesh: Navmesh) -> Written:
+def write(mesh: QueryMesh) -> Written:
     notes = admit(mesh) + left_out(mesh, area_types=False)
     if any(kind.cost != 1 for kind in mesh.area_types):
         notes += ("Left out the costs of area types, which this format cannot hold; each is a material.",)

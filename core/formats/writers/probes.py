@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geometry import np64 as np64
 from ...geometry.arrays import Floats, Ints, Mask, best_of, cross, dot, norm, spread
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 from .tolerances import HEIGHT, TREAD
 
 # In a triangle, by weights of its corners: the middle, then points by each edge and toward each corner.
@@ -14,7 +14,7 @@ _WEIGHTS = np.vstack([np64.full(3, 1 / 3), 0.48 - 0.44 * np.eye(3), 0.1 + 0.7 * 
 _PAIRS = 8192  # of a point and a triangle; fewer than this cost numpy no less time
 
 
-def probes_of(mesh: Navmesh) -> tuple[Floats, Ints, Mask]:
+def probes_of(mesh: QueryMesh) -> tuple[Floats, Ints, Mask]:
     """Probes for the surface, with their triangles and whether they are its vertices, as `Facets` holds them.
 
     On a tread or beside a step, a probe allows the step's height.

@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from ...geometry.arrays import Floats
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 
 _WIDTH = 1600
 _MARGIN = 16
@@ -29,7 +29,7 @@ def _listed(points: Floats) -> str:
     return " ".join(f"{x:.2f},{y:.2f}" for x, y in points.tolist())
 
 
-def _panel(mesh: Navmesh, layer: int, points: Floats) -> list[str]:
+def _panel(mesh: QueryMesh, layer: int, points: Floats) -> list[str]:
     members = np.flatnonzero(mesh.layer == layer).tolist()
     name = text(mesh.layer_names[layer])
     rows = [f'<text y="-9">{name}: {len(members)} cells</text>']
@@ -45,7 +45,7 @@ def _panel(mesh: Navmesh, layer: int, points: Floats) -> list[str]:
     return rows + [f'<path class="{kind}" d="{"".join(moves)}"/>' for kind, moves in strokes.items() if moves]
 
 
-def dumps(mesh: Navmesh) -> str:
+def dumps(mesh: QueryMesh) -> str:
     """Panels at one scale. Each island has a hue; connections to other layers are red."""
     plan = mesh.vertices[:, :2] * (1, -1)
     size, count = np.ptp(plan, axis=0), len(mesh.layer_names)

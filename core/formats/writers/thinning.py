@@ -10,7 +10,7 @@ import numpy as np
 
 from ...geometry import np64 as np64
 from ...geometry.arrays import Ints, Mask, half_edges, norm
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 from .facets import Edits, Facets, altitudes, find
 from .fans import Fans, apart
 from .probes import probes_of
@@ -19,7 +19,7 @@ from .tolerances import TRIM
 _WIDER = 1.05  # a flip must widen the thinner triangle by this factor, so that flips come to an end
 _ROUNDS = 8
 # One save often writes several formats of one mesh.
-_known: WeakKeyDictionary[Navmesh, dict[bytes, Facets]] = WeakKeyDictionary()
+_known: WeakKeyDictionary[QueryMesh, dict[bytes, Facets]] = WeakKeyDictionary()
 
 
 def _feet(facets: Facets) -> Mask:
@@ -85,7 +85,7 @@ def _thin(facets: Facets) -> None:
             break
 
 
-def thinned(mesh: Navmesh, labels: Ints) -> Facets:
+def thinned(mesh: QueryMesh, labels: Ints) -> Facets:
     """`labels` has a number for each cell. No triangle crosses from one number to another."""
     known, key = _known.setdefault(mesh, {}), labels.astype("i8").tobytes()
     if key not in known:

@@ -15,9 +15,9 @@ from ...geometry.arrays import Floats, Ints
 from ...geometry.loops import Loops
 from ...geometry.seams import Heights
 from ...geometry.tolerances import DIGITS
+from ...model.mesh import MeshData, Surface, neighbors_of
 from ...model.settings import Settings, stands_on
 from ...model.verify import verify
-from ...navmesh import Navmesh, Surface, neighbors_of
 from ...support.memo import Memo, digest
 from ...support.progress import Stage, reporting, share
 from ...support.threads import in_threads
@@ -78,7 +78,7 @@ def _surface(
     return lay_surface(parts, grounds, layers.connections, memo, sampled, stage("Laying the surface", 0.5, 1))
 
 
-def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, stage: Stage) -> Navmesh:
+def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, stage: Stage) -> MeshData:
     seeds, warnings = _place_seeds(layers, settings)
     shapes, building = shapes_of(layers.regions), stage("Building cells", 0, 0.55)
 
@@ -108,7 +108,7 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
     def to_world(points: Floats) -> Floats:
         return np.round(points + layers.origin, DIGITS) + 0.0
 
-    mesh = Navmesh(
+    mesh = MeshData(
         builder=builder.name,
         agent=settings.agent,
         vertices=to_world(welded.vertices),

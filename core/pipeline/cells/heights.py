@@ -15,7 +15,7 @@ from ...geometry.seams import Heights, Seams
 from ...geometry.shapes import lines, polygons_of, segments_of, thicken
 from ...geometry.tolerances import DIGITS, GRID, RISER, SPECK
 from ...geometry.triangulate import triangulate_loops
-from ...navmesh import Surface
+from ...model.mesh import Surface
 from ...support.memo import Memo, digest
 from ...support.progress import Report
 from ..regions.regions import Relief

@@ -10,11 +10,11 @@ import shapely
 from ...geometry import np64 as np64
 from ...geometry.arrays import Floats, Ints, Mask, groups
 from ...geometry.seams import Seams, heights_of
-from ...geometry.shapes import spots
+from ...geometry.shapes import near_pairs, overlap, spots
 from ...geometry.tolerances import SPECK
 from ...model.authoring import PLAIN, AreaType
 from ...support.memo import Memo
-from ..regions.regions import Region, near_pairs, overlap, shapes_of
+from ..regions.regions import Region, shapes_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from ...geometry import np64 as np64
-from ...geometry.arrays import Floats, Ints, Mask, Shapes, groups
+from ...geometry.arrays import Floats, Ints, Shapes, groups
 from ...geometry.seams import Seams, find_seams
-from ...geometry.shapes import boxes, spots
+from ...geometry.shapes import near_pairs, spots
 from ...geometry.tolerances import GRID, SPECK
 from ...support.memo import Memo, digest
 from ..surface.patches.patch import AnySheet, Patch
@@ -121,27 +121,6 @@ class Region:
 
 def shapes_of(items: Sequence[Region] | Sequence[Patch]) -> Shapes:
     return np.fromiter((item.shape for item in items), object, len(items))
-
-
-def near_pairs(shapes: Shapes) -> Ints:
-    """The (n, 2) pairs, each and all in rising order, whose boxes meet."""
-    a, b = shapely.STRtree(shapes).query(boxes(shapely.bounds(shapes).reshape(-1, 2, 2), SPECK))
-    return np.column_stack(np.divmod(np.sort((a * len(shapes) + b)[a < b]), len(shapes)))
-
-
-def overlap(shapes: Shapes, pairs: Ints) -> Mask:
-    """Whether the insides of each pair of polygons meet."""
-    a, b = pairs.T
-    used, inner = np.unique(pairs), np.empty((len(shapes), 2))
-    # Stacked floors mostly hold a point of each other, which is much the quicker test.
-    inner[used] = shapely.get_coordinates(shapely.point_on_surface(shapes[used]))
-    shapely.prepare(shapes[used])
-    meet = shapely.contains_xy(shapes[a], *inner[b].T) | shapely.contains_xy(shapes[b], *inner[a].T)
-    unsure = np.flatnonzero(~meet)
-    unsure = unsure[shapely.intersects(shapes[a[unsure]], shapes[b[unsure]])]
-    shapely.destroy_prepared(shapes[used])
-    meet[unsure] = shapely.relate_pattern(shapes[a[unsure]], shapes[b[unsure]], "T********")
-    return meet
 
 
 def find_connections(regions: Sequence[Region], storey: float, memo: Memo) -> Seams:

@@ -14,7 +14,7 @@ from ...geometry.arrays import Ints, Mask, components, groups, norm
 from ...geometry.loops import Loops
 from ...geometry.overlay import merge
 from ...geometry.seams import Seams, find_seams
-from ...geometry.shapes import polygons_of
+from ...geometry.shapes import near_pairs, overlap, polygons_of
 from ...geometry.tolerances import SPECK
 from ...model.settings import Settings
 from ...support.memo import Memo, digest
@@ -22,7 +22,7 @@ from ...support.progress import Report, reporting
 from ..check.soup import Soup
 from ..surface.patches.patch import Patch
 from .islands import choose_islands
-from .regions import Region, Relief, near_pairs, overlap, shapes_of
+from .regions import Region, Relief, shapes_of
 
 # A region with more vertices, creases and steps spreads to no further district. An edit redoes whole regions.
 _HEAVY = 3_000

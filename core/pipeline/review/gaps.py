@@ -10,7 +10,7 @@ from ...geometry.arrays import Floats, Ints, Mask, norm, spread
 from ...geometry.pairing import points_in_boxes
 from ...geometry.tolerances import FLUSH, HAIRLINE
 from ...model.settings import Settings
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 from ..check.rays import pierce_between
 from ..check.sampling import drawn, ground_areas, points_on
 from ..check.soup import Soup
@@ -108,7 +108,7 @@ def gap_widths(soup: Soup, settings: Settings, points: Floats, ways: Floats) -> 
     return np.where((width > crack) & (width <= widest), width, 0.0)
 
 
-def _outline(mesh: Navmesh, cells: Mask | None) -> tuple[Floats, Floats, Floats, Ints]:
+def _outline(mesh: QueryMesh, cells: Mask | None) -> tuple[Floats, Floats, Floats, Ints]:
     """Points along a mesh's walls, with the way out at each, the length that it stands for, and its cell."""
     rows = [
         (cell[side], cell[(side + 1) % len(cell)], index)
@@ -150,7 +150,7 @@ def widest_gap(soup: Soup, settings: Settings) -> float:
     return float(gap_widths(soup, settings, points, ways).max())
 
 
-def find_gaps(soup: Soup, settings: Settings, mesh: Navmesh, cells: Mask | None = None) -> Gaps:
+def find_gaps(soup: Soup, settings: Settings, mesh: QueryMesh, cells: Mask | None = None) -> Gaps:
     """The gaps that the mesh, or some of its cells, keeps the agent's radius from."""
     agent, (crack, widest) = settings.agent, _limits(settings)
     points, ways, lengths, cell = _outline(mesh, cells)
@@ -172,7 +172,7 @@ def find_gaps(soup: Soup, settings: Settings, mesh: Navmesh, cells: Mask | None 
     return found[widths > 0]
 
 
-def islands_beyond(soup: Soup, mesh: Navmesh, gaps: Gaps) -> Ints:
+def islands_beyond(soup: Soup, mesh: QueryMesh, gaps: Gaps) -> Ints:
     """Per gap: the island on its far side, or else UNMESHED if there is ground to stand on, or NOTHING."""
     agent, surface = mesh.agent, mesh.surface
     reach = gaps.widths[:, None] + agent.radius * _FAR_SIDE + 2 * HAIRLINE

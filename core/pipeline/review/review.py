@@ -9,8 +9,8 @@ from ...geometry import np64 as np64
 from ...geometry.arrays import cross
 from ...model.errors import NothingWalkable
 from ...model.settings import Settings
-from ...navmesh import Navmesh
 from ...queries.linking import reachable
+from ...queries.mesh import QueryMesh
 from ..check.soup import Soup
 from ..mend.hints import on_its_side
 from .gaps import NOTHING, closing, find_gaps, islands_beyond, widest_gap
@@ -28,7 +28,7 @@ _CLIMB = 0.25
 class _Islands:
     """The area and the lowest and highest z of each island of a mesh."""
 
-    def __init__(self, mesh: Navmesh) -> None:
+    def __init__(self, mesh: QueryMesh) -> None:
         a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
         island, areas, z = mesh.island[mesh.surface.cell], cross(b - a, c - a) / 2, (a + b + c)[:, 2] / 3
         self.area = np.bincount(island, areas)
@@ -47,7 +47,7 @@ def _remedy(width: float, settings: Settings) -> str:
     )
 
 
-def _gaps(soup: Soup, settings: Settings, mesh: Navmesh, islands: _Islands) -> list[str]:
+def _gaps(soup: Soup, settings: Settings, mesh: QueryMesh, islands: _Islands) -> list[str]:
     major = islands.area >= min(_MINOR * islands.area.sum(), islands.area.max())
     gaps = find_gaps(soup, settings, mesh, major[mesh.island])
     radius = settings.agent.radius
@@ -60,7 +60,7 @@ def _gaps(soup: Soup, settings: Settings, mesh: Navmesh, islands: _Islands) -> l
     return [f"{_remedy(gaps.widths.max(), settings)} One is at ({x:g}, {y:g}, {z:g})."]
 
 
-def _unreached(settings: Settings, mesh: Navmesh, islands: _Islands) -> list[str]:
+def _unreached(settings: Settings, mesh: QueryMesh, islands: _Islands) -> list[str]:
     share = 1 - islands.area[list(reachable(mesh, [islands.main]))].sum() / islands.area.sum()
     if settings.starts or round(share, 2) <= 0.5:
         return []
@@ -70,7 +70,7 @@ def _unreached(settings: Settings, mesh: Navmesh, islands: _Islands) -> list[str
     ]
 
 
-def review(soup: Soup, settings: Settings, mesh: Navmesh, hints: Sequence[str]) -> list[str]:
+def review(soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[str]) -> list[str]:
     """The hints from before the bake that still hold, and those that take the mesh."""
     islands, height = _Islands(mesh), np.ptp(soup.shell_bounds[:, 2])
     if (islands.high - islands.low).max() > max(_CLIMB * height, settings.agent.height):

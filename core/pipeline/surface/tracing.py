@@ -16,9 +16,9 @@ from ...support.threads import in_threads
 from ..check.soup import Soup
 from .clipped.contacts import Contacts
 from .clipped.free_ground import joined_ground
-from .clipped.outlines import eroded_patches, trace_patches
 from .clipped.pieces import Pieces
 from .clipped.tiling import find_sheets
+from .patches.erosion import eroded_patches, trace_patches
 from .patches.overlaps import without_overlaps
 from .patches.patch import Patch, with_breaks
 from .rendered.recipe import Traced, canvas_of, render_district

@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Menu, Scene
 
 from ....core import NavmeshError
-from ....core.formats.writers import FORMATS
+from ....core.doors.files import FORMATS
 from ...scene.stored import stored_navmesh
 from .base import Action
 

@@ -10,7 +10,7 @@ import pytest
 from blender_scenes import plane
 
 from navmesh_baker.core import NavmeshError
-from navmesh_baker.core.formats.writers.json_format import loads
+from navmesh_baker.core.loading import loads
 from navmesh_baker.navmesh_addon.actions import baking
 from navmesh_baker.navmesh_addon.jobs import background
 from navmesh_baker.navmesh_addon.jobs.background import Background

@@ -4,7 +4,7 @@ import struct
 
 from ....geometry.arrays import groups, label_rows
 from ....model.errors import NavmeshError
-from ....navmesh import Navmesh
+from ....queries.mesh import QueryMesh
 from ..engines import Written, admit
 from .tile import tile_bytes
 from .tiling import TILE_CELLS, tiles_of
@@ -15,7 +15,7 @@ _MAX_AREAS = 64
 _INDEX_BITS = 22
 
 
-def _areas(mesh: Navmesh) -> tuple[list[int], tuple[str, ...]]:
+def _areas(mesh: QueryMesh) -> tuple[list[int], tuple[str, ...]]:
     """Each link's area, and the note that gives their costs. Links of one cost share an area."""
     costs = list(dict.fromkeys(link.cost for link in mesh.links))
     areas = [(repr(kind.name), kind.cost) for kind in mesh.area_types] + [("links", cost) for cost in costs]
@@ -29,7 +29,7 @@ def _areas(mesh: Navmesh) -> tuple[list[int], tuple[str, ...]]:
     return [len(mesh.area_types) + costs.index(link.cost) for link in mesh.links], (note,) if dear else ()
 
 
-def write(mesh: Navmesh, tile_cells: int = TILE_CELLS) -> Written:
+def write(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Written:
     notes = admit(mesh)
     link_areas, costs = _areas(mesh)
     tiled = tiles_of(mesh, tile_cells)

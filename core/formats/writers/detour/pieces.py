@@ -11,7 +11,7 @@ from ....geometry import np64 as np64
 from ....geometry.arrays import cross, groups, norm
 from ....geometry.tolerances import GRID
 from ....model.values import Point
-from ....navmesh import Navmesh
+from ....queries.mesh import QueryMesh
 from .heights import project
 
 MAX_CORNERS = 6
@@ -62,7 +62,7 @@ def fan(ring: Sequence[int]) -> list[tuple[int, int, int]]:
 class Cutter:
     """Keeps the vertices that cuts add, so that the piece across a cut edge can take them too."""
 
-    def __init__(self, mesh: Navmesh) -> None:
+    def __init__(self, mesh: QueryMesh) -> None:
         self.points: list[Point] = [(x, y, z) for x, y, z in mesh.vertices.tolist()]
         self._added: dict[tuple[int, int], int] = {}
         self._mesh = mesh

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints
-from ....navmesh import Navmesh
+from ....queries.mesh import QueryMesh
 from ..engines import y_up
 from ..tolerances import HEIGHT
 from .pieces import MAX_CORNERS
@@ -51,7 +51,7 @@ def _bounds(tiled: Tiled, own: Ints) -> tuple[Floats, Floats, float, list[bytes]
     return low, high, units, _tree(scaled, np64.arange(len(own)))
 
 
-def tile_bytes(mesh: Navmesh, tiled: Tiled, own: Ints, link_areas: Sequence[int]) -> tuple[bytes, int]:
+def tile_bytes(mesh: QueryMesh, tiled: Tiled, own: Ints, link_areas: Sequence[int]) -> tuple[bytes, int]:
     """The tile of these polygons, and how many it has with its links."""
     here = tiled.tile[own[0]]
     local = {at: index for index, at in enumerate(own.tolist())}

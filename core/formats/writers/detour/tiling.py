@@ -13,7 +13,7 @@ from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints, components, cross, groups, label_rows
 from ....geometry.tolerances import PASSAGE
 from ....model.errors import NavmeshError
-from ....navmesh import Navmesh
+from ....queries.mesh import QueryMesh
 from ..engines import y_up
 from ..tolerances import CRUMB, HEIGHT
 from .pieces import Cutter, Piece
@@ -48,12 +48,12 @@ class Tiled:
     across: list[list[int]]  # per polygon and edge: the polygon beyond it, or -1
 
 
-def climb_of(mesh: Navmesh) -> float:
+def climb_of(mesh: QueryMesh) -> float:
     """Detour joins border edges up to twice this far apart in height, so it must not span two floors."""
     return min(max(mesh.agent.max_step, HEIGHT), mesh.agent.height / 4)
 
 
-def _grid(mesh: Navmesh, size: float, attempt: int) -> Grid:
+def _grid(mesh: QueryMesh, size: float, attempt: int) -> Grid:
     """Of some offsets, the one whose borders pass farthest from any vertex."""
     plan = mesh.vertices[:, :2] * (1, -1)
     if size > np.ptp(plan, axis=0).max() + 1:
@@ -73,7 +73,7 @@ def _cut(cutter: Cutter, piece: Piece, grid: Grid, axis: int) -> Iterator[Piece]
     yield piece
 
 
-def _tiled(mesh: Navmesh, grid: Grid) -> Tiled:
+def _tiled(mesh: QueryMesh, grid: Grid) -> Tiled:
     cutter = Cutter(mesh)
     strips = [strip for cell in cutter.cells() for strip in _cut(cutter, cell, grid, 0)]
     polygons = polygons_from(cutter, [piece for strip in strips for piece in _cut(cutter, strip, grid, 1)])
@@ -117,7 +117,7 @@ def _joins(tiled: Tiled, climb: float) -> Ints | None:
     return np.array(pairs, np.int64).reshape(-1, 2)
 
 
-def _faithful(mesh: Navmesh, tiled: Tiled) -> Tiled | None:
+def _faithful(mesh: QueryMesh, tiled: Tiled) -> Tiled | None:
     """The tiles less the crumbs that borders cut off, or None if the borders change more than that."""
     if (pairs := _joins(tiled, climb_of(mesh))) is None:
         return None
@@ -135,7 +135,7 @@ def _faithful(mesh: Navmesh, tiled: Tiled) -> Tiled | None:
     return _indexed(tiled.grid, [tiled.polygons[at] for at in np.flatnonzero(keep)], tiled.tile[keep])
 
 
-def _holds_links(mesh: Navmesh, tiled: Tiled) -> bool:
+def _holds_links(mesh: QueryMesh, tiled: Tiled) -> bool:
     """Whether every end is clear of the borders, so that rounding leaves it in its tile."""
     ends = np.array([end for link in mesh.links for end in (link.start, link.end)]).reshape(-1, 3)
     tile = tiled.grid.tile_of(ends)
@@ -143,7 +143,7 @@ def _holds_links(mesh: Navmesh, tiled: Tiled) -> bool:
     return all((tiled.grid.tile_of(ends + nudge) == tile).all() for nudge in nudges)
 
 
-def tiles_of(mesh: Navmesh, tile_cells: int = TILE_CELLS) -> Tiled:
+def tiles_of(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Tiled:
     width, depth = np.ptp(mesh.vertices[:, :2], axis=0).tolist()
     size = max(width, depth) + 2
     if len(mesh.cells) > tile_cells:

@@ -1,6 +1,6 @@
-"""Each sheet's outline: cracks filled, walls kept, and eroded by the agent's radius."""
+"""Each sheet's outline: its pieces united, with cracks filled and walls kept."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
@@ -9,18 +9,13 @@ import shapely
 from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Shapes, groups
 from ....geometry.clipper import Rings, cleaned, closed, grown, less, rings_of_each, shapes_from, split_rings
-from ....geometry.overlay import cut_to, erode, grow, subtract
 from ....geometry.shapes import lines, polygons_of, strips
 from ....geometry.tolerances import GRID, SKIN, SPECK
-from ....support.threads import in_threads
-from ..patches.patch import AnySheet, Patch
-from ..patches.volumes import ground_in
 from ..shared.rules import Rules
 from .pieces import Pieces
 from .sheet import Sheet
 
 _MANY_FENCES = 100  # then it pays to pick out those at cracks
-_BATCH = 40  # sheets; most are small, and share the cost of each call to GEOS
 
 
 def _strips(segments: Floats, distance: float) -> Rings:
@@ -53,7 +48,8 @@ def _grounded(outline: shapely.MultiPolygon, sheet: Sheet) -> shapely.MultiPolyg
     return shapely.MultiPolygon(list(parts[np.unique(sheet.index.query(parts, "intersects")[0])]))
 
 
-def _trace(sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats) -> list[Patch]:
+def outlines_of(sheets: Sequence[Sheet], pieces: Pieces, rules: Rules) -> Shapes:
+    """A multipolygon for each sheet, before erosion."""
     shapes = np.concatenate([sheet.shapes for sheet in sheets])
     owner = np.repeat(np64.arange(len(sheets)), [len(sheet.shapes) for sheet in sheets])
     rings, bounds, outlines = rings_of_each(shapes), shapely.bounds(shapes), []
@@ -68,37 +64,4 @@ def _trace(sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats
     for number, sheet in enumerate(sheets):
         if 2 * rules.radius < rules.crack and len(free[number].geoms) > 1:  # or erosion takes it anyway
             free[number] = _grounded(free[number], sheet)
-    return eroded_patches(free, sheets, rules, origin)
-
-
-def eroded_patches(free: Shapes, sheets: Sequence[AnySheet], rules: Rules, origin: Floats) -> list[Patch]:
-    """From each sheet's outline, which is changed in place: where the agent's centre may be in its tile."""
-    if not sheets:
-        return []
-    for number, sheet in enumerate(sheets):
-        for volume in rules.blockers:
-            if blocked := ground_in(volume, [sheet], origin, rules.step, rules.crack):
-                # Grown by a hair, so that one made to the ground's own edge leaves no strip there.
-                free[number] = subtract(free[number], grow(blocked, SKIN))
-    free = erode(free, rules.radius)
-    if rules.radius < 4 * SKIN:
-        # There was too little erosion to take away the hairs that rounding leaves beside walls.
-        free = grow(grow(free, -4 * SKIN), 4 * SKIN)
-    cut = [cut_to(free[number : number + 1], sheet.tile) for number, sheet in enumerate(sheets)]
-    parts, source = polygons_of(np.concatenate(cut))
-    return [Patch(part, sheets[number]) for part, number in zip(parts, source.tolist(), strict=True)]
-
-
-def trace_patches(
-    sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats, report: Callable[[float], None]
-) -> list[Patch]:
-    batches: list[list[Sheet]] = []
-    weight = _BATCH
-    for sheet in sheets:
-        if weight >= _BATCH:
-            batches.append([])
-            weight = 0
-        batches[-1].append(sheet)
-        weight += 1 + len(sheet.members) // 10
-    pieces.fences_of(np.zeros(1, np.int64), np.zeros((2, 2)))  # builds the index before the threads share it
-    return list(chain(*in_threads(lambda batch: _trace(batch, pieces, rules, origin), batches, report)))
+    return free

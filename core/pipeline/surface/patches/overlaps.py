@@ -11,9 +11,8 @@ import numpy as np
 import shapely
 
 from ....geometry.overlay import grow, intersect, subtract
-from ....geometry.shapes import polygons_of
+from ....geometry.shapes import near_pairs, overlap, polygons_of
 from ....geometry.tolerances import SKIN
-from ...regions.regions import near_pairs, overlap, shapes_of
 from .patch import Patch
 
 
@@ -21,7 +20,7 @@ def without_overlaps(patches: Sequence[Patch], storey: float) -> list[Patch]:
     """Of two that overlap at one height, the smaller gives way."""
     if len(patches) < 2:
         return list(patches)
-    shapes = shapes_of(patches)
+    shapes = np.fromiter((patch.shape for patch in patches), object, len(patches))
     pairs, areas = near_pairs(shapes), shapely.area(shapes)
     low, high = np.array([patch.sheet.span for patch in patches])[pairs].transpose(2, 0, 1)
     pairs = pairs[low.max(axis=1) - high.min(axis=1) < storey]

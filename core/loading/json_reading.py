@@ -7,23 +7,23 @@ from typing import Any, TypeVar
 import numpy as np
 import shapely
 
-from ...corridors.corridor_map import CorridorMap
-from ...corridors.cutouts import Mask
-from ...corridors.ground import Ground
-from ...geometry.arrays import Floats, Ints
-from ...geometry.loops import Loops
-from ...geometry.tolerances import GRID, MAX_REACH
-from ...model.answers import MedialAxis
-from ...model.authoring import PLAIN, AreaType, Link
-from ...model.errors import NavmeshError
-from ...model.settings import Agent
-from ...navmesh import Navmesh, Surface, find_neighbors
+from ..corridors.corridor_map import CorridorMap
+from ..corridors.cutouts import Cutout
+from ..corridors.ground import Ground
+from ..formats.writers.json_format import IMPLIED_AGENT
+from ..geometry.arrays import Floats, Ints
+from ..geometry.loops import Loops
+from ..geometry.tolerances import GRID, MAX_REACH
+from ..model.answers import MedialAxis
+from ..model.authoring import PLAIN, AreaType, Link
+from ..model.errors import NavmeshError
+from ..model.mesh import Surface, find_neighbors
+from ..model.settings import Agent
+from ..navmesh import Navmesh
 from .agreement import Damage, require_agreement
 
 Value = TypeVar("Value")
 
-# What a file means by leaving a key of `agent` out. This is part of the format, whatever `Agent` defaults to.
-IMPLIED_AGENT = {"max_stair_slope": 60.0}
 _LARGEST = 1e12  # of any number, so that no product of them overflows
 _REQUIRED = object()
 
@@ -128,23 +128,23 @@ def _axis(axis: dict[str, Any]) -> MedialAxis:
     )
 
 
-def _masks(obstacles: Any, ground: Navmesh) -> list[Mask]:
-    masks = []
+def _cutouts(obstacles: Any, ground: Navmesh) -> list[Cutout]:
+    cutouts = []
     for number, obstacle in enumerate(obstacles, 1):
         shape = shapely.from_wkt(_get(obstacle, "shape", _text), on_invalid="ignore")
         points = shapely.get_coordinates(shape)
         whole = len(points) and (np.abs(points) < 4 * MAX_REACH / GRID).all() and not (points % 1).any()
         if not (whole and shape.is_valid and obstacle.get("layer") in ground.layer.tolist()):
             raise Damage("has an obstacle with no valid shape or layer")
-        masks.append(Mask(number, int(obstacle["layer"]), shape))
-    return masks
+        cutouts.append(Cutout(number, int(obstacle["layer"]), shape))
+    return cutouts
 
 
 def _corridors(outline: dict[str, Any], axis: MedialAxis) -> CorridorMap:
     mesh, origin = _get(outline, "ground", read_document), _get(outline, "origin", _numbers, (3,))
     if np.abs(mesh.vertices - origin).max() > 2 * MAX_REACH:
         raise Damage("is too far from its origin")
-    return CorridorMap(Ground(mesh, origin), _get(outline, "obstacles", _masks, mesh), axis=axis)
+    return CorridorMap(Ground(mesh, origin), _get(outline, "obstacles", _cutouts, mesh), axis=axis)
 
 
 def _record(values: dict[str, Any], kind: Any) -> Any:

@@ -1,0 +1,27 @@
+"""Reading levels, checking output paths, and navmeshes as text."""
+
+from ..discovery.files import FORMATS as DISCOVERY_FORMATS
+from ..formats.readers import FloorPlan, Level, Patterns, read_geojson, read_obj
+from ..formats.readers.level import Solid
+from ..formats.readers.text import read_bytes
+from ..formats.writers import FORMATS, check_paths, listed
+from ..formats.writers.json_format import dumps
+from ..loading import loads
+from ..support.locks import retried
+
+__all__ = [
+    "DISCOVERY_FORMATS",
+    "FORMATS",
+    "FloorPlan",
+    "Level",
+    "Patterns",
+    "Solid",
+    "check_paths",
+    "dumps",
+    "listed",
+    "loads",
+    "read_bytes",
+    "read_geojson",
+    "read_obj",
+    "retried",
+]

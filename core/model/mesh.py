@@ -1,0 +1,96 @@
+"""A navmesh as plain data. `queries/mesh.py` adds paths to it, and `core/navmesh.py` all the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..geometry import np64
+from ..geometry.arrays import Floats, Ints, components, cross, twins
+from ..geometry.loops import Loops
+from .authoring import PLAIN, AreaType, Link
+from .settings import Agent
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Surface:
+    """Triangles that tile the cells and follow the ground, with no cracks or T-junctions."""
+
+    vertices: Floats  # (n, 3) metres, Z up
+    triangles: Ints  # (m, 3) counter-clockwise from above
+    cell: Ints  # (m,) the cell that each triangle lies in
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class MeshData:
+    """Convex cells joined by portals. It is the data of a `Navmesh`, with none of its queries."""
+
+    builder: str
+    agent: Agent
+    vertices: Floats  # (n, 3) metres, Z up, welded
+    cells: tuple[tuple[int, ...], ...]  # convex in plan, counter-clockwise from above
+    neighbors: tuple[tuple[int, ...], ...]  # per cell and edge (vertex i to i + 1); -1 is a wall
+    layer: Ints  # (cells,) no two cells of a layer overlap in plan
+    layer_names: tuple[str, ...]  # one per layer
+    surface: Surface
+    warnings: tuple[str, ...] = ()  # what the bake found suspect, a line each
+    area_types: tuple[AreaType, ...] = (PLAIN,)  # the first is for ground that was given none
+    area_type: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) index into those
+    links: tuple[Link, ...] = ()  # both ends of each lie on the surface
+    _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
+    _corridors: Any = None  # the `CorridorMap` of an "ecm" mesh, which this module comes before
+
+    def __post_init__(self) -> None:
+        if len(self.area_types) == 1:
+            object.__setattr__(self, "area_type", np.zeros(len(self.cells), np.int64))
+
+    @cached_property
+    def portals(self) -> Ints:
+        """(n, 4): two vertices, the cell on the left of that edge, and the cell on its right."""
+        rows = [
+            (cell[side], cell[(side + 1) % len(cell)], index, other)
+            for index, (cell, around) in enumerate(zip(self.cells, self.neighbors, strict=True))
+            for side, other in enumerate(around)
+            if other > index
+        ]
+        return np.array(rows, np.int64).reshape(-1, 4)
+
+    @cached_property
+    def island(self) -> Ints:
+        """(cells,) numbers from 0; two cells have the same one if the agent can walk between them."""
+        roots = components(len(self.cells), self.portals[:, 2], self.portals[:, 3])
+        return np.unique(roots, return_inverse=True)[1]
+
+    @cached_property
+    def area(self) -> float:
+        """Square metres, in plan."""
+        a, b, c = self.surface.vertices[self.surface.triangles].transpose(1, 0, 2)
+        return float(cross(b - a, c - a).sum() / 2)
+
+    @cached_property
+    def _origin(self) -> Floats:
+        """(3,) whole metres near the middle, at height 0."""
+        return np.append(np.round(np.median(self.vertices[:, :2], axis=0)), 0.0)
+
+    @cached_property
+    def _part(self) -> Ints:
+        """(cells,) the layer, counted on for each further area type. Edits keep within a part."""
+        return self.area_type * len(self.layer_names) + self.layer
+
+    def __repr__(self) -> str:
+        return f"<Navmesh: {len(self.cells)} cells, {len(self.layer_names)} layers, {self.area:.1f} m2>"
+
+
+def neighbors_of(cells: Loops) -> tuple[tuple[int, ...], ...]:
+    """Per cell and edge: the cell that has the same edge the other way round, or -1."""
+    edge, twin = twins(cells.edges())
+    across = np64.full(len(cells.corners), -1)
+    across[edge] = cells.ring[twin]
+    return Loops(across, cells.sizes).tuples()
+
+
+def find_neighbors(cells: Sequence[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
+    """`neighbors_of`, for cells given as lists of vertex indices."""
+    return neighbors_of(Loops.of_indices(cells))

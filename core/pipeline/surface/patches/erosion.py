@@ -1,0 +1,60 @@
+"""Takes blockers out of each sheet's outline, erodes it by the agent's radius, and cuts it to its tile."""
+
+from collections.abc import Callable, Sequence
+from itertools import chain
+
+import numpy as np
+
+from ....geometry import np64 as np64
+from ....geometry.arrays import Floats, Shapes
+from ....geometry.overlay import cut_to, erode, grow, subtract
+from ....geometry.shapes import polygons_of
+from ....geometry.tolerances import SKIN
+from ....support.threads import in_threads
+from ..clipped.outlines import outlines_of
+from ..clipped.pieces import Pieces
+from ..clipped.sheet import Sheet
+from ..shared.rules import Rules
+from .patch import AnySheet, Patch
+from .volumes import ground_in
+
+_BATCH = 40  # sheets; most are small, and share the cost of each call to GEOS
+_PIECES_PER_SHEET = 10  # so many pieces count as one more sheet in a batch
+
+
+def eroded_patches(free: Shapes, sheets: Sequence[AnySheet], rules: Rules, origin: Floats) -> list[Patch]:
+    """Where the agent's centre may be in each sheet's tile. `free` has their outlines, and is changed."""
+    if not sheets:
+        return []
+    for number, sheet in enumerate(sheets):
+        for volume in rules.blockers:
+            if blocked := ground_in(volume, [sheet], origin, rules.step, rules.crack):
+                # Grown by a hair, so that one made to the ground's own edge leaves no strip there.
+                free[number] = subtract(free[number], grow(blocked, SKIN))
+    free = erode(free, rules.radius)
+    if rules.radius < 4 * SKIN:
+        # There was too little erosion to take away the hairs that rounding leaves beside walls.
+        free = grow(grow(free, -4 * SKIN), 4 * SKIN)
+    cut = [cut_to(free[number : number + 1], sheet.tile) for number, sheet in enumerate(sheets)]
+    parts, source = polygons_of(np.concatenate(cut))
+    return [Patch(part, sheets[number]) for part, number in zip(parts, source.tolist(), strict=True)]
+
+
+def trace_patches(
+    sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats, report: Callable[[float], None]
+) -> list[Patch]:
+    """The patches of clipped sheets, outlined and eroded in batches that share the threads."""
+    batches: list[list[Sheet]] = []
+    weight = _BATCH
+    for sheet in sheets:
+        if weight >= _BATCH:
+            batches.append([])
+            weight = 0
+        batches[-1].append(sheet)
+        weight += 1 + len(sheet.members) // _PIECES_PER_SHEET
+    pieces.fences_of(np.zeros(1, np.int64), np.zeros((2, 2)))  # builds the index before the threads share it
+
+    def trace(batch: list[Sheet]) -> list[Patch]:
+        return eroded_patches(outlines_of(batch, pieces, rules), batch, rules, origin)
+
+    return list(chain(*in_threads(trace, batches, report)))
