@@ -10,8 +10,8 @@ import numpy as np
 from ..geometry.arrays import Floats, cross, norm
 from ..geometry.tolerances import GRID, LINK_SNAP, SPECK
 from ..model.answers import Hit, Route, Spot
+from ..model.mesh import MeshData
 from ..model.values import Point
-from ..navmesh import Navmesh
 from .ground import Ground
 from .journeys import journey
 from .search import shortest
@@ -25,7 +25,7 @@ _ROUGHLY_STRAIGHT = 10 * SPECK
 class Router:
     """Finds paths and straight walks on one mesh, and keeps the tables that they need."""
 
-    def __init__(self, mesh: Navmesh) -> None:
+    def __init__(self, mesh: MeshData) -> None:
         self._mesh = mesh
         self.ground = Ground(mesh)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...core.model.retries import LOG
+from ...core.doors.baking import LOG
 
 
 @contextmanager

@@ -38,7 +38,7 @@ def main(package: str, folder: Path, dll_folders: list[str]) -> None:
         for each in dll_folders:
             add_dll_directory(each)
     _load_package(package)
-    retried = importlib.import_module(f"{package}.core.support.locks").retried
+    retried = importlib.import_module(f"{package}.core.doors.files").retried
     numbers, due = itertools.count(), 0.0
     posting, rendering = threading.Lock(), threading.Lock()  # a bake has threads
 
@@ -65,7 +65,7 @@ def main(package: str, folder: Path, dll_folders: list[str]) -> None:
         post("log", record.levelno, record.getMessage())
         return False
 
-    importlib.import_module(f"{package}.core.model.retries").LOG.addFilter(forward)
+    importlib.import_module(f"{package}.core.doors.baking").LOG.addFilter(forward)
     task, uses_gpu = pickle.loads(retried((folder / "task").read_bytes))
     if uses_gpu:
         task = replace(task, choice=replace(task.choice, rasteriser=rasterise))

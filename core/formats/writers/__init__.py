@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from ...model.errors import NavmeshError
-from ...navmesh import Navmesh
+from ...queries.mesh import QueryMesh
 from . import detour, gltf, godot, json_format, obj, svg
 from .engines import Written, left_out
 from .files import require_writable, write_all
@@ -19,7 +19,7 @@ class Format(NamedTuple):
 
     name: str
     purpose: str
-    write: Callable[[Navmesh], Written]
+    write: Callable[[QueryMesh], Written]
 
 
 FORMATS = {
@@ -65,6 +65,6 @@ def save(
     return tuple(notes)
 
 
-def save_mesh(mesh: Navmesh, paths: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:
+def save_mesh(mesh: QueryMesh, paths: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:
     """Write a mesh in the format of each path, all or none. Returns the formats' notes."""
     return save(mesh, paths, {ending: each.write for ending, each in FORMATS.items()})
