@@ -1,12 +1,21 @@
 # Four environments: .venv has Blender 4.5 and the linters, .venv-bpy5 has Blender 5.2 and the newest
 # libraries, .venv-bpy42 has the oldest Blender that we support, and .venv-core has no Blender and the
 # oldest libraries that the extension meets (Blender 4.2's numpy and the bundled shapely).
-.PHONY: demo test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers env-bpy5 dist bench
+.PHONY: demo check test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers env-bpy5 dist bench
 
 demo: .venv/installed
 	mkdir -p out
 	.venv/bin/navmesh bake sample_blends/building.blend -o out/building.json -o out/building.svg \
 		-o out/building.bin -o out/building.glb -o out/building.tscn
+
+# The quick check, of the layout, the lint and a sample of tests. Add those near a change with TESTS=paths.
+QUICK = tests/test_layout.py tests/test_draw_stages.py tests/core/test_package.py tests/core/test_docs.py \
+	tests/core/builders tests/core/model tests/core/queries tests/core/formats/test_files.py \
+	tests/core/pipeline/surface/test_geometry.py tests/addon/test_released_files.py tests/addon/ui
+check: .venv/installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/pytest -q -m "not hypothesis" $(QUICK) $(TESTS)
 
 # The environments come one by one, since installs share this folder. Checks on one core then run in pairs.
 test: .venv/installed .venv-core/installed .venv-bpy42/installed env-bpy5
@@ -19,7 +28,7 @@ lint: .venv/installed
 	.venv/bin/pyright
 
 test-bpy4: .venv/installed
-	.venv/bin/pytest tests/addon tests/cli
+	.venv/bin/pytest tests/addon tests/cli tests/test_layout.py tests/test_draw_stages.py
 
 test-bpy42: .venv-bpy42/installed
 	.venv-bpy42/bin/pytest tests/addon/test_extension_zip.py tests/addon/test_every_blender.py

@@ -9,7 +9,7 @@ from ..pipeline.check.soup import Soup
 from ..pipeline.surface.patches.erosion import eroded_patches
 from ..pipeline.surface.rendered.canvas import Canvas
 from ..pipeline.surface.rendered.cliffs import find_cliffs
-from ..pipeline.surface.rendered.footholds import Footholds, render
+from ..pipeline.surface.rendered.footholds import Footholds, render_footholds
 from ..pipeline.surface.rendered.recipe import canvas_of, render_district
 from ..pipeline.surface.shared.districts import District
 from ..pipeline.surface.shared.raster import rasterise
@@ -23,9 +23,9 @@ _RUN = 6
 
 def _quads(found: Footholds, chosen: Mask, canvas: Canvas, box: Floats) -> Floats:
     """(n, 3, 3) triangles over some footholds' pixels that are in a box, each in its face's plane."""
-    frame = canvas.frame
-    middles = frame.middles(found.pixel)
-    at = frame.to_metres(middles.T)
+    viewport = canvas.viewport
+    middles = viewport.middles(found.pixel)
+    at = viewport.to_metres(middles.T)
     own = np.flatnonzero(chosen & ((at >= box[0]) & (at < box[1])).all(axis=1))
     steepest = canvas.rules.step / 2
     slopes = canvas.planes[:2, found.triangle[own]].clip(-steepest, steepest)
@@ -37,7 +37,7 @@ def _quads(found: Footholds, chosen: Mask, canvas: Canvas, box: Floats) -> Float
     first = np.flatnonzero(np.r_[True, ~goes_on][: len(own)])
     dx = np.diff(np.r_[first, len(own)])[:, None] * np.array([0, 1, 1, 0, 1, 0]) - 0.5
     dy = np.array([-0.5, -0.5, 0.5, -0.5, 0.5, 0.5])
-    plan = frame.to_metres(np.stack([x[first, None] + dx, y[first, None] + dy], axis=2))
+    plan = viewport.to_metres(np.stack([x[first, None] + dx, y[first, None] + dy], axis=2))
     return np.dstack([plan, found.top[own[first], None] + a[first, None] * dx + b[first, None] * dy]).reshape(
         -1, 3, 3
     )
@@ -46,7 +46,7 @@ def _quads(found: Footholds, chosen: Mask, canvas: Canvas, box: Floats) -> Float
 def sort_rendered(district: District, soup: Soup, rules: Rules, error: float, fate_of: Fate) -> Sorted:
     """All of its ground, with no regard to solids but for whole patches."""
     canvas = canvas_of(soup, rules, district.window, rules.pitch)
-    seen = render(canvas, rasterise)
+    seen = render_footholds(canvas, rasterise)
     found, low = seen.footholds, seen.covered
     cliff = find_cliffs(found, canvas)
     sorted_ = [
@@ -59,7 +59,7 @@ def sort_rendered(district: District, soup: Soup, rules: Rules, error: float, fa
         render_district(canvas, district.box, (rules.radius, rules.radius), error, rasterise, silent).bends
     )
     fates = np.where(cliff, "", "too_near").astype(object)
-    x, y = canvas.frame.to_metres(canvas.frame.middles(found.pixel).T).T
+    x, y = canvas.viewport.to_metres(canvas.viewport.middles(found.pixel).T).T
     for patch in eroded_patches(
         np.array([each.outline for each in sheets], object), sheets, rules, soup.origin
     ):

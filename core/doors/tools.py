@@ -5,11 +5,13 @@ from ..adoption.faces import Faces, Faults, find_faults, outline
 from ..diagnosis.rejected import rejected_ground
 from ..discovery.record import Step
 from ..dynamic.solids import footprints_of
+from ..model.mesh import MeshData
 from ..queries.linking import covers
 
 __all__ = [
     "Faces",
     "Faults",
+    "MeshData",
     "Step",
     "adopt",
     "covers",

@@ -3,7 +3,7 @@
 import math
 from contextlib import nullcontext
 from numbers import Real
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, cast
 
 import numpy as np
 import shapely
@@ -13,13 +13,10 @@ from ..geometry.arrays import Floats
 from ..geometry.tolerances import DIGITS, MAX_REACH
 from ..model.answers import Update
 from ..model.errors import NavmeshError
-from ..queries.mesh import QueryMesh
+from ..queries.mesh import Mesh, QueryMesh
 from .baked import Baked, find_in_level, find_in_plan
 from .corridors import Corridors
 from .scene import Footprint, Scene
-
-# `Navmesh` comes after this module. Snapshots are copies of the mesh that was given, so they keep its class.
-Mesh = TypeVar("Mesh", bound=QueryMesh)
 
 
 class Obstacle:

@@ -42,7 +42,7 @@ class Scene:
         self.plan = None if mesh._plan is None or mesh.area_type.any() else self.local(mesh._plan)
         points = [(x, y, z) for x, y, z in (np.round(mesh.vertices - self.origin, DIGITS) + 0.0).tolist()]
         rings = ([points[vertex] for vertex in cell] for cell in mesh.cells)
-        self.cells = Cells(zip(mesh._part.tolist(), rings, strict=True))
+        self.cells = Cells(zip(mesh._typed_layer.tolist(), rings, strict=True))
         self._placed: dict[int, Placed] = {}  # by their numbers in the index
         self._number: dict[Any, int] = {}
         self._index = BoxIndex()

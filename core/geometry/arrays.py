@@ -60,7 +60,7 @@ def spread(counts: Ints) -> tuple[Ints, Ints]:
 
 
 def batches(counts: Ints, limit: int = 250_000) -> Iterator[Ints]:
-    """The positions with a count, in runs whose counts add up to about a limit, which bounds memory."""
+    """Split the positions of non-zero counts into runs that add up to about a limit, to bound memory."""
     some = np.flatnonzero(counts)
     run = np64.cumsum(counts[some], dtype=np.int64) // limit
     return iter(np.split(some, np.flatnonzero(np.diff(run)) + 1) if len(some) else ())
@@ -75,7 +75,7 @@ def groups(labels: Ints) -> Iterator[tuple[int, Ints]]:
 
 
 def best_of(row: Ints, score: Floats) -> Ints:
-    """For each of some rising rows: the first position with the row's highest score."""
+    """The first position of the highest score in each row. `row` gives each score's row, and must rise."""
     if not len(row):
         return row
     is_first = np.diff(row, prepend=-1) != 0
@@ -97,6 +97,7 @@ def first_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
 
 
 def label_rows(rows: NDArray[Any]) -> Ints:
+    """Number rows in sorted order, equal rows alike."""
     return first_rows(rows)[0]
 
 

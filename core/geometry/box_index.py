@@ -13,9 +13,13 @@ from .shapes import lines
 Box = tuple[float, float, float, float]  # low x, low y, high x, high y
 Item = TypeVar("Item", bound=Hashable)
 _FLIP: Floats = np.array([1.0, 1.0, -1.0, -1.0])
+# The tree is rebuilt after so many changes, and so many more for the square root of its size.
+# Until then, scanning the recent boxes costs less than building it.
+_CHANGES, _CHANGES_PER_ROOT = 12_000, 20
 
 
 def box_around(points: Iterable[Sequence[float]], margin: float = 0.0) -> Box:
+    """The box in plan that holds some points, with a margin all round."""
     x, y, *_ = zip(*points, strict=True)
     return min(x) - margin, min(y) - margin, max(x) + margin, max(y) + margin
 
@@ -34,6 +38,7 @@ class BoxIndex:
         self._numbers = np.empty(0, np.int64)  # of the boxes in the tree
 
     def add(self, box: Box) -> int:
+        """Add a box, and return its number."""
         if self._newer == self._recent.shape[1]:
             self._recent = np.concatenate([self._recent, self._recent], axis=1)
         self._recent[:, self._newer] = box[0], box[1], -box[2], -box[3]
@@ -41,6 +46,7 @@ class BoxIndex:
         return self._older + self._newer - 1
 
     def remove(self, number: int) -> None:
+        """Take a box out. Its number is not used again."""
         if number < self._older:
             self._gone.add(number)
         else:
@@ -57,7 +63,7 @@ class BoxIndex:
 
     def meeting(self, box: Box) -> list[int]:
         """The boxes that touch or overlap one, in rising order."""
-        if self._newer + len(self._gone) > 12_000 + 20 * math.sqrt(len(self._numbers)):
+        if self._newer + len(self._gone) > _CHANGES + _CHANGES_PER_ROOT * math.sqrt(len(self._numbers)):
             self._rebuild()
         left, bottom, right, top = box
         limits = np.array((right, top, -left, -bottom))[:, None]
@@ -69,7 +75,7 @@ class BoxIndex:
 
 
 class Shelf(Generic[Item]):
-    """Things that are found by their boxes, in the order they came."""
+    """A set of items that can be searched by their boxes, and keeps the order they came in."""
 
     def __init__(self) -> None:
         self._index = BoxIndex()
@@ -83,6 +89,7 @@ class Shelf(Generic[Item]):
         return item in self._number
 
     def swap(self, old: Iterable[Item], new: Iterable[Item], boxes: Iterable[Box]) -> None:
+        """Take old items out, and put new ones in with a box each."""
         for item in old:
             self._index.remove(number := self._number.pop(item))
             del self._item[number]
@@ -91,4 +98,5 @@ class Shelf(Generic[Item]):
             self._item[number] = item
 
     def meeting(self, box: Box) -> list[Item]:
+        """The items whose boxes touch or overlap a box."""
         return [self._item[number] for number in self._index.meeting(box)]

@@ -20,17 +20,18 @@ Rings = list[list[list[int]]]  # the area is where they wind counter-clockwise a
 
 _lib: Any = pyclipper
 _STEPS = 1 / GRID
-_PILE = 16
+_PILE = 16  # areas that are united in one sweep
 
 
 def split_rings(points: Floats, ring: Ints) -> Rings:
-    """From points in metres, each with the rising number of its ring."""
+    """Clipper's rings from points in metres. `ring` gives each point's ring, and must rise."""
     steps = np.round(points * _STEPS).astype(np.int64).tolist()
     ends = [0, *(np.flatnonzero(np.diff(ring)) + 1).tolist(), len(ring)]
     return [steps[start:stop] for start, stop in pairwise(ends) if stop > start]
 
 
 def rings_of_each(shapes: Shapes) -> list[Rings]:
+    """Clipper's rings for each of some shapes."""
     parts, shape = polygons_of(shapes)
     loops, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
     found: list[Rings] = [[] for _ in shapes]
@@ -42,6 +43,7 @@ def rings_of_each(shapes: Shapes) -> list[Rings]:
 
 
 def rings_from(shapes: Any) -> Rings:
+    """Clipper's rings for one shape or many, in one list."""
     return [ring for rings in rings_of_each(np.array(shapes, object, ndmin=1)) for ring in rings]
 
 
@@ -73,19 +75,19 @@ def united(areas: list[Rings]) -> Rings:
 
 
 def grown(rings: Rings, distance: float) -> Rings:
-    """An offset with sharp corners, of rings that do not overlap."""
+    """Rings offset outward by a distance, with sharp corners. They must not overlap."""
     offset = _lib.PyclipperOffset(2.0)
     offset.AddPaths(rings, _lib.JT_MITER, _lib.ET_CLOSEDPOLYGON)
     return offset.Execute(distance * _STEPS)
 
 
 def cleaned(rings: Rings, distance: float) -> Rings:
-    """Without the vertices that are within a distance of the line through their neighbours."""
+    """Rings without the vertices that are within a distance of the line through their neighbours."""
     return [ring for ring in _lib.CleanPolygons(rings, distance * _STEPS) if ring]
 
 
 def closed(rings: Rings, width: float, extra: float = 0.0) -> Rings:
-    """Grown and shrunk again, which fills every gap and hole that is narrower than the width.
+    """Rings grown and shrunk again, which fills every gap and hole narrower than the width.
 
     extra: by how much it stays larger. Very sharp corners come back blunt.
     """

@@ -87,7 +87,7 @@ def boxed(segments: Floats, box: Floats) -> tuple[Floats, Mask]:
 
 
 def frame(segments: Floats, points: Floats) -> tuple[Floats, Floats]:
-    """How far (n, k, d) points are along each segment from its start, and to its left."""
+    """Points in their segment's frame: how far (n, k, d) points are along it, and to its left."""
     direction = segments[:, 1, :2] - segments[:, 0, :2]
     direction = (direction / norm(direction)[:, None])[:, None]
     offsets = points[..., :2] - segments[:, :1, :2]

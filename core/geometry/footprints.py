@@ -11,7 +11,9 @@ from .clipper import Rings
 from .convex import join_spans
 from .overlay import merge
 from .shapes import lines, polygons_of, strips, thicken
-from .tolerances import GRID, SPECK
+from .tolerances import GRID, SKEW_WEIGHT, SPECK
+
+_ANGLE_STEPS = 1e8  # to a radian: segments whose angles round alike are parallel
 
 
 def _thin(points: Floats, margin: float) -> tuple[Mask, Floats]:
@@ -24,7 +26,7 @@ def _thin(points: Floats, margin: float) -> tuple[Mask, Floats]:
 
 
 def footprints(polygons: Floats, margin: float) -> Shapes:
-    """Those thinner than the margin become strips of that half-width."""
+    """Each of (n, k, 3) polygons in plan. One thinner than the margin becomes a strip of that half-width."""
     points, shapes = polygons[..., :2], np.empty(len(polygons), object)
     if len(points):
         thin, spines = _thin(points, margin)
@@ -35,11 +37,16 @@ def footprints(polygons: Floats, margin: float) -> Shapes:
 def _joined(spines: Floats, label: Ints) -> tuple[Floats, Ints]:
     """Segments of one label that overlap on one line become one, as the many faces of a wall do."""
     spines = np.where(
-        (spines[:, 0] @ (1, 0.618) > spines[:, 1] @ (1, 0.618))[:, None, None], spines[:, ::-1], spines
+        (spines[:, 0] @ (1, SKEW_WEIGHT) > spines[:, 1] @ (1, SKEW_WEIGHT))[:, None, None],
+        spines[:, ::-1],
+        spines,
     )
     run = spines[:, 1] - spines[:, 0]
     direction = np.where(norm(run)[:, None] > 0, run / np.maximum(norm(run), 1e-300)[:, None], (1.0, 0.0))
-    angle, offset = np.arctan2(direction[:, 1], direction[:, 0]) * 1e8, cross(direction, spines[:, 0]) / GRID
+    angle, offset = (
+        np.arctan2(direction[:, 1], direction[:, 0]) * _ANGLE_STEPS,
+        cross(direction, spines[:, 0]) / GRID,
+    )
     line = label_rows(np.column_stack([label, np.round(angle), np.round(offset)]))
     first, last = join_spans(line, dot(direction[:, None], spines))
     return np.stack([spines[first, 0], spines[last, 1]], axis=1), label[first]
@@ -72,7 +79,7 @@ def _borders(polygons: Ints, label: Ints) -> tuple[Rings, Ints]:
 
 
 def footprint_rings(polygons: Floats, margin: float, label: Ints) -> dict[int, Rings]:
-    """The same as rings, by label."""
+    """The `footprints` of each label's polygons, as Clipper's rings."""
     if not len(polygons):
         return {}
     thin, spines = _thin(polygons[..., :2], margin)
@@ -86,7 +93,7 @@ def footprint_rings(polygons: Floats, margin: float, label: Ints) -> dict[int, R
 
 
 def silhouette(polygons: Floats, *, filled: bool = False) -> Any:
-    """The area that they cover. Filled, it has no holes."""
+    """The area in plan that (n, k, 3) polygons cover. Filled, it has no holes."""
     parts = polygons_of(merge(footprints(polygons, SPECK)))[0]
     if filled:
         parts = polygons_of(merge(shapely.polygons(shapely.get_exterior_ring(parts))))[0]

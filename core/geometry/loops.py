@@ -17,16 +17,20 @@ from .arrays import Ints, Mask, Shapes
 
 @dataclass(frozen=True, eq=False)
 class Loops:
+    """Rings of points or of vertex indices, kept one after another in one array."""
+
     corners: NDArray[Any]  # ring after ring, with no repeated end: (k, 2) points or (k,) vertex indices
     sizes: Ints  # per ring
 
     @staticmethod
     def of(rings: Sequence[Any]) -> "Loops":
+        """Loops from a list of arrays of points."""
         corners = np.concatenate(rings) if rings else np.empty((0, 2))
         return Loops(corners, np.fromiter(map(len, rings), np.int64, len(rings)))
 
     @staticmethod
     def of_indices(rings: Sequence[Sequence[int]]) -> "Loops":
+        """Loops from lists of vertex indices."""
         return Loops(np.fromiter(chain(*rings), np.int64), np.fromiter(map(len, rings), np.int64, len(rings)))
 
     @staticmethod
@@ -38,15 +42,17 @@ class Loops:
 
     @staticmethod
     def joined(parts: Sequence["Loops"]) -> "Loops":
+        """Several sets of loops as one."""
         return Loops(np.concatenate([p.corners for p in parts]), np.concatenate([p.sizes for p in parts]))
 
     @cached_property
     def key(self) -> bytes:
+        """A digest of the rings, for the cache."""
         return digest(self.corners, self.sizes)
 
     @cached_property
     def ring(self) -> Ints:
-        """Per corner."""
+        """The ring that each corner is in."""
         return np.repeat(np64.arange(len(self.sizes)), self.sizes)
 
     @cached_property
@@ -62,20 +68,23 @@ class Loops:
         return after
 
     def edges(self) -> Any:
-        """Per corner: it and the next."""
+        """The edge from each corner to the next, as a pair."""
         return np.stack([self.corners, self.corners[self.after]], axis=1)
 
     def __getitem__(self, chosen: Mask) -> "Loops":
         return Loops(self.corners[chosen[self.ring]], self.sizes[chosen])
 
     def between(self, first: int, stop: int) -> "Loops":
+        """The rings numbered from `first` up to `stop`, without it."""
         return Loops(self.corners[self.starts[first] : self.starts[stop]], self.sizes[first:stop])
 
     def tuples(self) -> tuple[tuple[Any, ...], ...]:
+        """A tuple of corners for each ring."""
         corners = tuple(self.corners.tolist())
         return tuple(corners[start:stop] for start, stop in pairwise(self.starts.tolist()))
 
     def polygons(self) -> Shapes:
+        """A polygon for each ring of points."""
         if not len(self.sizes):
             return np.empty(0, object)
         return np.asarray(shapely.polygons(shapely.linearrings(self.corners, indices=self.ring)))

@@ -16,13 +16,16 @@ def _wide(*values: Any) -> Any:
 
 
 def arange(*bounds: Any, dtype: DTypeLike | None = None) -> NDArray[Any]:
+    """`numpy.arange`, with 64-bit integers."""
     return np.arange(*bounds, dtype=dtype or _wide(*bounds))
 
 
 def full(shape: Any, value: Any, dtype: DTypeLike | None = None) -> NDArray[Any]:
+    """`numpy.full`, with 64-bit integers."""
     return np.full(shape, value, dtype or _wide(value))
 
 
 def cumsum(values: ArrayLike, axis: int | None = None, dtype: DTypeLike | None = None) -> NDArray[Any]:
+    """`numpy.cumsum`, with 64-bit integers."""
     array = np.asarray(values)
     return np.cumsum(array, axis, dtype or (np.int64 if array.dtype.kind in "bi" else None))

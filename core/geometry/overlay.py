@@ -19,6 +19,8 @@ from .tolerances import GRID, SAGITTA, SKIN, SPECK
 
 _Kind = shapely.GeometryType
 _FEW = 6  # shapes that GEOS unites sooner than they are converted for Clipper
+# GEOS rounds the number of chords in an arc, so one can span this many times its share.
+_CHORD_SPARE = 1.25
 
 
 def _areas(result: Any) -> Any:
@@ -39,15 +41,17 @@ def merge(shapes: Any) -> Any:
 
 
 def subtract(shapes: Any, others: Any) -> Any:
+    """The area of each shape that is outside the other."""
     return _areas(shapely.difference(shapes, others, grid_size=GRID))
 
 
 def intersect(shapes: Any, others: Any) -> Any:
+    """The area that each shape shares with the other."""
     return _areas(shapely.intersection(shapes, others, grid_size=GRID))
 
 
 def cut_to(shapes: Shapes, box: Floats) -> Shapes:
-    """The same for a (2, 2) box: by a plain clip, which is several times quicker, if that comes out valid."""
+    """The parts of shapes in a (2, 2) box. A plain clip is tried first, being several times quicker."""
     try:
         parts = shapely.remove_repeated_points(on_grid(shapely.clip_by_rect(shapes, *box.ravel().tolist())))
     except GEOSException:
@@ -78,8 +82,7 @@ def close_gaps(shape: Any, width: float) -> Any:
 
 
 def _rounded(shape: Any, distance: float) -> Any:
-    # GEOS rounds the number of chords in an arc, so one can span more than its share.
-    chord = 2 * math.acos(max(1 - SAGITTA / abs(distance), 0.5)) / 1.25
+    chord = 2 * math.acos(max(1 - SAGITTA / abs(distance), 0.5)) / _CHORD_SPARE
     return shapely.buffer(shape, distance, quad_segs=math.ceil(math.pi / 2 / chord))
 
 

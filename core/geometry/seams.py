@@ -10,21 +10,27 @@ import shapely
 from .arrays import Floats, Ints, Mask, Shapes, dot, groups, least, most, norm
 from .convex import frame
 from .shapes import boxes, edges_of
-from .tolerances import GRID
+from .tolerances import GRID, SKEW
 
 Heights = Callable[[Floats], Floats]
 
 
 class Terrain(Protocol):
+    """Ground that has one height over each point, such as a sheet or a relief."""
+
     @property
     def span(self) -> Any:
         """Its lowest and highest z."""
 
-    def heights(self, points: Floats) -> Floats: ...
+    def heights(self, points: Floats) -> Floats:
+        """The height under (n, 2) points."""
+        ...
 
 
 @dataclass(frozen=True, eq=False)
 class Seams:
+    """Stretches of edge that pairs of polygons share in plan."""
+
     pairs: Ints  # (n, 2) the polygon on the left of the segment, and the one on its right
     segments: Floats  # (n, 2, 2) each end is a vertex of one of the two
 
@@ -53,7 +59,7 @@ def find_seams(
         edges, shape = edges[near], shape[near]
     run = edges[:, 1] - edges[:, 0]
     # The edges of a seam run opposite ways, and those of stacked floors the same way.
-    way = dot(run, np.array([0.83, 0.56]))
+    way = dot(run, np.array(SKEW))
     forward, backward = np.flatnonzero(way > -4 * GRID), np.flatnonzero(way < 4 * GRID)
     a, b = shapely.STRtree(boxes(edges[forward])).query(boxes(edges[backward], 2 * GRID))
     a, b = np.sort([backward[a], forward[b]], axis=0)

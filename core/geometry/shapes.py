@@ -63,12 +63,12 @@ def lines(points: Floats) -> Shapes:
 
 
 def spots(points: Floats) -> Shapes:
-    """Points in plan."""
+    """Shapely points in plan, from (..., 2 or 3) coordinates."""
     return np.asarray(shapely.points(points[..., :2]))
 
 
 def boxes(points: Floats, margin: Floats | float = 0.0) -> Shapes:
-    """For a tree, which looks only at bounds: the diagonals in plan of the boxes of (n, k, 2 or 3) points."""
+    """The diagonals in plan of the boxes around (n, k, 2 or 3) points. A tree needs only their bounds."""
     return lines(np.stack([least(points[..., :2]) - margin, most(points[..., :2]) + margin], axis=1))
 
 
@@ -83,7 +83,7 @@ def strips(segments: Floats, distance: float) -> Floats:
 
 
 def thicken(segments: Floats, distance: float) -> Any:
-    """The same as polygons."""
+    """The `strips` around segments, as polygons."""
     return shapely.polygons(strips(segments, distance))
 
 

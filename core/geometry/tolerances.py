@@ -1,4 +1,4 @@
-"""Every tolerance and limit of the bake. Lengths are in metres."""
+"""The tolerances and limits that the bake's stages share. Lengths are in metres."""
 
 # The mesh's vertices lie on this grid.
 DIGITS = 6
@@ -35,6 +35,14 @@ SAME_VERTEX = 4.0
 STRAIGHT = 2e-5
 # Faces steeper than this, in degrees, are walls: no riser, and too thin to see from above.
 UPRIGHT = 86.0
+
+# These are arbitrary on purpose, since artists build on round numbers and along the axes.
+# A direction in plan that no edge is likely to be square to, and a weight of y that sorts points likewise.
+SKEW, SKEW_WEIGHT = (0.83, 0.56), 0.618
+# Added before rounding down, it keeps round coordinates away from the borders between keys.
+OFF_ROUND = 0.4321
+# The fractions of its multiples scramble a sequence evenly, and the same way on every run.
+GOLDEN = 0.6180339887
 
 MAX_TRIANGLES = 20_000_000
 # From the level's middle: beyond it, doubles no longer hold GRID through a polygon overlay.

@@ -44,7 +44,7 @@ def triangulate_loops(loops: Loops) -> Ints:
 
 
 def triangulate(points: Floats, rings: list[list[int]]) -> tuple[Ints, Ints]:
-    """The same for rings of vertex indices: the triangles' vertices, and each one's ring."""
+    """Triangulate rings of vertex indices. Returns the triangles' vertices, and each one's ring."""
     loops = Loops.of_indices(rings)
     corners = triangulate_loops(Loops(points[loops.corners], loops.sizes))
     return loops.corners[corners], loops.ring[corners[:, 0]]

@@ -17,7 +17,7 @@ _START, _END = 1, 2  # its source categories for a segment's ends
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """The finite edges, less those between a segment and its own end."""
+    """A Voronoi diagram's finite edges, less those between a segment and its own end."""
 
     vertices: Points  # (n,)
     edges: Ints  # (m, 2) vertices
@@ -26,11 +26,12 @@ class Diagram:
 
 
 def fits(segments: Points) -> bool:
+    """Whether segments span little enough for Boost's 32-bit coordinates."""
     return bool(max(np.ptp(segments.real), np.ptp(segments.imag)) < _SPAN)
 
 
 def voronoi(segments: Points) -> Diagram:
-    """For (n, 2) segments that fit, have whole coordinates, and meet only at their ends."""
+    """The diagram of (n, 2) segments that fit, have whole coordinates, and meet only at their ends."""
     plan = np.stack([segments.real, segments.imag], axis=2).astype(np.int64)
     middle = (plan.min(axis=(0, 1)) + plan.max(axis=(0, 1))) // 2
     boost: Any = pyvoronoi.Pyvoronoi(1)
@@ -55,11 +56,12 @@ def voronoi(segments: Points) -> Diagram:
 
 
 def as_points(plan: Any) -> Points:
-    """From (..., 2 or 3) coordinates."""
+    """Complex points from (..., 2 or 3) coordinates."""
     return plan[..., 0] + 1j * plan[..., 1]
 
 
 def as_plan(points: Any) -> NDArray[np.float64]:
+    """The (..., 2) coordinates of complex points."""
     return np.stack([np.real(points), np.imag(points)], axis=-1)
 
 

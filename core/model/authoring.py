@@ -57,6 +57,7 @@ class Volume:
 
 
 def require_area_type(kind: AreaType | None, owner: str) -> None:
+    """Raise NavmeshError, naming the owner, unless the kind is an AreaType or None."""
     if not isinstance(kind, AreaType | None):
         raise NavmeshError(f"{owner!r} has the area type {kind!r}; give an AreaType or None.")
 

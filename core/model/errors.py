@@ -1,4 +1,4 @@
-"""The one exception that bad input raises."""
+"""The exception that bad input raises, and the two kinds of it that the bake tells apart."""
 
 
 class NavmeshError(ValueError):

@@ -75,8 +75,8 @@ class MeshData:
         return np.append(np.round(np.median(self.vertices[:, :2], axis=0)), 0.0)
 
     @cached_property
-    def _part(self) -> Ints:
-        """(cells,) the layer, counted on for each further area type. Edits keep within a part."""
+    def _typed_layer(self) -> Ints:
+        """(cells,) a number for each pair of a layer and an area type. No edit joins cells of two."""
         return self.area_type * len(self.layer_names) + self.layer
 
     def __repr__(self) -> str:

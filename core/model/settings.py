@@ -133,4 +133,5 @@ class SceneObject:
 
 
 def with_radius(settings: Settings, radius: float) -> Settings:
+    """A copy of the settings, for an agent of another radius."""
     return replace(settings, agent=replace(settings.agent, radius=radius))

@@ -10,12 +10,14 @@ Point = tuple[float, float, float]
 
 
 def require(name: str, value: float, low: float, high: float, unit: str) -> None:
+    """Raise NavmeshError unless a value is a number from low to high."""
     if not isinstance(value, Real) or not low <= value <= high:
         allowed = f"of {low:g} {unit} or more" if high == math.inf else f"from {low:g} to {high:g} {unit}"
         raise NavmeshError(f"The {name} is {value}; give a number {allowed}.")
 
 
 def as_point(point: Any, name: str) -> Point:
+    """Three finite floats from what a user gave, or a NavmeshError that starts with the name."""
     try:
         x, y, z = map(float, point)
     except (TypeError, ValueError):

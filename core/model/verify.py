@@ -22,7 +22,11 @@ def _back_to_back(walls: Floats, step: float) -> Ints:
 
 
 def verify(mesh: MeshData, origin: Floats, region: Ints | None = None, memo: Memo | None = None) -> None:
-    """With each cell's region, in rising order, and a memo: walls that passed before are not tested again."""
+    """Raise Unsound if a mesh breaks the format's rules.
+
+    region, memo: each cell's region, in rising order, and the cache. Walls that passed before are then
+    not tested again.
+    """
 
     def require(sound: Mask, fault: str) -> None:
         if not sound.all():

@@ -142,17 +142,17 @@ def base_of(mesh: MeshData, origin: Floats) -> Base:
         np.int64,
     )
     walls = sides[sides[:, 3] < 0]
-    links = mesh.portals[mesh._part[mesh.portals[:, 2]] != mesh._part[mesh.portals[:, 3]]]
+    links = mesh.portals[mesh._typed_layer[mesh.portals[:, 2]] != mesh._typed_layer[mesh.portals[:, 3]]]
     corners = np.round(mesh.surface.vertices - origin, DIGITS)[mesh.surface.triangles]
     real = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) > 0
     return Base(
         shapes=from_rings([points[list(cell)] for cell in mesh.cells]),
-        layer=mesh._part,
+        layer=mesh._typed_layer,
         beside=tuple(tuple(other for other in around if other >= 0) for around in mesh.neighbors),
         corners=corners[real],
         piece=mesh.surface.cell[real],
         walls=points[walls[:, :2]],
-        wall_layer=mesh._part[walls[:, 2]],
+        wall_layer=mesh._typed_layer[walls[:, 2]],
         connections=points[links[:, :2]],
-        connected=mesh._part[links[:, 2:]],
+        connected=mesh._typed_layer[links[:, 2:]],
     )

@@ -7,7 +7,7 @@ from ..geometry.arrays import closure
 from ..geometry.tolerances import DIGITS, LINK_SNAP
 from ..model.authoring import Link
 from ..model.values import Point
-from .mesh import QueryMesh
+from .mesh import Mesh, QueryMesh
 
 
 def _landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
@@ -18,7 +18,7 @@ def _landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
     return x, y, z
 
 
-def with_links(mesh: QueryMesh, links: Sequence[Link]) -> QueryMesh:
+def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
     """An end moves onto the mesh. A link with an end too far from it is left out, with a warning."""
     kept, warnings, within = [], [], LINK_SNAP + mesh.agent.radius
     for link in links:

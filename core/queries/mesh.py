@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 from ..model.answers import Hit, Route, Spot
 from ..model.mesh import MeshData
@@ -54,3 +55,7 @@ class QueryMesh(MeshData):
         """
         require("snap distance", snap, 0, math.inf, "m")
         return self._router.walk(as_point(start, "The start"), as_point(end, "The end")[:2], snap)
+
+
+# For code that returns a copy of the mesh it was given, which is a `Navmesh` if that was one.
+Mesh = TypeVar("Mesh", bound=QueryMesh)

@@ -15,7 +15,7 @@ from ...core.doors.files import Level
 from .. import properties
 from ..quiet import quiet
 from ..scene import read_scene
-from .levels import IMPORTERS
+from .importers import IMPORTERS
 
 _COMPRESSION = re.compile("meshopt|draco", re.IGNORECASE)
 

@@ -10,16 +10,8 @@ from typing import Any
 from ...core import NavmeshError
 from ...core.doors.files import FloorPlan, Level, Patterns, read_bytes, read_geojson, read_obj
 from ..quiet import quiet
+from .importers import IMPORTERS
 
-# The operators of `bpy.ops` that import each kind of file.
-IMPORTERS = {
-    **dict.fromkeys((".glb", ".gltf"), "import_scene.gltf"),
-    ".fbx": "import_scene.fbx",
-    **dict.fromkeys((".usd", ".usda", ".usdc", ".usdz"), "wm.usd_import"),
-    ".abc": "wm.alembic_import",
-    ".ply": "wm.ply_import",
-    ".stl": "wm.stl_import",
-}
 _PLANS = (".geojson", ".json")
 ENDINGS = (".blend", ".obj", *IMPORTERS, *_PLANS)
 

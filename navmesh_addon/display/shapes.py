@@ -21,7 +21,7 @@ from ...core.doors.arrays import (
     twins,
 )
 from ...core.doors.arrays import np64 as np64
-from ...core.doors.tools import outline
+from ...core.doors.tools import MeshData, outline
 
 
 def ribbons(segments: Floats, width: float) -> Floats:
@@ -90,7 +90,7 @@ def portal_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
     return surface.vertices[ends[edge[real]]], cells[real]
 
 
-def settle(mesh: Navmesh, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
+def settle(mesh: MeshData, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
     """Points put on the ground nearest to them in height, and its cells; -1 for one with none in reach."""
     corners = mesh.surface.vertices[mesh.surface.triangles]
     triangle, point = shapely.STRtree(spots(points)).query(boxes(corners, reach))
@@ -114,7 +114,7 @@ def stations(lengths: Floats, spacing: float) -> tuple[Ints, Floats]:
     return line, (rank[:, None] + np64.arange(2)) / counts[line, None]
 
 
-def draped(mesh: Navmesh, segments: Floats, spacing: float) -> tuple[Floats, Ints]:
+def draped(mesh: MeshData, segments: Floats, spacing: float) -> tuple[Floats, Ints]:
     """(n, 2, 3) segments in short steps on the ground, and each step's segment."""
     line, shares = stations(norm(segments[:, 1] - segments[:, 0]), spacing)
     points = segments[line, :1] + np.diff(segments, axis=1)[line] * shares[..., None]

@@ -1,1 +1,1 @@
-"""From a builder's cells to a navmesh: welding, neighbours and the height surface."""
+"""Stage 7, Cells: a builder cuts regions into convex cells, which are welded and given a height surface."""

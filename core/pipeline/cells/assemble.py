@@ -29,6 +29,8 @@ from .weld import weld
 
 
 class Builder(NamedTuple):
+    """Which builder cuts the cells, and how."""
+
     name: str
     search: NotchSearch | None = None
     by_area: bool = True  # whether cells end at the borders of area types
@@ -57,7 +59,7 @@ def _remembered(relief: Relief, memo: Memo) -> Heights:
 def _surface(
     cells: Loops, region: Ints, layers: Layers, grounds: list[Heights], memo: Memo, stage: Stage
 ) -> Surface:
-    """Over cells in plan, which come region after region."""
+    """The height surface over cells in plan, which come region after region."""
     firsts = np.searchsorted(region, np64.arange(len(layers.regions) + 1)).tolist()
     own = [cells.between(first, stop) for first, stop in pairwise(firsts)]
     reliefs = [each.relief for each in layers.regions]
@@ -79,6 +81,7 @@ def _surface(
 
 
 def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, stage: Stage) -> MeshData:
+    """Cut the layers into cells, weld them, lay their height surface, and check the mesh."""
     seeds, warnings = _place_seeds(layers, settings)
     shapes, building = shapes_of(layers.regions), stage("Building cells", 0, 0.55)
 

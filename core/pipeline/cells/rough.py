@@ -21,13 +21,17 @@ from ...geometry.arrays import (
     twins,
 )
 from ...geometry.loops import Loops
-from ...geometry.tolerances import DIGITS, RISER, SPECK
+from ...geometry.tolerances import DIGITS, GOLDEN, RISER, SPECK
 from ..regions.regions import Relief
 from ..surface.rendered.canvas import PHASE
 from ..surface.shared.raster import scan_rows
 
 # Sides are sampled this many times a pixel.
 _ALONG = 1.5
+# Samples lie on a grid, so four are often on one circle. Without this relative margin they would flip on.
+_ON_CIRCLE = 1e-6
+# The ramp over a step is thinner than this, as twice its area over its perimeter, and may leave the ground.
+_RAMP = 1.1 * RISER
 
 
 def follow_sides(faces: Loops, relief: Relief) -> Loops:
@@ -40,7 +44,7 @@ def follow_sides(faces: Loops, relief: Relief) -> Loops:
     steps = np.ceil(norm(run) * _ALONG / relief.pitch).astype(np.int64).clip(1)
     own, rank = spread(steps + 1)
     points = start[own] + run[own] * (rank / steps[own])[:, None]
-    z, slack = relief.survey(points)
+    z, slack = relief.heights_and_slack(points)
 
     is_end = (rank == 0) | (rank == steps[own])
     kept, waiting = is_end.copy(), np.flatnonzero(~is_end)
@@ -86,10 +90,9 @@ def _flip(points: Floats, triangles: Ints, face: Ints, fresh: Mask) -> Mask:
         (ax, ay), (bx, by), (cx, cy) = ((x[each] - x[d], y[each] - y[d]) for each in (a, b, c))
         bc, ca = bx * cy - by * cx, cx * ay - cy * ax
         terms = (ax * ax + ay * ay) * bc, (bx * bx + by * by) * ca, (cx * cx + cy * cy) * (ax * by - ay * bx)
-        # Samples lie on a grid, so four are often on one circle. Without a margin they would flip on.
-        bad = np.flatnonzero((sum(terms) > 1e-6 * sum(map(np.abs, terms))) & (bc > 0) & (ca > 0))
+        bad = np.flatnonzero((sum(terms) > _ON_CIRCLE * sum(map(np.abs, terms))) & (bc > 0) & (ca > 0))
         fresh, claim = np.zeros(len(triangles), bool), np.empty(len(triangles), np.int64)
-        bad = bad[np.argsort(bad * 0.6180339887 % 1, kind="stable")]
+        bad = bad[np.argsort(bad * GOLDEN % 1, kind="stable")]
         sides = np.column_stack([left[bad], right[bad]])
         fresh[sides] = True
         claim[sides.ravel()] = np.repeat(bad, 2)
@@ -148,14 +151,13 @@ def _worse_than_neighbours(triangles: Ints, excess: Floats) -> Mask:
 
 
 def fill_in(points: Floats, triangles: Ints, face: Ints, relief: Relief) -> tuple[Floats, Ints, Ints]:
-    """With points added inside faces: the (n, 3) points, the triangles, and each one's face."""
+    """Add points inside faces until no sample is missed. Returns points, triangles, and each one's face."""
     samples, triangles = _Samples(relief), triangles.copy()
     fresh, waiting = np64.arange(len(triangles)), (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
     while True:
         corners = points[triangles[fresh]]
         twice_area = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        # The ramp over a step is thinner than this, and is meant to leave the ground.
-        wide = np.flatnonzero(twice_area > 1.1 * RISER * norm(corners[:, [1, 2, 0]] - corners).sum(axis=1))
+        wide = np.flatnonzero(twice_area > _RAMP * norm(corners[:, [1, 2, 0]] - corners).sum(axis=1))
         bad, sample, excess = samples.worst(corners[wide])
         bad, sample, excess = map(np.append, waiting, (fresh[wide[bad]], sample, excess))
         if not len(bad):

@@ -28,33 +28,39 @@ from ...support.memo import Memo
 
 @dataclass(frozen=True, eq=False)
 class Welded:
+    """Rings that share their vertices wherever they meet."""
+
     vertices: Floats  # (n, 3) on the ground, from the local origin
     rings: Loops  # of their indices, with no T-junctions
 
 
-def _near_links(points: Floats, home: Ints, links: Seams) -> tuple[Ints, Ints, Floats]:
-    """A link, a point of one of its two regions that lies on it, and how far along. The homes must rise."""
-    link, found = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    for side, own in groups(links.pairs.ravel()):
+def _near_connections(points: Floats, home: Ints, connections: Seams) -> tuple[Ints, Ints, Floats]:
+    """The points that lie on their region's connections: (connection, point, distance along).
+
+    home: each point's region, in rising order.
+    """
+    connection, found = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    for side, own in groups(connections.pairs.ravel()):
         first, stop = np.searchsorted(home, [side, side + 1])
-        ends, own = links.segments[own // 2], own // 2
+        ends, own = connections.segments[own // 2], own // 2
         # A region's points are sorted by x.
         low = first + np.searchsorted(points[first:stop, 0], least(ends)[:, 0] - 3 * GRID)
         high = first + np.searchsorted(points[first:stop, 0], most(ends)[:, 0] + 3 * GRID, "right")
         row, rank = spread(high - low)
-        link.append(own[row])
+        connection.append(own[row])
         found.append(low[row] + rank)
-    link, found = np.concatenate(link), np.concatenate(found)
-    along = frame(links.segments[link], points[found, None])[0][:, 0]
+    connection, found = np.concatenate(connection), np.concatenate(found)
+    along = frame(connections.segments[connection], points[found, None])[0][:, 0]
     near = np.flatnonzero(
-        distance_to(links.segments[link, 0], links.segments[link, 1], points[found]) <= 3 * GRID
+        distance_to(connections.segments[connection, 0], connections.segments[connection, 1], points[found])
+        <= 3 * GRID
     )
-    near = near[np.lexsort((found[near], along[near], link[near]))]
-    return link[near], found[near], along[near]
+    near = near[np.lexsort((found[near], along[near], connection[near]))]
+    return connection[near], found[near], along[near]
 
 
 def _with_stops(rings: Loops, between: dict[tuple[int, int], list[int]]) -> Loops:
-    """With more vertices along some edges."""
+    """Rings with more vertices put in along some edges."""
     edges = np.flatnonzero(np.isin(rings.corners, [start for start, _ in between]))
     ends = rings.corners[edges].tolist(), rings.corners[rings.after[edges]].tolist()
     stops = [between.get(edge, ()) for edge in zip(*ends, strict=True)]
@@ -70,7 +76,7 @@ def _indexed(rings: Loops) -> tuple[Floats, Loops]:
     return points[first], Loops(vertex, rings.sizes)
 
 
-def weld(parts: Sequence[Loops], grounds: Sequence[Heights], links: Seams, memo: Memo) -> Welded:
+def weld(parts: Sequence[Loops], grounds: Sequence[Heights], connections: Seams, memo: Memo) -> Welded:
     """Index each region's counter-clockwise rings in plan, which must already meet edge to edge."""
     own = memo.each("indices", [part.key for part in parts], lambda new: [_indexed(parts[at]) for at in new])
     counts = [len(points) for points, _ in own]
@@ -81,17 +87,17 @@ def weld(parts: Sequence[Loops], grounds: Sequence[Heights], links: Seams, memo:
     )
     vertex = indexed.corners
 
-    link, found, along = _near_links(points, home, links)
+    connection, found, along = _near_connections(points, home, connections)
     is_found = np.isin(vertex, found)
     edge = np.flatnonzero(is_found | is_found[indexed.after])
     edges = np.column_stack([vertex[edge], vertex[indexed.after[edge]]])
     on_border = np.isin(found, np.delete(edges, twins(edges)[0], axis=0))
-    link, found, along = link[on_border], found[on_border], along[on_border]
-    close = np.flatnonzero((np.diff(link) == 0) & (np.diff(along) <= 2.5 * GRID))
+    connection, found, along = connection[on_border], found[on_border], along[on_border]
+    close = np.flatnonzero((np.diff(connection) == 0) & (np.diff(along) <= 2.5 * GRID))
     between: dict[tuple[int, int], list[int]] = {}
-    for index, members in groups(link):
+    for index, members in groups(connection):
         line = list(zip(found[members].tolist(), home[found[members]].tolist(), strict=True))
-        for side, way in zip(links.pairs[index].tolist(), (line, line[::-1]), strict=True):
+        for side, way in zip(connections.pairs[index].tolist(), (line, line[::-1]), strict=True):
             stops = [at for at, (_, own) in enumerate(way) if own == side]
             for start, end in pairwise(stops):
                 between[way[start][0], way[end][0]] = [point for point, _ in way[start + 1 : end]]

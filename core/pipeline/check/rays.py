@@ -25,7 +25,7 @@ def _hits(
     sides: tuple[Ints, Ints] | None = None,
     span: tuple[float, float] | None = None,
 ) -> tuple[Ints, Ints, Floats]:
-    """As `pierce`, among some triangles.
+    """Cast the lines of `pierce` at only some of the triangles.
 
     sides: a number for each line and for each of those triangles; only equal ones meet.
     span: the distances outside which hits may be left out.
@@ -94,14 +94,14 @@ def _way_out(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
 
 
 def is_tall(soup: Soup) -> bool:
-    """Whether `pierce_near` may leave hits out."""
+    """Whether the level is such a tower that `pierce_near` may leave hits out."""
     return bool(soup.bounds[1, 2].max() - soup.bounds[0, 2].min() > 2 * _BAND)
 
 
 def pierce_near(
     soup: Soup, points: Floats, span: tuple[float, float] | None = None
 ) -> tuple[Ints, Ints, Floats]:
-    """As `pierce` upright, but in a tower the lines are not followed through floors that are far away.
+    """Where upright lines meet the level, as in `pierce`, leaving out the far floors of a tower.
 
     They meet at least what is less than a band below their point, and shells that begin within one above it.
     """
@@ -117,7 +117,7 @@ def pierce_near(
 
 
 def pierce_between(soup: Soup, points: Floats, low: float, high: float) -> tuple[Ints, Ints, Floats]:
-    """As `pierce` upright, from one signed distance up to another."""
+    """Where upright lines meet the level, as in `pierce`, between two signed distances."""
     point, triangle, rise = pierce_near(soup, points, (low, high))
     within = (rise >= low) & (rise <= high)
     return point[within], triangle[within], rise[within]

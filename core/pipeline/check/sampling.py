@@ -14,7 +14,7 @@ SCATTER: Floats = np.array([0.7548777, 0.5698403])
 
 
 def drawn(weights: Floats, count: int) -> Ints:
-    """Indices that each stand for an equal share of the weight, of which there must be some."""
+    """Draw so many indices in proportion to their weights, which must not all be zero."""
     total = np64.cumsum(weights)
     return np.searchsorted(total, (np64.arange(count) + 0.5) / count * total[-1])
 

@@ -24,6 +24,8 @@ _RUN = 4_096  # triangles, whose working arrays stay in the processor's cache
 
 @dataclass(frozen=True, eq=False)
 class Soup:
+    """A level as a flat list of triangles, each with the object that it came from."""
+
     corners: Floats  # (n, 3, 3) metres from the origin, counter-clockwise from the front
     vertex: Ints  # (n, 3) a label that corners in the same place share
     origin: Floats  # (3,) world space, whole metres
@@ -111,6 +113,7 @@ class Soup:
 
     @cached_property
     def floor_names(self) -> tuple[str, ...]:
+        """The names of the floors that objects were given, sorted."""
         return tuple(sorted({item.floor for item in self.objects if item.floor is not None}))
 
     @cached_property
@@ -128,7 +131,7 @@ class Soup:
 
     @cached_property
     def area_names(self) -> tuple[str, ...]:
-        """The first is empty, for no area type."""
+        """The names of the objects' area types, sorted, after an empty one for no area type."""
         return ("", *sorted({item.area_type.name for item in self.objects if item.area_type}))
 
     @cached_property
@@ -146,7 +149,7 @@ class Soup:
 
 
 def numbered(labels: Ints) -> Ints:
-    """Small labels in the same order, with none left unused."""
+    """Labels renumbered from 0 in the same order, with none left unused."""
     return (np64.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
 

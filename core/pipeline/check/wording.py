@@ -1,11 +1,11 @@
-"""Objects named in a warning."""
+"""The list of objects that a warning names."""
 
 import numpy as np
 
 from ...geometry.arrays import Floats, Ints
 from .soup import Soup
 
-_NAMED = 8
+_NAMED = 8  # objects; the rest are only counted, to keep a warning to one line
 
 
 def ranked_names(soup: Soup, triangles: Ints, areas: Floats, least: float = 0.0) -> str:

@@ -20,7 +20,7 @@ from .layers import Layers
 
 
 def area_types(objects: Sequence[SceneObject], settings: Settings) -> tuple[AreaType, ...]:
-    """Plain ground, then the others by name. One with plain ground's name sets its cost."""
+    """The level's area types: plain ground, then the rest by name. One with its name sets its cost."""
     named: dict[str, AreaType] = {}
     for kind in filter(None, (each.area_type for each in (*objects, *settings.volumes))):
         if named.setdefault(kind.name, kind) != kind:
@@ -36,7 +36,7 @@ def split_areas(
     storey: float,
     memo: Memo,
 ) -> Layers:
-    """A volume overrides the ground's own type, and a later volume an earlier one.
+    """Divide regions by area type. A volume overrides the ground's, and a later one an earlier.
 
     names: of the area types as the pieces number them.
     """

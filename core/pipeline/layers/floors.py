@@ -97,6 +97,8 @@ def divide(shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]]) -> 
 
 
 def split_floors(regions: Sequence[Region], memo: Memo) -> list[Region]:
+    """Divide regions so that each is on one named floor, or on none."""
+
     def split(region: Region) -> list[Region]:
         parts = divide(region.shape, *claims_of(region, lambda kinds: kinds[:, 0]))
         return [replace(region, shape=part, floor=number) for part, number in parts]

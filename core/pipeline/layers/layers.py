@@ -16,6 +16,8 @@ from ...model.authoring import PLAIN, AreaType
 from ...support.memo import Memo
 from ..regions.regions import Region, shapes_of
 
+_SAMPLED = 16  # vertices, whose median height stands for a region's
+
 
 @dataclass(frozen=True, eq=False)
 class Layers:
@@ -72,7 +74,7 @@ def _rivals(regions: Sequence[Region], storey: float, memo: Memo) -> Ints:
 
 
 def _level(region: Region) -> float:
-    return float(np.median(region.relief.heights(shapely.get_coordinates(region.shape)[:16])))
+    return float(np.median(region.relief.heights(shapely.get_coordinates(region.shape)[:_SAMPLED])))
 
 
 def stack_layers(
@@ -83,6 +85,7 @@ def stack_layers(
     origin: Floats,
     memo: Memo,
 ) -> Layers:
+    """Put each region in a layer where it overlaps no other, and name the layers from the lowest up."""
     floor, area = np.array([region.floor for region in regions], np.int64), shapely.area(shapes_of(regions))
     keys = [region.key for region in regions]
     level = np.array(memo.each("levels", keys, lambda new: [_level(regions[at]) for at in new]))

@@ -15,7 +15,7 @@ from ..check.soup import Soup
 from ..check.wording import ranked_names
 from .mending import Mended
 
-_SAMPLES = 1_000
+_SAMPLES = 1_000  # faces that stand for the whole level
 _PROBES = 128  # for ground in solids, which takes five rays each
 # A solid hides much ground if it holds this share of it, or the smaller share and a whole thing.
 _MUCH, _SOME = 1 / 3, 0.05
@@ -26,6 +26,8 @@ _WALL, _LEVEL = 1.6, 15
 # In agent heights: a level with no detail under the first is suspect if it, or its usual wall, is over these.
 _DETAIL, _HUGE, _TOWERING = 2.5, 150, 40
 _UPRIGHT = 0.1  # the cosine of a wall's slope, at most
+# A level on its side is shorter along its true up axis than this share of its extent in z.
+_FLAT = 0.6
 
 
 def alone_facing_down(soup: Soup, down: Ints, height: float) -> Mask:
@@ -97,7 +99,10 @@ def hidden_ground(soup: Soup, settings: Settings) -> list[str]:
 
 
 def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
-    """A level in a smaller unit is huge, and so are even its smaller faces. Its walls tell which unit."""
+    """A warning if the level seems to be in a unit smaller than metres.
+
+    Such a level is huge, and so are even its smaller faces. Its walls tell which unit.
+    """
     height, corners = settings.agent.height, soup.corners[:: len(soup.corners) // (10 * _SAMPLES) + 1]
     sides = corners - np.roll(corners, 1, axis=1)
     if np.percentile(np.sqrt(least(np.einsum("ijk,ijk->ij", sides, sides))), 10) <= _DETAIL * height:
@@ -118,14 +123,17 @@ def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
 
 
 def on_its_side(soup: Soup) -> list[str]:
-    """A level is flattest along its up axis, and has most of its area facing that way."""
+    """A warning if the level seems to have the wrong up axis.
+
+    A level is flattest along its up axis, and has most of its area facing that way.
+    """
     area = np.array([np.abs(each).sum() for each in soup.normals.T])
     extent = np.ptp(soup.shell_bounds, axis=(0, 2))
     axis = int(area.argmax())
     # Floors have no undersides more often than walls have no backs, so they leave a surplus that faces up.
     surplus = soup.normals.sum(axis=0)
     has_floors = surplus[2] > max(abs(surplus[axis]), area[2] / 2)
-    if axis != 2 and area[axis] > 2 * area[2] and extent[axis] < 0.6 * extent[2] and not has_floors:
+    if axis != 2 and area[axis] > 2 * area[2] and extent[axis] < _FLAT * extent[2] and not has_floors:
         return [
             f"Most of the level faces along {'XY'[axis]}, not up; if it is on its side, change its up axis."
         ]
@@ -133,7 +141,7 @@ def on_its_side(soup: Soup) -> list[str]:
 
 
 def hints(level: Mended, settings: Settings) -> list[str]:
-    """What can be said of a level before it is baked."""
+    """The warnings that can be given of a level before it is baked."""
     soup = level.soup
     # A dome's size and shape are not the level's.
     within = soup[~level.around] if level.around.any() else soup

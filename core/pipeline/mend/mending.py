@@ -21,6 +21,8 @@ _NESTED = 4  # solids around one start point
 
 @dataclass(frozen=True, eq=False)
 class Mended:
+    """A level after mending, with what was left out of it and the warnings that say so."""
+
     soup: Soup  # what is baked
     sky: Soup  # what was left out
     around: Mask  # per triangle of the soup: it is of a convex room around the rest
@@ -28,7 +30,7 @@ class Mended:
 
 
 def _remade(soup: Soup, copies: Ints, turn: Mask) -> Soup:
-    """With 0, 1 or 2 copies of each triangle, and some turned over. A second is the back of the first."""
+    """A soup with 0, 1 or 2 copies of each triangle, some turned over. A second is the first's back."""
     source = np.repeat(np64.arange(len(copies)), copies)
     return soup.turned(source, turn[source] ^ (np.diff(source, prepend=-1) == 0))
 

@@ -18,10 +18,12 @@ _HOLLOW = 1e-3
 # An open shell of more faces, all wound alike, is a scan or a sculpt, and is not searched for blocks.
 _DENSE = 50_000
 _FOLDED = 0.9999  # the cosine of the widest angle between faces that lie back to back
+# Large primes that mix three vertices into one key. Equal keys are then compared exactly.
+_MIX = 1_000_003, 1_000_033
 
 
 @dataclass(frozen=True, eq=False)
-class Parts:
+class ClosedParts:
     """Closed parts that have faces pointing inward. Such a part may lack its bottom."""
 
     triangles: Ints  # (m,) rising indices into the soup
@@ -41,7 +43,7 @@ def _volumes(soup: Soup, label: Ints, base: Floats, sign: Ints | int = 1) -> Flo
 
 
 def _scrambled(labels: Ints) -> Floats:
-    """Whole numbers that look random, small enough for their sums to be exact."""
+    """Whole numbers that look random, after SplitMix64, and small enough for their sums to be exact."""
     mixed = labels.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
     return (mixed >> np.uint64(34)).astype(np.float64)
@@ -102,7 +104,7 @@ def _twins(vertex: Ints) -> tuple[Ints, Ints]:
     """Pairs of triangles with the same corners. Both start at their lowest, as in any soup."""
     a, b, c = vertex.T
     low, high = np.minimum(b, c), np.maximum(b, c)
-    key = (a * 1_000_003 + low) * 1_000_033 + high
+    key = (a * _MIX[0] + low) * _MIX[1] + high
     order = np.argsort(key, kind="stable")
     same = np.flatnonzero(np.diff(key[order]) == 0)
     one, other = order[same], order[same + 1]
@@ -133,10 +135,10 @@ def _skins(soup: Soup) -> tuple[Ints, Mask, Ints, Ints]:
         rim = np.r_[rim, one[folds], other[folds]]
         one, other, clash = (np.delete(each, folds) for each in (one, other, clash))
     one, other, count = one // 3, other // 3, len(soup.vertex)
-    patch = numbered(components(count, one[~clash], other[~clash]))
-    # Each patch of one winding has a node for either side, and a clash joins opposite sides.
-    one, other = 2 * patch[one[clash]], 2 * patch[other[clash]]
-    side = components(2 * patch.max() + 2, np.r_[one, one + 1], np.r_[other + 1, other])[2 * patch]
+    run = numbered(components(count, one[~clash], other[~clash]))
+    # Each run of one winding has a node for either side, and a clash joins opposite sides.
+    one, other = 2 * run[one[clash]], 2 * run[other[clash]]
+    side = components(2 * run.max() + 2, np.r_[one, one + 1], np.r_[other + 1, other])[2 * run]
     return numbered(side // 2), side % 2 == 1, rim, forks
 
 
@@ -189,7 +191,7 @@ def _irregular(soup: Soup, shell: Ints, step: float) -> tuple[Ints, Ints, Mask]:
     return part, np.where(is_floor & (facing < 0), 0, facing), rimmed
 
 
-def inward_parts(soup: Soup, step: float) -> Parts | None:
+def inward_parts(soup: Soup, step: float) -> ClosedParts | None:
     """The closed parts of a level that are inside out, double-sided, or have some faces flipped."""
     plain, irregular = _screen(soup, step)
     chosen = np.flatnonzero(plain[soup.shell])
@@ -215,4 +217,6 @@ def inward_parts(soup: Soup, step: float) -> Parts | None:
     order = np.argsort(triangles, kind="stable")
     triangles, part = triangles[order], numbered(part[order])
     bounds = bounds_by(soup.bounds.take(triangles, axis=2), part)
-    return Parts(triangles, part, facing[order], doubled[order], bounds, np.bincount(part, rimmed[order]) > 0)
+    return ClosedParts(
+        triangles, part, facing[order], doubled[order], bounds, np.bincount(part, rimmed[order]) > 0
+    )

@@ -16,9 +16,9 @@ from ..check.rays import enclosing, pierce
 from ..check.sampling import SCATTER, drawn, ground_areas, points_on, room_area
 from ..check.soup import Soup
 
-_SAMPLES = 96
+_SAMPLES = 96  # points or faces that stand for a shell, or for the ground in it
 _CANDIDATES = 4  # the largest shells, as for a sky, its clouds and fog
-_NEARLY_ALL = 0.9
+_NEARLY_ALL = 0.9  # a share that leaves room for a few stray things
 _FEWEST_PANELS = 5  # of a sky box whose sides are separate sheets: it may lack its bottom
 _SEVERAL = 3  # things that make a scene, however much bare ground lies around their shell
 # A face is on the hull if the shell reaches past its plane by no more than this share of its size.
@@ -244,7 +244,7 @@ def _panels(soup: Soup) -> Mask:
 
 
 def find_enclosures(soup: Soup, settings: Settings) -> list[Enclosure]:
-    """From the outermost in."""
+    """The shells that are around the rest of the level, from the outermost in."""
     size = soup.shell_bounds[1] - soup.shell_bounds[0]
     others, found = np.ones(size.shape[1], bool), []
     volume = size.prod(axis=0) * (size[2] > settings.agent.height / 2)

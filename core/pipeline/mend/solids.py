@@ -9,7 +9,7 @@ from ...geometry.tolerances import FLUSH
 from ...model.settings import Agent
 from ..check.rays import pierce, pierce_near
 from ..check.soup import Soup
-from .shells import Parts
+from .shells import ClosedParts
 
 # A part with less than this share of its area facing in has flipped faces. A double-sided one has half.
 _FLIPPED = 0.45
@@ -21,10 +21,10 @@ _TALLEST_STACK = 16  # blocks
 _LITTER = 0.1
 
 
-class _Setting:
+class _Surroundings:
     """What is under, over and in some of the parts."""
 
-    def __init__(self, soup: Soup, parts: Parts, agent: Agent, asked: Mask) -> None:
+    def __init__(self, soup: Soup, parts: ClosedParts, agent: Agent, asked: Mask) -> None:
         self.soup, self.parts, self.agent, self.asked = soup, parts, agent, np.flatnonzero(asked)
         self.low, self.high = parts.bounds[..., asked].transpose(0, 2, 1)
         self.part = np64.full(len(soup.corners), -1)
@@ -107,8 +107,11 @@ class _Setting:
         return holds, bears
 
 
-def are_solids(soup: Soup, parts: Parts, agent: Agent, rooms: Mask) -> Mask:
-    """Per part. rooms: per triangle, whether it is known to be of a room."""
+def are_solids(soup: Soup, parts: ClosedParts, agent: Agent, rooms: Mask) -> Mask:
+    """Whether each closed part is a solid, and not a room.
+
+    rooms: per triangle, whether it is known to be of a room.
+    """
     areas, size = soup.areas[parts.triangles], parts.bounds[1] - parts.bounds[0]
     inward = np.bincount(parts.part, areas * (parts.facing < 0)) / np.bincount(
         parts.part, areas * (parts.facing != 0)
@@ -119,18 +122,18 @@ def are_solids(soup: Soup, parts: Parts, agent: Agent, rooms: Mask) -> Mask:
     solid = free & ((inward < _FLIPPED) | (cramped & ~parts.bottomless))
     if not (asked := free & ~solid).any():
         return solid
-    setting = _Setting(soup, parts, agent, asked)
+    surroundings = _Surroundings(soup, parts, agent, asked)
     floor = np64.full(asked.sum(), -np.inf)
     for _ in range(_TALLEST_STACK):
         before = np.isfinite(floor).sum()
         firm = solid.copy()
         firm[asked] = np.isfinite(floor)
-        floor = setting.ground(np.append(firm, True)[setting.part])
+        floor = surroundings.ground(np.append(firm, True)[surroundings.part])
         if np.isfinite(floor).sum() == before:
             break
-    holds, bears = setting.neighbours(floor)
+    holds, bears = surroundings.neighbours(floor)
     # Nobody models a room's outside unless it is meant to be seen, and then it is not all there is.
     is_double = (inward[asked] < 1 - _FLIPPED) & (np.bincount(parts.part)[asked] < len(soup.corners))
     placed = np.isfinite(floor) | ((bears | is_double) & ~parts.bottomless[asked])
-    solid[asked] = placed & (cramped[asked] | ~(holds | setting.is_lining()))
+    solid[asked] = placed & (cramped[asked] | ~(holds | surroundings.is_lining()))
     return solid

@@ -16,7 +16,7 @@ from ..check.rays import enclosing
 from ..check.sampling import SCATTER
 from ..check.soup import Soup
 
-_PROBES = 12
+_PROBES = 12  # points tried in the box of a polygon, to see whether it is in a solid
 _VOTERS = 24  # the largest polygons of an island
 
 
@@ -33,7 +33,7 @@ def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
 
 
 def _in_solids(soup: Soup, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
-    """Walls cut the ground inside a solid off from the rest, so an island is in or out as a whole."""
+    """Whether each polygon's island is inside a solid. Walls cut such ground off, so it goes whole."""
     area = shapely.area(shapes)
     order = np.lexsort((-area, island))
     voters = order[np64.arange(len(order)) - np.searchsorted(island[order], island[order]) < _VOTERS]

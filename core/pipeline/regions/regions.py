@@ -18,6 +18,8 @@ from ..surface.rendered.sheet import RenderedSheet
 
 # Vertices a metre, of an outline before erosion.
 _RAGGED = 2.0
+# So many vertices are not counted, or a small, plain outline would be ragged.
+_PLAIN = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Relief:
 
     @cached_property
     def key(self) -> bytes:
+        """A digest of its patches, for the cache."""
         return digest(*(patch.key for patch in self.patches))
 
     @cached_property
@@ -38,6 +41,7 @@ class Relief:
 
     @cached_property
     def rendered(self) -> list[RenderedSheet]:
+        """Those of its sheets that were rendered, each once."""
         return [
             each for each in dict.fromkeys(p.sheet for p in self.patches) if isinstance(each, RenderedSheet)
         ]
@@ -45,13 +49,13 @@ class Relief:
     @property
     def pitch(self) -> float:
         """The side of a pixel in its rendered sheets."""
-        return self.rendered[0].frame.pitch
+        return self.rendered[0].viewport.pitch
 
     @property
     def is_ragged(self) -> bool:
         """Whether its ground ends at finely modelled things, and not at straight walls."""
         outlines = [sheet.outline for sheet in self.rendered]
-        return shapely.get_num_coordinates(outlines).sum() > _RAGGED * shapely.length(outlines).sum() + 16
+        return shapely.get_num_coordinates(outlines).sum() > _RAGGED * shapely.length(outlines).sum() + _PLAIN
 
     @property
     def is_sampled(self) -> bool:
@@ -89,12 +93,12 @@ class Relief:
             z[own] = sheet.heights(points[own])
         return z
 
-    def survey(self, points: Floats) -> tuple[Floats, Floats]:
-        """The same, and by how much a surface may miss it. That has no limit where break lines say it all."""
+    def heights_and_slack(self, points: Floats) -> tuple[Floats, Floats]:
+        """The `heights`, and by how much a surface may miss each. Clipped ground sets no limit."""
         z, slack = np.zeros(len(points)), np64.full(len(points), np.inf)
         for sheet, own in self._by_sheet(points):
             if isinstance(sheet, RenderedSheet):
-                z[own], slack[own] = sheet.survey(points[own])
+                z[own], slack[own] = sheet.heights_and_slack(points[own])
             else:
                 z[own] = sheet.heights(points[own])
         return z, slack
@@ -116,14 +120,17 @@ class Region:
 
     @cached_property
     def key(self) -> bytes:
+        """A digest of all that it is, for the cache."""
         return digest(self.shape, self.relief.key, self.floor, self.area_type)
 
 
 def shapes_of(items: Sequence[Region] | Sequence[Patch]) -> Shapes:
+    """The polygons of some regions or patches, as an array."""
     return np.fromiter((item.shape for item in items), object, len(items))
 
 
 def find_connections(regions: Sequence[Region], storey: float, memo: Memo) -> Seams:
+    """The seams between regions that the agent can walk across."""
     shapes, (low, high) = shapes_of(regions), np.array([region.relief.span for region in regions]).T
     pairs = near_pairs(shapes)
     pairs = pairs[low[pairs].max(axis=1) - high[pairs].min(axis=1) < storey + SPECK]

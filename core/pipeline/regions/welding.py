@@ -53,7 +53,7 @@ def _seams_between(one: Sequence[Patch], other: Sequence[Patch], storey: float) 
 def _all_seams(
     districts: Sequence[Sequence[Patch]], keys: Sequence[bytes], storey: float, memo: Memo, report: Report
 ) -> tuple[Seams, Ints]:
-    """The same, with the patches numbered through."""
+    """The seams within and between all districts, with the patches numbered through."""
     extents = np.asarray(shapely.box(*np.array([shapely.total_bounds(shapes_of(d)) for d in districts]).T))
     pairs = [(at, at) for at in range(len(districts))] + near_pairs(extents).tolist()
     found = memo.each(

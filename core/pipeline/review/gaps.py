@@ -25,10 +25,14 @@ _ROUND = (0.01, 0.02, 0.03, 0.05, 0.06, 0.08, 0.1, 0.12, 0.15, 0.2, 0.25, 0.3, 0
 # In radii past a gap: where to look for the ground that it cuts off. Unevenly, for planks are laid evenly.
 _FAR_SIDE: Floats = np.array([1.1, 1.45, 1.9, 2.2])
 UNMESHED, NOTHING = -1, -2
+# In shares of the widest gap: where to look for the ground on its other side.
+_ACROSS: Floats = np.array([0.3, 0.5, 0.75, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
 class Gaps:
+    """Places where a gap a little over the max gap lies beside the mesh."""
+
     points: Floats  # (n, 3) in world space, each over a gap
     widths: Floats  # (n,) metres
     lengths: Floats  # (n,) metres of the mesh's outline that each stands for
@@ -142,7 +146,7 @@ def _past_edges(soup: Soup, settings: Settings) -> tuple[Floats, Floats]:
 
 
 def widest_gap(soup: Soup, settings: Settings) -> float:
-    """For a level with no mesh: the widest gap a little over the max gap beside its ground, or 0."""
+    """The widest gap a little over the max gap beside a level's ground, or 0. It needs no mesh."""
     if not ground_areas(soup, settings.agent).any():
         return 0.0
     points, ways = _past_edges(soup, settings)
@@ -162,9 +166,8 @@ def find_gaps(soup: Soup, settings: Settings, mesh: QueryMesh, cells: Mask | Non
 
     # Two upright lines rule out most of the outline: there must be nothing here, and ground soon after.
     chosen = np.flatnonzero(~meets(points, agent.height))
-    shares = np.array([0.3, 0.5, 0.75, 1.0])
-    beyond = points[chosen, None] + out[chosen, None] * shares[:, None] * widest
-    chosen = chosen[meets(beyond.reshape(-1, 3), agent.max_step).reshape(-1, len(shares)).any(axis=1)]
+    beyond = points[chosen, None] + out[chosen, None] * _ACROSS[:, None] * widest
+    chosen = chosen[meets(beyond.reshape(-1, 3), agent.max_step).reshape(-1, len(_ACROSS)).any(axis=1)]
     stride = len(chosen) // (4 * _MEASURED) + 1
     chosen = chosen[::stride]
     widths = gap_widths(soup, settings, points[chosen], ways[chosen])

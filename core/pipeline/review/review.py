@@ -71,7 +71,7 @@ def _unreached(settings: Settings, mesh: QueryMesh, islands: _Islands) -> list[s
 
 
 def review(soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[str]) -> list[str]:
-    """The hints from before the bake that still hold, and those that take the mesh."""
+    """The level's warnings: the earlier hints that still hold, and those that only the mesh can give."""
     islands, height = _Islands(mesh), np.ptp(soup.shell_bounds[:, 2])
     if (islands.high - islands.low).max() > max(_CLIMB * height, settings.agent.height):
         disproved = on_its_side(soup) if hints else []

@@ -35,7 +35,7 @@ from ...geometry.arrays import (
 from ...geometry.convex import apart, frame
 from ...geometry.seams import Seams
 from ...geometry.shapes import boxes, lines
-from ...geometry.tolerances import DIGITS, GRID, OVERREACH, PASSAGE
+from ...geometry.tolerances import DIGITS, GOLDEN, GRID, OVERREACH, PASSAGE
 from ...support.memo import Memo, digest
 from ...support.progress import Report, reporting
 from ..regions.regions import Region, find_connections, shapes_of
@@ -48,12 +48,14 @@ _SHARE = 0.003
 _RAGGED = 1.5
 # How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
 _DEPTH = 0.6
-_RUN = 8  # edges
-_BATCH = 30_000  # vertices
+_RUN = 8  # edges that share one box in the spatial index
+_BATCH = 30_000  # vertices that are simplified together, which bounds memory
 # Radians. The outline turns back by at least the first in a dead end; less than the second is no corner.
 _ABOUT, _SLIGHT = np.radians(135), 0.02
 # In radii: a recess that widens by more than this, a radius from its end, is a nook and may be cut.
 _FLARE = 0.25
+# An outline comes nearer to a wall by at most the radius over this, so a thin agent keeps its clearance.
+_RADIUS_PARTS = 20
 
 
 @dataclass(eq=False)
@@ -199,7 +201,9 @@ def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Mo
     # A needle is left where the ground is exactly as wide as the agent.
     needle = ~notch & (dot(b - a, c - b) < 0) & (turn <= speck * np.maximum(norm(b - a), norm(c - b)))
     noise = needle | (depth <= speck)
-    outward = notch & (np.maximum(rings.over[before], rings.over) + depth <= min(OVERREACH, radius / 20))
+    outward = notch & (
+        np.maximum(rings.over[before], rings.over) + depth <= min(OVERREACH, radius / _RADIUS_PARTS)
+    )
     lost = rings.lost[before] + rings.lost + area
     # A convex corner costs no portal, so it goes only to flatten a notch beside it.
     inward = ~notch & (notch[before] | notch[after]) & (lost <= allowance) & (depth <= deepest)
@@ -283,7 +287,7 @@ def _choose(rings: _Rings, moves: _Moves) -> Ints:
 
     rank = np64.full(len(edges), len(edges))
     # Equal costs are ordered by a scramble, so that a long run of them shrinks in few rounds.
-    scramble = (able - np.searchsorted(rings.polygon, rings.polygon[able])) * 0.6180339887 % 1
+    scramble = (able - np.searchsorted(rings.polygon, rings.polygon[able])) * GOLDEN % 1
     rank[able[np.lexsort((scramble, np.round(moves.cost[able], 7)))]] = np64.arange(len(able))
     able = able[
         np.all(

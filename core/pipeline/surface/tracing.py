@@ -42,7 +42,7 @@ class Tracer:
         self._rendered: dict[District, Traced] = {}
 
     def patches(self, settings: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
-        """By district."""
+        """Each district's patches, for an agent whose radius is in the tracer's range."""
         soup, rules, keys = self._soup, make_rules(self._soup, settings), []
         rendering = self._widest.radius, settings.height_error, self._rasteriser is rasterise
         for district in self._districts:

@@ -13,7 +13,10 @@ from ..shared.rules import Rules
 from .pieces import Pieces
 
 _CORNERS = 6  # a piece with more is bounded by its box
-_LONG = 200  # vertices
+_LONG = 200  # vertices; a piece with more is cut down to the clash before it is grown
+# Up to the agent's height a fence parts two grounds, so they share a sheet until just short of it:
+# they clash from a rise that is this mix of the step and the height.
+_OF_STEP, _OF_HEIGHT = 0.15, 0.85
 
 
 class Clashes:
@@ -25,8 +28,7 @@ class Clashes:
     def __init__(self, pieces: Pieces, island: Ints, rules: Rules) -> None:
         """Only pieces with the same island label are compared."""
         self._pieces, self._rules = pieces, rules
-        # Up to the agent's height a fence parts two grounds, so they share a sheet until just short of it.
-        self._rise = 0.15 * rules.step + 0.85 * rules.height
+        self._rise = _OF_STEP * rules.step + _OF_HEIGHT * rules.height
         edges, piece = pieces.edges
         starts = np.searchsorted(piece, np64.arange(len(pieces.shapes)))
         self._low, self._high = low, high = [
@@ -57,12 +59,16 @@ class Clashes:
         self._places: Shapes = np64.full(len(a), None, object)
 
     def may_be_in(self, chosen: Ints, window: Floats) -> Mask:
+        """Whether the box of each chosen clash meets a (2, 2) window."""
         return ((self._near[chosen] <= window[1]) & (self._far[chosen] >= window[0])).all(axis=1)
 
-    def any_in(self, chosen: Ints, frame: Any) -> bool:
+    def any_in(self, chosen: Ints, window_shape: Any) -> bool:
+        """Whether any chosen clash is in a shape. Places are found in growing batches, until one is."""
         is_known = ~shapely.is_missing(self._places[chosen])
         batches = [chosen[is_known], *np.split(chosen[~is_known], 4 ** np64.arange(12))]
-        return any(shapely.intersects(frame, self.places(batch)).any() for batch in batches if len(batch))
+        return any(
+            shapely.intersects(window_shape, self.places(batch)).any() for batch in batches if len(batch)
+        )
 
     def places(self, chosen: Ints) -> Shapes:
         """For some pairs: the part of the upper piece that clashes, which may be empty."""

@@ -9,7 +9,7 @@ from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints, Mask, first_rows, least, most, norm, twins
 from ....geometry.convex import beside, frame, narrow, stretch
 from ....geometry.shapes import boxes, lines
-from ....geometry.tolerances import FLUSH, SKIN, SPECK
+from ....geometry.tolerances import FLUSH, OFF_ROUND, SKIN, SPECK
 from ..shared.rules import Rules
 from .pieces import Pieces
 from .stacks import BATCH, near_in_height
@@ -37,8 +37,7 @@ def twin_edges(edges: Floats) -> tuple[Ints, Ints, Floats]:
 
     Also the edges with the ends that count as one point moved onto one, so that they meet exactly.
     """
-    # The offset keeps round coordinates away from the borders between keys.
-    ends, first = first_rows(np.floor(edges.reshape(-1, 3) / (SPECK, SPECK, FLUSH) + 0.4321))
+    ends, first = first_rows(np.floor(edges.reshape(-1, 3) / (SPECK, SPECK, FLUSH) + OFF_ROUND))
     return *twins(ends.reshape(-1, 2)), edges.reshape(-1, 3)[first[ends]].reshape(edges.shape)
 
 
@@ -78,6 +77,7 @@ def _cracks(one: Floats, other: Floats, span: Floats, along: Floats) -> Floats:
 
 
 def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
+    """Find where pieces share an edge, or have edges within a crack and a step of each other."""
     edges, piece = pieces.edges
     one, twin, welded = twin_edges(edges)
     loose = np.setdiff1d(np64.arange(len(edges)), one)

@@ -15,6 +15,7 @@ from .pieces import Pieces
 
 
 def without_crack_floors(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pieces:
+    """The pieces without the ground that only shows through a crack above it, and its fences."""
     if not (len(contacts.cracks) and len(pieces.fences)):
         return pieces
     cracks = np.asarray(shapely.polygons(contacts.cracks[..., :2]))

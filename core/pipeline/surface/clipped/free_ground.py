@@ -12,7 +12,7 @@ from .contacts import Contacts, find_contacts
 from .cracks import without_crack_floors
 from .pieces import Pieces, cut_pieces, plane_leaders
 from .risers import find_risers
-from .steep_flights import with_ladders_walled
+from .steep_flights import with_steep_flights_walled
 
 
 def _free_ground(soup: Soup, rules: Rules, window: Floats, cutting: Report) -> Pieces:
@@ -38,4 +38,4 @@ def joined_ground(
     if not len(pieces.shapes):
         return pieces, None
     contacts = find_contacts(pieces, rules)
-    return without_crack_floors(with_ladders_walled(pieces, contacts, rules), contacts, rules), contacts
+    return without_crack_floors(with_steep_flights_walled(pieces, contacts, rules), contacts, rules), contacts

@@ -18,6 +18,8 @@ from .clashes import where_above
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """Connected pieces in a tile and its apron, which have one height over each point."""
+
     tile: Floats  # (2, 2) low and high corner: the part that this sheet answers for
     members: Ints  # (n,) rising indices of its pieces
     shapes: Shapes  # (n,) those pieces, cut to the tile and its apron
@@ -27,10 +29,12 @@ class Sheet:
 
     @cached_property
     def index(self) -> shapely.STRtree:
+        """A spatial index of its pieces."""
         return shapely.STRtree(self.shapes)
 
     @cached_property
     def key(self) -> bytes:
+        """A digest of its ground, for the cache."""
         return digest(self.shapes, self.planes, self.kinds)
 
     @cached_property

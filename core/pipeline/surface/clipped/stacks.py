@@ -7,7 +7,7 @@ from ....geometry.arrays import Floats, Ints, Shapes
 from ..shared.density import TooDense
 from ..shared.rules import Rules
 
-BATCH = 600
+BATCH = 600  # boxes in one search: few enough to be at about one height
 # From one batch. Low-poly levels stay under half of it, and a fan of long, thin faces goes far beyond.
 _PAIRS = 150_000
 

@@ -11,7 +11,7 @@ from ....geometry.convex import beside, frame, narrow, stretch
 from ....geometry.shapes import lines
 from ....geometry.tolerances import FLUSH, SPECK
 from ..shared.flights import Risers, too_steep
-from ..shared.rules import Rules
+from ..shared.rules import LEAST_RISER_SLOPE, Rules
 from .contacts import Contacts, nearby_edges
 from .pieces import Pieces
 
@@ -50,13 +50,13 @@ def _risers(line: Ints, along: Floats, z: Floats, enters: Mask, rules: Rules) ->
         fits = (
             (foot < 0) & (line[other] == line[top]) & ~enters[other] & (rise > FLUSH) & (rise <= rules.step)
         )
-        fits &= (run > -FLUSH) & (run <= rules.crack + rise / max(rules.slope, 0.2))
+        fits &= (run > -FLUSH) & (run <= rules.crack + rise / max(rules.slope, LEAST_RISER_SLOPE))
         foot[fits] = other[fits]
     return foot[foot >= 0], top[foot >= 0]
 
 
-def with_ladders_walled(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pieces:
-    """With a bar along the foot and the nosing of each riser of a flight that is too steep."""
+def with_steep_flights_walled(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pieces:
+    """The pieces, with a bar along the foot and nosing of each riser of too steep a flight."""
     is_gentle, (edges, piece) = rules.gentle[pieces.leader], pieces.edges
     at_step = ~contacts.shared[contacts.border] | (np.diff(is_gentle[contacts.pairs], axis=1)[:, 0])
     own = np.unique(contacts.edges[at_step & contacts.bent])

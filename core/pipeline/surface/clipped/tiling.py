@@ -24,16 +24,20 @@ from .untangle import untangle
 
 # Polygon operations slow down past this many pieces, so larger sheets are halved too.
 _CROWD = 4_000
-_LONG = 64  # vertices
+_LONG = 64  # vertices; a piece with more is cut to its window at once
 # So many clashes are untangled in a square of this many aprons. A narrow spiral stair has tens of thousands.
 _KNOT, _KNOT_SIDE = 200, 8
+# The weights of a tile's ends in its cut. They are uneven, so that the seam misses the level's own edges.
+_OF_LOW, _OF_HIGH = 0.5123, 0.4877
+# In aprons: a crowded tile is not halved below this length, where its halves would be mostly apron.
+_SHORTEST = 20
 
 
 def halves(tile: Floats) -> list[Floats]:
     """A (2, 2) box cut across its longer side."""
     axis = np.argmax(tile[1] - tile[0])
-    # An odd place on the grid, so that the seam misses the level's own edges.
-    cut = round((0.5123 * tile[0, axis] + 0.4877 * tile[1, axis]) / (10 * SPECK)) * 10 * SPECK + 3 * SPECK
+    # Between whole millimetres, where the level's own edges seldom are.
+    cut = round((_OF_LOW * tile[0, axis] + _OF_HIGH * tile[1, axis]) / (10 * SPECK)) * 10 * SPECK + 3 * SPECK
     low, high = tile.copy(), tile.copy()
     low[1, axis] = high[0, axis] = cut
     return [low, high]
@@ -51,7 +55,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
 
     def visit(tile: Floats, members: Ints, shapes: Shapes, links: Ints, rivals: Ints) -> None:
         window = tile + np.array([[-apron], [apron]])
-        frame = shapely.box(*window.ravel())
+        window_shape = shapely.box(*window.ravel())
         bounds = shapely.bounds(shapes)
         inside = (bounds[:, :2] >= window[0]).all(axis=1) & (bounds[:, 2:] <= window[1]).all(axis=1)
         astride = ~inside & (bounds[:, 2:] > window[0]).all(axis=1) & (bounds[:, :2] < window[1]).all(axis=1)
@@ -60,7 +64,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
         shapes = shapes.copy()
         shapes[long] = cut_to(shapes[long], window)
         present = inside.copy()
-        present[astride] = shapely.intersects(frame, shapes[astride])
+        present[astride] = shapely.intersects(window_shape, shapes[astride])
         members, shapes, astride = members[present], shapes[present], (astride & ~long)[present]
         is_member[members] = True
         links = links[is_member[contacts.pairs[links]].all(axis=1)]
@@ -89,8 +93,8 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
             extent = np.round(extent + np.array([[-apron], [apron]]), 2)
             tight = np.array([np.maximum(tile[0], extent[0]), np.minimum(tile[1], extent[1])])
             size = (tight[1] - tight[0]).max()
-            is_tangled = clashes.any_in(own_rivals, frame)
-            if (is_tangled and size > smallest) or (len(own) > _CROWD and size > 20 * apron):
+            is_tangled = clashes.any_in(own_rivals, window_shape)
+            if (is_tangled and size > smallest) or (len(own) > _CROWD and size > _SHORTEST * apron):
                 waiting.extend(
                     (half, members[own], shapes[own], own_links, own_rivals) for half in halves(tight)
                 )
@@ -106,7 +110,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
                 # A needle is cheap to untangle, and its mesh is the more exact for being clipped.
                 if knots[square] > _KNOT and rules.may_render and rules.radius > rules.crack:
                     raise TooDense(tight)
-                real = own_rivals[shapely.intersects(frame, clashes.places(own_rivals))]
+                real = own_rivals[shapely.intersects(window_shape, clashes.places(own_rivals))]
                 sheets.extend(untangle(sheet, contacts, clashes.pairs[real], clashes.places(real), rules))
             else:
                 sheets.append(sheet)

@@ -35,15 +35,15 @@ def _spread(taken: Mask, barred: Mask, links: Ints, distance: Floats, rivals: In
     return taken
 
 
-def _in_reach(shapes: Shapes, links: Ints, gates: Shapes, left: Floats) -> Shapes:
-    """A straight line from the tile that enters a piece at a gate has only so much length left."""
-    ends, gate = shapely.get_coordinates(gates, return_index=True)
+def _in_reach(shapes: Shapes, links: Ints, entries: Shapes, left: Floats) -> Shapes:
+    """The parts of pieces that a straight line from the tile can reach, with so much length left at entry."""
+    ends, entry = shapely.get_coordinates(entries, return_index=True)
     angles = np64.arange(16) * np.pi / 8
-    rims = ends[:, None] + left[gate, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    rims = ends[:, None] + left[entry, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])
     trimmed = np64.full(len(shapes), shapely.Polygon(), object)
-    for piece, own in groups(links[gate, 1]):
-        # The gates from one neighbour lie along one border, so a hull adds little to their reach.
-        fans = [rims[own[same]].reshape(1, -1, 2) for _, same in groups(links[gate[own], 0])]
+    for piece, own in groups(links[entry, 1]):
+        # The entries from one neighbour lie along one border, so a hull adds little to their reach.
+        fans = [rims[own[same]].reshape(1, -1, 2) for _, same in groups(links[entry[own], 0])]
         trimmed[piece] = shapely.union_all([shapely.convex_hull(lines(fan))[0] for fan in fans])
     return intersect(shapes, trimmed)
 
@@ -59,13 +59,13 @@ def untangle(
     joins, fights = (
         np.searchsorted(sheet.members, pairs) for pairs in (contacts.pairs[sheet.contacts], clashing)
     )
-    links, gates = np.r_[joins, joins[:, ::-1]], np.tile(lines(contacts.segments[sheet.contacts]), 2)
-    distance = shapely.distance(tile, gates)
+    links, entries = np.r_[joins, joins[:, ::-1]], np.tile(lines(contacts.segments[sheet.contacts]), 2)
+    distance = shapely.distance(tile, entries)
     in_tile = shapely.intersects(grow(tile, rules.crack), sheet.shapes)
     inner = (distance <= rules.apron - rules.radius) & in_tile[links[:, 1]]
     outer = ~inner & (distance < rules.apron)
 
-    trimmed = _in_reach(sheet.shapes, links[outer], gates[outer], rules.apron - distance[outer])
+    trimmed = _in_reach(sheet.shapes, links[outer], entries[outer], rules.apron - distance[outer])
 
     claimed = ~in_tile
     for seed in np.argsort(shapely.distance(sheet.shapes, tile.centroid), kind="stable"):

@@ -17,7 +17,7 @@ from .patch import Patch
 
 
 def without_overlaps(patches: Sequence[Patch], storey: float) -> list[Patch]:
-    """Of two that overlap at one height, the smaller gives way."""
+    """The patches, with the smaller giving way wherever two overlap at one height."""
     if len(patches) < 2:
         return list(patches)
     shapes = np.fromiter((patch.shape for patch in patches), object, len(patches))

@@ -22,6 +22,8 @@ AnySheet = Sheet | RenderedSheet
 
 @dataclass(frozen=True, eq=False)
 class Patch:
+    """A polygon in which the agent's centre may stand, with the sheet that gives its heights."""
+
     shape: shapely.Polygon  # on the grid
     sheet: AnySheet
     creases: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # in plan, where two planes meet
@@ -29,11 +31,12 @@ class Patch:
 
     @cached_property
     def key(self) -> bytes:
+        """A digest of all that it is, for the cache."""
         return digest(self.shape, self.sheet.key, self.creases, self.steps)
 
 
 def _within(creases: Floats, district: Floats) -> Floats:
-    """The next district rounds a crease differently, so the two parts end on a bar along the border."""
+    """Creases cut to a district. The next one rounds them differently, so both parts end on a crossbar."""
     if ((creases > district[0]) & (creases < district[1])).all():
         return creases
     creases, cut = boxed(creases, district)
@@ -46,7 +49,7 @@ def _within(creases: Floats, district: Floats) -> Floats:
 def with_breaks(
     patches: Sequence[Patch], bends: Mapping[Any, Ints], borders: Floats, is_crease: Mask, district: Floats
 ) -> list[Patch]:
-    """With the creases and steps that are on each or beside it.
+    """The patches, each with the creases and steps that are on it or beside it.
 
     bends: by sheet, which of the (n, 2, 2) borders are its own.
     """

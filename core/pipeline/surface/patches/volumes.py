@@ -13,7 +13,7 @@ from .patch import AnySheet
 
 
 def ground_in(volume: Volume, sheets: Sequence[AnySheet], origin: Floats, step: float, crack: float) -> Any:
-    """In plan, around the origin. With no sheets the ground is a plan at height 0.
+    """The ground in a volume, in plan around the origin. With no sheets it is a plan at height 0.
 
     A volume that hovers less than a step above the ground still holds it.
     """

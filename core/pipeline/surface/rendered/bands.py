@@ -4,20 +4,20 @@ import numpy as np
 
 from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints, Mask
-from .canvas import Frame
+from .canvas import Viewport
 
-_BITS = 62
+_BITS = 62  # slices of height: as many as fit a signed 64-bit integer after a shift
 
 
 class Bands:
     """Ranges of height over pixels and their eight neighbours, kept as bits in ever coarser images."""
 
-    def __init__(self, frame: Frame, pixel: Ints, low: Floats, high: Floats) -> None:
-        """The pixels must not fall."""
-        self._frame, self._bottom = frame, low.min(initial=np.inf)
+    def __init__(self, viewport: Viewport, pixel: Ints, low: Floats, high: Floats) -> None:
+        """Mark a range of heights over each of some pixels, which must be sorted."""
+        self._frame, self._bottom = viewport, low.min(initial=np.inf)
         self._top = high.max(initial=-np.inf)
         self._scale = (_BITS - 1) / (self._top - self._bottom) if len(pixel) else 0.0
-        image = np.zeros((frame.height, frame.width), np.int64)
+        image = np.zeros((viewport.height, viewport.width), np.int64)
         if len(pixel):
             firsts = np.flatnonzero(np.diff(pixel, prepend=-1))
             image.ravel()[pixel[firsts]] = np.bitwise_or.reduceat(self._bits(low, high), firsts)
@@ -45,14 +45,14 @@ class Bands:
 
     def meets(self, low: Floats, high: Floats) -> Mask:
         """Whether each box, given by (3, n) corners, may reach into a range."""
-        frame = self._frame
+        viewport = self._frame
         found = (high[2] >= self._bottom) & (low[2] <= self._top)
-        found &= (high[0] >= 0) & (high[1] >= 0) & (low[0] <= frame.width) & (low[1] <= frame.height)
+        found &= (high[0] >= 0) & (high[1] >= 0) & (low[0] <= viewport.width) & (low[1] <= viewport.height)
         if not len(some := np.flatnonzero(found)):
             return found
         (x0, x1), (y0, y1) = (
             [np.clip(end, 0, size - 1).astype(np.int64) for end in (low[axis][some] - 1e-6, high[axis][some])]
-            for axis, size in enumerate((frame.width, frame.height))
+            for axis, size in enumerate((viewport.width, viewport.height))
         )
         # The finest image in which the box is at most two pixels each way.
         level = np.frexp(np.maximum(np.maximum(x1 - x0, y1 - y0) - 1, 0))[1].astype(np.int64)
@@ -65,7 +65,7 @@ class Bands:
         return found
 
     def holds(self, pixel: Ints, low: Floats, high: Floats) -> Mask:
-        """The same for ranges of height over single pixels."""
+        """Whether each range of height over a single pixel may reach into a range."""
         if not self._scale:
             return np.zeros(len(pixel), bool)
         return (

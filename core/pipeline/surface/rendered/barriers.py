@@ -17,11 +17,11 @@ from .footholds import Footholds, gradients
 from .segments import Segments, limit
 
 # A barrier's kind says from what height over the ground it blocks. A wall does from a step up. An obstacle
-# and the face of a cliff do from the ground up. The brink of a cliff and a drop do from a step down.
-WALL, OBSTACLE, CLIFF, BRINK, DROP = range(5)
+# and the face of a cliff do from the ground up. The top of a cliff and a drop do from a step down.
+WALL, OBSTACLE, CLIFF, CLIFF_TOP, DROP = range(5)
 # Metres by which a riser may stand above the tread that was sampled behind it, as in a scan.
 _TREAD_NOISE = 0.03
-# Long segments are first cut into pieces of this many pixels, most of which are then ruled out.
+# Long segments are first cut into sections of this many pixels, most of which are then ruled out.
 _BLOCK = 16
 # From a pixel's middle to the far corner of its neighbour, in pixels.
 _FAR = 1.5
@@ -48,6 +48,7 @@ class Stances:
 
 
 def stances_of(found: Footholds, canvas: Canvas) -> Stances:
+    """The stance of each foothold: its slope, how high a wall must be, and whether the ground ends near."""
     step, slopes = canvas.rules.step, gradients(found, canvas)
     # On steep stairs a pixel holds the riser after next, which is no wall if its tread is linked.
     highest = found.around(np.where(found.steep, -np.inf, found.z), np.maximum) - found.z
@@ -63,44 +64,47 @@ def stances_of(found: Footholds, canvas: Canvas) -> Stances:
 
 @dataclass(frozen=True, eq=False)
 class Barriers:
+    """Sections of the level's edges, a pixel long at most, that may stop the agent."""
+
     canvas: Canvas
-    pieces: Segments  # each in one pixel, with its kind as its source
+    sections: Segments  # each in one pixel, with its kind as its source
     pixel: Ints
 
     @staticmethod
     def joined(canvas: Canvas, parts: list[tuple[Segments, Ints]]) -> "Barriers":
+        """Barriers from several pairs of sections and their pixels."""
         return Barriers(
             canvas, Segments.joined([each for each, _ in parts]), np.concatenate([at for _, at in parts])
         )
 
     def hits(self, stances: Stances) -> Iterator[tuple[Ints, Segments, Floats, Floats]]:
-        """In batches: a stance, a piece that blocks there, and the shares of it between which it does."""
-        rules, frame = self.canvas.rules, self.canvas.frame
+        """In batches: a stance, a section that blocks there, and the shares of it between which it does."""
+        rules, viewport = self.canvas.rules, self.canvas.viewport
         keys = keys_of(stances.pixel, stances.z)
         order = np.argsort(keys, kind="stable")
-        keys, is_asked = keys[order], np.zeros(frame.width * frame.height, bool)
+        keys, is_asked = keys[order], np.zeros(viewport.width * viewport.height, bool)
         is_asked[stances.pixel] = True
         asked = np.flatnonzero(is_asked[self.pixel])
-        pixel, ends = self.pixel[asked], (self.pieces.a[2][asked], self.pieces.b[2][asked])
+        pixel, ends = self.pixel[asked], (self.sections.a[2][asked], self.sections.b[2][asked])
         spare = stances.tilt.max(initial=0) / 2 + FLUSH
         first = np.searchsorted(keys, keys_of(pixel, np.minimum(*ends) - rules.height - spare))
         counts = np.searchsorted(keys, keys_of(pixel, np.maximum(*ends) + rules.step + spare)) - first
         for batch in batches(counts):
-            piece, rank = spread(counts[batch])
-            stance, pieces = order[first[batch][piece] + rank], self.pieces[asked[batch][piece]]
+            section, rank = spread(counts[batch])
+            stance, sections = order[first[batch][section] + rank], self.sections[asked[batch][section]]
             own = stances[stance]
-            (x, y), kind = frame.middles(own.pixel), pieces.source
+            (x, y), kind = viewport.middles(own.pixel), sections.source
             a, b = (
                 end[2] - own.z - own.slopes[0] * (end[0] - x) - own.slopes[1] * (end[1] - y)
-                for end in (pieces.a, pieces.b)
+                for end in (sections.a, sections.b)
             )
-            is_wall = (kind == WALL) | (~own.exposed & ((kind == CLIFF) | (kind == BRINK)))
+            is_wall = (kind == WALL) | (~own.exposed & ((kind == CLIFF) | (kind == CLIFF_TOP)))
             low = np.where(
                 is_wall, own.clear, np.array([0, 2 * FLUSH, -FLUSH, -rules.step, -rules.step])[kind]
             )
             start, end = limit(np.zeros(len(a)), np.ones(len(a)), a, b, low, rules.height)
             some = np.flatnonzero((start <= end) & (low < rules.height))
-            yield stance[some], pieces[some], start[some], end[some]
+            yield stance[some], sections[some], start[some], end[some]
 
     def blocked(self, stances: Stances) -> Mask:
         """Whether anything blocks in each stance."""
@@ -112,8 +116,8 @@ class Barriers:
     def points(self, stances: Stances) -> tuple[Ints, Floats]:
         """The corners of what blocks: each one's stance, in rising order, and the (2, n) points."""
         owners, points = [np.empty(0, np.int64)], [np.empty((2, 0))]
-        for stance, pieces, start, end in self.hits(stances):
-            one, other = pieces.at(start)[:2], pieces.at(end)[:2]
+        for stance, sections, start, end in self.hits(stances):
+            one, other = sections.at(start)[:2], sections.at(end)[:2]
             apart = np.flatnonzero((one[0] != other[0]) | (one[1] != other[1]))
             owners += [stance, stance[apart]]
             points += [one, other.take(apart, axis=1)]
@@ -123,8 +127,9 @@ class Barriers:
 
 
 def bands_over(canvas: Canvas, stances: Stances, low: float, high: float) -> Bands:
+    """The ranges between two heights over some stances, widened for their slopes."""
     spare = _FAR * stances.tilt + FLUSH
-    return Bands(canvas.frame, stances.pixel, stances.z + low - spare, stances.z + high + spare)
+    return Bands(canvas.viewport, stances.pixel, stances.z + low - spare, stances.z + high + spare)
 
 
 def in_pixels(segments: Segments, canvas: Canvas, bands: Bands) -> Segments:
@@ -133,15 +138,19 @@ def in_pixels(segments: Segments, canvas: Canvas, bands: Bands) -> Segments:
     is_long = ((high[:2] - low[:2]) > 2).any(axis=0) | (low[:2] < 0).any(axis=0)
     if not is_long.any():
         return segments.cut()
-    long = segments[is_long].within(canvas.frame).cut(_BLOCK)
+    long = segments[is_long].within(canvas.viewport).cut(_BLOCK)
     return Segments.joined([segments[~is_long], long[bands.meets(*long.bounds)]]).cut()
 
 
 def binned(
-    pieces: Segments, kinds: Ints, canvas: Canvas, bands: Bands, shift: int = 0
+    sections: Segments, kinds: Ints, canvas: Canvas, bands: Bands, shift: int = 0
 ) -> tuple[Segments, Ints]:
-    pixel = np.maximum(canvas.frame.pixel_at(pieces.middles) - shift, 0)
-    ends = pieces.a[2], pieces.b[2]
+    """The sections that are in the bands, each with its kind as its source, and their pixels.
+
+    shift: taken from each pixel's number, to give a section on a border to the pixel on its other side.
+    """
+    pixel = np.maximum(canvas.viewport.pixel_at(sections.middles) - shift, 0)
+    ends = sections.a[2], sections.b[2]
     kept = np.flatnonzero(bands.holds(pixel, np.minimum(*ends), np.maximum(*ends)))
-    pieces = pieces[kept]
-    return Segments(pieces.a, pieces.b, kinds[pieces.source]), pixel[kept]
+    sections = sections[kept]
+    return Segments(sections.a, sections.b, kinds[sections.source]), pixel[kept]

@@ -25,7 +25,7 @@ def keys_of(pixel: Ints, z: Floats) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Viewport:
     """A rectangle of the level's pixel grid. Pixel `row * width + column` is sampled at its middle."""
 
     pitch: float  # metres a pixel
@@ -34,10 +34,10 @@ class Frame:
     height: int
 
     @staticmethod
-    def around(box: Floats, pitch: float) -> "Frame":
-        """The frame that holds a (2, 2) box in metres, with two pixels to spare."""
+    def around(box: Floats, pitch: float) -> "Viewport":
+        """The viewport that holds a (2, 2) box in metres, with two pixels to spare."""
         low, high = (np.floor(box / pitch - PHASE).astype(np.int64) + np.array([[-2], [3]])).tolist()
-        return Frame(pitch, np.array(low, np.int64), high[0] - low[0], high[1] - low[1])
+        return Viewport(pitch, np.array(low, np.int64), high[0] - low[0], high[1] - low[1])
 
     @property
     def strides(self) -> Ints:
@@ -65,18 +65,18 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Canvas:
-    """A district's triangles over a frame."""
+    """A district's triangles over a viewport."""
 
     soup: Soup
     rules: Rules
-    frame: Frame
+    viewport: Viewport
 
     @cached_property
     def corners(self) -> Floats:
         """(3, 3, n) by corner and axis. A face that is ground from behind is turned over."""
         corners = self.soup.corners.transpose(1, 2, 0).copy()
-        corners[:, :2] /= self.frame.pitch
-        corners[:, :2] -= (self.frame.first + PHASE)[:, None]
+        corners[:, :2] /= self.viewport.pitch
+        corners[:, :2] -= (self.viewport.first + PHASE)[:, None]
         corners[..., self.turned] = corners[::-1][..., self.turned]
         return corners
 
@@ -94,9 +94,9 @@ class Canvas:
     def planes(self) -> Floats:
         """(3, n) as z = ax + by + c."""
         a, b, c = self.soup.planes.T
-        x, y = self.frame.to_metres(np.zeros(2))
-        return np.stack([a * self.frame.pitch, b * self.frame.pitch, c + a * x + b * y])
+        x, y = self.viewport.to_metres(np.zeros(2))
+        return np.stack([a * self.viewport.pitch, b * self.viewport.pitch, c + a * x + b * y])
 
     def pixels(self, metres: float) -> int:
         """The whole number of pixels that covers a length."""
-        return math.ceil(metres / self.frame.pitch)
+        return math.ceil(metres / self.viewport.pitch)

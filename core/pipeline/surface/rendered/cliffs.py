@@ -15,11 +15,15 @@ _KEEPS_CLIMBING = 0.9
 _BORNE_OUT = 0.65
 # Pixels from the middle of the square that rough slopes are averaged over, to its side.
 _WIDEST = 8
+# Rise over run: a lower limit of slope counts as this, which bounds how far the ground is followed.
+_LEAST_SLOPE = 0.05
+# Half the side of the averaging square, as a share of the run that climbs a step. It must be over a half.
+_HALF_SIDE = 0.6
 
 
 def _climb(found: Footholds, canvas: Canvas, steep: Ints) -> Floats:
     """For some steep footholds: the height of the unbroken steep run that each is on, along the fall line."""
-    rules, pitch = canvas.rules, canvas.frame.pitch
+    rules, pitch = canvas.rules, canvas.viewport.pitch
     uphill = canvas.planes[:2].take(found.triangle[steep], axis=1)
     moves = np.abs(uphill) > math.tan(math.pi / 8) * np.abs(uphill[::-1])
     length = np.sqrt(moves.sum(axis=0))
@@ -37,7 +41,7 @@ def _climb(found: Footholds, canvas: Canvas, steep: Ints) -> Floats:
         slope = np.hypot(*canvas.planes[:2].take(found.triangle[other], axis=1))
         landing = np.where(found.steep[other], -np.inf, sign * found.z[other] - slope * length / 2)
         end, after = np.maximum(sign * found.z[steep], landing), np.where(goes_on, number[other], own)
-        for _ in range(math.ceil(math.log2(2 + rules.step / (pitch * max(rules.slope, 0.05)))) + 1):
+        for _ in range(math.ceil(math.log2(2 + rules.step / (pitch * max(rules.slope, _LEAST_SLOPE)))) + 1):
             after = after[after]
         climb += end[after]
     return climb
@@ -48,8 +52,8 @@ def _too_steep_overall(found: Footholds, canvas: Canvas, steep: Ints) -> Mask:
 
     The square is so wide that one step in it stays under the limit. Stairs are mostly treads.
     """
-    rules, pitch = canvas.rules, canvas.frame.pitch
-    half = min(math.ceil(0.6 * rules.step / (pitch * max(rules.slope, 0.05))), _WIDEST) + 1
+    rules, pitch = canvas.rules, canvas.viewport.pitch
+    half = min(math.ceil(_HALF_SIDE * rules.step / (pitch * max(rules.slope, _LEAST_SLOPE))), _WIDEST) + 1
     is_near = np.zeros(len(found), bool)
     is_near[steep] = True
     near = steep

@@ -7,7 +7,7 @@ import shapely
 
 from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of, spread
-from ....geometry.tolerances import SPECK
+from ....geometry.tolerances import SKEW_WEIGHT, SPECK
 from .barriers import Barriers, Stances
 from .canvas import WAYS, Canvas
 
@@ -15,9 +15,10 @@ from .canvas import WAYS, Canvas
 _SLACK = 1e-3
 # Each round puts one more such point into each edge.
 _ROUNDS = 3
-_PINHOLE = 8  # gates
+_PINHOLE = 8  # gates around the largest hole that may be a fault of the render
 # In pixels: the longest edge that the walk draws across a corner of a room, and the shortest wall beside it.
 _ACROSS, _WALL = 3.0, 1.5
+_HALFWAY = 0.499  # pixels; just short of half, so that two outlines on one border do not touch
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,7 @@ def _beyond(stances: Stances, linked: Ints, own: Ints, offset: Ints, canvas: Can
     z = np.where(is_own, extended, there.z)
     # What is a wall only to lower ground, as the next riser is to the floor beside stairs, does not count.
     clear = np.maximum(there.clear, extended + here.clear - z)
-    pixel = here.pixel + offset[0] + offset[1] * canvas.frame.width
+    pixel = here.pixel + offset[0] + offset[1] * canvas.viewport.width
     return Stances(pixel, z, there.slopes, clear, there.exposed | is_own)
 
 
@@ -112,7 +113,7 @@ def _straightened(xy: Floats, ring: Ints, speck: float) -> Ints:
     number = np64.cumsum(np.diff(ring, prepend=-1) != 0) - 1
     firsts = np.flatnonzero(np.diff(ring, prepend=-1))
     # A ring's first vertex always stays, so it starts from one that is a corner anyway.
-    sizes, start = np.bincount(number), best_of(number, xy[0] + 0.618 * xy[1]) - firsts
+    sizes, start = np.bincount(number), best_of(number, xy[0] + SKEW_WEIGHT * xy[1]) - firsts
     own, rank = spread(sizes + 1)
     vertex = firsts[own] + (rank + start[own]) % sizes[own]
     # Simplifying carries z along, so z carries each vertex's index.
@@ -170,7 +171,7 @@ def trace(
     links: (4, m) among the members, which may repeat a foothold.
     wider: (4, n) the links among all footholds, blocked ones too.
     """
-    frame = barriers.canvas.frame
+    viewport = barriers.canvas.viewport
     member, way, ring, moves = _walk(links)
     own, count = members[member], len(member)
     out, ahead = WAYS[:, way], WAYS[:, (way + 1) % 4]
@@ -193,13 +194,13 @@ def trace(
     gate, second = spread((1 + (moves >= 2)) * ~_is_pinhole(ring, moves, real[:count]))
     toward = second * ahead[:, gate] - out[:, gate]
     # With no barrier in sight, the render alone has ended the ground, halfway to the next sample.
-    xy = frame.middles(stances.pixel[own[gate]]) + 0.499 * out[:, gate]
+    xy = viewport.middles(stances.pixel[own[gate]]) + _HALFWAY * out[:, gate]
     row, point = points.of(gate)
     best = best_of(row, found[0][point] * toward[0][row] + found[1][point] * toward[1][row])
     xy[:, row[best]] = found[:, point[best]]
 
-    xy, gate, ring = _wrapped(xy, gate, ring[gate], points, corner, _SLACK / frame.pitch)
-    kept = _straightened(xy, ring, SPECK / frame.pitch)
+    xy, gate, ring = _wrapped(xy, gate, ring[gate], points, corner, _SLACK / viewport.pitch)
+    kept = _straightened(xy, ring, SPECK / viewport.pitch)
     gate, ring = gate[kept], ring[kept]
-    xy, kept = _with_corners(xy[:, kept], gate, ring, points, corner, real, _SLACK / frame.pitch)
-    return frame.to_metres(xy.T), ring[kept], member[gate[kept]]
+    xy, kept = _with_corners(xy[:, kept], gate, ring, points, corner, real, _SLACK / viewport.pitch)
+    return viewport.to_metres(xy.T), ring[kept], member[gate[kept]]

@@ -10,7 +10,7 @@ from ....geometry.tolerances import FLUSH
 from .bands import Bands
 from .canvas import MICRONS, Canvas, keys_of
 from .footholds import Footholds, first_above, linked
-from .segments import Segments, Surfaces
+from .segments import Segments, TriangleIndex
 
 # In widths of a crack: the way across one along a diagonal, and across the place where two meet.
 _ACROSS, _CROSSING = 1.5, 2.9
@@ -19,7 +19,7 @@ _LINES: Floats = np.array([[1, 0, 0.5**0.5, -(0.5**0.5)], [0, 1, 0.5**0.5, 0.5**
 
 def _gaps(found: Footholds, canvas: Canvas) -> tuple[Ints, Ints]:
     """The pixels between two footholds that are a crack and a step apart, each with the higher of those."""
-    rules, (east, north) = canvas.rules, canvas.frame.strides[:2].tolist()
+    rules, (east, north) = canvas.rules, canvas.viewport.strides[:2].tolist()
     ends = found.open.any(axis=0)
     for way in (0, 1):
         high = np.flatnonzero(np.abs(found.top[found.links[way]] - found.top) > rules.step / 8)
@@ -40,15 +40,15 @@ def _gaps(found: Footholds, canvas: Canvas) -> tuple[Ints, Ints]:
 
 def _is_narrow(pixel: Ints, z: Floats, canvas: Canvas) -> Mask:
     """For some rising pixels: whether ground at about a height is close on both sides of the sample."""
-    rules, frame, count = canvas.rules, canvas.frame, len(pixel)
+    rules, viewport, count = canvas.rules, canvas.viewport, len(pixel)
     # Drops are found exactly later, so it only matters that a trench with room to walk in is not roofed over.
-    reach = max(_ACROSS * rules.crack / frame.pitch, min(_CROSSING * rules.crack / frame.pitch, 3))
+    reach = max(_ACROSS * rules.crack / viewport.pitch, min(_CROSSING * rules.crack / viewport.pitch, 3))
     near = np.flatnonzero(rules.gentle)
     low, high = (each.take(near, axis=1) for each in canvas.bounds)
     margin = max(reach - 1, 0) * np.array([[1], [1], [0]])
-    near = near[Bands(frame, pixel, z - rules.step, z + rules.step).meets(low - margin, high + margin)]
-    ground = Surfaces(canvas.corners.take(near, axis=2), canvas.planes.take(near, axis=1), frame)
-    starts = np.tile(np.vstack([frame.middles(pixel), z]), 8)
+    near = near[Bands(viewport, pixel, z - rules.step, z + rules.step).meets(low - margin, high + margin)]
+    ground = TriangleIndex(canvas.corners.take(near, axis=2), canvas.planes.take(near, axis=1), viewport)
+    starts = np.tile(np.vstack([viewport.middles(pixel), z]), 8)
     rays = Segments(
         starts,
         starts + reach * np.repeat(np.hstack([_LINES, -_LINES]), count, axis=1),
@@ -62,7 +62,10 @@ def _is_narrow(pixel: Ints, z: Floats, canvas: Canvas) -> Mask:
 
 
 def with_cracks_filled(found: Footholds, canvas: Canvas, fragments: Ints) -> Footholds:
-    """fragments: the sorted keys of all that the render showed."""
+    """The footholds, with one put in wherever a sample fell through a crack.
+
+    fragments: the sorted keys of all that the render showed.
+    """
     rules, (pixel, source) = canvas.rules, _gaps(found, canvas)
     keys = keys_of(pixel, found.top[source])
     own = np.flatnonzero(~first_above(fragments, keys, rules.step, rules.height - FLUSH)[0])

@@ -14,9 +14,9 @@ from .faces import Faces
 from .footholds import Footholds
 from .segments import Crossings, Segments
 
-# Where a drop starts along a piece of an edge is looked for at so many places, and again between two of them.
+# Where a drop starts along a section is looked for at so many places, and again between two of them.
 _TRIES = 8
-_CROWD = 16  # edges
+_CROWD = 16  # edges in one pixel and step of height; more are thinned out
 # Pixels: an edge that is shorter is tested at its middle alone.
 _SHORT = 0.15
 
@@ -26,12 +26,15 @@ class _Tester:
 
     def __init__(self, faces: Faces, edges: Segments) -> None:
         canvas, middles = faces.canvas, edges.middles
-        pixel, reach = canvas.frame.pixel_at(middles), 2 * canvas.rules.step + np.abs(edges.b[2] - edges.a[2])
+        pixel, reach = (
+            canvas.viewport.pixel_at(middles),
+            2 * canvas.rules.step + np.abs(edges.b[2] - edges.a[2]),
+        )
         order = np.argsort(pixel, kind="stable")
-        bands = Bands(canvas.frame, pixel[order], (middles[2] - reach)[order], (middles[2] + reach)[order])
-        chosen = faces.among(faces.facing, bands, max(canvas.rules.crack / canvas.frame.pitch - 1, 0))
-        self._rules, self._pitch = faces.canvas.rules, faces.canvas.frame.pitch
-        self._ground, self._gentle = faces.surfaces(chosen), faces.gentle[chosen]
+        bands = Bands(canvas.viewport, pixel[order], (middles[2] - reach)[order], (middles[2] + reach)[order])
+        chosen = faces.among(faces.facing, bands, max(canvas.rules.crack / canvas.viewport.pitch - 1, 0))
+        self._rules, self._pitch = faces.canvas.rules, faces.canvas.viewport.pitch
+        self._ground, self._gentle = faces.index_of(chosen), faces.gentle[chosen]
 
     def _rays(self, points: Floats, way: Floats, length: float, reach: float) -> Iterator[Crossings]:
         start, end = (points + way * (distance / self._pitch) for distance in (SKIN, length))
@@ -78,7 +81,7 @@ def _thinned(edges: Segments, faces: Faces) -> Segments:
     Each edge is tested against every triangle in its pixel, so this keeps that work linear.
     """
     middles = edges.middles
-    place = keys_of(faces.canvas.frame.pixel_at(middles), np.floor(middles[2] / faces.canvas.rules.step))
+    place = keys_of(faces.canvas.viewport.pixel_at(middles), np.floor(middles[2] / faces.canvas.rules.step))
     order = np.argsort(place, kind="stable")
     group = np64.cumsum(np.diff(place[order], prepend=-1) != 0)
     kept = np.ones(len(edges), bool)
@@ -93,7 +96,7 @@ def _thinned(edges: Segments, faces: Faces) -> Segments:
 def _drops_among(faces: Faces, edges: Segments) -> Segments:
     """The parts of some edges that are drops. Each lies in one pixel, and so do they."""
     edges = _thinned(edges, faces)
-    inset = 2 * SKIN / faces.canvas.frame.pitch
+    inset = 2 * SKIN / faces.canvas.viewport.pitch
     length = np.hypot(*(edges.b - edges.a)[:2])
     edges, length = edges[length > inset / 100], length[length > inset / 100]
     if not len(edges):
@@ -135,13 +138,13 @@ def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
     # On rough ground a steep facet at the edge is chance. A bevel that someone made is long or level.
     run = tops.b - tops.a
     tops = tops[(np.hypot(*run[:2]) > 2) | (np.abs(run[2]) < SPECK / 10)]
-    tops, pixel = in_pixels(tops, canvas, feet), canvas.frame.pixel_at(drops.middles)
+    tops, pixel = in_pixels(tops, canvas, feet), canvas.viewport.pixel_at(drops.middles)
     order, uphill = np.argsort(pixel, kind="stable"), canvas.planes[:2, faces.triangle[tops.source]]
     foot = tops.middles[:2] - uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
     z, top = drops.middles[2][order], tops.middles[2]
     return tops[
-        Bands(canvas.frame, pixel[order], z, z + canvas.rules.step).holds(
-            canvas.frame.pixel_at(foot), top, top
+        Bands(canvas.viewport, pixel[order], z, z + canvas.rules.step).holds(
+            canvas.viewport.pixel_at(foot), top, top
         )
     ]
 
@@ -149,11 +152,11 @@ def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
 def _is_on_a_floor(edges: Segments, found: Footholds, canvas: Canvas) -> Mask:
     """Whether each edge is well inside the triangle that the render showed under it, and within a step."""
     rules, middles = canvas.rules, edges.middles
-    foothold = found.nearest(canvas.frame.pixel_at(middles), middles[2], rules.step)
+    foothold = found.nearest(canvas.viewport.pixel_at(middles), middles[2], rules.step)
     triangle = found.bed[foothold]
     corners, (a, b, c) = canvas.corners[:, :2].take(triangle, axis=2), canvas.planes.take(triangle, axis=1)
     run = corners[[1, 2, 0]] - corners
-    margin = SKIN / canvas.frame.pitch * 2 * np.hypot(run[:, 0], run[:, 1])
+    margin = SKIN / canvas.viewport.pitch * 2 * np.hypot(run[:, 0], run[:, 1])
     inside = (foothold >= 0) & rules.gentle[triangle]
     for x, y, z in (edges.a, edges.b):
         inside &= (run[:, 0] * (y - corners[:, 1]) - run[:, 1] * (x - corners[:, 0]) > margin).all(axis=0)
@@ -161,8 +164,8 @@ def _is_on_a_floor(edges: Segments, found: Footholds, canvas: Canvas) -> Mask:
     return inside
 
 
-def find_drops(faces: Faces, found: Footholds, stances: Stances, ladders: Floats) -> Barriers:
-    """Those near some stances of the footholds. The (3, n) points of ladders count as drops."""
+def find_drops(faces: Faces, found: Footholds, stances: Stances, flights: Floats) -> Barriers:
+    """The drops near some stances. `flights` are (3, n) points on steep flights, which count as drops."""
     canvas, step = faces.canvas, faces.canvas.rules.step
     ends = bands_over(canvas, stances[np.flatnonzero(stances.exposed)], -step, step)
     # A blade of grass has edges all round, but only one that leads on from gentle ground can be a drop.
@@ -173,5 +176,7 @@ def find_drops(faces: Faces, found: Footholds, stances: Stances, ladders: Floats
     edges = _drops_among(faces, edges[~_is_on_a_floor(edges, found, canvas)])
     if not faces.gentle[edges.source].all():
         edges = Segments.joined([edges, _bevel_tops(faces, edges, feet)])
-    a, b = np.hstack([edges.a, ladders]), np.hstack([edges.b, ladders])
-    return Barriers(canvas, Segments(a, b, np64.full(a.shape[1], DROP)), canvas.frame.pixel_at((a + b) / 2))
+    a, b = np.hstack([edges.a, flights]), np.hstack([edges.b, flights])
+    return Barriers(
+        canvas, Segments(a, b, np64.full(a.shape[1], DROP)), canvas.viewport.pixel_at((a + b) / 2)
+    )

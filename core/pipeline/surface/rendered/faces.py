@@ -9,7 +9,7 @@ from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints, Mask
 from .bands import Bands
 from .canvas import Canvas
-from .segments import Segments, Surfaces
+from .segments import Segments, TriangleIndex
 
 # Faces that lean over further than this cosine carry no ground and lead to none.
 _OVERHANG = -0.3
@@ -31,19 +31,23 @@ class Faces:
 
     @cached_property
     def corners(self) -> Floats:
+        """(3, 3, n) by corner and axis, as on the canvas."""
         return self.canvas.corners.take(self.triangle, axis=2)
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
+        """(3, n) each: their lowest and highest coordinates."""
         low, high = self.canvas.bounds
         return low.take(self.triangle, axis=1), high.take(self.triangle, axis=1)
 
     @cached_property
     def facing(self) -> Mask:
+        """Whether each is seen from above as ground, whatever its slope."""
         return self.canvas.rules.facing[self.triangle]
 
     @cached_property
     def gentle(self) -> Mask:
+        """Whether each is ground that can be stood on."""
         return self.canvas.rules.gentle[self.triangle]
 
     @cached_property
@@ -101,9 +105,10 @@ class Faces:
         )
         return Segments(a, b, face)
 
-    def surfaces(self, chosen: Ints) -> Surfaces:
+    def index_of(self, chosen: Ints) -> TriangleIndex:
+        """An index of some of the faces, to find them under segments."""
         planes = self.canvas.planes.take(self.triangle[chosen], axis=1)
-        return Surfaces(self.corners.take(chosen, axis=2), planes, self.canvas.frame)
+        return TriangleIndex(self.corners.take(chosen, axis=2), planes, self.canvas.viewport)
 
     @cached_property
     def slopes(self) -> tuple[Floats, Ints, Ints]:

@@ -18,11 +18,16 @@ from .canvas import MICRONS, Canvas, keys_of
 _SIZE_STEP = 32
 # Of two flush grounds the higher in rank wins, by being lifted up to this many micrometres in the sort.
 _RANK_LIFT = 150
+# A stride stays under half of the agent's height, so that only one foothold in a pixel is within it.
+_TALLEST_STRIDE = 0.45
 
 
 @dataclass(frozen=True, eq=False)
 class Footholds:
-    """Sorted by pixel and then upward. Two in one pixel are about the agent's height apart, or more."""
+    """Samples of ground with headroom, each linked to its neighbours in the four pixels beside it.
+
+    They are sorted by pixel and then upward. Two in one pixel are about the agent's height apart, or more.
+    """
 
     pixel: Ints
     triangle: Ints  # the uppermost
@@ -54,6 +59,7 @@ class Footholds:
 
     @cached_property
     def keys(self) -> Ints:
+        """Each one's pixel and height as one number, in rising order."""
         return keys_of(self.pixel, self.top)
 
     @cached_property
@@ -104,21 +110,24 @@ def flood(links: Ints) -> Ints:
 
 def _fragments(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Ints, Ints, Floats]:
     """Every surface under each pixel but the outermost: (pixel, triangle, height), in no order."""
-    frame, (low, high) = canvas.frame, canvas.bounds
+    viewport, (low, high) = canvas.viewport, canvas.bounds
+    # Samples are at half pixels. A thousandth to spare keeps a triangle that only touches one.
     holds_a_sample = (np.ceil(low[:2] - 0.501) <= high[:2] - 0.499).all(axis=0)
     drawn = np.flatnonzero(holds_a_sample & (np.abs(canvas.soup.up) > math.cos(math.radians(UPRIGHT))))
-    size = _SIZE_STEP * math.ceil(max(frame.width, frame.height) / _SIZE_STEP)
+    size = _SIZE_STEP * math.ceil(max(viewport.width, viewport.height) / _SIZE_STEP)
     found = rasteriser(canvas.corners.take(drawn, axis=2).transpose(2, 0, 1), size)
     pixel, triangle = (np.asarray(each, np.int64) for each in found)
     if pixel.shape != triangle.shape or ((triangle < 0) | (triangle >= len(drawn))).any():
         raise NavmeshError("The rasteriser's pixels and triangles do not pair up; use the default one.")
     row = pixel // size
     column = pixel - row * size
-    inner = np.flatnonzero((row > 0) & (row < frame.height - 1) & (column > 0) & (column < frame.width - 1))
+    inner = np.flatnonzero(
+        (row > 0) & (row < viewport.height - 1) & (column > 0) & (column < viewport.width - 1)
+    )
     row, column, triangle = row[inner], column[inner], drawn[triangle[inner]]
     a, b, c = canvas.planes
     z = a[triangle] * column + b[triangle] * row + (c + (a + b) / 2)[triangle]
-    return row * frame.width + column, triangle, z
+    return row * viewport.width + column, triangle, z
 
 
 def first_above(keys: Ints, floors: Ints, low: float, high: float) -> tuple[Mask, Ints]:
@@ -131,8 +140,8 @@ def first_above(keys: Ints, floors: Ints, low: float, high: float) -> tuple[Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Render:
-    """What the render showed."""
+class RenderedGround:
+    """The ground that a render showed, with headroom and without."""
 
     footholds: Footholds
     covered: Footholds  # ground with no headroom, unlinked
@@ -140,7 +149,7 @@ class Render:
     fragments: Ints  # the sorted keys of every surface under every pixel
 
 
-def render(canvas: Canvas, rasteriser: Rasteriser) -> Render:
+def render_footholds(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
     """Render a canvas from above, and find the ground in the picture."""
     rules, soup = canvas.rules, canvas.soup
     pixel, triangle, z = _fragments(canvas, rasteriser)
@@ -177,22 +186,28 @@ def render(canvas: Canvas, rasteriser: Rasteriser) -> Render:
             links,
         )
 
-    return Render(linked(unlinked(~low), canvas), unlinked(low), overhead, lifted)
+    return RenderedGround(linked(unlinked(~low), canvas), unlinked(low), overhead, lifted)
 
 
 def stride_reach(canvas: Canvas) -> float:
     """The most that linked footholds differ in height: a step, on the steepest stairs."""
     rules = canvas.rules
-    return max(rules.step, min(rules.step + canvas.frame.pitch * rules.stair_slope, 0.45 * rules.height))
+    return max(
+        rules.step,
+        min(rules.step + canvas.viewport.pitch * rules.stair_slope, _TALLEST_STRIDE * rules.height),
+    )
 
 
 def linked(found: Footholds, canvas: Canvas) -> Footholds:
-    """It errs toward joining. Where a step is too high or a wall is between, the triangles say so later."""
+    """The footholds, each linked to those beside it that are within a stride in height.
+
+    It errs toward joining. Where a step is too high or a wall is between, the triangles say so later.
+    """
     own, keys = np64.arange(len(found), dtype=np.int64), found.keys
     links = np.tile(own, (4, 1))
     for way in (0, 1):
         other = _nearest(
-            keys, keys + keys_of(canvas.frame.strides[way : way + 1], np.zeros(1)), stride_reach(canvas)
+            keys, keys + keys_of(canvas.viewport.strides[way : way + 1], np.zeros(1)), stride_reach(canvas)
         )
         some = np.flatnonzero(other >= 0)
         other = other[some]

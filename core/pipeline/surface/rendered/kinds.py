@@ -12,37 +12,39 @@ from ....geometry.tolerances import FLUSH, SPECK
 from .bands import Bands
 from .faces import Faces
 from .footholds import Footholds
-from .parting import Part
-from .planes import Lie
+from .parting import FootholdSheet
+from .planes import GroundFit
 from .sheet import area_of
 
 # Pixels from a foothold to the farthest ground that it stands for, beside a wall.
 _REACH = 1.5
 
 
-def split_kinds(part: Part, outline: Any, found: Footholds, lie: Lie, faces: Faces) -> tuple[Shapes, Ints]:
+def split_kinds(
+    part: FootholdSheet, outline: Any, found: Footholds, fit: GroundFit, faces: Faces
+) -> tuple[Shapes, Ints]:
     """Shapes that do not overlap, and the (n, 2) floor and area type of each."""
-    soup, frame, step = faces.canvas.soup, faces.canvas.frame, faces.canvas.rules.step
+    soup, viewport, step = faces.canvas.soup, faces.canvas.viewport, faces.canvas.rules.step
     if not soup.floor_names and len(soup.area_names) == 1:
         return np.array([outline], object), np.array([[-1, 0]], np.int64)
     every = np.column_stack([soup.floor, soup.area_type])
     number, first = first_rows(every)
-    present, kind = np.unique(number[lie.triangle[part.members]], return_inverse=True)
+    present, kind = np.unique(number[fit.triangle[part.members]], return_inverse=True)
     kinds = every[first[present]]
     if len(kinds) == 1:
         return np.array([outline], object), kinds
-    pixel, z = found.pixel[part.members], lie.z[part.members]
+    pixel, z = found.pixel[part.members], fit.z[part.members]
     way, own = np.nonzero(kind[part.links] != kind)
     border = np.unique(np.r_[own, part.links[:, own].ravel()])
 
     def area(chosen: Ints, spread: float) -> Any:
-        mask = np.zeros((frame.height, frame.width), bool)
+        mask = np.zeros((viewport.height, viewport.width), bool)
         mask.ravel()[pixel[chosen]] = True
-        return grow(area_of(mask, frame), spread * frame.pitch)
+        return grow(area_of(mask, viewport), spread * viewport.pitch)
 
     # Along a border the triangles say which kind the ground is, and elsewhere the render does.
     zone = area(border, _REACH)
-    bands = Bands(frame, pixel[border], z[border] - step, z[border] + step)
+    bands = Bands(viewport, pixel[border], z[border] - step, z[border] + step)
     triangles = faces.triangle[faces.among(faces.facing, bands, 1.0)]
     rings = footprint_rings(soup.corners[triangles], SPECK, number[triangles])
     exact = intersect(shapes_from([less(rings.get(each, []), []) for each in present.tolist()]), zone)

@@ -17,10 +17,12 @@ _OVERLAP = 2
 _WALLED = 0.9
 # In pixels: a tile that is no longer than this is not halved again.
 _SMALLEST = 5
+# Links along the axes for each pixel of a straight walk, which is enough for a diagonal one.
+_LINKS_PER_PIXEL = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class FootholdSheet:
     """Footholds with one height over each point, that decide where the agent may stand in a tile."""
 
     tile: Floats  # (2, 2) metres
@@ -63,17 +65,19 @@ def _untangled(links: Ints, xy: Floats, z: Floats, inner: Mask, hops: int, rise:
         yield np.flatnonzero(taken)
 
 
-def part(found: Footholds, canvas: Canvas, box: Floats, radius: float, least: int) -> list[Part]:
-    """The parts that cover a (2, 2) box in metres, for agents up to a radius.
+def split_into_sheets(
+    found: Footholds, canvas: Canvas, box: Floats, radius: float, least: int
+) -> list[FootholdSheet]:
+    """The sheets of footholds that cover a (2, 2) box in metres, for agents up to a radius.
 
     least: the fewest footholds that are of any use together.
     """
-    frame, rise = canvas.frame, _WALLED * canvas.rules.height
-    apron, middles = radius / frame.pitch + _OVERLAP + 1, frame.middles(found.pixel)
-    parts, waiting = [], [Part(box, np64.arange(len(found)), found.links)]
+    viewport, rise = canvas.viewport, _WALLED * canvas.rules.height
+    apron, middles = radius / viewport.pitch + _OVERLAP + 1, viewport.middles(found.pixel)
+    parts, waiting = [], [FootholdSheet(box, np64.arange(len(found)), found.links)]
     while waiting:
         whole = waiting.pop()
-        tile, xy = frame.to_pixels(whole.tile), middles.take(whole.members, axis=1)
+        tile, xy = viewport.to_pixels(whole.tile), middles.take(whole.members, axis=1)
         if not len(near := np.flatnonzero(_within(xy, tile, apron))):
             continue
         members, links, xy = whole.members[near], links_among(whole.links, near), xy.take(near, axis=1)
@@ -86,16 +90,18 @@ def part(found: Footholds, canvas: Canvas, box: Floats, radius: float, least: in
             if root < 0:
                 continue
             place[own] = np64.arange(len(own))
-            piece = Part(whole.tile, members[own], place[links.take(own, axis=1)])
-            at, z = xy.take(own, axis=1), found.top[piece.members]
+            sheet = FootholdSheet(whole.tile, members[own], place[links.take(own, axis=1)])
+            at, z = xy.take(own, axis=1), found.top[sheet.members]
             if np.ptp(z) < rise or (_highest_near(at, z, slice(None)) - z).max() <= rise:
-                parts.append(piece)
+                parts.append(sheet)
                 continue
-            extent = frame.to_metres(np.stack([at.min(axis=1) - apron, at.max(axis=1) + apron])).round(2)
+            extent = viewport.to_metres(np.stack([at.min(axis=1) - apron, at.max(axis=1) + apron])).round(2)
             tight = np.clip(extent, *whole.tile)
-            if np.ptp(tight, axis=0).max() > _SMALLEST * frame.pitch:
-                waiting += [Part(half, piece.members, piece.links) for half in halves(tight)]
+            if np.ptp(tight, axis=0).max() > _SMALLEST * viewport.pitch:
+                waiting += [FootholdSheet(half, sheet.members, sheet.links) for half in halves(tight)]
                 continue
-            for some in _untangled(piece.links, at, z, _within(at, tile, 0.5), int(1.5 * apron) + 1, rise):
-                parts.append(Part(whole.tile, piece.members[some], links_among(piece.links, some)))
+            for some in _untangled(
+                sheet.links, at, z, _within(at, tile, 0.5), int(_LINKS_PER_PIXEL * apron) + 1, rise
+            ):
+                parts.append(FootholdSheet(whole.tile, sheet.members[some], links_among(sheet.links, some)))
     return parts

@@ -1,4 +1,4 @@
-"""The floors, ramps and treads among a district's ground, and the lines at which they end.
+"""The floors, ramps and treads among a district's ground.
 
 They are planes that someone made, and keep their exact heights. All other ground is rough.
 """
@@ -10,7 +10,7 @@ import numpy as np
 
 from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints, Mask, components, first_rows
-from ....geometry.tolerances import COPLANAR, FLUSH
+from ....geometry.tolerances import COPLANAR, FLUSH, OFF_ROUND
 from .faces import Faces
 from .footholds import Footholds
 
@@ -26,11 +26,12 @@ _FOOT = 0.05
 _SAME, _SHARP = 2e-3, math.tan(math.radians(12))
 # Pixels over which a floor takes in the low detail that lies on it.
 _REACH = 3
+_MAJORITY = 5  # of a foothold and the eight around it
 
 
 @dataclass(frozen=True, eq=False)
-class Lie:
-    """How the ground lies under each foothold."""
+class GroundFit:
+    """The plane and the height that were fitted to the ground under each foothold."""
 
     triangle: Ints  # the one that the foot is on
     z: Floats
@@ -50,11 +51,11 @@ def _coplanar(faces: Faces) -> tuple[Ints, Floats, Mask]:
     planes = canvas.planes.take(faces.triangle, axis=1)
     side, face = np.nonzero(faces.gentle & faces.across(faces.gentle))
     other = faces.twins[side, face]
-    a, b = planes[:2] / canvas.frame.pitch
+    a, b = planes[:2] / canvas.viewport.pitch
     bend, level = np.abs(a[face] - a[other]) + np.abs(b[face] - b[other]), (a == 0) & (b == 0)
     same = (bend < _SAME) & (level[face] == level[other])
     group = components(len(faces), face[same], other[same])
-    lengths = canvas.frame.pitch * np.hypot(
+    lengths = canvas.viewport.pitch * np.hypot(
         *(faces.corners[[1, 2, 0], :2] - faces.corners[:, :2]).transpose(1, 0, 2)
     )
     lengths[side[same], face[same]] = 0
@@ -79,8 +80,8 @@ def _coplanar(faces: Faces) -> tuple[Ints, Floats, Mask]:
     a, b, c = found.take(label, axis=1)
     fits = np.abs(a * corners[:, 0] + b * corners[:, 1] + c - corners[:, 2]).max(axis=0) <= 2 * COPLANAR
     # Tiles that are not welded are one floor all the same.
-    scale = np.array([[canvas.frame.width], [canvas.frame.height], [1]]) / COPLANAR
-    merged, first = first_rows(np.floor(found * scale + 0.4321).T)
+    scale = np.array([[canvas.viewport.width], [canvas.viewport.height], [1]]) / COPLANAR
+    merged, first = first_rows(np.floor(found * scale + OFF_ROUND).T)
     face_plane = np64.full(len(faces), ROUGH, np.int64)
     face_plane[own[fits]] = merged[label[fits]]
     return face_plane, found[:, first], np.bincount(merged, total[roots] >= _LARGE, len(first)) == 0
@@ -98,7 +99,7 @@ def _trodden_past(found: Footholds, faces: Faces, face_plane: Ints) -> Mask:
     is_blade = np.bincount(thing, faces.gentle, len(faces))[thing[face]] == 0
     small = loose & (room < _FOOT)
     # Small stones that cover the ground are the ground.
-    sparse = found.around(small.astype(np.int8), np.add) < 5
+    sparse = found.around(small.astype(np.int8), np.add) < _MAJORITY
     is_bevel = found.steep & (np.append(face_plane, ROUGH)[faces.slopes[1][face]] != ROUGH)
     return loose & (is_blade | (small & sparse) | is_bevel)
 
@@ -113,16 +114,16 @@ def _stands_out(found: Footholds, z: Floats, plane: Ints, planes: Floats, error:
     return stands[:-1]
 
 
-def _with_detail_flattened(found: Footholds, lie: Lie, middles: Floats, error: float) -> Lie:
+def _with_detail_flattened(found: Footholds, fit: GroundFit, middles: Floats, error: float) -> GroundFit:
     """Rough ground within the error of a plane beside it takes that plane, and a groove within twice that."""
-    plane, z = lie.plane.copy(), lie.z.copy()
+    plane, z = fit.plane.copy(), fit.z.copy()
     rough = waiting = np.flatnonzero(plane == ROUGH)
     if len(rough) == len(plane):
-        return lie
+        return fit
     for turn, way in enumerate([0, 1, 2, 3] * _REACH):
         offered = plane[found.links[way, waiting]]
         own, offered = waiting[offered != ROUGH], offered[offered != ROUGH]
-        a, b, c = lie.planes.take(offered, axis=1)
+        a, b, c = fit.planes.take(offered, axis=1)
         height = a * middles[0][own] + b * middles[1][own] + c
         fits = np.abs(height - z[own]) <= (2 if turn < 4 else 1) * error + FLUSH
         plane[own[fits]], z[own[fits]] = offered[fits], height[fits]
@@ -130,20 +131,23 @@ def _with_detail_flattened(found: Footholds, lie: Lie, middles: Floats, error: f
     # The foot of a hill is not detail.
     for way in [0, 1, 2, 3] * _REACH if len(waiting) else ():
         plane[rough[plane[found.links[way, rough]] == ROUGH]] = ROUGH
-    return replace(lie, z=np.where(plane == ROUGH, lie.z, z), plane=plane)
+    return replace(fit, z=np.where(plane == ROUGH, fit.z, z), plane=plane)
 
 
-def _smoothed(found: Footholds, lie: Lie, error: float) -> Lie:
+def _smoothed(found: Footholds, fit: GroundFit, error: float) -> GroundFit:
     """Ribs and dents that are narrower than a foot are evened out, by up to the error."""
-    z, rough = lie.z.copy(), np.flatnonzero(lie.plane == ROUGH)
+    z, rough = fit.z.copy(), np.flatnonzero(fit.plane == ROUGH)
     for axis in (0, 1):
         ahead, behind = (z[found.links[way, rough]] - z[rough] for way in (axis, axis + 2))
         z[rough] += (ahead + behind) / 4 * (ahead * behind > 0)
-    return replace(lie, z=np.clip(z, lie.z - error, lie.z + error))
+    return replace(fit, z=np.clip(z, fit.z - error, fit.z + error))
 
 
-def find_lie(found: Footholds, faces: Faces, error: float) -> Lie:
-    """error: metres by which rough ground may be missed."""
+def fit_ground(found: Footholds, faces: Faces, error: float) -> GroundFit:
+    """Give each foothold a plane, or a smoothed height if its ground is rough.
+
+    error: metres by which rough ground may be missed.
+    """
     face_plane, planes, small = _coplanar(faces)
     past = _trodden_past(found, faces, face_plane)
     z = np.where(past, found.bed_z, found.top)
@@ -152,7 +156,7 @@ def find_lie(found: Footholds, faces: Faces, error: float) -> Lie:
     if small.any():
         counts = np.append(~small | _stands_out(found, z, plane, planes, error), False)
         plane, face_plane = (np.where(counts[each], each, ROUGH) for each in (plane, face_plane))
-    lie = Lie(triangle, z, plane, plane != ROUGH, planes, face_plane)
+    fit = GroundFit(triangle, z, plane, plane != ROUGH, planes, face_plane)
     return _smoothed(
-        found, _with_detail_flattened(found, lie, faces.canvas.frame.middles(found.pixel), error), error
+        found, _with_detail_flattened(found, fit, faces.canvas.viewport.middles(found.pixel), error), error
     )

@@ -9,14 +9,17 @@ import numpy as np
 from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints, Mask, batches, spread
 from ..shared.raster import row_spans
-from .canvas import Frame
+from .canvas import Viewport
 
 # More than a box loses by being kept in single precision, in pixels or metres.
 _ROUNDING = np.float32(0.01)
+_BATCH = 60_000  # pairs of a segment and a triangle, which bounds memory
 
 
 @dataclass(frozen=True, eq=False)
 class Segments:
+    """Straight segments in space, with x and y in pixels."""
+
     a: Floats  # (3, n) starts
     b: Floats  # (3, n) ends
     source: Ints  # (n,) whatever each was cut from
@@ -30,15 +33,18 @@ class Segments:
 
     @staticmethod
     def joined(parts: "list[Segments]") -> "Segments":
+        """Several sets of segments as one."""
         a, b, source = zip(*((part.a, part.b, part.source) for part in parts), strict=True)
         return Segments(np.concatenate(a, axis=1), np.concatenate(b, axis=1), np.concatenate(source))
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
+        """(3, n) each: their lowest and highest coordinates."""
         return np.minimum(self.a, self.b), np.maximum(self.a, self.b)
 
     @property
     def middles(self) -> Floats:
+        """(3, n) their midpoints."""
         return (self.a + self.b) / 2
 
     def at(self, share: Floats | float) -> Floats:
@@ -51,29 +57,29 @@ class Segments:
         part = self[some]
         return Segments(part.at(start[some]), part.at(end[some]), part.source)
 
-    def within(self, frame: Frame) -> "Segments":
-        """The parts that are over a frame."""
+    def within(self, viewport: Viewport) -> "Segments":
+        """The parts that are over a viewport."""
         start, end = np.zeros(len(self)), np.ones(len(self))
-        for a, b, size in zip(self.a, self.b, (frame.width, frame.height), strict=False):
+        for a, b, size in zip(self.a, self.b, (viewport.width, viewport.height), strict=False):
             start, end = limit(start, end, a, b, 0.0, size)
         return self.between(start, end)
 
     def cut(self, size: int = 1) -> "Segments":
-        """In pieces that each lie in one square of so many pixels."""
+        """The segments cut into sections that each lie in one square of so many pixels."""
         return self._cut(0, size)._cut(1, size)
 
     def _cut(self, axis: int, size: int) -> "Segments":
         first, last = np.floor(self.a[axis] / size), np.floor(self.b[axis] / size)
         counts = np.abs(last - first).astype(np.int64) + 1
         owner, rank = spread(counts)
-        pieces = self[owner]
+        sections = self[owner]
         later = np.flatnonzero(rank)
         own = owner[later]
         line = (first[own] + np.where(last[own] > first[own], rank[later], 1 - rank[later])) * size
         whole = self[own]
         points = whole.at((line - whole.a[axis]) / (whole.b[axis] - whole.a[axis]))
-        pieces.a[:, later] = pieces.b[:, later - 1] = points
-        return pieces
+        sections.a[:, later] = sections.b[:, later - 1] = points
+        return sections
 
 
 def limit(
@@ -97,18 +103,18 @@ class Crossings:
 
 
 @dataclass(frozen=True, eq=False)
-class Surfaces:
+class TriangleIndex:
     """Triangles that face up, to be found under short segments."""
 
     corners: Floats  # (3, 3, n) by corner and axis, counter-clockwise
     planes: Floats  # (3, n)
-    frame: Frame
+    viewport: Viewport
 
     @cached_property
     def _spans(self) -> tuple[Ints, Ints, Ints]:
         """Each triangle's runs of the pixels that it touches: the triangle, the first and the one after."""
-        triangle, row, first, stop = row_spans(self.corners, self.frame.width, self.frame.height)
-        return triangle, row * self.frame.width + first, row * self.frame.width + stop
+        triangle, row, first, stop = row_spans(self.corners, self.viewport.width, self.viewport.height)
+        return triangle, row * self.viewport.width + first, row * self.viewport.width + stop
 
     @cached_property
     def _boxes(self) -> Floats:
@@ -118,10 +124,12 @@ class Surfaces:
         """In batches, those that may be within a reach in height. One may be listed more than once."""
         if not len(segments):
             return
-        pieces = Segments(segments.a, segments.b, np64.arange(len(segments))).cut()
-        pixel = self.frame.pixel_at(pieces.middles)
-        waiting = pieces.source[np.argsort(pixel, kind="stable")]
-        before = np.r_[0, np64.cumsum(np.bincount(pixel, minlength=self.frame.width * self.frame.height))]
+        sections = Segments(segments.a, segments.b, np64.arange(len(segments))).cut()
+        pixel = self.viewport.pixel_at(sections.middles)
+        waiting = sections.source[np.argsort(pixel, kind="stable")]
+        before = np.r_[
+            0, np64.cumsum(np.bincount(pixel, minlength=self.viewport.width * self.viewport.height))
+        ]
         owner, first, stop = self._spans
         first, counts = before[first], before[stop] - before[first]
         # Boxes as low corners and negated high ones, so that one comparison tests all six sides.
@@ -130,7 +138,7 @@ class Surfaces:
             np.float32
         ) + _ROUNDING
         reaches = reaches.take(waiting, axis=1)
-        for batch in batches(counts, 60_000):
+        for batch in batches(counts, _BATCH):
             own, sizes = owner[batch], counts[batch]
             place = np.repeat(first[batch] - (np64.cumsum(sizes) - sizes), sizes)
             place += np64.arange(len(place))

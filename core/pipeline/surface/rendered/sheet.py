@@ -12,13 +12,13 @@ from ....geometry.arrays import Floats, Ints, Mask, Shapes
 from ....geometry.clipper import less, shapes_from, split_rings
 from ....geometry.overlay import grow
 from ....geometry.shapes import lines, polygons_of, spots
-from ....geometry.tolerances import FLUSH, SPECK
+from ....geometry.tolerances import FLUSH, SKEW, SPECK
 from ....support.memo import digest
-from .canvas import Frame
+from .canvas import Viewport
 from .planes import ROUGH
-from .segments import Segments, Surfaces
+from .segments import Segments, TriangleIndex
 
-NOTHING = -2
+NOTHING = -2  # in place of a plane, for a pixel with no ground
 # An outline is at most this many pixels from the nearest foothold on its side.
 MARGIN = 3
 # On open floor, one sample in so many pixels each way is enough to hold the height surface down.
@@ -27,21 +27,23 @@ _SPARSE = 6
 _FARTHEST = 7
 
 
-def area_of(mask: Mask, frame: Frame) -> Any:
+def area_of(mask: Mask, viewport: Viewport) -> Any:
     """The pixels of an image as a shape in metres."""
     row, column = np.nonzero(np.diff(mask, axis=1, prepend=False, append=False))
     x, y = column.reshape(-1, 2)[:, [0, 1, 1, 0]], row[::2, None] + np.array([0, 0, 1, 1])
-    points = frame.to_metres(np.stack([x, y], axis=2).reshape(-1, 2).astype(float))
+    points = viewport.to_metres(np.stack([x, y], axis=2).reshape(-1, 2).astype(float))
     return shapes_from([less(split_rings(points, np64.arange(len(points)) // 4), [])])[0]
 
 
 @dataclass(frozen=True, eq=False)
 class RenderedSheet:
+    """The outline of a sheet of footholds, and images of its planes and heights."""
+
     tile: Floats  # (2, 2) low and high corner in metres: the part that this sheet answers for
     outline: Any  # of its ground, before erosion
     shapes: Shapes  # (n,) that ground by floor and area type
     kinds: Ints  # (n, 2) those floors and area types
-    frame: Frame  # of the arrays below, which have a value a pixel
+    viewport: Viewport  # of the arrays below, which have a value a pixel
     plane: Ints  # index into planes, ROUGH or NOTHING
     rough: Floats  # heights where the plane is ROUGH; empty if it is nowhere
     border: Mask  # whether another plane is next to it
@@ -55,12 +57,14 @@ class RenderedSheet:
 
     @cached_property
     def key(self) -> bytes:
+        """A digest of its ground, for the cache."""
         images = self.plane, self.rough, self.border, self.true, self.planes, self.faces, self.face_planes
-        frame = self.frame.first, self.frame.width, self.frame.pitch
-        return digest(self.outline, self.shapes, self.kinds, *frame, *images, self.step, self.error)
+        viewport = self.viewport.first, self.viewport.width, self.viewport.pitch
+        return digest(self.outline, self.shapes, self.kinds, *viewport, *images, self.step, self.error)
 
     @property
     def is_one_plane(self) -> bool:
+        """Whether all of its ground is a single plane."""
         return self.planes.shape[1] == 1 and not len(self.rough)
 
     def _z(self, pixel: Ints, points: Floats) -> Floats:
@@ -74,10 +78,10 @@ class RenderedSheet:
 
     def _anchors(self, points: Floats, reach: int = MARGIN - 1) -> Ints:
         """For points near the outline: the nearest pixel with ground, and no wall between if that matters."""
-        frame, count = self.frame, points.shape[1]
+        viewport, count = self.viewport, points.shape[1]
         around = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, 1, -1)
-        pixel = frame.pixel_at((points[:, :, None] + around).reshape(2, -1))
-        middles, starts = frame.middles(pixel), np.repeat(points, around.size // 2, axis=1)
+        pixel = viewport.pixel_at((points[:, :, None] + around).reshape(2, -1))
+        middles, starts = viewport.middles(pixel), np.repeat(points, around.size // 2, axis=1)
         there = self.plane[pixel] != NOTHING
         distance = np.where(there, np.hypot(*(middles - starts)), np.inf)
         nearest = distance.reshape(count, -1).argmin(axis=1) + np64.arange(count) * (around.size // 2)
@@ -93,7 +97,7 @@ class RenderedSheet:
             found[~seen] = self._anchors(points[:, ~seen], _FARTHEST)
         elif len(lost := np.flatnonzero(self.plane[found] == NOTHING)):
             every = np.flatnonzero(self.plane != NOTHING)
-            tree = shapely.STRtree(spots(frame.middles(every).T))
+            tree = shapely.STRtree(spots(viewport.middles(every).T))
             found[lost] = every[tree.query_nearest(shapely.points(points[:, lost].T), all_matches=False)[1]]
         return found
 
@@ -105,32 +109,35 @@ class RenderedSheet:
         """Whether the outline is between each pair of (2, n) points."""
         shapely.prepare(self._walls)
         return shapely.intersects(
-            self._walls, lines(self.frame.to_metres(np.stack([starts.T, ends.T], axis=1)))
+            self._walls, lines(self.viewport.to_metres(np.stack([starts.T, ends.T], axis=1)))
         )
 
     def _between(self, points: Floats, z: Floats) -> tuple[Floats, Mask]:
         """Heights blended from the four samples around points, and whether any of those is rough."""
-        frame, low = self.frame, np.floor(points - 0.5)
-        (u, v), first = points - 0.5 - low, frame.pixel_at(low)
+        viewport, low = self.viewport, np.floor(points - 0.5)
+        (u, v), first = points - 0.5 - low, viewport.pixel_at(low)
         total, weights = np.zeros((2, len(z)))
         # Beside a plane the step to it has a line of its own, so only rough samples count there.
         for pixel, weight in zip(
-            np.minimum(first + np.array([[0], [1], [frame.width], [frame.width + 1]]), len(self.plane) - 1),
+            np.minimum(
+                first + np.array([[0], [1], [viewport.width], [viewport.width + 1]]), len(self.plane) - 1
+            ),
             ((1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v),
             strict=True,
         ):
             weight = (weight + 1e-9) * (
-                (self.plane[pixel] == ROUGH) & (np.abs(self.rough[pixel] - z) < 2 * self.step + frame.pitch)
+                (self.plane[pixel] == ROUGH)
+                & (np.abs(self.rough[pixel] - z) < 2 * self.step + viewport.pitch)
             )
             total, weights = total + weight * self.rough[pixel], weights + weight
         return np.where(weights > 0, total / np.maximum(weights, 1e-300), z), weights > 0
 
-    def survey(self, points: Floats) -> tuple[Floats, Floats]:
+    def heights_and_slack(self, points: Floats) -> tuple[Floats, Floats]:
         """The ground's height under (n, 2) points in metres, and by how much a surface may miss it there."""
-        at = self.frame.to_pixels(points).T
+        at = self.viewport.to_pixels(points).T
         if self.is_one_plane:
             return self.planes[:2, 0] @ at + self.planes[2, 0], np64.full(len(points), FLUSH)
-        anchor = self.frame.pixel_at(at)
+        anchor = self.viewport.pixel_at(at)
         if len(off := np.flatnonzero(self.plane[anchor] == NOTHING)):
             anchor[off] = self._anchors(at[:, off])
         z, slack = self._z(anchor, at), np.where(self.true[anchor], FLUSH, self.error)
@@ -142,7 +149,7 @@ class RenderedSheet:
             exact = self._on_faces(np.vstack([at[:, unsure], flat]))
             # A floor that shows through a crack is lower than all the ground around.
             around = anchor[unsure] + (
-                np64.arange(-1, 2)[:, None] * self.frame.width + np64.arange(-1, 2)
+                np64.arange(-1, 2)[:, None] * self.viewport.width + np64.arange(-1, 2)
             ).reshape(9, 1)
             lowest = self._z(around.ravel(), np.tile(at[:, unsure], 9)).reshape(9, -1)
             lowest = lowest.min(axis=0, where=self.plane[around] != NOTHING, initial=np.inf)
@@ -157,46 +164,46 @@ class RenderedSheet:
         """The height of the uppermost face within a step of each of (3, n) points, or minus infinity."""
         rise = np64.full(points.shape[1], -np.inf)
         # Rounding may leave a point on an edge in neither of its triangles, but not a whole speck.
-        speck = SPECK / 4 / self.frame.pitch * np.array([[0.83], [0.56], [0]])
+        speck = SPECK / 4 / self.viewport.pitch * np.array([*SKEW, 0])[:, None]
         specks = Segments(points - speck, points + speck, np64.arange(len(rise)))
-        for each in Surfaces(self.faces, self.face_planes, self.frame).under(specks, self.step):
+        for each in TriangleIndex(self.faces, self.face_planes, self.viewport).under(specks, self.step):
             fits = np.abs(each.rises[0]) <= self.step
             np.maximum.at(rise, each.segment[fits], each.rises.mean(axis=0)[fits])
         return points[2] + rise
 
     def heights(self, points: Floats) -> Floats:
         """The ground's height under (n, 2) points in metres."""
-        return self.survey(points)[0]
+        return self.heights_and_slack(points)[0]
 
     def samples(self, shape: shapely.Polygon) -> tuple[Floats, Floats]:
         """What the render saw in a shape: (n, 3) points, and by how much a surface may miss each."""
-        frame = self.frame
-        true = self.true.reshape(frame.height, frame.width)
+        viewport = self.viewport
+        true = self.true.reshape(viewport.height, viewport.width)
         wanted = (self.plane != NOTHING).reshape(true.shape) & ~true
         for view in (wanted, wanted.T):
             view[1:] |= view[:-1].copy()
             view[:-1] |= view[1:].copy()
-        wanted[-frame.first[1] % _SPARSE :: _SPARSE, -frame.first[0] % _SPARSE :: _SPARSE] = True
+        wanted[-viewport.first[1] % _SPARSE :: _SPARSE, -viewport.first[0] % _SPARSE :: _SPARSE] = True
         pixel = np.flatnonzero(wanted.ravel() & (self.plane != NOTHING))
-        x, y = frame.to_metres(frame.middles(pixel).T).T
+        x, y = viewport.to_metres(viewport.middles(pixel).T).T
         left, bottom, right, top = shape.bounds
         inside = np.flatnonzero((x > left) & (x < right) & (y > bottom) & (y < top))
         shapely.prepare(shape)
         inside = inside[shapely.contains_xy(shape, x[inside], y[inside])]
         shapely.destroy_prepared(shape)
         pixel = pixel[inside]
-        points = np.column_stack([x[inside], y[inside], self._z(pixel, frame.middles(pixel))])
+        points = np.column_stack([x[inside], y[inside], self._z(pixel, viewport.middles(pixel))])
         return points, np.where(self.true[pixel], FLUSH, self.error)
 
     def held(self, footprint: Any, low: float, high: float, margin: float) -> tuple[list[Any], bool]:
         """Its ground near a footprint that is between two heights, and whether all near it is."""
-        frame, pixel = self.frame, np.flatnonzero(self.plane != NOTHING)
-        middles, near = frame.middles(pixel), grow(footprint, 2 * frame.pitch + margin)
-        inside = shapely.contains_xy(near, *frame.to_metres(middles.T).T)
+        viewport, pixel = self.viewport, np.flatnonzero(self.plane != NOTHING)
+        middles, near = viewport.middles(pixel), grow(footprint, 2 * viewport.pitch + margin)
+        inside = shapely.contains_xy(near, *viewport.to_metres(middles.T).T)
         z = self._z(pixel[inside], middles[:, inside])
         fits, mask = (low <= z) & (z <= high), np.zeros(len(self.plane), bool)
         mask[pixel[inside][fits]] = True
         if not fits.any():
             return [], not len(fits)
-        ground = grow(area_of(mask.reshape(frame.height, frame.width), frame), frame.pitch)
+        ground = grow(area_of(mask.reshape(viewport.height, viewport.width), viewport), viewport.pitch)
         return list(polygons_of(ground)[0]), bool(fits.all())

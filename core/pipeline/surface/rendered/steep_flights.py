@@ -20,7 +20,7 @@ _CORNER = 3  # pixels
 
 def _walks(found: Footholds, faces: Faces) -> Ints:
     """(n, _LINKS + 1) footholds in a straight line, going uphill through each place that climbs steeply."""
-    rules, pitch, z = faces.canvas.rules, faces.canvas.frame.pitch, found.z
+    rules, pitch, z = faces.canvas.rules, faces.canvas.viewport.pitch, found.z
     # Gentle ground never climbs that fast, so it starts only where one link does.
     rises = np.abs(z[found.links] - z).max(axis=0)
     starts = np.flatnonzero(rises > pitch * (rules.slope + rules.stair_slope) / 2)
@@ -56,7 +56,7 @@ def _profiles(links: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
     spare = faces.canvas.rules.step / 4
     z, (start, end) = np64.full(len(links) * _LOOKS, -np.inf), np.zeros((2, len(links) * _LOOKS))
     (low, high), climb = links.bounds, links.b[2] - links.a[2]
-    for each in faces.surfaces(np.flatnonzero(faces.gentle)).under(links, spare):
+    for each in faces.index_of(np.flatnonzero(faces.gentle)).under(links, spare):
         first = np.ceil(each.shares[0] / _APART).astype(np.int64)
         own, rank = spread(np.floor(each.shares[1] / _APART).astype(np.int64) + 1 - first)
         link, look, shares, rises = (
@@ -89,16 +89,16 @@ def _is_broad(pixel: Ints, width: int) -> Mask:
     return broad[group][own]
 
 
-def find_ladders(found: Footholds, faces: Faces) -> Floats:
-    """(3, n) points on the feet and nosings of the risers of such flights, about one a pixel."""
-    rules, frame = faces.canvas.rules, faces.canvas.frame
+def find_steep_flights(found: Footholds, faces: Faces) -> Floats:
+    """(3, n) points on the feet and nosings of flights that are too steep, about one a pixel."""
+    rules, viewport = faces.canvas.rules, faces.canvas.viewport
     walks = _walks(found, faces)
     walk, hop = np.nonzero(np.diff(walks, axis=1))
     if not len(walk):
         return np.empty((3, 0))
     pairs, link = np.unique(walks[walk, hop] * len(found) + walks[walk, hop + 1], return_inverse=True)
     a, b = (
-        np.vstack([frame.middles(found.pixel[end]), found.z[end]]) for end in np.divmod(pairs, len(found))
+        np.vstack([viewport.middles(found.pixel[end]), found.z[end]]) for end in np.divmod(pairs, len(found))
     )
     links = Segments(a, b, np64.arange(len(pairs)))
     z, start, end = (each[link].ravel() for each in _profiles(links, faces))
@@ -106,7 +106,7 @@ def find_ladders(found: Footholds, faces: Faces) -> Floats:
     seen = np.flatnonzero(np.isfinite(z))
     row, share = seen // _LOOKS, seen % _LOOKS * _APART
     walk, hop, link, z, start, end = walk[row], hop[row], link[row], z[seen], start[seen], end[seen]
-    length = frame.pitch * np.hypot(*(b - a)[:2])[link]
+    length = viewport.pitch * np.hypot(*(b - a)[:2])[link]
     at = hop + share
     foot = np.flatnonzero(
         (np.diff(walk) == 0) & (np.diff(z) > rules.slope * np.diff(at) * length[1:] + FLUSH)
@@ -116,8 +116,8 @@ def find_ladders(found: Footholds, faces: Faces) -> Floats:
     nosing = np.maximum(hop[top] + start[top], at[foot])
     heel = np.minimum(np.minimum(hop[foot] + end[foot], at[foot] + _APART), nosing)
     ends = np.stack([heel * length[foot], z[foot]]), np.stack([nosing * length[top], z[top]])
-    walled = too_steep(Risers(walk[top], *ends), rules, _APART * frame.pitch * 2**0.5)
+    walled = too_steep(Risers(walk[top], *ends), rules, _APART * viewport.pitch * 2**0.5)
     own = np.r_[foot[walled], top[walled]]
     points = links[link[own]].at(np.r_[heel[walled], nosing[walled]] - hop[own])
     points[2] = z[own]
-    return points[:, _is_broad(frame.pixel_at(points), frame.width)]
+    return points[:, _is_broad(viewport.pixel_at(points), viewport.width)]

@@ -6,7 +6,7 @@ from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints, Mask
 from ..shared.raster import scan_rows
 from .bands import Bands
-from .barriers import BRINK, CLIFF, OBSTACLE, WALL, Barriers, Stances, bands_over, binned, in_pixels
+from .barriers import CLIFF, CLIFF_TOP, OBSTACLE, WALL, Barriers, Stances, bands_over, binned, in_pixels
 from .canvas import Canvas
 from .faces import Faces
 from .segments import Segments
@@ -26,7 +26,9 @@ def _cuts(corners: Floats, canvas: Canvas, axis: int) -> Segments:
     """Where triangles cross the borders between rows of pixels (axis 1) or between columns (axis 0)."""
     order = [0, 1, 2] if axis else [1, 0, 2]
     shifted = corners[:, order] + np.array([[0], [0.5], [0]])
-    face, line, left, right = scan_rows(shifted, (canvas.frame.width, canvas.frame.height)[axis], (0, 2))
+    face, line, left, right = scan_rows(
+        shifted, (canvas.viewport.width, canvas.viewport.height)[axis], (0, 2)
+    )
     a, b = (np.stack([end[0], line.astype(float), end[1]])[order] for end in (left, right))
     return Segments(a, b, face)
 
@@ -39,20 +41,20 @@ def _corners(faces: Faces, chosen: Ints) -> Segments:
     last[vertex] = np64.arange(len(vertex))
     face, corner = np.divmod(np.flatnonzero(last[vertex] == np64.arange(len(vertex))), 3)
     points = soup.corners[triangle[face], corner]
-    points = np.vstack([faces.canvas.frame.to_pixels(points[:, :2]).T, points[:, 2]])
+    points = np.vstack([faces.canvas.viewport.to_pixels(points[:, :2]).T, points[:, 2]])
     return Segments(points, points, chosen[face])
 
 
-def _pieces(faces: Faces, chosen: Mask, kinds: Ints, bands: Bands) -> list[tuple[Segments, Ints]]:
+def _sections(faces: Faces, chosen: Mask, kinds: Ints, bands: Bands) -> list[tuple[Segments, Ints]]:
     """What stands for some faces in each pixel, and those pixels."""
     canvas, (low, high) = faces.canvas, faces.bounds
     width = np.maximum(high[0] - low[0], high[1] - low[1])
-    tiny = chosen & (width < _TINY) & (high[2] - low[2] < _TINY * canvas.frame.pitch)
+    tiny = chosen & (width < _TINY) & (high[2] - low[2] < _TINY * canvas.viewport.pitch)
     chosen, wide = chosen & ~tiny, np.flatnonzero(chosen & (width > _NARROW))
     is_repeat = faces.across(chosen) & (faces.twins < np64.arange(len(faces)))
     edges = in_pixels(faces.sides(chosen & ~is_repeat), canvas, bands)
     found = [binned(each, kinds, canvas, bands) for each in (edges, _corners(faces, np.flatnonzero(tiny)))]
-    for axis, stride in enumerate(canvas.frame.strides[:2].tolist()):
+    for axis, stride in enumerate(canvas.viewport.strides[:2].tolist()):
         cuts = in_pixels(_cuts(faces.corners.take(wide, axis=2), canvas, axis), canvas, bands)
         found += [binned(cuts, kinds[wide], canvas, bands, shift) for shift in (0, stride)]
     return found
@@ -76,10 +78,10 @@ def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, clif
             (kinds == WALL) & (~faces.gentle | faces.rims.any(axis=0) | overhead[faces.triangle]), body
         )
     ] = True
-    brinks = in_pixels(
+    cliff_tops = in_pixels(
         faces.sides((kinds == CLIFF) & (faces.across(faces.gentle) | faces.rims)), canvas, ends
     )
-    found = [binned(brinks, np64.full(len(faces), BRINK), canvas, ends)]
+    found = [binned(cliff_tops, np64.full(len(faces), CLIFF_TOP), canvas, ends)]
     for chosen, bands in ((walls, body), (kinds == CLIFF, near), (kinds == OBSTACLE, near)):
-        found += _pieces(faces, chosen, kinds, bands) if chosen.any() else []
+        found += _sections(faces, chosen, kinds, bands) if chosen.any() else []
     return Barriers.joined(canvas, found)

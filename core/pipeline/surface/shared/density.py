@@ -13,6 +13,8 @@ from .rules import Rules
 
 # The sides of the cubes that triangles are counted in, in heights of the agent.
 _NEAR, _WIDE = 1.1, 9.0
+# In sides: it keeps the cubes' faces off the round coordinates where floors and walls are.
+_OFFSET = 0.37
 # A small triangle is no longer than this in plan, in heights of the agent.
 _SMALL = 0.3
 # Normals that agree to one part in so many are one slope.
@@ -31,7 +33,7 @@ def _crowded(middles: Floats, side: float, limit: int, kinds: Ints | None = None
 
     The cubes are fixed, so an edit changes few.
     """
-    x, y, z = np.floor(middles / side + 0.37).astype(np.int64) & (2**21 - 1)
+    x, y, z = np.floor(middles / side + _OFFSET).astype(np.int64) & (2**21 - 1)
     _, cube, counts = np.unique(x << 42 | y << 21 | z, return_inverse=True, return_counts=True)
     if kinds is not None:
         counts = np.bincount(np.unique(cube.astype(np.int64) << 32 | kinds) >> 32)

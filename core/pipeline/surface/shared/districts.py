@@ -29,10 +29,14 @@ _PIXELS, _FRAGMENTS = 400, 1_500_000
 _SIGHT = 10
 # It holds all that is within MAX_REACH. Odd places on the grid keep its borders off the level's own edges.
 WORLD: Floats = np.add([[-(2.0**18)], [2.0**18]], [0.3713, -0.2873])
+# In margins: a shorter district is not halved, since its halves would mostly repeat each other.
+_MARGINS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class District:
+    """A box of the level in plan, with all the triangles that can change the ground in it."""
+
     box: Floats  # (2, 2) low and high corner
     window: Floats  # (2, 2) nothing beyond it has a bearing on the box
     triangles: Ints  # rising indices of those that may reach into the window
@@ -41,7 +45,7 @@ class District:
 
 
 def fragments_in(soup: Soup, rules: Rules, near: Ints, window: Floats) -> float:
-    """About how many a render of some triangles has in a (2, 2) window."""
+    """About how many fragments a render of some triangles has in a (2, 2) window."""
     area, (low, high) = np.abs(soup.normals[:, 2][near]) / 2, soup.bounds[:, :2]
     # Only a large triangle can lose much by reaching out of the window.
     large = np.flatnonzero(area > (_SIGHT * rules.pitch) ** 2)
@@ -56,6 +60,7 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
     """The districts of a box that have ground in them. Any with a dense triangle is to be rendered."""
     low, high = soup.bounds[:, :2]
     sight = rules.apron + _SIGHT * rules.pitch
+    # Rounded up to a quarter of a metre, so that a small change to the agent leaves the windows alone.
     margin = np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, sight) + 0.1) / 4
     is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
 
@@ -74,7 +79,7 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
         if is_dense:
             is_done = not is_too_much_to_render(box, near)
         else:
-            is_done = is_small or len(near) <= _CROWD or size.max() < max(2 * _SHORTEST, 12 * margin)
+            is_done = is_small or len(near) <= _CROWD or size.max() < max(2 * _SHORTEST, _MARGINS * margin)
         if is_done:
             yield box, near, is_dense
             return

@@ -12,7 +12,7 @@ from ...check.soup import Soup
 from .districts import District, fragments_in
 from .rules import Rules
 
-_NAMED = 3
+_NAMED = 3  # objects in an error
 
 
 def _heaviest(soup: Soup, counts: Ints) -> str:

@@ -7,6 +7,8 @@ import numpy as np
 from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Ints, spread
 
+_NARROW = 4  # pixels; a triangle no wider is taken to touch its whole box
+
 
 class Rasteriser(Protocol):
     """Renders a square tile from above, orthographically, keeping every surface under each pixel."""
@@ -68,7 +70,7 @@ def row_spans(corners: Floats, width: int, height: int) -> tuple[Ints, Ints, Int
     triangle, rank = spread(np.maximum(top - bottom + 1, 0))
     row, left, right = bottom[triangle] + rank, x.min(axis=0)[triangle], x.max(axis=0)[triangle]
     # For a small triangle its box will do.
-    wide = np.flatnonzero(right - left > 4)
+    wide = np.flatnonzero(right - left > _NARROW)
     xs, ys = x.take(triangle[wide], axis=1), y.take(triangle[wide], axis=1) - row[wide]
     dx, dy = xs[[1, 2, 0]] - xs, ys[[1, 2, 0]] - ys
     rate = dx / np.where(dy == 0, np.inf, dy)

@@ -12,9 +12,24 @@ from ....model.authoring import Volume
 from ....model.settings import Settings
 from ...check.soup import Soup
 
+# Rise over run: a riser is at least this steep, or an agent that climbs no slope would have endless ones.
+LEAST_RISER_SLOPE = 0.2
+# In radii: the apron has a little to spare, so that rounding at its rim cannot reach the tile.
+_APRON = 1.05
+# Pixels in the agent's radius: as a rule, and at most.
+_PER_RADIUS, _MOST_PER_RADIUS = 2.5, 8
+# Pixels in the agent's height: for a needle, which makes them a person's, and at most.
+_PER_HEIGHT, _MOST_PER_HEIGHT = 15, 40
+# An agent is a needle if it is at least this many radii tall.
+_NEEDLE = 36
+# Radians by which a slope may pass its limit, as one made to the limit does in 32-bit floats.
+_SLOPE_SPARE = 1e-4
+
 
 @dataclass(frozen=True, eq=False)
 class Rules:
+    """The agent's limits with their tolerances added, and which triangles are ground by them."""
+
     radius: float
     step: float  # a rise up to this joins
     height: float  # anything lower overhead blocks
@@ -29,12 +44,12 @@ class Rules:
     @property
     def apron(self) -> float:
         """How far away ground can change whether the agent may stand somewhere."""
-        return 1.05 * self.radius + 2 * self.crack
+        return _APRON * self.radius + 2 * self.crack
 
     @property
     def widest_riser(self) -> float:
         """A ridge that goes up a step and down again at the gentlest steep slope."""
-        return 2 * self.step / max(self.slope, 0.2)
+        return 2 * self.step / max(self.slope, LEAST_RISER_SLOPE)
 
     @property
     def pitch(self) -> float:
@@ -43,20 +58,28 @@ class Rules:
         The agent is five pixels wide, so every passage that it fits holds samples, and the steepest stairs
         climb half a step in one. A needle would need pixels without end, and gets those of a person.
         """
-        width = self.radius / 2.5 if self.radius > self.height / 36 else self.height / 15
-        return max(min(width, self.step / 2 / self.stair_slope), self.height / 40, self.radius / 8)
+        width = (
+            self.radius / _PER_RADIUS if self.radius > self.height / _NEEDLE else self.height / _PER_HEIGHT
+        )
+        return max(
+            min(width, self.step / 2 / self.stair_slope),
+            self.height / _MOST_PER_HEIGHT,
+            self.radius / _MOST_PER_RADIUS,
+        )
 
     @property
     def limits(self) -> tuple[float, ...]:
+        """The numbers that decide the ground, for the cache's keys."""
         return self.radius, self.step, self.height, self.crack, self.slope, self.stair_slope
 
     @property
     def storey(self) -> float:
-        """Grounds over one spot are either within a step or a height apart; this tells which."""
+        """The rise that parts one storey from the next: midway between a step and the agent's height."""
         return (self.step + self.height) / 2
 
 
 def make_rules(soup: Soup, settings: Settings) -> Rules:
+    """The rules for a level under some settings. A ready walkable surface has looser ones."""
     agent = settings.agent
     up = np.abs(soup.up) if settings.two_sided or soup.authored else soup.up
     facing = (up > math.cos(math.radians(UPRIGHT))) & ~soup.obstacle
@@ -78,8 +101,10 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
             blockers,
             may_render=False,
         )
-    gentle = facing & (up >= math.cos(slope + 1e-4))
-    stairs = math.tan(math.radians(min(max(agent.max_stair_slope, agent.max_slope, 1.0), 89.9)) + 1e-4)
+    gentle = facing & (up >= math.cos(slope + _SLOPE_SPARE))
+    stairs = math.tan(
+        math.radians(min(max(agent.max_stair_slope, agent.max_slope, 1.0), 89.9)) + _SLOPE_SPARE
+    )
     crack = max(settings.max_gap + FLUSH, HAIRLINE)
     return Rules(agent.radius, step, height, crack, math.tan(slope), stairs, facing, gentle, blockers)
 
@@ -87,7 +112,7 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
 def flush_ranks(
     soup: Soup, rules: Rules, chosen: Ints | slice = slice(None), last: Floats | float = 0.0
 ) -> Floats:
-    """Which of flush grounds wins: a gentle one, then by area type, floor and `last`. All are under 2."""
+    """Ranks under 2 for flush grounds. The highest wins: gentle, then by area type, floor and `last`."""
     rank: Any = last
     for kind in (soup.floor + 1, soup.area_type, rules.gentle):
         rank = kind[chosen] + rank / (1 + rank)
