@@ -2,12 +2,14 @@
 
 
 def register() -> None:
+    """Add the add-on to Blender."""
     from .navmesh_addon import registration
 
     registration.register()
 
 
 def unregister() -> None:
+    """Take the add-on out of Blender again."""
     from .navmesh_addon import registration
 
     registration.unregister()

@@ -29,7 +29,7 @@ class Navmesh(QueryMesh):
 
     @property
     def medial_axis(self) -> MedialAxis | None:
-        """None unless the builder is "ecm"."""
+        """The medial axis of the un-eroded ground, or None unless the builder is "ecm"."""
         return self._corridors and self._corridors.axis
 
     def clearance(self, point: Sequence[float]) -> Clearance | None:

@@ -30,7 +30,7 @@ def _layers(shapes: Shapes, wished: Ints) -> Ints:
 
 
 def adopt(faces: Faces, baked: Navmesh) -> Navmesh:
-    """A navmesh with the baked one's agent, names and links. It has no corridor map."""
+    """Make a navmesh of edited faces, with the baked one's agent, names and links, and no corridor map."""
     if not faces.rings:
         raise NavmeshError("The mesh has no faces; undo the edit, or bake again.")
     if faults := find_faults(faces, baked.agent.max_step).summary():

@@ -20,6 +20,8 @@ _ALONG = FLUSH / 4  # a vertex this near an edge was meant to be on it
 
 @dataclass(frozen=True, eq=False)
 class Faces:
+    """The faces of an edited mesh, with the cell, layer and area type that each was drawn with."""
+
     vertices: Floats  # (n, 3) metres, world space
     rings: Sequence[Sequence[int]]
     cell: Ints  # per face: those that share one are merged if they are convex together
@@ -29,7 +31,7 @@ class Faces:
 
 @dataclass(frozen=True)
 class Faults:
-    """Indices of faces, and for T-junctions of vertices."""
+    """What keeps edited faces from being cells: indices of faces, and for T-junctions of vertices."""
 
     concave: tuple[int, ...]
     flipped: tuple[int, ...]  # or upright, or with no area
@@ -37,14 +39,14 @@ class Faults:
     t_junctions: tuple[int, ...]
 
     def summary(self) -> str:
-        """Empty if there are none."""
+        """The faults in words, or "" if there are none."""
         names = ("concave face", "flipped or upright face", "overlapping face", "T-junction")
         counts = map(len, (self.concave, self.flipped, self.overlapping, self.t_junctions))
         return ", ".join(f"{n} {name}{'s' * (n > 1)}" for n, name in zip(counts, names, strict=True) if n)
 
 
 def welded(faces: Faces) -> tuple[Floats, list[list[int]]]:
-    """Vertices at one place become the first of them."""
+    """Weld the faces' vertices: those at one place become the first of them."""
     points = np.round(faces.vertices, DIGITS) + 0.0
     label, firsts = first_rows(points)
     first = firsts[label].tolist()
@@ -102,6 +104,7 @@ def _unjoined(points: Floats, rim: Ints, step: float) -> Ints:
 
 
 def find_faults(faces: Faces, step: float) -> Faults:
+    """Find the faces that are concave, flipped or overlapping, and the vertices at T-junctions."""
     points, rings = welded(faces)
     points = points - np.round(points[:1])
     area = np.array([cross(points[ring], np.roll(points[ring], -1, axis=0)).sum() / 2 for ring in rings])

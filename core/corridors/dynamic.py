@@ -55,7 +55,7 @@ class DynamicMap:
         return after, before
 
     def change(self, gone: Sequence[Cutout], new: Sequence[Cutout], ground: Ground | None = None) -> Revision:
-        """If it raises, nothing has changed."""
+        """Take cutouts away, add others, and mend the axis. If it raises, nothing has changed."""
         before, after = State(self.ground, gone), State(ground or self.ground, new)
         zones = [(cutout.layer, cutout.shape) for cutout in (*gone, *new)]
         moved = set(before.ground.edges) ^ set(ground.edges) if ground else set()

@@ -47,7 +47,7 @@ class Graph:
         return np.unique(merged[vertex], return_inverse=True)[1].reshape(-1, 2)
 
     def on_ground(self, layers: Ints, points: Points) -> Floats:
-        """(n, 3) in world space."""
+        """Lift points onto the ground, as (n, 3) in world space."""
         plan, z = as_plan(points) * GRID, np.empty(len(points))
         for layer, members in groups(layers):
             z[members] = self.ground.base.heights(layer, plan[members])

@@ -112,6 +112,6 @@ class Ground:
         return [edge for edge in found if layer in (edge.layer, edge.beyond)]
 
     def to_steps(self, shape: Any) -> Any:
-        """From metres around the origin: noded, with whole coordinates."""
+        """Convert a shape from metres around the origin to whole steps of the grid, and node it."""
         parts = shapely.get_parts(shapely.get_parts(shapely.transform(shape, lambda points: points / GRID)))
         return shapely.union_all(shapely.set_precision(parts, 1), grid_size=1)

@@ -87,7 +87,7 @@ class Repair:
         return [nooks[number] for number in sorted(chosen)]
 
     def arcs(self, zones: Sequence[Zone], near: Callable[[Box], list[Arc]]) -> tuple[list[Arc], list[Arc]]:
-        """Those to take out and those to put in. `near` gives the arcs whose discs may meet a box."""
+        """The arcs to take out, and those to put in. `near` gives those whose discs may meet a box."""
         lost: Lost = {}
         for zone in zones:
             self._touched(zone, near(zone[1].bounds), lost)

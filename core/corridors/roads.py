@@ -94,7 +94,7 @@ class Roads:
         return (other for other in self._leaving[self._tail[way ^ 1]] if other != way ^ 1)
 
     def stop(self, number: int, point: complex) -> Stop:
-        """For a point in an arc's hexagon."""
+        """Join a point in an arc's hexagon to that arc, by moving away from the nearest wall."""
         arc = self.graph.arcs[number]
         site, other = sorted(arc[:2], key=lambda each: abs(foot(each, point) - point))
         near = foot(site, point)

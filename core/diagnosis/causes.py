@@ -230,7 +230,7 @@ class Inquiry:
 
     @cached_property
     def clearance(self) -> Clearance | None:
-        """From a small bake of what is near, with no erosion."""
+        """The nearest wall or drop, found by a small bake of what is near, with no erosion."""
         soup, found = self.soup, near(self.soup, self.at, 2 * self.rules.apron + self.rules.step)
         low, high = soup.heights[found].T
         found = found[

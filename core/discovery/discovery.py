@@ -98,6 +98,7 @@ class Discovery:
 
     @property
     def explorers(self) -> tuple[Explorer, ...]:
+        """The explorers, as they were given."""
         return self._explorers
 
     @property
@@ -107,6 +108,7 @@ class Discovery:
 
     @property
     def time(self) -> float:
+        """The seconds that have been walked."""
         return self._steps[-1].time
 
     def _team(self, name: str | None) -> Team:

@@ -48,7 +48,7 @@ class Cells:
     def replace(
         self, dropped: Iterable[int], grown: Iterable[tuple[int, Ring]], relinked: Mapping[int, Ring]
     ) -> Update:
-        """`grown` has the new cells with their layers, and `relinked` new rings for some that stay."""
+        """Drop some cells, add the `grown` ones with their layers, and give the `relinked` new rings."""
         dropped = sorted(dropped)
         for cell in (*dropped, *relinked):
             self._unlink(cell)

@@ -102,11 +102,13 @@ class Editor(Generic[Mesh]):
         return obstacle
 
     def move(self, obstacle: Obstacle, footprint: shapely.Geometry, z: float = 0.0) -> Update:
+        """Give an obstacle a new footprint and height, in one repair."""
         update = self._change(obstacle, {obstacle: self._footprint(footprint, z)})
         self._obstacles[obstacle] = None
         return update
 
     def remove(self, obstacle: Obstacle) -> Update:
+        """Take an obstacle away, and give back the ground that only it blocked."""
         update = self._change(obstacle, {})
         del self._obstacles[obstacle]
         return update

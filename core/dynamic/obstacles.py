@@ -37,7 +37,10 @@ class Placed:
         return not self.spared.keys().isdisjoint(other.spared) and self.reach.dwithin(other.reach, CRACK)
 
     def shaped(self, crowded: bool) -> "Placed":
-        """Mitres cost fewer cells, but near anything else they could close a gap that the agent fits."""
+        """Work out what the obstacle takes from each layer, with mitred corners unless it is crowded.
+
+        Mitres cost fewer cells, but near anything else they could close a gap that the agent fits.
+        """
         mitred = bool(len(self.tips)) and not crowded
         if self.masks and mitred == self.mitred:
             return self

@@ -48,7 +48,7 @@ class Paver:
         return np.flatnonzero(np.isin(group, group[[key not in self._laid for key in keys]]))
 
     def lay(self, rings: list[Ring], layer: Ints, portals: Ints, ends: Floats) -> Surface:
-        """Around the local origin. `ends` has the (n, 2, 2) ends of the portals in plan."""
+        """Lay the surface around the local origin. `ends` has the portals' (n, 2, 2) ends in plan."""
         surface = self._lay(rings, layer, portals, ends)
         # Rounding can move a vertex that a fresh part shares with an old one. All is then laid anew.
         sides = half_edges(surface.triangles)

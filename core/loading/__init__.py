@@ -12,6 +12,7 @@ from .json_reading import read_document
 
 
 def loads(text: str | bytes, source: str = "The navmesh") -> Navmesh:
+    """Read a navmesh from JSON text. Raises NavmeshError, naming `source`, if it is damaged or too new."""
     remedy = "bake it again, or restore a copy."
     try:
         document = json.loads(text)

@@ -157,6 +157,7 @@ def _records(rows: Any, kind: Any) -> tuple[Any, ...]:
 
 
 def read_document(document: dict[str, Any]) -> Navmesh:
+    """Build a navmesh from parsed JSON. Raises Damage for a key that is missing or malformed."""
     vertices = _get(document, "vertices", _points)
     cells = _get(document, "cells", _cells, len(vertices))
     layer = _get(document, "layer", _indices, 2**20, (len(cells),))

@@ -97,7 +97,7 @@ class Ground:
         return list(spots.values())
 
     def locate(self, point: Point, hint: int | None = None) -> list[Spot]:
-        """More than one spot means that the point is on an edge or a vertex."""
+        """The spots that a point stands on: several if it is on an edge or a vertex."""
         if hint is not None and 0 <= hint < len(self._mesh.cells):
             near = [hint, *(cell for cell in self._mesh.neighbors[hint] if cell >= 0)]
             spots = self._under(self._of_cells(near), point)

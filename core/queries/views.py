@@ -108,7 +108,7 @@ class Views:
         return [*range(edge + 1, edges.stop), *range(edges.start, edge)]
 
     def enter(self, edge: int) -> View:
-        """From outside a cell, through one of its edges."""
+        """The view into a cell through one of its edges."""
         others = self._beyond(edge)
         portals, corners, cells = self._view(others, others[1:], [self.cell[edge]])
         entry = self.points[self.vertex[edge]], self.points[self.vertex[self.next[edge]]]
@@ -127,7 +127,7 @@ class Views:
         return self._from_corner[number]
 
     def from_inside(self, cells: list[int]) -> View:
-        """From a point that all of these cells hold."""
+        """The view from a point that all of these cells hold."""
         edges = [edge for cell in cells for edge in self.edges[cell]]
         outward = [edge for edge in edges if self.twin[edge] < 0 or self.cell[self.twin[edge]] not in cells]
         return self._view(outward, edges, cells)

@@ -16,7 +16,9 @@ Results = dict[Hashable, dict[Hashable, Any]]  # by step and key
 
 
 class BakeCache:
-    """Pass the same one to each `bake` of a level. Only what changed is redone, and the mesh is the same.
+    """The steps of a level's last bake, which the next one can reuse.
+
+    Pass the same one to each `bake` of a level. Only what changed is redone, and the mesh is the same.
 
     It holds the steps of the last bake that succeeded. Any level and settings may follow any other.
 
@@ -60,7 +62,7 @@ class Memo:
 
 
 def digest(*parts: Any) -> bytes:
-    """Of digests, arrays of numbers, shapes and arrays of shapes."""
+    """Make a key for the cache out of digests, arrays of numbers, shapes and arrays of shapes."""
     total = sha256()
     for part in parts:
         if isinstance(part, shapely.Geometry) or getattr(part, "dtype", None) == object:  # noqa: E721

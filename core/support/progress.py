@@ -10,12 +10,12 @@ Stage = Callable[[str, float, float], Report]  # takes a stage's name and its pa
 
 
 def share(stage: Stage, low: float, high: float) -> Stage:
-    """For stages that together fill a part of the whole."""
+    """Make a `Stage` for stages that together fill a part of the whole."""
     return lambda name, start, end: stage(name, low + start * (high - low), low + end * (high - low))
 
 
 def reporting(items: Iterable[Item], count: int, report: Report | None) -> Iterator[Item]:
-    """Some items, with the share that is done reported before each."""
+    """Yield some items, and before each report the share that is done."""
     for number, item in enumerate(items):
         if report:
             report(number / count)
@@ -23,4 +23,5 @@ def reporting(items: Iterable[Item], count: int, report: Report | None) -> Itera
 
 
 def silent(name: str, start: float, end: float) -> Report:
+    """A `Stage` that reports nothing."""
     return lambda _: None

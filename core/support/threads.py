@@ -17,7 +17,9 @@ _THREADS = min(os.cpu_count() or 1, 4)
 def in_threads(
     work: Callable[[Item], Result], items: Sequence[Item], report: Callable[[float], None] | None = None
 ) -> list[Result]:
-    """The results in order. No thread outlives the call, and `report` is called from this one.
+    """Call a function on each item in threads, and return the results in order.
+
+    No thread outlives the call, and `report` is called from this one.
 
     No two items may share a shapely geometry that is prepared, or a tree that has not been queried yet.
     """

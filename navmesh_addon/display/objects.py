@@ -30,7 +30,7 @@ class Drawing:
 
     @staticmethod
     def of(faces: Floats, palette: Palette, **attributes: Any) -> "Drawing":
-        """From (m, k, 3) loose faces."""
+        """Make a drawing of (m, k, 3) loose faces."""
         count, size = faces.shape[:2]
         return Drawing(
             faces.reshape(-1, 3), np64.arange(count * size), np64.full(count, size), palette, attributes

@@ -23,7 +23,7 @@ class Target:
         self.frame = types.GPUFrameBuffer(color_slots=self.colour, depth_slot=self._depth)
 
     def read(self, channel: int) -> Floats:
-        """Row after row."""
+        """Read one channel of every pixel, row after row."""
         pixels = self.frame.read_color(0, 0, *self._size, 4, 0, "FLOAT")
         pixels.dimensions = self._size[0] * self._size[1] * 4  # with more axes, Blender 4 gives wrong strides
         return np.array(pixels, np.float32)[channel::4]

@@ -43,7 +43,7 @@ class Report:
     adopted: bool = False  # edited by hand
 
     def is_of_another(self, level: Level, settings: Settings) -> bool:
-        """False if that is not known, as for a result from a release that kept no fingerprint."""
+        """Whether the bake was of other input. False if an old release kept no fingerprint to tell by."""
         return self.fingerprint not in (None, fingerprint(level, settings))
 
     def summary(self) -> str:

@@ -25,7 +25,7 @@ class Use:
     area_type: str = ""
 
     def inside(self, instancer: "Use") -> "Use":
-        """An instancer speaks for its instances, except that what is ignored stays so."""
+        """The use of an instance: its instancer's marks win, except that what is ignored stays so."""
         own = self.role == "IGNORE" or instancer.role == "AUTO"
         return replace(self if own else instancer, floor=instancer.floor or self.floor)
 

@@ -32,7 +32,7 @@ class _Rail(NamedTuple):
         return _ratio(self.v * self.run + self.rise * (u - self.u), self.run) if self.rise else self.v
 
     def above(self, u: Exact, v: Exact) -> Exact:
-        """Positive for a point above the line."""
+        """A number that is positive if a point is above the line."""
         return (v - self.v) * self.run - self.rise * (u - self.u)
 
     def overtakes(self, other: "_Rail") -> Exact | None:

@@ -40,7 +40,7 @@ class Level:
     warnings: tuple[str, ...] = ()
 
     def placed(self, *, turns: int = 0, scale: float = 1.0) -> "Level":
-        """Scaled, and turned about X in quarters. One quarter takes Y up to Z up, as Blender does."""
+        """The level scaled, and turned about X in quarters. One takes Y up to Z up, as Blender does."""
 
         def place(points: Floats) -> Floats:
             x, y, z = np.moveaxis(points, -1, 0)
@@ -60,7 +60,7 @@ class Level:
         )
 
     def marked(self, settings: Settings) -> Settings:
-        """With the level's volumes and links, and its start points unless the settings have some."""
+        """Add the level's volumes and links to settings, and its start points unless they have some."""
         volumes = tuple(solid.volume() for solid in self.solids)
         return replace(
             settings,

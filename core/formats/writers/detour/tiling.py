@@ -45,7 +45,7 @@ class Grid:
     size: float
 
     def tile_of(self, points: Floats) -> Ints:
-        """For (n, 3) points with Z up."""
+        """The (n, 2) tiles that hold (n, 3) points with Z up."""
         return np.floor((points[:, :2] * (1, -1) - self.origin) / self.size).astype(np.int64)
 
 
