@@ -15,6 +15,8 @@ from .soup import Soup
 _NEAR, _WIDE = 1.1, 9.0
 # A small triangle is no longer than this in plan, in heights of the agent.
 _SMALL = 0.3
+# A rib is a long face that is no wider than this, in heights of the agent. So many in a wide cube count.
+_RIB, _RIBS = 0.1, 40
 # Normals that agree to one part in so many are one slope.
 _SLOPES = 200
 
@@ -61,4 +63,10 @@ def dense_triangles(soup: Soup, rules: Rules) -> Mask:
                 x, y = np.round(soup.normals[own, :2].T * soup.up[own] / soup.normals[own, 2] * _SLOPES)
                 kinds = ((x + _SLOPES) * (2 * _SLOPES + 1) + y + _SLOPES).astype(np.int64)
             dense[own[_crowded(middles.take(own, axis=1), side, limit, kinds)]] = True
+    # Grooves and ribs are cheap to clip, but a level that is rendered elsewhere should span them everywhere.
+    if dense.any():
+        length = (high[:2] - low[:2]).max(axis=0)
+        own = np.flatnonzero(tilted & rules.gentle & ~dense & (length > 2 * _SMALL * rules.height))
+        own = own[np.abs(soup.normals[own, 2]) < length[own] * _RIB * rules.height]
+        dense[own[_crowded(middles.take(own, axis=1), _WIDE, _RIBS)]] = True
     return dense
