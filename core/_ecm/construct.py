@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
 from .._arrays import components, groups
+from .._errors import Unsound
 from .._voronoi import fits, voronoi
 from .bisector import slack
 from .boundary import Boundary, uncut
@@ -25,14 +26,17 @@ class _Gap:
     open_ends: list[Front] = field(default_factory=list)
 
 
-def _closed_layer(ground: Ground, boundary: Boundary, edges: list[Edge]) -> tuple[list[Arc], list[_Gap]]:
+def _closed_layer(
+    ground: Ground, boundary: Boundary, edges: list[Edge], turn: complex
+) -> tuple[list[Arc], list[_Gap]]:
     """With its connections taken for walls. What does not touch them is final."""
     layer = edges[0].layer
     walls = [boundary.pieces[edge][0][0] if edge.beyond < 0 else None for edge in edges]
     doors = {end: edge for edge in edges if edge.beyond >= 0 for end in (edge.a, edge.b)}
     corners = {site.a: site for wall in walls if wall and (site := boundary.after(wall)).a == site.b}
 
-    diagram = voronoi(np.array([edge[1:3] for edge in edges]))
+    diagram = voronoi(np.array([edge[1:3] for edge in edges]) * turn)
+    diagram = replace(diagram, vertices=diagram.vertices * turn.conjugate())
     middles = diagram.vertices[diagram.edges].mean(axis=1)
     inside = shapely.contains_xy(ground.shapes[layer], middles.real, middles.imag)
     points = diagram.vertices.tolist()
@@ -71,6 +75,18 @@ def _zones(gaps: list[_Gap]) -> list[list[_Gap]]:
 
 
 def construct(ground: Ground) -> list[Arc]:
+    """The arcs of the medial axis.
+
+    Among walls that are exactly parallel, Boost now and then misplaces a vertex. That depends on the way
+    its sweep goes, so the ground is given again after a quarter turn, which keeps its coordinates whole.
+    """
+    try:
+        return _construct(ground, 1 + 0j)
+    except Unsound:
+        return _construct(ground, 1j)
+
+
+def _construct(ground: Ground, turn: complex) -> list[Arc]:
     boundary, arcs, gaps = Boundary(uncut(ground)), [], []
     walls = boundary.walls()
     layers: dict[int, list[Edge]] = defaultdict(list)
@@ -81,7 +97,7 @@ def construct(ground: Ground) -> list[Arc]:
         arcs = trace(boundary, ground.crossings, sites, [], nooks)
     else:
         for edges in layers.values():
-            kept, lost = _closed_layer(ground, boundary, edges)
+            kept, lost = _closed_layer(ground, boundary, edges, turn)
             arcs += kept
             gaps += lost
         arcs += _opened(ground, boundary, gaps)

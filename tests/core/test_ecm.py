@@ -1,6 +1,7 @@
 """The medial axis of plans and of levels with layers."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from levels import Baked, box, everywhere, floor, indexed, random_level, spiral,
 from plans import baked_plan, random_plan, seeded, seeds, tiled
 
 from navmesh_baker.core import Agent, NavmeshError, SceneObject, Settings, bake, load
+from navmesh_baker.core._ecm import construct
 
 
 def ecm(plan, radius=0.3):
@@ -178,3 +180,17 @@ def test_damaged_map_is_refused(tmp_path, damage):
     path.write_text(json.dumps(document))
     with pytest.raises(NavmeshError, match="damaged"):
         load(path)
+
+
+def test_diagram_that_boost_gets_wrong_in_one_direction_is_made_in_another(monkeypatch):
+    level, real = [floor(0, 0, 10, 4), box(3, 1, 4, 2, 0, 3)], construct.voronoi
+    right = Baked(level, builder="ecm").mesh.medial_axis
+
+    def faulty(walls):
+        found = real(walls)
+        is_upright = np.ptp(walls.real) > np.ptp(walls.imag)
+        return replace(found, vertices=found.vertices + 50_000 * is_upright)
+
+    monkeypatch.setattr(construct, "voronoi", faulty)
+    turned = Baked(level, builder="ecm").mesh.medial_axis
+    assert np.sort(turned.clearance) == pytest.approx(np.sort(right.clearance), abs=1e-5)
