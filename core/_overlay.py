@@ -14,7 +14,7 @@ from shapely.errors import GEOSException
 from . import _np64 as np64
 from ._arrays import Floats, Shapes
 from ._clipper import less, rings_from, shapes_from
-from ._shapes import lines, on_grid, polygons_of
+from ._shapes import on_grid, polygons_of
 from ._tolerances import GRID, SAGITTA, SKIN, SPECK
 
 _Kind = shapely.GeometryType
@@ -59,8 +59,15 @@ def cut_to(shapes: Shapes, box: Floats) -> Shapes:
 
 def faces_of(segments: Floats) -> Shapes:
     """The polygons that (n, 2, 2) segments enclose. Those that meet have the very same edges."""
-    network: Any = shapely.multilinestrings(lines(segments[(segments[:, 0] != segments[:, 1]).any(axis=1)]))
-    return polygons_of(shapely.polygonize(shapely.get_parts(shapely.union_all([network], grid_size=GRID))))[0]
+    segments = segments[(segments[:, 0] != segments[:, 1]).any(axis=1)]
+    # Segments that follow each other go in as one line, which GEOS nodes a third quicker.
+    starts = np.r_[True, (segments[1:, 0] != segments[:-1, 1]).any(axis=1)]
+    kept = np.column_stack([starts, np.ones(len(starts), bool)]).ravel()
+    chains = shapely.linestrings(
+        segments.reshape(-1, 2)[kept], indices=np.repeat(np64.cumsum(starts) - 1, 2)[kept]
+    )
+    network: Any = shapely.multilinestrings(chains)
+    return polygons_of(shapely.polygonize([shapely.union_all([network], grid_size=GRID)]))[0]
 
 
 def grow(shapes: Any, distance: float) -> Any:
