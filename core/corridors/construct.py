@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
 from ..geometry.arrays import components, groups
 from ..geometry.voronoi import fits, voronoi
+from ..model.retries import with_retries
 from .bisector import slack
 from .boundary import Boundary, uncut
 from .ground import Edge, Ground
@@ -25,14 +26,17 @@ class _Gap:
     open_ends: list[Front] = field(default_factory=list)
 
 
-def _closed_layer(ground: Ground, boundary: Boundary, edges: list[Edge]) -> tuple[list[Arc], list[_Gap]]:
+def _closed_layer(
+    ground: Ground, boundary: Boundary, edges: list[Edge], turn: complex
+) -> tuple[list[Arc], list[_Gap]]:
     """With its connections taken for walls. What does not touch them is final."""
     layer = edges[0].layer
     walls = [boundary.pieces[edge][0][0] if edge.beyond < 0 else None for edge in edges]
     doors = {end: edge for edge in edges if edge.beyond >= 0 for end in (edge.a, edge.b)}
     corners = {site.a: site for wall in walls if wall and (site := boundary.after(wall)).a == site.b}
 
-    diagram = voronoi(np.array([edge[1:3] for edge in edges]))
+    diagram = voronoi(np.array([edge[1:3] for edge in edges]) * turn)
+    diagram = replace(diagram, vertices=diagram.vertices * turn.conjugate())
     middles = diagram.vertices[diagram.edges].mean(axis=1)
     inside = shapely.contains_xy(ground.shapes[layer], middles.real, middles.imag)
     points = diagram.vertices.tolist()
@@ -71,7 +75,20 @@ def _zones(gaps: list[_Gap]) -> list[list[_Gap]]:
 
 
 def construct(ground: Ground) -> list[Arc]:
-    """Build the arcs of the medial axis of the ground, with no obstacle on it."""
+    """Build the arcs of the medial axis of the ground, with no obstacle on it.
+
+    Among walls that are exactly parallel, Boost now and then misplaces a vertex. That depends on the way
+    its sweep goes, so the ground is given again after a quarter turn, which keeps its coordinates whole.
+    """
+    return with_retries(
+        "The medial axis",
+        lambda turn: _construct(ground, turn),
+        (1 + 0j, 1j),
+        lambda _: "the ground given a quarter turn",
+    )
+
+
+def _construct(ground: Ground, turn: complex) -> list[Arc]:
     boundary, arcs, gaps = Boundary(uncut(ground)), [], []
     walls = boundary.walls()
     layers: dict[int, list[Edge]] = defaultdict(list)
@@ -82,7 +99,7 @@ def construct(ground: Ground) -> list[Arc]:
         arcs = trace(boundary, ground.crossings, sites, [], nooks)
     else:
         for edges in layers.values():
-            kept, lost = _closed_layer(ground, boundary, edges)
+            kept, lost = _closed_layer(ground, boundary, edges, turn)
             arcs += kept
             gaps += lost
         arcs += _opened(ground, boundary, gaps)

@@ -73,11 +73,17 @@ def test_bad_input_is_not_retried(fail, caplog):
     assert not caplog.records
 
 
-def test_corridor_map_is_built_again_on_slightly_eroded_ground(fail, caplog):
+def test_medial_axis_is_built_again_after_a_quarter_turn(fail, caplog):
     fail(construct, "check_tiling", 1)
+    assert_axis_of(baked_plan(HALL - CRATE, 0.3, builder="ecm").medial_axis, HALL - CRATE)
+    assert changes(caplog, "The medial axis") == ["the ground given a quarter turn"]
+
+
+def test_corridor_map_that_fails_both_ways_is_built_on_slightly_eroded_ground(fail, caplog):
+    fail(construct, "check_tiling", 2)
     mesh = baked_plan(HALL, 0.3, builder="ecm")
     assert mesh.clearance((6, 1, 0)).distance == pytest.approx(1 - 1.3e-4, abs=2e-6)
-    assert changes(caplog, "The bake") == ["a radius of 0.00013 m"]
+    assert changes(caplog, "The (?:medial axis|bake)")[1:] == ["a radius of 0.00013 m"]
 
 
 @pytest.mark.parametrize(
