@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..builders.rings import sides_of
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Shapes, cross, first_rows, norm
 from ..geometry.convex import frame
 from ..geometry.shapes import from_rings, lines

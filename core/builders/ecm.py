@@ -12,7 +12,7 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats
 from ..geometry.overlay import faces_of
 from ..geometry.shapes import segments_of

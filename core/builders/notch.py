@@ -12,7 +12,7 @@ import math
 import numpy as np
 import shapely
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats
 from ..geometry.shapes import edges_of, spots
 from ..geometry.tolerances import SPECK, STRAIGHT

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import shapely
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Shapes, cross, dot, norm
 from ..geometry.shapes import boxes
 from ..geometry.tolerances import SPECK, STRAIGHT

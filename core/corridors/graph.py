@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, components, groups, label_rows
 from ..geometry.shapes import lines, spots
 from ..geometry.tolerances import DIGITS, GRID, SAME_VERTEX

@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import components
 from ..geometry.tolerances import SAME_VERTEX
 from ..geometry.voronoi import feet

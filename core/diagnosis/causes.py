@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats, norm
 from ..geometry.convex import slab
 from ..geometry.footprints import footprints

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.overlay import intersect, subtract
 from ..geometry.shapes import polygons_of
 from ..geometry.tolerances import SPECK

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats
 from ..geometry.overlay import erode, grow, intersect, merge
 from ..geometry.shapes import edges_of, lines, polygons_of, triangles_of

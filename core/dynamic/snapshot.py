@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..builders.rings import sides_of
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, components, first_rows, groups, half_edges, norm, twins
 from ..geometry.loops import Loops
 from ..geometry.seams import Seams

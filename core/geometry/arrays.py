@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import np64 as np64
+from . import np64
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]

@@ -11,7 +11,7 @@ import numpy as np
 import pyclipper
 import shapely
 
-from . import np64 as np64
+from . import np64
 from .arrays import Floats, Ints, Shapes
 from .shapes import on_grid, polygons_of
 from .tolerances import GRID, SPECK

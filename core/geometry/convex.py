@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from . import np64 as np64
+from . import np64
 from .arrays import Floats, Ints, Mask, cross, dot, least, most, norm
 
 

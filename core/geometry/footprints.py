@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from . import np64 as np64
+from . import np64
 from .arrays import Floats, Ints, Mask, Shapes, cross, dot, first_rows, groups, label_rows, most, norm
 from .clipper import Rings
 from .convex import join_spans

@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from ..support.memo import digest
-from . import np64 as np64
+from . import np64
 from .arrays import Ints, Mask, Shapes
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.errors import GEOSException
 
-from . import np64 as np64
+from . import np64
 from .arrays import Floats, Shapes
 from .clipper import less, rings_from, shapes_from
 from .shapes import lines, on_grid, polygons_of

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from . import np64 as np64
+from . import np64
 from .arrays import Floats, Ints, batches, spread
 from .tolerances import SPECK
 

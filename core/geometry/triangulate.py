@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from . import np64 as np64
+from . import np64
 from .arrays import Floats, Ints, cross
 from .loops import Loops
 

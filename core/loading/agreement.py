@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..formats.writers.tolerances import HEIGHT
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats, Mask, cross, norm
 from ..geometry.loops import Loops
 from ..geometry.shapes import spots

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, twins
 from ..geometry.shapes import from_rings, lines, spots
 from ..geometry.tolerances import DIGITS, GRID, SKIN, SPECK

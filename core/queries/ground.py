@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, cross, dot, norm
 from ..geometry.shapes import boxes
 from ..geometry.tolerances import FLUSH, GRID

@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from ..geometry import np64 as np64
+from ..geometry import np64
 from ..geometry.tolerances import GRID
 from .views import Views
 

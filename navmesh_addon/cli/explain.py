@@ -7,8 +7,7 @@ from dataclasses import asdict
 import numpy as np
 
 from ...core import SceneObject, explain
-from ...core.doors.arrays import np64 as np64
-from ...core.doors.arrays import triangles_of
+from ...core.doors.arrays import np64, triangles_of
 from ...core.doors.files import FloorPlan, Level
 from ..jobs import job
 from .arguments import given_settings

@@ -8,8 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Material, Mesh, Scene
 
-from ...core.doors.arrays import Floats, Ints
-from ...core.doors.arrays import np64 as np64
+from ...core.doors.arrays import Floats, Ints, np64
 from ..properties import metres_per_unit, of
 from ..scene import OUTPUT
 

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import Corridor, MedialAxis, Navmesh, Route
-from ...core.doors.arrays import Floats, Mask, components, norm
-from ...core.doors.arrays import np64 as np64
+from ...core.doors.arrays import Floats, Mask, components, norm, np64
 from .objects import Drawing, Palette
 from .shapes import axis_steps, chain, circle, discs, draped, portal_segments, ribbons, settle
 

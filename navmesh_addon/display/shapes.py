@@ -16,11 +16,11 @@ from ...core.doors.arrays import (
     groups,
     half_edges,
     norm,
+    np64,
     spots,
     spread,
     twins,
 )
-from ...core.doors.arrays import np64 as np64
 from ...core.doors.tools import MeshData, outline
 
 

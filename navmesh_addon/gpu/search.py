@@ -9,8 +9,7 @@ from typing import Any
 import gpu
 import numpy as np
 
-from ...core.doors.arrays import Floats, Ints, cross, dot, least, most
-from ...core.doors.arrays import np64 as np64
+from ...core.doors.arrays import Floats, Ints, cross, dot, least, most, np64
 from .target import Target, nearest_wins, quads, types
 
 _WIDTH = 64

@@ -7,8 +7,7 @@ from typing import Any
 import gpu
 import numpy as np
 
-from ...core.doors.arrays import Floats, Ints
-from ...core.doors.arrays import np64 as np64
+from ...core.doors.arrays import Floats, Ints, np64
 
 types: Any = gpu.types  # the stubs lack its constructors
 

@@ -10,8 +10,7 @@ import numpy as np
 import shapely
 
 from ...core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
-from ...core.doors.arrays import from_rings, merge
-from ...core.doors.arrays import np64 as np64
+from ...core.doors.arrays import from_rings, merge, np64
 from ...core.doors.baking import NotchSearch, Point, with_radius
 from ...core.doors.files import FloorPlan, Level
 from ..gpu.choice import RasterChoice, choose_raster

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from bpy.types import Object
 
-from ...core.doors.arrays import Floats, Ints
-from ...core.doors.arrays import np64 as np64
+from ...core.doors.arrays import Floats, Ints, np64
 from ..properties import of
 from .roles import OUTPUT, POINTS, VOLUMES, Roles, Use
 

@@ -13,7 +13,7 @@ from collections import deque
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats
 from ...geometry.shapes import lines, spots
 from ...geometry.tolerances import GRID, MAX_SEEDS

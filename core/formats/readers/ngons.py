@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, cross, label_rows, spread
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Ints, Mask
 
 _LONGEST_NUMBER = 64

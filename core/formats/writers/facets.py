@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, spread
 from ...geometry.tolerances import PASSAGE
 from .probes import locate

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, cross, distance_to, matches, norm, spread
 from ...geometry.tolerances import DRIFT, FLUSH
 from .facets import GONE, Edits, Facets, find, lots

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...builders.rings import sides_of
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, half_edges, label_rows, norm
 from ...geometry.loops import Loops
 from .engines import y_up

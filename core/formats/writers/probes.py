@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, best_of, cross, dot, norm, spread
 from ...queries.mesh import QueryMesh
 from .tolerances import HEIGHT, TREAD

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Ints, Mask, half_edges, norm
 from ...queries.mesh import QueryMesh
 from .facets import Edits, Facets, altitudes, find

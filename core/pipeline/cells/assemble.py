@@ -10,7 +10,7 @@ import shapely
 
 from ...builders import Seeding, build
 from ...builders.wedges import NotchSearch
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints
 from ...geometry.loops import Loops
 from ...geometry.seams import Heights

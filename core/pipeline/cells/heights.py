@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, first_rows
 from ...geometry.loops import Loops
 from ...geometry.overlay import faces_of, merge

@@ -6,7 +6,7 @@ Garland and Heckbert's greedy insertion, but with a point for every bad triangle
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import (
     Floats,
     Ints,

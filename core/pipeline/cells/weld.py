@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import (
     Floats,
     Ints,

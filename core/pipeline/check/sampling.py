@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints
 from ...model.settings import Agent
 from .soup import Soup

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Ints, Shapes, components, first_rows, groups, label_rows, norm, twins
 from ...geometry.overlay import close_gaps, faces_of, grow, intersect, merge, subtract
 from ...geometry.shapes import edges_of, polygons_of, segments_of, spots

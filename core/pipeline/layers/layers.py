@@ -7,7 +7,7 @@ from itertools import chain, count, repeat
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, groups
 from ...geometry.seams import Seams, heights_of
 from ...geometry.shapes import near_pairs, overlap, spots

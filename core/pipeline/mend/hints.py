@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Ints, Mask, least
 from ...geometry.tolerances import FLUSH
 from ...model.settings import Settings

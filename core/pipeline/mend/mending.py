@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Ints, Mask
 from ...geometry.tolerances import FLUSH
 from ...model.settings import Agent, Settings, stands_on

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask
 from ...geometry.tolerances import FLUSH
 from ...model.settings import Settings, stands_on

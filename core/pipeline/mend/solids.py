@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, first_rows
 from ...geometry.pairing import points_in_boxes
 from ...geometry.tolerances import FLUSH

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, Shapes, closure, components, norm
 from ...geometry.seams import Heights, heights_of
 from ...geometry.shapes import spots

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Shapes, groups
 from ...geometry.seams import Seams, find_seams
 from ...geometry.shapes import near_pairs, spots

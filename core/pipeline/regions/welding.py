@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Ints, Mask, components, groups, norm
 from ...geometry.loops import Loops
 from ...geometry.overlay import merge

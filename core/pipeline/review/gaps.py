@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, norm, spread
 from ...geometry.pairing import points_in_boxes
 from ...geometry.tolerances import FLUSH, HAIRLINE

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ...geometry import np64 as np64
+from ...geometry import np64
 from ...geometry.overlay import grow
 from ...geometry.tolerances import SKIN
 from ...model.settings import Settings

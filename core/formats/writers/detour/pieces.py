@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....builders.rings import offset, sides_of
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import cross, groups, norm
 from ....geometry.tolerances import GRID
 from ....model.values import Point

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from ....builders.rings import sides_of
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, components, cross, groups, label_rows
 from ....geometry.tolerances import PASSAGE
 from ....model.errors import NavmeshError

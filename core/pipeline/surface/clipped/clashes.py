@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, Shapes, height_on, most, norm
 from ....geometry.overlay import grow, intersect
 from ....geometry.shapes import boxes, polygons_of

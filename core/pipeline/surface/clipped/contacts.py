@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, first_rows, least, most, norm, twins
 from ....geometry.convex import beside, frame, narrow, stretch
 from ....geometry.shapes import boxes, lines

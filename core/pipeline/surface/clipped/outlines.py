@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 import shapely
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Shapes, groups
 from ....geometry.clipper import Rings, cleaned, closed, grown, less, rings_of_each, shapes_from, split_rings
 from ....geometry.shapes import lines, polygons_of, strips

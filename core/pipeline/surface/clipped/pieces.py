@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Shapes, first_rows, height_on
 from ....geometry.clipper import Rings, cleaned, closed, less, shapes_from
 from ....geometry.convex import beside, join_spans, stretch

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Shapes, height_on
 from ....geometry.overlay import grow
 from ....geometry.shapes import polygons_of, spots

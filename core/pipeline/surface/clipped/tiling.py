@@ -9,7 +9,7 @@ from collections import Counter
 import numpy as np
 import shapely
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Shapes, components, groups
 from ....geometry.convex import in_box
 from ....geometry.overlay import cut_to
@@ -53,7 +53,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
     knots: Counter[tuple[float, ...]] = Counter()
     is_member = np.zeros(len(island), bool)
 
-    def visit(tile: Floats, members: Ints, shapes: Shapes, links: Ints, rivals: Ints) -> None:
+    def visit(tile: Floats, members: Ints, shapes: Shapes, joins: Ints, rivals: Ints) -> None:
         window = tile + np.array([[-apron], [apron]])
         window_shape = shapely.box(*window.ravel())
         bounds = shapely.bounds(shapes)
@@ -67,17 +67,17 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
         present[astride] = shapely.intersects(window_shape, shapes[astride])
         members, shapes, astride = members[present], shapes[present], (astride & ~long)[present]
         is_member[members] = True
-        links = links[is_member[contacts.pairs[links]].all(axis=1)]
-        links = links[np.less_equal(*in_box(contacts.segments[links], window).T)]
+        joins = joins[is_member[contacts.pairs[joins]].all(axis=1)]
+        joins = joins[np.less_equal(*in_box(contacts.segments[joins], window).T)]
         rivals = rivals[is_member[clashes.pairs[rivals]].all(axis=1)]
         rivals = rivals[clashes.may_be_in(rivals, window)]
         is_member[members] = False
 
-        linked, opposed = (
-            np.searchsorted(members, p) for p in (contacts.pairs[links], clashes.pairs[rivals])
+        joined, opposed = (
+            np.searchsorted(members, p) for p in (contacts.pairs[joins], clashes.pairs[rivals])
         )
-        label = components(len(members), *linked.T)
-        links_of = dict(groups(label[linked[:, 0]]))
+        label = components(len(members), *joined.T)
+        joins_of = dict(groups(label[joined[:, 0]]))
         rivals_of = dict(
             groups(np.where(label[opposed[:, 0]] == label[opposed[:, 1]], label[opposed[:, 0]], -1))
         )
@@ -89,14 +89,14 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
             extent = np.array([bounds[own, :2].min(axis=0), bounds[own, 2:].max(axis=0)])
             if root < 0 or (extent[1] - extent[0]).min() < 2 * rules.radius:
                 continue
-            own_links, own_rivals = links[links_of.get(root, none)], rivals[rivals_of.get(root, none)]
+            own_joins, own_rivals = joins[joins_of.get(root, none)], rivals[rivals_of.get(root, none)]
             extent = np.round(extent + np.array([[-apron], [apron]]), 2)
             tight = np.array([np.maximum(tile[0], extent[0]), np.minimum(tile[1], extent[1])])
             size = (tight[1] - tight[0]).max()
             is_tangled = clashes.any_in(own_rivals, window_shape)
             if (is_tangled and size > smallest) or (len(own) > _CROWD and size > _SHORTEST * apron):
                 waiting.extend(
-                    (half, members[own], shapes[own], own_links, own_rivals) for half in halves(tight)
+                    (half, members[own], shapes[own], own_joins, own_rivals) for half in halves(tight)
                 )
                 continue
             cut = own[astride[own]]
@@ -104,7 +104,7 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
             if shapely.is_empty(shapes[own]).all():  # only a hair reached in, which rounding has closed
                 continue
             chosen = members[own]
-            sheet = Sheet(tile, chosen, shapes[own], pieces.planes[chosen], pieces.kinds[chosen], own_links)
+            sheet = Sheet(tile, chosen, shapes[own], pieces.planes[chosen], pieces.kinds[chosen], own_joins)
             if is_tangled:
                 knots[square := tuple((tight[0] // (_KNOT_SIDE * apron)).tolist())] += len(own_rivals)
                 # A needle is cheap to untangle, and its mesh is the more exact for being clipped.
@@ -116,11 +116,11 @@ def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats
                 sheets.append(sheet)
 
     whole = np.round(shapely.total_bounds(pieces.shapes).reshape(2, 2) + np.array([[-1], [1]]))
-    members, links, rivals = (
+    members, joins, rivals = (
         np64.arange(len(rows)) for rows in (pieces.shapes, contacts.pairs, clashes.pairs)
     )
     waiting: list[tuple[Floats, Ints, Shapes, Ints, Ints]] = [
-        (np.clip(whole, *within), members, pieces.shapes, links, rivals)
+        (np.clip(whole, *within), members, pieces.shapes, joins, rivals)
     ]
     while waiting:
         visit(*waiting.pop())

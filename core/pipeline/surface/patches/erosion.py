@@ -5,7 +5,6 @@ from itertools import chain
 
 import numpy as np
 
-from ....geometry import np64 as np64
 from ....geometry.arrays import Floats, Shapes
 from ....geometry.overlay import cut_to, erode, grow, subtract
 from ....geometry.shapes import polygons_of

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, groups
 from ....geometry.convex import boxed
 from ....geometry.shapes import lines

@@ -50,15 +50,15 @@ class Stances:
 def stances_of(found: Footholds, canvas: Canvas) -> Stances:
     """The stance of each foothold: its slope, how high a wall must be, and whether the ground ends near."""
     step, slopes = canvas.rules.step, gradients(found, canvas)
-    # On steep stairs a pixel holds the riser after next, which is no wall if its tread is linked.
+    # On steep stairs a pixel holds the riser after next, which is no wall if its tread is joined.
     highest = found.around(np.where(found.steep, -np.inf, found.z), np.maximum) - found.z
     clear = np.where(highest > step / 2, np.maximum(step, highest + _TREAD_NOISE), step)
     ends = found.open.any(axis=0)
     for way in (0, 1):
-        high = np.flatnonzero(np.abs(found.z[found.links[way]] - found.z) > step)
-        ends[high] = ends[found.links[way, high]] = True
+        high = np.flatnonzero(np.abs(found.z[found.joins[way]] - found.z) > step)
+        ends[high] = ends[found.joins[way, high]] = True
     exposed = ends.copy()
-    exposed[found.links.take(np.flatnonzero(ends), axis=1)] = True
+    exposed[found.joins.take(np.flatnonzero(ends), axis=1)] = True
     return Stances(found.pixel, found.z, slopes, clear, exposed)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, first_rows
 from .bands import Bands
 from .barriers import in_pixels
@@ -47,8 +47,8 @@ def _stretches(whole: Segments, sections: Segments) -> Segments:
 def _cuts(found: Footholds, fit: GroundFit, middles: Floats, welded: Ints) -> Segments:
     """Where two planes run into each other with no edge there, as a ramp that is sunk into a floor does."""
     plane, count = fit.plane, fit.planes.shape[1]
-    way, own = np.nonzero((plane[found.links[:2]] != plane) & (plane != ROUGH))
-    one, other = np.sort([plane[own], plane[found.links[way, own]]], axis=0)
+    way, own = np.nonzero((plane[found.joins[:2]] != plane) & (plane != ROUGH))
+    one, other = np.sort([plane[own], plane[found.joins[way, own]]], axis=0)
     a, b, c = fit.planes[:, one] - fit.planes[:, other]
     (x, y), tilt = middles[:, own], np.hypot(a, b)
     met = (

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
 from .canvas import Canvas
-from .footholds import Footholds, links_among
+from .footholds import Footholds, joins_among
 
 # A walk along the nearest of eight directions is up to 22.5 degrees off the fall line.
 _KEEPS_CLIMBING = 0.9
@@ -33,7 +33,7 @@ def _climb(found: Footholds, canvas: Canvas, steep: Ints) -> Floats:
     for sign in (1, -1):
         other = steep
         for axis in (0, 1):
-            other = np.where(moves[axis], found.links[axis + 2 * (sign * uphill[axis] < 0), other], other)
+            other = np.where(moves[axis], found.joins[axis + 2 * (sign * uphill[axis] < 0), other], other)
         rise = sign * (found.top[other] - found.top[steep])
         least = np.maximum(_KEEPS_CLIMBING * rules.slope * pitch, _BORNE_OUT * np.hypot(*uphill))
         goes_on = found.steep[other] & (rise > least * length)
@@ -58,18 +58,18 @@ def _too_steep_overall(found: Footholds, canvas: Canvas, steep: Ints) -> Mask:
     is_near[steep] = True
     near = steep
     for _ in range(half + 1):
-        is_near[found.links.take(near, axis=1)] = True
+        is_near[found.joins.take(near, axis=1)] = True
         near = np.flatnonzero(is_near)
-    links, z = links_among(found.links, near), found.z[near]
+    joins, z = joins_among(found.joins, near), found.z[near]
     share = (found.steep & (found.bed == found.triangle))[near]
-    totals = np.stack([(z[links[0]] - z[links[2]]) / 2, (z[links[1]] - z[links[3]]) / 2, share])
+    totals = np.stack([(z[joins[0]] - z[joins[2]]) / 2, (z[joins[1]] - z[joins[3]]) / 2, share])
     for axis in (0, 1):
         values = totals.copy()
         for way in (axis, axis + 2):
-            at = links[way]
+            at = joins[way]
             for _ in range(half - 1):
                 totals += values.take(at, axis=1)
-                at = links[way][at]
+                at = joins[way][at]
     x, y, share = totals.take(np.searchsorted(near, steep), axis=1) / (2 * half - 1) ** 2
     return (share > 0.5) & (np.hypot(x, y) > rules.slope * pitch)
 

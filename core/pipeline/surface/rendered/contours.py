@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of, spread
 from ....geometry.tolerances import SKEW_WEIGHT, SPECK
 from .barriers import Barriers, Stances
@@ -34,17 +34,17 @@ class _Points:
         return row, self.starts[gates][row] + rank
 
 
-def _walk(links: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+def _walk(joins: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     """The gates ring after ring, with the ground on their left.
 
-    Returns each one's foothold, way and ring, and how many links lie between it and the next.
+    Returns each one's foothold, way and ring, and how many joins lie between it and the next.
     """
-    count = links.shape[1]
-    way, foothold = np.nonzero(links == np64.arange(count))
+    count = joins.shape[1]
+    way, foothold = np.nonzero(joins == np64.arange(count))
     at, ahead, moves = foothold.copy(), (way + 1) % 4, np.zeros(len(way), np.int64)
     going = np64.arange(len(way))
-    while len(going := going[links[ahead[going], at[going]] != at[going]]):
-        at[going] = links[ahead[going], at[going]]
+    while len(going := going[joins[ahead[going], at[going]] != at[going]]):
+        at[going] = joins[ahead[going], at[going]]
         ahead[going], moves[going] = (ahead[going] - 1) % 4, moves[going] + 1
     after = np.searchsorted(way * np.int64(count) + foothold, ahead * np.int64(count) + at)
     # Doubling strides find each ring's lowest gate, and how far ahead that is.
@@ -66,12 +66,12 @@ def _following(ring: Ints) -> Ints:
     return after
 
 
-def _beyond(stances: Stances, linked: Ints, own: Ints, offset: Ints, canvas: Canvas) -> Stances:
-    """The stances at (2, n) offsets from some footholds: a linked one's, or their own ground extended."""
+def _beyond(stances: Stances, joined: Ints, own: Ints, offset: Ints, canvas: Canvas) -> Stances:
+    """The stances at (2, n) offsets from some footholds: a joined one's, or their own ground extended."""
     here = stances[own]
     extended = here.z + (here.slopes * offset).sum(axis=0)
-    is_own = (linked == own) | (np.abs(stances.z[linked] - here.z) > canvas.rules.step)
-    there = stances[np.where(is_own, own, linked)]
+    is_own = (joined == own) | (np.abs(stances.z[joined] - here.z) > canvas.rules.step)
+    there = stances[np.where(is_own, own, joined)]
     z = np.where(is_own, extended, there.z)
     # What is a wall only to lower ground, as the next riser is to the floor beside stairs, does not count.
     clear = np.maximum(there.clear, extended + here.clear - z)
@@ -164,15 +164,15 @@ def _is_pinhole(ring: Ints, moves: Ints, real: Mask) -> Mask:
 
 
 def trace(
-    members: Ints, links: Ints, wider: Ints, stances: Stances, barriers: Barriers
+    members: Ints, joins: Ints, wider: Ints, stances: Stances, barriers: Barriers
 ) -> tuple[Floats, Ints, Ints]:
     """The rings around some open footholds: (n, 2) points in metres, each one's ring, and a member beside it.
 
-    links: (4, m) among the members, which may repeat a foothold.
-    wider: (4, n) the links among all footholds, blocked ones too.
+    joins: (4, m) among the members, which may repeat a foothold.
+    wider: (4, n) the joins among all footholds, blocked ones too.
     """
     viewport = barriers.canvas.viewport
-    member, way, ring, moves = _walk(links)
+    member, way, ring, moves = _walk(joins)
     own, count = members[member], len(member)
     out, ahead = WAYS[:, way], WAYS[:, (way + 1) % 4]
     # In a corner of the ground, the pixel across the diagonal gets a gate too.

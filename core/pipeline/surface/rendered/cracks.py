@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, spread
 from ....geometry.tolerances import FLUSH
 from .bands import Bands
 from .canvas import MICRONS, Canvas, keys_of
-from .footholds import Footholds, first_above, linked
+from .footholds import Footholds, first_above, with_joins
 from .segments import Segments, TriangleIndex
 
 # In widths of a crack: the way across one along a diagonal, and across the place where two meet.
@@ -22,8 +22,8 @@ def _gaps(found: Footholds, canvas: Canvas) -> tuple[Ints, Ints]:
     rules, (east, north) = canvas.rules, canvas.viewport.strides[:2].tolist()
     ends = found.open.any(axis=0)
     for way in (0, 1):
-        high = np.flatnonzero(np.abs(found.top[found.links[way]] - found.top) > rules.step / 8)
-        ends[high] = ends[found.links[way, high]] = True
+        high = np.flatnonzero(np.abs(found.top[found.joins[way]] - found.top) > rules.step / 8)
+        ends[high] = ends[found.joins[way, high]] = True
     start = np.flatnonzero(ends & ~found.steep)
     pixels, sources = [], []
     for stride in (east, north, north + east, north - east):
@@ -77,4 +77,4 @@ def with_cracks_filled(found: Footholds, canvas: Canvas, fragments: Ints) -> Foo
     kept = np.flatnonzero(~first_above(keys[own], found.keys, 0, rules.height - FLUSH)[0])
     order = np.argsort(np.r_[found.keys[kept], keys[own]], kind="stable")
     source, pixel = np.r_[kept, source[own]][order], np.r_[found.pixel[kept], pixel[own]][order]
-    return linked(replace(found.taken(source, found.links), pixel=pixel, seen=order < len(kept)), canvas)
+    return with_joins(replace(found.taken(source, found.joins), pixel=pixel, seen=order < len(kept)), canvas)

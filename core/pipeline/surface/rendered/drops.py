@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Mask, best_of
 from ....geometry.tolerances import FLUSH, SKIN, SPECK
 from .bands import Bands

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
 from .bands import Bands
 from .canvas import Canvas

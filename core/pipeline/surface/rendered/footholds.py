@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, components
 from ....geometry.tolerances import FLUSH, UPRIGHT
 from ....model.errors import NavmeshError
@@ -24,7 +24,7 @@ _TALLEST_STRIDE = 0.45
 
 @dataclass(frozen=True, eq=False)
 class Footholds:
-    """Samples of ground with headroom, each linked to its neighbours in the four pixels beside it.
+    """Samples of ground with headroom, each joined to its neighbours in the four pixels beside it.
 
     They are sorted by pixel and then upward. Two in one pixel are about the agent's height apart, or more.
     """
@@ -36,7 +36,7 @@ class Footholds:
     bed_z: Floats
     steep: Mask  # whether the uppermost triangle is
     seen: Mask  # or else it was put in where a sample may have fallen through a crack
-    links: Ints  # (4, n) the neighbour that each way leads to; where there is none, the foothold itself
+    joins: Ints  # (4, n) the neighbour that each way leads to; where there is none, the foothold itself
 
     def __len__(self) -> int:
         return len(self.pixel)
@@ -45,12 +45,12 @@ class Footholds:
         if chosen.all():
             return self
         at = np.flatnonzero(chosen)
-        return self.taken(at, links_among(self.links, at))
+        return self.taken(at, joins_among(self.joins, at))
 
-    def taken(self, at: Ints, links: Ints) -> "Footholds":
-        """Some of them, with other links."""
-        own = (field.name for field in fields(self) if field.name != "links")
-        return Footholds(**{name: getattr(self, name)[at] for name in own}, links=links)
+    def taken(self, at: Ints, joins: Ints) -> "Footholds":
+        """Some of them, with other joins."""
+        own = (field.name for field in fields(self) if field.name != "joins")
+        return Footholds(**{name: getattr(self, name)[at] for name in own}, joins=joins)
 
     @cached_property
     def z(self) -> Floats:
@@ -65,11 +65,11 @@ class Footholds:
     @cached_property
     def open(self) -> Mask:
         """(4, n) whether each way leads nowhere."""
-        return self.links == np64.arange(len(self))
+        return self.joins == np64.arange(len(self))
 
     def around(self, values: Floats | Mask | Ints, combine: np.ufunc) -> np.ndarray:
-        """Values combined over each foothold and the eight that it is linked to."""
-        east, north, west, south = self.links
+        """Values combined over each foothold and the eight that it is joined to."""
+        east, north, west, south = self.joins
         values = combine(combine(values[east], values[west]), values)
         return combine(combine(values[north], values[south]), values)
 
@@ -85,22 +85,22 @@ def _nearest(keys: Ints, wanted: Ints, reach: float) -> Ints:
     return np.where(np.abs(keys[found] - wanted) <= int(reach * MICRONS), found, -1)
 
 
-def links_among(links: Ints, chosen: Ints) -> Ints:
-    """The links between some footholds, renumbered."""
-    number = np64.full(links.shape[1], -1, np.int64)
+def joins_among(joins: Ints, chosen: Ints) -> Ints:
+    """The joins between some footholds, renumbered."""
+    number = np64.full(joins.shape[1], -1, np.int64)
     number[chosen] = own = np64.arange(len(chosen), dtype=np.int64)
-    found = number[links.take(chosen, axis=1)]
+    found = number[joins.take(chosen, axis=1)]
     return np.where(found < 0, own, found)
 
 
-def flood(links: Ints) -> Ints:
-    """A label that footholds share if links lead from one to the other."""
-    # Whole rows are joined first, which leaves few links between them.
-    first = links[2]
+def flood(joins: Ints) -> Ints:
+    """A label that footholds share if joins lead from one to the other."""
+    # Whole rows are joined first, which leaves few joins between them.
+    first = joins[2]
     while ((further := first[first]) != first).any():
         first = further
-    north = first[links[1]]
-    west = links[2]
+    north = first[joins[1]]
+    west = joins[2]
     fresh = np.flatnonzero((north != first) & ((north != north[west]) | (first == np64.arange(len(first)))))
     heads = np.flatnonzero(first == np64.arange(len(first)))
     row = np.empty(len(first), np.int64)
@@ -144,7 +144,7 @@ class RenderedGround:
     """The ground that a render showed, with headroom and without."""
 
     footholds: Footholds
-    covered: Footholds  # ground with no headroom, unlinked
+    covered: Footholds  # ground with no headroom, unjoined
     overhead: Mask  # per triangle: whether it is a low ceiling over some of that
     fragments: Ints  # the sorted keys of every surface under every pixel
 
@@ -172,9 +172,9 @@ def render_footholds(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
     bed = last_gentle[np.maximum(tops - 1, 0)]
     bed = np.where(gentle[bed] & (every[tops] - every[bed] <= step) & (bed < tops), bed, tops)
 
-    def unlinked(chosen: Mask) -> Footholds:
+    def unjoined(chosen: Mask) -> Footholds:
         top, under = tops[chosen], bed[chosen]
-        links = np.broadcast_to(np64.arange(len(top), dtype=np.int64), (4, len(top)))
+        joins = np.broadcast_to(np64.arange(len(top), dtype=np.int64), (4, len(top)))
         return Footholds(
             pixel[top],
             triangle[top],
@@ -183,14 +183,14 @@ def render_footholds(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
             z[under],
             ~gentle[top],
             np.ones(len(top), bool),
-            links,
+            joins,
         )
 
-    return RenderedGround(linked(unlinked(~low), canvas), unlinked(low), overhead, lifted)
+    return RenderedGround(with_joins(unjoined(~low), canvas), unjoined(low), overhead, lifted)
 
 
 def stride_reach(canvas: Canvas) -> float:
-    """The most that linked footholds differ in height: a step, on the steepest stairs."""
+    """The most that joined footholds differ in height: a step, on the steepest stairs."""
     rules = canvas.rules
     return max(
         rules.step,
@@ -198,13 +198,13 @@ def stride_reach(canvas: Canvas) -> float:
     )
 
 
-def linked(found: Footholds, canvas: Canvas) -> Footholds:
-    """The footholds, each linked to those beside it that are within a stride in height.
+def with_joins(found: Footholds, canvas: Canvas) -> Footholds:
+    """The footholds, each joined to those beside it that are within a stride in height.
 
     It errs toward joining. Where a step is too high or a wall is between, the triangles say so later.
     """
     own, keys = np64.arange(len(found), dtype=np.int64), found.keys
-    links = np.tile(own, (4, 1))
+    joins = np.tile(own, (4, 1))
     for way in (0, 1):
         other = _nearest(
             keys, keys + keys_of(canvas.viewport.strides[way : way + 1], np.zeros(1)), stride_reach(canvas)
@@ -212,8 +212,8 @@ def linked(found: Footholds, canvas: Canvas) -> Footholds:
         some = np.flatnonzero(other >= 0)
         other = other[some]
         single = np.diff(other, prepend=-1) != 0
-        links[way, some[single]], links[way + 2, other[single]] = other[single], some[single]
-    return replace(found, links=links)
+        joins[way, some[single]], joins[way + 2, other[single]] = other[single], some[single]
+    return replace(found, joins=joins)
 
 
 def gradients(found: Footholds, canvas: Canvas) -> Floats:
@@ -223,7 +223,7 @@ def gradients(found: Footholds, canvas: Canvas) -> Floats:
     tilted = np.flatnonzero((slopes[0] != 0) | (slopes[1] != 0))
     for axis in (0, 1):
         own = slopes[axis, tilted]
-        ahead, behind = z[found.links[axis, tilted]] - z[tilted], z[tilted] - z[found.links[axis + 2, tilted]]
+        ahead, behind = z[found.joins[axis, tilted]] - z[tilted], z[tilted] - z[found.joins[axis + 2, tilted]]
         middle = np.clip(own, np.minimum(ahead, behind), np.maximum(ahead, behind))
         slopes[axis, tilted] = np.clip(middle, np.minimum(own, 0), np.maximum(own, 0))
     return slopes

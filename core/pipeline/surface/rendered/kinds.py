@@ -34,8 +34,8 @@ def split_kinds(
     if len(kinds) == 1:
         return np.array([outline], object), kinds
     pixel, z = found.pixel[part.members], fit.z[part.members]
-    way, own = np.nonzero(kind[part.links] != kind)
-    border = np.unique(np.r_[own, part.links[:, own].ravel()])
+    way, own = np.nonzero(kind[part.joins] != kind)
+    border = np.unique(np.r_[own, part.joins[:, own].ravel()])
 
     def area(chosen: Ints, spread: float) -> Any:
         mask = np.zeros((viewport.height, viewport.width), bool)
@@ -48,7 +48,7 @@ def split_kinds(
     triangles = faces.triangle[faces.among(faces.facing, bands, 1.0)]
     rings = footprint_rings(soup.corners[triangles], SPECK, number[triangles])
     exact = intersect(shapes_from([less(rings.get(each, []), []) for each in present.tolist()]), zone)
-    rises = np.bincount(kind[own], z[own] - z[part.links[way, own]], len(kinds))
+    rises = np.bincount(kind[own], z[own] - z[part.joins[way, own]], len(kinds))
     rises /= np.maximum(np.bincount(kind[own], minlength=len(kinds)), 1)
     shapes, taken = np.empty(len(kinds), object), []
     for at in np.lexsort((kinds[:, 0], kinds[:, 1], np.round(rises / FLUSH)))[::-1].tolist():

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, groups
 from ..clipped.tiling import halves
 from .canvas import Canvas
-from .footholds import Footholds, flood, links_among
+from .footholds import Footholds, flood, joins_among
 
 # An outline may lie a pixel beyond its footholds, so two grounds this many pixels apart can overlap.
 _OVERLAP = 2
@@ -17,8 +17,8 @@ _OVERLAP = 2
 _WALLED = 0.9
 # In pixels: a tile that is no longer than this is not halved again.
 _SMALLEST = 5
-# Links along the axes for each pixel of a straight walk, which is enough for a diagonal one.
-_LINKS_PER_PIXEL = 1.5
+# Joins along the axes for each pixel of a straight walk, which is enough for a diagonal one.
+_JOINS_PER_PIXEL = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class FootholdSheet:
 
     tile: Floats  # (2, 2) metres
     members: Ints  # rising
-    links: Ints  # (4, n) among them
+    joins: Ints  # (4, n) among them
 
 
 def _highest_near(xy: Floats, z: Floats, chosen: Ints | slice) -> Floats:
@@ -48,17 +48,17 @@ def _within(xy: Floats, box: Floats, margin: float) -> Mask:
     return (x > left - margin) & (x < right + margin) & (y > bottom - margin) & (y < top + margin)
 
 
-def _untangled(links: Ints, xy: Floats, z: Floats, inner: Mask, hops: int, rise: float) -> Iterator[Ints]:
+def _untangled(joins: Ints, xy: Floats, z: Floats, inner: Mask, hops: int, rise: float) -> Iterator[Ints]:
     """For a tile around which the ground winds: each part in it, with what is a short walk from that.
 
     Of two grounds that overlap, the one that is reached first is taken. That can only narrow the mesh.
     """
     core = np.flatnonzero(inner)
-    for _, own in groups(flood(links_among(links, core))):
+    for _, own in groups(flood(joins_among(joins, core))):
         taken = np.zeros(len(z), bool)
         taken[core[own]] = True
         for _ in range(hops):
-            fresh = ~inner & ~taken & taken[links].any(axis=0)
+            fresh = ~inner & ~taken & taken[joins].any(axis=0)
             fresh &= _highest_near(xy, z, np.flatnonzero(taken)) - z <= rise
             fresh &= _highest_near(xy, -z, np.flatnonzero(taken | fresh)[::-1]) + z <= rise
             taken |= fresh
@@ -74,14 +74,14 @@ def split_into_sheets(
     """
     viewport, rise = canvas.viewport, _WALLED * canvas.rules.height
     apron, middles = radius / viewport.pitch + _OVERLAP + 1, viewport.middles(found.pixel)
-    parts, waiting = [], [FootholdSheet(box, np64.arange(len(found)), found.links)]
+    parts, waiting = [], [FootholdSheet(box, np64.arange(len(found)), found.joins)]
     while waiting:
         whole = waiting.pop()
         tile, xy = viewport.to_pixels(whole.tile), middles.take(whole.members, axis=1)
         if not len(near := np.flatnonzero(_within(xy, tile, apron))):
             continue
-        members, links, xy = whole.members[near], links_among(whole.links, near), xy.take(near, axis=1)
-        label = flood(links)
+        members, joins, xy = whole.members[near], joins_among(whole.joins, near), xy.take(near, axis=1)
+        label = flood(joins)
         usable = (np.bincount(label, _within(xy, tile, _OVERLAP)) > 0) & (
             np.bincount(label, found.seen[members]) >= least
         )
@@ -90,7 +90,7 @@ def split_into_sheets(
             if root < 0:
                 continue
             place[own] = np64.arange(len(own))
-            sheet = FootholdSheet(whole.tile, members[own], place[links.take(own, axis=1)])
+            sheet = FootholdSheet(whole.tile, members[own], place[joins.take(own, axis=1)])
             at, z = xy.take(own, axis=1), found.top[sheet.members]
             if np.ptp(z) < rise or (_highest_near(at, z, slice(None)) - z).max() <= rise:
                 parts.append(sheet)
@@ -98,10 +98,10 @@ def split_into_sheets(
             extent = viewport.to_metres(np.stack([at.min(axis=1) - apron, at.max(axis=1) + apron])).round(2)
             tight = np.clip(extent, *whole.tile)
             if np.ptp(tight, axis=0).max() > _SMALLEST * viewport.pitch:
-                waiting += [FootholdSheet(half, sheet.members, sheet.links) for half in halves(tight)]
+                waiting += [FootholdSheet(half, sheet.members, sheet.joins) for half in halves(tight)]
                 continue
             for some in _untangled(
-                sheet.links, at, z, _within(at, tile, 0.5), int(_LINKS_PER_PIXEL * apron) + 1, rise
+                sheet.joins, at, z, _within(at, tile, 0.5), int(_JOINS_PER_PIXEL * apron) + 1, rise
             ):
-                parts.append(FootholdSheet(whole.tile, sheet.members[some], links_among(sheet.links, some)))
+                parts.append(FootholdSheet(whole.tile, sheet.members[some], joins_among(sheet.joins, some)))
     return parts

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, components, first_rows
 from ....geometry.tolerances import COPLANAR, FLUSH, OFF_ROUND
 from .faces import Faces
@@ -105,10 +105,10 @@ def _trodden_past(found: Footholds, faces: Faces, face_plane: Ints) -> Mask:
 
 
 def _stands_out(found: Footholds, z: Floats, plane: Ints, planes: Floats, error: float) -> Mask:
-    """Per plane: whether it is further than the error from some ground that it is linked to, or slopes."""
+    """Per plane: whether it is further than the error from some ground that it is joined to, or slopes."""
     stands = np.append(np.abs(planes[:2]).sum(axis=0) > error / 8, False)
     for way in (0, 1):
-        other = found.links[way]
+        other = found.joins[way]
         own = np.flatnonzero(np.abs(z[other] - z) > error)
         stands[plane[own]] = stands[plane[other[own]]] = True
     return stands[:-1]
@@ -121,7 +121,7 @@ def _with_detail_flattened(found: Footholds, fit: GroundFit, middles: Floats, er
     if len(rough) == len(plane):
         return fit
     for turn, way in enumerate([0, 1, 2, 3] * _REACH):
-        offered = plane[found.links[way, waiting]]
+        offered = plane[found.joins[way, waiting]]
         own, offered = waiting[offered != ROUGH], offered[offered != ROUGH]
         a, b, c = fit.planes.take(offered, axis=1)
         height = a * middles[0][own] + b * middles[1][own] + c
@@ -130,7 +130,7 @@ def _with_detail_flattened(found: Footholds, fit: GroundFit, middles: Floats, er
         waiting = waiting[plane[waiting] == ROUGH]
     # The foot of a hill is not detail.
     for way in [0, 1, 2, 3] * _REACH if len(waiting) else ():
-        plane[rough[plane[found.links[way, rough]] == ROUGH]] = ROUGH
+        plane[rough[plane[found.joins[way, rough]] == ROUGH]] = ROUGH
     return replace(fit, z=np.where(plane == ROUGH, fit.z, z), plane=plane)
 
 
@@ -138,7 +138,7 @@ def _smoothed(found: Footholds, fit: GroundFit, error: float) -> GroundFit:
     """Ribs and dents that are narrower than a foot are evened out, by up to the error."""
     z, rough = fit.z.copy(), np.flatnonzero(fit.plane == ROUGH)
     for axis in (0, 1):
-        ahead, behind = (z[found.links[way, rough]] - z[rough] for way in (axis, axis + 2))
+        ahead, behind = (z[found.joins[way, rough]] - z[rough] for way in (axis, axis + 2))
         z[rough] += (ahead + behind) / 4 * (ahead * behind > 0)
     return replace(fit, z=np.clip(z, fit.z - error, fit.z + error))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, groups
 from ....geometry.clipper import grown, shapes_from, split_rings
 from ....geometry.tolerances import SKIN, SPECK
@@ -60,7 +60,7 @@ def fewest(radius: float, pitch: float) -> int:
 
 
 def _roomy(found: Footholds, least: int) -> Footholds:
-    label = flood(found.links)
+    label = flood(found.joins)
     return found[np.bincount(label)[label] >= least]
 
 
@@ -105,10 +105,10 @@ def render_district(
         return nothing
     sizes = [len(each.members) for each in parts]
     members = np.flatnonzero(is_open)[np.concatenate([each.members for each in parts])]
-    links = np.hstack(
-        [each.links + first for each, first in zip(parts, np64.cumsum([0, *sizes]), strict=False)]
+    joins = np.hstack(
+        [each.joins + first for each, first in zip(parts, np64.cumsum([0, *sizes]), strict=False)]
     )
-    points, ring, member = trace(members, links, found.links, stances, barriers)
+    points, ring, member = trace(members, joins, found.joins, stances, barriers)
     outlines = _outlines(points, ring, np.repeat(np64.arange(len(parts)), sizes)[member])
 
     # 5. Floors, ramps and treads keep their planes and edges. Other ground keeps its samples.

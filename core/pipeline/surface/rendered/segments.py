@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, batches, spread
 from ..shared.raster import row_spans
 from .canvas import Viewport

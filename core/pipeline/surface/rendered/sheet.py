@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, Shapes
 from ....geometry.clipper import less, shapes_from, split_rings
 from ....geometry.overlay import grow

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of, components, matches, spread
 from ....geometry.tolerances import FLUSH
 from ..shared.flights import Risers, too_steep
@@ -10,27 +10,27 @@ from .faces import Faces
 from .footholds import Footholds
 from .segments import Segments
 
-# A flight is measured along this many links, around a place where the next few climb steeply.
-_LINKS, _FEW = 11, 3
-# The ground is looked at so many times along each link, at both ends too.
+# A flight is measured along this many joins, around a place where the next few climb steeply.
+_JOINS, _FEW = 11, 3
+# The ground is looked at so many times along each join, at both ends too.
 _LOOKS = 9
 _APART = 1 / (_LOOKS - 1)
 _CORNER = 3  # pixels
 
 
 def _walks(found: Footholds, faces: Faces) -> Ints:
-    """(n, _LINKS + 1) footholds in a straight line, going uphill through each place that climbs steeply."""
+    """(n, _JOINS + 1) footholds in a straight line, going uphill through each place that climbs steeply."""
     rules, pitch, z = faces.canvas.rules, faces.canvas.viewport.pitch, found.z
-    # Gentle ground never climbs that fast, so it starts only where one link does.
-    rises = np.abs(z[found.links] - z).max(axis=0)
+    # Gentle ground never climbs that fast, so it starts only where one join does.
+    rises = np.abs(z[found.joins] - z).max(axis=0)
     starts = np.flatnonzero(rises > pitch * (rules.slope + rules.stair_slope) / 2)
-    walks: list[Ints] = [np.empty((0, _LINKS + 1), np.int64)]
+    walks: list[Ints] = [np.empty((0, _JOINS + 1), np.int64)]
     for ways, length in (((0,), pitch), ((1,), pitch), ((0, 1), pitch * 2**0.5), ((2, 1), pitch * 2**0.5)):
 
         def move(at: Ints, turn: int, ways: tuple[int, ...] = ways) -> Ints:
             there, stuck = at, np.zeros(len(at), bool)
             for way in ways:
-                there, before = found.links[(way + turn) % 4, there], there
+                there, before = found.joins[(way + turn) % 4, there], there
                 stuck |= there == before
             return np.where(stuck, at, there)
 
@@ -40,26 +40,26 @@ def _walks(found: Footholds, faces: Faces) -> Ints:
                 at = move(at, turn)
                 steep |= z[at] - z[starts] > max(rules.step, rules.stair_slope * length * count)
             walk: list[Ints] = [starts[steep]]
-            for _ in range(_LINKS // 2 - 1):
+            for _ in range(_JOINS // 2 - 1):
                 walk.insert(0, move(walk[0], turn + 2))
-            while len(walk) <= _LINKS:
+            while len(walk) <= _JOINS:
                 walk.append(move(walk[-1], turn))
             walks.append(np.column_stack(walk))
     return np.concatenate(walks)
 
 
-def _profiles(links: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
-    """The uppermost gentle ground at even places along links, each as (n, _LOOKS).
+def _profiles(joins: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
+    """The uppermost gentle ground at even places along joins, each as (n, _LOOKS).
 
     Returns its height or minus infinity, and the shares at which its triangle starts and ends.
     """
     spare = faces.canvas.rules.step / 4
-    z, (start, end) = np64.full(len(links) * _LOOKS, -np.inf), np.zeros((2, len(links) * _LOOKS))
-    (low, high), climb = links.bounds, links.b[2] - links.a[2]
-    for each in faces.index_of(np.flatnonzero(faces.gentle)).under(links, spare):
+    z, (start, end) = np64.full(len(joins) * _LOOKS, -np.inf), np.zeros((2, len(joins) * _LOOKS))
+    (low, high), climb = joins.bounds, joins.b[2] - joins.a[2]
+    for each in faces.index_of(np.flatnonzero(faces.gentle)).under(joins, spare):
         first = np.ceil(each.shares[0] / _APART).astype(np.int64)
         own, rank = spread(np.floor(each.shares[1] / _APART).astype(np.int64) + 1 - first)
-        link, look, shares, rises = (
+        join, look, shares, rises = (
             each.segment[own],
             first[own] + rank,
             each.shares[:, own],
@@ -67,10 +67,10 @@ def _profiles(links: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
         )
         at = look * _APART
         height = rises[0] + (rises[1] - rises[0]) * (at - shares[0]) / (shares[1] - shares[0] + 1e-12)
-        height += links.a[2][link] + climb[link] * at
-        place = link * _LOOKS + look
+        height += joins.a[2][join] + climb[join] * at
+        place = join * _LOOKS + look
         order = np.flatnonzero(
-            (height >= low[2][link] - spare) & (height <= high[2][link] + spare) & (height > z[place])
+            (height >= low[2][join] - spare) & (height <= high[2][join] + spare) & (height > z[place])
         )
         order = order[np.argsort(place[order], kind="stable")]
         best = order[best_of(place[order], height[order])]
@@ -96,17 +96,17 @@ def find_steep_flights(found: Footholds, faces: Faces) -> Floats:
     walk, hop = np.nonzero(np.diff(walks, axis=1))
     if not len(walk):
         return np.empty((3, 0))
-    pairs, link = np.unique(walks[walk, hop] * len(found) + walks[walk, hop + 1], return_inverse=True)
+    pairs, join = np.unique(walks[walk, hop] * len(found) + walks[walk, hop + 1], return_inverse=True)
     a, b = (
         np.vstack([viewport.middles(found.pixel[end]), found.z[end]]) for end in np.divmod(pairs, len(found))
     )
-    links = Segments(a, b, np64.arange(len(pairs)))
-    z, start, end = (each[link].ravel() for each in _profiles(links, faces))
+    joins = Segments(a, b, np64.arange(len(pairs)))
+    z, start, end = (each[join].ravel() for each in _profiles(joins, faces))
 
     seen = np.flatnonzero(np.isfinite(z))
     row, share = seen // _LOOKS, seen % _LOOKS * _APART
-    walk, hop, link, z, start, end = walk[row], hop[row], link[row], z[seen], start[seen], end[seen]
-    length = viewport.pitch * np.hypot(*(b - a)[:2])[link]
+    walk, hop, join, z, start, end = walk[row], hop[row], join[row], z[seen], start[seen], end[seen]
+    length = viewport.pitch * np.hypot(*(b - a)[:2])[join]
     at = hop + share
     foot = np.flatnonzero(
         (np.diff(walk) == 0) & (np.diff(z) > rules.slope * np.diff(at) * length[1:] + FLUSH)
@@ -118,6 +118,6 @@ def find_steep_flights(found: Footholds, faces: Faces) -> Floats:
     ends = np.stack([heel * length[foot], z[foot]]), np.stack([nosing * length[top], z[top]])
     walled = too_steep(Risers(walk[top], *ends), rules, _APART * viewport.pitch * 2**0.5)
     own = np.r_[foot[walled], top[walled]]
-    points = links[link[own]].at(np.r_[heel[walled], nosing[walled]] - hop[own])
+    points = joins[join[own]].at(np.r_[heel[walled], nosing[walled]] - hop[own])
     points[2] = z[own]
     return points[:, _is_broad(viewport.pixel_at(points), viewport.width)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
 from ..shared.raster import scan_rows
 from .bands import Bands

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ....geometry import np64 as np64
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, spread
 
 _NARROW = 4  # pixels; a triangle no wider is taken to touch its whole box
