@@ -25,7 +25,7 @@ bpy.ops.navmesh.export(filepath=out)
 
 # The button's way: in a child process, which has to find the extension and its wheels.
 addon = sys.modules["bl_ext.user_default.navmesh_baker.navmesh_addon"]
-work = addon._background.Background(addon._actions.bake_task(bpy.context))
+work = addon.jobs.background.Background(addon.actions.baking.bake_task(bpy.context))
 while not work.poll():
     time.sleep(0.05)
 work.close()
