@@ -26,7 +26,7 @@ class Placed:
     spared: dict[int, Any]  # per layer that it stands on: ground under it that is on another storey
     tips: Floats  # (n, 2) the vertices of its reach whose mitres no wall is near; none unless it is convex
     mitred: bool
-    masks: dict[int, Any]  # per layer: what it takes
+    cutouts: dict[int, Any]  # per layer: what it takes
 
     @property
     def surroundings(self) -> Box:
@@ -42,7 +42,7 @@ class Placed:
         Mitres cost fewer cells, but near anything else they could close a gap that the agent fits.
         """
         mitred = bool(len(self.tips)) and not crowded
-        if self.masks and mitred == self.mitred:
+        if self.cutouts and mitred == self.mitred:
             return self
         shape = self.reach
         if not mitred or len(self.tips) < shapely.get_num_coordinates(self.reach) - 1:
@@ -50,11 +50,11 @@ class Placed:
             if mitred:
                 points = np.concatenate([shapely.get_coordinates(shape), self.tips])
                 shape = shapely.simplify(shapely.convex_hull(lines(points[None]))[0], GRID)
-        masks = {
+        cutouts = {
             layer: shape if spared is None else subtract(shape, spared)
             for layer, spared in self.spared.items()
         }
-        return replace(self, mitred=mitred, masks=masks)
+        return replace(self, mitred=mitred, cutouts=cutouts)
 
 
 def _floor_under(base: Base, ranges: dict[int, tuple[float, float]], z: float, agent: Agent) -> set[int]:

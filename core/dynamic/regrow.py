@@ -63,7 +63,7 @@ def _tidy(area: Any, rim: set[Vertex], outline: set[Vertex]) -> list[Any]:
 
 
 def _free_area(
-    base: Base, layer: int, old: Any, change: Change, masks: Callable[[int, Any], list[Any]]
+    base: Base, layer: int, old: Any, change: Change, cutouts: Callable[[int, Any], list[Any]]
 ) -> Any:
     area = merge(old) if len(old) else shapely.Polygon()
     if change.taken:
@@ -77,7 +77,7 @@ def _free_area(
     if not len(pieces):
         return area
     back = intersect(merge(base.shapes[pieces]), window)
-    if others := masks(layer, window):
+    if others := cutouts(layer, window):
         back = subtract(back, merge(others))
     return merge([area, back])
 
@@ -97,14 +97,14 @@ def regrow(
     base: Base,
     builder: str,
     changes: dict[int, Change],
-    masks: Callable[[int, Any], list[Any]],
+    cutouts: Callable[[int, Any], list[Any]],
     widen: int,
 ) -> tuple[set[int], list[tuple[int, Ring]], dict[int, Ring]]:
     """Work out a repair: the cells to drop, the new cells, and the neighbours whose vertices change.
 
     These are the arguments for `Cells.replace`, which is left to the caller.
 
-    masks: what obstacles take from a layer near a shape, once the change is made.
+    cutouts: what obstacles take from a layer near a shape, once the change is made.
     widen: how many rings of neighbours to drop as well.
     """
     dropped = {
@@ -130,7 +130,7 @@ def regrow(
         # Algorithm 2 puts the first seeds where the obstacles were.
         seeding = Seeding(shapely.get_coordinates(shapely.centroid(np.array(change.given, object))))
         rings = []
-        area = _free_area(base, layer, cells.shapes(own), change, masks)
+        area = _free_area(base, layer, cells.shapes(own), change, cutouts)
         for polygon in _tidy(area, on_rim, base.outline):
             rings += [[(x, y) for x, y in ring] for ring in build(builder, polygon, seeding).tuples()]
         known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}

@@ -98,7 +98,7 @@ class Scene:
     def _arrange(
         self, base: Base, new: list[Placed], gone: list[int], cleared: Any
     ) -> tuple[list[Placed], dict[int, Placed]]:
-        """The new obstacles with their masks, and those nearby whose masks change."""
+        """The new obstacles with their cutouts, and those nearby whose cutouts change."""
         boxes = [placed.surroundings for placed in (*new, *(self._placed[number] for number in gone))]
         nearby = {number: placed for box in boxes for number, placed in self._near(box, gone).items()}
         if cleared is not None:
@@ -142,19 +142,19 @@ class Scene:
         placed, reshaped = self._arrange(base, placed, gone, cleared)
         coming, going = [*placed, *reshaped.values()], [*gone, *reshaped]
         for each in coming:
-            for layer, mask in each.masks.items():
-                changes[layer].taken.append(mask)
+            for layer, cutout in each.cutouts.items():
+                changes[layer].taken.append(cutout)
         for number in going:
-            for layer, mask in self._placed[number].masks.items():
-                changes[layer].given.append(mask)
+            for layer, cutout in self._placed[number].cutouts.items():
+                changes[layer].given.append(cutout)
 
-        def masks(layer: int, shape: Any) -> list[Any]:
+        def cutouts(layer: int, shape: Any) -> list[Any]:
             standing = {
                 n: p for part in shapely.get_parts(shape) for n, p in self._near(part.bounds, going).items()
             }
-            return [each.masks[layer] for each in (*standing.values(), *coming) if layer in each.masks]
+            return [each.cutouts[layer] for each in (*standing.values(), *coming) if layer in each.cutouts]
 
-        update = self._replace(*regrow(self.cells, base, self.mesh.builder, changes, masks, nudge.rings))
+        update = self._replace(*regrow(self.cells, base, self.mesh.builder, changes, cutouts, nudge.rings))
         self.base, self.plan = base, plan
         for key in keys:
             self._index.remove(self._number[key])
