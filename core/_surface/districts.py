@@ -23,8 +23,8 @@ Result = TypeVar("Result")
 _LONG, _HEAVY = 128, 60_000
 # Districts are then halved while they have more triangles than this, down to this length.
 _CROWD, _SHORTEST = 8_000, 32
-# A dense district is halved while it is more pixels long than this, or its render would have more fragments.
-_PIXELS, _FRAGMENTS = 400, 1_500_000
+# A dense district is halved while it is longer in pixels, or has more fragments or triangles, than these.
+_PIXELS, _FRAGMENTS, _TRIANGLES = 400, 1_500_000, 700_000
 # Pixels beyond the agent's radius from which the render can still change a foothold.
 _SIGHT = 10
 # It holds all that is within MAX_REACH. Odd places on the grid keep its borders off the level's own edges.
@@ -59,29 +59,33 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
     margin = np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, sight) + 0.1) / 4
     is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
 
-    def is_too_much_to_render(box: Floats, near: Ints) -> bool:
-        ground = near[rules.gentle[near]]
-        extent = np.clip([low.take(ground, axis=1).min(axis=1), high.take(ground, axis=1).max(axis=1)], *box)
+    def is_done(box: Floats, near: Ints, extent: Floats, is_dense: bool) -> bool:
+        if not is_dense:
+            size = np.round(box[1] - box[0], 3).max()
+            return is_small or len(near) <= _CROWD or size < max(2 * _SHORTEST, 12 * margin)
         if (longest := np.ptp(extent, axis=0).max()) > max(_PIXELS * rules.pitch, 4 * sight):
-            return True
+            return False
+        if len(near) > _TRIANGLES and longest > 4 * margin:
+            return False
         window: Any = extent + np.array([[-sight], [sight]])
-        return longest > sight and fragments_in(soup, rules, near, window) > _FRAGMENTS
+        return longest <= sight or fragments_in(soup, rules, near, window) <= _FRAGMENTS
 
     def halves(box: Floats, near: Ints) -> Iterator[tuple[Floats, Ints, bool]]:
-        if not rules.gentle[near].any():
+        if not len(ground := near[rules.gentle[near]]):
             return
-        size, is_dense = np.round(box[1] - box[0], 3), bool(dense[near].any())
-        if is_dense:
-            is_done = not is_too_much_to_render(box, near)
-        else:
-            is_done = is_small or len(near) <= _CROWD or size.max() < max(2 * _SHORTEST, 12 * margin)
-        if is_done:
-            yield box, near, is_dense
+        extent = np.clip([low.take(ground, axis=1).min(axis=1), high.take(ground, axis=1).max(axis=1)], *box)
+        is_dense = bool(dense[near].any())
+        while not is_done(box, near, extent, is_dense):
+            axis, first, second = np.round(box[1] - box[0], 3).argmax(), box.copy(), box.copy()
+            first[1, axis] = second[0, axis] = cut = round(box[:, axis].mean(), 4)
+            # Most of the world is empty, and is cut away without a look at the triangles.
+            if not extent[0, axis] - 2 * margin <= cut <= extent[1, axis] + 2 * margin:
+                box = first if cut > extent[1, axis] else second
+                continue
+            yield from halves(first, near[low[axis][near] <= cut + margin])
+            yield from halves(second, near[high[axis][near] >= cut - margin])
             return
-        axis, first, second = size.argmax(), box.copy(), box.copy()
-        first[1, axis] = second[0, axis] = cut = round(box[:, axis].mean(), 4)
-        yield from halves(first, near[low[axis][near] <= cut + margin])
-        yield from halves(second, near[high[axis][near] >= cut - margin])
+        yield box, near, is_dense
 
     def district(box: Floats, near: Ints, is_dense: bool) -> District:
         kinds = (each[near] for each in (soup.obstacle, soup.floor, soup.area_type))
