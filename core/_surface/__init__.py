@@ -1,1 +1,0 @@
-"""From triangles to layers: the walkable surface, eroded by the agent's radius."""

@@ -1,0 +1,64 @@
+"""The navmesh JSON format. docs/file-format.md describes it."""
+
+import json
+from dataclasses import asdict, fields
+from typing import Any
+
+import shapely
+
+from ...geometry.shapes import polygons_of, rings_of
+from ...model.authoring import PLAIN
+from ...queries.mesh import QueryMesh
+
+VERSION = 1
+# What a file means by leaving a key of `agent` out. This is part of the format, whatever `Agent` defaults to.
+IMPLIED_AGENT = {"max_stair_slope": 60.0}
+
+
+def _arrays(record: Any) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name).tolist() for field in fields(record)}
+
+
+def _document(mesh: QueryMesh) -> dict[str, Any]:
+    document = {
+        "builder": mesh.builder,
+        "agent": {
+            name: float(value)
+            for name, value in asdict(mesh.agent).items()
+            if value != IMPLIED_AGENT.get(name)
+        },
+        "layer_names": mesh.layer_names,
+        "warnings": mesh.warnings,
+        "vertices": mesh.vertices.tolist(),
+        "cells": mesh.cells,
+        "neighbors": mesh.neighbors,
+        "layer": mesh.layer.tolist(),
+        "surface": _arrays(mesh.surface),
+    }
+    if mesh.area_types != (PLAIN,):
+        document["area_types"] = [{"name": kind.name, "cost": float(kind.cost)} for kind in mesh.area_types]
+        document["area_type"] = mesh.area_type.tolist()
+    if mesh.links:
+        document["links"] = [asdict(link) | {"cost": float(link.cost)} for link in mesh.links]
+    if mesh._plan is not None:
+        document["plan"] = [[ring.tolist() for ring in rings_of(part)] for part in polygons_of(mesh._plan)[0]]
+    if corridors := mesh._corridors:
+        document["medial_axis"] = _arrays(corridors.axis)
+        document["outline"] = {
+            "ground": _document(corridors.ground.mesh),
+            "origin": corridors.ground.origin.tolist(),
+            "obstacles": [
+                {"layer": cutout.layer, "shape": shapely.to_wkt(cutout.shape, 0, trim=False)}
+                for cutout in corridors.cutouts
+            ],
+        }
+    return document
+
+
+def dumps(mesh: QueryMesh) -> str:
+    """One key to a line, so that a file's head can be read and two files compared."""
+    rows = (
+        f'"{key}":{json.dumps(value, separators=(",", ":"), allow_nan=False)}'
+        for key, value in ({"format": "navmesh", "version": VERSION} | _document(mesh)).items()
+    )
+    return "{\n" + ",\n".join(rows) + "\n}\n"

@@ -1,0 +1,1 @@
+"""Stage 7, Cells: a builder cuts regions into convex cells, which are welded and given a height surface."""
