@@ -67,7 +67,7 @@ def faces_of(segments: Floats) -> Shapes:
     # Segments that follow each other go in as one line, which GEOS nodes a third quicker.
     starts = np.r_[True, (segments[1:, 0] != segments[:-1, 1]).any(axis=1)]
     kept = np.column_stack([starts, np.ones(len(starts), bool)]).ravel()
-    chains = shapely.linestrings(
+    chains: Any = shapely.linestrings(
         segments.reshape(-1, 2)[kept], indices=np.repeat(np64.cumsum(starts) - 1, 2)[kept]
     )
     network: Any = shapely.multilinestrings(chains)

@@ -62,7 +62,7 @@ def with_steep_flights_walled(pieces: Pieces, contacts: Contacts, rules: Rules) 
     own = np.unique(contacts.edges[at_step & contacts.bent])
     own = own[is_gentle[piece[own]] & (norm(edges[own, 1] - edges[own, 0]) > 10 * SPECK)]
     edges, piece = edges[own], piece[own]
-    if len(edges) < 3:
+    if len(edges) < 3 or np.isinf(rules.stair_slope):  # a ready surface has no limit
         return pieces
     points, way, width = _suspects(edges, rules)
     if not len(points):
