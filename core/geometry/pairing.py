@@ -28,7 +28,7 @@ def points_in_boxes(
         )
         yield point, box
         return
-    size = min(_FINEST, math.isqrt(len(low[0]) + len(x)) + 1)
+    size = min(_FINEST, math.isqrt(len(low[0]) // 3 + len(x)) + 1)
     side = size + 3  # with empty cells all round, for what lies beyond the points
 
     def cells(values: Floats, points: Floats) -> Ints:

@@ -37,6 +37,7 @@ class Memo:
 
     def __init__(self, earlier: Results | None = None) -> None:
         self._earlier = earlier or {}
+        self.is_kept = earlier is not None  # whether a cache takes the results on to another bake
         self.results: Results = {}
 
     def each(

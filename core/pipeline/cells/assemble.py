@@ -20,7 +20,6 @@ from ...model.settings import Settings, stands_on
 from ...model.verify import verify
 from ...support.memo import Memo, digest
 from ...support.progress import Stage, reporting, share
-from ...support.threads import in_threads
 from ..layers.layers import Layers
 from ..regions.regions import Relief, shapes_of
 from .heights import Facets, break_lines, facets, lay_surface
@@ -66,11 +65,8 @@ def _surface(
     sampled = {at: relief for at, relief in enumerate(reliefs) if relief.is_sampled}
 
     def cut(new: list[int]) -> Iterator[Facets]:
-        found = in_threads(
-            lambda at: facets(own[at], break_lines(reliefs[at])), new, stage("Laying the surface", 0, 0.3)
-        )
-        following = stage("Laying the surface", 0.3, 0.5)
-        for at, (faces, cell) in reporting(zip(new, found, strict=True), len(new), following):
+        for at in reporting(new, len(new), stage("Laying the surface", 0, 0.5)):
+            faces, cell = facets(own[at], break_lines(reliefs[at]))
             yield follow_sides(faces, reliefs[at]) if at in sampled else faces, cell
 
     parts = memo.each(

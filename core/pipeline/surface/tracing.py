@@ -49,7 +49,7 @@ class Tracer:
             window = shapely.box(*(district.window + soup.origin[:2]).ravel())
             near = tuple(each for each in rules.blockers if each.footprint.intersects(window))
             volumes = (digest(each.footprint, each.bottom, each.top) for each in near)
-            keys.append((district.key, *volumes))
+            keys.append((district.key(soup) if memo.is_kept else district, *volumes))
 
         def trace(at: int, stage: Stage = silent) -> list[Patch]:
             return work_on(self._districts[at], soup, self._settings, partial(self._trace, settings, stage))

@@ -7,7 +7,7 @@ import shapely
 
 from ....geometry.arrays import groups, height_on
 from ....geometry.overlay import merge, subtract
-from ....geometry.shapes import lines, segments_of
+from ....geometry.shapes import boxes, lines, segments_of
 from ....geometry.tolerances import SKIN
 from ..shared.rules import Rules
 from .contacts import Contacts
@@ -18,9 +18,8 @@ def without_crack_floors(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pi
     """The pieces without the ground that only shows through a crack above it, and its fences."""
     if not (len(contacts.cracks) and len(pieces.fences)):
         return pieces
-    cracks = np.asarray(shapely.polygons(contacts.cracks[..., :2]))
     fences = lines(pieces.fences)
-    crack, fence = shapely.STRtree(fences).query(cracks, "intersects")
+    crack, fence = shapely.STRtree(boxes(contacts.cracks)).query(fences)[::-1]
     middles, piece = contacts.cracks[crack].mean(axis=1), pieces.fenced[fence]
     sides, floor = contacts.cracks[crack, :, 2], height_on(pieces.planes[piece], middles)
     is_under = (sides.max(axis=1) - floor > rules.step) & (sides.min(axis=1) - floor > 2 * SKIN)
@@ -29,6 +28,9 @@ def without_crack_floors(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pi
     crack, fence, piece = crack[is_under], fence[is_under], piece[is_under]
     if not len(crack):
         return pieces
+    cracks = np.asarray(shapely.polygons(contacts.cracks[..., :2]))
+    met = shapely.intersects(cracks[crack], fences[fence])
+    crack, fence, piece = crack[met], fence[met], piece[met]
     shapes = pieces.shapes.copy()
     for number, own in groups(piece):
         gone, cut = merge(cracks[np.unique(crack[own])]), np.unique(fence[own])

@@ -10,7 +10,6 @@ from ....geometry.convex import apart, slab
 from ....geometry.footprints import footprint_rings
 from ....geometry.shapes import boxes
 from ....geometry.tolerances import FLUSH, SKIN, SPECK
-from ....support.threads import in_threads
 from ...check.soup import Soup
 from ..shared.rules import Rules, flush_ranks
 from .stacks import BATCH, near_in_height
@@ -47,7 +46,6 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
     low, high = spans
     turned = np.where((soup.up < 0)[:, None, None], soup.corners[:, ::-1, :2], soup.corners[..., :2])
     plans = partial(turned.take, axis=0)  # counter-clockwise
-    _ = soup.obstacle, soup.planes, soup.floor, soup.area_type  # worked out before the threads need them
 
     def keys(batch: Ints) -> tuple[Ints, Ints]:
         reach = np.stack([low[batch] - FLUSH, high[batch] + rules.height])
@@ -73,7 +71,7 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
         return hard, leader[own[kept]] * count + other[kept]
 
     ground = ground[np.argsort(low[ground], kind="stable")]
-    found = in_threads(keys, np.array_split(ground, len(ground) // BATCH + 1))
+    found = map(keys, np.array_split(ground, len(ground) // BATCH + 1))
     blocks, covers = (
         np.column_stack(np.divmod(np.unique(np.concatenate(each)), count))
         for each in zip(*found, strict=True)

@@ -9,7 +9,7 @@ from ....geometry.arrays import Floats, Shapes
 from ....geometry.overlay import cut_to, erode, grow, subtract
 from ....geometry.shapes import polygons_of
 from ....geometry.tolerances import SKIN
-from ....support.threads import in_threads
+from ....support.progress import reporting
 from ..clipped.outlines import outlines_of
 from ..clipped.pieces import Pieces
 from ..clipped.sheet import Sheet
@@ -42,7 +42,7 @@ def eroded_patches(free: Shapes, sheets: Sequence[AnySheet], rules: Rules, origi
 def trace_patches(
     sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats, report: Callable[[float], None]
 ) -> list[Patch]:
-    """The patches of clipped sheets, outlined and eroded in batches that share the threads."""
+    """The patches of clipped sheets, outlined and eroded a batch at a time."""
     batches: list[list[Sheet]] = []
     weight = _BATCH
     for sheet in sheets:
@@ -51,9 +51,8 @@ def trace_patches(
             weight = 0
         batches[-1].append(sheet)
         weight += 1 + len(sheet.members) // _PIECES_PER_SHEET
-    pieces.fences_of(np.zeros(1, np.int64), np.zeros((2, 2)))  # builds the index before the threads share it
 
     def trace(batch: list[Sheet]) -> list[Patch]:
         return eroded_patches(outlines_of(batch, pieces, rules), batch, rules, origin)
 
-    return list(chain(*in_threads(trace, batches, report)))
+    return list(chain(*map(trace, reporting(batches, len(batches), report))))

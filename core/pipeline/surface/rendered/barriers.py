@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, batches, spread
 from ....geometry.tolerances import FLUSH
 from .bands import Bands
@@ -23,6 +24,8 @@ WALL, OBSTACLE, CLIFF, CLIFF_TOP, DROP = range(5)
 _TREAD_NOISE = 0.03
 # Long segments are first cut into sections of this many pixels, most of which are then ruled out.
 _BLOCK = 16
+# One section in so many is tried first.
+_SAMPLED = 11
 # From a pixel's middle to the far corner of its neighbour, in pixels.
 _FAR = 1.5
 
@@ -109,8 +112,17 @@ class Barriers:
     def blocked(self, stances: Stances) -> Mask:
         """Whether anything blocks in each stance."""
         found = np.zeros(len(stances.z), bool)
-        for stance, *_ in self.hits(stances):
-            found[stance] = True
+        # Among fine things a few of the sections find most, and the rest are only asked about what is left.
+        some = np64.arange(0, len(self.pixel), _SAMPLED)
+        few = (
+            [Barriers(self.canvas, self.sections[some], self.pixel[some])]
+            if len(self.pixel) > len(found)
+            else []
+        )
+        for barriers in (*few, self):
+            left = np.flatnonzero(~found)
+            for stance, *_ in barriers.hits(stances[left]):
+                found[left[stance]] = True
         return found
 
     def points(self, stances: Stances) -> tuple[Ints, Floats]:

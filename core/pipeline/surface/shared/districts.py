@@ -41,7 +41,11 @@ class District:
     window: Floats  # (2, 2) nothing beyond it has a bearing on the box
     triangles: Ints  # rising indices of those that may reach into the window
     is_dense: bool  # whether it is rendered
-    key: bytes
+
+    def key(self, soup: Soup) -> bytes:
+        """A digest of all that its ground depends on in the level's soup."""
+        kinds = (each[self.triangles] for each in (soup.obstacle, soup.floor, soup.area_type))
+        return digest(self.window, self.is_dense, soup.corners.take(self.triangles, axis=0), *kinds)
 
 
 def fragments_in(soup: Soup, rules: Rules, near: Ints, window: Floats) -> float:
@@ -92,14 +96,10 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
             return
         yield box, near, is_dense
 
-    def district(box: Floats, near: Ints, is_dense: bool) -> District:
-        kinds = (each[near] for each in (soup.obstacle, soup.floor, soup.area_type))
-        window = box + np.array([[-1], [1]]) * (sight if is_dense else margin)
-        return District(
-            box, window, near, is_dense, digest(window, is_dense, soup.corners.take(near, axis=0), *kinds)
-        )
-
-    return [district(*each) for each in halves(np.round(box, 4), np64.arange(len(soup.corners)))]
+    return [
+        District(own, own + np.array([[-1], [1]]) * (sight if is_dense else margin), near, is_dense)
+        for own, near, is_dense in halves(np.round(box, 4), np64.arange(len(soup.corners)))
+    ]
 
 
 def work_on(
