@@ -7,8 +7,7 @@ clearance, and a move that would pinch a passage or shorten a dead end is refuse
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -20,25 +19,24 @@ from ...geometry.arrays import (
     Mask,
     Shapes,
     batches,
-    components,
     cross,
     distance_to,
     dot,
     first_rows,
     groups,
     least,
-    matches,
     most,
     norm,
-    spread,
 )
-from ...geometry.convex import apart, frame
+from ...geometry.convex import apart
 from ...geometry.seams import Seams
 from ...geometry.shapes import boxes, lines
 from ...geometry.tolerances import DIGITS, GOLDEN, GRID, OVERREACH, PASSAGE
 from ...support.memo import Memo, digest
 from ...support.progress import Report, reporting
 from ..regions.regions import Region, find_connections, shapes_of
+from .dead_ends import dead_ends
+from .outlines import Outlines, read_outlines, turns_of
 
 # The ground that one edge may give up, in squared radii. A right-angled mitre costs 0.22.
 _AREA = (0.07, 0.5)
@@ -50,45 +48,8 @@ _RAGGED = 1.5
 _DEPTH = 0.6
 _RUN = 8  # edges that share one box in the spatial index
 _BATCH = 30_000  # vertices that are simplified together, which bounds memory
-# Radians. The outline turns back by at least the first in a dead end; less than the second is no corner.
-_ABOUT, _SLIGHT = np.radians(135), 0.02
-# In radii: a recess that widens by more than this, a radius from its end, is a nook and may be cut.
-_FLARE = 0.25
 # An outline comes nearer to a wall by at most the radius over this, so a thin agent keeps its clearance.
 _RADIUS_PARTS = 20
-
-
-@dataclass(eq=False)
-class _Rings:
-    """Vertices ring after ring, with the ground on the left. Edge i starts at vertex i."""
-
-    points: Floats  # (n, 2)
-    ring: Ints
-    polygon: Ints
-    pinned: Mask  # on a connection, which both sides must keep as it is, or at a dead end
-    lost: Floats  # per edge: the area given up behind it
-    over: Floats  # per edge: how far it may be outside the exact outline
-    farthest: Floats  # (n, 2) per edge: the farthest corner that was cut off behind it, or its start
-
-    def __getitem__(self, chosen: Mask | Ints) -> "_Rings":
-        return _Rings(*(getattr(self, field.name)[chosen] for field in fields(self)))
-
-    @cached_property
-    def size(self) -> Ints:
-        return np.bincount(self.ring)[self.ring]
-
-    @cached_property
-    def rank(self) -> Ints:
-        """Each vertex's place in its ring."""
-        return spread(np.bincount(self.ring))[1]
-
-    @cached_property
-    def after(self) -> Ints:
-        return np.add(np64.arange(len(self.ring)), np.where(self.rank == self.size - 1, -self.rank, 1))
-
-    @cached_property
-    def before(self) -> Ints:
-        return np.add(np64.arange(len(self.ring)), np.where(self.rank == 0, self.size - 1, -1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,75 +63,6 @@ class _Moves:
     mitre: Mask  # the next vertex moves to swept[:, 2]
 
 
-def _read_rings(shapes: Shapes, pins: Sequence[Floats]) -> _Rings:
-    """Each polygon gets a pinned vertex at each of its pins."""
-    loops, polygon = shapely.get_rings(shapely.orient_polygons(shapes), return_index=True)
-    points, ring = shapely.get_coordinates(loops, return_index=True)
-    is_start = np.append(ring[1:] == ring[:-1], False)
-    points, ring, polygon = points[is_start], ring[is_start], polygon[ring[is_start]]
-    lost, over = np.zeros((2, len(ring)))
-    rings = _Rings(points, ring, polygon, np.zeros(len(ring), bool), lost, over, points)
-
-    ends, side = np.concatenate(pins), np.repeat(np64.arange(len(pins)), list(map(len, pins)))
-    known, first = first_rows(np.column_stack([np.r_[polygon, side], np.r_[points, ends]]))
-    rings.pinned[matches(known[len(ring) :], known[: len(ring)])[1]] = True
-    fresh = first - len(ring)
-    ends, side = ends[fresh[fresh >= 0]], side[fresh[fresh >= 0]]
-    edges, owners = np.stack([points, points[rings.after]], axis=1), np.flatnonzero(np.isin(polygon, side))
-    edge, end = shapely.STRtree(boxes(ends[:, None], 2 * GRID)).query(lines(edges[owners]))
-    edge = owners[edge]
-    along, left = (value[:, 0] for value in frame(edges[edge], ends[end, None]))
-    on = (polygon[edge] == side[end]) & (np.abs(left) <= 3 * GRID)
-    on &= (along > 0) & (along < norm(edges[edge, 1] - edges[edge, 0]))
-    on = np.flatnonzero(on)
-    on = on[np.argsort(np.abs(left[on]), kind="stable")]
-    on = on[np.unique(end[on], return_index=True)[1]]  # beside a corner, an end is near two edges
-    source = np.r_[np64.arange(len(ring)), edge[on]]
-    rings = rings[source]
-    rings.points[len(ring) :], rings.pinned[len(ring) :] = ends[end[on]], True
-    return rings[np.lexsort((np.r_[np.zeros(len(ring)), along[on]], source))]
-
-
-def _turns(rings: _Rings) -> Floats:
-    """Per vertex: radians to the left, which is positive at a convex corner."""
-    into, out = rings.points - rings.points[rings.before], rings.points[rings.after] - rings.points
-    return np.arctan2(cross(into, out), dot(into, out))
-
-
-def _walked(rings: _Rings, starts: Ints, distance: float) -> Floats:
-    """The points at a signed distance along the outline from some vertices."""
-    out = rings.points[rings.after] - rings.points
-    length = norm(out)
-    along = np64.cumsum(length) - length
-    first, around = along[starts - rings.rank[starts]], np.bincount(rings.ring, length)[rings.ring[starts]]
-    at = first + (along[starts] - first + distance) % np.maximum(around, GRID)
-    edge = np.searchsorted(along, at, "right") - 1
-    return rings.points[edge] + out[edge] * ((at - along[edge]) / np.maximum(length[edge], GRID))[:, None]
-
-
-def _dead_ends(rings: _Rings, radius: float) -> Ints:
-    """The corners of ends that are narrower than the radius, and whose sides stay close for as long.
-
-    Such a strip has so little area that the allowance would let all of it go.
-    """
-    turn = _turns(rings)
-    if not len(corners := np.flatnonzero(np.abs(turn) > _SLIGHT)):
-        return corners
-    rings, turn = rings[corners], turn[corners]
-    points, after = rings.points, rings.after
-    joined = (turn > 0) & (turn[after] > 0) & (norm(points[after] - points) <= radius)
-    end = components(len(turn), np.flatnonzero(joined), after[joined])
-    is_end = (np.bincount(end, turn) >= _ABOUT)[end]
-    first, last = (
-        np.flatnonzero(is_end & each)
-        for each in (joined & ~joined[rings.before], joined[rings.before] & ~joined)
-    )
-    first, last = first[np.argsort(end[first])], last[np.argsort(end[last])]
-    mouth = norm(_walked(rings, first, -radius) - _walked(rings, last, radius))
-    narrow = mouth <= norm(points[first] - points[last]) + _FLARE * radius
-    return corners[np.isin(end, end[first[narrow]])]
-
-
 def _distances(starts: Floats, ends: Floats, points: Floats) -> Floats:
     """(k, n) from each of n edges to its own (k, n, 2) points."""
     run, offset = ends - starts, points - starts
@@ -179,16 +71,16 @@ def _distances(starts: Floats, ends: Floats, points: Floats) -> Floats:
     return np.sqrt(dot(offset, offset))
 
 
-def _allowances(rings: _Rings, shapes: Shapes, ragged: Mask, radius: float) -> Floats:
+def _allowances(rings: Outlines, shapes: Shapes, ragged: Mask, radius: float) -> Floats:
     """Per polygon: the area that one edge may give up. Wide open ground can spare more."""
-    bend = np.maximum(-_turns(rings), 0)
+    bend = np.maximum(-turns_of(rings), 0)
     corners = np.bincount(rings.polygon, bend) / (np.pi / 2)
     smallest, largest = np.multiply(_AREA, radius**2)
     share = np.maximum(_SHARE * shapely.area(shapes) / (corners + 1), smallest)
     return np.minimum(share * np.where(ragged, _RAGGED, 1), largest)
 
 
-def _moves(rings: _Rings, radius: float, speck: float, allowance: Floats) -> _Moves:
+def _moves(rings: Outlines, radius: float, speck: float, allowance: Floats) -> _Moves:
     before, after = rings.before, rings.after
     a, b, c, d = (rings.points[index] for index in (before, slice(None), after, after[after]))
     turn = cross(b - a, c - b)
@@ -246,7 +138,7 @@ def _within(triangles: Floats, others: Floats, margin: Floats) -> Mask:
     return near
 
 
-def _near_edges(rings: _Rings, swept: Floats, edges: Floats, able: Ints) -> tuple[Ints, Ints]:
+def _near_edges(rings: Outlines, swept: Floats, edges: Floats, able: Ints) -> tuple[Ints, Ints]:
     """Pairs of a move and an edge whose boxes are near. Only runs of them go in a tree, which is quicker."""
     slot = rings.rank % _RUN
     run = np64.cumsum(slot == 0) - 1
@@ -269,7 +161,7 @@ def _near_edges(rings: _Rings, swept: Floats, edges: Floats, able: Ints) -> tupl
     return first[one[pair]] + move, first[other[pair]] + edge
 
 
-def _choose(rings: _Rings, moves: _Moves) -> Ints:
+def _choose(rings: Outlines, moves: _Moves) -> Ints:
     """Moves that keep clear of the rest of the outline and of each other, cheapest first."""
     before, after = rings.before, rings.after
     edges = np.stack([rings.points, rings.points[after]], axis=1)
@@ -306,7 +198,7 @@ def _choose(rings: _Rings, moves: _Moves) -> Ints:
     return np.setdiff1d(able, np.where(rank[one] > rank[other], one, other)[rivals])
 
 
-def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
+def _apply(rings: Outlines, moves: _Moves, chosen: Ints) -> Outlines:
     before, after = rings.before[chosen], rings.after[chosen]
     mitre = moves.mitre[chosen]
     lost = rings.lost[chosen] + moves.area[chosen]
@@ -328,9 +220,9 @@ def _apply(rings: _Rings, moves: _Moves, chosen: Ints) -> _Rings:
 def _simplified(
     shapes: Shapes, pins: Sequence[Floats], ragged: Mask, radius: float, speck: float
 ) -> list[shapely.Polygon]:
-    rings = _read_rings(shapes, pins)
+    rings = read_outlines(shapes, pins)
     rings.farthest = rings.points.copy()
-    rings.pinned[_dead_ends(rings, radius)] = True
+    rings.pinned[dead_ends(rings, radius)] = True
     allowances = _allowances(rings, shapes, ragged, radius)
     simple: dict[int, shapely.Polygon] = {}
     while len(rings.ring):
