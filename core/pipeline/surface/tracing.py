@@ -55,12 +55,20 @@ class Tracer:
             return work_on(self._districts[at], soup, self._settings, partial(self._trace, settings, stage))
 
         def trace_all(new: list[int]) -> list[list[Patch]]:
-            # Clipping gains nothing from threads, and someone else's rasteriser may need the caller's.
-            if self._rasteriser is rasterise and sum(self._districts[at].is_dense for at in new) > 1:
-                return in_threads(trace, new, stage("Rendering", 0, 1))
-            ends = np64.cumsum([0, *(len(self._districts[at].triangles) for at in new)])
+            # Clipping loses by threads, and someone else's rasteriser may need the caller's.
+            shared = [at for at in new if self._districts[at].is_dense and self._rasteriser is rasterise]
+            shared = shared if len(shared) > 1 else []
+            alone = sorted(set(new) - set(shared))
+            ends = np64.cumsum([0, *(len(self._districts[at].triangles) for at in (*alone, *shared))])
             ends = (ends / ends[-1]).tolist()
-            return [trace(at, share(stage, *span)) for at, span in zip(new, pairwise(ends), strict=True)]
+            found = {
+                at: trace(at, share(stage, *span)) for at, span in zip(alone, pairwise(ends), strict=False)
+            }
+            if shared:
+                found |= zip(
+                    shared, in_threads(trace, shared, stage("Rendering", ends[len(alone)], 1)), strict=True
+                )
+            return [found[at] for at in new]
 
         ground = settings.two_sided, soup.authored, self._finest.agent.radius, rendering
         return memo.each(("patches", rules.limits, digest(soup.origin), ground), keys, trace_all)
