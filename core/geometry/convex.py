@@ -52,17 +52,22 @@ def apart(triangles: Floats, polygons: Floats, gap: Floats | float) -> Mask:
     return found
 
 
+def limit(
+    start: Floats, end: Floats, a: Floats, b: Floats, low: Floats | float, high: Floats | float
+) -> tuple[Floats, Floats]:
+    """Shrink spans of t to where a value, a at t = 0 and b at 1, is between limits. Empty ones end first."""
+    rate = b - a
+    rate[np.abs(rate) < 1e-12] = 1e-12
+    one, other = (low - a) / rate, (high - a) / rate
+    return np.maximum(start, np.minimum(one, other)), np.minimum(end, np.maximum(one, other))
+
+
 def narrow(span: Floats, values: Floats, low: float | Floats, high: float | Floats) -> Floats:
     """Shrink (n, 2) spans of t to where a linear value, given at t = 0 and 1, is between limits.
 
     A span with nothing left ends before it starts.
     """
-    rate = values[:, 1] - values[:, 0]
-    rate = np.where(np.abs(rate) < 1e-12, 1e-12, rate)
-    one, other = (low - values[:, 0]) / rate, (high - values[:, 0]) / rate
-    return np.column_stack(
-        [np.maximum(span[:, 0], np.minimum(one, other)), np.minimum(span[:, 1], np.maximum(one, other))]
-    )
+    return np.column_stack(limit(span[:, 0], span[:, 1], values[:, 0], values[:, 1], low, high))
 
 
 def stretch(segments: Floats, span: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Work spread over the cores, where numpy, GEOS or Clipper does most of it and lets go of the GIL."""
+"""Work spread over the cores, where numpy does most of it and lets go of the GIL."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -27,12 +27,8 @@ def in_threads(
         report(0)
     if len(items) < 2 or _THREADS < 2:
         return [work(item) for item in reporting(items, len(items), report)]
-    # Runs of items, because handing one over costs more than many of them take.
-    size = len(items) // (32 * _THREADS) + 1
-    runs = [items[start : start + size] for start in range(0, len(items), size)]
     with ThreadPoolExecutor(_THREADS) as pool:
         try:
-            done = pool.map(lambda run: [work(item) for item in run], runs)
-            return [result for run in reporting(done, len(runs), report) for result in run]
+            return list(reporting(pool.map(work, items), len(items), report))
         finally:
             pool.shutdown(cancel_futures=True)

@@ -11,11 +11,12 @@ import numpy as np
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, batches, spread
+from ....geometry.convex import limit
 from ....geometry.tolerances import FLUSH
 from .bands import Bands
 from .canvas import Canvas, keys_of
 from .footholds import Footholds, gradients
-from .segments import Segments, limit
+from .segments import Segments
 
 # A barrier's kind says from what height over the ground it blocks. A wall does from a step up. An obstacle
 # and the face of a cliff do from the ground up. The top of a cliff and a drop do from a step down.

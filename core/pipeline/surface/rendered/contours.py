@@ -7,6 +7,7 @@ import shapely
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of, spread
+from ....geometry.loops import Loops
 from ....geometry.tolerances import SKEW_WEIGHT, SPECK
 from .barriers import Barriers, Stances
 from .canvas import WAYS, Canvas
@@ -61,9 +62,7 @@ def _walk(joins: Ints) -> tuple[Ints, Ints, Ints, Ints]:
 
 def _following(ring: Ints) -> Ints:
     """Per vertex of rings that come one after another: the next in its ring."""
-    after, firsts = np64.arange(1, len(ring) + 1), np.flatnonzero(np.diff(ring, prepend=-1))
-    after[np.append(firsts[1:], len(ring)) - 1] = firsts
-    return after
+    return Loops(ring, np.bincount(ring)).after
 
 
 def _beyond(stances: Stances, joined: Ints, own: Ints, offset: Ints, canvas: Canvas) -> Stances:

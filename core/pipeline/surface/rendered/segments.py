@@ -8,6 +8,7 @@ import numpy as np
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, batches, spread
+from ....geometry.convex import limit
 from ..shared.raster import row_spans
 from .canvas import Viewport
 
@@ -80,16 +81,6 @@ class Segments:
         points = whole.at((line - whole.a[axis]) / (whole.b[axis] - whole.a[axis]))
         sections.a[:, later] = sections.b[:, later - 1] = points
         return sections
-
-
-def limit(
-    start: Floats, end: Floats, a: Floats, b: Floats, low: Floats | float, high: Floats | float
-) -> tuple[Floats, Floats]:
-    """Shrink spans of t to where a value, a at t = 0 and b at 1, is between limits. Empty ones end first."""
-    rate = b - a
-    rate[np.abs(rate) < 1e-12] = 1e-12
-    one, other = (low - a) / rate, (high - a) / rate
-    return np.maximum(start, np.minimum(one, other)), np.minimum(end, np.maximum(one, other))
 
 
 @dataclass(frozen=True, eq=False)
