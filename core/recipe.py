@@ -18,6 +18,7 @@ from .geometry.arrays import Floats
 from .geometry.overlay import erode, subtract
 from .geometry.shapes import polygons_of
 from .geometry.tolerances import GRID, SKIN, SPECK
+from .links.generate import build_with_links
 from .model.errors import NavmeshError, NothingWalkable
 from .model.mesh import MeshData
 from .model.retries import FAULTS, NUDGES, with_retries
@@ -35,7 +36,7 @@ from .pipeline.mend.mending import mend
 from .pipeline.regions.islands import choose_islands
 from .pipeline.regions.regions import Region
 from .pipeline.regions.welding import form_regions
-from .pipeline.review.review import blaming_gaps, review
+from .pipeline.review.review import blaming_gaps, review, review_plan
 from .pipeline.simplify.simplify import simplify
 from .pipeline.surface.patches.volumes import ground_in
 from .pipeline.surface.shared.limits import blaming_size
@@ -176,9 +177,12 @@ def follow_recipe(
             show("cells", mesh)
             return mesh
 
-        # 8. Links: put the off-mesh links on the cells, and for "ecm" add the corridor map.
+        def build(tried: Settings, stage: Stage) -> Navmesh:
+            return _build(attempt, tried, stage, notch_search)
+
+        # 8. Links: put the designer's links on the cells, generate more, and for "ecm" add the corridor map.
         with blaming_gaps(soup, settings):
-            mesh = _build(attempt, settings, share(stage, _CHECKED, _BUILT), notch_search)
+            mesh = build_with_links(build, soup, settings, share(stage, _CHECKED, _BUILT))
         show("links", mesh)
 
         # 9. Review: warn of gaps that cut ground off, and of islands that nothing reaches.
@@ -209,7 +213,8 @@ def bake_polygon(
     def attempt(tried: Settings, builder: Builder, _: Stage) -> Navmesh:
         return replace(_mesh_of_plan(shape, origin, tried, builder), _plan=world)
 
-    return _build(attempt, settings, silent, notch_search)
+    mesh = _build(attempt, settings, silent, notch_search)
+    return replace(mesh, warnings=(*review_plan(settings, mesh), *mesh.warnings))
 
 
 def _mesh_of_plan(shape: shapely.Geometry, origin: Floats, settings: Settings, builder: Builder) -> Navmesh:

@@ -25,6 +25,9 @@ class Agent:
     max_slope: degrees of the steepest ground, 0 to 85.
     max_stair_slope: degrees, 0 to 90. Ground that climbs more than a step, by any mix of steps and slopes,
         is a wall if it is steeper overall than both this and the max slope.
+    drop_height: metres, 0 to 1000, that it may drop from a ledge. With 0, no drops are generated.
+    climb_height: metres, 0 to 1000, that it may climb onto a ledge. With 0, no climbs are generated.
+    jump_distance: metres, 0 to 100, that it may jump from edge to edge. With 0, no jumps are generated.
     """
 
     radius: float = 0.3
@@ -32,6 +35,9 @@ class Agent:
     max_step: float = 0.4
     max_slope: float = 45.0
     max_stair_slope: float = 60.0
+    drop_height: float = 0.0
+    climb_height: float = 0.0
+    jump_distance: float = 0.0
 
     def __post_init__(self) -> None:
         require("agent's radius", self.radius, 0, 100, "m")
@@ -39,6 +45,9 @@ class Agent:
         require("agent's max step", self.max_step, 0, 1000, "m")
         require("agent's max slope", self.max_slope, 0, 85, "degrees")
         require("agent's max stair slope", self.max_stair_slope, 0, 90, "degrees")
+        require("agent's drop height", self.drop_height, 0, 1000, "m")
+        require("agent's climb height", self.climb_height, 0, 1000, "m")
+        require("agent's jump distance", self.jump_distance, 0, 100, "m")
         if self.max_step >= self.height:
             raise NavmeshError(
                 f"The agent's max step ({self.max_step:g} m) is not below its height "
@@ -70,6 +79,8 @@ class Settings:
     volumes: they block ground or give it an area type; a later one overrides an earlier one.
     links: ways that are no walk. The ground at their ends is kept however small it is.
     height_error: metres, 0.001 to 10, by which the height surface may depart from rough ground.
+    destinations: points in metres, Z up, that the start points must reach, or the bake warns.
+    no_links: volumes that no generated link may start in, end in or pass through.
     """
 
     agent: Agent = field(default_factory=Agent)
@@ -83,6 +94,8 @@ class Settings:
     volumes: tuple[Volume, ...] = ()
     links: tuple[Link, ...] = ()
     height_error: float = 0.05
+    destinations: tuple[Point, ...] = ()
+    no_links: tuple[Volume, ...] = ()
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:
@@ -92,11 +105,11 @@ class Settings:
         require("height error", self.height_error, 0.001, 10, "m")
         if self.seed_spacing is not None:
             require("seed spacing", self.seed_spacing, 0.01, math.inf, "m")
-        for name, points in (("starts", "start point"), ("seeds", "seed")):
+        for name, points in (("starts", "start point"), ("seeds", "seed"), ("destinations", "destination")):
             given = getattr(self, name)
             given = given if isinstance(given, Iterable) else [given]
             object.__setattr__(self, name, tuple(as_point(point, f"A {points}") for point in given))
-        for name, kind in (("volumes", Volume), ("links", Link)):
+        for name, kind in (("volumes", Volume), ("links", Link), ("no_links", Volume)):
             given = getattr(self, name)
             given = tuple(given) if isinstance(given, Iterable) else (given,)
             if not all(isinstance(each, kind) for each in given):
@@ -116,6 +129,7 @@ class SceneObject:
         object has this role, only those objects are baked, with no test of slope or headroom.
     floor: the name of the layer that the object's ground goes to; None leaves it to the bake.
     area_type: the kind of ground that it is; None is plain ground.
+    links: False keeps generated links from starting or ending on it.
     """
 
     name: str
@@ -123,6 +137,7 @@ class SceneObject:
     role: str = field(default="auto", kw_only=True)
     floor: str | None = field(default=None, kw_only=True)
     area_type: AreaType | None = field(default=None, kw_only=True)
+    links: bool = field(default=True, kw_only=True)
 
     def __post_init__(self) -> None:
         require_area_type(self.area_type, self.name)

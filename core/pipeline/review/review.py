@@ -88,3 +88,8 @@ def blaming_gaps(soup: Soup, settings: Settings) -> Iterator[None]:
         if width := widest_gap(soup, settings):
             raise NothingWalkable(f"{error} {_remedy(width, settings)}") from None
         raise
+
+
+def review_plan(settings: Settings, mesh: QueryMesh) -> list[str]:
+    """The warnings for a floor plan's mesh."""
+    return []

@@ -1,0 +1,1 @@
+"""Links that the bake generates: drops, climbs and jumps."""
