@@ -1,7 +1,5 @@
 """Algorithms 1 and 2: drop the cells that a change touches, and grow new ones in what is left free."""
 
-import math
-from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,15 +8,12 @@ import numpy as np
 import shapely
 
 from ..builders import Seeding, build
-from ..builders.rings import offset
 from ..geometry.overlay import grow, intersect, merge, subtract
-from ..geometry.shapes import polygons_of, rings_of
-from ..geometry.tolerances import DIGITS, DRIFT, SKIN
+from ..geometry.tolerances import DIGITS, SKIN
 from ..queries.base import Base
 from .cells import Cells, Ring
-from .relink import relink, rim_of
-
-Vertex = tuple[float, float]
+from .relink import check_walls, relink, rim_of
+from .tidy import tidy
 
 _LEFTOVERS = 16
 
@@ -29,37 +24,6 @@ class Change:
 
     taken: list[Any] = field(default_factory=list)
     given: list[Any] = field(default_factory=list)  # back, where there is ground and no other obstacle
-
-
-def _smooth(ring: list[Vertex], pinned: set[Vertex]) -> list[Vertex]:
-    """Without the steps and needles that rounding leaves where old walls meet restored ones."""
-    at = checked = 0
-    while checked < len(ring) > 2:
-        at %= len(ring)
-        a, b, c = ring[at - 1], ring[at], ring[(at + 1) % len(ring)]
-        # The longest side of the corner's triangle, against which its width is measured.
-        start, end, apex = max((a, c, b), (a, b, c), (b, c, a), key=lambda each: math.dist(each[0], each[1]))
-        if abs(offset(apex, start, end)[1]) <= DRIFT and b not in pinned:
-            del ring[at]
-            at, checked = at - 1, 0
-        else:
-            at, checked = at + 1, checked + 1
-    return ring
-
-
-def _tidy(area: Any, rim: set[Vertex], outline: set[Vertex]) -> list[Any]:
-    polygons = []
-    for part in polygons_of(area)[0]:
-        rings = [[(x, y) for x, y in np.round(ring, DIGITS).tolist()] for ring in rings_of(part)]
-        uses = Counter(vertex for ring in rings for vertex in ring)
-        if part.area < DRIFT * part.length and rim.isdisjoint(uses):
-            continue
-        pinned = {vertex for vertex, count in uses.items() if count > 1 or vertex in rim or vertex in outline}
-        outer, *holes = (_smooth(ring, pinned) for ring in rings)
-        if len(outer) > 2:
-            smooth = shapely.Polygon(outer, [hole for hole in holes if len(hole) > 2])
-            polygons.append(smooth if smooth.is_valid else part)
-    return polygons
 
 
 def _free_area(
@@ -99,13 +63,14 @@ def regrow(
     changes: dict[int, Change],
     cutouts: Callable[[int, Any], list[Any]],
     widen: int,
+    step: float,
 ) -> tuple[set[int], list[tuple[int, Ring]], dict[int, Ring]]:
     """Work out a repair: the cells to drop, the new cells, and the neighbours whose vertices change.
 
     These are the arguments for `Cells.replace`, which is left to the caller.
 
     cutouts: what obstacles take from a layer near a shape, once the change is made.
-    widen: how many rings of neighbours to drop as well.
+    widen: how many rings of neighbours to drop as well. step: the agent's max step.
     """
     dropped = {
         cell
@@ -131,7 +96,7 @@ def regrow(
         seeding = Seeding(shapely.get_coordinates(shapely.centroid(np.array(change.given, object))))
         rings = []
         area = _free_area(base, layer, cells.shapes(own), change, cutouts)
-        for polygon in _tidy(area, on_rim, base.outline):
+        for polygon in tidy(area, on_rim, base.outline):
             rings += [[(x, y) for x, y in ring] for ring in build(builder, polygon, seeding).tuples()]
         known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}
         if fresh := list({point for ring in rings for point in ring} - known.keys()):
@@ -140,6 +105,7 @@ def regrow(
         grown += [(layer, [known[point] for point in ring]) for ring in rings]
 
     grown, around = relink(grown, rim, base.connects)
+    check_walls([ring for _, ring in grown], around, cells, dropped, step)
     return (
         dropped,
         grown,

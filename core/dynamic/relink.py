@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
 
+import numpy as np
+
 from ..builders.rings import convex_parts, is_cell, offset, sides_of
-from ..geometry.tolerances import DRIFT, GRID
+from ..geometry.tolerances import DRIFT, GRID, PASSAGE
 from ..model.errors import Unsound
 from ..model.values import Point
+from ..model.verify import back_to_back
 from .cells import Cells, Edge, Ring
 
 Connects = Callable[[tuple[float, float], tuple[int, int]], bool]
@@ -137,3 +140,18 @@ def relink(
     ):
         raise Unsound("a portal is missing")
     return grown, rings
+
+
+def check_walls(
+    grown: Sequence[Ring], around: dict[int, Ring], cells: Cells, dropped: set[int], step: float
+) -> None:
+    """Raise Unsound if a repair would leave walls that the whole mesh's check refuses."""
+    edges = dict.fromkeys(edge for ring in (*grown, *around.values()) for edge in sides_of(ring))
+
+    def is_wall(a: Point, b: Point) -> bool:
+        across = cells.owner.get((b, a))
+        return (b, a) not in edges and (across is None or across in dropped or across in around)
+
+    walls = [edge for edge in edges if is_wall(*edge) and _length(edge) > PASSAGE]
+    if walls and len(back_to_back(np.array(walls), step)):
+        raise Unsound("two walls lie on each other")

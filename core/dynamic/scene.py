@@ -154,7 +154,8 @@ class Scene:
             }
             return [each.cutouts[layer] for each in (*standing.values(), *coming) if layer in each.cutouts]
 
-        update = self._replace(*regrow(self.cells, base, self.mesh.builder, changes, cutouts, nudge.rings))
+        repair = regrow(self.cells, base, self.mesh.builder, changes, cutouts, nudge.rings, agent.max_step)
+        update = self._replace(*repair)
         self.base, self.plan = base, plan
         for key in keys:
             self._index.remove(self._number[key])

@@ -12,7 +12,7 @@ from .errors import Unsound
 from .mesh import MeshData
 
 
-def _back_to_back(walls: Floats, step: float) -> Ints:
+def back_to_back(walls: Floats, step: float) -> Ints:
     """Which of (n, 2, 3) walls have their middle on another, within a step."""
     middles = walls.mean(axis=1)
     one, other = shapely.STRtree(boxes(walls, 10 * GRID)).query(spots(middles))
@@ -61,7 +61,7 @@ def verify(mesh: MeshData, origin: Floats, region: Ints | None = None, memo: Mem
         low, high = fresh.min(axis=0, initial=np.inf), fresh.max(axis=0, initial=-np.inf)
         reach = (SPECK, SPECK, step)
         near = np.flatnonzero(((most(walls) >= low - reach) & (least(walls) <= high + reach)).all(axis=1))
-        missed = cell[wall[near[_back_to_back(walls[near], step)]]]
+        missed = cell[wall[near[back_to_back(walls[near], step)]]]
         require(np.bincount(missed, minlength=len(sizes)) == 0, "a portal is missing")
         return [None] * len(new)
 
