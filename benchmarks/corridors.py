@@ -60,7 +60,7 @@ def measure(build: Callable[[], Navmesh]) -> str:
     random, bakes, builds = np.random.default_rng(0), [], []
     for _ in range(3):
         mesh = timed(bakes, build)
-        timed(builds, construct, mesh._map.ground)
+        timed(builds, construct, mesh._corridors.ground)
     clock = Clock(live := mesh.edit())
     for at in places(random, mesh, 100):
         first = clock(live.add, hexagon(random, at), at[2])
@@ -76,7 +76,7 @@ def measure(build: Callable[[], Navmesh]) -> str:
             obstacle = obstacle or live.add(moved, at[2])
             clock(live.move, obstacle, moved, at[2])
     del clock.cells[0]
-    counts = f"{len(mesh._map.ground.edges):,} | {len(mesh.medial_axis.edges):,}"
+    counts = f"{len(mesh._corridors.ground.edges):,} | {len(mesh.medial_axis.edges):,}"
     build_times = f"{np.median(builds):,.0f} / {np.median(bakes):,.0f}"
     return " | ".join((counts, build_times, insert, delete, clock.medians()))
 

@@ -10,6 +10,7 @@ from .cutouts import Cutout, Piece
 from .dynamic import DynamicMap
 from .graph import Graph
 from .ground import Edge, Ground
+from .placing import afresh
 from .queries import Queries
 from .sites import Arc
 
@@ -36,14 +37,11 @@ class CorridorMap:
         return CorridorMap(live.ground, list(live.cutouts), (list(live.arcs), dict(live.boundary.pieces)))
 
     def traced(self) -> Traced:
-        if self._traced is None:
-            traced = construct(self.ground), uncut(self.ground)
-            if self.cutouts:
-                live = DynamicMap(self.ground, *traced, ())
-                for cutout in self.cutouts:
-                    live.change([], [cutout])
-                traced = CorridorMap.of(live).traced()
-            self._traced = traced
+        if self._traced is None and self.cutouts:
+            made = CorridorMap.of(afresh(self.ground, self.cutouts))
+            self.cutouts, self._traced = made.cutouts, made.traced()
+        elif self._traced is None:
+            self._traced = construct(self.ground), uncut(self.ground)
         return self._traced
 
     @property
@@ -58,4 +56,5 @@ class CorridorMap:
         return Queries(self.ground, self.traced()[0])
 
     def edit(self) -> DynamicMap:
-        return DynamicMap(self.ground, *self.traced(), self.cutouts)
+        arcs, pieces = self.traced()
+        return DynamicMap(self.ground, arcs, pieces, self.cutouts)

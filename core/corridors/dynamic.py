@@ -9,6 +9,7 @@ from ..model.errors import Unsound
 from .boundary import Boundary
 from .cutouts import Cutout, Piece, cut
 from .ground import Edge, Ground, edge_lines
+from .queries import Queries
 from .repair import Repair, Zone
 from .sites import Arc, Table
 
@@ -36,11 +37,26 @@ class DynamicMap:
         self.ground, self.boundary = ground, Boundary(pieces)
         self.arcs: Shelf[Arc] = Shelf()
         self.cutouts: Shelf[Cutout] = Shelf()
-        self._swap_arcs([], arcs)
+        self._news: dict[Arc, bool] = {}  # whether each came or went
+        self.arcs.swap([], arcs, Table.of(arcs).boxes.tolist())
+        self._queries: Queries | None = None
         self._swap_cutouts([], cutouts)
 
-    def _swap_arcs(self, old: Iterable[Arc], new: Sequence[Arc]) -> None:
+    def _swap_arcs(self, old: Sequence[Arc], new: Sequence[Arc]) -> None:
         self.arcs.swap(old, new, Table.of(new).boxes.tolist())
+        for came, arcs in ((False, old), (True, new)) if self._queries else ():
+            for arc in arcs:
+                if self._news.pop(arc, None) is None:
+                    self._news[arc] = came
+
+    def queries(self) -> Queries:
+        """Queries of the map as it is now. The first call passes over it, and later ones catch up."""
+        news, self._news = self._news, {}
+        if self._queries is None or self._queries.ground is not self.ground:
+            self._queries = Queries(self.ground, list(self.arcs))
+        elif news:
+            self._queries.swap([a for a, came in news.items() if not came], [a for a in news if news[a]])
+        return self._queries
 
     def _swap_cutouts(self, old: Iterable[Cutout], new: Sequence[Cutout]) -> None:
         self.cutouts.swap(old, new, [cutout.shape.bounds for cutout in new])

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from ..geometry import np64
-from ..geometry.arrays import Floats, Ints, components, groups, label_rows
-from ..geometry.shapes import lines, spots
+from ..geometry.arrays import Ints, components, label_rows
+from ..geometry.shapes import spots
 from ..geometry.tolerances import DIGITS, GRID, SAME_VERTEX
 from ..geometry.voronoi import Points, as_plan, feet
 from ..model.answers import MedialAxis
@@ -40,32 +40,13 @@ class Graph:
         # Where both sites hand over at once, as in a doorway, the two arcs have none in common.
         doubt = (vertex[one] != vertex[other]) & (self.table.radii.ravel()[one] > SAME_VERTEX)
         heads, place = np.unique(vertex[one[doubt]]), components(len(ends), one[doubt], other[doubt])
-        layers = self._layers([self.arcs[end // 2].right for end in heads.tolist()], points[place[heads]])
+        layers = self.ground.layers_at(
+            [self.arcs[end // 2].right for end in heads.tolist()], points[place[heads]]
+        )
         label = label_rows(np.column_stack([place[heads], layers]))
         merged = np64.arange(len(ends))
         merged[heads] = len(ends) + label
         return np.unique(merged[vertex], return_inverse=True)[1].reshape(-1, 2)
-
-    def on_ground(self, layers: Ints, points: Points) -> Floats:
-        """Lift points onto the ground, as (n, 3) in world space."""
-        plan, z = as_plan(points) * GRID, np.empty(len(points))
-        for layer, members in groups(layers):
-            z[members] = self.ground.base.heights(layer, plan[members])
-        return np.round(np.column_stack([plan, z]) + self.ground.origin, DIGITS) + 0.0
-
-    def lift(self, sites: Sequence[Site], points: Points) -> Floats:
-        """The same for points to which these sites are nearest."""
-        return self.on_ground(self._layers(sites, points), points)
-
-    def _layers(self, sites: Sequence[Site], points: Points) -> Ints:
-        layers, base = np.array([site.layer for site in sites], np.int64), self.ground.base
-        if len(base.connections) and len(points):
-            a, b = np.array([site[1:3] for site in sites]).T
-            spokes = lines(as_plan(np.column_stack([points, feet(a, b, points)])) * GRID)
-            crossing = base.connection_index.query(shapely.envelope(spokes), "dwithin", SAME_VERTEX * GRID)[0]
-            for number in np.unique(crossing).tolist():
-                layers[number] = self.ground.crossings.layer_at(sites[number], complex(points[number]))
-        return layers
 
     def _runs(self, boundary: Boundary) -> tuple[Ints, Points]:
         """Each site's run, and each run's ends. A wall that was cut, as by a connection, is one run."""
@@ -123,10 +104,10 @@ class Graph:
         points = ends.ravel()[example]
         layers = np.array([each.layer for each in sites], np.int64)
         return MedialAxis(
-            vertices=self.lift([sites[n] for n in site[..., 0].ravel()[example].tolist()], points),
+            vertices=self.ground.lift([sites[n] for n in site[..., 0].ravel()[example].tolist()], points),
             clearance=np.round(np.abs(closest[..., 0].ravel()[example] - points) * GRID, DIGITS),
             edges=edges.reshape(-1, 2),
             sites=np.round(as_plan(walls) * GRID + self.ground.origin[:2], DIGITS) + 0.0,
             edge_sites=edge_sites,
-            closest=self.on_ground(layers[site].ravel(), closest.ravel()).reshape(-1, 2, 2, 3),
+            closest=self.ground.on_ground(layers[site].ravel(), closest.ravel()).reshape(-1, 2, 2, 3),
         )

@@ -1,6 +1,7 @@
 """The un-eroded ground as the map sees it: each layer's edges, with no obstacle on them."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -8,14 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Floats, groups
+from ..geometry.arrays import Floats, Ints, groups
 from ..geometry.shapes import lines, spots
-from ..geometry.tolerances import GRID
-from ..geometry.voronoi import as_plan, as_points
+from ..geometry.tolerances import DIGITS, GRID, SAME_VERTEX
+from ..geometry.voronoi import Points, as_plan, as_points, feet
 from ..model.errors import Unsound
 from ..queries.base import Base, base_of
 from ..queries.mesh import QueryMesh
 from .crossings import Crossings
+from .sites import Site
 
 # In steps: half the diagonal of a square of the grid, the farthest that rounding moves a point.
 _ROUNDING = 0.71
@@ -115,3 +117,25 @@ class Ground:
         """Convert a shape from metres around the origin to whole steps of the grid, and node it."""
         parts = shapely.get_parts(shapely.get_parts(shapely.transform(shape, lambda points: points / GRID)))
         return shapely.union_all(shapely.set_precision(parts, 1), grid_size=1)
+
+    def on_ground(self, layers: Ints, points: Points) -> Floats:
+        """Lift points onto the ground, as (n, 3) in world space."""
+        plan, z = as_plan(points) * GRID, np.empty(len(points))
+        for layer, members in groups(layers):
+            z[members] = self.base.heights(layer, plan[members])
+        return np.round(np.column_stack([plan, z]) + self.origin, DIGITS) + 0.0
+
+    def lift(self, sites: Sequence[Site], points: Points) -> Floats:
+        """The same for points to which these sites are nearest."""
+        return self.on_ground(self.layers_at(sites, points), points)
+
+    def layers_at(self, sites: Sequence[Site], points: Points) -> Ints:
+        """The layer of each point, from a site that is nearest to it."""
+        layers, base = np.array([site.layer for site in sites], np.int64), self.base
+        if len(base.connections) and len(points):
+            a, b = np.array([site[1:3] for site in sites]).T
+            spokes = lines(as_plan(np.column_stack([points, feet(a, b, points)])) * GRID)
+            crossing = base.connection_index.query(shapely.envelope(spokes), "dwithin", SAME_VERTEX * GRID)[0]
+            for number in np.unique(crossing).tolist():
+                layers[number] = self.crossings.layer_at(sites[number], complex(points[number]))
+        return layers

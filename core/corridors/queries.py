@@ -1,7 +1,6 @@
 """Questions to a corridor map, in world space."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import shapely
@@ -13,7 +12,9 @@ from ..model.answers import Bottleneck, Clearance, Corridor, Spot
 from ..model.errors import NavmeshError
 from ..model.values import Point
 from .funnel import Disc, discs_along, short_path
+from .graph import Graph
 from .ground import Ground
+from .narrows import narrows
 from .roads import Roads, Stop
 from .sites import Arc, foot
 
@@ -31,31 +32,33 @@ def _point(row: Floats) -> Point:
 
 
 class Queries:
-    """Answers for clearance, corridors and bottlenecks, on one state of a corridor map."""
+    """Answers for clearance, corridors and bottlenecks on a corridor map."""
 
     def __init__(self, ground: Ground, arcs: Sequence[Arc]) -> None:
-        self._ground, self._router, self._roads = ground, ground.mesh._router, Roads(ground, arcs)
-        self._graph = self._roads.graph
+        self.ground, self._router, self._roads = ground, ground.mesh._router, Roads(ground, arcs)
+        self._narrows: list[Disc] | None = None
 
-    @cached_property
-    def _hexagons(self) -> shapely.STRtree:
-        return shapely.STRtree(np.asarray(shapely.polygons(as_plan(self._graph.table.hexagons))))
+    def swap(self, old: Iterable[Arc], new: Sequence[Arc]) -> None:
+        """Follow an edit that left the ground as it is."""
+        self._roads.swap(old, new)
+        self._narrows = None
 
     def _lift(self, stop: Stop, point: complex) -> Point:
-        return _point(self._graph.lift([stop.site], np.array([point]))[0])
+        return _point(self.ground.lift([stop.site], np.array([point]))[0])
 
     def _stop_near(self, spot: Spot, within: float) -> Stop | None:
         """The free ground nearest to a spot on the bare ground, on the same floor."""
-        where = shapely.Point((np.array(spot.point) - self._ground.origin)[:2] / GRID)
-        found = np.sort(self._hexagons.query(where, "dwithin", min(within / GRID, _ANYWHERE) + SAME_VERTEX))
-        ways = shapely.shortest_line(self._hexagons.geometries[found], where)
+        where = shapely.Point((np.array(spot.point) - self.ground.origin)[:2] / GRID)
+        reach = min(within / GRID, _ANYWHERE) + SAME_VERTEX
+        found, hexagons = self._roads.hexagons(complex(where.x, where.y), reach)
+        ways = shapely.shortest_line(hexagons, where)
         points, gaps = as_points(shapely.get_coordinates(ways)[::2]).tolist(), shapely.length(ways) * GRID
         for number in np.argsort(gaps, kind="stable").tolist():
-            stop = self._roads.stop(int(found[number]), points[number])
+            stop = self._roads.stop(found[number], points[number])
             rise = abs(self._lift(stop, stop.point)[2] - spot.point[2])
             if rise <= min(
-                self._ground.mesh.agent.max_step + _STEP_SLACK + gaps[number],
-                self._ground.mesh.agent.height / 2,
+                self.ground.mesh.agent.max_step + _STEP_SLACK + gaps[number],
+                self.ground.mesh.agent.height / 2,
             ):
                 return stop
         return None
@@ -78,10 +81,10 @@ class Queries:
 
     def _placed(self, discs: Sequence[Disc]) -> tuple[Floats, Floats, Floats]:
         """The centres, and the closest points on the left and on the right."""
-        graph, points = self._graph, np.array([disc[1:] for disc in discs], complex).reshape(-1, 3)
+        ground, points = self.ground, np.array([disc[1:] for disc in discs], complex).reshape(-1, 3)
         layers = np.array([(disc.arc.left.layer, disc.arc.right.layer) for disc in discs], np.int64)
-        sides = graph.on_ground(layers.ravel(), points[:, 1:].ravel())
-        return graph.lift([disc.arc.right for disc in discs], points[:, 0]), sides[::2], sides[1::2]
+        sides = ground.on_ground(layers.ravel(), points[:, 1:].ravel())
+        return ground.lift([disc.arc.right for disc in discs], points[:, 0]), sides[::2], sides[1::2]
 
     def _bottlenecks(self, discs: Sequence[Disc]) -> tuple[Bottleneck, ...]:
         return tuple(
@@ -103,7 +106,7 @@ class Queries:
         spot = self._router.ground.snap(self._lift(first, first.point), np.inf, "start")[0]
         centres, left, right = self._placed(discs)
         return Corridor(
-            route=self._router.follow(spot, plan + self._ground.origin[:2]),
+            route=self._router.follow(spot, plan + self.ground.origin[:2]),
             centres=centres,
             clearance=np.array([disc.radius * GRID for disc in discs]),
             left=left,
@@ -122,11 +125,10 @@ class Queries:
         at = self._clearance(tightest)
         return Bottleneck(point=at.point, width=2 * at.distance, ends=(at.obstacle, at.obstacle))
 
-    @cached_property
-    def _narrows(self) -> list[Disc]:
-        return sorted((Disc.at(*each) for each in self._roads.narrows()), key=lambda disc: disc.radius)
-
     def bottlenecks(self, width: float) -> tuple[Bottleneck, ...]:
+        if self._narrows is None:
+            found = narrows(Graph(self.ground, list(self._roads.arcs.values())))
+            self._narrows = sorted((Disc.at(*each) for each in found), key=lambda disc: disc.radius)
         return self._bottlenecks(
             [disc for disc in self._narrows if 2 * disc.radius + SAME_VERTEX < width / GRID]
         )

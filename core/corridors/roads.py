@@ -1,25 +1,14 @@
-"""The axis as a road map. Arcs are split where narrowest, so clearance only rises or falls on each."""
+"""The axis as a road map: getting onto it, and finding the shortest and the widest way along it."""
 
 import math
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
 
-import numpy as np
-
-from ..geometry import np64
-from ..geometry.arrays import components
 from ..geometry.tolerances import SAME_VERTEX
-from ..geometry.voronoi import feet
 from .bisector import Bisector
-from .graph import Graph
-from .ground import Ground
-from .sites import Arc, Site, Table, foot
+from .network import LEVEL, Network
+from .sites import Arc, Site, foot
 
-# Clearances that differ by less than this many steps are level.
-_LEVEL = 2 * SAME_VERTEX
-# Radians by which the two closest points may miss being opposite each other at a bottleneck.
-_OPPOSITE = 1e-3
 # Halvings that narrow an interval to about the precision of a double.
 _BISECTIONS = 50
 
@@ -56,46 +45,12 @@ def spoke_end(start: complex, direction: complex, other: Site) -> complex:
     return start + direction * above / max(below, 1e-18)
 
 
-def _split(arcs: Sequence[Arc]) -> list[Arc]:
-    table, rows = Table.of(arcs), np64.arange(len(arcs))
-    corner = (table.a == table.b).argmax(axis=1)
-    near = table.a[rows, corner]
-    far = feet(table.a[rows, 1 - corner], table.b[rows, 1 - corner], near)
-    apex = (near + far) / 2
-    sides = ((table.ends - apex[:, None]) * (far - near).conj()[:, None]).imag
-    inner = (table.a == table.b).any(axis=1) & (sides.prod(axis=1) < 0)
-    inner &= np.abs(table.ends - apex[:, None]).min(axis=1) > SAME_VERTEX
-    return [
-        part
-        for arc, split, point in zip(arcs, inner.tolist(), apex.tolist(), strict=True)
-        for part in ((arc._replace(end=point), arc._replace(start=point)) if split else (arc,))
-    ]
-
-
-class Roads:
-    """The medial axis as a graph to search for routes with enough clearance.
-
-    A way is an arc in one direction: twice its number, plus one if it is taken backward.
-    """
-
-    def __init__(self, ground: Ground, arcs: Sequence[Arc]) -> None:
-        self.graph = graph = Graph(ground, _split(arcs))
-        self._tail: list[int] = graph.vertex.ravel().tolist()
-        self._radius: list[float] = graph.table.radii.ravel().tolist()  # at each way's tail
-        self._leaving: list[list[int]] = [[] for _ in range(max(self._tail, default=-1) + 1)]
-        for way, vertex in enumerate(self._tail):
-            self._leaving[vertex].append(way)
-
-    def arc(self, way: int) -> Arc:
-        left, right, start, end = arc = self.graph.arcs[way // 2]
-        return Arc(right, left, end, start) if way % 2 else arc
-
-    def _onward(self, way: int) -> Iterator[int]:
-        return (other for other in self._leaving[self._tail[way ^ 1]] if other != way ^ 1)
+class Roads(Network):
+    """Searches of the medial axis for routes with enough clearance."""
 
     def stop(self, number: int, point: complex) -> Stop:
         """Join a point in an arc's hexagon to that arc, by moving away from the nearest wall."""
-        arc = self.graph.arcs[number]
+        arc = self.arcs[number]
         site, other = sorted(arc[:2], key=lambda each: abs(foot(each, point) - point))
         near = foot(site, point)
         away = 1j * site.u if site.a != site.b else point - near if point != near else arc.start - near
@@ -116,7 +71,7 @@ class Roads:
                 centre = at_clearance(arc, radius + 1)
                 if abs(centre - stop.point) <= within:
                     return Stop(centre, arc.left, way // 2, centre)
-            elif self._radius[way ^ 1] >= stop.room - _LEVEL and (far := abs(arc.end - stop.point)) <= within:
+            elif self._radius[way ^ 1] >= stop.room - LEVEL and (far := abs(arc.end - stop.point)) <= within:
                 for other in self._onward(way):
                     if other // 2 not in seen:
                         seen.add(other // 2)
@@ -133,7 +88,7 @@ class Roads:
         return arcs
 
     def _direct(self, start: Stop, goal: Stop) -> list[Arc]:
-        arc = self.graph.arcs[start.arc]
+        arc = self.arcs[start.arc]
         backward = Bisector(arc.left, arc.right, start.centre).place_of(goal.centre) < 0
         return self._legs({}, 2 * start.arc + backward, start, goal)
 
@@ -142,16 +97,15 @@ class Roads:
         if start.arc == goal.arc:
             return self._direct(start, goal)
         came: dict[int, int] = {}
-        reached, closest = set(), self.graph.table.feet.reshape(-1, 2)
-        ends = self.graph.table.ends.ravel()
+        reached = set()
         waiting: list[tuple[float, int, int, float, complex]] = []
 
         def push(way: int, before: int, walked: float, here: complex) -> None:
             if way // 2 == goal.arc:
                 heappush(waiting, (walked + abs(goal.point - here), way, before, math.inf, here))
             elif (room := self._radius[way ^ 1]) >= radius:
-                centre = complex(ends[way ^ 1])
-                a, b = (end + (centre - end) * radius / room for end in closest[way ^ 1].tolist())
+                centre, closest = self._disc[way ^ 1]
+                a, b = (end + (centre - end) * radius / room for end in closest)
                 there = _passing(here, goal.point, a, b)
                 walked += abs(there - here)
                 heappush(waiting, (walked + abs(goal.point - there), way, before, walked, there))
@@ -191,29 +145,6 @@ class Roads:
                         return self._legs(came, other, start, goal)
                     heappush(waiting, (max(least, -self._radius[other ^ 1]), other))
         return None
-
-    def narrows(self) -> list[tuple[Arc, complex]]:
-        """A point of each level stretch or vertex from which the clearance rises in two directions."""
-        graph = self.graph
-        radii, vertex, spokes = (
-            graph.table.radii,
-            graph.vertex,
-            graph.table.feet - graph.table.ends[..., None],
-        )
-        # Clearance is level where the two closest points are opposite each other.
-        opposite = np.abs(spokes.sum(axis=2)) <= _OPPOSITE * radii + _LEVEL
-        level = opposite.all(axis=1) & (np.abs(radii[:, 0] - radii[:, 1]) <= _LEVEL)
-        group = components(len(self._leaving), *vertex[level].T)[vertex]
-        rises = ~level[:, None] & (radii < radii[:, ::-1])
-        chosen = np.bincount(group[rises], minlength=len(self._leaving))[group] >= 2
-        rank = np.where(level, -np.abs(np.diff(graph.table.ends)[:, 0]), 0)[:, None] + ~opposite
-        ways = np.flatnonzero(chosen & (radii > SAME_VERTEX))
-        ways = ways[np.argsort(rank.ravel()[ways], kind="stable")]
-        ways = ways[np.unique(group.ravel()[ways], return_index=True)[1]].tolist()
-        arcs = [self.arc(way) for way in ways]
-        return [
-            (a, (a.start + a.end) / 2 if level[w // 2] else a.start) for w, a in zip(ways, arcs, strict=True)
-        ]
 
 
 def at_clearance(arc: Arc, radius: float) -> complex:

@@ -1,7 +1,7 @@
 """The cells of a mesh that is being edited. A vertex is its own coordinates."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,16 @@ import shapely
 
 from ..builders.rings import sides_of
 from ..geometry.arrays import Shapes
-from ..geometry.box_index import BoxIndex, box_around
+from ..geometry.box_index import Box, BoxIndex, box_around
 from ..geometry.shapes import from_rings
 from ..model.answers import Update
+from ..model.errors import NavmeshError
 from ..model.values import Point
 
 Ring = Sequence[Point]  # counter-clockwise, around the local origin
 Edge = tuple[Point, Point]
+# It also gets the rings that the removed and changed cells had, and the cells that were beside the removed.
+Listener = Callable[[Update, list[Ring], set[int]], None]
 
 
 class Cells:
@@ -30,6 +33,7 @@ class Cells:
         self.owner: dict[Edge, int] = {}
         self.users: Counter[Point] = Counter()
         self._index = BoxIndex()
+        self.listener: Listener | None = None
         self.replace([], cells, {})
         self.baked = len(self.rings)  # later numbers were made by repairs
 
@@ -50,6 +54,8 @@ class Cells:
     ) -> Update:
         """Drop some cells, add the `grown` ones with their layers, and give the `relinked` new rings."""
         dropped = sorted(dropped)
+        beside = {other for cell in dropped for other in self.neighbours(cell)}.difference(dropped)
+        before = [self.rings[cell] for cell in (*dropped, *relinked)]
         for cell in (*dropped, *relinked):
             self._unlink(cell)
         for cell in dropped:
@@ -62,10 +68,22 @@ class Cells:
             added.append(self._index.add(box_around(ring)))
             self.layer[added[-1]] = layer
             self._link(added[-1], ring)
-        return Update(added=tuple(added), removed=tuple(dropped), changed=tuple(sorted(relinked)))
+        update = Update(added=tuple(added), removed=tuple(dropped), changed=tuple(sorted(relinked)))
+        if self.listener:
+            self.listener(update, before, beside)
+        return update
+
+    def require_some(self) -> None:
+        """Raise NavmeshError if no cell is left."""
+        if not self.rings:
+            raise NavmeshError("Obstacles cover all of the mesh; remove or move one.")
 
     def shapes(self, cells: Iterable[int]) -> Shapes:
         return from_rings([np.array(self.rings[cell])[:, :2] for cell in cells])
+
+    def meeting(self, box: Box) -> list[int]:
+        """The cells whose boxes meet one, in rising order."""
+        return self._index.meeting(box)
 
     def touching(self, layer: int, shape: Any, margin: float) -> list[int]:
         box = box_around(np.reshape(shape.bounds, (2, 2)).tolist(), margin)

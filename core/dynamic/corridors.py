@@ -13,14 +13,17 @@ from ..corridors.corridor_map import CorridorMap
 from ..corridors.cutouts import Cutout
 from ..corridors.dynamic import Revision
 from ..corridors.ground import Ground
-from ..geometry.overlay import square_off
+from ..corridors.placing import afresh, insert
+from ..corridors.queries import Queries
 from ..geometry.shapes import lines
-from ..geometry.tolerances import DRIFT, GRID
-from ..model.retries import FAULTS, NUDGES, with_retries
+from ..geometry.tolerances import GRID
+from ..model.retries import FAULTS, log_retry
 from ..queries.mesh import QueryMesh
 from .baked import Baked, surrounding_layer
 from .obstacles import stand
 from .scene import Footprint, Scene, failed
+
+Placements = dict[Any, tuple[Footprint, list[Cutout]]]  # by the obstacles' keys
 
 
 def _with_length(shape: Any) -> Any:
@@ -47,31 +50,30 @@ class Corridors:
         self._map, self._scene = corridors.edit(), scene
         self._shift = (scene.origin - corridors.ground.origin)[:2]
         self._numbers = count(max((cutout.number for cutout in corridors.cutouts), default=0) + 1)
-        self._placed: dict[Any, tuple[Footprint, list[Cutout]]] = {}
+        self._placed: Placements = {}
         self._latest: dict[Any, Revision] = {}  # the insertion after which nothing has changed, if any
 
     def _local(self, shape: Any) -> Any:
         return shapely.transform(shape, lambda points: points + self._shift)
 
-    def _cutouts(self, footprint: Footprint, nudge: float) -> list[Cutout]:
-        ground, shape = self._map.ground, self._local(footprint[0])
-        shape = square_off(shape, nudge) if nudge else _with_length(shape)
+    def _cutouts(self, ground: Ground, footprint: Footprint) -> list[Cutout]:
+        shape = _with_length(self._local(footprint[0]))
         number, whole, cutouts = next(self._numbers), ground.to_steps(shape), []
         for layer, spared in stand(ground.base, shape, footprint[1], self._scene.mesh.agent).items():
             own = whole if spared is None else _without(whole, ground.to_steps(spared))
             cutouts += [] if own.is_empty else [Cutout(number, layer, own)]
         return cutouts
 
-    def _insert(self, footprint: Footprint) -> Revision:
-        return with_retries(
-            "An update of the corridor map",
-            lambda nudge: self._map.change([], self._cutouts(footprint, nudge)),
-            [nudge * DRIFT for nudge in NUDGES],
-            lambda nudge: f"the obstacle {1000 * nudge:.3f} mm wider",
-        )
+    def _older(self) -> list[Cutout]:
+        """The cutouts that an earlier editor left, which count as baked."""
+        own = {cutout for _, cutouts in self._placed.values() for cutout in cutouts}
+        return [cutout for cutout in self._map.cutouts if cutout not in own]
 
-    def _clear(self, baked: Baked) -> Revision:
-        """The ground's own mesh is repaired like any other. What differs in its outline is then traced."""
+    def _cleared(self, baked: Baked) -> tuple[list[Cutout], list[Cutout], Ground]:
+        """The older cutouts that a baked obstacle takes with it, what is left of them, and the new ground.
+
+        The ground's own mesh is repaired like any other.
+        """
         ground, layer = self._map.ground, 0
         scene, shape = Scene(ground.mesh, ground.origin), self._local(baked.shape)
         if self._scene.plan is None:
@@ -80,29 +82,41 @@ class Corridors:
             layer = surrounding_layer(ground.base, rim, ground.mesh.agent)
         scene.change({}, [], Baked(shape, layer))
         plan = scene.plan and shapely.transform(scene.plan, lambda points: points + ground.origin[:2])
-        # Obstacles that an earlier editor left count as baked.
-        area, live = (
-            ground.to_steps(shape),
-            {cutout for _, cutouts in self._placed.values() for cutout in cutouts},
-        )
-        old = [
-            m for m in self._map.cutouts if m not in live and m.layer == layer and m.shape.intersects(area)
-        ]
+        area = ground.to_steps(shape)
+        old = [cutout for cutout in self._older() if cutout.layer == layer and cutout.shape.intersects(area)]
         rest = [replace(cutout, shape=left) for cutout in old if (left := _without(cutout.shape, area))]
-        return self._map.change(old, rest, Ground(replace(scene.navmesh(), _plan=plan), ground.origin))
+        return old, rest, Ground(replace(scene.navmesh(), _plan=plan), ground.origin)
 
-    def _steps(
-        self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None
-    ) -> Iterator[Revision]:
-        """The insertions come last, in order."""
+    def _mend(
+        self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None, done: list[Revision]
+    ) -> Placements:
+        """Change the map in place, and note each step in `done`. The insertions come last."""
         if baked:
-            yield self._clear(baked)
-        for number, key in enumerate(gone):
-            if key in self._latest and not (baked or number):
-                yield self._map.undo(self._latest[key])  # section 6.4: the map without what is dragged
+            done.append(self._map.change(*self._cleared(baked)))
+        for key in gone:
+            if key in self._latest and not done:  # section 6.4: the map without what is dragged
+                done.append(self._map.undo(self._latest[key]))
             else:
-                yield self._map.change(self._placed[key][1], [])
-        yield from map(self._insert, new.values())
+                done.append(self._map.change(self._placed[key][1], []))
+        placed = {}
+        for key, footprint in new.items():
+            done.append(insert(self._map, self._cutouts(self._map.ground, footprint)))
+            placed[key] = footprint, list(done[-1][1].cutouts)
+        return placed
+
+    def _rebuild(self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None) -> Placements:
+        """Replace the map with one that owes nothing to earlier edits."""
+        old, rest, ground = self._cleared(baked) if baked else ([], [], self._map.ground)
+        live, placed = afresh(ground, [*(each for each in self._older() if each not in old), *rest]), {}
+        standing = {key: footprint for key, (footprint, _) in self._placed.items() if key not in gone}
+        for key, footprint in (standing | dict(new)).items():
+            placed[key] = footprint, list(insert(live, self._cutouts(ground, footprint))[1].cutouts)
+        self._map = live
+        return placed
+
+    def _undo(self, done: list[Revision]) -> None:
+        while done:
+            self._map.undo(done.pop())
 
     @contextmanager
     def changing(self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None) -> Iterator[None]:
@@ -110,23 +124,29 @@ class Corridors:
         if baked:  # what stood on no ground may now stand on some
             again = {key: at for key, (at, _) in self._placed.items() if at[0].intersects(baked.shape)}
             new, gone = again | dict(new), [*again, *gone]
-        revisions: list[Revision] = []
+        before, done = self._map, []
         try:
             try:
-                for revision in self._steps(new, gone, baked):
-                    revisions.append(revision)
-            except FAULTS as error:
-                raise failed(error) from error
+                placed = self._mend(new, gone, baked, done)
+            except FAULTS as fault:
+                self._undo(done)
+                log_retry("An update of the corridor map", fault, "a whole new map")
+                try:
+                    placed = self._rebuild(new, gone, baked)
+                except FAULTS as error:
+                    raise failed(error) from error
             yield
         except BaseException:
-            for revision in reversed(revisions):
-                self._map.undo(revision)
+            self._map = before
+            self._undo(done)
             raise
         for key in gone:
             del self._placed[key]
-        self._latest = {}
-        for key, revision in zip(new, revisions[len(revisions) - len(new) :], strict=True):
-            self._placed[key], self._latest = (new[key], list(revision[1].cutouts)), {key: revision}
+        self._placed |= placed
+        self._latest = {list(new)[-1]: done[-1]} if new and done else {}
+
+    def queries(self) -> Queries:
+        return self._map.queries()
 
     def onto(self, mesh: QueryMesh) -> QueryMesh:
         """The mesh with the map as it is now."""

@@ -9,13 +9,17 @@ import numpy as np
 import shapely
 
 from ..builders import BUILD
+from ..corridors.asking import CorridorQueries
+from ..corridors.queries import Queries
 from ..geometry.arrays import Floats
 from ..geometry.tolerances import DIGITS, MAX_REACH
 from ..model.answers import Update
 from ..model.errors import NavmeshError
 from ..queries.mesh import Mesh, QueryMesh
+from ..queries.router import Router
 from .baked import Baked, find_in_level, find_in_plan
 from .corridors import Corridors
+from .live.router import LiveRouter
 from .scene import Footprint, Scene
 
 
@@ -23,15 +27,16 @@ class Obstacle:
     """A handle to an obstacle, from `Editor.add` or `Editor.baked_obstacle`."""
 
 
-class Editor(Generic[Mesh]):
+class Editor(CorridorQueries, Generic[Mesh]):
     """A navmesh that repairs itself around obstacles. Get one from `Navmesh.edit`.
 
-    A call that raises NavmeshError has changed nothing.
+    It answers the mesh's queries too, with cell ids in place of indices. A call that raises NavmeshError
+    has changed nothing.
 
     >>> from navmesh_baker.core import bake_polygon
     >>> live = bake_polygon(shapely.box(0, 0, 10, 2)).edit()
     >>> door = live.add(shapely.box(5, 0, 5.1, 2))
-    >>> live.navmesh().find_path((1, 1, 0), (9, 1, 0)) is None
+    >>> live.find_path((1, 1, 0), (9, 1, 0)) is None
     True
     >>> live.remove(door)
     Update(added=(3,), removed=(1, 2), changed=())
@@ -41,10 +46,18 @@ class Editor(Generic[Mesh]):
         if mesh.builder not in BUILD:
             raise NavmeshError(f"This release has no builder {mesh.builder!r}; update it, or bake again.")
         self._scene = Scene(mesh)
+        self._live = LiveRouter(self._scene)
         self._corridors = mesh._corridors and Corridors(mesh._corridors, self._scene)
         self._current: QueryMesh | None = mesh
         self._obstacles: dict[Obstacle, Baked | None] = {}
         self._last = Update(added=(), removed=(), changed=())
+
+    @property
+    def _router(self) -> Router:
+        return self._live
+
+    def _map_queries(self) -> Queries | None:
+        return self._corridors and self._corridors.queries()
 
     @property
     def last_update(self) -> Update:

@@ -13,6 +13,7 @@ from ..geometry.shapes import lines, spots
 from ..geometry.tolerances import CRACK, GRID, SKIN
 from ..model.settings import Agent, stands_on
 from ..queries.base import Base
+from .tidy import THIN
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,7 @@ def _free_tips(base: Base, footprint: Any, reach: Any, distance: float, layers: 
 def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> Placed:
     """Stand a footprint on the ground at a height. `Placed.shaped` adds what it takes from each layer."""
     # Even for an agent of no width, obstacles that touch leave no way between them.
-    distance = max(agent.radius, 10 * GRID if footprint.area else SKIN) + extra
+    distance = max(agent.radius, 10 * GRID if footprint.area > THIN * footprint.length else SKIN) + extra
     is_convex = (
         footprint.convex_hull.area <= footprint.area * (1 + GRID)
         and shapely.get_num_geometries(footprint) == 1

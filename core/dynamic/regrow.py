@@ -8,14 +8,17 @@ import numpy as np
 import shapely
 
 from ..builders import Seeding, build
+from ..builders.rings import merge_convex
 from ..geometry.overlay import grow, intersect, merge, subtract
-from ..geometry.tolerances import DIGITS, SKIN
+from ..geometry.tolerances import DIGITS, GRID, SKIN
 from ..queries.base import Base
 from .cells import Cells, Ring
 from .relink import check_walls, relink, rim_of
-from .tidy import tidy
+from .tidy import Vertex, tidy
 
 _LEFTOVERS = 16
+# A vertex this near a side of its own cell may be rounded onto it.
+_PINCHED = 3 * GRID
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,14 @@ def _leftovers(cells: Cells, dropped: set[int], layers: Collection[int]) -> set[
     near = {other for cell in dropped for other in cells.neighbours(cell)} - dropped
     made = sorted(cell for cell in near if cell >= cells.baked and cells.layer[cell] in layers)
     return {made[at] for at in np.argsort(shapely.area(cells.shapes(made)), kind="stable")[:_LEFTOVERS]}
+
+
+def _cut(builder: str, polygon: Any, seeding: Seeding) -> list[list[Vertex]]:
+    """The builder's cells. If one is pinched, which no height surface could follow, merged triangles."""
+    cells = build(builder, polygon, seeding)
+    if shapely.minimum_clearance(cells.polygons()).min(initial=np.inf) >= _PINCHED:
+        return [[(x, y) for x, y in ring] for ring in cells.tuples()]
+    return merge_convex([[(x, y) for x, y in ring] for ring in build("delaunay", polygon, seeding).tuples()])
 
 
 def regrow(
@@ -97,7 +108,7 @@ def regrow(
         rings = []
         area = _free_area(base, layer, cells.shapes(own), change, cutouts)
         for polygon in tidy(area, on_rim, base.outline):
-            rings += [[(x, y) for x, y in ring] for ring in build(builder, polygon, seeding).tuples()]
+            rings += _cut(builder, polygon, seeding)
         known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}
         if fresh := list({point for ring in rings for point in ring} - known.keys()):
             heights = np.round(base.heights(layer, np.array(fresh)), DIGITS).tolist()

@@ -9,13 +9,15 @@ from itertools import combinations, product
 import numpy as np
 
 from ..builders.rings import convex_parts, is_cell, offset, sides_of
-from ..geometry.tolerances import DRIFT, GRID, PASSAGE
+from ..geometry.tolerances import DRIFT, GRID, PASSAGE, SPECK
 from ..model.errors import Unsound
 from ..model.values import Point
 from ..model.verify import back_to_back
 from .cells import Cells, Edge, Ring
 
 Connects = Callable[[tuple[float, float], tuple[int, int]], bool]
+
+_ROUNDS = 3
 
 
 def _length(edge: Edge) -> float:
@@ -95,6 +97,31 @@ def _back_to_back(
                 yield one, other
 
 
+def _through_each_other(
+    grown: Sequence[tuple[int, Ring]], rim: Rim, pairs: list[tuple[Edge, Edge]]
+) -> tuple[list[tuple[int, Ring]], Rim]:
+    """Put the ends of each edge of a pair into the other."""
+    stops: dict[Edge, dict[Point, float]] = defaultdict(dict)
+    for pair in pairs:
+        for edge, other in (pair, pair[::-1]):
+            for vertex in other:
+                if vertex not in edge and 0 < (along := offset(vertex, *edge)[0]) < _length(edge):
+                    stops[edge][vertex] = along
+
+    def through(edge: Edge) -> list[Point]:
+        return [edge[0], *sorted(stops[edge], key=stops[edge].__getitem__)] if edge in stops else [edge[0]]
+
+    def filled(ring: Ring) -> Ring:
+        return [vertex for edge in sides_of(ring) for vertex in through(edge)]
+
+    edges = {
+        part: layer for edge, layer in rim.edges.items() for part in sides_of([*through(edge), edge[1]])[:-1]
+    }
+    # A vertex from across a connection may be a hair out of line, and dent a cell.
+    parts = [(layer, part) for layer, ring in grown for part in convex_parts(filled(ring))]
+    return parts, Rim({cell: filled(ring) for cell, ring in rim.rings.items()}, edges)
+
+
 def relink(
     grown: Sequence[tuple[int, Ring]], rim: Rim, connects: Connects
 ) -> tuple[list[tuple[int, Ring]], dict[int, Ring]]:
@@ -110,36 +137,24 @@ def relink(
     grown = [
         (layer, list(dict.fromkeys(same.get(vertex, vertex) for vertex in ring))) for layer, ring in grown
     ]
-    grown = [(layer, ring) for layer, ring in grown if len(ring) > 2]
+    grown = [(layer, part) for layer, ring in grown if len(ring) > 2 for part in convex_parts(ring)]
 
-    stops: dict[Edge, dict[Point, float]] = defaultdict(dict)
-    for pair in _back_to_back(grown, rim, connects):
-        for edge, other in (pair, pair[::-1]):
-            for vertex in other:
-                if vertex not in edge and 0 < (along := offset(vertex, *edge)[0]) < _length(edge):
-                    stops[edge][vertex] = along
-
-    def through(edge: Edge) -> list[Point]:
-        return [edge[0], *sorted(stops[edge], key=stops[edge].__getitem__)] if edge in stops else [edge[0]]
-
-    def filled(ring: Ring) -> Ring:
-        return [vertex for edge in sides_of(ring) for vertex in through(edge)]
-
-    # A vertex from across a connection may be a hair out of line, and dent a cell.
-    grown = [(layer, part) for layer, ring in grown for part in convex_parts(filled(ring))]
-    rings = {cell: filled(ring) for cell, ring in rim.rings.items()}
-    edges = {
-        part: layer for edge, layer in rim.edges.items() for part in sides_of([*through(edge), edge[1]])[:-1]
-    }
-    every = [*(ring for _, ring in grown), *rings.values()]
+    # Cutting one edge can leave a part of it that faces another.
+    for _ in range(_ROUNDS):
+        if not (pairs := list(_back_to_back(grown, rim, connects))):
+            break
+        grown, rim = _through_each_other(grown, rim, pairs)
+    else:
+        pairs = list(_back_to_back(grown, rim, connects))
+    every = [*(ring for _, ring in grown), *rim.rings.values()]
     used = Counter(edge for ring in every for edge in sides_of(ring))
     if not all(map(is_cell, every)) or max(used.values(), default=1) > 1:
         raise Unsound("a cell is not convex")
-    if any(edge[::-1] not in used for edge in edges) or any(
-        _back_to_back(grown, Rim(rings, edges), connects)
-    ):
+    # An edge of a few roundings faces whatever is near, and no agent needs it for a portal.
+    missed = [pair for pair in pairs if min(map(_length, pair)) > SPECK]
+    if missed or any(edge[::-1] not in used for edge in rim.edges):
         raise Unsound("a portal is missing")
-    return grown, rings
+    return grown, rim.rings
 
 
 def check_walls(

@@ -10,7 +10,7 @@ import shapely
 from ..builders.rings import joined
 from ..geometry.arrays import Floats
 from ..geometry.box_index import BoxIndex
-from ..geometry.tolerances import DIGITS, SPECK
+from ..geometry.tolerances import DIGITS, GOLDEN, SPECK
 from ..model.answers import Update
 from ..model.errors import NavmeshError
 from ..model.retries import FAULTS, NUDGES, with_retries
@@ -30,18 +30,23 @@ class _Nudge(NamedTuple):
 
     rings: int  # of neighbouring cells, which are rebuilt as well
     margin: float  # metres that new obstacles are grown by
+    is_for_all: bool = False  # so are those nearby, each by a little more than the last
 
     def __str__(self) -> str:
-        return f"neighbours rebuilt {self.rings} deep and obstacles {1000 * self.margin:.2f} mm wider"
+        which = "all obstacles nearby" if self.is_for_all else "obstacles"
+        return f"neighbours rebuilt {self.rings} deep and {which} {1000 * self.margin:.2f} mm wider"
 
 
-# A wider repair changes no ground, so it comes first. The last is for a fault that no margin has cured.
+# A wider repair changes no ground, so it comes first. Taking an obstacle away can uncover a coincidence
+# between those that stay, so they are widened last.
 _NUDGES = (
     _Nudge(0, 0.0),
     _Nudge(1, 0.0),
     _Nudge(1, NUDGES[1] * SPECK),
     _Nudge(2, NUDGES[2] * SPECK),
     _Nudge(4, 0.0),
+    _Nudge(2, NUDGES[1] * SPECK, is_for_all=True),
+    _Nudge(4, NUDGES[2] * SPECK, is_for_all=True),
 )
 
 
@@ -96,7 +101,7 @@ class Scene:
         }
 
     def _arrange(
-        self, base: Base, new: list[Placed], gone: list[int], cleared: Any
+        self, base: Base, new: list[Placed], gone: list[int], cleared: Any, nudge: _Nudge
     ) -> tuple[list[Placed], dict[int, Placed]]:
         """The new obstacles with their cutouts, and those nearby whose cutouts change."""
         boxes = [placed.surroundings for placed in (*new, *(self._placed[number] for number in gone))]
@@ -104,6 +109,9 @@ class Scene:
         if cleared is not None:
             for number, old in self._near(cleared.bounds, gone).items():
                 nearby[number] = place(base, old.footprint, old.z, self.mesh.agent, 0.0)
+        for number, old in nearby.items() if nudge.is_for_all else ():
+            margin = nudge.margin * (1 + number * GOLDEN % 1 / 2)
+            nearby[number] = place(base, old.footprint, old.z, self.mesh.agent, margin)
 
         def shaped(placed: Placed, own: int | None = None) -> Placed:
             standing = self._near(placed.surroundings, [*gone, own] if own is not None else gone)
@@ -139,7 +147,7 @@ class Scene:
 
         gone = [self._number[key] for key in keys]
         placed = [place(base, shape, z, agent, nudge.margin) for shape, z in new.values()]
-        placed, reshaped = self._arrange(base, placed, gone, cleared)
+        placed, reshaped = self._arrange(base, placed, gone, cleared, nudge)
         coming, going = [*placed, *reshaped.values()], [*gone, *reshaped]
         for each in coming:
             for layer, cutout in each.cutouts.items():

@@ -14,7 +14,6 @@ from ..geometry.loops import Loops
 from ..geometry.seams import Seams
 from ..geometry.shapes import lines
 from ..geometry.tolerances import DIGITS, GRID, SKIN
-from ..model.errors import NavmeshError
 from ..model.mesh import Surface, find_neighbors
 from ..model.verify import verify
 from ..pipeline.cells.heights import Facets, facets, lay_surface
@@ -95,8 +94,7 @@ class Paver:
 
 def snapshot(baked: QueryMesh, cells: Cells, origin: Floats, paver: Paver) -> QueryMesh:
     """Build a navmesh of the edited cells, in the order of their numbers."""
-    if not cells.rings:
-        raise NavmeshError("Obstacles cover all of the mesh; remove or move one.")
+    cells.require_some()
     numbers = sorted(cells.rings)
     index: dict[tuple[float, float, float], int] = {}
     rings = tuple(tuple(index.setdefault(vertex, len(index)) for vertex in cells.rings[n]) for n in numbers)

@@ -85,8 +85,7 @@ def _zipped(sides: list[Side], rank: Callable[[Vertex], int]) -> list[Side]:
 
 def _enclosed(sides: list[Side]) -> Any:
     """The area on the left of some closed chains of sides, which may cross by a rounding."""
-    network = shapely.union_all([shapely.multilinestrings(lines(np.array(sides)))], grid_size=GRID)
-    return shapely.build_area(network)
+    return shapely.build_area(shapely.union_all(lines(np.array(sides)), grid_size=GRID))
 
 
 def tidy(area: Any, rim: set[Vertex], outline: set[Vertex]) -> list[Any]:

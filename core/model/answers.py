@@ -36,6 +36,7 @@ class Route:
     length: float  # metres, in plan
     cost: float = math.nan  # each metre times its area type's cost, plus the links'; by default the length
     links: tuple[Link, ...] = ()  # those that it takes, in order
+    partial: bool = False  # it ends short of the goal, which cannot be reached
 
     def __post_init__(self) -> None:
         if math.isnan(self.cost):

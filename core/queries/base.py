@@ -9,7 +9,9 @@ import shapely
 
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, planes_through, twins
-from ..geometry.shapes import from_rings, lines, spots
+from ..geometry.loops import Loops
+from ..geometry.overlay import intersect
+from ..geometry.shapes import from_rings, lines, polygons_of, spots
 from ..geometry.tolerances import DIGITS, GRID, SKIN, SPECK
 from ..model.mesh import MeshData
 
@@ -104,6 +106,22 @@ class Base:
             known = ranges.get(piece, (bottom, top))
             ranges[piece] = min(known[0], bottom), max(known[1], top)
         return ranges
+
+    def surface_in(self, layer: int, ring: Floats) -> Floats:
+        """The (n, 3, 3) triangles of a layer's ground within a convex (m, 3) ring that lies on it."""
+        shape = shapely.polygons(ring[:, :2])
+        near = np.sort(self._triangles.query(shape, "intersects"))
+        near = near[self.layer[self.piece[near]] == layer]
+        rings = Loops.of([ring])
+        if len(near) > 1 and np.ptp(self._planes[near], axis=0).max() > GRID:
+            parts, source = polygons_of(intersect(self._triangles.geometries[near], shape))
+            if len(parts):
+                plan = Loops.around(parts)
+                z = self._on(near[source[plan.ring]], plan.corners)
+                rings = Loops(np.column_stack([plan.corners, z]), plan.sizes)
+        first, corner = rings.starts[rings.ring], np64.arange(len(rings.corners))
+        fans = np.column_stack([first, corner, rings.after])
+        return rings.corners[fans[(corner != first) & (rings.after != first)]]
 
     def connects(self, point: tuple[float, float], layers: Iterable[int]) -> bool:
         """Whether two layers have a connection at a point."""

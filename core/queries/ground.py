@@ -1,20 +1,22 @@
 """The height surface, indexed: what lies under or near a point."""
 
 import math
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ..geometry import np64
-from ..geometry.arrays import Floats, Ints, cross, dot, norm
+from ..geometry.arrays import Floats, Ints, Mask, cross, dot, norm
 from ..geometry.shapes import boxes
 from ..geometry.tolerances import FLUSH, GRID
 from ..model.answers import Spot
 from ..model.errors import NavmeshError
 from ..model.mesh import MeshData
-from ..model.settings import stands_on
+from ..model.settings import Agent, stands_on
 from ..model.values import Point
 
 # A point this near a cell is in it, so one on an edge is in the cells on both sides.
@@ -54,69 +56,68 @@ def closest_in_space(corners: Floats, point: Point) -> Floats:
     return found + point
 
 
-class Ground:
-    """An index of a mesh's height surface, which locates points on it and lays walks on it."""
+class Triangles(NamedTuple):
+    """A part of the height surface."""
 
-    def __init__(self, mesh: MeshData) -> None:
-        self._mesh = mesh
-        order = np.argsort(mesh.surface.cell, kind="stable")
-        self._corners = mesh.surface.vertices[mesh.surface.triangles[order]]
-        self._cell = mesh.surface.cell[order]
-        self._first = np.searchsorted(self._cell, np64.arange(len(mesh.cells) + 1)).tolist()
+    corners: Floats  # (n, 3, 3)
+    cell: Ints  # (n,)
 
-    @cached_property
-    def _index(self) -> shapely.STRtree:
-        return shapely.STRtree(boxes(self._corners))
 
-    @cached_property
-    def _is_flat(self) -> bool:
-        return bool(np.ptp(self._corners[..., 2]) == 0)
+class Ground(ABC):
+    """An index of a height surface, which locates points on it and lays walks on it."""
 
-    def _of_cells(self, cells: Iterable[int]) -> Ints:
-        return np.concatenate([np64.arange(self._first[cell], self._first[cell + 1]) for cell in cells])
+    def __init__(self, agent: Agent, is_flat: bool) -> None:
+        self.agent, self.is_flat = agent, is_flat
 
-    def _around(self, point: Point, reach: float) -> Ints:
-        x, y, _ = point
-        return np.sort(self._index.query(shapely.box(x - reach, y - reach, x + reach, y + reach)))
+    @abstractmethod
+    def of_cells(self, cells: Iterable[int]) -> Triangles:
+        """The triangles of at least one cell."""
 
-    def _spots(self, triangles: Ints, point: Point) -> tuple[Floats, Floats]:
-        found = closest(self._corners[triangles], np.array(point))
-        return found, point - found
+    @abstractmethod
+    def around(self, point: Point, reach: float) -> Triangles:
+        """All triangles that are within a distance of a point in plan, and maybe more, by rising cell."""
 
-    def _under(self, triangles: Ints, point: Point) -> list[Spot]:
+    @abstractmethod
+    def beside(self, cell: int) -> list[int]:
+        """A cell and its neighbours, or nothing if there is no such cell."""
+
+    def _under(self, triangles: Triangles, point: Point) -> list[Spot]:
         """The ground that a point stands on, in each cell that has it."""
-        found, offsets = self._spots(triangles, point)
-        fits = (norm(offsets) <= _EDGE) & stands_on(self._mesh.agent, offsets[:, 2])
+        found = closest(triangles.corners, np.array(point))
+        offsets = point - found
+        fits = (norm(offsets) <= _EDGE) & stands_on(self.agent, offsets[:, 2])
         gap = np.where(fits, np.abs(offsets[:, 2]), np.inf)
         best = np.flatnonzero(fits & (gap <= gap.min(initial=np.inf) + FLUSH))
         best = best[np.argsort(norm(offsets[best]), kind="stable")]
         spots: dict[int, Spot] = {}
-        for index, cell in zip(best.tolist(), self._cell[triangles[best]].tolist(), strict=True):
+        for index, cell in zip(best.tolist(), triangles.cell[best].tolist(), strict=True):
             x, y, z = found[index].tolist()
             spots.setdefault(cell, Spot(point=(x, y, z), cell=cell, distance=math.dist(point, (x, y, z))))
         return list(spots.values())
 
     def locate(self, point: Point, hint: int | None = None) -> list[Spot]:
         """The spots that a point stands on: several if it is on an edge or a vertex."""
-        if hint is not None and 0 <= hint < len(self._mesh.cells):
-            near = [hint, *(cell for cell in self._mesh.neighbors[hint] if cell >= 0)]
-            spots = self._under(self._of_cells(near), point)
+        if hint is not None and (near := self.beside(hint)):
+            spots = self._under(self.of_cells(near), point)
             # From higher up, the point might belong to a floor that the hint does not reach.
-            if spots and spots[0].distance <= self._mesh.agent.height / 2:
+            if spots and spots[0].distance <= self.agent.height / 2:
                 return spots
-        return self._under(self._around(point, _EDGE), point)
+        return self._under(self.around(point, _EDGE), point)
 
-    def nearest(self, point: Point, within: float) -> Spot | None:
-        reach = min(within, self._mesh.agent.height)
+    def nearest(
+        self, point: Point, within: float, allows: Callable[[Ints], Mask] | None = None
+    ) -> Spot | None:
+        """The nearest spot within a distance. `allows` says which of some cells may have it."""
+        reach = min(within, self.agent.height)
         while True:
-            triangles = self._around(point, reach)
-            found = closest_in_space(self._corners[triangles], point)
+            corners, cells = self.around(point, reach)
+            if allows:
+                corners, cells = corners[allowed := allows(cells)], cells[allowed]
+            found = closest_in_space(corners, point)
             distance = np.linalg.norm(found - point, axis=1)
             if len(distance) and distance[best := distance.argmin()] <= reach + _EDGE:
                 x, y, z = found[best].tolist()
-                return Spot(
-                    point=(x, y, z), cell=int(self._cell[triangles[best]]), distance=float(distance[best])
-                )
+                return Spot(point=(x, y, z), cell=int(cells[best]), distance=float(distance[best]))
             if reach >= within:
                 return None
             reach = min(within, distance.min() if len(distance) else 4 * reach)
@@ -135,15 +136,15 @@ class Ground:
         return self.locate(spot.point) or [spot]
 
     def height(self, cell: int, x: float, y: float) -> float:
-        found, offsets = self._spots(self._of_cells([cell]), (x, y, 0.0))
-        return float(found[norm(offsets).argmin(), 2])
+        found = closest(self.of_cells([cell]).corners, point := np.array((x, y, 0.0)))
+        return float(found[norm(point - found).argmin(), 2])
 
     def drape(self, start: Floats, end: Floats, cells: Iterable[int]) -> Floats:
         """The points where the ground bends under a straight walk through some cells, less its ends."""
         run = end - start
-        if self._is_flat or (length := float(norm(run))) < FLUSH:
+        if self.is_flat or (length := float(norm(run))) < FLUSH:
             return np.empty((0, 3))
-        a = self._corners[self._of_cells(cells)] - start
+        a = self.of_cells(cells).corners - start
         a, b = a.reshape(-1, 3), a[:, [1, 2, 0]].reshape(-1, 3)
         left_a, left_b = cross(run, a) / length, cross(run, b) / length
         crossing = left_a * left_b < 0
@@ -158,3 +159,32 @@ class Ground:
             1:-1
         ].T
         return start + np.column_stack([along[:, None] * run[:2] / (_STRETCH * length), rise])
+
+
+class MeshGround(Ground):
+    """The height surface of a finished mesh."""
+
+    def __init__(self, mesh: MeshData) -> None:
+        order = np.argsort(mesh.surface.cell, kind="stable")
+        self._corners = mesh.surface.vertices[mesh.surface.triangles[order]]
+        self._cell, self._neighbors = mesh.surface.cell[order], mesh.neighbors
+        self._first = np.searchsorted(self._cell, np64.arange(len(mesh.cells) + 1)).tolist()
+        super().__init__(mesh.agent, bool(np.ptp(self._corners[..., 2]) == 0))
+
+    @cached_property
+    def _index(self) -> shapely.STRtree:
+        return shapely.STRtree(boxes(self._corners))
+
+    def of_cells(self, cells: Iterable[int]) -> Triangles:
+        own = np.concatenate([np64.arange(self._first[cell], self._first[cell + 1]) for cell in cells])
+        return Triangles(self._corners[own], self._cell[own])
+
+    def around(self, point: Point, reach: float) -> Triangles:
+        x, y, _ = point
+        near = np.sort(self._index.query(shapely.box(x - reach, y - reach, x + reach, y + reach)))
+        return Triangles(self._corners[near], self._cell[near])
+
+    def beside(self, cell: int) -> list[int]:
+        if not 0 <= cell < len(self._neighbors):
+            return []
+        return [cell, *(other for other in self._neighbors[cell] if other >= 0)]

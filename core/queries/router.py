@@ -1,78 +1,144 @@
-"""Paths and straight walks between points in space."""
+"""Paths, walks and random places between points in space, on a finished mesh or one that is being edited."""
 
 import math
-from collections.abc import Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from ..geometry.arrays import Floats, cross, norm
+from ..geometry import np64
+from ..geometry.arrays import Floats, Ints, Mask, closure, cross, norm
 from ..geometry.tolerances import GRID, LINK_SNAP, SPECK
 from ..model.answers import Hit, Route, Spot
+from ..model.errors import NavmeshError
 from ..model.mesh import MeshData
 from ..model.values import Point
-from .ground import Ground
-from .journeys import journey
-from .search import shortest
-from .views import Views
-from .weighted import cheapest
+from .ground import Ground, MeshGround, Triangles
+from .hops import Hops, chained
+from .sampling import areas_of, draw, point_near, point_on
+from .search import Leg, shortest
+from .views import MeshViews, Views
+from .walks import ends_of, farthest, slide
+from .weighted import Costs, cheapest, hops_taken
 
 # Points that slide along portals settle only roughly, so one that bends a path less than this is no corner.
 _ROUGHLY_STRAIGHT = 10 * SPECK
+# The tables for random points that are kept. Agents on a few islands then draw in turn at no extra cost.
+_KEPT_TABLES = 16
 
 
-class Router:
-    """Finds paths and straight walks on one mesh, and keeps the tables that they need."""
+def _cells(spots: Iterable[Spot]) -> list[int]:
+    return [spot.cell for spot in spots]
 
-    def __init__(self, mesh: MeshData) -> None:
-        self._mesh = mesh
-        self.ground = Ground(mesh)
 
-    @cached_property
-    def _views(self) -> Views:
-        return Views(self._mesh)
+def _plan(point: Sequence[float]) -> complex:
+    return complex(point[0], point[1])
 
-    @cached_property
-    def _costs(self) -> list[float]:
-        return np.array([kind.cost for kind in self._mesh.area_types], float)[self._mesh.area_type].tolist()
+
+class Router(ABC):
+    """Answers the queries that need the cells' neighbours. A subclass supplies the tables."""
+
+    def __init__(self, ground: Ground) -> None:
+        self.ground = ground
+        self._reached: dict[frozenset[int], frozenset[int]] = {}  # islands, by those that are set out from
+        self._tables: dict[frozenset[int] | None, tuple[Ints, Floats]] = {}  # cells, and their running area
+
+    @abstractmethod
+    def _views(self) -> Views: ...
+
+    @abstractmethod
+    def _costs(self) -> Costs: ...
+
+    @abstractmethod
+    def _hops(self) -> Hops: ...
+
+    @abstractmethod
+    def _islands(self, cells: Ints) -> Ints:
+        """A number for each of some cells, which is the same for those that can be walked between."""
+
+    @abstractmethod
+    def _areas(self) -> tuple[Ints, Floats]:
+        """All cells, and the area of each."""
+
+    def _reach(self, starts: list[Spot]) -> frozenset[int]:
+        """The islands that walks and links lead to."""
+        first = frozenset(self._islands(np.array(_cells(starts), np.int64)).tolist())
+        if first not in self._reached:
+            pairs = [(a.cell, b) for hop in self._hops().all for a in hop.starts for b in hop.to_cells]
+            islands = self._islands(np.array(pairs, np.int64).ravel()).reshape(-1, 2)
+            self._reached[first] = frozenset(closure(first, [(a, b) for a, b in islands.tolist()]))
+        return self._reached[first]
+
+    def _among(self, islands: frozenset[int]) -> Callable[[Ints], Mask]:
+        return lambda cells: np.isin(self._islands(cells), list(islands))
 
     def path(self, start: Point, goal: Point, snap: float) -> Route | None:
-        starts, goals = self.ground.snap(start, snap, "start"), self.ground.snap(goal, snap, "goal")
-        if not self._mesh.links:
-            return self._on_foot(starts, goals)
-        spots = {starts[0].point: starts, goals[0].point: goals}
+        return self._between(self.ground.snap(start, snap, "start"), self.ground.snap(goal, snap, "goal"))
 
-        def walk(*ends: Point) -> Route | None:
-            for end in set(ends) - spots.keys():
-                spots[end] = self.ground.snap(end, LINK_SNAP, "end of a link")
-            return self._on_foot(*(spots[end] for end in ends))
+    def path_toward(self, start: Point, goal: Point, snap: float) -> Route | None:
+        """A path to the goal if there is one, and else to the nearest place to it that has one."""
+        starts = self.ground.snap(start, snap, "start")
+        try:
+            goals = self.ground.snap(goal, snap, "goal")
+        except NavmeshError:  # it is off the mesh
+            goals = []
+        if goals and (route := self._between(starts, goals)):
+            return route
+        spot = self.ground.nearest(goal, math.inf, self._among(self._reach(starts)))
+        route = spot and self._between(starts, [spot, *self.ground.locate(spot.point)])
+        return route and replace(route, partial=True)
 
-        return journey(starts[0].point, goals[0].point, self._mesh.links, min(self._costs), walk)
-
-    def _on_foot(self, starts: list[Spot], goals: list[Spot]) -> Route | None:
-        from_cells, to_cells = ([spot.cell for spot in spots] for spots in (starts, goals))
-        if set(self._mesh.island[from_cells]).isdisjoint(self._mesh.island[to_cells]):
+    def _between(self, starts: list[Spot], goals: list[Spot]) -> Route | None:
+        if self._reach(starts).isdisjoint(self._islands(np.array(_cells(goals), np.int64)).tolist()):
             return None
-        start, goal, views, least = starts[0].point, goals[0].point, self._views, min(self._costs)
-        if (legs := shortest(views, start[:2], from_cells, goal[:2], to_cells)) is None:
+        return self._by(self._hops(), starts, goals)
+
+    def _by(self, hops: Hops, starts: list[Spot], goals: list[Spot]) -> Route | None:
+        """The cheapest route that may take some hops."""
+        start, goal, views, costs = starts[0].point, goals[0].point, self._views(), self._costs()
+        if (legs := shortest(views, start[:2], _cells(starts), goal[:2], _cells(goals), hops)) is None:
             return None
         # The shortest path is also the cheapest if it keeps to the cheapest ground.
-        if all(self._costs[cell] == least for _, cells in legs for cell in cells):
-            stops = [start if at is None else views.points[views.vertex[at]] for at, _ in legs]
-            route = self._laid(np.array([*stops, goal]), [cells for _, cells in legs])
-            return replace(route, cost=least * route.length)
-        found = cheapest(views, self._costs, complex(*start[:2]), from_cells, complex(*goal[:2]), to_cells)
-        if found is None:
+        if all(costs[cell] == hops.least for leg in legs for cell in leg.cells):
+            return self._along(start, goal, legs, hops.least)
+        if not hops.all:
+            return self._weighted(starts, goals, hops.least)
+        taken = hops_taken(views, costs, _plan(start), _cells(starts), _plan(goal), _cells(goals), hops)
+        ends = zip([starts, *(h.ends for h in taken)], [*(h.starts for h in taken), goals], strict=True)
+        walks = [walk for pair in ends if (walk := self._by(Hops(hops.least), *pair))]
+        return chained(walks, taken) if len(walks) > len(taken) else None
+
+    def _along(self, start: Point, goal: Point, legs: list[Leg], rate: float) -> Route:
+        views, taken, walks = self._views(), [leg.hop for leg in legs if leg.hop], []
+        stretches: list[list[Leg]] = [[]]
+        for leg in legs:
+            stretches += [[]] if leg.hop else []
+            stretches[-1].append(leg)
+        firsts, lasts = [start, *(hop.end for hop in taken)], [*(hop.start for hop in taken), goal]
+        for first, own, last in zip(firsts, stretches, lasts, strict=True):
+            stops = [first if leg.corner is None else views.points[views.vertex[leg.corner]] for leg in own]
+            walk = self._laid(np.array([*stops, last]), [leg.cells for leg in own])
+            walks.append(replace(walk, cost=rate * walk.length))
+        return chained(walks, taken)
+
+    def _weighted(self, starts: list[Spot], goals: list[Spot], least: float) -> Route | None:
+        start, goal = starts[0].point, goals[0].point
+        ends = _plan(start), _cells(starts), _plan(goal), _cells(goals)
+        if (found := cheapest(self._views(), self._costs(), *ends, least)) is None:
             return None
         cells, points, cost = found
         stops, crossed = [start], [[cells[0]]]
         for before, point, cell in zip(points, points[1:], cells[1:], strict=False):
             if min(abs(point - before), abs(point - points[-1])) > SPECK:
-                stops.append((point.real, point.imag, self.ground.height(cell, point.real, point.imag)))
+                stops.append(self._lifted(point, cell))
                 crossed.append([])
             crossed[-1].append(cell)
         return replace(self._laid(np.array([*stops, goal]), crossed, _ROUGHLY_STRAIGHT), cost=cost)
+
+    def _lifted(self, point: complex, cell: int) -> Point:
+        return point.real, point.imag, self.ground.height(cell, point.real, point.imag)
 
     def _laid(self, stops: Floats, crossed: Sequence[Iterable[int]], straight: float = GRID) -> Route:
         """From (n, 3) stops and the cells between each two. A stop that bends it less is no corner."""
@@ -81,66 +147,100 @@ class Router:
             rows += [self.ground.drape(a, b, cells), b[None]]
         steps = np.diff(stops, axis=0)
         turns = np.abs(cross(steps[:-1], steps[1:])) > straight * (norm(steps[:-1]) + norm(steps[1:]))
-        corners = stops[np.r_[True, turns, True]]
+        corners = stops[np.concatenate([[True], turns, [True]])]
         return Route(points=np.concatenate(rows), corners=corners, length=float(norm(steps).sum()))
 
-    def walk(self, start: Point, toward: tuple[float, float], snap: float) -> Hit:
+    def walk(self, start: Point, toward: Point, snap: float) -> Hit:
         spots = self.ground.snap(start, snap, "start")
-        x, y, _ = spots[0].point
-        length = math.dist((x, y), toward)
-        if length == 0:
+        here, there, views = _plan(spots[0].point), _plan(toward), self._views()
+        if here == there:
             return Hit(point=spots[0].point, cell=spots[0].cell, distance=0.0, normal=None)
-        dx, dy = (toward[0] - x) / length, (toward[1] - y) / length
-        reached, cell, wall = self._farthest([spot.cell for spot in spots], (x, y), (dx, dy), length, set())
-        x, y = toward if wall is None else (x + dx * reached, y + dy * reached)
-        return Hit(point=(x, y, self.ground.height(cell, x, y)), cell=cell, distance=reached, normal=wall)
+        stop, normal = farthest(views, _cells(spots), here, there, set()), None
+        if stop.is_stopped:
+            ahead = (there - here) / abs(there - here)
+            a, b = (0j, 1j * ahead) if stop.wall is None else ends_of(views, stop.wall)
+            there, inward = here + ahead * stop.reached, 1j * (b - a) / abs(b - a)
+            normal = inward.real + 0.0, inward.imag + 0.0
+        return Hit(point=self._lifted(there, stop.cell), cell=stop.cell, distance=stop.reached, normal=normal)
+
+    def slide(self, start: Point, toward: Point, snap: float) -> Spot:
+        spots = self.ground.snap(start, snap, "start")
+        there, cell = slide(self._views(), _cells(spots), _plan(spots[0].point), _plan(toward))
+        return Spot(point=self._lifted(there, cell), cell=cell, distance=abs(there - _plan(toward)))
 
     def follow(self, start: Spot, plan: Floats) -> Route:
         """A path that is known in plan, from (n, 2) points after the start, laid on the ground."""
         stops, crossed, cell = [start.point], [], start.cell
-        for x, y in plan.tolist():
-            here, seen = stops[-1][:2], {cell}
-            if length := math.dist(here, (x, y)):
-                direction = (x - here[0]) / length, (y - here[1]) / length
-                cell = self._farthest([cell], here, direction, length, seen)[1]
-            stops.append((x, y, self.ground.height(cell, x, y)))
-            crossed.append(seen)
+        for there in map(_plan, plan.tolist()):
+            crossed.append(set())
+            cell = farthest(self._views(), [cell], _plan(stops[-1]), there, crossed[-1]).cell
+            stops.append(self._lifted(there, cell))
         return self._laid(np.array(stops), crossed)
 
-    def _farthest(
-        self,
-        cells: list[int],
-        start: tuple[float, float],
-        direction: tuple[float, float],
-        length: float,
-        seen: set[int],
-    ) -> tuple[float, int, tuple[float, float] | None]:
-        """Flood the cells that a segment touches, so that grazing a vertex or a wall does not stop it."""
-        views, (x, y), (dx, dy) = self._views, start, direction
-        waiting = list(cells)
-        seen.update(cells)
-        stop = (-math.inf, waiting[0], (-dx, -dy))
-        while waiting:
-            cell, leaves = waiting.pop(), -math.inf
-            for edge in views.edges[cell]:
-                (x0, y0, _), (x1, y1, _) = (
-                    views.points[views.vertex[edge]],
-                    views.points[views.vertex[views.next[edge]]],
-                )
-                left0, left1 = dx * (y0 - y) - dy * (x0 - x), dx * (y1 - y) - dy * (x1 - x)
-                if min(left0, left1) > GRID or max(left0, left1) < -GRID:
-                    continue
-                at0, at1 = dx * (x0 - x) + dy * (y0 - y), dx * (x1 - x) + dy * (y1 - y)
-                met = [at for at, left in ((at0, left0), (at1, left1)) if abs(left) <= GRID]
-                met = met or [at0 + (at1 - at0) * left0 / (left0 - left1)]
-                leaves = max(leaves, *met)
-                if (twin := views.twin[edge]) < 0:
-                    if left1 > left0 + GRID and max(met) > stop[0]:
-                        size = math.hypot(x1 - x0, y1 - y0)
-                        stop = (max(met), cell, ((y0 - y1) / size + 0.0, (x1 - x0) / size + 0.0))
-                elif max(met) >= -2 * GRID and views.cell[twin] not in seen:
-                    seen.add(views.cell[twin])
-                    waiting.append(views.cell[twin])
-            if leaves >= length - 2 * GRID:
-                return length, cell, None
-        return max(stop[0], 0.0), stop[1], stop[2]
+    def _random_cell(self, rng: np.random.Generator, islands: frozenset[int] | None) -> int:
+        if islands not in self._tables:
+            cells, areas = self._areas()
+            own = slice(None) if islands is None else self._among(islands)(cells)
+            if len(self._tables) >= _KEPT_TABLES:
+                self._tables.clear()
+            self._tables[islands] = cells[own], np64.cumsum(areas[own])
+        cells, running = self._tables[islands]
+        return int(cells[draw(rng, running)])
+
+    def random_point(self, rng: np.random.Generator, start: Point | None, within: float, snap: float) -> Spot:
+        starts = [] if start is None else self.ground.snap(start, snap, "start")
+        if not starts or within == math.inf:
+            cell = self._random_cell(rng, self._reach(starts) if starts else None)
+            found = point_on(rng, self.ground.of_cells([cell]))
+        else:
+            corners, cells = self.ground.around(starts[0].point, within)
+            own = self._among(self._reach(starts))(cells)
+            found = point_near(rng, Triangles(corners[own], cells[own]), starts[0].point, within)
+        if found is None:
+            return replace(starts[0], distance=0.0)
+        (x, y, z), cell = found[0].tolist(), found[1]
+        return Spot(
+            point=(x, y, z), cell=cell, distance=math.dist(starts[0].point, (x, y, z)) if starts else 0.0
+        )
+
+
+def least_cost(mesh: MeshData) -> float:
+    """The lowest cost of a metre of a mesh's ground."""
+    return min(float(mesh.area_types[kind].cost) for kind in np.unique(mesh.area_type).tolist())
+
+
+class MeshRouter(Router):
+    """The router of a finished mesh. It makes each table when that is first needed."""
+
+    def __init__(self, mesh: MeshData) -> None:
+        super().__init__(MeshGround(mesh))
+        self._mesh = mesh
+
+    @cached_property
+    def _made(self) -> tuple[Views, Costs]:
+        rates = np.array([kind.cost for kind in self._mesh.area_types], float)
+        return MeshViews(self._mesh), rates[self._mesh.area_type].tolist()
+
+    @cached_property
+    def _landed(self) -> Hops:
+        def spots(end: Point) -> list[Spot]:
+            return self.ground.snap(end, LINK_SNAP, "end of a link")
+
+        return Hops(least_cost(self._mesh), ((k, spots(k.start), spots(k.end)) for k in self._mesh.links))
+
+    def _views(self) -> Views:
+        return self._made[0]
+
+    def _costs(self) -> Costs:
+        return self._made[1]
+
+    def _hops(self) -> Hops:
+        return self._landed
+
+    def _islands(self, cells: Ints) -> Ints:
+        return self._mesh.island[cells]
+
+    def _areas(self) -> tuple[Ints, Floats]:
+        surface, count = self._mesh.surface, len(self._mesh.cells)
+        areas = np.bincount(surface.cell, areas_of(surface.vertices[surface.triangles]), count)
+        return np64.arange(count), areas.astype(float)

@@ -3,6 +3,7 @@
 A node is a root and the wedge of directions in which it sees through a portal. Expanding it pushes
 the wedge through the next cell. A corner that the wedge grazes becomes a root of its own, whose
 wedge is the corner's shadow. Only portals are followed, so floors above each other never mix.
+A link whose start the wedge sees makes its end a root, which sees all round.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from math import hypot, inf
 from typing import NamedTuple
 
 from ..geometry.tolerances import GRID
+from .hops import Hop, Hops
 from .views import View, Views
 
 # Metres by which a point may be outside a wedge and still be seen.
@@ -23,25 +25,27 @@ Wedge = tuple[float, float, float, float]  # unit vectors along its right and le
 
 # All around the start, as four quarters.
 _QUARTERS: list[Wedge] = [(1, 0, 0, 1), (0, 1, -1, 0), (-1, 0, 0, -1), (0, -1, 1, 0)]
-_START = -1  # in place of a corner's number
+_START = -1  # in place of a corner's number. The ends of hops count down from it.
 
 
 class Leg(NamedTuple):
     """A straight part of a path."""
 
-    corner: int | None  # the one that it begins at, or None for the path's start
+    corner: int | None  # the one that it begins at, or None for the path's start or a link's end
     cells: list[int]  # that it crosses
+    hop: Hop | None  # that leads to where it begins
 
 
 @dataclass(slots=True)
 class Root:
-    """A point that a path goes straight on from: its start, or a corner that it turns around."""
+    """A point that a path goes straight on from: its start, a corner that it rounds, or a link's end."""
 
     corner: int
     x: float
     y: float
     walked: float  # metres from the start
     to_goal: tuple[float, float, float]  # x, y and the length of the straight line there
+    hop: Hop | None = None
 
 
 # These two are plain tuples, as a search makes thousands: as classes they slow it by a tenth.
@@ -58,17 +62,19 @@ def shortest(
     from_cells: list[int],
     goal: tuple[float, float],
     to_cells: list[int],
+    hops: Hops,
 ) -> list[Leg] | None:
     """Find the legs of the shortest path, or None. Each end comes with every cell that holds it."""
-    trail = _Search(views, goal, to_cells).run(start, from_cells)
+    trail = _Search(views, goal, to_cells, hops).run(start, from_cells)
     return None if trail is None else _legs(trail)
 
 
 class _Search:
     """A* over search nodes. Vectors are pairs of plain floats, which Python is quickest with."""
 
-    def __init__(self, views: Views, goal: tuple[float, float], to_cells: list[int]) -> None:
+    def __init__(self, views: Views, goal: tuple[float, float], to_cells: list[int], hops: Hops) -> None:
         self._views, self._goal, self._to_cells = views, goal, set(to_cells)
+        self._hops, self._hope = hops.leaving, hops.hope
         self._queue: list[SearchNode] = []
         self._numbers = count()
         self._shortest_to: dict[int, float] = {}  # by corner
@@ -76,7 +82,8 @@ class _Search:
     def run(self, start: tuple[float, float], from_cells: list[int]) -> Trail | None:
         """Expand nodes, and return the trail of the one that sees the goal by the shortest way."""
         queue, shortest_to, to_cells = self._queue, self._shortest_to, self._to_cells
-        root, view = self._root(_START, *start, 0.0), self._views.from_inside(from_cells)
+        views, hops = self._views, self._hops
+        root, view = self._root(_START, *start, 0.0), views.from_inside(from_cells)
         queue += [(0.0, next(self._numbers), root, wedge, view, None) for wedge in reversed(_QUARTERS)]
         best, best_trail = inf, None
         while queue:
@@ -86,12 +93,15 @@ class _Search:
             if view is None:
                 if root.walked > shortest_to[root.corner]:
                     continue
-                view = self._views.from_corner(root.corner)
+                view = views.from_inside(root.hop.to_cells) if root.hop else views.from_corner(root.corner)
             trail = root, view, before
-            if not to_cells.isdisjoint(view.cells) and _faces_goal(root, wedge):
+            if hops:
+                self._take_links(root, wedge, view, trail)
+            if not to_cells.isdisjoint(view.cells) and _faces(wedge, *root.to_goal[:2]):
                 if (length := root.walked + root.to_goal[2]) < best:
                     best, best_trail = length, trail
-                continue
+                if self._hope == 1:  # else a link farther on may beat the straight walk
+                    continue
             if view.corners:
                 self._turn_at_corners(root, wedge, view, trail)
             self._pass_portals(root, wedge, view, trail)
@@ -100,6 +110,18 @@ class _Search:
     def _root(self, corner: int, x: float, y: float, walked: float) -> Root:
         dx, dy = self._goal[0] - x, self._goal[1] - y
         return Root(corner, x, y, walked, (dx, dy, hypot(dx, dy)))
+
+    def _take_links(self, root: Root, wedge: Wedge, view: View, trail: Trail) -> None:
+        """Queue a new root at the end of each link that starts in the wedge."""
+        for hop in (hop for cell in view.cells for hop in self._hops.get(cell, ())):
+            dx, dy, number = hop.start[0] - root.x, hop.start[1] - root.y, _START - 1 - hop.number
+            walked = root.walked + hypot(dx, dy) + hop.metres
+            if walked < self._shortest_to.get(number, inf) and _faces(wedge, dx, dy):
+                self._shortest_to[number] = walked
+                landing = self._root(number, hop.end[0], hop.end[1], walked)
+                landing.hop, bound = hop, walked + self._hope * landing.to_goal[2]
+                for quarter in _QUARTERS:
+                    heappush(self._queue, (bound, next(self._numbers), landing, quarter, None, trail))
 
     def _turn_at_corners(self, root: Root, wedge: Wedge, view: View, trail: Trail) -> None:
         """Queue a new root at each corner in the wedge that hides ground from this root."""
@@ -120,11 +142,12 @@ class _Search:
                 continue
             shortest_to[number] = walked
             turn = self._root(number, cx, cy, walked)
-            heappush(self._queue, (walked + turn.to_goal[2], next(self._numbers), turn, shadow, None, trail))
+            bound = walked + self._hope * turn.to_goal[2]
+            heappush(self._queue, (bound, next(self._numbers), turn, shadow, None, trail))
 
     def _pass_portals(self, root: Root, wedge: Wedge, view: View, trail: Trail) -> None:
         """Queue the part of the wedge that goes through each portal, with the same root."""
-        x, y, views = root.x, root.y, self._views
+        x, y, views, hope = root.x, root.y, self._views, self._hope
         rx, ry, lx, ly = wedge
         for px, py, qx, qy, edge in view.portals:
             px, py, qx, qy = px - x, py - y, qx - x, qy - y
@@ -134,7 +157,8 @@ class _Search:
             if overlap <= _SEEN or (facing := px * qy - py * qx) <= 0:
                 continue
             beyond = views.entering[edge] or views.enter(edge)
-            if not beyond.portals and not beyond.corners and self._to_cells.isdisjoint(beyond.cells):
+            is_closed = not beyond.portals and not beyond.corners
+            if is_closed and beyond.cells[0] not in self._to_cells and beyond.cells[0] not in self._hops:
                 continue  # a dead end
             # The part of the portal in the wedge: its ends' directions, and how far away they are.
             ex, ey = qx - px, qy - py
@@ -149,13 +173,13 @@ class _Search:
             else:
                 bx, by, left = lx, ly, facing / (lx * ey - ly * ex)
             narrowed = ax, ay, bx, by
-            bound = root.walked + _least_to_goal(root, narrowed, right, left, px, py, ex, ey)
+            bound = root.walked + hope * _least_to_goal(root, narrowed, right, left, px, py, ex, ey)
             heappush(self._queue, (bound, next(self._numbers), root, narrowed, beyond, trail))
 
 
-def _faces_goal(root: Root, wedge: Wedge) -> bool:
-    (rx, ry, lx, ly), (gx, gy, _) = wedge, root.to_goal
-    return rx * gy - ry * gx >= -_SEEN and gx * ly - gy * lx >= -_SEEN
+def _faces(wedge: Wedge, dx: float, dy: float) -> bool:
+    rx, ry, lx, ly = wedge
+    return rx * dy - ry * dx >= -_SEEN and dx * ly - dy * lx >= -_SEEN
 
 
 def _shadow(dx: float, dy: float, ax: float, ay: float, bx: float, by: float) -> Wedge | None:
@@ -197,6 +221,6 @@ def _legs(trail: Trail | None) -> list[Leg]:
         root, view, trail = trail
         cells += view.cells
         if trail is None or trail[0] is not root:
-            legs.append(Leg(None if trail is None else root.corner, cells))
+            legs.append(Leg(root.corner if root.corner > _START else None, cells, root.hop))
             cells = []
     return legs[::-1]

@@ -1,7 +1,8 @@
 """What can be seen on entering a cell or standing at a corner, as plain tuples for the search."""
 
 import math
-from typing import NamedTuple
+from itertools import accumulate, pairwise, starmap
+from typing import Any, NamedTuple
 
 from ..builders.rings import offset
 from ..model.mesh import MeshData
@@ -50,45 +51,54 @@ def _ahead(portal: Portal, start: list[float], end: list[float]) -> Portal | Non
 class Views:
     """A mesh as half-edges, with the view through each portal and from each corner kept once it is made.
 
-    Half-edges are numbered cell by cell, and stand also for the vertex that they start at.
+    The half-edges of a cell have consecutive numbers, and stand also for the vertex that they start at.
     """
 
-    def __init__(self, mesh: MeshData) -> None:
-        self.points: list[list[float]] = mesh.vertices.tolist()
-        self.vertex = [vertex for cell in mesh.cells for vertex in cell]
-        self.cell = [index for index, cell in enumerate(mesh.cells) for _ in cell]
-        self.edges: list[range] = []
-        for cell in mesh.cells:
-            first = self.edges[-1].stop if self.edges else 0
-            self.edges.append(range(first, first + len(cell)))
-        self.next = [edge for edges in self.edges for edge in (*edges[1:], edges[0])]
-        self._previous = [edge for edges in self.edges for edge in (edges[-1], *edges[:-1])]
-        ends = [(vertex, self.vertex[after]) for vertex, after in zip(self.vertex, self.next, strict=True)]
-        number = {pair: edge for edge, pair in enumerate(ends)}
-        self.twin = [number.get((b, a), -1) for a, b in ends]
-        self._fans: dict[int, list[int]] = {}
-        self._corner: dict[int, tuple] = {}
-        for edge, twin in enumerate(self.twin):
-            if twin < 0:
-                self._find_corner(edge)
-        self.entering: list[View | None] = [None] * len(ends)  # filled by `enter`
+    # Lists for a finished mesh, and tables that fill themselves for one that is being edited.
+    points: Any  # by vertex: x, y and z
+    edges: Any  # by cell: a range of half-edges
+    vertex: Any  # these are by half-edge
+    cell: Any
+    next: Any
+    previous: Any
+    twin: Any  # -1 for a wall
+    entering: Any  # a view, or None until `enter` has made it
+
+    def __init__(self) -> None:
+        self._corner: dict[int, tuple | None] = {}  # by half-edge
         self._from_corner: dict[int, View] = {}
 
-    def _find_corner(self, wall: int) -> None:
+    def wall_from(self, edge: int) -> int | None:
+        """The wall that leaves a half-edge's vertex, on the same ground. None if ground is all round it."""
+        wall = edge
+        while (twin := self.twin[wall]) >= 0:
+            if (wall := self.next[twin]) == edge:
+                return None
+        return wall
+
+    def fan(self, wall: int) -> list[int]:
+        """The half-edges that leave a wall's first vertex, from that wall round to the next."""
         fan = [wall]
-        while (twin := self.twin[self._previous[fan[-1]]]) >= 0:
+        while (twin := self.twin[self.previous[fan[-1]]]) >= 0:
             fan.append(twin)
-        (x, y, _), (x1, y1, _), (x0, y0, _) = (
-            self.points[self.vertex[edge]] for edge in (wall, self.next[wall], self._previous[fan[-1]])
-        )
-        after, before = math.hypot(x1 - x, y1 - y), math.hypot(x0 - x, y0 - y)
-        bend = (x1 - x) * (y0 - y) - (y1 - y) * (x0 - x)
-        if bend < 0 or (bend == 0 and (x1 - x) * (x0 - x) + (y1 - y) * (y0 - y) > 0):
-            corner = Corner(
-                wall, x, y, (x1 - x) / after, (y1 - y) / after, (x0 - x) / before, (y0 - y) / before
+        return fan
+
+    def _corner_at(self, edge: int) -> tuple | None:
+        if edge in self._corner:
+            return self._corner[edge]
+        corner, fan = None, [edge]
+        if (wall := self.wall_from(edge)) is not None:
+            fan = self.fan(wall)
+            (x, y, _), (x1, y1, _), (x0, y0, _) = (
+                self.points[self.vertex[each]] for each in (wall, self.next[wall], self.previous[fan[-1]])
             )
-            self._fans[wall] = fan
-            self._corner |= dict.fromkeys(fan, tuple(corner))
+            after, before = math.hypot(x1 - x, y1 - y), math.hypot(x0 - x, y0 - y)
+            bend = (x1 - x) * (y0 - y) - (y1 - y) * (x0 - x)
+            if bend < 0 or (bend == 0 and (x1 - x) * (x0 - x) + (y1 - y) * (y0 - y) > 0):
+                ways = (x1 - x) / after, (y1 - y) / after, (x0 - x) / before, (y0 - y) / before
+                corner = tuple(Corner(wall, x, y, *ways))
+        self._corner |= dict.fromkeys(fan, corner)
+        return corner
 
     def _view(self, edges: list[int], corners: list[int], cells: list[int]) -> View:
         portals = []
@@ -99,7 +109,7 @@ class Views:
                     self.points[self.vertex[self.next[edge]]],
                 )
                 portals.append((x0, y0, x1, y1, self.twin[edge]))
-        found = dict.fromkeys(self._corner[edge] for edge in corners if edge in self._corner)
+        found = dict.fromkeys(filter(None, map(self._corner_at, corners)))
         return View(tuple(portals), tuple(found), tuple(cells))
 
     def _beyond(self, edge: int) -> list[int]:
@@ -118,11 +128,13 @@ class Views:
 
     def from_corner(self, number: int) -> View:
         if number not in self._from_corner:
-            others = [self._beyond(edge) for edge in self._fans[number]]
+            fan = self.fan(number)
+            self._corner |= dict.fromkeys(fan, self._corner_at(number))  # each cell knows who views it
+            others = [self._beyond(edge) for edge in fan]
             self._from_corner[number] = self._view(
                 [edge for edges in others for edge in edges[:-1]],
                 [edge for edges in others for edge in edges],
-                [self.cell[edge] for edge in self._fans[number]],
+                [self.cell[edge] for edge in fan],
             )
         return self._from_corner[number]
 
@@ -131,3 +143,20 @@ class Views:
         edges = [edge for cell in cells for edge in self.edges[cell]]
         outward = [edge for edge in edges if self.twin[edge] < 0 or self.cell[self.twin[edge]] not in cells]
         return self._view(outward, edges, cells)
+
+
+class MeshViews(Views):
+    """The views of a finished mesh."""
+
+    def __init__(self, mesh: MeshData) -> None:
+        super().__init__()
+        self.points = mesh.vertices.tolist()
+        self.vertex = [vertex for cell in mesh.cells for vertex in cell]
+        self.cell = [index for index, cell in enumerate(mesh.cells) for _ in cell]
+        self.edges = list(starmap(range, pairwise(accumulate(map(len, mesh.cells), initial=0))))
+        self.next = [edge for edges in self.edges for edge in (*edges[1:], edges[0])]
+        self.previous = [edge for edges in self.edges for edge in (edges[-1], *edges[:-1])]
+        ends = [(vertex, self.vertex[after]) for vertex, after in zip(self.vertex, self.next, strict=True)]
+        number = {pair: edge for edge, pair in enumerate(ends)}
+        self.twin = [number.get((b, a), -1) for a, b in ends]
+        self.entering = [None] * len(ends)

@@ -5,35 +5,35 @@ sequence is taken is decided from the samples, and that is the approximation.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from heapq import heappop, heappush
 
 import numpy as np
 
 from ..geometry import np64
 from ..geometry.tolerances import GRID
+from .hops import Hop, Hops
 from .views import Views
+from .walks import ends_of
 
 # The places along a portal that the search tries, and those around a point that it may slide to.
 _SHARES = (0.0, 0.15, 0.325, 0.5, 0.675, 0.85, 1.0)
 _WINDOW = np.linspace(-1, 1, 9)
 
-Node = tuple[int, int]  # the half-edge that a cell is entered by, and a sample on it; -1 for the start
+Costs = Sequence[float] | Mapping[int, float]  # of a metre, by cell
+# The half-edge that a cell is entered by, and a sample on it. Or the start or a hop's end, and its cell.
+Node = tuple[int, int]
+_START = -1  # in place of a half-edge. The ends of hops count down from it.
 # The window shrinks by this factor each round, slowly enough for points to follow their neighbours.
 _SHRINK = 0.6
 
 
-def _ends(views: Views, edge: int) -> tuple[complex, complex]:
-    a, b = (views.points[views.vertex[each]] for each in (edge, views.next[edge]))
-    return complex(a[0], a[1]), complex(b[0], b[1])
-
-
 def _sequence(
-    views: Views, costs: Sequence[float], start: complex, first: list[int], goal: complex, last: list[int]
-) -> tuple[list[int], list[int]] | None:
-    """The cells, and the edge by which each after the first is entered."""
-    least, best, found = min(costs), math.inf, None
-    queue = [(0.0, 0.0, (-1, cell), cell, start.real, start.imag) for cell in sorted(first)]
+    views: Views, costs: Costs, start: complex, first: list[int], goal: complex, last: list[int], hops: Hops
+) -> list[Node] | None:
+    """The nodes of the cheapest way through samples and links, from the start on."""
+    least, best, found = hops.least * hops.hope, math.inf, None
+    queue = [(0.0, 0.0, (_START, cell), cell, start.real, start.imag) for cell in sorted(first)]
     spent: dict[Node, float] = {}
     came: dict[Node, Node] = {}
     while queue:
@@ -48,7 +48,7 @@ def _sequence(
         for edge in views.edges[cell]:
             # Going back out by the same portal is allowed: a road beside it may be worth the detour.
             if (twin := views.twin[edge]) >= 0:
-                a, b = _ends(views, twin)
+                a, b = ends_of(views, twin)
                 for sample, share in enumerate(_SHARES):
                     there = a + (b - a) * share
                     total = paid + rate * abs(there - here) + GRID
@@ -58,23 +58,38 @@ def _sequence(
                         heappush(
                             queue, (bound, total, (twin, sample), views.cell[twin], there.real, there.imag)
                         )
+        for hop in hops.leaving.get(cell, ()):
+            total = paid + rate * abs(complex(*hop.start[:2]) - here) + hop.cost + GRID
+            bound = total + least * abs(goal - complex(*hop.end[:2]))
+            for landing in ((_START - 1 - hop.number, other) for other in hop.to_cells):
+                if total < spent.get(landing, math.inf):
+                    spent[landing], came[landing] = total, node
+                    heappush(queue, (bound, total, landing, landing[1], hop.end[0], hop.end[1]))
     if found is None:
         return None
-    edges = []
-    while found[0] >= 0:
-        edges.append(found[0])
-        found = came[found]
-    return [found[1], *(views.cell[edge] for edge in edges[::-1])], edges[::-1]
+    nodes = [found]
+    while nodes[-1][0] != _START:
+        nodes.append(came[nodes[-1]])
+    return nodes[::-1]
+
+
+def hops_taken(
+    views: Views, costs: Costs, start: complex, first: list[int], goal: complex, last: list[int], hops: Hops
+) -> list[Hop]:
+    """The links that a cheap path takes, in order."""
+    nodes = _sequence(views, costs, start, first, goal, last, hops) or []
+    return [hops.all[_START - 1 - number] for number, _ in nodes if number < _START]
 
 
 def cheapest(
-    views: Views, costs: Sequence[float], start: complex, first: list[int], goal: complex, last: list[int]
+    views: Views, costs: Costs, start: complex, first: list[int], goal: complex, last: list[int], least: float
 ) -> tuple[list[int], list[complex], float] | None:
-    """Find a cheap path: its cells, its points, and its cost. Each end comes with the cells that hold it."""
-    if (found := _sequence(views, costs, start, first, goal, last)) is None:
+    """Find a cheap walk: its cells, its points, and its cost. Each end comes with the cells that hold it."""
+    if (nodes := _sequence(views, costs, start, first, goal, last, Hops(least))) is None:
         return None
-    cells, edges = found
-    a, b = np.array([(start, start), *(_ends(views, edge) for edge in edges), (goal, goal)]).T
+    edges = [edge for edge, _ in nodes[1:]]
+    cells = [nodes[0][1], *(views.cell[edge] for edge in edges)]
+    a, b = np.array([(start, start), *(ends_of(views, edge) for edge in edges), (goal, goal)]).T
     rates, rows = np.array([costs[cell] for cell in cells]), np64.arange(len(a))
     shares, reach = np64.full(len(a), 0.5), 0.5
     while True:

@@ -6,6 +6,7 @@ The tests run a few hundred. With no arguments this runs 20,000.
 """
 
 import logging
+import math
 import sys
 from collections import Counter
 from dataclasses import dataclass, field
@@ -22,6 +23,8 @@ BUILDERS = ("notch", "asfv", "ecm")
 SPARES = (0, 0, 0, 0, 1e-6, -1e-6, 2e-6, 1e-5, 3e-5, 1e-4, 5e-4, 1e-3)
 # Arcs are chords, so a bake and an edit may differ on a gap that is within this of the agent's radius.
 DOUBT = 0.005
+# A rounding in plan is this much in height on the face of a step.
+NEAR = 2e-3
 
 
 @dataclass
@@ -94,7 +97,9 @@ def degenerate(random, world, mesh, standing):
         shape, z = standing[random.integers(len(standing))]
         if shape.length == 0 or random.random() < 0.1:
             return affinity.translate(shape, spare), z
-        ring = np.c_[(points := shapely.get_coordinates(shape)[:-1] if shape.area else shape.coords), [z] * len(points)]
+        ring = np.c_[
+            (points := shapely.get_coordinates(shape)[:-1] if shape.area else shape.coords), [z] * len(points)
+        ]
         apart = random.choice([0, 0, 2 * radius, 2 * radius, radius])
     else:
         # Its grown side on a wall, portal or connection; its own side on that; or on the wall behind it.
@@ -132,6 +137,26 @@ def compare(world, mesh, standing):
     return "in doubt"
 
 
+def assert_same_answers(random, live, mesh):
+    """The editor answers as the mesh that it gives does."""
+    a, b = (mesh.random_point(random).point for _ in range(2))
+    off = a + random.normal(size=3)
+    assert live.cell_ids[mesh.locate(a).cell] == live.locate(a).cell
+    assert abs(live.nearest(off).distance - mesh.nearest(off).distance) < NEAR
+    assert abs(live.raycast(a, b).distance - mesh.raycast(a, b).distance) < NEAR
+    assert np.allclose(live.slide(a, b).point, mesh.slide(a, b).point, rtol=0, atol=NEAR)
+    ours, theirs = live.find_path(a, b, partial=True), mesh.find_path(a, b, partial=True)
+    assert ours.partial == theirs.partial == (live.find_path(a, b) is None)
+    assert abs(math.dist(ours.points[-1], b) - math.dist(theirs.points[-1], b)) < NEAR
+    assert ours.partial or abs(ours.cost - theirs.cost) < NEAR
+    assert mesh.find_path(a, live.random_point(random, a, random.choice([1, np.inf])).point)
+    if mesh.builder == "ecm":
+        assert abs(live.clearance(a).distance - mesh.clearance(a).distance) < 1e-5
+        ours, theirs = live.widest(a, b), mesh.widest(a, b)
+        assert abs((ours.width if ours else 0) - (theirs.width if theirs else 0)) < 1e-4
+        assert (live.find_corridor(a, b, 0.2) is None) == (mesh.find_corridor(a, b, 0.2) is None)
+
+
 @dataclass
 class Run:
     """One world and its edits."""
@@ -161,6 +186,7 @@ class Run:
             if turn % 7 == 6:
                 live.merge_cells()
             assert_sound(mesh := live.navmesh())
+            assert_same_answers(np.random.default_rng([self.seed, turn]), live, mesh)
             self.tally["edits"] += 1
             if turn % 10 == 9:
                 self.tally[compare(world, mesh, list(standing.values()))] += 1

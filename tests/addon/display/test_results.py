@@ -58,7 +58,10 @@ def test_every_kind_is_drawn_on_the_ground_and_has_a_toggle():
         points = world_points(item.name)
         assert (
             np.median(
-                [mesh._map.ground.mesh.nearest(point).distance for point in points[:: len(points) // 20 + 1]]
+                [
+                    mesh._corridors.ground.mesh.nearest(point).distance
+                    for point in points[:: len(points) // 20 + 1]
+                ]
             )
             < 0.1
         )

@@ -83,7 +83,7 @@ def test_edits_across_connections_can_be_undone_in_any_order(seed):
 
 def test_obstacle_on_a_connection_is_like_one_that_was_baked():
     mesh = Baked(two_storeys(), builder="ecm").mesh
-    ground = mesh._map.ground.mesh
+    ground = mesh._corridors.ground.mesh
     door = next(row for row in ground.portals if ground.layer[row[2]] != ground.layer[row[3]])
     x, y, z = ground.vertices[door[:2]].mean(axis=0)
     live = mesh.edit()

@@ -111,7 +111,29 @@ def test_update_of_the_corridor_map_grows_the_obstacle(fail, caplog, faults, mar
     assert len(changes(caplog, "An update of the corridor map")) == faults
 
 
-@pytest.mark.parametrize(("module", "name", "attempts"), [(scene, "regrow", 5), (repair, "check_tiling", 3)])
+def test_repair_at_last_widens_the_obstacles_that_stay(fail, caplog):
+    live = baked_plan(HALL, 0.3).edit()
+    live.add(CRATE)
+    other = live.add(CRATE.buffer(0.2))
+    fail(scene, "regrow", 5)
+    live.remove(other)
+    assert 1.2e-4 < covered(live.navmesh()).distance(CRATE) - 0.3 < 2e-4
+    assert "all obstacles nearby" in changes(caplog, "A repair of the cells")[-1]
+
+
+def test_deletion_that_fails_gives_a_whole_new_map_which_goes_on(fail, caplog):
+    live, post = baked_plan(HALL, 0.3, builder="ecm").edit(), shapely.box(1, 1, 2, 2)
+    first, second = live.add(CRATE), live.add(post)
+    live.clearance((6, 1, 0))
+    fail(repair, "check_tiling", 1)
+    live.remove(first)
+    assert changes(caplog, "An update of the corridor map") == ["a whole new map"]
+    assert_axis_of(live.navmesh().medial_axis, HALL - post)
+    live.remove(second)
+    assert live.clearance((6, 4, 0)).distance == pytest.approx(4)
+
+
+@pytest.mark.parametrize(("module", "name", "attempts"), [(scene, "regrow", 7), (repair, "check_tiling", 10)])
 def test_update_that_keeps_failing_is_refused_and_changes_nothing(fail, caplog, module, name, attempts):
     live = baked_plan(HALL, 0.3, builder="ecm").edit()
     fail(module, name, attempts)

@@ -1,0 +1,72 @@
+"""The public queries of the corridor map, which a `Navmesh` and an `Editor` share."""
+
+import math
+from collections.abc import Sequence
+
+from ..geometry.tolerances import MAX_REACH
+from ..model.answers import Bottleneck, Clearance, Corridor
+from ..model.errors import NavmeshError
+from ..model.values import as_point, require
+from ..queries.asking import PathQueries
+from .queries import Queries
+
+
+class CorridorQueries(PathQueries):
+    """Checks a query's arguments, and passes it to the corridor map."""
+
+    def _map_queries(self) -> Queries | None:
+        raise NotImplementedError
+
+    def _corridor_queries(self) -> Queries:
+        if (queries := self._map_queries()) is None:
+            raise NavmeshError('This navmesh has no corridor map; bake it with the "ecm" builder.')
+        return queries
+
+    def clearance(self, point: Sequence[float]) -> Clearance | None:
+        """The nearest wall or drop on foot, or None if the point stands on no free ground. Needs "ecm"."""
+        return self._corridor_queries().clearance(as_point(point, "The point"))
+
+    def find_corridor(
+        self,
+        start: Sequence[float],
+        goal: Sequence[float],
+        radius: float | None = None,
+        *,
+        margin: float = 0.0,
+        snap: float = 1.0,
+    ) -> Corridor | None:
+        """A way for an agent of any radius, or None if it has none. Needs "ecm".
+
+        radius: the default is the baked agent's. margin: metres more to keep wherever there is room.
+        snap: an end moves up to this far to get onto the ground, and as far again to get clear of walls.
+
+        >>> import shapely
+        >>> from navmesh_baker.core import Settings, bake_polygon
+        >>> hall = shapely.box(0, 0, 12, 6).difference(shapely.box(5, 0, 6, 4))
+        >>> mesh = bake_polygon(hall, Settings(builder="ecm"))
+        >>> round(mesh.find_corridor((2, 2, 0), (9, 2, 0), 0.9).bottleneck.width, 3)
+        2.0
+        >>> mesh.find_corridor((2, 2, 0), (9, 2, 0), 1.1) is None
+        True
+        """
+        radius = self._router.ground.agent.radius if radius is None else radius
+        require("radius", radius, 0, MAX_REACH, "m")
+        require("margin", margin, 0, MAX_REACH, "m")
+        require("snap distance", snap, 0, math.inf, "m")
+        ends = as_point(start, "The start"), as_point(goal, "The goal")
+        return self._corridor_queries().corridor(*ends, radius, margin, snap)
+
+    def widest(
+        self, start: Sequence[float], goal: Sequence[float], *, snap: float = 1.0
+    ) -> Bottleneck | None:
+        """What stops the widest agent that gets between two points, or None if none does. Needs "ecm".
+
+        The agent has to stand at both points, so the answer may be one of them.
+        """
+        require("snap distance", snap, 0, math.inf, "m")
+        return self._corridor_queries().widest(as_point(start, "The start"), as_point(goal, "The goal"), snap)
+
+    def bottlenecks(self, width: float) -> tuple[Bottleneck, ...]:
+        """Passages narrower than a width, with more room on both sides; narrowest first. Needs "ecm"."""
+        require("width", width, 0, math.inf, "m")
+        return self._corridor_queries().bottlenecks(width)

@@ -1,0 +1,71 @@
+"""Putting obstacles on a map so that rounding cannot make it fail."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import shapely
+
+from ..geometry.overlay import square_off
+from ..geometry.tolerances import DRIFT, GRID, SAME_VERTEX
+from ..model.retries import NUDGES, with_retries
+from .boundary import uncut
+from .construct import construct
+from .cutouts import Cutout
+from .dynamic import DynamicMap, Revision
+from .ground import Ground, edge_lines
+
+# In steps of the grid: by how much an obstacle may be widened, from nothing to half a millimetre.
+_MARGINS = (*(nudge * DRIFT / GRID for nudge in NUDGES), *(10 * nudge * DRIFT / GRID for nudge in NUDGES[1:]))
+
+
+def _widened(cutouts: Sequence[Cutout], margin: float) -> Sequence[Cutout]:
+    if not margin:
+        return cutouts
+    return [replace(c, shape=shapely.set_precision(square_off(c.shape, margin), 1)) for c in cutouts]
+
+
+def _just_misses(corners: Any, edges: Any) -> bool:
+    gaps = shapely.distance(shapely.points(shapely.get_coordinates(corners))[:, None], edges)
+    return bool(((gaps > 0) & (gaps < SAME_VERTEX)).any())
+
+
+def _grazes(live: DynamicMap, cutout: Cutout) -> bool:
+    """Whether a corner and an edge miss each other by a rounding.
+
+    Things that were meant to touch then leave a crack whose walls are too nearly in line to trace between.
+    """
+    left, bottom, right, top = cutout.shape.bounds
+    box = left - SAME_VERTEX, bottom - SAME_VERTEX, right + SAME_VERTEX, top + SAME_VERTEX
+    near = live.ground.touching(cutout.layer, shapely.box(*box))
+    near += [
+        edge for other in live.cutouts.meeting(box) if other.layer == cutout.layer for edge in other.edges
+    ]
+    if not near:
+        return False
+    own, others = edge_lines(cutout.edges), edge_lines(near)
+    others = others[shapely.dwithin(others, cutout.shape, SAME_VERTEX)]
+    return _just_misses(own, others) or _just_misses(others, own)
+
+
+def insert(live: DynamicMap, cutouts: Sequence[Cutout]) -> Revision:
+    """Add one obstacle's cutouts. They are widened a little if they graze something, or if tracing fails."""
+    first = 0
+    while first < len(NUDGES) and any(_grazes(live, each) for each in _widened(cutouts, _MARGINS[first])):
+        first += 1
+    return with_retries(
+        "An update of the corridor map",
+        lambda margin: live.change([], _widened(cutouts, margin)),
+        _MARGINS[first:],
+        lambda margin: f"the obstacle {1000 * margin * GRID:.3f} mm wider",
+    )
+
+
+def afresh(ground: Ground, cutouts: Iterable[Cutout]) -> DynamicMap:
+    """Build the map of the bare ground, and add the obstacles one by one."""
+    live, obstacles = DynamicMap(ground, construct(ground), uncut(ground), ()), {}
+    for cutout in cutouts:
+        obstacles.setdefault(cutout.number, []).append(cutout)
+    for own in obstacles.values():
+        insert(live, own)
+    return live

@@ -1,0 +1,1 @@
+"""The tables that queries need, kept in step with edits, so that no query passes over the level."""

@@ -1,0 +1,54 @@
+"""The height surface of cells that are being edited."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...geometry.tolerances import DIGITS, SPECK
+from ...model.answers import Spot
+from ...model.values import Point
+from ...queries.ground import Ground, Triangles
+from ..scene import Scene
+from .views import Filling
+
+
+class LiveGround(Ground):
+    """A baked cell keeps its triangles. A new one gets the baked ground within it, once it is asked for."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._baked = scene, scene.mesh._router.ground
+        self._corners = Filling(self._lay)  # (n, 3, 3) by cell
+        super().__init__(scene.mesh.agent, self._baked.is_flat)
+
+    def _lay(self, cell: int) -> None:
+        scene, cells = self._scene, self._scene.cells
+        if cell < cells.baked:
+            self._corners[cell] = self._baked.of_cells([cell]).corners
+        else:
+            corners = scene.base.surface_in(cells.layer[cell], np.array(cells.rings[cell]))
+            self._corners[cell] = np.round(corners + scene.origin, DIGITS)
+
+    def forget(self, cells: Iterable[int]) -> None:
+        for cell in cells:
+            self._corners.pop(cell, None)
+
+    def of_cells(self, cells: Iterable[int]) -> Triangles:
+        cells = list(cells)
+        parts = [self._corners[cell] for cell in cells]
+        cell = np.repeat(np.array(cells, np.int64), np.array([len(part) for part in parts], np.int64))
+        return Triangles(np.concatenate([np.empty((0, 3, 3)), *parts]), cell)
+
+    def around(self, point: Point, reach: float) -> Triangles:
+        (x, y, _), reach = (point - self._scene.origin).tolist(), reach + SPECK
+        corners, cell = self.of_cells(self._scene.cells.meeting((x - reach, y - reach, x + reach, y + reach)))
+        # One cell of rough ground can have thousands of triangles.
+        offsets = corners[..., :2] - point[:2]
+        near = ((offsets.min(axis=1) <= reach) & (offsets.max(axis=1) >= -reach)).all(axis=1)
+        return Triangles(corners[near], cell[near])
+
+    def beside(self, cell: int) -> list[int]:
+        return [cell, *self._scene.cells.neighbours(cell)] if cell in self._scene.cells.rings else []
+
+    def snap(self, point: Point, within: float, name: str) -> list[Spot]:
+        self._scene.cells.require_some()
+        return super().snap(point, within, name)

@@ -1,0 +1,76 @@
+"""Which cells can be walked between, kept up through edits."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import count
+
+from ..cells import Cells
+
+
+@dataclass(eq=False)
+class _Flood:
+    """Cells that are known to be joined."""
+
+    cells: list[int]
+    waiting: deque[int]
+    islands: set[int]  # that they were of
+
+
+class Islands:
+    """A number for each cell, which two have in common if they can be walked between.
+
+    After an edit, floods spread in turn from the cells around it, until they have met or run dry. So the
+    work follows the way round a new obstacle, or the smaller of the parts that it divides.
+    """
+
+    def __init__(self, cells: Cells, baked: list[int]) -> None:
+        self._cells, self._number = cells, dict(enumerate(baked))
+        self._joined_to: dict[int, int] = {}
+        self._fresh = count(max(baked) + 1)
+
+    def of(self, cell: int) -> int:
+        number = self._number[cell]
+        while number in self._joined_to:
+            number = self._joined_to[number]
+        self._number[cell] = number
+        return number
+
+    def _islands_of(self, cell: int) -> set[int]:
+        return {self.of(cell)} if cell in self._number else set()
+
+    def _spread(self, flood: _Flood, cell: int, owner: dict[int, _Flood]) -> None:
+        for other in self._cells.neighbours(cell):
+            if (met := owner.get(other)) is None:
+                owner[other] = flood
+                flood.cells.append(other)
+                flood.waiting.append(other)
+                flood.islands |= self._islands_of(other)
+            elif met is not flood:
+                flood, met = (flood, met) if len(flood.cells) >= len(met.cells) else (met, flood)
+                owner.update(dict.fromkeys(met.cells, flood))
+                flood.cells += met.cells
+                flood.waiting += met.waiting
+                flood.islands |= met.islands
+                met.cells, met.waiting = [], deque()
+
+    def follow(self, removed: Iterable[int], seeds: Iterable[int]) -> None:
+        """Catch up with an edit. The seeds are the cells that are new, or have gained or lost a neighbour."""
+        for cell in removed:
+            del self._number[cell]
+        owner = {cell: _Flood([cell], deque(), self._islands_of(cell)) for cell in sorted(seeds)}
+        floods = list(owner.values())
+        for cell in list(owner):
+            self._spread(owner[cell], cell, owner)
+        while True:
+            running = [flood for flood in floods if flood.waiting]
+            islands = [island for flood in running for island in flood.islands]
+            if len(islands) == len(set(islands)):
+                break
+            for flood in running:
+                if flood.waiting:
+                    self._spread(flood, flood.waiting.popleft(), owner)
+        for flood in (flood for flood in floods if flood.cells):
+            number = min(flood.islands) if flood.waiting else next(self._fresh)
+            self._joined_to |= dict.fromkeys(flood.islands - {number} if flood.waiting else (), number)
+            self._number |= dict.fromkeys(flood.cells, number)
