@@ -14,6 +14,7 @@ from ..model.errors import Unsound
 from ..model.values import Point
 from ..model.verify import back_to_back
 from .cells import Cells, Edge, Ring
+from .tidy import THIN
 
 Connects = Callable[[tuple[float, float], tuple[int, int]], bool]
 
@@ -130,7 +131,7 @@ def relink(
     same: dict[Point, Point] = {}
     for one, other in _back_to_back(grown, rim, connects):
         for kept, moved in zip(one, other[::-1], strict=True):
-            if kept != moved and math.dist(kept[:2], moved[:2]) <= DRIFT:
+            if kept != moved and math.dist(kept[:2], moved[:2]) <= THIN:
                 kept, moved = (moved, kept) if moved in held else (kept, moved)
                 if moved not in held and kept not in same and moved not in same.values():
                     same[moved] = kept
