@@ -2,13 +2,16 @@
 
     python benchmarks/repair.py [PLAN ...]
 
-A 2 m crate is added at a random free place and removed again. Then 1,000 random edits are made, and
-the result is compared with a fresh bake. With no plan, towns of rising complexity are generated.
+A 2 m crate is added at a random free place, a path is found past it, and it is removed again. Then
+1,000 random edits are made, and the result is compared with a fresh bake. With no plan,
+towns of rising complexity are generated.
 """
 
 import argparse
+import math
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,12 +42,14 @@ def covered(mesh: Navmesh) -> shapely.Geometry:
 
 def measure(plan: shapely.Polygon, settings: Settings) -> str:
     random = np.random.default_rng(0)
-    rebuilds, adds, removes, snapshots = [], [], [], []
+    rebuilds, adds, paths, removes, snapshots = [], [], [], [], []
     for _ in range(3):
         mesh = timed(rebuilds, bake_polygon, plan, settings)
     live = mesh.edit()
     for count in range(100):
-        obstacle = timed(adds, live.add, crate(random, plan))
+        obstacle = timed(adds, live.add, footprint := crate(random, plan))
+        ends = [(footprint.centroid.x + x, footprint.centroid.y, 0) for x in (-3, 3)]
+        timed(paths, partial(live.find_path, snap=math.inf), *ends)
         if count < 5:
             timed(snapshots, live.navmesh)
         timed(removes, live.remove, obstacle)
@@ -66,8 +71,9 @@ def measure(plan: shapely.Polygon, settings: Settings) -> str:
     fresh = bake_polygon(plan.difference(shapely.union_all(list(standing.values()))), settings)
     differs = 100 * covered(edited).symmetric_difference(covered(fresh)).area / fresh.area
     rebuild, add, remove, snapshot = map(np.median, (rebuilds, adds, removes, snapshots))
+    both = np.median(np.add(adds, paths))
     return (
-        f"{rebuild:,.0f} | {add:.1f} | {remove:.1f} | {rebuild / max(add, remove):.0f} | {snapshot:.0f} "
+        f"{rebuild:,.0f} | {add:.1f} | {remove:.1f} | {both:.1f} | {rebuild / both:.0f} | {snapshot:.0f} "
         f"| {differs:.3f} | {len(edited.cells) / len(fresh.cells):.2f}"
     )
 
@@ -76,11 +82,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("plans", type=Path, nargs="*", help=".geojson, or a flat .obj")
     plans = {path.stem: read_plan(path) for path in parser.parse_args().plans}
-    print("| Plan | Builder | Rebuild, ms | Add | Remove | Times faster | `navmesh()` | Differs, % | Cells |")
-    print("|---" * 9 + "|")
+    times = "Rebuild, ms | Add | Remove | Add and path | Times faster | `navmesh()`"
+    print(f"| Plan | Builder | {times} | Differs, % | Cells |")
+    print("|---" * 10 + "|")
     for name, plan in (plans or {f"Town of {count}": town(0, count) for count in (2, 10, 50)}).items():
         shapely.prepare(plan)
-        for builder in ("asfv", "notch"):
+        for builder in ("notch", "asfv", "ecm"):
             print(
                 f"| {name} | {builder} | {measure(plan, Settings(builder=builder, min_island=0))} |",
                 flush=True,

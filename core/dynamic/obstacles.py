@@ -13,7 +13,11 @@ from ..geometry.shapes import lines, spots
 from ..geometry.tolerances import CRACK, GRID, SKIN
 from ..model.settings import Agent, stands_on
 from ..queries.base import Base
+from .mitres import given_up, near_tips
 from .tidy import THIN
+
+# In radii: the ground this near an obstacle decides the shape of the mitres that it touches.
+_AROUND = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +30,15 @@ class Placed:
     reach: Any  # the most that it can take: mitred if the footprint is convex
     spared: dict[int, Any]  # per layer that it stands on: ground under it that is on another storey
     tips: Floats  # (n, 2) the vertices of its reach whose mitres no wall is near; none unless it is convex
+    restored: dict[int, Any]  # per layer: the bake's mitres beside it, which are ground while it stands
     mitred: bool
     cutouts: dict[int, Any]  # per layer: what it takes
 
     @property
     def surroundings(self) -> Box:
-        """The box in which another obstacle can decide its corners."""
-        return box_around(np.reshape(self.reach.bounds, (2, 2)).tolist(), CRACK)
+        """The box that holds all it does to the ground, and any other obstacle that decides its corners."""
+        bounds = shapely.bounds([self.reach, *self.restored.values()])
+        return box_around(bounds.reshape(-1, 2).tolist(), CRACK)
 
     def crowds(self, other: "Placed") -> bool:
         return not self.spared.keys().isdisjoint(other.spared) and self.reach.dwithin(other.reach, CRACK)
@@ -111,4 +117,9 @@ def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> P
     reach = (square_off if is_convex else dilate)(footprint, distance)
     spared = stand(base, reach, z, agent)
     tips = _free_tips(base, footprint, reach, distance, list(spared)) if is_convex else np.empty((0, 2))
-    return Placed(footprint, z, distance, reach, spared, tips, False, {})
+    restored = {}
+    if spared and (corners := near_tips(base, reach, agent.radius)):
+        floor = _floor_under(base, base.under(square_off(reach.envelope, _AROUND * agent.radius)), z, agent)
+        restored = given_up(base, floor, corners, dilate(footprint, distance), agent.radius) if floor else {}
+        restored = {layer: shape for layer, shape in restored.items() if layer in spared}
+    return Placed(footprint, z, distance, reach, spared, tips, restored, False, {})

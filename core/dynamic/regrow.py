@@ -13,8 +13,11 @@ from ..geometry.overlay import grow, intersect, merge, subtract
 from ..geometry.tolerances import DIGITS, GRID, SKIN
 from ..queries.base import Base
 from .cells import Cells, Ring
+from .obstacles import Placed
 from .relink import check_walls, relink, rim_of
 from .tidy import Vertex, tidy
+
+Standing = Callable[[Any], list[Placed]]  # the obstacles near a shape, once the change is made
 
 _LEFTOVERS = 16
 # A vertex this near a side of its own cell may be rounded onto it.
@@ -29,9 +32,7 @@ class Change:
     given: list[Any] = field(default_factory=list)  # back, where there is ground and no other obstacle
 
 
-def _free_area(
-    base: Base, layer: int, old: Any, change: Change, cutouts: Callable[[int, Any], list[Any]]
-) -> Any:
+def _free_area(base: Base, layer: int, old: Any, change: Change, standing: Standing) -> Any:
     area = merge(old) if len(old) else shapely.Polygon()
     if change.taken:
         area = subtract(area, merge(change.taken))
@@ -43,8 +44,10 @@ def _free_area(
     pieces = pieces[base.layer[pieces] == layer]
     if not len(pieces):
         return area
-    back = intersect(merge(base.shapes[pieces]), window)
-    if others := cutouts(layer, window):
+    obstacles = standing(window)
+    restored = [each.restored[layer] for each in obstacles if layer in each.restored]
+    back = intersect(merge([*base.shapes[pieces], *restored]), window)
+    if others := [each.cutouts[layer] for each in obstacles if layer in each.cutouts]:
         back = subtract(back, merge(others))
     return merge([area, back])
 
@@ -72,7 +75,7 @@ def regrow(
     base: Base,
     builder: str,
     changes: dict[int, Change],
-    cutouts: Callable[[int, Any], list[Any]],
+    standing: Standing,
     widen: int,
     step: float,
 ) -> tuple[set[int], list[tuple[int, Ring]], dict[int, Ring]]:
@@ -80,7 +83,6 @@ def regrow(
 
     These are the arguments for `Cells.replace`, which is left to the caller.
 
-    cutouts: what obstacles take from a layer near a shape, once the change is made.
     widen: how many rings of neighbours to drop as well. step: the agent's max step.
     """
     dropped = {
@@ -106,7 +108,7 @@ def regrow(
         # Algorithm 2 puts the first seeds where the obstacles were.
         seeding = Seeding(shapely.get_coordinates(shapely.centroid(np.array(change.given, object))))
         rings = []
-        area = _free_area(base, layer, cells.shapes(own), change, cutouts)
+        area = _free_area(base, layer, cells.shapes(own), change, standing)
         for polygon in tidy(area, on_rim, base.outline):
             rings += _cut(builder, polygon, seeding)
         known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}

@@ -58,6 +58,13 @@ def failed(fault: Exception) -> NavmeshError:
     )
 
 
+def _note(changes: dict[int, Change], taken: Mapping[int, Any], given: Mapping[int, Any]) -> None:
+    for layer, shape in taken.items():
+        changes[layer].taken.append(shape)
+    for layer, shape in given.items():
+        changes[layer].given.append(shape)
+
+
 class Scene:
     """A mesh's cells with the live obstacles on them, which are known by keys of the caller's choice."""
 
@@ -150,19 +157,18 @@ class Scene:
         placed, reshaped = self._arrange(base, placed, gone, cleared, nudge)
         coming, going = [*placed, *reshaped.values()], [*gone, *reshaped]
         for each in coming:
-            for layer, cutout in each.cutouts.items():
-                changes[layer].taken.append(cutout)
-        for number in going:
-            for layer, cutout in self._placed[number].cutouts.items():
-                changes[layer].given.append(cutout)
+            _note(changes, each.cutouts, each.restored)
+        for each in map(self._placed.__getitem__, going):
+            _note(changes, each.restored, each.cutouts)
+            _note(changes, {}, each.restored)  # less what was ground before it came
 
-        def cutouts(layer: int, shape: Any) -> list[Any]:
-            standing = {
+        def standing(shape: Any) -> list[Placed]:
+            near = {
                 n: p for part in shapely.get_parts(shape) for n, p in self._near(part.bounds, going).items()
             }
-            return [each.cutouts[layer] for each in (*standing.values(), *coming) if layer in each.cutouts]
+            return [*near.values(), *coming]
 
-        repair = regrow(self.cells, base, self.mesh.builder, changes, cutouts, nudge.rings, agent.max_step)
+        repair = regrow(self.cells, base, self.mesh.builder, changes, standing, nudge.rings, agent.max_step)
         update = self._replace(*repair)
         self.base, self.plan = base, plan
         for key in keys:

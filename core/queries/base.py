@@ -10,10 +10,14 @@ import shapely
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, planes_through, twins
 from ..geometry.loops import Loops
-from ..geometry.overlay import intersect
-from ..geometry.shapes import from_rings, lines, polygons_of, spots
-from ..geometry.tolerances import DIGITS, GRID, SKIN, SPECK
+from ..geometry.overlay import intersect, merge, subtract
+from ..geometry.shapes import from_rings, lines, polygons_of, spots, triangles_of
+from ..geometry.tolerances import DIGITS, DRIFT, GRID, SAGITTA, SKIN, SPECK
+from ..geometry.voronoi import as_points
 from ..model.mesh import MeshData
+
+# In radii: a line that enters a mitre leaves it within this.
+_PAST = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,7 @@ class Base:
     wall_layer: Ints  # (k,)
     connections: Floats  # (j, 2, 2)
     connected: Ints  # (j, 2) the layers on the left and on the right
+    radius: float  # the agent's
 
     @cached_property
     def index(self) -> shapely.STRtree:
@@ -37,6 +42,17 @@ class Base:
     @cached_property
     def wall_index(self) -> shapely.STRtree:
         return shapely.STRtree(lines(self.walls))
+
+    @cached_property
+    def tip_index(self) -> shapely.STRtree:
+        """The corners at which walls jut into the ground more sharply than the chords of an arc do."""
+        ends = label_rows(np.column_stack([np.repeat(self.wall_layer, 2), self.walls.reshape(-1, 2)]))
+        leaving = np64.full(ends.max(initial=0) + 1, -1)
+        leaving[ends[::2]] = np64.arange(len(self.walls))
+        runs, after = as_points(self.walls[:, 1] - self.walls[:, 0]), leaving[ends[1::2]]
+        turn = np.angle(runs[after] * runs.conj())
+        is_sharp = self.radius * (1 - np.cos(turn / 2)) > SAGITTA
+        return shapely.STRtree(spots(self.walls[(after >= 0) & (turn < 0) & is_sharp, 1]))
 
     @cached_property
     def outline(self) -> set[tuple[float, float]]:
@@ -112,16 +128,18 @@ class Base:
         shape = shapely.polygons(ring[:, :2])
         near = np.sort(self._triangles.query(shape, "intersects"))
         near = near[self.layer[self.piece[near]] == layer]
-        rings = Loops.of([ring])
-        if len(near) > 1 and np.ptp(self._planes[near], axis=0).max() > GRID:
-            parts, source = polygons_of(intersect(self._triangles.geometries[near], shape))
-            if len(parts):
-                plan = Loops.around(parts)
-                z = self._on(near[source[plan.ring]], plan.corners)
-                rings = Loops(np.column_stack([plan.corners, z]), plan.sizes)
-        first, corner = rings.starts[rings.ring], np64.arange(len(rings.corners))
-        fans = np.column_stack([first, corner, rings.after])
-        return rings.corners[fans[(corner != first) & (rings.after != first)]]
+        if len(near) < 2 or np.ptp(self._planes[near], axis=0).max() <= GRID:
+            return _fans(Loops.of([ring]))
+        parts, source = polygons_of(intersect(self._triangles.geometries[near], shape))
+        found = [np.empty((0, 3, 3))]
+        if len(parts):
+            plan = Loops.around(parts)
+            z = self._on(near[source[plan.ring]], plan.corners)
+            found.append(_fans(Loops(np.column_stack([plan.corners, z]), plan.sizes)))
+        if not len(parts) or shapely.area(shape) - shapely.area(parts).sum() > DRIFT * shapely.length(shape):
+            beyond = triangles_of(polygons_of(subtract(shape, merge(parts)))[0])[0]  # where a mitre was
+            found.append(np.dstack([beyond, self.heights(layer, beyond.reshape(-1, 2)).reshape(-1, 3)]))
+        return np.concatenate(found)
 
     def connects(self, point: tuple[float, float], layers: Iterable[int]) -> bool:
         """Whether two layers have a connection at a point."""
@@ -137,11 +155,18 @@ class Base:
         one, other = twins(ends)
         slopes = self._planes[:, :2]
         bent = one[(one < other) & (np.abs(slopes[one // 3] - slopes[other // 3]).max(axis=1) > SPECK)]
-        # A crease that ends on a wall reaches a little past it, since edits move walls by a rounding.
+        # A crease that ends on a wall reaches past it, since edits move walls a little and round mitres.
         on_wall = np.isin(ends[bent], np.delete(ends, one, axis=0))
         run = np.diff(edges[bent, :, :2], axis=1)
-        beyond = on_wall[..., None] * run / norm(run)[..., None] * [[-SKIN], [SKIN]]
+        beyond = on_wall[..., None] * run / norm(run)[..., None] * [[-1], [1]] * (SKIN + _PAST * self.radius)
         return edges[bent, :, :2] + beyond, layer[bent]
+
+
+def _fans(rings: Loops) -> Floats:
+    """The (n, 3, 3) triangles from the first corner of each convex ring."""
+    first, corner = rings.starts[rings.ring], np64.arange(len(rings.corners))
+    fans = np.column_stack([first, corner, rings.after])
+    return rings.corners[fans[(corner != first) & (rings.after != first)]]
 
 
 def base_of(mesh: MeshData, origin: Floats) -> Base:
@@ -169,4 +194,5 @@ def base_of(mesh: MeshData, origin: Floats) -> Base:
         wall_layer=mesh._typed_layer[walls[:, 2]],
         connections=points[links[:, :2]],
         connected=mesh._typed_layer[links[:, 2:]],
+        radius=mesh.agent.radius,
     )

@@ -1,5 +1,6 @@
 """The height surface of cells that are being edited."""
 
+import sys
 from collections.abc import Iterable
 
 import numpy as np
@@ -39,7 +40,7 @@ class LiveGround(Ground):
         return Triangles(np.concatenate([np.empty((0, 3, 3)), *parts]), cell)
 
     def around(self, point: Point, reach: float) -> Triangles:
-        (x, y, _), reach = (point - self._scene.origin).tolist(), reach + SPECK
+        (x, y, _), reach = (point - self._scene.origin).tolist(), min(reach + SPECK, sys.float_info.max)
         corners, cell = self.of_cells(self._scene.cells.meeting((x - reach, y - reach, x + reach, y + reach)))
         # One cell of rough ground can have thousands of triangles.
         offsets = corners[..., :2] - point[:2]

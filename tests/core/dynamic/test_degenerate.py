@@ -5,6 +5,7 @@ import pytest
 import shapely
 from axes import assert_axis_of
 from campaign import Run
+from levels import Baked, box, floor
 from plans import baked_plan, builders
 from shapely import affinity
 from soundness import assert_sound
@@ -48,3 +49,21 @@ def test_short_campaign_has_no_refusal_and_agrees_with_fresh_bakes(seed):
     run = Run(seed, edits=30)
     assert len(list(run)) == 30
     assert run.tally["equal"] + run.tally["in doubt"] == 3
+
+
+@builders
+@pytest.mark.parametrize("rise", [0, 0.15])
+@pytest.mark.parametrize("spare", [0.02, -0.02])
+def test_gap_between_a_crate_and_a_baked_corner_is_open_if_the_agent_fits(builder, rise, spare):
+    """The bake's mitre reaches 12 cm into the gap, and a step may run through it."""
+    level = [floor(0, 0, 5.15, 8), floor(5.15, 0, 12, 8, rise), box(4, -1, 5, 4, -1, 3)]
+    mesh = Baked(level, builder=builder).mesh
+    live, corner = mesh.edit(), np.add((5, 4), (0.6 + spare) / np.sqrt(2))
+    crate = live.add(shapely.box(*corner, 7, 9))
+    assert_sound(live.navmesh())
+    for asked in (live, live.navmesh()):
+        assert (asked.find_path((1, 1, 0), (11, 1, rise)) is not None) == (spare > 0)
+        assert asked.locate((5.05, 5, 0.1)).point[2] == pytest.approx(0, abs=1e-3)
+        assert asked.locate((5.5, 3.5, 0.1)).point[2] == pytest.approx(rise, abs=1e-3)
+    live.remove(crate)
+    assert live.navmesh().area == pytest.approx(mesh.area, abs=1e-4)
