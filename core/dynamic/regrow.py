@@ -1,6 +1,7 @@
 """Algorithms 1 and 2: drop the cells that a change touches, and grow new ones in what is left free."""
 
-from collections.abc import Callable, Collection
+import math
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,9 +9,10 @@ import numpy as np
 import shapely
 
 from ..builders import Seeding, build
-from ..builders.rings import merge_convex
+from ..builders.rings import merge_convex, offset, sides_of
+from ..geometry.loops import Loops
 from ..geometry.overlay import grow, intersect, merge, subtract
-from ..geometry.tolerances import DIGITS, GRID, SKIN
+from ..geometry.tolerances import DIGITS, GRID, SKIN, SPECK
 from ..queries.base import Base
 from .cells import Cells, Ring
 from .obstacles import Placed
@@ -20,7 +22,6 @@ from .tidy import Vertex, tidy
 Standing = Callable[[Any], list[Placed]]  # the obstacles near a shape, once the change is made
 
 _LEFTOVERS = 16
-# A vertex this near a side of its own cell may be rounded onto it.
 _PINCHED = 3 * GRID
 
 
@@ -62,12 +63,23 @@ def _leftovers(cells: Cells, dropped: set[int], layers: Collection[int]) -> set[
     return {made[at] for at in np.argsort(shapely.area(cells.shapes(made)), kind="stable")[:_LEFTOVERS]}
 
 
+def _is_pinched(ring: Sequence[Vertex]) -> bool:
+    """Whether a vertex could be rounded onto the middle of a side of its own cell."""
+    places = ((offset(vertex, a, b), math.dist(a, b)) for a, b in sides_of(ring) for vertex in ring)
+    return any(abs(left) < _PINCHED and SPECK < along < length - SPECK for (along, left), length in places)
+
+
 def _cut(builder: str, polygon: Any, seeding: Seeding) -> list[list[Vertex]]:
     """The builder's cells. If one is pinched, which no height surface could follow, merged triangles."""
     cells = build(builder, polygon, seeding)
-    if shapely.minimum_clearance(cells.polygons()).min(initial=np.inf) >= _PINCHED:
-        return [[(x, y) for x, y in ring] for ring in cells.tuples()]
-    return merge_convex([[(x, y) for x, y in ring] for ring in build("delaunay", polygon, seeding).tuples()])
+    rings, tight = _listed(cells), np.flatnonzero(shapely.minimum_clearance(cells.polygons()) < _PINCHED)
+    if any(_is_pinched(rings[cell]) for cell in tight.tolist()):
+        return merge_convex(_listed(build("delaunay", polygon, seeding)))
+    return rings
+
+
+def _listed(cells: Loops) -> list[list[Vertex]]:
+    return [[(x, y) for x, y in ring] for ring in cells.tuples()]
 
 
 def regrow(

@@ -162,6 +162,15 @@ class Scene:
             _note(changes, each.restored, each.cutouts)
             _note(changes, {}, each.restored)  # less what was ground before it came
 
+        if (
+            nudge.is_for_all
+        ):  # the ground around is taken anew from the bake, with no rounding of earlier edits
+            boxes = [
+                shapely.box(*each.surroundings) for each in (*coming, *map(self._placed.__getitem__, going))
+            ]
+            windows = dict.fromkeys(changes, shapely.GeometryCollection(boxes).envelope) if boxes else {}
+            _note(changes, windows, windows)
+
         def standing(shape: Any) -> list[Placed]:
             near = {
                 n: p for part in shapely.get_parts(shape) for n, p in self._near(part.bounds, going).items()

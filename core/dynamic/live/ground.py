@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -25,9 +26,13 @@ class LiveGround(Ground):
         scene, cells = self._scene, self._scene.cells
         if cell < cells.baked:
             self._corners[cell] = self._baked.of_cells([cell]).corners
+            return
+        ring = cells.rings[cell]
+        if self.is_flat:
+            corners = np.array([(ring[0], a, b) for a, b in pairwise(ring[1:])])
         else:
-            corners = scene.base.surface_in(cells.layer[cell], np.array(cells.rings[cell]))
-            self._corners[cell] = np.round(corners + scene.origin, DIGITS)
+            corners = scene.base.surface_in(cells.layer[cell], np.array(ring))
+        self._corners[cell] = np.round(corners + scene.origin, DIGITS)
 
     def forget(self, cells: Iterable[int]) -> None:
         for cell in cells:
