@@ -20,7 +20,7 @@ from .sites import Site, heading
 
 Piece = tuple[Site, int]  # and the layer across it, or -1 for a wall
 
-_PROBE = 1e-3  # steps beside an edge at which its side is tested
+_PROBE = 1e-3  # steps beside an edge at which its side is tested; less for a piece under a step long
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def cut(edge: Edge, cutouts: Sequence[Cutout], ground_edges: Sequence[Edge], gro
     )
     pieces = []
     for a, b in pairwise(points):
-        middle, aside = (a + b) / 2, 1j * u * _PROBE
+        middle, aside = (a + b) / 2, 1j * u * _PROBE * min(abs(b - a), 1.0)
         share, left = abs(middle - edge.a) / abs(edge.b - edge.a), middle + aside
         along = [(start < end, other) for start, end, other in overlaps if (start < share) != (end < share)]
         if _covered(cutouts, edge.layer, left):

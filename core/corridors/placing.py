@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 import shapely
+from shapely import affinity
 
 from ..geometry.overlay import square_off
-from ..geometry.tolerances import DRIFT, GRID, SAME_VERTEX
+from ..geometry.tolerances import DRIFT, GRID, OFF_ROUND, SAME_VERTEX
 from ..model.retries import NUDGES, with_retries
 from .boundary import uncut
 from .construct import construct
@@ -22,7 +23,9 @@ _MARGINS = (*(nudge * DRIFT / GRID for nudge in NUDGES), *(10 * nudge * DRIFT / 
 def _widened(cutouts: Sequence[Cutout], margin: float) -> Sequence[Cutout]:
     if not margin:
         return cutouts
-    return [replace(c, shape=shapely.set_precision(square_off(c.shape, margin), 1)) for c in cutouts]
+    # Widened evenly, a corner would slide along a wall that runs at 45 degrees to its sides.
+    shapes = (affinity.translate(square_off(cutout.shape, margin), OFF_ROUND * margin) for cutout in cutouts)
+    return [replace(c, shape=shapely.set_precision(s, 1)) for c, s in zip(cutouts, shapes, strict=True)]
 
 
 def _just_misses(corners: Any, edges: Any) -> bool:
