@@ -1,15 +1,143 @@
-"""The steps that generate links."""
+"""The steps that generate links. docs/links.md has the rules."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
+import numpy as np
+
+from ..geometry import np64
+from ..geometry.arrays import Floats, Mask, best_of, cross
+from ..geometry.tolerances import DIGITS, FLUSH
+from ..model.authoring import Link
 from ..model.settings import Settings
+from ..model.values import Point
 from ..pipeline.check.soup import Soup
-from ..queries.mesh import Mesh
-from ..support.progress import Stage
+from ..pipeline.surface.shared.rules import make_rules
+from ..queries.linking import generates_links, reachable
+from ..queries.mesh import Mesh, QueryMesh
+from ..support.progress import Report, Stage, reporting, share
+from .candidates import Finder
+from .choice import choose
+from .footing import Footing
+from .hops import INSET, Hops, Limits
+from .ledges import measure
+from .nearby import nearby
+from .sweep import in_volumes, legs_of, obstruction
+
+_READY_SURFACE = (
+    "No links were generated, since a ready walkable surface does not show where walls and railings stand; "
+    "bake the level itself, or place links by hand."
+)
+# Hops are tried in batches, which bounds the memory that their triangles take.
+_BATCH = 512
+# The shares of the work that are done once the mesh is built, and once it has its links, if it is built again.
+_BUILT, _LINKED = 0.65, 0.85
 
 
 def build_with_links(
     build: Callable[[Settings, Stage], Mesh], soup: Soup, settings: Settings, stage: Stage
 ) -> Mesh:
-    """Build the mesh of a level, with its links."""
-    return build(settings, stage)
+    """Build the mesh of a level, with the designer's links and then the generated ones."""
+    if not generates_links(settings.agent):
+        return build(settings, stage)
+    if soup.authored:
+        mesh = build(settings, stage)
+        return replace(mesh, warnings=(*mesh.warnings, _READY_SURFACE))
+    if not settings.starts:
+        mesh = build(settings, share(stage, 0, _BUILT))
+        return _with(mesh, _generate(mesh, soup, settings, stage("Linking", _BUILT, 1)))
+
+    # What the start points reach depends on the links, so those are found on all the ground first.
+    # A link from each start point to itself keeps its ground, however small. Any builder has the same outline.
+    anchors = tuple(Link(start, start) for start in settings.starts)
+    unpruned = replace(settings, starts=(), links=(*settings.links, *anchors), builder="notch")
+    whole = build(unpruned, share(stage, 0, _BUILT))
+    links = _generate(whole, soup, settings, stage("Linking", _BUILT, _LINKED))
+    starts = *settings.starts, *_places_reached(_with(whole, links), settings.starts)
+    mesh = build(replace(settings, starts=starts), share(stage, _LINKED, 1))
+    return _with(mesh, _standing_on(mesh, links, soup.origin, settings))
+
+
+def _generate(mesh: QueryMesh, soup: Soup, settings: Settings, report: Report) -> list[Link]:
+    limits, rules = Limits(settings.agent), make_rules(soup, settings)
+    is_open = np.array([item.links for item in soup.objects], bool)[soup.owner]
+    volumes = (*rules.blockers, *settings.no_links)
+    # The feet pass over what they do in walking: a step, or a slope that rises under the body's rim.
+    trodden = np.where(rules.gentle, max(limits.step, limits.body * limits.slope + FLUSH), limits.step)
+    trodden[soup.obstacle] = 2 * FLUSH
+
+    def attempt(hops: Hops) -> tuple[Mask, Mask, Mask, Floats]:
+        """Per hop: whether it can be made, is a jump and is two-way, and how far aside its obstruction goes."""
+        near = nearby(soup, hops, limits)
+        # 2. Measure each from edge to edge, and hold it to the agent's limits.
+        ledges = measure(hops, near, limits, rules, is_open)
+        # 3. Sweep the body along those that pass.
+        legs = legs_of(hops, ledges, limits)
+        blocked = obstruction(legs, near, len(hops), limits, trodden)
+        is_clear = ledges.is_allowed & (blocked[:, 0] == np.inf)
+        is_clear[in_volumes(legs, hops, volumes, soup.origin, limits)] = False
+        return is_clear, ledges.is_jump, ledges.two_way, blocked
+
+    # 1. Find pairs of places on the mesh that are near enough.
+    finder = Finder(mesh, soup.origin, limits)
+    hops = finder.hops()
+    if not len(hops):
+        return []
+    batches = range(0, len(hops), _BATCH)
+    tried = [attempt(hops[at : at + _BATCH]) for at in reporting(batches, len(batches), report)]
+
+    # 4. Try again beside what was in the way, which finds an opening that the body only just fits.
+    shifts = np.concatenate([blocked for *_, blocked in tried]) + np.array([-1, 1]) * (limits.body + INSET)
+    hop, side = np.nonzero(np.abs(shifts) <= limits.pitch / 2 + 2 * INSET)
+    more = finder.shifted(hops[hop], shifts[hop, side])
+    tried += [attempt(more[at : at + _BATCH]) for at in range(0, len(more), _BATCH)]
+    is_clear, is_jump, two_way, _ = map(np.concatenate, zip(*tried, strict=True))
+    hops, is_jump, two_way = (hops + more)[is_clear], is_jump[is_clear], two_way[is_clear]
+
+    # 5. Keep a few that save a walk.
+    links = []
+    for at in choose(mesh, soup.origin, hops, two_way, limits).tolist():
+        ends = _point(hops.upper[at], soup.origin), _point(hops.lower[at], soup.origin)
+        kind = "jump" if is_jump[at] else "climb" if two_way[at] else "drop"
+        start, end = ends[::-1] if kind == "climb" else ends
+        links.append(Link(start, end, two_way=bool(two_way[at]), kind=kind))
+    return links
+
+
+def _point(local: Floats, origin: Floats) -> Point:
+    x, y, z = (round(value, DIGITS) + 0.0 for value in (local + origin).tolist())
+    return x, y, z
+
+
+def _with(mesh: Mesh, links: Iterable[Link]) -> Mesh:
+    """Add generated links to a mesh, in order of place, and numbered within their kind."""
+    numbers, named = Counter[str](), []
+    for link in sorted(links, key=lambda link: (link.kind, link.start, link.end)):
+        numbers[link.kind] += 1
+        named.append(replace(link, name=f"{link.kind.capitalize()} {numbers[link.kind]}"))
+    return replace(mesh, links=(*mesh.links, *named))
+
+
+def _places_reached(mesh: QueryMesh, starts: Iterable[Point]) -> list[Point]:
+    """A point well inside each island that links lead to from some start points."""
+    spots = (mesh.locate(start) or mesh.nearest(start) for start in starts)
+    first = {int(mesh.island[spot.cell]) for spot in spots if spot}
+    corners, island = mesh.surface.vertices[mesh.surface.triangles], mesh.island[mesh.surface.cell]
+    own = np.flatnonzero(np.isin(island, list(reachable(mesh, first) - first)))
+    own = own[np.argsort(island[own], kind="stable")]
+    a, b, c = corners[own].swapaxes(0, 1)
+    return [(x, y, z) for x, y, z in ((a + b + c) / 3)[best_of(island[own], cross(b - a, c - a))].tolist()]
+
+
+def _standing_on(mesh: QueryMesh, links: list[Link], origin: Floats, settings: Settings) -> list[Link]:
+    """The links that have both ends on a mesh of the same ground, at the heights that it has there."""
+    ends = np.reshape([(link.start, link.end) for link in links], (-1, 2, 3)) - origin
+    within = min(settings.agent.max_step + 2 * settings.height_error, settings.agent.height / 2)
+    kept, starts, stops = Footing(mesh, origin).pairs(ends[:, 0], ends[:, 1], within)
+    return [
+        replace(
+            links[kept[at]], start=_point(starts.points[at], origin), end=_point(stops.points[at], origin)
+        )
+        for at in np64.arange(len(kept))
+    ]

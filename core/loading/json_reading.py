@@ -10,7 +10,7 @@ import shapely
 from ..corridors.corridor_map import CorridorMap
 from ..corridors.cutouts import Cutout
 from ..corridors.ground import Ground
-from ..formats.writers.json_format import IMPLIED_AGENT
+from ..formats.writers.json_format import IMPLIED_AGENT, IMPLIED_LINK
 from ..geometry.arrays import Floats, Ints
 from ..geometry.loops import Loops
 from ..geometry.tolerances import GRID, MAX_REACH
@@ -178,7 +178,9 @@ def read_document(document: dict[str, Any]) -> Navmesh:
         warnings=_get(document, "warnings", _texts, default=[]),
         area_types=kinds,
         area_type=_get(typed, "area_type", _indices, len(kinds), (len(cells),)),
-        links=_get(document, "links", _records, Link, default=[]),
+        links=_get(
+            document, "links", lambda rows: _records([IMPLIED_LINK | row for row in rows], Link), default=[]
+        ),
         _plan=_get(document, "plan", _plan) if "plan" in document else None,
         _corridors=_get(document, "outline", _corridors, _get(document, "medial_axis", _axis))
         if "outline" in document

@@ -1,7 +1,7 @@
 """What a designer adds to the ground: area types, volumes, and links that are no walk."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 import shapely
@@ -62,12 +62,18 @@ def require_area_type(kind: AreaType | None, owner: str) -> None:
         raise NavmeshError(f"{owner!r} has the area type {kind!r}; give an AreaType or None.")
 
 
+# The kind of a designer's own link, and all kinds.
+CUSTOM = "custom"
+LINK_KINDS = (CUSTOM, "drop", "climb", "jump")
+
+
 @dataclass(frozen=True)
 class Link:
     """A jump, a ladder or the like between two points, in metres with Z up.
 
     two_way: False allows only the way from start to end.
     cost: taking the link counts as this many times its length in space, 0.001 to 1000000.
+    kind: "drop", "climb" or "jump" for a generated link, and "custom" for a designer's own.
     """
 
     start: Point
@@ -75,14 +81,25 @@ class Link:
     two_way: bool = field(default=True, kw_only=True)
     cost: float = field(default=1.0, kw_only=True)
     name: str = field(default="Link", kw_only=True)
+    kind: str = field(default=CUSTOM, kw_only=True)
 
     def __post_init__(self) -> None:
         _require_name(self.name, "A link")
         require(f"cost of {self.name!r}", self.cost, 1e-3, 1e6, "times")
         if not isinstance(self.two_way, bool):
             raise NavmeshError(f"{self.name!r} has two_way={self.two_way!r}; give True or False.")
+        if self.kind not in LINK_KINDS:
+            raise NavmeshError(
+                f"{self.name!r} has the kind {self.kind!r}; use one of {', '.join(LINK_KINDS)}."
+            )
         for end in ("start", "end"):
             object.__setattr__(self, end, as_point(getattr(self, end), f"The {end} of {self.name!r}"))
+
+    def __repr__(self) -> str:
+        # A .blend file keeps a digest of this text to tell whether its result is outdated, so the text of a
+        # designer's link never changes.
+        shown = (each.name for each in fields(self) if each.name != "kind" or self.kind != CUSTOM)
+        return f"Link({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
     @property
     def length(self) -> float:

@@ -5,9 +5,15 @@ from dataclasses import replace
 
 from ..geometry.arrays import closure
 from ..geometry.tolerances import DIGITS, FLUSH, LINK_SNAP
-from ..model.authoring import Link
+from ..model.authoring import CUSTOM, Link
+from ..model.settings import Agent
 from ..model.values import Point
 from .mesh import Mesh, QueryMesh
+
+
+def generates_links(agent: Agent) -> bool:
+    """Whether an agent can drop, climb or jump."""
+    return bool(agent.drop_height or agent.climb_height or agent.jump_distance)
 
 
 def _landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
@@ -19,17 +25,32 @@ def _landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
 
 
 def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
-    """Add links to a mesh, with their ends moved onto it. One that is too far off gets a warning instead."""
-    kept, warnings, within = [], [], LINK_SNAP + mesh.agent.radius
+    """Add links to a mesh, with their ends moved onto it. One that is too far off gets a warning instead.
+
+    A generated link is not moved aside, since the body may have no room there.
+    """
+    kept, warnings, within, lost = [], [], LINK_SNAP + mesh.agent.radius, 0
     for link in links:
-        if (start := _landed(mesh, link.start, within)) and (end := _landed(mesh, link.end, within)):
+        if link.kind != CUSTOM and not (covers(mesh, link.start) and covers(mesh, link.end)):
+            lost += 1
+        elif (start := _landed(mesh, link.start, within)) and (end := _landed(mesh, link.end, within)):
             kept.append(replace(link, start=start, end=end))
         else:
             warnings.append(
                 f"The {'end' if start else 'start'} of the link {link.name!r} is over {within:g} m from "
                 "the mesh, so the link was left out; move it onto open floor."
             )
-    return replace(mesh, links=tuple(kept), warnings=(*mesh.warnings, *warnings)) if links else mesh
+    if lost:
+        warnings.append(
+            f"Left out {lost} of the generated links, whose ground is gone; bake again for new ones."
+        )
+    if mesh._plan is not None and generates_links(mesh.agent):
+        warnings.append(
+            "No links were generated, since a floor plan does not tell a gap from a wall; place links by hand."
+        )
+    return (
+        replace(mesh, links=tuple(kept), warnings=(*mesh.warnings, *warnings)) if kept or warnings else mesh
+    )
 
 
 def covers(mesh: QueryMesh, point: Point) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...geometry.arrays import Floats, Ints, groups
 from ...geometry.loops import Loops
+from ...model.authoring import CUSTOM
 from ...queries.mesh import QueryMesh
 from .engines import Written, admit, left_out, y_up
 from .godot_notes import advice
@@ -99,6 +100,8 @@ def write_scene(mesh: QueryMesh) -> Written:
         rows.append("use_edge_connections = false")
     for link in mesh.links:
         rows += node("NavigationLink3D", link.name, link.cost)
+        if link.kind != CUSTOM:
+            rows.append(f"metadata/kind = {_string(link.kind)}")
         rows.append(f"bidirectional = {str(link.two_way).lower()}")
         rows.append(f"start_position = Vector3({_coordinates(np.array([link.start]))})")
         rows.append(f"end_position = Vector3({_coordinates(np.array([link.end]))})")

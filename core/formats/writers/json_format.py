@@ -7,16 +7,22 @@ from typing import Any
 import shapely
 
 from ...geometry.shapes import polygons_of, rings_of
-from ...model.authoring import PLAIN
+from ...model.authoring import PLAIN, Link
 from ...queries.mesh import QueryMesh
 
 VERSION = 1
 # What a file means by leaving a key of `agent` out. This is part of the format, whatever `Agent` defaults to.
 IMPLIED_AGENT = {"max_stair_slope": 60.0, "drop_height": 0.0, "climb_height": 0.0, "jump_distance": 0.0}
+IMPLIED_LINK = {"kind": "custom"}
 
 
 def _arrays(record: Any) -> dict[str, Any]:
     return {field.name: getattr(record, field.name).tolist() for field in fields(record)}
+
+
+def _link(link: Link) -> dict[str, Any]:
+    values = asdict(link) | {"cost": float(link.cost)}
+    return {name: value for name, value in values.items() if (name, value) not in IMPLIED_LINK.items()}
 
 
 def _document(mesh: QueryMesh) -> dict[str, Any]:
@@ -39,7 +45,7 @@ def _document(mesh: QueryMesh) -> dict[str, Any]:
         document["area_types"] = [{"name": kind.name, "cost": float(kind.cost)} for kind in mesh.area_types]
         document["area_type"] = mesh.area_type.tolist()
     if mesh.links:
-        document["links"] = [asdict(link) | {"cost": float(link.cost)} for link in mesh.links]
+        document["links"] = [_link(link) for link in mesh.links]
     if mesh._plan is not None:
         document["plan"] = [[ring.tolist() for ring in rings_of(part)] for part in polygons_of(mesh._plan)[0]]
     if corridors := mesh._corridors:

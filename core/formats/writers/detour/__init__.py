@@ -7,7 +7,7 @@ from ....model.errors import NavmeshError
 from ....queries.mesh import QueryMesh
 from ..engines import Written, admit
 from .tile import tile_bytes
-from .tiling import TILE_CELLS, tiles_of
+from .tiling import TILE_CELLS, ends_of, tiles_of
 
 _MAGIC, _VERSION = int.from_bytes(b"MSET"), 1
 _MAX_AREAS = 64
@@ -34,7 +34,8 @@ def write(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Written:
     notes = admit(mesh)
     link_areas, costs = _areas(mesh)
     tiled = tiles_of(mesh, tile_cells)
-    tiles = [tile_bytes(mesh, tiled, own, link_areas) for _, own in groups(label_rows(tiled.tile))]
+    ends = ends_of(mesh)
+    tiles = [tile_bytes(mesh, tiled, own, ends, link_areas) for _, own in groups(label_rows(tiled.tile))]
     # At least one bit each: Detour shifts by 32 where the salt has them all.
     tile_bits = max(len(tiles) - 1, 1).bit_length()
     polygon_bits = max(max(count for _, count in tiles) - 1, 1).bit_length()

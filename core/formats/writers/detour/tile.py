@@ -15,6 +15,8 @@ from .tiling import SIDES, Tiled, climb_of
 
 _MAGIC, _VERSION = int.from_bytes(b"DNAV"), 7
 _WALK, _JUMP = 0x01, 0x08  # RecastDemo's flags
+# A generated link also has the flag of its kind. These are the first that RecastDemo leaves free.
+_KINDS = {"drop": 0x20, "climb": 0x40, "jump": 0x80}
 _EXTERNAL, _OFF_MESH, _SAME_TILE = 0x8000, 0x40, 0xFF
 _LINK_BYTES = 12
 # The units across a tile for its tree's 16-bit boxes, with some to spare for rounding outward.
@@ -53,7 +55,9 @@ def _bounds(tiled: Tiled, own: Ints) -> tuple[Floats, Floats, float, list[bytes]
     return low, high, units, _tree(scaled, np64.arange(len(own)))
 
 
-def tile_bytes(mesh: QueryMesh, tiled: Tiled, own: Ints, link_areas: Sequence[int]) -> tuple[bytes, int]:
+def tile_bytes(
+    mesh: QueryMesh, tiled: Tiled, own: Ints, link_ends: Floats, link_areas: Sequence[int]
+) -> tuple[bytes, int]:
     """Encode some polygons as a tile. Also returns how many it has, with its links."""
     here = tiled.tile[own[0]]
     local = {at: index for index, at in enumerate(own.tolist())}
@@ -80,17 +84,17 @@ def tile_bytes(mesh: QueryMesh, tiled: Tiled, own: Ints, link_areas: Sequence[in
         triangles += polygon.triangles
 
     connections = []
-    for number, link in enumerate(mesh.links):
-        ends = np.array([link.start, link.end])
-        start, end = (tuple(step) for step in (tiled.grid.tile_of(ends) - here).tolist())
+    steps = tiled.grid.tile_of(link_ends).reshape(-1, 2, 2) - here
+    for number in np.flatnonzero((steps == 0).all(axis=2).any(axis=1)).tolist():
+        link, ends = mesh.links[number], link_ends[2 * number : 2 * number + 2]
+        start, end = map(tuple, steps[number].tolist())
         slots += 3 * (start == (0, 0)) + (end == (0, 0))
         if start == (0, 0):
             reach, side = max(mesh.agent.radius, 2 * HEIGHT), SIDES.get(end, _SAME_TILE)
             record = *y_up(ends).ravel(), reach, len(polygons), link.two_way, side, number
             connections.append(struct.pack("<7fHBBI", *record))
-            polygons.append(
-                _polygon([len(points), len(points) + 1], [0, 0], _JUMP, _OFF_MESH | link_areas[number])
-            )
+            flags, area = _JUMP | _KINDS.get(link.kind, 0), _OFF_MESH | link_areas[number]
+            polygons.append(_polygon([len(points), len(points) + 1], [0, 0], flags, area))
             points += [link.start, link.end]
 
     low, high, units, tree = _bounds(tiled, own)

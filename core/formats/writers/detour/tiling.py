@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+import shapely
 
 from ....builders.rings import sides_of
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, components, cross, groups, label_rows
 from ....geometry.tolerances import PASSAGE
+from ....model.authoring import CUSTOM
 from ....model.errors import NavmeshError
 from ....model.retries import log_retry
 from ....queries.mesh import QueryMesh
@@ -149,12 +151,38 @@ def _faithful(mesh: QueryMesh, tiled: Tiled) -> Tiled | None:
     return _indexed(tiled.grid, [tiled.polygons[at] for at in np.flatnonzero(keep)], tiled.tile[keep])
 
 
+def ends_of(mesh: QueryMesh) -> Floats:
+    """(2n, 3) the start and then the end of each link."""
+    return np.array([end for link in mesh.links for end in (link.start, link.end)]).reshape(-1, 3)
+
+
 def _holds_links(mesh: QueryMesh, tiled: Tiled) -> bool:
-    """Whether every end is clear of the borders, so that rounding leaves it in its tile."""
-    ends = np.array([end for link in mesh.links for end in (link.start, link.end)]).reshape(-1, 3)
-    tile = tiled.grid.tile_of(ends)
-    nudges = product((-PASSAGE, PASSAGE), (-PASSAGE, PASSAGE), (0,))
-    return all((tiled.grid.tile_of(ends + nudge) == tile).all() for nudge in nudges)
+    """Whether every end is clear of the borders, so that rounding leaves it in its tile.
+
+    No grid misses all of thousands of generated ends. Those lie well inside the mesh, so one may be on a
+    border if no crumb was dropped there: it then has ground in whichever tile it falls in.
+    """
+    ends = ends_of(mesh)
+    nudges = np.array([(0, 0, 0), *product((-PASSAGE, PASSAGE), (-PASSAGE, PASSAGE), (0,))])
+    tiles = np.stack([tiled.grid.tile_of(ends + nudge) for nudge in nudges], axis=1)
+    for end in np.flatnonzero((tiles != tiles[:, :1]).any(axis=(1, 2))).tolist():
+        if mesh.links[end // 2].kind == CUSTOM:
+            return False
+        if not all(_has_ground(tiled, tile, ends[end]) for tile in np.unique(tiles[end], axis=0)):
+            return False
+    return True
+
+
+def _has_ground(tiled: Tiled, tile: Ints, point: Floats) -> bool:
+    """Whether a tile has a polygon at a point, or just across a border from it."""
+    for at in np.flatnonzero((tiled.tile == tile).all(axis=1)).tolist():
+        points = tiled.polygons[at].points
+        z = [each[2] for each in points]
+        if min(z) - HEIGHT <= point[2] <= max(z) + HEIGHT:
+            ring = shapely.Polygon(points[: len(tiled.across[at])])
+            if shapely.dwithin(ring, shapely.Point(point), 2 * PASSAGE):
+                return True
+    return False
 
 
 def tiles_of(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Tiled:
@@ -169,13 +197,14 @@ def tiles_of(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Tiled:
     for attempt in range(_ATTEMPTS):
         rounded = math.ceil(max(size, least + HEIGHT) * _SIZES_A_METRE) / _SIZES_A_METRE
         tiled = _tiled(mesh, _grid(mesh, rounded, attempt))
-        if np.bincount(label_rows(tiled.tile)).max() + len(mesh.links) > _MAX_POLYGONS:
+        homes = np.concatenate([tiled.tile, tiled.grid.tile_of(ends_of(mesh)[::2])])  # a link is a polygon
+        if np.bincount(label_rows(homes)).max() > _MAX_POLYGONS:
             if size <= least:
                 raise NavmeshError(
                     f"A link spans {least:.0f} m, and Detour's tiles cannot be that large here; split it."
                 )
             size, fault = size / 2, "a tile has too many polygons"
-        elif _holds_links(mesh, tiled) and (faithful := _faithful(mesh, tiled)):
+        elif (faithful := _faithful(mesh, tiled)) and _holds_links(mesh, faithful):
             return faithful
         else:
             size, fault = size * _GROWTH, "a border changes what is connected"

@@ -1,0 +1,183 @@
+"""Where links might go, by the mesh alone: from its outline straight out to more of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..geometry import np64
+from ..geometry.arrays import Floats, Ints, Mask, cross, dot, matches, norm, spread
+from ..geometry.loops import Loops
+from ..geometry.shapes import boxes, lines
+from ..geometry.tolerances import GRID, SPECK
+from ..model.mesh import MeshData
+from .footing import Feet, Footing
+from .hops import INSET, Hops, Limits
+
+# The sine of the least turn that makes a corner of the outline, about 15 degrees.
+_CORNER = 0.25
+# The cosine of the widest angle between a hop and the way into the edge that it lands over: 60 degrees.
+_FACING = 0.5
+
+
+class _Walls(NamedTuple):
+    """The edges of a mesh's outline, with the mesh on their left."""
+
+    start: Floats  # (n, 3)
+    end: Floats  # (n, 3)
+    length: Floats  # (n,) in plan
+    along: Floats  # (n, 2) unit vectors
+    out: Floats  # (n, 2) unit vectors
+    vertex: Ints  # (n, 2)
+    cell: Ints  # (n,)
+    bulge: Floats  # (n,) how far the ground along each may be from the straight line between its ends
+
+
+def _walls(mesh: MeshData, origin: Floats) -> _Walls:
+    rings = Loops.of_indices(mesh.cells)
+    is_wall = Loops.of_indices(mesh.neighbors).corners < 0
+    vertex, cell = rings.edges()[is_wall], rings.ring[is_wall]
+    start, end = (mesh.vertices - origin)[vertex.T]
+    length = np.maximum(norm(end - start), GRID)
+    along = (end - start)[:, :2] / length[:, None]
+    z = mesh.surface.vertices[mesh.surface.triangles, 2]
+    low, high = np64.full(len(mesh.cells), np.inf), np64.full(len(mesh.cells), -np.inf)
+    np.minimum.at(low, mesh.surface.cell, z.min(axis=1))
+    np.maximum.at(high, mesh.surface.cell, z.max(axis=1))
+    bulge = np.maximum(high - low, 0)[cell]
+    return _Walls(start, end, length, along, along[:, ::-1] * (1, -1), vertex, cell, bulge)
+
+
+def _moved(points: Floats, ways: Floats, distance: Floats | float) -> Floats:
+    """(n, 3) points, moved in plan along (n, 2) unit vectors."""
+    return np.column_stack([points[:, :2] + ways * np.reshape(distance, (-1, 1)), points[:, 2]])
+
+
+def _hops(one: Feet, other: Feet, aside: Floats) -> Hops:
+    """Hops between pairs of feet, whichever is the higher."""
+    swap = one.points[:, 2] < other.points[:, 2]
+    points, cells, slopes = (np.stack(pair, axis=1) for pair in zip(one[1:], other[1:], strict=True))
+    for pairs in (points, cells, slopes):
+        pairs[swap] = pairs[swap, ::-1]
+    return Hops(points[:, 0], points[:, 1], cells, slopes, aside)
+
+
+class Finder:
+    """Finds the hops on one mesh that the agent's limits might allow."""
+
+    def __init__(self, mesh: MeshData, origin: Floats, limits: Limits) -> None:
+        self._limits, self._footing, self._walls = limits, Footing(mesh, origin), _walls(mesh, origin)
+        self._tree = shapely.STRtree(lines(np.stack([self._walls.start, self._walls.end], axis=1)))
+        # The ends of a hop may be further apart in height than its edges, where the ground slopes.
+        self._height = limits.down + 2 * max(limits.step, limits.setback * limits.slope)
+        self._reach = max(limits.across, limits.lean) + 2 * limits.setback
+
+    def hops(self) -> Hops:
+        found = self._from_edges() + self._from_corners()
+        fall, run, limits = found.upper[:, 2] - found.lower[:, 2], found.run, self._limits
+        found = found[(run > INSET) & (run <= np.maximum(limits.across, fall) + 2 * limits.setback)]
+        return found[~self._overshoots(found)]
+
+    def _overshoots(self, hops: Hops) -> Mask:
+        """Whether each hop passes over ground that it could end on instead, as over a terrace."""
+        limits = self._limits
+        span = hops.run - 2 * limits.setback
+        count = np.ceil(span / (limits.pitch / 2)).clip(0).astype(np.int64)
+        hop, rank = spread(count)
+        points = _moved(
+            hops.upper[hop], hops.way[hop], limits.setback + span[hop] * (rank + 0.5) / count[hop]
+        )
+        feet = self._footing.between(points, self._height, limits.step)
+        hop = hop[feet.source]
+        return np.bincount(hop[feet.points[:, 2] > hops.lower[hop, 2] - limits.step], minlength=len(hops)) > 0
+
+    def shifted(self, hops: Hops, left: Floats) -> Hops:
+        """Hops moved sideways by a distance each, less those that then miss the mesh."""
+        side, limits = hops.way[:, ::-1] * (-1, 1), self._limits
+        ends = (_moved(end, side, left) for end in (hops.upper, hops.lower))
+        kept, upper, lower = self._footing.pairs(*ends, max(limits.step, limits.pitch * limits.slope))
+        return _hops(upper, lower, hops.aside[kept])
+
+    def _onto(self, wall: Ints, points: Floats) -> Feet:
+        """The ground at points just inside some walls. A wall's ends say little of the heights between."""
+        walls, limits = self._walls, self._limits
+        within = walls.bulge[wall].max(initial=0) + limits.step + INSET
+        feet = self._footing.between(points, within, within)
+        # A point that is moved in from a wall may cross into the next cell, so height decides there.
+        off = np.abs(feet.points[:, 2] - points[feet.source, 2])
+        off[feet.cell == walls.cell[wall[feet.source]]] = 0
+        order = np.lexsort((off, feet.source))
+        best = order[np.diff(feet.source[order], prepend=-1) != 0]
+        return feet.only(best[off[best] <= limits.step + INSET])
+
+    def _may_meet(self, wall: Ints, z: Floats) -> Mask:
+        walls = self._walls
+        ends, spare = (walls.start[wall, 2], walls.end[wall, 2]), walls.bulge[wall] + self._height
+        return (z >= np.minimum(*ends) - spare) & (z <= np.maximum(*ends) + spare)
+
+    def _from_edges(self) -> Hops:
+        """Hops that are square to the outline, a pitch apart, with one from the middle of each edge."""
+        walls, limits = self._walls, self._limits
+        count = np.ceil(walls.length / limits.pitch).astype(np.int64) | 1
+        wall, rank = spread(count)
+        share = (rank + 0.5) / count[wall]
+        points = walls.start[wall] + (walls.end - walls.start)[wall] * share[:, None]
+        feet = self._onto(wall, _moved(points, walls.out[wall], -INSET))
+        wall, aside = wall[feet.source], (np.abs(share - 0.5) * walls.length[wall])[feet.source]
+        probe, distance = self._stations(feet.points, walls.out[wall])
+
+        targets = _moved(feet.points[probe], walls.out[wall[probe]], distance)
+        landed = self._footing.between(targets, self._height, self._height)
+        probe = probe[landed.source]
+        # What lies higher finds this wall by itself, unless the wall is so short that it falls between tries.
+        is_higher = landed.points[:, 2] > feet.points[probe, 2] + limits.step
+        kept = np.flatnonzero(~is_higher | (count[wall[probe]] == 1))
+        return _hops(feet.only(probe[kept]), landed.only(kept), aside[probe[kept]])
+
+    def _stations(self, points: Floats, ways: Floats) -> tuple[Ints, Floats]:
+        """Distances at which to look for ground from some points, each with its point.
+
+        They are where the body has just cleared the edge, and wherever the line comes over a wall.
+        """
+        walls, limits = self._walls, self._limits
+        rays = lines(np.stack([points, _moved(points, ways, self._reach)], axis=1))
+        probe, wall = self._tree.query(rays)
+        near = (dot(ways[probe], walls.out[wall]) < -_FACING) & self._may_meet(wall, points[probe, 2])
+        probe, wall = probe[near], wall[near]
+        offset, turn = walls.start[wall, :2] - points[probe, :2], cross(ways[probe], walls.along[wall])
+        distance, at = cross(offset, walls.along[wall]) / turn, cross(offset, ways[probe]) / turn
+        clear = 2 * limits.agent.radius + 3 * INSET
+        met = (at >= 0) & (at <= walls.length[wall]) & (distance > clear - INSET) & (distance <= self._reach)
+        probe, distance = probe[met], distance[met] + INSET / np.abs(turn[met])
+        every = np64.arange(len(points))
+        return np.r_[every, probe], np.r_[np64.full(len(points), clear), distance]
+
+    def _from_corners(self) -> Hops:
+        """Hops from the outline's corners to the nearest points of other walls, where gaps are narrowest."""
+        walls = self._walls
+        before, after = matches(walls.vertex[:, 1], walls.vertex[:, 0])
+        sharp = (turn := cross(walls.along[before], walls.along[after])) > _CORNER
+        sharp |= (turn > 0) & (dot(walls.along[before], walls.along[after]) < 0)
+        before, after = before[sharp], after[sharp]
+        corner, wall = self._tree.query(boxes(walls.start[after, None], self._reach))
+        before, after = before[corner], after[corner]
+        points = walls.start[after]
+        at = np.clip(dot(points - walls.start[wall], walls.along[wall]), 0, walls.length[wall])
+        targets = walls.start[wall] + (walls.end - walls.start)[wall] * (at / walls.length[wall])[:, None]
+        distance = norm(targets - points)
+        ways = (targets - points)[:, :2] / np.maximum(distance, GRID)[:, None]
+        near = (distance > 2 * self._limits.body) & (distance <= self._reach)
+        near &= (dot(ways, walls.along[before]) > -SPECK) & (dot(ways, walls.along[after]) < SPECK)
+        near &= (dot(ways, walls.out[wall]) < -_FACING) & self._may_meet(wall, points[:, 2])
+        before, after, wall, at = before[near], after[near], wall[near], at[near]
+
+        inward = walls.along[after] - walls.along[before]
+        one = self._onto(after, _moved(points[near], inward / norm(inward)[:, None], 2 * INSET))
+        margin = np.minimum(2 * INSET, walls.length[wall] / 2)
+        slide = np.clip(at, margin, walls.length[wall] - margin) - at
+        other = self._onto(
+            wall, _moved(_moved(targets[near], walls.along[wall], slide), walls.out[wall], -INSET)
+        )
+        a, b = matches(one.source, other.source)
+        close = np.abs(one.points[a, 2] - other.points[b, 2]) <= self._height
+        return _hops(one.only(a[close]), other.only(b[close]), np64.full(close.sum(), np.inf))

@@ -1,0 +1,58 @@
+"""Short walks on a mesh. These searches stop at a distance, so they cost the same in a level of any size."""
+
+from heapq import heappop, heappush
+
+from ..geometry.arrays import Floats
+from ..model.mesh import MeshData
+
+
+def _by_way_of(a: complex, side: complex, here: complex, goal: complex) -> complex:
+    """The point of a portal, which runs from `a` by `side`, that makes the shortest way between two points."""
+    one, other = (here - a) / side, (goal - a) / side
+    apart = abs(one.imag) + abs(other.imag)
+    share = one.real + (other.real - one.real) * abs(one.imag) / apart if apart else one.real
+    return a if share <= 0 else a + side if share >= 1 else a + side * share
+
+
+class Walks:
+    """Distances in plan, through one point on each portal. They are never shorter than the true ones."""
+
+    def __init__(self, mesh: MeshData, origin: Floats) -> None:
+        points = [complex(x, y) for x, y, _ in (mesh.vertices - origin).tolist()]
+        self._portals: list[list[tuple[int, complex, complex]]] = [[] for _ in mesh.cells]
+        for a, b, left, right in mesh.portals.tolist():
+            if side := points[b] - points[a]:
+                self._portals[left].append((right, points[a], side))
+                self._portals[right].append((left, points[a], side))
+
+    def is_within(self, start: complex, first: int, goal: complex, last: int, limit: float) -> bool:
+        """Whether there is a walk of at most a length between two points, each given with its cell."""
+        queue, seen = [(0.0, 0.0, first, first, start.real, start.imag)], set()
+        while queue:
+            _, walked, cell, came, x, y = heappop(queue)
+            if cell == last:
+                return True
+            if (cell, came) not in seen:
+                seen.add((cell, came))
+                here = complex(x, y)
+                for beyond, a, side in self._portals[cell]:
+                    if beyond != came:
+                        there = _by_way_of(a, side, here, goal)
+                        total = walked + abs(there - here)
+                        if (bound := total + abs(goal - there)) <= limit:
+                            heappush(queue, (bound, total, beyond, cell, there.real, there.imag))
+        return False
+
+    def around(self, start: complex, first: int, limit: float) -> dict[int, tuple[float, complex]]:
+        """The cells within a walk of a point, each with the length of the walk and where it comes in."""
+        queue, found = [(0.0, first, start.real, start.imag)], {}
+        while queue:
+            walked, cell, x, y = heappop(queue)
+            if cell not in found:
+                found[cell] = walked, (here := complex(x, y))
+                for beyond, a, side in self._portals[cell]:
+                    if beyond not in found:
+                        there = _by_way_of(a, side, here, here)
+                        if (total := walked + abs(there - here)) <= limit:
+                            heappush(queue, (total, beyond, there.real, there.imag))
+        return found
