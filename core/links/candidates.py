@@ -1,23 +1,26 @@
 """Where links might go, by the mesh alone: from its outline straight out to more of it."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Mask, cross, dot, matches, norm, spread
 from ..geometry.loops import Loops
-from ..geometry.shapes import boxes, lines
 from ..geometry.tolerances import GRID, SPECK
 from ..model.mesh import MeshData
 from .footing import Feet, Footing
 from .hops import INSET, Hops, Limits
+from .space import Space
 
 # The sine of the least turn that makes a corner of the outline, about 15 degrees.
 _CORNER = 0.25
 # The cosine of the widest angle between a hop and the way into the edge that it lands over: 60 degrees.
 _FACING = 0.5
+_SLANT = math.radians(30)
+_BATCH = 2_000  # probes or corners, which bounds the memory that their walls take
 
 
 class _Walls(NamedTuple):
@@ -48,6 +51,10 @@ def _walls(mesh: MeshData, origin: Floats) -> _Walls:
     return _Walls(start, end, length, along, along[:, ::-1] * (1, -1), vertex, cell, bulge)
 
 
+def _in_batches(count: int) -> list[Ints]:
+    return np.array_split(np64.arange(count), count // _BATCH + 1)
+
+
 def _moved(points: Floats, ways: Floats, distance: Floats | float) -> Floats:
     """(n, 3) points, moved in plan along (n, 2) unit vectors."""
     return np.column_stack([points[:, :2] + ways * np.reshape(distance, (-1, 1)), points[:, 2]])
@@ -62,21 +69,42 @@ def _hops(one: Feet, other: Feet, aside: Floats) -> Hops:
     return Hops(points[:, 0], points[:, 1], cells, slopes, aside)
 
 
+class _Probes(NamedTuple):
+    """Places on the mesh, just inside its outline, to look out from."""
+
+    feet: Feet
+    wall: Ints  # (n,)
+    aside: Floats  # (n,) metres from the middle of the wall
+
+
 class Finder:
     """Finds the hops on one mesh that the agent's limits might allow."""
 
     def __init__(self, mesh: MeshData, origin: Floats, limits: Limits) -> None:
-        self._limits, self._footing, self._walls = limits, Footing(mesh, origin), _walls(mesh, origin)
-        self._tree = shapely.STRtree(lines(np.stack([self._walls.start, self._walls.end], axis=1)))
+        self._limits, self._footing = limits, Footing(mesh, origin)
+        self._walls = walls = _walls(mesh, origin)
+        bulge = walls.bulge[:, None] * np.array([0, 0, 1])
+        self._space = Space(
+            np.minimum(walls.start, walls.end) - bulge, np.maximum(walls.start, walls.end) + bulge
+        )
         # The ends of a hop may be further apart in height than its edges, where the ground slopes.
         self._height = limits.down + 2 * max(limits.step, limits.setback * limits.slope)
         self._reach = max(limits.across, limits.lean) + 2 * limits.setback
+        self._probes = self._along_walls()
 
-    def hops(self) -> Hops:
-        found = self._from_edges() + self._from_corners()
-        fall, run, limits = found.upper[:, 2] - found.lower[:, 2], found.run, self._limits
-        found = found[(run > INSET) & (run <= np.maximum(limits.across, fall) + 2 * limits.setback)]
-        return found[~self._overshoots(found)]
+    def straight(self) -> Hops:
+        """Hops that are square to the outline, or that cross a gap where it is narrowest."""
+        square = self._from_edges(0.0, lambda cells: np.ones(len(cells), bool))
+        return square + self._from_corners()
+
+    def slanting(self, is_wanted: Callable[[Ints], Mask]) -> Hops:
+        """Hops that leave the outline at an angle, between those (n, 2) pairs of cells that are wanted."""
+        return self._from_edges(_SLANT, is_wanted) + self._from_edges(-_SLANT, is_wanted)
+
+    def _sensible(self, hops: Hops) -> Hops:
+        fall, run, limits = hops.upper[:, 2] - hops.lower[:, 2], hops.run, self._limits
+        hops = hops[(run > INSET) & (run <= np.maximum(limits.across, fall) + 2 * limits.setback)]
+        return hops[~self._overshoots(hops)]
 
     def _overshoots(self, hops: Hops) -> Mask:
         """Whether each hop passes over ground that it could end on instead, as over a terrace."""
@@ -110,43 +138,55 @@ class Finder:
         best = order[np.diff(feet.source[order], prepend=-1) != 0]
         return feet.only(best[off[best] <= limits.step + INSET])
 
-    def _may_meet(self, wall: Ints, z: Floats) -> Mask:
-        walls = self._walls
-        ends, spare = (walls.start[wall, 2], walls.end[wall, 2]), walls.bulge[wall] + self._height
-        return (z >= np.minimum(*ends) - spare) & (z <= np.maximum(*ends) + spare)
+    def _walls_near(self, one: Floats, other: Floats, margin: float) -> tuple[Ints, Ints]:
+        """Pairs of a box, given by two corners, and a wall within a margin of it and a hop's height."""
+        spare = np.array([margin, margin, self._height])
+        return self._space.meeting(np.minimum(one, other) - spare, np.maximum(one, other) + spare)
 
-    def _from_edges(self) -> Hops:
-        """Hops that are square to the outline, a pitch apart, with one from the middle of each edge."""
-        walls, limits = self._walls, self._limits
-        count = np.ceil(walls.length / limits.pitch).astype(np.int64) | 1
+    def _along_walls(self) -> _Probes:
+        """Probes at most a pitch apart, with one at the middle of each wall."""
+        walls = self._walls
+        count = np.ceil(walls.length / self._limits.pitch).astype(np.int64) | 1
         wall, rank = spread(count)
         share = (rank + 0.5) / count[wall]
         points = walls.start[wall] + (walls.end - walls.start)[wall] * share[:, None]
         feet = self._onto(wall, _moved(points, walls.out[wall], -INSET))
-        wall, aside = wall[feet.source], (np.abs(share - 0.5) * walls.length[wall])[feet.source]
-        probe, distance = self._stations(feet.points, walls.out[wall])
+        return _Probes(feet, wall[feet.source], (np.abs(share - 0.5) * walls.length[wall])[feet.source])
 
-        targets = _moved(feet.points[probe], walls.out[wall[probe]], distance)
-        landed = self._footing.between(targets, self._height, self._height)
-        probe = probe[landed.source]
-        # What lies higher finds this wall by itself, unless the wall is so short that it falls between tries.
-        is_higher = landed.points[:, 2] > feet.points[probe, 2] + limits.step
-        kept = np.flatnonzero(~is_higher | (count[wall[probe]] == 1))
-        return _hops(feet.only(probe[kept]), landed.only(kept), aside[probe[kept]])
+    def _from_edges(self, angle: float, is_wanted: Callable[[Ints], Mask]) -> Hops:
+        """Hops from the probes, at an angle to the way straight out."""
+        walls, limits, found = self._walls, self._limits, []
+        for rows in _in_batches(len(self._probes.wall)):
+            feet, wall, aside = (
+                self._probes.feet.only(rows),
+                self._probes.wall[rows],
+                self._probes.aside[rows],
+            )
+            ways = walls.out[wall] * math.cos(angle) + walls.along[wall] * math.sin(angle)
+            probe, distance = self._stations(
+                feet.points, ways, (2 * limits.agent.radius + 3 * INSET) / math.cos(angle)
+            )
+            targets = _moved(feet.points[probe], ways[probe], distance)
+            landed = self._footing.between(targets, self._height, self._height)
+            probe = probe[landed.source]
+            # What lies higher finds this wall by itself, unless it is so short as to fall between probes.
+            is_higher = landed.points[:, 2] > feet.points[probe, 2] + limits.step
+            kept = np.flatnonzero(~is_higher | (walls.length[wall[probe]] <= limits.pitch) | (angle != 0))
+            hops = _hops(feet.only(probe[kept]), landed.only(kept), aside[probe[kept]])
+            found.append(self._sensible(hops[is_wanted(hops.cells)]))
+        return Hops.joined(found)
 
-    def _stations(self, points: Floats, ways: Floats) -> tuple[Ints, Floats]:
+    def _stations(self, points: Floats, ways: Floats, clear: float) -> tuple[Ints, Floats]:
         """Distances at which to look for ground from some points, each with its point.
 
-        They are where the body has just cleared the edge, and wherever the line comes over a wall.
+        They are where the body is clear of the edge, and wherever the line comes over a wall after that.
         """
-        walls, limits = self._walls, self._limits
-        rays = lines(np.stack([points, _moved(points, ways, self._reach)], axis=1))
-        probe, wall = self._tree.query(rays)
-        near = (dot(ways[probe], walls.out[wall]) < -_FACING) & self._may_meet(wall, points[probe, 2])
+        walls = self._walls
+        probe, wall = self._walls_near(points, _moved(points, ways, self._reach), 0.0)
+        near = dot(ways[probe], walls.out[wall]) < -_FACING
         probe, wall = probe[near], wall[near]
         offset, turn = walls.start[wall, :2] - points[probe, :2], cross(ways[probe], walls.along[wall])
         distance, at = cross(offset, walls.along[wall]) / turn, cross(offset, ways[probe]) / turn
-        clear = 2 * limits.agent.radius + 3 * INSET
         met = (at >= 0) & (at <= walls.length[wall]) & (distance > clear - INSET) & (distance <= self._reach)
         probe, distance = probe[met], distance[met] + INSET / np.abs(turn[met])
         every = np64.arange(len(points))
@@ -159,7 +199,12 @@ class Finder:
         sharp = (turn := cross(walls.along[before], walls.along[after])) > _CORNER
         sharp |= (turn > 0) & (dot(walls.along[before], walls.along[after]) < 0)
         before, after = before[sharp], after[sharp]
-        corner, wall = self._tree.query(boxes(walls.start[after, None], self._reach))
+        return Hops.joined([self._nearest(before[rows], after[rows]) for rows in _in_batches(len(after))])
+
+    def _nearest(self, before: Ints, after: Ints) -> Hops:
+        """`_from_corners`, for the corners between some pairs of walls."""
+        walls = self._walls
+        corner, wall = self._walls_near(walls.start[after], walls.start[after], self._reach)
         before, after = before[corner], after[corner]
         points = walls.start[after]
         at = np.clip(dot(points - walls.start[wall], walls.along[wall]), 0, walls.length[wall])
@@ -168,7 +213,7 @@ class Finder:
         ways = (targets - points)[:, :2] / np.maximum(distance, GRID)[:, None]
         near = (distance > 2 * self._limits.body) & (distance <= self._reach)
         near &= (dot(ways, walls.along[before]) > -SPECK) & (dot(ways, walls.along[after]) < SPECK)
-        near &= (dot(ways, walls.out[wall]) < -_FACING) & self._may_meet(wall, points[:, 2])
+        near &= dot(ways, walls.out[wall]) < -_FACING
         before, after, wall, at = before[near], after[near], wall[near], at[near]
 
         inward = walls.along[after] - walls.along[before]
@@ -180,4 +225,4 @@ class Finder:
         )
         a, b = matches(one.source, other.source)
         close = np.abs(one.points[a, 2] - other.points[b, 2]) <= self._height
-        return _hops(one.only(a[close]), other.only(b[close]), np64.full(close.sum(), np.inf))
+        return self._sensible(_hops(one.only(a[close]), other.only(b[close]), np64.full(close.sum(), np.inf)))

@@ -6,9 +6,11 @@ import numpy as np
 
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, best_of, cross, height_on, least, most, norm, planes_through
-from ..geometry.pairing import points_in_boxes
 from ..geometry.tolerances import GRID
 from ..model.mesh import MeshData
+from .space import Space
+
+_BATCH = 20_000  # points, which bounds the memory that their triangles take
 
 
 class Feet(NamedTuple):
@@ -32,23 +34,29 @@ class Footing:
         real = normals[:, 2] > GRID**2
         self._corners, self._cell = corners[real], mesh.surface.cell[real]
         self._planes = planes_through(self._corners[:, 0], normals[real], np.zeros(real.sum(), bool))
-        self._low, self._high = least(self._corners).T.copy(), most(self._corners).T.copy()
+        self._bottom, self._top = least(self._corners[..., 2]), most(self._corners[..., 2])
+        self._space = Space(least(self._corners), most(self._corners))
+
+    def _over(self, points: Floats, below: float, above: float) -> tuple[Ints, Ints]:
+        point, triangle = self._space.meeting(
+            points - np.array([0, 0, below]), points + np.array([0, 0, above])
+        )
+        offsets = self._corners[triangle, :, :2] - points[point, None, :2]
+        sides = offsets[:, [1, 2, 0]] - offsets
+        inside = least(cross(offsets, sides) / norm(sides)) >= -GRID / 100
+        return point[inside], triangle[inside]
 
     def between(self, points: Floats, below: float, above: float) -> Feet:
         """All the ground straight under or over (n, 3) points, within two distances."""
-        low, high, found = self._low, self._high, []
-        for point, triangle in points_in_boxes(
-            points[:, 0], points[:, 1], (low[0], low[1]), (high[0], high[1])
-        ):
-            z = points[point, 2]
-            near = (high[2][triangle] >= z - below) & (low[2][triangle] <= z + above)
-            point, triangle = point[near], triangle[near]
-            offsets = self._corners[triangle, :, :2] - points[point, None, :2]
-            sides = offsets[:, [1, 2, 0]] - offsets
-            inside = least(cross(offsets, sides) / norm(sides)) >= -GRID / 100
-            found.append((point[inside], triangle[inside]))
-        point, triangle = map(np.concatenate, zip(*found, strict=True))
-        z = np.clip(height_on(self._planes[triangle], points[point]), low[2][triangle], high[2][triangle])
+        found = [
+            (at, *self._over(points[at : at + _BATCH], below, above))
+            for at in range(0, len(points) + 1, _BATCH)
+        ]
+        point = np.concatenate([at + point for at, point, _ in found])
+        triangle = np.concatenate([triangle for *_, triangle in found])
+        z = np.clip(
+            height_on(self._planes[triangle], points[point]), self._bottom[triangle], self._top[triangle]
+        )
         kept = np.flatnonzero((z >= points[point, 2] - below) & (z <= points[point, 2] + above))
         kept = kept[np.lexsort((triangle[kept], point[kept]))]
         feet = np.column_stack([points[point, :2], z])

@@ -7,31 +7,26 @@ from dataclasses import replace
 import numpy as np
 
 from ..geometry import np64
-from ..geometry.arrays import Floats, Mask, best_of, cross
-from ..geometry.tolerances import DIGITS, FLUSH
+from ..geometry.arrays import Floats, Ints, Mask, best_of, cross
+from ..geometry.tolerances import DIGITS
 from ..model.authoring import Link
 from ..model.settings import Settings
 from ..model.values import Point
 from ..pipeline.check.soup import Soup
-from ..pipeline.surface.shared.rules import make_rules
 from ..queries.linking import generates_links, reachable
 from ..queries.mesh import Mesh, QueryMesh
-from ..support.progress import Report, Stage, reporting, share
+from ..support.progress import Report, Stage, share
 from .candidates import Finder
 from .choice import choose
 from .footing import Footing
 from .hops import INSET, Hops, Limits
-from .ledges import measure
-from .nearby import nearby
-from .sweep import in_volumes, legs_of, obstruction
+from .trials import Trials
 
 _READY_SURFACE = (
     "No links were generated, since a ready walkable surface does not show where walls and railings stand; "
     "bake the level itself, or place links by hand."
 )
-# Hops are tried in batches, which bounds the memory that their triangles take.
-_BATCH = 512
-# The shares of the work that are done once the mesh is built, and once it has its links, if it is built again.
+# The shares of the work that are done once the mesh is built, and before start points have it built again.
 _BUILT, _LINKED = 0.65, 0.85
 
 
@@ -49,7 +44,7 @@ def build_with_links(
         return _with(mesh, _generate(mesh, soup, settings, stage("Linking", _BUILT, 1)))
 
     # What the start points reach depends on the links, so those are found on all the ground first.
-    # A link from each start point to itself keeps its ground, however small. Any builder has the same outline.
+    # A link from each start point to itself keeps its ground, however small. All builders share an outline.
     anchors = tuple(Link(start, start) for start in settings.starts)
     unpruned = replace(settings, starts=(), links=(*settings.links, *anchors), builder="notch")
     whole = build(unpruned, share(stage, 0, _BUILT))
@@ -60,42 +55,34 @@ def build_with_links(
 
 
 def _generate(mesh: QueryMesh, soup: Soup, settings: Settings, report: Report) -> list[Link]:
-    limits, rules = Limits(settings.agent), make_rules(soup, settings)
-    is_open = np.array([item.links for item in soup.objects], bool)[soup.owner]
-    volumes = (*rules.blockers, *settings.no_links)
-    # The feet pass over what they do in walking: a step, or a slope that rises under the body's rim.
-    trodden = np.where(rules.gentle, max(limits.step, limits.body * limits.slope + FLUSH), limits.step)
-    trodden[soup.obstacle] = 2 * FLUSH
+    limits = Limits(settings.agent)
+    finder, trials = Finder(mesh, soup.origin, limits), Trials(soup, settings)
+    found: list[tuple[Hops, Mask, Mask]] = []
 
-    def attempt(hops: Hops) -> tuple[Mask, Mask, Mask, Floats]:
-        """Per hop: whether it can be made, is a jump and is two-way, and how far aside its obstruction goes."""
-        near = nearby(soup, hops, limits)
-        # 2. Measure each from edge to edge, and hold it to the agent's limits.
-        ledges = measure(hops, near, limits, rules, is_open)
-        # 3. Sweep the body along those that pass.
-        legs = legs_of(hops, ledges, limits)
-        blocked = obstruction(legs, near, len(hops), limits, trodden)
-        is_clear = ledges.is_allowed & (blocked[:, 0] == np.inf)
-        is_clear[in_volumes(legs, hops, volumes, soup.origin, limits)] = False
-        return is_clear, ledges.is_jump, ledges.two_way, blocked
+    def attempt(hops: Hops, report: Report | None = None) -> None:
+        """Try some hops, and again beside what was in their way, to find a tight opening."""
+        verdicts = trials.run(hops, report)
+        hop, side = np.nonzero(np.abs(verdicts.dodges) <= limits.pitch / 2 + 2 * INSET)
+        more = finder.shifted(hops[hop], verdicts.dodges[hop, side])
+        for each, (is_clear, is_jump, two_way, _) in ((hops, verdicts), (more, trials.run(more))):
+            found.append((each[is_clear], is_jump[is_clear], two_way[is_clear]))
 
-    # 1. Find pairs of places on the mesh that are near enough.
-    finder = Finder(mesh, soup.origin, limits)
-    hops = finder.hops()
-    if not len(hops):
-        return []
-    batches = range(0, len(hops), _BATCH)
-    tried = [attempt(hops[at : at + _BATCH]) for at in reporting(batches, len(batches), report)]
+    def islands(cells: Ints) -> Ints:
+        return np.sort(mesh.island[cells], axis=1) @ np.array([len(mesh.cells), 1], np.int64)
 
-    # 4. Try again beside what was in the way, which finds an opening that the body only just fits.
-    shifts = np.concatenate([blocked for *_, blocked in tried]) + np.array([-1, 1]) * (limits.body + INSET)
-    hop, side = np.nonzero(np.abs(shifts) <= limits.pitch / 2 + 2 * INSET)
-    more = finder.shifted(hops[hop], shifts[hop, side])
-    tried += [attempt(more[at : at + _BATCH]) for at in range(0, len(more), _BATCH)]
-    is_clear, is_jump, two_way, _ = map(np.concatenate, zip(*tried, strict=True))
-    hops, is_jump, two_way = (hops + more)[is_clear], is_jump[is_clear], two_way[is_clear]
+    # 1. Go straight out from the mesh's outline.
+    attempt(finder.straight(), lambda done: report(done / 2))
 
-    # 5. Keep a few that save a walk.
+    # 2. Go at a slant between islands that this has not joined.
+    joined = np.concatenate([islands(hops.cells) for hops, *_ in found])
+    slanting = finder.slanting(
+        lambda cells: (np.ptp(mesh.island[cells], axis=1) > 0) & ~np.isin(islands(cells), joined)
+    )
+    attempt(slanting, lambda done: report((1 + done) / 2))
+
+    # 3. Keep a few that save a walk.
+    parts, jumps, ways = zip(*found, strict=True)
+    hops, is_jump, two_way = Hops.joined(parts), np.concatenate(jumps), np.concatenate(ways)
     links = []
     for at in choose(mesh, soup.origin, hops, two_way, limits).tolist():
         ends = _point(hops.upper[at], soup.origin), _point(hops.lower[at], soup.origin)

@@ -1,6 +1,7 @@
 """The agent's limits for links, and the pairs of places that a link might join."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -83,7 +84,11 @@ class Hops:
         return Hops(*(getattr(self, field.name)[chosen] for field in fields(self)))
 
     def __add__(self, other: "Hops") -> "Hops":
-        return Hops(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
+        return Hops.joined([self, other])
+
+    @staticmethod
+    def joined(parts: Sequence["Hops"]) -> "Hops":
+        return Hops(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(Hops)))
 
     @property
     def run(self) -> Floats:

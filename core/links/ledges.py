@@ -23,6 +23,9 @@ class Ledges:
     two_way: Mask  # (n,)
     is_allowed: Mask  # (n,) by the agent's limits and by the objects at its ends
 
+    def __getitem__(self, chosen: Ints) -> "Ledges":
+        return Ledges(*(each[chosen] for each in vars(self).values()))
+
 
 class _Section(NamedTuple):
     """Segments in which triangles cut the upright planes of hops."""

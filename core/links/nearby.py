@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..geometry.arrays import Floats, Ints, Mask, least, most
-from ..geometry.shapes import boxes
+from ..geometry.tolerances import SPECK
 from ..pipeline.check.soup import Soup
-from .hops import Hops, Limits
+from .hops import Hops
+from .space import Space
 
 
 @dataclass(frozen=True, eq=False)
 class Nearby:
-    """Pairs of a hop and a triangle that its body or its ground may touch."""
+    """Pairs of a hop and a triangle."""
 
     hop: Ints  # (n,)
     triangle: Ints  # (n,)
@@ -25,18 +26,30 @@ class Nearby:
         return Nearby(*(each.take(rows, axis=0) for each in vars(self).values()))
 
 
-def nearby(soup: Soup, hops: Hops, limits: Limits) -> Nearby:
-    """Find the triangles within the agent's radius of some hops, from under their ground to over its head."""
-    body, uneven = limits.body, limits.step + limits.setback * limits.slope
-    hop, triangle = soup.index.query(boxes(np.stack([hops.upper, hops.lower], axis=1), body))
-    low, high = soup.bounds[:, 2]
-    level = high[triangle] >= (hops.lower[:, 2] - uneven)[hop]
-    level &= low[triangle] <= (hops.upper[:, 2] + uneven + limits.agent.height)[hop]
-    hop, triangle = hop[level], triangle[level]
-    corners = soup.corners.take(triangle, axis=0)
-    x, y = (corners[..., axis] - hops.upper[hop, axis, None] for axis in (0, 1))
-    dx, dy = hops.way.T[:, hop, None]
-    ahead, left = x * dx + y * dy, y * dx - x * dy
-    near = (least(left) < body) & (most(left) > -body)
-    near &= (most(ahead) > -body) & (least(ahead) < hops.run[hop] + body)
-    return Nearby(hop, triangle, ahead, left, corners[..., 2])[near]
+class Surroundings:
+    """An index of a level's triangles."""
+
+    def __init__(self, soup: Soup) -> None:
+        low, high = soup.bounds
+        self._corners, self._space = soup.corners, Space(low.T, high.T)
+        self._middle, self._half = (low + high)[:2] / 2, (high - low)[:2] / 2
+
+    def of(self, hops: Hops, margin: float, bottom: Floats, top: Floats) -> Nearby:
+        """The triangles that may be within a margin of each hop in plan, between two heights for each."""
+        ends, margin = (hops.upper[:, :2], hops.lower[:, :2]), margin + SPECK
+        hop, triangle = self._space.meeting(
+            np.column_stack([np.minimum(*ends) - margin, bottom]),
+            np.column_stack([np.maximum(*ends) + margin, top]),
+        )
+        # Most small triangles are ruled out by their boxes, before their corners are fetched.
+        (dx, dy), (x, y) = (each.take(hop, axis=1) for each in (hops.way.T, ends[0].T))
+        (mx, my), (wide, deep) = self._middle.take(triangle, axis=1), self._half.take(triangle, axis=1)
+        near = np.abs((my - y) * dx - (mx - x) * dy) <= margin + wide * np.abs(dy) + deep * np.abs(dx)
+        hop, triangle, dx, dy, x, y = (each[near] for each in (hop, triangle, dx, dy, x, y))
+
+        corners = self._corners.take(triangle, axis=0)
+        x, y, dx, dy = corners[..., 0] - x[:, None], corners[..., 1] - y[:, None], dx[:, None], dy[:, None]
+        ahead, left = x * dx + y * dy, y * dx - x * dy
+        near = (least(left) < margin) & (most(left) > -margin)
+        near &= (most(ahead) > -margin) & (least(ahead) < hops.run[hop] + margin)
+        return Nearby(hop, triangle, ahead, left, corners[..., 2])[near]

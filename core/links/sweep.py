@@ -33,12 +33,12 @@ class Legs(NamedTuple):
 
 
 def legs_of(hops: Hops, ledges: Ledges, limits: Limits) -> Legs:
-    """The legs of the hops that are allowed."""
+    """The legs of some hops."""
     run, (leaves, lands), (edge, landing) = hops.run, ledges.ahead.T, ledges.z.T
     top, lower = hops.upper[:, 2], hops.lower[:, 2]
     is_jump, is_falling = ledges.is_jump, ledges.is_jump & (edge - landing > limits.step)
     parts = [
-        (True, np.zeros(len(run)), run, top),
+        (np.ones(len(run), bool), np.zeros(len(run)), run, top),
         (lower < top - FLUSH, run, run, lower),
         # A railing is as high as it stands over the edge, however the ground slopes up from there.
         (edge < top - FLUSH, leaves, leaves, edge),
@@ -46,7 +46,7 @@ def legs_of(hops: Hops, ledges: Ledges, limits: Limits) -> Legs:
         # A jump down cuts the corner, from where the body has cleared the edge.
         (is_falling, np.minimum((leaves + lands) / 2 + limits.body, run), run, (edge + landing) / 2),
     ]
-    chosen = [(np.flatnonzero(ledges.is_allowed & wanted), *values) for wanted, *values in parts]
+    chosen = [(np.flatnonzero(wanted), *values) for wanted, *values in parts]
     rows = [(hop, first[hop], last[hop], feet[hop]) for hop, first, last, feet in chosen]
     hop, first, last, feet = map(np.concatenate, zip(*rows, strict=True))
     head = np.maximum(top, most(ledges.z)) + limits.agent.height - FLUSH

@@ -7,7 +7,7 @@ from ..model.mesh import MeshData
 
 
 def _by_way_of(a: complex, side: complex, here: complex, goal: complex) -> complex:
-    """The point of a portal, which runs from `a` by `side`, that makes the shortest way between two points."""
+    """The point of a portal, which runs from `a` by `side`, on the shortest way between two points."""
     one, other = (here - a) / side, (goal - a) / side
     apart = abs(one.imag) + abs(other.imag)
     share = one.real + (other.real - one.real) * abs(one.imag) / apart if apart else one.real

@@ -46,7 +46,7 @@ def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
         )
     if mesh._plan is not None and generates_links(mesh.agent):
         warnings.append(
-            "No links were generated, since a floor plan does not tell a gap from a wall; place links by hand."
+            "No links were generated, since a floor plan cannot tell a gap from a wall; place links by hand."
         )
     return (
         replace(mesh, links=tuple(kept), warnings=(*mesh.warnings, *warnings)) if kept or warnings else mesh

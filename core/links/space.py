@@ -1,0 +1,42 @@
+"""An index of boxes in space, so that the floors of a tower are not compared with each other."""
+
+import numpy as np
+import shapely
+
+from ..geometry.arrays import Floats, Ints, Mask, spread
+from ..geometry.shapes import lines
+from ..geometry.tolerances import SPECK
+
+# Metres: the least height of a band, about a storey. A box is listed in each band that it reaches into.
+_BAND = 4.0
+_MOST_BANDS = 64
+
+
+class Space:
+    """Boxes in bands of height. The bands are laid side by side, so one tree in plan holds them all."""
+
+    def __init__(self, low: Floats, high: Floats) -> None:
+        """Index boxes by their (n, 3) lowest and highest corners."""
+        self._bottom, self._top = low[:, 2].copy(), high[:, 2].copy()
+        self._low, self._high = low.min(axis=0) - SPECK, high.max(axis=0) + SPECK
+        self._band = max(_BAND, (self._high[2] - self._low[2]) / _MOST_BANDS)
+        self._box, self._is_lowest, diagonals = self._laid_out(low, high)
+        self._tree = shapely.STRtree(lines(diagonals))
+
+    def _laid_out(self, low: Floats, high: Floats) -> tuple[Ints, Mask, Floats]:
+        """Each box in each of its bands: the box, whether that is its lowest band, and its diagonal there."""
+        corners = np.clip(np.stack([low - SPECK, high + SPECK], axis=1), self._low, self._high) - self._low
+        first, last = (corners[..., 2].T / self._band).astype(np.int64)
+        box, rank = spread(last - first + 1)
+        diagonals = corners[box, :, :2]
+        diagonals[..., 0] += ((first[box] + rank) * (self._high[0] - self._low[0] + 1))[:, None]
+        return box, rank == 0, diagonals
+
+    def meeting(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        """Pairs of one of some boxes and an indexed one that it meets, or may meet at the index's rim."""
+        box, is_lowest, diagonals = self._laid_out(low, high)
+        asked, found = self._tree.query(lines(diagonals))
+        once = is_lowest[asked] | self._is_lowest[found]  # in the lowest band that they share
+        asked, found = box[asked[once]], self._box[found[once]]
+        level = (self._top[found] >= low[:, 2][asked]) & (self._bottom[found] <= high[:, 2][asked])
+        return asked[level], found[level]
