@@ -8,12 +8,12 @@ import numpy as np
 
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Mask, cross, dot, matches, norm, spread
-from ..geometry.loops import Loops
 from ..geometry.tolerances import GRID, SPECK
 from ..model.mesh import MeshData
 from .footing import Feet, Footing
 from .hops import INSET, Hops, Limits
 from .space import Space
+from .walls import walls_of
 
 # The sine of the least turn that makes a corner of the outline, about 15 degrees.
 _CORNER = 0.25
@@ -21,34 +21,6 @@ _CORNER = 0.25
 _FACING = 0.5
 _SLANT = math.radians(30)
 _BATCH = 2_000  # probes or corners, which bounds the memory that their walls take
-
-
-class _Walls(NamedTuple):
-    """The edges of a mesh's outline, with the mesh on their left."""
-
-    start: Floats  # (n, 3)
-    end: Floats  # (n, 3)
-    length: Floats  # (n,) in plan
-    along: Floats  # (n, 2) unit vectors
-    out: Floats  # (n, 2) unit vectors
-    vertex: Ints  # (n, 2)
-    cell: Ints  # (n,)
-    bulge: Floats  # (n,) how far the ground along each may be from the straight line between its ends
-
-
-def _walls(mesh: MeshData, origin: Floats) -> _Walls:
-    rings = Loops.of_indices(mesh.cells)
-    is_wall = Loops.of_indices(mesh.neighbors).corners < 0
-    vertex, cell = rings.edges()[is_wall], rings.ring[is_wall]
-    start, end = (mesh.vertices - origin)[vertex.T]
-    length = np.maximum(norm(end - start), GRID)
-    along = (end - start)[:, :2] / length[:, None]
-    z = mesh.surface.vertices[mesh.surface.triangles, 2]
-    low, high = np64.full(len(mesh.cells), np.inf), np64.full(len(mesh.cells), -np.inf)
-    np.minimum.at(low, mesh.surface.cell, z.min(axis=1))
-    np.maximum.at(high, mesh.surface.cell, z.max(axis=1))
-    bulge = np.maximum(high - low, 0)[cell]
-    return _Walls(start, end, length, along, along[:, ::-1] * (1, -1), vertex, cell, bulge)
 
 
 def _in_batches(count: int) -> list[Ints]:
@@ -63,7 +35,8 @@ def _moved(points: Floats, ways: Floats, distance: Floats | float) -> Floats:
 def _hops(one: Feet, other: Feet, aside: Floats) -> Hops:
     """Hops between pairs of feet, whichever is the higher."""
     swap = one.points[:, 2] < other.points[:, 2]
-    points, cells, slopes = (np.stack(pair, axis=1) for pair in zip(one[1:], other[1:], strict=True))
+    points, cells = np.stack([one.points, other.points], axis=1), np.stack([one.cell, other.cell], axis=1)
+    slopes = np.stack([one.slope, other.slope], axis=1)
     for pairs in (points, cells, slopes):
         pairs[swap] = pairs[swap, ::-1]
     return Hops(points[:, 0], points[:, 1], cells, slopes, aside)
@@ -81,30 +54,36 @@ class Finder:
     """Finds the hops on one mesh that the agent's limits might allow."""
 
     def __init__(self, mesh: MeshData, origin: Floats, limits: Limits) -> None:
-        self._limits, self._footing = limits, Footing(mesh, origin)
-        self._walls = walls = _walls(mesh, origin)
-        bulge = walls.bulge[:, None] * np.array([0, 0, 1])
-        self._space = Space(
-            np.minimum(walls.start, walls.end) - bulge, np.maximum(walls.start, walls.end) + bulge
-        )
         # The ends of a hop may be further apart in height than its edges, where the ground slopes.
         self._height = limits.down + 2 * max(limits.step, limits.setback * limits.slope)
         self._reach = max(limits.across, limits.lean) + 2 * limits.setback
+        band = 4 * self._height  # a search goes a hop's height up and down, and should meet one or two bands
+        self._limits, self._footing = limits, Footing(mesh, origin, band)
+        self._walls = walls = walls_of(mesh, origin)
+        ends, bulge = (walls.start, walls.end), walls.bulge[:, None] * np.array([0, 0, 1])
+        self._space = Space(np.minimum(*ends) - bulge, np.maximum(*ends) + bulge, band)
         self._probes = self._along_walls()
 
     def straight(self) -> Hops:
         """Hops that are square to the outline, or that cross a gap where it is narrowest."""
-        square = self._from_edges(0.0, lambda cells: np.ones(len(cells), bool))
-        return square + self._from_corners()
+        return self._from_probes(np64.arange(len(self._probes.wall)), 0.0) + self._from_corners()
 
     def slanting(self, is_wanted: Callable[[Ints], Mask]) -> Hops:
         """Hops that leave the outline at an angle, between those (n, 2) pairs of cells that are wanted."""
-        return self._from_edges(_SLANT, is_wanted) + self._from_edges(-_SLANT, is_wanted)
+        walls, probes, near = self._walls, self._probes, []
+        for rows in _in_batches(len(walls.cell)):
+            one, other = self._walls_near(walls.start[rows], walls.end[rows], self._reach)
+            one = rows[one]
+            facing = dot(walls.out[one], walls.out[other]) < 0
+            one, other = one[facing], other[facing]
+            near.append(one[is_wanted(np.column_stack([walls.cell[one], walls.cell[other]]))])
+        chosen = np.flatnonzero(np.isin(probes.wall, np.concatenate(near)))
+        hops = self._from_probes(chosen, _SLANT) + self._from_probes(chosen, -_SLANT)
+        return hops[is_wanted(hops.cells)]
 
-    def _sensible(self, hops: Hops) -> Hops:
+    def _in_reach(self, hops: Hops) -> Hops:
         fall, run, limits = hops.upper[:, 2] - hops.lower[:, 2], hops.run, self._limits
-        hops = hops[(run > INSET) & (run <= np.maximum(limits.across, fall) + 2 * limits.setback)]
-        return hops[~self._overshoots(hops)]
+        return hops[(run > INSET) & (run <= np.maximum(limits.across, fall) + 2 * limits.setback)]
 
     def _overshoots(self, hops: Hops) -> Mask:
         """Whether each hop passes over ground that it could end on instead, as over a terrace."""
@@ -122,7 +101,7 @@ class Finder:
     def shifted(self, hops: Hops, left: Floats) -> Hops:
         """Hops moved sideways by a distance each, less those that then miss the mesh."""
         side, limits = hops.way[:, ::-1] * (-1, 1), self._limits
-        ends = (_moved(end, side, left) for end in (hops.upper, hops.lower))
+        ends = _moved(hops.upper, side, left), _moved(hops.lower, side, left)
         kept, upper, lower = self._footing.pairs(*ends, max(limits.step, limits.pitch * limits.slope))
         return _hops(upper, lower, hops.aside[kept])
 
@@ -141,7 +120,7 @@ class Finder:
     def _walls_near(self, one: Floats, other: Floats, margin: float) -> tuple[Ints, Ints]:
         """Pairs of a box, given by two corners, and a wall within a margin of it and a hop's height."""
         spare = np.array([margin, margin, self._height])
-        return self._space.meeting(np.minimum(one, other) - spare, np.maximum(one, other) + spare)
+        return self._space.meeting(np.minimum(one, other) - spare, np.add(np.maximum(one, other), spare))
 
     def _along_walls(self) -> _Probes:
         """Probes at most a pitch apart, with one at the middle of each wall."""
@@ -153,28 +132,32 @@ class Finder:
         feet = self._onto(wall, _moved(points, walls.out[wall], -INSET))
         return _Probes(feet, wall[feet.source], (np.abs(share - 0.5) * walls.length[wall])[feet.source])
 
-    def _from_edges(self, angle: float, is_wanted: Callable[[Ints], Mask]) -> Hops:
-        """Hops from the probes, at an angle to the way straight out."""
+    def _from_probes(self, chosen: Ints, angle: float) -> Hops:
+        """Hops from some probes, at an angle to the way straight out."""
         walls, limits, found = self._walls, self._limits, []
-        for rows in _in_batches(len(self._probes.wall)):
+        clear = (2 * limits.agent.radius + 3 * INSET) / math.cos(angle)
+        for rows in (chosen[batch] for batch in _in_batches(len(chosen))):
             feet, wall, aside = (
                 self._probes.feet.only(rows),
                 self._probes.wall[rows],
                 self._probes.aside[rows],
             )
             ways = walls.out[wall] * math.cos(angle) + walls.along[wall] * math.sin(angle)
-            probe, distance = self._stations(
-                feet.points, ways, (2 * limits.agent.radius + 3 * INSET) / math.cos(angle)
-            )
+            probe, distance = self._stations(feet.points, ways, clear)
             targets = _moved(feet.points[probe], ways[probe], distance)
             landed = self._footing.between(targets, self._height, self._height)
-            probe = probe[landed.source]
+            probe, distance = probe[landed.source], distance[landed.source]
+            rise = landed.points[:, 2] - feet.points[probe, 2]
             # What lies higher finds this wall by itself, unless it is so short as to fall between probes.
-            is_higher = landed.points[:, 2] > feet.points[probe, 2] + limits.step
-            kept = np.flatnonzero(~is_higher | (walls.length[wall[probe]] <= limits.pitch) | (angle != 0))
-            hops = _hops(feet.only(probe[kept]), landed.only(kept), aside[probe[kept]])
-            found.append(self._sensible(hops[is_wanted(hops.cells)]))
-        return Hops.joined(found)
+            is_kept = (rise <= limits.step) | (walls.length[wall[probe]] <= limits.pitch) | (angle != 0)
+            # As in `_overshoots`, but a probe's nearer landings already say what a hop passes over.
+            far, near = matches(probe, probe)
+            is_between = rise[near] > np.minimum(rise[far], 0) - limits.step
+            is_between &= rise[near] < np.maximum(rise[far], 0) + limits.step
+            is_kept[far[is_between & (distance[near] < distance[far] - limits.pitch / 2)]] = False
+            kept = np.flatnonzero(is_kept)
+            found.append(_hops(feet.only(probe[kept]), landed.only(kept), aside[probe[kept]]))
+        return self._in_reach(Hops.joined(found))
 
     def _stations(self, points: Floats, ways: Floats, clear: float) -> tuple[Ints, Floats]:
         """Distances at which to look for ground from some points, each with its point.
@@ -225,4 +208,5 @@ class Finder:
         )
         a, b = matches(one.source, other.source)
         close = np.abs(one.points[a, 2] - other.points[b, 2]) <= self._height
-        return self._sensible(_hops(one.only(a[close]), other.only(b[close]), np64.full(close.sum(), np.inf)))
+        hops = self._in_reach(_hops(one.only(a[close]), other.only(b[close]), np64.full(close.sum(), np.inf)))
+        return hops[~self._overshoots(hops)]

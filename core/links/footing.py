@@ -26,16 +26,16 @@ class Feet(NamedTuple):
 
 
 class Footing:
-    """A mesh's height surface around an origin."""
+    """A mesh's height surface around an origin, indexed in bands of some height."""
 
-    def __init__(self, mesh: MeshData, origin: Floats) -> None:
+    def __init__(self, mesh: MeshData, origin: Floats, band: float) -> None:
         corners = (mesh.surface.vertices - origin)[mesh.surface.triangles]
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         real = normals[:, 2] > GRID**2
         self._corners, self._cell = corners[real], mesh.surface.cell[real]
         self._planes = planes_through(self._corners[:, 0], normals[real], np.zeros(real.sum(), bool))
         self._bottom, self._top = least(self._corners[..., 2]), most(self._corners[..., 2])
-        self._space = Space(least(self._corners), most(self._corners))
+        self._space = Space(least(self._corners), most(self._corners), band)
 
     def _over(self, points: Floats, below: float, above: float) -> tuple[Ints, Ints]:
         point, triangle = self._space.meeting(

@@ -1,12 +1,12 @@
 """The steps that generate links. docs/links.md has the rules."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Mask, best_of, cross
 from ..geometry.tolerances import DIGITS
 from ..model.authoring import Link
@@ -121,10 +121,10 @@ def _standing_on(mesh: QueryMesh, links: list[Link], origin: Floats, settings: S
     """The links that have both ends on a mesh of the same ground, at the heights that it has there."""
     ends = np.reshape([(link.start, link.end) for link in links], (-1, 2, 3)) - origin
     within = min(settings.agent.max_step + 2 * settings.height_error, settings.agent.height / 2)
-    kept, starts, stops = Footing(mesh, origin).pairs(ends[:, 0], ends[:, 1], within)
+    kept, starts, stops = Footing(mesh, origin, math.inf).pairs(ends[:, 0], ends[:, 1], within)
     return [
         replace(
             links[kept[at]], start=_point(starts.points[at], origin), end=_point(stops.points[at], origin)
         )
-        for at in np64.arange(len(kept))
+        for at in range(len(kept))
     ]

@@ -27,11 +27,11 @@ class Nearby:
 
 
 class Surroundings:
-    """An index of a level's triangles."""
+    """An index of a level's triangles, in bands of some height."""
 
-    def __init__(self, soup: Soup) -> None:
+    def __init__(self, soup: Soup, band: float) -> None:
         low, high = soup.bounds
-        self._corners, self._space = soup.corners, Space(low.T, high.T)
+        self._corners, self._space = soup.corners, Space(low.T, high.T, band)
         self._middle, self._half = (low + high)[:2] / 2, (high - low)[:2] / 2
 
     def of(self, hops: Hops, margin: float, bottom: Floats, top: Floats) -> Nearby:

@@ -7,19 +7,18 @@ from ..geometry.arrays import Floats, Ints, Mask, spread
 from ..geometry.shapes import lines
 from ..geometry.tolerances import SPECK
 
-# Metres: the least height of a band, about a storey. A box is listed in each band that it reaches into.
-_BAND = 4.0
+# A box is listed in each band that it reaches into, so a tall level gets no more bands than this.
 _MOST_BANDS = 64
 
 
 class Space:
     """Boxes in bands of height. The bands are laid side by side, so one tree in plan holds them all."""
 
-    def __init__(self, low: Floats, high: Floats) -> None:
-        """Index boxes by their (n, 3) lowest and highest corners."""
+    def __init__(self, low: Floats, high: Floats, band: float) -> None:
+        """Index boxes by their (n, 3) lowest and highest corners, in bands of at least some metres."""
         self._bottom, self._top = low[:, 2].copy(), high[:, 2].copy()
         self._low, self._high = low.min(axis=0) - SPECK, high.max(axis=0) + SPECK
-        self._band = max(_BAND, (self._high[2] - self._low[2]) / _MOST_BANDS)
+        self._band = max(band, (self._high[2] - self._low[2]) / _MOST_BANDS)
         self._box, self._is_lowest, diagonals = self._laid_out(low, high)
         self._tree = shapely.STRtree(lines(diagonals))
 

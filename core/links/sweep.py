@@ -83,7 +83,8 @@ def _touches(x: Floats, y: Floats, length: Floats, radius: float) -> Mask:
     # What is left either misses the axis, or lies across it between two of its own sides.
     crosses = (y < 0) != (y + dy < 0)
     at = x - dx * y / np.where(crosses, dy, 1)
-    return most(touches) | (most(crosses & (at >= 0)) & most(crosses & (at <= length)))
+    lies_across = (crosses & (at >= 0)).any(axis=1) & (crosses & (at <= length)).any(axis=1)
+    return touches.any(axis=1) | lies_across
 
 
 def obstruction(legs: Legs, near: Nearby, count: int, limits: Limits, trodden: Floats) -> Floats:

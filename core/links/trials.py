@@ -34,7 +34,7 @@ class Trials:
 
     def __init__(self, soup: Soup, settings: Settings) -> None:
         self._limits, self._rules = limits, rules = Limits(settings.agent), make_rules(soup, settings)
-        self._around, self._origin = Surroundings(soup), soup.origin
+        self._around, self._origin = Surroundings(soup, 2 * settings.agent.height), soup.origin
         self._is_open = np.array([item.links for item in soup.objects], bool)[soup.owner]
         self._volumes = (*rules.blockers, *settings.no_links)
         # The feet pass over what they do in walking: a step, or a slope that rises under the body's rim.

@@ -3,9 +3,14 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..geometry.arrays import closure
+import numpy as np
+
+from ..geometry import np64
+from ..geometry.arrays import closure, cross, least, most
+from ..geometry.pairing import points_in_boxes
 from ..geometry.tolerances import DIGITS, FLUSH, LINK_SNAP
 from ..model.authoring import CUSTOM, Link
+from ..model.errors import NavmeshError
 from ..model.settings import Agent
 from ..model.values import Point
 from .mesh import Mesh, QueryMesh
@@ -59,18 +64,47 @@ def covers(mesh: QueryMesh, point: Point) -> bool:
     return spot is not None and spot.distance <= mesh.agent.max_step + FLUSH
 
 
+def _cells_at_ends(mesh: QueryMesh, links: Sequence[Link]) -> list[list[int]]:
+    """Per link: the cells that its two ends lie right on, or -1. It spares most ends a query of their own."""
+    if not links:
+        return []
+    points = np.array([end for link in links for end in (link.start, link.end)])
+    corners, cells = mesh.surface.vertices[mesh.surface.triangles], np64.full(len(points), -1)
+    low, high = least(corners).T, most(corners).T
+    for point, triangle in points_in_boxes(points[:, 0], points[:, 1], (low[0], low[1]), (high[0], high[1])):
+        offsets = corners[triangle] - points[point, None]
+        weights = cross(offsets[:, [1, 2, 0]], offsets[:, [2, 0, 1]])
+        is_on = least(weights) >= 0
+        is_on &= np.abs((weights * offsets[..., 2]).sum(axis=1)) < FLUSH * weights.sum(axis=1)
+        cells[point[is_on]] = mesh.surface.cell[triangle[is_on]]
+    return cells.reshape(-1, 2).tolist()
+
+
 def open_links(mesh: QueryMesh, links: Sequence[Link]) -> tuple[Link, ...]:
     """The links whose ends are both still on an edited mesh."""
-    return tuple(link for link in links if covers(mesh, link.start) and covers(mesh, link.end))
+    return tuple(
+        link
+        for link, (first, last) in zip(links, _cells_at_ends(mesh, links), strict=True)
+        if (first >= 0 or covers(mesh, link.start)) and (last >= 0 or covers(mesh, link.end))
+    )
 
 
 def reachable(mesh: QueryMesh, islands: Iterable[int]) -> set[int]:
     """The islands that can be got to from some, by links."""
-    hops = []
-    for link in mesh.links:
-        a, b = (
-            int(mesh.island[mesh._router.ground.snap(end, LINK_SNAP, "link")[0].cell])
-            for end in (link.start, link.end)
-        )
-        hops += [(a, b), (b, a)][: 1 + link.two_way]
-    return closure(islands, hops)
+
+    def island(cell: int, end: Point) -> int:
+        if cell < 0:
+            if not (spot := mesh.locate(end) or mesh.nearest(end, LINK_SNAP)):
+                raise NavmeshError(
+                    "The end of a link at ({:g}, {:g}, {:g}) is off the mesh; move it onto the mesh.".format(
+                        *end
+                    )
+                )
+            cell = spot.cell
+        return int(mesh.island[cell])
+
+    hops = set()
+    for link, (first, last) in zip(mesh.links, _cells_at_ends(mesh, mesh.links), strict=True):
+        a, b = island(first, link.start), island(last, link.end)
+        hops.update([(a, b), (b, a)][: 1 + link.two_way])
+    return closure(islands, list(hops))

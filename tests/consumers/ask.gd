@@ -1,16 +1,16 @@
-# Loads the file that question.json names, and writes the paths between its pairs to answer.json.
+# Loads the file that question.json names, and writes the paths between its pairs, and their links' kinds, to answer.json.
 extends SceneTree
 
 
 func _initialize() -> void:
-	var paths := await answer(JSON.parse_string(FileAccess.get_file_as_string("res://question.json")))
+	var found := await answer(JSON.parse_string(FileAccess.get_file_as_string("res://question.json")))
 	var file := FileAccess.open("res://answer.json", FileAccess.WRITE)
-	file.store_string(JSON.stringify(paths))
+	file.store_string(JSON.stringify(found))
 	file.close()
 	quit()
 
 
-func answer(question: Dictionary) -> Array:
+func answer(question: Dictionary) -> Dictionary:
 	var loaded := load(question.file)
 	var node: Node
 	if loaded is PackedScene:
@@ -40,6 +40,7 @@ func answer(question: Dictionary) -> Array:
 		NavigationServer3D.free_rid(spare)
 
 	var paths := []
+	var kinds := []
 	for pair in question.pairs:
 		var query := NavigationPathQueryParameters3D.new()
 		query.map = map
@@ -50,4 +51,17 @@ func answer(question: Dictionary) -> Array:
 		var result := NavigationPathQueryResult3D.new()
 		NavigationServer3D.query_path(query, result)
 		paths.append(Array(result.path).map(func(point): return [point.x, point.y, point.z]))
-	return paths
+		kinds.append(kinds_along(result))
+	return {"paths": paths, "kinds": kinds}
+
+
+# Both ends of a link are points of the path.
+func kinds_along(result: NavigationPathQueryResult3D) -> Array:
+	var kinds := []
+	var last := 0
+	for at in result.path.size():
+		var id := result.path_owner_ids[at]
+		if result.path_types[at] == NavigationPathQueryResult3D.PATH_SEGMENT_TYPE_LINK and id != last:
+			kinds.append(instance_from_id(id).get_meta("kind", "custom"))
+		last = id
+	return kinds

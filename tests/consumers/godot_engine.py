@@ -19,6 +19,11 @@ def _run(project, *arguments):
 
 def paths_in_godot(file, pairs, notes):
     """For pairs with Y up, in a project around the file that has only the settings that the notes name."""
+    return ask_godot(file, pairs, notes)["paths"]
+
+
+def ask_godot(file, pairs, notes):
+    """The "paths" of `paths_in_godot`, and the "kinds" of the links that each takes."""
     project, said = file.parent, " ".join(notes)
     scale = f"3d/merge_rasterizer_cell_scale={scale_in(notes)}" if "cell_scale" in said else ""
     (project / "project.godot").write_text(f"config_version=5\n[navigation]\n{scale}\n")

@@ -12,7 +12,7 @@ import shapely
 from levels import Baked, Placement, box, floor, random_level, spiral, terrain
 from plans import baked_plan, random_plan
 
-from navmesh_baker.core import AreaType, Link
+from navmesh_baker.core import Agent, AreaType, Link
 from navmesh_baker.navmesh_addon.cli.levels import open_level
 from navmesh_baker.navmesh_addon.jobs import job
 
@@ -24,6 +24,8 @@ LEVELS = {
 }
 # Only for Godot, and with one builder.
 DENSE = {"sponza": "art/sponza.glb", "dense hills": "hills.obj"}
+# Only for generated links.
+LEDGES = {"nav_test": "games/nav_test.obj", "turbine": "games/turbine.obj"}
 SCENES = {
     # One cell, with more triangles than a polygon's detail can count.
     "hills": lambda builder: (
@@ -44,11 +46,11 @@ MESHES = ["yard", "building", *SCENES, *LEVELS]
 
 
 @cache
-def made(name, builder):
+def made(name, builder, agent=None):
     if name in SCENES:
         return SCENES[name](builder)
     path = SAMPLES / f"{name}.blend"
-    if file := (LEVELS | DENSE).get(name):
+    if file := (LEVELS | DENSE | LEDGES).get(name):
         path = Path(os.environ.get("NAVMESH_LEVELS", "")) / file
         if not path.is_file():
             pytest.skip(f"set NAVMESH_LEVELS to a folder that has {file}")
@@ -57,7 +59,8 @@ def made(name, builder):
     opened = open_level(
         Namespace(level=path, up=None, scale=1, collection=None, profile=None, ignore=(), obstacle=())
     )
-    return job.run(opened.level, job.make_settings(**opened.settings | {"builder": builder}), None)[0]
+    settings = job.make_settings(**opened.settings | {"builder": builder})
+    return job.run(opened.level, replace(settings, agent=agent or settings.agent), None)[0]
 
 
 @cache
@@ -74,6 +77,38 @@ def authored():
     )
     kinds = (AreaType("Ground"), AreaType("Mud", 50))
     return replace(mesh, area_types=kinds, area_type=mud.astype(int), links=links)
+
+
+ATHLETE = Agent(drop_height=3, climb_height=1.2, jump_distance=2)
+LINKED = ["blocks", *LEDGES]
+
+
+@cache
+def terraces():
+    """A drop, a climb and a jump in a row, and a place on each of the four grounds."""
+    level = [
+        box(0, 0, 3, 3, -1, 2.8),
+        box(3, 0, 6, 3, -1, 0.8),
+        box(6, 0, 9, 3, -1, 0),
+        floor(10.5, 0, 14, 3),
+    ]
+    return Baked(level, agent=ATHLETE).mesh, y_up(
+        [(1.5, 1.5, 2.8), (4.5, 1.5, 0.8), (7.5, 1.5, 0), (12, 1.5, 0)]
+    )
+
+
+@cache
+def linked(name):
+    """A mesh with many generated links."""
+    if name != "blocks":
+        return made(name, "notch", agent=ATHLETE)
+    random = np.random.default_rng(1)
+    tops = [
+        (x, y, *random.uniform(2, 4, 2), random.uniform(0, 3))
+        for x, y in np.mgrid[:24:4, :24:4].reshape(2, -1).T
+    ]
+    level = [floor(x, y, x + width, y + depth, z) for x, y, width, depth, z in tops]
+    return Baked(level, Placement(17.3), agent=ATHLETE).mesh
 
 
 def y_up(points):

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from levels import Baked, floor
 from plans import baked_plan, chessboard
-from questions import arrives, authored, length_in_plan, pairs_of, scattered, y_up
+from questions import LINKED, arrives, authored, length_in_plan, linked, pairs_of, scattered, terraces, y_up
 
 from navmesh_baker.core import AreaType, Link
 from navmesh_baker.core.formats.writers import detour
+from navmesh_baker.core.formats.writers.detour import tiling
 
 cuts = pytest.mark.parametrize("tiled", [False, True], ids=["whole", "tiled"])
 
@@ -77,6 +79,46 @@ def test_links_are_crossed_in_their_directions(ask, native, tmp_path, tiled):
     for end in ends.reshape(-1, 3):
         assert any(arrives([corner], end) for corner in answer["paths"][2])
     assert (answer["spots"][0]["tile"] != answer["spots"][1]["tile"]) == tiled
+
+
+@cuts
+@pytest.mark.parametrize("name", LINKED)
+def test_every_generated_link_is_crossed_and_what_is_reachable_is_ours(ask, native, tmp_path, name, tiled):
+    mesh = linked(name)
+    pairs, lengths = pairs_of(mesh)
+    pairs = np.concatenate([pairs, y_up([(link.start, link.end) for link in mesh.links])])
+    expected = [length is not None for length in lengths] + [True] * len(mesh.links)
+    file = exported(mesh, tmp_path, tiled)
+    paths = ask("detour", file, pairs=pairs)["paths"]
+    assert len(mesh.links) > 40
+    assert [arrives(path, goal) for path, (_, goal) in zip(paths, pairs, strict=True)] == expected
+    assert native(file, pairs)[0] == expected
+
+
+def test_flags_give_each_links_kind_and_a_filter_can_refuse_one(ask, tmp_path):
+    mesh, places = terraces()
+    file, pairs = exported(mesh, tmp_path), np.stack([places[:-1], places[1:]], axis=1)
+    (flags,) = ask("detour", file, pairs=[places[[0, 3]]])["flags"]
+    assert [each for each in flags if each != 0x01] == [0x28, 0x48, 0x88]
+    for at, flag in enumerate((0x20, 0x40, 0x80)):
+        paths = ask("detour", file, pairs=pairs, without=flag)["paths"]
+        assert [arrives(path, goal) for path, goal in zip(paths, places[1:], strict=True)] == [
+            n != at for n in range(3)
+        ]
+
+
+def test_generated_links_that_end_on_a_tiles_border_are_crossed(ask, native, tmp_path):
+    mesh = Baked([floor(0, 0, 20, 20, z) for z in (0, 3)]).mesh
+    grid = tiling.tiles_of(mesh, tile_cells=0.2).grid
+    x = grid.origin[0] + grid.size
+    for aside in (-1e-3, 0, 1e-3):
+        link = Link((x + aside, 5, 3), (x - aside, 6, 0), kind="climb")
+        with_link = replace(mesh, links=(link,))
+        assert tiling.tiles_of(with_link, tile_cells=0.2).grid.size == grid.size
+        (file := tmp_path / "mesh.bin").write_bytes(detour.write(with_link, tile_cells=0.2).content)
+        pairs = y_up([((1, 1, 3), (19, 19, 0)), ((1, 1, 0), (19, 19, 3))])
+        assert native(file, pairs)[0] == [True, True]
+        assert all(map(arrives, ask("detour", file, pairs=pairs)["paths"], pairs[:, 1]))
 
 
 def test_link_longer_than_a_tile_is_crossed(ask, tmp_path):

@@ -6,11 +6,23 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from godot_engine import paths_in_godot
+from godot_engine import ask_godot, paths_in_godot
 from godot_rules import grid_of
 from levels import Baked, floor
 from plans import baked_plan
-from questions import DENSE, MESHES, arrives, authored, length_in_plan, made, pairs_of, y_up
+from questions import (
+    DENSE,
+    LINKED,
+    MESHES,
+    arrives,
+    authored,
+    length_in_plan,
+    linked,
+    made,
+    pairs_of,
+    terraces,
+    y_up,
+)
 
 from navmesh_baker.core import AreaType, Volume
 
@@ -45,6 +57,26 @@ def test_links_are_taken_in_their_direction_only(tmp_path):
     pairs = y_up([(field, roof), (roof, field), (ledge, field), (field, ledge)])
     paths = paths_in_godot(file, pairs, notes)
     assert [arrives(path, goal) for path, (_, goal) in zip(paths, pairs, strict=True)] == [True] * 3 + [False]
+
+
+@pytest.mark.parametrize("name", LINKED)
+def test_godot_reaches_what_we_reach_over_generated_links(name, tmp_path):
+    mesh = linked(name)
+    notes = mesh.save(file := tmp_path / "mesh.tscn")
+    pairs, lengths = pairs_of(mesh)
+    pairs = np.concatenate([pairs[:100], y_up([(link.start, link.end) for link in mesh.links])])
+    paths = paths_in_godot(file, pairs, notes)
+    reached = [reaches(path, goal, mesh, notes) for path, (_, goal) in zip(paths, pairs, strict=True)]
+    assert reached == [length is not None for length in lengths[:100]] + [True] * len(mesh.links)
+
+
+def test_a_path_says_the_kind_of_each_link_that_it_takes(tmp_path):
+    mesh, places = terraces()
+    notes = mesh.save(file := tmp_path / "mesh.tscn")
+    pairs = places[[[0, 3], [3, 1], [1, 0]]]
+    answer = ask_godot(file, pairs, notes)
+    assert list(map(arrives, answer["paths"], pairs[:, 1])) == [True, True, False]
+    assert answer["kinds"][:2] == [["drop", "climb", "jump"], ["jump", "climb"]]
 
 
 def test_costly_area_is_walked_around(tmp_path):

@@ -55,6 +55,7 @@ def full(tmp_path_factory):
         ("surface.cell", lambda rows: np.roll(rows, 3), "surface"),
         ("surface.triangles", lambda rows: np.array(rows)[:, ::-1], "surface"),
         ("links", lambda links: np.array([links[0] | {"end": [0, 0, 99]}]), "links"),
+        ("links", lambda links: np.array([links[0] | {"kind": 7}]), "links"),
         ("outline.ground.surface.cell", lambda rows: np.roll(rows, 3), "outline.ground.surface"),
     ],
 )

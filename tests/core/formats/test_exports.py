@@ -13,7 +13,7 @@ from levels import Baked, Placement, box, floor, two_storeys
 from plans import baked_plan
 from soundness import cell_at
 
-from navmesh_baker.core import AreaType, Discovery, Explorer, Link, NavmeshError, load
+from navmesh_baker.core import Agent, AreaType, Discovery, Explorer, Link, NavmeshError, load
 from navmesh_baker.core.formats.readers import read_obj
 from navmesh_baker.core.model.settings import BUILDERS
 
@@ -164,3 +164,14 @@ def test_schema_takes_links_released_files_and_unknown_keys(mesh, tmp_path):
 )
 def test_schema_refuses_a_damaged_file(mesh, tmp_path, change):
     assert not SCHEMA.is_valid(saved(mesh, tmp_path) | change)
+
+
+def test_only_generated_links_have_a_kind_in_files(tmp_path):
+    level, rope = [floor(0, 0, 3, 3, 2), floor(3, 0, 6, 3)], Link((5, 1, 0), (1, 1, 2), name="Rope")
+    mesh = Baked(level, agent=Agent(drop_height=3), links=[rope]).mesh
+    mesh.save(file := tmp_path / "mesh.json", scene := tmp_path / "mesh.tscn")
+    SCHEMA.validate(document := json.loads(file.read_text()))
+    assert list(document["links"][0]) == ["start", "end", "two_way", "cost", "name"]
+    assert document["links"][1]["kind"] == "drop"
+    assert (load(file).links, load(file).agent) == (mesh.links, mesh.agent)
+    assert [line for line in scene.read_text().splitlines() if "kind" in line] == ['metadata/kind = "drop"']

@@ -1,4 +1,4 @@
-"""A check of a link that shares nothing with the bake: the level as a cloud of points, and a body moved through it."""
+"""A check of links that shares nothing with the bake: a body is moved through a cloud of points."""
 
 import numpy as np
 
@@ -27,7 +27,8 @@ def touched(triangles, link, agent):
     corner, radius = np.array([*lower[:2], upper[2]]), agent.radius - 0.008
     bottom, top = agent.max_step + 0.005, agent.height - 0.005
     for a, b in ((upper, corner), (corner, lower)):
-        low, high = np.minimum(a, b) + (-radius, -radius, bottom), np.maximum(a, b) + (radius, radius, top)
+        low = np.minimum(a, b) + np.array([-radius, -radius, bottom])
+        high = np.maximum(a, b) + np.array([radius, radius, top])
         points = cloud(triangles, low, high)
         for place in np.linspace(a, b, int(np.linalg.norm(b - a) / GRAIN) + 2):
             x, y, z = (points - place).T

@@ -74,6 +74,23 @@ def test_a_post_gets_a_drop_onto_it_however_long_the_ledge():
         assert [link.kind for link in mesh_of(level).links] == ["drop"]
 
 
+def test_islands_that_face_each_other_through_a_slanting_slot_are_joined():
+    slot = [
+        wall(0, -3, 0, 0, 0, 3),
+        wall(0, 1, 0, 3, 0, 3),
+        wall(1.5, -3, 1.5, 0.87, 0, 3),
+        wall(1.5, 1.87, 1.5, 3, 0, 3),
+    ]
+    (link,) = mesh_of([floor(-3, -3, 0, 3), floor(1.5, -3, 4, 3), *slot]).links
+    assert abs(link.start[1] - link.end[1]) > 0.8
+
+
+def test_a_live_obstacle_on_an_end_closes_a_link():
+    mesh = mesh_of(TERRACES)
+    (live := mesh.edit()).add(shapely.box(10.5, 0, 11.5, 3), z=0)
+    assert [link.kind for link in live.navmesh().links] == ["climb", "drop"]
+
+
 def test_no_link_where_walking_is_nearly_as_short():
     def slot(depth):
         return [floor(0, 0, 2, depth), floor(3, 0, 5, depth), floor(0, -2, 5, 0)]

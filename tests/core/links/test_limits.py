@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from levels import Baked, Placement, box, divided, everywhere, floor, rough, wall
+from levels import Baked, Placement, box, divided, everywhere, floor, grass, rough, stones, wall
 
 from navmesh_baker.core import Agent
 from navmesh_baker.core.model.settings import BUILDERS
@@ -35,7 +35,7 @@ def assert_limit(kind, size, level, place, radius=0.3, **more):
 
 
 @kinds
-@settings(max_examples=20, derandomize=True, deadline=None)
+@settings(max_examples=20, derandomize=True, deadline=None, database=None)
 @given(st.integers(0, 10_000), st.sampled_from(BUILDERS), st.sampled_from([0.0, 0.15, 0.3, 0.6]))
 def test_the_limit_holds_at_any_size_and_angle(kind, seed, builder, radius):
     random = np.random.default_rng(seed)
@@ -59,6 +59,15 @@ def test_the_limit_holds_on_scanned_ground(kind):
     x, z = (1.3, 0) if kind == "jump" else (0, -1.3)
     level = [rough(-2, -1, 0, 1, noise=0.005), rough(x, -1, x + 2, 1, lambda x, _: 0 * x + z, 0.005)]
     assert_limit(kind, 1.3, level, Placement(17.3))
+
+
+@pytest.mark.parametrize("cover", ["grass", "stones"])
+def test_grass_and_cobbles_at_the_edge_do_not_hide_a_ledge(cover):
+    random, top = np.random.default_rng(0), (-2, -1.4, -0.12, 1.5)
+    things = grass(random, 200, *top) if cover == "grass" else stones(random, *top)
+    level = [*scene("drop", 1.3), Placement(0, (0, 0, 1.3))(things)]
+    assert kinds_of(level, Placement(17.3), Agent(drop_height=1.35)) == {"drop"}
+    assert not kinds_of(level, Placement(17.3), Agent(drop_height=1.28))
 
 
 @kinds

@@ -132,6 +132,12 @@ def test_paths_take_links_the_ways_that_they_go(builder, tmp_path):
     assert mesh.find_path((1, 1, 0), (9, 1, 0)).links == ()
 
 
+def test_designers_link_keeps_the_text_that_blend_files_have_a_digest_of():
+    text = "Link(start=(0.0, 0.0, 0.0), end=(1.0, 2.0, 3.0), two_way=True, cost=1.0, name='Link'"
+    assert repr(Link((0, 0, 0), (1, 2, 3))) == f"{text})"
+    assert repr(Link((0, 0, 0), (1, 2, 3), kind="drop")) == f"{text}, kind='drop')"
+
+
 def test_start_point_keeps_what_links_lead_to():
     assert ledges(starts=[(1, 1, 0)]).island.max() == 2
     behind = ledges(starts=[(1, 9, 0)])
@@ -157,6 +163,7 @@ def test_link_is_taken_as_a_short_cut_and_closed_by_an_obstacle_on_its_end():
         (lambda: Volume(shapely.Point(0, 0)), "no valid polygon"),
         (lambda: Volume(shapely.box(0, 0, 1, 1), 2, 1), "top"),
         (lambda: SceneObject("a", 1, area_type="Mud"), "area type"),
+        (lambda: Link((0, 0, 0), (1, 1, 1), name="Rope", kind="swing"), "'Rope' has the kind 'swing'"),
         (lambda: Settings(links=[(0, 0, 0)]), "class Link"),
         (
             lambda: baked_plan(
