@@ -3,11 +3,22 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..geometry.arrays import closure
+import numpy as np
+
+from ..geometry import np64
+from ..geometry.arrays import closure, cross, least, most
+from ..geometry.pairing import points_in_boxes
 from ..geometry.tolerances import DIGITS, FLUSH, LINK_SNAP
-from ..model.authoring import Link
+from ..model.authoring import CUSTOM, Link
+from ..model.errors import NavmeshError
+from ..model.settings import Agent
 from ..model.values import Point
 from .mesh import Mesh, QueryMesh
+
+
+def generates_links(agent: Agent) -> bool:
+    """Whether an agent can drop, climb or jump."""
+    return bool(agent.drop_height or agent.climb_height or agent.jump_distance)
 
 
 def _landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
@@ -19,17 +30,32 @@ def _landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
 
 
 def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
-    """Add links to a mesh, with their ends moved onto it. One that is too far off gets a warning instead."""
-    kept, warnings, within = [], [], LINK_SNAP + mesh.agent.radius
+    """Add links to a mesh, with their ends moved onto it. One that is too far off gets a warning instead.
+
+    A generated link is not moved aside, since the body may have no room there.
+    """
+    kept, warnings, within, lost = [], [], LINK_SNAP + mesh.agent.radius, 0
     for link in links:
-        if (start := _landed(mesh, link.start, within)) and (end := _landed(mesh, link.end, within)):
+        if link.kind != CUSTOM and not (covers(mesh, link.start) and covers(mesh, link.end)):
+            lost += 1
+        elif (start := _landed(mesh, link.start, within)) and (end := _landed(mesh, link.end, within)):
             kept.append(replace(link, start=start, end=end))
         else:
             warnings.append(
                 f"The {'end' if start else 'start'} of the link {link.name!r} is over {within:g} m from "
                 "the mesh, so the link was left out; move it onto open floor."
             )
-    return replace(mesh, links=tuple(kept), warnings=(*mesh.warnings, *warnings)) if links else mesh
+    if lost:
+        warnings.append(
+            f"Left out {lost} of the generated links, whose ground is gone; bake again for new ones."
+        )
+    if mesh._plan is not None and generates_links(mesh.agent):
+        warnings.append(
+            "No links were generated, since a floor plan cannot tell a gap from a wall; place links by hand."
+        )
+    return (
+        replace(mesh, links=tuple(kept), warnings=(*mesh.warnings, *warnings)) if kept or warnings else mesh
+    )
 
 
 def covers(mesh: QueryMesh, point: Point) -> bool:
@@ -38,18 +64,47 @@ def covers(mesh: QueryMesh, point: Point) -> bool:
     return spot is not None and spot.distance <= mesh.agent.max_step + FLUSH
 
 
+def _cells_at_ends(mesh: QueryMesh, links: Sequence[Link]) -> list[list[int]]:
+    """Per link: the cells that its two ends lie right on, or -1. It spares most ends a query of their own."""
+    if not links:
+        return []
+    points = np.array([end for link in links for end in (link.start, link.end)])
+    corners, cells = mesh.surface.vertices[mesh.surface.triangles], np64.full(len(points), -1)
+    low, high = least(corners).T, most(corners).T
+    for point, triangle in points_in_boxes(points[:, 0], points[:, 1], (low[0], low[1]), (high[0], high[1])):
+        offsets = corners[triangle] - points[point, None]
+        weights = cross(offsets[:, [1, 2, 0]], offsets[:, [2, 0, 1]])
+        is_on = least(weights) >= 0
+        is_on &= np.abs((weights * offsets[..., 2]).sum(axis=1)) < FLUSH * weights.sum(axis=1)
+        cells[point[is_on]] = mesh.surface.cell[triangle[is_on]]
+    return cells.reshape(-1, 2).tolist()
+
+
 def open_links(mesh: QueryMesh, links: Sequence[Link]) -> tuple[Link, ...]:
     """The links whose ends are both still on an edited mesh."""
-    return tuple(link for link in links if covers(mesh, link.start) and covers(mesh, link.end))
+    return tuple(
+        link
+        for link, (first, last) in zip(links, _cells_at_ends(mesh, links), strict=True)
+        if (first >= 0 or covers(mesh, link.start)) and (last >= 0 or covers(mesh, link.end))
+    )
 
 
 def reachable(mesh: QueryMesh, islands: Iterable[int]) -> set[int]:
     """The islands that can be got to from some, by links."""
-    hops = []
-    for link in mesh.links:
-        a, b = (
-            int(mesh.island[mesh._router.ground.snap(end, LINK_SNAP, "link")[0].cell])
-            for end in (link.start, link.end)
-        )
-        hops += [(a, b), (b, a)][: 1 + link.two_way]
-    return closure(islands, hops)
+
+    def island(cell: int, end: Point) -> int:
+        if cell < 0:
+            if not (spot := mesh.locate(end) or mesh.nearest(end, LINK_SNAP)):
+                raise NavmeshError(
+                    "The end of a link at ({:g}, {:g}, {:g}) is off the mesh; move it onto the mesh.".format(
+                        *end
+                    )
+                )
+            cell = spot.cell
+        return int(mesh.island[cell])
+
+    hops = set()
+    for link, (first, last) in zip(mesh.links, _cells_at_ends(mesh, mesh.links), strict=True):
+        a, b = island(first, link.start), island(last, link.end)
+        hops.update([(a, b), (b, a)][: 1 + link.two_way])
+    return closure(islands, list(hops))
