@@ -16,12 +16,12 @@ from ..model.errors import NavmeshError
 from ..model.mesh import MeshData
 from ..model.values import Point
 from .ground import Ground, MeshGround, Triangles
-from .hops import Hops, chained
+from .leaps import Leaps, chained
 from .sampling import areas_of, draw, point_near, point_on
 from .search import Leg, shortest
 from .views import MeshViews, Views
 from .walks import ends_of, farthest, slide
-from .weighted import Costs, cheapest, hops_taken
+from .weighted import Costs, cheapest, leaps_taken
 
 # Points that slide along portals settle only roughly, so one that bends a path less than this is no corner.
 _ROUGHLY_STRAIGHT = 10 * SPECK
@@ -52,7 +52,7 @@ class Router(ABC):
     def _costs(self) -> Costs: ...
 
     @abstractmethod
-    def _hops(self) -> Hops: ...
+    def _leaps(self) -> Leaps: ...
 
     @abstractmethod
     def _islands(self, cells: Ints) -> Ints:
@@ -66,7 +66,7 @@ class Router(ABC):
         """The islands that walks and links lead to."""
         first = frozenset(self._islands(np.array(_cells(starts), np.int64)).tolist())
         if first not in self._reached:
-            pairs = [(a.cell, b) for hop in self._hops().all for a in hop.starts for b in hop.to_cells]
+            pairs = [(a.cell, b) for leap in self._leaps().all for a in leap.starts for b in leap.to_cells]
             islands = self._islands(np.array(pairs, np.int64).ravel()).reshape(-1, 2)
             self._reached[first] = frozenset(closure(first, [(a, b) for a, b in islands.tolist()]))
         return self._reached[first]
@@ -93,30 +93,30 @@ class Router(ABC):
     def _between(self, starts: list[Spot], goals: list[Spot]) -> Route | None:
         if self._reach(starts).isdisjoint(self._islands(np.array(_cells(goals), np.int64)).tolist()):
             return None
-        return self._by(self._hops(), starts, goals)
+        return self._by(self._leaps(), starts, goals)
 
-    def _by(self, hops: Hops, starts: list[Spot], goals: list[Spot]) -> Route | None:
-        """The cheapest route that may take some hops."""
+    def _by(self, leaps: Leaps, starts: list[Spot], goals: list[Spot]) -> Route | None:
+        """The cheapest route that may take some leaps."""
         start, goal, views, costs = starts[0].point, goals[0].point, self._views(), self._costs()
-        if (legs := shortest(views, start[:2], _cells(starts), goal[:2], _cells(goals), hops)) is None:
+        if (legs := shortest(views, start[:2], _cells(starts), goal[:2], _cells(goals), leaps)) is None:
             return None
         # The shortest path is also the cheapest if it keeps to the cheapest ground.
-        if all(costs[cell] == hops.least for leg in legs for cell in leg.cells):
-            return self._along(start, goal, legs, hops.least)
-        if not hops.all:
-            return self._weighted(starts, goals, hops.least)
-        taken = hops_taken(views, costs, _plan(start), _cells(starts), _plan(goal), _cells(goals), hops)
+        if all(costs[cell] == leaps.least for leg in legs for cell in leg.cells):
+            return self._along(start, goal, legs, leaps.least)
+        if not leaps.all:
+            return self._weighted(starts, goals, leaps.least)
+        taken = leaps_taken(views, costs, _plan(start), _cells(starts), _plan(goal), _cells(goals), leaps)
         ends = zip([starts, *(h.ends for h in taken)], [*(h.starts for h in taken), goals], strict=True)
-        walks = [walk for pair in ends if (walk := self._by(Hops(hops.least), *pair))]
+        walks = [walk for pair in ends if (walk := self._by(Leaps(leaps.least), *pair))]
         return chained(walks, taken) if len(walks) > len(taken) else None
 
     def _along(self, start: Point, goal: Point, legs: list[Leg], rate: float) -> Route:
-        views, taken, walks = self._views(), [leg.hop for leg in legs if leg.hop], []
+        views, taken, walks = self._views(), [leg.leap for leg in legs if leg.leap], []
         stretches: list[list[Leg]] = [[]]
         for leg in legs:
-            stretches += [[]] if leg.hop else []
+            stretches += [[]] if leg.leap else []
             stretches[-1].append(leg)
-        firsts, lasts = [start, *(hop.end for hop in taken)], [*(hop.start for hop in taken), goal]
+        firsts, lasts = [start, *(leap.end for leap in taken)], [*(leap.start for leap in taken), goal]
         for first, own, last in zip(firsts, stretches, lasts, strict=True):
             stops = [first if leg.corner is None else views.points[views.vertex[leg.corner]] for leg in own]
             walk = self._laid(np.array([*stops, last]), [leg.cells for leg in own])
@@ -222,11 +222,11 @@ class MeshRouter(Router):
         return MeshViews(self._mesh), rates[self._mesh.area_type].tolist()
 
     @cached_property
-    def _landed(self) -> Hops:
+    def _landed(self) -> Leaps:
         def spots(end: Point) -> list[Spot]:
             return self.ground.snap(end, LINK_SNAP, "end of a link")
 
-        return Hops(least_cost(self._mesh), ((k, spots(k.start), spots(k.end)) for k in self._mesh.links))
+        return Leaps(least_cost(self._mesh), ((k, spots(k.start), spots(k.end)) for k in self._mesh.links))
 
     def _views(self) -> Views:
         return self._made[0]
@@ -234,7 +234,7 @@ class MeshRouter(Router):
     def _costs(self) -> Costs:
         return self._made[1]
 
-    def _hops(self) -> Hops:
+    def _leaps(self) -> Leaps:
         return self._landed
 
     def _islands(self, cells: Ints) -> Ints:

@@ -13,7 +13,7 @@ from math import hypot, inf
 from typing import NamedTuple
 
 from ..geometry.tolerances import GRID
-from .hops import Hop, Hops
+from .leaps import Leap, Leaps
 from .views import View, Views
 
 # Metres by which a point may be outside a wedge and still be seen.
@@ -25,7 +25,7 @@ Wedge = tuple[float, float, float, float]  # unit vectors along its right and le
 
 # All around the start, as four quarters.
 _QUARTERS: list[Wedge] = [(1, 0, 0, 1), (0, 1, -1, 0), (-1, 0, 0, -1), (0, -1, 1, 0)]
-_START = -1  # in place of a corner's number. The ends of hops count down from it.
+_START = -1  # in place of a corner's number. The ends of leaps count down from it.
 
 
 class Leg(NamedTuple):
@@ -33,7 +33,7 @@ class Leg(NamedTuple):
 
     corner: int | None  # the one that it begins at, or None for the path's start or a link's end
     cells: list[int]  # that it crosses
-    hop: Hop | None  # that leads to where it begins
+    leap: Leap | None  # that leads to where it begins
 
 
 @dataclass(slots=True)
@@ -45,7 +45,7 @@ class Root:
     y: float
     walked: float  # metres from the start
     to_goal: tuple[float, float, float]  # x, y and the length of the straight line there
-    hop: Hop | None = None
+    leap: Leap | None = None
 
 
 # These two are plain tuples, as a search makes thousands: as classes they slow it by a tenth.
@@ -62,19 +62,19 @@ def shortest(
     from_cells: list[int],
     goal: tuple[float, float],
     to_cells: list[int],
-    hops: Hops,
+    leaps: Leaps,
 ) -> list[Leg] | None:
     """Find the legs of the shortest path, or None. Each end comes with every cell that holds it."""
-    trail = _Search(views, goal, to_cells, hops).run(start, from_cells)
+    trail = _Search(views, goal, to_cells, leaps).run(start, from_cells)
     return None if trail is None else _legs(trail)
 
 
 class _Search:
     """A* over search nodes. Vectors are pairs of plain floats, which Python is quickest with."""
 
-    def __init__(self, views: Views, goal: tuple[float, float], to_cells: list[int], hops: Hops) -> None:
+    def __init__(self, views: Views, goal: tuple[float, float], to_cells: list[int], leaps: Leaps) -> None:
         self._views, self._goal, self._to_cells = views, goal, set(to_cells)
-        self._hops, self._hope = hops.leaving, hops.hope
+        self._leaps, self._hope = leaps.leaving, leaps.hope
         self._queue: list[SearchNode] = []
         self._numbers = count()
         self._shortest_to: dict[int, float] = {}  # by corner
@@ -82,7 +82,7 @@ class _Search:
     def run(self, start: tuple[float, float], from_cells: list[int]) -> Trail | None:
         """Expand nodes, and return the trail of the one that sees the goal by the shortest way."""
         queue, shortest_to, to_cells = self._queue, self._shortest_to, self._to_cells
-        views, hops = self._views, self._hops
+        views, leaps = self._views, self._leaps
         root, view = self._root(_START, *start, 0.0), views.from_inside(from_cells)
         queue += [(0.0, next(self._numbers), root, wedge, view, None) for wedge in reversed(_QUARTERS)]
         best, best_trail = inf, None
@@ -93,9 +93,9 @@ class _Search:
             if view is None:
                 if root.walked > shortest_to[root.corner]:
                     continue
-                view = views.from_inside(root.hop.to_cells) if root.hop else views.from_corner(root.corner)
+                view = views.from_inside(root.leap.to_cells) if root.leap else views.from_corner(root.corner)
             trail = root, view, before
-            if hops:
+            if leaps:
                 self._take_links(root, wedge, view, trail)
             if not to_cells.isdisjoint(view.cells) and _faces(wedge, *root.to_goal[:2]):
                 if (length := root.walked + root.to_goal[2]) < best:
@@ -113,13 +113,13 @@ class _Search:
 
     def _take_links(self, root: Root, wedge: Wedge, view: View, trail: Trail) -> None:
         """Queue a new root at the end of each link that starts in the wedge."""
-        for hop in (hop for cell in view.cells for hop in self._hops.get(cell, ())):
-            dx, dy, number = hop.start[0] - root.x, hop.start[1] - root.y, _START - 1 - hop.number
-            walked = root.walked + hypot(dx, dy) + hop.metres
+        for leap in (leap for cell in view.cells for leap in self._leaps.get(cell, ())):
+            dx, dy, number = leap.start[0] - root.x, leap.start[1] - root.y, _START - 1 - leap.number
+            walked = root.walked + hypot(dx, dy) + leap.metres
             if walked < self._shortest_to.get(number, inf) and _faces(wedge, dx, dy):
                 self._shortest_to[number] = walked
-                landing = self._root(number, hop.end[0], hop.end[1], walked)
-                landing.hop, bound = hop, walked + self._hope * landing.to_goal[2]
+                landing = self._root(number, leap.end[0], leap.end[1], walked)
+                landing.leap, bound = leap, walked + self._hope * landing.to_goal[2]
                 for quarter in _QUARTERS:
                     heappush(self._queue, (bound, next(self._numbers), landing, quarter, None, trail))
 
@@ -158,7 +158,7 @@ class _Search:
                 continue
             beyond = views.entering[edge] or views.enter(edge)
             is_closed = not beyond.portals and not beyond.corners
-            if is_closed and beyond.cells[0] not in self._to_cells and beyond.cells[0] not in self._hops:
+            if is_closed and beyond.cells[0] not in self._to_cells and beyond.cells[0] not in self._leaps:
                 continue  # a dead end
             # The part of the portal in the wedge: its ends' directions, and how far away they are.
             ex, ey = qx - px, qy - py
@@ -221,6 +221,6 @@ def _legs(trail: Trail | None) -> list[Leg]:
         root, view, trail = trail
         cells += view.cells
         if trail is None or trail[0] is not root:
-            legs.append(Leg(root.corner if root.corner > _START else None, cells, root.hop))
+            legs.append(Leg(root.corner if root.corner > _START else None, cells, root.leap))
             cells = []
     return legs[::-1]

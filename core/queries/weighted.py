@@ -12,7 +12,7 @@ import numpy as np
 
 from ..geometry import np64
 from ..geometry.tolerances import GRID
-from .hops import Hop, Hops
+from .leaps import Leap, Leaps
 from .views import Views
 from .walks import ends_of
 
@@ -21,18 +21,18 @@ _SHARES = (0.0, 0.15, 0.325, 0.5, 0.675, 0.85, 1.0)
 _WINDOW = np.linspace(-1, 1, 9)
 
 Costs = Sequence[float] | Mapping[int, float]  # of a metre, by cell
-# The half-edge that a cell is entered by, and a sample on it. Or the start or a hop's end, and its cell.
+# The half-edge that a cell is entered by, and a sample on it. Or the start or a leap's end, and its cell.
 Node = tuple[int, int]
-_START = -1  # in place of a half-edge. The ends of hops count down from it.
+_START = -1  # in place of a half-edge. The ends of leaps count down from it.
 # The window shrinks by this factor each round, slowly enough for points to follow their neighbours.
 _SHRINK = 0.6
 
 
 def _sequence(
-    views: Views, costs: Costs, start: complex, first: list[int], goal: complex, last: list[int], hops: Hops
+    views: Views, costs: Costs, start: complex, first: list[int], goal: complex, last: list[int], leaps: Leaps
 ) -> list[Node] | None:
     """The nodes of the cheapest way through samples and links, from the start on."""
-    least, best, found = hops.least * hops.hope, math.inf, None
+    least, best, found = leaps.least * leaps.hope, math.inf, None
     queue = [(0.0, 0.0, (_START, cell), cell, start.real, start.imag) for cell in sorted(first)]
     spent: dict[Node, float] = {}
     came: dict[Node, Node] = {}
@@ -58,13 +58,13 @@ def _sequence(
                         heappush(
                             queue, (bound, total, (twin, sample), views.cell[twin], there.real, there.imag)
                         )
-        for hop in hops.leaving.get(cell, ()):
-            total = paid + rate * abs(complex(*hop.start[:2]) - here) + hop.cost + GRID
-            bound = total + least * abs(goal - complex(*hop.end[:2]))
-            for landing in ((_START - 1 - hop.number, other) for other in hop.to_cells):
+        for leap in leaps.leaving.get(cell, ()):
+            total = paid + rate * abs(complex(*leap.start[:2]) - here) + leap.cost + GRID
+            bound = total + least * abs(goal - complex(*leap.end[:2]))
+            for landing in ((_START - 1 - leap.number, other) for other in leap.to_cells):
                 if total < spent.get(landing, math.inf):
                     spent[landing], came[landing] = total, node
-                    heappush(queue, (bound, total, landing, landing[1], hop.end[0], hop.end[1]))
+                    heappush(queue, (bound, total, landing, landing[1], leap.end[0], leap.end[1]))
     if found is None:
         return None
     nodes = [found]
@@ -73,19 +73,19 @@ def _sequence(
     return nodes[::-1]
 
 
-def hops_taken(
-    views: Views, costs: Costs, start: complex, first: list[int], goal: complex, last: list[int], hops: Hops
-) -> list[Hop]:
+def leaps_taken(
+    views: Views, costs: Costs, start: complex, first: list[int], goal: complex, last: list[int], leaps: Leaps
+) -> list[Leap]:
     """The links that a cheap path takes, in order."""
-    nodes = _sequence(views, costs, start, first, goal, last, hops) or []
-    return [hops.all[_START - 1 - number] for number, _ in nodes if number < _START]
+    nodes = _sequence(views, costs, start, first, goal, last, leaps) or []
+    return [leaps.all[_START - 1 - number] for number, _ in nodes if number < _START]
 
 
 def cheapest(
     views: Views, costs: Costs, start: complex, first: list[int], goal: complex, last: list[int], least: float
 ) -> tuple[list[int], list[complex], float] | None:
     """Find a cheap walk: its cells, its points, and its cost. Each end comes with the cells that hold it."""
-    if (nodes := _sequence(views, costs, start, first, goal, last, Hops(least))) is None:
+    if (nodes := _sequence(views, costs, start, first, goal, last, Leaps(least))) is None:
         return None
     edges = [edge for edge, _ in nodes[1:]]
     cells = [nodes[0][1], *(views.cell[edge] for edge in edges)]

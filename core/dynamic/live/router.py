@@ -9,7 +9,7 @@ from ...geometry.arrays import Floats, Ints
 from ...geometry.tolerances import FLUSH
 from ...model.answers import Spot, Update
 from ...model.values import Point
-from ...queries.hops import Hops
+from ...queries.leaps import Leaps
 from ...queries.router import Router, least_cost
 from ...queries.views import Views
 from ...queries.weighted import Costs
@@ -34,7 +34,7 @@ class LiveRouter(Router):
         self._ends: dict[Point, list[Spot]] = {}  # of links; none for an end that is covered
         self._end_cells: set[int] = set()
         self._is_any_covered = False
-        self._open: Hops | None = None
+        self._open: Leaps | None = None
         scene.cells.listener = self._follow
 
     def _follow(self, update: Update, before: list[Ring], beside: set[int]) -> None:
@@ -69,12 +69,12 @@ class LiveRouter(Router):
     def _costs(self) -> Costs:
         return self._rates
 
-    def _hops(self) -> Hops:
+    def _leaps(self) -> Leaps:
         if self._open is None:
             links = [
                 (link, self._spots(link.start), self._spots(link.end)) for link in self._scene.mesh.links
             ]
-            self._open = Hops(self._least, (landed for landed in links if all(landed[1:])))
+            self._open = Leaps(self._least, (landed for landed in links if all(landed[1:])))
             self._end_cells = {spot.cell for spots in self._ends.values() for spot in spots}
             self._is_any_covered = not all(self._ends.values())
         return self._open

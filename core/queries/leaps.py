@@ -14,7 +14,7 @@ from ..model.values import Point
 Landed = tuple[Link, list[Spot], list[Spot]]  # with the spots of its start and of its end
 
 
-class Hop(NamedTuple):
+class Leap(NamedTuple):
     """A link in one direction."""
 
     number: int
@@ -33,15 +33,15 @@ class Hop(NamedTuple):
         return Route(points=ends, corners=ends, length=length, cost=self.cost, links=(self.link,))
 
 
-class Hops:
-    """The hops of some links, by the cells that they leave."""
+class Leaps:
+    """The leaps of some links, by the cells that they leave."""
 
     def __init__(self, least: float, links: Iterable[Landed] = ()) -> None:
         """`least` is the lowest cost of a metre of ground."""
         self.least = least
         self.hope = 1.0  # no way costs less than this share of a straight walk on the cheapest ground
-        self.all: list[Hop] = []
-        self.leaving: dict[int, list[Hop]] = {}
+        self.all: list[Leap] = []
+        self.leaving: dict[int, list[Leap]] = {}
         for link, starts, ends in links:
             self._add(link, link.start, link.end, starts, ends)
             if link.two_way:
@@ -50,19 +50,22 @@ class Hops:
     def _add(self, link: Link, start: Point, end: Point, starts: list[Spot], ends: list[Spot]) -> None:
         cost, cells = link.cost * link.length, [spot.cell for spot in ends]
         self.all.append(
-            hop := Hop(len(self.all), link, start, end, starts, ends, cells, cost, cost / self.least)
+            leap := Leap(len(self.all), link, start, end, starts, ends, cells, cost, cost / self.least)
         )
         for spot in starts:
-            self.leaving.setdefault(spot.cell, []).append(hop)
-        if hop.metres < self.hope * (straight := math.dist(start[:2], end[:2])):
-            self.hope = hop.metres / straight
+            self.leaving.setdefault(spot.cell, []).append(leap)
+        if leap.metres < self.hope * (straight := math.dist(start[:2], end[:2])):
+            self.hope = leap.metres / straight
 
 
-def chained(walks: Sequence[Route], hops: Sequence[Hop]) -> Route:
-    """One route from walks, with a hop between each two."""
-    if not hops:
+def chained(walks: Sequence[Route], leaps: Sequence[Leap]) -> Route:
+    """One route from walks, with a leap between each two."""
+    if not leaps:
         return walks[0]
-    legs = [walks[0], *(leg for hop, walk in zip(hops, walks[1:], strict=True) for leg in (hop.route, walk))]
+    legs = [
+        walks[0],
+        *(leg for leap, walk in zip(leaps, walks[1:], strict=True) for leg in (leap.route, walk)),
+    ]
 
     def joined(parts: list[Floats]) -> Floats:
         rows = np.concatenate(parts)
@@ -74,5 +77,5 @@ def chained(walks: Sequence[Route], hops: Sequence[Hop]) -> Route:
         corners=joined([leg.corners for leg in legs]),
         length=sum(leg.length for leg in legs),
         cost=sum(leg.cost for leg in legs),
-        links=tuple(hop.link for hop in hops),
+        links=tuple(leap.link for leap in leaps),
     )
