@@ -16,15 +16,16 @@ from ..geometry.footprints import footprints
 from ..geometry.tolerances import FLUSH, SKIN
 from ..model.answers import Clearance, Explanation, Spot
 from ..model.errors import NothingWalkable
+from ..model.findings import Finding
 from ..model.settings import Settings, stands_on, with_radius
 from ..model.values import Point
 from ..navmesh import Navmesh
 from ..pipeline.check.rays import enclosing
 from ..pipeline.mend.mending import Mended
 from ..pipeline.review.gaps import UNMESHED, closing, find_gaps, gap_widths, islands_beyond
+from ..pipeline.review.islands import home_islands
 from ..pipeline.surface.shared.rules import make_rules
 from ..queries.ground import closest_in_space
-from ..queries.linking import reachable
 from ..recipe import bake
 from .flights import ladder_at
 from .probes import column, near, slope_of, touching
@@ -33,15 +34,6 @@ _ON = 0.01  # a point this near a face was meant to be on it
 _RAYS = 8  # directions in which a gap is looked for
 # A wall this near the outline is what made it: its own skin, with room for rounding and simplifying.
 _AT_OUTLINE = 8 * SKIN
-
-
-def home_islands(mesh: Navmesh, settings: Settings) -> set[int]:
-    """The islands that can be reached from the start points, or with none from the largest island."""
-    if settings.starts:
-        return set(mesh.island.tolist())
-    corners = mesh.surface.vertices[mesh.surface.triangles, :2]
-    area = np.bincount(mesh.island[mesh.surface.cell], shapely.area(shapely.polygons(corners)))
-    return reachable(mesh, [int(area.argmax())])
 
 
 class Inquiry:
@@ -62,8 +54,13 @@ class Inquiry:
     def name(self, triangle: Any) -> str:
         return self.soup.objects[self.soup.owner[triangle]].name
 
-    def say(self, reason: str, message: str, name: str | None = None, *numbers: float) -> Explanation:
+    def say(
+        self, reason: str, message: str, name: str | None = None, *numbers: float, **remedy: Any
+    ) -> Explanation:
+        """remedy: the settings that would mend it, with their values. One of 0 or False is left out."""
         value, limit = numbers or (None, None)
+        remedy = {key: each for key, each in remedy.items() if each}
+        message = Finding(message, reason, [name] if name else [], self.point, remedy)
         return Explanation(
             reason=reason, message=message, point=self.point, object=name, value=value, limit=limit
         )
@@ -102,7 +99,8 @@ class Inquiry:
                 message = f"There is no ground here: {name!r} surrounds the level, and was left out as a sky."
                 return self.say("no_ground", message, name)
         message = "There is no ground here: nothing that was baked lies under this point."
-        return self.say("no_ground", message + self.gap_remedy(self.gap_at(self.at)))
+        width = self.gap_at(self.at)
+        return self.say("no_ground", message + self.gap_remedy(width), max_gap=width and closing(width))
 
     def gap_at(self, point: Floats) -> float:
         """The width of the gap under a point, if that is a little over the max gap, or else 0."""
@@ -155,11 +153,14 @@ class Inquiry:
         message = f"Not connected: the agent fits on {name!r}, but cannot get there. The main mesh is "
         if width := self.gap_between(int(mesh.island[spot.cell])):
             message += f"{math.hypot(dx, dy):.2f} m away.{self.gap_remedy(width)}"
-            return self.say("not_connected", message, name, width, self.settings.max_gap)
+            return self.say(
+                "not_connected", message, name, width, self.settings.max_gap, max_gap=closing(width)
+            )
         if abs(rise) > self.rules.step:
             message += f"{abs(rise):.2f} m {'higher' if rise > 0 else 'lower'}, "
             message += f"and the max step is {self.agent.max_step:g} m."
-            return self.say("not_connected", message, name, abs(rise), self.agent.max_step)
+            step = abs(rise) <= self.agent.height / 2 and math.ceil((abs(rise) - FLUSH) * 100) / 100
+            return self.say("not_connected", message, name, abs(rise), self.agent.max_step, max_step=step)
         message += (
             f"{math.hypot(dx, dy):.2f} m away; look for a gap narrower than {2 * self.agent.radius:g} m."
         )
@@ -182,15 +183,21 @@ class Inquiry:
                 f"Too steep: {name!r} climbs at {ladder.degrees:.0f} degrees overall here, "
                 f"and the max stair slope is {limit:g}."
             )
-            return self.say("too_steep", message, name, ladder.degrees, limit)
+            enough = min(math.ceil(ladder.degrees) + 1, 90)
+            return self.say("too_steep", message, name, ladder.degrees, limit, max_stair_slope=enough)
         # A steep face that is only detail, such as a cobble's side, is ground like any other.
         if self.rules.gentle[triangle] or (self.rules.facing[triangle] and self.clearance):
             return None
         if slope > (limit := self.agent.max_slope):
             message = f"Too steep: {name!r} slopes {slope:.1f} degrees here, and the max slope is {limit:g}."
-            return self.say("too_steep", message, name, slope, limit)
+            return self.say(
+                "too_steep", message, name, slope, limit, max_slope=slope <= 85 and math.ceil(slope)
+            )
         return self.say(
-            "faces_down", f"{name!r} faces down here. Flip its normals, or turn on two-sided.", name
+            "faces_down",
+            f"{name!r} faces down here. Flip its normals, or turn on two-sided.",
+            name,
+            two_sided=True,
         )
 
     def overhead(self) -> Explanation | None:
@@ -207,7 +214,10 @@ class Inquiry:
         if room < rules.height:
             name, height = self.name(found[above[0]]), self.agent.height
             message = f"Ceiling too low: {name!r} is {room:.2f} m up, and the agent needs {height:g} m."
-            return self.say("ceiling_too_low", message, name, room, height)
+            fits = math.floor((room + FLUSH / 2) * 100) / 100
+            return self.say(
+                "ceiling_too_low", message, name, room, height, height=fits > self.agent.max_step and fits
+            )
         return None
 
     def blocker(self, reach: float) -> Explanation | None:
@@ -241,7 +251,9 @@ class Inquiry:
             replace(soup.objects[n], count=len(list(run)), floor=None)
             for n, run in groupby(soup.owner[found].tolist())
         ]
-        settings = replace(with_radius(self.settings, 0.0), builder="ecm", min_island=0, starts=(), links=())
+        settings = replace(
+            with_radius(self.settings, 0.0), builder="ecm", min_island=0, starts=(), links=(), destinations=()
+        )
         vertices = soup.corners[found].reshape(-1, 3) + soup.origin
         try:
             return bake(
@@ -257,6 +269,7 @@ class Inquiry:
         numbers = f"is {gap:.2f} m away, and the agent's radius is {radius:g} m."
         if gap >= radius:
             numbers = f"is {gap:.2f} m away. A radius of {radius:g} m fits, but the mesh cuts this corner."
+        fits = gap < radius and max(math.floor((gap - FLUSH) * 100), 0) / 100
         close = near(soup, rim, max(rules.crack, 2 * rules.pitch))
         parts, kept = slab(
             soup.corners[close],
@@ -271,11 +284,13 @@ class Inquiry:
         goes_on = not ladder and (rules.gentle[under] & (np.abs(rise) <= rules.step)).any()
         if len(kept) and distance.min() <= (2 * rules.pitch if goes_on else _AT_OUTLINE):
             name = self.name(close[kept[distance.argmin()]])
-            return self.say("too_near_wall", f"Too near a wall: {name!r} {numbers}", name, gap, radius)
+            return self.say(
+                "too_near_wall", f"Too near a wall: {name!r} {numbers}", name, gap, radius, radius=fits
+            )
         if ladder:
             name = self.name(ladder.triangle)
             message = f"Too near steps of {ladder.degrees:.0f} degrees, which are a wall: {name!r} {numbers}"
-            return self.say("too_near_wall", message, name, gap, radius)
+            return self.say("too_near_wall", message, name, gap, radius, radius=fits)
         level = under[(np.abs(rise) <= rules.step) & ~rules.gentle[under] & (soup.up[under] > 0)]
         if len(level):
             name, slope = self.name(level[-1]), slope_of(soup, level[-1])
@@ -285,12 +300,14 @@ class Inquiry:
                 name,
                 gap,
                 radius,
+                radius=fits,
             )
         below = rise[(rise < -rules.step) & rules.facing[under]]
         drop = f"a drop of {-below[-1]:.2f} m" if len(below) else "a drop"
         # The rim may be a corner of a hole, where every chord is short.
         past = rim + (rim - self.at) * (1, 1, 0) * rules.crack / 2 / max(gap, SKIN)
         around = past + rules.crack / 2 * np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (-1, 0, 0), (0, -1, 0)])
-        remedy = self.gap_remedy(max(map(self.gap_at, around)))
-        message = f"Too near {drop}: the edge of {ground!r} {numbers}{remedy}"
-        return self.say("too_near_drop", message, ground, gap, radius)
+        width = max(map(self.gap_at, around))
+        message = f"Too near {drop}: the edge of {ground!r} {numbers}{self.gap_remedy(width)}"
+        remedy = {"max_gap": closing(width)} if width else {"radius": fits}
+        return self.say("too_near_drop", message, ground, gap, radius, **remedy)

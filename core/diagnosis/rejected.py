@@ -14,11 +14,11 @@ from ..pipeline.check.rays import enclosing
 from ..pipeline.check.soup import Soup, make_soup
 from ..pipeline.mend.hints import alone_facing_down
 from ..pipeline.mend.mending import mend
+from ..pipeline.review.islands import home_islands
 from ..pipeline.surface.patches.patch import Patch
 from ..pipeline.surface.shared.density import dense_triangles
 from ..pipeline.surface.shared.districts import District, find_districts, work_on
 from ..pipeline.surface.shared.rules import make_rules
-from .causes import home_islands
 from .clipped_ground import Sorted, sort_clipped
 from .rendered_ground import sort_rendered
 

@@ -13,7 +13,7 @@ from ..model.values import as_point
 from ..navmesh import Navmesh
 from ..pipeline.check.soup import make_soup
 from ..pipeline.mend.mending import mend
-from ..pipeline.review.gaps import UNMESHED
+from ..pipeline.review.gaps import UNMESHED, closing
 from ..recipe import bake
 from .causes import Inquiry
 
@@ -39,14 +39,16 @@ def _answer(ask: Inquiry) -> Explanation:
     if found.distance < radius or (beside and found.distance < _MITRE_REACH * radius + SAGITTA + OVERREACH):
         return ask.blocker(found.distance + 2 * SKIN) or ask.edge(found, name)
     message = f"Not connected: the agent fits on {name!r}, but "
-    remedy = ask.gap_remedy(ask.gap_between(UNMESHED))
+    width = ask.gap_between(UNMESHED)
+    remedy, gap = ask.gap_remedy(width), width and closing(width)
     if ask.settings.starts:
-        return ask.say("not_connected", f"{message}no start point leads there.{remedy}", name)
+        return ask.say("not_connected", f"{message}no start point leads there.{remedy}", name, max_gap=gap)
     least = ask.settings.min_island
     return ask.say(
         "not_connected",
         message + f"that patch is smaller than the min island area of {least:g} m2.{remedy}",
         name,
+        **({"max_gap": gap} if gap else {"min_island": least / 10}),
     )
 
 
@@ -71,7 +73,9 @@ def explain(
     level = mend(make_soup(vertices, triangles, objects), settings)
     if mesh is None:
         try:
-            mesh = bake(vertices, triangles, replace(settings, builder="notch"), objects=objects)
+            mesh = bake(
+                vertices, triangles, replace(settings, builder="notch", destinations=()), objects=objects
+            )
         except NothingWalkable:
             mesh = None
     return _answer(Inquiry(level, settings, mesh, point))

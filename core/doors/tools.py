@@ -1,22 +1,33 @@
-"""Work on a finished mesh: edits by hand, live obstacles, rejected ground and playback."""
+"""Work on a finished mesh: edits by hand, live obstacles, diagnosis and playback."""
 
 from ..adoption.adopt import adopt
 from ..adoption.faces import Faces, Faults, find_faults, outline
 from ..diagnosis.rejected import rejected_ground
+from ..diagnosis.routes import Breaks
 from ..discovery.record import Step
 from ..dynamic.solids import footprints_of
+from ..model.findings import Finding, reworded
 from ..model.mesh import MeshData
-from ..queries.linking import covers
+from ..pipeline.review.destinations import leaving
+from ..pipeline.review.islands import Islands, island_at
+from ..queries.linking import covers, reachable
 
 __all__ = [
+    "Breaks",
     "Faces",
     "Faults",
+    "Finding",
+    "Islands",
     "MeshData",
     "Step",
     "adopt",
     "covers",
     "find_faults",
     "footprints_of",
+    "island_at",
+    "leaving",
     "outline",
+    "reachable",
     "rejected_ground",
+    "reworded",
 ]

@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from ...geometry import np64
-from ...geometry.arrays import Ints, Mask, least
+from ...geometry.arrays import Floats, Ints, Mask, least
 from ...geometry.tolerances import FLUSH
+from ...model.findings import Finding
 from ...model.settings import Settings
 from ..check.rays import enclosing, is_tall, pierce, pierce_near
 from ..check.sampling import agent_area, drawn, ground_areas, points_on, room_area
@@ -28,6 +29,12 @@ _DETAIL, _HUGE, _TOWERING = 2.5, 150, 40
 _UPRIGHT = 0.1  # the cosine of a wall's slope, at most
 # A level on its side is shorter along its true up axis than this share of its extent in z.
 _FLAT = 0.6
+
+
+def _owners(soup: Soup, triangles: Ints, areas: Floats, least: float = 0.0) -> list[str]:
+    """The names of the objects that have over the least area among some triangles."""
+    names, name = np.unique([item.name for item in soup.objects], return_inverse=True)
+    return names[np.bincount(name[soup.owner[triangles]], areas, len(names)) > least].tolist()
 
 
 def alone_facing_down(soup: Soup, down: Ints, height: float) -> Mask:
@@ -55,12 +62,11 @@ def facing_down(soup: Soup, settings: Settings, around: Mask) -> list[str]:
     down, share = down[chosen], times * areas.sum() / _SAMPLES
     at_stake, owner = share * alone_facing_down(soup, down, agent.height), soup.owner[down]
     suspect = np.bincount(owner, at_stake) >= np.bincount(owner, share) / 2
-    names = ranked_names(soup, down, at_stake * suspect[owner], agent_area(agent))
-    if not names:
+    blamed = soup, down, at_stake * suspect[owner], agent_area(agent)
+    if not (names := ranked_names(*blamed)):
         return []
-    return [
-        f"Level faces point down in {names}; if they are floors, flip their normals or turn on two-sided."
-    ]
+    text = f"Level faces point down in {names}; if they are floors, flip their normals or turn on two-sided."
+    return [Finding(text, "faces_down", _owners(*blamed), remedy={"two_sided": True})]
 
 
 def hidden_ground(soup: Soup, settings: Settings) -> list[str]:
@@ -80,7 +86,8 @@ def hidden_ground(soup: Soup, settings: Settings) -> list[str]:
     roof = enclosing(soup, points[asked])
     # Under a slab or a stair there is no ground to miss.
     roomy = soup.heights[roof, 0] - points[asked, 2] > agent.height / 2
-    roof = roof[(roof >= 0) & roomy & (soup.shell[roof] != soup.shell[faces[asked]])]
+    inside = (roof >= 0) & roomy & (soup.shell[roof] != soup.shell[faces[asked]])
+    roof, points = roof[inside], points[asked][inside]
     share = areas.sum() / _PROBES
     hidden, sunk = np.bincount(soup.shell[roof], minlength=len(rest)) * share, (0, 0, agent.max_step)
     guilty = [
@@ -89,13 +96,16 @@ def hidden_ground(soup: Soup, settings: Settings) -> list[str]:
         if hidden[shell] >= _MUCH * rest[shell]
         or ((low > low[shell] - sunk) & (high < high[shell])).all(axis=1).any()
     ]
-    if not len(roof := roof[np.isin(soup.shell[roof], guilty)]):
+    if not (chosen := np.isin(soup.shell[roof], guilty)).any():
         return []
-    return [
+    roof, points = roof[chosen], points[chosen] + soup.origin - (0, 0, agent.height / 2)
+    text = (
         f"About {float(f'{hidden[guilty].sum():.2g}'):,.0f} m2 of ground is hidden inside "
         f"{ranked_names(soup, roof, np64.full(len(roof), share))}; if that is no solid, mark it as ignored, "
         "turn its normals inward, or put a start point in it."
-    ]
+    )
+    middle = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
+    return [Finding(text, "inside_solid", _owners(soup, roof, np.ones(len(roof))), middle)]
 
 
 def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
@@ -116,10 +126,11 @@ def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
     # Kerbs and the sides of slabs say nothing about a storey's height.
     scale = height * (_WALL / wall if wall > _TOWERING * height / 2 else _LEVEL / size)
     unit = min(_UNITS, key=lambda name: abs(math.log(_UNITS[name] / scale)))
-    return [
+    text = (
         f"The level is {size:,.0f} m across with no small detail; "
         f"if it is in {unit}, scale it by {_UNITS[unit]:g}."
-    ]
+    )
+    return [Finding(text, "wrong_scale", remedy={"scale": _UNITS[unit]})]
 
 
 def on_its_side(soup: Soup) -> list[str]:
@@ -134,10 +145,24 @@ def on_its_side(soup: Soup) -> list[str]:
     surplus = soup.normals.sum(axis=0)
     has_floors = surplus[2] > max(abs(surplus[axis]), area[2] / 2)
     if axis != 2 and area[axis] > 2 * area[2] and extent[axis] < _FLAT * extent[2] and not has_floors:
-        return [
+        text = (
             f"Most of the level faces along {'XY'[axis]}, not up; if it is on its side, change its up axis."
-        ]
+        )
+        # Closed solids leave no surplus but rounding.
+        up = "-+"[bool(surplus[axis] > -area[axis] / 100)] + "xy"[axis]
+        return [Finding(text, "on_its_side", remedy={"up": up})]
     return []
+
+
+def _mended(level: Mended) -> list[str]:
+    """The warnings of the mending. One about objects that were left out whole is about a sky."""
+    skies = {level.sky.objects[owner].name for owner in np.unique(level.sky.owner)}
+    if skies:
+        skies -= {level.soup.objects[owner].name for owner in np.unique(level.soup.owner)}
+    return [
+        Finding(text, "sky", named) if (named := sorted(n for n in skies if repr(n) in text)) else text
+        for text in level.warnings
+    ]
 
 
 def hints(level: Mended, settings: Settings) -> list[str]:
@@ -146,7 +171,7 @@ def hints(level: Mended, settings: Settings) -> list[str]:
     # A dome's size and shape are not the level's.
     within = soup[~level.around] if level.around.any() else soup
     return [
-        *level.warnings,
+        *_mended(level),
         *facing_down(soup, settings, level.around),
         *hidden_ground(soup, settings),
         *on_its_side(soup),

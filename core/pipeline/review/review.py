@@ -1,4 +1,4 @@
-"""What a finished mesh says about its level: gaps that cut ground off, and islands that nobody reaches."""
+"""What a finished mesh says about its level: gaps, islands that nobody reaches, and destinations."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -6,38 +6,24 @@ from contextlib import contextmanager
 import numpy as np
 
 from ...geometry import np64
-from ...geometry.arrays import cross
+from ...geometry.shapes import triangles_of
 from ...model.errors import NothingWalkable
-from ...model.settings import Settings
+from ...model.findings import Finding
+from ...model.settings import SceneObject, Settings
 from ...queries.linking import reachable
 from ...queries.mesh import QueryMesh
-from ..check.soup import Soup
+from ..check.soup import Soup, make_soup
 from ..mend.hints import on_its_side
+from .destinations import unreachable
 from .gaps import NOTHING, closing, find_gaps, islands_beyond, widest_gap
+from .islands import Islands
 
 # An island with less than this share of the mesh is furniture, and a gap beside it is of no concern.
 _MINOR = 0.05
 # Gaps that the agent can walk round are of concern if they cost this share of the mesh.
 _LOSS = 0.01
-# The main ground is the largest island that comes down to the lowest this much of the mesh.
-_LOWEST = 0.2
 # A level is upright if the agent can climb this share of its height.
 _CLIMB = 0.25
-
-
-class _Islands:
-    """The area and the lowest and highest z of each island of a mesh."""
-
-    def __init__(self, mesh: QueryMesh) -> None:
-        a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
-        island, areas, z = mesh.island[mesh.surface.cell], cross(b - a, c - a) / 2, (a + b + c)[:, 2] / 3
-        self.area = np.bincount(island, areas)
-        self.low, self.high = np64.full(len(self.area), np.inf), np64.full(len(self.area), -np.inf)
-        np.minimum.at(self.low, island, z)
-        np.maximum.at(self.high, island, z)
-        rising = np.argsort(z)
-        ground = z[rising[np.searchsorted(np64.cumsum(areas[rising]), _LOWEST * areas.sum())]]
-        self.main = int((self.area * (self.low <= ground + mesh.agent.max_step)).argmax())
 
 
 def _remedy(width: float, settings: Settings) -> str:
@@ -47,7 +33,7 @@ def _remedy(width: float, settings: Settings) -> str:
     )
 
 
-def _gaps(soup: Soup, settings: Settings, mesh: QueryMesh, islands: _Islands) -> list[str]:
+def _gaps(soup: Soup, settings: Settings, mesh: QueryMesh, islands: Islands) -> list[str]:
     major = islands.area >= min(_MINOR * islands.area.sum(), islands.area.max())
     gaps = find_gaps(soup, settings, mesh, major[mesh.island])
     radius = settings.agent.radius
@@ -57,26 +43,29 @@ def _gaps(soup: Soup, settings: Settings, mesh: QueryMesh, islands: _Islands) ->
     if not len(gaps.widths):
         return []
     x, y, z = gaps.points[gaps.widths.argmax()].round(2) + 0.0
-    return [f"{_remedy(gaps.widths.max(), settings)} One is at ({x:g}, {y:g}, {z:g})."]
+    text = f"{_remedy(gaps.widths.max(), settings)} One is at ({x:g}, {y:g}, {z:g})."
+    return [Finding(text, "gap", point=(x, y, z), remedy={"max_gap": closing(gaps.widths.max())})]
 
 
-def _unreached(settings: Settings, mesh: QueryMesh, islands: _Islands) -> list[str]:
+def _unreached(settings: Settings, mesh: QueryMesh, islands: Islands) -> list[str]:
     share = 1 - islands.area[list(reachable(mesh, [islands.main]))].sum() / islands.area.sum()
     if settings.starts or round(share, 2) <= 0.5:
         return []
-    return [
+    text = (
         f"{share:.0%} of the mesh is roofs and other islands that the main ground does not lead to; "
         "add a start point to keep only what the agent can reach."
-    ]
+    )
+    return [Finding(text, "islands", remedy={"starts": [tuple(islands.roomy.tolist())]})]
 
 
 def review(soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[str]) -> list[str]:
     """The level's warnings: the earlier hints that still hold, and those that only the mesh can give."""
-    islands, height = _Islands(mesh), np.ptp(soup.shell_bounds[:, 2])
+    islands, height = Islands(mesh), np.ptp(soup.shell_bounds[:, 2])
     if (islands.high - islands.low).max() > max(_CLIMB * height, settings.agent.height):
         disproved = on_its_side(soup) if hints else []
         hints = [hint for hint in hints if hint not in disproved]
-    return [*hints, *_gaps(soup, settings, mesh, islands), *_unreached(settings, mesh, islands)]
+    missed = unreachable(soup, settings, mesh) if settings.destinations else ()
+    return [*missed, *hints, *_gaps(soup, settings, mesh, islands), *_unreached(settings, mesh, islands)]
 
 
 @contextmanager
@@ -92,4 +81,9 @@ def blaming_gaps(soup: Soup, settings: Settings) -> Iterator[None]:
 
 def review_plan(settings: Settings, mesh: QueryMesh) -> list[str]:
     """The warnings for a floor plan's mesh."""
-    return []
+    if not settings.destinations:
+        return []
+    points = np.pad(triangles_of(mesh._plan)[0].reshape(-1, 2), [(0, 0), (0, 1)])
+    plan = SceneObject("the plan", len(points) // 3, role="surface")
+    soup = make_soup(points, np64.arange(len(points)).reshape(-1, 3), [plan])
+    return list(unreachable(soup, settings, mesh, is_plan=True))

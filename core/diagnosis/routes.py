@@ -1,0 +1,40 @@
+"""Why there is no route between two points of a mesh."""
+
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+
+from ..model.findings import Finding
+from ..model.settings import SceneObject, Settings
+from ..model.values import Point
+from ..navmesh import Navmesh
+from ..pipeline.check.soup import make_soup
+from ..pipeline.mend.mending import mend
+from ..pipeline.review.crossings import Crossings
+from ..pipeline.review.destinations import break_between
+from ..pipeline.review.islands import island_at
+from ..queries.linking import reachable
+
+
+class Breaks:
+    """The breaks between the islands of a level's mesh. The level is given as for `bake`."""
+
+    def __init__(
+        self,
+        vertices: ArrayLike,
+        triangles: ArrayLike,
+        settings: Settings,
+        objects: Sequence[SceneObject] | None,
+        mesh: Navmesh,
+    ) -> None:
+        self._crossings = Crossings(mend(make_soup(vertices, triangles, objects), settings).soup, settings)
+        self._mesh = mesh
+        self._known: dict[tuple[int, int], Finding] = {}
+
+    def between(self, start: Point, goal: Point) -> Finding:
+        """Where the way from one point toward another ends, and why, as a clause."""
+        mesh = self._mesh
+        pair = island_at(mesh, start), island_at(mesh, goal)
+        if pair not in self._known:
+            self._known[pair] = break_between(self._crossings, mesh, reachable(mesh, pair[:1]), mesh, pair[1])
+        return self._known[pair]

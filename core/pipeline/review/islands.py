@@ -1,0 +1,54 @@
+"""A mesh's islands: which is the main ground, and which the agent can get to."""
+
+import numpy as np
+
+from ...geometry import np64
+from ...geometry.arrays import Floats, closure, cross
+from ...geometry.tolerances import LINK_SNAP
+from ...model.settings import Settings
+from ...model.values import Point
+from ...queries.linking import reachable
+from ...queries.mesh import QueryMesh
+
+# The main ground is the largest island that comes down to the lowest this much of the mesh.
+_LOWEST = 0.2
+
+
+class Islands:
+    """The area and the lowest and highest z of each island of a mesh, and which is the main ground."""
+
+    def __init__(self, mesh: QueryMesh) -> None:
+        a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
+        island, areas, middles = mesh.island[mesh.surface.cell], cross(b - a, c - a) / 2, (a + b + c) / 3
+        self.area, z = np.bincount(island, areas), middles[:, 2]
+        self.low, self.high = np64.full(len(self.area), np.inf), np64.full(len(self.area), -np.inf)
+        np.minimum.at(self.low, island, z)
+        np.maximum.at(self.high, island, z)
+        rising = np.argsort(z)
+        ground = z[rising[np.searchsorted(np64.cumsum(areas[rising]), _LOWEST * areas.sum())]]
+        self.main = int((self.area * (self.low <= ground + mesh.agent.max_step)).argmax())
+        self.roomy: Floats = middles[(areas * (island == self.main)).argmax()]  # a spot on the main ground
+
+
+def island_at(mesh: QueryMesh, point: Point) -> int:
+    """The island that a point stands on, or else the nearest."""
+    spot = mesh.locate(point) or mesh.nearest(point)
+    assert spot
+    return int(mesh.island[spot.cell])
+
+
+def home_islands(mesh: QueryMesh, settings: Settings) -> set[int]:
+    """The islands that can be reached from the start points, or with none from the main ground."""
+    return reachable(mesh, [island_at(mesh, start) for start in settings.starts] or [Islands(mesh).main])
+
+
+def leading_to(mesh: QueryMesh, island: int) -> set[int]:
+    """An island, and those from which links lead to it."""
+    hops = []
+    for link in mesh.links:
+        a, b = (
+            int(mesh.island[mesh._router.ground.snap(end, LINK_SNAP, "link")[0].cell])
+            for end in (link.start, link.end)
+        )
+        hops += [(b, a), (a, b)][: 1 + link.two_way]
+    return closure([island], hops)

@@ -1,0 +1,170 @@
+"""Destinations, and the facts that warnings and explanations carry."""
+
+import math
+import pickle
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+import shapely
+from levels import box, everywhere, flipped, floor, indexed, wall
+
+from navmesh_baker.core import Agent, Link, SceneObject, Settings, Volume, bake, bake_polygon, explain, load
+
+START = (1, 1, 0)
+HALL = {"Floor": floor(0, 0, 12, 6)}
+WEST = {"West": floor(0, 0, 7, 6)}
+
+
+def baked(parts, place=lambda points: points, **settings):
+    vertices, triangles = indexed(list(parts.values()))
+    objects = [SceneObject(name, len(part)) for name, part in parts.items()]
+    return bake(place(vertices), triangles, mended(Settings(), settings), objects=objects)
+
+
+def mended(settings, values):
+    agent = {field.name: values[field.name] for field in fields(Agent) if field.name in values}
+    rest = {name: value for name, value in values.items() if name not in agent}
+    return replace(settings, agent=replace(settings.agent, **agent), **rest)
+
+
+def missed(mesh):
+    return [each for each in mesh.warnings if getattr(each, "destination", None)]
+
+
+def doorway(width):
+    return {"Left": box(7, -1, 7.2, 4, 0, 3), "Right": box(7, 4 + width, 7.2, 7, 0, 3)}
+
+
+# The level, the destination's height, the kind, the objects, the remedy, and the break's y if it has one.
+BREAKS = {
+    "door": (HALL | doorway(0.5), 0, "too_narrow", ("Left", "Right"), {"radius": 0.24}, 4.25),
+    "lintel": (
+        HALL | doorway(1) | {"Beam": box(7, 4, 7.2, 5, 1.5, 3)},
+        *(0, "ceiling_too_low", ("Beam",), {"height": 1.5}, 4.5),
+    ),
+    "plank": (
+        WEST | {"Plank": floor(7, 4, 8, 4.4), "East": floor(8, 0, 12, 6)},
+        *(0, "too_narrow", (), {"radius": 0.19}, 4.2),
+    ),
+    "kerb": (
+        HALL | {"Dock": box(7, 0, 12, 6, 0, 0.55)},
+        0.55,
+        "step_too_high",
+        ("Dock",),
+        {"max_step": 0.55},
+        3,
+    ),
+    "trench": (WEST | {"East": floor(7.28, 0, 12, 6)}, 0, "gap", (), {"max_gap": 0.3}, 3),
+    "bank": (
+        WEST | {"Bank": floor(7, 0, 8, 6, 0, 1.3), "East": floor(8, 0, 12, 6, 1.3)},
+        *(1.3, "too_steep", ("Bank",), {"max_slope": 53}, 3),
+    ),
+    "flipped": (
+        WEST | {"Deck": flipped(floor(7, 0, 8, 6)), "East": floor(8, 0, 12, 6)},
+        *(0, "faces_down", ("Deck",), {"two_sided": True}, 3),
+    ),
+    "wall": (HALL | {"Wall": wall(7, -1, 7, 7)}, 0, "wall", ("Wall",), {}, 3),
+    "deck": (HALL | {"Deck": floor(8, 1, 11.5, 5, 2.5)}, 2.5, "step_too_high", ("Deck",), {}, None),
+}
+
+
+@pytest.mark.parametrize("starts", [[START], []], ids=["from a start", "from the main ground"])
+@pytest.mark.parametrize("case", BREAKS)
+def test_break_is_placed_and_its_remedy_opens_the_way(case, starts):
+    parts, z, kind, objects, remedy, y = BREAKS[case]
+    given = {"starts": starts, "destinations": [(2, 5, 0), (10, 2, z)]}
+    mesh = baked(parts, **given)
+    (found,) = missed(mesh)
+    assert (found.destination, found.kind, found.objects, found.remedy) == ((10, 2, z), kind, objects, remedy)
+    assert mesh.find_path(START, found.point, snap=0.01)
+    assert y is None or math.dist(found.point[:2], (6.8, y)) < 0.45
+    if remedy:
+        mesh = baked(parts, **given, **remedy)
+        assert mesh.find_path(START, (10, 2, z))
+        assert not missed(mesh)
+
+
+@everywhere
+def test_doorway_is_found_wherever_the_level_is(place):
+    (found,) = missed(
+        baked(HALL | doorway(0.5), place, starts=[place(START)], destinations=[place((10, 2, 0))])
+    )
+    assert "0.50 m wide" in found
+    assert math.dist(found.point, place((6.8, 4.25, 0))) < 0.45
+
+
+def test_narrow_passage_that_bends_is_preferred_to_a_thin_wall():
+    parts = HALL | {
+        "Screen": box(7, -1, 7.1, 3, 0, 3),
+        "Hook": np.concatenate([box(5, 3, 7.1, 3.1, 0, 3), box(5, 3.55, 7.65, 7, 0, 3)]),
+        "Back": box(7.55, 2, 7.65, 3.55, 0, 3),
+    }
+    (found,) = missed(baked(parts, starts=[START], destinations=[(10, 2, 0)]))
+    assert (found.kind, found.remedy) == ("too_narrow", {"radius": 0.22})
+    assert math.dist(found.point, (4.8, 3.3, 0)) < 0.45
+
+
+@pytest.mark.parametrize("starts", [[START], []])
+def test_links_count_in_the_way_that_they_go(starts):
+    parts, given = WEST | {"East": floor(9, 0, 12, 6)}, {"starts": starts, "destinations": [(10, 2, 0)]}
+    assert not missed(baked(parts, links=[Link((6, 3, 0), (10, 3, 0), two_way=False)], **given))
+    (found,) = missed(baked(parts, links=[Link((10, 3, 0), (6, 3, 0), two_way=False, name="Drop")], **given))
+    assert (found.kind, found.objects, found.point) == ("one_way", ("Drop",), (6, 3, 0))
+
+
+def test_break_is_toward_the_ground_that_leads_to_the_destination():
+    parts = WEST | {"Porch": floor(-4, 0, -0.2, 6), "East": floor(9, 0, 12, 6)}
+    lift = Link((-2, 3, 0), (10, 3, 0), two_way=False)
+    (found,) = missed(baked(parts, starts=[START], destinations=[(10, 2, 0)], links=[lift]))
+    assert (found.kind, found.point[0]) == ("gap", pytest.approx(0.3, abs=0.01))
+
+
+@pytest.mark.parametrize(
+    ("goal", "kind"),
+    [((6.95, 3, 0), None), ((0.02, 0.02, 1.5), None), ((7.05, 3, 0), "wall"), ((30, 3, 0), "no_ground")],
+)
+def test_destination_may_be_beside_a_wall_but_not_behind_it(goal, kind):
+    found = missed(baked(HALL | {"Wall": wall(7, -1, 7, 7)}, starts=[START], destinations=[goal]))
+    assert [each.kind for each in found] == [kind] * bool(kind)
+
+
+@pytest.mark.parametrize("starts", [[START], []])
+@pytest.mark.parametrize(("top", "kind"), [(5.5, "too_narrow"), (6, "wall"), (1, "blocked")])
+def test_floor_plan_has_destinations_too(starts, top, kind):
+    plan = shapely.box(0, 0, 12, 6).difference(shapely.box(7, 0, 7.2, top))
+    volumes = [Volume(shapely.box(7, 0, 7.2, 6))] * (kind == "blocked")
+    mesh = bake_polygon(plan, Settings(starts=starts, destinations=[(10, 2, 0), (2, 2, 0)], volumes=volumes))
+    assert [(each.destination, each.kind) for each in mesh.warnings] == [((10, 2, 0), kind)]
+
+
+def test_destinations_change_no_cell_and_findings_are_saved_as_text(tmp_path):
+    mesh = baked(HALL | doorway(0.5), destinations=[(10, 2, 0)])
+    assert np.array_equal(mesh.vertices, baked(HALL | doorway(0.5)).vertices)
+    assert vars(pickle.loads(pickle.dumps(mesh)).warnings[0]) == vars(mesh.warnings[0])
+    mesh.save(tmp_path / "a.json")
+    assert load(tmp_path / "a.json").warnings == mesh.warnings
+
+
+@pytest.mark.parametrize(
+    ("case", "point"),
+    [
+        ("door", (7.1, 4.25, 0)),
+        ("lintel", (7.1, 4.5, 0)),
+        ("kerb", (10, 2, 0.55)),
+        ("bank", (7.5, 3, 0.65)),
+        ("flipped", (7.5, 3, 0)),
+    ],
+)
+def test_remedy_of_an_explanation_makes_the_spot_walkable(case, point):
+    level = indexed(list(BREAKS[case][0].values()))
+    remedy = explain(*level, point).message.remedy
+    assert remedy
+    assert explain(*level, point, mended(Settings(), remedy)).reason == "walkable"
+
+
+def test_main_ground_is_not_a_larger_roof():
+    level = indexed([floor(0, 0, 8, 8), floor(-2, -2, 10, 10, 4)])
+    assert [explain(*level, (4, 4, z)).reason for z in (0, 4)] == ["walkable", "not_connected"]
+    (found,) = bake(*level).warnings
+    assert bake(*level, mended(Settings(), found.remedy)).area == pytest.approx(7.4**2, abs=0.02)
