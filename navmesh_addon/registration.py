@@ -8,17 +8,19 @@ import bpy
 from . import properties
 from .actions import markers, profiles, staleness
 from .cli import blender_command
-from .display import playback
+from .display import collection, level_exports, playback, volumes
 from .jobs import last_bake
 from .preview import live
-from .ui import operators, panels
+from .ui import operators, panels, presets
 from .ui.operators.export import draw_entry
 
-_CLASSES = (*operators.CLASSES, *panels.CLASSES)
+_CLASSES = (*operators.CLASSES, *presets.CLASSES, *panels.CLASSES)
+_PARTS = (live, level_exports, volumes, presets)
 _commands: list[Any] = []
 _REACTIONS = {
     "display": lambda group: live.redraw(group.id_data),
     "live": lambda group: live.sync(group.id_data if isinstance(group.id_data, bpy.types.Scene) else None),
+    "in scene": lambda group: collection.apply_in_scene(group.id_data),
     "profile": lambda group: profiles.switch(group.id_data),
     "team": lambda group: playback.show_team(group.id_data),
     "area name": markers.rename_area_type,
@@ -32,7 +34,8 @@ def register() -> None:
         bpy.utils.register_class(each)
     bpy.types.TOPBAR_MT_file_export.append(draw_entry)
     properties.REACTIONS.update(_REACTIONS)
-    live.register()
+    for part in _PARTS:
+        part.register()
     _commands.append(bpy.utils.register_cli_command("navmesh", blender_command))
     # The application unregisters its add-ons before it shuts down. The bpy module does not, and crashes.
     if not bpy.app.binary_path:
@@ -47,7 +50,8 @@ def unregister() -> None:
     operators.stop()
     last_bake.forget()
     staleness.unregister()
-    live.unregister()
+    for part in reversed(_PARTS):
+        part.unregister()
     properties.REACTIONS.clear()
     bpy.types.TOPBAR_MT_file_export.remove(draw_entry)
     for each in reversed(_CLASSES):

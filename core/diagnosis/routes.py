@@ -11,9 +11,22 @@ from ..navmesh import Navmesh
 from ..pipeline.check.soup import make_soup
 from ..pipeline.mend.mending import mend
 from ..pipeline.review.crossings import Crossings
-from ..pipeline.review.destinations import break_between
+from ..pipeline.review.destinations import break_between, unreachable
 from ..pipeline.review.islands import island_at
 from ..queries.linking import reachable
+
+
+def missed_destinations(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    settings: Settings,
+    objects: Sequence[SceneObject] | None,
+    mesh: Navmesh,
+) -> list[Finding]:
+    """The bake's warnings about destinations, for a mesh of a level that was edited since."""
+    if not settings.destinations:
+        return []
+    return list(unreachable(mend(make_soup(vertices, triangles, objects), settings).soup, settings, mesh))
 
 
 class Breaks:

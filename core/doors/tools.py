@@ -3,12 +3,11 @@
 from ..adoption.adopt import adopt
 from ..adoption.faces import Faces, Faults, find_faults, outline
 from ..diagnosis.rejected import rejected_ground
-from ..diagnosis.routes import Breaks
+from ..diagnosis.routes import Breaks, missed_destinations
 from ..discovery.record import Step
 from ..dynamic.solids import footprints_of
 from ..model.findings import Finding, reworded
 from ..model.mesh import MeshData
-from ..pipeline.review.destinations import leaving
 from ..pipeline.review.islands import Islands, island_at
 from ..queries.linking import covers, reachable
 
@@ -25,7 +24,7 @@ __all__ = [
     "find_faults",
     "footprints_of",
     "island_at",
-    "leaving",
+    "missed_destinations",
     "outline",
     "reachable",
     "rejected_ground",

@@ -1,7 +1,8 @@
 """What the bake's buttons do. Each raises `NavmeshError` before it has changed anything."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -11,7 +12,7 @@ from ...core import NavmeshError, Settings
 from ...core.doors.files import dumps
 from ...core.doors.tools import Faults, adopt, find_faults
 from .. import display
-from ..display import cells, objects, playback
+from ..display import cells, collection, objects, playback
 from ..jobs import job, last_bake, tasks
 from ..jobs.tasks import Task
 from ..preview import live
@@ -33,6 +34,7 @@ def bake_task(context: Any) -> Task:
     """Read the scene, and return the task that bakes it."""
     settings = settings_of(context.scene)
     display.check_replaceable(context.scene)
+    collection.release_hidden(context.scene)
     level = read_scene(context)
     choice = job.raster_for(level, of(context.scene).raster.lower())
     return Task(tasks.bake, (level, settings, last_bake.place()), choice)
@@ -66,9 +68,27 @@ def _object_mode(item: Any) -> Iterator[None]:
             ops.mode_set(mode="EDIT")
 
 
+def edit_cells(context: Any) -> None:
+    """Put the cells object in Edit Mode, alone. It stays unselectable, so it takes no clicks afterwards."""
+    scene, item = context.scene, _cells(context.scene)
+    if context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    of(scene).display.in_scene = of(scene).display.cells = True
+    context.view_layer.update()
+    if item.name in context.view_layer.objects:
+        item.hide_set(False)
+    if not item.visible_get():
+        raise NavmeshError(f"The collection of {item.name!r} is hidden; show it in the outliner.")
+    for other in context.selected_objects:
+        other.select_set(False)
+    context.view_layer.objects.active = item
+    bpy.ops.object.mode_set(mode="EDIT")
+    live.redraw(scene)
+
+
 def check_cells(scene: Scene) -> Faults:
     """Select what keeps the cells object from being adopted."""
-    item, mesh = _cells(scene), live.shown_navmesh(scene)
+    item, mesh = _cells(scene), stored_navmesh(scene)
     with _object_mode(item):
         faults = find_faults(cells.read_faces(scene, item, mesh), mesh.agent.max_step)
         cells.select(item, faults)
@@ -77,15 +97,25 @@ def check_cells(scene: Scene) -> Faults:
     return faults
 
 
-def adopt_cells(scene: Scene) -> job.Report:
-    """Make the cells object, as it was edited, the result."""
+def adopt_cells(context: Any, leave_edit_mode: bool = False) -> job.Report:
+    """Make the cells object, as it was edited, the result.
+
+    An undo step that ends in Edit Mode holds the mesh alone, and so would not bring the last result back.
+    """
+    scene = context.scene
     item, baked, before = _cells(scene), stored_navmesh(scene), stored_report(scene)
     with _object_mode(item):
-        mesh = adopt(cells.read_faces(scene, item, live.shown_navmesh(scene)), baked)
-        report = job.describe(
-            mesh, seconds=0.0, raster=None, fingerprint=before and before.fingerprint, adopted=True
-        )
+        mesh = adopt(cells.read_faces(scene, item, baked), baked)
+        missed: tuple[str, ...] = ()
+        with suppress(NavmeshError):  # the level may be hidden by now, and then has no destinations
+            missed = job.missed(read_scene(context), settings_of(scene), mesh)
+        mesh = replace(mesh, warnings=(*missed, *mesh.warnings))
+        report = job.describe(mesh, seconds=0.0, raster=None, adopted=True)
+        if before:
+            report = replace(report, fingerprint=before.fingerprint, from_starts=before.from_starts)
         keep_result(scene, dumps(mesh), report)
+    if leave_edit_mode and item.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
     return report
 
 

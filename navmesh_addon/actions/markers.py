@@ -7,8 +7,8 @@ import bpy
 import numpy as np
 
 from ...core import NavmeshError
-from ..display import objects
-from ..properties import metres_per_unit, of
+from ..display import collection
+from ..properties import metres_per_unit, of, results_of
 from ..scene.stored import stored_navmesh
 
 _AREA_COLOURS = ((0.55, 0.25, 0.05), (0.15, 0.65, 0.1), (0.6, 0.15, 0.7), (0.85, 0.7, 0.1))
@@ -25,7 +25,7 @@ def _empty(context: Any, name: str, look: str, at: Any, size: float) -> Any:
     is_free = (
         context.collection
         and not context.collection.library
-        and context.collection != objects.own_collection(scene)
+        and all(context.collection != collection.own_collection(scene, each) for each in results_of(scene))
     )
     (context.collection if is_free else scene.collection).objects.link(item)
     return item
@@ -40,24 +40,26 @@ def _choose(context: Any, item: Any) -> Any:
     return item
 
 
-def add_marker(context: Any, role: str) -> Any:
-    """Add a selected empty with a role at the 3D cursor. A link comes with its other end."""
-    scene, at = context.scene, context.scene.cursor.location
+def add_marker(context: Any, role: str, at: Any = None) -> Any:
+    """Add an empty with a role at a place, or else selected at the 3D cursor. A link has its other end."""
+    scene = context.scene
     name, look, size = {
         "BLOCKER": ("Blocker", "CUBE", 0.5),
         "AREA": ("Area", "CUBE", 1.0),
         "LINK": ("Link", "SPHERE", 0.15),
         "START": ("Start", "SINGLE_ARROW", 1.0),
+        "DESTINATION": ("Destination", "CONE", 0.25),
         "EXPLORER": ("Explorer", "SPHERE", 0.3),
     }[role]
-    item = _empty(context, name, look, at, size)
+    item = _empty(context, name, look, scene.cursor.location if at is None else at, size)
     of(item).role = role
+    item.show_name = role in ("BLOCKER", "AREA", "DESTINATION")
     if role == "AREA":
         of(item).area_type = (of(scene).area_types[-1] if of(scene).area_types else add_area_type(scene)).name
     if role == "LINK":
-        of(item).link.end = end = _empty(context, f"{item.name} End", look, at, size)
+        of(item).link.end = end = _empty(context, f"{item.name} End", look, item.location, size)
         end.location.x += 8 * item.empty_display_size
-    return _choose(context, item)
+    return _choose(context, item) if at is None else item
 
 
 def add_probe(context: Any) -> None:
@@ -94,12 +96,13 @@ def add_area_type(scene: Any, name: str = "") -> Any:
 
 
 def rename_area_type(kind: Any) -> None:
-    """Pass an area type's new name on to materials and volumes. One that is empty or taken is refused."""
+    """Pass an area type's new name on to all that has it. One that is empty or taken is refused."""
     old, names = kind.known_as, [each.name for each in of(kind.id_data).area_types]
     if not kind.name or names.count(kind.name) > 1:
         kind.name = old or _free_name(names)
     elif old != kind.name:
         kind.known_as = kind.name
         for block in (*bpy.data.materials, *bpy.data.objects, *bpy.data.collections) if old else ():
-            if of(block).area_type == old and not block.library:
-                of(block).area_type = kind.name
+            for key in ("area_type", "ground_type"):
+                if getattr(of(block), key, None) == old and not block.library:
+                    setattr(of(block), key, kind.name)

@@ -7,15 +7,19 @@ from bpy.types import Scene
 
 from ...core import NavmeshError
 from ..display import objects
+from ..display.collection import output_collection, own_collection, release
 from ..preview import live
-from ..properties import of
+from ..properties import AGENT_FIELDS, of
 
 
 def _copy(source: Any, target: Any) -> None:
-    for name in ("radius", "height", "max_step", "max_slope", "max_stair_slope"):
+    for name in AGENT_FIELDS:
         setattr(target.agent, name, getattr(source.agent, name))
     for name in ("version", "data", "report", "collection"):
         setattr(target.result, name, getattr(source.result, name))
+    target.exports.clear()
+    for export in source.exports:
+        target.exports.add().filepath = export.filepath
     target.result.objects.clear()
     for shown in source.result.objects:
         copy = target.result.objects.add()
@@ -31,7 +35,7 @@ def _load(scene: Scene, number: int) -> None:
     _copy(saved.profiles[number], saved)
     saved.profiles[number].property_unset("result")
     saved.loaded_profile = saved["active_profile"] = number
-    if collection := objects.own_collection(scene):
+    if collection := own_collection(scene):
         collection.hide_viewport = False
     live.redraw(scene)
     live.sync(scene)
@@ -43,8 +47,10 @@ def switch(scene: Scene) -> None:
     if saved.active_profile >= len(saved.profiles):
         saved["active_profile"] = saved.loaded_profile
     if saved.active_profile != saved.loaded_profile:
+        collection = output_collection(scene) if objects.own_objects(scene) else own_collection(scene)
         _copy(saved, saved.profiles[saved.loaded_profile])
-        if collection := objects.own_collection(scene):
+        if collection:
+            release(scene, collection)
             collection.hide_viewport = True
         _load(scene, saved.active_profile)
 
@@ -63,6 +69,7 @@ def add_profile(scene: Scene, name: str = "") -> None:
     profile.name = name
     _copy(saved, profile)
     profile.property_unset("result")
+    profile.exports.clear()
     saved.active_profile = len(saved.profiles) - 1
 
 
@@ -72,7 +79,9 @@ def remove_profile(scene: Scene) -> None:
     if len(saved.profiles) < 2:
         raise NavmeshError("This is the only profile, and a scene needs one.")
     objects.remove(scene, *objects.own_objects(scene))
-    if (collection := objects.own_collection(scene)) and not (collection.objects or collection.children):
-        bpy.data.collections.remove(collection)
+    if collection := own_collection(scene):
+        release(scene, collection)
+        if not collection.objects:
+            bpy.data.collections.remove(collection)
     saved.profiles.remove(saved.loaded_profile)
     _load(scene, max(saved.loaded_profile - 1, 0))

@@ -1,5 +1,6 @@
 """Why not here? For a spot in the scene, and for all the rejected ground."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from mathutils import Vector
 
 from ...core import Explanation, NavmeshError, explain
 from ...core.doors.arrays import Floats
-from ...core.doors.tools import covers
+from ...core.doors.tools import Finding, covers
 from .. import display
 from ..display import overlays
 from ..jobs import job, tasks
@@ -21,6 +22,7 @@ from ..scene.stored import stored_json, stored_navmesh, stored_report
 from .baking import settings_of
 
 _MESSAGE = "navmesh_baker_reason"  # a custom property of the marker
+_FACTS = "navmesh_baker_facts"  # another: the message's attributes, as JSON
 _MOST_SEEN_THROUGH = 200  # surfaces along one ray, which bounds the time of a click
 # A ray goes on from this far past a hit, or from this share of its coordinates, which are 32-bit floats.
 _PAST, _PAST_SHARE = 1e-4, 1e-6
@@ -74,7 +76,10 @@ def explain_spot(context: Any, location: Any, clicked: Any = None) -> Explanatio
         found = _missing(scene, found, report, bool(is_fresh))
     size = settings.agent.height
     display.put(scene, "marker", overlays.marker(np.array(found.point), settings.agent.radius, size), size)
-    display.objects.own_objects(scene)["marker"][_MESSAGE] = found.message
+    remedy = found.message.remedy if isinstance(found.message, Finding) else {}
+    facts = Finding("", found.reason, [found.object] if found.object else [], found.point, remedy)
+    marker = display.objects.own_objects(scene)["marker"]
+    marker[_MESSAGE], marker[_FACTS] = str(found.message), json.dumps(vars(facts))
     return found
 
 
@@ -101,10 +106,12 @@ def _missing(scene: Scene, found: Explanation, report: job.Report, is_fresh: boo
     )
 
 
-def last_answer(scene: Scene) -> str:
+def last_answer(scene: Scene) -> Finding:
     """The message for the spot that is marked, or "" if none is."""
     marker = display.objects.own_objects(scene).get("marker")
-    return marker.get(_MESSAGE, "") if marker else ""
+    return (
+        Finding(marker.get(_MESSAGE, ""), **json.loads(marker.get(_FACTS, "{}"))) if marker else Finding("")
+    )
 
 
 def rejected_task(context: Any) -> Task:

@@ -40,14 +40,27 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
         "bake",
         help="bake a level",
         description="Bake a level. A .blend's saved settings apply unless an option overrides them.",
-        epilog="Exit status: 0 done, 1 cannot bake, 2 bad usage.",
+        epilog="Exit status: 0 done, 1 cannot bake, 2 bad usage, 3 --strict missed a destination.",
     )
     add_level(bake, in_blender)
-    add_outputs(bake, FORMATS)
+    add_outputs(bake, FORMATS, required=False)
+    bake.add_argument(
+        "--all-profiles",
+        action="store_true",
+        help="bake every profile of a .blend, to the files that it remembers, or to an OUT with {profile}",
+    )
     add_agent_and_level(bake)
     how = bake.add_argument_group("bake")
     add_builder(how, default.builder)
     add_islands(how)
+    add_point(
+        how,
+        "--reach",
+        dest="destinations",
+        action="append",
+        help="warn if the start points do not lead here; repeatable",
+    )
+    how.add_argument("--strict", action="store_true", help="exit with 3 if a destination cannot be reached")
     how.add_argument(
         "--seed-spacing", metavar="M", type=float, help="between asfv's seeds (default: to suit the level)"
     )
@@ -169,7 +182,12 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
     _add_explain(commands, in_blender)
     _add_path(commands)
     _add_explore(commands, in_blender)
-    return parser.parse_args(arguments)
+    options = parser.parse_args(arguments)
+    if options.command == "bake" and not (options.outputs or options.all_profiles):
+        commands.choices["bake"].error("the following arguments are required: -o/--output")
+    if options.command == "bake" and options.all_profiles and options.profile is not None:
+        commands.choices["bake"].error("--profile and --all-profiles do not go together")
+    return options
 
 
 def given_settings(options: argparse.Namespace) -> dict[str, Any]:

@@ -1,17 +1,24 @@
 """`navmesh bake`, which turns a level into navmesh files."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
-from ...core import NavmeshError
-from ...core.doors.files import FORMATS, Level, check_paths
+from ...core import BakeCache, Navmesh, NavmeshError, Settings
+from ...core.doors.files import FORMATS, Level, check_paths, loads
 from ..gpu.choice import gpu_search
 from ..jobs import job
+from ..jobs.marked import destinations_of
 from .arguments import given_settings
-from .levels import open_level, require_bpy
+from .levels import Opened, open_level, require_bpy
 from .messages import print_warnings, print_written
+from .profiles import Profile
 from .progress import ProgressLine
+
+_UNREACHABLE = 3
+_NAME = "{profile}"  # in an output's path
 
 
 def _spare_level(level: Path | None, outputs: Iterable[Path]) -> None:
@@ -21,12 +28,37 @@ def _spare_level(level: Path | None, outputs: Iterable[Path]) -> None:
             raise NavmeshError(f"{str(path)!r} is the level itself; name another file to write.")
 
 
+def _profiles(options: Namespace, opened: Opened) -> list[Profile]:
+    """What is to be baked, each with its files. With no --all-profiles, that is one with no name."""
+    if not options.all_profiles:
+        return [Profile("", opened.settings, tuple(options.outputs))]
+    if not opened.profiles:
+        raise NavmeshError("Only a .blend has agent profiles; leave out --all-profiles.")
+    profiles = list(opened.profiles)
+    for at, profile in enumerate(profiles if options.outputs else ()):
+        name = profile.name.replace("/", "_").replace("\\", "_")
+        files = tuple(Path(str(path).replace(_NAME, name)) for path in options.outputs)
+        profiles[at] = profile._replace(files=files)
+    job.check_files(
+        {each.name: each.files for each in profiles}, f"put {_NAME} in each -o" * bool(options.outputs)
+    )
+    check_paths([path for each in profiles for path in each.files], FORMATS)
+    return profiles
+
+
+def _as_edited(level: Level, settings: Settings, mesh: Navmesh) -> tuple[Navmesh, job.Report]:
+    warnings = ("It was edited by hand, so it was not baked again.", *job.missed(level, settings, mesh))
+    return mesh, job.describe(replace(mesh, warnings=warnings), seconds=0.0, raster=None, adopted=True)
+
+
 def bake_command(options: Namespace) -> int:
     """Bake the level, write the outputs, print a summary, and return the exit status."""
-    check_paths(options.outputs, FORMATS)
+    if not options.all_profiles:
+        check_paths(options.outputs, FORMATS)
     opened = open_level(options)
-    _spare_level(options.level, options.outputs)
-    settings = job.make_settings(**opened.settings | given_settings(options))
+    profiles = _profiles(options, opened)
+    _spare_level(options.level, [path for each in profiles for path in each.files])
+    settings = [job.make_settings(**each.settings | given_settings(options)) for each in profiles]
     raster = options.raster or opened.raster
     if raster == "gpu" and isinstance(opened.level, Level):
         require_bpy("The gpu rasteriser", "use --raster cpu")
@@ -35,13 +67,30 @@ def bake_command(options: Namespace) -> int:
         require_bpy("The gpu search", "use --notch-search index")
         search = gpu_search()
 
-    with ProgressLine() as progress:
-        mesh, report = job.run(opened.level, settings, job.raster_for(opened.level, raster), progress, search)
-    notes = mesh.save(*options.outputs)
+    choice, results = job.raster_for(opened.level, raster), []
+    cache = BakeCache() if profiles[1:] else None
+    for profile, own in zip(profiles, settings, strict=True):
+        with ProgressLine() as progress, job.blaming(profile.name):
+            if profile.adopted and isinstance(opened.level, Level):
+                results.append(_as_edited(opened.level, own, loads(profile.adopted)))
+            else:
+                results.append(job.run(opened.level, own, choice, progress, search, cache))
 
-    print_warnings(report.warnings)
-    print(report.summary())
-    if report.raster:
-        print(f"Rasteriser: {report.raster}")
-    print_written(options.outputs, notes)
+    for profile, (mesh, report) in zip(profiles, results, strict=True):
+        notes = mesh.save(*profile.files) if profile.files else ()
+        prefix = f"{profile.name}: " if profile.name else ""
+        unsaved = ["It has no export file, so nothing was written."] * (not profile.files)
+        print_warnings(prefix + warning for warning in (*report.warnings, *unsaved))
+        print(prefix + report.summary())
+        if report.raster:
+            print(f"Rasteriser: {report.raster}")
+        print_written(profile.files, notes)
+
+    if options.strict and not (options.destinations or destinations_of(opened.level)):
+        print_warnings(["--strict has no destination to check; give --reach, or mark one in the .blend."])
+    missed = {each.destination for _, report in results for each in report.findings() if each.destination}
+    if options.strict and missed:
+        count = f"{len(missed)} destination{'s' * (len(missed) > 1)}"
+        print(f"navmesh: error: {count} cannot be reached.", file=sys.stderr)
+        return _UNREACHABLE
     return 0

@@ -13,9 +13,12 @@ import bpy
 from ...core import NavmeshError
 from ...core.doors.files import Level
 from .. import properties
+from ..display.collection import release_hidden
 from ..quiet import quiet
 from ..scene import read_scene
+from ..scene.stored import stored_json, stored_report
 from .importers import IMPORTERS
+from .profiles import Profile
 
 _COMPRESSION = re.compile("meshopt|draco", re.IGNORECASE)
 _MOST_NAMES = 10  # that a message lists
@@ -23,8 +26,8 @@ _MOST_NAMES = 10  # that a message lists
 
 def read_with_blender(
     path: Path | None, collection: str | None, profile: str | None
-) -> tuple[Level, dict[str, Any], str]:
-    """Open a level in Blender, and return it with the settings and rasteriser that are saved in it."""
+) -> tuple[Level, dict[str, Any], str, tuple[Profile, ...]]:
+    """Open a level in Blender, and return it with its saved settings, rasteriser and profiles."""
     if path is None and not bpy.data.filepath:
         raise NavmeshError("No level is open; name a .blend before --command, or a level after 'bake'.")
     with quiet(), _registered():
@@ -32,11 +35,25 @@ def read_with_blender(
             _load(path)
         with _saved_window():
             scene: Any = bpy.context.scene
+            if not scene.library:
+                release_hidden(scene)
             level = read_scene(bpy.context, None if collection is None else _collection(scene, collection))
         if bpy.app.autoexec_fail:
             skipped = "Scripts and Python drivers in the file were not run; apply any that shape the level."
             level = replace(level, warnings=(*level.warnings, skipped))
-        return level, properties.saved_settings(scene, profile), properties.of(scene).raster.lower()
+        settings, raster = properties.saved_settings(scene, profile), properties.of(scene).raster.lower()
+        return level, settings, raster, tuple(_profiles(scene))
+
+
+def _profiles(scene: Any) -> Iterator[Profile]:
+    for number, holder in enumerate(properties.holders_of(scene)):
+        report = stored_report(scene, holder.result)
+        yield Profile(
+            properties.profile_names(scene)[number],
+            properties.saved_settings(scene, number),
+            tuple(map(Path, properties.export_files(holder))),
+            stored_json(scene, holder.result) if report and report.adopted else "",
+        )
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from ...core import NavmeshError
 from ...core.doors.files import FloorPlan, Level, Patterns, read_bytes, read_geojson, read_obj
 from ..quiet import quiet
 from .importers import IMPORTERS
+from .profiles import Profile
 
 _PLANS = (".geojson", ".json")
 ENDINGS = (".blend", ".obj", *IMPORTERS, *_PLANS)
@@ -23,6 +24,7 @@ class Opened:
     level: Level | FloorPlan  # metres, Z up
     settings: dict[str, Any] = field(default_factory=dict)  # those saved in the file
     raster: str = "auto"
+    profiles: tuple[Profile, ...] = ()  # those of a .blend
 
 
 def open_level(options: Namespace) -> Opened:
@@ -54,10 +56,15 @@ def open_level(options: Namespace) -> Opened:
     require_bpy(f"Reading {ending} files", "export the level as .obj")
     from .blender_files import read_with_blender
 
-    level, settings, raster = read_with_blender(path, collection, options.profile)
+    level, settings, raster, profiles = read_with_blender(path, collection, options.profile)
     imported_up = "y" if ending in (".glb", ".gltf") else "z"  # the glTF importer has turned it already
     turns = ((up or imported_up) == "y") - (imported_up == "y")
-    return Opened(patterns.applied(level).placed(turns=turns, scale=scale), settings, raster)
+    return Opened(
+        patterns.applied(level).placed(turns=turns, scale=scale),
+        settings,
+        raster,
+        profiles * (ending == ".blend"),
+    )
 
 
 def require_bpy(purpose: str, alternative: str) -> None:

@@ -37,7 +37,7 @@ def add_level(command: Any, in_blender: bool) -> None:
     )
 
 
-def add_outputs(command: Any, formats: Iterable[str]) -> None:
+def add_outputs(command: Any, formats: Iterable[str], required: bool = True) -> None:
     """Add `--output`, for files with any of some endings."""
     command.add_argument(
         "-o",
@@ -46,7 +46,7 @@ def add_outputs(command: Any, formats: Iterable[str]) -> None:
         metavar="OUT",
         type=Path,
         action="append",
-        required=True,
+        required=required,
         help=f"a file to write, ending in {listed(formats)}; repeatable",
     )
 

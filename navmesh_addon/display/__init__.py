@@ -4,20 +4,24 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ..properties import of
-from . import cells, objects
+from ...core.doors.arrays import Ints, np64
+from ..properties import of, results_of
+from ..scene.stored import stored_navmesh, stored_report
+from . import cells, collection, live_cells, objects, overlays, reach
 from .objects import Drawing
 from .overlays import OVERLAYS
 
 # Each kind floats above those before it, clear of them and of the floor in the depth buffer.
-_STACK = ("cells", "rejected", *OVERLAYS, "corridor", "path", "marker")
+_STACK = ("cells", "rejected", "portals", *OVERLAYS, "corridor", "path", "marker")
+# These lie level with another kind.
+_LEVEL_WITH = {"steps": "cells", "breaks": "marker", "stop": "marker"}
 # In heights of the agent: the lowest drawing's lift, and that from each to the next, so none flickers.
 _LOWEST, _APART = 0.015, 0.005
 
 
 def lift(kind: str, size: float) -> float:
     """How many metres above the ground a kind of drawing floats, for an agent of some height."""
-    return size * (_LOWEST + _APART * _STACK.index(kind))
+    return size * (_LOWEST + _APART * _STACK.index(_LEVEL_WITH.get(kind, kind)))
 
 
 def check_replaceable(scene: Scene) -> None:
@@ -43,6 +47,7 @@ def put(scene: Scene, kind: str, drawing: Drawing | None, size: float) -> None:
 
 def show_new(scene: Scene, mesh: Navmesh) -> None:
     """Draw a new result, in place of all that was drawn of the last one and of any edits to that."""
+    collection.output_collection(scene)
     layers = of(scene).result.layers
     hidden = {layer.name for layer in layers if not layer.show}
     layers.clear()
@@ -53,24 +58,64 @@ def show_new(scene: Scene, mesh: Navmesh) -> None:
         scene, "rejected", "marker", *(("axis", "spokes", "corridor") if not mesh._corridors else ())
     )
     show(scene, mesh, keep_edits=False)
+    findings = report.findings() if (report := stored_report(scene)) else []
+    points = np.array([each.point for each in findings if each.destination]).reshape(-1, 3)
+    put(scene, "breaks", overlays.breaks(points, mesh.agent.height), mesh.agent.height)
+
+
+def floors_of(scene: Scene) -> list[int]:
+    """For each layer of the result: the first layer of the same floor."""
+    listed = {floor.collection.name for floor in of(scene).floors if floor.collection}
+    return reach.floors_of([layer.name for layer in of(scene).result.layers], listed)
+
+
+def lock(scene: Scene) -> None:
+    """Make all of a scene's output unselectable. Earlier releases left the cells selectable."""
+    for result in results_of(scene):
+        for item in collection.own_objects(scene, result).values():
+            item.hide_select = True
 
 
 def show(scene: Scene, mesh: Navmesh, *, keep_edits: bool = True) -> None:
-    """Draw a mesh as the scene's display settings have it."""
-    saved, size = of(scene), mesh.agent.height
-    shown = np.ones(len(mesh.layer_names), bool)
-    for number, layer in enumerate(saved.result.layers[: len(shown)]):
-        shown[number] = layer.show
-    if keep_edits and has_edits(scene):
-        item = objects.own_objects(scene)["cells"]
-    else:
-        item = cells.draw(scene, mesh, lift("cells", size))
+    """Draw the stored mesh, or the live preview's, as the scene's display settings have it."""
+    saved, size, baked, report = of(scene), mesh.agent.height, stored_navmesh(scene), stored_report(scene)
+    shown, floors = np.ones(len(mesh.layer_names), bool), np64.arange(len(mesh.layer_names))
+    if len(layers := saved.result.layers) == len(shown):
+        floors = np.array(floors_of(scene))
+        shown = np.array([layer.show for layer in layers])
+        shown &= shown[floors]
+
+    def attributes_of(own: Navmesh) -> dict[str, Ints]:
+        is_all_reached = report is None or report.from_starts
+        apart = np.zeros(len(own.cells), bool) if is_all_reached else reach.cells_apart(own, baked)
+        return cells.cell_attributes(own, apart)
+
+    item, attributes = objects.own_objects(scene).get("cells"), attributes_of(mesh)
+    is_edited = keep_edits and has_edits(scene)
+    is_cut = saved.live and mesh is not baked and not is_edited
+    if item is None or not (is_edited or (is_cut and cells.is_whole(item))):
+        item = cells.draw(
+            scene, "cells", baked, attributes_of(baked) if is_cut else attributes, lift("cells", size)
+        )
+    if is_cut:
+        source = cells.draw(scene, live_cells.KIND, mesh, attributes, 0.0)
+        cells.dress(scene, source, mesh, shown, floors)
+        live_cells.attach(item, source)
+    elif item.mode == "OBJECT":
+        live_cells.remove(scene, item)
+        cells.dress(scene, item, mesh, shown, floors)
     if item.mode == "OBJECT":
-        cells.dress(scene, item, mesh, shown)
         objects.set_visible(item, saved.display.cells)
+    has_steps = saved.display.cells and not is_edited
+    put(scene, "steps", cells.steps(scene, mesh, attributes, shown, floors) if has_steps else None, size)
+    if saved.display.portals:  # scripts count on this object, even if there is one cell
+        objects.put(
+            scene, "portals", overlays.portals(mesh, shown, attributes["apart"] > 0), lift("portals", size)
+        )
+    else:
+        put(scene, "portals", None, size)
     for kind, draw in OVERLAYS.items():
-        drawing = draw(mesh, shown) if getattr(saved.display, kind) else None
-        if drawing and kind == "portals":  # scripts count on this object, even if there is one cell
-            objects.put(scene, kind, drawing, lift(kind, size))
-        else:
-            put(scene, kind, drawing, size)
+        put(scene, kind, draw(mesh, shown) if getattr(saved.display, kind) else None, size)
+    for kind, each in objects.own_objects(scene).items():
+        if kind in _STACK:
+            objects.set_in_front(each, saved.display.xray)

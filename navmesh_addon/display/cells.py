@@ -1,6 +1,7 @@
 """The cells object: drawing, colouring and masking it, and reading back what the artist made of it."""
 
 import zlib
+from collections.abc import Callable
 from typing import Any
 
 import bmesh
@@ -8,14 +9,17 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ...core.doors.arrays import Ints, Mask
+from ...core.doors.arrays import Ints, Mask, np64
 from ...core.doors.tools import Faces, Faults
 from ..properties import metres_per_unit, of
 from ..scene.stored import stored_navmesh
-from .objects import Drawing, Palette, material, paint, put, set_on_faces, set_palette
-from .shapes import cell_faces, shades
+from .objects import Drawing, Palette, fade, material, paint, put, set_on_faces, set_palette
+from .overlays import APART
+from .reach import island_ranks
+from .shapes import cell_faces, risers, shades
 
 _DIGEST = "navmesh_baker_digest"  # a custom property of the mesh: how it was when it was drawn
+_WHOLE = "navmesh_baker_whole"  # another: it is the whole bake, as earlier releases' live cells were not
 _FLOORS = "Navmesh Shown Floors"  # the vertex group and the modifier
 BLUES = ((0.03, 0.42, 0.95), (0.05, 0.72, 0.85), (0.10, 0.25, 0.80), (0.28, 0.62, 1.00), (0.02, 0.52, 0.58))
 _GROUPS = (
@@ -28,6 +32,9 @@ _GROUPS = (
     (0.75, 0.70, 0.08),
     (0.85, 0.10, 0.08),
 )
+
+
+_FAINT = 0.45  # of the cells' opacity: that of those out of reach
 
 
 def _read(items: Any, name: str, kind: Any, width: int = 1) -> Any:
@@ -67,45 +74,81 @@ def is_edited(scene: Scene, item: Any) -> bool:
     )
 
 
-def draw(scene: Scene, mesh: Navmesh, lift: float) -> Any:
-    """Make or refill the cells object, with each face's cell, layer, island and area type as attributes."""
+def is_whole(item: Any) -> bool:
+    """Whether the cells object is known to have been drawn with no dynamic obstacle on it."""
+    return _WHOLE in item.data
+
+
+def cell_attributes(mesh: Navmesh, apart: Mask) -> dict[str, Ints]:
+    """Per cell, what its faces keep: its number, layer, island and area type, and what picks its colour."""
+    return {
+        "cell": np64.arange(len(mesh.cells)),
+        "layer": mesh.layer,
+        "island": island_ranks(mesh),
+        "area_type": mesh.area_type,
+        "shade": shades(len(mesh.cells), mesh.portals[:, 2:], len(BLUES)),
+        "apart": apart.astype(np.int64),
+    }
+
+
+def draw(scene: Scene, kind: str, mesh: Navmesh, attributes: dict[str, Ints], lift: float) -> Any:
+    """Make or refill the cells object, or the hidden one of the live preview."""
     rings, cell = cell_faces(mesh)
     used, loops = np.unique(np.concatenate(rings), return_inverse=True)
-    by_size = np.argsort(np.argsort(-np.bincount(mesh.island), kind="stable"))
-    attributes = {"cell": cell, "layer": mesh.layer[cell], "island": by_size[mesh.island[cell]]}
-    attributes |= {"area_type": mesh.area_type[cell]}
-    attributes |= {"shade": shades(len(mesh.cells), mesh.portals[:, 2:], len(BLUES))[cell]}
-    sizes = np.array([len(ring) for ring in rings])
-    drawing = Drawing(mesh.surface.vertices[used], loops, sizes, _palette(scene, mesh), attributes)
-    item = put(scene, "cells", drawing, lift)
-    item.data[_DIGEST] = _digest(item.data)
+    sizes, on_faces = np.array([len(ring) for ring in rings]), {n: own[cell] for n, own in attributes.items()}
+    drawing = Drawing(mesh.surface.vertices[used], loops, sizes, _palette(scene, mesh), on_faces)
+    item = put(scene, kind, drawing, lift, visible=kind == "cells")
+    if kind == "cells":
+        item.data[_DIGEST], item.data[_WHOLE] = _digest(item.data), True
     return item
 
 
+def steps(scene: Scene, mesh: Navmesh, attributes: dict[str, Ints], shown: Mask, floors: Ints) -> Drawing:
+    """Draw the risers in their cells' colours. The cells' own lie in the level's, which hide them."""
+    faces, cell = risers(mesh)
+    faces, cell = faces[shown[mesh.layer[cell]]], cell[shown[mesh.layer[cell]]]
+    colour = _colours(scene, mesh, lambda name: attributes[name][cell], floors)
+    return Drawing.of(faces, _palette(scene, mesh), material_index=colour)
+
+
 def _palette(scene: Scene, mesh: Navmesh) -> Palette:
-    if of(scene).display.colour in ("LAYER", "ISLAND"):
-        return [(f"Group {number}", colour) for number, colour in enumerate(_GROUPS, 1)]
-    palette = [(f"Cell {number}", colour) for number, colour in enumerate(BLUES, 1)]
-    for number, kind in enumerate(mesh.area_types[1:], 1):
-        known = of(scene).area_types.get(kind.name)
-        palette.append(
-            (f"Area {kind.name}", tuple(known.colour) if known else _GROUPS[number % len(_GROUPS)])
-        )
-        if tuple((own := material(*palette[-1])).diffuse_color[:3]) != palette[-1][1]:
-            paint(own, palette[-1][1])
-    return palette
-
-
-def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask) -> None:
-    """Colour the cells object and hide its floors. The geometry is left alone, so edits by hand stay."""
-    data, mode = item.data, of(scene).display.colour
-    set_palette(data, _palette(scene, mesh))
-    if mode in ("LAYER", "ISLAND"):
-        shade = _on_faces(data, mode.lower()) % len(_GROUPS)
+    display = of(scene).display
+    if display.colour in ("LAYER", "ISLAND"):
+        palette = [(f"Group {number}", colour) for number, colour in enumerate(_GROUPS, 1)]
     else:
-        kind = _on_faces(data, "area_type")
-        shade = np.where(kind > 0, len(BLUES) + kind - 1, _on_faces(data, "shade") * (mode == "CELL"))
-    set_on_faces(data, "material_index", shade)
+        palette = [(f"Cell {number}", colour) for number, colour in enumerate(BLUES, 1)]
+        for number, kind in enumerate(mesh.area_types[1:], 1):
+            known = of(scene).area_types.get(kind.name)
+            palette.append(
+                (f"Area {kind.name}", tuple(known.colour) if known else _GROUPS[number % len(_GROUPS)])
+            )
+            if tuple((own := material(*palette[-1])).diffuse_color[:3]) != palette[-1][1]:
+                paint(own, palette[-1][1])
+    for entry in palette:
+        fade(material(*entry), display.opacity)
+    fade(material(*APART), _FAINT * display.opacity)
+    return [*palette, APART]
+
+
+def _colours(scene: Scene, mesh: Navmesh, values: Callable[[str], Ints], floors: Ints) -> Ints:
+    """Each face's place in the palette, from its attributes."""
+    mode = of(scene).display.colour
+    if mode == "LAYER":
+        return np.unique(floors, return_inverse=True)[1][np.clip(values("layer"), 0, len(floors) - 1)] % len(
+            _GROUPS
+        )
+    if mode == "ISLAND":  # no other island has the main ground's colour
+        return np.where(values("island") > 0, 1 + (values("island") - 1) % (len(_GROUPS) - 1), 0)
+    kind = values("area_type")
+    shade = np.where(kind > 0, len(BLUES) + kind - 1, values("shade") * (mode == "CELL"))
+    return np.where((values("apart") > 0) & (mode == "CELL"), len(BLUES) + len(mesh.area_types) - 1, shade)
+
+
+def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask, floors: Ints) -> None:
+    """Colour the cells object and hide its floors. The geometry is left alone, so edits by hand stay."""
+    data = item.data
+    set_palette(data, _palette(scene, mesh))
+    set_on_faces(data, "material_index", _colours(scene, mesh, lambda name: _on_faces(data, name), floors))
 
     if group := item.vertex_groups.get(_FLOORS):
         item.vertex_groups.remove(group)

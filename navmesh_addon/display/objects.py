@@ -6,14 +6,16 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Material, Mesh, Scene
+from bpy.types import Material, Mesh, Scene
 
 from ...core.doors.arrays import Floats, Ints, np64
 from ..properties import metres_per_unit, of
 from ..scene import OUTPUT
+from .collection import output_collection, own_objects
 
 Colour = tuple[float, float, float]
 Palette = Sequence[tuple[str, Colour]]  # materials by name, less the prefix
+_IN_FRONT = ("breaks", "stop")  # the kinds that mark a place, which may be indoors
 _NAME_BYTES = 63  # Blender 4 cuts a longer name, which would then not be found again
 
 
@@ -36,59 +38,18 @@ class Drawing:
         )
 
 
-def own_collection(scene: Scene, result: Any = None) -> Collection | None:
-    """The collection that holds a scene's result, or None.
-
-    A copied scene points at the first one's collection, which is then not ours to change.
-    """
-    collection = (result or of(scene).result).collection
-    if collection is None or collection.library:
-        return None
-    scenes = [each for each in bpy.data.scenes if collection in each.collection.children_recursive]
-    return collection if scenes == [scene] else None
-
-
-def own_objects(scene: Scene) -> dict[str, Any]:
-    """The objects that the add-on has made for a scene, by kind.
-
-    They count wherever the artist has moved them. One that was given a role has become input.
-    """
-    if own_collection(scene) is None:
-        return {}
-    return {
-        shown.name: shown.object
-        for shown in of(scene).result.objects
-        if shown.object
-        and shown.object.users_scene == (scene,)
-        and of(shown.object).role in ("AUTO", "IGNORE")
-    }
-
-
-def _output_collection(scene: Scene) -> Collection:
-    if (own := own_collection(scene)) is not None:
-        return own
-    saved = of(scene)
-    if saved.result.collection in scene.collection.children.values():
-        scene.collection.children.unlink(saved.result.collection)
-    name = f"Navmesh {saved.profiles[saved.loaded_profile].name}" if saved.loaded_profile else "Navmesh"
-    saved.result.collection = bpy.data.collections.new(name)
-    saved.result.objects.clear()
-    scene.collection.children.link(saved.result.collection)
-    return saved.result.collection
-
-
-def put(scene: Scene, kind: str, drawing: Drawing, lift: float) -> Any:
+def put(scene: Scene, kind: str, drawing: Drawing, lift: float, *, visible: bool = True) -> Any:
     """Make or refill the object of a kind, some metres above the ground. What the artist hid stays hidden."""
     name, unit = f"Navmesh {kind.title()}", metres_per_unit(scene)
     item: Any = own_objects(scene).get(kind)
     if item is None:
+        collection = output_collection(scene)
         item = bpy.data.objects.new(name, bpy.data.meshes.new(name))
         item[OUTPUT] = kind
         item.color = (*drawing.palette[0][1], 1)
         item.hide_render = True
-        item.hide_select = kind != "cells"  # or they would take the clicks that are meant for the level
         item.display.show_shadows = False
-        _output_collection(scene).objects.link(item)
+        collection.objects.link(item)
         slots = of(scene).result.objects
         slot = slots.get(kind) or slots.add()
         slot.name, slot.object = kind, item
@@ -105,8 +66,17 @@ def put(scene: Scene, kind: str, drawing: Drawing, lift: float) -> Any:
         item.parent = None
     if item.delta_location.z != np.float32(lift / unit):
         item.delta_location = (0, 0, lift / unit)
-    set_visible(item, True)
+    if not item.hide_select:  # or it would take the clicks that are meant for the level
+        item.hide_select = True
+    set_visible(item, visible)
+    set_in_front(item, kind in _IN_FRONT or of(scene).display.xray)
     return item
+
+
+def set_in_front(item: Any, in_front: bool) -> None:
+    """Draw an object through the level, or not. Nothing is written if it is so already."""
+    if item.show_in_front != in_front:
+        item.show_in_front = in_front
 
 
 def set_visible(item: Any, visible: bool) -> None:
@@ -170,7 +140,16 @@ def material(name: str, colour: Colour) -> Material:
 
 def paint(material: Any, colour: Colour) -> None:
     """Set a material's colour, both for solid shading and in its nodes."""
-    material.diffuse_color = (*colour, 1)
+    material.diffuse_color = (*colour, material.diffuse_color[3])
     for node in material.node_tree.nodes if material.node_tree else ():
         if node.type == "BSDF_PRINCIPLED":
             node.inputs[0].default_value = (*colour, 1)
+
+
+def fade(material: Any, opacity: float) -> None:
+    """Set a material's opacity, both for solid shading and in its nodes."""
+    if material.diffuse_color[3] != np.float32(opacity):
+        material.diffuse_color[3] = opacity
+        for node in material.node_tree.nodes if material.node_tree else ():
+            if node.type == "BSDF_PRINCIPLED":
+                node.inputs["Alpha"].default_value = opacity

@@ -17,6 +17,7 @@ _AXIS: Palette = [
     ("Axis Narrow", (1.0, 0.35, 0.03)),
     ("Axis Wide", (1.0, 1.0, 1.0)),
 ]
+APART = ("Out of Reach", (0.42, 0.40, 0.38))
 REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
     "too_steep": ("Too Steep", (0.9, 0.04, 0.03)),
     "ceiling_too_low": ("Ceiling Too Low", (0.55, 0.08, 0.9)),
@@ -27,10 +28,12 @@ REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
 }
 
 
-def _portals(mesh: Navmesh, shown: Mask) -> Drawing:
+def portals(mesh: Navmesh, shown: Mask, apart: Mask) -> Drawing:
+    """Draw the portals. Those of the cells that are out of reach are as faint as they."""
     segments, cells = portal_segments(mesh)
-    faces = ribbons(segments[shown[mesh.layer[cells]].any(axis=1)], _LINE * mesh.agent.height)
-    return Drawing.of(faces, [("Portal", (1.0, 0.85, 0.12))])
+    chosen = shown[mesh.layer[cells]].any(axis=1)
+    faces = ribbons(segments[chosen], _LINE * mesh.agent.height)
+    return Drawing.of(faces, [("Portal", (1.0, 0.85, 0.12)), APART], material_index=apart[cells[chosen, 0]])
 
 
 def _connections(mesh: Navmesh, shown: Mask) -> Drawing:
@@ -125,7 +128,6 @@ def _spokes(mesh: Navmesh, shown: Mask) -> Drawing:
 
 # From the lowest up.
 OVERLAYS: dict[str, Callable[[Navmesh, Mask], Drawing]] = {
-    "portals": _portals,
     "connections": _connections,
     "spokes": _spokes,
     "graph": _graph,
@@ -179,3 +181,11 @@ def marker(point: Floats, radius: float, size: float) -> Drawing:
     ring = circle(point, max(radius, 2 * _LINE * size))
     faces = [ribbons(ring, _LINE * size), discs(point[None], _LINE * size)]
     return Drawing.of(np.concatenate(faces), [("Marker", (1.0, 1.0, 1.0))])
+
+
+def breaks(points: Floats, size: float) -> Drawing:
+    """Draw a crossed ring at each of the (n, 3) places where a way breaks."""
+    radius = 6 * _LINE * size
+    cross = radius * np.array([[(-1, -1, 0), (1, 1, 0)], [(-1, 1, 0), (1, -1, 0)]]) / np.sqrt(2)
+    lines = np.concatenate([circle(np.zeros(3), radius), cross]) + points[:, None, None]
+    return Drawing.of(ribbons(lines.reshape(-1, 2, 3), 1.5 * _LINE * size), [("Break", (1.0, 0.02, 0.6))])

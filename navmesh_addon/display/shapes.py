@@ -25,6 +25,10 @@ from ...core.doors.tools import MeshData, outline
 
 _CIRCLE_SIDES = 32
 _MOST_STEPS = 64  # for one line, so that a long wall does not cost more faces than the cells
+# A riser is steeper than this rise over run, and its ramp has this run for its rise.
+_UPRIGHT, _RUN = 6.0, 0.7
+# In the agent's heights: a lower riser shows over the level as it is; and a ramp's distance from its nosing.
+_LEAST_RISE, _CLEAR = 0.015, 0.004
 
 
 def ribbons(segments: Floats, width: float) -> Floats:
@@ -71,6 +75,18 @@ def cell_faces(mesh: Navmesh) -> tuple[list[list[int]], Ints]:
         rings += own
         cells += [cell] * len(own)
     return rings, np.array(cells)
+
+
+def risers(mesh: Navmesh) -> tuple[Floats, Ints]:
+    """The surface's nearly upright triangles as (n, 3, 3) ramps in front of them, and each one's cell."""
+    corners = mesh.surface.vertices[mesh.surface.triangles]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    size, rise = mesh.agent.height, np.ptp(corners[..., 2], axis=1)
+    chosen = np.flatnonzero((norm(normals) > _UPRIGHT * np.abs(normals[:, 2])) & (rise > _LEAST_RISE * size))
+    chosen = chosen[rise[chosen] <= mesh.agent.max_step + 4 * FLUSH]
+    corners, out = corners[chosen], normals[chosen] * (1, 1, 0) / norm(normals[chosen])[:, None]
+    depth = corners[..., 2].max(axis=1, keepdims=True) - corners[..., 2]
+    return corners + out[:, None] * (_CLEAR * size + _RUN * depth)[..., None], mesh.surface.cell[chosen]
 
 
 def shades(count: int, pairs: Ints, colours: int) -> Ints:

@@ -1,25 +1,26 @@
 """Run a bake and say how it went, alike for the panel and the command. Blender is not needed."""
 
 import time
-import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
+from itertools import chain, repeat
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
 from ...core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
-from ...core.doors.arrays import from_rings, merge, np64
+from ...core.doors.arrays import from_rings, merge
 from ...core.doors.baking import NotchSearch, Point, with_radius
 from ...core.doors.files import FloorPlan, Level
+from ...core.doors.tools import Finding, missed_destinations, reworded
 from ..gpu.choice import RasterChoice, choose_raster
+from .fingerprints import fingerprint
+from .marked import destinations_of
 
 Progress = Callable[[str, float], None]
-
-# Fingerprints in .blend files outlive a release. So a setting that was added after the first ones were stored
-# enters a fingerprint only when it differs from the value here, which is what those files load with.
-_ADDED_SETTINGS = {"max_stair_slope": 60.0, "height_error": 0.05}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +41,15 @@ class Report:
     fingerprint: int | None = None  # of the input
     has_axis: bool = False
     adopted: bool = False  # edited by hand
+    from_starts: bool = False  # it has only what start points lead to
+    facts: tuple[dict[str, Any], ...] = ()  # the attributes of the first warnings, or of all
+
+    def findings(self) -> list[Finding]:
+        """The warnings with their facts. Those that an earlier release stored have none."""
+        facts = [{key: own[key] for key in own.keys() & vars(Finding(""))} for own in self.facts]
+        return [
+            Finding(text, **own) for text, own in zip(self.warnings, chain(facts, repeat({})), strict=False)
+        ]
 
     def is_of_another(self, level: Level, settings: Settings) -> bool:
         """Whether the bake was of other input. False if an old release kept no fingerprint to tell by."""
@@ -64,7 +74,8 @@ def describe(mesh: Navmesh, **more: Any) -> Report:
         portals=len(mesh.portals),
         layers=len(mesh.layer_names),
         islands=int(mesh.island.max(initial=-1)) + 1,
-        warnings=mesh.warnings,
+        warnings=tuple(map(str, mesh.warnings)),
+        facts=tuple(vars(each) if isinstance(each, Finding) else {} for each in mesh.warnings),
         has_axis=mesh._corridors is not None,
         **more,
     )
@@ -76,30 +87,49 @@ def make_settings(**values: Any) -> Settings:
     return Settings(agent=Agent(**agent), **values)
 
 
-def _settings_text(record: Settings | Agent) -> str:
-    """The record's repr, less the added settings that are unchanged."""
-    values = {field.name: getattr(record, field.name) for field in fields(record)}
-    listed = (
-        f"{name}={_settings_text(value) if isinstance(value, Agent) else repr(value)}"
-        for name, value in values.items()
-        if (name, value) not in _ADDED_SETTINGS.items()
-    )
-    return f"{type(record).__name__}({', '.join(listed)})"
+def check_files(files: Mapping[str, Sequence[str | Path]], remedy: str = "") -> None:
+    """Raise NavmeshError unless some profile has a file to export to, and no two have the same."""
+    owners: dict[Path, str] = {}
+    for name, path in ((name, Path(path)) for name, own in files.items() for path in own):
+        if (other := owners.setdefault(path.resolve(), name)) != name:
+            remedy = remedy or "give each its own file"
+            raise NavmeshError(f"The profiles {other!r} and {name!r} would both write {path}; {remedy}.")
+    if not owners:
+        raise NavmeshError(
+            "No profile has an export file; export each once in Blender, and it remembers the file."
+        )
 
 
-def fingerprint(level: Level, settings: Settings) -> int:
-    """A checksum of all that a bake's shape depends on, which leaves out objects' names and order."""
-    corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
-    runs = np.split(corners, np64.cumsum([item.count for item in level.objects])[:-1])
-    parts = [
-        (zlib.crc32(run.tobytes()), replace(item, name=""))
-        for run, item in zip(runs, level.objects, strict=True)
-    ]
-    parts += [
-        (zlib.crc32(solid.corners.astype(np.float32).tobytes()), solid.area_type) for solid in level.solids
-    ]
-    contents = sorted(map(repr, [*parts, *level.links]))
-    return zlib.crc32(f"({contents!r}, {level.starts!r}, {_settings_text(settings)})".encode())
+@contextmanager
+def blaming(profile: str) -> Iterator[None]:
+    """Put a profile's name, if it has one, before the message of a NavmeshError."""
+    try:
+        yield
+    except NavmeshError as error:
+        if not profile:
+            raise
+        raise NavmeshError(f"{profile}: {error}") from None
+
+
+def _named(warnings: Iterable[str], level: Level | FloorPlan) -> tuple[str, ...]:
+    """Warnings with their destinations' names. One that came as bare text is about the objects it quotes."""
+    if isinstance(level, FloorPlan):
+        return tuple(warnings)
+    names, found = {point: name for name, point in destinations_of(level)}, []
+    for each in warnings:
+        if not isinstance(each, Finding):
+            known = {thing.name for thing in (*level.objects, *level.links)}
+            each = Finding(each, objects=sorted(name for name in known if repr(name) in each))
+        elif each.destination and (name := names.get(each.destination)):
+            each = reworded(each, f"{name!r}: {each}", objects=each.objects or [name])
+        found.append(each)
+    return tuple(found)
+
+
+def missed(level: Level, settings: Settings, mesh: Navmesh) -> tuple[str, ...]:
+    """The warnings of a level's destinations that a mesh which was edited by hand does not reach."""
+    found = missed_destinations(level.vertices, level.triangles, level.marked(settings), level.objects, mesh)
+    return _named(found, level)
 
 
 def raster_for(level: Level | FloorPlan, raster: str) -> RasterChoice | None:
@@ -132,9 +162,11 @@ def run(
             progress=progress,
             cache=cache,
         )
-    mesh = replace(mesh, warnings=level.warnings + mesh.warnings)
+    mesh = replace(mesh, warnings=_named(level.warnings + mesh.warnings, level))
     report = describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)
-    return mesh, replace(report, warnings=report.warnings + (choice.warnings if choice else ()))
+    from_starts = bool(settings.starts or (isinstance(level, Level) and level.starts))
+    warnings = report.warnings + (choice.warnings if choice else ())
+    return mesh, replace(report, warnings=warnings, from_starts=from_starts)
 
 
 def one_floor(
@@ -145,6 +177,7 @@ def one_floor(
     It is the part at a point, or else the largest.
     """
     thin = replace(with_radius(settings, 0.0), builder="notch")
+    level = replace(level, destinations=()) if destinations_of(level) else level
     mesh = run(level, thin, None, progress)[0]
     cells = from_rings([mesh.vertices[list(cell), :2] for cell in mesh.cells])
     part = mesh.island * len(mesh.layer_names) + mesh.layer

@@ -40,6 +40,25 @@ def bake(
     return dumps(mesh), replace(report, fingerprint=job.fingerprint(level, settings))
 
 
+def bake_profiles(
+    level: Level,
+    profiles: dict[int, tuple[str, Settings]],
+    kept: Path | None,
+    choice: RasterChoice | None,
+    progress: job.Progress,
+) -> dict[int, tuple[str, job.Report]]:
+    """`bake` for some profiles, each given by its number with its name and settings."""
+    found = {}
+
+    def report(stage: str, done: float) -> None:
+        progress(stage, (len(found) + done) / len(profiles))
+
+    for number, (name, settings) in profiles.items():
+        with job.blaming(name):
+            found[number] = bake(level, settings, kept, choice, report)
+    return found
+
+
 def rejected(
     level: Level, settings: Settings, mesh: str, _: None, progress: job.Progress
 ) -> dict[str, Floats]:

@@ -87,7 +87,7 @@ def sync(scene: Scene | None = None) -> None:
     for uid in ended:
         del _previews[uid]
     if scene and scene.session_uid in ended:
-        for kind in ("path", "corridor"):
+        for kind in ("path", "corridor", "stop"):
             display.put(scene, kind, None, 0)
         redraw(scene)
     _listen((handlers.depsgraph_update_post, handlers.frame_change_post), _on_change, bool(live))
@@ -111,6 +111,8 @@ def _on_undo(*_: Any) -> None:
 @handlers.persistent
 def _on_load(*_: Any) -> None:
     _previews.clear()
+    for scene in bpy.data.scenes:
+        display.lock(scene)
     sync()
 
 

@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ...core import Navmesh, NavmeshError, Obstacle
+from ...core import Corridor, Navmesh, NavmeshError, Obstacle, Route
 from ...core.doors.arrays import Floats
-from ...core.doors.tools import footprints_of
+from ...core.doors.tools import Breaks, Finding, footprints_of, reworded
 from .. import display
 from ..display import overlays
-from ..properties import of
+from ..properties import of, typed
 from ..scene import position, read_dynamic
 from ..scene.stored import stored_navmesh
+from . import no_route
 
 _SHOWN = 5e-3  # a cost that differs less from the length would read the same with two decimals
+_SAME = 0.02  # of its length: a route that differs less from a corridor's takes that corridor
 
 
 class Preview:
@@ -27,6 +29,9 @@ class Preview:
         self.stamp: str = of(scene).result.report  # tells one result from another
         self.mesh: Navmesh = stored_navmesh(scene)
         self.problem = ""
+        self.stop: Finding | None = None  # why the probe has no route
+        self._baked, self._edited = self.mesh, False
+        self._breaks: Breaks | None = None
         self.probe: list[tuple[str, str]] = []  # what the probe found, as rows for the panel
         self._editor = self.mesh.edit()
         self._standing: dict[tuple, tuple[Floats, list[tuple[Obstacle, Any]]]] = {}
@@ -88,9 +93,10 @@ class Preview:
             self.mesh = self._editor.navmesh()
         except NavmeshError as error:
             self.problem = str(error)
-        if self.mesh is not self._drawn:
+        edited = display.has_edits(scene)
+        if self.mesh is not self._drawn or edited != self._edited:
             display.show(scene, self.mesh)
-            self._drawn, self._asked = self.mesh, None
+            self._drawn, self._edited, self._asked = self.mesh, edited, None
         self._route(context)
 
     def _route(self, context: Any) -> None:
@@ -99,28 +105,53 @@ class Preview:
         by_radius = probe.use_radius and self.mesh._corridors is not None
         if (asked := (ends, by_radius, probe.radius, probe.margin)) == self._asked:
             return
-        self._asked, self.probe, route, corridor = asked, [], None, None
+        self._asked, self.probe, self.stop, route, corridor = asked, [], None, None, None
         try:
-            if len(ends) == 2 and by_radius:
-                corridor = self.mesh.find_corridor(
-                    ends[0], ends[1], probe.radius, margin=probe.margin, snap=size
-                )
-                route, widest = (
-                    corridor and corridor.route,
-                    None if corridor else self.mesh.widest(ends[0], ends[1], snap=size),
-                )
-                self.probe += [("Bottleneck", f"{corridor.bottleneck.width:.2f} m wide")] if corridor else []
-                self.probe += [("Fits", f"radius {widest.width / 2:.2f} m")] if widest else []
-            elif len(ends) == 2:
-                route = self.mesh.find_path(ends[0], ends[1], snap=size)
-                self.probe += (
-                    [("Cost", f"{route.cost:.2f}")]
-                    if route and abs(route.cost - route.length) > _SHOWN
-                    else []
-                )
             if len(ends) == 2:
-                self.probe.insert(0, ("Length", f"{route.length:.2f} m" if route else "No route"))
+                route, corridor = self._find(context, ends, by_radius)
         except NavmeshError:
             self.probe = [("Length", "Off the mesh")]
+        stop = self.stop and overlays.breaks(np.array([self.stop.point]), size)
         display.put(scene, "path", route and overlays.path(route, size), size)
         display.put(scene, "corridor", corridor and overlays.corridor(corridor, size), size)
+        display.put(scene, "stop", stop or None, size)
+
+    def _find(self, context: Any, ends: list[Any], by_radius: bool) -> tuple[Route | None, Corridor | None]:
+        """Fill in the panel's rows, and return what to draw. With no route, that is as far as it gets."""
+        mesh, probe, size = self.mesh, of(context.scene).probe, self.mesh.agent.height
+        # The cells know the costs and the links, so they answer for the agent that they were baked for.
+        is_priced = bool(mesh.links) or len({kind.cost for kind in mesh.area_types}) > 1
+        is_agent = typed(probe.radius) == mesh.agent.radius and not probe.margin
+        route = corridor = widest = None
+        if by_radius:
+            corridor = mesh.find_corridor(*ends, probe.radius, margin=probe.margin, snap=size)
+            route, widest = corridor and corridor.route, None if corridor else mesh.widest(*ends, snap=size)
+        if not by_radius or (is_priced and is_agent):
+            route = mesh.find_path(*ends, snap=size)
+            if not (route and corridor and abs(route.length - corridor.route.length) < _SAME * route.length):
+                corridor = None  # it goes another way
+        self.probe = [("Length", f"{route.length:.2f} m" if route else "No route")]
+        if route and abs(route.cost - route.length) > _SHOWN:
+            self.probe.append(("Cost", f"{route.cost:.2f}"))
+        if corridor:
+            self.probe.append(("Bottleneck", f"{corridor.bottleneck.width:.2f} m wide"))
+        if by_radius and is_priced and not is_agent:
+            self.probe.append(("Ignores", "costs and links"))
+        if route:
+            return route, corridor
+        if widest:
+            self.probe.append(("Fits", f"radius {widest.width / 2:.2f} m"))
+        if widest and not is_agent:
+            route, found = no_route.in_corridor(mesh, ends, typed(probe.radius), widest.width)
+        elif by_radius and not is_agent and mesh.find_path(*ends, snap=size):
+            found = Finding("only links lead there, and the corridor map has none", "links", point=ends[0])
+        else:
+            route, found = no_route.on_cells(
+                mesh, self._baked, ends, lambda: self._breaks_in(context), self.obstacle_near
+            )
+        self.stop = reworded(found, f"The way breaks at the cross: {found}.")
+        return route, None
+
+    def _breaks_in(self, context: Any) -> Breaks:
+        self._breaks = self._breaks or no_route.breaks_of(context, self._baked)
+        return self._breaks

@@ -5,6 +5,7 @@ defaults may ever change.
 """
 
 import math
+import os
 from typing import Any
 
 import bpy
@@ -13,14 +14,21 @@ from bpy.types import PropertyGroup
 
 from ...core import NavmeshError
 from . import marks, overrides, scene, tools
-from .kinds import OVERRIDABLE, REACTIONS, metres_per_unit
+from .kinds import OVERRIDABLE, PATH_OPTIONS, REACTIONS, metres_per_unit
+from .scene import AGENT_FIELDS
 
 __all__ = [
+    "AGENT_FIELDS",
+    "PATH_OPTIONS",
     "REACTIONS",
+    "export_files",
+    "holders_of",
     "is_registered",
     "metres_per_unit",
     "of",
+    "profile_names",
     "register",
+    "results_of",
     "saved_settings",
     "typed",
     "unregister",
@@ -40,18 +48,42 @@ def of(block: Any) -> Any:
     return block.navmesh_baker
 
 
-def _agent(saved: Any, profile: str | None) -> Any:
-    names = [each.name for each in saved.profiles] or ["Default"]
-    if profile is not None and profile not in names:
+def profile_names(scene: bpy.types.Scene) -> list[str]:
+    """The names of a scene's profiles. A scene that lists none has one."""
+    return [each.name for each in of(scene).profiles] or ["Default"]
+
+
+def holders_of(scene: bpy.types.Scene) -> list[Any]:
+    """For each profile, the group that has its agent, result and exports: the scene's for the active one."""
+    saved = of(scene)
+    return [saved if at == saved.loaded_profile else each for at, each in enumerate(saved.profiles)] or [
+        saved
+    ]
+
+
+def results_of(scene: bpy.types.Scene) -> list[Any]:
+    """Each profile's result."""
+    return [holder.result for holder in holders_of(scene)]
+
+
+def export_files(holder: Any) -> list[str]:
+    """The absolute paths of a profile's export files."""
+    return [os.path.normpath(bpy.path.abspath(each.filepath)) for each in holder.exports]
+
+
+def _agent(scene: bpy.types.Scene, profile: str | int | None) -> Any:
+    names = profile_names(scene)
+    if profile is None:
+        return of(scene).agent
+    if isinstance(profile, str) and profile not in names:
         raise NavmeshError(f"The scene has no profile {profile!r}; use one of {', '.join(map(repr, names))}.")
-    is_active = profile is None or names.index(profile) == saved.loaded_profile
-    return (saved if is_active else saved.profiles[profile]).agent
+    return holders_of(scene)[names.index(profile) if isinstance(profile, str) else profile].agent
 
 
-def saved_settings(scene: bpy.types.Scene, profile: str | None = None) -> dict[str, Any]:
+def saved_settings(scene: bpy.types.Scene, profile: str | int | None = None) -> dict[str, Any]:
     """A scene's settings as keyword arguments for `make_settings`, by default for the active profile."""
     saved = of(scene)
-    agent = _agent(saved, profile)
+    agent = _agent(scene, profile)
     return {
         "radius": typed(agent.radius),
         "height": typed(agent.height),

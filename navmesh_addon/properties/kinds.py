@@ -4,11 +4,15 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import bpy
 from bpy.props import BoolProperty, FloatProperty
 from bpy.types import Scene
 
 STILL: Any = set()  # options: not animatable
 OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}  # needed by a property, and by every pointer on the way to it
+
+# From Blender 4.5, a property has to declare that it takes paths that start with //.
+PATH_OPTIONS: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 # What a change sets off. Those functions import the properties, so registration fills this in.
 REACTIONS: dict[str, Callable[[Any], None]] = {}

@@ -27,6 +27,7 @@ _ROLES = [
 _MARKERS = [
     ("LINK", "Link", "A jump or a ladder from this object's origin to another's", 8),
     ("EXPLORER", "Explorer", "Where an agent starts that discovers the level", 9),
+    ("DESTINATION", "Destination", "The bake warns if the start points do not lead to its origin", 10),
 ]
 
 
@@ -92,6 +93,7 @@ class NavmeshMark(PropertyGroup):
 
     role: _role(_ROLES + _MARKERS)
     area_type: _area_type("What the ground inside this volume becomes")
+    ground_type: _area_type("What the ground on this object is, whatever its materials say")
     link: PointerProperty(type=NavmeshLink, override=OVERRIDABLE)
     explorer: PointerProperty(type=NavmeshExplorer, override=OVERRIDABLE)
 
@@ -101,6 +103,7 @@ class NavmeshCollectionMark(PropertyGroup):
 
     role: _role(_ROLES)
     area_type: _area_type("What the ground inside these volumes becomes")
+    ground_type: _area_type("What the ground on these objects is, whatever their materials say")
 
 
 class NavmeshMaterialMark(PropertyGroup):

@@ -14,7 +14,7 @@ from bpy.props import (
 from bpy.types import PropertyGroup
 
 from ...core import Settings
-from .kinds import STILL, angle, in_units, number, reaction, switch
+from .kinds import PATH_OPTIONS, STILL, angle, in_units, number, reaction, switch
 from .tools import NavmeshDiscovery, NavmeshDisplay, NavmeshProbe
 
 _DEFAULT = Settings()
@@ -40,6 +40,10 @@ _SPACING = number(
     1e5,
     50,
 )
+
+
+# What a profile and a preset keep of an agent.
+AGENT_FIELDS = ("radius", "height", "max_step", "max_slope", "max_stair_slope")
 
 
 class NavmeshAgent(PropertyGroup):
@@ -110,14 +114,23 @@ class NavmeshResult(PropertyGroup):
     layers: CollectionProperty(type=NavmeshLayer, options={"HIDDEN"})
 
 
+class NavmeshExport(PropertyGroup):
+    """A file that a profile is exported to."""
+
+    filepath: StringProperty(
+        name="File", description="Its ending chooses the format", subtype="FILE_PATH", options=PATH_OPTIONS
+    )
+
+
 class NavmeshProfile(PropertyGroup):
     """A named agent with a result of its own.
 
-    While it is the active one, its agent and result are the scene's, and those here are unused.
+    While it is the active one, its agent, result and export files are the scene's, and those here are unused.
     """
 
     agent: PointerProperty(type=NavmeshAgent, options={"HIDDEN"})
     result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})
+    exports: CollectionProperty(type=NavmeshExport, options={"HIDDEN"})
 
 
 class NavmeshScene(PropertyGroup):
@@ -135,11 +148,21 @@ class NavmeshScene(PropertyGroup):
     loaded_profile: IntProperty(options={"HIDDEN"})  # whose agent and result the scene has
     builder: EnumProperty(
         name="Builder",
-        description="How the walkable ground is cut into convex cells",
+        description="How the walkable ground is cut into convex cells. All give the same ground and paths",
         items=[
-            ("NOTCH", "Notch", "Few cells: each inward corner is joined to whatever is closest", 0),
-            ("ASFV", "ASFV", "Large boxes along the axes, grown from seeds", 1),
-            ("ECM", "Corridor Map", "Portals at the bottlenecks, and paths for any radius from one bake", 2),
+            ("NOTCH", "Notch", "For most levels. The fewest cells, at any angle", 0),
+            (
+                "ASFV",
+                "ASFV",
+                "For levels on a grid, and cells that stand for rooms. Large boxes along X and Y",
+                1,
+            ),
+            (
+                "ECM",
+                "Corridor Map",
+                "For agents of many widths from one bake, and for finding narrow places",
+                2,
+            ),
         ],
         options=STILL,
     )
@@ -186,6 +209,7 @@ class NavmeshScene(PropertyGroup):
         options=STILL,
     )
     result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})
+    exports: CollectionProperty(type=NavmeshExport)
     display: PointerProperty(type=NavmeshDisplay)
     live: switch("Live Preview", "Follow dynamic obstacles and the path probe as they move", False, "live")
     probe: PointerProperty(type=NavmeshProbe)
@@ -199,6 +223,7 @@ CLASSES = (
     NavmeshShown,
     NavmeshLayer,
     NavmeshResult,
+    NavmeshExport,
     NavmeshProfile,
     NavmeshScene,
 )

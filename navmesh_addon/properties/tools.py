@@ -2,7 +2,7 @@
 """A scene's settings for looking at a result. None of them changes the bake."""
 
 import bpy
-from bpy.props import EnumProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import PropertyGroup
 
 from .kinds import STILL, in_units, number, reaction, switch
@@ -16,6 +16,24 @@ _MARGIN = number(
 class NavmeshDisplay(PropertyGroup):
     """Which parts of the result are drawn, and how the cells are coloured."""
 
+    in_scene: switch(
+        "In Scene",
+        "Turn off to take the objects of every profile out of the scene, as before exporting the level "
+        "to FBX or OBJ. The navmesh is kept",
+        True,
+        "in scene",
+    )
+    xray: switch("X-Ray", "Show the navmesh through walls and roofs", False, "display")
+    opacity: FloatProperty(
+        name="Opacity",
+        description="Of the cells",
+        default=0.7,
+        min=0.05,
+        max=1,
+        subtype="FACTOR",
+        options=STILL,
+        update=reaction("display"),
+    )
     cells: switch("Cells", "Where the agent's centre can be", True, "display")
     portals: switch("Portals", "Where the agent crosses from one cell to the next", True, "display")
     connections: switch("Connections", "Where the agent crosses from one floor to another", True, "display")
@@ -32,9 +50,14 @@ class NavmeshDisplay(PropertyGroup):
         name="Color",
         description="What the cells' colors tell apart",
         items=[
-            ("CELL", "Cell", "Neighbouring cells. Area types keep their own colors", 0),
+            (
+                "CELL",
+                "Cell",
+                "Neighbouring cells and area types. Grey is out of reach from the main ground",
+                0,
+            ),
             ("LAYER", "Layer", "Floors", 1),
-            ("ISLAND", "Island", "Parts that the agent cannot walk between", 2),
+            ("ISLAND", "Island", "Parts that the agent cannot walk between. Only the main ground is blue", 2),
             ("AREA", "Area", "Area types", 3),
         ],
         options=STILL,
@@ -51,7 +74,12 @@ class NavmeshProbe(PropertyGroup):
     goal: PointerProperty(
         name="To", description="Where the path ends", type=bpy.types.Object, update=reaction("live")
     )
-    use_radius: switch("Any Radius", "Use the corridor map, which ignores area costs and links", True, "live")
+    use_radius: switch(
+        "Any Radius",
+        "Use the corridor map. With a margin or another radius than the agent's, it ignores costs and links",
+        True,
+        "live",
+    )
     radius: _RADIUS
     margin: _MARGIN
     shown_radius: in_units("radius", _RADIUS, soft_max=2)

@@ -60,10 +60,10 @@ def gather(context: Any, visible: set[Object], source: set[Object], wanted: Amon
             found.meshes[name, use][_CUBE].append(np.array(matrix) * (*[item.empty_display_size] * 3, 1))
         # Curves, text and metaballs come a second time, as instances of the mesh that they make.
         elif item.type == "MESH" and instance.show_self:
-            kinds = _area_types(item) if use.role in ("AUTO", "SURFACE") else ()
+            kinds = _area_types(item) if use.role in ("AUTO", "SURFACE") and not use.area_type else ()
             if (key := (item.data.as_pointer(), kinds)) not in shapes:
                 shapes[key] = _shapes(item, kinds)
-            if OUTPUT in item.original:  # baked cells, now input, that are drawn clear of the floor
+            if OUTPUT in item.original:  # a copy of baked cells, which are drawn clear of the floor
                 matrix.translation -= item.delta_location
             for kind, shape in shapes[key].items():
                 found.meshes[name, replace(use, area_type=kind) if kind else use][shape].append(matrix)

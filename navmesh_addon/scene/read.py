@@ -11,12 +11,14 @@ from ...core import AreaType, Explorer, Link, NavmeshError, SceneObject
 from ...core.doors.arrays import Floats
 from ...core.doors.baking import MAX_TRIANGLES
 from ...core.doors.files import Level, Solid
+from ...core.doors.tools import Finding
+from ..jobs.marked import MarkedLevel
 from ..properties import metres_per_unit, of, typed
 from .gather import Gathered, count, gather, placed
 from .roles import VOLUMES
 from .sources import source_objects, visible_objects
 
-_BAKED = ("AUTO", "OBSTACLE", "SURFACE", "START", "LINK", *VOLUMES)
+_BAKED = ("AUTO", "OBSTACLE", "SURFACE", "START", "LINK", "DESTINATION", *VOLUMES)
 
 
 def read_scene(context: Any, collection: Collection | None = None) -> Level:
@@ -37,9 +39,8 @@ def read_scene(context: Any, collection: Collection | None = None) -> Level:
     ):
         kind = kinds.get(use.area_type)
         if kind is None and (use.area_type or use.role == "AREA"):
-            warnings.append(
-                f"{name!r} has none of this scene's area types; choose one for it or its material."
-            )
+            text = f"{name!r} has none of this scene's area types; choose one for it or its material."
+            warnings.append(Finding(text, "no_area_type", [name]))
         points, faces = placed(copies)
         if use.role not in VOLUMES:
             vertices.append(points)
@@ -52,11 +53,20 @@ def read_scene(context: Any, collection: Collection | None = None) -> Level:
             for shape, matrices in copies.items():
                 each = (placed({shape: [matrix]}) for matrix in matrices)
                 solids += [Solid(name, points[faces], kind) for points, faces in each]
-    level = Level(
+    level = MarkedLevel(
         vertices=np.concatenate(vertices),
         triangles=np.concatenate(triangles),
         objects=tuple(objects),
         starts=tuple(sorted({tuple(at.translation) for _, role, at in found.points if role == "START"})),
+        destinations=tuple(
+            sorted(
+                {
+                    (item.name, tuple(at.translation))
+                    for item, role, at in found.points
+                    if role == "DESTINATION"
+                }
+            )
+        ),
         solids=tuple(solids),
         links=tuple(_links(context, found, warnings)),
         warnings=tuple(dict.fromkeys(warnings)),
@@ -69,7 +79,8 @@ def _links(context: Any, found: Gathered, warnings: list[str]) -> Iterator[Link]
         link = of(item).link
         # A deleted object lasts while a link points at it, but in no collection.
         if link.end is None or link.end == item or not link.end.users_collection:
-            warnings.append(f"The link {item.name!r} leads nowhere and was left out; choose its other end.")
+            text = f"The link {item.name!r} leads nowhere and was left out; choose its other end."
+            warnings.append(Finding(text, "no_link_end", [item.name]))
             continue
         # An instance of a link has its other end at the same place relative to it.
         own, end = (_world(context, each) for each in (item, link.end))

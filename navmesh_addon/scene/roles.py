@@ -8,12 +8,19 @@ from typing import Any
 import bpy
 from bpy.types import Collection, Object, Scene
 
-from ..properties import of
+from ..properties import of, results_of
 
 OUTPUT = "navmesh_baker_output"  # a custom property on the objects that a bake makes
-POINTS = ("START", "LINK", "EXPLORER")  # only their origins count
+POINTS = ("START", "LINK", "EXPLORER", "DESTINATION")  # only their origins count
 VOLUMES = ("BLOCKER", "AREA")
+_GROUND = ("AUTO", "SURFACE")
 _STRICTEST_FIRST = ("IGNORE", "START", "DYNAMIC", *VOLUMES, "OBSTACLE", "SURFACE")
+
+
+def outputs() -> set[Object]:
+    """The objects that show the results of all scenes and profiles. The artist's copies are not."""
+    results = (result for scene in bpy.data.scenes for result in results_of(scene))
+    return {shown.object for result in results for shown in result.objects if shown.object}
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,8 @@ class Use:
     def inside(self, instancer: "Use") -> "Use":
         """The use of an instance: its instancer's marks win, except that what is ignored stays so."""
         own = self.role == "IGNORE" or instancer.role == "AUTO"
-        return replace(self if own else instancer, floor=instancer.floor or self.floor)
+        use = replace(self if own else instancer, floor=instancer.floor or self.floor)
+        return replace(use, area_type=instancer.area_type or self.area_type) if use.role in _GROUND else use
 
 
 class Roles:
@@ -36,6 +44,7 @@ class Roles:
     def __init__(self, scene: Scene) -> None:
         self._floors = [floor.collection for floor in of(scene).floors if floor.collection]
         self._helpers = {*_boolean_cutters(), *_marker_ends(scene)}
+        self._outputs = outputs()
         self._uses: dict[Object, Use] = {}
         self._holders: dict[Object | Collection, list[Collection]] = defaultdict(list)
         for collection in bpy.data.collections:
@@ -44,19 +53,35 @@ class Roles:
 
     def use(self, item: Object) -> Use:
         if item not in self._uses:
-            role, area_type = self._role(item)
-            self._uses[item] = Use(role, self._floor(item), area_type if role == "AREA" else "")
+            role, giver = self.role(item)
+            area_type = of(giver).area_type if role == "AREA" else ""
+            self._uses[item] = Use(
+                role, self._floor(item), self._ground(item) if role in _GROUND else area_type
+            )
         return self._uses[item]
 
-    def _role(self, item: Object) -> tuple[str, str]:
-        """With the area type of whatever gives it the role."""
-        if (own := of(item)).role != "AUTO":
-            return own.role, own.area_type
+    def role(self, item: Object) -> tuple[str, Object | Collection | None]:
+        """An object's role, and the object or collection whose mark that is, if any's."""
+        if item in self._outputs:
+            return "IGNORE", None
+        if of(item).role != "AUTO":
+            return of(item).role, item
         if OUTPUT in item or item in self._helpers:
-            return "IGNORE", ""
-        rings = (sorted((of(each).role, of(each).area_type) for each in ring) for ring in self._rings(item))
-        marks = (mark for ring in rings for role in _STRICTEST_FIRST for mark in ring if mark[0] == role)
-        return next(marks, ("AUTO", ""))
+            return "IGNORE", None
+        rings = (sorted(ring, key=lambda each: (of(each).area_type, each.name)) for ring in self._rings(item))
+        marks = (
+            (role, each)
+            for ring in rings
+            for role in _STRICTEST_FIRST
+            for each in ring
+            if of(each).role == role
+        )
+        return next(marks, ("AUTO", None))
+
+    def _ground(self, item: Object) -> str:
+        """The area type of an object's own ground, or else that of the nearest collection that has one."""
+        kinds = (kind for ring in self._rings(item) for kind in sorted(of(each).ground_type for each in ring))
+        return of(item).ground_type or next(filter(None, kinds), "")
 
     def _floor(self, item: Object) -> str | None:
         return next(

@@ -5,6 +5,7 @@ import json
 import zlib
 from dataclasses import asdict, fields
 from functools import lru_cache
+from typing import Any
 
 from bpy.types import Scene
 
@@ -30,12 +31,12 @@ def is_too_new(scene: Scene) -> bool:
     return of(scene).result.version > _VERSION
 
 
-def stored_json(scene: Scene) -> str:
+def stored_json(scene: Scene, result: Any = None) -> str:
     """The scene's mesh as JSON. Raises NavmeshError if it is missing, damaged or too new."""
-    result = of(scene).result
+    result = result or of(scene).result
     if not result.version:
         raise NavmeshError("This scene has no navmesh yet; bake it first.")
-    if is_too_new(scene):
+    if result.version > _VERSION:
         raise NavmeshError("A newer Navmesh Baker made this navmesh; update the add-on or bake again.")
     try:
         return zlib.decompress(base64.b64decode(result.data)).decode()
@@ -55,15 +56,16 @@ def stored_navmesh(scene: Scene) -> Navmesh:
         raise NavmeshError(_DAMAGED) from None
 
 
-def stored_report(scene: Scene) -> Report | None:
+def stored_report(scene: Scene, result: Any = None) -> Report | None:
     """The report of the scene's bake, or None if there is no result that this version can read."""
-    result = of(scene).result
+    result = result or of(scene).result
     if result.version != _VERSION:
         return None
     try:
         values = json.loads(result.report)
         known = {field.name: values[field.name] for field in fields(Report) if field.name in values}
         known["warnings"] = tuple(known["warnings"])
+        known["facts"] = tuple(known.get("facts", ()))
         return Report(**known)
     except (ValueError, TypeError, KeyError):
         return None

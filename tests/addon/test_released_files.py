@@ -2,13 +2,18 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
+import numpy as np
 import pytest
 
+from navmesh_baker.core import Agent, AreaType, Link, SceneObject, Settings
+from navmesh_baker.core.doors.files import Level
 from navmesh_baker.navmesh_addon.actions.staleness import has_changed
 from navmesh_baker.navmesh_addon.display import has_edits
+from navmesh_baker.navmesh_addon.jobs.fingerprints import fingerprint
 
 RELEASED = Path(__file__).parents[1] / "released"
 # What a release with no stair slope and no height error stores on baking v1-level.blend.
@@ -53,3 +58,19 @@ def test_released_result_is_outdated_only_once_a_setting_changes(name):
     assert not has_changed(bpy.context)
     setattr(saved.agent if name == "max_stair_slope" else saved, name, 0.2)
     assert has_changed(bpy.context)
+
+
+def test_fields_added_since_a_release_enter_a_fingerprint_only_once_they_are_set():
+    part = SceneObject("A", 1, floor="F", area_type=AreaType("Mud", 2.0))
+    marks = {"links": (Link((0, 0, 0), (1, 0, 0)),), "starts": ((1.0, 2.0, 3.0),)}
+    level = Level(vertices=np.eye(3), triangles=np.array([(0, 1, 2)]), objects=(part,), **marks)
+    settings = Settings(agent=Agent(max_stair_slope=50.0), height_error=0.1, seeds=[(1, 1, 1)])
+    released = 502893694
+    assert fingerprint(level, settings) == released
+    assert fingerprint(replace(level, objects=(replace(part, links=False),)), settings) != released
+    assert fingerprint(level, replace(settings, agent=replace(settings.agent, drop_height=2))) != released
+
+
+def test_released_cells_take_no_clicks_once_opened():
+    bpy.ops.wm.open_mainfile(filepath=str(RELEASED / "v1-level.blend"))
+    assert bpy.data.objects["Navmesh Cells"].hide_select

@@ -73,7 +73,7 @@ def _standing(mesh: QueryMesh, crossings: Crossings, point: Point) -> Spot | Non
     return None
 
 
-def leaving(route: Route, mesh: QueryMesh, home: set[int]) -> Floats:
+def _leaving(route: Route, mesh: QueryMesh, home: set[int]) -> Floats:
     """The (n, 3) rest of a route on another mesh, from the last point that is on some islands of this one."""
     along = np.r_[0, np.linalg.norm(np.diff(route.points, axis=0), axis=1)].cumsum()
     stations = np.union1d(along, np.linspace(0, along[-1], _STRIDES))
@@ -105,7 +105,7 @@ def _squeeze(
     """The passage on a thin agent's route that is too narrow, which finds one that bends or is far away."""
     if not (route := thin.find_path(*ends, snap=math.inf)):
         return None
-    rest = leaving(route, mesh, home)
+    rest = _leaving(route, mesh, home)
     for height in (math.inf, 4 * mesh.agent.height, mesh.agent.height):  # a long route may change floors
         part = rest[: np.searchsorted(np.linalg.norm(np.diff(rest, axis=0), axis=1).cumsum(), height) + 2]
         if found := crossings.narrowness(part[1:]) if len(part) > 2 else None:

@@ -1,7 +1,10 @@
+# pyright: reportInvalidTypeForm=false
 """Baking, adopting edits, and discovery."""
 
+from collections.abc import Callable
 from typing import Any
 
+from bpy.props import BoolProperty
 from bpy.types import Scene
 
 from ....core import NavmeshError
@@ -19,11 +22,8 @@ def _tell(operator: Any, report: Report) -> None:
         operator.report({"WARNING"}, warning)
 
 
-class NAVMESH_OT_bake(LongAction):
-    """Find where the agent can walk, and cut that ground into convex cells"""
-
-    bl_idname = "navmesh.bake"
-    bl_label = "Bake Navmesh"
+class Baking(LongAction):
+    """An operator that ends in a bake, and from a button asks before that discards edits."""
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
         self.in_background, report = True, stored_report(context.scene)
@@ -38,8 +38,10 @@ class NAVMESH_OT_bake(LongAction):
             )
         return self.execute(context)
 
-    def task(self, context: Any) -> Task:
+    def bake_task(self, context: Any, prepare: Callable[[], None] = lambda: None) -> Task:
         self._had_edits = display.has_edits(context.scene)
+        display.check_replaceable(context.scene)
+        prepare()
         return baking.bake_task(context)
 
     def finish(self, scene: Scene, result: Any) -> None:
@@ -49,6 +51,16 @@ class NAVMESH_OT_bake(LongAction):
             )
         baking.keep_result(scene, *result)
         _tell(self, result[1])
+
+
+class NAVMESH_OT_bake(Baking):
+    """Find where the agent can walk, and cut that ground into convex cells"""
+
+    bl_idname = "navmesh.bake"
+    bl_label = "Bake Navmesh"
+
+    def task(self, context: Any) -> Task:
+        return self.bake_task(context)
 
 
 class NAVMESH_OT_cancel(Action):
@@ -64,6 +76,16 @@ class NAVMESH_OT_cancel(Action):
 
     def act(self, context: Any) -> None:
         stop()
+
+
+class NAVMESH_OT_edit_cells(Action):
+    """Edit the cells by hand, in Edit Mode"""
+
+    bl_idname = "navmesh.edit_cells"
+    bl_label = "Edit Cells"
+
+    def act(self, context: Any) -> None:
+        baking.edit_cells(context)
 
 
 class NAVMESH_OT_check(Action):
@@ -85,8 +107,14 @@ class NAVMESH_OT_adopt(Action):
     bl_idname = "navmesh.adopt"
     bl_label = "Adopt Edited Cells"
 
+    leave_edit_mode: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        self.leave_edit_mode = True
+        return self.execute(context)
+
     def act(self, context: Any) -> None:
-        _tell(self, baking.adopt_cells(context.scene))
+        _tell(self, baking.adopt_cells(context, self.leave_edit_mode))
 
 
 class NAVMESH_OT_discover(LongAction):
@@ -116,6 +144,7 @@ class NAVMESH_OT_discovery_clear(Action):
 CLASSES = (
     NAVMESH_OT_bake,
     NAVMESH_OT_cancel,
+    NAVMESH_OT_edit_cells,
     NAVMESH_OT_check,
     NAVMESH_OT_adopt,
     NAVMESH_OT_discover,

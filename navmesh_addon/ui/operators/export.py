@@ -5,24 +5,19 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Menu, Scene
 
 from ....core import NavmeshError
 from ....core.doors.files import FORMATS
+from ...actions import exports
+from ...jobs.tasks import Task
+from ...properties import PATH_OPTIONS, of, profile_names
 from ...scene.stored import stored_navmesh
-from .base import Action
+from ..text import paragraph
+from .base import Action, LongAction
 
-# From Blender 4.5, a property has to declare that it takes paths that start with //.
-_PATH_OPTIONS: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 _ITEMS = [(ending[1:].upper(), f"{each.name} ({ending})", each.purpose) for ending, each in FORMATS.items()]
-
-
-def export_scene(scene: Scene, filepath: str) -> tuple[str, ...]:
-    """Write a scene's stored mesh to a file, and return the format's notes."""
-    if not filepath:
-        raise NavmeshError("No file is named; give a filepath such as level.json.")
-    return stored_navmesh(scene).save(bpy.path.abspath(filepath))
 
 
 def _with_ending(filepath: str, file_format: str) -> str:
@@ -36,17 +31,24 @@ class NAVMESH_OT_export(Action):
 
     bl_idname = "navmesh.export"
     bl_label = "Export Navmesh"
-    bl_options = {"REGISTER"}
+    bl_options = {"UNDO"}
 
     filepath: StringProperty(
         name="File Path",
         description="Its ending chooses the format",
         subtype="FILE_PATH",
-        options=_PATH_OPTIONS,
+        options=PATH_OPTIONS,
     )
     file_format: EnumProperty(
         name="Format", description="Sets the ending of the name in the file browser", items=_ITEMS
     )
+    remember: BoolProperty(
+        name="Remember",
+        description="Write this file with Bake and Export All, in place of the profile's last of this format",
+        default=True,
+        options={"SKIP_SAVE"},
+    )
+    doubts: StringProperty(options={"HIDDEN", "SKIP_SAVE"})
     # The format that the name was last made to agree with, which tells which of the two the user changed.
     agreed: StringProperty(options={"HIDDEN", "SKIP_SAVE"})
     filter_glob: StringProperty(default=";".join(f"*{ending}" for ending in FORMATS), options={"HIDDEN"})
@@ -67,10 +69,11 @@ class NAVMESH_OT_export(Action):
         properties: Any = self.properties
         if properties.is_property_set("filepath", ghost=False):
             self.agreed = self.file_format
-        elif not self.filepath:
-            # Not the .blend's bare name, which the level's own .glb or .obj is likely to have.
-            level = bpy.data.filepath
-            self.filepath = f"{Path(level).with_suffix('')}_navmesh" if level else "navmesh"
+        else:
+            chosen = self.file_format if properties.is_property_set("file_format", ghost=False) else None
+            self.filepath = exports.proposed_path(context.scene, chosen)
+            self.agreed = self.file_format
+        self.doubts = "\n".join(exports.doubts(context))
         self.check(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
@@ -90,12 +93,57 @@ class NAVMESH_OT_export(Action):
         layout.use_property_split = True
         layout.use_property_decorate = False
         layout.prop(self, "file_format")
+        layout.prop(self, "remember")
+        for doubt in self.doubts.splitlines():
+            box = layout.box()
+            box.alert = True
+            paragraph(box, context, doubt, "ERROR")
 
     def act(self, context: Any) -> None:
-        notes = export_scene(context.scene, self.filepath)
+        notes = exports.export_scene(context.scene, self.filepath)
+        if self.remember and not context.scene.library:
+            exports.remember(context.scene, self.filepath)
         self.report({"INFO"}, f"Wrote {self.filepath}")
         for note in notes:
             self.report({"WARNING"}, note)
+        if doubts := exports.doubts(context):  # last, since the status bar shows only that
+            self.report({"WARNING"}, " ".join([f"Wrote {Path(self.filepath).name}.", *doubts]))
+
+
+class NAVMESH_OT_export_all(LongAction):
+    """Bake every profile, and write the files that each remembers. One edited by hand is written as it is"""
+
+    bl_idname = "navmesh.export_all"
+    bl_label = "Bake and Export All"
+
+    def task(self, context: Any) -> Task:
+        self._profiles = profile_names(context.scene)
+        return exports.export_all_task(context)
+
+    def finish(self, scene: Scene, result: Any) -> None:
+        if scene != bpy.context.scene or profile_names(scene) != self._profiles:
+            raise NavmeshError("The scene or its profiles changed meanwhile, so nothing was exported.")
+        written, warnings = exports.keep_and_export(bpy.context, result)
+        for warning in warnings:
+            self.report({"WARNING"}, warning)
+        summary = f"Wrote {', '.join(Path(path).name for path in written)}"
+        self.report(
+            {"WARNING" if warnings else "INFO"},
+            summary + ", with warnings; see each profile" * bool(warnings),
+        )
+
+
+class NAVMESH_OT_export_forget(Action):
+    """Take this file off the profile's list. The file stays"""
+
+    bl_idname = "navmesh.export_forget"
+    bl_label = "Forget File"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    index: IntProperty(min=0, options={"HIDDEN"})
+
+    def act(self, context: Any) -> None:
+        of(context.scene).exports.remove(self.index)
 
 
 class NAVMESH_MT_export(Menu):
@@ -115,4 +163,4 @@ def draw_entry(menu: Any, context: Any) -> None:
     menu.layout.menu(NAVMESH_MT_export.__name__)
 
 
-CLASSES = (NAVMESH_OT_export, NAVMESH_MT_export)
+CLASSES = (NAVMESH_OT_export, NAVMESH_OT_export_all, NAVMESH_OT_export_forget, NAVMESH_MT_export)

@@ -15,6 +15,7 @@ _MARKERS = [
     ("LINK", "Link", "Add the two ends of a jump or a ladder"),
     ("START", "Start Point", "Add a point; only ground that can be reached from one is kept"),
     ("EXPLORER", "Explorer", "Add an agent that discovers the level"),
+    ("DESTINATION", "Destination", "Add a place that must be reachable; a bake warns if it is not"),
 ]
 
 

@@ -1,17 +1,14 @@
 """What the panels share."""
 
-import re
-import textwrap
 from collections.abc import Iterable
 from typing import Any
 
 from bpy.types import Panel
 
+from ....core.doors.tools import Finding
+from ...actions import remedies
 from ...scene.stored import stored_report
-
-_CHARACTER = 6.0  # pixels at an interface scale of 1; labels do not wrap by themselves
-_MARGINS = 62
-_ICON = 22
+from ..text import paragraph
 
 
 class Sidebar(Panel):
@@ -43,18 +40,18 @@ class AfterBake(Folded):
         return stored_report(context.scene) is not None
 
 
-def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
-    """Draw text as labels, wrapped to the sidebar's width."""
-    pixels = (
-        context.region.width / (context.preferences.system.ui_scale or 1)
-        - _MARGINS
-        - _ICON * (icon != "NONE")
-    )
-    column = layout.column(align=True)
-    column.scale_y = 0.8
-    text = re.sub(r"(?<=\d) (?=m2?\b)", "\N{NO-BREAK SPACE}", text)
-    for number, line in enumerate(textwrap.wrap(text, max(12, int(pixels / _CHARACTER)))):
-        column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False)
+def finding(
+    layout: Any, context: Any, found: Finding, source: str, index: int = 0, icon: str = "NONE"
+) -> None:
+    """Draw a warning or an explanation in a box, with a button for each remedy."""
+    box = layout.box()
+    paragraph(box, context, found, icon)
+    column = box.column(align=True)
+    for button in remedies.buttons(context.scene, found):
+        if (button.action, source) != ("VIEW", "SPOT"):  # the artist has just clicked it
+            name = "navmesh.show_cause" if button.action in ("SELECT", "VIEW") else "navmesh.remedy"
+            made = column.operator(name, text=button.label, icon=button.icon)
+            made.source, made.index, made.action = source, index, button.action
 
 
 def table(layout: Any, rows: Iterable[tuple[str, str]]) -> None:

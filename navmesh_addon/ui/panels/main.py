@@ -5,10 +5,12 @@ from typing import Any
 from ... import display
 from ...actions import staleness
 from ...jobs.job import Report
-from ...properties import of
+from ...properties import holders_of, of
 from ...scene.stored import is_too_new, stored_report
 from ..operators import running
-from .base import Sidebar, paragraph, table
+from ..presets import NAVMESH_PT_presets
+from ..text import paragraph
+from .base import Sidebar, finding, table
 
 
 class NAVMESH_PT_main(Sidebar):
@@ -19,7 +21,9 @@ class NAVMESH_PT_main(Sidebar):
     def draw_header_preset(self, context: Any) -> None:
         layout: Any = self.layout
         layout.enabled = not running
-        layout.operator("navmesh.profile_add", text="", icon="COMMUNITY", emboss=False)
+        row = layout.row(align=True)
+        NAVMESH_PT_presets.draw_panel_header(row)
+        row.operator("navmesh.profile_add", text="", icon="COMMUNITY", emboss=False)
 
     def draw(self, context: Any) -> None:
         layout, saved = self.form(), of(context.scene)
@@ -47,6 +51,8 @@ class NAVMESH_PT_main(Sidebar):
             _draw_report(layout, context, report)
         elif is_too_new(context.scene):
             paragraph(layout.box(), context, "A newer Navmesh Baker made this scene's navmesh.", "ERROR")
+        if any(holder.exports for holder in holders_of(context.scene)):
+            layout.operator("navmesh.export_all", icon="FILE_REFRESH")
 
 
 def _draw_report(layout: Any, context: Any, report: Report) -> None:
@@ -55,10 +61,14 @@ def _draw_report(layout: Any, context: Any, report: Report) -> None:
             layout.box(), context, "The scene or the settings have changed since this bake.", "FILE_REFRESH"
         )
     took = f"{report.seconds:.1f} s" + (f" on the {report.raster.split()[0]}" if report.raster else "")
+    floors = len(set(display.floors_of(context.scene)))
     rows = [
         ("Area", f"{report.area:,.1f} m²"),
         ("Cells", f"{report.cells:,}"),
-        ("Layers", f"{report.layers:,}"),
+        (
+            "Layers",
+            f"{report.layers:,}" + f", in {floors} floor{'s' * (floors > 1)}" * (0 < floors < report.layers),
+        ),
     ]
     table(
         layout,
@@ -68,15 +78,29 @@ def _draw_report(layout: Any, context: Any, report: Report) -> None:
             ("Made", "by hand") if report.adopted else ("Time", took),
         ],
     )
-    for warning in report.warnings:
-        paragraph(layout.box(), context, warning, "ERROR")
+    saved, findings = of(context.scene), report.findings()
+    row = layout.row(align=True)
+    row.use_property_split = False
+    row.prop(saved.display, "xray", icon="XRAY", toggle=True)
+    row.prop(saved.display, "in_scene", icon="SCENE_DATA", toggle=True)
+    if report.islands > 1 and not report.from_starts and all(each.kind != "islands" for each in findings):
+        button = layout.operator("navmesh.remedy", text="Keep Only the Main Ground", icon="CHECKMARK")
+        button.source, button.action = "MAIN", "STARTS"
+    # What can be mended with a click comes first.
+    for index, each in sorted(enumerate(findings), key=lambda one: not (one[1].destination or one[1].remedy)):
+        finding(layout, context, each, "WARNING", index, "ERROR")
     if display.has_edits(context.scene):
         box = layout.box()
         paragraph(box, context, "Edits to the cells count once you adopt them.", "EDITMODE_HLT")
         row = box.row(align=True)
         row.operator("navmesh.check", text="Check")
         row.operator("navmesh.adopt", text="Adopt")
-    layout.operator("navmesh.export", text="Export...", icon="EXPORT")
-
-
-CLASSES = (NAVMESH_PT_main,)
+    row = layout.row(align=True)
+    row.operator("navmesh.edit_cells", icon="EDITMODE_HLT")
+    row.operator("navmesh.export", text="Export...", icon="EXPORT")
+    files = layout.column(align=True)
+    files.use_property_split = False
+    for index, export in enumerate(saved.exports):
+        row = files.row(align=True)
+        row.prop(export, "filepath", text="")
+        row.operator("navmesh.export_forget", text="", icon="X").index = index

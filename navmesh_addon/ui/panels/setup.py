@@ -3,12 +3,24 @@
 from typing import Any
 
 from ...properties import of
-from ...scene import OUTPUT
+from ...scene import OUTPUT, Roles
+from ..text import paragraph
 from .base import Folded
 
 
-def _area_type(layout: Any, context: Any, block: Any, text: str) -> None:
-    layout.prop_search(of(block), "area_type", of(context.scene), "area_types", text=text, icon="TEXTURE")
+def _area_type(layout: Any, context: Any, block: Any, text: str, key: str = "area_type") -> None:
+    layout.prop_search(of(block), key, of(context.scene), "area_types", text=text, icon="TEXTURE")
+
+
+def effective_role(scene: Any, item: Any) -> tuple[str, str]:
+    """The role that an object has in the bake, and a sentence to say so if that is not its own."""
+    role, giver = Roles(scene).role(item)
+    if role == of(item).role:
+        return role, ""
+    name = of(item).bl_rna.properties["role"].enum_items[role].name
+    if giver:
+        return role, f"{name}, from the collection {giver.name!r}"
+    return role, f"{name}, as {'output of the bake' if OUTPUT in item else 'a cutter or the end of a marker'}"
 
 
 class NAVMESH_PT_roles(Folded):
@@ -28,8 +40,15 @@ class NAVMESH_PT_roles(Folded):
             column.label(text=block.name if block else hint, icon=icon, translate=block is None)
             if block:
                 column.prop(of(block), "role", text="")
+                role, note = (
+                    effective_role(context.scene, block) if block == context.object else (of(block).role, "")
+                )
+                if note:
+                    paragraph(column, context, note, "INFO")
                 if of(block).role == "AREA":
                     _area_type(column, context, block, "Area Type")
+                elif role in ("AUTO", "SURFACE") and of(context.scene).area_types:
+                    _area_type(column, context, block, "Area Type", "ground_type")
                 for name in ("end", "cost", "two_way") if of(block).role == "LINK" else ():
                     column.prop(of(block).link, name)
         layout.operator_menu_enum("navmesh.marker_add", "role", text="Add", icon="ADD")
@@ -116,13 +135,3 @@ class NAVMESH_PT_advanced(Folded):
         layout.prop(saved, "shown_height_error")
         layout.prop(saved, "min_island")
         layout.prop(saved, "raster")
-
-
-CLASSES = (
-    NAVMESH_PT_roles,
-    NAVMESH_PT_areas,
-    NAVMESH_PT_builder,
-    NAVMESH_PT_source,
-    NAVMESH_PT_floors,
-    NAVMESH_PT_advanced,
-)

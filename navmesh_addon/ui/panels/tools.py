@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from ... import display
 from ...actions import why
 from ...display import objects, playback
 from ...display.overlays import REJECTED
 from ...preview import live
 from ...properties import of
 from ...scene.stored import stored_report
-from .base import AfterBake, Folded, paragraph, table
+from ..text import paragraph
+from .base import AfterBake, Folded, finding, table
 
 
 def _has_axis(context: Any) -> bool:
@@ -28,7 +30,7 @@ class NAVMESH_PT_why(Folded):
         if own.keys() & {"marker", "rejected"}:
             row.operator("navmesh.explain_clear", text="", icon="X")
         if answer := why.last_answer(context.scene):
-            paragraph(layout.box(), context, answer)
+            finding(layout, context, answer, "SPOT")
         if "rejected" in own:
             legend = layout.column(align=True)
             for (name, _), material in zip(REJECTED.values(), own["rejected"].data.materials, strict=False):
@@ -70,6 +72,8 @@ class NAVMESH_PT_live(AfterBake):
             sizes.prop(probe, "shown_margin", slider=True)
         if preview and preview.probe:
             table(layout, preview.probe)
+        if preview and preview.stop:
+            finding(layout, context, preview.stop, "PROBE")
 
 
 class NAVMESH_PT_display(AfterBake):
@@ -80,6 +84,7 @@ class NAVMESH_PT_display(AfterBake):
     def draw(self, context: Any) -> None:
         layout, saved = self.form(), of(context.scene)
         layout.prop(saved.display, "colour")
+        layout.prop(saved.display, "opacity")
         kinds = layout.column(heading="Show", align=True)
         for kind in (
             "cells",
@@ -92,8 +97,11 @@ class NAVMESH_PT_display(AfterBake):
             kinds.prop(saved.display, kind)
         if len(saved.result.layers) > 1:
             floors = layout.column(heading="Floors", align=True)
-            for layer in saved.result.layers:
-                floors.prop(layer, "show", text=layer.name, translate=False)
+            for number, (layer, floor) in enumerate(
+                zip(saved.result.layers, display.floors_of(context.scene), strict=True)
+            ):
+                if number == floor or not layer.show:
+                    floors.prop(layer, "show", text=layer.name, translate=False)
 
 
 class NAVMESH_PT_discovery(Folded):
@@ -125,6 +133,3 @@ class NAVMESH_PT_discovery(Folded):
                     "wm.context_set_string", text=text, icon="HIDE_OFF" if shown else "HIDE_ON", depress=shown
                 )
                 button.data_path, button.value = "scene.navmesh_baker.discovery.team", team
-
-
-CLASSES = (NAVMESH_PT_why, NAVMESH_PT_live, NAVMESH_PT_display, NAVMESH_PT_discovery)

@@ -125,7 +125,11 @@ def test_animated_door_and_a_dragged_crate_reroute_the_probe(builder):
     assert world_points("Navmesh Path")[:, 1].min() < -3.4
     bpy.data.objects["Crate 1"].location = (0, -4.5, 0)
     assert probe()["Length"] == "No route"
-    assert bpy.data.objects["Navmesh Path"].hide_viewport
+    stop = live.preview_of(scene).stop
+    assert (stop.kind, stop.objects) == ("dynamic", ("Door",))
+    assert stop.point == pytest.approx((2.75, 3.7, 0), abs=0.12)
+    assert world_points("Navmesh Path")[:, 0].max() == pytest.approx(2.75, abs=0.45)
+    assert world_points("Navmesh Stop").mean(axis=0) == pytest.approx(stop.point, abs=0.15)
     bpy.data.objects["Probe Goal"].location.z = 50
     assert probe()["Length"] == "Off the mesh"
 
@@ -142,6 +146,37 @@ def test_radius_slider_finds_the_corridor_and_the_bottleneck(scene):
     assert len(world_points("Navmesh Corridor"))
     own.radius = 0.8
     assert probe() == {"Length": "No route", "Fits": "radius 0.75 m"}
+    assert "narrows to 1.50 m" in (stop := live.preview_of(scene).stop)
+    assert stop.point[1] == pytest.approx(9.25, abs=0.01)
+    assert world_points("Navmesh Path")[:, 1].max() > 8.5
+    assert world_points("Navmesh Path")[:, 0].max() < 5
+
+
+def test_probe_with_no_route_goes_to_the_break_and_its_remedy_opens_it(scene):
+    plane(), box("Left", (0.2, 7, 3), at=(5, 0, 0)), box("Right", (0.2, 2.5, 3), at=(5, 7.5, 0))
+    bake()
+    bpy.ops.navmesh.probe_add()
+    own = scene.navmesh_baker.probe
+    own.start.location, own.goal.location = (1, 1, 0), (9, 1, 0)
+    assert probe()["Length"] == "No route"
+    assert "past 'Left' and 'Right' is 0.50 m wide" in live.preview_of(scene).stop
+    assert world_points("Navmesh Path").max(axis=0)[:2] == pytest.approx((5, 7.5), abs=0.4)
+    bpy.ops.navmesh.remedy(source="PROBE", action="RADIUS")
+    assert float(probe()["Length"][:-2]) > 14
+    assert bpy.data.objects["Navmesh Stop"].hide_viewport
+
+
+def test_probe_goes_round_the_mud_with_the_corridor_map_too():
+    scene, rows = open_sample("dynamic"), {}
+    bpy.data.objects["Probe Start"].location, bpy.data.objects["Probe Goal"].location = (4, 0, 0), (10, 0, 0)
+    for builder in ("NOTCH", "ECM"):
+        scene.navmesh_baker.builder = builder
+        bake()
+        rows[builder] = float(probe()["Length"][:-2])
+    assert rows["ECM"] == pytest.approx(rows["NOTCH"], abs=0.05)
+    assert rows["ECM"] > 7
+    scene.navmesh_baker.probe.radius = 0.5
+    assert (probe()["Length"], probe()["Ignores"]) == ("6.00 m", "costs and links")
 
 
 def test_handlers_are_there_only_while_a_preview_is_on(scene):

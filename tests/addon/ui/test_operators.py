@@ -174,10 +174,10 @@ def test_walkable_surface_is_baked_alone_with_no_render(scene):
     assert stored_report(scene).raster is None
 
 
-def test_cells_marked_as_the_surface_become_input_at_their_true_height(scene):
+def test_copy_of_the_cells_marked_as_the_surface_is_input_at_its_true_height(scene):
     plane()
     bake()
-    edited = bpy.data.objects["Navmesh Cells"]
+    scene.collection.objects.link(edited := bpy.data.objects["Navmesh Cells"].copy())
     edited.navmesh_baker.role, scene.navmesh_baker.agent.radius = "SURFACE", 0
     data = edited.data
     mesh = bake()

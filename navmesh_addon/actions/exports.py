@@ -1,0 +1,126 @@
+"""Exporting a result, remembering its files, and baking and exporting every profile."""
+
+import os
+from collections.abc import Generator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Scene
+
+from ...core import NavmeshError
+from ...core.doors.files import FORMATS, check_paths
+from .. import display
+from ..display import collection
+from ..jobs import job, last_bake, tasks
+from ..jobs.tasks import Task
+from ..properties import export_files, holders_of, of, profile_names
+from ..scene import read_scene
+from ..scene.stored import stored_navmesh, stored_report
+from . import baking, staleness
+
+Baked = dict[int, tuple[str, job.Report]]  # by profile: the mesh as JSON, and its report
+
+
+def doubts(context: Any) -> list[str]:
+    """Why the stored result may not be what the artist sees, a sentence each."""
+    found = []
+    if staleness.has_changed(context):
+        found.append("The navmesh is out of date: the scene or the settings have changed since its bake.")
+    if display.has_edits(context.scene):
+        found.append("Your edits to the cells are left out, since they are not adopted.")
+    return found
+
+
+def proposed_path(scene: Scene, file_format: str | None) -> str:
+    """The active profile's last file of a format, or of any; or else a name that no other profile has."""
+    saved = of(scene)
+    known = [path for path in export_files(saved) if file_format in (None, Path(path).suffix[1:].upper())]
+    if known:
+        return known[-1]
+    # Not the .blend's bare name, which the level's own .glb or .obj is likely to have.
+    stem = f"{Path(bpy.data.filepath).with_suffix('')}_navmesh" if bpy.data.filepath else "navmesh"
+    if not saved.loaded_profile:
+        return stem
+    names = [bpy.path.clean_name(name).lower() for name in profile_names(scene)]
+    name = names[saved.loaded_profile]
+    return f"{stem}_{name}" + f"_{saved.loaded_profile + 1}" * (names.count(name) > 1)
+
+
+def remember(scene: Scene, filepath: str) -> None:
+    """Make a file the active profile's one for its format, and no other profile's."""
+    path, saved = os.path.abspath(bpy.path.abspath(filepath)), of(scene)  # noqa: PTH100
+    for holder in holders_of(scene):
+        for at, other in reversed(list(enumerate(export_files(holder)))):
+            if Path(other) == Path(path) or (
+                holder == saved and Path(other).suffix.lower() == Path(path).suffix.lower()
+            ):
+                holder.exports.remove(at)
+    with suppress(ValueError):  # it is on another drive
+        path = bpy.path.relpath(path) if bpy.data.filepath else path
+    saved.exports.add().filepath = path
+
+
+def export_scene(scene: Scene, filepath: str) -> tuple[str, ...]:
+    """Write a scene's stored mesh to a file, and return the format's notes."""
+    if not filepath:
+        raise NavmeshError("No file is named; give a filepath such as level.json.")
+    return stored_navmesh(scene).save(bpy.path.abspath(filepath))
+
+
+def _each_profile(scene: Scene) -> Generator[tuple[int, str], None, None]:
+    """Make each profile the active one in turn, and then the one that was."""
+    saved = of(scene)
+    active = saved.loaded_profile
+    try:
+        for number, name in enumerate(profile_names(scene)):
+            if saved.loaded_profile != number:
+                saved.active_profile = number
+            yield number, name
+    finally:
+        if saved.loaded_profile != active:
+            saved.active_profile = active
+
+
+def _is_by_hand(scene: Scene) -> bool:
+    return display.has_edits(scene) or bool((report := stored_report(scene)) and report.adopted)
+
+
+def export_all_task(context: Any) -> Task:
+    """Check every profile's files, and return the task that bakes all but those edited by hand."""
+    scene = context.scene
+    files = [export_files(holder) for holder in holders_of(scene)]
+    job.check_files(dict(zip(profile_names(scene), files, strict=True)))
+    check_paths([path for own in files for path in own], FORMATS)
+    display.check_replaceable(scene)
+    wanted = {
+        n: (name, baking.settings_of(scene)) for n, name in _each_profile(scene) if not _is_by_hand(scene)
+    }
+    collection.release_hidden(scene)
+    level = read_scene(context)
+    choice = job.raster_for(level, of(scene).raster.lower())
+    return Task(tasks.bake_profiles, (level, wanted, last_bake.place()), choice)
+
+
+def keep_and_export(context: Any, baked: Baked) -> tuple[list[str], list[str]]:
+    """Store each profile's new result and write its files. Returns the files, and the warnings."""
+    scene, written, warnings = context.scene, [], []
+    display.check_replaceable(scene)
+    profiles = _each_profile(scene)
+    try:
+        for number, name in profiles:
+            if number in baked and not _is_by_hand(scene):
+                baking.keep_result(scene, *baked[number])
+                notes = list(baked[number][1].warnings)
+            else:
+                notes = ["It was edited by hand, so it was not baked again.", *doubts(context)]
+            if files := export_files(of(scene)):
+                notes += stored_navmesh(scene).save(*files)
+            else:
+                notes.append("It has no export file; export it once, and it remembers the file.")
+            written += files
+            warnings += [f"{name}: {note}" for note in notes]
+    finally:
+        profiles.close()
+    return written, warnings

@@ -1,0 +1,156 @@
+"""What can be done about a warning or an explanation, and doing it."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import bpy
+from bpy.types import Scene
+from mathutils import Matrix, Vector
+
+from ...core import NavmeshError
+from ...core.doors.tools import Finding, Islands
+from ..preview import live
+from ..properties import AGENT_FIELDS, metres_per_unit, of
+from ..scene import OUTPUT
+from ..scene.stored import stored_navmesh, stored_report
+from . import markers, staleness, why
+
+_SETTINGS = {
+    "two_sided": "Turn On Two-Sided",
+    "max_gap": "Raise Max Gap to {:g} m",
+    "max_step": "Raise Max Step to {:g} m",
+    "max_slope": "Raise Max Slope to {:g}°",
+    "max_stair_slope": "Raise Max Stair Slope to {:g}°",
+    "height": "Lower Height to {:g} m",
+    "radius": "Lower Radius to {:g} m",
+    "min_island": "Lower Min Island to {:g} m²",
+    "scale": "Scale the Units by {:g}",
+    "up": "Turn the Level Upright",
+    "starts": "Keep Only the Main Ground",
+}
+_IN_THE_WAY = ("sky", "inside_solid", "faces_down", "wall", "ceiling_too_low", "too_near_wall", "blocked")
+_VIEW = 6  # in the agent's heights: how near the view comes to a place that it is sent to
+
+
+class Button(NamedTuple):
+    """A remedy as the panel offers it."""
+
+    action: str
+    label: str
+    icon: str
+
+
+def finding_of(scene: Scene, source: str, index: int = 0) -> Finding:
+    """A warning of the bake, the answer for the marked spot, or the reason that the probe has no route."""
+    found = None
+    if source == "SPOT":
+        found = why.last_answer(scene)
+    elif source == "PROBE":
+        found = (preview := live.preview_of(scene)) and preview.stop
+    elif source == "MAIN":
+        found = Finding("Main", "islands", remedy={"starts": [Islands(stored_navmesh(scene)).roomy.tolist()]})
+    elif (report := stored_report(scene)) and index < len(report.warnings):
+        found = report.findings()[index]
+    if not found:
+        raise NavmeshError("That message is no longer there; bake, or pick the spot again.")
+    return found
+
+
+def _objects(scene: Scene, finding: Finding) -> list[Any]:
+    """The scene's objects that a finding names. An instance goes by its instancer."""
+    found = (scene.objects.get(name) or scene.objects.get(name.split(" > ")[0]) for name in finding.objects)
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def buttons(scene: Scene, finding: Finding) -> Iterator[Button]:
+    """The remedies of a finding, the likeliest first. SELECT and VIEW change nothing, and the rest bake."""
+    for key, value in finding.remedy.items():
+        if key in _SETTINGS:
+            yield Button(key.upper(), _SETTINGS[key].format(value), "CHECKMARK")
+    named, report = _objects(scene, finding), stored_report(scene)
+    editable = [item for item in named if not item.library]
+    if finding.kind == "inside_solid":
+        yield Button("START", "It Is a Room: Start in It", "EMPTY_SINGLE_ARROW")
+    elif finding.kind in ("walkable", "not_connected") and not (report and report.from_starts):
+        yield Button("START", "Keep What Is Reachable from Here", "EMPTY_SINGLE_ARROW")
+    elif finding.kind == "not_connected":
+        yield Button("START", "Add a Start Point Here", "EMPTY_SINGLE_ARROW")
+    elif finding.kind == "one_way" and editable:
+        yield Button("TWO_WAY", "Make the Link Two-Way", "ARROW_LEFTRIGHT")
+    elif finding.kind == "obstacle" and any(of(item).role != "AUTO" for item in editable):
+        yield Button("AUTOMATIC", "Clear Its Role", "X")
+    what = "Object" if len(named) == 1 else f"{len(named)} Objects"
+    others = (
+        item for item in scene.objects if item.type == "MESH" and OUTPUT not in item and item not in named
+    )
+    if finding.kind in _IN_THE_WAY and editable and any(others):
+        yield Button("IGNORE", f"Ignore the {what}", "HIDE_ON")
+    if named and finding.kind != "walkable":
+        yield Button("SELECT", f"Select the {what}", "RESTRICT_SELECT_OFF")
+    if finding.point:
+        yield Button("VIEW", "Show the Place", "VIEWZOOM")
+
+
+def _turn_upright(scene: Scene, up: str) -> None:
+    way = Vector([(up[1] == axis) * (-1 if up[0] == "-" else 1) for axis in "xyz"])
+    turn: Matrix = way.rotation_difference(Vector((0, 0, 1))).to_matrix().to_4x4()
+    for item in scene.objects:
+        if not (item.parent or item.library or OUTPUT in item):
+            item.matrix_basis = turn @ item.matrix_basis
+
+
+def apply(context: Any, finding: Finding, action: str) -> None:
+    """Do what one of a finding's buttons says."""
+    scene, key = context.scene, action.lower()
+    offered = [button.action for button in buttons(scene, finding)]
+    if action not in offered:
+        raise NavmeshError(f"This has no remedy {action!r}; it has {', '.join(offered) or 'none'}.")
+    if key in ("scale", "up") and staleness.has_changed(context):  # or a second click would do it twice
+        raise NavmeshError("The scene has changed since this warning; bake again first.")
+    saved, named, value = of(scene), _objects(scene, finding), finding.remedy.get(key)
+    if action == "SELECT":
+        _select(context, named)
+    elif action == "VIEW":
+        _view(context, Vector(finding.point or ()))
+    elif action in ("START", "STARTS"):
+        for point in value or [finding.point]:
+            markers.add_marker(context, "START", Vector(point) / metres_per_unit(scene))
+    elif action in ("IGNORE", "AUTOMATIC", "TWO_WAY"):
+        for mark in (of(item) for item in named if not item.library):
+            if action == "TWO_WAY":
+                mark.link.two_way = True
+            else:
+                mark.role = "IGNORE" if action == "IGNORE" else "AUTO"
+    elif action == "SCALE":
+        units = scene.unit_settings
+        units.scale_length = metres_per_unit(scene) * finding.remedy[key]
+        units.system = "METRIC" if units.system == "NONE" else units.system
+    elif action == "UP":
+        _turn_upright(scene, finding.remedy[key])
+    else:
+        value = math.radians(finding.remedy[key]) if key.endswith("slope") else value
+        setattr(saved.agent if key in AGENT_FIELDS else saved, key, value)
+
+
+def _select(context: Any, items: list[Any]) -> None:
+    if context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+    for item in context.view_layer.objects:
+        item.select_set(item in items)
+    if not (
+        chosen := [item for item in items if item.name in context.view_layer.objects and item.select_get()]
+    ):
+        raise NavmeshError(f"{items[0].name!r} is hidden or cannot be selected; change that in the outliner.")
+    context.view_layer.objects.active = chosen[0]
+
+
+def _view(context: Any, point: Vector) -> None:
+    unit = metres_per_unit(context.scene)
+    for area in context.screen.areas if context.screen else ():
+        if area.type == "VIEW_3D":
+            view = area.spaces.active.region_3d
+            view.view_location, view.view_distance = (
+                point / unit,
+                _VIEW * of(context.scene).agent.height / unit,
+            )

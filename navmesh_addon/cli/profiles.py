@@ -1,0 +1,13 @@
+"""A .blend's profile, as the command needs it."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+
+class Profile(NamedTuple):
+    """An agent's name, the settings to bake it with, and the files to write."""
+
+    name: str
+    settings: dict[str, Any]
+    files: tuple[Path, ...]
+    adopted: str = ""  # its mesh as JSON, if that was edited by hand

@@ -1,0 +1,129 @@
+"""The collections that hold the add-on's objects, one for each profile."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+from bpy.types import Collection, Scene
+
+from ..properties import of, results_of
+from ..scene import OUTPUT
+
+
+def _scenes_with(collection: Collection) -> list[Scene]:
+    return [each for each in bpy.data.scenes if collection in each.collection.children_recursive]
+
+
+def own_collection(scene: Scene, result: Any = None) -> Collection | None:
+    """The collection that holds a scene's result, or None.
+
+    A copied scene points at the first one's collection, which is then not ours to change.
+    """
+    collection = (result or of(scene).result).collection
+    if collection is None or collection.library:
+        return None
+    return collection if _scenes_with(collection) == [scene] else None
+
+
+def own_objects(scene: Scene, result: Any = None) -> dict[str, Any]:
+    """The objects that the add-on has made for a scene, by kind, wherever the artist has moved them."""
+    return {
+        shown.name: shown.object
+        for shown in (result or of(scene).result).objects
+        if shown.object and not shown.object.library and shown.object.users_scene == (scene,)
+    }
+
+
+def _layers_of(scene: Scene, collection: Collection) -> Iterator[Any]:
+    waiting: list[Any] = [each.layer_collection for each in scene.view_layers]
+    while waiting:
+        waiting += (layer := waiting.pop()).children
+        if layer.collection == collection:
+            yield layer
+
+
+def _sweep(result: Any) -> None:
+    """Delete what the artist has deleted, and only the result's pointers still keep in the file."""
+    for at, shown in reversed(list(enumerate(result.objects))):
+        if (item := shown.object) and not item.library and not item.users_scene:
+            data = item.data
+            bpy.data.objects.remove(item)
+            result.objects.remove(at)
+            if not data.users:
+                bpy.data.meshes.remove(data)
+    old = result.collection
+    if old and not (old.library or old.all_objects or _scenes_with(old)):
+        bpy.data.collections.remove(old)
+
+
+def output_collection(scene: Scene, result: Any = None, profile: int | None = None) -> Collection:
+    """Get or make a result's collection. A new one takes in the objects that outlived the last."""
+    saved = of(scene)
+    result, profile = result or saved.result, saved.loaded_profile if profile is None else profile
+    _sweep(result)
+    if (own := own_collection(scene, result)) is not None:
+        return own
+    if result.collection in scene.collection.children.values() and len(_scenes_with(result.collection)) > 1:
+        scene.collection.children.unlink(result.collection)
+    name = f"Navmesh {saved.profiles[profile].name}" if profile else "Navmesh"
+    result.collection = made = bpy.data.collections.new(name)
+    made.hide_viewport = profile != saved.loaded_profile
+    scene.collection.children.link(made)
+    kept = own_objects(scene, result)
+    for at in reversed(range(len(result.objects))):
+        if result.objects[at].name not in kept:
+            result.objects.remove(at)
+    _take_in(made, kept)
+    for layer in _layers_of(scene, made):
+        layer.exclude = not saved.display.in_scene
+    return made
+
+
+def _take_in(collection: Collection, items: dict[str, Any]) -> None:
+    for item in items.values():
+        for other in [each for each in item.users_collection if each != collection and not each.library]:
+            other.objects.unlink(item)
+        if collection not in item.users_collection:
+            collection.objects.link(item)
+
+
+def release(scene: Scene, collection: Collection) -> None:
+    """Move what the artist has put in one of our collections out to its parent, so that it stays visible."""
+    holders = (scene.collection, *scene.collection.children_recursive)
+    parent = next(each for each in holders if collection in each.children.values())
+    for item in [each for each in collection.objects if OUTPUT not in each or _is_input(scene, each)]:
+        if len(item.users_collection) == 1:
+            parent.objects.link(item)
+        collection.objects.unlink(item)
+    for child in list(collection.children):
+        if child not in parent.children.values():
+            parent.children.link(child)
+        collection.children.unlink(child)
+
+
+def _is_input(scene: Scene, item: Any) -> bool:
+    """Whether an object is a copy of our output to which the artist has given a role."""
+    is_ours = any(shown.object == item for result in results_of(scene) for shown in result.objects)
+    return not is_ours and of(item).role != "AUTO"
+
+
+def release_hidden(scene: Scene) -> None:
+    """Move the artist's objects out of those of our collections that are hidden, before a bake."""
+    for result in results_of(scene):
+        if (own := own_collection(scene, result)) and (
+            own.hide_viewport or any(each.exclude or each.hide_viewport for each in _layers_of(scene, own))
+        ):
+            release(scene, own)
+
+
+def apply_in_scene(scene: Scene) -> None:
+    """Exclude every profile's objects from all view layers, or include them again, as the scene has it."""
+    wanted = of(scene).display.in_scene
+    for profile, result in enumerate(results_of(scene)):
+        if items := own_objects(scene, result):
+            collection = output_collection(scene, result, profile)
+            if not wanted:
+                release(scene, collection)
+                _take_in(collection, items)
+            for layer in _layers_of(scene, collection):
+                layer.exclude = not wanted

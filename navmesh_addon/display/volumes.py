@@ -1,0 +1,88 @@
+"""Colour for the empties that are volumes, which Blender draws all alike.
+
+A blocker is red with crossed sides, and an area has its type's colour. It is an overlay, and adds no object.
+"""
+
+import time
+from itertools import combinations, product
+from typing import Any
+
+import bpy
+import gpu
+import numpy as np
+from bpy.types import SpaceView3D
+from gpu_extras.batch import batch_for_shader
+
+from ..properties import of
+from ..scene import VOLUMES, Roles
+from .objects import Colour
+
+_BLOCKER, _NO_TYPE = (1.0, 0.08, 0.05), (0.6, 0.6, 0.6)
+_FILL = 0.18  # the opacity of a side
+_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
+_SIDES = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
+_TRIANGLES = _SIDES[:, [0, 1, 2, 0, 2, 3]].ravel()
+_EDGES, _CROSSES = (
+    [
+        corner
+        for pair in combinations(range(8), 2)
+        if (pair[0] ^ pair[1]).bit_count() == axes
+        for corner in pair
+    ]
+    for axes in (1, 2)
+)
+_DUTY = 0.02  # the share of the time that the search for volumes may take, in a scene of many objects
+
+_handlers: list[Any] = []
+_found: dict[str, Any] = {"due": 0.0, "scene": None, "looks": {}}
+
+
+def looks(scene: Any) -> dict[str, tuple[Colour, bool]]:
+    """For each empty that is a volume, by name: its colour, and whether its sides are crossed."""
+    if not any(of(each).role in VOLUMES for each in (*scene.objects, *bpy.data.collections)):
+        return {}
+    roles, found = Roles(scene), {}
+    for item in scene.objects:
+        if item.type == "EMPTY" and not item.is_instancer and (use := roles.use(item)).role in VOLUMES:
+            kind = of(scene).area_types.get(use.area_type)
+            colour = _BLOCKER if use.role == "BLOCKER" else tuple(kind.colour) if kind else _NO_TYPE
+            found[item.name] = colour, use.role == "BLOCKER"
+    return found
+
+
+def _draw() -> None:
+    context: Any = bpy.context
+    if not context.space_data.overlay.show_overlays:
+        return
+    if (began := time.monotonic()) >= _found["due"] or _found["scene"] != context.scene.session_uid:
+        _found.update(looks=looks(context.scene), scene=context.scene.session_uid)
+        _found["due"] = began + (time.monotonic() - began) / _DUTY
+    shader: Any = gpu.shader.from_builtin("UNIFORM_COLOR")
+    gpu.state.blend_set("ALPHA")
+    gpu.state.depth_test_set("LESS_EQUAL")
+    for name, (colour, crossed) in _found["looks"].items():
+        if (item := context.scene.objects.get(name)) and item.visible_get():
+            matrix = np.array(item.matrix_world)
+            points = (_CORNERS * item.empty_display_size @ matrix[:3, :3].T + matrix[:3, 3]).astype(
+                np.float32
+            )
+            for kind, corners, opacity in (
+                ("TRIS", _TRIANGLES, _FILL),
+                ("LINES", _EDGES + _CROSSES * crossed, 1),
+            ):
+                shader.uniform_float("color", (*colour, opacity))
+                batch_for_shader(shader, kind, {"pos": points[corners]}).draw(shader)
+    gpu.state.depth_test_set("NONE")
+    gpu.state.blend_set("NONE")
+
+
+def register() -> None:
+    """Draw the volumes in every 3D viewport."""
+    if not bpy.app.background:
+        _handlers.append(SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_VIEW"))
+
+
+def unregister() -> None:
+    """Stop drawing them."""
+    while _handlers:
+        SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")

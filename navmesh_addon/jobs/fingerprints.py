@@ -1,0 +1,59 @@
+"""A checksum of a bake's input, which tells whether a stored result is out of date."""
+
+import zlib
+from dataclasses import MISSING, Field, fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...core import Settings
+from ...core.doors.arrays import np64
+from ...core.doors.files import Level
+from .marked import destinations_of
+
+# Fingerprints in .blend files outlive a release, so this table never changes. It has the fields that the
+# first ones were made of. Any other field counts only when it differs from its default.
+_FIRST_FIELDS = {
+    "Agent": ("radius", "height", "max_step", "max_slope"),
+    "Settings": (
+        *("agent", "builder", "min_island", "starts", "two_sided", "max_gap"),
+        *("seed_spacing", "seeds", "volumes", "links"),
+    ),
+    "SceneObject": ("name", "count", "role", "floor", "area_type"),
+    "AreaType": ("name", "cost"),
+    "Link": ("start", "end", "two_way", "cost", "name"),
+}
+
+
+def _default(field: Field[Any]) -> Any:
+    return field.default if field.default_factory is MISSING else field.default_factory()
+
+
+def _text(value: Any) -> str:
+    """A value's repr, less the fields that were added to its records since, while they are unchanged."""
+    if type(value) is tuple:
+        return f"({', '.join(map(_text, value))}{',' * (len(value) == 1)})"
+    if not is_dataclass(value) or (first := _FIRST_FIELDS.get(type(value).__name__)) is None:
+        return repr(value)
+    listed = (
+        f"{field.name}={_text(getattr(value, field.name))}"
+        for field in fields(value)
+        if field.name in first or getattr(value, field.name) != _default(field)
+    )
+    return f"{type(value).__name__}({', '.join(listed)})"
+
+
+def fingerprint(level: Level, settings: Settings) -> int:
+    """A checksum of all that a bake's result depends on, which leaves out objects' names and order."""
+    corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
+    runs = np.split(corners, np64.cumsum([item.count for item in level.objects])[:-1])
+    parts: list[Any] = [
+        (zlib.crc32(run.tobytes()), replace(item, name=""))
+        for run, item in zip(runs, level.objects, strict=True)
+    ]
+    parts += [
+        (zlib.crc32(solid.corners.astype(np.float32).tobytes()), solid.area_type) for solid in level.solids
+    ]
+    parts += [("destination", point) for _, point in destinations_of(level)]
+    contents = sorted(map(_text, [*parts, *level.links]))
+    return zlib.crc32(f"({contents!r}, {level.starts!r}, {_text(settings)})".encode())

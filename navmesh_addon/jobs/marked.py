@@ -1,0 +1,31 @@
+"""A level as Blender gives it, which also has named destinations."""
+
+from dataclasses import dataclass, replace
+
+from ...core import Settings
+from ...core.doors.baking import Point
+from ...core.doors.files import Level
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MarkedLevel(Level):
+    """A level with the destinations that are marked in it."""
+
+    destinations: tuple[tuple[str, Point], ...] = ()  # each with its object's name, in the vertices' space
+
+    def placed(self, *, turns: int = 0, scale: float = 1.0) -> Level:
+        points = tuple(point for _, point in self.destinations)
+        bare = Level(vertices=self.vertices[:0], triangles=self.triangles[:0], objects=(), starts=points)
+        moved = zip(
+            (name for name, _ in self.destinations), bare.placed(turns=turns, scale=scale).starts, strict=True
+        )
+        return replace(super().placed(turns=turns, scale=scale), destinations=tuple(moved))
+
+    def marked(self, settings: Settings) -> Settings:
+        points = (*(point for _, point in self.destinations), *settings.destinations)
+        return replace(super().marked(settings), destinations=points)
+
+
+def destinations_of(level: object) -> tuple[tuple[str, Point], ...]:
+    """The named destinations of a level of any kind."""
+    return level.destinations if isinstance(level, MarkedLevel) else ()

@@ -1,0 +1,12 @@
+"""About an ogre."""
+
+from math import radians
+
+import bpy
+
+agent = bpy.context.scene.navmesh_baker.agent  # pyright: ignore
+agent.radius = 0.8
+agent.height = 3.0
+agent.max_step = 0.7
+agent.max_slope = radians(45)
+agent.max_stair_slope = radians(60)

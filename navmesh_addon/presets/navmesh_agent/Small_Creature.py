@@ -1,0 +1,12 @@
+"""About a dog."""
+
+from math import radians
+
+import bpy
+
+agent = bpy.context.scene.navmesh_baker.agent  # pyright: ignore
+agent.radius = 0.15
+agent.height = 0.5
+agent.max_step = 0.25
+agent.max_slope = radians(50)
+agent.max_stair_slope = radians(60)

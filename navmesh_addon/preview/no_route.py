@@ -1,0 +1,71 @@
+"""How far the probe gets when it has no route, where the way breaks, and why."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...core import Navmesh, Route
+from ...core.doors.arrays import Floats
+from ...core.doors.baking import Point
+from ...core.doors.tools import Breaks, Finding, island_at, reachable
+from ..jobs import job
+from ..properties import saved_settings
+from ..scene import read_scene
+
+_STRIDE = 1 / 16  # of the agent's height: between the points of a route that are looked up on the live mesh
+_FITS = 0.99  # of the widest radius, which then surely gets through
+
+
+def breaks_of(context: Any, baked: Navmesh) -> Breaks:
+    """Read the scene, to explain the breaks of its baked mesh."""
+    level = read_scene(context)
+    settings = job.make_settings(**saved_settings(context.scene) | vars(baked.agent))
+    return Breaks(level.vertices, level.triangles, level.marked(settings), level.objects, baked)
+
+
+def _blocked(route: Route, mesh: Navmesh, start: Point, culprit: Callable[[Floats], Any]) -> Finding:
+    """Where a route of the bake last is on ground that the start leads to, between the dynamic obstacles."""
+    home = reachable(mesh, [island_at(mesh, start)])
+    along = np.r_[0, np.linalg.norm(np.diff(route.points, axis=0), axis=1)].cumsum()
+    stations = np.linspace(0, along[-1], 2 + int(along[-1] / (_STRIDE * mesh.agent.height)))
+    points = np.column_stack([np.interp(stations, along, values) for values in route.points.T])
+    spots = (mesh.nearest(point, _STRIDE * mesh.agent.height) for point in points[::-1])
+    last = next((spot.point for spot in spots if spot and mesh.island[spot.cell] in home), start)
+    if near := culprit(np.array(last)):
+        return Finding(f"the dynamic obstacle {near[0]!r} is in the way", "dynamic", near[:1], last)
+    return Finding("a dynamic obstacle is in the way", "dynamic", point=last)
+
+
+def on_cells(
+    mesh: Navmesh,
+    baked: Navmesh,
+    ends: list[Point],
+    breaks: Callable[[], Breaks],
+    culprit: Callable[[Floats], Any],
+) -> tuple[Route | None, Finding]:
+    """The way as far as it goes on a live mesh, and its break. `culprit` names the obstacle near a point."""
+    (start, goal), snap = ends, math.inf
+    if not (route := baked.find_path(start, goal, snap=snap)):
+        found = breaks().between(start, goal)
+        assert found.point
+        if part := mesh.find_path(start, found.point, snap=snap):
+            return part, found
+        route = baked.find_path(start, found.point, snap=snap)
+    assert route
+    found = _blocked(route, mesh, start, culprit)
+    return mesh.find_path(start, found.point or start, snap=snap), found
+
+
+def in_corridor(
+    mesh: Navmesh, ends: list[Point], radius: float, width: float
+) -> tuple[Route | None, Finding]:
+    """The same for an agent of some radius, whose widest way is too narrow."""
+    snap = mesh.agent.height
+    text = f"the widest way narrows to {width:.2f} m, and the probe needs {2 * radius:g} m"
+    if not (way := mesh.find_corridor(*ends, _FITS * width / 2, snap=snap)):
+        return None, Finding(text, "too_narrow", point=ends[0])
+    last = way.centres[max(int((way.clearance < radius).argmax()) - 1, 0)]
+    part = mesh.find_corridor(ends[0], last, radius, snap=snap)
+    return part and part.route, Finding(text, "too_narrow", point=way.bottleneck.point)

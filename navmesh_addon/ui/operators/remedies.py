@@ -1,0 +1,61 @@
+# pyright: reportInvalidTypeForm=false
+"""The buttons under a warning or an explanation."""
+
+from typing import Any
+
+from bpy.props import EnumProperty, IntProperty, StringProperty
+
+from ...actions import remedies
+from ...jobs.tasks import Task
+from .bake import Baking
+from .base import Action
+
+_SOURCE = EnumProperty(
+    items=[
+        ("WARNING", "Warning", "The bake's warning with this index"),
+        ("SPOT", "Spot", "The answer of Why Not Here?"),
+        ("PROBE", "Probe", "The reason that the path probe has no route"),
+        ("MAIN", "Main Ground", "The islands that the main ground does not lead to"),
+    ],
+    options={"HIDDEN", "SKIP_SAVE"},
+)
+_INDEX = IntProperty(min=0, options={"HIDDEN", "SKIP_SAVE"})
+_ACTION = StringProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+
+def _apply(operator: Any, context: Any) -> None:
+    finding = remedies.finding_of(context.scene, operator.source, operator.index)
+    remedies.apply(context, finding, operator.action)
+
+
+class NAVMESH_OT_remedy(Baking):
+    """Make this change, and bake again"""
+
+    bl_idname = "navmesh.remedy"
+    bl_label = "Apply Remedy"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    source: _SOURCE
+    index: _INDEX
+    action: _ACTION
+
+    def task(self, context: Any) -> Task:
+        return self.bake_task(context, lambda: _apply(self, context))
+
+
+class NAVMESH_OT_show_cause(Action):
+    """Select or look at what this is about"""
+
+    bl_idname = "navmesh.show_cause"
+    bl_label = "Show Cause"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    source: _SOURCE
+    index: _INDEX
+    action: _ACTION
+
+    def act(self, context: Any) -> None:
+        _apply(self, context)
+
+
+CLASSES = (NAVMESH_OT_remedy, NAVMESH_OT_show_cause)

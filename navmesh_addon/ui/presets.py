@@ -1,0 +1,46 @@
+"""Agent presets, in Blender's own preset menu. Those that come with the add-on are in `presets/`."""
+
+from pathlib import Path
+
+import bpy
+from bl_operators.presets import AddPresetBase
+from bl_ui.utils import PresetPanel
+from bpy.types import Operator, Panel
+
+from ..properties import AGENT_FIELDS
+
+_HOME = str(Path(__file__).parents[1])
+_FOLDER = "navmesh_agent"
+
+
+class NAVMESH_PT_presets(PresetPanel, Panel):  # pyright: ignore
+    """Give the agent a size that was saved"""
+
+    bl_label = "Agent Presets"
+    preset_subdir = _FOLDER
+    preset_operator = "script.execute_preset"
+    preset_add_operator = "navmesh.preset_add"
+
+
+class NAVMESH_OT_preset_add(AddPresetBase, Operator):  # pyright: ignore
+    """Add or remove a preset of the agent's size"""
+
+    bl_idname = "navmesh.preset_add"
+    bl_label = "Add Agent Preset"
+    preset_menu = "NAVMESH_PT_presets"
+    preset_subdir = _FOLDER
+    preset_defines = ["agent = bpy.context.scene.navmesh_baker.agent"]
+    preset_values = [f"agent.{name}" for name in AGENT_FIELDS]
+
+
+CLASSES = (NAVMESH_PT_presets, NAVMESH_OT_preset_add)
+
+
+def register() -> None:
+    """Show Blender where the add-on's own presets are."""
+    bpy.utils.register_preset_path(_HOME)
+
+
+def unregister() -> None:
+    """Take them out of the menu again."""
+    bpy.utils.unregister_preset_path(_HOME)
