@@ -114,7 +114,7 @@ def apply(context: Any, finding: Finding, action: str) -> None:
     elif action == "VIEW":
         _view(context, Vector(finding.point or ()))
     elif action in ("START", "STARTS"):
-        for point in value or [finding.point]:
+        for point in value or filter(None, [finding.point]):
             markers.add_marker(context, "START", Vector(point) / metres_per_unit(scene))
     elif action in ("IGNORE", "AUTOMATIC", "TWO_WAY"):
         for mark in (of(item) for item in named if not item.library):

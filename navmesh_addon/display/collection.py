@@ -63,8 +63,8 @@ def output_collection(scene: Scene, result: Any = None, profile: int | None = No
     _sweep(result)
     if (own := own_collection(scene, result)) is not None:
         return own
-    if result.collection in scene.collection.children.values() and len(_scenes_with(result.collection)) > 1:
-        scene.collection.children.unlink(result.collection)
+    if (shared := result.collection) and shared in scene.collection.children.values():
+        scene.collection.children.unlink(shared)
     name = f"Navmesh {saved.profiles[profile].name}" if profile else "Navmesh"
     result.collection = made = bpy.data.collections.new(name)
     made.hide_viewport = profile != saved.loaded_profile

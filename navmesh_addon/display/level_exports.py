@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from ..properties import of
+from ..properties import of, results_of
 from ..scene import OUTPUT, outputs
 
 _PACKAGE = __name__.rsplit(".", 3)[0]
@@ -18,9 +18,12 @@ class _LeaveOut:
 
     def gather_tree_filter_tag_hook(self, tree: Any, settings: Any) -> None:
         ours = outputs()
+        collections = {result.collection for scene in bpy.data.scenes for result in results_of(scene)}
         for node in tree.nodes.values():
             item = node.blender_object
-            if isinstance(item, bpy.types.Object) and OUTPUT in item:
+            if isinstance(item, bpy.types.Collection) and item in collections:
+                node.keep_tag = False
+            elif isinstance(item, bpy.types.Object) and OUTPUT in item:
                 # Ours cannot be selected by accident, so an export of the selection means them.
                 is_meant = settings["gltf_selected"] or (item not in ours and of(item).role != "AUTO")
                 node.keep_tag = node.keep_tag and is_meant

@@ -17,7 +17,7 @@ _AXIS: Palette = [
     ("Axis Narrow", (1.0, 0.35, 0.03)),
     ("Axis Wide", (1.0, 1.0, 1.0)),
 ]
-APART = ("Out of Reach", (0.42, 0.40, 0.38))
+APART = ("Out of Reach", (1.0, 0.25, 0.08))
 REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
     "too_steep": ("Too Steep", (0.9, 0.04, 0.03)),
     "ceiling_too_low": ("Ceiling Too Low", (0.55, 0.08, 0.9)),

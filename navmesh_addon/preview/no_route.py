@@ -64,7 +64,7 @@ def in_corridor(
     """The same for an agent of some radius, whose widest way is too narrow."""
     snap = mesh.agent.height
     text = f"the widest way narrows to {width:.2f} m, and the probe needs {2 * radius:g} m"
-    if not (way := mesh.find_corridor(*ends, _FITS * width / 2, snap=snap)):
+    if not (way := mesh.find_corridor(ends[0], ends[1], _FITS * width / 2, snap=snap)):
         return None, Finding(text, "too_narrow", point=ends[0])
     last = way.centres[max(int((way.clearance < radius).argmax()) - 1, 0)]
     part = mesh.find_corridor(ends[0], last, radius, snap=snap)

@@ -124,7 +124,7 @@ class Preview:
         is_agent = typed(probe.radius) == mesh.agent.radius and not probe.margin
         route = corridor = widest = None
         if by_radius:
-            corridor = mesh.find_corridor(*ends, probe.radius, margin=probe.margin, snap=size)
+            corridor = mesh.find_corridor(ends[0], ends[1], probe.radius, margin=probe.margin, snap=size)
             route, widest = corridor and corridor.route, None if corridor else mesh.widest(*ends, snap=size)
         if not by_radius or (is_priced and is_agent):
             route = mesh.find_path(*ends, snap=size)

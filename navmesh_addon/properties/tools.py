@@ -53,7 +53,7 @@ class NavmeshDisplay(PropertyGroup):
             (
                 "CELL",
                 "Cell",
-                "Neighbouring cells and area types. Grey is out of reach from the main ground",
+                "Neighbouring cells and area types. Faint orange is out of reach from the main ground",
                 0,
             ),
             ("LAYER", "Layer", "Floors", 1),

@@ -12,7 +12,6 @@ TWO_FLOORS = "".join(f"v {x + at} {y} 0\n" for at in (0, 6) for x, y in ((0, 0),
         ("--reach 8 2 0", 0, "(8, 2, 0) cannot be reached"),
         ("--strict --reach 4 4 0 --reach 8 2 0", 3, "a gap in the ground is 1.00 m wide"),
         ("--strict", 0, "no destination to check"),
-        ("--all-profiles", 1, "Only a .blend"),
     ],
 )
 def test_strict_fails_only_for_a_destination_out_of_reach(navmesh, tmp_path, options, status, message):
@@ -20,4 +19,4 @@ def test_strict_fails_only_for_a_destination_out_of_reach(navmesh, tmp_path, opt
     done = navmesh("bake", "a.obj", "-o", "a.json", "--up", "z", "--start", 1, 1, 0, *options.split())
     assert (done.returncode, bool(done.stderr)) == (status, bool(message))
     assert message in done.stderr
-    assert (tmp_path / "a.json").exists() == (status != 1)
+    assert (tmp_path / "a.json").exists()

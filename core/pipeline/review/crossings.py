@@ -172,10 +172,9 @@ class Crossings:
             return blame("step_too_high", text, face, **({"max_step": step} if helps else {}))
         if (down := faces[~rules.facing[faces] & (soup.up[faces] < 0)]).size * stride > rules.crack:
             return blame("faces_down", "{} faces down", down[0], two_sided=True)
-        if (width := float(holes.max())) > rules.crack:
-            text = (
-                f"a gap in the ground is {width:.2f} m wide, and the max gap is {self._settings.max_gap:g} m"
-            )
+        if (width := float(holes.max())) > rules.crack:  # at the most, and a stride less on average
+            text = f"a gap in the ground is {width - stride:.2f} m wide, "
+            text += f"and the max gap is {self._settings.max_gap:g} m"
             return Finding(text, "gap", remedy={"max_gap": closing(width)} if width <= _WIDEST_GAP else {})
         steep = ~rules.gentle[faces]
         if abs(jumps[:-1][steep].sum()) > rules.step * (1 - 10 / _STATIONS):

@@ -3,6 +3,7 @@
 
 from typing import Any
 
+import bpy
 from bpy.props import EnumProperty, IntProperty, StringProperty
 
 from ...actions import remedies
@@ -40,6 +41,8 @@ class NAVMESH_OT_remedy(Baking):
     action: _ACTION
 
     def task(self, context: Any) -> Task:
+        if self.in_background and context.mode != "OBJECT":  # an undo step in Edit Mode holds only the mesh
+            bpy.ops.object.mode_set(mode="OBJECT")
         return self.bake_task(context, lambda: _apply(self, context))
 
 

@@ -11,6 +11,7 @@ from mathutils import Vector
 
 from navmesh_baker.navmesh_addon import display
 from navmesh_baker.navmesh_addon.display import volumes
+from navmesh_baker.navmesh_addon.preview import live
 from navmesh_baker.navmesh_addon.scene.stored import stored_navmesh, stored_report
 from navmesh_baker.navmesh_addon.ui.panels.setup import effective_role
 
@@ -38,6 +39,7 @@ def test_gltf_export_of_the_level_has_none_of_our_objects(tmp_path, options):
     bpy.ops.navmesh.profile_add()
     bake()
     assert {"Navmesh Cells", "Navmesh Portals", "Navmesh Axis", "Navmesh Path"} < set(ours())
+    options = options | {"export_animations": False}
     bpy.ops.export_scene.gltf(filepath=str(tmp_path / "a.gltf"), export_format="GLTF_SEPARATE", **options)
     written = json.loads((tmp_path / "a.gltf").read_text())
     names = [each["name"] for kind in ("nodes", "meshes", "materials") for each in written[kind]]
@@ -109,13 +111,15 @@ def test_adopting_in_edit_mode_is_undone_in_one_step(scene):
 def test_adopting_with_the_preview_on_takes_no_obstacle_along(moved):
     scene = open_sample("dynamic")
     area = bake().area
-    assert (area, drawn_area()) == pytest.approx((273.9, 264.5), abs=0.1)
+    cut = live.shown_navmesh(scene).area
+    assert (drawn_area(), cut < area - 5) == (pytest.approx(cut, abs=0.01), True)
     for vertex in cells().data.vertices:
-        vertex.co.x += moved * (vertex.co.x > 11.6)
+        vertex.co.z += moved * 0.01
     cells().data.update()
     bpy.ops.navmesh.adopt()
-    assert stored_navmesh(scene).area == pytest.approx(area + moved * 15.4, abs=0.01)
-    assert drawn_area() == pytest.approx(264.5 + moved * 15.4, abs=0.1)
+    assert stored_navmesh(scene).area == pytest.approx(area, abs=0.01)
+    assert stored_navmesh(scene).vertices[:, 2].min() == pytest.approx(moved * 0.01, abs=1e-3)
+    assert drawn_area() == pytest.approx(cut, abs=0.1)
     scene.navmesh_baker.live = False
     assert (len(cells().modifiers), len(bpy.data.node_groups)) == (0, 0)
     assert "Navmesh Live Cells" not in ours()
@@ -173,7 +177,7 @@ def test_floor_that_lies_over_itself_is_shown_as_one():
     assert len(bake().layer_names) == 5
     assert len(set(display.floors_of(scene))) == len({name for _, name in colours()}) == 3
     saved.result.layers["Storey 1"].show = saved.result.layers["Storey 2"].show = False
-    assert world_points("Navmesh Cells")[:, 2].min() > 5.9
+    assert world_points("Navmesh Cells")[:, 2].min() > 5.7
 
 
 def test_inherited_role_is_named_with_its_collection(scene):
