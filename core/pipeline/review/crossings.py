@@ -1,14 +1,14 @@
-"""Where one part of a mesh comes nearest to another, and what stops the agent between the two."""
+"""What stops the agent on a way between two parts of a mesh."""
 
 import math
-from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
 
 from ...geometry import np64
-from ...geometry.arrays import Floats, Ints, Mask, best_of, half_edges, norm, spread, twins
+from ...geometry.arrays import Floats, Ints, Mask, best_of, norm
 from ...geometry.convex import slab
 from ...geometry.footprints import footprints
 from ...geometry.overlay import close_gaps, merge, subtract
@@ -16,51 +16,33 @@ from ...geometry.shapes import boxes, lines
 from ...geometry.tolerances import FLUSH, GRID, SKIN
 from ...model.findings import Finding
 from ...model.settings import Settings
-from ...queries.ground import closest_in_space
-from ...queries.mesh import QueryMesh
 from ..check.rays import pierce
 from ..check.soup import Soup
 from ..surface.shared.rules import make_rules
 from .gaps import closing
 
-_COARSE = 400  # vertices of each side, which bound the distance between the two
-_SAMPLES = 1_500  # along each side's outline, where it is near the other
 _STATIONS = 400  # along a crossing, where the ground is looked at
-_WIDEST_GAP = 0.5  # metres: the highest max gap that `Settings` takes
+_WIDEST_GAP, _STEEPEST = 0.5, 85  # the highest max gap and max slope that the settings take
+_BANK = math.cos(math.radians(70))  # a face in the way that is less steep is a slope, and no wall
+_RISER = 1 / 8  # of the max step: a smaller rise between two stations is a slope or a bump
 
 
-def _corners(mesh: QueryMesh, islands: Iterable[int]) -> tuple[Floats, Floats]:
-    """The (n, 3, 3) surface triangles of some islands, and the (m, 2, 3) edges of their outline."""
-    surface = mesh.surface
-    triangles = surface.triangles[np.isin(mesh.island[surface.cell], list(islands))]
-    ends = half_edges(triangles)
-    return surface.vertices[triangles], surface.vertices[np.delete(ends, twins(ends)[0], axis=0)]
+def _under(metres: float) -> float:
+    """A length rounded down to centimetres."""
+    return math.floor(metres * 100) / 100
 
 
-def _nearest(edges: Floats, corners: Floats, reach: float, spacing: float) -> Floats:
-    """(n, 2, 3): points along the edges that have triangles in reach, each with the nearest point there."""
-    tree = shapely.STRtree(boxes(corners))
-    edges = edges[np.unique(tree.query(boxes(edges, reach))[0])]
-    lengths = norm(edges[:, 1] - edges[:, 0])
-    counts = np.ceil((lengths + GRID) / max(spacing, lengths.sum() / _SAMPLES)).astype(np.int64)
-    edge, rank = spread(counts)
-    points = edges[edge, 0] + (edges[:, 1] - edges[:, 0])[edge] * (rank / counts[edge])[:, None]
-    # Far from the other side, the triangle that is nearest in plan is as good as any, and bounds the pairs.
-    shapes = shapely.STRtree(np.asarray(shapely.polygons(corners[..., :2])))
-    spots = shapely.points(points[:, :2])
-    point, triangle = np.hstack(
-        [shapes.query_nearest(spots), tree.query(boxes(points[:, None], spacing * 16))]
-    )
-    order = np.argsort(point, kind="stable")
-    point, triangle = point[order], triangle[order]
-    offsets = closest_in_space(corners[triangle] - points[point, None], (0.0, 0.0, 0.0))
-    best = best_of(point, -np.linalg.norm(offsets, axis=1))
-    return np.stack([points[point[best]], points[point[best]] + offsets[best]], axis=1)
+@dataclass(frozen=True, eq=False)
+class _Profile:
+    """The ground along a straight way, as the moves from each station that has some to the next."""
 
-
-def _under(value: float) -> float:
-    """The round number of centimetres that is safely under a value."""
-    return math.floor((value - 2 * FLUSH) * 100) / 100
+    way: Floats  # (2, 3) its ends
+    stride: float  # metres between stations, in plan
+    runs: Floats  # (n,) metres in plan; more than a stride across a hole
+    rises: Floats  # (n,) metres
+    faces: Ints  # (n,) the triangle that each move ends on
+    met: Ints  # (m,) all triangles over or under a station
+    room: Floats  # (m,) metres from the ground up to each
 
 
 class Crossings:
@@ -71,19 +53,9 @@ class Crossings:
         self._rules = make_rules(soup, settings)
         self.authored_links = {link.name for link in settings.links}
 
-    def nearest(self, mesh: QueryMesh, home: set[int], other: QueryMesh, goal: set[int]) -> Floats:
-        """The (2, 3) ends of the shortest way from some islands to others, if possible over floor."""
-        (near, near_edges), (far, far_edges) = _corners(mesh, home), _corners(other, goal)
-        a, b = (edges[:: len(edges) // _COARSE + 1, 0] for edges in (near_edges, far_edges))
-        detour = self._agent.height
-        reach = float(np.linalg.norm(a[:, None] - b, axis=2).min()) + detour
-        spacing = max(self._agent.radius / 2, self._agent.height / 16)
-        ways = np.concatenate(
-            [_nearest(near_edges, far, reach, spacing), _nearest(far_edges, near, reach, spacing)[:, ::-1]]
-        )
-        length = np.linalg.norm(ways[:, 1] - ways[:, 0], axis=1)
-        close = length <= length.min() + detour
-        ways, length = ways[close], length[close]
+    def likeliest(self, ways: Floats) -> Floats:
+        """Of (n, 2, 3) ways, the shortest that goes through no wall, and if possible over floor."""
+        length, detour = np.linalg.norm(ways[:, 1] - ways[:, 0], axis=1), self._agent.height
         way, _, rise = pierce(self._soup, ways.mean(axis=1) - self._soup.origin, 2)
         is_level = np.abs(rise) <= self._rules.step + np.ptp(ways[way, :, 2], axis=1) / 2
         over_hole = np.bincount(way[is_level], minlength=len(ways)) == 0
@@ -119,7 +91,17 @@ class Crossings:
 
     def cause(self, way: Floats) -> Finding:
         """What stops the agent on a straight (2, 3) way that starts on the mesh. The text is a clause."""
-        found = self._blocker(way) or self._wall(way) or self._ground(way) or self.narrowness(way)
+        found = self._blocker(way) or self._wall(way)
+        if not found and (along := self._profile(way)):
+            found = (
+                self._step(along)
+                or self._no_floor(along)
+                or self._slope(along, self._rules.step)
+                or self._flight(along)
+                or self._ceiling(along)
+                or self.narrowness(way)
+                or self._slope(along, 0.0)  # a low ridge or furrow that is too wide to step over
+            )
         found = found or Finding("the agent has no room to go on", "no_room")
         return Finding(found, found.kind, found.objects, way[0], found.remedy)
 
@@ -134,73 +116,102 @@ class Crossings:
     def _wall(self, way: Floats) -> Finding | None:
         if (wall := self.walls(way[None])[0]) < 0:
             return None
-        return Finding(f"{self._name(wall)!r} is in the way", "wall", [self._name(wall)])
+        if self._rules.facing[wall] and not self._rules.gentle[wall] and abs(self._soup.up[wall]) > _BANK:
+            return self._too_steep(wall)
+        return self._blame("wall", wall, "is in the way")
 
-    def _ground(self, way: Floats) -> Finding | None:
-        """Follow the highest faces that are between the heights of the two ends."""
-        soup, rules, agent = self._soup, self._rules, self._agent
+    def _profile(self, way: Floats) -> _Profile | None:
+        """Follow the highest faces that are between the heights of a way's two ends."""
+        soup, rules = self._soup, self._rules
         points = np.linspace(way[0], way[1], _STATIONS) - soup.origin
-        stride, ends = float(norm(points[1] - points[0])), points[[0, -1], 2]
-        station, triangle, rise = pierce(soup, points, 2)
+        ends, (station, triangle, rise) = points[[0, -1], 2], pierce(soup, points, 2)
         z = points[station, 2] + rise
         ground = np.flatnonzero((z >= ends.min() - rules.step) & (z <= ends.max() + rules.step))
         ground = ground[np.argsort(station[ground], kind="stable")]
         ground = ground[best_of(station[ground], z[ground] + FLUSH * rules.facing[triangle[ground]])]
         if not len(ground):
             return None
-        faces, at = triangle[ground], np.r_[0, station[ground], _STATIONS - 1]
-        heights = np.r_[ends[0], z[ground], ends[1]]
-        jumps, holes = np.diff(heights), np.where(np.diff(at) > 1, np.diff(at) * stride, 0.0)
+        at, heights = np.r_[0, station[ground], _STATIONS - 1], np.r_[ends[0], z[ground], ends[1]]
+        faces, stride = triangle[np.r_[ground, ground[-1]]], float(norm(points[1] - points[0]))
+        return _Profile(
+            way,
+            stride,
+            np.diff(at) * stride,
+            np.diff(heights),
+            faces,
+            triangle,
+            z - np.interp(station, at, heights),
+        )
 
-        def blame(kind: str, text: str, face: Any, **remedy: Any) -> Finding:
-            return Finding(
-                text.replace("{}", repr(self._name(face)), 1), kind, [self._name(face)], None, remedy
-            )
+    def _blame(self, kind: str, face: Any, text: str, **remedy: Any) -> Finding:
+        """A clause about a face's object. A remedy of False is left out."""
+        name, helpful = self._name(face), {key: value for key, value in remedy.items() if value}
+        return Finding(f"{name!r} {text}", kind, [name], None, helpful)
 
+    def _step(self, along: _Profile) -> Finding | None:
+        agent, worst = self._agent, int(np.abs(along.rises).argmax())
+        if (height := abs(float(along.rises[worst]))) <= self._rules.step:
+            return None
+        is_apart = along.runs[worst] - along.stride > self._rules.crack
+        text = f"is {height:.2f} m {'higher' if along.rises[worst] > 0 else 'lower'}"
+        text += f" and {along.runs[worst] - along.stride:.2f} m away" if is_apart else ""
+        step = math.ceil((height - FLUSH) * 100) / 100
+        text, helps = (
+            f"{text}, and the max step is {agent.max_step:g} m",
+            step <= agent.height / 2 and not is_apart,
+        )
+        return self._blame("step_too_high", along.faces[worst], text, max_step=helps and step)
+
+    def _no_floor(self, along: _Profile) -> Finding | None:
+        soup, rules, faces = self._soup, self._rules, along.faces
         if (barred := faces[soup.obstacle[faces]]).size:
-            return blame("obstacle", "{} is marked as an obstacle", barred[0])
-        worst = int(np.abs(jumps).argmax())
-        if (height := abs(float(jumps[worst]))) > rules.step:
-            step = math.ceil((height - FLUSH) * 100) / 100
-            text = (
-                f"{{}} is {height:.2f} m {'higher' if jumps[worst] > 0 else 'lower'}"
-                + (f" and {holes[worst]:.2f} m away" if holes[worst] > rules.crack else "")
-                + f", and the max step is {agent.max_step:g} m"
-            )
-            helps = step <= agent.height / 2 and holes[worst] <= rules.crack
-            face = faces[min(worst, len(faces) - 1)]
-            return blame("step_too_high", text, face, **({"max_step": step} if helps else {}))
-        if (down := faces[~rules.facing[faces] & (soup.up[faces] < 0)]).size * stride > rules.crack:
-            return blame("faces_down", "{} faces down", down[0], two_sided=True)
-        if (width := float(holes.max())) > rules.crack:  # at the most, and a stride less on average
-            text = f"a gap in the ground is {width - stride:.2f} m wide, "
-            text += f"and the max gap is {self._settings.max_gap:g} m"
-            return Finding(text, "gap", remedy={"max_gap": closing(width)} if width <= _WIDEST_GAP else {})
-        steep = ~rules.gentle[faces]
-        if abs(jumps[:-1][steep].sum()) > rules.step * (1 - 10 / _STATIONS):
-            face = faces[steep][np.abs(soup.up[faces[steep]]).argmin()]
-            slope = math.degrees(math.acos(abs(soup.up[face])))
-            text = f"{{}} slopes {slope:.0f} degrees, and the max slope is {agent.max_slope:g}"
-            return blame("too_steep", text, face, **({"max_slope": math.ceil(slope)} if slope <= 85 else {}))
-        risers = np.flatnonzero(np.abs(jumps) > rules.step / 8)
-        if len(risers) > 1 and abs(jumps[risers].sum()) > rules.step:
-            climb = abs(heights[risers[-1] + 1] - heights[risers[0] + 1])
-            slope = math.degrees(math.atan2(climb, (at[risers[-1]] - at[risers[0]]) * stride))
-            if slope > (limit := max(agent.max_stair_slope, agent.max_slope)):
-                text = f"{{}} climbs at {slope:.0f} degrees overall, and the max stair slope is {limit:g}"
-                face = faces[min(risers[0], len(faces) - 1)]
-                return blame("too_steep", text, face, max_stair_slope=min(math.ceil(slope) + 1, 90))
-        room = z - np.interp(station, at, heights)
-        low = np.flatnonzero((room > rules.step) & (room < rules.height))
-        if len(low):
-            face, headroom = triangle[low[room[low].argmin()]], float(room[low].min())
-        elif (face := self.walls(way[None], rules.height - FLUSH)[0]) >= 0:  # a lintel with no thickness
-            headroom = float(soup.heights[face, 0] - ends.max())
+            return self._blame("obstacle", barred[0], "is marked as an obstacle")
+        if (down := faces[~rules.facing[faces] & (soup.up[faces] < 0)]).size * along.stride > rules.crack:
+            return self._blame("faces_down", down[0], "faces down", two_sided=True)
+        most = float(along.runs.max())
+        if (width := most - along.stride) <= rules.crack:
+            return None
+        text = f"a gap in the ground is {width:.2f} m wide, and the max gap is {self._settings.max_gap:g} m"
+        return Finding(text, "gap", remedy={"max_gap": closing(most)} if most <= _WIDEST_GAP else {})
+
+    def _slope(self, along: _Profile, least_rise: float) -> Finding | None:
+        """Faces that are too steep, if they are wider than a crack and climb some height."""
+        steep = ~self._rules.gentle[along.faces]
+        longest = np.bincount(np64.cumsum(~steep), along.runs * steep).max()
+        if longest <= self._rules.crack or abs(along.rises[steep].sum()) < least_rise:
+            return None
+        return self._too_steep(along.faces[steep][np.abs(self._soup.up[along.faces[steep]]).argmin()])
+
+    def _too_steep(self, face: Any) -> Finding:
+        slope = math.degrees(math.acos(abs(self._soup.up[face])))
+        text = f"slopes {slope:.0f} degrees, and the max slope is {self._agent.max_slope:g}"
+        return self._blame("too_steep", face, text, max_slope=slope <= _STEEPEST and math.ceil(slope))
+
+    def _flight(self, along: _Profile) -> Finding | None:
+        risers = np.flatnonzero(np.abs(along.rises) > _RISER * self._rules.step)
+        if len(risers) < 2 or abs(along.rises[risers].sum()) <= self._rules.step:
+            return None
+        nosings = slice(risers[0] + 1, risers[-1] + 1)
+        slope = math.degrees(math.atan2(abs(along.rises[nosings].sum()), along.runs[nosings].sum()))
+        if slope <= (limit := max(self._agent.max_stair_slope, self._agent.max_slope)):
+            return None
+        text = f"climbs at {slope:.0f} degrees overall, and the max stair slope is {limit:g}"
+        return self._blame(
+            "too_steep", along.faces[risers[0]], text, max_stair_slope=min(math.ceil(slope) + 1, 90)
+        )
+
+    def _ceiling(self, along: _Profile) -> Finding | None:
+        soup, rules, agent = self._soup, self._rules, self._agent
+        if (low := np.flatnonzero((along.room > rules.step) & (along.room < rules.height))).size:
+            face, room = along.met[low[along.room[low].argmin()]], float(along.room[low].min())
+        elif (
+            face := self.walls(along.way[None], rules.height - FLUSH)[0]
+        ) >= 0:  # a lintel with no thickness
+            room = float(soup.heights[face, 0] + soup.origin[2] - along.way[:, 2].max())
         else:
             return None
-        text = f"{{}} is {headroom:.2f} m up, and the agent needs {agent.height:g} m"
-        fits = _under(headroom + 2 * FLUSH + GRID)
-        return blame("ceiling_too_low", text, face, **({"height": fits} if fits > agent.max_step else {}))
+        text, fits = f"is {room:.2f} m up, and the agent needs {agent.height:g} m", _under(room + FLUSH / 2)
+        return self._blame("ceiling_too_low", face, text, height=fits > agent.max_step and fits)
 
     def narrowness(self, points: Floats) -> Finding | None:
         """The narrowest place beside a line through (n, 3) points, if the agent is too wide for it."""
@@ -221,7 +232,7 @@ class Crossings:
         across = shapely.shortest_line(left, right)
         if (
             across is None
-            or not SKIN < (width := across.length + 2 * SKIN * bool(len(kept))) < 2.1 * agent.radius
+            or not SKIN < (width := across.length + 2 * SKIN * bool(len(kept))) < 2 * agent.radius + 2 * FLUSH
         ):
             return None
         beside: Mask = shapely.dwithin(walls, across, 2 * SKIN)
@@ -229,4 +240,4 @@ class Crossings:
         between = " and ".join(map(repr, names))
         text = f"the way {f'past {between} ' * bool(names)}is {width:.2f} m wide, "
         text += f"and the agent needs over {2 * agent.radius:g} m"
-        return Finding(text, "too_narrow", names, None, {"radius": max(_under(width / 2), 0.0)})
+        return Finding(text, "too_narrow", names, None, {"radius": max(_under(width / 2 - 2 * FLUSH), 0.0)})

@@ -28,14 +28,18 @@ from ..simplify.simplify import simplify
 from ..surface.shared.raster import rasterise
 from ..surface.shared.rules import make_rules
 from ..surface.tracing import Tracer
+from .approaches import approaches, stepping_stone
 from .crossings import Crossings
 from .islands import home_islands, island_at, leading_to
 
 # How far from the mesh a destination may be, as one beside a wall is: in radii, for the mitre in a corner,
 # and in the agent's heights, for an agent with no radius.
 _BESIDE, _LEAST_BESIDE = 1.7, 1 / 36
-_THIN = 1 / 4  # in radii: an agent who finds the passages that are too narrow, but takes no crack for one
+# In radii: the agents who look for a passage that is too narrow. The first still takes no crack for one.
+_THINNER = (1 / 4, 3 / 4, 1 / 2)
 _STRIDES = 200  # along a route, where it is looked up on another mesh
+
+Ground = Callable[[float], QueryMesh | None]  # the mesh of the whole level, for a radius
 
 
 def _all_ground(soup: Soup, settings: Settings) -> QueryMesh | None:
@@ -96,29 +100,44 @@ def break_between(
             return Finding(
                 f"the link {link.name!r} only leads the other way", "one_way", [link.name], link.end
             )
-    return crossings.cause(crossings.nearest(mesh, home, whole, goal))
+    way = crossings.likeliest(approaches(mesh, home, whole, goal))
+    if math.dist(*way) > mesh.agent.height:  # there may be several breaks, with islands between them
+        surface = mesh.surface
+        samples = (surface.triangles[np.argmax(mesh.island[surface.cell] == each)] for each in home)
+        behind = {island_at(whole, tuple(surface.vertices[each].mean(axis=0))) for each in samples}
+        if (stone := stepping_stone(whole, behind, goal)) is not None and stone not in goal:
+            way = crossings.likeliest(approaches(mesh, home, whole, {stone}))
+    return crossings.cause(way)
 
 
 def _squeeze(
-    crossings: Crossings, mesh: QueryMesh, home: set[int], thin: QueryMesh, *ends: Point
+    crossings: Crossings, mesh: QueryMesh, home: set[int], ground: Ground, start: Point, goal: Point
 ) -> Finding | None:
-    """The passage on a thin agent's route that is too narrow, which finds one that bends or is far away."""
-    if not (route := thin.find_path(*ends, snap=math.inf)):
+    """The passage on a thinner agent's route that is too narrow. It may bend, or be far away."""
+
+    def route_of(radius: float) -> Route | None:
+        thin = ground(radius)
+        return thin and thin.find_path(start, goal, snap=math.inf)
+
+    thinnest, *wider = (math.floor(share * mesh.agent.radius * 100) / 100 for share in _THINNER)
+    if not (route := route_of(thinnest)):
         return None
     rest = _leaving(route, mesh, home)
-    for height in (math.inf, 4 * mesh.agent.height, mesh.agent.height):  # a long route may change floors
-        part = rest[: np.searchsorted(np.linalg.norm(np.diff(rest, axis=0), axis=1).cumsum(), height) + 2]
-        if found := crossings.narrowness(part[1:]) if len(part) > 2 else None:
+    along = np.linalg.norm(np.diff(rest, axis=0), axis=1).cumsum()
+    for length in (math.inf, 4 * mesh.agent.height, mesh.agent.height):  # a long route may change floors
+        part = rest[1 : np.searchsorted(along, length) + 2]
+        if len(part) > 1 and (found := crossings.narrowness(part)):
             return reworded(found, found, point=rest[0])
-    return None
+    # On rough ground the passage has no clear sides to measure, so try which agent gets through.
+    radius, route = next(((each, own) for each in wider if (own := route_of(each))), (thinnest, route))
+    text = f"the way is too narrow, and a radius of {radius:g} m gets through"
+    return Finding(text, "too_narrow", (), _leaving(route, mesh, home)[0], {"radius": radius})
 
 
 def unreachable(soup: Soup, settings: Settings, mesh: QueryMesh, is_plan: bool = False) -> Iterator[Finding]:
     """A warning for each destination that no start point leads to, or with none, the main ground."""
     crossings, home = Crossings(soup, settings), home_islands(mesh, settings)
-    ground: Callable[[float], QueryMesh | None] = cache(
-        lambda share: _all_ground(soup, with_radius(settings, share * settings.agent.radius))
-    )
+    ground: Ground = cache(lambda radius: _all_ground(soup, with_radius(settings, radius)))
 
     @cache
     def break_before(whole: QueryMesh, island: int) -> Finding:
@@ -128,16 +147,16 @@ def unreachable(soup: Soup, settings: Settings, mesh: QueryMesh, is_plan: bool =
         spot, whole = _standing(mesh, crossings, goal), mesh
         if spot and mesh.island[spot.cell] in home:
             continue
-        if not spot and (whole := ground(1.0)):
+        if not spot and (whole := ground(settings.agent.radius)):
             spot = _standing(whole, crossings, goal)
         if spot and whole:
             found = break_before(whole, int(whole.island[spot.cell]))
             if is_plan and found.kind == "gap":  # what a plan leaves out is walls
                 found = Finding("a wall is in the way", "wall", point=found.point)
             is_vague = not found.remedy and found.kind not in ("one_way", "blocked", "obstacle")
-            if is_vague and settings.agent.radius and (thin := ground(_THIN)):
+            if is_vague and settings.agent.radius:
                 assert found.point
-                found = _squeeze(crossings, mesh, home, thin, found.point, spot.point) or found
+                found = _squeeze(crossings, mesh, home, ground, found.point, spot.point) or found
             text = f"The way breaks at {place(found.point or goal)}: {found}."
         else:
             found = Finding("", "no_ground", point=goal)

@@ -60,6 +60,14 @@ BREAKS = {
         WEST | {"Bank": floor(7, 0, 8, 6, 0, 1.3), "East": floor(8, 0, 12, 6, 1.3)},
         *(1.3, "too_steep", ("Bank",), {"max_slope": 53}, 3),
     ),
+    "ridge": (
+        WEST
+        | {
+            "Ridge": np.concatenate([floor(7, 0, 7.5, 6, 0, 0.6), floor(7.5, 0, 8, 6, 0.6, 0)]),
+            "East": floor(8, 0, 12, 6),
+        },
+        *(0, "too_steep", ("Ridge",), {"max_slope": 51}, 3),
+    ),
     "flipped": (
         WEST | {"Deck": flipped(floor(7, 0, 8, 6)), "East": floor(8, 0, 12, 6)},
         *(0, "faces_down", ("Deck",), {"two_sided": True}, 3),
@@ -111,6 +119,17 @@ def test_links_count_in_the_way_that_they_go(starts):
     assert not missed(baked(parts, links=[Link((6, 3, 0), (10, 3, 0), two_way=False)], **given))
     (found,) = missed(baked(parts, links=[Link((10, 3, 0), (6, 3, 0), two_way=False, name="Drop")], **given))
     assert (found.kind, found.objects, found.point) == ("one_way", ("Drop",), (6, 3, 0))
+
+
+def test_first_of_two_breaks_is_named_and_not_the_drop_under_the_destination():
+    parts = HALL | {
+        "Low": floor(2, 7, 5, 9, 0, 1.2),
+        "Foot": floor(0, 6, 2, 9),
+        "Middle": floor(5, 7, 8, 9, 1.7, 2.0),
+        "Deck": floor(8, 2, 12, 9, 2.5),
+    }
+    (found,) = missed(baked(parts, starts=[START], destinations=[(10, 4, 2.5)]))
+    assert (found.objects, found.remedy) == (("Middle",), {"max_step": 0.5})
 
 
 def test_break_is_toward_the_ground_that_leads_to_the_destination():
