@@ -83,7 +83,6 @@ def edit_cells(context: Any) -> None:
         other.select_set(False)
     context.view_layer.objects.active = item
     bpy.ops.object.mode_set(mode="EDIT")
-    live.redraw(scene)
 
 
 def check_cells(scene: Scene) -> Faults:

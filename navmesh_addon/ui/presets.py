@@ -1,6 +1,7 @@
 """Agent presets, in Blender's own preset menu. Those that come with the add-on are in `presets/`."""
 
 from pathlib import Path
+from typing import Any
 
 import bpy
 from bl_operators.presets import AddPresetBase
@@ -11,6 +12,7 @@ from ..properties import AGENT_FIELDS
 
 _HOME = str(Path(__file__).parents[1])
 _FOLDER = "navmesh_agent"
+_HAS_PATHS = hasattr(bpy.utils, "register_preset_path")  # Blender 4.2 has not
 
 
 class NAVMESH_PT_presets(PresetPanel, Panel):  # pyright: ignore
@@ -20,6 +22,15 @@ class NAVMESH_PT_presets(PresetPanel, Panel):  # pyright: ignore
     preset_subdir = _FOLDER
     preset_operator = "script.execute_preset"
     preset_add_operator = "navmesh.preset_add"
+
+    def draw(self, context: Any) -> None:
+        if not _HAS_PATHS:
+            layout: Any = self.layout
+            layout.emboss, layout.operator_context = "PULLDOWN_MENU", "EXEC_DEFAULT"
+            for path in sorted(Path(_HOME, "presets", _FOLDER).glob("*.py")):
+                button = layout.operator(self.preset_operator, text=bpy.path.display_name(path.name))
+                button.filepath, button.menu_idname = str(path), type(self).__name__
+        PresetPanel.draw(self, context)
 
 
 class NAVMESH_OT_preset_add(AddPresetBase, Operator):  # pyright: ignore
@@ -38,9 +49,11 @@ CLASSES = (NAVMESH_PT_presets, NAVMESH_OT_preset_add)
 
 def register() -> None:
     """Show Blender where the add-on's own presets are."""
-    bpy.utils.register_preset_path(_HOME)
+    if _HAS_PATHS:
+        bpy.utils.register_preset_path(_HOME)
 
 
 def unregister() -> None:
     """Take them out of the menu again."""
-    bpy.utils.unregister_preset_path(_HOME)
+    if _HAS_PATHS:
+        bpy.utils.unregister_preset_path(_HOME)
