@@ -1,5 +1,6 @@
 """The live preview of one scene: its mesh with the dynamic obstacles on it, and the path probe."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -126,7 +127,7 @@ class Preview:
         if by_radius:
             corridor = mesh.find_corridor(ends[0], ends[1], probe.radius, margin=probe.margin, snap=size)
             route, widest = corridor and corridor.route, None if corridor else mesh.widest(*ends, snap=size)
-        if not by_radius or (is_priced and is_agent):
+        if not by_radius or (is_agent and (is_priced or not corridor)):
             route = mesh.find_path(*ends, snap=size)
             if not (route and corridor and abs(route.length - corridor.route.length) < _SAME * route.length):
                 corridor = None  # it goes another way
@@ -141,15 +142,18 @@ class Preview:
             return route, corridor
         if widest:
             self.probe.append(("Fits", f"radius {widest.width / 2:.2f} m"))
-        if widest and not is_agent:
-            route, found = no_route.in_corridor(mesh, ends, typed(probe.radius), widest.width)
-        elif by_radius and not is_agent and mesh.find_path(*ends, snap=size):
-            found = Finding("only links lead there, and the corridor map has none", "links", point=ends[0])
-        else:
-            route, found = no_route.on_cells(
-                mesh, self._baked, ends, lambda: self._breaks_in(context), self.obstacle_near
-            )
-        self.stop = reworded(found, f"The way breaks at the cross: {found}.")
+        with suppress(NavmeshError):  # the level is hidden or broken, so there is no telling why
+            if widest and not is_agent:
+                route, found = no_route.in_corridor(mesh, ends, typed(probe.radius), widest.width)
+            elif by_radius and not is_agent and mesh.find_path(*ends, snap=size):
+                found = Finding(
+                    "only links lead there, and the corridor map has none", "links", point=ends[0]
+                )
+            else:
+                route, found = no_route.on_cells(
+                    mesh, self._baked, ends, lambda: self._breaks_in(context), self.obstacle_near
+                )
+            self.stop = reworded(found, f"The way breaks at the cross: {found}.")
         return route, None
 
     def _breaks_in(self, context: Any) -> Breaks:

@@ -97,6 +97,7 @@ def test_profile_that_fails_stops_every_export(two_profiles, scene, tmp_path, fa
     assert ((tmp_path / "man.json").read_bytes(), scene.navmesh_baker.active_profile) == (before, 1)
 
 
+@pytest.mark.skipif(bpy.app.version < (4, 3), reason="Blender 4.2 does not search an add-on for presets")
 def test_presets_come_with_the_add_on_and_can_be_added(scene, tmp_path, monkeypatch):
     def choose(name):
         path = bpy.utils.preset_find(name, "navmesh_agent")
