@@ -127,10 +127,11 @@ class NAVMESH_OT_export_all(LongAction):
         for warning in warnings:
             self.report({"WARNING"}, warning)
         summary = f"Wrote {', '.join(Path(path).name for path in written)}"
-        self.report(
-            {"WARNING" if warnings else "INFO"},
-            summary + ", with warnings; see each profile" * bool(warnings),
-        )
+        if warnings:  # the status bar shows only the last report
+            more = f" The Info editor has {len(warnings) - 1} more." if warnings[1:] else ""
+            self.report({"WARNING"}, f"{summary}. {warnings[0]}{more}")
+        else:
+            self.report({"INFO"}, summary)
 
 
 class NAVMESH_OT_export_forget(Action):
