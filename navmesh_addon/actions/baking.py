@@ -12,12 +12,12 @@ from ...core import NavmeshError, Settings
 from ...core.doors.files import dumps
 from ...core.doors.tools import Faults, adopt, find_faults
 from .. import display
-from ..display import cells, collection, objects, playback
+from ..display import cells, collection, objects
 from ..jobs import job, last_bake, tasks
 from ..jobs.tasks import Task
 from ..preview import live
 from ..properties import of, saved_settings
-from ..scene import read_explorers, read_scene
+from ..scene import read_scene
 from ..scene.stored import store, stored_navmesh, stored_report
 
 
@@ -116,32 +116,3 @@ def adopt_cells(context: Any, leave_edit_mode: bool = False) -> job.Report:
     if leave_edit_mode and item.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     return report
-
-
-def discovery_task(context: Any) -> Task:
-    """Read the scene and its explorers, and return the task that runs their discovery."""
-    if not (explorers := read_explorers(context)):
-        raise NavmeshError("There are no explorers; add one, and put it on a floor.")
-    own = of(context.scene).discovery
-    timing = own.seconds, round(own.step, 4), own.seed
-    return Task(tasks.discover, (read_scene(context), settings_of(context.scene), explorers, timing))
-
-
-def keep_recording(scene: Scene, recording: tasks.Recording) -> None:
-    """Put a discovery on the timeline.
-
-    The baked mesh is hidden, since it would show through the gaps in what the teams believe.
-    """
-    playback.record(scene, recording, of(scene).agent.height)
-    _show_bake(scene, False)
-
-
-def clear_recording(scene: Scene) -> None:
-    """Delete a discovery's recording, and show the baked mesh again."""
-    playback.clear(scene)
-    _show_bake(scene, True)
-
-
-def _show_bake(scene: Scene, shown: bool) -> None:
-    for kind in ("cells", "portals", "connections", "axis"):
-        setattr(of(scene).display, kind, shown)

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...core import Corridor, MedialAxis, Navmesh, Route
 from ...core.doors.arrays import Floats, Mask, components, norm, np64
+from . import links
 from .objects import Drawing, Palette
-from .shapes import axis_steps, chain, circle, discs, draped, portal_segments, ribbons, settle
+from .shapes import LINE, axis_steps, chain, circle, discs, draped, portal_segments, ribbons, settle
 
-_LINE = 0.055
 _STEP = 0.25
 _AXIS: Palette = [
     ("Axis Too Narrow", (0.9, 0.03, 0.03)),
@@ -32,7 +32,7 @@ def portals(mesh: Navmesh, shown: Mask, apart: Mask) -> Drawing:
     """Draw the portals. Those of the cells that are out of reach are as faint as they."""
     segments, cells = portal_segments(mesh)
     chosen = shown[mesh.layer[cells]].any(axis=1)
-    faces = ribbons(segments[chosen], _LINE * mesh.agent.height)
+    faces = ribbons(segments[chosen], LINE * mesh.agent.height)
     return Drawing.of(faces, [("Portal", (1.0, 0.85, 0.12)), APART], material_index=apart[cells[chosen, 0]])
 
 
@@ -41,7 +41,7 @@ def _connections(mesh: Navmesh, shown: Mask) -> Drawing:
     layers = mesh.layer[cells]
     chosen = (layers[:, 0] != layers[:, 1]) & shown[layers].any(axis=1)
     return Drawing.of(
-        ribbons(segments[chosen], 2 * _LINE * mesh.agent.height), [("Connection", (0.95, 0.1, 0.45))]
+        ribbons(segments[chosen], 2 * LINE * mesh.agent.height), [("Connection", (0.95, 0.1, 0.45))]
     )
 
 
@@ -53,34 +53,8 @@ def _graph(mesh: Navmesh, shown: Mask) -> Drawing:
         mesh.portals[:, 2:].ravel(),
     )
     steps = draped(mesh, np.stack([middles[cells], gates], axis=1)[shown[mesh.layer[cells]]], _STEP * size)[0]
-    faces = [ribbons(steps, _LINE * size * 0.7), discs(middles[shown[mesh.layer]], 2 * _LINE * size)]
+    faces = [ribbons(steps, LINE * size * 0.7), discs(middles[shown[mesh.layer]], 2 * LINE * size)]
     return Drawing.of(np.concatenate(faces), [("Graph", (0.01, 0.01, 0.04))])
-
-
-def _arrow(points: Floats, width: float) -> Floats:
-    """A quad that points along the last step of a line."""
-    tip, back = points[-1], points[-2] - points[-1]
-    back = back * 5 * width / np.linalg.norm(back)
-    side = ribbons(np.array([[tip + back, tip]]), 4 * width)[0]
-    return np.array([[side[0], tip, side[3], tip + back * 0.8]])
-
-
-def _arc(start: Floats, end: Floats) -> Floats:
-    shares = np.linspace(0, 1, 13)[:, None]
-    return (
-        start + (end - start) * shares + shares * (1 - shares) * np.array([0, 0, np.linalg.norm(end - start)])
-    )
-
-
-def _links(mesh: Navmesh, shown: Mask) -> Drawing:
-    width, faces = 1.5 * _LINE * mesh.agent.height, [np.empty((0, 4, 3))]
-    for link in mesh.links:
-        spots = [mesh.locate(end) for end in (link.start, link.end)]
-        if link.length and any(spot and shown[mesh.layer[spot.cell]] for spot in spots):
-            points = _arc(np.array(link.start), np.array(link.end))
-            faces += [ribbons(chain(points), width), _arrow(points, width)]
-            faces += [_arrow(points[::-1], width) if link.two_way else discs(points[:1], 1.5 * width)]
-    return Drawing.of(np.concatenate(faces), [("Link", (1.0, 0.45, 0.03))])
 
 
 def _on_shown_floors(mesh: Navmesh, steps: Floats, shown: Mask) -> Mask:
@@ -106,12 +80,12 @@ def _axis(mesh: Navmesh, shown: Mask) -> Drawing:
         return Drawing.of(np.empty((0, 4, 3)), _AXIS)
     size = mesh.agent.height
     steps, clearance = axis_steps(axis, _STEP * size)
-    steps = settle(mesh._map.ground.mesh, steps.reshape(-1, 3))[0].reshape(-1, 2, 3)
+    steps = settle(mesh._corridors.ground.mesh, steps.reshape(-1, 3))[0].reshape(-1, 2, 3)
     chosen = _on_shown_floors(mesh, steps, shown)
     steps, clearance = steps[chosen], clearance[chosen]
     radius = mesh.agent.radius or size / 6
     shade = np.searchsorted([mesh.agent.radius, 2 * radius], clearance)
-    return Drawing.of(ribbons(steps, _LINE * size), _AXIS, material_index=shade, clearance=clearance)
+    return Drawing.of(ribbons(steps, LINE * size), _AXIS, material_index=shade, clearance=clearance)
 
 
 def _spokes(mesh: Navmesh, shown: Mask) -> Drawing:
@@ -120,10 +94,10 @@ def _spokes(mesh: Navmesh, shown: Mask) -> Drawing:
         hubs = np.broadcast_to(axis.vertices[axis.edges][:, :, None], axis.closest.shape)
         segments = np.unique(np.stack([hubs, axis.closest], axis=3).reshape(-1, 2, 3), axis=0)
         segments = draped(
-            mesh._map.ground.mesh, segments[norm(np.diff(segments, axis=1))[:, 0] > 0], 2 * _STEP * size
+            mesh._corridors.ground.mesh, segments[norm(np.diff(segments, axis=1))[:, 0] > 0], 2 * _STEP * size
         )[0]
         segments = segments[_on_shown_floors(mesh, segments, shown)]
-    return Drawing.of(ribbons(segments, _LINE * size / 2), [("Closest Point", (0.02, 0.02, 0.08))])
+    return Drawing.of(ribbons(segments, LINE * size / 2), [("Closest Point", (0.02, 0.02, 0.08))])
 
 
 # From the lowest up.
@@ -132,7 +106,7 @@ OVERLAYS: dict[str, Callable[[Navmesh, Mask], Drawing]] = {
     "spokes": _spokes,
     "graph": _graph,
     "axis": _axis,
-    "links": _links,
+    "links": links.draw,
 }
 
 
@@ -140,10 +114,10 @@ def path(route: Route, size: float) -> Drawing:
     """Draw a route. Where it takes a link, it follows that link's arc."""
     jumps = {ends for link in route.links for ends in ((link.start, link.end), (link.end, link.start))}
     steps = [
-        chain(_arc(*step)) if tuple(map(tuple, step.tolist())) in jumps else step[None]
+        chain(links.arc(*step)) if tuple(map(tuple, step.tolist())) in jumps else step[None]
         for step in chain(route.points)
     ]
-    width = 2.2 * _LINE * size
+    width = 2.2 * LINE * size
     faces = [
         ribbons(np.concatenate(steps), width),
         discs(route.corners, width / 2),
@@ -161,8 +135,8 @@ def corridor(found: Corridor, size: float) -> Drawing:
     )
     bar = chain(np.array([found.bottleneck.ends[0], found.bottleneck.point, found.bottleneck.ends[1]]))
     parts = [
-        ribbons(rim, 1.3 * _LINE * size),
-        ribbons(bar + np.array([0, 0, 0.004 * size]), 3 * _LINE * size),
+        ribbons(rim, 1.3 * LINE * size),
+        ribbons(bar + np.array([0, 0, 0.004 * size]), 3 * LINE * size),
     ]
     shade = np.repeat([0, 1], [len(part) for part in parts])
     palette = [("Corridor", (0.15, 1.0, 0.25)), ("Bottleneck", (0.8, 1.0, 0.1))]
@@ -178,14 +152,14 @@ def rejected(ground: dict[str, Floats]) -> Drawing:
 
 def marker(point: Floats, radius: float, size: float) -> Drawing:
     """Draw the agent's footprint round a spot."""
-    ring = circle(point, max(radius, 2 * _LINE * size))
-    faces = [ribbons(ring, _LINE * size), discs(point[None], _LINE * size)]
+    ring = circle(point, max(radius, 2 * LINE * size))
+    faces = [ribbons(ring, LINE * size), discs(point[None], LINE * size)]
     return Drawing.of(np.concatenate(faces), [("Marker", (1.0, 1.0, 1.0))])
 
 
 def breaks(points: Floats, size: float) -> Drawing:
     """Draw a crossed ring at each of the (n, 3) places where a way breaks."""
-    radius = 6 * _LINE * size
+    radius = 6 * LINE * size
     cross = radius * np.array([[(-1, -1, 0), (1, 1, 0)], [(-1, 1, 0), (1, -1, 0)]]) / np.sqrt(2)
     lines = np.concatenate([circle(np.zeros(3), radius), cross]) + points[:, None, None]
-    return Drawing.of(ribbons(lines.reshape(-1, 2, 3), 1.5 * _LINE * size), [("Break", (1.0, 0.02, 0.6))])
+    return Drawing.of(ribbons(lines.reshape(-1, 2, 3), 1.5 * LINE * size), [("Break", (1.0, 0.02, 0.6))])

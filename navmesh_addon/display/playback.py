@@ -12,7 +12,7 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.doors.arrays import np64
-from ..jobs.tasks import Recording
+from ..jobs.discovery import Recording
 from ..properties import of
 from . import lift, objects
 from .cells import BLUES

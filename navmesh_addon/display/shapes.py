@@ -23,6 +23,7 @@ from ...core.doors.arrays import (
 )
 from ...core.doors.tools import MeshData, outline
 
+LINE = 0.055  # of the agent's height: the width of a line
 _CIRCLE_SIDES = 32
 _MOST_STEPS = 64  # for one line, so that a long wall does not cost more faces than the cells
 # A riser is steeper than this rise over run, and its ramp has this run for its rise.

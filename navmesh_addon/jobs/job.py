@@ -8,12 +8,8 @@ from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import shapely
-
 from ...core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
-from ...core.doors.arrays import from_rings, merge
-from ...core.doors.baking import NotchSearch, Point, with_radius
+from ...core.doors.baking import NotchSearch
 from ...core.doors.files import FloorPlan, Level
 from ...core.doors.tools import Finding, missed_destinations, reworded
 from ..gpu.choice import RasterChoice, choose_raster
@@ -167,24 +163,3 @@ def run(
     from_starts = bool(settings.starts or (isinstance(level, Level) and level.starts))
     warnings = report.warnings + (choice.warnings if choice else ())
     return mesh, replace(report, warnings=warnings, from_starts=from_starts)
-
-
-def one_floor(
-    level: Level, settings: Settings, at: Point | None, progress: Progress | None
-) -> tuple[Any, Navmesh]:
-    """Bake a level, and return the plan of one connected part of one layer, up to its walls, and the mesh.
-
-    It is the part at a point, or else the largest.
-    """
-    thin = replace(with_radius(settings, 0.0), builder="notch")
-    level = replace(level, destinations=()) if destinations_of(level) else level
-    mesh = run(level, thin, None, progress)[0]
-    cells = from_rings([mesh.vertices[list(cell), :2] for cell in mesh.cells])
-    part = mesh.island * len(mesh.layer_names) + mesh.layer
-    if at is None:
-        return merge(cells[part == np.bincount(part, shapely.area(cells)).argmax()]), mesh
-    if (spot := mesh.locate(at)) is None:
-        raise NavmeshError(
-            "The explorer at ({:g}, {:g}, {:g}) is not on a floor; move it onto one.".format(*at)
-        )
-    return merge(cells[part == part[spot.cell]]), mesh

@@ -1,18 +1,16 @@
 """The long work behind the buttons. Blender is not needed, so a child process can do it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...core import Discovery, Explorer, Settings
+from ...core import Settings
 from ...core.doors.arrays import Floats
 from ...core.doors.files import Level, dumps, loads
-from ...core.doors.tools import Step, rejected_ground
+from ...core.doors.tools import rejected_ground
 from ..gpu.choice import RasterChoice
 from . import job, last_bake
-
-_BAKING = 0.2  # the share of a discovery's progress that goes to the bake before it
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,32 +69,3 @@ def rejected(
         loads(mesh),
         lambda done: progress("Sorting the ground", done),
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Recording:
-    """A finished discovery, as the timeline needs it."""
-
-    explorers: Sequence[Explorer]
-    steps: Sequence[Step]
-    height: float  # of the floor
-
-
-def discover(
-    level: Level,
-    settings: Settings,
-    explorers: Sequence[tuple[Explorer, float]],
-    timing: tuple[float, float, int],  # seconds in all, seconds a step, and the seed
-    _: None,
-    progress: job.Progress,
-) -> Recording:
-    """Run a discovery on the floor that the first explorer stands on."""
-    (first, z), (seconds, step, seed) = explorers[0], timing
-    at = (first.start[0], first.start[1], z)
-    plan, mesh = job.one_floor(level, settings, at, lambda stage, done: progress(stage, _BAKING * done))
-    # The corridor map itself plays no part in discovery.
-    settings = replace(settings, builder="notch") if settings.builder == "ecm" else settings
-    found = Discovery(plan, [explorer for explorer, _ in explorers], settings, seed=seed)
-    found.run(seconds, step, lambda done: progress("Exploring", _BAKING + (1 - _BAKING) * done))
-    spot = mesh.locate(at)
-    return Recording(found.explorers, found.steps, spot.point[2] if spot else z)

@@ -1,8 +1,8 @@
 """The buttons. Each only calls a function that needs no interface."""
 
-from . import bake, export, lists, remedies, why
+from . import bake, discovery, export, lists, remedies, why
 from .base import running, stop
 
-CLASSES = (*bake.CLASSES, *export.CLASSES, *why.CLASSES, *lists.CLASSES, *remedies.CLASSES)
+CLASSES = tuple(each for part in (bake, discovery, export, why, lists, remedies) for each in part.CLASSES)
 
 __all__ = ["CLASSES", "running", "stop"]

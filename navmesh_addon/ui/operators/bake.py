@@ -1,5 +1,5 @@
 # pyright: reportInvalidTypeForm=false
-"""Baking, adopting edits, and discovery."""
+"""Baking, and adopting edits."""
 
 from collections.abc import Callable
 from typing import Any
@@ -117,36 +117,10 @@ class NAVMESH_OT_adopt(Action):
         _tell(self, baking.adopt_cells(context, self.leave_edit_mode))
 
 
-class NAVMESH_OT_discover(LongAction):
-    """Let the explorers learn the floor that they stand on, and record it on the timeline"""
-
-    bl_idname = "navmesh.discover"
-    bl_label = "Record Discovery"
-
-    def task(self, context: Any) -> Task:
-        return baking.discovery_task(context)
-
-    def finish(self, scene: Scene, result: Any) -> None:
-        baking.keep_recording(scene, result)
-        self.report({"INFO"}, f"Recorded {len(result.steps)} frames; scrub the timeline to watch")
-
-
-class NAVMESH_OT_discovery_clear(Action):
-    """Delete the recording, and show the baked mesh again"""
-
-    bl_idname = "navmesh.discovery_clear"
-    bl_label = "Clear Recording"
-
-    def act(self, context: Any) -> None:
-        baking.clear_recording(context.scene)
-
-
 CLASSES = (
     NAVMESH_OT_bake,
     NAVMESH_OT_cancel,
     NAVMESH_OT_edit_cells,
     NAVMESH_OT_check,
     NAVMESH_OT_adopt,
-    NAVMESH_OT_discover,
-    NAVMESH_OT_discovery_clear,
 )
