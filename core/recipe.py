@@ -1,4 +1,4 @@
-"""The whole bake, as one numbered recipe: `follow_recipe`. docs/architecture.md shows each stage."""
+"""The whole bake, as one numbered recipe from `follow_recipe` on. docs/architecture.md shows each stage."""
 
 import gc
 from collections.abc import Callable, Iterator, Sequence
@@ -15,30 +15,40 @@ from .builders.wedges import NotchSearch
 from .corridors.corridor_map import CorridorMap
 from .corridors.ground import Ground
 from .geometry.arrays import Floats
-from .geometry.overlay import erode, subtract
+from .geometry.overlay import erode, intersect, subtract
 from .geometry.shapes import polygons_of
 from .geometry.tolerances import GRID, SKIN, SPECK
 from .links.generate import build_with_links
-from .model.errors import NavmeshError, NothingWalkable
+from .model.errors import NavmeshError
 from .model.mesh import MeshData
 from .model.retries import FAULTS, NUDGES, with_retries
-from .model.settings import SceneObject, Settings, with_radius
+from .model.settings import SceneObject, Settings, is_within, with_radius
 from .navmesh import Navmesh
 from .pipeline.cells.assemble import Builder, assemble
+from .pipeline.cells.border import fit_layers
 from .pipeline.check.plan import read_plan
 from .pipeline.check.rays import check_depth
 from .pipeline.check.soup import make_soup
-from .pipeline.layers.areas import area_types, split_areas
+from .pipeline.layers.areas import split_areas
 from .pipeline.layers.floors import split_floors
 from .pipeline.layers.layers import stack_layers
 from .pipeline.mend.hints import hints
+from .pipeline.mend.level import Level
 from .pipeline.mend.mending import mend
+from .pipeline.regions.chunk_warnings import chunk_warnings
+from .pipeline.regions.cut import Cut
 from .pipeline.regions.islands import choose_islands
 from .pipeline.regions.regions import Region
 from .pipeline.regions.welding import form_regions
 from .pipeline.review.review import blaming_gaps, review, review_plan
 from .pipeline.simplify.simplify import simplify
+from .pipeline.site import Site
+from .pipeline.surface.patches.patch import Patch
 from .pipeline.surface.patches.volumes import ground_in
+from .pipeline.surface.plan import plan_patches
+from .pipeline.surface.shared.blocks import districts_over, grown, read_for, triangles_in
+from .pipeline.surface.shared.density import dense_triangles
+from .pipeline.surface.shared.districts import find_districts
 from .pipeline.surface.shared.limits import blaming_size
 from .pipeline.surface.shared.raster import Rasteriser, rasterise
 from .pipeline.surface.shared.rules import make_rules
@@ -57,6 +67,7 @@ _CHECKED, _BUILT = 0.05, 0.98
 _ECM_CELLS, _ECM_GROUND = 0.6, 0.92
 # A floor plan is all at one height, so any distance between storeys will do.
 _PLAN_STOREY = 1.0
+_FIRST = np.zeros(1, np.int64)  # picks one triangle
 
 
 @contextmanager
@@ -92,13 +103,7 @@ def bake(
 
     Raises NavmeshError for input that cannot be baked, or if nothing is walkable.
     """
-    if not isinstance(cache, BakeCache | None):
-        raise NavmeshError(f"The cache is a {type(cache).__name__}; give a BakeCache or None.")
-    settings, memo = settings or Settings(), Memo(cache and cache._results)
-
-    def stage(name: str, start: float, end: float) -> Callable[[float], None]:
-        return lambda done: progress(name, start + done * (end - start)) if progress else None
-
+    settings, memo, stage = settings or Settings(), memo_for(cache), pacing(progress)
     mesh = follow_recipe(
         vertices, triangles, settings, objects, rasteriser or rasterise, notch_search, memo, stage
     )
@@ -108,7 +113,26 @@ def bake(
     return mesh
 
 
-@_uncollected()
+def memo_for(cache: BakeCache | None) -> Memo:
+    """The table of a new bake, which looks in a user's cache."""
+    if not isinstance(cache, BakeCache | None):
+        raise NavmeshError(f"The cache is a {type(cache).__name__}; give a BakeCache or None.")
+    return Memo(cache and cache._results)
+
+
+def pacing(progress: Progress | None) -> Stage:
+    """The `Stage` that reports to a user's function."""
+
+    def stage(name: str, start: float, end: float) -> Callable[[float], None]:
+        return lambda done: progress(name, start + done * (end - start)) if progress else None
+
+    return stage
+
+
+def _unseen(name: str, made: Any) -> None:
+    """A `Show` that does nothing."""
+
+
 def follow_recipe(
     vertices: ArrayLike,
     triangles: ArrayLike,
@@ -118,12 +142,28 @@ def follow_recipe(
     notch_search: NotchSearch | None,
     memo: Memo,
     stage: Stage,
-    show: Show = lambda name, made: None,
+    show: Show = _unseen,
 ) -> Navmesh:
     """Run the stages in order. `show` is given what each one makes, for scripts/draw_stages.py."""
+    level = read_level(vertices, triangles, settings, objects, stage, show, in_chunks=bool(settings.bounds))
+    return bake_level(level, settings, rasteriser, notch_search, memo, stage, show)
+
+
+@_uncollected()
+def read_level(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    settings: Settings,
+    objects: Sequence[SceneObject] | None,
+    stage: Stage,
+    show: Show = _unseen,
+    *,
+    in_chunks: bool,
+) -> Level:
+    """Stages 1 and 2. They need the whole level, and serve all of its chunks."""
     # 1. Check: refuse bad input, and put the triangles in one order around a local origin.
     (checking := stage("Checking", 0, _CHECKED))(0)
-    soup = make_soup(vertices, triangles, objects)
+    soup = make_soup(vertices, triangles, objects, in_chunks=in_chunks)
     with blaming_size(soup):
         checking(0.3)
         check_depth(soup)
@@ -135,47 +175,52 @@ def follow_recipe(
         soup, warnings = level.soup, hints(level, settings)
         checking(0.8)
         show("mend", soup)
+        return Level(soup, soup, dense_triangles(soup, make_rules(soup, settings)), warnings)
 
+
+def part_read(level: Level, settings: Settings) -> Level:
+    """The part of a level that can change what is within the settings' bounds."""
+    if not (cut := Cut.of(settings, level.soup.origin)) or not len(level.dense):
+        return level
+    box = cut.with_outlines(settings, level.soup.origin)[0]
+    return level[triangles_in(level.soup, read_for(box, make_rules(level.soup[_FIRST], settings)))]
+
+
+@_uncollected()
+def bake_level(
+    level: Level,
+    settings: Settings,
+    rasteriser: Rasteriser,
+    notch_search: NotchSearch | None,
+    memo: Memo,
+    stage: Stage,
+    show: Show = _unseen,
+) -> Navmesh:
+    """Stages 3 to 9, for the whole level or for a chunk."""
+    level = part_read(level, settings)
+    if not len(level.dense):
+        # Added ground may be all that a chunk has, but the stages need some triangle.
+        level = replace(level, soup=level.whole[_FIRST], dense=np.zeros(1, bool))
+    soup, warnings = level.soup, level.hints
+    with blaming_size(soup):
         # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
         finest = with_radius(settings, 0.0) if settings.builder == "ecm" else settings
-        tracer = Tracer(soup, finest, settings, rasteriser)
+        rules = make_rules(soup, settings)
+        site = Site(settings, soup.origin, rules.storey, level)
+        if site.box is None:
+            districts = find_districts(soup, rules, level.dense)
+        else:
+            districts = districts_over(site.box, soup, rules, level.dense)
+        tracer = Tracer(soup, finest, settings, rasteriser, districts)
 
         def attempt(tried: Settings, builder: Builder, stage: Stage) -> Navmesh:
             """Stages 3 to 7. They run again if the mesh fails its check, and for a corridor map."""
             # 3. Surface: find each district's ground, by clipping or by rendering, and erode it into patches.
-            rules = make_rules(soup, tried)
-            if not rules.gentle.any():
+            if not rules.gentle.any() and not settings.added_ground:
                 slope = tried.agent.max_slope
-                raise _nothing(f"no face points up with a slope of {slope:g} degrees or less", warnings)
+                raise site.nothing(f"no face points up with a slope of {slope:g} degrees or less")
             patches = tracer.patches(tried, memo, share(stage, 0, 0.55))
-            show("surface", patches)
-
-            # 4. Regions: drop unwanted islands, and weld patches for as long as they do not overlap.
-            storey = rules.storey
-            regions = form_regions(patches, soup, storey, tried, memo, stage("Joining", 0.55, 0.6))
-            if not regions:
-                raise _nothing(_no_room(tried), warnings)
-            show("regions", regions)
-
-            # 5. Simplify: give up slivers of ground for fewer corners.
-            simplifying = stage("Simplifying", 0.6, 0.68)
-            regions, connections = simplify(regions, storey, rules.radius, SKIN / 2, memo, simplifying)
-            show("simplify", regions)
-
-            # 6. Layers: divide regions among the named floors, stack them, and divide them by area type.
-            stage("Layering", 0.68, 0.7)(0)
-            if soup.floor_names:
-                regions, connections = simplify(split_floors(regions, memo), storey, 0.0, 2 * GRID, memo)
-            layers = stack_layers(regions, connections, storey, soup.floor_names, soup.origin, memo)
-            if builder.by_area:
-                kinds = area_types(soup.objects, tried)
-                layers = split_areas(layers, kinds, soup.area_names, tried, storey, memo)
-            show("layers", layers)
-
-            # 7. Cells: cut regions into convex cells, weld them, lay the height surface, and check it all.
-            mesh = _navmesh(assemble(layers, tried, builder, memo, share(stage, 0.7, 1)))
-            show("cells", mesh)
-            return mesh
+            return _from_patches(patches, site, tried, builder, memo, stage, show)
 
         def build(tried: Settings, stage: Stage) -> Navmesh:
             return _build(attempt, tried, stage, notch_search)
@@ -187,9 +232,67 @@ def follow_recipe(
 
         # 9. Review: warn of gaps that cut ground off, and of islands that nothing reaches.
         stage("Reviewing", _BUILT, 1)(0)
+        mesh, settings = _for_review(mesh, settings)
         mesh = replace(mesh, warnings=(*review(soup, settings, mesh, warnings), *mesh.warnings))
         show("review", mesh)
     return mesh
+
+
+def _from_patches(
+    patches: list[list[Patch]],
+    site: Site,
+    tried: Settings,
+    builder: Builder,
+    memo: Memo,
+    stage: Stage,
+    show: Show,
+) -> Navmesh:
+    """The end of stage 3, and stages 4 to 7."""
+    origin, storey, radius, is_bare = site.origin, site.storey, tried.agent.radius, not builder.by_area
+    patches = site.added.among(patches, storey, is_bare=is_bare)
+    show("surface", patches)
+
+    # 4. Regions: drop unwanted islands, cut a chunk out, and weld patches for as long as they do not overlap.
+    # A corridor map's ground goes on beyond the cut, which it would otherwise take for a wall.
+    cut = site.cut and replace(site.cut, is_wide=is_bare)
+    regions = form_regions(
+        patches, origin, site.solids, storey, tried, memo, stage("Joining", 0.55, 0.6), cut
+    )
+    if not regions:
+        raise site.nothing(_no_room(tried))
+    show("regions", regions)
+
+    # 5. Simplify: give up slivers of ground for fewer corners.
+    simplifying, speck = stage("Simplifying", 0.6, 0.68), SKIN / 2 if site.level else _plan_speck(radius)
+    regions, connections = simplify(regions, storey, radius, speck, memo, simplifying, site.is_fixed)
+    show("simplify", regions)
+
+    # 6. Layers: divide regions among the named floors, stack them, and divide them by area type.
+    stage("Layering", 0.68, 0.7)(0)
+    if site.floor_names:
+        regions, connections = simplify(split_floors(regions, memo), storey, 0.0, 2 * GRID, memo)
+    layers = stack_layers(regions, connections, storey, site.floor_names, origin, memo)
+    if builder.by_area:
+        layers = split_areas(layers, site.area_types, site.area_names, tried, storey, memo)
+    show("layers", layers)
+
+    # 7. Cells: cut regions into convex cells, weld them, lay the height surface, and check it all.
+    # On a chunk's cut they get the vertices that the next chunk gets too.
+    borders = ()
+    if cut and not is_bare:
+        layers, borders = fit_layers(layers, site.spans(patches, radius, memo), storey, memo)
+    mesh = _navmesh(assemble(layers, tried, builder, memo, share(stage, 0.7, 1), borders))
+    mesh = replace(mesh, warnings=(*mesh.warnings, *site.warnings))
+    show("cells", mesh)
+    return mesh
+
+
+def _for_review(mesh: Navmesh, settings: Settings) -> tuple[Navmesh, Settings]:
+    """A chunk says what it cannot do, and is not asked for its destinations."""
+    if settings.bounds is None:
+        return mesh, settings
+    warnings = (*mesh.warnings, *chunk_warnings(settings))
+    return replace(mesh, warnings=warnings), replace(settings, destinations=())
 
 
 def bake_polygon(
@@ -204,33 +307,54 @@ def bake_polygon(
     >>> bake_polygon(room)
     <Navmesh: 4 cells, 1 layers, 44.0 m2>
     """
-    (shape, origin), settings = read_plan(plan), settings or Settings()
+    settings = settings or Settings()
+    return bake_plan(*read_plan(plan, in_chunks=bool(settings.bounds)), settings, notch_search)
+
+
+def bake_plan(
+    shape: shapely.Geometry, origin: Floats, settings: Settings, search: NotchSearch | None
+) -> Navmesh:
+    """Stages 3 to 9 for a floor plan that has been read."""
     for volume in settings.volumes:
         if not volume.area_type:
             shape = subtract(shape, ground_in(volume, (), origin, settings.agent.max_step, 0.0))
-    world = shapely.transform(shape, lambda points: points + origin[:2])
+    site = Site(settings, origin, _PLAN_STOREY, None)
+    # An edit erodes this plan again, which must give no ground beyond a cut.
+    kept = (
+        intersect(shape, shapely.box(*grown(site.cut.box, settings.agent.radius).ravel()))
+        if site.cut
+        else shape
+    )
+    world = shapely.transform(kept, lambda points: points + origin[:2])
 
     def attempt(tried: Settings, builder: Builder, _: Stage) -> Navmesh:
-        return replace(_mesh_of_plan(shape, origin, tried, builder), _plan=world)
+        if site.cut or settings.added_ground:
+            patches = plan_patches(shape, tried.agent.radius, site.box)
+            return replace(_from_patches(patches, site, tried, builder, Memo(), silent, _unseen), _plan=world)
+        return replace(_mesh_of_plan(shape, site, tried, builder), _plan=world)
 
-    mesh = _build(attempt, settings, silent, notch_search)
+    mesh, settings = _for_review(_build(attempt, settings, silent, search), settings)
     return replace(mesh, warnings=(*review_plan(settings, mesh), *mesh.warnings))
 
 
-def _mesh_of_plan(shape: shapely.Geometry, origin: Floats, settings: Settings, builder: Builder) -> Navmesh:
-    """Stages 3 to 7 for a floor plan, which is its own surface."""
-    radius = settings.agent.radius
+def _plan_speck(radius: float) -> float:
+    return SPECK if radius else 2 * GRID
+
+
+def _mesh_of_plan(shape: shapely.Geometry, site: Site, settings: Settings, builder: Builder) -> Navmesh:
+    """Stages 3 to 7 for a whole floor plan with no added ground. It is its own surface, and has no seams."""
+    radius, origin = settings.agent.radius, site.origin
     shapes = polygons_of(shapely.set_precision(erode(shape, radius), GRID))[0]
     regions, memo = [Region(part) for part in shapes], Memo()
     if regions:
         grounds, joined = [region.relief.heights for region in regions], np.empty((0, 2), np.int64)
         regions = list(compress(regions, choose_islands(shapes, grounds, joined, settings, origin, None)))
     if not regions:
-        raise _nothing(_no_room(settings), [])
-    regions, connections = simplify(regions, _PLAN_STOREY, radius, SPECK if radius else 2 * GRID, memo)
+        raise site.nothing(_no_room(settings))
+    regions, connections = simplify(regions, _PLAN_STOREY, radius, _plan_speck(radius), memo)
     layers = stack_layers(regions, connections, _PLAN_STOREY, (), origin, memo)
     if builder.by_area:
-        layers = split_areas(layers, area_types((), settings), (), settings, _PLAN_STOREY, memo)
+        layers = split_areas(layers, site.area_types, (), settings, _PLAN_STOREY, memo)
     return _navmesh(assemble(layers, settings, builder, memo, silent))
 
 
@@ -241,11 +365,6 @@ def _navmesh(data: MeshData) -> Navmesh:
 def _no_room(settings: Settings) -> str:
     agent = settings.agent
     return f"no ground has room for an agent of radius {agent.radius:g} m and height {agent.height:g} m"
-
-
-def _nothing(cause: str, warnings: list[str]) -> NavmeshError:
-    remedy = " ".join(warnings) or "Check the agent's settings, and the level's scale and normals."
-    return NothingWalkable(f"Nothing is walkable: {cause}. {remedy}")
 
 
 def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings) -> Navmesh:
@@ -277,7 +396,10 @@ def _build(
     mesh = _persist(
         lambda tried: attempt(tried, Builder(settings.builder, search), share(stage, 0, cells_done)), settings
     )
-    mesh = with_links(replace(mesh, agent=settings.agent), settings.links)
+    own = [
+        link for link in settings.links if is_within(settings, link.start) and is_within(settings, link.end)
+    ]
+    mesh = with_links(replace(mesh, agent=settings.agent), own)
     if settings.builder != "ecm":
         return mesh
 
@@ -285,7 +407,8 @@ def _build(
     starts = tuple(
         spot.point for start in settings.starts if (spot := mesh.locate(start) or mesh.nearest(start))
     )
-    thin = replace(with_radius(settings, 0.0), starts=starts, links=mesh.links)
+    others = (link for link in settings.links if link not in own)
+    thin = replace(with_radius(settings, 0.0), starts=starts, links=(*mesh.links, *others))
 
     def with_map(tried: Settings) -> Navmesh:
         bare = replace(

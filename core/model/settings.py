@@ -6,13 +6,15 @@ from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
-from ..geometry.tolerances import CRACK, FLUSH
+from ..geometry.tolerances import CRACK, DIGITS, FLUSH
 from .authoring import AreaType, Link, Volume, require_area_type
 from .errors import NavmeshError
+from .outline import Outline
 from .values import Point, as_point, require
 
 BUILDERS = ("notch", "asfv", "ecm")
 ROLES = ("auto", "obstacle", "surface")
+LEAST_CHUNK = 0.1  # metres a side
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +83,8 @@ class Settings:
     height_error: metres, 0.001 to 10, by which the height surface may depart from rough ground.
     destinations: points in metres, Z up, that the start points must reach, or the bake warns.
     no_links: volumes that no generated link may start in, end in or pass through.
+    added_ground: outlines that become mesh as they are drawn, and join the ground that they meet.
+    bounds: (x0, y0, x1, y1) in metres. Only this chunk is baked, with no erosion at the cut.
     """
 
     agent: Agent = field(default_factory=Agent)
@@ -96,6 +100,8 @@ class Settings:
     height_error: float = 0.05
     destinations: tuple[Point, ...] = ()
     no_links: tuple[Volume, ...] = ()
+    added_ground: tuple[Outline, ...] = ()
+    bounds: tuple[float, float, float, float] | None = None
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:
@@ -109,7 +115,10 @@ class Settings:
             given = getattr(self, name)
             given = given if isinstance(given, Iterable) else [given]
             object.__setattr__(self, name, tuple(as_point(point, f"A {points}") for point in given))
-        for name, kind in (("volumes", Volume), ("links", Link), ("no_links", Volume)):
+        if self.bounds is not None:
+            object.__setattr__(self, "bounds", _as_bounds(self.bounds))
+        lists = ("volumes", Volume), ("links", Link), ("no_links", Volume), ("added_ground", Outline)
+        for name, kind in lists:
             given = getattr(self, name)
             given = tuple(given) if isinstance(given, Iterable) else (given,)
             if not all(isinstance(each, kind) for each in given):
@@ -117,6 +126,21 @@ class Settings:
                     f"The {name} are not all of the class {kind.__name__}; give a list of them."
                 )
             object.__setattr__(self, name, given)
+
+
+def _as_bounds(given: Any) -> tuple[float, float, float, float]:
+    try:
+        x0, y0, x1, y1 = (round(float(value), DIGITS) + 0.0 for value in given)
+    except (TypeError, ValueError):
+        x0 = y0 = x1 = y1 = math.nan
+    if isinstance(given, str) or not math.isfinite(x0 + y0 + x1 + y1):
+        raise NavmeshError("The bounds are not four finite numbers; give them as (x0, y0, x1, y1).")
+    if round(min(x1 - x0, y1 - y0), DIGITS) < LEAST_CHUNK:
+        raise NavmeshError(
+            f"The bounds run from ({x0:g}, {y0:g}) to ({x1:g}, {y1:g}); give the low corner first, "
+            f"and the high one at least {LEAST_CHUNK:g} m beyond it each way."
+        )
+    return x0, y0, x1, y1
 
 
 @dataclass(frozen=True)
@@ -150,3 +174,14 @@ class SceneObject:
 def with_radius(settings: Settings, radius: float) -> Settings:
     """A copy of the settings, for an agent of another radius."""
     return replace(settings, agent=replace(settings.agent, radius=radius))
+
+
+def is_within(settings: Settings, point: Point) -> bool:
+    """Whether a point is in the part that is baked. One on a cut belongs to the chunk on its high side."""
+    x0, y0, x1, y1 = settings.bounds or (-math.inf, -math.inf, math.inf, math.inf)
+    return x0 <= point[0] < x1 and y0 <= point[1] < y1
+
+
+def leaps(agent: Agent) -> bool:
+    """Whether an agent can drop, climb or jump."""
+    return bool(agent.drop_height or agent.climb_height or agent.jump_distance)

@@ -1,6 +1,6 @@
 """Run a builder over the layers, and make a navmesh of its cells."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import compress, pairwise
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from ...support.memo import Memo, digest
 from ...support.progress import Stage, reporting, share
 from ..layers.layers import Layers
 from ..regions.regions import Relief, shapes_of
+from .border import Border
 from .heights import Facets, break_lines, facets, lay_surface
 from .rough import follow_sides
 from .weld import weld
@@ -56,7 +57,13 @@ def _remembered(relief: Relief, memo: Memo) -> Heights:
 
 
 def _surface(
-    cells: Loops, region: Ints, layers: Layers, grounds: list[Heights], memo: Memo, stage: Stage
+    cells: Loops,
+    region: Ints,
+    layers: Layers,
+    grounds: list[Heights],
+    borders: Sequence[Border],
+    memo: Memo,
+    stage: Stage,
 ) -> Surface:
     """The height surface over cells in plan, which come region after region."""
     firsts = np.searchsorted(region, np64.arange(len(layers.regions) + 1)).tolist()
@@ -67,30 +74,46 @@ def _surface(
     def cut(new: list[int]) -> Iterator[Facets]:
         for at in reporting(new, len(new), stage("Laying the surface", 0, 0.5)):
             faces, cell = facets(own[at], break_lines(reliefs[at]))
-            yield follow_sides(faces, reliefs[at]) if at in sampled else faces, cell
+            faces = borders[at].fitted(
+                follow_sides(faces, reliefs[at]) if at in sampled else faces, fine=True
+            )
+            yield (faces, cell) if (real := faces.sizes > 2).all() else (faces[real], cell[real])
 
-    parts = memo.each(
-        "facets", [relief.key + each.key for relief, each in zip(reliefs, own, strict=True)], cut
-    )
+    keys = [b"".join(each.key for each in given) for given in zip(reliefs, own, borders, strict=True)]
+    parts = memo.each("facets", keys, cut)
     parts = [(faces, cell + first) for (faces, cell), first in zip(parts, firsts, strict=False)]
     return lay_surface(parts, grounds, layers.connections, memo, sampled, stage("Laying the surface", 0.5, 1))
 
 
-def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, stage: Stage) -> MeshData:
-    """Cut the layers into cells, weld them, lay their height surface, and check the mesh."""
+def assemble(
+    layers: Layers,
+    settings: Settings,
+    builder: Builder,
+    memo: Memo,
+    stage: Stage,
+    borders: Sequence[Border] = (),
+) -> MeshData:
+    """Cut the layers into cells, weld them, lay their height surface, and check the mesh.
+
+    borders: each region's, if this is a chunk.
+    """
+    borders = borders or [Border()] * len(layers.regions)
     seeds, warnings = _place_seeds(layers, settings)
     shapes, building = shapes_of(layers.regions), stage("Building cells", 0, 0.55)
 
     def build_each(new: list[int]) -> Iterator[Loops]:
         for at in reporting(new, len(new), building):
-            yield build(builder.name, shapes[at], Seeding(seeds[at], settings.seed_spacing, builder.search))
+            seeding = Seeding(seeds[at], settings.seed_spacing, builder.search)
+            yield borders[at].cells(build(builder.name, shapes[at], seeding))
 
-    built = memo.each(
-        ("cells", builder.name, settings.seed_spacing), list(map(digest, shapes, seeds)), build_each
-    )
+    keys = list(map(digest, shapes, seeds, (border.key for border in borders)))
+    built = memo.each(("cells", builder.name, settings.seed_spacing), keys, build_each)
     stage("Laying the surface", 0.55, 1)(0)
     region = np.repeat(np64.arange(len(built)), [len(cells.sizes) for cells in built])
-    grounds = [_remembered(each.relief, memo) for each in layers.regions]
+    grounds = [
+        border.over(_remembered(each.relief, memo))
+        for each, border in zip(layers.regions, borders, strict=True)
+    ]
     welded = weld(built, grounds, layers.connections, memo)
     # Welding closes a cell that was only a speck wide; its two neighbours then meet.
     real = welded.rings.sizes > 2
@@ -100,6 +123,7 @@ def assemble(layers: Layers, settings: Settings, builder: Builder, memo: Memo, s
         region,
         layers,
         grounds,
+        borders,
         memo,
         share(stage, 0.55, 0.97),
     )

@@ -7,9 +7,10 @@ from ...geometry.arrays import Floats
 from ...geometry.shapes import polygons_of
 from ...geometry.tolerances import MAX_REACH
 from ...model.errors import NavmeshError
+from .soup import CHUNK_ORIGIN_STEP
 
 
-def read_plan(plan: shapely.Geometry) -> tuple[shapely.Geometry, Floats]:
+def read_plan(plan: shapely.Geometry, *, in_chunks: bool = False) -> tuple[shapely.Geometry, Floats]:
     """The plan as one valid shape around its origin, and that origin. Parts that overlap are merged."""
     if not isinstance(plan, shapely.Polygon | shapely.MultiPolygon):
         raise NavmeshError(
@@ -22,7 +23,8 @@ def read_plan(plan: shapely.Geometry) -> tuple[shapely.Geometry, Floats]:
         raise NavmeshError(
             "The floor plan has a coordinate that is NaN or infinite; fix or delete that point."
         )
-    origin = np.round(np.median(points, axis=0))
+    step = CHUNK_ORIGIN_STEP if in_chunks else 1
+    origin = np.round(np.median(points, axis=0) / step) * step
     if (reach := np.abs(points - origin).max()) > MAX_REACH:
         raise NavmeshError(
             f"The floor plan reaches {reach / 1000:,.6g} km from its middle and the limit is "

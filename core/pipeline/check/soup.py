@@ -19,6 +19,8 @@ from ...model.settings import SceneObject
 
 # Metres. An edit seldom moves the level's middle this far, and a new origin would change every number.
 _ORIGIN_STEP = 16
+# The same for a chunk, whose numbers must be those of a neighbour that was baked before the edit.
+CHUNK_ORIGIN_STEP = 8_192
 # A face whose slope has a smaller cosine has no area in plan, and so no plane.
 _NO_PLAN = 1e-9
 _RUN = 4_096  # triangles, whose working arrays stay in the processor's cache
@@ -238,7 +240,13 @@ def _checked(vertices: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
     return points, indices.astype(np.int64, copy=False)
 
 
-def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[SceneObject] | None) -> Soup:
+def make_soup(
+    vertices: ArrayLike,
+    triangles: ArrayLike,
+    objects: Sequence[SceneObject] | None,
+    *,
+    in_chunks: bool = False,
+) -> Soup:
     """Check the input, and order it so that the bake cannot depend on the order it came in."""
     points, indices = _checked(vertices, triangles)
     given = list(objects) if objects is not None else [SceneObject("level", len(indices))]
@@ -270,7 +278,8 @@ def make_soup(vertices: ArrayLike, triangles: ArrayLike, objects: Sequence[Scene
         )
 
     middle = np.array([np.median(np.repeat(axis, uses), overwrite_input=True) for axis in points.T])
-    origin = np.round(middle / _ORIGIN_STEP) * _ORIGIN_STEP + 0.0
+    step = CHUNK_ORIGIN_STEP if in_chunks else _ORIGIN_STEP
+    origin = np.round(middle / step) * step + 0.0
     points = points - origin + 0.0  # adding zero turns -0.0 into 0.0
     if (reach := np.abs(points)).max() > MAX_REACH:
         raise NavmeshError(

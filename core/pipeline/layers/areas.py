@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ...geometry.tolerances import CRACK, GRID
+from ...geometry.arrays import Floats
+from ...geometry.overlay import grow
+from ...geometry.tolerances import CRACK, GRID, SKIN
 from ...model.authoring import PLAIN, AreaType
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject, Settings
 from ...support.memo import Memo, digest
 from ..regions.regions import Region
 from ..simplify.simplify import simplify
+from ..surface.added.sheet import AddedSheet
 from ..surface.patches.volumes import ground_in
 from .floors import claims_of, divide
 from .layers import Layers
@@ -22,10 +25,54 @@ from .layers import Layers
 def area_types(objects: Sequence[SceneObject], settings: Settings) -> tuple[AreaType, ...]:
     """The level's area types: plain ground, then the rest by name. One with its name sets its cost."""
     named: dict[str, AreaType] = {}
-    for kind in filter(None, (each.area_type for each in (*objects, *settings.volumes))):
+    for kind in filter(
+        None, (each.area_type for each in (*objects, *settings.volumes, *settings.added_ground))
+    ):
         if named.setdefault(kind.name, kind) != kind:
             raise NavmeshError(f"Two area types are named {kind.name!r} and differ in cost; rename one.")
     return (named.pop(PLAIN.name, PLAIN), *(named[name] for name in sorted(named)))
+
+
+def divide_by_area(
+    regions: Sequence[Region],
+    kinds: tuple[AreaType, ...],
+    names: Sequence[str],
+    settings: Settings,
+    origin: Floats,
+    memo: Memo,
+) -> list[list[Region]]:
+    """Each region's parts by area type. A volume overrides the ground's, and a later one an earlier.
+
+    names: of the area types as the pieces number them.
+    """
+    if len(kinds) == 1:
+        return [[region] for region in regions]
+    number = {kind.name: index for index, kind in enumerate(kinds)}
+    renumbered, step = np.array([number.get(name, 0) for name in names], np.int64), settings.agent.max_step
+    volumes = [(number[each.area_type.name], each) for each in settings.volumes if each.area_type]
+
+    def split(region: Region) -> list[Region]:
+        claims: list[tuple[int, Any]]
+        patches = region.relief.patches
+        rest, claims = claims_of(region, lambda own: renumbered[own[:, 1]]) if patches else (0, [])
+        sheets = list(dict.fromkeys(patch.sheet for patch in patches))
+        for patch in patches:
+            if isinstance(patch.sheet, AddedSheet) and patch.sheet.area_name:
+                # Grown by a hair, so that its edge is not the region's own.
+                claims.append((number[patch.sheet.area_name], grow(patch.shape, 3 * SKIN)))
+        for kind, volume in volumes:
+            held = ground_in(volume, sheets, origin, step, CRACK)
+            claims += [(kind, held)] if held.intersects(region.shape) else []
+        return [
+            replace(region, shape=part, area_type=kind) for part, kind in divide(region.shape, rest, claims)
+        ]
+
+    marks = (digest(kind, each.footprint, each.bottom, each.top) for kind, each in volumes)
+    return memo.each(
+        ("areas", tuple(number), digest(renumbered, step, origin, *marks)),
+        [region.key for region in regions],
+        lambda new: [split(regions[at]) for at in new],
+    )
 
 
 def split_areas(
@@ -36,34 +83,10 @@ def split_areas(
     storey: float,
     memo: Memo,
 ) -> Layers:
-    """Divide regions by area type. A volume overrides the ground's, and a later one an earlier.
-
-    names: of the area types as the pieces number them.
-    """
+    """Divide the layers' regions as `divide_by_area` does, and connect the parts."""
     if len(kinds) == 1:
         return replace(layers, area_types=kinds)
-    number = {kind.name: index for index, kind in enumerate(kinds)}
-    renumbered, step = np.array([number.get(name, 0) for name in names], np.int64), settings.agent.max_step
-    volumes = [(number[each.area_type.name], each) for each in settings.volumes if each.area_type]
-
-    def split(region: Region) -> list[Region]:
-        claims: list[tuple[int, Any]]
-        patches = region.relief.patches
-        rest, claims = claims_of(region, lambda own: renumbered[own[:, 1]]) if patches else (0, [])
-        sheets = list(dict.fromkeys(patch.sheet for patch in patches))
-        for kind, volume in volumes:
-            held = ground_in(volume, sheets, layers.origin, step, CRACK)
-            claims += [(kind, held)] if held.intersects(region.shape) else []
-        return [
-            replace(region, shape=part, area_type=kind) for part, kind in divide(region.shape, rest, claims)
-        ]
-
-    marks = (digest(kind, each.footprint, each.bottom, each.top) for kind, each in volumes)
-    parts = memo.each(
-        ("areas", digest(renumbered, step, layers.origin, *marks)),
-        [region.key for region in layers.regions],
-        lambda new: [split(layers.regions[at]) for at in new],
-    )
+    parts = divide_by_area(layers.regions, kinds, names, settings, layers.origin, memo)
     regions, connections = simplify(list(chain(*parts)), storey, 0.0, 2 * GRID, memo)
     layer = np.repeat(layers.layer, list(map(len, parts)))
     return replace(layers, regions=regions, connections=connections, layer=layer, area_types=kinds)

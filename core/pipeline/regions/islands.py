@@ -9,12 +9,15 @@ from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, Shapes, closure, components, norm
 from ...geometry.seams import Heights, heights_of
 from ...geometry.shapes import spots
-from ...geometry.tolerances import LINK_SNAP, PASSAGE
+from ...geometry.tolerances import LINK_SNAP, PASSAGE, SPECK
 from ...model.errors import NavmeshError, NothingWalkable
-from ...model.settings import Agent, Settings, stands_on
+from ...model.settings import Agent, Settings, is_within, leaps, stands_on
 from ..check.rays import enclosing
 from ..check.sampling import SCATTER
 from ..check.soup import Soup
+from ..surface.patches.patch import Patch
+from .cut import Cut
+from .regions import shapes_of
 
 _PROBES = 12  # points tried in the box of a polygon, to see whether it is in a solid
 _VOTERS = 24  # the largest polygons of an island
@@ -43,6 +46,14 @@ def _in_solids(soup: Soup, shapes: Shapes, grounds: Sequence[Heights], island: I
     return (np.bincount(island[voters], area[voters] * (share - 0.5)) > 0)[island]
 
 
+def buried(solids: Soup | None, agent: Agent, patches: Sequence[Patch]) -> Mask:
+    """Whether each patch, taken alone, is inside a solid."""
+    if solids is None:
+        return np.zeros(len(patches), bool)
+    grounds = [patch.sheet.heights for patch in patches]
+    return _in_solids(solids, shapes_of(patches), grounds, np64.arange(len(patches)), agent.height / 2)
+
+
 def _under(
     shapes: Shapes, grounds: Sequence[Heights], point: Floats, agent: Agent, reach: float
 ) -> int | None:
@@ -55,10 +66,18 @@ def _under(
 
 
 def _marked(
-    shapes: Shapes, grounds: Sequence[Heights], island: Ints, settings: Settings, origin: Floats
+    shapes: Shapes,
+    grounds: Sequence[Heights],
+    island: Ints,
+    settings: Settings,
+    origin: Floats,
+    entered: set[int],
 ) -> set[int]:
-    """The islands that the start points lead to; with no start points, those that have a link."""
-    agent, found, hops = settings.agent, set(), []
+    """The islands that the start points lead to; with no start points, those that have a link.
+
+    entered: in a chunk, the islands that the agent may come to from outside.
+    """
+    agent, found, hops = settings.agent, set(entered), []
     for link in settings.links:
         a, b = (
             _under(shapes, grounds, end - origin, agent, LINK_SNAP + agent.radius)
@@ -66,18 +85,35 @@ def _marked(
         )
         if a is not None and b is not None:
             hops += [(island[a], island[b]), (island[b], island[a])][: 1 + link.two_way]
+        if not (is_within(settings, link.start) and is_within(settings, link.end)):
+            found |= {island[end] for end in (a, b) if end is not None}
     for start in settings.starts:
         if (
             shape := _under(shapes, grounds, start - origin, agent, 2 * agent.radius + agent.height / 4)
-        ) is None:
+        ) is not None:
+            found.add(island[shape])
+        elif is_within(settings, start):
             raise NavmeshError(
                 "The start point ({:g}, {:g}, {:g}) is not on ground that the agent can stand on; ".format(
                     *start
                 )
                 + "move it onto a floor, away from walls."
             )
-        found.add(island[shape])
-    return closure(found, hops) if found else {end for hop in hops for end in hop}
+    return closure(found, hops) if settings.starts else found | {end for hop in hops for end in hop}
+
+
+def _leaving(shapes: Shapes, island: Ints, cut: Cut) -> tuple[Mask, Mask]:
+    """Per polygon: whether its island reaches the cut, and whether it is also too long to be seen whole.
+
+    Each chunk that a shorter one lies in sees all of it, so they all judge it alike.
+    """
+    bounds = shapely.bounds(shapes)
+    low, high = np64.full((len(shapes), 2), np.inf), np64.full((len(shapes), 2), -np.inf)
+    np.minimum.at(low, island, bounds[:, :2])
+    np.maximum.at(high, island, bounds[:, 2:])
+    low, high = low[island], high[island]
+    leaves = np.asarray(((low <= cut.box[0] + SPECK) | (high >= cut.box[1] - SPECK)).any(axis=1))
+    return leaves, leaves & ((high - low).max(axis=1) >= cut.sight - 2 * SPECK)
 
 
 def choose_islands(
@@ -87,25 +123,35 @@ def choose_islands(
     settings: Settings,
     origin: Floats,
     solids: Soup | None,
+    cut: Cut | None = None,
+    is_added: Mask | None = None,
 ) -> Mask:
-    """Per polygon: whether it is kept. `joined` lists the pairs that share a seam."""
+    """Per polygon: whether it is kept. `joined` lists the pairs that share a seam.
+
+    is_added: which polygons were drawn. Their islands are kept however small, and inside solids too.
+    """
     island = components(len(shapes), *joined.T)
     area = np.bincount(island, shapely.area(shapes))[island]
     perimeter = np.bincount(island, shapely.length(shapes))[island]
     keep = area > perimeter * PASSAGE / 4
     if solids is not None:
         keep &= ~_in_solids(solids, shapes, grounds, island, settings.agent.height / 2)
-    if not keep.any():
+    drawn = np.isin(island, [] if is_added is None else island[is_added])
+    if not (keep := keep | drawn).any():
         return keep
+    large, entered = drawn | (keep & (area >= settings.min_island)), set()
+    if cut:
+        leaves, is_long = _leaving(shapes, island, cut)
+        entered = set(island[(leaves & large) | (is_long & keep)].tolist())
     kept = np.flatnonzero(keep)
-    marked = np.isin(
-        island, list(_marked(shapes[kept], [grounds[i] for i in kept], island[kept], settings, origin))
-    )
-    if settings.starts:
+    marked = _marked(shapes[kept], [grounds[i] for i in kept], island[kept], settings, origin, entered)
+    marked = np.isin(island, list(marked))
+    # In a chunk, links that are still to be generated may lead on from any island that the agent enters.
+    if settings.starts and not (cut and leaps(settings.agent)):
         return marked
-    if area[keep].max() < settings.min_island and not marked.any():
+    if not (large | marked).any():
         raise NothingWalkable(
             f"Nothing walkable is as large as the min island area of {settings.min_island:g} m2 "
             f"(the largest part has {area[keep].max():.3g} m2); lower it, or check the level's scale."
         )
-    return marked | (keep & (area >= settings.min_island))
+    return marked | large

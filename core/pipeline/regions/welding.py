@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from heapq import heapify, heappop, heappush
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 import shapely
 
 from ...geometry import np64
-from ...geometry.arrays import Ints, Mask, components, groups, norm
+from ...geometry.arrays import Floats, Ints, Mask, components, groups, norm
 from ...geometry.loops import Loops
 from ...geometry.overlay import merge
 from ...geometry.seams import Seams, find_seams
@@ -20,7 +20,9 @@ from ...model.settings import Settings
 from ...support.memo import Memo, digest
 from ...support.progress import Report, reporting
 from ..check.soup import Soup
+from ..surface.added.sheet import AddedSheet
 from ..surface.patches.patch import Patch
+from .cut import Cut
 from .islands import choose_islands
 from .regions import Region, Relief, shapes_of
 
@@ -115,25 +117,38 @@ def _cluster(district: Ints, weight: list[int], seams: Seams, clashes: Ints) -> 
     return components(count, *np.array(welds, np.int64).reshape(-1, 2).T)
 
 
+def _keys_of(districts: Sequence[Sequence[Patch]]) -> list[bytes]:
+    return [digest(*(patch.key for patch in each)) for each in districts]
+
+
 def form_regions(
     districts: Sequence[Sequence[Patch]],
-    soup: Soup,
+    origin: Floats,
+    solids: Soup | None,
     storey: float,
     settings: Settings,
     memo: Memo,
     report: Report,
+    cut: Cut | None = None,
 ) -> list[Region]:
-    """Weld the patches of the islands that are kept."""
-    if not (districts := [patches for patches in districts if patches]):
+    """Weld the patches of the islands that are kept, as far as they are inside any cut."""
+    if not (districts := list(filter(None, map(cut.seen, districts) if cut else districts))):
         return []
-    patches, keys = list(chain(*districts)), [digest(*(patch.key for patch in each)) for each in districts]
-    district = np.repeat(np64.arange(len(districts)), list(map(len, districts)))
-    shapes, grounds = shapes_of(patches), [patch.sheet.heights for patch in patches]
+    patches, keys = list(chain(*districts)), _keys_of(districts)
     seams, abutting = _all_seams(districts, keys, storey, memo, lambda done: report(done / 2))
-    keep = choose_islands(
-        shapes, grounds, seams.pairs, settings, soup.origin, None if soup.authored else soup
-    )
+    grounds = [patch.sheet.heights for patch in patches]
+    is_added = np.array([isinstance(patch.sheet, AddedSheet) for patch in patches])
+    keep = choose_islands(shapes_of(patches), grounds, seams.pairs, settings, origin, solids, cut, is_added)
     report(0.55)
+    if cut:
+        kept = set(compress(patches, keep))
+        inside = (cut.inside([patch for patch in each if patch in kept]) for each in districts)
+        if not (districts := list(filter(None, inside))):
+            return []
+        patches, keys = list(chain(*districts)), _keys_of(districts)
+        seams, abutting = _all_seams(districts, keys, storey, memo, lambda _: None)
+        keep = np.ones(len(patches), bool)
+    shapes, district = shapes_of(patches), np.repeat(np64.arange(len(districts)), list(map(len, districts)))
     island = components(len(patches), *seams.pairs.T)
 
     # Patches that touch in plan on different storeys clash too, since a union would join them.

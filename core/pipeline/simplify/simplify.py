@@ -6,7 +6,7 @@ into a mitre. Unlike Ramer-Douglas-Peucker they give up ground rather than cut i
 clearance, and a move that would pinch a passage or shorten a dead end is refused.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -245,10 +245,12 @@ def simplify(
     speck: float,
     memo: Memo,
     report: Report | None = None,
+    is_fixed: Callable[[Floats], Mask] | None = None,
 ) -> tuple[list[Region], Seams]:
     """The regions with fewer vertices and the same holes, and their connections.
 
     A vertex within `speck` of the line through its neighbours is noise, whichever side it is on.
+    is_fixed: tells which of (n, 2) vertices must stay, such as those on a chunk's cut.
     """
     shapes, connections = shapes_of(regions), find_connections(regions, storey, memo)
     # Both polygons of a connection get a vertex at each of its ends.
@@ -256,6 +258,9 @@ def simplify(
     rows = np.column_stack([np.repeat(connections.pairs.ravel(), 2), ends])
     rows = rows[first_rows(rows)[1]]
     pins = np.split(rows[:, 1:].astype(float), np.searchsorted(rows[:, 0], np64.arange(1, len(regions))))
+    if is_fixed:
+        corners = map(shapely.get_coordinates, shapes)
+        pins = [np.concatenate([own, at[is_fixed(at)]]) for own, at in zip(pins, corners, strict=True)]
     ragged = np.array([region.relief.is_ragged for region in regions])
 
     def simplify_each(new: list[int]) -> Iterator[shapely.Polygon]:

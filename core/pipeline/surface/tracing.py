@@ -23,8 +23,7 @@ from .patches.overlaps import without_overlaps
 from .patches.patch import Patch, with_breaks
 from .rendered.recipe import Traced, canvas_of, render_district
 from .rendered.sheet import MARGIN
-from .shared.density import dense_triangles
-from .shared.districts import District, find_districts, work_on
+from .shared.districts import District, work_on
 from .shared.limits import check_render_size
 from .shared.raster import Rasteriser, rasterise
 from .shared.rules import make_rules
@@ -33,10 +32,17 @@ from .shared.rules import make_rules
 class Tracer:
     """Finds the patches for any radius, from that of `finest` to that of `widest`, out of the same ground."""
 
-    def __init__(self, soup: Soup, finest: Settings, widest: Settings, rasteriser: Rasteriser) -> None:
+    def __init__(
+        self,
+        soup: Soup,
+        finest: Settings,
+        widest: Settings,
+        rasteriser: Rasteriser,
+        districts: list[District],
+    ) -> None:
         self._soup, self._finest, self._rasteriser = soup, finest, rasteriser
         self._settings, self._widest = widest, make_rules(soup, widest)
-        self._districts = find_districts(soup, self._widest, dense_triangles(soup, self._widest))
+        self._districts = districts
         check_render_size(soup, self._widest, self._districts)
         self._cut: dict[District, tuple[Pieces, Contacts]] = {}
         self._rendered: dict[District, Traced] = {}

@@ -60,12 +60,20 @@ def fragments_in(soup: Soup, rules: Rules, near: Ints, window: Floats) -> float:
     return float(area.sum()) / rules.pitch**2
 
 
+def _sight(rules: Rules) -> float:
+    return rules.apron + _SIGHT * rules.pitch
+
+
+def margin_of(rules: Rules) -> float:
+    """How far beyond a district a triangle can change its ground."""
+    # Rounded up to a quarter of a metre, so that a small change to the agent leaves the windows alone.
+    return np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, _sight(rules)) + 0.1) / 4
+
+
 def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -> list[District]:
     """The districts of a box that have ground in them. Any with a dense triangle is to be rendered."""
     low, high = soup.bounds[:, :2]
-    sight = rules.apron + _SIGHT * rules.pitch
-    # Rounded up to a quarter of a metre, so that a small change to the agent leaves the windows alone.
-    margin = np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, sight) + 0.1) / 4
+    sight, margin = _sight(rules), margin_of(rules)
     is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
 
     def is_done(box: Floats, near: Ints, extent: Floats, is_dense: bool) -> bool:

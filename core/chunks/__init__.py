@@ -1,0 +1,1 @@
+"""A world as a grid of chunks. The recipe bakes each one, from its `Settings.bounds`."""

@@ -1,0 +1,178 @@
+"""Fitting a chunk's regions, cells and height surface to its border, with no other vertex on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+import shapely
+
+from ...builders import Seeding, build
+from ...geometry import np64
+from ...geometry.arrays import Floats, Mask
+from ...geometry.loops import Loops
+from ...geometry.seams import Heights
+from ...geometry.shapes import edges_of, polygons_of, rings_of
+from ...geometry.tolerances import CRACK, GRID, SKIN
+from ...model.errors import Unsound
+from ...support.memo import Memo, digest
+from ..layers.layers import Layers
+from ..regions.regions import Region
+from ..simplify.simplify import simplify
+from .profile import Span
+
+_ON = 2 * GRID  # a vertex this near to the cut is on it
+_PAST = 4 * SKIN  # how far past a span's end a retry with another radius may put the outline
+
+
+@dataclass(frozen=True, eq=False)
+class Border:
+    """The spans of one region. It has one height over each point, so they can be told apart in plan."""
+
+    spans: Sequence[Span] = ()
+
+    @cached_property
+    def key(self) -> bytes:
+        """A digest of its vertices, for the cache."""
+        return digest(*(span.points for span in self.spans))
+
+    @cached_property
+    def _lines(self) -> dict[tuple[int, float], list[Floats]]:
+        """By the axis and the place of each side: the spans' stops along it."""
+        lines: dict[tuple[int, float], list[Floats]] = {}
+        for span in self.spans:
+            lines.setdefault((span.axis, span.points[0, 1 - span.axis]), []).append(span.points[:, span.axis])
+        return lines
+
+    def _snapped(self, points: Floats, *, fine: bool) -> Floats:
+        """(n, 2) points, of which those on a span have moved to its nearest end, or if `fine` vertex."""
+        points = points.copy()
+        for (axis, level), spans in self._lines.items():
+            on = np.flatnonzero(np.abs(points[:, 1 - axis] - level) <= _ON)
+            along, (low, high) = points[on, axis, None], np.array([each[[0, -1]] for each in spans]).T
+            within = ((along >= low - _PAST) & (along <= high + _PAST)).any(axis=1)
+            stops = np.unique(np.concatenate(spans) if fine else [low, high])
+            nearest = np.searchsorted((stops[1:] + stops[:-1]) / 2, along[within, 0])
+            points[on[within], axis], points[on[within], 1 - axis] = stops[nearest], level
+        return points
+
+    def _filled(self, rings: Loops, *, fine: bool) -> Loops:
+        """Rings with the spans' ends, or if `fine` all their vertices, put into the edges on the cut."""
+        for (axis, level), spans in self._lines.items():
+            stops = np.unique(np.concatenate([each if fine else each[[0, -1]] for each in spans]))
+            edges, places, added = rings.edges(), [], []
+            for edge in np.flatnonzero((np.abs(edges[..., 1 - axis] - level) <= _ON).all(axis=1)).tolist():
+                start, end = edges[edge, :, axis]
+                between = stops[(stops > min(start, end)) & (stops < max(start, end))]
+                added += between[:: 1 if start < end else -1].tolist()
+                places += [edge] * len(between)
+            points, after = np64.full((len(added), 2), level), np.array(places, np.int64)
+            points[:, axis] = added
+            sizes = rings.sizes + np.bincount(rings.ring[after], minlength=len(rings.sizes))
+            rings = Loops(np.insert(rings.corners, after + 1, points, axis=0), sizes)
+        return rings
+
+    def fitted(self, rings: Loops, *, fine: bool) -> Loops:
+        """Rings whose vertices on the cut are the border's. One that this closes has fewer than three."""
+        if not self.spans:
+            return rings
+        points = self._snapped(rings.corners, fine=fine)
+        moves = (points != points[rings.after]).any(axis=1)
+        rings = Loops(points[moves], np.bincount(rings.ring[moves], minlength=len(rings.sizes)))
+        return self._filled(rings, fine=fine)
+
+    def cells(self, cells: Loops) -> Loops:
+        """Convex cells with no portal that ends inside a span. Those around such an end are cut anew."""
+        if not self.spans:
+            return cells
+        cells = self._filled(cells, fine=False)
+        is_stray = self._strays(cells.corners)
+        redone = np.bincount(cells.ring, is_stray, len(cells.sizes)) > 0
+        if not redone.any():
+            return cells
+        parts = []
+        for part in polygons_of(shapely.union_all(cells[redone].polygons()))[0]:
+            outer, *holes = (ring[~self._strays(ring)] for ring in rings_of(part))
+            if len(outer) < 3 or not (shape := shapely.Polygon(outer, holes)).is_valid:
+                raise Unsound("the cells do not fit the chunk's border")
+            parts.append(build("delaunay", shape, Seeding(np.empty((0, 2)))))
+        return Loops.joined([cells[~redone], *parts])
+
+    def _strays(self, points: Floats) -> Mask:
+        strays = np.zeros(len(points), bool)
+        for (axis, level), spans in self._lines.items():
+            on = np.flatnonzero(np.abs(points[:, 1 - axis] - level) <= _ON)
+            along, ends = points[on, axis], np.array([each[[0, -1]] for each in spans])
+            within = ((along[:, None] > ends[:, 0]) & (along[:, None] < ends[:, 1])).any(axis=1)
+            strays[on[within & ~np.isin(along, ends)]] = True
+        return strays
+
+    def over(self, ground: Heights) -> Heights:
+        """Heights that are the border's at its vertices."""
+        if not self.spans:
+            return ground
+        stops = np.concatenate([span.points for span in self.spans])
+        keys, first = np.unique(stops[:, :2] @ (1, 1j), return_index=True)
+
+        def heights(points: Floats) -> Floats:
+            wanted = points @ (1, 1j)
+            at = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+            return np.where(keys[at] == wanted, stops[first[at], 2], ground(points))
+
+        return heights
+
+
+def border_of(region: Region, spans: Sequence[Span], storey: float) -> Border:
+    """Those of a chunk's spans along which a region has an edge, on its own storey."""
+    if not spans:
+        return Border()
+    edges, own, places = edges_of([region.shape])[0], [], []
+    on: dict[tuple[int, float], Floats] = {}
+    for span in spans:
+        axis, level = span.axis, span.points[0, 1 - span.axis]
+        if (axis, level) not in on:
+            on[axis, level] = np.sort(
+                edges[(np.abs(edges[..., 1 - axis] - level) <= _ON).all(axis=1), :, axis]
+            )
+        if not len(on[axis, level]):
+            continue
+        along = span.points[:, axis]
+        shared = np.clip(on[axis, level], along[0], along[-1])
+        if (lengths := shared[:, 1] - shared[:, 0]).max() > 0:
+            middle = shared[lengths.argmax()].mean()
+            own.append(span)
+            places.append([np.interp(middle, along, each) for each in span.points.T])
+    if not own:
+        return Border()
+    points = np.array(places)
+    is_level = np.abs(region.relief.heights(points[:, :2]) - points[:, 2]) < storey
+    return Border([span for span, level in zip(own, is_level, strict=True) if level])
+
+
+def fit_layers(
+    layers: Layers, spans: Sequence[Span], storey: float, memo: Memo
+) -> tuple[Layers, list[Border]]:
+    """Layers whose regions end on the spans' ends, and each region's border."""
+
+    def fit(region: Region) -> list[Region]:
+        if not (border := border_of(region, spans, storey)).spans:
+            return [region]
+        rings = border.fitted(Loops.of(rings_of(region.shape)), fine=False)
+        outer, *holes = np.split(rings.corners, rings.starts[1:-1])
+        shape = shapely.Polygon(outer, [hole for hole in holes if len(hole) > 2]) if len(outer) > 2 else None
+        if shape is not None and not shape.is_valid:
+            shape = shapely.set_precision(shapely.make_valid(shape, method="structure"), GRID)
+        parts = polygons_of(shape)[0]
+        if abs(shapely.area(parts).sum() - region.shape.area) > CRACK * region.shape.length / 10:
+            raise Unsound("the ground does not fit the chunk's border")
+        return [replace(region, shape=part) for part in parts]
+
+    parts = [fit(region) for region in layers.regions]
+    stops = np.array([span.points[[0, -1], :2] for span in spans]).reshape(-1, 2) @ (1, 1j)
+    regions, connections = simplify(
+        list(chain(*parts)), storey, 0.0, 2 * GRID, memo, is_fixed=lambda at: np.isin(at @ (1, 1j), stops)
+    )
+    layer = np.repeat(layers.layer, list(map(len, parts)))
+    layers = replace(layers, regions=regions, connections=connections, layer=layer)
+    return layers, [border_of(region, spans, storey) for region in regions]

@@ -1,0 +1,115 @@
+"""A chunk's border: the vertices at which its ground crosses the cut.
+
+They are worked out from a strip along each side, on both sides of it alike. The chunk beyond has the same
+strip, and so gets the same vertices, whatever it makes of the rest of its ground.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import shapely
+
+from ...geometry.arrays import Floats
+from ...geometry.loops import Loops
+from ...geometry.seams import find_seams
+from ...geometry.shapes import spots
+from ...geometry.tolerances import DIGITS, GRID, SKIN, SPECK
+from ..regions.cut import parts_in
+from ..regions.regions import Region, Relief, shapes_of
+from ..surface.patches.patch import Patch
+from .heights import break_lines
+from .rough import follow_sides
+
+_STRIP = 0.5  # metres on each side of the cut
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """A stretch of the cut that can be walked across. It is one edge of a cell in each chunk."""
+
+    axis: int  # the one that it runs along
+    points: Floats  # (n, 3) rising along it: the height surface's vertices, of which the ends are the cell's
+
+
+def find_spans(
+    patches: Sequence[Patch], box: Floats, storey: float, divide: Callable[[list[Region]], list[Region]]
+) -> list[Span]:
+    """The spans on the sides of a (2, 2) box. `divide` parts regions by floor and area type."""
+    spans = []
+    for axis, level in product((0, 1), (0, 1)):
+        side = box.copy()
+        side[:, 1 - axis] = box[level, 1 - axis]
+        line = shapely.LineString(side)
+        near = [patch for patch in patches if shapely.dwithin(patch.shape, line, 2 * SPECK)]
+        # The order of the districts is the chunk's own, so it must not count.
+        near.sort(key=lambda patch: patch.key)
+        spans += _spans_on(near, side, axis, storey, divide) if near else []
+    return spans
+
+
+def _spans_on(
+    patches: list[Patch],
+    side: Floats,
+    axis: int,
+    storey: float,
+    divide: Callable[[list[Region]], list[Region]],
+) -> list[Span]:
+    halves = []
+    for end, way in enumerate((-1, 1)):
+        half = side.copy()
+        half[end, 1 - axis] += way * _STRIP
+        halves.append([Region(part.shape, Relief((part,))) for part in parts_in(patches, half, side)])
+    if not all(halves):
+        return []
+    before, beyond = map(divide, halves)
+    regions = before + beyond
+    seams = find_seams(shapes_of(regions), [region.relief for region in regions], storey)[0]
+    seams = seams[(seams.pairs[:, 0] < len(before)) & (seams.pairs[:, 1] >= len(before))]
+    breaks = {relief: break_lines(relief) for relief in {regions[at].relief for at in seams.pairs.ravel()}}
+    spans = []
+    for pair, (low, high) in _stretches(seams.pairs, np.sort(seams.segments[..., axis], axis=1)):
+        reliefs = [regions[at].relief for at in pair]
+        stops = _crossings(np.concatenate([breaks[relief] for relief in reliefs]), side[0, 1 - axis], axis)
+        stops = stops[(stops > low + SKIN) & (stops < high - SKIN)]
+        points = np.repeat(side[:1], len(stops) + 2, axis=0)
+        points[:, axis] = np.r_[low, stops, high]
+        if rough := [relief for relief in reliefs if relief.is_sampled]:
+            # As a ring that goes there and back, of which the way there is kept.
+            ring = follow_sides(Loops.of([np.concatenate([points, points[-2:0:-1]])]), rough[0]).corners
+            points = ring[: ring[:, axis].argmax() + 1]
+        z = _highest(patches, points, reliefs[0].heights(points), storey)
+        spans.append(Span(axis, np.round(np.column_stack([points, z]), DIGITS) + 0.0))
+    return spans
+
+
+def _stretches(pairs: Floats, ends: Floats) -> list[tuple[list[int], list[float]]]:
+    """Seams as pairs of regions and their ends, with those of one pair that follow each other joined."""
+    found: list[tuple[list[int], list[float]]] = []
+    for pair, (low, high) in sorted(zip(pairs.tolist(), ends.tolist(), strict=True)):
+        if found and found[-1][0] == pair and low - found[-1][1][1] <= 10 * GRID:
+            found[-1][1][1] = high
+        else:
+            found.append((pair, [low, high]))
+    return found
+
+
+def _crossings(segments: Floats, level: float, axis: int) -> Floats:
+    """Where (n, 2, 2) segments meet a line along an axis: rising, and no two within a skin."""
+    off, along = segments[..., 1 - axis] - level, segments[..., axis]
+    through = off[:, 0] * off[:, 1] < 0
+    share = off[through, 0] / (off[through, 0] - off[through, 1])
+    found = np.r_[along[through, 0] + share * np.diff(along[through])[:, 0], along[np.abs(off) <= 2 * GRID]]
+    found = np.unique(np.round(found, DIGITS))
+    return found[np.diff(found, prepend=-np.inf) > SKIN]
+
+
+def _highest(patches: Sequence[Patch], points: Floats, z: Floats, storey: float) -> Floats:
+    """The heights at (n, 2) points on the storey of some heights. Where patches meet, the highest counts."""
+    highest, places = np.repeat(-np.inf, len(z)), spots(points)
+    for patch in patches:
+        if len(on := np.flatnonzero(shapely.dwithin(patch.shape, places, 2 * SPECK))):
+            own = patch.sheet.heights(points[on])
+            highest[on] = np.where(np.abs(own - z[on]) < storey, np.maximum(highest[on], own), highest[on])
+    return np.where(np.isfinite(highest), highest, z)

@@ -1,0 +1,97 @@
+"""The box that a chunk is cut to, and how far beyond it the bake looks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from ...geometry.arrays import Floats, Mask
+from ...geometry.overlay import intersect
+from ...geometry.shapes import polygons_of
+from ...geometry.tolerances import DIGITS, GRID, LINK_SNAP, MAX_REACH, SPECK
+from ...model.outline import Outline
+from ...model.settings import Settings
+from ..surface.added.ground import reach_of
+from ..surface.patches.patch import Patch
+from ..surface.shared.blocks import grown
+
+# Metres that are seen beyond the cut: at least, and at most for the sake of the min island area.
+_LEAST_SIGHT, _MOST_SIGHT = 4.0, 32.0
+# An island of the min island area is seen whole if it is up to this many times as long as a square one.
+_OBLONG = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """A chunk's box, from the local origin."""
+
+    box: Floats  # (2, 2) low and high corner, on the grid
+    sight: float  # metres beyond it in which all ground is known
+    is_wide: bool = False  # whether the ground is kept out to there, as for a corridor map
+
+    @staticmethod
+    def of(settings: Settings, origin: Floats) -> "Cut | None":
+        """The cut at the settings' bounds, if they have any."""
+        if settings.bounds is None:
+            return None
+        box = np.clip(np.reshape(settings.bounds, (2, 2)) - origin[:2], -2 * MAX_REACH, 2 * MAX_REACH)
+        agent, island = settings.agent, min(_OBLONG * math.sqrt(settings.min_island), _MOST_SIGHT)
+        leap = agent.jump_distance + 4 * agent.radius + LINK_SNAP
+        return Cut(np.round(box, DIGITS) + 0.0, max(_LEAST_SIGHT, island, leap))
+
+    @property
+    def window(self) -> Floats:
+        """(2, 2) the box and all that is seen beyond it."""
+        return np.round(grown(self.box, self.sight), DIGITS)
+
+    def with_outlines(self, settings: Settings, origin: Floats) -> tuple[Floats, list[Outline]]:
+        """The (2, 2) box whose ground must be found, and the added ground in it.
+
+        An outline is fitted to all the ground that it meets, so each one that is seen is taken whole.
+        """
+        outlines, reach = settings.added_ground, reach_of(settings)
+        boxes = np.reshape([each._footprint.bounds for each in outlines], (-1, 2, 2)) - origin[:2]
+        boxes, seen = grown(boxes, reach), self.window[None]
+        while True:
+            meet = ((boxes[:, None, 0] <= seen[:, 1]) & (boxes[:, None, 1] >= seen[:, 0])).all(axis=2)
+            if (chosen := meet.any(axis=1)).sum() == len(seen) - 1:
+                whole = np.array([seen[:, 0].min(axis=0), seen[:, 1].max(axis=0)])
+                return whole, [outlines[at] for at in np.flatnonzero(chosen)]
+            seen = np.concatenate([self.window[None], boxes[chosen]])
+
+    def is_on(self, points: Floats) -> Mask:
+        """Whether each of (n, 2) points in the box is on one of its sides."""
+        return np.asarray((np.abs(points[:, None] - self.box) <= 2 * GRID).any(axis=(1, 2)))
+
+    def seen(self, patches: Sequence[Patch]) -> list[Patch]:
+        """The patches that meet the window."""
+        window = shapely.box(*self.window.ravel())
+        return [patch for patch in patches if window.intersects(patch.shape)]
+
+    def inside(self, patches: Sequence[Patch]) -> list[Patch]:
+        """The parts of patches that the chunk keeps."""
+        return parts_in(patches, self.window if self.is_wide else self.box, self.box)
+
+
+def parts_in(patches: Sequence[Patch], box: Floats, cuts: Floats) -> list[Patch]:
+    """Patches cut to a (2, 2) box. A vertex within a speck of a side of `cuts` first moves onto that."""
+
+    def onto_cuts(points: Floats) -> Floats:
+        for corner in cuts:
+            points = np.where(np.abs(points - corner) <= SPECK, corner, points)
+        return points
+
+    found = []
+    for patch in patches:
+        low, high = np.reshape(patch.shape.bounds, (2, 2))
+        if (low > box[0] + SPECK).all() and (high < box[1] - SPECK).all():
+            found.append(patch)
+        elif (low < box[1]).all() and (high > box[0]).all():
+            shape = shapely.transform(patch.shape, onto_cuts)
+            if not shape.is_valid:
+                shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
+            parts = polygons_of(intersect(shape, shapely.box(*box.ravel())))[0]
+            found += [replace(patch, shape=part) for part in parts]
+    return found

@@ -1,0 +1,100 @@
+"""What one bake's attempts share: its level or plan, its chunk's cut, and its added ground."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import chain
+
+import numpy as np
+
+from ..geometry.arrays import Floats, Mask
+from ..geometry.tolerances import FLUSH
+from ..model.authoring import AreaType
+from ..model.errors import NothingWalkable
+from ..model.outline import Outline
+from ..model.settings import Settings
+from ..support.memo import Memo
+from .cells.profile import Span, find_spans
+from .layers.areas import area_types, divide_by_area
+from .layers.floors import split_floors
+from .mend.level import Level
+from .regions.cut import Cut
+from .regions.islands import buried
+from .regions.regions import Region
+from .surface.added.ground import AddedGround
+from .surface.patches.patch import Patch
+
+
+class Site:
+    """The place that is baked. With no level it is a floor plan."""
+
+    def __init__(self, settings: Settings, origin: Floats, storey: float, level: Level | None) -> None:
+        self._settings, self.origin, self.storey, self.level = settings, origin, storey, level
+        whole = level and level.whole
+        self.solids = None if whole is None or whole.authored else whole
+        self.floor_names = whole.floor_names if whole else ()
+        self.area_names = whole.area_names if whole else ("",)
+        self.cut = Cut.of(settings, origin)
+        # `box` is the (2, 2) part whose ground must be found, or None for all.
+        self.box, outlines = (
+            self.cut.with_outlines(settings, origin) if self.cut else (None, settings.added_ground)
+        )
+        self._notes: list[str] = []
+        outlines = outlines if level else self._flattened(outlines)
+        is_buried = partial(buried, self.solids, settings.agent)
+        self.added = AddedGround(outlines, settings, origin, level and level.soup, is_buried)
+        self._spans: list[Span] | None = None
+
+    def _flattened(self, outlines: Sequence[Outline]) -> list[Outline]:
+        """The outlines that lie on a floor plan, put at its height."""
+        flat, step = [], self._settings.agent.max_step
+        for outline in outlines:
+            if min(abs(z) for _, _, z in outline.points) <= step + 2 * FLUSH:
+                flat.append(replace(outline, points=tuple((x, y, 0.0) for x, y, _ in outline.points)))
+            else:
+                self._notes.append(
+                    f"The added ground {outline.name!r} is over {step:g} m from the floor plan's height, "
+                    "so it was left out; draw it at z = 0."
+                )
+        return flat
+
+    @cached_property
+    def area_types(self) -> tuple[AreaType, ...]:
+        """Those of the whole level, so that every chunk numbers them alike."""
+        return area_types(self.level.whole.objects if self.level else (), self._settings)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What there is to say of the added ground and the border."""
+        return [*self.added.warnings(self._settings.bounds), *self._notes]
+
+    def is_fixed(self, points: Floats) -> Mask:
+        """Which of (n, 2) vertices must stay: those on the cut, and those that were drawn."""
+        drawn = np.isin(points @ (1, 1j), self.added.corners @ (1, 1j))
+        return drawn | self.cut.is_on(points) if self.cut else drawn
+
+    def spans(self, patches: Sequence[Sequence[Patch]], radius: float, memo: Memo) -> list[Span]:
+        """The chunk's border. It stays that of the first attempt, since the next chunk may need no retry."""
+
+        def divide(regions: list[Region]) -> list[Region]:
+            regions = split_floors(regions, memo) if self.floor_names else regions
+            kinds = self.area_types, self.area_names
+            return list(chain(*divide_by_area(regions, *kinds, self._settings, self.origin, memo)))
+
+        if self._spans is None:
+            assert self.cut
+            self._spans = find_spans(list(chain(*patches)), self.cut.box, self.storey, divide)
+            if radius != self._settings.agent.radius:
+                self._notes.append(
+                    "This chunk could only be baked with a slightly different radius, so its border may miss "
+                    "the next one's by a millimetre; change the radius by a few millimetres for all chunks."
+                )
+        return self._spans
+
+    def nothing(self, cause: str) -> NothingWalkable:
+        """The error for a bake that finds no ground."""
+        where = " within the bounds" if self.cut else ""
+        check = "Check the bounds, " if self.cut else "Check "
+        remedy = " ".join(self.level.hints if self.level else ())
+        remedy = remedy or f"{check}the agent's settings, and the level's scale and normals."
+        return NothingWalkable(f"Nothing is walkable{where}: {cause}. {remedy}")

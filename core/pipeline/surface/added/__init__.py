@@ -1,0 +1,1 @@
+"""Ground that an artist has drawn, put among the patches that the bake found."""

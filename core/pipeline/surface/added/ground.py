@@ -1,0 +1,144 @@
+"""The steps that turn drawn outlines into patches."""
+
+from collections.abc import Callable, Sequence
+from itertools import chain, compress
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ....geometry.arrays import Floats, Mask
+from ....geometry.overlay import dilate, grow, subtract
+from ....geometry.shapes import polygons_of
+from ....geometry.tolerances import DIGITS, FLUSH, GRID, MAX_REACH, SKIN
+from ....model.errors import NavmeshError
+from ....model.outline import Outline
+from ....model.settings import Settings
+from ...check.soup import Soup
+from ..patches.patch import Patch
+from ..patches.volumes import ground_in
+from .approaches import with_approaches
+from .joining import give_way, widened
+from .sheet import AddedSheet, sheet_of, spread_over
+
+Districts = list[list[Patch]]
+
+
+def reach_of(settings: Settings) -> float:
+    """How far from an outline the ground can bear on it, with room for a corridor map's wider copy."""
+    return 2 * (settings.agent.radius + settings.max_gap) + 0.1
+
+
+class AddedGround:
+    """Puts a bake's outlines among its patches. They are mesh as they are drawn, with no erosion."""
+
+    def __init__(
+        self,
+        outlines: Sequence[Outline],
+        settings: Settings,
+        origin: Floats,
+        level: Soup | None,
+        is_buried: Callable[[Sequence[Patch]], Mask],
+    ) -> None:
+        """level: None for a floor plan. is_buried: tells which patches are inside solids."""
+        self._outlines, self._settings, self._origin = outlines, settings, origin
+        self._level, self._is_buried, self._step = level, is_buried, settings.agent.max_step + 2 * FLUSH
+        self._cores: dict[int, Any] = {}  # by outline: where the agent's centre may be on it
+        self._lonely: set[int] = set()
+        for outline in outlines:
+            if np.abs(outline._ring - origin).max() > MAX_REACH:
+                raise NavmeshError(
+                    f"The added ground {outline.name!r} is over {MAX_REACH / 1000:g} km from the level; "
+                    "move it, or check its scale."
+                )
+
+    @property
+    def corners(self) -> Floats:
+        """(n, 2) the points that were drawn, from the origin."""
+        rings = [np.empty((0, 3)), *(outline._ring - self._origin for outline in self._outlines)]
+        return np.round(np.concatenate(rings)[:, :2], DIGITS)
+
+    def warnings(self, bounds: Sequence[float] | None) -> list[str]:
+        """A line for each outline, within any bounds, that joined nothing."""
+        return [
+            f"The added ground {outline.name!r} joins no other ground; draw it onto open floor, within "
+            f"{self._settings.agent.max_step:g} m of that floor's height."
+            for outline in (self._outlines[number] for number in sorted(self._lonely))
+            if bounds is None or outline._footprint.intersects(shapely.box(*bounds))
+        ]
+
+    def among(self, districts: Districts, storey: float, *, is_bare: bool) -> Districts:
+        """The patches with every outline added, a later one over an earlier.
+
+        is_bare: they are not eroded, being for a corridor map. The eroded ones must have come first.
+        """
+        for number in range(len(self._outlines)):
+            districts = self._add(number, districts, storey, is_bare)
+        return districts
+
+    def _add(self, number: int, districts: Districts, storey: float, is_bare: bool) -> Districts:
+        outline, radius = self._outlines[number], self._settings.agent.radius
+        drawn = shapely.transform(outline._footprint, lambda points: points - self._origin[:2])
+        drawn = max(polygons_of(shapely.set_precision(drawn, GRID))[0], key=lambda part: part.area)
+        area_name = outline.area_type.name if outline.area_type else ""
+        sheet = sheet_of(np.round(outline._triangles - self._origin, DIGITS), area_name)
+
+        # 1. Find the patches around it. Ground in a solid is still among them, and must stay cut off.
+        every = list(chain(*districts))
+        close = shapely.dwithin(drawn, [patch.shape for patch in every], reach_of(self._settings))
+        close = list(compress(every, close))
+        baked = [patch for patch in close if not isinstance(patch.sheet, AddedSheet)]
+        baked = list(compress(baked, ~self._is_buried(baked))) if baked else []
+        near = [patch for patch in close if isinstance(patch.sheet, AddedSheet) or patch in baked]
+
+        # 2. Carry it on to the mesh, or for a corridor map widen it by the agent. Blockers still block.
+        if is_bare:
+            shape = widened(self._cores[number], sheet, near, radius, storey)
+        else:
+            gap = SKIN + (0.0 if self._level is None else self._settings.max_gap)
+            shape = with_approaches(drawn, sheet, baked, (radius, self._step, gap), self._level)
+        sheet = spread_over(sheet, drawn, shape)
+        for volume in self._settings.volumes:
+            if not volume.area_type and (held := ground_in(volume, [sheet], self._origin, self._step, SKIN)):
+                shape = subtract(shape, dilate(grow(held, SKIN), 0.0 if is_bare else radius))
+        if not is_bare:
+            self._cores[number] = shape
+        if shape.is_empty:
+            return districts
+
+        # 3. The patches on its storey give way to it, and it takes the named floor of one that it joins.
+        left, creases, steps, joined = {}, [sheet.creases], [np.empty((0, 2, 2))], []
+        for patch in near:
+            left[patch], flush, stepped = give_way(patch, shape, sheet, self._step, storey)
+            creases.append(flush)
+            steps.append(stepped)
+            joined += [patch] * bool(len(flush) + len(stepped))
+            for part in left[patch] if left[patch] != [patch] else ():
+                shape = shapely.snap(shape, part.shape, 2 * GRID)
+        sheet = sheet_of(sheet.corners, area_name, _floor_at(joined, shape))
+        parts = polygons_of(shapely.set_precision(shape, GRID))[0]
+        own = [Patch(part, sheet, np.concatenate(creases), np.concatenate(steps)) for part in parts]
+        if not is_bare:
+            self._note(number, joined)
+
+        # 4. Only patches of one district may overlap in plan, so the districts that it lies in become one.
+        close = set(close)
+        is_met = [not close.isdisjoint(district) for district in districts]
+        met = [part for patch in chain(*compress(districts, is_met)) for part in left.get(patch, [patch])]
+        return [*compress(districts, np.logical_not(is_met)), met + own]
+
+    def _note(self, number: int, joined: Sequence[Patch]) -> None:
+        """Remember whether an outline is alone. One that a later outline joins is alone no longer."""
+        (self._lonely.discard if joined else self._lonely.add)(number)
+        for patch in joined:
+            if isinstance(patch.sheet, AddedSheet):
+                inside = patch.shape.point_on_surface()
+                self._lonely -= {n for n in self._lonely if self._cores[n].intersects(inside)}
+
+
+def _floor_at(patches: Sequence[Patch], shape: Any) -> int:
+    """The named floor of the first patch where it is nearest to a shape, or -1."""
+    if not patches:
+        return -1
+    sheet = patches[0].sheet
+    return int(sheet.kinds[np.nanargmin(shapely.distance(sheet.shapes, shape)), 0])

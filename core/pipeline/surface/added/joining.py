@@ -1,0 +1,92 @@
+"""Making room for added ground in the patches that it meets, so that they share an edge within a step."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ....geometry.arrays import Floats
+from ....geometry.overlay import dilate, grow, intersect, merge, subtract
+from ....geometry.shapes import lines, polygons_of, segments_of, spots, thicken
+from ....geometry.tolerances import FLUSH, GRID, PASSAGE, SKIN, SPECK
+from ..patches.patch import Patch
+from .approaches import along
+from .sheet import AddedSheet
+
+# Heights are compared in squares of this many metres, or in larger ones if there would be more than so many.
+_SQUARE, _MOST_SQUARES = 0.15, 4_000
+
+
+def _apart(patch: Patch, sheet: AddedSheet, points: Floats) -> Floats:
+    return np.abs(patch.sheet.heights(points) - sheet.heights(points))
+
+
+def _same_storey(patch: Patch, shape: Any, sheet: AddedSheet, storey: float) -> Any:
+    """The part of a shape in which a patch, if it is there, is less than a storey from the sheet."""
+    shared = intersect(patch.shape, shape)
+    if shared.is_empty:
+        return shared
+    left, bottom, right, top = shared.bounds
+    side = max(_SQUARE, math.sqrt((right - left) * (top - bottom) / _MOST_SQUARES))
+    x, y = np.mgrid[left - SPECK : right : side, bottom - SPECK : top : side].reshape(2, -1)
+    squares = np.asarray(shapely.box(x, y, x + side + SPECK, y + side + SPECK))
+    shapely.prepare(shared)
+    squares = squares[shapely.intersects(shared, squares)]
+    points = shapely.get_coordinates(shapely.shortest_line(shared, shapely.centroid(squares)))[::2]
+    near = _apart(patch, sheet, points) < storey
+    if near.all() or not near.any():
+        return shape if near.all() else shapely.Polygon()
+    return intersect(shape, merge(squares[near]))
+
+
+def give_way(
+    patch: Patch, shape: Any, sheet: AddedSheet, step: float, storey: float
+) -> tuple[list[Patch], Floats, Floats]:
+    """What is left of a patch beside added ground, and the (n, 2, 2) creases and steps where they join.
+
+    Where they are more than a step apart a slit parts them, since a shared edge would be a portal.
+    """
+    taken, edges = _same_storey(patch, shape, sheet, storey), segments_of(along(shape.boundary))[0]
+    edges = edges[shapely.dwithin(patch.shape, lines(edges), SPECK)]
+    apart = (
+        _apart(patch, sheet, edges.reshape(-1, 2)).reshape(-1, 2).max(axis=1) if len(edges) else np.empty(0)
+    )
+    meets = (apart < storey + SPECK) | shapely.dwithin(taken, spots(edges.mean(axis=1)), SPECK)
+    if taken.is_empty and not meets.any():
+        return [patch], edges[:0], edges[:0]
+    rest = subtract(patch.shape, taken)
+    if len(cliffs := edges[meets & (apart > step)]):
+        rest = subtract(rest, merge(thicken(_straightened(cliffs), PASSAGE)))
+    joins = apart <= step
+    seam, none = _straightened(edges[joins]), edges[:0]
+    creases, steps = (none, seam) if (apart[joins] > FLUSH).any() else (seam, none)
+    patch = replace(
+        patch, creases=np.concatenate([patch.creases, creases]), steps=np.concatenate([patch.steps, steps])
+    )
+    parts = (part for part in polygons_of(rest)[0] if part.area > SPECK * part.length / 4)
+    return [replace(patch, shape=part) for part in parts], creases, steps
+
+
+def _straightened(edges: Floats) -> Floats:
+    """Short edges that follow each other in line, as long ones."""
+    if not len(edges):
+        return edges
+    return segments_of(shapely.simplify(shapely.line_merge(shapely.multilinestrings(lines(edges))), GRID))[0]
+
+
+def widened(core: Any, sheet: AddedSheet, patches: Sequence[Patch], radius: float, storey: float) -> Any:
+    """The ground that an agent on added ground covers, as a corridor map needs it.
+
+    It stops short of floor that the core does not lead to, such as a room behind a thin wall.
+    """
+    wide = dilate(core, radius + PASSAGE)
+    around = grow(wide, PASSAGE)
+    met = [intersect(patch.shape, _same_storey(patch, around, sheet, storey)) for patch in patches]
+    floors = polygons_of(merge(polygons_of(met)[0]))[0] if met else np.empty(0, object)
+    if len(others := floors[~shapely.dwithin(floors, core, SPECK)]):
+        wide = subtract(wide, grow(merge(others), 2 * SKIN))
+    parts = polygons_of(shapely.set_precision(wide, GRID))[0]
+    return shapely.MultiPolygon(list(parts[shapely.intersects(parts, core)]))

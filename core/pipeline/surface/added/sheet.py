@@ -1,0 +1,65 @@
+"""The sheet of a drawn outline: triangles that span its points."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ....geometry import np64
+from ....geometry.arrays import Floats, cross, label_rows, norm, planes_through
+from ....geometry.overlay import subtract
+from ....geometry.shapes import polygons_of, triangles_of
+from ....geometry.tolerances import DIGITS, SKIN, SPECK
+from ....support.memo import digest
+from ..clipped.sheet import Sheet
+
+
+@dataclass(frozen=True, eq=False)
+class AddedSheet(Sheet):
+    """A sheet whose pieces are triangles that the level does not have."""
+
+    corners: Floats  # (n, 3, 3) those triangles
+    area_name: str  # of its area type; empty for none
+
+    @cached_property
+    def key(self) -> bytes:
+        """A digest of its ground, for the cache."""
+        return digest(self.corners, self.kinds, self.area_name.encode(errors="surrogatepass"))
+
+    @property
+    def creases(self) -> Floats:
+        """(n, 2, 2) the sides of its triangles, unless all are one plane."""
+        if label_rows(np.round(self.planes, DIGITS)).max() == 0:
+            return np.empty((0, 2, 2))
+        plan = self.corners[..., :2]
+        return np.stack([plan, np.roll(plan, -1, axis=1)], axis=2).reshape(-1, 2, 2)
+
+
+def sheet_of(corners: Floats, area_name: str = "", floor: int = -1) -> AddedSheet:
+    """The sheet of (n, 3, 3) counter-clockwise triangles. Slivers are left out: their slopes are noise."""
+    sides = np.roll(corners, -1, axis=1) - corners
+    width = cross(sides[:, 0], sides[:, 1]) / norm(sides).max(axis=1)
+    corners = corners[width >= min(SKIN, width.max())]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    plan = corners[..., :2]
+    return AddedSheet(
+        np.array([plan.min(axis=(0, 1)), plan.max(axis=(0, 1))]),
+        np64.arange(len(corners)),
+        np.asarray(shapely.polygons(plan)),
+        planes_through(corners[:, 0], normals, np.ptp(corners[..., 2], axis=1) < SPECK),
+        np.tile(np.array([floor, 0], np.int64), (len(corners), 1)),
+        np.empty(0, np.int64),
+        corners,
+        area_name,
+    )
+
+
+def spread_over(sheet: AddedSheet, footprint: Any, shape: Any) -> AddedSheet:
+    """A sheet carried on beyond its footprint to fill a shape, at the height of its nearest edge."""
+    if not len(beyond := polygons_of(subtract(shape, footprint))[0]):
+        return sheet
+    plan = triangles_of(beyond)[0]
+    corners = np.dstack([plan, sheet.heights(plan.reshape(-1, 2)).reshape(-1, 3)])
+    return sheet_of(np.concatenate([sheet.corners, corners]), sheet.area_name)

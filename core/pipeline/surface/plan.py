@@ -1,0 +1,32 @@
+"""A floor plan as patches, for a bake that cuts it to a chunk or adds ground to it."""
+
+import numpy as np
+import shapely
+
+from ...geometry.arrays import Floats
+from ...geometry.overlay import cut_to, erode
+from ...geometry.shapes import polygons_of
+from ...geometry.tolerances import GRID
+from .clipped.sheet import Sheet
+from .patches.patch import Patch
+from .shared.blocks import blocks_over, grown, side_for
+
+
+def _flat(shape: shapely.Polygon) -> Patch:
+    tile, none = np.reshape(shape.bounds, (2, 2)), np.empty(0, np.int64)
+    pieces, kinds = np.array([shape], object), np.array([[-1, 0]], np.int64)
+    return Patch(shape, Sheet(tile, np.zeros(1, np.int64), pieces, np.zeros((1, 3)), kinds, none))
+
+
+def plan_patches(plan: shapely.Geometry, radius: float, box: Floats | None) -> list[list[Patch]]:
+    """The eroded plan as one district, or as the blocks that meet a (2, 2) box."""
+    if plan.is_empty:
+        return []
+    if box is None:
+        return [list(map(_flat, polygons_of(shapely.set_precision(erode(plan, radius), GRID))[0]))]
+    margin, parts, districts = 2 * radius + 1, polygons_of(plan)[0], []
+    for block in blocks_over(np.clip(box, *np.reshape(plan.bounds, (2, 2))), side_for(margin)):
+        near = shapely.MultiPolygon(list(polygons_of(cut_to(parts, grown(block, margin)))[0]))
+        eroded = polygons_of(shapely.set_precision(erode(near, radius), GRID))[0]
+        districts.append(list(map(_flat, polygons_of(cut_to(eroded, block))[0])))
+    return districts
