@@ -249,7 +249,7 @@ def _from_patches(
 ) -> Navmesh:
     """The end of stage 3, and stages 4 to 7."""
     origin, storey, radius, is_bare = site.origin, site.storey, tried.agent.radius, not builder.by_area
-    patches = site.added.among(patches, storey, is_bare=is_bare)
+    patches = site.added.among(patches, storey, radius, is_bare=is_bare)
     show("surface", patches)
 
     # 4. Regions: drop unwanted islands, cut a chunk out, and weld patches for as long as they do not overlap.
@@ -280,7 +280,8 @@ def _from_patches(
     # On a chunk's cut they get the vertices that the next chunk gets too.
     borders = ()
     if cut and not is_bare:
-        layers, borders = fit_layers(layers, site.spans(patches, radius, memo), storey, memo)
+        spans, nudge = site.spans(patches, radius, memo), abs(radius - site.settings.agent.radius)
+        layers, borders = fit_layers(layers, spans, storey, nudge, memo)
     mesh = _navmesh(assemble(layers, tried, builder, memo, share(stage, 0.7, 1), borders))
     mesh = replace(mesh, warnings=(*mesh.warnings, *site.warnings))
     show("cells", mesh)

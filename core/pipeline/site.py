@@ -29,7 +29,7 @@ class Site:
     """The place that is baked. With no level it is a floor plan."""
 
     def __init__(self, settings: Settings, origin: Floats, storey: float, level: Level | None) -> None:
-        self._settings, self.origin, self.storey, self.level = settings, origin, storey, level
+        self.settings, self.origin, self.storey, self.level = settings, origin, storey, level
         whole = level and level.whole
         self.solids = None if whole is None or whole.authored else whole
         self.floor_names = whole.floor_names if whole else ()
@@ -47,7 +47,7 @@ class Site:
 
     def _flattened(self, outlines: Sequence[Outline]) -> list[Outline]:
         """The outlines that lie on a floor plan, put at its height."""
-        flat, step = [], self._settings.agent.max_step
+        flat, step = [], self.settings.agent.max_step
         for outline in outlines:
             if min(abs(z) for _, _, z in outline.points) <= step + 2 * FLUSH:
                 flat.append(replace(outline, points=tuple((x, y, 0.0) for x, y, _ in outline.points)))
@@ -61,12 +61,12 @@ class Site:
     @cached_property
     def area_types(self) -> tuple[AreaType, ...]:
         """Those of the whole level, so that every chunk numbers them alike."""
-        return area_types(self.level.whole.objects if self.level else (), self._settings)
+        return area_types(self.level.whole.objects if self.level else (), self.settings)
 
     @property
     def warnings(self) -> list[str]:
         """What there is to say of the added ground and the border."""
-        return [*self.added.warnings(self._settings.bounds), *self._notes]
+        return [*self.added.warnings(self.settings.bounds), *self._notes]
 
     def is_fixed(self, points: Floats) -> Mask:
         """Which of (n, 2) vertices must stay: those on the cut, and those that were drawn."""
@@ -79,12 +79,12 @@ class Site:
         def divide(regions: list[Region]) -> list[Region]:
             regions = split_floors(regions, memo) if self.floor_names else regions
             kinds = self.area_types, self.area_names
-            return list(chain(*divide_by_area(regions, *kinds, self._settings, self.origin, memo)))
+            return list(chain(*divide_by_area(regions, *kinds, self.settings, self.origin, memo)))
 
         if self._spans is None:
             assert self.cut
             self._spans = find_spans(list(chain(*patches)), self.cut.box, self.storey, divide)
-            if radius != self._settings.agent.radius:
+            if radius != self.settings.agent.radius:
                 self._notes.append(
                     "This chunk could only be baked with a slightly different radius, so its border may miss "
                     "the next one's by a millimetre; change the radius by a few millimetres for all chunks."

@@ -14,16 +14,17 @@ from ...geometry.arrays import Floats, Mask
 from ...geometry.loops import Loops
 from ...geometry.seams import Heights
 from ...geometry.shapes import edges_of, polygons_of, rings_of
-from ...geometry.tolerances import CRACK, GRID, SKIN
+from ...geometry.tolerances import CRACK, GRID
 from ...model.errors import Unsound
 from ...support.memo import Memo, digest
 from ..layers.layers import Layers
 from ..regions.regions import Region
 from ..simplify.simplify import simplify
-from .profile import Span
+from .profile import SAME_END, Span
 
 _ON = 2 * GRID  # a vertex this near to the cut is on it
-_PAST = 4 * SKIN  # how far past a span's end a retry with another radius may put the outline
+# How far past a span's end a region may reach: by rounding, and by each metre that a retry changed the radius.
+_PAST, _PAST_BY_NUDGE = 2 * SAME_END, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +46,13 @@ class Border:
             lines.setdefault((span.axis, span.points[0, 1 - span.axis]), []).append(span.points[:, span.axis])
         return lines
 
-    def _snapped(self, points: Floats, *, fine: bool) -> Floats:
+    def _snapped(self, points: Floats, past: float, *, fine: bool) -> Floats:
         """(n, 2) points, of which those on a span have moved to its nearest end, or if `fine` vertex."""
         points = points.copy()
         for (axis, level), spans in self._lines.items():
             on = np.flatnonzero(np.abs(points[:, 1 - axis] - level) <= _ON)
             along, (low, high) = points[on, axis, None], np.array([each[[0, -1]] for each in spans]).T
-            within = ((along >= low - _PAST) & (along <= high + _PAST)).any(axis=1)
+            within = ((along >= low - past) & (along <= high + past)).any(axis=1)
             stops = np.unique(np.concatenate(spans) if fine else [low, high])
             nearest = np.searchsorted((stops[1:] + stops[:-1]) / 2, along[within, 0])
             points[on[within], axis], points[on[within], 1 - axis] = stops[nearest], level
@@ -73,11 +74,11 @@ class Border:
             rings = Loops(np.insert(rings.corners, after + 1, points, axis=0), sizes)
         return rings
 
-    def fitted(self, rings: Loops, *, fine: bool) -> Loops:
+    def fitted(self, rings: Loops, past: float = _ON, *, fine: bool) -> Loops:
         """Rings whose vertices on the cut are the border's. One that this closes has fewer than three."""
         if not self.spans:
             return rings
-        points = self._snapped(rings.corners, fine=fine)
+        points = self._snapped(rings.corners, past, fine=fine)
         moves = (points != points[rings.after]).any(axis=1)
         rings = Loops(points[moves], np.bincount(rings.ring[moves], minlength=len(rings.sizes)))
         return self._filled(rings, fine=fine)
@@ -151,14 +152,17 @@ def border_of(region: Region, spans: Sequence[Span], storey: float) -> Border:
 
 
 def fit_layers(
-    layers: Layers, spans: Sequence[Span], storey: float, memo: Memo
+    layers: Layers, spans: Sequence[Span], storey: float, nudge: float, memo: Memo
 ) -> tuple[Layers, list[Border]]:
-    """Layers whose regions end on the spans' ends, and each region's border."""
+    """Layers whose regions end on the spans' ends, and each region's border.
+
+    nudge: by how much the regions' radius differs from the spans'.
+    """
 
     def fit(region: Region) -> list[Region]:
         if not (border := border_of(region, spans, storey)).spans:
             return [region]
-        rings = border.fitted(Loops.of(rings_of(region.shape)), fine=False)
+        rings = border.fitted(Loops.of(rings_of(region.shape)), _PAST + _PAST_BY_NUDGE * nudge, fine=False)
         outer, *holes = np.split(rings.corners, rings.starts[1:-1])
         shape = shapely.Polygon(outer, [hole for hole in holes if len(hole) > 2]) if len(outer) > 2 else None
         if shape is not None and not shape.is_valid:

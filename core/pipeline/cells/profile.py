@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Floats, Ints, components
 from ...geometry.loops import Loops
 from ...geometry.seams import find_seams
 from ...geometry.shapes import spots
@@ -23,6 +23,7 @@ from .heights import break_lines
 from .rough import follow_sides
 
 _STRIP = 0.5  # metres on each side of the cut
+SAME_END = SPECK / 2  # ends of spans that are no farther apart are one
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +82,27 @@ def _spans_on(
             points = ring[: ring[:, axis].argmax() + 1]
         z = _highest(patches, points, reliefs[0].heights(points), storey)
         spans.append(Span(axis, np.round(np.column_stack([points, z]), DIGITS) + 0.0))
-    return spans
+    return _with_shared_ends(spans, side, storey)
 
 
-def _stretches(pairs: Floats, ends: Floats) -> list[tuple[list[int], list[float]]]:
+def _with_shared_ends(spans: list[Span], side: Floats, storey: float) -> list[Span]:
+    """Spans whose ends are one point wherever only rounding parts them. One that this closes is left out."""
+    if not spans:
+        return spans
+    ends = np.concatenate([span.points[[0, -1]] for span in spans])
+    # The chunk's own corners come first, and so stay where they are.
+    order = np.argsort(~(ends[:, None, :2] == side).all(axis=2).any(axis=1), kind="stable")
+    ends, along = ends[order], ends[order, spans[0].axis]
+    same = (np.abs(along[:, None] - along) <= SAME_END) & (np.abs(ends[:, 2, None] - ends[:, 2]) < storey)
+    shared = ends[components(len(ends), *same.nonzero())][np.argsort(order)].reshape(-1, 2, 3)
+    return [
+        Span(span.axis, np.vstack([first, span.points[1:-1], last]))
+        for span, (first, last) in zip(spans, shared, strict=True)
+        if first[span.axis] < last[span.axis]
+    ]
+
+
+def _stretches(pairs: Ints, ends: Floats) -> list[tuple[list[int], list[float]]]:
     """Seams as pairs of regions and their ends, with those of one pair that follow each other joined."""
     found: list[tuple[list[int], list[float]]] = []
     for pair, (low, high) in sorted(zip(pairs.tolist(), ends.tolist(), strict=True)):

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from ...geometry.arrays import Floats
-from ...geometry.overlay import grow
+from ...geometry.overlay import grow, intersect, merge
+from ...geometry.shapes import polygons_of
 from ...geometry.tolerances import CRACK, GRID, SKIN
-from ...model.authoring import PLAIN, AreaType
+from ...model.authoring import PLAIN, AreaType, Volume
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject, Settings
 from ...support.memo import Memo, digest
 from ..regions.regions import Region
 from ..simplify.simplify import simplify
 from ..surface.added.sheet import AddedSheet
+from ..surface.patches.patch import Patch
 from ..surface.patches.volumes import ground_in
 from .floors import claims_of, divide
 from .layers import Layers
@@ -31,6 +33,18 @@ def area_types(objects: Sequence[SceneObject], settings: Settings) -> tuple[Area
         if named.setdefault(kind.name, kind) != kind:
             raise NavmeshError(f"Two area types are named {kind.name!r} and differ in cost; rename one.")
     return (named.pop(PLAIN.name, PLAIN), *(named[name] for name in sorted(named)))
+
+
+def _held_by_patch(volume: Volume, patches: Sequence[Patch], origin: Floats, step: float) -> Any:
+    """The ground in a volume, with each sheet answering for its own patches only.
+
+    Two chunks weld different patches together, and must still agree on where the area's edge crosses their cut.
+    """
+    parts = []
+    for patch in patches:
+        if held := ground_in(volume, [patch.sheet], origin, step, CRACK):
+            parts += list(polygons_of(intersect(held, grow(patch.shape, SKIN)))[0])
+    return merge(parts)
 
 
 def divide_by_area(
@@ -61,7 +75,10 @@ def divide_by_area(
                 # Grown by a hair, so that its edge is not the region's own.
                 claims.append((number[patch.sheet.area_name], grow(patch.shape, 3 * SKIN)))
         for kind, volume in volumes:
-            held = ground_in(volume, sheets, origin, step, CRACK)
+            if settings.bounds:
+                held = _held_by_patch(volume, patches, origin, step)
+            else:
+                held = ground_in(volume, sheets, origin, step, CRACK)
             claims += [(kind, held)] if held.intersects(region.shape) else []
         return [
             replace(region, shape=part, area_type=kind) for part, kind in divide(region.shape, rest, claims)
@@ -69,7 +86,7 @@ def divide_by_area(
 
     marks = (digest(kind, each.footprint, each.bottom, each.top) for kind, each in volumes)
     return memo.each(
-        ("areas", tuple(number), digest(renumbered, step, origin, *marks)),
+        ("areas", tuple(number), bool(settings.bounds), digest(renumbered, step, origin, *marks)),
         [region.key for region in regions],
         lambda new: [split(regions[at]) for at in new],
     )

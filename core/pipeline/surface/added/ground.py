@@ -67,16 +67,17 @@ class AddedGround:
             if bounds is None or outline._footprint.intersects(shapely.box(*bounds))
         ]
 
-    def among(self, districts: Districts, storey: float, *, is_bare: bool) -> Districts:
+    def among(self, districts: Districts, storey: float, eroded: float, *, is_bare: bool) -> Districts:
         """The patches with every outline added, a later one over an earlier.
 
-        is_bare: they are not eroded, being for a corridor map. The eroded ones must have come first.
+        eroded: the radius that they were eroded by, which a retry changes by a hair.
+        is_bare: they are for a corridor map. The agent's own must have come first.
         """
         for number in range(len(self._outlines)):
-            districts = self._add(number, districts, storey, is_bare)
+            districts = self._add(number, districts, storey, eroded, is_bare)
         return districts
 
-    def _add(self, number: int, districts: Districts, storey: float, is_bare: bool) -> Districts:
+    def _add(self, number: int, districts: Districts, storey: float, eroded: float, is_bare: bool) -> Districts:
         outline, radius = self._outlines[number], self._settings.agent.radius
         drawn = shapely.transform(outline._footprint, lambda points: points - self._origin[:2])
         drawn = max(polygons_of(shapely.set_precision(drawn, GRID))[0], key=lambda part: part.area)
@@ -93,14 +94,14 @@ class AddedGround:
 
         # 2. Carry it on to the mesh, or for a corridor map widen it by the agent. Blockers still block.
         if is_bare:
-            shape = widened(self._cores[number], sheet, near, radius, storey)
+            shape = widened(self._cores[number], sheet, near, radius + eroded, storey)
         else:
             gap = SKIN + (0.0 if self._level is None else self._settings.max_gap)
-            shape = with_approaches(drawn, sheet, baked, (radius, self._step, gap), self._level)
+            shape = with_approaches(drawn, sheet, baked, (eroded, self._step, gap), self._level)
         sheet = spread_over(sheet, drawn, shape)
         for volume in self._settings.volumes:
             if not volume.area_type and (held := ground_in(volume, [sheet], self._origin, self._step, SKIN)):
-                shape = subtract(shape, dilate(grow(held, SKIN), 0.0 if is_bare else radius))
+                shape = subtract(shape, dilate(grow(held, SKIN), eroded))
         if not is_bare:
             self._cores[number] = shape
         if shape.is_empty:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ....geometry.arrays import Floats
-from ....geometry.overlay import dilate, grow, intersect, merge, subtract
+from ....geometry.overlay import grow, intersect, merge, square_off, subtract
 from ....geometry.shapes import lines, polygons_of, segments_of, spots, thicken
 from ....geometry.tolerances import FLUSH, GRID, PASSAGE, SKIN, SPECK
 from ..patches.patch import Patch
@@ -82,7 +82,7 @@ def widened(core: Any, sheet: AddedSheet, patches: Sequence[Patch], radius: floa
 
     It stops short of floor that the core does not lead to, such as a room behind a thin wall.
     """
-    wide = dilate(core, radius + PASSAGE)
+    wide = square_off(shapely.simplify(core, PASSAGE / 2), radius + PASSAGE)
     around = grow(wide, PASSAGE)
     met = [intersect(patch.shape, _same_storey(patch, around, sheet, storey)) for patch in patches]
     floors = polygons_of(merge(polygons_of(met)[0]))[0] if met else np.empty(0, object)
