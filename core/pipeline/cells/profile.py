@@ -15,7 +15,7 @@ from ...geometry.arrays import Floats, Ints, components
 from ...geometry.loops import Loops
 from ...geometry.seams import find_seams
 from ...geometry.shapes import spots
-from ...geometry.tolerances import DIGITS, GRID, SKIN, SPECK
+from ...geometry.tolerances import DIGITS, GRID, SPECK
 from ..regions.cut import parts_in
 from ..regions.regions import Region, Relief, shapes_of
 from ..surface.patches.patch import Patch
@@ -73,7 +73,7 @@ def _spans_on(
     for pair, (low, high) in _stretches(seams.pairs, np.sort(seams.segments[..., axis], axis=1)):
         reliefs = [regions[at].relief for at in pair]
         stops = _crossings(np.concatenate([breaks[relief] for relief in reliefs]), side[0, 1 - axis], axis)
-        stops = stops[(stops > low + SKIN) & (stops < high - SKIN)]
+        stops = stops[(stops > low + SPECK) & (stops < high - SPECK)]
         points = np.repeat(side[:1], len(stops) + 2, axis=0)
         points[:, axis] = np.r_[low, stops, high]
         if rough := [relief for relief in reliefs if relief.is_sampled]:
@@ -114,13 +114,13 @@ def _stretches(pairs: Ints, ends: Floats) -> list[tuple[list[int], list[float]]]
 
 
 def _crossings(segments: Floats, level: float, axis: int) -> Floats:
-    """Where (n, 2, 2) segments meet a line along an axis: rising, and no two within a skin."""
+    """Where (n, 2, 2) segments meet a line along an axis: rising, and no two within a speck."""
     off, along = segments[..., 1 - axis] - level, segments[..., axis]
     through = off[:, 0] * off[:, 1] < 0
     share = off[through, 0] / (off[through, 0] - off[through, 1])
     found = np.r_[along[through, 0] + share * np.diff(along[through])[:, 0], along[np.abs(off) <= 2 * GRID]]
     found = np.unique(np.round(found, DIGITS))
-    return found[np.diff(found, prepend=-np.inf) > SKIN]
+    return found[np.diff(found, prepend=-np.inf) > SPECK]
 
 
 def _highest(patches: Sequence[Patch], points: Floats, z: Floats, storey: float) -> Floats:
