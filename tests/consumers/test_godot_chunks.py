@@ -19,13 +19,19 @@ pytestmark = pytest.mark.skipif(
     not os.environ.get("GODOT"), reason="set GODOT to a binary of Godot 4.5 or later"
 )
 # Each level's file, and the point at which its four chunks meet.
-LEVELS = {"storeys": (None, (0, 1)), "dungeon": ("games/dungeon.obj", (16, 32)), "hills": ("hills.obj", (48, 48))}
+LEVELS = {
+    "storeys": (None, (0, 1)),
+    "dungeon": ("games/dungeon.obj", (16, 32)),
+    "hills": ("hills.obj", (48, 48)),
+}
 
 
 def level_of(file):
     if file is None:
         steps = [box(-1 + 0.3 * n, -2.5, 1, -1, 0, 0.15 * n + 0.15) for n in range(3)]
-        return indexed([*two_storeys(), *steps, rough(-9, -3, -5, 3, lambda x, y: 0.1 * np.sin(2 * y), pitch=0.1)])
+        return indexed(
+            [*two_storeys(), *steps, rough(-9, -3, -5, 3, lambda x, y: 0.1 * np.sin(2 * y), pitch=0.1)]
+        )
     path = Path(os.environ.get("NAVMESH_LEVELS", "")) / file
     if not path.is_file():
         pytest.skip(f"set NAVMESH_LEVELS to a folder that has {file}")
@@ -59,6 +65,8 @@ def test_four_chunks_reach_what_the_whole_reaches(name, ending, tmp_path):
     for (x0, x1), (y0, y1) in product(*(pairwise((-1000, at, 1000)) for at in middle)):
         files.append(tmp_path / f"chunk{len(files)}{ending}")
         notes += bake(*level, Settings(bounds=(x0, y0, x1, y1))).save(files[-1])
+    # The limit on a search counts the polygons of all chunks together.
+    notes.append("set path_search_max_polygons to 0")
     whole = bake(*level)
     pairs, lengths = pairs_of(whole)
     paths = paths_in_godot(write_world(tmp_path, files), pairs, notes)

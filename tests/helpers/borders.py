@@ -43,7 +43,9 @@ def unmatched(chunks):
 
 def joined_islands(chunks):
     """By a chunk's bounds and one of its islands: a label shared by all that equal edges lead to."""
-    label = {(bounds, n): (bounds, n) for bounds, mesh in chunks.items() if mesh for n in set(mesh.island.tolist())}
+    label = {
+        (bounds, n): (bounds, n) for bounds, mesh in chunks.items() if mesh for n in set(mesh.island.tolist())
+    }
     owners = {}
 
     def root(key):

@@ -74,10 +74,7 @@ def _surface(
     def cut(new: list[int]) -> Iterator[Facets]:
         for at in reporting(new, len(new), stage("Laying the surface", 0, 0.5)):
             faces, cell = facets(own[at], break_lines(reliefs[at]))
-            faces = borders[at].fitted(
-                follow_sides(faces, reliefs[at]) if at in sampled else faces, fine=True
-            )
-            yield (faces, cell) if (real := faces.sizes > 2).all() else (faces[real], cell[real])
+            yield borders[at].facets(follow_sides(faces, reliefs[at]) if at in sampled else faces, cell)
 
     keys = [b"".join(each.key for each in given) for given in zip(reliefs, own, borders, strict=True)]
     parts = memo.each("facets", keys, cut)

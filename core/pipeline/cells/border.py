@@ -10,16 +10,17 @@ import shapely
 
 from ...builders import Seeding, build
 from ...geometry import np64
-from ...geometry.arrays import Floats, Mask
+from ...geometry.arrays import Floats, Ints, Mask, cross
 from ...geometry.loops import Loops
 from ...geometry.seams import Heights
 from ...geometry.shapes import edges_of, polygons_of, rings_of
-from ...geometry.tolerances import CRACK, GRID
+from ...geometry.tolerances import CRACK, GRID, RISER
 from ...model.errors import Unsound
 from ...support.memo import Memo, digest
 from ..layers.layers import Layers
 from ..regions.regions import Region
 from ..simplify.simplify import simplify
+from .heights import Facets
 from .profile import SAME_END, Span
 
 _ON = 2 * GRID  # a vertex this near to the cut is on it
@@ -82,6 +83,17 @@ class Border:
         moves = (points != points[rings.after]).any(axis=1)
         rings = Loops(points[moves], np.bincount(rings.ring[moves], minlength=len(rings.sizes)))
         return self._filled(rings, fine=fine)
+
+    def facets(self, faces: Loops, cell: Ints) -> Facets:
+        """Facets fitted to the border, and each one's cell."""
+        if not self.spans:
+            return faces, cell
+        faces = self.fitted(faces, fine=True)
+        faces, cell = faces[real := faces.sizes > 2], cell[real]
+        points = faces.corners - faces.corners[faces.starts[faces.ring]]
+        if np.bincount(faces.ring, cross(points, points[faces.after])).min(initial=0) / 2 < -(RISER**2):
+            raise Unsound("the height surface does not fit the chunk's border")
+        return faces, cell
 
     def cells(self, cells: Loops) -> Loops:
         """Convex cells with no portal that ends inside a span. Those around such an end are cut anew."""

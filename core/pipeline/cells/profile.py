@@ -6,6 +6,7 @@ strip, and so gets the same vertices, whatever it makes of the rest of its groun
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...geometry.arrays import Floats, Ints, components
 from ...geometry.loops import Loops
 from ...geometry.seams import find_seams
 from ...geometry.shapes import spots
-from ...geometry.tolerances import DIGITS, GRID, SPECK
+from ...geometry.tolerances import DIGITS, GRID, RISER, SPECK
 from ..regions.cut import parts_in
 from ..regions.regions import Region, Relief, shapes_of
 from ..surface.patches.patch import Patch
@@ -68,11 +69,15 @@ def _spans_on(
     regions = before + beyond
     seams = find_seams(shapes_of(regions), [region.relief for region in regions], storey)[0]
     seams = seams[(seams.pairs[:, 0] < len(before)) & (seams.pairs[:, 1] >= len(before))]
-    breaks = {relief: break_lines(relief) for relief in {regions[at].relief for at in seams.pairs.ravel()}}
-    spans = []
+    breaks, spans = cache(lambda *own: break_lines(Relief(own))), []
     for pair, (low, high) in _stretches(seams.pairs, np.sort(seams.segments[..., axis], axis=1)):
         reliefs = [regions[at].relief for at in pair]
-        stops = _crossings(np.concatenate([breaks[relief] for relief in reliefs]), side[0, 1 - axis], axis)
+        ends = side.copy()
+        ends[:, axis] = low, high
+        # A chunk may or may not weld these to the patches at the span's ends, whose steps then shape its ramps.
+        own = [relief.patches[0] for relief in reliefs]
+        groupings = [own[:1], own[1:], [*own, *_beside(patches, ends, reliefs[0].heights(ends), storey)]]
+        stops = _crossings(np.concatenate([breaks(*each) for each in groupings]), side[0, 1 - axis], axis)
         stops = stops[(stops > low + SPECK) & (stops < high - SPECK)]
         points = np.repeat(side[:1], len(stops) + 2, axis=0)
         points[:, axis] = np.r_[low, stops, high]
@@ -110,6 +115,16 @@ def _stretches(pairs: Ints, ends: Floats) -> list[tuple[list[int], list[float]]]
             found[-1][1][1] = high
         else:
             found.append((pair, [low, high]))
+    return found
+
+
+def _beside(patches: Sequence[Patch], points: Floats, z: Floats, storey: float) -> list[Patch]:
+    """The patches that come within a step's ramp of any of (n, 2) points, on the storey of some heights."""
+    found, places = [], spots(points)
+    for patch in patches:
+        near = shapely.dwithin(patch.shape, places, 4 * RISER)
+        if near.any() and (np.abs(patch.sheet.heights(points[near]) - z[near]) < storey).any():
+            found.append(patch)
     return found
 
 

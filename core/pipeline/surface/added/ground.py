@@ -77,7 +77,9 @@ class AddedGround:
             districts = self._add(number, districts, storey, eroded, is_bare)
         return districts
 
-    def _add(self, number: int, districts: Districts, storey: float, eroded: float, is_bare: bool) -> Districts:
+    def _add(
+        self, number: int, districts: Districts, storey: float, eroded: float, is_bare: bool
+    ) -> Districts:
         outline, radius = self._outlines[number], self._settings.agent.radius
         drawn = shapely.transform(outline._footprint, lambda points: points - self._origin[:2])
         drawn = max(polygons_of(shapely.set_precision(drawn, GRID))[0], key=lambda part: part.area)

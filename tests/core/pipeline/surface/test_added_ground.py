@@ -56,7 +56,9 @@ def test_a_beam_joins_its_decks_and_leaves_the_yard_alone(builder, place):
     assert baked.mesh.area - before.mesh.area == pytest.approx(4.6 * 0.2, abs=0.02)
 
 
-@pytest.mark.parametrize(("onto", "joins"), [(2, True), (0.3, True), (0, True), (-0.04, True), (-0.08, False)])
+@pytest.mark.parametrize(
+    ("onto", "joins"), [(2, True), (0.3, True), (0, True), (-0.04, True), (-0.08, False)]
+)
 def test_an_outline_need_only_come_within_the_max_gap_of_the_floor(onto, joins):
     baked = Baked(DECKS, added_ground=[beam(onto, name="Beam")])
     assert baked.covers(MIDDLE)
@@ -116,7 +118,14 @@ def test_a_steep_way_rises_from_a_floor_that_goes_on_under_it(builder):
 
 def test_a_concave_outline_that_bends_is_mesh_as_drawn():
     path = [(3.8, 1, 3), (5, 1, 3.1), (5, -3, 3.5), (7, -3, 3.6), (7, 1, 3.05), (8.2, 1, 2.98)]
-    back = [(8.2, 1.3, 3), (6.7, 1.3, 3), (6.7, -2.7, 3.5), (5.3, -2.7, 3.5), (5.3, 1.3, 3.1), (3.8, 1.3, 3.02)]
+    back = [
+        (8.2, 1.3, 3),
+        (6.7, 1.3, 3),
+        (6.7, -2.7, 3.5),
+        (5.3, -2.7, 3.5),
+        (5.3, 1.3, 3.1),
+        (3.8, 1.3, 3.02),
+    ]
     for points in (path + back, (path + back)[::-1]):
         baked = Baked(DECKS, added_ground=[Outline(points)])
         assert baked.joins(WEST, EAST)
@@ -155,7 +164,9 @@ def test_on_a_floor_plan(builder):
 
 
 def test_it_has_its_area_type_and_its_decks_floor_and_volumes_apply_to_it():
-    objects = [SceneObject(f"{n}", len(part), floor="Yard" if n == 3 else "Deck") for n, part in enumerate(DECKS)]
+    objects = [
+        SceneObject(f"{n}", len(part), floor="Yard" if n == 3 else "Deck") for n, part in enumerate(DECKS)
+    ]
     ice = Volume(shapely.box(7, 0, 7.5, 4), 2, 4, area_type=AreaType("Ice"))
     baked = Baked(DECKS, objects=objects, added_ground=[beam(1, area_type=MUD)], volumes=[ice])
     places = [(3.2, 2, 3), MIDDLE, (7.2, 2, 3), (3.2, 2.2, 3), (6, 2, 0)]
