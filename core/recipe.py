@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from .bake_site import Site
 from .builders.wedges import NotchSearch
 from .corridors.corridor_map import CorridorMap
 from .corridors.ground import Ground
@@ -42,7 +43,6 @@ from .pipeline.regions.regions import Region
 from .pipeline.regions.welding import form_regions
 from .pipeline.review.review import blaming_gaps, review, review_plan
 from .pipeline.simplify.simplify import simplify
-from .pipeline.site import Site
 from .pipeline.surface.patches.patch import Patch
 from .pipeline.surface.patches.volumes import ground_in
 from .pipeline.surface.plan import plan_patches

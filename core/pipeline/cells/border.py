@@ -10,11 +10,11 @@ import shapely
 
 from ...builders import Seeding, build
 from ...geometry import np64
-from ...geometry.arrays import Floats, Ints, Mask, cross
+from ...geometry.arrays import Floats, Ints, Mask, cross, groups, label_rows
 from ...geometry.loops import Loops
 from ...geometry.seams import Heights
 from ...geometry.shapes import edges_of, polygons_of, rings_of
-from ...geometry.tolerances import CRACK, GRID, RISER
+from ...geometry.tolerances import CRACK, DIGITS, GRID, RISER, SPECK
 from ...model.errors import Unsound
 from ...support.memo import Memo, digest
 from ..layers.layers import Layers
@@ -24,8 +24,13 @@ from .heights import Facets
 from .profile import SAME_END, Span
 
 _ON = 2 * GRID  # a vertex this near to the cut is on it
-# How far past a span's end a region may reach: by rounding, and by each metre that a retry changed the radius.
+_SNAP = RISER / 4  # a crease that ends this near to a vertex of the border is moved onto it
+# How far past a span's end a region may reach: by rounding, and in multiples of a retry's change of radius.
 _PAST, _PAST_BY_NUDGE = 2 * SAME_END, 10
+
+
+def _nearest(stops: Floats, along: Floats) -> Floats:
+    return stops[np.searchsorted((stops[1:] + stops[:-1]) / 2, along)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +60,7 @@ class Border:
             along, (low, high) = points[on, axis, None], np.array([each[[0, -1]] for each in spans]).T
             within = ((along >= low - past) & (along <= high + past)).any(axis=1)
             stops = np.unique(np.concatenate(spans) if fine else [low, high])
-            nearest = np.searchsorted((stops[1:] + stops[:-1]) / 2, along[within, 0])
-            points[on[within], axis], points[on[within], 1 - axis] = stops[nearest], level
+            points[on[within], axis], points[on[within], 1 - axis] = _nearest(stops, along[within, 0]), level
         return points
 
     def _filled(self, rings: Loops, *, fine: bool) -> Loops:
@@ -75,11 +79,13 @@ class Border:
             rings = Loops(np.insert(rings.corners, after + 1, points, axis=0), sizes)
         return rings
 
-    def fitted(self, rings: Loops, past: float = _ON, *, fine: bool) -> Loops:
+    def fitted(self, rings: Loops, past: float = _ON, *, fine: bool, spared: Mask | None = None) -> Loops:
         """Rings whose vertices on the cut are the border's. One that this closes has fewer than three."""
         if not self.spans:
             return rings
         points = self._snapped(rings.corners, past, fine=fine)
+        if spared is not None:
+            points[spared] = rings.corners[spared]
         moves = (points != points[rings.after]).any(axis=1)
         rings = Loops(points[moves], np.bincount(rings.ring[moves], minlength=len(rings.sizes)))
         return self._filled(rings, fine=fine)
@@ -88,12 +94,35 @@ class Border:
         """Facets fitted to the border, and each one's cell."""
         if not self.spans:
             return faces, cell
-        faces = self.fitted(faces, fine=True)
-        faces, cell = faces[real := faces.sizes > 2], cell[real]
+        # A stray in one facet only is on a straight edge, and goes. One in several is the end of a crease.
+        is_stray = self._strays(faces.corners, _SNAP, fine=True)
+        label = label_rows(faces.corners)
+        kept = ~is_stray | (np.bincount(label)[label] > 1)
+        faces = Loops(faces.corners[kept], np.bincount(faces.ring[kept], minlength=len(faces.sizes)))
+        faces = self.fitted(faces, fine=True, spared=is_stray[kept])
+        faces, cell = self._skirted(faces[real := faces.sizes > 2], cell[real])
         points = faces.corners - faces.corners[faces.starts[faces.ring]]
         if np.bincount(faces.ring, cross(points, points[faces.after])).min(initial=0) / 2 < -(RISER**2):
             raise Unsound("the height surface does not fit the chunk's border")
         return faces, cell
+
+    def _skirted(self, faces: Loops, cell: Ints) -> Facets:
+        """Facets whose creases end a hair short of the cut, behind a sliver, wherever it has no vertex."""
+        points, slivers, owners = faces.corners.copy(), [], []
+        strays = np.flatnonzero(self._strays(points, fine=True))
+        for (axis, level), spans in self._lines.items():
+            off, stops = faces.corners[:, 1 - axis] - level, np.unique(np.concatenate(spans))
+            own, inward = strays[np.abs(off[strays]) <= _ON], np.sign(off.sum())
+            hair = max(min(SPECK, np.abs(off[np.abs(off) > _ON]).min(initial=np.inf) / 2), 2 * _ON)
+            points[own, 1 - axis] = round(level + inward * hair, DIGITS)
+            for after, members in groups(np.searchsorted(stops, points[own, axis])):
+                ring = np.vstack([np64.full((2, 2), level), np.unique(points[own[members]], axis=0)[::-1]])
+                ring[:2, axis] = stops[after - 1 : after + 1]
+                slivers.append(ring if (inward > 0) == (axis == 0) else ring[::-1])
+                owners.append(cell[faces.ring[own[members[0]]]])
+        if not slivers:
+            return faces, cell
+        return Loops.joined([Loops(points, faces.sizes), Loops.of(slivers)]), np.r_[cell, owners]
 
     def cells(self, cells: Loops) -> Loops:
         """Convex cells with no portal that ends inside a span. Those around such an end are cut anew."""
@@ -112,13 +141,15 @@ class Border:
             parts.append(build("delaunay", shape, Seeding(np.empty((0, 2)))))
         return Loops.joined([cells[~redone], *parts])
 
-    def _strays(self, points: Floats) -> Mask:
+    def _strays(self, points: Floats, apart: float = 0.0, *, fine: bool = False) -> Mask:
+        """Which of (n, 2) points are on a span, and over a distance from its ends, or if `fine` vertices."""
         strays = np.zeros(len(points), bool)
         for (axis, level), spans in self._lines.items():
             on = np.flatnonzero(np.abs(points[:, 1 - axis] - level) <= _ON)
             along, ends = points[on, axis], np.array([each[[0, -1]] for each in spans])
             within = ((along[:, None] > ends[:, 0]) & (along[:, None] < ends[:, 1])).any(axis=1)
-            strays[on[within & ~np.isin(along, ends)]] = True
+            stops = np.unique(np.concatenate(spans) if fine else ends)
+            strays[on[within & (np.abs(along - _nearest(stops, along)) > apart)]] = True
         return strays
 
     def over(self, ground: Heights) -> Heights:

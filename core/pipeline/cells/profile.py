@@ -74,7 +74,7 @@ def _spans_on(
         reliefs = [regions[at].relief for at in pair]
         ends = side.copy()
         ends[:, axis] = low, high
-        # A chunk may or may not weld these to the patches at the span's ends, whose steps then shape its ramps.
+        # A chunk may weld these to the patches at the span's ends, whose steps then shape its ramps.
         own = [relief.patches[0] for relief in reliefs]
         groupings = [own[:1], own[1:], [*own, *_beside(patches, ends, reliefs[0].heights(ends), storey)]]
         stops = _crossings(np.concatenate([breaks(*each) for each in groupings]), side[0, 1 - axis], axis)

@@ -123,15 +123,21 @@ def pierce_between(soup: Soup, points: Floats, low: float, high: float) -> tuple
     return point[within], triangle[within], rise[within]
 
 
+def roofs_over(soup: Soup, points: Floats) -> Ints:
+    """Per point: the triangle at which a ray up has left more solids than it has entered, or -1."""
+    point, triangle, distance = pierce_near(soup, points)
+    roof = _way_out(len(points), point, distance, soup.normals[triangle, 2] > 0)
+    roof[roof >= 0] = triangle[roof[roof >= 0]]
+    return roof
+
+
 def enclosing(soup: Soup, points: Floats) -> Ints:
     """Per point: a triangle of the solid that it is in, or -1. Rays up and to four sides must each leave one.
 
     No ray goes down, since artists delete the bottoms of things that stand on the floor.
     """
-    point, triangle, distance = pierce_near(soup, points)
-    roof = _way_out(len(points), point, distance, soup.normals[triangle, 2] > 0)
+    roof = roofs_over(soup, points)
     inside = np.flatnonzero(roof >= 0)
-    roof[inside] = triangle[roof[inside]]
 
     def leave(chosen: Ints, axis: int, shell: Ints | None) -> Mask:
         """(2, n) whether the ray each way does."""

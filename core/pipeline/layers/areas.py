@@ -38,7 +38,7 @@ def area_types(objects: Sequence[SceneObject], settings: Settings) -> tuple[Area
 def _held_by_patch(volume: Volume, patches: Sequence[Patch], origin: Floats, step: float) -> Any:
     """The ground in a volume, with each sheet answering for its own patches only.
 
-    Two chunks weld different patches together, and must still agree on where the area's edge crosses their cut.
+    Two chunks weld different patches together, and must agree on where the area's edge crosses their cut.
     """
     parts = []
     for patch in patches:

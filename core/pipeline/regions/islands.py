@@ -12,9 +12,8 @@ from ...geometry.shapes import spots
 from ...geometry.tolerances import LINK_SNAP, PASSAGE, SPECK
 from ...model.errors import NavmeshError, NothingWalkable
 from ...model.settings import Agent, Settings, is_within, leaps, stands_on
-from ..check.rays import enclosing
 from ..check.sampling import SCATTER
-from ..check.soup import Soup
+from ..mend.level import Level
 from ..surface.patches.patch import Patch
 from .cut import Cut
 from .regions import shapes_of
@@ -35,18 +34,18 @@ def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
     return np.concatenate([middles, points[within]]), np.r_[np64.arange(len(shapes)), shape[within]]
 
 
-def _in_solids(soup: Soup, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
+def _in_solids(level: Level, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
     """Whether each polygon's island is inside a solid. Walls cut such ground off, so it goes whole."""
     area = shapely.area(shapes)
     order = np.lexsort((-area, island))
     voters = order[np64.arange(len(order)) - np.searchsorted(island[order], island[order]) < _VOTERS]
     points, voter = _probes(shapes[voters])
     z = heights_of(grounds, voters[voter], points)
-    share = np.bincount(voter, enclosing(soup, np.column_stack([points, z + lift])) >= 0) / np.bincount(voter)
+    share = np.bincount(voter, level.in_solids(np.column_stack([points, z + lift]))) / np.bincount(voter)
     return (np.bincount(island[voters], area[voters] * (share - 0.5)) > 0)[island]
 
 
-def buried(solids: Soup | None, agent: Agent, patches: Sequence[Patch]) -> Mask:
+def buried(solids: Level | None, agent: Agent, patches: Sequence[Patch]) -> Mask:
     """Whether each patch, taken alone, is inside a solid."""
     if solids is None:
         return np.zeros(len(patches), bool)
@@ -122,7 +121,7 @@ def choose_islands(
     joined: Ints,
     settings: Settings,
     origin: Floats,
-    solids: Soup | None,
+    solids: Level | None,
     cut: Cut | None = None,
     is_added: Mask | None = None,
 ) -> Mask:

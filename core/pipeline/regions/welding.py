@@ -19,7 +19,7 @@ from ...geometry.tolerances import SPECK
 from ...model.settings import Settings
 from ...support.memo import Memo, digest
 from ...support.progress import Report, reporting
-from ..check.soup import Soup
+from ..mend.level import Level
 from ..surface.added.sheet import AddedSheet
 from ..surface.patches.patch import Patch
 from .cut import Cut
@@ -124,7 +124,7 @@ def _keys_of(districts: Sequence[Sequence[Patch]]) -> list[bytes]:
 def form_regions(
     districts: Sequence[Sequence[Patch]],
     origin: Floats,
-    solids: Soup | None,
+    solids: Level | None,
     storey: float,
     settings: Settings,
     memo: Memo,

@@ -1,5 +1,7 @@
 """A floor plan as patches, for a bake that cuts it to a chunk or adds ground to it."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 
@@ -18,7 +20,7 @@ def _flat(shape: shapely.Polygon) -> Patch:
     return Patch(shape, Sheet(tile, np.zeros(1, np.int64), pieces, np.zeros((1, 3)), kinds, none))
 
 
-def plan_patches(plan: shapely.Geometry, radius: float, box: Floats | None) -> list[list[Patch]]:
+def plan_patches(plan: Any, radius: float, box: Floats | None) -> list[list[Patch]]:
     """The eroded plan as one district, or as the blocks that meet a (2, 2) box."""
     if plan.is_empty:
         return []

@@ -112,7 +112,10 @@ def test_a_wall_just_beyond_the_cut_is_kept_away_from():
 
 
 def test_a_chunk_of_the_grid_is_the_one_that_is_baked_alone(tmp_path):
-    level, cache = indexed([*random_level(3), rough(3, 3, 7, 7, pitch=0.1) + (0, 0, 0.1)]), BakeCache()
+    level, cache = (
+        indexed([*random_level(3), rough(3, 3, 7, 7, lambda x, y: 0.1 + 0 * x, pitch=0.1)]),
+        BakeCache(),
+    )
     for chunk in bake_chunks(*level, 8):
         settings = Settings(bounds=chunk.bounds)
         assert text_of(chunk.mesh, tmp_path) == text_of(bake(*level, settings, cache=cache), tmp_path)

@@ -58,7 +58,7 @@ class AddedGround:
         rings = [np.empty((0, 3)), *(outline._ring - self._origin for outline in self._outlines)]
         return np.round(np.concatenate(rings)[:, :2], DIGITS)
 
-    def warnings(self, bounds: Sequence[float] | None) -> list[str]:
+    def warnings(self, bounds: tuple[float, float, float, float] | None) -> list[str]:
         """A line for each outline, within any bounds, that joined nothing."""
         return [
             f"The added ground {outline.name!r} joins no other ground; draw it onto open floor, within "

@@ -10,7 +10,7 @@ import shapely
 
 from ....geometry.arrays import Floats
 from ....geometry.overlay import grow, intersect, merge, square_off, subtract
-from ....geometry.shapes import lines, polygons_of, segments_of, spots, thicken
+from ....geometry.shapes import lines, polygons_of, segments_of, thicken
 from ....geometry.tolerances import FLUSH, GRID, PASSAGE, SKIN, SPECK
 from ..patches.patch import Patch
 from .approaches import along
@@ -54,7 +54,7 @@ def give_way(
     apart = (
         _apart(patch, sheet, edges.reshape(-1, 2)).reshape(-1, 2).max(axis=1) if len(edges) else np.empty(0)
     )
-    meets = (apart < storey + SPECK) | shapely.dwithin(taken, spots(edges.mean(axis=1)), SPECK)
+    meets = (apart < storey + SPECK) | shapely.dwithin(taken, lines(edges), SPECK)
     if taken.is_empty and not meets.any():
         return [patch], edges[:0], edges[:0]
     rest = subtract(patch.shape, taken)

@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from ....geometry import np64
-from ....geometry.arrays import Floats, cross, label_rows, norm, planes_through
+from ....geometry.arrays import Floats, cross, height_on, label_rows, norm, planes_through
 from ....geometry.overlay import subtract
-from ....geometry.shapes import polygons_of, triangles_of
+from ....geometry.shapes import polygons_of, spots, triangles_of
 from ....geometry.tolerances import DIGITS, SKIN, SPECK
 from ....support.memo import digest
 from ..clipped.sheet import Sheet
@@ -27,6 +27,13 @@ class AddedSheet(Sheet):
     def key(self) -> bytes:
         """A digest of its ground, for the cache."""
         return digest(self.corners, self.kinds, self.area_name.encode(errors="surrogatepass"))
+
+    def heights(self, points: Floats) -> Floats:
+        """The height under (n, 2) points. Beyond its edge it is level, though all of it be one slope."""
+        places = spots(points)
+        piece = self.index.query_nearest(places, all_matches=False)[1]
+        nearest = shapely.get_coordinates(shapely.shortest_line(self.shapes[piece], places))[::2]
+        return height_on(self.planes[piece], nearest)
 
     @property
     def creases(self) -> Floats:

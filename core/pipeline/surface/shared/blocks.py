@@ -77,5 +77,5 @@ def _meet(one: Floats, other: Floats) -> bool:
 
 
 def _quarters(block: Floats) -> list[Floats]:
-    x, y = np.round(np.linspace(*block, 3), 4).T
+    x, y = np.round(np.linspace(block[0], block[1], 3), 4).T
     return [np.array([[x[i], y[j]], [x[i + 1], y[j + 1]]]) for i, j in product((0, 1), repeat=2)]

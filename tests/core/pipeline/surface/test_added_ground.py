@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from borders import joined_islands, unmatched
-from levels import HOME, Baked, box, everywhere, floor, indexed, pole, rough, wall
+from levels import HOME, Baked, Placement, box, everywhere, floor, indexed, pole, rough, wall
 from soundness import assert_sound, cell_at
 
 from navmesh_baker.core import (
@@ -113,6 +113,7 @@ def test_a_steep_way_rises_from_a_floor_that_goes_on_under_it(builder):
     assert 3.3 < route.points[:, 0].min() < 3.42, "the way onto it is where it is a step high"
     assert baked.joins((1, 2, 0), (9, 2, 0))
     assert baked.height((4.55, 2, 1.5)) == pytest.approx(1.5)
+    assert baked.mesh.surface.vertices[:, 2].max() == pytest.approx(3), "it does not climb on past its top"
     assert builder != "ecm" or baked.mesh.find_corridor((1, 2, 0), (9, 2, 3))
 
 
@@ -260,3 +261,13 @@ def test_repeated_clicks_do_no_harm():
     mesh = Baked(DECKS, added_ground=[Outline([a, b, b, c, d, a])]).mesh
     assert cell_at(mesh, MIDDLE)[0] is not None
     assert mesh.find_path(WEST, EAST)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_portal_leads_onto_a_ramp_that_it_passes_under(seed):
+    """The ramp gives way where it is low and stays where it is high, and the edge between is no seam."""
+    place = Placement(np.random.default_rng(seed).uniform(0, 360))
+    level = [floor(0, 0, 4, 4, 0.5, 2), floor(5, 0, 8, 4)]
+    baked = Baked(level, place, added_ground=[strip(0.5 + seed / 100, 5.2, 0, place=place)])
+    assert baked.joins((1, 2, 0), (7, 2, 0))
+    assert not baked.joins((1, 2, 0), (2, 1, 1.25))

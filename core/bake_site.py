@@ -7,22 +7,22 @@ from itertools import chain
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Mask
-from ..geometry.tolerances import FLUSH
-from ..model.authoring import AreaType
-from ..model.errors import NothingWalkable
-from ..model.outline import Outline
-from ..model.settings import Settings
-from ..support.memo import Memo
-from .cells.profile import Span, find_spans
-from .layers.areas import area_types, divide_by_area
-from .layers.floors import split_floors
-from .mend.level import Level
-from .regions.cut import Cut
-from .regions.islands import buried
-from .regions.regions import Region
-from .surface.added.ground import AddedGround
-from .surface.patches.patch import Patch
+from .geometry.arrays import Floats, Mask
+from .geometry.tolerances import FLUSH
+from .model.authoring import AreaType
+from .model.errors import NothingWalkable
+from .model.outline import Outline
+from .model.settings import Settings
+from .pipeline.cells.profile import Span, find_spans
+from .pipeline.layers.areas import area_types, divide_by_area
+from .pipeline.layers.floors import split_floors
+from .pipeline.mend.level import Level
+from .pipeline.regions.cut import Cut
+from .pipeline.regions.islands import buried
+from .pipeline.regions.regions import Region
+from .pipeline.surface.added.ground import AddedGround
+from .pipeline.surface.patches.patch import Patch
+from .support.memo import Memo
 
 
 class Site:
@@ -31,7 +31,7 @@ class Site:
     def __init__(self, settings: Settings, origin: Floats, storey: float, level: Level | None) -> None:
         self.settings, self.origin, self.storey, self.level = settings, origin, storey, level
         whole = level and level.whole
-        self.solids = None if whole is None or whole.authored else whole
+        self.solids = None if level is None or level.whole.authored else level
         self.floor_names = whole.floor_names if whole else ()
         self.area_names = whole.area_names if whole else ("",)
         self.cut = Cut.of(settings, origin)
