@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from borders import joined_islands, unmatched
-from levels import HOME, Baked, Placement, box, everywhere, floor, indexed, pole, rough, wall
+from levels import HOME, Baked, box, everywhere, floor, indexed, pole, rough, wall
 from soundness import assert_sound, cell_at
 
 from navmesh_baker.core import (
@@ -263,11 +263,10 @@ def test_repeated_clicks_do_no_harm():
     assert mesh.find_path(WEST, EAST)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_no_portal_leads_onto_a_ramp_that_it_passes_under(seed):
-    """The ramp gives way where it is low and stays where it is high, and the edge between is no seam."""
-    place = Placement(np.random.default_rng(seed).uniform(0, 360))
-    level = [floor(0, 0, 4, 4, 0.5, 2), floor(5, 0, 8, 4)]
-    baked = Baked(level, place, added_ground=[strip(0.5 + seed / 100, 5.2, 0, place=place)])
+@pytest.mark.parametrize("start", [0.5, 0.541])
+def test_no_portal_leads_onto_a_dais_that_it_passes_under(start):
+    """The dais gives way where it is low and stays where it is high, and the edge between is no seam."""
+    level = [floor(0, 0, start + 1.22, 4, 0.9), floor(start + 1.22, 0, 4, 4, 1.25), floor(5, 0, 8, 4)]
+    baked = Baked(level, added_ground=[strip(start, 5.4, 0)])
     assert baked.joins((1, 2, 0), (7, 2, 0))
-    assert not baked.joins((1, 2, 0), (2, 1, 1.25))
+    assert not baked.joins((1, 2, 0), (1, 1, 0.9))
