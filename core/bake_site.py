@@ -14,6 +14,7 @@ from .model.errors import NothingWalkable
 from .model.outline import Outline
 from .model.settings import Settings
 from .pipeline.cells.profile import Span, find_spans
+from .pipeline.check.rays import in_solids
 from .pipeline.layers.areas import area_types, divide_by_area
 from .pipeline.layers.floors import split_floors
 from .pipeline.mend.level import Level
@@ -31,7 +32,9 @@ class Site:
     def __init__(self, settings: Settings, origin: Floats, storey: float, level: Level | None) -> None:
         self.settings, self.origin, self.storey, self.level = settings, origin, storey, level
         whole = level and level.whole
-        self.solids = None if level is None or level.whole.authored else level
+        self.solids = (
+            None if level is None or level.whole.authored else partial(in_solids, level.soup, level.whole)
+        )
         self.floor_names = whole.floor_names if whole else ()
         self.area_names = whole.area_names if whole else ("",)
         self.cut = Cut.of(settings, origin)

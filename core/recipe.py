@@ -40,7 +40,7 @@ from .pipeline.regions.chunk_warnings import chunk_warnings
 from .pipeline.regions.cut import Cut
 from .pipeline.regions.islands import choose_islands
 from .pipeline.regions.regions import Region
-from .pipeline.regions.welding import form_regions
+from .pipeline.regions.welding import regions_of
 from .pipeline.review.review import blaming_gaps, review, review_plan
 from .pipeline.simplify.simplify import simplify
 from .pipeline.surface.patches.patch import Patch
@@ -255,9 +255,7 @@ def _from_patches(
     # 4. Regions: drop unwanted islands, cut a chunk out, and weld patches for as long as they do not overlap.
     # A corridor map's ground goes on beyond the cut, which it would otherwise take for a wall.
     cut = site.cut and replace(site.cut, is_wide=is_bare)
-    regions = form_regions(
-        patches, origin, site.solids, storey, tried, memo, stage("Joining", 0.55, 0.6), cut
-    )
+    regions = regions_of(patches, origin, site.solids, storey, tried, memo, stage("Joining", 0.55, 0.6), cut)
     if not regions:
         raise site.nothing(_no_room(tried))
     show("regions", regions)

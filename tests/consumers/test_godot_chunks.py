@@ -10,7 +10,7 @@ import pytest
 from godot_engine import paths_in_godot
 from godot_rules import grid_of
 from levels import box, indexed, rough, two_storeys
-from questions import pairs_of
+from questions import pairs_of, y_up
 
 from navmesh_baker.core import Settings, bake
 from navmesh_baker.navmesh_addon.cli.levels import open_level
@@ -61,19 +61,28 @@ def write_world(folder, files):
 @pytest.mark.parametrize("name", LEVELS)
 def test_four_chunks_reach_what_the_whole_reaches(name, ending, tmp_path):
     file, middle = LEVELS[name]
-    level, files, notes = level_of(file), [], []
+    level, chunks, files, notes = level_of(file), [], [], []
     for (x0, x1), (y0, y1) in product(*(pairwise((-1000, at, 1000)) for at in middle)):
         files.append(tmp_path / f"chunk{len(files)}{ending}")
-        notes += bake(*level, Settings(bounds=(x0, y0, x1, y1))).save(files[-1])
+        chunks.append(bake(*level, Settings(bounds=(x0, y0, x1, y1))))
+        notes += chunks[-1].save(files[-1])
     # The limit on a search counts the polygons of all chunks together.
     notes.append("set path_search_max_polygons to 0")
     whole = bake(*level)
     pairs, lengths = pairs_of(whole)
+    # Where a slope is at the limit, another grid of pixels ends the ground a little elsewhere.
+    spots = [
+        min((chunk.nearest((x, -z, y)) for chunk in chunks), key=lambda spot: spot.distance)
+        for x, y, z in pairs.reshape(-1, 3)
+    ]
+    assert np.percentile([spot.distance for spot in spots], 97) < 2 * Settings().height_error
+    assert max(spot.distance for spot in spots) < 0.5
+    pairs = y_up([spot.point for spot in spots]).reshape(-1, 2, 3)
     paths = paths_in_godot(write_world(tmp_path, files), pairs, notes)
 
     def reaches(path, goal):
         x, y, z = np.subtract(path[-1], goal) if path else (np.inf,) * 3
-        return bool(np.hypot(x, z) < 0.13 * grid_of(notes) + 0.2 and abs(y) < whole.agent.max_step + 0.05)
+        return bool(np.hypot(x, z) < 0.13 * grid_of(notes) + 0.1 and abs(y) < whole.agent.max_step + 0.05)
 
     assert [reaches(path, goal) for path, (_, goal) in zip(paths, pairs, strict=True)] == [
         length is not None for length in lengths

@@ -123,7 +123,7 @@ def pierce_between(soup: Soup, points: Floats, low: float, high: float) -> tuple
     return point[within], triangle[within], rise[within]
 
 
-def roofs_over(soup: Soup, points: Floats) -> Ints:
+def _roofs_over(soup: Soup, points: Floats) -> Ints:
     """Per point: the triangle at which a ray up has left more solids than it has entered, or -1."""
     point, triangle, distance = pierce_near(soup, points)
     roof = _way_out(len(points), point, distance, soup.normals[triangle, 2] > 0)
@@ -136,7 +136,7 @@ def enclosing(soup: Soup, points: Floats) -> Ints:
 
     No ray goes down, since artists delete the bottoms of things that stand on the floor.
     """
-    roof = roofs_over(soup, points)
+    roof = _roofs_over(soup, points)
     inside = np.flatnonzero(roof >= 0)
 
     def leave(chosen: Ints, axis: int, shell: Ints | None) -> Mask:
@@ -157,6 +157,14 @@ def enclosing(soup: Soup, points: Floats) -> Ints:
         out[:, unsure] |= leave(inside[unsure], axis, None)
         inside = inside[out.all(axis=0)]
     return np.where(np.bincount(inside, minlength=len(points)) > 0, roof, -1)
+
+
+def in_solids(part: Soup, whole: Soup, points: Floats) -> Mask:
+    """Whether each point over a part of a level is in a solid. Only one under a roof needs the whole."""
+    asked = np.ones(len(points), bool) if part is whole else _roofs_over(part, points) >= 0
+    if asked.any():
+        asked[asked] = enclosing(whole, points[asked]) >= 0
+    return asked
 
 
 def check_depth(soup: Soup) -> None:

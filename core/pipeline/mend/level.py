@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from ...geometry.arrays import Floats, Ints, Mask
-from ..check.rays import enclosing, roofs_over
+from ...geometry.arrays import Ints, Mask
 from ..check.soup import Soup
 
 
@@ -22,10 +19,3 @@ class Level:
         if len(chosen) == len(self.dense):
             return self
         return replace(self, soup=self.soup[chosen], dense=self.dense[chosen])
-
-    def in_solids(self, points: Floats) -> Mask:
-        """Whether each of (n, 3) points is in a solid. Only one under a roof needs the whole level."""
-        asked = np.ones(len(points), bool) if self.soup is self.whole else roofs_over(self.soup, points) >= 0
-        if asked.any():
-            asked[asked] = enclosing(self.whole, points[asked]) >= 0
-        return asked

@@ -1,6 +1,6 @@
 """Which connected parts of the ground to keep."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
@@ -13,10 +13,11 @@ from ...geometry.tolerances import LINK_SNAP, PASSAGE, SPECK
 from ...model.errors import NavmeshError, NothingWalkable
 from ...model.settings import Agent, Settings, is_within, leaps, stands_on
 from ..check.sampling import SCATTER
-from ..mend.level import Level
 from ..surface.patches.patch import Patch
 from .cut import Cut
 from .regions import shapes_of
+
+Solids = Callable[[Floats], Mask]  # tells which of (n, 3) points are inside a solid
 
 _PROBES = 12  # points tried in the box of a polygon, to see whether it is in a solid
 _VOTERS = 24  # the largest polygons of an island
@@ -34,18 +35,18 @@ def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
     return np.concatenate([middles, points[within]]), np.r_[np64.arange(len(shapes)), shape[within]]
 
 
-def _in_solids(level: Level, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
+def _in_solids(solids: Solids, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
     """Whether each polygon's island is inside a solid. Walls cut such ground off, so it goes whole."""
     area = shapely.area(shapes)
     order = np.lexsort((-area, island))
     voters = order[np64.arange(len(order)) - np.searchsorted(island[order], island[order]) < _VOTERS]
     points, voter = _probes(shapes[voters])
     z = heights_of(grounds, voters[voter], points)
-    share = np.bincount(voter, level.in_solids(np.column_stack([points, z + lift]))) / np.bincount(voter)
+    share = np.bincount(voter, solids(np.column_stack([points, z + lift]))) / np.bincount(voter)
     return (np.bincount(island[voters], area[voters] * (share - 0.5)) > 0)[island]
 
 
-def buried(solids: Level | None, agent: Agent, patches: Sequence[Patch]) -> Mask:
+def buried(solids: Solids | None, agent: Agent, patches: Sequence[Patch]) -> Mask:
     """Whether each patch, taken alone, is inside a solid."""
     if solids is None:
         return np.zeros(len(patches), bool)
@@ -121,7 +122,7 @@ def choose_islands(
     joined: Ints,
     settings: Settings,
     origin: Floats,
-    solids: Level | None,
+    solids: Solids | None,
     cut: Cut | None = None,
     is_added: Mask | None = None,
 ) -> Mask:

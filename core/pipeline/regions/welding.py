@@ -19,11 +19,12 @@ from ...geometry.tolerances import SPECK
 from ...model.settings import Settings
 from ...support.memo import Memo, digest
 from ...support.progress import Report, reporting
-from ..mend.level import Level
+from ..check.rays import in_solids
+from ..check.soup import Soup
 from ..surface.added.sheet import AddedSheet
 from ..surface.patches.patch import Patch
 from .cut import Cut
-from .islands import choose_islands
+from .islands import Solids, choose_islands
 from .regions import Region, Relief, shapes_of
 
 # A region with more vertices, creases and steps spreads to no further district. An edit redoes whole regions.
@@ -123,8 +124,21 @@ def _keys_of(districts: Sequence[Sequence[Patch]]) -> list[bytes]:
 
 def form_regions(
     districts: Sequence[Sequence[Patch]],
+    soup: Soup,
+    storey: float,
+    settings: Settings,
+    memo: Memo,
+    report: Report,
+) -> list[Region]:
+    """`regions_of`, for the patches of a whole level."""
+    solids = None if soup.authored else partial(in_solids, soup, soup)
+    return regions_of(districts, soup.origin, solids, storey, settings, memo, report)
+
+
+def regions_of(
+    districts: Sequence[Sequence[Patch]],
     origin: Floats,
-    solids: Level | None,
+    solids: Solids | None,
     storey: float,
     settings: Settings,
     memo: Memo,

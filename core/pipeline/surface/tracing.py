@@ -23,7 +23,8 @@ from .patches.overlaps import without_overlaps
 from .patches.patch import Patch, with_breaks
 from .rendered.recipe import Traced, canvas_of, render_district
 from .rendered.sheet import MARGIN
-from .shared.districts import District, work_on
+from .shared.density import dense_triangles
+from .shared.districts import District, find_districts, work_on
 from .shared.limits import check_render_size
 from .shared.raster import Rasteriser, rasterise
 from .shared.rules import make_rules
@@ -38,10 +39,13 @@ class Tracer:
         finest: Settings,
         widest: Settings,
         rasteriser: Rasteriser,
-        districts: list[District],
+        districts: list[District] | None = None,
     ) -> None:
+        """districts: the default is all of the soup's."""
         self._soup, self._finest, self._rasteriser = soup, finest, rasteriser
         self._settings, self._widest = widest, make_rules(soup, widest)
+        if districts is None:
+            districts = find_districts(soup, self._widest, dense_triangles(soup, self._widest))
         self._districts = districts
         check_render_size(soup, self._widest, self._districts)
         self._cut: dict[District, tuple[Pieces, Contacts]] = {}
