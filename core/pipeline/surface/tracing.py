@@ -33,10 +33,20 @@ from .shared.rules import make_rules
 class Tracer:
     """Finds the patches for any radius, from that of `finest` to that of `widest`, out of the same ground."""
 
-    def __init__(self, soup: Soup, finest: Settings, widest: Settings, rasteriser: Rasteriser) -> None:
+    def __init__(
+        self,
+        soup: Soup,
+        finest: Settings,
+        widest: Settings,
+        rasteriser: Rasteriser,
+        districts: list[District] | None = None,
+    ) -> None:
+        """districts: the default is all of the soup's."""
         self._soup, self._finest, self._rasteriser = soup, finest, rasteriser
         self._settings, self._widest = widest, make_rules(soup, widest)
-        self._districts = find_districts(soup, self._widest, dense_triangles(soup, self._widest))
+        if districts is None:
+            districts = find_districts(soup, self._widest, dense_triangles(soup, self._widest))
+        self._districts = districts
         check_render_size(soup, self._widest, self._districts)
         self._cut: dict[District, tuple[Pieces, Contacts]] = {}
         self._rendered: dict[District, Traced] = {}
