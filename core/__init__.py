@@ -1,8 +1,9 @@
 """Navigation meshes from triangles or floor plans, with no Blender in it.
 
-The names below are the public API. Modules whose names start with an underscore are private.
+The names below are the public API. The modules and folders inside are private.
 """
 
+from .chunks.grid import Chunk, bake_chunks, bake_polygon_chunks
 from .diagnosis.spot import explain
 from .discovery.discovery import Discovery
 from .discovery.walker import Explorer
@@ -11,6 +12,8 @@ from .loading import load
 from .model.answers import Bottleneck, Clearance, Corridor, Explanation, Hit, MedialAxis, Route, Spot, Update
 from .model.authoring import AreaType, Link, Volume
 from .model.errors import NavmeshError
+from .model.findings import Finding
+from .model.outline import Outline
 from .model.settings import Agent, SceneObject, Settings
 from .navmesh import Navmesh
 from .recipe import bake, bake_polygon
@@ -21,18 +24,21 @@ __all__ = [
     "AreaType",
     "BakeCache",
     "Bottleneck",
+    "Chunk",
     "Clearance",
     "Corridor",
     "Discovery",
     "Editor",
     "Explanation",
     "Explorer",
+    "Finding",
     "Hit",
     "Link",
     "MedialAxis",
     "Navmesh",
     "NavmeshError",
     "Obstacle",
+    "Outline",
     "Route",
     "SceneObject",
     "Settings",
@@ -40,7 +46,9 @@ __all__ = [
     "Update",
     "Volume",
     "bake",
+    "bake_chunks",
     "bake_polygon",
+    "bake_polygon_chunks",
     "explain",
     "load",
 ]

@@ -14,6 +14,7 @@ from ...core.doors.files import Level
 from ...core.doors.tools import Step
 from . import job
 from .job import Progress, run
+from .marked import destinations_of
 
 _BAKING = 0.2  # the share of a discovery's progress that goes to the bake before it
 
