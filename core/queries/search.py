@@ -18,6 +18,8 @@ from .views import View, Views
 
 # Metres by which a point may be outside a wedge and still be seen.
 _SEEN = 1e-9
+# The same for the end of a walk. On a wall it may be a rounding outside its cell, where no wedge reaches.
+_BESIDE = 3 * GRID
 # Radians by which a ray may dip into a corner and still graze it.
 _GRAZES = 1e-7
 
@@ -179,7 +181,7 @@ class _Search:
 
 def _faces(wedge: Wedge, dx: float, dy: float) -> bool:
     rx, ry, lx, ly = wedge
-    return rx * dy - ry * dx >= -_SEEN and dx * ly - dy * lx >= -_SEEN
+    return rx * dy - ry * dx >= -_BESIDE and dx * ly - dy * lx >= -_BESIDE
 
 
 def _shadow(dx: float, dy: float, ax: float, ay: float, bx: float, by: float) -> Wedge | None:

@@ -170,11 +170,12 @@ class Run:
         random = np.random.default_rng(self.seed)
         radius = random.choice([0.25, 0.25, 0.3, 0.3, 0])
         world = make_world(random, radius or 0.25, is_level=self.seed // 3 % 2)
-        mesh = world.bake(radius, BUILDERS[self.seed % 3])
+        mesh = baked = world.bake(radius, BUILDERS[self.seed % 3])
         live, standing = mesh.edit(), {}
         for turn in range(self.edits):
             chosen = list(standing)[random.integers(len(standing))] if standing else None
-            where = degenerate(random, world, mesh, list(standing.values()))
+            shape, z = degenerate(random, world, mesh, list(standing.values()))
+            where = shape, baked.nearest((*shape.centroid.coords[0], z)).point[2]
             if random.random() > len(standing) / 14:
                 standing[live.add(*where)] = where
             elif random.random() < 0.5:
