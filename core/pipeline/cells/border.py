@@ -100,7 +100,11 @@ class Border:
         kept = ~is_stray | (np.bincount(label)[label] > 1)
         faces = Loops(faces.corners[kept], np.bincount(faces.ring[kept], minlength=len(faces.sizes)))
         faces = self.fitted(faces, fine=True, spared=is_stray[kept])
-        faces, cell = self._skirted(faces[real := faces.sizes > 2], cell[real])
+        # A crease along the cut leaves a facet of a rounding's width, which now lies flat on it.
+        real = faces.sizes > 2
+        for axis, level in self._lines:
+            real &= np.bincount(faces.ring, faces.corners[:, 1 - axis] != level, len(real)) > 0
+        faces, cell = self._skirted(faces[real], cell[real])
         points = faces.corners - faces.corners[faces.starts[faces.ring]]
         if np.bincount(faces.ring, cross(points, points[faces.after])).min(initial=0) / 2 < -(RISER**2):
             raise Unsound("the height surface does not fit the chunk's border")
