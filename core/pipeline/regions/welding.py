@@ -15,7 +15,7 @@ from ...geometry.loops import Loops
 from ...geometry.overlay import merge
 from ...geometry.seams import Seams, find_seams
 from ...geometry.shapes import near_pairs, overlap, polygons_of
-from ...geometry.tolerances import SPECK
+from ...geometry.tolerances import MAX_REACH, SPECK
 from ...model.settings import Settings
 from ...support.memo import Memo, digest
 from ...support.progress import Report, reporting
@@ -86,14 +86,19 @@ def _overlaps(patches: Sequence[Patch], island: Ints) -> Ints:
     return pairs[overlap(shapes, pairs)]
 
 
-def _cluster(district: Ints, weight: list[int], seams: Seams, clashes: Ints) -> Ints:
-    """Weld the longest seams first, so that those left over are few and short."""
+def _cluster(district: Ints, weight: list[int], seams: Seams, clashes: Ints, is_added: Mask) -> Ints:
+    """Weld the longest seams first, so that those left over are few and short.
+
+    Those of added ground go before all, since they are crooked.
+    """
     count, spread = len(weight), [{own} for own in district.tolist()]
     shared: list[dict[int, float]] = [defaultdict(float) for _ in range(count)]
     members: list[list[int]] = [[patch] for patch in range(count)]
     sides = clashes.ravel()
     rivals = list(map(set, Loops(sides[np.argsort(sides) ^ 1], np.bincount(sides, minlength=count)).tuples()))
-    lengths = norm(seams.segments[:, 1] - seams.segments[:, 0])
+    lengths = norm(seams.segments[:, 1] - seams.segments[:, 0]) + MAX_REACH * is_added[seams.pairs].any(
+        axis=1
+    )
     for (a, b), length in zip(seams.pairs.tolist(), lengths.tolist(), strict=True):
         shared[a][b] = shared[b][a] = shared[a][b] + length
     queue = [(-length, a, b) for a in range(count) for b, length in shared[a].items() if a < b]
@@ -116,6 +121,10 @@ def _cluster(district: Ints, weight: list[int], seams: Seams, clashes: Ints) -> 
                 heappush(queue, (-shared[a][other], min(a, other), max(a, other)))
         shared[b].clear()
     return components(count, *np.array(welds, np.int64).reshape(-1, 2).T)
+
+
+def _are_added(patches: Sequence[Patch]) -> Mask:
+    return np.array([isinstance(patch.sheet, AddedSheet) for patch in patches])
 
 
 def _keys_of(districts: Sequence[Sequence[Patch]]) -> list[bytes]:
@@ -151,7 +160,7 @@ def regions_of(
     patches, keys = list(chain(*districts)), _keys_of(districts)
     seams, abutting = _all_seams(districts, keys, storey, memo, lambda done: report(done / 2))
     grounds = [patch.sheet.heights for patch in patches]
-    is_added = np.array([isinstance(patch.sheet, AddedSheet) for patch in patches])
+    is_added = _are_added(patches)
     keep = choose_islands(shapes_of(patches), grounds, seams.pairs, settings, origin, solids, cut, is_added)
     report(0.55)
     if cut:
@@ -175,7 +184,13 @@ def regions_of(
     weight = shapely.get_num_coordinates(shapes) + [
         len(patch.creases) + len(patch.steps) for patch in patches
     ]
-    cluster = _cluster(district, weight.tolist(), seams[keep[seams.pairs[:, 0]]], np.concatenate(clashes))
+    cluster = _cluster(
+        district,
+        weight.tolist(),
+        seams[keep[seams.pairs[:, 0]]],
+        np.concatenate(clashes),
+        _are_added(patches),
+    )
     reliefs = [Relief(tuple(patches[at] for at in own)) for root, own in groups(cluster) if keep[root]]
 
     def unite(new: list[int]) -> list[list[Region]]:

@@ -18,7 +18,7 @@ from ...check.soup import Soup
 from ..patches.patch import Patch
 from ..patches.volumes import ground_in
 from .approaches import with_approaches
-from .joining import give_way, widened
+from .joining import give_way, inner_creases, widened
 from .sheet import AddedSheet, sheet_of, spread_over
 
 Districts = list[list[Patch]]
@@ -110,17 +110,16 @@ class AddedGround:
             return districts
 
         # 3. The patches on its storey give way to it, and it takes the named floor of one that it joins.
-        left, creases, steps, joined = {}, [sheet.creases], [np.empty((0, 2, 2))], []
+        left, steps, joined = {}, [np.empty((0, 2, 2))], []
         for patch in near:
-            left[patch], flush, stepped = give_way(patch, shape, sheet, self._step, storey)
-            creases.append(flush)
+            left[patch], stepped, joins = give_way(patch, shape, sheet, self._step, storey)
             steps.append(stepped)
-            joined += [patch] * bool(len(flush) + len(stepped))
+            joined += [patch] * joins
             for part in left[patch] if left[patch] != [patch] else ():
                 shape = shapely.snap(shape, part.shape, 2 * GRID)
         sheet = sheet_of(sheet.corners, area_name, _floor_at(joined, shape))
         parts = polygons_of(shapely.set_precision(shape, GRID))[0]
-        own = [Patch(part, sheet, np.concatenate(creases), np.concatenate(steps)) for part in parts]
+        own = [Patch(part, sheet, inner_creases(sheet, part), np.concatenate(steps)) for part in parts]
         if not is_bare:
             self._note(number, joined)
 

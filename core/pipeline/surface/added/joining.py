@@ -10,7 +10,7 @@ import shapely
 
 from ....geometry.arrays import Floats
 from ....geometry.overlay import grow, intersect, merge, square_off, subtract
-from ....geometry.shapes import lines, polygons_of, segments_of, thicken
+from ....geometry.shapes import lines, polygons_of, segments_of, spots, thicken
 from ....geometry.tolerances import FLUSH, GRID, PASSAGE, SKIN, SPECK
 from ..patches.patch import Patch
 from .approaches import along
@@ -44,8 +44,8 @@ def _same_storey(patch: Patch, shape: Any, sheet: AddedSheet, storey: float) -> 
 
 def give_way(
     patch: Patch, shape: Any, sheet: AddedSheet, step: float, storey: float
-) -> tuple[list[Patch], Floats, Floats]:
-    """What is left of a patch beside added ground, and the (n, 2, 2) creases and steps where they join.
+) -> tuple[list[Patch], Floats, bool]:
+    """What is left of a patch beside added ground, the (n, 2, 2) steps between them, and whether they join.
 
     Where they are more than a step apart a slit parts them, since a shared edge would be a portal.
     """
@@ -56,18 +56,16 @@ def give_way(
     )
     meets = (apart < storey + SPECK) | shapely.dwithin(taken, lines(edges), SPECK)
     if taken.is_empty and not meets.any():
-        return [patch], edges[:0], edges[:0]
+        return [patch], edges[:0], False
     rest = subtract(patch.shape, taken)
     if len(cliffs := edges[meets & (apart > step)]):
         rest = subtract(rest, merge(thicken(_straightened(cliffs), PASSAGE)))
-    joins = apart <= step
-    seam, none = _straightened(edges[joins]), edges[:0]
-    creases, steps = (none, seam) if (apart[joins] > FLUSH).any() else (seam, none)
-    patch = replace(
-        patch, creases=np.concatenate([patch.creases, creases]), steps=np.concatenate([patch.steps, steps])
-    )
+    seam = _straightened(edges[apart <= step])
+    # Even a flush seam gets a ramp, whose sides keep clear of it. A crease on it could leave a sliver.
+    steps = seam if np.ptp([*patch.sheet.span, *sheet.span]) > FLUSH else seam[:0]
+    patch = replace(patch, steps=np.concatenate([patch.steps, steps]))
     parts = (part for part in polygons_of(rest)[0] if part.area > SPECK * part.length / 4)
-    return [replace(patch, shape=part) for part in parts], creases, steps
+    return [replace(patch, shape=part) for part in parts], steps, bool(len(seam))
 
 
 def _straightened(edges: Floats) -> Floats:
@@ -75,6 +73,16 @@ def _straightened(edges: Floats) -> Floats:
     if not len(edges):
         return edges
     return segments_of(shapely.simplify(shapely.line_merge(shapely.multilinestrings(lines(edges))), GRID))[0]
+
+
+def inner_creases(sheet: AddedSheet, shape: Any) -> Floats:
+    """(n, 2, 2) the creases of a sheet, less what runs along a shape's edge and would only cut slivers off."""
+    rim, found = shape.boundary, [np.empty((0, 2, 2))]
+    shapely.prepare(rim)
+    for crease in lines(sheet.creases):
+        pieces = segments_of(along(crease))[0]
+        found.append(_straightened(pieces[~shapely.dwithin(rim, spots(pieces), SPECK).all(axis=1)]))
+    return np.concatenate(found)
 
 
 def widened(core: Any, sheet: AddedSheet, patches: Sequence[Patch], radius: float, storey: float) -> Any:
