@@ -23,6 +23,10 @@ from .pipeline.regions.islands import buried
 from .pipeline.regions.regions import Region
 from .pipeline.surface.added.ground import AddedGround
 from .pipeline.surface.patches.patch import Patch
+from .pipeline.surface.plan import plan_margin
+from .pipeline.surface.shared.blocks import side_for
+from .pipeline.surface.shared.districts import margin_of
+from .pipeline.surface.shared.rules import make_rules
 from .support.memo import Memo
 
 
@@ -38,9 +42,12 @@ class Site:
         self.floor_names = whole.floor_names if whole else ()
         self.area_names = whole.area_names if whole else ("",)
         self.cut = Cut.of(settings, origin)
+        margin = margin_of(make_rules(level.soup, settings)) if level else plan_margin(settings.agent.radius)
         # `box` is the (2, 2) part whose ground must be found, or None for all.
         self.box, outlines = (
-            self.cut.with_outlines(settings, origin) if self.cut else (None, settings.added_ground)
+            self.cut.with_outlines(settings, origin, side_for(margin))
+            if self.cut
+            else (None, settings.added_ground)
         )
         self._notes: list[str] = []
         outlines = outlines if level else self._flattened(outlines)

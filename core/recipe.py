@@ -46,9 +46,9 @@ from .pipeline.simplify.simplify import simplify
 from .pipeline.surface.patches.patch import Patch
 from .pipeline.surface.patches.volumes import ground_in
 from .pipeline.surface.plan import plan_patches
-from .pipeline.surface.shared.blocks import districts_over, grown, read_for, triangles_in
+from .pipeline.surface.shared.blocks import districts_over, grown, read_for, side_for, triangles_in
 from .pipeline.surface.shared.density import dense_triangles
-from .pipeline.surface.shared.districts import find_districts
+from .pipeline.surface.shared.districts import find_districts, margin_of
 from .pipeline.surface.shared.limits import blaming_size
 from .pipeline.surface.shared.raster import Rasteriser, rasterise
 from .pipeline.surface.shared.rules import make_rules
@@ -182,8 +182,9 @@ def part_read(level: Level, settings: Settings) -> Level:
     """The part of a level that can change what is within the settings' bounds."""
     if not (cut := Cut.of(settings, level.soup.origin)) or not len(level.dense):
         return level
-    box = cut.with_outlines(settings, level.soup.origin)[0]
-    return level[triangles_in(level.soup, read_for(box, make_rules(level.soup[_FIRST], settings)))]
+    rules = make_rules(level.soup[_FIRST], settings)
+    box = cut.with_outlines(settings, level.soup.origin, side_for(margin_of(rules)))[0]
+    return level[triangles_in(level.soup, read_for(box, rules))]
 
 
 @_uncollected()

@@ -215,7 +215,8 @@ def fit_layers(
         if shape is not None and not shape.is_valid:
             shape = shapely.set_precision(shapely.make_valid(shape, method="structure"), GRID)
         parts = polygons_of(shape)[0]
-        if abs(shapely.area(parts).sum() - region.shape.area) > CRACK * region.shape.length / 10:
+        # The edge of an area or a floor is only sure to within a crack.
+        if abs(shapely.area(parts).sum() - region.shape.area) > CRACK * region.shape.length:
             raise Unsound("the ground does not fit the chunk's border")
         return [replace(region, shape=part) for part in parts]
 

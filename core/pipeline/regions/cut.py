@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import shapely
 
+from ...geometry import np64
 from ...geometry.arrays import Floats, Mask
 from ...geometry.overlay import intersect
 from ...geometry.shapes import polygons_of
@@ -15,7 +17,7 @@ from ...model.outline import Outline
 from ...model.settings import Settings
 from ..surface.added.ground import reach_of
 from ..surface.patches.patch import Patch
-from ..surface.shared.blocks import grown
+from ..surface.shared.blocks import aligned, grown
 
 # Metres that are seen beyond the cut: at least, and at most for the sake of the min island area.
 _LEAST_SIGHT, _MOST_SIGHT = 4.0, 32.0
@@ -46,20 +48,23 @@ class Cut:
         """(2, 2) the box and all that is seen beyond it."""
         return np.round(grown(self.box, self.sight), DIGITS)
 
-    def with_outlines(self, settings: Settings, origin: Floats) -> tuple[Floats, list[Outline]]:
+    def with_outlines(self, settings: Settings, origin: Floats, side: float) -> tuple[Floats, list[Outline]]:
         """The (2, 2) box whose ground must be found, and the added ground in it.
 
-        An outline is fitted to all the ground that it meets, so each one that is seen is taken whole.
+        An outline changes the patches that it meets, each of which may fill a block, and is fitted to them
+        all. So each one in a block that is read is taken whole. side: that of the blocks.
         """
         outlines, reach = settings.added_ground, reach_of(settings)
         boxes = np.reshape([each._footprint.bounds for each in outlines], (-1, 2, 2)) - origin[:2]
-        boxes, seen = grown(boxes, reach), self.window[None]
+        boxes = np.concatenate([self.window[None], grown(boxes, reach)])
+        low, high = grown(aligned(boxes, side), -side / 4).transpose(1, 0, 2)
+        seen = np64.arange(len(boxes)) == 0
         while True:
-            meet = ((boxes[:, None, 0] <= seen[:, 1]) & (boxes[:, None, 1] >= seen[:, 0])).all(axis=2)
-            if (chosen := meet.any(axis=1)).sum() == len(seen) - 1:
-                whole = np.array([seen[:, 0].min(axis=0), seen[:, 1].max(axis=0)])
-                return whole, [outlines[at] for at in np.flatnonzero(chosen)]
-            seen = np.concatenate([self.window[None], boxes[chosen]])
+            meet = ((low[:, None] <= high[seen]) & (high[:, None] >= low[seen])).all(axis=2).any(axis=1)
+            if (meet == seen).all():
+                whole = np.array([boxes[seen, 0].min(axis=0), boxes[seen, 1].max(axis=0)])
+                return whole, list(compress(outlines, seen[1:]))
+            seen = meet
 
     def is_on(self, points: Floats) -> Mask:
         """Whether each of (n, 2) points in the box is on one of its sides."""

@@ -1,5 +1,6 @@
 """A floor plan as patches, for a bake that cuts it to a chunk or adds ground to it."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 from ...geometry.arrays import Floats
 from ...geometry.overlay import cut_to, erode
 from ...geometry.shapes import polygons_of
-from ...geometry.tolerances import GRID
+from ...geometry.tolerances import GRID, OFF_ROUND
 from .clipped.sheet import Sheet
 from .patches.patch import Patch
 from .shared.blocks import blocks_over, grown, side_for
@@ -20,13 +21,18 @@ def _flat(shape: shapely.Polygon) -> Patch:
     return Patch(shape, Sheet(tile, np.zeros(1, np.int64), pieces, np.zeros((1, 3)), kinds, none))
 
 
+def plan_margin(radius: float) -> float:
+    """How far beyond a block a plan is read for it, in whole metres so that a retry reads the same."""
+    return math.ceil(2 * radius + OFF_ROUND)
+
+
 def plan_patches(plan: Any, radius: float, box: Floats | None) -> list[list[Patch]]:
     """The eroded plan as one district, or as the blocks that meet a (2, 2) box."""
     if plan.is_empty:
         return []
     if box is None:
         return [list(map(_flat, polygons_of(shapely.set_precision(erode(plan, radius), GRID))[0]))]
-    margin, parts, districts = 2 * radius + 1, polygons_of(plan)[0], []
+    margin, parts, districts = plan_margin(radius), polygons_of(plan)[0], []
     for block in blocks_over(np.clip(box, *np.reshape(plan.bounds, (2, 2))), side_for(margin)):
         near = shapely.MultiPolygon(list(polygons_of(cut_to(parts, grown(block, margin)))[0]))
         eroded = polygons_of(shapely.set_precision(erode(near, radius), GRID))[0]

@@ -23,6 +23,9 @@ from .sheet import AddedSheet, sheet_of, spread_over
 
 Districts = list[list[Patch]]
 
+# A retry of a corridor map erodes by a hair, and widens added ground by this many times that.
+_RETRY_WIDENING = 50
+
 
 def reach_of(settings: Settings) -> float:
     """How far from an outline the ground can bear on it, with room for a corridor map's wider copy."""
@@ -89,14 +92,14 @@ class AddedGround:
         # 1. Find the patches around it. Ground in a solid is still among them, and must stay cut off.
         every = list(chain(*districts))
         close = shapely.dwithin(drawn, [patch.shape for patch in every], reach_of(self._settings))
-        close = list(compress(every, close))
+        close = sorted(compress(every, close), key=lambda patch: patch.key)  # alike in every chunk
         baked = [patch for patch in close if not isinstance(patch.sheet, AddedSheet)]
         baked = list(compress(baked, ~self._is_buried(baked))) if baked else []
         near = [patch for patch in close if isinstance(patch.sheet, AddedSheet) or patch in baked]
 
         # 2. Carry it on to the mesh, or for a corridor map widen it by the agent. Blockers still block.
         if is_bare:
-            shape = widened(self._cores[number], sheet, near, radius + eroded, storey)
+            shape = widened(self._cores[number], sheet, near, radius + _RETRY_WIDENING * eroded, storey)
         else:
             gap = SKIN + (0.0 if self._level is None else self._settings.max_gap)
             shape = with_approaches(drawn, sheet, baked, (eroded, self._step, gap), self._level)

@@ -76,7 +76,7 @@ def _straightened(edges: Floats) -> Floats:
 
 
 def inner_creases(sheet: AddedSheet, shape: Any) -> Floats:
-    """(n, 2, 2) the creases of a sheet, less what runs along a shape's edge and would only cut slivers off."""
+    """(n, 2, 2) the creases of a sheet, less what runs along a shape's edge and would cut slivers off."""
     rim, found = shape.boundary, [np.empty((0, 2, 2))]
     shapely.prepare(rim)
     for crease in lines(sheet.creases):

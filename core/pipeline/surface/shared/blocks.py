@@ -46,11 +46,15 @@ def triangles_in(soup: Soup, box: Floats) -> Ints:
     return np.flatnonzero((low[0] <= right) & (high[0] >= left) & (low[1] <= top) & (high[1] >= bottom))
 
 
+def aligned(boxes: Floats, side: float) -> Floats:
+    """(..., 2, 2) boxes grown to whole blocks."""
+    return (np.floor(boxes / side - _PHASE) + _PHASE + [[0], [1]]) * side
+
+
 def read_for(box: Floats, rules: Rules) -> Floats:
     """A (2, 2) box that holds all that the blocks over a box depend on."""
     margin = margin_of(rules)
-    side = side_for(margin)
-    return grown((np.floor(box / side - _PHASE) + _PHASE + [[0], [1]]) * side, margin + 1)
+    return grown(aligned(box, side_for(margin)), margin + 1)
 
 
 def districts_over(box: Floats, soup: Soup, rules: Rules, dense: Mask) -> list[District]:
