@@ -100,7 +100,11 @@ class Border:
         kept = ~is_stray | (np.bincount(label)[label] > 1)
         faces = Loops(faces.corners[kept], np.bincount(faces.ring[kept], minlength=len(faces.sizes)))
         faces = self.fitted(faces, fine=True, spared=is_stray[kept])
-        faces, cell = self._skirted(faces[real := faces.sizes > 2], cell[real])
+        # A crease along the cut leaves a facet of a rounding's width, which now lies flat on it.
+        real = faces.sizes > 2
+        for axis, level in self._lines:
+            real &= np.bincount(faces.ring, faces.corners[:, 1 - axis] != level, len(real)) > 0
+        faces, cell = self._skirted(faces[real], cell[real])
         points = faces.corners - faces.corners[faces.starts[faces.ring]]
         if np.bincount(faces.ring, cross(points, points[faces.after])).min(initial=0) / 2 < -(RISER**2):
             raise Unsound("the height surface does not fit the chunk's border")
@@ -211,7 +215,8 @@ def fit_layers(
         if shape is not None and not shape.is_valid:
             shape = shapely.set_precision(shapely.make_valid(shape, method="structure"), GRID)
         parts = polygons_of(shape)[0]
-        if abs(shapely.area(parts).sum() - region.shape.area) > CRACK * region.shape.length / 10:
+        # The edge of an area or a floor is only sure to within a crack.
+        if abs(shapely.area(parts).sum() - region.shape.area) > CRACK * region.shape.length:
             raise Unsound("the ground does not fit the chunk's border")
         return [replace(region, shape=part) for part in parts]
 

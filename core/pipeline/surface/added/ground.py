@@ -18,10 +18,13 @@ from ...check.soup import Soup
 from ..patches.patch import Patch
 from ..patches.volumes import ground_in
 from .approaches import with_approaches
-from .joining import give_way, widened
+from .joining import give_way, inner_creases, widened
 from .sheet import AddedSheet, sheet_of, spread_over
 
 Districts = list[list[Patch]]
+
+# A retry of a corridor map erodes by a hair, and widens added ground by this many times that.
+_RETRY_WIDENING = 50
 
 
 def reach_of(settings: Settings) -> float:
@@ -89,14 +92,14 @@ class AddedGround:
         # 1. Find the patches around it. Ground in a solid is still among them, and must stay cut off.
         every = list(chain(*districts))
         close = shapely.dwithin(drawn, [patch.shape for patch in every], reach_of(self._settings))
-        close = list(compress(every, close))
+        close = sorted(compress(every, close), key=lambda patch: patch.key)  # alike in every chunk
         baked = [patch for patch in close if not isinstance(patch.sheet, AddedSheet)]
         baked = list(compress(baked, ~self._is_buried(baked))) if baked else []
         near = [patch for patch in close if isinstance(patch.sheet, AddedSheet) or patch in baked]
 
         # 2. Carry it on to the mesh, or for a corridor map widen it by the agent. Blockers still block.
         if is_bare:
-            shape = widened(self._cores[number], sheet, near, radius + eroded, storey)
+            shape = widened(self._cores[number], sheet, near, radius + _RETRY_WIDENING * eroded, storey)
         else:
             gap = SKIN + (0.0 if self._level is None else self._settings.max_gap)
             shape = with_approaches(drawn, sheet, baked, (eroded, self._step, gap), self._level)
@@ -110,17 +113,16 @@ class AddedGround:
             return districts
 
         # 3. The patches on its storey give way to it, and it takes the named floor of one that it joins.
-        left, creases, steps, joined = {}, [sheet.creases], [np.empty((0, 2, 2))], []
+        left, steps, joined = {}, [np.empty((0, 2, 2))], []
         for patch in near:
-            left[patch], flush, stepped = give_way(patch, shape, sheet, self._step, storey)
-            creases.append(flush)
+            left[patch], stepped, joins = give_way(patch, shape, sheet, self._step, storey)
             steps.append(stepped)
-            joined += [patch] * bool(len(flush) + len(stepped))
+            joined += [patch] * joins
             for part in left[patch] if left[patch] != [patch] else ():
                 shape = shapely.snap(shape, part.shape, 2 * GRID)
         sheet = sheet_of(sheet.corners, area_name, _floor_at(joined, shape))
         parts = polygons_of(shapely.set_precision(shape, GRID))[0]
-        own = [Patch(part, sheet, np.concatenate(creases), np.concatenate(steps)) for part in parts]
+        own = [Patch(part, sheet, inner_creases(sheet, part), np.concatenate(steps)) for part in parts]
         if not is_bare:
             self._note(number, joined)
 
