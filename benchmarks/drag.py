@@ -1,38 +1,54 @@
-"""Dragging a crate through the building sample with the live preview on. Needs the bpy module.
+"""Dragging a crate with the live preview on. Needs the bpy module.
 
-    python benchmarks/drag.py
+    python benchmarks/drag.py [LEVEL.blend ...]
 
-A step is timed from setting the crate's location until the mesh is repaired, its objects are rewritten,
-and Blender has evaluated them. Nothing is drawn.
+The crate follows the longest of some random routes, 20 cm a step. A step is timed from setting its location
+until the mesh is repaired, its objects are rewritten, and Blender has evaluated them. Nothing is drawn.
+With no level, it is the building sample.
 """
 
 import os
+import sys
 import time
-from itertools import pairwise
 from pathlib import Path
 
 import bpy
 import numpy as np
 
 import navmesh_baker
+from navmesh_baker.core import Navmesh
+from navmesh_baker.navmesh_addon.scene.stored import stored_navmesh
 
 SAMPLE = Path(__file__).resolve().parents[1] / "sample_blends" / "building.blend"
-# Along the street, through the doorway on the ground floor, and round the foot of the stairs.
-WAY = np.array([(12, -6), (0, -6), (-1, -0.5), (-4, 3.6), (-10, 3.6), (-10, -5), (-2, -4.5)])
+STRIDE, MOST_STEPS = 0.2, 200
 
 
-def drag(builder: str, *, probe: bool, axis: bool) -> str:
-    bpy.ops.wm.open_mainfile(filepath=str(SAMPLE))
-    saved, crate = bpy.context.scene.navmesh_baker, bpy.data.objects["Crate 1"]
-    saved.builder, saved.display.axis, crate.navmesh_baker.role = builder, axis, "DYNAMIC"
+def places(mesh: Navmesh) -> np.ndarray:
+    random = np.random.default_rng(0)
+    starts = [mesh.random_point(random).point for _ in range(20)]
+    routes = (mesh.find_path(start, mesh.random_point(random, start).point) for start in starts)
+    points = max(filter(None, routes), key=lambda route: route.length).points
+    along = np.r_[0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()]
+    stations = np.arange(0, along[-1], STRIDE)[:MOST_STEPS]
+    return np.column_stack([np.interp(stations, along, values) for values in points.T])
+
+
+def drag(level: Path, builder: str, *, probe: bool) -> str:
+    bpy.ops.wm.open_mainfile(filepath=str(level))
+    saved = bpy.context.scene.navmesh_baker
+    saved.builder, saved.display.axis = builder, True
     bpy.ops.navmesh.bake()
-    saved.live = True
+    way = places(stored_navmesh(bpy.context.scene))
+    bpy.ops.mesh.primitive_cube_add(size=1)
+    crate = bpy.context.object
+    crate.navmesh_baker.role, saved.live = "DYNAMIC", True
     if probe:
         bpy.ops.navmesh.probe_add()
-    middle, times = np.mean([vertex.co for vertex in crate.data.vertices], axis=0)[:2], []
-    for at in np.concatenate([np.linspace(a, b, 30) for a, b in pairwise(WAY)]):
+        saved.probe.start.location, saved.probe.goal.location = way[0], way[-1]
+    times = []
+    for at in np.add(way, (0, 0, 0.5)):
         began = time.perf_counter()
-        crate.location[:2] = at - middle
+        crate.location = at
         bpy.context.view_layer.update()
         bpy.context.view_layer.update()
         times.append(1000 * (time.perf_counter() - began))
@@ -41,10 +57,11 @@ def drag(builder: str, *, probe: bool, axis: bool) -> str:
 
 def main() -> None:
     navmesh_baker.register()
-    rows = ["| Builder | Median ms (90th percentile) | With the path probe |", "|---|---|---|"]
-    for builder, axis in (("NOTCH", False), ("ASFV", False), ("ECM", False), ("ECM", True)):
-        times = " | ".join(drag(builder, probe=probe, axis=axis) for probe in (False, True))
-        rows.append(f"| {builder}{', axis shown' * axis} | {times} |")
+    rows = ["| Level | Builder | Median ms (90th percentile) | With the path probe |", "|---|---|---|---|"]
+    for level in map(Path, sys.argv[1:] or [SAMPLE]):
+        for builder in ("NOTCH", "ASFV", "ECM"):
+            times = " | ".join(drag(level, builder, probe=probe) for probe in (False, True))
+            rows.append(f"| {level.stem} | {builder} | {times} |")
     print("\n".join(rows), flush=True)
     os._exit(0)  # the bpy module can hang or crash as it shuts down
 

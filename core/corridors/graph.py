@@ -111,3 +111,17 @@ class Graph:
             edge_sites=edge_sites,
             closest=self.ground.on_ground(layers[site].ravel(), closest.ravel()).reshape(-1, 2, 2, 3),
         )
+
+
+def loose_axis(ground: Ground, arcs: Sequence[Arc]) -> MedialAxis:
+    """Some arcs as an axis in which each is an edge, with vertices and sites of its own."""
+    table, numbers = Table.of(arcs), np64.arange(2 * len(arcs)).reshape(-1, 2)
+    layers = np.array([[(arc.left.layer, arc.right.layer)] * 2 for arc in arcs], np.int64)
+    return MedialAxis(
+        vertices=ground.lift([arc.right for arc in arcs for _ in range(2)], table.ends.ravel()),
+        clearance=table.radii.ravel() * GRID,
+        edges=numbers,
+        sites=as_plan(np.column_stack([table.a.ravel(), table.b.ravel()])) * GRID + ground.origin[:2],
+        edge_sites=numbers,
+        closest=ground.on_ground(layers.ravel(), table.feet.ravel()).reshape(-1, 2, 2, 3),
+    )

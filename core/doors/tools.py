@@ -6,6 +6,7 @@ from ..diagnosis.rejected import rejected_ground
 from ..diagnosis.routes import Breaks, missed_destinations
 from ..discovery.record import Step
 from ..dynamic.solids import footprints_of
+from ..dynamic.watcher import NewCell, Watcher, ground_around
 from ..model.findings import Finding, reworded
 from ..model.mesh import MeshData
 from ..pipeline.review.islands import Islands, island_at
@@ -18,11 +19,14 @@ __all__ = [
     "Finding",
     "Islands",
     "MeshData",
+    "NewCell",
     "Step",
+    "Watcher",
     "adopt",
     "covers",
     "find_faults",
     "footprints_of",
+    "ground_around",
     "island_at",
     "missed_destinations",
     "outline",

@@ -47,7 +47,7 @@ class Corridors:
     """
 
     def __init__(self, corridors: CorridorMap, scene: Scene) -> None:
-        self._map, self._scene = corridors.edit(), scene
+        self.map, self._scene = corridors.edit(), scene
         self._shift = (scene.origin - corridors.ground.origin)[:2]
         self._numbers = count(max((cutout.number for cutout in corridors.cutouts), default=0) + 1)
         self._placed: Placements = {}
@@ -67,14 +67,14 @@ class Corridors:
     def _older(self) -> list[Cutout]:
         """The cutouts that an earlier editor left, which count as baked."""
         own = {cutout for _, cutouts in self._placed.values() for cutout in cutouts}
-        return [cutout for cutout in self._map.cutouts if cutout not in own]
+        return [cutout for cutout in self.map.cutouts if cutout not in own]
 
     def _cleared(self, baked: Baked) -> tuple[list[Cutout], list[Cutout], Ground]:
         """The older cutouts that a baked obstacle takes with it, what is left of them, and the new ground.
 
         The ground's own mesh is repaired like any other.
         """
-        ground, layer = self._map.ground, 0
+        ground, layer = self.map.ground, 0
         scene, shape = Scene(ground.mesh, ground.origin), self._local(baked.shape)
         if self._scene.plan is None:
             scene.plan, rim = None, shapely.get_coordinates(baked.shape)
@@ -92,31 +92,31 @@ class Corridors:
     ) -> Placements:
         """Change the map in place, and note each step in `done`. The insertions come last."""
         if baked:
-            done.append(self._map.change(*self._cleared(baked)))
+            done.append(self.map.change(*self._cleared(baked)))
         for key in gone:
             if key in self._latest and not done:  # section 6.4: the map without what is dragged
-                done.append(self._map.undo(self._latest[key]))
+                done.append(self.map.undo(self._latest[key]))
             else:
-                done.append(self._map.change(self._placed[key][1], []))
+                done.append(self.map.change(self._placed[key][1], []))
         placed = {}
         for key, footprint in new.items():
-            done.append(insert(self._map, self._cutouts(self._map.ground, footprint)))
+            done.append(insert(self.map, self._cutouts(self.map.ground, footprint)))
             placed[key] = footprint, list(done[-1][1].cutouts)
         return placed
 
     def _rebuild(self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None) -> Placements:
         """Replace the map with one that owes nothing to earlier edits."""
-        old, rest, ground = self._cleared(baked) if baked else ([], [], self._map.ground)
+        old, rest, ground = self._cleared(baked) if baked else ([], [], self.map.ground)
         live, placed = afresh(ground, [*(each for each in self._older() if each not in old), *rest]), {}
         standing = {key: footprint for key, (footprint, _) in self._placed.items() if key not in gone}
         for key, footprint in (standing | dict(new)).items():
             placed[key] = footprint, list(insert(live, self._cutouts(ground, footprint))[1].cutouts)
-        self._map = live
+        self.map = live
         return placed
 
     def _undo(self, done: list[Revision]) -> None:
         while done:
-            self._map.undo(done.pop())
+            self.map.undo(done.pop())
 
     @contextmanager
     def changing(self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None) -> Iterator[None]:
@@ -124,7 +124,7 @@ class Corridors:
         if baked:  # what stood on no ground may now stand on some
             again = {key: at for key, (at, _) in self._placed.items() if at[0].intersects(baked.shape)}
             new, gone = again | dict(new), [*again, *gone]
-        before, done = self._map, []
+        before, done = self.map, []
         try:
             try:
                 placed = self._mend(new, gone, baked, done)
@@ -137,7 +137,7 @@ class Corridors:
                     raise failed(error) from error
             yield
         except BaseException:
-            self._map = before
+            self.map = before
             self._undo(done)
             raise
         for key in gone:
@@ -146,8 +146,8 @@ class Corridors:
         self._latest = {list(new)[-1]: done[-1]} if new and done else {}
 
     def queries(self) -> Queries:
-        return self._map.queries()
+        return self.map.queries()
 
     def onto(self, mesh: QueryMesh) -> QueryMesh:
         """The mesh with the map as it is now."""
-        return replace(mesh, _corridors=CorridorMap.of(self._map))
+        return replace(mesh, _corridors=CorridorMap.of(self.map))

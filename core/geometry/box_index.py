@@ -80,7 +80,7 @@ class Shelf(Generic[Item]):
     def __init__(self) -> None:
         self._index = BoxIndex()
         self._number: dict[Item, int] = {}
-        self._item: dict[int, Item] = {}
+        self.numbered: dict[int, Item] = {}  # no number is used twice
 
     def __iter__(self) -> Iterator[Item]:
         return iter(self._number)
@@ -92,11 +92,11 @@ class Shelf(Generic[Item]):
         """Take old items out, and put new ones in with a box each."""
         for item in old:
             self._index.remove(number := self._number.pop(item))
-            del self._item[number]
+            del self.numbered[number]
         for item, box in zip(new, boxes, strict=True):
             self._number[item] = number = self._index.add(box)
-            self._item[number] = item
+            self.numbered[number] = item
 
     def meeting(self, box: Box) -> list[Item]:
         """The items whose boxes touch or overlap a box."""
-        return [self._item[number] for number in self._index.meeting(box)]
+        return [self.numbered[number] for number in self._index.meeting(box)]

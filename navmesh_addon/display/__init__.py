@@ -4,15 +4,15 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ...core.doors.arrays import Ints, np64
+from ...core.doors.arrays import Ints, Mask, np64
 from ..properties import of, results_of
-from ..scene.stored import stored_navmesh, stored_report
+from ..scene.stored import stored_report
 from . import cells, collection, live_cells, objects, overlays, reach
 from .objects import Drawing
-from .overlays import OVERLAYS
+from .view import OVERLAYS, View
 
 # Each kind floats above those before it, clear of them and of the floor in the depth buffer.
-_STACK = ("cells", "rejected", "portals", *OVERLAYS, "corridor", "path", "marker")
+_STACK = ("cells", "rejected", *OVERLAYS, "corridor", "path", "marker")
 # These lie level with another kind.
 _LEVEL_WITH = {"steps": "cells", "breaks": "marker", "stop": "marker"}
 # In heights of the agent: the lowest drawing's lift, and that from each to the next, so none flickers.
@@ -57,7 +57,7 @@ def show_new(scene: Scene, mesh: Navmesh) -> None:
     objects.remove(
         scene, "rejected", "marker", *(("axis", "spokes", "corridor") if not mesh._corridors else ())
     )
-    show(scene, mesh, keep_edits=False)
+    show(scene, baked_view(scene, mesh), keep_edits=False)
     findings = report.findings() if (report := stored_report(scene)) else []
     points = np.array([each.point for each in findings if each.destination]).reshape(-1, 3)
     put(scene, "breaks", overlays.breaks(points, mesh.agent.height), mesh.agent.height)
@@ -76,46 +76,50 @@ def lock(scene: Scene) -> None:
             item.hide_select = True
 
 
-def show(scene: Scene, mesh: Navmesh, *, keep_edits: bool = True) -> None:
+def baked_view(scene: Scene, mesh: Navmesh) -> View:
+    """The view of a scene's result with no obstacle on it."""
+    return View(mesh, is_all_reached(scene))
+
+
+def is_all_reached(scene: Scene) -> bool:
+    """Whether start points chose the result's ground, so that none of it is out of reach."""
+    return (report := stored_report(scene)) is None or report.from_starts
+
+
+def _shown_floors(scene: Scene, count: int) -> tuple[Mask, Ints]:
+    """Per layer: whether it is shown, and the first layer of its floor."""
+    if len(layers := of(scene).result.layers) != count:
+        return np.ones(count, bool), np64.arange(count)
+    floors, shown = np.array(floors_of(scene)), np.array([layer.show for layer in layers])
+    return shown & shown[floors], floors
+
+
+def show(scene: Scene, view: View, *, keep_edits: bool = True) -> None:
     """Draw the stored mesh, or the live preview's, as the scene's display settings have it."""
-    saved, size, baked, report = of(scene), mesh.agent.height, stored_navmesh(scene), stored_report(scene)
-    shown, floors = np.ones(len(mesh.layer_names), bool), np64.arange(len(mesh.layer_names))
-    if len(layers := saved.result.layers) == len(shown):
-        floors = np.array(floors_of(scene))
-        shown = np.array([layer.show for layer in layers])
-        shown &= shown[floors]
-
-    def attributes_of(own: Navmesh) -> dict[str, Ints]:
-        is_all_reached = report is None or report.from_starts
-        apart = np.zeros(len(own.cells), bool) if is_all_reached else reach.cells_apart(own, baked)
-        return cells.cell_attributes(own, apart)
-
-    item, attributes = objects.own_objects(scene).get("cells"), attributes_of(mesh)
-    is_edited = keep_edits and has_edits(scene)
-    is_cut = saved.live and mesh is not baked and not is_edited
+    saved, picture, size = of(scene), view.picture, view.baked.agent.height
+    shown, floors = _shown_floors(scene, len(view.baked.layer_names))
+    item, is_edited = objects.own_objects(scene).get("cells"), keep_edits and has_edits(scene)
+    is_cut, coloured = picture.is_cut and not is_edited, cells.loose(scene, view, shown, floors)
     if item is None or not (is_edited or (is_cut and cells.is_whole(item))):
-        item = cells.draw(
-            scene, "cells", baked, attributes_of(baked) if is_cut else attributes, lift("cells", size)
-        )
+        item = cells.draw(scene, picture, lift("cells", size))
     if is_cut:
-        source = cells.draw(scene, live_cells.KIND, mesh, attributes, 0.0)
-        cells.dress(scene, source, mesh, shown, floors)
+        source = objects.put(scene, live_cells.KIND, coloured(*picture.faces), 0.0, visible=False)
         live_cells.attach(item, source)
     elif item.mode == "OBJECT":
         live_cells.remove(scene, item)
-        cells.dress(scene, item, mesh, shown, floors)
+        cells.dress(scene, item, view.baked, shown, floors)
     if item.mode == "OBJECT":
         objects.set_visible(item, saved.display.cells)
-    has_steps = saved.display.cells and not is_edited
-    put(scene, "steps", cells.steps(scene, mesh, attributes, shown, floors) if has_steps else None, size)
-    if saved.display.portals:  # scripts count on this object, even if there is one cell
-        objects.put(
-            scene, "portals", overlays.portals(mesh, shown, attributes["apart"] > 0), lift("portals", size)
-        )
-    else:
-        put(scene, "portals", None, size)
-    for kind, draw in OVERLAYS.items():
-        put(scene, kind, draw(mesh, shown) if getattr(saved.display, kind) else None, size)
+    # The cells' own risers lie in the level's, which hide them.
+    steps = picture.steps.reshape(-1, 3), np64.full(len(picture.steps), 3), picture.step_cells
+    put(scene, "steps", coloured(*steps) if saved.display.cells and not is_edited else None, size)
+    for kind in OVERLAYS:
+        if not getattr(saved.display, kind):
+            put(scene, kind, None, size)
+        elif kind == "portals":  # scripts count on this object, even if there is one cell
+            objects.put(scene, kind, view.overlay(kind, shown), lift(kind, size))
+        elif not view.is_drawn(kind):
+            put(scene, kind, view.overlay(kind, shown), size)
     for kind, each in objects.own_objects(scene).items():
         if kind in _STACK:
             objects.set_in_front(each, saved.display.xray)

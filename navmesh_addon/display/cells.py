@@ -9,14 +9,15 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ...core.doors.arrays import Ints, Mask, np64
+from ...core.doors.arrays import Floats, Ints, Mask, np64
 from ...core.doors.tools import Faces, Faults
 from ..properties import metres_per_unit, of
 from ..scene.stored import stored_navmesh
 from .objects import Drawing, Palette, fade, material, paint, put, set_on_faces, set_palette
 from .overlays import APART
-from .reach import island_ranks
-from .shapes import cell_faces, risers, shades
+from .picture import Picture
+from .shapes import cell_faces
+from .view import View
 
 _DIGEST = "navmesh_baker_digest"  # a custom property of the mesh: how it was when it was drawn
 _WHOLE = "navmesh_baker_whole"  # another: it is the whole bake, as earlier releases' live cells were not
@@ -79,36 +80,35 @@ def is_whole(item: Any) -> bool:
     return _WHOLE in item.data
 
 
-def cell_attributes(mesh: Navmesh, apart: Mask) -> dict[str, Ints]:
-    """Per cell, what its faces keep: its number, layer, island and area type, and what picks its colour."""
-    return {
-        "cell": np64.arange(len(mesh.cells)),
-        "layer": mesh.layer,
-        "island": island_ranks(mesh),
-        "area_type": mesh.area_type,
-        "shade": shades(len(mesh.cells), mesh.portals[:, 2:], len(BLUES)),
-        "apart": apart.astype(np.int64),
-    }
-
-
-def draw(scene: Scene, kind: str, mesh: Navmesh, attributes: dict[str, Ints], lift: float) -> Any:
-    """Make or refill the cells object, or the hidden one of the live preview."""
+def draw(scene: Scene, picture: Picture, lift: float) -> Any:
+    """Make or refill the cells object, which is always the whole bake."""
+    mesh = picture.baked
     rings, cell = cell_faces(mesh)
     used, loops = np.unique(np.concatenate(rings), return_inverse=True)
-    sizes, on_faces = np.array([len(ring) for ring in rings]), {n: own[cell] for n, own in attributes.items()}
+    sizes, on_faces = (
+        np.array([len(ring) for ring in rings]),
+        {n: own[cell] for n, own in picture.whole.items()},
+    )
     drawing = Drawing(mesh.surface.vertices[used], loops, sizes, _palette(scene, mesh), on_faces)
-    item = put(scene, kind, drawing, lift, visible=kind == "cells")
-    if kind == "cells":
-        item.data[_DIGEST], item.data[_WHOLE] = _digest(item.data), True
+    item = put(scene, "cells", drawing, lift)
+    item.data[_DIGEST], item.data[_WHOLE] = _digest(item.data), True
     return item
 
 
-def steps(scene: Scene, mesh: Navmesh, attributes: dict[str, Ints], shown: Mask, floors: Ints) -> Drawing:
-    """Draw the risers in their cells' colours. The cells' own lie in the level's, which hide them."""
-    faces, cell = risers(mesh)
-    faces, cell = faces[shown[mesh.layer[cell]]], cell[shown[mesh.layer[cell]]]
-    colour = _colours(scene, mesh, lambda name: attributes[name][cell], floors)
-    return Drawing.of(faces, _palette(scene, mesh), material_index=colour)
+def loose(scene: Scene, view: View, shown: Mask, floors: Ints) -> Callable[[Floats, Ints, Ints], Drawing]:
+    """A function that draws loose faces in their cells' colours, from their corners, sizes and cells."""
+    picture, palette = view.picture, _palette(scene, view.baked)
+    islands = view.islands() if of(scene).display.colour == "ISLAND" else None
+
+    def drawing(corners: Floats, sizes: Ints, cells: Ints) -> Drawing:
+        chosen = shown[picture.of(cells)["layer"]]
+        own, corners = picture.of(cells[chosen]), corners[np.repeat(chosen, sizes)]
+        if islands is not None:
+            own["island"] = islands[np.searchsorted(picture.ids, own["cell"])]
+        own["material_index"] = _colours(scene, view.baked, own.__getitem__, floors)
+        return Drawing(corners, np64.arange(len(corners)), sizes[chosen], palette, own)
+
+    return drawing
 
 
 def _palette(scene: Scene, mesh: Navmesh) -> Palette:

@@ -1,22 +1,14 @@
 """The drawings that lie over the cells. Sizes are shares of the agent's height, to suit any scale."""
 
-from collections.abc import Callable
-from dataclasses import replace
-
 import numpy as np
 
-from ...core import Corridor, MedialAxis, Navmesh, Route
-from ...core.doors.arrays import Floats, Mask, components, norm, np64
+from ...core import Corridor, Navmesh, Route
+from ...core.doors.arrays import Floats, Mask, np64
 from . import links
-from .objects import Drawing, Palette
-from .shapes import LINE, axis_steps, chain, circle, discs, draped, portal_segments, ribbons, settle
+from .objects import Drawing
+from .picture import Picture
+from .shapes import LINE, STEP, chain, circle, discs, draped, ribbons, settle
 
-_STEP = 0.25
-_AXIS: Palette = [
-    ("Axis Too Narrow", (0.9, 0.03, 0.03)),
-    ("Axis Narrow", (1.0, 0.35, 0.03)),
-    ("Axis Wide", (1.0, 1.0, 1.0)),
-]
 APART = ("Out of Reach", (1.0, 0.25, 0.08))
 REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
     "too_steep": ("Too Steep", (0.9, 0.04, 0.03)),
@@ -28,86 +20,33 @@ REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
 }
 
 
-def portals(mesh: Navmesh, shown: Mask, apart: Mask) -> Drawing:
+def portals(picture: Picture, shown: Mask) -> Drawing:
     """Draw the portals. Those of the cells that are out of reach are as faint as they."""
-    segments, cells = portal_segments(mesh)
-    chosen = shown[mesh.layer[cells]].any(axis=1)
-    faces = ribbons(segments[chosen], LINE * mesh.agent.height)
-    return Drawing.of(faces, [("Portal", (1.0, 0.85, 0.12)), APART], material_index=apart[cells[chosen, 0]])
+    cells = picture.of(picture.portal_cells)
+    chosen = shown[cells["layer"]].any(axis=1)
+    faces = ribbons(picture.portals[chosen], LINE * picture.baked.agent.height)
+    return Drawing.of(faces, [("Portal", (1.0, 0.85, 0.12)), APART], material_index=cells["apart"][chosen, 0])
 
 
-def _connections(mesh: Navmesh, shown: Mask) -> Drawing:
-    segments, cells = portal_segments(mesh)
-    layers = mesh.layer[cells]
+def connections(picture: Picture, shown: Mask) -> Drawing:
+    """Draw the portals between layers."""
+    layers = picture.of(picture.portal_cells)["layer"]
     chosen = (layers[:, 0] != layers[:, 1]) & shown[layers].any(axis=1)
-    return Drawing.of(
-        ribbons(segments[chosen], 2 * LINE * mesh.agent.height), [("Connection", (0.95, 0.1, 0.45))]
-    )
+    faces = ribbons(picture.portals[chosen], 2 * LINE * picture.baked.agent.height)
+    return Drawing.of(faces, [("Connection", (0.95, 0.1, 0.45))])
 
 
-def _graph(mesh: Navmesh, shown: Mask) -> Drawing:
+def graph(mesh: Navmesh, shown: Mask) -> Drawing:
+    """Draw lines from the middle of each cell to those of its portals."""
     size = mesh.agent.height
     middles = settle(mesh, np.array([mesh.vertices[list(cell)].mean(axis=0) for cell in mesh.cells]))[0]
     gates, cells = (
         np.repeat(mesh.vertices[mesh.portals[:, :2]].mean(axis=1), 2, axis=0),
         mesh.portals[:, 2:].ravel(),
     )
-    steps = draped(mesh, np.stack([middles[cells], gates], axis=1)[shown[mesh.layer[cells]]], _STEP * size)[0]
+    steps = draped(mesh, np.stack([middles[cells], gates], axis=1)[shown[mesh.layer[cells]]], STEP * size)[0]
     faces = [ribbons(steps, LINE * size * 0.7), discs(middles[shown[mesh.layer]], 2 * LINE * size)]
     return Drawing.of(np.concatenate(faces), [("Graph", (0.01, 0.01, 0.04))])
-
-
-def _on_shown_floors(mesh: Navmesh, steps: Floats, shown: Mask) -> Mask:
-    """For (n, 2, 3) steps of the axis, which runs on beyond the cells."""
-    if shown.all():
-        return np.ones(len(steps), bool)
-    middles = steps.mean(axis=1)
-    settled, cell = settle(mesh, middles, 3 * mesh.agent.radius + 0.01)
-    return (cell >= 0) & shown[mesh.layer[cell]] & (np.abs(settled - middles)[:, 2] < mesh.agent.height / 2)
-
-
-def _usable_axis(mesh: Navmesh) -> MedialAxis | None:
-    """Without the parts on railings and the tops of walls, where the agent fits nowhere."""
-    if (axis := mesh.medial_axis) is None:
-        return None
-    part = components(len(axis.vertices), *axis.edges.T)
-    kept = np.isin(part[axis.edges[:, 0]], part[axis.clearance >= mesh.agent.radius])
-    return replace(axis, edges=axis.edges[kept], edge_sites=axis.edge_sites[kept], closest=axis.closest[kept])
-
-
-def _axis(mesh: Navmesh, shown: Mask) -> Drawing:
-    if (axis := _usable_axis(mesh)) is None:
-        return Drawing.of(np.empty((0, 4, 3)), _AXIS)
-    size = mesh.agent.height
-    steps, clearance = axis_steps(axis, _STEP * size)
-    steps = settle(mesh._corridors.ground.mesh, steps.reshape(-1, 3))[0].reshape(-1, 2, 3)
-    chosen = _on_shown_floors(mesh, steps, shown)
-    steps, clearance = steps[chosen], clearance[chosen]
-    radius = mesh.agent.radius or size / 6
-    shade = np.searchsorted([mesh.agent.radius, 2 * radius], clearance)
-    return Drawing.of(ribbons(steps, LINE * size), _AXIS, material_index=shade, clearance=clearance)
-
-
-def _spokes(mesh: Navmesh, shown: Mask) -> Drawing:
-    size, segments = mesh.agent.height, np.empty((0, 2, 3))
-    if axis := _usable_axis(mesh):
-        hubs = np.broadcast_to(axis.vertices[axis.edges][:, :, None], axis.closest.shape)
-        segments = np.unique(np.stack([hubs, axis.closest], axis=3).reshape(-1, 2, 3), axis=0)
-        segments = draped(
-            mesh._corridors.ground.mesh, segments[norm(np.diff(segments, axis=1))[:, 0] > 0], 2 * _STEP * size
-        )[0]
-        segments = segments[_on_shown_floors(mesh, segments, shown)]
-    return Drawing.of(ribbons(segments, LINE * size / 2), [("Closest Point", (0.02, 0.02, 0.08))])
-
-
-# From the lowest up.
-OVERLAYS: dict[str, Callable[[Navmesh, Mask], Drawing]] = {
-    "connections": _connections,
-    "spokes": _spokes,
-    "graph": _graph,
-    "axis": _axis,
-    "links": links.draw,
-}
 
 
 def path(route: Route, size: float) -> Drawing:

@@ -2,33 +2,17 @@
 
 import re
 from collections.abc import Collection, Sequence
-from functools import lru_cache
 
 import numpy as np
 
 from ...core import Navmesh
 from ...core.doors.arrays import Ints, Mask
-from ...core.doors.tools import Islands, island_at, reachable
+from ...core.doors.tools import Islands, reachable
 
 
-@lru_cache(maxsize=1)
-def _islands_apart(baked: Navmesh) -> Mask:
-    islands = Islands(baked)
-    apart = np.ones(len(islands.area), bool)
-    apart[list(reachable(baked, [islands.main]))] = False
-    return apart
-
-
-def cells_apart(mesh: Navmesh, baked: Navmesh) -> Mask:
-    """Per cell: whether the main ground does not lead to it in the bake, which a live mesh was cut from."""
-    apart = _islands_apart(baked)
-    if mesh is baked:
-        return apart[mesh.island]
-    if not apart.any():
-        return np.zeros(len(mesh.cells), bool)
-    surface = mesh.surface
-    samples = surface.triangles[np.unique(mesh.island[surface.cell], return_index=True)[1]]
-    return apart[[island_at(baked, tuple(at)) for at in surface.vertices[samples].mean(axis=1)]][mesh.island]
+def cells_apart(mesh: Navmesh) -> Mask:
+    """Per cell: whether the main ground does not lead to it."""
+    return ~np.isin(mesh.island, list(reachable(mesh, [Islands(mesh).main])))
 
 
 def island_ranks(mesh: Navmesh) -> Ints:

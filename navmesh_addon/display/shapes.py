@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ...core import MedialAxis, Navmesh
+from ...core import Agent, MedialAxis, Navmesh
 from ...core.doors.arrays import (
     FLUSH,
     Floats,
@@ -24,6 +24,7 @@ from ...core.doors.arrays import (
 from ...core.doors.tools import MeshData, outline
 
 LINE = 0.055  # of the agent's height: the width of a line
+STEP = 0.25  # and the length of a step of one that follows the ground
 _CIRCLE_SIDES = 32
 _MOST_STEPS = 64  # for one line, so that a long wall does not cost more faces than the cells
 # A riser is steeper than this rise over run, and its ramp has this run for its rise.
@@ -78,16 +79,15 @@ def cell_faces(mesh: Navmesh) -> tuple[list[list[int]], Ints]:
     return rings, np.array(cells)
 
 
-def risers(mesh: Navmesh) -> tuple[Floats, Ints]:
-    """The surface's nearly upright triangles as (n, 3, 3) ramps in front of them, and each one's cell."""
-    corners = mesh.surface.vertices[mesh.surface.triangles]
+def risers(corners: Floats, cell: Ints, agent: Agent) -> tuple[Floats, Ints]:
+    """Those of (n, 3, 3) triangles that are nearly upright as ramps in front of them, and each one's cell."""
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    size, rise = mesh.agent.height, np.ptp(corners[..., 2], axis=1)
+    size, rise = agent.height, np.ptp(corners[..., 2], axis=1)
     chosen = np.flatnonzero((norm(normals) > _UPRIGHT * np.abs(normals[:, 2])) & (rise > _LEAST_RISE * size))
-    chosen = chosen[rise[chosen] <= mesh.agent.max_step + 4 * FLUSH]
+    chosen = chosen[rise[chosen] <= agent.max_step + 4 * FLUSH]
     corners, out = corners[chosen], normals[chosen] * (1, 1, 0) / norm(normals[chosen])[:, None]
     depth = corners[..., 2].max(axis=1, keepdims=True) - corners[..., 2]
-    return corners + out[:, None] * (_CLEAR * size + _RUN * depth)[..., None], mesh.surface.cell[chosen]
+    return corners + out[:, None] * (_CLEAR * size + _RUN * depth)[..., None], cell[chosen]
 
 
 def shades(count: int, pairs: Ints, colours: int) -> Ints:
@@ -115,7 +115,11 @@ def portal_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
 
 def settle(mesh: MeshData, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
     """Points put on the ground nearest to them in height, and its cells; -1 for one with none in reach."""
-    corners = mesh.surface.vertices[mesh.surface.triangles]
+    return settle_on(mesh.surface.vertices[mesh.surface.triangles], mesh.surface.cell, points, reach)
+
+
+def settle_on(corners: Floats, cells: Ints, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
+    """The same on (n, 3, 3) triangles, each in a cell."""
     triangle, point = shapely.STRtree(spots(points)).query(boxes(corners, reach))
     own = corners[triangle] - points[point, None]
     sides = own[:, [1, 2, 0]] - own
@@ -126,7 +130,7 @@ def settle(mesh: MeshData, points: Floats, reach: float = FLUSH) -> tuple[Floats
     order = order[np.argsort(-np.abs(rise[order]) - outside[order])]
     settled, cell = points.copy(), np64.full(len(points), -1)
     settled[point[order], 2] = points[point[order], 2] + rise[order]
-    cell[point[order]] = mesh.surface.cell[triangle[order]]
+    cell[point[order]] = cells[triangle[order]]
     return settled, cell
 
 
@@ -144,8 +148,8 @@ def draped(mesh: MeshData, segments: Floats, spacing: float) -> tuple[Floats, In
     return settle(mesh, points.reshape(-1, 3))[0].reshape(-1, 2, 3), line
 
 
-def axis_steps(axis: MedialAxis, spacing: float) -> tuple[Floats, Floats]:
-    """The axis in (n, 2, 3) short steps with its parabolas drawn out, and the clearance of each step."""
+def axis_steps(axis: MedialAxis, spacing: float) -> tuple[Floats, Floats, Ints]:
+    """The axis in (n, 2, 3) short steps with its parabolas drawn out, and each one's clearance and edge."""
     ends, sites = axis.vertices[axis.edges], axis.sites[axis.edge_sites]
     edge, shares = stations(norm(ends[:, 1] - ends[:, 0]), spacing)
     points = ends[edge, :1] + np.diff(ends, axis=1)[edge] * shares[..., None]
@@ -162,4 +166,4 @@ def axis_steps(axis: MedialAxis, spacing: float) -> tuple[Floats, Floats]:
     points[curved, :, :2] += normal * (wanted - dot(offsets, normal))[..., None]
     # A step is a chord, whose middle is nearer to one of the two sites.
     middles, (a, b) = as_points(points.mean(axis=1)), as_points(sites[edge]).T
-    return points, np.abs(feet(a, b, middles) - middles).min(axis=0)
+    return points, np.abs(feet(a, b, middles) - middles).min(axis=0), edge

@@ -98,7 +98,9 @@ def sync(scene: Scene | None = None) -> None:
 def redraw(scene: Scene) -> None:
     """Draw a scene's result again, after a change of display settings."""
     with suppress(NavmeshError):  # there is no result to draw
-        display.show(scene, shown_navmesh(scene))
+        if preview := preview_of(scene):
+            preview.forget_drawing()
+        display.show(scene, preview.view if preview else display.baked_view(scene, stored_navmesh(scene)))
 
 
 @handlers.persistent

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Navmesh, Route
+from ...core import Editor, Navmesh, Route
 from ...core.doors.arrays import Floats
 from ...core.doors.baking import Point
-from ...core.doors.tools import Breaks, Finding, island_at, reachable
+from ...core.doors.tools import Breaks, Finding
 from ..jobs import job
 from ..properties import saved_settings
 from ..scene import read_scene
@@ -25,21 +25,24 @@ def breaks_of(context: Any, baked: Navmesh) -> Breaks:
     return Breaks(level.vertices, level.triangles, level.marked(settings), level.objects, baked)
 
 
-def _blocked(route: Route, mesh: Navmesh, start: Point, culprit: Callable[[Floats], Any]) -> Finding:
+def _blocked(
+    route: Route, mesh: Editor[Navmesh], stride: float, start: Point, culprit: Callable[[Floats], Any]
+) -> Finding:
     """Where a route of the bake last is on ground that the start leads to, between the dynamic obstacles."""
-    home = reachable(mesh, [island_at(mesh, start)])
     along = np.r_[0, np.linalg.norm(np.diff(route.points, axis=0), axis=1)].cumsum()
-    stations = np.linspace(0, along[-1], 2 + int(along[-1] / (_STRIDE * mesh.agent.height)))
+    stations = np.linspace(0, along[-1], 2 + int(along[-1] / stride))
     points = np.column_stack([np.interp(stations, along, values) for values in route.points.T])
-    spots = (mesh.nearest(point, _STRIDE * mesh.agent.height) for point in points[::-1])
-    last = next((spot.point for spot in spots if spot and mesh.island[spot.cell] in home), start)
+    spots = (mesh.nearest(point, stride) for point in points[::-1])
+    last = next(
+        (spot.point for spot in spots if spot and mesh.find_path(start, spot.point, snap=math.inf)), start
+    )
     if near := culprit(np.array(last)):
         return Finding(f"the dynamic obstacle {near[0]!r} is in the way", "dynamic", near[:1], last)
     return Finding("a dynamic obstacle is in the way", "dynamic", point=last)
 
 
 def on_cells(
-    mesh: Navmesh,
+    mesh: Editor[Navmesh],
     baked: Navmesh,
     ends: list[Point],
     breaks: Callable[[], Breaks],
@@ -54,15 +57,14 @@ def on_cells(
             return part, found
         route = baked.find_path(start, found.point, snap=snap)
     assert route
-    found = _blocked(route, mesh, start, culprit)
+    found = _blocked(route, mesh, _STRIDE * baked.agent.height, start, culprit)
     return mesh.find_path(start, found.point or start, snap=snap), found
 
 
 def in_corridor(
-    mesh: Navmesh, ends: list[Point], radius: float, width: float
+    mesh: Editor[Navmesh], snap: float, ends: list[Point], radius: float, width: float
 ) -> tuple[Route | None, Finding]:
     """The same for an agent of some radius, whose widest way is too narrow."""
-    snap = mesh.agent.height
     text = f"the widest way narrows to {width:.2f} m, and the probe needs {2 * radius:g} m"
     if not (way := mesh.find_corridor(ends[0], ends[1], _FITS * width / 2, snap=snap)):
         return None, Finding(text, "too_narrow", point=ends[0])

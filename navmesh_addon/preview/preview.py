@@ -11,6 +11,7 @@ from ...core.doors.arrays import Floats
 from ...core.doors.tools import Breaks, Finding, footprints_of, reworded
 from .. import display
 from ..display import overlays
+from ..display.view import LiveView
 from ..properties import of, typed
 from ..scene import position, read_dynamic
 from ..scene.stored import stored_navmesh
@@ -28,16 +29,21 @@ class Preview:
 
     def __init__(self, scene: Any) -> None:
         self.stamp: str = of(scene).result.report  # tells one result from another
-        self.mesh: Navmesh = stored_navmesh(scene)
         self.problem = ""
         self.stop: Finding | None = None  # why the probe has no route
-        self._baked, self._edited = self.mesh, False
+        self._baked, self._edited = stored_navmesh(scene), False
         self._breaks: Breaks | None = None
         self.probe: list[tuple[str, str]] = []  # what the probe found, as rows for the panel
-        self._editor = self.mesh.edit()
+        self._editor = self._baked.edit()
+        self.view = LiveView(self._baked, display.is_all_reached(scene), self._editor)
         self._standing: dict[tuple, tuple[Floats, list[tuple[Obstacle, Any]]]] = {}
-        self._drawn: Navmesh | None = None
+        self._is_drawn = False
         self._asked: Any = None
+
+    @property
+    def mesh(self) -> Navmesh:
+        """The mesh with the obstacles on it. Unlike a drag, it costs a pass over the level."""
+        return self.view.mesh
 
     @property
     def obstacles(self) -> int:
@@ -45,7 +51,7 @@ class Preview:
 
     def obstacle_near(self, point: Floats) -> tuple[str, float] | None:
         """The name of the nearest dynamic obstacle on a point's floor, and how far it is."""
-        spot, height = shapely.Point(point[:2]), self.mesh.agent.height
+        spot, height = shapely.Point(point[:2]), self._baked.agent.height
         found = [
             (shape.distance(spot), key[0])
             for key, (_, placed) in self._standing.items()
@@ -55,7 +61,8 @@ class Preview:
         return min(found)[::-1] if found else None
 
     def forget_drawing(self) -> None:
-        self._drawn = None
+        self._is_drawn = False
+        self.view.forget_drawing()
 
     def _place(self, key: tuple, corners: Floats | None) -> None:
         editor, (_, placed) = self._editor, self._standing.get(key, (None, []))
@@ -86,24 +93,24 @@ class Preview:
                 or key not in self._standing
                 or not np.array_equal(solids[key], self._standing[key][0])
             ):
+                self._is_drawn = False
                 try:
                     self._place(key, solids.get(key))
                 except NavmeshError as error:
                     self.problem = f"{key[0]!r}: {error}"
-        try:
-            self.mesh = self._editor.navmesh()
-        except NavmeshError as error:
-            self.problem = str(error)
+        self.view.catch_up()
+        if not len(self.view.picture.ids):
+            self.problem = "Obstacles cover all of the mesh; remove or move one."
         edited = display.has_edits(scene)
-        if self.mesh is not self._drawn or edited != self._edited:
-            display.show(scene, self.mesh)
-            self._drawn, self._edited, self._asked = self.mesh, edited, None
+        if not self._is_drawn or edited != self._edited:
+            display.show(scene, self.view)
+            self._is_drawn, self._edited, self._asked = True, edited, None
         self._route(context)
 
     def _route(self, context: Any) -> None:
-        scene, probe, size = context.scene, of(context.scene).probe, self.mesh.agent.height
+        scene, probe, size = context.scene, of(context.scene).probe, self._baked.agent.height
         ends = [tuple(position(context, end)) for end in (probe.start, probe.goal) if end and end.users_scene]
-        by_radius = probe.use_radius and self.mesh._corridors is not None
+        by_radius = probe.use_radius and self._baked._corridors is not None
         if (asked := (ends, by_radius, probe.radius, probe.margin)) == self._asked:
             return
         self._asked, self.probe, self.stop, route, corridor = asked, [], None, None, None
@@ -119,10 +126,15 @@ class Preview:
 
     def _find(self, context: Any, ends: list[Any], by_radius: bool) -> tuple[Route | None, Corridor | None]:
         """Fill in the panel's rows, and return what to draw. With no route, that is as far as it gets."""
-        mesh, probe, size = self.mesh, of(context.scene).probe, self.mesh.agent.height
+        baked, mesh, probe, size = (
+            self._baked,
+            self._editor,
+            of(context.scene).probe,
+            self._baked.agent.height,
+        )
         # The cells know the costs and the links, so they answer for the agent that they were baked for.
-        is_priced = bool(mesh.links) or len({kind.cost for kind in mesh.area_types}) > 1
-        is_agent = typed(probe.radius) == mesh.agent.radius and not probe.margin
+        is_priced = bool(baked.links) or len({kind.cost for kind in baked.area_types}) > 1
+        is_agent = typed(probe.radius) == baked.agent.radius and not probe.margin
         route = corridor = widest = None
         if by_radius:
             corridor = mesh.find_corridor(ends[0], ends[1], probe.radius, margin=probe.margin, snap=size)
@@ -144,7 +156,7 @@ class Preview:
             self.probe.append(("Fits", f"radius {widest.width / 2:.2f} m"))
         with suppress(NavmeshError):  # the level is hidden or broken, so there is no telling why
             if widest and not is_agent:
-                route, found = no_route.in_corridor(mesh, ends, typed(probe.radius), widest.width)
+                route, found = no_route.in_corridor(mesh, size, ends, typed(probe.radius), widest.width)
             elif by_radius and not is_agent and mesh.find_path(*ends, snap=size):
                 found = Finding(
                     "only links lead there, and the corridor map has none", "links", point=ends[0]

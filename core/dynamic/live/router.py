@@ -8,6 +8,7 @@ import shapely
 from ...geometry.arrays import Floats, Ints
 from ...geometry.tolerances import FLUSH
 from ...model.answers import Spot, Update
+from ...model.authoring import Link
 from ...model.values import Point
 from ...queries.leaps import Leaps
 from ...queries.router import Router, least_cost
@@ -34,6 +35,7 @@ class LiveRouter(Router):
         self._ends: dict[Point, list[Spot]] = {}  # of links; none for an end that is covered
         self._end_cells: set[int] = set()
         self._is_any_covered = False
+        self._links: tuple[Link, ...] = ()
         self._open: Leaps | None = None
         scene.cells.listener = self._follow
 
@@ -75,9 +77,15 @@ class LiveRouter(Router):
                 (link, self._spots(link.start), self._spots(link.end)) for link in self._scene.mesh.links
             ]
             self._open = Leaps(self._least, (landed for landed in links if all(landed[1:])))
+            self._links = tuple(link for link, starts, ends in links if starts and ends)
             self._end_cells = {spot.cell for spots in self._ends.values() for spot in spots}
             self._is_any_covered = not all(self._ends.values())
         return self._open
+
+    def open_links(self) -> tuple[Link, ...]:
+        """The links that have both ends on the cells."""
+        self._leaps()
+        return self._links
 
     def _islands(self, cells: Ints) -> Ints:
         return np.fromiter(map(self.islands.of, cells.tolist()), np.int64, len(cells))

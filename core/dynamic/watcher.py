@@ -1,0 +1,77 @@
+"""What has changed in an editor since the last look, for a drawing that redoes only that."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..builders.rings import sides_of
+from ..corridors.graph import loose_axis
+from ..geometry.arrays import Floats, Ints
+from ..model.answers import MedialAxis
+from ..model.authoring import Link
+from ..queries.mesh import QueryMesh
+from .editor import Editor
+
+
+@dataclass(frozen=True, eq=False)
+class NewCell:
+    """A cell that an edit has made, in world space."""
+
+    id: int
+    layer: int
+    area_type: int
+    ring: Floats  # (n, 3) counter-clockwise
+    triangles: Floats  # (m, 3, 3) of the ground in it
+    portals: list[tuple[int, Floats]]  # the cell across, and (k, 3) points on the ground
+
+
+class Watcher:
+    """Follows an editor that takes no baked obstacle away. It starts from the baked cells, and no axis."""
+
+    def __init__(self, editor: Editor[Any]) -> None:
+        self._editor, self._scene, self._router = editor, editor._scene, editor._live
+        self._cells = set(range(self._scene.cells.baked))
+        self._arcs: set[int] = set()
+
+    def _described(self, cell: int) -> NewCell:
+        cells, ground = self._scene.cells, self._router.ground
+        kind, layer = divmod(cells.layer[cell], len(self._scene.mesh.layer_names))
+        ring, portals = self._editor.outline(cell), []
+        for (a, b), (start, end) in zip(sides_of(cells.rings[cell]), sides_of(list(ring)), strict=True):
+            if (other := cells.owner.get((b, a))) is not None:
+                # The newer of two cells has the line, and the older only needs to know its neighbour.
+                bends = ground.drape(start, end, [cell]) if other < cell else np.empty((0, 3))
+                portals.append((other, np.vstack([start, bends, end])))
+        return NewCell(cell, layer, kind, ring, ground.of_cells([cell]).corners, portals)
+
+    def cells(self) -> tuple[list[int], list[NewCell]]:
+        """The ids of the cells that have gone, and the new cells by rising id."""
+        before, self._cells = self._cells, set(self._scene.cells.rings)
+        return sorted(before - self._cells), [self._described(cell) for cell in sorted(self._cells - before)]
+
+    def arcs(self) -> tuple[list[int], Ints, MedialAxis] | None:
+        """The numbers of the axis's edges that have gone, and the new ones with theirs. None with no map."""
+        if not self._editor._corridors:
+            return None
+        live = self._editor._corridors.map
+        before, self._arcs = self._arcs, set(live.arcs.numbered)
+        new = sorted(self._arcs - before)
+        axis = loose_axis(live.ground, [live.arcs.numbered[number] for number in new])
+        return sorted(before - self._arcs), np.array(new, np.int64), axis
+
+    def islands(self, cells: Iterable[int]) -> Ints:
+        """A number for each cell, which those that can be walked between have in common."""
+        return np.fromiter(map(self._router.islands.of, cells), np.int64)
+
+    def links(self) -> tuple[Link, ...]:
+        """The links that no obstacle has closed."""
+        return self._router.open_links()
+
+
+def ground_around(mesh: QueryMesh, points: Floats) -> tuple[Floats, Ints]:
+    """The (n, 3, 3) triangles of a mesh in the box around some points, and each one's cell."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    x, y, z = ((low + high) / 2).tolist()
+    return mesh._router.ground.around((x, y, z), float((high - low)[:2].max()) / 2 + mesh.agent.height)

@@ -1,0 +1,113 @@
+"""The cells, steps and portals of a mesh as arrays, in which the live preview replaces what has changed."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...core import Navmesh
+from ...core.doors.arrays import FLUSH, Floats, Ints, np64
+from ...core.doors.tools import NewCell
+from . import reach
+from .shapes import cell_faces, chain, portal_segments, risers, shades
+
+SHADES = 5  # that neighbouring cells are told apart by
+
+
+def _faces_of(cell: NewCell) -> list[Floats]:
+    """A flat cell is one face."""
+    offsets = cell.triangles - cell.ring[0]
+    normal = np.cross(offsets[:, 1] - offsets[:, 0], offsets[:, 2] - offsets[:, 0]).sum(axis=0)
+    is_flat = np.abs(offsets @ normal).max(initial=0) <= FLUSH / 2 * np.linalg.norm(normal)
+    return [cell.ring] if is_flat else list(cell.triangles)
+
+
+class Picture:
+    """Each part knows its cell by id. A cell keeps its colour for as long as it lasts."""
+
+    def __init__(self, baked: Navmesh, is_all_reached: bool) -> None:
+        self.baked, self.is_cut = baked, False
+        count = len(baked.cells)
+        self._by_cell: dict[str, Ints] = {  # in the order of the ids
+            "cell": np64.arange(count),
+            "layer": baked.layer,
+            "island": reach.island_ranks(baked),
+            "area_type": baked.area_type,
+            "shade": shades(count, baked.portals[:, 2:], SHADES),
+            "apart": np.zeros(count, np.int64)
+            if is_all_reached
+            else reach.cells_apart(baked).astype(np.int64),
+        }
+        self.whole = dict(self._by_cell)  # with no obstacle on it
+        self.portals, self.portal_cells = portal_segments(baked)
+        corners = baked.surface.vertices[baked.surface.triangles]
+        self.steps, self.step_cells = risers(corners, baked.surface.cell, baked.agent)
+
+    @cached_property
+    def faces(self) -> tuple[Floats, Ints, Ints]:
+        """The corners of loose faces, one face after another, and each face's size and cell."""
+        rings, cell = cell_faces(self.baked)
+        return self.baked.surface.vertices[np.concatenate(rings)], np.array(list(map(len, rings))), cell
+
+    @property
+    def ids(self) -> Ints:
+        return self._by_cell["cell"]
+
+    def of(self, cells: Ints) -> dict[str, Ints]:
+        """What some cells' faces keep: the id, layer, island and area type, and what picks the colour."""
+        rows = np.searchsorted(self.ids, cells)
+        return {name: values[rows] for name, values in self._by_cell.items()}
+
+    def divided(self, islands: Ints) -> Ints:
+        """By cell: the bake's island numbers, and new ones for all but the largest part of each."""
+        _, first, part, sizes = np.unique(islands, True, True, True)
+        baked = self._by_cell["island"][first]
+        order = np.argsort(-sizes, kind="stable")
+        is_largest = np.isin(np64.arange(len(first)), order[np.unique(baked[order], return_index=True)[1]])
+        return np.where(is_largest, baked, self.whole["island"].max() + np64.cumsum(~is_largest))[part]
+
+    def _rows(self, new: list[NewCell]) -> list[dict[str, int]]:
+        old = np.array([other for cell in new for other, _ in cell.portals if other < new[0].id], np.int64)
+        found = self.of(old)
+        known = {cell: {name: found[name][at] for name in found} for at, cell in enumerate(old.tolist())}
+        for cell in new:
+            around = [known[other] for other, _ in cell.portals if other in known]
+            if not (kin := around and around[0]):
+                spot = self.baked.nearest(cell.triangles[0].mean(axis=0))
+                kin = {name: values[spot.cell if spot else 0] for name, values in self.whole.items()}
+            taken = [row["shade"] for row in around]
+            shade = min(((cell.id + turn) % SHADES for turn in range(SHADES)), key=taken.count)
+            known[cell.id] = kin | {
+                "cell": cell.id,
+                "layer": cell.layer,
+                "area_type": cell.area_type,
+                "shade": shade,
+            }
+        return [known[cell.id] for cell in new]
+
+    def replace(self, gone: list[int], new: list[NewCell]) -> None:
+        """Take some cells out, and put new ones in."""
+        self.is_cut, rows, kept = True, self._rows(new), ~np.isin(self.ids, gone)
+        self._by_cell = {
+            name: np.append(values[kept], np.array([row[name] for row in rows], np.int64))
+            for name, values in self._by_cell.items()
+        }
+
+        corners, sizes, cells = self.faces
+        kept, faces = ~np.isin(cells, gone), [(cell.id, face) for cell in new for face in _faces_of(cell)]
+        self.faces = (
+            np.concatenate([corners[np.repeat(kept, sizes)], *(face for _, face in faces)]),
+            np.append(sizes[kept], np.array([len(face) for _, face in faces], np.int64)),
+            np.append(cells[kept], np.array([cell for cell, _ in faces], np.int64)),
+        )
+
+        lines = [(other, cell.id, line) for cell in new for other, line in cell.portals if other < cell.id]
+        pairs = np.array([(a, b) for a, b, line in lines for _ in line[1:]], np.int64).reshape(-1, 2)
+        kept = ~np.isin(self.portal_cells, gone).any(axis=1)
+        self.portals = np.concatenate([self.portals[kept], *(chain(line) for *_, line in lines)])
+        self.portal_cells = np.concatenate([self.portal_cells[kept], pairs])
+
+        corners = np.concatenate([np.empty((0, 3, 3)), *(cell.triangles for cell in new)])
+        cells = np.array([cell.id for cell in new for _ in range(len(cell.triangles))], np.int64)
+        (steps, cells), kept = risers(corners, cells, self.baked.agent), ~np.isin(self.step_cells, gone)
+        self.steps = np.concatenate([self.steps[kept], steps])
+        self.step_cells = np.append(self.step_cells[kept], cells)

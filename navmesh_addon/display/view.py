@@ -1,0 +1,85 @@
+"""What is drawn: a baked mesh, or one with the live preview's obstacles on it."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...core import Editor, Navmesh, NavmeshError
+from ...core.doors.arrays import Ints, Mask
+from ...core.doors.tools import Watcher
+from . import axis, links, overlays
+from .objects import Drawing
+from .picture import Picture
+
+# From the lowest up. The first two are drawn from the picture.
+OVERLAYS = ("portals", "connections", "spokes", "graph", "axis", "links")
+_OF_MESH = {"spokes": axis.spokes, "graph": overlays.graph, "axis": axis.draw, "links": links.draw}
+
+
+class View:
+    """A baked mesh."""
+
+    def __init__(self, baked: Navmesh, is_all_reached: bool) -> None:
+        self.baked, self.picture = baked, Picture(baked, is_all_reached)
+
+    @property
+    def mesh(self) -> Navmesh:
+        return self.baked
+
+    def islands(self) -> Ints:
+        """For each of the picture's cells: the number that picks its island's colour."""
+        return self.picture.whole["island"]
+
+    def is_drawn(self, kind: str) -> bool:
+        """Whether an overlay's object is known to be up to date."""
+        return False
+
+    def overlay(self, kind: str, shown: Mask) -> Drawing:
+        if kind in _OF_MESH:
+            return _OF_MESH[kind](self.mesh, shown)
+        return (overlays.portals if kind == "portals" else overlays.connections)(self.picture, shown)
+
+
+class LiveView(View):
+    """An editor's mesh. Only the graph and the spokes need a pass over it."""
+
+    def __init__(self, baked: Navmesh, is_all_reached: bool, editor: Editor[Navmesh]) -> None:
+        super().__init__(baked, is_all_reached)
+        self._editor, self._watcher = editor, Watcher(editor)
+        self._axis: axis.LiveAxis | None = None
+        self._links: Any = None  # as they were drawn
+
+    @property
+    def mesh(self) -> Navmesh:
+        """The edited mesh, or the baked one while obstacles cover all of it."""
+        try:
+            return self._editor.navmesh()
+        except NavmeshError:
+            return self.baked
+
+    def catch_up(self) -> None:
+        """Take the editor's changes into the picture."""
+        gone, new = self._watcher.cells()
+        if gone or new:
+            self.picture.replace(gone, new)
+
+    def forget_drawing(self) -> None:
+        self._links = None
+
+    def islands(self) -> Ints:
+        return self.picture.divided(self._watcher.islands(self.picture.ids.tolist()))
+
+    def is_drawn(self, kind: str) -> bool:
+        return kind == "links" and self._links == self._watcher.links()
+
+    def overlay(self, kind: str, shown: Mask) -> Drawing:
+        if kind == "links":
+            self._links = self._watcher.links()
+            is_whole = self._links == self.baked.links
+            return links.draw(self.baked if is_whole else replace(self.baked, links=self._links), shown)
+        if kind == "axis" and (changes := self._watcher.arcs()):
+            self._axis = self._axis or axis.LiveAxis(self.baked)
+            self._axis.replace(*changes)
+            return self._axis.draw(shown)
+        if kind in ("spokes", "axis") and not self.baked._corridors:
+            return _OF_MESH[kind](self.baked, shown)
+        return super().overlay(kind, shown)
