@@ -35,6 +35,8 @@ class Site:
 
     def __init__(self, settings: Settings, origin: Floats, storey: float, level: Level | None) -> None:
         self.settings, self.origin, self.storey, self.level = settings, origin, storey, level
+        # On the cut, nearer heights are one ground. Added ground may pass a little under a storey away.
+        self.rise = min((settings.agent.max_step + storey) / 2, storey)
         whole = level and level.whole
         self.solids = (
             None if level is None or level.whole.authored else partial(in_solids, level.soup, level.whole)
@@ -93,7 +95,7 @@ class Site:
 
         if self._spans is None:
             assert self.cut
-            self._spans = find_spans(list(chain(*patches)), self.cut.box, self.storey, divide)
+            self._spans = find_spans(list(chain(*patches)), self.cut.box, self.rise, divide)
             if radius != self.settings.agent.radius:
                 self._notes.append(
                     "This chunk could only be baked with a slightly different radius, so its border may miss "

@@ -280,7 +280,7 @@ def _from_patches(
     borders = ()
     if cut and not is_bare:
         spans, nudge = site.spans(patches, radius, memo), abs(radius - site.settings.agent.radius)
-        layers, borders = fit_layers(layers, spans, storey, nudge, memo)
+        layers, borders = fit_layers(layers, spans, storey, site.rise, nudge, memo)
     mesh = _navmesh(assemble(layers, tried, builder, memo, share(stage, 0.7, 1), borders))
     mesh = replace(mesh, warnings=(*mesh.warnings, *site.warnings))
     show("cells", mesh)

@@ -171,8 +171,8 @@ class Border:
         return heights
 
 
-def border_of(region: Region, spans: Sequence[Span], storey: float) -> Border:
-    """Those of a chunk's spans along which a region has an edge, on its own storey."""
+def border_of(region: Region, spans: Sequence[Span], rise: float) -> Border:
+    """Those of a chunk's spans along which a region has an edge, within a rise of its height."""
     if not spans:
         return Border()
     edges, own, places = edges_of([region.shape])[0], [], []
@@ -194,20 +194,21 @@ def border_of(region: Region, spans: Sequence[Span], storey: float) -> Border:
     if not own:
         return Border()
     points = np.array(places)
-    is_level = np.abs(region.relief.heights(points[:, :2]) - points[:, 2]) < storey
+    is_level = np.abs(region.relief.heights(points[:, :2]) - points[:, 2]) < rise
     return Border([span for span, level in zip(own, is_level, strict=True) if level])
 
 
 def fit_layers(
-    layers: Layers, spans: Sequence[Span], storey: float, nudge: float, memo: Memo
+    layers: Layers, spans: Sequence[Span], storey: float, rise: float, nudge: float, memo: Memo
 ) -> tuple[Layers, list[Border]]:
     """Layers whose regions end on the spans' ends, and each region's border.
 
+    rise: as for `find_spans`.
     nudge: by how much the regions' radius differs from the spans'.
     """
 
     def fit(region: Region) -> list[Region]:
-        if not (border := border_of(region, spans, storey)).spans:
+        if not (border := border_of(region, spans, rise)).spans:
             return [region]
         rings = border.fitted(Loops.of(rings_of(region.shape)), _PAST + _PAST_BY_NUDGE * nudge, fine=False)
         outer, *holes = np.split(rings.corners, rings.starts[1:-1])
@@ -227,4 +228,4 @@ def fit_layers(
     )
     layer = np.repeat(layers.layer, list(map(len, parts)))
     layers = replace(layers, regions=regions, connections=connections, layer=layer)
-    return layers, [border_of(region, spans, storey) for region in regions]
+    return layers, [border_of(region, spans, rise) for region in regions]

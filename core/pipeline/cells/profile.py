@@ -36,9 +36,12 @@ class Span:
 
 
 def find_spans(
-    patches: Sequence[Patch], box: Floats, storey: float, divide: Callable[[list[Region]], list[Region]]
+    patches: Sequence[Patch], box: Floats, rise: float, divide: Callable[[list[Region]], list[Region]]
 ) -> list[Span]:
-    """The spans on the sides of a (2, 2) box. `divide` parts regions by floor and area type."""
+    """The spans on the sides of a (2, 2) box. `divide` parts regions by floor and area type.
+
+    rise: grounds that are nearer than this in height are one.
+    """
     spans = []
     for axis, level in product((0, 1), (0, 1)):
         side = box.copy()
@@ -47,7 +50,7 @@ def find_spans(
         near = [patch for patch in patches if shapely.dwithin(patch.shape, line, 2 * SPECK)]
         # The order of the districts is the chunk's own, so it must not count.
         near.sort(key=lambda patch: patch.key)
-        spans += _spans_on(near, side, axis, storey, divide) if near else []
+        spans += _spans_on(near, side, axis, rise, divide) if near else []
     return spans
 
 
@@ -55,7 +58,7 @@ def _spans_on(
     patches: list[Patch],
     side: Floats,
     axis: int,
-    storey: float,
+    rise: float,
     divide: Callable[[list[Region]], list[Region]],
 ) -> list[Span]:
     halves = []
@@ -67,7 +70,7 @@ def _spans_on(
         return []
     before, beyond = map(divide, halves)
     regions = before + beyond
-    seams = find_seams(shapes_of(regions), [region.relief for region in regions], storey)[0]
+    seams = find_seams(shapes_of(regions), [region.relief for region in regions], rise)[0]
     seams = seams[(seams.pairs[:, 0] < len(before)) & (seams.pairs[:, 1] >= len(before))]
     breaks, spans = cache(lambda *own: break_lines(Relief(own))), []
     for pair, (low, high) in _stretches(seams.pairs, np.sort(seams.segments[..., axis], axis=1)):
@@ -76,7 +79,7 @@ def _spans_on(
         ends[:, axis] = low, high
         # A chunk may weld these to the patches at the span's ends, whose steps then shape its ramps.
         own = [relief.patches[0] for relief in reliefs]
-        groupings = [own[:1], own[1:], [*own, *_beside(patches, ends, reliefs[0].heights(ends), storey)]]
+        groupings = [own[:1], own[1:], [*own, *_beside(patches, ends, reliefs[0].heights(ends), rise)]]
         stops = _crossings(np.concatenate([breaks(*each) for each in groupings]), side[0, 1 - axis], axis)
         stops = stops[(stops > low + SPECK) & (stops < high - SPECK)]
         points = np.repeat(side[:1], len(stops) + 2, axis=0)
@@ -85,12 +88,12 @@ def _spans_on(
             # As a ring that goes there and back, of which the way there is kept.
             ring = follow_sides(Loops.of([np.concatenate([points, points[-2:0:-1]])]), rough[0]).corners
             points = ring[: ring[:, axis].argmax() + 1]
-        z = _highest(patches, points, reliefs[0].heights(points), storey)
+        z = _highest(patches, points, reliefs[0].heights(points), rise)
         spans.append(Span(axis, np.round(np.column_stack([points, z]), DIGITS) + 0.0))
-    return _with_shared_ends(spans, side, storey)
+    return _with_shared_ends(spans, side, rise)
 
 
-def _with_shared_ends(spans: list[Span], side: Floats, storey: float) -> list[Span]:
+def _with_shared_ends(spans: list[Span], side: Floats, rise: float) -> list[Span]:
     """Spans whose ends are one point wherever only rounding parts them. One that this closes is left out."""
     if not spans:
         return spans
@@ -98,7 +101,7 @@ def _with_shared_ends(spans: list[Span], side: Floats, storey: float) -> list[Sp
     # The chunk's own corners come first, and so stay where they are.
     order = np.argsort(~(ends[:, None, :2] == side).all(axis=2).any(axis=1), kind="stable")
     ends, along = ends[order], ends[order, spans[0].axis]
-    same = (np.abs(along[:, None] - along) <= SAME_END) & (np.abs(ends[:, 2, None] - ends[:, 2]) < storey)
+    same = (np.abs(along[:, None] - along) <= SAME_END) & (np.abs(ends[:, 2, None] - ends[:, 2]) < rise)
     shared = ends[components(len(ends), *same.nonzero())][np.argsort(order)].reshape(-1, 2, 3)
     return [
         Span(span.axis, np.vstack([first, span.points[1:-1], last]))
@@ -118,12 +121,12 @@ def _stretches(pairs: Ints, ends: Floats) -> list[tuple[list[int], list[float]]]
     return found
 
 
-def _beside(patches: Sequence[Patch], points: Floats, z: Floats, storey: float) -> list[Patch]:
+def _beside(patches: Sequence[Patch], points: Floats, z: Floats, rise: float) -> list[Patch]:
     """The patches that come within a step's ramp of any of (n, 2) points, on the storey of some heights."""
     found, places = [], spots(points)
     for patch in patches:
         near = shapely.dwithin(patch.shape, places, 4 * RISER)
-        if near.any() and (np.abs(patch.sheet.heights(points[near]) - z[near]) < storey).any():
+        if near.any() and (np.abs(patch.sheet.heights(points[near]) - z[near]) < rise).any():
             found.append(patch)
     return found
 
@@ -138,11 +141,11 @@ def _crossings(segments: Floats, level: float, axis: int) -> Floats:
     return found[np.diff(found, prepend=-np.inf) > SPECK]
 
 
-def _highest(patches: Sequence[Patch], points: Floats, z: Floats, storey: float) -> Floats:
+def _highest(patches: Sequence[Patch], points: Floats, z: Floats, rise: float) -> Floats:
     """The heights at (n, 2) points on the storey of some heights. Where patches meet, the highest counts."""
     highest, places = np.repeat(-np.inf, len(z)), spots(points)
     for patch in patches:
         if len(on := np.flatnonzero(shapely.dwithin(patch.shape, places, 2 * SPECK))):
             own = patch.sheet.heights(points[on])
-            highest[on] = np.where(np.abs(own - z[on]) < storey, np.maximum(highest[on], own), highest[on])
+            highest[on] = np.where(np.abs(own - z[on]) < rise, np.maximum(highest[on], own), highest[on])
     return np.where(np.isfinite(highest), highest, z)

@@ -270,3 +270,13 @@ def test_no_portal_leads_onto_a_dais_that_it_passes_under(start):
     baked = Baked(level, added_ground=[strip(start, 5.4, 0)])
     assert baked.joins((1, 2, 0), (7, 2, 0))
     assert not baked.joins((1, 2, 0), (1, 1, 0.9))
+
+
+def test_it_keeps_its_own_border_where_it_is_about_a_storey_over_the_floor():
+    for cut in np.arange(4.02, 4.2, 0.04).round(2):
+        settings = Settings(added_ground=[strip(3, 6, 0, 3, 1, 3)], bounds=(0, 0, cut, 4))
+        mesh = bake(*indexed([floor(0, 0, 8, 4)]), settings)
+        assert_sound(mesh)
+        on_cut = mesh.vertices[mesh.vertices[:, 0] == cut, 2]
+        assert sorted(set(on_cut.tolist())) == pytest.approx([0, cut - 3])
+        assert np.count_nonzero(on_cut) == 2
