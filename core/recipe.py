@@ -292,7 +292,7 @@ def _for_review(mesh: Navmesh, settings: Settings) -> tuple[Navmesh, Settings]:
     if settings.bounds is None:
         return mesh, settings
     warnings = (*mesh.warnings, *chunk_warnings(settings))
-    return replace(mesh, warnings=warnings), replace(settings, destinations=())
+    return replace(mesh, warnings=warnings, bounds=settings.bounds), replace(settings, destinations=())
 
 
 def bake_polygon(

@@ -97,6 +97,7 @@ def adopt(faces: Faces, baked: Navmesh) -> Navmesh:
             cell=np.array([cell for cell, _ in patches])[patch],
         ),
         area_types=baked.area_types,
+        bounds=baked.bounds,
         area_type=np.clip(faces.area_type[source], 0, len(baked.area_types) - 1),
         warnings=("The corridor map does not follow edits by hand, and was left out.",)
         * bool(baked._corridors),

@@ -18,7 +18,7 @@ from ..model.answers import MedialAxis
 from ..model.authoring import PLAIN, AreaType, Link
 from ..model.errors import NavmeshError
 from ..model.mesh import Surface, find_neighbors
-from ..model.settings import Agent
+from ..model.settings import Agent, as_bounds
 from ..navmesh import Navmesh
 from .agreement import Damage, require_agreement
 
@@ -181,6 +181,7 @@ def read_document(document: dict[str, Any]) -> Navmesh:
         links=_get(
             document, "links", lambda rows: _records([IMPLIED_LINK | row for row in rows], Link), default=[]
         ),
+        bounds=_get(document, "bounds", as_bounds) if "bounds" in document else None,
         _plan=_get(document, "plan", _plan) if "plan" in document else None,
         _corridors=_get(document, "outline", _corridors, _get(document, "medial_axis", _axis))
         if "outline" in document

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..geometry import np64
-from ..geometry.arrays import Floats, Ints, components, cross, twins
+from ..geometry.arrays import Floats, Ints, Mask, components, cross, twins
 from ..geometry.loops import Loops
+from ..geometry.tolerances import GRID
 from .authoring import PLAIN, AreaType, Link
 from .settings import Agent
 
@@ -39,6 +40,7 @@ class MeshData:
     area_types: tuple[AreaType, ...] = (PLAIN,)  # the first is for ground that was given none
     area_type: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) index into those
     links: tuple[Link, ...] = ()  # both ends of each lie on the surface
+    bounds: tuple[float, float, float, float] | None = None  # those of its settings, if it is a chunk
     _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
     _corridors: Any = None  # the `CorridorMap` of an "ecm" mesh, which this module comes before
 
@@ -78,6 +80,12 @@ class MeshData:
     def _typed_layer(self) -> Ints:
         """(cells,) a number for each pair of a layer and an area type. No edit joins cells of two."""
         return self.area_type * len(self.layer_names) + self.layer
+
+    def _on_cut(self, points: Floats) -> Mask:
+        """(n, 4) whether each of some points is on each side of the bounds, in their order."""
+        if self.bounds is None:
+            return np.zeros((len(points), 4), bool)
+        return np.abs(points[:, [0, 1, 0, 1]] - self.bounds) <= 2 * GRID
 
     def __repr__(self) -> str:
         return f"<Navmesh: {len(self.cells)} cells, {len(self.layer_names)} layers, {self.area:.1f} m2>"

@@ -116,7 +116,7 @@ class Settings:
             given = given if isinstance(given, Iterable) else [given]
             object.__setattr__(self, name, tuple(as_point(point, f"A {points}") for point in given))
         if self.bounds is not None:
-            object.__setattr__(self, "bounds", _as_bounds(self.bounds))
+            object.__setattr__(self, "bounds", as_bounds(self.bounds))
         lists = ("volumes", Volume), ("links", Link), ("no_links", Volume), ("added_ground", Outline)
         for name, kind in lists:
             given = getattr(self, name)
@@ -128,7 +128,8 @@ class Settings:
             object.__setattr__(self, name, given)
 
 
-def _as_bounds(given: Any) -> tuple[float, float, float, float]:
+def as_bounds(given: Any) -> tuple[float, float, float, float]:
+    """Four floats from what a user gave as bounds, or a NavmeshError."""
     try:
         x0, y0, x1, y1 = (round(float(value), DIGITS) + 0.0 for value in given)
     except (TypeError, ValueError):

@@ -57,7 +57,7 @@ def write_world(folder, files):
     return world
 
 
-@pytest.mark.parametrize("ending", [".tres"])
+@pytest.mark.parametrize("ending", [".tres", ".tscn"])
 @pytest.mark.parametrize("name", LEVELS)
 def test_four_chunks_reach_what_the_whole_reaches(name, ending, tmp_path):
     file, middle = LEVELS[name]
@@ -66,8 +66,6 @@ def test_four_chunks_reach_what_the_whole_reaches(name, ending, tmp_path):
         files.append(tmp_path / f"chunk{len(files)}{ending}")
         chunks.append(bake(*level, Settings(bounds=(x0, y0, x1, y1))))
         notes += chunks[-1].save(files[-1])
-    # The limit on a search counts the polygons of all chunks together.
-    notes.append("set path_search_max_polygons to 0")
     whole = bake(*level)
     pairs, lengths = pairs_of(whole)
     # Where a slope is at the limit, another grid of pixels ends the ground a little elsewhere.

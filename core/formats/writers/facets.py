@@ -54,6 +54,7 @@ class Facets:
     probes: Floats  # (k, 4) x, y, z, and the height that the triangles may miss it by
     owner: Ints  # (k,) each probe's triangle
     is_vertex: Mask  # (k,) whether the probe is a vertex of the baked surface
+    is_fixed: Mask  # (n,) whether the point is on a chunk's cut, where the next chunk has it too
 
     def clone(self) -> Self:
         return replace(

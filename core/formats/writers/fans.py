@@ -78,6 +78,7 @@ class Fans:
         beside = _left_of(points[self.hubs], points[before], points[after])
         slides = (walls == 1) & (beside >= -trim) & (beside <= FLUSH)
         free = (walls[fan] == 0) | (slides[fan] & ((onto == before[fan]) | (onto == after[fan])))
+        free &= ~self._facets.is_fixed[self.hubs[fan]]
         fan, onto = fan[free], onto[free]
         free = self._keeps_borders(fan, points[onto], trim)
         fan, onto = fan[free], onto[free]
@@ -126,7 +127,7 @@ class Fans:
 
     def places(self, fan: Ints, plan: Floats, trim: float) -> tuple[Ints, Floats]:
         """Which of (n, 2) spots their fan's hub may move to, and those as (m, 3) places on the ground."""
-        points, fits = self._facets.points[:, :2], np.ones(len(fan), bool)
+        points, fits = self._facets.points[:, :2], ~self._facets.is_fixed[self.hubs[fan]]
         for is_wall, ends, side in ((self._arrives, self._before, -1), (self._leaves, self._after, 1)):
             spot, wall = matches(fan, self._fan[is_wall])
             inward = side * _left_of(plan[spot], points[self.hubs[fan[spot]]], points[ends[is_wall][wall]])

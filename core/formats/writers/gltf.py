@@ -62,4 +62,4 @@ def write(mesh: QueryMesh) -> Written:
     chunks = _chunk(b"JSON", json.dumps(document, separators=(",", ":")).encode())
     chunks += _chunk(b"BIN\0", positions.tobytes() + indices.tobytes())
     header = struct.pack("<4sII", b"glTF", 2, 12 + len(chunks))
-    return Written(header + chunks, notes + advice(points, triangles))
+    return Written(header + chunks, notes + advice(points, triangles, is_chunk=bool(mesh.bounds)))

@@ -36,7 +36,8 @@ def _coordinates(points: Floats) -> str:
 def _fitted(mesh: QueryMesh, labels: Ints) -> tuple[Floats, list[list[int]], Ints]:
     """Points, polygons and their labels, for the coarsest merge grid on which no edges collide."""
     facets, versions = thinned(mesh, labels), []
-    for scale in reversed(SCALES):
+    # A chunk always asks for the finest, since its border must stay as it is.
+    for scale in reversed(SCALES[-1:] if mesh.bounds else SCALES):
         separate(facets, scale)
         versions.append(facets.arrays())
     while True:
@@ -69,7 +70,7 @@ def write_resource(mesh: QueryMesh) -> Written:
     points, polygons, _ = _fitted(mesh, np.zeros_like(mesh.area_type))
     rows = ['[gd_resource type="NavigationMesh" format=3]', "", "[resource]"]
     rows += _properties(mesh, points, polygons)
-    return Written("\n".join(rows) + "\n", notes + advice(points, polygons))
+    return Written("\n".join(rows) + "\n", notes + advice(points, polygons, is_chunk=bool(mesh.bounds)))
 
 
 def write_scene(mesh: QueryMesh) -> Written:
@@ -105,4 +106,7 @@ def write_scene(mesh: QueryMesh) -> Written:
         rows.append(f"bidirectional = {str(link.two_way).lower()}")
         rows.append(f"start_position = Vector3({_coordinates(np.array([link.start]))})")
         rows.append(f"end_position = Vector3({_coordinates(np.array([link.end]))})")
-    return Written("\n".join(rows) + "\n", notes + advice(points, polygons, makes_regions=True))
+    return Written(
+        "\n".join(rows) + "\n",
+        notes + advice(points, polygons, makes_regions=True, is_chunk=bool(mesh.bounds)),
+    )

@@ -26,13 +26,26 @@ def _merge_scale(points: Floats, edges: Ints) -> Iterator[str]:
 
 
 def advice(
-    points: Floats, rings: Sequence[Sequence[int]] | Ints, *, makes_regions: bool = False
+    points: Floats,
+    rings: Sequence[Sequence[int]] | Ints,
+    *,
+    makes_regions: bool = False,
+    is_chunk: bool = False,
 ) -> tuple[str, ...]:
     """Make a note for each of Godot's default settings that will not do for a mesh.
 
     A file with regions has their edge connections off.
     """
     notes = list(_merge_scale(points, edges_of(rings)))
+    if is_chunk:
+        # Neither a collision with the next chunk's edges nor the number of its polygons is known here.
+        notes = notes or [f"In Godot, set the project setting {_MERGE_SCALE} to {SCALES[-1]:g} for chunks."]
+        notes.append(
+            "In Godot, set path_search_max_polygons to 0, since it counts the polygons of all chunks."
+        )
+        if not makes_regions:
+            notes.append("In Godot, turn off the region's use_edge_connections; chunks join without them.")
+        return tuple(notes)
     if len(rings) > _SEARCHED:
         notes.append(
             f"In Godot, set path_search_max_polygons to 0 on agents and queries, or long paths end short: "

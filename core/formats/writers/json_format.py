@@ -46,6 +46,8 @@ def _document(mesh: QueryMesh) -> dict[str, Any]:
         document["area_type"] = mesh.area_type.tolist()
     if mesh.links:
         document["links"] = [_link(link) for link in mesh.links]
+    if mesh.bounds:
+        document["bounds"] = list(mesh.bounds)
     if mesh._plan is not None:
         document["plan"] = [[ring.tolist() for ring in rings_of(part)] for part in polygons_of(mesh._plan)[0]]
     if corridors := mesh._corridors:

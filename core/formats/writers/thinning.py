@@ -94,7 +94,11 @@ def thinned(mesh: QueryMesh, labels: Ints) -> Facets:
     if key not in known:
         surface = mesh.surface
         facets = Facets(
-            surface.vertices, surface.triangles.astype(np.int64), labels[surface.cell], *probes_of(mesh)
+            surface.vertices,
+            surface.triangles.astype(np.int64),
+            labels[surface.cell],
+            *probes_of(mesh),
+            mesh._on_cut(surface.vertices).any(axis=1),
         )
         _thin(facets)
         known[key] = facets

@@ -49,7 +49,7 @@ def _gaps(soup: Soup, settings: Settings, mesh: QueryMesh, islands: Islands) -> 
 
 def _unreached(settings: Settings, mesh: QueryMesh, islands: Islands) -> list[str]:
     share = 1 - islands.area[list(reachable(mesh, [islands.main]))].sum() / islands.area.sum()
-    if settings.starts or round(share, 2) <= 0.5:
+    if settings.starts or settings.bounds or round(share, 2) <= 0.5:
         return []
     text = (
         f"{share:.0%} of the mesh is roofs and other islands that the main ground does not lead to; "

@@ -34,6 +34,11 @@ def write(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Written:
     notes = admit(mesh)
     link_areas, costs = _areas(mesh)
     tiled = tiles_of(mesh, tile_cells)
+    if mesh.bounds and not tiled.is_chunk:
+        notes += (
+            "Detour will not join this chunk to others. For that it must be square and fit one tile, "
+            "with no link's end on its border.",
+        )
     ends = ends_of(mesh)
     tiles = [tile_bytes(mesh, tiled, own, ends, link_areas) for _, own in groups(label_rows(tiled.tile))]
     # At least one bit each: Detour shifts by 32 where the salt has them all.

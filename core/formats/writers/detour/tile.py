@@ -19,6 +19,8 @@ _WALK, _JUMP = 0x01, 0x08  # RecastDemo's flags
 _KINDS = {"drop": 0x20, "climb": 0x40, "jump": 0x80}
 _EXTERNAL, _OFF_MESH, _SAME_TILE = 0x8000, 0x40, 0xFF
 _LINK_BYTES = 12
+# The sides at x0, y0, x1 and y1 of a chunk, and how many polygons Detour joins to one edge on them.
+_CUT_SIDES, _LINKS_AN_EDGE = (4, 2, 0, 6), 4
 # The units across a tile for its tree's 16-bit boxes, with some to spare for rounding outward.
 _TREE_UNITS = 65_000
 
@@ -75,6 +77,10 @@ def tile_bytes(
                 beyond.append(local.get(other, -1) + 1)
             else:
                 beyond.append(_EXTERNAL | SIDES[tuple((tiled.tile[other] - here).tolist())])
+        if tiled.is_chunk:
+            on = mesh._on_cut(np.array(polygon.points[:count]))
+            for edge, side in np.argwhere(on & np.roll(on, -1, axis=0)).tolist():
+                beyond[edge], slots = _EXTERNAL | _CUT_SIDES[side], slots + _LINKS_AN_EDGE - 1
         slots += np.count_nonzero(beyond)
         corners = [vertex[corner] for corner in polygon.piece.ring]
         polygons.append(_polygon(corners, beyond, _WALK, int(mesh.area_type[polygon.piece.cell])))

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -12,7 +12,7 @@ import shapely
 from ....builders.rings import sides_of
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, components, cross, groups, label_rows
-from ....geometry.tolerances import PASSAGE
+from ....geometry.tolerances import DIGITS, PASSAGE
 from ....model.authoring import CUSTOM
 from ....model.errors import NavmeshError
 from ....model.retries import log_retry
@@ -59,6 +59,7 @@ class Tiled:
     polygons: list[Polygon]
     tile: Ints  # (polygons, 2)
     across: list[list[int]]  # per polygon and edge: the polygon beyond it, or -1
+    is_chunk: bool = False  # whether it is one tile of a grid that other files have more of
 
 
 def climb_of(mesh: QueryMesh) -> float:
@@ -185,8 +186,27 @@ def _has_ground(tiled: Tiled, tile: Ints, point: Floats) -> bool:
     return False
 
 
+def _as_one_tile(mesh: QueryMesh) -> Tiled | None:
+    """A square chunk as a tile of the grid that its neighbours share, if it fits one."""
+    if mesh.bounds is None:
+        return None
+    x0, y0, x1, y1 = mesh.bounds
+    if (size := round(x1 - x0, DIGITS)) != round(y1 - y0, DIGITS):
+        return None
+    corner = np.array([x0, -y1])
+    tile = np.floor(np.round(corner / size, DIGITS)).astype(np.int64)
+    cutter = Cutter(mesh)
+    polygons = polygons_from(cutter, cutter.cells())
+    grid = Grid(np.round(corner - tile * size, DIGITS) + 0.0, size)
+    if len(polygons) + len(mesh.links) > _MAX_POLYGONS or (grid.tile_of(ends_of(mesh)) != tile).any():
+        return None
+    return replace(_indexed(grid, polygons, np.tile(tile, (len(polygons), 1))), is_chunk=True)
+
+
 def tiles_of(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Tiled:
     """Cut a mesh into tiles, trying other grids until one keeps all of its connections and links."""
+    if chunk := _as_one_tile(mesh):
+        return chunk
     width, depth = np.ptp(mesh.vertices[:, :2], axis=0).tolist()
     size = max(width, depth) + 2
     if len(mesh.cells) > tile_cells:
