@@ -18,6 +18,8 @@ ROOT = Path(__file__).parents[2]
         "docs/corridors.md",
         "docs/authoring.md",
         "docs/why-not-here.md",
+        "docs/links.md",
+        "docs/chunks.md",
     ],
 )
 def test_examples_run(page, tmp_path, monkeypatch):

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 from ...geometry import np64
-from ...geometry.arrays import Floats, Ints, Mask, least
+from ...geometry.arrays import Ints, Mask, least
 from ...geometry.tolerances import FLUSH
 from ...model.findings import Finding
 from ...model.settings import Settings
 from ..check.rays import enclosing, is_tall, pierce, pierce_near
 from ..check.sampling import agent_area, drawn, ground_areas, points_on, room_area
 from ..check.soup import Soup
-from ..check.wording import ranked_names
+from ..check.wording import owners, ranked_names
 from .mending import Mended
 
 _SAMPLES = 1_000  # faces that stand for the whole level
@@ -29,12 +29,6 @@ _DETAIL, _HUGE, _TOWERING = 2.5, 150, 40
 _UPRIGHT = 0.1  # the cosine of a wall's slope, at most
 # A level on its side is shorter along its true up axis than this share of its extent in z.
 _FLAT = 0.6
-
-
-def _owners(soup: Soup, triangles: Ints, areas: Floats, least: float = 0.0) -> list[str]:
-    """The names of the objects that have over the least area among some triangles."""
-    names, name = np.unique([item.name for item in soup.objects], return_inverse=True)
-    return names[np.bincount(name[soup.owner[triangles]], areas, len(names)) > least].tolist()
 
 
 def alone_facing_down(soup: Soup, down: Ints, height: float) -> Mask:
@@ -66,7 +60,7 @@ def facing_down(soup: Soup, settings: Settings, around: Mask) -> list[str]:
     if not (names := ranked_names(*blamed)):
         return []
     text = f"Level faces point down in {names}; if they are floors, flip their normals or turn on two-sided."
-    return [Finding(text, "faces_down", _owners(*blamed), remedy={"two_sided": True})]
+    return [Finding(text, "faces_down", owners(*blamed), remedy={"two_sided": True})]
 
 
 def hidden_ground(soup: Soup, settings: Settings) -> list[str]:
@@ -105,7 +99,7 @@ def hidden_ground(soup: Soup, settings: Settings) -> list[str]:
         "turn its normals inward, or put a start point in it."
     )
     middle = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
-    return [Finding(text, "inside_solid", _owners(soup, roof, np.ones(len(roof))), middle)]
+    return [Finding(text, "inside_solid", owners(soup, roof, np.ones(len(roof))), middle)]
 
 
 def wrong_scale(soup: Soup, settings: Settings) -> list[str]:

@@ -7,11 +7,12 @@ import numpy as np
 from ...geometry import np64
 from ...geometry.arrays import Ints, Mask
 from ...geometry.tolerances import FLUSH
+from ...model.findings import Finding
 from ...model.settings import Agent, Settings, stands_on
 from ..check.rays import enclosing, pierce
 from ..check.sampling import agent_area
 from ..check.soup import Soup
-from ..check.wording import ranked_names
+from ..check.wording import owners, ranked_names
 from .shells import inward_parts
 from .skies import Enclosure, find_enclosures
 from .solids import are_solids
@@ -76,9 +77,10 @@ def _mend_solids(soup: Soup, agent: Agent, rooms: Mask) -> tuple[Ints, Mask, lis
     copies[parts.triangles[inward & parts.doubled]] = 0
     # A ray that crosses a double-sided partition neither enters nor leaves.
     copies[parts.triangles[solid & single & (parts.facing == 0) & ~parts.bottomless[parts.part]]] = 2
-    names = ranked_names(soup, faces, np.maximum(-soup.normals[faces, 2], 0) / 2, agent_area(agent))
+    blamed = soup, faces, np.maximum(-soup.normals[faces, 2], 0) / 2, agent_area(agent)
+    names = ranked_names(*blamed)
     warning = f"Faces point into {names}; they were baked as solids. Recalculate their normals."
-    return copies, turn, [warning] if names else []
+    return copies, turn, [Finding(warning, "inside_out", owners(*blamed))] if names else []
 
 
 def mend(soup: Soup, settings: Settings) -> Mended:
