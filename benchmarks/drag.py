@@ -35,6 +35,8 @@ def places(mesh: Navmesh) -> np.ndarray:
 
 def drag(level: Path, builder: str, *, probe: bool) -> str:
     bpy.ops.wm.open_mainfile(filepath=str(level))
+    if bpy.context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
     saved = bpy.context.scene.navmesh_baker
     saved.builder, saved.display.axis = builder, True
     bpy.ops.navmesh.bake()

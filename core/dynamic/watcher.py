@@ -9,6 +9,7 @@ import numpy as np
 from ..builders.rings import sides_of
 from ..corridors.graph import loose_axis
 from ..geometry.arrays import Floats, Ints
+from ..geometry.tolerances import FLUSH
 from ..model.answers import MedialAxis
 from ..model.authoring import Link
 from ..queries.mesh import QueryMesh
@@ -24,6 +25,7 @@ class NewCell:
     area_type: int
     ring: Floats  # (n, 3) counter-clockwise
     triangles: Floats  # (m, 3, 3) of the ground in it
+    is_flat: bool  # they lie in one plane
     portals: list[tuple[int, Floats]]  # the cell across, and (k, 3) points on the ground
 
 
@@ -38,13 +40,16 @@ class Watcher:
     def _described(self, cell: int) -> NewCell:
         cells, ground = self._scene.cells, self._router.ground
         kind, layer = divmod(cells.layer[cell], len(self._scene.mesh.layer_names))
-        ring, portals = self._editor.outline(cell), []
+        ring, triangles, portals = self._editor.outline(cell), ground.of_cells([cell]).corners, []
+        offsets = triangles - ring[0]
+        normal = np.cross(offsets[:, 1] - offsets[:, 0], offsets[:, 2] - offsets[:, 0]).sum(axis=0)
+        is_flat = bool(np.abs(offsets @ normal).max(initial=0) <= FLUSH / 2 * np.linalg.norm(normal))
         for (a, b), (start, end) in zip(sides_of(cells.rings[cell]), sides_of(list(ring)), strict=True):
             if (other := cells.owner.get((b, a))) is not None:
                 # The newer of two cells has the line, and the older only needs to know its neighbour.
-                bends = ground.drape(start, end, [cell]) if other < cell else np.empty((0, 3))
-                portals.append((other, np.vstack([start, bends, end])))
-        return NewCell(cell, layer, kind, ring, ground.of_cells([cell]).corners, portals)
+                bends = ground.drape(start, end, [cell]) if other < cell and not is_flat else ()
+                portals.append((other, np.array([start, *bends, end])))
+        return NewCell(cell, layer, kind, ring, triangles, is_flat, portals)
 
     def cells(self) -> tuple[list[int], list[NewCell]]:
         """The ids of the cells that have gone, and the new cells by rising id."""

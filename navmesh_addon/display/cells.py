@@ -56,7 +56,8 @@ def _checksum(*arrays: Any) -> str:
 
 
 def _digest(data: Any) -> str:
-    arrays = (_read(data.vertices, "co", np.float32, 3), _read(data.loops, "vertex_index", np.int32))
+    layers = ("position", "vector", np.float32, 3), (".corner_vert", "value", np.int32, 1)
+    arrays = (_read(data.attributes[name].data, *how) for name, *how in layers if name in data.attributes)
     return _checksum(*arrays, _on_faces(data, "area_type"))
 
 

@@ -96,16 +96,32 @@ def remove(scene: Scene, *kinds: str) -> None:
             bpy.data.meshes.remove(data)
 
 
+def _write(data: Any, name: str, values: Any, kind: Any = np.int32, field: str = "value") -> None:
+    """Attributes are copied in one piece, several times quicker than through the mesh's own lists."""
+    if len(values):
+        data.attributes[name].data.foreach_set(field, np.ascontiguousarray(values, kind).ravel())
+
+
 def _fill(data: Mesh, drawing: Drawing, unit: float) -> None:
+    loops, ends = drawing.loops, np64.cumsum(drawing.sizes)
     data.clear_geometry()
     data.vertices.add(len(drawing.vertices))
-    data.loops.add(len(drawing.loops))
-    data.polygons.add(len(drawing.sizes))
-    data.vertices.foreach_set("co", (drawing.vertices / unit).astype(np.float32).ravel())
-    data.loops.foreach_set("vertex_index", drawing.loops.astype(np.int32))
-    data.polygons.foreach_set("loop_start", (np64.cumsum(drawing.sizes) - drawing.sizes).astype(np.int32))
-    data.update(calc_edges=True)
-    data.shade_flat()
+    data.loops.add(len(loops))
+    data.polygons.add(len(ends))
+    _write(data, "position", drawing.vertices / unit, np.float32, "vector")
+    _write(data, ".corner_vert", loops)
+    data.polygons.foreach_set("loop_start", (ends - drawing.sizes).astype(np.int32))
+    if is_loose := len(loops) == len(drawing.vertices):  # then each corner has an edge of its own
+        edges = np.empty((len(loops), 2), np.int32)
+        edges[:, 0], edges[:-1, 1] = loops, loops[1:]
+        edges[ends - 1, 1] = loops[ends - drawing.sizes]
+        data.edges.add(len(loops))
+        _write(data, ".edge_verts", edges)
+        _write(data, ".corner_edge", np64.arange(len(loops)))
+    data.update(calc_edges=not is_loose)
+    if "sharp_face" not in data.attributes:
+        data.attributes.new("sharp_face", "BOOLEAN", "FACE")
+    _write(data, "sharp_face", np.ones(len(ends), bool), bool)
     set_palette(data, drawing.palette)
     for name, values in drawing.attributes.items():
         set_on_faces(data, name, values)

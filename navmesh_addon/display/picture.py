@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core import Navmesh
-from ...core.doors.arrays import FLUSH, Floats, Ints, np64
+from ...core.doors.arrays import Floats, Ints, np64
 from ...core.doors.tools import NewCell
 from . import reach
 from .shapes import cell_faces, chain, portal_segments, risers, shades
@@ -14,11 +14,7 @@ SHADES = 5  # that neighbouring cells are told apart by
 
 
 def _faces_of(cell: NewCell) -> list[Floats]:
-    """A flat cell is one face."""
-    offsets = cell.triangles - cell.ring[0]
-    normal = np.cross(offsets[:, 1] - offsets[:, 0], offsets[:, 2] - offsets[:, 0]).sum(axis=0)
-    is_flat = np.abs(offsets @ normal).max(initial=0) <= FLUSH / 2 * np.linalg.norm(normal)
-    return [cell.ring] if is_flat else list(cell.triangles)
+    return [cell.ring] if cell.is_flat else list(cell.triangles)
 
 
 class Picture:
