@@ -80,9 +80,8 @@ class Discovery:
         require("slice size", self._slice, math.sqrt(self._bounds.area / MAX_SLICES), math.inf, "m")
         self._world = World(self._bounds, plan, self._slice)
 
-        empty = bake_polygon(
-            self._bounds, replace(settings, min_island=0, starts=(), seeds=(), volumes=(), links=())
-        )
+        plain = Settings(agent=settings.agent, builder=settings.builder, seed_spacing=settings.seed_spacing)
+        empty = bake_polygon(self._bounds, replace(plain, min_island=0))
         self._teams = {
             name: Team(empty, max(each.sight for each in self._explorers if each.team == name))
             for name in dict.fromkeys(each.team for each in self._explorers)

@@ -2,15 +2,38 @@
 
 from typing import Any
 
+import bpy
+import numpy as np
 from bpy.types import Scene
 
 from ...core import NavmeshError
 from ..display import playback
-from ..jobs.discovery import Recording, discover
+from ..jobs.discovery import Recording, Solids, discover
 from ..jobs.tasks import Task
 from ..properties import of
-from ..scene import read_explorers, read_scene
+from ..scene import read_dynamic, read_explorers, read_scene
 from .baking import settings_of
+
+
+def _animation(context: Any, steps: int) -> dict[int, Solids]:
+    """The dynamic obstacles at each step at which they change. Step 0 is the scene's first frame."""
+    if not any(of(each).role == "DYNAMIC" for each in (*bpy.data.objects, *bpy.data.collections)):
+        return {}
+    scene, changes, last = context.scene, {}, []
+    frame, subframe = scene.frame_current, scene.frame_subframe
+    try:
+        for step in range(min(steps, scene.frame_end - scene.frame_start) + 1):
+            scene.frame_set(scene.frame_start + step)
+            found = read_dynamic(context)
+            for (name, *_), corners in found.items():
+                if not np.isfinite(corners).all():
+                    raise NavmeshError(f"{name!r} has a coordinate that is NaN or infinite; fix that vertex.")
+            solids = [found[key] for key in sorted(found)]
+            if len(solids) != len(last) or not all(map(np.array_equal, solids, last)):
+                changes[step] = last = solids
+    finally:
+        scene.frame_set(frame, subframe=subframe)
+    return changes
 
 
 def discovery_task(context: Any) -> Task:
@@ -19,7 +42,10 @@ def discovery_task(context: Any) -> Task:
         raise NavmeshError("There are no explorers; add one, and put it on a floor.")
     own = of(context.scene).discovery
     timing = own.seconds, round(own.step, 4), own.seed
-    return Task(discover, (read_scene(context), settings_of(context.scene), explorers, timing))
+    level, settings = read_scene(context), settings_of(context.scene)
+    return Task(
+        discover, (level, settings, explorers, timing, _animation(context, int(timing[0] / timing[1])))
+    )
 
 
 def keep_recording(scene: Scene, recording: Recording) -> None:

@@ -8,7 +8,7 @@ import shapely
 from ...core import Discovery, Explorer, Settings
 from ...core.doors.files import DISCOVERY_FORMATS, FloorPlan, Level, check_paths
 from ..jobs import job
-from ..jobs.discovery import one_floor
+from ..jobs.discovery import Floor
 from .arguments import given_settings
 from .levels import open_level
 from .messages import print_warnings, print_written
@@ -17,8 +17,8 @@ from .progress import ProgressLine
 
 def _largest_floor(level: Level, settings: Settings) -> tuple[Any, tuple[str, ...]]:
     with ProgressLine() as progress:
-        plan, mesh = one_floor(level, settings, None, progress)
-    return plan, mesh.warnings
+        floor = Floor(level, settings, None, progress)
+    return floor.plan, (*floor.mesh.warnings, *floor.left_out)
 
 
 def explore_command(options: Namespace) -> int:

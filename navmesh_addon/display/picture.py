@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core import Navmesh
-from ...core.doors.arrays import Floats, Ints, np64
+from ...core.doors.arrays import Floats, Ints, cross, np64
 from ...core.doors.tools import NewCell
 from . import reach
 from .shapes import cell_faces, chain, portal_segments, risers, shades
@@ -65,14 +65,17 @@ class Picture:
         old = np.array([other for cell in new for other, _ in cell.portals if other < new[0].id], np.int64)
         found = self.of(old)
         known = {cell: {name: found[name][at] for name in found} for at, cell in enumerate(old.tolist())}
-        for cell in new:
-            around = [known[other] for other, _ in cell.portals if other in known]
-            if not (kin := around and around[0]):
-                spot = self.baked.nearest(cell.triangles[0].mean(axis=0))
-                kin = {name: values[spot.cell if spot else 0] for name, values in self.whole.items()}
-            taken = [row["shade"] for row in around]
-            shade = min(((cell.id + turn) % SHADES for turn in range(SHADES)), key=taken.count)
-            known[cell.id] = kin | {
+        # The largest choose first, and each starts from the colour that the bake has there. So a cell that
+        # is made again, or a little different, does not flicker.
+        areas = [cross(*(cell.triangles[:, 1:] - cell.triangles[:, :1]).swapaxes(0, 1)) for cell in new]
+        for at in np.argsort([-own.sum() for own in areas], kind="stable").tolist():
+            cell = new[at]
+            middle = cell.triangles[areas[at].argmax()].mean(axis=0)
+            spot = self.baked.locate(middle) or self.baked.nearest(middle)
+            row = {name: values[spot.cell if spot else 0] for name, values in self.whole.items()}
+            taken = [known[other]["shade"] for other, _ in cell.portals if other in known]
+            shade = min(((row["shade"] + turn) % SHADES for turn in range(SHADES)), key=taken.count)
+            known[cell.id] = row | {
                 "cell": cell.id,
                 "layer": cell.layer,
                 "area_type": cell.area_type,

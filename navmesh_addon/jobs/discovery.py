@@ -1,43 +1,73 @@
 """A discovery on one floor of a level. Blender is not needed, so a child process can run it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import shapely
 
-from ...core import Discovery, Explorer, Navmesh, NavmeshError, Settings
-from ...core.doors.arrays import from_rings, merge
-from ...core.doors.baking import Point, with_radius
+from ...core import Discovery, Explorer, NavmeshError, Settings
+from ...core.doors.arrays import Floats, from_rings, merge
+from ...core.doors.baking import Point
 from ...core.doors.files import Level
-from ...core.doors.tools import Step
-from . import job
+from ...core.doors.tools import Step, footprints_of
 from .job import Progress, run
 from .marked import destinations_of
 
 _BAKING = 0.2  # the share of a discovery's progress that goes to the bake before it
+_THINNEST = 1e-3  # metres that a door of no thickness is given
+
+Solids = Sequence[Floats]  # the (n, 3, 3) triangles of each dynamic obstacle
 
 
-def one_floor(
-    level: Level, settings: Settings, at: Point | None, progress: Progress | None
-) -> tuple[Any, Navmesh]:
-    """Bake a level, and return the plan of one connected part of one layer, up to its walls, and the mesh.
+class Floor:
+    """One connected part of one layer of a level, up to its walls. It is all that a discovery explores."""
 
-    It is the part at a point, or else the largest.
-    """
-    thin = replace(with_radius(settings, 0.0), builder="notch")
-    level = replace(level, destinations=()) if destinations_of(level) else level
-    mesh = run(level, thin, None, progress)[0]
-    cells = from_rings([mesh.vertices[list(cell), :2] for cell in mesh.cells])
-    part = mesh.island * len(mesh.layer_names) + mesh.layer
-    if at is None:
-        return merge(cells[part == np.bincount(part, shapely.area(cells)).argmax()]), mesh
-    if (spot := mesh.locate(at)) is None:
-        raise NavmeshError(
-            "The explorer at ({:g}, {:g}, {:g}) is not on a floor; move it onto one.".format(*at)
+    def __init__(self, level: Level, settings: Settings, at: Point | None, progress: Progress | None) -> None:
+        """Bake the level, and take the part at a point, or else the largest."""
+        agent = replace(settings.agent, radius=0.0, drop_height=0.0, climb_height=0.0, jump_distance=0.0)
+        level = replace(level, destinations=()) if destinations_of(level) else level
+        self.mesh = mesh = run(level, replace(settings, agent=agent, builder="notch"), None, progress)[0]
+        cells = from_rings([mesh.vertices[list(cell), :2] for cell in mesh.cells])
+        part, areas = mesh.island * len(mesh.layer_names) + mesh.layer, shapely.area(cells)
+        if at is None:
+            self._own, self.height = part == np.bincount(part, areas).argmax(), None
+        elif spot := mesh.locate(at):
+            self._own, self.height = part == part[spot.cell], spot.point[2]
+        else:
+            raise NavmeshError(
+                "The explorer at ({:g}, {:g}, {:g}) is not on a floor; move it onto one.".format(*at)
+            )
+        self.plan = merge(cells[self._own])
+        self._area, self._whole = float(areas[self._own].sum()), float(areas.sum())
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """A line that says how much ground is not explored, if any."""
+        if self._own.all():
+            return ()
+        rest = self._whole - self._area
+        return (
+            f"Discovery explores one connected part of one layer: {self._area:,.1f} m2. "
+            f"The other {rest:,.1f} m2, {100 * rest / self._whole:.3g}% of the ground, is left out.",
         )
-    return merge(cells[part == part[spot.cell]]), mesh
+
+    def plans(self, solids: Mapping[int, Solids]) -> dict[int, shapely.Polygon | shapely.MultiPolygon]:
+        """By step: the plan, less the dynamic obstacles that are in the way on this floor then."""
+        surface, scene, plans = self.mesh.surface, self.mesh.edit()._scene, {}
+        ground = surface.vertices[surface.triangles[self._own[surface.cell]]]
+        index = shapely.STRtree(np.asarray(shapely.polygons(ground[..., :2])))
+        for step, own in solids.items():
+            plans[step] = self.plan
+            for shape, z in (found for corners in own for found in footprints_of(scene, corners)):
+                under = ground[index.query(shape, "intersects"), :, 2]
+                if (
+                    np.abs(z - np.clip(z, under.min(axis=1), under.max(axis=1))) < self.mesh.agent.height
+                ).any():
+                    plans[step] -= shape if shape.area else shape.buffer(_THINNEST / 2, cap_style="square")
+            if plans[step].is_empty:
+                raise NavmeshError(f"Dynamic obstacles cover all of the floor at step {step}; move one.")
+        return plans
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +77,7 @@ class Recording:
     explorers: Sequence[Explorer]
     steps: Sequence[Step]
     height: float  # of the floor
+    warnings: tuple[str, ...]
 
 
 def discover(
@@ -54,16 +85,29 @@ def discover(
     settings: Settings,
     explorers: Sequence[tuple[Explorer, float]],
     timing: tuple[float, float, int],  # seconds in all, seconds a step, and the seed
+    solids: Mapping[int, Solids],  # by the steps at which they change
     _: None,
-    progress: job.Progress,
+    progress: Progress,
 ) -> Recording:
     """Run a discovery on the floor that the first explorer stands on."""
     (first, z), (seconds, step, seed) = explorers[0], timing
-    at = (first.start[0], first.start[1], z)
-    plan, mesh = one_floor(level, settings, at, lambda stage, done: progress(stage, _BAKING * done))
+    floor = Floor(level, settings, (*first.start, z), lambda stage, done: progress(stage, _BAKING * done))
     # The corridor map itself plays no part in discovery.
     settings = replace(settings, builder="notch") if settings.builder == "ecm" else settings
-    found = Discovery(plan, [explorer for explorer, _ in explorers], settings, seed=seed)
-    found.run(seconds, step, lambda done: progress("Exploring", _BAKING + (1 - _BAKING) * done))
-    spot = mesh.locate(at)
-    return Recording(found.explorers, found.steps, spot.point[2] if spot else z)
+    found = Discovery(floor.plan, [explorer for explorer, _ in explorers], settings, seed=seed)
+
+    def report(_: float = 0.0) -> None:
+        progress("Exploring", _BAKING + (1 - _BAKING) * found.time / seconds)
+
+    # A team that knows it all walks on for as long as the world has changes to come.
+    plans = floor.plans(solids) if solids else {}
+    for number in range(max(plans, default=-1) + 1):
+        if number in plans:
+            found.change_world(plans[number])
+        if number:
+            found.step(step)
+            report()
+    found.run(max(seconds - found.time, 0.0), step, report)
+    return Recording(
+        found.explorers, found.steps, z if floor.height is None else floor.height, floor.left_out
+    )

@@ -21,6 +21,8 @@ class NAVMESH_OT_discover(LongAction):
     def finish(self, scene: Scene, result: Any) -> None:
         discovery.keep_recording(scene, result)
         self.report({"INFO"}, f"Recorded {len(result.steps)} frames; scrub the timeline to watch")
+        for warning in result.warnings:
+            self.report({"WARNING"}, warning)
 
 
 class NAVMESH_OT_discovery_clear(Action):

@@ -17,6 +17,8 @@ from blender_scenes import (
 )
 
 import navmesh_baker
+from navmesh_baker.core import Editor
+from navmesh_baker.navmesh_addon.display.view import View
 from navmesh_baker.navmesh_addon.preview import live
 from navmesh_baker.navmesh_addon.scene.stored import stored_navmesh
 
@@ -255,3 +257,58 @@ def test_obstacle_that_covers_everything_is_reported_and_can_be_taken_away(scene
     item.location.x = 50
     assert shown().area == pytest.approx(FLOOR, abs=0.02)
     assert not live.preview_of(scene).problem
+
+
+def faces(name):
+    """By middle: each face's colour and cell, of an object as it is shown."""
+    data = bpy.data.objects[name].evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    cells = data.attributes["cell"].data
+    return {tuple(np.round(f.center, 3)): (f.material_index, cells[f.index].value) for f in data.polygons}
+
+
+def face_area(name):
+    return sum(face.area for face in bpy.data.objects[name].data.polygons)
+
+
+@builders
+def test_drag_makes_no_pass_over_the_level_keeps_colours_and_draws_what_a_whole_pass_would(
+    builder, monkeypatch
+):
+    scene = open_sample("building")
+    own, item = scene.navmesh_baker, crate(at=(-1, -0.5, 0))
+    own.builder, own.display.axis = builder, True
+    bake()
+    before = faces("Navmesh Cells")
+    with monkeypatch.context() as patch:
+        patch.setattr(Editor, "navmesh", None)
+        own.live = True
+        bpy.ops.navmesh.probe_add()
+        for x in np.linspace(-1, -9, 9):
+            item.location = (x, 3, 0)
+            assert probe()["Length"]
+    after = faces("Navmesh Cells")
+    untouched = [face for face in after if after[face][1] < len(stored_navmesh(scene).cells)]
+    assert len(untouched) > 0.5 * len(before)
+    assert [after[face] for face in untouched] == [before[face] for face in untouched]
+    assert not bpy.data.objects["Navmesh Live Cells"].data.validate()
+
+    whole, every = View(shown(), True), np.ones(len(shown().layer_names), bool)
+    assert drawn_area() == pytest.approx(shown().area, abs=0.01)
+    for kind in ("portals", "axis")[: 1 + (builder == "ECM")]:
+        quads = whole.overlay(kind, every).vertices.reshape(-1, 4, 3)
+        area = np.linalg.norm(np.cross(quads[:, 1] - quads[:, 0], quads[:, 3] - quads[:, 0]), axis=1).sum()
+        assert face_area(f"Navmesh {kind.title()}") == pytest.approx(area, rel=0.03)
+
+
+def test_part_that_a_door_cuts_off_gets_an_island_colour_and_a_covered_link_goes(scene):
+    plane()
+    item = crate(size=(0.2, 12, 1), at=(20, -1, 0))
+    bpy.ops.navmesh.marker_add(role="LINK")
+    start = bpy.context.view_layer.objects.active
+    start.location, start.navmesh_baker.link.end.location = (8, 5, 0), (9, 8, 0)
+    bake()
+    scene.navmesh_baker.live, scene.navmesh_baker.display.colour = True, "ISLAND"
+    assert not bpy.data.objects["Navmesh Links"].hide_viewport
+    item.location.x = 7.9
+    assert sorted(colour for colour, _ in faces("Navmesh Cells").values()) == [0, 1]
+    assert bpy.data.objects["Navmesh Links"].hide_viewport
