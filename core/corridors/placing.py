@@ -8,6 +8,7 @@ import shapely
 from shapely import affinity
 
 from ..geometry.overlay import square_off
+from ..geometry.shapes import spots
 from ..geometry.tolerances import DRIFT, GRID, OFF_ROUND, SAME_VERTEX
 from ..model.retries import NUDGES, with_retries
 from .boundary import uncut
@@ -29,7 +30,7 @@ def _widened(cutouts: Sequence[Cutout], margin: float) -> Sequence[Cutout]:
 
 
 def _just_misses(corners: Any, edges: Any) -> bool:
-    gaps = shapely.distance(shapely.points(shapely.get_coordinates(corners))[:, None], edges)
+    gaps = shapely.distance(spots(shapely.get_coordinates(corners))[:, None], edges)
     return bool(((gaps > 0) & (gaps < SAME_VERTEX)).any())
 
 

@@ -87,10 +87,12 @@ class LiveAxis:
     def replace(self, gone: list[int], numbers: Ints, new: MedialAxis) -> None:
         """Take some edges out, and put new ones in with their numbers."""
         kept = ~np.isin(self._edge, gone)
-        self._steps, self._faces, self._clearance, self._edge, self._layers = (
-            each[kept[: len(each)]]
-            for each in (self._steps, self._faces, self._clearance, self._edge, self._layers)
+        self._steps, self._faces, self._clearance = (
+            self._steps[kept],
+            self._faces[kept],
+            self._clearance[kept],
         )
+        self._edge, self._layers = self._edge[kept], self._layers[kept[: len(self._layers)]]
         if not len(numbers):
             return
         size = self._baked.agent.height

@@ -56,8 +56,9 @@ def _checksum(*arrays: Any) -> str:
 
 
 def _digest(data: Any) -> str:
-    layers = ("position", "vector", np.float32, 3), (".corner_vert", "value", np.int32, 1)
-    arrays = (_read(data.attributes[name].data, *how) for name, *how in layers if name in data.attributes)
+    points, loops = (data.attributes.get(name) for name in ("position", ".corner_vert"))
+    arrays = [_read(points.data, "vector", np.float32, 3)] if points else []
+    arrays += [_read(loops.data, "value", np.int32)] if loops else []
     return _checksum(*arrays, _on_faces(data, "area_type"))
 
 
