@@ -48,6 +48,7 @@ def unregister() -> None:
     while _commands:
         bpy.utils.unregister_cli_command(_commands.pop())
     operators.stop()
+    operators.stop_drawing()
     last_bake.forget()
     staleness.unregister()
     for part in reversed(_PARTS):

@@ -2,18 +2,24 @@
 
 from ..builders.wedges import NotchSearch
 from ..geometry.tolerances import MAX_TRIANGLES
+from ..model.errors import NothingWalkable
 from ..model.retries import LOG
-from ..model.settings import BUILDERS, with_radius
+from ..model.settings import BUILDERS, LEAST_CHUNK, is_within, with_radius
 from ..model.values import Point
+from ..pipeline.review.islands import home_islands
 from ..pipeline.surface.shared.raster import Rasteriser, rasterise
 
 __all__ = [
     "BUILDERS",
+    "LEAST_CHUNK",
     "LOG",
     "MAX_TRIANGLES",
     "NotchSearch",
+    "NothingWalkable",
     "Point",
     "Rasteriser",
+    "home_islands",
+    "is_within",
     "rasterise",
     "with_radius",
 ]

@@ -2,9 +2,10 @@
 
 from ..discovery.files import FORMATS as DISCOVERY_FORMATS
 from ..formats.readers import FloorPlan, Level, Patterns, read_geojson, read_obj
-from ..formats.readers.level import Solid
+from ..formats.readers.level import Correction, Solid
 from ..formats.readers.text import read_bytes
 from ..formats.writers import FORMATS, check_paths, listed
+from ..formats.writers.files import write_all
 from ..formats.writers.json_format import dumps
 from ..loading import loads
 from ..support.locks import retried
@@ -12,6 +13,7 @@ from ..support.locks import retried
 __all__ = [
     "DISCOVERY_FORMATS",
     "FORMATS",
+    "Correction",
     "FloorPlan",
     "Level",
     "Patterns",
@@ -24,4 +26,5 @@ __all__ = [
     "read_geojson",
     "read_obj",
     "retried",
+    "write_all",
 ]

@@ -13,9 +13,9 @@ from ...core import NavmeshError
 from ...core.doors.files import FORMATS, check_paths
 from .. import display
 from ..display import collection
-from ..jobs import job, last_bake, tasks
+from ..jobs import chunks, job, last_bake, tasks
 from ..jobs.tasks import Task
-from ..properties import export_files, holders_of, of, profile_names
+from ..properties import export_files, holders_of, of, profile_names, saved_settings, typed
 from ..scene import read_scene
 from ..scene.stored import stored_navmesh, stored_report
 from . import baking, staleness
@@ -69,6 +69,20 @@ def export_scene(scene: Scene, filepath: str) -> tuple[str, ...]:
     return stored_navmesh(scene).save(bpy.path.abspath(filepath))
 
 
+def chunks_task(context: Any, filepath: str) -> Task:
+    """Check a file's path, and return the task that bakes the active profile's grid of chunks for it."""
+    if not filepath:
+        raise NavmeshError("No file is named; give a filepath such as world.json.")
+    scene, path = context.scene, Path(bpy.path.abspath(filepath)).absolute()
+    check_paths([path], FORMATS)
+    settings = job.make_settings(**saved_settings(scene))
+    if not scene.library:
+        collection.release_hidden(scene)
+    level = read_scene(context)
+    choice = job.raster_for(level, of(scene).raster.lower())
+    return Task(chunks.bake_grid, (level, settings, typed(of(scene).chunk_size), [path]), choice)
+
+
 def _each_profile(scene: Scene) -> Generator[tuple[int, str], None, None]:
     """Make each profile the active one in turn, and then the one that was."""
     saved = of(scene)
@@ -83,7 +97,8 @@ def _each_profile(scene: Scene) -> Generator[tuple[int, str], None, None]:
             saved.active_profile = active
 
 
-def _is_by_hand(scene: Scene) -> bool:
+def is_by_hand(scene: Scene) -> bool:
+    """Whether the active profile's cells were edited, and perhaps adopted."""
     return display.has_edits(scene) or bool((report := stored_report(scene)) and report.adopted)
 
 
@@ -95,7 +110,7 @@ def export_all_task(context: Any) -> Task:
     check_paths([path for own in files for path in own], FORMATS)
     display.check_replaceable(scene)
     wanted = {
-        n: (name, baking.settings_of(scene)) for n, name in _each_profile(scene) if not _is_by_hand(scene)
+        n: (name, baking.settings_of(scene)) for n, name in _each_profile(scene) if not is_by_hand(scene)
     }
     collection.release_hidden(scene)
     level = read_scene(context)
@@ -110,7 +125,7 @@ def keep_and_export(context: Any, baked: Baked) -> tuple[list[str], list[str]]:
     profiles = _each_profile(scene)
     try:
         for number, name in profiles:
-            if number in baked and not _is_by_hand(scene):
+            if number in baked and not is_by_hand(scene):
                 baking.keep_result(scene, *baked[number])
                 notes = list(baked[number][1].warnings)
             else:

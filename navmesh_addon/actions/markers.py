@@ -9,6 +9,7 @@ import numpy as np
 from ...core import NavmeshError
 from ..display import collection
 from ..properties import metres_per_unit, of, results_of
+from ..scene import VOLUMES
 from ..scene.stored import stored_navmesh
 
 _AREA_COLOURS = ((0.55, 0.25, 0.05), (0.15, 0.65, 0.1), (0.6, 0.15, 0.7), (0.85, 0.7, 0.1))
@@ -31,7 +32,8 @@ def _empty(context: Any, name: str, look: str, at: Any, size: float) -> Any:
     return item
 
 
-def _choose(context: Any, item: Any) -> Any:
+def choose(context: Any, item: Any) -> Any:
+    """Make an object the active one, and the only one that is selected."""
     context.view_layer.update()
     for other in context.selected_objects:
         other.select_set(False)
@@ -46,6 +48,8 @@ def add_marker(context: Any, role: str, at: Any = None) -> Any:
     name, look, size = {
         "BLOCKER": ("Blocker", "CUBE", 0.5),
         "AREA": ("Area", "CUBE", 1.0),
+        "NO_LINKS": ("No Links", "CUBE", 1.0),
+        "BOUNDS": ("Bounds", "CUBE", 1.0),
         "LINK": ("Link", "SPHERE", 0.15),
         "START": ("Start", "SINGLE_ARROW", 1.0),
         "DESTINATION": ("Destination", "CONE", 0.25),
@@ -53,13 +57,16 @@ def add_marker(context: Any, role: str, at: Any = None) -> Any:
     }[role]
     item = _empty(context, name, look, scene.cursor.location if at is None else at, size)
     of(item).role = role
-    item.show_name = role in ("BLOCKER", "AREA", "DESTINATION")
+    item.show_name = role in (*VOLUMES, "DESTINATION")
+    if role == "BOUNDS":  # its scale is then its half size, which can be typed
+        half, item.empty_display_size = of(scene).chunk_size / 2 / metres_per_unit(scene), 1.0
+        item.scale = half, half, of(scene).agent.height / metres_per_unit(scene)
     if role == "AREA":
-        of(item).area_type = (of(scene).area_types[-1] if of(scene).area_types else add_area_type(scene)).name
+        of(item).area_type = last_area_type(scene)
     if role == "LINK":
         of(item).link.end = end = _empty(context, f"{item.name} End", look, item.location, size)
         end.location.x += 8 * item.empty_display_size
-    return _choose(context, item) if at is None else item
+    return choose(context, item) if at is None else item
 
 
 def add_probe(context: Any) -> None:
@@ -77,7 +84,7 @@ def add_probe(context: Any) -> None:
             setattr(saved.probe, key, _empty(context, name, "SPHERE", at.tolist(), 0.25))
             getattr(saved.probe, key).show_in_front = True
     saved.probe.radius, saved.live = mesh.agent.radius, True
-    _choose(context, saved.probe.goal)
+    choose(context, saved.probe.goal)
 
 
 def _free_name(taken: Any) -> str:
@@ -93,6 +100,11 @@ def add_area_type(scene: Any, name: str = "") -> Any:
     kind = kinds.add()
     kind.name, kind.colour = name, _AREA_COLOURS[(len(kinds) - 1) % len(_AREA_COLOURS)]
     return kind
+
+
+def last_area_type(scene: Any) -> str:
+    """The name of a scene's last area type. One is added if there is none."""
+    return (of(scene).area_types[-1] if of(scene).area_types else add_area_type(scene)).name
 
 
 def rename_area_type(kind: Any) -> None:

@@ -8,42 +8,28 @@ import numpy as np
 from bpy.types import Scene
 from mathutils import Vector
 
-from ...core import Explanation, NavmeshError, explain
+from ...core import Explanation, NavmeshError
 from ...core.doors.arrays import Floats
 from ...core.doors.tools import Finding, covers
 from .. import display
 from ..display import overlays
 from ..jobs import job, tasks
+from ..jobs.explaining import explain_level
 from ..jobs.tasks import Task
 from ..preview import live
 from ..properties import metres_per_unit, of
-from ..scene import OUTPUT, VOLUMES, Roles, read_scene
+from ..scene import Roles, read_scene
+from ..scene.rays import hits
 from ..scene.stored import stored_json, stored_navmesh, stored_report
 from .baking import settings_of
 
 _MESSAGE = "navmesh_baker_reason"  # a custom property of the marker
 _FACTS = "navmesh_baker_facts"  # another: the message's attributes, as JSON
-_MOST_SEEN_THROUGH = 200  # surfaces along one ray, which bounds the time of a click
-# A ray goes on from this far past a hit, or from this share of its coordinates, which are 32-bit floats.
-_PAST, _PAST_SHARE = 1e-4, 1e-6
 
 
 def pick(context: Any, origin: Vector, direction: Vector) -> tuple[Vector, Any] | None:
-    """Where a ray first meets something solid, and that object. Results and volumes are seen through."""
-    roles, depsgraph = Roles(context.scene), context.evaluated_depsgraph_get()
-    for _ in range(_MOST_SEEN_THROUGH):
-        found, point, _, _, item, _ = context.scene.ray_cast(depsgraph, origin, direction)
-        if not found:
-            break
-        item = item.original
-        if (
-            OUTPUT not in item
-            and roles.use(item).role not in VOLUMES
-            and item.display_type not in ("WIRE", "BOUNDS")
-        ):
-            return point, item
-        origin = point + direction * max(_PAST, _PAST_SHARE * point.length)
-    return None
+    """Where a ray first meets something solid, and that object. Results and marks are seen through."""
+    return next(((hit.point, hit.item) for hit in hits(context, origin, direction)), None)
 
 
 def explain_spot(context: Any, location: Any, clicked: Any = None) -> Explanation:
@@ -56,17 +42,11 @@ def explain_spot(context: Any, location: Any, clicked: Any = None) -> Explanatio
     )
     is_fresh = report and not report.adopted and report.fingerprint == job.fingerprint(level, settings)
     mesh = stored_navmesh(scene) if is_fresh else None
-    found = explain(
-        level.vertices,
-        level.triangles,
-        point.tolist(),
-        level.marked(settings),
-        objects=level.objects,
-        mesh=mesh,
-    )
+    found = explain_level(level, settings, point.tolist(), mesh)
 
     role = clicked and Roles(scene).use(clicked).role
-    if role in ("IGNORE", "DYNAMIC"):
+    is_drawn = any(each.name == found.object for each in level.corrections)
+    if role in ("IGNORE", "DYNAMIC") and not is_drawn:
         kind = "ignored" if role == "IGNORE" else "a dynamic obstacle"
         message = f"{clicked.name!r} is {kind}, so it is left out of the bake and not walked on."
         found = Explanation(

@@ -12,6 +12,7 @@ from ..gpu.choice import RASTERS
 from ..version import VERSION
 from .shared_options import (
     add_agent_and_level,
+    add_bounds,
     add_builder,
     add_islands,
     add_level,
@@ -53,6 +54,13 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
     how = bake.add_argument_group("bake")
     add_builder(how, default.builder)
     add_islands(how)
+    add_bounds(how)
+    how.add_argument(
+        "--chunk-size",
+        metavar="M",
+        type=float,
+        help="write a file for each square of a grid, as in OUT_x0_y0.json",
+    )
     add_point(
         how,
         "--reach",
@@ -102,7 +110,8 @@ def _add_explain(commands: Any, in_blender: bool) -> None:
     add_point(explain, "--at", required=True, help="in metres with Z up")
     explain.add_argument("--json", action="store_true", help="print the reason and its numbers as JSON")
     add_agent_and_level(explain)
-    add_islands(explain.add_argument_group("bake"))
+    add_islands(how := explain.add_argument_group("bake"))
+    add_bounds(how)
 
 
 def _add_path(commands: Any) -> None:

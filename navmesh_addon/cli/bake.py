@@ -4,12 +4,14 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from ...core import BakeCache, Navmesh, NavmeshError, Settings
 from ...core.doors.files import FORMATS, Level, check_paths, loads
+from ...core.doors.tools import Finding
 from ..gpu.choice import gpu_search
-from ..jobs import job
+from ..jobs import chunks, job
 from ..jobs.marked import destinations_of
 from .arguments import given_settings
 from .levels import Opened, open_level, require_bpy
@@ -51,13 +53,31 @@ def _as_edited(level: Level, settings: Settings, mesh: Navmesh) -> tuple[Navmesh
     return mesh, job.describe(replace(mesh, warnings=warnings), seconds=0.0, raster=None, adopted=True)
 
 
+def _refuse_edited(profiles: Iterable[Profile]) -> None:
+    for profile in (each for each in profiles if each.adopted):
+        raise NavmeshError(
+            f"The profile {profile.name!r} was edited by hand, and chunks are baked anew; "
+            "bake it with --profile, which leaves the edits out."
+        )
+
+
+def _tell(profile: Profile, summary: str, warnings: Iterable[str], raster: str | None) -> None:
+    prefix = f"{profile.name}: " if profile.name else ""
+    unsaved = ["It has no export file, so nothing was written."] * (not profile.files)
+    print_warnings(prefix + warning for warning in (*warnings, *unsaved))
+    print(prefix + summary)
+    if raster:
+        print(f"Rasteriser: {raster}")
+
+
 def bake_command(options: Namespace) -> int:
     """Bake the level, write the outputs, print a summary, and return the exit status."""
     if not options.all_profiles:
         check_paths(options.outputs, FORMATS)
     opened = open_level(options)
     profiles = _profiles(options, opened)
-    _spare_level(options.level, [path for each in profiles for path in each.files])
+    if options.chunk_size is None:
+        _spare_level(options.level, [path for each in profiles for path in each.files])
     settings = [job.make_settings(**each.settings | given_settings(options)) for each in profiles]
     raster = options.raster or opened.raster
     if raster == "gpu" and isinstance(opened.level, Level):
@@ -67,30 +87,44 @@ def bake_command(options: Namespace) -> int:
         require_bpy("The gpu search", "use --notch-search index")
         search = gpu_search()
 
-    choice, results = job.raster_for(opened.level, raster), []
+    level, size, choice = opened.level, options.chunk_size, job.raster_for(opened.level, raster)
+    has_destinations = bool(options.destinations or destinations_of(level))
+    if size is not None or options.bounds:
+        _refuse_edited(profiles)
+    missed: dict[str, list[Finding]] = {}  # by profile, where a bake of its own had to find them
+    is_cut = size is not None or options.bounds or (isinstance(level, Level) and level.boxes)
+    checks_whole = bool(options.strict and has_destinations and is_cut)
+    part = replace(level, destinations=()) if checks_whole and destinations_of(level) else level
+    results: list[tuple[Navmesh, job.Report]] = []
+    grids: list[chunks.Grid] = []
     cache = BakeCache() if profiles[1:] else None
     for profile, own in zip(profiles, settings, strict=True):
         with ProgressLine() as progress, job.blaming(profile.name):
-            if profile.adopted and isinstance(opened.level, Level):
-                results.append(_as_edited(opened.level, own, loads(profile.adopted)))
+            if profile.adopted and isinstance(level, Level):
+                results.append(_as_edited(level, own, loads(profile.adopted)))
+                continue
+            rest = replace(own, destinations=()) if checks_whole else own
+            if size is None:
+                results.append(job.run(part, rest, choice, progress, search, cache))
             else:
-                results.append(job.run(opened.level, own, choice, progress, search, cache))
+                grids.append(chunks.bake_grid(part, rest, size, profile.files, choice, progress, search))
+            if checks_whole:
+                missed[profile.name] = chunks.missed_in_whole(level, own, size, choice, progress)
 
-    for profile, (mesh, report) in zip(profiles, results, strict=True):
+    _spare_level(options.level, [path for grid in grids for path in grid.contents])
+    chunks.write_grids(grids)
+    for profile, grid in zip(profiles, grids, strict=False):
+        _tell(profile, grid.summary, (*grid.warnings, *missed.get(profile.name, ())), choice and choice.label)
+        print_written(grid.contents, grid.notes)
+    for profile, (mesh, report) in zip(profiles, results, strict=False):
         notes = mesh.save(*profile.files) if profile.files else ()
-        prefix = f"{profile.name}: " if profile.name else ""
-        unsaved = ["It has no export file, so nothing was written."] * (not profile.files)
-        print_warnings(prefix + warning for warning in (*report.warnings, *unsaved))
-        print(prefix + report.summary())
-        if report.raster:
-            print(f"Rasteriser: {report.raster}")
+        _tell(profile, report.summary(), (*report.warnings, *missed.get(profile.name, ())), report.raster)
         print_written(profile.files, notes)
 
-    if options.strict and not (options.destinations or destinations_of(opened.level)):
+    if options.strict and not has_destinations:
         print_warnings(["--strict has no destination to check; give --reach, or mark one in the .blend."])
-    missed = {each.destination for _, report in results for each in report.findings() if each.destination}
-    if options.strict and missed:
-        count = f"{len(missed)} destination{'s' * (len(missed) > 1)}"
-        print(f"navmesh: error: {count} cannot be reached.", file=sys.stderr)
+    findings = chain(*missed.values(), *(report.findings() for _, report in results))
+    if options.strict and (count := len({each.destination for each in findings if each.destination})):
+        print(f"navmesh: error: {job.counted({'destination': count})} cannot be reached.", file=sys.stderr)
         return _UNREACHABLE
     return 0

@@ -6,10 +6,11 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ...core import SceneObject, explain
+from ...core import SceneObject
 from ...core.doors.arrays import np64, triangles_of
 from ...core.doors.files import FloorPlan, Level
 from ..jobs import job
+from ..jobs.explaining import explain_level
 from .arguments import given_settings
 from .levels import open_level
 from .messages import print_warnings
@@ -32,8 +33,8 @@ def explain_command(options: Namespace) -> int:
     """Print the explanation, and return an exit status that says whether the spot is walkable."""
     opened = open_level(options)
     level = _as_level(opened.level) if isinstance(opened.level, FloorPlan) else opened.level
-    settings = level.marked(job.make_settings(**opened.settings | given_settings(options)))
-    found = explain(level.vertices, level.triangles, options.at, settings, objects=level.objects)
+    settings = job.make_settings(**opened.settings | given_settings(options))
+    found = explain_level(level, settings, options.at)
     print_warnings(level.warnings)
     print(json.dumps(asdict(found)) if options.json else found.message)
     return 0 if found.reason == "walkable" else _NOT_WALKABLE

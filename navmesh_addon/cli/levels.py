@@ -45,7 +45,8 @@ def open_level(options: Namespace) -> Opened:
     if path and not read_bytes(path, 1):
         raise NavmeshError(f"{path} is empty; save or export the level again.")
 
-    patterns = Patterns(tuple(options.ignore or ()), tuple(options.obstacle or ()))
+    given = options.ignore, options.obstacle, options.no_links_on, options.no_links_in
+    patterns = Patterns(*(tuple(each or ()) for each in given))
     if path and ending in _PLANS:
         if up == "y":
             raise NavmeshError(f"{path} is a plan, which always lies in X and Y; leave out --up.")

@@ -61,6 +61,9 @@ def add_agent_and_level(command: Any) -> None:
         ("--max-step", "M", "highest step", default.agent.max_step),
         ("--max-slope", "DEG", "steepest ground", default.agent.max_slope),
         ("--max-stair-slope", "DEG", "steepest flight of steps", default.agent.max_stair_slope),
+        ("--drop-height", "M", "generate links down ledges this high", default.agent.drop_height),
+        ("--climb-height", "M", "generate links up ledges this high", default.agent.climb_height),
+        ("--jump-distance", "M", "generate links over gaps this wide", default.agent.jump_distance),
     ):
         agent.add_argument(flag, metavar=unit, type=float, help=f"{meaning} (default: {value:g})")
     agent.add_argument("--profile", metavar="NAME", help="a .blend's agent profile (default: the active one)")
@@ -76,9 +79,15 @@ def add_agent_and_level(command: Any) -> None:
         "--scale", metavar="FACTOR", type=float, default=1.0, help="multiply the level; 0.01 for centimetres"
     )
     level.add_argument("--collection", metavar="NAME", help="bake only this collection of a .blend")
-    for flag, meaning in (("--ignore", "leave out"), ("--obstacle", "never walk on")):
+    for flag, name, meaning in (
+        ("--ignore", "ignore", "leave out"),
+        ("--obstacle", "obstacle", "never walk on"),
+        ("--no-links", "no_links_on", "start and end no generated link on"),
+        ("--no-links-in", "no_links_in", "leave out, and keep generated links out of,"),
+    ):
         level.add_argument(
             flag,
+            dest=name,
             metavar="PATTERN",
             action="append",
             help=f"{meaning} the objects with such a name, as in 'Tree*'; repeatable",
@@ -116,3 +125,14 @@ def add_islands(how: Any) -> None:
         help=f"leave out smaller unconnected patches (default: {Settings().min_island:g})",
     )
     add_points(how, "--start", "keep only what can be reached from here, in metres with Z up")
+
+
+def add_bounds(group: Any) -> None:
+    """Add `--bounds`."""
+    group.add_argument(
+        "--bounds",
+        metavar=("X0", "Y0", "X1", "Y1"),
+        type=float,
+        nargs=4,
+        help="bake only this part, with no erosion at the cut; in metres with Z up, so Y is a Y-up file's -Z",
+    )

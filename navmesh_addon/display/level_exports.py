@@ -21,7 +21,8 @@ class _LeaveOut:
         collections = {result.collection for scene in bpy.data.scenes for result in results_of(scene)}
         for node in tree.nodes.values():
             item = node.blender_object
-            if isinstance(item, bpy.types.Collection) and item in collections:
+            is_outline = isinstance(item, bpy.types.Object) and of(item).role == "OUTLINE"
+            if is_outline or (isinstance(item, bpy.types.Collection) and item in collections):
                 node.keep_tag = False
             elif isinstance(item, bpy.types.Object) and OUTPUT in item:
                 # Ours cannot be selected by accident, so an export of the selection means them.

@@ -3,34 +3,53 @@
 import numpy as np
 
 from ...core import Navmesh
-from ...core.doors.arrays import Floats, Mask
-from .objects import Drawing
-from .shapes import LINE, chain, discs, ribbons
+from ...core.doors.arrays import Floats, Mask, np64
+from .objects import Colour, Drawing
+from .shapes import LINE, chain, discs, ribbons, settle
+
+# By kind of link: its material.
+LOOKS: dict[str, tuple[str, Colour]] = {
+    "custom": ("Link", (1.0, 0.45, 0.03)),
+    "drop": ("Drop", (0.6, 0.1, 1.0)),
+    "climb": ("Climb", (0.1, 0.9, 0.1)),
+    "jump": ("Jump", (1.0, 1.0, 1.0)),
+}
+_STEPS = 12
+_OVER_LEDGE = 2.0  # a bow of this many times its rise is as high as its upper end halfway, where a ledge is
 
 
-def _arrow(points: Floats, width: float) -> Floats:
-    """A quad that points along the last step of a line."""
-    tip, back = points[-1], points[-2] - points[-1]
-    back = back * 5 * width / np.linalg.norm(back)
-    side = ribbons(np.array([[tip + back, tip]]), 4 * width)[0]
-    return np.array([[side[0], tip, side[3], tip + back * 0.8]])
+def _arrows(lines: Floats, width: float) -> Floats:
+    """Quads that point along the last step of (n, m, 3) lines."""
+    tip, back = lines[:, -1], lines[:, -2] - lines[:, -1]
+    back = back * 5 * width / np.linalg.norm(back, axis=1, keepdims=True)
+    sides = ribbons(np.stack([tip + back, tip], axis=1), 4 * width)
+    return np.stack([sides[:, 0], tip, sides[:, 3], tip + back * 0.8], axis=1)
 
 
 def arc(start: Floats, end: Floats) -> Floats:
-    """The points of the bow that stands for a link."""
-    shares = np.linspace(0, 1, 13)[:, None]
-    return (
-        start + (end - start) * shares + shares * (1 - shares) * np.array([0, 0, np.linalg.norm(end - start)])
-    )
+    """The (..., m, 3) points of the bows that stand for links between (..., 3) ends."""
+    shares, way = np.linspace(0, 1, _STEPS + 1)[:, None], (end - start)[..., None, :]
+    bow = np.maximum(np.linalg.norm(way, axis=-1, keepdims=True), _OVER_LEDGE * np.abs(way[..., 2:]))
+    return start[..., None, :] + way * shares + shares * (1 - shares) * bow * (0, 0, 1)
 
 
 def draw(mesh: Navmesh, shown: Mask) -> Drawing:
-    """Draw each link that has an end on a shown layer."""
-    width, faces = 1.5 * LINE * mesh.agent.height, [np.empty((0, 4, 3))]
-    for link in mesh.links:
-        spots = [mesh.locate(end) for end in (link.start, link.end)]
-        if link.length and any(spot and shown[mesh.layer[spot.cell]] for spot in spots):
-            points = arc(np.array(link.start), np.array(link.end))
-            faces += [ribbons(chain(points), width), _arrow(points, width)]
-            faces += [_arrow(points[::-1], width) if link.two_way else discs(points[:1], 1.5 * width)]
-    return Drawing.of(np.concatenate(faces), [("Link", (1.0, 0.45, 0.03))])
+    """Draw each link that has an end on a shown layer, in the colour of its kind."""
+    links, width = [link for link in mesh.links if link.length], 1.5 * LINE * mesh.agent.height
+    ends = np.reshape([(link.start, link.end) for link in links], (-1, 2, 3))
+    kind = np.array([list(LOOKS).index(link.kind) for link in links], np.int64)
+    two_way = np.array([link.two_way for link in links], bool)
+    if links:
+        # An end has no cell while a live obstacle covers it.
+        cells = settle(mesh, ends.reshape(-1, 3))[1].reshape(-1, 2)
+        chosen = ((cells >= 0) & shown[mesh.layer[cells]]).any(axis=1)
+        ends, kind, two_way = ends[chosen], kind[chosen], two_way[chosen]
+    lines, link = arc(ends[:, 0], ends[:, 1]), np64.arange(len(ends))
+    parts = [
+        (ribbons(chain(lines), width), np.repeat(link, _STEPS)),
+        (_arrows(lines, width), link),
+        (_arrows(lines[two_way, ::-1], width), link[two_way]),
+        (discs(ends[~two_way, 0], 1.5 * width), np.repeat(link[~two_way], 4)),
+    ]
+    faces, owners = (np.concatenate(each) for each in zip(*parts, strict=True))
+    return Drawing.of(faces, list(LOOKS.values()), material_index=kind[owners])

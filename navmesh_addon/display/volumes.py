@@ -1,6 +1,6 @@
-"""Colour for the empties that are volumes, which Blender draws all alike.
+"""Colour for the empties that are volumes, which Blender draws all alike, and for outlines.
 
-A blocker is red with crossed sides, and an area has its type's colour. It is an overlay, and adds no object.
+What forbids something has crossed sides, and an area has its type's colour. The overlay adds no object.
 """
 
 import time
@@ -15,9 +15,11 @@ from gpu_extras.batch import batch_for_shader
 
 from ..properties import of
 from ..scene import VOLUMES, Roles
+from . import outlines
 from .objects import Colour
 
-_BLOCKER, _NO_TYPE = (1.0, 0.08, 0.05), (0.6, 0.6, 0.6)
+_COLOURS = {"BLOCKER": (1.0, 0.08, 0.05), "NO_LINKS": (0.6, 0.1, 1.0), "BOUNDS": (0.1, 0.9, 0.9)}
+_NO_TYPE = (0.6, 0.6, 0.6)
 _FILL = 0.18  # the opacity of a side
 _CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
 _SIDES = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
@@ -34,7 +36,7 @@ _EDGES, _CROSSES = (
 _DUTY = 0.02  # the share of the time that the search for volumes may take, in a scene of many objects
 
 _handlers: list[Any] = []
-_found: dict[str, Any] = {"due": 0.0, "scene": None, "looks": {}}
+_found: dict[str, Any] = {"due": 0.0, "scene": None, "looks": {}, "outlines": []}
 
 
 def looks(scene: Any) -> dict[str, tuple[Colour, bool]]:
@@ -45,8 +47,8 @@ def looks(scene: Any) -> dict[str, tuple[Colour, bool]]:
     for item in scene.objects:
         if item.type == "EMPTY" and not item.is_instancer and (use := roles.use(item)).role in VOLUMES:
             kind = of(scene).area_types.get(use.area_type)
-            colour = _BLOCKER if use.role == "BLOCKER" else tuple(kind.colour) if kind else _NO_TYPE
-            found[item.name] = colour, use.role == "BLOCKER"
+            colour = _COLOURS.get(use.role) or (tuple(kind.colour) if kind else _NO_TYPE)
+            found[item.name] = colour, use.role in ("BLOCKER", "NO_LINKS")
     return found
 
 
@@ -56,6 +58,7 @@ def _draw() -> None:
         return
     if (began := time.monotonic()) >= _found["due"] or _found["scene"] != context.scene.session_uid:
         _found.update(looks=looks(context.scene), scene=context.scene.session_uid)
+        _found["outlines"] = [each.name for each in context.scene.objects if of(each).role == "OUTLINE"]
         _found["due"] = began + (time.monotonic() - began) / _DUTY
     shader: Any = gpu.shader.from_builtin("UNIFORM_COLOR")
     gpu.state.blend_set("ALPHA")
@@ -67,17 +70,20 @@ def _draw() -> None:
                 np.float32
             )
             for kind, corners, opacity in (
-                ("TRIS", _TRIANGLES, _FILL),
+                ("TRIS", _TRIANGLES, _FILL / 4 if of(item).role == "BOUNDS" else _FILL),
                 ("LINES", _EDGES + _CROSSES * crossed, 1),
             ):
                 shader.uniform_float("color", (*colour, opacity))
                 batch_for_shader(shader, kind, {"pos": points[corners]}).draw(shader)
     gpu.state.depth_test_set("NONE")
     gpu.state.blend_set("NONE")
+    for name in _found["outlines"]:
+        if (item := context.scene.objects.get(name)) and item.visible_get():
+            outlines.draw(context, item)
 
 
 def register() -> None:
-    """Draw the volumes in every 3D viewport."""
+    """Draw the volumes and outlines in every 3D viewport."""
     if not bpy.app.background:
         _handlers.append(SpaceView3D.draw_handler_add(_draw, (), "WINDOW", "POST_VIEW"))
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core import Settings
-from ...core.doors.arrays import np64
+from ...core.doors.arrays import Floats, np64
 from ...core.doors.files import Level
 from .marked import destinations_of
 
@@ -43,6 +43,10 @@ def _text(value: Any) -> str:
     return f"{type(value).__name__}({', '.join(listed)})"
 
 
+def _checksum(points: Floats) -> int:
+    return zlib.crc32(points.astype(np.float32).tobytes())
+
+
 def fingerprint(level: Level, settings: Settings) -> int:
     """A checksum of all that a bake's result depends on, which leaves out objects' names and order."""
     corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
@@ -51,9 +55,10 @@ def fingerprint(level: Level, settings: Settings) -> int:
         (zlib.crc32(run.tobytes()), replace(item, name=""))
         for run, item in zip(runs, level.objects, strict=True)
     ]
-    parts += [
-        (zlib.crc32(solid.corners.astype(np.float32).tobytes()), solid.area_type) for solid in level.solids
-    ]
+    parts += [(_checksum(solid.corners), solid.area_type) for solid in level.solids]
+    parts += [("no links", _checksum(solid.corners)) for solid in level.no_links]
+    parts += [("bounds", _checksum(solid.corners[..., :2])) for solid in level.boxes]
+    parts += [("outline", _checksum(one.points), one.adds, one.area_type) for one in level.corrections]
     parts += [("destination", point) for _, point in destinations_of(level)]
     contents = sorted(map(_text, [*parts, *level.links]))
     return zlib.crc32(f"({contents!r}, {level.starts!r}, {_text(settings)})".encode())

@@ -1,9 +1,10 @@
 """Run a bake and say how it went, alike for the panel and the command. Blender is not needed."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,7 @@ class Report:
     adopted: bool = False  # edited by hand
     from_starts: bool = False  # it has only what start points lead to
     facts: tuple[dict[str, Any], ...] = ()  # the attributes of the first warnings, or of all
+    links: dict[str, int] = field(default_factory=dict)  # how many there are of each kind
 
     def findings(self) -> list[Finding]:
         """The warnings with their facts. Those that an earlier release stored have none."""
@@ -53,13 +55,22 @@ class Report:
 
     def summary(self) -> str:
         counts = {"cell": self.cells, "portal": self.portals, "layer": self.layers, "island": self.islands}
-        parts = [f"{count:,} {name}{'' if count == 1 else 's'}" for name, count in counts.items()]
         done = (
             f"Adopted {self.area:,.1f} m2"
             if self.adopted
             else f"Baked {self.area:,.1f} m2 in {self.seconds:.1f} s"
         )
-        return f"{done}: {', '.join(parts)}"
+        return f"{done}: {counted(counts | generated(self.links))}"
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    """Counts by noun as text, such as "1 cell, 2 portals"."""
+    return ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items())
+
+
+def generated(links: Mapping[str, int]) -> dict[str, int]:
+    """Of counts by kind of link, those of the generated kinds that there are."""
+    return {kind: links[kind] for kind in ("drop", "climb", "jump") if links.get(kind)}
 
 
 def describe(mesh: Navmesh, **more: Any) -> Report:
@@ -72,6 +83,7 @@ def describe(mesh: Navmesh, **more: Any) -> Report:
         islands=int(mesh.island.max(initial=-1)) + 1,
         warnings=tuple(map(str, mesh.warnings)),
         facts=tuple(vars(each) if isinstance(each, Finding) else {} for each in mesh.warnings),
+        links=dict(Counter(link.kind for link in mesh.links)),
         has_axis=mesh._corridors is not None,
         **more,
     )
@@ -79,7 +91,7 @@ def describe(mesh: Navmesh, **more: Any) -> Report:
 
 def make_settings(**values: Any) -> Settings:
     """Make `Settings` from the fields of `Agent` and of `Settings`, given side by side."""
-    agent = {field.name: values.pop(field.name) for field in fields(Agent) if field.name in values}
+    agent = {each.name: values.pop(each.name) for each in fields(Agent) if each.name in values}
     return Settings(agent=Agent(**agent), **values)
 
 
@@ -114,7 +126,7 @@ def _named(warnings: Iterable[str], level: Level | FloorPlan) -> tuple[str, ...]
     names, found = {point: name for name, point in destinations_of(level)}, []
     for each in warnings:
         if not isinstance(each, Finding):
-            known = {thing.name for thing in (*level.objects, *level.links)}
+            known = {thing.name for thing in (*level.objects, *level.links, *level.corrections)}
             each = Finding(each, objects=sorted(name for name in known if repr(name) in each))
         elif each.destination and (name := names.get(each.destination)):
             each = reworded(each, f"{name!r}: {each}", objects=each.objects or [name])

@@ -15,10 +15,13 @@ from bpy.types import PropertyGroup
 from ...core import NavmeshError
 from . import marks, overrides, scene, tools
 from .kinds import OVERRIDABLE, PATH_OPTIONS, REACTIONS, metres_per_unit
-from .scene import AGENT_FIELDS
+from .marks import OUTLINE_KINDS
+from .scene import AGENT_FIELDS, LINK_FIELDS
 
 __all__ = [
     "AGENT_FIELDS",
+    "LINK_FIELDS",
+    "OUTLINE_KINDS",
     "PATH_OPTIONS",
     "REACTIONS",
     "export_files",
@@ -90,6 +93,7 @@ def saved_settings(scene: bpy.types.Scene, profile: str | int | None = None) -> 
         "max_step": typed(agent.max_step),
         "max_slope": round(math.degrees(agent.max_slope), 4),
         "max_stair_slope": round(math.degrees(agent.max_stair_slope), 4),
+        **{name: typed(getattr(agent, name)) for name in LINK_FIELDS},
         "builder": saved.builder.lower(),
         "seed_spacing": typed(saved.seed_spacing) or None,
         "min_island": typed(saved.min_island),

@@ -23,11 +23,19 @@ _ROLES = [
     ),
     ("BLOCKER", "Blocker Volume", "The agent keeps out of the ground inside it", 6),
     ("AREA", "Area Volume", "The ground inside it gets an area type", 7),
+    ("NO_LINKS", "No-Links Volume", "No generated link starts in it, ends in it or passes through it", 11),
 ]
 _MARKERS = [
     ("LINK", "Link", "A jump or a ladder from this object's origin to another's", 8),
     ("EXPLORER", "Explorer", "Where an agent starts that discovers the level", 9),
     ("DESTINATION", "Destination", "The bake warns if the start points do not lead to its origin", 10),
+    ("OUTLINE", "Outline", "A closed line that removes ground, adds it, or gives it an area type", 12),
+    ("BOUNDS", "Bounds Box", "Only what is in this box, seen from above, is baked", 13),
+]
+OUTLINE_KINDS = [
+    ("REMOVE", "Remove Ground", "The agent keeps out of the ground in the outline", 0),
+    ("AREA", "Set Area Type", "The ground in the outline gets an area type", 1),
+    ("ADD", "Add Ground", "The agent's centre may go anywhere in the outline, whatever stands there", 2),
 ]
 
 
@@ -44,6 +52,14 @@ def _role(items: list[Any]) -> Any:
 
 def _area_type(description: str) -> Any:
     return StringProperty(name="Area Type", description=description, options=STILL, override=OVERRIDABLE)
+
+
+_NO_LINKS = BoolProperty(
+    name="No Generated Links",
+    description="No drop, climb or jump starts or ends on this",
+    options=STILL,
+    override=OVERRIDABLE,
+)
 
 
 class NavmeshLink(PropertyGroup):
@@ -92,8 +108,12 @@ class NavmeshMark(PropertyGroup):
     """An object's role, and the settings that go with it."""
 
     role: _role(_ROLES + _MARKERS)
-    area_type: _area_type("What the ground inside this volume becomes")
+    area_type: _area_type("What the ground inside this volume or outline becomes")
     ground_type: _area_type("What the ground on this object is, whatever its materials say")
+    no_links: _NO_LINKS
+    outline: EnumProperty(
+        name="Outline", description="What it does", items=OUTLINE_KINDS, options=STILL, override=OVERRIDABLE
+    )
     link: PointerProperty(type=NavmeshLink, override=OVERRIDABLE)
     explorer: PointerProperty(type=NavmeshExplorer, override=OVERRIDABLE)
 
@@ -104,6 +124,7 @@ class NavmeshCollectionMark(PropertyGroup):
     role: _role(_ROLES)
     area_type: _area_type("What the ground inside these volumes becomes")
     ground_type: _area_type("What the ground on these objects is, whatever their materials say")
+    no_links: _NO_LINKS
 
 
 class NavmeshMaterialMark(PropertyGroup):

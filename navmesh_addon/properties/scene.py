@@ -14,6 +14,7 @@ from bpy.props import (
 from bpy.types import PropertyGroup
 
 from ...core import Settings
+from ...core.doors.baking import LEAST_CHUNK
 from .kinds import PATH_OPTIONS, STILL, angle, in_units, number, reaction, switch
 from .tools import NavmeshDiscovery, NavmeshDisplay, NavmeshProbe
 
@@ -21,6 +22,12 @@ _DEFAULT = Settings()
 _RADIUS = number("Radius (m)", "Distance kept from every wall and drop", _DEFAULT.agent.radius, 0, 100, 2)
 _HEIGHT = number("Height (m)", "Headroom that the agent needs", _DEFAULT.agent.height, 0.01, 1000, 5)
 _STEP = number("Max Step (m)", "Highest step that the agent climbs", _DEFAULT.agent.max_step, 0, 1000, 2)
+_DROP = number("Drop Height (m)", "Highest ledge that it drops from. 0 makes no drops", 0, 0, 1000, 10)
+_CLIMB = number("Climb Height (m)", "Highest ledge that it climbs onto. 0 makes no climbs", 0, 0, 1000, 5)
+_JUMP = number("Jump Distance (m)", "Widest gap that it jumps, edge to edge. 0 makes no jumps", 0, 0, 100, 5)
+_CHUNK = number(
+    "Chunk Size (m)", "The side of each square that Export Chunks writes", 32, LEAST_CHUNK, 1e5, 256
+)
 _GAP = number(
     "Max Gap (m)", "Widest gap that counts as floor, as between planks", _DEFAULT.max_gap, 0, 0.5, 0.2
 )
@@ -42,8 +49,9 @@ _SPACING = number(
 )
 
 
+LINK_FIELDS = ("drop_height", "climb_height", "jump_distance")
 # What a profile and a preset keep of an agent.
-AGENT_FIELDS = ("radius", "height", "max_step", "max_slope", "max_stair_slope")
+AGENT_FIELDS = ("radius", "height", "max_step", "max_slope", "max_stair_slope", *LINK_FIELDS)
 
 
 class NavmeshAgent(PropertyGroup):
@@ -60,6 +68,12 @@ class NavmeshAgent(PropertyGroup):
         _DEFAULT.agent.max_stair_slope,
         90,
     )
+    drop_height: _DROP
+    climb_height: _CLIMB
+    jump_distance: _JUMP
+    shown_drop_height: in_units("drop_height", _DROP)
+    shown_climb_height: in_units("climb_height", _CLIMB)
+    shown_jump_distance: in_units("jump_distance", _JUMP)
     shown_radius: in_units("radius", _RADIUS)
     shown_height: in_units("height", _HEIGHT)
     shown_max_step: in_units("max_step", _STEP)
@@ -208,6 +222,8 @@ class NavmeshScene(PropertyGroup):
         ],
         options=STILL,
     )
+    chunk_size: _CHUNK
+    shown_chunk_size: in_units("chunk_size", _CHUNK)
     result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})
     exports: CollectionProperty(type=NavmeshExport)
     display: PointerProperty(type=NavmeshDisplay)

@@ -11,6 +11,7 @@ from bpy.types import Object
 
 from ...core.doors.arrays import Floats, Ints, np64
 from ..properties import of
+from .loops import loops_of
 from .roles import OUTPUT, POINTS, VOLUMES, Roles, Use
 
 _NO_ID = 2**31 - 1  # pads an instance's persistent_id
@@ -37,12 +38,13 @@ _CUBE = Shape(
 
 @dataclass(frozen=True, eq=False)
 class Gathered:
-    """What was found in a view layer: meshes by name and use, and the objects that mark points."""
+    """What was found in a view layer: meshes by name and use, the objects that mark points, and outlines."""
 
     meshes: dict[tuple[str, Use], Copies] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(list))
     )
     points: list[tuple[Object, str, Any]] = field(default_factory=list)  # each with its role and world matrix
+    outlines: list[tuple[str, Object, Floats]] = field(default_factory=list)  # name, object, world points
 
 
 def gather(context: Any, visible: set[Object], source: set[Object], wanted: Among[str]) -> Gathered:
@@ -56,6 +58,9 @@ def gather(context: Any, visible: set[Object], source: set[Object], wanted: Amon
         name = owner.name if item.original == owner else f"{owner.name} > {item.original.name}"
         if use.role in POINTS:
             found.points.append((item.original, use.role, matrix))
+        elif use.role == "OUTLINE":
+            if item.type == item.original.type:  # a curve may come a second time, as a mesh
+                found.outlines.extend((name, item.original, loop) for loop in loops_of(item, matrix, name))
         elif use.role in VOLUMES and item.type == "EMPTY" and not item.is_instancer:
             found.meshes[name, use][_CUBE].append(np.array(matrix) * (*[item.empty_display_size] * 3, 1))
         # Curves, text and metaballs come a second time, as instances of the mesh that they make.
@@ -86,7 +91,7 @@ def _instances(depsgraph: Any, visible: set[Object], roles: Roles) -> Iterator[t
             # An instance's id is its own number followed by the id of the instancer that it is in.
             path = tuple(number for number in instance.persistent_id if number != _NO_ID)
             instancer = instancers.get((owner, path[1:])) or roles.use(owner)
-            if instancer.role in POINTS:  # a marker is one point, whatever it is drawn with
+            if instancer.role in POINTS or instancer.role == "OUTLINE":  # whatever it is drawn with
                 instancer = Use("IGNORE")
             use = use.inside(instancer)
             instancers[owner, path] = use

@@ -10,7 +10,7 @@ from bpy.types import Collection, Object
 from ...core import AreaType, Explorer, Link, NavmeshError, SceneObject
 from ...core.doors.arrays import Floats
 from ...core.doors.baking import MAX_TRIANGLES
-from ...core.doors.files import Level, Solid
+from ...core.doors.files import Correction, Level, Solid
 from ...core.doors.tools import Finding
 from ..jobs.marked import MarkedLevel
 from ..properties import metres_per_unit, of, typed
@@ -18,7 +18,7 @@ from .gather import Gathered, count, gather, placed
 from .roles import VOLUMES
 from .sources import source_objects, visible_objects
 
-_BAKED = ("AUTO", "OBSTACLE", "SURFACE", "START", "LINK", "DESTINATION", *VOLUMES)
+_BAKED = ("AUTO", "OBSTACLE", "SURFACE", "START", "LINK", "DESTINATION", "OUTLINE", *VOLUMES)
 
 
 def read_scene(context: Any, collection: Collection | None = None) -> Level:
@@ -34,25 +34,26 @@ def read_scene(context: Any, collection: Collection | None = None) -> Level:
 
     kinds = {kind.name: AreaType(kind.name, typed(kind.cost)) for kind in of(scene).area_types}
     vertices, triangles, objects, solids, base = [], [], [], [], 0
+    volumes = {"BLOCKER": solids, "AREA": solids, "NO_LINKS": [], "BOUNDS": []}
     for (name, use), copies in sorted(
         found.meshes.items(), key=lambda entry: (entry[0][0], entry[0][1].area_type)
     ):
         kind = kinds.get(use.area_type)
         if kind is None and (use.area_type or use.role == "AREA"):
-            text = f"{name!r} has none of this scene's area types; choose one for it or its material."
-            warnings.append(Finding(text, "no_area_type", [name]))
+            warnings.append(_no_area_type(name, "it or its material"))
         points, faces = placed(copies)
         if use.role not in VOLUMES:
             vertices.append(points)
             triangles.append(faces + base)
+            role = use.role.lower()
             objects.append(
-                SceneObject(name, len(faces), role=use.role.lower(), floor=use.floor, area_type=kind)
+                SceneObject(name, len(faces), role=role, floor=use.floor, area_type=kind, links=use.links)
             )
             base += len(points)
-        elif kind or use.role == "BLOCKER":
+        elif kind or use.role != "AREA":
             for shape, matrices in copies.items():
                 each = (placed({shape: [matrix]}) for matrix in matrices)
-                solids += [Solid(name, points[faces], kind) for points, faces in each]
+                volumes[use.role] += [Solid(name, points[faces], kind) for points, faces in each]
     level = MarkedLevel(
         vertices=np.concatenate(vertices),
         triangles=np.concatenate(triangles),
@@ -68,10 +69,38 @@ def read_scene(context: Any, collection: Collection | None = None) -> Level:
             )
         ),
         solids=tuple(solids),
+        no_links=tuple(volumes["NO_LINKS"]),
+        boxes=tuple(volumes["BOUNDS"]),
+        corrections=tuple(_corrections(scene, found, kinds, warnings)),
         links=tuple(_links(context, found, warnings)),
         warnings=tuple(dict.fromkeys(warnings)),
     )
     return level.placed(scale=metres_per_unit(scene))
+
+
+def _no_area_type(name: str, owner: str) -> Finding:
+    text = f"{name!r} has none of this scene's area types; choose one for {owner}."
+    return Finding(text, "no_area_type", [name])
+
+
+def _corrections(
+    scene: Any, found: Gathered, kinds: dict[str, AreaType], warnings: list[str]
+) -> Iterator[Correction]:
+    for name, item, points in sorted(found.outlines, key=lambda each: each[0]):
+        mark = of(item)
+        kind = None if mark.outline == "REMOVE" else kinds.get(mark.area_type)
+        if kind is None and (mark.outline == "AREA" or (mark.outline == "ADD" and mark.area_type)):
+            warnings.append(_no_area_type(name, "it"))
+        if kind or mark.outline != "AREA":
+            yield Correction(name, points, mark.outline == "ADD", kind)
+    # Lines are often hidden only to see the level better, which would otherwise undo them with no word.
+    read = {item for _, item, _ in found.outlines}
+    if hidden := sorted(
+        each.name for each in scene.objects if of(each).role == "OUTLINE" and each not in read
+    ):
+        more = f", like {len(hidden) - 1} more," if hidden[1:] else ""
+        text = f"The outline {hidden[0]!r}{more} is hidden and was left out; show it, or mark it Ignored."
+        warnings.append(Finding(text, "hidden_outline", hidden))
 
 
 def _links(context: Any, found: Gathered, warnings: list[str]) -> Iterator[Link]:

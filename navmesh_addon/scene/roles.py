@@ -12,7 +12,7 @@ from ..properties import of, results_of
 
 OUTPUT = "navmesh_baker_output"  # a custom property on the objects that a bake makes
 POINTS = ("START", "LINK", "EXPLORER", "DESTINATION")  # only their origins count
-VOLUMES = ("BLOCKER", "AREA")
+VOLUMES = ("BLOCKER", "AREA", "NO_LINKS", "BOUNDS")
 _GROUND = ("AUTO", "SURFACE")
 _STRICTEST_FIRST = ("IGNORE", "START", "DYNAMIC", *VOLUMES, "OBSTACLE", "SURFACE")
 
@@ -25,17 +25,20 @@ def outputs() -> set[Object]:
 
 @dataclass(frozen=True)
 class Use:
-    """How the bake uses an object: its role, its floor and its area type."""
+    """How the bake uses an object: its role, floor and area type, and whether links may end on it."""
 
     role: str = "AUTO"
     floor: str | None = None
     area_type: str = ""
+    links: bool = True
 
     def inside(self, instancer: "Use") -> "Use":
         """The use of an instance: its instancer's marks win, except that what is ignored stays so."""
         own = self.role == "IGNORE" or instancer.role == "AUTO"
         use = replace(self if own else instancer, floor=instancer.floor or self.floor)
-        return replace(use, area_type=instancer.area_type or self.area_type) if use.role in _GROUND else use
+        if use.role not in _GROUND:
+            return use
+        return Use(use.role, use.floor, instancer.area_type or self.area_type, self.links and instancer.links)
 
 
 class Roles:
@@ -47,6 +50,7 @@ class Roles:
         self._outputs = outputs()
         self._uses: dict[Object, Use] = {}
         self._holders: dict[Object | Collection, list[Collection]] = defaultdict(list)
+        self._unlinked = {each for each in bpy.data.collections if of(each).no_links}
         for collection in bpy.data.collections:
             for member in (*collection.objects, *collection.children):
                 self._holders[member].append(collection)
@@ -54,10 +58,13 @@ class Roles:
     def use(self, item: Object) -> Use:
         if item not in self._uses:
             role, giver = self.role(item)
-            area_type = of(giver).area_type if role == "AREA" else ""
-            self._uses[item] = Use(
-                role, self._floor(item), self._ground(item) if role in _GROUND else area_type
-            )
+            floor = self._floor(item) if self._floors else None
+            if role in _GROUND:
+                self._uses[item] = Use(role, floor, self._ground(item), self._takes_links(item))
+            else:
+                self._uses[item] = Use(
+                    role, floor, of(giver).area_type if role in ("AREA", "OUTLINE") else ""
+                )
         return self._uses[item]
 
     def role(self, item: Object) -> tuple[str, Object | Collection | None]:
@@ -82,6 +89,10 @@ class Roles:
         """The area type of an object's own ground, or else that of the nearest collection that has one."""
         kinds = (kind for ring in self._rings(item) for kind in sorted(of(each).ground_type for each in ring))
         return of(item).ground_type or next(filter(None, kinds), "")
+
+    def _takes_links(self, item: Object) -> bool:
+        is_barred = self._unlinked and any(ring & self._unlinked for ring in self._rings(item))
+        return not (is_barred or of(item).no_links)
 
     def _floor(self, item: Object) -> str | None:
         return next(

@@ -3,22 +3,26 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from ...geometry.arrays import Floats, Ints
 from ...geometry.footprints import silhouette
 from ...model.authoring import AreaType, Link, Volume
 from ...model.errors import NavmeshError
+from ...model.outline import Outline
 from ...model.settings import SceneObject, Settings
 from ...model.values import Point
+
+_BOUNDS_DIGITS = 3  # boxes that were snapped side by side in 32-bit floats then share their side exactly
 
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    """A blocker or area volume as it was modelled, before it becomes an upright prism."""
+    """A volume as it was modelled, before it becomes an upright prism."""
 
     name: str
     corners: Floats  # (n, 3, 3)
-    area_type: AreaType | None  # None blocks
+    area_type: AreaType | None = None  # None blocks
 
     def volume(self) -> Volume:
         if not np.isfinite(self.corners).all():
@@ -26,10 +30,37 @@ class Solid:
         z = self.corners[..., 2]
         return Volume(silhouette(self.corners), z.min(), z.max(), area_type=self.area_type, name=self.name)
 
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Its extent from above, to the millimetre. Raises NavmeshError unless it fills that rectangle."""
+        footprint = self.volume().footprint
+        if footprint.envelope.exterior.hausdorff_distance(footprint.boundary) > 10**-_BOUNDS_DIGITS:
+            raise NavmeshError(
+                f"The bounds {self.name!r} are no box along X and Y; clear its rotation, or use a cube."
+            )
+        x0, y0, x1, y1 = (round(value, _BOUNDS_DIGITS) for value in footprint.bounds)
+        return x0, y0, x1, y1
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """An outline as it was drawn. It adds ground, or else gives an area type, or with none removes ground."""
+
+    name: str
+    points: Floats  # (n, 3) in order
+    adds: bool = False
+    area_type: AreaType | None = None
+
+    def outline(self) -> Outline:
+        return Outline(tuple(map(tuple, self.points.tolist())), area_type=self.area_type, name=self.name)
+
+
+def _area(outline: Outline) -> float:
+    return shapely.Polygon(outline.points).area
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Level:
-    """A level's triangles and objects, with the start points, volumes and links that are marked in it."""
+    """A level's triangles and objects, with the points, volumes, links and outlines marked in it."""
 
     vertices: Floats  # (n, 3)
     triangles: Ints  # (m, 3) counter-clockwise from the front
@@ -37,6 +68,9 @@ class Level:
     starts: tuple[Point, ...] = ()  # in the vertices' space
     solids: tuple[Solid, ...] = ()
     links: tuple[Link, ...] = ()
+    no_links: tuple[Solid, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+    boxes: tuple[Solid, ...] = ()  # they give the bounds, so a bake takes one at most
     warnings: tuple[str, ...] = ()
 
     def placed(self, *, turns: int = 0, scale: float = 1.0) -> "Level":
@@ -49,23 +83,42 @@ class Level:
             with np.errstate(over="ignore"):  # the bake names the object that overflowed
                 return np.stack([x, y, z], axis=-1) * scale
 
+        def moved(solids: tuple[Solid, ...]) -> tuple[Solid, ...]:
+            return tuple(replace(solid, corners=place(solid.corners)) for solid in solids)
+
         return replace(
             self,
             vertices=place(self.vertices),
             starts=tuple(map(tuple, place(np.array(self.starts).reshape(-1, 3)).tolist())),
-            solids=tuple(replace(solid, corners=place(solid.corners)) for solid in self.solids),
+            solids=moved(self.solids),
+            no_links=moved(self.no_links),
+            boxes=moved(self.boxes),
+            corrections=tuple(replace(each, points=place(each.points)) for each in self.corrections),
             links=tuple(
                 replace(e, start=place(np.array(e.start)), end=place(np.array(e.end))) for e in self.links
             ),
         )
 
     def marked(self, settings: Settings) -> Settings:
-        """Add the level's volumes and links to settings, and its start points unless they have some."""
-        volumes = tuple(solid.volume() for solid in self.solids)
+        """Add what is marked in the level to settings. Their own start points and bounds win."""
+        # Where volumes or outlines overlap, the smaller one decides, so it comes later.
+        sized = [(volume.footprint.area, (volume,)) for volume in map(Solid.volume, self.solids)]
+        drawn = [each.outline() for each in self.corrections if not each.adds]
+        sized += [(_area(outline), outline.volumes(settings.agent.height)) for outline in drawn]
+        volumes = (volume for _, own in sorted(sized, key=lambda pair: -pair[0]) for volume in own)
+        added = (each.outline() for each in self.corrections if each.adds)
         return replace(
             settings,
             starts=settings.starts or self.starts,
-            # Where volumes overlap, the smaller one decides.
-            volumes=(*sorted(volumes, key=lambda volume: -volume.footprint.area), *settings.volumes),
+            volumes=(*volumes, *settings.volumes),
             links=(*self.links, *settings.links),
+            no_links=(*map(Solid.volume, self.no_links), *settings.no_links),
+            added_ground=(*sorted(added, key=lambda one: (-_area(one), one.points)), *settings.added_ground),
+            bounds=settings.bounds or self._bounds(),
         )
+
+    def _bounds(self) -> tuple[float, float, float, float] | None:
+        if self.boxes[1:]:
+            one, other = (box.name for box in self.boxes[:2])
+            raise NavmeshError(f"{one!r} and {other!r} both give the bounds; hide or ignore all but one.")
+        return self.boxes[0].bounds() if self.boxes else None

@@ -3,11 +3,17 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
+from ...geometry import np64
 from ...model.errors import NavmeshError
-from .level import Level
+from ...model.settings import SceneObject
+from .level import Level, Solid
+
+_MARKS = ("solids", "links", "no_links", "corrections", "boxes")  # a level's lists of named things
 
 
 def _matches(name: str, pattern: str) -> bool:
@@ -15,18 +21,28 @@ def _matches(name: str, pattern: str) -> bool:
     return any(each == pattern or fnmatchcase(each, pattern) for each in (name, *name.split(" > ")))
 
 
+def _any(name: str, patterns: Iterable[str]) -> bool:
+    return any(_matches(name, pattern) for pattern in patterns)
+
+
 @dataclass(frozen=True)
 class Patterns:
-    """Wildcard patterns for the objects to ignore and for obstacles. What matches both is ignored."""
+    """Wildcard patterns for objects' names, by the role that they give. Ignoring wins over the rest."""
 
     ignore: tuple[str, ...] = ()
     obstacle: tuple[str, ...] = ()
+    no_links: tuple[str, ...] = ()  # no generated link starts or ends on these
+    no_links_in: tuple[str, ...] = ()  # these are no geometry, but volumes that generated links keep out of
+
+    @property
+    def _all(self) -> tuple[str, ...]:
+        return (*self.ignore, *self.obstacle, *self.no_links, *self.no_links_in)
 
     def ignores(self, name: str) -> bool:
-        return any(_matches(name, pattern) for pattern in self.ignore)
+        return _any(name, self.ignore)
 
     def bars(self, name: str) -> bool:
-        return any(_matches(name, pattern) for pattern in self.obstacle)
+        return _any(name, self.obstacle)
 
     def unused(self, names: Iterable[str]) -> tuple[str, ...]:
         """A warning for each pattern that matches none of the names."""
@@ -34,30 +50,37 @@ class Patterns:
         such = f", such as {known[0]!r}" if known else ""
         return tuple(
             f"No object's name matches {pattern!r}; check it against the level's names{such}."
-            for pattern in (*self.ignore, *self.obstacle)
+            for pattern in self._all
             if not any(_matches(name, pattern) for name in known)
         )
 
     def applied(self, level: Level) -> Level:
-        """The level without what is ignored, volumes and links too, and with its obstacles marked."""
-        if not self.ignore and not self.obstacle:
+        """The level without what is ignored, its marks too, and with the other patterns' roles."""
+        if not self._all:
             return level
-        kept = [not self.ignores(item.name) for item in level.objects]
+        owner = np.repeat(np64.arange(len(level.objects)), [item.count for item in level.objects])
+        is_volume = [_any(item.name, self.no_links_in) for item in level.objects]
+        kept = [not (self.ignores(item.name) or is_volume[at]) for at, item in enumerate(level.objects)]
         if not any(kept):
-            raise NavmeshError("Every object of the level is ignored; give a narrower pattern.")
-        chosen = level.triangles[np.repeat(kept, [item.count for item in level.objects])]
-        used, triangles = np.unique(chosen, return_inverse=True)
-        names = (item.name for item in (*level.objects, *level.solids, *level.links))
+            raise NavmeshError("Every object of the level is ignored or a volume; give a narrower pattern.")
+        used, triangles = np.unique(level.triangles[np.array(kept)[owner]], return_inverse=True)
+        volumes = tuple(
+            Solid(item.name, level.vertices[level.triangles[owner == at]])
+            for at, item in enumerate(level.objects)
+            if is_volume[at] and item.count
+        )
+        marks: dict[str, Any] = {key: getattr(level, key) for key in _MARKS}
+        names = [item.name for items in (level.objects, *marks.values()) for item in items]
+        marks["no_links"] += volumes
         return replace(
             level,
             vertices=level.vertices[used],
             triangles=triangles.reshape(-1, 3),
-            objects=tuple(
-                replace(item, role="obstacle") if self.bars(item.name) else item
-                for item, is_kept in zip(level.objects, kept, strict=True)
-                if is_kept
-            ),
-            solids=tuple(solid for solid in level.solids if not self.ignores(solid.name)),
-            links=tuple(link for link in level.links if not self.ignores(link.name)),
+            objects=tuple(map(self._marked, compress(level.objects, kept))),
             warnings=level.warnings + self.unused(names),
+            **{key: tuple(one for one in own if not self.ignores(one.name)) for key, own in marks.items()},
         )
+
+    def _marked(self, item: SceneObject) -> SceneObject:
+        role = "obstacle" if self.bars(item.name) else item.role
+        return replace(item, role=role, links=item.links and not _any(item.name, self.no_links))

@@ -11,6 +11,7 @@ from bpy.types import Menu, Scene
 from ....core import NavmeshError
 from ....core.doors.files import FORMATS
 from ...actions import exports
+from ...jobs import chunks, job
 from ...jobs.tasks import Task
 from ...properties import PATH_OPTIONS, of, profile_names
 from ...scene.stored import stored_navmesh
@@ -26,12 +27,18 @@ def _with_ending(filepath: str, file_format: str) -> str:
     return f"{stem}.{file_format.lower()}"
 
 
-class NAVMESH_OT_export(Action):
-    """Write the last bake to a file for an engine"""
+def _sum_up(operator: Any, summary: str, warnings: list[str]) -> None:
+    for warning in warnings:
+        operator.report({"WARNING"}, warning)
+    if warnings:  # the status bar shows only the last report
+        more = f" The Info editor has {len(warnings) - 1} more." if warnings[1:] else ""
+        operator.report({"WARNING"}, f"{summary}. {warnings[0]}{more}")
+    else:
+        operator.report({"INFO"}, summary)
 
-    bl_idname = "navmesh.export"
-    bl_label = "Export Navmesh"
-    bl_options = {"UNDO"}
+
+class _ToFile(Action):
+    """An operator that asks for a file and its format."""
 
     filepath: StringProperty(
         name="File Path",
@@ -42,38 +49,17 @@ class NAVMESH_OT_export(Action):
     file_format: EnumProperty(
         name="Format", description="Sets the ending of the name in the file browser", items=_ITEMS
     )
-    remember: BoolProperty(
-        name="Remember",
-        description="Write this file with Bake and Export All, in place of the profile's last of this format",
-        default=True,
-        options={"SKIP_SAVE"},
-    )
-    doubts: StringProperty(options={"HIDDEN", "SKIP_SAVE"})
     # The format that the name was last made to agree with, which tells which of the two the user changed.
     agreed: StringProperty(options={"HIDDEN", "SKIP_SAVE"})
     filter_glob: StringProperty(default=";".join(f"*{ending}" for ending in FORMATS), options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
 
-    @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
-        if not properties.is_property_set("file_format"):
-            return ""
-        return f"Write the last bake. {FORMATS[f'.{properties.file_format.lower()}'].purpose}"
-
-    def invoke(self, context: Any, event: Any) -> set[Any]:
-        try:
-            stored_navmesh(context.scene)
-        except NavmeshError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+    def browse(self, context: Any) -> set[Any]:
         properties: Any = self.properties
-        if properties.is_property_set("filepath", ghost=False):
-            self.agreed = self.file_format
-        else:
+        if not properties.is_property_set("filepath", ghost=False):
             chosen = self.file_format if properties.is_property_set("file_format", ghost=False) else None
             self.filepath = exports.proposed_path(context.scene, chosen)
-            self.agreed = self.file_format
-        self.doubts = "\n".join(exports.doubts(context))
+        self.agreed = self.file_format
         self.check(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
@@ -87,6 +73,37 @@ class NAVMESH_OT_export(Action):
             self.filepath = _with_ending(self.filepath, self.file_format)
         self.agreed = self.file_format
         return before != (self.filepath, self.file_format)
+
+
+class NAVMESH_OT_export(_ToFile):
+    """Write the last bake to a file for an engine"""
+
+    bl_idname = "navmesh.export"
+    bl_label = "Export Navmesh"
+    bl_options = {"UNDO"}
+
+    remember: BoolProperty(
+        name="Remember",
+        description="Write this file with Bake and Export All, in place of the profile's last of this format",
+        default=True,
+        options={"SKIP_SAVE"},
+    )
+    doubts: StringProperty(options={"HIDDEN", "SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        if not properties.is_property_set("file_format"):
+            return ""
+        return f"Write the last bake. {FORMATS[f'.{properties.file_format.lower()}'].purpose}"
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        try:
+            stored_navmesh(context.scene)
+        except NavmeshError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        self.doubts = "\n".join(exports.doubts(context))
+        return self.browse(context)
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
@@ -110,6 +127,35 @@ class NAVMESH_OT_export(Action):
             self.report({"WARNING"}, " ".join([f"Wrote {Path(self.filepath).name}.", *doubts]))
 
 
+class NAVMESH_OT_export_chunks(_ToFile, LongAction):
+    """Bake the level as a grid of squares that join, and write a file for each. The result shown stays"""
+
+    bl_idname = "navmesh.export_chunks"
+    bl_label = "Export Chunks"
+    bl_options = set()
+
+    def invoke(self, context: Any, event: Any) -> set[Any]:
+        self.in_background = True
+        return self.browse(context)
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.use_property_split = True
+        layout.use_property_decorate = False
+        layout.prop(self, "file_format")
+        layout.prop(of(context.scene), "shown_chunk_size")
+        paragraph(layout, context, "Each chunk adds its place to the name, such as _x0_y1.")
+
+    def task(self, context: Any) -> Task:
+        return exports.chunks_task(context, self.filepath)
+
+    def finish(self, scene: Scene, result: Any) -> None:
+        chunks.write_grids([result])
+        edits = ["Chunks are baked anew, without your edits to the cells."] * exports.is_by_hand(scene)
+        summary = f"Wrote {job.counted({'file': len(result.contents)})}. {result.summary}"
+        _sum_up(self, summary, [*edits, *result.warnings, *result.notes])
+
+
 class NAVMESH_OT_export_all(LongAction):
     """Bake every profile, and write the files that each remembers. One edited by hand is written as it is"""
 
@@ -124,14 +170,7 @@ class NAVMESH_OT_export_all(LongAction):
         if scene != bpy.context.scene or profile_names(scene) != self._profiles:
             raise NavmeshError("The scene or its profiles changed meanwhile, so nothing was exported.")
         written, warnings = exports.keep_and_export(bpy.context, result)
-        for warning in warnings:
-            self.report({"WARNING"}, warning)
-        summary = f"Wrote {', '.join(Path(path).name for path in written)}"
-        if warnings:  # the status bar shows only the last report
-            more = f" The Info editor has {len(warnings) - 1} more." if warnings[1:] else ""
-            self.report({"WARNING"}, f"{summary}. {warnings[0]}{more}")
-        else:
-            self.report({"INFO"}, summary)
+        _sum_up(self, f"Wrote {', '.join(Path(path).name for path in written)}", warnings)
 
 
 class NAVMESH_OT_export_forget(Action):
@@ -164,4 +203,10 @@ def draw_entry(menu: Any, context: Any) -> None:
     menu.layout.menu(NAVMESH_MT_export.__name__)
 
 
-CLASSES = (NAVMESH_OT_export, NAVMESH_OT_export_all, NAVMESH_OT_export_forget, NAVMESH_MT_export)
+CLASSES = (
+    NAVMESH_OT_export,
+    NAVMESH_OT_export_chunks,
+    NAVMESH_OT_export_all,
+    NAVMESH_OT_export_forget,
+    NAVMESH_MT_export,
+)

@@ -16,6 +16,8 @@ _MARKERS = [
     ("START", "Start Point", "Add a point; only ground that can be reached from one is kept"),
     ("EXPLORER", "Explorer", "Add an agent that discovers the level"),
     ("DESTINATION", "Destination", "Add a place that must be reachable; a bake warns if it is not"),
+    ("NO_LINKS", "No-Links Volume", "Add a box that generated links keep out of"),
+    ("BOUNDS", "Bounds Box", "Add a box; only what is in it, seen from above, is baked"),
 ]
 
 

@@ -5,26 +5,13 @@ from typing import Any
 
 from bpy.props import FloatVectorProperty
 from bpy.types import Scene
-from bpy_extras import view3d_utils
 
 from ....core import NavmeshError
 from ...actions import why
 from ...jobs.tasks import Task
 from ...preview import live
 from .base import Action, LongAction
-
-
-def _view_under(window: Any, event: Any) -> Any:
-    """The 3D view's main region under the mouse, unless a sidebar or header covers it there."""
-    for area in (area for area in window.screen.areas if area.type == "VIEW_3D"):
-        under = [
-            r
-            for r in area.regions
-            if 0 <= event.mouse_x - r.x < r.width and 0 <= event.mouse_y - r.y < r.height
-        ]
-        if under and not any(region.type == "UI" for region in under):
-            return next((region for region in under if region.type == "WINDOW"), None)
-    return None
+from .mouse import ray_under, view_under
 
 
 class NAVMESH_OT_explain(Action):
@@ -51,11 +38,9 @@ class NAVMESH_OT_explain(Action):
         if event.value != "PRESS" or event.type not in ("LEFTMOUSE", "RIGHTMOUSE", "ESC"):
             return {"PASS_THROUGH"}  # the view can still be turned
         self.cancel(context)
-        if event.type != "LEFTMOUSE" or (region := _view_under(context.window, event)) is None:
+        if event.type != "LEFTMOUSE" or (region := view_under(context.window, event)) is None:
             return {"CANCELLED"}
-        view = region, region.data, (event.mouse_x - region.x, event.mouse_y - region.y)
-        ray = view3d_utils.region_2d_to_origin_3d(*view), view3d_utils.region_2d_to_vector_3d(*view)
-        if (hit := why.pick(context, *ray)) is None:
+        if (hit := why.pick(context, *ray_under(region, event))) is None:
             self.report({"WARNING"}, "There is nothing under the mouse; click on the level")
             return {"CANCELLED"}
         try:

@@ -4,8 +4,9 @@ from typing import Any
 
 from ... import display
 from ...actions import staleness
-from ...jobs.job import Report
-from ...properties import holders_of, of
+from ...display import links, objects
+from ...jobs.job import Report, counted, generated
+from ...properties import LINK_FIELDS, holders_of, of
 from ...scene.stored import is_too_new, stored_report
 from ..operators import running
 from ..presets import NAVMESH_PT_presets
@@ -39,6 +40,13 @@ class NAVMESH_PT_main(Sidebar):
         agent = layout.column(align=True)
         for name in ("shown_radius", "shown_height", "shown_max_step", "max_slope", "max_stair_slope"):
             agent.prop(saved.agent, name)
+        header, body = layout.panel("navmesh_links", default_closed=True)
+        is_on = any(getattr(saved.agent, name) for name in LINK_FIELDS)
+        header.label(text="Generated Links" + ": Off" * (not is_on))
+        if body:
+            column = body.column(align=True)
+            for name in LINK_FIELDS:
+                column.prop(saved.agent, f"shown_{name}")
 
         button = layout.row(align=True)
         button.scale_y = 1.6
@@ -53,6 +61,21 @@ class NAVMESH_PT_main(Sidebar):
             paragraph(layout.box(), context, "A newer Navmesh Baker made this scene's navmesh.", "ERROR")
         if any(holder.exports for holder in holders_of(context.scene)):
             layout.operator("navmesh.export_all", icon="FILE_REFRESH")
+
+
+def _draw_links(layout: Any, context: Any, report: Report) -> None:
+    """How many links there are of each kind, beside its colour."""
+    item = objects.own_objects(context.scene).get("links")
+    materials = dict(zip(links.LOOKS, item.data.materials if item else (), strict=False))
+    grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+    grid.use_property_split = False
+    for kind in (each for each in links.LOOKS if each in report.links):
+        row = grid.row(align=True)
+        if material := materials.get(kind):
+            swatch = row.row(align=True)
+            swatch.ui_units_x = 0.9
+            swatch.prop(material, "diffuse_color", text="")
+        row.label(text=" " + counted({"own link" if kind == "custom" else kind: report.links[kind]}))
 
 
 def _draw_report(layout: Any, context: Any, report: Report) -> None:
@@ -78,6 +101,8 @@ def _draw_report(layout: Any, context: Any, report: Report) -> None:
             ("Made", "by hand") if report.adopted else ("Time", took),
         ],
     )
+    if generated(report.links):
+        _draw_links(layout, context, report)
     saved, findings = of(context.scene), report.findings()
     row = layout.row(align=True)
     row.use_property_split = False

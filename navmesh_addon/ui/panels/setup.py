@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...properties import of
+from ...properties import LINK_FIELDS, OUTLINE_KINDS, holders_of, of
 from ...scene import OUTPUT, Roles
 from ..text import paragraph
 from .base import Folded
@@ -10,6 +10,16 @@ from .base import Folded
 
 def _area_type(layout: Any, context: Any, block: Any, text: str, key: str = "area_type") -> None:
     layout.prop_search(of(block), key, of(context.scene), "area_types", text=text, icon="TEXTURE")
+
+
+def _outline(layout: Any, context: Any, item: Any) -> None:
+    layout.prop(of(item), "outline")
+    if of(item).outline != "REMOVE":
+        _area_type(layout, context, item, "Area Type")
+
+
+def _generates_links(scene: Any) -> bool:
+    return any(getattr(holder.agent, name) for holder in holders_of(scene) for name in LINK_FIELDS)
 
 
 def effective_role(scene: Any, item: Any) -> tuple[str, str]:
@@ -47,11 +57,43 @@ class NAVMESH_PT_roles(Folded):
                     paragraph(column, context, note, "INFO")
                 if of(block).role == "AREA":
                     _area_type(column, context, block, "Area Type")
+                elif role == "OUTLINE":
+                    _outline(column, context, block)
                 elif role in ("AUTO", "SURFACE") and of(context.scene).area_types:
                     _area_type(column, context, block, "Area Type", "ground_type")
+                if role == "AUTO" and (of(block).no_links or _generates_links(context.scene)):
+                    column.prop(of(block), "no_links", text="No Links")
                 for name in ("end", "cost", "two_way") if of(block).role == "LINK" else ():
                     column.prop(of(block).link, name)
         layout.operator_menu_enum("navmesh.marker_add", "role", text="Add", icon="ADD")
+
+
+class NAVMESH_PT_corrections(Folded):
+    """Draw outlines on the level that change every later bake"""
+
+    bl_label = "Corrections"
+
+    def draw(self, context: Any) -> None:
+        layout = self.form()
+        column = layout.column(align=True)
+        for (kind, label, *_), icon in zip(OUTLINE_KINDS, ("REMOVE", "TEXTURE", "ADD"), strict=True):
+            column.operator("navmesh.outline_add", text=label, icon=icon).kind = kind
+        if context.object and of(context.object).role == "OUTLINE":
+            column = layout.column(align=True)
+            column.label(text=context.object.name, icon="OBJECT_DATA", translate=False)
+            _outline(column, context, context.object)
+
+
+class NAVMESH_PT_chunks(Folded):
+    """Bake a part of the level, or export it all as a grid"""
+
+    bl_label = "Chunks"
+
+    def draw(self, context: Any) -> None:
+        layout = self.form()
+        layout.prop(of(context.scene), "shown_chunk_size", text="Size")
+        layout.operator("navmesh.export_chunks", text="Export Chunks...", icon="EXPORT")
+        layout.operator("navmesh.marker_add", text="Add Bounds Box", icon="ADD").role = "BOUNDS"
 
 
 class NAVMESH_PT_areas(Folded):

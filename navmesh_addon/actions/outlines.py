@@ -1,0 +1,45 @@
+"""Adding an outline, which corrects every later bake."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core import NavmeshError
+from ...core.doors.files import Correction
+from ..properties import metres_per_unit, of
+from .markers import choose, last_area_type
+
+_NAMES = {"REMOVE": "Removed Ground", "AREA": "Area Outline", "ADD": "Added Ground"}
+_COLLECTION = "Navmesh Outlines"
+
+
+def _home(context: Any) -> Any:
+    """The collection for outlines. One that is hidden would leave the new one out of the bake."""
+    for layer in context.view_layer.layer_collection.children:
+        own = layer.collection
+        is_hidden = layer.exclude or layer.hide_viewport or own.hide_viewport
+        if own.name.startswith(_COLLECTION) and not (is_hidden or own.library or own.override_library):
+            return own
+    context.scene.collection.children.link(made := bpy.data.collections.new(_COLLECTION))
+    return made
+
+
+def add_outline(context: Any, kind: str, points: Sequence[Sequence[float]], area_type: str = "") -> Any:
+    """Add and select an outline through points in world space. A bad one is refused, and adds nothing."""
+    scene, name, ring = context.scene, _NAMES[kind], np.array(points, np.float64).reshape(-1, 3)
+    if scene.library:
+        raise NavmeshError(f"The scene {scene.name!r} is linked, so it takes no outline; open its own file.")
+    if area_type and area_type not in of(scene).area_types:
+        raise NavmeshError(f"The scene has no area type {area_type!r}; add it under Area Types.")
+    Correction(name, ring * metres_per_unit(scene)).outline()
+    middle, data = ring.mean(axis=0).astype(np.float32), bpy.data.meshes.new(name)
+    data.from_pydata((ring - middle).tolist(), [(at, (at + 1) % len(ring)) for at in range(len(ring))], [])
+    item: Any = bpy.data.objects.new(name, data)
+    item.location, item.hide_render, item.show_in_front = middle.tolist(), True, True
+    mark = of(item)
+    mark.role, mark.outline = "OUTLINE", kind
+    mark.area_type = area_type or (last_area_type(scene) if kind == "AREA" else "")
+    _home(context).objects.link(item)
+    return choose(context, item)

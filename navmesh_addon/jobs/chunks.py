@@ -1,0 +1,150 @@
+"""Bake a grid of chunks into files, alike for the panel and the command. Blender is not needed."""
+
+import math
+import re
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...core import Chunk, Settings, bake_chunks, bake_polygon_chunks
+from ...core.doors.baking import NotchSearch, Point, is_within
+from ...core.doors.files import FORMATS, FloorPlan, Level, check_paths, write_all
+from ...core.doors.tools import Finding
+from ..gpu.choice import RasterChoice
+from . import job
+
+_MOST_NAMES = 4  # that a message lists
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Grid:
+    """A baked grid: its files, which are not written yet, and what there is to say."""
+
+    contents: dict[Path, bytes]
+    summary: str
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]  # the formats'
+
+
+def bake_grid(
+    level: Level | FloorPlan,
+    settings: Settings,
+    size: float,
+    paths: Sequence[Path],
+    choice: RasterChoice | None,
+    progress: job.Progress | None = None,
+    search: NotchSearch | None = None,
+) -> Grid:
+    """Bake a level in chunks. Each path gets a file for each chunk with ground, as in world_x0_y0.json."""
+    began, contents, tried, area = time.perf_counter(), {}, set(), 0.0
+    warnings: dict[str, list[str]] = defaultdict(list)  # each with the chunks that have it
+    notes: dict[str, list[str]] = defaultdict(list)
+    counts, links = Counter(chunk=0, cell=0), Counter[str]()
+    settings = level.marked(settings) if isinstance(level, Level) else settings
+    for chunk in _chunks(level, settings, size, choice, progress, search):
+        tried.add(chunk.name)
+        if (mesh := chunk.mesh) is None:
+            continue
+        mesh = replace(mesh, warnings=level.warnings + mesh.warnings)
+        area += mesh.area
+        counts.update(chunk=1, cell=len(mesh.cells))
+        links.update(link.kind for link in mesh.links)
+        for warning in mesh.warnings:
+            warnings[str(warning)].append(chunk.name)
+        for path in paths:
+            with job.blaming(f"Chunk {chunk.name}"):
+                content, own = FORMATS[path.suffix.lower()].write(mesh)
+            encoded = content if isinstance(content, bytes) else content.encode(errors="replace")
+            contents[path.with_stem(f"{path.stem}_{chunk.name}")] = encoded
+            for note in own:
+                notes[f"{path.name}: {note}"].append(chunk.name)
+    seconds, made = time.perf_counter() - began, job.counted(dict(counts) | job.generated(links))
+    return Grid(
+        contents=contents,
+        summary=f"Baked {area:,.1f} m2 in {seconds:.1f} s: {made}",
+        warnings=(
+            *_once_each(warnings, counts["chunk"]),
+            *(choice.warnings if choice else ()),
+            *_left_over(paths, contents, tried if settings.bounds else None),
+        ),
+        notes=tuple(_once_each(notes, counts["chunk"])),
+    )
+
+
+def _chunks(
+    level: Level | FloorPlan,
+    settings: Settings,
+    size: float,
+    choice: RasterChoice | None,
+    progress: job.Progress | None,
+    search: NotchSearch | None,
+) -> Iterator[Chunk]:
+    if isinstance(level, FloorPlan):
+        return bake_polygon_chunks(level.floor, size, settings, notch_search=search)
+    return bake_chunks(
+        level.vertices,
+        level.triangles,
+        size,
+        settings,
+        objects=level.objects,
+        rasteriser=choice.rasteriser if choice else None,
+        notch_search=search,
+        progress=progress,
+    )
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
+
+
+def _once_each(messages: Mapping[str, list[str]], count: int) -> Iterator[str]:
+    """Each message with the names of its chunks, unless it is about all of a long list."""
+    for text, names in messages.items():
+        yield text if len(names) == count > 2 else f"{_some(names)}: {text}"
+
+
+def _left_over(paths: Iterable[Path], written: Mapping[Path, bytes], among: set[str] | None) -> Iterator[str]:
+    """A warning of earlier files that an engine would take for chunks of this grid, or of a part of it."""
+    for path in paths:
+        pattern = re.compile(rf"{re.escape(path.stem)}_(x-?\d+_y-?\d+){re.escape(path.suffix)}")
+        found = (pattern.fullmatch(each.name) for each in path.parent.glob("*_x*_y*") if each not in written)
+        if names := sorted(each[0] for each in found if each and (among is None or each[1] in among)):
+            yield f"Files of an earlier grid have no ground in this one; delete {_some(names)}."
+
+
+def write_grids(grids: Iterable[Grid]) -> None:
+    """Write the files of some grids, all or none."""
+    contents = {path: content for grid in grids for path, content in grid.contents.items()}
+    check_paths(contents, FORMATS)
+    write_all(contents)
+
+
+def missed_in_whole(
+    level: Level | FloorPlan,
+    settings: Settings,
+    size: float | None,
+    choice: RasterChoice | None,
+    progress: job.Progress,
+) -> list[Finding]:
+    """Bake the whole level for the warnings of its destinations, which no chunk can check alone.
+
+    A generated link across a cut does not count, since no chunk has it. size: of the grid, if there is one.
+    """
+    cut = level.marked(settings) if isinstance(level, Level) else settings
+
+    def part(point: Point) -> object:
+        return (math.floor(point[0] / size), math.floor(point[1] / size)) if size else is_within(cut, point)
+
+    level, settings = (
+        replace(level, boxes=()) if isinstance(level, Level) else level,
+        replace(settings, bounds=None),
+    )
+    mesh = job.run(level, settings, choice, progress)[0]
+    kept = tuple(link for link in mesh.links if link.kind == "custom" or part(link.start) == part(link.end))
+    found = mesh.warnings
+    if len(kept) < len(mesh.links) and isinstance(level, Level):
+        found = job.missed(level, settings, replace(mesh, links=kept))
+    return [each for each in found if isinstance(each, Finding) and each.destination]

@@ -1,0 +1,89 @@
+"""Generated links, from a scene's agent to their drawing."""
+
+from collections import Counter
+
+import bpy
+import pytest
+from blender_scenes import ROOT, bake, collection, instance, plane, save, world_points
+
+from navmesh_baker.core import load
+from navmesh_baker.navmesh_addon.actions import staleness
+from navmesh_baker.navmesh_addon.scene.stored import stored_report
+
+
+@pytest.fixture
+def yard(scene):
+    """Round a yard: a deck to drop from, a ledge to climb, and ground to jump to."""
+    plane("Yard", 4, 4), plane("Deck", 4, 4, at=(-4, 0, 2.5), into=collection("Decks"))
+    plane("Ledge", 4, 4, at=(4, 0, 1)), plane("Beyond", 4, 3, at=(0, 5, 0))
+    agent = scene.navmesh_baker.agent
+    agent.drop_height, agent.climb_height, agent.jump_distance = 3, 1.2, 1.05
+
+
+def kinds(found):
+    return {link.kind for link in found.links}
+
+
+def test_links_are_counted_and_drawn_by_kind_beside_the_artists_own(scene, yard):
+    scene.cursor.location = (1, 1, 0)
+    bpy.ops.navmesh.marker_add(role="LINK")
+    found, report = bake(), stored_report(scene)
+    assert (found.links[0].name, found.links[0].start) == ("Link", (1, 1, 0))
+    assert report.links == Counter(link.kind for link in found.links)
+    assert f"{report.links['drop']} drop" in report.summary()
+    data, points = bpy.data.objects["Navmesh Links"].data, world_points("Navmesh Links")
+    drawn = {}
+    for face in data.polygons:
+        drawn.setdefault(data.materials[face.material_index].name, []).extend(face.vertices)
+    assert drawn.keys() == {f"Navmesh {name}" for name in ("Link", "Drop", "Climb", "Jump")}
+    assert points[drawn["Navmesh Drop"], 0].max() < 2 < points[drawn["Navmesh Climb"], 0].min()
+    assert points[drawn["Navmesh Jump"], 1].min() > 3
+
+
+def test_links_of_hidden_floors_are_not_drawn(scene, yard):
+    scene.navmesh_baker.floors.add().collection = bpy.data.collections["Decks"]
+    bake()
+    for layer in scene.navmesh_baker.result.layers:
+        layer.show = layer.name == "Decks"
+    data = bpy.data.objects["Navmesh Links"].data
+    assert {data.materials[face.material_index].name for face in data.polygons} == {"Navmesh Drop"}
+
+
+def test_an_object_a_collection_and_a_volume_forbid_links(scene, yard, command, tmp_path):
+    area = bake().area
+    for block, left in (
+        (bpy.data.objects["Ledge"], {"drop", "jump"}),
+        (bpy.data.collections["Decks"], {"jump"}),
+    ):
+        block.navmesh_baker.no_links = True
+        assert staleness.has_changed(bpy.context)
+        assert kinds(bake()) == left
+    level = save(tmp_path / "a.blend")
+    scene.cursor.location = (2, 4.5, 0)
+    bpy.ops.navmesh.marker_add(role="NO_LINKS")
+    bpy.context.object.scale.x = 2
+    assert staleness.has_changed(bpy.context)
+    assert (kinds(found := bake()), found.area) == (set(), pytest.approx(area))
+    assert command("bake", level, "-o", "a.json").returncode == 0
+    assert kinds(load(tmp_path / "a.json")) == {"jump"}
+
+
+def test_an_instancer_forbids_links_on_its_instances(scene):
+    plane("Yard", 4, 4), plane("Deck", 4, 4, into=(kit := collection("Kit", linked=False)))
+    copy = instance("Copy", kit, at=(4, 0, 2))
+    scene.navmesh_baker.agent.drop_height = 3
+    assert kinds(bake()) == {"drop"}
+    copy.navmesh_baker.no_links = True
+    assert kinds(bake()) == set()
+
+
+def test_profiles_keep_the_limits_and_presets_clear_them(scene, yard):
+    saved = scene.navmesh_baker
+    bpy.ops.navmesh.profile_add(name="Heavy")
+    saved.agent.climb_height = saved.agent.jump_distance = 0
+    assert kinds(bake()) == {"drop"}
+    saved.active_profile = 0
+    assert kinds(bake()) == {"drop", "climb", "jump"}
+    preset = ROOT / "navmesh_addon/presets/navmesh_agent/Human.py"
+    bpy.ops.script.execute_preset(filepath=str(preset), menu_idname="NAVMESH_PT_presets")
+    assert kinds(bake()) == set()
