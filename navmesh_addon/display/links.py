@@ -10,9 +10,9 @@ from .shapes import LINE, chain, discs, ribbons, settle
 # By kind of link: its material.
 LOOKS: dict[str, tuple[str, Colour]] = {
     "custom": ("Link", (1.0, 0.45, 0.03)),
-    "drop": ("Drop", (0.6, 0.1, 1.0)),
+    "drop": ("Drop", (0.7, 0.25, 1.0)),
     "climb": ("Climb", (0.1, 0.9, 0.1)),
-    "jump": ("Jump", (1.0, 1.0, 1.0)),
+    "jump": ("Jump", (1.0, 0.03, 0.03)),
 }
 _STEPS = 12
 _OVER_LEDGE = 2.0  # a bow of this many times its rise is as high as its upper end halfway, where a ledge is
@@ -24,6 +24,13 @@ def _arrows(lines: Floats, width: float) -> Floats:
     back = back * 5 * width / np.linalg.norm(back, axis=1, keepdims=True)
     sides = ribbons(np.stack([tip + back, tip], axis=1), 4 * width)
     return np.stack([sides[:, 0], tip, sides[:, 3], tip + back * 0.8], axis=1)
+
+
+def _fins(flat: Floats) -> Floats:
+    """(n, 4, 3) ribbons turned on edge. A steep bow would otherwise vanish from above and from the side."""
+    a, b = (flat[:, 0] + flat[:, 3]) / 2, (flat[:, 1] + flat[:, 2]) / 2
+    up = np.cross(b - a, flat[:, 3] - a) / np.maximum(np.linalg.norm(b - a, axis=1, keepdims=True), 1e-9)
+    return np.stack([a - up / 2, b - up / 2, b + up / 2, a + up / 2], axis=1)
 
 
 def arc(start: Floats, end: Floats) -> Floats:
@@ -46,7 +53,8 @@ def draw(mesh: Navmesh, shown: Mask) -> Drawing:
         ends, kind, two_way = ends[chosen], kind[chosen], two_way[chosen]
     lines, link = arc(ends[:, 0], ends[:, 1]), np64.arange(len(ends))
     parts = [
-        (ribbons(chain(lines), width), np.repeat(link, _STEPS)),
+        (flat := ribbons(chain(lines), width), np.repeat(link, _STEPS)),
+        (_fins(flat), np.repeat(link, _STEPS)),
         (_arrows(lines, width), link),
         (_arrows(lines[two_way, ::-1], width), link[two_way]),
         (discs(ends[~two_way, 0], 1.5 * width), np.repeat(link[~two_way], 4)),

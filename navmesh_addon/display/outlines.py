@@ -11,7 +11,7 @@ from ..properties import of
 from ..scene.loops import rim_of
 from .objects import Colour
 
-_REMOVES, _ADDS, _NO_TYPE = (1.0, 0.08, 0.05), (0.1, 1.0, 0.35), (0.6, 0.6, 0.6)
+_REMOVES, _ADDS, _NO_TYPE = (1.0, 0.08, 0.05), (0.1, 1.0, 0.35), (1.0, 0.6, 0.05)
 _WIDTH = 3.0  # pixels at an interface scale of 1
 
 

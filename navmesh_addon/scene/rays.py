@@ -27,16 +27,36 @@ class Hit(NamedTuple):
 def hits(context: Any, origin: Vector, direction: Vector) -> Iterator[Hit]:
     """The solid things along a ray, nearest first. Results, markers and wireframes are seen through."""
     roles, depsgraph = Roles(context.scene), context.evaluated_depsgraph_get()
-    for _ in range(_MOST_SEEN_THROUGH):
-        found, point, normal, _, item, _ = context.scene.ray_cast(depsgraph, origin, direction)
-        if not found:
-            return
-        item = item.original
+
+    def solid(point: Vector, normal: Vector, item: Any) -> Iterator[Hit]:
         role = roles.use(item).role
         is_result = OUTPUT in item and role == "IGNORE"
         if not (is_result or role in _MARKS or item.display_type in ("WIRE", "BOUNDS")):
             yield Hit(point, normal, item, role)
-        origin = point + direction * max(_PAST, _PAST_SHARE * point.length)
+
+    for _ in range(_MOST_SEEN_THROUGH):
+        found, point, normal, _, item, _ = context.scene.ray_cast(depsgraph, origin, direction)
+        if not found:
+            return
+        item, step = item.original, direction * max(_PAST, _PAST_SHARE * point.length)
+        yield from solid(point, normal, item)
+        if OUTPUT not in item:  # a volume or a decal may be flush with the floor, which the step would skip
+            for each in _met_between(depsgraph, point - step, point + step, item):
+                yield from solid(*each)
+        origin = point + step
+
+
+def _met_between(
+    depsgraph: Any, start: Vector, end: Vector, known: Any
+) -> Iterator[tuple[Vector, Vector, Any]]:
+    """The point, normal and object of each other mesh that a short segment meets. Instances are not tried."""
+    for item in depsgraph.objects:
+        if item.type == "MESH" and item.original != known and item.original.visible_get():
+            inverse = item.matrix_world.inverted_safe()
+            way = inverse.to_3x3() @ (end - start)
+            found, point, normal, _ = item.ray_cast(inverse @ start, way.normalized(), distance=way.length)
+            if found:
+                yield item.matrix_world @ point, (normal @ inverse.to_3x3()).normalized(), item.original
 
 
 def point_on_level(context: Any, origin: Vector, direction: Vector, see_through: bool) -> Vector | None:

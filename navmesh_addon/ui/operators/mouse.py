@@ -28,10 +28,10 @@ def view_under(window: Any, event: Any) -> Any:
 
 
 def is_on_controls(context: Any, area: Any, event: Any) -> bool:
-    """Whether the mouse is on a 3D view's header, or on the navigation gizmo, whose place no API tells."""
+    """Whether the mouse is on a 3D view's header or toolbar, or on the navigation gizmo, whose place no API tells."""
     right, top = area.x + area.width, area.y + area.height
     for region in (each for each in area.regions if min(each.width, each.height) > 1):
-        if region.type in ("HEADER", "TOOL_HEADER") and _holds(region, event):
+        if region.type in ("HEADER", "TOOL_HEADER", "TOOLS") and _holds(region, event):
             return True
         if region.alignment == "RIGHT":
             right = min(right, region.x)

@@ -126,7 +126,7 @@ def test_a_bad_outline_is_not_added():
     for points, more in (([], {}), (square(0, 0, 1, 1)[:2], {}), (square(0, 0, 1, 1), {"area_type": "Lava"})):
         with pytest.raises(RuntimeError, match="no area"):
             outline("AREA", points, **more)
-    assert not (bpy.data.objects or bpy.data.collections or bpy.context.scene.navmesh_baker.area_types)
+    assert not any([bpy.data.objects, bpy.data.collections, bpy.context.scene.navmesh_baker.area_types])
 
 
 def test_a_hidden_outline_and_one_with_no_area_type_are_warned_of():
@@ -193,3 +193,13 @@ def test_a_click_lands_on_the_level_and_in_x_ray_on_the_floor_behind_a_wall(scen
         hit = point_on_level(bpy.context, Vector((9, 5, 3)), Vector((-1, 0, -1)).normalized(), xray)
         assert np.array(hit) == pytest.approx([6, 5, 0] if xray else [8.2, 5, 2.2], abs=1e-4)
     assert point_on_level(bpy.context, Vector((50, 5, 20)), Vector((0, 0, -1)), False) is None
+
+
+@pytest.mark.parametrize("floor_first", [False, True])
+def test_a_click_finds_a_floor_that_a_mark_is_flush_with(floor_first):
+    items = [plane("One"), plane("Other")]
+    items[floor_first].navmesh_baker.role = "BLOCKER"
+    plane("Cellar", at=(0, 0, -3))
+    outline("REMOVE", square(1, 1, 3, 3))
+    hit = point_on_level(bpy.context, Vector((5, 4, 20)), Vector((0, 0, -1)), True)
+    assert np.array(hit) == pytest.approx([5, 4, 0], abs=1e-5)
