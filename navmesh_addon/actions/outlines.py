@@ -42,4 +42,8 @@ def add_outline(context: Any, kind: str, points: Sequence[Sequence[float]], area
     mark.role, mark.outline = "OUTLINE", kind
     mark.area_type = area_type or (last_area_type(scene) if kind == "AREA" else "")
     _home(context).objects.link(item)
-    return choose(context, item)
+    level = context.selected_objects if of(scene).source == "SELECTION" else []
+    choose(context, item)
+    for each in level:  # or the next bake would have nothing to read
+        each.select_set(True)
+    return item

@@ -25,11 +25,12 @@ def colour_of(scene: Any, kind: str, area_type: str) -> Colour:
 def draw_lines(context: Any, segments: Floats, colour: Colour, width: float = _WIDTH) -> None:
     """Draw (n, 2, 3) segments in the viewport, through the level."""
     shader: Any = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+    shader.uniform_float("viewportSize", (context.region.width, context.region.height))
     shader.uniform_float("lineWidth", width * context.preferences.system.ui_scale)
     shader.uniform_float("color", (*colour, 1))
     gpu.state.blend_set("ALPHA")
-    batch_for_shader(shader, "LINES", {"pos": segments.reshape(-1, 3).astype(np.float32)}).draw(shader)
+    points: Any = segments.reshape(-1, 3).astype(np.float32)
+    batch_for_shader(shader, "LINES", {"pos": points}).draw(shader)
     gpu.state.blend_set("NONE")
 
 

@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from mathutils import Vector
 
-from ..properties import of
+from ...core import NavmeshError
+from ..properties import metres_per_unit, of
 from .roles import OUTPUT, POINTS, VOLUMES, Roles
+from .stored import stored_navmesh
 
 _MOST_SEEN_THROUGH = 200  # surfaces along one ray, which bounds the time of a click
 # A ray goes on from this far past a hit, or from this share of its coordinates, which are 32-bit floats.
 _PAST, _PAST_SHARE = 1e-4, 1e-6
+_NEAR_MESH = 0.75  # in heights of the agent, so short of any ceiling over the mesh
 _MARKS = (*POINTS, *VOLUMES, "OUTLINE")
 
 
@@ -62,13 +66,17 @@ def _met_between(
 def point_on_level(context: Any, origin: Vector, direction: Vector, see_through: bool) -> Vector | None:
     """Where a ray meets what is baked.
 
-    see_through: pass walls and ceilings, as the eye does in X-ray, if there is a floor behind them.
+    see_through: pass walls, roofs and ceilings to the ground of the last bake, as the eye does in X-ray.
     """
-    saved, first = of(context.scene), None
-    least = math.cos(saved.agent.max_slope) - 1e-3
-    for hit in hits(context, origin, direction):
-        if hit.role not in ("IGNORE", "DYNAMIC"):
-            if not see_through or (abs(hit.normal.z) if saved.two_sided else hit.normal.z) >= least:
+    solid = (hit for hit in hits(context, origin, direction) if hit.role not in ("IGNORE", "DYNAMIC"))
+    if not see_through:
+        return next((hit.point for hit in solid), None)
+    scene, agent, found = context.scene, of(context.scene).agent, list(solid)
+    # Either side counts, since the bake turns faces that point the wrong way.
+    gentle = [hit for hit in found if abs(hit.normal.z) >= math.cos(agent.max_slope) - 1e-3]
+    with suppress(NavmeshError):  # there is no result
+        mesh, unit = stored_navmesh(scene), metres_per_unit(scene)
+        for hit in gentle:
+            if mesh.nearest((hit.point * unit)[:], _NEAR_MESH * agent.height):
                 return hit.point
-            first = hit.point if first is None else first
-    return first
+    return next((hit.point for hit in gentle + found), None)

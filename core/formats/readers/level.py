@@ -33,7 +33,7 @@ class Solid:
     def bounds(self) -> tuple[float, float, float, float]:
         """Its extent from above, to the millimetre. Raises NavmeshError unless it fills that rectangle."""
         footprint = self.volume().footprint
-        if footprint.envelope.exterior.hausdorff_distance(footprint.boundary) > 10**-_BOUNDS_DIGITS:
+        if footprint.envelope.boundary.hausdorff_distance(footprint.boundary) > 10**-_BOUNDS_DIGITS:
             raise NavmeshError(
                 f"The bounds {self.name!r} are no box along X and Y; clear its rotation, or use a cube."
             )

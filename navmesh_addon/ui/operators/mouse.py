@@ -28,7 +28,7 @@ def view_under(window: Any, event: Any) -> Any:
 
 
 def is_on_controls(context: Any, area: Any, event: Any) -> bool:
-    """Whether the mouse is on a 3D view's header or toolbar, or on the navigation gizmo, whose place no API tells."""
+    """Whether the mouse is on a 3D view's header, toolbar or navigation gizmo, whose place is estimated."""
     right, top = area.x + area.width, area.y + area.height
     for region in (each for each in area.regions if min(each.width, each.height) > 1):
         if region.type in ("HEADER", "TOOL_HEADER", "TOOLS") and _holds(region, event):

@@ -77,6 +77,12 @@ def test_an_instancer_forbids_links_on_its_instances(scene):
     assert kinds(bake()) == set()
 
 
+def test_a_discovery_runs_for_an_agent_that_leaps(scene, yard):
+    scene.cursor.location = (2, 2, 0)
+    bpy.ops.navmesh.marker_add(role="EXPLORER")
+    assert bpy.ops.navmesh.discover() == {"FINISHED"}
+
+
 def test_profiles_keep_the_limits_and_presets_clear_them(scene, yard):
     saved = scene.navmesh_baker
     bpy.ops.navmesh.profile_add(name="Heavy")

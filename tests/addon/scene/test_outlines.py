@@ -95,12 +95,14 @@ def test_a_face_a_curve_and_an_instance_are_outlines_and_no_geometry():
     assert (found.vertices[:, 2].max(), found.warnings) == (0, ())
 
 
-def test_the_smaller_of_two_areas_wins():
+def test_the_smaller_of_two_areas_wins_and_removing_wins_over_both():
     plane()
     for name, points in (("Ice", square(4, 4, 6, 6)), ("Mud", square(2, 2, 8, 8))):
         bpy.ops.navmesh.area_type_add(name=name)
         outline("AREA", points, area_type=name)
     assert [kind_at(bake(), (x, 5, 0)) for x in (1, 3, 5)] == ["Ground", "Mud", "Ice"]
+    outline("REMOVE", square(0.5, 0.5, 9, 9))
+    assert kind_at(bake(), (5, 5, 0)) is None
 
 
 @pytest.mark.parametrize(
@@ -120,6 +122,13 @@ def test_a_bad_outline_is_named(order, edges, message):
     add("Scribble", data).navmesh_baker.role = "OUTLINE"
     with pytest.raises(RuntimeError, match=f"'Scribble' {message}"):
         bake()
+
+
+def test_an_outline_leaves_a_selection_that_is_the_source(scene):
+    scene.navmesh_baker.source = "SELECTION"
+    plane().select_set(True)
+    outline("REMOVE", square(4, 4, 6, 6)).select_set(False)
+    assert bake().area == pytest.approx(9.4**2 - 2.6**2, abs=0.1)
 
 
 def test_a_bad_outline_is_not_added():
@@ -203,3 +212,12 @@ def test_a_click_finds_a_floor_that_a_mark_is_flush_with(floor_first):
     outline("REMOVE", square(1, 1, 3, 3))
     hit = point_on_level(bpy.context, Vector((5, 4, 20)), Vector((0, 0, -1)), True)
     assert np.array(hit) == pytest.approx([5, 4, 0], abs=1e-5)
+
+
+def test_in_x_ray_a_click_passes_a_roof_that_has_no_mesh():
+    plane(), box("Roof", (10, 10, 0.2), at=(0, 0, 2.2))
+    add("Start", at=(1, 1, 0)).navmesh_baker.role = "START"
+    bake()
+    ray = Vector((5, 4, 20)), Vector((0, 0, -1))
+    heights = [point_on_level(bpy.context, *ray, xray).z for xray in (False, True)]
+    assert heights == pytest.approx([2.4, 0], abs=1e-5)
