@@ -107,6 +107,14 @@ class _Surroundings:
         return holds, bears
 
 
+def _are_copies(soup: Soup, parts: ClosedParts, known: Mask) -> Mask:
+    """Per part: whether it has as many faces as one of some known parts, and the same area."""
+    faces, size = np.bincount(parts.part), np.sqrt(np.bincount(parts.part, soup.areas[parts.triangles]))
+    order, kind = np.lexsort((size, faces)), np.zeros(len(size), np.int64)
+    kind[order[1:]] = np64.cumsum((np.diff(faces[order]) != 0) | (np.diff(size[order]) > FLUSH))
+    return np.isin(kind, kind[known])
+
+
 def are_solids(soup: Soup, parts: ClosedParts, agent: Agent, rooms: Mask) -> Mask:
     """Whether each closed part is a solid, and not a room.
 
@@ -135,5 +143,8 @@ def are_solids(soup: Soup, parts: ClosedParts, agent: Agent, rooms: Mask) -> Mas
     # Nobody models a room's outside unless it is meant to be seen, and then it is not all there is.
     is_double = (inward[asked] < 1 - _FLIPPED) & (np.bincount(parts.part)[asked] < len(soup.corners))
     placed = np.isfinite(floor) | ((bears | is_double) & ~parts.bottomless[asked])
-    solid[asked] = placed & (cramped[asked] | ~(holds | surroundings.is_lining()))
+    is_bare = cramped[asked] | ~(holds | surroundings.is_lining())
+    solid[asked] = placed & is_bare
+    # Blocks of a kit may float, with nothing on most of them. One that is known tells what its copies are.
+    solid[asked] |= is_bare & ~parts.bottomless[asked] & _are_copies(soup, parts, solid)[asked]
     return solid

@@ -1,11 +1,11 @@
 """Drops: the stretches of the ground's own edges from which no other ground is a step away."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ....geometry import np64
-from ....geometry.arrays import Floats, Mask, best_of
+from ....geometry.arrays import Floats, Ints, Mask, best_of
 from ....geometry.tolerances import FLUSH, SKIN, SPECK
 from .bands import Bands
 from .barriers import DROP, Barriers, Stances, bands_over, binned, in_pixels
@@ -24,7 +24,8 @@ _SHORT = 0.15
 class _Tester:
     """Asks what is beyond some edges."""
 
-    def __init__(self, faces: Faces, edges: Segments) -> None:
+    def __init__(self, faces: Faces, edges: Segments, beyond: float = 0.0) -> None:
+        """beyond: metres by which it may have to look further than a crack."""
         canvas, middles = faces.canvas, edges.middles
         pixel, reach = (
             canvas.viewport.pixel_at(middles),
@@ -32,11 +33,13 @@ class _Tester:
         )
         order = np.argsort(pixel, kind="stable")
         bands = Bands(canvas.viewport, pixel[order], (middles[2] - reach)[order], (middles[2] + reach)[order])
-        chosen = faces.among(faces.facing, bands, max(canvas.rules.crack / canvas.viewport.pitch - 1, 0))
+        chosen = faces.among(
+            faces.facing, bands, max((canvas.rules.crack + beyond) / canvas.viewport.pitch - 1, 0)
+        )
         self._rules, self._pitch = faces.canvas.rules, faces.canvas.viewport.pitch
         self._ground, self._gentle = faces.index_of(chosen), faces.gentle[chosen]
 
-    def _rays(self, points: Floats, way: Floats, length: float, reach: float) -> Iterator[Crossings]:
+    def _rays(self, points: Floats, way: Floats, length: float | Floats, reach: float) -> Iterator[Crossings]:
         start, end = (points + way * (distance / self._pitch) for distance in (SKIN, length))
         return self._ground.under(Segments(start, end, np64.arange(points.shape[1])), reach)
 
@@ -74,6 +77,19 @@ class _Tester:
         drop[at] = ~self._is_covered(points[:, at], -outward[:, at])
         return drop
 
+    def is_bridged(self, points: Floats, to_foot: Floats) -> Mask:
+        """For points on top of bevels: whether gentle ground lies over one, or a crack beyond its foot.
+
+        to_foot: (3, n) metres down each bevel.
+        """
+        step, width = self._rules.step, np.hypot(*to_foot[:2])
+        way, found = to_foot / width * np.array([[1], [1], [0]]), np.zeros(len(width), bool)
+        length = np.minimum(width, self._rules.widest_riser) + self._rules.crack
+        for each in self._rays(points, way, length, step):
+            fits = (each.rises[0] >= to_foot[2, each.segment]) & (each.rises[0] <= step)
+            found[each.segment[fits & self._gentle[each.triangle]]] = True
+        return found
+
 
 def _thinned(edges: Segments, faces: Faces) -> Segments:
     """Of a crowd of edges in one pixel and one step of height, only the outermost and the longest.
@@ -93,22 +109,19 @@ def _thinned(edges: Segments, faces: Faces) -> Segments:
     return edges[kept]
 
 
-def _drops_among(faces: Faces, edges: Segments) -> Segments:
-    """The parts of some edges that are drops. Each lies in one pixel, and so do they."""
-    edges = _thinned(edges, faces)
-    inset = 2 * SKIN / faces.canvas.viewport.pitch
-    length = np.hypot(*(edges.b - edges.a)[:2])
-    edges, length = edges[length > inset / 100], length[length > inset / 100]
-    if not len(edges):
-        return edges
-    tester, along = _Tester(faces, edges), (edges.b - edges.a) / length * np.array([[1], [1], [0]])
+def _stretches(edges: Segments, inset: float, holds: Callable[[Floats, Ints], Mask]) -> tuple[Floats, Floats]:
+    """The first and last share of each edge at which a test holds; the last is -1 if it never does.
+
+    holds: takes (3, n) points, and the edge that each is on.
+    """
+    length = np.maximum(np.hypot(*(edges.b - edges.a)[:2]), inset / 100)
     # Ends are tested a little way in, or the ray from a corner would run along the next edge.
     margin, long = (
         np.where(length > _SHORT, np.minimum(inset / length, 0.5), 0.5),
         np.flatnonzero(length > _SHORT),
     )
-    both = tester.is_drop(
-        np.hstack([edges.at(margin), edges.at(1.0 - margin)[:, long]]), np.hstack([along, along[:, long]])
+    both = holds(
+        np.hstack([edges.at(margin), edges.at(1.0 - margin)[:, long]]), np.r_[np64.arange(len(edges)), long]
     )
     starts, ends = both[: len(edges)], both[: len(edges)].copy()
     ends[long] = both[len(edges) :]
@@ -118,14 +131,35 @@ def _drops_among(faces: Faces, edges: Segments) -> Segments:
         for _ in range(2):
             width = (high - low) / _TRIES
             shares = (low[:, None] + width[:, None] * np64.arange(1, _TRIES)).ravel()
-            same = tester.is_drop(edges[tried].at(shares), along[:, tried]) == starts[tried]
+            same = holds(edges[tried].at(shares), tried) == starts[tried]
             low = low + width * np.cumprod(same.reshape(len(mixed), -1), axis=1).sum(axis=1)
             high = low + width
         first[mixed] = np.where(starts[mixed], 0, high)
         last[mixed] = np.where(starts[mixed], low, 1)
+    return first, last
+
+
+def _drops_among(faces: Faces, edges: Segments) -> Segments:
+    """The parts of some edges that are drops. Each lies in one pixel, and so do they."""
+    edges, inset = _thinned(edges, faces), 2 * SKIN / faces.canvas.viewport.pitch
+    if not len(edges := edges[np.hypot(*(edges.b - edges.a)[:2]) > inset / 100]):
+        return edges
+    tester, run = _Tester(faces, edges), edges.b - edges.a
+    along = run / np.hypot(*run[:2]) * np.array([[1], [1], [0]])
+    first, last = _stretches(edges, inset, lambda at, own: tester.is_drop(at, along[:, own]))
     # Outlines keep half a skin from every barrier, and this gives it back.
     outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]]) * inset / 4
     return Segments(edges.a + outward, edges.b + outward, edges.source).between(first, last)
+
+
+def _unbridged(faces: Faces, tops: Segments, to_foot: Floats) -> Segments:
+    """The parts of bevels' upper edges from which no plank or next block leads on. Each lies in one pixel."""
+    if not len(tops):
+        return tops
+    tester, inset = _Tester(faces, tops, np.hypot(*to_foot[:2]).max()), 2 * SKIN / faces.canvas.viewport.pitch
+    first, last = _stretches(tops, inset, lambda at, own: ~tester.is_bridged(at, to_foot[:, own]))
+    is_cut = (first > 0) | (last < 1)
+    return Segments.joined([tops[~is_cut], tops[is_cut].between(first[is_cut], last[is_cut])])
 
 
 def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
@@ -140,13 +174,14 @@ def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
     tops = tops[(np.hypot(*run[:2]) > 2) | (np.abs(run[2]) < SPECK / 10)]
     tops, pixel = in_pixels(tops, canvas, feet), canvas.viewport.pixel_at(drops.middles)
     order, uphill = np.argsort(pixel, kind="stable"), canvas.planes[:2, faces.triangle[tops.source]]
-    foot = tops.middles[:2] - uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
+    down = -uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
     z, top = drops.middles[2][order], tops.middles[2]
-    return tops[
-        Bands(canvas.viewport, pixel[order], z, z + canvas.rules.step).holds(
-            canvas.viewport.pixel_at(foot), top, top
-        )
-    ]
+    over = Bands(canvas.viewport, pixel[order], z, z + canvas.rules.step).holds(
+        canvas.viewport.pixel_at(tops.middles[:2] + down), top, top
+    )
+    # A drop near the foot may be no more than the end of a plank, so each top is then tested itself.
+    to_foot = np.vstack([down * canvas.viewport.pitch, -heights[tops.source]])
+    return _unbridged(faces, tops[over], to_foot[:, over])
 
 
 def _is_on_a_floor(edges: Segments, found: Footholds, canvas: Canvas) -> Mask:

@@ -297,3 +297,13 @@ def test_mending_depends_on_neither_order_nor_cache():
     assert not again.locate((-3, -3, 3))
     assert (again.cells, again.warnings) == (full.cells, full.warnings)
     assert np.array_equal(again.vertices, full.vertices)
+
+
+@everywhere
+def test_floating_blocks_that_are_inside_out_are_solids_if_a_copy_is_known_to_be_one(place):
+    blocks = {f"block {n}": flipped(box(2.01 * n, 0, 2.01 * n + 2, 2, -2, 0)) for n in range(4)}
+    room = flipped(box(0, 5, 3, 8, -2, 0))
+    baked = named(blocks | {"post": pole(0.3, 0.3, 0.1), "room": room}, place)
+    assert baked.joins((1, 1, 0), (7, 1, 0))
+    assert not any(baked.covers((x, 1, -2)) for x in (1, 3, 5, 7))
+    assert baked.covers((1.5, 6.5, -2))

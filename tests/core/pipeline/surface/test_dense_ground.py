@@ -329,3 +329,19 @@ def test_level_that_is_too_large_names_its_heaviest_objects():
     objects = [SceneObject(f"Thing {n}", len(part)) for n, part in enumerate(furnished())]
     with pytest.raises(NavmeshError, match=r"ran out of memory; .* or ignore 'Thing 1'"):
         bake(*indexed(furnished()), objects=objects, rasteriser=greedy)
+
+
+@everywhere
+@pytest.mark.parametrize("gap", [0.0, 0.03])
+def test_a_ramp_of_planks_leads_over_a_bevelled_edge_at_its_full_width(place, gap):
+    block = divided([box(-3, -2, 0.04, 2, -0.125, 0, taper=0.04)], 0.08)
+    # The planks are square to their slope, so their end faces are steep, and face up.
+    cos, sin = np.cos(0.38), np.sin(0.38)
+    tilt = np.array([(cos, 0, sin), (0, 1, 0), (-sin, 0, cos)])
+    planks = [box(x, -0.5, x + 0.25 - gap, 0.5, -0.06, 0) @ tilt for x in np.arange(0, 1.5, 0.25)]
+    level = [*block, *(plank + (-0.5, 0, 0.12) for plank in planks), floor(0.88, -2, 3, 2, 0.67)]
+    baked = Baked(level, place)
+    assert baked.joins((-2, 0, 0), (2, 0, 0.67))
+    for x in np.arange(0.2, 0.7, 0.05):
+        assert all(baked.covers((x, y, 0.32 + 0.4 * x)) for y in (-0.15, 0.15))
+    assert not baked.covers((-0.28, 1.2, 0))  # beside the ramp, the bevel is still not trodden on
