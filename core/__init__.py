@@ -16,7 +16,8 @@ from .model.findings import Finding
 from .model.outline import Outline
 from .model.settings import Agent, SceneObject, Settings
 from .navmesh import Navmesh
-from .recipe import bake, bake_polygon
+from .plan_recipe import bake_polygon
+from .recipe import bake
 from .support.memo import BakeCache
 
 __all__ = [

@@ -9,6 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from ..baking.part import part_read
+from ..baking.running import Progress, memo_for, pacing
 from ..builders.wedges import NotchSearch
 from ..geometry.arrays import Floats
 from ..geometry.tolerances import DIGITS, MAX_REACH
@@ -20,7 +22,8 @@ from ..navmesh import Navmesh
 from ..pipeline.check.plan import read_plan
 from ..pipeline.surface.shared.raster import Rasteriser, rasterise
 from ..pipeline.surface.shared.rules import make_rules
-from ..recipe import Progress, bake_level, bake_plan, memo_for, pacing, part_read, read_level
+from ..plan_recipe import bake_plan
+from ..recipe import bake_level, read_level
 from ..support.memo import BakeCache, Memo
 from ..support.progress import share
 
@@ -68,7 +71,7 @@ def bake_chunks(
     """
     require("chunk size", size, LEAST_CHUNK, MAX_REACH, "m")
     settings, memo, stage = settings or Settings(), memo_for(cache), pacing(progress)
-    level = read_level(vertices, triangles, settings, objects, stage, in_chunks=True)
+    level = read_level(vertices, triangles, settings, objects, stage, for_grid=True)
     ground = level.soup.bounds[:, :2, make_rules(level.soup, settings).facing]
     columns, rows = _grid(np.hstack(list(ground)).T + level.soup.origin[:2], size, settings)
     column, reached = level, None

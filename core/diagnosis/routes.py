@@ -1,6 +1,7 @@
 """Why there is no route between two points of a mesh."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from numpy.typing import ArrayLike
 
@@ -13,7 +14,11 @@ from ..pipeline.mend.mending import mend
 from ..pipeline.review.crossings import Crossings
 from ..pipeline.review.destinations import break_between, unreachable
 from ..pipeline.review.islands import island_at
+from ..pipeline.surface.shared.raster import rasterise
 from ..queries.linking import reachable
+from ..recipe import all_ground, read_level
+from ..support.memo import Memo
+from ..support.progress import silent
 
 
 def missed_destinations(
@@ -24,9 +29,10 @@ def missed_destinations(
     mesh: Navmesh,
 ) -> list[Finding]:
     """The bake's warnings about destinations, for a mesh of a level that was edited since."""
-    if not settings.destinations:
+    if settings.bounds or not settings.destinations:
         return []
-    return list(unreachable(mend(make_soup(vertices, triangles, objects), settings).soup, settings, mesh))
+    level = read_level(vertices, triangles, settings, objects, silent)
+    return list(unreachable(level.soup, settings, mesh, partial(all_ground, level, rasterise, Memo())))
 
 
 class Breaks:

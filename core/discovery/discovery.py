@@ -17,7 +17,7 @@ from ..model.settings import Settings
 from ..model.values import require
 from ..navmesh import Navmesh
 from ..pipeline.check.plan import read_plan
-from ..recipe import bake_polygon
+from ..plan_recipe import bake_polygon
 from .files import FORMATS, History
 from .record import Step, TeamStep
 from .team import Team

@@ -10,10 +10,10 @@ import numpy as np
 from ..geometry.arrays import Floats, Ints, Mask, best_of, cross
 from ..geometry.tolerances import DIGITS
 from ..model.authoring import Link
-from ..model.settings import Settings
+from ..model.settings import Settings, leaps
 from ..model.values import Point
 from ..pipeline.check.soup import Soup
-from ..queries.linking import generates_links, reachable
+from ..queries.linking import reachable
 from ..queries.mesh import Mesh, QueryMesh
 from ..support.progress import Report, Stage, share
 from .candidates import Finder
@@ -34,7 +34,7 @@ def build_with_links(
     build: Callable[[Settings, Stage], Mesh], soup: Soup, settings: Settings, stage: Stage
 ) -> Mesh:
     """Build the mesh of a level, with the designer's links and then the generated ones."""
-    if not generates_links(settings.agent):
+    if not leaps(settings.agent):
         return build(settings, stage)
     if soup.authored:
         mesh = build(settings, stage)

@@ -11,14 +11,8 @@ from ..geometry.pairing import points_in_boxes
 from ..geometry.tolerances import DIGITS, FLUSH, LINK_SNAP
 from ..model.authoring import CUSTOM, Link
 from ..model.errors import NavmeshError
-from ..model.settings import Agent
 from ..model.values import Point
 from .mesh import Mesh, QueryMesh
-
-
-def generates_links(agent: Agent) -> bool:
-    """Whether an agent can drop, climb or jump."""
-    return bool(agent.drop_height or agent.climb_height or agent.jump_distance)
 
 
 def _landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
@@ -48,10 +42,6 @@ def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
     if lost:
         warnings.append(
             f"Left out {lost} of the generated links, whose ground is gone; bake again for new ones."
-        )
-    if mesh._plan is not None and generates_links(mesh.agent):
-        warnings.append(
-            "No links were generated, since a floor plan cannot tell a gap from a wall; place links by hand."
         )
     return (
         replace(mesh, links=tuple(kept), warnings=(*mesh.warnings, *warnings)) if kept or warnings else mesh

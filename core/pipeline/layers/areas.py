@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...geometry.arrays import Floats
-from ...geometry.overlay import grow, intersect, merge
+from ...geometry.overlay import grow, intersect, merge, subtract
 from ...geometry.shapes import polygons_of
-from ...geometry.tolerances import CRACK, GRID, SKIN
+from ...geometry.tolerances import CRACK, GRID, OVERREACH, SKIN
 from ...model.authoring import PLAIN, AreaType, Volume
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject, Settings
@@ -47,6 +47,21 @@ def _held_by_patch(volume: Volume, patches: Sequence[Patch], origin: Floats, ste
     return merge(parts)
 
 
+def _held(volume: Volume, region: Region, origin: Floats, step: float, is_chunk: bool) -> Any:
+    """The ground of a region that is in a volume, in plan. It may reach beyond the region."""
+    patches = region.relief.patches
+    own = _held_by_patch(volume, patches, origin, step)
+    if is_chunk:
+        return own
+    # The sheets together draw the same edge with no vertex at each seam. But a sheet goes on beyond its
+    # patches, and may there lie under another's, as a floor does under a ramp.
+    joint = ground_in(volume, list(dict.fromkeys(patch.sheet for patch in patches)), origin, step, CRACK)
+    if len(patches) < 2 or joint.is_empty:
+        return joint
+    stray = merge(polygons_of(subtract(intersect(joint, region.shape), own))[0])
+    return joint if grow(stray, -OVERREACH).is_empty else own
+
+
 def divide_by_area(
     regions: Sequence[Region],
     kinds: tuple[AreaType, ...],
@@ -69,16 +84,12 @@ def divide_by_area(
         claims: list[tuple[int, Any]]
         patches = region.relief.patches
         rest, claims = claims_of(region, lambda own: renumbered[own[:, 1]]) if patches else (0, [])
-        sheets = list(dict.fromkeys(patch.sheet for patch in patches))
         for patch in patches:
             if isinstance(patch.sheet, AddedSheet) and patch.sheet.area_name:
                 # Grown by a hair, so that its edge is not the region's own.
                 claims.append((number[patch.sheet.area_name], grow(patch.shape, 3 * SKIN)))
         for kind, volume in volumes:
-            if settings.bounds:
-                held = _held_by_patch(volume, patches, origin, step)
-            else:
-                held = ground_in(volume, sheets, origin, step, CRACK)
+            held = _held(volume, region, origin, step, bool(settings.bounds))
             claims += [(kind, held)] if held.intersects(region.shape) else []
         return [
             replace(region, shape=part, area_type=kind) for part, kind in divide(region.shape, rest, claims)

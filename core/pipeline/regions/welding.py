@@ -19,8 +19,6 @@ from ...geometry.tolerances import MAX_REACH, SPECK
 from ...model.settings import Settings
 from ...support.memo import Memo, digest
 from ...support.progress import Report, reporting
-from ..check.rays import in_solids
-from ..check.soup import Soup
 from ..surface.added.sheet import AddedSheet
 from ..surface.patches.patch import Patch
 from .cut import Cut
@@ -129,19 +127,6 @@ def _are_added(patches: Sequence[Patch]) -> Mask:
 
 def _keys_of(districts: Sequence[Sequence[Patch]]) -> list[bytes]:
     return [digest(*(patch.key for patch in each)) for each in districts]
-
-
-def form_regions(
-    districts: Sequence[Sequence[Patch]],
-    soup: Soup,
-    storey: float,
-    settings: Settings,
-    memo: Memo,
-    report: Report,
-) -> list[Region]:
-    """`regions_of`, for the patches of a whole level."""
-    solids = None if soup.authored else partial(in_solids, soup, soup)
-    return regions_of(districts, soup.origin, solids, storey, settings, memo, report)
 
 
 def regions_of(

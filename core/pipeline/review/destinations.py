@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -13,21 +13,10 @@ from ...geometry.tolerances import SKIN
 from ...model.answers import Route, Spot
 from ...model.errors import NavmeshError
 from ...model.findings import Finding, place, reworded
-from ...model.retries import FAULTS
 from ...model.settings import Settings, stands_on, with_radius
 from ...model.values import Point
-from ...queries.linking import with_links
 from ...queries.mesh import QueryMesh
-from ...support.memo import Memo
-from ...support.progress import silent
-from ..cells.assemble import Builder, assemble
 from ..check.soup import Soup
-from ..layers.layers import stack_layers
-from ..regions.welding import form_regions
-from ..simplify.simplify import simplify
-from ..surface.shared.raster import rasterise
-from ..surface.shared.rules import make_rules
-from ..surface.tracing import Tracer
 from .approaches import approaches, stepping_stone
 from .crossings import Crossings
 from .islands import home_islands, island_at, leading_to
@@ -39,22 +28,15 @@ _BESIDE, _LEAST_BESIDE = 1.7, 1 / 36
 _THINNER = (1 / 4, 3 / 4, 1 / 2)
 _STRIDES = 200  # along a route, where it is looked up on another mesh
 
+Build = Callable[[Settings], QueryMesh]  # bakes the same level or plan with other settings
 Ground = Callable[[float], QueryMesh | None]  # the mesh of the whole level, for a radius
 
 
-def _all_ground(soup: Soup, settings: Settings) -> QueryMesh | None:
-    """Stages 3 to 7 with no start points, which would drop the very ground that is in question."""
-    settings, memo = replace(settings, starts=(), min_island=0.0, seeds=()), Memo()
-    rules = make_rules(soup, settings)
-    with suppress(NavmeshError, *FAULTS):  # the warning then goes by the destination alone
-        patches = Tracer(soup, settings, settings, rasterise).patches(settings, memo, silent)
-        regions = form_regions(patches, soup, rules.storey, settings, memo, lambda _: None)
-        if regions:
-            regions, connections = simplify(regions, rules.storey, rules.radius, SKIN / 2, memo)
-            layers = stack_layers(regions, connections, rules.storey, (), soup.origin, memo)
-            data = assemble(layers, settings, Builder("notch", by_area=False), memo, silent)
-            mesh = QueryMesh(**{field.name: getattr(data, field.name) for field in fields(data)})
-            return with_links(mesh, settings.links)
+def _unpruned(build: Build, settings: Settings, radius: float) -> QueryMesh | None:
+    """The mesh with no start points, which would drop the very ground that is in question."""
+    settings = replace(settings, starts=(), min_island=0.0, seeds=(), builder="notch", destinations=())
+    with suppress(NavmeshError):  # the warning then goes by the destination alone
+        return build(with_radius(settings, radius))
     return None
 
 
@@ -134,10 +116,17 @@ def _squeeze(
     return Finding(text, "too_narrow", (), _leaving(route, mesh, home)[0], {"radius": radius})
 
 
-def unreachable(soup: Soup, settings: Settings, mesh: QueryMesh, is_plan: bool = False) -> Iterator[Finding]:
-    """A warning for each destination that no start point leads to, or with none, the main ground."""
+def unreachable(
+    soup: Soup, settings: Settings, mesh: QueryMesh, build: Build, is_plan: bool = False
+) -> Iterator[Finding]:
+    """A warning for each destination that no start point leads to, or with none, the main ground.
+
+    A chunk has none, since the way may lead through other chunks.
+    """
+    if settings.bounds or not settings.destinations:
+        return
     crossings, home = Crossings(soup, settings), home_islands(mesh, settings)
-    ground: Ground = cache(lambda radius: _all_ground(soup, with_radius(settings, radius)))
+    ground: Ground = cache(lambda radius: _unpruned(build, settings, radius))
 
     @cache
     def break_before(whole: QueryMesh, island: int) -> Finding:

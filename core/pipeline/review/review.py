@@ -9,12 +9,12 @@ from ...geometry import np64
 from ...geometry.shapes import triangles_of
 from ...model.errors import NothingWalkable
 from ...model.findings import Finding
-from ...model.settings import SceneObject, Settings
+from ...model.settings import SceneObject, Settings, leaps
 from ...queries.linking import reachable
 from ...queries.mesh import QueryMesh
 from ..check.soup import Soup, make_soup
 from ..mend.hints import on_its_side
-from .destinations import unreachable
+from .destinations import Build, unreachable
 from .gaps import NOTHING, closing, find_gaps, islands_beyond, widest_gap
 from .islands import Islands
 
@@ -24,6 +24,7 @@ _MINOR = 0.05
 _LOSS = 0.01
 # A level is upright if the agent can climb this share of its height.
 _CLIMB = 0.25
+_NO_LINKS = "No links were generated, since a floor plan cannot tell a gap from a wall; place links by hand."
 
 
 def _remedy(width: float, settings: Settings) -> str:
@@ -58,13 +59,13 @@ def _unreached(settings: Settings, mesh: QueryMesh, islands: Islands) -> list[st
     return [Finding(text, "islands", remedy={"starts": [tuple(islands.roomy.tolist())]})]
 
 
-def review(soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[str]) -> list[str]:
+def review(soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[str], build: Build) -> list[str]:
     """The level's warnings: the earlier hints that still hold, and those that only the mesh can give."""
     islands, height = Islands(mesh), np.ptp(soup.shell_bounds[:, 2])
     if (islands.high - islands.low).max() > max(_CLIMB * height, settings.agent.height):
         disproved = on_its_side(soup) if hints else []
         hints = [hint for hint in hints if hint not in disproved]
-    missed = unreachable(soup, settings, mesh) if settings.destinations else ()
+    missed = unreachable(soup, settings, mesh, build)
     return [*missed, *hints, *_gaps(soup, settings, mesh, islands), *_unreached(settings, mesh, islands)]
 
 
@@ -79,11 +80,12 @@ def blaming_gaps(soup: Soup, settings: Settings) -> Iterator[None]:
         raise
 
 
-def review_plan(settings: Settings, mesh: QueryMesh) -> list[str]:
+def review_plan(settings: Settings, mesh: QueryMesh, build: Build) -> list[str]:
     """The warnings for a floor plan's mesh."""
-    if not settings.destinations:
-        return []
+    notes = [_NO_LINKS] if leaps(settings.agent) else []
+    if settings.bounds or not settings.destinations:
+        return notes
     points = np.pad(triangles_of(mesh._plan)[0].reshape(-1, 2), [(0, 0), (0, 1)])
     plan = SceneObject("the plan", len(points) // 3, role="surface")
     soup = make_soup(points, np64.arange(len(points)).reshape(-1, 3), [plan])
-    return list(unreachable(soup, settings, mesh, is_plan=True))
+    return [*unreachable(soup, settings, mesh, build, is_plan=True), *notes]

@@ -4,6 +4,8 @@ Clipping costs the square of the detail in one place, and gives every facet of t
 surface. Rendering costs the ground's area, which on wide, plain ground is several times more.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ....geometry.arrays import Floats, Ints, Mask
@@ -42,8 +44,8 @@ def _crowded(middles: Floats, side: float, limit: int, kinds: Ints | None = None
     return counts[cube] > limit
 
 
-def dense_triangles(soup: Soup, rules: Rules) -> Mask:
-    """Per triangle: whether it is one of a crowd. A ready walkable surface is never rendered."""
+def _in_crowds(soup: Soup, rules: Rules) -> Mask:
+    """Per triangle: whether it is one of a crowd of any kind but ribs."""
     dense = np.zeros(len(soup.up), bool)
     if not rules.may_render:
         return dense
@@ -65,10 +67,38 @@ def dense_triangles(soup: Soup, rules: Rules) -> Mask:
                 x, y = np.round(soup.normals[own, :2].T * soup.up[own] / soup.normals[own, 2] * _SLOPES)
                 kinds = ((x + _SLOPES) * (2 * _SLOPES + 1) + y + _SLOPES).astype(np.int64)
             dense[own[_crowded(middles.take(own, axis=1), side, limit, kinds)]] = True
-    # Grooves and ribs are cheap to clip, but a level that is rendered elsewhere should span them everywhere.
-    if dense.any():
-        length = (high[:2] - low[:2]).max(axis=0)
-        own = np.flatnonzero(tilted & rules.gentle & ~dense & (length > 2 * _SMALL * rules.height))
-        own = own[np.abs(soup.normals[own, 2]) < length[own] * _RIB * rules.height]
-        dense[own[_crowded(middles.take(own, axis=1), _WIDE, _RIBS)]] = True
     return dense
+
+
+def _ribs(soup: Soup, rules: Rules, dense: Mask) -> Mask:
+    """Per triangle: whether it is one of many grooves or ribs, and not yet dense."""
+    (low, high), found = soup.bounds, np.zeros(len(dense), bool)
+    length, tilted = (high[:2] - low[:2]).max(axis=0), rules.facing & (high[2] - low[2] > SPECK)
+    own = np.flatnonzero(tilted & rules.gentle & ~dense & (length > 2 * _SMALL * rules.height))
+    own = own[np.abs(soup.normals[own, 2]) < length[own] * _RIB * rules.height]
+    middles = (low.take(own, axis=1) + high.take(own, axis=1)) / (2 * rules.height)
+    found[own[_crowded(middles, _WIDE, _RIBS)]] = True
+    return found
+
+
+def dense_triangles(soup: Soup, rules: Rules) -> Mask:
+    """Per triangle: whether it is one of a crowd. A ready walkable surface is never rendered."""
+    dense = _in_crowds(soup, rules)
+    # Grooves and ribs are cheap to clip, but a level that is rendered elsewhere should span them everywhere.
+    return dense | _ribs(soup, rules, dense) if dense.any() else dense
+
+
+def dense_among(soup: Soup, rules: Rules, chosen: Ints) -> Mask:
+    """`dense_triangles` for some triangles, counting only those that can share a cube with them."""
+    if not len(chosen) or not rules.may_render:
+        return np.zeros(len(chosen), bool)
+    middles = (soup.bounds[0, :2] + soup.bounds[1, :2]) / 2
+    # A wide cube's count leaves out what is dense in the small cubes that its faces cut.
+    own, reach = middles.take(chosen, axis=1), (_WIDE + 2 * _NEAR) * rules.height
+    low, high = own.min(axis=1, keepdims=True) - reach, own.max(axis=1, keepdims=True) + reach
+    near = np.flatnonzero(((middles >= low) & (middles <= high)).all(axis=0))
+    part, at = soup[near], np.searchsorted(near, chosen)
+    local = replace(rules, facing=rules.facing[near], gentle=rules.gentle[near])
+    dense = _in_crowds(part, local)
+    ribs = _ribs(part, local, dense)[at]
+    return dense[at] | (ribs & bool(ribs.any() and (dense.any() or _in_crowds(soup, rules).any())))

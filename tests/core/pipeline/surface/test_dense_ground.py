@@ -339,7 +339,7 @@ def test_a_ramp_of_planks_leads_over_a_bevelled_edge_at_its_full_width(place, ga
     cos, sin = np.cos(0.38), np.sin(0.38)
     tilt = np.array([(cos, 0, sin), (0, 1, 0), (-sin, 0, cos)])
     planks = [box(x, -0.5, x + 0.25 - gap, 0.5, -0.06, 0) @ tilt for x in np.arange(0, 1.5, 0.25)]
-    level = [*block, *(plank + (-0.5, 0, 0.12) for plank in planks), floor(0.88, -2, 3, 2, 0.67)]
+    level = [*block, *(np.add(plank, (-0.5, 0, 0.12)) for plank in planks), floor(0.88, -2, 3, 2, 0.67)]
     baked = Baked(level, place)
     assert baked.joins((-2, 0, 0), (2, 0, 0.67))
     for x in np.arange(0.2, 0.7, 0.05):

@@ -1,37 +1,45 @@
 """What one bake's attempts share: its level or plan, its chunk's cut, and its added ground."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain
 
 import numpy as np
+import shapely
 
-from .geometry.arrays import Floats, Mask
-from .geometry.tolerances import FLUSH
-from .model.authoring import AreaType
-from .model.errors import NothingWalkable
-from .model.outline import Outline
-from .model.settings import Settings
-from .pipeline.cells.profile import Span, find_spans
-from .pipeline.check.rays import in_solids
-from .pipeline.layers.areas import area_types, divide_by_area
-from .pipeline.layers.floors import split_floors
-from .pipeline.mend.level import Level
-from .pipeline.regions.cut import Cut
-from .pipeline.regions.islands import buried
-from .pipeline.regions.regions import Region
-from .pipeline.surface.added.ground import AddedGround
-from .pipeline.surface.patches.patch import Patch
-from .pipeline.surface.plan import plan_margin
-from .pipeline.surface.shared.blocks import side_for
-from .pipeline.surface.shared.districts import margin_of
-from .pipeline.surface.shared.rules import make_rules
-from .support.memo import Memo
+from ..geometry.arrays import Floats, Mask
+from ..geometry.tolerances import FLUSH, GRID, SKIN, SPECK
+from ..model.authoring import AreaType
+from ..model.errors import NothingWalkable
+from ..model.outline import Outline
+from ..model.settings import Settings, with_radius
+from ..pipeline.cells.profile import Span, find_spans
+from ..pipeline.check.rays import in_solids
+from ..pipeline.layers.areas import area_types, divide_by_area
+from ..pipeline.layers.floors import split_floors
+from ..pipeline.mend.level import Level
+from ..pipeline.regions.cut import Cut
+from ..pipeline.regions.islands import buried
+from ..pipeline.regions.regions import Region
+from ..pipeline.surface.added.ground import AddedGround
+from ..pipeline.surface.patches.patch import Patch
+from ..pipeline.surface.plan import plan_margin, plan_patches
+from ..pipeline.surface.shared.blocks import districts_over, side_for
+from ..pipeline.surface.shared.districts import find_districts, margin_of
+from ..pipeline.surface.shared.raster import Rasteriser
+from ..pipeline.surface.shared.rules import make_rules
+from ..pipeline.surface.tracing import Tracer
+from ..support.memo import Memo
+from ..support.progress import Stage
+
+# A floor plan is all at one height, so any distance between storeys will do.
+_PLAN_STOREY = 1.0
 
 
-class Site:
-    """The place that is baked. With no level it is a floor plan."""
+class Site(ABC):
+    """The place that is baked: a level or a floor plan."""
 
     def __init__(self, settings: Settings, origin: Floats, storey: float, level: Level | None) -> None:
         self.settings, self.origin, self.storey, self.level = settings, origin, storey, level
@@ -56,6 +64,14 @@ class Site:
         is_buried = partial(buried, self.solids, settings.agent)
         self.added = AddedGround(outlines, settings, origin, level and level.soup, is_buried)
         self._spans: list[Span] | None = None
+
+    @abstractmethod
+    def patches(self, tried: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
+        """Each district's ground, eroded by the radius of one attempt."""
+
+    @abstractmethod
+    def speck(self, radius: float) -> float:
+        """Metres: simplifying takes any smaller detail of an outline for noise."""
 
     def _flattened(self, outlines: Sequence[Outline]) -> list[Outline]:
         """The outlines that lie on a floor plan, put at its height."""
@@ -103,6 +119,11 @@ class Site:
                 )
         return self._spans
 
+    def no_room(self, tried: Settings) -> NothingWalkable:
+        """The error for a bake whose ground is all eroded away."""
+        radius, height = tried.agent.radius, tried.agent.height
+        return self.nothing(f"no ground has room for an agent of radius {radius:g} m and height {height:g} m")
+
     def nothing(self, cause: str) -> NothingWalkable:
         """The error for a bake that finds no ground."""
         where = " within the bounds" if self.cut else ""
@@ -110,3 +131,40 @@ class Site:
         remedy = " ".join(self.level.hints if self.level else ())
         remedy = remedy or f"{check}the agent's settings, and the level's scale and normals."
         return NothingWalkable(f"Nothing is walkable{where}: {cause}. {remedy}")
+
+
+class LevelSite(Site):
+    """A level, or the part of one that a chunk reads."""
+
+    def __init__(self, level: Level, settings: Settings, rasteriser: Rasteriser) -> None:
+        self.soup, self._rules = soup, rules = level.soup, make_rules(level.soup, settings)
+        super().__init__(settings, soup.origin, rules.storey, level)
+        if self.box is None:
+            districts = find_districts(soup, rules, level.dense)
+        else:
+            districts = districts_over(self.box, soup, rules, level.dense)
+        # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
+        finest = with_radius(settings, 0.0) if settings.builder == "ecm" else settings
+        self._tracer = Tracer(soup, finest, settings, rasteriser, districts)
+
+    def patches(self, tried: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
+        if not self._rules.gentle.any() and not self.settings.added_ground:
+            raise self.nothing(f"no face points up with a slope of {tried.agent.max_slope:g} degrees or less")
+        return self._tracer.patches(tried, memo, stage)
+
+    def speck(self, radius: float) -> float:
+        return SKIN / 2
+
+
+class PlanSite(Site):
+    """A floor plan, which is its own surface."""
+
+    def __init__(self, shape: shapely.Geometry, origin: Floats, settings: Settings) -> None:
+        super().__init__(settings, origin, _PLAN_STOREY, None)
+        self.shape = shape
+
+    def patches(self, tried: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
+        return plan_patches(self.shape, tried.agent.radius, self.box)
+
+    def speck(self, radius: float) -> float:
+        return SPECK if radius else 2 * GRID
