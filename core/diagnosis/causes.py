@@ -17,15 +17,17 @@ from ..geometry.tolerances import FLUSH, SKIN
 from ..model.answers import Clearance, Explanation, Spot
 from ..model.errors import NothingWalkable
 from ..model.findings import Finding
-from ..model.settings import Settings, stands_on, with_radius
+from ..model.settings import Settings, is_within, stands_on
 from ..model.values import Point
 from ..navmesh import Navmesh
 from ..pipeline.check.rays import enclosing
 from ..pipeline.mend.mending import Mended
+from ..pipeline.review.crossings import leap_limit
 from ..pipeline.review.gaps import UNMESHED, closing, find_gaps, gap_widths, islands_beyond
-from ..pipeline.review.islands import home_islands
+from ..pipeline.review.islands import home_islands, island_at, islands_on_cut
 from ..pipeline.surface.shared.rules import make_rules
 from ..queries.ground import closest_in_space
+from ..queries.linking import reachable
 from ..recipe import bake
 from .flights import ladder_at
 from .probes import column, near, slope_of, touching
@@ -122,9 +124,9 @@ class Inquiry:
 
         island: the spot's, or UNMESHED.
         """
-        if (mesh := self.mesh) is None:
+        if (mesh := self.mesh) is None or not (islands := home_islands(mesh, self.settings)):
             return 0.0
-        home = np.isin(mesh.island, list(home_islands(mesh, self.settings)))
+        home = np.isin(mesh.island, list(islands))
         if not len((gaps := find_gaps(self.soup, self.settings, mesh, home)).widths):
             return 0.0
         beyond = islands_beyond(self.soup, mesh, gaps)
@@ -145,12 +147,19 @@ class Inquiry:
     def on_mesh(self, mesh: Navmesh, spot: Spot, name: str | None) -> Explanation:
         home = home_islands(mesh, self.settings)
         if mesh.island[spot.cell] in home:
+            known = [island_at(mesh, each) for each in self.settings.starts if is_within(self.settings, each)]
+            if mesh.bounds and mesh.island[spot.cell] not in reachable(mesh, known) and islands_on_cut(mesh):
+                return self.say("walkable", "The agent can walk here, if other chunks lead to it.", name)
             return self.say("walkable", "The agent can walk here.", name)
+        where = f"on {name!r}" if name else "here"
+        if not home:
+            message = f"Not connected: the agent fits {where}, but no start point leads there."
+            return self.say("not_connected", message, name)
         surface = mesh.surface
         corners = surface.vertices[surface.triangles[np.isin(mesh.island[surface.cell], list(home))]]
         offsets = closest_in_space(corners, spot.point) - spot.point
         dx, dy, rise = offsets[np.linalg.norm(offsets, axis=1).argmin()].tolist()
-        message = f"Not connected: the agent fits on {name!r}, but cannot get there. The main mesh is "
+        message = f"Not connected: the agent fits {where}, but cannot get there. The main mesh is "
         if width := self.gap_between(int(mesh.island[spot.cell])):
             message += f"{math.hypot(dx, dy):.2f} m away.{self.gap_remedy(width)}"
             return self.say(
@@ -158,7 +167,7 @@ class Inquiry:
             )
         if abs(rise) > self.rules.step:
             message += f"{abs(rise):.2f} m {'higher' if rise > 0 else 'lower'}, "
-            message += f"and the max step is {self.agent.max_step:g} m."
+            message += f"and the max step is {self.agent.max_step:g} m{leap_limit(self.agent, -rise)}."
             step = abs(rise) <= self.agent.height / 2 and math.ceil((abs(rise) - FLUSH) * 100) / 100
             return self.say("not_connected", message, name, abs(rise), self.agent.max_step, max_step=step)
         message += (
@@ -251,8 +260,17 @@ class Inquiry:
             replace(soup.objects[n], count=len(list(run)), floor=None)
             for n, run in groupby(soup.owner[found].tolist())
         ]
+        # Only the level's own walls and drops erode its ground: neither a cut does, nor added ground.
         settings = replace(
-            with_radius(self.settings, 0.0), builder="ecm", min_island=0, starts=(), links=(), destinations=()
+            self.settings,
+            agent=replace(self.agent, radius=0.0, drop_height=0.0, climb_height=0.0, jump_distance=0.0),
+            builder="ecm",
+            min_island=0,
+            starts=(),
+            links=(),
+            destinations=(),
+            added_ground=(),
+            bounds=None,
         )
         vertices = soup.corners[found].reshape(-1, 3) + soup.origin
         try:

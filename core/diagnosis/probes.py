@@ -3,9 +3,17 @@
 import numpy as np
 
 from ..geometry.arrays import Floats, Ints
+from ..model.values import Point
 from ..pipeline.check.rays import pierce
 from ..pipeline.check.soup import Soup
 from ..queries.ground import closest_in_space
+
+
+def is_outside(bounds: tuple[float, float, float, float] | None, point: Point) -> bool:
+    """Whether a world point is beyond a chunk's bounds. The cut itself has mesh on it."""
+    return bounds is not None and not (
+        bounds[0] <= point[0] <= bounds[2] and bounds[1] <= point[1] <= bounds[3]
+    )
 
 
 def near(soup: Soup, point: Floats, reach: float) -> Ints:

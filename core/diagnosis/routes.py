@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.findings import Finding
+from ..model.findings import Finding, reworded
 from ..model.settings import SceneObject, Settings
 from ..model.values import Point
 from ..navmesh import Navmesh
@@ -13,12 +14,13 @@ from ..pipeline.check.soup import make_soup
 from ..pipeline.mend.mending import mend
 from ..pipeline.review.crossings import Crossings
 from ..pipeline.review.destinations import break_between, unreachable
-from ..pipeline.review.islands import island_at
+from ..pipeline.review.islands import island_at, islands_on_cut, leading_to
 from ..pipeline.surface.shared.raster import rasterise
 from ..queries.linking import reachable
 from ..recipe import all_ground, read_level
 from ..support.memo import Memo
 from ..support.progress import silent
+from .probes import is_outside
 
 
 def missed_destinations(
@@ -53,7 +55,16 @@ class Breaks:
     def between(self, start: Point, goal: Point) -> Finding:
         """Where the way from one point toward another ends, and why, as a clause."""
         mesh = self._mesh
+        for name, point in (("start", start), ("goal", goal)):
+            if is_outside(mesh.bounds, point):
+                x, y = np.clip(point[:2], *np.reshape(mesh.bounds or (), (2, 2))).tolist()
+                text = f"the {name} is outside the bounds that were baked"
+                return Finding(text, "outside_bounds", point=(x, y, point[2]))
         pair = island_at(mesh, start), island_at(mesh, goal)
         if pair not in self._known:
-            self._known[pair] = break_between(self._crossings, mesh, reachable(mesh, pair[:1]), mesh, pair[1])
+            home, on_cut = reachable(mesh, pair[:1]), islands_on_cut(mesh)
+            found = break_between(self._crossings, mesh, home, mesh, pair[1])
+            if on_cut & home and on_cut & leading_to(mesh, pair[1]):
+                found = reworded(found, f"{found}, though a way may lead round outside the bounds")
+            self._known[pair] = found
         return self._known[pair]

@@ -1,28 +1,70 @@
 """The reason at one spot. Causes are tried in the order in which an artist would mend them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..geometry.tolerances import OVERREACH, SAGITTA, SKIN
 from ..model.answers import Explanation
 from ..model.errors import NothingWalkable
-from ..model.settings import SceneObject, Settings
-from ..model.values import as_point
+from ..model.settings import SceneObject, Settings, stands_on
+from ..model.values import Point, as_point
 from ..navmesh import Navmesh
 from ..pipeline.check.soup import make_soup
 from ..pipeline.mend.mending import mend
+from ..pipeline.review.drawn import outlines_over
 from ..pipeline.review.gaps import UNMESHED, closing
 from ..recipe import bake
 from .causes import Inquiry
+from .probes import is_outside
 
 # In radii: how far from a corner the mitre that replaces its arc can reach.
 _MITRE_REACH = 1.7
 
 
+def _on_added(ask: Inquiry, name: str, z: float) -> Explanation:
+    """The answer at some added ground, which only a blocker or the start points can take away."""
+    ask.at = np.append(ask.at[:2], z - ask.soup.origin[2])
+    spot = ask.mesh.locate(ask.point) if ask.mesh else None
+    if ask.mesh and spot and spot.distance <= ask.rules.step:
+        return ask.on_mesh(ask.mesh, spot, name)
+    if cause := ask.blocker(_MITRE_REACH * ask.agent.radius + SAGITTA + OVERREACH):
+        return cause
+    if ask.settings.starts:
+        return ask.say(
+            "not_connected", f"Not connected: no start point leads to the added ground {name!r}.", name
+        )
+    return ask.say(
+        "too_near_drop", f"The mesh stops just short of this edge of the added ground {name!r}.", name
+    )
+
+
+def _by_added(ask: Inquiry, asked: Point, has_face: bool) -> Explanation | None:
+    """The answer where there is added ground: the point is on it, or on ground that gave way to it."""
+    found, face = outlines_over(ask.settings, np.array(asked), 0.0), ask.point[2] if has_face else math.inf
+    options = [(z, each.name) for each, z in found if stands_on(ask.agent, asked[2] - z)]
+    z, name = min(options, key=lambda option: abs(asked[2] - option[0]), default=(face, None))
+    if name and abs(face - z) > ask.rules.step and abs(asked[2] - face) < abs(asked[2] - z):
+        z, name = face, None
+    for outline, own in found:  # the latest on this storey is the mesh
+        if abs(own - z) <= ask.rules.step:
+            return _on_added(ask, outline.name, own)
+        if abs(own - z) < ask.rules.storey:
+            message = (
+                f"The added ground {outline.name!r} is {abs(own - z):.2f} m "
+                f"{'higher' if own > z else 'lower'}, and takes the place of this ground."
+            )
+            return ask.say("blocked", message, outline.name)
+    return None
+
+
 def _answer(ask: Inquiry) -> Explanation:
-    triangle = ask.land()
+    asked, triangle = ask.point, ask.land()
+    if cause := _by_added(ask, asked, triangle is not None):
+        return cause
     name = None if triangle is None else ask.name(triangle)
     spot = ask.mesh.locate(ask.point) if ask.mesh else None
     if ask.mesh and spot and (triangle is None or spot.distance <= ask.rules.step):
@@ -71,6 +113,9 @@ def explain(
     """
     settings, point = settings or Settings(), as_point(point, "The point")
     level = mend(make_soup(vertices, triangles, objects), settings)
+    if is_outside(settings.bounds, point):
+        message = "This point is outside the bounds, so nothing was baked here."
+        return Inquiry(level, settings, None, point).say("outside_bounds", message)
     if mesh is None:
         try:
             mesh = bake(

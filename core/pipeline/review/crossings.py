@@ -11,14 +11,15 @@ from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, best_of, norm
 from ...geometry.convex import slab
 from ...geometry.footprints import footprints
-from ...geometry.overlay import close_gaps, merge, subtract
-from ...geometry.shapes import boxes, lines
-from ...geometry.tolerances import FLUSH, GRID, SKIN
+from ...geometry.overlay import close_gaps, grow, merge, subtract
+from ...geometry.shapes import boxes, lines, polygons_of
+from ...geometry.tolerances import FLUSH, GRID, PASSAGE, SKIN
 from ...model.findings import Finding
-from ...model.settings import Settings
+from ...model.settings import Agent, Settings
 from ..check.rays import pierce
 from ..check.soup import Soup
 from ..surface.shared.rules import make_rules
+from .drawn import outlines_over
 from .gaps import closing
 
 _STATIONS = 400  # along a crossing, where the ground is looked at
@@ -30,6 +31,15 @@ _RISER = 1 / 8  # of the max step: a smaller rise between two stations is a slop
 def _under(metres: float) -> float:
     """A length rounded down to centimetres."""
     return math.floor(metres * 100) / 100
+
+
+def leap_limit(agent: Agent, rise: float) -> str:
+    """Words for the limit of the generated link that a rise, or a level gap, would need, if it is set."""
+    options = [("jump distance", agent.jump_distance)]
+    if rise:
+        options = [("climb height", agent.climb_height), *[("drop height", agent.drop_height)] * (rise < 0)]
+    name, limit = max(options, key=lambda option: option[1])
+    return f" (a {name} of {limit:g} m makes no link here)" if limit else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +102,7 @@ class Crossings:
     def cause(self, way: Floats) -> Finding:
         """What stops the agent on a straight (2, 3) way that starts on the mesh. The text is a clause."""
         found = self._blocker(way) or self._wall(way)
+        found = found or self._beside_added(way)
         if not found and (along := self._profile(way)):
             found = (
                 self._step(along)
@@ -119,6 +130,29 @@ class Crossings:
         if self._rules.facing[wall] and not self._rules.gentle[wall] and abs(self._soup.up[wall]) > _BANK:
             return self._too_steep(wall)
         return self._blame("wall", wall, "is in the way")
+
+    def _added_at(self, point: Floats) -> str | None:
+        """The name of the added ground that a point is on."""
+        found = outlines_over(self._settings, point, 2 * PASSAGE)
+        return next((each.name for each, z in found if abs(z - point[2]) <= self._rules.step), None)
+
+    def _beside_added(self, way: Floats) -> Finding | None:
+        """Added ground has no triangles to follow, and no setting closes the way to it."""
+        here, there = map(self._added_at, way)
+        if not (name := there or here):
+            return None
+        rise, run, step = float(way[1, 2] - way[0, 2]), float(norm(way[1] - way[0])), self._agent.max_step
+        if abs(rise) > self._rules.step + max(run - 2 * PASSAGE, 0) * self._rules.slope:
+            side = "higher" if (rise > 0) == bool(there) else "lower"
+            text = f"the added ground {name!r} is {abs(rise):.2f} m {side} than the ground beside it"
+            return Finding(f"{text}, and the max step is {step:g} m", "step_too_high", [name])
+        if here and there:
+            text = f"the added ground {there!r} ends {run:.2f} m short of {here!r}"
+        elif run > 2 * self._agent.radius + self._agent.height / 4 and self._profile(way):
+            return None  # something else lies between
+        else:
+            text = f"the added ground {name!r} ends {run:.2f} m short of the mesh"
+        return Finding(text, "gap", [name])
 
     def _profile(self, way: Floats) -> _Profile | None:
         """Follow the highest faces that are between the heights of a way's two ends."""
@@ -157,7 +191,7 @@ class Crossings:
         text += f" and {along.runs[worst] - along.stride:.2f} m away" if is_apart else ""
         step = math.ceil((height - FLUSH) * 100) / 100
         text, helps = (
-            f"{text}, and the max step is {agent.max_step:g} m",
+            f"{text}, and the max step is {agent.max_step:g} m{leap_limit(agent, float(along.rises[worst]))}",
             step <= agent.height / 2 and not is_apart,
         )
         return self._blame("step_too_high", along.faces[worst], text, max_step=helps and step)
@@ -172,6 +206,7 @@ class Crossings:
         if (width := most - along.stride) <= rules.crack:
             return None
         text = f"a gap in the ground is {width:.2f} m wide, and the max gap is {self._settings.max_gap:g} m"
+        text += leap_limit(self._agent, 0.0)
         return Finding(text, "gap", remedy={"max_gap": closing(most)} if most <= _WIDEST_GAP else {})
 
     def _slope(self, along: _Profile, least_rise: float) -> Finding | None:
@@ -226,6 +261,12 @@ class Crossings:
         standing, kept = slab(soup.corners[near], bottom, high + rules.height)
         walls = footprints(standing, SKIN)
         free = subtract(close_gaps(merge(footprints(parts, SKIN)), rules.crack), merge(walls))
+        # The agent's centre may be anywhere on added ground, so it has room for a radius around that.
+        for outline in self._settings.added_ground:
+            z = outline._ring[:, 2] - soup.origin[2]
+            if z.min() <= high + rules.step and z.max() >= low - rules.step:
+                drawn = shapely.transform(outline._footprint, lambda each: each - soup.origin[:2])
+                free = merge(polygons_of([free, grow(drawn, agent.radius + PASSAGE)])[0])
         left, right = (
             subtract(line.buffer(side * 2 * agent.radius, single_sided=True), free) for side in (1, -1)
         )

@@ -5,7 +5,7 @@ import numpy as np
 from ...geometry import np64
 from ...geometry.arrays import Floats, closure, cross
 from ...geometry.tolerances import LINK_SNAP
-from ...model.settings import Settings
+from ...model.settings import Settings, is_within
 from ...model.values import Point
 from ...queries.linking import reachable
 from ...queries.mesh import QueryMesh
@@ -37,9 +37,29 @@ def island_at(mesh: QueryMesh, point: Point) -> int:
     return int(mesh.island[spot.cell])
 
 
+def islands_on_cut(mesh: QueryMesh) -> set[int]:
+    """The islands of a chunk that go on in the next."""
+    if mesh.bounds is None:
+        return set()
+    surface = mesh.surface
+    is_on = mesh._on_cut(surface.vertices).any(axis=1)[surface.triangles].any(axis=1)
+    return set(mesh.island[surface.cell[is_on]].tolist())
+
+
 def home_islands(mesh: QueryMesh, settings: Settings) -> set[int]:
-    """The islands that can be reached from the start points, or with none from the main ground."""
-    return reachable(mesh, [island_at(mesh, start) for start in settings.starts] or [Islands(mesh).main])
+    """The islands that can be reached from the start points, or with none from the main ground.
+
+    In a chunk the agent may also come in over the cut, or by a link from outside.
+    """
+    first = [island_at(mesh, start) for start in settings.starts if is_within(settings, start)]
+    for link in settings.links:
+        for here, there in ((link.end, link.start), (link.start, link.end))[: 1 + link.two_way]:
+            if is_within(settings, here) and not is_within(settings, there):
+                spot = mesh.locate(here) or mesh.nearest(here, LINK_SNAP + mesh.agent.radius)
+                first += [int(mesh.island[spot.cell])] if spot else []
+    return reachable(
+        mesh, [*first, *islands_on_cut(mesh), *([] if settings.starts else [Islands(mesh).main])]
+    )
 
 
 def leading_to(mesh: QueryMesh, island: int) -> set[int]:

@@ -37,6 +37,20 @@ def _same_storey(patch: Patch, shape: Any, sheet: AddedSheet, storey: float) -> 
     squares = squares[shapely.intersects(shared, squares)]
     points = shapely.get_coordinates(shapely.shortest_line(shared, shapely.centroid(squares)))[::2]
     near = _apart(patch, sheet, points) < storey
+    # A square may hold both sides of a cliff, which for a thin agent are one patch with a slit between.
+    shapely.prepare(rim := shared.boundary)
+    cut = np.flatnonzero(shapely.intersects(rim, squares))
+    parts, source = polygons_of(intersect(shared, squares[cut]))
+    several = np.bincount(source)[source] > 1
+    if len(parts := parts[several]):
+        square, inside = cut[source[several]], shapely.get_coordinates(shapely.point_on_surface(parts))
+        is_near = _apart(patch, sheet, inside) < storey
+        if len(mixed := np.unique(square[is_near != near[square]])):
+            for at in mixed.tolist():
+                far = parts[(square == at) & ~is_near]
+                squares[at] = subtract(squares[at], grow(merge(far), SPECK)) if len(far) else squares[at]
+                near[at] = is_near[square == at].any()
+            return intersect(shape, merge(polygons_of(squares[near])[0]))
     if near.all() or not near.any():
         return shape if near.all() else shapely.Polygon()
     return intersect(shape, merge(squares[near]))
