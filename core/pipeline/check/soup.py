@@ -24,6 +24,9 @@ CHUNK_ORIGIN_STEP = 8_192
 # A face whose slope has a smaller cosine has no area in plan, and so no plane.
 _NO_PLAN = 1e-9
 _RUN = 4_096  # triangles, whose working arrays stay in the processor's cache
+# Points among which repeats are looked for at once, and the bits of the table that they are hashed into.
+_NEIGHBOURS, _SLOT_BITS = 32_768, 17
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,6 +225,38 @@ def _canonical(points: Floats, indices: Ints, owner: Ints) -> tuple[Floats, Ints
     return places, np.column_stack([a[kept], b[kept], c[kept]]), first
 
 
+def _without_repeats(points: Floats, indices: Ints) -> tuple[Floats, Ints]:
+    """The same triangles on fewer points. A repeat is mostly near its like, and is found with no sorting."""
+    bits = np.ascontiguousarray(points).view(np.uint64)
+    table, number = np.zeros(1 << _SLOT_BITS, np.int64), np.empty(len(points), np.int64)
+    kept, count = [], 0
+    for start in range(0, len(points), _NEIGHBOURS):
+        x, y, z = columns = bits[start : start + _NEIGHBOURS].T.copy()
+        key = np.zeros(len(x), np.uint64)
+        for column in columns:
+            key = (key ^ column ^ column >> np.uint64(32)) * _SCRAMBLE
+        slot, own = (key >> np.uint64(64 - _SLOT_BITS)).view(np.int64), np64.arange(len(x))
+        table[slot] = own
+        like = table[slot]
+        like = np.where((x[like] == x) & (y[like] == y) & (z[like] == z), like, own)
+        fresh = np.flatnonzero(like == own)
+        own[fresh] = count + np64.arange(len(fresh))
+        number[start : start + _NEIGHBOURS] = own[like]
+        kept.append(start + fresh)
+        count += len(fresh)
+    return points.take(np.concatenate(kept), axis=0), number.take(indices)
+
+
+def _origin(points: Floats, uses: Ints, step: int) -> Floats:
+    """The median of the triangles' corners, rounded to a step."""
+    origin = np.empty(3)
+    for at, axis in enumerate(points.T):
+        is_settled = np.round(axis.min() / step) == np.round(axis.max() / step)
+        middle = axis[0] if is_settled else np.median(np.repeat(axis, uses), overwrite_input=True)
+        origin[at] = np.round(middle / step) * step + 0.0
+    return origin
+
+
 def _checked(vertices: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
     try:
         points, indices = np.asarray(vertices, np.float64), np.asarray(triangles)
@@ -268,6 +303,8 @@ def make_soup(
         indices, owner = indices[ready[owner]], owner[ready[owner]]
         if not len(indices):
             raise NavmeshError("The walkable surface has no faces; give it some, or remove the mark.")
+    if len(points) > len(indices):  # a mesh whose triangles share their corners has half as many
+        points, indices = _without_repeats(points, indices)
     uses = np.bincount(indices.ravel(), minlength=len(points))
     if not uses.all():
         points, indices, uses = points[uses > 0], (np64.cumsum(uses > 0) - 1)[indices], uses[uses > 0]
@@ -277,9 +314,7 @@ def make_soup(
             "infinite; fix or delete that vertex."
         )
 
-    middle = np.array([np.median(np.repeat(axis, uses), overwrite_input=True) for axis in points.T])
-    step = CHUNK_ORIGIN_STEP if in_chunks else _ORIGIN_STEP
-    origin = np.round(middle / step) * step + 0.0
+    origin = _origin(points, uses, CHUNK_ORIGIN_STEP if in_chunks else _ORIGIN_STEP)
     points = points - origin + 0.0  # adding zero turns -0.0 into 0.0
     if (reach := np.abs(points)).max() > MAX_REACH:
         raise NavmeshError(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from borders import joined_islands, unmatched
-from levels import HOME, Baked, box, everywhere, floor, indexed, pole, rough, wall
+from levels import HOME, Baked, box, everywhere, floor, indexed, pole, random_level, rough, wall
 from soundness import assert_sound, cell_at
 
 from navmesh_baker.core import (
@@ -280,3 +280,20 @@ def test_it_keeps_its_own_border_where_it_is_about_a_storey_over_the_floor():
         on_cut = mesh.vertices[mesh.vertices[:, 0] == cut, 2]
         assert sorted(set(on_cut.tolist())) == pytest.approx([0, cut - 3])
         assert np.count_nonzero(on_cut) == 2
+
+
+def test_an_outline_over_both_sides_of_a_cliff_gets_a_corridor_map_at_the_first_try(caplog):
+    plan = [
+        (0.422, -5.378),
+        (0.223, -5.112),
+        (0.372, -4.739),
+        (-2.3, -7.342),
+        (-0.825, -6.71),
+        (-0.286, -6.217),
+    ]
+    outline = Outline(np.column_stack([plan, (0.018, 0.06, 0.027, 0.071, -0.005, 0.035)]))
+    settings = Settings(builder="ecm", agent=Agent(radius=0), added_ground=[outline])
+    mesh = bake(*indexed(random_level(3050)), settings)
+    assert_sound(mesh)
+    assert mesh.clearance((-1.5, -6.8, 0.05)).distance > 0
+    assert not caplog.records
