@@ -94,22 +94,23 @@ def weld(parts: Sequence[Loops], grounds: Sequence[Heights], connections: Seams,
     on_border = np.isin(found, np.delete(edges, twins(edges)[0], axis=0))
     connection, found, along = connection[on_border], found[on_border], along[on_border]
     close = np.flatnonzero((np.diff(connection) == 0) & (np.diff(along) <= 2.5 * GRID))
+    # Points that are welded count as one here: a region may have two, in either order along a connection.
+    root = components(len(points), found[close], found[close + 1])
     between: dict[tuple[int, int], list[int]] = {}
     for index, members in groups(connection):
-        line = list(zip(found[members].tolist(), home[found[members]].tolist(), strict=True))
+        line = list(zip(root[found[members]].tolist(), home[found[members]].tolist(), strict=True))
         for side, way in zip(connections.pairs[index].tolist(), (line, line[::-1]), strict=True):
             stops = [at for at, (_, own) in enumerate(way) if own == side]
             for start, end in pairwise(stops):
                 between[way[start][0], way[end][0]] = [point for point, _ in way[start + 1 : end]]
 
-    root = components(len(points), found[close], found[close + 1])
     is_kept = root == np64.arange(len(root))
     z = heights_of(grounds, home[is_kept], points[is_kept])
     vertices = np.column_stack([points[is_kept], np.round(z, DIGITS)])
     # Regions that only touch at a corner have no connection, yet share that vertex.
     label, first = first_rows(vertices)
-    full = _with_stops(indexed, between)
-    corners = label[(np64.cumsum(is_kept) - 1)[root[full.corners]]]
+    full = _with_stops(Loops(root[vertex], indexed.sizes), between)
+    corners = label[(np64.cumsum(is_kept) - 1)[full.corners]]
     moves = corners != corners[full.after]
     return Welded(
         vertices[first], Loops(corners[moves], np.bincount(full.ring[moves], minlength=len(full.sizes)))

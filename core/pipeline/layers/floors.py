@@ -20,6 +20,7 @@ from ...geometry.shapes import edges_of, polygons_of, segments_of, spots
 from ...geometry.tolerances import CRACK, GRID, PASSAGE, SKIN
 from ...support.memo import Memo
 from ..regions.regions import Region
+from .spikes import without_spikes
 
 Labels = Callable[[Ints], Ints]  # from pieces' (n, 2) floors and area types
 
@@ -93,7 +94,8 @@ def divide(shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]]) -> 
     label = _absorb_slivers(faces, label)
     shapes, share = polygons_of([shapely.union_all(faces[members]) for _, members in groups(label)])
     parts, source = polygons_of(_collapse(shapes, shape))
-    return list(zip(parts, np.unique(label)[share[source]].tolist(), strict=True))
+    parts, kept = polygons_of(without_spikes(parts))
+    return list(zip(parts, np.unique(label)[share[source[kept]]].tolist(), strict=True))
 
 
 def split_floors(regions: Sequence[Region], memo: Memo) -> list[Region]:

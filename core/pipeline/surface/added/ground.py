@@ -113,9 +113,10 @@ class AddedGround:
             return districts
 
         # 3. The patches on its storey give way to it, and it takes the named floor of one that it joins.
+        nudge = abs(eroded - (0.0 if is_bare else radius))
         left, steps, joined = {}, [np.empty((0, 2, 2))], []
         for patch in near:
-            left[patch], stepped, joins = give_way(patch, shape, sheet, self._step, storey)
+            left[patch], stepped, joins = give_way(patch, shape, sheet, self._step, storey, nudge)
             steps.append(stepped)
             joined += [patch] * joins
             for part in left[patch] if left[patch] != [patch] else ():

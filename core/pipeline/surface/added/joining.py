@@ -11,7 +11,7 @@ import shapely
 from ....geometry.arrays import Floats
 from ....geometry.overlay import grow, intersect, merge, square_off, subtract
 from ....geometry.shapes import lines, polygons_of, segments_of, spots, thicken
-from ....geometry.tolerances import FLUSH, GRID, PASSAGE, SKIN, SPECK
+from ....geometry.tolerances import FLUSH, GRID, PASSAGE, SKEW, SKIN, SPECK
 from ..patches.patch import Patch
 from .approaches import along
 from .sheet import AddedSheet
@@ -57,11 +57,12 @@ def _same_storey(patch: Patch, shape: Any, sheet: AddedSheet, storey: float) -> 
 
 
 def give_way(
-    patch: Patch, shape: Any, sheet: AddedSheet, step: float, storey: float
+    patch: Patch, shape: Any, sheet: AddedSheet, step: float, storey: float, nudge: float
 ) -> tuple[list[Patch], Floats, bool]:
     """What is left of a patch beside added ground, the (n, 2, 2) steps between them, and whether they join.
 
     Where they are more than a step apart a slit parts them, since a shared edge would be a portal.
+    nudge: metres by which a retry moves that slit, whose end otherwise has its middle right on the outline.
     """
     taken, edges = _same_storey(patch, shape, sheet, storey), segments_of(along(shape.boundary))[0]
     edges = edges[shapely.dwithin(patch.shape, lines(edges), SPECK)]
@@ -73,7 +74,7 @@ def give_way(
         return [patch], edges[:0], False
     rest = subtract(patch.shape, taken)
     if len(cliffs := edges[meets & (apart > step)]):
-        rest = subtract(rest, merge(thicken(_straightened(cliffs), PASSAGE)))
+        rest = subtract(rest, merge(thicken(_straightened(cliffs) + np.multiply(nudge, SKEW), PASSAGE)))
     seam = _straightened(edges[apart <= step])
     # Even a flush seam gets a ramp, whose sides keep clear of it. A crease on it could leave a sliver.
     steps = seam if np.ptp([*patch.sheet.span, *sheet.span]) > FLUSH else seam[:0]
