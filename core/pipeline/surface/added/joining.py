@@ -11,7 +11,7 @@ import shapely
 from ....geometry.arrays import Floats
 from ....geometry.overlay import grow, intersect, merge, square_off, subtract
 from ....geometry.shapes import lines, polygons_of, segments_of, spots, thicken
-from ....geometry.tolerances import FLUSH, GRID, PASSAGE, SKIN, SPECK
+from ....geometry.tolerances import FLUSH, GRID, PASSAGE, SKEW, SKIN, SPECK
 from ..patches.patch import Patch
 from .approaches import along
 from .sheet import AddedSheet
@@ -37,17 +37,32 @@ def _same_storey(patch: Patch, shape: Any, sheet: AddedSheet, storey: float) -> 
     squares = squares[shapely.intersects(shared, squares)]
     points = shapely.get_coordinates(shapely.shortest_line(shared, shapely.centroid(squares)))[::2]
     near = _apart(patch, sheet, points) < storey
+    # A square may hold both sides of a cliff, which for a thin agent are one patch with a slit between.
+    shapely.prepare(rim := shared.boundary)
+    cut = np.flatnonzero(shapely.intersects(rim, squares))
+    parts, source = polygons_of(intersect(shared, squares[cut]))
+    several = np.bincount(source)[source] > 1
+    if len(parts := parts[several]):
+        square, inside = cut[source[several]], shapely.get_coordinates(shapely.point_on_surface(parts))
+        is_near = _apart(patch, sheet, inside) < storey
+        if len(mixed := np.unique(square[is_near != near[square]])):
+            for at in mixed.tolist():
+                far = parts[(square == at) & ~is_near]
+                squares[at] = subtract(squares[at], grow(merge(far), SPECK)) if len(far) else squares[at]
+                near[at] = is_near[square == at].any()
+            return intersect(shape, merge(polygons_of(squares[near])[0]))
     if near.all() or not near.any():
         return shape if near.all() else shapely.Polygon()
     return intersect(shape, merge(squares[near]))
 
 
 def give_way(
-    patch: Patch, shape: Any, sheet: AddedSheet, step: float, storey: float
+    patch: Patch, shape: Any, sheet: AddedSheet, step: float, storey: float, nudge: float
 ) -> tuple[list[Patch], Floats, bool]:
     """What is left of a patch beside added ground, the (n, 2, 2) steps between them, and whether they join.
 
     Where they are more than a step apart a slit parts them, since a shared edge would be a portal.
+    nudge: metres by which a retry moves that slit, whose end otherwise has its middle right on the outline.
     """
     taken, edges = _same_storey(patch, shape, sheet, storey), segments_of(along(shape.boundary))[0]
     edges = edges[shapely.dwithin(patch.shape, lines(edges), SPECK)]
@@ -59,7 +74,7 @@ def give_way(
         return [patch], edges[:0], False
     rest = subtract(patch.shape, taken)
     if len(cliffs := edges[meets & (apart > step)]):
-        rest = subtract(rest, merge(thicken(_straightened(cliffs), PASSAGE)))
+        rest = subtract(rest, merge(thicken(_straightened(cliffs) + np.multiply(nudge, SKEW), PASSAGE)))
     seam = _straightened(edges[apart <= step])
     # Even a flush seam gets a ramp, whose sides keep clear of it. A crease on it could leave a sliver.
     steps = seam if np.ptp([*patch.sheet.span, *sheet.span]) > FLUSH else seam[:0]
