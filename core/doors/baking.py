@@ -2,11 +2,9 @@
 
 from ..builders.wedges import NotchSearch
 from ..geometry.tolerances import MAX_TRIANGLES
-from ..model.errors import NothingWalkable
 from ..model.retries import LOG
-from ..model.settings import BUILDERS, LEAST_CHUNK, is_within, with_radius
+from ..model.settings import BUILDERS, LEAST_CHUNK, is_within
 from ..model.values import Point
-from ..pipeline.review.islands import home_islands
 from ..pipeline.surface.shared.raster import Rasteriser, rasterise
 
 __all__ = [
@@ -15,11 +13,8 @@ __all__ = [
     "LOG",
     "MAX_TRIANGLES",
     "NotchSearch",
-    "NothingWalkable",
     "Point",
     "Rasteriser",
-    "home_islands",
     "is_within",
     "rasterise",
-    "with_radius",
 ]

@@ -9,7 +9,7 @@ from ..dynamic.solids import footprints_of
 from ..dynamic.watcher import NewCell, Watcher, ground_around
 from ..model.findings import Finding, reworded
 from ..model.mesh import MeshData
-from ..pipeline.review.islands import Islands, island_at
+from ..pipeline.review.islands import Islands
 from ..queries.linking import covers, reachable
 
 __all__ = [
@@ -27,7 +27,6 @@ __all__ = [
     "find_faults",
     "footprints_of",
     "ground_around",
-    "island_at",
     "missed_destinations",
     "outline",
     "reachable",

@@ -8,8 +8,9 @@ from typing import Any
 from ...core import Settings
 from ...core.doors.arrays import Floats
 from ...core.doors.files import Level, dumps, loads
+from ...core.doors.tools import rejected_ground
 from ..gpu.choice import RasterChoice
-from . import explaining, job, last_bake
+from . import job, last_bake
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,4 +61,11 @@ def rejected(
     level: Level, settings: Settings, mesh: str, _: None, progress: job.Progress
 ) -> dict[str, Floats]:
     """Find a level's rejected ground by reason, given its mesh as JSON."""
-    return explaining.rejected(level, settings, loads(mesh), progress)
+    return rejected_ground(
+        level.vertices,
+        level.triangles,
+        level.marked(settings),
+        level.objects,
+        loads(mesh),
+        lambda done: progress("Sorting the ground", done),
+    )
