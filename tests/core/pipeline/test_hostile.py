@@ -45,6 +45,7 @@ def outline(random):
         pytest.param(4453, 0.0, id="an area's border folds two holes together"),
         pytest.param(4285, 0.0, id="a connection ends on two points a rounding apart"),
         pytest.param(4328, 0.5, id="a slit ends on the outline"),
+        pytest.param(6238, 0.1, id="an outline crosses the seam of an earlier one"),
     ],
 )
 def test_the_level_is_not_refused(seed, radius):

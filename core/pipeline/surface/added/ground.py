@@ -20,6 +20,7 @@ from ..patches.volumes import ground_in
 from .approaches import with_approaches
 from .joining import give_way, inner_creases, widened
 from .sheet import AddedSheet, sheet_of, spread_over
+from .stitching import stitched
 
 Districts = list[list[Patch]]
 
@@ -131,7 +132,7 @@ class AddedGround:
         close = set(close)
         is_met = [not close.isdisjoint(district) for district in districts]
         met = [part for patch in chain(*compress(districts, is_met)) for part in left.get(patch, [patch])]
-        return [*compress(districts, np.logical_not(is_met)), met + own]
+        return [*compress(districts, np.logical_not(is_met)), stitched(met + own) if nudge else met + own]
 
     def _note(self, number: int, joined: Sequence[Patch]) -> None:
         """Remember whether an outline is alone. One that a later outline joins is alone no longer."""
