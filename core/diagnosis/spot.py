@@ -30,7 +30,10 @@ def _on_added(ask: Inquiry, name: str, z: float) -> Explanation:
     ask.at = np.append(ask.at[:2], z - ask.soup.origin[2])
     spot = ask.mesh.locate(ask.point) if ask.mesh else None
     if ask.mesh and spot and spot.distance <= ask.rules.step:
-        return ask.on_mesh(ask.mesh, spot, name)
+        found = ask.on_mesh(ask.mesh, spot, name)
+        if found.reason == "walkable":
+            return ask.say("walkable", f"{found.message} It is on the added ground {name!r}.", name)
+        return found
     if cause := ask.blocker(_MITRE_REACH * ask.agent.radius + SAGITTA + OVERREACH):
         return cause
     if ask.settings.starts:
@@ -114,7 +117,8 @@ def explain(
     settings, point = settings or Settings(), as_point(point, "The point")
     level = mend(make_soup(vertices, triangles, objects), settings)
     if is_outside(settings.bounds, point):
-        message = "This point is outside the bounds, so nothing was baked here."
+        message = "Out of bounds: only X from {0:g} to {2:g} and Y from {1:g} to {3:g} is baked."
+        message = message.format(*settings.bounds or ())
         return Inquiry(level, settings, None, point).say("outside_bounds", message)
     if mesh is None:
         try:
