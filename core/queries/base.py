@@ -9,10 +9,8 @@ import shapely
 
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, planes_through, twins
-from ..geometry.loops import Loops
-from ..geometry.overlay import intersect, merge, subtract
-from ..geometry.shapes import from_rings, lines, polygons_of, spots, triangles_of
-from ..geometry.tolerances import DIGITS, DRIFT, GRID, SAGITTA, SKIN, SPECK
+from ..geometry.shapes import from_rings, lines, spots
+from ..geometry.tolerances import DIGITS, GRID, SAGITTA, SKIN, SPECK
 from ..geometry.voronoi import as_points
 from ..model.mesh import MeshData
 
@@ -123,23 +121,10 @@ class Base:
             ranges[piece] = min(known[0], bottom), max(known[1], top)
         return ranges
 
-    def surface_in(self, layer: int, ring: Floats) -> Floats:
-        """The (n, 3, 3) triangles of a layer's ground within a convex (m, 3) ring that lies on it."""
-        shape = shapely.polygons(ring[:, :2])
+    def triangles_at(self, layer: int, shape: shapely.Geometry) -> Floats:
+        """The (n, 3, 3) triangles of a layer that meet a shape."""
         near = np.sort(self._triangles.query(shape, "intersects"))
-        near = near[self.layer[self.piece[near]] == layer]
-        if len(near) < 2 or np.ptp(self._planes[near], axis=0).max() <= GRID:
-            return _fans(Loops.of([ring]))
-        parts, source = polygons_of(intersect(self._triangles.geometries[near], shape))
-        found = [np.empty((0, 3, 3))]
-        if len(parts):
-            plan = Loops.around(parts)
-            z = self._on(near[source[plan.ring]], plan.corners)
-            found.append(_fans(Loops(np.column_stack([plan.corners, z]), plan.sizes)))
-        if not len(parts) or shapely.area(shape) - shapely.area(parts).sum() > DRIFT * shapely.length(shape):
-            beyond = triangles_of(polygons_of(subtract(shape, merge(parts)))[0])[0]  # where a mitre was
-            found.append(np.dstack([beyond, self.heights(layer, beyond.reshape(-1, 2)).reshape(-1, 3)]))
-        return np.concatenate(found)
+        return self.corners[near[self.layer[self.piece[near]] == layer]]
 
     def connects(self, point: tuple[float, float], layers: Iterable[int]) -> bool:
         """Whether two layers have a connection at a point."""
@@ -160,13 +145,6 @@ class Base:
         run = np.diff(edges[bent, :, :2], axis=1)
         beyond = on_wall[..., None] * run / norm(run)[..., None] * [[-1], [1]] * (SKIN + _PAST * self.radius)
         return edges[bent, :, :2] + beyond, layer[bent]
-
-
-def _fans(rings: Loops) -> Floats:
-    """The (n, 3, 3) triangles from the first corner of each convex ring."""
-    first, corner = rings.starts[rings.ring], np64.arange(len(rings.corners))
-    fans = np.column_stack([first, corner, rings.after])
-    return rings.corners[fans[(corner != first) & (rings.after != first)]]
 
 
 def base_of(mesh: MeshData, origin: Floats) -> Base:

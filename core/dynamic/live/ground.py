@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterable
-from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ...model.answers import Spot
 from ...model.values import Point
 from ...queries.ground import Ground, Triangles
 from ..scene import Scene
+from .clipping import fan, surface_in
 from .views import Filling
 
 
@@ -27,11 +27,8 @@ class LiveGround(Ground):
         if cell < cells.baked:
             self._corners[cell] = self._baked.of_cells([cell]).corners
             return
-        ring = cells.rings[cell]
-        if self.is_flat:
-            corners = np.array([(ring[0], a, b) for a, b in pairwise(ring[1:])])
-        else:
-            corners = scene.base.surface_in(cells.layer[cell], np.array(ring))
+        ring = list(map(list, cells.rings[cell]))
+        corners = np.array(fan(ring)) if self.is_flat else surface_in(scene.base, cells.layer[cell], ring)
         self._corners[cell] = np.round(corners + scene.origin, DIGITS)
 
     def forget(self, cells: Iterable[int]) -> None:

@@ -173,7 +173,7 @@ def test_why_not_here_knows_outlines(is_baked):
         ((2, 2), "blocked", "The outline 'Removed Ground' removes this ground."),
         ((3.1, 2), "blocked", "The outline 'Removed Ground' is 0.10 m away"),
         ((5.5, 11.5), "blocked", "The outline 'Removed Ground.001' removes this ground."),
-        ((1, 15), "not_connected", "the added ground 'Raft' is not reached"),
+        ((1, 15), "not_connected", "fits on 'Raft', but cannot get there"),
         ((12, 7), "no_ground", "no ground"),
     ):
         found = why.explain_spot(bpy.context, (*at, 0))
