@@ -33,7 +33,7 @@ class Report:
     layers: int
     islands: int
     seconds: float
-    raster: str | None  # None if nothing was rendered
+    raster: str | None  # the rasteriser that was chosen; None if the input needs none
     warnings: tuple[str, ...]
     fingerprint: int | None = None  # of the input
     has_axis: bool = False
@@ -41,6 +41,7 @@ class Report:
     from_starts: bool = False  # it has only what start points lead to
     facts: tuple[dict[str, Any], ...] = ()  # the attributes of the first warnings, or of all
     links: dict[str, int] = field(default_factory=dict)  # how many there are of each kind
+    rendered: bool = True  # False if it was all clipped or cached, so that the rasteriser did nothing
 
     def findings(self) -> list[Finding]:
         """The warnings with their facts. Those that an earlier release stored have none."""
@@ -156,7 +157,13 @@ def run(
     cache: BakeCache | None = None,
 ) -> tuple[Navmesh, Report]:
     """Bake a level or floor plan, with a report. Start points in the settings replace the level's own."""
-    began = time.perf_counter()
+    began, stages = time.perf_counter(), set()
+
+    def note(stage: str, done: float) -> None:
+        stages.add(stage)
+        if progress:
+            progress(stage, done)
+
     if isinstance(level, FloorPlan):
         mesh = bake_polygon(level.floor, settings, notch_search=search)
     else:
@@ -167,11 +174,11 @@ def run(
             objects=level.objects,
             rasteriser=choice.rasteriser if choice else None,
             notch_search=search,
-            progress=progress,
+            progress=note,
             cache=cache,
         )
     mesh = replace(mesh, warnings=_named(level.warnings + mesh.warnings, level))
     report = describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)
     from_starts = bool(settings.starts or (isinstance(level, Level) and level.starts))
     warnings = report.warnings + (choice.warnings if choice else ())
-    return mesh, replace(report, warnings=warnings, from_starts=from_starts)
+    return mesh, replace(report, warnings=warnings, from_starts=from_starts, rendered="Rendering" in stages)

@@ -7,6 +7,7 @@ from blender_scenes import bake, open_sample, world_points
 from soundness import assert_sound
 
 from navmesh_baker.navmesh_addon.scene import read_scene
+from navmesh_baker.navmesh_addon.scene.stored import stored_report
 
 FLOOR = 0.1
 DOORWAY = (7.4, 8.6)  # along X, in the wall at y = 1
@@ -30,6 +31,7 @@ def test_agent_walks_from_the_meadow_into_the_room_and_keeps_off_the_bank_and_th
     saved.builder, saved.raster = builder, raster
     mesh, meadow = bake(), on_terrain(-3, -3)
     assert_sound(mesh)
+    assert stored_report(bpy.context.scene).rendered
 
     x, y, _ = np.array(mesh.find_path(meadow, (10.5, 3, FLOOR)).points).T
     (entry,) = np.flatnonzero((y[:-1] < 1.1) & (y[1:] >= 1.1))

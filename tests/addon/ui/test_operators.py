@@ -24,6 +24,7 @@ def test_bake_keeps_the_radius_from_the_edges(scene, raster):
     scene.navmesh_baker.raster = raster
     assert bake().area == pytest.approx(FLOOR_AREA, abs=0.02)
     assert stored_report(scene).raster.startswith("GPU" if raster == "GPU" else "CPU")
+    assert not stored_report(scene).rendered
 
 
 def test_agent_reaches_the_result_as_it_was_typed(scene):
