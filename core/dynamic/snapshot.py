@@ -9,12 +9,13 @@ import shapely
 
 from ..builders.rings import sides_of
 from ..geometry import np64
-from ..geometry.arrays import Floats, Ints, components, first_rows, groups, half_edges, norm, twins
+from ..geometry.arrays import Floats, Ints, components, cross, first_rows, groups, half_edges, norm, twins
 from ..geometry.loops import Loops
 from ..geometry.seams import Seams
 from ..geometry.shapes import lines
-from ..geometry.tolerances import DIGITS, GRID, SKIN
+from ..geometry.tolerances import DIGITS, DRIFT, GRID, SKEW, SKIN
 from ..model.mesh import Surface, find_neighbors
+from ..model.retries import NUDGES, log_retry
 from ..model.verify import verify
 from ..pipeline.cells.heights import Facets, facets, lay_surface
 from ..queries.base import Base
@@ -23,13 +24,39 @@ from ..queries.mesh import QueryMesh
 from ..support.memo import Memo
 from .cells import Cells, Ring
 
+_SHIFTS = (*(nudge * DRIFT for nudge in NUDGES), *(-nudge * DRIFT for nudge in NUDGES[1:]))
+
+
+def _is_whole(surface: Surface, walls: float) -> bool:
+    """Whether a surface uses no edge twice, has no fold, and is open only along walls of some length."""
+    sides = half_edges(surface.triangles)
+    rim = surface.vertices[np.delete(sides, twins(sides)[0], axis=0)]
+    is_single = len(np.unique(sides[:, 0] * len(surface.vertices) + sides[:, 1])) == len(sides)
+    a, b, c = surface.vertices[surface.triangles].swapaxes(0, 1)
+    is_upright = cross(b - a, c - a).min(initial=0) > -GRID
+    return is_single and is_upright and abs(norm(rim[:, 1] - rim[:, 0]).sum() - walls) <= SKIN
+
+
+def _levelled(points: Floats) -> Floats:
+    """Points that differ only by a hair in height become one, as where a portal is one rounding long."""
+    order = np.lexsort(points.T[::-1])
+    steps = np.diff(points[order], axis=0)
+    is_first = np.concatenate([[True], steps[:, :2].any(axis=1) | (steps[:, 2] > SKIN)])
+    points[order] = points[order[is_first]][np64.cumsum(is_first) - 1]
+    return points
+
 
 class Paver:
     """Lays the height surface of edited cells. It remembers the last one, and lays only what differs."""
 
     def __init__(self, base: Base) -> None:
         self.base = base
-        self._creases, self._layer = base.creases
+        self._move_creases(0.0)
+
+    def _move_creases(self, shift: float) -> None:
+        """Put the creases some way aside of the bake's, and forget what was laid."""
+        creases, self._layer = self.base.creases
+        self._creases = creases + shift * np.array(SKEW)
         self._index = shapely.STRtree(lines(self._creases))
         self._laid: dict[tuple[int, Ring], Floats] = {}  # (n, 3, 3) by a cell's layer and ring
 
@@ -48,14 +75,20 @@ class Paver:
 
     def lay(self, rings: list[Ring], layer: Ints, portals: Ints, ends: Floats) -> Surface:
         """Lay the surface around the local origin. `ends` has the portals' (n, 2, 2) ends in plan."""
-        surface = self._lay(rings, layer, portals, ends)
-        # Rounding can move a vertex that a fresh part shares with an old one. All is then laid anew.
-        sides = half_edges(surface.triangles)
-        rim = surface.vertices[np.delete(sides, twins(sides)[0], axis=0)]
         walls = sum(math.dist(a[:2], b[:2]) for ring in rings for a, b in sides_of(ring))
-        if abs(norm(rim[:, 1] - rim[:, 0]).sum() + 2 * norm(ends[:, 1] - ends[:, 0]).sum() - walls) > SKIN:
-            self._laid = {}
-            return self._lay(rings, layer, portals, ends)
+        walls -= 2 * norm(ends[:, 1] - ends[:, 0]).sum()
+        surface = self._lay(rings, layer, portals, ends)
+        # Rounding can move a vertex that a fresh part shares with an old one. All is then laid anew, and
+        # if a crease passes within a rounding of a vertex, again with the creases moved aside.
+        for shift in _SHIFTS:
+            if _is_whole(surface, walls):
+                break
+            if shift:
+                log_retry(
+                    "An edited height surface", "it has a crack", f"its creases {1000 * shift:.3f} mm aside"
+                )
+            self._move_creases(shift)
+            surface = self._lay(rings, layer, portals, ends)
         return surface
 
     def _lay(self, rings: list[Ring], layer: Ints, portals: Ints, ends: Floats) -> Surface:
@@ -83,7 +116,7 @@ class Paver:
                 )
         self._laid = laid
         parts = [laid.get(key, np.empty((0, 3, 3))) for key in keys]
-        corners = np.concatenate(parts).reshape(-1, 3)
+        corners = _levelled(np.concatenate(parts).reshape(-1, 3))
         vertex, first = first_rows(corners)
         return Surface(
             vertices=corners[first],

@@ -23,8 +23,8 @@ BUILDERS = ("notch", "asfv", "ecm")
 SPARES = (0, 0, 0, 0, 1e-6, -1e-6, 2e-6, 1e-5, 3e-5, 1e-4, 5e-4, 1e-3)
 # Arcs are chords, so a bake and an edit may differ on a gap that is within this of the agent's radius.
 DOUBT = 0.005
-# A rounding in plan is this much in height on the face of a step.
-NEAR = 2e-3
+# The editor and its mesh cut the ground into different triangles, which tells at the corner of a step's face.
+NEAR = 5e-3
 
 
 @dataclass

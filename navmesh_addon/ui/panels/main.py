@@ -83,7 +83,9 @@ def _draw_report(layout: Any, context: Any, report: Report) -> None:
         paragraph(
             layout.box(), context, "The scene or the settings have changed since this bake.", "FILE_REFRESH"
         )
-    took = f"{report.seconds:.1f} s" + (f" on the {report.raster.split()[0]}" if report.raster and report.rendered else "")
+    took = f"{report.seconds:.1f} s" + (
+        f" on the {report.raster.split()[0]}" if report.raster and report.rendered else ""
+    )
     floors = len(set(display.floors_of(context.scene)))
     rows = [
         ("Area", f"{report.area:,.1f} m²"),

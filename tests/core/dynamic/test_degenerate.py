@@ -51,6 +51,11 @@ def test_short_campaign_has_no_refusal_and_agrees_with_fresh_bakes(seed):
     assert run.tally["equal"] + run.tally["in doubt"] == 3
 
 
+@pytest.mark.parametrize(("seed", "edits"), [(1007, 32), (1239, 1)])
+def test_height_surface_stays_whole_where_vertices_and_creases_are_a_rounding_apart(seed, edits):
+    assert_sound(list(Run(seed, edits))[-1].navmesh())
+
+
 @builders
 @pytest.mark.parametrize("rise", [0, 0.15])
 @pytest.mark.parametrize("spare", [0.02, -0.02])
