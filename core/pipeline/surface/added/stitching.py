@@ -41,7 +41,7 @@ def stitched(patches: Sequence[Patch]) -> list[Patch]:
         return []
     rings, owner = shapely.get_rings([patch.shape for patch in patches], return_index=True)
     points, ring = _noded(*shapely.get_coordinates(rings, return_index=True))
-    shapes = shapely.polygons(shapely.linearrings(points, indices=ring), indices=owner)
+    shapes = shapely.polygons(np.asarray(shapely.linearrings(points, indices=ring)), indices=owner)
     shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
     parts, source = polygons_of(shapely.set_precision(shapes, GRID))
     return [
