@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import bpy
+# Not `import bpy`: Blender 4.2 never frees our callbacks, and crashes at exit if their module holds it.
+from bpy.app import version
 from bpy.props import BoolProperty, FloatProperty
 from bpy.types import Scene
 
@@ -12,7 +13,7 @@ STILL: Any = set()  # options: not animatable
 OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}  # needed by a property, and by every pointer on the way to it
 
 # From Blender 4.5, a property has to declare that it takes paths that start with //.
-PATH_OPTIONS: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+PATH_OPTIONS: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if version >= (4, 5) else set()
 
 # What a change sets off. Those functions import the properties, so registration fills this in.
 REACTIONS: dict[str, Callable[[Any], None]] = {}
