@@ -57,7 +57,17 @@ def made(name, builder, agent=None):
     else:
         pytest.importorskip("bpy")
     opened = open_level(
-        Namespace(level=path, up=None, scale=1, collection=None, profile=None, ignore=(), obstacle=())
+        Namespace(
+            level=path,
+            up=None,
+            scale=1,
+            collection=None,
+            profile=None,
+            ignore=(),
+            obstacle=(),
+            no_links_on=(),
+            no_links_in=(),
+        )
     )
     settings = job.make_settings(**opened.settings | {"builder": builder})
     return job.run(opened.level, replace(settings, agent=agent or settings.agent), None)[0]

@@ -35,7 +35,17 @@ def level_of(file):
     path = Path(os.environ.get("NAVMESH_LEVELS", "")) / file
     if not path.is_file():
         pytest.skip(f"set NAVMESH_LEVELS to a folder that has {file}")
-    options = Namespace(level=path, up=None, scale=1, collection=None, profile=None, ignore=(), obstacle=())
+    options = Namespace(
+        level=path,
+        up=None,
+        scale=1,
+        collection=None,
+        profile=None,
+        ignore=(),
+        obstacle=(),
+        no_links_on=(),
+        no_links_in=(),
+    )
     level = open_level(options).level
     return level.vertices, level.triangles
 
