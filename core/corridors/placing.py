@@ -19,13 +19,16 @@ from .ground import Ground, edge_lines
 
 # In steps of the grid: by how much an obstacle may be widened, from nothing to half a millimetre.
 _MARGINS = (*(nudge * DRIFT / GRID for nudge in NUDGES), *(10 * nudge * DRIFT / GRID for nudge in NUDGES[1:]))
+# The same for one that grazes something. Each is over a rounding beyond the last.
+_SLIGHT = (0.0, 6.5, 13.0, _MARGINS[1])
 
 
 def _widened(cutouts: Sequence[Cutout], margin: float) -> Sequence[Cutout]:
     if not margin:
         return cutouts
-    # Widened evenly, a corner would slide along a wall that runs at 45 degrees to its sides.
-    shapes = (affinity.translate(square_off(cutout.shape, margin), OFF_ROUND * margin) for cutout in cutouts)
+    # Widened evenly, a corner slides along a wall at 45 degrees to its sides. So later tries move it too.
+    aside = OFF_ROUND * margin if margin > _MARGINS[1] else 0.0
+    shapes = (affinity.translate(square_off(cutout.shape, margin), aside) for cutout in cutouts)
     return [replace(c, shape=shapely.set_precision(s, 1)) for c, s in zip(cutouts, shapes, strict=True)]
 
 
@@ -54,13 +57,12 @@ def _grazes(live: DynamicMap, cutout: Cutout) -> bool:
 
 def insert(live: DynamicMap, cutouts: Sequence[Cutout]) -> Revision:
     """Add one obstacle's cutouts. They are widened a little if they graze something, or if tracing fails."""
-    first = 0
-    while first < len(NUDGES) and any(_grazes(live, each) for each in _widened(cutouts, _MARGINS[first])):
-        first += 1
+    clear = (m for m in _SLIGHT if not any(_grazes(live, each) for each in _widened(cutouts, m)))
+    first = next(clear, _SLIGHT[-1])
     return with_retries(
         "An update of the corridor map",
         lambda margin: live.change([], _widened(cutouts, margin)),
-        _MARGINS[first:],
+        [first, *(margin for margin in _MARGINS if margin > first)],
         lambda margin: f"the obstacle {1000 * margin * GRID:.3f} mm wider",
     )
 
