@@ -85,6 +85,7 @@ class Settings:
     no_links: volumes that no generated link may start in, end in or pass through.
     added_ground: outlines that become mesh as they are drawn, and join the ground that they meet.
     bounds: (x0, y0, x1, y1) in metres. Only this chunk is baked, with no erosion at the cut.
+    render_all: find all ground by rendering it from above, even where clipping would be quicker.
     """
 
     agent: Agent = field(default_factory=Agent)
@@ -102,6 +103,7 @@ class Settings:
     no_links: tuple[Volume, ...] = ()
     added_ground: tuple[Outline, ...] = ()
     bounds: tuple[float, float, float, float] | None = None
+    render_all: bool = False
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:

@@ -107,6 +107,11 @@ def add_agent_and_level(command: Any) -> None:
         type=float,
         help=f"how far the mesh may lie above or below rough ground (default: {default.height_error:g})",
     )
+    level.add_argument(
+        "--render-all",
+        action=argparse.BooleanOptionalAction,
+        help="render all of the level from above, even where clipping is quicker",
+    )
 
 
 def add_builder(group: Any, default: str) -> None:

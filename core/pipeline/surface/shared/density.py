@@ -46,8 +46,8 @@ def _crowded(middles: Floats, side: float, limit: int, kinds: Ints | None = None
 
 def _in_crowds(soup: Soup, rules: Rules) -> Mask:
     """Per triangle: whether it is one of a crowd of any kind but ribs."""
-    dense = np.zeros(len(soup.up), bool)
-    if not rules.may_render:
+    dense = np.repeat(rules.must_render, len(soup.up))
+    if rules.must_render or not rules.may_render:
         return dense
     low, high = soup.bounds
     middles, tilted = (low + high) / (2 * rules.height), rules.facing & (high[2] - low[2] > SPECK)
@@ -82,7 +82,7 @@ def _ribs(soup: Soup, rules: Rules, dense: Mask) -> Mask:
 
 
 def dense_triangles(soup: Soup, rules: Rules) -> Mask:
-    """Per triangle: whether it is one of a crowd. A ready walkable surface is never rendered."""
+    """Per triangle: whether it is one of a crowd. With `render_all` every one is."""
     dense = _in_crowds(soup, rules)
     # Grooves and ribs are cheap to clip, but a level that is rendered elsewhere should span them everywhere.
     return dense | _ribs(soup, rules, dense) if dense.any() else dense

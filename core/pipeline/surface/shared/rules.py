@@ -40,6 +40,7 @@ class Rules:
     gentle: Mask  # per triangle: it is ground that can be stood on
     blockers: tuple[Volume, ...]
     may_render: bool = True
+    must_render: bool = False
 
     @property
     def apron(self) -> float:
@@ -99,14 +100,16 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
             facing,
             facing,
             blockers,
-            may_render=False,
+            may_render=settings.render_all,
+            must_render=settings.render_all,
         )
     gentle = facing & (up >= math.cos(slope + _SLOPE_SPARE))
     stairs = math.tan(
         math.radians(min(max(agent.max_stair_slope, agent.max_slope, 1.0), 89.9)) + _SLOPE_SPARE
     )
     crack = max(settings.max_gap + FLUSH, HAIRLINE)
-    return Rules(agent.radius, step, height, crack, math.tan(slope), stairs, facing, gentle, blockers)
+    limits = agent.radius, step, height, crack, math.tan(slope), stairs
+    return Rules(*limits, facing, gentle, blockers, must_render=settings.render_all)
 
 
 def flush_ranks(
