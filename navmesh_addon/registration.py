@@ -1,11 +1,14 @@
 """Add everything to Blender, and take it away again."""
 
 import atexit
+from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 import bpy
+from bpy.types import Scene
 
-from . import properties
+from . import properties, undo
 from .actions import markers, profiles, staleness
 from .cli import blender_command
 from .display import collection, level_exports, playback, volumes
@@ -17,11 +20,24 @@ from .ui.operators.export import draw_entry
 _CLASSES = (*operators.CLASSES, *presets.CLASSES, *panels.CLASSES)
 _PARTS = (live, level_exports, volumes, presets)
 _commands: list[Any] = []
+
+
+def _undoable(react: Callable[[Scene], None]) -> Callable[[Any], None]:
+    """A reaction that may change datablocks. Outside Object Mode, Blender pushes no step for a setting."""
+
+    def reaction(group: Any) -> None:
+        with nullcontext() if bpy.context.mode == "OBJECT" else undo.step_if_needed("Navmesh Display"):
+            react(group.id_data)
+
+    return reaction
+
+
 _REACTIONS = {
-    "display": lambda group: live.redraw(group.id_data),
-    "live": lambda group: live.sync(group.id_data if isinstance(group.id_data, bpy.types.Scene) else None),
-    "in scene": lambda group: collection.apply_in_scene(group.id_data),
-    "profile": lambda group: profiles.switch(group.id_data),
+    "display": _undoable(live.redraw),
+    "paint": lambda group: live.repaint(group.id_data),
+    "live": lambda _: live.sync(),
+    "in scene": _undoable(collection.apply_in_scene),
+    "profile": _undoable(profiles.switch),
     "team": lambda group: playback.show_team(group.id_data),
     "area name": markers.rename_area_type,
 }

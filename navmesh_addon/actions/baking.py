@@ -45,7 +45,7 @@ def keep_result(scene: Scene, text: str, report: job.Report) -> None:
     display.check_replaceable(scene)
     store(scene, text, report)
     display.show_new(scene, stored_navmesh(scene))
-    live.sync(scene)
+    live.sync()
 
 
 def _cells(scene: Scene) -> Any:

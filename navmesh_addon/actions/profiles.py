@@ -38,7 +38,6 @@ def _load(scene: Scene, number: int) -> None:
     if collection := own_collection(scene):
         collection.hide_viewport = False
     live.redraw(scene)
-    live.sync(scene)
 
 
 def switch(scene: Scene) -> None:

@@ -1,4 +1,9 @@
-"""Show a navmesh as ordinary mesh objects in one collection."""
+"""Show a navmesh as ordinary mesh objects in one collection.
+
+`show` and `put` may make datablocks, so they belong in an undo step. `follow` and `refill` are for timers.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 from bpy.types import Scene
@@ -21,6 +26,8 @@ _LOWEST, _APART = 0.015, 0.005
 
 def lift(kind: str, size: float) -> float:
     """How many metres above the ground a kind of drawing floats, for an agent of some height."""
+    if kind == live_cells.KIND:  # the cells object lifts it
+        return 0.0
     return size * (_LOWEST + _APART * _STACK.index(_LEVEL_WITH.get(kind, kind)))
 
 
@@ -40,9 +47,21 @@ def has_edits(scene: Scene) -> bool:
 def put(scene: Scene, kind: str, drawing: Drawing | None, size: float) -> None:
     """Show a drawing as the object of a kind. With none, or an empty one, hide that object."""
     if drawing and len(drawing.sizes):
-        objects.put(scene, kind, drawing, lift(kind, size))
-    elif item := objects.own_objects(scene).get(kind):
-        objects.set_visible(item, False)
+        objects.reserve(scene, kind, drawing.palette)
+    refill(scene, kind, drawing, size)
+
+
+def refill(scene: Scene, kind: str, drawing: Drawing | None, size: float) -> bool:
+    """The same, but only in an object that is there. Returns False if one is needed and is not."""
+    item = objects.own_objects(scene).get(kind)
+    if not (drawing and len(drawing.sizes)):
+        if item:
+            objects.set_visible(item, False)
+        return True
+    if not (item and objects.is_refillable(item)):
+        return False
+    objects.refill(scene, item, drawing, lift(kind, size), visible=kind != live_cells.KIND)
+    return True
 
 
 def show_new(scene: Scene, mesh: Navmesh) -> None:
@@ -94,32 +113,69 @@ def _shown_floors(scene: Scene, count: int) -> tuple[Mask, Ints]:
     return shown & shown[floors], floors
 
 
-def show(scene: Scene, view: View, *, keep_edits: bool = True) -> None:
-    """Draw the stored mesh, or the live preview's, as the scene's display settings have it."""
-    saved, picture, size = of(scene), view.picture, view.baked.agent.height
+def _drawings(scene: Scene, view: View, is_edited: bool) -> Iterator[tuple[str, Drawing | None]]:
+    """By kind, the drawings that obstacles can change, less any that is up to date. None is turned off."""
+    settings, picture = of(scene).display, view.picture
     shown, floors = _shown_floors(scene, len(view.baked.layer_names))
-    item, is_edited = objects.own_objects(scene).get("cells"), keep_edits and has_edits(scene)
-    is_cut, coloured = picture.is_cut and not is_edited, cells.loose(scene, view, shown, floors)
-    if item is None or not (is_edited or (is_cut and cells.is_whole(item))):
-        item = cells.draw(scene, picture, lift("cells", size))
-    if is_cut:
-        source = objects.put(scene, live_cells.KIND, coloured(*picture.faces), 0.0, visible=False)
-        live_cells.attach(item, source)
-    elif item.mode == "OBJECT":
-        live_cells.remove(scene, item)
-        cells.dress(scene, item, view.baked, shown, floors)
-    if item.mode == "OBJECT":
-        objects.set_visible(item, saved.display.cells)
+    coloured = cells.loose(scene, view, shown, floors)
+    if picture.is_cut and not is_edited:
+        yield live_cells.KIND, coloured(*picture.faces)
     # The cells' own risers lie in the level's, which hide them.
     steps = picture.steps.reshape(-1, 3), np64.full(len(picture.steps), 3), picture.step_cells
-    put(scene, "steps", coloured(*steps) if saved.display.cells and not is_edited else None, size)
+    yield "steps", coloured(*steps) if settings.cells and not is_edited else None
     for kind in OVERLAYS:
-        if not getattr(saved.display, kind):
-            put(scene, kind, None, size)
-        elif kind == "portals":  # scripts count on this object, even if there is one cell
-            objects.put(scene, kind, view.overlay(kind, shown), lift(kind, size))
+        if not getattr(settings, kind):
+            yield kind, None
         elif not view.is_drawn(kind):
-            put(scene, kind, view.overlay(kind, shown), size)
-    for kind, each in objects.own_objects(scene).items():
+            yield kind, view.overlay(kind, shown)
+
+
+def _can_appear(kind: str, mesh: Navmesh) -> bool:
+    """Whether a drawing that is empty now can get faces, once an obstacle or the probe moves."""
+    if kind in ("axis", "spokes", "corridor"):
+        return mesh._corridors is not None
+    return {"links": bool(mesh.links), "connections": len(mesh.layer_names) > 1}.get(kind, True)
+
+
+def show(scene: Scene, view: View, *, keep_edits: bool = True) -> None:
+    """Draw a mesh as the display settings have it, and make every object that the live preview may need."""
+    saved, mesh, size = of(scene), view.baked, view.baked.agent.height
+    is_edited = keep_edits and has_edits(scene)
+    item = (
+        objects.own_objects(scene)["cells"]
+        if is_edited
+        else cells.draw(scene, view.picture, lift("cells", size))
+    )
+    if item.mode == "OBJECT":
+        cells.dress(scene, item, mesh, *_shown_floors(scene, len(mesh.layer_names)))
+        objects.set_visible(item, saved.display.cells)
+    if saved.live:
+        live_cells.attach(item, objects.reserve(scene, live_cells.KIND, cells.palette(scene, mesh)))
+        live_cells.switch(item, view.picture.is_cut and not is_edited)
+    else:
+        live_cells.remove(scene, item)
+    for kind, drawing in _drawings(scene, view, is_edited):
+        # Scripts count on the portals' object, even if there is one cell.
+        if drawing and (kind == "portals" or (saved.live and _can_appear(kind, mesh))):
+            objects.reserve(scene, kind, drawing.palette)
+        put(scene, kind, drawing, size)
+    for kind, palette in overlays.PROBE.items():
+        if not saved.live:
+            put(scene, kind, None, size)
+        elif _can_appear(kind, mesh):
+            objects.reserve(scene, kind, palette)
+    for kind, shown in objects.own_objects(scene).items():
         if kind in _STACK:
-            objects.set_in_front(each, saved.display.xray)
+            objects.set_in_front(shown, saved.display.xray)
+
+
+def follow(scene: Scene, view: View) -> bool:
+    """Bring the objects that `show` made up to date with a view. Returns False if some have been deleted."""
+    item, is_edited = objects.own_objects(scene).get("cells"), has_edits(scene)
+    size = view.baked.agent.height
+    missing = [
+        kind for kind, drawing in _drawings(scene, view, is_edited) if not refill(scene, kind, drawing, size)
+    ]
+    if item:
+        live_cells.switch(item, view.picture.is_cut and not is_edited and live_cells.KIND not in missing)
+    return item is not None and not missing

@@ -13,14 +13,13 @@ from ...core.doors.arrays import Floats, Ints, Mask, np64
 from ...core.doors.tools import Faces, Faults
 from ..properties import metres_per_unit, of
 from ..scene.stored import stored_navmesh
-from .objects import Drawing, Palette, fade, material, paint, put, set_on_faces, set_palette
+from .objects import Drawing, Palette, fade, find_material, paint, put, set_on_faces, set_palette
 from .overlays import APART
 from .picture import Picture
 from .shapes import cell_faces
 from .view import View
 
 _DIGEST = "navmesh_baker_digest"  # a custom property of the mesh: how it was when it was drawn
-_WHOLE = "navmesh_baker_whole"  # another: it is the whole bake, as earlier releases' live cells were not
 _FLOORS = "Navmesh Shown Floors"  # the vertex group and the modifier
 BLUES = ((0.03, 0.42, 0.95), (0.05, 0.72, 0.85), (0.10, 0.25, 0.80), (0.28, 0.62, 1.00), (0.02, 0.52, 0.58))
 _GROUPS = (
@@ -77,11 +76,6 @@ def is_edited(scene: Scene, item: Any) -> bool:
     )
 
 
-def is_whole(item: Any) -> bool:
-    """Whether the cells object is known to have been drawn with no dynamic obstacle on it."""
-    return _WHOLE in item.data
-
-
 def draw(scene: Scene, picture: Picture, lift: float) -> Any:
     """Make or refill the cells object, which is always the whole bake."""
     mesh = picture.baked
@@ -91,15 +85,15 @@ def draw(scene: Scene, picture: Picture, lift: float) -> Any:
         np.array([len(ring) for ring in rings]),
         {n: own[cell] for n, own in picture.whole.items()},
     )
-    drawing = Drawing(mesh.surface.vertices[used], loops, sizes, _palette(scene, mesh), on_faces)
+    drawing = Drawing(mesh.surface.vertices[used], loops, sizes, palette(scene, mesh), on_faces)
     item = put(scene, "cells", drawing, lift)
-    item.data[_DIGEST], item.data[_WHOLE] = _digest(item.data), True
+    item.data[_DIGEST] = _digest(item.data)
     return item
 
 
 def loose(scene: Scene, view: View, shown: Mask, floors: Ints) -> Callable[[Floats, Ints, Ints], Drawing]:
     """A function that draws loose faces in their cells' colours, from their corners, sizes and cells."""
-    picture, palette = view.picture, _palette(scene, view.baked)
+    picture, colours = view.picture, palette(scene, view.baked)
     islands = view.islands() if of(scene).display.colour == "ISLAND" else None
 
     def drawing(corners: Floats, sizes: Ints, cells: Ints) -> Drawing:
@@ -108,28 +102,37 @@ def loose(scene: Scene, view: View, shown: Mask, floors: Ints) -> Callable[[Floa
         if islands is not None:
             own["island"] = islands[np.searchsorted(picture.ids, own["cell"])]
         own["material_index"] = _colours(scene, view.baked, own.__getitem__, floors)
-        return Drawing(corners, np64.arange(len(corners)), sizes[chosen], palette, own)
+        return Drawing(corners, np64.arange(len(corners)), sizes[chosen], colours, own)
 
     return drawing
 
 
-def _palette(scene: Scene, mesh: Navmesh) -> Palette:
-    display = of(scene).display
-    if display.colour in ("LAYER", "ISLAND"):
-        palette = [(f"Group {number}", colour) for number, colour in enumerate(_GROUPS, 1)]
-    else:
-        palette = [(f"Cell {number}", colour) for number, colour in enumerate(BLUES, 1)]
-        for number, kind in enumerate(mesh.area_types[1:], 1):
-            known = of(scene).area_types.get(kind.name)
-            palette.append(
-                (f"Area {kind.name}", tuple(known.colour) if known else _GROUPS[number % len(_GROUPS)])
-            )
-            if tuple((own := material(*palette[-1])).diffuse_color[:3]) != palette[-1][1]:
-                paint(own, palette[-1][1])
-    for entry in palette:
-        fade(material(*entry), display.opacity)
-    fade(material(*APART), _FAINT * display.opacity)
-    return [*palette, APART]
+def _area_colours(scene: Scene, mesh: Navmesh) -> Palette:
+    colours = []
+    for number, kind in enumerate(mesh.area_types[1:], 1):
+        known = of(scene).area_types.get(kind.name)
+        colours.append(
+            (f"Area {kind.name}", tuple(known.colour) if known else _GROUPS[number % len(_GROUPS)])
+        )
+    return colours
+
+
+def palette(scene: Scene, mesh: Navmesh) -> Palette:
+    """The cells' materials, as the scene's display settings have them."""
+    if of(scene).display.colour in ("LAYER", "ISLAND"):
+        return [*((f"Group {number}", colour) for number, colour in enumerate(_GROUPS, 1)), APART]
+    blues = [(f"Cell {number}", colour) for number, colour in enumerate(BLUES, 1)]
+    return [*blues, *_area_colours(scene, mesh), APART]
+
+
+def repaint(scene: Scene, mesh: Navmesh) -> None:
+    """Give the cells' materials the scene's opacity and its area types' colours. It makes no material."""
+    for name, colour in _area_colours(scene, mesh):
+        if (material := find_material(name)) and tuple(material.diffuse_color[:3]) != colour:
+            paint(material, colour)
+    for name, _ in palette(scene, mesh):
+        if material := find_material(name):
+            fade(material, of(scene).display.opacity * (_FAINT if name == APART[0] else 1))
 
 
 def _colours(scene: Scene, mesh: Navmesh, values: Callable[[str], Ints], floors: Ints) -> Ints:
@@ -149,7 +152,8 @@ def _colours(scene: Scene, mesh: Navmesh, values: Callable[[str], Ints], floors:
 def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask, floors: Ints) -> None:
     """Colour the cells object and hide its floors. The geometry is left alone, so edits by hand stay."""
     data = item.data
-    set_palette(data, _palette(scene, mesh))
+    set_palette(data, palette(scene, mesh))
+    repaint(scene, mesh)
     set_on_faces(data, "material_index", _colours(scene, mesh, lambda name: _on_faces(data, name), floors))
 
     if group := item.vertex_groups.get(_FLOORS):

@@ -14,14 +14,18 @@ from . import objects
 
 KIND = "live cells"
 _NAME = "Navmesh Live Preview"  # the modifier and its node group
+_SOURCE = "Source"
 
 
-def _nodes(source: Any) -> Any:
+def _nodes() -> Any:
+    """The source is the modifier's input, so a copied scene's cells point at that scene's own."""
     tree: Any = bpy.data.node_groups.new(_NAME, "GeometryNodeTree")
     for side in ("INPUT", "OUTPUT"):
         tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
-    info, output = tree.nodes.new("GeometryNodeObjectInfo"), tree.nodes.new("NodeGroupOutput")
-    info.name, info.inputs["Object"].default_value, output.location.x = "Source", source, 220
+    tree.interface.new_socket(_SOURCE, in_out="INPUT", socket_type="NodeSocketObject")
+    given, info, output = map(tree.nodes.new, ("NodeGroupInput", "GeometryNodeObjectInfo", "NodeGroupOutput"))
+    given.location.x, output.location.x = -220, 220
+    tree.links.new(given.outputs[_SOURCE], info.inputs["Object"])
     tree.links.new(info.outputs["Geometry"], output.inputs[0])
     return tree
 
@@ -35,17 +39,29 @@ def _detach(item: Any) -> None:
 
 
 def attach(item: Any, source: Any) -> None:
-    """Show another object's mesh in place of the cells object's, outside Edit Mode."""
+    """Give the cells object a modifier that shows another object's mesh, once `switch` turns it on."""
     modifier = item.modifiers.get(_NAME)
-    info = modifier and modifier.node_group and modifier.node_group.nodes.get("Source")
-    if not info or info.inputs["Object"].default_value != source:
+    if not (modifier and modifier.node_group and _SOURCE in modifier.node_group.interface.items_tree):
         _detach(item)
         modifier = item.modifiers.new(_NAME, "NODES")
-        modifier.node_group, modifier.show_in_editmode = _nodes(source), False
+        modifier.node_group = _nodes()
+        modifier.show_in_editmode = modifier.show_viewport = modifier.show_render = False
+    socket = modifier.node_group.interface.items_tree[_SOURCE].identifier
+    if hasattr(modifier, "properties"):  # from Blender 5.2
+        getattr(modifier.properties.inputs, socket).value = source
+    else:
+        modifier[socket] = source
+    item.update_tag()
+
+
+def switch(item: Any, is_cut: bool) -> None:
+    """Show the cut cells in place of the cells object's own mesh, or not."""
+    if (modifier := item.modifiers.get(_NAME)) and modifier.show_viewport != is_cut:
+        modifier.show_viewport = is_cut
 
 
 def remove(scene: Scene, item: Any) -> None:
-    """Show the cells object's own mesh again."""
+    """Delete the cut cells, and the modifier that shows them."""
     _detach(item)
     if KIND in of(scene).result.objects:
         objects.remove(scene, KIND)

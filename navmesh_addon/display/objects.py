@@ -38,16 +38,16 @@ class Drawing:
         )
 
 
-def put(scene: Scene, kind: str, drawing: Drawing, lift: float, *, visible: bool = True) -> Any:
-    """Make or refill the object of a kind, some metres above the ground. What the artist hid stays hidden."""
-    name, unit = f"Navmesh {kind.title()}", metres_per_unit(scene)
+def reserve(scene: Scene, kind: str, palette: Palette) -> Any:
+    """Get or make the object of a kind, with its materials. A new one is empty and hidden."""
+    name = f"Navmesh {kind.title()}"
     item: Any = own_objects(scene).get(kind)
     if item is None:
         collection = output_collection(scene)
         item = bpy.data.objects.new(name, bpy.data.meshes.new(name))
         item[OUTPUT] = kind
-        item.color = (*drawing.palette[0][1], 1)
-        item.hide_render = True
+        item.color = (*palette[0][1], 1)
+        item.hide_render = item.hide_viewport = True
         item.display.show_shadows = False
         collection.objects.link(item)
         slots = of(scene).result.objects
@@ -55,21 +55,41 @@ def put(scene: Scene, kind: str, drawing: Drawing, lift: float, *, visible: bool
         slot.name, slot.object = kind, item
     elif item.mode != "OBJECT":
         return item
-    elif item.data.users > 1 or item.data.library:
+    elif not is_refillable(item):
         item.data = bpy.data.meshes.new(name)
+    if item.parent:
+        item.parent = None
+    if not item.hide_select:  # or it would take the clicks that are meant for the level
+        item.hide_select = True
+    set_palette(item.data, palette)
+    return item
+
+
+def is_refillable(item: Any) -> bool:
+    """Whether an object's mesh is its alone, and not shared with a copy that the artist has made."""
+    return item.data.users == 1 and not item.data.library
+
+
+def refill(scene: Scene, item: Any, drawing: Drawing, lift: float, *, visible: bool = True) -> None:
+    """Replace an object's faces, some metres above the ground. It touches no other datablock."""
+    if item.mode != "OBJECT":
+        return
+    unit = metres_per_unit(scene)
     _fill(item.data, drawing, unit)
     # Each assignment makes Blender evaluate the object again, so only what differs is set.
     for key, value in (("location", 0), ("rotation_euler", 0), ("scale", 1)):
         if tuple(getattr(item, key)) != (value,) * 3:
             setattr(item, key, (value,) * 3)
-    if item.parent:
-        item.parent = None
     if item.delta_location.z != np.float32(lift / unit):
         item.delta_location = (0, 0, lift / unit)
-    if not item.hide_select:  # or it would take the clicks that are meant for the level
-        item.hide_select = True
     set_visible(item, visible)
-    set_in_front(item, kind in _IN_FRONT or of(scene).display.xray)
+    set_in_front(item, item.get(OUTPUT) in _IN_FRONT or of(scene).display.xray)
+
+
+def put(scene: Scene, kind: str, drawing: Drawing, lift: float) -> Any:
+    """Make or refill the object of a kind. What the artist hid stays hidden."""
+    item = reserve(scene, kind, drawing.palette)
+    refill(scene, item, drawing, lift)
     return item
 
 
@@ -122,7 +142,6 @@ def _fill(data: Mesh, drawing: Drawing, unit: float) -> None:
     if "sharp_face" not in data.attributes:
         data.attributes.new("sharp_face", "BOOLEAN", "FACE")
     _write(data, "sharp_face", np.ones(len(ends), bool), bool)
-    set_palette(data, drawing.palette)
     for name, values in drawing.attributes.items():
         set_on_faces(data, name, values)
 
@@ -143,12 +162,19 @@ def set_palette(data: Mesh, palette: Palette) -> None:
             data.materials.append(each)
 
 
+def _material_name(name: str) -> str:
+    return f"Navmesh {name}".encode()[:_NAME_BYTES].decode(errors="ignore")
+
+
+def find_material(name: str) -> Any:
+    """The add-on's material of a name, or None."""
+    return bpy.data.materials.get((_material_name(name), None))  # pyright: ignore
+
+
 def material(name: str, colour: Colour) -> Material:
     """Get or make the material of a name. An existing one keeps the colour that the artist chose."""
-    name = f"Navmesh {name}".encode()[:_NAME_BYTES].decode(errors="ignore")
-    found: Any = bpy.data.materials.get((name, None))  # pyright: ignore
-    if found is None:
-        found = bpy.data.materials.new(name)
+    if (found := find_material(name)) is None:
+        found = bpy.data.materials.new(_material_name(name))
         found.roughness = 1.0
         paint(found, colour)
     return found

@@ -5,11 +5,17 @@ import numpy as np
 from ...core import Corridor, Navmesh, Route
 from ...core.doors.arrays import Floats, Mask, np64
 from . import links
-from .objects import Drawing
+from .objects import Drawing, Palette
 from .picture import Picture
 from .shapes import LINE, STEP, chain, circle, discs, draped, ribbons, settle
 
 APART = ("Out of Reach", (1.0, 0.25, 0.08))
+# The kinds of object that show the path probe, and their materials.
+PROBE: dict[str, Palette] = {
+    "path": [("Path", (1.0, 0.04, 0.02))],
+    "corridor": [("Corridor", (0.15, 1.0, 0.25)), ("Bottleneck", (0.8, 1.0, 0.1))],
+    "stop": [("Break", (1.0, 0.02, 0.6))],
+}
 REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
     "too_steep": ("Too Steep", (0.9, 0.04, 0.03)),
     "ceiling_too_low": ("Ceiling Too Low", (0.55, 0.08, 0.9)),
@@ -62,7 +68,7 @@ def path(route: Route, size: float) -> Drawing:
         discs(route.corners, width / 2),
         discs(route.corners[[0, -1]], 1.5 * width),
     ]
-    return Drawing.of(np.concatenate(faces), [("Path", (1.0, 0.04, 0.02))])
+    return Drawing.of(np.concatenate(faces), PROBE["path"])
 
 
 def corridor(found: Corridor, size: float) -> Drawing:
@@ -78,8 +84,7 @@ def corridor(found: Corridor, size: float) -> Drawing:
         ribbons(bar + np.array([0, 0, 0.004 * size]), 3 * LINE * size),
     ]
     shade = np.repeat([0, 1], [len(part) for part in parts])
-    palette = [("Corridor", (0.15, 1.0, 0.25)), ("Bottleneck", (0.8, 1.0, 0.1))]
-    return Drawing.of(np.concatenate(parts), palette, material_index=shade)
+    return Drawing.of(np.concatenate(parts), PROBE["corridor"], material_index=shade)
 
 
 def rejected(ground: dict[str, Floats]) -> Drawing:
@@ -101,4 +106,4 @@ def breaks(points: Floats, size: float) -> Drawing:
     radius = 6 * LINE * size
     cross = radius * np.array([[(-1, -1, 0), (1, 1, 0)], [(-1, 1, 0), (1, -1, 0)]]) / np.sqrt(2)
     lines = np.concatenate([circle(np.zeros(3), radius), cross]) + points[:, None, None]
-    return Drawing.of(ribbons(lines.reshape(-1, 2, 3), 1.5 * LINE * size), [("Break", (1.0, 0.02, 0.6))])
+    return Drawing.of(ribbons(lines.reshape(-1, 2, 3), 1.5 * LINE * size), PROBE["stop"])

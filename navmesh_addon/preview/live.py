@@ -1,4 +1,7 @@
-"""Keeping previews in step with their scenes. With none on, no handler runs on edits or frames."""
+"""Keeping previews in step with their scenes. With none on, no handler runs on edits or frames.
+
+The handlers and the timer only refill the objects that `redraw` made. `undo.py` says why.
+"""
 
 from contextlib import suppress
 from typing import Any
@@ -9,6 +12,7 @@ from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
 from .. import display
+from ..display import cells, objects, overlays
 from ..properties import of
 from ..scene.stored import stored_navmesh, stored_report
 from .preview import Preview
@@ -77,44 +81,53 @@ def _listen(lists: tuple[Any, ...], handler: Any, wanted: bool) -> None:
             each.remove(handler)
 
 
-def sync(scene: Scene | None = None) -> None:
-    """Start and end previews after a change of settings or result.
-
-    A scene that is given is drawn again if its preview has ended.
-    """
+def sync() -> None:
+    """Start and end previews after a change of settings or result. It changes no datablock itself."""
     live = {each.session_uid for each in bpy.data.scenes if of(each).live}
-    ended = _previews.keys() - live
-    for uid in ended:
+    for uid in _previews.keys() - live:
         del _previews[uid]
-    if scene and scene.session_uid in ended:
-        for kind in ("path", "corridor", "stop"):
-            display.put(scene, kind, None, 0)
-        redraw(scene)
     _listen((handlers.depsgraph_update_post, handlers.frame_change_post), _on_change, bool(live))
     if live:
         _request()
 
 
 def redraw(scene: Scene) -> None:
-    """Draw a scene's result again, after a change of display settings."""
+    """Draw a scene's result again, after a change of settings. This belongs in an undo step."""
     with suppress(NavmeshError):  # there is no result to draw
         if preview := preview_of(scene):
             preview.forget_drawing()
         display.show(scene, preview.view if preview else display.baked_view(scene, stored_navmesh(scene)))
+    sync()
+
+
+def repaint(scene: Scene) -> None:
+    """Follow a slider for the cells' opacity or colour. A drag that is cancelled ends in no undo step."""
+    with suppress(NavmeshError):
+        cells.repaint(scene, stored_navmesh(scene))
 
 
 @handlers.persistent
 def _on_undo(*_: Any) -> None:
-    for preview in _previews.values():
-        preview.forget_drawing()
+    """Undo leaves what the timer wrote since the last step in any object that the step did not change."""
+    for scene in bpy.data.scenes:
+        if (preview := _previews.get(scene.session_uid)) and of(scene).live:
+            preview.forget_drawing()
+        elif preview:
+            for kind in overlays.PROBE:
+                display.refill(scene, kind, None, 0)
+            with suppress(NavmeshError):
+                display.follow(scene, display.baked_view(scene, stored_navmesh(scene)))
     sync()
 
 
 @handlers.persistent
 def _on_load(*_: Any) -> None:
+    """Blender takes a file's first undo step after this, so an earlier release's objects can be completed."""
     _previews.clear()
     for scene in bpy.data.scenes:
         display.lock(scene)
+        if of(scene).live and not scene.library and "cells" in objects.own_objects(scene):
+            redraw(scene)
     sync()
 
 

@@ -30,6 +30,7 @@ class Preview:
     def __init__(self, scene: Any) -> None:
         self.stamp: str = of(scene).result.report  # tells one result from another
         self.problem = ""
+        self.lacks_objects = False  # they were deleted or shared, and only an undo step may make new ones
         self.stop: Finding | None = None  # why the probe has no route
         self._baked, self._edited = stored_navmesh(scene), False
         self._breaks: Breaks | None = None
@@ -103,7 +104,7 @@ class Preview:
             self.problem = "Obstacles cover all of the mesh; remove or move one."
         edited = display.has_edits(scene)
         if not self._is_drawn or edited != self._edited:
-            display.show(scene, self.view)
+            self.lacks_objects = not display.follow(scene, self.view)
             self._is_drawn, self._edited, self._asked = True, edited, None
         self._route(context)
 
@@ -120,9 +121,12 @@ class Preview:
         except NavmeshError:
             self.probe = [("Length", "Off the mesh")]
         stop = self.stop and overlays.breaks(np.array([self.stop.point]), size)
-        display.put(scene, "path", route and overlays.path(route, size), size)
-        display.put(scene, "corridor", corridor and overlays.corridor(corridor, size), size)
-        display.put(scene, "stop", stop or None, size)
+        for kind, drawing in (
+            ("path", route and overlays.path(route, size)),
+            ("corridor", corridor and overlays.corridor(corridor, size)),
+            ("stop", stop or None),
+        ):
+            self.lacks_objects |= not display.refill(scene, kind, drawing, size)
 
     def _find(self, context: Any, ends: list[Any], by_radius: bool) -> tuple[Route | None, Corridor | None]:
         """Fill in the panel's rows, and return what to draw. With no route, that is as far as it gets."""

@@ -101,7 +101,7 @@ class NavmeshAreaType(PropertyGroup):
         min=0,
         max=1,
         options=STILL,
-        update=reaction("display"),
+        update=reaction("paint"),
     )
 
 
@@ -227,7 +227,7 @@ class NavmeshScene(PropertyGroup):
     result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})
     exports: CollectionProperty(type=NavmeshExport)
     display: PointerProperty(type=NavmeshDisplay)
-    live: switch("Live Preview", "Follow dynamic obstacles and the path probe as they move", False, "live")
+    live: switch("Live Preview", "Follow dynamic obstacles and the path probe as they move", False, "display")
     probe: PointerProperty(type=NavmeshProbe)
     discovery: PointerProperty(type=NavmeshDiscovery)
 

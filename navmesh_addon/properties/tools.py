@@ -32,7 +32,7 @@ class NavmeshDisplay(PropertyGroup):
         max=1,
         subtype="FACTOR",
         options=STILL,
-        update=reaction("display"),
+        update=reaction("paint"),
     )
     cells: switch("Cells", "Where the agent's centre can be", True, "display")
     portals: switch("Portals", "Where the agent crosses from one cell to the next", True, "display")

@@ -12,7 +12,8 @@ from ... import display
 from ...actions import baking
 from ...jobs.job import Report
 from ...jobs.tasks import Task
-from ...scene.stored import stored_report
+from ...preview import live
+from ...scene.stored import stored_navmesh, stored_report
 from .base import Action, LongAction, running, stop
 
 
@@ -78,6 +79,18 @@ class NAVMESH_OT_cancel(Action):
         stop()
 
 
+class NAVMESH_OT_redraw(Action):
+    """Make the objects that show the navmesh again, with no new bake"""
+
+    bl_idname = "navmesh.redraw"
+    bl_label = "Restore the Preview"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    def act(self, context: Any) -> None:
+        stored_navmesh(context.scene)
+        live.redraw(context.scene)
+
+
 class NAVMESH_OT_edit_cells(Action):
     """Edit the cells by hand, in Edit Mode"""
 
@@ -120,6 +133,7 @@ class NAVMESH_OT_adopt(Action):
 CLASSES = (
     NAVMESH_OT_bake,
     NAVMESH_OT_cancel,
+    NAVMESH_OT_redraw,
     NAVMESH_OT_edit_cells,
     NAVMESH_OT_check,
     NAVMESH_OT_adopt,

@@ -1,6 +1,7 @@
 # pyright: reportInvalidTypeForm=false
 """What the operators share: turning errors into reports, and running long work in the background."""
 
+from collections.abc import Callable
 from typing import Any
 
 import bpy
@@ -8,6 +9,7 @@ from bpy.props import BoolProperty
 from bpy.types import Operator, Scene
 
 from ....core import NavmeshError
+from ... import undo
 from ...jobs.background import Background
 from ...jobs.tasks import Task
 from ...preview import live
@@ -33,11 +35,25 @@ class Action(Operator):
         raise NotImplementedError
 
     def execute(self, context: Any) -> set[Any]:
+        return self._guarded(lambda: self.act(context) or {"FINISHED"})
+
+    def _guarded(self, work: Callable[[], set[Any]]) -> set[Any]:
+        """Blender ends an undo step only for an operator that finishes, so this does for the others."""
+        self._structure, outcome = undo.structure(), {"CANCELLED"}
         try:
-            return self.act(context) or {"FINISHED"}
+            outcome = work()
         except NavmeshError as error:
             self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        finally:
+            has_step = outcome == {"FINISHED"} and self.bl_options & {"UNDO", "UNDO_GROUPED"}
+            if not has_step and undo.structure() != self._structure:
+                self.end_step()
+        return outcome
+
+    def end_step(self) -> None:
+        """Make what has been done so far an undo step."""
+        undo.push(self.bl_label)
+        self._structure = undo.structure()
 
 
 class LongAction(Action):
@@ -57,17 +73,14 @@ class LongAction(Action):
     def finish(self, scene: Scene, result: Any) -> None:
         raise NotImplementedError
 
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        if running:
-            cls.poll_message_set("Wait for the work in progress, or press Esc to cancel it")
-        return not running
-
     def invoke(self, context: Any, event: Any) -> set[Any]:
         self.in_background = True
         return self.execute(context)
 
     def act(self, context: Any) -> set[Any] | None:
+        # Not in `poll`: Blender leaves the button under the mouse grey until the mouse moves.
+        if running:
+            raise NavmeshError("Other work is in progress; wait for it, or press Esc to cancel it.")
         task, manager = self.task(context), context.window_manager
         if not self.in_background or bpy.app.background:
             manager.progress_begin(0, 1)
@@ -83,13 +96,16 @@ class LongAction(Action):
         manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def _step(self, context: Any) -> bool:
+    def _is_done(self, context: Any) -> bool:
         before = self._work.stage, self._work.fraction
-        if not self._work.poll():
-            if (now := (self._work.stage, self._work.fraction)) != before:
-                context.workspace.status_text_set(f"{self.bl_label}: {now[0]}, {now[1]:.0%}. Esc cancels")
-                live.redraw_panels()
-            return False
+        if self._work.poll():
+            return True
+        if (now := (self._work.stage, self._work.fraction)) != before:
+            context.workspace.status_text_set(f"{self.bl_label}: {now[0]}, {now[1]:.0%}. Esc cancels")
+            live.redraw_panels()
+        return False
+
+    def _take_result(self) -> set[Any]:
         scenes = [
             each for each in bpy.data.scenes if (each.session_uid, of(each).loaded_profile) == self._for
         ]
@@ -98,15 +114,15 @@ class LongAction(Action):
         self.finish(scenes[0], self._work.result)
         if self._work.warning:
             self.report({"WARNING"}, self._work.warning)
-        return True
+        return {"FINISHED"}
 
     def modal(self, context: Any, event: Any) -> set[Any]:
         outcome: set[Any] = {"CANCELLED"}
         try:
             if (event.type, event.value) == ("ESC", "PRESS") or self._work not in running:
                 self.report({"WARNING"}, "Cancelled; the last result stays")
-            elif event.type == "TIMER" and self._step(context):
-                outcome = {"FINISHED"}
+            elif event.type == "TIMER" and self._is_done(context):
+                outcome = self._guarded(self._take_result)
             else:
                 outcome = {"PASS_THROUGH"}
         except NavmeshError as error:
@@ -119,7 +135,8 @@ class LongAction(Action):
     def cancel(self, context: Any) -> None:
         if self._timer is None:  # a question before the work was answered with no
             return
-        stop()
+        if self._work in running:
+            stop()
         context.window_manager.event_timer_remove(self._timer)
         if context.workspace:
             context.workspace.status_text_set(None)

@@ -9,7 +9,7 @@ from bpy.props import EnumProperty, IntProperty, StringProperty
 from ...actions import remedies
 from ...jobs.tasks import Task
 from .bake import Baking
-from .base import Action
+from .base import Action, stop
 
 _SOURCE = EnumProperty(
     items=[
@@ -29,21 +29,42 @@ def _apply(operator: Any, context: Any) -> None:
     remedies.apply(context, finding, operator.action)
 
 
+def _stop_baking(*_: Any) -> None:
+    """Undoing a remedy also ends its bake, whose result would be that of the undone change."""
+    stop()
+
+
 class NAVMESH_OT_remedy(Baking):
     """Make this change, and bake again"""
 
     bl_idname = "navmesh.remedy"
     bl_label = "Apply Remedy"
-    bl_options = {"UNDO", "INTERNAL"}
+    # The change ends in an undo step before the bake. The bake's step has the same name, so it replaces that.
+    bl_options = {"UNDO_GROUPED", "INTERNAL"}
 
     source: _SOURCE
     index: _INDEX
     action: _ACTION
 
+    def _change(self, context: Any) -> None:
+        _apply(self, context)
+        if self.in_background:
+            self.end_step()
+
+    def act(self, context: Any) -> set[Any] | None:
+        if (outcome := super().act(context)) == {"RUNNING_MODAL"}:
+            bpy.app.handlers.undo_post.append(_stop_baking)
+        return outcome
+
+    def cancel(self, context: Any) -> None:
+        if _stop_baking in bpy.app.handlers.undo_post:
+            bpy.app.handlers.undo_post.remove(_stop_baking)
+        super().cancel(context)
+
     def task(self, context: Any) -> Task:
         if self.in_background and context.mode != "OBJECT":  # an undo step in Edit Mode holds only the mesh
             bpy.ops.object.mode_set(mode="OBJECT")
-        return self.bake_task(context, lambda: _apply(self, context))
+        return self.bake_task(context, lambda: self._change(context))
 
 
 class NAVMESH_OT_show_cause(Action):
