@@ -111,7 +111,9 @@ def adopt_cells(context: Any, leave_edit_mode: bool = False) -> job.Report:
         mesh = replace(mesh, warnings=(*missed, *mesh.warnings))
         report = job.describe(mesh, seconds=0.0, raster=None, adopted=True)
         if before:
-            report = replace(report, fingerprint=before.fingerprint, from_starts=before.from_starts)
+            report = replace(
+                report, fingerprint=before.fingerprint, from_starts=before.from_starts, cut_by=before.cut_by
+            )
         keep_result(scene, dumps(mesh), report)
     if leave_edit_mode and item.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")

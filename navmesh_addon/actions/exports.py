@@ -29,7 +29,7 @@ def doubts(context: Any) -> list[str]:
     if staleness.has_changed(context):
         found.append("The navmesh is out of date: the scene or the settings have changed since its bake.")
     if display.has_edits(context.scene):
-        found.append("Your edits to the cells are left out, since they are not adopted.")
+        found.append("Your edits to the cells are left out, since they are not adopted; click Use My Edits.")
     return found
 
 

@@ -42,6 +42,7 @@ class Report:
     facts: tuple[dict[str, Any], ...] = ()  # the attributes of the first warnings, or of all
     links: dict[str, int] = field(default_factory=dict)  # how many there are of each kind
     rendered: bool = True  # False if it was all clipped or cached, so that the rasteriser did nothing
+    cut_by: str = ""  # the name of the bounds box, if some of the level lies outside it
 
     def findings(self) -> list[Finding]:
         """The warnings with their facts. Those that an earlier release stored have none."""
@@ -61,7 +62,8 @@ class Report:
             if self.adopted
             else f"Baked {self.area:,.1f} m2 in {self.seconds:.1f} s"
         )
-        return f"{done}: {counted(counts | generated(self.links))}"
+        cut = f", cut by the bounds box {self.cut_by!r}" if self.cut_by else ""
+        return f"{done}: {counted(counts | generated(self.links))}{cut}"
 
 
 def counted(counts: Mapping[str, int]) -> str:
@@ -148,6 +150,14 @@ def raster_for(level: Level | FloorPlan, raster: str) -> RasterChoice | None:
     return choose_raster(raster)
 
 
+def _cutting_box(level: Level | FloorPlan, settings: Settings) -> str:
+    """The name of the level's bounds box, if it has one that leaves some of it out."""
+    if isinstance(level, FloorPlan) or settings.bounds or not level.boxes:
+        return ""
+    bounds, plan = level.boxes[0].bounds(), level.vertices[:, :2]
+    return level.boxes[0].name if (plan < bounds[:2]).any() or (plan > bounds[2:]).any() else ""
+
+
 def run(
     level: Level | FloorPlan,
     settings: Settings,
@@ -181,4 +191,5 @@ def run(
     report = describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)
     from_starts = bool(settings.starts or (isinstance(level, Level) and level.starts))
     warnings = report.warnings + (choice.warnings if choice else ())
-    return mesh, replace(report, warnings=warnings, from_starts=from_starts, rendered="Rendering" in stages)
+    report = replace(report, warnings=warnings, from_starts=from_starts, rendered="Rendering" in stages)
+    return mesh, replace(report, cut_by=_cutting_box(level, settings))

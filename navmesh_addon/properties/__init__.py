@@ -43,11 +43,12 @@ _OWNERS: dict[Any, type[PropertyGroup]] = {
     bpy.types.Object: marks.NavmeshMark,
     bpy.types.Collection: marks.NavmeshCollectionMark,
     bpy.types.Material: marks.NavmeshMaterialMark,
+    bpy.types.WindowManager: tools.NavmeshSession,
 }
 
 
 def of(block: Any) -> Any:
-    """The add-on's properties on a scene, object, collection or material."""
+    """The add-on's properties on a scene, object, collection, material or window manager."""
     return block.navmesh_baker
 
 

@@ -41,7 +41,7 @@ _HEIGHT_ERROR = number(
 )
 _SPACING = number(
     "Seed Spacing (m)",
-    "Distance between the seeds that regions grow from; 0 suits it to the level",
+    "For ASFV: distance between the seeds that regions grow from; 0 suits it to the level",
     0,
     0,
     1e5,
@@ -83,7 +83,9 @@ class NavmeshFloor(PropertyGroup):
     """A collection whose ground becomes a named layer."""
 
     collection: PointerProperty(
-        name="Floor", description="The ground in this collection becomes a layer", type=bpy.types.Collection
+        name="Floor",
+        description="The ground in this collection becomes a floor: a layer of the navmesh",
+        type=bpy.types.Collection,
     )
 
 
@@ -213,8 +215,8 @@ class NavmeshScene(PropertyGroup):
         100,
     )
     raster: EnumProperty(
-        name="Rasteriser",
-        description="What renders the level from above",
+        name="Render With",
+        description="The rasteriser, which renders the level's dense parts from above",
         items=[
             ("AUTO", "Automatic", "The GPU in a window, and the CPU in the background", 0),
             ("GPU", "GPU", "Fail if there is no GPU", 1),

@@ -2,7 +2,14 @@
 """A scene's settings for looking at a result. None of them changes the bake."""
 
 import bpy
-from bpy.props import EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import (
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 from bpy.types import PropertyGroup
 
 from .kinds import STILL, in_units, number, reaction, switch
@@ -17,9 +24,9 @@ class NavmeshDisplay(PropertyGroup):
     """Which parts of the result are drawn, and how the cells are coloured."""
 
     in_scene: switch(
-        "In Scene",
-        "Turn off to take the objects of every profile out of the scene, as before exporting the level "
-        "to FBX or OBJ. The navmesh is kept",
+        "Navmesh Objects in the Scene",
+        "Exporters write every object in the scene, so put the navmesh, its markers and its outlines away "
+        "first. Baking and exporting the navmesh still work",
         True,
         "in scene",
     )
@@ -34,20 +41,26 @@ class NavmeshDisplay(PropertyGroup):
         options=STILL,
         update=reaction("paint"),
     )
-    cells: switch("Cells", "Where the agent's centre can be", True, "display")
-    portals: switch("Portals", "Where the agent crosses from one cell to the next", True, "display")
-    connections: switch("Connections", "Where the agent crosses from one floor to another", True, "display")
+    cells: switch("Walkable Ground", "The cells: where the agent's centre can be", True, "display")
+    portals: switch(
+        "Cell Edges", "Portals: where the agent crosses from one cell to the next", True, "display"
+    )
+    connections: switch(
+        "Where Floors Meet", "Connections: where the agent crosses from one layer to another", True, "display"
+    )
     links: switch("Links", "The jumps and ladders, with arrows for the ways that they go", True, "display")
-    graph: switch("Cell Graph", "Lines between the middles of neighbouring cells", False, "display")
+    graph: switch(
+        "Neighbour Lines", "The cell graph: lines between the middles of neighbouring cells", False, "display"
+    )
     axis: switch(
-        "Medial Axis",
-        "The middle lines: red where the agent does not fit, orange where it is tight",
+        "Middle Lines",
+        "The medial axis: red where the agent does not fit, orange where it is tight",
         True,
         "display",
     )
-    spokes: switch("Closest Points", "Lines from the medial axis to the nearest walls", False, "display")
+    spokes: switch("Lines to Walls", "From the medial axis to its closest points", False, "display")
     colour: EnumProperty(
-        name="Color",
+        name="Color By",
         description="What the cells' colors tell apart",
         items=[
             (
@@ -56,9 +69,9 @@ class NavmeshDisplay(PropertyGroup):
                 "Neighbouring cells and area types. Faint orange is out of reach from the main ground",
                 0,
             ),
-            ("LAYER", "Layer", "Floors", 1),
+            ("LAYER", "Floor", "The layers: ground that lies over other ground has another color", 1),
             ("ISLAND", "Island", "Parts that the agent cannot walk between. Only the main ground is blue", 2),
-            ("AREA", "Area", "Area types", 3),
+            ("AREA", "Area Type", "Area types alone", 3),
         ],
         options=STILL,
         update=reaction("display"),
@@ -90,11 +103,24 @@ class NavmeshDiscovery(PropertyGroup):
     """How long a discovery runs, and whose mesh is shown."""
 
     seconds: number("Duration (s)", "The explorers stop then, or when they know everything", 120, 1, 1e5, 600)
-    step: number("Frame (s)", "Seconds of walking in each frame", 0.5, 0.01, 1000, 5)
-    seed: IntProperty(name="Seed", description="Chooses the random walks", min=0, options=STILL)
+    step: number("Per Frame (s)", "Seconds of walking in each frame", 0.5, 0.01, 1000, 5)
+    seed: IntProperty(name="Random Seed", description="Chooses the random walks", min=0, options=STILL)
     team: StringProperty(
         name="Team", description="Whose mesh to show", options=STILL, update=reaction("team")
     )
 
 
-CLASSES = (NavmeshDisplay, NavmeshProbe, NavmeshDiscovery)
+class NavmeshWarningRow(PropertyGroup):
+    """A row of the panel's list of warnings. Its name is its text."""
+
+
+class NavmeshSession(PropertyGroup):
+    """The state of the panel, which is neither saved nor undone."""
+
+    warnings: CollectionProperty(type=NavmeshWarningRow, options={"HIDDEN", "SKIP_SAVE"})
+    chosen_warning: IntProperty(
+        name="Warning", description="Click one to read it and see its remedies", min=0, options={"SKIP_SAVE"}
+    )
+
+
+CLASSES = (NavmeshDisplay, NavmeshProbe, NavmeshDiscovery, NavmeshWarningRow, NavmeshSession)

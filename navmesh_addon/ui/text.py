@@ -4,9 +4,20 @@ import re
 import textwrap
 from typing import Any
 
+from ...core.doors.tools import Finding
+
 _CHARACTER = 6.0  # pixels at an interface scale of 1; labels do not wrap by themselves
 _MARGINS = 62
 _ICON = 22
+_POINT = r"\((?:-?[\d.e+-]+, ){2}-?[\d.e+-]+\)"
+
+
+def without_coordinates(finding: Finding) -> str:
+    """A finding's text for the panel, where a button shows the place. With no such button, it stays whole."""
+    if not finding.point:
+        return finding
+    text = re.sub(rf" One is at {_POINT}\.", "", finding)
+    return re.sub(rf"(?: (?:at|near|around))? {_POINT}", "", text)
 
 
 def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:

@@ -105,7 +105,7 @@ class NAVMESH_OT_check(Action):
     """Select the faces of the cells object that are concave, flipped or overlapping, and its T-junctions"""
 
     bl_idname = "navmesh.check"
-    bl_label = "Check Cells"
+    bl_label = "Find Faults in Cells"
 
     def act(self, context: Any) -> None:
         if faults := baking.check_cells(context.scene).summary():
@@ -115,10 +115,10 @@ class NAVMESH_OT_check(Action):
 
 
 class NAVMESH_OT_adopt(Action):
-    """Make the cells object, as you edited it, the navmesh that is probed and exported"""
+    """Adopt the cells object, as you edited it, as the navmesh that is probed and exported"""
 
     bl_idname = "navmesh.adopt"
-    bl_label = "Adopt Edited Cells"
+    bl_label = "Use Edited Cells"
 
     leave_edit_mode: BoolProperty(options={"HIDDEN", "SKIP_SAVE"})
 

@@ -1,20 +1,15 @@
-"""The Navmesh tab of the 3D viewport's sidebar."""
+"""The Navmesh tab of the 3D viewport's sidebar: a panel for each task.
 
-from . import main, setup, tools
+In a panel, text that comes and goes is drawn under the buttons that cause it, so that those stay in place.
+"""
 
-# From the most often needed down.
+from . import exporting, inspecting, main, marking, methods, warning_list
+
 CLASSES = (
+    warning_list.NAVMESH_UL_warnings,
     main.NAVMESH_PT_main,
-    tools.NAVMESH_PT_why,
-    setup.NAVMESH_PT_roles,
-    setup.NAVMESH_PT_corrections,
-    tools.NAVMESH_PT_display,
-    tools.NAVMESH_PT_live,
-    setup.NAVMESH_PT_source,
-    setup.NAVMESH_PT_areas,
-    setup.NAVMESH_PT_floors,
-    setup.NAVMESH_PT_chunks,
-    setup.NAVMESH_PT_builder,
-    setup.NAVMESH_PT_advanced,
-    tools.NAVMESH_PT_discovery,
+    inspecting.NAVMESH_PT_inspect,
+    marking.NAVMESH_PT_mark,
+    exporting.NAVMESH_PT_export,
+    methods.NAVMESH_PT_methods,
 )

@@ -8,7 +8,7 @@ from bpy.types import Panel
 from ....core.doors.tools import Finding
 from ...actions import remedies
 from ...scene.stored import stored_report
-from ..text import paragraph
+from ..text import paragraph, without_coordinates
 
 
 class Sidebar(Panel):
@@ -26,18 +26,28 @@ class Sidebar(Panel):
 
 
 class Folded(Sidebar):
-    """A sub-panel of the main one, which starts closed."""
+    """A panel that starts closed."""
 
-    bl_parent_id = "NAVMESH_PT_main"
     bl_options = {"DEFAULT_CLOSED"}
 
 
-class AfterBake(Folded):
-    """A sub-panel that appears only once the scene has a result."""
+def heading(layout: Any, text: str) -> Any:
+    """Draw a line of text, and return a column for the controls that it is about."""
+    column = layout.column(align=True)
+    column.label(text=text, translate=False)
+    return column
 
-    @classmethod
-    def poll(cls, context: Any) -> bool:
-        return stored_report(context.scene) is not None
+
+def section(layout: Any, name: str, text: str) -> Any:
+    """Draw the header of a part that starts folded. Returns its layout, or None while it is folded."""
+    header, body = layout.panel(name, default_closed=True)
+    header.label(text=text)
+    return body
+
+
+def has_axis(context: Any) -> bool:
+    """Whether the scene's result has a corridor map."""
+    return bool((report := stored_report(context.scene)) and report.has_axis)
 
 
 def finding(
@@ -45,13 +55,17 @@ def finding(
 ) -> None:
     """Draw a warning or an explanation in a box, with a button for each remedy."""
     box = layout.box()
-    paragraph(box, context, found, icon)
+    paragraph(box, context, without_coordinates(found), icon)
     column = box.column(align=True)
+    mending, looking = column.column(align=True), column.row(align=True)
     for button in remedies.buttons(context.scene, found):
-        if (button.action, source) != ("VIEW", "SPOT"):  # the artist has just clicked it
-            name = "navmesh.show_cause" if button.action in ("SELECT", "VIEW") else "navmesh.remedy"
-            made = column.operator(name, text=button.label, icon=button.icon)
-            made.source, made.index, made.action = source, index, button.action
+        if button.action not in ("SELECT", "VIEW"):
+            made = mending.operator("navmesh.remedy", text=button.label, icon=button.icon)
+        elif (button.action, source) != ("VIEW", "SPOT"):  # the artist has just clicked that
+            made = looking.operator("navmesh.show_cause", text=button.label)
+        else:
+            continue
+        made.source, made.index, made.action = source, index, button.action
 
 
 def table(layout: Any, rows: Iterable[tuple[str, str]]) -> None:

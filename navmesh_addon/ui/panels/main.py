@@ -6,12 +6,13 @@ from ... import display
 from ...actions import staleness
 from ...display import links, objects
 from ...jobs.job import Report, counted, generated
-from ...properties import LINK_FIELDS, holders_of, of
+from ...properties import LINK_FIELDS, of
 from ...scene.stored import is_too_new, stored_report
 from ..operators import running
 from ..presets import NAVMESH_PT_presets
 from ..text import paragraph
-from .base import Sidebar, finding, table
+from . import warning_list
+from .base import Sidebar, section
 
 
 class NAVMESH_PT_main(Sidebar):
@@ -19,48 +20,80 @@ class NAVMESH_PT_main(Sidebar):
 
     bl_label = "Navmesh Baker"
 
-    def draw_header_preset(self, context: Any) -> None:
-        layout: Any = self.layout
-        layout.enabled = not running
-        row = layout.row(align=True)
-        NAVMESH_PT_presets.draw_panel_header(row)
-        row.operator("navmesh.profile_add", text="", icon="COMMUNITY", emboss=False)
-
     def draw(self, context: Any) -> None:
-        layout, saved = self.form(), of(context.scene)
-        if len(saved.profiles) > 1:
-            row = layout.row()
-            row.enabled = not running
-            row.template_list(
-                "UI_UL_list", "navmesh_profiles", saved, "profiles", saved, "active_profile", rows=2
-            )
-            buttons = row.column(align=True)
-            buttons.operator("navmesh.profile_add", text="", icon="ADD")
-            buttons.operator("navmesh.profile_remove", text="", icon="REMOVE")
-        agent = layout.column(align=True)
-        for name in ("shown_radius", "shown_height", "shown_max_step", "max_slope", "max_stair_slope"):
-            agent.prop(saved.agent, name)
-        header, body = layout.panel("navmesh_links", default_closed=True)
-        is_on = any(getattr(saved.agent, name) for name in LINK_FIELDS)
-        header.label(text="Generated Links" + ": Off" * (not is_on))
-        if body:
-            column = body.column(align=True)
-            for name in LINK_FIELDS:
-                column.prop(saved.agent, f"shown_{name}")
-
-        button = layout.row(align=True)
-        button.scale_y = 1.6
+        layout, report = self.form(), stored_report(context.scene)
+        _draw_agent(layout, of(context.scene))
+        if body := section(layout, "navmesh_settings", "Source and Accuracy"):
+            _draw_settings(body, of(context.scene))
+        column = layout.column(align=True)
+        button = column.row(align=True)
+        button.scale_y = 1.5
         button.operator("navmesh.bake", text="Bake", icon="MOD_TRIANGULATE")
-        if running:
-            row = layout.row(align=True)
-            row.progress(factor=running[0].fraction, text=f"{running[0].stage}, {running[0].fraction:.0%}")
-            row.operator("navmesh.cancel", text="", icon="X")
-        if report := stored_report(context.scene):
+        row = column.row(align=True)
+        row.use_property_split, row.active = False, report is not None
+        row.prop(of(context.scene).display, "xray", toggle=True)
+        row.operator("navmesh.edit_cells")
+        row.operator("navmesh.export", text="Export...")
+        _draw_status(layout.row(align=True), context, report)
+        if report:
             _draw_report(layout, context, report)
-        elif is_too_new(context.scene):
-            paragraph(layout.box(), context, "A newer Navmesh Baker made this scene's navmesh.", "ERROR")
-        if any(holder.exports for holder in holders_of(context.scene)):
-            layout.operator("navmesh.export_all", icon="FILE_REFRESH")
+
+
+def _draw_agent(layout: Any, saved: Any) -> None:
+    row = layout.row(align=True)
+    row.popover(NAVMESH_PT_presets.__name__, text="Presets")
+    adding = row.row(align=True)
+    adding.enabled = not running  # a result is dropped if its profile is no longer the active one
+    adding.operator("navmesh.profile_add")
+    if len(saved.profiles) > 1:
+        row = layout.row()
+        row.enabled = not running
+        row.template_list(
+            "UI_UL_list", "navmesh_profiles", saved, "profiles", saved, "active_profile", rows=2
+        )
+        row.operator("navmesh.profile_remove", text="", icon="REMOVE")
+    column = layout.column(align=True)
+    for name in ("shown_radius", "shown_height", "shown_max_step", "max_slope", "max_stair_slope"):
+        column.prop(saved.agent, name)
+    is_on = any(getattr(saved.agent, name) for name in LINK_FIELDS)
+    if body := section(layout, "navmesh_links", "Drops, Climbs and Jumps" + ": Off" * (not is_on)):
+        column = body.column(align=True)
+        for name in LINK_FIELDS:
+            column.prop(saved.agent, f"shown_{name}")
+
+
+def _draw_settings(layout: Any, saved: Any) -> None:
+    layout.prop(saved, "source")
+    if saved.source == "COLLECTION":
+        layout.prop(saved, "collection")
+    layout.prop(saved, "two_sided", text="Two-Sided")
+    column = layout.column(align=True)
+    for name in ("shown_max_gap", "shown_height_error", "min_island"):
+        column.prop(saved, name)
+
+
+def status(scene: Any, report: Report | None) -> tuple[str, str]:
+    """The state of a scene's result in one line, and an icon for it."""
+    if report is None:
+        return ("Baked by a newer Navmesh Baker", "ERROR") if is_too_new(scene) else ("Not baked yet", "INFO")
+    if staleness.last_known(scene):
+        return "Out of date: bake again", "FILE_REFRESH"
+    if not of(scene).display.in_scene:
+        return "Put away: see the Export panel", "HIDE_ON"
+    if report.adopted:
+        return "Edited by hand", "EDITMODE_HLT"
+    device = f" on the {report.raster.split()[0]}" if report.raster and report.rendered else ""
+    return f"Baked in {report.seconds:.1f} s{device}", "CHECKMARK"
+
+
+def _draw_status(row: Any, context: Any, report: Report | None) -> None:
+    """Always one row, so that nothing under it moves."""
+    if running:
+        row.progress(factor=running[0].fraction, text=f"{running[0].stage}, {running[0].fraction:.0%}")
+        row.operator("navmesh.cancel", text="", icon="X")
+    else:
+        text, icon = status(context.scene, report)
+        row.label(text=text, icon=icon, translate=False)
 
 
 def _draw_links(layout: Any, context: Any, report: Report) -> None:
@@ -79,55 +112,25 @@ def _draw_links(layout: Any, context: Any, report: Report) -> None:
 
 
 def _draw_report(layout: Any, context: Any, report: Report) -> None:
-    if staleness.last_known(context.scene):
+    floors = len(set(display.floors_of(context.scene))) or report.layers
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    column.label(text=f"{report.area:,.1f} m² in {counted({'cell': report.cells})}", icon="BLANK1")
+    column.label(text=counted({"floor": floors, "island": report.islands}), icon="BLANK1")
+    if report.cut_by:
         paragraph(
-            layout.box(), context, "The scene or the settings have changed since this bake.", "FILE_REFRESH"
+            layout, context, f"Only the part in the bounds box {report.cut_by!r} is baked.", "CLIPUV_HLT"
         )
-    took = f"{report.seconds:.1f} s" + (
-        f" on the {report.raster.split()[0]}" if report.raster and report.rendered else ""
-    )
-    floors = len(set(display.floors_of(context.scene)))
-    rows = [
-        ("Area", f"{report.area:,.1f} m²"),
-        ("Cells", f"{report.cells:,}"),
-        (
-            "Layers",
-            f"{report.layers:,}" + f", in {floors} floor{'s' * (floors > 1)}" * (0 < floors < report.layers),
-        ),
-    ]
-    table(
-        layout,
-        [
-            *rows,
-            ("Islands", f"{report.islands:,}"),
-            ("Made", "by hand") if report.adopted else ("Time", took),
-        ],
-    )
     if generated(report.links):
         _draw_links(layout, context, report)
-    saved, findings = of(context.scene), report.findings()
-    row = layout.row(align=True)
-    row.use_property_split = False
-    row.prop(saved.display, "xray", icon="XRAY", toggle=True)
-    row.prop(saved.display, "in_scene", icon="SCENE_DATA", toggle=True)
-    if report.islands > 1 and not report.from_starts and all(each.kind != "islands" for each in findings):
-        button = layout.operator("navmesh.remedy", text="Keep Only the Main Ground", icon="CHECKMARK")
-        button.source, button.action = "MAIN", "STARTS"
-    # What can be mended with a click comes first.
-    for index, each in sorted(enumerate(findings), key=lambda one: not (one[1].destination or one[1].remedy)):
-        finding(layout, context, each, "WARNING", index, "ERROR")
     if display.has_edits(context.scene):
         box = layout.box()
-        paragraph(box, context, "Edits to the cells count once you adopt them.", "EDITMODE_HLT")
+        paragraph(box, context, "Your edits to the cells are not in use yet.", "EDITMODE_HLT")
         row = box.row(align=True)
-        row.operator("navmesh.check", text="Check")
-        row.operator("navmesh.adopt", text="Adopt")
-    row = layout.row(align=True)
-    row.operator("navmesh.edit_cells", icon="EDITMODE_HLT")
-    row.operator("navmesh.export", text="Export...", icon="EXPORT")
-    files = layout.column(align=True)
-    files.use_property_split = False
-    for index, export in enumerate(saved.exports):
-        row = files.row(align=True)
-        row.prop(export, "filepath", text="")
-        row.operator("navmesh.export_forget", text="", icon="X").index = index
+        row.operator("navmesh.check", text="Find Faults")
+        row.operator("navmesh.adopt", text="Use My Edits")
+    warning_list.draw(layout, context, report)
+    is_offered = any(warning.kind == "islands" for warning in report.findings())
+    if report.islands > 1 and not report.from_starts and not is_offered:
+        button = layout.operator("navmesh.remedy", text="Keep Only the Main Ground", icon="CHECKMARK")
+        button.source, button.action = "MAIN", "STARTS"

@@ -13,7 +13,7 @@ from navmesh_baker.navmesh_addon import display
 from navmesh_baker.navmesh_addon.display import volumes
 from navmesh_baker.navmesh_addon.preview import live
 from navmesh_baker.navmesh_addon.scene.stored import stored_navmesh, stored_report
-from navmesh_baker.navmesh_addon.ui.panels.setup import effective_role
+from navmesh_baker.navmesh_addon.ui.panels.marking import effective_role
 
 FLOOR = 9.4**2
 
