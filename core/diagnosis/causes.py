@@ -10,12 +10,12 @@ import numpy as np
 import shapely
 
 from ..geometry import np64
-from ..geometry.arrays import Floats, norm
+from ..geometry.arrays import Floats, cross, norm
 from ..geometry.convex import slab
 from ..geometry.footprints import footprints
 from ..geometry.tolerances import FLUSH, SKIN
 from ..model.answers import Clearance, Explanation, Spot
-from ..model.errors import NothingWalkable
+from ..model.errors import NavmeshError, NothingWalkable
 from ..model.findings import Finding
 from ..model.settings import Settings, is_within, stands_on
 from ..model.values import Point
@@ -34,6 +34,8 @@ from .probes import column, near, slope_of, touching
 
 _ON = 0.01  # a point this near a face was meant to be on it
 _RAYS = 8  # directions in which a gap is looked for
+# In heights of the agent: how far away a solid is looked for that encloses most of a floor, nearest first.
+_AROUND = np.array([0.25, 0.5, 1, 2, 4, 8, 16])
 # A wall this near the outline is what made it: its own skin, with room for rounding and simplifying.
 _AT_OUTLINE = 8 * SKIN
 
@@ -247,10 +249,9 @@ class Inquiry:
                 )
         return None
 
-    @cached_property
-    def clearance(self) -> Clearance | None:
-        """The nearest wall or drop, found by a small bake of what is near, with no erosion."""
-        soup, found = self.soup, near(self.soup, self.at, 2 * self.rules.apron + self.rules.step)
+    def _bake_near(self, reach: float, radius: float, **changes: Any) -> Navmesh | None:
+        """A small bake of the triangles within a distance, for an agent of some radius."""
+        soup, found = self.soup, near(self.soup, self.at, reach + 2 * self.rules.apron + self.rules.step)
         low, high = soup.heights[found].T
         found = found[
             (high > self.at[2] - 2 * self.agent.height) & (low < self.at[2] + 3 * self.agent.height)
@@ -263,8 +264,7 @@ class Inquiry:
         # Only the level's own walls and drops erode its ground: neither a cut does, nor added ground.
         settings = replace(
             self.settings,
-            agent=replace(self.agent, radius=0.0, drop_height=0.0, climb_height=0.0, jump_distance=0.0),
-            builder="ecm",
+            agent=replace(self.agent, radius=radius, drop_height=0.0, climb_height=0.0, jump_distance=0.0),
             min_island=0,
             starts=(),
             links=(),
@@ -273,12 +273,45 @@ class Inquiry:
             bounds=None,
         )
         vertices = soup.corners[found].reshape(-1, 3) + soup.origin
+        triangles = np64.arange(len(vertices)).reshape(-1, 3)
         try:
-            return bake(
-                vertices, np64.arange(len(vertices)).reshape(-1, 3), settings, objects=objects
-            ).clearance(self.point)
+            return bake(vertices, triangles, replace(settings, **changes), objects=objects)
         except NothingWalkable:
             return None
+
+    @cached_property
+    def clearance(self) -> Clearance | None:
+        """The nearest wall or drop, found by a small bake of what is near, with no erosion."""
+        mesh = self._bake_near(0.0, 0.0, builder="ecm")
+        return mesh and mesh.clearance(self.point)
+
+    def buried_island(self) -> Explanation | None:
+        """For ground that the agent fits on: its island is large enough, so it was taken for a solid's."""
+        (x, y, _), least = self.point, self.settings.min_island
+        reach = math.sqrt(least) + self.agent.height
+        bounds = x - reach, y - reach, x + reach, y + reach
+        if least:
+            try:
+                mesh = self._bake_near(reach, self.agent.radius, starts=[self.point], bounds=bounds)
+            except NavmeshError:  # too little of it is left to start on
+                return None
+            if not mesh or not (spot := mesh.nearest(self.point)):
+                return None
+            own = mesh.surface.triangles[mesh.island[mesh.surface.cell] == mesh.island[spot.cell]]
+            a, b, c = mesh.surface.vertices[own].transpose(1, 0, 2)
+            if cross(b - a, c - a).sum() / 2 < least:
+                return None
+        angles = np64.arange(_RAYS) * 2 * np.pi / _RAYS
+        ways = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+        around = (self.agent.height * _AROUND[:, None, None] * ways).reshape(-1, 3)
+        roofs = enclosing(self.soup, self.at + around + np.array([0, 0, self.agent.height / 2]))
+        if self.soup.authored or not (roofs >= 0).any():
+            return None
+        name = self.name(roofs[roofs >= 0][0])
+        message = (
+            f"Inside a solid: {name!r} encloses most of this floor. If it is a room, put a start point in it."
+        )
+        return self.say("inside_solid", message, name)
 
     def edge(self, found: Clearance, ground: str) -> Explanation:
         """What ends the ground at the nearest point of its outline."""

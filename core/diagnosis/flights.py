@@ -9,7 +9,7 @@ from ..geometry.arrays import Floats
 from ..geometry.tolerances import FLUSH
 from ..pipeline.check.rays import pierce
 from ..pipeline.check.soup import Soup
-from ..pipeline.surface.shared.flights import Risers, too_steep
+from ..pipeline.surface.shared.flights import Risers, nosings_of, too_steep
 from ..pipeline.surface.shared.rules import Rules
 
 # The ground is followed along so many straight lines, each way for so many strides of this share of a step.
@@ -49,9 +49,11 @@ def ladder_at(soup: Soup, rules: Rules, point: Floats) -> Ladder | None:
     z, at = z[row, line], along[row]
     foot = np.flatnonzero((np.diff(line) == 0) & (np.diff(z) > rules.slope * np.diff(at) + FLUSH))
     top = foot + 1
-    walled = too_steep(
-        Risers(line[top], np.stack([at[top] - stride, z[foot]]), np.stack([at[top], z[top]])), rules
-    )
+    upper = tread[row[top], line[top]]
+    corners = np.where(soup.up[upper, None, None] < 0, soup.corners[upper, ::-1], soup.corners[upper]) - point
+    nosings = nosings_of(corners[..., :2].transpose(1, 2, 0), ways[line[top], :2].T)
+    feet, tops = np.stack([at[top] - stride, z[foot]]), np.stack([at[top], z[top]])
+    walled = too_steep(Risers(line[top], feet, tops, nosings), rules)
     top, found = top[walled & (np.abs(at[top]) < rules.step)], []
     for own in (top[line[top] == number] for number in np.unique(line[top])):
         first, last = at[own[0]], at[own[-1]]

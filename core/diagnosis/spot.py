@@ -88,10 +88,13 @@ def _answer(ask: Inquiry) -> Explanation:
     remedy, gap = ask.gap_remedy(width), width and closing(width)
     if ask.settings.starts:
         return ask.say("not_connected", f"{message}no start point leads there.{remedy}", name, max_gap=gap)
+    if cause := ask.buried_island():
+        return cause
     least = ask.settings.min_island
+    size = f"smaller than the min island area of {least:g} m2" if least else "too thin a sliver to keep"
     return ask.say(
         "not_connected",
-        message + f"that patch is smaller than the min island area of {least:g} m2.{remedy}",
+        message + f"that patch is {size}.{remedy}",
         name,
         **({"max_gap": gap} if gap else {"min_island": least / 10}),
     )

@@ -65,6 +65,13 @@ def _under(
     return int(near[fits][np.hypot(2 * norm(feet - point[:2]), rise)[fits].argmin()]) if fits.any() else None
 
 
+def _started_on(shapes: Shapes, grounds: Sequence[Heights], settings: Settings, origin: Floats) -> list[int]:
+    """The polygons that start points are right on. One that is beyond a wall is over a radius away."""
+    agent = settings.agent
+    under = (_under(shapes, grounds, start - origin, agent, agent.radius) for start in settings.starts)
+    return [shape for shape in under if shape is not None]
+
+
 def _marked(
     shapes: Shapes,
     grounds: Sequence[Heights],
@@ -135,7 +142,9 @@ def choose_islands(
     perimeter = np.bincount(island, shapely.length(shapes))[island]
     keep = area > perimeter * PASSAGE / 4
     if solids is not None:
-        keep &= ~_in_solids(solids, shapes, grounds, island, settings.agent.height / 2)
+        # A start point makes a room of its island, even where rays from the point itself get out.
+        is_room = np.isin(island, island[_started_on(shapes, grounds, settings, origin)])
+        keep &= is_room | ~_in_solids(solids, shapes, grounds, island, settings.agent.height / 2)
     drawn = np.isin(island, [] if is_added is None else island[is_added])
     if not (keep := keep | drawn).any():
         return keep

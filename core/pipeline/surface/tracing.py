@@ -108,7 +108,7 @@ class Tracer:
             pieces, contacts = self._cut[district]
         else:
             pieces, contacts = joined_ground(
-                soup, make_rules(soup, self._finest), district.window, stage("Cutting", 0, 0.5)
+                soup, make_rules(soup, self._settings), district.window, stage("Cutting", 0, 0.5)
             )
             if contacts is None:
                 return []

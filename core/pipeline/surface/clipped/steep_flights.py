@@ -19,6 +19,10 @@ from .pieces import Pieces
 _SPACING, _REACH = 0.4, 2.5
 
 
+def _spacing(rules: Rules) -> float:
+    return _SPACING * rules.step + rules.height / 100
+
+
 def _suspects(edges: Floats, rules: Rules) -> tuple[Floats, Floats, Floats]:
     """Places on edges with another edge close behind and above: (n, 3) points, ways along, and widths."""
     gap = rules.step / rules.stair_slope
@@ -33,7 +37,7 @@ def _suspects(edges: Floats, rules: Rules) -> tuple[Floats, Floats, Floats]:
         span = narrow(span, values, 0.0, np.inf)
     span = narrow(span, rise, FLUSH, rules.step)
     a, span = a[span[:, 1] > span[:, 0]], span[span[:, 1] > span[:, 0]]
-    counts = np.ceil(norm(run) / (_SPACING * rules.step + rules.height / 100)).astype(np.int64)
+    counts = np.ceil(norm(run) / _spacing(rules)).astype(np.int64)
     first, stop = np.floor(span[:, 0] * counts[a]).astype(np.int64), np.ceil(span[:, 1] * counts[a])
     pair, rank = spread(stop.astype(np.int64) - first)
     edge, place = np.divmod(np.unique(a[pair] * counts.max() + first[pair] + rank), counts.max())
@@ -81,7 +85,9 @@ def with_steep_flights_walled(pieces: Pieces, contacts: Contacts, rules: Rules) 
     foot, top = (
         order[each] for each in _risers(line[order], along[order], at[order, 2], enters[order], rules)
     )
-    walled = too_steep(Risers(line[top], *(np.stack([along[end], at[end, 2]]) for end in (foot, top))), rules)
+    nosing = np.stack([dot(uphill[line[top], None], edges[edge[top]]).T, sides[top].T], axis=1)
+    feet, tops = (np.stack([along[end], at[end, 2]]) for end in (foot, top))
+    walled = too_steep(Risers(line[top], feet, tops, nosing), rules, _spacing(rules))
 
     # Each line answers for the strip that is halfway to the next on both sides.
     own = np.r_[foot[walled], top[walled]]

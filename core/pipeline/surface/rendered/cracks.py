@@ -1,45 +1,60 @@
-"""Footholds for the pixels whose samples fell through a crack in the ground."""
+"""Footholds for the pixels whose samples fell through a crack in the ground.
 
-from dataclasses import replace
+Any number of samples in a row can fall through a grating, so they are looked for from the ground's own
+edges and not from the footholds around them.
+"""
+
+import math
+from dataclasses import fields
 
 import numpy as np
 
 from ....geometry import np64
-from ....geometry.arrays import Floats, Ints, Mask, spread
-from ....geometry.tolerances import FLUSH
+from ....geometry.arrays import Floats, Ints, Mask, best_of
+from ....geometry.tolerances import FLUSH, SKIN
 from .bands import Bands
 from .canvas import MICRONS, Canvas, keys_of
+from .faces import Faces
 from .footholds import Footholds, first_above, with_joins
 from .segments import Segments, TriangleIndex
 
 # In widths of a crack: the way across one along a diagonal, and across the place where two meet.
 _ACROSS, _CROSSING = 1.5, 2.9
+# The farthest that a point in a crack is from its sides, in widths: where two cracks meet, half a diagonal.
+_FROM_SIDES = 0.5**0.5
 _LINES: Floats = np.array([[1, 0, 0.5**0.5, -(0.5**0.5)], [0, 1, 0.5**0.5, 0.5**0.5], [0, 0, 0, 0]])
 
 
-def _gaps(found: Footholds, canvas: Canvas) -> tuple[Ints, Ints]:
-    """The pixels between two footholds that are a crack and a step apart, each with the higher of those."""
-    rules, (east, north) = canvas.rules, canvas.viewport.strides[:2].tolist()
-    ends = found.open.any(axis=0)
-    for way in (0, 1):
-        high = np.flatnonzero(np.abs(found.top[found.joins[way]] - found.top) > rules.step / 8)
-        ends[high] = ends[found.joins[way, high]] = True
-    start = np.flatnonzero(ends & ~found.steep)
-    pixels, sources = [], []
-    for stride in (east, north, north + east, north - east):
-        for length in range(2, canvas.pixels(_ACROSS * rules.crack) + 2):
-            end = found.nearest(found.pixel[start] + length * stride, found.top[start], rules.step)
-            near, far = start[end >= 0], end[end >= 0]
-            gap, rank = spread(np64.full(len(near), length - 1))
-            pixels.append(found.pixel[near[gap]] + (rank + 1) * stride)
-            sources.append(np.where(found.top[near] > found.top[far], near, far)[gap])
-    pixel, source = np.concatenate(pixels), np.concatenate(sources)
-    is_empty = found.nearest(pixel, found.top[source], rules.step) < 0
-    return pixel[is_empty], source[is_empty]
+def _beside_rims(canvas: Canvas) -> tuple[Ints, Floats, Mask]:
+    """The samples that are just beyond an edge at which some ground ends, once for each such edge.
+
+    Returns their pixels, the edges' heights, and whether the edge is in that very pixel.
+    """
+    viewport, faces = canvas.viewport, Faces(canvas, np.flatnonzero(canvas.rules.facing))
+    rims = faces.sides(faces.rims).within(viewport).cut()
+    reach = (_FROM_SIDES * canvas.rules.crack + SKIN) / viewport.pitch
+    around = math.ceil(canvas.rules.crack / viewport.pitch / 2 - 0.5)
+    run, home = rims.b - rims.a, np.floor(rims.middles[:2])
+    squared = np.maximum(run[0] ** 2 + run[1] ** 2, 1e-18)
+    pixels, heights, is_home = [], [], []
+    for offset in np.mgrid[-around : around + 1, -around : around + 1].reshape(2, -1).T:
+        column, row = sample = home + offset[:, None] + 0.5
+        x, y = sample - rims.a[:2]
+        share = np.clip((x * run[0] + y * run[1]) / squared, 0, 1)
+        near = np.hypot(x - share * run[0], y - share * run[1]) <= reach
+        near &= run[0] * y - run[1] * x < SKIN
+        near &= (column > 1) & (column < viewport.width - 1) & (row > 1) & (row < viewport.height - 1)
+        pixels.append(viewport.pixel_at(sample[:, near]))
+        heights.append((rims.a[2] + share * run[2])[near])
+        is_home.append(np.repeat(not offset.any(), near.sum()))
+    return np.concatenate(pixels), np.concatenate(heights), np.concatenate(is_home)
 
 
-def _is_narrow(pixel: Ints, z: Floats, canvas: Canvas) -> Mask:
-    """For some rising pixels: whether ground at about a height is close on both sides of the sample."""
+def _spanning(pixel: Ints, z: Floats, canvas: Canvas) -> Ints:
+    """For some rising pixels: the gentle triangle at about a height that is nearest to the sample.
+
+    It is -1 unless there is such ground close on both sides.
+    """
     rules, viewport, count = canvas.rules, canvas.viewport, len(pixel)
     # Drops are found exactly later, so it only matters that a trench with room to walk in is not roofed over.
     reach = max(_ACROSS * rules.crack / viewport.pitch, min(_CROSSING * rules.crack / viewport.pitch, 3))
@@ -54,11 +69,47 @@ def _is_narrow(pixel: Ints, z: Floats, canvas: Canvas) -> Mask:
         starts + reach * np.repeat(np.hstack([_LINES, -_LINES]), count, axis=1),
         np64.arange(8 * count),
     )
-    shares = np64.full(8 * count, np.inf)
-    for each in ground.under(rays, rules.step):
-        level = np.abs(each.rises[0]) <= rules.step
-        np.minimum.at(shares, each.segment[level], each.shares[0, level])
-    return shares.reshape(2, 4, count).sum(axis=0).min(axis=0) <= 1
+    shares, triangle = np64.full(8 * count, np.inf), np64.full(8 * count, -1)
+    for hits in ground.under(rays, rules.step):
+        level = np.flatnonzero(np.abs(hits.rises[0]) <= rules.step)
+        ray, share = hits.segment[level], hits.shares[0, level]
+        np.minimum.at(shares, ray, share)
+        is_first = share == shares[ray]
+        triangle[ray[is_first]] = near[hits.triangle[level[is_first]]]
+    is_narrow = shares.reshape(2, 4, count).sum(axis=0).min(axis=0) <= 1
+    nearest = triangle.reshape(8, count)[shares.reshape(8, count).argmin(axis=0), np64.arange(count)]
+    return np.where(is_narrow, nearest, -1)
+
+
+def _has_headroom(keys: Ints, fragments: Ints, canvas: Canvas) -> Mask:
+    return ~first_above(fragments, keys, canvas.rules.step, canvas.rules.height - FLUSH)[0]
+
+
+def _in_cracks(found: Footholds, canvas: Canvas, fragments: Ints) -> Footholds | None:
+    """The footholds that the render missed, unjoined."""
+    rules, (pixel, z, is_home) = canvas.rules, _beside_rims(canvas)
+    keys = keys_of(pixel, z)
+    missed = np.flatnonzero(found.nearest(pixel, z, rules.step) < 0)
+    missed = missed[_has_headroom(keys[missed], fragments, canvas)]
+    if not len(missed := missed[np.argsort(keys[missed], kind="stable")]):
+        return None
+    # The edges within a step of each other in one pixel are one place, at the height of the uppermost.
+    place = np64.cumsum(np.diff(keys[missed], prepend=keys[missed[0]]) > rules.step * MICRONS)
+    has_ground, missed = np.bincount(place, is_home[missed]) > 0, missed[best_of(place, z[missed])]
+    triangle = _spanning(pixel[missed], z[missed], canvas)
+    pixel, triangle, has_ground = (values[triangle >= 0] for values in (pixel[missed], triangle, has_ground))
+    (x, y), (a, b, c) = canvas.viewport.middles(pixel), canvas.planes.take(triangle, axis=1)
+    z = a * x + b * y + c
+    keys = keys_of(pixel, z)
+    kept = np.argsort(keys, kind="stable")
+    kept = kept[np.diff(keys[kept], append=np.iinfo(np.int64).max) > rules.height * MICRONS]
+    kept = kept[_has_headroom(keys[kept], fragments, canvas)]
+    if not len(kept := kept[~first_above(found.keys, keys[kept], 0, rules.height)[0]]):
+        return None
+    triangle, z, unjoined = triangle[kept], z[kept], np.tile(np64.arange(len(kept)), (4, 1))
+    return Footholds(
+        pixel[kept], triangle, z, triangle, z, np.zeros(len(z), bool), has_ground[kept], unjoined
+    )
 
 
 def with_cracks_filled(found: Footholds, canvas: Canvas, fragments: Ints) -> Footholds:
@@ -66,15 +117,14 @@ def with_cracks_filled(found: Footholds, canvas: Canvas, fragments: Ints) -> Foo
 
     fragments: the sorted keys of all that the render showed.
     """
-    rules, (pixel, source) = canvas.rules, _gaps(found, canvas)
-    keys = keys_of(pixel, found.top[source])
-    own = np.flatnonzero(~first_above(fragments, keys, rules.step, rules.height - FLUSH)[0])
-    own = own[np.argsort(keys[own], kind="stable")]
-    own = own[np.diff(keys[own], append=np.iinfo(np.int64).max) > rules.height * MICRONS]
-    if not len(own) or not len(own := own[_is_narrow(pixel[own], found.top[source[own]], canvas)]):
+    if (fills := _in_cracks(found, canvas, fragments)) is None:
         return found
     # What was seen through the crack has no headroom now.
-    kept = np.flatnonzero(~first_above(keys[own], found.keys, 0, rules.height - FLUSH)[0])
-    order = np.argsort(np.r_[found.keys[kept], keys[own]], kind="stable")
-    source, pixel = np.r_[kept, source[own]][order], np.r_[found.pixel[kept], pixel[own]][order]
-    return with_joins(replace(found.taken(source, found.joins), pixel=pixel, seen=order < len(kept)), canvas)
+    kept = np.flatnonzero(~first_above(fills.keys, found.keys, 0, canvas.rules.height - FLUSH)[0])
+    order = np.argsort(np.r_[found.keys[kept], fills.keys], kind="stable")
+    merged = {
+        field.name: np.concatenate([getattr(found, field.name)[kept], getattr(fills, field.name)])[order]
+        for field in fields(Footholds)
+        if field.name != "joins"
+    }
+    return with_joins(Footholds(**merged, joins=found.joins), canvas)

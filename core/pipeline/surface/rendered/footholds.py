@@ -35,7 +35,7 @@ class Footholds:
     bed: Ints  # the next gentle triangle within a step under it, or else the same
     bed_z: Floats
     steep: Mask  # whether the uppermost triangle is
-    seen: Mask  # or else it was put in where a sample may have fallen through a crack
+    seen: Mask  # whether its pixel holds any ground. One in the middle of a wide crack does not.
     joins: Ints  # (4, n) the neighbour that each way leads to; where there is none, the foothold itself
 
     def __len__(self) -> int:

@@ -5,7 +5,7 @@ import numpy as np
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of, components, matches, spread
 from ....geometry.tolerances import FLUSH
-from ..shared.flights import Risers, too_steep
+from ..shared.flights import Risers, nosings_of, too_steep
 from .faces import Faces
 from .footholds import Footholds
 from .segments import Segments
@@ -48,15 +48,16 @@ def _walks(found: Footholds, faces: Faces) -> Ints:
     return np.concatenate(walks)
 
 
-def _profiles(joins: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
+def _profiles(joins: Segments, faces: Faces) -> tuple[Floats, Floats, Floats, Ints]:
     """The uppermost gentle ground at even places along joins, each as (n, _LOOKS).
 
-    Returns its height or minus infinity, and the shares at which its triangle starts and ends.
+    Returns its height or minus infinity, the shares at which its face starts and ends, and that face.
     """
     spare = faces.canvas.rules.step / 4
     z, (start, end) = np64.full(len(joins) * _LOOKS, -np.inf), np.zeros((2, len(joins) * _LOOKS))
     (low, high), climb = joins.bounds, joins.b[2] - joins.a[2]
-    for each in faces.index_of(np.flatnonzero(faces.gentle)).under(joins, spare):
+    gentle, face = np.flatnonzero(faces.gentle), np.zeros(len(z), np.int64)
+    for each in faces.index_of(gentle).under(joins, spare):
         first = np.ceil(each.shares[0] / _APART).astype(np.int64)
         own, rank = spread(np.floor(each.shares[1] / _APART).astype(np.int64) + 1 - first)
         join, look, shares, rises = (
@@ -75,7 +76,8 @@ def _profiles(joins: Segments, faces: Faces) -> tuple[Floats, Floats, Floats]:
         order = order[np.argsort(place[order], kind="stable")]
         best = order[best_of(place[order], height[order])]
         z[place[best]], (start[place[best]], end[place[best]]) = height[best], shares[:, best]
-    return z.reshape(-1, _LOOKS), start.reshape(-1, _LOOKS), end.reshape(-1, _LOOKS)
+        face[place[best]] = gentle[each.triangle[own[best]]]
+    return z.reshape(-1, _LOOKS), start.reshape(-1, _LOOKS), end.reshape(-1, _LOOKS), face.reshape(-1, _LOOKS)
 
 
 def _is_broad(pixel: Ints, width: int) -> Mask:
@@ -101,7 +103,7 @@ def find_steep_flights(found: Footholds, faces: Faces) -> Floats:
         np.vstack([viewport.middles(found.pixel[end]), found.z[end]]) for end in np.divmod(pairs, len(found))
     )
     joins = Segments(a, b, np64.arange(len(pairs)))
-    z, start, end = (each[join].ravel() for each in _profiles(joins, faces))
+    z, start, end, face = (each[join].ravel() for each in _profiles(joins, faces))
 
     seen = np.flatnonzero(np.isfinite(z))
     row, share = seen // _LOOKS, seen % _LOOKS * _APART
@@ -116,7 +118,11 @@ def find_steep_flights(found: Footholds, faces: Faces) -> Floats:
     nosing = np.maximum(hop[top] + start[top], at[foot])
     heel = np.minimum(np.minimum(hop[foot] + end[foot], at[foot] + _APART), nosing)
     ends = np.stack([heel * length[foot], z[foot]]), np.stack([nosing * length[top], z[top]])
-    walled = too_steep(Risers(walk[top], *ends), rules, _APART * viewport.pitch * 2**0.5)
+    treads = faces.corners[:, :2].take(face[seen[top]], axis=2) - a[:2, join[top]]
+    edges = nosings_of(treads * viewport.pitch, (b - a)[:2, join[top]] * viewport.pitch / length[top])
+    walled = too_steep(
+        Risers(walk[top], *ends, edges), rules, viewport.pitch, _APART * viewport.pitch * 2**0.5
+    )
     own = np.r_[foot[walled], top[walled]]
     points = joins[join[own]].at(np.r_[heel[walled], nosing[walled]] - hop[own])
     points[2] = z[own]

@@ -20,14 +20,42 @@ class Risers:
     line: Ints
     foot: Floats  # (2, n) metres along the line, and height
     top: Floats  # (2, n)
+    nosing: Floats  # (2, 2, n) each end of its upper edge: metres along the line, and to the side of it
 
 
-def too_steep(risers: Risers, rules: Rules, doubt: float = 0.0) -> Mask:
+def nosings_of(treads: Floats, way: Floats) -> Floats:
+    """The sides by which lines enter some triangles, as `Risers.nosing` has them.
+
+    treads: (3, 2, n) counter-clockwise corners, in metres from a point of each line.
+    way: (2, n) the lines' unit vectors.
+    """
+    x, y = treads.transpose(1, 0, 2)
+    corners = np.stack([way[0] * x + way[1] * y, way[0] * y - way[1] * x], axis=1)
+    # Seen along the line, the near side is the one that goes from left to right.
+    following = corners[[1, 2, 0]]
+    side = np.minimum(corners[:, 1], -following[:, 1]).argmax(axis=0)
+    return np.stack([ends[side, :, np64.arange(len(side))].T for ends in (corners, following)])
+
+
+def _widening(risers: Risers, first: Ints, last: Ints, reach: float) -> Floats:
+    """How much further apart pairs of nosings get, within a reach to one side of their line."""
+    along, aside = risers.nosing.transpose(1, 0, 2)
+    across = aside[1] - aside[0]
+    skew = (along[1] - along[0]) / np.where(np.abs(across) > FLUSH, across, np.inf)
+    spread, left, right = skew[last] - skew[first], aside.max(axis=0), -aside.min(axis=0)
+    room = np.where(spread > 0, np.minimum(left[first], left[last]), np.minimum(right[first], right[last]))
+    return np.abs(spread) * room.clip(0, reach)
+
+
+def too_steep(risers: Risers, rules: Rules, spacing: float = 0.0, doubt: float = 0.0) -> Mask:
     """Per riser: whether it is part of a flight that is a wall.
 
     As for real stairs, the pitch is taken from nosing to nosing, so one riser does not count: the tallest.
     Only the shortest such flights are marked, which spares the proper stairs that lead up to one.
+    Treads that fan out are judged a radius toward their wide end, where the agent's centre would be
+    if this line were a wall. So the narrow end of a spiral stair's treads does not narrow the stair.
 
+    spacing: metres between the lines.
     doubt: metres by which a distance along a line may be too short.
     """
     (start, low), (along, high) = risers.foot, risers.top
@@ -44,9 +72,8 @@ def too_steep(risers: Risers, rules: Rules, doubt: float = 0.0) -> Mask:
             break
         last = first + count
         tallest, climb = np.maximum(tallest[goes_on], rise[last]), high[last] - low[first]
-        is_wall = (climb > rules.step) & (
-            climb - tallest > rules.stair_slope * (along[last] - along[first] + doubt) + FLUSH
-        )
+        run = along[last] - along[first] + doubt + _widening(risers, first, last, rules.radius + spacing / 2)
+        is_wall = (climb > rules.step) & (climb - tallest > rules.stair_slope * run + FLUSH)
         marked[first[is_wall, None] + np64.arange(count + 1)] = True
         first, tallest = first[~is_wall], tallest[~is_wall]
     return marked

@@ -84,7 +84,8 @@ def walls_among(steps, lines=None):
     """Which of some risers, each given as the tread before it and its rise, are marked as walls."""
     along, top = np.cumsum(steps, axis=0).T
     foot = np.stack([along, np.r_[0, top[:-1]]])
-    risers = Risers(np.array(lines or [0] * len(steps)), foot, np.stack([along, top]))
+    square = np.array([[along, 0 * along + side] for side in (1, -1)])
+    risers = Risers(np.array(lines or [0] * len(steps)), foot, np.stack([along, top]), square)
     return too_steep(risers, make_rules(make_soup(*indexed([floor(0, 0, 1, 1)]), None), Settings())).tolist()
 
 

@@ -1,0 +1,58 @@
+"""Clipping and rendering give one answer."""
+
+import numpy as np
+import pytest
+from courses import KINDS, WAYS, fault_in
+from levels import Baked, Placement, box, divided, floor, indexed, quad, spiral, wall
+
+from navmesh_baker.core import Settings, explain
+
+both_ways = pytest.mark.parametrize("render_all", [False, True], ids=WAYS)
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("kind", range(len(KINDS)), ids=[kind.__name__ for kind in KINDS])
+def test_courses_come_out_as_their_measurements_say(kind, way):
+    assert not [fault for seed in range(kind, 4 * len(KINDS), len(KINDS)) if (fault := fault_in(seed, way))]
+
+
+@both_ways
+@pytest.mark.parametrize("degrees", [0, 23])
+def test_narrow_ends_of_a_spirals_treads_do_not_narrow_it(render_all, degrees):
+    level = [floor(-3, -3, 3, 3), *spiral(0.06, 0.9, 9, 12, 0.2), floor(0, -0.9, 1, -0.06, 1.8)]
+    assert Baked(level, Placement(degrees), render_all=render_all).joins((2, 2, 0), (0.4, -0.5, 1.8))
+
+
+@both_ways
+def test_spiral_that_is_too_steep_for_the_agents_centre_is_a_wall(render_all):
+    level = [floor(-4, -4, 4, 4), *spiral(0.06, 1.3, 12, 48, 0.35), floor(-2, 0.06, 0, 1.3, 4.2)]
+    assert not Baked(level, render_all=render_all).joins((3, 3, 0), (-1, 0.7, 4.2))
+
+
+@pytest.mark.parametrize("degrees", [0, 6, 45])
+@pytest.mark.parametrize("finely", [False, True])
+def test_grating_is_floor_though_every_sample_of_many_rows_falls_through(degrees, finely):
+    # Bars come nearly twice in each pixel of 0.115 m, so samples drift past them only slowly.
+    bars = [floor(x, 0, x + 0.012, 0.66) for x in np.arange(0, 2, 0.057)]
+    level = [box(-2, -1, 0, 2, -0.2, 0), box(2, -1, 4, 2, -0.2, 0), *(divided(bars, 0.1) if finely else bars)]
+    assert Baked(level, Placement(degrees), render_all=True).joins((-1, 0, 0), (3, 0, 0))
+
+
+def barn():
+    """Walls and a gable that all face out. A slit at each end lets rays out of the middle, but no agent."""
+    roof = [quad((0, y, 3), (8, y, 3), (8, 3, 5), (0, 3, 5))[:, ::way] for y, way in ((0, 1), (6, -1))]
+    ends = [wall(8, y, 8, y + 2.9) for y in (0, 3.1)] + [wall(0, y + 2.9, 0, y) for y in (0, 3.1)]
+    return [floor(-9, -9, 17, 15), wall(0, 0, 8, 0), wall(8, 6, 0, 6), *ends, *roof]
+
+
+@both_ways
+def test_start_point_keeps_a_floor_that_is_mostly_enclosed(render_all):
+    assert not Baked(barn(), render_all=render_all).covers((4, 3, 0))
+    assert Baked(barn(), starts=[(4, 3, 0)], render_all=render_all).joins((4, 3, 0), (1, 1, 0))
+    assert not Baked(barn(), starts=[(4, -0.02, 0)], render_all=render_all).covers((4, 3, 0))
+
+
+@pytest.mark.parametrize("min_island", [0, 0.5])
+def test_floor_that_is_mostly_enclosed_is_not_blamed_on_the_min_island(min_island):
+    why = explain(*indexed(barn()), (4, 3, 0), Settings(min_island=min_island))
+    assert (why.reason, why.object) == ("inside_solid", "level")
