@@ -88,7 +88,7 @@ class Tracer:
 
     def _render(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
         if district not in self._rendered:
-            canvas = canvas_of(soup, make_rules(soup, self._finest), district.window, self._widest.pitch)
+            canvas = canvas_of(soup, make_rules(soup, self._settings), district.window, self._widest.pitch)
             radii = self._finest.agent.radius, self._widest.radius
             self._rendered[district] = render_district(
                 canvas, district.box, radii, settings.height_error, self._rasteriser, stage

@@ -51,6 +51,19 @@ class _Tester:
             found[each.segment[fits]] = True
         return found
 
+    def _is_tread(self, points: Floats, way: Floats, hits: Crossings) -> Mask:
+        """Whether the ground that each ray meets is broad enough for stairs, there or a radius to one side.
+
+        The treads of a spiral stair are mere ledges at their narrow ends.
+        """
+        rules, (dx, dy) = self._rules, way[:2, hits.segment]
+        corners = self._ground.corners[:, :2].take(hits.triangle, axis=2) - points[:2, hits.segment]
+        x, y = corners.transpose(1, 0, 2) * self._pitch
+        ahead, aside = dx * x + dy * y, np.abs(dx * y - dy * x)
+        breadth = (ahead * np.minimum(rules.radius / np.maximum(aside, SPECK), 1)).max(axis=0)
+        breadth = np.maximum(breadth, hits.shares[1] * rules.crack)
+        return breadth >= np.minimum(-hits.rises.max(axis=0) / rules.stair_slope, rules.crack)
+
     def _leads_on(self, points: Floats, way: Floats) -> Mask:
         """Whether there is ground within a step across a crack, other than a ledge on the way down a wall."""
         step = self._rules.step
@@ -60,6 +73,8 @@ class _Tester:
             fits = (high >= -step) & (low <= step)
             lands[each.segment[fits]] = True
             holds[each.segment[fits & ((high > -step / 8) | (each.shares[1] == 1))]] = True
+            ledges = np.flatnonzero(fits & ~holds[each.segment] & self._gentle[each.triangle])
+            holds[each.segment[ledges[self._is_tread(points, way, each[ledges])]]] = True
             falls[each.segment[(high < -step) & (high >= -2 * step)]] = True
         return lands & (holds | ~falls)
 

@@ -92,6 +92,11 @@ class Crossings:
     shares: Floats  # (2, n) of the segment, where each starts and ends
     rises: Floats  # (2, n) how far the triangle is above the segment there
 
+    def __getitem__(self, chosen: Ints) -> "Crossings":
+        return Crossings(
+            self.segment[chosen], self.triangle[chosen], self.shares[:, chosen], self.rises[:, chosen]
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class TriangleIndex:

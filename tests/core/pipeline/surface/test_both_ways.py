@@ -56,3 +56,9 @@ def test_start_point_keeps_a_floor_that_is_mostly_enclosed(render_all):
 def test_floor_that_is_mostly_enclosed_is_not_blamed_on_the_min_island(min_island):
     why = explain(*indexed(barn()), (4, 3, 0), Settings(min_island=min_island))
     assert (why.reason, why.object) == ("inside_solid", "level")
+
+
+@both_ways
+def test_treads_that_are_narrower_than_the_max_gap_are_still_stairs(render_all):
+    level = [floor(-2, 0, 0, 2), *(box(0.2 * k, 0, 4, 2, 0, 0.25 * k + 0.25) for k in range(6))]
+    assert Baked(level, Placement(17), max_gap=0.3, render_all=render_all).joins((-1, 1, 0), (3, 1, 1.5))
