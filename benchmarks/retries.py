@@ -7,7 +7,6 @@ Each retry and each failure gets a line, and the exit status is 1 if there was a
 import argparse
 import logging
 import os
-import sys
 import time
 from collections import Counter
 from dataclasses import replace

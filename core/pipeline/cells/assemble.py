@@ -23,6 +23,7 @@ from ...support.progress import Stage, reporting, share
 from ..layers.layers import Layers
 from ..regions.regions import Relief, shapes_of
 from .border import Border
+from .decimation import decimate
 from .heights import Facets, break_lines, facets, lay_surface
 from .rough import follow_sides
 from .weld import weld
@@ -122,7 +123,12 @@ def assemble(
         grounds,
         borders,
         memo,
-        share(stage, 0.55, 0.97),
+        share(stage, 0.55, 0.9),
+    )
+    stage("Laying the surface", 0.9, 0.97)(0)
+    fixed = np.concatenate([welded.vertices, *(span.points for border in borders for span in border.spans)])
+    surface = decimate(
+        surface, region, [each.relief for each in layers.regions], fixed[:, :2], settings, memo
     )
 
     def to_world(points: Floats) -> Floats:

@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 
 from ...geometry import np64
-from ...geometry.arrays import Floats, Ints, Shapes, groups
+from ...geometry.arrays import Floats, Ints, Mask, Shapes, groups
 from ...geometry.seams import Seams, find_seams
 from ...geometry.shapes import near_pairs, spots
 from ...geometry.tolerances import GRID, SPECK
 from ...support.memo import Memo, digest
+from ..surface.clipped.sheet import Sheet
 from ..surface.patches.patch import AnySheet, Patch
 from ..surface.rendered.sheet import RenderedSheet
 
@@ -92,6 +93,19 @@ class Relief:
         for sheet, own in self._by_sheet(points) if self.span[0] != self.span[1] else ():
             z[own] = sheet.heights(points[own])
         return z
+
+    @property
+    def has_breaks(self) -> bool:
+        """Whether it has any crease or step."""
+        return any(len(patch.creases) or len(patch.steps) for patch in self.patches)
+
+    def is_clipped(self, points: Floats) -> Mask:
+        """Whether the ground under each of (n, 2) points was clipped, and neither rendered nor drawn."""
+        kinds = {type(patch.sheet) is Sheet for patch in self.patches}
+        is_clipped = np64.full(len(points), kinds == {True})
+        for sheet, own in self._by_sheet(points) if len(kinds) > 1 else ():
+            is_clipped[own] = type(sheet) is Sheet
+        return is_clipped
 
     def heights_and_slack(self, points: Floats) -> tuple[Floats, Floats]:
         """The `heights`, and by how much a surface may miss each. Clipped ground sets no limit."""

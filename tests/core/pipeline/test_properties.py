@@ -44,7 +44,7 @@ def height_errors(level, surface):
 @given(seeds, st.sampled_from([0.0, 0.15, 0.3, 0.7]))
 def test_rooms_boxes_and_ramps_give_sound_meshes(seed, radius):
     level, agent = random_level(seed), Agent(radius=radius, height=2.0, max_step=0.3)
-    surface = Baked(level, agent=agent, builder=["notch", "asfv"][seed % 2]).mesh.surface
+    surface = Baked(level, agent=agent, builder=["notch", "asfv"][seed % 2], height_error=0.001).mesh.surface
     assert height_errors(level, surface).max() < 0.005
     middles = surface.vertices[surface.triangles].mean(axis=1)
     assert all(stands_clear(level, middle, agent) for middle in middles[:: len(middles) // 20 + 1])
@@ -62,7 +62,10 @@ def test_surface_keeps_to_the_floor_beside_a_bevelled_corner(seed, place):
 def test_floor_does_not_show_through_the_creases_of_terrain_that_buries_it(seed):
     hills = terrain(lambda x, y: 0.6 * np.sin(x) * np.cos(0.7 * y), 9, 7) - (5, 5, 0)
     level = [Placement(45, (0.013, 0.071, 0.03))(thing) for thing in [*random_level(seed), hills]]
-    assert height_errors(level, Baked(level, agent=Agent(radius=0.15)).mesh.surface).max() < 0.005
+    assert (
+        height_errors(level, Baked(level, agent=Agent(radius=0.15), height_error=0.001).mesh.surface).max()
+        < 0.005
+    )
 
 
 @seeded

@@ -57,7 +57,7 @@ def test_district_border_costs_no_cell_unless_the_region_is_heavy(in_districts):
 def test_surface_follows_terrain_across_district_borders(in_districts, heavy):
     ground = terrain(lambda x, y: np.sin(x / 3) * np.cos(y / 4), 48, 12) - (24, 24, 0)
     ground = scatter(np.random.default_rng(1), ground, snap=False)
-    surface = in_districts(Baked, [ground], heavy=heavy).mesh.surface
+    surface = in_districts(Baked, [ground], heavy=heavy, height_error=0.001).mesh.surface
     middles = surface.vertices[surface.triangles].mean(axis=1)
     plans = shapely.STRtree(shapely.polygons(ground[..., :2]))
     point, under = plans.query(shapely.points(middles[:, :2]), "intersects")

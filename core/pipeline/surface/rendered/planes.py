@@ -23,7 +23,7 @@ _NARROWEST = 0.1, 0.25
 # Square metres: a loose thing with less than this to stand on is trodden past.
 _FOOT = 0.05
 # Slopes that differ by less than the first are one plane, and by more than the second make an edge.
-_SAME, _SHARP = 2e-3, math.tan(math.radians(12))
+_SAME, SHARP = 2e-3, math.tan(math.radians(12))
 # Pixels over which a floor takes in the low detail that lies on it.
 _REACH = 3
 _MAJORITY = 5  # of a foothold and the eight around it
@@ -60,7 +60,7 @@ def _coplanar(faces: Faces) -> tuple[Ints, Floats, Mask]:
     )
     lengths[side[same], face[same]] = 0
     perimeter = np.bincount(group, lengths.sum(axis=0), len(faces))
-    smooth = ~same & (bend < _SHARP)
+    smooth = ~same & (bend < SHARP)
     soft = np.bincount(group[face[smooth]], minlength=len(faces))
     border = np.bincount(group, minlength=len(faces)) * 3 - np.bincount(
         group[face[same]], minlength=len(faces)

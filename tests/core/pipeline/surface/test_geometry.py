@@ -171,7 +171,7 @@ def test_ridge_higher_than_a_step_is_not_climbed_by_its_bevels(place):
 
 def test_surface_stays_on_terrain(place):
     ground = terrain(lambda x, y: np.sin(x / 2) * np.cos(y / 3), 12, 16)
-    baked = Baked([ground], place)
+    baked = Baked([ground], place, height_error=0.001)
     assert len(baked.mesh.cells) == 1
     for middle in ground.mean(axis=1)[::5]:
         if 0.31 < middle[:2].min() < middle[:2].max() < 11.69:

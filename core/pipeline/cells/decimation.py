@@ -1,0 +1,203 @@
+"""Fewer triangles on clipped ground: the exact height surface is decimated, within the height error.
+
+Each region is decimated alone, which the cache keeps. The vertices that regions share go afterwards.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from ...geometry import np64
+from ...geometry.arrays import Floats, Ints, Mask, half_edges, twins
+from ...geometry.tolerances import COPLANAR, FLUSH
+from ...model.mesh import Surface
+from ...model.settings import Settings
+from ...support.memo import Memo, digest
+from ..regions.regions import Relief
+from .collapses import Collapser, Limits
+from .flatness import rough_and_steps
+
+# Merging triangles into planes has used this much of any error already.
+_SPENT = 2 * COPLANAR
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """The exact surface of one region, or of several side by side."""
+
+    points: Floats  # (n, 3)
+    triangles: Ints  # (m, 3) counter-clockwise
+    cell: Ints  # (m,)
+    is_fixed: Mask  # (n,) the corners of cells, and the border of a chunk
+    is_shared: Mask  # (n,) the other vertices that another region has too
+    is_clipped: Mask  # (m,) ground that was rendered has had its error, and one that was drawn is meant
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(self.points, self.triangles, self.cell, self.is_fixed, self.is_shared, self.is_clipped)
+
+
+@dataclass(frozen=True, eq=False)
+class _Decimated:
+    """What remains of a part."""
+
+    triangles: Ints  # (m, 3) its vertices
+    place: Ints  # (m,) of the exact triangle that each has come from
+    limits: Limits  # for those at shared vertices, which are numbered by their places
+
+
+def _twin_of(sides: Ints) -> Ints:
+    """For each of (n, 2) edges: the one that runs the other way, or -1."""
+    twin, (side, reverse) = np64.full(len(sides), -1), twins(sides)
+    twin[side] = reverse
+    return twin
+
+
+def _outer(sides: Ints, twin: Ints, cell: Ints) -> Ints:
+    """Those of triangles' sides that lie along the sides of cells."""
+    return sides[(twin < 0) | (np.repeat(cell, 3) != cell[twin // 3])]
+
+
+def _limits(part: _Part, twin: Ints, settings: Settings) -> Limits:
+    """Rough ground may be missed by the height error, and any other by a millimetre."""
+    is_rough, is_step = rough_and_steps(part.points, part.triangles, twin, settings.agent.radius)
+    allowed = np.where(is_rough & part.is_clipped, settings.height_error, FLUSH) - _SPENT
+    # The ramp over a step follows no ground, and is held by what it joins.
+    allowed[is_step] = np.inf
+    sides, side = half_edges(part.triangles), np64.arange(len(twin))
+    near, far = side // 3, np.where(twin < 0, side, twin) // 3
+    vertex_slack, slack = np64.full(len(part.points), np.inf), np.minimum(allowed[near], allowed[far])
+    np.minimum.at(vertex_slack, sides[:, 0], allowed[near])
+    z = part.points[part.triangles, 2]
+    is_level = (z[:, 0] == z[:, 1]) & (z[:, 0] == z[:, 2])
+    is_in_floor = (twin >= 0) & is_level[near] & is_level[far] & (allowed[near] == allowed[far])
+    edge = np.flatnonzero((twin < side) & np.isfinite(slack) & ~is_in_floor)
+    over, under = np.r_[near[edge], far[edge]], np.tile(np64.arange(len(edge)), 2)
+    return Limits(sides[edge], slack[edge], vertex_slack, over, under)
+
+
+def _decimate_each(parts: Sequence[_Part], settings: Settings) -> Iterator[_Decimated]:
+    """Decimate some parts in one go, but for their shared vertices."""
+    first_point = np64.cumsum([0, *(len(part.points) for part in parts)]).tolist()
+    first_triangle = np64.cumsum([0, *(len(part.triangles) for part in parts)]).tolist()
+    whole = _Part(
+        np.concatenate([part.points for part in parts]),
+        np.concatenate([part.triangles + first for part, first in zip(parts, first_point, strict=False)]),
+        np.concatenate([part.cell for part in parts]),
+        np.concatenate([part.is_fixed for part in parts]),
+        np.concatenate([part.is_shared for part in parts]),
+        np.concatenate([part.is_clipped for part in parts]),
+    )
+    twin = _twin_of(sides := half_edges(whole.triangles))
+    limits = _limits(whole, twin, settings)
+    collapser = Collapser(whole.points, whole.triangles, _outer(sides, twin, whole.cell), limits)
+    collapser.run(~whole.is_fixed & ~whole.is_shared)
+
+    pair = np.flatnonzero(whole.is_shared[collapser.triangles].any(axis=1)[collapser.over])
+    pair = pair[np.argsort(collapser.over[pair], kind="stable")]
+    over, under = collapser.over[pair], collapser.under[pair]
+    spans = map(pairwise, (first_point, first_triangle, np.searchsorted(over, first_triangle).tolist()))
+    for (shift, stop), (first, last), pairs in zip(*spans, strict=True):
+        place = np.flatnonzero(collapser.is_alive[first:last])
+        edge, number = np.unique(under[slice(*pairs)], return_inverse=True)
+        slacks = limits.edge_slack[edge], limits.vertex_slack[shift:stop].copy()
+        left = Limits(limits.edges[edge] - shift, *slacks, over[slice(*pairs)] - first, number)
+        yield _Decimated(collapser.triangles[first + place] - shift, place, left)
+
+
+def _joined(parts: Sequence[tuple[Limits, Ints, int]], count: int) -> Limits:
+    """Limits for a surface of so many vertices, from each part's, its vertices, and its first triangle."""
+    vertex_slack = np64.full(count, np.inf)
+    for limits, vertices, _ in parts:
+        vertex_slack[vertices] = np.minimum(vertex_slack[vertices], limits.vertex_slack)
+    first_edge = np64.cumsum([0, *(len(limits.edges) for limits, _, _ in parts)])
+    return Limits(
+        np.concatenate([vertices[limits.edges] for limits, vertices, _ in parts]),
+        np.concatenate([limits.edge_slack for limits, _, _ in parts]),
+        vertex_slack,
+        np.concatenate([limits.over + first for limits, _, first in parts]),
+        np.concatenate([part[0].under + first for part, first in zip(parts, first_edge, strict=False)]),
+    )
+
+
+def _without_shared(
+    surface: Surface, is_alive: Mask, is_shared: Mask, limits: Limits, memo: Memo
+) -> tuple[Ints, Ints, Mask]:
+    """The triangles at shared vertices once those are collapsed: their places, corners, and which remain."""
+    place = np.flatnonzero(is_alive & is_shared[surface.triangles].any(axis=1))
+    used, local = np.unique(
+        np.r_[surface.triangles[place].ravel(), limits.edges.ravel()], return_inverse=True
+    )
+    triangles, edges = local[: 3 * len(place)].reshape(-1, 3), local[3 * len(place) :].reshape(-1, 2)
+    sides = half_edges(triangles)
+    given = surface.vertices[used], triangles, _outer(sides, _twin_of(sides), surface.cell[place])
+    held = (
+        edges,
+        limits.edge_slack,
+        limits.vertex_slack[used],
+        np.searchsorted(place, limits.over),
+        limits.under,
+    )
+
+    def collapse() -> tuple[Ints, Mask]:
+        (collapser := Collapser(*given, Limits(*held))).run(is_shared[used])
+        return collapser.triangles, collapser.is_alive
+
+    corners, remains = memo.one("shared vertices", digest(*given, *held, is_shared[used]), collapse)
+    return place, used[corners], remains
+
+
+def decimate(
+    surface: Surface, region: Ints, reliefs: Sequence[Relief], fixed: Floats, settings: Settings, memo: Memo
+) -> Surface:
+    """The surface with as few triangles on clipped ground as the height error allows.
+
+    region: each cell's, in rising order. fixed: the (n, 2) places in plan whose vertices must stay.
+    """
+    count, home = len(surface.vertices), region[surface.cell]
+    keys, local = np.unique((home[:, None] * count + surface.triangles).ravel(), return_inverse=True)
+    (user, used), local = np.divmod(keys, count), local.reshape(-1, 3)
+    is_fixed = np.isin(surface.vertices[:, :2] @ (1, 1j), fixed @ (1, 1j))
+    # Ground with no crease or step is flat, or has only the vertices that its samples asked for.
+    is_left = np.array([not relief.has_breaks for relief in reliefs])
+    is_fixed[used[is_left[user]]] = True
+    is_shared = ~is_fixed & (np.bincount(used, minlength=count) > 1)
+    regions = np64.arange(len(reliefs) + 1)
+    first_point, first_triangle = (np.searchsorted(of, regions).tolist() for of in (user, home))
+    parts, numbering = [], []
+    for at in np.unique(user[~is_fixed[used]]).tolist():
+        vertices, rows = used[first_point[at] : first_point[at + 1]], slice(*first_triangle[at : at + 2])
+        points, triangles, cell = (
+            surface.vertices[vertices],
+            local[rows] - first_point[at],
+            surface.cell[rows],
+        )
+        is_clipped = reliefs[at].is_clipped(points[triangles, :2].mean(axis=1))
+        parts.append(
+            _Part(points, triangles, cell - cell[0], is_fixed[vertices], is_shared[vertices], is_clipped)
+        )
+        numbering.append((vertices, rows))
+    if not parts:
+        return surface
+
+    decimated = memo.each(
+        ("decimation", settings.height_error, settings.agent.radius),
+        [part.key for part in parts],
+        lambda new: _decimate_each([parts[at] for at in new], settings),
+    )
+    triangles, is_alive, limits = surface.triangles.copy(), np.ones(len(home), bool), []
+    for part, (vertices, rows) in zip(decimated, numbering, strict=True):
+        is_alive[rows] = False
+        triangles[rows.start + part.place], is_alive[rows.start + part.place] = vertices[part.triangles], True
+        limits.append((part.limits, vertices, rows.start))
+    if is_shared.any():
+        surface = Surface(vertices=surface.vertices, triangles=triangles, cell=surface.cell)
+        place, corners, remains = _without_shared(surface, is_alive, is_shared, _joined(limits, count), memo)
+        triangles[place], is_alive[place] = corners, remains
+    vertices, corners = np.unique(triangles[is_alive].ravel(), return_inverse=True)
+    return Surface(
+        vertices=surface.vertices[vertices], triangles=corners.reshape(-1, 3), cell=surface.cell[is_alive]
+    )
