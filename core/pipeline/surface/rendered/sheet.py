@@ -15,6 +15,7 @@ from ....geometry.shapes import lines, polygons_of, spots
 from ....geometry.tolerances import FLUSH, SKEW, SPECK
 from ....support.memo import digest
 from .canvas import Viewport
+from .isolines import refined
 from .planes import ROUGH
 from .segments import Segments, TriangleIndex
 
@@ -33,6 +34,15 @@ def area_of(mask: Mask, viewport: Viewport) -> Any:
     x, y = column.reshape(-1, 2)[:, [0, 1, 1, 0]], row[::2, None] + np.array([0, 0, 1, 1])
     points = viewport.to_metres(np.stack([x, y], axis=2).reshape(-1, 2).astype(float))
     return shapes_from([less(split_rings(points, np64.arange(len(points)) // 4), [])])[0]
+
+
+def _dilated(mask: Mask, pixels: int) -> Mask:
+    """An image with all that is within some pixels of it, each way."""
+    mask = mask.copy()
+    for view in (mask, mask.T) * pixels:
+        view[1:] |= view[:-1].copy()
+        view[:-1] |= view[1:].copy()
+    return mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,9 +190,7 @@ class RenderedSheet:
         viewport = self.viewport
         true = self.true.reshape(viewport.height, viewport.width)
         wanted = (self.plane != NOTHING).reshape(true.shape) & ~true
-        for view in (wanted, wanted.T):
-            view[1:] |= view[:-1].copy()
-            view[:-1] |= view[1:].copy()
+        wanted = _dilated(wanted, 1)
         wanted[-viewport.first[1] % _SPARSE :: _SPARSE, -viewport.first[0] % _SPARSE :: _SPARSE] = True
         pixel = np.flatnonzero(wanted.ravel() & (self.plane != NOTHING))
         x, y = viewport.to_metres(viewport.middles(pixel).T).T
@@ -197,13 +205,18 @@ class RenderedSheet:
 
     def held(self, footprint: Any, low: float, high: float, margin: float) -> tuple[list[Any], bool]:
         """Its ground near a footprint that is between two heights, and whether all near it is."""
-        viewport, pixel = self.viewport, np.flatnonzero(self.plane != NOTHING)
-        middles, near = viewport.middles(pixel), grow(footprint, 2 * viewport.pitch + margin)
-        inside = shapely.contains_xy(near, *viewport.to_metres(middles.T).T)
-        z = self._z(pixel[inside], middles[:, inside])
-        fits, mask = (low <= z) & (z <= high), np.zeros(len(self.plane), bool)
-        mask[pixel[inside][fits]] = True
+        viewport, is_ground = self.viewport, self.plane != NOTHING
+        # The outline is a little beyond the pixels that have ground.
+        reached = _dilated(is_ground.reshape(viewport.height, viewport.width), MARGIN - 1)
+        pixel, near = np.flatnonzero(reached), grow(footprint, 2 * viewport.pitch + margin)
+        pixel = pixel[shapely.contains_xy(near, *viewport.to_metres(viewport.middles(pixel).T).T)]
+        if not is_ground[pixel].any() or high < self.span[0] - self.step or low > self.span[1] + self.step:
+            return [], not is_ground[pixel].any()
+        z, mask = self.heights(viewport.to_metres(viewport.middles(pixel).T)), np.zeros_like(reached)
+        mask.flat[pixel] = fits = (low <= z) & (z <= high)
         if not fits.any():
-            return [], not len(fits)
-        ground = grow(area_of(mask.reshape(viewport.height, viewport.width), viewport), viewport.pitch)
-        return list(polygons_of(ground)[0]), bool(fits.all())
+            return [], False
+        ground = area_of(mask, viewport)
+        if fits.all():
+            return list(polygons_of(grow(ground, viewport.pitch))[0]), True
+        return list(polygons_of(refined(ground, viewport.pitch, self.heights, low, high, margin))[0]), False

@@ -1,0 +1,49 @@
+"""The ground between two heights, outlined more finely than the pixels that it was found in."""
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ....geometry import np64
+from ....geometry.arrays import Floats, norm
+from ....geometry.loops import Loops
+from ....geometry.overlay import merge, subtract
+from ....geometry.seams import Heights
+from ....geometry.shapes import polygons_of, rings_of
+from ....geometry.tolerances import RISER
+
+# So many halvings find a place between two pixels to a tenth of a millimetre.
+_HALVINGS = 10
+# In pixels: how far the outline is straightened.
+_STRAIGHTENED = 0.03
+
+
+def _crossings(
+    edges: Floats, pitch: float, heights: Heights, low: float, high: float, margin: float
+) -> Floats:
+    """For (n, 2, 2) sides of pixels: where the ground leaves the heights, on the way across each."""
+    start, end = edges.swapaxes(0, 1)
+    outward = (end - start)[:, ::-1] * (1, -1) / norm(end - start)[:, None]
+    inner, outer = ((start + end) / 2 + way * outward * pitch / 2 for way in (-1, 1))
+    for _ in range(_HALVINGS):
+        z = heights(middle := (inner + outer) / 2)
+        is_held = ((low <= z) & (z <= high))[:, None]
+        inner, outer = np.where(is_held, middle, inner), np.where(is_held, outer, middle)
+    # At a step the outline goes on by the margin, which takes in the corners that pixels cut off.
+    is_step = np.abs(heights(outer) - heights(inner)) > RISER
+    return (inner + outer) / 2 + outward * margin * is_step[:, None]
+
+
+def refined(pixels: Any, pitch: float, heights: Heights, low: float, high: float, margin: float) -> Any:
+    """The area whose ground is between two heights, from that of the pixels whose middles are.
+
+    This is marching squares, with each crossing found by bisection, since the ground may have steps.
+    """
+    rings = [rings_of(polygon) for polygon in polygons_of(shapely.segmentize(pixels, 1.001 * pitch))[0]]
+    steps = Loops.of(list(chain(*rings)))
+    discs = Loops(_crossings(steps.edges(), pitch, heights, low, high, margin), steps.sizes).polygons()
+    discs = shapely.make_valid(discs, method="structure", keep_collapsed=False)
+    discs = np.split(shapely.simplify(discs, _STRAIGHTENED * pitch), np64.cumsum(list(map(len, rings)))[:-1])
+    return merge(polygons_of([subtract(own[0], merge(polygons_of(own[1:])[0])) for own in discs])[0])
