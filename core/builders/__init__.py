@@ -8,7 +8,7 @@ import shapely
 
 from ..geometry.arrays import Floats
 from ..geometry.loops import Loops
-from ..geometry.tolerances import DIGITS, SPECK
+from ..geometry.tolerances import DIGITS, GRID, SPECK
 from ..model.errors import Unsound
 from . import asfv, delaunay, ecm, notch
 from .rings import convex_parts
@@ -22,9 +22,23 @@ BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
 }
 
 
+def _noded(polygon: shapely.Polygon) -> shapely.Polygon:
+    """The polygon with a vertex in both rings wherever a corner of one touches an edge of another."""
+    rings = shapely.get_rings(polygon)
+    if len(rings) == 1:
+        return polygon
+    one, other = shapely.STRtree(rings[1:]).query(rings, "intersects") + np.array([[0], [1]])
+    for ring, touching in zip(np.r_[one, other].tolist(), np.r_[other, one].tolist(), strict=True):
+        if ring != touching:
+            rings[ring] = shapely.snap(
+                rings[ring], shapely.intersection(rings[ring], rings[touching]), GRID / 2
+            )
+    return polygon if (one == other).all() else shapely.Polygon(rings[0], rings[1:])
+
+
 def build(builder: str, polygon: shapely.Polygon, seeding: Seeding) -> Loops:
     """Cut a polygon into cells with the named builder, round them to the grid, and check their area."""
-    built = Loops.of(BUILD[builder](polygon, seeding))
+    built = Loops.of(BUILD[builder](_noded(polygon), seeding))
     points = list(map(tuple, (np.round(built.corners, DIGITS) + 0.0).tolist()))
     rings = (list(dict.fromkeys(points[start:stop])) for start, stop in pairwise(built.starts.tolist()))
     # Among edges a few grid steps long, a builder can fail to place a portal and leave a dent.

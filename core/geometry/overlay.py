@@ -15,7 +15,7 @@ from . import np64
 from .arrays import Floats, Shapes
 from .clipper import less, rings_from, shapes_from
 from .shapes import on_grid, polygons_of
-from .tolerances import GRID, SAGITTA, SKIN, SPECK
+from .tolerances import GRID, HAIR, SAGITTA, SKIN, SPECK
 
 _Kind = shapely.GeometryType
 _FEW = 6  # shapes that GEOS unites sooner than they are converted for Clipper
@@ -93,9 +93,15 @@ def _rounded(shape: Any, distance: float) -> Any:
     return shapely.buffer(shape, distance, quad_segs=math.ceil(math.pi / 2 / chord))
 
 
-def erode(shape: Any, radius: float) -> Any:
-    """The points at least the radius inside a shape. Corners are rounded, so no gap closes."""
-    return _rounded(shape, -radius) if radius else shape
+def erode(shapes: Any, radius: float) -> Any:
+    """The points at least the radius inside a shape, or inside each of an array. Corners are rounded.
+
+    A gap that is exactly twice the radius leaves a hair, too thin to survive rounding. It is closed.
+    """
+    eroded = np.array(_rounded(shapes, -radius) if radius else shapes, object, ndmin=1)
+    is_pinched = shapely.minimum_clearance(eroded) < HAIR
+    eroded[is_pinched] = square_off(square_off(eroded[is_pinched], -HAIR / 2), HAIR / 2)
+    return eroded if isinstance(shapes, np.ndarray) else eroded[0]
 
 
 def square_off(shape: Any, radius: float) -> Any:

@@ -39,10 +39,8 @@ def segments_of(lines: Any) -> tuple[Floats, Ints]:
 
 
 def edges_of(polygons: Any) -> tuple[Floats, Ints]:
-    """The (n, 2, 2) edges of polygons with the inside on their left, and each one's polygon."""
-    rings, polygon = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
-    edges, ring = segments_of(rings)
-    return edges, polygon[ring]
+    """The (n, 2, 2) edges of polygons or multipolygons, with the inside on their left, and whose each is."""
+    return segments_of(shapely.boundary(shapely.orient_polygons(polygons)))
 
 
 def rings_of(polygon: Any) -> list[Floats]:

@@ -5,6 +5,8 @@ DIGITS = 6
 GRID = 10.0**-DIGITS
 # Anything smaller in the input is rounding noise.
 SPECK = 1e-4
+# Ground is at least this wide, or rounding could not tell its two walls apart.
+HAIR = 2.3e-5
 # How far repeated edits may have moved a wall by rounding.
 DRIFT = 1.5e-5
 # Surfaces closer than this in height are flush.

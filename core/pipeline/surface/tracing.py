@@ -19,7 +19,7 @@ from .clipped.free_ground import joined_ground
 from .clipped.pieces import Pieces
 from .clipped.tiling import find_sheets
 from .patches.erosion import eroded_patches, trace_patches
-from .patches.overlaps import without_overlaps
+from .patches.overlaps import share_pieces, without_overlaps
 from .patches.patch import Patch, with_breaks
 from .rendered.recipe import Traced, canvas_of, render_district
 from .rendered.sheet import MARGIN
@@ -118,6 +118,8 @@ class Tracer:
         stage("Tiling", 0.5, 0.75)(0)
         sheets = find_sheets(pieces, contacts, rules, district.box)
         patches = trace_patches(sheets, pieces, rules, soup.origin, stage("Outlining", 0.75, 1))
+        if share_pieces(sheets):
+            patches = without_overlaps(patches, rules.storey)
         bends = {
             sheet: np.unique(contacts.border[sheet.contacts[contacts.bent[sheet.contacts]]])
             for sheet in sheets

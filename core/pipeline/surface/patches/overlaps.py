@@ -1,9 +1,10 @@
-"""Patches of rendered sheets that claim the same ground.
+"""Patches of different sheets that claim the same ground.
 
-Outlines reach a little beyond their footholds, so in a nook two can overlap. Erosion takes that away,
-unless the agent is thinner than a few pixels.
+Rendered outlines reach a little beyond their footholds, so in a nook two can overlap. Erosion takes that
+away, unless the agent is thinner than a few pixels. Untangled clipped sheets share pieces, and can too.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,7 +14,16 @@ import shapely
 from ....geometry.overlay import grow, intersect, subtract
 from ....geometry.shapes import near_pairs, overlap, polygons_of
 from ....geometry.tolerances import SKIN
+from ..clipped.sheet import Sheet
 from .patch import Patch
+
+
+def share_pieces(sheets: Sequence[Sheet]) -> bool:
+    """Whether any two clipped sheets of one tile have a piece in common."""
+    members = defaultdict(list)
+    for sheet in sheets:
+        members[sheet.tile.tobytes()] += sheet.members.tolist()
+    return any(len(set(pieces)) < len(pieces) for pieces in members.values())
 
 
 def without_overlaps(patches: Sequence[Patch], storey: float) -> list[Patch]:
