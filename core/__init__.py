@@ -15,6 +15,7 @@ from .model.errors import NavmeshError
 from .model.findings import Finding
 from .model.outline import Outline
 from .model.settings import Agent, SceneObject, Settings
+from .model.unbuildable import UnbuildableError
 from .navmesh import Navmesh
 from .plan_recipe import bake_polygon
 from .recipe import bake
@@ -44,6 +45,7 @@ __all__ = [
     "SceneObject",
     "Settings",
     "Spot",
+    "UnbuildableError",
     "Update",
     "Volume",
     "bake",

@@ -7,10 +7,11 @@ from ..builders.wedges import NotchSearch
 from ..corridors.corridor_map import CorridorMap
 from ..corridors.ground import Ground
 from ..geometry.tolerances import SPECK
-from ..model.errors import NavmeshError
+from ..model.errors import NavmeshError, Unsound
 from ..model.mesh import MeshData
 from ..model.retries import FAULTS, NUDGES, with_retries
 from ..model.settings import Settings, is_within, with_radius
+from ..model.unbuildable import UnbuildableError
 from ..navmesh import Navmesh
 from ..pipeline.cells.assemble import Builder
 from ..queries.linking import with_links
@@ -39,10 +40,13 @@ def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings) -> Navm
             lambda tried: f"a radius of {tried:.5f} m",
         )
     except FAULTS as fault:
-        raise NavmeshError(
-            f"The bake failed its own check: {fault}. Changing the agent's radius by a few millimetres "
-            "may get round it; please report the level."
-        ) from fault
+        cause = f"The bake failed its own check: {fault}. Changing the agent's radius by a few millimetres"
+        if isinstance(fault, Unsound) and len(fault.point) == 3:
+            raise UnbuildableError(
+                f"{cause} may get round it, or you can bake without that place; please report the level.",
+                fault.point,
+            ) from fault
+        raise NavmeshError(f"{cause} may get round it; please report the level.") from fault
 
 
 def build_mesh(

@@ -8,6 +8,8 @@ import shapely
 
 from ..geometry.arrays import Floats
 from ..geometry.loops import Loops
+from ..geometry.overlay import intersect, merge, subtract
+from ..geometry.shapes import near_pairs, polygons_of
 from ..geometry.tolerances import DIGITS, GRID, SPECK
 from ..model.errors import Unsound
 from . import asfv, delaunay, ecm, notch
@@ -36,6 +38,16 @@ def _noded(polygon: shapely.Polygon) -> shapely.Polygon:
     return polygon if (one == other).all() else shapely.Polygon(rings[0], rings[1:])
 
 
+def _misfit(cells: Loops, polygon: shapely.Polygon) -> Floats:
+    """A point in plan where cells leave a polygon bare, or lie outside it or on each other."""
+    shapes = shapely.make_valid(cells.polygons(), method="structure", keep_collapsed=False)
+    one, other = near_pairs(shapes).T
+    covered = merge(polygons_of(shapes)[0])
+    faults = [subtract(polygon, covered), subtract(covered, polygon), *intersect(shapes[one], shapes[other])]
+    parts = [*polygons_of(faults)[0]] or [polygon]
+    return shapely.get_coordinates(max(parts, key=shapely.area).point_on_surface())[0]
+
+
 def build(builder: str, polygon: shapely.Polygon, seeding: Seeding) -> Loops:
     """Cut a polygon into cells with the named builder, round them to the grid, and check their area."""
     built = Loops.of(BUILD[builder](_noded(polygon), seeding))
@@ -45,5 +57,5 @@ def build(builder: str, polygon: shapely.Polygon, seeding: Seeding) -> Loops:
     parts = [part for ring in rings if len(ring) > 2 for part in convex_parts(ring)]
     cells = Loops(np.array(list(chain(*parts))).reshape(-1, 2), np.array(list(map(len, parts)), np.int64))
     if abs(shapely.area(cells.polygons()).sum() - polygon.area) > SPECK * polygon.length:
-        raise Unsound("the cells do not fill the ground")
+        raise Unsound("the cells do not fill the ground", _misfit(cells, polygon))
     return cells

@@ -67,7 +67,7 @@ def closest(mesh: Subdivision, notch: int, reach: float, inset: float = 0.0) -> 
         if best.distance <= reach:
             return best
         reach *= 2
-    raise Unsound("an outline is open")
+    raise Unsound("an outline is open", here)
 
 
 def across(mesh: Subdivision, a: Point, b: Point, margin: float) -> Iterator[tuple[int, Point, Point]]:

@@ -92,7 +92,7 @@ def ranges(edges: Floats, beside: Ints, wedges: Wedges, search: NotchSearch | No
     waiting, far = np64.arange(len(found)), 2 * float(np.median(norm(edges[:, 1] - edges[:, 0])))
     while len(waiting):
         if far > ENDLESS:
-            raise Unsound("an outline is open")
+            raise Unsound("an outline is open", wedges.apexes[waiting[0]])
         notch, edge = find(edges, wedges.apexes[waiting], wedges.sides[waiting], np64.full(len(waiting), far))
         if search:
             notch, edge = np.repeat(notch, 3), np.column_stack([edge, beside[edge]]).ravel()

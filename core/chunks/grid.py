@@ -15,7 +15,7 @@ from ..builders.wedges import NotchSearch
 from ..geometry.arrays import Floats
 from ..geometry.tolerances import DIGITS, MAX_REACH
 from ..model.authoring import Link
-from ..model.errors import NavmeshError, NothingWalkable
+from ..model.errors import NavmeshError, NothingWalkable, prefixed
 from ..model.settings import LEAST_CHUNK, SceneObject, Settings, is_within
 from ..model.values import require
 from ..navmesh import Navmesh
@@ -154,7 +154,7 @@ def _chunks(
         except NothingWalkable:
             pass
         except NavmeshError as error:
-            raise NavmeshError(f"Chunk {chunk.name}: {error}") from error
+            raise prefixed(error, f"Chunk {chunk.name}") from error
         yield chunk
     if is_empty:
         remedy = (

@@ -2,19 +2,24 @@
 
 from ..builders.wedges import NotchSearch
 from ..geometry.tolerances import MAX_TRIANGLES
+from ..model.errors import prefixed
 from ..model.retries import LOG
 from ..model.settings import BUILDERS, LEAST_CHUNK, is_within
+from ..model.unbuildable import LEFT_OUT, leave_out
 from ..model.values import Point
 from ..pipeline.surface.shared.raster import Rasteriser, rasterise
 
 __all__ = [
     "BUILDERS",
     "LEAST_CHUNK",
+    "LEFT_OUT",
     "LOG",
     "MAX_TRIANGLES",
     "NotchSearch",
     "Point",
     "Rasteriser",
     "is_within",
+    "leave_out",
+    "prefixed",
     "rasterise",
 ]

@@ -1,13 +1,30 @@
 """The exception that bad input raises, and the two kinds of it that the bake tells apart."""
 
+from collections.abc import Iterable
+from copy import copy
+
 
 class NavmeshError(ValueError):
     """Input that cannot be used. The message is one line: the cause, then the remedy."""
 
 
 class Unsound(NavmeshError):
-    """A result broke the format's rules. That is the baker's fault, and it tries again."""
+    """A result broke the format's rules. That is the baker's fault, and it tries again.
+
+    point: where, if that is known. A builder knows it only in plan, around the local origin.
+    """
+
+    def __init__(self, message: str, point: Iterable[float] = ()) -> None:
+        super().__init__(message)
+        self.point = tuple(map(float, point))
 
 
 class NothingWalkable(NavmeshError):
     """The input is sound, but has no ground for this agent."""
+
+
+def prefixed(error: NavmeshError, prefix: str) -> NavmeshError:
+    """The same error, with its facts, and with words before its message."""
+    longer = copy(error)
+    longer.args = (f"{prefix}: {error}",)
+    return longer

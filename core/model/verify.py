@@ -1,5 +1,7 @@
 """The last check of a bake: a mesh that breaks the format's rules is an error, never a result."""
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 
@@ -9,6 +11,7 @@ from ..geometry.shapes import boxes, spots
 from ..geometry.tolerances import GRID, PASSAGE, SPECK, STRAIGHT
 from ..support.memo import Memo, digest
 from .errors import Unsound
+from .findings import place
 from .mesh import MeshData
 
 
@@ -21,6 +24,11 @@ def back_to_back(walls: Floats, step: float) -> Ints:
     return one[distance_to(walls[other, 0], walls[other, 1], middles[one]) <= 10 * GRID]
 
 
+def unsound_at(fault: str, point: Floats) -> Unsound:
+    """The error for a fault at a point of the world."""
+    return Unsound(f"{fault} near {place(point)}", point)
+
+
 def verify(mesh: MeshData, origin: Floats, region: Ints | None = None, memo: Memo | None = None) -> None:
     """Raise Unsound if a mesh breaks the format's rules.
 
@@ -28,10 +36,12 @@ def verify(mesh: MeshData, origin: Floats, region: Ints | None = None, memo: Mem
     not tested again.
     """
 
-    def require(sound: Mask, fault: str) -> None:
+    def require(sound: Mask, fault: str, where: Callable[[int], Floats]) -> None:
         if not sound.all():
-            x, y, z = mesh.vertices[list(mesh.cells[sound.argmin()])].mean(axis=0)
-            raise Unsound(f"{fault} near ({x:.2f}, {y:.2f}, {z:.2f})")
+            raise unsound_at(fault, where(int(sound.argmin())) + origin)
+
+    def middle_of(cell: int) -> Floats:
+        return mesh.vertices[list(mesh.cells[cell])].mean(axis=0) - origin
 
     rings = Loops.of_indices(mesh.cells)
     vertex, cell, after, sizes = rings.corners, rings.ring, rings.after, rings.sizes
@@ -39,17 +49,16 @@ def verify(mesh: MeshData, origin: Floats, region: Ints | None = None, memo: Mem
     edges = points[after] - points
     length = norm(edges)
     area, perimeter = np.bincount(cell, cross(points, edges) / 2), np.bincount(cell, length)
-    require(area > 0, "a cell has no area")
+    require(area > 0, "a cell has no area", middle_of)
 
     bend = np.arctan2(cross(edges, edges[after]), dot(edges, edges[after]))
     slack = STRAIGHT + 6 * GRID / np.maximum(np.minimum(length, length[after]), GRID)
-    require(np.bincount(cell, (bend < -slack) | (length == 0)) == 0, "a cell is not convex")
+    require((bend >= -slack) & (length > 0), "a cell is not convex", lambda edge: points[after[edge]])
 
     keys = vertex * len(mesh.vertices) + vertex[after]
     ordered = np.sort(keys)
-    require(
-        np.bincount(cell, np.isin(keys, ordered[1:][np.diff(ordered) == 0])) == 0, "an edge is used twice"
-    )
+    is_single = ~np.isin(keys, ordered[1:][np.diff(ordered) == 0])
+    require(is_single, "an edge is used twice", lambda edge: points[edge] + edges[edge] / 2)
 
     wall = np.flatnonzero((Loops.of_indices(mesh.neighbors).corners < 0) & (length > PASSAGE))
     walls = np.stack([points[wall], points[after[wall]]], axis=1)
@@ -61,12 +70,12 @@ def verify(mesh: MeshData, origin: Floats, region: Ints | None = None, memo: Mem
         low, high = fresh.min(axis=0, initial=np.inf), fresh.max(axis=0, initial=-np.inf)
         reach = (SPECK, SPECK, step)
         near = np.flatnonzero(((most(walls) >= low - reach) & (least(walls) <= high + reach)).all(axis=1))
-        missed = cell[wall[near[back_to_back(walls[near], step)]]]
-        require(np.bincount(missed, minlength=len(sizes)) == 0, "a portal is missing")
+        if len(missed := near[back_to_back(walls[near], step)]):
+            raise unsound_at("a portal is missing", walls[missed[0]].mean(axis=0) + origin)
         return [None] * len(new)
 
     (memo or Memo()).each(("walls", step), list(map(digest, parts)), test_walls)
 
     a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
     covered = np.bincount(mesh.surface.cell, cross(b - a, c - a) / 2, len(sizes))
-    require(np.abs(covered - area) <= SPECK * perimeter, "the height surface does not fill a cell")
+    require(np.abs(covered - area) <= SPECK * perimeter, "the height surface does not fill a cell", middle_of)

@@ -9,12 +9,13 @@ from bpy.types import Scene
 from mathutils import Matrix, Vector
 
 from ...core import NavmeshError
+from ...core.doors.baking import LEFT_OUT
 from ...core.doors.tools import Finding, Islands
 from ..preview import live
 from ..properties import AGENT_FIELDS, metres_per_unit, of
 from ..scene import OUTPUT
 from ..scene.stored import stored_navmesh, stored_report
-from . import markers, staleness, why
+from . import markers, staleness, unbuildable, why
 
 _SETTINGS = {
     "two_sided": "Turn On Two-Sided",
@@ -48,6 +49,8 @@ def finding_of(scene: Scene, source: str, index: int = 0) -> Finding:
         found = why.last_answer(scene)
     elif source == "PROBE":
         found = (preview := live.preview_of(scene)) and preview.stop
+    elif source == "FAILURE":
+        found = unbuildable.last_place(scene)
     elif source == "MAIN":
         found = Finding("Main", "islands", remedy={"starts": [Islands(stored_navmesh(scene)).roomy.tolist()]})
     elif (report := stored_report(scene)) and index < len(report.warnings):
@@ -76,6 +79,8 @@ def buttons(scene: Scene, finding: Finding) -> Iterator[Button]:
         yield Button("START", "Keep What Is Reachable from Here", "EMPTY_SINGLE_ARROW")
     elif finding.kind == "not_connected":
         yield Button("START", "Add a Start Point Here", "EMPTY_SINGLE_ARROW")
+    elif finding.kind == "unbuildable":
+        yield Button("LEAVE_OUT", "Bake Without This Place", "MESH_CUBE")
     elif finding.kind == "one_way" and editable:
         yield Button("TWO_WAY", "Make the Link Two-Way", "ARROW_LEFTRIGHT")
     elif finding.kind == "obstacle" and any(of(item).role != "AUTO" for item in editable):
@@ -116,6 +121,9 @@ def apply(context: Any, finding: Finding, action: str) -> None:
     elif action in ("START", "STARTS"):
         for point in value or filter(None, [finding.point]):
             markers.add_marker(context, "START", Vector(point) / metres_per_unit(scene))
+    elif action == "LEAVE_OUT":
+        blocker = markers.add_marker(context, "BLOCKER", Vector(finding.point or ()) / metres_per_unit(scene))
+        blocker.name, blocker.empty_display_size = "Left Out", LEFT_OUT / metres_per_unit(scene)
     elif action in ("IGNORE", "AUTOMATIC", "TWO_WAY"):
         for mark in (of(item) for item in named if not item.library):
             if action == "TWO_WAY":

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ...core import NavmeshError
+from ...core import NavmeshError, UnbuildableError
 from .arguments import parse
 from .bake import bake_command
 from .explain import explain_command
@@ -56,6 +56,9 @@ def _main(arguments: Sequence[str], *, in_blender: bool) -> int:
     except OSError as error:  # files of the user's have messages of their own
         place = f"use {str(error.filename)!r}" if error.filename else "write to standard output"
         return _fail(f"Cannot {place}: {error.strerror}; check the free disk space.", 1)
+    except UnbuildableError as error:
+        x, y, z = error.point
+        return _fail(f"{error} To bake without it, add --leave-out {x:.2f} {y:.2f} {z:.2f}", 1)
     except NavmeshError as error:
         return _fail(str(error), 1)
     except MemoryError:

@@ -7,6 +7,7 @@ from dataclasses import fields
 from typing import Any, NoReturn
 
 from ...core import Agent, Settings
+from ...core.doors.baking import LEFT_OUT, leave_out
 from ...core.doors.files import DISCOVERY_FORMATS, FORMATS
 from ..gpu.choice import RASTERS
 from ..version import VERSION
@@ -55,6 +56,12 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
     add_builder(how, default.builder)
     add_islands(how)
     add_bounds(how)
+    add_point(
+        how,
+        "--leave-out",
+        action="append",
+        help=f"block a cube of {2 * LEFT_OUT:g} m at a place that a bake cannot build; repeatable",
+    )
     how.add_argument(
         "--chunk-size",
         metavar="M",
@@ -202,4 +209,7 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
 def given_settings(options: argparse.Namespace) -> dict[str, Any]:
     """The options that were given and are fields of `Agent` or `Settings`."""
     names = (field.name for field in (*fields(Agent), *fields(Settings)))
-    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
+    given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
+    if places := getattr(options, "leave_out", None):
+        given["volumes"] = [leave_out(place) for place in places]
+    return given

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import NavmeshError
+from ...core import NavmeshError, UnbuildableError
 from ...core.doors.arrays import Floats
 from ...core.doors.baking import LOG
 from ...core.doors.files import retried
@@ -97,7 +97,8 @@ class Background:
                 path.unlink()
             self._next += 1
             if kind == "failed":
-                raise NavmeshError(content[0])
+                message, point = content
+                raise UnbuildableError(message, point) if point else NavmeshError(message)
             if kind == "done":
                 self.result = content[0]
                 return True

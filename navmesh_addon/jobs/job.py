@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
-from ...core.doors.baking import NotchSearch
+from ...core.doors.baking import NotchSearch, prefixed
 from ...core.doors.files import FloorPlan, Level
 from ...core.doors.tools import Finding, missed_destinations, reworded
 from ..gpu.choice import RasterChoice, choose_raster
@@ -119,7 +119,7 @@ def blaming(profile: str) -> Iterator[None]:
     except NavmeshError as error:
         if not profile:
             raise
-        raise NavmeshError(f"{profile}: {error}") from None
+        raise prefixed(error, profile) from None
 
 
 def _named(warnings: Iterable[str], level: Level | FloorPlan) -> tuple[str, ...]:

@@ -38,6 +38,7 @@ def main(package: str, folder: Path, dll_folders: list[str]) -> None:
         for each in dll_folders:
             add_dll_directory(each)
     _load_package(package)
+    core = importlib.import_module(f"{package}.core")
     retried = importlib.import_module(f"{package}.core.doors.files").retried
     numbers, due = itertools.count(), 0.0
     posting, rendering = threading.Lock(), threading.Lock()  # a bake has threads
@@ -72,10 +73,10 @@ def main(package: str, folder: Path, dll_folders: list[str]) -> None:
     post("progress", "Starting", 0.0)
     try:
         post("done", task.run(progress))
-    except importlib.import_module(f"{package}.core").NavmeshError as error:
-        post("failed", str(error))
+    except core.NavmeshError as error:
+        post("failed", str(error), error.point if isinstance(error, core.UnbuildableError) else None)
     except MemoryError:
-        post("failed", "The bake ran out of memory; bake the level in parts.")
+        post("failed", "The bake ran out of memory; bake the level in parts.", None)
 
 
 if __name__ == "__main__":

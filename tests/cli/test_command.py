@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+from faults import fail_children_at
 
 from navmesh_baker.core import Agent, load
 from navmesh_baker.navmesh_addon.cli.progress import ProgressLine
@@ -172,3 +173,14 @@ def test_progress_is_silent_at_first_and_then_sparing(capsys):
         progress("outlines", 0.5)
         progress("outlines", 0.6)
     assert capsys.readouterr() == ("", " 50% outlines\n")
+
+
+def test_place_that_cannot_be_built_comes_with_the_option_that_leaves_it_out(navmesh, tmp_path):
+    fail_children_at(tmp_path, (-16, 5, 2))
+    failed = navmesh("bake", "two.obj", "-o", "out.json", PYTHONPATH=str(tmp_path))
+    assert failed.returncode == 1
+    assert not (tmp_path / "out.json").exists()
+    option = failed.stderr.split()[-4:]
+    assert option == ["--leave-out", "-16.00", "5.00", "2.00"]
+    assert navmesh("bake", "two.obj", "-o", "out.json", *option, PYTHONPATH=str(tmp_path)).returncode == 0
+    assert load(tmp_path / "out.json").area == pytest.approx(2 * FLOOR_AREA - 1.6**2, abs=0.1)

@@ -1,6 +1,7 @@
 """Run a builder over the layers, and make a navmesh of its cells."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import compress, pairwise
 from typing import NamedTuple
@@ -15,9 +16,10 @@ from ...geometry.arrays import Floats, Ints
 from ...geometry.loops import Loops
 from ...geometry.seams import Heights
 from ...geometry.tolerances import DIGITS
+from ...model.errors import Unsound
 from ...model.mesh import MeshData, Surface, neighbors_of
 from ...model.settings import Settings, stands_on
-from ...model.verify import verify
+from ...model.verify import unsound_at, verify
 from ...support.memo import Memo, digest
 from ...support.progress import Stage, reporting, share
 from ..layers.layers import Layers
@@ -51,6 +53,19 @@ def _place_seeds(layers: Layers, settings: Settings) -> tuple[list[Floats], tupl
         lost[own] = False
     message = "The seed ({:g}, {:g}, {:g}) is not on the mesh and was left out; move it onto open floor."
     return placed, tuple(message.format(*seed) for seed in compress(settings.seeds, lost))
+
+
+@contextmanager
+def _placing(relief: Relief, origin: Floats) -> Iterator[None]:
+    """Put a fault that a builder finds in plan on its ground, in the world."""
+    try:
+        yield
+    except Unsound as fault:
+        if len(fault.point) != 2:
+            raise
+        raise unsound_at(
+            str(fault), np.append(fault.point, relief.heights(np.array([fault.point]))) + origin
+        ) from fault
 
 
 def _remembered(relief: Relief, memo: Memo) -> Heights:
@@ -102,7 +117,9 @@ def assemble(
     def build_each(new: list[int]) -> Iterator[Loops]:
         for at in reporting(new, len(new), building):
             seeding = Seeding(seeds[at], settings.seed_spacing, builder.search)
-            yield borders[at].cells(build(builder.name, shapes[at], seeding))
+            with _placing(layers.regions[at].relief, layers.origin):
+                cells = borders[at].cells(build(builder.name, shapes[at], seeding))
+            yield cells
 
     keys = list(map(digest, shapes, seeds, (border.key for border in borders)))
     built = memo.each(("cells", builder.name, settings.seed_spacing), keys, build_each)

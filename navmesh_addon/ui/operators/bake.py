@@ -7,9 +7,9 @@ from typing import Any
 from bpy.props import BoolProperty
 from bpy.types import Scene
 
-from ....core import NavmeshError
+from ....core import NavmeshError, UnbuildableError
 from ... import display
-from ...actions import baking
+from ...actions import baking, unbuildable
 from ...jobs.job import Report
 from ...jobs.tasks import Task
 from ...preview import live
@@ -43,7 +43,14 @@ class Baking(LongAction):
         self._had_edits = display.has_edits(context.scene)
         display.check_replaceable(context.scene)
         prepare()
+        self._scene_uid = context.scene.session_uid
+        unbuildable.forget(self._scene_uid)
         return baking.bake_task(context)
+
+    def fail(self, error: NavmeshError) -> None:
+        if isinstance(error, UnbuildableError):
+            unbuildable.remember(self._scene_uid, error)
+        super().fail(error)
 
     def finish(self, scene: Scene, result: Any) -> None:
         if display.has_edits(scene) and not self._had_edits:

@@ -34,6 +34,9 @@ class Action(Operator):
     def act(self, context: Any) -> set[Any] | None:
         raise NotImplementedError
 
+    def fail(self, error: NavmeshError) -> None:
+        self.report({"ERROR"}, str(error))
+
     def execute(self, context: Any) -> set[Any]:
         return self._guarded(lambda: self.act(context) or {"FINISHED"})
 
@@ -43,7 +46,7 @@ class Action(Operator):
         try:
             outcome = work()
         except NavmeshError as error:
-            self.report({"ERROR"}, str(error))
+            self.fail(error)
         finally:
             has_step = outcome == {"FINISHED"} and self.bl_options & {"UNDO", "UNDO_GROUPED"}
             if not has_step and undo.structure() != self._structure:
@@ -126,7 +129,7 @@ class LongAction(Action):
             else:
                 outcome = {"PASS_THROUGH"}
         except NavmeshError as error:
-            self.report({"ERROR"}, str(error))
+            self.fail(error)
         finally:
             if outcome != {"PASS_THROUGH"}:
                 self.cancel(context)

@@ -17,6 +17,7 @@ _SOURCE = EnumProperty(
         ("SPOT", "Spot", "The answer of Why Not Here?"),
         ("PROBE", "Probe", "The reason that the path probe has no route"),
         ("MAIN", "Main Ground", "The islands that the main ground does not lead to"),
+        ("FAILURE", "Failure", "The place that the last bake could not build"),
     ],
     options={"HIDDEN", "SKIP_SAVE"},
 )

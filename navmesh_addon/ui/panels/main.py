@@ -3,7 +3,7 @@
 from typing import Any
 
 from ... import display
-from ...actions import staleness
+from ...actions import staleness, unbuildable
 from ...display import links, objects
 from ...jobs.job import Report, counted, generated
 from ...properties import LINK_FIELDS, of
@@ -12,7 +12,7 @@ from ..operators import running
 from ..presets import NAVMESH_PT_presets
 from ..text import paragraph
 from . import warning_list
-from .base import Sidebar, section
+from .base import Sidebar, finding, section
 
 
 class NAVMESH_PT_main(Sidebar):
@@ -35,6 +35,8 @@ class NAVMESH_PT_main(Sidebar):
         row.operator("navmesh.edit_cells")
         row.operator("navmesh.export", text="Export...")
         _draw_status(layout.row(align=True), context, report)
+        if place := unbuildable.last_place(context.scene):
+            finding(layout, context, place, "FAILURE", icon="ERROR")
         if report:
             _draw_report(layout, context, report)
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import bpy
 import pytest
 from blender_scenes import plane
-from faults import fail_first_bake_of_children
+from faults import fail_children_at, fail_first_bake_of_children
 
-from navmesh_baker.core import NavmeshError
+from navmesh_baker.core import NavmeshError, UnbuildableError
 from navmesh_baker.core.loading import loads
 from navmesh_baker.navmesh_addon.actions import baking
 from navmesh_baker.navmesh_addon.jobs import background
@@ -105,3 +105,11 @@ def test_retry_in_the_child_is_logged_in_blender(tmp_path, monkeypatch, caplog):
     (record,) = (each for each in caplog.records if each.name == "navmesh_baker")
     assert record.levelname == "WARNING"
     assert "(a forced fault); Navmesh Baker tries again with a radius of 0.30013 m" in record.getMessage()
+
+
+def test_place_that_the_child_cannot_build_reaches_blender(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    fail_children_at(tmp_path, (4, 5, 0))
+    with pytest.raises(UnbuildableError) as failure:
+        warning_of_a_bake()
+    assert failure.value.point == (4, 5, 0)

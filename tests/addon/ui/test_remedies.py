@@ -5,8 +5,10 @@ import math
 import bpy
 import pytest
 from blender_scenes import add, bake, box, collection, instance, plane, save, world_points
+from faults import failing_at
 
-from navmesh_baker.navmesh_addon.actions import remedies, staleness
+from navmesh_baker.core.pipeline.cells import assemble
+from navmesh_baker.navmesh_addon.actions import remedies, staleness, unbuildable
 from navmesh_baker.navmesh_addon.scene.stored import stored_navmesh, stored_report
 
 FLOOR = 9.4**2
@@ -138,3 +140,17 @@ def test_edit_by_hand_that_cuts_a_destination_off_is_reported(scene):
         vertex.co.x = min(vertex.co.x, 5)
     bpy.ops.navmesh.adopt()
     assert [each.destination for each in stored_report(scene).findings()] == [(9, 5, 0)]
+
+
+@pytest.mark.parametrize("unit", [1, 0.5])
+def test_place_that_cannot_be_built_has_a_button_that_bakes_without_it(scene, monkeypatch, unit):
+    scene.unit_settings.scale_length = unit
+    plane(width=10 / unit, depth=10 / unit)
+    monkeypatch.setattr(assemble, "verify", failing_at((4, 5, 0)))
+    with pytest.raises(RuntimeError, match=r"near \(4, 5, 0\)"):
+        bake()
+    assert offered("FAILURE") == {"LEAVE_OUT": "Bake Without This Place", "VIEW": "Show the Place"}
+    assert bpy.ops.navmesh.remedy(source="FAILURE", action="LEAVE_OUT") == {"FINISHED"}
+    assert stored_navmesh(scene).area == pytest.approx(FLOOR - 1.6**2, abs=0.1)
+    assert scene.objects["Left Out"].navmesh_baker.role == "BLOCKER"
+    assert unbuildable.last_place(scene) is None

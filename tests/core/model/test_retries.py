@@ -1,17 +1,20 @@
 """Each retry is forced. It must change something, give a sound result, and leave a line in the log."""
 
+import pickle
 import re
 
+import numpy as np
 import pytest
 import shapely
 from axes import assert_axis_of
-from faults import failing
-from levels import Baked, floor
+from faults import failing, failing_at
+from levels import Baked, floor, indexed
 from plans import baked_plan, chessboard, covered
 from shapely.errors import GEOSException
 from soundness import assert_sound
 
-from navmesh_baker.core import Agent, NavmeshError
+from navmesh_baker.core import Agent, NavmeshError, UnbuildableError, bake_chunks
+from navmesh_baker.core.builders import BUILD
 from navmesh_baker.core.corridors import construct, repair
 from navmesh_baker.core.dynamic import scene
 from navmesh_baker.core.formats.writers.detour import tiling
@@ -64,6 +67,32 @@ def test_bake_gives_up_after_three_attempts(fail, caplog):
     with pytest.raises(NavmeshError, match=r"failed its own check: a forced fault\. Changing the agent's"):
         baked_plan(HALL, 0.3)
     assert len(caplog.records) == 2
+
+
+def test_place_that_cannot_be_built_is_named_and_can_be_left_out(monkeypatch):
+    level = [floor(0, 0, 12, 8), floor(0, 0, 12, 8, 3)]
+    monkeypatch.setattr(assemble, "verify", failing_at((4, 5, 3)))
+    with pytest.raises(UnbuildableError, match=r"near \(4, 5, 3\).* bake without that place") as failure:
+        Baked(level)
+    error = pickle.loads(pickle.dumps(failure.value))
+    assert error.point == (4, 5, 3)
+    mesh = Baked(level, volumes=[error.volume]).mesh
+    assert 0 < 2 * 11.4 * 7.4 - mesh.area < 1.7**2
+    assert mesh.locate((4, 5, 0))
+    with pytest.raises(UnbuildableError, match=r"^Chunk ") as failure:
+        list(bake_chunks(*indexed(level), size=8))
+    assert failure.value.point == (4, 5, 3)
+
+
+def test_builder_that_leaves_ground_bare_names_that_place(monkeypatch):
+    def all_but_a_corner(polygon, _):
+        left, bottom, right, top = polygon.bounds
+        return [np.array([(left, bottom), (right, bottom), (right, top - 1), (right - 1, top), (left, top)])]
+
+    monkeypatch.setitem(BUILD, "notch", all_but_a_corner)
+    with pytest.raises(UnbuildableError, match="do not fill the ground near") as failure:
+        Baked([floor(100, 0, 112, 8, 7)])
+    assert failure.value.point == pytest.approx((111.4, 7.4, 7), abs=0.3)
 
 
 def test_bad_input_is_not_retried(fail, caplog):
