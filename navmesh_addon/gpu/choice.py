@@ -8,7 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import TypeVar
+from itertools import pairwise, takewhile
+from typing import Any, TypeVar
 
 from ...core import NavmeshError
 from ...core.doors.baking import NotchSearch, Rasteriser
@@ -89,6 +90,14 @@ def gpu_search() -> NotchSearch:
     return _tried(GpuSearch, searches_right, "index")
 
 
+def _backend_options(preferences: Any) -> list[str]:
+    """The options that give another Blender this one's GPU backend, from its command line or preferences."""
+    arguments = list(takewhile(lambda word: word not in ("--", "-c", "--command"), sys.argv))
+    if named := [value for option, value in pairwise(arguments) if option == "--gpu-backend"]:
+        return ["--gpu-backend", named[-1]]
+    return ["--gpu-backend", "vulkan"] if getattr(preferences.system, "gpu_backend", "") == "VULKAN" else []
+
+
 @cache
 def _can_wake() -> bool:
     """Try it in a child process, because a failure is a crash and not an exception."""
@@ -97,7 +106,8 @@ def _can_wake() -> bool:
     from . import wake as gpu_wake
 
     if bpy.app.binary_path:
-        command = [bpy.app.binary_path, "--background", "--factory-startup", "--python", gpu_wake.__file__]
+        options = ["--background", "--factory-startup", *_backend_options(bpy.context.preferences)]
+        command = [bpy.app.binary_path, *options, "--python", gpu_wake.__file__]
     else:
         command = [sys.executable, "-P", gpu_wake.__file__]
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:  # takes the crash report

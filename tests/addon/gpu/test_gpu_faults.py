@@ -57,3 +57,17 @@ def test_driver_that_turns_to_zeros_ends_the_render_and_fails_the_search(monkeyp
         rasteriser(np.array([[(0, 0, 0), (9, 0, 0), (0, 9, 0)]], float), 16)
     with pytest.raises(NavmeshError, match="drew a test scene wrongly; use the index"):
         raster_choice.gpu_search()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "passed_on"),
+    [
+        (["-b", "--gpu-backend", "vulkan", "--command", "navmesh"], ["--gpu-backend", "vulkan"]),
+        (["-b", "--", "--gpu-backend", "vulkan"], []),
+    ],
+)
+def test_blender_that_tries_the_gpu_gets_the_backend_that_this_one_was_given(
+    monkeypatch, arguments, passed_on
+):
+    monkeypatch.setattr("sys.argv", ["blender", *arguments])
+    assert raster_choice._backend_options(bpy.context.preferences) == passed_on
