@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+import numpy as np
 from mathutils import Vector
 
 from ...core import NavmeshError
@@ -16,6 +17,7 @@ _MOST_SEEN_THROUGH = 200  # surfaces along one ray, which bounds the time of a c
 # A ray goes on from this far past a hit, or from this share of its coordinates, which are 32-bit floats.
 _PAST, _PAST_SHARE = 1e-4, 1e-6
 _NEAR_MESH = 0.75  # in heights of the agent, so short of any ceiling over the mesh
+_GRAZING = 0.02  # a ray that rises or falls less than this would meet a level plane at the horizon
 _MARKS = (*POINTS, *VOLUMES, "OUTLINE")
 
 
@@ -61,6 +63,22 @@ def _met_between(
             found, point, normal, _ = item.ray_cast(inverse @ start, way.normalized(), distance=way.length)
             if found:
                 yield item.matrix_world @ point, (normal @ inverse.to_3x3()).normalized(), item.original
+
+
+def point_beside_level(context: Any, origin: Vector, direction: Vector, last: Vector | None) -> Vector | None:
+    """Where a ray that misses the level comes level with the last point, if it does.
+
+    With no last point, the height is that of the navmesh where it is nearest to the ray, or the 3D cursor's.
+    """
+    height = (context.scene.cursor.location if last is None else last).z
+    if last is None:
+        with suppress(NavmeshError):  # there is no result
+            points = stored_navmesh(context.scene).vertices / metres_per_unit(context.scene)
+            misses = np.linalg.norm(np.cross(points - np.array(origin), np.array(direction)), axis=1)
+            height = float(points[misses.argmin(), 2])
+    if abs(direction.z) < _GRAZING or (distance := (height - origin.z) / direction.z) < 0:
+        return None
+    return origin + direction * distance
 
 
 def point_on_level(context: Any, origin: Vector, direction: Vector, see_through: bool) -> Vector | None:

@@ -15,7 +15,7 @@ from ...display import outlines
 from ...display.shapes import chain
 from ...preview import live
 from ...properties import OUTLINE_KINDS, of
-from ...scene.rays import point_on_level
+from ...scene.rays import point_beside_level, point_on_level
 from . import mouse
 from .base import Action
 
@@ -145,12 +145,14 @@ class NAVMESH_OT_outline_add(Action):
         is_xray = shading.show_xray_wireframe if shading.type == "WIREFRAME" else shading.show_xray
         ray, sees_through = mouse.ray_under(region, event), is_xray or of(context.scene).display.xray
         self._next = end if closes else point_on_level(context, *ray, sees_through)
+        if self._next is None:  # as for a jetty
+            self._next = point_beside_level(context, *ray, self._clicked[-1] if self._clicked else None)
         if event.type == "MOUSEMOVE":
             return {"PASS_THROUGH"}
         if closes:
             return self._finish(context)
         if self._next is None:
-            self._say(context, "The level is not under the mouse.")
+            self._say(context, "There is no ground under the mouse; look at it from above.")
         else:
             self._clicked.append(self._next)
             self._say(context)

@@ -13,7 +13,7 @@ from mathutils import Vector
 
 from navmesh_baker.core import load
 from navmesh_baker.navmesh_addon.actions import staleness, why
-from navmesh_baker.navmesh_addon.scene.rays import point_on_level
+from navmesh_baker.navmesh_addon.scene.rays import point_beside_level, point_on_level
 
 
 def square(x0, y0, x1, y1, z=0):
@@ -221,3 +221,13 @@ def test_in_x_ray_a_click_passes_a_roof_that_has_no_mesh():
     ray = Vector((5, 4, 20)), Vector((0, 0, -1))
     heights = [point_on_level(bpy.context, *ray, xray).z for xray in (False, True)]
     assert heights == pytest.approx([2.4, 0], abs=1e-5)
+
+
+def test_click_beyond_the_levels_edge_lands_level_with_the_last_point_or_the_nearest_ground():
+    plane(at=(0, 0, 2)), plane("Far", at=(-40, 0, 7))
+    bake()
+    origin, direction = Vector((8, 5, 12)), Vector((1, 0, -1)).normalized()
+    assert point_on_level(bpy.context, origin, direction, False) is None
+    for last, wanted in ((None, (18, 5, 2)), (Vector((9, 5, 4)), (16, 5, 4))):
+        assert point_beside_level(bpy.context, origin, direction, last)[:] == pytest.approx(wanted, abs=1e-4)
+    assert point_beside_level(bpy.context, origin, -direction, None) is None
