@@ -11,7 +11,7 @@ from bpy.types import Scene
 from . import properties, undo
 from .actions import markers, profiles, staleness
 from .cli import blender_command
-from .display import collection, level_exports, playback, volumes
+from .display import level_exports, playback, put_away, volumes
 from .jobs import last_bake
 from .preview import live
 from .ui import operators, panels, presets
@@ -32,11 +32,21 @@ def _undoable(react: Callable[[Scene], None]) -> Callable[[Any], None]:
     return reaction
 
 
+def _show_grid(saved: Any) -> None:
+    """A change of the chunks' size turns their grid on. A cancelled drag would end in no undo step."""
+    if saved.display.grid:
+        live.refill_grid(saved.id_data)
+    else:
+        with undo.step_if_needed("Show Chunk Grid"):
+            saved.display.grid = True
+
+
 _REACTIONS = {
     "display": _undoable(live.redraw),
     "paint": lambda group: live.repaint(group.id_data),
+    "grid": _show_grid,
     "live": lambda _: live.sync(),
-    "in scene": _undoable(collection.apply_in_scene),
+    "in scene": _undoable(put_away.apply_in_scene),
     "profile": _undoable(profiles.switch),
     "team": lambda group: playback.show_team(group.id_data),
     "area name": markers.rename_area_type,

@@ -23,6 +23,7 @@ import bmesh
 from mathutils import Euler, Matrix, Vector
 
 import navmesh_baker
+from navmesh_baker.navmesh_addon.scene.markers import MARKER
 
 Span = tuple[float, float]
 Point = tuple[float, float, float]
@@ -197,7 +198,7 @@ def building() -> None:
 def empty(name: str, at: tuple[float, float, float], role: str = "AUTO", size: float = 0.4) -> Any:
     item: Any = bpy.data.objects.new(name, None)
     item.location, item.empty_display_type, item.empty_display_size = at, "SPHERE", size
-    item.show_in_front, item.navmesh_baker.role = True, role
+    item.show_in_front, item.navmesh_baker.role, item[MARKER] = True, role, True
     bpy.context.scene.collection.objects.link(item)
     return item
 
@@ -451,7 +452,6 @@ def frame_view(distance: float, tilt: float, turn: float) -> None:
         for space in (area.spaces[0] for area in screen.areas if area.type == "VIEW_3D"):
             space.show_region_ui = True
             space.clip_start = 0.1
-            space.overlay.show_cursor = False
             space.overlay.show_floor = space.overlay.show_axis_x = space.overlay.show_axis_y = False
             space.region_3d.view_location = (4, 0.5, 0)
             space.region_3d.view_rotation = Euler((math.radians(tilt), 0, math.radians(turn))).to_quaternion()

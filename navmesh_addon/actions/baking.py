@@ -12,7 +12,7 @@ from ...core import NavmeshError, Settings
 from ...core.doors.files import dumps
 from ...core.doors.tools import Faults, adopt, find_faults
 from .. import display
-from ..display import cells, collection, objects
+from ..display import cells, collection, objects, put_away
 from ..jobs import job, last_bake, tasks
 from ..jobs.tasks import Task
 from ..preview import live
@@ -43,8 +43,12 @@ def bake_task(context: Any) -> Task:
 def keep_result(scene: Scene, text: str, report: job.Report) -> None:
     """Store and show a mesh that is given as JSON."""
     display.check_replaceable(scene)
+    last = display.last_shades(scene)
     store(scene, text, report)
-    display.show_new(scene, stored_navmesh(scene))
+    display.show_new(scene, stored_navmesh(scene), last)
+    if not of(scene).display.in_scene:  # markers may have been added since
+        put_away.apply_in_scene(scene)
+    live.follow_agent(scene)
     live.sync()
 
 
@@ -112,7 +116,11 @@ def adopt_cells(context: Any, leave_edit_mode: bool = False) -> job.Report:
         report = job.describe(mesh, seconds=0.0, raster=None, adopted=True)
         if before:
             report = replace(
-                report, fingerprint=before.fingerprint, from_starts=before.from_starts, cut_by=before.cut_by
+                report,
+                fingerprint=before.fingerprint,
+                from_starts=before.from_starts,
+                cut_by=before.cut_by,
+                ground_above=before.ground_above,
             )
         keep_result(scene, dumps(mesh), report)
     if leave_edit_mode and item.mode != "OBJECT":

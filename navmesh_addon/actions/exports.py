@@ -15,7 +15,17 @@ from .. import display
 from ..display import collection
 from ..jobs import chunks, job, last_bake, tasks
 from ..jobs.tasks import Task
-from ..properties import export_files, holders_of, of, profile_names, saved_settings, typed
+from ..properties import (
+    export_files,
+    holders_of,
+    listed_files,
+    metres_per_unit,
+    of,
+    owner_of,
+    profile_names,
+    saved_settings,
+    typed,
+)
 from ..scene import read_scene
 from ..scene.stored import stored_navmesh, stored_report
 from . import baking, staleness
@@ -33,6 +43,26 @@ def doubts(context: Any) -> list[str]:
     return found
 
 
+def unit_notes(scene: Scene) -> list[str]:
+    """A sentence to say so, if Blender's glTF of the level will be of another size than the navmesh."""
+    if (unit := metres_per_unit(scene)) == 1:
+        return []
+    return [
+        f"The navmesh is in metres, but Blender's glTF exporter ignores the Unit Scale of {unit:g}; "
+        f"scale a glTF of the level by {unit:g} in your engine, or export the level as FBX."
+    ]
+
+
+def _is_second_scene(scene: Scene) -> bool:
+    """Whether another scene has export files, or else is older and has a result."""
+    others = [other for other in bpy.data.scenes if other != scene and not other.library]
+    return any(
+        export_files(holder) or (holder.result.version and other.session_uid < scene.session_uid)
+        for other in others
+        for holder in holders_of(other)
+    )
+
+
 def proposed_path(scene: Scene, file_format: str | None) -> str:
     """The active profile's last file of a format, or of any; or else a name that no other profile has."""
     saved = of(scene)
@@ -41,6 +71,8 @@ def proposed_path(scene: Scene, file_format: str | None) -> str:
         return known[-1]
     # Not the .blend's bare name, which the level's own .glb or .obj is likely to have.
     stem = f"{Path(bpy.data.filepath).with_suffix('')}_navmesh" if bpy.data.filepath else "navmesh"
+    if _is_second_scene(scene):
+        stem += f"_{bpy.path.clean_name(scene.name).lower()}"
     if not saved.loaded_profile:
         return stem
     names = [bpy.path.clean_name(name).lower() for name in profile_names(scene)]
@@ -49,17 +81,18 @@ def proposed_path(scene: Scene, file_format: str | None) -> str:
 
 
 def remember(scene: Scene, filepath: str) -> None:
-    """Make a file the active profile's one for its format, and no other profile's."""
+    """Make a file the active profile's one for its format, and no other profile's, in any scene."""
     path, saved = os.path.abspath(bpy.path.abspath(filepath)), of(scene)  # noqa: PTH100
-    for holder in holders_of(scene):
-        for at, other in reversed(list(enumerate(export_files(holder)))):
+    for holder in (holder for other in bpy.data.scenes if not other.library for holder in holders_of(other)):
+        for at, other in reversed(list(enumerate(listed_files(holder)))):
             if Path(other) == Path(path) or (
                 holder == saved and Path(other).suffix.lower() == Path(path).suffix.lower()
             ):
                 holder.exports.remove(at)
     with suppress(ValueError):  # it is on another drive
         path = bpy.path.relpath(path) if bpy.data.filepath else path
-    saved.exports.add().filepath = path
+    export = saved.exports.add()
+    export.filepath, export.scene_name = path, scene.name
 
 
 def export_scene(scene: Scene, filepath: str) -> tuple[str, ...]:
@@ -106,6 +139,11 @@ def export_all_task(context: Any) -> Task:
     """Check every profile's files, and return the task that bakes all but those edited by hand."""
     scene = context.scene
     files = [export_files(holder) for holder in holders_of(scene)]
+    if not any(files) and (listed := [export for holder in holders_of(scene) for export in holder.exports]):
+        raise NavmeshError(
+            f"The listed files belong to the scene {owner_of(listed[0]).name!r}; "
+            "export this scene once under another name, and it remembers that."
+        )
     job.check_files(dict(zip(profile_names(scene), files, strict=True)))
     check_paths([path for own in files for path in own], FORMATS)
     display.check_replaceable(scene)
@@ -138,4 +176,4 @@ def keep_and_export(context: Any, baked: Baked) -> tuple[list[str], list[str]]:
             warnings += [f"{name}: {note}" for note in notes]
     finally:
         profiles.close()
-    return written, warnings
+    return written, [*warnings, *unit_notes(scene)]

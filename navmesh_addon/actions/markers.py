@@ -7,9 +7,10 @@ import bpy
 import numpy as np
 
 from ...core import NavmeshError
-from ..display import collection
+from ..display import collection, viewports
 from ..properties import metres_per_unit, of, results_of
 from ..scene import VOLUMES
+from ..scene.markers import MARKER
 from ..scene.stored import stored_navmesh
 
 _AREA_COLOURS = ((0.55, 0.25, 0.05), (0.15, 0.65, 0.1), (0.6, 0.15, 0.7), (0.85, 0.7, 0.1))
@@ -21,14 +22,16 @@ def _empty(context: Any, name: str, look: str, at: Any, size: float) -> Any:
     """The place is in the scene's units, and the size a share of the agent's height."""
     scene = context.scene
     item: Any = bpy.data.objects.new(name, None)
-    item.location, item.empty_display_type = at, look
+    item.location, item.empty_display_type, item[MARKER] = at, look, True
     item.empty_display_size = size * of(scene).agent.height / metres_per_unit(scene)
     is_free = (
         context.collection
         and not context.collection.library
+        and context.collection != of(scene).marker_store
         and all(context.collection != collection.own_collection(scene, each) for each in results_of(scene))
     )
     (context.collection if is_free else scene.collection).objects.link(item)
+    viewports.add_to_local_views(scene, [item])
     return item
 
 
@@ -83,8 +86,10 @@ def add_probe(context: Any) -> None:
         if (item := getattr(saved.probe, key)) is None or item.name not in scene.objects:
             setattr(saved.probe, key, _empty(context, name, "SPHERE", at.tolist(), 0.25))
             getattr(saved.probe, key).show_in_front = True
+    context.view_layer.update()
     saved.probe.radius, saved.live = mesh.agent.radius, True
-    choose(context, saved.probe.goal)
+    if saved.probe.goal.name in context.view_layer.objects:
+        choose(context, saved.probe.goal)
 
 
 def _free_name(taken: Any) -> str:

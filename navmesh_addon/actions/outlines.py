@@ -8,7 +8,9 @@ import numpy as np
 
 from ...core import NavmeshError
 from ...core.doors.files import Correction
+from ..display import viewports
 from ..properties import metres_per_unit, of
+from ..scene.markers import MARKER
 from .markers import choose, last_area_type
 
 _NAMES = {"REMOVE": "Removed Ground", "AREA": "Area Outline", "ADD": "Added Ground"}
@@ -32,16 +34,19 @@ def add_outline(context: Any, kind: str, points: Sequence[Sequence[float]], area
     if scene.library:
         raise NavmeshError(f"The scene {scene.name!r} is linked, so it takes no outline; open its own file.")
     if area_type and area_type not in of(scene).area_types:
-        raise NavmeshError(f"The scene has no area type {area_type!r}; add it under Area Types.")
+        raise NavmeshError(
+            f"The scene has no area type {area_type!r}; add it under Mark the Level > Area Types."
+        )
     Correction(name, ring * metres_per_unit(scene)).outline()
     middle, data = ring.mean(axis=0).astype(np.float32), bpy.data.meshes.new(name)
     data.from_pydata((ring - middle).tolist(), [(at, (at + 1) % len(ring)) for at in range(len(ring))], [])
     item: Any = bpy.data.objects.new(name, data)
     item.location, item.hide_render, item.show_in_front = middle.tolist(), True, True
-    mark = of(item)
+    item[MARKER], mark = True, of(item)
     mark.role, mark.outline = "OUTLINE", kind
     mark.area_type = area_type or (last_area_type(scene) if kind == "AREA" else "")
     _home(context).objects.link(item)
+    viewports.add_to_local_views(scene, [item])
     level = context.selected_objects if of(scene).source == "SELECTION" else []
     choose(context, item)
     for each in level:  # or the next bake would have nothing to read

@@ -15,11 +15,12 @@ from ..properties import AGENT_FIELDS, of
 def _copy(source: Any, target: Any) -> None:
     for name in AGENT_FIELDS:
         setattr(target.agent, name, getattr(source.agent, name))
-    for name in ("version", "data", "report", "collection"):
+    for name in ("version", "data", "report", "collection", "shades"):
         setattr(target.result, name, getattr(source.result, name))
     target.exports.clear()
     for export in source.exports:
-        target.exports.add().filepath = export.filepath
+        copy = target.exports.add()
+        copy.filepath, copy.scene_name = export.filepath, export.scene_name
     target.result.objects.clear()
     for shown in source.result.objects:
         copy = target.result.objects.add()
@@ -37,6 +38,7 @@ def _load(scene: Scene, number: int) -> None:
     saved.loaded_profile = saved["active_profile"] = number
     if collection := own_collection(scene):
         collection.hide_viewport = False
+    live.follow_agent(scene)
     live.redraw(scene)
 
 

@@ -31,6 +31,7 @@ _SETTINGS = {
     "starts": "Keep Only the Main Ground",
 }
 _IN_THE_WAY = ("sky", "inside_solid", "faces_down", "wall", "ceiling_too_low", "too_near_wall", "blocked")
+_ROOMY = 0.9  # of the widest radius that gets through a narrow place, which would open only a hairline
 _VIEW = 6  # in the agent's heights: how near the view comes to a place that it is sent to
 
 
@@ -66,9 +67,16 @@ def _objects(scene: Scene, finding: Finding) -> list[Any]:
     return list(dict.fromkeys(filter(None, found)))
 
 
+def _values(finding: Finding) -> dict[str, Any]:
+    """A finding's remedy as the buttons apply it."""
+    if finding.kind == "too_narrow" and "radius" in finding.remedy:
+        return finding.remedy | {"radius": float(f"{_ROOMY * finding.remedy['radius']:.2g}")}
+    return finding.remedy
+
+
 def buttons(scene: Scene, finding: Finding) -> Iterator[Button]:
     """The remedies of a finding, the likeliest first. SELECT and VIEW change nothing, and the rest bake."""
-    for key, value in finding.remedy.items():
+    for key, value in _values(finding).items():
         if key in _SETTINGS:
             yield Button(key.upper(), _SETTINGS[key].format(value), "CHECKMARK")
     named, report = _objects(scene, finding), stored_report(scene)
@@ -113,7 +121,7 @@ def apply(context: Any, finding: Finding, action: str) -> None:
         raise NavmeshError(f"This has no remedy {action!r}; it has {', '.join(offered) or 'none'}.")
     if key in ("scale", "up") and staleness.has_changed(context):  # or a second click would do it twice
         raise NavmeshError("The scene has changed since this warning; bake again first.")
-    saved, named, value = of(scene), _objects(scene, finding), finding.remedy.get(key)
+    saved, named, value = of(scene), _objects(scene, finding), _values(finding).get(key)
     if action == "SELECT":
         _select(context, named)
     elif action == "VIEW":

@@ -10,25 +10,34 @@ from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
 from ...core.doors.arrays import Ints, Mask, np64
-from ..properties import of, results_of
-from ..scene.stored import stored_report
-from . import cells, collection, live_cells, objects, overlays, reach
+from ..properties import of, results_of, typed
+from ..scene.stored import stored_navmesh, stored_report
+from . import cells, collection, grid, live_cells, objects, overlays, reach, viewports
 from .objects import Drawing
+from .shades import choose_shades
 from .view import OVERLAYS, View
 
 # Each kind floats above those before it, clear of them and of the floor in the depth buffer.
-_STACK = ("cells", "rejected", *OVERLAYS, "corridor", "path", "marker")
+_STACK = ("cells", "rejected", *OVERLAYS, "grid", "corridor", "path", "marker")
 # These lie level with another kind.
 _LEVEL_WITH = {"steps": "cells", "breaks": "marker", "stop": "marker"}
-# In heights of the agent: the lowest drawing's lift, and that from each to the next, so none flickers.
-_LOWEST, _APART = 0.015, 0.005
+# In heights of the agent: the lowest drawing's clearance, and that from each to the next, so none flickers.
+_LOWEST, _APART = 0.016, 0.003
+# The portals lie under the cells, unless those are too opaque. On top, solid shading outlines them in black.
+_UNDER_CELLS, _MOST_SEEN_THROUGH = 0.005, 0.85
 
 
-def lift(kind: str, size: float) -> float:
-    """How many metres above the ground a kind of drawing floats, for an agent of some height."""
+def lift(scene: Scene, kind: str, size: float) -> float:
+    """How many metres above the mesh a kind of drawing floats, for an agent of some height.
+
+    Rough ground stands a little above the mesh in places, and would show through.
+    """
     if kind == live_cells.KIND:  # the cells object lifts it
         return 0.0
-    return size * (_LOWEST + _APART * _STACK.index(_LEVEL_WITH.get(kind, kind)))
+    rough = report.ground_above if (report := stored_report(scene)) else 0.0
+    if kind == "portals" and of(scene).display.opacity <= _MOST_SEEN_THROUGH:
+        return rough + size * _UNDER_CELLS
+    return rough + size * (_LOWEST + _APART * _STACK.index(_LEVEL_WITH.get(kind, kind)))
 
 
 def check_replaceable(scene: Scene) -> None:
@@ -60,12 +69,30 @@ def refill(scene: Scene, kind: str, drawing: Drawing | None, size: float) -> boo
         return True
     if not (item and objects.is_refillable(item)):
         return False
-    objects.refill(scene, item, drawing, lift(kind, size), visible=kind != live_cells.KIND)
+    objects.refill(scene, item, drawing, lift(scene, kind, size), visible=kind != live_cells.KIND)
     return True
 
 
-def show_new(scene: Scene, mesh: Navmesh) -> None:
+def stored_shades(scene: Scene, mesh: Navmesh) -> Ints | None:
+    """The shades of the cells of a scene's result. None if an earlier release stored it."""
+    digits = of(scene).result.shades
+    return np.array(list(digits), np.int64) if len(digits) == len(mesh.cells) else None
+
+
+def last_shades(scene: Scene) -> tuple[Navmesh, Ints] | None:
+    """A scene's result and its cells' shades, for the next result to take over."""
+    try:
+        mesh = stored_navmesh(scene)
+    except NavmeshError:
+        return None
+    shades = stored_shades(scene, mesh)
+    return mesh, choose_shades(mesh) if shades is None else shades
+
+
+def show_new(scene: Scene, mesh: Navmesh, last: tuple[Navmesh, Ints] | None) -> None:
     """Draw a new result, in place of all that was drawn of the last one and of any edits to that."""
+    of(scene).result.shades = "".join(map(str, choose_shades(mesh, last).tolist()))
+    viewports.sharpen_depth(scene, mesh, lift(scene, "cells", mesh.agent.height))
     collection.output_collection(scene)
     layers = of(scene).result.layers
     hidden = {layer.name for layer in layers if not layer.show}
@@ -97,7 +124,7 @@ def lock(scene: Scene) -> None:
 
 def baked_view(scene: Scene, mesh: Navmesh) -> View:
     """The view of a scene's result with no obstacle on it."""
-    return View(mesh, is_all_reached(scene))
+    return View(mesh, is_all_reached(scene), stored_shades(scene, mesh))
 
 
 def is_all_reached(scene: Scene) -> bool:
@@ -113,6 +140,20 @@ def _shown_floors(scene: Scene, count: int) -> tuple[Mask, Ints]:
     return shown & shown[floors], floors
 
 
+def repaint(scene: Scene, mesh: Navmesh) -> None:
+    """Follow a change of the cells' opacity or of an area type's colour. It makes no datablock."""
+    cells.repaint(scene, mesh)
+    if portals := objects.own_objects(scene).get("portals"):
+        objects.set_lift(scene, portals, lift(scene, "portals", mesh.agent.height))
+
+
+def chunk_grid(scene: Scene, mesh: Navmesh) -> Drawing | None:
+    """The drawing of the chunks' grid, or None if that is turned off."""
+    if not of(scene).display.grid:
+        return None
+    return grid.draw(mesh, _shown_floors(scene, len(mesh.layer_names))[0], typed(of(scene).chunk_size))
+
+
 def _drawings(scene: Scene, view: View, is_edited: bool) -> Iterator[tuple[str, Drawing | None]]:
     """By kind, the drawings that obstacles can change, less any that is up to date. None is turned off."""
     settings, picture = of(scene).display, view.picture
@@ -124,7 +165,7 @@ def _drawings(scene: Scene, view: View, is_edited: bool) -> Iterator[tuple[str, 
     steps = picture.steps.reshape(-1, 3), np64.full(len(picture.steps), 3), picture.step_cells
     yield "steps", coloured(*steps) if settings.cells and not is_edited else None
     for kind in OVERLAYS:
-        if not getattr(settings, kind):
+        if not (settings.cells and not is_edited if kind == "border" else getattr(settings, kind)):
             yield kind, None
         elif not view.is_drawn(kind):
             yield kind, view.overlay(kind, shown)
@@ -144,7 +185,7 @@ def show(scene: Scene, view: View, *, keep_edits: bool = True) -> None:
     item = (
         objects.own_objects(scene)["cells"]
         if is_edited
-        else cells.draw(scene, view.picture, lift("cells", size))
+        else cells.draw(scene, view.picture, lift(scene, "cells", size))
     )
     if item.mode == "OBJECT":
         cells.dress(scene, item, mesh, *_shown_floors(scene, len(mesh.layer_names)))
@@ -159,6 +200,7 @@ def show(scene: Scene, view: View, *, keep_edits: bool = True) -> None:
         if drawing and (kind == "portals" or (saved.live and _can_appear(kind, mesh))):
             objects.reserve(scene, kind, drawing.palette)
         put(scene, kind, drawing, size)
+    put(scene, "grid", chunk_grid(scene, mesh), size)
     for kind, palette in overlays.PROBE.items():
         if not saved.live:
             put(scene, kind, None, size)
@@ -167,6 +209,7 @@ def show(scene: Scene, view: View, *, keep_edits: bool = True) -> None:
     for kind, shown in objects.own_objects(scene).items():
         if kind in _STACK:
             objects.set_in_front(shown, saved.display.xray)
+    viewports.add_to_local_views(scene, objects.own_objects(scene).values())
 
 
 def follow(scene: Scene, view: View) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 from ...core import MedialAxis, Navmesh
 from ...core.doors.arrays import Floats, Ints, Mask, components, norm
 from ...core.doors.tools import ground_around
+from ..jobs.heights import settle, settle_on
 from .objects import Drawing, Palette
-from .shapes import LINE, STEP, axis_steps, draped, ribbons, settle, settle_on
+from .shapes import LINE, STEP, axis_steps, draped, ribbons
 
 _PALETTE: Palette = [
     ("Axis Too Narrow", (0.9, 0.03, 0.03)),

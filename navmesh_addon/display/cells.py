@@ -34,7 +34,7 @@ _GROUPS = (
 )
 
 
-_FAINT = 0.45  # of the cells' opacity: that of those out of reach
+_FAINT = 0.85  # of the cells' opacity: that of those out of reach
 
 
 def _read(items: Any, name: str, kind: Any, width: int = 1) -> Any:
@@ -146,7 +146,7 @@ def _colours(scene: Scene, mesh: Navmesh, values: Callable[[str], Ints], floors:
         return np.where(values("island") > 0, 1 + (values("island") - 1) % (len(_GROUPS) - 1), 0)
     kind = values("area_type")
     shade = np.where(kind > 0, len(BLUES) + kind - 1, values("shade") * (mode == "CELL"))
-    return np.where((values("apart") > 0) & (mode == "CELL"), len(BLUES) + len(mesh.area_types) - 1, shade)
+    return np.where((values("apart") > 0) & (mode != "AREA"), len(BLUES) + len(mesh.area_types) - 1, shade)
 
 
 def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask, floors: Ints) -> None:

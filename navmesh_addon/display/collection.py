@@ -34,7 +34,8 @@ def own_objects(scene: Scene, result: Any = None) -> dict[str, Any]:
     }
 
 
-def _layers_of(scene: Scene, collection: Collection) -> Iterator[Any]:
+def layers_of(scene: Scene, collection: Collection) -> Iterator[Any]:
+    """A collection's entries in all of a scene's view layers."""
     waiting: list[Any] = [each.layer_collection for each in scene.view_layers]
     while waiting:
         waiting += (layer := waiting.pop()).children
@@ -74,7 +75,7 @@ def output_collection(scene: Scene, result: Any = None, profile: int | None = No
         if result.objects[at].name not in kept:
             result.objects.remove(at)
     _take_in(made, kept)
-    for layer in _layers_of(scene, made):
+    for layer in layers_of(scene, made):
         layer.exclude = not saved.display.in_scene
     return made
 
@@ -111,12 +112,12 @@ def release_hidden(scene: Scene) -> None:
     """Move the artist's objects out of those of our collections that are hidden, before a bake."""
     for result in results_of(scene):
         if (own := own_collection(scene, result)) and (
-            own.hide_viewport or any(each.exclude or each.hide_viewport for each in _layers_of(scene, own))
+            own.hide_viewport or any(each.exclude or each.hide_viewport for each in layers_of(scene, own))
         ):
             release(scene, own)
 
 
-def apply_in_scene(scene: Scene) -> None:
+def exclude_results(scene: Scene) -> None:
     """Exclude every profile's objects from all view layers, or include them again, as the scene has it."""
     wanted = of(scene).display.in_scene
     for profile, result in enumerate(results_of(scene)):
@@ -125,5 +126,5 @@ def apply_in_scene(scene: Scene) -> None:
             if not wanted:
                 release(scene, collection)
                 _take_in(collection, items)
-            for layer in _layers_of(scene, collection):
+            for layer in layers_of(scene, collection):
                 layer.exclude = not wanted

@@ -5,8 +5,8 @@ from typing import Any
 
 import bpy
 
-from ..properties import of, results_of
-from ..scene import OUTPUT, outputs
+from ..scene import outputs
+from ..scene.markers import own_markers
 
 _PACKAGE = __name__.rsplit(".", 3)[0]
 _HOOK = "glTF2ExportUserExtension"  # the exporter looks for this in the module of each enabled add-on
@@ -17,17 +17,19 @@ class _LeaveOut:
     """The exporter makes one of these for each export."""
 
     def gather_tree_filter_tag_hook(self, tree: Any, settings: Any) -> None:
-        ours = outputs()
-        collections = {result.collection for scene in bpy.data.scenes for result in results_of(scene)}
-        for node in tree.nodes.values():
-            item = node.blender_object
-            is_outline = isinstance(item, bpy.types.Object) and of(item).role == "OUTLINE"
-            if is_outline or (isinstance(item, bpy.types.Collection) and item in collections):
-                node.keep_tag = False
-            elif isinstance(item, bpy.types.Object) and OUTPUT in item:
-                # Ours cannot be selected by accident, so an export of the selection means them.
-                is_meant = settings["gltf_selected"] or (item not in ours and of(item).role != "AUTO")
-                node.keep_tag = node.keep_tag and is_meant
+        """Leave out the results and the markers, unless they are selected or are all that is exported."""
+        ours = outputs() | own_markers()
+        nodes = [node for node in tree.nodes.values() if node.keep_tag]
+        items = {node.blender_object for node in nodes if isinstance(node.blender_object, bpy.types.Object)}
+        is_one_collection = settings.get("gltf_collection") or settings["gltf_active_collection"]
+        if settings["gltf_selected"] or (is_one_collection and items <= ours):
+            ours = {item for item in outputs() if item.hide_viewport}  # turned off, and perhaps out of date
+        for node in nodes:
+            block = node.blender_object
+            if isinstance(block, bpy.types.Collection):
+                node.keep_tag = not (block.all_objects and ours.issuperset(block.all_objects))
+            elif isinstance(block, bpy.types.Object):
+                node.keep_tag = block not in ours
 
 
 def register() -> None:

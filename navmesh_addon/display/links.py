@@ -4,17 +4,19 @@ import numpy as np
 
 from ...core import Navmesh
 from ...core.doors.arrays import Floats, Mask, np64
+from ..jobs.heights import settle
 from .objects import Colour, Drawing
-from .shapes import LINE, chain, discs, ribbons, settle
+from .shapes import chain, discs, ribbons
 
 # By kind of link: its material.
 LOOKS: dict[str, tuple[str, Colour]] = {
-    "custom": ("Link", (1.0, 0.45, 0.03)),
+    "custom": ("Link", (1.0, 0.8, 0.02)),
     "drop": ("Drop", (0.7, 0.25, 1.0)),
     "climb": ("Climb", (0.1, 0.9, 0.1)),
     "jump": ("Jump", (1.0, 0.03, 0.03)),
 }
 _STEPS = 12
+_WIDTH = 0.08  # of the agent's height
 _OVER_LEDGE = 2.0  # a bow of this many times its rise is as high as its upper end halfway, where a ledge is
 
 
@@ -42,7 +44,7 @@ def arc(start: Floats, end: Floats) -> Floats:
 
 def draw(mesh: Navmesh, shown: Mask) -> Drawing:
     """Draw each link that has an end on a shown layer, in the colour of its kind."""
-    links, width = [link for link in mesh.links if link.length], 1.5 * LINE * mesh.agent.height
+    links, width = [link for link in mesh.links if link.length], _WIDTH * mesh.agent.height
     ends = np.reshape([(link.start, link.end) for link in links], (-1, 2, 3))
     kind = np.array([list(LOOKS).index(link.kind) for link in links], np.int64)
     two_way = np.array([link.two_way for link in links], bool)

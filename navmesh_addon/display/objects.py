@@ -12,10 +12,12 @@ from ...core.doors.arrays import Floats, Ints, np64
 from ..properties import metres_per_unit, of
 from ..scene import OUTPUT
 from .collection import output_collection, own_objects
+from .viewports import add_to_local_views
 
 Colour = tuple[float, float, float]
 Palette = Sequence[tuple[str, Colour]]  # materials by name, less the prefix
 _IN_FRONT = ("breaks", "stop")  # the kinds that mark a place, which may be indoors
+_PAINTED = "navmesh_baker_colour"  # a custom property of a material: the colour that the add-on gave it
 _NAME_BYTES = 63  # Blender 4 cuts a longer name, which would then not be found again
 
 
@@ -53,6 +55,7 @@ def reserve(scene: Scene, kind: str, palette: Palette) -> Any:
         slots = of(scene).result.objects
         slot = slots.get(kind) or slots.add()
         slot.name, slot.object = kind, item
+        add_to_local_views(scene, [item])
     elif item.mode != "OBJECT":
         return item
     elif not is_refillable(item):
@@ -74,14 +77,12 @@ def refill(scene: Scene, item: Any, drawing: Drawing, lift: float, *, visible: b
     """Replace an object's faces, some metres above the ground. It touches no other datablock."""
     if item.mode != "OBJECT":
         return
-    unit = metres_per_unit(scene)
-    _fill(item.data, drawing, unit)
+    _fill(item.data, drawing, metres_per_unit(scene))
     # Each assignment makes Blender evaluate the object again, so only what differs is set.
     for key, value in (("location", 0), ("rotation_euler", 0), ("scale", 1)):
         if tuple(getattr(item, key)) != (value,) * 3:
             setattr(item, key, (value,) * 3)
-    if item.delta_location.z != np.float32(lift / unit):
-        item.delta_location = (0, 0, lift / unit)
+    set_lift(scene, item, lift)
     set_visible(item, visible)
     set_in_front(item, item.get(OUTPUT) in _IN_FRONT or of(scene).display.xray)
 
@@ -91,6 +92,12 @@ def put(scene: Scene, kind: str, drawing: Drawing, lift: float) -> Any:
     item = reserve(scene, kind, drawing.palette)
     refill(scene, item, drawing, lift)
     return item
+
+
+def set_lift(scene: Scene, item: Any, metres: float) -> None:
+    """Let an object float above its faces' true places. Nothing is written if it does so already."""
+    if item.delta_location.z != np.float32(height := metres / metres_per_unit(scene)):
+        item.delta_location = (0, 0, height)
 
 
 def set_in_front(item: Any, in_front: bool) -> None:
@@ -113,7 +120,18 @@ def remove(scene: Scene, *kinds: str) -> None:
         bpy.data.objects.remove(own[kind])
         slots.remove(slots.find(kind))
         if not data.users:
+            materials = list(data.materials)
             bpy.data.meshes.remove(data)
+            _drop_unused(materials)
+
+
+def _drop_unused(materials: list[Any]) -> None:
+    """Delete those of our materials that nothing uses, but keep any that the artist has recoloured."""
+    for unused in {one for one in materials if one and not one.users and one.name.startswith("Navmesh ")}:
+        if _PAINTED in unused and tuple(unused[_PAINTED]) != unused.diffuse_color[:3]:
+            unused.use_fake_user = True
+        else:
+            bpy.data.materials.remove(unused)
 
 
 def _write(data: Any, name: str, values: Any, kind: Any = np.int32, field: str = "value") -> None:
@@ -156,10 +174,11 @@ def set_on_faces(data: Any, name: str, values: Any) -> None:
 def set_palette(data: Mesh, palette: Palette) -> None:
     """Give a mesh a material slot for each colour of a palette."""
     wanted = [material(name, colour) for name, colour in palette]
-    if list(data.materials) != wanted:
+    if (before := list(data.materials)) != wanted:
         data.materials.clear()
         for each in wanted:
             data.materials.append(each)
+        _drop_unused(before)
 
 
 def _material_name(name: str) -> str:
@@ -183,6 +202,7 @@ def material(name: str, colour: Colour) -> Material:
 def paint(material: Any, colour: Colour) -> None:
     """Set a material's colour, both for solid shading and in its nodes."""
     material.diffuse_color = (*colour, material.diffuse_color[3])
+    material[_PAINTED] = material.diffuse_color[:3]
     for node in material.node_tree.nodes if material.node_tree else ():
         if node.type == "BSDF_PRINCIPLED":
             node.inputs[0].default_value = (*colour, 1)

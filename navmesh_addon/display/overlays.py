@@ -3,13 +3,15 @@
 import numpy as np
 
 from ...core import Corridor, Navmesh, Route
-from ...core.doors.arrays import Floats, Mask, np64
+from ...core.doors.arrays import FLUSH, Floats, Mask, norm, np64
+from ..jobs.heights import settle
 from . import links
 from .objects import Drawing, Palette
 from .picture import Picture
-from .shapes import LINE, STEP, chain, circle, discs, draped, ribbons, settle
+from .shapes import LINE, STEP, chain, circle, discs, draped, ribbons
 
 APART = ("Out of Reach", (1.0, 0.25, 0.08))
+_HAIRLINE, _BORDER = 0.018, 0.036  # the widths of a portal and of the border
 # The kinds of object that show the path probe, and their materials.
 PROBE: dict[str, Palette] = {
     "path": [("Path", (1.0, 0.04, 0.02))],
@@ -27,19 +29,29 @@ REJECTED: dict[str, tuple[str, tuple[float, float, float]]] = {
 
 
 def portals(picture: Picture, shown: Mask) -> Drawing:
-    """Draw the portals. Those of the cells that are out of reach are as faint as they."""
-    cells = picture.of(picture.portal_cells)
-    chosen = shown[cells["layer"]].any(axis=1)
-    faces = ribbons(picture.portals[chosen], LINE * picture.baked.agent.height)
-    return Drawing.of(faces, [("Portal", (1.0, 0.85, 0.12)), APART], material_index=cells["apart"][chosen, 0])
+    """Draw the portals as white hairlines, which show faintly through the cells."""
+    chosen = shown[picture.of(picture.portal_cells)["layer"]].any(axis=1)
+    faces = ribbons(picture.portals[chosen], _HAIRLINE * picture.baked.agent.height)
+    return Drawing.of(faces, [("Cell Edge", (1.0, 1.0, 1.0))])
+
+
+def border(picture: Picture, shown: Mask) -> Drawing:
+    """Draw a dark line where the ground ends. Each stretch overshoots by half its width, to fill corners."""
+    cells, width = picture.of(picture.border_cells), _BORDER * picture.baked.agent.height
+    chosen = shown[cells["layer"]] & (norm(picture.border[:, 1] - picture.border[:, 0]) > FLUSH)
+    segments = picture.border[chosen]
+    along = segments[:, 1:] - segments[:, :1]
+    segments = segments + along / np.linalg.norm(along, axis=2, keepdims=True) * [[-width / 2], [width / 2]]
+    palette = [("Border", (0.0, 0.035, 0.2)), ("Out of Reach Border", (0.4, 0.06, 0.01))]
+    return Drawing.of(ribbons(segments, width), palette, material_index=cells["apart"][chosen])
 
 
 def connections(picture: Picture, shown: Mask) -> Drawing:
     """Draw the portals between layers."""
     layers = picture.of(picture.portal_cells)["layer"]
     chosen = (layers[:, 0] != layers[:, 1]) & shown[layers].any(axis=1)
-    faces = ribbons(picture.portals[chosen], 2 * LINE * picture.baked.agent.height)
-    return Drawing.of(faces, [("Connection", (0.95, 0.1, 0.45))])
+    faces = ribbons(picture.portals[chosen], _BORDER * picture.baked.agent.height)
+    return Drawing.of(faces, [("Floor Join", (0.55, 0.8, 1.0))])
 
 
 def graph(mesh: Navmesh, shown: Mask) -> Drawing:

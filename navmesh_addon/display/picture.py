@@ -1,26 +1,46 @@
-"""The cells, steps and portals of a mesh as arrays, in which the live preview replaces what has changed."""
+"""The cells, steps, portals and border of a mesh as arrays, which the live preview keeps up to date."""
 
 from functools import cached_property
 
 import numpy as np
 
 from ...core import Navmesh
-from ...core.doors.arrays import Floats, Ints, cross, np64
+from ...core.doors.arrays import Floats, Ints, cross, dot, norm, np64
 from ...core.doors.tools import NewCell
 from . import reach
-from .shapes import cell_faces, chain, portal_segments, risers, shades
+from .shades import choose_shades, free_shade
+from .shapes import border_segments, cell_faces, chain, portal_segments, risers
 
-SHADES = 5  # that neighbouring cells are told apart by
+_ON_SIDE = 1e-5  # metres: ten times the grid that shapes are rounded to
 
 
 def _faces_of(cell: NewCell) -> list[Floats]:
     return [cell.ring] if cell.is_flat else list(cell.triangles)
 
 
+def _border_of(cell: NewCell) -> Floats:
+    """The (n, 2, 3) segments of a cell's sides that are no portals, on the ground."""
+    portal_starts = {tuple(line[0]) for _, line in cell.portals}
+    sides = chain(np.concatenate([cell.ring, cell.ring[:1]]))
+    walls = sides[[tuple(start) not in portal_starts for start in cell.ring]]
+    if cell.is_flat or not len(walls):
+        return walls
+    corners, segments = np.unique(cell.triangles.reshape(-1, 3), axis=0), []
+    for start, end in walls:  # each bends at the corners of the ground that lie on it
+        length = norm(end - start)
+        along, across = (
+            dot(end - start, corners - start) / length,
+            cross(end - start, corners - start) / length,
+        )
+        is_bend = (np.abs(across) < _ON_SIDE) & (along > _ON_SIDE) & (along < length - _ON_SIDE)
+        segments.append(chain(np.array([start, *corners[is_bend][np.argsort(along[is_bend])], end])))
+    return np.concatenate(segments)
+
+
 class Picture:
     """Each part knows its cell by id. A cell keeps its colour for as long as it lasts."""
 
-    def __init__(self, baked: Navmesh, is_all_reached: bool) -> None:
+    def __init__(self, baked: Navmesh, is_all_reached: bool, shades: Ints | None) -> None:
         self.baked, self.is_cut = baked, False
         count = len(baked.cells)
         self._by_cell: dict[str, Ints] = {  # in the order of the ids
@@ -28,13 +48,14 @@ class Picture:
             "layer": baked.layer,
             "island": reach.island_ranks(baked),
             "area_type": baked.area_type,
-            "shade": shades(count, baked.portals[:, 2:], SHADES),
+            "shade": choose_shades(baked) if shades is None else shades,
             "apart": np.zeros(count, np.int64)
             if is_all_reached
             else reach.cells_apart(baked).astype(np.int64),
         }
         self.whole = dict(self._by_cell)  # with no obstacle on it
         self.portals, self.portal_cells = portal_segments(baked)
+        self.border, self.border_cells = border_segments(baked)
         corners = baked.surface.vertices[baked.surface.triangles]
         self.steps, self.step_cells = risers(corners, baked.surface.cell, baked.agent)
 
@@ -74,7 +95,7 @@ class Picture:
             spot = self.baked.locate(middle) or self.baked.nearest(middle)
             row = {name: values[spot.cell if spot else 0] for name, values in self.whole.items()}
             taken = [known[other]["shade"] for other, _ in cell.portals if other in known]
-            shade = min(((row["shade"] + turn) % SHADES for turn in range(SHADES)), key=taken.count)
+            shade = free_shade(row["shade"], taken)
             known[cell.id] = row | {
                 "cell": cell.id,
                 "layer": cell.layer,
@@ -104,6 +125,13 @@ class Picture:
         kept = ~np.isin(self.portal_cells, gone).any(axis=1)
         self.portals = np.concatenate([self.portals[kept], *(chain(line) for *_, line in lines)])
         self.portal_cells = np.concatenate([self.portal_cells[kept], pairs])
+
+        borders, kept = [_border_of(cell) for cell in new], ~np.isin(self.border_cells, gone)
+        owners = np.array(
+            [cell.id for cell, border in zip(new, borders, strict=True) for _ in border], np.int64
+        )
+        self.border = np.concatenate([self.border[kept], *borders])
+        self.border_cells = np.append(self.border_cells[kept], owners)
 
         corners = np.concatenate([np.empty((0, 3, 3)), *(cell.triangles for cell in new)])
         cells = np.array([cell.id for cell in new for _ in range(len(cell.triangles))], np.int64)

@@ -106,6 +106,8 @@ def teams(scene: Scene) -> dict[str, Any]:
 def clear(scene: Scene) -> None:
     """Delete the recorded teams' objects."""
     objects.remove(scene, *(_PREFIX + team for team in teams(scene)))
+    if (tree := bpy.data.node_groups.get((_NODES, None))) and not tree.users:  # pyright: ignore
+        bpy.data.node_groups.remove(tree)
 
 
 def show_team(scene: Scene) -> None:
@@ -146,7 +148,7 @@ def record(scene: Scene, recording: Recording, size: float) -> None:
             palette,
             frames | {"material_index": np.array(colour)},
         )
-        item = objects.put(scene, _PREFIX + team, drawing, lift("marker", size))
+        item = objects.put(scene, _PREFIX + team, drawing, lift(scene, "marker", size))
         item.modifiers.new("Playback", "NODES").node_group = _nodes()
         item.show_in_front = True  # so that an obstacle appears when the team finds it
         item["first_frame"] = scene.frame_start

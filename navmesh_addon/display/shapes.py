@@ -1,7 +1,6 @@
 """What the viewport shows of a navmesh, as arrays. Lines are ribbons, which solid shading can colour."""
 
 import numpy as np
-import shapely
 
 from ...core import Agent, MedialAxis, Navmesh
 from ...core.doors.arrays import (
@@ -9,7 +8,6 @@ from ...core.doors.arrays import (
     Floats,
     Ints,
     as_points,
-    boxes,
     cross,
     dot,
     feet,
@@ -17,11 +15,11 @@ from ...core.doors.arrays import (
     half_edges,
     norm,
     np64,
-    spots,
     spread,
     twins,
 )
 from ...core.doors.tools import MeshData, outline
+from ..jobs.heights import settle
 
 LINE = 0.055  # of the agent's height: the width of a line
 STEP = 0.25  # and the length of a step of one that follows the ground
@@ -90,19 +88,6 @@ def risers(corners: Floats, cell: Ints, agent: Agent) -> tuple[Floats, Ints]:
     return corners + out[:, None] * (_CLEAR * size + _RUN * depth)[..., None], cell[chosen]
 
 
-def shades(count: int, pairs: Ints, colours: int) -> Ints:
-    """Colour a graph with numbers below `colours`, different in each (n, 2) pair where possible."""
-    earlier: list[list[int]] = [[] for _ in range(count)]
-    for low, high in np.sort(pairs).tolist():
-        earlier[high].append(low)
-    chosen: list[int] = []
-    for cell, around in enumerate(earlier):
-        taken = {chosen[other] for other in around}
-        choices = [(cell + offset) % colours for offset in range(colours)]
-        chosen.append(next((shade for shade in choices if shade not in taken), choices[0]))
-    return np.array(chosen, np.int64)
-
-
 def portal_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
     """The portals as (n, 2, 3) segments that follow the ground, and the (n, 2) cells beside them."""
     surface = mesh.surface
@@ -113,25 +98,11 @@ def portal_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
     return surface.vertices[ends[edge[real]]], cells[real]
 
 
-def settle(mesh: MeshData, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
-    """Points put on the ground nearest to them in height, and its cells; -1 for one with none in reach."""
-    return settle_on(mesh.surface.vertices[mesh.surface.triangles], mesh.surface.cell, points, reach)
-
-
-def settle_on(corners: Floats, cells: Ints, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
-    """The same on (n, 3, 3) triangles, each in a cell."""
-    triangle, point = shapely.STRtree(spots(points)).query(boxes(corners, reach))
-    own = corners[triangle] - points[point, None]
-    sides = own[:, [1, 2, 0]] - own
-    weights = np.maximum(cross(own, sides), 0)[:, [1, 2, 0]] + 1e-30
-    rise = (weights * own[..., 2]).sum(axis=1) / weights.sum(axis=1)
-    outside = np.maximum(-(cross(own, sides) / np.maximum(norm(sides), 1e-12)).min(axis=1), 0)
-    order = np.flatnonzero(outside <= reach)
-    order = order[np.argsort(-np.abs(rise[order]) - outside[order])]
-    settled, cell = points.copy(), np64.full(len(points), -1)
-    settled[point[order], 2] = points[point[order], 2] + rise[order]
-    cell[point[order]] = cells[triangle[order]]
-    return settled, cell
+def border_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
+    """The (n, 2, 3) segments at which the ground ends, with it on their left, and each one's cell."""
+    ends = half_edges(mesh.surface.triangles)
+    lone = np.setdiff1d(np64.arange(len(ends)), twins(ends)[0])
+    return mesh.surface.vertices[ends[lone]], mesh.surface.cell[lone // 3]
 
 
 def stations(lengths: Floats, spacing: float) -> tuple[Ints, Floats]:

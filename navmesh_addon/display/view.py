@@ -10,16 +10,17 @@ from . import axis, links, overlays
 from .objects import Drawing
 from .picture import Picture
 
-# From the lowest up. The first two are drawn from the picture.
-OVERLAYS = ("portals", "connections", "spokes", "graph", "axis", "links")
+# From the lowest up.
+OVERLAYS = ("portals", "border", "connections", "spokes", "graph", "axis", "links")
+_OF_PICTURE = {"portals": overlays.portals, "border": overlays.border, "connections": overlays.connections}
 _OF_MESH = {"spokes": axis.spokes, "graph": overlays.graph, "axis": axis.draw, "links": links.draw}
 
 
 class View:
     """A baked mesh."""
 
-    def __init__(self, baked: Navmesh, is_all_reached: bool) -> None:
-        self.baked, self.picture = baked, Picture(baked, is_all_reached)
+    def __init__(self, baked: Navmesh, is_all_reached: bool, shades: Ints | None = None) -> None:
+        self.baked, self.picture = baked, Picture(baked, is_all_reached, shades)
 
     @property
     def mesh(self) -> Navmesh:
@@ -36,14 +37,16 @@ class View:
     def overlay(self, kind: str, shown: Mask) -> Drawing:
         if kind in _OF_MESH:
             return _OF_MESH[kind](self.mesh, shown)
-        return (overlays.portals if kind == "portals" else overlays.connections)(self.picture, shown)
+        return _OF_PICTURE[kind](self.picture, shown)
 
 
 class LiveView(View):
     """An editor's mesh. Only the graph and the spokes need a pass over it."""
 
-    def __init__(self, baked: Navmesh, is_all_reached: bool, editor: Editor[Navmesh]) -> None:
-        super().__init__(baked, is_all_reached)
+    def __init__(
+        self, baked: Navmesh, is_all_reached: bool, shades: Ints | None, editor: Editor[Navmesh]
+    ) -> None:
+        super().__init__(baked, is_all_reached, shades)
         self._editor, self._watcher = editor, Watcher(editor)
         self._axis: axis.LiveAxis | None = None
         self._links: Any = None  # as they were drawn

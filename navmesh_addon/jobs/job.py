@@ -43,6 +43,7 @@ class Report:
     links: dict[str, int] = field(default_factory=dict)  # how many there are of each kind
     rendered: bool = True  # False if it was all clipped or cached, so that the rasteriser did nothing
     cut_by: str = ""  # the name of the bounds box, if some of the level lies outside it
+    ground_above: float = 0.0  # the most metres by which rough ground stands above the mesh
 
     def findings(self) -> list[Finding]:
         """The warnings with their facts. Those that an earlier release stored have none."""

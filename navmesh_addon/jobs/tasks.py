@@ -11,6 +11,7 @@ from ...core.doors.files import Level, dumps, loads
 from ...core.doors.tools import rejected_ground
 from ..gpu.choice import RasterChoice
 from . import job, last_bake
+from .heights import ground_above
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,8 @@ def bake(
     cache = last_bake.read(kept)
     mesh, report = job.run(level, settings, choice, progress, cache=cache)
     last_bake.write(kept, cache)
-    return dumps(mesh), replace(report, fingerprint=job.fingerprint(level, settings))
+    above = ground_above(level, mesh, settings.height_error)
+    return dumps(mesh), replace(report, fingerprint=job.fingerprint(level, settings), ground_above=above)
 
 
 def bake_profiles(

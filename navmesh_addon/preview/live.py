@@ -12,8 +12,8 @@ from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
 from .. import display
-from ..display import cells, objects, overlays
-from ..properties import of
+from ..display import objects, overlays
+from ..properties import of, typed
 from ..scene.stored import stored_navmesh, stored_report
 from .preview import Preview
 
@@ -100,10 +100,26 @@ def redraw(scene: Scene) -> None:
     sync()
 
 
+def follow_agent(scene: Scene) -> None:
+    """Give the probe the radius of the scene's result, when that is not the one that it was last given."""
+    probe = of(scene).probe
+    with suppress(NavmeshError):
+        radius = stored_navmesh(scene).agent.radius
+        if typed(probe.baked_radius) != typed(radius):
+            probe.baked_radius = probe.radius = radius
+
+
+def refill_grid(scene: Scene) -> None:
+    """Follow the slider for the chunks' size."""
+    with suppress(NavmeshError):
+        mesh = stored_navmesh(scene)
+        display.refill(scene, "grid", display.chunk_grid(scene, mesh), mesh.agent.height)
+
+
 def repaint(scene: Scene) -> None:
     """Follow a slider for the cells' opacity or colour. A drag that is cancelled ends in no undo step."""
     with suppress(NavmeshError):
-        cells.repaint(scene, stored_navmesh(scene))
+        display.repaint(scene, stored_navmesh(scene))
 
 
 @handlers.persistent

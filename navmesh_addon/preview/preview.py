@@ -11,6 +11,7 @@ from ...core.doors.arrays import Floats
 from ...core.doors.tools import Breaks, Finding, footprints_of, reworded
 from .. import display
 from ..display import overlays
+from ..display.shapes import chain
 from ..display.view import LiveView
 from ..properties import of, typed
 from ..scene import position, read_dynamic
@@ -18,7 +19,23 @@ from ..scene.stored import stored_navmesh
 from . import no_route
 
 _SHOWN = 5e-3  # a cost that differs less from the length would read the same with two decimals
-_SAME = 0.02  # of its length: a route that differs less from a corridor's takes that corridor
+
+
+def _takes(route: Route, corridor: Corridor, height: float) -> bool:
+    """Whether a route goes through a corridor: it takes no link, and crosses each of the corridor's gates.
+
+    A gate runs from wall to wall through the middle of a disc. The discs at the two ends have none to cross.
+    """
+    gates = np.stack([corridor.left, corridor.centres, corridor.right], axis=1)
+    to_ends = np.linalg.norm(corridor.centres[:, None] - route.points[[0, -1]], axis=2).min(axis=1)
+    gates = gates[to_ends > corridor.clearance]
+    steps = chain(route.points)
+    gate, step = shapely.STRtree(np.asarray(shapely.linestrings(steps[..., :2]))).query(
+        shapely.linestrings(gates[..., :2]), predicate="intersects"
+    )
+    low, high, level = steps[step, :, 2].min(axis=1), steps[step, :, 2].max(axis=1), gates[gate, 1, 2]
+    is_on_its_floor = (low - height < level) & (level < high + height)
+    return not route.links and len(set(gate[is_on_its_floor].tolist())) == len(gates)
 
 
 class Preview:
@@ -36,7 +53,12 @@ class Preview:
         self._breaks: Breaks | None = None
         self.probe: list[tuple[str, str]] = []  # what the probe found, as rows for the panel
         self._editor = self._baked.edit()
-        self.view = LiveView(self._baked, display.is_all_reached(scene), self._editor)
+        self.view = LiveView(
+            self._baked,
+            display.is_all_reached(scene),
+            display.stored_shades(scene, self._baked),
+            self._editor,
+        )
         self._standing: dict[tuple, tuple[Floats, list[tuple[Obstacle, Any]]]] = {}
         self._is_drawn = False
         self._asked: Any = None
@@ -145,7 +167,7 @@ class Preview:
             route, widest = corridor and corridor.route, None if corridor else mesh.widest(*ends, snap=size)
         if not by_radius or (is_agent and (is_priced or not corridor)):
             route = mesh.find_path(*ends, snap=size)
-            if not (route and corridor and abs(route.length - corridor.route.length) < _SAME * route.length):
+            if not (route and corridor and _takes(route, corridor, size)):
                 corridor = None  # it goes another way
         self.probe = [("Length", f"{route.length:.2f} m" if route else "No route")]
         if route and abs(route.cost - route.length) > _SHOWN:

@@ -1,11 +1,10 @@
 """What a .blend stores, under `navmesh_baker` on scenes, objects, collections and materials.
 
 Blender saves an enum's number, and only the values that were set. So neither those numbers nor the
-defaults may ever change.
+defaults of a bake's settings may ever change.
 """
 
 import math
-import os
 from typing import Any
 
 import bpy
@@ -13,7 +12,8 @@ from bpy.props import PointerProperty
 from bpy.types import PropertyGroup
 
 from ...core import NavmeshError
-from . import marks, overrides, scene, tools
+from . import files, marks, overrides, scene, tools
+from .files import export_files, listed_files, owner_of
 from .kinds import OVERRIDABLE, PATH_OPTIONS, REACTIONS, metres_per_unit
 from .marks import OUTLINE_KINDS
 from .scene import AGENT_FIELDS, LINK_FIELDS
@@ -27,8 +27,10 @@ __all__ = [
     "export_files",
     "holders_of",
     "is_registered",
+    "listed_files",
     "metres_per_unit",
     "of",
+    "owner_of",
     "profile_names",
     "register",
     "results_of",
@@ -68,11 +70,6 @@ def holders_of(scene: bpy.types.Scene) -> list[Any]:
 def results_of(scene: bpy.types.Scene) -> list[Any]:
     """Each profile's result."""
     return [holder.result for holder in holders_of(scene)]
-
-
-def export_files(holder: Any) -> list[str]:
-    """The absolute paths of a profile's export files."""
-    return [os.path.normpath(bpy.path.abspath(each.filepath)) for each in holder.exports]
 
 
 def _agent(scene: bpy.types.Scene, profile: str | int | None) -> Any:
@@ -121,10 +118,12 @@ def register() -> None:
     for owner, group in _OWNERS.items():
         owner.navmesh_baker = PointerProperty(type=group, override=OVERRIDABLE)
     overrides.register()
+    files.register()
 
 
 def unregister() -> None:
     """Detach the property groups, and unregister them."""
+    files.unregister()
     overrides.unregister()
     for owner in _OWNERS:
         del owner.navmesh_baker

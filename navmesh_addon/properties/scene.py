@@ -26,7 +26,13 @@ _DROP = number("Drop Height (m)", "Highest ledge that it drops from. 0 makes no 
 _CLIMB = number("Climb Height (m)", "Highest ledge that it climbs onto. 0 makes no climbs", 0, 0, 1000, 5)
 _JUMP = number("Jump Distance (m)", "Widest gap that it jumps, edge to edge. 0 makes no jumps", 0, 0, 100, 5)
 _CHUNK = number(
-    "Chunk Size (m)", "The side of each square that Export Chunks writes", 32, LEAST_CHUNK, 1e5, 256
+    "Chunk Size (m)",
+    "The side of each square that Export Chunks writes",
+    32,
+    LEAST_CHUNK,
+    1e5,
+    256,
+    update=reaction("grid"),
 )
 _GAP = number(
     "Max Gap (m)", "Widest gap that counts as floor, as between planks", _DEFAULT.max_gap, 0, 0.5, 0.2
@@ -113,6 +119,15 @@ class NavmeshShown(PropertyGroup):
     object: PointerProperty(type=bpy.types.Object, options={"HIDDEN"})
 
 
+class NavmeshMarkerHome(PropertyGroup):
+    """A collection that a marker was in before it was put away. With none, it was the scene's own."""
+
+    object: PointerProperty(type=bpy.types.Object, options={"HIDDEN"})
+    home: PointerProperty(type=bpy.types.Collection, options={"HIDDEN"})
+    was_visible: BoolProperty(options={"HIDDEN"})  # so that bakes read it
+    was_hidden: BoolProperty(options={"HIDDEN"})  # by its own eye in the outliner
+
+
 class NavmeshLayer(PropertyGroup):
     """A layer of the result, and whether it is shown. The item's name is the layer's."""
 
@@ -128,6 +143,7 @@ class NavmeshResult(PropertyGroup):
     collection: PointerProperty(type=bpy.types.Collection, options={"HIDDEN"})
     objects: CollectionProperty(type=NavmeshShown, options={"HIDDEN"})
     layers: CollectionProperty(type=NavmeshLayer, options={"HIDDEN"})
+    shades: StringProperty(options={"HIDDEN"})  # a digit for each cell
 
 
 class NavmeshExport(PropertyGroup):
@@ -136,6 +152,7 @@ class NavmeshExport(PropertyGroup):
     filepath: StringProperty(
         name="File", description="Its ending chooses the format", subtype="FILE_PATH", options=PATH_OPTIONS
     )
+    scene_name: StringProperty(options={"HIDDEN"})  # tells the scene that has it from that scene's copies
 
 
 class NavmeshProfile(PropertyGroup):
@@ -228,6 +245,8 @@ class NavmeshScene(PropertyGroup):
     shown_chunk_size: in_units("chunk_size", _CHUNK)
     result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})
     exports: CollectionProperty(type=NavmeshExport)
+    marker_store: PointerProperty(type=bpy.types.Collection, options={"HIDDEN"})
+    marker_homes: CollectionProperty(type=NavmeshMarkerHome, options={"HIDDEN"})
     display: PointerProperty(type=NavmeshDisplay)
     live: switch("Live Preview", "Follow dynamic obstacles and the path probe as they move", False, "display")
     probe: PointerProperty(type=NavmeshProbe)
@@ -239,6 +258,7 @@ CLASSES = (
     NavmeshFloor,
     NavmeshAreaType,
     NavmeshShown,
+    NavmeshMarkerHome,
     NavmeshLayer,
     NavmeshResult,
     NavmeshExport,

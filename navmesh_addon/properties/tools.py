@@ -49,6 +49,7 @@ class NavmeshDisplay(PropertyGroup):
         "Where Floors Meet", "Connections: where the agent crosses from one layer to another", True, "display"
     )
     links: switch("Links", "The jumps and ladders, with arrows for the ways that they go", True, "display")
+    grid: switch("Show Grid", "Draw the squares that Export Chunks cuts the level by", False, "display")
     graph: switch(
         "Neighbour Lines", "The cell graph: lines between the middles of neighbouring cells", False, "display"
     )
@@ -63,16 +64,13 @@ class NavmeshDisplay(PropertyGroup):
         name="Color By",
         description="What the cells' colors tell apart",
         items=[
-            (
-                "CELL",
-                "Cell",
-                "Neighbouring cells and area types. Faint orange is out of reach from the main ground",
-                0,
-            ),
+            ("PLAIN", "One Tint", "Blue, but for area types. Orange is out of reach from the main ground", 4),
+            ("CELL", "Cell", "The same, with another shade for each neighbouring cell", 0),
             ("LAYER", "Floor", "The layers: ground that lies over other ground has another color", 1),
             ("ISLAND", "Island", "Parts that the agent cannot walk between. Only the main ground is blue", 2),
             ("AREA", "Area Type", "Area types alone", 3),
         ],
+        default="PLAIN",
         options=STILL,
         update=reaction("display"),
     )
@@ -94,6 +92,7 @@ class NavmeshProbe(PropertyGroup):
         "live",
     )
     radius: _RADIUS
+    baked_radius: FloatProperty(default=0.3, options={"HIDDEN"})  # of the result that it last followed
     margin: _MARGIN
     shown_radius: in_units("radius", _RADIUS, soft_max=2)
     shown_margin: in_units("margin", _MARGIN, soft_max=2)

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection as Among
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from bpy.types import Object
@@ -12,6 +13,7 @@ from bpy.types import Object
 from ...core.doors.arrays import Floats, Ints, np64
 from ..properties import of
 from .loops import loops_of
+from .markers import put_away_markers, world_matrix
 from .roles import OUTPUT, POINTS, VOLUMES, Roles, Use
 
 _NO_ID = 2**31 - 1  # pads an instance's persistent_id
@@ -47,10 +49,23 @@ class Gathered:
     outlines: list[tuple[str, Object, Floats]] = field(default_factory=list)  # name, object, world points
 
 
+class _Unevaluated(NamedTuple):
+    """Stands in for the instance of a marker that is put away, and so is not in the dependency graph."""
+
+    object: Any
+    matrix_world: Any
+    show_self: bool = False
+
+
 def gather(context: Any, visible: set[Object], source: set[Object], wanted: Among[str]) -> Gathered:
     """Collect the visible instances with some roles. The level's own geometry must be in the source."""
     found, shapes = Gathered(), {}
-    for instance, owner, use in _instances(context.evaluated_depsgraph_get(), visible, Roles(context.scene)):
+    depsgraph, roles = context.evaluated_depsgraph_get(), Roles(context.scene)
+    put_away = (
+        (_Unevaluated(item, world_matrix(depsgraph, item)), item, roles.use(item))
+        for item in put_away_markers(context.scene) - visible
+    )
+    for instance, owner, use in chain(_instances(depsgraph, visible, roles), put_away):
         item = instance.object
         if use.role not in wanted or (owner not in source and use.role in ("AUTO", "OBSTACLE", "SURFACE")):
             continue

@@ -15,6 +15,7 @@ from ...core.doors.tools import Finding
 from ..jobs.marked import MarkedLevel
 from ..properties import metres_per_unit, of, typed
 from .gather import Gathered, count, gather, placed
+from .markers import world_matrix
 from .roles import VOLUMES
 from .sources import source_objects, visible_objects
 
@@ -120,7 +121,7 @@ def _links(context: Any, found: Gathered, warnings: list[str]) -> Iterator[Link]
 
 
 def _world(context: Any, item: Object) -> Any:
-    return item.evaluated_get(context.evaluated_depsgraph_get()).matrix_world
+    return world_matrix(context.evaluated_depsgraph_get(), item)
 
 
 def position(context: Any, item: Object) -> Floats:

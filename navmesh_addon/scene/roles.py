@@ -9,6 +9,7 @@ import bpy
 from bpy.types import Collection, Object, Scene
 
 from ..properties import of, results_of
+from .markers import marker_ends
 
 OUTPUT = "navmesh_baker_output"  # a custom property on the objects that a bake makes
 POINTS = ("START", "LINK", "EXPLORER", "DESTINATION")  # only their origins count
@@ -46,7 +47,7 @@ class Roles:
 
     def __init__(self, scene: Scene) -> None:
         self._floors = [floor.collection for floor in of(scene).floors if floor.collection]
-        self._helpers = {*_boolean_cutters(), *_marker_ends(scene)}
+        self._helpers = {*_boolean_cutters(), *marker_ends(scene)}
         self._outputs = outputs()
         self._uses: dict[Object, Use] = {}
         self._holders: dict[Object | Collection, list[Collection]] = defaultdict(list)
@@ -117,9 +118,3 @@ def _boolean_cutters() -> Iterator[Object]:
             else:
                 operands = modifier.collection.all_objects if modifier.collection else []
             yield from (operand for operand in operands if operand.display_type in ("WIRE", "BOUNDS"))
-
-
-def _marker_ends(scene: Scene) -> Iterator[Object]:
-    """The probe and the far ends of links may be meshes, and are no part of the level."""
-    yield from filter(None, (of(scene).probe.start, of(scene).probe.goal))
-    yield from filter(None, (of(item).link.end for item in bpy.data.objects if of(item).role == "LINK"))

@@ -38,7 +38,9 @@ def source_objects(
         raise NavmeshError("Nothing is selected; select the level's objects, or set the source to Scene.")
     collection = collection or saved.collection
     if collection is None:
-        raise NavmeshError("No collection is chosen; choose one under Source, or set the source to Scene.")
+        raise NavmeshError(
+            "No collection is chosen; choose one under Source and Accuracy, or set the source to Scene."
+        )
     if inside := visible.intersection(collection.all_objects):
         return inside
     raise NavmeshError(

@@ -40,8 +40,8 @@ class NAVMESH_OT_preset_add(AddPresetBase, Operator):  # pyright: ignore
     bl_label = "Add Agent Preset"
     preset_menu = "NAVMESH_PT_presets"
     preset_subdir = _FOLDER
-    preset_defines = ["agent = bpy.context.scene.navmesh_baker.agent"]
-    preset_values = [f"agent.{name}" for name in AGENT_FIELDS]
+    # Not a short name in `preset_defines`, which Blender 4.3 loses when it runs on Python 3.13.
+    preset_values = [f"bpy.context.scene.navmesh_baker.agent.{name}" for name in AGENT_FIELDS]
 
 
 CLASSES = (NAVMESH_PT_presets, NAVMESH_OT_preset_add)

@@ -102,7 +102,7 @@ class NAVMESH_OT_export(_ToFile):
         except NavmeshError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        self.doubts = "\n".join(exports.doubts(context))
+        self.doubts = "\n".join([*exports.doubts(context), *exports.unit_notes(context.scene)])
         return self.browse(context)
 
     def draw(self, context: Any) -> None:
@@ -123,7 +123,8 @@ class NAVMESH_OT_export(_ToFile):
         self.report({"INFO"}, f"Wrote {self.filepath}")
         for note in notes:
             self.report({"WARNING"}, note)
-        if doubts := exports.doubts(context):  # last, since the status bar shows only that
+        doubts = [*exports.doubts(context), *exports.unit_notes(context.scene)]
+        if doubts:  # last, since the status bar shows only that
             self.report({"WARNING"}, " ".join([f"Wrote {Path(self.filepath).name}.", *doubts]))
 
 
@@ -153,7 +154,7 @@ class NAVMESH_OT_export_chunks(_ToFile, LongAction):
         chunks.write_grids([result])
         edits = ["Chunks are baked anew, without your edits to the cells."] * exports.is_by_hand(scene)
         summary = f"Wrote {job.counted({'file': len(result.contents)})}. {result.summary}"
-        _sum_up(self, summary, [*edits, *result.warnings, *result.notes])
+        _sum_up(self, summary, [*edits, *exports.unit_notes(scene), *result.warnings, *result.notes])
 
 
 class NAVMESH_OT_export_all(LongAction):

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from ...properties import holders_of, of
+from ...properties import holders_of, of, owner_of
 from ...scene.stored import stored_report
+from ..text import paragraph
 from .base import Folded, heading
 
 
@@ -26,6 +27,7 @@ class NAVMESH_PT_export(Folded):
 
         chunks = heading(layout, "A streamed world")
         chunks.prop(saved, "shown_chunk_size")
+        chunks.prop(saved.display, "grid")
         chunks.operator("navmesh.export_chunks", text="Export Chunks...", icon="MESH_GRID")
 
         level = heading(layout, "Before you export the level as FBX or OBJ")
@@ -37,8 +39,11 @@ class NAVMESH_PT_export(Folded):
             files.use_property_split = False
             for index, export in enumerate(saved.exports):
                 row = files.row(align=True)
+                row.alert = (owner := owner_of(export)) != context.scene
                 row.prop(export, "filepath", text="")
                 row.operator("navmesh.export_forget", text="", icon="X").index = index
+                if row.alert:
+                    paragraph(files, context, f"Not written: it belongs to the scene {owner.name!r}.")
 
 
 def _has_files(scene: Any) -> bool:

@@ -78,7 +78,7 @@ def test_output_takes_no_clicks_and_is_no_input_whatever_its_role(scene, role):
     assert bpy.context.selected_objects == [floor]
     cells().navmesh_baker.role = role
     assert bake().area == pytest.approx(FLOOR, abs=0.02)
-    assert ours() == ["Navmesh Cells", "Navmesh Portals"]
+    assert ours() == ["Navmesh Border", "Navmesh Cells", "Navmesh Portals"]
 
 
 def move_west_edge(to):
@@ -159,12 +159,12 @@ def test_deleted_output_leaves_no_orphans_and_no_second_set(scene, how):
     else:
         bpy.data.collections.remove(own)
     bake()
-    assert ours() == ["Navmesh Cells", "Navmesh Portals"]
+    assert ours() == ["Navmesh Border", "Navmesh Cells", "Navmesh Portals"]
     assert [each.name for each in bpy.data.collections] == ["Navmesh"]
     assert (len(bpy.data.collections[0].objects), len(scene.collection.objects), len(bpy.data.meshes)) == (
-        2,
-        1,
         3,
+        1,
+        4,
     )
 
 

@@ -208,7 +208,7 @@ def test_each_profile_keeps_its_agent_its_result_and_its_objects(scene, tmp_path
         assert [each.name for each in bpy.data.collections if not each.hide_viewport] == [collection]
     assert "88.4 m2" in navmesh("bake", "a.blend", "-o", "a.json", "--profile", "Default").stdout
     bpy.ops.navmesh.profile_remove()
-    assert (stored_navmesh(scene).agent.radius, len(scene.objects)) == (0.3, 3)
+    assert (stored_navmesh(scene).agent.radius, len(scene.objects)) == (0.3, 4)
     with pytest.raises(RuntimeError, match="only profile"):
         bpy.ops.navmesh.profile_remove()
 

@@ -312,3 +312,36 @@ def test_part_that_a_door_cuts_off_gets_an_island_colour_and_a_covered_link_goes
     item.location.x = 7.9
     assert sorted(colour for colour, _ in faces("Navmesh Cells").values()) == [0, 1]
     assert bpy.data.objects["Navmesh Links"].hide_viewport
+
+
+@pytest.mark.parametrize(("mud_y", "has_corridor"), [(8.5, True), (1.5, False)])
+def test_corridor_shows_only_if_the_path_takes_it(scene, mud_y, has_corridor):
+    """The two ways round the block are nearly as long, and the corridor map takes the southern one."""
+    plane(width=20)
+    box("Block", (4, 4, 3), at=(8, 3, 0)).navmesh_baker.role = "OBSTACLE"
+    scene.cursor.location, scene.navmesh_baker.builder = (10, mud_y, 0), "ECM"
+    bpy.ops.navmesh.marker_add(role="AREA")
+    bake()
+    bpy.ops.navmesh.probe_add()
+    own = scene.navmesh_baker.probe
+    own.start.location, own.goal.location = (1, 4.95, 0), (19, 4.95, 0)
+    assert ("Bottleneck" in probe(), bpy.data.objects["Navmesh Corridor"].visible_get()) == (
+        has_corridor,
+    ) * 2
+    assert (world_points("Navmesh Path")[:, 1].min() < 3) == has_corridor
+
+
+def test_probe_takes_the_radius_of_each_profile_and_keeps_its_own_through_a_rebake(scene):
+    plane()
+    own = scene.navmesh_baker
+    bake()
+    bpy.ops.navmesh.probe_add()
+    bpy.ops.navmesh.profile_add(name="Vehicle")
+    own.agent.radius = 1.2
+    bake()
+    assert own.probe.radius == pytest.approx(1.2)
+    own.probe.radius = 2
+    bake()
+    assert own.probe.radius == 2
+    own.active_profile = 0
+    assert own.probe.radius == pytest.approx(0.3)

@@ -1,5 +1,6 @@
 """Export files, baking every profile, presets, and area types on objects."""
 
+import json
 import math
 from pathlib import Path
 
@@ -126,3 +127,37 @@ def test_area_type_of_an_object_beats_its_collections_and_its_materials(scene):
     mesh = bake()
     kinds = [mesh.area_types[mesh.area_type[mesh.locate((x, 5, 0)).cell]].name for x in (5, 15, 25)]
     assert kinds == ["Bog", "Road", "Grass"]
+
+
+@pytest.mark.parametrize("names", [("Scene", "Scene.001"), ("Zoo", "Attic")])
+def test_copied_scene_never_writes_the_originals_files(scene, tmp_path, names):
+    plane()
+    save(tmp_path / "level.blend")
+    bake()
+    bpy.ops.navmesh.export(filepath="//level_navmesh.json")
+    before = (tmp_path / "level_navmesh.json").read_bytes()
+    bpy.ops.scene.new(type="FULL_COPY")
+    scene.name, bpy.context.scene.name = names
+    bpy.context.scene.navmesh_baker.agent.radius = 1
+    bpy.ops.wm.open_mainfile(filepath=str(save(tmp_path / "level.blend")))
+    with pytest.raises(RuntimeError, match=f"belong to the scene '{names[0]}'"):
+        bpy.ops.navmesh.export_all()
+    own_file = exports.proposed_path(bpy.context.scene, "JSON") + ".json"
+    bpy.ops.navmesh.export(filepath=own_file)
+    bpy.ops.navmesh.export_all()
+    assert ((tmp_path / "level_navmesh.json").read_bytes(), load(own_file).agent.radius) == (before, 1)
+    assert export_files(bpy.data.scenes[names[0]].navmesh_baker) == [str(tmp_path / "level_navmesh.json")]
+
+
+@pytest.mark.parametrize("operator", ["export", "export_chunks", "export_all"])
+def test_export_says_how_to_match_a_gltf_of_a_level_in_centimetres(scene, tmp_path, capfd, operator):
+    scene.unit_settings.scale_length = 0.01
+    plane(width=1000, depth=1000)
+    bake()
+    path = str(tmp_path / "a.json")
+    bpy.ops.navmesh.export(filepath=path)
+    capfd.readouterr()
+    getattr(bpy.ops.navmesh, operator)(**{} if operator == "export_all" else {"filepath": path})
+    assert "scale a glTF of the level by 0.01" in capfd.readouterr().out
+    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "level.gltf"), export_format="GLTF_SEPARATE")
+    assert json.loads((tmp_path / "level.gltf").read_text())["accessors"][0]["max"][0] == 1000

@@ -52,8 +52,9 @@ def test_cells_and_portals_lie_just_above_a_slope(scene):
     assert drawn == pytest.approx(np.linalg.norm((portals[:, 1] - portals[:, 0])[:, :2], axis=1).sum(), 1e-4)
 
 
-def test_neighbouring_cells_differ_in_colour():
+def test_neighbouring_cells_differ_in_colour(scene):
     plane(), pillar()
+    scene.navmesh_baker.display.colour = "CELL"
     mesh = bake()
     data = bpy.data.objects["Navmesh Cells"].data
     colour = {data.attributes["cell"].data[face.index].value: face.material_index for face in data.polygons}
@@ -100,7 +101,7 @@ def test_bake_works_after_its_output_is_deleted(scene, deleted):
     output = bpy.data.collections["Navmesh"]
     bpy.data.batch_remove(list(output.objects) if deleted == "objects" else [output])
     bake()
-    assert len(scene.objects) == 3
+    assert len(scene.objects) == 4
 
 
 @pytest.mark.parametrize("kind", ["EMPTY", "LINK_COPY", "FULL_COPY"])
@@ -113,7 +114,7 @@ def test_baking_a_copied_scene_leaves_the_first_scenes_result(scene, kind):
     with bpy.context.temp_override(scene=copy, view_layer=copy.view_layers[0]):
         plane("Annex", at=(30, 0, 0))
         bake()
-    assert sum(item.name.startswith("Navmesh") for item in copy.objects) == 2
+    assert sum(item.name.startswith("Navmesh") for item in copy.objects) == 3
     assert np.array_equal(world_points("Navmesh Cells"), before)
     assert stored_navmesh(scene).area == pytest.approx(FLOOR_AREA, abs=0.02)
 

@@ -1,0 +1,58 @@
+"""The files that profiles are exported to. A copied scene lists the original's, and may not write them."""
+
+import os
+from typing import Any
+
+import bpy
+from bpy.app import handlers
+
+
+def _path(export: Any) -> str:
+    return os.path.normpath(bpy.path.abspath(export.filepath))
+
+
+def _listed(scene: Any) -> list[Any]:
+    saved = scene.navmesh_baker
+    others = [profile for at, profile in enumerate(saved.profiles) if at != saved.loaded_profile]
+    return [export for holder in (saved, *others) for export in holder.exports]
+
+
+def owner_of(export: Any) -> Any:
+    """Of the scenes that list a file: the one whose name is noted with it, or else the oldest."""
+    claims = [
+        (other.scene_name != scene.name, scene.session_uid, scene)
+        for scene in bpy.data.scenes
+        if not scene.library
+        for other in _listed(scene)
+        if _path(other) == _path(export)
+    ]
+    return min(claims, key=lambda claim: claim[:2])[2] if claims else export.id_data
+
+
+def listed_files(holder: Any) -> list[str]:
+    """The absolute paths of all the files that a profile lists."""
+    return [_path(export) for export in holder.exports]
+
+
+def export_files(holder: Any) -> list[str]:
+    """The absolute paths of a profile's export files, less those that belong to another scene."""
+    return [_path(export) for export in holder.exports if owner_of(export) == holder.id_data]
+
+
+@handlers.persistent
+def _note_owners(*_: Any) -> None:
+    """A scene may have been renamed, and a file that is opened does not tell which scene is the oldest."""
+    exports = [export for scene in bpy.data.scenes if not scene.library for export in _listed(scene)]
+    for export, owner in [(export, owner_of(export)) for export in exports]:
+        export.scene_name = owner.name
+
+
+def register() -> None:
+    """Add the handler that notes each file's scene when the .blend is saved."""
+    handlers.save_pre.append(_note_owners)
+
+
+def unregister() -> None:
+    """Remove that handler."""
+    if _note_owners in handlers.save_pre:
+        handlers.save_pre.remove(_note_owners)
