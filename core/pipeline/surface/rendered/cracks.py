@@ -20,34 +20,50 @@ from .segments import Segments, TriangleIndex
 
 # In widths of a crack: the way across one along a diagonal, and across the place where two meet.
 _ACROSS, _CROSSING = 1.5, 2.9
-# The farthest that a point in a crack is from its sides, in widths: where two cracks meet, half a diagonal.
-_FROM_SIDES = 0.5**0.5
 _LINES: Floats = np.array([[1, 0, 0.5**0.5, -(0.5**0.5)], [0, 1, 0.5**0.5, 0.5**0.5], [0, 0, 0, 0]])
 
 
-def _beside_rims(canvas: Canvas) -> tuple[Ints, Floats, Mask]:
-    """The samples that are just beyond an edge at which some ground ends, once for each such edge.
+def _rims(canvas: Canvas) -> Segments:
+    """The sides at which ground ends, and some others between their ends. It is quicker than `Faces.rims`."""
+    facing = np.flatnonzero(canvas.rules.facing)
+    vertex = canvas.soup.vertex.take(facing, axis=0).T.astype(np.int64)
+    vertex = np.where(canvas.soup.up[facing] < 0, vertex[::-1], vertex)
+    # Where faces close around a vertex, each neighbour comes after it as often as before it.
+    weight = vertex.astype(float) ** 2
+    is_on_rim = (np.bincount(vertex.ravel(), (weight[[1, 2, 0]] - weight[[2, 0, 1]]).ravel()) != 0)[vertex]
+    sides = is_on_rim & is_on_rim[[1, 2, 0]]
+    has_rim = sides.any(axis=0)
+    return Faces(canvas, facing[has_rim]).sides(sides[:, has_rim])
 
-    Returns their pixels, the edges' heights, and whether the edge is in that very pixel.
+
+def _beside_rims(canvas: Canvas) -> tuple[Ints, Floats, Floats]:
+    """The samples that are within a crack beyond an edge at which ground ends, once for each such edge.
+
+    Returns their pixels, the edges' heights, and the (2, n) pixels from each sample to its edge.
     """
-    viewport, faces = canvas.viewport, Faces(canvas, np.flatnonzero(canvas.rules.facing))
-    rims = faces.sides(faces.rims).within(viewport).cut()
-    reach = (_FROM_SIDES * canvas.rules.crack + SKIN) / viewport.pitch
-    around = math.ceil(canvas.rules.crack / viewport.pitch / 2 - 0.5)
+    viewport, reach = canvas.viewport, (canvas.rules.crack + SKIN) / canvas.viewport.pitch
+    rims, around = _rims(canvas).within(viewport).cut(), math.ceil(reach - 0.5)
     run, home = rims.b - rims.a, np.floor(rims.middles[:2])
     squared = np.maximum(run[0] ** 2 + run[1] ** 2, 1e-18)
-    pixels, heights, is_home = [], [], []
-    for offset in np.mgrid[-around : around + 1, -around : around + 1].reshape(2, -1).T:
-        column, row = sample = home + offset[:, None] + 0.5
+    pixels, heights, offsets = [], [], []
+    for shift in np.mgrid[-around : around + 1, -around : around + 1].reshape(2, -1).T:
+        column, row = sample = home + shift[:, None] + 0.5
         x, y = sample - rims.a[:2]
-        share = np.clip((x * run[0] + y * run[1]) / squared, 0, 1)
-        near = np.hypot(x - share * run[0], y - share * run[1]) <= reach
-        near &= run[0] * y - run[1] * x < SKIN
+        foot = rims.at(np.clip((x * run[0] + y * run[1]) / squared, 0, 1))
+        near = (np.hypot(*(foot[:2] - sample)) <= reach) & (run[0] * y - run[1] * x < SKIN)
         near &= (column > 1) & (column < viewport.width - 1) & (row > 1) & (row < viewport.height - 1)
         pixels.append(viewport.pixel_at(sample[:, near]))
-        heights.append((rims.a[2] + share * run[2])[near])
-        is_home.append(np.repeat(not offset.any(), near.sum()))
-    return np.concatenate(pixels), np.concatenate(heights), np.concatenate(is_home)
+        heights.append(foot[2, near])
+        offsets.append(foot[:2, near] - sample[:, near])
+    return np.concatenate(pixels), np.concatenate(heights), np.hstack(offsets)
+
+
+def _is_between(place: Ints, offsets: Floats) -> Mask:
+    """Per place: whether edges lie on two sides of its sample. `place` rises, and gives each edge's."""
+    distance = np.hypot(*offsets)
+    nearest = best_of(place, -distance)
+    is_opposite = (offsets * offsets[:, nearest[place]]).sum(axis=0) <= 0
+    return np.bincount(place, is_opposite) > 0
 
 
 def _spanning(pixel: Ints, z: Floats, canvas: Canvas) -> Ints:
@@ -87,15 +103,21 @@ def _has_headroom(keys: Ints, fragments: Ints, canvas: Canvas) -> Mask:
 
 def _in_cracks(found: Footholds, canvas: Canvas, fragments: Ints) -> Footholds | None:
     """The footholds that the render missed, unjoined."""
-    rules, (pixel, z, is_home) = canvas.rules, _beside_rims(canvas)
+    rules, (pixel, z, offsets) = canvas.rules, _beside_rims(canvas)
     keys = keys_of(pixel, z)
-    missed = np.flatnonzero(found.nearest(pixel, z, rules.step) < 0)
-    missed = missed[_has_headroom(keys[missed], fragments, canvas)]
-    if not len(missed := missed[np.argsort(keys[missed], kind="stable")]):
+    is_missed = found.nearest(pixel, z, rules.step) < 0
+    is_missed[is_missed] = _has_headroom(keys[is_missed], fragments, canvas)
+    # The lower side of a crack between treads may be within a step of the floor that shows through it.
+    edges = np.flatnonzero(np.isin(pixel, pixel[is_missed]))
+    if not len(edges := edges[np.argsort(keys[edges], kind="stable")]):
         return None
-    # The edges within a step of each other in one pixel are one place, at the height of the uppermost.
-    place = np64.cumsum(np.diff(keys[missed], prepend=keys[missed[0]]) > rules.step * MICRONS)
-    has_ground, missed = np.bincount(place, is_home[missed]) > 0, missed[best_of(place, z[missed])]
+    # The edges within a step of each other in one pixel are one place, at the uppermost that was missed.
+    place = np64.cumsum(np.diff(keys[edges], prepend=keys[edges[0]]) > rules.step * MICRONS)
+    offsets, uppermost = offsets[:, edges], edges[best_of(place, np.where(is_missed, z, -np.inf)[edges])]
+    is_crack = is_missed[uppermost] & _is_between(place, offsets)
+    if not len(missed := uppermost[is_crack]):
+        return None
+    has_ground = (np.bincount(place, is_missed[edges] & (np.abs(offsets).max(axis=0) <= 0.5)) > 0)[is_crack]
     triangle = _spanning(pixel[missed], z[missed], canvas)
     pixel, triangle, has_ground = (values[triangle >= 0] for values in (pixel[missed], triangle, has_ground))
     (x, y), (a, b, c) = canvas.viewport.middles(pixel), canvas.planes.take(triangle, axis=1)

@@ -103,7 +103,8 @@ def find_steep_flights(found: Footholds, faces: Faces) -> Floats:
         np.vstack([viewport.middles(found.pixel[end]), found.z[end]]) for end in np.divmod(pairs, len(found))
     )
     joins = Segments(a, b, np64.arange(len(pairs)))
-    z, start, end, face = (each[join].ravel() for each in _profiles(joins, faces))
+    *looks, face = _profiles(joins, faces)
+    (z, start, end), face = (values[join].ravel() for values in looks), face[join].ravel()
 
     seen = np.flatnonzero(np.isfinite(z))
     row, share = seen // _LOOKS, seen % _LOOKS * _APART
