@@ -26,7 +26,7 @@ from .pipeline.regions.regions import Region
 from .pipeline.review.review import review_plan
 from .pipeline.simplify.simplify import simplify
 from .pipeline.surface.patches.volumes import ground_in
-from .pipeline.surface.shared.blocks import grown
+from .pipeline.surface.shared.districts import grown
 from .recipe import make_cells, with_review
 from .support.memo import Memo
 from .support.progress import Stage, silent

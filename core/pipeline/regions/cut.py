@@ -17,7 +17,8 @@ from ...model.outline import Outline
 from ...model.settings import Settings
 from ..surface.added.ground import reach_of
 from ..surface.patches.patch import Patch
-from ..surface.shared.blocks import aligned, grown
+from ..surface.shared.blocks import aligned
+from ..surface.shared.districts import grown
 
 # Metres that are seen beyond the cut: at least, and at most for the sake of the min island area.
 _LEAST_SIGHT, _MOST_SIGHT = 4.0, 32.0

@@ -12,7 +12,8 @@ from ...geometry.shapes import polygons_of
 from ...geometry.tolerances import GRID, OFF_ROUND
 from .clipped.sheet import Sheet
 from .patches.patch import Patch
-from .shared.blocks import blocks_over, grown, side_for
+from .shared.blocks import blocks_over, side_for
+from .shared.districts import grown
 
 
 def _flat(shape: shapely.Polygon) -> Patch:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ....geometry.arrays import Floats, Ints, Mask
 from ...check.soup import Soup
-from .districts import District, find_districts, margin_of
+from .districts import District, find_districts, grown, margin_of
 from .rules import Rules
 
 # Metres. The side is doubled until it is so many margins, which a large agent needs.
@@ -33,11 +33,6 @@ def blocks_over(box: Floats, side: float) -> Iterator[Floats]:
     first, last = np.floor(box / side - _PHASE).astype(np.int64).tolist()
     for place in product(*(range(a, b + 1) for a, b in zip(first, last, strict=True))):
         yield np.round((np.add(place, [[0], [1]]) + _PHASE) * side, 4)
-
-
-def grown(box: Floats, distance: float) -> Floats:
-    """A (2, 2) box with each side moved outward."""
-    return box + np.array([[-distance], [distance]])
 
 
 def triangles_in(soup: Soup, box: Floats) -> Ints:
@@ -71,7 +66,7 @@ def districts_over(box: Floats, soup: Soup, rules: Rules, dense: Mask) -> list[D
             own = triangles_in(soup, grown(part, margin))
             if rules.gentle[own].any():
                 local = replace(rules, facing=rules.facing[own], gentle=rules.gentle[own])
-                districts = find_districts(soup[own], local, np.repeat(is_dense, len(own)), part)
+                districts = find_districts(soup[own], local, dense[own], part)
                 found += [replace(each, triangles=own[each.triangles]) for each in districts]
     return [district for district in found if _meet(district.box, box)]
 

@@ -1,4 +1,4 @@
-"""Where a level is dense. There it is rendered, and elsewhere its planes are clipped against each other.
+"""Where a level is dense. There it must be rendered; for the rest, `costs.py` tells which way is quicker.
 
 Clipping costs the square of the detail in one place, and gives every facet of the ground to the height
 surface. Rendering costs the ground's area, which on wide, plain ground is several times more.

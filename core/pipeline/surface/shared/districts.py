@@ -1,11 +1,13 @@
 """Districts: the parts of a level whose patches are found each on its own, by rendering or by clipping.
 
-They are halves of halves of one fixed square, so an edit leaves the others as they were.
+They are halves of halves of one fixed square, so an edit leaves the others as they were. Where only a part
+of one must be rendered, the plain strips around that part are cut off to be clipped.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from ....geometry.arrays import Floats, Ints, Mask
 from ....model.settings import Settings
 from ....support.memo import digest
 from ...check.soup import Soup
+from .costs import DOUBT, RENDER, clip_cost, fragments_in, render_cost
 from .density import TooDense
 from .rules import Rules, make_rules
 
@@ -31,6 +34,10 @@ _SIGHT = 10
 WORLD: Floats = np.add([[-(2.0**18)], [2.0**18]], [0.3713, -0.2873])
 # In margins: a shorter district is not halved, since its halves would mostly repeat each other.
 _MARGINS = 12
+# A plain strip is cut off along fixed lines, so many to a margin, and at an odd share of their spacing.
+_LINES_PER_MARGIN, _PHASE = 3, 0.4137
+# Pixels: the render may shut a narrower way.
+_NARROWEST = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +55,9 @@ class District:
         return digest(self.window, self.is_dense, soup.corners.take(self.triangles, axis=0), *kinds)
 
 
-def fragments_in(soup: Soup, rules: Rules, near: Ints, window: Floats) -> float:
-    """About how many fragments a render of some triangles has in a (2, 2) window."""
-    area, (low, high) = np.abs(soup.normals[:, 2][near]) / 2, soup.bounds[:, :2]
-    # Only a large triangle can lose much by reaching out of the window.
-    large = np.flatnonzero(area > (_SIGHT * rules.pitch) ** 2)
-    spans = np.minimum(high[:, near[large]], window[1, :, None]) - np.maximum(
-        low[:, near[large]], window[0, :, None]
-    )
-    area[large] = np.minimum(area[large], spans.clip(0).prod(axis=0))
-    return float(area.sum()) / rules.pitch**2
+def grown(box: Floats, distance: float) -> Floats:
+    """A (2, 2) box with each side moved outward."""
+    return box + np.array([[-distance], [distance]])
 
 
 def _sight(rules: Rules) -> float:
@@ -70,44 +70,108 @@ def margin_of(rules: Rules) -> float:
     return np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, _sight(rules)) + 0.1) / 4
 
 
-def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -> list[District]:
-    """The districts of a box that have ground in them. Any with a dense triangle is to be rendered."""
-    low, high = soup.bounds[:, :2]
-    sight, margin = _sight(rules), margin_of(rules)
-    is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
+def _clear_strips(bounds: Floats, box: Floats, extent: Floats, margin: float) -> list[tuple[int, Floats]]:
+    """The strips across a (2, 2) box that are over a margin from all of some triangles, the largest first.
 
-    def is_done(box: Floats, near: Ints, extent: Floats, is_dense: bool) -> bool:
+    bounds: (2, 2, n) the triangles' lowest and highest x and y.
+    extent: (2, 2) the part of the box that has ground.
+    Returns each strip's box, and the axis along which it is narrower than the whole.
+    """
+    unit, strips = margin / _LINES_PER_MARGIN, []
+    for axis in (0, 1):
+        first, last = np.floor(extent[:, axis] / unit - _PHASE).astype(np.int64).tolist()
+        count, reach = last + 1 - first, np.array([[-_LINES_PER_MARGIN], [_LINES_PER_MARGIN + 1]])
+        starts, stops = (np.floor(bounds[:, axis] / unit - _PHASE).astype(np.int64) + reach - first).clip(
+            0, count
+        )
+        changes = np.bincount(starts, minlength=count + 1) - np.bincount(stops, minlength=count + 1)
+        is_clear = np64.cumsum(changes)[:count] == 0
+        for start, stop in np.flatnonzero(np.diff(is_clear, prepend=False, append=False)).reshape(-1, 2):
+            if stop - start >= _LINES_PER_MARGIN:
+                strip, lines = box.copy(), np.round((np.array([start, stop]) + first + _PHASE) * unit, 4)
+                strip[:, axis] = np.where([start > 0, stop < count], lines, box[:, axis])
+                strips.append((axis, strip))
+    return sorted(strips, key=lambda strip: -np.ptp(np.clip(extent, *strip[1]), axis=0).prod())
+
+
+class _Divider:
+    """Divides a box into districts, and chooses for each between clipping and rendering."""
+
+    def __init__(self, soup: Soup, rules: Rules) -> None:
+        self._soup, self._rules, self._sight, self._margin = soup, rules, _sight(rules), margin_of(rules)
+        self._low, self._high = low, high = soup.bounds[:, :2]
+        self._is_small = (high.max(axis=1) - low.min(axis=1)).max() < _LONG and len(soup.corners) < _HEAVY
+
+    def _near(self, box: Floats, among: Ints, axis: int) -> Ints:
+        """Those of some triangles that are within the margin of a box along one axis."""
+        first, last = box[0, axis] - self._margin, box[1, axis] + self._margin
+        return among[(self._low[axis][among] <= last) & (self._high[axis][among] >= first)]
+
+    def _district(self, box: Floats, near: Ints, is_dense: bool) -> District:
+        return District(box, grown(box, self._sight if is_dense else self._margin), near, is_dense)
+
+    def _is_small_enough(self, box: Floats, near: Ints, extent: Floats, is_dense: bool) -> bool:
+        rules, sight, margin = self._rules, self._sight, self._margin
         if not is_dense:
             size = np.round(box[1] - box[0], 3).max()
-            return is_small or len(near) <= _CROWD or size < max(2 * _SHORTEST, _MARGINS * margin)
+            return self._is_small or len(near) <= _CROWD or size < max(2 * _SHORTEST, _MARGINS * margin)
         if (longest := np.ptp(extent, axis=0).max()) > max(_PIXELS * rules.pitch, 4 * sight):
             return False
         if len(near) > _TRIANGLES and longest > 4 * margin:
             return False
-        window: Any = extent + np.array([[-sight], [sight]])
-        return longest <= sight or fragments_in(soup, rules, near, window) <= _FRAGMENTS
+        return longest <= sight or fragments_in(self._soup, rules, near, grown(extent, sight)) <= _FRAGMENTS
 
-    def halves(box: Floats, near: Ints) -> Iterator[tuple[Floats, Ints, bool]]:
-        if not len(ground := near[rules.gentle[near]]):
-            return
-        extent = np.clip([low.take(ground, axis=1).min(axis=1), high.take(ground, axis=1).max(axis=1)], *box)
-        is_dense = bool(dense[near].any())
-        while not is_done(box, near, extent, is_dense):
-            axis, first, second = np.round(box[1] - box[0], 3).argmax(), box.copy(), box.copy()
+    def _renders_quicker(self, near: Ints, extent: Floats) -> bool:
+        """Whether a plain district is better rendered. It never is for an agent whose way that may shut."""
+        soup, rules = self._soup, self._rules
+        if not rules.may_render or 2 * rules.radius < _NARROWEST * rules.pitch:
+            return False
+        rendering = RENDER + render_cost(soup, rules, near, grown(extent, self._sight))
+        return clip_cost(soup, rules, near) > DOUBT * rendering
+
+    def _around_plain_strip(
+        self, box: Floats, near: Ints, extent: Floats, dense: Mask
+    ) -> list[District] | None:
+        """The districts of a dense box, if some strip of it is plain and quicker to clip."""
+        soup, rules = self._soup, self._rules
+        bounds = soup.bounds[:, :2].take(near[dense[near]], axis=2)
+        for axis, strip in _clear_strips(bounds, box, extent, self._margin):
+            before, after, plain = box.copy(), box.copy(), self._near(strip, near, axis)
+            before[1, axis], after[0, axis] = strip[:, axis]
+            rest = [part for part in (before, after) if part[0, axis] < part[1, axis]]
+            saved = render_cost(soup, rules, plain, np.clip(extent, *strip)) - RENDER * (len(rest) - 1)
+            if rest and rules.gentle[plain].any() and saved > DOUBT * clip_cost(soup, rules, plain):
+                parts = (self.divide(part, self._near(part, near, axis), dense) for part in rest)
+                return [self._district(strip, plain, False), *chain(*parts)]
+        return None
+
+    def divide(self, box: Floats, near: Ints, dense: Mask) -> list[District]:
+        """The districts of a box, given the triangles that are within its margin."""
+        if not len(ground := near[self._rules.gentle[near]]):
+            return []
+        corners = self._low.take(ground, axis=1).min(axis=1), self._high.take(ground, axis=1).max(axis=1)
+        extent, is_dense, margin = np.clip(corners, *box), bool(dense[near].any()), self._margin
+        while not self._is_small_enough(box, near, extent, is_dense):
+            axis, first, second = int(np.round(box[1] - box[0], 3).argmax()), box.copy(), box.copy()
             first[1, axis] = second[0, axis] = cut = round(box[:, axis].mean(), 4)
+            if extent[0, axis] - 2 * margin <= cut <= extent[1, axis] + 2 * margin:
+                parts = (self.divide(half, self._near(half, near, axis), dense) for half in (first, second))
+                return list(chain(*parts))
             # Most of the world is empty, and is cut away without a look at the triangles.
-            if not extent[0, axis] - 2 * margin <= cut <= extent[1, axis] + 2 * margin:
-                box = first if cut > extent[1, axis] else second
-                continue
-            yield from halves(first, near[low[axis][near] <= cut + margin])
-            yield from halves(second, near[high[axis][near] >= cut - margin])
-            return
-        yield box, near, is_dense
+            box = first if cut > extent[1, axis] else second
+        if is_dense:
+            return self._around_plain_strip(box, near, extent, dense) or [self._district(box, near, True)]
+        if self._renders_quicker(near, extent):
+            return self.divide(box, near, np.ones(len(dense), bool))
+        return [self._district(box, near, False)]
 
-    return [
-        District(own, own + np.array([[-1], [1]]) * (sight if is_dense else margin), near, is_dense)
-        for own, near, is_dense in halves(np.round(box, 4), np64.arange(len(soup.corners)))
-    ]
+
+def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -> list[District]:
+    """The districts of a box that have ground in them.
+
+    Ground near a dense triangle is rendered. Other ground goes the way that would cost less.
+    """
+    return _Divider(soup, rules).divide(np.round(box, 4), np64.arange(len(soup.corners)), dense)
 
 
 def work_on(

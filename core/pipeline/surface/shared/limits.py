@@ -9,7 +9,8 @@ from ....geometry.arrays import Ints
 from ....geometry.tolerances import MAX_FRAGMENTS
 from ....model.errors import NavmeshError
 from ...check.soup import Soup
-from .districts import District, fragments_in
+from .costs import fragments_in
+from .districts import District
 from .rules import Rules
 
 _NAMED = 3  # objects in an error

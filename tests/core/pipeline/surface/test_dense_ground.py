@@ -321,7 +321,7 @@ def test_level_that_is_too_large_names_its_heaviest_objects():
     floors = [floor(0, 0, 900, 900, -3 * n) for n in range(12)]
     objects = [SceneObject("Floors", 24), SceneObject("Tufts", sum(map(len, tufts)))]
     with pytest.raises(NavmeshError, match=r"the limit for this agent is .* or ignore 'Tufts'"):
-        bake(*indexed([*floors, *tufts]), objects=objects)
+        bake(*indexed([*floors, *tufts]), Settings(render_all=True), objects=objects)
 
     def greedy(*_):
         return np.empty(2**60, np.int8)

@@ -1,0 +1,58 @@
+"""What clipping and rendering some triangles would cost, so that each place can go the quicker way.
+
+The figures are milliseconds, fitted to about a hundred crops of public levels. Only their ratios matter,
+and nothing is timed during a bake, so the choice is the same on every machine.
+"""
+
+import numpy as np
+
+from ....geometry.arrays import Floats, Ints, first_rows
+from ....geometry.tolerances import COPLANAR
+from ...check.soup import Soup
+from .rules import Rules
+
+# Clipping: for a district, a triangle of ground, and a pair of a plane of ground and something on it.
+_CLIP, _PER_GROUND, _PER_PAIR = 14.0, 0.09, 0.029
+# Rendering: for a district, a fragment, and a pixel along the sides of a triangle's box.
+RENDER, _PER_FRAGMENT, _PER_EDGE_PIXEL = 29.0, 0.0006, 0.0035
+# An estimate is commonly off by this factor. A way replaces the usual one only if it wins by more.
+DOUBT = 1.5
+# The pairs are counted for so many triangles of ground.
+_SAMPLED = 48
+# Pixels: only a triangle larger than a square of this side can lose much by reaching out of a window.
+_LARGE = 10
+
+
+def fragments_in(soup: Soup, rules: Rules, near: Ints, window: Floats) -> float:
+    """About how many fragments a render of some triangles has in a (2, 2) window."""
+    area, (low, high) = np.abs(soup.normals[:, 2][near]) / 2, soup.bounds[:, :2]
+    large = np.flatnonzero(area > (_LARGE * rules.pitch) ** 2)
+    spans = np.minimum(high[:, near[large]], window[1, :, None]) - np.maximum(
+        low[:, near[large]], window[0, :, None]
+    )
+    area[large] = np.minimum(area[large], spans.clip(0).prod(axis=0))
+    return float(area.sum()) / rules.pitch**2
+
+
+def render_cost(soup: Soup, rules: Rules, near: Ints, window: Floats) -> float:
+    """What some triangles add to the cost of a render, as far as they are in a (2, 2) window."""
+    low, high = soup.bounds[:, :2].take(near, axis=2)
+    spans = np.minimum(high, window[1, :, None]) - np.maximum(low, window[0, :, None])
+    inside = (spans >= 0).all(axis=0)
+    edge_pixels = float(spans.sum(axis=0)[inside].sum()) / rules.pitch
+    return _PER_FRAGMENT * fragments_in(soup, rules, near[inside], window) + _PER_EDGE_PIXEL * edge_pixels
+
+
+def clip_cost(soup: Soup, rules: Rules, near: Ints) -> float:
+    """The cost of clipping some triangles as one district."""
+    if not len(ground := near[rules.gentle[near]]):
+        return 0.0
+    plane = first_rows(np.round(soup.planes[ground] / COPLANAR))[0]
+    sample = np.linspace(0, len(ground) - 1, min(len(ground), _SAMPLED)).astype(np.int64)
+    (low, high), (first, last) = soup.bounds.take(near, axis=2), soup.bounds[..., ground[sample], None]
+    stands = (high[2] > last[2] + rules.step) & (low[2] <= last[2] + rules.height)
+    for axis in (0, 1):
+        stands &= (low[axis] <= last[axis] + rules.crack) & (high[axis] >= first[axis] - rules.crack)
+    # A thing is cut to a plane once, however many triangles that plane has.
+    pairs = (stands.sum(axis=1) / np.bincount(plane)[plane[sample]]).mean() * len(ground)
+    return _CLIP + _PER_GROUND * len(ground) + _PER_PAIR * float(pairs)
