@@ -108,7 +108,7 @@ def flood(joins: Ints) -> Ints:
     return components(len(heads), row[first[fresh]], row[north[fresh]])[row[first]]
 
 
-def _fragments(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Ints, Ints, Floats]:
+def fragments_of(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Ints, Ints, Floats]:
     """Every surface under each pixel but the outermost: (pixel, triangle, height), in no order."""
     viewport, (low, high) = canvas.viewport, canvas.bounds
     # Samples are at half pixels. A thousandth to spare keeps a triangle that only touches one.
@@ -152,7 +152,7 @@ class RenderedGround:
 def render_footholds(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
     """Render a canvas from above, and find the ground in the picture."""
     rules, soup = canvas.rules, canvas.soup
-    pixel, triangle, z = _fragments(canvas, rasteriser)
+    pixel, triangle, z = fragments_of(canvas, rasteriser)
     lifted = keys_of(pixel, z) + (_RANK_LIFT * flush_ranks(soup, rules)).astype(np.int64)[triangle]
     order = np.argsort(lifted, kind="stable")
     pixel, triangle, z, lifted = pixel[order], triangle[order], z[order], lifted[order]
@@ -213,7 +213,24 @@ def with_joins(found: Footholds, canvas: Canvas) -> Footholds:
         other = other[some]
         single = np.diff(other, prepend=-1) != 0
         joins[way, some[single]], joins[way + 2, other[single]] = other[single], some[single]
+    _join_around_corners(joins, found.top, _TALLEST_STRIDE * canvas.rules.height)
     return replace(found, joins=joins)
+
+
+def _join_around_corners(joins: Ints, z: Floats, reach: float) -> None:
+    """Join neighbours within a reach in height that three joins already lead between, around a corner.
+
+    Near the axis of a spiral stair, several treads lie between one sample and the next.
+    """
+    for way in (0, 1):
+        for aside in (1 - way, 3 - way):
+            start = np.flatnonzero(joins[way] == np64.arange(len(z)))
+            beside = joins[aside, start]
+            ahead = joins[way, beside]
+            end = joins[(aside + 2) % 4, ahead]
+            fits = (beside != start) & (ahead != beside) & (end != ahead) & (joins[way + 2, end] == end)
+            fits &= np.abs(z[end] - z[start]) <= reach
+            joins[way, start[fits]], joins[way + 2, end[fits]] = end[fits], start[fits]
 
 
 def gradients(found: Footholds, canvas: Canvas) -> Floats:

@@ -37,14 +37,14 @@ def nosings_of(treads: Floats, way: Floats) -> Floats:
     return np.stack([ends[side, :, np64.arange(len(side))].T for ends in (corners, following)])
 
 
-def _widening(risers: Risers, first: Ints, last: Ints, reach: float) -> Floats:
-    """How much further apart pairs of nosings get, within a reach to one side of their line."""
+def _widening(risers: Risers, reach: float) -> Floats:
+    """(2, n) how much deeper all the treads before each riser are, a reach to the left and to the right."""
     along, aside = risers.nosing.transpose(1, 0, 2)
     across = aside[1] - aside[0]
     skew = (along[1] - along[0]) / np.where(np.abs(across) > FLUSH, across, np.inf)
-    spread, left, right = skew[last] - skew[first], aside.max(axis=0), -aside.min(axis=0)
-    room = np.where(spread > 0, np.minimum(left[first], left[last]), np.minimum(right[first], right[last]))
-    return np.abs(spread) * room.clip(0, reach)
+    room = np.stack([aside.max(axis=0), -aside.min(axis=0)]).clip(0, reach)
+    gains = np.diff(skew) * np.minimum(room[:, 1:], room[:, :-1]) * np.array([[1], [-1]])
+    return np.pad(gains, [(0, 0), (1, 0)]).cumsum(axis=1)
 
 
 def too_steep(risers: Risers, rules: Rules, spacing: float = 0.0, doubt: float = 0.0) -> Mask:
@@ -64,7 +64,7 @@ def too_steep(risers: Risers, rules: Rules, spacing: float = 0.0, doubt: float =
     joins &= np.abs(low[1:] - high[:-1]) <= rules.slope * np.abs(tread) + 2 * FLUSH + rules.step / 10
     joins, rise = np.append(joins, False), high - low
     marked, first = np.zeros(len(rise), bool), np.flatnonzero(rise <= rules.step + FLUSH)
-    tallest = rise[first]
+    tallest, wider = rise[first], _widening(risers, rules.radius + spacing / 2)
     for count in range(1, _LONGEST):
         # A flight goes on only if both of the shorter ones in it were fine.
         goes_on = np.append(np.diff(first) == 1, False) & joins[first + count - 1] & joins[first]
@@ -72,7 +72,7 @@ def too_steep(risers: Risers, rules: Rules, spacing: float = 0.0, doubt: float =
             break
         last = first + count
         tallest, climb = np.maximum(tallest[goes_on], rise[last]), high[last] - low[first]
-        run = along[last] - along[first] + doubt + _widening(risers, first, last, rules.radius + spacing / 2)
+        run = along[last] - along[first] + doubt + (wider[:, last] - wider[:, first]).max(axis=0).clip(0)
         is_wall = (climb > rules.step) & (climb - tallest > rules.stair_slope * run + FLUSH)
         marked[first[is_wall, None] + np64.arange(count + 1)] = True
         first, tallest = first[~is_wall], tallest[~is_wall]
