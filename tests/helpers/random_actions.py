@@ -269,6 +269,16 @@ def run_in_module(steps):
             assert datablocks() == before, f"changed by the timer: {datablocks() ^ before}"
 
 
+def unfold_panels():
+    """Blender does not call the code of a panel or a section that is folded."""
+    for panel in part("ui.panels").CLASSES:
+        if issubclass(panel, bpy.types.Panel):
+            bpy.utils.unregister_class(panel)
+            panel.bl_options = set()
+            bpy.utils.register_class(panel)
+            sys.modules[panel.__module__].section = lambda layout, *_: layout.column()
+
+
 def run_in_window(steps, end):
     wants_view = [False]
 
@@ -290,6 +300,7 @@ def run_in_window(steps, end):
             end(traceback.format_exc())
         return PAUSE
 
+    unfold_panels()
     # Blender prints what a timer, a handler or a panel raises, and goes on.
     sys.excepthook = lambda *error: end("".join(traceback.format_exception(*error)))
     bpy.context.preferences.view.show_splash = bpy.context.preferences.use_preferences_save = False
