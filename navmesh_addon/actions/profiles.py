@@ -7,7 +7,7 @@ from bpy.types import Scene
 
 from ...core import NavmeshError
 from ..display import objects
-from ..display.collection import output_collection, own_collection, release
+from ..display.collection import output_collection, own_collection, release, sweep
 from ..preview import live
 from ..properties import AGENT_FIELDS, of
 
@@ -79,6 +79,7 @@ def remove_profile(scene: Scene) -> None:
     saved = of(scene)
     if len(saved.profiles) < 2:
         raise NavmeshError("This is the only profile, and a scene needs one.")
+    sweep(saved.result)
     objects.remove(scene, *objects.own_objects(scene))
     if collection := own_collection(scene):
         release(scene, collection)

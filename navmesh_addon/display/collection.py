@@ -8,6 +8,7 @@ from bpy.types import Collection, Scene
 
 from ..properties import of, results_of
 from ..scene import OUTPUT
+from .deleting import delete_object
 
 
 def _scenes_with(collection: Collection) -> list[Scene]:
@@ -43,15 +44,12 @@ def layers_of(scene: Scene, collection: Collection) -> Iterator[Any]:
             yield layer
 
 
-def _sweep(result: Any) -> None:
+def sweep(result: Any) -> None:
     """Delete what the artist has deleted, and only the result's pointers still keep in the file."""
     for at, shown in reversed(list(enumerate(result.objects))):
         if (item := shown.object) and not item.library and not item.users_scene:
-            data = item.data
-            bpy.data.objects.remove(item)
+            delete_object(item)
             result.objects.remove(at)
-            if not data.users:
-                bpy.data.meshes.remove(data)
     old = result.collection
     if old and not (old.library or old.all_objects or _scenes_with(old)):
         bpy.data.collections.remove(old)
@@ -61,7 +59,7 @@ def output_collection(scene: Scene, result: Any = None, profile: int | None = No
     """Get or make a result's collection. A new one takes in the objects that outlived the last."""
     saved = of(scene)
     result, profile = result or saved.result, saved.loaded_profile if profile is None else profile
-    _sweep(result)
+    sweep(result)
     if (own := own_collection(scene, result)) is not None:
         return own
     if (shared := result.collection) and shared in scene.collection.children.values():

@@ -12,12 +12,12 @@ from ...core.doors.arrays import Floats, Ints, np64
 from ..properties import metres_per_unit, of
 from ..scene import OUTPUT
 from .collection import output_collection, own_objects
+from .deleting import PAINTED, delete_object, delete_unused_materials
 from .viewports import add_to_local_views
 
 Colour = tuple[float, float, float]
 Palette = Sequence[tuple[str, Colour]]  # materials by name, less the prefix
 _IN_FRONT = ("breaks", "stop")  # the kinds that mark a place, which may be indoors
-_PAINTED = "navmesh_baker_colour"  # a custom property of a material: the colour that the add-on gave it
 _NAME_BYTES = 63  # Blender 4 cuts a longer name, which would then not be found again
 
 
@@ -116,22 +116,8 @@ def remove(scene: Scene, *kinds: str) -> None:
     """Delete the scene's own objects of some kinds, with their meshes."""
     own, slots = own_objects(scene), of(scene).result.objects
     for kind in own.keys() & kinds:
-        data = own[kind].data
-        bpy.data.objects.remove(own[kind])
+        delete_object(own[kind])
         slots.remove(slots.find(kind))
-        if not data.users:
-            materials = list(data.materials)
-            bpy.data.meshes.remove(data)
-            _drop_unused(materials)
-
-
-def _drop_unused(materials: list[Any]) -> None:
-    """Delete those of our materials that nothing uses, but keep any that the artist has recoloured."""
-    for unused in {one for one in materials if one and not one.users and one.name.startswith("Navmesh ")}:
-        if _PAINTED in unused and tuple(unused[_PAINTED]) != unused.diffuse_color[:3]:
-            unused.use_fake_user = True
-        else:
-            bpy.data.materials.remove(unused)
 
 
 def _write(data: Any, name: str, values: Any, kind: Any = np.int32, field: str = "value") -> None:
@@ -178,7 +164,7 @@ def set_palette(data: Mesh, palette: Palette) -> None:
         data.materials.clear()
         for each in wanted:
             data.materials.append(each)
-        _drop_unused(before)
+        delete_unused_materials(before)
 
 
 def _material_name(name: str) -> str:
@@ -202,7 +188,7 @@ def material(name: str, colour: Colour) -> Material:
 def paint(material: Any, colour: Colour) -> None:
     """Set a material's colour, both for solid shading and in its nodes."""
     material.diffuse_color = (*colour, material.diffuse_color[3])
-    material[_PAINTED] = material.diffuse_color[:3]
+    material[PAINTED] = material.diffuse_color[:3]
     for node in material.node_tree.nodes if material.node_tree else ():
         if node.type == "BSDF_PRINCIPLED":
             node.inputs[0].default_value = (*colour, 1)

@@ -106,8 +106,6 @@ def teams(scene: Scene) -> dict[str, Any]:
 def clear(scene: Scene) -> None:
     """Delete the recorded teams' objects."""
     objects.remove(scene, *(_PREFIX + team for team in teams(scene)))
-    if (tree := bpy.data.node_groups.get((_NODES, None))) and not tree.users:  # pyright: ignore
-        bpy.data.node_groups.remove(tree)
 
 
 def show_team(scene: Scene) -> None:

@@ -127,6 +127,18 @@ def test_path_goes_with_the_preview_in_every_profile():
     assert not bpy.data.objects["Navmesh Path"].visible_get()
 
 
+@pytest.mark.parametrize("deleted", [None, "cells", "path"])
+def test_removed_profile_leaves_no_datablock_behind(deleted):
+    open_sample("dynamic")
+    before = datablocks()
+    bpy.ops.navmesh.profile_add()
+    bake()
+    if deleted:  # as the outliner does it, which leaves the result's pointer
+        saved().result.collection.objects.unlink(saved().result.objects[deleted].object)
+    bpy.ops.navmesh.profile_remove()
+    assert datablocks() == before
+
+
 def test_random_actions_with_every_operator_leave_no_crash_exception_or_orphan():
     command = [sys.executable, random_actions.__file__, "1", "100"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
