@@ -8,6 +8,7 @@ from bl_operators.presets import AddPresetBase
 from bl_ui.utils import PresetPanel
 from bpy.types import Operator, Panel
 
+from .. import undo
 from ..properties import AGENT_FIELDS
 
 _HOME = str(Path(__file__).parents[1])
@@ -22,6 +23,11 @@ class NAVMESH_PT_presets(PresetPanel, Panel):  # pyright: ignore
     preset_subdir = _FOLDER
     preset_operator = "script.execute_preset"
     preset_add_operator = "navmesh.preset_add"
+
+    @staticmethod
+    def post_cb(context: Any, filepath: str) -> None:
+        """Blender calls this after a preset is chosen, and makes no undo step for that by itself."""
+        undo.push("Agent Preset")
 
     def draw(self, context: Any) -> None:
         if not _HAS_PATHS:

@@ -88,6 +88,18 @@ def test_operator_that_moves_an_object_and_then_fails_ends_a_step():
     assert "Statue" in bpy.data.collections["Navmesh"].objects
 
 
+def test_choosing_a_preset_is_an_undo_step_of_its_own():
+    begin_history()
+    saved().agent.radius = 0.5
+    bpy.ops.ed.undo_push(message="Radius")
+    path = bpy.utils.preset_find("Vehicle", "navmesh_agent")
+    bpy.ops.script.execute_preset(filepath=path, menu_idname="NAVMESH_PT_presets")
+    bpy.ops.ed.undo()
+    assert saved().agent.radius == 0.5
+    bpy.ops.ed.redo()
+    assert saved().agent.radius == pytest.approx(1.2)
+
+
 def test_switch_in_edit_mode_ends_a_step_for_the_object_that_it_makes():
     plane()
     bake()

@@ -161,6 +161,10 @@ class Artist:
         )
         self.change(group, name, self.random.choice(values))
 
+    def choose_preset(self):
+        path = bpy.utils.preset_find(self.random.choice(["Human", "Small_Creature"]), "navmesh_agent")
+        bpy.ops.script.execute_preset(filepath=path, menu_idname="NAVMESH_PT_presets")
+
     def drag(self):
         names = ("Crate", "Probe", "Start", "Blocker")
         if items := [item for item in bpy.context.view_layer.objects if item.name.startswith(names)]:
@@ -212,7 +216,7 @@ class Artist:
             self.deck = [*self.buttons, *["bake"] * 6, *["remedy", "marker_add"] * 3]
             self.deck += ["undo"] * 14 + ["redo", "undo_and_redo", "change_setting", "leave_edit_mode"] * 5
             self.deck += ["toggle_preview", "toggle_display", "drag"] * 5
-            self.deck += ["scrub", "delete", "save", "save", "reopen", "reopen"]
+            self.deck += ["scrub", "delete", "choose_preset", "save", "save", "reopen", "reopen"]
             self.random.shuffle(self.deck)
         return self.deck.pop()
 
