@@ -20,6 +20,9 @@ _SIZE_STEP = 32
 _RANK_LIFT = 150
 # A stride stays under half of the agent's height, so that only one foothold in a pixel is within it.
 _TALLEST_STRIDE = 0.45
+# A join around a corner follows other joins, so it may be taller, short of where ground lies over itself.
+# Each round of them gets one pixel nearer to the axis of a spiral stair.
+_TALLEST_AROUND, _ROUNDS_AROUND = 0.8, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,7 +216,8 @@ def with_joins(found: Footholds, canvas: Canvas) -> Footholds:
         other = other[some]
         single = np.diff(other, prepend=-1) != 0
         joins[way, some[single]], joins[way + 2, other[single]] = other[single], some[single]
-    _join_around_corners(joins, found.top, _TALLEST_STRIDE * canvas.rules.height)
+    for _ in range(_ROUNDS_AROUND):
+        _join_around_corners(joins, found.top, _TALLEST_AROUND * canvas.rules.height)
     return replace(found, joins=joins)
 
 

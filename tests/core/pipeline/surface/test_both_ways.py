@@ -23,6 +23,11 @@ def test_narrow_ends_of_a_spirals_treads_do_not_narrow_it(render_all, degrees):
     assert Baked(level, Placement(degrees), render_all=render_all).joins((2, 2, 0), (0.4, -0.5, 1.8))
 
 
+@pytest.mark.parametrize("seed", [172, 415])
+def test_spiral_is_climbed_where_three_treads_lie_between_two_samples(seed):
+    assert fault_in(seed, "rendered") is None
+
+
 @both_ways
 def test_spiral_that_is_too_steep_for_the_agents_centre_is_a_wall(render_all):
     level = [floor(-4, -4, 4, 4), *spiral(0.06, 1.3, 12, 48, 0.35), floor(-2, 0.06, 0, 1.3, 4.2)]
