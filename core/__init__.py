@@ -19,6 +19,7 @@ from .model.unbuildable import UnbuildableError
 from .navmesh import Navmesh
 from .plan_recipe import bake_polygon
 from .recipe import bake
+from .renders.floors import FloorRender, render_floors
 from .support.memo import BakeCache
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "Explanation",
     "Explorer",
     "Finding",
+    "FloorRender",
     "Hit",
     "Link",
     "MedialAxis",
@@ -54,4 +56,5 @@ __all__ = [
     "bake_polygon_chunks",
     "explain",
     "load",
+    "render_floors",
 ]

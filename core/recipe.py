@@ -26,6 +26,7 @@ from .pipeline.mend.hints import hints
 from .pipeline.mend.level import Level
 from .pipeline.mend.mending import mend
 from .pipeline.regions.chunk_warnings import chunk_warnings
+from .pipeline.regions.regions import rendered_share
 from .pipeline.regions.welding import regions_of
 from .pipeline.review.review import blaming_gaps, review
 from .pipeline.simplify.simplify import simplify
@@ -138,6 +139,7 @@ def make_cells(
     regions = regions_of(patches, origin, site.solids, storey, tried, memo, stage("Joining", 0.55, 0.6), cut)
     if not regions:
         raise site.no_room(tried)
+    rendered = rendered_share(regions)
     show("regions", regions)
 
     # 5. Simplify: give up slivers of ground for fewer corners.
@@ -161,7 +163,7 @@ def make_cells(
         spans, nudge = site.spans(patches, radius, memo), abs(radius - site.settings.agent.radius)
         layers, borders = fit_layers(layers, spans, storey, site.rise, nudge, memo)
     mesh = as_navmesh(assemble(layers, tried, builder, memo, share(stage, 0.7, 1), borders))
-    mesh = replace(mesh, warnings=(*mesh.warnings, *site.warnings))
+    mesh = replace(mesh, warnings=(*mesh.warnings, *site.warnings), rendered_share=rendered)
     show("cells", mesh)
     return mesh
 

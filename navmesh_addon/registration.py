@@ -9,7 +9,7 @@ import bpy
 from bpy.types import Scene
 
 from . import properties, undo
-from .actions import markers, profiles, staleness
+from .actions import markers, profiles, renders, staleness
 from .cli import blender_command
 from .display import level_exports, playback, put_away, volumes
 from .jobs import last_bake
@@ -45,6 +45,7 @@ _REACTIONS = {
     "display": _undoable(live.redraw),
     "paint": lambda group: live.repaint(group.id_data),
     "grid": _show_grid,
+    "render": lambda group: renders.show_chosen(group.id_data),
     "live": lambda _: live.sync(),
     "in scene": _undoable(put_away.apply_in_scene),
     "profile": _undoable(profiles.switch),

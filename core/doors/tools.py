@@ -11,8 +11,10 @@ from ..model.findings import Finding, reworded
 from ..model.mesh import MeshData
 from ..pipeline.review.islands import Islands
 from ..queries.linking import covers, reachable
+from ..renders.floors import PICTURES
 
 __all__ = [
+    "PICTURES",
     "Breaks",
     "Faces",
     "Faults",

@@ -41,6 +41,7 @@ class MeshData:
     area_type: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) index into those
     links: tuple[Link, ...] = ()  # both ends of each lie on the surface
     bounds: tuple[float, float, float, float] | None = None  # those of its settings, if it is a chunk
+    rendered_share: float | None = None  # of the ground, from 0 to 1; None unless it is fresh from a bake
     _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
     _corridors: Any = None  # the `CorridorMap` of an "ecm" mesh, which this module comes before
 

@@ -36,7 +36,7 @@ def bake_task(context: Any) -> Task:
     display.check_replaceable(context.scene)
     collection.release_hidden(context.scene)
     level = read_scene(context)
-    choice = job.raster_for(level, of(context.scene).raster.lower())
+    choice = job.raster_for(level, of(context.scene).raster.lower(), of(context.scene).render_all)
     return Task(tasks.bake, (level, settings, last_bake.place()), choice)
 
 

@@ -112,7 +112,7 @@ def chunks_task(context: Any, filepath: str) -> Task:
     if not scene.library:
         collection.release_hidden(scene)
     level = read_scene(context)
-    choice = job.raster_for(level, of(scene).raster.lower())
+    choice = job.raster_for(level, of(scene).raster.lower(), of(scene).render_all)
     return Task(chunks.bake_grid, (level, settings, typed(of(scene).chunk_size), [path]), choice)
 
 
@@ -152,7 +152,7 @@ def export_all_task(context: Any) -> Task:
     }
     collection.release_hidden(scene)
     level = read_scene(context)
-    choice = job.raster_for(level, of(scene).raster.lower())
+    choice = job.raster_for(level, of(scene).raster.lower(), of(scene).render_all)
     return Task(tasks.bake_profiles, (level, wanted, last_bake.place()), choice)
 
 

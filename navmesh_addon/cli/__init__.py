@@ -15,11 +15,13 @@ from .export import export_command
 from .messages import retries_as_notes
 from .path import path_command
 from .process import Terminated, prepare_streams, settle, sigterm_raises
+from .render import render_command
 
 _COMMANDS = {
     "bake": bake_command,
     "export": export_command,
     "explain": explain_command,
+    "render": render_command,
     "path": path_command,
     "explore": explore_command,
 }

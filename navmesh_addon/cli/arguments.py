@@ -4,6 +4,7 @@ import argparse
 import re
 from collections.abc import Sequence
 from dataclasses import fields
+from pathlib import Path
 from typing import Any, NoReturn
 
 from ...core import Agent, Settings
@@ -34,6 +35,15 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"navmesh: error: {message}; see '{self.prog} --help'.\n")
+
+
+def _add_raster(how: Any) -> None:
+    how.add_argument(
+        "--raster",
+        type=str.lower,
+        choices=RASTERS,
+        help="what renders the level; auto, the default, is the cpu when there is no window",
+    )
 
 
 def _add_bake(commands: Any, in_blender: bool) -> None:
@@ -80,12 +90,7 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
         "--seed-spacing", metavar="M", type=float, help="between asfv's seeds (default: to suit the level)"
     )
     add_points(how, "--seed", "where asfv grows a region before all others")
-    how.add_argument(
-        "--raster",
-        type=str.lower,
-        choices=RASTERS,
-        help="what renders the level; auto, the default, is the cpu when there is no window",
-    )
+    _add_raster(how)
     how.add_argument(
         "--notch-search",
         type=str.lower,
@@ -118,6 +123,28 @@ def _add_explain(commands: Any, in_blender: bool) -> None:
     explain.add_argument("--json", action="store_true", help="print the reason and its numbers as JSON")
     add_agent_and_level(explain)
     add_islands(how := explain.add_argument_group("bake"))
+    add_bounds(how)
+
+
+def _add_render(commands: Any, in_blender: bool) -> None:
+    render = commands.add_parser(
+        "render",
+        help="write the render from above as pictures",
+        description="Render all of a level from above. Each floor gets three PNG files: its heights, "
+        "what is walkable, and the outline traced from that.",
+        epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
+    )
+    add_level(render, in_blender)
+    render.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT.png",
+        type=Path,
+        required=True,
+        help="names the files, as in OUT_floor1_height.png",
+    )
+    add_agent_and_level(render)
+    _add_raster(how := render.add_argument_group("render"))
     add_bounds(how)
 
 
@@ -196,6 +223,7 @@ def parse(arguments: Sequence[str], *, in_blender: bool) -> argparse.Namespace:
     _add_bake(commands, in_blender)
     _add_export(commands)
     _add_explain(commands, in_blender)
+    _add_render(commands, in_blender)
     _add_path(commands)
     _add_explore(commands, in_blender)
     options = parser.parse_args(arguments)

@@ -87,7 +87,8 @@ def bake_command(options: Namespace) -> int:
         require_bpy("The gpu search", "use --notch-search index")
         search = gpu_search()
 
-    level, size, choice = opened.level, options.chunk_size, job.raster_for(opened.level, raster)
+    level, size = opened.level, options.chunk_size
+    choice = job.raster_for(level, raster, settings[0].render_all)
     has_destinations = bool(options.destinations or destinations_of(level))
     if size is not None or options.bounds:
         _refuse_edited(profiles)

@@ -7,7 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...core import NavmeshError
+import numpy as np
+
+from ...core import NavmeshError, SceneObject
+from ...core.doors.arrays import np64, triangles_of
 from ...core.doors.files import FloorPlan, Level, Patterns, read_bytes, read_geojson, read_obj
 from ..quiet import quiet
 from .importers import IMPORTERS
@@ -65,6 +68,20 @@ def open_level(options: Namespace) -> Opened:
         settings,
         raster,
         profiles * (ending == ".blend"),
+    )
+
+
+def as_level(plan: Level | FloorPlan) -> Level:
+    """A floor plan as a walkable surface of triangles. A level stays as it is."""
+    if isinstance(plan, Level):
+        return plan
+    triangles = triangles_of(plan.floor)[0]
+    points = triangles.reshape(-1, 2)
+    return Level(
+        vertices=np.pad(points, [(0, 0), (0, 1)]),
+        triangles=np64.arange(len(points)).reshape(-1, 3),
+        objects=(SceneObject("the plan", len(triangles), role="surface"),),
+        warnings=plan.warnings,
     )
 
 

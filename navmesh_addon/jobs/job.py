@@ -41,7 +41,8 @@ class Report:
     from_starts: bool = False  # it has only what start points lead to
     facts: tuple[dict[str, Any], ...] = ()  # the attributes of the first warnings, or of all
     links: dict[str, int] = field(default_factory=dict)  # how many there are of each kind
-    rendered: bool = True  # False if it was all clipped or cached, so that the rasteriser did nothing
+    rendered: bool = True  # False if it was all clipped, so that the rasteriser did nothing
+    rendered_share: float | None = None  # of the ground, from 0 to 1, if that is known
     cut_by: str = ""  # the name of the bounds box, if some of the level lies outside it
     ground_above: float = 0.0  # the most metres by which rough ground stands above the mesh
 
@@ -64,7 +65,13 @@ class Report:
             else f"Baked {self.area:,.1f} m2 in {self.seconds:.1f} s"
         )
         cut = f", cut by the bounds box {self.cut_by!r}" if self.cut_by else ""
-        return f"{done}: {counted(counts | generated(self.links))}{cut}"
+        share = f"; {self.how_much_rendered()}" if self.raster and self.rendered_share is not None else ""
+        return f"{done}: {counted(counts | generated(self.links))}{cut}{share}"
+
+    def how_much_rendered(self) -> str:
+        """The rendered share as text. Only none is 0%, and only all is 100%."""
+        share = self.rendered_share or 0.0
+        return f"{min(max(share, 0.01), 0.99) if 0 < share < 1 else share:.0%} rendered"
 
 
 def counted(counts: Mapping[str, int]) -> str:
@@ -88,6 +95,7 @@ def describe(mesh: Navmesh, **more: Any) -> Report:
         warnings=tuple(map(str, mesh.warnings)),
         facts=tuple(vars(each) if isinstance(each, Finding) else {} for each in mesh.warnings),
         links=dict(Counter(link.kind for link in mesh.links)),
+        rendered_share=mesh.rendered_share,
         has_axis=mesh._corridors is not None,
         **more,
     )
@@ -144,9 +152,11 @@ def missed(level: Level, settings: Settings, mesh: Navmesh) -> tuple[str, ...]:
     return _named(found, level)
 
 
-def raster_for(level: Level | FloorPlan, raster: str) -> RasterChoice | None:
-    """Choose the rasteriser for a level. None for a floor plan or a walkable surface, which need none."""
-    if isinstance(level, FloorPlan) or any(part.role == "surface" for part in level.objects):
+def raster_for(level: Level | FloorPlan, raster: str, render_all: bool = False) -> RasterChoice | None:
+    """Choose the rasteriser for a level. None for a floor plan or a clipped walkable surface."""
+    if isinstance(level, FloorPlan) or (
+        not render_all and any(part.role == "surface" for part in level.objects)
+    ):
         return None
     return choose_raster(raster)
 
@@ -168,13 +178,7 @@ def run(
     cache: BakeCache | None = None,
 ) -> tuple[Navmesh, Report]:
     """Bake a level or floor plan, with a report. Start points in the settings replace the level's own."""
-    began, stages = time.perf_counter(), set()
-
-    def note(stage: str, done: float) -> None:
-        stages.add(stage)
-        if progress:
-            progress(stage, done)
-
+    began = time.perf_counter()
     if isinstance(level, FloorPlan):
         mesh = bake_polygon(level.floor, settings, notch_search=search)
     else:
@@ -185,12 +189,12 @@ def run(
             objects=level.objects,
             rasteriser=choice.rasteriser if choice else None,
             notch_search=search,
-            progress=note,
+            progress=progress,
             cache=cache,
         )
     mesh = replace(mesh, warnings=_named(level.warnings + mesh.warnings, level))
     report = describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)
     from_starts = bool(settings.starts or (isinstance(level, Level) and level.starts))
     warnings = report.warnings + (choice.warnings if choice else ())
-    report = replace(report, warnings=warnings, from_starts=from_starts, rendered="Rendering" in stages)
+    report = replace(report, warnings=warnings, from_starts=from_starts, rendered=bool(mesh.rendered_share))
     return mesh, replace(report, cut_by=_cutting_box(level, settings))

@@ -12,7 +12,7 @@ from bpy.props import PointerProperty
 from bpy.types import PropertyGroup
 
 from ...core import NavmeshError
-from . import files, marks, overrides, scene, tools
+from . import files, marks, overrides, renders, scene, tools
 from .files import export_files, listed_files, owner_of
 from .kinds import OVERRIDABLE, PATH_OPTIONS, REACTIONS, metres_per_unit
 from .marks import OUTLINE_KINDS
@@ -39,7 +39,7 @@ __all__ = [
     "unregister",
 ]
 
-_CLASSES = (*tools.CLASSES, *scene.CLASSES, *marks.CLASSES)
+_CLASSES = (*tools.CLASSES, *renders.CLASSES, *scene.CLASSES, *marks.CLASSES)
 _OWNERS: dict[Any, type[PropertyGroup]] = {
     bpy.types.Scene: scene.NavmeshScene,
     bpy.types.Object: marks.NavmeshMark,
@@ -98,6 +98,7 @@ def saved_settings(scene: bpy.types.Scene, profile: str | int | None = None) -> 
         "max_gap": typed(saved.max_gap),
         "height_error": typed(saved.height_error),
         "two_sided": saved.two_sided,
+        "render_all": saved.render_all,
     }
 
 

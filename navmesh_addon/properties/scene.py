@@ -16,6 +16,7 @@ from bpy.types import PropertyGroup
 from ...core import Settings
 from ...core.doors.baking import LEAST_CHUNK
 from .kinds import PATH_OPTIONS, STILL, angle, in_units, number, reaction, switch
+from .renders import NavmeshRenders
 from .tools import NavmeshDiscovery, NavmeshDisplay, NavmeshProbe
 
 _DEFAULT = Settings()
@@ -241,6 +242,12 @@ class NavmeshScene(PropertyGroup):
         ],
         options=STILL,
     )
+    render_all: BoolProperty(
+        name="Render All",
+        description="Find all ground by rendering it from above, even where clipping would be quicker",
+        options=STILL,
+    )
+    renders: PointerProperty(type=NavmeshRenders)
     chunk_size: _CHUNK
     shown_chunk_size: in_units("chunk_size", _CHUNK)
     result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})

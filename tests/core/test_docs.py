@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[2]
         "docs/why-not-here.md",
         "docs/links.md",
         "docs/chunks.md",
+        "docs/render.md",
     ],
 )
 def test_examples_run(page, tmp_path, monkeypatch):

@@ -76,6 +76,8 @@ class Artist:
             "explain": lambda: {"location": self.spot()},
             "show_rejected": dict,
             "explain_clear": dict,
+            "show_render": dict,
+            "render_clear": dict,
             "floor_add": dict,
             "floor_remove": dict,
             "profile_add": dict,

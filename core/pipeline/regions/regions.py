@@ -143,6 +143,14 @@ def shapes_of(items: Sequence[Region] | Sequence[Patch]) -> Shapes:
     return np.fromiter((item.shape for item in items), object, len(items))
 
 
+def rendered_share(regions: Sequence[Region]) -> float:
+    """The share of some regions' area whose ground the render found."""
+    patches = list(dict.fromkeys(patch for region in regions for patch in region.relief.patches))
+    areas = shapely.area(shapes_of(patches))
+    rendered = areas[np.array([isinstance(patch.sheet, RenderedSheet) for patch in patches], bool)].sum()
+    return float(rendered / areas.sum()) if rendered else 0.0
+
+
 def find_connections(regions: Sequence[Region], storey: float, memo: Memo) -> Seams:
     """The seams between regions that the agent can walk across."""
     shapes, (low, high) = shapes_of(regions), np.array([region.relief.span for region in regions]).T

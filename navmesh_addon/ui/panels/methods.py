@@ -4,7 +4,10 @@ from typing import Any
 
 from ...display import playback
 from ...properties import of
+from ...scene.stored import stored_report
 from .base import Folded, has_axis, heading
+
+_MOST_FLOORS = 5  # rows of the list; more are scrolled to
 
 
 class NAVMESH_PT_methods(Folded):
@@ -36,7 +39,23 @@ def _draw_builder(layout: Any, context: Any) -> None:
 
 def _draw_render(layout: Any, context: Any) -> None:
     column = heading(layout, "The render from above")
-    column.prop(of(context.scene), "raster")
+    saved, report = of(context.scene), stored_report(context.scene)
+    column.prop(saved, "raster")
+    column.prop(saved, "render_all")
+    row = layout.row(align=True)
+    row.operator("navmesh.show_render", icon="IMAGE_DATA")
+    clear = row.row(align=True)
+    clear.active = bool(floors := saved.renders.floors)
+    clear.operator("navmesh.render_clear", text="", icon="X")
+    if floors:
+        column, rows = layout.column(align=True), min(len(floors), _MOST_FLOORS)
+        column.use_property_split = False
+        column.row(align=True).prop(saved.renders, "picture", expand=True)
+        column.template_list(
+            "UI_UL_list", "floors", saved.renders, "floors", saved.renders, "floor", rows=rows
+        )
+    if report and report.rendered_share is not None:
+        layout.label(text=f"The last bake was {report.how_much_rendered()}", translate=False)
 
 
 def _draw_discovery(layout: Any, context: Any) -> None:

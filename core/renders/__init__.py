@@ -1,0 +1,1 @@
+"""Pictures of the render from above, floor by floor."""
