@@ -11,14 +11,14 @@ from itertools import pairwise
 import numpy as np
 
 from ...geometry import np64
-from ...geometry.arrays import Floats, Ints, Mask, half_edges, twins
+from ...geometry.arrays import Floats, Ints, Mask, half_edges
 from ...geometry.tolerances import COPLANAR, FLUSH
 from ...model.mesh import Surface
 from ...model.settings import Settings
 from ...support.memo import Memo, digest
 from ..regions.regions import Relief
+from ..surface.shared.flatness import rough_and_steps, twin_of
 from .collapses import Collapser, Limits
-from .flatness import rough_and_steps
 
 # Merging triangles into planes has used this much of any error already.
 _SPENT = 2 * COPLANAR
@@ -47,13 +47,6 @@ class _Decimated:
     triangles: Ints  # (m, 3) its vertices
     place: Ints  # (m,) of the exact triangle that each has come from
     limits: Limits  # for those at shared vertices, which are numbered by their places
-
-
-def _twin_of(sides: Ints) -> Ints:
-    """For each of (n, 2) edges: the one that runs the other way, or -1."""
-    twin, (side, reverse) = np64.full(len(sides), -1), twins(sides)
-    twin[side] = reverse
-    return twin
 
 
 def _outer(sides: Ints, twin: Ints, cell: Ints) -> Ints:
@@ -91,7 +84,7 @@ def _decimate_each(parts: Sequence[_Part], settings: Settings) -> Iterator[_Deci
         np.concatenate([part.is_shared for part in parts]),
         np.concatenate([part.is_clipped for part in parts]),
     )
-    twin = _twin_of(sides := half_edges(whole.triangles))
+    twin = twin_of(sides := half_edges(whole.triangles))
     limits = _limits(whole, twin, settings)
     collapser = Collapser(whole.points, whole.triangles, _outer(sides, twin, whole.cell), limits)
     collapser.run(~whole.is_fixed & ~whole.is_shared)
@@ -133,7 +126,7 @@ def _without_shared(
     )
     triangles, edges = local[: 3 * len(place)].reshape(-1, 3), local[3 * len(place) :].reshape(-1, 2)
     sides = half_edges(triangles)
-    given = surface.vertices[used], triangles, _outer(sides, _twin_of(sides), surface.cell[place])
+    given = surface.vertices[used], triangles, _outer(sides, twin_of(sides), surface.cell[place])
     held = (
         edges,
         limits.edge_slack,

@@ -46,4 +46,5 @@ def refined(pixels: Any, pitch: float, heights: Heights, low: float, high: float
     discs = Loops(_crossings(steps.edges(), pitch, heights, low, high, margin), steps.sizes).polygons()
     discs = shapely.make_valid(discs, method="structure", keep_collapsed=False)
     discs = np.split(shapely.simplify(discs, _STRAIGHTENED * pitch), np64.cumsum(list(map(len, rings)))[:-1])
-    return merge(polygons_of([subtract(own[0], merge(polygons_of(own[1:])[0])) for own in discs])[0])
+    parts = [subtract(outer, merge(polygons_of(holes)[0])) for outer, *holes in discs]
+    return merge(polygons_of(parts)[0])

@@ -3,7 +3,6 @@
 They are planes that someone made, and keep their exact heights. All other ground is rough.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,19 +10,23 @@ import numpy as np
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, components, first_rows
 from ....geometry.tolerances import COPLANAR, FLUSH, OFF_ROUND
+from ..shared.flatness import SHARP, is_terrain
 from .faces import Faces
 from .footholds import Footholds
 
 ROUGH = -1
-# Square metres. Any plane of the first size counts. One of the second must be level or have sharp edges,
-# which a facet of terrain is not, and must stand out from what is around it, which a paving stone does not.
+# Square metres. A plane of the first size counts unless it is fine terrain. One of the second must be level
+# or have sharp edges, and must stand out from what is around it, which a paving stone does not.
 _LARGE, _SMALL = 2.0, 0.1
 # Metres, as twice the area over the perimeter: of a level plane, and of one that slopes. A rib is neither.
 _NARROWEST = 0.1, 0.25
 # Square metres: a loose thing with less than this to stand on is trodden past.
 _FOOT = 0.05
-# Slopes that differ by less than the first are one plane, and by more than the second make an edge.
-_SAME, SHARP = 2e-3, math.tan(math.radians(12))
+# Slopes that differ by less than this are one plane.
+_SAME = 2e-3
+# In height errors, as a crease's bend times its facet's width. The error spares few vertices of coarser
+# terrain, so its own facets are fewer than the triangles that samples would ask for.
+_COARSE = 4.0
 # Pixels over which a floor takes in the low detail that lies on it.
 _REACH = 3
 _MAJORITY = 5  # of a foothold and the eight around it
@@ -45,7 +48,19 @@ def _plan_areas(faces: Faces) -> Floats:
     return np.abs(faces.canvas.soup.normals[faces.triangle, 2]) / 2
 
 
-def _coplanar(faces: Faces) -> tuple[Ints, Floats, Mask]:
+def _terrain(faces: Faces) -> Mask:
+    """Per face: whether it is a facet of terrain, by the rule that clipped ground is decimated by."""
+    soup, gentle = faces.canvas.soup, faces.triangle[faces.gentle]
+    is_down = soup.up[gentle] < 0
+    vertex, corners = soup.vertex[gentle], soup.corners[gentle]
+    vertex[is_down], corners[is_down] = vertex[is_down, ::-1], corners[is_down, ::-1]
+    _, first, triangles = np.unique(vertex.ravel(), return_index=True, return_inverse=True)
+    is_facet = faces.gentle.copy()
+    is_facet[faces.gentle] = is_terrain(corners.reshape(-1, 3)[first], triangles.reshape(-1, 3))
+    return is_facet
+
+
+def _coplanar(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
     """Per face its plane or ROUGH, the (3, k) planes, and which are small."""
     canvas, area = faces.canvas, _plan_areas(faces)
     planes = canvas.planes.take(faces.triangle, axis=1)
@@ -68,6 +83,11 @@ def _coplanar(faces: Faces) -> tuple[Ints, Floats, Mask]:
     total = np.bincount(group, area * faces.gentle, len(faces))
     counts = (total >= _LARGE) | ((total >= _SMALL) & (level | ((2 * soft < border) & (border > 3))))
     counts &= 2 * total >= perimeter * np.where(level, *_NARROWEST)
+    if (counts & ~level).any():
+        is_facet = _terrain(faces)
+        at_facet = is_facet[face]
+        if at_facet.any() and np.mean((bend * np.sqrt(area[face]))[at_facet]) < _COARSE * error:
+            counts &= 2 * np.bincount(group, area * is_facet, len(faces)) <= total
     own = np.flatnonzero(counts[group] & faces.gentle)
     roots, label = np.unique(group[own], return_inverse=True)
     corners = faces.corners.take(own, axis=2)
@@ -148,7 +168,7 @@ def fit_ground(found: Footholds, faces: Faces, error: float) -> GroundFit:
 
     error: metres by which rough ground may be missed.
     """
-    face_plane, planes, small = _coplanar(faces)
+    face_plane, planes, small = _coplanar(faces, error)
     past = _trodden_past(found, faces, face_plane)
     z = np.where(past, found.bed_z, found.top)
     triangle = np.where(past, found.bed, found.triangle)

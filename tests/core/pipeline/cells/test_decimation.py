@@ -1,4 +1,4 @@
-"""The height error on clipped ground, measured against the level's own triangles."""
+"""The height error on low-poly ground, measured against the level's own triangles."""
 
 import numpy as np
 import pytest
@@ -42,6 +42,22 @@ def test_terrain_is_within_the_height_error_and_more_error_gives_fewer_triangles
         counts.append(len(mesh.surface.triangles))
     assert counts[0] > 1.5 * counts[1] > 3 * counts[2]
     assert counts[1] < len(level[0]) / 3
+
+
+def test_rendered_terrain_of_large_facets_honours_the_height_error_too():
+    level, counts = [terrain(hills, 40, 16)], []
+    for error in (0.001, 0.05, 0.5):
+        mesh = Baked(level, height_error=error, render_all=True).mesh
+        assert errors(level, mesh, (1, 1), (39, 39)).max() <= max(error, 0.01)
+        counts.append(len(mesh.surface.triangles))
+    assert counts[0] > 2 * counts[1] > 6 * counts[2]
+
+
+@pytest.mark.parametrize("render_all", [False, True], ids=["clipped", "rendered"])
+def test_ramp_on_terrain_is_no_terrain(render_all):
+    level = [terrain(lambda x, y: 0.1 * hills(3 * x, 3 * y), 20, 10), floor(6, 6, 14, 10, 0.25, 1.25)]
+    mesh = Baked(level, height_error=0.5, render_all=render_all).mesh
+    assert errors(level, mesh, (6.4, 6.4), (13.6, 9.6)).max() <= 0.001
 
 
 @everywhere

@@ -1,13 +1,15 @@
-"""Which triangles of an exact height surface are floors, ramps and treads, which are rough, and which steps.
+"""Which triangles of some ground are floors, ramps and treads, which are rough, and which steps.
 
 Floors, ramps and treads are planes that someone made. Rough ground is a facet of terrain, or a detail that
 is narrower than a foot, such as a rib, a bevel or a bolt.
 """
 
+import math
+
 import numpy as np
 
-from ...geometry import np64
-from ...geometry.arrays import (
+from ....geometry import np64
+from ....geometry.arrays import (
     Floats,
     Ints,
     Mask,
@@ -19,10 +21,12 @@ from ...geometry.arrays import (
     least,
     most,
     norm,
+    twins,
 )
-from ...geometry.tolerances import GRID, RISER
-from ..surface.rendered.planes import SHARP
+from ....geometry.tolerances import GRID, RISER
 
+# Slopes that differ by more than this make an edge.
+SHARP = math.tan(math.radians(12))
 # Two triangles are one plane if the smaller stays this near to the plane of the larger.
 _SAME_PLANE = 20 * GRID
 # Metres: a triangle must be this wide for that to tell a gentle crease from none.
@@ -41,6 +45,13 @@ _UNSEEN_BEND = 0.003
 _NEARLY_LEVEL = 0.05
 # Metres of crease, both sides together: ground that is bent over such a width is a ridge, and no ramp.
 _RIDGE = 20.0
+
+
+def twin_of(sides: Ints) -> Ints:
+    """For each of (n, 2) edges: the one that runs the other way, or -1."""
+    twin, (side, reverse) = np64.full(len(sides), -1), twins(sides)
+    twin[side] = reverse
+    return twin
 
 
 def _slopes(corners: Floats) -> tuple[Floats, Floats]:
@@ -134,6 +145,12 @@ class _Planes:
         # A ramp whose corners were rounded falls into many planes that all slope alike.
         unevenness = mean(norm(self._slope - np.column_stack([mean(rate) for rate in self._slope.T])))
         return is_facet & (np.bincount(terrain)[terrain] >= _FEWEST_FACETS) & (unevenness > _UNSEEN_BEND)
+
+
+def is_terrain(points: Floats, triangles: Ints) -> Mask:
+    """Whether each of some counter-clockwise triangles is a facet of terrain."""
+    planes = _Planes(points, triangles, twin_of(half_edges(triangles)))
+    return planes.facets()[planes.number]
 
 
 def rough_and_steps(points: Floats, triangles: Ints, twin: Ints, radius: float) -> tuple[Mask, Mask]:
