@@ -15,7 +15,14 @@ import bpy
 def structure() -> int:
     """A checksum of which datablocks there are, of the kinds that the add-on makes, and how each is used."""
     data = bpy.data
-    blocks = (*data.objects, *data.meshes, *data.materials, *data.node_groups, *data.collections)
+    blocks = (
+        *data.objects,
+        *data.meshes,
+        *data.materials,
+        *data.node_groups,
+        *data.collections,
+        *data.images,
+    )
     holders = (*data.collections, *(scene.collection for scene in data.scenes))
     uses = [(block.session_uid, block.users) for block in blocks]
     return hash((*uses, *((len(holder.objects), len(holder.children)) for holder in holders)))

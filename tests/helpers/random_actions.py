@@ -46,7 +46,7 @@ def is_baking():
 
 def datablocks():
     """Each datablock by name, with its users, and what each collection holds."""
-    kinds = ("objects", "meshes", "materials", "node_groups", "collections")
+    kinds = ("objects", "meshes", "materials", "node_groups", "collections", "images")
     blocks = {(kind, block.name, block.users) for kind in kinds for block in getattr(bpy.data, kind)}
     return blocks | {("link", home.name, item.name) for home in bpy.data.collections for item in home.objects}
 
