@@ -32,12 +32,21 @@ def shown_navmesh(scene: Scene) -> Navmesh:
     return preview.mesh if (preview := preview_of(scene)) else stored_navmesh(scene)
 
 
+def _viewports() -> list[Any]:
+    windows = (window for manager in bpy.data.window_managers for window in manager.windows)
+    return [area for window in windows for area in window.screen.areas if area.type == "VIEW_3D"]
+
+
 def redraw_panels() -> None:
     """Ask every 3D viewport, and so its sidebar, to be drawn again."""
-    for manager in bpy.data.window_managers:
-        for area in (area for window in manager.windows for area in window.screen.areas):
-            if area.type == "VIEW_3D":
-                area.tag_redraw()
+    for area in _viewports():
+        area.tag_redraw()
+
+
+def redraw_sidebars() -> None:
+    """The same for the sidebars alone. A bake's renders would wait while a large level is drawn."""
+    for region in (region for area in _viewports() for region in area.regions if region.type == "UI"):
+        region.tag_redraw()
 
 
 def update(context: Any) -> None:

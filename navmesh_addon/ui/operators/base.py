@@ -105,7 +105,7 @@ class LongAction(Action):
             return True
         if (now := (self._work.stage, self._work.fraction)) != before:
             context.workspace.status_text_set(f"{self.bl_label}: {now[0]}, {now[1]:.0%}. Esc cancels")
-            live.redraw_panels()
+            live.redraw_sidebars()
         return False
 
     def _take_result(self) -> set[Any]:
