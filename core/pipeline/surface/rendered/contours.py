@@ -78,6 +78,22 @@ def _beyond(stances: Stances, joined: Ints, own: Ints, offset: Ints, canvas: Can
     return Stances(pixel, z, there.slopes, clear, there.exposed | is_own)
 
 
+def _blocking(
+    stances: Stances, joined: Ints, own: Ints, offset: Ints, barriers: Barriers
+) -> tuple[Ints, Floats]:
+    """What blocks beyond some gates, given as for `_beyond`: each point's gate, rising, and the points."""
+    canvas = barriers.canvas
+    gate, points = barriers.points(_beyond(stances, joined, own, offset, canvas))
+    # Near the axis of a spiral stair the next sample is some treads away, and what blocks it is out of sight.
+    is_far = np.abs(stances.z[joined] - stances.z[own]) > canvas.rules.step
+    is_far[gate] = False
+    if not len(far := np.flatnonzero(is_far)):
+        return gate, points
+    row, more = barriers.points(stances[joined[far]])
+    order = np.argsort(gate := np.r_[gate, far[row]], kind="stable")
+    return gate[order], np.hstack([points, more]).take(order, axis=1)
+
+
 def _wrapped(xy: Floats, gate: Ints, ring: Ints, points: _Points, corner: Ints, slack: float) -> tuple:
     """With the points put in that an edge would leave on the ground's side, furthest first."""
     after = _following(ring)
@@ -176,14 +192,13 @@ def trace(
     out, ahead = WAYS[:, way], WAYS[:, (way + 1) % 4]
     # In a corner of the ground, the pixel across the diagonal gets a gate too.
     nooks = np.flatnonzero(moves == 0)
-    beyond = _beyond(
+    gate, found = _blocking(
         stances,
         np.r_[wider[way, own], own[nooks]],
         np.r_[own, own[nooks]],
         np.hstack([out, (out + ahead)[:, nooks]]),
-        barriers.canvas,
+        barriers,
     )
-    gate, found = barriers.points(beyond)
     points = _Points(found, np.searchsorted(gate, np64.arange(count + len(nooks) + 2)))
     corner = np64.full(count, count + len(nooks))  # a gate with no points
     corner[nooks] = count + np64.arange(len(nooks))

@@ -23,8 +23,8 @@ def test_narrow_ends_of_a_spirals_treads_do_not_narrow_it(render_all, degrees):
     assert Baked(level, Placement(degrees), render_all=render_all).joins((2, 2, 0), (0.4, -0.5, 1.8))
 
 
-@pytest.mark.parametrize("seed", [172, 415])
-def test_spiral_is_climbed_where_three_treads_lie_between_two_samples(seed):
+@pytest.mark.parametrize("seed", [172, 415, 1153])
+def test_spiral_is_climbed_where_several_treads_lie_between_two_samples(seed):
     assert fault_in(seed, "rendered") is None
 
 
