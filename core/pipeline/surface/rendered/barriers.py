@@ -12,7 +12,7 @@ import numpy as np
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, batches, spread
 from ....geometry.convex import limit
-from ....geometry.tolerances import FLUSH
+from ....geometry.tolerances import FLUSH, SKIN
 from .bands import Bands
 from .canvas import Canvas, keys_of
 from .footholds import Footholds, gradients
@@ -21,6 +21,9 @@ from .segments import Segments
 # A barrier's kind says from what height over the ground it blocks. A wall does from a step up. An obstacle
 # and the face of a cliff do from the ground up. The top of a cliff and a drop do from a step down.
 WALL, OBSTACLE, CLIFF, CLIFF_TOP, DROP = range(5)
+# In steps: an edge so far under the ground ends nothing. It is more than the one step from which a drop
+# blocks, or a beam that slants away under a roof would block where it passes that depth.
+BURIED = 1.5
 # Metres by which a riser may stand above the tread that was sampled behind it, as in a scan.
 _TREAD_NOISE = 0.03
 # Long segments are first cut into sections of this many pixels, most of which are then ruled out.
@@ -137,6 +140,22 @@ class Barriers:
         stance = np.concatenate(owners)
         order = np.argsort(stance, kind="stable")
         return stance[order], np.concatenate(points, axis=1).take(order, axis=1)
+
+
+def is_on_a_floor(edges: Segments, found: Footholds, canvas: Canvas) -> Mask:
+    """Whether each edge is well inside the triangle that the render showed, and a step over it or buried."""
+    rules, middles = canvas.rules, edges.middles
+    foothold = found.nearest(canvas.viewport.pixel_at(middles), middles[2], BURIED * rules.step)
+    triangle = found.bed[foothold]
+    corners, (a, b, c) = canvas.corners[:, :2].take(triangle, axis=2), canvas.planes.take(triangle, axis=1)
+    run = corners[[1, 2, 0]] - corners
+    margin = SKIN / canvas.viewport.pitch * 2 * np.hypot(run[:, 0], run[:, 1])
+    inside = (foothold >= 0) & rules.gentle[triangle]
+    for x, y, z in (edges.a, edges.b):
+        inside &= (run[:, 0] * (y - corners[:, 1]) - run[:, 1] * (x - corners[:, 0]) > margin).all(axis=0)
+        depth = a * x + b * y + c - z
+        inside &= (depth >= -rules.step) & (depth <= BURIED * rules.step)
+    return inside
 
 
 def bands_over(canvas: Canvas, stances: Stances, low: float, high: float) -> Bands:

@@ -8,8 +8,8 @@ from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of
 from ....geometry.tolerances import FLUSH, SKIN, SPECK
 from .bands import Bands
-from .barriers import DROP, Barriers, Stances, bands_over, binned, in_pixels
-from .canvas import Canvas, keys_of
+from .barriers import BURIED, DROP, Barriers, Stances, bands_over, binned, in_pixels, is_on_a_floor
+from .canvas import keys_of
 from .faces import Faces
 from .footholds import Footholds
 from .segments import Crossings, Segments
@@ -44,10 +44,10 @@ class _Tester:
         return self._ground.under(Segments(start, end, np64.arange(points.shape[1])), reach)
 
     def _is_covered(self, points: Floats, inward: Floats) -> Mask:
-        """Whether gentle ground lies on an edge, within a step."""
-        step, found = self._rules.step, np.zeros(points.shape[1], bool)
-        for each in self._rays(points, inward, 2 * SKIN, step):
-            fits = (each.rises[0] >= FLUSH) & (each.rises[0] <= step) & self._gentle[each.triangle]
+        """Whether gentle ground lies closely over an edge."""
+        depth, found = BURIED * self._rules.step, np.zeros(points.shape[1], bool)
+        for each in self._rays(points, inward, 2 * SKIN, depth):
+            fits = (each.rises[0] >= FLUSH) & (each.rises[0] <= depth) & self._gentle[each.triangle]
             found[each.segment[fits]] = True
         return found
 
@@ -199,21 +199,6 @@ def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
     return _unbridged(faces, tops[over], to_foot[:, over])
 
 
-def _is_on_a_floor(edges: Segments, found: Footholds, canvas: Canvas) -> Mask:
-    """Whether each edge is well inside the triangle that the render showed under it, and within a step."""
-    rules, middles = canvas.rules, edges.middles
-    foothold = found.nearest(canvas.viewport.pixel_at(middles), middles[2], rules.step)
-    triangle = found.bed[foothold]
-    corners, (a, b, c) = canvas.corners[:, :2].take(triangle, axis=2), canvas.planes.take(triangle, axis=1)
-    run = corners[[1, 2, 0]] - corners
-    margin = SKIN / canvas.viewport.pitch * 2 * np.hypot(run[:, 0], run[:, 1])
-    inside = (foothold >= 0) & rules.gentle[triangle]
-    for x, y, z in (edges.a, edges.b):
-        inside &= (run[:, 0] * (y - corners[:, 1]) - run[:, 1] * (x - corners[:, 0]) > margin).all(axis=0)
-        inside &= np.abs(a * x + b * y + c - z) <= rules.step
-    return inside
-
-
 def find_drops(faces: Faces, found: Footholds, stances: Stances, flights: Floats) -> Barriers:
     """The drops near some stances. `flights` are (3, n) points on steep flights, which count as drops."""
     canvas, step = faces.canvas, faces.canvas.rules.step
@@ -223,7 +208,7 @@ def find_drops(faces: Faces, found: Footholds, stances: Stances, flights: Floats
     counts[faces.among(faces.rims.any(axis=0) & ~counts, ends)] = True
     feet, own = bands_over(canvas, stances, -step, step), np64.arange(len(faces))
     edges = binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), own, canvas, feet)[0]
-    edges = _drops_among(faces, edges[~_is_on_a_floor(edges, found, canvas)])
+    edges = _drops_among(faces, edges[~is_on_a_floor(edges, found, canvas)])
     if not faces.gentle[edges.source].all():
         edges = Segments.joined([edges, _bevel_tops(faces, edges, feet)])
     a, b = np.hstack([edges.a, flights]), np.hstack([edges.b, flights])

@@ -91,7 +91,7 @@ def render_district(
     stage("Finding edges", 0.3, 0.7)(0)
     stances = stances_of(found, canvas)
     faces, near = near_faces(canvas, stances)
-    walls = find_walls(faces, near, stances, overhead, cliffs)
+    walls = find_walls(faces, found, near, stances, overhead, cliffs)
     is_open = ~walls.blocked(stances)
     unwalled = stances[np.flatnonzero(is_open)]
     drops = find_drops(faces, found, unwalled, find_steep_flights(found[is_open], faces))

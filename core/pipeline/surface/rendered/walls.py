@@ -6,9 +6,21 @@ from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
 from ..shared.raster import scan_rows
 from .bands import Bands
-from .barriers import CLIFF, CLIFF_TOP, OBSTACLE, WALL, Barriers, Stances, bands_over, binned, in_pixels
+from .barriers import (
+    CLIFF,
+    CLIFF_TOP,
+    OBSTACLE,
+    WALL,
+    Barriers,
+    Stances,
+    bands_over,
+    binned,
+    in_pixels,
+    is_on_a_floor,
+)
 from .canvas import Canvas
 from .faces import Faces
+from .footholds import Footholds
 from .segments import Segments
 
 # In pixels. A triangle no wider than the first leaves no pixel out between its edges, so it needs no cuts.
@@ -60,7 +72,9 @@ def _sections(faces: Faces, chosen: Mask, kinds: Ints, bands: Bands) -> list[tup
     return found
 
 
-def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, cliffs: Mask) -> Barriers:
+def find_walls(
+    faces: Faces, footholds: Footholds, near: Bands, stances: Stances, overhead: Mask, cliffs: Mask
+) -> Barriers:
     """All barriers but drops.
 
     overhead, cliffs: per triangle of the canvas, whether the render showed it as a low ceiling or as a cliff.
@@ -81,6 +95,7 @@ def find_walls(faces: Faces, near: Bands, stances: Stances, overhead: Mask, clif
     cliff_tops = in_pixels(
         faces.sides((kinds == CLIFF) & (faces.across(faces.gentle) | faces.rims)), canvas, ends
     )
+    cliff_tops = cliff_tops[~is_on_a_floor(cliff_tops, footholds, canvas)]
     found = [binned(cliff_tops, np64.full(len(faces), CLIFF_TOP), canvas, ends)]
     for chosen, bands in ((walls, body), (kinds == CLIFF, near), (kinds == OBSTACLE, near)):
         found += _sections(faces, chosen, kinds, bands) if chosen.any() else []

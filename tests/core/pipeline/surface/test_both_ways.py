@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from courses import KINDS, WAYS, fault_in
-from levels import Baked, Placement, box, divided, floor, indexed, quad, spiral, wall
+from levels import Baked, Placement, box, divided, floor, indexed, quad, spiral, terrain, wall
 
 from navmesh_baker.core import Settings, explain
 
@@ -67,3 +67,14 @@ def test_floor_that_is_mostly_enclosed_is_not_blamed_on_the_min_island(min_islan
 def test_treads_that_are_narrower_than_the_max_gap_are_still_stairs(render_all):
     level = [floor(-2, 0, 0, 2), *(box(0.2 * k, 0, 4, 2, 0, 0.25 * k + 0.25) for k in range(6))]
     assert Baked(level, Placement(17), max_gap=0.3, render_all=render_all).joins((-1, 1, 0), (3, 1, 1.5))
+
+
+@both_ways
+@pytest.mark.parametrize("degrees", [0, 30])
+def test_edges_that_are_buried_under_the_ground_leave_it_whole(render_all, degrees):
+    roof = terrain(lambda x, y: 0.6 * x + 0.05 * np.sin(3 * x + 2 * y), 4, 5)
+    beams = [floor(0.5, y, 3.5, y + 0.2, -0.15, 1.75) for y in np.arange(0.8, 3.3, 0.6)]
+    braces = [floor(3.5, 1, 3.85, 3, -1.2, -0.3), floor(0.1, 1, 0.5, 3, -0.3, -1.2)]
+    for level in ([roof, *beams], [floor(0, 0, 4, 4), *braces]):
+        mesh = Baked(level, Placement(degrees), render_all=render_all).mesh
+        assert mesh.area == pytest.approx(3.4**2, abs=0.02)
