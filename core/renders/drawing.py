@@ -44,9 +44,8 @@ class View:
         np.maximum.at(self._top, survey.sample[below], survey.z[below])
         self._uppermost = below[survey.z[below] == self._top[survey.sample[below]]]
         z = survey.foothold_z
-        self.footholds = (z < camera) & (
-            self._top[survey.foothold] < z + rules.storey
-        )  # whether it sees each
+        # Per foothold: whether it is seen.
+        self.footholds = (z < camera) & (self._top[survey.foothold] < z + rules.storey)
 
     @property
     def span(self) -> tuple[float, float]:

@@ -122,7 +122,8 @@ def survey_district(
             if not hidden
         ]
     roomy = {patch.sheet for patch in patches}
-    footholds, heights = [np.empty(0, np.int64)], [np.empty(0)]
+    footholds: list[Ints] = [np.empty(0, np.int64)]
+    heights: list[Floats] = [np.empty(0)]
     outlines, eroded = [np.empty((0, 3))], [np.empty((0, 3))]
     for sheet in (sheet for sheet in sheets if sheet in roomy):
         ground = np.flatnonzero(sheet.plane != NOTHING)
@@ -132,4 +133,6 @@ def survey_district(
             heights.append(sheet.heights(sheet.viewport.to_metres(sheet.viewport.middles(ground[chosen]).T)))
         outlines.append(_along(sheet.outline, sheet, frame.dot))
         eroded += [_along(patch.shape, sheet, frame.dot) for patch in patches if patch.sheet is sheet]
-    return Survey(sample, z[shown], light, *map(np.concatenate, (footholds, heights, outlines, eroded)))
+    return Survey(
+        sample, z[shown], light, np.concatenate(footholds), *map(np.concatenate, (heights, outlines, eroded))
+    )

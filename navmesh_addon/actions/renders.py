@@ -72,9 +72,10 @@ def open_editor(context: Any, scene: Scene) -> None:
     areas = context.window.screen.areas
     if not _editors(scene) and (viewports := [area for area in areas if area.type == "VIEW_3D"]):
         with context.temp_override(area=max(viewports, key=lambda area: area.width * area.height)):
-            if not bpy.ops.screen.area_split.poll():  # pyright: ignore
+            split: Any = bpy.ops.screen.area_split
+            if not split.poll():
                 return
-            if "FINISHED" in bpy.ops.screen.area_split(direction="VERTICAL", factor=_EDITOR_SHARE):
+            if "FINISHED" in split(direction="VERTICAL", factor=_EDITOR_SHARE):
                 areas[-1].ui_type = "IMAGE_EDITOR"
     show_chosen(scene)
     if not bpy.app.timers.is_registered(_fit):
