@@ -18,7 +18,7 @@ from ...model.errors import NavmeshError
 from ...model.settings import SceneObject
 
 # Metres. An edit seldom moves the level's middle this far, and a new origin would change every number.
-_ORIGIN_STEP = 16
+ORIGIN_STEP = 16
 # The same for a chunk, whose numbers must be those of a neighbour that was baked before the edit.
 CHUNK_ORIGIN_STEP = 8_192
 # A face whose slope has a smaller cosine has no area in plan, and so no plane.
@@ -314,7 +314,7 @@ def make_soup(
             "infinite; fix or delete that vertex."
         )
 
-    origin = _origin(points, uses, CHUNK_ORIGIN_STEP if in_chunks else _ORIGIN_STEP)
+    origin = _origin(points, uses, CHUNK_ORIGIN_STEP if in_chunks else ORIGIN_STEP)
     points = points - origin + 0.0  # adding zero turns -0.0 into 0.0
     if (reach := np.abs(points)).max() > MAX_REACH:
         raise NavmeshError(

@@ -10,7 +10,7 @@ from ....geometry.arrays import Floats, Ints, Mask
 from ....geometry.tolerances import CRACK, FLUSH, HAIRLINE, UPRIGHT
 from ....model.authoring import Volume
 from ....model.settings import Settings
-from ...check.soup import Soup
+from ...check.soup import ORIGIN_STEP, Soup
 
 # Rise over run: a riser is at least this steep, or an agent that climbs no slope would have endless ones.
 LEAST_RISER_SLOPE = 0.2
@@ -58,15 +58,17 @@ class Rules:
 
         The agent is five pixels wide, so every passage that it fits holds samples, and the steepest stairs
         climb half a step in one. A needle would need pixels without end, and gets those of a person.
+        A whole number of them fits the step between origins, so a chunk has the whole level's pixels.
         """
         width = (
             self.radius / _PER_RADIUS if self.radius > self.height / _NEEDLE else self.height / _PER_HEIGHT
         )
-        return max(
+        widest = max(
             min(width, self.step / 2 / self.stair_slope),
             self.height / _MOST_PER_HEIGHT,
             self.radius / _MOST_PER_RADIUS,
         )
+        return ORIGIN_STEP / math.ceil(ORIGIN_STEP / widest)
 
     @property
     def limits(self) -> tuple[float, ...]:
