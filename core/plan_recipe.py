@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from .baking.attempts import as_navmesh, build_mesh
+from .baking.border_links import lander, with_border_links
 from .baking.running import unseen
 from .baking.site import PlanSite
 from .builders.wedges import NotchSearch
@@ -45,7 +46,8 @@ def bake_polygon(
     <Navmesh: 4 cells, 1 layers, 44.0 m2>
     """
     settings = settings or Settings()
-    return bake_plan(*read_plan(plan, in_chunks=bool(settings.bounds)), settings, notch_search)
+    bake = partial(bake_plan, *read_plan(plan, in_chunks=bool(settings.bounds)), search=notch_search)
+    return with_border_links(settings, bake, lander(settings, bake))
 
 
 def bake_plan(

@@ -7,6 +7,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from .baking.attempts import as_navmesh, build_mesh
+from .baking.border_links import lander, links_near_cut, with_border_links
 from .baking.part import part_read, stand_in, triangles_read
 from .baking.running import Progress, Show, memo_for, pacing, uncollected, unseen
 from .baking.site import LevelSite, Site
@@ -29,6 +30,7 @@ from .pipeline.regions.chunk_warnings import chunk_warnings
 from .pipeline.regions.regions import rendered_share
 from .pipeline.regions.welding import regions_of
 from .pipeline.review.review import blaming_gaps, review
+from .pipeline.review.squeezes import squeeze_warnings
 from .pipeline.simplify.simplify import simplify
 from .pipeline.surface.shared.density import dense_among, dense_triangles
 from .pipeline.surface.shared.limits import blaming_size
@@ -86,7 +88,11 @@ def follow_recipe(
 ) -> Navmesh:
     """Run the stages in order. `show` is given what each one makes, for scripts/draw_stages.py."""
     level = read_level(vertices, triangles, settings, objects, stage, show)
-    return bake_level(level, settings, rasteriser, notch_search, memo, stage, show)
+    return with_border_links(
+        settings,
+        lambda chunk: bake_level(level, chunk, rasteriser, notch_search, memo, stage, show),
+        lander(settings, lambda around: bake_level(level, around, rasteriser, None, memo, silent)),
+    )
 
 
 @uncollected()
@@ -115,7 +121,8 @@ def read_level(
         soup, warnings = level.soup, hints(level, settings)
         checking(0.8)
         show("mend", soup)
-        rules, chosen = make_rules(soup, settings), None if for_grid else triangles_read(soup, settings)
+        rules, reads_all = make_rules(soup, settings), for_grid or links_near_cut(settings)
+        chosen = None if reads_all else triangles_read(soup, settings)
         if chosen is None:
             return Level(soup, soup, dense_triangles(soup, rules), warnings)
         level = Level(soup[chosen], soup, dense_among(soup, rules, chosen), warnings)
@@ -211,4 +218,7 @@ def all_ground(level: Level, rasteriser: Rasteriser, memo: Memo, settings: Setti
 
 def with_review(mesh: Navmesh, settings: Settings, found: Sequence[str]) -> Navmesh:
     """The finished mesh: with the review's warnings, and for a chunk its bounds and what it cannot do."""
-    return replace(mesh, warnings=(*found, *mesh.warnings, *chunk_warnings(settings)), bounds=settings.bounds)
+    mesh = replace(mesh, bounds=settings.bounds, min_passage=settings.min_passage)
+    return replace(
+        mesh, warnings=(*found, *mesh.warnings, *squeeze_warnings(mesh), *chunk_warnings(settings))
+    )

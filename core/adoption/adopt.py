@@ -98,6 +98,9 @@ def adopt(faces: Faces, baked: Navmesh) -> Navmesh:
         ),
         area_types=baked.area_types,
         bounds=baked.bounds,
+        min_passage=baked.min_passage,
+        _border_links=baked._border_links,
+        _link_costs=baked._link_costs,
         area_type=np.clip(faces.area_type[source], 0, len(baked.area_types) - 1),
         warnings=("The corridor map does not follow edits by hand, and was left out.",)
         * bool(baked._corridors),

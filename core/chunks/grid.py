@@ -1,14 +1,17 @@
 """Baking every chunk of a grid, with one reading of the level."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from ..baking.border_links import Lander, lander, with_border_links
 from ..baking.part import part_read
 from ..baking.running import Progress, memo_for, pacing
 from ..builders.wedges import NotchSearch
@@ -25,7 +28,8 @@ from ..pipeline.surface.shared.rules import make_rules
 from ..plan_recipe import bake_plan
 from ..recipe import bake_level, read_level
 from ..support.memo import BakeCache, Memo
-from ..support.progress import share
+from ..support.progress import share, silent
+from .ways_round import with_ways_round
 
 _MOST_CHUNKS = 100_000
 _READ = 0.05  # the share of the work that is done once the level is read
@@ -38,7 +42,7 @@ class Chunk:
     index: tuple[int, int]  # its low corner, divided by the size
     bounds: tuple[float, float, float, float]  # as in `Settings`
     mesh: Navmesh | None  # None if nothing in it is walkable
-    links: tuple[Link, ...] = ()  # the designer's that start in it and end in another, which no mesh holds
+    links: tuple[Link, ...] = ()  # the designer's that start in it and end in another, as they were given
 
     @property
     def name(self) -> str:
@@ -60,7 +64,7 @@ def bake_chunks(
 ) -> Iterator[Chunk]:
     """Bake a level as square chunks that are `size` metres a side, and yield them column by column.
 
-    The other arguments are those of `bake`, and each mesh is the one that it gives for the chunk's bounds.
+    The other arguments are those of `bake`, and each mesh has the cells that it gives for the chunk's bounds.
     If the settings have bounds, only the chunks that overlap those are baked.
 
     Raises NavmeshError, naming the chunk, if one cannot be baked; and at the end if all were empty.
@@ -87,7 +91,10 @@ def bake_chunks(
         paced = share(stage, *(_READ + (1 - _READ) * at / count for at in (done, done + 1)))
         return bake_level(column, own, rasteriser or rasterise, notch_search, memo, paced)
 
-    yield from _chunks(columns, rows, size, settings, bake_one, level.hints)
+    land = lander(
+        settings, lambda around: bake_level(level, around, rasteriser or rasterise, None, memo, silent)
+    )
+    yield from _with_neighbours(_chunks(columns, rows, size, settings, bake_one, land, level.hints))
     if cache:
         cache._results = memo.results
     stage("Done", 1, 1)(0)
@@ -104,9 +111,9 @@ def bake_polygon_chunks(
     require("chunk size", size, LEAST_CHUNK, MAX_REACH, "m")
     settings, (shape, origin) = settings or Settings(), read_plan(plan, in_chunks=True)
     columns, rows = _grid(shapely.get_coordinates(plan), size, settings)
-    yield from _chunks(
-        columns, rows, size, settings, lambda x, y, own: bake_plan(shape, origin, own, notch_search), []
-    )
+    bake = partial(bake_plan, shape, origin, search=notch_search)
+    land = lander(settings, bake)
+    yield from _with_neighbours(_chunks(columns, rows, size, settings, lambda x, y, own: bake(own), land, []))
 
 
 def _bounds(x: int, y: int, size: float) -> tuple[float, float, float, float]:
@@ -136,12 +143,36 @@ def _grid(ground: Floats, size: float, settings: Settings) -> tuple[range, range
     return columns, rows
 
 
+def _with_neighbours(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    """Hold each chunk back until the eight about it are baked, which may offer a way round its squeezes."""
+    waiting: deque[Chunk] = deque()
+    meshes: dict[tuple[int, int], Navmesh] = {}
+
+    def release() -> Chunk:
+        chunk = waiting.popleft()
+        x, y = chunk.index
+        about = [meshes[at] for at in product((x - 1, x, x + 1), (y - 1, y, y + 1)) if at in meshes]
+        for stale in [at for at in meshes if at[0] < x - 1]:
+            del meshes[stale]
+        return replace(chunk, mesh=chunk.mesh and with_ways_round(chunk.mesh, about))
+
+    for chunk in chunks:
+        waiting.append(chunk)
+        if chunk.mesh:
+            meshes[chunk.index] = chunk.mesh
+        while (waiting[0].index[0] + 1, waiting[0].index[1] + 1) <= chunk.index:
+            yield release()
+    while waiting:
+        yield release()
+
+
 def _chunks(
     columns: range,
     rows: range,
     size: float,
     settings: Settings,
     bake_one: Callable[[int, int, Settings], Navmesh],
+    land: Lander,
     hints: list[str],
 ) -> Iterator[Chunk]:
     is_empty = True
@@ -150,7 +181,10 @@ def _chunks(
         leaving = (link for link in own.links if is_within(own, link.start) and not is_within(own, link.end))
         chunk = Chunk(index=(x, y), bounds=bounds, mesh=None, links=tuple(leaving))
         try:
-            chunk, is_empty = replace(chunk, mesh=bake_one(x, y, own)), False
+            chunk, is_empty = (
+                replace(chunk, mesh=with_border_links(own, partial(bake_one, x, y), land)),
+                False,
+            )
         except NothingWalkable:
             pass
         except NavmeshError as error:

@@ -4,7 +4,7 @@ from ..discovery.files import FORMATS as DISCOVERY_FORMATS
 from ..formats.readers import FloorPlan, Level, Patterns, read_geojson, read_obj
 from ..formats.readers.level import Correction, Solid
 from ..formats.readers.text import read_bytes
-from ..formats.writers import FORMATS, check_paths, listed
+from ..formats.writers import FORMATS, check_paths, ending_of, listed
 from ..formats.writers.files import write_all
 from ..formats.writers.json_format import dumps
 from ..loading import loads
@@ -20,6 +20,7 @@ __all__ = [
     "Solid",
     "check_paths",
     "dumps",
+    "ending_of",
     "listed",
     "loads",
     "read_bytes",

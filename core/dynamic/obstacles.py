@@ -10,7 +10,7 @@ from ..geometry.arrays import Floats, norm
 from ..geometry.box_index import Box, box_around
 from ..geometry.overlay import dilate, grow, merge, square_off, subtract
 from ..geometry.shapes import lines, spots
-from ..geometry.tolerances import CRACK, GRID, SKIN
+from ..geometry.tolerances import CRACK, GRID, SKIN, SPECK
 from ..model.settings import Agent, stands_on
 from ..queries.base import Base
 from .mitres import given_up, near_tips
@@ -18,6 +18,8 @@ from .tidy import THIN
 
 # In radii: the ground this near an obstacle decides the shape of the mitres that it touches.
 _AROUND = 4
+# In radii: `square_off` lets no mitre reach farther from its corner.
+_MITRE_REACH = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,11 +108,27 @@ def _free_tips(base: Base, footprint: Any, reach: Any, distance: float, layers: 
     return np.delete(tips, tip[np.isin(base.wall_layer[wall], layers)], axis=0)
 
 
+def _meets_cut(base: Base, shape: Any, distance: float) -> bool:
+    """Whether a shape that is grown by a distance, with mitres, may reach a chunk's border."""
+    if base.bounds is None:
+        return False
+    return shapely.box(*base.bounds.ravel()).exterior.dwithin(shape, _MITRE_REACH * distance + 2 * SKIN)
+
+
+def _clear_of_cut(base: Base, shape: Any) -> float:
+    """How much to grow a shape that grazes a chunk's border, so that both chunks see it cross."""
+    points = shapely.get_coordinates(shape)
+    return SKIN if base.bounds is not None and np.abs(points[:, None] - base.bounds).min() < SPECK else 0.0
+
+
 def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> Placed:
     """Stand a footprint on the ground at a height. `Placed.shaped` adds what it takes from each layer."""
     # Even for an agent of no width, obstacles that touch leave no way between them.
     distance = max(agent.radius, 10 * GRID if footprint.area > THIN * footprint.length else SKIN) + extra
-    is_convex = (
+    if on_cut := _meets_cut(base, footprint, distance):
+        distance += _clear_of_cut(base, dilate(footprint, distance))
+    # Whether a corner may be mitred depends on what is near it, which the next chunk sees otherwise.
+    is_convex = not on_cut and (
         footprint.convex_hull.area <= footprint.area * (1 + GRID)
         and shapely.get_num_geometries(footprint) == 1
     )
@@ -121,5 +139,9 @@ def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> P
     if spared and (corners := near_tips(base, reach, agent.radius)):
         floor = _floor_under(base, base.under(square_off(reach.envelope, _AROUND * agent.radius)), z, agent)
         restored = given_up(base, floor, corners, dilate(footprint, distance), agent.radius) if floor else {}
-        restored = {layer: shape for layer, shape in restored.items() if layer in spared}
+        restored = {
+            layer: shape
+            for layer, shape in restored.items()
+            if layer in spared and not _meets_cut(base, shape, 0.0)
+        }
     return Placed(footprint, z, distance, reach, spared, tips, restored, False, {})

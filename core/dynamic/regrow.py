@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..geometry.loops import Loops
 from ..geometry.overlay import grow, intersect, merge, subtract
 from ..geometry.tolerances import DIGITS, GRID, SKIN, SPECK
 from ..queries.base import Base
+from .border import BakedBorder
 from .cells import Cells, Ring
 from .obstacles import Placed
 from .relink import check_walls, relink, rim_of
@@ -85,6 +87,7 @@ def _listed(cells: Loops) -> list[list[Vertex]]:
 def regrow(
     cells: Cells,
     base: Base,
+    border: BakedBorder,
     builder: str,
     changes: dict[int, Change],
     standing: Standing,
@@ -123,9 +126,13 @@ def regrow(
         area = _free_area(base, layer, cells.shapes(own), change, standing)
         for polygon in tidy(area, on_rim, base.outline):
             rings += _cut(builder, polygon, seeding)
+        grounds = partial(base.heights, layer)
+        if (spans := border.along(layer, plan := Loops.of(rings))).spans:
+            fitted, grounds = _listed(spans.cells(plan)), spans.over(grounds)
+            rings = rings if fitted == rings else merge_convex(fitted)
         known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}
         if fresh := list({point for ring in rings for point in ring} - known.keys()):
-            heights = np.round(base.heights(layer, np.array(fresh)), DIGITS).tolist()
+            heights = np.round(grounds(np.array(fresh)), DIGITS).tolist()
             known |= {(x, y): (x, y, z) for (x, y), z in zip(fresh, heights, strict=True)}
         grown += [(layer, [known[point] for point in ring]) for ring in rings]
 

@@ -17,6 +17,7 @@ from ..model.retries import FAULTS, NUDGES, with_retries
 from ..queries.base import Base, base_of
 from ..queries.mesh import QueryMesh
 from .baked import Baked, clear_from_level, clear_from_plan
+from .border import BakedBorder
 from .cells import Cells, Ring
 from .obstacles import Placed, place
 from .regrow import Change, regrow
@@ -72,6 +73,7 @@ class Scene:
         self.mesh = mesh
         self.origin = mesh._origin if origin is None else origin
         self.base = base_of(mesh, self.origin)
+        self._border = BakedBorder(mesh, self.origin)
         self.plan = None if mesh._plan is None or mesh.area_type.any() else self.local(mesh._plan)
         points = [(x, y, z) for x, y, z in (np.round(mesh.vertices - self.origin, DIGITS) + 0.0).tolist()]
         rings = ([points[vertex] for vertex in cell] for cell in mesh.cells)
@@ -86,7 +88,7 @@ class Scene:
     def navmesh(self) -> QueryMesh:
         if self._current is None:
             if self._paver is None or self._paver.base is not self.base:
-                self._paver = Paver(self.base)
+                self._paver = Paver(self.base, self._border)
             self._current = snapshot(self.mesh, self.cells, self.origin, self._paver)
         return self._current
 
@@ -177,7 +179,9 @@ class Scene:
             }
             return [*near.values(), *coming]
 
-        repair = regrow(self.cells, base, self.mesh.builder, changes, standing, nudge.rings, agent.max_step)
+        repair = regrow(
+            self.cells, base, self._border, self.mesh.builder, changes, standing, nudge.rings, agent.max_step
+        )
         update = self._replace(*repair)
         self.base, self.plan = base, plan
         for key in keys:

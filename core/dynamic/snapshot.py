@@ -11,7 +11,7 @@ from ..builders.rings import sides_of
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, components, cross, first_rows, groups, half_edges, norm, twins
 from ..geometry.loops import Loops
-from ..geometry.seams import Seams
+from ..geometry.seams import Heights, Seams
 from ..geometry.shapes import lines
 from ..geometry.tolerances import DIGITS, DRIFT, GRID, SKEW, SKIN
 from ..model.mesh import Surface, find_neighbors
@@ -19,9 +19,10 @@ from ..model.retries import NUDGES, log_retry
 from ..model.verify import verify
 from ..pipeline.cells.heights import Facets, facets, lay_surface
 from ..queries.base import Base
-from ..queries.linking import open_links
+from ..queries.linking import covers, open_links
 from ..queries.mesh import QueryMesh
 from ..support.memo import Memo
+from .border import BakedBorder
 from .cells import Cells, Ring
 
 _SHIFTS = (*(nudge * DRIFT for nudge in NUDGES), *(-nudge * DRIFT for nudge in NUDGES[1:]))
@@ -49,8 +50,8 @@ def _levelled(points: Floats) -> Floats:
 class Paver:
     """Lays the height surface of edited cells. It remembers the last one, and lays only what differs."""
 
-    def __init__(self, base: Base) -> None:
-        self.base = base
+    def __init__(self, base: Base, border: BakedBorder) -> None:
+        self.base, self._border = base, border
         self._move_creases(0.0)
 
     def _move_creases(self, shift: float) -> None:
@@ -60,11 +61,13 @@ class Paver:
         self._index = shapely.STRtree(lines(self._creases))
         self._laid: dict[tuple[int, Ring], Floats] = {}  # (n, 3, 3) by a cell's layer and ring
 
-    def _cut(self, layer: int, rings: list[Ring], own: Ints) -> Facets:
+    def _cut(self, layer: int, rings: list[Ring], own: Ints) -> tuple[Facets, Heights]:
+        """Some cells of a layer cut along the creases, and the heights to give them."""
         cells = Loops.of([np.array(rings[cell])[:, :2] for cell in own.tolist()])
         near = np.unique(self._index.query(cells.polygons(), "dwithin", 2 * GRID)[1])
-        faces, cell = facets(cells, self._creases[near[self._layer[near] == layer]])
-        return faces, own[cell]
+        border = self._border.along(layer, cells)
+        faces, cell = border.facets(*facets(cells, self._creases[near[self._layer[near] == layer]]))
+        return (faces, own[cell]), border.over(partial(self.base.heights, layer))
 
     def _stale(self, keys: list[tuple[int, Ring]], layer: Ints, portals: Ints, ends: Floats) -> Ints:
         """The new cells. Two whose portal a crease may cut must be laid together, to get the same vertex."""
@@ -101,9 +104,10 @@ class Paver:
                 axis=1
             )
             used = np.unique(layer[stale])
+            parts = [self._cut(number, rings, stale[layer[stale] == number]) for number in used.tolist()]
             fresh = lay_surface(
-                [self._cut(number, rings, stale[layer[stale] == number]) for number in used.tolist()],
-                [partial(self.base.heights, number) for number in used.tolist()],
+                [faces for faces, _ in parts],
+                [heights for _, heights in parts],
                 Seams(np.searchsorted(used, layer[portals[links, 2:]]), ends[links]),
                 Memo(),
             )
@@ -140,10 +144,14 @@ def snapshot(baked: QueryMesh, cells: Cells, origin: Floats, paver: Paver) -> Qu
         layer=layer % len(baked.layer_names),
         area_type=layer // len(baked.layer_names),
         _plan=None,
+        _bypassed_squeezes=(),  # an edit may have shut the way round
     )
     surface = paver.lay(
         [cells.rings[n] for n in numbers], layer, mesh.portals, points[mesh.portals[:, :2], :2]
     )
     mesh = replace(mesh, surface=replace(surface, vertices=np.round(surface.vertices + origin, DIGITS) + 0.0))
     verify(mesh, origin)
-    return replace(mesh, links=open_links(mesh, baked.links)) if baked.links else mesh
+    if not baked.links and not baked._border_links:
+        return mesh
+    crossing = (link for link in baked._border_links if covers(mesh, link.start) or covers(mesh, link.end))
+    return replace(mesh, links=open_links(mesh, baked.links), _border_links=tuple(crossing))

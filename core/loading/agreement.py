@@ -6,12 +6,12 @@ The bounds are far wider than a bake's own, since a mesh may have been edited ma
 import numpy as np
 import shapely
 
-from ..formats.writers.tolerances import HEIGHT
 from ..geometry import np64
 from ..geometry.arrays import Floats, Mask, cross, norm
 from ..geometry.loops import Loops
 from ..geometry.shapes import spots
 from ..navmesh import Navmesh
+from ..shaping.tolerances import HEIGHT
 
 _ASIDE = 0.01  # metres in plan
 _OUTLINE = 1.0  # metres by which cells may reach beyond the outline's box

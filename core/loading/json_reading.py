@@ -10,7 +10,7 @@ import shapely
 from ..corridors.corridor_map import CorridorMap
 from ..corridors.cutouts import Cutout
 from ..corridors.ground import Ground
-from ..formats.writers.json_format import IMPLIED_AGENT, IMPLIED_LINK
+from ..formats.writers.json_format import IMPLIED_AGENT, IMPLIED_LINK, IMPLIED_MIN_PASSAGE
 from ..geometry.arrays import Floats, Ints
 from ..geometry.loops import Loops
 from ..geometry.tolerances import GRID, MAX_REACH
@@ -18,7 +18,8 @@ from ..model.answers import MedialAxis
 from ..model.authoring import PLAIN, AreaType, Link
 from ..model.errors import NavmeshError
 from ..model.mesh import Surface, find_neighbors
-from ..model.settings import Agent, as_bounds
+from ..model.settings import Agent, Settings, as_bounds
+from ..model.values import Point
 from ..navmesh import Navmesh
 from .agreement import Damage, require_agreement
 
@@ -156,6 +157,18 @@ def _records(rows: Any, kind: Any) -> tuple[Any, ...]:
     return tuple(_record(values, kind) for values in rows)
 
 
+def _links(rows: Any) -> tuple[Link, ...]:
+    return _records([IMPLIED_LINK | row for row in rows], Link)
+
+
+def _places(rows: Any) -> tuple[Point, ...]:
+    return tuple(map(tuple, _points(rows).tolist())) if rows else ()
+
+
+def _min_passage(width: Any) -> float:
+    return Settings(min_passage=width).min_passage
+
+
 def read_document(document: dict[str, Any]) -> Navmesh:
     """Build a navmesh from parsed JSON. Raises Damage for a key that is missing or malformed."""
     vertices = _get(document, "vertices", _points)
@@ -178,9 +191,13 @@ def read_document(document: dict[str, Any]) -> Navmesh:
         warnings=_get(document, "warnings", _texts, default=[]),
         area_types=kinds,
         area_type=_get(typed, "area_type", _indices, len(kinds), (len(cells),)),
-        links=_get(
-            document, "links", lambda rows: _records([IMPLIED_LINK | row for row in rows], Link), default=[]
+        links=_get(document, "links", _links, default=[]),
+        min_passage=_get(document, "min_passage", _min_passage, default=IMPLIED_MIN_PASSAGE),
+        _border_links=_get(document, "border_links", _links, default=[]),
+        _link_costs=_get(
+            document, "link_costs", lambda costs: tuple(_numbers(costs, (len(costs),)).tolist()), default=[]
         ),
+        _bypassed_squeezes=_get(document, "bypassed_squeezes", _places, default=[]),
         bounds=_get(document, "bounds", as_bounds) if "bounds" in document else None,
         _plan=_get(document, "plan", _plan) if "plan" in document else None,
         _corridors=_get(document, "outline", _corridors, _get(document, "medial_axis", _axis))

@@ -12,7 +12,8 @@ from ..geometry.arrays import Floats, Ints, Mask, components, cross, twins
 from ..geometry.loops import Loops
 from ..geometry.tolerances import GRID
 from .authoring import PLAIN, AreaType, Link
-from .settings import Agent
+from .settings import MIN_PASSAGE, Agent, is_in_bounds
+from .values import Point
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +43,10 @@ class MeshData:
     links: tuple[Link, ...] = ()  # both ends of each lie on the surface
     bounds: tuple[float, float, float, float] | None = None  # those of its settings, if it is a chunk
     rendered_share: float | None = None  # of the ground, from 0 to 1; None unless it is fresh from a bake
+    min_passage: float = MIN_PASSAGE  # that of its settings, which the engines' formats apply
+    _border_links: tuple[Link, ...] = ()  # a chunk's links that have one end in another chunk
+    _link_costs: tuple[float, ...] = ()  # of all the world's links, so that its chunks number them alike
+    _bypassed_squeezes: tuple[Point, ...] = ()  # the middles of those with a way round through other chunks
     _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
     _corridors: Any = None  # the `CorridorMap` of an "ecm" mesh, which this module comes before
 
@@ -71,6 +76,11 @@ class MeshData:
         """Square metres, in plan."""
         a, b, c = self.surface.vertices[self.surface.triangles].transpose(1, 0, 2)
         return float(cross(b - a, c - a).sum() / 2)
+
+    @property
+    def _leaving_links(self) -> tuple[Link, ...]:
+        """Those of a chunk's border links that start in it. The chunk where a link starts exports it."""
+        return tuple(link for link in self._border_links if is_in_bounds(self.bounds, link.start))
 
     @cached_property
     def _origin(self) -> Floats:

@@ -15,6 +15,7 @@ from .values import Point, as_point, require
 BUILDERS = ("notch", "asfv", "ecm")
 ROLES = ("auto", "obstacle", "surface")
 LEAST_CHUNK = 0.1  # metres a side
+MIN_PASSAGE = 0.1  # metres of mesh; Detour's crowd agents jam in less
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +87,8 @@ class Settings:
     added_ground: outlines that become mesh as they are drawn, and join the ground that they meet.
     bounds: (x0, y0, x1, y1) in metres. Only this chunk is baked, with no erosion at the cut.
     render_all: find all ground by rendering it from above, even where clipping would be quicker.
+    min_passage: metres, 0 to 10. An export for an engine shuts a place where the mesh is narrower than this,
+        if there is a way round. With 0 it shuts none.
     """
 
     agent: Agent = field(default_factory=Agent)
@@ -104,12 +107,14 @@ class Settings:
     added_ground: tuple[Outline, ...] = ()
     bounds: tuple[float, float, float, float] | None = None
     render_all: bool = False
+    min_passage: float = MIN_PASSAGE
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:
             raise NavmeshError(f"There is no builder {self.builder!r}; use one of {', '.join(BUILDERS)}.")
         require("min island area", self.min_island, 0, math.inf, "m2")
         require("max gap", self.max_gap, 0, 0.5, "m")
+        require("min passage", self.min_passage, 0, 10, "m")
         require("height error", self.height_error, 0.001, 10, "m")
         if self.seed_spacing is not None:
             require("seed spacing", self.seed_spacing, 0.01, math.inf, "m")
@@ -179,10 +184,15 @@ def with_radius(settings: Settings, radius: float) -> Settings:
     return replace(settings, agent=replace(settings.agent, radius=radius))
 
 
-def is_within(settings: Settings, point: Point) -> bool:
-    """Whether a point is in the part that is baked. One on a cut belongs to the chunk on its high side."""
-    x0, y0, x1, y1 = settings.bounds or (-math.inf, -math.inf, math.inf, math.inf)
+def is_in_bounds(bounds: tuple[float, float, float, float] | None, point: Point) -> bool:
+    """Whether a point is in a chunk. One on a cut belongs to the chunk on its high side."""
+    x0, y0, x1, y1 = bounds or (-math.inf, -math.inf, math.inf, math.inf)
     return x0 <= point[0] < x1 and y0 <= point[1] < y1
+
+
+def is_within(settings: Settings, point: Point) -> bool:
+    """Whether a point is in the part that is baked."""
+    return is_in_bounds(settings.bounds, point)
 
 
 def leaps(agent: Agent) -> bool:

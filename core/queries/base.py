@@ -32,6 +32,7 @@ class Base:
     connections: Floats  # (j, 2, 2)
     connected: Ints  # (j, 2) the layers on the left and on the right
     radius: float  # the agent's
+    bounds: Floats | None = None  # (2, 2) the low and the high corner, if it is a chunk
 
     @cached_property
     def index(self) -> shapely.STRtree:
@@ -173,4 +174,5 @@ def base_of(mesh: MeshData, origin: Floats) -> Base:
         connections=points[links[:, :2]],
         connected=mesh._typed_layer[links[:, 2:]],
         radius=mesh.agent.radius,
+        bounds=None if mesh.bounds is None else np.reshape(mesh.bounds, (2, 2)) - origin[:2],
     )

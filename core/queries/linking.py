@@ -15,12 +15,21 @@ from ..model.values import Point
 from .mesh import Mesh, QueryMesh
 
 
-def _landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
+def landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
+    """Where a link's end meets the mesh: under it, or else at the nearest place within a distance."""
     spot = mesh.locate(point) or mesh.nearest(point, within)
     if spot is None:
         return None
     x, y, z = (round(value, DIGITS) + 0.0 for value in spot.point)
     return x, y, z
+
+
+def off_the_mesh(link: Link, which: str, within: float) -> str:
+    """The warning that a link's "start" or "end" has no ground."""
+    return (
+        f"The {which} of the link {link.name!r} is over {within:g} m from the mesh, so the link was "
+        "left out; move it onto open floor."
+    )
 
 
 def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
@@ -32,13 +41,10 @@ def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
     for link in links:
         if link.kind != CUSTOM and not (covers(mesh, link.start) and covers(mesh, link.end)):
             lost += 1
-        elif (start := _landed(mesh, link.start, within)) and (end := _landed(mesh, link.end, within)):
+        elif (start := landed(mesh, link.start, within)) and (end := landed(mesh, link.end, within)):
             kept.append(replace(link, start=start, end=end))
         else:
-            warnings.append(
-                f"The {'end' if start else 'start'} of the link {link.name!r} is over {within:g} m from "
-                "the mesh, so the link was left out; move it onto open floor."
-            )
+            warnings.append(off_the_mesh(link, "end" if start else "start", within))
     if lost:
         warnings.append(
             f"Left out {lost} of the generated links, whose ground is gone; bake again for new ones."

@@ -3,14 +3,15 @@
 import os
 from collections.abc import Generator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import bpy
 from bpy.types import Scene
 
-from ...core import NavmeshError
-from ...core.doors.files import FORMATS, check_paths
+from ...core import Navmesh, NavmeshError
+from ...core.doors.files import FORMATS, check_paths, ending_of
 from .. import display
 from ..display import collection
 from ..jobs import chunks, job, last_bake, tasks
@@ -66,7 +67,7 @@ def _is_second_scene(scene: Scene) -> bool:
 def proposed_path(scene: Scene, file_format: str | None) -> str:
     """The active profile's last file of a format, or of any; or else a name that no other profile has."""
     saved = of(scene)
-    known = [path for path in export_files(saved) if file_format in (None, Path(path).suffix[1:].upper())]
+    known = [path for path in export_files(saved) if file_format in (None, ending_of(path)[1:].upper())]
     if known:
         return known[-1]
     # Not the .blend's bare name, which the level's own .glb or .obj is likely to have.
@@ -85,9 +86,7 @@ def remember(scene: Scene, filepath: str) -> None:
     path, saved = os.path.abspath(bpy.path.abspath(filepath)), of(scene)  # noqa: PTH100
     for holder in (holder for other in bpy.data.scenes if not other.library for holder in holders_of(other)):
         for at, other in reversed(list(enumerate(listed_files(holder)))):
-            if Path(other) == Path(path) or (
-                holder == saved and Path(other).suffix.lower() == Path(path).suffix.lower()
-            ):
+            if Path(other) == Path(path) or (holder == saved and ending_of(other) == ending_of(path)):
                 holder.exports.remove(at)
     with suppress(ValueError):  # it is on another drive
         path = bpy.path.relpath(path) if bpy.data.filepath else path
@@ -95,11 +94,17 @@ def remember(scene: Scene, filepath: str) -> None:
     export.filepath, export.scene_name = path, scene.name
 
 
+def _for_export(scene: Scene) -> Navmesh:
+    """The stored mesh with the scene's min passage, which changes no cell and so needs no new bake."""
+    mesh, width = stored_navmesh(scene), typed(of(scene).min_passage)
+    return mesh if mesh.min_passage == width else replace(mesh, min_passage=width)
+
+
 def export_scene(scene: Scene, filepath: str) -> tuple[str, ...]:
     """Write a scene's stored mesh to a file, and return the format's notes."""
     if not filepath:
         raise NavmeshError("No file is named; give a filepath such as level.json.")
-    return stored_navmesh(scene).save(bpy.path.abspath(filepath))
+    return _for_export(scene).save(bpy.path.abspath(filepath))
 
 
 def chunks_task(context: Any, filepath: str) -> Task:
@@ -169,7 +174,7 @@ def keep_and_export(context: Any, baked: Baked) -> tuple[list[str], list[str]]:
             else:
                 notes = ["It was edited by hand, so it was not baked again.", *doubts(context)]
             if files := export_files(of(scene)):
-                notes += stored_navmesh(scene).save(*files)
+                notes += _for_export(scene).save(*files)
             else:
                 notes.append("It has no export file; export it once, and it remembers the file.")
             written += files

@@ -46,6 +46,16 @@ def _add_raster(how: Any) -> None:
     )
 
 
+def _add_min_passage(command: Any, default: str) -> None:
+    command.add_argument(
+        "--min-passage",
+        metavar="M",
+        type=float,
+        help="files for engines shut places where the mesh is narrower than this, if there is a way round; "
+        f"0 keeps them all (default: {default})",
+    )
+
+
 def _add_bake(commands: Any, in_blender: bool) -> None:
     default = Settings()
     bake = commands.add_parser(
@@ -56,6 +66,7 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
     )
     add_level(bake, in_blender)
     add_outputs(bake, FORMATS, required=False)
+    _add_min_passage(bake, f"{Settings().min_passage:g}")
     bake.add_argument(
         "--all-profiles",
         action="store_true",
@@ -109,6 +120,7 @@ def _add_export(commands: Any) -> None:
     )
     add_navmesh(export)
     add_outputs(export, FORMATS)
+    _add_min_passage(export, "that of the bake")
 
 
 def _add_explain(commands: Any, in_blender: bool) -> None:

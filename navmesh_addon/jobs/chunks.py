@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...core import Chunk, Settings, bake_chunks, bake_polygon_chunks
 from ...core.doors.baking import NotchSearch, Point, is_within
-from ...core.doors.files import FORMATS, FloorPlan, Level, check_paths, write_all
+from ...core.doors.files import FORMATS, FloorPlan, Level, check_paths, ending_of, write_all
 from ...core.doors.tools import Finding
 from ..gpu.choice import RasterChoice
 from . import job
@@ -55,9 +55,10 @@ def bake_grid(
             warnings[str(warning)].append(chunk.name)
         for path in paths:
             with job.blaming(f"Chunk {chunk.name}"):
-                content, own = FORMATS[path.suffix.lower()].write(mesh)
+                content, own = FORMATS[ending_of(path)].write(mesh)
             encoded = content if isinstance(content, bytes) else content.encode(errors="replace")
-            contents[path.with_stem(f"{path.stem}_{chunk.name}")] = encoded
+            stem, ending = _stem_and_ending(path)
+            contents[path.with_name(f"{stem}_{chunk.name}{ending}")] = encoded
             for note in own:
                 notes[f"{path.name}: {note}"].append(chunk.name)
     seconds, made = time.perf_counter() - began, job.counted(dict(counts) | job.generated(links))
@@ -95,6 +96,11 @@ def _chunks(
     )
 
 
+def _stem_and_ending(path: Path) -> tuple[str, str]:
+    at = len(path.name) - len(ending_of(path))
+    return path.name[:at], path.name[at:]
+
+
 def _some(names: Sequence[str]) -> str:
     more = len(names) - _MOST_NAMES
     return ", ".join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
@@ -109,7 +115,8 @@ def _once_each(messages: Mapping[str, list[str]], count: int) -> Iterator[str]:
 def _left_over(paths: Iterable[Path], written: Mapping[Path, bytes], among: set[str] | None) -> Iterator[str]:
     """A warning of earlier files that an engine would take for chunks of this grid, or of a part of it."""
     for path in paths:
-        pattern = re.compile(rf"{re.escape(path.stem)}_(x-?\d+_y-?\d+){re.escape(path.suffix)}")
+        stem, ending = map(re.escape, _stem_and_ending(path))
+        pattern = re.compile(rf"{stem}_(x-?\d+_y-?\d+){ending}")
         found = (pattern.fullmatch(each.name) for each in path.parent.glob("*_x*_y*") if each not in written)
         if names := sorted(each[0] for each in found if each and (among is None or each[1] in among)):
             yield f"Files of an earlier grid have no ground in this one; delete {_some(names)}."

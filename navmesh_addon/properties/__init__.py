@@ -97,6 +97,7 @@ def saved_settings(scene: bpy.types.Scene, profile: str | int | None = None) -> 
         "min_island": typed(saved.min_island),
         "max_gap": typed(saved.max_gap),
         "height_error": typed(saved.height_error),
+        "min_passage": typed(saved.min_passage),
         "two_sided": saved.two_sided,
         "render_all": saved.render_all,
     }

@@ -46,6 +46,15 @@ _HEIGHT_ERROR = number(
     10,
     0.5,
 )
+_PASSAGE = number(
+    "Min Passage (m)",
+    "Files for engines shut places where the navmesh is narrower than this, if there is a way round, since "
+    "crowds jam there. 0 keeps them all",
+    _DEFAULT.min_passage,
+    0,
+    10,
+    0.5,
+)
 _SPACING = number(
     "Seed Spacing (m)",
     "For ASFV: distance between the seeds that regions grow from; 0 suits it to the level",
@@ -248,6 +257,8 @@ class NavmeshScene(PropertyGroup):
         options=STILL,
     )
     renders: PointerProperty(type=NavmeshRenders)
+    min_passage: _PASSAGE
+    shown_min_passage: in_units("min_passage", _PASSAGE)
     chunk_size: _CHUNK
     shown_chunk_size: in_units("chunk_size", _CHUNK)
     result: PointerProperty(type=NavmeshResult, options={"HIDDEN"})

@@ -11,6 +11,7 @@ HEADS = {
     ".tres": b"[gd_resource",
     ".tscn": b"[gd_scene",
     ".obj": b"# Navmesh",
+    ".astar.obj": b"# Navmesh",
     ".svg": b"<svg",
     ".json": b"{",
 }
@@ -58,3 +59,23 @@ def test_bake_does_not_overwrite_its_level(navmesh, tmp_path):
     assert done.returncode == 1
     assert "is the level itself" in done.stderr
     assert (tmp_path / "floor.obj").read_text() == FLOOR
+
+
+def test_min_passage_is_kept_by_the_bake_and_overridden_by_the_export(navmesh, tmp_path):
+    room, post = [[0, 0], [9, 0], [9, 9], [0, 9], [0, 0]], [[4, 0.65], [4, 2], [5, 2], [5, 0.65], [4, 0.65]]
+    (tmp_path / "room.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [room, post]}))
+    navmesh("bake", "room.geojson", "-o", "shut.obj")
+    navmesh("bake", "room.geojson", "-o", "open.obj", "-o", "open.json", "--min-passage", "0")
+    navmesh("export", "open.json", "-o", "kept.obj")
+    navmesh("export", "open.json", "-o", "overridden.obj", "--min-passage", "0.1")
+    shut, opened, kept, overridden = (
+        (tmp_path / f"{name}.obj").read_text() for name in ("shut", "open", "kept", "overridden")
+    )
+    assert shut == overridden != opened == kept
+    assert "min passage" in navmesh("export", "open.json", "-o", "a.obj", "--min-passage", "-1").stderr
+
+
+def test_a_chunks_name_comes_before_a_double_ending(navmesh, tmp_path):
+    (tmp_path / "floor.obj").write_text(FLOOR)
+    navmesh("bake", "floor.obj", "-o", "world.astar.obj", "--chunk-size", "16")
+    assert "vn 0 1 0" in (tmp_path / "world_x0_y0.astar.obj").read_text()

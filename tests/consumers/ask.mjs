@@ -6,6 +6,8 @@ import { Vector3 } from 'three';
 import { loadDetour } from './detour.mjs';
 import { loadZone } from './three.mjs';
 
+console.log = console.error; // standard output is for the answers
+
 const vector = (point) => new Vector3(...point);
 const plain = ({ x, y, z }) => [x, y, z];
 
@@ -46,10 +48,32 @@ const consumers = {
     return { groups: zone.groups.length, paths };
   },
 
+  // These three load on demand, since Babylon.js takes seconds.
+  async babylon(bytes, { pairs }) {
+    const { NullEngine } = await import('@babylonjs/core/Engines/nullEngine.js');
+    const { Scene } = await import('@babylonjs/core/scene.js');
+    const { loadNavigation } = await import('./babylon.mjs');
+    const scene = new Scene(new NullEngine());
+    const { findPath } = await loadNavigation(scene, bytes);
+    return { paths: pairs.map(([start, goal]) => findPath(vector(start), vector(goal)).map(plain)) };
+  },
+
+  async navcat(bytes, { pairs }) {
+    const { findPath } = (await import('./navcat.mjs')).loadNavcat(bytes.buffer);
+    return { paths: pairs.map(([start, goal]) => findPath(start, goal)) };
+  },
+
+  async yuka(bytes, { pairs }) {
+    const { Vector3: Point } = await import('yuka');
+    const { findPath } = await (await import('./yuka.mjs')).loadYuka(bytes.buffer);
+    return { paths: pairs.map(([start, goal]) => findPath(new Point(...start), new Point(...goal)).map(plain)) };
+  },
+
   validator: async (bytes) => (await validator.validateBytes(bytes)).issues,
 };
 
 for await (const line of createInterface({ input: process.stdin })) {
   const { consumer, file, ...question } = JSON.parse(line);
-  console.log(JSON.stringify(await consumers[consumer](new Uint8Array(readFileSync(file)), question)));
+  const answer = await consumers[consumer](new Uint8Array(readFileSync(file)), question);
+  process.stdout.write(`${JSON.stringify(answer)}\n`);
 }

@@ -17,13 +17,16 @@ def _run(project, *arguments):
     return done.stdout + done.stderr
 
 
-def paths_in_godot(file, pairs, notes):
+def paths_in_godot(file, pairs, notes, strict=True):
     """For pairs with Y up, in a project around the file that has only the settings that the notes name."""
-    return ask_godot(file, pairs, notes)["paths"]
+    return ask_godot(file, pairs, notes, strict)["paths"]
 
 
-def ask_godot(file, pairs, notes):
-    """The "paths" of `paths_in_godot`, and the "kinds" of the links that each takes."""
+def ask_godot(file, pairs, notes, strict=True):
+    """The "paths" of `paths_in_godot`, and the "kinds" of the links that each takes.
+
+    strict: the engine must print no error or warning.
+    """
     project, said = file.parent, " ".join(notes)
     scale = f"3d/merge_rasterizer_cell_scale={scale_in(notes)}" if "cell_scale" in said else ""
     (project / "project.godot").write_text(f"config_version=5\n[navigation]\n{scale}\n")
@@ -38,6 +41,24 @@ def ask_godot(file, pairs, notes):
     if file.suffix == ".glb":
         _run(project, "--import")
     output = _run(project, "--script", "ask.gd")
-    assert "ERROR" not in output, output
-    assert "WARNING" not in output, output
+    if strict:
+        assert "ERROR" not in output, output
+        assert "WARNING" not in output, output
     return json.loads((project / "answer.json").read_text())
+
+
+def write_world(folder, files):
+    """A scene with an instance of each .tscn, or a region for each .tres."""
+    rows = [f"[gd_scene load_steps={len(files) + 1} format=3]"]
+    for number, file in enumerate(files):
+        kind = "PackedScene" if file.suffix == ".tscn" else "NavigationMesh"
+        rows.append(f'[ext_resource type="{kind}" path="res://{file.name}" id="{number}"]')
+    rows.append('[node name="World" type="Node3D"]')
+    for number, file in enumerate(files):
+        if file.suffix == ".tscn":
+            rows.append(f'[node name="Chunk{number}" parent="." instance=ExtResource("{number}")]')
+        else:
+            rows.append(f'[node name="Chunk{number}" type="NavigationRegion3D" parent="."]')
+            rows.append(f'navigation_mesh = ExtResource("{number}")')
+    (world := folder / "world.tscn").write_text("\n\n".join(rows) + "\n")
+    return world

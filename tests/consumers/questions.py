@@ -1,7 +1,6 @@
 """Meshes to export, and places to ask about."""
 
 import os
-from argparse import Namespace
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -11,8 +10,10 @@ import pytest
 import shapely
 from levels import Baked, Placement, box, floor, random_level, spiral, terrain
 from plans import baked_plan, random_plan
+from trips import y_up
 
 from navmesh_baker.core import Agent, AreaType, Link
+from navmesh_baker.navmesh_addon.cli.arguments import parse
 from navmesh_baker.navmesh_addon.cli.levels import open_level
 from navmesh_baker.navmesh_addon.jobs import job
 
@@ -45,6 +46,11 @@ SCENES = {
 MESHES = ["yard", "building", *SCENES, *LEVELS]
 
 
+def open_file(path):
+    """A level as `navmesh bake` opens it with no options."""
+    return open_level(parse(["bake", str(path), "-o", "unused.json"], in_blender=False))
+
+
 @cache
 def made(name, builder, agent=None):
     if name in SCENES:
@@ -56,19 +62,7 @@ def made(name, builder, agent=None):
             pytest.skip(f"set NAVMESH_LEVELS to a folder that has {file}")
     else:
         pytest.importorskip("bpy")
-    opened = open_level(
-        Namespace(
-            level=path,
-            up=None,
-            scale=1,
-            collection=None,
-            profile=None,
-            ignore=(),
-            obstacle=(),
-            no_links_on=(),
-            no_links_in=(),
-        )
-    )
+    opened = open_file(path)
     settings = job.make_settings(**opened.settings | {"builder": builder})
     return job.run(opened.level, replace(settings, agent=agent or settings.agent), None)[0]
 
@@ -121,11 +115,6 @@ def linked(name):
     return Baked(level, Placement(17.3), agent=ATHLETE).mesh
 
 
-def y_up(points):
-    x, y, z = np.moveaxis(np.asarray(points, float), -1, 0)
-    return np.stack([x, z, -y], axis=-1)
-
-
 def scattered(mesh, count, seed=0):
     """Random points, even over the ground's area in plan, and their cells."""
     random = np.random.default_rng(seed)
@@ -151,7 +140,3 @@ def pairs_of(mesh):
 
 def arrives(path, goal, within=0.02):
     return bool(path) and bool(np.linalg.norm(np.subtract(path[-1], goal)) < within)
-
-
-def length_in_plan(path):
-    return np.linalg.norm(np.diff(np.array(path)[:, ::2], axis=0), axis=1).sum()

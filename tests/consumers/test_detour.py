@@ -7,7 +7,8 @@ import pytest
 import shapely
 from levels import Baked, floor
 from plans import baked_plan, chessboard
-from questions import LINKED, arrives, authored, length_in_plan, linked, pairs_of, scattered, terraces, y_up
+from questions import LINKED, arrives, authored, linked, pairs_of, scattered, terraces
+from trips import length_in_plan, y_up
 
 from navmesh_baker.core import AreaType, Link
 from navmesh_baker.core.formats.writers import detour

@@ -1,19 +1,17 @@
 """Chunks that were baked apart, side by side in the real Godot 4. The variable GODOT names its binary."""
 
 import os
-from argparse import Namespace
 from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
 import pytest
-from godot_engine import paths_in_godot
+from godot_engine import paths_in_godot, write_world
 from godot_rules import grid_of
 from levels import box, indexed, rough, two_storeys
-from questions import pairs_of, y_up
+from questions import open_file, pairs_of, y_up
 
 from navmesh_baker.core import Settings, bake
-from navmesh_baker.navmesh_addon.cli.levels import open_level
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("GODOT"), reason="set GODOT to a binary of Godot 4.5 or later"
@@ -35,36 +33,8 @@ def level_of(file):
     path = Path(os.environ.get("NAVMESH_LEVELS", "")) / file
     if not path.is_file():
         pytest.skip(f"set NAVMESH_LEVELS to a folder that has {file}")
-    options = Namespace(
-        level=path,
-        up=None,
-        scale=1,
-        collection=None,
-        profile=None,
-        ignore=(),
-        obstacle=(),
-        no_links_on=(),
-        no_links_in=(),
-    )
-    level = open_level(options).level
+    level = open_file(path).level
     return level.vertices, level.triangles
-
-
-def write_world(folder, files):
-    """A scene with an instance of each .tscn, or a region for each .tres."""
-    rows = [f"[gd_scene load_steps={len(files) + 1} format=3]"]
-    for number, file in enumerate(files):
-        kind = "PackedScene" if file.suffix == ".tscn" else "NavigationMesh"
-        rows.append(f'[ext_resource type="{kind}" path="res://{file.name}" id="{number}"]')
-    rows.append('[node name="World" type="Node3D"]')
-    for number, file in enumerate(files):
-        if file.suffix == ".tscn":
-            rows.append(f'[node name="Chunk{number}" parent="." instance=ExtResource("{number}")]')
-        else:
-            rows.append(f'[node name="Chunk{number}" type="NavigationRegion3D" parent="."]')
-            rows.append(f'navigation_mesh = ExtResource("{number}")')
-    (world := folder / "world.tscn").write_text("\n\n".join(rows) + "\n")
-    return world
 
 
 @pytest.mark.parametrize("ending", [".tres", ".tscn"])

@@ -22,15 +22,33 @@ class Format(NamedTuple):
     write: Callable[[QueryMesh], Written]
 
 
+# The order numbers the add-on's stored choice of format, so new ones go last.
 FORMATS = {
     ".json": Format("JSON", "Everything that was baked", lambda mesh: Written(json_format.dumps(mesh))),
-    ".bin": Format("Detour", "A navmesh set for Detour and recast-navigation", detour.write),
-    ".glb": Format("glTF", "Triangles for three-pathfinding, other web engines and Godot", gltf.write),
+    ".bin": Format(
+        "Detour, Babylon.js, navcat, DotRecast",
+        "A navmesh set for Detour and its ports, with areas and links. DotRecast runs in Unity and Stride",
+        detour.write,
+    ),
+    ".glb": Format(
+        "three.js, Yuka",
+        "glTF triangles for three-pathfinding, Yuka, other web engines and Godot",
+        gltf.write,
+    ),
     ".tres": Format("Godot Resource", "A NavigationMesh for Godot 4", godot.write_resource),
     ".tscn": Format("Godot Scene", "Regions and links for Godot 4", godot.write_scene),
-    ".obj": Format("Wavefront", "Triangles for any tool", obj.write),
+    ".obj": Format("Unreal, Unity, Any Tool", "Wavefront triangles, for an engine to bake again", obj.write),
     ".svg": Format("SVG Map", "A map of each layer", lambda mesh: Written(svg.dumps(mesh), left_out(mesh))),
+    ".astar.obj": Format(
+        "A* Pathfinding Project", "One welded mesh, for a navmesh graph in Unity", obj.write_in_one_piece
+    ),
 }
+
+
+def ending_of(path: str | os.PathLike[str], formats: Collection[str] = FORMATS) -> str:
+    """The longest of the formats' endings that a path has, in lower case; or "" if it has none."""
+    name = Path(path).name.lower()
+    return max((ending for ending in formats if name[1:].endswith(ending)), key=len, default="")
 
 
 def listed(endings: Iterable[str]) -> str:
@@ -42,7 +60,7 @@ def listed(endings: Iterable[str]) -> str:
 def check_paths(paths: Iterable[str | os.PathLike[str]], formats: Collection[str]) -> None:
     """Refuse paths that cannot be written, before any time is spent on a bake."""
     for path in map(Path, paths):
-        if path.suffix.lower() not in formats:
+        if not ending_of(path, formats):
             raise NavmeshError(f"Cannot tell a format from {str(path)!r}; end it in {listed(formats)}.")
         require_writable(path)
 
@@ -58,7 +76,7 @@ def save(
     contents: dict[Path, bytes] = {}
     notes: list[str] = []
     for path in given:
-        content, own = formats[path.suffix.lower()](thing)
+        content, own = formats[ending_of(path, formats)](thing)
         contents[path] = content if isinstance(content, bytes) else content.encode(errors="replace")
         notes += [f"{' '.join(path.name.splitlines())}: {note}" for note in own]
     write_all(contents)

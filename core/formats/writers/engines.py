@@ -12,7 +12,7 @@ from ...geometry.tolerances import FLUSH
 from ...model.errors import NavmeshError, Unsound
 from ...model.verify import verify
 from ...queries.mesh import QueryMesh
-from .tolerances import FAR, HEIGHT, TOO_FAR
+from ...shaping.tolerances import FAR, HEIGHT, TOO_FAR
 
 
 class Written(NamedTuple):
@@ -29,7 +29,10 @@ def y_up(points: Floats) -> NDArray[np.float32]:
 
 def left_out(mesh: QueryMesh, *, links: bool = True, area_types: bool = True) -> tuple[str, ...]:
     """Make the note that a format has left out a mesh's links or area types, if it has any."""
-    counts = {"link": links * len(mesh.links), "area type": area_types * (len(mesh.area_types) - 1)}
+    counts = {
+        "link": links * len(mesh.links + mesh._leaving_links),
+        "area type": area_types * (len(mesh.area_types) - 1),
+    }
     things = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
     if not things:
         return ()

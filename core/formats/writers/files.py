@@ -66,13 +66,44 @@ def require_writable(path: Path) -> None:
         raise _unwritable(path, error) from error
 
 
+def _keep_copy(target: Path, copy: Path) -> None:
+    """Give a file a second name, or copy it where the file system cannot."""
+    try:
+        os.link(target, copy)
+    except OSError:
+        retried(shutil.copy2, target, copy)
+
+
+def _put_back(replaced: Mapping[Path, Path | None], drafts: dict[Path, Path]) -> None:
+    """Give targets their earlier copies again, and delete those that had none."""
+    stranded = []
+    for target, copy in replaced.items():
+        try:
+            retried(copy.replace, target) if copy else retried(target.unlink)
+        except OSError:
+            stranded.append(
+                repr(str(target)) + (f" (its earlier content is in {copy.name!r})" if copy else "")
+            )
+            if copy:
+                del drafts[copy]
+    if stranded:
+        raise NavmeshError(
+            f"Not every file could be written, and these could not be put back as they were: "
+            f"{', '.join(stranded)}. Close the programs that hold them, and save again."
+        )
+
+
 def write_all(contents: Mapping[Path, bytes]) -> None:
-    """Write every file beside its place, and move them in only when all are whole."""
+    """Write every file beside its place, and move them in only when all are whole.
+
+    If one cannot be moved in, as when another program holds it, those before it are put back.
+    """
     target = Path()
     try:
         with _drafts() as drafts:
+            moves: dict[Path, tuple[Path, Path | None]] = {}  # by target: its draft, and its earlier copy
             for path, content in contents.items():
-                target = Path(os.path.realpath(path))
+                target, copy = Path(os.path.realpath(path)), None
                 drafts[draft := _draft_beside(target)] = target
                 with draft.open("xb") as file:
                     file.write(content)
@@ -80,7 +111,16 @@ def write_all(contents: Mapping[Path, bytes]) -> None:
                     os.fsync(file.fileno())
                 if target.exists():
                     shutil.copymode(target, draft)
-            for draft, target in drafts.items():
-                retried(draft.replace, target)
+                    drafts[copy := _draft_beside(target)] = target
+                    _keep_copy(target, copy)
+                moves[target] = draft, copy
+            replaced: dict[Path, Path | None] = {}
+            try:
+                for target, (draft, copy) in moves.items():
+                    retried(draft.replace, target)
+                    replaced[target] = copy
+            except BaseException:
+                _put_back(replaced, drafts)
+                raise
     except OSError as error:
         raise _unwritable(target, error) from error

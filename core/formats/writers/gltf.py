@@ -4,12 +4,14 @@ import json
 import struct
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ...geometry.arrays import Ints
 from ...queries.mesh import QueryMesh
+from ...shaping.shaped import even_triangles
 from .engines import Written, admit, left_out, y_up
 from .godot_notes import advice
 from .merge_grid import SCALES, separate
-from .thinning import thinned
 
 _FLOAT, _UNSIGNED_INT = 5126, 5125
 _VERTEX_BUFFER, _INDEX_BUFFER = 34962, 34963
@@ -22,15 +24,9 @@ def _chunk(kind: bytes, content: bytes) -> bytes:
     return struct.pack("<I4s", len(content), kind) + content
 
 
-def write(mesh: QueryMesh) -> Written:
-    """Encode a mesh's thinned height surface as a .glb file."""
-    notes = admit(mesh) + left_out(mesh)
-    facets = thinned(mesh, np.zeros_like(mesh.area_type))
-    # Godot's coarsest grid would cost ground that web engines have no need to lose.
-    for scale in SCALES[:0:-1]:
-        separate(facets, scale)
-    points, triangles, _ = facets.arrays()
-    positions, indices = y_up(points), triangles.astype("<u4").ravel()
+def encode(positions: NDArray[np.float32], triangles: Ints) -> bytes:
+    """A .glb file of (n, 3) positions with Y up, and (m, 3) indices into them."""
+    indices = triangles.astype("<u4").ravel()
     document = {
         "asset": {"version": "2.0", "generator": "Navmesh Baker"},
         "scene": 0,
@@ -61,5 +57,17 @@ def write(mesh: QueryMesh) -> Written:
     }
     chunks = _chunk(b"JSON", json.dumps(document, separators=(",", ":")).encode())
     chunks += _chunk(b"BIN\0", positions.tobytes() + indices.tobytes())
-    header = struct.pack("<4sII", b"glTF", 2, 12 + len(chunks))
-    return Written(header + chunks, notes + advice(points, triangles, is_chunk=bool(mesh.bounds)))
+    return struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks
+
+
+def write(mesh: QueryMesh) -> Written:
+    """Encode a mesh's ground as even triangles in a .glb file."""
+    notes = admit(mesh) + left_out(mesh)
+    facets = even_triangles(mesh, np.zeros_like(mesh.area_type))
+    # Godot's coarsest grid would cost ground that web engines have no need to lose.
+    for scale in SCALES[:0:-1]:
+        separate(facets, scale)
+    points, triangles, _ = facets.arrays()
+    return Written(
+        encode(y_up(points), triangles), notes + advice(points, triangles, is_chunk=bool(mesh.bounds))
+    )

@@ -9,12 +9,13 @@ from ...geometry.arrays import Floats, Ints, groups
 from ...geometry.loops import Loops
 from ...model.authoring import CUSTOM
 from ...queries.mesh import QueryMesh
+from ...shaping.facets import Facets
+from ...shaping.shaped import GODOT_SEARCHES, even_triangles, fewest_triangles
 from .engines import Written, admit, left_out, y_up
 from .godot_notes import advice
 from .merge_grid import SCALES, colliding, edges_of, separate, subdivided
 from .names import identifiers
 from .planar import clockwise, merged
-from .thinning import thinned
 
 _NOT_IN_NODE_NAME = r'.:@/"%\\'
 _NOT_IN_STRING = re.compile("[\x00\ud800-\udfff]")
@@ -33,21 +34,33 @@ def _coordinates(points: Floats) -> str:
     return ", ".join(map(_number, y_up(points).ravel()))
 
 
-def _fitted(mesh: QueryMesh, labels: Ints) -> tuple[Floats, list[list[int]], Ints]:
-    """Points, polygons and their labels, for the coarsest merge grid on which no edges collide."""
-    facets, versions = thinned(mesh, labels), []
+def _on_merge_grid(mesh: QueryMesh, facets: Facets, *, merges: bool) -> tuple[Floats, list[list[int]], Ints]:
+    """Points, polygons and their labels, for the coarsest merge grid on which no edges collide.
+
+    merges: whether triangles that lie in one plane are joined.
+    """
+    versions = []
     # A chunk always asks for the finest, since its border must stay as it is.
     for scale in reversed(SCALES[-1:] if mesh.bounds else SCALES):
         separate(facets, scale)
         versions.append(facets.arrays())
     while True:
         scales, (points, triangles, owners) = SCALES[-len(versions) :], versions.pop()
-        polygons, owners = merged(points, triangles, owners)
+        polygons, owners = merged(points, triangles, owners) if merges else (triangles.tolist(), owners)
         for scale in scales:
             points, polygons = subdivided(points, polygons, scale)
         edges = edges_of(polygons)
         if not versions or not any(len(colliding(points, edges, scale)) for scale in scales):
             return points, polygons, owners
+
+
+def _fitted(mesh: QueryMesh, labels: Ints) -> tuple[Floats, list[list[int]], Ints]:
+    """Even triangles, which Godot searches best; or larger polygons, if only those stay within its limit."""
+    if len((fewest := fewest_triangles(mesh, labels)).triangles) > GODOT_SEARCHES:
+        points, polygons, owners = _on_merge_grid(mesh, fewest, merges=True)
+        if len(polygons) <= GODOT_SEARCHES:
+            return points, polygons, owners
+    return _on_merge_grid(mesh, even_triangles(mesh, labels), merges=False)
 
 
 def _properties(mesh: QueryMesh, points: Floats, polygons: Sequence[Sequence[int]]) -> list[str]:
@@ -77,8 +90,8 @@ def write_scene(mesh: QueryMesh) -> Written:
     """Encode a mesh as a .tscn file with its links, and a region for each area type's cost."""
     notes = admit(mesh)
     points, polygons, owners = _fitted(mesh, mesh.area_type)
-    regions = list(groups(owners))
-    things = [*(mesh.area_types[kind] for kind, _ in regions), *mesh.links]
+    regions, links = list(groups(owners)), mesh.links + mesh._leaving_links
+    things = [*(mesh.area_types[kind] for kind, _ in regions), *links]
     names = iter(identifiers((thing.name for thing in things), _NOT_IN_NODE_NAME))
 
     def node(kind: str, name: str, cost: float) -> list[str]:
@@ -99,7 +112,7 @@ def write_scene(mesh: QueryMesh) -> Written:
         rows.append(f'navigation_mesh = SubResource("NavigationMesh_{kind}")')
         # Regions share their edges exactly. Joining by a margin is slow, and also joins across thin walls.
         rows.append("use_edge_connections = false")
-    for link in mesh.links:
+    for link in links:
         rows += node("NavigationLink3D", link.name, link.cost)
         if link.kind != CUSTOM:
             rows.append(f"metadata/kind = {_string(link.kind)}")

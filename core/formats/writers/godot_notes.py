@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from ...geometry.arrays import Floats, Ints
+from ...shaping.shaped import GODOT_SEARCHES
 from .merge_grid import SCALES, colliding, edges_of
 
 _MERGE_SCALE = "navigation/3d/merge_rasterizer_cell_scale"
-_SEARCHED = 4096  # polygons, after which a search gives up by default
 
 
 def _merge_scale(points: Floats, edges: Ints) -> Iterator[str]:
@@ -46,10 +46,10 @@ def advice(
         if not makes_regions:
             notes.append("In Godot, turn off the region's use_edge_connections; chunks join without them.")
         return tuple(notes)
-    if len(rings) > _SEARCHED:
+    if len(rings) > GODOT_SEARCHES:
         notes.append(
             f"In Godot, set path_search_max_polygons to 0 on agents and queries, or long paths end short: "
-            f"the default is {_SEARCHED:,} and the mesh has {len(rings):,}."
+            f"the default is {GODOT_SEARCHES:,} and the mesh has {len(rings):,}."
         )
         if not makes_regions:
             notes.append("In Godot, turn off the region's use_edge_connections, or it is slow to load.")

@@ -14,6 +14,7 @@ VERSION = 1
 # What a file means by leaving a key of `agent` out. This is part of the format, whatever `Agent` defaults to.
 IMPLIED_AGENT = {"max_stair_slope": 60.0, "drop_height": 0.0, "climb_height": 0.0, "jump_distance": 0.0}
 IMPLIED_LINK = {"kind": "custom"}
+IMPLIED_MIN_PASSAGE = 0.1
 
 
 def _arrays(record: Any) -> dict[str, Any]:
@@ -48,6 +49,14 @@ def _document(mesh: QueryMesh) -> dict[str, Any]:
         document["links"] = [_link(link) for link in mesh.links]
     if mesh.bounds:
         document["bounds"] = list(mesh.bounds)
+    if mesh._border_links:
+        document["border_links"] = [_link(link) for link in mesh._border_links]
+    if mesh._link_costs:
+        document["link_costs"] = list(mesh._link_costs)
+    if mesh._bypassed_squeezes:
+        document["bypassed_squeezes"] = [list(middle) for middle in mesh._bypassed_squeezes]
+    if mesh.min_passage != IMPLIED_MIN_PASSAGE:
+        document["min_passage"] = float(mesh.min_passage)
     if mesh._plan is not None:
         document["plan"] = [[ring.tolist() for ring in rings_of(part)] for part in polygons_of(mesh._plan)[0]]
     if corridors := mesh._corridors:

@@ -9,9 +9,9 @@ from ...builders.rings import sides_of
 from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, half_edges, label_rows, norm
 from ...geometry.loops import Loops
+from ...shaping.facets import GONE, Facets, find
+from ...shaping.fans import Fans, apart
 from .engines import y_up
-from .facets import GONE, Facets, find
-from .fans import Fans, apart
 
 # The side of a cube is the map's cell size, 0.25 m, times one of these. The first is the project setting's
 # default, the second the most that Godot 4.6 makes of it, and the third the least that Godot takes.

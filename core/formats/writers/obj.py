@@ -1,27 +1,44 @@
-"""Wavefront OBJ: welded triangles with Y up, a group for each layer and a material for each area type."""
+"""Wavefront OBJ: welded triangles with Y up."""
 
-from ...geometry.arrays import groups
+import numpy as np
+
+from ...geometry.arrays import Floats, groups
 from ...queries.mesh import QueryMesh
+from ...shaping.shaped import even_triangles
 from .engines import Written, admit, left_out
 from .names import identifiers
-from .thinning import thinned
 
 # A space starts a second name, a hash a comment, and a backslash continues the line.
 _NOT_IN_NAME = r"\s#\\"
 
 
+def _head(points: Floats) -> list[str]:
+    vertices = (f"v {x:.6f} {z:.6f} {0.0 - y:.6f}" for x, y, z in points.tolist())
+    return ["# Navmesh Baker: metres, Y up", "o Navmesh", *vertices]
+
+
 def write(mesh: QueryMesh) -> Written:
-    """Encode a mesh's thinned height surface as an .obj file."""
+    """Encode a mesh as an .obj file with a group for each layer and a material for each area type."""
     notes = admit(mesh) + left_out(mesh, area_types=False)
     if any(kind.cost != 1 for kind in mesh.area_types):
         notes += ("Left out the costs of area types, which this format cannot hold; each is a material.",)
     layers = identifiers(mesh.layer_names, _NOT_IN_NAME)
     kinds = identifiers((kind.name for kind in mesh.area_types), _NOT_IN_NAME)
-    points, triangles, labels = thinned(mesh, mesh.layer * len(kinds) + mesh.area_type).arrays()
-    rows = ["# Navmesh Baker: metres, Y up", "o Navmesh"]
-    rows += [f"v {x:.6f} {z:.6f} {0.0 - y:.6f}" for x, y, z in points.tolist()]
+    points, triangles, labels = even_triangles(mesh, mesh.layer * len(kinds) + mesh.area_type).arrays()
+    rows = _head(points)
     for label, own in groups(labels):
         layer, kind = divmod(label, len(kinds))
         rows += [f"g {layers[layer]}", f"usemtl {kinds[kind]}"]
         rows += [f"f {a} {b} {c}" for a, b, c in (triangles[own] + 1).tolist()]
     return Written("\n".join(rows) + "\n", notes)
+
+
+def write_in_one_piece(mesh: QueryMesh) -> Written:
+    """Encode a mesh as an .obj file that Unity imports as one welded mesh.
+
+    Unity splits a mesh at groups, at materials and wherever a vertex has two normals.
+    """
+    notes = admit(mesh) + left_out(mesh)
+    points, triangles, _ = even_triangles(mesh, np.zeros_like(mesh.area_type)).arrays()
+    faces = (f"f {a}//1 {b}//1 {c}//1" for a, b, c in (triangles + 1).tolist())
+    return Written("\n".join([*_head(points), "vn 0 1 0", *faces]) + "\n", notes)

@@ -10,8 +10,8 @@ from ...geometry.arrays import Floats, Ints, Mask, best_of, half_edges, spread, 
 from ...geometry.loops import Loops
 from ...geometry.tolerances import COPLANAR
 from ...geometry.triangulate import triangulate
+from ...shaping.tolerances import PLANAR
 from .engines import y_up
-from .tolerances import PLANAR
 
 _CREASE = 4 * COPLANAR  # neighbours that are farther than this off each other's plane share none
 

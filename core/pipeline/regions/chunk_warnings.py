@@ -1,20 +1,15 @@
 """What a chunk cannot do that a bake of the whole level does, as warnings."""
 
-from ...model.settings import Settings, is_within, leaps
+from ...model.settings import Settings, leaps
 
 
 def chunk_warnings(settings: Settings) -> list[str]:
     """A line for each setting that needs more of the level than is within the bounds."""
     if settings.bounds is None:
         return []
-    lines = [
-        f"The link {link.name!r} leads out of the bounds, so it was left out; add it in the engine, "
-        "or move the cut."
-        for link in settings.links
-        if is_within(settings, link.start) != is_within(settings, link.end)
-    ]
+    lines = []
     if leaps(settings.agent):
-        lines.append("No link is generated across the bounds; add any that is needed there in the engine.")
+        lines.append("No link is generated across the bounds; place any that is needed there by hand.")
     if settings.starts:
         kept = "all ground" if leaps(settings.agent) else "ground that leads out of the bounds"
         lines.append(f"A chunk keeps {kept}, whether or not a start point reaches it.")

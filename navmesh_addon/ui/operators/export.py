@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Menu, Scene
 
 from ....core import NavmeshError
-from ....core.doors.files import FORMATS
+from ....core.doors.files import FORMATS, ending_of
 from ...actions import exports
 from ...jobs import chunks, job
 from ...jobs.tasks import Task
@@ -22,8 +22,7 @@ _ITEMS = [(ending[1:].upper(), f"{each.name} ({ending})", each.purpose) for endi
 
 
 def _with_ending(filepath: str, file_format: str) -> str:
-    ending = Path(filepath).suffix
-    stem = filepath.removesuffix(ending) if ending.lower() in FORMATS else filepath
+    stem = filepath[: len(filepath) - len(ending_of(filepath))]
     return f"{stem}.{file_format.lower()}"
 
 
@@ -66,8 +65,8 @@ class _ToFile(Action):
 
     def check(self, context: Any) -> bool:
         """A newly chosen format changes the ending, and a newly typed ending changes the format."""
-        before, ending = (self.filepath, self.file_format), Path(self.filepath).suffix.lower()
-        if self.agreed == self.file_format and ending in FORMATS:
+        before, ending = (self.filepath, self.file_format), ending_of(self.filepath)
+        if self.agreed == self.file_format and ending:
             self.file_format = ending[1:].upper()
         elif bpy.path.basename(self.filepath):
             self.filepath = _with_ending(self.filepath, self.file_format)

@@ -24,6 +24,7 @@ class NAVMESH_PT_export(Folded):
             row = buttons.row(align=True)
             row.active = is_ready
             row.operator(operator, text=text, icon=icon)
+        layout.prop(saved, "shown_min_passage")
 
         chunks = heading(layout, "A streamed world")
         chunks.prop(saved, "shown_chunk_size")

@@ -25,6 +25,7 @@ _TITLES = {
     "no_link_end": "A link leads nowhere",
     "on_its_side": "The level is on its side",
     "sky": "Left out as a sky",
+    "squeeze": "The only way is a squeeze",
     "wrong_scale": "The level's scale looks wrong",
 }
 

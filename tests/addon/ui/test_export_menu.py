@@ -5,7 +5,7 @@ from dataclasses import replace
 import bpy
 import numpy as np
 import pytest
-from blender_scenes import plane
+from blender_scenes import box, plane
 
 import navmesh_baker
 from navmesh_baker.core import Link
@@ -30,6 +30,24 @@ def test_every_format_is_offered_and_written(baked, tmp_path):
         assert (tmp_path / f"a{ending}").read_bytes() == (tmp_path / f"b{ending}").read_bytes()
 
 
+def test_the_menu_names_engines():
+    offered = bpy.ops.navmesh.export.get_rna_type().properties["file_format"].enum_items
+    for engine in ("Godot", "Unity", "Unreal", "three.js", "Babylon.js", "Detour", "A* Pathfinding"):
+        assert any(engine in item.name for item in offered)
+
+
+def test_the_min_passage_reaches_an_export_with_no_new_bake(scene, tmp_path):
+    plane()
+    box(size=(1, 1, 2), at=(4, 0.65, 0))
+    bpy.ops.navmesh.bake()
+    for width in (0.1, 0.0):
+        scene.navmesh_baker.min_passage = width
+        bpy.ops.navmesh.export(filepath=str(tmp_path / f"{width}.obj"))
+        replace(stored_navmesh(scene), min_passage=width).save(tmp_path / "expected.obj")
+        assert (tmp_path / f"{width}.obj").read_text() == (tmp_path / "expected.obj").read_text()
+    assert (tmp_path / "0.1.obj").read_text() != (tmp_path / "0.0.obj").read_text()
+
+
 def test_menu_entry_comes_and_goes_with_the_add_on():
     def entries():
         drawn = bpy.types.TOPBAR_MT_file_export._dyn_ui_initialize()
@@ -49,11 +67,13 @@ def test_notes_are_reported(baked, scene, tmp_path, capfd):
     assert "Warning: a.glb: Left out 1 link" in capfd.readouterr().out
 
 
-@pytest.mark.parametrize("name", ["a.obj", "a.glb"])
+@pytest.mark.parametrize("name", ["a.obj", "a.astar.obj", "a.glb"])
 def test_blender_imports_it_where_it_was_baked(baked, tmp_path, name):
     bpy.ops.navmesh.export(filepath=str(tmp_path / name))
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    (bpy.ops.wm.obj_import if name == "a.obj" else bpy.ops.import_scene.gltf)(filepath=str(tmp_path / name))
+    (bpy.ops.wm.obj_import if name.endswith(".obj") else bpy.ops.import_scene.gltf)(
+        filepath=str(tmp_path / name)
+    )
     (thing,) = bpy.context.scene.objects
     thing.data.transform(thing.matrix_world)
     points = np.array([vertex.co for vertex in thing.data.vertices])

@@ -72,6 +72,18 @@ def test_obj_has_the_ground_under_escaped_and_distinct_names(mesh, tmp_path):
     ]
 
 
+def test_obj_for_a_navmesh_graph_gives_unity_nothing_to_split_it_at(mesh, tmp_path):
+    (note,) = mesh.save(tmp_path / "a.astar.obj")
+    assert "Left out 1 link and 1 area type" in note
+    rows = [row.split() for row in (tmp_path / "a.astar.obj").read_text().splitlines()[1:]]
+    assert [word for word, *_ in rows if word not in ("v", "f")] == ["o", "vn"]
+    assert {corner.split("//")[1] for word, *corners in rows if word == "f" for corner in corners} == {"1"}
+    level = read_obj(tmp_path / "a.astar.obj").placed(turns=1, scale=1)
+    assert len(np.unique(level.vertices, axis=0)) == len(level.vertices)
+    ground = shapely.area(shapely.polygons(level.vertices[level.triangles])).sum()
+    assert ground == pytest.approx(mesh.area, rel=1e-3)
+
+
 def test_stairs_become_a_ramp_and_the_floors_stay_level(tmp_path):
     steps = [box(0.3 * k, 0, 0.3 * k + 0.3, 2, 0, 0.2 * k + 0.2) for k in range(12)]
     mesh = Baked([floor(-8, 0, 0, 2), *steps, floor(3.6, 0, 12, 2, 2.4)]).mesh

@@ -183,6 +183,9 @@ def test_detour_tiles_grow_until_no_border_cuts_a_narrow_corridor(caplog):
 
 def test_detour_tiles_shrink_until_their_polygons_fit(monkeypatch, caplog):
     monkeypatch.setattr(tiling, "_MAX_POLYGONS", 50)
-    tiles = tiling.tiles_of(chessboard(10)).tile.tolist()
+    posts = shapely.union_all(
+        [shapely.box(x, y, x + 1, y + 1) for x in range(1, 14, 2) for y in range(1, 14, 2)]
+    )
+    tiles = tiling.tiles_of(baked_plan(shapely.box(0, 0, 15, 15) - posts)).tile.tolist()
     assert max(map(tiles.count, tiles)) <= 50
     assert "too many polygons" in caplog.messages[0]

@@ -103,6 +103,18 @@ def test_chunks_of_a_random_plan_make_up_the_whole(seed):
     assert_make_up(by_bounds(bake_polygon_chunks(plan, 10.5, settings)), bake_polygon(plan, settings), 1e-9)
 
 
+def test_a_chunk_rounds_a_rendered_obstacle_as_the_whole_level_does():
+    def mound(x, y):
+        return 1.5 * np.exp(-(((x - 34.3) / 0.9) ** 2) - ((y - 35.1) / 0.7) ** 2)
+
+    level = indexed([rough(30, 30, 38, 38, mound, noise=0, pitch=0.1)])
+    whole, chunk = (
+        covered(bake(*level, Settings(bounds=bounds, render_all=True))) for bounds in (None, (29, 29, 39, 39))
+    )
+    assert len(whole.interiors) == len(chunk.interiors) == 1
+    assert shapely.hausdorff_distance(whole.interiors[0], chunk.interiors[0]) < 0.02
+
+
 def test_the_cut_is_not_eroded_and_every_floor_has_its_own_edge():
     level = Placement(0, (-2, 0, 0))(np.concatenate(two_storeys()))
     for mesh in halves([level]):
@@ -176,7 +188,8 @@ def test_start_points_drop_only_what_cannot_be_reached_from_outside():
     assert east.locate((6, 0, 2))
     for mesh in (west, east):
         assert mesh.links == ()
-        for words in ("'Ladder' leads out", "whether or not a start point", "Destinations are not checked"):
+        assert [link.name for link in mesh._border_links] == ["Ladder"]
+        for words in ("whether or not a start point", "Destinations are not checked"):
             assert sum(words in line for line in mesh.warnings) == 1
     with pytest.raises(NavmeshError, match="start point"):
         bake(*indexed(level), Settings(bounds=WEST, starts=[(-2, 0, 9)]))

@@ -2,16 +2,18 @@
 
 import struct
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints
+from ....model.authoring import Link
 from ....queries.mesh import QueryMesh
+from ....shaping.tolerances import HEIGHT
 from ..engines import y_up
-from ..tolerances import HEIGHT
-from .pieces import MAX_CORNERS
-from .tiling import SIDES, Tiled, climb_of
+from .polygons import MAX_CORNERS
+from .tiling import SIDES, Tiled, climb_of, ends_of
 
 _MAGIC, _VERSION = int.from_bytes(b"DNAV"), 7
 _WALK, _JUMP = 0x01, 0x08  # RecastDemo's flags
@@ -57,9 +59,16 @@ def _bounds(tiled: Tiled, own: Ints) -> tuple[Floats, Floats, float, list[bytes]
     return low, high, units, _tree(scaled, np64.arange(len(own)))
 
 
-def tile_bytes(
-    mesh: QueryMesh, tiled: Tiled, own: Ints, link_ends: Floats, link_areas: Sequence[int]
-) -> tuple[bytes, int]:
+@dataclass(frozen=True, eq=False)
+class TiledLinks:
+    """The links that start or end in a file's tiles. A link's number here is its user id."""
+
+    links: Sequence[Link]
+    tiles: Ints  # (n, 2, 2) the tiles of each one's start and end
+    areas: Sequence[int]
+
+
+def tile_bytes(mesh: QueryMesh, tiled: Tiled, own: Ints, links: TiledLinks) -> tuple[bytes, int]:
     """Encode some polygons as a tile. Also returns how many it has, with its links."""
     here = tiled.tile[own[0]]
     local = {at: index for index, at in enumerate(own.tolist())}
@@ -68,7 +77,7 @@ def tile_bytes(
     slots = 0
     for at in local:
         polygon, count = tiled.polygons[at], len(tiled.across[at])
-        for corner, point in zip(polygon.piece.ring, polygon.points, strict=False):
+        for corner, point in zip(polygon.ring, polygon.points, strict=False):
             if vertex.setdefault(corner, len(points)) == len(points):
                 points.append(point)
         beyond = []
@@ -82,24 +91,24 @@ def tile_bytes(
             for edge, side in np.argwhere(on & np.roll(on, -1, axis=0)).tolist():
                 beyond[edge], slots = _EXTERNAL | _CUT_SIDES[side], slots + _LINKS_AN_EDGE - 1
         slots += np.count_nonzero(beyond)
-        corners = [vertex[corner] for corner in polygon.piece.ring]
-        polygons.append(_polygon(corners, beyond, _WALK, int(mesh.area_type[polygon.piece.cell])))
+        corners = [vertex[corner] for corner in polygon.ring]
+        polygons.append(_polygon(corners, beyond, _WALK, polygon.label))
         counts = len(polygon.points) - count, len(polygon.triangles)
         details.append(struct.pack("<IIBB2x", len(detail_points), len(triangles), *counts))
         detail_points += polygon.points[count:]
         triangles += polygon.triangles
 
     connections = []
-    steps = tiled.grid.tile_of(link_ends).reshape(-1, 2, 2) - here
+    steps = links.tiles - here
     for number in np.flatnonzero((steps == 0).all(axis=2).any(axis=1)).tolist():
-        link, ends = mesh.links[number], link_ends[2 * number : 2 * number + 2]
+        link = links.links[number]
         start, end = map(tuple, steps[number].tolist())
         slots += 3 * (start == (0, 0)) + (end == (0, 0))
         if start == (0, 0):
             reach, side = max(mesh.agent.radius, 2 * HEIGHT), SIDES.get(end, _SAME_TILE)
-            record = *y_up(ends).ravel(), reach, len(polygons), link.two_way, side, number
+            record = *y_up(ends_of([link])).ravel(), reach, len(polygons), link.two_way, side, number
             connections.append(struct.pack("<7fHBBI", *record))
-            flags, area = _JUMP | _KINDS.get(link.kind, 0), _OFF_MESH | link_areas[number]
+            flags, area = _JUMP | _KINDS.get(link.kind, 0), _OFF_MESH | links.areas[number]
             polygons.append(_polygon([len(points), len(points) + 1], [0, 0], flags, area))
             points += [link.start, link.end]
 

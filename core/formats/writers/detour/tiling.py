@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -13,13 +13,16 @@ from ....builders.rings import sides_of
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, components, cross, groups, label_rows
 from ....geometry.tolerances import DIGITS, PASSAGE
-from ....model.authoring import CUSTOM
+from ....model.authoring import CUSTOM, Link
 from ....model.errors import NavmeshError
 from ....model.retries import log_retry
 from ....queries.mesh import QueryMesh
+from ....shaping.facets import Facets
+from ....shaping.shaped import outline_triangles
+from ....shaping.splitting import cut_along_grid
+from ....shaping.thinning import thin
+from ....shaping.tolerances import CRUMB, HEIGHT
 from ..engines import y_up
-from ..tolerances import CRUMB, HEIGHT
-from .pieces import Cutter, Piece
 from .polygons import Polygon, polygons_from
 
 # A mesh with more cells is cut into tiles of about half as many.
@@ -56,7 +59,7 @@ class Tiled:
     """Polygons that are cut along a grid, with each one's tile and neighbours."""
 
     grid: Grid
-    polygons: list[Polygon]
+    polygons: list[Polygon]  # labelled with their area type
     tile: Ints  # (polygons, 2)
     across: list[list[int]]  # per polygon and edge: the polygon beyond it, or -1
     is_chunk: bool = False  # whether it is one tile of a grid that other files have more of
@@ -81,26 +84,22 @@ def _grid(mesh: QueryMesh, size: float, attempt: int) -> Grid:
     return Grid(origins[clear.argmax(axis=0), (0, 1)], size)
 
 
-def _cut(cutter: Cutter, piece: Piece, grid: Grid, axis: int) -> Iterator[Piece]:
-    origin = float(grid.origin[axis]) * (1, -1)[axis]
-    places = [(cutter.points[at][axis] - origin) / grid.size for at in piece.ring]
-    for line in range(math.floor(min(places)) + 1, math.ceil(max(places))):
-        before, piece = cutter.across(piece, axis, origin + line * grid.size)
-        yield before
-    yield piece
-
-
-def _tiled(mesh: QueryMesh, grid: Grid) -> Tiled:
-    cutter = Cutter(mesh)
-    strips = [strip for cell in cutter.cells() for strip in _cut(cutter, cell, grid, 0)]
-    polygons = polygons_from(cutter, [piece for strip in strips for piece in _cut(cutter, strip, grid, 1)])
-    middles = np.array([np.mean(each.points[: len(each.piece.ring)], axis=0) for each in polygons])
-    return _indexed(grid, polygons, grid.tile_of(middles))
+def _tiled(mesh: QueryMesh, outline: Facets, grid: Grid) -> Tiled:
+    facets, kinds = outline.clone(), len(mesh.area_types)
+    cut_along_grid(facets, grid.origin * (1, -1), grid.size)
+    tiles, tile = np.unique(
+        grid.tile_of(facets.points[facets.triangles].mean(axis=1)), axis=0, return_inverse=True
+    )
+    facets.labels = tile.ravel() * kinds + facets.labels
+    thin(facets)
+    polygons = polygons_from(mesh, facets)
+    tile = tiles[[polygon.label // kinds for polygon in polygons]]
+    return _indexed(grid, [replace(polygon, label=polygon.label % kinds) for polygon in polygons], tile)
 
 
 def _indexed(grid: Grid, polygons: list[Polygon], tile: Ints) -> Tiled:
-    owner = {side: at for at, each in enumerate(polygons) for side in sides_of(each.piece.ring)}
-    across = [[owner.get((b, a), -1) for a, b in sides_of(each.piece.ring)] for each in polygons]
+    owner = {side: at for at, polygon in enumerate(polygons) for side in sides_of(polygon.ring)}
+    across = [[owner.get((b, a), -1) for a, b in sides_of(polygon.ring)] for polygon in polygons]
     return Tiled(grid, polygons, tile, across)
 
 
@@ -139,7 +138,8 @@ def _faithful(mesh: QueryMesh, tiled: Tiled) -> Tiled | None:
     if (pairs := _joins(tiled, climb_of(mesh))) is None:
         return None
     part = components(len(tiled.polygons), pairs[:, 0], pairs[:, 1])
-    island = mesh.island[[polygon.piece.cell for polygon in tiled.polygons]]
+    portals = [(at, other) for at, others in enumerate(tiled.across) for other in others if other >= 0]
+    island = components(len(part), *np.array(portals, np.int64).reshape(-1, 2).T)
     keep = np.ones(len(part), bool)
     for _, own in groups(island):
         if (part[own] != part[own[0]]).any():
@@ -152,9 +152,9 @@ def _faithful(mesh: QueryMesh, tiled: Tiled) -> Tiled | None:
     return _indexed(tiled.grid, [tiled.polygons[at] for at in np.flatnonzero(keep)], tiled.tile[keep])
 
 
-def ends_of(mesh: QueryMesh) -> Floats:
+def ends_of(links: Sequence[Link]) -> Floats:
     """(2n, 3) the start and then the end of each link."""
-    return np.array([end for link in mesh.links for end in (link.start, link.end)]).reshape(-1, 3)
+    return np.array([end for link in links for end in (link.start, link.end)]).reshape(-1, 3)
 
 
 def _holds_links(mesh: QueryMesh, tiled: Tiled) -> bool:
@@ -163,7 +163,7 @@ def _holds_links(mesh: QueryMesh, tiled: Tiled) -> bool:
     No grid misses all of thousands of generated ends. Those lie well inside the mesh, so one may be on a
     border if no crumb was dropped there: it then has ground in whichever tile it falls in.
     """
-    ends = ends_of(mesh)
+    ends = ends_of(mesh.links)
     nudges = np.array([(0, 0, 0), *product((-PASSAGE, PASSAGE), (-PASSAGE, PASSAGE), (0,))])
     tiles = np.stack([tiled.grid.tile_of(ends + nudge) for nudge in nudges], axis=1)
     for end in np.flatnonzero((tiles != tiles[:, :1]).any(axis=(1, 2))).tolist():
@@ -186,7 +186,7 @@ def _has_ground(tiled: Tiled, tile: Ints, point: Floats) -> bool:
     return False
 
 
-def _as_one_tile(mesh: QueryMesh) -> Tiled | None:
+def _as_one_tile(mesh: QueryMesh, outline: Facets) -> Tiled | None:
     """A square chunk as a tile of the grid that its neighbours share, if it fits one."""
     if mesh.bounds is None:
         return None
@@ -195,17 +195,17 @@ def _as_one_tile(mesh: QueryMesh) -> Tiled | None:
         return None
     corner = np.array([x0, -y1])
     tile = np.floor(np.round(corner / size, DIGITS)).astype(np.int64)
-    cutter = Cutter(mesh)
-    polygons = polygons_from(cutter, cutter.cells())
+    polygons = polygons_from(mesh, outline.clone())
     grid = Grid(np.round(corner - tile * size, DIGITS) + 0.0, size)
-    if len(polygons) + len(mesh.links) > _MAX_POLYGONS or (grid.tile_of(ends_of(mesh)) != tile).any():
+    if len(polygons) + len(mesh.links) > _MAX_POLYGONS:
         return None
     return replace(_indexed(grid, polygons, np.tile(tile, (len(polygons), 1))), is_chunk=True)
 
 
 def tiles_of(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Tiled:
     """Cut a mesh into tiles, trying other grids until one keeps all of its connections and links."""
-    if chunk := _as_one_tile(mesh):
+    outline = outline_triangles(mesh)
+    if chunk := _as_one_tile(mesh, outline):
         return chunk
     width, depth = np.ptp(mesh.vertices[:, :2], axis=0).tolist()
     size = max(width, depth) + 2
@@ -216,8 +216,10 @@ def tiles_of(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Tiled:
     least = max((abs(link.start[axis] - link.end[axis]) for link in mesh.links for axis in (0, 1)), default=0)
     for attempt in range(_ATTEMPTS):
         rounded = math.ceil(max(size, least + HEIGHT) * _SIZES_A_METRE) / _SIZES_A_METRE
-        tiled = _tiled(mesh, _grid(mesh, rounded, attempt))
-        homes = np.concatenate([tiled.tile, tiled.grid.tile_of(ends_of(mesh)[::2])])  # a link is a polygon
+        tiled = _tiled(mesh, outline, _grid(mesh, rounded, attempt))
+        homes = np.concatenate(
+            [tiled.tile, tiled.grid.tile_of(ends_of(mesh.links)[::2])]
+        )  # a link is a polygon
         if np.bincount(label_rows(homes)).max() > _MAX_POLYGONS:
             if size <= least:
                 raise NavmeshError(

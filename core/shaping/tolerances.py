@@ -13,3 +13,5 @@ CRUMB = 0.01
 # From the origin. Farther out, 32-bit floats are more than 2 mm apart; and then more than 8 mm.
 FAR = 2.0**15
 TOO_FAR = 2.0**17
+# Radians by which every corner of a Detour polygon turns at least. Its ray cannot tell edges in line apart.
+STRAIGHT_CORNER = 0.035

@@ -1,20 +1,36 @@
-"""Points of the baked ground, which thinned triangles must go on passing near."""
+"""Points of the baked ground, which reshaped triangles must go on passing near."""
 
 import math
 
 import numpy as np
 
-from ...geometry import np64
-from ...geometry.arrays import Floats, Ints, Mask, best_of, cross, dot, norm, spread
-from ...queries.mesh import QueryMesh
+from ..geometry import np64
+from ..geometry.arrays import Floats, Ints, Mask, best_of, cross, dot, half_edges, norm, spread, twins
+from ..model.mesh import MeshData
 from .tolerances import HEIGHT, TREAD
 
 # In a triangle, by weights of its corners: the middle, then points by each edge and toward each corner.
 _WEIGHTS = np.vstack([np64.full(3, 1 / 3), 0.48 - 0.44 * np.eye(3), 0.1 + 0.7 * np.eye(3)])
+_BEND = 0.01  # radians between two triangles, above which their edge is a crease
 _PAIRS = 8192  # of a point and a triangle; fewer than this cost numpy no less time
 
 
-def probes_of(mesh: QueryMesh) -> tuple[Floats, Ints, Mask]:
+def _along_creases(mesh: MeshData, slack: Floats) -> tuple[Floats, Ints]:
+    """Probes along the long edges at which the ground bends, with their triangles."""
+    points, ends = mesh.surface.vertices, half_edges(mesh.surface.triangles)
+    side, twin = twins(ends)
+    side, twin = side[side < twin], twin[side < twin]
+    a, b, c = points[mesh.surface.triangles].transpose(1, 0, 2)
+    normals = np.cross(b - a, c - a)
+    normals /= np.maximum(np.linalg.norm(normals, axis=1), 1e-300)[:, None]
+    side = side[np.linalg.norm(normals[side // 3] - normals[twin // 3], axis=1) > _BEND]
+    start, end = np.column_stack([points, slack])[ends[side].T]
+    counts = (norm(end - start) // TREAD).astype(np.int64)
+    edge, rank = spread(counts)
+    return start[edge] + ((rank + 1) / (counts[edge] + 1))[:, None] * (end - start)[edge], side[edge] // 3
+
+
+def probes_of(mesh: MeshData) -> tuple[Floats, Ints, Mask]:
     """Probes for the surface, with their triangles and whether they are its vertices, as `Facets` holds them.
 
     On a tread or beside a step, a probe allows the step's height.
@@ -37,12 +53,15 @@ def probes_of(mesh: QueryMesh) -> tuple[Floats, Ints, Mask]:
         np64.full(len(owner), HEIGHT),
         np.flatnonzero((slack[triangles] > HEIGHT).any(axis=1)[owner]),
     )
-    own = owner[stepped]
-    near = tread[own, None] | (norm(places[stepped, None] - corners[own]) < TREAD)
-    allowed[stepped] = np.where(near, slack[triangles[own]], HEIGHT).max(axis=1)
+    holder = owner[stepped]
+    near = tread[holder, None] | (norm(places[stepped, None] - corners[holder]) < TREAD)
+    allowed[stepped] = np.where(near, slack[triangles[holder]], HEIGHT).max(axis=1)
+    on_creases, crease_owner = _along_creases(mesh, slack)
     vertex, corner = np.unique(triangles, return_index=True)
-    probes = np.vstack([np.column_stack([places, allowed]), np.column_stack([points, slack])[vertex]])
-    return probes, np.concatenate([owner, corner // 3]), np64.arange(len(probes)) >= len(owner)
+    at_vertices = np.column_stack([points, slack])[vertex]
+    probes = np.vstack([np.column_stack([places, allowed]), on_creases, at_vertices])
+    owner = np.concatenate([owner, crease_owner, corner // 3])
+    return probes, owner, np64.arange(len(probes)) >= len(probes) - len(vertex)
 
 
 def locate(points: Floats, first: Ints, count: Ints, corners: Floats) -> tuple[Ints, Floats, Floats]:

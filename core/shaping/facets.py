@@ -1,14 +1,17 @@
 """A triangle mesh under many small edits at once, none of which may stray from the baked ground."""
 
-from dataclasses import dataclass, replace
+from copy import deepcopy
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from ...geometry import np64
-from ...geometry.arrays import Floats, Ints, Mask, spread
-from ...geometry.tolerances import PASSAGE
-from .probes import locate
+from ..geometry import np64
+from ..geometry.arrays import Floats, Ints, Mask, half_edges, spread, twins
+from ..geometry.tolerances import PASSAGE
+from ..geometry.triangulate import triangulate
+from ..model.mesh import MeshData
+from .probes import locate, probes_of
 
 GONE = -1  # the corners of a triangle that was removed
 _TRIES = (1, 3, np.inf)  # a group's edits are tested up to each of these ranks in turn
@@ -44,9 +47,9 @@ class Edits:
     claims: tuple[Ints, Ints]  # edits and keys: no two edits with one key, such as a new edge, are both made
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Facets:
-    """A triangle mesh that is thinned in place, with the probes that hold it to the baked ground."""
+    """A triangle mesh that is reshaped in place, with the probes that hold it to the baked ground."""
 
     points: Floats  # (n, 3)
     triangles: Ints  # (m, 3) counter-clockwise, or GONE
@@ -54,18 +57,61 @@ class Facets:
     probes: Floats  # (k, 4) x, y, z, and the height that the triangles may miss it by
     owner: Ints  # (k,) each probe's triangle
     is_vertex: Mask  # (k,) whether the probe is a vertex of the baked surface
-    is_fixed: Mask  # (n,) whether the point is on a chunk's cut, where the next chunk has it too
+    on_cut: Mask  # (n, 4) whether the point is on each side of a chunk's bounds
+
+    @staticmethod
+    def of_surface(mesh: MeshData) -> "Facets":
+        """A mesh's height surface, held to its heights. Each triangle's label is its cell."""
+        points, triangles = mesh.surface.vertices.copy(), mesh.surface.triangles.astype(np.int64)
+        return Facets(points, triangles, mesh.surface.cell, *probes_of(mesh), mesh._on_cut(points))
+
+    @staticmethod
+    def of_cells(mesh: MeshData) -> "Facets":
+        """A mesh's cells as triangles, held to their outline but to no height. Labels are as above."""
+        points = mesh.vertices.copy()
+        triangles, cell = triangulate(points[:, :2], list(map(list, mesh.cells)))
+        vertex, corner = np.unique(triangles, return_index=True)
+        probes = np.column_stack([points[vertex], np64.full(len(vertex), np.inf)])
+        is_vertex = np.ones(len(vertex), bool)
+        return Facets(points, triangles, cell, probes, corner // 3, is_vertex, mesh._on_cut(points))
+
+    @property
+    def is_fixed(self) -> Mask:
+        """(n,) whether each point is on a chunk's border, where the next chunk has it too."""
+        return self.on_cut.any(axis=1)
+
+    def are_on_cut(self, edges: Ints) -> Mask:
+        """Whether each of (n, 2) edges runs along a chunk's border."""
+        return (self.on_cut[edges[:, 0]] & self.on_cut[edges[:, 1]]).any(axis=1)
 
     def clone(self) -> Self:
-        return replace(
-            self, points=self.points.copy(), triangles=self.triangles.copy(), owner=self.owner.copy()
-        )
+        return deepcopy(self)
 
     def arrays(self) -> tuple[Floats, Ints, Ints]:
         """The points in use, the triangles, and their labels."""
         kept = self.triangles[:, 0] != GONE
         used, triangles = np.unique(self.triangles[kept], return_inverse=True)
         return self.points[used], triangles.reshape(-1, 3), self.labels[kept]
+
+    def compact(self) -> None:
+        """Forget the triangles that were removed, and their probes."""
+        kept = self.triangles[:, 0] != GONE
+        held = kept[self.owner]
+        self.probes, self.is_vertex = self.probes[held], self.is_vertex[held]
+        self.owner = (np64.cumsum(kept) - 1)[self.owner[held]]
+        self.triangles, self.labels = self.triangles[kept], self.labels[kept]
+
+    def sides(self) -> tuple[Ints, Ints]:
+        """The (3m, 2) sides of the triangles, and for each the same side of the triangle across, or -1.
+
+        It compacts the mesh first. Side k starts at corner k.
+        """
+        self.compact()
+        ends = half_edges(self.triangles)
+        side, twin = twins(ends)
+        across = np64.full(len(ends), -1)
+        across[side] = twin
+        return ends, across
 
     def corners_at(self, vertices: Ints) -> Ints:
         """The corners that are at any of the vertices, as three times the triangle plus 0, 1 or 2."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...geometry import np64
-from ...geometry.arrays import Floats, Ints, Mask, cross, distance_to, matches, norm, spread
-from ...geometry.tolerances import DRIFT, FLUSH
+from ..geometry import np64
+from ..geometry.arrays import Floats, Ints, Mask, cross, distance_to, matches, norm, spread
+from ..geometry.tolerances import DRIFT, FLUSH
 from .facets import GONE, Edits, Facets, find, lots
 from .probes import locate
 
@@ -51,6 +51,18 @@ class Fans:
     def spokes(self) -> tuple[Ints, Ints]:
         """Every pair of a fan and a neighbour of its hub."""
         return np.r_[self._fan, self._fan[self._arrives]], np.r_[self._after, self._before[self._arrives]]
+
+    def middles(self) -> Floats:
+        """(n, 2) where each hub would even out its triangles: their centroid, or midway along its wall."""
+        corners, count = self._facets.points[self._facets.triangles[self._slot], :2], len(self.hubs)
+        area = np.maximum(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), 1e-12)
+        on_wall = np.bincount(self._fan[self._arrives], minlength=count)[self._fan] > 0
+        fan = np.r_[self._fan[~on_wall], self._fan[self._arrives], self._fan[self._leaves]]
+        beside = self._facets.points[np.r_[self._before[self._arrives], self._after[self._leaves]], :2]
+        places = np.vstack([corners[~on_wall].mean(axis=1), beside])
+        weights = np.r_[area[~on_wall], np.ones(len(beside))]
+        sums = [np.bincount(fan, weights * places[:, axis], count) for axis in (0, 1)]
+        return np.column_stack(sums) / np.bincount(fan, weights, count)[:, None]
 
     def _rows(self, fan: Ints) -> tuple[Ints, Ints]:
         """For edits of some fans: every pair of an edit and a row of its fan."""

@@ -1,0 +1,94 @@
+"""The designer's links that lead from one chunk into another.
+
+An engine joins such a link only if its ends lie on the ground. A chunk's own mesh cannot say where the far
+end lands, so the few metres around each end are baked on their own. Every chunk then finds the same places.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from ..geometry.tolerances import DIGITS, LINK_SNAP, SPECK
+from ..model.authoring import Link
+from ..model.errors import NothingWalkable
+from ..model.settings import LEAST_CHUNK, Settings, is_within
+from ..model.values import Point
+from ..navmesh import Navmesh
+from ..queries.linking import landed, off_the_mesh
+
+Bake = Callable[[Settings], Navmesh]  # of one level, within any bounds
+Lander = Callable[[Point], Point | None]  # where a link's end meets the ground, if it does
+
+
+def links_near_cut(settings: Settings) -> list[Link]:
+    """The links that may have one end in a chunk and one outside it, once their ends are on the ground."""
+    if settings.bounds is None:
+        return []
+    low, high, reach = settings.bounds[:2], settings.bounds[2:], LINK_SNAP + settings.agent.radius
+
+    def is_near(link: Link) -> bool:
+        ends = np.array([link.start, link.end])[:, :2]
+        depths = np.minimum(ends - low, high - ends).min(axis=1)
+        return depths.max() >= -reach and depths.min() <= reach
+
+    return list(filter(is_near, settings.links))
+
+
+def lander(settings: Settings, bake: Bake) -> Lander:
+    """Make the function that puts a link's end on the ground, in whichever chunk that is."""
+    reach = LINK_SNAP + settings.agent.radius
+    walker = replace(settings.agent, drop_height=0.0, climb_height=0.0, jump_distance=0.0)
+    plain = replace(settings, agent=walker, builder="notch", starts=(), destinations=(), min_passage=0.0)
+
+    @cache
+    def land(end: Point) -> Point | None:
+        x, y, half = end[0], end[1], reach + LEAST_CHUNK
+        try:
+            # A link from the end to itself keeps its ground, however small.
+            mesh = bake(
+                replace(plain, bounds=(x - half, y - half, x + half, y + half), links=(Link(end, end),))
+            )
+        except NothingWalkable:
+            return None
+        if not (spot := mesh.locate(end) or mesh.nearest(end, reach)):
+            return None
+        # A hair into its cell, an end on a border belongs to a chunk that has ground there.
+        inward = mesh.vertices[list(mesh.cells[spot.cell])].mean(axis=0) - spot.point
+        x, y, z = (spot.point + SPECK * inward / max(np.linalg.norm(inward), SPECK)).round(DIGITS).tolist()
+        return x, y, z
+
+    return land
+
+
+def with_border_links(settings: Settings, bake: Bake, land: Lander) -> Navmesh:
+    """Bake a chunk, and give it the links that have just one end in it. With no bounds it only bakes."""
+    if settings.bounds is None or not settings.links:
+        return bake(settings)
+    links, warnings, near = [], [], links_near_cut(settings)
+    reach = LINK_SNAP + settings.agent.radius
+    for link in settings.links:
+        if link not in near:
+            links.append(link)
+        elif not (start := land(link.start)) or not (end := land(link.end)):
+            if is_within(settings, link.start):
+                warnings.append(off_the_mesh(link, "end" if start else "start", reach))
+        elif all(is_within(settings, point) for point in (link.start, link.end, start, end)):
+            links.append(link)
+        else:
+            links.append(replace(link, start=start, end=end))
+    mesh = bake(replace(settings, links=tuple(links)))
+
+    crossing = []
+    for link in links:
+        if is_within(settings, link.start) != is_within(settings, link.end):
+            inner = "start" if is_within(settings, link.start) else "end"
+            if point := landed(mesh, getattr(link, inner), reach):
+                crossing.append(replace(link, **{inner: point}))
+            else:
+                warnings.append(off_the_mesh(link, inner, reach))
+    costs = tuple(dict.fromkeys(float(link.cost) for link in settings.links))
+    return replace(
+        mesh, warnings=(*mesh.warnings, *warnings), _border_links=tuple(crossing), _link_costs=costs
+    )
