@@ -1,7 +1,8 @@
 # Four environments: .venv has Blender 4.5 and the linters, .venv-bpy5 has Blender 5.2 and the newest
 # libraries, .venv-bpy42 has the oldest Blender that we support, and .venv-core has no Blender and the
 # oldest libraries that the extension meets (Blender 4.2's numpy and the bundled shapely).
-.PHONY: demo check test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers env-bpy5 dist bench
+.PHONY: demo check test lint test-bpy4 test-bpy42 test-core test-bpy5 test-consumers env-bpy5 dist bench \
+	bench-bakes bench-engines
 
 demo: .venv/installed
 	mkdir -p out
@@ -48,7 +49,7 @@ test-bpy5: env-bpy5
 		echo "SKIPPED: the add-on was not tested on Blender 5.2."; \
 	fi
 
-# Loads the exports into Detour, three-pathfinding and the glTF validator. Needs Node.js and npm.
+# Loads the exports into Detour, the web engines and the glTF validator. Needs Node.js and npm.
 test-consumers: .venv/installed tests/consumers/node_modules/.installed
 	.venv/bin/pytest tests/consumers
 
@@ -58,13 +59,19 @@ tests/consumers/node_modules/.installed: tests/consumers/package.json
 
 # make bench [LEVELS=folder] [VOXEL=0.05] [SIZE=1] [SEED=0]. With no LEVELS, it generates towns, and dense
 # levels of that size and seed. Needs g++ and Recast (Debian's librecast-dev).
-bench: .venv/installed out/recast
+bench: bench-engines bench-bakes
+
+bench-bakes: .venv/installed out/recast
 	.venv/bin/python benchmarks/against_recast.py out/recast $(LEVELS) --voxel $(or $(VOXEL),0.05) \
 		--size $(or $(SIZE),1) --seed $(or $(SEED),0)
 
+# How agents move in the engines. Needs Node.js too, and for Godot's column a binary in GODOT.
+bench-engines: .venv/installed out/recast tests/consumers/node_modules/.installed
+	.venv/bin/python benchmarks/engines.py out/recast $(LEVELS) --seed $(or $(SEED),0)
+
 out/recast: benchmarks/recast.cpp
 	mkdir -p out
-	g++ -O2 -I/usr/include/recastnavigation $< -lRecast -o $@
+	g++ -O2 -I/usr/include/recastnavigation $< -lRecast -lDetour -o $@
 
 dist: .venv-core/installed
 	.venv-core/bin/python scripts/build_dist.py dist

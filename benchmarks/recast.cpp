@@ -1,6 +1,8 @@
-// Recast's solo-mesh pipeline for the default agent: recast IN OUT VOXEL
-// IN and OUT are raw 32-bit floats, nine a triangle, Y up; OUT gets the detail mesh.
+// Recast's solo-mesh pipeline for the default agent: recast IN OUT VOXEL [SET]
+// IN and OUT are raw 32-bit floats, nine a triangle, Y up; OUT gets the detail mesh, and SET the mesh for Detour.
 // Prints the seconds from triangles in memory to that mesh, and the number of polygons.
+#include <DetourNavMesh.h>
+#include <DetourNavMeshBuilder.h>
 #include <Recast.h>
 
 #include <chrono>
@@ -10,8 +12,31 @@
 #include <numeric>
 #include <vector>
 
+// A navmesh set of one tile.
+static bool write_set(const char* path, const rcPolyMesh& cells, const rcPolyMeshDetail& detail) {
+    const std::vector<unsigned short> walkable(cells.npolys, 1);
+    dtNavMeshCreateParams given = {
+        cells.verts, cells.nverts, cells.polys, walkable.data(), cells.areas, cells.npolys, cells.nvp,
+        detail.meshes, detail.verts, detail.nverts, detail.tris, detail.ntris};
+    rcVcopy(given.bmin, cells.bmin);
+    rcVcopy(given.bmax, cells.bmax);
+    given.walkableHeight = 1.8f;
+    given.walkableRadius = 0.3f;
+    given.walkableClimb = 0.4f;
+    given.cs = cells.cs;
+    given.ch = cells.ch;
+    given.buildBvTree = true;
+    struct { int magic, version, tiles; dtNavMeshParams grid; dtTileRef ref; int size; } head = {
+        0x4D534554, 1, 1,
+        {{cells.bmin[0], cells.bmin[1], cells.bmin[2]}, cells.bmax[0] - cells.bmin[0], cells.bmax[2] - cells.bmin[2],
+         1, cells.npolys}};
+    unsigned char* tile;
+    FILE* out = dtCreateNavMeshData(&given, &tile, &head.size) ? fopen(path, "wb") : nullptr;
+    return out && fwrite(&head, sizeof head, 1, out) && fwrite(tile, head.size, 1, out) && !fclose(out);
+}
+
 int main(int count, char** arguments) {
-    FILE* in = count == 4 ? fopen(arguments[1], "rb") : nullptr;
+    FILE* in = count >= 4 ? fopen(arguments[1], "rb") : nullptr;
     if (!in) return 2;
     std::vector<float> xyz;
     for (float value; fread(&value, sizeof value, 1, in) == 1;) xyz.push_back(value);
@@ -61,6 +86,7 @@ int main(int count, char** arguments) {
         for (unsigned face = part[2]; face < part[2] + part[3]; ++face)
             for (int corner = 0; corner < 3; ++corner)
                 fwrite(detail->verts + 3 * (part[0] + detail->tris[4 * face + corner]), sizeof(float), 3, out);
+    if (count > 4 && !write_set(arguments[4], *cells, *detail)) return 2;
     printf("%f %d\n", took.count(), cells->npolys);
     return fclose(out);
 }
