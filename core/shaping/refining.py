@@ -182,7 +182,7 @@ def split_straight_corners(facets: Facets) -> None:
         flip(facets, split(facets, sides[flat[is_clear]], (along / length)[is_clear]))
 
 
-def halve(facets: Facets, times: Floats) -> None:
+def halve(facets: Facets, times: Ints) -> None:
     """Split triangles until each is in parts of at most its area, halved some number of times."""
 
     def areas() -> Floats:

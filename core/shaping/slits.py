@@ -87,7 +87,9 @@ def _cells_under(mesh: MeshData, slit: shapely.Polygon, first: int) -> list[int]
     reached = [first]
     for cell in reached:
         portals = shapely.linestrings(mesh.vertices[np.array(sides_of(mesh.cells[cell])), :2])
-        for other, is_met in zip(mesh.neighbors[cell], shapely.intersects(slit, portals), strict=True):
+        for other, is_met in zip(
+            mesh.neighbors[cell], np.ravel(shapely.intersects(slit, portals)), strict=True
+        ):
             if is_met and other >= 0 and other not in reached:
                 reached.append(other)
     return reached
@@ -156,6 +158,6 @@ def parts_between(facets: Facets, inside: Ints) -> tuple[Ints, Floats, Ints]:
     is_open = (inside[one] < 0) & (inside[other] < 0)
     part = components(len(inside), one[is_open], other[is_open])
     a, b, c = facets.points[facets.triangles.T]
-    area = np.bincount(part, cross(b - a, c - a) / 2, len(part))
+    area = np.bincount(part, cross(b - a, c - a) / 2, len(part)).astype(float)
     meets = (inside[one] >= 0) & (inside[other] < 0)
     return part, area, np.unique(np.column_stack([inside[one], part[other]])[meets], axis=0)

@@ -55,7 +55,7 @@ class SqueezeGraph:
         is_single = np.bincount(edge)[edge] == 1
         return SqueezeGraph(
             [squeeze for chunk in chunks for squeeze in chunk.squeezes],
-            np.bincount(joined[: len(areas)], areas),
+            np.bincount(joined[: len(areas)], areas).astype(float),
             np.column_stack([meetings[:, 0], joined[meetings[:, 1]]]),
             exits[is_single],
             joined[parts[is_single]],

@@ -73,25 +73,29 @@ def _detail_counts(ground: Overlay, count: int) -> Ints:
     return np.maximum(np.bincount(vertices, minlength=count), triangles)
 
 
+def _fit_detail(mesh: MeshData, facets: Facets) -> tuple[Overlay, Ints]:
+    """Split triangles until each one's detail fits a polygon. Returns that detail, and its counts."""
+    tries = 0
+    while True:
+        split_straight_corners(facets)
+        ground = overlay(mesh, facets.points, facets.triangles)
+        counts = _detail_counts(ground, len(facets.triangles))
+        if counts.max() <= _MAX_DETAIL:
+            return ground, counts
+        if (tries := tries + 1) == _TRIES:
+            where = place(ground.shards[ground.triangle == counts.argmax()][0, 0])
+            raise NavmeshError(f"The ground near {where} is too detailed for Detour; simplify it.")
+        times = np.log2(np.maximum(counts, 1) / _MAX_DETAIL) + 1.5
+        halve(facets, np.where(counts > _MAX_DETAIL, times, 0).astype(np.int64))
+
+
 def polygons_from(mesh: MeshData, facets: Facets) -> list[Polygon]:
     """Refine a mesh's `outline_triangles` in place, and join them into polygons."""
     first_added = len(facets.points)
     refine(facets, DETOUR, mesh.agent)
     for _ in range(2):
         relax(facets, np.unique(facets.triangles[facets.triangles >= first_added]))
-    for attempt in range(_TRIES):
-        split_straight_corners(facets)
-        ground = overlay(mesh, facets.points, facets.triangles)
-        counts = _detail_counts(ground, len(facets.triangles))
-        if counts.max() <= _MAX_DETAIL:
-            break
-        if attempt + 1 == _TRIES:
-            where = place(ground.shards[ground.triangle == counts.argmax()][0, 0])
-            raise NavmeshError(f"The ground near {where} is too detailed for Detour; simplify it.")
-        halve(
-            facets, np.where(counts > _MAX_DETAIL, np.log2(np.maximum(counts, 1) / _MAX_DETAIL) + 1.5, 0) // 1
-        )
-
+    ground, counts = _fit_detail(mesh, facets)
     points = np.column_stack([facets.points[:, :2], ground.heights]).round(DIGITS)
     shards = np.split(ground.shards, np.searchsorted(ground.triangle, range(1, len(facets.triangles))))
     return [
