@@ -16,13 +16,12 @@ from questions import (
     MESHES,
     arrives,
     authored,
-    length_in_plan,
     linked,
     made,
     pairs_of,
     terraces,
-    y_up,
 )
+from trips import length_in_plan, y_up
 
 from navmesh_baker.core import AreaType, Volume
 
