@@ -1,4 +1,4 @@
-"""The layout that docs/architecture.md describes: imports run one way, and the add-on uses core's doors."""
+"""The layout that docs/architecture.md describes: imports run one way, and the add-on uses core's addon_api."""
 
 import ast
 from collections import defaultdict
@@ -75,9 +75,9 @@ def test_a_stage_imports_no_later_stage():
     assert tuple(each[2] for each in in_order(IMPORTS + follows) if each[1:-1] == ("pipeline",)) == STAGES
 
 
-def test_the_add_on_reaches_core_only_by_its_public_names_and_its_doors():
+def test_the_add_on_reaches_core_only_by_its_public_names_and_addon_api():
     reached = {used[1] for user, used in IMPORTS if (user[0], used[0]) == ("navmesh_addon", "core")}
-    assert reached == {"__init__", "doors"}
+    assert reached == {"__init__", "addon_api"}
 
 
 @pytest.mark.parametrize("package", ["core", "navmesh_addon"])

@@ -9,8 +9,8 @@ import bpy
 from bpy.types import Scene
 
 from ...core import NavmeshError, Settings
-from ...core.doors.files import dumps
-from ...core.doors.tools import Faults, adopt, find_faults
+from ...core.addon_api.files import dumps
+from ...core.addon_api.tools import Faults, adopt, find_faults
 from .. import display
 from ..display import cells, collection, objects, put_away
 from ..jobs import job, last_bake, tasks

@@ -11,7 +11,7 @@ import bpy
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ...core.doors.files import FORMATS, check_paths, ending_of
+from ...core.addon_api.files import FORMATS, check_paths, ending_of
 from .. import display
 from ..display import collection
 from ..jobs import chunks, job, last_bake, tasks

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 from ...core import NavmeshError
-from ...core.doors.files import Correction
+from ...core.addon_api.files import Correction
 from ..display import viewports
 from ..properties import metres_per_unit, of
 from ..scene.markers import MARKER

@@ -9,8 +9,8 @@ from bpy.types import Scene
 from mathutils import Matrix, Vector
 
 from ...core import NavmeshError
-from ...core.doors.baking import LEFT_OUT
-from ...core.doors.tools import Finding, Islands
+from ...core.addon_api.baking import LEFT_OUT
+from ...core.addon_api.tools import Finding, Islands
 from ..preview import live
 from ..properties import AGENT_FIELDS, metres_per_unit, of
 from ..scene import OUTPUT

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Scene
 
-from ...core.doors.tools import PICTURES
+from ...core.addon_api.tools import PICTURES
 from ..gpu.choice import choose_raster
 from ..jobs.renders import FloorPictures, floor_pictures
 from ..jobs.tasks import Task

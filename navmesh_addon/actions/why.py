@@ -9,8 +9,8 @@ from bpy.types import Scene
 from mathutils import Vector
 
 from ...core import Explanation, NavmeshError
-from ...core.doors.arrays import Floats
-from ...core.doors.tools import Finding, covers
+from ...core.addon_api.arrays import Floats
+from ...core.addon_api.tools import Finding, covers
 from .. import display
 from ..display import overlays
 from ..jobs import job, tasks

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ...core import Agent, Settings
-from ...core.doors.baking import LEFT_OUT, leave_out
-from ...core.doors.files import DISCOVERY_FORMATS, FORMATS
+from ...core.addon_api.baking import LEFT_OUT, leave_out
+from ...core.addon_api.files import DISCOVERY_FORMATS, FORMATS
 from ..gpu.choice import RASTERS
 from ..version import VERSION
 from .shared_options import (

@@ -8,8 +8,8 @@ from itertools import chain
 from pathlib import Path
 
 from ...core import BakeCache, Navmesh, NavmeshError, Settings
-from ...core.doors.files import FORMATS, Level, check_paths, loads
-from ...core.doors.tools import Finding
+from ...core.addon_api.files import FORMATS, Level, check_paths, loads
+from ...core.addon_api.tools import Finding
 from ..gpu.choice import gpu_search
 from ..jobs import chunks, job
 from ..jobs.marked import destinations_of

@@ -11,7 +11,7 @@ from typing import Any
 import bpy
 
 from ...core import NavmeshError
-from ...core.doors.files import Level
+from ...core.addon_api.files import Level
 from .. import properties
 from ..display.collection import release_hidden
 from ..quiet import quiet

@@ -6,7 +6,7 @@ from typing import Any
 import shapely
 
 from ...core import Discovery, Explorer, Settings
-from ...core.doors.files import DISCOVERY_FORMATS, FloorPlan, Level, check_paths
+from ...core.addon_api.files import DISCOVERY_FORMATS, FloorPlan, Level, check_paths
 from ..jobs import job
 from ..jobs.discovery import Floor
 from .arguments import given_settings

@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from ...core import Settings, load
-from ...core.doors.files import FORMATS, check_paths
+from ...core.addon_api.files import FORMATS, check_paths
 from .messages import print_written
 
 

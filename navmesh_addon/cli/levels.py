@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...core import NavmeshError, SceneObject
-from ...core.doors.arrays import np64, triangles_of
-from ...core.doors.files import FloorPlan, Level, Patterns, read_bytes, read_geojson, read_obj
+from ...core.addon_api.arrays import np64, triangles_of
+from ...core.addon_api.files import FloorPlan, Level, Patterns, read_bytes, read_geojson, read_obj
 from ..quiet import quiet
 from .importers import IMPORTERS
 from .profiles import Profile

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...core.doors.baking import LOG
+from ...core.addon_api.baking import LOG
 
 
 @contextmanager

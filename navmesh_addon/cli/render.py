@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from ...core.doors.files import check_paths, write_all
+from ...core.addon_api.files import check_paths, write_all
 from ..gpu.choice import choose_raster
 from ..jobs import job
 from ..jobs.renders import floor_pictures

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Settings
-from ...core.doors.baking import BUILDERS
-from ...core.doors.files import listed
+from ...core.addon_api.baking import BUILDERS
+from ...core.addon_api.files import listed
 from .levels import ENDINGS
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ...core.doors.arrays import Ints, Mask, np64
+from ...core.addon_api.arrays import Ints, Mask, np64
 from ..properties import of, results_of, typed
 from ..scene.stored import stored_navmesh, stored_report
 from . import cells, collection, grid, live_cells, objects, overlays, reach, viewports

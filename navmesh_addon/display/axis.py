@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import MedialAxis, Navmesh
-from ...core.doors.arrays import Floats, Ints, Mask, components, norm
-from ...core.doors.tools import ground_around
+from ...core.addon_api.arrays import Floats, Ints, Mask, components, norm
+from ...core.addon_api.tools import ground_around
 from ..jobs.heights import settle, settle_on
 from .objects import Drawing, Palette
 from .shapes import LINE, STEP, axis_steps, draped, ribbons

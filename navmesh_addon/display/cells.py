@@ -9,8 +9,8 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ...core.doors.arrays import Floats, Ints, Mask, np64
-from ...core.doors.tools import Faces, Faults
+from ...core.addon_api.arrays import Floats, Ints, Mask, np64
+from ...core.addon_api.tools import Faces, Faults
 from ..properties import metres_per_unit, of
 from ..scene.stored import stored_navmesh
 from .objects import Drawing, Palette, fade, find_material, paint, put, set_on_faces, set_palette

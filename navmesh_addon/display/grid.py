@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core import Navmesh
-from ...core.doors.arrays import Floats, Mask, np64, spread
+from ...core.addon_api.arrays import Floats, Mask, np64, spread
 from .objects import Drawing
 from .shapes import LINE, ribbons
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core import Navmesh
-from ...core.doors.arrays import Floats, Mask, np64
+from ...core.addon_api.arrays import Floats, Mask, np64
 from ..jobs.heights import settle
 from .objects import Colour, Drawing
 from .shapes import chain, discs, ribbons

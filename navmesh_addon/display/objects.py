@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from bpy.types import Material, Mesh, Scene
 
-from ...core.doors.arrays import Floats, Ints, np64
+from ...core.addon_api.arrays import Floats, Ints, np64
 from ..properties import metres_per_unit, of
 from ..scene import OUTPUT
 from .collection import output_collection, own_objects

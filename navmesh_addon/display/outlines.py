@@ -6,7 +6,7 @@ import gpu
 import numpy as np
 from gpu_extras.batch import batch_for_shader
 
-from ...core.doors.arrays import Floats
+from ...core.addon_api.arrays import Floats
 from ..properties import of
 from ..scene.loops import rim_of
 from .objects import Colour

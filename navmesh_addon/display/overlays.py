@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core import Corridor, Navmesh, Route
-from ...core.doors.arrays import FLUSH, Floats, Mask, norm, np64
+from ...core.addon_api.arrays import FLUSH, Floats, Mask, norm, np64
 from ..jobs.heights import settle
 from . import links
 from .objects import Drawing, Palette

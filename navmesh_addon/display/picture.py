@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from ...core import Navmesh
-from ...core.doors.arrays import Floats, Ints, cross, dot, norm, np64
-from ...core.doors.tools import NewCell
+from ...core.addon_api.arrays import Floats, Ints, cross, dot, norm, np64
+from ...core.addon_api.tools import NewCell
 from . import reach
 from .shades import choose_shades, free_shade
 from .shapes import border_segments, cell_faces, chain, portal_segments, risers

@@ -11,7 +11,7 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
-from ...core.doors.arrays import np64
+from ...core.addon_api.arrays import np64
 from ..jobs.discovery import Recording
 from ..properties import of
 from . import lift, objects

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ...core import Navmesh
-from ...core.doors.arrays import Ints, Mask
-from ...core.doors.tools import Islands, reachable
+from ...core.addon_api.arrays import Ints, Mask
+from ...core.addon_api.tools import Islands, reachable
 
 
 def cells_apart(mesh: Navmesh) -> Mask:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core import Navmesh
-from ...core.doors.arrays import Floats, Ints, cross, np64
+from ...core.addon_api.arrays import Floats, Ints, cross, np64
 from ..jobs.heights import settle
 
 SHADES = 5

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core import Agent, MedialAxis, Navmesh
-from ...core.doors.arrays import (
+from ...core.addon_api.arrays import (
     FLUSH,
     Floats,
     Ints,
@@ -18,7 +18,7 @@ from ...core.doors.arrays import (
     spread,
     twins,
 )
-from ...core.doors.tools import MeshData, outline
+from ...core.addon_api.tools import MeshData, outline
 from ..jobs.heights import settle
 
 LINE = 0.055  # of the agent's height: the width of a line

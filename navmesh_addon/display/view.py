@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...core import Editor, Navmesh, NavmeshError
-from ...core.doors.arrays import Ints, Mask
-from ...core.doors.tools import Watcher
+from ...core.addon_api.arrays import Ints, Mask
+from ...core.addon_api.tools import Watcher
 from . import axis, links, overlays
 from .objects import Drawing
 from .picture import Picture

@@ -12,7 +12,7 @@ from itertools import pairwise, takewhile
 from typing import Any, TypeVar
 
 from ...core import NavmeshError
-from ...core.doors.baking import NotchSearch, Rasteriser
+from ...core.addon_api.baking import NotchSearch, Rasteriser
 from ..quiet import quiet
 from .trial import renders_right, searches_right
 

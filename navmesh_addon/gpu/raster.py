@@ -14,7 +14,7 @@ import gpu
 import numpy as np
 
 from ...core import NavmeshError
-from ...core.doors.arrays import Floats, Ints, Mask, cross, norm, np64
+from ...core.addon_api.arrays import Floats, Ints, Mask, cross, norm, np64
 from .target import Target, chosen_quads, compiled, nearest_wins, types, vertex_buffer
 
 # Every pass draws its batch again, so these bound the time of a pass, and the work that a deep pile repeats.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.doors.arrays import Floats, Ints, cross, dot, least, most, np64
+from ...core.addon_api.arrays import Floats, Ints, cross, dot, least, most, np64
 from .target import Target, compiled, nearest_wins, quads, types
 
 _WIDTH = 64

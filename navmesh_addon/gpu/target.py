@@ -7,7 +7,7 @@ from typing import Any
 import gpu
 import numpy as np
 
-from ...core.doors.arrays import Floats, Ints, np64
+from ...core.addon_api.arrays import Floats, Ints, np64
 
 types: Any = gpu.types  # the stubs lack its constructors
 

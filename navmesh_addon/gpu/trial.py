@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.doors.baking import NotchSearch, Rasteriser, rasterise
+from ...core.addon_api.baking import NotchSearch, Rasteriser, rasterise
 
 _SIZE = 16
 # A lopsided pile of both windings, three deep, that reaches outside the tile. No edge is near a sample.

@@ -19,9 +19,9 @@ from typing import Any
 import numpy as np
 
 from ...core import NavmeshError, UnbuildableError
-from ...core.doors.arrays import Floats
-from ...core.doors.baking import LOG
-from ...core.doors.files import retried
+from ...core.addon_api.arrays import Floats
+from ...core.addon_api.baking import LOG
+from ...core.addon_api.files import retried
 from .tasks import Task
 
 _SECONDS_A_POLL = 0.05  # after this long, a poll leaves the rest of a render to the next

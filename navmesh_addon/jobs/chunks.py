@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...core import Chunk, Settings, bake_chunks, bake_polygon_chunks
-from ...core.doors.baking import NotchSearch, Point, is_within
-from ...core.doors.files import FORMATS, FloorPlan, Level, check_paths, ending_of, write_all
-from ...core.doors.tools import Finding
+from ...core.addon_api.baking import NotchSearch, Point, is_within
+from ...core.addon_api.files import FORMATS, FloorPlan, Level, check_paths, ending_of, write_all
+from ...core.addon_api.tools import Finding
 from ..gpu.choice import RasterChoice
 from . import job
 

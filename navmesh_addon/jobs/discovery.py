@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from ...core import Discovery, Explorer, NavmeshError, Settings
-from ...core.doors.arrays import Floats, from_rings, merge
-from ...core.doors.baking import Point
-from ...core.doors.files import Level
-from ...core.doors.tools import Step, footprints_of
+from ...core.addon_api.arrays import Floats, from_rings, merge
+from ...core.addon_api.baking import Point
+from ...core.addon_api.files import Level
+from ...core.addon_api.tools import Step, footprints_of
 from .job import Progress, run
 from .marked import destinations_of
 

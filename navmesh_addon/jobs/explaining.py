@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...core import Explanation, Finding, Navmesh, Settings, explain
-from ...core.doors.files import Level
-from ...core.doors.tools import reworded
+from ...core.addon_api.files import Level
+from ...core.addon_api.tools import reworded
 
 
 def explain_level(

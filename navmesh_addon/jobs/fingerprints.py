@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...core import Settings
-from ...core.doors.arrays import Floats, np64
-from ...core.doors.files import Level
+from ...core.addon_api.arrays import Floats, np64
+from ...core.addon_api.files import Level
 from .marked import destinations_of
 
 # Fingerprints in .blend files outlive a release, so this table never changes. It has the fields that the

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import shapely
 
-from ...core.doors.arrays import FLUSH, Floats, Ints, boxes, cross, norm, np64, spots
-from ...core.doors.files import Level
-from ...core.doors.tools import MeshData
+from ...core.addon_api.arrays import FLUSH, Floats, Ints, boxes, cross, norm, np64, spots
+from ...core.addon_api.files import Level
+from ...core.addon_api.tools import MeshData
 
 _MOST_SAMPLES = 10_000  # triangles, which bounds the time for a dense level
 _INWARD = 0.1  # of the way from a triangle's corner to its middle: peaks count, and a stair's nosing does not

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
-from ...core.doors.baking import NotchSearch, prefixed
-from ...core.doors.files import FloorPlan, Level
-from ...core.doors.tools import Finding, missed_destinations, reworded
+from ...core.addon_api.baking import NotchSearch, prefixed
+from ...core.addon_api.files import FloorPlan, Level
+from ...core.addon_api.tools import Finding, missed_destinations, reworded
 from ..gpu.choice import RasterChoice, choose_raster
 from .fingerprints import fingerprint
 from .marked import destinations_of

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...core import BakeCache
-from ...core.doors.files import retried
+from ...core.addon_api.files import retried
 
 _folders: list[tempfile.TemporaryDirectory[str]] = []  # one at most
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from ...core import Settings
-from ...core.doors.baking import Point
-from ...core.doors.files import Level
+from ...core.addon_api.baking import Point
+from ...core.addon_api.files import Level
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

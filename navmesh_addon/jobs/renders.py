@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from ...core import Settings, render_floors
-from ...core.doors.files import Level
-from ...core.doors.tools import PICTURES
+from ...core.addon_api.files import Level
+from ...core.addon_api.tools import PICTURES
 from ..gpu.choice import RasterChoice
 from .job import Progress
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Settings
-from ...core.doors.arrays import Floats
-from ...core.doors.files import Level, dumps, loads
-from ...core.doors.tools import rejected_ground
+from ...core.addon_api.arrays import Floats
+from ...core.addon_api.files import Level, dumps, loads
+from ...core.addon_api.tools import rejected_ground
 from ..gpu.choice import RasterChoice
 from . import job, last_bake
 from .heights import ground_above

@@ -39,7 +39,7 @@ def main(package: str, folder: Path, dll_folders: list[str]) -> None:
             add_dll_directory(each)
     _load_package(package)
     core = importlib.import_module(f"{package}.core")
-    retried = importlib.import_module(f"{package}.core.doors.files").retried
+    retried = importlib.import_module(f"{package}.core.addon_api.files").retried
     numbers, due = itertools.count(), 0.0
     posting, rendering = threading.Lock(), threading.Lock()  # a bake has threads
 
@@ -66,7 +66,7 @@ def main(package: str, folder: Path, dll_folders: list[str]) -> None:
         post("log", record.levelno, record.getMessage())
         return False
 
-    importlib.import_module(f"{package}.core.doors.baking").LOG.addFilter(forward)
+    importlib.import_module(f"{package}.core.addon_api.baking").LOG.addFilter(forward)
     task, uses_gpu = pickle.loads(retried((folder / "task").read_bytes))
     if uses_gpu:
         task = replace(task, choice=replace(task.choice, rasteriser=rasterise))

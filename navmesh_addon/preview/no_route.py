@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...core import Editor, Navmesh, Route
-from ...core.doors.arrays import Floats
-from ...core.doors.baking import Point
-from ...core.doors.tools import Breaks, Finding
+from ...core.addon_api.arrays import Floats
+from ...core.addon_api.baking import Point
+from ...core.addon_api.tools import Breaks, Finding
 from ..jobs import job
 from ..properties import saved_settings
 from ..scene import read_scene

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from ...core import Corridor, Navmesh, NavmeshError, Obstacle, Route
-from ...core.doors.arrays import Floats
-from ...core.doors.tools import Breaks, Finding, footprints_of, reworded
+from ...core.addon_api.arrays import Floats
+from ...core.addon_api.tools import Breaks, Finding, footprints_of, reworded
 from .. import display
 from ..display import overlays
 from ..display.shapes import chain

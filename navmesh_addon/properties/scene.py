@@ -14,7 +14,7 @@ from bpy.props import (
 from bpy.types import PropertyGroup
 
 from ...core import Settings
-from ...core.doors.baking import LEAST_CHUNK
+from ...core.addon_api.baking import LEAST_CHUNK
 from .kinds import PATH_OPTIONS, STILL, angle, in_units, number, reaction, switch
 from .renders import NavmeshRenders
 from .tools import NavmeshDiscovery, NavmeshDisplay, NavmeshProbe

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from bpy.types import Object
 
-from ...core.doors.arrays import Floats, Ints, np64
+from ...core.addon_api.arrays import Floats, Ints, np64
 from ..properties import of
 from .loops import loops_of
 from .markers import put_away_markers, world_matrix

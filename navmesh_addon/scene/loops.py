@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core import NavmeshError
-from ...core.doors.arrays import Floats, Ints
+from ...core.addon_api.arrays import Floats, Ints
 
 
 def rim_of(item: Any, matrix: Any) -> tuple[Floats, Ints]:

@@ -8,10 +8,10 @@ import numpy as np
 from bpy.types import Collection, Object
 
 from ...core import AreaType, Explorer, Link, NavmeshError, SceneObject
-from ...core.doors.arrays import Floats
-from ...core.doors.baking import MAX_TRIANGLES
-from ...core.doors.files import Correction, Level, Solid
-from ...core.doors.tools import Finding
+from ...core.addon_api.arrays import Floats
+from ...core.addon_api.baking import MAX_TRIANGLES
+from ...core.addon_api.files import Correction, Level, Solid
+from ...core.addon_api.tools import Finding
 from ..jobs.marked import MarkedLevel
 from ..properties import metres_per_unit, of, typed
 from .gather import Gathered, count, gather, placed

@@ -10,7 +10,7 @@ from typing import Any
 from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
-from ...core.doors.files import loads
+from ...core.addon_api.files import loads
 from ..jobs.job import Report
 from ..properties import of
 

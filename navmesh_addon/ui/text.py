@@ -4,7 +4,7 @@ import re
 import textwrap
 from typing import Any
 
-from ...core.doors.tools import Finding
+from ...core.addon_api.tools import Finding
 
 _CHARACTER = 6.0  # pixels at an interface scale of 1; labels do not wrap by themselves
 _MARGINS = 62

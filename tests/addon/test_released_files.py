@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from navmesh_baker.core import Agent, AreaType, Link, SceneObject, Settings
-from navmesh_baker.core.doors.files import Level
+from navmesh_baker.core.addon_api.files import Level
 from navmesh_baker.navmesh_addon.actions.staleness import has_changed
 from navmesh_baker.navmesh_addon.display import has_edits
 from navmesh_baker.navmesh_addon.jobs.fingerprints import fingerprint

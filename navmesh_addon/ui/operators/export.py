@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Menu, Scene
 
 from ....core import NavmeshError
-from ....core.doors.files import FORMATS, ending_of
+from ....core.addon_api.files import FORMATS, ending_of
 from ...actions import exports
 from ...jobs import chunks, job
 from ...jobs.tasks import Task

@@ -5,7 +5,7 @@ from typing import Any
 
 from bpy.types import Panel
 
-from ....core.doors.tools import Finding
+from ....core.addon_api.tools import Finding
 from ...actions import remedies
 from ...scene.stored import stored_report
 from ..text import paragraph, without_coordinates

@@ -5,7 +5,7 @@ from typing import Any
 
 from bpy.types import UIList
 
-from ....core.doors.tools import Finding
+from ....core.addon_api.tools import Finding
 from ...jobs.job import Report
 from ...properties import of
 from ..text import without_coordinates
