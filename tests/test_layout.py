@@ -1,4 +1,4 @@
-"""The layout that docs/architecture.md describes: imports run one way, and the add-on uses core's addon_api."""
+"""The layout that docs/architecture.md describes: imports run one way, and the add-on uses `addon_api`."""
 
 import ast
 from collections import defaultdict
