@@ -28,6 +28,8 @@ SAMPLE = Path(__file__).parents[2] / "sample_blends" / "dynamic.blend"
 PAUSE = 0.03  # seconds between ticks in a window
 MARKERS = ("BLOCKER", "AREA", "LINK", "START", "EXPLORER", "DESTINATION", "NO_LINKS", "BOUNDS")
 SWITCHES = ("in_scene", "xray", "cells", "portals", "connections", "links", "graph", "axis", "spokes", "grid")
+# These buttons would nearly always refuse, so another is pressed first.
+PREPARED_BY = {"cancel": "bake", "export_all": "export"}
 
 
 def part(name):
@@ -223,6 +225,8 @@ class Artist:
         return self.deck.pop()
 
     def do(self, name):
+        if first := PREPARED_BY.get(name):
+            self.press(first)
         self.press(name) if name in self.buttons else getattr(self, name)()
 
 
