@@ -89,17 +89,18 @@ def render_floors(
     soup, rules = level.soup, make_rules(level.soup, settings)
     ground = soup.bounds[:, :2].compress(rules.gentle, axis=2)
     box = np.array([ground[0].min(axis=1, initial=np.inf), ground[1].max(axis=1, initial=-np.inf)])
-    if settings.bounds and rules.gentle.any():
-        box = np.clip(box, *(np.reshape(settings.bounds, (2, 2)) - soup.origin[:2]))
-    if not (box[0] < box[1]).all():
+    if not rules.gentle.any():
         raise NavmeshError(
-            f"There is no ground to render{' within the bounds' * bool(settings.bounds)}: no face points up "
-            f"with a slope of {settings.agent.max_slope:g} degrees or less. "
-            "Check the level's normals and up axis."
+            f"There is no ground to render: no face points up with a slope of {settings.agent.max_slope:g} "
+            "degrees or less. Check the level's normals and up axis."
         )
+    if settings.bounds:
+        box = np.clip(box, *(np.reshape(settings.bounds, (2, 2)) - soup.origin[:2]))
     frame = _frame(box, rules.pitch)
     shown = frame.viewport.to_metres(np.array([(0, 0), frame.shape[::-1]]) * float(frame.stride))
     districts = find_districts(soup, rules, level.dense, shown)
+    if not districts or not (box[0] < box[1]).all():
+        raise NavmeshError("There is no ground to render within the bounds; move them over the level.")
     check_render_size(soup, rules, districts)
     solids = None if soup.authored else partial(in_solids, soup, level.whole)
 

@@ -63,6 +63,12 @@ def test_wide_level_is_thinned_and_bounds_choose_a_part():
     assert part.bounds == pytest.approx((100, 0, 110, 3), abs=0.4)
 
 
+@pytest.mark.parametrize("bounds", [(40, 0, 50, 3), (200, 0, 210, 3)], ids=["between", "beyond"])
+def test_bounds_with_no_ground_in_them_are_refused(bounds):
+    with pytest.raises(NavmeshError, match="within the bounds; move them"):
+        render_floors(*indexed([floor(0, 0, 3, 3), floor(90, 0, 93, 3)]), Settings(bounds=bounds))
+
+
 def test_level_with_no_room_still_has_pictures_and_one_with_no_ground_is_refused():
     (render,) = render_floors(*indexed([floor(0, 0, 4, 0.4)]))
     assert color(render, "walkable", 2, 0.2) == BLACK != color(render, "height", 2, 0.2)
