@@ -12,7 +12,7 @@ demo: .venv/installed
 # The quick check, of the layout, the lint and a sample of tests. Add those near a change with TESTS=paths.
 QUICK = tests/test_layout.py tests/test_draw_stages.py tests/core/test_package.py tests/core/test_docs.py \
 	tests/core/builders tests/core/model tests/core/queries tests/core/formats/test_files.py \
-	tests/core/pipeline/surface/test_geometry.py tests/addon/test_released_files.py tests/addon/ui
+	tests/core/pipeline/surface/clipped/test_geometry.py tests/addon/test_released_files.py tests/addon/ui
 check: .venv/installed
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
