@@ -3,7 +3,7 @@
 from ..adoption.adopt import adopt
 from ..adoption.faces import Faces, Faults, find_faults, outline
 from ..diagnosis.rejected import rejected_ground
-from ..diagnosis.routes import Breaks, missed_destinations
+from ..diagnosis.routes import RouteGaps, missed_destinations
 from ..discovery.record import Step
 from ..dynamic.solids import footprints_of
 from ..dynamic.watcher import NewCell, Watcher, ground_around
@@ -15,13 +15,13 @@ from ..renders.floors import PICTURES
 
 __all__ = [
     "PICTURES",
-    "Breaks",
     "Faces",
     "Faults",
     "Finding",
     "Islands",
     "MeshData",
     "NewCell",
+    "RouteGaps",
     "Step",
     "Watcher",
     "adopt",

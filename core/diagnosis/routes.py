@@ -37,7 +37,7 @@ def missed_destinations(
     return list(unreachable(level.soup, settings, mesh, partial(all_ground, level, rasterise, Memo())))
 
 
-class Breaks:
+class RouteGaps:
     """The breaks between the islands of a level's mesh. The level is given as for `bake`."""
 
     def __init__(

@@ -9,7 +9,7 @@ import numpy as np
 from ...core import Editor, Navmesh, Route
 from ...core.addon_api.arrays import Floats
 from ...core.addon_api.baking import Point
-from ...core.addon_api.tools import Breaks, Finding
+from ...core.addon_api.tools import Finding, RouteGaps
 from ..jobs import job
 from ..properties import saved_settings
 from ..scene import read_scene
@@ -18,11 +18,11 @@ _STRIDE = 1 / 16  # of the agent's height: between the points of a route that ar
 _FITS = 0.99  # of the widest radius, which then surely gets through
 
 
-def breaks_of(context: Any, baked: Navmesh) -> Breaks:
+def breaks_of(context: Any, baked: Navmesh) -> RouteGaps:
     """Read the scene, to explain the breaks of its baked mesh."""
     level = read_scene(context)
     settings = job.make_settings(**saved_settings(context.scene) | vars(baked.agent))
-    return Breaks(level.vertices, level.triangles, level.marked(settings), level.objects, baked)
+    return RouteGaps(level.vertices, level.triangles, level.marked(settings), level.objects, baked)
 
 
 def _blocked(
@@ -45,7 +45,7 @@ def on_cells(
     mesh: Editor[Navmesh],
     baked: Navmesh,
     ends: list[Point],
-    breaks: Callable[[], Breaks],
+    breaks: Callable[[], RouteGaps],
     culprit: Callable[[Floats], Any],
 ) -> tuple[Route | None, Finding]:
     """The way as far as it goes on a live mesh, and its break. `culprit` names the obstacle near a point."""

@@ -8,7 +8,7 @@ import shapely
 
 from ...core import Corridor, Navmesh, NavmeshError, Obstacle, Route
 from ...core.addon_api.arrays import Floats
-from ...core.addon_api.tools import Breaks, Finding, footprints_of, reworded
+from ...core.addon_api.tools import Finding, RouteGaps, footprints_of, reworded
 from .. import display
 from ..display import overlays
 from ..display.shapes import chain
@@ -50,7 +50,7 @@ class Preview:
         self.lacks_objects = False  # they were deleted or shared, and only an undo step may make new ones
         self.stop: Finding | None = None  # why the probe has no route
         self._baked, self._edited = stored_navmesh(scene), False
-        self._breaks: Breaks | None = None
+        self._breaks: RouteGaps | None = None
         self.probe: list[tuple[str, str]] = []  # what the probe found, as rows for the panel
         self._editor = self._baked.edit()
         self.view = LiveView(
@@ -194,6 +194,6 @@ class Preview:
             self.stop = reworded(found, f"The way breaks at the cross: {found}.")
         return route, None
 
-    def _breaks_in(self, context: Any) -> Breaks:
+    def _breaks_in(self, context: Any) -> RouteGaps:
         self._breaks = self._breaks or no_route.breaks_of(context, self._baked)
         return self._breaks

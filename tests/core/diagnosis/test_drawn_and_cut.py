@@ -8,7 +8,7 @@ from levels import box, divided, floor, indexed, wall
 from navmesh_baker.core import Agent, BakeCache, Settings, Volume, bake, bake_polygon, explain
 from navmesh_baker.core.diagnosis import causes
 from navmesh_baker.core.diagnosis.rejected import rejected_ground
-from navmesh_baker.core.diagnosis.routes import Breaks, missed_destinations
+from navmesh_baker.core.diagnosis.routes import RouteGaps, missed_destinations
 from navmesh_baker.core.model.outline import Outline
 from navmesh_baker.core.pipeline.surface.shared.raster import rasterise
 
@@ -36,7 +36,7 @@ def rejected(level, **settings):
 
 def broken(level, start, goal, **settings):
     given = *indexed(level), Settings(**settings)
-    return Breaks(*given, None, bake(*given)).between(start, goal)
+    return RouteGaps(*given, None, bake(*given)).between(start, goal)
 
 
 def missed(mesh):
