@@ -12,14 +12,14 @@ import numpy as np
 from towns import box, town
 
 from navmesh_baker.core import BakeCache, Navmesh, bake
-from navmesh_baker.core.formats.readers import Level, read_obj
+from navmesh_baker.core.formats.readers import InputLevel, read_obj
 from navmesh_baker.core.formats.writers.json_format import dumps
 from navmesh_baker.core.geometry.arrays import cross
 
 MOVES = 10
 
 
-def with_crate(level: Level, place: np.ndarray, cache: BakeCache | None) -> tuple[float, Navmesh]:
+def with_crate(level: InputLevel, place: np.ndarray, cache: BakeCache | None) -> tuple[float, Navmesh]:
     """Seconds, and the mesh."""
     crate = box(*place, 1, 1, 1, 0.4).reshape(-1, 3)
     vertices = np.concatenate([level.vertices, crate])
@@ -34,7 +34,7 @@ def main() -> None:
         level = read_obj(Path(sys.argv[1])).placed(turns=1)
     else:
         vertices, vertex = np.unique(town(36).reshape(-1, 3), axis=0, return_inverse=True)
-        level = Level(vertices=vertices, triangles=vertex.reshape(-1, 3), objects=())
+        level = InputLevel(vertices=vertices, triangles=vertex.reshape(-1, 3), objects=())
     cache, random = BakeCache(), np.random.default_rng(0)
     first, mesh = with_crate(level, level.vertices[0], cache)
     corners, cell = mesh.surface.vertices[mesh.surface.triangles], mesh.surface.cell

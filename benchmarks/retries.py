@@ -17,7 +17,7 @@ import numpy as np
 from shapely import affinity
 
 from navmesh_baker.core import Agent, NavmeshError, Settings, bake, bake_polygon
-from navmesh_baker.core.formats.readers import FloorPlan, Level
+from navmesh_baker.core.formats.readers import FloorPlan, InputLevel
 from navmesh_baker.core.model.errors import NothingWalkable
 from navmesh_baker.core.model.retries import LOG
 from navmesh_baker.navmesh_addon.cli.arguments import parse
@@ -43,7 +43,7 @@ class Retries(logging.Handler):
         self.messages.append(record.getMessage())
 
 
-def bake_turned(level: Level | FloorPlan, degrees: float, agent: Agent) -> None:
+def bake_turned(level: InputLevel | FloorPlan, degrees: float, agent: Agent) -> None:
     """Bake a level's shapes, turned about the vertical. What is marked in it is left out."""
     settings = Settings(agent=agent)
     if isinstance(level, FloorPlan):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from .corridors.asking import CorridorQueries
 from .corridors.corridor_map import CorridorMap
-from .corridors.queries import Queries
+from .corridors.queries import MapQueries
 from .dynamic.editor import Editor
 from .formats.writers import save_mesh
 from .model.answers import MedialAxis
@@ -18,7 +18,7 @@ class Navmesh(QueryMesh, CorridorQueries):
 
     _corridors: CorridorMap | None = None
 
-    def _map_queries(self) -> Queries | None:
+    def _map_queries(self) -> MapQueries | None:
         return self._corridors and self._corridors.queries
 
     @property

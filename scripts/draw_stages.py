@@ -20,7 +20,7 @@ import numpy as np
 import shapely
 
 from navmesh_baker.core import Link, Navmesh, NavmeshError, SceneObject, Settings
-from navmesh_baker.core.formats.readers import Level
+from navmesh_baker.core.formats.readers import InputLevel
 from navmesh_baker.core.geometry.arrays import Floats
 from navmesh_baker.core.geometry.shapes import rings_of
 from navmesh_baker.core.pipeline.check.soup import Soup
@@ -174,7 +174,7 @@ def _block(x0: float, y0: float, x1: float, y1: float, height: float) -> Floats:
     return np.concatenate([walls, _slab(x0, y0, x1, y1, height, height)])
 
 
-def street() -> Level:
+def street() -> InputLevel:
     """A ramp to a deck, pillars, an inside-out crate, a platform with a ladder, and a rocky corner.
 
     It is too long for one render, so only the end with the rocks is rendered.
@@ -192,7 +192,7 @@ def street() -> Level:
         "Rocks": _grid(np.dstack([x, y, z])),
     }
     vertices = np.concatenate(list(parts.values())).reshape(-1, 3)
-    return Level(
+    return InputLevel(
         vertices=vertices,
         triangles=np.indices([len(vertices)], np.int64).reshape(-1, 3),
         objects=tuple(SceneObject(name, len(part)) for name, part in parts.items()),
@@ -210,7 +210,7 @@ def main(arguments: Sequence[str]) -> None:
         options = parse(["bake", *rest, "-o", "unused.json"], in_blender=False)
         opened = open_level(options)
         level, settings = opened.level, make_settings(**opened.settings | given_settings(options))
-    if not isinstance(level, Level):
+    if not isinstance(level, InputLevel):
         raise NavmeshError("A floor plan has no stages to draw; bake it to .svg instead.")
     own.folder.mkdir(parents=True, exist_ok=True)
     given = level.vertices, level.triangles, level.marked(settings), level.objects

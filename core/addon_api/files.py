@@ -1,7 +1,7 @@
 """Reading levels, checking output paths, and navmeshes as text."""
 
 from ..discovery.files import FORMATS as DISCOVERY_FORMATS
-from ..formats.readers import FloorPlan, Level, Patterns, read_geojson, read_obj
+from ..formats.readers import FloorPlan, InputLevel, Patterns, read_geojson, read_obj
 from ..formats.readers.level import Correction, Solid
 from ..formats.readers.text import read_bytes
 from ..formats.writers import FORMATS, check_paths, ending_of, listed
@@ -15,7 +15,7 @@ __all__ = [
     "FORMATS",
     "Correction",
     "FloorPlan",
-    "Level",
+    "InputLevel",
     "Patterns",
     "Solid",
     "check_paths",

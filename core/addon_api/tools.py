@@ -1,7 +1,7 @@
 """Work on a finished mesh: edits by hand, live obstacles, diagnosis and playback."""
 
 from ..adoption.adopt import adopt
-from ..adoption.faces import Faces, Faults, find_faults, outline
+from ..adoption.faces import EditedFaces, Faults, find_faults, outline
 from ..diagnosis.rejected import rejected_ground
 from ..diagnosis.routes import RouteGaps, missed_destinations
 from ..discovery.record import Step
@@ -15,7 +15,7 @@ from ..renders.floors import PICTURES
 
 __all__ = [
     "PICTURES",
-    "Faces",
+    "EditedFaces",
     "Faults",
     "Finding",
     "Islands",

@@ -15,7 +15,7 @@ from ..model.mesh import Surface, find_neighbors
 from ..model.verify import verify
 from ..navmesh import Navmesh
 from ..queries.linking import with_links
-from .faces import Faces, find_faults, outline, overlaps, welded
+from .faces import EditedFaces, find_faults, outline, overlaps, welded
 
 
 def _layers(shapes: Shapes, wished: Ints) -> Ints:
@@ -29,7 +29,7 @@ def _layers(shapes: Shapes, wished: Ints) -> Ints:
     return layer
 
 
-def adopt(faces: Faces, baked: Navmesh) -> Navmesh:
+def adopt(faces: EditedFaces, baked: Navmesh) -> Navmesh:
     """Make a navmesh of edited faces, with the baked one's agent, names and links, and no corridor map."""
     if not faces.rings:
         raise NavmeshError("The mesh has no faces; undo the edit, or bake again.")

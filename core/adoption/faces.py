@@ -19,7 +19,7 @@ _ALONG = FLUSH / 4  # a vertex this near an edge was meant to be on it
 
 
 @dataclass(frozen=True, eq=False)
-class Faces:
+class EditedFaces:
     """The faces of an edited mesh, with the cell, layer and area type that each was drawn with."""
 
     vertices: Floats  # (n, 3) metres, world space
@@ -45,7 +45,7 @@ class Faults:
         return ", ".join(f"{n} {name}{'s' * (n > 1)}" for n, name in zip(counts, names, strict=True) if n)
 
 
-def welded(faces: Faces) -> tuple[Floats, list[list[int]]]:
+def welded(faces: EditedFaces) -> tuple[Floats, list[list[int]]]:
     """Weld the faces' vertices: those at one place become the first of them."""
     points = np.round(faces.vertices, DIGITS) + 0.0
     label, firsts = first_rows(points)
@@ -103,7 +103,7 @@ def _unjoined(points: Floats, rim: Ints, step: float) -> Ints:
     return rim[other][(shared & (np.abs(left).max(axis=1) <= FLUSH))[:, None] & lies & lacked]
 
 
-def find_faults(faces: Faces, step: float) -> Faults:
+def find_faults(faces: EditedFaces, step: float) -> Faults:
     """Find the faces that are concave, flipped or overlapping, and the vertices at T-junctions."""
     points, rings = welded(faces)
     points = points - np.round(points[:1])

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 from ..builders.wedges import NotchSearch
 from ..corridors.corridor_map import CorridorMap
-from ..corridors.ground import Ground
+from ..corridors.ground import BareGround
 from ..geometry.tolerances import SPECK
 from ..model.errors import NavmeshError, Unsound
 from ..model.mesh import MeshData
@@ -80,7 +80,7 @@ def build_mesh(
             agent=thin.agent,
         )
         stage("Tracing the axis", _ECM_GROUND, 1)(0)
-        (corridors := CorridorMap(Ground(bare))).traced()
+        (corridors := CorridorMap(BareGround(bare))).traced()
         return replace(mesh, _corridors=corridors)
 
     return _persist(with_map, thin)

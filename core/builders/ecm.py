@@ -17,13 +17,13 @@ from ..geometry.arrays import Floats
 from ..geometry.overlay import faces_of
 from ..geometry.shapes import segments_of
 from ..geometry.tolerances import GRID, SKIN, STRAIGHT
-from ..geometry.voronoi import Points, as_plan, as_points, feet, fits, voronoi
+from ..geometry.voronoi import ComplexPoints, as_plan, as_points, feet, fits, voronoi
 from . import delaunay
 
 Chord = tuple[complex, complex]
 
 
-def _chords(walls: Points, polygon: shapely.Polygon) -> list[Chord]:
+def _chords(walls: ComplexPoints, polygon: shapely.Polygon) -> list[Chord]:
     """Those that start at a corner. One between two walls' insides is never needed."""
     diagram = voronoi(walls)
     centres = diagram.vertices[diagram.edges]
@@ -43,7 +43,7 @@ def _chords(walls: Points, polygon: shapely.Polygon) -> list[Chord]:
     return list({frozenset(pair): pair for pair in pairs if pair[0] != pair[1]}.values())
 
 
-def _needed(walls: Points, chords: list[Chord]) -> list[Chord]:
+def _needed(walls: ComplexPoints, chords: list[Chord]) -> list[Chord]:
     around: dict[complex, set[complex]] = defaultdict(set)
     for a, b in walls.tolist():
         around[a].add(b)

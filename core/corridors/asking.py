@@ -8,16 +8,16 @@ from ..model.answers import Bottleneck, Clearance, Corridor
 from ..model.errors import NavmeshError
 from ..model.values import as_point, require
 from ..queries.asking import PathQueries
-from .queries import Queries
+from .queries import MapQueries
 
 
 class CorridorQueries(PathQueries):
     """Checks a query's arguments, and passes it to the corridor map."""
 
-    def _map_queries(self) -> Queries | None:
+    def _map_queries(self) -> MapQueries | None:
         raise NotImplementedError
 
-    def _corridor_queries(self) -> Queries:
+    def _corridor_queries(self) -> MapQueries:
         if (queries := self._map_queries()) is None:
             raise NavmeshError('This navmesh has no corridor map; bake it with the "ecm" builder.')
         return queries

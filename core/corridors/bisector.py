@@ -26,7 +26,7 @@ def slack(radius: Any) -> Any:
     return _FIXED_SLACK + _SLACK_A_STEP * radius
 
 
-class Sites:
+class SiteTable:
     """Sites as arrays, the walls first."""
 
     def __init__(self, sites: Sequence[Site]) -> None:
@@ -102,7 +102,7 @@ class Bisector:
             return math.inf
         return 2 * c / (math.sqrt(square) - b) if b < 0 else max((b + math.sqrt(square)) / (-2 * a), 0.0)
 
-    def _gaps(self, sites: Sites) -> Floats:
+    def _gaps(self, sites: SiteTable) -> Floats:
         """(3, n) a quadratic that falls through 0 where the disc meets a site's line or point."""
         terms, count, radius = np.empty((3, len(sites.all))), sites.walls, self.radius(self.origin)
         turn, points = sites.from_u[:count], sites.a[count:]
@@ -129,7 +129,7 @@ class Bisector:
             terms[2, count:] = along**2 + height * (height - 2 * radius)
         return terms
 
-    def meetings(self, sites: Sites, limit: float) -> list[tuple[float, Site]]:
+    def meetings(self, sites: SiteTable, limit: float) -> list[tuple[float, Site]]:
         """When the disc meets each site, up to a limit. `touches` has the last word on each."""
         a, b, c = self._gaps(sites)
         root = np.sqrt(b * b - 4 * a * c)

@@ -6,30 +6,30 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from ..model.errors import Unsound
-from .cutouts import Piece
-from .ground import Edge, Ground
+from .footprints import EdgePart
+from .ground import BareGround, BoundaryEdge
 from .sites import Site, heading, juts
 
-Place = tuple[int, complex]  # a layer and a point
+LayerPoint = tuple[int, complex]  # a layer and a point
 
 
-def uncut(ground: Ground) -> dict[Edge, list[Piece]]:
-    """The pieces of the ground with no cutout on it."""
+def uncut(ground: BareGround) -> dict[BoundaryEdge, list[EdgePart]]:
+    """The parts of the ground with no footprint on it."""
     return {e: [(Site(e.layer, e.a, e.b, u := heading(e.a, e.b), u), e.beyond)] for e in ground.edges}
 
 
 class Boundary:
     """The walls of the free ground, linked so that each gives the site before it and the one after it."""
 
-    def __init__(self, pieces: Mapping[Edge, list[Piece]]) -> None:
-        self.pieces: dict[Edge, list[Piece]] = {}
-        self._leaving: dict[Place, list[Piece]] = defaultdict(list)
-        self._arriving: dict[Place, list[Piece]] = defaultdict(list)
-        self.replace(pieces)
+    def __init__(self, parts: Mapping[BoundaryEdge, list[EdgePart]]) -> None:
+        self.parts: dict[BoundaryEdge, list[EdgePart]] = {}
+        self._leaving: dict[LayerPoint, list[EdgePart]] = defaultdict(list)
+        self._arriving: dict[LayerPoint, list[EdgePart]] = defaultdict(list)
+        self.replace(parts)
 
-    def replace(self, pieces: Mapping[Edge, list[Piece]]) -> None:
-        for edge in pieces:
-            for piece in self.pieces.pop(edge, ()):
+    def replace(self, parts: Mapping[BoundaryEdge, list[EdgePart]]) -> None:
+        for edge in parts:
+            for piece in self.parts.pop(edge, ()):
                 site = piece[0]
                 for table, place in (
                     (self._leaving, (site.layer, site.a)),
@@ -38,14 +38,14 @@ class Boundary:
                     table[place].remove(piece)
                     if not table[place]:
                         del table[place]
-        for edge, own in pieces.items():
+        for edge, own in parts.items():
             for piece in own:
-                self.pieces.setdefault(edge, []).append(piece)
+                self.parts.setdefault(edge, []).append(piece)
                 self._leaving[piece[0].layer, piece[0].a].append(piece)
                 self._arriving[piece[0].layer, piece[0].b].append(piece)
 
     def walls(self) -> list[Site]:
-        return [site for own in self.pieces.values() for site, beyond in own if beyond < 0]
+        return [site for own in self.parts.values() for site, beyond in own if beyond < 0]
 
     def _turn(self, layer: int, point: complex, u: complex, onward: bool) -> tuple[Site, bool]:
         """Sweep round a point, over the ground, from a wall that ends there to the next one.
@@ -55,11 +55,11 @@ class Boundary:
         table, sign = (self._leaving, -1) if onward else (self._arriving, 1)
         last, swept = u, 0.0
 
-        def angle(piece: Piece) -> float:
+        def angle(piece: EdgePart) -> float:
             return sign * cmath.phase(-piece[0].u * last.conjugate()) % math.tau or math.tau
 
-        while pieces := table.get((layer, point)):
-            site, layer = piece = min(pieces, key=angle)
+        while parts := table.get((layer, point)):
+            site, layer = piece = min(parts, key=angle)
             if (swept := swept + angle(piece)) >= 3 * math.pi:
                 break
             if layer < 0:

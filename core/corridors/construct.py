@@ -12,8 +12,8 @@ from ..geometry.voronoi import fits, voronoi
 from ..model.retries import with_retries
 from .bisector import slack
 from .boundary import Boundary, uncut
-from .ground import Edge, Ground
-from .sites import Arc, Site, Table, check_tiling, foot
+from .ground import BareGround, BoundaryEdge
+from .sites import Arc, ArcTable, Site, check_tiling, foot
 from .trace import Front, trace
 
 
@@ -27,11 +27,11 @@ class _Gap:
 
 
 def _closed_layer(
-    ground: Ground, boundary: Boundary, edges: list[Edge], turn: complex
+    ground: BareGround, boundary: Boundary, edges: list[BoundaryEdge], turn: complex
 ) -> tuple[list[Arc], list[_Gap]]:
     """With its connections taken for walls. What does not touch them is final."""
     layer = edges[0].layer
-    walls = [boundary.pieces[edge][0][0] if edge.beyond < 0 else None for edge in edges]
+    walls = [boundary.parts[edge][0][0] if edge.beyond < 0 else None for edge in edges]
     doors = {end: edge for edge in edges if edge.beyond >= 0 for end in (edge.a, edge.b)}
     corners = {site.a: site for wall in walls if wall and (site := boundary.after(wall)).a == site.b}
 
@@ -74,7 +74,7 @@ def _zones(gaps: list[_Gap]) -> list[list[_Gap]]:
     return [[gaps[number] for number in members.tolist()] for _, members in groups(zone)]
 
 
-def construct(ground: Ground) -> list[Arc]:
+def construct(ground: BareGround) -> list[Arc]:
     """Build the arcs of the medial axis of the ground, with no obstacle on it.
 
     Among walls that are exactly parallel, Boost now and then misplaces a vertex. That depends on the way
@@ -88,26 +88,26 @@ def construct(ground: Ground) -> list[Arc]:
     )
 
 
-def _construct(ground: Ground, turn: complex) -> list[Arc]:
+def _construct(ground: BareGround, turn: complex) -> list[Arc]:
     boundary, arcs, gaps = Boundary(uncut(ground)), [], []
     walls = boundary.walls()
-    layers: dict[int, list[Edge]] = defaultdict(list)
+    layers: dict[int, list[BoundaryEdge]] = defaultdict(list)
     for edge in ground.edges:
         layers[edge.layer].append(edge)
     if not all(fits(np.array([edge.a for edge in edges])) for edges in layers.values()):
         sites, nooks = boundary.around(walls)
-        arcs = trace(boundary, ground.crossings, sites, [], nooks)
+        arcs = trace(boundary, ground.connections, sites, [], nooks)
     else:
         for edges in layers.values():
             kept, lost = _closed_layer(ground, boundary, edges, turn)
             arcs += kept
             gaps += lost
         arcs += _opened(ground, boundary, gaps)
-    check_tiling(Table.of([]), Table.of(arcs), [], walls)
+    check_tiling(ArcTable.of([]), ArcTable.of(arcs), [], walls)
     return arcs
 
 
-def _opened(ground: Ground, boundary: Boundary, gaps: list[_Gap]) -> list[Arc]:
+def _opened(ground: BareGround, boundary: Boundary, gaps: list[_Gap]) -> list[Arc]:
     doors = [edge for edge in ground.edges if edge.beyond >= 0]
     jambs: dict[tuple[int, complex], list[Site]] = defaultdict(list)
     for wall in boundary.walls() if doors else ():
@@ -124,6 +124,6 @@ def _opened(ground: Ground, boundary: Boundary, gaps: list[_Gap]) -> list[Arc]:
         beside, nooks = boundary.around(dict.fromkeys(s for gap in zone for s in gap.sites if s.a != s.b))
         nooks = [(a, b) for a, b in nooks if (a.layer, a.b) in places]
         arcs += trace(
-            boundary, ground.crossings, sites | beside, [e for gap in zone for e in gap.open_ends], nooks
+            boundary, ground.connections, sites | beside, [e for gap in zone for e in gap.open_ends], nooks
         )
     return arcs

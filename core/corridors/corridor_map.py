@@ -1,4 +1,4 @@
-"""What an "ecm" navmesh carries: the bare ground, the cutouts on it, and all that follows from them."""
+"""What an "ecm" navmesh carries: the bare ground, the footprints on it, and all that follows from them."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,15 +6,17 @@ from functools import cached_property
 from ..model.answers import MedialAxis
 from .boundary import Boundary, uncut
 from .construct import construct
-from .cutouts import Cutout, Piece
 from .dynamic import DynamicMap
+from .footprints import EdgePart, LayerFootprint
 from .graph import Graph
-from .ground import Edge, Ground
+from .ground import BareGround, BoundaryEdge
 from .placing import afresh
-from .queries import Queries
+from .queries import MapQueries
 from .sites import Arc
 
-Traced = tuple[Sequence[Arc], dict[Edge, list[Piece]]]  # the arcs, and the pieces of the boundary
+TracedAxis = tuple[
+    Sequence[Arc], dict[BoundaryEdge, list[EdgePart]]
+]  # the arcs, and the parts of the boundary
 
 
 class CorridorMap:
@@ -25,21 +27,21 @@ class CorridorMap:
 
     def __init__(
         self,
-        ground: Ground,
-        cutouts: Sequence[Cutout] = (),
-        traced: Traced | None = None,
+        ground: BareGround,
+        footprints: Sequence[LayerFootprint] = (),
+        traced: TracedAxis | None = None,
         axis: MedialAxis | None = None,
     ) -> None:
-        self.ground, self.cutouts, self._traced, self._axis = ground, tuple(cutouts), traced, axis
+        self.ground, self.footprints, self._traced, self._axis = ground, tuple(footprints), traced, axis
 
     @staticmethod
     def of(live: DynamicMap) -> "CorridorMap":
-        return CorridorMap(live.ground, list(live.cutouts), (list(live.arcs), dict(live.boundary.pieces)))
+        return CorridorMap(live.ground, list(live.footprints), (list(live.arcs), dict(live.boundary.parts)))
 
-    def traced(self) -> Traced:
-        if self._traced is None and self.cutouts:
-            made = CorridorMap.of(afresh(self.ground, self.cutouts))
-            self.cutouts, self._traced = made.cutouts, made.traced()
+    def traced(self) -> TracedAxis:
+        if self._traced is None and self.footprints:
+            made = CorridorMap.of(afresh(self.ground, self.footprints))
+            self.footprints, self._traced = made.footprints, made.traced()
         elif self._traced is None:
             self._traced = construct(self.ground), uncut(self.ground)
         return self._traced
@@ -47,14 +49,14 @@ class CorridorMap:
     @property
     def axis(self) -> MedialAxis:
         if self._axis is None:
-            arcs, pieces = self.traced()
-            self._axis = Graph(self.ground, arcs).axis(Boundary(pieces))
+            arcs, parts = self.traced()
+            self._axis = Graph(self.ground, arcs).axis(Boundary(parts))
         return self._axis
 
     @cached_property
-    def queries(self) -> Queries:
-        return Queries(self.ground, self.traced()[0])
+    def queries(self) -> MapQueries:
+        return MapQueries(self.ground, self.traced()[0])
 
     def edit(self) -> DynamicMap:
-        arcs, pieces = self.traced()
-        return DynamicMap(self.ground, arcs, pieces, self.cutouts)
+        arcs, parts = self.traced()
+        return DynamicMap(self.ground, arcs, parts, self.footprints)

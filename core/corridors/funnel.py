@@ -7,7 +7,7 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from ..geometry.tolerances import SAME_VERTEX
-from .roads import Stop, at_clearance, spoke_end
+from .roads import Retraction, at_clearance, spoke_end
 from .sites import Arc, foot
 
 # Radians between discs around a corner; the second is for an agent that only just fits.
@@ -90,7 +90,7 @@ def _pull(start: complex, portals: Sequence[tuple[complex, complex]]) -> list[co
     return path
 
 
-def short_path(discs: Sequence[Disc], start: Stop, goal: Stop, clearance: float) -> list[complex]:
+def short_path(discs: Sequence[Disc], start: Retraction, goal: Retraction, clearance: float) -> list[complex]:
     """Find a short path through discs. It keeps the clearance where there is room, and else the axis."""
     clearance *= _SPARE
     first, last = start.pushed(clearance), goal.pushed(clearance)

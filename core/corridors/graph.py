@@ -10,11 +10,11 @@ from ..geometry import np64
 from ..geometry.arrays import Ints, components, label_rows
 from ..geometry.shapes import spots
 from ..geometry.tolerances import DIGITS, GRID, SAME_VERTEX
-from ..geometry.voronoi import Points, as_plan, feet
+from ..geometry.voronoi import ComplexPoints, as_plan, feet
 from ..model.answers import MedialAxis
 from .boundary import Boundary
-from .ground import Ground
-from .sites import Arc, Site, Table
+from .ground import BareGround
+from .sites import Arc, ArcTable, Site
 
 # The cosine of the turn between two walls that may be one run: under a degree.
 _IN_LINE = 0.9999
@@ -23,8 +23,8 @@ _IN_LINE = 0.9999
 class Graph:
     """The arcs of a medial axis, with the vertices and sites that they share numbered."""
 
-    def __init__(self, ground: Ground, arcs: Sequence[Arc]) -> None:
-        self.ground, self.arcs, self.table = ground, arcs, Table.of(arcs)
+    def __init__(self, ground: BareGround, arcs: Sequence[Arc]) -> None:
+        self.ground, self.arcs, self.table = ground, arcs, ArcTable.of(arcs)
         numbers: dict[Site, int] = {}
         rows = [numbers.setdefault(site, len(numbers)) for arc in arcs for site in arc[:2]]
         self.site, self.sites = np.array(rows, np.int64).reshape(-1, 2), numbers
@@ -48,7 +48,7 @@ class Graph:
         merged[heads] = len(ends) + label
         return np.unique(merged[vertex], return_inverse=True)[1].reshape(-1, 2)
 
-    def _runs(self, boundary: Boundary) -> tuple[Ints, Points]:
+    def _runs(self, boundary: Boundary) -> tuple[Ints, ComplexPoints]:
         """Each site's run, and each run's ends. A wall that was cut, as by a connection, is one run."""
         sites, pairs = list(self.sites), []
         ends = np.array([site[1:3] for site in sites], complex)
@@ -113,9 +113,9 @@ class Graph:
         )
 
 
-def loose_axis(ground: Ground, arcs: Sequence[Arc]) -> MedialAxis:
+def loose_axis(ground: BareGround, arcs: Sequence[Arc]) -> MedialAxis:
     """Some arcs as an axis in which each is an edge, with vertices and sites of its own."""
-    table, numbers = Table.of(arcs), np64.arange(2 * len(arcs)).reshape(-1, 2)
+    table, numbers = ArcTable.of(arcs), np64.arange(2 * len(arcs)).reshape(-1, 2)
     layers = np.array([[(arc.left.layer, arc.right.layer)] * 2 for arc in arcs], np.int64)
     return MedialAxis(
         vertices=ground.lift([arc.right for arc in arcs for _ in range(2)], table.ends.ravel()),

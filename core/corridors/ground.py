@@ -12,11 +12,11 @@ import shapely
 from ..geometry.arrays import Floats, Ints, groups
 from ..geometry.shapes import lines, spots
 from ..geometry.tolerances import DIGITS, GRID, SAME_VERTEX
-from ..geometry.voronoi import Points, as_plan, as_points, feet
+from ..geometry.voronoi import ComplexPoints, as_plan, as_points, feet
 from ..model.errors import Unsound
 from ..queries.base import Base, base_of
 from ..queries.mesh import QueryMesh
-from .crossings import Crossings
+from .connections import ConnectionIndex
 from .sites import Site
 
 # In steps: half the diagonal of a square of the grid, the farthest that rounding moves a point.
@@ -25,30 +25,30 @@ _ROUNDING = 0.71
 _NODING_ROUNDS = 8
 
 
-class Edge(NamedTuple):
+class BoundaryEdge(NamedTuple):
     """A wall or connection of one layer, between points of the grid, with the ground on its left."""
 
     layer: int
     a: complex
     b: complex
     beyond: int = -1  # the layer across it, if it is a connection
-    owner: int = 0  # the number of the cutout that it bounds; 0 is the ground
+    owner: int = 0  # the number of the footprint that it bounds; 0 is the ground
 
     @property
-    def twin(self) -> "Edge":
-        return Edge(self.beyond, self.b, self.a, self.layer)
+    def twin(self) -> "BoundaryEdge":
+        return BoundaryEdge(self.beyond, self.b, self.a, self.layer)
 
 
-def edge_lines(edges: list[Edge]) -> Any:
+def edge_lines(edges: list[BoundaryEdge]) -> Any:
     """Convert edges to shapely lines, in steps of the grid."""
     return lines(as_plan(np.array([edge[1:3] for edge in edges], complex).reshape(-1, 2)))
 
 
-def _noded(edges: list[Edge]) -> list[Edge]:
+def _noded(edges: list[BoundaryEdge]) -> list[BoundaryEdge]:
     """Within a layer, edges come to meet only at their ends, and two that lie back to back cancel."""
     for _ in range(_NODING_ROUNDS):
         starts = np.array([edge.a for edge in edges])
-        stops: dict[Edge, set[complex]] = defaultdict(set)
+        stops: dict[BoundaryEdge, set[complex]] = defaultdict(set)
         for number, other in (
             shapely.STRtree(spots(as_plan(starts))).query(edge_lines(edges), "dwithin", _ROUNDING).T.tolist()
         ):
@@ -58,7 +58,7 @@ def _noded(edges: list[Edge]) -> list[Edge]:
                     stops[each].add(point)
         if not stops:
             walls = {edge for edge in edges if edge.beyond < 0}
-            return [e for e in edges if e.beyond >= 0 or Edge(e.layer, e.b, e.a) not in walls]
+            return [e for e in edges if e.beyond >= 0 or BoundaryEdge(e.layer, e.b, e.a) not in walls]
         edges = [
             edge._replace(a=a, b=b)
             for edge in edges
@@ -67,7 +67,7 @@ def _noded(edges: list[Edge]) -> list[Edge]:
     raise Unsound("the outline cannot be put on the grid")
 
 
-class Ground:
+class BareGround:
     """The un-eroded ground as edges on the integer grid, by layer. It is immutable, so maps share it."""
 
     def __init__(self, mesh: QueryMesh, origin: Floats | None = None) -> None:
@@ -80,12 +80,14 @@ class Ground:
         return base_of(self.mesh, self.origin)
 
     @cached_property
-    def edges(self) -> list[Edge]:
+    def edges(self) -> list[BoundaryEdge]:
         base = self.base
         walls, links = (as_points(np.round(each / GRID)).tolist() for each in (base.walls, base.connections))
-        edges = [Edge(layer, a, b) for layer, (a, b) in zip(base.wall_layer.tolist(), walls, strict=True)]
+        edges = [
+            BoundaryEdge(layer, a, b) for layer, (a, b) in zip(base.wall_layer.tolist(), walls, strict=True)
+        ]
         for (left, right), (a, b) in zip(base.connected.tolist(), links, strict=True):
-            edges += [Edge(left, a, b, right), Edge(right, b, a, left)]
+            edges += [BoundaryEdge(left, a, b, right), BoundaryEdge(right, b, a, left)]
         return _noded(edges)
 
     @cached_property
@@ -105,10 +107,10 @@ class Ground:
         return shapes
 
     @cached_property
-    def crossings(self) -> Crossings:
-        return Crossings(edge[:4] for edge in self.edges if edge.beyond >= 0)
+    def connections(self) -> ConnectionIndex:
+        return ConnectionIndex(edge[:4] for edge in self.edges if edge.beyond >= 0)
 
-    def touching(self, layer: int, shape: Any) -> list[Edge]:
+    def touching(self, layer: int, shape: Any) -> list[BoundaryEdge]:
         """The edges of a layer that meet a shape, and their twins."""
         found = (self.edges[number] for number in sorted(self._index.query(shape, "intersects").tolist()))
         return [edge for edge in found if layer in (edge.layer, edge.beyond)]
@@ -118,18 +120,18 @@ class Ground:
         parts = shapely.get_parts(shapely.get_parts(shapely.transform(shape, lambda points: points / GRID)))
         return shapely.union_all(shapely.set_precision(parts, 1), grid_size=1)
 
-    def on_ground(self, layers: Ints, points: Points) -> Floats:
+    def on_ground(self, layers: Ints, points: ComplexPoints) -> Floats:
         """Lift points onto the ground, as (n, 3) in world space."""
         plan, z = as_plan(points) * GRID, np.empty(len(points))
         for layer, members in groups(layers):
             z[members] = self.base.heights(layer, plan[members])
         return np.round(np.column_stack([plan, z]) + self.origin, DIGITS) + 0.0
 
-    def lift(self, sites: Sequence[Site], points: Points) -> Floats:
+    def lift(self, sites: Sequence[Site], points: ComplexPoints) -> Floats:
         """The same for points to which these sites are nearest."""
         return self.on_ground(self.layers_at(sites, points), points)
 
-    def layers_at(self, sites: Sequence[Site], points: Points) -> Ints:
+    def layers_at(self, sites: Sequence[Site], points: ComplexPoints) -> Ints:
         """The layer of each point, from a site that is nearest to it."""
         layers, base = np.array([site.layer for site in sites], np.int64), self.base
         if len(base.connections) and len(points):
@@ -137,5 +139,5 @@ class Ground:
             spokes = lines(as_plan(np.column_stack([points, feet(a, b, points)])) * GRID)
             crossing = base.connection_index.query(shapely.envelope(spokes), "dwithin", SAME_VERTEX * GRID)[0]
             for number in np.unique(crossing).tolist():
-                layers[number] = self.crossings.layer_at(sites[number], complex(points[number]))
+                layers[number] = self.connections.layer_at(sites[number], complex(points[number]))
         return layers

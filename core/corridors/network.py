@@ -12,8 +12,8 @@ from ..geometry.box_index import Box, BoxIndex
 from ..geometry.tolerances import SAME_VERTEX
 from ..geometry.voronoi import as_plan, feet
 from .graph import Graph
-from .ground import Ground
-from .sites import Arc, Table
+from .ground import BareGround
+from .sites import Arc, ArcTable
 
 # Clearances that differ by less than this many steps are level.
 LEVEL = 2 * SAME_VERTEX
@@ -21,7 +21,7 @@ LEVEL = 2 * SAME_VERTEX
 
 def _split(arcs: Sequence[Arc]) -> list[tuple[Arc, ...]]:
     """Each arc's one or two parts."""
-    table, rows = Table.of(arcs), np64.arange(len(arcs))
+    table, rows = ArcTable.of(arcs), np64.arange(len(arcs))
     corner = (table.a == table.b).argmax(axis=1)
     near = table.a[rows, corner]
     far = feet(table.a[rows, 1 - corner], table.b[rows, 1 - corner], near)
@@ -47,7 +47,7 @@ class Network:
     A way is an arc in one direction: twice its number, plus one if it is taken backward.
     """
 
-    def __init__(self, ground: Ground, arcs: Sequence[Arc]) -> None:
+    def __init__(self, ground: BareGround, arcs: Sequence[Arc]) -> None:
         self._ground, self._index, self._vertices = ground, BoxIndex(), count()
         self.arcs: dict[int, Arc] = {}
         self._parts: dict[Arc, list[int]] = {}  # by the arc that was given
@@ -61,7 +61,7 @@ class Network:
     def _add(self, arcs: Sequence[Arc]) -> list[int]:
         """Returns the new ways, which have no vertex yet."""
         parts = _split(arcs)
-        table = Table.of(part for own in parts for part in own)
+        table = ArcTable.of(part for own in parts for part in own)
         corners, ways = as_plan(table.hexagons), []
         boxes = iter(np.hstack([corners.min(axis=1), corners.max(axis=1)]).tolist())
         for arc, own in zip(arcs, parts, strict=True):
@@ -105,7 +105,7 @@ class Network:
     def hexagons(self, point: complex, within: float) -> tuple[list[int], Shapes]:
         """The arcs whose ground is within a distance of a point, and that ground."""
         near = np.array(self._index.meeting(_box(point, within)), np.int64)
-        corners = as_plan(Table.of(self.arcs[number] for number in near.tolist()).hexagons)
+        corners = as_plan(ArcTable.of(self.arcs[number] for number in near.tolist()).hexagons)
         shapes = np.asarray(shapely.polygons(corners))
         met = shapely.dwithin(shapes, shapely.Point(point.real, point.imag), within)
         return near[met].tolist(), shapes[met]

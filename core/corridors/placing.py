@@ -13,9 +13,9 @@ from ..geometry.tolerances import DRIFT, GRID, OFF_ROUND, SAME_VERTEX
 from ..model.retries import NUDGES, with_retries
 from .boundary import uncut
 from .construct import construct
-from .cutouts import Cutout
 from .dynamic import DynamicMap, Revision
-from .ground import Ground, edge_lines
+from .footprints import LayerFootprint
+from .ground import BareGround, edge_lines
 
 # In steps of the grid: by how much an obstacle may be widened, from nothing to half a millimetre.
 _MARGINS = (*(nudge * DRIFT / GRID for nudge in NUDGES), *(10 * nudge * DRIFT / GRID for nudge in NUDGES[1:]))
@@ -23,13 +23,13 @@ _MARGINS = (*(nudge * DRIFT / GRID for nudge in NUDGES), *(10 * nudge * DRIFT / 
 _SLIGHT = (0.0, 6.5, 13.0, _MARGINS[1])
 
 
-def _widened(cutouts: Sequence[Cutout], margin: float) -> Sequence[Cutout]:
+def _widened(footprints: Sequence[LayerFootprint], margin: float) -> Sequence[LayerFootprint]:
     if not margin:
-        return cutouts
+        return footprints
     # Widened evenly, a corner slides along a wall at 45 degrees to its sides. So later tries move it too.
     aside = OFF_ROUND * margin if margin > _MARGINS[1] else 0.0
-    shapes = (affinity.translate(square_off(cutout.shape, margin), aside) for cutout in cutouts)
-    return [replace(c, shape=shapely.set_precision(s, 1)) for c, s in zip(cutouts, shapes, strict=True)]
+    shapes = (affinity.translate(square_off(footprint.shape, margin), aside) for footprint in footprints)
+    return [replace(c, shape=shapely.set_precision(s, 1)) for c, s in zip(footprints, shapes, strict=True)]
 
 
 def _just_misses(corners: Any, edges: Any) -> bool:
@@ -37,41 +37,44 @@ def _just_misses(corners: Any, edges: Any) -> bool:
     return bool(((gaps > 0) & (gaps < SAME_VERTEX)).any())
 
 
-def _grazes(live: DynamicMap, cutout: Cutout) -> bool:
+def _grazes(live: DynamicMap, footprint: LayerFootprint) -> bool:
     """Whether a corner and an edge miss each other by a rounding.
 
     Things that were meant to touch then leave a crack whose walls are too nearly in line to trace between.
     """
-    left, bottom, right, top = cutout.shape.bounds
+    left, bottom, right, top = footprint.shape.bounds
     box = left - SAME_VERTEX, bottom - SAME_VERTEX, right + SAME_VERTEX, top + SAME_VERTEX
-    near = live.ground.touching(cutout.layer, shapely.box(*box))
+    near = live.ground.touching(footprint.layer, shapely.box(*box))
     near += [
-        edge for other in live.cutouts.meeting(box) if other.layer == cutout.layer for edge in other.edges
+        edge
+        for other in live.footprints.meeting(box)
+        if other.layer == footprint.layer
+        for edge in other.edges
     ]
     if not near:
         return False
-    own, others = edge_lines(cutout.edges), edge_lines(near)
-    others = others[shapely.dwithin(others, cutout.shape, SAME_VERTEX)]
+    own, others = edge_lines(footprint.edges), edge_lines(near)
+    others = others[shapely.dwithin(others, footprint.shape, SAME_VERTEX)]
     return _just_misses(own, others) or _just_misses(others, own)
 
 
-def insert(live: DynamicMap, cutouts: Sequence[Cutout]) -> Revision:
-    """Add one obstacle's cutouts. They are widened a little if they graze something, or if tracing fails."""
-    clear = (m for m in _SLIGHT if not any(_grazes(live, each) for each in _widened(cutouts, m)))
+def insert(live: DynamicMap, footprints: Sequence[LayerFootprint]) -> Revision:
+    """Add one obstacle's footprints, widened a little if they graze something or if tracing fails."""
+    clear = (m for m in _SLIGHT if not any(_grazes(live, each) for each in _widened(footprints, m)))
     first = next(clear, _SLIGHT[-1])
     return with_retries(
         "An update of the corridor map",
-        lambda margin: live.change([], _widened(cutouts, margin)),
+        lambda margin: live.change([], _widened(footprints, margin)),
         [first, *(margin for margin in _MARGINS if margin > first)],
         lambda margin: f"the obstacle {1000 * margin * GRID:.3f} mm wider",
     )
 
 
-def afresh(ground: Ground, cutouts: Iterable[Cutout]) -> DynamicMap:
+def afresh(ground: BareGround, footprints: Iterable[LayerFootprint]) -> DynamicMap:
     """Build the map of the bare ground, and add the obstacles one by one."""
     live, obstacles = DynamicMap(ground, construct(ground), uncut(ground), ()), {}
-    for cutout in cutouts:
-        obstacles.setdefault(cutout.number, []).append(cutout)
+    for footprint in footprints:
+        obstacles.setdefault(footprint.number, []).append(footprint)
     for own in obstacles.values():
         insert(live, own)
     return live

@@ -13,9 +13,9 @@ from ..model.errors import NavmeshError
 from ..model.values import Point
 from .funnel import Disc, discs_along, short_path
 from .graph import Graph
-from .ground import Ground
+from .ground import BareGround
 from .narrows import narrows
-from .roads import Roads, Stop
+from .roads import Retraction, Roads
 from .sites import Arc, foot
 
 # In steps. Even an agent of no width does not pass between things that touch.
@@ -31,10 +31,10 @@ def _point(row: Floats) -> Point:
     return x, y, z
 
 
-class Queries:
+class MapQueries:
     """Answers for clearance, corridors and bottlenecks on a corridor map."""
 
-    def __init__(self, ground: Ground, arcs: Sequence[Arc]) -> None:
+    def __init__(self, ground: BareGround, arcs: Sequence[Arc]) -> None:
         self.ground, self._router, self._roads = ground, ground.mesh._router, Roads(ground, arcs)
         self._narrows: list[Disc] | None = None
 
@@ -43,10 +43,10 @@ class Queries:
         self._roads.swap(old, new)
         self._narrows = None
 
-    def _lift(self, stop: Stop, point: complex) -> Point:
+    def _lift(self, stop: Retraction, point: complex) -> Point:
         return _point(self.ground.lift([stop.site], np.array([point]))[0])
 
-    def _stop_near(self, spot: Spot, within: float) -> Stop | None:
+    def _stop_near(self, spot: Spot, within: float) -> Retraction | None:
         """The free ground nearest to a spot on the bare ground, on the same floor."""
         where = shapely.Point((np.array(spot.point) - self.ground.origin)[:2] / GRID)
         reach = min(within / GRID, _ANYWHERE) + SAME_VERTEX
@@ -63,14 +63,14 @@ class Queries:
                 return stop
         return None
 
-    def _end(self, point: Point, snap: float, name: str) -> Stop:
+    def _end(self, point: Point, snap: float, name: str) -> Retraction:
         spot = self._router.ground.snap(point, snap, name)[0]
         if stop := self._stop_near(spot, 0.0) or self._stop_near(spot, snap):
             return stop
         place = "({:g}, {:g}, {:g})".format(*point)
         raise NavmeshError(f"The {name} {place} is inside an obstacle; move it, or raise the snap distance.")
 
-    def _clearance(self, stop: Stop) -> Clearance:
+    def _clearance(self, stop: Retraction) -> Clearance:
         point, obstacle = (self._lift(stop, each) for each in (stop.point, foot(stop.site, stop.point)))
         return Clearance(point=point, obstacle=obstacle, distance=stop.clearance * GRID)
 

@@ -11,14 +11,14 @@ from ..geometry.shapes import lines, spots
 from ..geometry.tolerances import SAME_VERTEX
 from ..geometry.voronoi import as_plan
 from .boundary import Boundary
-from .crossings import Crossings
-from .cutouts import Piece
-from .ground import Edge
-from .sites import Arc, Site, Table, check_tiling, foot
+from .connections import ConnectionIndex
+from .footprints import EdgePart
+from .ground import BoundaryEdge
+from .sites import Arc, ArcTable, Site, check_tiling, foot
 from .trace import trace
 
 Zone = tuple[int, Any]  # a layer, and a shape that holds changes to its walls
-Pieces = Mapping[Edge, list[Piece]]
+PartsByEdge = Mapping[BoundaryEdge, list[EdgePart]]
 Lost = dict[Arc, tuple[bool, bool]]  # per end: whether its vertex goes too
 
 _TOUCHING = SAME_VERTEX / 2
@@ -26,21 +26,23 @@ _TOUCHING = SAME_VERTEX / 2
 _ON_WALL = 1e-2
 
 
-def _walls(pieces: Pieces) -> dict[Site, Edge]:
-    return {site: edge for edge, own in pieces.items() for site, beyond in own if beyond < 0}
+def _walls(parts: PartsByEdge) -> dict[Site, BoundaryEdge]:
+    return {site: edge for edge, own in parts.items() for site, beyond in own if beyond < 0}
 
 
 class Repair:
     """One change of the walls, from which it finds the arcs to drop and traces their replacements."""
 
-    def __init__(self, boundary: Boundary, crossings: Crossings, old: Pieces, new: Pieces) -> None:
-        """The boundary has the new pieces already."""
-        self._boundary, self._crossings, self._pieces = boundary, crossings, new
+    def __init__(
+        self, boundary: Boundary, connections: ConnectionIndex, old: PartsByEdge, new: PartsByEdge
+    ) -> None:
+        """The boundary has the new parts already."""
+        self._boundary, self._connections, self._parts = boundary, connections, new
         self._old, self._new = _walls(old), _walls(new)
 
     def _touched(self, zone: Zone, arcs: list[Arc], lost: Lost) -> None:
         """Add the arcs whose discs may touch a zone. To lose one too many costs only time."""
-        (layer, shape), table, reaches = zone, Table.of(arcs), self._crossings.may_reach
+        (layer, shape), table, reaches = zone, ArcTable.of(arcs), self._connections.may_reach
         ends = shapely.distance(shape, spots(as_plan(table.ends))) <= table.radii + _TOUCHING
         # Each disc along an arc lies within those at its ends and the hull of their closest points.
         hulls = shapely.convex_hull(lines(as_plan(table.feet.reshape(-1, 4))))
@@ -63,14 +65,14 @@ class Repair:
         if site not in self._old or site in self._new:
             return site if self._boundary.stands(site) else None
         near, middle = foot(site, point), (site.a + site.b) / 2
-        walls = (wall for wall, beyond in self._pieces[self._old[site]] if beyond < 0)
+        walls = (wall for wall, beyond in self._parts[self._old[site]] if beyond < 0)
         walls = (wall for wall in walls if abs(foot(wall, near) - near) < _ON_WALL)
         return min(walls, key=lambda wall: abs(foot(wall, middle) - middle), default=None)
 
     def _inherited(self, near: Callable[[Box], list[Arc]], lost: Lost) -> dict[Arc, Arc]:
         kept = {}
         for wall, edge in self._old.items():
-            if wall not in self._new and self._pieces[edge]:
+            if wall not in self._new and self._parts[edge]:
                 for arc in near(box_around((end.real, end.imag) for end in (wall.a, wall.b))):
                     if wall in arc[:2] and arc not in lost:
                         left, right = (self._heir(site, (arc.start + arc.end) / 2) for site in arc[:2])
@@ -82,7 +84,7 @@ class Repair:
         joints, chosen = spots(as_plan(np.array([wall.b for wall, _ in nooks], complex))), set()
         for layer, shape in zones:
             for number in np.flatnonzero(shapely.distance(shape, joints) <= _TOUCHING).tolist():
-                if self._crossings.may_reach(nooks[number][0].layer, nooks[number][0].b, 0, layer):
+                if self._connections.may_reach(nooks[number][0].layer, nooks[number][0].b, 0, layer):
                     chosen.add(number)
         return [nooks[number] for number in sorted(chosen)]
 
@@ -104,7 +106,7 @@ class Repair:
         ]
         beside, nooks = self._boundary.around([*self._new, *(site for site in sites if site.a != site.b)])
         traced = trace(
-            self._boundary, self._crossings, beside.union(sites), open_ends, self._within(nooks, zones)
+            self._boundary, self._connections, beside.union(sites), open_ends, self._within(nooks, zones)
         )
-        check_tiling(Table.of(lost), Table.of(traced), list(self._old), list(self._new))
+        check_tiling(ArcTable.of(lost), ArcTable.of(traced), list(self._old), list(self._new))
         return [*lost, *kept], [*traced, *kept.values()]

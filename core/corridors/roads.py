@@ -14,7 +14,7 @@ _BISECTIONS = 50
 
 
 @dataclass(frozen=True)
-class Stop:
+class Retraction:
     """A place on the ground, and where it gets to by moving straight away from its nearest wall."""
 
     point: complex
@@ -48,7 +48,7 @@ def spoke_end(start: complex, direction: complex, other: Site) -> complex:
 class Roads(Network):
     """Searches of the medial axis for routes with enough clearance."""
 
-    def stop(self, number: int, point: complex) -> Stop:
+    def stop(self, number: int, point: complex) -> Retraction:
         """Join a point in an arc's hexagon to that arc, by moving away from the nearest wall."""
         arc = self.arcs[number]
         site, other = sorted(arc[:2], key=lambda each: abs(foot(each, point) - point))
@@ -56,12 +56,12 @@ class Roads(Network):
         away = 1j * site.u if site.a != site.b else point - near if point != near else arc.start - near
         path = Bisector(arc.left, arc.right, arc.start)
         place = path.place_of(spoke_end(near, away / abs(away), other))
-        return Stop(point, site, number, path.at(min(max(place, 0.0), path.place_of(arc.end))))
+        return Retraction(point, site, number, path.at(min(max(place, 0.0), path.place_of(arc.end))))
 
-    def clear(self, stop: Stop, radius: float, within: float) -> Stop | None:
+    def clear(self, stop: Retraction, radius: float, within: float) -> Retraction | None:
         """Move a stop away from the walls until an agent fits, if it does within a distance."""
         if stop.room >= radius:
-            found = Stop(stop.pushed(radius), stop.site, stop.arc, stop.centre)
+            found = Retraction(stop.pushed(radius), stop.site, stop.arc, stop.centre)
             return found if abs(found.point - stop.point) <= within + SAME_VERTEX else None
         waiting, seen = [(0.0, 2 * stop.arc), (0.0, 2 * stop.arc + 1)], {stop.arc}
         while waiting:
@@ -70,7 +70,7 @@ class Roads(Network):
             if self._radius[way ^ 1] >= radius:
                 centre = at_clearance(arc, radius + 1)
                 if abs(centre - stop.point) <= within:
-                    return Stop(centre, arc.left, way // 2, centre)
+                    return Retraction(centre, arc.left, way // 2, centre)
             elif self._radius[way ^ 1] >= stop.room - LEVEL and (far := abs(arc.end - stop.point)) <= within:
                 for other in self._onward(way):
                     if other // 2 not in seen:
@@ -78,7 +78,7 @@ class Roads(Network):
                         heappush(waiting, (far, other))
         return None
 
-    def _legs(self, came: dict[int, int], last: int, start: Stop, goal: Stop) -> list[Arc]:
+    def _legs(self, came: dict[int, int], last: int, start: Retraction, goal: Retraction) -> list[Arc]:
         ways = [last]
         while ways[-1] in came:
             ways.append(came[ways[-1]])
@@ -87,12 +87,12 @@ class Roads(Network):
         arcs[-1] = arcs[-1]._replace(end=goal.centre)
         return arcs
 
-    def _direct(self, start: Stop, goal: Stop) -> list[Arc]:
+    def _direct(self, start: Retraction, goal: Retraction) -> list[Arc]:
         arc = self.arcs[start.arc]
         backward = Bisector(arc.left, arc.right, start.centre).place_of(goal.centre) < 0
         return self._legs({}, 2 * start.arc + backward, start, goal)
 
-    def shortest(self, start: Stop, goal: Stop, radius: float) -> list[Arc] | None:
+    def shortest(self, start: Retraction, goal: Retraction, radius: float) -> list[Arc] | None:
         """A* that measures a walk through the arcs' closest points, since the axis itself zigzags."""
         if start.arc == goal.arc:
             return self._direct(start, goal)
@@ -126,7 +126,7 @@ class Roads(Network):
                     push(other, way, walked, here)
         return None
 
-    def widest(self, start: Stop, goal: Stop) -> list[Arc] | None:
+    def widest(self, start: Retraction, goal: Retraction) -> list[Arc] | None:
         """The arcs of a way whose least clearance is the greatest."""
         if start.arc == goal.arc:
             return self._direct(start, goal)

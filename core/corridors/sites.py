@@ -10,7 +10,7 @@ import numpy as np
 
 from ..geometry.arrays import Floats
 from ..geometry.tolerances import SAME_VERTEX
-from ..geometry.voronoi import Points, feet
+from ..geometry.voronoi import ComplexPoints, feet
 from ..model.errors import Unsound
 
 
@@ -60,20 +60,20 @@ def foot(site: Site, point: complex) -> complex:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ArcTable:
     """A list of arcs as arrays, for arithmetic on all of them at once."""
 
-    ends: Points  # (n, 2) start and end
-    a: Points  # (n, 2) of the left and the right site
-    b: Points
+    ends: ComplexPoints  # (n, 2) start and end
+    a: ComplexPoints  # (n, 2) of the left and the right site
+    b: ComplexPoints
 
     @staticmethod
-    def of(arcs: Iterable[Arc]) -> "Table":
+    def of(arcs: Iterable[Arc]) -> "ArcTable":
         rows = [(start, end, left.a, right.a, left.b, right.b) for left, right, start, end in arcs]
-        return Table(*np.array(rows, complex).reshape(-1, 3, 2).transpose(1, 0, 2))
+        return ArcTable(*np.array(rows, complex).reshape(-1, 3, 2).transpose(1, 0, 2))
 
     @cached_property
-    def feet(self) -> Points:
+    def feet(self) -> ComplexPoints:
         """(n, 2, 2) by end, then side: the closest points."""
         return feet(self.a[:, None], self.b[:, None], self.ends[..., None])
 
@@ -83,7 +83,7 @@ class Table:
         return np.abs(self.feet[..., 1] - self.ends)
 
     @cached_property
-    def hexagons(self) -> Points:
+    def hexagons(self) -> ComplexPoints:
         """(n, 6) counter-clockwise: the ground between an arc's closest-point edges. They tile it all."""
         start, end = self.feet[:, 0], self.feet[:, 1]
         return np.column_stack(
@@ -102,7 +102,7 @@ def _swept(edges: Any, origin: complex) -> float:
     return float(((edges[0] - origin).conj() * (edges[1] - edges[0])).imag.sum() / 2)
 
 
-def check_tiling(old: Table, new: Table, old_walls: Sequence[Site], new_walls: Sequence[Site]) -> None:
+def check_tiling(old: ArcTable, new: ArcTable, old_walls: Sequence[Site], new_walls: Sequence[Site]) -> None:
     """Raise Unsound unless the arcs have gained the area and the length of wall that the outline has."""
     walls = [
         np.array([(w.a, w.b) for w in each], complex).reshape(-1, 2).T for each in (old_walls, new_walls)

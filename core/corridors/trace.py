@@ -14,9 +14,9 @@ import numpy as np
 
 from ..geometry.tolerances import SAME_VERTEX
 from ..model.errors import Unsound
-from .bisector import SAME_WITHIN, Bisector, Sites, slack
+from .bisector import SAME_WITHIN, Bisector, SiteTable, slack
 from .boundary import Boundary
-from .crossings import Crossings
+from .connections import ConnectionIndex
 from .sites import Arc, Site
 
 Front = tuple[Site, Site, complex]  # the sites on the left and right, and where their arc starts
@@ -27,12 +27,12 @@ def _smooth(one: Site, other: Site) -> bool:
     return one.a == one.b or other.a == other.b or one.u == other.u
 
 
-class _Tracer:
+class _ArcTracer:
     """Finds where an arc ends: at the first of some sites that its rolling disc meets."""
 
-    def __init__(self, boundary: Boundary, crossings: Crossings, sites: Collection[Site]) -> None:
+    def __init__(self, boundary: Boundary, connections: ConnectionIndex, sites: Collection[Site]) -> None:
         self._before, self._after = cache(boundary.before), cache(boundary.after)
-        self._crossings, self._sites = crossings, Sites(list(sites))
+        self._connections, self._sites = connections, SiteTable(list(sites))
 
     def has_arc(self, left: Site, right: Site) -> bool:
         return not (_smooth(left, right) and left in (self._before(right), self._after(right)))
@@ -70,7 +70,7 @@ class _Tracer:
         for t, site in sorted(possible, key=itemgetter(0)):
             if t >= first[0]:
                 break
-            if path.touches(t, site) and self._crossings.join(path.right, path.at(t), site):
+            if path.touches(t, site) and self._connections.join(path.right, path.at(t), site):
                 return t, site
         if first[0] == math.inf:
             raise Unsound("the medial axis runs off the ground")
@@ -79,7 +79,7 @@ class _Tracer:
 
 def trace(
     boundary: Boundary,
-    crossings: Crossings,
+    connections: ConnectionIndex,
     sites: Collection[Site],
     open_ends: Iterable[Front],
     nooks: Iterable[tuple[Site, Site]],
@@ -88,7 +88,7 @@ def trace(
 
     open_ends: where they leave vertices that stand. nooks: pairs of walls at whose joint one may start.
     """
-    tracer, waiting = _Tracer(boundary, crossings, sites), list(open_ends)
+    tracer, waiting = _ArcTracer(boundary, connections, sites), list(open_ends)
     stops: dict[tuple[Site, Site], list[complex]] = defaultdict(list)
     for left, right, point in waiting:
         stops[right, left].append(point)

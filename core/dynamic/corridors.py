@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 
 from ..corridors.corridor_map import CorridorMap
-from ..corridors.cutouts import Cutout
 from ..corridors.dynamic import Revision
-from ..corridors.ground import Ground
+from ..corridors.footprints import LayerFootprint
+from ..corridors.ground import BareGround
 from ..corridors.placing import afresh, insert
-from ..corridors.queries import Queries
+from ..corridors.queries import MapQueries
 from ..geometry.shapes import lines
 from ..geometry.tolerances import GRID
 from ..model.retries import FAULTS, log_retry
@@ -23,7 +23,7 @@ from .baked import Baked, surrounding_layer
 from .obstacles import stand
 from .scene import Footprint, Scene, failed
 
-Placements = dict[Any, tuple[Footprint, list[Cutout]]]  # by the obstacles' keys
+Placements = dict[Any, tuple[Footprint, list[LayerFootprint]]]  # by the obstacles' keys
 
 
 def _with_length(shape: Any) -> Any:
@@ -49,27 +49,27 @@ class Corridors:
     def __init__(self, corridors: CorridorMap, scene: Scene) -> None:
         self.map, self._scene = corridors.edit(), scene
         self._shift = (scene.origin - corridors.ground.origin)[:2]
-        self._numbers = count(max((cutout.number for cutout in corridors.cutouts), default=0) + 1)
+        self._numbers = count(max((cutout.number for cutout in corridors.footprints), default=0) + 1)
         self._placed: Placements = {}
         self._latest: dict[Any, Revision] = {}  # the insertion after which nothing has changed, if any
 
     def _local(self, shape: Any) -> Any:
         return shapely.transform(shape, lambda points: points + self._shift)
 
-    def _cutouts(self, ground: Ground, footprint: Footprint) -> list[Cutout]:
+    def _cutouts(self, ground: BareGround, footprint: Footprint) -> list[LayerFootprint]:
         shape = _with_length(self._local(footprint[0]))
         number, whole, cutouts = next(self._numbers), ground.to_steps(shape), []
         for layer, spared in stand(ground.base, shape, footprint[1], self._scene.mesh.agent).items():
             own = whole if spared is None else _without(whole, ground.to_steps(spared))
-            cutouts += [] if own.is_empty else [Cutout(number, layer, own)]
+            cutouts += [] if own.is_empty else [LayerFootprint(number, layer, own)]
         return cutouts
 
-    def _older(self) -> list[Cutout]:
+    def _older(self) -> list[LayerFootprint]:
         """The cutouts that an earlier editor left, which count as baked."""
         own = {cutout for _, cutouts in self._placed.values() for cutout in cutouts}
-        return [cutout for cutout in self.map.cutouts if cutout not in own]
+        return [cutout for cutout in self.map.footprints if cutout not in own]
 
-    def _cleared(self, baked: Baked) -> tuple[list[Cutout], list[Cutout], Ground]:
+    def _cleared(self, baked: Baked) -> tuple[list[LayerFootprint], list[LayerFootprint], BareGround]:
         """The older cutouts that a baked obstacle takes with it, what is left of them, and the new ground.
 
         The ground's own mesh is repaired like any other.
@@ -85,7 +85,7 @@ class Corridors:
         area = ground.to_steps(shape)
         old = [cutout for cutout in self._older() if cutout.layer == layer and cutout.shape.intersects(area)]
         rest = [replace(cutout, shape=left) for cutout in old if (left := _without(cutout.shape, area))]
-        return old, rest, Ground(replace(scene.navmesh(), _plan=plan), ground.origin)
+        return old, rest, BareGround(replace(scene.navmesh(), _plan=plan), ground.origin)
 
     def _mend(
         self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None, done: list[Revision]
@@ -101,7 +101,7 @@ class Corridors:
         placed = {}
         for key, footprint in new.items():
             done.append(insert(self.map, self._cutouts(self.map.ground, footprint)))
-            placed[key] = footprint, list(done[-1][1].cutouts)
+            placed[key] = footprint, list(done[-1][1].footprints)
         return placed
 
     def _rebuild(self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None) -> Placements:
@@ -110,7 +110,7 @@ class Corridors:
         live, placed = afresh(ground, [*(each for each in self._older() if each not in old), *rest]), {}
         standing = {key: footprint for key, (footprint, _) in self._placed.items() if key not in gone}
         for key, footprint in (standing | dict(new)).items():
-            placed[key] = footprint, list(insert(live, self._cutouts(ground, footprint))[1].cutouts)
+            placed[key] = footprint, list(insert(live, self._cutouts(ground, footprint))[1].footprints)
         self.map = live
         return placed
 
@@ -145,7 +145,7 @@ class Corridors:
         self._placed |= placed
         self._latest = {list(new)[-1]: done[-1]} if new and done else {}
 
-    def queries(self) -> Queries:
+    def queries(self) -> MapQueries:
         return self.map.queries()
 
     def onto(self, mesh: QueryMesh) -> QueryMesh:

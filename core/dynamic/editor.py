@@ -10,7 +10,7 @@ import shapely
 
 from ..builders import BUILD
 from ..corridors.asking import CorridorQueries
-from ..corridors.queries import Queries
+from ..corridors.queries import MapQueries
 from ..geometry.arrays import Floats
 from ..geometry.tolerances import DIGITS, MAX_REACH
 from ..model.answers import Update
@@ -56,7 +56,7 @@ class Editor(CorridorQueries, Generic[Mesh]):
     def _router(self) -> Router:
         return self._live
 
-    def _map_queries(self) -> Queries | None:
+    def _map_queries(self) -> MapQueries | None:
         return self._corridors and self._corridors.queries()
 
     @property

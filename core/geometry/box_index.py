@@ -74,7 +74,7 @@ class BoxIndex:
         return [n for n in found.tolist() if n not in self._gone] if self._gone else found.tolist()
 
 
-class Shelf(Generic[Item]):
+class IndexedSet(Generic[Item]):
     """A set of items that can be searched by their boxes, and keeps the order they came in."""
 
     def __init__(self) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .arrays import Ints
 
-Points = NDArray[np.complexfloating[Any, Any]]
+ComplexPoints = NDArray[np.complexfloating[Any, Any]]
 
 _SPAN = 2**32 - 16  # Boost takes 32-bit integers
 _START, _END = 1, 2  # its source categories for a segment's ends
@@ -19,18 +19,18 @@ _START, _END = 1, 2  # its source categories for a segment's ends
 class Diagram:
     """A Voronoi diagram's finite edges, less those between a segment and its own end."""
 
-    vertices: Points  # (n,)
+    vertices: ComplexPoints  # (n,)
     edges: Ints  # (m, 2) vertices
     segment: Ints  # (m, 2) the site on the left and the one on the right: a segment,
     end: Ints  # (m, 2) and which end of it, or -1 for its inside
 
 
-def fits(segments: Points) -> bool:
+def fits(segments: ComplexPoints) -> bool:
     """Whether segments span little enough for Boost's 32-bit coordinates."""
     return bool(max(np.ptp(segments.real), np.ptp(segments.imag)) < _SPAN)
 
 
-def voronoi(segments: Points) -> Diagram:
+def voronoi(segments: ComplexPoints) -> Diagram:
     """The diagram of (n, 2) segments that fit, have whole coordinates, and meet only at their ends."""
     plan = np.stack([segments.real, segments.imag], axis=2).astype(np.int64)
     middle = (plan.min(axis=(0, 1)) + plan.max(axis=(0, 1))) // 2
@@ -55,7 +55,7 @@ def voronoi(segments: Points) -> Diagram:
     )
 
 
-def as_points(plan: Any) -> Points:
+def as_points(plan: Any) -> ComplexPoints:
     """Complex points from (..., 2 or 3) coordinates."""
     return plan[..., 0] + 1j * plan[..., 1]
 
@@ -65,7 +65,7 @@ def as_plan(points: Any) -> NDArray[np.float64]:
     return np.stack([np.real(points), np.imag(points)], axis=-1)
 
 
-def feet(a: Points, b: Points, points: Points | complex) -> Points:
+def feet(a: ComplexPoints, b: ComplexPoints, points: ComplexPoints | complex) -> ComplexPoints:
     """The nearest points on segments, which may have no length."""
     run = b - a
     square = np.abs(run) ** 2

@@ -10,7 +10,7 @@ import numpy as np
 from ..geometry.arrays import Floats, Ints, Mask, best_of, cross
 from ..geometry.tolerances import DIGITS
 from ..model.authoring import Link
-from ..model.settings import Settings, leaps
+from ..model.settings import Settings, generates_links
 from ..model.values import Point
 from ..pipeline.check.soup import Soup
 from ..queries.linking import reachable
@@ -34,7 +34,7 @@ def build_with_links(
     build: Callable[[Settings, Stage], Mesh], soup: Soup, settings: Settings, stage: Stage
 ) -> Mesh:
     """Build the mesh of a level, with the designer's links and then the generated ones."""
-    if not leaps(settings.agent):
+    if not generates_links(settings.agent):
         return build(settings, stage)
     if soup.authored:
         mesh = build(settings, stage)

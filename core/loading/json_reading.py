@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from ..corridors.corridor_map import CorridorMap
-from ..corridors.cutouts import Cutout
-from ..corridors.ground import Ground
+from ..corridors.footprints import LayerFootprint
+from ..corridors.ground import BareGround
 from ..formats.writers.json_format import IMPLIED_AGENT, IMPLIED_LINK, IMPLIED_MIN_PASSAGE
 from ..geometry.arrays import Floats, Ints
 from ..geometry.loops import Loops
@@ -129,7 +129,7 @@ def _axis(axis: dict[str, Any]) -> MedialAxis:
     )
 
 
-def _cutouts(obstacles: Any, ground: Navmesh) -> list[Cutout]:
+def _cutouts(obstacles: Any, ground: Navmesh) -> list[LayerFootprint]:
     cutouts = []
     for number, obstacle in enumerate(obstacles, 1):
         shape = shapely.from_wkt(_get(obstacle, "shape", _text), on_invalid="ignore")
@@ -137,7 +137,7 @@ def _cutouts(obstacles: Any, ground: Navmesh) -> list[Cutout]:
         whole = len(points) and (np.abs(points) < 4 * MAX_REACH / GRID).all() and not (points % 1).any()
         if not (whole and shape.is_valid and obstacle.get("layer") in ground.layer.tolist()):
             raise Damage("has an obstacle with no valid shape or layer")
-        cutouts.append(Cutout(number, int(obstacle["layer"]), shape))
+        cutouts.append(LayerFootprint(number, int(obstacle["layer"]), shape))
     return cutouts
 
 
@@ -145,7 +145,7 @@ def _corridors(outline: dict[str, Any], axis: MedialAxis) -> CorridorMap:
     mesh, origin = _get(outline, "ground", read_document), _get(outline, "origin", _numbers, (3,))
     if np.abs(mesh.vertices - origin).max() > 2 * MAX_REACH:
         raise Damage("is too far from its origin")
-    return CorridorMap(Ground(mesh, origin), _get(outline, "obstacles", _cutouts, mesh), axis=axis)
+    return CorridorMap(BareGround(mesh, origin), _get(outline, "obstacles", _cutouts, mesh), axis=axis)
 
 
 def _record(values: dict[str, Any], kind: Any) -> Any:

@@ -195,6 +195,6 @@ def is_within(settings: Settings, point: Point) -> bool:
     return is_in_bounds(settings.bounds, point)
 
 
-def leaps(agent: Agent) -> bool:
+def generates_links(agent: Agent) -> bool:
     """Whether an agent can drop, climb or jump."""
     return bool(agent.drop_height or agent.climb_height or agent.jump_distance)

@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from ...core import BakeCache, Navmesh, NavmeshError, Settings
-from ...core.addon_api.files import FORMATS, Level, check_paths, loads
+from ...core.addon_api.files import FORMATS, InputLevel, check_paths, loads
 from ...core.addon_api.tools import Finding
 from ..gpu.choice import gpu_search
 from ..jobs import chunks, job
@@ -48,7 +48,7 @@ def _profiles(options: Namespace, opened: Opened) -> list[Profile]:
     return profiles
 
 
-def _as_edited(level: Level, settings: Settings, mesh: Navmesh) -> tuple[Navmesh, job.Report]:
+def _as_edited(level: InputLevel, settings: Settings, mesh: Navmesh) -> tuple[Navmesh, job.Report]:
     warnings = ("It was edited by hand, so it was not baked again.", *job.missed(level, settings, mesh))
     return mesh, job.describe(replace(mesh, warnings=warnings), seconds=0.0, raster=None, adopted=True)
 
@@ -80,7 +80,7 @@ def bake_command(options: Namespace) -> int:
         _spare_level(options.level, [path for each in profiles for path in each.files])
     settings = [job.make_settings(**each.settings | given_settings(options)) for each in profiles]
     raster = options.raster or opened.raster
-    if raster == "gpu" and isinstance(opened.level, Level):
+    if raster == "gpu" and isinstance(opened.level, InputLevel):
         require_bpy("The gpu rasteriser", "use --raster cpu")
     search = None
     if options.notch_search == "gpu":
@@ -93,7 +93,7 @@ def bake_command(options: Namespace) -> int:
     if size is not None or options.bounds:
         _refuse_edited(profiles)
     missed: dict[str, list[Finding]] = {}  # by profile, where a bake of its own had to find them
-    is_cut = size is not None or options.bounds or (isinstance(level, Level) and level.boxes)
+    is_cut = size is not None or options.bounds or (isinstance(level, InputLevel) and level.boxes)
     checks_whole = bool(options.strict and has_destinations and is_cut)
     part = replace(level, destinations=()) if checks_whole and destinations_of(level) else level
     results: list[tuple[Navmesh, job.Report]] = []
@@ -101,7 +101,7 @@ def bake_command(options: Namespace) -> int:
     cache = BakeCache() if profiles[1:] else None
     for profile, own in zip(profiles, settings, strict=True):
         with ProgressLine() as progress, job.blaming(profile.name):
-            if profile.adopted and isinstance(level, Level):
+            if profile.adopted and isinstance(level, InputLevel):
                 results.append(_as_edited(level, own, loads(profile.adopted)))
                 continue
             rest = replace(own, destinations=()) if checks_whole else own

@@ -11,7 +11,7 @@ from typing import Any
 import bpy
 
 from ...core import NavmeshError
-from ...core.addon_api.files import Level
+from ...core.addon_api.files import InputLevel
 from .. import properties
 from ..display.collection import release_hidden
 from ..quiet import quiet
@@ -26,7 +26,7 @@ _MOST_NAMES = 10  # that a message lists
 
 def read_with_blender(
     path: Path | None, collection: str | None, profile: str | None
-) -> tuple[Level, dict[str, Any], str, tuple[Profile, ...]]:
+) -> tuple[InputLevel, dict[str, Any], str, tuple[Profile, ...]]:
     """Open a level in Blender, and return it with its saved settings, rasteriser and profiles."""
     if path is None and not bpy.data.filepath:
         raise NavmeshError("No level is open; name a .blend before --command, or a level after 'bake'.")

@@ -6,7 +6,7 @@ from typing import Any
 import shapely
 
 from ...core import Discovery, Explorer, Settings
-from ...core.addon_api.files import DISCOVERY_FORMATS, FloorPlan, Level, check_paths
+from ...core.addon_api.files import DISCOVERY_FORMATS, FloorPlan, InputLevel, check_paths
 from ..jobs import job
 from ..jobs.discovery import Floor
 from .arguments import given_settings
@@ -15,7 +15,7 @@ from .messages import print_warnings, print_written
 from .progress import ProgressLine
 
 
-def _largest_floor(level: Level, settings: Settings) -> tuple[Any, tuple[str, ...]]:
+def _largest_floor(level: InputLevel, settings: Settings) -> tuple[Any, tuple[str, ...]]:
     with ProgressLine() as progress:
         floor = Floor(level, settings, None, progress)
     return floor.plan, (*floor.mesh.warnings, *floor.left_out)

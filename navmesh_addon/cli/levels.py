@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core import NavmeshError, SceneObject
 from ...core.addon_api.arrays import np64, triangles_of
-from ...core.addon_api.files import FloorPlan, Level, Patterns, read_bytes, read_geojson, read_obj
+from ...core.addon_api.files import FloorPlan, InputLevel, Patterns, read_bytes, read_geojson, read_obj
 from ..quiet import quiet
 from .importers import IMPORTERS
 from .profiles import Profile
@@ -24,7 +24,7 @@ ENDINGS = (".blend", ".obj", *IMPORTERS, *_PLANS)
 class Opened:
     """A level that has been read, with the settings that its file has saved."""
 
-    level: Level | FloorPlan  # metres, Z up
+    level: InputLevel | FloorPlan  # metres, Z up
     settings: dict[str, Any] = field(default_factory=dict)  # those saved in the file
     raster: str = "auto"
     profiles: tuple[Profile, ...] = ()  # those of a .blend
@@ -71,13 +71,13 @@ def open_level(options: Namespace) -> Opened:
     )
 
 
-def as_level(plan: Level | FloorPlan) -> Level:
+def as_level(plan: InputLevel | FloorPlan) -> InputLevel:
     """A floor plan as a walkable surface of triangles. A level stays as it is."""
-    if isinstance(plan, Level):
+    if isinstance(plan, InputLevel):
         return plan
     triangles = triangles_of(plan.floor)[0]
     points = triangles.reshape(-1, 2)
-    return Level(
+    return InputLevel(
         vertices=np.pad(points, [(0, 0), (0, 1)]),
         triangles=np64.arange(len(points)).reshape(-1, 3),
         objects=(SceneObject("the plan", len(triangles), role="surface"),),

@@ -10,7 +10,7 @@ from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
 from ...core.addon_api.arrays import Floats, Ints, Mask, np64
-from ...core.addon_api.tools import Faces, Faults
+from ...core.addon_api.tools import EditedFaces, Faults
 from ..properties import metres_per_unit, of
 from ..scene.stored import stored_navmesh
 from .objects import Drawing, Palette, fade, find_material, paint, put, set_on_faces, set_palette
@@ -171,7 +171,7 @@ def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask, floors: Ints) -> 
     data.update()
 
 
-def read_faces(scene: Scene, item: Any, mesh: Navmesh) -> Faces:
+def read_faces(scene: Scene, item: Any, mesh: Navmesh) -> EditedFaces:
     """Read the cells object's faces, in Object Mode. An unmoved vertex gets its exact place back."""
     data, unit = item.data, metres_per_unit(scene)
     rough = _read(data.vertices, "co", np.float32, 3).reshape(-1, 3)
@@ -184,7 +184,7 @@ def read_faces(scene: Scene, item: Any, mesh: Navmesh) -> Faces:
     shift = (matrix[:3, 3] - np.array(item.delta_location)) * unit
     loops, starts = _read(data.loops, "vertex_index", np.int32), _read(data.polygons, "loop_start", np.int32)
     rings = [ring.tolist() for ring in np.split(loops, starts[1:])] if len(starts) else []
-    return Faces(
+    return EditedFaces(
         points @ matrix[:3, :3].T + shift,
         rings,
         *(_on_faces(data, n) for n in ("cell", "layer", "area_type")),

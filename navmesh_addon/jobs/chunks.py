@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...core import Chunk, Settings, bake_chunks, bake_polygon_chunks
 from ...core.addon_api.baking import NotchSearch, Point, is_within
-from ...core.addon_api.files import FORMATS, FloorPlan, Level, check_paths, ending_of, write_all
+from ...core.addon_api.files import FORMATS, FloorPlan, InputLevel, check_paths, ending_of, write_all
 from ...core.addon_api.tools import Finding
 from ..gpu.choice import RasterChoice
 from . import job
@@ -29,7 +29,7 @@ class Grid:
 
 
 def bake_grid(
-    level: Level | FloorPlan,
+    level: InputLevel | FloorPlan,
     settings: Settings,
     size: float,
     paths: Sequence[Path],
@@ -42,7 +42,7 @@ def bake_grid(
     warnings: dict[str, list[str]] = defaultdict(list)  # each with the chunks that have it
     notes: dict[str, list[str]] = defaultdict(list)
     counts, links = Counter(chunk=0, cell=0), Counter[str]()
-    settings = level.marked(settings) if isinstance(level, Level) else settings
+    settings = level.marked(settings) if isinstance(level, InputLevel) else settings
     for chunk in _chunks(level, settings, size, choice, progress, search):
         tried.add(chunk.name)
         if (mesh := chunk.mesh) is None:
@@ -75,7 +75,7 @@ def bake_grid(
 
 
 def _chunks(
-    level: Level | FloorPlan,
+    level: InputLevel | FloorPlan,
     settings: Settings,
     size: float,
     choice: RasterChoice | None,
@@ -130,7 +130,7 @@ def write_grids(grids: Iterable[Grid]) -> None:
 
 
 def missed_in_whole(
-    level: Level | FloorPlan,
+    level: InputLevel | FloorPlan,
     settings: Settings,
     size: float | None,
     choice: RasterChoice | None,
@@ -140,18 +140,18 @@ def missed_in_whole(
 
     A generated link across a cut does not count, since no chunk has it. size: of the grid, if there is one.
     """
-    cut = level.marked(settings) if isinstance(level, Level) else settings
+    cut = level.marked(settings) if isinstance(level, InputLevel) else settings
 
     def part(point: Point) -> object:
         return (math.floor(point[0] / size), math.floor(point[1] / size)) if size else is_within(cut, point)
 
     level, settings = (
-        replace(level, boxes=()) if isinstance(level, Level) else level,
+        replace(level, boxes=()) if isinstance(level, InputLevel) else level,
         replace(settings, bounds=None),
     )
     mesh = job.run(level, settings, choice, progress)[0]
     kept = tuple(link for link in mesh.links if link.kind == "custom" or part(link.start) == part(link.end))
     found = mesh.warnings
-    if len(kept) < len(mesh.links) and isinstance(level, Level):
+    if len(kept) < len(mesh.links) and isinstance(level, InputLevel):
         found = job.missed(level, settings, replace(mesh, links=kept))
     return [each for each in found if isinstance(each, Finding) and each.destination]

@@ -9,7 +9,7 @@ import shapely
 from ...core import Discovery, Explorer, NavmeshError, Settings
 from ...core.addon_api.arrays import Floats, from_rings, merge
 from ...core.addon_api.baking import Point
-from ...core.addon_api.files import Level
+from ...core.addon_api.files import InputLevel
 from ...core.addon_api.tools import Step, footprints_of
 from .job import Progress, run
 from .marked import destinations_of
@@ -23,7 +23,9 @@ Solids = Sequence[Floats]  # the (n, 3, 3) triangles of each dynamic obstacle
 class Floor:
     """One connected part of one layer of a level, up to its walls. It is all that a discovery explores."""
 
-    def __init__(self, level: Level, settings: Settings, at: Point | None, progress: Progress | None) -> None:
+    def __init__(
+        self, level: InputLevel, settings: Settings, at: Point | None, progress: Progress | None
+    ) -> None:
         """Bake the level, and take the part at a point, or else the largest."""
         agent = replace(settings.agent, radius=0.0, drop_height=0.0, climb_height=0.0, jump_distance=0.0)
         level = replace(level, destinations=()) if destinations_of(level) else level
@@ -81,7 +83,7 @@ class Recording:
 
 
 def discover(
-    level: Level,
+    level: InputLevel,
     settings: Settings,
     explorers: Sequence[tuple[Explorer, float]],
     timing: tuple[float, float, int],  # seconds in all, seconds a step, and the seed

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...core import Explanation, Finding, Navmesh, Settings, explain
-from ...core.addon_api.files import Level
+from ...core.addon_api.files import InputLevel
 from ...core.addon_api.tools import reworded
 
 
 def explain_level(
-    level: Level, settings: Settings, at: Sequence[float], mesh: Navmesh | None = None
+    level: InputLevel, settings: Settings, at: Sequence[float], mesh: Navmesh | None = None
 ) -> Explanation:
     """Why the agent cannot walk at a point. mesh: the bake of the same input, if there is one at hand."""
     settings = level.marked(settings)

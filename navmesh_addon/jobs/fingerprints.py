@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core import Settings
 from ...core.addon_api.arrays import Floats, np64
-from ...core.addon_api.files import Level
+from ...core.addon_api.files import InputLevel
 from .marked import destinations_of
 
 # Fingerprints in .blend files outlive a release, so this table never changes. It has the fields that the
@@ -47,7 +47,7 @@ def _checksum(points: Floats) -> int:
     return zlib.crc32(points.astype(np.float32).tobytes())
 
 
-def fingerprint(level: Level, settings: Settings) -> int:
+def fingerprint(level: InputLevel, settings: Settings) -> int:
     """A checksum of all that a bake's result depends on, which leaves out objects' names and order."""
     corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
     runs = np.split(corners, np64.cumsum([item.count for item in level.objects])[:-1])

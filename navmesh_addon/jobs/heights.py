@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ...core.addon_api.arrays import FLUSH, Floats, Ints, boxes, cross, norm, np64, spots
-from ...core.addon_api.files import Level
+from ...core.addon_api.files import InputLevel
 from ...core.addon_api.tools import MeshData
 
 _MOST_SAMPLES = 10_000  # triangles, which bounds the time for a dense level
@@ -35,7 +35,7 @@ def settle_on(corners: Floats, cells: Ints, points: Floats, reach: float = FLUSH
     return settled, cell
 
 
-def ground_above(level: Level, mesh: MeshData, height_error: float) -> float:
+def ground_above(level: InputLevel, mesh: MeshData, height_error: float) -> float:
     """The most metres by which a sample of a level's ground stands above its mesh, as rough ground does."""
     stride = len(level.triangles) // _MOST_SAMPLES + 1
     corners = level.vertices[level.triangles[::stride]]

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
 from ...core.addon_api.baking import NotchSearch, prefixed
-from ...core.addon_api.files import FloorPlan, Level
+from ...core.addon_api.files import FloorPlan, InputLevel
 from ...core.addon_api.tools import Finding, missed_destinations, reworded
 from ..gpu.choice import RasterChoice, choose_raster
 from .fingerprints import fingerprint
@@ -53,7 +53,7 @@ class Report:
             Finding(text, **own) for text, own in zip(self.warnings, chain(facts, repeat({})), strict=False)
         ]
 
-    def is_of_another(self, level: Level, settings: Settings) -> bool:
+    def is_of_another(self, level: InputLevel, settings: Settings) -> bool:
         """Whether the bake was of other input. False if an old release kept no fingerprint to tell by."""
         return self.fingerprint not in (None, fingerprint(level, settings))
 
@@ -131,7 +131,7 @@ def blaming(profile: str) -> Iterator[None]:
         raise prefixed(error, profile) from None
 
 
-def _named(warnings: Iterable[str], level: Level | FloorPlan) -> tuple[str, ...]:
+def _named(warnings: Iterable[str], level: InputLevel | FloorPlan) -> tuple[str, ...]:
     """Warnings with their destinations' names. One that came as bare text is about the objects it quotes."""
     if isinstance(level, FloorPlan):
         return tuple(warnings)
@@ -146,13 +146,13 @@ def _named(warnings: Iterable[str], level: Level | FloorPlan) -> tuple[str, ...]
     return tuple(found)
 
 
-def missed(level: Level, settings: Settings, mesh: Navmesh) -> tuple[str, ...]:
+def missed(level: InputLevel, settings: Settings, mesh: Navmesh) -> tuple[str, ...]:
     """The warnings of a level's destinations that a mesh which was edited by hand does not reach."""
     found = missed_destinations(level.vertices, level.triangles, level.marked(settings), level.objects, mesh)
     return _named(found, level)
 
 
-def raster_for(level: Level | FloorPlan, raster: str, render_all: bool = False) -> RasterChoice | None:
+def raster_for(level: InputLevel | FloorPlan, raster: str, render_all: bool = False) -> RasterChoice | None:
     """Choose the rasteriser for a level. None for a floor plan or a clipped walkable surface."""
     if isinstance(level, FloorPlan) or (
         not render_all and any(part.role == "surface" for part in level.objects)
@@ -161,7 +161,7 @@ def raster_for(level: Level | FloorPlan, raster: str, render_all: bool = False) 
     return choose_raster(raster)
 
 
-def _cutting_box(level: Level | FloorPlan, settings: Settings) -> str:
+def _cutting_box(level: InputLevel | FloorPlan, settings: Settings) -> str:
     """The name of the level's bounds box, if it has one that leaves some of it out."""
     if isinstance(level, FloorPlan) or settings.bounds or not level.boxes:
         return ""
@@ -170,7 +170,7 @@ def _cutting_box(level: Level | FloorPlan, settings: Settings) -> str:
 
 
 def run(
-    level: Level | FloorPlan,
+    level: InputLevel | FloorPlan,
     settings: Settings,
     choice: RasterChoice | None,
     progress: Progress | None = None,
@@ -194,7 +194,7 @@ def run(
         )
     mesh = replace(mesh, warnings=_named(level.warnings + mesh.warnings, level))
     report = describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)
-    from_starts = bool(settings.starts or (isinstance(level, Level) and level.starts))
+    from_starts = bool(settings.starts or (isinstance(level, InputLevel) and level.starts))
     warnings = report.warnings + (choice.warnings if choice else ())
     report = replace(report, warnings=warnings, from_starts=from_starts, rendered=bool(mesh.rendered_share))
     return mesh, replace(report, cut_by=_cutting_box(level, settings))

@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 
 from ...core import Settings
 from ...core.addon_api.baking import Point
-from ...core.addon_api.files import Level
+from ...core.addon_api.files import InputLevel
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class MarkedLevel(Level):
+class MarkedLevel(InputLevel):
     """A level with the destinations that are marked in it."""
 
     destinations: tuple[tuple[str, Point], ...] = ()  # each with its object's name, in the vertices' space
 
-    def placed(self, *, turns: int = 0, scale: float = 1.0) -> Level:
+    def placed(self, *, turns: int = 0, scale: float = 1.0) -> InputLevel:
         points = tuple(point for _, point in self.destinations)
-        bare = Level(vertices=self.vertices[:0], triangles=self.triangles[:0], objects=(), starts=points)
+        bare = InputLevel(vertices=self.vertices[:0], triangles=self.triangles[:0], objects=(), starts=points)
         moved = zip(
             (name for name, _ in self.destinations), bare.placed(turns=turns, scale=scale).starts, strict=True
         )

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ...core import Settings, render_floors
-from ...core.addon_api.files import Level
+from ...core.addon_api.files import InputLevel
 from ...core.addon_api.tools import PICTURES
 from ..gpu.choice import RasterChoice
 from .job import Progress
@@ -19,7 +19,7 @@ class FloorPictures:
 
 
 def floor_pictures(
-    level: Level, settings: Settings, choice: RasterChoice, progress: Progress
+    level: InputLevel, settings: Settings, choice: RasterChoice, progress: Progress
 ) -> list[FloorPictures]:
     """Render all of a level, and return each floor's pictures, lowest first."""
     floors = render_floors(

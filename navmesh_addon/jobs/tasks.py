@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core import Settings
 from ...core.addon_api.arrays import Floats
-from ...core.addon_api.files import Level, dumps, loads
+from ...core.addon_api.files import InputLevel, dumps, loads
 from ...core.addon_api.tools import rejected_ground
 from ..gpu.choice import RasterChoice
 from . import job, last_bake
@@ -30,7 +30,11 @@ class Task:
 
 
 def bake(
-    level: Level, settings: Settings, kept: Path | None, choice: RasterChoice | None, progress: job.Progress
+    level: InputLevel,
+    settings: Settings,
+    kept: Path | None,
+    choice: RasterChoice | None,
+    progress: job.Progress,
 ) -> tuple[str, job.Report]:
     """Bake a level, and return the mesh as JSON with its report. `kept` is the last bake's cache file."""
     cache = last_bake.read(kept)
@@ -41,7 +45,7 @@ def bake(
 
 
 def bake_profiles(
-    level: Level,
+    level: InputLevel,
     profiles: dict[int, tuple[str, Settings]],
     kept: Path | None,
     choice: RasterChoice | None,
@@ -60,7 +64,7 @@ def bake_profiles(
 
 
 def rejected(
-    level: Level, settings: Settings, mesh: str, _: None, progress: job.Progress
+    level: InputLevel, settings: Settings, mesh: str, _: None, progress: job.Progress
 ) -> dict[str, Floats]:
     """Find a level's rejected ground by reason, given its mesh as JSON."""
     return rejected_ground(

@@ -10,7 +10,7 @@ from bpy.types import Collection, Object
 from ...core import AreaType, Explorer, Link, NavmeshError, SceneObject
 from ...core.addon_api.arrays import Floats
 from ...core.addon_api.baking import MAX_TRIANGLES
-from ...core.addon_api.files import Correction, Level, Solid
+from ...core.addon_api.files import Correction, InputLevel, Solid
 from ...core.addon_api.tools import Finding
 from ..jobs.marked import MarkedLevel
 from ..properties import metres_per_unit, of, typed
@@ -22,7 +22,7 @@ from .sources import source_objects, visible_objects
 _BAKED = ("AUTO", "OBSTACLE", "SURFACE", "START", "LINK", "DESTINATION", "OUTLINE", *VOLUMES)
 
 
-def read_scene(context: Any, collection: Collection | None = None) -> Level:
+def read_scene(context: Any, collection: Collection | None = None) -> InputLevel:
     """Read the context's view layer at its current frame as a level. A collection overrides the source."""
     context.evaluated_depsgraph_get()  # brings the view layer up to date
     scene, visible = context.scene, visible_objects(context.view_layer)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from navmesh_baker.core import Agent, AreaType, Link, SceneObject, Settings
-from navmesh_baker.core.addon_api.files import Level
+from navmesh_baker.core.addon_api.files import InputLevel
 from navmesh_baker.navmesh_addon.actions.staleness import has_changed
 from navmesh_baker.navmesh_addon.display import has_edits
 from navmesh_baker.navmesh_addon.jobs.fingerprints import fingerprint
@@ -63,7 +63,7 @@ def test_released_result_is_outdated_only_once_a_setting_changes(name):
 def test_fields_added_since_a_release_enter_a_fingerprint_only_once_they_are_set():
     part = SceneObject("A", 1, floor="F", area_type=AreaType("Mud", 2.0))
     marks = {"links": (Link((0, 0, 0), (1, 0, 0)),), "starts": ((1.0, 2.0, 3.0),)}
-    level = Level(vertices=np.eye(3), triangles=np.array([(0, 1, 2)]), objects=(part,), **marks)
+    level = InputLevel(vertices=np.eye(3), triangles=np.array([(0, 1, 2)]), objects=(part,), **marks)
     settings = Settings(agent=Agent(max_stair_slope=50.0), height_error=0.1, seeds=[(1, 1, 1)])
     released = 502893694
     assert fingerprint(level, settings) == released

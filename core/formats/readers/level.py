@@ -59,7 +59,7 @@ def _area(outline: Outline) -> float:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Level:
+class InputLevel:
     """A level's triangles and objects, with the points, volumes, links and outlines marked in it."""
 
     vertices: Floats  # (n, 3)
@@ -73,7 +73,7 @@ class Level:
     boxes: tuple[Solid, ...] = ()  # they give the bounds, so a bake takes one at most
     warnings: tuple[str, ...] = ()
 
-    def placed(self, *, turns: int = 0, scale: float = 1.0) -> "Level":
+    def placed(self, *, turns: int = 0, scale: float = 1.0) -> "InputLevel":
         """The level scaled, and turned about X in quarters. One takes Y up to Z up, as Blender does."""
 
         def place(points: Floats) -> Floats:

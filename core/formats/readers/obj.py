@@ -7,7 +7,7 @@ import numpy as np
 from ...geometry.arrays import Floats, Ints, Mask, spread
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject
-from .level import Level
+from .level import InputLevel
 from .ngons import triangulate
 from .text import QUOTED, read_text
 from .words import NotANumberError, Words
@@ -16,7 +16,7 @@ _PLACEHOLDER_NAMES = ("", "default", "(null)", "off")
 _AGAIN = "correct it or export the level again"
 
 
-def read_obj(path: Path) -> Level:
+def read_obj(path: Path) -> InputLevel:
     """Read an OBJ file's faces in its own axes and units, with an object for each `o` or `g` name."""
     words = Words(read_text(path))
 
@@ -70,7 +70,7 @@ def read_obj(path: Path) -> Level:
     with np.errstate(over="ignore", invalid="ignore"):  # the bake refuses coordinates that large
         vertices, triangles, face = triangulate(values.reshape(-1, 3), corners, sizes)
     objects = _objects(words, faces[face], path.stem)
-    return Level(vertices=vertices, triangles=triangles, objects=objects, warnings=tuple(warnings))
+    return InputLevel(vertices=vertices, triangles=triangles, objects=objects, warnings=tuple(warnings))
 
 
 def _objects(words: Words, statement: Ints, unnamed: str) -> tuple[SceneObject, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 from ...geometry import np64
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject
-from .level import Level, Solid
+from .level import InputLevel, Solid
 
 _MARKS = ("solids", "links", "no_links", "corrections", "boxes")  # a level's lists of named things
 
@@ -54,7 +54,7 @@ class Patterns:
             if not any(_matches(name, pattern) for name in known)
         )
 
-    def applied(self, level: Level) -> Level:
+    def applied(self, level: InputLevel) -> InputLevel:
         """The level without what is ignored, its marks too, and with the other patterns' roles."""
         if not self._all:
             return level

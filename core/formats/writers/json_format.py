@@ -65,8 +65,8 @@ def _document(mesh: QueryMesh) -> dict[str, Any]:
             "ground": _document(corridors.ground.mesh),
             "origin": corridors.ground.origin.tolist(),
             "obstacles": [
-                {"layer": cutout.layer, "shape": shapely.to_wkt(cutout.shape, 0, trim=False)}
-                for cutout in corridors.cutouts
+                {"layer": footprint.layer, "shape": shapely.to_wkt(footprint.shape, 0, trim=False)}
+                for footprint in corridors.footprints
             ],
         }
     return document

@@ -1,6 +1,6 @@
 """What a chunk cannot do that a bake of the whole level does, as warnings."""
 
-from ...model.settings import Settings, leaps
+from ...model.settings import Settings, generates_links
 
 
 def chunk_warnings(settings: Settings) -> list[str]:
@@ -8,10 +8,10 @@ def chunk_warnings(settings: Settings) -> list[str]:
     if settings.bounds is None:
         return []
     lines = []
-    if leaps(settings.agent):
+    if generates_links(settings.agent):
         lines.append("No link is generated across the bounds; place any that is needed there by hand.")
     if settings.starts:
-        kept = "all ground" if leaps(settings.agent) else "ground that leads out of the bounds"
+        kept = "all ground" if generates_links(settings.agent) else "ground that leads out of the bounds"
         lines.append(f"A chunk keeps {kept}, whether or not a start point reaches it.")
     if settings.destinations:
         lines.append("Destinations are not checked in a chunk; bake with no bounds to check them.")

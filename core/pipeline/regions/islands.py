@@ -11,7 +11,7 @@ from ...geometry.seams import Heights, heights_of
 from ...geometry.shapes import spots
 from ...geometry.tolerances import LINK_SNAP, PASSAGE, SPECK
 from ...model.errors import NavmeshError, NothingWalkable
-from ...model.settings import Agent, Settings, is_within, leaps, stands_on
+from ...model.settings import Agent, Settings, generates_links, is_within, stands_on
 from ..check.sampling import SCATTER
 from ..surface.patches.patch import Patch
 from .cut import Cut
@@ -156,7 +156,7 @@ def choose_islands(
     marked = _marked(shapes[kept], [grounds[i] for i in kept], island[kept], settings, origin, entered)
     marked = np.isin(island, list(marked))
     # In a chunk, links that are still to be generated may lead on from any island that the agent enters.
-    if settings.starts and not (cut and leaps(settings.agent)):
+    if settings.starts and not (cut and generates_links(settings.agent)):
         return marked
     if not (large | marked).any():
         raise NothingWalkable(

@@ -9,7 +9,7 @@ from ...geometry import np64
 from ...geometry.shapes import triangles_of
 from ...model.errors import NothingWalkable
 from ...model.findings import Finding
-from ...model.settings import SceneObject, Settings, leaps
+from ...model.settings import SceneObject, Settings, generates_links
 from ...queries.linking import reachable
 from ...queries.mesh import QueryMesh
 from ..check.soup import Soup, make_soup
@@ -82,7 +82,7 @@ def blaming_gaps(soup: Soup, settings: Settings) -> Iterator[None]:
 
 def review_plan(settings: Settings, mesh: QueryMesh, build: Build) -> list[str]:
     """The warnings for a floor plan's mesh."""
-    notes = [_NO_LINKS] if leaps(settings.agent) else []
+    notes = [_NO_LINKS] if generates_links(settings.agent) else []
     if settings.bounds or not settings.destinations:
         return notes
     points = np.pad(triangles_of(mesh._plan)[0].reshape(-1, 2), [(0, 0), (0, 1)])

@@ -1,7 +1,7 @@
 """Obstacles on the ground, and the parts of edges that they leave standing.
 
 Nothing is rounded here. Crossings are worked out in integers from the original edges, so the
-walls depend on which cutouts there are, and not on the order in which they came.
+walls depend on which footprints there are, and not on the order in which they came.
 """
 
 from collections.abc import Iterable, Sequence
@@ -15,16 +15,16 @@ import shapely
 
 from ..geometry.shapes import edges_of, polygons_of, segments_of
 from ..geometry.voronoi import as_points
-from .ground import Edge
+from .ground import BoundaryEdge
 from .sites import Site, heading
 
-Piece = tuple[Site, int]  # and the layer across it, or -1 for a wall
+EdgePart = tuple[Site, int]  # and the layer across it, or -1 for a wall
 
 _PROBE = 1e-3  # steps beside an edge at which its side is tested; less for a piece under a step long
 
 
 @dataclass(frozen=True, eq=False)
-class Cutout:
+class LayerFootprint:
     """What one obstacle covers of one layer."""
 
     number: int  # from 1
@@ -36,15 +36,17 @@ class Cutout:
         return shapely.MultiPolygon(list(polygons_of(self.shape)[0]))
 
     @cached_property
-    def edges(self) -> list[Edge]:
+    def edges(self) -> list[BoundaryEdge]:
         parts = shapely.get_parts(self.shape)
         thin = segments_of(parts[shapely.get_dimensions(parts) == 1])[0]
         solid = edges_of(shapely.get_parts(self.area))[0][:, ::-1]
         ends = as_points(np.concatenate([solid, thin, thin[:, ::-1]])).tolist()
-        return [Edge(self.layer, a, b, -1, self.number) for a, b in ends]
+        return [BoundaryEdge(self.layer, a, b, -1, self.number) for a, b in ends]
 
 
-def _meetings(edge: Edge, others: Iterable[Edge]) -> tuple[list[complex], list[tuple[float, float, Edge]]]:
+def _meetings(
+    edge: BoundaryEdge, others: Iterable[BoundaryEdge]
+) -> tuple[list[complex], list[tuple[float, float, BoundaryEdge]]]:
     """The edge's ends and the points where others meet it, in order; and the shares that others lie along."""
     x, y = int(edge.a.real), int(edge.a.imag)
     dx, dy = int(edge.b.real) - x, int(edge.b.imag) - y
@@ -69,32 +71,37 @@ def _meetings(edge: Edge, others: Iterable[Edge]) -> tuple[list[complex], list[t
     return sorted(stops, key=stops.__getitem__), overlaps
 
 
-def _covered(cutouts: Sequence[Cutout], layer: int, point: complex) -> bool:
-    return any(m.layer == layer and shapely.contains_xy(m.area, point.real, point.imag) for m in cutouts)
+def _covered(footprints: Sequence[LayerFootprint], layer: int, point: complex) -> bool:
+    return any(m.layer == layer and shapely.contains_xy(m.area, point.real, point.imag) for m in footprints)
 
 
-def cut(edge: Edge, cutouts: Sequence[Cutout], ground_edges: Sequence[Edge], ground: Any) -> list[Piece]:
+def cut(
+    edge: BoundaryEdge,
+    footprints: Sequence[LayerFootprint],
+    ground_edges: Sequence[BoundaryEdge],
+    ground: Any,
+) -> list[EdgePart]:
     """The parts of an edge that have free ground on their left.
 
-    cutouts: the others that may touch it, in its layer or the one across it.
-    ground_edges, ground: for a cutout's edge, those of its layer that may touch it, and that layer's area.
+    footprints: the others that may touch it, in its layer or the one across it.
+    ground_edges, ground: for a footprint's edge, those of its layer that may touch it, and that layer's area.
     """
     u = heading(edge.a, edge.b)
     points, overlaps = _meetings(
-        edge, [*ground_edges, *(each for cutout in cutouts for each in cutout.edges)]
+        edge, [*ground_edges, *(each for footprint in footprints for each in footprint.edges)]
     )
-    pieces = []
+    parts = []
     for a, b in pairwise(points):
         middle, aside = (a + b) / 2, 1j * u * _PROBE * min(abs(b - a), 1.0)
         share, left = abs(middle - edge.a) / abs(edge.b - edge.a), middle + aside
         along = [(start < end, other) for start, end, other in overlaps if (start < share) != (end < share)]
-        if _covered(cutouts, edge.layer, left):
+        if _covered(footprints, edge.layer, left):
             continue
         # Of edges that lie on each other the same way round, the lowest owner's stands.
         if any(forward and other.owner < edge.owner for forward, other in along):
             continue
         if edge.owner and not shapely.contains_xy(ground, left.real, left.imag):
             continue
-        is_open = edge.beyond >= 0 and not along and not _covered(cutouts, edge.beyond, middle - aside)
-        pieces.append((Site(edge.layer, a, b, u, u), edge.beyond if is_open else -1))
-    return pieces
+        is_open = edge.beyond >= 0 and not along and not _covered(footprints, edge.beyond, middle - aside)
+        parts.append((Site(edge.layer, a, b, u, u), edge.beyond if is_open else -1))
+    return parts

@@ -32,7 +32,7 @@ def _side(a: complex, b: complex, point: complex) -> float:
     return ((point - a) * (b - a).conjugate()).imag
 
 
-class Crossings:
+class ConnectionIndex:
     """The connections between layers, indexed for following a straight walk through them."""
 
     def __init__(self, connections: Iterable[tuple[int, complex, complex, int]]) -> None:
