@@ -9,7 +9,7 @@ from ..model.settings import Settings
 from ..pipeline.check.soup import Soup
 from ..pipeline.mend.level import Level
 from ..pipeline.regions.cut import Cut
-from ..pipeline.surface.shared.blocks import read_for, side_for, triangles_in
+from ..pipeline.surface.shared.chunk_districts import read_for, side_for, triangles_in
 from ..pipeline.surface.shared.districts import margin_of
 from ..pipeline.surface.shared.rules import make_rules
 

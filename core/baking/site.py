@@ -15,7 +15,7 @@ from ..model.authoring import AreaType
 from ..model.errors import NothingWalkable
 from ..model.outline import Outline
 from ..model.settings import Settings, with_radius
-from ..pipeline.cells.profile import Span, find_spans
+from ..pipeline.cells.border_crossings import BorderCrossing, find_border_crossings
 from ..pipeline.check.rays import in_solids
 from ..pipeline.layers.areas import area_types, divide_by_area
 from ..pipeline.layers.floors import split_floors
@@ -26,7 +26,7 @@ from ..pipeline.regions.regions import Region
 from ..pipeline.surface.added.ground import AddedGround
 from ..pipeline.surface.patches.patch import Patch
 from ..pipeline.surface.plan import plan_margin, plan_patches
-from ..pipeline.surface.shared.blocks import districts_over, side_for
+from ..pipeline.surface.shared.chunk_districts import districts_over, side_for
 from ..pipeline.surface.shared.districts import find_districts, margin_of
 from ..pipeline.surface.shared.raster import Rasteriser
 from ..pipeline.surface.shared.rules import make_rules
@@ -63,7 +63,7 @@ class Site(ABC):
         outlines = outlines if level else self._flattened(outlines)
         is_buried = partial(buried, self.solids, settings.agent)
         self.added = AddedGround(outlines, settings, origin, level and level.soup, is_buried)
-        self._spans: list[Span] | None = None
+        self._spans: list[BorderCrossing] | None = None
 
     @abstractmethod
     def patches(self, tried: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
@@ -101,7 +101,7 @@ class Site(ABC):
         drawn = np.isin(points @ (1, 1j), self.added.corners @ (1, 1j))
         return drawn | self.cut.is_on(points) if self.cut else drawn
 
-    def spans(self, patches: Sequence[Sequence[Patch]], radius: float, memo: Memo) -> list[Span]:
+    def spans(self, patches: Sequence[Sequence[Patch]], radius: float, memo: Memo) -> list[BorderCrossing]:
         """The chunk's border. It stays that of the first attempt, since the next chunk may need no retry."""
 
         def divide(regions: list[Region]) -> list[Region]:
@@ -111,7 +111,7 @@ class Site(ABC):
 
         if self._spans is None:
             assert self.cut
-            self._spans = find_spans(list(chain(*patches)), self.cut.box, self.rise, divide)
+            self._spans = find_border_crossings(list(chain(*patches)), self.cut.box, self.rise, divide)
             if radius != self.settings.agent.radius:
                 self._notes.append(
                     "This chunk could only be baked with a slightly different radius, so its border may miss "

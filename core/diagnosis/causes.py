@@ -251,7 +251,10 @@ class Inquiry:
 
     def _bake_near(self, reach: float, radius: float, **changes: Any) -> Navmesh | None:
         """A small bake of the triangles within a distance, for an agent of some radius."""
-        soup, found = self.soup, near(self.soup, self.at, reach + 2 * self.rules.apron + self.rules.step)
+        soup, found = (
+            self.soup,
+            near(self.soup, self.at, reach + 2 * self.rules.tile_margin + self.rules.step),
+        )
         low, high = soup.heights[found].T
         found = found[
             (high > self.at[2] - 2 * self.agent.height) & (low < self.at[2] + 3 * self.agent.height)

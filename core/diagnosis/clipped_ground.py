@@ -16,7 +16,7 @@ from ..geometry.tolerances import SKIN
 from ..pipeline.check.soup import Soup
 from ..pipeline.surface.clipped.free_ground import joined_ground
 from ..pipeline.surface.clipped.intrusions import intrusions
-from ..pipeline.surface.clipped.pieces import Pieces, plane_leaders
+from ..pipeline.surface.clipped.polygons import WalkablePolygons, plane_leaders
 from ..pipeline.surface.clipped.sheet import Sheet
 from ..pipeline.surface.clipped.tiling import find_sheets
 from ..pipeline.surface.patches.erosion import trace_patches
@@ -36,7 +36,7 @@ def _triangles(shapes: Any, planes: Floats, box: Floats) -> Floats:
     return np.dstack([points, height_on(planes[source[real][part], None], points)])
 
 
-def _blocked(soup: Soup, rules: Rules, pieces: Pieces) -> tuple[Shapes, Ints]:
+def _blocked(soup: Soup, rules: Rules, pieces: WalkablePolygons) -> tuple[Shapes, Ints]:
     """The ground that is neither free nor paved over by other ground, by plane, and each plane's leader."""
     ground, leader = np.flatnonzero(rules.facing), plane_leaders(soup, rules)
     paved = intrusions(soup, rules, leader, ground)[1]

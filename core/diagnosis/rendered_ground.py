@@ -9,8 +9,8 @@ from ..pipeline.check.soup import Soup
 from ..pipeline.surface.patches.erosion import eroded_patches
 from ..pipeline.surface.rendered.canvas import Canvas
 from ..pipeline.surface.rendered.cliffs import find_cliffs
-from ..pipeline.surface.rendered.footholds import Footholds, render_footholds
 from ..pipeline.surface.rendered.recipe import canvas_of, render_district
+from ..pipeline.surface.rendered.samples import Samples, render_samples
 from ..pipeline.surface.shared.districts import District
 from ..pipeline.surface.shared.raster import rasterise
 from ..pipeline.surface.shared.rules import Rules
@@ -21,7 +21,7 @@ from .clipped_ground import Fate, Sorted
 _RUN = 6
 
 
-def _quads(found: Footholds, chosen: Mask, canvas: Canvas, box: Floats) -> Floats:
+def _quads(found: Samples, chosen: Mask, canvas: Canvas, box: Floats) -> Floats:
     """(n, 3, 3) triangles over some footholds' pixels that are in a box, each in its face's plane."""
     viewport = canvas.viewport
     middles = viewport.middles(found.pixel)
@@ -46,8 +46,8 @@ def _quads(found: Footholds, chosen: Mask, canvas: Canvas, box: Floats) -> Float
 def sort_rendered(district: District, soup: Soup, rules: Rules, error: float, fate_of: Fate) -> Sorted:
     """Sort a dense district's ground by why it is rejected. Solids count only for whole patches."""
     canvas = canvas_of(soup, rules, district.window, rules.pitch)
-    seen = render_footholds(canvas, rasterise)
-    found, low = seen.footholds, seen.covered
+    seen = render_samples(canvas, rasterise)
+    found, low = seen.walkable, seen.covered
     cliff = find_cliffs(found, canvas)
     sorted_ = [
         (low, low.steep, "too_steep"),
@@ -56,7 +56,7 @@ def sort_rendered(district: District, soup: Soup, rules: Rules, error: float, fa
     ]
 
     sheets = list(
-        render_district(canvas, district.box, (rules.radius, rules.radius), error, rasterise, silent).bends
+        render_district(canvas, district.box, (rules.radius, rules.radius), error, rasterise, silent).sheets
     )
     fates = np.where(cliff, "", "too_near").astype(object)
     x, y = canvas.viewport.to_metres(canvas.viewport.middles(found.pixel).T).T

@@ -14,14 +14,14 @@ from ..geometry.loops import Loops
 from ..geometry.tolerances import DIGITS, GRID
 from ..model.mesh import MeshData
 from ..pipeline.cells.border import Border
-from ..pipeline.cells.profile import Span
+from ..pipeline.cells.border_crossings import BorderCrossing
 
 
 class BakedBorder:
     """The spans that a chunk was baked with, around a local origin. A whole level has none."""
 
     def __init__(self, mesh: MeshData, origin: Floats) -> None:
-        self._spans: dict[int, list[Span]] = defaultdict(list)  # by layer and area type
+        self._spans: dict[int, list[BorderCrossing]] = defaultdict(list)  # by layer and area type
         edges = half_edges(mesh.surface.triangles)
         edge, side = np.nonzero(mesh._on_cut(mesh.surface.vertices)[edges].all(axis=1))
         cell, cell_ends = mesh.surface.cell[edge // 3], np.round(mesh.vertices - origin, DIGITS)
@@ -33,7 +33,9 @@ class BakedBorder:
             corners = cell_ends[list(mesh.cells[key // 4])]
             is_end = np.isin(points[:, :2] @ (1, 1j), corners[:, :2] @ (1, 1j))
             for part in np.split(np64.arange(len(points)), np.flatnonzero(is_end[1:-1]) + 1):
-                self._spans[mesh._typed_layer[key // 4]].append(Span(axis, points[part[0] : part[-1] + 2]))
+                self._spans[mesh._typed_layer[key // 4]].append(
+                    BorderCrossing(axis, points[part[0] : part[-1] + 2])
+                )
 
     def along(self, layer: int, rings: Loops) -> Border:
         """What is left of a layer's spans on the edges of some rings in plan."""
@@ -49,5 +51,5 @@ class BakedBorder:
             for low, high in zip(covered[first, 0], covered[last, 1], strict=True):
                 kept = np.r_[low, stops[(stops > low) & (stops < high)], high]
                 points = np.column_stack([np.interp(kept, stops, column) for column in baked.points.T])
-                spans.append(Span(axis, points.round(DIGITS) + 0.0))
+                spans.append(BorderCrossing(axis, points.round(DIGITS) + 0.0))
         return Border(spans)

@@ -127,7 +127,7 @@ def regrow(
         for polygon in tidy(area, on_rim, base.outline):
             rings += _cut(builder, polygon, seeding)
         grounds = partial(base.heights, layer)
-        if (spans := border.along(layer, plan := Loops.of(rings))).spans:
+        if (spans := border.along(layer, plan := Loops.of(rings))).crossings:
             fitted, grounds = _listed(spans.cells(plan)), spans.over(grounds)
             rings = rings if fitted == rings else merge_convex(fitted)
         known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}

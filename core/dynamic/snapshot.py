@@ -17,7 +17,7 @@ from ..geometry.tolerances import DIGITS, DRIFT, GRID, SKEW, SKIN
 from ..model.mesh import Surface, find_neighbors
 from ..model.retries import NUDGES, log_retry
 from ..model.verify import verify
-from ..pipeline.cells.heights import Facets, facets, lay_surface
+from ..pipeline.cells.detail_mesh import Facets, facets, lay_detail_mesh
 from ..queries.base import Base
 from ..queries.linking import covers, open_links
 from ..queries.mesh import QueryMesh
@@ -105,7 +105,7 @@ class Paver:
             )
             used = np.unique(layer[stale])
             parts = [self._cut(number, rings, stale[layer[stale] == number]) for number in used.tolist()]
-            fresh = lay_surface(
+            fresh = lay_detail_mesh(
                 [faces for faces, _ in parts],
                 [heights for _, heights in parts],
                 Seams(np.searchsorted(used, layer[portals[links, 2:]]), ends[links]),

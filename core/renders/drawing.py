@@ -34,7 +34,7 @@ def _section(soup: Soup, camera: float, spacing: float) -> Floats:
     return ends[line, 0] + run[line] * (rank / counts[line])[:, None]
 
 
-class View:
+class CameraView:
     """What a camera sees that looks straight down from a height."""
 
     def __init__(self, survey: Survey, frame: Frame, rules: Rules, camera: float) -> None:

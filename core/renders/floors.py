@@ -20,7 +20,7 @@ from ..pipeline.surface.shared.raster import Rasteriser, rasterise
 from ..pipeline.surface.shared.rules import make_rules
 from ..recipe import read_level
 from .cameras import camera_heights
-from .drawing import Image, View
+from .drawing import CameraView, Image
 from .png import image_of, png_of
 from .survey import Frame, Survey, survey_district
 
@@ -115,7 +115,7 @@ def render_floors(
         floors, seen_lower, base = [], np.zeros(len(survey.foothold), bool), float(soup.origin[2])
         for camera in (cameras := camera_heights(survey, rules).tolist()):
             stage("Drawing", _RENDERED, 1)(len(floors) / len(cameras))
-            view = View(survey, frame, rules, camera)
+            view = CameraView(survey, frame, rules, camera)
             (low, high), images = view.span, (view.height(soup), *view.partition(seen_lower))
             floors.append(
                 FloorRender(

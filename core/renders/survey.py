@@ -13,8 +13,8 @@ from ..pipeline.check.soup import Soup
 from ..pipeline.regions.islands import Solids, buried
 from ..pipeline.surface.patches.erosion import eroded_patches
 from ..pipeline.surface.rendered.canvas import Viewport
-from ..pipeline.surface.rendered.footholds import fragments_of
 from ..pipeline.surface.rendered.recipe import canvas_of, render_district
+from ..pipeline.surface.rendered.samples import fragments_of
 from ..pipeline.surface.rendered.sheet import NOTHING, RenderedSheet
 from ..pipeline.surface.shared.districts import District
 from ..pipeline.surface.shared.raster import Rasteriser
@@ -111,7 +111,7 @@ def survey_district(
     traced = render_district(
         canvas, district.box, (radius, radius), settings.height_error, render_once, silent
     )
-    sheets = list(traced.bends)
+    sheets = list(traced.sheets)
     patches = eroded_patches(
         np.array([sheet.outline for sheet in sheets], object), sheets, rules, soup.origin
     )

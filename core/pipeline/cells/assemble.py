@@ -26,7 +26,7 @@ from ..layers.layers import Layers
 from ..regions.regions import Relief, shapes_of
 from .border import Border
 from .decimation import decimate
-from .heights import Facets, break_lines, facets, lay_surface
+from .detail_mesh import Facets, breaklines_of, facets, lay_detail_mesh
 from .rough import follow_sides
 from .weld import weld
 
@@ -89,13 +89,15 @@ def _surface(
 
     def cut(new: list[int]) -> Iterator[Facets]:
         for at in reporting(new, len(new), stage("Laying the surface", 0, 0.5)):
-            faces, cell = facets(own[at], break_lines(reliefs[at]))
+            faces, cell = facets(own[at], breaklines_of(reliefs[at]))
             yield borders[at].facets(follow_sides(faces, reliefs[at]) if at in sampled else faces, cell)
 
     keys = [b"".join(each.key for each in given) for given in zip(reliefs, own, borders, strict=True)]
     parts = memo.each("facets", keys, cut)
     parts = [(faces, cell + first) for (faces, cell), first in zip(parts, firsts, strict=False)]
-    return lay_surface(parts, grounds, layers.connections, memo, sampled, stage("Laying the surface", 0.5, 1))
+    return lay_detail_mesh(
+        parts, grounds, layers.connections, memo, sampled, stage("Laying the surface", 0.5, 1)
+    )
 
 
 def assemble(
@@ -143,7 +145,9 @@ def assemble(
         share(stage, 0.55, 0.9),
     )
     stage("Laying the surface", 0.9, 0.97)(0)
-    fixed = np.concatenate([welded.vertices, *(span.points for border in borders for span in border.spans)])
+    fixed = np.concatenate(
+        [welded.vertices, *(span.points for border in borders for span in border.crossings)]
+    )
     surface = decimate(
         surface, region, [each.relief for each in layers.regions], fixed[:, :2], settings, memo
     )

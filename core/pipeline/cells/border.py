@@ -20,8 +20,8 @@ from ...support.memo import Memo, digest
 from ..layers.layers import Layers
 from ..regions.regions import Region
 from ..simplify.simplify import simplify
-from .heights import Facets
-from .profile import SAME_END, Span
+from .border_crossings import SAME_END, BorderCrossing
+from .detail_mesh import Facets
 
 _ON = 2 * GRID  # a vertex this near to the cut is on it
 _SNAP = RISER / 4  # a crease that ends this near to a vertex of the border is moved onto it
@@ -35,38 +35,38 @@ def _nearest(stops: Floats, along: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Border:
-    """The spans of one region. It has one height over each point, so they can be told apart in plan."""
+    """The crossings of one region. It has one height over each point, so they can be told apart in plan."""
 
-    spans: Sequence[Span] = ()
+    crossings: Sequence[BorderCrossing] = ()
 
     @cached_property
     def key(self) -> bytes:
         """A digest of its vertices, for the cache."""
-        return digest(*(span.points for span in self.spans))
+        return digest(*(span.points for span in self.crossings))
 
     @cached_property
     def _lines(self) -> dict[tuple[int, float], list[Floats]]:
-        """By the axis and the place of each side: the spans' stops along it."""
+        """By the axis and the place of each side: the crossings' stops along it."""
         lines: dict[tuple[int, float], list[Floats]] = {}
-        for span in self.spans:
+        for span in self.crossings:
             lines.setdefault((span.axis, span.points[0, 1 - span.axis]), []).append(span.points[:, span.axis])
         return lines
 
     def _snapped(self, points: Floats, past: float, *, fine: bool) -> Floats:
         """(n, 2) points, of which those on a span have moved to its nearest end, or if `fine` vertex."""
         points = points.copy()
-        for (axis, level), spans in self._lines.items():
+        for (axis, level), crossings in self._lines.items():
             on = np.flatnonzero(np.abs(points[:, 1 - axis] - level) <= _ON)
-            along, (low, high) = points[on, axis, None], np.array([each[[0, -1]] for each in spans]).T
+            along, (low, high) = points[on, axis, None], np.array([each[[0, -1]] for each in crossings]).T
             within = ((along >= low - past) & (along <= high + past)).any(axis=1)
-            stops = np.unique(np.concatenate(spans) if fine else [low, high])
+            stops = np.unique(np.concatenate(crossings) if fine else [low, high])
             points[on[within], axis], points[on[within], 1 - axis] = _nearest(stops, along[within, 0]), level
         return points
 
     def _filled(self, rings: Loops, *, fine: bool) -> Loops:
-        """Rings with the spans' ends, or if `fine` all their vertices, put into the edges on the cut."""
-        for (axis, level), spans in self._lines.items():
-            stops = np.unique(np.concatenate([each if fine else each[[0, -1]] for each in spans]))
+        """Rings with the crossings' ends, or if `fine` all their vertices, put into the edges on the cut."""
+        for (axis, level), crossings in self._lines.items():
+            stops = np.unique(np.concatenate([each if fine else each[[0, -1]] for each in crossings]))
             edges, places, added = rings.edges(), [], []
             for edge in np.flatnonzero((np.abs(edges[..., 1 - axis] - level) <= _ON).all(axis=1)).tolist():
                 start, end = edges[edge, :, axis]
@@ -81,7 +81,7 @@ class Border:
 
     def fitted(self, rings: Loops, past: float = _ON, *, fine: bool, spared: Mask | None = None) -> Loops:
         """Rings whose vertices on the cut are the border's. One that this closes has fewer than three."""
-        if not self.spans:
+        if not self.crossings:
             return rings
         points = self._snapped(rings.corners, past, fine=fine)
         if spared is not None:
@@ -92,7 +92,7 @@ class Border:
 
     def facets(self, faces: Loops, cell: Ints) -> Facets:
         """Facets fitted to the border, and each one's cell."""
-        if not self.spans:
+        if not self.crossings:
             return faces, cell
         # A stray in one facet only is on a straight edge, and goes. One in several is the end of a crease.
         is_stray = self._strays(faces.corners, _SNAP, fine=True)
@@ -114,8 +114,8 @@ class Border:
         """Facets whose creases end a hair short of the cut, behind a sliver, wherever it has no vertex."""
         points, slivers, owners = faces.corners.copy(), [], []
         strays = np.flatnonzero(self._strays(points, fine=True))
-        for (axis, level), spans in self._lines.items():
-            off, stops = faces.corners[:, 1 - axis] - level, np.unique(np.concatenate(spans))
+        for (axis, level), crossings in self._lines.items():
+            off, stops = faces.corners[:, 1 - axis] - level, np.unique(np.concatenate(crossings))
             own, inward = strays[np.abs(off[strays]) <= _ON], np.sign(off.sum())
             hair = max(min(SPECK, np.abs(off[np.abs(off) > _ON]).min(initial=np.inf) / 2), 2 * _ON)
             points[own, 1 - axis] = round(level + inward * hair, DIGITS)
@@ -130,7 +130,7 @@ class Border:
 
     def cells(self, cells: Loops) -> Loops:
         """Convex cells with no portal that ends inside a span. Those around such an end are cut anew."""
-        if not self.spans:
+        if not self.crossings:
             return cells
         cells = self._filled(cells, fine=False)
         is_stray = self._strays(cells.corners)
@@ -148,19 +148,19 @@ class Border:
     def _strays(self, points: Floats, apart: float = 0.0, *, fine: bool = False) -> Mask:
         """Which of (n, 2) points are on a span, and over a distance from its ends, or if `fine` vertices."""
         strays = np.zeros(len(points), bool)
-        for (axis, level), spans in self._lines.items():
+        for (axis, level), crossings in self._lines.items():
             on = np.flatnonzero(np.abs(points[:, 1 - axis] - level) <= _ON)
-            along, ends = points[on, axis], np.array([each[[0, -1]] for each in spans])
+            along, ends = points[on, axis], np.array([each[[0, -1]] for each in crossings])
             within = ((along[:, None] > ends[:, 0]) & (along[:, None] < ends[:, 1])).any(axis=1)
-            stops = np.unique(np.concatenate(spans) if fine else ends)
+            stops = np.unique(np.concatenate(crossings) if fine else ends)
             strays[on[within & (np.abs(along - _nearest(stops, along)) > apart)]] = True
         return strays
 
     def over(self, ground: Heights) -> Heights:
         """Heights that are the border's at its vertices."""
-        if not self.spans:
+        if not self.crossings:
             return ground
-        stops = np.concatenate([span.points for span in self.spans])
+        stops = np.concatenate([span.points for span in self.crossings])
         keys, first = np.unique(stops[:, :2] @ (1, 1j), return_index=True)
 
         def heights(points: Floats) -> Floats:
@@ -171,13 +171,13 @@ class Border:
         return heights
 
 
-def border_of(region: Region, spans: Sequence[Span], rise: float) -> Border:
-    """Those of a chunk's spans along which a region has an edge, within a rise of its height."""
-    if not spans:
+def border_of(region: Region, crossings: Sequence[BorderCrossing], rise: float) -> Border:
+    """Those of a chunk's crossings along which a region has an edge, within a rise of its height."""
+    if not crossings:
         return Border()
     edges, own, places = edges_of([region.shape])[0], [], []
     on: dict[tuple[int, float], Floats] = {}
-    for span in spans:
+    for span in crossings:
         axis, level = span.axis, span.points[0, 1 - span.axis]
         if (axis, level) not in on:
             on[axis, level] = np.sort(
@@ -199,16 +199,16 @@ def border_of(region: Region, spans: Sequence[Span], rise: float) -> Border:
 
 
 def fit_layers(
-    layers: Layers, spans: Sequence[Span], storey: float, rise: float, nudge: float, memo: Memo
+    layers: Layers, crossings: Sequence[BorderCrossing], storey: float, rise: float, nudge: float, memo: Memo
 ) -> tuple[Layers, list[Border]]:
-    """Layers whose regions end on the spans' ends, and each region's border.
+    """Layers whose regions end on the crossings' ends, and each region's border.
 
-    rise: as for `find_spans`.
-    nudge: by how much the regions' radius differs from the spans'.
+    rise: as for `find_border_crossings`.
+    nudge: by how much the regions' radius differs from the crossings'.
     """
 
     def fit(region: Region) -> list[Region]:
-        if not (border := border_of(region, spans, rise)).spans:
+        if not (border := border_of(region, crossings, rise)).crossings:
             return [region]
         rings = border.fitted(Loops.of(rings_of(region.shape)), _PAST + _PAST_BY_NUDGE * nudge, fine=False)
         outer, *holes = np.split(rings.corners, rings.starts[1:-1])
@@ -222,10 +222,10 @@ def fit_layers(
         return [replace(region, shape=part) for part in parts]
 
     parts = [fit(region) for region in layers.regions]
-    stops = np.array([span.points[[0, -1], :2] for span in spans]).reshape(-1, 2) @ (1, 1j)
+    stops = np.array([span.points[[0, -1], :2] for span in crossings]).reshape(-1, 2) @ (1, 1j)
     regions, connections = simplify(
         list(chain(*parts)), storey, 0.0, 2 * GRID, memo, is_fixed=lambda at: np.isin(at @ (1, 1j), stops)
     )
     layer = np.repeat(layers.layer, list(map(len, parts)))
     layers = replace(layers, regions=regions, connections=connections, layer=layer)
-    return layers, [border_of(region, spans, rise) for region in regions]
+    return layers, [border_of(region, crossings, rise) for region in regions]

@@ -25,7 +25,7 @@ _BATCH = 8_000
 
 
 @dataclass(frozen=True, eq=False)
-class Limits:
+class ErrorBounds:
     """The edges of an exact surface, and how far other triangles over the same vertices may be from it."""
 
     edges: Ints  # (k, 2) vertices
@@ -45,7 +45,7 @@ def _runs(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
 class Collapser:
     """Triangles that are changed in place. The sides of their cells stay as they are in plan."""
 
-    def __init__(self, points: Floats, triangles: Ints, outer: Ints, limits: Limits) -> None:
+    def __init__(self, points: Floats, triangles: Ints, outer: Ints, limits: ErrorBounds) -> None:
         """outer: the (k, 2) edges that lie along the sides of cells."""
         self.triangles, self.is_alive = triangles.copy(), np.ones(len(triangles), bool)
         self.over, self.under = limits.over, limits.under

@@ -18,7 +18,7 @@ from ...model.settings import Settings
 from ...support.memo import Memo, digest
 from ..regions.regions import Relief
 from ..surface.shared.flatness import rough_and_steps, twin_of
-from .collapses import Collapser, Limits
+from .collapses import Collapser, ErrorBounds
 
 # Merging triangles into planes has used this much of any error already.
 _SPENT = 2 * COPLANAR
@@ -46,7 +46,7 @@ class _Decimated:
 
     triangles: Ints  # (m, 3) its vertices
     place: Ints  # (m,) of the exact triangle that each has come from
-    limits: Limits  # for those at shared vertices, which are numbered by their places
+    limits: ErrorBounds  # for those at shared vertices, which are numbered by their places
 
 
 def _outer(sides: Ints, twin: Ints, cell: Ints) -> Ints:
@@ -54,7 +54,7 @@ def _outer(sides: Ints, twin: Ints, cell: Ints) -> Ints:
     return sides[(twin < 0) | (np.repeat(cell, 3) != cell[twin // 3])]
 
 
-def _limits(part: _Part, twin: Ints, settings: Settings) -> Limits:
+def _limits(part: _Part, twin: Ints, settings: Settings) -> ErrorBounds:
     """Rough ground may be missed by the height error, and any other by a millimetre."""
     is_rough, is_step = rough_and_steps(part.points, part.triangles, twin, settings.agent.radius)
     allowed = np.where(is_rough & part.is_clipped, settings.height_error, FLUSH) - _SPENT
@@ -69,7 +69,7 @@ def _limits(part: _Part, twin: Ints, settings: Settings) -> Limits:
     is_in_floor = (twin >= 0) & is_level[near] & is_level[far] & (allowed[near] == allowed[far])
     edge = np.flatnonzero((twin < side) & np.isfinite(slack) & ~is_in_floor)
     over, under = np.r_[near[edge], far[edge]], np.tile(np64.arange(len(edge)), 2)
-    return Limits(sides[edge], slack[edge], vertex_slack, over, under)
+    return ErrorBounds(sides[edge], slack[edge], vertex_slack, over, under)
 
 
 def _decimate_each(parts: Sequence[_Part], settings: Settings) -> Iterator[_Decimated]:
@@ -97,17 +97,17 @@ def _decimate_each(parts: Sequence[_Part], settings: Settings) -> Iterator[_Deci
         place = np.flatnonzero(collapser.is_alive[first:last])
         edge, number = np.unique(under[slice(*pairs)], return_inverse=True)
         slacks = limits.edge_slack[edge], limits.vertex_slack[shift:stop].copy()
-        left = Limits(limits.edges[edge] - shift, *slacks, over[slice(*pairs)] - first, number)
+        left = ErrorBounds(limits.edges[edge] - shift, *slacks, over[slice(*pairs)] - first, number)
         yield _Decimated(collapser.triangles[first + place] - shift, place, left)
 
 
-def _joined(parts: Sequence[tuple[Limits, Ints, int]], count: int) -> Limits:
-    """Limits for a surface of so many vertices, from each part's, its vertices, and its first triangle."""
+def _joined(parts: Sequence[tuple[ErrorBounds, Ints, int]], count: int) -> ErrorBounds:
+    """The bounds for a mesh of `count` vertices, from rows of a part: bounds, vertices, first triangle."""
     vertex_slack = np64.full(count, np.inf)
     for limits, vertices, _ in parts:
         vertex_slack[vertices] = np.minimum(vertex_slack[vertices], limits.vertex_slack)
     first_edge = np64.cumsum([0, *(len(limits.edges) for limits, _, _ in parts)])
-    return Limits(
+    return ErrorBounds(
         np.concatenate([vertices[limits.edges] for limits, vertices, _ in parts]),
         np.concatenate([limits.edge_slack for limits, _, _ in parts]),
         vertex_slack,
@@ -117,7 +117,7 @@ def _joined(parts: Sequence[tuple[Limits, Ints, int]], count: int) -> Limits:
 
 
 def _without_shared(
-    surface: Surface, is_alive: Mask, is_shared: Mask, limits: Limits, memo: Memo
+    surface: Surface, is_alive: Mask, is_shared: Mask, limits: ErrorBounds, memo: Memo
 ) -> tuple[Ints, Ints, Mask]:
     """The triangles at shared vertices once those are collapsed: their places, corners, and which remain."""
     place = np.flatnonzero(is_alive & is_shared[surface.triangles].any(axis=1))
@@ -136,7 +136,7 @@ def _without_shared(
     )
 
     def collapse() -> tuple[Ints, Mask]:
-        (collapser := Collapser(*given, Limits(*held))).run(is_shared[used])
+        (collapser := Collapser(*given, ErrorBounds(*held))).run(is_shared[used])
         return collapser.triangles, collapser.is_alive
 
     corners, remains = memo.one("shared vertices", digest(*given, *held, is_shared[used]), collapse)
@@ -155,7 +155,7 @@ def decimate(
     (user, used), local = np.divmod(keys, count), local.reshape(-1, 3)
     is_fixed = np.isin(surface.vertices[:, :2] @ (1, 1j), fixed @ (1, 1j))
     # Ground with no crease or step is flat, or has only the vertices that its samples asked for.
-    is_left = np.array([not relief.has_breaks for relief in reliefs])
+    is_left = np.array([not relief.has_breaklines for relief in reliefs])
     is_fixed[used[is_left[user]]] = True
     is_shared = ~is_fixed & (np.bincount(used, minlength=count) > 1)
     regions = np64.arange(len(reliefs) + 1)

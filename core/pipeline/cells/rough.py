@@ -103,7 +103,7 @@ def _flip(points: Floats, triangles: Ints, face: Ints, fresh: Mask) -> Mask:
     return changed
 
 
-class _Samples:
+class _SampleRows:
     """What the render saw, in rows, so that a triangle finds its own without a search for each."""
 
     def __init__(self, relief: Relief) -> None:
@@ -152,7 +152,7 @@ def _worse_than_neighbours(triangles: Ints, excess: Floats) -> Mask:
 
 def fill_in(points: Floats, triangles: Ints, face: Ints, relief: Relief) -> tuple[Floats, Ints, Ints]:
     """Add points inside faces until no sample is missed. Returns points, triangles, and each one's face."""
-    samples, triangles = _Samples(relief), triangles.copy()
+    samples, triangles = _SampleRows(relief), triangles.copy()
     fresh, waiting = np64.arange(len(triangles)), (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
     while True:
         corners = points[triangles[fresh]]

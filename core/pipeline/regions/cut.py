@@ -17,7 +17,7 @@ from ...model.outline import Outline
 from ...model.settings import Settings
 from ..surface.added.ground import reach_of
 from ..surface.patches.patch import Patch
-from ..surface.shared.blocks import aligned
+from ..surface.shared.chunk_districts import aligned
 from ..surface.shared.districts import grown
 
 # Metres that are seen beyond the cut: at least, and at most for the sake of the min island area.

@@ -95,7 +95,7 @@ class Relief:
         return z
 
     @property
-    def has_breaks(self) -> bool:
+    def has_breaklines(self) -> bool:
         """Whether it has any crease or step."""
         return any(len(patch.creases) or len(patch.steps) for patch in self.patches)
 

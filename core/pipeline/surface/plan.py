@@ -12,7 +12,7 @@ from ...geometry.shapes import polygons_of
 from ...geometry.tolerances import GRID, OFF_ROUND
 from .clipped.sheet import Sheet
 from .patches.patch import Patch
-from .shared.blocks import blocks_over, side_for
+from .shared.chunk_districts import blocks_over, side_for
 from .shared.districts import grown
 
 

@@ -16,12 +16,12 @@ from ...support.threads import in_threads
 from ..check.soup import Soup
 from .clipped.contacts import Contacts
 from .clipped.free_ground import joined_ground
-from .clipped.pieces import Pieces
+from .clipped.polygons import WalkablePolygons
 from .clipped.tiling import find_sheets
 from .patches.erosion import eroded_patches, trace_patches
 from .patches.overlaps import share_pieces, without_overlaps
-from .patches.patch import Patch, with_breaks
-from .rendered.recipe import Traced, canvas_of, render_district
+from .patches.patch import Patch, with_breaklines
+from .rendered.recipe import RenderedDistrict, canvas_of, render_district
 from .rendered.sheet import MARGIN
 from .shared.density import dense_triangles
 from .shared.districts import District, find_districts, work_on
@@ -48,8 +48,8 @@ class Tracer:
             districts = find_districts(soup, self._widest, dense_triangles(soup, self._widest))
         self._districts = districts
         check_render_size(soup, self._widest, self._districts)
-        self._cut: dict[District, tuple[Pieces, Contacts]] = {}
-        self._rendered: dict[District, Traced] = {}
+        self._cut: dict[District, tuple[WalkablePolygons, Contacts]] = {}
+        self._rendered: dict[District, RenderedDistrict] = {}
 
     def patches(self, settings: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
         """Each district's patches, for an agent whose radius is in the tracer's range."""
@@ -94,14 +94,14 @@ class Tracer:
                 canvas, district.box, radii, settings.height_error, self._rasteriser, stage
             )
         traced = self._rendered[district]
-        outlines = np.array([sheet.outline for sheet in traced.bends], object)
+        outlines = np.array([sheet.outline for sheet in traced.sheets], object)
         if settings.agent.radius < 2 * SKIN:
             # Even a needle keeps clear of the outline, so that a point's side of a wall is certain.
             outlines = grow(outlines, -2 * SKIN)
-        patches = eroded_patches(outlines, list(traced.bends), make_rules(soup, settings), soup.origin)
+        patches = eroded_patches(outlines, list(traced.sheets), make_rules(soup, settings), soup.origin)
         if settings.agent.radius < MARGIN * self._widest.pitch / 2:
             patches = without_overlaps(patches, self._widest.storey)
-        return with_breaks(patches, traced.bends, traced.lines, traced.is_crease, district.box)
+        return with_breaklines(patches, traced.sheets, traced.lines, traced.is_crease, district.box)
 
     def _clip(self, district: District, soup: Soup, settings: Settings, stage: Stage) -> list[Patch]:
         if district in self._cut:
@@ -124,4 +124,4 @@ class Tracer:
             sheet: np.unique(contacts.border[sheet.contacts[contacts.bent[sheet.contacts]]])
             for sheet in sheets
         }
-        return with_breaks(patches, bends, contacts.borders, contacts.shared, district.box)
+        return with_breaklines(patches, bends, contacts.borders, contacts.shared, district.box)

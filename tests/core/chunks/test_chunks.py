@@ -29,7 +29,7 @@ from navmesh_baker.core.chunks.grid import bake_chunks, bake_polygon_chunks
 from navmesh_baker.core.geometry.loops import Loops
 from navmesh_baker.core.model.settings import BUILDERS
 from navmesh_baker.core.pipeline.cells.border import Border
-from navmesh_baker.core.pipeline.cells.profile import Span
+from navmesh_baker.core.pipeline.cells.border_crossings import BorderCrossing
 from navmesh_baker.core.pipeline.surface.shared.raster import rasterise
 
 YARD = [floor(-10, -4, 10, 4)]
@@ -251,7 +251,7 @@ def test_bad_bounds_are_refused(bounds):
 
 
 def test_a_crease_that_ends_off_the_borders_vertices_stops_short_of_the_cut():
-    border = Border([Span(0, np.array([(0.0, 0, 0), (4, 0, 0)]))])
+    border = Border([BorderCrossing(0, np.array([(0.0, 0, 0), (4, 0, 0)]))])
     left, right = [(0, 0), (1, 0), (2, 3), (0, 3)], [(1, 0), (3, 0), (4, 0), (4, 3), (2, 3)]
     hair = [(0, 0), (4, 0), (2, 1e-6)]
     faces, cell = border.facets(Loops.of([np.array(each, float) for each in (left, right)]), np.zeros(2, int))
@@ -259,5 +259,5 @@ def test_a_crease_that_ends_off_the_borders_vertices_stops_short_of_the_cut():
     assert shapely.is_ccw(shapely.get_exterior_ring(faces.polygons())).all()
     assert shapely.area(faces.polygons()).sum() == pytest.approx(12, abs=1e-9)
     assert cell.tolist() == [0, 0, 0]
-    bent = Border([Span(0, np.array([(0.0, 0, 0), (2, 0, 1), (4, 0, 0)]))])
+    bent = Border([BorderCrossing(0, np.array([(0.0, 0, 0), (2, 0, 1), (4, 0, 0)]))])
     assert not len(bent.facets(Loops.of([np.array(hair, float)]), np.zeros(1, int))[1])

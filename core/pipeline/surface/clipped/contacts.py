@@ -11,8 +11,8 @@ from ....geometry.convex import beside, frame, narrow, stretch
 from ....geometry.shapes import boxes, lines
 from ....geometry.tolerances import FLUSH, OFF_ROUND, SKIN, SPECK
 from ..shared.rules import Rules
-from .pieces import Pieces
-from .stacks import BATCH, near_in_height
+from .box_search import BATCH, near_in_height
+from .polygons import WalkablePolygons
 
 # The cosine between two edges that are the sides of one crack.
 _OPPOSITE = -0.9
@@ -76,7 +76,7 @@ def _cracks(one: Floats, other: Floats, span: Floats, along: Floats) -> Floats:
     return np.concatenate([near - aside[:, None], far[:, ::-1] + aside[:, None]], axis=1)
 
 
-def find_contacts(pieces: Pieces, rules: Rules) -> Contacts:
+def find_contacts(pieces: WalkablePolygons, rules: Rules) -> Contacts:
     """Find where pieces share an edge, or have edges within a crack and a step of each other."""
     edges, piece = pieces.edges
     one, twin, welded = twin_edges(edges)

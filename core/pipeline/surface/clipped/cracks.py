@@ -11,10 +11,10 @@ from ....geometry.shapes import boxes, lines, segments_of
 from ....geometry.tolerances import SKIN
 from ..shared.rules import Rules
 from .contacts import Contacts
-from .pieces import Pieces
+from .polygons import WalkablePolygons
 
 
-def without_crack_floors(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pieces:
+def without_crack_floors(pieces: WalkablePolygons, contacts: Contacts, rules: Rules) -> WalkablePolygons:
     """The pieces without the ground that only shows through a crack above it, and its fences."""
     if not (len(contacts.cracks) and len(pieces.fences)):
         return pieces

@@ -10,12 +10,12 @@ from ...check.soup import Soup
 from ..shared.rules import Rules
 from .contacts import Contacts, find_contacts
 from .cracks import without_crack_floors
-from .pieces import Pieces, cut_pieces, plane_leaders
+from .polygons import WalkablePolygons, cut_pieces, plane_leaders
 from .risers import find_risers
 from .steep_flights import with_steep_flights_walled
 
 
-def _free_ground(soup: Soup, rules: Rules, window: Floats, cutting: Report) -> Pieces:
+def _free_ground(soup: Soup, rules: Rules, window: Floats, cutting: Report) -> WalkablePolygons:
     cutting(0)
     leader = plane_leaders(soup, rules)
     ground = np.flatnonzero(rules.gentle)
@@ -29,7 +29,7 @@ def _free_ground(soup: Soup, rules: Rules, window: Floats, cutting: Report) -> P
 
 def joined_ground(
     soup: Soup, rules: Rules, window: Floats, cutting: Report
-) -> tuple[Pieces, Contacts | None]:
+) -> tuple[WalkablePolygons, Contacts | None]:
     """The pieces in a (2, 2) window, and their contacts if there are any pieces.
 
     The soup must have every triangle that reaches into the window.

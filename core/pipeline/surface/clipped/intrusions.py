@@ -12,7 +12,7 @@ from ....geometry.shapes import boxes
 from ....geometry.tolerances import FLUSH, SKIN, SPECK
 from ...check.soup import Soup
 from ..shared.rules import Rules, flush_ranks
-from .stacks import BATCH, near_in_height
+from .box_search import BATCH, near_in_height
 
 # Irrational weights for a triangle's coordinates, whose sum breaks ties between flush planes.
 _SCRAMBLE = np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])

@@ -12,7 +12,7 @@ from ....geometry.clipper import Rings, cleaned, closed, grown, less, rings_of_e
 from ....geometry.shapes import lines, polygons_of, strips
 from ....geometry.tolerances import GRID, SKIN, SPECK
 from ..shared.rules import Rules
-from .pieces import Pieces
+from .polygons import WalkablePolygons
 from .sheet import Sheet
 
 _MANY_FENCES = 100  # then it pays to pick out those at cracks
@@ -48,7 +48,7 @@ def _grounded(outline: shapely.MultiPolygon, sheet: Sheet) -> shapely.MultiPolyg
     return shapely.MultiPolygon(list(parts[np.unique(sheet.index.query(parts, "intersects")[0])]))
 
 
-def outlines_of(sheets: Sequence[Sheet], pieces: Pieces, rules: Rules) -> Shapes:
+def outlines_of(sheets: Sequence[Sheet], pieces: WalkablePolygons, rules: Rules) -> Shapes:
     """A multipolygon for each sheet, before erosion."""
     shapes = np.concatenate([sheet.shapes for sheet in sheets])
     owner = np.repeat(np64.arange(len(sheets)), [len(sheet.shapes) for sheet in sheets])

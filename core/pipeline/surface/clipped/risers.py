@@ -12,13 +12,13 @@ from ....geometry.tolerances import FLUSH, SPECK
 from ...check.soup import Soup
 from ..shared.rules import Rules
 from .contacts import nearby_edges, twin_edges
-from .pieces import Pieces
+from .polygons import WalkablePolygons
 
 # The cosine between two edges that face each other; some pair around any hole is under -0.5.
 _FACING = -0.3
 
 
-def _edges_beside(pieces: Pieces, corners: Floats, rules: Rules, window: Floats) -> Floats:
+def _edges_beside(pieces: WalkablePolygons, corners: Floats, rules: Rules, window: Floats) -> Floats:
     """The edges where the ground ends next to one of the given triangles, cut to a window."""
     edges = pieces.edges[0]
     edges = np.delete(edges, twin_edges(edges)[0], axis=0)
@@ -63,7 +63,9 @@ def _spans(edges: Floats, rules: Rules) -> tuple[Floats, Floats]:
     return pairs[wide], (extra[..., None] * axis[met] * [[-1], [1]])[wide]
 
 
-def find_risers(soup: Soup, rules: Rules, steep: Mask, pieces: Pieces, window: Floats) -> tuple[Ints, Shapes]:
+def find_risers(
+    soup: Soup, rules: Rules, steep: Mask, pieces: WalkablePolygons, window: Floats
+) -> tuple[Ints, Shapes]:
     """The parts of steep triangles that the agent steps over: each one's triangle, and its plan."""
     faces = np.flatnonzero(steep)
     corners = soup.corners[faces]

@@ -13,7 +13,7 @@ from ....geometry.overlay import grow
 from ....geometry.shapes import polygons_of, spots
 from ....geometry.tolerances import SPECK
 from ....support.memo import digest
-from .clashes import where_above
+from .self_overlaps import where_above
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from ....geometry.tolerances import FLUSH, SPECK
 from ..shared.flights import Risers, too_steep
 from ..shared.rules import LEAST_RISER_SLOPE, Rules
 from .contacts import Contacts, nearby_edges
-from .pieces import Pieces
+from .polygons import WalkablePolygons
 
 # In steps: how far apart the lines are along which a flight is measured, and how far each reaches either way.
 _SPACING, _REACH = 0.4, 2.5
@@ -59,7 +59,7 @@ def _risers(line: Ints, along: Floats, z: Floats, enters: Mask, rules: Rules) ->
     return foot[foot >= 0], top[foot >= 0]
 
 
-def with_steep_flights_walled(pieces: Pieces, contacts: Contacts, rules: Rules) -> Pieces:
+def with_steep_flights_walled(pieces: WalkablePolygons, contacts: Contacts, rules: Rules) -> WalkablePolygons:
     """The pieces, with a bar along the foot and nosing of each riser of too steep a flight."""
     is_gentle, (edges, piece) = rules.gentle[pieces.leader], pieces.edges
     at_step = ~contacts.shared[contacts.border] | (np.diff(is_gentle[contacts.pairs], axis=1)[:, 0])

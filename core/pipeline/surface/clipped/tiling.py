@@ -16,9 +16,9 @@ from ....geometry.overlay import cut_to
 from ....geometry.tolerances import SPECK
 from ..shared.density import TooDense
 from ..shared.rules import Rules
-from .clashes import Clashes
 from .contacts import Contacts
-from .pieces import Pieces
+from .polygons import WalkablePolygons
+from .self_overlaps import SelfOverlaps
 from .sheet import Sheet
 from .untangle import untangle
 
@@ -43,11 +43,11 @@ def halves(tile: Floats) -> list[Floats]:
     return [low, high]
 
 
-def find_sheets(pieces: Pieces, contacts: Contacts, rules: Rules, within: Floats) -> list[Sheet]:
+def find_sheets(pieces: WalkablePolygons, contacts: Contacts, rules: Rules, within: Floats) -> list[Sheet]:
     """The sheets that cover a (2, 2) box."""
     island = components(len(pieces.shapes), *contacts.pairs.T)
-    clashes = Clashes(pieces, island, rules)
-    apron = rules.apron
+    clashes = SelfOverlaps(pieces, island, rules)
+    apron = rules.tile_margin
     smallest = max(rules.radius / 2, 2 * rules.crack)
     sheets: list[Sheet] = []
     knots: Counter[tuple[float, ...]] = Counter()

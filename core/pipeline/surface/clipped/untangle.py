@@ -62,10 +62,10 @@ def untangle(
     joins, entries = np.r_[touching, touching[:, ::-1]], np.tile(lines(contacts.segments[sheet.contacts]), 2)
     distance = shapely.distance(tile, entries)
     in_tile = shapely.intersects(grow(tile, rules.crack), sheet.shapes)
-    inner = (distance <= rules.apron - rules.radius) & in_tile[joins[:, 1]]
-    outer = ~inner & (distance < rules.apron)
+    inner = (distance <= rules.tile_margin - rules.radius) & in_tile[joins[:, 1]]
+    outer = ~inner & (distance < rules.tile_margin)
 
-    trimmed = _in_reach(sheet.shapes, joins[outer], entries[outer], rules.apron - distance[outer])
+    trimmed = _in_reach(sheet.shapes, joins[outer], entries[outer], rules.tile_margin - distance[outer])
 
     claimed = ~in_tile
     for seed in np.argsort(shapely.distance(sheet.shapes, tile.centroid), kind="stable"):

@@ -11,7 +11,7 @@ from ....geometry.shapes import polygons_of
 from ....geometry.tolerances import SKIN
 from ....support.progress import reporting
 from ..clipped.outlines import outlines_of
-from ..clipped.pieces import Pieces
+from ..clipped.polygons import WalkablePolygons
 from ..clipped.sheet import Sheet
 from ..shared.rules import Rules
 from .patch import AnySheet, Patch
@@ -40,7 +40,11 @@ def eroded_patches(free: Shapes, sheets: Sequence[AnySheet], rules: Rules, origi
 
 
 def trace_patches(
-    sheets: Sequence[Sheet], pieces: Pieces, rules: Rules, origin: Floats, report: Callable[[float], None]
+    sheets: Sequence[Sheet],
+    pieces: WalkablePolygons,
+    rules: Rules,
+    origin: Floats,
+    report: Callable[[float], None],
 ) -> list[Patch]:
     """The patches of clipped sheets, outlined and eroded a batch at a time."""
     batches: list[list[Sheet]] = []

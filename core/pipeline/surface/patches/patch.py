@@ -46,7 +46,7 @@ def _within(creases: Floats, district: Floats) -> Floats:
     return np.concatenate([creases, np.stack([ends - reach, ends + reach], axis=1)])
 
 
-def with_breaks(
+def with_breaklines(
     patches: Sequence[Patch], bends: Mapping[Any, Ints], borders: Floats, is_crease: Mask, district: Floats
 ) -> list[Patch]:
     """The patches, each with the creases and steps that are on it or beside it.

@@ -13,9 +13,9 @@ from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, batches, spread
 from ....geometry.convex import limit
 from ....geometry.tolerances import FLUSH, SKIN
-from .bands import Bands
 from .canvas import Canvas, keys_of
-from .footholds import Footholds, gradients
+from .height_bands import HeightBands
+from .samples import Samples, gradients
 from .segments import Segments
 
 # A barrier's kind says from what height over the ground it blocks. A wall does from a step up. An obstacle
@@ -35,7 +35,7 @@ _FAR = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Stances:
+class Probes:
     """Pixels in which barriers are looked for, each with the ground that they are measured from."""
 
     pixel: Ints
@@ -44,9 +44,9 @@ class Stances:
     clear: Floats  # how high a wall must be
     exposed: Mask  # whether the ground ends nearby. Elsewhere steep faces are detail, and only walls block.
 
-    def __getitem__(self, chosen: Ints) -> "Stances":
+    def __getitem__(self, chosen: Ints) -> "Probes":
         slopes = self.slopes.take(chosen, axis=1)
-        return Stances(self.pixel[chosen], self.z[chosen], slopes, self.clear[chosen], self.exposed[chosen])
+        return Probes(self.pixel[chosen], self.z[chosen], slopes, self.clear[chosen], self.exposed[chosen])
 
     @property
     def tilt(self) -> Floats:
@@ -54,7 +54,7 @@ class Stances:
         return np.abs(self.slopes[0]) + np.abs(self.slopes[1])
 
 
-def stances_of(found: Footholds, canvas: Canvas) -> Stances:
+def probes_of(found: Samples, canvas: Canvas) -> Probes:
     """The stance of each foothold: its slope, how high a wall must be, and whether the ground ends near."""
     step, slopes = canvas.rules.step, gradients(found, canvas)
     # On steep stairs a pixel holds the riser after next, which is no wall if its tread is joined.
@@ -66,7 +66,7 @@ def stances_of(found: Footholds, canvas: Canvas) -> Stances:
         ends[high] = ends[found.joins[way, high]] = True
     exposed = ends.copy()
     exposed[found.joins.take(np.flatnonzero(ends), axis=1)] = True
-    return Stances(found.pixel, found.z, slopes, clear, exposed)
+    return Probes(found.pixel, found.z, slopes, clear, exposed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ class Barriers:
             canvas, Segments.joined([each for each, _ in parts]), np.concatenate([at for _, at in parts])
         )
 
-    def hits(self, stances: Stances) -> Iterator[tuple[Ints, Segments, Floats, Floats]]:
+    def hits(self, stances: Probes) -> Iterator[tuple[Ints, Segments, Floats, Floats]]:
         """In batches: a stance, a section that blocks there, and the shares of it between which it does."""
         rules, viewport = self.canvas.rules, self.canvas.viewport
         keys = keys_of(stances.pixel, stances.z)
@@ -113,7 +113,7 @@ class Barriers:
             some = np.flatnonzero((start <= end) & (low < rules.height))
             yield stance[some], sections[some], start[some], end[some]
 
-    def blocked(self, stances: Stances) -> Mask:
+    def blocked(self, stances: Probes) -> Mask:
         """Whether anything blocks in each stance."""
         found = np.zeros(len(stances.z), bool)
         # Among fine things a few of the sections find most, and the rest are only asked about what is left.
@@ -129,7 +129,7 @@ class Barriers:
                 found[left[stance]] = True
         return found
 
-    def points(self, stances: Stances) -> tuple[Ints, Floats]:
+    def points(self, stances: Probes) -> tuple[Ints, Floats]:
         """The corners of what blocks: each one's stance, in rising order, and the (2, n) points."""
         owners, points = [np.empty(0, np.int64)], [np.empty((2, 0))]
         for stance, sections, start, end in self.hits(stances):
@@ -142,7 +142,7 @@ class Barriers:
         return stance[order], np.concatenate(points, axis=1).take(order, axis=1)
 
 
-def is_on_a_floor(edges: Segments, found: Footholds, canvas: Canvas) -> Mask:
+def is_on_a_floor(edges: Segments, found: Samples, canvas: Canvas) -> Mask:
     """Whether each edge is well inside the triangle that the render showed, and a step over it or buried."""
     rules, middles = canvas.rules, edges.middles
     foothold = found.nearest(canvas.viewport.pixel_at(middles), middles[2], BURIED * rules.step)
@@ -158,13 +158,13 @@ def is_on_a_floor(edges: Segments, found: Footholds, canvas: Canvas) -> Mask:
     return inside
 
 
-def bands_over(canvas: Canvas, stances: Stances, low: float, high: float) -> Bands:
+def bands_over(canvas: Canvas, stances: Probes, low: float, high: float) -> HeightBands:
     """The ranges between two heights over some stances, widened for their slopes."""
     spare = _FAR * stances.tilt + FLUSH
-    return Bands(canvas.viewport, stances.pixel, stances.z + low - spare, stances.z + high + spare)
+    return HeightBands(canvas.viewport, stances.pixel, stances.z + low - spare, stances.z + high + spare)
 
 
-def in_pixels(segments: Segments, canvas: Canvas, bands: Bands) -> Segments:
+def in_pixels(segments: Segments, canvas: Canvas, bands: HeightBands) -> Segments:
     """Segments cut at the borders of pixels, without most of what is outside the bands."""
     low, high = segments.bounds
     is_long = ((high[:2] - low[:2]) > 2).any(axis=0) | (low[:2] < 0).any(axis=0)
@@ -175,7 +175,7 @@ def in_pixels(segments: Segments, canvas: Canvas, bands: Bands) -> Segments:
 
 
 def binned(
-    sections: Segments, kinds: Ints, canvas: Canvas, bands: Bands, shift: int = 0
+    sections: Segments, kinds: Ints, canvas: Canvas, bands: HeightBands, shift: int = 0
 ) -> tuple[Segments, Ints]:
     """The sections that are in the bands, each with its kind as its source, and their pixels.
 

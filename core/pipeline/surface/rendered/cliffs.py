@@ -7,7 +7,7 @@ import numpy as np
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
 from .canvas import Canvas
-from .footholds import Footholds, joins_among
+from .samples import Samples, joins_among
 
 # A walk along the nearest of eight directions is up to 22.5 degrees off the fall line.
 _KEEPS_CLIMBING = 0.9
@@ -21,7 +21,7 @@ _LEAST_SLOPE = 0.05
 _HALF_SIDE = 0.6
 
 
-def _climb(found: Footholds, canvas: Canvas, steep: Ints) -> Floats:
+def _climb(found: Samples, canvas: Canvas, steep: Ints) -> Floats:
     """For some steep footholds: the height of the unbroken steep run that each is on, along the fall line."""
     rules, pitch = canvas.rules, canvas.viewport.pitch
     uphill = canvas.planes[:2].take(found.triangle[steep], axis=1)
@@ -47,7 +47,7 @@ def _climb(found: Footholds, canvas: Canvas, steep: Ints) -> Floats:
     return climb
 
 
-def _too_steep_overall(found: Footholds, canvas: Canvas, steep: Ints) -> Mask:
+def _too_steep_overall(found: Samples, canvas: Canvas, steep: Ints) -> Mask:
     """Whether the ground around each is mostly steep faces, and past the limit once it is smoothed.
 
     The square is so wide that one step in it stays under the limit. Stairs are mostly treads.
@@ -74,7 +74,7 @@ def _too_steep_overall(found: Footholds, canvas: Canvas, steep: Ints) -> Mask:
     return (share > 0.5) & (np.hypot(x, y) > rules.slope * pitch)
 
 
-def find_cliffs(found: Footholds, canvas: Canvas) -> Mask:
+def find_cliffs(found: Samples, canvas: Canvas) -> Mask:
     """Per foothold: whether it is on steep ground that climbs more than a step."""
     cliff, steep = np.zeros(len(found), bool), np.flatnonzero(found.steep)
     if len(steep):

@@ -9,7 +9,7 @@ from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of, spread
 from ....geometry.loops import Loops
 from ....geometry.tolerances import SKEW_WEIGHT, SPECK
-from .barriers import Barriers, Stances
+from .barriers import Barriers, Probes
 from .canvas import WAYS, Canvas
 
 # Metres by which a point of a barrier may stay on the ground's side of the outline.
@@ -65,7 +65,7 @@ def _following(ring: Ints) -> Ints:
     return Loops(ring, np.bincount(ring)).after
 
 
-def _beyond(stances: Stances, joined: Ints, own: Ints, offset: Ints, canvas: Canvas) -> Stances:
+def _beyond(stances: Probes, joined: Ints, own: Ints, offset: Ints, canvas: Canvas) -> Probes:
     """The stances at (2, n) offsets from some footholds: a joined one's, or their own ground extended."""
     here = stances[own]
     extended = here.z + (here.slopes * offset).sum(axis=0)
@@ -75,11 +75,11 @@ def _beyond(stances: Stances, joined: Ints, own: Ints, offset: Ints, canvas: Can
     # What is a wall only to lower ground, as the next riser is to the floor beside stairs, does not count.
     clear = np.maximum(there.clear, extended + here.clear - z)
     pixel = here.pixel + offset[0] + offset[1] * canvas.viewport.width
-    return Stances(pixel, z, there.slopes, clear, there.exposed | is_own)
+    return Probes(pixel, z, there.slopes, clear, there.exposed | is_own)
 
 
 def _blocking(
-    stances: Stances, joined: Ints, own: Ints, offset: Ints, barriers: Barriers
+    stances: Probes, joined: Ints, own: Ints, offset: Ints, barriers: Barriers
 ) -> tuple[Ints, Floats]:
     """What blocks beyond some gates, given as for `_beyond`: each point's gate, rising, and the points."""
     canvas = barriers.canvas
@@ -179,7 +179,7 @@ def _is_pinhole(ring: Ints, moves: Ints, real: Mask) -> Mask:
 
 
 def trace(
-    members: Ints, joins: Ints, wider: Ints, stances: Stances, barriers: Barriers
+    members: Ints, joins: Ints, wider: Ints, stances: Probes, barriers: Barriers
 ) -> tuple[Floats, Ints, Ints]:
     """The rings around some open footholds: (n, 2) points in metres, each one's ring, and a member beside it.
 

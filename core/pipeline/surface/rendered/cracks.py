@@ -1,4 +1,4 @@
-"""Footholds for the pixels whose samples fell through a crack in the ground.
+"""Samples for the pixels whose samples fell through a crack in the ground.
 
 Any number of samples in a row can fall through a grating, so they are looked for from the ground's own
 edges and not from the footholds around them.
@@ -12,10 +12,10 @@ import numpy as np
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of
 from ....geometry.tolerances import FLUSH, SKIN
-from .bands import Bands
 from .canvas import MICRONS, Canvas, keys_of
 from .faces import Faces
-from .footholds import Footholds, first_above, with_joins
+from .height_bands import HeightBands
+from .samples import Samples, first_above, with_joins
 from .segments import Segments, TriangleIndex
 
 # In widths of a crack: the way across one along a diagonal, and across the place where two meet.
@@ -77,7 +77,9 @@ def _spanning(pixel: Ints, z: Floats, canvas: Canvas) -> Ints:
     near = np.flatnonzero(rules.gentle)
     low, high = (each.take(near, axis=1) for each in canvas.bounds)
     margin = max(reach - 1, 0) * np.array([[1], [1], [0]])
-    near = near[Bands(viewport, pixel, z - rules.step, z + rules.step).meets(low - margin, high + margin)]
+    near = near[
+        HeightBands(viewport, pixel, z - rules.step, z + rules.step).meets(low - margin, high + margin)
+    ]
     ground = TriangleIndex(canvas.corners.take(near, axis=2), canvas.planes.take(near, axis=1), viewport)
     starts = np.tile(np.vstack([viewport.middles(pixel), z]), 8)
     rays = Segments(
@@ -101,7 +103,7 @@ def _has_headroom(keys: Ints, fragments: Ints, canvas: Canvas) -> Mask:
     return ~first_above(fragments, keys, canvas.rules.step, canvas.rules.height - FLUSH)[0]
 
 
-def _in_cracks(found: Footholds, canvas: Canvas, fragments: Ints) -> Footholds | None:
+def _in_cracks(found: Samples, canvas: Canvas, fragments: Ints) -> Samples | None:
     """The footholds that the render missed, unjoined."""
     rules, (pixel, z, offsets) = canvas.rules, _beside_rims(canvas)
     keys = keys_of(pixel, z)
@@ -129,12 +131,10 @@ def _in_cracks(found: Footholds, canvas: Canvas, fragments: Ints) -> Footholds |
     if not len(kept := kept[~first_above(found.keys, keys[kept], 0, rules.height)[0]]):
         return None
     triangle, z, unjoined = triangle[kept], z[kept], np.tile(np64.arange(len(kept)), (4, 1))
-    return Footholds(
-        pixel[kept], triangle, z, triangle, z, np.zeros(len(z), bool), has_ground[kept], unjoined
-    )
+    return Samples(pixel[kept], triangle, z, triangle, z, np.zeros(len(z), bool), has_ground[kept], unjoined)
 
 
-def with_cracks_filled(found: Footholds, canvas: Canvas, fragments: Ints) -> Footholds:
+def with_cracks_filled(found: Samples, canvas: Canvas, fragments: Ints) -> Samples:
     """The footholds, with one put in wherever a sample fell through a crack.
 
     fragments: the sorted keys of all that the render showed.
@@ -146,7 +146,7 @@ def with_cracks_filled(found: Footholds, canvas: Canvas, fragments: Ints) -> Foo
     order = np.argsort(np.r_[found.keys[kept], fills.keys], kind="stable")
     merged = {
         field.name: np.concatenate([getattr(found, field.name)[kept], getattr(fills, field.name)])[order]
-        for field in fields(Footholds)
+        for field in fields(Samples)
         if field.name != "joins"
     }
-    return with_joins(Footholds(**merged, joins=found.joins), canvas)
+    return with_joins(Samples(**merged, joins=found.joins), canvas)

@@ -7,12 +7,12 @@ import numpy as np
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of
 from ....geometry.tolerances import FLUSH, SKIN, SPECK
-from .bands import Bands
-from .barriers import BURIED, DROP, Barriers, Stances, bands_over, binned, in_pixels, is_on_a_floor
+from .barriers import BURIED, DROP, Barriers, Probes, bands_over, binned, in_pixels, is_on_a_floor
 from .canvas import keys_of
 from .faces import Faces
-from .footholds import Footholds
-from .segments import Crossings, Segments
+from .height_bands import HeightBands
+from .samples import Samples
+from .segments import Segments, TriangleHits
 
 # Where a drop starts along a section is looked for at so many places, and again between two of them.
 _TRIES = 8
@@ -32,14 +32,18 @@ class _Tester:
             2 * canvas.rules.step + np.abs(edges.b[2] - edges.a[2]),
         )
         order = np.argsort(pixel, kind="stable")
-        bands = Bands(canvas.viewport, pixel[order], (middles[2] - reach)[order], (middles[2] + reach)[order])
+        bands = HeightBands(
+            canvas.viewport, pixel[order], (middles[2] - reach)[order], (middles[2] + reach)[order]
+        )
         chosen = faces.among(
             faces.facing, bands, max((canvas.rules.crack + beyond) / canvas.viewport.pitch - 1, 0)
         )
         self._rules, self._pitch = faces.canvas.rules, faces.canvas.viewport.pitch
         self._ground, self._gentle = faces.index_of(chosen), faces.gentle[chosen]
 
-    def _rays(self, points: Floats, way: Floats, length: float | Floats, reach: float) -> Iterator[Crossings]:
+    def _rays(
+        self, points: Floats, way: Floats, length: float | Floats, reach: float
+    ) -> Iterator[TriangleHits]:
         start, end = (points + way * (distance / self._pitch) for distance in (SKIN, length))
         return self._ground.under(Segments(start, end, np64.arange(points.shape[1])), reach)
 
@@ -51,7 +55,7 @@ class _Tester:
             found[each.segment[fits]] = True
         return found
 
-    def _is_tread(self, points: Floats, way: Floats, hits: Crossings) -> Mask:
+    def _is_tread(self, points: Floats, way: Floats, hits: TriangleHits) -> Mask:
         """Whether the ground that each ray meets is broad enough for stairs, there or a radius to one side.
 
         The treads of a spiral stair are mere ledges at their narrow ends.
@@ -177,7 +181,7 @@ def _unbridged(faces: Faces, tops: Segments, to_foot: Floats) -> Segments:
     return Segments.joined([tops[~is_cut], tops[is_cut].between(first[is_cut], last[is_cut])])
 
 
-def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
+def _bevel_tops(faces: Faces, drops: Segments, feet: HeightBands) -> Segments:
     """The upper edges of steep faces that lead to a drop. Such a bevel is not trodden on."""
     canvas, (heights, _, tails) = faces.canvas, faces.slopes
     drops = drops[~faces.gentle[drops.source]]
@@ -191,7 +195,7 @@ def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
     order, uphill = np.argsort(pixel, kind="stable"), canvas.planes[:2, faces.triangle[tops.source]]
     down = -uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
     z, top = drops.middles[2][order], tops.middles[2]
-    over = Bands(canvas.viewport, pixel[order], z, z + canvas.rules.step).holds(
+    over = HeightBands(canvas.viewport, pixel[order], z, z + canvas.rules.step).holds(
         canvas.viewport.pixel_at(tops.middles[:2] + down), top, top
     )
     # A drop near the foot may be no more than the end of a plank, so each top is then tested itself.
@@ -199,7 +203,7 @@ def _bevel_tops(faces: Faces, drops: Segments, feet: Bands) -> Segments:
     return _unbridged(faces, tops[over], to_foot[:, over])
 
 
-def find_drops(faces: Faces, found: Footholds, stances: Stances, flights: Floats) -> Barriers:
+def find_drops(faces: Faces, found: Samples, stances: Probes, flights: Floats) -> Barriers:
     """The drops near some stances. `flights` are (3, n) points on steep flights, which count as drops."""
     canvas, step = faces.canvas, faces.canvas.rules.step
     ends = bands_over(canvas, stances[np.flatnonzero(stances.exposed)], -step, step)

@@ -7,8 +7,8 @@ import numpy as np
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
-from .bands import Bands
 from .canvas import Canvas
+from .height_bands import HeightBands
 from .segments import Segments, TriangleIndex
 
 # Faces that lean over further than this cosine carry no ground and lead to none.
@@ -89,7 +89,7 @@ class Faces:
         """(3, n) the sides at which a surface of ground ends."""
         return self.facing & ~self.across(self.facing)
 
-    def among(self, chosen: Mask, bands: Bands, margin: float = 0.0) -> Ints:
+    def among(self, chosen: Mask, bands: HeightBands, margin: float = 0.0) -> Ints:
         """Those of some faces that may reach into bands, or come within a margin in pixels."""
         own, aside = np.flatnonzero(chosen), margin * np.array([[1], [1], [0]])
         low, high = (each.take(own, axis=1) for each in self.bounds)

@@ -14,20 +14,20 @@ from ....support.progress import Stage
 from ...check.soup import Soup
 from ..shared.raster import Rasteriser
 from ..shared.rules import Rules
-from .barriers import Barriers, stances_of
-from .breaks import Breaks, find_breaks
+from .barriers import Barriers, probes_of
+from .breaklines import Breaklines, find_breaklines
 from .canvas import Canvas, Viewport
 from .cliffs import find_cliffs
 from .contours import trace
 from .cracks import with_cracks_filled
 from .drops import find_drops
 from .faces import Faces
-from .footholds import Footholds, flood, render_footholds
-from .kinds import split_kinds
-from .parting import FootholdSheet, split_into_sheets
-from .planes import ROUGH, GroundFit, fit_ground
+from .floors_and_areas import split_kinds
+from .plane_fit import ROUGH, GroundFit, fit_ground
+from .samples import Samples, flood, render_samples
 from .sheet import MARGIN, NOTHING, RenderedSheet
 from .steep_flights import find_steep_flights
+from .tiling import SampleSheet, split_into_sheets
 from .walls import find_walls, near_faces
 
 # The share of the height error that the surface may use up at samples. The rest is for the ground between.
@@ -39,10 +39,10 @@ _RIM = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Traced:
+class RenderedDistrict:
     """A district's sheets, and the lines at which their height surfaces bend."""
 
-    bends: dict[RenderedSheet, Ints]  # indices into lines
+    sheets: dict[RenderedSheet, Ints]  # indices into lines
     lines: Floats  # (n, 2, 2) metres
     is_crease: Mask  # (n,) or else a step
 
@@ -59,7 +59,7 @@ def fewest(radius: float, pitch: float) -> int:
     return max(int(math.pi * max(radius / pitch - _RIM, 0) ** 2), _SPECK)
 
 
-def _roomy(found: Footholds, least: int) -> Footholds:
+def _roomy(found: Samples, least: int) -> Samples:
     label = flood(found.joins)
     return found[np.bincount(label)[label] >= least]
 
@@ -71,14 +71,14 @@ def render_district(
     error: float,
     rasteriser: Rasteriser,
     stage: Stage,
-) -> Traced:
+) -> RenderedDistrict:
     """The sheets that cover a (2, 2) box, for agents between two radii."""
-    nothing, pitch = Traced({}, np.empty((0, 2, 2)), np.empty(0, bool)), canvas.viewport.pitch
+    nothing, pitch = RenderedDistrict({}, np.empty((0, 2, 2)), np.empty(0, bool)), canvas.viewport.pitch
 
     # 1. The render shows which ground has headroom, and which of it joins.
     stage("Rendering", 0, 0.3)(0)
-    seen = render_footholds(canvas, rasteriser)
-    found, overhead = with_cracks_filled(seen.footholds, canvas, seen.fragments), seen.overhead
+    seen = render_samples(canvas, rasteriser)
+    found, overhead = with_cracks_filled(seen.walkable, canvas, seen.fragments), seen.overhead
 
     # 2. Cliffs go, and so does whatever is too small to stand on, such as leaves and table ware.
     cliff, cliffs = find_cliffs(found, canvas), np.zeros(len(overhead), bool)
@@ -89,7 +89,7 @@ def render_district(
 
     # 3. The triangles near that ground give its walls and drops, which block the pixels that they are in.
     stage("Finding edges", 0.3, 0.7)(0)
-    stances = stances_of(found, canvas)
+    stances = probes_of(found, canvas)
     faces, near = near_faces(canvas, stances)
     walls = find_walls(faces, found, near, stances, overhead, cliffs)
     is_open = ~walls.blocked(stances)
@@ -113,7 +113,7 @@ def render_district(
 
     # 5. Floors, ramps and treads keep their planes and edges. Other ground keeps its samples.
     fit = fit_ground(free, faces, error)
-    breaks = find_breaks(free, faces, fit)
+    breaks = find_breaklines(free, faces, fit)
     sections = breaks.sections
     beside = free.nearest(canvas.viewport.pixel_at(sections.middles), sections.middles[2], canvas.rules.step)
     bends = {}
@@ -123,7 +123,7 @@ def render_district(
             at = np.minimum(np.searchsorted(each.members, beside), len(each.members) - 1)
             bends[sheet] = np.unique(sections.source[each.members[at] == beside])
     lines = breaks.lines
-    return Traced(
+    return RenderedDistrict(
         bends, canvas.viewport.to_metres(np.stack([lines.a[:2].T, lines.b[:2].T], axis=1)), lines.source == 0
     )
 
@@ -143,12 +143,12 @@ def _outlines(points: Floats, ring: Ints, owner: Ints) -> Any:
 
 
 def _sheet(
-    part: FootholdSheet,
+    part: SampleSheet,
     outline: Any,
-    found: Footholds,
+    found: Samples,
     fit: GroundFit,
     faces: Faces,
-    breaks: Breaks,
+    breaks: Breaklines,
     error: float,
 ) -> RenderedSheet:
     whole, members, step = faces.canvas.viewport, part.members, faces.canvas.rules.step

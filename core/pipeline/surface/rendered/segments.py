@@ -84,7 +84,7 @@ class Segments:
 
 
 @dataclass(frozen=True, eq=False)
-class Crossings:
+class TriangleHits:
     """The stretches over which segments and triangles meet in plan."""
 
     segment: Ints
@@ -92,8 +92,8 @@ class Crossings:
     shares: Floats  # (2, n) of the segment, where each starts and ends
     rises: Floats  # (2, n) how far the triangle is above the segment there
 
-    def __getitem__(self, chosen: Ints) -> "Crossings":
-        return Crossings(
+    def __getitem__(self, chosen: Ints) -> "TriangleHits":
+        return TriangleHits(
             self.segment[chosen], self.triangle[chosen], self.shares[:, chosen], self.rises[:, chosen]
         )
 
@@ -116,7 +116,7 @@ class TriangleIndex:
     def _boxes(self) -> Floats:
         return np.vstack([self.corners.min(axis=0), -self.corners.max(axis=0)]).astype(np.float32)
 
-    def under(self, segments: Segments, reach: float) -> Iterator[Crossings]:
+    def under(self, segments: Segments, reach: float) -> Iterator[TriangleHits]:
         """In batches, those that may be within a reach in height. One may be listed more than once."""
         if not len(segments):
             return
@@ -144,7 +144,7 @@ class TriangleIndex:
             met = np.flatnonzero(meet)
             yield self._crossings(segments, waiting[place[met]], np.repeat(own, sizes)[met])
 
-    def _crossings(self, segments: Segments, segment: Ints, triangle: Ints) -> Crossings:
+    def _crossings(self, segments: Segments, segment: Ints, triangle: Ints) -> TriangleHits:
         start, end = np.zeros(len(segment)), np.ones(len(segment))
         for corner in range(3):
             (x, y), (x1, y1) = (self.corners[k, :2].take(triangle, axis=1) for k in (corner, corner - 2))
@@ -155,4 +155,4 @@ class TriangleIndex:
             segment, triangle, start, end = segment[met], triangle[met], start[met], end[met]
         own, (a, b, c) = segments[segment], self.planes.take(triangle, axis=1)
         rises = [a * x + b * y + c - z for x, y, z in (own.at(start), own.at(end))]
-        return Crossings(segment, triangle, np.stack([start, end]), np.stack(rises))
+        return TriangleHits(segment, triangle, np.stack([start, end]), np.stack(rises))

@@ -16,7 +16,7 @@ from ....geometry.tolerances import FLUSH, SKEW, SPECK
 from ....support.memo import digest
 from .canvas import Viewport
 from .isolines import refined
-from .planes import ROUGH
+from .plane_fit import ROUGH
 from .segments import Segments, TriangleIndex
 
 NOTHING = -2  # in place of a plane, for a pixel with no ground

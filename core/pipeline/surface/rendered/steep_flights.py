@@ -4,10 +4,9 @@ import numpy as np
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of, components, matches, spread
-from ....geometry.tolerances import FLUSH
-from ..shared.flights import Risers, nosings_of, too_steep
+from ..shared.flights import Risers, nosings_of, riser_feet, too_steep
 from .faces import Faces
-from .footholds import Footholds
+from .samples import Samples
 from .segments import Segments
 
 # A flight is measured along this many joins, around a place where the next few climb steeply.
@@ -18,7 +17,7 @@ _APART = 1 / (_LOOKS - 1)
 _CORNER = 3  # pixels
 
 
-def _walks(found: Footholds, faces: Faces) -> Ints:
+def _walks(found: Samples, faces: Faces) -> Ints:
     """(n, _JOINS + 1) footholds in a straight line, going uphill through each place that climbs steeply."""
     rules, pitch, z = faces.canvas.rules, faces.canvas.viewport.pitch, found.z
     # Gentle ground never climbs that fast, so it starts only where one join does.
@@ -91,7 +90,7 @@ def _is_broad(pixel: Ints, width: int) -> Mask:
     return broad[group][own]
 
 
-def find_steep_flights(found: Footholds, faces: Faces) -> Floats:
+def find_steep_flights(found: Samples, faces: Faces) -> Floats:
     """(3, n) points on the feet and nosings of flights that are too steep, about one a pixel."""
     rules, viewport = faces.canvas.rules, faces.canvas.viewport
     walks = _walks(found, faces)
@@ -111,9 +110,7 @@ def find_steep_flights(found: Footholds, faces: Faces) -> Floats:
     walk, hop, join, z, start, end = walk[row], hop[row], join[row], z[seen], start[seen], end[seen]
     length = viewport.pitch * np.hypot(*(b - a)[:2])[join]
     at = hop + share
-    foot = np.flatnonzero(
-        (np.diff(walk) == 0) & (np.diff(z) > rules.slope * np.diff(at) * length[1:] + FLUSH)
-    )
+    foot = riser_feet(walk, z, np.diff(at) * length[1:], rules)
     top = foot + 1
     # The triangles' own edges place each riser more closely than the looks do.
     nosing = np.maximum(hop[top] + start[top], at[foot])

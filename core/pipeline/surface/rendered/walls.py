@@ -5,14 +5,13 @@ import numpy as np
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
 from ..shared.raster import scan_rows
-from .bands import Bands
 from .barriers import (
     CLIFF,
     CLIFF_TOP,
     OBSTACLE,
     WALL,
     Barriers,
-    Stances,
+    Probes,
     bands_over,
     binned,
     in_pixels,
@@ -20,7 +19,8 @@ from .barriers import (
 )
 from .canvas import Canvas
 from .faces import Faces
-from .footholds import Footholds
+from .height_bands import HeightBands
+from .samples import Samples
 from .segments import Segments
 
 # In pixels. A triangle no wider than the first leaves no pixel out between its edges, so it needs no cuts.
@@ -28,7 +28,7 @@ from .segments import Segments
 _NARROW, _TINY = 0.9, 0.2
 
 
-def near_faces(canvas: Canvas, stances: Stances) -> tuple[Faces, Bands]:
+def near_faces(canvas: Canvas, stances: Probes) -> tuple[Faces, HeightBands]:
     """The triangles that may be between a step under some foothold and head height, and that range."""
     near = bands_over(canvas, stances, -canvas.rules.step, canvas.rules.height)
     return Faces(canvas, np.flatnonzero(near.meets(*canvas.bounds))), near
@@ -57,7 +57,7 @@ def _corners(faces: Faces, chosen: Ints) -> Segments:
     return Segments(points, points, chosen[face])
 
 
-def _sections(faces: Faces, chosen: Mask, kinds: Ints, bands: Bands) -> list[tuple[Segments, Ints]]:
+def _sections(faces: Faces, chosen: Mask, kinds: Ints, bands: HeightBands) -> list[tuple[Segments, Ints]]:
     """What stands for some faces in each pixel, and those pixels."""
     canvas, (low, high) = faces.canvas, faces.bounds
     width = np.maximum(high[0] - low[0], high[1] - low[1])
@@ -73,7 +73,7 @@ def _sections(faces: Faces, chosen: Mask, kinds: Ints, bands: Bands) -> list[tup
 
 
 def find_walls(
-    faces: Faces, footholds: Footholds, near: Bands, stances: Stances, overhead: Mask, cliffs: Mask
+    faces: Faces, footholds: Samples, near: HeightBands, stances: Probes, overhead: Mask, cliffs: Mask
 ) -> Barriers:
     """All barriers but drops.
 

@@ -61,13 +61,16 @@ def grown(box: Floats, distance: float) -> Floats:
 
 
 def _sight(rules: Rules) -> float:
-    return rules.apron + _SIGHT * rules.pitch
+    return rules.tile_margin + _SIGHT * rules.pitch
 
 
 def margin_of(rules: Rules) -> float:
     """How far beyond a district a triangle can change its ground."""
     # Rounded up to a quarter of a metre, so that a small change to the agent leaves the windows alone.
-    return np.ceil(4 * max(rules.apron + 2 * rules.widest_riser + 4 * rules.crack, _sight(rules)) + 0.1) / 4
+    return (
+        np.ceil(4 * max(rules.tile_margin + 2 * rules.widest_riser + 4 * rules.crack, _sight(rules)) + 0.1)
+        / 4
+    )
 
 
 def _clear_strips(bounds: Floats, box: Floats, extent: Floats, margin: float) -> list[tuple[int, Floats]]:
@@ -190,7 +193,7 @@ def work_on(
             soup.bounds[:, :2],
             crowd.box[..., None],
         )
-    dense = ((low <= last + rules.apron) & (high >= first - rules.apron)).all(axis=0)
+    dense = ((low <= last + rules.tile_margin) & (high >= first - rules.tile_margin)).all(axis=0)
     # A floor that runs under the whole level would make all of it dense.
     sizes = (high - low).max(axis=0)
     parts = find_districts(soup, rules, dense & (sizes <= np.median(sizes[dense])), district.box)

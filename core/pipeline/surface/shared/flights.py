@@ -1,5 +1,12 @@
-"""The rule for flights: ground that climbs more than a step is no steeper than the max stair slope."""
+"""The one measure of a stair's steepness, which the bake and the diagnosis share.
 
+A flight is ground that climbs more than a step by risers. Its slope is taken from nosing to nosing, as for
+real stairs, and one that is steeper than the max stair slope is a wall. A caller follows the ground along
+straight lines and lists the `Risers` on them. `too_steep` then judges them, and `flight_degrees` gives the
+slope to report.
+"""
+
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,20 +18,39 @@ from .rules import Rules
 
 # A flight is judged over at most this many risers at a time.
 _LONGEST = 24
+# In steps: how much more than the max slope allows a tread may rise or fall, and still be one tread.
+_UNEVEN_TREAD = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Risers:
-    """The rises from gentle ground to gentle ground along straight lines, line by line and uphill."""
+    """The risers that some straight lines cross, sorted by line and then uphill.
 
-    line: Ints
-    foot: Floats  # (2, n) metres along the line, and height
-    top: Floats  # (2, n)
-    nosing: Floats  # (2, 2, n) each end of its upper edge: metres along the line, and to the side of it
+    A riser is a rise from one tread to the next. Its upper edge is the nosing.
+    """
+
+    line: Ints  # (n,) the line that crosses it
+    foot: Floats  # (2, n) in metres: the distance along the line, and the height
+    top: Floats  # (2, n) the same, at the nosing
+    nosing: Floats  # (2, 2, n) each end of the nosing, in metres along the line and to the side of it
+
+
+def riser_feet(line: Ints, heights: Floats, runs: Floats, rules: Rules) -> Ints:
+    """The points of a ground profile from which the next point is higher than the max slope allows.
+
+    line, heights: (n,) for points on gentle ground, in order along each line.
+    runs: (n - 1,) metres in plan from each point to the next.
+    """
+    return np.flatnonzero((np.diff(line) == 0) & (np.diff(heights) > rules.slope * runs + FLUSH))
+
+
+def flight_degrees(rise: float, run: float) -> float:
+    """A flight's slope, from the metres that lie between its first nosing and its last, up and in plan."""
+    return math.degrees(math.atan2(abs(rise), run))
 
 
 def nosings_of(treads: Floats, way: Floats) -> Floats:
-    """The sides by which lines enter some triangles, as `Risers.nosing` has them.
+    """`Risers.nosing` for lines that climb onto some treads: the side by which each enters its triangle.
 
     treads: (3, 2, n) counter-clockwise corners, in metres from a point of each line.
     way: (2, n) the lines' unit vectors.
@@ -38,7 +64,10 @@ def nosings_of(treads: Floats, way: Floats) -> Floats:
 
 
 def _widening(risers: Risers, reach: float) -> Floats:
-    """(2, n) how much deeper all the treads before each riser are, a reach to the left and to the right."""
+    """(2, n) how much the treads fan out, summed up to each riser.
+
+    That is the run which a line would gain if it moved by `reach` metres to the left, and to the right.
+    """
     along, aside = risers.nosing.transpose(1, 0, 2)
     across = aside[1] - aside[0]
     skew = (along[1] - along[0]) / np.where(np.abs(across) > FLUSH, across, np.inf)
@@ -48,9 +77,9 @@ def _widening(risers: Risers, reach: float) -> Floats:
 
 
 def too_steep(risers: Risers, rules: Rules, spacing: float = 0.0, doubt: float = 0.0) -> Mask:
-    """Per riser: whether it is part of a flight that is a wall.
+    """Per riser: whether it is part of a flight that is steeper than the max stair slope.
 
-    As for real stairs, the pitch is taken from nosing to nosing, so one riser does not count: the tallest.
+    From nosing to nosing there is one riser fewer than the flight has, and the tallest is left out.
     Only the shortest such flights are marked, which spares the proper stairs that lead up to one.
     Treads that fan out are judged a radius toward their wide end, where the agent's centre would be
     if this line were a wall. So the narrow end of a spiral stair's treads does not narrow the stair.
@@ -60,14 +89,18 @@ def too_steep(risers: Risers, rules: Rules, spacing: float = 0.0, doubt: float =
     """
     (start, low), (along, high) = risers.foot, risers.top
     tread = start[1:] - along[:-1]
-    joins = (np.diff(risers.line) == 0) & (tread > -FLUSH)
-    joins &= np.abs(low[1:] - high[:-1]) <= rules.slope * np.abs(tread) + 2 * FLUSH + rules.step / 10
-    joins, rise = np.append(joins, False), high - low
+    leads_to_next = (np.diff(risers.line) == 0) & (tread > -FLUSH)
+    leads_to_next &= (
+        np.abs(low[1:] - high[:-1]) <= rules.slope * np.abs(tread) + 2 * FLUSH + _UNEVEN_TREAD * rules.step
+    )
+    leads_to_next, rise = np.append(leads_to_next, False), high - low
     marked, first = np.zeros(len(rise), bool), np.flatnonzero(rise <= rules.step + FLUSH)
     tallest, wider = rise[first], _widening(risers, rules.radius + spacing / 2)
     for count in range(1, _LONGEST):
-        # A flight goes on only if both of the shorter ones in it were fine.
-        goes_on = np.append(np.diff(first) == 1, False) & joins[first + count - 1] & joins[first]
+        # Each flight takes in one more riser, if neither of the two shorter flights in it was a wall.
+        goes_on = (
+            np.append(np.diff(first) == 1, False) & leads_to_next[first + count - 1] & leads_to_next[first]
+        )
         if not len(first := first[goes_on[: len(first)]]):
             break
         last = first + count

@@ -43,7 +43,7 @@ class Rules:
     must_render: bool = False
 
     @property
-    def apron(self) -> float:
+    def tile_margin(self) -> float:
         """How far away ground can change whether the agent may stand somewhere."""
         return _APRON * self.radius + 2 * self.crack
 

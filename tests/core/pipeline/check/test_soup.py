@@ -6,7 +6,7 @@ from levels import box, floor, indexed, rough, stones
 
 from navmesh_baker.core import Settings
 from navmesh_baker.core.pipeline.check.soup import make_soup
-from navmesh_baker.core.pipeline.surface.shared.blocks import triangles_in
+from navmesh_baker.core.pipeline.surface.shared.chunk_districts import triangles_in
 from navmesh_baker.core.pipeline.surface.shared.density import dense_among, dense_triangles
 from navmesh_baker.core.pipeline.surface.shared.rules import make_rules
 

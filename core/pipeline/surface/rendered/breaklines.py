@@ -6,11 +6,11 @@ import numpy as np
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, first_rows
-from .bands import Bands
 from .barriers import in_pixels
 from .faces import Faces
-from .footholds import Footholds
-from .planes import ROUGH, GroundFit
+from .height_bands import HeightBands
+from .plane_fit import ROUGH, GroundFit
+from .samples import Samples
 from .segments import Segments
 
 # Pixels by which the line where two planes cut each other is drawn past the footholds that showed it.
@@ -20,7 +20,7 @@ _BESIDE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Breaks:
+class Breaklines:
     """The lines at which the ground bends or steps, and the footholds and faces beside them."""
 
     border: Mask  # per foothold: whether one of the eight around it lies on another plane
@@ -44,7 +44,7 @@ def _stretches(whole: Segments, sections: Segments) -> Segments:
     return whole.between(start, end)
 
 
-def _cuts(found: Footholds, fit: GroundFit, middles: Floats, welded: Ints) -> Segments:
+def _cuts(found: Samples, fit: GroundFit, middles: Floats, welded: Ints) -> Segments:
     """Where two planes run into each other with no edge there, as a ramp that is sunk into a floor does."""
     plane, count = fit.plane, fit.planes.shape[1]
     way, own = np.nonzero((plane[found.joins[:2]] != plane) & (plane != ROUGH))
@@ -68,14 +68,14 @@ def _cuts(found: Footholds, fit: GroundFit, middles: Floats, welded: Ints) -> Se
     return Segments(ends[0], ends[1], np.zeros(len(first), np.int64))
 
 
-def find_breaks(found: Footholds, faces: Faces, fit: GroundFit) -> Breaks:
+def find_breaklines(found: Samples, faces: Faces, fit: GroundFit) -> Breaklines:
     """Find where each plane of ground ends, at a crease or at a step."""
     canvas, step = faces.canvas, faces.canvas.rules.step
     border = found.around(fit.plane, np.maximum) != found.around(fit.plane, np.minimum)
     true, at = found.around(fit.true, np.logical_and) & ~border, np.flatnonzero(border)
     if not len(at):
-        return Breaks(border, true, at, Segments(np.empty((3, 0)), np.empty((3, 0)), at))
-    bands = Bands(canvas.viewport, found.pixel[at], fit.z[at] - step / 2, fit.z[at] + step / 2)
+        return Breaklines(border, true, at, Segments(np.empty((3, 0)), np.empty((3, 0)), at))
+    bands = HeightBands(canvas.viewport, found.pixel[at], fit.z[at] - step / 2, fit.z[at] + step / 2)
     flat = fit.face_plane != ROUGH
     near = flat | (faces.facing & ~faces.gentle & (np.append(flat, False)[faces.slopes[1]]))
     near &= np.bincount(faces.among(near, bands), minlength=len(faces)) > 0
@@ -90,4 +90,4 @@ def find_breaks(found: Footholds, faces: Faces, fit: GroundFit) -> Breaks:
         low, high = sections.bounds
         sections = sections[bands.holds(canvas.viewport.pixel_at(sections.middles), low[2], high[2])]
         lines.append(_stretches(Segments(sides.a, sides.b, np64.full(len(sides), is_step)), sections))
-    return Breaks(border, true, np.flatnonzero(near), Segments.joined(lines))
+    return Breaklines(border, true, np.flatnonzero(near), Segments.joined(lines))

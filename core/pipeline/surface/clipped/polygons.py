@@ -20,7 +20,7 @@ from .intrusions import intrusions
 
 
 @dataclass(frozen=True, eq=False)
-class Pieces:
+class WalkablePolygons:
     """Planar polygons of free ground. Two that overlap in plan are the agent's height apart."""
 
     shapes: Shapes  # (n,) polygons in plan
@@ -48,8 +48,8 @@ class Pieces:
         at = np.minimum(np.searchsorted(members, self.fenced[near]), len(members) - 1)
         return self.fences[near[members[at] == self.fenced[near]]]
 
-    def __add__(self, other: "Pieces") -> "Pieces":
-        return Pieces(
+    def __add__(self, other: "WalkablePolygons") -> "WalkablePolygons":
+        return WalkablePolygons(
             np.concatenate([self.shapes, other.shapes]),
             np.concatenate([self.planes, other.planes]),
             np.concatenate([self.leader, other.leader]),
@@ -100,7 +100,7 @@ def cut_pieces(
     ground: Ints,
     shapes: dict[int, Rings],
     report: Callable[[float], None],
-) -> Pieces:
+) -> WalkablePolygons:
     """Cut away whatever blocks or covers ground. The shapes, by leader, lie in the ground triangles."""
     hard, soft = intrusions(soup, rules, leader, ground)
     planes, cuts = list(shapes), []
@@ -115,7 +115,7 @@ def cut_pieces(
     fences, fenced = _fences(parts, source, [walls if free else [] for free, walls in cuts], rules.crack)
     leaders = np.array(planes, np.int64)[source]
     kinds = np.column_stack([soup.floor[leaders], soup.area_type[leaders]])
-    return Pieces(parts, soup.planes[leaders], leaders, kinds, fences, fenced)
+    return WalkablePolygons(parts, soup.planes[leaders], leaders, kinds, fences, fenced)
 
 
 def _fences(parts: Shapes, source: Ints, walls: list[Rings], crack: float) -> tuple[Floats, Ints]:

@@ -9,19 +9,19 @@ from ....geometry.clipper import less, shapes_from
 from ....geometry.footprints import footprint_rings
 from ....geometry.overlay import grow, intersect, merge, subtract
 from ....geometry.tolerances import FLUSH, SPECK
-from .bands import Bands
 from .faces import Faces
-from .footholds import Footholds
-from .parting import FootholdSheet
-from .planes import GroundFit
+from .height_bands import HeightBands
+from .plane_fit import GroundFit
+from .samples import Samples
 from .sheet import area_of
+from .tiling import SampleSheet
 
 # Pixels from a foothold to the farthest ground that it stands for, beside a wall.
 _REACH = 1.5
 
 
 def split_kinds(
-    part: FootholdSheet, outline: Any, found: Footholds, fit: GroundFit, faces: Faces
+    part: SampleSheet, outline: Any, found: Samples, fit: GroundFit, faces: Faces
 ) -> tuple[Shapes, Ints]:
     """Shapes that do not overlap, and the (n, 2) floor and area type of each."""
     soup, viewport, step = faces.canvas.soup, faces.canvas.viewport, faces.canvas.rules.step
@@ -44,7 +44,7 @@ def split_kinds(
 
     # Along a border the triangles say which kind the ground is, and elsewhere the render does.
     zone = area(border, _REACH)
-    bands = Bands(viewport, pixel[border], z[border] - step, z[border] + step)
+    bands = HeightBands(viewport, pixel[border], z[border] - step, z[border] + step)
     triangles = faces.triangle[faces.among(faces.facing, bands, 1.0)]
     rings = footprint_rings(soup.corners[triangles], SPECK, number[triangles])
     exact = intersect(shapes_from([less(rings.get(each, []), []) for each in present.tolist()]), zone)

@@ -1,4 +1,4 @@
-"""Footholds: the fragments of the render that are ground with headroom, and which of them join."""
+"""Samples: the fragments of the render that are ground with headroom, and which of them join."""
 
 import math
 from dataclasses import dataclass, fields, replace
@@ -26,7 +26,7 @@ _TALLEST_AROUND, _ROUNDS_AROUND = 0.8, 2
 
 
 @dataclass(frozen=True, eq=False)
-class Footholds:
+class Samples:
     """Samples of ground with headroom, each joined to its neighbours in the four pixels beside it.
 
     They are sorted by pixel and then upward. Two in one pixel are about the agent's height apart, or more.
@@ -44,16 +44,16 @@ class Footholds:
     def __len__(self) -> int:
         return len(self.pixel)
 
-    def __getitem__(self, chosen: Mask) -> "Footholds":
+    def __getitem__(self, chosen: Mask) -> "Samples":
         if chosen.all():
             return self
         at = np.flatnonzero(chosen)
         return self.taken(at, joins_among(self.joins, at))
 
-    def taken(self, at: Ints, joins: Ints) -> "Footholds":
+    def taken(self, at: Ints, joins: Ints) -> "Samples":
         """Some of them, with other joins."""
         own = (field.name for field in fields(self) if field.name != "joins")
-        return Footholds(**{name: getattr(self, name)[at] for name in own}, joins=joins)
+        return Samples(**{name: getattr(self, name)[at] for name in own}, joins=joins)
 
     @cached_property
     def z(self) -> Floats:
@@ -146,13 +146,13 @@ def first_above(keys: Ints, floors: Ints, low: float, high: float) -> tuple[Mask
 class RenderedGround:
     """The ground that a render showed, with headroom and without."""
 
-    footholds: Footholds
-    covered: Footholds  # ground with no headroom, unjoined
+    walkable: Samples
+    covered: Samples  # ground with no headroom, unjoined
     overhead: Mask  # per triangle: whether it is a low ceiling over some of that
     fragments: Ints  # the sorted keys of every surface under every pixel
 
 
-def render_footholds(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
+def render_samples(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
     """Render a canvas from above, and find the ground in the picture."""
     rules, soup = canvas.rules, canvas.soup
     pixel, triangle, z = fragments_of(canvas, rasteriser)
@@ -175,10 +175,10 @@ def render_footholds(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
     bed = last_gentle[np.maximum(tops - 1, 0)]
     bed = np.where(gentle[bed] & (every[tops] - every[bed] <= step) & (bed < tops), bed, tops)
 
-    def unjoined(chosen: Mask) -> Footholds:
+    def unjoined(chosen: Mask) -> Samples:
         top, under = tops[chosen], bed[chosen]
         joins = np.broadcast_to(np64.arange(len(top), dtype=np.int64), (4, len(top)))
-        return Footholds(
+        return Samples(
             pixel[top],
             triangle[top],
             z[top],
@@ -201,7 +201,7 @@ def stride_reach(canvas: Canvas) -> float:
     )
 
 
-def with_joins(found: Footholds, canvas: Canvas) -> Footholds:
+def with_joins(found: Samples, canvas: Canvas) -> Samples:
     """The footholds, each joined to those beside it that are within a stride in height.
 
     It errs toward joining. Where a step is too high or a wall is between, the triangles say so later.
@@ -237,7 +237,7 @@ def _join_around_corners(joins: Ints, z: Floats, reach: float) -> None:
             joins[way, start[fits]], joins[way + 2, end[fits]] = end[fits], start[fits]
 
 
-def gradients(found: Footholds, canvas: Canvas) -> Floats:
+def gradients(found: Samples, canvas: Canvas) -> Floats:
     """(2, n) metres a pixel: a face's own slope if its neighbours bear it out, and less on rough ground."""
     z, triangle = found.z, np.where(found.steep, found.bed, found.triangle)
     slopes = canvas.planes[:2].take(triangle, axis=1)

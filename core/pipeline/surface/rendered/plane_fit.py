@@ -12,7 +12,7 @@ from ....geometry.arrays import Floats, Ints, Mask, components, first_rows
 from ....geometry.tolerances import COPLANAR, FLUSH, OFF_ROUND
 from ..shared.flatness import SHARP, is_terrain
 from .faces import Faces
-from .footholds import Footholds
+from .samples import Samples
 
 ROUGH = -1
 # Square metres. A plane of the first size counts unless it is fine terrain. One of the second must be level
@@ -107,7 +107,7 @@ def _coplanar(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
     return face_plane, found[:, first], np.bincount(merged, total[roots] >= _LARGE, len(first)) == 0
 
 
-def _trodden_past(found: Footholds, faces: Faces, face_plane: Ints) -> Mask:
+def _trodden_past(found: Samples, faces: Faces, face_plane: Ints) -> Mask:
     """Per foothold: whether the foot comes down on the ground beneath its uppermost triangle."""
     face, loose = faces.number[found.triangle], found.bed != found.triangle
     if not (loose := loose & (face >= 0) & (face_plane[face] == ROUGH)).any():
@@ -124,7 +124,7 @@ def _trodden_past(found: Footholds, faces: Faces, face_plane: Ints) -> Mask:
     return loose & (is_blade | (small & sparse) | is_bevel)
 
 
-def _stands_out(found: Footholds, z: Floats, plane: Ints, planes: Floats, error: float) -> Mask:
+def _stands_out(found: Samples, z: Floats, plane: Ints, planes: Floats, error: float) -> Mask:
     """Per plane: whether it is further than the error from some ground that it is joined to, or slopes."""
     stands = np.append(np.abs(planes[:2]).sum(axis=0) > error / 8, False)
     for way in (0, 1):
@@ -134,7 +134,7 @@ def _stands_out(found: Footholds, z: Floats, plane: Ints, planes: Floats, error:
     return stands[:-1]
 
 
-def _with_detail_flattened(found: Footholds, fit: GroundFit, middles: Floats, error: float) -> GroundFit:
+def _with_detail_flattened(found: Samples, fit: GroundFit, middles: Floats, error: float) -> GroundFit:
     """Rough ground within the error of a plane beside it takes that plane, and a groove within twice that."""
     plane, z = fit.plane.copy(), fit.z.copy()
     rough = waiting = np.flatnonzero(plane == ROUGH)
@@ -154,7 +154,7 @@ def _with_detail_flattened(found: Footholds, fit: GroundFit, middles: Floats, er
     return replace(fit, z=np.where(plane == ROUGH, fit.z, z), plane=plane)
 
 
-def _smoothed(found: Footholds, fit: GroundFit, error: float) -> GroundFit:
+def _smoothed(found: Samples, fit: GroundFit, error: float) -> GroundFit:
     """Ribs and dents that are narrower than a foot are evened out, by up to the error."""
     z, rough = fit.z.copy(), np.flatnonzero(fit.plane == ROUGH)
     for axis in (0, 1):
@@ -163,7 +163,7 @@ def _smoothed(found: Footholds, fit: GroundFit, error: float) -> GroundFit:
     return replace(fit, z=np.clip(z, fit.z - error, fit.z + error))
 
 
-def fit_ground(found: Footholds, faces: Faces, error: float) -> GroundFit:
+def fit_ground(found: Samples, faces: Faces, error: float) -> GroundFit:
     """Give each foothold a plane, or a smoothed height if its ground is rough.
 
     error: metres by which rough ground may be missed.

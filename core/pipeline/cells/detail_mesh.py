@@ -33,7 +33,7 @@ def _joined(segments: Floats) -> Floats:
     return segments_of(shapely.simplify(chains, SPECK / 4, preserve_topology=False))[0]
 
 
-def break_lines(relief: Relief) -> Floats:
+def breaklines_of(relief: Relief) -> Floats:
     """(n, 2, 2) segments between which the ground is planar. A step gets one on each side of a ramp."""
     creases, steps = (
         np.concatenate([np.empty((0, 2, 2)), *(getattr(patch, kind) for patch in relief.patches)])
@@ -74,7 +74,7 @@ def facets(cells: Loops, breaks: Floats) -> Facets:
     )
 
 
-def lay_surface(
+def lay_detail_mesh(
     parts: Sequence[Facets],
     grounds: Sequence[Heights],
     connections: Seams,

@@ -9,7 +9,7 @@ from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, groups
 from ..clipped.tiling import halves
 from .canvas import Canvas
-from .footholds import Footholds, flood, joins_among
+from .samples import Samples, flood, joins_among
 
 # An outline may lie a pixel beyond its footholds, so two grounds this many pixels apart can overlap.
 _OVERLAP = 2
@@ -22,8 +22,8 @@ _JOINS_PER_PIXEL = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class FootholdSheet:
-    """Footholds with one height over each point, that decide where the agent may stand in a tile."""
+class SampleSheet:
+    """Samples with one height over each point, that decide where the agent may stand in a tile."""
 
     tile: Floats  # (2, 2) metres
     members: Ints  # rising
@@ -66,15 +66,15 @@ def _untangled(joins: Ints, xy: Floats, z: Floats, inner: Mask, hops: int, rise:
 
 
 def split_into_sheets(
-    found: Footholds, canvas: Canvas, box: Floats, radius: float, least: int
-) -> list[FootholdSheet]:
+    found: Samples, canvas: Canvas, box: Floats, radius: float, least: int
+) -> list[SampleSheet]:
     """The sheets of footholds that cover a (2, 2) box in metres, for agents up to a radius.
 
     least: the fewest footholds that are of any use together.
     """
     viewport, rise = canvas.viewport, _WALLED * canvas.rules.height
     apron, middles = radius / viewport.pitch + _OVERLAP + 1, viewport.middles(found.pixel)
-    parts, waiting = [], [FootholdSheet(box, np64.arange(len(found)), found.joins)]
+    parts, waiting = [], [SampleSheet(box, np64.arange(len(found)), found.joins)]
     while waiting:
         whole = waiting.pop()
         tile, xy = viewport.to_pixels(whole.tile), middles.take(whole.members, axis=1)
@@ -90,7 +90,7 @@ def split_into_sheets(
             if root < 0:
                 continue
             place[own] = np64.arange(len(own))
-            sheet = FootholdSheet(whole.tile, members[own], place[joins.take(own, axis=1)])
+            sheet = SampleSheet(whole.tile, members[own], place[joins.take(own, axis=1)])
             at, z = xy.take(own, axis=1), found.top[sheet.members]
             if np.ptp(z) < rise or (_highest_near(at, z, slice(None)) - z).max() <= rise:
                 parts.append(sheet)
@@ -98,10 +98,10 @@ def split_into_sheets(
             extent = viewport.to_metres(np.stack([at.min(axis=1) - apron, at.max(axis=1) + apron])).round(2)
             tight = np.clip(extent, *whole.tile)
             if np.ptp(tight, axis=0).max() > _SMALLEST * viewport.pitch:
-                waiting += [FootholdSheet(half, sheet.members, sheet.joins) for half in halves(tight)]
+                waiting += [SampleSheet(half, sheet.members, sheet.joins) for half in halves(tight)]
                 continue
             for some in _untangled(
                 sheet.joins, at, z, _within(at, tile, 0.5), int(_JOINS_PER_PIXEL * apron) + 1, rise
             ):
-                parts.append(FootholdSheet(whole.tile, sheet.members[some], joins_among(sheet.joins, some)))
+                parts.append(SampleSheet(whole.tile, sheet.members[some], joins_among(sheet.joins, some)))
     return parts

@@ -20,29 +20,29 @@ from ...geometry.tolerances import DIGITS, GRID, RISER, SPECK
 from ..regions.cut import parts_in
 from ..regions.regions import Region, Relief, shapes_of
 from ..surface.patches.patch import Patch
-from .heights import break_lines
+from .detail_mesh import breaklines_of
 from .rough import follow_sides
 
 _STRIP = 0.5  # metres on each side of the cut
-SAME_END = SPECK / 2  # ends of spans that are no farther apart are one
+SAME_END = SPECK / 2  # ends of crossings that are no farther apart are one
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
+class BorderCrossing:
     """A stretch of the cut that can be walked across. It is one edge of a cell in each chunk."""
 
     axis: int  # the one that it runs along
     points: Floats  # (n, 3) rising along it: the height surface's vertices, of which the ends are the cell's
 
 
-def find_spans(
+def find_border_crossings(
     patches: Sequence[Patch], box: Floats, rise: float, divide: Callable[[list[Region]], list[Region]]
-) -> list[Span]:
-    """The spans on the sides of a (2, 2) box. `divide` parts regions by floor and area type.
+) -> list[BorderCrossing]:
+    """The crossings on the sides of a (2, 2) box. `divide` parts regions by floor and area type.
 
     rise: grounds that are nearer than this in height are one.
     """
-    spans = []
+    crossings = []
     for axis, level in product((0, 1), (0, 1)):
         side = box.copy()
         side[:, 1 - axis] = box[level, 1 - axis]
@@ -50,8 +50,8 @@ def find_spans(
         near = [patch for patch in patches if shapely.dwithin(patch.shape, line, 2 * SPECK)]
         # The order of the districts is the chunk's own, so it must not count.
         near.sort(key=lambda patch: patch.key)
-        spans += _spans_on(near, side, axis, rise, divide) if near else []
-    return spans
+        crossings += _spans_on(near, side, axis, rise, divide) if near else []
+    return crossings
 
 
 def _spans_on(
@@ -60,7 +60,7 @@ def _spans_on(
     axis: int,
     rise: float,
     divide: Callable[[list[Region]], list[Region]],
-) -> list[Span]:
+) -> list[BorderCrossing]:
     halves = []
     for end, way in enumerate((-1, 1)):
         half = side.copy()
@@ -72,7 +72,7 @@ def _spans_on(
     regions = before + beyond
     seams = find_seams(shapes_of(regions), [region.relief for region in regions], rise)[0]
     seams = seams[(seams.pairs[:, 0] < len(before)) & (seams.pairs[:, 1] >= len(before))]
-    breaks, spans = cache(lambda *own: break_lines(Relief(own))), []
+    breaks, crossings = cache(lambda *own: breaklines_of(Relief(own))), []
     for pair, (low, high) in _stretches(seams.pairs, np.sort(seams.segments[..., axis], axis=1)):
         reliefs = [regions[at].relief for at in pair]
         ends = side.copy()
@@ -89,23 +89,23 @@ def _spans_on(
             ring = follow_sides(Loops.of([np.concatenate([points, points[-2:0:-1]])]), rough[0]).corners
             points = ring[: ring[:, axis].argmax() + 1]
         z = _highest(patches, points, reliefs[0].heights(points), rise)
-        spans.append(Span(axis, np.round(np.column_stack([points, z]), DIGITS) + 0.0))
-    return _with_shared_ends(spans, side, rise)
+        crossings.append(BorderCrossing(axis, np.round(np.column_stack([points, z]), DIGITS) + 0.0))
+    return _with_shared_ends(crossings, side, rise)
 
 
-def _with_shared_ends(spans: list[Span], side: Floats, rise: float) -> list[Span]:
+def _with_shared_ends(crossings: list[BorderCrossing], side: Floats, rise: float) -> list[BorderCrossing]:
     """Spans whose ends are one point wherever only rounding parts them. One that this closes is left out."""
-    if not spans:
-        return spans
-    ends = np.concatenate([span.points[[0, -1]] for span in spans])
+    if not crossings:
+        return crossings
+    ends = np.concatenate([span.points[[0, -1]] for span in crossings])
     # The chunk's own corners come first, and so stay where they are.
     order = np.argsort(~(ends[:, None, :2] == side).all(axis=2).any(axis=1), kind="stable")
-    ends, along = ends[order], ends[order, spans[0].axis]
+    ends, along = ends[order], ends[order, crossings[0].axis]
     same = (np.abs(along[:, None] - along) <= SAME_END) & (np.abs(ends[:, 2, None] - ends[:, 2]) < rise)
     shared = ends[components(len(ends), *same.nonzero())][np.argsort(order)].reshape(-1, 2, 3)
     return [
-        Span(span.axis, np.vstack([first, span.points[1:-1], last]))
-        for span, (first, last) in zip(spans, shared, strict=True)
+        BorderCrossing(span.axis, np.vstack([first, span.points[1:-1], last]))
+        for span, (first, last) in zip(crossings, shared, strict=True)
         if first[span.axis] < last[span.axis]
     ]
 

@@ -9,7 +9,7 @@ from .canvas import Viewport
 _BITS = 62  # slices of height: as many as fit a signed 64-bit integer after a shift
 
 
-class Bands:
+class HeightBands:
     """Ranges of height over pixels and their eight neighbours, kept as bits in ever coarser images."""
 
     def __init__(self, viewport: Viewport, pixel: Ints, low: Floats, high: Floats) -> None:

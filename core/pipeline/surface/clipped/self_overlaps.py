@@ -1,4 +1,4 @@
-"""Clashes: the places that keep connected ground from being treated as one flat plan."""
+"""SelfOverlaps: the places that keep connected ground from being treated as one flat plan."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from ....geometry.arrays import Floats, Ints, Mask, Shapes, height_on, most, nor
 from ....geometry.overlay import grow, intersect
 from ....geometry.shapes import boxes, polygons_of
 from ..shared.rules import Rules
-from .pieces import Pieces
+from .polygons import WalkablePolygons
 
 _CORNERS = 6  # a piece with more is bounded by its box
 _LONG = 200  # vertices; a piece with more is cut down to the clash before it is grown
@@ -19,13 +19,13 @@ _LONG = 200  # vertices; a piece with more is cut down to the clash before it is
 _OF_STEP, _OF_HEIGHT = 0.15, 0.85
 
 
-class Clashes:
+class SelfOverlaps:
     """Where one piece is over, or within a crack of, a piece on another storey.
 
     Most pairs that might clash are parted by halving before it matters, so places are found on demand.
     """
 
-    def __init__(self, pieces: Pieces, island: Ints, rules: Rules) -> None:
+    def __init__(self, pieces: WalkablePolygons, island: Ints, rules: Rules) -> None:
         """Only pieces with the same island label are compared."""
         self._pieces, self._rules = pieces, rules
         self._rise = _OF_STEP * rules.step + _OF_HEIGHT * rules.height
