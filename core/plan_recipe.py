@@ -1,4 +1,4 @@
-"""The bake of a floor plan. A plan is its own surface, so it is eroded and goes on from stage 4."""
+"""The bake of a floor plan. A plan is its own surface, so it is eroded and goes on from step 4."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,10 +7,11 @@ from itertools import compress
 import numpy as np
 import shapely
 
-from .baking.attempts import as_navmesh, build_mesh
-from .baking.border_links import lander, with_border_links
-from .baking.running import unseen
-from .baking.site import PlanSite
+from .baking import steps
+from .baking.attempts import Attempt, linked_mesh
+from .baking.border_links import end_finder, settle_border_links, with_border_links
+from .baking.context import Context
+from .baking.source import PlanSource
 from .builders.wedges import NotchSearch
 from .geometry.arrays import Floats
 from .geometry.overlay import erode, intersect, subtract
@@ -18,19 +19,13 @@ from .geometry.shapes import polygons_of
 from .geometry.tolerances import GRID
 from .model.settings import Settings
 from .navmesh import Navmesh
-from .pipeline.cells.assemble import Builder, assemble
 from .pipeline.check.plan import read_plan
-from .pipeline.layers.areas import split_areas
-from .pipeline.layers.layers import stack_layers
 from .pipeline.regions.islands import choose_islands
-from .pipeline.regions.regions import Region
+from .pipeline.regions.regions import Region, rendered_share
 from .pipeline.review.review import review_plan
-from .pipeline.simplify.simplify import simplify
 from .pipeline.surface.patches.volumes import ground_in
 from .pipeline.surface.shared.districts import grown
-from .recipe import make_cells, with_review
-from .support.memo import Memo
-from .support.progress import Stage, silent
+from .recipe import with_review
 
 
 def bake_polygon(
@@ -47,13 +42,14 @@ def bake_polygon(
     """
     settings = settings or Settings()
     bake = partial(bake_plan, *read_plan(plan, in_chunks=bool(settings.bounds)), search=notch_search)
-    return with_border_links(settings, bake, lander(settings, bake))
+    settled, warnings = settle_border_links(settings, end_finder(settings, bake))
+    return with_border_links(bake(settled), settings, settled.links, warnings)
 
 
 def bake_plan(
     shape: shapely.Geometry, origin: Floats, settings: Settings, search: NotchSearch | None
 ) -> Navmesh:
-    """Stages 3 to 9 for a floor plan that has been read."""
+    """Steps 3 to 9 for a floor plan that has been read."""
     for volume in settings.volumes:
         if not volume.area_type:
             shape = subtract(shape, ground_in(volume, (), origin, settings.agent.max_step, 0.0))
@@ -66,33 +62,36 @@ def bake_plan(
 def _linked_mesh(
     shape: shapely.Geometry, origin: Floats, search: NotchSearch | None, settings: Settings
 ) -> Navmesh:
-    """Stages 3 to 8."""
-    site = PlanSite(shape, origin, settings)
+    """Steps 3 to 8."""
+    source = PlanSource(shape, origin, settings)
     # An edit erodes this plan again, which must give no ground beyond a cut.
-    if site.cut:
-        shape = intersect(shape, shapely.box(*grown(site.cut.box, settings.agent.radius).ravel()))
-    world = shapely.transform(shape, lambda points: points + origin[:2])
+    if source.cut:
+        shape = intersect(shape, shapely.box(*grown(source.cut.box, settings.agent.radius).ravel()))
+    world_plan = shapely.transform(shape, lambda points: points + origin[:2])
 
-    def attempt(tried: Settings, builder: Builder, stage: Stage) -> Navmesh:
-        if site.cut or settings.added_ground:
-            return replace(make_cells(site, Memo(), unseen, tried, builder, stage), _plan=world)
-        return replace(_seamless_cells(site, tried, builder), _plan=world)
+    def make_cells(attempt: Attempt) -> Navmesh:
+        if source.cut or settings.added_ground:
+            patches = steps.find_surface(source, attempt)
+            regions = steps.weld_regions(patches, source, attempt)
+            share = rendered_share(regions)
+        else:
+            patches, regions, share = [], _eroded_regions(source, attempt.settings), None
+        simplified, connections = steps.simplify_outlines(regions, source, attempt)
+        layers = steps.make_layers(simplified, connections, source, attempt)
+        mesh = steps.cut_cells(layers, patches, source, attempt)
+        return replace(mesh, rendered_share=share, _plan=world_plan)
 
-    return build_mesh(attempt, settings, silent, search)
+    return linked_mesh(make_cells, settings, Context(notch_search=search))
 
 
-def _seamless_cells(site: PlanSite, settings: Settings, builder: Builder) -> Navmesh:
-    """Stages 3 to 7 for a whole floor plan with no added ground. It needs no patches, having no seams."""
-    radius, origin = settings.agent.radius, site.origin
-    shapes = polygons_of(shapely.set_precision(erode(site.shape, radius), GRID))[0]
-    regions, memo = [Region(part) for part in shapes], Memo()
+def _eroded_regions(source: PlanSource, settings: Settings) -> list[Region]:
+    """Steps 3 and 4 for a whole floor plan with no added ground, which has no patches to weld."""
+    shapes = polygons_of(shapely.set_precision(erode(source.shape, settings.agent.radius), GRID))[0]
+    regions = [Region(shape) for shape in shapes]
     if regions:
-        grounds, joined = [region.relief.heights for region in regions], np.empty((0, 2), np.int64)
-        regions = list(compress(regions, choose_islands(shapes, grounds, joined, settings, origin, None)))
+        heights, no_pairs = [region.relief.heights for region in regions], np.empty((0, 2), np.int64)
+        is_kept = choose_islands(shapes, heights, no_pairs, settings, source.origin, None)
+        regions = list(compress(regions, is_kept))
     if not regions:
-        raise site.no_room(settings)
-    regions, connections = simplify(regions, site.storey, radius, site.speck(radius), memo)
-    layers = stack_layers(regions, connections, site.storey, (), origin, memo)
-    if builder.by_area:
-        layers = split_areas(layers, site.area_types, (), settings, site.storey, memo)
-    return as_navmesh(assemble(layers, settings, builder, memo, silent))
+        raise source.no_room(settings)
+    return regions

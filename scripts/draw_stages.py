@@ -20,6 +20,8 @@ import numpy as np
 import shapely
 
 from navmesh_baker.core import Link, Navmesh, NavmeshError, SceneObject, Settings
+from navmesh_baker.core.baking.context import Context
+from navmesh_baker.core.baking.steps import RawLevel
 from navmesh_baker.core.formats.readers import InputLevel
 from navmesh_baker.core.geometry.arrays import Floats
 from navmesh_baker.core.geometry.shapes import rings_of
@@ -28,10 +30,7 @@ from navmesh_baker.core.pipeline.layers.layers import Layers
 from navmesh_baker.core.pipeline.regions.regions import Region
 from navmesh_baker.core.pipeline.surface.patches.patch import Patch
 from navmesh_baker.core.pipeline.surface.rendered.sheet import RenderedSheet
-from navmesh_baker.core.pipeline.surface.shared.raster import rasterise
-from navmesh_baker.core.recipe import follow_recipe
-from navmesh_baker.core.support.memo import Memo
-from navmesh_baker.core.support.progress import silent
+from navmesh_baker.core.recipe import bake_chunk, follow_recipe
 from navmesh_baker.navmesh_addon.cli.arguments import given_settings, parse
 from navmesh_baker.navmesh_addon.cli.levels import open_level
 from navmesh_baker.navmesh_addon.jobs.job import make_settings
@@ -138,7 +137,7 @@ class Painter:
     def cells(self, mesh: Navmesh) -> Picture:
         thin = ' stroke-width="0.25" stroke="#777777"'
         corners = mesh.surface.vertices[mesh.surface.triangles]
-        surface = [(each[:, 2].min(), self._path([each], "none", thin)) for each in corners]
+        surface = [(triangle[:, 2].min(), self._path([triangle], "none", thin)) for triangle in corners]
         caption = f"{len(mesh.cells):,} cells, and the {len(corners):,} triangles of their height surface"
         return caption, chain(self._cells(mesh, mesh.layer), surface)
 
@@ -204,7 +203,7 @@ def main(arguments: Sequence[str]) -> None:
     parser = ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--below", type=float, default=np.inf, help="leave out what starts above this height")
-    own, rest = parser.parse_known_args(arguments)
+    drawing, rest = parser.parse_known_args(arguments)
     level, settings = street(), Settings()
     if rest:
         options = parse(["bake", *rest, "-o", "unused.json"], in_blender=False)
@@ -212,9 +211,10 @@ def main(arguments: Sequence[str]) -> None:
         level, settings = opened.level, make_settings(**opened.settings | given_settings(options))
     if not isinstance(level, InputLevel):
         raise NavmeshError("A floor plan has no stages to draw; bake it to .svg instead.")
-    own.folder.mkdir(parents=True, exist_ok=True)
-    given = level.vertices, level.triangles, level.marked(settings), level.objects
-    mesh = follow_recipe(*given, rasterise, None, Memo(), silent, Painter(own.folder, own.below))
+    drawing.folder.mkdir(parents=True, exist_ok=True)
+    raw, settings = RawLevel(level.vertices, level.triangles, level.objects), level.marked(settings)
+    context = Context(show=Painter(drawing.folder, drawing.below))
+    mesh = bake_chunk(raw, settings, context) if settings.bounds else follow_recipe(raw, settings, context)
     for warning in mesh.warnings:
         print(f"warning: {warning}", file=sys.stderr)
 

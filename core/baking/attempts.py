@@ -1,42 +1,45 @@
-"""Stages 3 to 7 run more than once: again if the mesh fails its check, and for a corridor map."""
+"""Running steps 3 to 7 more than once: after a failed check, and for the ground of a corridor map."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
+from typing import NamedTuple
 
-from ..builders.wedges import NotchSearch
 from ..corridors.corridor_map import CorridorMap
 from ..corridors.ground import BareGround
 from ..geometry.tolerances import SPECK
 from ..model.errors import NavmeshError, Unsound
-from ..model.mesh import MeshData
 from ..model.retries import FAULTS, NUDGES, with_retries
-from ..model.settings import Settings, is_within, with_radius
+from ..model.settings import Settings, with_radius
 from ..model.unbuildable import UnbuildableError
 from ..navmesh import Navmesh
-from ..pipeline.cells.assemble import Builder
 from ..queries.linking import with_links
-from ..support.progress import Stage, share
+from .border_links import is_inner
+from .context import Context
 
-Attempt = Callable[[Settings, Builder, Stage], Navmesh]  # stages 3 to 7, once
-
-# The shares of an "ecm" build that are done once it has its cells, and once it has its bare ground.
+# The shares of the progress bar that an "ecm" build has filled once it has its cells, and its bare ground.
 _ECM_CELLS, _ECM_GROUND = 0.6, 0.92
 
 
-def as_navmesh(data: MeshData) -> Navmesh:
-    """The public mesh of some plain data."""
-    return Navmesh(**{field.name: getattr(data, field.name) for field in fields(data)})
+class Attempt(NamedTuple):
+    """One run of steps 3 to 7."""
+
+    settings: Settings  # with the radius that this attempt tries
+    context: Context
+    is_bare: bool = False  # it makes a corridor map's ground: plain triangles, not divided by area type
 
 
-def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings) -> Navmesh:
-    """Bake, and nudge the agent's radius for as long as the result fails its check."""
+MakeCells = Callable[[Attempt], Navmesh]  # a recipe's steps 3 to 7
+
+
+def _nudging_radius(make: Callable[[Settings], Navmesh], settings: Settings) -> Navmesh:
+    """Make a mesh, and try again with a slightly different radius if it fails its check."""
     radius = settings.agent.radius
-    way = 1 if radius < 1 else -1  # away from the nearer end of the radii that are allowed
+    sign = 1 if radius < 1 else -1  # away from the nearer end of the radii that are allowed
     try:
         return with_retries(
             "The bake",
-            lambda tried: attempt(with_radius(settings, tried)),
-            [radius + way * nudge * SPECK for nudge in NUDGES],
+            lambda tried: make(with_radius(settings, tried)),
+            [radius + sign * nudge * SPECK for nudge in NUDGES],
             lambda tried: f"a radius of {tried:.5f} m",
         )
     except FAULTS as fault:
@@ -49,38 +52,30 @@ def _persist(attempt: Callable[[Settings], Navmesh], settings: Settings) -> Navm
         raise NavmeshError(f"{cause} may get round it; please report the level.") from fault
 
 
-def build_mesh(
-    attempt: Attempt,
-    settings: Settings,
-    stage: Stage,
-    search: NotchSearch | None,
-) -> Navmesh:
-    """Make the cells and add the links. For "ecm", add the corridor map of the ground with no erosion."""
-    cells_done = _ECM_CELLS if settings.builder == "ecm" else 1.0
-    mesh = _persist(
-        lambda tried: attempt(tried, Builder(settings.builder, search), share(stage, 0, cells_done)), settings
-    )
-    own = [
-        link for link in settings.links if is_within(settings, link.start) and is_within(settings, link.end)
-    ]
-    mesh = with_links(replace(mesh, agent=settings.agent), own)
-    if settings.builder != "ecm":
-        return mesh
+def linked_mesh(make_cells: MakeCells, settings: Settings, context: Context) -> Navmesh:
+    """Run steps 3 to 7 until the mesh is sound. Add the designer's links, and for "ecm" the corridor map."""
+    has_map = settings.builder == "ecm"
+    making = context.during(0, _ECM_CELLS if has_map else 1.0)
+    mesh = _nudging_radius(lambda tried: make_cells(Attempt(tried, making)), settings)
+    inner_links = [link for link in settings.links if is_inner(link, settings)]
+    mesh = with_links(replace(mesh, agent=settings.agent), inner_links)
+    return _with_corridor_map(mesh, make_cells, settings, context) if has_map else mesh
 
+
+def _with_corridor_map(mesh: Navmesh, make_cells: MakeCells, settings: Settings, context: Context) -> Navmesh:
+    """Run steps 3 to 7 with no erosion, and give a mesh the corridor map of that bare ground."""
     # Ground that the agent reaches from a start point lies in ground that a thinner one reaches.
     starts = tuple(
         spot.point for start in settings.starts if (spot := mesh.locate(start) or mesh.nearest(start))
     )
-    others = (link for link in settings.links if link not in own)
-    thin = replace(with_radius(settings, 0.0), starts=starts, links=(*mesh.links, *others))
+    outer_links = (link for link in settings.links if not is_inner(link, settings))
+    thin = replace(with_radius(settings, 0.0), starts=starts, links=(*mesh.links, *outer_links))
 
     def with_map(tried: Settings) -> Navmesh:
-        bare = replace(
-            attempt(tried, Builder("delaunay", by_area=False), share(stage, cells_done, _ECM_GROUND)),
-            agent=thin.agent,
-        )
-        stage("Tracing the axis", _ECM_GROUND, 1)(0)
-        (corridors := CorridorMap(BareGround(bare))).traced()
+        bare = make_cells(Attempt(tried, context.during(_ECM_CELLS, _ECM_GROUND), is_bare=True))
+        context.stage("Tracing the axis", _ECM_GROUND, 1)(0)
+        corridors = CorridorMap(BareGround(replace(bare, agent=thin.agent)))
+        corridors.traced()  # now, so that a fault in it leads to a retry
         return replace(mesh, _corridors=corridors)
 
-    return _persist(with_map, thin)
+    return _nudging_radius(with_map, thin)

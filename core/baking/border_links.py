@@ -4,7 +4,7 @@ An engine joins such a link only if its ends lie on the ground. A chunk's own me
 end lands, so the few metres around each end are baked on their own. Every chunk then finds the same places.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -18,8 +18,12 @@ from ..model.values import Point
 from ..navmesh import Navmesh
 from ..queries.linking import landed, off_the_mesh
 
-Bake = Callable[[Settings], Navmesh]  # of one level, within any bounds
-Lander = Callable[[Point], Point | None]  # where a link's end meets the ground, if it does
+EndFinder = Callable[[Point], Point | None]  # gives where a link's end meets the ground, if it does
+
+
+def is_inner(link: Link, settings: Settings) -> bool:
+    """Whether both ends of a link are within the settings' bounds. With no bounds, they are."""
+    return is_within(settings, link.start) and is_within(settings, link.end)
 
 
 def links_near_cut(settings: Settings) -> list[Link]:
@@ -36,14 +40,17 @@ def links_near_cut(settings: Settings) -> list[Link]:
     return list(filter(is_near, settings.links))
 
 
-def lander(settings: Settings, bake: Bake) -> Lander:
-    """Make the function that puts a link's end on the ground, in whichever chunk that is."""
+def end_finder(settings: Settings, bake: Callable[[Settings], Navmesh]) -> EndFinder:
+    """Make the function that puts a link's end on the ground, in whichever chunk that is.
+
+    bake: bakes the level or plan within the bounds of the settings that it is given.
+    """
     reach = LINK_SNAP + settings.agent.radius
     walker = replace(settings.agent, drop_height=0.0, climb_height=0.0, jump_distance=0.0)
     plain = replace(settings, agent=walker, builder="notch", starts=(), destinations=(), min_passage=0.0)
 
     @cache
-    def land(end: Point) -> Point | None:
+    def find_end(end: Point) -> Point | None:
         x, y, half = end[0], end[1], reach + LEAST_CHUNK
         try:
             # A link from the end to itself keeps its ground, however small.
@@ -54,34 +61,45 @@ def lander(settings: Settings, bake: Bake) -> Lander:
             return None
         if not (spot := mesh.locate(end) or mesh.nearest(end, reach)):
             return None
-        # A hair into its cell, an end on a border belongs to a chunk that has ground there.
+        # Move the end a hair into its cell. One on a border then belongs to a chunk that has ground there.
         inward = mesh.vertices[list(mesh.cells[spot.cell])].mean(axis=0) - spot.point
         x, y, z = (spot.point + SPECK * inward / max(np.linalg.norm(inward), SPECK)).round(DIGITS).tolist()
         return x, y, z
 
-    return land
+    return find_end
 
 
-def with_border_links(settings: Settings, bake: Bake, land: Lander) -> Navmesh:
-    """Bake a chunk, and give it the links that have just one end in it. With no bounds it only bakes."""
-    if settings.bounds is None or not settings.links:
-        return bake(settings)
+def settle_border_links(settings: Settings, find_end: EndFinder) -> tuple[Settings, list[str]]:
+    """Before a chunk's bake: put the ends of the links that cross its border on the ground.
+
+    Returns the settings to bake with, and a warning for each link that is dropped for want of ground.
+    """
     links, warnings, near = [], [], links_near_cut(settings)
     reach = LINK_SNAP + settings.agent.radius
     for link in settings.links:
         if link not in near:
             links.append(link)
-        elif not (start := land(link.start)) or not (end := land(link.end)):
+        elif not (start := find_end(link.start)) or not (end := find_end(link.end)):
             if is_within(settings, link.start):
                 warnings.append(off_the_mesh(link, "end" if start else "start", reach))
         elif all(is_within(settings, point) for point in (link.start, link.end, start, end)):
             links.append(link)
         else:
             links.append(replace(link, start=start, end=end))
-    mesh = bake(replace(settings, links=tuple(links)))
+    return replace(settings, links=tuple(links)), warnings
 
-    crossing = []
-    for link in links:
+
+def with_border_links(
+    mesh: Navmesh, settings: Settings, settled: Sequence[Link], warnings: Sequence[str]
+) -> Navmesh:
+    """After a chunk's bake: give it the links that have just one end in it.
+
+    settled, warnings: the links and warnings from `settle_border_links`.
+    """
+    if settings.bounds is None or not settings.links:
+        return mesh
+    crossing, warnings, reach = [], list(warnings), LINK_SNAP + settings.agent.radius
+    for link in settled:
         if is_within(settings, link.start) != is_within(settings, link.end):
             inner = "start" if is_within(settings, link.start) else "end"
             if point := landed(mesh, getattr(link, inner), reach):

@@ -26,12 +26,12 @@ def triangles_read(soup: Soup, settings: Settings) -> Ints | None:
 
 
 def part_read(level: Level, settings: Settings) -> Level:
-    """The part of a level that has those triangles, or one triangle if there are none."""
+    """The part of a level that can change what is within the settings' bounds."""
     if (chosen := triangles_read(level.soup, settings)) is None:
         return level
-    return level[chosen] if len(chosen) else stand_in(level)
+    return level[chosen] if len(chosen) else placeholder_level(level)
 
 
-def stand_in(level: Level) -> Level:
-    """A level of one triangle. Added ground may be all that a chunk has, but the stages need some."""
+def placeholder_level(level: Level) -> Level:
+    """A level of one triangle, for a chunk that reads none. It may still have added ground to bake."""
     return replace(level, soup=level.whole[_FIRST], dense=np.zeros(1, bool))

@@ -11,9 +11,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from ..baking.border_links import Lander, lander, with_border_links
+from ..baking.border_links import EndFinder, end_finder, settle_border_links, with_border_links
+from ..baking.context import Progress, finish, user_context
 from ..baking.part import part_read
-from ..baking.running import Progress, memo_for, pacing
+from ..baking.steps import MENDED, RawLevel
 from ..builders.wedges import NotchSearch
 from ..geometry.arrays import Floats
 from ..geometry.tolerances import DIGITS, MAX_REACH
@@ -23,16 +24,14 @@ from ..model.settings import LEAST_CHUNK, SceneObject, Settings, is_within
 from ..model.values import require
 from ..navmesh import Navmesh
 from ..pipeline.check.plan import read_plan
-from ..pipeline.surface.shared.raster import Rasteriser, rasterise
+from ..pipeline.surface.shared.raster import Rasteriser
 from ..pipeline.surface.shared.rules import make_rules
 from ..plan_recipe import bake_plan
-from ..recipe import bake_level, read_level
+from ..recipe import bake_around, follow_recipe, read_level
 from ..support.memo import BakeCache, Memo
-from ..support.progress import share, silent
 from .ways_round import with_ways_round
 
 _MOST_CHUNKS = 100_000
-_READ = 0.05  # the share of the work that is done once the level is read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +41,7 @@ class Chunk:
     index: tuple[int, int]  # its low corner, divided by the size
     bounds: tuple[float, float, float, float]  # as in `Settings`
     mesh: Navmesh | None  # None if nothing in it is walkable
-    links: tuple[Link, ...] = ()  # the designer's that start in it and end in another, as they were given
+    links: tuple[Link, ...] = ()  # the designer's links from it into another chunk, as they were given
 
     @property
     def name(self) -> str:
@@ -64,7 +63,7 @@ def bake_chunks(
 ) -> Iterator[Chunk]:
     """Bake a level as square chunks that are `size` metres a side, and yield them column by column.
 
-    The other arguments are those of `bake`, and each mesh has the cells that it gives for the chunk's bounds.
+    The other arguments are those of `bake`, and each mesh has the cells that `bake` gives for its bounds.
     If the settings have bounds, only the chunks that overlap those are baked.
 
     Raises NavmeshError, naming the chunk, if one cannot be baked; and at the end if all were empty.
@@ -74,30 +73,27 @@ def bake_chunks(
     [('x0_y0', 22.8), ('x1_y0', 22.8)]
     """
     require("chunk size", size, LEAST_CHUNK, MAX_REACH, "m")
-    settings, memo, stage = settings or Settings(), memo_for(cache), pacing(progress)
-    level = read_level(vertices, triangles, settings, objects, stage, for_grid=True)
+    settings, context = settings or Settings(), user_context(rasteriser, notch_search, progress, cache)
+    level = read_level(RawLevel(vertices, triangles, objects), settings, context, is_for_grid=True)
     ground = level.soup.bounds[:, :2, make_rules(level.soup, settings).facing]
-    columns, rows = _grid(np.hstack(list(ground)).T + level.soup.origin[:2], size, settings)
-    column, reached = level, None
+    grid = _grid_over(np.hstack(list(ground)).T + level.soup.origin[:2], size, settings)
+    column, column_x = level, None
 
-    def bake_one(x: int, y: int, own: Settings) -> Navmesh:
-        nonlocal column, memo, reached
-        if x != reached:
-            # Each column is picked out of the level once, and needs no work but that of the one before.
-            strip = *_bounds(x, rows[0], size)[:2], *_bounds(x, rows[-1], size)[2:]
-            column, reached = part_read(level, replace(settings, bounds=strip)), x
-            memo = memo if cache else Memo(memo.results)
-        done, count = (x - columns[0]) * len(rows) + y - rows[0], len(columns) * len(rows)
-        paced = share(stage, *(_READ + (1 - _READ) * at / count for at in (done, done + 1)))
-        return bake_level(column, own, rasteriser or rasterise, notch_search, memo, paced)
+    def bake_one(x: int, y: int, chunk_settings: Settings) -> Navmesh:
+        nonlocal column, column_x, context
+        if x != column_x:
+            # Each column is picked out of the level once. It reuses only the work of the column before it,
+            # so older results are dropped unless the user's cache wants them.
+            strip = *grid.bounds(x, grid.rows[0])[:2], *grid.bounds(x, grid.rows[-1])[2:]
+            column, column_x = part_read(level, replace(settings, bounds=strip)), x
+            context = context if cache else replace(context, memo=Memo(context.memo.results))
+        done = grid.columns.index(x) * len(grid.rows) + grid.rows.index(y)
+        start, end = (MENDED + (1 - MENDED) * at / grid.count for at in (done, done + 1))
+        return follow_recipe(part_read(column, chunk_settings), chunk_settings, context.during(start, end))
 
-    land = lander(
-        settings, lambda around: bake_level(level, around, rasteriser or rasterise, None, memo, silent)
-    )
-    yield from _with_neighbours(_chunks(columns, rows, size, settings, bake_one, land, level.hints))
-    if cache:
-        cache._results = memo.results
-    stage("Done", 1, 1)(0)
+    find_end = end_finder(settings, lambda around: bake_around(level, context, around))
+    yield from _with_neighbours(_chunks(grid, settings, bake_one, find_end, level.hints))
+    finish(context, cache)
 
 
 def bake_polygon_chunks(
@@ -110,41 +106,56 @@ def bake_polygon_chunks(
     """As `bake_chunks`, for a floor plan."""
     require("chunk size", size, LEAST_CHUNK, MAX_REACH, "m")
     settings, (shape, origin) = settings or Settings(), read_plan(plan, in_chunks=True)
-    columns, rows = _grid(shapely.get_coordinates(plan), size, settings)
+    grid = _grid_over(shapely.get_coordinates(plan), size, settings)
     bake = partial(bake_plan, shape, origin, search=notch_search)
-    land = lander(settings, bake)
-    yield from _with_neighbours(_chunks(columns, rows, size, settings, lambda x, y, own: bake(own), land, []))
+    chunks = _chunks(
+        grid, settings, lambda x, y, chunk_settings: bake(chunk_settings), end_finder(settings, bake), []
+    )
+    yield from _with_neighbours(chunks)
 
 
-def _bounds(x: int, y: int, size: float) -> tuple[float, float, float, float]:
-    x0, y0, x1, y1 = (round(float(at * size), DIGITS) for at in (x, y, x + 1, y + 1))
-    return x0, y0, x1, y1
+@dataclass(frozen=True)
+class _ChunkGrid:
+    """The squares that are to be baked."""
+
+    columns: range
+    rows: range
+    size: float  # metres
+
+    @property
+    def count(self) -> int:
+        return len(self.columns) * len(self.rows)
+
+    def bounds(self, x: int, y: int) -> tuple[float, float, float, float]:
+        x0, y0, x1, y1 = (round(float(at * self.size), DIGITS) for at in (x, y, x + 1, y + 1))
+        return x0, y0, x1, y1
 
 
-def _grid(ground: Floats, size: float, settings: Settings) -> tuple[range, range]:
-    """The columns and rows that cover (n, 2) points and the added ground, within any bounds."""
+def _grid_over(ground: Floats, size: float, settings: Settings) -> _ChunkGrid:
+    """The grid that covers (n, 2) points and the added ground, within any bounds."""
     points = np.vstack([ground, *(outline._ring[:, :2] for outline in settings.added_ground)])
     if not len(points):
-        return range(0), range(0)
+        return _ChunkGrid(range(0), range(0), size)
     low, high = points.min(axis=0), points.max(axis=0)
     if settings.bounds:
         low, high = np.maximum(low, settings.bounds[:2]), np.minimum(high, settings.bounds[2:])
     if (low >= high).any():
-        return range(0), range(0)
+        return _ChunkGrid(range(0), range(0), size)
     columns, rows = (
         range(math.floor(round(first / size, DIGITS)), math.ceil(round(last / size, DIGITS)))
         for first, last in zip(low.tolist(), high.tolist(), strict=True)
     )
-    if (count := len(columns) * len(rows)) > _MOST_CHUNKS:
+    grid = _ChunkGrid(columns, rows, size)
+    if grid.count > _MOST_CHUNKS:
         raise NavmeshError(
-            f"Chunks of {size:g} m make a grid of {count:,}, and the limit is {_MOST_CHUNKS:,}; "
+            f"Chunks of {size:g} m make a grid of {grid.count:,}, and the limit is {_MOST_CHUNKS:,}; "
             "make them larger, or give bounds."
         )
-    return columns, rows
+    return grid
 
 
 def _with_neighbours(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
-    """Hold each chunk back until the eight about it are baked, which may offer a way round its squeezes."""
+    """Hold each chunk back until its eight neighbours are baked. They may offer a way round its squeezes."""
     waiting: deque[Chunk] = deque()
     meshes: dict[tuple[int, int], Navmesh] = {}
 
@@ -167,24 +178,26 @@ def _with_neighbours(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
 
 
 def _chunks(
-    columns: range,
-    rows: range,
-    size: float,
+    grid: _ChunkGrid,
     settings: Settings,
     bake_one: Callable[[int, int, Settings], Navmesh],
-    land: Lander,
-    hints: list[str],
+    find_end: EndFinder,
+    hints: Sequence[str],
 ) -> Iterator[Chunk]:
+    """Bake each square in turn. Raises NothingWalkable, with the level's hints, if all are empty."""
     is_empty = True
-    for x, y in product(columns, rows):
-        own = replace(settings, bounds=(bounds := _bounds(x, y, size)))
-        leaving = (link for link in own.links if is_within(own, link.start) and not is_within(own, link.end))
-        chunk = Chunk(index=(x, y), bounds=bounds, mesh=None, links=tuple(leaving))
+    for x, y in product(grid.columns, grid.rows):
+        bounded = replace(settings, bounds=(bounds := grid.bounds(x, y)))
+        leaving = tuple(
+            link
+            for link in settings.links
+            if is_within(bounded, link.start) and not is_within(bounded, link.end)
+        )
+        chunk = Chunk(index=(x, y), bounds=bounds, mesh=None, links=leaving)
         try:
-            chunk, is_empty = (
-                replace(chunk, mesh=with_border_links(own, partial(bake_one, x, y), land)),
-                False,
-            )
+            settled, warnings = settle_border_links(bounded, find_end)
+            mesh = with_border_links(bake_one(x, y, settled), bounded, settled.links, warnings)
+            chunk, is_empty = replace(chunk, mesh=mesh), False
         except NothingWalkable:
             pass
         except NavmeshError as error:

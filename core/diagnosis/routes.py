@@ -6,6 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..baking.context import Context
+from ..baking.steps import RawLevel
 from ..model.findings import Finding, reworded
 from ..model.settings import SceneObject, Settings
 from ..model.values import Point
@@ -15,11 +17,8 @@ from ..pipeline.mend.mending import mend
 from ..pipeline.review.crossings import Crossings
 from ..pipeline.review.destinations import break_between, unreachable
 from ..pipeline.review.islands import island_at, islands_on_cut, leading_to
-from ..pipeline.surface.shared.raster import rasterise
 from ..queries.linking import reachable
-from ..recipe import all_ground, read_level
-from ..support.memo import Memo
-from ..support.progress import silent
+from ..recipe import read_level, unreviewed_mesh
 from .probes import is_outside
 
 
@@ -33,8 +32,8 @@ def missed_destinations(
     """The bake's warnings about destinations, for a mesh of a level that was edited since."""
     if settings.bounds or not settings.destinations:
         return []
-    level = read_level(vertices, triangles, settings, objects, silent)
-    return list(unreachable(level.soup, settings, mesh, partial(all_ground, level, rasterise, Memo())))
+    level = read_level(RawLevel(vertices, triangles, objects), settings, Context())
+    return list(unreachable(level.soup, settings, mesh, partial(unreviewed_mesh, level, Context())))
 
 
 class RouteGaps:

@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..baking.running import Progress, pacing
+from ..baking.context import Context, Progress, pacing
+from ..baking.steps import RawLevel
 from ..geometry.arrays import Floats
 from ..model.errors import NavmeshError
 from ..model.settings import SceneObject, Settings
@@ -85,7 +86,7 @@ def render_floors(
     [(0.0, 0.0), (0.0, 3.0)]
     """
     settings, stage = replace(settings or Settings(), render_all=True), pacing(progress)
-    level = read_level(vertices, triangles, settings, objects, stage)
+    level = read_level(RawLevel(vertices, triangles, objects), settings, Context(stage=stage))
     soup, rules = level.soup, make_rules(level.soup, settings)
     ground = soup.bounds[:, :2].compress(rules.gentle, axis=2)
     box = np.array([ground[0].min(axis=1, initial=np.inf), ground[1].max(axis=1, initial=-np.inf)])

@@ -15,7 +15,8 @@ from unittest.mock import patch
 import numpy as np
 from levels import Baked, Placement, box, floor, loft, pole, prism, spiral, wall
 
-from navmesh_baker.core import Agent, NavmeshError, recipe
+from navmesh_baker.core import Agent, NavmeshError
+from navmesh_baker.core.baking import steps
 from navmesh_baker.core.pipeline.surface.shared.raster import rasterise
 
 MARGIN = 0.03
@@ -285,7 +286,7 @@ def fault_in(seed, way, renders=None):
 
     settings = {"agent": design.agent, "max_gap": design.max_gap, "render_all": way == "rendered"}
     try:
-        with patch.object(recipe, "dense_triangles", choice):
+        with patch.object(steps, "dense_triangles", choice):
             baked = Baked(course.level, place, rasteriser=rasteriser, **settings)
         if baked.joins(course.start, course.goal) == (design.flaw is None):
             return None

@@ -36,7 +36,6 @@ class Builder(NamedTuple):
 
     name: str
     search: NotchSearch | None = None
-    by_area: bool = True  # whether cells end at the borders of area types
 
 
 def _place_seeds(layers: Layers, settings: Settings) -> tuple[list[Floats], tuple[str, ...]]:

@@ -23,8 +23,8 @@ from navmesh_baker.core import (
     bake,
     bake_polygon,
     load,
-    recipe,
 )
+from navmesh_baker.core.baking import steps
 from navmesh_baker.core.chunks.grid import bake_chunks, bake_polygon_chunks
 from navmesh_baker.core.geometry.loops import Loops
 from navmesh_baker.core.model.settings import BUILDERS
@@ -155,7 +155,7 @@ def test_a_chunk_ignores_the_far_level(tmp_path):
 def test_a_retry_in_one_chunk_keeps_the_border(monkeypatch, caplog):
     level = [*YARD, Placement(30)(box(-1, -1, 1, 1, 0, 3))]
     east = bake(*indexed(level), Settings(bounds=EAST))
-    monkeypatch.setattr(recipe, "assemble", failing(recipe.assemble, 1))
+    monkeypatch.setattr(steps, "assemble", failing(steps.assemble, 1))
     west = bake(*indexed(level), Settings(bounds=WEST))
     assert "tries again" in caplog.text
     assert edges_on(west, 0, 0) == edges_on(east, 0, 0) != set()

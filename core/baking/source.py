@@ -1,4 +1,4 @@
-"""What one bake's attempts share: its level or plan, its chunk's cut, and its added ground."""
+"""The level or floor plan that is baked, with its chunk's cut and its added ground."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -38,13 +38,14 @@ from ..support.progress import Stage
 _PLAN_STOREY = 1.0
 
 
-class Site(ABC):
-    """The place that is baked: a level or a floor plan."""
+class Source(ABC):
+    """What steps 3 to 7 need to know of a level or a floor plan. All attempts of one bake share it."""
 
     def __init__(self, settings: Settings, origin: Floats, storey: float, level: Level | None) -> None:
         self.settings, self.origin, self.storey, self.level = settings, origin, storey, level
-        # On the cut, nearer heights are one ground. Added ground may pass a little under a storey away.
-        self.rise = min((settings.agent.max_step + storey) / 2, storey)
+        # On a chunk's border, heights that differ by less than this are one floor. It is under a storey,
+        # since added ground may pass a little nearer than that.
+        self.border_rise = min((settings.agent.max_step + storey) / 2, storey)
         whole = level and level.whole
         self.solids = (
             None if level is None or level.whole.authored else partial(in_solids, level.soup, level.whole)
@@ -63,7 +64,7 @@ class Site(ABC):
         outlines = outlines if level else self._flattened(outlines)
         is_buried = partial(buried, self.solids, settings.agent)
         self.added = AddedGround(outlines, settings, origin, level and level.soup, is_buried)
-        self._spans: list[BorderCrossing] | None = None
+        self._crossings: list[BorderCrossing] | None = None
 
     @abstractmethod
     def patches(self, tried: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
@@ -71,7 +72,7 @@ class Site(ABC):
 
     @abstractmethod
     def speck(self, radius: float) -> float:
-        """Metres: simplifying takes any smaller detail of an outline for noise."""
+        """The size in metres below which simplifying treats a detail of an outline as noise."""
 
     def _flattened(self, outlines: Sequence[Outline]) -> list[Outline]:
         """The outlines that lie on a floor plan, put at its height."""
@@ -88,12 +89,12 @@ class Site(ABC):
 
     @cached_property
     def area_types(self) -> tuple[AreaType, ...]:
-        """Those of the whole level, so that every chunk numbers them alike."""
+        """The area types of the whole level, so that every chunk numbers them alike."""
         return area_types(self.level.whole.objects if self.level else (), self.settings)
 
     @property
     def warnings(self) -> list[str]:
-        """What there is to say of the added ground and the border."""
+        """The warnings about the added ground and the chunk's border."""
         return [*self.added.warnings(self.settings.bounds), *self._notes]
 
     def is_fixed(self, points: Floats) -> Mask:
@@ -101,30 +102,39 @@ class Site(ABC):
         drawn = np.isin(points @ (1, 1j), self.added.corners @ (1, 1j))
         return drawn | self.cut.is_on(points) if self.cut else drawn
 
-    def spans(self, patches: Sequence[Sequence[Patch]], radius: float, memo: Memo) -> list[BorderCrossing]:
-        """The chunk's border. It stays that of the first attempt, since the next chunk may need no retry."""
+    def border_crossings(
+        self, patches: Sequence[Sequence[Patch]], radius: float, memo: Memo
+    ) -> list[BorderCrossing]:
+        """The stretches of a chunk's border that can be walked across.
+
+        A retry keeps those of the first attempt, since the next chunk may need no retry.
+        """
 
         def divide(regions: list[Region]) -> list[Region]:
             regions = split_floors(regions, memo) if self.floor_names else regions
             kinds = self.area_types, self.area_names
             return list(chain(*divide_by_area(regions, *kinds, self.settings, self.origin, memo)))
 
-        if self._spans is None:
+        if self._crossings is None:
             assert self.cut
-            self._spans = find_border_crossings(list(chain(*patches)), self.cut.box, self.rise, divide)
+            self._crossings = find_border_crossings(
+                list(chain(*patches)), self.cut.box, self.border_rise, divide
+            )
             if radius != self.settings.agent.radius:
                 self._notes.append(
                     "This chunk could only be baked with a slightly different radius, so its border may miss "
                     "the next one's by a millimetre; change the radius by a few millimetres for all chunks."
                 )
-        return self._spans
+        return self._crossings
 
     def no_room(self, tried: Settings) -> NothingWalkable:
         """The error for a bake whose ground is all eroded away."""
         radius, height = tried.agent.radius, tried.agent.height
-        return self.nothing(f"no ground has room for an agent of radius {radius:g} m and height {height:g} m")
+        return self._nothing_walkable(
+            f"no ground has room for an agent of radius {radius:g} m and height {height:g} m"
+        )
 
-    def nothing(self, cause: str) -> NothingWalkable:
+    def _nothing_walkable(self, cause: str) -> NothingWalkable:
         """The error for a bake that finds no ground."""
         where = " within the bounds" if self.cut else ""
         check = "Check the bounds, " if self.cut else "Check "
@@ -133,7 +143,7 @@ class Site(ABC):
         return NothingWalkable(f"Nothing is walkable{where}: {cause}. {remedy}")
 
 
-class LevelSite(Site):
+class LevelSource(Source):
     """A level, or the part of one that a chunk reads."""
 
     def __init__(self, level: Level, settings: Settings, rasteriser: Rasteriser) -> None:
@@ -149,14 +159,16 @@ class LevelSite(Site):
 
     def patches(self, tried: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
         if not self._rules.gentle.any() and not self.settings.added_ground:
-            raise self.nothing(f"no face points up with a slope of {tried.agent.max_slope:g} degrees or less")
+            raise self._nothing_walkable(
+                f"no face points up with a slope of {tried.agent.max_slope:g} degrees or less"
+            )
         return self._tracer.patches(tried, memo, stage)
 
     def speck(self, radius: float) -> float:
         return SKIN / 2
 
 
-class PlanSite(Site):
+class PlanSource(Source):
     """A floor plan, which is its own surface."""
 
     def __init__(self, shape: shapely.Geometry, origin: Floats, settings: Settings) -> None:
