@@ -19,7 +19,7 @@ from .faces import EditedFaces, find_faults, outline, overlaps, welded
 
 
 def _layers(shapes: Shapes, wished: Ints) -> Ints:
-    """Each cell gets the layer that it would like, unless an earlier one lies over or under it there."""
+    """Give each cell its wished layer, or the lowest free one if it overlaps an earlier cell there."""
     rivals, layer = defaultdict(list), wished.copy()
     for a, b in zip(*overlaps(shapes)[:2], strict=True):
         rivals[int(b)].append(a)
@@ -43,14 +43,14 @@ def adopt(faces: EditedFaces, baked: Navmesh) -> Navmesh:
 
     cells, source, patches = [], [], []
     for _, members in groups(label_rows(np.column_stack([faces.cell, faces.layer, faces.area_type]))):
-        own = [rings[face] for face in members.tolist()]
-        if (ring := outline(own)) and is_cell(places(ring)):
-            parts = [(ring, own)]
+        group = [rings[face] for face in members.tolist()]
+        if (ring := outline(group)) and is_cell(places(ring)):
+            parts = [(ring, group)]
         else:
             parts = [
                 ([int(place[2]) for place in part], None)
-                for each in own
-                for part in convex_parts(places(each))
+                for face_ring in group
+                for part in convex_parts(places(face_ring))
             ]
         for ring, tiles in parts:
             patches += [(len(cells), tile) for tile in tiles or [ring]]
@@ -59,7 +59,7 @@ def adopt(faces: EditedFaces, baked: Navmesh) -> Navmesh:
     triangles, patch = triangulate(plan, [tile for _, tile in patches])
     shown, triangles = np.unique(triangles, return_inverse=True)
 
-    # The height surface has vertices along a cell's edges that the cell itself does not need.
+    # Drop the detail mesh's vertices from the cells' edges, where they are in line in every cell.
     uses = Counter(vertex for ring in cells for vertex in ring)
     idle = Counter(
         b

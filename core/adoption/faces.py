@@ -1,4 +1,4 @@
-"""Faces that someone has edited, and what keeps them from being cells."""
+"""The faces of a mesh that was edited by hand, and the faults that keep them from being cells."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -24,8 +24,8 @@ class EditedFaces:
 
     vertices: Floats  # (n, 3) metres, world space
     rings: Sequence[Sequence[int]]
-    cell: Ints  # per face: those that share one are merged if they are convex together
-    layer: Ints  # per face: the one that it would like
+    cell: Ints  # per face; the faces of one cell are merged again if they are convex together
+    layer: Ints  # per face; it is kept unless the face overlaps another on that layer
     area_type: Ints
 
 
@@ -54,7 +54,7 @@ def welded(faces: EditedFaces) -> tuple[Floats, list[list[int]]]:
 
 
 def outline(rings: list[list[int]]) -> list[int] | None:
-    """The one ring around some faces, if there is just one."""
+    """The ring of vertices around some faces, or None if their border is not a single ring."""
     sides = {side for ring in rings for side in sides_of(ring)}
     rim = [side for side in sides if side[::-1] not in sides]
     after = dict(rim)
@@ -65,7 +65,7 @@ def outline(rings: list[list[int]]) -> list[int] | None:
 
 
 def overlaps(shapes: Shapes) -> tuple[Ints, Ints, Shapes]:
-    """The pairs whose insides meet in plan, and where."""
+    """The pairs of shapes that overlap in plan, as two arrays of indices, and each pair's overlap."""
     a, b = shapely.STRtree(shapes).query(shapes, "intersects")
     a, b = a[a < b], b[a < b]
     shared = shapely.intersection(shapes[a], shapes[b])
@@ -74,7 +74,7 @@ def overlaps(shapes: Shapes) -> tuple[Ints, Ints, Shapes]:
 
 
 def _piled(points: Floats, rings: list[list[int]], step: float) -> Ints:
-    """The rings that lie on another, within a step."""
+    """The rings that overlap another one within a step's height."""
     if not rings:
         return np.empty(0, np.int64)
     triangles, face = triangulate(points[:, :2], rings)
@@ -82,16 +82,16 @@ def _piled(points: Floats, rings: list[list[int]], step: float) -> Ints:
     a, b, shared = overlaps(np.asarray(shapely.polygons(corners[..., :2])))
     at = shapely.get_coordinates(shapely.point_on_surface(shared))[:, None]
 
-    def height(own: Floats) -> Floats:
-        weights = cross(own[:, [1, 2, 0], :2] - at, own[:, [2, 0, 1], :2] - at)
-        return (weights * own[..., 2]).sum(axis=1) / weights.sum(axis=1)
+    def height(tops: Floats) -> Floats:
+        weights = cross(tops[:, [1, 2, 0], :2] - at, tops[:, [2, 0, 1], :2] - at)
+        return (weights * tops[..., 2]).sum(axis=1) / weights.sum(axis=1)
 
     level = np.abs(height(corners[a]) - height(corners[b])) <= step + FLUSH
     return face[np.r_[a[level], b[level]]]
 
 
-def _unjoined(points: Floats, rim: Ints, step: float) -> Ints:
-    """The ends of open edges that lie back to back with another, which lacks them."""
+def _t_junctions(points: Floats, rim: Ints, step: float) -> Ints:
+    """The vertices at T-junctions: ends of an open edge that lie on another one, which lacks them."""
     rim = rim[norm(points[rim[:, 1]] - points[rim[:, 0]]) > FLUSH]
     edges = points[rim]
     one, other = shapely.STRtree(lines(edges)).query(lines(edges), "dwithin", _ALONG)
@@ -120,5 +120,5 @@ def find_faults(faces: EditedFaces, step: float) -> Faults:
     doubled = [face for face in real if any(used[side] > 1 for side in sides_of(rings[face]))]
     piled = real[~bent][_piled(points, [rings[face] for face in real[~bent]], step)]
     rim = np.array([side for side in used if side[::-1] not in used], np.int64).reshape(-1, 2)
-    found = real[bent], flipped, np.r_[piled, doubled], _unjoined(points, rim, step)
-    return Faults(*(tuple(np.unique(each).astype(np.int64).tolist()) for each in found))
+    faulty = real[bent], flipped, np.r_[piled, doubled], _t_junctions(points, rim, step)
+    return Faults(*(tuple(np.unique(indices).astype(np.int64).tolist()) for indices in faulty))

@@ -25,7 +25,7 @@ BUILD: dict[str, Callable[[shapely.Polygon, Seeding], list[Floats]]] = {
 
 
 def _noded(polygon: shapely.Polygon) -> shapely.Polygon:
-    """The polygon with a vertex in both rings wherever a corner of one touches an edge of another."""
+    """Where a corner of one ring touches an edge of another, add that point as a vertex of both."""
     rings = shapely.get_rings(polygon)
     if len(rings) == 1:
         return polygon
@@ -39,7 +39,7 @@ def _noded(polygon: shapely.Polygon) -> shapely.Polygon:
 
 
 def _misfit(cells: Loops, polygon: shapely.Polygon) -> Floats:
-    """A point in plan where cells leave a polygon bare, or lie outside it or on each other."""
+    """Locate the largest fault of some cells, in plan: a gap, an overlap, or a part outside the polygon."""
     shapes = shapely.make_valid(cells.polygons(), method="structure", keep_collapsed=False)
     one, other = near_pairs(shapes).T
     covered = merge(polygons_of(shapes)[0])

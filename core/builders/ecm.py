@@ -24,12 +24,12 @@ Chord = tuple[complex, complex]
 
 
 def _chords(walls: ComplexPoints, polygon: shapely.Polygon) -> list[Chord]:
-    """Those that start at a corner. One between two walls' insides is never needed."""
+    """The chords that start at a corner. A chord from wall to wall is never needed."""
     diagram = voronoi(walls)
     centres = diagram.vertices[diagram.edges]
     middle = centres.mean(axis=1) * GRID
-    own = (diagram.end >= 0).any(axis=1) & shapely.contains_xy(polygon, middle.real, middle.imag)
-    centres, segment, end = centres[own], diagram.segment[own], diagram.end[own]
+    usable = (diagram.end >= 0).any(axis=1) & shapely.contains_xy(polygon, middle.real, middle.imag)
+    centres, segment, end = centres[usable], diagram.segment[usable], diagram.end[usable]
     rows, first = np64.arange(len(end)), (end >= 0).argmax(axis=1)
     corner = walls[segment[rows, first], end[rows, first]][:, None]
     segment, end = segment[rows, 1 - first], end[rows, 1 - first]
@@ -44,6 +44,7 @@ def _chords(walls: ComplexPoints, polygon: shapely.Polygon) -> list[Chord]:
 
 
 def _needed(walls: ComplexPoints, chords: list[Chord]) -> list[Chord]:
+    """Drop chords, longest first, wherever the faces stay convex without them."""
     around: dict[complex, set[complex]] = defaultdict(set)
     for a, b in walls.tolist():
         around[a].add(b)
@@ -55,6 +56,7 @@ def _needed(walls: ComplexPoints, chords: list[Chord]) -> list[Chord]:
             around[b].add(a)
 
     def spare(at: complex, to: complex) -> bool:
+        """Whether the angle at a point stays convex without its chord to another."""
         turns = [
             cmath.phase((other - at) / (to - at)) % math.tau for other in around.get(at, ()) if other != to
         ]

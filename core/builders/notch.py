@@ -16,14 +16,15 @@ from ..geometry import np64
 from ..geometry.arrays import Floats
 from ..geometry.shapes import edges_of, spots
 from ..geometry.tolerances import SPECK, STRAIGHT
-from .sight import GRAZE, Hit, aim, closest, first_visible, sees
-from .subdivision import Point, Subdivision, is_convex
+from ..model.values import PlanPoint
+from .sight import GRAZE, EdgeHit, aim, closest, first_visible, sees
+from .subdivision import Subdivision, is_convex
 from .wedges import NotchSearch, Wedges, ranges, sectors
 
-# A partner may be this many times as far as the closest element, and a vertex this many.
-_PARTNER_RANGE = 12.0
-_VERTEX_RANGE = 1.5
-_PARTNERS = 4
+# How far a portal may go, as multiples of the distance from its notch to the closest element.
+_PARTNER_RANGE = 12.0  # to another notch
+_VERTEX_RANGE = 1.5  # to an end of the closest wall, which saves adding a vertex
+_PARTNERS = 4  # the nearest candidates that are tried for each notch
 # A portal that met an edge at a smaller angle, in radians, would leave a cell too thin to survive rounding.
 _GLANCE = 1e-3
 # After a glancing hit, this share of the area of interest is left out on each side.
@@ -32,7 +33,7 @@ _INSET = 0.1
 _BATCH = 500
 
 
-def resolves(mesh: Subdivision, notch: int, target: Point) -> bool:
+def resolves(mesh: Subdivision, notch: int, target: PlanPoint) -> bool:
     """Whether a portal from a notch to a target would leave two convex corners at the notch."""
     here = mesh.start[notch]
     return is_convex(target, here, mesh.end[notch]) and is_convex(
@@ -40,7 +41,7 @@ def resolves(mesh: Subdivision, notch: int, target: Point) -> bool:
     )
 
 
-def _glances(mesh: Subdivision, notch: int, hit: Hit) -> bool:
+def _glances(mesh: Subdivision, notch: int, hit: EdgeHit) -> bool:
     """Whether a portal to the hit would run almost along the edge that it hits."""
     (x, y), start, end = mesh.start[notch], mesh.start[hit.edge], mesh.end[hit.edge]
     twice_area = (start[0] - x) * (end[1] - y) - (start[1] - y) * (end[0] - x)
@@ -48,6 +49,7 @@ def _glances(mesh: Subdivision, notch: int, hit: Hit) -> bool:
 
 
 def _pair_up(mesh: Subdivision, notches: list[int], wedges: Wedges, reach: Floats) -> None:
+    """Connect notches that lie in each other's areas of interest, the nearest pairs first."""
     points, offers = wedges.apexes, set()
     tree = shapely.STRtree(spots(points))
     for batch in np.array_split(np64.arange(len(notches)), len(notches) // _BATCH + 1):
@@ -63,7 +65,7 @@ def _pair_up(mesh: Subdivision, notches: list[int], wedges: Wedges, reach: Float
         one, other, distance = one[order], other[order], np.hypot(x[order], y[order])
         order = np.lexsort((other, distance, one))
         order = order[np64.arange(len(order)) - np.searchsorted(one[order], one[order]) < _PARTNERS]
-        for length, a, b in zip(*(each[order].tolist() for each in (distance, one, other)), strict=True):
+        for length, a, b in zip(*(column[order].tolist() for column in (distance, one, other)), strict=True):
             offers.add((length, notches[min(a, b)], notches[max(a, b)]))
     offers = {
         (length, a, b)
@@ -75,7 +77,8 @@ def _pair_up(mesh: Subdivision, notches: list[int], wedges: Wedges, reach: Float
             mesh.connect(mesh.start[one], mesh.start[other])
 
 
-def _resolve(mesh: Subdivision, notch: int, hit: Hit) -> None:
+def _resolve(mesh: Subdivision, notch: int, hit: EdgeHit) -> None:
+    """Add a portal from a notch to its closest element: to a vertex if one will do, or else to the hit."""
     here = mesh.start[notch]
     is_portal = mesh.twin[hit.edge] >= 0
     ends = [mesh.start[hit.edge], mesh.end[hit.edge]]
@@ -116,11 +119,11 @@ def cut(mesh: Subdivision, search: NotchSearch | None = None) -> list[Floats]:
         edges = np.stack([mesh.start, mesh.end], axis=1)
         beside = np.stack([mesh.previous, mesh.next], axis=1, dtype=np.int64)
         wedges = Wedges.at(edges[beside[notches, 0], 0], edges[notches, 0], edges[notches, 1])
-        found = ranges(edges, beside, wedges, search)
-        reach = dict(zip(notches, found.tolist(), strict=True))
-        _pair_up(mesh, notches, wedges, found)
+        distances = ranges(edges, beside, wedges, search)
+        reach = dict(zip(notches, distances.tolist(), strict=True))
+        _pair_up(mesh, notches, wedges, distances)
     for notch in sorted(notches, key=reach.__getitem__):
-        # A portal may leave either part of the corner a notch: one from elsewhere, or one that grazed.
+        # A portal from another notch, or one that grazed a vertex, may leave part of this corner a notch.
         corners, count = mesh.corners[mesh.start[notch]], 0
         while len(corners) > count and (corner := next(filter(mesh.is_notch, corners), None)) is not None:
             count = len(corners)

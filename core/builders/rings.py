@@ -11,11 +11,11 @@ from ..geometry.tolerances import GRID, SPECK, STRAIGHT
 from ..geometry.triangulate import triangulate
 from .subdivision import is_convex
 
-Vertex = TypeVar("Vertex", bound=Hashable)
-Place = TypeVar("Place", bound=tuple[float, ...])
+AnyVertex = TypeVar("AnyVertex", bound=Hashable)
+Coordinates = TypeVar("Coordinates", bound=tuple[float, ...])
 
 
-def sides_of(ring: Sequence[Vertex]) -> list[tuple[Vertex, Vertex]]:
+def sides_of(ring: Sequence[AnyVertex]) -> list[tuple[AnyVertex, AnyVertex]]:
     """The sides of a ring, as pairs of consecutive vertices."""
     return list(zip(ring, [*ring[1:], ring[0]], strict=True))
 
@@ -27,7 +27,7 @@ def offset(point: Any, start: Any, end: Any) -> tuple[float, float]:
     return (dx * x + dy * y) / length, (dx * y - dy * x) / length
 
 
-def is_cell(ring: Sequence[Place]) -> bool:
+def is_cell(ring: Sequence[Coordinates]) -> bool:
     """Whether a ring has an area, and is convex but for the rounding of its vertices."""
     points = [complex(vertex[0], vertex[1]) for vertex in ring]
     edges = [b - a for a, b in sides_of(points)]
@@ -44,7 +44,7 @@ def is_cell(ring: Sequence[Place]) -> bool:
     return area > GRID**2 / 2 and len(set(points)) == len(ring)
 
 
-def convex_parts(ring: Sequence[Place]) -> list[Sequence[Place]]:
+def convex_parts(ring: Sequence[Coordinates]) -> list[Sequence[Coordinates]]:
     """Split a ring into convex parts: the ring itself, or its triangles if it has a dent."""
     if is_cell(ring):
         return [ring]
@@ -52,15 +52,15 @@ def convex_parts(ring: Sequence[Place]) -> list[Sequence[Place]]:
     return [[ring[at] for at in triangle] for triangle in triangles.tolist()]
 
 
-def joined(one: Sequence[Place], other: Sequence[Place]) -> list[Place] | None:
-    """The ring around two neighbours, if it is convex."""
+def joined(one: Sequence[Coordinates], other: Sequence[Coordinates]) -> list[Coordinates] | None:
+    """The ring around two neighbouring cells, or None if it would not be convex."""
     shared = set(sides_of(one)) & {(b, a) for a, b in sides_of(other)}
     starts, ends = {a for a, _ in shared}, {b for _, b in shared}
     if len(starts - ends) != 1:
         return None
     (first,), (last,) = starts - ends, ends - starts
 
-    def around(ring: Sequence[Place], start: Place) -> list[Place]:
+    def around(ring: Sequence[Coordinates], start: Coordinates) -> list[Coordinates]:
         at = ring.index(start)
         return [*ring[at:], *ring[:at]][: len(ring) - len(shared)]
 
@@ -73,7 +73,7 @@ def joined(one: Sequence[Place], other: Sequence[Place]) -> list[Place] | None:
     return ring if is_clear or is_cell(ring) else None
 
 
-def merge_convex(rings: list[list[Place]]) -> list[list[Place]]:
+def merge_convex(rings: list[list[Coordinates]]) -> list[list[Coordinates]]:
     """Join cells that meet edge to edge while they stay convex, across the longest portals first."""
     cells = dict(enumerate(rings))
     owner = {side: cell for cell, ring in cells.items() for side in sides_of(ring)}

@@ -1,4 +1,4 @@
-"""What a builder is given besides its polygon: where to start its cells, or how to search."""
+"""The options that a builder gets besides its polygon."""
 
 from dataclasses import dataclass
 
@@ -12,4 +12,4 @@ class Seeding:
 
     points: Floats  # (n, 2) grown first, in this order
     spacing: float | None = None  # of the grid of further seeds; None leaves it to the builder
-    search: NotchSearch | None = None  # None is the index
+    search: NotchSearch | None = None  # None uses the spatial index

@@ -1,4 +1,4 @@
-"""What a corner of a subdivision sees. A question meets a handful of edges, too few for numpy to pay."""
+"""Visibility tests in a subdivision. Each meets only a few edges, so plain Python beats numpy here."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ..geometry.box_index import box_around
 from ..geometry.tolerances import GRID, STRAIGHT
 from ..model.errors import Unsound
-from .subdivision import Point, Subdivision, box_of, turn
+from ..model.values import PlanPoint
+from .subdivision import Subdivision, box_of, turn
 
 # A portal that passed a vertex more closely would leave a cell too thin to survive rounding.
 GRAZE = 10 * GRID
@@ -15,16 +16,21 @@ GRAZE = 10 * GRID
 ENDLESS = 1e9
 
 
-class Hit(NamedTuple):
+class EdgeHit(NamedTuple):
     """The closest point of a wall or portal in a notch's area of interest."""
 
     edge: int
-    point: Point
+    point: PlanPoint
     distance: float
 
 
-def _nearest_within(ax: float, ay: float, bx: float, by: float, normals: tuple[Point, Point]) -> Point | None:
-    """`wedges.nearest_within` for one edge. The normals point into the area from its sides."""
+def _nearest_within(
+    ax: float, ay: float, bx: float, by: float, normals: tuple[PlanPoint, PlanPoint]
+) -> PlanPoint | None:
+    """The point of an edge that is in a wedge and nearest to its apex at (0, 0), or None.
+
+    This is `wedges.nearest_within` for one edge. The normals point into the wedge from its two sides.
+    """
     first, last = 0.0, 1.0
     for x, y in normals:
         at_a, at_b = x * ax + y * ay, x * bx + y * by
@@ -43,7 +49,7 @@ def _nearest_within(ax: float, ay: float, bx: float, by: float, normals: tuple[P
     return ax + dx * share, ay + dy * share
 
 
-def closest(mesh: Subdivision, notch: int, reach: float, inset: float = 0.0) -> Hit:
+def closest(mesh: Subdivision, notch: int, reach: float, inset: float = 0.0) -> EdgeHit:
     """Find the closest point of a wall or portal in a notch's area of interest (section 4.1).
 
     The range doubles until there is one. Nothing can hide the closest point of a wedge.
@@ -57,23 +63,26 @@ def closest(mesh: Subdivision, notch: int, reach: float, inset: float = 0.0) -> 
     behind = math.atan2(before[1] - y, before[0] - x) + math.pi + swing
     normals = (math.sin(ahead), -math.cos(ahead)), (-math.sin(behind), math.cos(behind))
     while reach < ENDLESS:
-        best = Hit(-1, here, math.inf)
+        best = EdgeHit(-1, here, math.inf)
         for edge in mesh.within((x - reach, y - reach, x + reach, y + reach)):
             a, b = start[edge], end[edge]
             ax, ay, bx, by = a[0] - x, a[1] - y, b[0] - x, b[1] - y
-            found = _nearest_within(ax, ay, bx, by, normals) if ax * by > ay * bx else None
-            if found and (distance := math.hypot(*found)) < best.distance:
-                best = Hit(edge, (x + found[0], y + found[1]), distance)
+            nearest = _nearest_within(ax, ay, bx, by, normals) if ax * by > ay * bx else None
+            if nearest and (distance := math.hypot(*nearest)) < best.distance:
+                best = EdgeHit(edge, (x + nearest[0], y + nearest[1]), distance)
         if best.distance <= reach:
             return best
         reach *= 2
     raise Unsound("an outline is open", here)
 
 
-def across(mesh: Subdivision, a: Point, b: Point, margin: float) -> Iterator[tuple[int, Point, Point]]:
-    """The edges that cross the line through a and b or come within a margin of it, and may do so between.
+def across(
+    mesh: Subdivision, a: PlanPoint, b: PlanPoint, margin: float
+) -> Iterator[tuple[int, PlanPoint, PlanPoint]]:
+    """The edges near the segment from a to b that cross its line, or come within a margin of it.
 
-    With each, how far its start and its end are along the line from a, and to its left.
+    Yields each edge with its start and its end, both as (distance along the line from a, distance to its
+    left).
     """
     (x, y), length, start, end = a, math.dist(a, b), mesh.start, mesh.end
     dx, dy = (b[0] - x) / length, (b[1] - y) / length
@@ -84,7 +93,7 @@ def across(mesh: Subdivision, a: Point, b: Point, margin: float) -> Iterator[tup
             yield edge, (dx * (px - x) + dy * (py - y), one), (dx * (qx - x) + dy * (qy - y), other)
 
 
-def aim(mesh: Subdivision, a: Point, b: Point) -> Point:
+def aim(mesh: Subdivision, a: PlanPoint, b: PlanPoint) -> PlanPoint:
     """Where a portal from a toward b ends: at the first vertex that it would graze, if any."""
     nearest, target = math.dist(a, b) - GRAZE, b
     for edge, (along, left), _ in across(mesh, a, b, GRAZE):
@@ -93,7 +102,7 @@ def aim(mesh: Subdivision, a: Point, b: Point) -> Point:
     return target
 
 
-def sees(mesh: Subdivision, a: Point, b: Point) -> bool:
+def sees(mesh: Subdivision, a: PlanPoint, b: PlanPoint) -> bool:
     """Whether the segment from a to b crosses no edge, and grazes no vertex on the way."""
     length = math.dist(a, b)
     for edge, (along, left), (end_along, end_left) in across(mesh, a, b, GRAZE):
@@ -105,8 +114,8 @@ def sees(mesh: Subdivision, a: Point, b: Point) -> bool:
     return True
 
 
-def first_visible(mesh: Subdivision, here: Point, hit: Point, end: Point) -> Point:
-    """The first vertex met on turning from the hit toward an end of its edge: the end, or what hides it."""
+def first_visible(mesh: Subdivision, here: PlanPoint, hit: PlanPoint, end: PlanPoint) -> PlanPoint:
+    """The first vertex seen on turning from a hit toward an end of its edge: that end, or one before it."""
     if math.dist(hit, end) < GRID:
         return end
     (x, y), (dx, dy) = here, (hit[0] - here[0], hit[1] - here[1])

@@ -8,19 +8,18 @@ import numpy as np
 from ..geometry.arrays import Floats
 from ..geometry.box_index import Box, BoxIndex
 from ..geometry.tolerances import SPECK, STRAIGHT
-
-Point = tuple[float, float]
+from ..model.values import PlanPoint
 
 # Up to this many edges, testing them all is quicker than asking the index.
 _FEW = 16
 
 
-def turn(a: Point, b: Point, c: Point) -> float:
+def turn(a: PlanPoint, b: PlanPoint, c: PlanPoint) -> float:
     """The angle at b from the direction of a, counter-clockwise to that of c, from 0 to 2 pi."""
     return (math.atan2(c[1] - b[1], c[0] - b[0]) - math.atan2(a[1] - b[1], a[0] - b[0])) % math.tau
 
 
-def box_of(a: Point, b: Point, margin: float = 0.0) -> Box:
+def box_of(a: PlanPoint, b: PlanPoint, margin: float = 0.0) -> Box:
     """The bounding box of two points, grown by a margin."""
     (left, bottom), (right, top) = a, b
     if left > right:
@@ -30,7 +29,7 @@ def box_of(a: Point, b: Point, margin: float = 0.0) -> Box:
     return left - margin, bottom - margin, right + margin, top + margin
 
 
-def is_convex(before: Point, corner: Point, after: Point) -> bool:
+def is_convex(before: PlanPoint, corner: PlanPoint, after: PlanPoint) -> bool:
     """Whether a corner with its cell on the left is of at most 180 degrees, but for rounding."""
     x, y = corner
     bend = (after[0] - x) * (before[1] - y) - (after[1] - y) * (before[0] - x)
@@ -45,12 +44,12 @@ class Subdivision:
 
     def __init__(self, edges: Floats) -> None:
         """Start from (n, 2, 2) half-edges. Two that are each other's reverse are a portal."""
-        self.start: list[Point] = [(x, y) for x, y in edges[:, 0].tolist()]
-        self.end: list[Point] = [(x, y) for x, y in edges[:, 1].tolist()]
+        self.start: list[PlanPoint] = [(x, y) for x, y in edges[:, 0].tolist()]
+        self.end: list[PlanPoint] = [(x, y) for x, y in edges[:, 1].tolist()]
         self.next, self.previous = [-1] * len(edges), [-1] * len(edges)
         number = {ends: edge for edge, ends in enumerate(zip(self.start, self.end, strict=True))}
         self.twin = [number.get(ends, -1) for ends in zip(self.end, self.start, strict=True)]  # -1 for a wall
-        self.corners: dict[Point, list[int]] = {}
+        self.corners: dict[PlanPoint, list[int]] = {}
         for edge, start in enumerate(self.start):
             self.corners.setdefault(start, []).append(edge)
         self._index = BoxIndex(np.sort(edges, axis=1).reshape(-1, 4))
@@ -61,7 +60,7 @@ class Subdivision:
                 outs = sorted(outs, key=lambda out: turn(self.end[out], b, a) or math.tau)
             self._link(edge, outs[0])
 
-    def _add(self, start: Point, end: Point) -> int:
+    def _add(self, start: PlanPoint, end: PlanPoint) -> int:
         edge = self._index.add(box_of(start, end))
         self.start.append(start)
         self.end.append(end)
@@ -80,7 +79,7 @@ class Subdivision:
     def is_notch(self, corner: int) -> bool:
         return not is_convex(self.start[self.previous[corner]], self.start[corner], self.end[corner])
 
-    def corner_facing(self, vertex: Point, target: Point) -> int | None:
+    def corner_facing(self, vertex: PlanPoint, target: PlanPoint) -> int | None:
         """The corner at a vertex that a portal to the target would leave from."""
         for corner in self.corners[vertex]:
             after, before = self.end[corner], self.start[self.previous[corner]]
@@ -88,7 +87,7 @@ class Subdivision:
                 return corner
         return None
 
-    def connect(self, a: Point, b: Point) -> bool:
+    def connect(self, a: PlanPoint, b: PlanPoint) -> bool:
         """Add a portal between two vertices that see each other, unless it runs along an edge."""
         one, other = self.corner_facing(a, b), self.corner_facing(b, a)
         if one is None or other is None:
@@ -100,7 +99,7 @@ class Subdivision:
             self._link(edge, arrives)
         return True
 
-    def split(self, edge: int, point: Point) -> None:
+    def split(self, edge: int, point: PlanPoint) -> None:
         """Add a vertex on a wall or a portal."""
         halves = [edge] if self.twin[edge] < 0 else [edge, self.twin[edge]]
         rests = [self._add(point, self.end[half]) for half in halves]
@@ -123,7 +122,7 @@ class Subdivision:
                 self.next[edge] = -1
 
     def cells(self) -> list[Floats]:
-        """Each cell's vertices, less those added for a portal that has gone."""
+        """Each cell's ring of points, without the vertices that were added for a portal since dropped."""
         cells, seen = [], [following < 0 for following in self.next]
         for edge in range(len(seen)):
             ring = []

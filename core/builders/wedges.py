@@ -16,7 +16,7 @@ from .sight import ENDLESS
 
 
 class NotchSearch(Protocol):
-    """Proposes edges that notches may have as their closest. Exact tests then decide."""
+    """A search that proposes candidates for each notch's closest edge. Exact tests then decide."""
 
     def __call__(self, edges: Floats, apexes: Floats, sides: Floats, far: Floats, /) -> tuple[Ints, Ints]:
         """Return (notch, edge) pairs as two arrays. A notch with an edge in range must get its closest.
@@ -66,6 +66,7 @@ def nearest_within(ends: Floats, depths: tuple[Floats, Floats]) -> tuple[Floats,
 
 
 def _indexed(edges: Floats) -> Callable[[Floats, Floats, Floats, Floats], tuple[Ints, Ints]]:
+    """The default `NotchSearch`, which queries a spatial index of the edges."""
     tree = shapely.STRtree(boxes(edges))
 
     def search(_: Floats, apexes: Floats, sides: Floats, far: Floats) -> tuple[Ints, Ints]:
@@ -88,8 +89,8 @@ def ranges(edges: Floats, beside: Ints, wedges: Wedges, search: NotchSearch | No
 
     beside: (n, 2) the edges before and after each one, which can tie with it in a render.
     """
-    find, found = search or _indexed(edges), np64.full(len(wedges.apexes), np.inf)
-    waiting, far = np64.arange(len(found)), 2 * float(np.median(norm(edges[:, 1] - edges[:, 0])))
+    find, distances = search or _indexed(edges), np64.full(len(wedges.apexes), np.inf)
+    waiting, far = np64.arange(len(distances)), 2 * float(np.median(norm(edges[:, 1] - edges[:, 0])))
     while len(waiting):
         if far > ENDLESS:
             raise Unsound("an outline is open", wedges.apexes[waiting[0]])
@@ -97,6 +98,6 @@ def ranges(edges: Floats, beside: Ints, wedges: Wedges, search: NotchSearch | No
         if search:
             notch, edge = np.repeat(notch, 3), np.column_stack([edge, beside[edge]]).ravel()
         ends = edges[edge] - wedges.apexes[waiting[notch], None]
-        np.minimum.at(found, waiting[notch], nearest_within(ends, wedges.depths(waiting[notch], ends))[1])
-        waiting, far = waiting[found[waiting] > far], 2 * far
-    return found
+        np.minimum.at(distances, waiting[notch], nearest_within(ends, wedges.depths(waiting[notch], ends))[1])
+        waiting, far = waiting[distances[waiting] > far], 2 * far
+    return distances

@@ -15,6 +15,7 @@ class CorridorQueries(PathQueries):
     """Checks a query's arguments, and passes it to the corridor map."""
 
     def _map_queries(self) -> MapQueries | None:
+        """The corridor map's queries, or None if the mesh has no map."""
         raise NotImplementedError
 
     def _corridor_queries(self) -> MapQueries:
@@ -23,7 +24,7 @@ class CorridorQueries(PathQueries):
         return queries
 
     def clearance(self, point: Sequence[float]) -> Clearance | None:
-        """The nearest wall or drop on foot, or None if the point stands on no free ground. Needs "ecm"."""
+        """The nearest wall or drop on this floor, or None if the point is off the ground. Needs "ecm"."""
         return self._corridor_queries().clearance(as_point(point, "The point"))
 
     def find_corridor(
@@ -35,7 +36,7 @@ class CorridorQueries(PathQueries):
         margin: float = 0.0,
         snap: float = 1.0,
     ) -> Corridor | None:
-        """A way for an agent of any radius, or None if it has none. Needs "ecm".
+        """Find a route for an agent of any radius, or None if there is none. Needs "ecm".
 
         radius: the default is the baked agent's. margin: metres more to keep wherever there is room.
         snap: an end moves up to this far to get onto the ground, and as far again to get clear of walls.
@@ -59,7 +60,7 @@ class CorridorQueries(PathQueries):
     def widest(
         self, start: Sequence[float], goal: Sequence[float], *, snap: float = 1.0
     ) -> Bottleneck | None:
-        """What stops the widest agent that gets between two points, or None if none does. Needs "ecm".
+        """The tightest place on the widest route between two points, or None if there is none. Needs "ecm".
 
         The agent has to stand at both points, so the answer may be one of them.
         """
@@ -67,6 +68,6 @@ class CorridorQueries(PathQueries):
         return self._corridor_queries().widest(as_point(start, "The start"), as_point(goal, "The goal"), snap)
 
     def bottlenecks(self, width: float) -> tuple[Bottleneck, ...]:
-        """Passages narrower than a width, with more room on both sides; narrowest first. Needs "ecm"."""
+        """Find the passages under a width that widen at both ends, narrowest first. Needs "ecm"."""
         require("width", width, 0, math.inf, "m")
         return self._corridor_queries().bottlenecks(width)

@@ -15,7 +15,7 @@ from .sites import Site
 
 # The rounding of a disc's centre, in steps of the grid: a fixed part, and a share of its radius.
 _FIXED_SLACK, _SLACK_A_STEP = 1e-4, 1e-8
-# Two things that were each found within the slack are the same if they are this many slacks apart.
+# Two positions that are each computed to within the slack count as one if they are this many slacks apart.
 SAME_WITHIN = 10
 # Radians. Walls that are more nearly parallel meet too far away to correct a bisector's origin by.
 _PARALLEL = 1e-3
@@ -59,6 +59,7 @@ class Bisector:
             self._between_walls(left, right, near)
 
     def _parabola(self, focus: complex, wall: Site, forward: complex, near: complex) -> None:
+        """Set up the parabola between a corner, which is its focus, and a wall."""
         self.focus, self.wall, self.forward = focus, wall, forward
         normal, height = 1j * wall.u, ((focus - wall.a) / wall.u).imag
         if height <= 0:
@@ -71,6 +72,7 @@ class Bisector:
         self.run, self.bend = forward + normal * along / height, normal / (2 * height)
 
     def _between_walls(self, left: Site, right: Site, near: complex) -> None:
+        """Set up the straight line that halves the angle between two walls."""
         if left.u == right.u:
             raise Unsound("two walls lie on each other")
         # Both terms point the same way. The first vanishes at a flat corner, the second in a corridor.
@@ -85,16 +87,19 @@ class Bisector:
             self.origin = near - apart * excess / abs(apart) ** 2
 
     def at(self, t: Any) -> Any:
+        """The disc's centre at a value of the parameter."""
         return self.origin + t * (self.run + t * self.bend)
 
     def radius(self, centre: Any) -> Any:
+        """The radius of the disc that has a centre on this bisector."""
         return ((centre - self.wall.a) / self.wall.u).imag if self.wall else abs(centre - self.focus)
 
     def place_of(self, point: complex) -> float:
+        """The parameter at which the bisector passes a point."""
         return ((point - self.origin) / self.forward).real
 
     def crosses(self, point: complex, normal: complex) -> float:
-        """When the centre passes a line through a point, going along its normal."""
+        """The parameter at which the centre crosses a line, going along the line's normal. It may be inf."""
         a, b, c = (-(term / normal).real for term in (self.bend, self.run, self.origin - point))
         if b < 0 and c <= 0:
             return 0.0
@@ -103,7 +108,7 @@ class Bisector:
         return 2 * c / (math.sqrt(square) - b) if b < 0 else max((b + math.sqrt(square)) / (-2 * a), 0.0)
 
     def _gaps(self, sites: SiteTable) -> Floats:
-        """(3, n) a quadratic that falls through 0 where the disc meets a site's line or point."""
+        """(3, n) coefficients of a quadratic for each site, which falls through 0 where the disc meets it."""
         terms, count, radius = np.empty((3, len(sites.all))), sites.walls, self.radius(self.origin)
         turn, points = sites.from_u[:count], sites.a[count:]
         height, run = ((self.origin - sites.a[:count]) * turn).imag, self.run * turn
@@ -130,19 +135,19 @@ class Bisector:
         return terms
 
     def meetings(self, sites: SiteTable, limit: float) -> list[tuple[float, Site]]:
-        """When the disc meets each site, up to a limit. `touches` has the last word on each."""
+        """The parameters up to a limit at which the disc may meet each site. `touches` confirms them."""
         a, b, c = self._gaps(sites)
         root = np.sqrt(b * b - 4 * a * c)
         t = np.where(b < 0, np.where(c > 0, 2 * c / (root - b), 0.0), (b + root) / (-2 * a))
-        found = ((t >= 0) & (t <= limit) & (t < math.inf)).nonzero()[0]
-        t = t[found]
+        met = ((t >= 0) & (t <= limit) & (t < math.inf)).nonzero()[0]
+        t = t[met]
         centre = self.at(t)
         room = slack(self.radius(centre))
-        past = ((centre - sites.a[found]) * sites.from_u[found]).real >= -room
-        short = ((centre - sites.b[found]) * sites.from_v[found]).real <= room
-        within = (past & short) | sites.wrapped[found]
+        past = ((centre - sites.a[met]) * sites.from_u[met]).real >= -room
+        short = ((centre - sites.b[met]) * sites.from_v[met]).real <= room
+        within = (past & short) | sites.wrapped[met]
         return [
-            (when, sites.all[n]) for when, n in zip(t[within].tolist(), found[within].tolist(), strict=True)
+            (when, sites.all[n]) for when, n in zip(t[within].tolist(), met[within].tolist(), strict=True)
         ]
 
     def touches(self, t: float, site: Site) -> bool:

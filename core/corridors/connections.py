@@ -1,4 +1,7 @@
-"""Which layer a straight walk ends on. This is what tells a wall that is near on foot from one overhead."""
+"""Follow a straight walk through the connections between layers.
+
+This tells a wall that is near on foot from one that is only near in plan, on another floor.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -18,7 +21,7 @@ _NEAR = 0.05
 
 
 def _approach(site: Site, point: complex) -> list[complex]:
-    """From a place that is surely in the site's layer, to one from which the point is in sight."""
+    """The first points of a walk from a site to a point. It starts just off the site, in its layer."""
     if site.a == site.b:
         around = (-1 + 0.01j, 0.137 + 1j, 1 - 0.137j)[: 2 + site.is_wrapped]
         return [site.a + site.u * _NEAR * step for step in around]
@@ -42,6 +45,7 @@ class ConnectionIndex:
         self._ends = {layer: np.array([row[:2] for row in rows]).T for layer, rows in self._rows.items()}
 
     def near(self, layer: int, centre: complex, radius: float) -> list[Connection]:
+        """The connections of a layer that meet a disc."""
         if layer not in self._ends:
             return []
         rows, (a, b) = self._rows[layer], self._ends[layer]
@@ -50,15 +54,15 @@ class ConnectionIndex:
 
     def may_reach(self, layer: int, centre: complex, radius: float, other: int) -> bool:
         """Whether a chain of connections in a disc leads from one layer to another."""
-        found = [layer]
-        for each in found:
-            if each == other:
+        reached = [layer]
+        for current in reached:
+            if current == other:
                 return True
-            found += {beyond for _, _, beyond in self.near(each, centre, radius)}.difference(found)
+            reached += {beyond for _, _, beyond in self.near(current, centre, radius)}.difference(reached)
         return False
 
     def _walk(self, layer: int, path: Sequence[complex], centre: complex, radius: float) -> int:
-        """The path stays within a disc."""
+        """The layer on which a path ends. The path must lie within the disc."""
         near = {layer: self.near(layer, centre, radius)}
         for start, end in pairwise(path):
             done = 0.0
@@ -75,12 +79,12 @@ class ConnectionIndex:
         return layer
 
     def layer_at(self, site: Site, point: complex) -> int:
-        """The layer of a point to which a site is nearest."""
+        """The layer that a point is on, given the site nearest to it."""
         path = [*_approach(site, point), point + _ASIDE]
         return self._walk(site.layer, path, point, abs(path[0] - point))
 
-    def join(self, site: Site, centre: complex, other: Site) -> bool:
-        """Whether an empty disc that touches one site on foot, and another in plan, touches it on foot."""
+    def touches_on_foot(self, site: Site, centre: complex, other: Site) -> bool:
+        """Whether a walk from a site through a disc's centre arrives on the other site's layer."""
         if site.layer not in self._ends:
             return site.layer == other.layer
         path = [*_approach(site, centre), centre + _ASIDE, *_approach(other, centre)[::-1]]

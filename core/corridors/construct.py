@@ -1,4 +1,8 @@
-"""The axis of the bare ground: Boost's diagram of each layer, with the connections then opened."""
+"""Build the medial axis of the ground with no obstacles.
+
+Boost gives each layer's Voronoi diagram, with the connections closed as if they were walls. The arcs that
+touch a connection are then dropped, and the gaps are traced again with the connections open.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -19,9 +23,9 @@ from .trace import Front, trace
 
 @dataclass(frozen=True)
 class _Gap:
-    """An arc of a closed layer that opening the connections takes away."""
+    """An arc that is dropped when the connections are opened, and so has to be traced again."""
 
-    ties: list[Hashable]  # its vertices and connections; gaps that share one are traced together
+    ties: list[Hashable]  # its vertices and connections; gaps that share any of these are traced together
     sites: list[Site]
     open_ends: list[Front] = field(default_factory=list)
 
@@ -29,10 +33,10 @@ class _Gap:
 def _closed_layer(
     ground: BareGround, boundary: Boundary, edges: list[BoundaryEdge], turn: complex
 ) -> tuple[list[Arc], list[_Gap]]:
-    """With its connections taken for walls. What does not touch them is final."""
+    """A layer's axis with its connections as walls: the final arcs, and the gaps at connections."""
     layer = edges[0].layer
     walls = [boundary.parts[edge][0][0] if edge.beyond < 0 else None for edge in edges]
-    doors = {end: edge for edge in edges if edge.beyond >= 0 for end in (edge.a, edge.b)}
+    connection_at = {end: edge for edge in edges if edge.beyond >= 0 for end in (edge.a, edge.b)}
     corners = {site.a: site for wall in walls if wall and (site := boundary.after(wall)).a == site.b}
 
     diagram = voronoi(np.array([edge[1:3] for edge in edges]) * turn)
@@ -40,24 +44,28 @@ def _closed_layer(
     middles = diagram.vertices[diagram.edges].mean(axis=1)
     inside = shapely.contains_xy(ground.shapes[layer], middles.real, middles.imag)
     points = diagram.vertices.tolist()
-    rows, dead = [], set()
+    rows, lost_vertices = [], set()
     for ends, segments, tips in zip(
         *(a[inside].tolist() for a in (diagram.edges, diagram.segment, diagram.end)), strict=True
     ):
         sites, ties = [], []
         for segment, tip in zip(segments, tips, strict=True):
             edge = edges[segment]
-            door = (edge if edge.beyond >= 0 else None) if tip < 0 else doors.get((edge.a, edge.b)[tip])
-            ties += [door] if door else []
-            sites.append(None if door else walls[segment] if tip < 0 else corners.get((edge.a, edge.b)[tip]))
+            connection = (
+                (edge if edge.beyond >= 0 else None) if tip < 0 else connection_at.get((edge.a, edge.b)[tip])
+            )
+            ties += [connection] if connection else []
+            sites.append(
+                None if connection else walls[segment] if tip < 0 else corners.get((edge.a, edge.b)[tip])
+            )
         rows.append((ends, sites, ties))
-        dead.update(ends if ties else ())
+        lost_vertices.update(ends if ties else ())
 
     arcs, gaps = [], []
     for (start, end), (left, right), ties in rows:
-        if start in dead or end in dead:
+        if start in lost_vertices or end in lost_vertices:
             fronts = [(left, right, start), (right, left, end)]
-            open_ends = [(a, b, points[at]) for a, b, at in fronts if a and b and at not in dead]
+            open_ends = [(a, b, points[at]) for a, b, at in fronts if a and b and at not in lost_vertices]
             sites = [site for site in (left, right) if site]
             gaps.append(_Gap([(layer, start), (layer, end), *ties], sites, open_ends))
         elif left and right:
@@ -68,6 +76,7 @@ def _closed_layer(
 
 
 def _zones(gaps: list[_Gap]) -> list[list[_Gap]]:
+    """Group the gaps that share a vertex or a connection."""
     numbers: dict[Hashable, int] = {}
     pairs = [(numbers.setdefault(tie, n), n) for n, gap in enumerate(gaps) for tie in gap.ties]
     zone = components(len(gaps), *np.array(pairs, np.int64).reshape(-1, 2).T)
@@ -108,14 +117,19 @@ def _construct(ground: BareGround, turn: complex) -> list[Arc]:
 
 
 def _opened(ground: BareGround, boundary: Boundary, gaps: list[_Gap]) -> list[Arc]:
-    doors = [edge for edge in ground.edges if edge.beyond >= 0]
-    jambs: dict[tuple[int, complex], list[Site]] = defaultdict(list)
-    for wall in boundary.walls() if doors else ():
-        jambs[wall.layer, wall.a].append(wall)
-        jambs[wall.layer, wall.b].append(wall)
-    for door in doors:
-        places = [(door.layer, door.a), (door.layer, door.b)]
-        gaps.append(_Gap([door, door.twin, *places], [wall for place in places for wall in jambs[place]]))
+    """Open the connections, and trace the arcs that fill the gaps."""
+    connections = [edge for edge in ground.edges if edge.beyond >= 0]
+    walls_at: dict[tuple[int, complex], list[Site]] = defaultdict(list)
+    for wall in boundary.walls() if connections else ():
+        walls_at[wall.layer, wall.a].append(wall)
+        walls_at[wall.layer, wall.b].append(wall)
+    for connection in connections:
+        places = [(connection.layer, connection.a), (connection.layer, connection.b)]
+        gaps.append(
+            _Gap(
+                [connection, connection.twin, *places], [wall for place in places for wall in walls_at[place]]
+            )
+        )
 
     arcs = []
     for zone in _zones(gaps):

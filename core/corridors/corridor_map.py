@@ -1,4 +1,4 @@
-"""What an "ecm" navmesh carries: the bare ground, the footprints on it, and all that follows from them."""
+"""The corridor map that an "ecm" navmesh carries."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,9 +14,7 @@ from .placing import afresh
 from .queries import MapQueries
 from .sites import Arc
 
-TracedAxis = tuple[
-    Sequence[Arc], dict[BoundaryEdge, list[EdgePart]]
-]  # the arcs, and the parts of the boundary
+TracedAxis = tuple[Sequence[Arc], dict[BoundaryEdge, list[EdgePart]]]  # the arcs, and the boundary's parts
 
 
 class CorridorMap:
@@ -36,9 +34,11 @@ class CorridorMap:
 
     @staticmethod
     def of(live: DynamicMap) -> "CorridorMap":
+        """A snapshot of a map that is being edited."""
         return CorridorMap(live.ground, list(live.footprints), (list(live.arcs), dict(live.boundary.parts)))
 
     def traced(self) -> TracedAxis:
+        """The arcs and the boundary, which are built on the first call."""
         if self._traced is None and self.footprints:
             made = CorridorMap.of(afresh(self.ground, self.footprints))
             self.footprints, self._traced = made.footprints, made.traced()
@@ -58,5 +58,6 @@ class CorridorMap:
         return MapQueries(self.ground, self.traced()[0])
 
     def edit(self) -> DynamicMap:
+        """A copy that obstacles can be added to and taken from."""
         arcs, parts = self.traced()
         return DynamicMap(self.ground, arcs, parts, self.footprints)

@@ -16,7 +16,7 @@ from .sites import Arc, ArcTable
 
 @dataclass(frozen=True, eq=False)
 class MapState:
-    """The part of a map that a change replaces."""
+    """The parts of a map that one change affects, as they are before it or after it."""
 
     ground: BareGround
     footprints: Sequence[LayerFootprint]
@@ -41,7 +41,7 @@ class DynamicMap:
         self.ground, self.boundary = ground, Boundary(parts)
         self.arcs: IndexedSet[Arc] = IndexedSet()
         self.footprints: IndexedSet[LayerFootprint] = IndexedSet()
-        self._news: dict[Arc, bool] = {}  # whether each came or went
+        self._pending: dict[Arc, bool] = {}  # arcs that the queries have yet to add (True) or drop
         self.arcs.swap([], arcs, ArcTable.of(arcs).boxes.tolist())
         self._queries: MapQueries | None = None
         self._swap_footprints([], footprints)
@@ -50,16 +50,18 @@ class DynamicMap:
         self.arcs.swap(old, new, ArcTable.of(new).boxes.tolist())
         for came, arcs in ((False, old), (True, new)) if self._queries else ():
             for arc in arcs:
-                if self._news.pop(arc, None) is None:
-                    self._news[arc] = came
+                if self._pending.pop(arc, None) is None:
+                    self._pending[arc] = came
 
     def queries(self) -> MapQueries:
-        """Queries of the map as it is now. The first call passes over it, and later ones catch up."""
-        news, self._news = self._news, {}
+        """Queries of the current map. The first call indexes all arcs, and later calls only the changes."""
+        pending, self._pending = self._pending, {}
         if self._queries is None or self._queries.ground is not self.ground:
             self._queries = MapQueries(self.ground, list(self.arcs))
-        elif news:
-            self._queries.swap([a for a, came in news.items() if not came], [a for a in news if news[a]])
+        elif pending:
+            self._queries.swap(
+                [a for a, came in pending.items() if not came], [a for a in pending if pending[a]]
+            )
         return self._queries
 
     def _swap_footprints(self, old: Iterable[LayerFootprint], new: Sequence[LayerFootprint]) -> None:
@@ -77,7 +79,7 @@ class DynamicMap:
     def change(
         self, gone: Sequence[LayerFootprint], new: Sequence[LayerFootprint], ground: BareGround | None = None
     ) -> Revision:
-        """Take footprints away, add others, and mend the axis. If it raises, nothing has changed."""
+        """Remove some footprints, add others, and repair the axis. If it raises, nothing has changed."""
         before, after = MapState(self.ground, gone), MapState(ground or self.ground, new)
         zones = [(footprint.layer, footprint.shape) for footprint in (*gone, *new)]
         moved = set(before.ground.edges) ^ set(ground.edges) if ground else set()
@@ -105,7 +107,7 @@ class DynamicMap:
         ]
 
     def _cut(self, zones: list[Zone], before: MapState, after: MapState, moved: set[BoundaryEdge]) -> None:
-        """Work out anew the parts of every edge that a change touches."""
+        """Cut every edge that a change touches into its new parts, and record both in the two states."""
         ground, parts = self.ground, after.parts
         parts.update(
             (edge, [])

@@ -1,4 +1,4 @@
-"""Obstacles on the ground, and the parts of edges that they leave standing.
+"""Obstacle footprints, and the parts of edges that still border free ground once they are cut out.
 
 Nothing is rounded here. Crossings are worked out in integers from the original edges, so the
 walls depend on which footprints there are, and not on the order in which they came.
@@ -18,16 +18,16 @@ from ..geometry.voronoi import as_points
 from .ground import BoundaryEdge
 from .sites import Site, heading
 
-EdgePart = tuple[Site, int]  # and the layer across it, or -1 for a wall
+EdgePart = tuple[Site, int]  # a stretch of an edge, and the layer across it, or -1 for a wall
 
-_PROBE = 1e-3  # steps beside an edge at which its side is tested; less for a piece under a step long
+_PROBE = 1e-3  # steps beside an edge at which its side is tested; less for a part under a step long
 
 
 @dataclass(frozen=True, eq=False)
 class LayerFootprint:
-    """What one obstacle covers of one layer."""
+    """The footprint of one obstacle on one layer."""
 
-    number: int  # from 1
+    number: int  # the obstacle's, from 1
     layer: int
     shape: Any  # noded, with whole coordinates; areas, and lines for walls of no thickness
 
@@ -47,7 +47,11 @@ class LayerFootprint:
 def _meetings(
     edge: BoundaryEdge, others: Iterable[BoundaryEdge]
 ) -> tuple[list[complex], list[tuple[float, float, BoundaryEdge]]]:
-    """The edge's ends and the points where others meet it, in order; and the shares that others lie along."""
+    """Where other edges meet an edge.
+
+    Returns the points in order along it, with its own ends. Also returns each collinear edge, with the
+    positions of its two ends along this one, where 0 and 1 are this one's ends.
+    """
     x, y = int(edge.a.real), int(edge.a.imag)
     dx, dy = int(edge.b.real) - x, int(edge.b.imag) - y
     square = dx * dx + dy * dy
@@ -88,7 +92,7 @@ def cut(
     """
     u = heading(edge.a, edge.b)
     points, overlaps = _meetings(
-        edge, [*ground_edges, *(each for footprint in footprints for each in footprint.edges)]
+        edge, [*ground_edges, *(other_edge for footprint in footprints for other_edge in footprint.edges)]
     )
     parts = []
     for a, b in pairwise(points):

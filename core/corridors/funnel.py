@@ -1,4 +1,4 @@
-"""A short path through a corridor: shrink its discs by the agent's radius, and pull a string through."""
+"""Find a short path through a corridor: shrink its discs by the agent's radius, and run the funnel."""
 
 import cmath
 import math
@@ -33,6 +33,7 @@ class Disc(NamedTuple):
         return abs(self.centre - self.right)
 
     def portal(self, clearance: float) -> tuple[complex, complex]:
+        """The left and right ends of the portal through this disc, each a clearance from its wall."""
         if clearance >= self.radius:
             return self.centre, self.centre
         share = clearance / self.radius
@@ -71,12 +72,14 @@ def _pull(start: complex, portals: Sequence[tuple[complex, complex]]) -> list[co
     while at < len(portals):
         apex, turn = path[-1], None
         for side in (0, 1):
-            point, own, other = portals[at][side], sides[side], sides[1 - side]
+            point, bound, opposite = portals[at][side], sides[side], sides[1 - side]
             if abs(point - apex) <= SAME_VERTEX:
                 sides[side] = None
-            elif own is None or _left_of(apex, portals[own][side], point) == bool(side):
-                if other not in (None, at) and _left_of(apex, portals[other][1 - side], point) == bool(side):
-                    turn = other, portals[other][1 - side]
+            elif bound is None or _left_of(apex, portals[bound][side], point) == bool(side):
+                if opposite not in (None, at) and _left_of(apex, portals[opposite][1 - side], point) == bool(
+                    side
+                ):
+                    turn = opposite, portals[opposite][1 - side]
                     break
                 sides[side] = at
         if turn is None and portals[at][0] == portals[at][1]:
@@ -91,12 +94,12 @@ def _pull(start: complex, portals: Sequence[tuple[complex, complex]]) -> list[co
 
 
 def short_path(discs: Sequence[Disc], start: Retraction, goal: Retraction, clearance: float) -> list[complex]:
-    """Find a short path through discs. It keeps the clearance where there is room, and else the axis."""
+    """Find a short path through discs. Where there is no room for the clearance, it follows the axis."""
     clearance *= _SPARE
     first, last = start.pushed(clearance), goal.pushed(clearance)
 
     def is_past(point: complex, disc: Disc, way: int) -> bool:
-        """An end is off the axis, so it may be beyond the first few portals."""
+        """Whether an end of the path, which lies off the axis, is already beyond a disc's portal."""
         ahead = way * ((point - disc.portal(clearance)[0]) * (disc.right - disc.left).conjugate()).imag
         inside = abs(point - disc.centre) <= max(disc.radius - clearance, 0) + SAME_VERTEX
         return inside and ahead >= -SAME_VERTEX * abs(disc.right - disc.left)

@@ -1,4 +1,4 @@
-"""A map at one moment: its arcs joined at their vertices, and put on the ground."""
+"""The arcs of a medial axis as a graph with shared vertices, and its public form, `MedialAxis`."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -31,7 +31,7 @@ class Graph:
 
     @cached_property
     def vertex(self) -> Ints:
-        """(n, 2) a number for each end. Ends at one place may be on different floors, or in two nooks."""
+        """(n, 2) the vertex at each arc's start and end. Two floors or nooks may have one each at a point."""
         points = self.table.ends.ravel()
         ends = spots(as_plan(points))
         one, other = shapely.STRtree(ends).query(ends, "dwithin", SAME_VERTEX)
@@ -49,7 +49,10 @@ class Graph:
         return np.unique(merged[vertex], return_inverse=True)[1].reshape(-1, 2)
 
     def _runs(self, boundary: Boundary) -> tuple[Ints, ComplexPoints]:
-        """Each site's run, and each run's ends. A wall that was cut, as by a connection, is one run."""
+        """Group sites into runs: straight walls that were only cut in parts, as by a connection.
+
+        Returns each site's run, and each run's ends.
+        """
         sites, pairs = list(self.sites), []
         ends = np.array([site[1:3] for site in sites], complex)
         inner = np.zeros((len(sites), 2), bool)
@@ -59,13 +62,13 @@ class Graph:
             run, turn = following.b - wall.a, following.u / wall.u
             flat = turn.real > _IN_LINE and abs(((wall.b - wall.a) / run).imag * run) <= SAME_VERTEX / 2
             if flat and following in self.sites:
-                own = [
+                members = [
                     self.sites[site]
                     for site in dict.fromkeys((wall, corner, following))
                     if site in self.sites
                 ]
-                pairs += [(own[0], other) for other in own[1:]]
-                inner[own[:-1], 1] = inner[own[1:], 0] = True
+                pairs += [(members[0], other) for other in members[1:]]
+                inner[members[:-1], 1] = inner[members[1:], 0] = True
         run = components(len(sites), *np.array(pairs, np.int64).reshape(-1, 2).T)
         outer = ends.copy()
         for side in (0, 1):
@@ -76,7 +79,7 @@ class Graph:
         return np.where(curved, np64.arange(len(run)), run), np.where(curved[:, None], ends, outer)
 
     def axis(self, boundary: Boundary) -> MedialAxis:
-        """The same whichever way the ground was cut into layers, and whatever edits led to it."""
+        """The public axis. It depends neither on how the ground was cut into layers, nor on earlier edits."""
         run, outer = self._runs(boundary)
         # Each arc gets the run with the lower number on its left.
         flip = (run[self.site[:, 0]] > run[self.site[:, 1]])[:, None]
@@ -90,7 +93,7 @@ class Graph:
         key = label_rows(np.column_stack([np.repeat(run[site], 2, axis=0), vertex.ravel()])).reshape(-1, 2)
         chain = components(key.max(initial=0) + 1, *key.T)[key[:, 0]]
         first, last = (np.flatnonzero(~np.isin(key[:, end], key[:, 1 - end])) for end in (0, 1))
-        first, last = (each[np.unique(chain[each], return_index=True)[1]] for each in (first, last))
+        first, last = (arcs[np.unique(chain[arcs], return_index=True)[1]] for arcs in (first, last))
         site, vertex, ends = (
             np.stack([a[first][:, i], a[last][:, j]], axis=1)
             for a, i, j in ((site, slice(None), slice(None)), (vertex, 0, 1), (ends, 0, 1))
@@ -102,7 +105,7 @@ class Graph:
         closest = feet(walls[edge_sites, 0][:, None], walls[edge_sites, 1][:, None], ends[..., None])
         _, example, edges = np.unique(vertex, return_index=True, return_inverse=True)
         points = ends.ravel()[example]
-        layers = np.array([each.layer for each in sites], np.int64)
+        layers = np.array([numbered.layer for numbered in sites], np.int64)
         return MedialAxis(
             vertices=self.ground.lift([sites[n] for n in site[..., 0].ravel()[example].tolist()], points),
             clearance=np.round(np.abs(closest[..., 0].ravel()[example] - points) * GRID, DIGITS),
@@ -114,7 +117,7 @@ class Graph:
 
 
 def loose_axis(ground: BareGround, arcs: Sequence[Arc]) -> MedialAxis:
-    """Some arcs as an axis in which each is an edge, with vertices and sites of its own."""
+    """Some arcs as a `MedialAxis` of separate edges, which share no vertices or sites."""
     table, numbers = ArcTable.of(arcs), np64.arange(2 * len(arcs)).reshape(-1, 2)
     layers = np.array([[(arc.left.layer, arc.right.layer)] * 2 for arc in arcs], np.int64)
     return MedialAxis(

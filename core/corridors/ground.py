@@ -1,4 +1,4 @@
-"""The un-eroded ground as the map sees it: each layer's edges, with no obstacle on them."""
+"""The ground before erosion, as the edges of each layer, with no obstacles."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ class BoundaryEdge(NamedTuple):
     a: complex
     b: complex
     beyond: int = -1  # the layer across it, if it is a connection
-    owner: int = 0  # the number of the footprint that it bounds; 0 is the ground
+    owner: int = 0  # the number of the obstacle that it bounds; 0 is the ground
 
     @property
     def twin(self) -> "BoundaryEdge":
@@ -45,7 +45,7 @@ def edge_lines(edges: list[BoundaryEdge]) -> Any:
 
 
 def _noded(edges: list[BoundaryEdge]) -> list[BoundaryEdge]:
-    """Within a layer, edges come to meet only at their ends, and two that lie back to back cancel."""
+    """Split edges so that those of a layer meet only at their ends, and drop walls that are back to back."""
     for _ in range(_NODING_ROUNDS):
         starts = np.array([edge.a for edge in edges])
         stops: dict[BoundaryEdge, set[complex]] = defaultdict(set)
@@ -54,8 +54,8 @@ def _noded(edges: list[BoundaryEdge]) -> list[BoundaryEdge]:
         ):
             edge, point = edges[number], edges[other].a
             if edge.layer == edges[other].layer and point not in (edge.a, edge.b):
-                for each in (edge, edge.twin) if edge.beyond >= 0 else (edge,):
-                    stops[each].add(point)
+                for half in (edge, edge.twin) if edge.beyond >= 0 else (edge,):
+                    stops[half].add(point)
         if not stops:
             walls = {edge for edge in edges if edge.beyond < 0}
             return [e for e in edges if e.beyond >= 0 or BoundaryEdge(e.layer, e.b, e.a) not in walls]
@@ -71,7 +71,7 @@ class BareGround:
     """The un-eroded ground as edges on the integer grid, by layer. It is immutable, so maps share it."""
 
     def __init__(self, mesh: QueryMesh, origin: Floats | None = None) -> None:
-        """From the mesh for an agent of no width."""
+        """`mesh` must be baked for an agent of radius 0."""
         self.mesh = mesh
         self.origin = mesh._origin if origin is None else origin
 
@@ -82,11 +82,13 @@ class BareGround:
     @cached_property
     def edges(self) -> list[BoundaryEdge]:
         base = self.base
-        walls, links = (as_points(np.round(each / GRID)).tolist() for each in (base.walls, base.connections))
+        walls, connections = (
+            as_points(np.round(segments / GRID)).tolist() for segments in (base.walls, base.connections)
+        )
         edges = [
             BoundaryEdge(layer, a, b) for layer, (a, b) in zip(base.wall_layer.tolist(), walls, strict=True)
         ]
-        for (left, right), (a, b) in zip(base.connected.tolist(), links, strict=True):
+        for (left, right), (a, b) in zip(base.connected.tolist(), connections, strict=True):
             edges += [BoundaryEdge(left, a, b, right), BoundaryEdge(right, b, a, left)]
         return _noded(edges)
 
@@ -112,8 +114,8 @@ class BareGround:
 
     def touching(self, layer: int, shape: Any) -> list[BoundaryEdge]:
         """The edges of a layer that meet a shape, and their twins."""
-        found = (self.edges[number] for number in sorted(self._index.query(shape, "intersects").tolist()))
-        return [edge for edge in found if layer in (edge.layer, edge.beyond)]
+        met = (self.edges[number] for number in sorted(self._index.query(shape, "intersects").tolist()))
+        return [edge for edge in met if layer in (edge.layer, edge.beyond)]
 
     def to_steps(self, shape: Any) -> Any:
         """Convert a shape from metres around the origin to whole steps of the grid, and node it."""
@@ -128,7 +130,7 @@ class BareGround:
         return np.round(np.column_stack([plan, z]) + self.origin, DIGITS) + 0.0
 
     def lift(self, sites: Sequence[Site], points: ComplexPoints) -> Floats:
-        """The same for points to which these sites are nearest."""
+        """Lift points onto the ground, given the site nearest to each one."""
         return self.on_ground(self.layers_at(sites, points), points)
 
     def layers_at(self, sites: Sequence[Site], points: ComplexPoints) -> Ints:

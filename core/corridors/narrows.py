@@ -1,4 +1,4 @@
-"""The places on the medial axis where the ground is narrower than on both sides."""
+"""Find bottlenecks: the places on the medial axis where clearance has a local minimum."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _OPPOSITE = 1e-3
 
 
 def narrows(graph: Graph) -> list[tuple[Arc, complex]]:
-    """A point of each level stretch or vertex from which the clearance rises in two directions.
+    """An arc and a point for each vertex, or stretch of even clearance, that widens in two directions.
 
     The graph's arcs must be split where they are narrowest.
     """

@@ -1,4 +1,4 @@
-"""The axis as a graph that follows edits."""
+"""The medial axis as a searchable graph that is updated in place after an edit."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
@@ -20,7 +20,7 @@ LEVEL = 2 * SAME_VERTEX
 
 
 def _split(arcs: Sequence[Arc]) -> list[tuple[Arc, ...]]:
-    """Each arc's one or two parts."""
+    """Split each arc in two at its narrowest point, if that is not one of its ends."""
     table, rows = ArcTable.of(arcs), np64.arange(len(arcs))
     corner = (table.a == table.b).argmax(axis=1)
     near = table.a[rows, corner]
@@ -42,7 +42,7 @@ def directed(arc: Arc, way: int) -> Arc:
 
 
 class Network:
-    """Numbered arcs, joined at their vertices. They are split where narrowest, so each only widens one way.
+    """Numbered arcs, joined at their vertices. Along each one, clearance only rises or only falls.
 
     A way is an arc in one direction: twice its number, plus one if it is taken backward.
     """
@@ -59,14 +59,14 @@ class Network:
         self._join(self._add(arcs))
 
     def _add(self, arcs: Sequence[Arc]) -> list[int]:
-        """Returns the new ways, which have no vertex yet."""
+        """Index some arcs. Returns their ways, which `_join` has yet to give vertices."""
         parts = _split(arcs)
-        table = ArcTable.of(part for own in parts for part in own)
+        table = ArcTable.of(part for arc_parts in parts for part in arc_parts)
         corners, ways = as_plan(table.hexagons), []
         boxes = iter(np.hstack([corners.min(axis=1), corners.max(axis=1)]).tolist())
-        for arc, own in zip(arcs, parts, strict=True):
-            self._parts[arc] = [self._index.add(next(boxes)) for _ in own]
-            for number, part in zip(self._parts[arc], own, strict=True):
+        for arc, arc_parts in zip(arcs, parts, strict=True):
+            self._parts[arc] = [self._index.add(next(boxes)) for _ in arc_parts]
+            for number, part in zip(self._parts[arc], arc_parts, strict=True):
                 self.arcs[number] = part
                 ways += 2 * number, 2 * number + 1
         discs = zip(table.ends.ravel().tolist(), table.feet.reshape(-1, 2).tolist(), strict=True)
@@ -75,7 +75,7 @@ class Network:
         return ways
 
     def _join(self, ways: list[int]) -> None:
-        """Give some ways their vertices, which no other way shares."""
+        """Number the vertices at the tails of some ways. No other way may start at those vertices."""
         rows = {number: row for row, number in enumerate(dict.fromkeys(way // 2 for way in ways))}
         labels = Graph(self._ground, [self.arcs[number] for number in rows]).vertex.tolist()
         vertices: dict[int, int] = {}
@@ -103,7 +103,7 @@ class Network:
         self._join(sorted(way for way in loose if way in self._tail) + fresh)
 
     def hexagons(self, point: complex, within: float) -> tuple[list[int], Shapes]:
-        """The arcs whose ground is within a distance of a point, and that ground."""
+        """The arcs whose hexagons (see `ArcTable`) are within a distance of a point, and those shapes."""
         near = np.array(self._index.meeting(_box(point, within)), np.int64)
         corners = as_plan(ArcTable.of(self.arcs[number] for number in near.tolist()).hexagons)
         shapes = np.asarray(shapely.polygons(corners))
@@ -114,6 +114,7 @@ class Network:
         return directed(self.arcs[way // 2], way)
 
     def _onward(self, way: int) -> Iterator[int]:
+        """The ways that continue from a way's head, other than its own reverse."""
         return (other for other in self._leaving[self._tail[way ^ 1]] if other != way ^ 1)
 
 

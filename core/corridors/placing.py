@@ -1,4 +1,4 @@
-"""Putting obstacles on a map so that rounding cannot make it fail."""
+"""Add obstacles to a corridor map, widening them slightly where rounding would make the tracing fail."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -19,8 +19,8 @@ from .ground import BareGround, edge_lines
 
 # In steps of the grid: by how much an obstacle may be widened, from nothing to half a millimetre.
 _MARGINS = (*(nudge * DRIFT / GRID for nudge in NUDGES), *(10 * nudge * DRIFT / GRID for nudge in NUDGES[1:]))
-# The same for one that grazes something. Each is over a rounding beyond the last.
-_SLIGHT = (0.0, 6.5, 13.0, _MARGINS[1])
+# The widenings for an obstacle that nearly touches something. They differ by more than `SAME_VERTEX`.
+_GRAZE_MARGINS = (0.0, 6.5, 13.0, _MARGINS[1])
 
 
 def _widened(footprints: Sequence[LayerFootprint], margin: float) -> Sequence[LayerFootprint]:
@@ -38,7 +38,7 @@ def _just_misses(corners: Any, edges: Any) -> bool:
 
 
 def _grazes(live: DynamicMap, footprint: LayerFootprint) -> bool:
-    """Whether a corner and an edge miss each other by a rounding.
+    """Whether a footprint misses a wall or another footprint by no more than rounding error.
 
     Things that were meant to touch then leave a crack whose walls are too nearly in line to trace between.
     """
@@ -53,15 +53,19 @@ def _grazes(live: DynamicMap, footprint: LayerFootprint) -> bool:
     ]
     if not near:
         return False
-    own, others = edge_lines(footprint.edges), edge_lines(near)
+    outline, others = edge_lines(footprint.edges), edge_lines(near)
     others = others[shapely.dwithin(others, footprint.shape, SAME_VERTEX)]
-    return _just_misses(own, others) or _just_misses(others, own)
+    return _just_misses(outline, others) or _just_misses(others, outline)
 
 
 def insert(live: DynamicMap, footprints: Sequence[LayerFootprint]) -> Revision:
     """Add one obstacle's footprints, widened a little if they graze something or if tracing fails."""
-    clear = (m for m in _SLIGHT if not any(_grazes(live, each) for each in _widened(footprints, m)))
-    first = next(clear, _SLIGHT[-1])
+    clear = (
+        margin
+        for margin in _GRAZE_MARGINS
+        if not any(_grazes(live, footprint) for footprint in _widened(footprints, margin))
+    )
+    first = next(clear, _GRAZE_MARGINS[-1])
     return with_retries(
         "An update of the corridor map",
         lambda margin: live.change([], _widened(footprints, margin)),
@@ -75,6 +79,6 @@ def afresh(ground: BareGround, footprints: Iterable[LayerFootprint]) -> DynamicM
     live, obstacles = DynamicMap(ground, construct(ground), uncut(ground), ()), {}
     for footprint in footprints:
         obstacles.setdefault(footprint.number, []).append(footprint)
-    for own in obstacles.values():
-        insert(live, own)
+    for obstacle in obstacles.values():
+        insert(live, obstacle)
     return live

@@ -1,4 +1,4 @@
-"""Questions to a corridor map, in world space."""
+"""Clearance, corridor and bottleneck queries on a corridor map, in world space."""
 
 from collections.abc import Iterable, Sequence
 
@@ -39,48 +39,51 @@ class MapQueries:
         self._narrows: list[Disc] | None = None
 
     def swap(self, old: Iterable[Arc], new: Sequence[Arc]) -> None:
-        """Follow an edit that left the ground as it is."""
+        """Replace some arcs, after an edit that changed the obstacles but not the ground."""
         self._roads.swap(old, new)
         self._narrows = None
 
-    def _lift(self, stop: Retraction, point: complex) -> Point:
-        return _point(self.ground.lift([stop.site], np.array([point]))[0])
+    def _lift(self, retraction: Retraction, point: complex) -> Point:
+        return _point(self.ground.lift([retraction.site], np.array([point]))[0])
 
-    def _stop_near(self, spot: Spot, within: float) -> Retraction | None:
-        """The free ground nearest to a spot on the bare ground, on the same floor."""
+    def _retract_near(self, spot: Spot, within: float) -> Retraction | None:
+        """Retract the free point nearest to a spot, on the same floor and within a distance."""
         where = shapely.Point((np.array(spot.point) - self.ground.origin)[:2] / GRID)
         reach = min(within / GRID, _ANYWHERE) + SAME_VERTEX
-        found, hexagons = self._roads.hexagons(complex(where.x, where.y), reach)
+        arcs, hexagons = self._roads.hexagons(complex(where.x, where.y), reach)
         ways = shapely.shortest_line(hexagons, where)
         points, gaps = as_points(shapely.get_coordinates(ways)[::2]).tolist(), shapely.length(ways) * GRID
         for number in np.argsort(gaps, kind="stable").tolist():
-            stop = self._roads.stop(found[number], points[number])
-            rise = abs(self._lift(stop, stop.point)[2] - spot.point[2])
+            retraction = self._roads.retract(arcs[number], points[number])
+            rise = abs(self._lift(retraction, retraction.point)[2] - spot.point[2])
             if rise <= min(
                 self.ground.mesh.agent.max_step + _STEP_SLACK + gaps[number],
                 self.ground.mesh.agent.height / 2,
             ):
-                return stop
+                return retraction
         return None
 
     def _end(self, point: Point, snap: float, name: str) -> Retraction:
+        """Retract the start or goal of a query. Raises NavmeshError if it is inside an obstacle."""
         spot = self._router.ground.snap(point, snap, name)[0]
-        if stop := self._stop_near(spot, 0.0) or self._stop_near(spot, snap):
-            return stop
+        if retraction := self._retract_near(spot, 0.0) or self._retract_near(spot, snap):
+            return retraction
         place = "({:g}, {:g}, {:g})".format(*point)
         raise NavmeshError(f"The {name} {place} is inside an obstacle; move it, or raise the snap distance.")
 
-    def _clearance(self, stop: Retraction) -> Clearance:
-        point, obstacle = (self._lift(stop, each) for each in (stop.point, foot(stop.site, stop.point)))
-        return Clearance(point=point, obstacle=obstacle, distance=stop.clearance * GRID)
+    def _clearance(self, retraction: Retraction) -> Clearance:
+        point, obstacle = (
+            self._lift(retraction, at) for at in (retraction.point, foot(retraction.site, retraction.point))
+        )
+        return Clearance(point=point, obstacle=obstacle, distance=retraction.clearance * GRID)
 
     def clearance(self, point: Point) -> Clearance | None:
         spots = self._router.ground.locate(point)
-        stop = self._stop_near(spots[0], 0.0) if spots else None
-        return stop and self._clearance(stop)
+        retraction = self._retract_near(spots[0], 0.0) if spots else None
+        return retraction and self._clearance(retraction)
 
     def _placed(self, discs: Sequence[Disc]) -> tuple[Floats, Floats, Floats]:
-        """The centres, and the closest points on the left and on the right."""
+        """In world space: the centres of discs, and their closest points on the left and on the right."""
         ground, points = self.ground, np.array([disc[1:] for disc in discs], complex).reshape(-1, 3)
         layers = np.array([(disc.arc.left.layer, disc.arc.right.layer) for disc in discs], np.int64)
         sides = ground.on_ground(layers.ravel(), points[:, 1:].ravel())
@@ -118,7 +121,7 @@ class MapQueries:
         ends = self._end(start, snap, "start"), self._end(goal, snap, "goal")
         if (arcs := self._roads.widest(*ends)) is None:
             return None
-        disc = min((Disc.at(arc, centre) for arc in arcs for centre in arc[2:]), key=lambda each: each.radius)
+        disc = min((Disc.at(arc, centre) for arc in arcs for centre in arc[2:]), key=lambda disc: disc.radius)
         tightest = min(ends, key=lambda end: end.clearance)
         if disc.radius <= tightest.clearance:
             return self._bottlenecks([disc])[0]
@@ -127,8 +130,10 @@ class MapQueries:
 
     def bottlenecks(self, width: float) -> tuple[Bottleneck, ...]:
         if self._narrows is None:
-            found = narrows(Graph(self.ground, list(self._roads.arcs.values())))
-            self._narrows = sorted((Disc.at(*each) for each in found), key=lambda disc: disc.radius)
+            places = narrows(Graph(self.ground, list(self._roads.arcs.values())))
+            self._narrows = sorted(
+                (Disc.at(arc, centre) for arc, centre in places), key=lambda disc: disc.radius
+            )
         return self._bottlenecks(
             [disc for disc in self._narrows if 2 * disc.radius + SAME_VERTEX < width / GRID]
         )

@@ -1,4 +1,4 @@
-"""Mending the axis once the walls have changed: which arcs go, and what is traced in their place."""
+"""Repair the medial axis after the walls change: drop the arcs that are affected, and trace new ones."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -17,9 +17,9 @@ from .ground import BoundaryEdge
 from .sites import Arc, ArcTable, Site, check_tiling, foot
 from .trace import trace
 
-Zone = tuple[int, Any]  # a layer, and a shape that holds changes to its walls
+Zone = tuple[int, Any]  # a layer, and a shape within which its walls changed
 PartsByEdge = Mapping[BoundaryEdge, list[EdgePart]]
-Lost = dict[Arc, tuple[bool, bool]]  # per end: whether its vertex goes too
+Lost = dict[Arc, tuple[bool, bool]]  # dropped arcs, and whether the vertex at each end is dropped too
 
 _TOUCHING = SAME_VERTEX / 2
 # In steps: a point of an old wall that is this near a new one lies on it, but for rounding.
@@ -27,7 +27,7 @@ _ON_WALL = 1e-2
 
 
 def _walls(parts: PartsByEdge) -> dict[Site, BoundaryEdge]:
-    return {site: edge for edge, own in parts.items() for site, beyond in own if beyond < 0}
+    return {site: edge for edge, edge_parts in parts.items() for site, beyond in edge_parts if beyond < 0}
 
 
 class Repair:
@@ -41,7 +41,7 @@ class Repair:
         self._old, self._new = _walls(old), _walls(new)
 
     def _touched(self, zone: Zone, arcs: list[Arc], lost: Lost) -> None:
-        """Add the arcs whose discs may touch a zone. To lose one too many costs only time."""
+        """Add to `lost` the arcs whose discs may touch a zone. Dropping one too many costs only time."""
         (layer, shape), table, reaches = zone, ArcTable.of(arcs), self._connections.may_reach
         ends = shapely.distance(shape, spots(as_plan(table.ends))) <= table.radii + _TOUCHING
         # Each disc along an arc lies within those at its ends and the hull of their closest points.
@@ -60,8 +60,11 @@ class Repair:
                 known = lost.get(arc, (False, False))
                 lost[arc] = start or known[0], end or known[1]
 
-    def _heir(self, site: Site, point: complex) -> Site | None:
-        """A wall that is cut or made whole keeps its line, and so the arcs that it has elsewhere."""
+    def _successor(self, site: Site, point: complex) -> Site | None:
+        """The site that now takes an old site's place near a point, or None if it has gone.
+
+        A wall that was cut or rejoined still lies on the same line, so its other arcs stay valid.
+        """
         if site not in self._old or site in self._new:
             return site if self._boundary.stands(site) else None
         near, middle = foot(site, point), (site.a + site.b) / 2
@@ -69,18 +72,20 @@ class Repair:
         walls = (wall for wall in walls if abs(foot(wall, near) - near) < _ON_WALL)
         return min(walls, key=lambda wall: abs(foot(wall, middle) - middle), default=None)
 
-    def _inherited(self, near: Callable[[Box], list[Arc]], lost: Lost) -> dict[Arc, Arc]:
+    def _reassigned(self, near: Callable[[Box], list[Arc]], lost: Lost) -> dict[Arc, Arc]:
+        """Map each surviving arc of a wall that was cut or rejoined to the same arc with the new sites."""
         kept = {}
         for wall, edge in self._old.items():
             if wall not in self._new and self._parts[edge]:
                 for arc in near(box_around((end.real, end.imag) for end in (wall.a, wall.b))):
                     if wall in arc[:2] and arc not in lost:
-                        left, right = (self._heir(site, (arc.start + arc.end) / 2) for site in arc[:2])
+                        left, right = (self._successor(site, (arc.start + arc.end) / 2) for site in arc[:2])
                         if left and right:
                             kept[arc] = Arc(left, right, arc.start, arc.end)
         return kept
 
     def _within(self, nooks: list[tuple[Site, Site]], zones: Sequence[Zone]) -> list[tuple[Site, Site]]:
+        """The nooks that lie in any of the zones."""
         joints, chosen = spots(as_plan(np.array([wall.b for wall, _ in nooks], complex))), set()
         for layer, shape in zones:
             for number in np.flatnonzero(shapely.distance(shape, joints) <= _TOUCHING).tolist():
@@ -93,12 +98,12 @@ class Repair:
         lost: Lost = {}
         for zone in zones:
             self._touched(zone, near(zone[1].bounds), lost)
-        kept = self._inherited(near, lost)
+        kept = self._reassigned(near, lost)
         open_ends = [
             (one, other, point)
             for (left, right, start, end), dead in lost.items()
             for a, b, point, gone in ((left, right, start, dead[0]), (right, left, end, dead[1]))
-            if not gone and (one := self._heir(a, point)) and (other := self._heir(b, point))
+            if not gone and (one := self._successor(a, point)) and (other := self._successor(b, point))
         ]
         # Section 4: only the sites whose cells bordered the gap can have a part in it.
         sites = [

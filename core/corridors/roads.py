@@ -1,4 +1,4 @@
-"""The axis as a road map: getting onto it, and finding the shortest and the widest way along it."""
+"""Searches along the medial axis: retract a point onto it, then find the shortest or widest route."""
 
 import math
 from dataclasses import dataclass
@@ -15,12 +15,12 @@ _BISECTIONS = 50
 
 @dataclass(frozen=True)
 class Retraction:
-    """A place on the ground, and where it gets to by moving straight away from its nearest wall."""
+    """A point, and the place on the axis that it reaches by moving straight away from its nearest wall."""
 
     point: complex
-    site: Site
-    arc: int
-    centre: complex
+    site: Site  # the nearest one
+    arc: int  # its number in the `Network`
+    centre: complex  # on that arc
 
     @property
     def clearance(self) -> float:
@@ -28,10 +28,11 @@ class Retraction:
 
     @property
     def room(self) -> float:
+        """The clearance at the centre."""
         return abs(self.centre - foot(self.site, self.centre))
 
     def pushed(self, clearance: float) -> complex:
-        """The first point on its way with that clearance, or else the centre."""
+        """Move the point toward the centre until it has a clearance, or arrives."""
         share = (clearance - self.clearance) / max(self.room - self.clearance, 1e-9)
         return self.point + (self.centre - self.point) * min(max(share, 0.0), 1.0)
 
@@ -48,30 +49,32 @@ def spoke_end(start: complex, direction: complex, other: Site) -> complex:
 class Roads(Network):
     """Searches of the medial axis for routes with enough clearance."""
 
-    def stop(self, number: int, point: complex) -> Retraction:
-        """Join a point in an arc's hexagon to that arc, by moving away from the nearest wall."""
+    def retract(self, number: int, point: complex) -> Retraction:
+        """Retract a point in an arc's hexagon onto that arc."""
         arc = self.arcs[number]
-        site, other = sorted(arc[:2], key=lambda each: abs(foot(each, point) - point))
+        site, other = sorted(arc[:2], key=lambda candidate: abs(foot(candidate, point) - point))
         near = foot(site, point)
         away = 1j * site.u if site.a != site.b else point - near if point != near else arc.start - near
         path = Bisector(arc.left, arc.right, arc.start)
         place = path.place_of(spoke_end(near, away / abs(away), other))
         return Retraction(point, site, number, path.at(min(max(place, 0.0), path.place_of(arc.end))))
 
-    def clear(self, stop: Retraction, radius: float, within: float) -> Retraction | None:
-        """Move a stop away from the walls until an agent fits, if it does within a distance."""
-        if stop.room >= radius:
-            found = Retraction(stop.pushed(radius), stop.site, stop.arc, stop.centre)
-            return found if abs(found.point - stop.point) <= within + SAME_VERTEX else None
-        waiting, seen = [(0.0, 2 * stop.arc), (0.0, 2 * stop.arc + 1)], {stop.arc}
+    def clear(self, start: Retraction, radius: float, within: float) -> Retraction | None:
+        """Move a point away from the walls until an agent fits. None if it would have to move too far."""
+        if start.room >= radius:
+            moved = Retraction(start.pushed(radius), start.site, start.arc, start.centre)
+            return moved if abs(moved.point - start.point) <= within + SAME_VERTEX else None
+        waiting, seen = [(0.0, 2 * start.arc), (0.0, 2 * start.arc + 1)], {start.arc}
         while waiting:
             way = heappop(waiting)[1]
             arc = self.arc(way)
             if self._radius[way ^ 1] >= radius:
                 centre = at_clearance(arc, radius + 1)
-                if abs(centre - stop.point) <= within:
+                if abs(centre - start.point) <= within:
                     return Retraction(centre, arc.left, way // 2, centre)
-            elif self._radius[way ^ 1] >= stop.room - LEVEL and (far := abs(arc.end - stop.point)) <= within:
+            elif (
+                self._radius[way ^ 1] >= start.room - LEVEL and (far := abs(arc.end - start.point)) <= within
+            ):
                 for other in self._onward(way):
                     if other // 2 not in seen:
                         seen.add(other // 2)
@@ -79,6 +82,7 @@ class Roads(Network):
         return None
 
     def _legs(self, came: dict[int, int], last: int, start: Retraction, goal: Retraction) -> list[Arc]:
+        """A search's route as arcs, trimmed to its two ends. `came` maps each way to the one before."""
         ways = [last]
         while ways[-1] in came:
             ways.append(came[ways[-1]])
@@ -88,12 +92,13 @@ class Roads(Network):
         return arcs
 
     def _direct(self, start: Retraction, goal: Retraction) -> list[Arc]:
+        """The route between two points that retract onto the same arc."""
         arc = self.arcs[start.arc]
         backward = Bisector(arc.left, arc.right, start.centre).place_of(goal.centre) < 0
         return self._legs({}, 2 * start.arc + backward, start, goal)
 
     def shortest(self, start: Retraction, goal: Retraction, radius: float) -> list[Arc] | None:
-        """A* that measures a walk through the arcs' closest points, since the axis itself zigzags."""
+        """A* for an agent of some radius. It measures a walk through the discs, since the axis zigzags."""
         if start.arc == goal.arc:
             return self._direct(start, goal)
         came: dict[int, int] = {}
@@ -127,7 +132,7 @@ class Roads(Network):
         return None
 
     def widest(self, start: Retraction, goal: Retraction) -> list[Arc] | None:
-        """The arcs of a way whose least clearance is the greatest."""
+        """The arcs of the route whose narrowest place is widest, or None if there is no route."""
         if start.arc == goal.arc:
             return self._direct(start, goal)
         came: dict[int, int] = {}

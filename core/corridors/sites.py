@@ -1,4 +1,4 @@
-"""Sites and arcs, and what follows from them by arithmetic alone."""
+"""The Voronoi sites (walls and corners), the arcs between them, and a check that arcs cover the ground."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -15,10 +15,10 @@ from ..model.errors import Unsound
 
 
 class Site(NamedTuple):
-    """A wall with the ground on its left, or a corner that juts into the ground.
+    """A Voronoi site: a wall with the ground on its left, or a corner that juts into the ground.
 
-    It can be nearest only to points that are past `a` along `u`, and short of `b` along `v`. Where
-    the ground wraps more than once round a corner, one of the two is enough.
+    It can be nearest only to points that are past `a` along `u`, and short of `b` along `v`. Where the
+    ground wraps more than once round a corner, one of the two is enough.
     """
 
     layer: int
@@ -29,11 +29,12 @@ class Site(NamedTuple):
 
     @property
     def is_wrapped(self) -> bool:
+        """Whether it is a corner with over a full turn of ground round it, as on a spiral stair."""
         return (self.v * self.u.conjugate()).imag > 0
 
 
 class Arc(NamedTuple):
-    """A piece of the bisector of two sites: a parabola between a wall and a corner, otherwise straight."""
+    """A part of the bisector of two sites: a parabola between a wall and a corner, otherwise straight."""
 
     left: Site
     right: Site
@@ -42,7 +43,7 @@ class Arc(NamedTuple):
 
 
 def heading(a: complex, b: complex) -> complex:
-    """The unit vector between whole points. Parallel lines get the very same one."""
+    """The unit vector between two integer points. Parallel lines get exactly equal vectors."""
     x, y = int(b.real - a.real), int(b.imag - a.imag)
     step = complex(x // (common := math.gcd(x, y)), y // common)
     return step / abs(step)
@@ -84,7 +85,7 @@ class ArcTable:
 
     @cached_property
     def hexagons(self) -> ComplexPoints:
-        """(n, 6) counter-clockwise: the ground between an arc's closest-point edges. They tile it all."""
+        """(n, 6) counter-clockwise: the area between each arc and its sites. They tile the ground."""
         start, end = self.feet[:, 0], self.feet[:, 1]
         return np.column_stack(
             [self.ends[:, 0], start[:, 1], end[:, 1], self.ends[:, 1], end[:, 0], start[:, 0]]
@@ -99,13 +100,14 @@ class ArcTable:
 
 
 def _swept(edges: Any, origin: complex) -> float:
+    """The signed area that edges sweep, seen from an origin."""
     return float(((edges[0] - origin).conj() * (edges[1] - edges[0])).imag.sum() / 2)
 
 
 def check_tiling(old: ArcTable, new: ArcTable, old_walls: Sequence[Site], new_walls: Sequence[Site]) -> None:
-    """Raise Unsound unless the arcs have gained the area and the length of wall that the outline has."""
+    """Raise Unsound unless the arcs' hexagons changed in area and wall length by as much as the outline."""
     walls = [
-        np.array([(w.a, w.b) for w in each], complex).reshape(-1, 2).T for each in (old_walls, new_walls)
+        np.array([(w.a, w.b) for w in sites], complex).reshape(-1, 2).T for sites in (old_walls, new_walls)
     ]
     origin = next(iter(np.concatenate([old.ends, new.ends]).ravel()), 0j)
     area = length = 0.0

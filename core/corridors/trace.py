@@ -1,4 +1,4 @@
-"""Tracing the axis through a gap, from its open ends, among the sites around the gap (section 3).
+"""Trace the medial axis through a gap in it, from its open ends, among the sites around it (section 3).
 
 One routine opens connections, inserts and deletes. Heights play no part: a site that the disc
 meets in plan counts only if a walk through the disc gets there.
@@ -20,10 +20,12 @@ from .connections import ConnectionIndex
 from .sites import Arc, Site
 
 Front = tuple[Site, Site, complex]  # the sites on the left and right, and where their arc starts
+# A Voronoi diagram has a few arcs for each site. With this many, the tracing is going round in circles.
+_MOST_ARCS_A_SITE, _SPARE_ARCS = 100, 1000
 
 
 def _smooth(one: Site, other: Site) -> bool:
-    """For neighbours along the outline: whether they have no arc between them."""
+    """Whether two neighbours along the outline join with no inside corner, and so with no arc between."""
     return one.a == one.b or other.a == other.b or one.u == other.u
 
 
@@ -38,9 +40,11 @@ class _ArcTracer:
         return not (_smooth(left, right) and left in (self._before(right), self._after(right)))
 
     def _handovers(self, path: Bisector) -> tuple[list[tuple[float, Site | None]], list[tuple[float, Site]]]:
-        """When the closest points pass on to the next sites: those that are sure, and those to be tested.
+        """Find where a closest point slides off its site onto a neighbour along the outline.
 
-        Neighbours are nearly tangent, so their meetings come from the lines that part their cells.
+        Returns (parameter, neighbour) pairs: those that are certain, and those that have to be tested.
+        Neighbours are nearly tangent, so this uses the line between their Voronoi cells, and not the
+        quadratic.
         """
         sure: list[tuple[float, Site | None]] = []
         possible = []
@@ -65,12 +69,14 @@ class _ArcTracer:
         """Where an arc ends, and the site that ends it."""
         sure, possible = self._handovers(path)
         first = min([(limit, None), *sure], key=itemgetter(0))
-        own = [each for s in (path.left, path.right) for each in (s, self._before(s), self._after(s))]
-        possible += [meeting for meeting in path.meetings(self._sites, first[0]) if meeting[1] not in own]
+        adjacent = [near for s in (path.left, path.right) for near in (s, self._before(s), self._after(s))]
+        possible += [
+            meeting for meeting in path.meetings(self._sites, first[0]) if meeting[1] not in adjacent
+        ]
         for t, site in sorted(possible, key=itemgetter(0)):
             if t >= first[0]:
                 break
-            if path.touches(t, site) and self._connections.join(path.right, path.at(t), site):
+            if path.touches(t, site) and self._connections.touches_on_foot(path.right, path.at(t), site):
                 return t, site
         if first[0] == math.inf:
             raise Unsound("the medial axis runs off the ground")
@@ -86,7 +92,8 @@ def trace(
 ) -> list[Arc]:
     """Trace the arcs that are missing from a gap in the axis.
 
-    open_ends: where they leave vertices that stand. nooks: pairs of walls at whose joint one may start.
+    open_ends: where missing arcs leave the vertices that remain.
+    nooks: pairs of walls that form an inside corner, at which an arc may start.
     """
     tracer, waiting = _ArcTracer(boundary, connections, sites), list(open_ends)
     stops: dict[tuple[Site, Site], list[complex]] = defaultdict(list)
@@ -97,7 +104,7 @@ def trace(
     arcs = []
     with np.errstate(all="ignore"):
         for count, (left, right, start) in enumerate(waiting):
-            if count > 100 * len(sites) + 1000:
+            if count > _MOST_ARCS_A_SITE * len(sites) + _SPARE_ARCS:
                 raise Unsound("the medial axis does not close")
             if any(abs(start - known) <= SAME_VERTEX for known in done[left, right]):
                 continue

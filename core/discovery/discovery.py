@@ -29,6 +29,7 @@ _SHORTEST_STEP, _LONGEST_STEP, _LONGEST_RUN = 1e-3, 1e5, 1e7
 
 
 def _checked(plan: Any) -> Any:
+    """Validate and clean a floor plan, and keep it in world space."""
     shape, origin = read_plan(plan)
     return shapely.transform(shape, lambda points: points + origin[:2])
 
@@ -41,9 +42,9 @@ class Discovery:
     slice_size: metres; a larger obstacle is seen a square at a time. The default is half the shortest sight.
 
     >>> plan = shapely.box(0, 0, 40, 10).difference(shapely.box(30, 4, 32, 6))
-    >>> files = Discovery(plan, [Explorer(start=(2, 5), speed=2, walk="spiral")])
-    >>> files.run(60)
-    >>> files.error(), files.time
+    >>> discovery = Discovery(plan, [Explorer(start=(2, 5), speed=2, walk="spiral")])
+    >>> discovery.run(60)
+    >>> discovery.error(), discovery.time
     (0.0, 9.0)
     """
 
@@ -59,32 +60,31 @@ class Discovery:
         plan, settings = _checked(plan), settings or Settings(builder="asfv")
         self._explorers = tuple(explorers)
         self._radius = settings.agent.radius
-        if not self._explorers or not all(isinstance(each, Explorer) for each in self._explorers):
+        if not self._explorers or not all(isinstance(explorer, Explorer) for explorer in self._explorers):
             raise NavmeshError("There are no explorers; give a list with at least one Explorer.")
         if not isinstance(seed, Integral) or seed < 0:
             raise NavmeshError(f"The seed is {seed}; give a whole number from 0.")
         for explorer in self._explorers:
             if not plan.dwithin(shapely.Point(explorer.start), SPECK):
-                raise NavmeshError(
-                    "The explorer at ({:g}, {:g}) is not on the floor; move its start.".format(
-                        *explorer.start
-                    )
-                )
+                x, y = explorer.start
+                raise NavmeshError(f"The explorer at ({x:g}, {y:g}) is not on the floor; move its start.")
             if explorer.sight <= 2 * self._radius:
                 raise NavmeshError(
                     f"An explorer sees {explorer.sight:g} m and would walk into things; "
                     f"give it more than twice the agent's radius of {self._radius:g} m."
                 )
         self._bounds: Any = plan.envelope
-        self._slice = min(each.sight for each in self._explorers) / 2 if slice_size is None else slice_size
+        self._slice = (
+            min(explorer.sight for explorer in self._explorers) / 2 if slice_size is None else slice_size
+        )
         require("slice size", self._slice, math.sqrt(self._bounds.area / MAX_SLICES), math.inf, "m")
         self._world = World(self._bounds, plan, self._slice)
 
         plain = Settings(agent=settings.agent, builder=settings.builder, seed_spacing=settings.seed_spacing)
         empty = bake_polygon(self._bounds, replace(plain, min_island=0))
         self._teams = {
-            name: Team(empty, max(each.sight for each in self._explorers if each.team == name))
-            for name in dict.fromkeys(each.team for each in self._explorers)
+            name: Team(empty, max(explorer.sight for explorer in self._explorers if explorer.team == name))
+            for name in dict.fromkeys(explorer.team for explorer in self._explorers)
         }
         corners = np.reshape(self._bounds.bounds, (2, 2))
         self._walkers = [
@@ -107,7 +107,7 @@ class Discovery:
 
     @property
     def time(self) -> float:
-        """The seconds that have been walked."""
+        """The seconds that the explorers have walked."""
         return self._steps[-1].time
 
     def _team(self, name: str | None) -> Team:
@@ -118,11 +118,11 @@ class Discovery:
         return self._teams[name]
 
     def error(self, team: str | None = None) -> float:
-        """The ground that a team has wrong, in percent of the obstacles' area. A lone team needs no name."""
+        """The area that a team has wrong, in percent of the obstacles' area. With one team, omit the name."""
         return self._team(team).error(self._world)
 
     def navmesh(self, team: str | None = None) -> Navmesh:
-        """What a team believes now."""
+        """The mesh that a team has learned so far. With one team, omit the name."""
         return cast(Navmesh, self._team(team).scene.navmesh())  # a snapshot keeps its mesh's class
 
     def change_world(self, plan: shapely.Polygon | shapely.MultiPolygon) -> None:
@@ -145,14 +145,18 @@ class Discovery:
 
     def _look(self) -> None:
         for team in self._teams.values():
-            own = [walker for walker in self._walkers if walker.team is team]
-            team.look(self._world, [(at, walker.explorer.sight) for walker in own for at in walker.outlooks])
+            members = [walker for walker in self._walkers if walker.team is team]
+            team.look(
+                self._world, [(at, walker.explorer.sight) for walker in members for at in walker.outlooks]
+            )
 
     def step(self, seconds: float = 1.0) -> Step:
-        """Walk, look and replan."""
+        """Advance by some seconds, in which each explorer walks, looks round and replans."""
         require("time step", seconds, _SHORTEST_STEP, _LONGEST_STEP, "s")
-        # No one moves farther between looks than can be seen to be clear.
-        strides = max(each.speed * seconds / ((each.sight - self._radius) / 4) for each in self._explorers)
+        # Between two looks, an explorer covers at most a quarter of the distance that it saw to be clear.
+        strides = max(
+            explorer.speed * seconds / ((explorer.sight - self._radius) / 4) for explorer in self._explorers
+        )
         strides = max(math.ceil(strides), 1)
         self._look()
         for _ in range(strides):

@@ -27,7 +27,7 @@ class History(NamedTuple):
 
 
 def _heading(team: str) -> str:
-    """The prefix keeps a spreadsheet from taking a name for a formula, and quotes keep it in one column."""
+    """A team's CSV column heading. The prefix keeps a spreadsheet from taking the name for a formula."""
     heading = f"error {team}"
     return '"' + heading.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', team) else heading
 

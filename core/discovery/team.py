@@ -15,31 +15,31 @@ class Team:
     """The mesh that some explorers share, and the slices of obstacles that they have seen."""
 
     def __init__(self, empty: Navmesh, sight: float) -> None:
-        """`sight` is the longest of its explorers'."""
+        """`empty` is the mesh with no obstacles, and `sight` the longest sight of the team's explorers."""
         self._reach = sight - 2 * empty.agent.radius
         self.scene = Scene(empty)
         self.revision = 0  # counts the changes to what is walkable
         self._known: dict[bytes, Any] = {}
 
     def look(self, world: World, eyes: Iterable[tuple[tuple[float, float], float]]) -> None:
-        """Learn what is in sight of some places, in one repair. With nothing to learn, merge regions."""
-        found: dict[bytes, Any] = {}
+        """Update the mesh with what is seen from some (position, sight) pairs. With no news, merge cells."""
+        discovered: dict[bytes, Any] = {}
         stale, gone = [key for key in self._known if key not in world.slices], {}
         for position, sight in eyes:
             place = shapely.Point(position)
-            found |= {
+            discovered |= {
                 key: world.slices[key] for key in world.in_sight(place, sight) if key not in self._known
             }
             gone |= dict.fromkeys(key for key in stale if self._known[key].dwithin(place, sight))
-        if not found and not gone:
+        if not discovered and not gone:
             self.scene.merge()
             return
-        self.scene.change({key: (self.scene.local(part), 0.0) for key, part in found.items()}, gone)
-        self._known = {key: part for key, part in self._known.items() if key not in gone} | found
+        self.scene.change({key: (self.scene.local(part), 0.0) for key, part in discovered.items()}, gone)
+        self._known = {key: part for key, part in self._known.items() if key not in gone} | discovered
         self.revision += 1
 
     def error(self, world: World) -> float:
-        """The area believed wrongly, in percent of the obstacles' area, or of itself if that is more."""
+        """The area that the team has wrong, in percent of the obstacles' area, and at most 100."""
         true = world.noticeable(self._reach)
         missed = [world.slices[key] for key in true if key not in self._known]
         stale = [part for key, part in self._known.items() if key not in world.slices]

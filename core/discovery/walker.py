@@ -1,4 +1,4 @@
-"""An explorer on its way: where it wants to go, and its path there on its team's mesh."""
+"""An explorer's settings, and its goal and path on its team's mesh."""
 
 import math
 from collections.abc import Iterator
@@ -9,13 +9,12 @@ import numpy as np
 from ..geometry.arrays import Floats, cross
 from ..geometry.tolerances import GRID
 from ..model.errors import NavmeshError
-from ..model.values import require
+from ..model.values import PlanPoint, require
 from ..queries.ground import closest
 from ..queries.mesh import QueryMesh
 from .team import Team
 
 WALKS = ("random", "spiral")
-Place = tuple[float, float]
 # An explorer that is boxed in reaches goal after goal without using its distance up.
 _MOST_GOALS_A_STRIDE = 16
 
@@ -31,7 +30,7 @@ class Explorer:
     team: explorers of one team share a mesh.
     """
 
-    start: Place
+    start: PlanPoint
     speed: float = 1.25
     sight: float = 10.0
     walk: str = "random"
@@ -53,7 +52,7 @@ class Explorer:
         object.__setattr__(self, "start", (x, y))
 
 
-def _spiral(start: Place, bounds: Floats, sight: float) -> Iterator[Place]:
+def _spiral(start: PlanPoint, bounds: Floats, sight: float) -> Iterator[PlanPoint]:
     """The corners of a square spiral that brings all of a box into sight.
 
     It stands at a corner of the rectangle swept so far, steps outward, and walks along the new side.
@@ -89,10 +88,12 @@ class Walker:
         self._corners = (
             _spiral(explorer.start, bounds, explorer.sight) if explorer.walk == "spiral" else iter(())
         )
-        self._goal: Place | None = None
-        self._path: list[Place] = []
+        self._goal: PlanPoint | None = None
+        self._path: list[PlanPoint] = []
         self._planned_at = -1
-        self.outlooks = [self.position]  # where it reached a goal or stopped in its latest advance
+        self.outlooks = [
+            self.position
+        ]  # where it reached a goal or stopped in its last advance, to look from
 
     def _plan(self, mesh: QueryMesh) -> None:
         """Head for the place nearest to the goal that seems reachable. After a spiral, goals are random."""
@@ -113,6 +114,7 @@ class Walker:
         self.position = here.point[:2]
 
     def advance(self, distance: float) -> None:
+        """Walk a distance, replanning whenever a goal is reached or the team's mesh has changed."""
         self.outlooks = []
         for _ in range(_MOST_GOALS_A_STRIDE):
             if not self._path or self._planned_at != self.team.revision:

@@ -14,7 +14,7 @@ from ..geometry.tolerances import SPECK
 class World:
     """The true obstacles of a floor plan, cut into slices no larger than a size.
 
-    A slice is known by its geometry, so one that a change leaves alone stays known.
+    A slice's key is its geometry, so a team still knows the slices that a change of the plan leaves alone.
     """
 
     def __init__(self, bounds: Any, plan: Any, size: float) -> None:
@@ -35,6 +35,7 @@ class World:
         self._noticeable: dict[float, list[bytes]] = {}
 
     def in_sight(self, place: Any, sight: float) -> list[bytes]:
+        """The keys of the slices within a distance of a shape."""
         return [self._keys[index] for index in np.sort(self._index.query(place, "dwithin", sight)).tolist()]
 
     def noticeable(self, sight: float) -> list[bytes]:

@@ -32,14 +32,14 @@ def norm(a: Floats) -> Floats:
 
 
 def distance_to(starts: Floats, ends: Floats, points: Floats) -> Floats:
-    """In plan, from each of some segments to its point."""
+    """The distance in plan from each point to its segment."""
     run, offset = ends[:, :2] - starts[:, :2], points[:, :2] - starts[:, :2]
     share = np.clip(dot(offset, run) / np.maximum(dot(run, run), 1e-300), 0, 1)
     return norm(offset - run * share[:, None])
 
 
 def least(values: Floats) -> Floats:
-    """The minimum along axis 1, which numpy's own is slow at when that axis is short."""
+    """The minimum along axis 1. It is much quicker than numpy's `min` when that axis is short."""
     return reduce(np.minimum, values.swapaxes(0, 1))
 
 
@@ -64,7 +64,7 @@ def height_on(planes: Floats, points: Floats) -> Floats:
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:
-    """For counts (2, 0, 3): the owners (0, 0, 2, 2, 2) and their ranks (0, 1, 0, 1, 2)."""
+    """Expand counts into items. Counts (2, 0, 3) give owners (0, 0, 2, 2, 2) and ranks (0, 1, 0, 1, 2)."""
     owner = np.repeat(np64.arange(len(counts)), counts)
     return owner, np64.arange(len(owner)) - (np64.cumsum(counts) - counts)[owner]
 
@@ -90,8 +90,8 @@ def best_of(row: Ints, score: Floats) -> Ints:
         return row
     is_first = np.diff(row, prepend=-1) != 0
     best = np.maximum.reduceat(score, np.flatnonzero(is_first))[np64.cumsum(is_first) - 1]
-    found = np.flatnonzero(score == best)
-    return found[np.diff(row[found], prepend=-1) != 0]
+    winners = np.flatnonzero(score == best)
+    return winners[np.diff(row[winners], prepend=-1) != 0]
 
 
 def first_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
@@ -131,7 +131,7 @@ def twins(ends: Ints) -> tuple[Ints, Ints]:
 
 
 def components(count: int, a: Ints, b: Ints) -> Ints:
-    """Flood a graph with edges a[i]-b[i]: each node gets the lowest node that it reaches."""
+    """Label the connected components of a graph with edges a[i]-b[i], each by its lowest node."""
     root = np64.arange(count)
     while (apart := root[a] != root[b]).any():
         a, b = root[a[apart]], root[b[apart]]
@@ -141,9 +141,9 @@ def components(count: int, a: Ints, b: Ints) -> Ints:
     return root
 
 
-def closure(found: Iterable[int], hops: Sequence[tuple[int, int]]) -> set[int]:
-    """Some nodes, and all that one-way hops lead to from them."""
-    found = set(found)
-    while more := {b for a, b in hops if a in found} - found:
-        found |= more
-    return found
+def closure(starts: Iterable[int], edges: Sequence[tuple[int, int]]) -> set[int]:
+    """The nodes that can be reached from some starts along directed edges, the starts included."""
+    reached = set(starts)
+    while more := {b for a, b in edges if a in reached} - reached:
+        reached |= more
+    return reached

@@ -1,4 +1,4 @@
-"""A spatial index that can change."""
+"""Spatial indexes of boxes that allow insertion and removal."""
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -11,7 +11,7 @@ from .arrays import Floats
 from .shapes import lines
 
 Box = tuple[float, float, float, float]  # low x, low y, high x, high y
-Item = TypeVar("Item", bound=Hashable)
+Member = TypeVar("Member", bound=Hashable)
 _FLIP: Floats = np.array([1.0, 1.0, -1.0, -1.0])
 # The tree is rebuilt after so many changes, and so many more for the square root of its size.
 # Until then, scanning the recent boxes costs less than building it.
@@ -25,7 +25,7 @@ def box_around(points: Iterable[Sequence[float]], margin: float = 0.0) -> Box:
 
 
 class BoxIndex:
-    """Boxes numbered in the order they came. Recent ones are searched as an array until a tree pays."""
+    """An index of boxes, numbered as they are added. New ones are scanned until a new tree pays off."""
 
     def __init__(self, boxes: Floats | None = None) -> None:
         """Start with (n, 4) boxes."""
@@ -67,28 +67,28 @@ class BoxIndex:
             self._rebuild()
         left, bottom, right, top = box
         limits = np.array((right, top, -left, -bottom))[:, None]
-        found = np.logical_and.reduce(self._recent[:, : self._newer] <= limits).nonzero()[0]
+        met = np.logical_and.reduce(self._recent[:, : self._newer] <= limits).nonzero()[0]
         if self._older:
             older = self._numbers[self._tree.query(shapely.linestrings([(left, bottom), (right, top)]))]
-            found = np.concatenate([np.sort(older), found + self._older])
-        return [n for n in found.tolist() if n not in self._gone] if self._gone else found.tolist()
+            met = np.concatenate([np.sort(older), met + self._older])
+        return [n for n in met.tolist() if n not in self._gone] if self._gone else met.tolist()
 
 
-class IndexedSet(Generic[Item]):
+class IndexedSet(Generic[Member]):
     """A set of items that can be searched by their boxes, and keeps the order they came in."""
 
     def __init__(self) -> None:
         self._index = BoxIndex()
-        self._number: dict[Item, int] = {}
-        self.numbered: dict[int, Item] = {}  # no number is used twice
+        self._number: dict[Member, int] = {}
+        self.numbered: dict[int, Member] = {}  # no number is used twice
 
-    def __iter__(self) -> Iterator[Item]:
+    def __iter__(self) -> Iterator[Member]:
         return iter(self._number)
 
-    def __contains__(self, item: Item) -> bool:
+    def __contains__(self, item: Member) -> bool:
         return item in self._number
 
-    def swap(self, old: Iterable[Item], new: Iterable[Item], boxes: Iterable[Box]) -> None:
+    def swap(self, old: Iterable[Member], new: Iterable[Member], boxes: Iterable[Box]) -> None:
         """Take old items out, and put new ones in with a box each."""
         for item in old:
             self._index.remove(number := self._number.pop(item))
@@ -97,6 +97,6 @@ class IndexedSet(Generic[Item]):
             self._number[item] = number = self._index.add(box)
             self.numbered[number] = item
 
-    def meeting(self, box: Box) -> list[Item]:
+    def meeting(self, box: Box) -> list[Member]:
         """The items whose boxes touch or overlap a box."""
         return [self.numbered[number] for number in self._index.meeting(box)]

@@ -1,4 +1,4 @@
-"""Areas as lists of rings in steps of the grid, for Clipper.
+"""Polygon operations through Clipper, which takes lists of rings in steps of the grid.
 
 It unites thousands of overlapping polygons in one sweep, five to ten times faster than GEOS does on
 a grid. Its rings may touch themselves and each other, so they become shapes only at the end.
@@ -34,12 +34,12 @@ def rings_of_each(shapes: Shapes) -> list[Rings]:
     """Clipper's rings for each of some shapes."""
     parts, shape = polygons_of(shapes)
     loops, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
-    found: list[Rings] = [[] for _ in shapes]
+    by_shape: list[Rings] = [[] for _ in shapes]
     for number, ring in zip(
         shape[part].tolist(), split_rings(*shapely.get_coordinates(loops, return_index=True)), strict=True
     ):
-        found[number].append(ring)
-    return found
+        by_shape[number].append(ring)
+    return by_shape
 
 
 def rings_from(shapes: Any) -> Rings:
@@ -48,6 +48,7 @@ def rings_from(shapes: Any) -> Rings:
 
 
 def _loaded(subject: Rings, clip: Rings) -> Any:
+    """A Clipper with subject and clip rings added, or None if the subject has no area."""
     clipper = _lib.Pyclipper()
     for rings, kind in ((clip, _lib.PT_CLIP), (subject, _lib.PT_SUBJECT)):
         try:
@@ -59,13 +60,13 @@ def _loaded(subject: Rings, clip: Rings) -> Any:
 
 
 def less(subject: Rings, clip: Rings) -> Rings:
-    """The union of some rings, less that of others."""
+    """The union of the subject's rings, minus the union of the clip's."""
     clipper = _loaded(subject, clip)
     return clipper.Execute(_lib.CT_DIFFERENCE, _lib.PFT_POSITIVE, _lib.PFT_POSITIVE) if clipper else []
 
 
 def united(areas: list[Rings]) -> Rings:
-    """Rings that wind wherever any of the areas does. Piles are united a few at a time.
+    """Rings that together cover the union of many areas. They are united a few at a time.
 
     One sweep would work out every crossing of every two edges, though nearly all end up inside.
     """
@@ -89,9 +90,9 @@ def cleaned(rings: Rings, distance: float) -> Rings:
 def closed(rings: Rings, width: float, extra: float = 0.0) -> Rings:
     """Rings grown and shrunk again, which fills every gap and hole narrower than the width.
 
-    extra: by how much it stays larger. Very sharp corners come back blunt.
+    extra: how much less it is shrunk than grown. Very sharp corners come back blunt.
     """
-    # A speck of a dent would get a mitre as long as any other corner's.
+    # Tiny dents are cleaned away first, since each would get a mitre as long as a real corner's.
     return grown(cleaned(grown(cleaned(rings, SPECK / 2), width / 2), SPECK / 2), extra - width / 2)
 
 
@@ -103,10 +104,10 @@ def shapes_from(areas: list[Rings]) -> Shapes:
         return shapes
     owner = np.repeat(np64.arange(len(areas)), [len(area) for area in areas])
     points = np.array([point for ring in rings for point in ring], float)
-    ring = np.repeat(np64.arange(len(rings)), [len(each) for each in rings])
+    ring = np.repeat(np64.arange(len(rings)), list(map(len, rings)))
     loops = np.asarray(shapely.linearrings(points / _STEPS, indices=ring))
     discs = np.asarray(shapely.polygons(loops))
-    signed = np.array([_lib.Area(each) for each in rings]) * GRID**2
+    signed = np.array(list(map(_lib.Area, rings))) * GRID**2
 
     # A hole belongs to the smallest outer ring of its area that has it inside.
     shell, holes, outer = np64.arange(len(rings)), np.flatnonzero(signed < 0), np.flatnonzero(signed > 0)
@@ -130,9 +131,9 @@ def shapes_from(areas: list[Rings]) -> Shapes:
     wanted = np.bincount(owner, signed, len(areas))
 
     def are_wrong(chosen: Ints) -> Ints:
-        own = shapes[chosen]
-        is_right = np.abs(shapely.area(own) - wanted[chosen]) <= GRID * shapely.length(own)
-        return chosen[~(is_right & shapely.is_valid(own))]
+        built = shapes[chosen]
+        is_right = np.abs(shapely.area(built) - wanted[chosen]) <= GRID * shapely.length(built)
+        return chosen[~(is_right & shapely.is_valid(built))]
 
     if len(wrong := are_wrong(np64.arange(len(areas)))):
         # An offset by nothing mends most, and is ten times quicker than the sure way.
@@ -145,7 +146,7 @@ def shapes_from(areas: list[Rings]) -> Shapes:
 
 
 def _by_winding(loops: Shapes) -> Any:
-    """For rings that touch or cross by a rounding: the faces between them that are inside an odd number."""
+    """Build an area by the even-odd rule, from rings that rounding has made touch or cross."""
     rings: Any = shapely.multilinestrings(loops)
     network = shapely.get_parts(shapely.union_all([rings], grid_size=GRID))
     faces = polygons_of(shapely.polygonize(network))[0]

@@ -40,22 +40,23 @@ def slab(polygons: Floats, low: Floats | float, high: Floats | float) -> tuple[F
 
 
 def apart(triangles: Floats, polygons: Floats, gap: Floats | float) -> Mask:
-    """Whether each polygon lies beyond an edge of its counter-clockwise triangle by the gap."""
+    """Whether each polygon lies at least a gap outside one edge of its counter-clockwise triangle."""
     x, y = np.ascontiguousarray(polygons[..., :2].transpose(2, 1, 0))
-    corners, found = (
-        np.ascontiguousarray(triangles[..., :2].transpose(1, 2, 0)),
-        np.zeros(len(triangles), bool),
-    )
+    corners = np.ascontiguousarray(triangles[..., :2].transpose(1, 2, 0))
+    is_apart = np.zeros(len(triangles), bool)
     for (x0, y0), (x1, y1) in zip(corners, corners[[1, 2, 0]], strict=True):
         dx, dy = x1 - x0, y1 - y0
-        found |= (dx * (y - y0) - dy * (x - x0)).max(axis=0) <= -gap * np.sqrt(dx * dx + dy * dy) - 1e-300
-    return found
+        is_apart |= (dx * (y - y0) - dy * (x - x0)).max(axis=0) <= -gap * np.sqrt(dx * dx + dy * dy) - 1e-300
+    return is_apart
 
 
 def limit(
     start: Floats, end: Floats, a: Floats, b: Floats, low: Floats | float, high: Floats | float
 ) -> tuple[Floats, Floats]:
-    """Shrink spans of t to where a value, a at t = 0 and b at 1, is between limits. Empty ones end first."""
+    """Shrink intervals of t to where a linear value, a at t = 0 and b at t = 1, is between limits.
+
+    An interval with nothing left ends before it starts.
+    """
     rate = b - a
     rate[np.abs(rate) < 1e-12] = 1e-12
     one, other = (low - a) / rate, (high - a) / rate
@@ -100,14 +101,17 @@ def frame(segments: Floats, points: Floats) -> tuple[Floats, Floats]:
 
 
 def beside(segments: Floats, others: Floats, gap: float) -> tuple[Floats, Floats]:
-    """The span of each segment within a gap of the other, squared off, and how far along its ends are."""
+    """The span of each segment that runs beside its partner in `others`, within a gap.
+
+    Also returns how far along the partner each of the segment's ends lies.
+    """
     along, left = frame(others, segments)
     span = narrow(np.tile([0.0, 1.0], (len(segments), 1)), left, -gap, gap)
     return narrow(span, along, -gap, norm(others[:, 1] - others[:, 0]) + gap), along
 
 
 def join_spans(keys: Ints, spans: Floats) -> tuple[Ints, Ints]:
-    """For each run of overlapping spans with one key: the span that starts it, and the one that ends it."""
+    """Merge the overlapping spans of each key. Returns the first and last span of each merged run."""
     order = np.lexsort((spans.T.ravel(), np.tile(keys, 2)))
     step = np.repeat([1, -1], len(spans))[order]
     depth = np64.cumsum(step)

@@ -35,7 +35,7 @@ def footprints(polygons: Floats, margin: float) -> Shapes:
 
 
 def _joined(spines: Floats, label: Ints) -> tuple[Floats, Ints]:
-    """Segments of one label that overlap on one line become one, as the many faces of a wall do."""
+    """Merge the segments of each label that overlap on one line, as those of a wall's many faces do."""
     spines = np.where(
         (spines[:, 0] @ (1, SKEW_WEIGHT) > spines[:, 1] @ (1, SKEW_WEIGHT))[:, None, None],
         spines[:, ::-1],
@@ -53,7 +53,7 @@ def _joined(spines: Floats, label: Ints) -> tuple[Floats, Ints]:
 
 
 def _borders(polygons: Ints, label: Ints) -> tuple[Rings, Ints]:
-    """Rings that wind as a label's polygons do together, without the edges that two of them share."""
+    """The outlines of each label's polygons, with shared edges cancelled, and each outline's label."""
     rows = np.column_stack([np.repeat(label, polygons.shape[1]), polygons.reshape(-1, 2)])
     start, examples = first_rows(rows)
     rows, count = rows[examples], len(start) + 1
@@ -89,7 +89,9 @@ def footprint_rings(polygons: Floats, margin: float, label: Ints) -> dict[int, R
     points = np.where(backward[:, None, None], points[:, ::-1], points)
     rings, label = _borders(np.round(points / GRID).astype(np.int64), label)
     rings += np.round(strips(spines, margin) / GRID).astype(np.int64).tolist()
-    return {number: [rings[at] for at in own.tolist()] for number, own in groups(np.r_[label, thin_label])}
+    return {
+        number: [rings[at] for at in members.tolist()] for number, members in groups(np.r_[label, thin_label])
+    }
 
 
 def silhouette(polygons: Floats, *, filled: bool = False) -> Any:

@@ -18,13 +18,13 @@ from .shapes import on_grid, polygons_of
 from .tolerances import GRID, HAIR, SAGITTA, SKIN, SPECK
 
 _Kind = shapely.GeometryType
-_FEW = 6  # shapes that GEOS unites sooner than they are converted for Clipper
+_FEW = 6  # up to this many shapes, GEOS unites them in less time than converting them for Clipper takes
 # GEOS rounds the number of chords in an arc, so one can span this many times its share.
 _CHORD_SPARE = 1.25
 
 
 def _areas(result: Any) -> Any:
-    """Without the lines and points that are left where shapes only touch."""
+    """Keep only the polygons of a result, without the lines and points where shapes merely touch."""
     shapes = np.array(result, object, ndmin=1)
     kind = shapely.get_type_id(shapes)
     for index in np.flatnonzero((kind != _Kind.POLYGON) & (kind != _Kind.MULTIPOLYGON)):
@@ -76,7 +76,7 @@ def faces_of(segments: Floats) -> Shapes:
 
 def grow(shapes: Any, distance: float) -> Any:
     """Offset with sharp corners, which adds no arcs."""
-    # A speck of a dent would get a mitre as long as any other corner's.
+    # Tiny dents are smoothed away first, since each would get a mitre as long as a real corner's.
     smooth = shapely.simplify(shapes, min(SKIN, max(abs(distance) / 10, SPECK / 10)))
     # GEOS divides by zero where it tries to intersect parallel edges, and copes with the result.
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -89,6 +89,7 @@ def close_gaps(shape: Any, width: float) -> Any:
 
 
 def _rounded(shape: Any, distance: float) -> Any:
+    """Offset with round corners, whose chords stay within `SAGITTA` of the true arcs."""
     chord = 2 * math.acos(max(1 - SAGITTA / abs(distance), 0.5)) / _CHORD_SPARE
     return shapely.buffer(shape, distance, quad_segs=math.ceil(math.pi / 2 / chord))
 
@@ -96,7 +97,7 @@ def _rounded(shape: Any, distance: float) -> Any:
 def erode(shapes: Any, radius: float) -> Any:
     """The points at least the radius inside a shape, or inside each of an array. Corners are rounded.
 
-    A gap that is exactly twice the radius leaves a hair, too thin to survive rounding. It is closed.
+    A passage of exactly twice the radius would leave a strip too thin to survive rounding, so it is closed.
     """
     eroded = np.array(_rounded(shapes, -radius) if radius else shapes, object, ndmin=1)
     is_pinched = shapely.minimum_clearance(eroded) < HAIR

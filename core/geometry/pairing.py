@@ -1,4 +1,4 @@
-"""Which of very many boxes hold which of some points, with no tree and in batches of bounded size."""
+"""Find which points lie in which of very many boxes, with a grid and in batches of bounded size."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _FINEST = 512  # cells along a side of the grid
 def points_in_boxes(
     x: Floats, y: Floats, low: tuple[Floats, Floats], high: tuple[Floats, Floats]
 ) -> Iterator[tuple[Ints, Ints]]:
-    """At least one batch of pairs (point, box). The boxes are given by their low and high x and y.
+    """Yield (point, box) pairs in one or more batches. `low` and `high` are the boxes' x and y limits.
 
     The points are counted on a grid, whose summed-area table rules most boxes out in one step.
     """
@@ -41,12 +41,8 @@ def points_in_boxes(
     counts = np.bincount(home, minlength=side * side)
     table = np.zeros((side + 1, side + 1), np.int32)
     table[1:, 1:] = counts.reshape(side, side).cumsum(axis=0).cumsum(axis=1)
-    left, right, bottom, top = (
-        cells(low[0], x),
-        cells(high[0], x) + 1,
-        cells(low[1], y),
-        cells(high[1], y) + 1,
-    )
+    left, right = cells(low[0], x), cells(high[0], x) + 1
+    bottom, top = cells(low[1], y), cells(high[1], y) + 1
     first, last = left * (side + 1), right * (side + 1)
     held = table.take(last + top) - table.take(last + bottom)
     held -= table.take(first + top) - table.take(first + bottom)

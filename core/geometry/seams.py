@@ -74,11 +74,11 @@ def find_seams(
     shared = (overlap > 10 * GRID) & (np.abs(left).max(axis=1) <= 2 * GRID)
     own_end = np.column_stack([along[:, 1] <= 0, along[:, 0] >= length])[..., None]
     seams = Seams(np.column_stack([shape[a], shape[b]]), np.where(own_end, edges[a], edges[b, ::-1]))[shared]
-    # The grounds' spans settle most of them.
-    low, high = np.reshape([each.span for each in grounds], (-1, 2))[seams.pairs].transpose(2, 0, 1)
+    # The grounds' ranges of height decide most seams. Only the rest need the height at their middles.
+    low, high = np.reshape([ground.span for ground in grounds], (-1, 2))[seams.pairs].transpose(2, 0, 1)
     level = most(high) - least(low) < storey
     unsure = ~level & (most(low) - least(high) < storey)
-    heights, middles = [each.heights for each in grounds], seams.segments[unsure].mean(axis=1)
+    heights, middles = [ground.heights for ground in grounds], seams.segments[unsure].mean(axis=1)
     one, other = (heights_of(heights, side, middles) for side in seams.pairs[unsure].T)
     level[unsure] = np.abs(one - other) < storey
     return seams[level], seams.pairs[~level]

@@ -20,7 +20,7 @@ def polygons_of(shapes: Any) -> tuple[Shapes, Ints]:
 
 
 def on_grid(shapes: Shapes) -> Shapes:
-    """With every vertex rounded, which may leave a shape invalid."""
+    """Round every vertex of some shapes to the grid, which may leave a shape invalid."""
     return shapely.transform(shapes, lambda points: np.round(points, DIGITS))
 
 
@@ -39,7 +39,7 @@ def segments_of(lines: Any) -> tuple[Floats, Ints]:
 
 
 def edges_of(polygons: Any) -> tuple[Floats, Ints]:
-    """The (n, 2, 2) edges of polygons or multipolygons, with the inside on their left, and whose each is."""
+    """The (n, 2, 2) edges of polygons, with the inside on their left, and the shape that each came from."""
     return segments_of(shapely.boundary(shapely.orient_polygons(polygons)))
 
 

@@ -17,9 +17,9 @@ COPLANAR = 3e-4
 SKIN = 5e-4
 # Gaps up to this wide are floor, unless the settings say otherwise.
 CRACK = 0.05
-# The same for a ready walkable surface, whose slits are meant.
+# The same for an object with the role "surface", whose slits are deliberate.
 HAIRLINE = 4e-3
-# The height surface takes this far on each side of a step to climb it.
+# The detail mesh climbs a step by a ramp that reaches this far to each side of it.
 RISER = 5e-3
 # A simplified outline may come this much nearer to a wall than the agent's radius.
 OVERREACH = 3e-3
@@ -41,19 +41,19 @@ UPRIGHT = 86.0
 # These are arbitrary on purpose, since artists build on round numbers and along the axes.
 # A direction in plan that no edge is likely to be square to, and a weight of y that sorts points likewise.
 SKEW, SKEW_WEIGHT = (0.83, 0.56), 0.618
-# Added before rounding down, it keeps round coordinates away from the borders between keys.
+# An offset to add before rounding down, so that round coordinates do not fall on the border of two bins.
 OFF_ROUND = 0.4321
-# The fractions of its multiples scramble a sequence evenly, and the same way on every run.
+# The golden ratio less 1. Its multiples modulo 1 shuffle a sequence evenly, and alike on every run.
 GOLDEN = 0.6180339887
 
 MAX_TRIANGLES = 20_000_000
-# From the level's middle: beyond it, doubles no longer hold GRID through a polygon overlay.
+# The farthest from the level's middle: beyond it, doubles no longer hold GRID through a polygon overlay.
 MAX_REACH = 100_000.0
 # Surfaces above one spot.
 MAX_DEPTH = 2_000
-# That the renders of one bake may hold: about half an hour's work.
+# Fragments in all the renders of one bake: about half an hour's work.
 MAX_FRAGMENTS = 500_000_000
-# Of the ASFV builder's grid, over one region.
+# Seeds of the ASFV builder's grid over one region.
 MAX_SEEDS = 2_000_000
 # Squares that a world is cut into for discovery.
 MAX_SLICES = 1_000_000

@@ -9,7 +9,7 @@ from .loops import Loops
 
 
 def _clip_ears(points: Floats, ring: list[int]) -> list[list[int]]:
-    """For a ring that rounding has pinched. Whatever its shape, each of its edges ends up in a triangle."""
+    """Triangulate by ear clipping, for a ring that rounding has pinched. Every edge gets a triangle."""
     ring, triangles = list(ring), []
     while len(ring) >= 3:
         b = points[ring]
@@ -26,21 +26,21 @@ def _clip_ears(points: Floats, ring: list[int]) -> list[list[int]]:
 
 
 def triangulate_loops(loops: Loops) -> Ints:
-    """(n, 3) corners of counter-clockwise triangles that use every point of their ring, ring after ring."""
+    """Triangulate rings of points. Returns (n, 3) corner indices, counter-clockwise, ring by ring."""
     points, firsts, is_larger = loops.corners, loops.starts[:-1], loops.sizes > 3
     # The triangulation carries z along, so z carries each corner's index.
     tagged = Loops(np.column_stack([points, np64.arange(len(points), dtype=float)]), loops.sizes)
     shapes = tagged[is_larger].polygons()
     valid = shapely.is_valid(shapes)
     parts = shapely.constrained_delaunay_triangles(shapes[valid])
-    found = shapely.get_coordinates(parts, include_z=True)[:, 2].reshape(-1, 4)[:, :3].astype(np.int64)
-    a, b, c = points[found].transpose(1, 0, 2)
-    found = np.where((cross(b - a, c - a) < 0)[:, None], found[:, ::-1], found)
+    triangles = shapely.get_coordinates(parts, include_z=True)[:, 2].reshape(-1, 4)[:, :3].astype(np.int64)
+    a, b, c = points[triangles].transpose(1, 0, 2)
+    triangles = np.where((cross(b - a, c - a) < 0)[:, None], triangles[:, ::-1], triangles)
 
     pinched = (list(range(*loops.starts[ring : ring + 2])) for ring in np.flatnonzero(is_larger)[~valid])
     ears = np.array([ear for ring in pinched for ear in _clip_ears(points, ring)], np.int64).reshape(-1, 3)
-    found = np.concatenate([found, firsts[loops.sizes == 3, None] + np64.arange(3), ears])
-    return found[np.argsort(loops.ring[found[:, 0]], kind="stable")]
+    triangles = np.concatenate([triangles, firsts[loops.sizes == 3, None] + np64.arange(3), ears])
+    return triangles[np.argsort(loops.ring[triangles[:, 0]], kind="stable")]
 
 
 def triangulate(points: Floats, rings: list[list[int]]) -> tuple[Ints, Ints]:

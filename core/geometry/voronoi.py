@@ -48,7 +48,7 @@ def voronoi(segments: ComplexPoints) -> Diagram:
     table = np.array(rows, np.int64).reshape(-1, 4)
     segment, category = cells[table[:, 2:]].transpose(2, 0, 1)
     return Diagram(
-        vertices=np.array([complex(each.X, each.Y) for each in boost.GetVertices()]) + complex(*middle),
+        vertices=np.array([complex(vertex.X, vertex.Y) for vertex in boost.GetVertices()]) + complex(*middle),
         edges=table[:, :2],
         segment=segment,
         end=np.select([category == _START, category == _END], [0, 1], -1),

@@ -1,6 +1,6 @@
-"""Whether the parts of a loaded mesh describe the same ground.
+"""Check that the cells, detail mesh, links and outline of a loaded mesh describe the same ground.
 
-The bounds are far wider than a bake's own, since a mesh may have been edited many times, or by hand.
+The tolerances are far wider than a bake's own, since a mesh may have been edited many times, or by hand.
 """
 
 import numpy as np
@@ -22,7 +22,7 @@ class Damage(Exception):
 
 
 def _require(sound: Mask, fault: str) -> None:
-    """`fault` has a place for the number of the first that is not sound."""
+    """Raise Damage unless all are sound. The {} in `fault` gets the index of the first that is not."""
     if not sound.all():
         raise Damage(fault.format(sound.argmin()))
 
@@ -36,7 +36,7 @@ def _range_by_cell(mesh: Navmesh, corners: Floats) -> tuple[Floats, Floats]:
 
 
 def require_agreement(mesh: Navmesh) -> None:
-    """Raise Damage for cells that are no cells, or a surface, link or outline that lies elsewhere."""
+    """Raise Damage for a malformed cell, or a detail mesh, link or outline that is off the cells."""
     rings, count, owner = Loops.of_indices(mesh.cells), len(mesh.cells), mesh.surface.cell
     points = mesh.vertices[rings.corners] - mesh._origin
     edges = points[rings.after] - points

@@ -69,7 +69,7 @@ def _points(rows: Any) -> Floats:
 
 
 def _indices(rows: Any, stop: int, shape: tuple[int, ...]) -> Ints:
-    """The first length of the shape may be -1, for any."""
+    """Read an array of indices below `stop`. The shape's first length may be -1, which allows any."""
     indices = np.array(rows)
     is_shaped = indices.shape in (shape, (len(indices), *shape[1:]) if shape[0] < 0 else shape)
     if not is_shaped or indices.dtype.kind != "i" or indices.min() < 0 or indices.max() >= stop:
@@ -97,10 +97,10 @@ def _cells(rows: Any, vertices: int) -> tuple[tuple[int, ...], ...]:
 
 
 def _neighbors(rows: Any, cells: tuple[tuple[int, ...], ...]) -> tuple[tuple[int, ...], ...]:
-    """The cells' own are returned, since a file's 1.0 equals 1 and yet is no index."""
-    if tuple(map(tuple, rows)) != (found := find_neighbors(cells)):
+    """Check a file's neighbours, and return the computed ones: a file's 1.0 equals 1, but is no index."""
+    if tuple(map(tuple, rows)) != (computed := find_neighbors(cells)):
         raise Damage("is wrong: the neighbors disagree with the cells' shared edges")
-    return found
+    return computed
 
 
 def _surface(surface: dict[str, Any], cells: int) -> Surface:
@@ -129,27 +129,27 @@ def _axis(axis: dict[str, Any]) -> MedialAxis:
     )
 
 
-def _cutouts(obstacles: Any, ground: Navmesh) -> list[LayerFootprint]:
-    cutouts = []
+def _footprints(obstacles: Any, ground: Navmesh) -> list[LayerFootprint]:
+    footprints = []
     for number, obstacle in enumerate(obstacles, 1):
         shape = shapely.from_wkt(_get(obstacle, "shape", _text), on_invalid="ignore")
         points = shapely.get_coordinates(shape)
         whole = len(points) and (np.abs(points) < 4 * MAX_REACH / GRID).all() and not (points % 1).any()
         if not (whole and shape.is_valid and obstacle.get("layer") in ground.layer.tolist()):
             raise Damage("has an obstacle with no valid shape or layer")
-        cutouts.append(LayerFootprint(number, int(obstacle["layer"]), shape))
-    return cutouts
+        footprints.append(LayerFootprint(number, int(obstacle["layer"]), shape))
+    return footprints
 
 
 def _corridors(outline: dict[str, Any], axis: MedialAxis) -> CorridorMap:
     mesh, origin = _get(outline, "ground", read_document), _get(outline, "origin", _numbers, (3,))
     if np.abs(mesh.vertices - origin).max() > 2 * MAX_REACH:
         raise Damage("is too far from its origin")
-    return CorridorMap(BareGround(mesh, origin), _get(outline, "obstacles", _cutouts, mesh), axis=axis)
+    return CorridorMap(BareGround(mesh, origin), _get(outline, "obstacles", _footprints, mesh), axis=axis)
 
 
 def _record(values: dict[str, Any], kind: Any) -> Any:
-    """A dataclass from its fields. Later releases may add keys."""
+    """Build a dataclass from its fields. Other keys are ignored, since later releases may add some."""
     return kind(**{field.name: _get(values, field.name, lambda value: value) for field in fields(kind)})
 
 

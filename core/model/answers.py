@@ -10,7 +10,7 @@ from .values import Point
 
 @dataclass(frozen=True, kw_only=True)
 class Spot:
-    """A place on the mesh."""
+    """A point on the mesh, and the cell that it is in."""
 
     point: Point  # on the surface
     cell: int
@@ -29,7 +29,7 @@ class Hit:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Route:
-    """A way between two points."""
+    """A path between two points."""
 
     points: Floats  # (n, 3) from start to goal; the lines between them follow the surface
     corners: Floats  # (m, 3) the ends and the turns only
@@ -58,7 +58,7 @@ class Explanation:
 
     reason: str
     message: str  # a sentence or two, with the numbers and the name
-    point: Point  # the ground that it is about
+    point: Point  # the place on the ground that is explained
     object: str | None = None  # the name of what is to blame
     value: float | None = None  # what was measured, in metres, square metres or degrees
     limit: float | None = None  # the setting that it fails
@@ -66,16 +66,16 @@ class Explanation:
 
 @dataclass(frozen=True, kw_only=True)
 class Clearance:
-    """How much room there is at a place."""
+    """The distance from a point to the nearest wall or drop."""
 
     point: Point  # on the ground
-    obstacle: Point  # the nearest point of a wall or drop, on foot
+    obstacle: Point  # the nearest point of a wall or drop on the same floor
     distance: float  # metres between them, in plan
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bottleneck:
-    """A narrowest place. An agent fits if its radius is at most half the width."""
+    """The narrowest place of a passage. An agent fits if its radius is at most half the width."""
 
     point: Point  # on the ground
     width: float  # metres, in plan
@@ -96,7 +96,7 @@ class Corridor:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MedialAxis:
-    """The middle lines of the ground before erosion. An edge is a parabola if just one site is a corner."""
+    """The medial axis of the ground before erosion. An edge between a wall and a corner is a parabola."""
 
     vertices: Floats  # (n, 3) on the ground
     clearance: Floats  # (n,) metres to the nearest wall or drop on foot, in plan

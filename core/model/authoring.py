@@ -1,4 +1,4 @@
-"""What a designer adds to the ground: area types, volumes, and links that are no walk."""
+"""What a designer adds to the ground: area types, volumes and off-mesh links."""
 
 import math
 from dataclasses import dataclass, field, fields
@@ -69,7 +69,7 @@ LINK_KINDS = (CUSTOM, "drop", "climb", "jump")
 
 @dataclass(frozen=True)
 class Link:
-    """A jump, a ladder or the like between two points, in metres with Z up.
+    """An off-mesh link, such as a jump or a ladder, between two points in metres with Z up.
 
     two_way: False allows only the way from start to end.
     cost: taking the link counts as this many times its length in space, 0.001 to 1000000.
@@ -98,7 +98,7 @@ class Link:
     def __repr__(self) -> str:
         # A .blend file keeps a digest of this text to tell whether its result is outdated, so the text of a
         # designer's link never changes.
-        shown = (each.name for each in fields(self) if each.name != "kind" or self.kind != CUSTOM)
+        shown = (member.name for member in fields(self) if member.name != "kind" or self.kind != CUSTOM)
         return f"Link({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
     @property

@@ -9,7 +9,7 @@ class NavmeshError(ValueError):
 
 
 class Unsound(NavmeshError):
-    """A result broke the format's rules. That is the baker's fault, and it tries again.
+    """A result failed the baker's own check. That is the baker's fault, and it tries again.
 
     point: where, if that is known. A builder knows it only in plan, around the local origin.
     """
@@ -24,7 +24,7 @@ class NothingWalkable(NavmeshError):
 
 
 def prefixed(error: NavmeshError, prefix: str) -> NavmeshError:
-    """The same error, with its facts, and with words before its message."""
+    """A copy of an error, of the same class and attributes, with a prefix before its message."""
     longer = copy(error)
     longer.args = (f"{prefix}: {error}",)
     return longer

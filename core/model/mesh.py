@@ -18,7 +18,7 @@ from .values import Point
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Surface:
-    """Triangles that tile the cells and follow the ground, with no cracks or T-junctions."""
+    """The detail mesh: triangles that tile the cells and follow the ground, with no cracks or T-junctions."""
 
     vertices: Floats  # (n, 3) metres, Z up
     triangles: Ints  # (m, 3) counter-clockwise from above
@@ -39,16 +39,16 @@ class MeshData:
     surface: Surface
     warnings: tuple[str, ...] = ()  # what the bake found suspect, a line each
     area_types: tuple[AreaType, ...] = (PLAIN,)  # the first is for ground that was given none
-    area_type: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) index into those
+    area_type: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) in area_types
     links: tuple[Link, ...] = ()  # both ends of each lie on the surface
-    bounds: tuple[float, float, float, float] | None = None  # those of its settings, if it is a chunk
+    bounds: tuple[float, float, float, float] | None = None  # (x0, y0, x1, y1) if it is a chunk
     rendered_share: float | None = None  # of the ground, from 0 to 1; None unless it is fresh from a bake
-    min_passage: float = MIN_PASSAGE  # that of its settings, which the engines' formats apply
+    min_passage: float = MIN_PASSAGE  # see `Settings`; the exports for engines apply it
     _border_links: tuple[Link, ...] = ()  # a chunk's links that have one end in another chunk
     _link_costs: tuple[float, ...] = ()  # of all the world's links, so that its chunks number them alike
-    _bypassed_squeezes: tuple[Point, ...] = ()  # the middles of those with a way round through other chunks
+    _bypassed_squeezes: tuple[Point, ...] = ()  # the middles of squeezes that other chunks lead round
     _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
-    _corridors: Any = None  # the `CorridorMap` of an "ecm" mesh, which this module comes before
+    _corridors: Any = None  # the `CorridorMap` of an "ecm" mesh; importing the type would be a cycle
 
     def __post_init__(self) -> None:
         if len(self.area_types) == 1:
@@ -93,7 +93,7 @@ class MeshData:
         return self.area_type * len(self.layer_names) + self.layer
 
     def _on_cut(self, points: Floats) -> Mask:
-        """(n, 4) whether each of some points is on each side of the bounds, in their order."""
+        """(n, 4) whether each point lies on each side of the chunk's bounds: x0, y0, x1 and y1."""
         if self.bounds is None:
             return np.zeros((len(points), 4), bool)
         return np.abs(points[:, [0, 1, 0, 1]] - self.bounds) <= 2 * GRID

@@ -55,7 +55,7 @@ class Outline:
 
     @property
     def _ring(self) -> Floats:
-        """(n, 3) its points, less those that repeat the next in plan, as a double click does."""
+        """(n, 3) the points, without any that repeats the next one in plan, as a double click makes."""
         points = np.reshape(self.points, (-1, 3))
         return points[np.hypot(*(np.roll(points, -1, axis=0) - points)[:, :2].T) > SPECK]
 
@@ -95,7 +95,7 @@ def _between(triangles: Floats, low: float, high: float) -> shapely.Geometry:
     """Where (n, 3, 3) triangles are between two heights, in plan, with a speck to spare."""
     parts = []
     for corners in triangles:
-        points = [each[:2] for each in corners if low <= each[2] <= high]
+        points = [corner[:2] for corner in corners if low <= corner[2] <= high]
         for a, b in zip(corners, np.roll(corners, -1, axis=0), strict=True):
             crossed = (z for z in (low, high) if (a[2] - z) * (b[2] - z) < 0)
             points += [(a + (b - a) * (z - a[2]) / (b[2] - a[2]))[:2] for z in crossed]

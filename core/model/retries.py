@@ -21,20 +21,24 @@ FAULTS = (Unsound, GEOSException)
 # In tolerances: no nudge, then two that are no round multiple of the tolerance or of each other.
 NUDGES = (0.0, 1.3, 3.7)
 
-Nudge = TypeVar("Nudge")
+Variation = TypeVar("Variation")
 Result = TypeVar("Result")
 
 
 def log_retry(work: str, fault: object, change: str) -> None:
-    """Leave the trace of one retry: what failed, why, and what is different the next time."""
+    """Log one retry: the work that failed, why, and what is different the next time."""
     LOG.warning("%s failed its own check (%s); Navmesh Baker tries again with %s.", work, fault, change)
 
 
 def with_retries(
-    work: str, attempt: Callable[[Nudge], Result], nudges: Sequence[Nudge], describe: Callable[[Nudge], str]
+    work: str,
+    attempt: Callable[[Variation], Result],
+    nudges: Sequence[Variation],
+    describe: Callable[[Variation], str],
 ) -> Result:
-    """Make an attempt with each nudge in turn, until one raises none of `FAULTS`. The last one's is raised.
+    """Call `attempt` with each nudge in turn, until a call raises none of `FAULTS`.
 
+    The last attempt's fault is raised.
     work, describe: the words for the log, as in "The bake" and "a radius of 0.30013 m".
     """
     for nudge, following in pairwise(nudges):

@@ -59,7 +59,7 @@ class Agent:
 
 
 def stands_on(agent: Agent, rise: Any) -> Any:
-    """Whether a point this far above some ground, or each of an array, belongs to that ground.
+    """Whether a point at a height above some ground counts as standing on it. `rise` may be an array.
 
     A marker is put on the floor or somewhere up the agent's body, seldom under the floor.
     """
@@ -80,8 +80,8 @@ class Settings:
     seed_spacing: metres between the "asfv" builder's seeds, from 0.01; None suits it to the level.
     seeds: points in metres, Z up, where "asfv" grows its first regions, in this order.
     volumes: they block ground or give it an area type; a later one overrides an earlier one.
-    links: ways that are no walk. The ground at their ends is kept however small it is.
-    height_error: metres, 0.001 to 10, by which the height surface may depart from rough ground.
+    links: off-mesh links, such as ladders. The ground at their ends is kept however small it is.
+    height_error: metres, 0.001 to 10, by which the detail mesh may depart from rough ground.
     destinations: points in metres, Z up, that the start points must reach, or the bake warns.
     no_links: volumes that no generated link may start in, end in or pass through.
     added_ground: outlines that become mesh as they are drawn, and join the ground that they meet.
@@ -128,7 +128,7 @@ class Settings:
         for name, kind in lists:
             given = getattr(self, name)
             given = tuple(given) if isinstance(given, Iterable) else (given,)
-            if not all(isinstance(each, kind) for each in given):
+            if not all(isinstance(item, kind) for item in given):
                 raise NavmeshError(
                     f"The {name} are not all of the class {kind.__name__}; give a list of them."
                 )
@@ -185,7 +185,7 @@ def with_radius(settings: Settings, radius: float) -> Settings:
 
 
 def is_in_bounds(bounds: tuple[float, float, float, float] | None, point: Point) -> bool:
-    """Whether a point is in a chunk. One on a cut belongs to the chunk on its high side."""
+    """Whether a point is in a chunk. A point on the border of two belongs to the one with higher x or y."""
     x0, y0, x1, y1 = bounds or (-math.inf, -math.inf, math.inf, math.inf)
     return x0 <= point[0] < x1 and y0 <= point[1] < y1
 
@@ -196,5 +196,5 @@ def is_within(settings: Settings, point: Point) -> bool:
 
 
 def generates_links(agent: Agent) -> bool:
-    """Whether an agent can drop, climb or jump."""
+    """Whether links are generated for an agent, which is so if it can drop, climb or jump."""
     return bool(agent.drop_height or agent.climb_height or agent.jump_distance)

@@ -7,6 +7,7 @@ from typing import Any
 from .errors import NavmeshError
 
 Point = tuple[float, float, float]
+PlanPoint = tuple[float, float]
 
 
 def require(name: str, value: float, low: float, high: float, unit: str) -> None:

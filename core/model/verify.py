@@ -1,4 +1,4 @@
-"""The last check of a bake: a mesh that breaks the format's rules is an error, never a result."""
+"""The last check of a bake. A mesh that breaks the format's rules is never returned."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ from .mesh import MeshData
 
 
 def back_to_back(walls: Floats, step: float) -> Ints:
-    """Which of (n, 2, 3) walls have their middle on another, within a step."""
+    """The (n, 2, 3) walls whose middle lies on another wall within a step, where a portal should be."""
     middles = walls.mean(axis=1)
     one, other = shapely.STRtree(boxes(walls, 10 * GRID)).query(spots(middles))
     level = (one != other) & (np.abs(middles[:, 2][one] - middles[:, 2][other]) < step)
@@ -78,4 +78,4 @@ def verify(mesh: MeshData, origin: Floats, region: Ints | None = None, memo: Mem
 
     a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
     covered = np.bincount(mesh.surface.cell, cross(b - a, c - a) / 2, len(sizes))
-    require(np.abs(covered - area) <= SPECK * perimeter, "the height surface does not fill a cell", middle_of)
+    require(np.abs(covered - area) <= SPECK * perimeter, "the detail mesh does not fill a cell", middle_of)

@@ -1,4 +1,4 @@
-"""Results that are kept under a digest of their input, so that a bake can skip what an earlier one did.
+"""Memoisation of a bake's steps by a digest of their input, so that a rebake skips unchanged work.
 
 A step looks its work up by everything that the work reads, and its result for one item never depends on
 the other items of a batch. That is why a bake with a cache equals one without.
@@ -33,7 +33,7 @@ class BakeCache:
 
 
 class Memo:
-    """One bake's results. Equal items, such as the floors of a tower, are worked out once."""
+    """The memoised results of one bake. Equal items, such as the floors of a tower, are computed once."""
 
     def __init__(self, earlier: Results | None = None) -> None:
         self._earlier = earlier or {}
@@ -43,9 +43,10 @@ class Memo:
     def each(
         self, step: Hashable, keys: Sequence[Hashable], work: Callable[[list[int]], Iterable[Result]]
     ) -> list[Result]:
-        """The result for each key. The work is given the rising positions of the keys that are new.
+        """Return the result for each key, and compute only those that are not known yet.
 
-        step: a name, with the values that all items share.
+        step: the step's name, with any values that all of its items share.
+        work: takes the rising positions of the unknown keys, and returns their results.
         """
         known, earlier = self.results.setdefault(step, {}), self._earlier.get(step, {})
         new: dict[Hashable, int] = {}
@@ -59,6 +60,7 @@ class Memo:
         return [known[key] for key in keys]
 
     def one(self, step: Hashable, key: Hashable, work: Callable[[], Result]) -> Result:
+        """`each` for a single key."""
         return self.each(step, [key], lambda _: [work()])[0]
 
 

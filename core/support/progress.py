@@ -1,4 +1,4 @@
-"""How the stages say where they are."""
+"""Progress callbacks for the stages of a bake."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
@@ -10,7 +10,7 @@ Stage = Callable[[str, float, float], Report]  # takes a stage's name and its pa
 
 
 def share(stage: Stage, low: float, high: float) -> Stage:
-    """Make a `Stage` for stages that together fill a part of the whole."""
+    """Wrap a `Stage` so that progress from 0 to 1 is reported as from `low` to `high`."""
     return lambda name, start, end: stage(name, low + start * (high - low), low + end * (high - low))
 
 

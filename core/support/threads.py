@@ -1,4 +1,4 @@
-"""Work spread over the cores, where numpy does most of it and lets go of the GIL."""
+"""Run work on several cores. It suits work that is mostly in numpy, which releases the GIL."""
 
 import os
 from collections.abc import Callable, Sequence

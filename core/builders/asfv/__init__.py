@@ -20,17 +20,20 @@ from ...geometry.tolerances import GRID, MAX_SEEDS
 from ...model.errors import NavmeshError, Unsound
 from ..seeding import Seeding
 from .cleanup import clean_up
-from .field import Field, Ring, axis_sides
+from .field import ExactRing, Field, axis_sides
 from .growth import Quad
 
 # Reseeding makes a few regions for each wall. With this many, it is going round in circles.
 _MOST_REGIONS_A_WALL = 20
+# A seed starts as a square two grid steps wide, so it is skipped if it is this near a wall or a region.
+_SEED_ROOM = 4 * GRID
 
 
 def _grid(polygon: shapely.Polygon, spacing: float | None) -> Floats:
+    """(n, 2) seeds on a regular grid over a polygon's bounding box."""
     low, high = np.reshape(polygon.bounds, (2, 2))
     size = high - low
-    # Unless told, about as many seeds as corners: open ground then costs nothing.
+    # By default there are about as many seeds as corners, so a large open area adds no work.
     spacing = spacing or math.sqrt(size.prod() / shapely.get_num_coordinates(polygon))
     counts = np.maximum(np.round(size / spacing), 1)
     if counts.prod() > MAX_SEEDS:
@@ -54,22 +57,21 @@ def _seeds(polygon: shapely.Polygon, field: Field, seeding: Seeding) -> tuple[Fl
     return points[inside[order]], room[order]
 
 
-def grow_regions(polygon: shapely.Polygon, seeding: Seeding) -> list[Ring]:
+def grow_regions(polygon: shapely.Polygon, seeding: Seeding) -> list[ExactRing]:
     """Convex regions that fill a polygon. They meet along the axes, with T-junctions."""
     field = Field(polygon)
-    regions: list[Ring] = []
+    regions: list[ExactRing] = []
     points, room = _seeds(polygon, field, seeding)
-    tree, taken = shapely.STRtree(spots(points)), room < 4 * GRID
+    tree, taken = shapely.STRtree(spots(points)), room < _SEED_ROOM
     rows = np.round(np.column_stack([points, room]) / GRID).astype(np.int64)
     for seed in range(len(points)):
         if not taken[seed]:
             x, y, clearance = rows[seed].tolist()
             regions.append(Quad(field, [x + 1, y + 1, 1 - x, 1 - y]).grow(clearance))
-            taken[tree.query(shapely.polygons(np.array(regions[-1], float) * GRID), "dwithin", 4 * GRID)] = (
-                True
-            )
+            grown = shapely.polygons(np.array(regions[-1], float) * GRID)
+            taken[tree.query(grown, "dwithin", _SEED_ROOM)] = True
 
-    # Algorithm 2. A new seed spans the whole free stretch, so each one uses a stretch up.
+    # Algorithm 2. A new seed spans the whole free stretch, so the free stretches run out.
     waiting = deque(side for ring in regions for side in axis_sides(ring))
     while waiting:
         side, place, low, high = waiting.popleft()

@@ -21,9 +21,9 @@ from ..rings import sides_of
 from ..subdivision import Subdivision
 
 Exact = int | Fraction
-Ring = list[tuple[Exact, Exact]]  # counter-clockwise
+ExactRing = list[tuple[Exact, Exact]]  # counter-clockwise
 Segment = tuple[Exact, Exact, Exact, Exact]  # from (u, v) to (u, v), with free ground on the left
-Side = tuple[int, Exact, Exact, Exact]  # its number, then its u and its range of v in that frame
+AxisSide = tuple[int, Exact, Exact, Exact]  # its number, then its u and its range of v in that frame
 
 
 def _turned(x0: Exact, y0: Exact, x1: Exact, y1: Exact) -> tuple[Segment, ...]:
@@ -36,7 +36,7 @@ def _box(segment: Segment) -> tuple[float, float, float, float]:
     return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
 
 
-def axis_sides(ring: Ring) -> Iterator[Side]:
+def axis_sides(ring: ExactRing) -> Iterator[AxisSide]:
     """The edges of a region that run along an axis."""
     for start, end in sides_of(ring):
         for side, (u0, v0, u1, v1) in enumerate(_turned(*start, *end)):
@@ -65,8 +65,8 @@ class Field:
             if isinstance(u0, int):
                 self._stops[side, u0].append((v0, v1 if u0 == u1 and v0 < v1 else v0))
 
-    def claim(self, ring: Ring) -> None:
-        """Make a region block those that come later. Its slanted edges lie on walls, which do already."""
+    def claim(self, ring: ExactRing) -> None:
+        """Add a finished region's sides as blockers. Its slanted edges lie on walls, which block already."""
         for start, end in sides_of(ring):
             if start[0] == end[0] or start[1] == end[1]:
                 self._add(*end, *start)
@@ -76,7 +76,7 @@ class Field:
         return self._index.meeting(_box(_turned(*window)[-side]))
 
     def free_stretch(self, side: int, place: Exact, low: Exact, high: Exact) -> tuple[Exact, Exact] | None:
-        """The first stretch of a side that has nothing against it."""
+        """The first stretch of a side, between low and high, that touches no wall or region."""
         for start, end in sorted(
             stop for stop in self._stops[side, place] if stop[1] > low and stop[0] < high
         ):

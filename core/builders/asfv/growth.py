@@ -1,4 +1,4 @@
-"""One region's growth (Algorithm 1 and Figure 1).
+"""The growth of one region (Algorithm 1 and Figure 1).
 
 A region is a box, less whatever lies behind the slanted walls that its corners have run into. A
 side moves from event to event and not in unit steps.
@@ -9,13 +9,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...geometry.tolerances import GRID
-from .field import Exact, Field, Ring, Segment
+from .field import Exact, ExactRing, Field, Segment
 
 _LEAST_STEP = round(0.25 / GRID)
 
 
 def _ratio(top: Exact, bottom: Exact) -> Exact:
-    """Whole numbers stay so, being many times quicker."""
+    """Divide exactly. A whole result stays an int, which is many times quicker than a Fraction."""
     return top // bottom if top % bottom == 0 else Fraction(top, bottom)
 
 
@@ -36,7 +36,7 @@ class _Rail(NamedTuple):
         return (v - self.v) * self.run - self.rise * (u - self.u)
 
     def overtakes(self, other: "_Rail") -> Exact | None:
-        """The u from which this line is above another, if it is the steeper."""
+        """The u at which this line rises above another, or None if it is not the steeper of the two."""
         gain = self.rise * other.run - other.rise * self.run
         return _ratio(self.u * gain - other.above(self.u, self.v) * self.run, gain) if gain > 0 else None
 
@@ -69,11 +69,12 @@ def _entry(
         return None
     if across is None:
         return first, True
-    # One that shows its back lies behind another, which enters at the same corner.
+    # A blocker that faces away is hidden behind another one, which enters at the same corner.
     return (first, False) if is_floor == (across == 1) else None
 
 
-def _convex_ring(points: set[tuple[Exact, Exact]]) -> Ring:
+def _convex_ring(points: set[tuple[Exact, Exact]]) -> ExactRing:
+    """Put the corners of a convex polygon in counter-clockwise order."""
     (x0, y0), *others, (x1, y1) = sorted(points)
     left = [(x1 - x0) * (y - y0) - (y1 - y0) * (x - x0) for x, y in others]
     flat_below = all(side >= 0 for side in left)
@@ -87,13 +88,13 @@ class Quad:
     """A growing region: a box whose sides move outward, and whose corners split along slanted walls."""
 
     def __init__(self, field: Field, reach: list[Exact], away: int | None = None) -> None:
-        """`reach` is each side's u. A seed on another region's edge grows `away` from it first."""
+        """`reach` is each side's u. A seed on another region's edge grows its side `away` first."""
         self._field = field
         self._reach = reach
         self._walls: list[int] = []  # those that split a corner
         self._growing = [0, 1, 2, 3] if away is None else [away, (away + 1) % 4, (away + 3) % 4]
 
-    def grow(self, step: Exact) -> Ring:
+    def grow(self, step: Exact) -> ExactRing:
         """Move the sides in turn, farther each round, until none can. Returns the region, and claims it."""
         step = max(math.ceil(step), _LEAST_STEP)
         while sum(self._advance(side, step) for side in list(self._growing)):
@@ -108,7 +109,7 @@ class Quad:
             self._growing.remove(side)
 
     def _rails(self, side: int, goal: Exact) -> tuple[_Rail, _Rail, Exact]:
-        """What a side's two corners move along next, and the u up to which they do and stay apart."""
+        """The rails that a side's two corners move along next, and the u at which those change or meet."""
         here = self._reach[side]
         lowers, uppers = [_Rail(0, -self._reach[side - 1], 1, 0)], [_Rail(0, self._reach[side - 3], 1, 0)]
         if not self._walls:
@@ -128,7 +129,7 @@ class Quad:
         return lower, upper, min(end for end in (goal, lower.overtakes(upper), *ends) if end is not None)
 
     def _follow(self, side: int, blocker: int) -> None:
-        """Split a corner along a slanted wall. One along the way we grow stops the side next to this."""
+        """Make a corner follow a slanted wall. A wall parallel to the growth stops the adjacent side."""
         u0, v0, u1, v1 = self._field.blockers[blocker][side]
         if v0 != v1:
             self._walls.append(blocker)
@@ -138,7 +139,10 @@ class Quad:
             self._stop((side + 1) % 4, v0)
 
     def _pass_the_end(self, side: int, wall: int) -> None:
-        """Go on if the next wall is in line. If it turns away, stop, or a slanted edge would lie bare."""
+        """At a wall's end, follow the next wall, or stop if that turns away from the region.
+
+        Growing on would leave a slanted edge that lies on no wall.
+        """
         field = self._field
         u0, v0, u1, v1 = field.blockers[wall][side]
         onward = field.next[wall] if u0 < u1 else field.previous[wall]
@@ -156,7 +160,7 @@ class Quad:
         while side in self._growing and (here := self._reach[side]) < goal:
             lower, upper, end = self._rails(side, goal)
             if end <= here:
-                # The side has shrunk to a point. It gives slack, so that the others can open it again.
+                # The side has shrunk to a point. Move it on anyway, so that the others can reopen it.
                 self._reach[side] = goal
                 return here > before
             end, shorter = min(
@@ -180,7 +184,8 @@ class Quad:
                 self._follow(side, blocker)
         return self._reach[side] > before
 
-    def _ring(self) -> Ring:
+    def _ring(self) -> ExactRing:
+        """The region's outline: its box, clipped by the walls that split its corners."""
         right, top, left, bottom = (sign * u for sign, u in zip((1, 1, -1, -1), self._reach, strict=True))
         corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
         if not self._walls:

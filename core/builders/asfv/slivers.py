@@ -10,23 +10,24 @@ import numpy as np
 
 from ...geometry.arrays import Floats
 from ...geometry.tolerances import GRID, SLIVER, SPECK
+from ...model.values import PlanPoint
 from ..notch import cut, resolves
 from ..rings import sides_of
 from ..sight import across, sees
-from ..subdivision import Point, Subdivision
+from ..subdivision import Subdivision
 
 
-def is_sliver(ring: list[Point]) -> bool:
+def is_sliver(ring: list[PlanPoint]) -> bool:
     """Whether a ring, in units of the grid, is too thin to keep as a cell."""
     sides = sides_of(ring)
     twice_area = sum(a[0] * b[1] - a[1] * b[0] for a, b in sides)
     return twice_area < SLIVER / GRID * sum(math.dist(*side) for side in sides)
 
 
-def _without_slivers(rings: list[list[Point]]) -> list[tuple[Point, Point]]:
-    """The half-edges that are left once the slivers' portals have gone, and those that led only to them."""
+def _without_slivers(rings: list[list[PlanPoint]]) -> list[tuple[PlanPoint, PlanPoint]]:
+    """The half-edges that remain after removing the slivers' portals, and any left dangling."""
     edges = dict.fromkeys(side for ring in rings for side in sides_of(ring))
-    onward: dict[Point, list[Point]] = defaultdict(list)
+    onward: dict[PlanPoint, list[PlanPoint]] = defaultdict(list)
     for a, b in edges:
         onward[a].append(b)
     doomed = [side for ring in filter(is_sliver, rings) for side in sides_of(ring)]
@@ -41,8 +42,11 @@ def _without_slivers(rings: list[list[Point]]) -> list[tuple[Point, Point]]:
     return list(edges)
 
 
-def _along(mesh: Subdivision, notch: int, far: Point) -> tuple[Point, int | None] | None:
-    """Where a portal toward a far point would end: at a vertex nearly in line, or on the edge it meets."""
+def _along(mesh: Subdivision, notch: int, far: PlanPoint) -> tuple[PlanPoint, int | None] | None:
+    """Where a portal from a notch toward a far point would end, or None if it cannot be placed.
+
+    Returns a vertex that is nearly in line, and None; or else a point on an edge, and that edge.
+    """
     here = mesh.start[notch]
     edges = list(across(mesh, here, far, 2 * SLIVER))
     hits = [
@@ -65,7 +69,7 @@ def _along(mesh: Subdivision, notch: int, far: Point) -> tuple[Point, int | None
     return ((x, y), met) if is_clear else None
 
 
-def dissolve_slivers(rings: list[list[Point]]) -> list[Floats]:
+def dissolve_slivers(rings: list[list[PlanPoint]]) -> list[Floats]:
     """Drop the slivers' portals and cut that ground anew. Rings in grid units become cells in metres."""
     edges = np.array(_without_slivers(rings)) * GRID
     mesh, size = Subdivision(edges), float(np.ptp(edges, axis=(0, 1)).max())
@@ -76,8 +80,9 @@ def dissolve_slivers(rings: list[list[Point]]) -> list[Floats]:
                 _along(mesh, notch, far)
                 for far in ((x + size, y), (x, y + size), (x - size, y), (x, y - size))
             )
-            if found := min(filter(None, ends), key=lambda end: math.dist(here, end[0]), default=None):
-                if found[1] is not None:
-                    mesh.split(found[1], found[0])
-                mesh.connect(here, found[0])
+            if nearest := min(filter(None, ends), key=lambda end: math.dist(here, end[0]), default=None):
+                target, edge = nearest
+                if edge is not None:
+                    mesh.split(edge, target)
+                mesh.connect(here, target)
     return cut(mesh)

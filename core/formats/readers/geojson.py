@@ -29,7 +29,7 @@ class FloorPlan:
     warnings: tuple[str, ...] = ()
 
 
-class _Shape(NamedTuple):
+class _Geometry(NamedTuple):
     """One geometry of the file, with where it was found."""
 
     where: str  # its JSON path
@@ -61,8 +61,8 @@ def read_geojson(path: Path, scale: float = 1.0, patterns: Patterns = _NO_PATTER
                 degenerate += sum(len(ring) < 3 for ring in (outer, *holes))
                 if len(outer) >= 3:
                     polygon = _polygon([outer, *(hole for hole in holes if len(hole) >= 3)])
-                    (obstacles if patterns.bars(shape.name) else polygons).append(polygon)
-                    floors += [] if patterns.bars(shape.name) else [shape]
+                    (obstacles if patterns.is_obstacle(shape.name) else polygons).append(polygon)
+                    floors += [] if patterns.is_obstacle(shape.name) else [shape]
     except json.JSONDecodeError as error:
         # In Shift JIS, the second byte of a letter can be a backslash.
         remedy = "save it as UTF-8" if "\ufffd" in text else "correct it or export the plan again"
@@ -93,7 +93,7 @@ def read_geojson(path: Path, scale: float = 1.0, patterns: Patterns = _NO_PATTER
     return FloorPlan(floor=floor, warnings=tuple(warnings))
 
 
-def _flattened(floors: list[_Shape], scale: float) -> Iterator[str]:
+def _flattened(floors: list[_Geometry], scale: float) -> Iterator[str]:
     """A warning if the polygons are of several storeys, by their heights or by their properties."""
     remedy = "were flattened into one floor; bake each storey from a file of its own."
     positions = (position for shape in floors for ring in shape.rings or () for position in ring)
@@ -114,7 +114,7 @@ class _MalformedError(Exception):
     """The JSON is not GeoJSON. The message says where."""
 
 
-def _geometries(node: Any, where: str, properties: dict[str, Any]) -> Iterator[_Shape]:
+def _geometries(node: Any, where: str, properties: dict[str, Any]) -> Iterator[_Geometry]:
     """Each polygon, point and line under a node."""
     if not isinstance(node, dict) or not isinstance(node.get("type"), str):
         raise _MalformedError(f'{where} is not a GeoJSON object with a "type"')
@@ -127,18 +127,18 @@ def _geometries(node: Any, where: str, properties: dict[str, Any]) -> Iterator[_
             if "geometry" not in node:
                 raise _MalformedError(f'{where} is a Feature with no "geometry"')
             if node["geometry"] is not None:
-                own = node["properties"] if isinstance(node.get("properties"), dict) else {}
-                own = {key.lower(): value for key, value in own.items()}
-                yield from _geometries(node["geometry"], f"{where}.geometry", own)
+                given = node["properties"] if isinstance(node.get("properties"), dict) else {}
+                properties = {key.lower(): value for key, value in given.items()}
+                yield from _geometries(node["geometry"], f"{where}.geometry", properties)
         case "polygon":
             place = f"{where}.coordinates"
-            yield _Shape(place, _list(node.get("coordinates"), place), properties)
+            yield _Geometry(place, _list(node.get("coordinates"), place), properties)
         case "multipolygon":
             for index, rings in enumerate(_list(node.get("coordinates"), f"{where}.coordinates")):
                 place = f"{where}.coordinates[{index}]"
-                yield _Shape(place, _list(rings, place), properties)
+                yield _Geometry(place, _list(rings, place), properties)
         case kind if kind in _WITHOUT_AREA:
-            yield _Shape(where, None, properties)
+            yield _Geometry(where, None, properties)
         case _:
             raise _MalformedError(f"{where} has the type {node['type'][:QUOTED]!r}, which is not GeoJSON")
 

@@ -1,4 +1,4 @@
-"""A level as triangles, ready for `bake`."""
+"""A level as it was read from a file or a scene: its triangles, and what a designer has marked in it."""
 
 from dataclasses import dataclass, replace
 
@@ -25,6 +25,7 @@ class Solid:
     area_type: AreaType | None = None  # None blocks
 
     def volume(self) -> Volume:
+        """The upright prism around it."""
         if not np.isfinite(self.corners).all():
             raise NavmeshError(f"{self.name!r} has a coordinate that is NaN or infinite; fix or delete it.")
         z = self.corners[..., 2]
@@ -43,7 +44,7 @@ class Solid:
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """An outline as it was drawn. It adds ground, or else gives an area type, or with none removes ground."""
+    """A drawn outline. It adds ground if `adds` is set; otherwise it sets an area type or removes ground."""
 
     name: str
     points: Floats  # (n, 3) in order
@@ -74,7 +75,7 @@ class InputLevel:
     warnings: tuple[str, ...] = ()
 
     def placed(self, *, turns: int = 0, scale: float = 1.0) -> "InputLevel":
-        """The level scaled, and turned about X in quarters. One takes Y up to Z up, as Blender does."""
+        """Scale the level, and rotate it about X by quarter turns. One turn takes Y up to Z up."""
 
         def place(points: Floats) -> Floats:
             x, y, z = np.moveaxis(points, -1, 0)
@@ -93,20 +94,21 @@ class InputLevel:
             solids=moved(self.solids),
             no_links=moved(self.no_links),
             boxes=moved(self.boxes),
-            corrections=tuple(replace(each, points=place(each.points)) for each in self.corrections),
+            corrections=tuple(replace(drawing, points=place(drawing.points)) for drawing in self.corrections),
             links=tuple(
-                replace(e, start=place(np.array(e.start)), end=place(np.array(e.end))) for e in self.links
+                replace(link, start=place(np.array(link.start)), end=place(np.array(link.end)))
+                for link in self.links
             ),
         )
 
     def marked(self, settings: Settings) -> Settings:
-        """Add what is marked in the level to settings. Their own start points and bounds win."""
+        """Add the level's marks to some settings. Start points and bounds in the settings take priority."""
         # Where volumes or outlines overlap, the smaller one decides, so it comes later.
         sized = [(volume.footprint.area, (volume,)) for volume in map(Solid.volume, self.solids)]
-        drawn = [each.outline() for each in self.corrections if not each.adds]
+        drawn = [drawing.outline() for drawing in self.corrections if not drawing.adds]
         sized += [(_area(outline), outline.volumes(settings.agent.height)) for outline in drawn]
-        volumes = (volume for _, own in sorted(sized, key=lambda pair: -pair[0]) for volume in own)
-        added = (each.outline() for each in self.corrections if each.adds)
+        volumes = (volume for _, group in sorted(sized, key=lambda pair: -pair[0]) for volume in group)
+        added = (drawing.outline() for drawing in self.corrections if drawing.adds)
         return replace(
             settings,
             starts=settings.starts or self.starts,

@@ -74,7 +74,7 @@ def read_obj(path: Path) -> InputLevel:
 
 
 def _objects(words: Words, statement: Ints, unnamed: str) -> tuple[SceneObject, ...]:
-    """Cut the triangles, given by their face's first word, wherever a name is stated."""
+    """Split the triangles into objects at each `o` or `g`. `statement` is the `f` word of each triangle."""
     starts, names = [0], [unnamed]
     for word in words.statements(b"og")[0].tolist():
         if (name := words.rest_of_line(word)) not in _PLACEHOLDER_NAMES:

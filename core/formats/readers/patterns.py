@@ -17,8 +17,8 @@ _MARKS = ("solids", "links", "no_links", "corrections", "boxes")  # a level's li
 
 
 def _matches(name: str, pattern: str) -> bool:
-    """An instance is named "instancer > object", and either will do."""
-    return any(each == pattern or fnmatchcase(each, pattern) for each in (name, *name.split(" > ")))
+    """Whether a name matches a pattern. For an instance, named "instancer > object", either part may."""
+    return any(part == pattern or fnmatchcase(part, pattern) for part in (name, *name.split(" > ")))
 
 
 def _any(name: str, patterns: Iterable[str]) -> bool:
@@ -41,7 +41,7 @@ class Patterns:
     def ignores(self, name: str) -> bool:
         return _any(name, self.ignore)
 
-    def bars(self, name: str) -> bool:
+    def is_obstacle(self, name: str) -> bool:
         return _any(name, self.obstacle)
 
     def unused(self, names: Iterable[str]) -> tuple[str, ...]:
@@ -55,7 +55,7 @@ class Patterns:
         )
 
     def applied(self, level: InputLevel) -> InputLevel:
-        """The level without what is ignored, its marks too, and with the other patterns' roles."""
+        """Apply the patterns to a level: drop ignored objects and marks, and give the others their roles."""
         if not self._all:
             return level
         owner = np.repeat(np64.arange(len(level.objects)), [item.count for item in level.objects])
@@ -78,9 +78,12 @@ class Patterns:
             triangles=triangles.reshape(-1, 3),
             objects=tuple(map(self._marked, compress(level.objects, kept))),
             warnings=level.warnings + self.unused(names),
-            **{key: tuple(one for one in own if not self.ignores(one.name)) for key, own in marks.items()},
+            **{
+                key: tuple(item for item in items if not self.ignores(item.name))
+                for key, items in marks.items()
+            },
         )
 
     def _marked(self, item: SceneObject) -> SceneObject:
-        role = "obstacle" if self.bars(item.name) else item.role
+        role = "obstacle" if self.is_obstacle(item.name) else item.role
         return replace(item, role=role, links=item.links and not _any(item.name, self.no_links))

@@ -42,17 +42,17 @@ class Words:
         self._first = np.flatnonzero(np.diff(line[kept], prepend=-1))
 
     def statements(self, letters: bytes) -> tuple[Ints, Ints]:
-        """The statements that start with one of these letters: that word, and how many follow it."""
+        """The statements with one of these letters as keyword: its index, and how many words follow."""
         start = self._start[self._first]
         lower_case = self._bytes[start] | _LOWER_CASE
         chosen: Mask = (self._stop[self._first] == start + 1) & np.isin(lower_case, list(letters))
         return self._first[chosen], np.diff(self._first, append=len(self._start))[chosen] - 1
 
     def keywords(self, keyword: bytes) -> Ints:
-        """The first words of the statements that start with a longer word than a letter."""
-        found = self._first[self._stop[self._first] - self._start[self._first] == len(keyword)]
-        letters = self._bytes[self._start[found, None] + np64.arange(len(keyword))] | _LOWER_CASE
-        return found[(letters == list(keyword)).all(axis=1)]
+        """The indices of the words that start a statement and equal a keyword of several letters."""
+        firsts = self._first[self._stop[self._first] - self._start[self._first] == len(keyword)]
+        letters = self._bytes[self._start[firsts, None] + np64.arange(len(keyword))] | _LOWER_CASE
+        return firsts[(letters == list(keyword)).all(axis=1)]
 
     def numbers(self, words: Ints, kind: type[np.number[Any]], until: bytes = b" ") -> NDArray[Any]:
         """Each word as a number, read up to the character `until`."""
@@ -82,7 +82,7 @@ class Words:
         return self._data[self._start[word] : self._stop[word]].decode()
 
     def rest_of_line(self, word: int) -> str:
-        """What follows the word. Names may hold a #, so a comment needs a space before it here."""
+        """The text after a word on its line. Names may hold a #, so here a comment needs spaces round it."""
         rest = self._data[self._stop[word] : self._data.index(b"\n", self._stop[word])].decode()
         return " ".join(re.split(r"\s#\s", rest)[0].split())
 
