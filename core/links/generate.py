@@ -1,4 +1,4 @@
-"""The steps that generate links. docs/links.md has the rules."""
+"""Generating links: search for candidates, validate them, and select a few."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -14,45 +14,48 @@ from ..model.values import Point
 from ..pipeline.check.soup import Soup
 from ..queries.mesh import Mesh, QueryMesh
 from ..support.progress import Report
-from .candidates import Finder
-from .choice import choose
-from .hops import INSET, Hops, Limits
-from .trials import Trials
+from .candidates import Candidates
+from .limits import INSET, Limits
+from .search import CandidateSearch
+from .selection import select_links
+from .validation import Validator
 
 
 def generate_links(mesh: QueryMesh, soup: Soup, settings: Settings, report: Report) -> list[Link]:
     """Find the drops, climbs and jumps that the agent can make on a mesh of a level."""
     limits = Limits(settings.agent)
-    finder, trials = Finder(mesh, soup.origin, limits), Trials(soup, settings)
-    found: list[tuple[Hops, Mask, Mask]] = []
+    search, validator = CandidateSearch(mesh, soup.origin, limits), Validator(soup, settings)
+    valid: list[tuple[Candidates, Mask, Mask]] = []  # with which are jumps, and which are two-way
 
-    def attempt(hops: Hops, report: Report | None = None) -> None:
-        """Try some hops, and again beside what was in their way, to find a tight opening."""
-        verdicts = trials.run(hops, report)
-        hop, side = np.nonzero(np.abs(verdicts.dodges) <= limits.pitch / 2 + 2 * INSET)
-        more = finder.shifted(hops[hop], verdicts.dodges[hop, side])
-        for each, (is_clear, is_jump, two_way, _) in ((hops, verdicts), (more, trials.run(more))):
-            found.append((each[is_clear], is_jump[is_clear], two_way[is_clear]))
+    def validate(candidates: Candidates, report: Report) -> None:
+        """Keep the valid candidates. A blocked one is tried beside its obstacle, to find an opening."""
+        verdicts = validator.validate(candidates, report)
+        blocked, side = np.nonzero(np.abs(verdicts.sidesteps) <= limits.probe_spacing / 2 + 2 * INSET)
+        shifted = search.shifted(candidates[blocked], verdicts.sidesteps[blocked, side])
+        results = (candidates, verdicts), (shifted, validator.validate(shifted))
+        for tried, (is_clear, is_jump, two_way, _) in results:
+            valid.append((tried[is_clear], is_jump[is_clear], two_way[is_clear]))
 
-    def islands(cells: Ints) -> Ints:
+    def island_pair(cells: Ints) -> Ints:
+        """A key for each of (n, 2) pairs of cells, which is the same for the same two islands."""
         return np.sort(mesh.island[cells], axis=1) @ np.array([len(mesh.cells), 1], np.int64)
 
-    # 1. Go straight out from the mesh's outline.
-    attempt(finder.straight(), lambda done: report(done / 2))
+    # 1. Look straight out from the mesh's boundary.
+    validate(search.straight(), lambda done: report(done / 2))
 
-    # 2. Go at a slant between islands that this has not joined.
-    joined = np.concatenate([islands(hops.cells) for hops, *_ in found])
-    slanting = finder.slanting(
-        lambda cells: (np.ptp(mesh.island[cells], axis=1) > 0) & ~np.isin(islands(cells), joined)
+    # 2. Look at a slant, between islands that are still not joined.
+    joined = np.concatenate([island_pair(candidates.cells) for candidates, *_ in valid])
+    slanting = search.slanting(
+        lambda cells: (np.ptp(mesh.island[cells], axis=1) > 0) & ~np.isin(island_pair(cells), joined)
     )
-    attempt(slanting, lambda done: report((1 + done) / 2))
+    validate(slanting, lambda done: report((1 + done) / 2))
 
     # 3. Keep a few that save a walk.
-    parts, jumps, ways = zip(*found, strict=True)
-    hops, is_jump, two_way = Hops.joined(parts), np.concatenate(jumps), np.concatenate(ways)
+    parts, jumps, ways = zip(*valid, strict=True)
+    candidates, is_jump, two_way = Candidates.joined(parts), np.concatenate(jumps), np.concatenate(ways)
     links = []
-    for at in choose(mesh, soup.origin, hops, two_way, limits).tolist():
-        ends = world_point(hops.upper[at], soup.origin), world_point(hops.lower[at], soup.origin)
+    for at in select_links(mesh, soup.origin, candidates, two_way, limits).tolist():
+        ends = world_point(candidates.upper[at], soup.origin), world_point(candidates.lower[at], soup.origin)
         kind = "jump" if is_jump[at] else "climb" if two_way[at] else "drop"
         start, end = ends[::-1] if kind == "climb" else ends
         links.append(Link(start, end, two_way=bool(two_way[at]), kind=kind))

@@ -1,4 +1,8 @@
-"""Measuring hops on the level: where the ground ends on each side, in an upright section along the hop."""
+"""Measuring the gap and the fall that each link candidate crosses.
+
+The mesh ends a radius short of the ground's true edge, so these are measured on the level's triangles, in
+a vertical section along the candidate.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,51 +13,53 @@ from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Mask, dot, least, most, norm
 from ..geometry.tolerances import GRID, SPECK
 from ..pipeline.surface.shared.rules import Rules
-from .hops import Hops, Limits
-from .nearby import Nearby
+from .candidates import Candidates
+from .limits import Limits
+from .nearby import NearbyTriangles
 
 
 @dataclass(frozen=True, eq=False)
 class Ledges:
-    """What each hop crosses."""
+    """What each candidate crosses, from the edge of the upper ground to the edge of the lower ground."""
 
-    ahead: Floats  # (n, 2) the distances along it of the edges of its upper end's ground and its lower end's
+    ahead: Floats  # (n, 2) the distances from its upper end to the upper edge and to the lower edge
     z: Floats  # (n, 2) their heights
     is_jump: Mask  # (n,) or else it is a drop or a climb
     two_way: Mask  # (n,)
     is_allowed: Mask  # (n,) by the agent's limits and by the objects at its ends
 
     def __getitem__(self, chosen: Ints) -> "Ledges":
-        return Ledges(*(each[chosen] for each in vars(self).values()))
+        return Ledges(*(column[chosen] for column in vars(self).values()))
 
 
 class _Section(NamedTuple):
-    """Segments in which triangles cut the upright planes of hops."""
+    """The segments in which triangles cut the vertical planes through candidates."""
 
-    hop: Ints  # (n,)
+    candidate: Ints  # (n,)
     triangle: Ints  # (n,)
-    ahead: Floats  # (2, n) the nearer end, and the farther
+    ahead: Floats  # (2, n) the distances along the candidate of the nearer end and of the farther
     z: Floats  # (2, n)
 
     def only(self, rows: Ints) -> "_Section":
-        return _Section(self.hop[rows], self.triangle[rows], self.ahead[:, rows], self.z[:, rows])
+        return _Section(self.candidate[rows], self.triangle[rows], self.ahead[:, rows], self.z[:, rows])
 
     def where(self, values: Floats, low: Floats | float, high: Floats | float) -> "_Section":
-        """The parts in which something that has (2, n) values at the ends lies between two limits."""
+        """Clip the segments to where a linear quantity is within limits. `values` has it at their ends."""
         change = values[1] - values[0]
         change = np.where(np.abs(change) < GRID**2, GRID**2, change)
         a, b = (low - values[0]) / change, (high - values[0]) / change
         shares = np.stack([np.maximum(np.minimum(a, b), 0), np.minimum(np.maximum(a, b), 1)])
         rows = np.flatnonzero(shares[0] <= shares[1])
-        (hop, triangle, ahead, z), shares = self.only(rows), shares[:, rows]
-        return _Section(hop, triangle, *(ends[0] + (ends[1] - ends[0]) * shares for ends in (ahead, z)))
+        (candidate, triangle, ahead, z), shares = self.only(rows), shares[:, rows]
+        return _Section(candidate, triangle, *(ends[0] + (ends[1] - ends[0]) * shares for ends in (ahead, z)))
 
     def reversed(self, run: Floats) -> "_Section":
-        """As seen from the lower ends."""
-        return self._replace(ahead=run[self.hop] - self.ahead[::-1], z=self.z[::-1])
+        """The same segments, measured from the candidates' lower ends."""
+        return self._replace(ahead=run[self.candidate] - self.ahead[::-1], z=self.z[::-1])
 
 
-def _section(near: Nearby, run: Floats) -> _Section:
+def _section(near: NearbyTriangles, run: Floats) -> _Section:
+    """Cut the triangles by each candidate's vertical plane, between its two ends."""
     near = near[(least(near.left) < 0) & (most(near.left) >= 0)]
     is_right = near.left < 0
     row, side = np.nonzero(is_right != is_right[:, [1, 2, 0]])  # two sides of each triangle
@@ -62,88 +68,99 @@ def _section(near: Nearby, run: Floats) -> _Section:
     ahead, z = ((v.take(a) + (v.take(b) - v.take(a)) * share).reshape(-1, 2).T for v in (near.ahead, near.z))
     back = ahead[0] > ahead[1]
     section = _Section(
-        near.hop, near.triangle, np.where(back, ahead[::-1], ahead), np.where(back, z[::-1], z)
+        near.candidate, near.triangle, np.where(back, ahead[::-1], ahead), np.where(back, z[::-1], z)
     )
-    return section.where(section.ahead, 0.0, run[section.hop])
+    return section.where(section.ahead, 0.0, run[section.candidate])
 
 
-def _unbroken(section: _Section, start: Floats, crack: float) -> Floats:
-    """Per hop: how far the segments go on from a distance with no gap wider than a crack."""
-    # Each hop gets a stretch of the number line, so that one running maximum serves them all.
+def _continues_to(section: _Section, start: Floats, crack: float) -> Floats:
+    """Per candidate: how far the segments continue from `start`, with no gap wider than a crack."""
+    # Each candidate gets a stretch of the number line, so that one running maximum serves them all.
     stretch = max(section.ahead.max(initial=0), start.max(initial=0)) + 2 * crack + 1
     shift = np64.arange(len(start)) * stretch
     near, far = np.concatenate(
-        [np.stack([np.zeros_like(start), start]) + shift, section.ahead + shift[section.hop]], 1
+        [np.stack([np.zeros_like(start), start]) + shift, section.ahead + shift[section.candidate]], 1
     )
     order = np.argsort(near, kind="stable")
     near, far = near[order], np.maximum.accumulate(far[order])
-    breaks = np.flatnonzero(np.r_[near[1:] > far[:-1] + crack, True])
-    return far[breaks[np.searchsorted(near[breaks], shift - crack / 2)]] - shift
+    gaps = np.flatnonzero(np.r_[near[1:] > far[:-1] + crack, True])
+    return far[gaps[np.searchsorted(near[gaps], shift - crack / 2)]] - shift
 
 
 def _highest(section: _Section, score: Floats, count: int) -> Ints:
-    """Per hop: its segment with the highest score, or -1."""
+    """Per candidate: its segment with the highest score, or -1."""
     order, best = np.argsort(score, kind="stable"), np64.full(count, -1)
-    best[section.hop[order]] = order
+    best[section.candidate[order]] = order
     return best
 
 
-class _Edge(NamedTuple):
-    """Where the ground ends, going on from one end of each hop."""
+class _GroundEnd(NamedTuple):
+    """Where the ground ends, when it is followed from one end of each candidate toward the other."""
 
-    distance: Floats
-    z: Floats
-    rim: Floats  # how far anything goes on within a step of that ground, steep or not
-    is_fit: Mask  # whether there is ground, of objects that allow links
+    distance: Floats  # (n,) to the last ground that can be stood on
+    z: Floats  # (n,) its height there
+    solid_to: Floats  # (n,) how far any surface, however steep, continues within a step of that ground
+    is_usable: Mask  # (n,) there is ground, and its objects allow links
 
 
-def _edge(section: _Section, z: Floats, slope: Floats, stop: Floats, rules: Rules, is_open: Mask) -> _Edge:
-    """Follow the ground from (n,) heights and slopes, up to a distance each."""
+def _ground_end(
+    section: _Section, z: Floats, slope: Floats, stop: Floats, rules: Rules, allows_links: Mask
+) -> _GroundEnd:
+    """Follow the ground from ends with (n,) heights and slopes, for at most `stop` metres each."""
     band, count = max(rules.step, rules.crack), len(z)
-    section = section.where(section.ahead, 0.0, stop[section.hop])
-    section = section.where(section.z - z[section.hop] - slope[section.hop] * section.ahead, -band, band)
-    # Cobbles and bevels carry the ground on, but only what can be stood on is its edge.
-    rim = _unbroken(section, np.zeros(count), rules.crack)
-    ground = section.only(
-        np.flatnonzero(rules.gentle[section.triangle] & (section.ahead[1] <= rim[section.hop] + GRID))
-    )
-    if not len(ground.hop):
-        return _Edge(rim, z, rim, np.zeros(count, bool))
+    section = section.where(section.ahead, 0.0, stop[section.candidate])
+    above_plane = section.z - z[section.candidate] - slope[section.candidate] * section.ahead
+    section = section.where(above_plane, -band, band)
+    # Steep faces of cobbles and bevels do not end the ground, but its edge must be on a gentle face.
+    solid_to = _continues_to(section, np.zeros(count), rules.crack)
+    is_connected = section.ahead[1] <= solid_to[section.candidate] + GRID
+    ground = section.only(np.flatnonzero(rules.gentle[section.triangle] & is_connected))
+    if not len(ground.candidate):
+        return _GroundEnd(solid_to, z, solid_to, np.zeros(count, bool))
     # Of grounds that end together, or that lie under the end, the top one counts.
     last = _highest(ground, ground.ahead[1] + ground.z[1] * rules.crack / band, count)
     first = _highest(ground, ground.z[0] * SPECK - ground.ahead[0], count)
-    is_fit = (last >= 0) & is_open[ground.triangle[last]] & is_open[ground.triangle[first]]
-    return _Edge(
-        np.where(is_fit, ground.ahead[1, last], 0), np.where(is_fit, ground.z[1, last], z), rim, is_fit
-    )
+    is_usable = (last >= 0) & allows_links[ground.triangle[last]] & allows_links[ground.triangle[first]]
+    distance = np.where(is_usable, ground.ahead[1, last], 0)
+    return _GroundEnd(distance, np.where(is_usable, ground.z[1, last], z), solid_to, is_usable)
 
 
-def measure(hops: Hops, near: Nearby, limits: Limits, rules: Rules, is_open: Mask) -> Ledges:
-    """Measure hops from edge to edge. `is_open` says of each triangle whether a link may end on it."""
-    run, radius = hops.run, limits.agent.radius
+def measure_ledges(
+    candidates: Candidates, near: NearbyTriangles, limits: Limits, rules: Rules, allows_links: Mask
+) -> Ledges:
+    """Measure candidates from edge to edge, and decide which are within the agent's limits.
+
+    allows_links: per triangle, whether a link may end on it.
+    """
+    run, radius = candidates.run, limits.agent.radius
     section = _section(near, run)
-    # The height surface is steeper than any ground where it climbs a step.
-    slopes = dot(hops.slopes, hops.way[:, None]) * (norm(hops.slopes) <= limits.slope + SPECK)
-    top = _edge(section, hops.upper[:, 2], slopes[:, 0], run, rules, is_open)
+    # The detail mesh is steeper than any ground where it climbs a step.
+    is_true_slope = norm(candidates.slopes) <= limits.max_gradient + SPECK
+    slopes = dot(candidates.slopes, candidates.direction[:, None]) * is_true_slope
 
-    # The ledge's face leads on from the edge, down to a step over the lower ground, which it may hide.
-    over = (
-        section.z - hops.lower[section.hop, 2] - slopes[section.hop, 1] * (section.ahead - run[section.hop])
-    )
-    face = section.where(over, limits.step, np.inf)
-    face = face.where(face.z, -np.inf, top.z[face.hop] + limits.step)
-    foot = _unbroken(face, top.distance, rules.crack)
-    bottom = _edge(section.reversed(run), hops.lower[:, 2], -slopes[:, 1], run - foot, rules, is_open)
+    # 1. Find the upper edge.
+    top = _ground_end(section, candidates.upper[:, 2], slopes[:, 0], run, rules, allows_links)
 
+    # 2. Follow the ledge's face from there, down to a step above the lower ground. That ground may run on
+    # under the face, so its edge is looked for only up to the face's foot.
+    lower_z, at = candidates.lower[:, 2], section.candidate
+    above_lower = section.z - lower_z[at] - slopes[at, 1] * (section.ahead - run[at])
+    face = section.where(above_lower, limits.max_step, np.inf)
+    face = face.where(face.z, -np.inf, top.z[face.candidate] + limits.max_step)
+    foot = _continues_to(face, top.distance, rules.crack)
+    bottom = _ground_end(section.reversed(run), lower_z, -slopes[:, 1], run - foot, rules, allows_links)
+
+    # 3. It is a ledge if the lower ground comes up to the face, and otherwise a gap to jump.
     gap, fall = run - bottom.distance - top.distance, top.z - bottom.z
-    is_ledge = (fall > limits.step) & (gap <= np.minimum(fall, limits.lean) + radius)
+    is_ledge = (fall > limits.max_step) & (gap <= np.minimum(fall, limits.max_lean) + radius)
     # The body comes down a radius from the face anyway, so a slit up to that wide needs no jump.
-    is_ledge &= run - bottom.rim - foot <= max(radius, rules.crack)
-    two_way = np.abs(fall) <= limits.both_ways
-    is_allowed = top.is_fit & bottom.is_fit & (is_ledge | ((gap > rules.crack) & (gap <= limits.across)))
-    is_allowed &= two_way | ((fall > 0) & (fall <= limits.down))
-    # A face that leans runs on for a step below its foot.
-    hidden = np.where(is_ledge, np.minimum(limits.step, foot - top.distance), 0)
-    is_allowed &= (top.distance <= limits.setback) & (bottom.distance <= limits.setback + hidden)
+    is_ledge &= run - bottom.solid_to - foot <= max(radius, rules.crack)
+    two_way = np.abs(fall) <= limits.max_two_way_height
+    can_jump = (gap > rules.crack) & (gap <= limits.max_jump)
+    is_allowed = top.is_usable & bottom.is_usable & (is_ledge | can_jump)
+    is_allowed &= two_way | ((fall > 0) & (fall <= limits.max_height))
+    # Each end must be near its edge. A leaning face runs on below `foot`, and hides more of the lower ground.
+    hidden = np.where(is_ledge, np.minimum(limits.max_step, foot - top.distance), 0)
+    is_allowed &= (top.distance <= limits.max_setback) & (bottom.distance <= limits.max_setback + hidden)
     ahead = np.column_stack([top.distance, run - bottom.distance])
     return Ledges(ahead, np.column_stack([top.z, bottom.z]), ~is_ledge, two_way, is_allowed)

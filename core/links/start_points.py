@@ -16,8 +16,8 @@ from ..model.settings import Settings
 from ..model.values import Point
 from ..queries.linking import reachable
 from ..queries.mesh import QueryMesh
-from .footing import Footing
 from .generate import world_point
+from .mesh_points import MeshSampler
 
 
 def unpruned(settings: Settings) -> Settings:
@@ -43,7 +43,7 @@ def links_on(mesh: QueryMesh, links: list[Link], origin: Floats, settings: Setti
     """The first bake's links that have both ends on the second bake's mesh, moved to its heights."""
     points = np.reshape([(link.start, link.end) for link in links], (-1, 2, 3)) - origin
     within = min(settings.agent.max_step + 2 * settings.height_error, settings.agent.height / 2)
-    kept, starts, ends = Footing(mesh, origin, math.inf).pairs(points[:, 0], points[:, 1], within)
+    kept, starts, ends = MeshSampler(mesh, origin, math.inf).pairs(points[:, 0], points[:, 1], within)
     return [
         replace(links[number], start=world_point(start, origin), end=world_point(end, origin))
         for number, start, end in zip(kept.tolist(), starts.points, ends.points, strict=True)

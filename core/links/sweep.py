@@ -1,7 +1,7 @@
-"""Whether the agent's body has room along hops.
+"""Whether the agent's body has room along link candidates.
 
-It goes level at the height of the upper end, and straight down to the lower end. The room for that is
-a few legs. A leg is all within the agent's radius of a stretch of the hop, between two heights.
+The body moves level at the height of the upper end, and then straight down to the lower end. The room that
+this takes is a few swept volumes, which are tested against the level's triangles.
 """
 
 from collections.abc import Sequence
@@ -15,46 +15,52 @@ from ..geometry.arrays import Floats, Ints, Mask, least, matches, most
 from ..geometry.shapes import lines
 from ..geometry.tolerances import FLUSH, GRID
 from ..model.authoring import Volume
-from .hops import Hops, Limits
+from .candidates import Candidates
 from .ledges import Ledges
-from .nearby import Nearby
+from .limits import Limits
+from .nearby import NearbyTriangles
 
-_NEXT = [1, 2, 0]
+_NEXT = [1, 2, 0]  # each corner's successor in a triangle
 
 
-class Legs(NamedTuple):
-    """The room that hops need."""
+class SweptVolumes(NamedTuple):
+    """Upright prisms: all within the body's radius of a stretch of a candidate, from the feet to the head."""
 
-    hop: Ints  # (n,)
-    first: Floats  # (n,) the distance along the hop at which the leg begins
-    last: Floats  # (n,)
+    candidate: Ints  # (n,)
+    first: Floats  # (n,) the distance along the candidate at which the stretch begins
+    last: Floats  # (n,) and ends
     feet: Floats  # (n,) the height of the soles
     head: Floats  # (n,)
 
 
-def legs_of(hops: Hops, ledges: Ledges, limits: Limits) -> Legs:
-    """The legs of some hops."""
-    run, (leaves, lands), (edge, landing) = hops.run, ledges.ahead.T, ledges.z.T
-    top, lower = hops.upper[:, 2], hops.lower[:, 2]
-    is_jump, is_falling = ledges.is_jump, ledges.is_jump & (edge - landing > limits.step)
+def swept_volumes(candidates: Candidates, ledges: Ledges, limits: Limits) -> SweptVolumes:
+    """The volumes that must be free for each candidate."""
+    run, (leaves, lands), (edge, landing) = candidates.run, ledges.ahead.T, ledges.z.T
+    top, lower = candidates.upper[:, 2], candidates.lower[:, 2]
+    is_jump, is_falling = ledges.is_jump, ledges.is_jump & (edge - landing > limits.max_step)
+    # Each row has: which candidates need the volume, where it begins and ends, and the height of the feet.
     parts = [
+        # The level move, and the way down at its end.
         (np.ones(len(run), bool), np.zeros(len(run)), run, top),
         (lower < top - FLUSH, run, run, lower),
         # A railing is as high as it stands over the edge, however the ground slopes up from there.
         (edge < top - FLUSH, leaves, leaves, edge),
         (is_jump & (landing < top - FLUSH), lands, lands, landing),
         # A jump down cuts the corner, from where the body has cleared the edge.
-        (is_falling, np.minimum((leaves + lands) / 2 + limits.body, run), run, (edge + landing) / 2),
+        (is_falling, np.minimum((leaves + lands) / 2 + limits.body_radius, run), run, (edge + landing) / 2),
     ]
     chosen = [(np.flatnonzero(wanted), *values) for wanted, *values in parts]
-    rows = [(hop, first[hop], last[hop], feet[hop]) for hop, first, last, feet in chosen]
-    hop, first, last, feet = map(np.concatenate, zip(*rows, strict=True))
+    rows = [
+        (candidate, first[candidate], last[candidate], feet[candidate])
+        for candidate, first, last, feet in chosen
+    ]
+    candidate, first, last, feet = map(np.concatenate, zip(*rows, strict=True))
     head = np.maximum(top, most(ledges.z)) + limits.agent.height - FLUSH
-    return Legs(hop, first, last, feet, head[hop])
+    return SweptVolumes(candidate, first, last, feet, head[candidate])
 
 
-def _outlines(near: Nearby, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """The (n, 6) corners in plan of the parts of triangles between two heights, in order and with repeats."""
+def _slab_outlines(near: NearbyTriangles, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """Clip triangles to two heights. Returns the (n, 6) x and y of their corners, in order, with repeats."""
     rise = near.z[:, _NEXT] - near.z
     rise[np.abs(rise) < GRID**2] = GRID**2
     a, b = (low[:, None] - near.z) / rise, (high[:, None] - near.z) / rise
@@ -87,34 +93,43 @@ def _touches(x: Floats, y: Floats, length: Floats, radius: float) -> Mask:
     return touches.any(axis=1) | lies_across
 
 
-def obstruction(legs: Legs, near: Nearby, count: int, limits: Limits, trodden: Floats) -> Floats:
-    """(count, 2) how far to the left of each hop the things in its way begin and end; inf, -inf if none.
+def obstruction(
+    swept: SweptVolumes, near: NearbyTriangles, count: int, limits: Limits, step_over: Floats
+) -> Floats:
+    """(count, 2) how far to the left of each candidate its obstacles begin and end; inf, -inf if it has none.
 
-    trodden: per triangle, how far above the soles it may reach and not be in the way.
+    step_over: per triangle, how far above the soles it may reach and not be in the way.
     """
-    body = limits.body
-    leg, pair = matches(legs.hop, near.hop)
-    bottom, top = least(near.z), most(near.z) - trodden[near.triangle]
-    close = (top[pair] > legs.feet[leg]) & (bottom[pair] < legs.head[leg])
-    leg, pair = leg[close], pair[close]
-    close = (most(near.ahead)[pair] > legs.first[leg] - body) & (
-        least(near.ahead)[pair] < legs.last[leg] + body
+    body = limits.body_radius
+    part, pair = matches(swept.candidate, near.candidate)
+    bottom, top = least(near.z), most(near.z) - step_over[near.triangle]
+    close = (top[pair] > swept.feet[part]) & (bottom[pair] < swept.head[part])
+    part, pair = part[close], pair[close]
+    close = (most(near.ahead)[pair] > swept.first[part] - body) & (
+        least(near.ahead)[pair] < swept.last[part] + body
     )
-    leg, near = leg[close], near[pair[close]]
-    x, y = _outlines(near, legs.feet[leg] + trodden[near.triangle], legs.head[leg])
-    hit = _touches(x - legs.first[leg, None], y, (legs.last - legs.first)[leg], body)
+    part, near = part[close], near[pair[close]]
+    x, y = _slab_outlines(near, swept.feet[part] + step_over[near.triangle], swept.head[part])
+    hit = _touches(x - swept.first[part, None], y, (swept.last - swept.first)[part], body)
     first, last = np64.full(count, np.inf), np64.full(count, -np.inf)
-    np.minimum.at(first, near.hop[hit], least(y[hit]))
-    np.maximum.at(last, near.hop[hit], most(y[hit]))
+    np.minimum.at(first, near.candidate[hit], least(y[hit]))
+    np.maximum.at(last, near.candidate[hit], most(y[hit]))
     return np.column_stack([first, last])
 
 
-def in_volumes(legs: Legs, hops: Hops, volumes: Sequence[Volume], origin: Floats, limits: Limits) -> Ints:
-    """The hops on which the body meets any of some volumes."""
-    if not volumes or not len(legs.hop):
-        return legs.hop[:0]
-    along = np.column_stack([legs.first, legs.last + GRID])[..., None] * hops.way[legs.hop, None]
-    paths = lines((hops.upper + origin)[legs.hop, None, :2] + along)
-    leg, volume = shapely.STRtree([each.footprint for each in volumes]).query(paths, "dwithin", limits.body)
-    bottom, top = (np.array([(each.bottom, each.top) for each in volumes]) - origin[2])[volume].T
-    return legs.hop[leg[(bottom < legs.head[leg]) & (top >= legs.feet[leg] - FLUSH)]]
+def in_forbidden_volumes(
+    swept: SweptVolumes, candidates: Candidates, volumes: Sequence[Volume], origin: Floats, limits: Limits
+) -> Ints:
+    """The candidates on which the body meets any of the designer's volumes."""
+    if not volumes or not len(swept.candidate):
+        return swept.candidate[:0]
+    along = (
+        np.column_stack([swept.first, swept.last + GRID])[..., None]
+        * candidates.direction[swept.candidate, None]
+    )
+    paths = lines((candidates.upper + origin)[swept.candidate, None, :2] + along)
+    part, volume = shapely.STRtree([prism.footprint for prism in volumes]).query(
+        paths, "dwithin", limits.body_radius
+    )
+    bottom, top = (np.array([(prism.bottom, prism.top) for prism in volumes]) - origin[2])[volume].T
+    return swept.candidate[part[(bottom < swept.head[part]) & (top >= swept.feet[part] - FLUSH)]]

@@ -1,4 +1,4 @@
-"""Short walks on a mesh. These searches stop at a distance, so they cost the same in a level of any size."""
+"""Short walking distances on a mesh. A search stops at a limit, so its cost does not grow with the level."""
 
 from heapq import heappop, heappush
 
@@ -6,7 +6,7 @@ from ..geometry.arrays import Floats
 from ..model.mesh import MeshData
 
 
-def _by_way_of(a: complex, side: complex, here: complex, goal: complex) -> complex:
+def _portal_point(a: complex, side: complex, here: complex, goal: complex) -> complex:
     """The point of a portal, which runs from `a` by `side`, on the shortest way between two points."""
     one, other = (here - a) / side, (goal - a) / side
     apart = abs(one.imag) + abs(other.imag)
@@ -14,8 +14,11 @@ def _by_way_of(a: complex, side: complex, here: complex, goal: complex) -> compl
     return a if share <= 0 else a + side if share >= 1 else a + side * share
 
 
-class Walks:
-    """Distances in plan, through one point on each portal. They are never shorter than the true ones."""
+class WalkDistances:
+    """Walking distances in plan, through one point on each portal. They are never under the true ones.
+
+    Points in plan are complex numbers.
+    """
 
     def __init__(self, mesh: MeshData, origin: Floats) -> None:
         points = [complex(x, y) for x, y, _ in (mesh.vertices - origin).tolist()]
@@ -37,22 +40,22 @@ class Walks:
                 here = complex(x, y)
                 for beyond, a, side in self._portals[cell]:
                     if beyond != came:
-                        there = _by_way_of(a, side, here, goal)
+                        there = _portal_point(a, side, here, goal)
                         total = walked + abs(there - here)
                         if (bound := total + abs(goal - there)) <= limit:
                             heappush(queue, (bound, total, beyond, cell, there.real, there.imag))
         return False
 
     def around(self, start: complex, first: int, limit: float) -> dict[int, tuple[float, complex]]:
-        """The cells within a walk of a point, each with the length of the walk and where it comes in."""
-        queue, found = [(0.0, first, start.real, start.imag)], {}
+        """The cells within a walk of a point, each with the walk's length and the point where it enters."""
+        queue, reached = [(0.0, first, start.real, start.imag)], {}
         while queue:
             walked, cell, x, y = heappop(queue)
-            if cell not in found:
-                found[cell] = walked, (here := complex(x, y))
+            if cell not in reached:
+                reached[cell] = walked, (here := complex(x, y))
                 for beyond, a, side in self._portals[cell]:
-                    if beyond not in found:
-                        there = _by_way_of(a, side, here, here)
+                    if beyond not in reached:
+                        there = _portal_point(a, side, here, here)
                         if (total := walked + abs(there - here)) <= limit:
                             heappush(queue, (total, beyond, there.real, there.imag))
-        return found
+        return reached

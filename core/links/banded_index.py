@@ -11,8 +11,8 @@ from ..geometry.tolerances import SPECK
 _MOST_BANDS = 64
 
 
-class Space:
-    """Boxes in bands of height. The bands are laid side by side, so one tree in plan holds them all."""
+class BandedIndex:
+    """Boxes sorted into bands of height. The bands lie side by side in plan, so one tree holds them all."""
 
     def __init__(self, low: Floats, high: Floats, band: float) -> None:
         """Index boxes by their (n, 3) lowest and highest corners, in bands of at least some metres."""
@@ -23,7 +23,7 @@ class Space:
         self._tree = shapely.STRtree(lines(diagonals))
 
     def _laid_out(self, low: Floats, high: Floats) -> tuple[Ints, Mask, Floats]:
-        """Each box in each of its bands: the box, whether that is its lowest band, and its diagonal there."""
+        """A row for each band of each box: the box, whether that is its lowest band, and its diagonal."""
         corners = np.clip(np.stack([low - SPECK, high + SPECK], axis=1), self._low, self._high) - self._low
         first, last = (corners[..., 2].T / self._band).astype(np.int64)
         box, rank = spread(last - first + 1)
@@ -32,10 +32,17 @@ class Space:
         return box, rank == 0, diagonals
 
     def meeting(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
-        """Pairs of one of some boxes and an indexed one that it meets, or may meet at the index's rim."""
+        """Pairs of a given box and an indexed box that it meets.
+
+        A box beyond the index's bounds in plan is clamped to them, so it may get false pairs.
+        """
         box, is_lowest, diagonals = self._laid_out(low, high)
-        asked, found = self._tree.query(lines(diagonals))
-        once = is_lowest[asked] | self._is_lowest[found]  # in the lowest band that they share
-        asked, found = box[asked[once]], self._box[found[once]]
-        level = (self._top[found] >= low[:, 2][asked]) & (self._bottom[found] <= high[:, 2][asked])
-        return asked[level], found[level]
+        asked, indexed = self._tree.query(lines(diagonals))
+        once = (
+            is_lowest[asked] | self._is_lowest[indexed]
+        )  # count a pair only in the lowest band that it shares
+        asked, indexed = box[asked[once]], self._box[indexed[once]]
+        overlaps_in_z = (self._top[indexed] >= low[:, 2][asked]) & (
+            self._bottom[indexed] <= high[:, 2][asked]
+        )
+        return asked[overlaps_in_z], indexed[overlaps_in_z]

@@ -1,0 +1,62 @@
+"""Choosing which valid candidates become links."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ..geometry.arrays import Floats, Ints, Mask
+from ..model.mesh import MeshData
+from .candidates import Candidates
+from .limits import Limits
+from .walking import WalkDistances
+
+# A link is left out if walking is at most this many times its way over and down, plus a probe spacing.
+_DETOUR = 2.0
+# In probe spacings: how far along a ledge one link serves. That is 3.6 m for the default agent.
+_SPACING = 6
+
+
+def select_links(
+    mesh: MeshData, origin: Floats, candidates: Candidates, two_way: Mask, limits: Limits
+) -> Ints:
+    """Pick links greedily, skipping near-duplicates and those that save no walk. Returns their indices.
+
+    A candidate duplicates a link that goes the same ways, if both ends are a short walk from the link's.
+    So places that only a long walk joins, or none, each get a link.
+    """
+    walks, spacing, run = WalkDistances(mesh, origin), _SPACING * limits.probe_spacing, candidates.run
+    uppers, lowers = ((end[:, 0] + 1j * end[:, 1]).tolist() for end in (candidates.upper, candidates.lower))
+    cells, is_two_way = candidates.cells.tolist(), two_way.tolist()
+    is_walkable = (mesh.island[candidates.cells[:, 0]] == mesh.island[candidates.cells[:, 1]]).tolist()
+    worthwhile_walk = (
+        _DETOUR * (run + candidates.upper[:, 2] - candidates.lower[:, 2]) + limits.probe_spacing
+    ).tolist()
+    # By cell, for each chosen link with an end nearby: the walk from that end to the cell, the walks from
+    # its other end, and whether it is two-way.
+    served = defaultdict(list)
+
+    def is_duplicate(candidate: int) -> bool:
+        for (walked, entry), far_side, goes_back in served[cells[candidate][0]]:
+            if (goes_back or not is_two_way[candidate]) and walked + abs(
+                uppers[candidate] - entry
+            ) <= spacing:
+                far = far_side.get(cells[candidate][1])
+                if far and far[0] + abs(lowers[candidate] - far[1]) <= spacing:
+                    return True
+        return False
+
+    # Two-way candidates come first, then shorter ones. Of about equal ones, the middle of a ledge is first.
+    length = np.floor((run - 2 * limits.agent.radius) / (limits.probe_spacing / 3)).clip(0)
+    chosen = []
+    for candidate in np.lexsort((candidates.off_centre.round(3), length, ~two_way)).tolist():
+        (first, last), upper, lower = cells[candidate], uppers[candidate], lowers[candidate]
+        if is_duplicate(candidate) or (
+            is_walkable[candidate] and walks.is_within(upper, first, lower, last, worthwhile_walk[candidate])
+        ):
+            continue
+        chosen.append(candidate)
+        above, below = walks.around(upper, first, spacing), walks.around(lower, last, spacing)
+        for near, far in ((above, below), (below, above))[: 1 + is_two_way[candidate]]:
+            for cell, walk in near.items():
+                served[cell].append((walk, far, is_two_way[candidate]))
+    return np.array(chosen, np.int64)
