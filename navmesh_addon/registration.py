@@ -23,7 +23,7 @@ _commands: list[Any] = []
 
 
 def _undoable(react: Callable[[Scene], None]) -> Callable[[Any], None]:
-    """A reaction that may change datablocks. Outside Object Mode, Blender pushes no step for a setting."""
+    """Wrap a reaction that may change datablocks in an undo step. Blender pushes one only in Object Mode."""
 
     def reaction(group: Any) -> None:
         with nullcontext() if bpy.context.mode == "OBJECT" else undo.step_if_needed("Navmesh Display"):
@@ -33,7 +33,7 @@ def _undoable(react: Callable[[Scene], None]) -> Callable[[Any], None]:
 
 
 def _show_grid(saved: Any) -> None:
-    """A change of the chunks' size turns their grid on. A cancelled drag would end in no undo step."""
+    """Show the chunks' grid when their size changes. A cancelled drag has no undo step, so make one."""
     if saved.display.grid:
         live.refill_grid(saved.id_data)
     else:
@@ -57,8 +57,8 @@ _REACTIONS = {
 def register() -> None:
     """Add the properties, operators, panels, handlers and the command to Blender."""
     properties.register()
-    for each in _CLASSES:
-        bpy.utils.register_class(each)
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
     bpy.types.TOPBAR_MT_file_export.append(draw_entry)
     properties.REACTIONS.update(_REACTIONS)
     for part in _PARTS:
@@ -82,6 +82,6 @@ def unregister() -> None:
         part.unregister()
     properties.REACTIONS.clear()
     bpy.types.TOPBAR_MT_file_export.remove(draw_entry)
-    for each in reversed(_CLASSES):
-        bpy.utils.unregister_class(each)
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)
     properties.unregister()

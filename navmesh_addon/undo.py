@@ -1,8 +1,8 @@
-"""Keeping changes to datablocks inside undo steps.
+"""Keep changes to datablocks inside undo steps.
 
-Undo keeps in memory each datablock that is the same in two steps. If that was made to point at another
-after its step was pushed, undo can free the other, and Blender crashes. So timers and handlers only write
-geometry and switches, and whatever else creates, links or removes a datablock ends in a step.
+Blender's undo does not reload a datablock that is the same in two steps. If such a datablock was pointed at
+another after its step was pushed, undo can free the other one, and Blender crashes. So timers and handlers
+only write geometry and switches, and all code that creates, links or removes a datablock ends in a step.
 """
 
 from collections.abc import Iterator

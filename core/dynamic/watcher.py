@@ -8,8 +8,7 @@ import numpy as np
 
 from ..builders.rings import sides_of
 from ..corridors.graph import loose_axis
-from ..geometry.arrays import Floats, Ints
-from ..geometry.tolerances import FLUSH
+from ..geometry.arrays import Floats, Ints, are_planar
 from ..model.answers import MedialAxis
 from ..model.authoring import Link
 from ..queries.mesh import QueryMesh
@@ -41,9 +40,7 @@ class Watcher:
         cells, ground = self._scene.cells, self._router.ground
         kind, layer = divmod(cells.layer[cell], len(self._scene.mesh.layer_names))
         ring, triangles, portals = self._editor.outline(cell), ground.of_cells([cell]).corners, []
-        offsets = triangles - ring[0]
-        normal = np.cross(offsets[:, 1] - offsets[:, 0], offsets[:, 2] - offsets[:, 0]).sum(axis=0)
-        is_flat = bool(np.abs(offsets @ normal).max(initial=0) <= FLUSH / 2 * np.linalg.norm(normal))
+        is_flat = bool(are_planar(triangles - ring[0], np.zeros(len(triangles), np.int64))[0])
         for (a, b), (start, end) in zip(sides_of(cells.rings[cell]), sides_of(list(ring)), strict=True):
             if (other := cells.owner.get((b, a))) is not None:
                 # The newer of two cells has the line, and the older only needs to know its neighbour.

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import np64
+from .tolerances import FLUSH
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -61,6 +62,17 @@ def planes_through(points: Floats, normals: Floats, is_level: Mask) -> Floats:
 def height_on(planes: Floats, points: Floats) -> Floats:
     """The height of planes (a, b, c), meaning z = ax + by + c, over points."""
     return dot(planes, points) + planes[..., 2]
+
+
+def are_planar(offsets: Floats, group: Ints) -> Mask:
+    """Whether each group of triangles lies in one plane. `group` numbers each triangle's group from 0.
+
+    offsets: (n, 3, 3) the triangles' corners, measured from a point of their group.
+    """
+    normals = np.cross(offsets[:, 1] - offsets[:, 0], offsets[:, 2] - offsets[:, 0])
+    mean = np.column_stack([np.bincount(group, values) for values in normals.T])[group]
+    off_plane = np.abs((offsets * mean[:, None]).sum(axis=2)).max(axis=1)
+    return np.bincount(group, off_plane > FLUSH / 2 * np.linalg.norm(mean, axis=1), minlength=1) == 0
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:

@@ -1,4 +1,4 @@
-"""What the bake's buttons do. Each raises `NavmeshError` before it has changed anything."""
+"""What the buttons for baking and for editing cells do. A `NavmeshError` comes before any change."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,10 +9,11 @@ import bpy
 from bpy.types import Scene
 
 from ...core import NavmeshError, Settings
-from ...core.addon_api.files import dumps
+from ...core.addon_api.files import InputLevel, dumps
 from ...core.addon_api.tools import Faults, adopt, find_faults
 from .. import display
 from ..display import cells, collection, objects, put_away
+from ..gpu.choice import RasterChoice
 from ..jobs import job, last_bake, tasks
 from ..jobs.tasks import Task
 from ..preview import live
@@ -30,14 +31,18 @@ def settings_of(scene: Scene) -> Settings:
     return job.make_settings(**saved_settings(scene))
 
 
+def raster_choice(scene: Scene, level: InputLevel) -> RasterChoice | None:
+    """Choose the rasteriser for a level, by a scene's settings."""
+    return job.raster_for(level, of(scene).raster.lower(), of(scene).render_all)
+
+
 def bake_task(context: Any) -> Task:
     """Read the scene, and return the task that bakes it."""
     settings = settings_of(context.scene)
     display.check_replaceable(context.scene)
     collection.release_hidden(context.scene)
     level = read_scene(context)
-    choice = job.raster_for(level, of(context.scene).raster.lower(), of(context.scene).render_all)
-    return Task(tasks.bake, (level, settings, last_bake.place()), choice)
+    return Task(tasks.bake, (level, settings, last_bake.place()), raster_choice(context.scene, level))
 
 
 def keep_result(scene: Scene, text: str, report: job.Report) -> None:
@@ -60,7 +65,7 @@ def _cells(scene: Scene) -> Any:
 
 @contextmanager
 def _object_mode(item: Any) -> Iterator[None]:
-    """A mesh holds the changes of Edit Mode only once that is left."""
+    """Leave Edit Mode for a block, since a mesh's data holds the edits only outside it."""
     mode, ops = item.mode, bpy.ops.object
     if mode != "OBJECT":
         ops.mode_set(mode="OBJECT")
@@ -90,7 +95,7 @@ def edit_cells(context: Any) -> None:
 
 
 def check_cells(scene: Scene) -> Faults:
-    """Select what keeps the cells object from being adopted."""
+    """Find and select the faces and vertices that keep the edited cells from being adopted."""
     item, mesh = _cells(scene), stored_navmesh(scene)
     with _object_mode(item):
         faults = find_faults(cells.read_faces(scene, item, mesh), mesh.agent.max_step)
@@ -101,9 +106,10 @@ def check_cells(scene: Scene) -> Faults:
 
 
 def adopt_cells(context: Any, leave_edit_mode: bool = False) -> job.Report:
-    """Make the cells object, as it was edited, the result.
+    """Store the edited cells object as the scene's result.
 
-    An undo step that ends in Edit Mode holds the mesh alone, and so would not bring the last result back.
+    leave_edit_mode: end in Object Mode. An undo step that ends in Edit Mode holds only the mesh, so undoing
+        it would not restore the previous result.
     """
     scene = context.scene
     item, baked, before = _cells(scene), stored_navmesh(scene), stored_report(scene)

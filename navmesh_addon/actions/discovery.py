@@ -17,18 +17,18 @@ from .baking import settings_of
 
 def _animation(context: Any, steps: int) -> dict[int, Solids]:
     """The dynamic obstacles at each step at which they change. Step 0 is the scene's first frame."""
-    if not any(of(each).role == "DYNAMIC" for each in (*bpy.data.objects, *bpy.data.collections)):
+    if not any(of(block).role == "DYNAMIC" for block in (*bpy.data.objects, *bpy.data.collections)):
         return {}
     scene, changes, last = context.scene, {}, []
     frame, subframe = scene.frame_current, scene.frame_subframe
     try:
         for step in range(min(steps, scene.frame_end - scene.frame_start) + 1):
             scene.frame_set(scene.frame_start + step)
-            found = read_dynamic(context)
-            for (name, *_), corners in found.items():
+            obstacles = read_dynamic(context)
+            for (name, *_), corners in obstacles.items():
                 if not np.isfinite(corners).all():
                     raise NavmeshError(f"{name!r} has a coordinate that is NaN or infinite; fix that vertex.")
-            solids = [found[key] for key in sorted(found)]
+            solids = [obstacles[key] for key in sorted(obstacles)]
             if len(solids) != len(last) or not all(map(np.array_equal, solids, last)):
                 changes[step] = last = solids
     finally:
@@ -40,12 +40,11 @@ def discovery_task(context: Any) -> Task:
     """Read the scene and its explorers, and return the task that runs their discovery."""
     if not (explorers := read_explorers(context)):
         raise NavmeshError("There are no explorers; add one, and put it on a floor.")
-    own = of(context.scene).discovery
-    timing = own.seconds, round(own.step, 4), own.seed
+    saved = of(context.scene).discovery
+    seconds, step = saved.seconds, round(saved.step, 4)
     level, settings = read_scene(context), settings_of(context.scene)
-    return Task(
-        discover, (level, settings, explorers, timing, _animation(context, int(timing[0] / timing[1])))
-    )
+    animation = _animation(context, int(seconds / step))
+    return Task(discover, (level, settings, explorers, (seconds, step, saved.seed), animation))
 
 
 def keep_recording(scene: Scene, recording: Recording) -> None:

@@ -31,21 +31,23 @@ from ..scene import read_scene
 from ..scene.stored import stored_navmesh, stored_report
 from . import baking, staleness
 
-Baked = dict[int, tuple[str, job.Report]]  # by profile: the mesh as JSON, and its report
+ProfileResults = dict[int, tuple[str, job.Report]]  # by profile: the mesh as JSON, and its report
 
 
 def doubts(context: Any) -> list[str]:
-    """Why the stored result may not be what the artist sees, a sentence each."""
-    found = []
+    """Warnings that the stored result differs from what the artist sees, a sentence each."""
+    sentences = []
     if staleness.has_changed(context):
-        found.append("The navmesh is out of date: the scene or the settings have changed since its bake.")
+        sentences.append("The navmesh is out of date: the scene or the settings have changed since its bake.")
     if display.has_edits(context.scene):
-        found.append("Your edits to the cells are left out, since they are not adopted; click Use My Edits.")
-    return found
+        sentences.append(
+            "Your edits to the cells are left out, since they are not adopted; click Use My Edits."
+        )
+    return sentences
 
 
 def unit_notes(scene: Scene) -> list[str]:
-    """A sentence to say so, if Blender's glTF of the level will be of another size than the navmesh."""
+    """A warning if Blender's glTF export of the level will not be the same size as the navmesh."""
     if (unit := metres_per_unit(scene)) == 1:
         return []
     return [
@@ -55,7 +57,7 @@ def unit_notes(scene: Scene) -> list[str]:
 
 
 def _is_second_scene(scene: Scene) -> bool:
-    """Whether another scene has export files, or else is older and has a result."""
+    """Whether file names need the scene's name: another has export files, or an older one a result."""
     others = [other for other in bpy.data.scenes if other != scene and not other.library]
     return any(
         export_files(holder) or (holder.result.version and other.session_uid < scene.session_uid)
@@ -65,7 +67,7 @@ def _is_second_scene(scene: Scene) -> bool:
 
 
 def proposed_path(scene: Scene, file_format: str | None) -> str:
-    """The active profile's last file of a format, or of any; or else a name that no other profile has."""
+    """The path to offer: the active profile's last export of this format, or else a new, unused name."""
     saved = of(scene)
     known = [path for path in export_files(saved) if file_format in (None, ending_of(path)[1:].upper())]
     if known:
@@ -82,7 +84,7 @@ def proposed_path(scene: Scene, file_format: str | None) -> str:
 
 
 def remember(scene: Scene, filepath: str) -> None:
-    """Make a file the active profile's one for its format, and no other profile's, in any scene."""
+    """Remember a file as the active profile's export for its format. Other profiles forget that file."""
     path, saved = os.path.abspath(bpy.path.abspath(filepath)), of(scene)  # noqa: PTH100
     for holder in (holder for other in bpy.data.scenes if not other.library for holder in holders_of(other)):
         for at, other in reversed(list(enumerate(listed_files(holder)))):
@@ -117,12 +119,12 @@ def chunks_task(context: Any, filepath: str) -> Task:
     if not scene.library:
         collection.release_hidden(scene)
     level = read_scene(context)
-    choice = job.raster_for(level, of(scene).raster.lower(), of(scene).render_all)
+    choice = baking.raster_choice(scene, level)
     return Task(chunks.bake_grid, (level, settings, typed(of(scene).chunk_size), [path]), choice)
 
 
 def _each_profile(scene: Scene) -> Generator[tuple[int, str], None, None]:
-    """Make each profile the active one in turn, and then the one that was."""
+    """Activate each profile in turn, yielding its number and name. The original is restored at the end."""
     saved = of(scene)
     active = saved.loaded_profile
     try:
@@ -136,7 +138,7 @@ def _each_profile(scene: Scene) -> Generator[tuple[int, str], None, None]:
 
 
 def is_by_hand(scene: Scene) -> bool:
-    """Whether the active profile's cells were edited, and perhaps adopted."""
+    """Whether the active profile's cells were edited by hand, adopted or not."""
     return display.has_edits(scene) or bool((report := stored_report(scene)) and report.adopted)
 
 
@@ -150,18 +152,18 @@ def export_all_task(context: Any) -> Task:
             "export this scene once under another name, and it remembers that."
         )
     job.check_files(dict(zip(profile_names(scene), files, strict=True)))
-    check_paths([path for own in files for path in own], FORMATS)
+    check_paths([path for paths in files for path in paths], FORMATS)
     display.check_replaceable(scene)
     wanted = {
         n: (name, baking.settings_of(scene)) for n, name in _each_profile(scene) if not is_by_hand(scene)
     }
     collection.release_hidden(scene)
     level = read_scene(context)
-    choice = job.raster_for(level, of(scene).raster.lower(), of(scene).render_all)
+    choice = baking.raster_choice(scene, level)
     return Task(tasks.bake_profiles, (level, wanted, last_bake.place()), choice)
 
 
-def keep_and_export(context: Any, baked: Baked) -> tuple[list[str], list[str]]:
+def keep_and_export(context: Any, baked: ProfileResults) -> tuple[list[str], list[str]]:
     """Store each profile's new result and write its files. Returns the files, and the warnings."""
     scene, written, warnings = context.scene, [], []
     display.check_replaceable(scene)

@@ -19,7 +19,7 @@ _ROOMY = 1 / 8
 
 
 def _empty(context: Any, name: str, look: str, at: Any, size: float) -> Any:
-    """The place is in the scene's units, and the size a share of the agent's height."""
+    """Add a marker's empty. `at` is in the scene's units, and `size` is a share of the agent's height."""
     scene = context.scene
     item: Any = bpy.data.objects.new(name, None)
     item.location, item.empty_display_type, item[MARKER] = at, look, True
@@ -28,7 +28,9 @@ def _empty(context: Any, name: str, look: str, at: Any, size: float) -> Any:
         context.collection
         and not context.collection.library
         and context.collection != of(scene).marker_store
-        and all(context.collection != collection.own_collection(scene, each) for each in results_of(scene))
+        and all(
+            context.collection != collection.own_collection(scene, result) for result in results_of(scene)
+        )
     )
     (context.collection if is_free else scene.collection).objects.link(item)
     viewports.add_to_local_views(scene, [item])
@@ -46,7 +48,7 @@ def choose(context: Any, item: Any) -> Any:
 
 
 def add_marker(context: Any, role: str, at: Any = None) -> Any:
-    """Add an empty with a role at a place, or else selected at the 3D cursor. A link has its other end."""
+    """Add a marker with a role. With no place given, it goes to the 3D cursor and is selected."""
     scene = context.scene
     name, look, size = {
         "BLOCKER": ("Blocker", "CUBE", 0.5),
@@ -113,8 +115,8 @@ def last_area_type(scene: Any) -> str:
 
 
 def rename_area_type(kind: Any) -> None:
-    """Pass an area type's new name on to all that has it. One that is empty or taken is refused."""
-    old, names = kind.known_as, [each.name for each in of(kind.id_data).area_types]
+    """Update everything that uses a renamed area type. An empty or duplicate name is reverted."""
+    old, names = kind.known_as, [other.name for other in of(kind.id_data).area_types]
     if not kind.name or names.count(kind.name) > 1:
         kind.name = old or _free_name(names)
     elif old != kind.name:

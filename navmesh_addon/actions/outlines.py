@@ -18,12 +18,14 @@ _COLLECTION = "Navmesh Outlines"
 
 
 def _home(context: Any) -> Any:
-    """The collection for outlines. One that is hidden would leave the new one out of the bake."""
+    """Get or make a visible collection for outlines. In a hidden one, a new outline would not be baked."""
     for layer in context.view_layer.layer_collection.children:
-        own = layer.collection
-        is_hidden = layer.exclude or layer.hide_viewport or own.hide_viewport
-        if own.name.startswith(_COLLECTION) and not (is_hidden or own.library or own.override_library):
-            return own
+        collection = layer.collection
+        is_hidden = layer.exclude or layer.hide_viewport or collection.hide_viewport
+        if collection.name.startswith(_COLLECTION) and not (
+            is_hidden or collection.library or collection.override_library
+        ):
+            return collection
     context.scene.collection.children.link(made := bpy.data.collections.new(_COLLECTION))
     return made
 
@@ -37,7 +39,7 @@ def add_outline(context: Any, kind: str, points: Sequence[Sequence[float]], area
         raise NavmeshError(
             f"The scene has no area type {area_type!r}; add it under Mark the Level > Area Types."
         )
-    Correction(name, ring * metres_per_unit(scene)).outline()
+    Correction(name, ring * metres_per_unit(scene)).outline()  # raises if the outline is unusable
     middle, data = ring.mean(axis=0).astype(np.float32), bpy.data.meshes.new(name)
     data.from_pydata((ring - middle).tolist(), [(at, (at + 1) % len(ring)) for at in range(len(ring))], [])
     item: Any = bpy.data.objects.new(name, data)
@@ -49,6 +51,6 @@ def add_outline(context: Any, kind: str, points: Sequence[Sequence[float]], area
     viewports.add_to_local_views(scene, [item])
     level = context.selected_objects if of(scene).source == "SELECTION" else []
     choose(context, item)
-    for each in level:  # or the next bake would have nothing to read
-        each.select_set(True)
+    for selected in level:  # or the next bake would have nothing to read
+        selected.select_set(True)
     return item

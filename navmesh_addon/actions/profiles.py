@@ -1,4 +1,7 @@
-"""Named agents, each with its own result. The active one's are the scene's, so scripts need not know."""
+"""Profiles: named agents, each with its own result.
+
+The active profile's agent and result are kept on the scene itself, so a script need not know of profiles.
+"""
 
 from typing import Any
 
@@ -13,6 +16,7 @@ from ..properties import AGENT_FIELDS, of
 
 
 def _copy(source: Any, target: Any) -> None:
+    """Copy the agent, the result and the export files from one profile or scene to another."""
     for name in AGENT_FIELDS:
         setattr(target.agent, name, getattr(source.agent, name))
     for name in ("version", "data", "report", "collection", "shades"):
@@ -32,6 +36,7 @@ def _copy(source: Any, target: Any) -> None:
 
 
 def _load(scene: Scene, number: int) -> None:
+    """Move a profile's data into the scene, and show its result."""
     saved = of(scene)
     _copy(saved.profiles[number], saved)
     saved.profiles[number].property_unset("result")

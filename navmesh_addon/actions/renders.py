@@ -36,7 +36,7 @@ def _editors(scene: Scene) -> list[Any]:
 
 
 def clear(scene: Scene) -> None:
-    """Remove a scene's images, but for those that a copy of the scene has too."""
+    """Remove a scene's images, except those that another scene also uses."""
     images = _images(scene)
     of(scene).renders.floors.clear()
     bpy.data.batch_remove(list(images.difference(*map(_images, bpy.data.scenes))))
@@ -83,6 +83,7 @@ def open_editor(context: Any, scene: Scene) -> None:
 
 
 def _fit() -> None:
+    """Zoom each editor to show its whole image."""
     context: Any = bpy.context
     for window in context.window_manager.windows:
         for area in (area for area in _editors(window.scene) if area in list(window.screen.areas)):

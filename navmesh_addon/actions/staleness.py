@@ -33,6 +33,7 @@ def has_changed(context: Any) -> bool:
 
 
 def _check() -> None:
+    """Compare the current scene with its bake, and note when the next check is due."""
     began = time.monotonic()
     scene: Any = bpy.context.scene
     if scene is not None:

@@ -1,4 +1,4 @@
-"""The place that a scene's last bake could not build. It is not saved, since any bake finds it again."""
+"""Remember where a scene's last bake failed. It is not saved, since the next bake finds it again."""
 
 from bpy.types import Scene
 

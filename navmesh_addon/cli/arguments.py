@@ -66,7 +66,7 @@ def _add_bake(commands: Any, in_blender: bool) -> None:
     )
     add_level(bake, in_blender)
     add_outputs(bake, FORMATS, required=False)
-    _add_min_passage(bake, f"{Settings().min_passage:g}")
+    _add_min_passage(bake, f"{default.min_passage:g}")
     bake.add_argument(
         "--all-profiles",
         action="store_true",
@@ -115,7 +115,7 @@ def _add_export(commands: Any) -> None:
         "export",
         help="write a baked mesh for an engine",
         description="Write a baked mesh in other formats. "
-        + " ".join(f"{ending}: {each.purpose}." for ending, each in FORMATS.items()),
+        + " ".join(f"{ending}: {kind.purpose}." for ending, kind in FORMATS.items()),
         epilog="Exit status: 0 done, 1 bad input, 2 bad usage.",
     )
     add_navmesh(export)
@@ -190,7 +190,7 @@ def _add_explore(commands: Any, in_blender: bool) -> None:
     add_level(explore, in_blender)
     add_outputs(explore, DISCOVERY_FORMATS)
     add_agent_and_level(explore)
-    how = explore.add_argument_group("files")
+    how = explore.add_argument_group("discovery")
     how.add_argument(
         "--explorer",
         dest="explorers",
@@ -216,6 +216,7 @@ def _add_explore(commands: Any, in_blender: bool) -> None:
 
 
 def _explorer(text: str) -> dict[str, Any]:
+    """Parse one --explorer value into keyword arguments for `Explorer`."""
     kinds = {"speed": float, "sight": float, "walk": str.lower, "team": str}
     try:
         x, y, *pairs = text.split(",")

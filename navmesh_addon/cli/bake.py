@@ -24,14 +24,14 @@ _NAME = "{profile}"  # in an output's path
 
 
 def _spare_level(level: Path | None, outputs: Iterable[Path]) -> None:
-    """A level and a navmesh can have the same ending."""
+    """Refuse to overwrite the level, whose ending may be that of a navmesh format."""
     for path in outputs:
         if level and path.exists() and path.samefile(level):
             raise NavmeshError(f"{str(path)!r} is the level itself; name another file to write.")
 
 
 def _profiles(options: Namespace, opened: Opened) -> list[Profile]:
-    """What is to be baked, each with its files. With no --all-profiles, that is one with no name."""
+    """The profiles to bake, each with its files. Without --all-profiles there is one, with no name."""
     if not options.all_profiles:
         return [Profile("", opened.settings, tuple(options.outputs))]
     if not opened.profiles:
@@ -42,21 +42,23 @@ def _profiles(options: Namespace, opened: Opened) -> list[Profile]:
         files = tuple(Path(str(path).replace(_NAME, name)) for path in options.outputs)
         profiles[at] = profile._replace(files=files)
     job.check_files(
-        {each.name: each.files for each in profiles}, f"put {_NAME} in each -o" * bool(options.outputs)
+        {profile.name: profile.files for profile in profiles},
+        f"put {_NAME} in each -o" * bool(options.outputs),
     )
-    check_paths([path for each in profiles for path in each.files], FORMATS)
+    check_paths([path for profile in profiles for path in profile.files], FORMATS)
     return profiles
 
 
 def _as_edited(level: InputLevel, settings: Settings, mesh: Navmesh) -> tuple[Navmesh, job.Report]:
+    """The result for a profile that was edited by hand, which is written as it is."""
     warnings = ("It was edited by hand, so it was not baked again.", *job.missed(level, settings, mesh))
     return mesh, job.describe(replace(mesh, warnings=warnings), seconds=0.0, raster=None, adopted=True)
 
 
 def _refuse_edited(profiles: Iterable[Profile]) -> None:
-    for profile in (each for each in profiles if each.adopted):
+    if edited := [profile.name for profile in profiles if profile.adopted]:
         raise NavmeshError(
-            f"The profile {profile.name!r} was edited by hand, and chunks are baked anew; "
+            f"The profile {edited[0]!r} was edited by hand, and chunks are baked anew; "
             "bake it with --profile, which leaves the edits out."
         )
 
@@ -77,8 +79,8 @@ def bake_command(options: Namespace) -> int:
     opened = open_level(options)
     profiles = _profiles(options, opened)
     if options.chunk_size is None:
-        _spare_level(options.level, [path for each in profiles for path in each.files])
-    settings = [job.make_settings(**each.settings | given_settings(options)) for each in profiles]
+        _spare_level(options.level, [path for profile in profiles for path in profile.files])
+    settings = [job.make_settings(**profile.settings | given_settings(options)) for profile in profiles]
     raster = options.raster or opened.raster
     if raster == "gpu" and isinstance(opened.level, InputLevel):
         require_bpy("The gpu rasteriser", "use --raster cpu")
@@ -92,25 +94,26 @@ def bake_command(options: Namespace) -> int:
     has_destinations = bool(options.destinations or destinations_of(level))
     if size is not None or options.bounds:
         _refuse_edited(profiles)
-    missed: dict[str, list[Finding]] = {}  # by profile, where a bake of its own had to find them
+    missed: dict[str, list[Finding]] = {}  # by profile: the destinations missed in a bake of the whole level
+    # A route may leave a chunk, so --strict checks the destinations on a separate bake of the whole level.
     is_cut = size is not None or options.bounds or (isinstance(level, InputLevel) and level.boxes)
     checks_whole = bool(options.strict and has_destinations and is_cut)
     part = replace(level, destinations=()) if checks_whole and destinations_of(level) else level
     results: list[tuple[Navmesh, job.Report]] = []
     grids: list[chunks.Grid] = []
     cache = BakeCache() if profiles[1:] else None
-    for profile, own in zip(profiles, settings, strict=True):
+    for profile, agent_settings in zip(profiles, settings, strict=True):
         with ProgressLine() as progress, job.blaming(profile.name):
             if profile.adopted and isinstance(level, InputLevel):
-                results.append(_as_edited(level, own, loads(profile.adopted)))
+                results.append(_as_edited(level, agent_settings, loads(profile.adopted)))
                 continue
-            rest = replace(own, destinations=()) if checks_whole else own
+            rest = replace(agent_settings, destinations=()) if checks_whole else agent_settings
             if size is None:
                 results.append(job.run(part, rest, choice, progress, search, cache))
             else:
                 grids.append(chunks.bake_grid(part, rest, size, profile.files, choice, progress, search))
             if checks_whole:
-                missed[profile.name] = chunks.missed_in_whole(level, own, size, choice, progress)
+                missed[profile.name] = chunks.missed_in_whole(level, agent_settings, size, choice, progress)
 
     _spare_level(options.level, [path for grid in grids for path in grid.contents])
     chunks.write_grids(grids)
@@ -125,7 +128,7 @@ def bake_command(options: Namespace) -> int:
     if options.strict and not has_destinations:
         print_warnings(["--strict has no destination to check; give --reach, or mark one in the .blend."])
     findings = chain(*missed.values(), *(report.findings() for _, report in results))
-    if options.strict and (count := len({each.destination for each in findings if each.destination})):
+    if options.strict and (count := len(set(filter(None, (finding.destination for finding in findings))))):
         print(f"navmesh: error: {job.counted({'destination': count})} cannot be reached.", file=sys.stderr)
         return _UNREACHABLE
     return 0

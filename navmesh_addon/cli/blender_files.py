@@ -58,7 +58,7 @@ def _profiles(scene: Any) -> Iterator[Profile]:
 
 @contextmanager
 def _registered() -> Iterator[None]:
-    """The console script has no add-on enabled, yet must read what the add-on saved."""
+    """Register the add-on's properties for a block, so that the console script can read saved ones."""
     if properties.is_registered():
         yield
         return
@@ -70,7 +70,7 @@ def _registered() -> Iterator[None]:
 
 
 def _saved_window() -> AbstractContextManager[Any]:
-    """Under --command the context has no window, but importers need one and it holds the view layer."""
+    """Put the file's window in the context. Under --command it has none, and importers need one."""
     context: Any = bpy.context
     windows = context.window_manager.windows
     return context.temp_override(window=windows[0]) if windows and not context.window else nullcontext()
@@ -107,7 +107,7 @@ def _load(path: Path) -> None:
 
 
 def _reason(error: RuntimeError) -> str:
-    """An importer's error may be a whole traceback, whose last line is for programmers."""
+    """A short reason from an importer's error, which may be a whole traceback."""
     lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location:")]
     last = lines[-1].removeprefix("Error: ").strip(" .") if lines else "no reason given"
     is_python = re.match(r"[\w.]*(Error|Exception|\.error)\b", last)
@@ -115,10 +115,10 @@ def _reason(error: RuntimeError) -> str:
 
 
 def _collection(scene: Any, name: str) -> bpy.types.Collection:
-    collections = {each.name: each for each in scene.collection.children_recursive}
+    collections = {child.name: child for child in scene.collection.children_recursive}
     if name in collections:
         return collections[name]
-    names = [repr(each) for each in sorted(collections)]
+    names = list(map(repr, sorted(collections)))
     remedy = f"use one of {', '.join(names[:_MOST_NAMES])}" if names else "leave out --collection"
     raise NavmeshError(
         f"The scene has no collection {name!r}; {remedy}{', ...' if names[_MOST_NAMES:] else '.'}"

@@ -36,14 +36,14 @@ def explore_command(options: Namespace) -> int:
         middle = shapely.shortest_line(plan, plan.envelope.centroid)
         explorers = [Explorer(start=shapely.get_coordinates(middle)[0].tolist())]
 
-    found = Discovery(plan, explorers, settings, seed=options.random_seed, slice_size=options.slice_size)
+    discovery = Discovery(plan, explorers, settings, seed=options.random_seed, slice_size=options.slice_size)
     with ProgressLine() as progress:
-        found.run(options.seconds, options.step, lambda done: progress("Exploring", done))
-    found.save(*options.outputs)
-    steps = found.steps
+        discovery.run(options.seconds, options.step, lambda done: progress("Exploring", done))
+    discovery.save(*options.outputs)
+    steps = discovery.steps
     for team in steps[-1].teams:
-        time = next((step.time for step in steps if not step.teams[team].error), found.time)
-        cells = len(found.navmesh(team).cells)
-        print(f"{team}: error {found.error(team):.3g}% after {time:g} s, {cells:,} cells")
+        time = next((step.time for step in steps if not step.teams[team].error), discovery.time)
+        cells = len(discovery.navmesh(team).cells)
+        print(f"{team}: error {discovery.error(team):.3g}% after {time:g} s, {cells:,} cells")
     print_written(options.outputs)
     return 0

@@ -1,4 +1,4 @@
-"""The kinds of level that Blender imports. It is apart so that listing them needs no Blender."""
+"""The file types that Blender imports. This module needs no Blender, so that `--help` can list them."""
 
 # The operators of `bpy.ops` that import each kind of file.
 IMPORTERS = {

@@ -49,7 +49,7 @@ def open_level(options: Namespace) -> Opened:
         raise NavmeshError(f"{path} is empty; save or export the level again.")
 
     given = options.ignore, options.obstacle, options.no_links_on, options.no_links_in
-    patterns = Patterns(*(tuple(each or ()) for each in given))
+    patterns = Patterns(*(tuple(names or ()) for names in given))
     if path and ending in _PLANS:
         if up == "y":
             raise NavmeshError(f"{path} is a plan, which always lies in X and Y; leave out --up.")

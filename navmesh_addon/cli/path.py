@@ -16,17 +16,8 @@ def path_command(options: Namespace) -> int:
         print("navmesh: There is no route: the start and the goal are on different islands.", file=sys.stderr)
         return _NO_ROUTE
     if options.json:
-        print(
-            json.dumps(
-                {
-                    "length": path.length,
-                    "cost": path.cost,
-                    "links": [link.name for link in path.links],
-                    "points": path.points.tolist(),
-                    "corners": path.corners.tolist(),
-                }
-            )
-        )
+        answer = {"length": path.length, "cost": path.cost, "links": [link.name for link in path.links]}
+        print(json.dumps(answer | {"points": path.points.tolist(), "corners": path.corners.tolist()}))
     else:
         print(f"Length {path.length:.3f} m" + f", cost {path.cost:.3f}" * (path.cost != path.length))
         print("\n".join(f"{x:.3f} {y:.3f} {z:.3f}" for x, y, z in path.points.tolist()))

@@ -1,4 +1,4 @@
-"""The command as a process: its standard streams, and being told to end."""
+"""The command's standard streams, and its handling of SIGTERM."""
 
 import io
 import os
@@ -38,7 +38,7 @@ def _discard(descriptor: int) -> None:
 
 
 def prepare_streams() -> None:
-    """Make a closed stream discard what is printed, and standard output take any name."""
+    """Replace closed standard streams by the null device, and let standard output print any name."""
     for descriptor, name in ((1, "stdout"), (2, "stderr")):
         if getattr(sys, name) is None:
             _discard(descriptor)
@@ -48,7 +48,7 @@ def prepare_streams() -> None:
 
 
 def settle(stream: TextIO) -> None:
-    """Flush a stream, or drop what it cannot take, which Python would complain of at its exit."""
+    """Flush a stream. If that fails, discard its buffer, or Python would report the error again at exit."""
     try:
         stream.flush()
     except OSError:

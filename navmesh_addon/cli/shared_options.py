@@ -127,7 +127,7 @@ def add_islands(how: Any) -> None:
         "--min-island",
         metavar="M2",
         type=float,
-        help=f"leave out smaller unconnected patches (default: {Settings().min_island:g})",
+        help=f"leave out smaller islands (default: {Settings().min_island:g})",
     )
     add_points(how, "--start", "keep only what can be reached from here, in metres with Z up")
 

@@ -19,9 +19,9 @@ from .view import OVERLAYS, View
 
 # Each kind floats above those before it, clear of them and of the floor in the depth buffer.
 _STACK = ("cells", "rejected", *OVERLAYS, "grid", "corridor", "path", "marker")
-# These lie level with another kind.
+# These kinds float at the same height as another kind.
 _LEVEL_WITH = {"steps": "cells", "breaks": "marker", "stop": "marker"}
-# In heights of the agent: the lowest drawing's clearance, and that from each to the next, so none flickers.
+# In heights of the agent: the lowest drawing's gap to the floor, and the gap between two kinds.
 _LOWEST, _APART = 0.016, 0.003
 # The portals lie under the cells, unless those are too opaque. On top, solid shading outlines them in black.
 _UNDER_CELLS, _MOST_SEEN_THROUGH = 0.005, 0.85
@@ -61,7 +61,7 @@ def put(scene: Scene, kind: str, drawing: Drawing | None, size: float) -> None:
 
 
 def refill(scene: Scene, kind: str, drawing: Drawing | None, size: float) -> bool:
-    """The same, but only in an object that is there. Returns False if one is needed and is not."""
+    """`put` for timers, which makes no object. Returns False if the object is needed and missing."""
     item = objects.own_objects(scene).get(kind)
     if not (drawing and len(drawing.sizes)):
         if item:
@@ -80,7 +80,7 @@ def stored_shades(scene: Scene, mesh: Navmesh) -> Ints | None:
 
 
 def last_shades(scene: Scene) -> tuple[Navmesh, Ints] | None:
-    """A scene's result and its cells' shades, for the next result to take over."""
+    """A scene's result and its cells' shades, so that the next result can keep the same shades."""
     try:
         mesh = stored_navmesh(scene)
     except NavmeshError:
@@ -90,7 +90,7 @@ def last_shades(scene: Scene) -> tuple[Navmesh, Ints] | None:
 
 
 def show_new(scene: Scene, mesh: Navmesh, last: tuple[Navmesh, Ints] | None) -> None:
-    """Draw a new result, in place of all that was drawn of the last one and of any edits to that."""
+    """Draw a new result. It replaces all drawings of the last one, and any edits by hand."""
     of(scene).result.shades = "".join(map(str, choose_shades(mesh, last).tolist()))
     viewports.sharpen_depth(scene, mesh, lift(scene, "cells", mesh.agent.height))
     collection.output_collection(scene)
@@ -105,7 +105,7 @@ def show_new(scene: Scene, mesh: Navmesh, last: tuple[Navmesh, Ints] | None) -> 
     )
     show(scene, baked_view(scene, mesh), keep_edits=False)
     findings = report.findings() if (report := stored_report(scene)) else []
-    points = np.array([each.point for each in findings if each.destination]).reshape(-1, 3)
+    points = np.array([finding.point for finding in findings if finding.destination]).reshape(-1, 3)
     put(scene, "breaks", overlays.breaks(points, mesh.agent.height), mesh.agent.height)
 
 
@@ -128,7 +128,7 @@ def baked_view(scene: Scene, mesh: Navmesh) -> View:
 
 
 def is_all_reached(scene: Scene) -> bool:
-    """Whether start points chose the result's ground, so that none of it is out of reach."""
+    """Whether the bake kept only what start points reach, so that no cell is out of reach."""
     return (report := stored_report(scene)) is None or report.from_starts
 
 
@@ -155,13 +155,16 @@ def chunk_grid(scene: Scene, mesh: Navmesh) -> Drawing | None:
 
 
 def _drawings(scene: Scene, view: View, is_edited: bool) -> Iterator[tuple[str, Drawing | None]]:
-    """By kind, the drawings that obstacles can change, less any that is up to date. None is turned off."""
+    """Yield (kind, drawing) for each drawing that obstacles can change, unless it is up to date.
+
+    The drawing is None if that kind is turned off.
+    """
     settings, picture = of(scene).display, view.picture
     shown, floors = _shown_floors(scene, len(view.baked.layer_names))
-    coloured = cells.loose(scene, view, shown, floors)
+    coloured = cells.face_drawer(scene, view, shown, floors)
     if picture.is_cut and not is_edited:
         yield live_cells.KIND, coloured(*picture.faces)
-    # The cells' own risers lie in the level's, which hide them.
+    # The level's steps would hide the cells' upright faces, so ramps are drawn in front of them.
     steps = picture.steps.reshape(-1, 3), np64.full(len(picture.steps), 3), picture.step_cells
     yield "steps", coloured(*steps) if settings.cells and not is_edited else None
     for kind in OVERLAYS:
@@ -188,7 +191,7 @@ def show(scene: Scene, view: View, *, keep_edits: bool = True) -> None:
         else cells.draw(scene, view.picture, lift(scene, "cells", size))
     )
     if item.mode == "OBJECT":
-        cells.dress(scene, item, mesh, *_shown_floors(scene, len(mesh.layer_names)))
+        cells.colour_and_mask(scene, item, mesh, *_shown_floors(scene, len(mesh.layer_names)))
         objects.set_visible(item, saved.display.cells)
     if saved.live:
         live_cells.attach(item, objects.reserve(scene, live_cells.KIND, cells.palette(scene, mesh)))

@@ -19,11 +19,12 @@ _PALETTE: Palette = [
 
 
 def _bare(mesh: Navmesh) -> Navmesh:
+    """The mesh of the ground before erosion, on which the axis lies."""
     return mesh._corridors.ground.mesh  # pyright: ignore
 
 
 def _layers_under(mesh: Navmesh, steps: Floats) -> Ints:
-    """For (n, 2, 3) steps of the axis, which runs on beyond the cells: the layer beside each, or -1."""
+    """The layer of the cell nearest to each of (n, 2, 3) steps of the axis, or -1 if none is near."""
     middles = steps.mean(axis=1)
     settled, cell = settle(mesh, middles, 3 * mesh.agent.radius + 0.01)
     is_beside = (cell >= 0) & (np.abs(settled - middles)[:, 2] < mesh.agent.height / 2)
@@ -35,7 +36,7 @@ def _on_shown_floors(mesh: Navmesh, steps: Floats, shown: Mask) -> Mask:
 
 
 def _usable(mesh: Navmesh) -> MedialAxis | None:
-    """Without the parts on railings and the tops of walls, where the agent fits nowhere."""
+    """The medial axis, without the parts where the agent fits nowhere, as on railings and walls."""
     if (axis := mesh.medial_axis) is None:
         return None
     part = components(len(axis.vertices), *axis.edges.T)
@@ -65,9 +66,8 @@ def spokes(mesh: Navmesh, shown: Mask) -> Drawing:
     if axis := _usable(mesh):
         hubs = np.broadcast_to(axis.vertices[axis.edges][:, :, None], axis.closest.shape)
         segments = np.unique(np.stack([hubs, axis.closest], axis=3).reshape(-1, 2, 3), axis=0)
-        segments = draped(_bare(mesh), segments[norm(np.diff(segments, axis=1))[:, 0] > 0], 2 * STEP * size)[
-            0
-        ]
+        segments = segments[norm(np.diff(segments, axis=1))[:, 0] > 0]
+        segments = draped(_bare(mesh), segments, 2 * STEP * size)[0]
         segments = segments[_on_shown_floors(mesh, segments, shown)]
     return Drawing.of(ribbons(segments, LINE * size / 2), [("Closest Point", (0.02, 0.02, 0.08))])
 
@@ -79,7 +79,7 @@ class LiveAxis:
         self._baked, self._bare = baked, _bare(baked)
         self._steps, self._faces = np.empty((0, 2, 3)), np.empty((0, 4, 3))
         self._clearance, self._edge = np.empty(0), np.empty(0, np.int64)
-        self._layers = np.empty(0, np.int64)  # of the first steps; the others' wait until a floor is hidden
+        self._layers = np.empty(0, np.int64)  # per step, but only computed once a floor is hidden
         axis = baked.medial_axis
         roomy = axis.vertices[axis.clearance >= baked.agent.radius] if axis else np.empty((0, 3))
         cells = settle(self._bare, roomy)[1]
@@ -88,24 +88,21 @@ class LiveAxis:
     def replace(self, gone: list[int], numbers: Ints, new: MedialAxis) -> None:
         """Take some edges out, and put new ones in with their numbers."""
         kept = ~np.isin(self._edge, gone)
-        self._steps, self._faces, self._clearance = (
-            self._steps[kept],
-            self._faces[kept],
-            self._clearance[kept],
-        )
-        self._edge, self._layers = self._edge[kept], self._layers[kept[: len(self._layers)]]
+        self._steps, self._faces = self._steps[kept], self._faces[kept]
+        self._clearance, self._edge = self._clearance[kept], self._edge[kept]
+        self._layers = self._layers[kept[: len(self._layers)]]
         if not len(numbers):
             return
         size = self._baked.agent.height
         steps, clearance, edge = axis_steps(new, STEP * size)
         points, cell = settle_on(*ground_around(self._bare, new.vertices), steps.reshape(-1, 3))
         cell = cell.reshape(-1, 2).max(axis=1)
-        own = np.flatnonzero((cell >= 0) & self._is_usable[cell])
-        steps = points.reshape(-1, 2, 3)[own]
+        usable = np.flatnonzero((cell >= 0) & self._is_usable[cell])
+        steps = points.reshape(-1, 2, 3)[usable]
         self._steps = np.concatenate([self._steps, steps])
         self._faces = np.concatenate([self._faces, ribbons(steps, LINE * size)])
-        self._clearance = np.append(self._clearance, clearance[own])
-        self._edge = np.append(self._edge, numbers[edge[own]])
+        self._clearance = np.append(self._clearance, clearance[usable])
+        self._edge = np.append(self._edge, numbers[edge[usable]])
 
     def draw(self, shown: Mask) -> Drawing:
         if shown.all():

@@ -34,7 +34,7 @@ _GROUPS = (
 )
 
 
-_FAINT = 0.85  # of the cells' opacity: that of those out of reach
+_FAINT = 0.85  # the opacity of cells that are out of reach, as a share of the others'
 
 
 def _read(items: Any, name: str, kind: Any, width: int = 1) -> Any:
@@ -51,7 +51,7 @@ def _on_faces(data: Any, name: str) -> Ints:
 
 
 def _checksum(*arrays: Any) -> str:
-    return str(zlib.crc32(b"".join(each.tobytes() for each in arrays)))
+    return str(zlib.crc32(b"".join(array.tobytes() for array in arrays)))
 
 
 def _digest(data: Any) -> str:
@@ -65,7 +65,7 @@ def is_edited(scene: Scene, item: Any) -> bool:
     """Whether the cells object differs from what was drawn. Changes still in Edit Mode are not seen."""
     if _DIGEST in item.data:
         return item.data[_DIGEST] != _digest(item.data)
-    # The first release kept no digest, and drew the height surface as it is.
+    # The first release kept no digest, and drew the detail mesh as it is.
     try:
         surface = stored_navmesh(scene).surface
     except NavmeshError:
@@ -81,28 +81,28 @@ def draw(scene: Scene, picture: Picture, lift: float) -> Any:
     mesh = picture.baked
     rings, cell = cell_faces(mesh)
     used, loops = np.unique(np.concatenate(rings), return_inverse=True)
-    sizes, on_faces = (
-        np.array([len(ring) for ring in rings]),
-        {n: own[cell] for n, own in picture.whole.items()},
-    )
+    sizes = np.array([len(ring) for ring in rings])
+    on_faces = {name: values[cell] for name, values in picture.whole.items()}
     drawing = Drawing(mesh.surface.vertices[used], loops, sizes, palette(scene, mesh), on_faces)
     item = put(scene, "cells", drawing, lift)
     item.data[_DIGEST] = _digest(item.data)
     return item
 
 
-def loose(scene: Scene, view: View, shown: Mask, floors: Ints) -> Callable[[Floats, Ints, Ints], Drawing]:
-    """A function that draws loose faces in their cells' colours, from their corners, sizes and cells."""
+def face_drawer(
+    scene: Scene, view: View, shown: Mask, floors: Ints
+) -> Callable[[Floats, Ints, Ints], Drawing]:
+    """Make a function that takes faces' corners, sizes and cells, and draws them in the cells' colours."""
     picture, colours = view.picture, palette(scene, view.baked)
     islands = view.islands() if of(scene).display.colour == "ISLAND" else None
 
     def drawing(corners: Floats, sizes: Ints, cells: Ints) -> Drawing:
         chosen = shown[picture.of(cells)["layer"]]
-        own, corners = picture.of(cells[chosen]), corners[np.repeat(chosen, sizes)]
+        attributes, corners = picture.of(cells[chosen]), corners[np.repeat(chosen, sizes)]
         if islands is not None:
-            own["island"] = islands[np.searchsorted(picture.ids, own["cell"])]
-        own["material_index"] = _colours(scene, view.baked, own.__getitem__, floors)
-        return Drawing(corners, np64.arange(len(corners)), sizes[chosen], colours, own)
+            attributes["island"] = islands[np.searchsorted(picture.ids, attributes["cell"])]
+        attributes["material_index"] = _colours(scene, view.baked, attributes.__getitem__, floors)
+        return Drawing(corners, np64.arange(len(corners)), sizes[chosen], colours, attributes)
 
     return drawing
 
@@ -139,9 +139,8 @@ def _colours(scene: Scene, mesh: Navmesh, values: Callable[[str], Ints], floors:
     """Each face's place in the palette, from its attributes."""
     mode = of(scene).display.colour
     if mode == "LAYER":
-        return np.unique(floors, return_inverse=True)[1][np.clip(values("layer"), 0, len(floors) - 1)] % len(
-            _GROUPS
-        )
+        floor_number = np.unique(floors, return_inverse=True)[1]
+        return floor_number[np.clip(values("layer"), 0, len(floors) - 1)] % len(_GROUPS)
     if mode == "ISLAND":  # no other island has the main ground's colour
         return np.where(values("island") > 0, 1 + (values("island") - 1) % (len(_GROUPS) - 1), 0)
     kind = values("area_type")
@@ -149,7 +148,7 @@ def _colours(scene: Scene, mesh: Navmesh, values: Callable[[str], Ints], floors:
     return np.where((values("apart") > 0) & (mode != "AREA"), len(BLUES) + len(mesh.area_types) - 1, shade)
 
 
-def dress(scene: Scene, item: Any, mesh: Navmesh, shown: Mask, floors: Ints) -> None:
+def colour_and_mask(scene: Scene, item: Any, mesh: Navmesh, shown: Mask, floors: Ints) -> None:
     """Colour the cells object and hide its floors. The geometry is left alone, so edits by hand stay."""
     data = item.data
     set_palette(data, palette(scene, mesh))
@@ -177,9 +176,7 @@ def read_faces(scene: Scene, item: Any, mesh: Navmesh) -> EditedFaces:
     rough = _read(data.vertices, "co", np.float32, 3).reshape(-1, 3)
     exact = mesh.surface.vertices
     known = dict(zip(map(tuple, (exact / unit).astype(np.float32).tolist()), exact.tolist(), strict=True))
-    points = np.array([known.get(tuple(row)) or np.multiply(row, unit) for row in rough.tolist()]).reshape(
-        -1, 3
-    )
+    points = np.reshape([known.get(tuple(row)) or np.multiply(row, unit) for row in rough.tolist()], (-1, 3))
     matrix = np.array(item.matrix_world)
     shift = (matrix[:3, 3] - np.array(item.delta_location)) * unit
     loops, starts = _read(data.loops, "vertex_index", np.int32), _read(data.polygons, "loop_start", np.int32)

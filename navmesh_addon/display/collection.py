@@ -12,13 +12,13 @@ from .deleting import delete_object
 
 
 def _scenes_with(collection: Collection) -> list[Scene]:
-    return [each for each in bpy.data.scenes if collection in each.collection.children_recursive]
+    return [scene for scene in bpy.data.scenes if collection in scene.collection.children_recursive]
 
 
 def own_collection(scene: Scene, result: Any = None) -> Collection | None:
     """The collection that holds a scene's result, or None.
 
-    A copied scene points at the first one's collection, which is then not ours to change.
+    A copied scene points at the original's collection. That counts as none, so that it is left alone.
     """
     collection = (result or of(scene).result).collection
     if collection is None or collection.library:
@@ -37,7 +37,7 @@ def own_objects(scene: Scene, result: Any = None) -> dict[str, Any]:
 
 def layers_of(scene: Scene, collection: Collection) -> Iterator[Any]:
     """A collection's entries in all of a scene's view layers."""
-    waiting: list[Any] = [each.layer_collection for each in scene.view_layers]
+    waiting: list[Any] = [view_layer.layer_collection for view_layer in scene.view_layers]
     while waiting:
         waiting += (layer := waiting.pop()).children
         if layer.collection == collection:
@@ -45,7 +45,7 @@ def layers_of(scene: Scene, collection: Collection) -> Iterator[Any]:
 
 
 def sweep(result: Any) -> None:
-    """Delete what the artist has deleted, and only the result's pointers still keep in the file."""
+    """Free the objects and the collection that the artist deleted, which the result's pointers keep alive."""
     for at, shown in reversed(list(enumerate(result.objects))):
         if (item := shown.object) and not item.library and not item.users_scene:
             delete_object(item)
@@ -56,12 +56,12 @@ def sweep(result: Any) -> None:
 
 
 def output_collection(scene: Scene, result: Any = None, profile: int | None = None) -> Collection:
-    """Get or make a result's collection. A new one takes in the objects that outlived the last."""
+    """Get or make a result's collection. Objects that outlived the old one move into the new one."""
     saved = of(scene)
     result, profile = result or saved.result, saved.loaded_profile if profile is None else profile
     sweep(result)
-    if (own := own_collection(scene, result)) is not None:
-        return own
+    if (existing := own_collection(scene, result)) is not None:
+        return existing
     if (shared := result.collection) and shared in scene.collection.children.values():
         scene.collection.children.unlink(shared)
     name = f"Navmesh {saved.profiles[profile].name}" if profile else "Navmesh"
@@ -79,8 +79,11 @@ def output_collection(scene: Scene, result: Any = None, profile: int | None = No
 
 
 def _take_in(collection: Collection, items: dict[str, Any]) -> None:
+    """Move objects into a collection, and out of all others."""
     for item in items.values():
-        for other in [each for each in item.users_collection if each != collection and not each.library]:
+        for other in [
+            holder for holder in item.users_collection if holder != collection and not holder.library
+        ]:
             other.objects.unlink(item)
         if collection not in item.users_collection:
             collection.objects.link(item)
@@ -89,8 +92,8 @@ def _take_in(collection: Collection, items: dict[str, Any]) -> None:
 def release(scene: Scene, collection: Collection) -> None:
     """Move what the artist has put in one of our collections out to its parent, so that it stays visible."""
     holders = (scene.collection, *scene.collection.children_recursive)
-    parent = next(each for each in holders if collection in each.children.values())
-    for item in [each for each in collection.objects if OUTPUT not in each or _is_input(scene, each)]:
+    parent = next(holder for holder in holders if collection in holder.children.values())
+    for item in [item for item in collection.objects if OUTPUT not in item or _is_input(scene, item)]:
         if len(item.users_collection) == 1:
             parent.objects.link(item)
         collection.objects.unlink(item)
@@ -109,14 +112,15 @@ def _is_input(scene: Scene, item: Any) -> bool:
 def release_hidden(scene: Scene) -> None:
     """Move the artist's objects out of those of our collections that are hidden, before a bake."""
     for result in results_of(scene):
-        if (own := own_collection(scene, result)) and (
-            own.hide_viewport or any(each.exclude or each.hide_viewport for each in layers_of(scene, own))
+        if (collection := own_collection(scene, result)) and (
+            collection.hide_viewport
+            or any(layer.exclude or layer.hide_viewport for layer in layers_of(scene, collection))
         ):
-            release(scene, own)
+            release(scene, collection)
 
 
 def exclude_results(scene: Scene) -> None:
-    """Exclude every profile's objects from all view layers, or include them again, as the scene has it."""
+    """Exclude or include every profile's objects in all view layers, as the `in_scene` setting says."""
     wanted = of(scene).display.in_scene
     for profile, result in enumerate(results_of(scene)):
         if items := own_objects(scene, result):

@@ -17,7 +17,7 @@ LOOKS: dict[str, tuple[str, Colour]] = {
 }
 _STEPS = 12
 _WIDTH = 0.08  # of the agent's height
-_OVER_LEDGE = 2.0  # a bow of this many times its rise is as high as its upper end halfway, where a ledge is
+_OVER_LEDGE = 2.0  # an arc that bows by this many times its rise reaches its upper end's height halfway
 
 
 def _arrows(lines: Floats, width: float) -> Floats:
@@ -29,14 +29,14 @@ def _arrows(lines: Floats, width: float) -> Floats:
 
 
 def _fins(flat: Floats) -> Floats:
-    """(n, 4, 3) ribbons turned on edge. A steep bow would otherwise vanish from above and from the side."""
+    """Upright copies of (n, 4, 3) ribbons, so that a steep arc shows from the side as well as from above."""
     a, b = (flat[:, 0] + flat[:, 3]) / 2, (flat[:, 1] + flat[:, 2]) / 2
     up = np.cross(b - a, flat[:, 3] - a) / np.maximum(np.linalg.norm(b - a, axis=1, keepdims=True), 1e-9)
     return np.stack([a - up / 2, b - up / 2, b + up / 2, a + up / 2], axis=1)
 
 
 def arc(start: Floats, end: Floats) -> Floats:
-    """The (..., m, 3) points of the bows that stand for links between (..., 3) ends."""
+    """The (..., m, 3) points of the arcs that show links between (..., 3) ends."""
     shares, way = np.linspace(0, 1, _STEPS + 1)[:, None], (end - start)[..., None, :]
     bow = np.maximum(np.linalg.norm(way, axis=-1, keepdims=True), _OVER_LEDGE * np.abs(way[..., 2:]))
     return start[..., None, :] + way * shares + shares * (1 - shares) * bow * (0, 0, 1)
@@ -61,5 +61,5 @@ def draw(mesh: Navmesh, shown: Mask) -> Drawing:
         (_arrows(lines[two_way, ::-1], width), link[two_way]),
         (discs(ends[~two_way, 0], 1.5 * width), np.repeat(link[~two_way], 4)),
     ]
-    faces, owners = (np.concatenate(each) for each in zip(*parts, strict=True))
+    faces, owners = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     return Drawing.of(faces, list(LOOKS.values()), material_index=kind[owners])

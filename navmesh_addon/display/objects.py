@@ -69,7 +69,7 @@ def reserve(scene: Scene, kind: str, palette: Palette) -> Any:
 
 
 def is_refillable(item: Any) -> bool:
-    """Whether an object's mesh is its alone, and not shared with a copy that the artist has made."""
+    """Whether an object's mesh may be overwritten: it is not linked, or shared with an artist's copy."""
     return item.data.users == 1 and not item.data.library
 
 
@@ -114,14 +114,14 @@ def set_visible(item: Any, visible: bool) -> None:
 
 def remove(scene: Scene, *kinds: str) -> None:
     """Delete the scene's own objects of some kinds, with their meshes."""
-    own, slots = own_objects(scene), of(scene).result.objects
-    for kind in own.keys() & kinds:
-        delete_object(own[kind])
+    items, slots = own_objects(scene), of(scene).result.objects
+    for kind in items.keys() & kinds:
+        delete_object(items[kind])
         slots.remove(slots.find(kind))
 
 
 def _write(data: Any, name: str, values: Any, kind: Any = np.int32, field: str = "value") -> None:
-    """Attributes are copied in one piece, several times quicker than through the mesh's own lists."""
+    """Write a mesh attribute in one piece, which is several times quicker than the mesh's own lists."""
     if len(values):
         data.attributes[name].data.foreach_set(field, np.ascontiguousarray(values, kind).ravel())
 
@@ -162,8 +162,8 @@ def set_palette(data: Mesh, palette: Palette) -> None:
     wanted = [material(name, colour) for name, colour in palette]
     if (before := list(data.materials)) != wanted:
         data.materials.clear()
-        for each in wanted:
-            data.materials.append(each)
+        for slot in wanted:
+            data.materials.append(slot)
         delete_unused_materials(before)
 
 
@@ -178,11 +178,11 @@ def find_material(name: str) -> Any:
 
 def material(name: str, colour: Colour) -> Material:
     """Get or make the material of a name. An existing one keeps the colour that the artist chose."""
-    if (found := find_material(name)) is None:
-        found = bpy.data.materials.new(_material_name(name))
-        found.roughness = 1.0
-        paint(found, colour)
-    return found
+    if (made := find_material(name)) is None:
+        made = bpy.data.materials.new(_material_name(name))
+        made.roughness = 1.0
+        paint(made, colour)
+    return made
 
 
 def paint(material: Any, colour: Colour) -> None:

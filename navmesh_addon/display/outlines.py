@@ -19,7 +19,7 @@ def colour_of(scene: Any, kind: str, area_type: str) -> Colour:
     """Red removes ground, green adds it, and an area has its type's colour."""
     if kind != "AREA":
         return _REMOVES if kind == "REMOVE" else _ADDS
-    return tuple(found.colour) if (found := of(scene).area_types.get(area_type)) else _NO_TYPE
+    return tuple(known.colour) if (known := of(scene).area_types.get(area_type)) else _NO_TYPE
 
 
 def draw_lines(context: Any, segments: Floats, colour: Colour, width: float = _WIDTH) -> None:

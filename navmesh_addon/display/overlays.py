@@ -58,11 +58,11 @@ def graph(mesh: Navmesh, shown: Mask) -> Drawing:
     """Draw lines from the middle of each cell to those of its portals."""
     size = mesh.agent.height
     middles = settle(mesh, np.array([mesh.vertices[list(cell)].mean(axis=0) for cell in mesh.cells]))[0]
-    gates, cells = (
-        np.repeat(mesh.vertices[mesh.portals[:, :2]].mean(axis=1), 2, axis=0),
-        mesh.portals[:, 2:].ravel(),
-    )
-    steps = draped(mesh, np.stack([middles[cells], gates], axis=1)[shown[mesh.layer[cells]]], STEP * size)[0]
+    portal_middles = np.repeat(mesh.vertices[mesh.portals[:, :2]].mean(axis=1), 2, axis=0)
+    cells = mesh.portals[:, 2:].ravel()
+    steps = draped(
+        mesh, np.stack([middles[cells], portal_middles], axis=1)[shown[mesh.layer[cells]]], STEP * size
+    )[0]
     faces = [ribbons(steps, LINE * size * 0.7), discs(middles[shown[mesh.layer]], 2 * LINE * size)]
     return Drawing.of(np.concatenate(faces), [("Graph", (0.01, 0.01, 0.04))])
 
@@ -83,14 +83,12 @@ def path(route: Route, size: float) -> Drawing:
     return Drawing.of(np.concatenate(faces), PROBE["path"])
 
 
-def corridor(found: Corridor, size: float) -> Drawing:
+def corridor(way: Corridor, size: float) -> Drawing:
     """Draw a corridor's outline, through the walls' closest points, and a bar across its bottleneck."""
     rim = chain(
-        np.concatenate(
-            [found.centres[:1], found.left, found.centres[-1:], found.right[::-1], found.centres[:1]]
-        )
+        np.concatenate([way.centres[:1], way.left, way.centres[-1:], way.right[::-1], way.centres[:1]])
     )
-    bar = chain(np.array([found.bottleneck.ends[0], found.bottleneck.point, found.bottleneck.ends[1]]))
+    bar = chain(np.array([way.bottleneck.ends[0], way.bottleneck.point, way.bottleneck.ends[1]]))
     parts = [
         ribbons(rim, 1.3 * LINE * size),
         ribbons(bar + np.array([0, 0, 0.004 * size]), 3 * LINE * size),
@@ -114,7 +112,7 @@ def marker(point: Floats, radius: float, size: float) -> Drawing:
 
 
 def breaks(points: Floats, size: float) -> Drawing:
-    """Draw a crossed ring at each of the (n, 3) places where a way breaks."""
+    """Draw a crossed ring at each of the (n, 3) places where a route breaks off."""
     radius = 6 * LINE * size
     cross = radius * np.array([[(-1, -1, 0), (1, 1, 0)], [(-1, 1, 0), (1, -1, 0)]]) / np.sqrt(2)
     lines = np.concatenate([circle(np.zeros(3), radius), cross]) + points[:, None, None]

@@ -28,17 +28,18 @@ def _border_of(cell: NewCell) -> Floats:
     corners, segments = np.unique(cell.triangles.reshape(-1, 3), axis=0), []
     for start, end in walls:  # each bends at the corners of the ground that lie on it
         length = norm(end - start)
-        along, across = (
-            dot(end - start, corners - start) / length,
-            cross(end - start, corners - start) / length,
-        )
+        along = dot(end - start, corners - start) / length
+        across = cross(end - start, corners - start) / length
         is_bend = (np.abs(across) < _ON_SIDE) & (along > _ON_SIDE) & (along < length - _ON_SIDE)
         segments.append(chain(np.array([start, *corners[is_bend][np.argsort(along[is_bend])], end])))
     return np.concatenate(segments)
 
 
 class Picture:
-    """Each part knows its cell by id. A cell keeps its colour for as long as it lasts."""
+    """The geometry that is drawn of a mesh. Every part has its cell's id, so an edit replaces only some.
+
+    A cell keeps its colour for as long as it exists.
+    """
 
     def __init__(self, baked: Navmesh, is_all_reached: bool, shades: Ints | None) -> None:
         self.baked, self.is_cut = baked, False
@@ -53,7 +54,7 @@ class Picture:
             if is_all_reached
             else reach.cells_apart(baked).astype(np.int64),
         }
-        self.whole = dict(self._by_cell)  # with no obstacle on it
+        self.whole = dict(self._by_cell)  # the same for the baked cells, with no obstacle
         self.portals, self.portal_cells = portal_segments(baked)
         self.border, self.border_cells = border_segments(baked)
         corners = baked.surface.vertices[baked.surface.triangles]
@@ -70,12 +71,12 @@ class Picture:
         return self._by_cell["cell"]
 
     def of(self, cells: Ints) -> dict[str, Ints]:
-        """What some cells' faces keep: the id, layer, island and area type, and what picks the colour."""
+        """The face attributes of some cells, by name: id, layer, island, area type, shade and reach."""
         rows = np.searchsorted(self.ids, cells)
         return {name: values[rows] for name, values in self._by_cell.items()}
 
     def divided(self, islands: Ints) -> Ints:
-        """By cell: the bake's island numbers, and new ones for all but the largest part of each."""
+        """Per cell: its island's number. Of an island that obstacles split, the largest part keeps it."""
         _, first, part, sizes = np.unique(islands, True, True, True)
         baked = self._by_cell["island"][first]
         order = np.argsort(-sizes, kind="stable")
@@ -83,13 +84,16 @@ class Picture:
         return np.where(is_largest, baked, self.whole["island"].max() + np64.cumsum(~is_largest))[part]
 
     def _rows(self, new: list[NewCell]) -> list[dict[str, int]]:
+        """The face attributes of each new cell."""
         old = np.array([other for cell in new for other, _ in cell.portals if other < new[0].id], np.int64)
-        found = self.of(old)
-        known = {cell: {name: found[name][at] for name in found} for at, cell in enumerate(old.tolist())}
+        attributes = self.of(old)
+        known = {
+            cell: {name: attributes[name][at] for name in attributes} for at, cell in enumerate(old.tolist())
+        }
         # The largest choose first, and each starts from the colour that the bake has there. So a cell that
         # is made again, or a little different, does not flicker.
         areas = [cross(*(cell.triangles[:, 1:] - cell.triangles[:, :1]).swapaxes(0, 1)) for cell in new]
-        for at in np.argsort([-own.sum() for own in areas], kind="stable").tolist():
+        for at in np.argsort([-triangle_areas.sum() for triangle_areas in areas], kind="stable").tolist():
             cell = new[at]
             middle = cell.triangles[areas[at].argmax()].mean(axis=0)
             spot = self.baked.locate(middle) or self.baked.nearest(middle)

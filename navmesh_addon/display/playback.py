@@ -37,6 +37,7 @@ _LIFT, _APART = 0.02, 0.002
 
 
 def _believed(recording: Recording, team: str) -> Iterator[Face]:
+    """The face of every cell that a team's mesh ever had, with the steps at which it came and went."""
     standing: dict[int, tuple[Any, int]] = {}
     for number, step in enumerate(recording.steps):
         for cell in step.teams[team].removed:
@@ -49,11 +50,8 @@ def _believed(recording: Recording, team: str) -> Iterator[Face]:
 def _walkers(recording: Recording, size: float) -> Iterator[Face]:
     """Each explorer as a disc with its circle of sight, and its trail."""
     # A team that is named after a colour gets it, and the others take what is left.
-    teams, last, names = (
-        list(recording.steps[0].teams),
-        len(recording.steps) - 1,
-        [name for name, _ in _TEAMS],
-    )
+    teams, last = list(recording.steps[0].teams), len(recording.steps) - 1
+    names = [name for name, _ in _TEAMS]
     spare = cycle([number for number, name in enumerate(names) if name not in teams] or [0])
     colours = {team: names.index(team) if team in names else next(spare) for team in teams}
     for index, explorer in enumerate(recording.explorers):
@@ -71,6 +69,7 @@ def _walkers(recording: Recording, size: float) -> Iterator[Face]:
 
 
 def _nodes() -> Any:
+    """Get or make the node group that deletes the faces that do not exist at the current frame."""
     if tree := bpy.data.node_groups.get((_NODES, None)):  # pyright: ignore
         return tree
     tree: Any = bpy.data.node_groups.new(_NODES, "GeometryNodeTree")
@@ -99,8 +98,8 @@ def _nodes() -> Any:
 
 def teams(scene: Scene) -> dict[str, Any]:
     """The recorded teams' objects, by name."""
-    own = objects.own_objects(scene)
-    return {kind.removeprefix(_PREFIX): item for kind, item in own.items() if kind.startswith(_PREFIX)}
+    items = objects.own_objects(scene)
+    return {kind.removeprefix(_PREFIX): item for kind, item in items.items() if kind.startswith(_PREFIX)}
 
 
 def clear(scene: Scene) -> None:
@@ -130,11 +129,8 @@ def record(scene: Scene, recording: Recording, size: float) -> None:
     walkers = list(_walkers(recording, size))
     for team in recording.steps[0].teams:
         rings, first, gone, colour = zip(*_believed(recording, team), *walkers, strict=True)
-        sizes, first, gone = (
-            np.array([len(ring) for ring in rings]),
-            np.array(first, float),
-            np.array(gone, float),
-        )
+        sizes = np.array([len(ring) for ring in rings])
+        first, gone = np.array(first, float), np.array(gone, float)
         frames = {
             "first": np.where(first > 0, first + scene.frame_start - 0.5, -_FOREVER),
             "gone": gone + scene.frame_start - 0.5,

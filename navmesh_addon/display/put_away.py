@@ -14,7 +14,7 @@ _STORE = "Navmesh Markers"
 
 
 def apply_in_scene(scene: Scene) -> None:
-    """Put every profile's objects and the markers away, or bring them back, as the scene has it."""
+    """Put every profile's objects and the markers away, or bring them back, as `in_scene` says."""
     exclude_results(scene)
     context: Any = bpy.context
     view_layer = context.view_layer if context.scene == scene else scene.view_layers[0]
@@ -61,6 +61,7 @@ def _put_away(scene: Scene, view_layer: Any) -> None:
 
 
 def _bring_back(scene: Scene, view_layer: Any) -> None:
+    """Return the markers to the collections that they came from."""
     saved, collections = of(scene), scene.collection.children_recursive
     store, hidden = saved.marker_store, []
     stored = set(store.objects) if store else set()

@@ -11,7 +11,7 @@ from ...core.addon_api.tools import Islands, reachable
 
 
 def cells_apart(mesh: Navmesh) -> Mask:
-    """Per cell: whether the main ground does not lead to it."""
+    """Per cell: whether it cannot be reached from the main ground."""
     return ~np.isin(mesh.island, list(reachable(mesh, [Islands(mesh).main])))
 
 

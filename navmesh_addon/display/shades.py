@@ -12,7 +12,7 @@ SHADES = 5
 
 
 def free_shade(wanted: int, taken: Sequence[int]) -> int:
-    """The first shade from the wanted one on that the fewest neighbours have."""
+    """The shade that the fewest neighbours have. Among equals, the wanted one or the next after it."""
     return min(((wanted + turn) % SHADES for turn in range(SHADES)), key=list(taken).count)
 
 

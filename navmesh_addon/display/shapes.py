@@ -7,6 +7,7 @@ from ...core.addon_api.arrays import (
     FLUSH,
     Floats,
     Ints,
+    are_planar,
     as_points,
     cross,
     dot,
@@ -22,13 +23,13 @@ from ...core.addon_api.tools import MeshData, outline
 from ..jobs.heights import settle
 
 LINE = 0.055  # of the agent's height: the width of a line
-STEP = 0.25  # and the length of a step of one that follows the ground
+STEP = 0.25  # of the agent's height: the length of each segment of a line that follows the ground
 _CIRCLE_SIDES = 32
 _MOST_STEPS = 64  # for one line, so that a long wall does not cost more faces than the cells
-# A riser is steeper than this rise over run, and its ramp has this run for its rise.
-_UPRIGHT, _RUN = 6.0, 0.7
-# In the agent's heights: a lower riser shows over the level as it is; and a ramp's distance from its nosing.
-_LEAST_RISE, _CLEAR = 0.015, 0.004
+_UPRIGHT = 6.0  # rise over run: a steeper triangle is the riser of a step
+_RUN = 0.7  # run over rise of the ramp that is drawn in front of a riser
+_LEAST_RISE = 0.015  # of the agent's height: a lower riser shows above the level with no ramp
+_CLEAR = 0.004  # of the agent's height: the gap between a ramp and the edge of its step
 
 
 def ribbons(segments: Floats, width: float) -> Floats:
@@ -58,27 +59,27 @@ def discs(centres: Floats, radius: float) -> Floats:
 
 
 def cell_faces(mesh: Navmesh) -> tuple[list[list[int]], Ints]:
-    """The faces that draw the cells: rings of the surface's vertices, and each one's cell.
+    """The faces that draw the cells, as rings of the detail mesh's vertices, and each one's cell.
 
-    A flat cell is one face.
+    A flat cell is one face, and any other is drawn as its triangles.
     """
     surface, rings, cells = mesh.surface, [], []
     corners = surface.vertices[surface.triangles]
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    mean = np.column_stack([np.bincount(surface.cell, normals[:, axis]) for axis in range(3)])[surface.cell]
     first = np.unique(surface.cell, return_index=True)[1][surface.cell]
-    off = np.abs(((corners - corners[first, :1]) * mean[:, None]).sum(axis=2)).max(axis=1)
-    bent = np.bincount(surface.cell, off > FLUSH / 2 * np.linalg.norm(mean, axis=1)) > 0
+    is_flat = are_planar(corners - corners[first, :1], surface.cell)
     for cell, members in groups(surface.cell):
         triangles = surface.triangles[members].tolist()
-        own = [ring] if not bent[cell] and (ring := outline(triangles)) else triangles
-        rings += own
-        cells += [cell] * len(own)
+        faces = [ring] if is_flat[cell] and (ring := outline(triangles)) else triangles
+        rings += faces
+        cells += [cell] * len(faces)
     return rings, np.array(cells)
 
 
 def risers(corners: Floats, cell: Ints, agent: Agent) -> tuple[Floats, Ints]:
-    """Those of (n, 3, 3) triangles that are nearly upright as ramps in front of them, and each one's cell."""
+    """Make ramps that show the steps, whose upright triangles would be hidden in the level's own.
+
+    Takes (n, 3, 3) triangles and their cells, and returns the same for the ramps.
+    """
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     size, rise = agent.height, np.ptp(corners[..., 2], axis=1)
     chosen = np.flatnonzero((norm(normals) > _UPRIGHT * np.abs(normals[:, 2])) & (rise > _LEAST_RISE * size))
@@ -106,14 +107,14 @@ def border_segments(mesh: Navmesh) -> tuple[Floats, Ints]:
 
 
 def stations(lengths: Floats, spacing: float) -> tuple[Ints, Floats]:
-    """Lines cut into short steps: each step's line, and the (n, 2) shares of it at the step's ends."""
+    """Cut lines into short steps. Returns each step's line, and (n, 2) its ends as fractions of that."""
     counts = np.clip(np.ceil(lengths / spacing), 1, _MOST_STEPS).astype(np.int64)
     line, rank = spread(counts)
     return line, (rank[:, None] + np64.arange(2)) / counts[line, None]
 
 
 def draped(mesh: MeshData, segments: Floats, spacing: float) -> tuple[Floats, Ints]:
-    """(n, 2, 3) segments in short steps on the ground, and each step's segment."""
+    """Cut (n, 2, 3) segments into short steps that lie on the ground. Also returns each step's segment."""
     line, shares = stations(norm(segments[:, 1] - segments[:, 0]), spacing)
     points = segments[line, :1] + np.diff(segments, axis=1)[line] * shares[..., None]
     return settle(mesh, points.reshape(-1, 3))[0].reshape(-1, 2, 3), line

@@ -17,7 +17,7 @@ _OF_MESH = {"spokes": axis.spokes, "graph": overlays.graph, "axis": axis.draw, "
 
 
 class View:
-    """A baked mesh."""
+    """The drawings of a baked mesh."""
 
     def __init__(self, baked: Navmesh, is_all_reached: bool, shades: Ints | None = None) -> None:
         self.baked, self.picture = baked, Picture(baked, is_all_reached, shades)
@@ -41,7 +41,7 @@ class View:
 
 
 class LiveView(View):
-    """An editor's mesh. Only the graph and the spokes need a pass over it."""
+    """The drawings of an editor's mesh. All but the graph and the spokes update only what has changed."""
 
     def __init__(
         self, baked: Navmesh, is_all_reached: bool, shades: Ints | None, editor: Editor[Navmesh]

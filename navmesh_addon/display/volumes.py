@@ -1,10 +1,10 @@
-"""Colour for the empties that are volumes, which Blender draws all alike, and for outlines.
+"""A viewport overlay that colours volumes and outlines, which Blender would draw all alike.
 
-What forbids something has crossed sides, and an area has its type's colour. The overlay adds no object.
+Blockers and no-links volumes have crossed sides, and an area has its type's colour. It adds no object.
 """
 
 import time
-from itertools import combinations, product
+from itertools import combinations
 from typing import Any
 
 import bpy
@@ -15,15 +15,14 @@ from gpu_extras.batch import batch_for_shader
 
 from ..properties import of
 from ..scene import VOLUMES, Roles
+from ..scene.gather import CUBE
 from . import outlines
 from .objects import Colour
 
 _COLOURS = {"BLOCKER": (1.0, 0.08, 0.05), "NO_LINKS": (0.6, 0.1, 1.0), "BOUNDS": (0.1, 0.9, 0.9)}
 _NO_TYPE = (0.6, 0.6, 0.6)
 _FILL = 0.18  # the opacity of a side
-_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
-_SIDES = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
-_TRIANGLES = _SIDES[:, [0, 1, 2, 0, 2, 3]].ravel()
+# The bits of a corner's index are its X, Y and Z, so an edge's ends differ in one and a diagonal's in two.
 _EDGES, _CROSSES = (
     [
         corner
@@ -36,48 +35,46 @@ _EDGES, _CROSSES = (
 _DUTY = 0.02  # the share of the time that the search for volumes may take, in a scene of many objects
 
 _handlers: list[Any] = []
-_found: dict[str, Any] = {"due": 0.0, "scene": None, "looks": {}, "outlines": []}
+_cached: dict[str, Any] = {"due": 0.0, "scene": None, "looks": {}, "outlines": []}
 
 
 def looks(scene: Any) -> dict[str, tuple[Colour, bool]]:
     """For each empty that is a volume, by name: its colour, and whether its sides are crossed."""
-    if not any(of(each).role in VOLUMES for each in (*scene.objects, *bpy.data.collections)):
+    if not any(of(block).role in VOLUMES for block in (*scene.objects, *bpy.data.collections)):
         return {}
-    roles, found = Roles(scene), {}
+    roles, by_name = Roles(scene), {}
     for item in scene.objects:
         if item.type == "EMPTY" and not item.is_instancer and (use := roles.use(item)).role in VOLUMES:
             kind = of(scene).area_types.get(use.area_type)
             colour = _COLOURS.get(use.role) or (tuple(kind.colour) if kind else _NO_TYPE)
-            found[item.name] = colour, use.role in ("BLOCKER", "NO_LINKS")
-    return found
+            by_name[item.name] = colour, use.role in ("BLOCKER", "NO_LINKS")
+    return by_name
 
 
 def _draw() -> None:
     context: Any = bpy.context
     if not context.space_data.overlay.show_overlays:
         return
-    if (began := time.monotonic()) >= _found["due"] or _found["scene"] != context.scene.session_uid:
-        _found.update(looks=looks(context.scene), scene=context.scene.session_uid)
-        _found["outlines"] = [each.name for each in context.scene.objects if of(each).role == "OUTLINE"]
-        _found["due"] = began + (time.monotonic() - began) / _DUTY
+    if (began := time.monotonic()) >= _cached["due"] or _cached["scene"] != context.scene.session_uid:
+        _cached.update(looks=looks(context.scene), scene=context.scene.session_uid)
+        _cached["outlines"] = [item.name for item in context.scene.objects if of(item).role == "OUTLINE"]
+        _cached["due"] = began + (time.monotonic() - began) / _DUTY
     shader: Any = gpu.shader.from_builtin("UNIFORM_COLOR")
     gpu.state.blend_set("ALPHA")
     gpu.state.depth_test_set("LESS_EQUAL")
-    for name, (colour, crossed) in _found["looks"].items():
+    for name, (colour, crossed) in _cached["looks"].items():
         if (item := context.scene.objects.get(name)) and item.visible_get():
             matrix = np.array(item.matrix_world)
-            points = (_CORNERS * item.empty_display_size @ matrix[:3, :3].T + matrix[:3, 3]).astype(
-                np.float32
-            )
+            points = CUBE.vertices * item.empty_display_size @ matrix[:3, :3].T + matrix[:3, 3]
             for kind, corners, opacity in (
-                ("TRIS", _TRIANGLES, _FILL / 4 if of(item).role == "BOUNDS" else _FILL),
+                ("TRIS", CUBE.triangles.ravel(), _FILL / 4 if of(item).role == "BOUNDS" else _FILL),
                 ("LINES", _EDGES + _CROSSES * crossed, 1),
             ):
                 shader.uniform_float("color", (*colour, opacity))
-                batch_for_shader(shader, kind, {"pos": points[corners]}).draw(shader)
+                batch_for_shader(shader, kind, {"pos": points[corners].astype(np.float32)}).draw(shader)
     gpu.state.depth_test_set("NONE")
     gpu.state.blend_set("NONE")
-    for name in _found["outlines"]:
+    for name in _cached["outlines"]:
         if (item := context.scene.objects.get(name)) and item.visible_get():
             outlines.draw(context, item)
 

@@ -34,7 +34,7 @@ class RasterChoice:
 def choose_raster(raster: str) -> RasterChoice:
     """Choose the rasteriser for one of `RASTERS`. Raises NavmeshError if "gpu" is asked for and fails.
 
-    With "auto", a window has the GPU. Without one, waking it costs more than it saves.
+    "auto" uses the GPU if Blender has a window. Without one, starting the GPU costs more time than it saves.
     """
     if raster == "cpu":
         return RasterChoice(None, "CPU")
@@ -54,6 +54,7 @@ def _has_window() -> bool:
 
 
 def _wake(alternative: str) -> None:
+    """Make sure that there is a GPU context, or raise a NavmeshError that names the alternative."""
     from . import wake as gpu_wake
 
     if not _has_window() and not gpu_wake.is_awake() and _can_wake():
@@ -100,7 +101,7 @@ def _backend_options(preferences: Any) -> list[str]:
 
 @cache
 def _can_wake() -> bool:
-    """Try it in a child process, because a failure is a crash and not an exception."""
+    """Whether the GPU can be started. A child process tries it, since a failure is a crash."""
     import bpy
 
     from . import wake as gpu_wake

@@ -87,8 +87,8 @@ class GpuRasteriser:
         targets = Target(size, size), Target(size, size)
         for unranked in _batches(triangles[drawn], size):
             batch = unranked[np.argsort(-triangles[drawn[unranked], :, 2].sum(axis=1), kind="stable")]
-            own = triangles[drawn[batch]]
-            for pixel, triangle in self._peel(own - centre, _sample_boxes(own, size), size, *targets):
+            ranked = triangles[drawn[batch]]
+            for pixel, triangle in self._peel(ranked - centre, _sample_boxes(ranked, size), size, *targets):
                 yield np.stack([pixel, drawn[batch[triangle]]])
 
     def _peel(
@@ -140,6 +140,7 @@ def _sample_boxes(triangles: Floats, size: int) -> Ints:
 
 
 def _may_cover_a_sample(triangles: Floats, size: int) -> Ints:
+    """The indices of the triangles that have an area and whose box holds a pixel's centre."""
     west, south, east, north = _sample_boxes(triangles, size)
     near = np.flatnonzero((west < east) & (south < north))
     a, b, c = triangles[near].transpose(1, 0, 2)
@@ -154,7 +155,7 @@ def _holds_any(image: Mask, boxes: Ints) -> Mask:
 
 
 def _batches(triangles: Floats, size: int) -> list[Ints]:
-    """Indices in groups of like size, so that a floor is not drawn again for each leaf of a plant on it."""
+    """Group triangles by size, so that a floor is not drawn again for each leaf of a plant on it."""
     west, south, east, north = _sample_boxes(triangles, size)
     a, b, c = triangles.transpose(1, 0, 2)
     width, depth = east - west, north - south

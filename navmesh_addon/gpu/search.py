@@ -1,4 +1,4 @@
-"""Core's `NotchSearch` on the GPU (Oliva and Pelechano, section 4.1): coloured edges, a row a notch.
+"""Core's `NotchSearch` on the GPU (Oliva and Pelechano, section 4.1), with one row of pixels per notch.
 
 A row is the view across the notch's area of interest. Each edge is drawn at least a pixel wide, and
 at the depth of its nearest point there, so the closest one cannot be missed however small it is.
@@ -59,10 +59,12 @@ def _neighbourhoods(points: Floats) -> list[Ints]:
     """Batches of points that lie near each other, so that few edges are in range of a batch."""
     waiting, batches = [np64.arange(len(points))], []
     while waiting:
-        if len(own := waiting.pop()) <= _ROWS:
-            batches.append(own)
+        if len(group := waiting.pop()) <= _ROWS:
+            batches.append(group)
         else:
-            waiting += np.array_split(own[points[own, np.ptp(points[own], axis=0).argmax()].argsort()], 2)
+            waiting += np.array_split(
+                group[points[group, np.ptp(points[group], axis=0).argmax()].argsort()], 2
+            )
     return batches
 
 
@@ -85,7 +87,7 @@ class GpuSearch:
 
     def __call__(self, edges: Floats, apexes: Floats, sides: Floats, far: Floats, /) -> tuple[Ints, Ints]:
         low, high = least(edges), most(edges)
-        found: list[Ints] = [np.empty((0, 2), np.int64)]
+        pairs: list[Ints] = [np.empty((0, 2), np.int64)]
         with nearest_wins():
             for batch in _neighbourhoods(apexes):
                 reach = far[batch].max()
@@ -95,8 +97,8 @@ class GpuSearch:
                 near, middle = np.flatnonzero(near.all(axis=1)), apexes[batch].mean(axis=0)
                 seen = self._render(edges[near] - middle, apexes[batch] - middle, sides[batch], far[batch])
                 row, column = np.nonzero(seen >= 0)
-                found.append(np.unique(np.column_stack([batch[row], near[seen[row, column]]]), axis=0))
-        notch, edge = np.concatenate(found).T
+                pairs.append(np.unique(np.column_stack([batch[row], near[seen[row, column]]]), axis=0))
+        notch, edge = np.concatenate(pairs).T
         return notch, edge
 
     def _render(self, edges: Floats, apexes: Floats, sides: Floats, far: Floats) -> Ints:

@@ -17,7 +17,7 @@ _PILE = np.array(
 
 def renders_right(rasteriser: Rasteriser) -> bool:
     """Whether a rasteriser finds the same fragments as numpy in a small scene."""
-    theirs, ours = (sorted(zip(*each(_PILE, _SIZE), strict=True)) for each in (rasteriser, rasterise))
+    theirs, ours = (sorted(zip(*render(_PILE, _SIZE), strict=True)) for render in (rasteriser, rasterise))
     return theirs == ours
 
 

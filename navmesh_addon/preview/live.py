@@ -44,7 +44,7 @@ def redraw_panels() -> None:
 
 
 def redraw_sidebars() -> None:
-    """The same for the sidebars alone. A bake's renders would wait while a large level is drawn."""
+    """Redraw only the sidebars. Drawing a large level would hold up a bake's renders on the GPU."""
     for region in (region for area in _viewports() for region in area.regions if region.type == "UI"):
         region.tag_redraw()
 
@@ -70,6 +70,7 @@ def _catch_up() -> None:
 
 
 def _request() -> None:
+    """Ask for an update from a timer, since a handler must not write objects."""
     if bpy.app.background:  # no timer would ever run
         update(bpy.context)
     elif not timers.is_registered(_catch_up):
@@ -83,16 +84,16 @@ def _on_change(*_: Any) -> None:
 
 
 def _listen(lists: tuple[Any, ...], handler: Any, wanted: bool) -> None:
-    for each in lists:
-        if wanted and handler not in each:
-            each.append(handler)
-        elif not wanted and handler in each:
-            each.remove(handler)
+    for listeners in lists:
+        if wanted and handler not in listeners:
+            listeners.append(handler)
+        elif not wanted and handler in listeners:
+            listeners.remove(handler)
 
 
 def sync() -> None:
     """Start and end previews after a change of settings or result. It changes no datablock itself."""
-    live = {each.session_uid for each in bpy.data.scenes if of(each).live}
+    live = {scene.session_uid for scene in bpy.data.scenes if of(scene).live}
     for uid in _previews.keys() - live:
         del _previews[uid]
     _listen((handlers.depsgraph_update_post, handlers.frame_change_post), _on_change, bool(live))
@@ -110,7 +111,7 @@ def redraw(scene: Scene) -> None:
 
 
 def follow_agent(scene: Scene) -> None:
-    """Give the probe the radius of the scene's result, when that is not the one that it was last given."""
+    """Give the probe the baked agent's radius, if that has changed since the probe last followed it."""
     probe = of(scene).probe
     with suppress(NavmeshError):
         radius = stored_navmesh(scene).agent.radius
@@ -126,14 +127,14 @@ def refill_grid(scene: Scene) -> None:
 
 
 def repaint(scene: Scene) -> None:
-    """Follow a slider for the cells' opacity or colour. A drag that is cancelled ends in no undo step."""
+    """Follow a slider for the cells' opacity or colour. It makes no datablock, as a drag may be cancelled."""
     with suppress(NavmeshError):
         display.repaint(scene, stored_navmesh(scene))
 
 
 @handlers.persistent
 def _on_undo(*_: Any) -> None:
-    """Undo leaves what the timer wrote since the last step in any object that the step did not change."""
+    """Redraw after an undo, which leaves the timer's writes in any object that the step did not change."""
     for scene in bpy.data.scenes:
         if (preview := _previews.get(scene.session_uid)) and of(scene).live:
             preview.forget_drawing()
@@ -147,7 +148,7 @@ def _on_undo(*_: Any) -> None:
 
 @handlers.persistent
 def _on_load(*_: Any) -> None:
-    """Blender takes a file's first undo step after this, so an earlier release's objects can be completed."""
+    """Make the objects that an older file lacks. That is safe, as the first undo step comes after this."""
     _previews.clear()
     for scene in bpy.data.scenes:
         display.lock(scene)

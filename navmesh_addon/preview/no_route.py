@@ -1,4 +1,4 @@
-"""How far the probe gets when it has no route, where the way breaks, and why."""
+"""When the probe has no route: how far it gets, where the route breaks, and why."""
 
 import math
 from collections.abc import Callable
@@ -18,8 +18,8 @@ _STRIDE = 1 / 16  # of the agent's height: between the points of a route that ar
 _FITS = 0.99  # of the widest radius, which then surely gets through
 
 
-def breaks_of(context: Any, baked: Navmesh) -> RouteGaps:
-    """Read the scene, to explain the breaks of its baked mesh."""
+def route_gaps_of(context: Any, baked: Navmesh) -> RouteGaps:
+    """Read the scene, and return what explains the gaps in routes on its baked mesh."""
     level = read_scene(context)
     settings = job.make_settings(**saved_settings(context.scene) | vars(baked.agent))
     return RouteGaps(level.vertices, level.triangles, level.marked(settings), level.objects, baked)
@@ -28,7 +28,7 @@ def breaks_of(context: Any, baked: Navmesh) -> RouteGaps:
 def _blocked(
     route: Route, mesh: Editor[Navmesh], stride: float, start: Point, culprit: Callable[[Floats], Any]
 ) -> Finding:
-    """Where a route of the bake last is on ground that the start leads to, between the dynamic obstacles."""
+    """Find the last point of a baked route that can still be reached, and the obstacle that blocks it."""
     along = np.r_[0, np.linalg.norm(np.diff(route.points, axis=0), axis=1)].cumsum()
     stations = np.linspace(0, along[-1], 2 + int(along[-1] / stride))
     points = np.column_stack([np.interp(stations, along, values) for values in route.points.T])
@@ -45,26 +45,30 @@ def on_cells(
     mesh: Editor[Navmesh],
     baked: Navmesh,
     ends: list[Point],
-    breaks: Callable[[], RouteGaps],
+    gaps: Callable[[], RouteGaps],
     culprit: Callable[[Floats], Any],
 ) -> tuple[Route | None, Finding]:
-    """The way as far as it goes on a live mesh, and its break. `culprit` names the obstacle near a point."""
+    """The route as far as it goes on a live mesh, and why it stops there.
+
+    gaps: gets the explainer for the baked mesh. It reads the scene, so it is called only if needed.
+    culprit: gives the name of the obstacle nearest to a point, and its distance.
+    """
     (start, goal), snap = ends, math.inf
     if not (route := baked.find_path(start, goal, snap=snap)):
-        found = breaks().between(start, goal)
-        assert found.point
-        if part := mesh.find_path(start, found.point, snap=snap):
-            return part, found
-        route = baked.find_path(start, found.point, snap=snap)
+        reason = gaps().between(start, goal)
+        assert reason.point
+        if part := mesh.find_path(start, reason.point, snap=snap):
+            return part, reason
+        route = baked.find_path(start, reason.point, snap=snap)
     assert route
-    found = _blocked(route, mesh, _STRIDE * baked.agent.height, start, culprit)
-    return mesh.find_path(start, found.point or start, snap=snap), found
+    reason = _blocked(route, mesh, _STRIDE * baked.agent.height, start, culprit)
+    return mesh.find_path(start, reason.point or start, snap=snap), reason
 
 
 def in_corridor(
     mesh: Editor[Navmesh], snap: float, ends: list[Point], radius: float, width: float
 ) -> tuple[Route | None, Finding]:
-    """The same for an agent of some radius, whose widest way is too narrow."""
+    """The route as far as an agent of some radius gets, if the widest way has only `width`, and why."""
     text = f"the widest way narrows to {width:.2f} m, and the probe needs {2 * radius:g} m"
     if not (way := mesh.find_corridor(ends[0], ends[1], _FITS * width / 2, snap=snap)):
         return None, Finding(text, "too_narrow", point=ends[0])

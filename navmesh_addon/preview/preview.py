@@ -22,20 +22,20 @@ _SHOWN = 5e-3  # a cost that differs less from the length would read the same wi
 
 
 def _takes(route: Route, corridor: Corridor, height: float) -> bool:
-    """Whether a route goes through a corridor: it takes no link, and crosses each of the corridor's gates.
+    """Whether a route goes through a corridor: it takes no link, and crosses every cross-section.
 
-    A gate runs from wall to wall through the middle of a disc. The discs at the two ends have none to cross.
+    A cross-section runs from wall to wall through a disc's centre. The discs at the route's ends are skipped.
     """
-    gates = np.stack([corridor.left, corridor.centres, corridor.right], axis=1)
+    sections = np.stack([corridor.left, corridor.centres, corridor.right], axis=1)
     to_ends = np.linalg.norm(corridor.centres[:, None] - route.points[[0, -1]], axis=2).min(axis=1)
-    gates = gates[to_ends > corridor.clearance]
+    sections = sections[to_ends > corridor.clearance]
     steps = chain(route.points)
-    gate, step = shapely.STRtree(np.asarray(shapely.linestrings(steps[..., :2]))).query(
-        shapely.linestrings(gates[..., :2]), predicate="intersects"
+    section, step = shapely.STRtree(np.asarray(shapely.linestrings(steps[..., :2]))).query(
+        shapely.linestrings(sections[..., :2]), predicate="intersects"
     )
-    low, high, level = steps[step, :, 2].min(axis=1), steps[step, :, 2].max(axis=1), gates[gate, 1, 2]
+    low, high, level = steps[step, :, 2].min(axis=1), steps[step, :, 2].max(axis=1), sections[section, 1, 2]
     is_on_its_floor = (low - height < level) & (level < high + height)
-    return not route.links and len(set(gate[is_on_its_floor].tolist())) == len(gates)
+    return not route.links and len(set(section[is_on_its_floor].tolist())) == len(sections)
 
 
 class Preview:
@@ -50,7 +50,7 @@ class Preview:
         self.lacks_objects = False  # they were deleted or shared, and only an undo step may make new ones
         self.stop: Finding | None = None  # why the probe has no route
         self._baked, self._edited = stored_navmesh(scene), False
-        self._breaks: RouteGaps | None = None
+        self._gaps: RouteGaps | None = None
         self.probe: list[tuple[str, str]] = []  # what the probe found, as rows for the panel
         self._editor = self._baked.edit()
         self.view = LiveView(
@@ -75,19 +75,20 @@ class Preview:
     def obstacle_near(self, point: Floats) -> tuple[str, float] | None:
         """The name of the nearest dynamic obstacle on a point's floor, and how far it is."""
         spot, height = shapely.Point(point[:2]), self._baked.agent.height
-        found = [
+        distances = [
             (shape.distance(spot), key[0])
             for key, (_, placed) in self._standing.items()
             for _, (shape, z) in placed
             if abs(z - point[2]) < height
         ]
-        return min(found)[::-1] if found else None
+        return min(distances)[::-1] if distances else None
 
     def forget_drawing(self) -> None:
         self._is_drawn = False
         self.view.forget_drawing()
 
     def _place(self, key: tuple, corners: Floats | None) -> None:
+        """Add or move one obstacle in the editor, given its triangles. With None, remove it."""
         editor, (_, placed) = self._editor, self._standing.get(key, (None, []))
         self._standing[key] = np.empty(0), placed  # if a call raises, the next update tries again
         if corners is not None and not np.isfinite(corners).all():
@@ -108,7 +109,7 @@ class Preview:
             self._standing[key] = corners, placed
 
     def update(self, context: Any) -> None:
-        """Repair around what has changed, and draw what that changes."""
+        """Apply the obstacles' changes to the mesh, and update the drawings and the probe."""
         scene, solids, self.problem = context.scene, read_dynamic(context), ""
         for key in sorted(self._standing.keys() | solids.keys()):
             if (
@@ -122,8 +123,10 @@ class Preview:
                 except NavmeshError as error:
                     self.problem = f"{key[0]!r}: {error}"
         self.view.catch_up()
-        if not len(self.view.picture.ids):
-            self.problem = "Obstacles cover all of the mesh; remove or move one."
+        try:
+            self._editor._scene.cells.require_some()
+        except NavmeshError as error:
+            self.problem = str(error)
         edited = display.has_edits(scene)
         if not self._is_drawn or edited != self._edited:
             self.lacks_objects = not display.follow(scene, self.view)
@@ -131,6 +134,7 @@ class Preview:
         self._route(context)
 
     def _route(self, context: Any) -> None:
+        """Find and draw the probe's route, unless nothing has changed since the last time."""
         scene, probe, size = context.scene, of(context.scene).probe, self._baked.agent.height
         ends = [tuple(position(context, end)) for end in (probe.start, probe.goal) if end and end.users_scene]
         by_radius = probe.use_radius and self._baked._corridors is not None
@@ -152,12 +156,8 @@ class Preview:
 
     def _find(self, context: Any, ends: list[Any], by_radius: bool) -> tuple[Route | None, Corridor | None]:
         """Fill in the panel's rows, and return what to draw. With no route, that is as far as it gets."""
-        baked, mesh, probe, size = (
-            self._baked,
-            self._editor,
-            of(context.scene).probe,
-            self._baked.agent.height,
-        )
+        baked, mesh = self._baked, self._editor
+        probe, size = of(context.scene).probe, baked.agent.height
         # The cells know the costs and the links, so they answer for the agent that they were baked for.
         is_priced = bool(baked.links) or len({kind.cost for kind in baked.area_types}) > 1
         is_agent = typed(probe.radius) == baked.agent.radius and not probe.margin
@@ -182,18 +182,18 @@ class Preview:
             self.probe.append(("Fits", f"radius {widest.width / 2:.2f} m"))
         with suppress(NavmeshError):  # the level is hidden or broken, so there is no telling why
             if widest and not is_agent:
-                route, found = no_route.in_corridor(mesh, size, ends, typed(probe.radius), widest.width)
+                route, reason = no_route.in_corridor(mesh, size, ends, typed(probe.radius), widest.width)
             elif by_radius and not is_agent and mesh.find_path(*ends, snap=size):
-                found = Finding(
+                reason = Finding(
                     "only links lead there, and the corridor map has none", "links", point=ends[0]
                 )
             else:
-                route, found = no_route.on_cells(
-                    mesh, self._baked, ends, lambda: self._breaks_in(context), self.obstacle_near
+                route, reason = no_route.on_cells(
+                    mesh, self._baked, ends, lambda: self._route_gaps(context), self.obstacle_near
                 )
-            self.stop = reworded(found, f"The way breaks at the cross: {found}.")
+            self.stop = reworded(reason, f"The way breaks at the cross: {reason}.")
         return route, None
 
-    def _breaks_in(self, context: Any) -> RouteGaps:
-        self._breaks = self._breaks or no_route.breaks_of(context, self._baked)
-        return self._breaks
+    def _route_gaps(self, context: Any) -> RouteGaps:
+        self._gaps = self._gaps or no_route.route_gaps_of(context, self._baked)
+        return self._gaps

@@ -56,15 +56,14 @@ def of(block: Any) -> Any:
 
 def profile_names(scene: bpy.types.Scene) -> list[str]:
     """The names of a scene's profiles. A scene that lists none has one."""
-    return [each.name for each in of(scene).profiles] or ["Default"]
+    return [profile.name for profile in of(scene).profiles] or ["Default"]
 
 
 def holders_of(scene: bpy.types.Scene) -> list[Any]:
-    """For each profile, the group that has its agent, result and exports: the scene's for the active one."""
+    """Each profile's property group, with its agent, result and exports. The active one's is the scene's."""
     saved = of(scene)
-    return [saved if at == saved.loaded_profile else each for at, each in enumerate(saved.profiles)] or [
-        saved
-    ]
+    holders = [saved if at == saved.loaded_profile else profile for at, profile in enumerate(saved.profiles)]
+    return holders or [saved]
 
 
 def results_of(scene: bpy.types.Scene) -> list[Any]:

@@ -18,7 +18,7 @@ def _listed(scene: Any) -> list[Any]:
 
 
 def owner_of(export: Any) -> Any:
-    """Of the scenes that list a file: the one whose name is noted with it, or else the oldest."""
+    """The scene that may write a file that several list: the one named in the entry, or else the oldest."""
     claims = [
         (other.scene_name != scene.name, scene.session_uid, scene)
         for scene in bpy.data.scenes
@@ -41,7 +41,7 @@ def export_files(holder: Any) -> list[str]:
 
 @handlers.persistent
 def _note_owners(*_: Any) -> None:
-    """A scene may have been renamed, and a file that is opened does not tell which scene is the oldest."""
+    """Store each file's owner by name, since after loading there is no telling which scene is oldest."""
     exports = [export for scene in bpy.data.scenes if not scene.library for export in _listed(scene)]
     for export, owner in [(export, owner_of(export)) for export in exports]:
         export.scene_name = owner.name

@@ -15,7 +15,7 @@ OVERRIDABLE: Any = {"LIBRARY_OVERRIDABLE"}  # needed by a property, and by every
 # From Blender 4.5, a property has to declare that it takes paths that start with //.
 PATH_OPTIONS: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if version >= (4, 5) else set()
 
-# What a change sets off. Those functions import the properties, so registration fills this in.
+# The properties' update functions, by name. They import the properties, so `registration` fills this in.
 REACTIONS: dict[str, Callable[[Any], None]] = {}
 
 

@@ -14,6 +14,7 @@ _GROUPS = ("navmesh_baker", "navmesh_baker.link", "navmesh_baker.explorer")
 
 @handlers.persistent
 def _compare_by_property(*_: Any) -> None:
+    """Make each override record its marks property by property, and not as one replaced group."""
     for blocks, groups in (
         (bpy.data.objects, _GROUPS),
         (bpy.data.collections, _GROUPS[:1]),
@@ -23,12 +24,12 @@ def _compare_by_property(*_: Any) -> None:
             override: Any = block.override_library
             if not override or not override.reference or block.library:
                 continue
-            if not any(each.is_property_set(_GROUPS[0], ghost=False) for each in (block, override.reference)):
+            if not any(side.is_property_set(_GROUPS[0], ghost=False) for side in (block, override.reference)):
                 continue
             for path in groups:  # reading a group makes it
                 block.path_resolve(path)
                 override.reference.path_resolve(path)
-            for whole in [each for each in override.properties if each.rna_path in groups]:
+            for whole in [entry for entry in override.properties if entry.rna_path in groups]:
                 override.properties.remove(whole)
             override.operations_update()
 

@@ -113,7 +113,7 @@ class NavmeshAreaType(PropertyGroup):
     cost: number("Cost", "A metre on this ground counts as this many", 2, 0.001, 1e6, 20)
     colour: FloatVectorProperty(
         name="Color",
-        description="Of its cells",
+        description="The color of this area type's cells",
         subtype="COLOR",
         default=(0.8, 0.35, 0.05),
         min=0,
@@ -194,12 +194,7 @@ class NavmeshScene(PropertyGroup):
         description="How the walkable ground is cut into convex cells. All give the same ground and paths",
         items=[
             ("NOTCH", "Notch", "For most levels. The fewest cells, at any angle", 0),
-            (
-                "ASFV",
-                "ASFV",
-                "For levels on a grid, and cells that stand for rooms. Large boxes along X and Y",
-                1,
-            ),
+            ("ASFV", "ASFV", "For levels on a grid, or a cell for each room. Large boxes along X and Y", 1),
             (
                 "ECM",
                 "Corridor Map",
@@ -235,7 +230,7 @@ class NavmeshScene(PropertyGroup):
     shown_height_error: in_units("height_error", _HEIGHT_ERROR)
     min_island: number(
         "Min Island (m²)",
-        "Leave out unconnected patches smaller than this, unless a start point or a link is on them",
+        "Leave out islands smaller than this, unless a start point or a link is on them",
         _DEFAULT.min_island,
         0,
         1e9,

@@ -14,7 +14,9 @@ from bpy.types import PropertyGroup
 
 from .kinds import STILL, in_units, number, reaction, switch
 
-_RADIUS = number("Radius (m)", "Any radius, with no new bake", 0.3, 0, 100, 2, update=reaction("live"))
+_RADIUS = number(
+    "Radius (m)", "The probe's radius. Changing it needs no new bake", 0.3, 0, 100, 2, update=reaction("live")
+)
 _MARGIN = number(
     "Margin (m)", "More distance to keep where there is room", 0, 0, 100, 2, update=reaction("live")
 )
@@ -33,7 +35,7 @@ class NavmeshDisplay(PropertyGroup):
     xray: switch("X-Ray", "Show the navmesh through walls and roofs", False, "display")
     opacity: FloatProperty(
         name="Opacity",
-        description="Of the cells",
+        description="How opaque the cells are drawn",
         default=0.7,
         min=0.05,
         max=1,
@@ -65,7 +67,7 @@ class NavmeshDisplay(PropertyGroup):
         description="What the cells' colors tell apart",
         items=[
             ("PLAIN", "One Tint", "Blue, but for area types. Orange is out of reach from the main ground", 4),
-            ("CELL", "Cell", "The same, with another shade for each neighbouring cell", 0),
+            ("CELL", "Cell", "As One Tint, with different shades for neighbouring cells", 0),
             ("LAYER", "Floor", "The layers: ground that lies over other ground has another color", 1),
             ("ISLAND", "Island", "Parts that the agent cannot walk between. Only the main ground is blue", 2),
             ("AREA", "Area Type", "Area types alone", 3),

@@ -30,7 +30,7 @@ class Shape:
 Copies = dict[Shape, list[Any]]  # each shape's world matrices
 
 # An empty that is a volume stands for the cube that it is drawn as.
-_CUBE = Shape(
+CUBE = Shape(
     np.array([(x, y, z) for x in (-1.0, 1.0) for y in (-1.0, 1.0) for z in (-1.0, 1.0)]),
     np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])[
         :, [0, 1, 2, 0, 2, 3]
@@ -40,7 +40,7 @@ _CUBE = Shape(
 
 @dataclass(frozen=True, eq=False)
 class Gathered:
-    """What was found in a view layer: meshes by name and use, the objects that mark points, and outlines."""
+    """The contents of a view layer: meshes by name and use, the objects that mark points, and outlines."""
 
     meshes: dict[tuple[str, Use], Copies] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(list))
@@ -59,7 +59,7 @@ class _Unevaluated(NamedTuple):
 
 def gather(context: Any, visible: set[Object], source: set[Object], wanted: Among[str]) -> Gathered:
     """Collect the visible instances with some roles. The level's own geometry must be in the source."""
-    found, shapes = Gathered(), {}
+    gathered, shapes = Gathered(), {}
     depsgraph, roles = context.evaluated_depsgraph_get(), Roles(context.scene)
     put_away = (
         (_Unevaluated(item, world_matrix(depsgraph, item)), item, roles.use(item))
@@ -72,12 +72,12 @@ def gather(context: Any, visible: set[Object], source: set[Object], wanted: Amon
         matrix = instance.matrix_world.copy()
         name = owner.name if item.original == owner else f"{owner.name} > {item.original.name}"
         if use.role in POINTS:
-            found.points.append((item.original, use.role, matrix))
+            gathered.points.append((item.original, use.role, matrix))
         elif use.role == "OUTLINE":
             if item.type == item.original.type:  # a curve may come a second time, as a mesh
-                found.outlines.extend((name, item.original, loop) for loop in loops_of(item, matrix, name))
+                gathered.outlines.extend((name, item.original, loop) for loop in loops_of(item, matrix, name))
         elif use.role in VOLUMES and item.type == "EMPTY" and not item.is_instancer:
-            found.meshes[name, use][_CUBE].append(np.array(matrix) * (*[item.empty_display_size] * 3, 1))
+            gathered.meshes[name, use][CUBE].append(np.array(matrix) * (*[item.empty_display_size] * 3, 1))
         # Curves, text and metaballs come a second time, as instances of the mesh that they make.
         elif item.type == "MESH" and instance.show_self:
             kinds = _area_types(item) if use.role in ("AUTO", "SURFACE") and not use.area_type else ()
@@ -86,8 +86,8 @@ def gather(context: Any, visible: set[Object], source: set[Object], wanted: Amon
             if OUTPUT in item.original:  # a copy of baked cells, which are drawn clear of the floor
                 matrix.translation -= item.delta_location
             for kind, shape in shapes[key].items():
-                found.meshes[name, replace(use, area_type=kind) if kind else use][shape].append(matrix)
-    return found
+                gathered.meshes[name, replace(use, area_type=kind) if kind else use][shape].append(matrix)
+    return gathered
 
 
 def _instances(depsgraph: Any, visible: set[Object], roles: Roles) -> Iterator[tuple[Any, Object, Use]]:
@@ -114,7 +114,7 @@ def _instances(depsgraph: Any, visible: set[Object], roles: Roles) -> Iterator[t
 
 
 def _area_types(item: Any) -> tuple[str, ...]:
-    """Per material slot; none at all if no material has one."""
+    """The area type of each material slot, or () if no material has one."""
     kinds = tuple(
         of(slot.material.original).area_type if slot.material else "" for slot in item.material_slots
     )
@@ -122,7 +122,7 @@ def _area_types(item: Any) -> tuple[str, ...]:
 
 
 def _shapes(item: Any, kinds: tuple[str, ...]) -> dict[str, Shape]:
-    """By area type."""
+    """An evaluated object's triangles, split by their materials' area types."""
     mesh = item.to_mesh()  # unlike its data, this holds the changes made in Edit Mode
     try:
         vertices = np.empty((len(mesh.vertices), 3), np.float32)

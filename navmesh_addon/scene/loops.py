@@ -36,9 +36,9 @@ def loops_of(item: Any, matrix: Any, name: str) -> list[Floats]:
     for one, other in edges.tolist():
         beside[one].append(other)
         beside[other].append(one)
-    if any(len(own) > 2 for own in beside.values()):
+    if any(len(neighbours) > 2 for neighbours in beside.values()):
         raise NavmeshError(f"The outline {name!r} branches; in Edit Mode, leave two edges at each point.")
-    if any(len(own) < 2 for own in beside.values()):
+    if any(len(neighbours) < 2 for neighbours in beside.values()):
         raise NavmeshError(f"The outline {name!r} is not closed; in Edit Mode, join its ends with F.")
     loops = []
     for first in sorted(beside):

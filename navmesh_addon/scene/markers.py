@@ -25,7 +25,7 @@ def marker_ends(scene: Scene) -> Iterator[Object]:
 def own_markers() -> set[Object]:
     """The markers and outlines of all scenes that the add-on made.
 
-    An artist's object stays theirs whatever its role, and so does a marker that holds something of theirs.
+    An artist's object is never one, whatever its role, and neither is the parent of an artist's object.
     """
     ends = {end for scene in bpy.data.scenes for end in marker_ends(scene)}
 

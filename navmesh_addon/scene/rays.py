@@ -21,7 +21,7 @@ _GRAZING = 0.02  # a ray that rises or falls less than this would meet a level p
 _MARKS = (*POINTS, *VOLUMES, "OUTLINE")
 
 
-class Hit(NamedTuple):
+class RayHit(NamedTuple):
     """A place where a ray meets an object."""
 
     point: Vector
@@ -30,25 +30,25 @@ class Hit(NamedTuple):
     role: str
 
 
-def hits(context: Any, origin: Vector, direction: Vector) -> Iterator[Hit]:
+def hits(context: Any, origin: Vector, direction: Vector) -> Iterator[RayHit]:
     """The solid things along a ray, nearest first. Results, markers and wireframes are seen through."""
     roles, depsgraph = Roles(context.scene), context.evaluated_depsgraph_get()
 
-    def solid(point: Vector, normal: Vector, item: Any) -> Iterator[Hit]:
+    def solid(point: Vector, normal: Vector, item: Any) -> Iterator[RayHit]:
         role = roles.use(item).role
         is_result = OUTPUT in item and role == "IGNORE"
         if not (is_result or role in _MARKS or item.display_type in ("WIRE", "BOUNDS")):
-            yield Hit(point, normal, item, role)
+            yield RayHit(point, normal, item, role)
 
     for _ in range(_MOST_SEEN_THROUGH):
-        found, point, normal, _, item, _ = context.scene.ray_cast(depsgraph, origin, direction)
-        if not found:
+        is_hit, point, normal, _, item, _ = context.scene.ray_cast(depsgraph, origin, direction)
+        if not is_hit:
             return
         item, step = item.original, direction * max(_PAST, _PAST_SHARE * point.length)
         yield from solid(point, normal, item)
         if OUTPUT not in item:  # a volume or a decal may be flush with the floor, which the step would skip
-            for each in _met_between(depsgraph, point - step, point + step, item):
-                yield from solid(*each)
+            for flush in _met_between(depsgraph, point - step, point + step, item):
+                yield from solid(*flush)
         origin = point + step
 
 
@@ -60,15 +60,15 @@ def _met_between(
         if item.type == "MESH" and item.original != known and item.original.visible_get():
             inverse = item.matrix_world.inverted_safe()
             way = inverse.to_3x3() @ (end - start)
-            found, point, normal, _ = item.ray_cast(inverse @ start, way.normalized(), distance=way.length)
-            if found:
+            is_hit, point, normal, _ = item.ray_cast(inverse @ start, way.normalized(), distance=way.length)
+            if is_hit:
                 yield item.matrix_world @ point, (normal @ inverse.to_3x3()).normalized(), item.original
 
 
 def point_beside_level(context: Any, origin: Vector, direction: Vector, last: Vector | None) -> Vector | None:
-    """Where a ray that misses the level comes level with the last point, if it does.
+    """Where a ray that misses the level meets a horizontal plane through the last point, if it does.
 
-    With no last point, the height is that of the navmesh where it is nearest to the ray, or the 3D cursor's.
+    With no last point, the plane goes through the navmesh's vertex nearest to the ray, or the 3D cursor.
     """
     height = (context.scene.cursor.location if last is None else last).z
     if last is None:
@@ -89,12 +89,12 @@ def point_on_level(context: Any, origin: Vector, direction: Vector, see_through:
     solid = (hit for hit in hits(context, origin, direction) if hit.role not in ("IGNORE", "DYNAMIC"))
     if not see_through:
         return next((hit.point for hit in solid), None)
-    scene, agent, found = context.scene, of(context.scene).agent, list(solid)
+    scene, agent, all_hits = context.scene, of(context.scene).agent, list(solid)
     # Either side counts, since the bake turns faces that point the wrong way.
-    gentle = [hit for hit in found if abs(hit.normal.z) >= math.cos(agent.max_slope) - 1e-3]
+    gentle = [hit for hit in all_hits if abs(hit.normal.z) >= math.cos(agent.max_slope) - 1e-3]
     with suppress(NavmeshError):  # there is no result
         mesh, unit = stored_navmesh(scene), metres_per_unit(scene)
         for hit in gentle:
             if mesh.nearest((hit.point * unit)[:], _NEAR_MESH * agent.height):
                 return hit.point
-    return next((hit.point for hit in gentle + found), None)
+    return next((hit.point for hit in gentle + all_hits), None)

@@ -26,18 +26,20 @@ def read_scene(context: Any, collection: Collection | None = None) -> InputLevel
     """Read the context's view layer at its current frame as a level. A collection overrides the source."""
     context.evaluated_depsgraph_get()  # brings the view layer up to date
     scene, visible = context.scene, visible_objects(context.view_layer)
-    found = gather(context, visible, source_objects(scene, context.view_layer, visible, collection), _BAKED)
+    gathered = gather(
+        context, visible, source_objects(scene, context.view_layer, visible, collection), _BAKED
+    )
     warnings = list(_missing_libraries())
-    if all(use.role in VOLUMES for _, use in found.meshes):
+    if all(use.role in VOLUMES for _, use in gathered.meshes):
         cause = "There is no visible mesh to bake; add or show one, and check that it is not ignored."
         raise NavmeshError(warnings[0] if warnings else cause)
-    _check_size(found)
+    _check_size(gathered)
 
     kinds = {kind.name: AreaType(kind.name, typed(kind.cost)) for kind in of(scene).area_types}
     vertices, triangles, objects, solids, base = [], [], [], [], 0
     volumes = {"BLOCKER": solids, "AREA": solids, "NO_LINKS": [], "BOUNDS": []}
     for (name, use), copies in sorted(
-        found.meshes.items(), key=lambda entry: (entry[0][0], entry[0][1].area_type)
+        gathered.meshes.items(), key=lambda entry: (entry[0][0], entry[0][1].area_type)
     ):
         kind = kinds.get(use.area_type)
         if kind is None and (use.area_type or use.role == "AREA"):
@@ -53,27 +55,22 @@ def read_scene(context: Any, collection: Collection | None = None) -> InputLevel
             base += len(points)
         elif kind or use.role != "AREA":
             for shape, matrices in copies.items():
-                each = (placed({shape: [matrix]}) for matrix in matrices)
-                volumes[use.role] += [Solid(name, points[faces], kind) for points, faces in each]
+                instances = (placed({shape: [matrix]}) for matrix in matrices)
+                volumes[use.role] += [Solid(name, points[faces], kind) for points, faces in instances]
+    goals = {
+        (item.name, tuple(at.translation)) for item, role, at in gathered.points if role == "DESTINATION"
+    }
     level = MarkedLevel(
         vertices=np.concatenate(vertices),
         triangles=np.concatenate(triangles),
         objects=tuple(objects),
-        starts=tuple(sorted({tuple(at.translation) for _, role, at in found.points if role == "START"})),
-        destinations=tuple(
-            sorted(
-                {
-                    (item.name, tuple(at.translation))
-                    for item, role, at in found.points
-                    if role == "DESTINATION"
-                }
-            )
-        ),
+        starts=tuple(sorted({tuple(at.translation) for _, role, at in gathered.points if role == "START"})),
+        destinations=tuple(sorted(goals)),
         solids=tuple(solids),
         no_links=tuple(volumes["NO_LINKS"]),
         boxes=tuple(volumes["BOUNDS"]),
-        corrections=tuple(_corrections(scene, found, kinds, warnings)),
-        links=tuple(_links(context, found, warnings)),
+        corrections=tuple(_corrections(scene, gathered, kinds, warnings)),
+        links=tuple(_links(context, gathered, warnings)),
         warnings=tuple(dict.fromkeys(warnings)),
     )
     return level.placed(scale=metres_per_unit(scene))
@@ -85,27 +82,27 @@ def _no_area_type(name: str, owner: str) -> Finding:
 
 
 def _corrections(
-    scene: Any, found: Gathered, kinds: dict[str, AreaType], warnings: list[str]
+    scene: Any, gathered: Gathered, kinds: dict[str, AreaType], warnings: list[str]
 ) -> Iterator[Correction]:
-    for name, item, points in sorted(found.outlines, key=lambda each: each[0]):
+    for name, item, points in sorted(gathered.outlines, key=lambda outline: outline[0]):
         mark = of(item)
         kind = None if mark.outline == "REMOVE" else kinds.get(mark.area_type)
         if kind is None and (mark.outline == "AREA" or (mark.outline == "ADD" and mark.area_type)):
             warnings.append(_no_area_type(name, "it"))
         if kind or mark.outline != "AREA":
             yield Correction(name, points, mark.outline == "ADD", kind)
-    # Lines are often hidden only to see the level better, which would otherwise undo them with no word.
-    read = {item for _, item, _ in found.outlines}
+    # Artists hide outlines just to see the level better, so warn that a hidden one has no effect.
+    read = {item for _, item, _ in gathered.outlines}
     if hidden := sorted(
-        each.name for each in scene.objects if of(each).role == "OUTLINE" and each not in read
+        item.name for item in scene.objects if of(item).role == "OUTLINE" and item not in read
     ):
         more = f", like {len(hidden) - 1} more," if hidden[1:] else ""
         text = f"The outline {hidden[0]!r}{more} is hidden and was left out; show it, or mark it Ignored."
         warnings.append(Finding(text, "hidden_outline", hidden))
 
 
-def _links(context: Any, found: Gathered, warnings: list[str]) -> Iterator[Link]:
-    for item, _, matrix in sorted((p for p in found.points if p[1] == "LINK"), key=lambda p: p[0].name):
+def _links(context: Any, gathered: Gathered, warnings: list[str]) -> Iterator[Link]:
+    for item, _, matrix in sorted((p for p in gathered.points if p[1] == "LINK"), key=lambda p: p[0].name):
         link = of(item).link
         # A deleted object lasts while a link points at it, but in no collection.
         if link.end is None or link.end == item or not link.end.users_collection:
@@ -113,8 +110,8 @@ def _links(context: Any, found: Gathered, warnings: list[str]) -> Iterator[Link]
             warnings.append(Finding(text, "no_link_end", [item.name]))
             continue
         # An instance of a link has its other end at the same place relative to it.
-        own, end = (_world(context, each) for each in (item, link.end))
-        end = end.translation if matrix == own else matrix @ own.inverted_safe() @ end.translation
+        start, end = (_world(context, marker) for marker in (item, link.end))
+        end = end.translation if matrix == start else matrix @ start.inverted_safe() @ end.translation
         yield Link(
             tuple(matrix.translation), tuple(end), two_way=link.two_way, cost=typed(link.cost), name=item.name
         )
@@ -136,31 +133,31 @@ def _marked(context: Any, role: str) -> Gathered:
 
 def read_dynamic(context: Any) -> dict[tuple[str, int, int], Floats]:
     """The (n, 3, 3) triangles of each dynamic obstacle, by its name and its number among its instances."""
-    found, unit = {}, metres_per_unit(context.scene)
+    obstacles, unit = {}, metres_per_unit(context.scene)
     for (name, _), copies in _marked(context, "DYNAMIC").meshes.items():
         for number, (shape, matrices) in enumerate(copies.items()):
             for copy, matrix in enumerate(matrices):
                 points, faces = placed({shape: [matrix]})
-                found[name, number, copy] = points[faces] * unit
-    return found
+                obstacles[name, number, copy] = points[faces] * unit
+    return obstacles
 
 
 def read_explorers(context: Any) -> list[tuple[Explorer, float]]:
     """Read the scene's explorers, each with the height that it stands at."""
-    found, unit = [], metres_per_unit(context.scene)
+    explorers, unit = [], metres_per_unit(context.scene)
     for item, _, matrix in sorted(_marked(context, "EXPLORER").points, key=lambda point: point[0].name):
-        own, (x, y, z) = of(item).explorer, matrix.translation * unit
-        speed, sight = typed(own.speed), typed(own.sight)
-        found.append(
-            (Explorer(start=(x, y), speed=speed, sight=sight, walk=own.walk.lower(), team=own.team), z)
+        saved, (x, y, z) = of(item).explorer, matrix.translation * unit
+        speed, sight = typed(saved.speed), typed(saved.sight)
+        explorers.append(
+            (Explorer(start=(x, y), speed=speed, sight=sight, walk=saved.walk.lower(), team=saved.team), z)
         )
-    return found
+    return explorers
 
 
-def _check_size(found: Gathered) -> None:
-    """Instances cost Blender almost nothing, so making them real could take all the memory."""
-    counts = [(count(copies), name) for (name, _), copies in found.meshes.items()]
-    if (total := sum(each for each, _ in counts)) > MAX_TRIANGLES:
+def _check_size(gathered: Gathered) -> None:
+    """Refuse a level of too many triangles before its instances are copied, which could exhaust memory."""
+    counts = [(count(copies), name) for (name, _), copies in gathered.meshes.items()]
+    if (total := sum(triangles for triangles, _ in counts)) > MAX_TRIANGLES:
         most, name = max(counts)
         raise NavmeshError(
             f"The level has {total:,} triangles and the limit is {MAX_TRIANGLES:,}; "

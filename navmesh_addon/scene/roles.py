@@ -35,8 +35,8 @@ class Use:
 
     def inside(self, instancer: "Use") -> "Use":
         """The use of an instance: its instancer's marks win, except that what is ignored stays so."""
-        own = self.role == "IGNORE" or instancer.role == "AUTO"
-        use = replace(self if own else instancer, floor=instancer.floor or self.floor)
+        keeps_role = self.role == "IGNORE" or instancer.role == "AUTO"
+        use = replace(self if keeps_role else instancer, floor=instancer.floor or self.floor)
         if use.role not in _GROUND:
             return use
         return Use(use.role, use.floor, instancer.area_type or self.area_type, self.links and instancer.links)
@@ -51,7 +51,7 @@ class Roles:
         self._outputs = outputs()
         self._uses: dict[Object, Use] = {}
         self._holders: dict[Object | Collection, list[Collection]] = defaultdict(list)
-        self._unlinked = {each for each in bpy.data.collections if of(each).no_links}
+        self._unlinked = {collection for collection in bpy.data.collections if of(collection).no_links}
         for collection in bpy.data.collections:
             for member in (*collection.objects, *collection.children):
                 self._holders[member].append(collection)
@@ -69,26 +69,30 @@ class Roles:
         return self._uses[item]
 
     def role(self, item: Object) -> tuple[str, Object | Collection | None]:
-        """An object's role, and the object or collection whose mark that is, if any's."""
+        """An object's role, and the object or collection that gives it that role, or None."""
         if item in self._outputs:
             return "IGNORE", None
         if of(item).role != "AUTO":
             return of(item).role, item
         if OUTPUT in item or item in self._helpers:
             return "IGNORE", None
-        rings = (sorted(ring, key=lambda each: (of(each).area_type, each.name)) for ring in self._rings(item))
+        rings = (
+            sorted(ring, key=lambda holder: (of(holder).area_type, holder.name)) for ring in self._rings(item)
+        )
         marks = (
-            (role, each)
+            (role, holder)
             for ring in rings
             for role in _STRICTEST_FIRST
-            for each in ring
-            if of(each).role == role
+            for holder in ring
+            if of(holder).role == role
         )
         return next(marks, ("AUTO", None))
 
     def _ground(self, item: Object) -> str:
         """The area type of an object's own ground, or else that of the nearest collection that has one."""
-        kinds = (kind for ring in self._rings(item) for kind in sorted(of(each).ground_type for each in ring))
+        kinds = (
+            kind for ring in self._rings(item) for kind in sorted(of(holder).ground_type for holder in ring)
+        )
         return of(item).ground_type or next(filter(None, kinds), "")
 
     def _takes_links(self, item: Object) -> bool:
@@ -101,7 +105,7 @@ class Roles:
         )
 
     def _rings(self, item: Object) -> Iterator[set[Collection]]:
-        """The collections that hold the object, then those that hold them, and so on."""
+        """Yield the collections that hold an object, then those that hold them, and so on outward."""
         ring = set(self._holders[item])
         while ring:
             yield ring
@@ -109,8 +113,8 @@ class Roles:
 
 
 def _boolean_cutters() -> Iterator[Object]:
-    """A cutter drawn as a wireframe stands for a hole. Baking it would fill the doorway that it cuts."""
-    modifiers: list[Any] = [each for item in bpy.data.objects for each in item.modifiers]
+    """The wireframe operands of Boolean modifiers. Baking one would fill the doorway that it cuts."""
+    modifiers: list[Any] = [modifier for item in bpy.data.objects for modifier in item.modifiers]
     for modifier in modifiers:
         if modifier.type == "BOOLEAN" and modifier.show_viewport:
             if modifier.operand_type == "OBJECT":

@@ -4,10 +4,7 @@ from . import bake, discovery, export, lists, outlines, remedies, renders, why
 from .base import running, stop
 from .outlines import stop_drawing
 
-CLASSES = tuple(
-    each
-    for part in (bake, discovery, export, why, lists, outlines, remedies, renders)
-    for each in part.CLASSES
-)
+_MODULES = bake, discovery, export, why, lists, outlines, remedies, renders
+CLASSES = tuple(cls for module in _MODULES for cls in module.CLASSES)
 
 __all__ = ["CLASSES", "running", "stop", "stop_drawing"]

@@ -24,7 +24,7 @@ def _tell(operator: Any, report: Report) -> None:
 
 
 class Baking(LongAction):
-    """An operator that ends in a bake, and from a button asks before that discards edits."""
+    """An operator that ends in a bake. From a button, it asks first if that would discard edits by hand."""
 
     def invoke(self, context: Any, event: Any) -> set[Any]:
         self.in_background, report = True, stored_report(context.scene)
@@ -40,6 +40,7 @@ class Baking(LongAction):
         return self.execute(context)
 
     def bake_task(self, context: Any, prepare: Callable[[], None] = lambda: None) -> Task:
+        """The task that bakes the scene. `prepare` may change the scene before it is read."""
         self._had_edits = display.has_edits(context.scene)
         display.check_replaceable(context.scene)
         prepare()

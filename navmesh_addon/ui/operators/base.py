@@ -41,7 +41,7 @@ class Action(Operator):
         return self._guarded(lambda: self.act(context) or {"FINISHED"})
 
     def _guarded(self, work: Callable[[], set[Any]]) -> set[Any]:
-        """Blender ends an undo step only for an operator that finishes, so this does for the others."""
+        """Run work and report its error. If it changed datablocks and did not finish, push an undo step."""
         self._structure, outcome = undo.structure(), {"CANCELLED"}
         try:
             outcome = work()
@@ -93,7 +93,7 @@ class LongAction(Action):
                 manager.progress_end()
             return None
         self._work = Background(task)
-        self._for = context.scene.session_uid, of(context.scene).loaded_profile
+        self._scene_and_profile = context.scene.session_uid, of(context.scene).loaded_profile
         self._timer = manager.event_timer_add(_SECONDS_BETWEEN_POLLS, window=context.window)
         running.append(self._work)
         manager.modal_handler_add(self)
@@ -109,12 +109,10 @@ class LongAction(Action):
         return False
 
     def _take_result(self) -> set[Any]:
-        scenes = [
-            each for each in bpy.data.scenes if (each.session_uid, of(each).loaded_profile) == self._for
-        ]
-        if not scenes:
+        scenes = {(scene.session_uid, of(scene).loaded_profile): scene for scene in bpy.data.scenes}
+        if self._scene_and_profile not in scenes:
             raise NavmeshError("The scene or the profile went away meanwhile, so the result was dropped.")
-        self.finish(scenes[0], self._work.result)
+        self.finish(scenes[self._scene_and_profile], self._work.result)
         if self._work.warning:
             self.report({"WARNING"}, self._work.warning)
         return {"FINISHED"}
@@ -136,7 +134,7 @@ class LongAction(Action):
         return outcome
 
     def cancel(self, context: Any) -> None:
-        if self._timer is None:  # a question before the work was answered with no
+        if self._timer is None:  # the user declined the confirmation, so no work began
             return
         if self._work in running:
             stop()

@@ -18,7 +18,7 @@ from ...scene.stored import stored_navmesh
 from ..text import paragraph
 from .base import Action, LongAction
 
-_ITEMS = [(ending[1:].upper(), f"{each.name} ({ending})", each.purpose) for ending, each in FORMATS.items()]
+_ITEMS = [(ending[1:].upper(), f"{kind.name} ({ending})", kind.purpose) for ending, kind in FORMATS.items()]
 
 
 def _with_ending(filepath: str, file_format: str) -> str:
@@ -48,10 +48,18 @@ class _ToFile(Action):
     file_format: EnumProperty(
         name="Format", description="Sets the ending of the name in the file browser", items=_ITEMS
     )
-    # The format that the name was last made to agree with, which tells which of the two the user changed.
+    # The format as of the last `check`. It tells whether the user has changed the format or the name since.
     agreed: StringProperty(options={"HIDDEN", "SKIP_SAVE"})
     filter_glob: StringProperty(default=";".join(f"*{ending}" for ending in FORMATS), options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    def draw_format(self) -> Any:
+        """Draw the choice of format in the file browser's sidebar, and return the layout."""
+        layout: Any = self.layout
+        layout.use_property_split = True
+        layout.use_property_decorate = False
+        layout.prop(self, "file_format")
+        return layout
 
     def browse(self, context: Any) -> set[Any]:
         properties: Any = self.properties
@@ -105,10 +113,7 @@ class NAVMESH_OT_export(_ToFile):
         return self.browse(context)
 
     def draw(self, context: Any) -> None:
-        layout: Any = self.layout
-        layout.use_property_split = True
-        layout.use_property_decorate = False
-        layout.prop(self, "file_format")
+        layout = self.draw_format()
         layout.prop(self, "remember")
         for doubt in self.doubts.splitlines():
             box = layout.box()
@@ -139,10 +144,7 @@ class NAVMESH_OT_export_chunks(_ToFile, LongAction):
         return self.browse(context)
 
     def draw(self, context: Any) -> None:
-        layout: Any = self.layout
-        layout.use_property_split = True
-        layout.use_property_decorate = False
-        layout.prop(self, "file_format")
+        layout = self.draw_format()
         layout.prop(of(context.scene), "shown_chunk_size")
         paragraph(layout, context, "Each chunk adds its place to the name, such as _x0_y1.")
 

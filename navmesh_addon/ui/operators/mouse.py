@@ -30,7 +30,7 @@ def view_under(window: Any, event: Any) -> Any:
 def is_on_controls(context: Any, area: Any, event: Any) -> bool:
     """Whether the mouse is on a 3D view's header, toolbar or navigation gizmo, whose place is estimated."""
     right, top = area.x + area.width, area.y + area.height
-    for region in (each for each in area.regions if min(each.width, each.height) > 1):
+    for region in (region for region in area.regions if min(region.width, region.height) > 1):
         if region.type in ("HEADER", "TOOL_HEADER", "TOOLS") and _holds(region, event):
             return True
         if region.alignment == "RIGHT":
@@ -38,7 +38,8 @@ def is_on_controls(context: Any, area: Any, event: Any) -> bool:
         elif region.alignment == "TOP":
             top = min(top, region.y)
     space, preferences = area.spaces.active, context.preferences
-    left, down = (each / preferences.system.ui_scale for each in (right - event.mouse_x, top - event.mouse_y))
+    scale = preferences.system.ui_scale
+    left, down = (right - event.mouse_x) / scale, (top - event.mouse_y) / scale
     ball = preferences.view.gizmo_size_navigate_v3d + _MARGIN
     is_near = max(left, down) < ball or (left < _BUTTONS_WIDTH and down < ball + _BUTTONS_HEIGHT)
     return space.show_gizmo and space.show_gizmo_navigate and is_near

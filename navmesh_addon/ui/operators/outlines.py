@@ -71,7 +71,7 @@ class NAVMESH_OT_outline_add(Action):
 
     @classmethod
     def description(cls, context: Any, properties: Any) -> str:
-        meaning = next(each[2] for each in OUTLINE_KINDS if each[0] == properties.kind)
+        meaning = next(text for kind, _, text, _ in OUTLINE_KINDS if kind == properties.kind)
         return f"Draw an outline by clicking on the level. {meaning}"
 
     def act(self, context: Any) -> None:
@@ -88,7 +88,7 @@ class NAVMESH_OT_outline_add(Action):
         return {"RUNNING_MODAL"}
 
     def _say(self, context: Any, problem: str = "") -> None:
-        name = next(each[1] for each in OUTLINE_KINDS if each[0] == self.kind)
+        name = next(label for kind, label, *_ in OUTLINE_KINDS if kind == self.kind)
         context.workspace.status_text_set(f"{problem or name + '.'}   {_HINT}")
 
     def _preview(self) -> None:
@@ -140,12 +140,12 @@ class NAVMESH_OT_outline_add(Action):
         context.window.cursor_modal_set("CROSSHAIR")
         # A click on the first point closes the line, and so does a second one on the last.
         ends, reach = self._clicked[:1] + self._clicked[-1:], _ON_POINT * context.preferences.system.ui_scale
-        end = next((each for each in ends if mouse.pixels_to(region, event, each) <= reach), None)
+        end = next((point for point in ends if mouse.pixels_to(region, event, point) <= reach), None)
         closes, shading = end is not None and len(self._clicked) > 2, area.spaces.active.shading
         is_xray = shading.show_xray_wireframe if shading.type == "WIREFRAME" else shading.show_xray
         ray, sees_through = mouse.ray_under(region, event), is_xray or of(context.scene).display.xray
         self._next = end if closes else point_on_level(context, *ray, sees_through)
-        if self._next is None:  # as for a jetty
+        if self._next is None:  # beside the level, as when drawing a jetty
             self._next = point_beside_level(context, *ray, self._clicked[-1] if self._clicked else None)
         if event.type == "MOUSEMOVE":
             return {"PASS_THROUGH"}
@@ -160,7 +160,7 @@ class NAVMESH_OT_outline_add(Action):
 
     def _finish(self, context: Any) -> set[Any]:
         try:
-            item = add_outline(context, self.kind, [each[:] for each in self._clicked], self.area_type)
+            item = add_outline(context, self.kind, [point[:] for point in self._clicked], self.area_type)
         except NavmeshError as error:  # the points stay, to be mended
             self._say(context, str(error))
             return {"RUNNING_MODAL"}

@@ -31,7 +31,7 @@ def _apply(operator: Any, context: Any) -> None:
 
 
 def _stop_baking(*_: Any) -> None:
-    """Undoing a remedy also ends its bake, whose result would be that of the undone change."""
+    """Cancel a remedy's bake on undo, since its result would be that of the undone change."""
     stop()
 
 

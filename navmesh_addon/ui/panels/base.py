@@ -51,14 +51,14 @@ def has_axis(context: Any) -> bool:
 
 
 def finding(
-    layout: Any, context: Any, found: Finding, source: str, index: int = 0, icon: str = "NONE"
+    layout: Any, context: Any, fact: Finding, source: str, index: int = 0, icon: str = "NONE"
 ) -> None:
     """Draw a warning or an explanation in a box, with a button for each remedy."""
     box = layout.box()
-    paragraph(box, context, without_coordinates(found), icon)
+    paragraph(box, context, without_coordinates(fact), icon)
     column = box.column(align=True)
     mending, looking = column.column(align=True), column.row(align=True)
-    for button in remedies.buttons(context.scene, found):
+    for button in remedies.buttons(context.scene, fact):
         if button.action not in ("SELECT", "VIEW"):
             made = mending.operator("navmesh.remedy", text=button.label, icon=button.icon)
         elif (button.action, source) != ("VIEW", "SPOT"):  # the artist has just clicked that

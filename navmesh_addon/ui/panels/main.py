@@ -1,4 +1,4 @@
-"""The top of the tab: the agent, Bake, and what came of it."""
+"""The top panel: the agent, the Bake button, and a summary of the result."""
 
 from typing import Any
 
@@ -104,7 +104,7 @@ def _draw_links(layout: Any, context: Any, report: Report) -> None:
     materials = dict(zip(links.LOOKS, item.data.materials if item else (), strict=False))
     grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
     grid.use_property_split = False
-    for kind in (each for each in links.LOOKS if each in report.links):
+    for kind in (kind for kind in links.LOOKS if kind in report.links):
         row = grid.row(align=True)
         if material := materials.get(kind):
             swatch = row.row(align=True)

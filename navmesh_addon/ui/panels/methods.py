@@ -72,10 +72,10 @@ def _draw_discovery(layout: Any, context: Any) -> None:
         seconds = playback.state(context.scene, next(iter(teams.values())))[0]
         column = heading(layout, f"After {seconds:g} s")
         for team, item in teams.items():
-            found, is_shown = max(100 - playback.state(context.scene, item)[1], 0), not item.hide_viewport
+            mapped, is_shown = max(100 - playback.state(context.scene, item)[1], 0), not item.hide_viewport
             button = column.operator(
                 "wm.context_set_string",
-                text=f"{team} has mapped {found:.0f}% of obstacles",
+                text=f"{team} has mapped {mapped:.0f}% of obstacles",
                 icon="HIDE_OFF" if is_shown else "HIDE_ON",
                 depress=is_shown,
             )
