@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from shapely.errors import GEOSException
 
+from ..support import Result
 from .errors import Unsound
 
 # Not named after the module, whose name in Blender depends on where the extension is installed. It has no
@@ -22,7 +23,6 @@ FAULTS = (Unsound, GEOSException)
 NUDGES = (0.0, 1.3, 3.7)
 
 Variation = TypeVar("Variation")
-Result = TypeVar("Result")
 
 
 def log_retry(work: str, fault: object, change: str) -> None:

@@ -6,12 +6,13 @@ the other items of a batch. That is why a bake with a cache equals one without.
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from hashlib import sha256
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import shapely
 
-Result = TypeVar("Result")
+from . import Result
+
 Results = dict[Hashable, dict[Hashable, Any]]  # by step and key
 
 

@@ -1,9 +1,8 @@
 """Progress callbacks for the stages of a bake."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
 
-Item = TypeVar("Item")
+from . import Item
 
 Report = Callable[[float], None]  # takes the fraction of a stage that is done
 Stage = Callable[[str, float, float], Report]  # takes a stage's name and its part of the whole

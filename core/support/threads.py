@@ -3,12 +3,9 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
 
+from . import Item, Result
 from .progress import reporting
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 # With more threads than this, they mostly wait for each other.
 _THREADS = min(os.cpu_count() or 1, 4)
