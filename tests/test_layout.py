@@ -25,7 +25,7 @@ def imports_under(root):
                 base = (*module[: -node.level], *filter(None, (node.module or "").split(".")))
                 for alias in node.names:
                     tried = (*base, alias.name), (*base, alias.name, "__init__"), base, (*base, "__init__")
-                    yield module, next(each for each in tried if each in modules)
+                    yield module, next(candidate for candidate in tried if candidate in modules)
             elif isinstance(node, ast.Import | ast.ImportFrom):
                 names = [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
                 assert not any(name.startswith("navmesh_baker") for name in names), f"{path}: use dots"
@@ -72,7 +72,9 @@ def test_a_stage_imports_no_later_stage():
     folders = {path.parent.name for path in (ROOT / "core/pipeline").glob("*/__init__.py")}
     assert folders == set(STAGES)
     follows = [(("core", "pipeline", b), ("core", "pipeline", a)) for a, b in pairwise(STAGES)]
-    assert tuple(each[2] for each in in_order(IMPORTS + follows) if each[1:-1] == ("pipeline",)) == STAGES
+    assert (
+        tuple(module[2] for module in in_order(IMPORTS + follows) if module[1:-1] == ("pipeline",)) == STAGES
+    )
 
 
 def test_the_add_on_reaches_core_only_by_its_public_names_and_addon_api():

@@ -14,7 +14,7 @@ from ..geometry.shapes import lines, spots
 from ..geometry.tolerances import DIGITS, GRID, SAME_VERTEX
 from ..geometry.voronoi import ComplexPoints, as_plan, as_points, feet
 from ..model.errors import Unsound
-from ..queries.base import Base, base_of
+from ..queries.baked_ground import BakedGround, baked_ground
 from ..queries.mesh import QueryMesh
 from .connections import ConnectionIndex
 from .sites import Site
@@ -76,8 +76,8 @@ class BareGround:
         self.origin = mesh._origin if origin is None else origin
 
     @cached_property
-    def base(self) -> Base:
-        return base_of(self.mesh, self.origin)
+    def base(self) -> BakedGround:
+        return baked_ground(self.mesh, self.origin)
 
     @cached_property
     def edges(self) -> list[BoundaryEdge]:

@@ -26,7 +26,7 @@ from ..pipeline.review.crossings import leap_limit
 from ..pipeline.review.gaps import UNMESHED, closing, find_gaps, gap_widths, islands_beyond
 from ..pipeline.review.islands import home_islands, island_at, islands_on_cut
 from ..pipeline.surface.shared.rules import make_rules
-from ..queries.ground import closest_in_space
+from ..queries.ground_index import closest_in_space
 from ..queries.linking import reachable
 from ..recipe import bake
 from .flights import ladder_at

@@ -6,7 +6,7 @@ from ..geometry.arrays import Floats, Ints
 from ..model.values import Point
 from ..pipeline.check.rays import pierce
 from ..pipeline.check.soup import Soup
-from ..queries.ground import closest_in_space
+from ..queries.ground_index import closest_in_space
 
 
 def is_outside(bounds: tuple[float, float, float, float] | None, point: Point) -> bool:

@@ -10,7 +10,7 @@ from ..geometry.arrays import Floats, cross
 from ..geometry.tolerances import GRID
 from ..model.errors import NavmeshError
 from ..model.values import PlanPoint, require
-from ..queries.ground import closest
+from ..queries.ground_index import closest
 from ..queries.mesh import QueryMesh
 from .team import Team
 

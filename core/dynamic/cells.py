@@ -1,4 +1,4 @@
-"""The cells of a mesh that is being edited. A vertex is its own coordinates."""
+"""The cells of a mesh that is being edited. Vertices have no numbers, and are known by their coordinates."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ from ..model.values import Point
 
 Ring = Sequence[Point]  # counter-clockwise, around the local origin
 Edge = tuple[Point, Point]
-# It also gets the rings that the removed and changed cells had, and the cells that were beside the removed.
+# Called after a change with the update, the old rings of its cells, and the removed cells' neighbours.
 Listener = Callable[[Update, list[Ring], set[int]], None]
 
 
@@ -30,12 +30,12 @@ class Cells:
     def __init__(self, cells: Iterable[tuple[int, Ring]]) -> None:
         self.rings: dict[int, Ring] = {}
         self.layer: dict[int, int] = {}
-        self.owner: dict[Edge, int] = {}
-        self.users: Counter[Point] = Counter()
+        self.owner: dict[Edge, int] = {}  # the cell on the left of each edge
+        self.users: Counter[Point] = Counter()  # how many cells have each vertex
         self._index = BoxIndex()
         self.listener: Listener | None = None
         self.replace([], cells, {})
-        self.baked = len(self.rings)  # later numbers were made by repairs
+        self.baked = len(self.rings)  # cells with this number or a higher one were made by repairs
 
     def _link(self, cell: int, ring: Ring) -> None:
         self.rings[cell] = ring
@@ -86,6 +86,7 @@ class Cells:
         return self._index.meeting(box)
 
     def touching(self, layer: int, shape: Any, margin: float) -> list[int]:
+        """The cells of a layer that are within a margin of a shape."""
         box = box_around(np.reshape(shape.bounds, (2, 2)).tolist(), margin)
         near = [cell for cell in self._index.meeting(box) if self.layer[cell] == layer]
         return [

@@ -19,15 +19,15 @@ from ..geometry.shapes import lines
 from ..geometry.tolerances import GRID
 from ..model.retries import FAULTS, log_retry
 from ..queries.mesh import QueryMesh
-from .baked import Baked, surrounding_layer
-from .obstacles import stand
+from .baked_obstacles import BakedObstacle, surrounding_layer
+from .obstacles import layers_under
 from .scene import Footprint, Scene, failed
 
 Placements = dict[Any, tuple[Footprint, list[LayerFootprint]]]  # by the obstacles' keys
 
 
 def _with_length(shape: Any) -> Any:
-    """A point becomes a wall one step long, so that it needs no rules of its own."""
+    """Replace each point of a shape with a wall one grid step long, so that points need no special case."""
     parts = shapely.get_parts(shapely.get_parts(shape))
     tiny = shapely.length(parts) < 3 * GRID
     if not tiny.any():
@@ -49,30 +49,32 @@ class Corridors:
     def __init__(self, corridors: CorridorMap, scene: Scene) -> None:
         self.map, self._scene = corridors.edit(), scene
         self._shift = (scene.origin - corridors.ground.origin)[:2]
-        self._numbers = count(max((cutout.number for cutout in corridors.footprints), default=0) + 1)
+        self._numbers = count(max((part.number for part in corridors.footprints), default=0) + 1)
         self._placed: Placements = {}
-        self._latest: dict[Any, Revision] = {}  # the insertion after which nothing has changed, if any
+        self._latest: dict[Any, Revision] = {}  # the last change by its key, if it was an insertion
 
     def _local(self, shape: Any) -> Any:
         return shapely.transform(shape, lambda points: points + self._shift)
 
-    def _cutouts(self, ground: BareGround, footprint: Footprint) -> list[LayerFootprint]:
+    def _layer_footprints(self, ground: BareGround, footprint: Footprint) -> list[LayerFootprint]:
+        """An obstacle's footprint on each layer that it stands on, in the map's integer coordinates."""
         shape = _with_length(self._local(footprint[0]))
-        number, whole, cutouts = next(self._numbers), ground.to_steps(shape), []
-        for layer, spared in stand(ground.base, shape, footprint[1], self._scene.mesh.agent).items():
-            own = whole if spared is None else _without(whole, ground.to_steps(spared))
-            cutouts += [] if own.is_empty else [LayerFootprint(number, layer, own)]
-        return cutouts
+        number, whole, parts = next(self._numbers), ground.to_steps(shape), []
+        layers = layers_under(ground.base, shape, footprint[1], self._scene.mesh.agent)
+        for layer, other_storeys in layers.items():
+            part = whole if other_storeys is None else _without(whole, ground.to_steps(other_storeys))
+            parts += [] if part.is_empty else [LayerFootprint(number, layer, part)]
+        return parts
 
     def _older(self) -> list[LayerFootprint]:
-        """The cutouts that an earlier editor left, which count as baked."""
-        own = {cutout for _, cutouts in self._placed.values() for cutout in cutouts}
-        return [cutout for cutout in self.map.footprints if cutout not in own]
+        """The footprints that an earlier editor left in the map, which count as baked."""
+        placed = {part for _, parts in self._placed.values() for part in parts}
+        return [part for part in self.map.footprints if part not in placed]
 
-    def _cleared(self, baked: Baked) -> tuple[list[LayerFootprint], list[LayerFootprint], BareGround]:
-        """The older cutouts that a baked obstacle takes with it, what is left of them, and the new ground.
+    def _cleared(self, baked: BakedObstacle) -> tuple[list[LayerFootprint], list[LayerFootprint], BareGround]:
+        """Work out the removal of a baked obstacle, repairing the bare ground's mesh like any other.
 
-        The ground's own mesh is repaired like any other.
+        Returns the older footprints that it overlaps, what is left of those, and the new ground.
         """
         ground, layer = self.map.ground, 0
         scene, shape = Scene(ground.mesh, ground.origin), self._local(baked.shape)
@@ -80,37 +82,40 @@ class Corridors:
             scene.plan, rim = None, shapely.get_coordinates(baked.shape)
             rim = np.column_stack([rim + self._shift, self._scene.base.heights(baked.layer, rim)])
             layer = surrounding_layer(ground.base, rim, ground.mesh.agent)
-        scene.change({}, [], Baked(shape, layer))
+        scene.change({}, [], BakedObstacle(shape, layer))
         plan = scene.plan and shapely.transform(scene.plan, lambda points: points + ground.origin[:2])
         area = ground.to_steps(shape)
-        old = [cutout for cutout in self._older() if cutout.layer == layer and cutout.shape.intersects(area)]
-        rest = [replace(cutout, shape=left) for cutout in old if (left := _without(cutout.shape, area))]
+        old = [part for part in self._older() if part.layer == layer and part.shape.intersects(area)]
+        rest = [replace(part, shape=left) for part in old if (left := _without(part.shape, area))]
         return old, rest, BareGround(replace(scene.navmesh(), _plan=plan), ground.origin)
 
     def _mend(
-        self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None, done: list[Revision]
+        self, new: Mapping[Any, Footprint], gone: list[Any], baked: BakedObstacle | None, done: list[Revision]
     ) -> Placements:
         """Change the map in place, and note each step in `done`. The insertions come last."""
         if baked:
             done.append(self.map.change(*self._cleared(baked)))
         for key in gone:
-            if key in self._latest and not done:  # section 6.4: the map without what is dragged
+            if key in self._latest and not done:  # a drag undoes its last insertion (the paper's 6.4)
                 done.append(self.map.undo(self._latest[key]))
             else:
                 done.append(self.map.change(self._placed[key][1], []))
         placed = {}
         for key, footprint in new.items():
-            done.append(insert(self.map, self._cutouts(self.map.ground, footprint)))
+            done.append(insert(self.map, self._layer_footprints(self.map.ground, footprint)))
             placed[key] = footprint, list(done[-1][1].footprints)
         return placed
 
-    def _rebuild(self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None) -> Placements:
-        """Replace the map with one that owes nothing to earlier edits."""
+    def _rebuild(
+        self, new: Mapping[Any, Footprint], gone: list[Any], baked: BakedObstacle | None
+    ) -> Placements:
+        """Replace the map with one that is built from scratch, after a repair in place has failed."""
         old, rest, ground = self._cleared(baked) if baked else ([], [], self.map.ground)
-        live, placed = afresh(ground, [*(each for each in self._older() if each not in old), *rest]), {}
+        live, placed = afresh(ground, [*(part for part in self._older() if part not in old), *rest]), {}
         standing = {key: footprint for key, (footprint, _) in self._placed.items() if key not in gone}
         for key, footprint in (standing | dict(new)).items():
-            placed[key] = footprint, list(insert(live, self._cutouts(ground, footprint))[1].footprints)
+            revision = insert(live, self._layer_footprints(ground, footprint))
+            placed[key] = footprint, list(revision[1].footprints)
         self.map = live
         return placed
 
@@ -119,8 +124,10 @@ class Corridors:
             self.map.undo(done.pop())
 
     @contextmanager
-    def changing(self, new: Mapping[Any, Footprint], gone: list[Any], baked: Baked | None) -> Iterator[None]:
-        """Make a change, and take it back if the body raises."""
+    def changing(
+        self, new: Mapping[Any, Footprint], gone: list[Any], baked: BakedObstacle | None
+    ) -> Iterator[None]:
+        """Change the map, and undo that if the body of the `with` raises."""
         if baked:  # what stood on no ground may now stand on some
             again = {key: at for key, (at, _) in self._placed.items() if at[0].intersects(baked.shape)}
             new, gone = again | dict(new), [*again, *gone]
@@ -149,5 +156,5 @@ class Corridors:
         return self.map.queries()
 
     def onto(self, mesh: QueryMesh) -> QueryMesh:
-        """The mesh with the map as it is now."""
+        """Give a mesh a copy of the map as it is now."""
         return replace(mesh, _corridors=CorridorMap.of(self.map))

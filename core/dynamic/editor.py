@@ -17,7 +17,7 @@ from ..model.answers import Update
 from ..model.errors import NavmeshError
 from ..queries.mesh import Mesh, QueryMesh
 from ..queries.router import Router
-from .baked import Baked, find_in_level, find_in_plan
+from .baked_obstacles import BakedObstacle, find_in_level, find_in_plan
 from .corridors import Corridors
 from .live.router import LiveRouter
 from .scene import Footprint, Scene
@@ -49,7 +49,7 @@ class Editor(CorridorQueries, Generic[Mesh]):
         self._live = LiveRouter(self._scene)
         self._corridors = mesh._corridors and Corridors(mesh._corridors, self._scene)
         self._current: QueryMesh | None = mesh
-        self._obstacles: dict[Obstacle, Baked | None] = {}
+        self._obstacles: dict[Obstacle, BakedObstacle | None] = {}
         self._last = Update(added=(), removed=(), changed=())
 
     @property
@@ -81,11 +81,8 @@ class Editor(CorridorQueries, Generic[Mesh]):
                 "The footprint is empty or no shapely geometry; give a point, line or polygon."
             )
         shape = self._scene.local(shape)
-        if (
-            not isinstance(z, Real)
-            or not math.isfinite(z)
-            or not np.isfinite(shapely.get_coordinates(shape)).all()
-        ):
+        is_finite = isinstance(z, Real) and math.isfinite(z)
+        if not is_finite or not np.isfinite(shapely.get_coordinates(shape)).all():
             raise NavmeshError("The footprint or its height is not finite; give numbers in metres.")
         if np.abs(shape.bounds).max() > MAX_REACH:
             raise NavmeshError(
@@ -97,7 +94,9 @@ class Editor(CorridorQueries, Generic[Mesh]):
         self._last, self._current = update, None
         return update
 
-    def _apply(self, new: dict[Obstacle, Footprint], gone: list[Obstacle], baked: Baked | None) -> Update:
+    def _apply(
+        self, new: dict[Obstacle, Footprint], gone: list[Obstacle], baked: BakedObstacle | None
+    ) -> Update:
         with self._corridors.changing(new, gone, baked) if self._corridors else nullcontext():
             return self._record(self._scene.change(new, gone, baked))
 

@@ -1,6 +1,6 @@
-"""What an obstacle takes from each layer: its footprint, grown by the agent's radius."""
+"""What an obstacle blocks on each layer: its footprint, grown by the agent's radius."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,8 @@ from ..geometry.overlay import dilate, grow, merge, square_off, subtract
 from ..geometry.shapes import lines, spots
 from ..geometry.tolerances import CRACK, GRID, SKIN, SPECK
 from ..model.settings import Agent, stands_on
-from ..queries.base import Base
-from .mitres import given_up, near_tips
+from ..queries.baked_ground import BakedGround
+from .mitres import restored_mitres, tips_near
 from .tidy import THIN
 
 # In radii: the ground this near an obstacle decides the shape of the mitres that it touches.
@@ -22,19 +22,19 @@ _AROUND = 4
 _MITRE_REACH = 1.5
 
 
-@dataclass(frozen=True, eq=False)
-class Placed:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlacedObstacle:
     """An obstacle on the ground, around the local origin."""
 
     footprint: Any
     z: float
-    distance: float  # that it is grown by
-    reach: Any  # the most that it can take: mitred if the footprint is convex
-    spared: dict[int, Any]  # per layer that it stands on: ground under it that is on another storey
+    distance: float  # metres that the footprint is grown by
+    reach: Any  # the most that it can block: the grown footprint, mitred if that is convex
+    other_storeys: dict[int, Any]  # per layer that it stands on: ground under it on another storey, or None
     tips: Floats  # (n, 2) the vertices of its reach whose mitres no wall is near; none unless it is convex
     restored: dict[int, Any]  # per layer: the bake's mitres beside it, which are ground while it stands
-    mitred: bool
-    cutouts: dict[int, Any]  # per layer: what it takes
+    mitred: bool = False
+    blocked: dict[int, Any] = field(default_factory=dict)  # per layer: what it blocks; `shaped` fills this in
 
     @property
     def surroundings(self) -> Box:
@@ -42,16 +42,18 @@ class Placed:
         bounds = shapely.bounds([self.reach, *self.restored.values()])
         return box_around(bounds.reshape(-1, 2).tolist(), CRACK)
 
-    def crowds(self, other: "Placed") -> bool:
-        return not self.spared.keys().isdisjoint(other.spared) and self.reach.dwithin(other.reach, CRACK)
+    def crowds(self, other: "PlacedObstacle") -> bool:
+        """Whether two obstacles share a layer and nearly touch."""
+        shares_layer = not self.other_storeys.keys().isdisjoint(other.other_storeys)
+        return shares_layer and self.reach.dwithin(other.reach, CRACK)
 
-    def shaped(self, crowded: bool) -> "Placed":
+    def shaped(self, crowded: bool) -> "PlacedObstacle":
         """Work out what the obstacle takes from each layer, with mitred corners unless it is crowded.
 
         Mitres cost fewer cells, but near anything else they could close a gap that the agent fits.
         """
         mitred = bool(len(self.tips)) and not crowded
-        if self.cutouts and mitred == self.mitred:
+        if self.blocked and mitred == self.mitred:
             return self
         shape = self.reach
         if not mitred or len(self.tips) < shapely.get_num_coordinates(self.reach) - 1:
@@ -59,15 +61,20 @@ class Placed:
             if mitred:
                 points = np.concatenate([shapely.get_coordinates(shape), self.tips])
                 shape = shapely.simplify(shapely.convex_hull(lines(points[None]))[0], GRID)
-        cutouts = {
+        blocked = {
             layer: shape if spared is None else subtract(shape, spared)
-            for layer, spared in self.spared.items()
+            for layer, spared in self.other_storeys.items()
         }
-        return replace(self, mitred=mitred, cutouts=cutouts)
+        return replace(self, mitred=mitred, blocked=blocked)
 
 
-def _floor_under(base: Base, ranges: dict[int, tuple[float, float]], z: float, agent: Agent) -> set[int]:
-    """The pieces nearest in height, and those that lead on from them short of the next storey."""
+def _floor_under(
+    base: BakedGround, ranges: dict[int, tuple[float, float]], z: float, agent: Agent
+) -> set[int]:
+    """The pieces of the floor at a height: the nearest, and those connected to them within a storey.
+
+    ranges: the lowest and highest ground of each piece that is in question.
+    """
     rise = {piece: z - min(max(z, low), high) for piece, (low, high) in ranges.items()}
     gaps = {piece: abs(value) for piece, value in rise.items() if stands_on(agent, value)}
     least = min(gaps.values(), default=0.0)
@@ -81,24 +88,27 @@ def _floor_under(base: Base, ranges: dict[int, tuple[float, float]], z: float, a
     return floor
 
 
-def stand(base: Base, shape: Any, z: float, agent: Agent) -> dict[int, Any]:
+def layers_under(base: BakedGround, shape: Any, z: float, agent: Agent) -> dict[int, Any]:
     """The layers that a shape stands on, each with its ground under the shape that is on another storey."""
     ranges = base.under(square_off(shape, 4 * SKIN))
     floor = _floor_under(base, ranges, z, agent)
-    spared: dict[int, Any] = {}
+    other_storeys: dict[int, Any] = {}
     for layer in sorted({int(base.layer[piece]) for piece in floor}):
-        own = {piece for piece in floor if base.layer[piece] == layer}
+        on_layer = {piece for piece in floor if base.layer[piece] == layer}
         others = [
             piece
             for piece in ranges.keys() - floor
-            if base.layer[piece] == layer or not own.isdisjoint(base.beside[piece])
+            if base.layer[piece] == layer or not on_layer.isdisjoint(base.beside[piece])
         ]
-        spared[layer] = grow(merge(base.shapes[sorted(others)]), 4 * SKIN) if others else None
-    return spared
+        other_storeys[layer] = grow(merge(base.shapes[sorted(others)]), 4 * SKIN) if others else None
+    return other_storeys
 
 
-def _free_tips(base: Base, footprint: Any, reach: Any, distance: float, layers: list[int]) -> Floats:
-    """A mitre adds the triangle between its tip and the two points where it leaves the arc."""
+def _free_tips(base: BakedGround, footprint: Any, reach: Any, distance: float, layers: list[int]) -> Floats:
+    """The tips of an obstacle's mitres that are clear of all walls.
+
+    A mitre is the triangle between its tip and the two points where it leaves the arc.
+    """
     tips = shapely.get_coordinates(reach)[:-1]
     length = np.sqrt(np.maximum(shapely.distance(footprint, spots(tips)) ** 2 - distance**2, 0))
     sides = np.stack([np.roll(tips, by, axis=0) - tips for by in (1, -1)], axis=1)
@@ -108,21 +118,21 @@ def _free_tips(base: Base, footprint: Any, reach: Any, distance: float, layers: 
     return np.delete(tips, tip[np.isin(base.wall_layer[wall], layers)], axis=0)
 
 
-def _meets_cut(base: Base, shape: Any, distance: float) -> bool:
+def _meets_cut(base: BakedGround, shape: Any, distance: float) -> bool:
     """Whether a shape that is grown by a distance, with mitres, may reach a chunk's border."""
     if base.bounds is None:
         return False
     return shapely.box(*base.bounds.ravel()).exterior.dwithin(shape, _MITRE_REACH * distance + 2 * SKIN)
 
 
-def _clear_of_cut(base: Base, shape: Any) -> float:
+def _clear_of_cut(base: BakedGround, shape: Any) -> float:
     """How much to grow a shape that grazes a chunk's border, so that both chunks see it cross."""
     points = shapely.get_coordinates(shape)
     return SKIN if base.bounds is not None and np.abs(points[:, None] - base.bounds).min() < SPECK else 0.0
 
 
-def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> Placed:
-    """Stand a footprint on the ground at a height. `Placed.shaped` adds what it takes from each layer."""
+def place(base: BakedGround, footprint: Any, z: float, agent: Agent, extra: float) -> PlacedObstacle:
+    """Stand a footprint on the ground at a height, grown by the radius and `extra` metres."""
     # Even for an agent of no width, obstacles that touch leave no way between them.
     distance = max(agent.radius, 10 * GRID if footprint.area > THIN * footprint.length else SKIN) + extra
     if on_cut := _meets_cut(base, footprint, distance):
@@ -133,15 +143,27 @@ def place(base: Base, footprint: Any, z: float, agent: Agent, extra: float) -> P
         and shapely.get_num_geometries(footprint) == 1
     )
     reach = (square_off if is_convex else dilate)(footprint, distance)
-    spared = stand(base, reach, z, agent)
-    tips = _free_tips(base, footprint, reach, distance, list(spared)) if is_convex else np.empty((0, 2))
+    other_storeys = layers_under(base, reach, z, agent)
+    tips = (
+        _free_tips(base, footprint, reach, distance, list(other_storeys)) if is_convex else np.empty((0, 2))
+    )
     restored = {}
-    if spared and (corners := near_tips(base, reach, agent.radius)):
+    if other_storeys and (corners := tips_near(base, reach, agent.radius)):
         floor = _floor_under(base, base.under(square_off(reach.envelope, _AROUND * agent.radius)), z, agent)
-        restored = given_up(base, floor, corners, dilate(footprint, distance), agent.radius) if floor else {}
+        restored = (
+            restored_mitres(base, floor, corners, dilate(footprint, distance), agent.radius) if floor else {}
+        )
         restored = {
             layer: shape
             for layer, shape in restored.items()
-            if layer in spared and not _meets_cut(base, shape, 0.0)
+            if layer in other_storeys and not _meets_cut(base, shape, 0.0)
         }
-    return Placed(footprint, z, distance, reach, spared, tips, restored, False, {})
+    return PlacedObstacle(
+        footprint=footprint,
+        z=z,
+        distance=distance,
+        reach=reach,
+        other_storeys=other_storeys,
+        tips=tips,
+        restored=restored,
+    )

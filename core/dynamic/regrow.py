@@ -1,4 +1,4 @@
-"""Algorithms 1 and 2: drop the cells that a change touches, and grow new ones in what is left free."""
+"""Dynamic ASFV's algorithms 1 and 2: drop the cells that a change touches, and fill the free area anew."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
@@ -14,17 +14,17 @@ from ..builders.rings import merge_convex, offset, sides_of
 from ..geometry.loops import Loops
 from ..geometry.overlay import grow, intersect, merge, subtract
 from ..geometry.tolerances import DIGITS, GRID, SKIN, SPECK
-from ..queries.base import Base
+from ..queries.baked_ground import BakedGround
 from .border import BakedBorder
 from .cells import Cells, Ring
-from .obstacles import Placed
+from .obstacles import PlacedObstacle
 from .relink import check_walls, relink, rim_of
 from .tidy import Vertex, tidy
 
-Standing = Callable[[Any], list[Placed]]  # the obstacles near a shape, once the change is made
+Standing = Callable[[Any], list[PlacedObstacle]]  # the obstacles near a shape, once the change is made
 
-_LEFTOVERS = 16
-_PINCHED = 3 * GRID
+_MOST_LEFTOVERS = 16  # cells of earlier repairs that are regrown with each removal
+_PINCHED = 3 * GRID  # a vertex this near a side of its cell could be rounded onto it
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +32,11 @@ class Change:
     """The ground that one edit takes from a layer, and the ground that it gives back."""
 
     taken: list[Any] = field(default_factory=list)
-    given: list[Any] = field(default_factory=list)  # back, where there is ground and no other obstacle
+    given: list[Any] = field(default_factory=list)  # only where there is baked ground and no other obstacle
 
 
-def _free_area(base: Base, layer: int, old: Any, change: Change, standing: Standing) -> Any:
+def _free_area(base: BakedGround, layer: int, old: Any, change: Change, standing: Standing) -> Any:
+    """The area to fill on a layer: the `old` cells' shapes, less what is taken, plus what is given back."""
     area = merge(old) if len(old) else shapely.Polygon()
     if change.taken:
         area = subtract(area, merge(change.taken))
@@ -48,9 +49,9 @@ def _free_area(base: Base, layer: int, old: Any, change: Change, standing: Stand
     if not len(pieces):
         return area
     obstacles = standing(window)
-    restored = [each.restored[layer] for each in obstacles if layer in each.restored]
+    restored = [obstacle.restored[layer] for obstacle in obstacles if layer in obstacle.restored]
     back = intersect(merge([*base.shapes[pieces], *restored]), window)
-    if others := [each.cutouts[layer] for each in obstacles if layer in each.cutouts]:
+    if others := [obstacle.blocked[layer] for obstacle in obstacles if layer in obstacle.blocked]:
         back = subtract(back, merge(others))
     return merge([area, back])
 
@@ -62,7 +63,7 @@ def _leftovers(cells: Cells, dropped: set[int], layers: Collection[int]) -> set[
     """
     near = {other for cell in dropped for other in cells.neighbours(cell)} - dropped
     made = sorted(cell for cell in near if cell >= cells.baked and cells.layer[cell] in layers)
-    return {made[at] for at in np.argsort(shapely.area(cells.shapes(made)), kind="stable")[:_LEFTOVERS]}
+    return {made[at] for at in np.argsort(shapely.area(cells.shapes(made)), kind="stable")[:_MOST_LEFTOVERS]}
 
 
 def _is_pinched(ring: Sequence[Vertex]) -> bool:
@@ -72,7 +73,7 @@ def _is_pinched(ring: Sequence[Vertex]) -> bool:
 
 
 def _cut(builder: str, polygon: Any, seeding: Seeding) -> list[list[Vertex]]:
-    """The builder's cells. If one is pinched, which no height surface could follow, merged triangles."""
+    """Cut a polygon into cells. If the builder pinches one, merged Delaunay triangles are used instead."""
     cells = build(builder, polygon, seeding)
     rings, tight = _listed(cells), np.flatnonzero(shapely.minimum_clearance(cells.polygons()) < _PINCHED)
     if any(_is_pinched(rings[cell]) for cell in tight.tolist()):
@@ -86,11 +87,12 @@ def _listed(cells: Loops) -> list[list[Vertex]]:
 
 def regrow(
     cells: Cells,
-    base: Base,
+    base: BakedGround,
     border: BakedBorder,
     builder: str,
     changes: dict[int, Change],
     standing: Standing,
+    *,
     widen: int,
     step: float,
 ) -> tuple[set[int], list[tuple[int, Ring]], dict[int, Ring]]:
@@ -100,6 +102,7 @@ def regrow(
 
     widen: how many rings of neighbours to drop as well. step: the agent's max step.
     """
+    # 1. Drop the cells that the change touches.
     dropped = {
         cell
         for layer, change in changes.items()
@@ -114,32 +117,29 @@ def regrow(
     rim = rim_of(cells, dropped)
     on_rim = {vertex[:2] for edge in rim.edges for vertex in edge}
 
+    # 2. Cut what is free of their area into new cells, layer by layer.
     grown: list[tuple[int, Ring]] = []
     for layer in sorted(changes.keys() | {cells.layer[cell] for cell in dropped}):
-        own, change = (
-            sorted(cell for cell in dropped if cells.layer[cell] == layer),
-            changes.get(layer, Change()),
-        )
+        on_layer = sorted(cell for cell in dropped if cells.layer[cell] == layer)
+        change = changes.get(layer, Change())
         # Algorithm 2 puts the first seeds where the obstacles were.
         seeding = Seeding(shapely.get_coordinates(shapely.centroid(np.array(change.given, object))))
         rings = []
-        area = _free_area(base, layer, cells.shapes(own), change, standing)
+        area = _free_area(base, layer, cells.shapes(on_layer), change, standing)
         for polygon in tidy(area, on_rim, base.outline):
             rings += _cut(builder, polygon, seeding)
         grounds = partial(base.heights, layer)
-        if (spans := border.along(layer, plan := Loops.of(rings))).crossings:
-            fitted, grounds = _listed(spans.cells(plan)), spans.over(grounds)
+        if (crossings := border.along(layer, plan := Loops.of(rings))).crossings:
+            fitted, grounds = _listed(crossings.cells(plan)), crossings.over(grounds)
             rings = rings if fitted == rings else merge_convex(fitted)
-        known = {vertex[:2]: vertex for cell in own for vertex in cells.rings[cell]}
+        known = {vertex[:2]: vertex for cell in on_layer for vertex in cells.rings[cell]}
         if fresh := list({point for ring in rings for point in ring} - known.keys()):
             heights = np.round(grounds(np.array(fresh)), DIGITS).tolist()
             known |= {(x, y): (x, y, z) for (x, y), z in zip(fresh, heights, strict=True)}
         grown += [(layer, [known[point] for point in ring]) for ring in rings]
 
+    # 3. Join the new cells to each other and to those that stayed.
     grown, around = relink(grown, rim, base.connects)
     check_walls([ring for _, ring in grown], around, cells, dropped, step)
-    return (
-        dropped,
-        grown,
-        {cell: ring for cell, ring in around.items() if set(ring) != set(cells.rings[cell])},
-    )
+    relinked = {cell: ring for cell, ring in around.items() if set(ring) != set(cells.rings[cell])}
+    return dropped, grown, relinked

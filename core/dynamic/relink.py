@@ -16,9 +16,9 @@ from ..model.verify import back_to_back
 from .cells import Cells, Edge, Ring
 from .tidy import THIN
 
-Connects = Callable[[tuple[float, float], tuple[int, int]], bool]
+Connects = Callable[[tuple[float, float], tuple[int, int]], bool]  # whether two layers connect at a point
 
-_ROUNDS = 3
+_ROUNDS = 3  # of splitting edges, after which a missing portal is a fault
 
 
 def _length(edge: Edge) -> float:
@@ -37,19 +37,19 @@ def rim_of(cells: Cells, dropped: set[int]) -> Rim:
     """Collect the cells that border on the dropped ones, with the edges along that border."""
     leaving = Counter(vertex for cell in dropped for vertex in cells.rings[cell])
     rim = Rim({}, {})
-    for cell in sorted({other for each in dropped for other in cells.neighbours(each)} - dropped):
+    for cell in sorted({other for gone in dropped for other in cells.neighbours(gone)} - dropped):
         ring = list(cells.rings[cell])
         across = [cells.owner.get((b, a)) for a, b in sides_of(ring)]
         lost = [cells.layer[other] if other in dropped else None for other in across]
         for at in reversed(range(len(ring))):
             vertex = ring[at]
-            idle = (
+            is_needless = (
                 lost[at] is not None
                 and lost[at] == lost[at - 1]
                 and cells.users[vertex] == leaving[vertex] + 1
             )
             if (
-                idle
+                is_needless
                 and len(ring) > 3
                 and abs(offset(vertex, ring[at - 1], ring[(at + 1) % len(ring)])[1]) <= 2 * GRID
             ):
@@ -76,17 +76,17 @@ def _facing(one: Edge, other: Edge) -> tuple[float, float] | None:
 def _open_edges(grown: Sequence[tuple[int, Ring]], rim: Rim) -> dict[int, list[Edge]]:
     """Per layer: the new edges with no twin yet."""
     every = {edge: layer for layer, ring in grown for edge in sides_of(ring)}
-    found = defaultdict(list)
+    by_layer = defaultdict(list)
     for (a, b), layer in every.items():
         if (b, a) not in every and (b, a) not in rim.edges:
-            found[layer].append((a, b))
-    return found
+            by_layer[layer].append((a, b))
+    return by_layer
 
 
 def _back_to_back(
     grown: Sequence[tuple[int, Ring]], rim: Rim, connects: Connects
 ) -> Iterator[tuple[Edge, Edge]]:
-    """Edges that should be a portal but do not have the same ends. The first of a pair holds its place."""
+    """Pairs of edges that should be a portal but do not have the same ends. A rim's edge comes first."""
     loose = _open_edges(grown, rim)
     new = {edge for _, ring in grown for edge in sides_of(ring)}
     for edge, layer in rim.edges.items():
@@ -101,7 +101,7 @@ def _back_to_back(
 def _through_each_other(
     grown: Sequence[tuple[int, Ring]], rim: Rim, pairs: list[tuple[Edge, Edge]]
 ) -> tuple[list[tuple[int, Ring]], Rim]:
-    """Put the ends of each edge of a pair into the other."""
+    """Split each edge of a pair at the ends of the other, so that the two share vertices."""
     stops: dict[Edge, dict[Point, float]] = defaultdict(dict)
     for pair in pairs:
         for edge, other in (pair, pair[::-1]):
@@ -128,6 +128,7 @@ def relink(
 ) -> tuple[list[tuple[int, Ring]], dict[int, Ring]]:
     """Make the new cells and those of the rim meet edge to edge. Raises Unsound if they cannot."""
     held = {vertex for edge in rim.edges for vertex in edge}
+    # Weld the ends of facing edges that are nearly one point. Vertices of the rim do not move.
     same: dict[Point, Point] = {}
     for one, other in _back_to_back(grown, rim, connects):
         for kept, moved in zip(one, other[::-1], strict=True):

@@ -14,14 +14,14 @@ from ..geometry.tolerances import DIGITS, GOLDEN, SPECK
 from ..model.answers import Update
 from ..model.errors import NavmeshError
 from ..model.retries import FAULTS, NUDGES, with_retries
-from ..queries.base import Base, base_of
+from ..queries.baked_ground import BakedGround, baked_ground
 from ..queries.mesh import QueryMesh
-from .baked import Baked, clear_from_level, clear_from_plan
+from .baked_obstacles import BakedObstacle, clear_from_level, clear_from_plan
 from .border import BakedBorder
 from .cells import Cells, Ring
-from .obstacles import Placed, place
+from .obstacles import PlacedObstacle, place
 from .regrow import Change, regrow
-from .snapshot import Paver, snapshot
+from .snapshot import DetailMeshBuilder, snapshot
 
 Footprint = tuple[Any, float]  # a shape around the local origin, and its height
 
@@ -29,9 +29,9 @@ Footprint = tuple[Any, float]  # a shape around the local origin, and its height
 class _Nudge(NamedTuple):
     """How one attempt at a repair differs from the plain one."""
 
-    rings: int  # of neighbouring cells, which are rebuilt as well
+    rings: int  # how many rings of neighbouring cells are rebuilt as well
     margin: float  # metres that new obstacles are grown by
-    is_for_all: bool = False  # so are those nearby, each by a little more than the last
+    is_for_all: bool = False  # the obstacles nearby are grown too, each by a slightly different margin
 
     def __str__(self) -> str:
         which = "all obstacles nearby" if self.is_for_all else "obstacles"
@@ -59,7 +59,7 @@ def failed(fault: Exception) -> NavmeshError:
     )
 
 
-def _note(changes: dict[int, Change], taken: Mapping[int, Any], given: Mapping[int, Any]) -> None:
+def _add_changes(changes: dict[int, Change], taken: Mapping[int, Any], given: Mapping[int, Any]) -> None:
     for layer, shape in taken.items():
         changes[layer].taken.append(shape)
     for layer, shape in given.items():
@@ -72,24 +72,25 @@ class Scene:
     def __init__(self, mesh: QueryMesh, origin: Floats | None = None) -> None:
         self.mesh = mesh
         self.origin = mesh._origin if origin is None else origin
-        self.base = base_of(mesh, self.origin)
+        self.base = baked_ground(mesh, self.origin)
         self._border = BakedBorder(mesh, self.origin)
         self.plan = None if mesh._plan is None or mesh.area_type.any() else self.local(mesh._plan)
         points = [(x, y, z) for x, y, z in (np.round(mesh.vertices - self.origin, DIGITS) + 0.0).tolist()]
         rings = ([points[vertex] for vertex in cell] for cell in mesh.cells)
         self.cells = Cells(zip(mesh._typed_layer.tolist(), rings, strict=True))
-        self._placed: dict[int, Placed] = {}  # by their numbers in the index
-        self._number: dict[Any, int] = {}
+        self._placed: dict[int, PlacedObstacle] = {}  # by their numbers in the index
+        self._number: dict[Any, int] = {}  # by the caller's keys
         self._index = BoxIndex()
-        self._unmerged: set[int] = set()
+        self._unmerged: set[int] = set()  # the cells made since the last `merge`
         self._current: QueryMesh | None = mesh
-        self._paver: Paver | None = None
+        self._detail_builder: DetailMeshBuilder | None = None
 
     def navmesh(self) -> QueryMesh:
+        """The cells as they are now, as a navmesh."""
         if self._current is None:
-            if self._paver is None or self._paver.base is not self.base:
-                self._paver = Paver(self.base, self._border)
-            self._current = snapshot(self.mesh, self.cells, self.origin, self._paver)
+            if self._detail_builder is None or self._detail_builder.base is not self.base:
+                self._detail_builder = DetailMeshBuilder(self.base, self._border)
+            self._current = snapshot(self.mesh, self.cells, self.origin, self._detail_builder)
         return self._current
 
     def _replace(
@@ -101,18 +102,19 @@ class Scene:
         return update
 
     def local(self, shape: Any) -> Any:
+        """Move a shape from world space to the local origin."""
         return shapely.transform(shape, lambda points: points - self.origin[:2])
 
-    def _near(self, box: Any, without: Iterable[int]) -> dict[int, Placed]:
+    def _near(self, box: Any, without: Iterable[int]) -> dict[int, PlacedObstacle]:
         return {
             number: self._placed[number]
             for number in sorted(set(self._index.meeting(box)).difference(without))
         }
 
     def _arrange(
-        self, base: Base, new: list[Placed], gone: list[int], cleared: Any, nudge: _Nudge
-    ) -> tuple[list[Placed], dict[int, Placed]]:
-        """The new obstacles with their cutouts, and those nearby whose cutouts change."""
+        self, base: BakedGround, new: list[PlacedObstacle], gone: list[int], cleared: Any, nudge: _Nudge
+    ) -> tuple[list[PlacedObstacle], dict[int, PlacedObstacle]]:
+        """Shape the new obstacles and those nearby. Returns the new ones, and the others that changed."""
         boxes = [placed.surroundings for placed in (*new, *(self._placed[number] for number in gone))]
         nearby = {number: placed for box in boxes for number, placed in self._near(box, gone).items()}
         if cleared is not None:
@@ -122,17 +124,20 @@ class Scene:
             margin = nudge.margin * (1 + number * GOLDEN % 1 / 2)
             nearby[number] = place(base, old.footprint, old.z, self.mesh.agent, margin)
 
-        def shaped(placed: Placed, own: int | None = None) -> Placed:
-            standing = self._near(placed.surroundings, [*gone, own] if own is not None else gone)
+        def shaped(placed: PlacedObstacle, number: int | None = None) -> PlacedObstacle:
+            standing = self._near(placed.surroundings, [*gone, number] if number is not None else gone)
             others = [*(nearby.get(number, other) for number, other in standing.items()), *new]
             return placed.shaped(
-                len(placed.tips) > 0 and any(o is not placed and placed.crowds(o) for o in others)
+                len(placed.tips) > 0 and any(other is not placed and placed.crowds(other) for other in others)
             )
 
         reshaped = {number: shaped(placed, number) for number, placed in nearby.items()}
-        return [shaped(p) for p in new], {n: p for n, p in reshaped.items() if p is not self._placed[n]}
+        changed = {number: now for number, now in reshaped.items() if now is not self._placed[number]}
+        return [shaped(placed) for placed in new], changed
 
-    def change(self, new: Mapping[Any, Footprint], gone: Iterable[Any], baked: Baked | None = None) -> Update:
+    def change(
+        self, new: Mapping[Any, Footprint], gone: Iterable[Any], baked: BakedObstacle | None = None
+    ) -> Update:
         """Add obstacles, remove others by key, and take away a baked one, all in one repair."""
         keys = list(gone)
         try:
@@ -143,8 +148,9 @@ class Scene:
             raise failed(fault) from fault
 
     def _attempt(
-        self, new: Mapping[Any, Footprint], keys: list[Any], baked: Baked | None, nudge: _Nudge
+        self, new: Mapping[Any, Footprint], keys: list[Any], baked: BakedObstacle | None, nudge: _Nudge
     ) -> Update:
+        """Work out one repair, and apply it only if it passes its checks."""
         base, plan, cleared, agent = self.base, self.plan, None, self.mesh.agent
         changes: dict[int, Change] = defaultdict(Change)
         if baked and plan is not None:
@@ -158,29 +164,34 @@ class Scene:
         placed = [place(base, shape, z, agent, nudge.margin) for shape, z in new.values()]
         placed, reshaped = self._arrange(base, placed, gone, cleared, nudge)
         coming, going = [*placed, *reshaped.values()], [*gone, *reshaped]
-        for each in coming:
-            _note(changes, each.cutouts, each.restored)
-        for each in map(self._placed.__getitem__, going):
-            _note(changes, each.restored, each.cutouts)
-            _note(changes, {}, each.restored)  # less what was ground before it came
+        for obstacle in coming:
+            _add_changes(changes, obstacle.blocked, obstacle.restored)
+        for obstacle in map(self._placed.__getitem__, going):
+            _add_changes(changes, obstacle.restored, obstacle.blocked)
+            _add_changes(changes, {}, obstacle.restored)  # less what was ground before it came
 
-        if (
-            nudge.is_for_all
-        ):  # the ground around is taken anew from the bake, with no rounding of earlier edits
-            boxes = [
-                shapely.box(*each.surroundings) for each in (*coming, *map(self._placed.__getitem__, going))
-            ]
+        if nudge.is_for_all:
+            # Take the ground around anew from the bake, with no rounding from earlier edits.
+            involved = *coming, *(self._placed[number] for number in going)
+            boxes = [shapely.box(*obstacle.surroundings) for obstacle in involved]
             windows = dict.fromkeys(changes, shapely.GeometryCollection(boxes).envelope) if boxes else {}
-            _note(changes, windows, windows)
+            _add_changes(changes, windows, windows)
 
-        def standing(shape: Any) -> list[Placed]:
-            near = {
-                n: p for part in shapely.get_parts(shape) for n, p in self._near(part.bounds, going).items()
-            }
+        def standing(shape: Any) -> list[PlacedObstacle]:
+            near: dict[int, PlacedObstacle] = {}
+            for part in shapely.get_parts(shape):
+                near |= self._near(part.bounds, going)
             return [*near.values(), *coming]
 
         repair = regrow(
-            self.cells, base, self._border, self.mesh.builder, changes, standing, nudge.rings, agent.max_step
+            self.cells,
+            base,
+            self._border,
+            self.mesh.builder,
+            changes,
+            standing,
+            widen=nudge.rings,
+            step=agent.max_step,
         )
         update = self._replace(*repair)
         self.base, self.plan = base, plan
@@ -188,9 +199,9 @@ class Scene:
             self._index.remove(self._number[key])
             del self._placed[self._number.pop(key)]
         self._placed.update(reshaped)
-        for key, each in zip(new, placed, strict=True):
-            self._number[key] = self._index.add(each.surroundings)
-            self._placed[self._number[key]] = each
+        for key, obstacle in zip(new, placed, strict=True):
+            self._number[key] = self._index.add(obstacle.surroundings)
+            self._placed[self._number[key]] = obstacle
         self._unmerged = self._unmerged.difference(update.removed).union(update.added)
         return update
 

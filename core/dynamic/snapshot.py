@@ -1,4 +1,4 @@
-"""The edited cells as a navmesh."""
+"""Turning the edited cells into a navmesh."""
 
 import math
 from dataclasses import replace
@@ -18,18 +18,19 @@ from ..model.mesh import Surface, find_neighbors
 from ..model.retries import NUDGES, log_retry
 from ..model.verify import verify
 from ..pipeline.cells.detail_mesh import Facets, facets, lay_detail_mesh
-from ..queries.base import Base
+from ..queries.baked_ground import BakedGround
 from ..queries.linking import covers, open_links
 from ..queries.mesh import QueryMesh
 from ..support.memo import Memo
 from .border import BakedBorder
 from .cells import Cells, Ring
 
+# Metres by which the creases are moved aside in each attempt to lay a detail mesh with no crack.
 _SHIFTS = (*(nudge * DRIFT for nudge in NUDGES), *(-nudge * DRIFT for nudge in NUDGES[1:]))
 
 
 def _is_whole(surface: Surface, walls: float) -> bool:
-    """Whether a surface uses no edge twice, has no fold, and is open only along walls of some length."""
+    """Whether a detail mesh uses no edge twice, has no fold, and has a boundary as long as the walls."""
     sides = half_edges(surface.triangles)
     rim = surface.vertices[np.delete(sides, twins(sides)[0], axis=0)]
     is_single = len(np.unique(sides[:, 0] * len(surface.vertices) + sides[:, 1])) == len(sides)
@@ -39,7 +40,7 @@ def _is_whole(surface: Surface, walls: float) -> bool:
 
 
 def _levelled(points: Floats) -> Floats:
-    """Points that differ only by a hair in height become one, as where a portal is one rounding long."""
+    """Merge points that differ only by a hair in height, as where a portal is one rounding long."""
     order = np.lexsort(points.T[::-1])
     steps = np.diff(points[order], axis=0)
     is_first = np.concatenate([[True], steps[:, :2].any(axis=1) | (steps[:, 2] > SKIN)])
@@ -47,30 +48,33 @@ def _levelled(points: Floats) -> Floats:
     return points
 
 
-class Paver:
-    """Lays the height surface of edited cells. It remembers the last one, and lays only what differs."""
+class DetailMeshBuilder:
+    """Lays the detail mesh of edited cells. It remembers the last one, and lays only what differs."""
 
-    def __init__(self, base: Base, border: BakedBorder) -> None:
+    def __init__(self, base: BakedGround, border: BakedBorder) -> None:
         self.base, self._border = base, border
         self._move_creases(0.0)
 
     def _move_creases(self, shift: float) -> None:
-        """Put the creases some way aside of the bake's, and forget what was laid."""
+        """Shift the baked creases aside by a distance, and forget what was laid."""
         creases, self._layer = self.base.creases
         self._creases = creases + shift * np.array(SKEW)
         self._index = shapely.STRtree(lines(self._creases))
         self._laid: dict[tuple[int, Ring], Floats] = {}  # (n, 3, 3) by a cell's layer and ring
 
-    def _cut(self, layer: int, rings: list[Ring], own: Ints) -> tuple[Facets, Heights]:
-        """Some cells of a layer cut along the creases, and the heights to give them."""
-        cells = Loops.of([np.array(rings[cell])[:, :2] for cell in own.tolist()])
+    def _cut(self, layer: int, rings: list[Ring], cell_numbers: Ints) -> tuple[Facets, Heights]:
+        """Cut some cells of a layer along the creases. Returns the facets, and what gives their heights."""
+        cells = Loops.of([np.array(rings[cell])[:, :2] for cell in cell_numbers.tolist()])
         near = np.unique(self._index.query(cells.polygons(), "dwithin", 2 * GRID)[1])
         border = self._border.along(layer, cells)
         faces, cell = border.facets(*facets(cells, self._creases[near[self._layer[near] == layer]]))
-        return (faces, own[cell]), border.over(partial(self.base.heights, layer))
+        return (faces, cell_numbers[cell]), border.over(partial(self.base.heights, layer))
 
     def _stale(self, keys: list[tuple[int, Ring]], layer: Ints, portals: Ints, ends: Floats) -> Ints:
-        """The new cells. Two whose portal a crease may cut must be laid together, to get the same vertex."""
+        """The cells to lay: the new ones, and neighbours across any portal that a crease may cut.
+
+        Two such cells must be laid together, to get the same vertex on their portal.
+        """
         portal, crease = self._index.query(lines(ends), "dwithin", 4 * GRID)
         portal = portal[(layer[portals[portal, 2:]] == self._layer[crease, None]).any(axis=1)]
         group = components(len(keys), *portals[portal, 2:].T)
@@ -88,7 +92,7 @@ class Paver:
                 break
             if shift:
                 log_retry(
-                    "An edited height surface", "it has a crack", f"its creases {1000 * shift:.3f} mm aside"
+                    "An edited detail mesh", "it has a crack", f"its creases {1000 * shift:.3f} mm aside"
                 )
             self._move_creases(shift)
             surface = self._lay(rings, layer, portals, ends)
@@ -100,21 +104,20 @@ class Paver:
         ]
         laid = {key: self._laid[key] for key in keys if key in self._laid}
         if len(stale := self._stale(keys, layer, portals, ends)):
-            links = (layer[portals[:, 2]] != layer[portals[:, 3]]) & np.isin(portals[:, 2:], stale).all(
-                axis=1
-            )
+            is_connection = layer[portals[:, 2]] != layer[portals[:, 3]]
+            is_connection &= np.isin(portals[:, 2:], stale).all(axis=1)
             used = np.unique(layer[stale])
             parts = [self._cut(number, rings, stale[layer[stale] == number]) for number in used.tolist()]
             fresh = lay_detail_mesh(
                 [faces for faces, _ in parts],
                 [heights for _, heights in parts],
-                Seams(np.searchsorted(used, layer[portals[links, 2:]]), ends[links]),
+                Seams(np.searchsorted(used, layer[portals[is_connection, 2:]]), ends[is_connection]),
                 Memo(),
             )
-            for number, own in groups(fresh.cell):
+            for number, triangles in groups(fresh.cell):
                 # A corner keeps the cell's own height, which its neighbours have too.
                 known = {vertex[:2]: vertex for vertex in rings[number]}
-                corners = fresh.vertices[fresh.triangles[own].ravel()].tolist()
+                corners = fresh.vertices[fresh.triangles[triangles].ravel()].tolist()
                 laid[keys[number]] = np.reshape(
                     [known.get((x, y), (x, y, z)) for x, y, z in corners], (-1, 3, 3)
                 )
@@ -129,7 +132,7 @@ class Paver:
         )
 
 
-def snapshot(baked: QueryMesh, cells: Cells, origin: Floats, paver: Paver) -> QueryMesh:
+def snapshot(baked: QueryMesh, cells: Cells, origin: Floats, detail_builder: DetailMeshBuilder) -> QueryMesh:
     """Build a navmesh of the edited cells, in the order of their numbers."""
     cells.require_some()
     numbers = sorted(cells.rings)
@@ -146,7 +149,7 @@ def snapshot(baked: QueryMesh, cells: Cells, origin: Floats, paver: Paver) -> Qu
         _plan=None,
         _bypassed_squeezes=(),  # an edit may have shut the way round
     )
-    surface = paver.lay(
+    surface = detail_builder.lay(
         [cells.rings[n] for n in numbers], layer, mesh.portals, points[mesh.portals[:, :2], :2]
     )
     mesh = replace(mesh, surface=replace(surface, vertices=np.round(surface.vertices + origin, DIGITS) + 0.0))

@@ -1,4 +1,4 @@
-"""What a solid blocks, floor by floor."""
+"""The footprints of a 3D object, floor by floor, for use as live obstacles."""
 
 from typing import Any
 
@@ -23,6 +23,18 @@ _SAME_AREA = 1e-4
 _NEARLY_CONVEX = 0.99
 
 
+def _outline(parts: Floats) -> Any:
+    """The outline in plan of a solid's (n, k, 3) polygons, or their convex hull where that will do."""
+    hull = shapely.convex_hull(lines(parts.reshape(1, -1, 3)))[0]
+    # Where the faces that look up cover just the hull, as a crate's lid does, that is the outline.
+    double_areas = cross(parts - parts[:, :1], np.roll(parts, -1, axis=1) - parts).sum(axis=1)
+    lid_area = np.maximum(double_areas, 0).sum() / 2
+    if len(parts) > _INTRICATE or abs(lid_area - hull.area) < _SAME_AREA * hull.area:
+        return hull
+    exact = silhouette(parts, filled=True)
+    return hull if exact.area >= _NEARLY_CONVEX * hull.area else exact.simplify(2 * FLUSH)
+
+
 def footprints_of(scene: Scene, corners: Floats) -> list[Footprint]:
     """The footprints of a solid of (n, 3, 3) world triangles, on each floor where it is in the way."""
     agent: Agent = scene.mesh.agent
@@ -37,22 +49,9 @@ def footprints_of(scene: Scene, corners: Floats) -> list[Footprint]:
     floors: list[float] = []
     for z in sorted(levels, key=lambda z: abs(z - bottom)):
         floors += [z] if all(abs(z - other) >= agent.height for other in floors) else []
-    found = []
+    footprints = []
     for z in sorted(floors):
         parts = slab(corners, min(z, top - 2 * FLUSH) + FLUSH, z + agent.height - FLUSH)[0]
         if len(parts):
-            outline: Any = shapely.convex_hull(lines(parts.reshape(1, -1, 3)))[0]
-            # Where the faces that look up cover just the hull, as a crate's lid does, that is the outline.
-            lids = (
-                np.maximum(
-                    cross(parts - parts[:, :1], np.roll(parts, -1, axis=1) - parts).sum(axis=1), 0
-                ).sum()
-                / 2
-            )
-            if len(parts) <= _INTRICATE and abs(lids - outline.area) >= _SAME_AREA * outline.area:
-                exact = silhouette(parts, filled=True)
-                outline = (
-                    outline if exact.area >= _NEARLY_CONVEX * outline.area else exact.simplify(2 * FLUSH)
-                )
-            found.append((outline.simplify(FLUSH), float(z)))
-    return found
+            footprints.append((_outline(parts).simplify(FLUSH), float(z)))
+    return footprints

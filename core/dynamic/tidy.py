@@ -1,4 +1,4 @@
-"""Ridding the ground that an edit leaves of all that is only a few roundings wide."""
+"""Removing the slivers, steps and cracks that rounding leaves in the free area of an edit."""
 
 import math
 from collections import Counter, defaultdict
@@ -20,16 +20,20 @@ Side = tuple[Vertex, Vertex]
 THIN = 2 * DRIFT
 # Moving a vertex can bring it near another side, but seldom more than once or twice.
 _ROUNDS = 4
+# The ranks of vertices. Of two that nearly meet, the lower gives way.
+_FREE, _BAKED, _ON_RIM = range(3)
 
 
 def _smooth(ring: list[Vertex], pinned: set[Vertex]) -> list[Vertex]:
-    """Without the steps and needles that rounding leaves where old walls meet restored ones."""
+    """Remove the steps and needles that rounding leaves where old walls meet restored ones."""
     at = checked = 0
     while checked < len(ring) > 2:
         at %= len(ring)
         a, b, c = ring[at - 1], ring[at], ring[(at + 1) % len(ring)]
         # The longest side of the corner's triangle, against which its width is measured.
-        start, end, apex = max((a, c, b), (a, b, c), (b, c, a), key=lambda each: math.dist(each[0], each[1]))
+        start, end, apex = max(
+            (a, c, b), (a, b, c), (b, c, a), key=lambda corners: math.dist(corners[0], corners[1])
+        )
         if abs(offset(apex, start, end)[1]) <= DRIFT and b not in pinned:
             del ring[at]
             at, checked = at - 1, 0
@@ -39,6 +43,7 @@ def _smooth(ring: list[Vertex], pinned: set[Vertex]) -> list[Vertex]:
 
 
 def _smoothed(area: Any, rim: set[Vertex], outline: set[Vertex]) -> list[Any]:
+    """The polygons of an area, each smoothed, less those that are only slivers."""
     polygons = []
     for part in polygons_of(area)[0]:
         rings = [[(x, y) for x, y in np.round(ring, DIGITS).tolist()] for ring in rings_of(part)]
@@ -54,26 +59,26 @@ def _smoothed(area: Any, rim: set[Vertex], outline: set[Vertex]) -> list[Any]:
 
 
 def _welded(sides: list[Side], rank: Callable[[Vertex], int]) -> list[Side]:
-    """Vertices that are nearly one become the one of the highest rank. Two of the rim stay apart."""
+    """Weld vertices that nearly coincide onto the one of the highest rank. Two of the rim stay apart."""
     vertices = sorted({start for start, _ in sides}, key=lambda vertex: (-rank(vertex), vertex))
     points, same = spots(np.array(vertices)), {}
     for one, other in sorted(shapely.STRtree(points).query(points, "dwithin", THIN).T.tolist()):
-        if one < other and vertices[one] not in same and rank(vertices[other]) < 2:
+        if one < other and vertices[one] not in same and rank(vertices[other]) < _ON_RIM:
             same.setdefault(vertices[other], vertices[one])
     return [(same.get(a, a), same.get(b, b)) for a, b in sides if same.get(a, a) != same.get(b, b)]
 
 
 def _zipped(sides: list[Side], rank: Callable[[Vertex], int]) -> list[Side]:
-    """Each side goes through the vertices beside it, and sides that are then back to back cancel."""
+    """Close cracks: split each side at the vertices beside it, and cancel sides that run back to back."""
     vertices = sorted({start for start, _ in sides})
     near = shapely.STRtree(lines(np.array(sides))).query(spots(np.array(vertices)), "dwithin", THIN)
     stops: dict[Side, dict[Vertex, float]] = defaultdict(dict)
     moved: dict[Vertex, Vertex] = {}
     for vertex, (a, b) in ((vertices[at], sides[side]) for at, side in sorted(near.T.tolist())):
         along, length = offset(vertex, a, b)[0], math.dist(a, b)
-        if vertex not in (a, b) and 0 < along < length and min(rank(a), rank(b)) < 2:
+        if vertex not in (a, b) and 0 < along < length and min(rank(a), rank(b)) < _ON_RIM:
             stops[a, b][vertex] = along
-            if not rank(vertex):  # it gives way, so that the side stays straight
+            if rank(vertex) == _FREE:  # it gives way, so that the side stays straight
                 x, y = (round(p + (q - p) * along / length, DIGITS) for p, q in zip(a, b, strict=True))
                 moved.setdefault(vertex, (x, y))
     count: Counter[Side] = Counter()
@@ -101,7 +106,7 @@ def tidy(area: Any, rim: set[Vertex], outline: set[Vertex]) -> list[Any]:
             break
 
         def rank(vertex: Vertex) -> int:
-            return 2 if vertex in rim else int(vertex in outline)
+            return _ON_RIM if vertex in rim else _BAKED if vertex in outline else _FREE
 
         edges = np.round(edges_of(polygons)[0], DIGITS).tolist()
         before: list[Side] = [((ax, ay), (bx, by)) for (ax, ay), (bx, by) in edges]

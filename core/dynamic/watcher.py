@@ -1,4 +1,4 @@
-"""What has changed in an editor since the last look, for a drawing that redoes only that."""
+"""Reporting what an editor has changed since the last call, so that a preview redraws only that."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class NewCell:
 
 
 class Watcher:
-    """Follows an editor that takes no baked obstacle away. It starts from the baked cells, and no axis."""
+    """Follows an editor that removes no baked obstacle. It starts from the baked cells, with no axis."""
 
     def __init__(self, editor: Editor[Any]) -> None:
         self._editor, self._scene, self._router = editor, editor._scene, editor._live
@@ -43,10 +43,18 @@ class Watcher:
         is_flat = bool(are_planar(triangles - ring[0], np.zeros(len(triangles), np.int64))[0])
         for (a, b), (start, end) in zip(sides_of(cells.rings[cell]), sides_of(list(ring)), strict=True):
             if (other := cells.owner.get((b, a))) is not None:
-                # The newer of two cells has the line, and the older only needs to know its neighbour.
+                # Only the newer of two cells gets the portal's bends, since it is drawn once.
                 bends = ground.drape(start, end, [cell]) if other < cell and not is_flat else ()
                 portals.append((other, np.array([start, *bends, end])))
-        return NewCell(cell, layer, kind, ring, triangles, is_flat, portals)
+        return NewCell(
+            id=cell,
+            layer=layer,
+            area_type=kind,
+            ring=ring,
+            triangles=triangles,
+            is_flat=is_flat,
+            portals=portals,
+        )
 
     def cells(self) -> tuple[list[int], list[NewCell]]:
         """The ids of the cells that have gone, and the new cells by rising id."""
@@ -54,7 +62,10 @@ class Watcher:
         return sorted(before - self._cells), [self._described(cell) for cell in sorted(self._cells - before)]
 
     def arcs(self) -> tuple[list[int], Ints, MedialAxis] | None:
-        """The numbers of the axis's edges that have gone, and the new ones with theirs. None with no map."""
+        """The medial axis's changes: the numbers of the edges removed, of those added, and the added edges.
+
+        None if the mesh has no corridor map.
+        """
         if not self._editor._corridors:
             return None
         live = self._editor._corridors.map
@@ -64,7 +75,7 @@ class Watcher:
         return sorted(before - self._arcs), np.array(new, np.int64), axis
 
     def islands(self, cells: Iterable[int]) -> Ints:
-        """A number for each cell, which those that can be walked between have in common."""
+        """The island of each of some cells."""
         return np.fromiter(map(self._router.islands.of, cells), np.int64)
 
     def links(self) -> tuple[Link, ...]:

@@ -92,10 +92,10 @@ class CandidateSearch:
     def _overshoots(self, candidates: Candidates) -> Mask:
         """Whether each candidate passes over ground that it could end on instead, as over a terrace."""
         limits = self._limits
-        span = candidates.run - 2 * limits.max_setback
-        count = np.ceil(span / (limits.probe_spacing / 2)).clip(0).astype(np.int64)
+        middle_length = candidates.run - 2 * limits.max_setback
+        count = np.ceil(middle_length / (limits.probe_spacing / 2)).clip(0).astype(np.int64)
         candidate, rank = spread(count)
-        along = limits.max_setback + span[candidate] * (rank + 0.5) / count[candidate]
+        along = limits.max_setback + middle_length[candidate] * (rank + 0.5) / count[candidate]
         points = _moved_in_plan(candidates.upper[candidate], candidates.direction[candidate], along)
         ground = self._sampler.between(points, self._max_fall, limits.max_step)
         candidate = candidate[ground.source]

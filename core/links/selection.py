@@ -14,6 +14,8 @@ from .walking import WalkDistances
 _DETOUR = 2.0
 # In probe spacings: how far along a ledge one link serves. That is 3.6 m for the default agent.
 _SPACING = 6
+# Lengths are compared in this many classes to a probe spacing, so that near-equal ones tie.
+_LENGTH_CLASSES = 3
 
 
 def select_links(
@@ -28,31 +30,29 @@ def select_links(
     uppers, lowers = ((end[:, 0] + 1j * end[:, 1]).tolist() for end in (candidates.upper, candidates.lower))
     cells, is_two_way = candidates.cells.tolist(), two_way.tolist()
     is_walkable = (mesh.island[candidates.cells[:, 0]] == mesh.island[candidates.cells[:, 1]]).tolist()
-    worthwhile_walk = (
-        _DETOUR * (run + candidates.upper[:, 2] - candidates.lower[:, 2]) + limits.probe_spacing
-    ).tolist()
+    over_and_down = run + candidates.upper[:, 2] - candidates.lower[:, 2]
+    short_walk = (_DETOUR * over_and_down + limits.probe_spacing).tolist()
     # By cell, for each chosen link with an end nearby: the walk from that end to the cell, the walks from
     # its other end, and whether it is two-way.
     served = defaultdict(list)
 
     def is_duplicate(candidate: int) -> bool:
         for (walked, entry), far_side, goes_back in served[cells[candidate][0]]:
-            if (goes_back or not is_two_way[candidate]) and walked + abs(
-                uppers[candidate] - entry
-            ) <= spacing:
+            goes_same_ways = goes_back or not is_two_way[candidate]
+            if goes_same_ways and walked + abs(uppers[candidate] - entry) <= spacing:
                 far = far_side.get(cells[candidate][1])
                 if far and far[0] + abs(lowers[candidate] - far[1]) <= spacing:
                     return True
         return False
 
     # Two-way candidates come first, then shorter ones. Of about equal ones, the middle of a ledge is first.
-    length = np.floor((run - 2 * limits.agent.radius) / (limits.probe_spacing / 3)).clip(0)
+    length = np.floor((run - 2 * limits.agent.radius) / (limits.probe_spacing / _LENGTH_CLASSES)).clip(0)
     chosen = []
     for candidate in np.lexsort((candidates.off_centre.round(3), length, ~two_way)).tolist():
         (first, last), upper, lower = cells[candidate], uppers[candidate], lowers[candidate]
-        if is_duplicate(candidate) or (
-            is_walkable[candidate] and walks.is_within(upper, first, lower, last, worthwhile_walk[candidate])
-        ):
+        if is_duplicate(candidate):
+            continue
+        if is_walkable[candidate] and walks.is_within(upper, first, lower, last, short_walk[candidate]):
             continue
         chosen.append(candidate)
         above, below = walks.around(upper, first, spacing), walks.around(lower, last, spacing)

@@ -50,10 +50,7 @@ def swept_volumes(candidates: Candidates, ledges: Ledges, limits: Limits) -> Swe
         (is_falling, np.minimum((leaves + lands) / 2 + limits.body_radius, run), run, (edge + landing) / 2),
     ]
     chosen = [(np.flatnonzero(wanted), *values) for wanted, *values in parts]
-    rows = [
-        (candidate, first[candidate], last[candidate], feet[candidate])
-        for candidate, first, last, feet in chosen
-    ]
+    rows = [(at, first[at], last[at], feet[at]) for at, first, last, feet in chosen]
     candidate, first, last, feet = map(np.concatenate, zip(*rows, strict=True))
     head = np.maximum(top, most(ledges.z)) + limits.agent.height - FLUSH
     return SweptVolumes(candidate, first, last, feet, head[candidate])
@@ -105,9 +102,8 @@ def obstruction(
     bottom, top = least(near.z), most(near.z) - step_over[near.triangle]
     close = (top[pair] > swept.feet[part]) & (bottom[pair] < swept.head[part])
     part, pair = part[close], pair[close]
-    close = (most(near.ahead)[pair] > swept.first[part] - body) & (
-        least(near.ahead)[pair] < swept.last[part] + body
-    )
+    close = most(near.ahead)[pair] > swept.first[part] - body
+    close &= least(near.ahead)[pair] < swept.last[part] + body
     part, near = part[close], near[pair[close]]
     x, y = _slab_outlines(near, swept.feet[part] + step_over[near.triangle], swept.head[part])
     hit = _touches(x - swept.first[part, None], y, (swept.last - swept.first)[part], body)
@@ -123,13 +119,10 @@ def in_forbidden_volumes(
     """The candidates on which the body meets any of the designer's volumes."""
     if not volumes or not len(swept.candidate):
         return swept.candidate[:0]
-    along = (
-        np.column_stack([swept.first, swept.last + GRID])[..., None]
-        * candidates.direction[swept.candidate, None]
-    )
-    paths = lines((candidates.upper + origin)[swept.candidate, None, :2] + along)
-    part, volume = shapely.STRtree([prism.footprint for prism in volumes]).query(
-        paths, "dwithin", limits.body_radius
-    )
+    distances = np.column_stack([swept.first, swept.last + GRID])
+    offsets = distances[..., None] * candidates.direction[swept.candidate, None]
+    paths = lines((candidates.upper + origin)[swept.candidate, None, :2] + offsets)
+    footprints = shapely.STRtree([prism.footprint for prism in volumes])
+    part, volume = footprints.query(paths, "dwithin", limits.body_radius)
     bottom, top = (np.array([(prism.bottom, prism.top) for prism in volumes]) - origin[2])[volume].T
     return swept.candidate[part[(bottom < swept.head[part]) & (top >= swept.feet[part] - FLUSH)]]

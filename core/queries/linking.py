@@ -55,13 +55,13 @@ def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
 
 
 def covers(mesh: QueryMesh, point: Point) -> bool:
-    """Whether a point of the ground is on the mesh, within a step."""
+    """Whether a point is on the mesh, within a step in height."""
     spot = mesh.locate(point)
     return spot is not None and spot.distance <= mesh.agent.max_step + FLUSH
 
 
 def _cells_at_ends(mesh: QueryMesh, links: Sequence[Link]) -> list[list[int]]:
-    """Per link: the cells that its two ends lie right on, or -1. It spares most ends a query of their own."""
+    """Per link: the cells that its two ends lie right on, or -1. One pass is quicker than a query an end."""
     if not links:
         return []
     points = np.array([end for link in links for end in (link.start, link.end)])
@@ -86,21 +86,18 @@ def open_links(mesh: QueryMesh, links: Sequence[Link]) -> tuple[Link, ...]:
 
 
 def reachable(mesh: QueryMesh, islands: Iterable[int]) -> set[int]:
-    """The islands that can be got to from some, by links."""
+    """The given islands, and all that links lead to from them."""
 
     def island(cell: int, end: Point) -> int:
         if cell < 0:
             if not (spot := mesh.locate(end) or mesh.nearest(end, LINK_SNAP)):
-                raise NavmeshError(
-                    "The end of a link at ({:g}, {:g}, {:g}) is off the mesh; move it onto the mesh.".format(
-                        *end
-                    )
-                )
+                place = "({:g}, {:g}, {:g})".format(*end)
+                raise NavmeshError(f"The end of a link at {place} is off the mesh; move it onto the mesh.")
             cell = spot.cell
         return int(mesh.island[cell])
 
-    hops = set()
+    island_pairs = set()
     for link, (first, last) in zip(mesh.links, _cells_at_ends(mesh, mesh.links), strict=True):
         a, b = island(first, link.start), island(last, link.end)
-        hops.update([(a, b), (b, a)][: 1 + link.two_way])
-    return closure(islands, list(hops))
+        island_pairs.update([(a, b), (b, a)][: 1 + link.two_way])
+    return closure(islands, list(island_pairs))

@@ -11,15 +11,15 @@ from .router import MeshRouter, Router
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class QueryMesh(MeshData, PathQueries):
-    """A mesh's data and its path queries: as much of `Navmesh` as edits, corridors and writers need."""
+    """A mesh's data and its path queries. Edits, corridors and writers need only this part of `Navmesh`."""
 
     @cached_property
-    def _own_router(self) -> Router:
+    def _cached_router(self) -> Router:
         return MeshRouter(self)
 
     @property
     def _router(self) -> Router:
-        return self._own_router
+        return self._cached_router
 
 
 # For code that returns a copy of the mesh it was given, which is a `Navmesh` if that was one.

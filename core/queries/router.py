@@ -15,17 +15,17 @@ from ..model.answers import Hit, Route, Spot
 from ..model.errors import NavmeshError
 from ..model.mesh import MeshData
 from ..model.values import Point
-from .ground import Ground, MeshGround, Triangles
-from .leaps import Leaps, chained
+from .directed_links import LinkTable, chained
+from .ground_index import GroundIndex, MeshGroundIndex, Triangles
 from .sampling import areas_of, draw, point_near, point_on
 from .search import Leg, shortest
 from .views import MeshViews, Views
 from .walks import ends_of, farthest, slide
-from .weighted import Costs, cheapest, leaps_taken
+from .weighted import Costs, PathEnd, cheapest, links_taken
 
 # Points that slide along portals settle only roughly, so one that bends a path less than this is no corner.
 _ROUGHLY_STRAIGHT = 10 * SPECK
-# The tables for random points that are kept. Agents on a few islands then draw in turn at no extra cost.
+# How many area tables for random points are kept, so that agents on a few islands can draw in turn.
 _KEPT_TABLES = 16
 
 
@@ -37,13 +37,19 @@ def _plan(point: Sequence[float]) -> complex:
     return complex(point[0], point[1])
 
 
+def _end(spots: list[Spot]) -> PathEnd:
+    return PathEnd(_plan(spots[0].point), _cells(spots))
+
+
 class Router(ABC):
     """Answers the queries that need the cells' neighbours. A subclass supplies the tables."""
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: GroundIndex) -> None:
         self.ground = ground
-        self._reached: dict[frozenset[int], frozenset[int]] = {}  # islands, by those that are set out from
-        self._tables: dict[frozenset[int] | None, tuple[Ints, Floats]] = {}  # cells, and their running area
+        # By the islands that a start is on: those that walks and links lead to.
+        self._reached: dict[frozenset[int], frozenset[int]] = {}
+        # By a set of islands, or None for all: their cells, and the running total of those cells' areas.
+        self._area_tables: dict[frozenset[int] | None, tuple[Ints, Floats]] = {}
 
     @abstractmethod
     def _views(self) -> Views: ...
@@ -52,30 +58,32 @@ class Router(ABC):
     def _costs(self) -> Costs: ...
 
     @abstractmethod
-    def _leaps(self) -> Leaps: ...
+    def _link_table(self) -> LinkTable: ...
 
     @abstractmethod
     def _islands(self, cells: Ints) -> Ints:
-        """A number for each of some cells, which is the same for those that can be walked between."""
+        """The island of each of some cells."""
 
     @abstractmethod
     def _areas(self) -> tuple[Ints, Floats]:
         """All cells, and the area of each."""
 
-    def _reach(self, starts: list[Spot]) -> frozenset[int]:
-        """The islands that walks and links lead to."""
+    def _islands_reached(self, starts: list[Spot]) -> frozenset[int]:
+        """The islands that walks and links lead to from some spots."""
         first = frozenset(self._islands(np.array(_cells(starts), np.int64)).tolist())
         if first not in self._reached:
-            pairs = [(a.cell, b) for leap in self._leaps().all for a in leap.starts for b in leap.to_cells]
+            links = self._link_table().all
+            pairs = [(spot.cell, end) for link in links for spot in link.starts for end in link.to_cells]
             islands = self._islands(np.array(pairs, np.int64).ravel()).reshape(-1, 2)
             self._reached[first] = frozenset(closure(first, [(a, b) for a, b in islands.tolist()]))
         return self._reached[first]
 
-    def _among(self, islands: frozenset[int]) -> Callable[[Ints], Mask]:
+    def _on_islands(self, islands: frozenset[int]) -> Callable[[Ints], Mask]:
         return lambda cells: np.isin(self._islands(cells), list(islands))
 
     def path(self, start: Point, goal: Point, snap: float) -> Route | None:
-        return self._between(self.ground.snap(start, snap, "start"), self.ground.snap(goal, snap, "goal"))
+        starts = self.ground.snap(start, snap, "start")
+        return self._route_between(starts, self.ground.snap(goal, snap, "goal"))
 
     def path_toward(self, start: Point, goal: Point, snap: float) -> Route | None:
         """A path to the goal if there is one, and else to the nearest place to it that has one."""
@@ -84,64 +92,73 @@ class Router(ABC):
             goals = self.ground.snap(goal, snap, "goal")
         except NavmeshError:  # it is off the mesh
             goals = []
-        if goals and (route := self._between(starts, goals)):
+        if goals and (route := self._route_between(starts, goals)):
             return route
-        spot = self.ground.nearest(goal, math.inf, self._among(self._reach(starts)))
-        route = spot and self._between(starts, [spot, *self.ground.locate(spot.point)])
+        spot = self.ground.nearest(goal, math.inf, self._on_islands(self._islands_reached(starts)))
+        route = spot and self._route_between(starts, [spot, *self.ground.locate(spot.point)])
         return route and replace(route, partial=True)
 
-    def _between(self, starts: list[Spot], goals: list[Spot]) -> Route | None:
-        if self._reach(starts).isdisjoint(self._islands(np.array(_cells(goals), np.int64)).tolist()):
+    def _route_between(self, starts: list[Spot], goals: list[Spot]) -> Route | None:
+        goal_islands = self._islands(np.array(_cells(goals), np.int64)).tolist()
+        if self._islands_reached(starts).isdisjoint(goal_islands):
             return None
-        return self._by(self._leaps(), starts, goals)
+        return self._cheapest_route(self._link_table(), starts, goals)
 
-    def _by(self, leaps: Leaps, starts: list[Spot], goals: list[Spot]) -> Route | None:
-        """The cheapest route that may take some leaps."""
+    def _cheapest_route(self, links: LinkTable, starts: list[Spot], goals: list[Spot]) -> Route | None:
+        """The cheapest route, which may take any of some links."""
         start, goal, views, costs = starts[0].point, goals[0].point, self._views(), self._costs()
-        if (legs := shortest(views, start[:2], _cells(starts), goal[:2], _cells(goals), leaps)) is None:
+        if (legs := shortest(views, start[:2], _cells(starts), goal[:2], _cells(goals), links)) is None:
             return None
         # The shortest path is also the cheapest if it keeps to the cheapest ground.
-        if all(costs[cell] == leaps.least for leg in legs for cell in leg.cells):
-            return self._along(start, goal, legs, leaps.least)
-        if not leaps.all:
-            return self._weighted(starts, goals, leaps.least)
-        taken = leaps_taken(views, costs, _plan(start), _cells(starts), _plan(goal), _cells(goals), leaps)
-        ends = zip([starts, *(h.ends for h in taken)], [*(h.starts for h in taken), goals], strict=True)
-        walks = [walk for pair in ends if (walk := self._by(Leaps(leaps.least), *pair))]
+        if all(costs[cell] == links.least_rate for leg in legs for cell in leg.cells):
+            return self._route_from_legs(start, goal, legs, links.least_rate)
+        if not links.all:
+            return self._weighted_route(starts, goals, links.least_rate)
+        taken = links_taken(views, costs, _end(starts), _end(goals), links)
+        ends = zip(
+            [starts, *(link.ends for link in taken)], [*(link.starts for link in taken), goals], strict=True
+        )
+        walks = [walk for pair in ends if (walk := self._cheapest_route(LinkTable(links.least_rate), *pair))]
         return chained(walks, taken) if len(walks) > len(taken) else None
 
-    def _along(self, start: Point, goal: Point, legs: list[Leg], rate: float) -> Route:
-        views, taken, walks = self._views(), [leg.leap for leg in legs if leg.leap], []
+    def _route_from_legs(self, start: Point, goal: Point, legs: list[Leg], rate: float) -> Route:
+        """Turn the legs of a shortest path into a route on ground that costs `rate` a metre."""
+        views, taken, walks = self._views(), [leg.via for leg in legs if leg.via], []
         stretches: list[list[Leg]] = [[]]
         for leg in legs:
-            stretches += [[]] if leg.leap else []
+            stretches += [[]] if leg.via else []
             stretches[-1].append(leg)
-        firsts, lasts = [start, *(leap.end for leap in taken)], [*(leap.start for leap in taken), goal]
-        for first, own, last in zip(firsts, stretches, lasts, strict=True):
-            stops = [first if leg.corner is None else views.points[views.vertex[leg.corner]] for leg in own]
-            walk = self._laid(np.array([*stops, last]), [leg.cells for leg in own])
+        firsts, lasts = [start, *(link.end for link in taken)], [*(link.start for link in taken), goal]
+        for first, stretch, last in zip(firsts, stretches, lasts, strict=True):
+            stops = [
+                first if leg.corner is None else views.points[views.vertex[leg.corner]] for leg in stretch
+            ]
+            walk = self._draped_route(np.array([*stops, last]), [leg.cells for leg in stretch])
             walks.append(replace(walk, cost=rate * walk.length))
         return chained(walks, taken)
 
-    def _weighted(self, starts: list[Spot], goals: list[Spot], least: float) -> Route | None:
+    def _weighted_route(self, starts: list[Spot], goals: list[Spot], least_rate: float) -> Route | None:
+        """A cheap route with no links, over ground that differs in cost."""
         start, goal = starts[0].point, goals[0].point
-        ends = _plan(start), _cells(starts), _plan(goal), _cells(goals)
-        if (found := cheapest(self._views(), self._costs(), *ends, least)) is None:
+        if (walk := cheapest(self._views(), self._costs(), _end(starts), _end(goals), least_rate)) is None:
             return None
-        cells, points, cost = found
+        cells, points, cost = walk
         stops, crossed = [start], [[cells[0]]]
         for before, point, cell in zip(points, points[1:], cells[1:], strict=False):
             if min(abs(point - before), abs(point - points[-1])) > SPECK:
-                stops.append(self._lifted(point, cell))
+                stops.append(self._on_ground(point, cell))
                 crossed.append([])
             crossed[-1].append(cell)
-        return replace(self._laid(np.array([*stops, goal]), crossed, _ROUGHLY_STRAIGHT), cost=cost)
+        return replace(self._draped_route(np.array([*stops, goal]), crossed, _ROUGHLY_STRAIGHT), cost=cost)
 
-    def _lifted(self, point: complex, cell: int) -> Point:
+    def _on_ground(self, point: complex, cell: int) -> Point:
         return point.real, point.imag, self.ground.height(cell, point.real, point.imag)
 
-    def _laid(self, stops: Floats, crossed: Sequence[Iterable[int]], straight: float = GRID) -> Route:
-        """From (n, 3) stops and the cells between each two. A stop that bends it less is no corner."""
+    def _draped_route(self, stops: Floats, crossed: Sequence[Iterable[int]], straight: float = GRID) -> Route:
+        """Lay a route over the ground, from (n, 3) stops and the cells between each two.
+
+        straight: a stop that bends the route by less than this is not one of its corners.
+        """
         rows = [stops[:1]]
         for a, b, cells in zip(stops[:-1], stops[1:], crossed, strict=True):
             rows += [self.ground.drape(a, b, cells), b[None]]
@@ -161,44 +178,48 @@ class Router(ABC):
             a, b = (0j, 1j * ahead) if stop.wall is None else ends_of(views, stop.wall)
             there, inward = here + ahead * stop.reached, 1j * (b - a) / abs(b - a)
             normal = inward.real + 0.0, inward.imag + 0.0
-        return Hit(point=self._lifted(there, stop.cell), cell=stop.cell, distance=stop.reached, normal=normal)
+        return Hit(
+            point=self._on_ground(there, stop.cell), cell=stop.cell, distance=stop.reached, normal=normal
+        )
 
     def slide(self, start: Point, toward: Point, snap: float) -> Spot:
         spots = self.ground.snap(start, snap, "start")
         there, cell = slide(self._views(), _cells(spots), _plan(spots[0].point), _plan(toward))
-        return Spot(point=self._lifted(there, cell), cell=cell, distance=abs(there - _plan(toward)))
+        return Spot(point=self._on_ground(there, cell), cell=cell, distance=abs(there - _plan(toward)))
 
     def follow(self, start: Spot, plan: Floats) -> Route:
-        """A path that is known in plan, from (n, 2) points after the start, laid on the ground."""
+        """Lay a path that is known in plan over the ground. `plan` has its (n, 2) points after the start."""
         stops, crossed, cell = [start.point], [], start.cell
         for there in map(_plan, plan.tolist()):
             crossed.append(set())
             cell = farthest(self._views(), [cell], _plan(stops[-1]), there, crossed[-1]).cell
-            stops.append(self._lifted(there, cell))
-        return self._laid(np.array(stops), crossed)
+            stops.append(self._on_ground(there, cell))
+        return self._draped_route(np.array(stops), crossed)
 
     def _random_cell(self, rng: np.random.Generator, islands: frozenset[int] | None) -> int:
-        if islands not in self._tables:
+        if islands not in self._area_tables:
             cells, areas = self._areas()
-            own = slice(None) if islands is None else self._among(islands)(cells)
-            if len(self._tables) >= _KEPT_TABLES:
-                self._tables.clear()
-            self._tables[islands] = cells[own], np64.cumsum(areas[own])
-        cells, running = self._tables[islands]
+            chosen = slice(None) if islands is None else self._on_islands(islands)(cells)
+            if len(self._area_tables) >= _KEPT_TABLES:
+                self._area_tables.clear()
+            self._area_tables[islands] = cells[chosen], np64.cumsum(areas[chosen])
+        cells, running = self._area_tables[islands]
         return int(cells[draw(rng, running)])
 
     def random_point(self, rng: np.random.Generator, start: Point | None, within: float, snap: float) -> Spot:
         starts = [] if start is None else self.ground.snap(start, snap, "start")
         if not starts or within == math.inf:
-            cell = self._random_cell(rng, self._reach(starts) if starts else None)
-            found = point_on(rng, self.ground.of_cells([cell]))
+            cell = self._random_cell(rng, self._islands_reached(starts) if starts else None)
+            drawn = point_on(rng, self.ground.of_cells([cell]))
         else:
             corners, cells = self.ground.around(starts[0].point, within)
-            own = self._among(self._reach(starts))(cells)
-            found = point_near(rng, Triangles(corners[own], cells[own]), starts[0].point, within)
-        if found is None:
+            is_reached = self._on_islands(self._islands_reached(starts))(cells)
+            drawn = point_near(
+                rng, Triangles(corners[is_reached], cells[is_reached]), starts[0].point, within
+            )
+        if drawn is None:
             return replace(starts[0], distance=0.0)
-        (x, y, z), cell = found[0].tolist(), found[1]
+        (x, y, z), cell = drawn[0].tolist(), drawn[1]
         return Spot(
             point=(x, y, z), cell=cell, distance=math.dist(starts[0].point, (x, y, z)) if starts else 0.0
         )
@@ -213,29 +234,31 @@ class MeshRouter(Router):
     """The router of a finished mesh. It makes each table when that is first needed."""
 
     def __init__(self, mesh: MeshData) -> None:
-        super().__init__(MeshGround(mesh))
+        super().__init__(MeshGroundIndex(mesh))
         self._mesh = mesh
 
     @cached_property
-    def _made(self) -> tuple[Views, Costs]:
+    def _views_and_costs(self) -> tuple[Views, Costs]:
         rates = np.array([kind.cost for kind in self._mesh.area_types], float)
         return MeshViews(self._mesh), rates[self._mesh.area_type].tolist()
 
     @cached_property
-    def _landed(self) -> Leaps:
+    def _located_links(self) -> LinkTable:
         def spots(end: Point) -> list[Spot]:
             return self.ground.snap(end, LINK_SNAP, "end of a link")
 
-        return Leaps(least_cost(self._mesh), ((k, spots(k.start), spots(k.end)) for k in self._mesh.links))
+        return LinkTable(
+            least_cost(self._mesh), ((link, spots(link.start), spots(link.end)) for link in self._mesh.links)
+        )
 
     def _views(self) -> Views:
-        return self._made[0]
+        return self._views_and_costs[0]
 
     def _costs(self) -> Costs:
-        return self._made[1]
+        return self._views_and_costs[1]
 
-    def _leaps(self) -> Leaps:
-        return self._landed
+    def _link_table(self) -> LinkTable:
+        return self._located_links
 
     def _islands(self, cells: Ints) -> Ints:
         return self._mesh.island[cells]

@@ -5,7 +5,7 @@ import numpy as np
 from ..geometry import np64
 from ..geometry.arrays import Floats, cross
 from ..model.values import Point
-from .ground import Triangles, closest_in_space
+from .ground_index import Triangles, closest_in_space
 
 # Halving a triangle this often takes it from any level's size to under a rounding.
 _HALVINGS = 40
@@ -21,12 +21,12 @@ def areas_of(corners: Floats) -> Floats:
 
 
 def draw(rng: np.random.Generator, running: Floats) -> int:
-    """An index, with odds by its part in a running total."""
+    """Draw an index at random, weighted by its share of a running total."""
     return min(int(np.searchsorted(running, rng.random() * running[-1], "right")), len(running) - 1)
 
 
 def point_on(rng: np.random.Generator, triangles: Triangles) -> tuple[Floats, int]:
-    """A point on some triangles, and its cell."""
+    """A random point on some triangles, and its cell."""
     chosen = draw(rng, np64.cumsum(areas_of(triangles.corners)))
     (a, b, c), (u, v) = triangles.corners[chosen], np.sort(rng.random(2))
     return a + (b - a) * u + (c - a) * (1 - v), int(triangles.cell[chosen])
@@ -35,9 +35,9 @@ def point_on(rng: np.random.Generator, triangles: Triangles) -> tuple[Floats, in
 def point_near(
     rng: np.random.Generator, triangles: Triangles, centre: Point, within: float
 ) -> tuple[Floats, int] | None:
-    """The same within a distance of a centre. None if the triangles have no area there.
+    """A random point on some triangles within a distance of a centre. None if they have no area there.
 
-    Draws that are too far are thrown away, and the triangles are cut ever closer to the ball.
+    Draws that are too far are rejected. After a few, the triangles are quartered and the far parts dropped.
     """
     corners, cells = triangles
     for _ in range(_HALVINGS):

@@ -13,7 +13,7 @@ from math import hypot, inf
 from typing import NamedTuple
 
 from ..geometry.tolerances import GRID
-from .leaps import Leap, Leaps
+from .directed_links import DirectedLink, LinkTable
 from .views import View, Views
 
 # Metres by which a point may be outside a wedge and still be seen.
@@ -27,15 +27,15 @@ Wedge = tuple[float, float, float, float]  # unit vectors along its right and le
 
 # All around the start, as four quarters.
 _QUARTERS: list[Wedge] = [(1, 0, 0, 1), (0, 1, -1, 0), (-1, 0, 0, -1), (0, -1, 1, 0)]
-_START = -1  # in place of a corner's number. The ends of leaps count down from it.
+_START = -1  # in place of a corner's number. The ends of links count down from it.
 
 
 class Leg(NamedTuple):
     """A straight part of a path."""
 
-    corner: int | None  # the one that it begins at, or None for the path's start or a link's end
+    corner: int | None  # the corner that it begins at, or None for the path's start or a link's end
     cells: list[int]  # that it crosses
-    leap: Leap | None  # that leads to where it begins
+    via: DirectedLink | None  # the link that leads to where it begins
 
 
 @dataclass(slots=True)
@@ -47,7 +47,7 @@ class Root:
     y: float
     walked: float  # metres from the start
     to_goal: tuple[float, float, float]  # x, y and the length of the straight line there
-    leap: Leap | None = None
+    via: DirectedLink | None = None  # the link whose end it is
 
 
 # These two are plain tuples, as a search makes thousands: as classes they slow it by a tenth.
@@ -64,19 +64,21 @@ def shortest(
     from_cells: list[int],
     goal: tuple[float, float],
     to_cells: list[int],
-    leaps: Leaps,
+    links: LinkTable,
 ) -> list[Leg] | None:
     """Find the legs of the shortest path, or None. Each end comes with every cell that holds it."""
-    trail = _Search(views, goal, to_cells, leaps).run(start, from_cells)
+    trail = _Search(views, goal, to_cells, links).run(start, from_cells)
     return None if trail is None else _legs(trail)
 
 
 class _Search:
     """A* over search nodes. Vectors are pairs of plain floats, which Python is quickest with."""
 
-    def __init__(self, views: Views, goal: tuple[float, float], to_cells: list[int], leaps: Leaps) -> None:
+    def __init__(
+        self, views: Views, goal: tuple[float, float], to_cells: list[int], links: LinkTable
+    ) -> None:
         self._views, self._goal, self._to_cells = views, goal, set(to_cells)
-        self._leaps, self._hope = leaps.leaving, leaps.hope
+        self._leaving, self._heuristic_scale = links.leaving, links.heuristic_scale
         self._queue: list[SearchNode] = []
         self._numbers = count()
         self._shortest_to: dict[int, float] = {}  # by corner
@@ -84,7 +86,7 @@ class _Search:
     def run(self, start: tuple[float, float], from_cells: list[int]) -> Trail | None:
         """Expand nodes, and return the trail of the one that sees the goal by the shortest way."""
         queue, shortest_to, to_cells = self._queue, self._shortest_to, self._to_cells
-        views, leaps = self._views, self._leaps
+        views, links = self._views, self._leaving
         root, view = self._root(_START, *start, 0.0), views.from_inside(from_cells)
         queue += [(0.0, next(self._numbers), root, wedge, view, None) for wedge in reversed(_QUARTERS)]
         best, best_trail = inf, None
@@ -95,14 +97,14 @@ class _Search:
             if view is None:
                 if root.walked > shortest_to[root.corner]:
                     continue
-                view = views.from_inside(root.leap.to_cells) if root.leap else views.from_corner(root.corner)
+                view = views.from_inside(root.via.to_cells) if root.via else views.from_corner(root.corner)
             trail = root, view, before
-            if leaps:
+            if links:
                 self._take_links(root, wedge, view, trail)
             if not to_cells.isdisjoint(view.cells) and _faces(wedge, *root.to_goal[:2]):
                 if (length := root.walked + root.to_goal[2]) < best:
                     best, best_trail = length, trail
-                if self._hope == 1:  # else a link farther on may beat the straight walk
+                if self._heuristic_scale == 1:  # else a link farther on may beat the straight walk
                     continue
             if view.corners:
                 self._turn_at_corners(root, wedge, view, trail)
@@ -115,13 +117,13 @@ class _Search:
 
     def _take_links(self, root: Root, wedge: Wedge, view: View, trail: Trail) -> None:
         """Queue a new root at the end of each link that starts in the wedge."""
-        for leap in (leap for cell in view.cells for leap in self._leaps.get(cell, ())):
-            dx, dy, number = leap.start[0] - root.x, leap.start[1] - root.y, _START - 1 - leap.number
-            walked = root.walked + hypot(dx, dy) + leap.metres
+        for link in (link for cell in view.cells for link in self._leaving.get(cell, ())):
+            dx, dy, number = link.start[0] - root.x, link.start[1] - root.y, _START - 1 - link.number
+            walked = root.walked + hypot(dx, dy) + link.metres
             if walked < self._shortest_to.get(number, inf) and _faces(wedge, dx, dy):
                 self._shortest_to[number] = walked
-                landing = self._root(number, leap.end[0], leap.end[1], walked)
-                landing.leap, bound = leap, walked + self._hope * landing.to_goal[2]
+                landing = self._root(number, link.end[0], link.end[1], walked)
+                landing.via, bound = link, walked + self._heuristic_scale * landing.to_goal[2]
                 for quarter in _QUARTERS:
                     heappush(self._queue, (bound, next(self._numbers), landing, quarter, None, trail))
 
@@ -144,12 +146,12 @@ class _Search:
                 continue
             shortest_to[number] = walked
             turn = self._root(number, cx, cy, walked)
-            bound = walked + self._hope * turn.to_goal[2]
+            bound = walked + self._heuristic_scale * turn.to_goal[2]
             heappush(self._queue, (bound, next(self._numbers), turn, shadow, None, trail))
 
     def _pass_portals(self, root: Root, wedge: Wedge, view: View, trail: Trail) -> None:
         """Queue the part of the wedge that goes through each portal, with the same root."""
-        x, y, views, hope = root.x, root.y, self._views, self._hope
+        x, y, views, scale = root.x, root.y, self._views, self._heuristic_scale
         rx, ry, lx, ly = wedge
         for px, py, qx, qy, edge in view.portals:
             px, py, qx, qy = px - x, py - y, qx - x, qy - y
@@ -160,7 +162,7 @@ class _Search:
                 continue
             beyond = views.entering[edge] or views.enter(edge)
             is_closed = not beyond.portals and not beyond.corners
-            if is_closed and beyond.cells[0] not in self._to_cells and beyond.cells[0] not in self._leaps:
+            if is_closed and beyond.cells[0] not in self._to_cells and beyond.cells[0] not in self._leaving:
                 continue  # a dead end
             # The part of the portal in the wedge: its ends' directions, and how far away they are.
             ex, ey = qx - px, qy - py
@@ -175,7 +177,7 @@ class _Search:
             else:
                 bx, by, left = lx, ly, facing / (lx * ey - ly * ex)
             narrowed = ax, ay, bx, by
-            bound = root.walked + hope * _least_to_goal(root, narrowed, right, left, px, py, ex, ey)
+            bound = root.walked + scale * _least_to_goal(root, narrowed, right, left, px, py, ex, ey)
             heappush(self._queue, (bound, next(self._numbers), root, narrowed, beyond, trail))
 
 
@@ -223,6 +225,6 @@ def _legs(trail: Trail | None) -> list[Leg]:
         root, view, trail = trail
         cells += view.cells
         if trail is None or trail[0] is not root:
-            legs.append(Leg(root.corner if root.corner > _START else None, cells, root.leap))
+            legs.append(Leg(root.corner if root.corner > _START else None, cells, root.via))
             cells = []
     return legs[::-1]

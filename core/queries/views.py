@@ -1,4 +1,4 @@
-"""What can be seen on entering a cell or standing at a corner, as plain tuples for the search."""
+"""The mesh as the path search reads it: the portals and corners ahead on entering a cell."""
 
 import math
 from itertools import accumulate, pairwise, starmap
@@ -20,7 +20,7 @@ class Corner(NamedTuple):
     before_y: float
 
 
-# From its right end to its left as seen from inside, then the number of its twin in the next cell.
+# The x and y of its right end and of its left, as seen from inside, and its half-edge in the next cell.
 Portal = tuple[float, float, float, float, int]
 
 
@@ -29,7 +29,7 @@ class View(NamedTuple):
 
     portals: tuple[Portal, ...]
     corners: tuple[tuple, ...]  # each a `Corner` as a plain tuple, which unpacks faster
-    cells: tuple[int, ...]  # that they are in
+    cells: tuple[int, ...]  # the cells that the view covers
 
 
 def _ahead(portal: Portal, start: list[float], end: list[float]) -> Portal | None:
@@ -77,7 +77,7 @@ class Views:
         return wall
 
     def fan(self, wall: int) -> list[int]:
-        """The half-edges that leave a wall's first vertex, from that wall round to the next."""
+        """The half-edges that leave a wall's first vertex, in order from that wall round to the next wall."""
         fan = [wall]
         while (twin := self.twin[self.previous[fan[-1]]]) >= 0:
             fan.append(twin)
@@ -90,7 +90,8 @@ class Views:
         if (wall := self.wall_from(edge)) is not None:
             fan = self.fan(wall)
             (x, y, _), (x1, y1, _), (x0, y0, _) = (
-                self.points[self.vertex[each]] for each in (wall, self.next[wall], self.previous[fan[-1]])
+                self.points[self.vertex[half_edge]]
+                for half_edge in (wall, self.next[wall], self.previous[fan[-1]])
             )
             after, before = math.hypot(x1 - x, y1 - y), math.hypot(x0 - x, y0 - y)
             bend = (x1 - x) * (y0 - y) - (y1 - y) * (x0 - x)
@@ -109,8 +110,8 @@ class Views:
                     self.points[self.vertex[self.next[edge]]],
                 )
                 portals.append((x0, y0, x1, y1, self.twin[edge]))
-        found = dict.fromkeys(filter(None, map(self._corner_at, corners)))
-        return View(tuple(portals), tuple(found), tuple(cells))
+        turning = dict.fromkeys(filter(None, map(self._corner_at, corners)))
+        return View(tuple(portals), tuple(turning), tuple(cells))
 
     def _beyond(self, edge: int) -> list[int]:
         """The other edges of a cell, in order."""
@@ -127,9 +128,11 @@ class Views:
         return view
 
     def from_corner(self, number: int) -> View:
+        """The view from a corner into all the cells around it."""
         if number not in self._from_corner:
             fan = self.fan(number)
-            self._corner |= dict.fromkeys(fan, self._corner_at(number))  # each cell knows who views it
+            # Noted for each cell, so that an edit to any of them drops this view.
+            self._corner |= dict.fromkeys(fan, self._corner_at(number))
             others = [self._beyond(edge) for edge in fan]
             self._from_corner[number] = self._view(
                 [edge for edges in others for edge in edges[:-1]],

@@ -23,8 +23,9 @@ def ends_of(views: Views, edge: int) -> tuple[complex, complex]:
 
 
 def farthest(views: Views, cells: list[int], start: complex, end: complex, seen: set[int]) -> Stop:
-    """Flood the cells that a segment touches, so that grazing a vertex or a wall does not stop it.
+    """Walk straight from a start toward an end, until there or at a wall.
 
+    It floods the cells that the segment touches, so that grazing a vertex or a wall does not stop it.
     cells: those that hold the start. seen: gains each cell that is flooded.
     """
     waiting, length = list(cells), abs(end - start)
@@ -68,14 +69,20 @@ def slide(views: Views, cells: list[int], start: complex, end: complex) -> tuple
 
     The whole way is no longer than the straight line. Returns where it ends, and that place's cell.
     """
-    here, left = start, abs(end - start)
-    way, following, slid = 0, None, set()  # along the walls: forward or back, the next, and those passed
+    here, remaining = start, abs(end - start)
+    # Along the walls: 1 forward or -1 back, the next wall, and those that are passed.
+    sense, following, slid = 0, None, set()
     while True:
-        stop = farthest(views, cells, here, aim := _toward(here, end, left), set())
+        stop = farthest(views, cells, here, aim := _toward(here, end, remaining), set())
         if not stop.is_stopped:
             return aim, stop.cell
         if stop.reached > 2 * GRID:
-            here, left, way, following = _toward(here, aim, stop.reached), left - stop.reached, 0, None
+            here, remaining, sense, following = (
+                _toward(here, aim, stop.reached),
+                remaining - stop.reached,
+                0,
+                None,
+            )
         if (wall := stop.wall if following is None else following) is None or wall in slid:
             return here, cells[0] if following is not None else stop.cell
         slid.add(wall)
@@ -83,7 +90,7 @@ def slide(views: Views, cells: list[int], start: complex, end: complex) -> tuple
         share, cells = ((end - a) / (b - a)).real, [views.cell[wall]]
         there = a if share <= 0 else b if share >= 1 else a + (b - a) * share
         # It stops abreast of the point, in a nook, or when it has gone far enough.
-        if 0 < share < 1 or way == (-1 if share >= 1 else 1) or abs(there - here) >= left:
-            return _toward(here, there, left), cells[0]
-        here, left, way = there, left - abs(there - here), 1 if share >= 1 else -1
-        following = views.wall_from(views.next[wall]) if way > 0 else views.previous[views.fan(wall)[-1]]
+        if 0 < share < 1 or sense == (-1 if share >= 1 else 1) or abs(there - here) >= remaining:
+            return _toward(here, there, remaining), cells[0]
+        here, remaining, sense = there, remaining - abs(there - here), 1 if share >= 1 else -1
+        following = views.wall_from(views.next[wall]) if sense > 0 else views.previous[views.fan(wall)[-1]]

@@ -1,4 +1,4 @@
-"""The baked ground within one new cell."""
+"""Clipping the baked detail mesh to one new cell."""
 
 from itertools import pairwise
 
@@ -9,17 +9,17 @@ from ...geometry.arrays import Floats, cross
 from ...geometry.overlay import merge, subtract
 from ...geometry.shapes import polygons_of, triangles_of
 from ...geometry.tolerances import DRIFT
-from ...queries.base import Base
+from ...queries.baked_ground import BakedGround
 
-Ring = list[list[float]]
+Corners = list[list[float]]  # the x, y and z of a convex polygon's corners
 
 
-def fan(ring: Ring) -> list[Ring]:
+def fan(ring: Corners) -> list[Corners]:
     """The triangles from the first corner of a convex ring."""
     return [[ring[0], a, b] for a, b in pairwise(ring[1:])]
 
 
-def _clipped(ring: Ring, lines: list[list[float]]) -> Ring:
+def _clipped(ring: Corners, lines: list[list[float]]) -> Corners:
     """The part of a convex ring where ax + by + c is not negative for each of some lines."""
     for a, b, c in lines:
         sides, kept = [a * x + b * y + c for x, y, _ in ring], []
@@ -39,7 +39,7 @@ def _is_planar(corners: Floats) -> bool:
     return bool(np.abs((corners - a) @ normal).max() <= DRIFT * normal[2])
 
 
-def surface_in(base: Base, layer: int, ring: Ring) -> Floats:
+def surface_in(base: BakedGround, layer: int, ring: Corners) -> Floats:
     """The (n, 3, 3) triangles of a layer's ground within a convex ring that lies on it.
 
     A drag makes a dozen cells a step, of a few triangles each, and plain Python clips those quickest.
@@ -54,14 +54,14 @@ def surface_in(base: Base, layer: int, ring: Ring) -> Floats:
     lines = np.column_stack([normals, -(normals * hull[1:]).sum(axis=1)])
     is_cut, rows = (corners[..., :2] @ normals.T + lines[:, 2] < 0).any(axis=1), lines.tolist()
     crossed, parts = is_cut.any(axis=1), []
-    for triangle, own in zip(corners[crossed].tolist(), is_cut[crossed].tolist(), strict=True):
-        parts += fan(_clipped(triangle, [line for line, cuts in zip(rows, own, strict=True) if cuts]))
-    found = np.concatenate([corners[~crossed], np.reshape(parts, (-1, 3, 3))])
-    areas = cross(found[:, 1] - found[:, 0], found[:, 2] - found[:, 0]) / 2
-    found = found[areas > DRIFT**2]
-    if shape.area - areas.sum() > DRIFT * shape.length:  # where a mitre was
+    for triangle, is_cut_by in zip(corners[crossed].tolist(), is_cut[crossed].tolist(), strict=True):
+        parts += fan(_clipped(triangle, [line for line, cuts in zip(rows, is_cut_by, strict=True) if cuts]))
+    triangles = np.concatenate([corners[~crossed], np.reshape(parts, (-1, 3, 3))])
+    areas = cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
+    triangles = triangles[areas > DRIFT**2]
+    if shape.area - areas.sum() > DRIFT * shape.length:  # the cell reaches into a restored mitre
         rest = subtract(shape, merge(shapely.polygons(corners[..., :2])))
         beyond = triangles_of(polygons_of(rest)[0])[0]
         heights = base.heights(layer, beyond.reshape(-1, 2)).reshape(-1, 3)
-        found = np.concatenate([found, np.dstack([beyond, heights])])
-    return found if len(found) else np.array(fan(ring))
+        triangles = np.concatenate([triangles, np.dstack([beyond, heights])])
+    return triangles if len(triangles) else np.array(fan(ring))

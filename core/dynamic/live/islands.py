@@ -1,4 +1,4 @@
-"""Which cells can be walked between, kept up through edits."""
+"""The islands of an edited mesh, kept up to date without a pass over all cells."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -10,26 +10,27 @@ from ..cells import Cells
 
 @dataclass(eq=False)
 class _Flood:
-    """Cells that are known to be joined."""
+    """One flood fill: cells that are known to be connected."""
 
     cells: list[int]
     waiting: deque[int]
-    islands: set[int]  # that they were of
+    islands: set[int]  # the islands that its cells were on before the edit
 
 
-class Islands:
-    """A number for each cell, which two have in common if they can be walked between.
+class LiveIslands:
+    """An island number for each cell.
 
-    After an edit, floods spread in turn from the cells around it, until they have met or run dry. So the
-    work follows the way round a new obstacle, or the smaller of the parts that it divides.
+    After an edit, flood fills spread in turn from the cells around it, until they have met or run dry. So
+    the work is that of the way round a new obstacle, or of the smaller of the parts that it divides.
     """
 
     def __init__(self, cells: Cells, baked: list[int]) -> None:
         self._cells, self._number = cells, dict(enumerate(baked))
-        self._joined_to: dict[int, int] = {}
+        self._joined_to: dict[int, int] = {}  # for an island that was merged into another
         self._fresh = count(max(baked) + 1)
 
     def of(self, cell: int) -> int:
+        """A cell's island."""
         number = self._number[cell]
         while number in self._joined_to:
             number = self._joined_to[number]
@@ -65,7 +66,7 @@ class Islands:
         while True:
             running = [flood for flood in floods if flood.waiting]
             islands = [island for flood in running for island in flood.islands]
-            if len(islands) == len(set(islands)):
+            if len(islands) == len(set(islands)):  # no two floods can still meet
                 break
             for flood in running:
                 if flood.waiting:

@@ -13,8 +13,8 @@ from ..cells import Cells
 _SHIFT = 24
 
 
-class Filling(dict[int, Any]):
-    """A table that has a function fill it in when a key is missing."""
+class LazyTable(dict[int, Any]):
+    """A dict that calls a function to fill in a missing key."""
 
     def __init__(self, fill: Callable[[int], None]) -> None:
         self._fill = fill
@@ -25,14 +25,14 @@ class Filling(dict[int, Any]):
 
 
 class LiveViews(Views):
-    """Opens a cell when a search first comes to it, and forgets it when an edit touches a vertex of it."""
+    """The half-edges of an edited mesh. A cell's are made when a search first reaches it."""
 
     def __init__(self, cells: Cells, origin: Floats) -> None:
         super().__init__()
         self._cells, self._origin = cells, origin.tolist()
         self._opened_at: dict[Point, set[int]] = {}
-        self.edges = Filling(self._open)
-        self._by_edge = [Filling(self._open_edge) for _ in range(7)]
+        self.edges = LazyTable(self._open)
+        self._by_edge = [LazyTable(self._open_edge) for _ in range(7)]
         self.points, self.vertex, self.cell, self.next, self.previous, self.twin, self.entering = (
             self._by_edge
         )
@@ -54,7 +54,7 @@ class LiveViews(Views):
             self._opened_at.setdefault(a, set()).add(cell)
 
     def forget(self, vertices: Iterable[Point]) -> None:
-        """Close the cells at some vertices. Their twins and corners may have changed."""
+        """Drop the half-edges of the cells at some vertices, whose twins and corners may have changed."""
         for cell in {cell for vertex in vertices for cell in self._opened_at.pop(vertex, ())}:
             for edge in self.edges.pop(cell, ()):
                 if corner := self._corner.pop(edge, None):

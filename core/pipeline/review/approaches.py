@@ -9,7 +9,7 @@ from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, best_of, half_edges, norm, spread, twins
 from ...geometry.shapes import boxes, spots
 from ...geometry.tolerances import GRID
-from ...queries.ground import closest_in_space
+from ...queries.ground_index import closest_in_space
 from ...queries.mesh import QueryMesh
 
 _COARSE = 400  # vertices of each side, which bound the distance between the two

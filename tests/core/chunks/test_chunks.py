@@ -66,13 +66,13 @@ def assert_make_up(chunks, whole, slack):
     chosen = random.choice(len(area), 150, p=area / area.sum())
     points = np.einsum("nk,nkd->nd", random.dirichlet([1, 1, 1], len(chosen)), corners[chosen])
     joined, pairs, missed = joined_islands(chunks), set(), 0
-    for point, own in zip(points, whole.surface.cell[chosen], strict=True):
-        bounds = next(each for each in chunks if shapely.box(*each).covers(shapely.Point(point)))
+    for point, whole_cell in zip(points, whole.surface.cell[chosen], strict=True):
+        bounds = next(square for square in chunks if shapely.box(*square).covers(shapely.Point(point)))
         cell = cell_at(mesh := chunks[bounds], point, slack)[0]
-        if cell is None or mesh.area_type[cell] != whole.area_type[own]:
+        if cell is None or mesh.area_type[cell] != whole.area_type[whole_cell]:
             missed += 1  # corners are simplified differently
         else:
-            pairs.add((whole.island[own], joined[bounds, mesh.island[cell]]))
+            pairs.add((whole.island[whole_cell], joined[bounds, mesh.island[cell]]))
     assert missed <= 2
     assert len(pairs) == len({one for one, _ in pairs}) == len({other for _, other in pairs})
     assert len(set(joined.values())) == whole.island.max() + 1
@@ -90,7 +90,7 @@ def test_chunks_of_a_random_level_make_up_the_whole(seed):
     ]
     # One has an edge on a cut, and the other crosses two.
     wet = [shapely.box(-3, 2, 0, 5), shapely.Point(random.uniform(-1, 1, 2)).buffer(2.5, 3)]
-    volumes = [Volume(each, area_type=AreaType("Wet")) for each in wet]
+    volumes = [Volume(shape, area_type=AreaType("Wet")) for shape in wet]
     settings = Settings(builder=BUILDERS[seed % 3], min_island=0, volumes=volumes)
     chunks = by_bounds(bake_chunks(*indexed(level), 8, settings, objects=objects))
     assert_make_up(chunks, bake(*indexed(level), settings, objects=objects), 0.11 if is_rough else 0.002)
@@ -124,6 +124,19 @@ def test_the_cut_is_not_eroded_and_every_floor_has_its_own_edge():
 def test_a_wall_just_beyond_the_cut_is_kept_away_from():
     west, _ = halves([*YARD, wall(0.1, -4, 0.1, 4)])
     assert west.vertices[:, 0].max() == pytest.approx(-0.2, abs=0.001)
+
+
+def test_a_wide_agent_keeps_away_from_a_wall_that_is_metres_beyond_the_cut():
+    west, _ = halves([*YARD, wall(2, -4, 2, 4)], agent=Agent(radius=2.5))
+    assert west.vertices[:, 0].max() == pytest.approx(-0.5, abs=0.002)
+
+
+@pytest.mark.parametrize("degrees", [10, 25])
+def test_chunks_match_where_an_edge_of_many_tiles_crosses_the_cut(degrees):
+    """The tiles merge into one edge. Where that is rounded onto the cut depends on both of its far ends."""
+    road = Placement(degrees)(np.concatenate([floor(x, -2, x + 1, 2) for x in range(-9, 9)]))
+    west, east = halves([road])
+    assert edges_on(west, 0, 0) == edges_on(east, 0, 0) != set()
 
 
 def test_a_chunk_of_the_grid_is_the_one_that_is_baked_alone(tmp_path):
@@ -197,9 +210,11 @@ def test_start_points_drop_only_what_cannot_be_reached_from_outside():
 
 def test_a_link_is_in_its_chunks_mesh_or_among_those_that_leave_it():
     inner, across = Link((1, 1, 0), (3, 1, 0), name="Inner"), Link((-1, 1, 0), (1, 1, 0), name="Across")
-    chunks = {each.name: each for each in bake_chunks(*indexed(YARD), 10, Settings(links=[inner, across]))}
-    assert {name: each.mesh.links for name, each in chunks.items() if each.mesh.links} == {"x0_y0": (inner,)}
-    assert {name: each.links for name, each in chunks.items() if each.links} == {"x-1_y0": (across,)}
+    chunks = {chunk.name: chunk for chunk in bake_chunks(*indexed(YARD), 10, Settings(links=[inner, across]))}
+    assert {name: chunk.mesh.links for name, chunk in chunks.items() if chunk.mesh.links} == {
+        "x0_y0": (inner,)
+    }
+    assert {name: chunk.links for name, chunk in chunks.items() if chunk.links} == {"x-1_y0": (across,)}
 
 
 def test_the_corridor_map_does_not_take_the_cut_for_a_wall(tmp_path):
@@ -254,7 +269,7 @@ def test_a_crease_that_ends_off_the_borders_vertices_stops_short_of_the_cut():
     border = Border([BorderCrossing(0, np.array([(0.0, 0, 0), (4, 0, 0)]))])
     left, right = [(0, 0), (1, 0), (2, 3), (0, 3)], [(1, 0), (3, 0), (4, 0), (4, 3), (2, 3)]
     hair = [(0, 0), (4, 0), (2, 1e-6)]
-    faces, cell = border.facets(Loops.of([np.array(each, float) for each in (left, right)]), np.zeros(2, int))
+    faces, cell = border.facets(Loops.of([np.array(ring, float) for ring in (left, right)]), np.zeros(2, int))
     assert set(map(tuple, faces.corners[faces.corners[:, 1] == 0].tolist())) == {(0, 0), (4, 0)}
     assert shapely.is_ccw(shapely.get_exterior_ring(faces.polygons())).all()
     assert shapely.area(faces.polygons()).sum() == pytest.approx(12, abs=1e-9)

@@ -161,7 +161,9 @@ def test_a_rebake_and_a_shuffled_level_give_the_same_bytes():
 @pytest.mark.parametrize("starts", [[], [PLACES[0]]])
 def test_progress_never_goes_back(starts):
     seen = []
-    bake(*indexed(TERRACES), Settings(agent=AGENT, starts=starts), progress=lambda *each: seen.append(each))
+    bake(
+        *indexed(TERRACES), Settings(agent=AGENT, starts=starts), progress=lambda *report: seen.append(report)
+    )
     assert "Linking" in dict(seen)
     assert (np.diff([done for _, done in seen]) > -1e-9).all()
 

@@ -25,7 +25,7 @@ def test_path_over_links_is_the_cheapest_of_all_chains_of_walks_and_links(seed):
         best = np.minimum(best, best[:, via, None] + best[via])
     mesh = baked_plan(plan, 0.3, links=links)
     for asked in (mesh, mesh.edit()):
-        found = [
+        answers = [
             [r.cost if (r := asked.find_path(a, b)) else np.inf for b in points[10:]] for a in points[10:]
         ]
-        assert np.array(found) == pytest.approx(best[10:, 10:], abs=1e-4)
+        assert np.array(answers) == pytest.approx(best[10:, 10:], abs=1e-4)

@@ -132,7 +132,7 @@ def test_same_generator_gives_the_same_points_and_bad_arguments_are_named(hall):
 
 @everywhere
 def test_goal_that_snaps_to_the_side_of_a_stair_has_a_route(place):
-    """The height surface's vertices are a rounding off the wall, and the start is in line with it."""
+    """The detail mesh's vertices are a rounding off the wall, and the start is in line with it."""
     stairs = [floor(6 + k / 2, 0, 6.5 + k / 2, 2, (k + 1) / 4) for k in range(8)]
     mesh = Baked([floor(0, 0, 6, 7), *stairs, floor(10, 0, 13, 7, 2)], place).mesh
     for start in place([(1, 5, 0), (12, 5, 2), (1, 1.7, 0)]):

@@ -1,4 +1,4 @@
-"""The height surface, indexed: what lies under or near a point."""
+"""An index of the detail mesh: what lies under or near a point."""
 
 import math
 from abc import ABC, abstractmethod
@@ -21,8 +21,8 @@ from ..model.values import Point
 
 # A point this near a cell is in it, so one on an edge is in the cells on both sides.
 _EDGE = 2 * GRID
-# A profile is drawn out this many times before it is simplified, so that the tolerance holds vertically
-# even on the steep face of a step.
+# A height profile is stretched this many times in length before it is simplified, so that the tolerance
+# holds vertically even on the steep face of a step.
 _STRETCH = 100
 
 
@@ -33,13 +33,13 @@ def closest(corners: Floats, point: Floats) -> Floats:
     sides = ahead - offsets
     share = np.clip(-dot(offsets, sides) / np.maximum(dot(sides, sides), GRID**4), 0, 1)
     feet = offsets + sides * share[..., None]
-    found = feet[np64.arange(len(feet)), norm(feet).argmin(axis=1)]
+    nearest = feet[np64.arange(len(feet)), norm(feet).argmin(axis=1)]
     weights = cross(offsets, ahead)[:, [1, 2, 0]]
     inside = (weights > 0).all(axis=1)
-    found[inside, :2] = 0
-    found[inside, 2] = (weights * corners[..., 2])[inside].sum(axis=1) / weights[inside].sum(axis=1)
-    found[:, :2] += point[:2]
-    return found
+    nearest[inside, :2] = 0
+    nearest[inside, 2] = (weights * corners[..., 2])[inside].sum(axis=1) / weights[inside].sum(axis=1)
+    nearest[:, :2] += point[:2]
+    return nearest
 
 
 def closest_in_space(corners: Floats, point: Point) -> Floats:
@@ -48,30 +48,30 @@ def closest_in_space(corners: Floats, point: Point) -> Floats:
     sides = offsets[:, [1, 2, 0]] - offsets
     share = -(offsets * sides).sum(axis=2) / np.maximum((sides**2).sum(axis=2), GRID**4)
     feet = offsets + sides * np.clip(share, 0, 1)[..., None]
-    found = feet[np64.arange(len(feet)), (feet**2).sum(axis=2).argmin(axis=1)]
+    nearest = feet[np64.arange(len(feet)), (feet**2).sum(axis=2).argmin(axis=1)]
     normal = np.cross(sides[:, 0], sides[:, 1])
     over = ((np.cross(offsets, sides) * normal[:, None]).sum(axis=2) > 0).all(axis=1)
     normal = normal[over]
-    found[over] = normal * ((normal * offsets[over, 0]).sum(axis=1) / (normal**2).sum(axis=1))[:, None]
-    return found + point
+    nearest[over] = normal * ((normal * offsets[over, 0]).sum(axis=1) / (normal**2).sum(axis=1))[:, None]
+    return nearest + point
 
 
 class Triangles(NamedTuple):
-    """A part of the height surface."""
+    """Some triangles of the detail mesh."""
 
     corners: Floats  # (n, 3, 3)
     cell: Ints  # (n,)
 
 
-class Ground(ABC):
-    """An index of a height surface, which locates points on it and lays walks on it."""
+class GroundIndex(ABC):
+    """Locates points on a detail mesh, and lays paths over it. A subclass supplies the triangles."""
 
     def __init__(self, agent: Agent, is_flat: bool) -> None:
         self.agent, self.is_flat = agent, is_flat
 
     @abstractmethod
     def of_cells(self, cells: Iterable[int]) -> Triangles:
-        """The triangles of at least one cell."""
+        """The triangles of one or more cells."""
 
     @abstractmethod
     def around(self, point: Point, reach: float) -> Triangles:
@@ -81,28 +81,28 @@ class Ground(ABC):
     def beside(self, cell: int) -> list[int]:
         """A cell and its neighbours, or nothing if there is no such cell."""
 
-    def _under(self, triangles: Triangles, point: Point) -> list[Spot]:
+    def _spots_under(self, triangles: Triangles, point: Point) -> list[Spot]:
         """The ground that a point stands on, in each cell that has it."""
-        found = closest(triangles.corners, np.array(point))
-        offsets = point - found
+        points = closest(triangles.corners, np.array(point))
+        offsets = point - points
         fits = (norm(offsets) <= _EDGE) & stands_on(self.agent, offsets[:, 2])
         gap = np.where(fits, np.abs(offsets[:, 2]), np.inf)
         best = np.flatnonzero(fits & (gap <= gap.min(initial=np.inf) + FLUSH))
         best = best[np.argsort(norm(offsets[best]), kind="stable")]
         spots: dict[int, Spot] = {}
         for index, cell in zip(best.tolist(), triangles.cell[best].tolist(), strict=True):
-            x, y, z = found[index].tolist()
+            x, y, z = points[index].tolist()
             spots.setdefault(cell, Spot(point=(x, y, z), cell=cell, distance=math.dist(point, (x, y, z))))
         return list(spots.values())
 
     def locate(self, point: Point, hint: int | None = None) -> list[Spot]:
         """The spots that a point stands on: several if it is on an edge or a vertex."""
         if hint is not None and (near := self.beside(hint)):
-            spots = self._under(self.of_cells(near), point)
+            spots = self._spots_under(self.of_cells(near), point)
             # From higher up, the point might belong to a floor that the hint does not reach.
             if spots and spots[0].distance <= self.agent.height / 2:
                 return spots
-        return self._under(self.around(point, _EDGE), point)
+        return self._spots_under(self.around(point, _EDGE), point)
 
     def nearest(
         self, point: Point, within: float, allows: Callable[[Ints], Mask] | None = None
@@ -113,17 +113,20 @@ class Ground(ABC):
             corners, cells = self.around(point, reach)
             if allows:
                 corners, cells = corners[allowed := allows(cells)], cells[allowed]
-            found = closest_in_space(corners, point)
-            distance = np.linalg.norm(found - point, axis=1)
+            points = closest_in_space(corners, point)
+            distance = np.linalg.norm(points - point, axis=1)
             if len(distance) and distance[best := distance.argmin()] <= reach + _EDGE:
-                x, y, z = found[best].tolist()
+                x, y, z = points[best].tolist()
                 return Spot(point=(x, y, z), cell=int(cells[best]), distance=float(distance[best]))
             if reach >= within:
                 return None
             reach = min(within, distance.min() if len(distance) else 4 * reach)
 
     def snap(self, point: Point, within: float, name: str) -> list[Spot]:
-        """The spots that stand for a point: the ground under it, or else the nearest."""
+        """The spots for an end of a query: the ground under it, or else the nearest within a distance.
+
+        Raises NavmeshError, calling the point by `name`, if there is none.
+        """
         if (spots := self.locate(point)) and spots[0].distance <= within + _EDGE:
             return spots
         spot = self.nearest(point, math.inf)
@@ -136,8 +139,9 @@ class Ground(ABC):
         return self.locate(spot.point) or [spot]
 
     def height(self, cell: int, x: float, y: float) -> float:
-        found = closest(self.of_cells([cell]).corners, point := np.array((x, y, 0.0)))
-        return float(found[norm(point - found).argmin(), 2])
+        """The height of a cell's ground at a point in plan."""
+        points = closest(self.of_cells([cell]).corners, point := np.array((x, y, 0.0)))
+        return float(points[norm(point - points).argmin(), 2])
 
     def drape(self, start: Floats, end: Floats, cells: Iterable[int]) -> Floats:
         """The points where the ground bends under a straight walk through some cells, less its ends."""
@@ -155,14 +159,13 @@ class Ground(ABC):
         line = shapely.LineString(
             np.vstack([(0, 0), profile[profile[:, 0].argsort()], (length, run[2])]) * (_STRETCH, 1)
         )
-        along, rise = shapely.get_coordinates(shapely.simplify(line, FLUSH / 2, preserve_topology=False))[
-            1:-1
-        ].T
+        simplified = shapely.simplify(line, FLUSH / 2, preserve_topology=False)
+        along, rise = shapely.get_coordinates(simplified)[1:-1].T
         return start + np.column_stack([along[:, None] * run[:2] / (_STRETCH * length), rise])
 
 
-class MeshGround(Ground):
-    """The height surface of a finished mesh."""
+class MeshGroundIndex(GroundIndex):
+    """The index of a finished mesh."""
 
     def __init__(self, mesh: MeshData) -> None:
         order = np.argsort(mesh.surface.cell, kind="stable")
@@ -176,8 +179,8 @@ class MeshGround(Ground):
         return shapely.STRtree(boxes(self._corners))
 
     def of_cells(self, cells: Iterable[int]) -> Triangles:
-        own = np.concatenate([np64.arange(self._first[cell], self._first[cell + 1]) for cell in cells])
-        return Triangles(self._corners[own], self._cell[own])
+        rows = np.concatenate([np64.arange(self._first[cell], self._first[cell + 1]) for cell in cells])
+        return Triangles(self._corners[rows], self._cell[rows])
 
     def around(self, point: Point, reach: float) -> Triangles:
         x, y, _ = point

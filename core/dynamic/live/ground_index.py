@@ -1,4 +1,4 @@
-"""The height surface of cells that are being edited."""
+"""The detail mesh of cells that are being edited."""
 
 import sys
 from collections.abc import Iterable
@@ -8,18 +8,18 @@ import numpy as np
 from ...geometry.tolerances import DIGITS, SPECK
 from ...model.answers import Spot
 from ...model.values import Point
-from ...queries.ground import Ground, Triangles
+from ...queries.ground_index import GroundIndex, Triangles
 from ..scene import Scene
 from .clipping import fan, surface_in
-from .views import Filling
+from .views import LazyTable
 
 
-class LiveGround(Ground):
-    """A baked cell keeps its triangles. A new one gets the baked ground within it, once it is asked for."""
+class LiveGroundIndex(GroundIndex):
+    """The index of an edited mesh. A new cell gets the baked ground within it, when first asked for."""
 
     def __init__(self, scene: Scene) -> None:
         self._scene, self._baked = scene, scene.mesh._router.ground
-        self._corners = Filling(self._lay)  # (n, 3, 3) by cell
+        self._corners = LazyTable(self._lay)  # (n, 3, 3) by cell
         super().__init__(scene.mesh.agent, self._baked.is_flat)
 
     def _lay(self, cell: int) -> None:

@@ -13,56 +13,56 @@ from ..geometry.shapes import edges_of, lines, polygons_of, triangles_of
 from ..geometry.tolerances import SKIN, SPECK
 from ..model.errors import NavmeshError
 from ..model.settings import Agent, stands_on
-from ..queries.base import Base
+from ..queries.baked_ground import BakedGround
 
 _NOT_FREE = "No obstacle there has one floor's mesh all round it; leave it out of the bake and add it live."
 
 
 @dataclass(frozen=True, eq=False)
-class Baked:
+class BakedObstacle:
     """An obstacle that was part of the bake, and that an edit may take away."""
 
     shape: Any  # on a floor plan, the obstacle itself; on a level, the hole that it made in the mesh
     layer: int
 
 
-def _hole_around(area: Any, point: Any) -> list[Any]:
+def _holes_around(area: Any, point: Any) -> list[Any]:
     """The holes that hold a point, the innermost first."""
     holes = [shapely.Polygon(ring) for part in polygons_of(area)[0] for ring in part.interiors]
     return sorted((hole for hole in holes if hole.intersects(point)), key=lambda hole: hole.area)
 
 
-def find_in_plan(plan: Any, where: Any) -> Baked:
+def find_in_plan(plan: Any, where: Any) -> BakedObstacle:
     """Find the baked obstacle of a floor plan: a polygon as it is given, or the hole around a point."""
     if where.area > 0:
-        return Baked(where, 0)
-    if plan.contains(where) or not (holes := _hole_around(plan, where)):
+        return BakedObstacle(where, 0)
+    if plan.contains(where) or not (holes := _holes_around(plan, where)):
         raise NavmeshError(
             "The plan has no free-standing obstacle there; point at one, or give the polygon to clear."
         )
-    return Baked(holes[0], 0)
+    return BakedObstacle(holes[0], 0)
 
 
-def find_in_level(base: Base, where: Any, z: float, agent: Agent) -> Baked:
+def find_in_level(base: BakedGround, where: Any, z: float, agent: Agent) -> BakedObstacle:
     """Find the baked obstacle of a level: the hole in the mesh around a place, near a height."""
-    point, found = where.point_on_surface(), []
+    point, holes = where.point_on_surface(), []
     for layer in np.unique(base.layer).tolist():
-        for hole in _hole_around(merge(base.shapes[base.layer == layer]), point)[:1]:
+        for hole in _holes_around(merge(base.shapes[base.layer == layer]), point)[:1]:
             rim = base.heights(layer, shapely.get_coordinates(hole))
             rise = z - np.clip(z, rim.min(), rim.max())
             # Ground inside the hole is the obstacle's own top, unless stairs lead to it.
-            links = lines(base.connections[(base.connected == layer).any(axis=1)])
-            if stands_on(agent, rise) and not shapely.intersects(grow(hole, -SPECK), links).any():
-                along = shapely.length(shapely.intersection(grow(hole, SPECK), links))
-                found += [] if (along > SKIN).any() else [(abs(rise), layer, hole)]
-    if not found:
+            connections = lines(base.connections[(base.connected == layer).any(axis=1)])
+            if stands_on(agent, rise) and not shapely.intersects(grow(hole, -SPECK), connections).any():
+                along = shapely.length(shapely.intersection(grow(hole, SPECK), connections))
+                holes += [] if (along > SKIN).any() else [(abs(rise), layer, hole)]
+    if not holes:
         raise NavmeshError(_NOT_FREE)
-    _, layer, hole = min(found, key=lambda each: each[:2])
-    return Baked(hole, layer)
+    _, layer, hole = min(holes, key=lambda option: option[:2])
+    return BakedObstacle(hole, layer)
 
 
-def surrounding_layer(base: Base, rim: Floats, agent: Agent) -> int:
-    """The layer of another mesh of the same level that holds all of a hole's (n, 3) rim."""
+def surrounding_layer(base: BakedGround, rim: Floats, agent: Agent) -> int:
+    """The layer of the baked ground that holds all of an (n, 3) rim from another mesh of the same level."""
     for layer in np.unique(
         base.layer[base.index.query(shapely.Point(rim[0, :2]), "dwithin", SPECK)]
     ).tolist():
@@ -74,8 +74,10 @@ def surrounding_layer(base: Base, rim: Floats, agent: Agent) -> int:
     raise NavmeshError(_NOT_FREE)
 
 
-def clear_from_plan(base: Base, plan: Any, baked: Baked, radius: float) -> tuple[Base, Any, Any]:
-    """The ground and the plan without an obstacle, and where that ground has changed."""
+def clear_from_plan(
+    base: BakedGround, plan: Any, baked: BakedObstacle, radius: float
+) -> tuple[BakedGround, Any, Any]:
+    """Take an obstacle out of a floor plan. Returns the new ground, the new plan, and the area changed."""
     plan = merge([plan, baked.shape])
     # The bake's mitres reach past the radius.
     window = grow(baked.shape, 2 * radius + SKIN)
@@ -83,15 +85,15 @@ def clear_from_plan(base: Base, plan: Any, baked: Baked, radius: float) -> tuple
     return _with_ground(base, baked.layer, ground, np.zeros(len(base.shapes), bool)), plan, window
 
 
-def clear_from_level(base: Base, baked: Baked) -> Base:
+def clear_from_level(base: BakedGround, baked: BakedObstacle) -> BakedGround:
     """Return the ground with an obstacle's hole spanned from its rim, and without the obstacle's top."""
-    inside = shapely.contains(baked.shape, shapely.point_on_surface(base.shapes)) & (
-        base.layer == baked.layer
-    )
+    inside = shapely.contains(baked.shape, shapely.point_on_surface(base.shapes))
+    inside &= base.layer == baked.layer
     return _with_ground(base, baked.layer, baked.shape, inside)
 
 
-def _with_ground(base: Base, layer: int, ground: Any, gone: Any) -> Base:
+def _with_ground(base: BakedGround, layer: int, ground: Any, gone: Any) -> BakedGround:
+    """Add polygons of ground to a layer, drop the pieces that are `gone`, and redo the walls there."""
     parts = polygons_of(ground)[0]
     if not len(parts):
         return base

@@ -1,4 +1,4 @@
-"""The baked ground, as it is with no live obstacle on it."""
+"""The ground as it was baked, with no live obstacle on it. Edits and corridor maps work from it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,22 +14,22 @@ from ..geometry.tolerances import DIGITS, GRID, SAGITTA, SKIN, SPECK
 from ..geometry.voronoi import as_points
 from ..model.mesh import MeshData
 
-# In radii: a line that enters a mitre leaves it within this.
-_PAST = 1.5
+# In radii: how far a crease is drawn on past a wall. A line that enters a mitre leaves it within this.
+_CREASE_OVERRUN = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Base:
-    """Pieces of ground around a local origin: the baked cells, and what baked obstacles have left."""
+class BakedGround:
+    """Polygons around a local origin: the baked cells, and the ground of removed baked obstacles."""
 
-    shapes: Shapes  # (n,)
-    layer: Ints  # (n,) here, ground of another area type counts as another layer
+    shapes: Shapes  # (n,) the pieces of ground, in plan
+    layer: Ints  # (n,) each piece's layer. Here, ground of another area type counts as another layer.
     beside: tuple[tuple[int, ...], ...]  # per piece: those that can be walked onto from it
-    corners: Floats  # (m, 3, 3) the height surface
+    corners: Floats  # (m, 3, 3) the detail mesh
     piece: Ints  # (m,) each triangle's piece
     walls: Floats  # (k, 2, 2)
     wall_layer: Ints  # (k,)
-    connections: Floats  # (j, 2, 2)
+    connections: Floats  # (j, 2, 2) the portals between layers
     connected: Ints  # (j, 2) the layers on the left and on the right
     radius: float  # the agent's
     bounds: Floats | None = None  # (2, 2) the low and the high corner, if it is a chunk
@@ -44,7 +44,7 @@ class Base:
 
     @cached_property
     def tip_index(self) -> shapely.STRtree:
-        """The corners at which walls jut into the ground more sharply than the chords of an arc do."""
+        """An index of the mitres' tips: corners where walls jut into the ground more sharply than an arc."""
         ends = label_rows(np.column_stack([np.repeat(self.wall_layer, 2), self.walls.reshape(-1, 2)]))
         leaving = np64.full(ends.max(initial=0) + 1, -1)
         leaving[ends[::2]] = np64.arange(len(self.walls))
@@ -76,30 +76,34 @@ class Base:
     def _by_layer(self) -> dict[int, tuple[Ints, shapely.STRtree | None]]:
         return {}
 
-    def _on(self, triangles: Ints, points: Floats) -> Floats:
+    def _heights_on(self, triangles: Ints, points: Floats) -> Floats:
+        """The height of each of (n, 2) points on its triangle."""
         z = self.corners[triangles, :, 2]
         return np.clip(height_on(self._planes[triangles], points), z.min(axis=1), z.max(axis=1))
 
     def heights(self, layer: int, points: Floats) -> Floats:
         """The height of a layer under (n, 2) points."""
         if layer not in self._by_layer:
-            own = np.flatnonzero(self.layer[self.piece] == layer)
-            is_flat = np.ptp(self.corners[own, :, 2]) == 0
-            self._by_layer[layer] = own, None if is_flat else shapely.STRtree(self._triangles.geometries[own])
-        own, tree = self._by_layer[layer]
+            in_layer = np.flatnonzero(self.layer[self.piece] == layer)
+            is_flat = np.ptp(self.corners[in_layer, :, 2]) == 0
+            self._by_layer[layer] = (
+                in_layer,
+                None if is_flat else shapely.STRtree(self._triangles.geometries[in_layer]),
+            )
+        in_layer, tree = self._by_layer[layer]
         if tree is None:
-            return np64.full(len(points), self.corners[own[0], 0, 2])
-        at, found = spots(points), np64.full(len(points), -1)
+            return np64.full(len(points), self.corners[in_layer[0], 0, 2])
+        at, under = spots(points), np64.full(len(points), -1)
         point, triangle = tree.query(at)
-        corners = self.corners[own[triangle], :, :2] - points[point, None]
+        corners = self.corners[in_layer[triangle], :, :2] - points[point, None]
         sides = corners[:, [1, 2, 0]] - corners
         depth = (cross(corners, sides) / norm(sides)).min(axis=1)
         order = np.flatnonzero(depth >= -GRID)
         order = order[np.argsort(depth[order], kind="stable")]
-        found[point[order]] = triangle[order]  # the last is the one that it is deepest in
-        if (off := found < 0).any():
-            found[off] = tree.query_nearest(at[off], all_matches=False)[1]
-        return self._on(own[found], points)
+        under[point[order]] = triangle[order]  # the last write wins: the triangle that it is deepest in
+        if (off := under < 0).any():
+            under[off] = tree.query_nearest(at[off], all_matches=False)[1]
+        return self._heights_on(in_layer[under], points)
 
     def under(self, shape: shapely.Geometry) -> dict[int, tuple[float, float]]:
         """The pieces that meet a shape in plan, each with its lowest and highest ground there."""
@@ -110,7 +114,7 @@ class Base:
             parts = shapely.intersection(self._triangles.geometries[triangles[sloping]], shape)
             points, part = shapely.get_coordinates(parts, return_index=True)
             part = sloping[part]
-            heights = self._on(triangles[part], points)
+            heights = self._heights_on(triangles[part], points)
             low[part], high[part] = np.inf, -np.inf
             np.minimum.at(low, part, heights)
             np.maximum.at(high, part, heights)
@@ -144,12 +148,18 @@ class Base:
         # A crease that ends on a wall reaches past it, since edits move walls a little and round mitres.
         on_wall = np.isin(ends[bent], np.delete(ends, one, axis=0))
         run = np.diff(edges[bent, :, :2], axis=1)
-        beyond = on_wall[..., None] * run / norm(run)[..., None] * [[-1], [1]] * (SKIN + _PAST * self.radius)
+        beyond = (
+            on_wall[..., None]
+            * run
+            / norm(run)[..., None]
+            * [[-1], [1]]
+            * (SKIN + _CREASE_OVERRUN * self.radius)
+        )
         return edges[bent, :, :2] + beyond, layer[bent]
 
 
-def base_of(mesh: MeshData, origin: Floats) -> Base:
-    """Take a mesh's cells, walls and connections as a `Base` around an origin."""
+def baked_ground(mesh: MeshData, origin: Floats) -> BakedGround:
+    """Collect a mesh's cells, walls and connections around a local origin."""
     points = np.round(mesh.vertices - origin, DIGITS)[:, :2]
     sides = np.array(
         [
@@ -160,19 +170,19 @@ def base_of(mesh: MeshData, origin: Floats) -> Base:
         np.int64,
     )
     walls = sides[sides[:, 3] < 0]
-    links = mesh.portals[mesh._typed_layer[mesh.portals[:, 2]] != mesh._typed_layer[mesh.portals[:, 3]]]
+    connections = mesh.portals[mesh._typed_layer[mesh.portals[:, 2]] != mesh._typed_layer[mesh.portals[:, 3]]]
     corners = np.round(mesh.surface.vertices - origin, DIGITS)[mesh.surface.triangles]
-    real = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) > 0
-    return Base(
+    has_area = cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) > 0
+    return BakedGround(
         shapes=from_rings([points[list(cell)] for cell in mesh.cells]),
         layer=mesh._typed_layer,
         beside=tuple(tuple(other for other in around if other >= 0) for around in mesh.neighbors),
-        corners=corners[real],
-        piece=mesh.surface.cell[real],
+        corners=corners[has_area],
+        piece=mesh.surface.cell[has_area],
         walls=points[walls[:, :2]],
         wall_layer=mesh._typed_layer[walls[:, 2]],
-        connections=points[links[:, :2]],
-        connected=mesh._typed_layer[links[:, 2:]],
+        connections=points[connections[:, :2]],
+        connected=mesh._typed_layer[connections[:, 2:]],
         radius=mesh.agent.radius,
         bounds=None if mesh.bounds is None else np.reshape(mesh.bounds, (2, 2)) - origin[:2],
     )
