@@ -45,7 +45,7 @@ class Inquiry:
 
     def __init__(self, level: Mended, settings: Settings, mesh: Navmesh | None, point: Point) -> None:
         self.sky, soup = level.sky, level.soup
-        self.around = level.around
+        self.around = level.is_outer_room
         self.soup, self.settings, self.agent, self.mesh = soup, settings, settings.agent, mesh
         self.rules = make_rules(soup, settings)
         self.at = np.array(point) - soup.origin

@@ -13,7 +13,7 @@ from ..model.settings import SceneObject, Settings
 from ..navmesh import Navmesh
 from ..pipeline.check.rays import enclosing
 from ..pipeline.check.soup import Soup, make_soup
-from ..pipeline.mend.hints import alone_facing_down
+from ..pipeline.mend.hints import are_flipped_floors
 from ..pipeline.mend.mending import mend
 from ..pipeline.review.islands import home_islands
 from ..pipeline.surface.patches.patch import Patch
@@ -65,7 +65,9 @@ def rejected_ground(
         return sort_clipped(district, own, make_rules(own, settings), fate_of)
 
     down = np.flatnonzero((soup.up <= -np.cos(np.arctan(rules.slope))) & ~rules.facing & ~soup.obstacle)
-    parts: Sorted = [("faces_down", soup.corners[down[alone_facing_down(soup, down, rules.height)]][:, ::-1])]
+    parts: Sorted = [
+        ("faces_down", soup.corners[down[are_flipped_floors(soup, down, rules.height)]][:, ::-1])
+    ]
     districts = find_districts(soup, rules, dense_triangles(soup, rules))
     if box is not None:
         districts = [each for each in districts if ((each.box[0] < box[1]) & (each.box[1] > box[0])).all()]

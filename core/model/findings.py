@@ -12,8 +12,8 @@ class Finding(str):
     >>> from navmesh_baker.core import Settings, bake_polygon
     >>> import shapely
     >>> rooms = shapely.box(0, 0, 9, 4).difference(shapely.box(5, 0, 6, 3.5))
-    >>> found = bake_polygon(rooms, Settings(destinations=[(8, 2, 0)])).warnings[0]
-    >>> found.kind, found.destination, found.remedy
+    >>> warning = bake_polygon(rooms, Settings(destinations=[(8, 2, 0)])).warnings[0]
+    >>> warning.kind, warning.destination, warning.remedy
     ('too_narrow', (8.0, 2.0, 0.0), {'radius': 0.24})
     """
 
@@ -22,6 +22,8 @@ class Finding(str):
     point: Point | None  # where the trouble is
     remedy: dict[str, Any]  # fields of `Agent` or `Settings`, or "scale" or "up", with values that mend it
     destination: Point | None  # the one that cannot be reached, if that is the trouble
+    destination_name: str  # the name of the object that marks that destination, if one does
+    brief: str  # the text without its coordinates, for where the place is shown. Empty if it has none.
 
     def __new__(
         cls,
@@ -31,11 +33,15 @@ class Finding(str):
         point: Iterable[float] | None = None,
         remedy: Mapping[str, Any] | None = None,
         destination: Point | None = None,
+        *,
+        destination_name: str = "",
+        brief: str = "",
     ) -> "Finding":
-        made = super().__new__(cls, text)
-        made.kind, made.objects, made.remedy = kind, tuple(objects), dict(remedy or {})
-        made.point, made.destination = _point(point), _point(destination)
-        return made
+        finding = super().__new__(cls, text)
+        finding.kind, finding.objects, finding.remedy = kind, tuple(objects), dict(remedy or {})
+        finding.point, finding.destination = _point(point), _point(destination)
+        finding.destination_name, finding.brief = destination_name, brief
+        return finding
 
 
 def _point(values: Iterable[float] | None) -> Point | None:
@@ -46,10 +52,10 @@ def _point(values: Iterable[float] | None) -> Point | None:
 
 
 def reworded(finding: Finding, text: str, **changes: Any) -> Finding:
-    """A finding with another text, and perhaps other facts."""
-    return Finding(text, **vars(finding) | changes)
+    """A copy of a finding with a new text, and any changes to its facts. The old brief text is dropped."""
+    return Finding(text, **vars(finding) | {"brief": ""} | changes)
 
 
 def place(point: Iterable[float]) -> str:
-    """A point for a message, to the centimetre."""
+    """A point as text for a message, rounded to centimetres."""
     return "({})".format(", ".join(f"{round(float(value), 2) + 0.0:.10g}" for value in point))

@@ -1,4 +1,4 @@
-"""A floor plan as input: checked, and moved to a local origin."""
+"""Check a floor plan, and move it to a local origin."""
 
 import numpy as np
 import shapely
@@ -32,7 +32,7 @@ def read_plan(plan: shapely.Geometry, *, in_chunks: bool = False) -> tuple[shape
         )
     parts = polygons_of(plan)[0]
     for part in parts[~shapely.is_valid(parts)]:
-        # Holes that touch or overlap have one meaning. A ring that crosses itself has none.
+        # Holes that touch or overlap can be repaired. A ring that crosses itself has no clear inside.
         for ring in shapely.get_rings(part):
             reason = shapely.is_valid_reason(shapely.Polygon(ring))
             if reason.startswith("Self-intersection"):

@@ -1,4 +1,4 @@
-"""Rays along the axes, and the test for being inside a solid."""
+"""Cast axis-aligned rays at the level, and test whether points are inside solids."""
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from .soup import Soup
 
 # Moves rays off the round coordinates where artists put edges, so that none is hit twice.
 _NUDGE = np.array([1.37e-5, 2.91e-5, 0.73e-5])
-# Metres: the bands of height in which a tall level is probed. No storey is as high.
+# Metres. A tall level is probed in bands of this height, so that a ray need not meet every storey.
 _BAND = 32.0
-# How many triangles are probed for depth: the largest, and others from all over the level.
+# How many triangles `check_depth` probes at: the largest, and others from all over the level.
 _LARGEST, _SCATTERED = 32, 64
 
 
@@ -22,30 +22,32 @@ def _hits(
     points: Floats,
     axis: int,
     among: Ints | None,
-    sides: tuple[Ints, Ints] | None = None,
+    shells: tuple[Ints, Ints] | None = None,
     span: tuple[float, float] | None = None,
 ) -> tuple[Ints, Ints, Floats]:
-    """Cast the lines of `pierce` at only some of the triangles.
+    """Intersect axis-aligned lines with triangles. The result is as for `pierce`.
 
-    sides: a number for each line and for each of those triangles; only equal ones meet.
-    span: the distances outside which hits may be left out.
+    among: the triangles to test, or None for all.
+    shells: a label for each line, and one for each of those triangles. A line only hits its own label.
+    span: the range of signed distances that is wanted. Hits outside it may be left out.
     """
     u, v, (x, y, z) = (axis + 1) % 3, (axis + 2) % 3, np.roll(points + _NUDGE, -axis - 1, axis=1).T
     left, bottom, right, top = (
         row if among is None else row[among] for end in soup.bounds for row in (end[u], end[v])
     )
     placed = x
-    if sides is not None and len(left):
-        # Each number's triangles get a stretch of their own, so that they meet no other's lines.
-        count = max(sides[0].max(), sides[1].max()) + 1
+    if shells is not None and len(left):
+        # Lay the shells out side by side along x, so that the box search pairs none with another's lines.
+        line_shell, face_shell = shells
+        count = max(line_shell.max(), face_shell.max()) + 1
         low, high = np64.full(count, np.inf), np64.full(count, -np.inf)
-        np.minimum.at(low, sides[0], x)
-        np.maximum.at(high, sides[0], x)
+        np.minimum.at(low, line_shell, x)
+        np.maximum.at(high, line_shell, x)
         low, high = low - FLUSH, high + FLUSH
         shift = np64.cumsum(high - low + FLUSH) - high
-        placed = x + shift[sides[0]]
-        left, right = (np.clip(e, low[sides[1]], high[sides[1]]) + shift[sides[1]] for e in (left, right))
-    found = []
+        placed = x + shift[line_shell]
+        left, right = np.clip((left, right), low[face_shell], high[face_shell]) + shift[face_shell]
+    batches = []
     for point, triangle in points_in_boxes(placed, y, (left, bottom), (right, top)):
         triangle = triangle if among is None else among[triangle]
         if span:
@@ -54,31 +56,33 @@ def _hits(
             point, triangle = point[near], triangle[near]
         corners = soup.corners.take(triangle, axis=0).T
         (ax, bx, cx), (ay, by, cy) = corners[u] - x[point], corners[v] - y[point]
+        # Unscaled barycentric weights. The line is inside the triangle if all have one sign.
         a, b, c = bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
         hit = np.flatnonzero((a * b > 0) & (a * c > 0))
         (az, bz, cz), a, b, c = corners[axis][:, hit] - z[point[hit]], a[hit], b[hit], c[hit]
-        found.append((point[hit], triangle[hit], (a * az + b * bz + c * cz) / (a + b + c)))
-    point, triangle, distance = map(np.concatenate, zip(*found, strict=True))
+        batches.append((point[hit], triangle[hit], (a * az + b * bz + c * cz) / (a + b + c)))
+    point, triangle, distance = map(np.concatenate, zip(*batches, strict=True))
     return point, triangle, distance
 
 
 def pierce(soup: Soup, points: Floats, axis: int, shell: Ints | None = None) -> tuple[Ints, Ints, Floats]:
-    """Where lines along an axis through points meet the level: (point, triangle, signed distance).
+    """Intersect the level with a line along an axis through each of (n, 3) points.
 
-    shell: per line, the only one that it may meet.
+    Returns three arrays with a row for each hit: the point's index, the triangle, and the signed distance.
+    shell: per point, the only shell that its line may hit.
     """
     if not len(points):
         return np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
     if shell is None:
         return _hits(soup, points, axis, None)
-    shells, own = np.unique(shell, return_inverse=True)
+    shells, line_shell = np.unique(shell, return_inverse=True)
     number = np64.full(soup.shell.max() + 1, -1)
     number[shells] = np64.arange(len(shells))
     among = np.flatnonzero((number >= 0)[soup.shell])
-    return _hits(soup, points, axis, among, (own, number[soup.shell[among]]))
+    return _hits(soup, points, axis, among, (line_shell, number[soup.shell[among]]))
 
 
-def _way_out(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
+def _exit_hits(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
     """Per ray: the first hit at which it has left more solids than it has entered, or -1."""
     # Where a front and a back coincide the front counts first: a two-sided sheet is no solid.
     order = np.lexsort((distance + FLUSH * leaving, point))
@@ -94,30 +98,30 @@ def _way_out(count: int, point: Ints, distance: Floats, leaving: Mask) -> Ints:
 
 
 def is_tall(soup: Soup) -> bool:
-    """Whether the level is such a tower that `pierce_near` may leave hits out."""
+    """Whether the level is so tall that `pierce_near` may leave hits out."""
     return bool(soup.bounds[1, 2].max() - soup.bounds[0, 2].min() > 2 * _BAND)
 
 
 def pierce_near(
     soup: Soup, points: Floats, span: tuple[float, float] | None = None
 ) -> tuple[Ints, Ints, Floats]:
-    """Where upright lines meet the level, as in `pierce`, leaving out the far floors of a tower.
+    """`pierce` with vertical lines, which skips the far storeys of a tall level.
 
-    They meet at least what is less than a band below their point, and shells that begin within one above it.
+    A line may miss faces that are over a band below its point, and shells that begin over a band above it.
     """
     if not len(points) or not is_tall(soup):
         return _hits(soup, points, 2, None, span=span)
-    base, high, found = soup.shell_bounds[0, 2][soup.shell], soup.bounds[1, 2], []
-    for band, own in groups((points[:, 2] // _BAND).astype(np.int64)):
+    base, high, batches = soup.shell_bounds[0, 2][soup.shell], soup.bounds[1, 2], []
+    for band, members in groups((points[:, 2] // _BAND).astype(np.int64)):
         among = np.flatnonzero((high >= (band - 1) * _BAND) & (base < (band + 2) * _BAND))
-        point, triangle, distance = _hits(soup, points[own], 2, among, span=span)
-        found.append((own[point], triangle, distance))
-    point, triangle, distance = map(np.concatenate, zip(*found, strict=True))
+        point, triangle, distance = _hits(soup, points[members], 2, among, span=span)
+        batches.append((members[point], triangle, distance))
+    point, triangle, distance = map(np.concatenate, zip(*batches, strict=True))
     return point, triangle, distance
 
 
 def pierce_between(soup: Soup, points: Floats, low: float, high: float) -> tuple[Ints, Ints, Floats]:
-    """Where upright lines meet the level, as in `pierce`, between two signed distances."""
+    """`pierce` with vertical lines, keeping the hits between two heights above each point."""
     point, triangle, rise = pierce_near(soup, points, (low, high))
     within = (rise >= low) & (rise <= high)
     return point[within], triangle[within], rise[within]
@@ -126,32 +130,33 @@ def pierce_between(soup: Soup, points: Floats, low: float, high: float) -> tuple
 def _roofs_over(soup: Soup, points: Floats) -> Ints:
     """Per point: the triangle at which a ray up has left more solids than it has entered, or -1."""
     point, triangle, distance = pierce_near(soup, points)
-    roof = _way_out(len(points), point, distance, soup.normals[triangle, 2] > 0)
+    roof = _exit_hits(len(points), point, distance, soup.normals[triangle, 2] > 0)
     roof[roof >= 0] = triangle[roof[roof >= 0]]
     return roof
 
 
 def enclosing(soup: Soup, points: Floats) -> Ints:
-    """Per point: a triangle of the solid that it is in, or -1. Rays up and to four sides must each leave one.
+    """Per point: the triangle above it of the solid that it is in, or -1.
 
+    A point is in a solid if the rays up and to all four sides each leave one.
     No ray goes down, since artists delete the bottoms of things that stand on the floor.
     """
     roof = _roofs_over(soup, points)
     inside = np.flatnonzero(roof >= 0)
 
     def leave(chosen: Ints, axis: int, shell: Ints | None) -> Mask:
-        """(2, n) whether the ray each way does."""
+        """(2, n) whether the rays forward and backward along an axis leave a solid."""
         point, triangle, distance = pierce(soup, points[chosen], axis, shell)
         facing = soup.normals[triangle, axis]
         return np.array(
-            [_way_out(len(chosen), point, way * distance, way * facing > 0) >= 0 for way in (1, -1)]
+            [_exit_hits(len(chosen), point, way * distance, way * facing > 0) >= 0 for way in (1, -1)]
         )
 
     for axis in (0, 1):
         if not len(inside):
             break
-        # An open surface that runs through a solid is entered and never left, so the roof's own
-        # shell is asked alone first. That also spares most rays the width of the level.
+        # Test the roof's shell alone first. An open surface that runs through the solid would be entered
+        # and never left, which spoils the count. It is also quicker than testing the whole level.
         out = leave(inside, axis, soup.shell[roof[inside]])
         unsure = ~out.all(axis=0)
         out[:, unsure] |= leave(inside[unsure], axis, None)
@@ -160,7 +165,7 @@ def enclosing(soup: Soup, points: Floats) -> Ints:
 
 
 def in_solids(part: Soup, whole: Soup, points: Floats) -> Mask:
-    """Whether each point over a part of a level is in a solid. Only one under a roof needs the whole."""
+    """Whether each point is in a solid. Only those under a roof in `part` are tested on the whole level."""
     asked = np.ones(len(points), bool) if part is whole else _roofs_over(part, points) >= 0
     if asked.any():
         asked[asked] = enclosing(whole, points[asked]) >= 0
@@ -168,7 +173,7 @@ def in_solids(part: Soup, whole: Soup, points: Floats) -> Mask:
 
 
 def check_depth(soup: Soup) -> None:
-    """Refuse a pile of surfaces that no level has, by probing under a sample of them."""
+    """Raise NavmeshError if too many surfaces lie above one spot. Only a sample of spots is probed."""
     plan_area = np.abs(soup.normals[:, 2])
     if len(plan_area) <= MAX_DEPTH:
         return

@@ -1,4 +1,4 @@
-"""Points spread over faces in proportion to their area, the same ones on every run."""
+"""Sample a level's faces by area, the same way on every run."""
 
 import math
 
@@ -13,8 +13,8 @@ from .soup import Soup
 SCATTER: Floats = np.array([0.7548777, 0.5698403])
 
 
-def drawn(weights: Floats, count: int) -> Ints:
-    """Draw so many indices in proportion to their weights, which must not all be zero."""
+def pick_by_weight(weights: Floats, count: int) -> Ints:
+    """`count` indices, each repeated in proportion to its weight. The weights must not all be zero."""
     total = np64.cumsum(weights)
     return np.searchsorted(total, (np64.arange(count) + 0.5) / count * total[-1])
 
@@ -33,10 +33,10 @@ def ground_areas(soup: Soup, agent: Agent) -> Floats:
 
 
 def room_area(agent: Agent) -> float:
-    """Square metres of the least floor that counts as a place of its own, and not as furniture."""
+    """The smallest floor, in square metres, that counts as a room and not as the top of furniture."""
     return (2 * agent.height) ** 2
 
 
 def agent_area(agent: Agent) -> float:
-    """Square metres of the least ground that is worth a warning."""
+    """About the area that the agent stands on, in square metres. Less ground is not worth a warning."""
     return max(4 * agent.radius**2, agent.height**2 / 10)

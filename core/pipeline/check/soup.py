@@ -17,16 +17,17 @@ from ...geometry.tolerances import MAX_REACH, MAX_TRIANGLES, SPECK
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject
 
-# Metres. An edit seldom moves the level's middle this far, and a new origin would change every number.
+# The origin is rounded to this many metres, so that an edit seldom moves it and voids the whole cache.
 ORIGIN_STEP = 16
-# The same for a chunk, whose numbers must be those of a neighbour that was baked before the edit.
+# A chunk's is coarser, since it must share its origin with neighbours that were baked before the edit.
 CHUNK_ORIGIN_STEP = 8_192
 # A face whose slope has a smaller cosine has no area in plan, and so no plane.
 _NO_PLAN = 1e-9
-_RUN = 4_096  # triangles, whose working arrays stay in the processor's cache
-# Points among which repeats are looked for at once, and the bits of the table that they are hashed into.
+_BATCH = 4_096  # triangles at a time, so that the working arrays stay in the processor's cache
+# Repeated points are looked for in batches of this many, with a hash table of this many bits.
 _NEIGHBOURS, _SLOT_BITS = 32_768, 17
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio
+_LEAST_AREA = SPECK**2 / 200  # square metres; smaller triangles are dropped as degenerate
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,10 @@ class Soup:
         return Soup(corners, vertex, self.origin, self.owner[chosen], self.objects)
 
     def turned(self, source: Ints, turn: Mask) -> "Soup":
-        """Some triangles, of which some are turned over. No shell may fall apart by it."""
+        """The triangles `source`, flipped where `turn` is set.
+
+        The shells are not worked out again, so leaving triangles out must not split one.
+        """
         result = self[source]
         for values in (result.corners, result.vertex):
             values[turn] = values[turn][:, [0, 2, 1]]
@@ -78,9 +82,9 @@ class Soup:
     def bounds(self) -> Floats:
         """(2, 3, n) the lowest and highest x, y and z."""
         bounds = np.empty((2, 3, len(self.corners)))
-        for run in _runs(len(self.corners)):
-            corners = self.corners[run].transpose(1, 2, 0).copy()
-            bounds[0, :, run], bounds[1, :, run] = corners.min(axis=0), corners.max(axis=0)
+        for batch in _batches(len(self.corners)):
+            corners = self.corners[batch].transpose(1, 2, 0).copy()
+            bounds[0, :, batch], bounds[1, :, batch] = corners.min(axis=0), corners.max(axis=0)
         return bounds
 
     @cached_property
@@ -96,13 +100,13 @@ class Soup:
     def over(self, points: Floats) -> tuple[Ints, Ints]:
         """Pairs of a point and a triangle whose box holds it in plan."""
         low, high = self.bounds
-        found = points_in_boxes(points[:, 0], points[:, 1], (low[0], low[1]), (high[0], high[1]))
-        point, triangle = map(np.concatenate, zip(*found, strict=True))
+        batches = points_in_boxes(points[:, 0], points[:, 1], (low[0], low[1]), (high[0], high[1]))
+        point, triangle = map(np.concatenate, zip(*batches, strict=True))
         return point, triangle
 
     @cached_property
     def shell(self) -> Ints:
-        """(n,) a number from 0 that triangles share if they hang together by their corners."""
+        """(n,) each triangle's shell, numbered from 0. A shell is triangles that shared vertices connect."""
         a, b, c = self.vertex.T.copy()
         return numbered(components(self.vertex.max() + 1, np.r_[a, a], np.r_[b, c])[a])
 
@@ -125,13 +129,16 @@ class Soup:
     def floor(self) -> Ints:
         """(n,) index into floor_names, or -1."""
         number = {name: index for index, name in enumerate(self.floor_names)}
-        return np.array([-1 if o.floor is None else number[o.floor] for o in self.objects], np.int64)[
-            self.owner
-        ]
+        floors = [-1 if item.floor is None else number[item.floor] for item in self.objects]
+        return np.array(floors, np.int64)[self.owner]
+
+    def name_of(self, triangle: int | np.integer[Any]) -> str:
+        """The name of a triangle's object."""
+        return self.objects[self.owner[triangle]].name
 
     @cached_property
     def name(self) -> Ints:
-        """(n,) a label that objects of one name share, as the parts of one with several materials do."""
+        """(n,) a label for the name of each triangle's object. Parts of one object may share a name."""
         return np.unique([item.name for item in self.objects], return_inverse=True)[1][self.owner]
 
     @cached_property
@@ -143,9 +150,8 @@ class Soup:
     def area_type(self) -> Ints:
         """(n,) index into area_names."""
         number = {name: index for index, name in enumerate(self.area_names)}
-        return np.array([number[o.area_type.name] if o.area_type else 0 for o in self.objects], np.int64)[
-            self.owner
-        ]
+        kinds = [number[item.area_type.name] if item.area_type else 0 for item in self.objects]
+        return np.array(kinds, np.int64)[self.owner]
 
     @property
     def authored(self) -> bool:
@@ -159,7 +165,7 @@ def numbered(labels: Ints) -> Ints:
 
 
 def bounds_by(bounds: Floats, label: Ints) -> Floats:
-    """(2, 3, labels) the box around all of the (2, 3, n) boxes that have each label. None may be unused."""
+    """(2, 3, labels) per label, the box around its (2, 3, n) boxes. Every label must be in use."""
     # Neighbours in the soup's order mostly share a label, and only such runs need sorting.
     starts = np.flatnonzero(np.r_[True, label[1:] != label[:-1]])
     order = np.argsort(label[starts])
@@ -172,16 +178,16 @@ def bounds_by(bounds: Floats, label: Ints) -> Floats:
     )
 
 
-def _runs(count: int) -> Iterator[slice]:
-    return (slice(start, start + _RUN) for start in range(0, count, _RUN))
+def _batches(count: int) -> Iterator[slice]:
+    return (slice(start, start + _BATCH) for start in range(0, count, _BATCH))
 
 
 def _normals(corners: Floats) -> Floats:
     normals = np.empty((3, len(corners)))
-    for run in _runs(len(corners)):
-        a, b, c = corners[run].transpose(1, 2, 0).copy()
+    for batch in _batches(len(corners)):
+        a, b, c = corners[batch].transpose(1, 2, 0).copy()
         (ux, uy, uz), (vx, vy, vz) = b - a, c - a
-        normals[:, run] = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
+        normals[:, batch] = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx
     return normals.T
 
 
@@ -205,11 +211,15 @@ def _ranks(columns: Sequence[NDArray[Any]]) -> Ints:
 
 
 def _changes(values: NDArray[Any]) -> Mask:
+    """Whether each value differs from the one before."""
     return np.r_[True, values[1:] != values[:-1]]
 
 
 def _canonical(points: Floats, indices: Ints, owner: Ints) -> tuple[Floats, Ints, Ints]:
-    """Sorted places, sorted triangles that start at their first place, and each one's first owner."""
+    """Weld and sort the points, and sort the triangles, each rotated to start at its lowest vertex.
+
+    Returns the points, the triangles and their owners. Of equal triangles, the first owner's is kept.
+    """
     label = _ranks(list(points.T.copy()))
     places = np.empty((label.max() + 1, 3))
     places[label] = points
@@ -226,7 +236,7 @@ def _canonical(points: Floats, indices: Ints, owner: Ints) -> tuple[Floats, Ints
 
 
 def _without_repeats(points: Floats, indices: Ints) -> tuple[Floats, Ints]:
-    """The same triangles on fewer points. A repeat is mostly near its like, and is found with no sorting."""
+    """Weld most equal points by hashing, which leaves fewer to sort. Repeats in other batches are missed."""
     bits = np.ascontiguousarray(points).view(np.uint64)
     table, number = np.zeros(1 << _SLOT_BITS, np.int64), np.empty(len(points), np.int64)
     kept, count = [], 0
@@ -235,13 +245,13 @@ def _without_repeats(points: Floats, indices: Ints) -> tuple[Floats, Ints]:
         key = np.zeros(len(x), np.uint64)
         for column in columns:
             key = (key ^ column ^ column >> np.uint64(32)) * _SCRAMBLE
-        slot, own = (key >> np.uint64(64 - _SLOT_BITS)).view(np.int64), np64.arange(len(x))
-        table[slot] = own
-        like = table[slot]
-        like = np.where((x[like] == x) & (y[like] == y) & (z[like] == z), like, own)
-        fresh = np.flatnonzero(like == own)
-        own[fresh] = count + np64.arange(len(fresh))
-        number[start : start + _NEIGHBOURS] = own[like]
+        slot, index = (key >> np.uint64(64 - _SLOT_BITS)).view(np.int64), np64.arange(len(x))
+        table[slot] = index
+        twin = table[slot]
+        twin = np.where((x[twin] == x) & (y[twin] == y) & (z[twin] == z), twin, index)
+        fresh = np.flatnonzero(twin == index)
+        index[fresh] = count + np64.arange(len(fresh))
+        number[start : start + _NEIGHBOURS] = index[twin]
         kept.append(start + fresh)
         count += len(fresh)
     return points.take(np.concatenate(kept), axis=0), number.take(indices)
@@ -251,13 +261,14 @@ def _origin(points: Floats, uses: Ints, step: int) -> Floats:
     """The median of the triangles' corners, rounded to a step."""
     origin = np.empty(3)
     for at, axis in enumerate(points.T):
-        is_settled = np.round(axis.min() / step) == np.round(axis.max() / step)
-        middle = axis[0] if is_settled else np.median(np.repeat(axis, uses), overwrite_input=True)
+        rounds_alike = np.round(axis.min() / step) == np.round(axis.max() / step)
+        middle = axis[0] if rounds_alike else np.median(np.repeat(axis, uses), overwrite_input=True)
         origin[at] = np.round(middle / step) * step + 0.0
     return origin
 
 
 def _checked(vertices: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
+    """The input as arrays. Raises NavmeshError for a wrong shape, type or index."""
     try:
         points, indices = np.asarray(vertices, np.float64), np.asarray(triangles)
     except (TypeError, ValueError):
@@ -273,6 +284,11 @@ def _checked(vertices: ArrayLike, triangles: ArrayLike) -> tuple[Floats, Ints]:
         bad = indices.min() if indices.min() < 0 else indices.max()
         raise NavmeshError(f"A triangle uses vertex {bad}; use indices from 0 to {len(points) - 1}.")
     return points, indices.astype(np.int64, copy=False)
+
+
+def _precedence(item: SceneObject) -> tuple[bool, str, str, str]:
+    """A sort key. A triangle that two objects share goes to the first, so obstacles win."""
+    return item.role != "obstacle", item.name, item.floor or "", item.area_type.name if item.area_type else ""
 
 
 def make_soup(
@@ -293,17 +309,14 @@ def make_soup(
             f"The level has {len(indices):,} triangles and the limit is {MAX_TRIANGLES:,}; "
             f"decimate or ignore {largest.name!r}, which has {largest.count:,}."
         )
-    keys = [
-        (o.role != "obstacle", o.name, o.floor or "", o.area_type.name if o.area_type else "") for o in given
-    ]
-    order = sorted(range(len(given)), key=keys.__getitem__)
+    order = sorted(range(len(given)), key=lambda index: _precedence(given[index]))
     named = tuple(given[i] for i in order)
     owner = np.repeat(np.argsort(order), [item.count for item in given])
     if (ready := np.array([item.role == "surface" for item in named])).any():
         indices, owner = indices[ready[owner]], owner[ready[owner]]
         if not len(indices):
             raise NavmeshError("The walkable surface has no faces; give it some, or remove the mark.")
-    if len(points) > len(indices):  # a mesh whose triangles share their corners has half as many
+    if len(points) > len(indices):  # a welded mesh has half as many points as triangles
         points, indices = _without_repeats(points, indices)
     uses = np.bincount(indices.ravel(), minlength=len(points))
     if not uses.all():
@@ -324,6 +337,6 @@ def make_soup(
         )
     places, vertex, owner = _canonical(points, indices, owner)
     soup = Soup(places.take(vertex, axis=0), vertex, origin, owner, named)
-    if not (real := soup.areas > SPECK**2 / 200).any():
+    if not (real := soup.areas > _LEAST_AREA).any():
         raise NavmeshError("Every face of the level has no area; check the objects' scale.")
     return soup if real.all() else soup[np.flatnonzero(real)]

@@ -1,1 +1,12 @@
-"""Stage 2, Mend: skies are left out, rooms are turned to face in, and solids to face out."""
+"""Stage 2, Mend: leave skies out, turn rooms to face in, and turn solids to face out.
+
+Later stages trust normals: ground faces up, and a point is in a solid if the faces around it point away.
+Artists' levels often break that, so this stage works out what each shell was meant to be. A shell is a set
+of triangles that shared vertices connect. docs/walkable.md shows the two tables that decide.
+
+- `mending.py` runs the stage. Start there.
+- `skies.py` decides about shells around the whole level, from the facts in `large_shell.py`.
+- `solids.py` decides about closed parts with inward faces. `closed_parts.py` finds those with the help of
+  `screening.py` and `manifolds.py`, and `surroundings.py` measures what is around them.
+- `hints.py` warns of what still looks wrong, and changes nothing.
+"""

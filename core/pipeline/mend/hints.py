@@ -1,173 +1,175 @@
-"""What looks wrong with a level: floors that face down, hidden ground, the wrong unit or up axis."""
+"""Warn of what looks wrong with a level: floors that face down, hidden ground, the wrong unit or up axis."""
 
 import math
 from functools import partial
 
 import numpy as np
 
-from ...geometry import np64
-from ...geometry.arrays import Ints, Mask, least
+from ...geometry.arrays import Floats, Ints, Mask, least
 from ...geometry.tolerances import FLUSH
 from ...model.findings import Finding
-from ...model.settings import Settings
+from ...model.settings import Agent, Settings
 from ..check.rays import enclosing, is_tall, pierce, pierce_near
-from ..check.sampling import agent_area, drawn, ground_areas, points_on, room_area
+from ..check.sampling import agent_area, ground_areas, pick_by_weight, points_on, room_area
 from ..check.soup import Soup
-from ..check.wording import owners, ranked_names
+from .blame import names_by_area, quoted
 from .mending import Mended
 
 _SAMPLES = 1_000  # faces that stand for the whole level
-_PROBES = 128  # for ground in solids, which takes five rays each
-# A solid hides much ground if it holds this share of it, or the smaller share and a whole thing.
-_MUCH, _SOME = 1 / 3, 0.05
-# Metres in each unit that levels come in.
-_UNITS = {"centimetres": 0.01, "millimetres": 0.001, "inches": 0.0254}
-# In agent heights: the usual wall and level, by which the unit is guessed.
-_WALL, _LEVEL = 1.6, 15
-# In agent heights: a level with no detail under the first is suspect if it, or its usual wall, is over these.
-_DETAIL, _HUGE, _TOWERING = 2.5, 150, 40
-_UPRIGHT = 0.1  # the cosine of a wall's slope, at most
+_PROBES = 128  # points that are tested for being in a solid. They are fewer, since each takes five rays.
+# A solid is reported if it hides the larger share of the ground, or the smaller and a whole other shell.
+_MUCH_HIDDEN, _SOME_HIDDEN = 1 / 3, 0.05
+
+_METRES_PER_UNIT = {"centimetres": 0.01, "millimetres": 0.001, "inches": 0.0254}
+# The next five are in agent heights.
+_SMALL_FACE = 2.5  # a level in metres has many faces with a side shorter than this
+_HUGE_LEVEL, _HUGE_WALL = 150, 40  # a level with few of those is suspect if it, or its median wall, is larger
+_USUAL_LEVEL, _USUAL_WALL = 15, 1.6  # the unit is guessed by comparing with these
+_WALL_COSINE = 0.1  # a face is a wall if the cosine of its slope is under this
 # A level on its side is shorter along its true up axis than this share of its extent in z.
 _FLAT = 0.6
 
 
-def alone_facing_down(soup: Soup, down: Ints, height: float) -> Mask:
-    """Which of some faces that point down are neither the underside of their object nor its ceiling."""
-    alone = np.ones(len(down), bool)
-    # In a tower most faces have their partner near, and only the others are followed through every floor.
-    for hits in (pierce_near, partial(pierce, axis=2)):
-        asked = np.flatnonzero(alone)
-        point, triangle, distance = hits(soup, soup.corners[down[asked]].mean(axis=1))
-        partner = (soup.name[triangle] == soup.name[down[asked[point]]]) & (soup.up[triangle] > 0)
-        alone[asked[point[partner & ((distance > -FLUSH) | (distance < -height))]]] = False
+def hints(level: Mended, settings: Settings) -> list[Finding]:
+    """All warnings that can be given before the level is baked, beginning with those of the mending."""
+    soup, is_outer_room = level.soup, level.is_outer_room
+    contents = soup[~is_outer_room] if is_outer_room.any() else soup  # a dome's size is not the level's
+    warnings = (
+        _floors_facing_down(soup, settings, is_outer_room),
+        _hidden_ground(soup, settings.agent),
+        on_its_side(soup),
+        _wrong_scale(contents, settings.agent.height),
+    )
+    return [*level.warnings, *filter(None, warnings)]
+
+
+def are_flipped_floors(soup: Soup, faces: Ints, height: float) -> Mask:
+    """Which of some faces that point down are neither an underside nor a ceiling of their object.
+
+    An underside has a face of the same object above it that points up. A ceiling has one `height` or more
+    below it.
+    """
+    is_flipped = np.ones(len(faces), bool)
+    # In a tall level, look nearby first. Only the faces that are left are followed through every storey.
+    for cast in (pierce_near, partial(pierce, axis=2)):
+        left = np.flatnonzero(is_flipped)
+        point, triangle, rise = cast(soup, soup.corners[faces[left]].mean(axis=1))
+        is_partner = (soup.name[triangle] == soup.name[faces[left[point]]]) & (soup.up[triangle] > 0)
+        is_flipped[left[point[is_partner & ((rise > -FLUSH) | (rise < -height))]]] = False
         if not is_tall(soup):
             break
-    return alone
+    return is_flipped
 
 
-def facing_down(soup: Soup, settings: Settings, around: Mask) -> list[str]:
-    """Names the objects with level faces that point down and are neither undersides nor ceilings."""
+def _floors_facing_down(soup: Soup, settings: Settings, is_outer_room: Mask) -> Finding | None:
+    """A warning of the objects in which most of the level faces that point down are flipped floors."""
     agent = settings.agent
-    down = np.flatnonzero((soup.up <= -math.cos(math.radians(agent.max_slope))) & ~soup.obstacle & ~around)
-    if settings.two_sided or soup.authored or not len(down):
-        return []
-    areas = -soup.normals[down, 2] / 2
-    chosen, times = np.unique(drawn(areas, _SAMPLES), return_counts=True)
-    down, share = down[chosen], times * areas.sum() / _SAMPLES
-    at_stake, owner = share * alone_facing_down(soup, down, agent.height), soup.owner[down]
-    suspect = np.bincount(owner, at_stake) >= np.bincount(owner, share) / 2
-    blamed = soup, down, at_stake * suspect[owner], agent_area(agent)
-    if not (names := ranked_names(*blamed)):
-        return []
-    text = f"Level faces point down in {names}; if they are floors, flip their normals or turn on two-sided."
-    return [Finding(text, "faces_down", owners(*blamed), remedy={"two_sided": True})]
-
-
-def hidden_ground(soup: Soup, settings: Settings) -> list[str]:
-    """Names the solids that hide much ground, and would be rooms if they faced in."""
-    agent, (low, high) = settings.agent, soup.shell_bounds.transpose(0, 2, 1)
-    areas, size = ground_areas(soup, agent), high - low
-    rest = areas.sum() - np.bincount(soup.shell, areas)
-    large = np.flatnonzero(
-        (size[:, 2] > agent.height) & (np.minimum(size[:, :2].prod(axis=1), rest) >= _SOME * areas.sum())
-    )
-    if soup.authored or not len(large) or not areas.any():
-        return []
-    faces = drawn(areas, _PROBES)
-    points = points_on(soup, faces) + np.array([0, 0, agent.height / 2])
-    boxed = ((points[:, None] > low[large]) & (points[:, None] < high[large])).all(axis=2)
-    asked = (boxed & (soup.shell[faces, None] != large)).any(axis=1)
-    roof = enclosing(soup, points[asked])
-    # Under a slab or a stair there is no ground to miss.
-    roomy = soup.heights[roof, 0] - points[asked, 2] > agent.height / 2
-    inside = (roof >= 0) & roomy & (soup.shell[roof] != soup.shell[faces[asked]])
-    roof, points = roof[inside], points[asked][inside]
-    share = areas.sum() / _PROBES
-    hidden, sunk = np.bincount(soup.shell[roof], minlength=len(rest)) * share, (0, 0, agent.max_step)
-    guilty = [
-        shell
-        for shell in np.flatnonzero(hidden >= max(_SOME * areas.sum(), room_area(agent)))
-        if hidden[shell] >= _MUCH * rest[shell]
-        or ((low > low[shell] - sunk) & (high < high[shell])).all(axis=1).any()
-    ]
-    if not (chosen := np.isin(soup.shell[roof], guilty)).any():
-        return []
-    roof, points = roof[chosen], points[chosen] + soup.origin - (0, 0, agent.height / 2)
+    points_down = soup.up <= -math.cos(math.radians(agent.max_slope))
+    faces = np.flatnonzero(points_down & ~soup.obstacle & ~is_outer_room)
+    if settings.two_sided or soup.authored or not len(faces):
+        return None
+    areas = -soup.normals[faces, 2] / 2
+    picked, times = np.unique(pick_by_weight(areas, _SAMPLES), return_counts=True)
+    faces, areas = faces[picked], times * areas.sum() / _SAMPLES  # the area that each sample stands for
+    flipped_areas, owner = areas * are_flipped_floors(soup, faces, agent.height), soup.owner[faces]
+    is_mostly_flipped = np.bincount(owner, flipped_areas) >= np.bincount(owner, areas) / 2
+    if not (names := names_by_area(soup, faces, flipped_areas * is_mostly_flipped[owner], agent_area(agent))):
+        return None
     text = (
-        f"About {float(f'{hidden[guilty].sum():.2g}'):,.0f} m2 of ground is hidden inside "
-        f"{ranked_names(soup, roof, np64.full(len(roof), share))}; if that is no solid, mark it as ignored, "
-        "turn its normals inward, or put a start point in it."
+        f"Level faces point down in {quoted(names)}; "
+        "if they are floors, flip their normals or turn on two-sided."
+    )
+    return Finding(text, "faces_down", sorted(names), remedy={"two_sided": True})
+
+
+def _hidden_ground(soup: Soup, agent: Agent) -> Finding | None:
+    """A warning of the solids that hide much ground, and would be rooms if they faced in."""
+    areas, (low, high) = ground_areas(soup, agent), soup.shell_bounds.transpose(0, 2, 1)
+    total, size = areas.sum(), high - low
+    other_ground = total - np.bincount(soup.shell, areas)  # per shell: the ground that is not its own
+    could_hide = np.minimum(size[:, :2].prod(axis=1), other_ground)
+    large = np.flatnonzero((size[:, 2] > agent.height) & (could_hide >= _SOME_HIDDEN * total))
+    if soup.authored or not len(large) or not areas.any():
+        return None
+    points, roof = _probes_in_solids(soup, agent, areas, large)
+    hidden = np.bincount(soup.shell[roof], minlength=len(size)) * (total / _PROBES)
+
+    def holds_a_shell(shell: int) -> bool:
+        return bool(((low > low[shell] - (0, 0, agent.max_step)) & (high < high[shell])).all(axis=1).any())
+
+    blamed = [
+        shell
+        for shell in np.flatnonzero(hidden >= max(_SOME_HIDDEN * total, room_area(agent))).tolist()
+        if hidden[shell] >= _MUCH_HIDDEN * other_ground[shell] or holds_a_shell(shell)
+    ]
+    if not (in_blamed := np.isin(soup.shell[roof], blamed)).any():
+        return None
+    roof, points = roof[in_blamed], points[in_blamed] + soup.origin - (0, 0, agent.height / 2)
+    names, area = names_by_area(soup, roof, np.ones(len(roof))), float(f"{hidden[blamed].sum():.2g}")
+    text = (
+        f"About {area:,.0f} m2 of ground is hidden inside {quoted(names)}; if that is no solid, "
+        "mark it as ignored, turn its normals inward, or put a start point in it."
     )
     middle = points[np.linalg.norm(points - points.mean(axis=0), axis=1).argmin()]
-    return [Finding(text, "inside_solid", owners(soup, roof, np.ones(len(roof))), middle)]
+    return Finding(text, "inside_solid", sorted(names), middle)
 
 
-def wrong_scale(soup: Soup, settings: Settings) -> list[str]:
+def _probes_in_solids(soup: Soup, agent: Agent, areas: Floats, shells: Ints) -> tuple[Floats, Ints]:
+    """Probe half the agent's height over the ground: the probes that are in solids, and the roof of each.
+
+    Only probes in the bounding box of one of the shells are tested.
+    """
+    faces = pick_by_weight(areas, _PROBES)
+    points = points_on(soup, faces) + np.array([0, 0, agent.height / 2])
+    low, high = soup.shell_bounds[..., shells].transpose(0, 2, 1)
+    in_box = ((points[:, None] > low) & (points[:, None] < high)).all(axis=2)
+    is_tested = (in_box & (soup.shell[faces, None] != shells)).any(axis=1)
+    faces, points = faces[is_tested], points[is_tested]
+    roof = enclosing(soup, points)
+    # Inside a slab or a stair the agent could not stand anyway.
+    has_headroom = soup.heights[roof, 0] - points[:, 2] > agent.height / 2
+    is_hidden = (roof >= 0) & has_headroom & (soup.shell[roof] != soup.shell[faces])
+    return points[is_hidden], roof[is_hidden]
+
+
+def _wrong_scale(soup: Soup, height: float) -> Finding | None:
     """A warning if the level seems to be in a unit smaller than metres.
 
-    Such a level is huge, and so are even its smaller faces. Its walls tell which unit.
+    Such a level is huge, and so are even its smaller faces. The height of its walls tells which unit.
     """
-    height, corners = settings.agent.height, soup.corners[:: len(soup.corners) // (10 * _SAMPLES) + 1]
+    corners = soup.corners[:: len(soup.corners) // (10 * _SAMPLES) + 1]
     sides = corners - np.roll(corners, 1, axis=1)
-    if np.percentile(np.sqrt(least(np.einsum("ijk,ijk->ij", sides, sides))), 10) <= _DETAIL * height:
-        return []
-    low, high = np.percentile(corners.reshape(-1, 3), [2, 98], axis=0)
-    size, walls, wall = float((high - low).max()), soup.areas * (np.abs(soup.up) < _UPRIGHT), 0.0
-    if walls.any():
-        wall = float(np.median(np.diff(soup.heights[drawn(walls, _SAMPLES)])))
-    if size <= _HUGE * height and wall <= _TOWERING * height:
-        return []
-    # Kerbs and the sides of slabs say nothing about a storey's height.
-    scale = height * (_WALL / wall if wall > _TOWERING * height / 2 else _LEVEL / size)
-    unit = min(_UNITS, key=lambda name: abs(math.log(_UNITS[name] / scale)))
+    shortest_sides = np.sqrt(least(np.einsum("ijk,ijk->ij", sides, sides)))
+    if np.percentile(shortest_sides, 10) <= _SMALL_FACE * height:
+        return None
+    low, high = np.percentile(corners.reshape(-1, 3), [2, 98], axis=0)  # without stray objects
+    size, wall_height = float((high - low).max()), 0.0
+    if (wall_areas := soup.areas * (np.abs(soup.up) < _WALL_COSINE)).any():
+        wall_height = float(np.median(np.diff(soup.heights[pick_by_weight(wall_areas, _SAMPLES)])))
+    if size <= _HUGE_LEVEL * height and wall_height <= _HUGE_WALL * height:
+        return None
+    # Low walls may be kerbs or the sides of slabs, which say nothing about a storey's height.
+    has_storeys = wall_height > _HUGE_WALL * height / 2
+    guess = height * (_USUAL_WALL / wall_height if has_storeys else _USUAL_LEVEL / size)
+    unit, scale = min(_METRES_PER_UNIT.items(), key=lambda option: abs(math.log(option[1] / guess)))
     text = (
-        f"The level is {size:,.0f} m across with no small detail; "
-        f"if it is in {unit}, scale it by {_UNITS[unit]:g}."
+        f"The level is {size:,.0f} m across with no small detail; if it is in {unit}, scale it by {scale:g}."
     )
-    return [Finding(text, "wrong_scale", remedy={"scale": _UNITS[unit]})]
+    return Finding(text, "wrong_scale", remedy={"scale": scale})
 
 
-def on_its_side(soup: Soup) -> list[str]:
+def on_its_side(soup: Soup) -> Finding | None:
     """A warning if the level seems to have the wrong up axis.
 
     A level is flattest along its up axis, and has most of its area facing that way.
     """
-    area = np.array([np.abs(each).sum() for each in soup.normals.T])
-    extent = np.ptp(soup.shell_bounds, axis=(0, 2))
-    axis = int(area.argmax())
-    # Floors have no undersides more often than walls have no backs, so they leave a surplus that faces up.
+    area = np.array([np.abs(component).sum() for component in soup.normals.T])  # as seen along each axis
+    extent, axis = np.ptp(soup.shell_bounds, axis=(0, 2)), int(area.argmax())
+    # Closed solids cancel out in the sum of all normals. What is left is mostly floors with no underside.
     surplus = soup.normals.sum(axis=0)
     has_floors = surplus[2] > max(abs(surplus[axis]), area[2] / 2)
-    if axis != 2 and area[axis] > 2 * area[2] and extent[axis] < _FLAT * extent[2] and not has_floors:
-        text = (
-            f"Most of the level faces along {'XY'[axis]}, not up; if it is on its side, change its up axis."
-        )
-        # Closed solids leave no surplus but rounding.
-        up = "-+"[bool(surplus[axis] > -area[axis] / 100)] + "xy"[axis]
-        return [Finding(text, "on_its_side", remedy={"up": up})]
-    return []
-
-
-def _mended(level: Mended) -> list[str]:
-    """The warnings of the mending. One about objects that were left out whole is about a sky."""
-    skies = {level.sky.objects[owner].name for owner in np.unique(level.sky.owner)}
-    if skies:
-        skies -= {level.soup.objects[owner].name for owner in np.unique(level.soup.owner)}
-    return [
-        Finding(text, "sky", named) if (named := sorted(n for n in skies if repr(n) in text)) else text
-        for text in level.warnings
-    ]
-
-
-def hints(level: Mended, settings: Settings) -> list[str]:
-    """The warnings that can be given of a level before it is baked."""
-    soup = level.soup
-    # A dome's size and shape are not the level's.
-    within = soup[~level.around] if level.around.any() else soup
-    return [
-        *_mended(level),
-        *facing_down(soup, settings, level.around),
-        *hidden_ground(soup, settings),
-        *on_its_side(soup),
-        *wrong_scale(within, settings),
-    ]
+    if area[axis] <= 2 * area[2] or extent[axis] >= _FLAT * extent[2] or has_floors:
+        return None
+    sign = "+" if surplus[axis] > -area[axis] / 100 else "-"  # a tiny surplus is only rounding
+    text = f"Most of the level faces along {'XY'[axis]}, not up; if it is on its side, change its up axis."
+    return Finding(text, "on_its_side", remedy={"up": sign + "xy"[axis]})

@@ -1,19 +1,20 @@
-"""A level that is ready for the surface stage, or the part of it that some chunks read."""
+"""What stages 1 and 2 hand to the rest of the bake."""
 
 from dataclasses import dataclass, replace
 
 from ...geometry.arrays import Ints, Mask
+from ...model.findings import Finding
 from ..check.soup import Soup
 
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """Mended triangles, with all that had to be decided on the whole level."""
+    """A mended level, or the part of it that a chunk needs, with what was decided on the whole level."""
 
-    soup: Soup
-    whole: Soup  # which tells what is inside a solid, since one may reach far beyond a chunk
-    dense: Mask  # per triangle of the soup: it is one of a crowd
-    hints: list[str]
+    soup: Soup  # the triangles to bake
+    whole: Soup  # all of the level, for inside tests: a solid may reach far beyond a chunk
+    dense: Mask  # per triangle of the soup: it is finely modelled, so the ground near it is rendered
+    hints: list[Finding]  # the warnings so far
 
     def __getitem__(self, chosen: Ints) -> "Level":
         if len(chosen) == len(self.dense):

@@ -1,4 +1,4 @@
-"""The level as its maker meant it: with no sky, rooms that face in, and solids that face out."""
+"""Mend a level's normals in three steps: shells around the level, faulty solids, and rooms with starts."""
 
 from dataclasses import dataclass, replace
 
@@ -12,12 +12,12 @@ from ...model.settings import Agent, Settings, stands_on
 from ..check.rays import enclosing, pierce
 from ..check.sampling import agent_area
 from ..check.soup import Soup
-from ..check.wording import owners, ranked_names
-from .shells import inward_parts
+from .blame import names_by_area, quoted
+from .closed_parts import INWARD, NEITHER, faulty_parts
 from .skies import Enclosure, find_enclosures
 from .solids import are_solids
 
-_NESTED = 4  # solids around one start point
+_MOST_NESTED = 4  # solids, one inside another, that are opened around a start point
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,85 +26,104 @@ class Mended:
 
     soup: Soup  # what is baked
     sky: Soup  # what was left out
-    around: Mask  # per triangle of the soup: it is of a convex room around the rest
-    warnings: tuple[str, ...] = ()
+    is_outer_room: Mask  # per triangle of the soup: it belongs to a convex room around the whole level
+    warnings: tuple[Finding, ...] = ()
 
 
-def _remade(soup: Soup, copies: Ints, turn: Mask) -> Soup:
-    """A soup with 0, 1 or 2 copies of each triangle, some turned over. A second is the first's back."""
+def mend(soup: Soup, settings: Settings) -> Mended:
+    """Tell skies, rooms and solids apart, whichever way their faces point, and make the normals agree."""
+    is_sky, is_outer_room, is_building, flip = np.zeros((4, len(soup.corners)), bool)
+    if soup.authored:
+        return Mended(soup, soup[is_sky], is_outer_room)
+
+    # 1. Shells around the level. A sky is dropped, and a room is turned to face in. A building becomes
+    # double-sided, so that it has an inside and still keeps its roofs.
+    original, enclosures = soup, find_enclosures(soup, settings)
+    masks = {"sky": is_sky, "room": is_outer_room, "building": is_building}
+    for enclosure in enclosures:
+        masks[enclosure.kind][enclosure.triangles] = True
+        flip[enclosure.triangles] = enclosure.faces_out & (enclosure.kind == "room")
+    is_room, copies = is_outer_room | is_building, 1 + is_building - is_sky
+    if enclosures:
+        soup = _rebuilt(soup, copies, flip)
+        is_outer_room, is_room = is_outer_room.repeat(copies), is_room.repeat(copies)
+
+    # 2. Solids that are inside out, double-sided or partly flipped are made to face out.
+    copies, flip, solid_warnings = _solid_repairs(soup, settings.agent, is_room)
+    if flip.any() or (copies != 1).any():
+        soup, is_outer_room = _rebuilt(soup, copies, flip), is_outer_room.repeat(copies)
+
+    # 3. A solid with a start point in it is a room after all, and becomes double-sided.
+    for _ in range(_MOST_NESTED if settings.starts else 0):
+        if not (holds_start := _holds_start(soup, settings)).any():
+            break
+        copies = 1 + holds_start
+        soup, is_outer_room = _rebuilt(soup, copies, np.zeros_like(holds_start)), is_outer_room.repeat(copies)
+
+    if settings.two_sided:  # or the agent would walk on top of the outer room's ceiling
+        soup = _marked_as_obstacles(soup, is_outer_room & (soup.up < 0))
+    warnings = filter(None, (_enclosure_warning(enclosure, original, soup) for enclosure in enclosures))
+    return Mended(soup, original[is_sky], is_outer_room, (*warnings, *solid_warnings))
+
+
+def _rebuilt(soup: Soup, copies: Ints, flip: Mask) -> Soup:
+    """A soup with 0, 1 or 2 copies of each triangle, some flipped. A second copy faces the other way."""
     source = np.repeat(np64.arange(len(copies)), copies)
-    return soup.turned(source, turn[source] ^ (np.diff(source, prepend=-1) == 0))
+    is_second = np.diff(source, prepend=-1) == 0
+    return soup.turned(source, flip[source] ^ is_second)
 
 
-def _around_starts(soup: Soup, settings: Settings) -> Mask:
-    """Per triangle: whether it is of a solid that has a start point in it, and not just under its top."""
+def _solid_repairs(soup: Soup, agent: Agent, is_room: Mask) -> tuple[Ints, Mask, list[Finding]]:
+    """The `copies` and `flip` for `_rebuilt` that make every solid face out, and a warning if it matters."""
+    copies, flip = np.ones(len(is_room), np.int64), np.zeros(len(is_room), bool)
+    if not (parts := faulty_parts(soup, agent.max_step)):
+        return copies, flip, []
+    of_solid = are_solids(soup, parts, agent, is_room)[parts.part]
+    inward, single = of_solid & (parts.facing == INWARD), ~parts.doubled
+    flipped = parts.triangles[inward & single]
+    flip[flipped] = True
+    copies[parts.triangles[inward & parts.doubled]] = 0  # its outward twin is there already
+    # A wall inside a solid is made double-sided, so that a ray through it neither enters nor leaves.
+    is_inner_wall = of_solid & (parts.facing == NEITHER) & ~parts.bottomless[parts.part]
+    copies[parts.triangles[is_inner_wall & single]] = 2
+
+    new_ground = np.maximum(-soup.normals[flipped, 2], 0) / 2  # the area in plan that now faces up
+    if not (names := names_by_area(soup, flipped, new_ground, agent_area(agent))):
+        return copies, flip, []
+    text = f"Faces point into {quoted(names)}; they were baked as solids. Recalculate their normals."
+    return copies, flip, [Finding(text, "inside_out", sorted(names))]
+
+
+def _holds_start(soup: Soup, settings: Settings) -> Mask:
+    """Per triangle: whether it belongs to a solid that has a start point in it."""
     starts = np.array(settings.starts) - soup.origin + (0, 0, 2 * FLUSH)
+    # A point that is sunk a little into a solid's top is meant to be on it, so lift it out first.
     point, triangle, rise = pierce(soup, starts, 2)
-    stand = stands_on(settings.agent, -rise) & (soup.up[triangle] > 0)
-    # A point a little under a floor stands for one on it.
+    is_floor = stands_on(settings.agent, -rise) & (soup.up[triangle] > 0)
     lift = np.zeros(len(starts))
-    np.maximum.at(lift, point[stand], rise[stand] + 2 * FLUSH)
+    np.maximum.at(lift, point[is_floor], rise[is_floor] + 2 * FLUSH)
     roof = enclosing(soup, starts + lift[:, None] * (0, 0, 1))
     return np.isin(soup.shell, soup.shell[roof[roof >= 0]])
 
 
-def _warning(soup: Soup, enclosure: Enclosure) -> list[str]:
-    faces = enclosure.triangles
-    names = ranked_names(soup, faces, soup.areas[faces])
-    if enclosure.kind == "sky":
-        return [f"A shell of {names} surrounds the level, and was left out as a sky; mark it as ignored."]
-    if enclosure.kind == "building" or enclosure.outward.any():
-        return [f"A shell of {names} surrounds the level and faces out; it was baked as a room."]
-    return []
-
-
-def _without_roof(soup: Soup, around: Mask) -> Soup:
-    """With the ceiling of a room around the level made an obstacle, which two-sided would walk on."""
-    if not (ceiling := around & (soup.up < 0)).any():
+def _marked_as_obstacles(soup: Soup, chosen: Mask) -> Soup:
+    """Move some triangles to copies of their objects that have the role of an obstacle."""
+    if not chosen.any():
         return soup
-    barred = tuple(replace(item, role="obstacle") for item in soup.objects)
-    return replace(soup, owner=soup.owner + len(barred) * ceiling, objects=soup.objects + barred)
+    obstacles = tuple(replace(item, role="obstacle") for item in soup.objects)
+    return replace(soup, owner=soup.owner + len(obstacles) * chosen, objects=soup.objects + obstacles)
 
 
-def _mend_solids(soup: Soup, agent: Agent, rooms: Mask) -> tuple[Ints, Mask, list[str]]:
-    """The copies and turns that make every solid face out, and a warning that names the objects at fault."""
-    copies, turn = np.ones(len(rooms), np.int64), np.zeros(len(rooms), bool)
-    if not (parts := inward_parts(soup, agent.max_step)):
-        return copies, turn, []
-    solid = are_solids(soup, parts, agent, rooms)[parts.part]
-    inward, single = solid & (parts.facing < 0), ~parts.doubled
-    turn[faces := parts.triangles[inward & single]] = True
-    copies[parts.triangles[inward & parts.doubled]] = 0
-    # A ray that crosses a double-sided partition neither enters nor leaves.
-    copies[parts.triangles[solid & single & (parts.facing == 0) & ~parts.bottomless[parts.part]]] = 2
-    blamed = soup, faces, np.maximum(-soup.normals[faces, 2], 0) / 2, agent_area(agent)
-    names = ranked_names(*blamed)
-    warning = f"Faces point into {names}; they were baked as solids. Recalculate their normals."
-    return copies, turn, [Finding(warning, "inside_out", owners(*blamed))] if names else []
-
-
-def mend(soup: Soup, settings: Settings) -> Mended:
-    """Tell skies, rooms and solids apart, whichever way their faces point."""
-    is_sky, around, building, turn = np.zeros((4, len(soup.corners)), bool)
-    if soup.authored:
-        return Mended(soup, soup[is_sky], around)
-    warnings = []
-    for enclosure in find_enclosures(soup, settings):
-        {"sky": is_sky, "room": around, "building": building}[enclosure.kind][enclosure.triangles] = True
-        turn[enclosure.triangles] = enclosure.outward & (enclosure.kind == "room")
-        warnings += _warning(soup, enclosure)
-    # A building gets an inside to each face, and so keeps its roofs and whatever floors it has.
-    sky, rooms, copies = soup[is_sky], around | building, 1 + building - is_sky
-    if is_sky.any() or rooms.any():
-        soup, around, rooms = _remade(soup, copies, turn), around.repeat(copies), rooms.repeat(copies)
-
-    copies, turn, named = _mend_solids(soup, settings.agent, rooms)
-    if turn.any() or (copies != 1).any():
-        soup, around = _remade(soup, copies, turn), around.repeat(copies)
-
-    for _ in range(_NESTED if settings.starts else 0):
-        if not (chosen := _around_starts(soup, settings)).any():
-            break
-        soup, around = _remade(soup, 1 + chosen, np.zeros_like(chosen)), around.repeat(1 + chosen)
-    soup = _without_roof(soup, around) if settings.two_sided else soup
-    return Mended(soup, sky, around, (*warnings, *named))
+def _enclosure_warning(enclosure: Enclosure, original: Soup, mended: Soup) -> Finding | None:
+    """What was done to a shell around the level. None for a room that already faced in."""
+    names = names_by_area(original, enclosure.triangles, original.areas[enclosure.triangles])
+    start = f"A shell of {quoted(names)} surrounds the level"
+    if enclosure.kind == "sky":
+        text = f"{start}, and was left out as a sky; mark it as ignored."
+        # The kind "sky" offers to ignore its objects, so it is only for those that have no other faces.
+        baked = {mended.objects[owner].name for owner in np.unique(mended.owner)}
+        only_sky = sorted(set(names) - baked)
+        return Finding(text, "sky", only_sky) if only_sky else Finding(text, objects=sorted(names))
+    if enclosure.kind == "building" or enclosure.faces_out.any():
+        return Finding(f"{start} and faces out; it was baked as a room.", objects=sorted(names))
+    return None

@@ -12,7 +12,7 @@ from ...geometry.tolerances import FLUSH, HAIRLINE
 from ...model.settings import Settings
 from ...queries.mesh import QueryMesh
 from ..check.rays import pierce_between
-from ..check.sampling import drawn, ground_areas, points_on
+from ..check.sampling import ground_areas, pick_by_weight, points_on
 from ..check.soup import Soup
 
 # Metres. A gap is "a little" over the max gap up to three times that, and within these limits.
@@ -137,7 +137,7 @@ def _outline(mesh: QueryMesh, cells: Mask | None) -> tuple[Floats, Floats, Float
 
 def _past_edges(soup: Soup, settings: Settings) -> tuple[Floats, Floats]:
     """Points on the edges of ground drawn by area, and the way out of their triangle."""
-    faces = drawn(ground_areas(soup, settings.agent), _MEASURED)
+    faces = pick_by_weight(ground_areas(soup, settings.agent), _MEASURED)
     side = np64.arange(len(faces)) % 3
     start, end = soup.corners[faces, side], soup.corners[faces, (side + 1) % 3]
     run = end - start

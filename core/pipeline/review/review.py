@@ -59,12 +59,14 @@ def _unreached(settings: Settings, mesh: QueryMesh, islands: Islands) -> list[st
     return [Finding(text, "islands", remedy={"starts": [tuple(islands.roomy.tolist())]})]
 
 
-def review(soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[str], build: Build) -> list[str]:
+def review(
+    soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[Finding], build: Build
+) -> list[str]:
     """The level's warnings: the earlier hints that still hold, and those that only the mesh can give."""
     islands, height = Islands(mesh), np.ptp(soup.shell_bounds[:, 2])
-    if (islands.high - islands.low).max() > max(_CLIMB * height, settings.agent.height):
-        disproved = on_its_side(soup) if hints else []
-        hints = [hint for hint in hints if hint not in disproved]
+    is_climbed = (islands.high - islands.low).max() > max(_CLIMB * height, settings.agent.height)
+    if is_climbed and hints and on_its_side(soup):  # a stairwell only looks as if it were on its side
+        hints = [hint for hint in hints if hint.kind != "on_its_side"]
     missed = unreachable(soup, settings, mesh, build)
     return [*missed, *hints, *_gaps(soup, settings, mesh, islands), *_unreached(settings, mesh, islands)]
 
