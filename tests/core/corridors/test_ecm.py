@@ -111,7 +111,7 @@ def test_cutting_a_plan_into_layers_leaves_its_axis_unchanged(seed):
 
 def assert_nearest_on_foot(level, count, **options):
     mesh = Baked(level, builder="ecm", **options).mesh
-    bare, axis = Baked(level, agent=Agent(radius=0), **options).mesh, mesh.medial_axis
+    bare, axis = Baked(level, **options | {"agent": Agent(radius=0)}).mesh, mesh.medial_axis
     chosen = np.flatnonzero(axis.clearance > 0.01)
     for vertex in np.random.default_rng(0).permutation(chosen)[:count]:
         assert on_foot(bare, axis.vertices[vertex], 24) == pytest.approx(axis.clearance[vertex], abs=1e-3)
@@ -131,7 +131,10 @@ def test_walls_count_across_a_connection_but_not_overhead(place):
     ("inner", "outer", "per_turn"), [(0.05, 2.916991, 12), (0.3, 2.2, 15), (1.0, 3.5, 11)]
 )
 def test_spiral_stairs(inner, outer, per_turn):
-    mesh = assert_nearest_on_foot([floor(-5, -5, 5, 5), *spiral(inner, outer, 30, per_turn, 0.25)], 8)
+    level = [floor(-5, -5, 5, 5), *spiral(inner, outer, 30, per_turn, 0.25)]
+    # Where a winding stair is too steep depends on the agent's radius, so both bakes need the same agent.
+    assert_nearest_on_foot(level, 8, agent=Agent(radius=0))
+    mesh = Baked(level, builder="ecm").mesh
     top = mesh.surface.vertices[mesh.surface.vertices[:, 2].argmax()]
     route = mesh.find_corridor((4.5, -4.5, 0), top, 0.2).route
     assert route.points[-1] == pytest.approx(top, abs=1e-3)
