@@ -10,16 +10,16 @@ from navmesh_baker.navmesh_addon.actions.discovery import discovery_task
 
 def record(scene, seconds=40):
     explorer = add("Explorer")
-    explorer.location, own = (2, 5, 0), explorer.navmesh_baker
-    own.role, own.explorer.sight = "EXPLORER", 20
+    explorer.location, mark = (2, 5, 0), explorer.navmesh_baker
+    mark.role, mark.explorer.sight = "EXPLORER", 20
     scene.navmesh_baker.discovery.seconds, scene.navmesh_baker.discovery.step = seconds, 1
     return discovery_task(bpy.context).run(lambda *_: None)
 
 
 def believed(recording, step):
     cells = {}
-    for each in recording.steps[: step + 1]:
-        (team,) = each.teams.values()
+    for earlier in recording.steps[: step + 1]:
+        (team,) = earlier.teams.values()
         cells = {cell: ring for cell, ring in cells.items() if cell not in team.removed} | team.added
     return shapely.union_all([shapely.Polygon(ring) for ring in cells.values()], grid_size=1e-5)
 

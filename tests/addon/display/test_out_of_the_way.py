@@ -42,7 +42,7 @@ def test_gltf_export_of_the_level_has_none_of_our_objects(tmp_path, options):
     options = options | {"export_animations": False}
     bpy.ops.export_scene.gltf(filepath=str(tmp_path / "a.gltf"), export_format="GLTF_SEPARATE", **options)
     written = json.loads((tmp_path / "a.gltf").read_text())
-    names = [each["name"] for kind in ("nodes", "meshes", "materials") for each in written[kind]]
+    names = [entry["name"] for kind in ("nodes", "meshes", "materials") for entry in written[kind]]
     assert "Ground" in names
     assert not [name for name in names if "Navmesh" in name]
 
@@ -131,10 +131,10 @@ def test_artists_object_in_our_collection_stays_visible_and_is_baked(scene, hidd
     bake()
     if hidden_by == "an earlier profile":
         bpy.ops.navmesh.profile_add()
-    own = bpy.data.collections["Navmesh"]
+    results = bpy.data.collections["Navmesh"]
     items = (
-        plane("Annex", at=(20, 0, 0), into=own),
-        plane("Shed", at=(40, 0, 0), into=collection("Sheds", own)),
+        plane("Annex", at=(20, 0, 0), into=results),
+        plane("Shed", at=(40, 0, 0), into=collection("Sheds", results)),
     )
     if hidden_by == "a profile":
         bpy.ops.navmesh.profile_add()
@@ -149,18 +149,18 @@ def test_artists_object_in_our_collection_stays_visible_and_is_baked(scene, hidd
 def test_deleted_output_leaves_no_orphans_and_no_second_set(scene, how):
     plane()
     bake()
-    own = bpy.data.collections["Navmesh"]
-    for item in own.objects if how == "outliner" else ():  # its Delete hands the objects to the parent
+    results = bpy.data.collections["Navmesh"]
+    for item in results.objects if how == "outliner" else ():  # its Delete hands the objects to the parent
         scene.collection.objects.link(item)
     if how == "unlinked":
-        scene.collection.children.unlink(own)
+        scene.collection.children.unlink(results)
     elif how == "object":
-        own.objects.unlink(cells())
+        results.objects.unlink(cells())
     else:
-        bpy.data.collections.remove(own)
+        bpy.data.collections.remove(results)
     bake()
     assert ours() == ["Navmesh Border", "Navmesh Cells", "Navmesh Portals"]
-    assert [each.name for each in bpy.data.collections] == ["Navmesh"]
+    assert [collection.name for collection in bpy.data.collections] == ["Navmesh"]
     assert (len(bpy.data.collections[0].objects), len(scene.collection.objects), len(bpy.data.meshes)) == (
         3,
         1,
@@ -201,12 +201,12 @@ def test_main_ground_is_told_from_larger_roofs_and_can_be_seen_through_them(scen
     bake()
     assert {name for z, name in colours() if z} == {"Navmesh Out of Reach"}
     assert {name for z, name in colours() if not z} == {"Navmesh Cell 1"}
-    assert all(0 < each.diffuse_color[3] < 1 for each in cells().data.materials)
-    own = scene.navmesh_baker.display
-    own.colour, own.xray, own.opacity = "ISLAND", True, 1
+    assert all(0 < material.diffuse_color[3] < 1 for material in cells().data.materials)
+    settings = scene.navmesh_baker.display
+    settings.colour, settings.xray, settings.opacity = "ISLAND", True, 1
     assert [z for z, name in colours() if name == "Navmesh Group 1"] == [0]
     assert (cells().show_in_front, cells().data.materials[0].diffuse_color[3]) == (True, 1)
-    own.colour = "CELL"
+    settings.colour = "CELL"
     for z in (0, 3):
         add("Start", at=(5, 5, z)).navmesh_baker.role = "START"
     bake()

@@ -25,7 +25,7 @@ def cells():
 
 
 def per_face(name):
-    return np.array([each.value for each in cells().data.attributes[name].data])
+    return np.array([entry.value for entry in cells().data.attributes[name].data])
 
 
 def edit(change):
@@ -71,9 +71,9 @@ def test_every_kind_is_drawn_on_the_ground_and_has_a_toggle():
         assert not item.hide_viewport
     axis = bpy.data.objects["Navmesh Axis"].data
     for face in list(axis.polygons)[::5]:
-        if found := mesh.clearance(face.center):
+        if clearance := mesh.clearance(face.center):
             assert axis.attributes["clearance"].data[face.index].value == pytest.approx(
-                found.distance, abs=1e-3
+                clearance.distance, abs=1e-3
             )
 
 
@@ -205,7 +205,7 @@ def test_each_profile_keeps_its_agent_its_result_and_its_objects(scene, tmp_path
     for number, radius, collection in ((0, 0.3, "Navmesh"), (1, 1, "Navmesh Ogre"), (9, 1, "Navmesh Ogre")):
         saved.active_profile = number
         assert (saved.agent.radius, stored_navmesh(scene).agent.radius) == pytest.approx((radius, radius))
-        assert [each.name for each in bpy.data.collections if not each.hide_viewport] == [collection]
+        assert [shown.name for shown in bpy.data.collections if not shown.hide_viewport] == [collection]
     assert "88.4 m2" in navmesh("bake", "a.blend", "-o", "a.json", "--profile", "Default").stdout
     bpy.ops.navmesh.profile_remove()
     assert (stored_navmesh(scene).agent.radius, len(scene.objects)) == (0.3, 4)

@@ -47,13 +47,13 @@ def test_random_triangles_match_numpy(draw, size):
 
 @pytest.mark.parametrize("gap", [0, 1e-9, 1e-4])
 def test_coincident_faces_all_survive(draw, gap):
-    triangles = [each for z in (*(5000 + gap * np.arange(6)), -3000) for each in sheet(-10, 300, z)]
+    triangles = [triangle for z in (*(5000 + gap * np.arange(6)), -3000) for triangle in sheet(-10, 300, z)]
     pixel, _ = draw(np.array(triangles), SIZE)
     assert (np.bincount(pixel, minlength=SIZE**2) == 7).all()
 
 
 def test_deep_stack_is_peeled_to_the_bottom(draw):
-    triangles = [each for z in range(150) for each in sheet(10, 14, z)]
+    triangles = [triangle for z in range(150) for triangle in sheet(10, 14, z)]
     assert fragments(draw, triangles).tolist() == fragments(rasterise, triangles).tolist()
 
 

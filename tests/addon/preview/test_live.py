@@ -44,7 +44,13 @@ def probe():
 
 def ours():
     lists = [getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)]
-    return [each for own in lists if isinstance(own, list) for each in own if "navmesh" in each.__module__]
+    return [
+        handler
+        for listeners in lists
+        if isinstance(listeners, list)
+        for handler in listeners
+        if "navmesh" in handler.__module__
+    ]
 
 
 @builders
@@ -141,12 +147,12 @@ def test_radius_slider_finds_the_corridor_and_the_bottleneck(scene):
     scene.navmesh_baker.builder = "ECM"
     bake()
     bpy.ops.navmesh.probe_add()
-    own = scene.navmesh_baker.probe
-    own.start.location, own.goal.location, own.radius = (2, 2, 0), (8, 2, 0), 0.7
+    saved = scene.navmesh_baker.probe
+    saved.start.location, saved.goal.location, saved.radius = (2, 2, 0), (8, 2, 0), 0.7
     assert probe()["Bottleneck"] == "1.50 m wide"
     assert world_points("Navmesh Path")[:, 1].max() == pytest.approx(9.2, abs=0.15)
     assert len(world_points("Navmesh Corridor"))
-    own.radius = 0.8
+    saved.radius = 0.8
     assert probe() == {"Length": "No route", "Fits": "radius 0.75 m"}
     assert "narrows to 1.50 m" in (stop := live.preview_of(scene).stop)
     assert stop.point[1] == pytest.approx(9.25, abs=0.01)
@@ -158,8 +164,8 @@ def test_probe_with_no_route_goes_to_the_break_and_its_remedy_opens_it(scene):
     plane(), box("Left", (0.2, 7, 3), at=(5, 0, 0)), box("Right", (0.2, 2.5, 3), at=(5, 7.5, 0))
     bake()
     bpy.ops.navmesh.probe_add()
-    own = scene.navmesh_baker.probe
-    own.start.location, own.goal.location = (1, 1, 0), (9, 1, 0)
+    saved = scene.navmesh_baker.probe
+    saved.start.location, saved.goal.location = (1, 1, 0), (9, 1, 0)
     assert probe()["Length"] == "No route"
     assert "past 'Left' and 'Right' is 0.50 m wide" in live.preview_of(scene).stop
     assert world_points("Navmesh Path").max(axis=0)[:2] == pytest.approx((5, 7.5), abs=0.4)
@@ -238,7 +244,7 @@ def test_copied_scene_previews_on_objects_of_its_own(scene, kind):
     plane(), crate()
     bake()
     bpy.ops.scene.new(type=kind)
-    copy = next(each for each in bpy.data.scenes if each != scene)
+    copy = next(other for other in bpy.data.scenes if other != scene)
     before = np.array([vertex.co for vertex in scene.objects["Navmesh Cells"].data.vertices])
     with bpy.context.temp_override(scene=copy, view_layer=copy.view_layers[0]):
         copy.navmesh_baker.live = True
@@ -275,13 +281,13 @@ def test_drag_makes_no_pass_over_the_level_keeps_colours_and_draws_what_a_whole_
     builder, monkeypatch
 ):
     scene = open_sample("building")
-    own, item = scene.navmesh_baker, crate(at=(-1, -0.5, 0))
-    own.builder, own.display.axis = builder, True
+    saved, item = scene.navmesh_baker, crate(at=(-1, -0.5, 0))
+    saved.builder, saved.display.axis = builder, True
     bake()
     before = faces("Navmesh Cells")
     with monkeypatch.context() as patch:
         patch.setattr(Editor, "navmesh", None)
-        own.live = True
+        saved.live = True
         bpy.ops.navmesh.probe_add()
         for x in np.linspace(-1, -9, 9):
             item.location = (x, 3, 0)
@@ -323,8 +329,8 @@ def test_corridor_shows_only_if_the_path_takes_it(scene, mud_y, has_corridor):
     bpy.ops.navmesh.marker_add(role="AREA")
     bake()
     bpy.ops.navmesh.probe_add()
-    own = scene.navmesh_baker.probe
-    own.start.location, own.goal.location = (1, 4.95, 0), (19, 4.95, 0)
+    saved = scene.navmesh_baker.probe
+    saved.start.location, saved.goal.location = (1, 4.95, 0), (19, 4.95, 0)
     assert ("Bottleneck" in probe(), bpy.data.objects["Navmesh Corridor"].visible_get()) == (
         has_corridor,
     ) * 2
@@ -333,15 +339,15 @@ def test_corridor_shows_only_if_the_path_takes_it(scene, mud_y, has_corridor):
 
 def test_probe_takes_the_radius_of_each_profile_and_keeps_its_own_through_a_rebake(scene):
     plane()
-    own = scene.navmesh_baker
+    saved = scene.navmesh_baker
     bake()
     bpy.ops.navmesh.probe_add()
     bpy.ops.navmesh.profile_add(name="Vehicle")
-    own.agent.radius = 1.2
+    saved.agent.radius = 1.2
     bake()
-    assert own.probe.radius == pytest.approx(1.2)
-    own.probe.radius = 2
+    assert saved.probe.radius == pytest.approx(1.2)
+    saved.probe.radius = 2
     bake()
-    assert own.probe.radius == 2
-    own.active_profile = 0
-    assert own.probe.radius == pytest.approx(0.3)
+    assert saved.probe.radius == 2
+    saved.active_profile = 0
+    assert saved.probe.radius == pytest.approx(0.3)

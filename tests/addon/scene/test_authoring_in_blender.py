@@ -80,13 +80,13 @@ def test_click_goes_through_the_result_and_names_the_cause():
     assert why(-5.15, 6.25).reason == "too_near_wall"
     bake()
     assert why(0, -6).reason == "walkable"
-    found = why(6, 0, 1)
-    assert (found.reason, found.object, found.value) == (
+    answer = why(6, 0, 1)
+    assert (answer.reason, answer.object, answer.value) == (
         "ceiling_too_low",
         "Low Pipe",
         pytest.approx(1.2, abs=1e-3),
     )
-    assert why_action.last_answer(scene) == found.message
+    assert why_action.last_answer(scene) == answer.message
     assert world_points("Navmesh Marker")[:, :2].mean(axis=0) == pytest.approx((6, 0), abs=0.02)
     bpy.data.objects["Low Pipe"].location.z = 5
     assert "changed since the bake" in why(6, 0, 1).message
@@ -97,8 +97,8 @@ def test_click_goes_through_the_result_and_names_the_cause():
 def test_dynamic_obstacle_is_named_too():
     open_sample("dynamic")
     bake()
-    found = why(-5.1, -2)
-    assert (found.object, found.value) == ("Crate 1", pytest.approx(0.15, abs=2e-3))
+    answer = why(-5.1, -2)
+    assert (answer.object, answer.value) == ("Crate 1", pytest.approx(0.15, abs=2e-3))
 
 
 def test_overlay_is_drawn_and_goes_with_the_next_bake():

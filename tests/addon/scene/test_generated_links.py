@@ -20,16 +20,16 @@ def yard(scene):
     agent.drop_height, agent.climb_height, agent.jump_distance = 3, 1.2, 1.05
 
 
-def kinds(found):
-    return {link.kind for link in found.links}
+def kinds(navmesh):
+    return {link.kind for link in navmesh.links}
 
 
 def test_links_are_counted_and_drawn_by_kind_beside_the_artists_own(scene, yard):
     scene.cursor.location = (1, 1, 0)
     bpy.ops.navmesh.marker_add(role="LINK")
-    found, report = bake(), stored_report(scene)
-    assert (found.links[0].name, found.links[0].start) == ("Link", (1, 1, 0))
-    assert report.links == Counter(link.kind for link in found.links)
+    navmesh, report = bake(), stored_report(scene)
+    assert (navmesh.links[0].name, navmesh.links[0].start) == ("Link", (1, 1, 0))
+    assert report.links == Counter(link.kind for link in navmesh.links)
     assert f"{report.links['drop']} drop" in report.summary()
     data, points = bpy.data.objects["Navmesh Links"].data, world_points("Navmesh Links")
     drawn = {}
@@ -63,7 +63,7 @@ def test_an_object_a_collection_and_a_volume_forbid_links(scene, yard, command, 
     bpy.ops.navmesh.marker_add(role="NO_LINKS")
     bpy.context.object.scale.x = 2
     assert staleness.has_changed(bpy.context)
-    assert (kinds(found := bake()), found.area) == (set(), pytest.approx(area))
+    assert (kinds(navmesh := bake()), navmesh.area) == (set(), pytest.approx(area))
     assert command("bake", level, "-o", "a.json").returncode == 0
     assert kinds(load(tmp_path / "a.json")) == {"jump"}
 

@@ -26,8 +26,8 @@ def outline(kind, points, **more):
     return bpy.context.object
 
 
-def kind_at(found, point):
-    return (spot := found.locate(point)) and found.area_types[found.area_type[spot.cell]].name
+def kind_at(navmesh, point):
+    return (spot := navmesh.locate(point)) and navmesh.area_types[navmesh.area_type[spot.cell]].name
 
 
 def two_decks():
@@ -40,13 +40,13 @@ def test_each_kind_holds_when_a_wall_moves_and_in_the_command(navmesh, command, 
     wall = box("Wall", (0.2, 3, 3), at=(4, 6, 0))
     for x in (4, 7):
         wall.location.x = x
-        found = bake()
-        assert found.warnings == ()
+        result = bake()
+        assert result.warnings == ()
         spots = (2, 2), (6, 2), (12, 5), (12, 6), (x + 0.1, 7), (11.1 - x, 7)
-        assert [kind_at(found, (*at, 0)) for at in spots] == [None, "Area 1", "Ground", None, None, "Ground"]
-        assert found.find_path((5, 5, 0), (20, 5, 0)).length == pytest.approx(15)
+        assert [kind_at(result, (*at, 0)) for at in spots] == [None, "Area 1", "Ground", None, None, "Ground"]
+        assert result.find_path((5, 5, 0), (20, 5, 0)).length == pytest.approx(15)
     assert navmesh("bake", level := save(tmp_path / "a.blend"), "-o", "a.json").returncode == 0
-    assert load(tmp_path / "a.json").area == pytest.approx(found.area)
+    assert load(tmp_path / "a.json").area == pytest.approx(result.area)
     assert command("bake", level, "-o", "a.json", "--ignore", "Added*").returncode == 0
     assert load(tmp_path / "a.json").find_path((5, 5, 0), (20, 5, 0)) is None
 
@@ -55,9 +55,9 @@ def test_an_outline_keeps_to_its_floor_in_any_units(scene):
     scene.unit_settings.scale_length = 0.01
     plane(width=1000, depth=1000), plane("Upper", 1000, 1000, at=(0, 0, 250))
     outline("REMOVE", square(400, 400, 600, 600, 250))
-    found = bake()
-    assert found.area == pytest.approx(2 * 9.4**2 - 2.6**2, abs=0.1)
-    assert found.locate((5, 5, 0)).point[2] == 0
+    navmesh = bake()
+    assert navmesh.area == pytest.approx(2 * 9.4**2 - 2.6**2, abs=0.1)
+    assert navmesh.locate((5, 5, 0)).point[2] == 0
 
 
 def test_any_change_of_an_outline_outdates_the_result_and_a_new_name_does_not():
@@ -90,9 +90,11 @@ def test_a_face_a_curve_and_an_instance_are_outlines_and_no_geometry():
     kit = collection("Kit", linked=False)
     mesh("Pit", square(0, 0, 2, 2), [(0, 1, 2, 3)], into=kit).navmesh_baker.role = "OUTLINE"
     instance("Copy", kit, at=(20, 4, 0))
-    found = bake()
-    assert [kind_at(found, (*at, 0)) for at in ((2, 2), (10, 5), (21, 5), (15, 5))] == [None] * 3 + ["Ground"]
-    assert (found.vertices[:, 2].max(), found.warnings) == (0, ())
+    navmesh = bake()
+    assert [kind_at(navmesh, (*at, 0)) for at in ((2, 2), (10, 5), (21, 5), (15, 5))] == [None] * 3 + [
+        "Ground"
+    ]
+    assert (navmesh.vertices[:, 2].max(), navmesh.warnings) == (0, ())
 
 
 def test_the_smaller_of_two_areas_wins_and_removing_wins_over_both():
@@ -144,12 +146,12 @@ def test_a_hidden_outline_and_one_with_no_area_type_are_warned_of():
     bpy.context.view_layer.layer_collection.children["Navmesh Outlines"].exclude = True
     outline("AREA", square(5, 5, 7, 7))
     bpy.ops.navmesh.area_type_remove(index=0)
-    found = bake()
-    assert [each.split(";")[0] for each in found.warnings] == [
+    navmesh = bake()
+    assert [warning.split(";")[0] for warning in navmesh.warnings] == [
         "'Area Outline' has none of this scene's area types",
         "The outline 'Removed Ground' is hidden and was left out",
     ]
-    assert found.area == pytest.approx(9.4**2, abs=0.05)
+    assert navmesh.area == pytest.approx(9.4**2, abs=0.05)
 
 
 def test_outlines_stay_out_of_renders_and_gltf(tmp_path):
@@ -176,8 +178,8 @@ def test_why_not_here_knows_outlines(is_baked):
         ((1, 15), "not_connected", "fits on 'Raft', but cannot get there"),
         ((12, 7), "no_ground", "no ground"),
     ):
-        found = why.explain_spot(bpy.context, (*at, 0))
-        assert (found.reason, words in found.message) == (reason, True), found.message
+        answer = why.explain_spot(bpy.context, (*at, 0))
+        assert (answer.reason, words in answer.message) == (reason, True), answer.message
 
 
 def test_rejected_ground_is_not_painted_under_added_ground():

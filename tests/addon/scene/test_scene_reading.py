@@ -230,8 +230,8 @@ def test_instancers_pass_their_role_down_at_every_depth():
         instance(role, parts, into=house).navmesh_baker.role = role
     instance("Home", house)
     instance("Backdrop", house).navmesh_baker.role = "IGNORE"
-    found = sorted((part.name, part.role, part.count) for part in read().objects)
-    assert found == [("Home > Chair", "auto", 12), ("Home > Chair", "obstacle", 12)]
+    objects = sorted((part.name, part.role, part.count) for part in read().objects)
+    assert objects == [("Home > Chair", "auto", 12), ("Home > Chair", "obstacle", 12)]
 
 
 def test_start_points_count_outside_the_source_and_are_not_baked(scene):

@@ -30,8 +30,8 @@ def names(folder):
 def test_a_box_gives_the_bounds_and_the_option_overrides_it(command, tmp_path):
     item = bounds_box(4, 4)
     assert bake().vertices[:, 0].max() == 8
-    found = why.explain_spot(bpy.context, (10, 4, 0))
-    assert (found.reason, found.object) == ("outside_bounds", "Bounds")
+    answer = why.explain_spot(bpy.context, (10, 4, 0))
+    assert (answer.reason, answer.object) == ("outside_bounds", "Bounds")
     assert why.explain_spot(bpy.context, (7.9, 4, 0)).reason == "walkable"
     assert why.explain_spot(bpy.context, (7.9, 1.1, 0)).reason == "too_near_drop"
     bpy.ops.navmesh.show_rejected()

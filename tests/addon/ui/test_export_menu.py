@@ -51,7 +51,7 @@ def test_the_min_passage_reaches_an_export_with_no_new_bake(scene, tmp_path):
 def test_menu_entry_comes_and_goes_with_the_add_on():
     def entries():
         drawn = bpy.types.TOPBAR_MT_file_export._dyn_ui_initialize()
-        return sum(each.__module__.startswith("navmesh_baker") for each in drawn)
+        return sum(function.__module__.startswith("navmesh_baker") for function in drawn)
 
     assert entries() == 1
     navmesh_baker.unregister()

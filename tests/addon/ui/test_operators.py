@@ -84,14 +84,14 @@ def test_rebake_reuses_its_objects_and_does_not_bake_them():
 
 
 def test_rebake_leaves_the_artists_objects_and_copies_alone():
-    own = plane("Navmesh Cells", into=collection("Navmesh"))
+    artists = plane("Navmesh Cells", into=collection("Navmesh"))
     bake()
     copy = bpy.data.objects["Navmesh Cells.001"].copy()
     copy.location.z = 9
     bpy.context.scene.collection.objects.link(copy)
     kept = copy.data
     assert bake().area == pytest.approx(FLOOR_AREA, abs=0.02)
-    assert (len(own.data.vertices), copy.data, copy.location.z) == (4, kept, 9)
+    assert (len(artists.data.vertices), copy.data, copy.location.z) == (4, kept, 9)
 
 
 @pytest.mark.parametrize("deleted", ["objects", "collection"])
@@ -110,7 +110,7 @@ def test_baking_a_copied_scene_leaves_the_first_scenes_result(scene, kind):
     bake()
     before = world_points("Navmesh Cells")
     bpy.ops.scene.new(type=kind)
-    copy = next(each for each in bpy.data.scenes if each != scene)
+    copy = next(other for other in bpy.data.scenes if other != scene)
     with bpy.context.temp_override(scene=copy, view_layer=copy.view_layers[0]):
         plane("Annex", at=(30, 0, 0))
         bake()

@@ -163,8 +163,8 @@ def test_map_survives_a_file(tmp_path):
     assert (tmp_path / "a.json").read_bytes() == (tmp_path / "b.json").read_bytes()
     axis = json.loads((tmp_path / "a.json").read_text())["medial_axis"]
     assert len(axis["vertices"]) == len(axis["clearance"]) == np.max(axis["edges"]) + 1
-    for each in (mesh, loaded, loaded.edit().navmesh()):
-        assert each.widest((-4, -1, 0), (3.5, 0, 2.5)).width == pytest.approx(1, abs=1e-3)
+    for version in (mesh, loaded, loaded.edit().navmesh()):
+        assert version.widest((-4, -1, 0), (3.5, 0, 2.5)).width == pytest.approx(1, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -190,9 +190,9 @@ def test_diagram_that_boost_gets_wrong_in_one_direction_is_made_in_another(monke
     right = Baked(level, builder="ecm").mesh.medial_axis
 
     def faulty(walls):
-        found = real(walls)
+        diagram = real(walls)
         is_upright = np.ptp(walls.real) > np.ptp(walls.imag)
-        return replace(found, vertices=found.vertices + 50_000 * is_upright)
+        return replace(diagram, vertices=diagram.vertices + 50_000 * is_upright)
 
     monkeypatch.setattr(construct, "voronoi", faulty)
     turned = Baked(level, builder="ecm").mesh.medial_axis

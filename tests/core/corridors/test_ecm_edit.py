@@ -58,7 +58,7 @@ def test_points_and_segments_come_and_go(seed):
 
     live = (mesh := ecm(plan)).edit()
     standing = edit_at_random(live, random, make, 20)
-    thick = [each if each.area else each.buffer(4e-6, cap_style="square") for each in standing.values()]
+    thick = [part if part.area else part.buffer(4e-6, cap_style="square") for part in standing.values()]
     assert_axis_of(live.navmesh().medial_axis, plan - shapely.union_all(thick), 3e-5)
     for obstacle in standing:
         live.remove(obstacle)

@@ -57,11 +57,11 @@ def test_clearance_is_the_distance_to_the_nearest_wall(seed):
     plan = random_plan(seed)
     mesh = baked_plan(plan, 0.3, builder="ecm")
     for x, y in np.random.default_rng(seed).uniform(-1, 21, (15, 2)):
-        found = mesh.clearance((x, y, 0.5))
-        assert (found is not None) == plan.contains(shapely.Point(x, y))
-        if found:
-            assert found.distance == pytest.approx(plan.boundary.distance(shapely.Point(x, y)), abs=1e-5)
-            assert math.dist(found.point, found.obstacle) == pytest.approx(found.distance, abs=1e-5)
+        answer = mesh.clearance((x, y, 0.5))
+        assert (answer is not None) == plan.contains(shapely.Point(x, y))
+        if answer:
+            assert answer.distance == pytest.approx(plan.boundary.distance(shapely.Point(x, y)), abs=1e-5)
+            assert math.dist(answer.point, answer.obstacle) == pytest.approx(answer.distance, abs=1e-5)
 
 
 def test_path_round_a_corner_is_two_tangents_and_an_arc():
@@ -86,16 +86,16 @@ def test_margin_is_kept_where_there_is_room(rooms):
 
 
 def test_widest_agent_is_stopped_by_the_best_ways_worst_door(rooms):
-    found = rooms.widest((3, 5, 0), (17, 5, 0))
-    assert found.width == pytest.approx(1.4)
-    assert sorted(y for _, y, _ in found.ends) == pytest.approx([4, 5.4])
+    bottleneck = rooms.widest((3, 5, 0), (17, 5, 0))
+    assert bottleneck.width == pytest.approx(1.4)
+    assert sorted(y for _, y, _ in bottleneck.ends) == pytest.approx([4, 5.4])
     assert rooms.widest((3, 5, 0), (10, 5, 0)).width == pytest.approx(2)
     assert rooms.widest((0.25, 5, 0), (10, 5, 0)).width == pytest.approx(0.5)
 
 
 def test_bottlenecks_are_the_doors_each_once(rooms):
-    found = [(*each.point[:2], each.width) for each in rooms.bottlenecks(2.5)]
-    assert np.array(found) == pytest.approx(np.array([(6.25, 1.5, 1), (13.25, 4.7, 1.4), (6.25, 8, 2)]))
+    narrows = [(*place.point[:2], place.width) for place in rooms.bottlenecks(2.5)]
+    assert np.array(narrows) == pytest.approx(np.array([(6.25, 1.5, 1), (13.25, 4.7, 1.4), (6.25, 8, 2)]))
     assert len(rooms.bottlenecks(1.4)) == 1
     assert rooms.bottlenecks(0) == ()
 
@@ -104,8 +104,8 @@ def test_dead_end_is_no_bottleneck_but_a_spike_is():
     plan = (shapely.box(0, 0, 10, 6) | shapely.box(10, 2, 14, 3)) - shapely.Polygon(
         [(4, 6), (5, 0.8), (6, 6)]
     )
-    (found,) = baked_plan(plan, builder="ecm").bottlenecks(3)
-    assert (*found.point, found.width) == pytest.approx((5, 0.4, 0, 0.8))
+    (bottleneck,) = baked_plan(plan, builder="ecm").bottlenecks(3)
+    assert (*bottleneck.point, bottleneck.width) == pytest.approx((5, 0.4, 0, 0.8))
 
 
 def test_end_in_a_nook_moves_clear_only_as_far_as_the_snap_distance(rooms):

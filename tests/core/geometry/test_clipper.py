@@ -14,9 +14,9 @@ from navmesh_baker.core.support.threads import in_threads
 
 
 def assert_same(rings, shape):
-    (found,) = shapes_from([less(rings, [])])
-    assert found.is_valid
-    assert found.symmetric_difference(shape).area < 2e-6 * shape.length
+    (built,) = shapes_from([less(rings, [])])
+    assert built.is_valid
+    assert built.symmetric_difference(shape).area < 2e-6 * shape.length
 
 
 @seeded

@@ -34,10 +34,10 @@ def test_volumes_cut_cells_at_their_borders_through_edits_too(builder, seed):
     live = mesh.edit()
     live.move(live.add(shapely.Point(mud.bounds[:2]).buffer(1, 1)), road.point_on_surface().buffer(0.7, 1))
     live.merge_cells()
-    for each in (mesh, live.navmesh()):
-        assert_sound(each)
+    for version in (mesh, live.navmesh()):
+        assert_sound(version)
         for kind, shape in ((MUD, mud - road), (ROAD, road)):
-            assert typed(each, kind).symmetric_difference(shape & covered(each)).area < 0.03
+            assert typed(version, kind).symmetric_difference(shape & covered(version)).area < 0.03
 
 
 @pytest.mark.parametrize("seed", [1, 2, 7])
@@ -57,8 +57,8 @@ def test_ground_takes_its_objects_type_and_a_volume_only_its_own_floor():
         two_storeys(), objects=objects, volumes=[Volume(shapely.box(2, -2, 4, 0), 2.6, 3, area_type=MUD)]
     )
     names = [baked.mesh.area_types[kind].name for kind in baked.mesh.area_type]
-    found = [names[baked.cell(at)] for at in ((3, -1, 2.5), (3, -1, 0), (-1, 1, 1.25), (3, 1, 2.5))]
-    assert found == ["Mud", "Ground", "Road", "Ground"]
+    kinds = [names[baked.cell(at)] for at in ((3, -1, 2.5), (3, -1, 0), (-1, 1, 1.25), (3, 1, 2.5))]
+    assert kinds == ["Mud", "Ground", "Road", "Ground"]
     assert len(baked.mesh.layer_names) == 2
 
 
@@ -101,7 +101,7 @@ def test_cost_is_what_the_path_crosses_and_near_the_shortest_paths_at_worst(seed
         return line.length + 3 * (line & typed(mesh, MUD).buffer(margin)).length
 
     for start, goal in np.pad(random.uniform(0, 20, (5, 2, 2)), [(0, 0), (0, 0), (0, 1)]):
-        route, short = (each.find_path(start, goal, snap=9) for each in (mesh, plain))
+        route, short = (version.find_path(start, goal, snap=9) for version in (mesh, plain))
         assert (route is None) == (short is None)
         if route:
             assert plan.buffer(2e-4).covers(shapely.LineString(route.points[:, :2]))

@@ -31,7 +31,7 @@ def fail(monkeypatch):
 
 def changes(caplog, work):
     """What each retry in the log says that it changes."""
-    assert all((each.name, each.levelname) == ("navmesh_baker", "WARNING") for each in caplog.records)
+    assert all((record.name, record.levelname) == ("navmesh_baker", "WARNING") for record in caplog.records)
     line = rf"{work} failed its own check \(.+\); Navmesh Baker tries again with (.+)\."
     return [re.fullmatch(line, message)[1] for message in caplog.messages]
 
@@ -50,7 +50,7 @@ def test_bake_nudges_the_radius_and_keeps_the_agent_and_warnings(fail, caplog, e
     mesh = baked_plan(HALL, radius)
     assert covered(mesh).bounds[0] == pytest.approx(tried[-1], abs=2e-6)
     assert (mesh.agent.radius, mesh.warnings) == (radius, ())
-    assert changes(caplog, "The bake") == [f"a radius of {each} m" for each in tried]
+    assert changes(caplog, "The bake") == [f"a radius of {value} m" for value in tried]
     assert "(a forced fault)" in caplog.text
 
 
@@ -176,7 +176,7 @@ def test_update_that_keeps_failing_is_refused_and_changes_nothing(fail, caplog, 
 def test_detour_tiles_grow_until_no_border_cuts_a_narrow_corridor(caplog):
     rooms = shapely.box(0, 0, 2, 2) | shapely.box(2, 1, 30, 1.01) | shapely.box(30, 0, 32, 2)
     assert not tiling.tiles_of(baked_plan(rooms), tile_cells=1).tile.any()
-    sizes = [float(re.search(r"[\d.]+", each)[0]) for each in changes(caplog, "A grid of Detour tiles")]
+    sizes = [float(re.search(r"[\d.]+", change)[0]) for change in changes(caplog, "A grid of Detour tiles")]
     assert sizes == sorted(set(sizes))
     assert sizes[0] < 32 < sizes[-1]
 
