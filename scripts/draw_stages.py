@@ -138,7 +138,7 @@ class Painter:
         thin = ' stroke-width="0.25" stroke="#777777"'
         corners = mesh.surface.vertices[mesh.surface.triangles]
         surface = [(triangle[:, 2].min(), self._path([triangle], "none", thin)) for triangle in corners]
-        caption = f"{len(mesh.cells):,} cells, and the {len(corners):,} triangles of their height surface"
+        caption = f"{len(mesh.cells):,} cells, and the {len(corners):,} triangles of their detail mesh"
         return caption, chain(self._cells(mesh, mesh.layer), surface)
 
     def links(self, mesh: Navmesh) -> Picture:

@@ -131,11 +131,11 @@ def test_a_wide_agent_keeps_away_from_a_wall_that_is_metres_beyond_the_cut():
     assert west.vertices[:, 0].max() == pytest.approx(-0.5, abs=0.002)
 
 
-@pytest.mark.parametrize("degrees", [10, 25])
+@pytest.mark.parametrize("degrees", [17, 33])
 def test_chunks_match_where_an_edge_of_many_tiles_crosses_the_cut(degrees):
     """The tiles merge into one edge. Where that is rounded onto the cut depends on both of its far ends."""
-    road = Placement(degrees)(np.concatenate([floor(x, -2, x + 1, 2) for x in range(-9, 9)]))
-    west, east = halves([road])
+    tiles = np.concatenate([floor(x, -2, x + 1, 2) for x in range(-14, 8)])
+    west, east = halves([Placement(degrees, (0.137, 0.41, 0))(tiles)])
     assert edges_on(west, 0, 0) == edges_on(east, 0, 0) != set()
 
 
