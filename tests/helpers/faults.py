@@ -15,8 +15,8 @@ def failing(real, times, error=Unsound):
     """A function that does the real one's work, and then raises the first few times."""
     calls = itertools.count()
 
-    def wrapper(*arguments):
-        result = real(*arguments)
+    def wrapper(*arguments, **keywords):
+        result = real(*arguments, **keywords)
         if next(calls) < times:
             raise error("a forced fault")
         return result
