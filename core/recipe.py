@@ -107,9 +107,8 @@ def follow_recipe(
         else:
             # What the start points reach depends on the links, so those are found on all the ground first.
             whole = linked_mesh(make_cells, unpruned(settings), building.during(0, _BEFORE_LINKS))
-            links = generate_links(
-                whole, soup, settings, building.stage("Linking", _BEFORE_LINKS, _AFTER_LINKS)
-            )
+            report = building.stage("Linking", _BEFORE_LINKS, _AFTER_LINKS)
+            links = generate_links(whole, soup, settings, report)
             starts = starts_beyond_links(with_generated_links(whole, links), settings.starts)
             mesh = linked_mesh(make_cells, replace(settings, starts=starts), building.during(_AFTER_LINKS, 1))
             mesh = with_generated_links(mesh, links_on(mesh, links, soup.origin, settings))

@@ -97,3 +97,19 @@ def test_the_bakes_modules_classes_and_functions_have_docstrings(folder):
             if not ast.get_docstring(node):
                 bare.append(f"{path.name}: {getattr(node, 'name', 'the module')}")
     assert not bare
+
+
+def nodes_in(*packages):
+    """Every node of the packages' syntax trees, each with its file's path from the root."""
+    for path in sorted(path for package in packages for path in (ROOT / package).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            yield path.relative_to(ROOT).as_posix(), node
+
+
+def test_no_class_name_is_defined_twice_in_core():
+    paths = defaultdict(list)
+    for path, node in nodes_in("core"):
+        if isinstance(node, ast.ClassDef):
+            paths[node.name].append(path)
+    assert "Navmesh" in paths
+    assert {name: places for name, places in paths.items() if len(places) > 1} == {}
