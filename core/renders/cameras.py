@@ -15,17 +15,17 @@ _LEAST_SHARE = 0.02
 def camera_heights(survey: Survey, rules: Rules) -> Floats:
     """Rising heights of cameras that look down and see nothing above themselves. The last may be infinite.
 
-    A foothold is seen from between itself and its ceiling. Each camera goes where it sees the most
-    footholds that no other does.
+    A walkable sample is seen from any height between itself and its ceiling. Each camera in turn goes where
+    it sees the most samples that no earlier one does.
     """
-    if not len(survey.foothold):
+    if not len(survey.walkable):
         return np.array([np.inf])
-    keys = keys_of(survey.sample, survey.z)
-    order, floors = np.argsort(keys, kind="stable"), survey.foothold_z
-    above = np.searchsorted(keys[order], keys_of(survey.foothold, floors + rules.storey))
+    keys = keys_of(survey.pixel, survey.z)
+    order, floors = np.argsort(keys, kind="stable"), survey.walkable_z
+    above = np.searchsorted(keys[order], keys_of(survey.walkable, floors + rules.storey))
     first = order[np.minimum(above, len(order) - 1)]
     ceilings = np.where(
-        (above < len(order)) & (survey.sample[first] == survey.foothold), survey.z[first], np.inf
+        (above < len(order)) & (survey.pixel[first] == survey.walkable), survey.z[first], np.inf
     )
     # A camera keeps a little clear of both, so that it sees steps and kerbs whole.
     spare = (rules.height - rules.step) / 4

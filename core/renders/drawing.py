@@ -41,11 +41,11 @@ class CameraView:
         self._survey, self._frame, self._rules, self._camera = survey, frame, rules, camera
         self._top = np64.full(frame.shape[0] * frame.shape[1], -np.inf)
         below = np.flatnonzero(survey.z < camera)
-        np.maximum.at(self._top, survey.sample[below], survey.z[below])
-        self._uppermost = below[survey.z[below] == self._top[survey.sample[below]]]
-        z = survey.foothold_z
-        # Per foothold: whether it is seen.
-        self.footholds = (z < camera) & (self._top[survey.foothold] < z + rules.storey)
+        np.maximum.at(self._top, survey.pixel[below], survey.z[below])
+        self._uppermost = below[survey.z[below] == self._top[survey.pixel[below]]]
+        z = survey.walkable_z
+        # Per walkable sample: whether the camera sees it.
+        self.sees = (z < camera) & (self._top[survey.walkable] < z + rules.storey)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -54,7 +54,7 @@ class CameraView:
         return (float(z.min()), float(z.max())) if len(z) else (0.0, 0.0)
 
     def _image(self, colors: NDArray[np.uint8]) -> Image:
-        """From a colour or a grey for each sample."""
+        """An image from a colour or a grey for each pixel of the frame."""
         rows, columns = self._frame.shape
         samples = np.broadcast_to(colors.reshape(rows, columns, -1), (rows, columns, 3))
         return samples[::-1].repeat(self._frame.zoom, axis=0).repeat(self._frame.zoom, axis=1)
@@ -69,7 +69,7 @@ class CameraView:
             image[-1 - row[inside], column[inside]] = color
 
     def _in_sight(self, points: Floats) -> Floats:
-        """Those of (n, 3) points that it sees, in plan. One at a wall's foot is seen from beside it."""
+        """Those of (n, 3) points that it sees, in plan. One at a wall's foot is seen in the next pixel."""
         (rows, columns), frame = self._frame.shape, self._frame
         column, row = np.floor(frame.viewport.to_pixels(points[:, :2]) / frame.stride).astype(np.int64).T
         around = np64.arange(-1, 2)[:, None]
@@ -84,17 +84,17 @@ class CameraView:
         ramp = np.column_stack([np.interp(share, np.linspace(0, 1, len(_RAMP)), band) for band in _RAMP.T])
         colors = np.zeros((len(self._top), 3), np.uint8)
         shade = _AMBIENT + (1 - _AMBIENT) * survey.light[self._uppermost, None]
-        colors[survey.sample[self._uppermost]] = ramp * shade
+        colors[survey.pixel[self._uppermost]] = ramp * shade
         self._plot(image := self._image(colors), _section(soup, self._camera, self._frame.dot), _SECTION)
         return image
 
     def partition(self, seen_lower: NDArray[np.bool_]) -> tuple[Image, Image]:
         """What is walkable, and the same with its outlines.
 
-        seen_lower: per foothold, whether a lower camera saw it.
+        seen_lower: per walkable sample, whether a lower camera saw it.
         """
         survey, tone = self._survey, np.zeros(len(self._top), np.uint8)
-        tone[survey.foothold[self.footholds]] = np.where(seen_lower[self.footholds], 1, 2)
+        tone[survey.walkable[self.sees]] = np.where(seen_lower[self.sees], 1, 2)
         outlined = self._image(_FADED_TONES[tone])
         self._plot(outlined, self._in_sight(survey.eroded), _ERODED)
         self._plot(outlined, self._in_sight(survey.traced), _TRACED)

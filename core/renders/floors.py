@@ -1,4 +1,4 @@
-"""`render_floors`, which shows the render that a bake finds its ground in."""
+"""`render_floors`, which draws the render that a bake finds its ground in."""
 
 import math
 from collections.abc import Sequence
@@ -113,7 +113,7 @@ def render_floors(
         survey = Survey.joined(parts)
 
         (x0, y0), (x1, y1) = (shown + soup.origin[:2]).tolist()
-        floors, seen_lower, base = [], np.zeros(len(survey.foothold), bool), float(soup.origin[2])
+        floors, seen_lower, base = [], np.zeros(len(survey.walkable), bool), float(soup.origin[2])
         for camera in (cameras := camera_heights(survey, rules).tolist()):
             stage("Drawing", _RENDERED, 1)(len(floors) / len(cameras))
             view = CameraView(survey, frame, rules, camera)
@@ -126,5 +126,5 @@ def render_floors(
                     _files=dict(zip(PICTURES, map(png_of, images), strict=True)),
                 )
             )
-            seen_lower |= view.footholds
+            seen_lower |= view.sees
     return tuple(floors)

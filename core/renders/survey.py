@@ -1,6 +1,7 @@
-"""All that the render of a whole level shows, gathered from its districts onto one grid."""
+"""Renders a whole level, and gathers its districts' fragments, samples and outlines onto one grid."""
 
 from dataclasses import dataclass, fields
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,7 @@ class Frame:
         return self.viewport.pitch * self.stride / self.zoom
 
     def kept(self, viewport: Viewport, pixel: Ints, box: Floats) -> tuple[Ints, Ints]:
-        """Which of another viewport's pixels are kept and in a (2, 2) box, and their samples here."""
+        """Which of another viewport's pixels are shown and in a (2, 2) box, and their pixels here."""
         middles = viewport.middles(pixel).T
         metres, place = (
             viewport.to_metres(middles),
@@ -57,28 +58,27 @@ class Frame:
         return chosen, row * self.shape[1] + column
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Survey:
     """What the render saw and what was traced from it, in metres around the level's origin."""
 
-    sample: Ints  # (n,) of each fragment, in the frame
-    z: Floats  # (n,)
+    pixel: Ints  # (n,) each fragment's pixel in the frame
+    z: Floats  # (n,) its height
     light: Floats  # (n,) from 0 to 1, by its normal
-    foothold: Ints  # (m,) the sample of each foothold that is walkable
-    foothold_z: Floats  # (m,)
+    walkable: Ints  # (m,) each walkable sample's pixel in the frame
+    walkable_z: Floats  # (m,) its height
     traced: Floats  # (k, 3) points a dot apart along the outlines
     eroded: Floats  # (j, 3) the same, a radius further in
 
     @staticmethod
     def joined(parts: "list[Survey]") -> "Survey":
         """Several surveys as one."""
-        return Survey(
-            *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Survey))
-        )
+        names = [field.name for field in fields(Survey)]
+        return Survey(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
 
 
 def _along(shape: Any, sheet: RenderedSheet, spacing: float) -> Floats:
-    """(n, 3) points along a shape's outline, but for where the sheet's tile cuts it."""
+    """(n, 3) points along a shape's outline, except where the sheet's tile cuts it."""
     points = shapely.get_coordinates(shapely.segmentize(shape, spacing))
     is_inner: Mask = ((points > sheet.tile[0] + SPECK) & (points < sheet.tile[1] - SPECK)).all(axis=1)
     points = points[is_inner]
@@ -104,7 +104,7 @@ def survey_district(
         return renders[0]
 
     pixel, triangle, z = fragments_of(canvas, render_once)
-    shown, sample = frame.kept(canvas.viewport, pixel, district.box)
+    shown, in_frame = frame.kept(canvas.viewport, pixel, district.box)
     normals = soup.normals[triangle[shown]]
     light = (normals * np.sign(normals[:, 2:]) @ _LIGHT / np.linalg.norm(normals, axis=1)).clip(0, 1)
 
@@ -116,23 +116,25 @@ def survey_district(
         np.array([sheet.outline for sheet in sheets], object), sheets, rules, soup.origin
     )
     if patches:
-        patches = [
-            patch
-            for patch, hidden in zip(patches, buried(solids, settings.agent, patches), strict=True)
-            if not hidden
-        ]
+        patches = list(compress(patches, ~buried(solids, settings.agent, patches)))
     roomy = {patch.sheet for patch in patches}
-    footholds: list[Ints] = [np.empty(0, np.int64)]
+    walkable: list[Ints] = [np.empty(0, np.int64)]
     heights: list[Floats] = [np.empty(0)]
     outlines, eroded = [np.empty((0, 3))], [np.empty((0, 3))]
     for sheet in (sheet for sheet in sheets if sheet in roomy):
         ground = np.flatnonzero(sheet.plane != NOTHING)
         chosen, samples = frame.kept(sheet.viewport, ground, sheet.tile)
-        footholds.append(samples)
+        walkable.append(samples)
         if len(chosen):
             heights.append(sheet.heights(sheet.viewport.to_metres(sheet.viewport.middles(ground[chosen]).T)))
         outlines.append(_along(sheet.outline, sheet, frame.dot))
         eroded += [_along(patch.shape, sheet, frame.dot) for patch in patches if patch.sheet is sheet]
     return Survey(
-        sample, z[shown], light, np.concatenate(footholds), *map(np.concatenate, (heights, outlines, eroded))
+        pixel=in_frame,
+        z=z[shown],
+        light=light,
+        walkable=np.concatenate(walkable),
+        walkable_z=np.concatenate(heights),
+        traced=np.concatenate(outlines),
+        eroded=np.concatenate(eroded),
     )

@@ -45,18 +45,20 @@ def _place_seeds(layers: Layers, settings: Settings) -> tuple[list[Floats], tupl
     if not len(points):
         return [points[:, :2]] * len(layers.regions), ()
     for region in layers.regions:
-        own = np.flatnonzero(shapely.contains_xy(region.shape, points[:, 0], points[:, 1]))
-        if len(own):
-            own = own[stands_on(settings.agent, points[own, 2] - region.relief.heights(points[own, :2]))]
-        placed.append(points[own, :2])
-        lost[own] = False
+        on_region = np.flatnonzero(shapely.contains_xy(region.shape, points[:, 0], points[:, 1]))
+        if len(on_region):
+            on_region = on_region[
+                stands_on(settings.agent, points[on_region, 2] - region.relief.heights(points[on_region, :2]))
+            ]
+        placed.append(points[on_region, :2])
+        lost[on_region] = False
     message = "The seed ({:g}, {:g}, {:g}) is not on the mesh and was left out; move it onto open floor."
     return placed, tuple(message.format(*seed) for seed in compress(settings.seeds, lost))
 
 
 @contextmanager
 def _placing(relief: Relief, origin: Floats) -> Iterator[None]:
-    """Put a fault that a builder finds in plan on its ground, in the world."""
+    """Give a builder's error, which has only a point in plan, its height and its place in the world."""
     try:
         yield
     except Unsound as fault:
@@ -68,10 +70,11 @@ def _placing(relief: Relief, origin: Floats) -> Iterator[None]:
 
 
 def _remembered(relief: Relief, memo: Memo) -> Heights:
+    """A relief's heights, looked up in the cache."""
     return lambda points: memo.one("heights", digest(relief.key, points), lambda: relief.heights(points))
 
 
-def _surface(
+def _detail_mesh(
     cells: Loops,
     region: Ints,
     layers: Layers,
@@ -80,18 +83,18 @@ def _surface(
     memo: Memo,
     stage: Stage,
 ) -> Surface:
-    """The height surface over cells in plan, which come region after region."""
+    """The detail mesh over cells in plan, which come region after region."""
     firsts = np.searchsorted(region, np64.arange(len(layers.regions) + 1)).tolist()
-    own = [cells.between(first, stop) for first, stop in pairwise(firsts)]
-    reliefs = [each.relief for each in layers.regions]
+    by_region = [cells.between(first, stop) for first, stop in pairwise(firsts)]
+    reliefs = [part.relief for part in layers.regions]
     sampled = {at: relief for at, relief in enumerate(reliefs) if relief.is_sampled}
 
     def cut(new: list[int]) -> Iterator[Facets]:
         for at in reporting(new, len(new), stage("Laying the surface", 0, 0.5)):
-            faces, cell = facets(own[at], breaklines_of(reliefs[at]))
+            faces, cell = facets(by_region[at], breaklines_of(reliefs[at]))
             yield borders[at].facets(follow_sides(faces, reliefs[at]) if at in sampled else faces, cell)
 
-    keys = [b"".join(each.key for each in given) for given in zip(reliefs, own, borders, strict=True)]
+    keys = [b"".join(item.key for item in given) for given in zip(reliefs, by_region, borders, strict=True)]
     parts = memo.each("facets", keys, cut)
     parts = [(faces, cell + first) for (faces, cell), first in zip(parts, firsts, strict=False)]
     return lay_detail_mesh(
@@ -107,7 +110,7 @@ def assemble(
     stage: Stage,
     borders: Sequence[Border] = (),
 ) -> MeshData:
-    """Cut the layers into cells, weld them, lay their height surface, and check the mesh.
+    """Cut the layers into cells, weld them, lay their detail mesh, and check the mesh.
 
     borders: each region's, if this is a chunk.
     """
@@ -127,14 +130,14 @@ def assemble(
     stage("Laying the surface", 0.55, 1)(0)
     region = np.repeat(np64.arange(len(built)), [len(cells.sizes) for cells in built])
     grounds = [
-        border.over(_remembered(each.relief, memo))
-        for each, border in zip(layers.regions, borders, strict=True)
+        border.over(_remembered(part.relief, memo))
+        for part, border in zip(layers.regions, borders, strict=True)
     ]
     welded = weld(built, grounds, layers.connections, memo)
     # Welding closes a cell that was only a speck wide; its two neighbours then meet.
     real = welded.rings.sizes > 2
     cells, region = welded.rings[real], region[real]
-    surface = _surface(
+    surface = _detail_mesh(
         Loops(welded.vertices[cells.corners, :2], cells.sizes),
         region,
         layers,
@@ -145,10 +148,10 @@ def assemble(
     )
     stage("Laying the surface", 0.9, 0.97)(0)
     fixed = np.concatenate(
-        [welded.vertices, *(span.points for border in borders for span in border.crossings)]
+        [welded.vertices, *(crossing.points for border in borders for crossing in border.crossings)]
     )
     surface = decimate(
-        surface, region, [each.relief for each in layers.regions], fixed[:, :2], settings, memo
+        surface, region, [part.relief for part in layers.regions], fixed[:, :2], settings, memo
     )
 
     def to_world(points: Floats) -> Floats:
@@ -165,7 +168,7 @@ def assemble(
         surface=replace(surface, vertices=to_world(surface.vertices)),
         warnings=warnings,
         area_types=layers.area_types,
-        area_type=np.array([each.area_type for each in layers.regions], np.int64)[region],
+        area_type=np.array([part.area_type for part in layers.regions], np.int64)[region],
     )
     stage("Checking the mesh", 0.97, 1)(0)
     verify(mesh, layers.origin, region, memo)

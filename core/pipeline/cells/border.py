@@ -1,4 +1,9 @@
-"""Fitting a chunk's regions, cells and height surface to its border, with no other vertex on it."""
+"""Fits a chunk's regions, cells and detail mesh to its border crossings.
+
+Two chunks meet exactly only if both have the crossings' vertices on the cut, and no others. A stop is the
+place of such a vertex along the cut, and a stray is any other vertex on a crossing. Cells stop only at a
+crossing's ends. The detail mesh stops at all of its vertices, which is what `fine` asks for.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +30,7 @@ from .detail_mesh import Facets
 
 _ON = 2 * GRID  # a vertex this near to the cut is on it
 _SNAP = RISER / 4  # a crease that ends this near to a vertex of the border is moved onto it
-# How far past a span's end a region may reach: by rounding, and in multiples of a retry's change of radius.
+# How far past a crossing's end a region may reach: by rounding, and as a multiple of a retry's nudge.
 _PAST, _PAST_BY_NUDGE = 2 * SAME_END, 10
 
 
@@ -35,38 +40,44 @@ def _nearest(stops: Floats, along: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Border:
-    """The crossings of one region. It has one height over each point, so they can be told apart in plan."""
+    """The border crossings of one region. They do not overlap in plan, since the region does not."""
 
     crossings: Sequence[BorderCrossing] = ()
 
     @cached_property
     def key(self) -> bytes:
         """A digest of its vertices, for the cache."""
-        return digest(*(span.points for span in self.crossings))
+        return digest(*(crossing.points for crossing in self.crossings))
 
     @cached_property
     def _lines(self) -> dict[tuple[int, float], list[Floats]]:
-        """By the axis and the place of each side: the crossings' stops along it."""
+        """The crossings' stops, by side of the cut: the axis that it runs along, and its other coordinate."""
         lines: dict[tuple[int, float], list[Floats]] = {}
-        for span in self.crossings:
-            lines.setdefault((span.axis, span.points[0, 1 - span.axis]), []).append(span.points[:, span.axis])
+        for crossing in self.crossings:
+            lines.setdefault((crossing.axis, crossing.points[0, 1 - crossing.axis]), []).append(
+                crossing.points[:, crossing.axis]
+            )
         return lines
 
     def _snapped(self, points: Floats, past: float, *, fine: bool) -> Floats:
-        """(n, 2) points, of which those on a span have moved to its nearest end, or if `fine` vertex."""
+        """Move the (n, 2) points that are on a crossing, or up to `past` beyond it, to the nearest stop."""
         points = points.copy()
         for (axis, level), crossings in self._lines.items():
             on = np.flatnonzero(np.abs(points[:, 1 - axis] - level) <= _ON)
-            along, (low, high) = points[on, axis, None], np.array([each[[0, -1]] for each in crossings]).T
+            along, (low, high) = points[on, axis, None], np.array([places[[0, -1]] for places in crossings]).T
             within = ((along >= low - past) & (along <= high + past)).any(axis=1)
             stops = np.unique(np.concatenate(crossings) if fine else [low, high])
             points[on[within], axis], points[on[within], 1 - axis] = _nearest(stops, along[within, 0]), level
         return points
 
     def _filled(self, rings: Loops, *, fine: bool) -> Loops:
-        """Rings with the crossings' ends, or if `fine` all their vertices, put into the edges on the cut."""
+        """Insert the stops into the rings' edges that lie on the cut."""
         for (axis, level), crossings in self._lines.items():
-            stops = np.unique(np.concatenate([each if fine else each[[0, -1]] for each in crossings]))
+            stops = np.unique(
+                np.concatenate(
+                    [places_along if fine else places_along[[0, -1]] for places_along in crossings]
+                )
+            )
             edges, places, added = rings.edges(), [], []
             for edge in np.flatnonzero((np.abs(edges[..., 1 - axis] - level) <= _ON).all(axis=1)).tolist():
                 start, end = edges[edge, :, axis]
@@ -80,7 +91,10 @@ class Border:
         return rings
 
     def fitted(self, rings: Loops, past: float = _ON, *, fine: bool, spared: Mask | None = None) -> Loops:
-        """Rings whose vertices on the cut are the border's. One that this closes has fewer than three."""
+        """Give rings the stops as their only vertices on the cut. A ring may be left with fewer than three.
+
+        spared: per vertex, whether it stays where it is.
+        """
         if not self.crossings:
             return rings
         points = self._snapped(rings.corners, past, fine=fine)
@@ -107,29 +121,31 @@ class Border:
         faces, cell = self._skirted(faces[real], cell[real])
         points = faces.corners - faces.corners[faces.starts[faces.ring]]
         if np.bincount(faces.ring, cross(points, points[faces.after])).min(initial=0) / 2 < -(RISER**2):
-            raise Unsound("the height surface does not fit the chunk's border")
+            raise Unsound("the detail mesh does not fit the chunk's border")
         return faces, cell
 
     def _skirted(self, faces: Loops, cell: Ints) -> Facets:
-        """Facets whose creases end a hair short of the cut, behind a sliver, wherever it has no vertex."""
+        """Move the remaining strays a hair inward, and fill the gap with slivers that end only at stops."""
         points, slivers, owners = faces.corners.copy(), [], []
         strays = np.flatnonzero(self._strays(points, fine=True))
         for (axis, level), crossings in self._lines.items():
             off, stops = faces.corners[:, 1 - axis] - level, np.unique(np.concatenate(crossings))
-            own, inward = strays[np.abs(off[strays]) <= _ON], np.sign(off.sum())
+            on_side, inward = strays[np.abs(off[strays]) <= _ON], np.sign(off.sum())
             hair = max(min(SPECK, np.abs(off[np.abs(off) > _ON]).min(initial=np.inf) / 2), 2 * _ON)
-            points[own, 1 - axis] = round(level + inward * hair, DIGITS)
-            for after, members in groups(np.searchsorted(stops, points[own, axis])):
-                ring = np.vstack([np64.full((2, 2), level), np.unique(points[own[members]], axis=0)[::-1]])
+            points[on_side, 1 - axis] = round(level + inward * hair, DIGITS)
+            for after, members in groups(np.searchsorted(stops, points[on_side, axis])):
+                ring = np.vstack(
+                    [np64.full((2, 2), level), np.unique(points[on_side[members]], axis=0)[::-1]]
+                )
                 ring[:2, axis] = stops[after - 1 : after + 1]
                 slivers.append(ring if (inward > 0) == (axis == 0) else ring[::-1])
-                owners.append(cell[faces.ring[own[members[0]]]])
+                owners.append(cell[faces.ring[on_side[members[0]]]])
         if not slivers:
             return faces, cell
         return Loops.joined([Loops(points, faces.sizes), Loops.of(slivers)]), np.r_[cell, owners]
 
     def cells(self, cells: Loops) -> Loops:
-        """Convex cells with no portal that ends inside a span. Those around such an end are cut anew."""
+        """Fit convex cells to the border. Those around a portal that ends inside a crossing are cut anew."""
         if not self.crossings:
             return cells
         cells = self._filled(cells, fine=False)
@@ -146,21 +162,21 @@ class Border:
         return Loops.joined([cells[~redone], *parts])
 
     def _strays(self, points: Floats, apart: float = 0.0, *, fine: bool = False) -> Mask:
-        """Which of (n, 2) points are on a span, and over a distance from its ends, or if `fine` vertices."""
+        """Which of (n, 2) points are inside a crossing, and more than `apart` from every stop."""
         strays = np.zeros(len(points), bool)
         for (axis, level), crossings in self._lines.items():
             on = np.flatnonzero(np.abs(points[:, 1 - axis] - level) <= _ON)
-            along, ends = points[on, axis], np.array([each[[0, -1]] for each in crossings])
+            along, ends = points[on, axis], np.array([places[[0, -1]] for places in crossings])
             within = ((along[:, None] > ends[:, 0]) & (along[:, None] < ends[:, 1])).any(axis=1)
             stops = np.unique(np.concatenate(crossings) if fine else ends)
             strays[on[within & (np.abs(along - _nearest(stops, along)) > apart)]] = True
         return strays
 
     def over(self, ground: Heights) -> Heights:
-        """Heights that are the border's at its vertices."""
+        """Wrap a function of heights, so that it gives the crossings' own heights at their vertices."""
         if not self.crossings:
             return ground
-        stops = np.concatenate([span.points for span in self.crossings])
+        stops = np.concatenate([crossing.points for crossing in self.crossings])
         keys, first = np.unique(stops[:, :2] @ (1, 1j), return_index=True)
 
         def heights(points: Floats) -> Floats:
@@ -175,27 +191,27 @@ def border_of(region: Region, crossings: Sequence[BorderCrossing], rise: float) 
     """Those of a chunk's crossings along which a region has an edge, within a rise of its height."""
     if not crossings:
         return Border()
-    edges, own, places = edges_of([region.shape])[0], [], []
+    edges, touched, places = edges_of([region.shape])[0], [], []
     on: dict[tuple[int, float], Floats] = {}
-    for span in crossings:
-        axis, level = span.axis, span.points[0, 1 - span.axis]
+    for crossing in crossings:
+        axis, level = crossing.axis, crossing.points[0, 1 - crossing.axis]
         if (axis, level) not in on:
             on[axis, level] = np.sort(
                 edges[(np.abs(edges[..., 1 - axis] - level) <= _ON).all(axis=1), :, axis]
             )
         if not len(on[axis, level]):
             continue
-        along = span.points[:, axis]
+        along = crossing.points[:, axis]
         shared = np.clip(on[axis, level], along[0], along[-1])
         if (lengths := shared[:, 1] - shared[:, 0]).max() > 0:
             middle = shared[lengths.argmax()].mean()
-            own.append(span)
-            places.append([np.interp(middle, along, each) for each in span.points.T])
-    if not own:
+            touched.append(crossing)
+            places.append([np.interp(middle, along, coordinate) for coordinate in crossing.points.T])
+    if not touched:
         return Border()
     points = np.array(places)
     is_level = np.abs(region.relief.heights(points[:, :2]) - points[:, 2]) < rise
-    return Border([span for span, level in zip(own, is_level, strict=True) if level])
+    return Border([crossing for crossing, level in zip(touched, is_level, strict=True) if level])
 
 
 def fit_layers(
@@ -222,7 +238,7 @@ def fit_layers(
         return [replace(region, shape=part) for part in parts]
 
     parts = [fit(region) for region in layers.regions]
-    stops = np.array([span.points[[0, -1], :2] for span in crossings]).reshape(-1, 2) @ (1, 1j)
+    stops = np.array([crossing.points[[0, -1], :2] for crossing in crossings]).reshape(-1, 2) @ (1, 1j)
     regions, connections = simplify(
         list(chain(*parts)), storey, 0.0, 2 * GRID, memo, is_fixed=lambda at: np.isin(at @ (1, 1j), stops)
     )

@@ -1,7 +1,7 @@
-"""A chunk's border: the vertices at which its ground crosses the cut.
+"""Border crossings: the stretches of a chunk's cut that can be walked across, and their vertices.
 
-They are worked out from a strip along each side, on both sides of it alike. The chunk beyond has the same
-strip, and so gets the same vertices, whatever it makes of the rest of its ground.
+They are worked out from a strip along each side of the cut, taking both sides of it alike. The next chunk has
+the same strip, and so gets the same vertices, whatever it makes of the rest of its ground.
 """
 
 from collections.abc import Callable, Sequence
@@ -31,8 +31,8 @@ SAME_END = SPECK / 2  # ends of crossings that are no farther apart are one
 class BorderCrossing:
     """A stretch of the cut that can be walked across. It is one edge of a cell in each chunk."""
 
-    axis: int  # the one that it runs along
-    points: Floats  # (n, 3) rising along it: the height surface's vertices, of which the ends are the cell's
+    axis: int  # 0 if it runs along x, and 1 along y
+    points: Floats  # (n, 3) the detail mesh's vertices in rising order; the two ends are the cell's
 
 
 def find_border_crossings(
@@ -50,17 +50,18 @@ def find_border_crossings(
         near = [patch for patch in patches if shapely.dwithin(patch.shape, line, 2 * SPECK)]
         # The order of the districts is the chunk's own, so it must not count.
         near.sort(key=lambda patch: patch.key)
-        crossings += _spans_on(near, side, axis, rise, divide) if near else []
+        crossings += _crossings_on(near, side, axis, rise, divide) if near else []
     return crossings
 
 
-def _spans_on(
+def _crossings_on(
     patches: list[Patch],
     side: Floats,
     axis: int,
     rise: float,
     divide: Callable[[list[Region]], list[Region]],
 ) -> list[BorderCrossing]:
+    """The crossings on one (2, 2) side of the box, which are the seams between the strips along it."""
     halves = []
     for end, way in enumerate((-1, 1)):
         half = side.copy()
@@ -72,15 +73,21 @@ def _spans_on(
     regions = before + beyond
     seams = find_seams(shapes_of(regions), [region.relief for region in regions], rise)[0]
     seams = seams[(seams.pairs[:, 0] < len(before)) & (seams.pairs[:, 1] >= len(before))]
-    breaks, crossings = cache(lambda *own: breaklines_of(Relief(own))), []
+    breaklines, crossings = cache(lambda *welded: breaklines_of(Relief(welded))), []
     for pair, (low, high) in _stretches(seams.pairs, np.sort(seams.segments[..., axis], axis=1)):
         reliefs = [regions[at].relief for at in pair]
         ends = side.copy()
         ends[:, axis] = low, high
-        # A chunk may weld these to the patches at the span's ends, whose steps then shape its ramps.
-        own = [relief.patches[0] for relief in reliefs]
-        groupings = [own[:1], own[1:], [*own, *_beside(patches, ends, reliefs[0].heights(ends), rise)]]
-        stops = _crossings(np.concatenate([breaks(*each) for each in groupings]), side[0, 1 - axis], axis)
+        # A chunk may weld these to the patches at the crossing's ends, whose steps then shape its ramps.
+        pair_patches = [relief.patches[0] for relief in reliefs]
+        groupings = [
+            pair_patches[:1],
+            pair_patches[1:],
+            [*pair_patches, *_beside(patches, ends, reliefs[0].heights(ends), rise)],
+        ]
+        stops = _intersections(
+            np.concatenate([breaklines(*grouping) for grouping in groupings]), side[0, 1 - axis], axis
+        )
         stops = stops[(stops > low + SPECK) & (stops < high - SPECK)]
         points = np.repeat(side[:1], len(stops) + 2, axis=0)
         points[:, axis] = np.r_[low, stops, high]
@@ -94,51 +101,51 @@ def _spans_on(
 
 
 def _with_shared_ends(crossings: list[BorderCrossing], side: Floats, rise: float) -> list[BorderCrossing]:
-    """Spans whose ends are one point wherever only rounding parts them. One that this closes is left out."""
+    """Weld the ends of crossings that only rounding parts. A crossing that this closes is left out."""
     if not crossings:
         return crossings
-    ends = np.concatenate([span.points[[0, -1]] for span in crossings])
+    ends = np.concatenate([crossing.points[[0, -1]] for crossing in crossings])
     # The chunk's own corners come first, and so stay where they are.
     order = np.argsort(~(ends[:, None, :2] == side).all(axis=2).any(axis=1), kind="stable")
     ends, along = ends[order], ends[order, crossings[0].axis]
     same = (np.abs(along[:, None] - along) <= SAME_END) & (np.abs(ends[:, 2, None] - ends[:, 2]) < rise)
     shared = ends[components(len(ends), *same.nonzero())][np.argsort(order)].reshape(-1, 2, 3)
     return [
-        BorderCrossing(span.axis, np.vstack([first, span.points[1:-1], last]))
-        for span, (first, last) in zip(crossings, shared, strict=True)
-        if first[span.axis] < last[span.axis]
+        BorderCrossing(crossing.axis, np.vstack([first, crossing.points[1:-1], last]))
+        for crossing, (first, last) in zip(crossings, shared, strict=True)
+        if first[crossing.axis] < last[crossing.axis]
     ]
 
 
 def _stretches(pairs: Ints, ends: Floats) -> list[tuple[list[int], list[float]]]:
     """Seams as pairs of regions and their ends, with those of one pair that follow each other joined."""
-    found: list[tuple[list[int], list[float]]] = []
+    stretches: list[tuple[list[int], list[float]]] = []
     for pair, (low, high) in sorted(zip(pairs.tolist(), ends.tolist(), strict=True)):
-        if found and found[-1][0] == pair and low - found[-1][1][1] <= 10 * GRID:
-            found[-1][1][1] = high
+        if stretches and stretches[-1][0] == pair and low - stretches[-1][1][1] <= 10 * GRID:
+            stretches[-1][1][1] = high
         else:
-            found.append((pair, [low, high]))
-    return found
+            stretches.append((pair, [low, high]))
+    return stretches
 
 
 def _beside(patches: Sequence[Patch], points: Floats, z: Floats, rise: float) -> list[Patch]:
     """The patches that come within a step's ramp of any of (n, 2) points, on the storey of some heights."""
-    found, places = [], spots(points)
+    beside, places = [], spots(points)
     for patch in patches:
         near = shapely.dwithin(patch.shape, places, 4 * RISER)
         if near.any() and (np.abs(patch.sheet.heights(points[near]) - z[near]) < rise).any():
-            found.append(patch)
-    return found
+            beside.append(patch)
+    return beside
 
 
-def _crossings(segments: Floats, level: float, axis: int) -> Floats:
+def _intersections(segments: Floats, level: float, axis: int) -> Floats:
     """Where (n, 2, 2) segments meet a line along an axis: rising, and no two within a speck."""
     off, along = segments[..., 1 - axis] - level, segments[..., axis]
     through = off[:, 0] * off[:, 1] < 0
     share = off[through, 0] / (off[through, 0] - off[through, 1])
-    found = np.r_[along[through, 0] + share * np.diff(along[through])[:, 0], along[np.abs(off) <= 2 * GRID]]
-    found = np.unique(np.round(found, DIGITS))
-    return found[np.diff(found, prepend=-np.inf) > SPECK]
+    places = np.r_[along[through, 0] + share * np.diff(along[through])[:, 0], along[np.abs(off) <= 2 * GRID]]
+    places = np.unique(np.round(places, DIGITS))
+    return places[np.diff(places, prepend=-np.inf) > SPECK]
 
 
 def _highest(patches: Sequence[Patch], points: Floats, z: Floats, rise: float) -> Floats:
@@ -146,6 +153,8 @@ def _highest(patches: Sequence[Patch], points: Floats, z: Floats, rise: float) -
     highest, places = np.repeat(-np.inf, len(z)), spots(points)
     for patch in patches:
         if len(on := np.flatnonzero(shapely.dwithin(patch.shape, places, 2 * SPECK))):
-            own = patch.sheet.heights(points[on])
-            highest[on] = np.where(np.abs(own - z[on]) < rise, np.maximum(highest[on], own), highest[on])
+            heights = patch.sheet.heights(points[on])
+            highest[on] = np.where(
+                np.abs(heights - z[on]) < rise, np.maximum(highest[on], heights), highest[on]
+            )
     return np.where(np.isfinite(highest), highest, z)

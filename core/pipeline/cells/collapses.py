@@ -1,4 +1,4 @@
-"""Collapsing the vertices of a height surface into their neighbours, many at a time.
+"""Collapses the vertices of a detail mesh into their neighbours, many at a time.
 
 Two surfaces of triangles are farthest apart at a vertex, or where their edges cross. So each collapse is
 checked against the edges of the exact surface under it, and the error is bounded everywhere, not at samples.
@@ -28,11 +28,11 @@ _BATCH = 8_000
 class ErrorBounds:
     """The edges of an exact surface, and how far other triangles over the same vertices may be from it."""
 
-    edges: Ints  # (k, 2) vertices
+    edges: Ints  # (k, 2) their vertices
     edge_slack: Floats  # (k,) metres
     vertex_slack: Floats  # (n,) metres
-    over: Ints  # (j,) a triangle,
-    under: Ints  # (j,) and an edge that passes under it
+    over: Ints  # (j,) with `under`, the pairs of a triangle and an edge that overlap in plan
+    under: Ints  # (j,)
 
 
 def _runs(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
@@ -43,26 +43,27 @@ def _runs(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
 
 
 class Collapser:
-    """Triangles that are changed in place. The sides of their cells stay as they are in plan."""
+    """Decimates triangles in place. The sides of their cells stay as they are in plan."""
 
-    def __init__(self, points: Floats, triangles: Ints, outer: Ints, limits: ErrorBounds) -> None:
+    def __init__(self, points: Floats, triangles: Ints, outer: Ints, bounds: ErrorBounds) -> None:
         """outer: the (k, 2) edges that lie along the sides of cells."""
         self.triangles, self.is_alive = triangles.copy(), np.ones(len(triangles), bool)
-        self.over, self.under = limits.over, limits.under
+        self.over, self.under = bounds.over, bounds.under
         self._x, self._y, self._z = points.T.copy()
-        self._edges, self._edge_slack = limits.edges.T.copy(), limits.edge_slack
-        self._vertex_slack, count = limits.vertex_slack, len(points)
+        self._edges, self._edge_slack = bounds.edges.T.copy(), bounds.edge_slack
+        self._vertex_slack, count = bounds.vertex_slack, len(points)
         # A vertex on the side of a cell may only slide along that side.
         vertex, beside = np.divmod(np.unique(np.r_[outer @ (count, 1), outer @ (1, count)]), count)
         degree = np.bincount(vertex, minlength=count)
         self._is_free = (degree == 0) | (degree == 2)
         self._along = np64.full((count, 2), -1)
         self._along[degree == 2] = beside[degree[vertex] == 2].reshape(-1, 2)
-        # Turns are given by place, so that a region comes out the same in any company.
+        # Which of two neighbours goes first depends on their places, so a region comes out the same in any
+        # batch.
         self._lot = (self._x * SKEW[0] + self._y * SKEW[1]) / SPECK * GOLDEN % 1
 
     def _stars(self, is_centre: Mask) -> tuple[Ints, Ints, Ints, Ints]:
-        """Triangles around some vertices, by rising centre: it, the triangle, and its other corners."""
+        """The triangles around some vertices, by rising vertex: (vertex, triangle, its other two corners)."""
         triangle, corner = np.nonzero(is_centre[self.triangles] & self.is_alive[:, None])
         order = np.argsort(self.triangles[triangle, corner], kind="stable")
         triangle, corner = triangle[order], corner[order]
@@ -70,7 +71,10 @@ class Collapser:
         return centre, triangle, one, other
 
     def _proposals(self, is_centre: Mask) -> tuple[Ints, Ints]:
-        """Collapses that fold nothing and pass near their own vertex: it and its target, the best first."""
+        """The collapses worth trying for some vertices, as (vertex, target), with each vertex's best first.
+
+        They fold no triangle over, and keep within the slack at the vertex that goes.
+        """
         centre, _, one, other = self._stars(is_centre)
         is_inside = self._along[centre, 0] < 0
         sliding = np.flatnonzero(is_centre & (self._along[:, 0] >= 0))
@@ -106,7 +110,7 @@ class Collapser:
         return vertex[good], target[good]
 
     def _apart(self, vertices: Ints) -> Mask:
-        """Per vertex of the surface: as many of some as can be had with no two in one triangle."""
+        """A mask of vertices: a maximal subset of those given in which no two share a triangle."""
         is_open, is_chosen = np.zeros((2, len(self._x)), bool)
         is_open[vertices] = True
         centre, _, one, other = self._stars(is_open)

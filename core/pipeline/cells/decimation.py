@@ -1,6 +1,6 @@
-"""Fewer triangles on clipped ground: the exact height surface is decimated, within the height error.
+"""Decimates the exact detail mesh over clipped ground, within the height error.
 
-Each region is decimated alone, which the cache keeps. The vertices that regions share go afterwards.
+Each region is decimated alone, so that the cache can keep it. The vertices that regions share go afterwards.
 """
 
 from collections.abc import Iterator, Sequence
@@ -33,7 +33,7 @@ class _Part:
     cell: Ints  # (m,)
     is_fixed: Mask  # (n,) the corners of cells, and the border of a chunk
     is_shared: Mask  # (n,) the other vertices that another region has too
-    is_clipped: Mask  # (m,) ground that was rendered has had its error, and one that was drawn is meant
+    is_clipped: Mask  # (m,) only this gets the height error, which rendered ground has used already
 
     @cached_property
     def key(self) -> bytes:
@@ -46,7 +46,7 @@ class _Decimated:
 
     triangles: Ints  # (m, 3) its vertices
     place: Ints  # (m,) of the exact triangle that each has come from
-    limits: ErrorBounds  # for those at shared vertices, which are numbered by their places
+    bounds: ErrorBounds  # for the triangles at shared vertices, which are numbered by their places
 
 
 def _outer(sides: Ints, twin: Ints, cell: Ints) -> Ints:
@@ -54,8 +54,8 @@ def _outer(sides: Ints, twin: Ints, cell: Ints) -> Ints:
     return sides[(twin < 0) | (np.repeat(cell, 3) != cell[twin // 3])]
 
 
-def _limits(part: _Part, twin: Ints, settings: Settings) -> ErrorBounds:
-    """Rough ground may be missed by the height error, and any other by a millimetre."""
+def _error_bounds(part: _Part, twin: Ints, settings: Settings) -> ErrorBounds:
+    """A part's bounds. Rough ground may be missed by the height error, and any other by a millimetre."""
     is_rough, is_step = rough_and_steps(part.points, part.triangles, twin, settings.agent.radius)
     allowed = np.where(is_rough & part.is_clipped, settings.height_error, FLUSH) - _SPENT
     # The ramp over a step follows no ground, and is held by what it joins.
@@ -73,7 +73,7 @@ def _limits(part: _Part, twin: Ints, settings: Settings) -> ErrorBounds:
 
 
 def _decimate_each(parts: Sequence[_Part], settings: Settings) -> Iterator[_Decimated]:
-    """Decimate some parts in one go, but for their shared vertices."""
+    """Decimate some parts in one go, leaving their shared vertices."""
     first_point = np64.cumsum([0, *(len(part.points) for part in parts)]).tolist()
     first_triangle = np64.cumsum([0, *(len(part.triangles) for part in parts)]).tolist()
     whole = _Part(
@@ -85,8 +85,8 @@ def _decimate_each(parts: Sequence[_Part], settings: Settings) -> Iterator[_Deci
         np.concatenate([part.is_clipped for part in parts]),
     )
     twin = twin_of(sides := half_edges(whole.triangles))
-    limits = _limits(whole, twin, settings)
-    collapser = Collapser(whole.points, whole.triangles, _outer(sides, twin, whole.cell), limits)
+    bounds = _error_bounds(whole, twin, settings)
+    collapser = Collapser(whole.points, whole.triangles, _outer(sides, twin, whole.cell), bounds)
     collapser.run(~whole.is_fixed & ~whole.is_shared)
 
     pair = np.flatnonzero(whole.is_shared[collapser.triangles].any(axis=1)[collapser.over])
@@ -96,43 +96,43 @@ def _decimate_each(parts: Sequence[_Part], settings: Settings) -> Iterator[_Deci
     for (shift, stop), (first, last), pairs in zip(*spans, strict=True):
         place = np.flatnonzero(collapser.is_alive[first:last])
         edge, number = np.unique(under[slice(*pairs)], return_inverse=True)
-        slacks = limits.edge_slack[edge], limits.vertex_slack[shift:stop].copy()
-        left = ErrorBounds(limits.edges[edge] - shift, *slacks, over[slice(*pairs)] - first, number)
+        slacks = bounds.edge_slack[edge], bounds.vertex_slack[shift:stop].copy()
+        left = ErrorBounds(bounds.edges[edge] - shift, *slacks, over[slice(*pairs)] - first, number)
         yield _Decimated(collapser.triangles[first + place] - shift, place, left)
 
 
 def _joined(parts: Sequence[tuple[ErrorBounds, Ints, int]], count: int) -> ErrorBounds:
     """The bounds for a mesh of `count` vertices, from rows of a part: bounds, vertices, first triangle."""
     vertex_slack = np64.full(count, np.inf)
-    for limits, vertices, _ in parts:
-        vertex_slack[vertices] = np.minimum(vertex_slack[vertices], limits.vertex_slack)
-    first_edge = np64.cumsum([0, *(len(limits.edges) for limits, _, _ in parts)])
+    for bounds, vertices, _ in parts:
+        vertex_slack[vertices] = np.minimum(vertex_slack[vertices], bounds.vertex_slack)
+    first_edge = np64.cumsum([0, *(len(bounds.edges) for bounds, _, _ in parts)])
     return ErrorBounds(
-        np.concatenate([vertices[limits.edges] for limits, vertices, _ in parts]),
-        np.concatenate([limits.edge_slack for limits, _, _ in parts]),
+        np.concatenate([vertices[bounds.edges] for bounds, vertices, _ in parts]),
+        np.concatenate([bounds.edge_slack for bounds, _, _ in parts]),
         vertex_slack,
-        np.concatenate([limits.over + first for limits, _, first in parts]),
+        np.concatenate([bounds.over + first for bounds, _, first in parts]),
         np.concatenate([part[0].under + first for part, first in zip(parts, first_edge, strict=False)]),
     )
 
 
 def _without_shared(
-    surface: Surface, is_alive: Mask, is_shared: Mask, limits: ErrorBounds, memo: Memo
+    surface: Surface, is_alive: Mask, is_shared: Mask, bounds: ErrorBounds, memo: Memo
 ) -> tuple[Ints, Ints, Mask]:
     """The triangles at shared vertices once those are collapsed: their places, corners, and which remain."""
     place = np.flatnonzero(is_alive & is_shared[surface.triangles].any(axis=1))
     used, local = np.unique(
-        np.r_[surface.triangles[place].ravel(), limits.edges.ravel()], return_inverse=True
+        np.r_[surface.triangles[place].ravel(), bounds.edges.ravel()], return_inverse=True
     )
     triangles, edges = local[: 3 * len(place)].reshape(-1, 3), local[3 * len(place) :].reshape(-1, 2)
     sides = half_edges(triangles)
     given = surface.vertices[used], triangles, _outer(sides, twin_of(sides), surface.cell[place])
     held = (
         edges,
-        limits.edge_slack,
-        limits.vertex_slack[used],
-        np.searchsorted(place, limits.over),
-        limits.under,
+        bounds.edge_slack,
+        bounds.vertex_slack[used],
+        np.searchsorted(place, bounds.over),
+        bounds.under,
     )
 
     def collapse() -> tuple[Ints, Mask]:
@@ -181,14 +181,14 @@ def decimate(
         [part.key for part in parts],
         lambda new: _decimate_each([parts[at] for at in new], settings),
     )
-    triangles, is_alive, limits = surface.triangles.copy(), np.ones(len(home), bool), []
+    triangles, is_alive, bounds = surface.triangles.copy(), np.ones(len(home), bool), []
     for part, (vertices, rows) in zip(decimated, numbering, strict=True):
         is_alive[rows] = False
         triangles[rows.start + part.place], is_alive[rows.start + part.place] = vertices[part.triangles], True
-        limits.append((part.limits, vertices, rows.start))
+        bounds.append((part.bounds, vertices, rows.start))
     if is_shared.any():
         surface = Surface(vertices=surface.vertices, triangles=triangles, cell=surface.cell)
-        place, corners, remains = _without_shared(surface, is_alive, is_shared, _joined(limits, count), memo)
+        place, corners, remains = _without_shared(surface, is_alive, is_shared, _joined(bounds, count), memo)
         triangles[place], is_alive[place] = corners, remains
     vertices, corners = np.unique(triangles[is_alive].ravel(), return_inverse=True)
     return Surface(

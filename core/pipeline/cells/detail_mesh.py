@@ -1,4 +1,4 @@
-"""The height surface: the cells, cut along the ground's creases and steps, then triangulated."""
+"""The detail mesh: the cells, cut along the ground's breaklines into facets, and then triangulated."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -26,7 +26,7 @@ Facets = tuple[Loops, Ints]  # rings in plan, and the cell that each lies in
 
 
 def _joined(segments: Floats) -> Floats:
-    """Segments that follow each other in line become one, as the edges of a finely divided floor do."""
+    """Merge the segments that continue each other in line, as the edges of a finely divided floor do."""
     if not len(segments):
         return segments
     chains = shapely.line_merge(shapely.multilinestrings(lines(np.round(segments, DIGITS))))
@@ -34,14 +34,18 @@ def _joined(segments: Floats) -> Floats:
 
 
 def breaklines_of(relief: Relief) -> Floats:
-    """(n, 2, 2) segments between which the ground is planar. A step gets one on each side of a ramp."""
+    """(n, 2, 2) the segments between which the ground is planar.
+
+    The detail mesh has one height over each point, so a step becomes a narrow ramp with a line on each side.
+    """
     creases, steps = (
         np.concatenate([np.empty((0, 2, 2)), *(getattr(patch, kind) for patch in relief.patches)])
         for kind in ("creases", "steps")
     )
-    creases, steps = (each[first_rows(each.reshape(-1, 4))[1]] for each in (creases, steps))
+    creases, steps = (segments[first_rows(segments.reshape(-1, 4))[1]] for segments in (creases, steps))
     if relief.rendered:
-        # Samples hold the surface to a rendered sheet, but nothing does once it is over a clipped one.
+        # Samples keep the detail mesh on a rendered sheet. A clipped one has none, so the two get a crease
+        # between.
         clipped = [patch.shape for patch in relief.patches if patch.sheet not in relief.rendered]
         if clipped and relief.is_sampled:
             tiles = shapely.box(*np.reshape([sheet.tile for sheet in relief.rendered], (-1, 4)).T)
@@ -55,14 +59,14 @@ def breaklines_of(relief: Relief) -> Floats:
     return creases
 
 
-def facets(cells: Loops, breaks: Floats) -> Facets:
+def facets(cells: Loops, breaklines: Floats) -> Facets:
     """A region's cells cut along lines into polygons with no holes, and each one's cell."""
-    shapes = cells.polygons() if len(breaks) else np.empty(0, object)
-    crossed = np.unique(shapely.STRtree(lines(breaks)).query(shapes, "dwithin", 2 * GRID)[0])
+    shapes = cells.polygons() if len(breaklines) else np.empty(0, object)
+    crossed = np.unique(shapely.STRtree(lines(breaklines)).query(shapes, "dwithin", 2 * GRID)[0])
     is_whole = ~np.isin(np64.arange(len(cells.sizes)), crossed)
     if is_whole.all():
         return cells, np64.arange(len(cells.sizes))
-    faces = faces_of(np.concatenate([cells[~is_whole].edges(), breaks]))
+    faces = faces_of(np.concatenate([cells[~is_whole].edges(), breaklines]))
     cell, face = shapely.STRtree(shapely.point_on_surface(faces)).query(shapes[crossed], "intersects")
     face, first = np.unique(face, return_index=True)
     faces, cell = faces[face], crossed[cell[first]]
@@ -82,31 +86,31 @@ def lay_detail_mesh(
     sampled: Mapping[int, Relief] | None = None,
     report: Report = lambda _: None,
 ) -> Surface:
-    """The surface over each region's facets, from the local origin.
+    """Triangulate each region's facets into one detail mesh, relative to the local origin.
 
-    sampled: by region, the reliefs whose samples it must follow between the sides of facets.
+    sampled: by region, the reliefs whose samples it must also follow inside the facets.
     """
     cell = np.concatenate([cell for _, cell in parts])
     report(0)
     welded = weld([faces for faces, _ in parts], grounds, connections, memo)
     rings, ends = welded.rings, np64.cumsum([0, *(len(cell) for _, cell in parts)])
     plan = Loops(welded.vertices[rings.corners, :2], rings.sizes)
-    own = [plan.between(first, stop) for first, stop in pairwise(ends.tolist())]
+    by_region = [plan.between(first, stop) for first, stop in pairwise(ends.tolist())]
 
     def triangulate(new: list[int]) -> list[Ints]:
-        found = triangulate_loops(Loops.joined([own[at] for at in new]))
-        firsts = np64.cumsum([0, *(len(own[at].corners) for at in new)])
-        part = np.searchsorted(firsts, found[:, 0], "right") - 1
-        return np.split(found - firsts[part, None], np.searchsorted(part, np64.arange(1, len(new))))
+        corners = triangulate_loops(Loops.joined([by_region[at] for at in new]))
+        firsts = np64.cumsum([0, *(len(by_region[at].corners) for at in new)])
+        part = np.searchsorted(firsts, corners[:, 0], "right") - 1
+        return np.split(corners - firsts[part, None], np.searchsorted(part, np64.arange(1, len(new))))
 
     report(0)
-    found = memo.each("triangles", [each.key for each in own], triangulate)
+    triangulated = memo.each("triangles", [faces.key for faces in by_region], triangulate)
     points, triangles, faces = [welded.vertices], [], []
     count = len(welded.vertices)
-    for region, (corners, first) in enumerate(zip(found, rings.starts[ends].tolist(), strict=False)):
+    for region, (corners, first) in enumerate(zip(triangulated, rings.starts[ends].tolist(), strict=False)):
         vertex, face = rings.corners[corners + first], rings.ring[corners[:, 0] + first]
         if sampled and region in sampled:
-            report(region / len(found))
+            report(region / len(triangulated))
             used, local = np.unique(vertex.ravel(), return_inverse=True)
             given = welded.vertices[used], local.reshape(-1, 3), face - ends[region]
             key, work = digest(sampled[region].key, *given), partial(fill_in, *given, sampled[region])

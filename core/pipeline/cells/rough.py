@@ -1,7 +1,7 @@
-"""The height surface over rough ground: points are added where it is worst, until all is within the error.
+"""The detail mesh over rough ground: the worst samples become vertices, until all are within the error.
 
-The sides of faces get theirs first, so that neighbours agree. Insides are then kept Delaunay, as in
-Garland and Heckbert's greedy insertion, but with a point for every bad triangle at once.
+The sides of faces get their vertices first, so that neighbours agree. The insides are then kept Delaunay, as
+in Garland and Heckbert's greedy insertion, but with a vertex for every bad triangle at once.
 """
 
 import numpy as np
@@ -28,7 +28,7 @@ from ..surface.shared.raster import scan_rows
 
 # Sides are sampled this many times a pixel.
 _ALONG = 1.5
-# Samples lie on a grid, so four are often on one circle. Without this relative margin they would flip on.
+# Samples lie on a grid, so four are often on one circle. This relative margin stops them flipping for ever.
 _ON_CIRCLE = 1e-6
 # The ramp over a step is thinner than this, as twice its area over its perimeter, and may leave the ground.
 _RAMP = 1.1 * RISER
@@ -42,11 +42,11 @@ def follow_sides(faces: Loops, relief: Relief) -> Loops:
     side, first = first_rows(edges.reshape(-1, 4))
     start, run = edges[first, 0], edges[first, 1] - edges[first, 0]
     steps = np.ceil(norm(run) * _ALONG / relief.pitch).astype(np.int64).clip(1)
-    own, rank = spread(steps + 1)
-    points = start[own] + run[own] * (rank / steps[own])[:, None]
+    owner, rank = spread(steps + 1)
+    points = start[owner] + run[owner] * (rank / steps[owner])[:, None]
     z, slack = relief.heights_and_slack(points)
 
-    is_end = (rank == 0) | (rank == steps[own])
+    is_end = (rank == 0) | (rank == steps[owner])
     kept, waiting = is_end.copy(), np.flatnonzero(~is_end)
     while len(waiting):
         stops = np.flatnonzero(kept)
@@ -59,7 +59,7 @@ def follow_sides(faces: Loops, relief: Relief) -> Loops:
         waiting = waiting[np.isin(stretch, stretch[worst]) & ~kept[waiting]]
 
     added = np.flatnonzero(kept & ~is_end)
-    counts = np.bincount(own[added], minlength=len(first))
+    counts = np.bincount(owner[added], minlength=len(first))
     edge, rank = spread(counts[side])
     rank = np.where(backward[edge], counts[side[edge]] - 1 - rank, rank)
     fresh = np.round(points[added[(np64.cumsum(counts) - counts)[side[edge]] + rank]], DIGITS)
@@ -87,7 +87,7 @@ def _flip(points: Floats, triangles: Ints, face: Ints, fresh: Mask) -> Mask:
         some = (face[left] == face[right]) & (fresh[left] | fresh[right])
         left, right, one = left[some], right[some], one[some]
         a, b, c, d = a[one], b[one], c[one], c[other[some]]
-        (ax, ay), (bx, by), (cx, cy) = ((x[each] - x[d], y[each] - y[d]) for each in (a, b, c))
+        (ax, ay), (bx, by), (cx, cy) = ((x[corner] - x[d], y[corner] - y[d]) for corner in (a, b, c))
         bc, ca = bx * cy - by * cx, cx * ay - cy * ax
         terms = (ax * ax + ay * ay) * bc, (bx * bx + by * by) * ca, (cx * cx + cy * cy) * (ax * by - ay * bx)
         bad = np.flatnonzero((sum(terms) > _ON_CIRCLE * sum(map(np.abs, terms))) & (bc > 0) & (ca > 0))
@@ -104,7 +104,7 @@ def _flip(points: Floats, triangles: Ints, face: Ints, fresh: Mask) -> Mask:
 
 
 class _SampleRows:
-    """What the render saw, in rows, so that a triangle finds its own without a search for each."""
+    """A relief's samples sorted into rows of pixels, so that scanning a triangle finds those under it."""
 
     def __init__(self, relief: Relief) -> None:
         points, slack = relief.samples()
@@ -128,7 +128,9 @@ class _SampleRows:
         )
         rate = (other[1] - one[1]) / np.where(other[0] == one[0], 1.0, other[0] - one[0])
         start = one[1] + rate * (0.5 - one[0])
-        found: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+        missed: list[tuple[Ints, Ints, Floats]] = [
+            (np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+        ]
         for batch in batches(stop - first):
             run, rank = spread((stop - first)[batch])
             run = batch[run]
@@ -136,16 +138,19 @@ class _SampleRows:
             z = start[run] + rate[run] * (self._keys[sample] - (row * self._width)[run])
             excess = np.abs(z - self._z[sample]) - self.slack[sample]
             bad = np.flatnonzero(excess > 0)
-            found.append((triangle[run[bad]], sample[bad], excess[bad]))
-        triangle, sample, excess = map(np.concatenate, zip(*found, strict=True))
+            missed.append((triangle[run[bad]], sample[bad], excess[bad]))
+        triangle, sample, excess = map(np.concatenate, zip(*missed, strict=True))
         worst = best_of(triangle, excess)
         return triangle[worst], sample[worst], excess[worst]
 
 
 def _worse_than_neighbours(triangles: Ints, excess: Floats) -> Mask:
-    """Two triangles that share an edge mostly miss the same bump, and one point will do for both."""
+    """Whether each triangle misses by more than all those given that share an edge with it.
+
+    Two such triangles mostly miss the same bump, and one new vertex will do for both.
+    """
     sides = half_edges(triangles)
-    one, other = (each // 3 for each in twins(sides))
+    one, other = (side // 3 for side in twins(sides))
     beaten = (excess[one] < excess[other]) | ((excess[one] == excess[other]) & (one < other))
     return np.bincount(one[beaten], minlength=len(triangles)) == 0
 
@@ -178,4 +183,4 @@ def fill_in(points: Floats, triangles: Ints, face: Ints, relief: Relief) -> tupl
         is_fresh = np64.arange(len(triangles)) >= len(triangles) - 2 * len(bad)
         is_fresh[bad] = True
         is_fresh = _flip(points, triangles, face, is_fresh)
-        fresh, waiting = np.flatnonzero(is_fresh), tuple(each[~is_fresh[waiting[0]]] for each in waiting)
+        fresh, waiting = np.flatnonzero(is_fresh), tuple(column[~is_fresh[waiting[0]]] for column in waiting)

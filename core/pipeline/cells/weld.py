@@ -1,4 +1,4 @@
-"""Shared vertices for polygons, within regions and across their connections."""
+"""Welds polygons into an indexed mesh, within regions and across their connections."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,28 +39,28 @@ def _near_connections(points: Floats, home: Ints, connections: Seams) -> tuple[I
 
     home: each point's region, in rising order.
     """
-    connection, found = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    for side, own in groups(connections.pairs.ravel()):
+    connection, point = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
+    for side, rows in groups(connections.pairs.ravel()):
         first, stop = np.searchsorted(home, [side, side + 1])
-        ends, own = connections.segments[own // 2], own // 2
+        ends, rows = connections.segments[rows // 2], rows // 2  # a connection has two sides
         # A region's points are sorted by x.
         low = first + np.searchsorted(points[first:stop, 0], least(ends)[:, 0] - 3 * GRID)
         high = first + np.searchsorted(points[first:stop, 0], most(ends)[:, 0] + 3 * GRID, "right")
         row, rank = spread(high - low)
-        connection.append(own[row])
-        found.append(low[row] + rank)
-    connection, found = np.concatenate(connection), np.concatenate(found)
-    along = frame(connections.segments[connection], points[found, None])[0][:, 0]
+        connection.append(rows[row])
+        point.append(low[row] + rank)
+    connection, point = np.concatenate(connection), np.concatenate(point)
+    along = frame(connections.segments[connection], points[point, None])[0][:, 0]
     near = np.flatnonzero(
-        distance_to(connections.segments[connection, 0], connections.segments[connection, 1], points[found])
+        distance_to(connections.segments[connection, 0], connections.segments[connection, 1], points[point])
         <= 3 * GRID
     )
-    near = near[np.lexsort((found[near], along[near], connection[near]))]
-    return connection[near], found[near], along[near]
+    near = near[np.lexsort((point[near], along[near], connection[near]))]
+    return connection[near], point[near], along[near]
 
 
 def _with_stops(rings: Loops, between: dict[tuple[int, int], list[int]]) -> Loops:
-    """Rings with more vertices put in along some edges."""
+    """Insert vertices into the rings. `between` lists them by the two ends of their edge."""
     edges = np.flatnonzero(np.isin(rings.corners, [start for start, _ in between]))
     ends = rings.corners[edges].tolist(), rings.corners[rings.after[edges]].tolist()
     stops = [between.get(edge, ()) for edge in zip(*ends, strict=True)]
@@ -78,32 +78,40 @@ def _indexed(rings: Loops) -> tuple[Floats, Loops]:
 
 def weld(parts: Sequence[Loops], grounds: Sequence[Heights], connections: Seams, memo: Memo) -> Welded:
     """Index each region's counter-clockwise rings in plan, which must already meet edge to edge."""
-    own = memo.each("indices", [part.key for part in parts], lambda new: [_indexed(parts[at]) for at in new])
-    counts = [len(points) for points, _ in own]
-    points, home = np.concatenate([points for points, _ in own]), np.repeat(np64.arange(len(own)), counts)
+    # 1. Index each region alone.
+    by_region = memo.each(
+        "indices", [part.key for part in parts], lambda new: [_indexed(parts[at]) for at in new]
+    )
+    counts = [len(points) for points, _ in by_region]
+    points, home = (
+        np.concatenate([points for points, _ in by_region]),
+        np.repeat(np64.arange(len(by_region)), counts),
+    )
     firsts = np64.cumsum([0, *counts])
     indexed = Loops.joined(
-        [Loops(r.corners + first, r.sizes) for (_, r), first in zip(own, firsts, strict=False)]
+        [Loops(r.corners + first, r.sizes) for (_, r), first in zip(by_region, firsts, strict=False)]
     )
     vertex = indexed.corners
 
-    connection, found, along = _near_connections(points, home, connections)
-    is_found = np.isin(vertex, found)
-    edge = np.flatnonzero(is_found | is_found[indexed.after])
+    # 2. Along each connection, weld the near points, and give each side the points that only the other has.
+    connection, on_seam, along = _near_connections(points, home, connections)
+    is_on_seam = np.isin(vertex, on_seam)
+    edge = np.flatnonzero(is_on_seam | is_on_seam[indexed.after])
     edges = np.column_stack([vertex[edge], vertex[indexed.after[edge]]])
-    on_border = np.isin(found, np.delete(edges, twins(edges)[0], axis=0))
-    connection, found, along = connection[on_border], found[on_border], along[on_border]
+    on_border = np.isin(on_seam, np.delete(edges, twins(edges)[0], axis=0))
+    connection, on_seam, along = connection[on_border], on_seam[on_border], along[on_border]
     close = np.flatnonzero((np.diff(connection) == 0) & (np.diff(along) <= 2.5 * GRID))
     # Points that are welded count as one here: a region may have two, in either order along a connection.
-    root = components(len(points), found[close], found[close + 1])
+    root = components(len(points), on_seam[close], on_seam[close + 1])
     between: dict[tuple[int, int], list[int]] = {}
     for index, members in groups(connection):
-        line = list(zip(root[found[members]].tolist(), home[found[members]].tolist(), strict=True))
+        line = list(zip(root[on_seam[members]].tolist(), home[on_seam[members]].tolist(), strict=True))
         for side, way in zip(connections.pairs[index].tolist(), (line, line[::-1]), strict=True):
-            stops = [at for at, (_, own) in enumerate(way) if own == side]
+            stops = [at for at, (_, region) in enumerate(way) if region == side]
             for start, end in pairwise(stops):
                 between[way[start][0], way[end][0]] = [point for point, _ in way[start + 1 : end]]
 
+    # 3. Give the vertices their heights, and drop the edges that welding closed.
     is_kept = root == np64.arange(len(root))
     z = heights_of(grounds, home[is_kept], points[is_kept])
     vertices = np.column_stack([points[is_kept], np.round(z, DIGITS)])

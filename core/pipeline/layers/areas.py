@@ -1,4 +1,4 @@
-"""Regions divided by area type, so that no cell has two. Like floors, this only draws lines."""
+"""Divides regions by area type, so that no cell has two. It does not change where the agent can go."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,18 +25,20 @@ from .layers import Layers
 
 
 def area_types(objects: Sequence[SceneObject], settings: Settings) -> tuple[AreaType, ...]:
-    """The level's area types: plain ground, then the rest by name. One with its name sets its cost."""
+    """The level's area types: plain ground first, then the rest by name.
+
+    A type that has plain ground's name sets plain ground's cost.
+    """
     named: dict[str, AreaType] = {}
-    for kind in filter(
-        None, (each.area_type for each in (*objects, *settings.volumes, *settings.added_ground))
-    ):
+    marked = (*objects, *settings.volumes, *settings.added_ground)
+    for kind in filter(None, (thing.area_type for thing in marked)):
         if named.setdefault(kind.name, kind) != kind:
             raise NavmeshError(f"Two area types are named {kind.name!r} and differ in cost; rename one.")
     return (named.pop(PLAIN.name, PLAIN), *(named[name] for name in sorted(named)))
 
 
 def _held_by_patch(volume: Volume, patches: Sequence[Patch], origin: Floats, step: float) -> Any:
-    """The ground in a volume, with each sheet answering for its own patches only.
+    """The ground in a volume, found for each patch separately.
 
     Two chunks weld different patches together, and must agree on where the area's edge crosses their cut.
     """
@@ -50,16 +52,16 @@ def _held_by_patch(volume: Volume, patches: Sequence[Patch], origin: Floats, ste
 def _held(volume: Volume, region: Region, origin: Floats, step: float, is_chunk: bool) -> Any:
     """The ground of a region that is in a volume, in plan. It may reach beyond the region."""
     patches = region.relief.patches
-    own = _held_by_patch(volume, patches, origin, step)
+    by_patch = _held_by_patch(volume, patches, origin, step)
     if is_chunk:
-        return own
+        return by_patch
     # The sheets together draw the same edge with no vertex at each seam. But a sheet goes on beyond its
     # patches, and may there lie under another's, as a floor does under a ramp.
     joint = ground_in(volume, list(dict.fromkeys(patch.sheet for patch in patches)), origin, step, CRACK)
     if len(patches) < 2 or joint.is_empty:
         return joint
-    stray = merge(polygons_of(subtract(intersect(joint, region.shape), own))[0])
-    return joint if grow(stray, -OVERREACH).is_empty else own
+    stray = merge(polygons_of(subtract(intersect(joint, region.shape), by_patch))[0])
+    return joint if grow(stray, -OVERREACH).is_empty else by_patch
 
 
 def divide_by_area(
@@ -72,18 +74,20 @@ def divide_by_area(
 ) -> list[list[Region]]:
     """Each region's parts by area type. A volume overrides the ground's, and a later one an earlier.
 
-    names: of the area types as the pieces number them.
+    names: the area types' names, in the order in which the sheets number them.
     """
     if len(kinds) == 1:
         return [[region] for region in regions]
     number = {kind.name: index for index, kind in enumerate(kinds)}
     renumbered, step = np.array([number.get(name, 0) for name in names], np.int64), settings.agent.max_step
-    volumes = [(number[each.area_type.name], each) for each in settings.volumes if each.area_type]
+    volumes = [(number[volume.area_type.name], volume) for volume in settings.volumes if volume.area_type]
 
     def split(region: Region) -> list[Region]:
         claims: list[tuple[int, Any]]
         patches = region.relief.patches
-        rest, claims = claims_of(region, lambda own: renumbered[own[:, 1]]) if patches else (0, [])
+        rest, claims = (
+            claims_of(region, lambda sheet_kinds: renumbered[sheet_kinds[:, 1]]) if patches else (0, [])
+        )
         for patch in patches:
             if isinstance(patch.sheet, AddedSheet) and patch.sheet.area_name:
                 # Grown by a hair, so that its edge is not the region's own.
@@ -95,7 +99,7 @@ def divide_by_area(
             replace(region, shape=part, area_type=kind) for part, kind in divide(region.shape, rest, claims)
         ]
 
-    marks = (digest(kind, each.footprint, each.bottom, each.top) for kind, each in volumes)
+    marks = (digest(kind, volume.footprint, volume.bottom, volume.top) for kind, volume in volumes)
     return memo.each(
         ("areas", tuple(number), bool(settings.bounds), digest(renumbered, step, origin, *marks)),
         [region.key for region in regions],

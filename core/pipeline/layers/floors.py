@@ -22,37 +22,37 @@ from ...support.memo import Memo
 from ..regions.regions import Region
 from .spikes import without_spikes
 
-Labels = Callable[[Ints], Ints]  # from pieces' (n, 2) floors and area types
+Labels = Callable[[Ints], Ints]  # picks a label from each row of a sheet's (n, 2) floors and area types
 
 
 def _grounds(region: Region, label: Labels) -> dict[int, shapely.Geometry]:
-    """Each floor's ground in a region and a little around it."""
-    found = defaultdict(list)
+    """The ground of each label, in a region and a little around it."""
+    polygons = defaultdict(list)
     for patch in region.relief.patches:
         near = intersect(patch.sheet.shapes, grow(patch.shape, CRACK))
         for floor, members in groups(label(patch.sheet.kinds)):
-            found[floor] += list(polygons_of(near[members])[0])
-    return {floor: close_gaps(merge(shapes), CRACK) for floor, shapes in found.items() if shapes}
+            polygons[floor] += list(polygons_of(near[members])[0])
+    return {floor: close_gaps(merge(shapes), CRACK) for floor, shapes in polygons.items() if shapes}
 
 
 def _absorb_slivers(faces: Shapes, floor: Ints) -> Ints:
-    """A face too thin to stand for anything goes to the floor that it borders most."""
+    """Each face's label, after every sliver has taken that of the face that it borders most."""
     edges, face = edges_of(faces)
     ends = label_rows(edges.reshape(-1, 2)).reshape(-1, 2)
-    own, twin = twins(ends)
-    length = norm(edges[own, 1] - edges[own, 0])
+    edge, twin = twins(ends)
+    length = norm(edges[edge, 1] - edges[edge, 0])
     settled = ~shapely.is_empty(shapely.buffer(faces, -PASSAGE))
     settled[shapely.area(faces).argmax()] = True
     floor = floor.copy()
-    while (front := np.flatnonzero(~settled[face[own]] & settled[face[twin]])).size:
-        for sliver, members in groups(face[own[front]]):
+    while (front := np.flatnonzero(~settled[face[edge]] & settled[face[twin]])).size:
+        for sliver, members in groups(face[edge[front]]):
             longest = front[members[length[front[members]].argmax()]]
             floor[sliver], settled[sliver] = floor[face[twin[longest]]], True
     return floor
 
 
 def _collapse(shapes: Shapes, outline: shapely.Polygon) -> Shapes:
-    """Two claims draw nearly the same line where both end. Make one vertex of each such pair."""
+    """Weld the pairs of vertices that two claims leave where they end on nearly the same line."""
     points, ring = shapely.get_coordinates(shapely.get_rings(shapes), return_index=True)
     # The first vertex of a pair stays: one of the outline's own, or else one that lies on it.
     added = np.isin(points @ (1, 1j), shapely.get_coordinates(outline) @ (1, 1j), invert=True)
@@ -65,7 +65,7 @@ def _collapse(shapes: Shapes, outline: shapely.Polygon) -> Shapes:
 
 
 def claims_of(region: Region, label: Labels) -> tuple[int, list[tuple[int, Any]]]:
-    """The lowest label among a region's pieces, and the ground that each of the others takes from it."""
+    """The lowest label in a region, and for each other label its claim: the shape that it takes from that."""
     present = np.unique(np.concatenate([label(patch.sheet.kinds) for patch in region.relief.patches]))
     if len(present) == 1:
         return int(present[0]), []
@@ -75,7 +75,7 @@ def claims_of(region: Region, label: Labels) -> tuple[int, list[tuple[int, Any]]
     for number in others:
         # Reaching out keeps the claim's edge off the region's own, and takes in the cracks.
         claim = subtract(grow(grounds[number], CRACK), merge([grounds[n] for n in grounds if n < number]))
-        # It also ends a hair beyond the ground's own edge, where the height surface has a crease.
+        # It also ends a hair beyond the ground's own edge, where the detail mesh has a crease.
         claims.append((number, shapely.simplify(grow(grow(claim, -PASSAGE), PASSAGE + 3 * SKIN), 2 * SKIN)))
     return rest, claims
 

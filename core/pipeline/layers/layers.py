@@ -25,7 +25,7 @@ class Layers:
 
     regions: Sequence[Region]
     connections: Seams  # between regions
-    layer: Ints  # per region
+    layer: Ints  # (n,) per region
     names: tuple[str, ...]  # per layer, from the lowest up
     origin: Floats  # (3,) add it to reach world space
     area_types: tuple[AreaType, ...] = (PLAIN,)
@@ -36,8 +36,8 @@ def _touch_on_different_storeys(regions: Sequence[Region], pairs: Ints, storey: 
     shapes, touch = shapes_of(regions), np.zeros(len(pairs), bool)
     bounds, grounds = shapely.bounds(shapes), [region.relief.heights for region in regions]
     sides, pair, near = np.r_[pairs, pairs[:, ::-1]], [], []
-    for own, members in groups(sides[:, 0]):
-        points, box = shapely.get_coordinates(shapes[own]), bounds[sides[members, 1], None]
+    for region_index, members in groups(sides[:, 0]):
+        points, box = shapely.get_coordinates(shapes[region_index]), bounds[sides[members, 1], None]
         row, point = (
             ((points >= box[..., :2] - SPECK) & (points <= box[..., 2:] + SPECK)).all(axis=2).nonzero()
         )
@@ -56,24 +56,24 @@ def _touch_on_different_storeys(regions: Sequence[Region], pairs: Ints, storey: 
     return touch
 
 
-def _rivals(regions: Sequence[Region], storey: float, memo: Memo) -> Ints:
+def _overlapping_pairs(regions: Sequence[Region], storey: float, memo: Memo) -> Ints:
     """The (n, 2) pairs that cannot share a layer, which has one height at each point, its edges included."""
     shapes, floor = shapes_of(regions), np.array([region.floor for region in regions], np.int64)
     pairs = near_pairs(shapes)
     pairs = pairs[floor[pairs[:, 0]] == floor[pairs[:, 1]]]
 
-    def clash(new: list[int]) -> list[bool]:
-        found = overlap(shapes, pairs[new])
+    def overlap_each(new: list[int]) -> list[bool]:
+        overlaps = overlap(shapes, pairs[new])
         low, high = np.array([region.relief.span for region in regions])[pairs[new]].transpose(2, 0, 1)
-        unsure = ~found & ((high - low[:, ::-1]).max(axis=1) > storey - SPECK)
-        found[unsure] = _touch_on_different_storeys(regions, pairs[new][unsure], storey)
-        return found.tolist()
+        unsure = ~overlaps & ((high - low[:, ::-1]).max(axis=1) > storey - SPECK)
+        overlaps[unsure] = _touch_on_different_storeys(regions, pairs[new][unsure], storey)
+        return overlaps.tolist()
 
     keys = [regions[a].key + regions[b].key for a, b in pairs.tolist()]
-    return pairs[np.array(memo.each(("rivals", storey), keys, clash), bool)]
+    return pairs[np.array(memo.each(("rivals", storey), keys, overlap_each), bool)]
 
 
-def _level(region: Region) -> float:
+def _typical_height(region: Region) -> float:
     return float(np.median(region.relief.heights(shapely.get_coordinates(region.shape)[:_SAMPLED])))
 
 
@@ -88,13 +88,13 @@ def stack_layers(
     """Put each region in a layer where it overlaps no other, and name the layers from the lowest up."""
     floor, area = np.array([region.floor for region in regions], np.int64), shapely.area(shapes_of(regions))
     keys = [region.key for region in regions]
-    level = np.array(memo.each("levels", keys, lambda new: [_level(regions[at]) for at in new]))
+    level = np.array(memo.each("levels", keys, lambda new: [_typical_height(regions[at]) for at in new]))
     rivals: list[list[int]] = [[] for _ in regions]
-    for a, b in _rivals(regions, storey, memo).tolist():
+    for a, b in _overlapping_pairs(regions, storey, memo).tolist():
         rivals[a].append(b)
         rivals[b].append(a)
 
-    # The large regions found the layers; each smaller one joins the free layer nearest in height.
+    # The large regions start the layers. Each smaller one joins the free layer that is nearest in height.
     layer = np64.full(len(regions), -1)
     founders: list[int] = []
     for region in np.argsort(-area, kind="stable").tolist():

@@ -23,9 +23,10 @@ def _tips(ring: Floats) -> np.ndarray:
 
 
 def _blunted(polygon: shapely.Polygon) -> shapely.Geometry:
+    """A polygon with its spikes removed. It may come apart, or be empty."""
     rings, is_changed = [], False
-    for each in shapely.get_rings(polygon):
-        ring = shapely.get_coordinates(shapely.remove_repeated_points(each))[:-1]
+    for boundary in shapely.get_rings(polygon):
+        ring = shapely.get_coordinates(shapely.remove_repeated_points(boundary))[:-1]
         while len(ring) > 2 and len(tips := _tips(ring)):
             ring, is_changed = np.delete(ring, tips[0], axis=0), True
         rings.append(ring)

@@ -1,4 +1,4 @@
-"""What a chunk cannot do that a bake of the whole level does, as warnings."""
+"""Warnings for the settings that a chunk cannot honour as a bake of the whole level does."""
 
 from ...model.settings import Settings, generates_links
 

@@ -20,7 +20,7 @@ from ..surface.patches.patch import Patch
 from ..surface.shared.chunk_districts import aligned
 from ..surface.shared.districts import grown
 
-# Metres that are seen beyond the cut: at least, and at most for the sake of the min island area.
+# Metres of ground that are found beyond the cut: at least, and at most for the sake of the min island area.
 _LEAST_SIGHT, _MOST_SIGHT = 4.0, 32.0
 # An island of the min island area is seen whole if it is up to this many times as long as a square one.
 _OBLONG = 3
@@ -28,10 +28,10 @@ _OBLONG = 3
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """A chunk's box, from the local origin."""
+    """The box that a chunk is cut to, relative to the local origin."""
 
     box: Floats  # (2, 2) low and high corner, on the grid
-    sight: float  # metres beyond it in which all ground is known
+    sight: float  # metres beyond the box in which the ground is found too
     is_wide: bool = False  # whether the ground is kept out to there, as for a corridor map
 
     @staticmethod
@@ -41,22 +41,24 @@ class Cut:
             return None
         box = np.clip(np.reshape(settings.bounds, (2, 2)) - origin[:2], -2 * MAX_REACH, 2 * MAX_REACH)
         agent, island = settings.agent, min(_OBLONG * math.sqrt(settings.min_island), _MOST_SIGHT)
-        leap = agent.jump_distance + 4 * agent.radius + LINK_SNAP
-        return Cut(np.round(box, DIGITS) + 0.0, max(_LEAST_SIGHT, island, leap))
+        longest_link = agent.jump_distance + 4 * agent.radius + LINK_SNAP
+        return Cut(np.round(box, DIGITS) + 0.0, max(_LEAST_SIGHT, island, longest_link))
 
     @property
     def window(self) -> Floats:
-        """(2, 2) the box and all that is seen beyond it."""
+        """(2, 2) the box, grown by the sight."""
         return np.round(grown(self.box, self.sight), DIGITS)
 
     def with_outlines(self, settings: Settings, origin: Floats, side: float) -> tuple[Floats, list[Outline]]:
         """The (2, 2) box whose ground must be found, and the added ground in it.
 
-        An outline changes the patches that it meets, each of which may fill a block, and is fitted to them
-        all. So each one in a block that is read is taken whole. side: that of the blocks.
+        An outline is fitted to all the patches that it meets, and changes them. A patch may fill a chunk
+        district, so any outline in a district that is read is taken whole, with the districts that it meets
+        in turn.
+        side: that of the chunk districts, in metres.
         """
         outlines, reach = settings.added_ground, reach_of(settings)
-        boxes = np.reshape([each._footprint.bounds for each in outlines], (-1, 2, 2)) - origin[:2]
+        boxes = np.reshape([outline._footprint.bounds for outline in outlines], (-1, 2, 2)) - origin[:2]
         boxes = np.concatenate([self.window[None], grown(boxes, reach)])
         low, high = grown(aligned(boxes, side), -side / 4).transpose(1, 0, 2)
         seen = np64.arange(len(boxes)) == 0
@@ -89,15 +91,15 @@ def parts_in(patches: Sequence[Patch], box: Floats, cuts: Floats) -> list[Patch]
             points = np.where(np.abs(points - corner) <= SPECK, corner, points)
         return points
 
-    found = []
+    kept = []
     for patch in patches:
         low, high = np.reshape(patch.shape.bounds, (2, 2))
         if (low > box[0] + SPECK).all() and (high < box[1] - SPECK).all():
-            found.append(patch)
+            kept.append(patch)
         elif (low < box[1]).all() and (high > box[0]).all():
             shape = shapely.transform(patch.shape, onto_cuts)
             if not shape.is_valid:
                 shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
             parts = polygons_of(intersect(shape, shapely.box(*box.ravel())))[0]
-            found += [replace(patch, shape=part) for part in parts]
-    return found
+            kept += [replace(patch, shape=part) for part in parts]
+    return kept

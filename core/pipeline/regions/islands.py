@@ -1,4 +1,4 @@
-"""Which connected parts of the ground to keep."""
+"""Which islands of the ground to keep. Those that are small, inside a solid or unreached are dropped."""
 
 from collections.abc import Callable, Sequence
 
@@ -20,7 +20,8 @@ from .regions import shapes_of
 Solids = Callable[[Floats], Mask]  # tells which of (n, 3) points are inside a solid
 
 _PROBES = 12  # points tried in the box of a polygon, to see whether it is in a solid
-_VOTERS = 24  # the largest polygons of an island
+# Only so many of an island's polygons are tried, the largest first.
+_VOTERS = 24
 
 
 def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
@@ -36,7 +37,10 @@ def _probes(shapes: Shapes) -> tuple[Floats, Ints]:
 
 
 def _in_solids(solids: Solids, shapes: Shapes, grounds: Sequence[Heights], island: Ints, lift: float) -> Mask:
-    """Whether each polygon's island is inside a solid. Walls cut such ground off, so it goes whole."""
+    """Per polygon: whether most of its island is inside a solid, at `lift` metres over the ground.
+
+    A solid's walls cut the ground in it off from the rest, so an island is judged as a whole.
+    """
     area = shapely.area(shapes)
     order = np.lexsort((-area, island))
     voters = order[np64.arange(len(order)) - np.searchsorted(island[order], island[order]) < _VOTERS]
@@ -57,7 +61,7 @@ def buried(solids: Solids | None, agent: Agent, patches: Sequence[Patch]) -> Mas
 def _under(
     shapes: Shapes, grounds: Sequence[Heights], point: Floats, agent: Agent, reach: float
 ) -> int | None:
-    """The polygon that a point stands on or beside."""
+    """The index of the polygon that a point stands on, or is within `reach` of in plan, or None."""
     near = np.flatnonzero(shapely.dwithin(shapes, spots(point), reach))
     feet = shapely.get_coordinates(shapely.shortest_line(shapes[near], spots(point)))[::2]
     rise = point[2] - heights_of(grounds, near, feet)
@@ -66,13 +70,13 @@ def _under(
 
 
 def _started_on(shapes: Shapes, grounds: Sequence[Heights], settings: Settings, origin: Floats) -> list[int]:
-    """The polygons that start points are right on. One that is beyond a wall is over a radius away."""
+    """The polygons within a radius of the start points, which rules out any beyond a wall."""
     agent = settings.agent
     under = (_under(shapes, grounds, start - origin, agent, agent.radius) for start in settings.starts)
     return [shape for shape in under if shape is not None]
 
 
-def _marked(
+def _wanted_islands(
     shapes: Shapes,
     grounds: Sequence[Heights],
     island: Ints,
@@ -84,35 +88,33 @@ def _marked(
 
     entered: in a chunk, the islands that the agent may come to from outside.
     """
-    agent, found, hops = settings.agent, set(entered), []
+    agent, wanted, linked = settings.agent, set(entered), []
     for link in settings.links:
         a, b = (
             _under(shapes, grounds, end - origin, agent, LINK_SNAP + agent.radius)
             for end in (link.start, link.end)
         )
         if a is not None and b is not None:
-            hops += [(island[a], island[b]), (island[b], island[a])][: 1 + link.two_way]
+            linked += [(island[a], island[b]), (island[b], island[a])][: 1 + link.two_way]
         if not (is_within(settings, link.start) and is_within(settings, link.end)):
-            found |= {island[end] for end in (a, b) if end is not None}
+            wanted |= {island[end] for end in (a, b) if end is not None}
     for start in settings.starts:
-        if (
-            shape := _under(shapes, grounds, start - origin, agent, 2 * agent.radius + agent.height / 4)
-        ) is not None:
-            found.add(island[shape])
+        shape = _under(shapes, grounds, start - origin, agent, 2 * agent.radius + agent.height / 4)
+        if shape is not None:
+            wanted.add(island[shape])
         elif is_within(settings, start):
+            x, y, z = start
             raise NavmeshError(
-                "The start point ({:g}, {:g}, {:g}) is not on ground that the agent can stand on; ".format(
-                    *start
-                )
-                + "move it onto a floor, away from walls."
+                f"The start point ({x:g}, {y:g}, {z:g}) is not on ground that the agent can stand on; "
+                "move it onto a floor, away from walls."
             )
-    return closure(found, hops) if settings.starts else found | {end for hop in hops for end in hop}
+    return closure(wanted, linked) if settings.starts else wanted | {end for pair in linked for end in pair}
 
 
 def _leaving(shapes: Shapes, island: Ints, cut: Cut) -> tuple[Mask, Mask]:
-    """Per polygon: whether its island reaches the cut, and whether it is also too long to be seen whole.
+    """Per polygon: whether its island reaches the cut, and whether it is also longer than the cut's sight.
 
-    Each chunk that a shorter one lies in sees all of it, so they all judge it alike.
+    A shorter island is seen whole by every chunk that it lies in, so they all judge it alike.
     """
     bounds = shapely.bounds(shapes)
     low, high = np64.full((len(shapes), 2), np.inf), np64.full((len(shapes), 2), -np.inf)
@@ -142,7 +144,7 @@ def choose_islands(
     perimeter = np.bincount(island, shapely.length(shapes))[island]
     keep = area > perimeter * PASSAGE / 4
     if solids is not None:
-        # A start point makes a room of its island, even where rays from the point itself get out.
+        # An island with a start point is a room and no solid, whatever the rays say.
         is_room = np.isin(island, island[_started_on(shapes, grounds, settings, origin)])
         keep &= is_room | ~_in_solids(solids, shapes, grounds, island, settings.agent.height / 2)
     drawn = np.isin(island, [] if is_added is None else island[is_added])
@@ -153,14 +155,16 @@ def choose_islands(
         leaves, is_long = _leaving(shapes, island, cut)
         entered = set(island[(leaves & large) | (is_long & keep)].tolist())
     kept = np.flatnonzero(keep)
-    marked = _marked(shapes[kept], [grounds[i] for i in kept], island[kept], settings, origin, entered)
-    marked = np.isin(island, list(marked))
+    wanted = _wanted_islands(
+        shapes[kept], [grounds[i] for i in kept], island[kept], settings, origin, entered
+    )
+    wanted = np.isin(island, list(wanted))
     # In a chunk, links that are still to be generated may lead on from any island that the agent enters.
     if settings.starts and not (cut and generates_links(settings.agent)):
-        return marked
-    if not (large | marked).any():
+        return wanted
+    if not (large | wanted).any():
         raise NothingWalkable(
             f"Nothing walkable is as large as the min island area of {settings.min_island:g} m2 "
             f"(the largest part has {area[keep].max():.3g} m2); lower it, or check the level's scale."
         )
-    return marked | large
+    return wanted | large

@@ -17,7 +17,7 @@ from ..surface.clipped.sheet import Sheet
 from ..surface.patches.patch import AnySheet, Patch
 from ..surface.rendered.sheet import RenderedSheet
 
-# Vertices a metre, of an outline before erosion.
+# An outline is ragged if it has more than so many vertices a metre before erosion.
 _RAGGED = 2.0
 # So many vertices are not counted, or a small, plain outline would be ragged.
 _PLAIN = 16
@@ -25,7 +25,7 @@ _PLAIN = 16
 
 @dataclass(frozen=True, eq=False)
 class Relief:
-    """The ground of some patches that do not overlap. With none, it is flat at height zero."""
+    """The heights of a region, as the patches that it was welded from. With none, it is flat at zero."""
 
     patches: tuple[Patch, ...] = ()
 
@@ -44,7 +44,9 @@ class Relief:
     def rendered(self) -> list[RenderedSheet]:
         """Those of its sheets that were rendered, each once."""
         return [
-            each for each in dict.fromkeys(p.sheet for p in self.patches) if isinstance(each, RenderedSheet)
+            sheet
+            for sheet in dict.fromkeys(p.sheet for p in self.patches)
+            if isinstance(sheet, RenderedSheet)
         ]
 
     @property
@@ -60,7 +62,7 @@ class Relief:
 
     @property
     def is_sampled(self) -> bool:
-        """Whether it has ground that its creases and steps may not describe."""
+        """Whether it has rendered ground that is not planar between its breaklines, and so needs samples."""
         if self.span[0] == self.span[1] or not self.rendered:
             return False
         return len({patch.sheet for patch in self.patches}) > 1 or not self.rendered[0].is_one_plane
@@ -79,19 +81,19 @@ class Relief:
         shapely.destroy_prepared(shapes)
         # Rounding leaves some points a hair outside, and simplifying a few further.
         if len(off := np.flatnonzero(patch < 0)):
-            found, point = shapely.STRtree(spots(points[off])).query(shapes, "dwithin", 2 * GRID)
-            patch[off[point]] = found
+            near_patch, point = shapely.STRtree(spots(points[off])).query(shapes, "dwithin", 2 * GRID)
+            patch[off[point]] = near_patch
         if len(off := np.flatnonzero(patch < 0)):
             patch[off] = shapely.STRtree(shapes).query_nearest(spots(points[off]), all_matches=False)[1]
         number = {sheet: index for index, sheet in enumerate(sheets)}
-        sheet = np.array([number[each.sheet] for each in self.patches], np.int64)[patch]
-        return ((sheets[index], own) for index, own in groups(sheet))
+        sheet = np.array([number[member.sheet] for member in self.patches], np.int64)[patch]
+        return ((sheets[index], rows) for index, rows in groups(sheet))
 
     def heights(self, points: Floats) -> Floats:
         """The ground's height under (n, 2) points."""
         z = np64.full(len(points), self.span[0])
-        for sheet, own in self._by_sheet(points) if self.span[0] != self.span[1] else ():
-            z[own] = sheet.heights(points[own])
+        for sheet, rows in self._by_sheet(points) if self.span[0] != self.span[1] else ():
+            z[rows] = sheet.heights(points[rows])
         return z
 
     @property
@@ -103,24 +105,26 @@ class Relief:
         """Whether the ground under each of (n, 2) points was clipped, and neither rendered nor drawn."""
         kinds = {type(patch.sheet) is Sheet for patch in self.patches}
         is_clipped = np64.full(len(points), kinds == {True})
-        for sheet, own in self._by_sheet(points) if len(kinds) > 1 else ():
-            is_clipped[own] = type(sheet) is Sheet
+        for sheet, rows in self._by_sheet(points) if len(kinds) > 1 else ():
+            is_clipped[rows] = type(sheet) is Sheet
         return is_clipped
 
     def heights_and_slack(self, points: Floats) -> tuple[Floats, Floats]:
-        """The `heights`, and by how much a surface may miss each. Clipped ground sets no limit."""
+        """The `heights`, and the metres by which the detail mesh may miss each: any, on clipped ground."""
         z, slack = np.zeros(len(points)), np64.full(len(points), np.inf)
-        for sheet, own in self._by_sheet(points):
+        for sheet, rows in self._by_sheet(points):
             if isinstance(sheet, RenderedSheet):
-                z[own], slack[own] = sheet.heights_and_slack(points[own])
+                z[rows], slack[rows] = sheet.heights_and_slack(points[rows])
             else:
-                z[own] = sheet.heights(points[own])
+                z[rows] = sheet.heights(points[rows])
         return z, slack
 
     def samples(self) -> tuple[Floats, Floats]:
-        """The (n, 3) points that were rendered on it, and by how much a surface may miss each."""
-        found = [p.sheet.samples(p.shape) for p in self.patches if isinstance(p.sheet, RenderedSheet)]
-        return np.concatenate([points for points, _ in found]), np.concatenate([slack for _, slack in found])
+        """The (n, 3) rendered samples on it, and the metres by which the detail mesh may miss each."""
+        by_patch = [p.sheet.samples(p.shape) for p in self.patches if isinstance(p.sheet, RenderedSheet)]
+        return np.concatenate([points for points, _ in by_patch]), np.concatenate(
+            [slack for _, slack in by_patch]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +134,7 @@ class Region:
     shape: shapely.Polygon
     relief: Relief = Relief()
     floor: int = -1  # index into the floor names
-    area_type: int = 0
+    area_type: int = 0  # index into the area types
 
     @cached_property
     def key(self) -> bytes:
@@ -160,12 +164,12 @@ def find_connections(regions: Sequence[Region], storey: float, memo: Memo) -> Se
     def find(new: list[int]) -> list[Floats]:
         used = np.unique(pairs[new])
         seams = find_seams(shapes[used], [regions[at].relief for at in used], storey)[0]
-        found = dict(groups(used[seams.pairs] @ (len(shapes), 1)))
-        return [seams.segments[found.get(pair, [])] for pair in (pairs[new] @ (len(shapes), 1)).tolist()]
+        rows_of = dict(groups(used[seams.pairs] @ (len(shapes), 1)))
+        return [seams.segments[rows_of.get(pair, [])] for pair in (pairs[new] @ (len(shapes), 1)).tolist()]
 
-    found = memo.each(
+    segments = memo.each(
         ("connections", storey), [regions[a].key + regions[b].key for a, b in pairs.tolist()], find
     )
     return Seams(
-        np.repeat(pairs, list(map(len, found)), axis=0), np.concatenate([np.empty((0, 2, 2)), *found])
+        np.repeat(pairs, list(map(len, segments)), axis=0), np.concatenate([np.empty((0, 2, 2)), *segments])
     )

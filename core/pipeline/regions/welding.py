@@ -1,4 +1,4 @@
-"""Patches welded across their seams into regions, for as long as they do not overlap in plan."""
+"""Welds patches across their seams into regions, for as long as they do not overlap in plan."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -25,15 +25,15 @@ from .cut import Cut
 from .islands import Solids, choose_islands
 from .regions import Region, Relief, shapes_of
 
-# A region with more vertices, creases and steps spreads to no further district. An edit redoes whole regions.
+# A region with more vertices and breaklines spreads to no further district, since an edit redoes it whole.
 _HEAVY = 3_000
 
 
 def _seams_between(one: Sequence[Patch], other: Sequence[Patch], storey: float) -> tuple[Seams, Ints]:
-    """As `find_seams`, for two districts or for one twice. Patches are numbered within their own."""
+    """`find_seams` between two districts, or within one given twice. Each numbers its own patches."""
     if one is other:
         return find_seams(shapes_of(one), [patch.sheet for patch in one], storey)
-    patches, bounds = [*one, *other], [shapely.bounds(shapes_of(each)) for each in (one, other)]
+    patches, bounds = [*one, *other], [shapely.bounds(shapes_of(district)) for district in (one, other)]
     low, high = np.max([b[:, :2].min(0) for b in bounds], 0), np.min([b[:, 2:].max(0) for b in bounds], 0)
     bounds = np.concatenate(bounds)
     near = np.flatnonzero(((bounds[:, :2] <= high + SPECK) & (bounds[:, 2:] >= low - SPECK)).all(axis=1))
@@ -54,10 +54,13 @@ def _seams_between(one: Sequence[Patch], other: Sequence[Patch], storey: float) 
 def _all_seams(
     districts: Sequence[Sequence[Patch]], keys: Sequence[bytes], storey: float, memo: Memo, report: Report
 ) -> tuple[Seams, Ints]:
-    """The seams within and between all districts, with the patches numbered through."""
+    """The seams within and between all districts, and the pairs that abut on different storeys.
+
+    The patches are numbered in one sequence, district after district.
+    """
     extents = np.asarray(shapely.box(*np.array([shapely.total_bounds(shapes_of(d)) for d in districts]).T))
     pairs = [(at, at) for at in range(len(districts))] + near_pairs(extents).tolist()
-    found = memo.each(
+    by_pair = memo.each(
         ("seams", storey),
         [keys[a] + keys[b] for a, b in pairs],
         lambda new: [
@@ -67,10 +70,10 @@ def _all_seams(
     )
     firsts = np64.cumsum([0, *map(len, districts)])[np.array(pairs)]
     seams = Seams(
-        np.concatenate([seams.pairs + first for (seams, _), first in zip(found, firsts, strict=True)]),
-        np.concatenate([seams.segments for seams, _ in found]),
+        np.concatenate([seams.pairs + first for (seams, _), first in zip(by_pair, firsts, strict=True)]),
+        np.concatenate([seams.segments for seams, _ in by_pair]),
     )
-    return seams, np.concatenate([pairs + first for (_, pairs), first in zip(found, firsts, strict=True)])
+    return seams, np.concatenate([pairs + first for (_, pairs), first in zip(by_pair, firsts, strict=True)])
 
 
 def _overlaps(patches: Sequence[Patch], island: Ints) -> Ints:
@@ -84,15 +87,18 @@ def _overlaps(patches: Sequence[Patch], island: Ints) -> Ints:
     return pairs[overlap(shapes, pairs)]
 
 
-def _cluster(district: Ints, weight: list[int], seams: Seams, clashes: Ints, is_added: Mask) -> Ints:
-    """Weld the longest seams first, so that those left over are few and short.
+def _cluster(district: Ints, weight: list[int], seams: Seams, overlapping: Ints, is_added: Mask) -> Ints:
+    """Group patches into regions, and return a label for each patch.
 
-    Those of added ground go before all, since they are crooked.
+    The longest seams are welded first, so that those left over are few and short. Those of added ground go
+    before all others, since they are crooked.
+    weight: per patch, its vertices and breaklines.
+    overlapping: (n, 2) the pairs that may not share a region.
     """
-    count, spread = len(weight), [{own} for own in district.tolist()]
+    count, spread = len(weight), [{number} for number in district.tolist()]
     shared: list[dict[int, float]] = [defaultdict(float) for _ in range(count)]
     members: list[list[int]] = [[patch] for patch in range(count)]
-    sides = clashes.ravel()
+    sides = overlapping.ravel()
     rivals = list(map(set, Loops(sides[np.argsort(sides) ^ 1], np.bincount(sides, minlength=count)).tuples()))
     lengths = norm(seams.segments[:, 1] - seams.segments[:, 0]) + MAX_REACH * is_added[seams.pairs].any(
         axis=1
@@ -126,7 +132,7 @@ def _are_added(patches: Sequence[Patch]) -> Mask:
 
 
 def _keys_of(districts: Sequence[Sequence[Patch]]) -> list[bytes]:
-    return [digest(*(patch.key for patch in each)) for each in districts]
+    return [digest(*(patch.key for patch in patches)) for patches in districts]
 
 
 def regions_of(
@@ -139,7 +145,8 @@ def regions_of(
     report: Report,
     cut: Cut | None = None,
 ) -> list[Region]:
-    """Weld the patches of the islands that are kept, as far as they are inside any cut."""
+    """Weld the patches of the islands that are kept into regions, as far as they are inside any cut."""
+    # 1. Find the seams between patches, and choose among the islands that those make.
     if not (districts := list(filter(None, map(cut.seen, districts) if cut else districts))):
         return []
     patches, keys = list(chain(*districts)), _keys_of(districts)
@@ -148,9 +155,10 @@ def regions_of(
     is_added = _are_added(patches)
     keep = choose_islands(shapes_of(patches), grounds, seams.pairs, settings, origin, solids, cut, is_added)
     report(0.55)
+    # 2. A chunk has seen beyond its box to judge the islands, and is now cut to it.
     if cut:
         kept = set(compress(patches, keep))
-        inside = (cut.inside([patch for patch in each if patch in kept]) for each in districts)
+        inside = (cut.inside([patch for patch in members if patch in kept]) for members in districts)
         if not (districts := list(filter(None, inside))):
             return []
         patches, keys = list(chain(*districts)), _keys_of(districts)
@@ -159,13 +167,14 @@ def regions_of(
     shapes, district = shapes_of(patches), np.repeat(np64.arange(len(districts)), list(map(len, districts)))
     island = components(len(patches), *seams.pairs.T)
 
-    # Patches that touch in plan on different storeys clash too, since a union would join them.
-    clashes = [abutting]
-    for number, own in groups(district):
-        _, first, label = np.unique(island[own], return_index=True, return_inverse=True)
-        local = np.where(keep[own], first[label], -1)
+    # 3. Weld those that do not overlap. Touching in plan on different storeys counts as overlapping, since a
+    # union would join them.
+    overlapping = [abutting]
+    for number, rows in groups(district):
+        _, first, label = np.unique(island[rows], return_index=True, return_inverse=True)
+        local = np.where(keep[rows], first[label], -1)
         find = partial(_overlaps, districts[number], local)
-        clashes.append(own[memo.one("overlaps", digest(keys[number], local), find)])
+        overlapping.append(rows[memo.one("overlaps", digest(keys[number], local), find)])
     weight = shapely.get_num_coordinates(shapes) + [
         len(patch.creases) + len(patch.steps) for patch in patches
     ]
@@ -173,16 +182,16 @@ def regions_of(
         district,
         weight.tolist(),
         seams[keep[seams.pairs[:, 0]]],
-        np.concatenate(clashes),
+        np.concatenate(overlapping),
         _are_added(patches),
     )
-    reliefs = [Relief(tuple(patches[at] for at in own)) for root, own in groups(cluster) if keep[root]]
+    reliefs = [Relief(tuple(patches[at] for at in rows)) for root, rows in groups(cluster) if keep[root]]
 
     def unite(new: list[int]) -> list[list[Region]]:
         parts = (
             polygons_of(merge(shapes_of(reliefs[at].patches)))[0]
             for at in reporting(new, len(new), lambda done: report(0.6 + 0.4 * done))
         )
-        return [[Region(part, reliefs[at]) for part in own] for at, own in zip(new, parts, strict=True)]
+        return [[Region(part, reliefs[at]) for part in union] for at, union in zip(new, parts, strict=True)]
 
     return list(chain(*memo.each("regions", [relief.key for relief in reliefs], unite)))

@@ -3,16 +3,11 @@
 import numpy as np
 
 from ...geometry import np64
-from ...geometry.arrays import (
-    Floats,
-    Ints,
-    components,
-    norm,
-)
+from ...geometry.arrays import Floats, Ints, components, norm
 from ...geometry.tolerances import GRID
 from .outlines import Outlines, turns_of
 
-# Radians. The outline turns back by at least the first in a dead end; less than the second is no corner.
+# Radians. The outline turns back by at least the first in a dead end. A turn under the second is no corner.
 _ABOUT, _SLIGHT = np.radians(135), 0.02
 # In radii: a recess that widens by more than this, a radius from its end, is a nook and may be cut.
 _FLARE = 0.25
@@ -30,9 +25,10 @@ def _walked(rings: Outlines, starts: Ints, distance: float) -> Floats:
 
 
 def dead_ends(rings: Outlines, radius: float) -> Ints:
-    """The corners of ends that are narrower than the radius, and whose sides stay close for as long.
+    """The vertices at the ends of narrow dead ends, which must be pinned.
 
-    Such a strip has so little area that the allowance would let all of it go.
+    Such an end is narrower than the radius, and its sides stay close for a radius or more. It has so little
+    area that the allowance would let all of it go.
     """
     turn = turns_of(rings)
     if not len(corners := np.flatnonzero(np.abs(turn) > _SLIGHT)):
@@ -43,8 +39,8 @@ def dead_ends(rings: Outlines, radius: float) -> Ints:
     end = components(len(turn), np.flatnonzero(joined), after[joined])
     is_end = (np.bincount(end, turn) >= _ABOUT)[end]
     first, last = (
-        np.flatnonzero(is_end & each)
-        for each in (joined & ~joined[rings.before], joined[rings.before] & ~joined)
+        np.flatnonzero(is_end & is_outermost)
+        for is_outermost in (joined & ~joined[rings.before], joined[rings.before] & ~joined)
     )
     first, last = first[np.argsort(end[first])], last[np.argsort(end[last])]
     mouth = norm(_walked(rings, first, -radius) - _walked(rings, last, radius))

@@ -8,18 +8,7 @@ import numpy as np
 import shapely
 
 from ...geometry import np64
-from ...geometry.arrays import (
-    Floats,
-    Ints,
-    Mask,
-    Shapes,
-    cross,
-    dot,
-    first_rows,
-    matches,
-    norm,
-    spread,
-)
+from ...geometry.arrays import Floats, Ints, Mask, Shapes, cross, dot, first_rows, matches, norm, spread
 from ...geometry.convex import frame
 from ...geometry.shapes import boxes, lines
 from ...geometry.tolerances import GRID
@@ -30,11 +19,11 @@ class Outlines:
     """Vertices ring after ring, with the ground on the left. Edge i starts at vertex i."""
 
     points: Floats  # (n, 2)
-    ring: Ints
-    polygon: Ints
-    pinned: Mask  # on a connection, which both sides must keep as it is, or at a dead end
-    lost: Floats  # per edge: the area given up behind it
-    over: Floats  # per edge: how far it may be outside the exact outline
+    ring: Ints  # (n,) rising
+    polygon: Ints  # (n,) rising
+    pinned: Mask  # (n,) it must stay: it is on a connection, a chunk's cut or a dead end
+    lost: Floats  # (n,) per edge: the square metres given up behind it
+    over: Floats  # (n,) per edge: the metres that it may be outside the exact outline
     farthest: Floats  # (n, 2) per edge: the farthest corner that was cut off behind it, or its start
 
     def __getitem__(self, chosen: Mask | Ints) -> "Outlines":
@@ -42,6 +31,7 @@ class Outlines:
 
     @cached_property
     def size(self) -> Ints:
+        """Per vertex: the number of vertices in its ring."""
         return np.bincount(self.ring)[self.ring]
 
     @cached_property
@@ -51,22 +41,27 @@ class Outlines:
 
     @cached_property
     def after(self) -> Ints:
+        """Per vertex: the next in its ring."""
         return np.add(np64.arange(len(self.ring)), np.where(self.rank == self.size - 1, -self.rank, 1))
 
     @cached_property
     def before(self) -> Ints:
+        """Per vertex: the previous in its ring."""
         return np.add(np64.arange(len(self.ring)), np.where(self.rank == 0, self.size - 1, -1))
 
 
 def read_outlines(shapes: Shapes, pins: Sequence[Floats]) -> Outlines:
-    """Each polygon gets a pinned vertex at each of its pins."""
+    """The rings of some polygons. Each polygon has (k, 2) pins, which become pinned vertices of it."""
     loops, polygon = shapely.get_rings(shapely.orient_polygons(shapes), return_index=True)
     points, ring = shapely.get_coordinates(loops, return_index=True)
     is_start = np.append(ring[1:] == ring[:-1], False)
     points, ring, polygon = points[is_start], ring[is_start], polygon[ring[is_start]]
     lost, over = np.zeros((2, len(ring)))
-    rings = Outlines(points, ring, polygon, np.zeros(len(ring), bool), lost, over, points)
+    rings = Outlines(
+        points, ring, polygon, pinned=np.zeros(len(ring), bool), lost=lost, over=over, farthest=points
+    )
 
+    # Pin the vertices that are at pins already. The other pins are inserted into the edges that they lie on.
     ends, side = np.concatenate(pins), np.repeat(np64.arange(len(pins)), list(map(len, pins)))
     known, first = first_rows(np.column_stack([np.r_[polygon, side], np.r_[points, ends]]))
     rings.pinned[matches(known[len(ring) :], known[: len(ring)])[1]] = True

@@ -1,9 +1,9 @@
-"""Fewer notches for the same routes.
+"""Simplifies the regions' outlines, so that they have fewer notches and the same routes.
 
-Erosion rounds every corner, and each vertex of an arc would cost a portal. Two moves take them
-away: drop a vertex, or replace an edge by the point where its neighbours meet, which turns an arc
-into a mitre. Unlike Ramer-Douglas-Peucker they give up ground rather than cut into the agent's
-clearance, and a move that would pinch a passage or shorten a dead end is refused.
+Erosion rounds every corner, and each vertex of an arc would cost a portal. Two moves take them away: drop a
+vertex, or replace an edge by the point where its neighbours meet, which turns an arc into a mitre. Unlike
+Ramer-Douglas-Peucker they give up ground rather than cut into the agent's clearance, and a move that would
+pinch a passage or shorten a dead end is refused.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -38,13 +38,13 @@ from ..regions.regions import Region, find_connections, shapes_of
 from .dead_ends import dead_ends
 from .outlines import Outlines, read_outlines, turns_of
 
-# The ground that one edge may give up, in squared radii. A right-angled mitre costs 0.22.
+# The least and the most ground that one edge may give up, in squared radii. A right-angled mitre costs 0.22.
 _AREA = (0.07, 0.5)
 # Between those limits, this share of a polygon's area is divided among its corners.
 _SHARE = 0.003
 # A ragged outline, as rock or furniture gives, may give up this many times more. Its bays are of little use.
 _RAGGED = 1.5
-# How deep one move may cut, in radii. That mitre's tip is 0.41 from its arc.
+# How deep one move may cut, in radii. A right-angled mitre's tip is 0.41 from its arc.
 _DEPTH = 0.6
 _RUN = 8  # edges that share one box in the spatial index
 _BATCH = 30_000  # vertices that are simplified together, which bounds memory
@@ -56,11 +56,11 @@ _RADIUS_PARTS = 20
 class _Moves:
     """The cheapest move that removes each vertex."""
 
-    cost: Floats  # infinite where there is none
+    cost: Floats  # (n,) infinite where there is none
     swept: Floats  # (n, 3, 2) the triangle that changes sides
-    depth: Floats
-    area: Floats  # given up; zero for a move outward
-    mitre: Mask  # the next vertex moves to swept[:, 2]
+    depth: Floats  # (n,) metres that the outline moves
+    area: Floats  # (n,) square metres given up; zero for a move outward
+    mitre: Mask  # (n,) whether it is a mitre, which moves the next vertex to swept[:, 2]
 
 
 def _distances(starts: Floats, ends: Floats, points: Floats) -> Floats:
@@ -81,6 +81,7 @@ def _allowances(rings: Outlines, shapes: Shapes, ragged: Mask, radius: float) ->
 
 
 def _moves(rings: Outlines, radius: float, speck: float, allowance: Floats) -> _Moves:
+    """For each vertex b, between a and c and before d: drop b, or replace the edge bc by a mitre."""
     before, after = rings.before, rings.after
     a, b, c, d = (rings.points[index] for index in (before, slice(None), after, after[after]))
     turn = cross(b - a, c - b)
@@ -133,7 +134,7 @@ def _within(triangles: Floats, others: Floats, margin: Floats) -> Mask:
         triangles,
     )
     near = ~apart(turned, others, margin + GRID)
-    hulls = (shapely.convex_hull(lines(each[near])) for each in (triangles, others))
+    hulls = (shapely.convex_hull(lines(corners[near])) for corners in (triangles, others))
     near[near] = shapely.distance(*hulls) <= margin[near]
     return near
 
@@ -168,12 +169,12 @@ def _choose(rings: Outlines, moves: _Moves) -> Ints:
     able = np.flatnonzero(np.isfinite(moves.cost))
     margin = np.clip(moves.depth / 2, GRID / 2, PASSAGE)
 
-    # Side by side, so that the floors of a tower do not meet in the trees.
+    # The polygons are shifted side by side, so that the floors of a tower do not meet in the trees.
     aside = (rings.polygon * (np.ptp(rings.points[:, 0]) + 1))[:, None, None] * np.array([1, 0])
     move, edge = _near_edges(rings, moves.swept + aside, edges + aside, able)
-    own = (edge == move) | (edge == before[move]) | (edge == after[move])
-    own |= (edge == before[before[move]]) & ~moves.mitre[move]
-    others = ~own & (rings.polygon[edge] == rings.polygon[move])
+    is_adjacent = (edge == move) | (edge == before[move]) | (edge == after[move])
+    is_adjacent |= (edge == before[before[move]]) & ~moves.mitre[move]
+    others = ~is_adjacent & (rings.polygon[edge] == rings.polygon[move])
     move, edge = move[others], edge[others]
     able = np.setdiff1d(able, move[_within(moves.swept[move], edges[edge], margin[move])])
 
@@ -200,6 +201,7 @@ def _choose(rings: Outlines, moves: _Moves) -> Ints:
 
 
 def _apply(rings: Outlines, moves: _Moves, chosen: Ints) -> Outlines:
+    """Make the chosen moves, and record behind each new edge what it gave up."""
     before, after = rings.before[chosen], rings.after[chosen]
     mitre = moves.mitre[chosen]
     lost = rings.lost[chosen] + moves.area[chosen]
@@ -221,6 +223,7 @@ def _apply(rings: Outlines, moves: _Moves, chosen: Ints) -> Outlines:
 def _simplified(
     shapes: Shapes, pins: Sequence[Floats], ragged: Mask, radius: float, speck: float
 ) -> list[shapely.Polygon]:
+    """Simplify some polygons together, in rounds, until none has a move left."""
     rings = read_outlines(shapes, pins)
     rings.farthest = rings.points.copy()
     rings.pinned[dead_ends(rings, radius)] = True
@@ -233,8 +236,8 @@ def _simplified(
         rings = _apply(rings, moves, chosen)
         settled = ~np.isin(rings.polygon, busy)
         done, rings = rings[settled], rings[~settled]
-        for polygon, own in groups(done.polygon):
-            outer, *holes = (done.points[own[members]] for _, members in groups(done.ring[own]))
+        for polygon, vertices in groups(done.polygon):
+            outer, *holes = (done.points[vertices[members]] for _, members in groups(done.ring[vertices]))
             simple[polygon] = shapely.Polygon(outer, holes)
     return [simple[index] for index in range(len(shapes))]
 
@@ -261,7 +264,10 @@ def simplify(
     pins = np.split(rows[:, 1:].astype(float), np.searchsorted(rows[:, 0], np64.arange(1, len(regions))))
     if is_fixed:
         corners = map(shapely.get_coordinates, shapes)
-        pins = [np.concatenate([own, at[is_fixed(at)]]) for own, at in zip(pins, corners, strict=True)]
+        pins = [
+            np.concatenate([at_connections, at[is_fixed(at)]])
+            for at_connections, at in zip(pins, corners, strict=True)
+        ]
     ragged = np.array([region.relief.is_ragged for region in regions])
 
     def simplify_each(new: list[int]) -> Iterator[shapely.Polygon]:

@@ -1,4 +1,4 @@
-"""Approaches: ground from a drawn outline across the strip that erosion took, to the patches beyond it.
+"""Approaches: ground that extends a drawn outline to the nearest patch, across the strip lost to erosion.
 
 A point less than the radius from a patch is on real floor with no wall between, since the agent that stands
 on the patch covers it. So an outline need only reach the floor, and no approach leads through a wall.
@@ -25,8 +25,8 @@ _SPACING, _LAP = 0.05, 0.01
 _MOST_POINTS = 20_000
 
 
-def along(shape: Any) -> Any:
-    """A shape with vertices a few centimetres apart."""
+def densified(shape: Any) -> Any:
+    """The same shape, with vertices a few centimetres apart."""
     return shapely.segmentize(shape, max(_SPACING, shape.length / _MOST_POINTS))
 
 
@@ -60,17 +60,17 @@ def with_approaches(
     level: None for a floor plan.
     """
     radius, step, gap = limits
-    points = shapely.get_coordinates(along(footprint))
+    points = shapely.get_coordinates(densified(footprint))
     z, places = sheet.heights(points), spots(points)
     feet, distance = np.zeros((len(points), 3)), np64.full(len(points), np.inf)
     for patch in patches:
         near = np.flatnonzero(shapely.dwithin(patch.shape, places, radius + gap))
         if len(near):
-            found = shapely.get_coordinates(shapely.shortest_line(patch.shape, places[near]))[::2]
-            found = np.column_stack([found, patch.sheet.heights(found)])
-            away = norm(found[:, :2] - points[near])
-            better = (np.abs(found[:, 2] - z[near]) <= step) & (away < distance[near])
-            feet[near[better]], distance[near[better]] = found[better], away[better]
+            nearest = shapely.get_coordinates(shapely.shortest_line(patch.shape, places[near]))[::2]
+            nearest = np.column_stack([nearest, patch.sheet.heights(nearest)])
+            away = norm(nearest[:, :2] - points[near])
+            better = (np.abs(nearest[:, 2] - z[near]) <= step) & (away < distance[near])
+            feet[near[better]], distance[near[better]] = nearest[better], away[better]
     reaches = np.isfinite(distance)
     way = (feet[:, :2] - points) / np.maximum(distance, GRID)[:, None]
     if level is not None and len(far := np.flatnonzero(reaches & (distance > max(radius - 2 * SAGITTA, 0)))):

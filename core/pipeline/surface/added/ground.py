@@ -29,12 +29,12 @@ _RETRY_WIDENING = 50
 
 
 def reach_of(settings: Settings) -> float:
-    """How far from an outline the ground can bear on it, with room for a corridor map's wider copy."""
+    """Metres around an outline in which ground can affect it, with room for a corridor map's wider copy."""
     return 2 * (settings.agent.radius + settings.max_gap) + 0.1
 
 
 class AddedGround:
-    """Puts a bake's outlines among its patches. They are mesh as they are drawn, with no erosion."""
+    """Puts a bake's outlines among its patches. They become mesh as drawn, with no erosion."""
 
     def __init__(
         self,
@@ -44,11 +44,15 @@ class AddedGround:
         level: Soup | None,
         is_buried: Callable[[Sequence[Patch]], Mask],
     ) -> None:
-        """level: None for a floor plan. is_buried: tells which patches are inside solids."""
+        """Check that the outlines are within reach of the origin.
+
+        level: None for a floor plan.
+        is_buried: tells which patches are inside solids.
+        """
         self._outlines, self._settings, self._origin = outlines, settings, origin
         self._level, self._is_buried, self._step = level, is_buried, settings.agent.max_step + 2 * FLUSH
         self._cores: dict[int, Any] = {}  # by outline: where the agent's centre may be on it
-        self._lonely: set[int] = set()
+        self._lonely: set[int] = set()  # the outlines that joined nothing
         for outline in outlines:
             if np.abs(outline._ring - origin).max() > MAX_REACH:
                 raise NavmeshError(
@@ -58,12 +62,12 @@ class AddedGround:
 
     @property
     def corners(self) -> Floats:
-        """(n, 2) the points that were drawn, from the origin."""
+        """(n, 2) the points that were drawn, relative to the origin."""
         rings = [np.empty((0, 3)), *(outline._ring - self._origin for outline in self._outlines)]
         return np.round(np.concatenate(rings)[:, :2], DIGITS)
 
     def warnings(self, bounds: tuple[float, float, float, float] | None) -> list[str]:
-        """A line for each outline, within any bounds, that joined nothing."""
+        """A warning for each outline, within any bounds, that joined no other ground."""
         return [
             f"The added ground {outline.name!r} joins no other ground; draw it onto open floor, within "
             f"{self._settings.agent.max_step:g} m of that floor's height."
@@ -75,7 +79,8 @@ class AddedGround:
         """The patches with every outline added, a later one over an earlier.
 
         eroded: the radius that they were eroded by, which a retry changes by a hair.
-        is_bare: they are for a corridor map. The agent's own must have come first.
+        is_bare: they are not eroded, being for a corridor map. The call for the agent's patches must come
+            first.
         """
         for number in range(len(self._outlines)):
             districts = self._add(number, districts, storey, eroded, is_bare)
@@ -98,7 +103,7 @@ class AddedGround:
         baked = list(compress(baked, ~self._is_buried(baked))) if baked else []
         near = [patch for patch in close if isinstance(patch.sheet, AddedSheet) or patch in baked]
 
-        # 2. Carry it on to the mesh, or for a corridor map widen it by the agent. Blockers still block.
+        # 2. Extend it to the mesh, or for a corridor map widen it by the radius. Subtract blocker volumes.
         if is_bare:
             shape = widened(self._cores[number], sheet, near, radius + _RETRY_WIDENING * eroded, storey)
         else:
@@ -113,7 +118,7 @@ class AddedGround:
         if shape.is_empty:
             return districts
 
-        # 3. The patches on its storey give way to it, and it takes the named floor of one that it joins.
+        # 3. Cut it out of the patches on its storey. It takes the named floor of one that it joins.
         nudge = abs(eroded - (0.0 if is_bare else radius))
         left, steps, joined = {}, [np.empty((0, 2, 2))], []
         for patch in near:
@@ -124,18 +129,18 @@ class AddedGround:
                 shape = shapely.snap(shape, part.shape, 2 * GRID)
         sheet = sheet_of(sheet.corners, area_name, _floor_at(joined, shape))
         parts = polygons_of(shapely.set_precision(shape, GRID))[0]
-        own = [Patch(part, sheet, inner_creases(sheet, part), np.concatenate(steps)) for part in parts]
+        added = [Patch(part, sheet, inner_creases(sheet, part), np.concatenate(steps)) for part in parts]
         if not is_bare:
-            self._note(number, joined)
+            self._note_lonely(number, joined)
 
         # 4. Only patches of one district may overlap in plan, so the districts that it lies in become one.
         close = set(close)
         is_met = [not close.isdisjoint(district) for district in districts]
         met = [part for patch in chain(*compress(districts, is_met)) for part in left.get(patch, [patch])]
-        return [*compress(districts, np.logical_not(is_met)), stitched(met + own) if nudge else met + own]
+        return [*compress(districts, np.logical_not(is_met)), stitched(met + added) if nudge else met + added]
 
-    def _note(self, number: int, joined: Sequence[Patch]) -> None:
-        """Remember whether an outline is alone. One that a later outline joins is alone no longer."""
+    def _note_lonely(self, number: int, joined: Sequence[Patch]) -> None:
+        """Record whether an outline joined nothing, and clear that for any earlier one that it joins."""
         (self._lonely.discard if joined else self._lonely.add)(number)
         for patch in joined:
             if isinstance(patch.sheet, AddedSheet):

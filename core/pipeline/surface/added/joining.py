@@ -1,4 +1,4 @@
-"""Making room for added ground in the patches that it meets, so that they share an edge within a step."""
+"""Cuts added ground out of the patches that it meets, so that they share an edge where a step joins them."""
 
 import math
 from collections.abc import Sequence
@@ -13,14 +13,14 @@ from ....geometry.overlay import grow, intersect, merge, square_off, subtract
 from ....geometry.shapes import lines, polygons_of, segments_of, spots, thicken
 from ....geometry.tolerances import FLUSH, GRID, PASSAGE, SKEW, SKIN, SPECK
 from ..patches.patch import Patch
-from .approaches import along
+from .approaches import densified
 from .sheet import AddedSheet
 
 # Heights are compared in squares of this many metres, or in larger ones if there would be more than so many.
 _SQUARE, _MOST_SQUARES = 0.15, 4_000
 
 
-def _apart(patch: Patch, sheet: AddedSheet, points: Floats) -> Floats:
+def _height_gap(patch: Patch, sheet: AddedSheet, points: Floats) -> Floats:
     return np.abs(patch.sheet.heights(points) - sheet.heights(points))
 
 
@@ -36,7 +36,7 @@ def _same_storey(patch: Patch, shape: Any, sheet: AddedSheet, storey: float) -> 
     shapely.prepare(shared)
     squares = squares[shapely.intersects(shared, squares)]
     points = shapely.get_coordinates(shapely.shortest_line(shared, shapely.centroid(squares)))[::2]
-    near = _apart(patch, sheet, points) < storey
+    near = _height_gap(patch, sheet, points) < storey
     # A square may hold both sides of a cliff, which for a thin agent are one patch with a slit between.
     shapely.prepare(rim := shared.boundary)
     cut = np.flatnonzero(shapely.intersects(rim, squares))
@@ -44,7 +44,7 @@ def _same_storey(patch: Patch, shape: Any, sheet: AddedSheet, storey: float) -> 
     several = np.bincount(source)[source] > 1
     if len(parts := parts[several]):
         square, inside = cut[source[several]], shapely.get_coordinates(shapely.point_on_surface(parts))
-        is_near = _apart(patch, sheet, inside) < storey
+        is_near = _height_gap(patch, sheet, inside) < storey
         if len(mixed := np.unique(square[is_near != near[square]])):
             for at in mixed.tolist():
                 far = parts[(square == at) & ~is_near]
@@ -59,15 +59,17 @@ def _same_storey(patch: Patch, shape: Any, sheet: AddedSheet, storey: float) -> 
 def give_way(
     patch: Patch, shape: Any, sheet: AddedSheet, step: float, storey: float, nudge: float
 ) -> tuple[list[Patch], Floats, bool]:
-    """What is left of a patch beside added ground, the (n, 2, 2) steps between them, and whether they join.
+    """Subtract added ground from a patch. Returns the rest, the (n, 2, 2) steps, and whether the two join.
 
     Where they are more than a step apart a slit parts them, since a shared edge would be a portal.
     nudge: metres by which a retry moves that slit, whose end otherwise has its middle right on the outline.
     """
-    taken, edges = _same_storey(patch, shape, sheet, storey), segments_of(along(shape.boundary))[0]
+    taken, edges = _same_storey(patch, shape, sheet, storey), segments_of(densified(shape.boundary))[0]
     edges = edges[shapely.dwithin(patch.shape, lines(edges), SPECK)]
     apart = (
-        _apart(patch, sheet, edges.reshape(-1, 2)).reshape(-1, 2).max(axis=1) if len(edges) else np.empty(0)
+        _height_gap(patch, sheet, edges.reshape(-1, 2)).reshape(-1, 2).max(axis=1)
+        if len(edges)
+        else np.empty(0)
     )
     meets = (apart < storey + SPECK) | shapely.dwithin(taken, lines(edges), SPECK)
     if taken.is_empty and not meets.any():
@@ -84,7 +86,7 @@ def give_way(
 
 
 def _straightened(edges: Floats) -> Floats:
-    """Short edges that follow each other in line, as long ones."""
+    """Merge the (n, 2, 2) edges that continue each other in a straight line."""
     if not len(edges):
         return edges
     return segments_of(shapely.simplify(shapely.line_merge(shapely.multilinestrings(lines(edges))), GRID))[0]
@@ -92,16 +94,16 @@ def _straightened(edges: Floats) -> Floats:
 
 def inner_creases(sheet: AddedSheet, shape: Any) -> Floats:
     """(n, 2, 2) the creases of a sheet, less what runs along a shape's edge and would cut slivers off."""
-    rim, found = shape.boundary, [np.empty((0, 2, 2))]
+    rim, creases = shape.boundary, [np.empty((0, 2, 2))]
     shapely.prepare(rim)
     for crease in lines(sheet.creases):
-        pieces = segments_of(along(crease))[0]
-        found.append(_straightened(pieces[~shapely.dwithin(rim, spots(pieces), SPECK).all(axis=1)]))
-    return np.concatenate(found)
+        parts = segments_of(densified(crease))[0]
+        creases.append(_straightened(parts[~shapely.dwithin(rim, spots(parts), SPECK).all(axis=1)]))
+    return np.concatenate(creases)
 
 
 def widened(core: Any, sheet: AddedSheet, patches: Sequence[Patch], radius: float, storey: float) -> Any:
-    """The ground that an agent on added ground covers, as a corridor map needs it.
+    """The ground that the agent's disc covers while its centre is in `core`, for a corridor map.
 
     It stops short of floor that the core does not lead to, such as a room behind a thin wall.
     """

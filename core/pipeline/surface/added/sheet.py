@@ -16,9 +16,9 @@ from ....support.memo import digest
 from ..clipped.sheet import Sheet
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class AddedSheet(Sheet):
-    """A sheet whose pieces are triangles that the level does not have."""
+    """A sheet whose polygons are the triangles of a drawn outline."""
 
     corners: Floats  # (n, 3, 3) those triangles
     area_name: str  # of its area type; empty for none
@@ -29,11 +29,11 @@ class AddedSheet(Sheet):
         return digest(self.corners, self.kinds, self.area_name.encode(errors="surrogatepass"))
 
     def heights(self, points: Floats) -> Floats:
-        """The height under (n, 2) points. Beyond its edge it is level, though all of it be one slope."""
+        """The height at (n, 2) points. Beyond the sheet it is that of the nearest point on its edge."""
         places = spots(points)
-        piece = self.index.query_nearest(places, all_matches=False)[1]
-        nearest = shapely.get_coordinates(shapely.shortest_line(self.shapes[piece], places))[::2]
-        return height_on(self.planes[piece], nearest)
+        polygon = self.index.query_nearest(places, all_matches=False)[1]
+        nearest = shapely.get_coordinates(shapely.shortest_line(self.shapes[polygon], places))[::2]
+        return height_on(self.planes[polygon], nearest)
 
     @property
     def creases(self) -> Floats:
@@ -52,19 +52,19 @@ def sheet_of(corners: Floats, area_name: str = "", floor: int = -1) -> AddedShee
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     plan = corners[..., :2]
     return AddedSheet(
-        np.array([plan.min(axis=(0, 1)), plan.max(axis=(0, 1))]),
-        np64.arange(len(corners)),
-        np.asarray(shapely.polygons(plan)),
-        planes_through(corners[:, 0], normals, np.ptp(corners[..., 2], axis=1) < SPECK),
-        np.tile(np.array([floor, 0], np.int64), (len(corners), 1)),
-        np.empty(0, np.int64),
-        corners,
-        area_name,
+        tile=np.array([plan.min(axis=(0, 1)), plan.max(axis=(0, 1))]),
+        members=np64.arange(len(corners)),
+        shapes=np.asarray(shapely.polygons(plan)),
+        planes=planes_through(corners[:, 0], normals, np.ptp(corners[..., 2], axis=1) < SPECK),
+        kinds=np.tile(np.array([floor, 0], np.int64), (len(corners), 1)),
+        contacts=np.empty(0, np.int64),
+        corners=corners,
+        area_name=area_name,
     )
 
 
 def spread_over(sheet: AddedSheet, footprint: Any, shape: Any) -> AddedSheet:
-    """A sheet carried on beyond its footprint to fill a shape, at the height of its nearest edge."""
+    """Extend a sheet beyond its footprint to fill a shape, at the height of its nearest edge."""
     if not len(beyond := polygons_of(subtract(shape, footprint))[0]):
         return sheet
     plan = triangles_of(beyond)[0]

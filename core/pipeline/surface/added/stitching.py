@@ -1,7 +1,7 @@
-"""Patches that were cut for added ground, made to meet vertex to vertex.
+"""Makes the patches that were cut for added ground meet vertex to vertex.
 
 Each cut is rounded on its own, so the two sides of a seam that a later outline crosses can part by a few
-steps of the grid. Nudging the radius seldom closes that, so a retry stitches them.
+micrometres. Nudging the radius seldom closes that gap, so a retry stitches them.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _NEAR = 12 * GRID  # a little more than the mesh's check takes for one line
 
 
 def _noded(points: Floats, ring: Ints) -> tuple[Floats, Ints]:
-    """Closed rings, with near points made one, and each point put into the edges that pass it."""
+    """Weld the near points of closed rings, and insert each point into the edges that pass through it."""
     places = spots(points)
     root = components(len(points), *shapely.STRtree(places).query(places, "dwithin", _NEAR))
     edge, used = np.flatnonzero(np.diff(ring) == 0), np.unique(root)

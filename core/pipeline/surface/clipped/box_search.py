@@ -1,4 +1,4 @@
-"""A search among boxes that does not meet every floor of a tower."""
+"""A search for overlapping boxes that culls by height first, so that a tower's floors do not all meet."""
 
 import numpy as np
 import shapely
@@ -8,7 +8,8 @@ from ..shared.density import TooDense
 from ..shared.rules import Rules
 
 BATCH = 600  # boxes in one search: few enough to be at about one height
-# From one batch. Low-poly levels stay under half of it, and a fan of long, thin faces goes far beyond.
+# With more pairs from one batch, the place is rendered instead. Low-poly levels stay under half of this, and
+# a fan of long, thin faces goes far beyond it.
 _PAIRS = 150_000
 
 
@@ -21,6 +22,7 @@ def near_in_height(
     """
     (low, high), (bottom, top) = spans, reach
     level = np.flatnonzero((high >= bottom.min(initial=np.inf)) & (low <= top.max(initial=-np.inf)))
+    # If few items are at this height, a new tree of only those is quicker.
     if len(level) < min(len(low) / 4, 8 * len(boxes)):
         box, item = shapely.STRtree(tree.geometries[level]).query(boxes)
         item = level[item]

@@ -1,4 +1,4 @@
-"""Where pieces of ground meet: along a shared edge, at a step, or across a crack."""
+"""Step 2: where walkable polygons meet, along a shared edge, at a step, or across a crack."""
 
 from dataclasses import dataclass
 
@@ -14,28 +14,28 @@ from ..shared.rules import Rules
 from .box_search import BATCH, near_in_height
 from .polygons import WalkablePolygons
 
-# The cosine between two edges that are the sides of one crack.
+# Two edges are the sides of one crack only if the cosine between them is under this.
 _OPPOSITE = -0.9
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Contacts:
-    """Stretches of a piece's edge from which another piece is a step away. A wall may lie between."""
+    """Stretches of a polygon's edge from which another polygon is a step away. A wall may lie between."""
 
-    pairs: Ints  # (n, 2) the piece that the stretch is on, and the other
-    edges: Ints  # (n, 2) the edge that it is on, and its twin or else the same, among the pieces' edges
+    pairs: Ints  # (n, 2) the polygon that the stretch is on, and the other
+    edges: Ints  # (n, 2) into the polygons' edges: the one that it is on, and its twin or else the same
     segments: Floats  # (n, 2, 2) in plan
-    bent: Mask  # (n,) whether their planes differ
+    bent: Mask  # (n,) whether the two polygons' planes differ
     border: Ints  # (n,) index into borders
-    borders: Floats  # (m, 2, 2) all the stretches of one edge together
-    shared: Mask  # (m,) whether two pieces have this very edge, so the ground is continuous
-    cracks: Floats  # (k, 4, 3) the gaps between two pieces, a little widened, at the heights of both
+    borders: Floats  # (m, 2, 2) per edge with contacts: the stretch that holds them all
+    shared: Mask  # (m,) whether two polygons have this very edge, so that it is a crease and no step
+    cracks: Floats  # (k, 4, 3) the gaps between two polygons, a little widened, at the heights of both
 
 
 def twin_edges(edges: Floats) -> tuple[Ints, Ints, Floats]:
-    """Pairs of (n, 2, 3) edges that are the same edge in opposite directions.
+    """Find which of (n, 2, 3) edges are each other's reverse.
 
-    Also the edges with the ends that count as one point moved onto one, so that they meet exactly.
+    Returns the two indices of each ordered pair, and all the edges with their near ends welded.
     """
     ends, first = first_rows(np.floor(edges.reshape(-1, 3) / (SPECK, SPECK, FLUSH) + OFF_ROUND))
     return *twins(ends.reshape(-1, 2)), edges.reshape(-1, 3)[first[ends]].reshape(edges.shape)
@@ -45,10 +45,10 @@ def nearby_edges(edges: Floats, gap: float, rules: Rules) -> tuple[Ints, Ints]:
     """Ordered pairs of different edges whose boxes are within a gap in plan and a step in height."""
     tree, spans, pairs = shapely.STRtree(lines(edges)), np.sort(edges[..., 2]).T.copy(), []
     for batch in np.array_split(np.argsort(spans[0], kind="stable"), len(edges) // BATCH + 1):
-        found, b = near_in_height(
+        row, b = near_in_height(
             tree, spans, boxes(edges[batch], gap), spans[:, batch] + [[-rules.step], [rules.step]], rules
         )
-        pairs.append(np.stack([batch[found], b])[:, batch[found] != b])
+        pairs.append(np.stack([batch[row], b])[:, batch[row] != b])
     a, b = np.concatenate(pairs, axis=1)
     return a, b
 
@@ -63,9 +63,10 @@ def _extents(keys: Ints, spans: Floats) -> tuple[Ints, Floats]:
 
 
 def _cracks(one: Floats, other: Floats, span: Floats, along: Floats) -> Floats:
-    """The gaps between edges that face each other. They stop short of the ends, where a fence may cross."""
+    """(k, 4, 3) the gaps between edges that face each other. Each stops a skin short of its ends."""
     length, way = norm(other[:, 1] - other[:, 0]), np.diff(along)[:, 0] / norm(one[:, 1] - one[:, 0])
     span = narrow(span, along, 0.0, length)
+    # A wall may cross at an end, and must not be taken for one that stands in the crack.
     span += SKIN / norm(one[:, 1] - one[:, 0])[:, None] * (1, -1)
     near = stretch(one, span)
     along, left = frame(other, near)
@@ -76,15 +77,15 @@ def _cracks(one: Floats, other: Floats, span: Floats, along: Floats) -> Floats:
     return np.concatenate([near - aside[:, None], far[:, ::-1] + aside[:, None]], axis=1)
 
 
-def find_contacts(pieces: WalkablePolygons, rules: Rules) -> Contacts:
-    """Find where pieces share an edge, or have edges within a crack and a step of each other."""
-    edges, piece = pieces.edges
+def find_contacts(polygons: WalkablePolygons, rules: Rules) -> Contacts:
+    """Find where polygons share an edge, or have edges within a crack and a step of each other."""
+    edges, polygon = polygons.edges
     one, twin, welded = twin_edges(edges)
     loose = np.setdiff1d(np64.arange(len(edges)), one)
     one, twin = one[one < twin], twin[one < twin]
 
-    a, b = (loose[found] for found in nearby_edges(edges[loose], rules.crack, rules))
-    a, b = a[piece[a] != piece[b]], b[piece[a] != piece[b]]
+    a, b = (loose[index] for index in nearby_edges(edges[loose], rules.crack, rules))
+    a, b = a[polygon[a] != polygon[b]], b[polygon[a] != polygon[b]]
     span, along = beside(edges[a], edges[b], rules.crack)
     length = norm(edges[b, 1] - edges[b, 0])
     # A very short edge has no slope worth extending.
@@ -93,19 +94,19 @@ def find_contacts(pieces: WalkablePolygons, rules: Rules) -> Contacts:
     span = narrow(span, rise, -rules.step - FLUSH, rules.step + FLUSH)
     met = span[:, 1] > span[:, 0]
     cracks = _cracks(edges[a[met]], edges[b[met]], span[met], along[met])
-    a, other, span = a[met], piece[b[met]], span[met]
+    a, other, span = a[met], polygon[b[met]], span[met]
     # In fine clutter an edge has hundreds of others nearby, so only the extent of each meeting is kept.
-    first, span = _extents(a * len(pieces.shapes) + other, span)
+    first, span = _extents(a * len(polygons.shapes) + other, span)
     a, other = a[first], other[first]
     border, whole = _extents(a, span)
-    pairs = np.column_stack([piece[np.r_[one, a]], np.r_[piece[twin], other]])
+    pairs = np.column_stack([polygon[np.r_[one, a]], np.r_[polygon[twin], other]])
     return Contacts(
-        pairs,
-        np.column_stack([np.r_[one, a], np.r_[twin, a]]),
-        np.concatenate([edges[one], stretch(edges[a], span)])[..., :2],
-        (pieces.planes[pairs[:, 0]] != pieces.planes[pairs[:, 1]]).any(axis=1),
-        np.r_[np64.arange(len(one)), len(one) + np.searchsorted(a[border], a)],
-        np.concatenate([welded[one], stretch(edges[a[border]], whole)])[..., :2],
-        np64.arange(len(one) + len(border)) < len(one),
-        cracks,
+        pairs=pairs,
+        edges=np.column_stack([np.r_[one, a], np.r_[twin, a]]),
+        segments=np.concatenate([edges[one], stretch(edges[a], span)])[..., :2],
+        bent=(polygons.planes[pairs[:, 0]] != polygons.planes[pairs[:, 1]]).any(axis=1),
+        border=np.r_[np64.arange(len(one)), len(one) + np.searchsorted(a[border], a)],
+        borders=np.concatenate([welded[one], stretch(edges[a[border]], whole)])[..., :2],
+        shared=np64.arange(len(one) + len(border)) < len(one),
+        cracks=cracks,
     )

@@ -1,4 +1,4 @@
-"""Lower ground that shows through a crack. It is no ground there, and its walls do not close the crack."""
+"""Step 3: remove the lower ground that shows through a crack, whose walls would cut the floor above."""
 
 from dataclasses import replace
 
@@ -14,28 +14,30 @@ from .contacts import Contacts
 from .polygons import WalkablePolygons
 
 
-def without_crack_floors(pieces: WalkablePolygons, contacts: Contacts, rules: Rules) -> WalkablePolygons:
-    """The pieces without the ground that only shows through a crack above it, and its fences."""
-    if not (len(contacts.cracks) and len(pieces.fences)):
-        return pieces
-    fences = lines(pieces.fences)
-    crack, fence = shapely.STRtree(boxes(contacts.cracks)).query(fences)[::-1]
-    middles, piece = contacts.cracks[crack].mean(axis=1), pieces.fenced[fence]
-    sides, floor = contacts.cracks[crack, :, 2], height_on(pieces.planes[piece], middles)
+def without_crack_floors(polygons: WalkablePolygons, contacts: Contacts, rules: Rules) -> WalkablePolygons:
+    """The polygons and their wall feet, less what lies under a crack in the ground above."""
+    if not (len(contacts.cracks) and len(polygons.wall_feet)):
+        return polygons
+    wall_feet = lines(polygons.wall_feet)
+    crack, foot = shapely.STRtree(boxes(contacts.cracks)).query(wall_feet)[::-1]
+    middles, polygon = contacts.cracks[crack].mean(axis=1), polygons.wall_foot_polygon[foot]
+    sides, floor = contacts.cracks[crack, :, 2], height_on(polygons.planes[polygon], middles)
     is_under = (sides.max(axis=1) - floor > rules.step) & (sides.min(axis=1) - floor > 2 * SKIN)
     is_under &= sides.min(axis=1) - floor < rules.height
-    is_under[is_under] = shapely.contains_xy(pieces.shapes[piece[is_under]], *middles[is_under, :2].T)
-    crack, fence, piece = crack[is_under], fence[is_under], piece[is_under]
+    is_under[is_under] = shapely.contains_xy(polygons.shapes[polygon[is_under]], *middles[is_under, :2].T)
+    crack, foot, polygon = crack[is_under], foot[is_under], polygon[is_under]
     if not len(crack):
-        return pieces
+        return polygons
     cracks = np.asarray(shapely.polygons(contacts.cracks[..., :2]))
-    met = shapely.intersects(cracks[crack], fences[fence])
-    crack, fence, piece = crack[met], fence[met], piece[met]
-    shapes = pieces.shapes.copy()
-    for number, own in groups(piece):
-        gone, cut = merge(cracks[np.unique(crack[own])]), np.unique(fence[own])
-        fences[cut] = shapely.difference(fences[cut], gone)
-        # A piece that is all crack keeps its shape, since the contacts name it.
+    met = shapely.intersects(cracks[crack], wall_feet[foot])
+    crack, foot, polygon = crack[met], foot[met], polygon[met]
+    shapes = polygons.shapes.copy()
+    for number, rows in groups(polygon):
+        gone, cut = merge(cracks[np.unique(crack[rows])]), np.unique(foot[rows])
+        wall_feet[cut] = shapely.difference(wall_feet[cut], gone)
+        # A polygon that is all crack keeps its shape, since the contacts name it.
         shapes[number] = subtract(shapes[number], gone) or shapes[number]
-    left, source = segments_of(fences)
-    return replace(pieces, shapes=shapes, fences=left, fenced=pieces.fenced[source])
+    left, source = segments_of(wall_feet)
+    return replace(
+        polygons, shapes=shapes, wall_feet=left, wall_foot_polygon=polygons.wall_foot_polygon[source]
+    )

@@ -1,4 +1,8 @@
-"""What stands on each plane of ground, or lies on it."""
+"""Step 1: the triangles that take ground from a plane.
+
+A triangle blocks the plane where it is between a step and head height over it. Other ground covers the plane
+where it lies within a step over it, and is walked on in its place.
+"""
 
 from functools import partial
 
@@ -18,19 +22,21 @@ from .box_search import BATCH, near_in_height
 _SCRAMBLE = np.sqrt([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
 
 
-def _hard(soup: Soup, rules: Rules, plane: Ints, triangle: Ints) -> tuple[Floats, Ints]:
-    """The parts of triangles that are too high to step on and too low to pass under."""
+def _blocking_parts(soup: Soup, rules: Rules, plane: Ints, triangle: Ints) -> tuple[Floats, Ints]:
+    """For pairs of a leader and a triangle: the parts that block, and the pairs that have one."""
     low = np.where(soup.obstacle[triangle], 2 * FLUSH, rules.step)
     corners = soup.corners.take(triangle, axis=0)
     corners[..., 2] -= height_on(soup.planes[plane, None], corners)
     return slab(corners, low, rules.height)
 
 
-def _soft(soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints) -> tuple[Floats, Ints]:
-    """The parts of ground triangles that lie on a plane, within a step, and take its place."""
+def _covering_parts(
+    soup: Soup, rules: Rules, plane: Ints, triangle: Ints, leader: Ints
+) -> tuple[Floats, Ints]:
+    """For pairs of a leader and a ground triangle: the parts that cover, and the pairs that have one."""
 
-    # Of flush grounds exactly one must win, so each plane gets a height bonus of its own, down to a
-    # scramble. Every district agrees on it.
+    # Of flush grounds exactly one must win, so each plane is lifted by a tiny bonus of its own. It depends
+    # only on the leader's coordinates and kind, so every district agrees on it.
     def bonus(leaders: Ints) -> Floats:
         scramble = (soup.corners[leaders] * _SCRAMBLE).sum(axis=(1, 2)) % 1
         return flush_ranks(soup, rules, leaders, scramble) * SPECK
@@ -48,33 +54,34 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
     plans = partial(turned.take, axis=0)  # counter-clockwise
 
     def keys(batch: Ints) -> tuple[Ints, Ints]:
+        """For some ground triangles: what blocks and what covers them, as leader * count + triangle."""
         reach = np.stack([low[batch] - FLUSH, high[batch] + rules.height])
-        found, other = near_in_height(index, spans, boxes(soup.corners[batch], rules.crack), reach, rules)
-        is_foreign = leader[batch[found]] != leader[other]
-        own, other = batch[found[is_foreign]], other[is_foreign]
+        box, other = near_in_height(index, spans, boxes(soup.corners[batch], rules.crack), reach, rules)
+        is_foreign = leader[batch[box]] != leader[other]
+        under, other = batch[box[is_foreign]], other[is_foreign]
 
-        tall = np.flatnonzero(soup.obstacle[other] | (high[other] > low[own] + rules.step))
-        tall = tall[~apart(plans(own[tall]), plans(other[tall]), rules.crack)]
+        tall = np.flatnonzero(soup.obstacle[other] | (high[other] > low[under] + rules.step))
+        tall = tall[~apart(plans(under[tall]), plans(other[tall]), rules.crack)]
         # A triangle is cut to a plane's slab once, however many of that plane's triangles it is near.
-        pairs, pair = np.unique(leader[own[tall]] * count + other[tall], return_inverse=True)
-        parts, kept = _hard(soup, rules, *np.divmod(pairs, count))
+        pairs, pair = np.unique(leader[under[tall]] * count + other[tall], return_inverse=True)
+        parts, kept = _blocking_parts(soup, rules, *np.divmod(pairs, count))
         row, part = matches(pair, kept)
-        hard = pairs[pair[row[~apart(plans(own[tall[row]]), parts[part], rules.crack)]]]
+        blocking = pairs[pair[row[~apart(plans(under[tall[row]]), parts[part], rules.crack)]]]
 
-        level = rules.facing[other] & (low[other] < high[own] + rules.step + 2 * FLUSH)
-        own, other = own[level], other[level]
-        below, above = plans(own), plans(other)
+        level = rules.facing[other] & (low[other] < high[under] + rules.step + 2 * FLUSH)
+        under, other = under[level], other[level]
+        below, above = plans(under), plans(other)
         overlap = ~apart(below, above, -SPECK) & ~apart(above, below, -SPECK)
-        own, other = own[overlap], other[overlap]
-        parts, kept = _soft(soup, rules, leader[own], other, leader)
+        under, other = under[overlap], other[overlap]
+        parts, kept = _covering_parts(soup, rules, leader[under], other, leader)
         kept = kept[~apart(below[overlap][kept], parts, -SPECK)]
-        return hard, leader[own[kept]] * count + other[kept]
+        return blocking, leader[under[kept]] * count + other[kept]
 
     ground = ground[np.argsort(low[ground], kind="stable")]
-    found = map(keys, np.array_split(ground, len(ground) // BATCH + 1))
+    by_batch = map(keys, np.array_split(ground, len(ground) // BATCH + 1))
     blocks, covers = (
-        np.column_stack(np.divmod(np.unique(np.concatenate(each)), count))
-        for each in zip(*found, strict=True)
+        np.column_stack(np.divmod(np.unique(np.concatenate(column)), count))
+        for column in zip(*by_batch, strict=True)
     )
     return blocks, covers
 
@@ -82,10 +89,9 @@ def _intruders(soup: Soup, rules: Rules, ground: Ints, leader: Ints) -> tuple[In
 def intrusions(
     soup: Soup, rules: Rules, leader: Ints, ground: Ints
 ) -> tuple[dict[int, Rings], dict[int, Rings]]:
-    """By each plane's leader: the plans of what blocks some ground, and of what takes its place."""
+    """The footprints of what blocks some ground triangles and of what covers them, each by leader."""
     blocks, covers = _intruders(soup, rules, np.unique(ground), leader)
-    hard, blocking = _hard(soup, rules, blocks[:, 0], blocks[:, 1])
-    soft, covering = _soft(soup, rules, covers[:, 0], covers[:, 1], leader)
-    return footprint_rings(hard, SKIN / 2, blocks[blocking, 0]), footprint_rings(
-        soft, SPECK / 10, covers[covering, 0]
-    )
+    parts, kept = _blocking_parts(soup, rules, blocks[:, 0], blocks[:, 1])
+    blocking = footprint_rings(parts, SKIN / 2, blocks[kept, 0])
+    parts, kept = _covering_parts(soup, rules, covers[:, 0], covers[:, 1], leader)
+    return blocking, footprint_rings(parts, SPECK / 10, covers[kept, 0])

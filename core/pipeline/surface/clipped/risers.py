@@ -1,4 +1,4 @@
-"""Sloping risers: steep faces that lie between two grounds at most a step apart."""
+"""Step 1: sloping risers, the steep faces between two grounds that are at most a step apart."""
 
 import numpy as np
 import shapely
@@ -14,13 +14,13 @@ from ..shared.rules import Rules
 from .contacts import nearby_edges, twin_edges
 from .polygons import WalkablePolygons
 
-# The cosine between two edges that face each other; some pair around any hole is under -0.5.
+# Two edges face each other if the cosine between them is under this. Any hole has a pair under -0.5.
 _FACING = -0.3
 
 
-def _edges_beside(pieces: WalkablePolygons, corners: Floats, rules: Rules, window: Floats) -> Floats:
+def _edges_beside(polygons: WalkablePolygons, corners: Floats, rules: Rules, window: Floats) -> Floats:
     """The edges where the ground ends next to one of the given triangles, cut to a window."""
-    edges = pieces.edges[0]
+    edges = polygons.edges[0]
     edges = np.delete(edges, twin_edges(edges)[0], axis=0)
     edges = boxed(edges, window)[0]
     edges = edges[norm(edges[:, 1] - edges[:, 0]) > 10 * SPECK]
@@ -33,10 +33,10 @@ def _edges_beside(pieces: WalkablePolygons, corners: Floats, rules: Rules, windo
     return edges[np.unique(edge[touch])]
 
 
-def _spans(edges: Floats, rules: Rules) -> tuple[Floats, Floats]:
-    """Stretches of edges that face each other, within a step, as (n, 2, 2, 3): pair, edge, end.
+def _facing_stretches(edges: Floats, rules: Rules) -> tuple[Floats, Floats]:
+    """The stretches of edges that face each other within a step, as (n, 2, 2, 3) by pair, edge and end.
 
-    Also how far to lengthen each end, (n, 2), so that it covers the hip where two risers meet.
+    Also returns (n, 2, 2) offsets in plan that lengthen each end, to cover the hip where two risers meet.
     """
     widest = rules.widest_riser
     a, b = nearby_edges(edges, widest, rules)
@@ -64,12 +64,12 @@ def _spans(edges: Floats, rules: Rules) -> tuple[Floats, Floats]:
 
 
 def find_risers(
-    soup: Soup, rules: Rules, steep: Mask, pieces: WalkablePolygons, window: Floats
+    soup: Soup, rules: Rules, steep: Mask, polygons: WalkablePolygons, window: Floats
 ) -> tuple[Ints, Shapes]:
     """The parts of steep triangles that the agent steps over: each one's triangle, and its plan."""
     faces = np.flatnonzero(steep)
     corners = soup.corners[faces]
-    pairs, extra = _spans(_edges_beside(pieces, corners, rules, window), rules)
+    pairs, extra = _facing_stretches(_edges_beside(polygons, corners, rules, window), rules)
     if not len(pairs):
         return np.empty(0, np.int64), np.empty(0, object)
     quads = (pairs[..., :2] + extra[:, None]).reshape(-1, 4, 2)
@@ -90,7 +90,7 @@ def find_risers(
     holds = shapely.dwithin(shapes, spots(middle.mean(axis=1))[span], rules.crack / 2)
     crossed = np.isin(span, span[holds])
     reach = footprints(quads, SPECK)
-    # A riser ends more than a crack short of what goes on climbing, or it would be a foothold.
+    # A riser ends a crack short of any slope that goes on climbing, or the agent could climb on from it.
     peaks, peaked = footprints(peaks, SPECK), np.where(np.isin(peaked, span[holds]), peaked, -1)
     for index, members in groups(peaked):
         if index >= 0:

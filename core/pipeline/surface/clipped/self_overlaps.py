@@ -1,4 +1,4 @@
-"""SelfOverlaps: the places that keep connected ground from being treated as one flat plan."""
+"""Step 4: self-overlaps, the places where connected ground lies over itself and so is no flat plan."""
 
 from typing import Any
 
@@ -12,58 +12,60 @@ from ....geometry.shapes import boxes, polygons_of
 from ..shared.rules import Rules
 from .polygons import WalkablePolygons
 
-_CORNERS = 6  # a piece with more is bounded by its box
-_LONG = 200  # vertices; a piece with more is cut down to the clash before it is grown
-# Up to the agent's height a fence parts two grounds, so they share a sheet until just short of it:
-# they clash from a rise that is this mix of the step and the height.
+# A polygon with more corners is tested at those of its box.
+_CORNERS = 6
+# A polygon with more vertices is cut down to the overlap's surroundings before it is grown.
+_LONG = 200
+# Two grounds overlap from a rise that is this mix of the step and the agent's height. Below that height the
+# upper is a wall to the lower, which keeps them apart in one sheet, so the mix is just short of it.
 _OF_STEP, _OF_HEIGHT = 0.15, 0.85
 
 
 class SelfOverlaps:
-    """Where one piece is over, or within a crack of, a piece on another storey.
+    """The pairs of connected polygons of which one may be over the other, or within a crack of that.
 
-    Most pairs that might clash are parted by halving before it matters, so places are found on demand.
+    Halving parts most pairs before it matters, so their exact places are found only on demand.
     """
 
-    def __init__(self, pieces: WalkablePolygons, island: Ints, rules: Rules) -> None:
-        """Only pieces with the same island label are compared."""
-        self._pieces, self._rules = pieces, rules
+    def __init__(self, polygons: WalkablePolygons, island: Ints, rules: Rules) -> None:
+        """Only polygons with the same island label are compared."""
+        self._pieces, self._rules = polygons, rules
         self._rise = _OF_STEP * rules.step + _OF_HEIGHT * rules.height
-        edges, piece = pieces.edges
-        starts = np.searchsorted(piece, np64.arange(len(pieces.shapes)))
+        edges, polygon = polygons.edges
+        starts = np.searchsorted(polygon, np64.arange(len(polygons.shapes)))
         self._low, self._high = low, high = [
-            each.reduceat(edges[:, 0, 2], starts) for each in (np.minimum, np.maximum)
+            extreme.reduceat(edges[:, 0, 2], starts) for extreme in (np.minimum, np.maximum)
         ]
-        bounds = shapely.bounds(pieces.shapes).reshape(-1, 2, 2)
-        a, b = shapely.STRtree(pieces.shapes).query(boxes(bounds, rules.crack))
+        bounds = shapely.bounds(polygons.shapes).reshape(-1, 2, 2)
+        a, b = shapely.STRtree(polygons.shapes).query(boxes(bounds, rules.crack))
         possible = (island[a] == island[b]) & (high[b] - low[a] > rules.height) & (a != b)
         a, b = a[possible], b[possible]
 
-        # The rise from one plane to the other must be a storey somewhere over each piece.
+        # The rise from one plane to the other must be a storey somewhere over each polygon.
         sizes, corner = np.diff(starts, append=len(edges)), np64.arange(_CORNERS)
         outline = edges[starts[:, None] + np.minimum(corner, sizes[:, None] - 1), 0, :2]
         outline[sizes > _CORNERS] = bounds[sizes > _CORNERS][
             :, np.column_stack([corner % 2, corner // 2 % 2]), [0, 1]
         ]
-        rise = pieces.planes[b] - pieces.planes[a]
-        spare = 4 * rules.crack * (norm(pieces.planes[a]) + norm(pieces.planes[b]))
+        rise = polygons.planes[b] - polygons.planes[a]
+        spare = 4 * rules.crack * (norm(polygons.planes[a]) + norm(polygons.planes[b]))
         possible = (
-            np.minimum(*(most(height_on(rise[:, None], outline[each])) for each in (a, b))) + spare
+            np.minimum(*(most(height_on(rise[:, None], outline[index])) for index in (a, b))) + spare
             > self._rise
         )
         a, b = a[possible], b[possible]
 
-        self.pairs = np.column_stack([a, b])  # the lower piece and the upper
+        self.pairs = np.column_stack([a, b])  # the lower polygon and the upper
         self._near = np.maximum(bounds[a, 0] - rules.crack, bounds[b, 0])
         self._far = np.minimum(bounds[a, 1] + rules.crack, bounds[b, 1])
         self._places: Shapes = np64.full(len(a), None, object)
 
     def may_be_in(self, chosen: Ints, window: Floats) -> Mask:
-        """Whether the box of each chosen clash meets a (2, 2) window."""
+        """Whether the box of each chosen pair's overlap meets a (2, 2) window."""
         return ((self._near[chosen] <= window[1]) & (self._far[chosen] >= window[0])).all(axis=1)
 
     def any_in(self, chosen: Ints, window_shape: Any) -> bool:
-        """Whether any chosen clash is in a shape. Places are found in growing batches, until one is."""
+        """Whether any chosen pair overlaps in a shape. It tries growing batches, until one does."""
         is_known = ~shapely.is_missing(self._places[chosen])
         batches = [chosen[is_known], *np.split(chosen[~is_known], 4 ** np64.arange(12))]
         return any(
@@ -71,15 +73,15 @@ class SelfOverlaps:
         )
 
     def places(self, chosen: Ints) -> Shapes:
-        """For some pairs: the part of the upper piece that clashes, which may be empty."""
+        """For some pairs: the part of the upper polygon that overlaps, which may be empty."""
         if len(new := chosen[shapely.is_missing(self._places[chosen])]):
             self._places[new] = self._find(new)
         return self._places[chosen]
 
     def _find(self, chosen: Ints) -> Shapes:
         (a, b), near, far = self.pairs[chosen].T, self._near[chosen], self._far[chosen]
-        pieces, rules, found = self._pieces, self._rules, np64.full(len(a), shapely.MultiPolygon(), object)
-        lower, upper = pieces.shapes[a], pieces.shapes[b]
+        polygons, rules, places = self._pieces, self._rules, np64.full(len(a), shapely.MultiPolygon(), object)
+        lower, upper = polygons.shapes[a], polygons.shapes[b]
         # The ground of a whole town may be under one roof, so only what is near is grown.
         for row in np.flatnonzero(shapely.get_num_coordinates(lower) > _LONG).tolist():
             (left, bottom), (right, top) = near[row] - 1, far[row] + 1
@@ -87,17 +89,19 @@ class SelfOverlaps:
         shapes, pair = polygons_of(intersect(grow(lower, rules.crack), upper))
         a, b = a[pair], b[pair]
         points, shape = shapely.get_coordinates(shapes, return_index=True)
-        under = np.clip(height_on(pieces.planes[a[shape]], points), self._low[a[shape]], self._high[a[shape]])
-        tall = height_on(pieces.planes[b[shape]], points) - under > self._rise
+        under = np.clip(
+            height_on(polygons.planes[a[shape]], points), self._low[a[shape]], self._high[a[shape]]
+        )
+        tall = height_on(polygons.planes[b[shape]], points) - under > self._rise
         above = np.bincount(shape[tall], minlength=len(shapes))
-        # Where a ramp climbs away from the floor beside it, only its high end clashes.
+        # Where a ramp climbs away from the floor beside it, only its high end counts.
         for index in np.flatnonzero((above > 0) & (above < np.bincount(shape, minlength=len(shapes)))):
-            rise = pieces.planes[b[index]] - pieces.planes[a[index]]
+            rise = polygons.planes[b[index]] - polygons.planes[a[index]]
             shapes[index] = where_above(shapes[index], rise, self._rise)
         parts, part = polygons_of(shapes[above > 0])
         if len(parts):
-            shapely.multipolygons(parts, indices=pair[above > 0][part], out=found)
-        return found
+            shapely.multipolygons(parts, indices=pair[above > 0][part], out=places)
+        return places
 
 
 def where_above(shape: Any, plane: Floats, level: float) -> shapely.Geometry:

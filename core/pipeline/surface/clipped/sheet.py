@@ -1,4 +1,4 @@
-"""A sheet: ground that is simple enough, within a tile, to be treated as a flat plan."""
+"""A clipped sheet: connected ground that has one height over each point, and so can be eroded in plan."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,18 +18,18 @@ from .self_overlaps import where_above
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Connected pieces in a tile and its apron, which have one height over each point."""
+    """Connected walkable polygons in a tile and its margin, none of which lies over another."""
 
-    tile: Floats  # (2, 2) low and high corner: the part that this sheet answers for
-    members: Ints  # (n,) rising indices of its pieces
-    shapes: Shapes  # (n,) those pieces, cut to the tile and its apron
-    planes: Floats  # (n, 3)
+    tile: Floats  # (2, 2) low and high corner; its patches are cut to this
+    members: Ints  # (n,) rising indices of its polygons
+    shapes: Shapes  # (n,) those polygons, cut to the tile and its margin
+    planes: Floats  # (n, 3) as z = ax + by + c
     kinds: Ints  # (n, 2) their floors and area types
-    contacts: Ints  # indices of the contacts among its pieces
+    contacts: Ints  # indices of the contacts among its polygons
 
     @cached_property
     def index(self) -> shapely.STRtree:
-        """A spatial index of its pieces."""
+        """A spatial index of its polygons."""
         return shapely.STRtree(self.shapes)
 
     @cached_property
@@ -40,8 +40,8 @@ class Sheet:
     @cached_property
     def span(self) -> tuple[float, float]:
         """Its lowest and highest z."""
-        points, piece = shapely.get_coordinates(self.shapes, return_index=True)
-        z = height_on(self.planes[piece], points)
+        points, polygon = shapely.get_coordinates(self.shapes, return_index=True)
+        z = height_on(self.planes[polygon], points)
         return z.min(), z.max()
 
     def heights(self, points: Floats) -> Floats:
@@ -49,23 +49,26 @@ class Sheet:
         if (self.planes == self.planes[0]).all():
             return height_on(self.planes[0], points)
         z = np64.full(len(points), -np.inf)
-        # Rounding opens a hair between two pieces, through which buried ground can show.
-        piece, point = shapely.STRtree(spots(points)).query(self.shapes, "dwithin", SPECK / 4)
-        np.maximum.at(z, point, height_on(self.planes[piece], points[point]))
+        # Rounding opens a hair between two polygons, through which buried ground can show.
+        polygon, point = shapely.STRtree(spots(points)).query(self.shapes, "dwithin", SPECK / 4)
+        np.maximum.at(z, point, height_on(self.planes[polygon], points[point]))
         if not len(off := np.flatnonzero(np.isinf(z))):
             return z
-        found, piece = self.index.query_nearest(spots(points[off]), all_matches=False)
+        asked, polygon = self.index.query_nearest(spots(points[off]), all_matches=False)
         nearest = shapely.get_coordinates(
-            shapely.shortest_line(self.shapes[piece], spots(points[off[found]]))
+            shapely.shortest_line(self.shapes[polygon], spots(points[off[asked]]))
         )
-        z[off[found]] = height_on(self.planes[piece], nearest[::2])
+        z[off[asked]] = height_on(self.planes[polygon], nearest[::2])
         return z
 
     def held(self, footprint: Any, low: float, high: float, margin: float) -> tuple[list[Any], bool]:
-        """Its ground near a footprint that is between two heights, and whether all near it is."""
+        """The polygons of its ground near a footprint that lie between two heights, and whether that is all.
+
+        margin: metres around the footprint that count as near.
+        """
         held, is_all = [], True
-        for piece in np.flatnonzero(shapely.dwithin(self.shapes, footprint, margin)).tolist():
-            plane, shape = self.planes[piece], self.shapes[piece]
+        for polygon in np.flatnonzero(shapely.dwithin(self.shapes, footprint, margin)).tolist():
+            plane, shape = self.planes[polygon], self.shapes[polygon]
             z = height_on(plane, shapely.get_coordinates(shape))
             is_all &= bool(low <= z.min() and z.max() <= high)
             if z.max() >= low and z.min() <= high:

@@ -1,4 +1,8 @@
-"""Flights of steps among pieces that are too steep to be stairs, and the walls that they become."""
+"""Step 3: flights of stairs that are steeper than the max stair slope become walls.
+
+Short lines are laid across the edges of treads that look too shallow, and `shared/flights.py` judges the
+risers that they cross.
+"""
 
 from dataclasses import replace
 
@@ -17,14 +21,20 @@ from .polygons import WalkablePolygons
 
 # In steps: how far apart the lines are along which a flight is measured, and how far each reaches either way.
 _SPACING, _REACH = 0.4, 2.5
+# A riser's foot is looked for among so many crossings before its nosing.
+_LOOK_BACK = 4
 
 
 def _spacing(rules: Rules) -> float:
+    """Metres between the lines. It stays above zero for an agent that cannot step."""
     return _SPACING * rules.step + rules.height / 100
 
 
 def _suspects(edges: Floats, rules: Rules) -> tuple[Floats, Floats, Floats]:
-    """Places on edges with another edge close behind and above: (n, 3) points, ways along, and widths."""
+    """Where to lay lines: places on edges with another edge too steeply behind and above them.
+
+    Returns (n, 3) points, the (n, 2) directions of their edges, and the metres of edge that each stands for.
+    """
     gap = rules.step / rules.stair_slope
     a, b = nearby_edges(edges, gap, rules)
     run = edges[:, 1, :2] - edges[:, 0, :2]
@@ -46,9 +56,12 @@ def _suspects(edges: Floats, rules: Rules) -> tuple[Floats, Floats, Floats]:
 
 
 def _risers(line: Ints, along: Floats, z: Floats, enters: Mask, rules: Rules) -> tuple[Ints, Ints]:
-    """Among crossings sorted by line and height: pairs of a way off the ground and the next way onto it."""
+    """The indices of each riser's foot and nosing, among the places where lines cross edges of treads.
+
+    The crossings are sorted by line and then height. A foot leaves a tread, and a nosing `enters` the next.
+    """
     top, foot = np.flatnonzero(enters), np64.full(int(enters.sum()), -1)
-    for back in range(1, 5):
+    for back in range(1, _LOOK_BACK + 1):
         other = np.maximum(top - back, 0)
         run, rise = along[top] - along[other], z[top] - z[other]
         fits = (
@@ -59,18 +72,22 @@ def _risers(line: Ints, along: Floats, z: Floats, enters: Mask, rules: Rules) ->
     return foot[foot >= 0], top[foot >= 0]
 
 
-def with_steep_flights_walled(pieces: WalkablePolygons, contacts: Contacts, rules: Rules) -> WalkablePolygons:
-    """The pieces, with a bar along the foot and nosing of each riser of too steep a flight."""
-    is_gentle, (edges, piece) = rules.gentle[pieces.leader], pieces.edges
+def with_steep_flights_walled(
+    polygons: WalkablePolygons, contacts: Contacts, rules: Rules
+) -> WalkablePolygons:
+    """The polygons, with a wall along the foot and the nosing of each riser of too steep a flight."""
+    is_gentle, (edges, polygon) = rules.gentle[polygons.leader], polygons.edges
     at_step = ~contacts.shared[contacts.border] | (np.diff(is_gentle[contacts.pairs], axis=1)[:, 0])
-    own = np.unique(contacts.edges[at_step & contacts.bent])
-    own = own[is_gentle[piece[own]] & (norm(edges[own, 1] - edges[own, 0]) > 10 * SPECK)]
-    edges, piece = edges[own], piece[own]
+    tread_edges = np.unique(contacts.edges[at_step & contacts.bent])
+    tread_edges = tread_edges[
+        is_gentle[polygon[tread_edges]] & (norm(edges[tread_edges, 1] - edges[tread_edges, 0]) > 10 * SPECK)
+    ]
+    edges, polygon = edges[tread_edges], polygon[tread_edges]
     if len(edges) < 3 or np.isinf(rules.stair_slope):  # a ready surface has no limit
-        return pieces
+        return polygons
     points, way, width = _suspects(edges, rules)
     if not len(points):
-        return pieces
+        return polygons
     uphill = way[:, ::-1] * (-1, 1)
     reach = _REACH * rules.step * np.array([[-1], [1]])
     line, edge = shapely.STRtree(lines(edges)).query(lines(points[:, None, :2] + uphill[:, None] * reach))
@@ -82,15 +99,17 @@ def with_steep_flights_walled(pieces: WalkablePolygons, contacts: Contacts, rule
     along, enters = dot(uphill[line], at - points[line]), sides[:, 0] > 0
     order = np.lexsort((along, np.round(at[:, 2] / SPECK), line))
     order = order[np.abs(along[order]) <= reach[1]]
-    foot, top = (
-        order[each] for each in _risers(line[order], along[order], at[order, 2], enters[order], rules)
-    )
+    foot, top = (order[end] for end in _risers(line[order], along[order], at[order, 2], enters[order], rules))
     nosing = np.stack([dot(uphill[line[top], None], edges[edge[top]]).T, sides[top].T], axis=1)
     feet, tops = (np.stack([along[end], at[end, 2]]) for end in (foot, top))
     walled = too_steep(Risers(line[top], feet, tops, nosing), rules, _spacing(rules))
 
-    # Each line answers for the strip that is halfway to the next on both sides.
-    own = np.r_[foot[walled], top[walled]]
-    half = (width[line[own]] / 2 + SPECK) / np.abs(sides[own, 0] - sides[own, 1])
-    spans = np.clip(share[own] + half[:, None] * (-1, 1), 0, 1)
-    return replace(pieces, bars=stretch(edges[edge[own]], spans)[..., :2], barred=piece[edge[own]])
+    # A line's wall reaches halfway to the next line on both sides.
+    walled_ends = np.r_[foot[walled], top[walled]]
+    half = (width[line[walled_ends]] / 2 + SPECK) / np.abs(sides[walled_ends, 0] - sides[walled_ends, 1])
+    spans = np.clip(share[walled_ends] + half[:, None] * (-1, 1), 0, 1)
+    return replace(
+        polygons,
+        flight_walls=stretch(edges[edge[walled_ends]], spans)[..., :2],
+        flight_wall_polygon=polygon[edge[walled_ends]],
+    )

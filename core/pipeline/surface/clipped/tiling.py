@@ -1,7 +1,7 @@
-"""Cutting the ground into sheets.
+"""Step 4: split the walkable polygons into sheets.
 
-Connected ground is halved along an axis for as long as it lies over itself. Each tile carries an
-apron as wide as the agent's radius, so eroding it alone gives what eroding the whole would.
+Connected ground is halved in plan for as long as it lies over itself. Each tile keeps a margin as wide as the
+agent's radius, so eroding it alone gives what eroding the whole would.
 """
 
 from collections import Counter
@@ -13,8 +13,8 @@ from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Shapes, components, groups
 from ....geometry.convex import in_box
 from ....geometry.overlay import cut_to
-from ....geometry.tolerances import SPECK
 from ..shared.density import TooDense
+from ..shared.districts import halves
 from ..shared.rules import Rules
 from .contacts import Contacts
 from .polygons import WalkablePolygons
@@ -22,39 +22,34 @@ from .self_overlaps import SelfOverlaps
 from .sheet import Sheet
 from .untangle import untangle
 
-# Polygon operations slow down past this many pieces, so larger sheets are halved too.
+# Polygon operations slow down past this many polygons, so larger sheets are halved too.
 _CROWD = 4_000
-_LONG = 64  # vertices; a piece with more is cut to its window at once
-# So many clashes are untangled in a square of this many aprons. A narrow spiral stair has tens of thousands.
+_LONG = 64  # vertices; a polygon with more is cut to its window at once
+# With more self-overlaps to untangle in a square of so many margins, the place is rendered instead. A narrow
+# spiral stair has tens of thousands.
 _KNOT, _KNOT_SIDE = 200, 8
-# The weights of a tile's ends in its cut. They are uneven, so that the seam misses the level's own edges.
-_OF_LOW, _OF_HIGH = 0.5123, 0.4877
-# In aprons: a crowded tile is not halved below this length, where its halves would be mostly apron.
+# In margins: a crowded tile is not halved below this length, where its halves would be mostly margin.
 _SHORTEST = 20
 
 
-def halves(tile: Floats) -> list[Floats]:
-    """A (2, 2) box cut across its longer side."""
-    axis = np.argmax(tile[1] - tile[0])
-    # Between whole millimetres, where the level's own edges seldom are.
-    cut = round((_OF_LOW * tile[0, axis] + _OF_HIGH * tile[1, axis]) / (10 * SPECK)) * 10 * SPECK + 3 * SPECK
-    low, high = tile.copy(), tile.copy()
-    low[1, axis] = high[0, axis] = cut
-    return [low, high]
-
-
-def find_sheets(pieces: WalkablePolygons, contacts: Contacts, rules: Rules, within: Floats) -> list[Sheet]:
+def find_sheets(polygons: WalkablePolygons, contacts: Contacts, rules: Rules, within: Floats) -> list[Sheet]:
     """The sheets that cover a (2, 2) box."""
-    island = components(len(pieces.shapes), *contacts.pairs.T)
-    clashes = SelfOverlaps(pieces, island, rules)
-    apron = rules.tile_margin
+    island = components(len(polygons.shapes), *contacts.pairs.T)
+    overlaps = SelfOverlaps(polygons, island, rules)
+    margin = rules.tile_margin
     smallest = max(rules.radius / 2, 2 * rules.crack)
     sheets: list[Sheet] = []
     knots: Counter[tuple[float, ...]] = Counter()
     is_member = np.zeros(len(island), bool)
 
-    def visit(tile: Floats, members: Ints, shapes: Shapes, joins: Ints, rivals: Ints) -> None:
-        window = tile + np.array([[-apron], [apron]])
+    def visit(tile: Floats, members: Ints, shapes: Shapes, contact: Ints, overlap: Ints) -> None:
+        """Make a sheet of each connected part of some polygons in a tile, or queue that part's halves.
+
+        members, shapes: the polygons' rising indices, and their shapes as cut so far.
+        contact, overlap: indices of the contacts and the self-overlaps among them.
+        """
+        # 1. Keep what reaches into the tile or its margin.
+        window = tile + np.array([[-margin], [margin]])
         window_shape = shapely.box(*window.ravel())
         bounds = shapely.bounds(shapes)
         inside = (bounds[:, :2] >= window[0]).all(axis=1) & (bounds[:, 2:] <= window[1]).all(axis=1)
@@ -67,60 +62,70 @@ def find_sheets(pieces: WalkablePolygons, contacts: Contacts, rules: Rules, with
         present[astride] = shapely.intersects(window_shape, shapes[astride])
         members, shapes, astride = members[present], shapes[present], (astride & ~long)[present]
         is_member[members] = True
-        joins = joins[is_member[contacts.pairs[joins]].all(axis=1)]
-        joins = joins[np.less_equal(*in_box(contacts.segments[joins], window).T)]
-        rivals = rivals[is_member[clashes.pairs[rivals]].all(axis=1)]
-        rivals = rivals[clashes.may_be_in(rivals, window)]
+        contact = contact[is_member[contacts.pairs[contact]].all(axis=1)]
+        contact = contact[np.less_equal(*in_box(contacts.segments[contact], window).T)]
+        overlap = overlap[is_member[overlaps.pairs[overlap]].all(axis=1)]
+        overlap = overlap[overlaps.may_be_in(overlap, window)]
         is_member[members] = False
 
-        joined, opposed = (
-            np.searchsorted(members, p) for p in (contacts.pairs[joins], clashes.pairs[rivals])
+        # 2. Find the connected parts. One is of use if it reaches the tile and has about the agent's area.
+        joined, overlapping = (
+            np.searchsorted(members, p) for p in (contacts.pairs[contact], overlaps.pairs[overlap])
         )
         label = components(len(members), *joined.T)
-        joins_of = dict(groups(label[joined[:, 0]]))
-        rivals_of = dict(
-            groups(np.where(label[opposed[:, 0]] == label[opposed[:, 1]], label[opposed[:, 0]], -1))
+        contacts_of = dict(groups(label[joined[:, 0]]))
+        overlaps_of = dict(
+            groups(
+                np.where(label[overlapping[:, 0]] == label[overlapping[:, 1]], label[overlapping[:, 0]], -1)
+            )
         )
         in_tile = shapely.intersects(shapely.box(*(tile[0] - rules.crack), *(tile[1] + rules.crack)), shapes)
         none, bounds = np.empty(0, np.int64), np.clip(shapely.bounds(shapes), *np.tile(window, 2))
         room = shapely.area(shapes) + shapely.length(shapes) * rules.crack / 2
         usable = (np.bincount(label, in_tile) > 0) & (np.bincount(label, room) > 3 * rules.radius**2)
-        for root, own in groups(np.where(usable[label], label, -1)):
-            extent = np.array([bounds[own, :2].min(axis=0), bounds[own, 2:].max(axis=0)])
+        # 3. Halve a part that lies over itself or is too large. Any other is a sheet.
+        for root, part in groups(np.where(usable[label], label, -1)):
+            extent = np.array([bounds[part, :2].min(axis=0), bounds[part, 2:].max(axis=0)])
             if root < 0 or (extent[1] - extent[0]).min() < 2 * rules.radius:
                 continue
-            own_joins, own_rivals = joins[joins_of.get(root, none)], rivals[rivals_of.get(root, none)]
-            extent = np.round(extent + np.array([[-apron], [apron]]), 2)
+            part_contacts, part_overlaps = (
+                contact[contacts_of.get(root, none)],
+                overlap[overlaps_of.get(root, none)],
+            )
+            extent = np.round(extent + np.array([[-margin], [margin]]), 2)
             tight = np.array([np.maximum(tile[0], extent[0]), np.minimum(tile[1], extent[1])])
             size = (tight[1] - tight[0]).max()
-            is_tangled = clashes.any_in(own_rivals, window_shape)
-            if (is_tangled and size > smallest) or (len(own) > _CROWD and size > _SHORTEST * apron):
+            is_tangled = overlaps.any_in(part_overlaps, window_shape)
+            if (is_tangled and size > smallest) or (len(part) > _CROWD and size > _SHORTEST * margin):
                 waiting.extend(
-                    (half, members[own], shapes[own], own_joins, own_rivals) for half in halves(tight)
+                    (half, members[part], shapes[part], part_contacts, part_overlaps)
+                    for half in halves(tight)
                 )
                 continue
-            cut = own[astride[own]]
+            cut = part[astride[part]]
             shapes[cut] = cut_to(shapes[cut], window)
-            if shapely.is_empty(shapes[own]).all():  # only a hair reached in, which rounding has closed
+            if shapely.is_empty(shapes[part]).all():  # only a hair reached in, which rounding has closed
                 continue
-            chosen = members[own]
-            sheet = Sheet(tile, chosen, shapes[own], pieces.planes[chosen], pieces.kinds[chosen], own_joins)
+            chosen = members[part]
+            sheet = Sheet(
+                tile, chosen, shapes[part], polygons.planes[chosen], polygons.kinds[chosen], part_contacts
+            )
             if is_tangled:
-                knots[square := tuple((tight[0] // (_KNOT_SIDE * apron)).tolist())] += len(own_rivals)
-                # A needle is cheap to untangle, and its mesh is the more exact for being clipped.
+                knots[square := tuple((tight[0] // (_KNOT_SIDE * margin)).tolist())] += len(part_overlaps)
+                # A very thin agent is cheap to untangle for, and gets a more exact mesh from clipping.
                 if knots[square] > _KNOT and rules.may_render and rules.radius > rules.crack:
                     raise TooDense(tight)
-                real = own_rivals[shapely.intersects(window_shape, clashes.places(own_rivals))]
-                sheets.extend(untangle(sheet, contacts, clashes.pairs[real], clashes.places(real), rules))
+                real = part_overlaps[shapely.intersects(window_shape, overlaps.places(part_overlaps))]
+                sheets.extend(untangle(sheet, contacts, overlaps.pairs[real], overlaps.places(real), rules))
             else:
                 sheets.append(sheet)
 
-    whole = np.round(shapely.total_bounds(pieces.shapes).reshape(2, 2) + np.array([[-1], [1]]))
-    members, joins, rivals = (
-        np64.arange(len(rows)) for rows in (pieces.shapes, contacts.pairs, clashes.pairs)
+    whole = np.round(shapely.total_bounds(polygons.shapes).reshape(2, 2) + np.array([[-1], [1]]))
+    members, contact, overlap = (
+        np64.arange(len(rows)) for rows in (polygons.shapes, contacts.pairs, overlaps.pairs)
     )
     waiting: list[tuple[Floats, Ints, Shapes, Ints, Ints]] = [
-        (np.clip(whole, *within), members, pieces.shapes, joins, rivals)
+        (np.clip(whole, *within), members, polygons.shapes, contact, overlap)
     ]
     while waiting:
         visit(*waiting.pop())

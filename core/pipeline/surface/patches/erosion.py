@@ -1,4 +1,4 @@
-"""Takes blockers out of each sheet's outline, erodes it by the agent's radius, and cuts it to its tile."""
+"""From sheets to patches: subtract the blocker volumes, erode by the agent's radius, and cut to the tile."""
 
 from collections.abc import Callable, Sequence
 from itertools import chain
@@ -18,17 +18,18 @@ from .patch import AnySheet, Patch
 from .volumes import ground_in
 
 _BATCH = 40  # sheets; most are small, and share the cost of each call to GEOS
-_PIECES_PER_SHEET = 10  # so many pieces count as one more sheet in a batch
+# So many polygons count as one more sheet in a batch.
+_POLYGONS_PER_SHEET = 10
 
 
 def eroded_patches(free: Shapes, sheets: Sequence[AnySheet], rules: Rules, origin: Floats) -> list[Patch]:
-    """Where the agent's centre may be in each sheet's tile. `free` has their outlines, and is changed."""
+    """The patches of some sheets. `free` holds their outlines, and is changed in place."""
     if not sheets:
         return []
     for number, sheet in enumerate(sheets):
         for volume in rules.blockers:
             if blocked := ground_in(volume, [sheet], origin, rules.step, rules.crack):
-                # Grown by a hair, so that one made to the ground's own edge leaves no strip there.
+                # Grown by a hair, so that a volume that ends at the ground's very edge leaves no strip there.
                 free[number] = subtract(free[number], grow(blocked, SKIN))
     free = erode(free, rules.radius)
     if rules.radius < 4 * SKIN:
@@ -41,7 +42,7 @@ def eroded_patches(free: Shapes, sheets: Sequence[AnySheet], rules: Rules, origi
 
 def trace_patches(
     sheets: Sequence[Sheet],
-    pieces: WalkablePolygons,
+    polygons: WalkablePolygons,
     rules: Rules,
     origin: Floats,
     report: Callable[[float], None],
@@ -54,9 +55,9 @@ def trace_patches(
             batches.append([])
             weight = 0
         batches[-1].append(sheet)
-        weight += 1 + len(sheet.members) // _PIECES_PER_SHEET
+        weight += 1 + len(sheet.members) // _POLYGONS_PER_SHEET
 
     def trace(batch: list[Sheet]) -> list[Patch]:
-        return eroded_patches(outlines_of(batch, pieces, rules), batch, rules, origin)
+        return eroded_patches(outlines_of(batch, polygons, rules), batch, rules, origin)
 
     return list(chain(*map(trace, reporting(batches, len(batches), report))))

@@ -1,7 +1,7 @@
 """Patches of different sheets that claim the same ground.
 
-Rendered outlines reach a little beyond their footholds, so in a nook two can overlap. Erosion takes that
-away, unless the agent is thinner than a few pixels. Untangled clipped sheets share pieces, and can too.
+Rendered outlines reach a little beyond their samples, so in a nook two can overlap. Erosion takes that
+away, unless the agent is thinner than a few pixels. Untangled clipped sheets share polygons, and can too.
 """
 
 from collections import defaultdict
@@ -18,16 +18,16 @@ from ..clipped.sheet import Sheet
 from .patch import Patch
 
 
-def share_pieces(sheets: Sequence[Sheet]) -> bool:
-    """Whether any two clipped sheets of one tile have a piece in common."""
+def share_polygons(sheets: Sequence[Sheet]) -> bool:
+    """Whether any two clipped sheets of one tile have a polygon in common."""
     members = defaultdict(list)
     for sheet in sheets:
         members[sheet.tile.tobytes()] += sheet.members.tolist()
-    return any(len(set(pieces)) < len(pieces) for pieces in members.values())
+    return any(len(set(polygons)) < len(polygons) for polygons in members.values())
 
 
 def without_overlaps(patches: Sequence[Patch], storey: float) -> list[Patch]:
-    """The patches, with the smaller giving way wherever two overlap at one height."""
+    """The patches, with any overlap on one storey subtracted from the smaller of the two."""
     if len(patches) < 2:
         return list(patches)
     shapes = np.fromiter((patch.shape for patch in patches), object, len(patches))

@@ -1,4 +1,4 @@
-"""A patch: where the agent's centre may stand within one tile, and where the ground bends under it."""
+"""Patches, which are what this stage gives: eroded polygons with their heights and breaklines."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -24,10 +24,10 @@ AnySheet = Sheet | RenderedSheet
 class Patch:
     """A polygon in which the agent's centre may stand, with the sheet that gives its heights."""
 
-    shape: shapely.Polygon  # on the grid
+    shape: shapely.Polygon  # in plan, rounded to the micrometre grid
     sheet: AnySheet
-    creases: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # in plan, where two planes meet
-    steps: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # the same, across a step or a crack
+    creases: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # (n, 2, 2) where two planes meet
+    steps: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # (m, 2, 2) at a step or a crack
 
     @cached_property
     def key(self) -> bytes:
@@ -36,7 +36,10 @@ class Patch:
 
 
 def _within(creases: Floats, district: Floats) -> Floats:
-    """Creases cut to a district. The next one rounds them differently, so both parts end on a crossbar."""
+    """Cut (n, 2, 2) creases to a district's box.
+
+    The next district rounds a cut end differently, so each gets a short crossbar that both parts reach.
+    """
     if ((creases > district[0]) & (creases < district[1])).all():
         return creases
     creases, cut = boxed(creases, district)
@@ -47,26 +50,30 @@ def _within(creases: Floats, district: Floats) -> Floats:
 
 
 def with_breaklines(
-    patches: Sequence[Patch], bends: Mapping[Any, Ints], borders: Floats, is_crease: Mask, district: Floats
+    patches: Sequence[Patch],
+    by_sheet: Mapping[Any, Ints],
+    breaklines: Floats,
+    is_crease: Mask,
+    district: Floats,
 ) -> list[Patch]:
     """The patches, each with the creases and steps that are on it or beside it.
 
-    bends: by sheet, which of the (n, 2, 2) borders are its own.
+    by_sheet: the indices of each sheet's breaklines, among the (n, 2, 2) given.
     """
-    found = list(patches)
-    if not any(len(bends[patch.sheet]) for patch in patches):
-        return found
-    border = np.concatenate([bends[patch.sheet] for patch in patches])
-    owner = np.repeat(np64.arange(len(patches)), [len(bends[patch.sheet]) for patch in patches])
-    shapes, segments = np.array([patch.shape for patch in patches], object), borders[border]
+    result = list(patches)
+    if not any(len(by_sheet[patch.sheet]) for patch in patches):
+        return result
+    line = np.concatenate([by_sheet[patch.sheet] for patch in patches])
+    owner = np.repeat(np64.arange(len(patches)), [len(by_sheet[patch.sheet]) for patch in patches])
+    shapes, segments = np.array([patch.shape for patch in patches], object), breaklines[line]
     bounds, margin = shapely.bounds(shapes)[owner], RISER + OVERREACH
     near = (np.maximum(segments[:, 0], segments[:, 1]) >= bounds[:, :2] - margin).all(axis=1)
     near &= (np.minimum(segments[:, 0], segments[:, 1]) <= bounds[:, 2:] + margin).all(axis=1)
     shapely.prepare(shapes)
     near[near] = shapely.dwithin(shapes[owner[near]], lines(segments[near]), margin)
     shapely.destroy_prepared(shapes)
-    segments, shared = segments[near], is_crease[border[near]]
-    for number, own in groups(owner[near]):
-        creases, steps = segments[own[shared[own]]], segments[own[~shared[own]]]
-        found[number] = replace(patches[number], creases=_within(creases, district), steps=steps)
-    return found
+    segments, shared = segments[near], is_crease[line[near]]
+    for number, rows in groups(owner[near]):
+        creases, steps = segments[rows[shared[rows]]], segments[rows[~shared[rows]]]
+        result[number] = replace(patches[number], creases=_within(creases, district), steps=steps)
+    return result

@@ -1,4 +1,4 @@
-"""The ground that a designer's volume holds."""
+"""Which ground lies in a designer's volume."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -23,8 +23,8 @@ def ground_in(volume: Volume, sheets: Sequence[AnySheet], origin: Floats, step: 
         return footprint if low <= 0 <= high else shapely.Polygon()
     held, is_all = [], True
     for sheet in sheets:
-        own, is_whole = sheet.held(footprint, low, high, crack)
-        held, is_all = held + own, is_all and is_whole
+        polygons, is_whole = sheet.held(footprint, low, high, crack)
+        held, is_all = held + polygons, is_all and is_whole
     if not held:
         return shapely.Polygon()
     return footprint if is_all else intersect(footprint, merge(held))

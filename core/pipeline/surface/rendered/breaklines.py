@@ -1,4 +1,7 @@
-"""Break lines: where a floor, ramp or tread meets other ground, so that the height surface must bend."""
+"""Step 5: breaklines, where a floor, ramp or tread meets other ground and the detail mesh must bend.
+
+A breakline is a crease if the ground is continuous across it, and otherwise a step.
+"""
 
 from dataclasses import dataclass
 
@@ -6,27 +9,29 @@ import numpy as np
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, first_rows
-from .barriers import in_pixels
+from .barriers import cut_at_pixels
 from .faces import Faces
 from .height_bands import HeightBands
 from .plane_fit import ROUGH, GroundFit
 from .samples import Samples
 from .segments import Segments
 
-# Pixels by which the line where two planes cut each other is drawn past the footholds that showed it.
+# Pixels by which the line where two planes cut each other is drawn past the samples that showed it.
 _OVERSHOOT = 2.5
-# Pixels: that line passes within about a pixel's diagonal of a foothold that shows it.
+# Pixels: that line passes within about a pixel's diagonal of a sample that shows it.
 _BESIDE = 1.5
+# The kinds of breakline.
+CREASE, STEP = range(2)
 
 
 @dataclass(frozen=True, eq=False)
 class Breaklines:
-    """The lines at which the ground bends or steps, and the footholds and faces beside them."""
+    """A district's breaklines, and the samples and faces beside them."""
 
-    border: Mask  # per foothold: whether one of the eight around it lies on another plane
-    true: Mask  # per foothold: whether all of those lie on one plane, with no detail on it
-    faces: Ints  # those that say exactly how high the ground is around such footholds
-    lines: Segments  # with 1 as the source of a step, and 0 of a crease
+    border: Mask  # per sample: whether one of the eight around it lies on another plane
+    exact: Mask  # per sample: whether it and those eight lie exactly in one plane
+    faces: Ints  # indices of the faces that give the exact heights around the border samples
+    lines: Segments  # each with CREASE or STEP as its source
 
     @property
     def sections(self) -> Segments:
@@ -35,26 +40,32 @@ class Breaklines:
 
 
 def _stretches(whole: Segments, sections: Segments) -> Segments:
-    """The stretch of each whole segment that holds its sections, whose sources are its position."""
-    own = whole[sections.source]
-    run = (own.b - own.a)[:2]
+    """Trim whole segments to the extent of their sections, whose sources are indices into `whole`."""
+    parents = whole[sections.source]
+    run = (parents.b - parents.a)[:2]
     start, end = np.ones(len(whole)), np.zeros(len(whole))
     for points, shares, keep in ((sections.a, start, np.minimum), (sections.b, end, np.maximum)):
-        keep.at(shares, sections.source, ((points - own.a)[:2] * run).sum(axis=0) / (run * run).sum(axis=0))
+        keep.at(
+            shares, sections.source, ((points - parents.a)[:2] * run).sum(axis=0) / (run * run).sum(axis=0)
+        )
     return whole.between(start, end)
 
 
-def _cuts(found: Samples, fit: GroundFit, middles: Floats, welded: Ints) -> Segments:
-    """Where two planes run into each other with no edge there, as a ramp that is sunk into a floor does."""
+def _intersections(samples: Samples, fit: GroundFit, middles: Floats, welded: Ints) -> Segments:
+    """The creases where two planes cross with no shared edge, as at a ramp that is sunk into a floor.
+
+    welded: the pairs of planes that do share an edge, as lower index * plane count + higher index.
+    """
     plane, count = fit.plane, fit.planes.shape[1]
-    way, own = np.nonzero((plane[found.joins[:2]] != plane) & (plane != ROUGH))
-    one, other = np.sort([plane[own], plane[found.joins[way, own]]], axis=0)
+    way, sample = np.nonzero((plane[samples.neighbours[:2]] != plane) & (plane != ROUGH))
+    one, other = np.sort([plane[sample], plane[samples.neighbours[way, sample]]], axis=0)
     a, b, c = fit.planes[:, one] - fit.planes[:, other]
-    (x, y), tilt = middles[:, own], np.hypot(a, b)
+    (x, y), tilt = middles[:, sample], np.hypot(a, b)
     met = (
         (one != ROUGH) & (np.abs(a * x + b * y + c) < _BESIDE * tilt) & ~np.isin(one * count + other, welded)
     )
     one, other, x, y = one[met], other[met], x[met], y[met]
+    # In plan the planes cross along ax + by + c = 0. It is drawn as far as their samples go.
     a, b, c = np.stack([a, b, c])[:, met] / tilt[met]
     pair, first = first_rows(np.column_stack([one, other]))
     ends = []
@@ -65,29 +76,31 @@ def _cuts(found: Samples, fit: GroundFit, middles: Floats, welded: Ints) -> Segm
         at = np.stack([-c[first] * a[first] - along * b[first], -c[first] * b[first] + along * a[first]])
         planes = fit.planes[:, one[first]]
         ends.append(np.vstack([at, (planes[:2] * at).sum(axis=0) + planes[2]]))
-    return Segments(ends[0], ends[1], np.zeros(len(first), np.int64))
+    return Segments(ends[0], ends[1], np64.full(len(first), CREASE, np.int64))
 
 
-def find_breaklines(found: Samples, faces: Faces, fit: GroundFit) -> Breaklines:
+def find_breaklines(samples: Samples, faces: Faces, fit: GroundFit) -> Breaklines:
     """Find where each plane of ground ends, at a crease or at a step."""
     canvas, step = faces.canvas, faces.canvas.rules.step
-    border = found.around(fit.plane, np.maximum) != found.around(fit.plane, np.minimum)
-    true, at = found.around(fit.true, np.logical_and) & ~border, np.flatnonzero(border)
+    border = samples.around(fit.plane, np.maximum) != samples.around(fit.plane, np.minimum)
+    exact, at = samples.around(fit.exact, np.logical_and) & ~border, np.flatnonzero(border)
     if not len(at):
-        return Breaklines(border, true, at, Segments(np.empty((3, 0)), np.empty((3, 0)), at))
-    bands = HeightBands(canvas.viewport, found.pixel[at], fit.z[at] - step / 2, fit.z[at] + step / 2)
+        return Breaklines(border, exact, at, Segments(np.empty((3, 0)), np.empty((3, 0)), at))
+    bands = HeightBands(canvas.viewport, samples.pixel[at], fit.z[at] - step / 2, fit.z[at] + step / 2)
     flat = fit.face_plane != ROUGH
-    near = flat | (faces.facing & ~faces.gentle & (np.append(flat, False)[faces.slopes[1]]))
+    near = flat | (faces.facing & ~faces.gentle & (np.append(flat, False)[faces.steep_slopes.face_above]))
     near &= np.bincount(faces.among(near, bands), minlength=len(faces)) > 0
 
     across = np.append(fit.face_plane, ROUGH)[faces.twins]
     ends, goes_on = near & flat & (across != fit.face_plane), faces.across(faces.gentle)
     pairs = np.minimum(across, fit.face_plane) * fit.planes.shape[1] + np.maximum(across, fit.face_plane)
-    lines = [_cuts(found, fit, canvas.viewport.middles(found.pixel), pairs[ends & (across != ROUGH)])]
-    for is_step, chosen in enumerate((ends & goes_on & (across < fit.face_plane), ends & ~goes_on)):
+    lines = [
+        _intersections(samples, fit, canvas.viewport.middles(samples.pixel), pairs[ends & (across != ROUGH)])
+    ]
+    for kind, chosen in ((CREASE, ends & goes_on & (across < fit.face_plane)), (STEP, ends & ~goes_on)):
         sides = faces.sides(chosen)
-        sections = in_pixels(Segments(sides.a, sides.b, np64.arange(len(sides))), canvas, bands)
+        sections = cut_at_pixels(Segments(sides.a, sides.b, np64.arange(len(sides))), canvas, bands)
         low, high = sections.bounds
         sections = sections[bands.holds(canvas.viewport.pixel_at(sections.middles), low[2], high[2])]
-        lines.append(_stretches(Segments(sides.a, sides.b, np64.full(len(sides), is_step)), sections))
-    return Breaklines(border, true, np.flatnonzero(near), Segments.joined(lines))
+        lines.append(_stretches(Segments(sides.a, sides.b, np64.full(len(sides), kind)), sections))
+    return Breaklines(border, exact, np.flatnonzero(near), Segments.joined(lines))

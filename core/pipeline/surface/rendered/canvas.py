@@ -1,4 +1,4 @@
-"""The pixels that a district is rendered on, and its triangles in those pixels."""
+"""The pixel grid that a district is rendered on, and its triangles in that grid's coordinates."""
 
 import math
 from dataclasses import dataclass
@@ -10,17 +10,17 @@ from ....geometry.arrays import Floats, Ints
 from ...check.soup import Soup
 from ..shared.rules import Rules
 
-# In pixels. An odd place keeps samples and borders off the round coordinates where artists put edges.
+# The grid's offset in pixels. It keeps samples and borders off the round coordinates where artists put edges.
 PHASE: Floats = np.array([0.3719, 0.1847])
-# East, north, west and south. Adding one turns left.
-WAYS: Ints = np.array([[1, 0, -1, 0], [0, 1, 0, -1]], np.int64)
+# (2, 4) x and y of the directions 0 to 3: east, north, west and south. Adding one turns left.
+DIRECTIONS: Ints = np.array([[1, 0, -1, 0], [0, 1, 0, -1]], np.int64)
 # A key is a pixel's number over a height in micrometres, so that keys sort by pixel and then upward.
 _HEIGHT_BITS = 40
-MICRONS = 1e6
+MICRONS = 1e6  # in a metre
 
 
 def keys_of(pixel: Ints, z: Floats) -> Ints:
-    """Numbers that sort places by pixel and then upward. In one pixel they differ by micrometres."""
+    """Sort keys for places: by pixel, then upward. Two in one pixel differ by their rise in micrometres."""
     return (pixel << _HEIGHT_BITS) + (z * MICRONS).astype(np.int64)
 
 
@@ -30,8 +30,8 @@ class Viewport:
 
     pitch: float  # metres a pixel
     first: Ints  # (2,) its first column and row in the level's grid
-    width: int
-    height: int
+    width: int  # columns
+    height: int  # rows
 
     @staticmethod
     def around(box: Floats, pitch: float) -> "Viewport":
@@ -41,31 +41,31 @@ class Viewport:
 
     @property
     def strides(self) -> Ints:
-        """What a move each way adds to a pixel's number."""
-        return WAYS[0] + WAYS[1] * self.width
+        """(4,) what a move in each direction adds to a pixel's number."""
+        return DIRECTIONS[0] + DIRECTIONS[1] * self.width
 
     def to_pixels(self, points: Floats) -> Floats:
-        """From (..., 2) metres."""
+        """Convert (..., 2) points from metres to pixels."""
         return points / self.pitch - (self.first + PHASE)
 
     def to_metres(self, points: Floats) -> Floats:
-        """From (..., 2) pixels."""
+        """Convert (..., 2) points from pixels to metres."""
         return (points + (self.first + PHASE)) * self.pitch
 
     def middles(self, pixel: Ints) -> Floats:
-        """(2, n) where pixels are sampled."""
+        """(2, n) the middles of some pixels, which is where they are sampled."""
         row = pixel // self.width
         return np.stack([pixel - row * self.width, row]) + 0.5
 
     def pixel_at(self, points: Floats) -> Ints:
-        """The pixels that hold (2 or 3, n) points, or the nearest."""
+        """The number of the pixel that holds each of (2 or 3, n) points, or of the nearest one."""
         column = np.clip(points[0], 0, self.width - 1).astype(np.int64)
         return np.clip(points[1], 0, self.height - 1).astype(np.int64) * self.width + column
 
 
 @dataclass(frozen=True, eq=False)
 class Canvas:
-    """A district's triangles over a viewport."""
+    """A district's triangles in a viewport's coordinates, with the agent's limits."""
 
     soup: Soup
     rules: Rules
@@ -73,7 +73,7 @@ class Canvas:
 
     @cached_property
     def corners(self) -> Floats:
-        """(3, 3, n) by corner and axis. A face that is ground from behind is turned over."""
+        """(3, 3, n) by corner and axis. Ground is counter-clockwise from above, even if it is two-sided."""
         corners = self.soup.corners.transpose(1, 2, 0).copy()
         corners[:, :2] /= self.viewport.pitch
         corners[:, :2] -= (self.viewport.first + PHASE)[:, None]
@@ -82,7 +82,7 @@ class Canvas:
 
     @cached_property
     def turned(self) -> Ints:
-        """The faces that point down and are ground all the same."""
+        """The indices of the triangles that point down but count as ground, as two-sided ones do."""
         return np.flatnonzero(self.rules.facing & (self.soup.up < 0))
 
     @cached_property
@@ -92,7 +92,7 @@ class Canvas:
 
     @cached_property
     def planes(self) -> Floats:
-        """(3, n) as z = ax + by + c."""
+        """(3, n) each triangle's plane as z = ax + by + c, so a and b are in metres a pixel."""
         a, b, c = self.soup.planes.T
         x, y = self.viewport.to_metres(np.zeros(2))
         return np.stack([a * self.viewport.pitch, b * self.viewport.pitch, c + a * x + b * y])

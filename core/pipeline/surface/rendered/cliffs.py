@@ -1,4 +1,8 @@
-"""Which steep footholds are cliffs. The rest are detail: cobbles, grass, bevels, a scanner's noise."""
+"""Step 2: which steep samples are on cliffs. The rest are detail, such as cobbles, grass or a scan's noise.
+
+A sample is on a cliff if its slope climbs more than a step without a break, or if the ground around it is too
+steep even when smoothed.
+"""
 
 import math
 
@@ -7,78 +11,86 @@ import numpy as np
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
 from .canvas import Canvas
-from .samples import Samples, joins_among
+from .samples import Samples, neighbours_among
 
-# A walk along the nearest of eight directions is up to 22.5 degrees off the fall line.
+# The share of the max slope at which a walk still climbs steeply. It goes in the nearest of eight directions,
+# up to 22.5 degrees off the fall line, whose cosine is 0.92.
 _KEEPS_CLIMBING = 0.9
-# A face is noise if the ground climbs by less than this share of its slope.
-_BORNE_OUT = 0.65
-# Pixels from the middle of the square that rough slopes are averaged over, to its side.
+# The ground must also climb by this share of the triangle's slope, or that slope is only noise.
+_CONFIRMED = 0.65
+# Pixels: the most for half the side of the square that slopes are averaged over, which bounds the work.
 _WIDEST = 8
-# Rise over run: a lower limit of slope counts as this, which bounds how far the ground is followed.
+# Rise over run: a lower max slope counts as this, which bounds how far the ground is followed.
 _LEAST_SLOPE = 0.05
-# Half the side of the averaging square, as a share of the run that climbs a step. It must be over a half.
+# Half the side of that square, as a share of the run in which the max slope climbs a step. It is over a half,
+# so that a single step averages to less than the max slope.
 _HALF_SIDE = 0.6
 
 
-def _climb(found: Samples, canvas: Canvas, steep: Ints) -> Floats:
-    """For some steep footholds: the height of the unbroken steep run that each is on, along the fall line."""
+def _climb(samples: Samples, canvas: Canvas, steep: Ints) -> Floats:
+    """For some steep samples: the metres that each one's unbroken steep slope climbs, from foot to top."""
     rules, pitch = canvas.rules, canvas.viewport.pitch
-    uphill = canvas.planes[:2].take(found.triangle[steep], axis=1)
+    uphill = canvas.planes[:2].take(samples.triangle[steep], axis=1)
     moves = np.abs(uphill) > math.tan(math.pi / 8) * np.abs(uphill[::-1])
     length = np.sqrt(moves.sum(axis=0))
-    number = np.zeros(len(found), np.int64)
-    number[steep] = own = np64.arange(len(steep))
+    number = np.zeros(len(samples), np.int64)
+    number[steep] = itself = np64.arange(len(steep))
     climb = np.zeros(len(steep))
+    # Each sample points to the next one uphill, then downhill. Doubling those pointers finds the two ends.
     for sign in (1, -1):
         other = steep
         for axis in (0, 1):
-            other = np.where(moves[axis], found.joins[axis + 2 * (sign * uphill[axis] < 0), other], other)
-        rise = sign * (found.top[other] - found.top[steep])
-        least = np.maximum(_KEEPS_CLIMBING * rules.slope * pitch, _BORNE_OUT * np.hypot(*uphill))
-        goes_on = found.steep[other] & (rise > least * length)
+            other = np.where(
+                moves[axis], samples.neighbours[axis + 2 * (sign * uphill[axis] < 0), other], other
+            )
+        rise = sign * (samples.top[other] - samples.top[steep])
+        least = np.maximum(_KEEPS_CLIMBING * rules.slope * pitch, _CONFIRMED * np.hypot(*uphill))
+        goes_on = samples.steep[other] & (rise > least * length)
         # Gentle ground starts halfway to its sample, on average.
-        slope = np.hypot(*canvas.planes[:2].take(found.triangle[other], axis=1))
-        landing = np.where(found.steep[other], -np.inf, sign * found.z[other] - slope * length / 2)
-        end, after = np.maximum(sign * found.z[steep], landing), np.where(goes_on, number[other], own)
+        slope = np.hypot(*canvas.planes[:2].take(samples.triangle[other], axis=1))
+        landing = np.where(samples.steep[other], -np.inf, sign * samples.z[other] - slope * length / 2)
+        end, after = np.maximum(sign * samples.z[steep], landing), np.where(goes_on, number[other], itself)
         for _ in range(math.ceil(math.log2(2 + rules.step / (pitch * max(rules.slope, _LEAST_SLOPE)))) + 1):
             after = after[after]
         climb += end[after]
     return climb
 
 
-def _too_steep_overall(found: Samples, canvas: Canvas, steep: Ints) -> Mask:
-    """Whether the ground around each is mostly steep faces, and past the limit once it is smoothed.
+def _too_steep_overall(samples: Samples, canvas: Canvas, steep: Ints) -> Mask:
+    """For some steep samples: whether the ground around is mostly steep faces, and too steep on average.
 
-    The square is so wide that one step in it stays under the limit. Stairs are mostly treads.
+    That finds a rough cliff, whose slope is broken by ledges. Stairs are mostly treads, so they pass.
     """
     rules, pitch = canvas.rules, canvas.viewport.pitch
     half = min(math.ceil(_HALF_SIDE * rules.step / (pitch * max(rules.slope, _LEAST_SLOPE))), _WIDEST) + 1
-    is_near = np.zeros(len(found), bool)
+    is_near = np.zeros(len(samples), bool)
     is_near[steep] = True
     near = steep
     for _ in range(half + 1):
-        is_near[found.joins.take(near, axis=1)] = True
+        is_near[samples.neighbours.take(near, axis=1)] = True
         near = np.flatnonzero(is_near)
-    joins, z = joins_among(found.joins, near), found.z[near]
-    share = (found.steep & (found.bed == found.triangle))[near]
-    totals = np.stack([(z[joins[0]] - z[joins[2]]) / 2, (z[joins[1]] - z[joins[3]]) / 2, share])
+    neighbours, z = neighbours_among(samples.neighbours, near), samples.z[near]
+    share = (samples.steep & (samples.bed == samples.triangle))[near]
+    # Sum the slopes along x and y and the steep samples over the square, one axis after the other.
+    totals = np.stack(
+        [(z[neighbours[0]] - z[neighbours[2]]) / 2, (z[neighbours[1]] - z[neighbours[3]]) / 2, share]
+    )
     for axis in (0, 1):
         values = totals.copy()
         for way in (axis, axis + 2):
-            at = joins[way]
+            at = neighbours[way]
             for _ in range(half - 1):
                 totals += values.take(at, axis=1)
-                at = joins[way][at]
+                at = neighbours[way][at]
     x, y, share = totals.take(np.searchsorted(near, steep), axis=1) / (2 * half - 1) ** 2
     return (share > 0.5) & (np.hypot(x, y) > rules.slope * pitch)
 
 
-def find_cliffs(found: Samples, canvas: Canvas) -> Mask:
-    """Per foothold: whether it is on steep ground that climbs more than a step."""
-    cliff, steep = np.zeros(len(found), bool), np.flatnonzero(found.steep)
+def find_cliffs(samples: Samples, canvas: Canvas) -> Mask:
+    """Per sample: whether it is on a cliff."""
+    cliff, steep = np.zeros(len(samples), bool), np.flatnonzero(samples.steep)
     if len(steep):
-        cliff[steep] = _climb(found, canvas, steep) > canvas.rules.step
-    if len(rest := np.flatnonzero(found.steep & ~cliff & (found.bed == found.triangle))):
-        cliff[rest] = _too_steep_overall(found, canvas, rest)
+        cliff[steep] = _climb(samples, canvas, steep) > canvas.rules.step
+    if len(rest := np.flatnonzero(samples.steep & ~cliff & (samples.bed == samples.triangle))):
+        cliff[rest] = _too_steep_overall(samples, canvas, rest)
     return cliff

@@ -1,4 +1,10 @@
-"""Outlines: a walk round the open footholds, drawn through the true points of what stops them."""
+"""Step 4: trace the contours of the open samples, and put their vertices on the barriers.
+
+As in Recast and the paper's section 3.4, a walk follows the boundary sides: the sides of samples' pixels at
+which there is no open neighbour. But a side's vertex is the nearest point of the barrier beyond it, and no
+corner of a pixel. The contour is then corrected where it would cut through a barrier, straightened, and given
+back the corners that the walk cut off.
+"""
 
 from dataclasses import dataclass
 
@@ -10,46 +16,49 @@ from ....geometry.arrays import Floats, Ints, Mask, best_of, spread
 from ....geometry.loops import Loops
 from ....geometry.tolerances import SKEW_WEIGHT, SPECK
 from .barriers import Barriers, Probes
-from .canvas import WAYS, Canvas
+from .canvas import DIRECTIONS, Canvas
 
-# Metres by which a point of a barrier may stay on the ground's side of the outline.
+# Metres by which a point of a barrier may stay on the ground's side of the contour.
 _SLACK = 1e-3
-# Each round puts one more such point into each edge.
+# Each round adds at most one such point to each edge of the contour.
 _ROUNDS = 3
-_PINHOLE = 8  # gates around the largest hole that may be a fault of the render
-# In pixels: the longest edge that the walk draws across a corner of a room, and the shortest wall beside it.
-_ACROSS, _WALL = 3.0, 1.5
-_HALFWAY = 0.499  # pixels; just short of half, so that two outlines on one border do not touch
+# Boundary sides around the largest hole that may be a fault of the render: one of 2 by 2 pixels.
+_PINHOLE = 8
+# Pixels: the longest edge that the walk draws across a room's corner, and the shortest wall beside that edge.
+_ACROSS, _SHORTEST_WALL = 3.0, 1.5
+_HALFWAY = 0.499  # pixels; just short of half, so that two contours on one border do not touch
 
 
 @dataclass(frozen=True, eq=False)
-class _Points:
-    """What blocks beyond each gate. A gate is a side of an open foothold where the ground ends."""
+class _BarrierPoints:
+    """The points of the barriers beyond each boundary side."""
 
-    xy: Floats  # (2, m)
-    starts: Ints  # per gate, and one more: its first point
+    xy: Floats  # (2, m) in pixels, side after side
+    starts: Ints  # (sides + 1,) the index of each side's first point
 
-    def of(self, gates: Ints) -> tuple[Ints, Ints]:
-        """Pairs of a position among some gates and a point of that gate."""
-        row, rank = spread(self.starts[gates + 1] - self.starts[gates])
-        return row, self.starts[gates][row] + rank
+    def of(self, sides: Ints) -> tuple[Ints, Ints]:
+        """All points of some sides: each one's position in `sides`, and its index in `xy`."""
+        row, rank = spread(self.starts[sides + 1] - self.starts[sides])
+        return row, self.starts[sides][row] + rank
 
 
-def _walk(joins: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-    """The gates ring after ring, with the ground on their left.
+def _walk(neighbours: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """Order the boundary sides into rings, with the ground on their left.
 
-    Returns each one's foothold, way and ring, and how many joins lie between it and the next.
+    Returns each side's sample, direction and ring, and the moves between its sample and the next side's: 0 at
+    a convex corner of the ground, 1 along a straight boundary, and 2 at a concave corner.
     """
-    count = joins.shape[1]
-    way, foothold = np.nonzero(joins == np64.arange(count))
-    at, ahead, moves = foothold.copy(), (way + 1) % 4, np.zeros(len(way), np.int64)
-    going = np64.arange(len(way))
-    while len(going := going[joins[ahead[going], at[going]] != at[going]]):
-        at[going] = joins[ahead[going], at[going]]
+    count = neighbours.shape[1]
+    direction, sample = np.nonzero(neighbours == np64.arange(count))
+    # The next side is found by turning left, then moving on and turning right until the way is shut.
+    at, ahead, moves = sample.copy(), (direction + 1) % 4, np.zeros(len(direction), np.int64)
+    going = np64.arange(len(direction))
+    while len(going := going[neighbours[ahead[going], at[going]] != at[going]]):
+        at[going] = neighbours[ahead[going], at[going]]
         ahead[going], moves[going] = (ahead[going] - 1) % 4, moves[going] + 1
-    after = np.searchsorted(way * np.int64(count) + foothold, ahead * np.int64(count) + at)
-    # Doubling strides find each ring's lowest gate, and how far ahead that is.
-    ring, distance, stride = np64.arange(len(way)), np.zeros(len(way), np.int64), 1
+    after = np.searchsorted(direction * np.int64(count) + sample, ahead * np.int64(count) + at)
+    # Doubling strides find each ring's lowest side, and how far ahead that is.
+    ring, distance, stride = np64.arange(len(direction)), np.zeros(len(direction), np.int64), 1
     while (lower := ring[after] < ring).any():
         ring, distance = (
             np.where(lower, ring[after], ring),
@@ -57,7 +66,7 @@ def _walk(joins: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         )
         after, stride = after[after], 2 * stride
     order = np.lexsort((-distance, ring))
-    return foothold[order], way[order], ring[order], moves[order]
+    return sample[order], direction[order], ring[order], moves[order]
 
 
 def _following(ring: Ints) -> Ints:
@@ -65,40 +74,50 @@ def _following(ring: Ints) -> Ints:
     return Loops(ring, np.bincount(ring)).after
 
 
-def _beyond(stances: Probes, joined: Ints, own: Ints, offset: Ints, canvas: Canvas) -> Probes:
-    """The stances at (2, n) offsets from some footholds: a joined one's, or their own ground extended."""
-    here = stances[own]
+def _probes_beyond(probes: Probes, neighbour: Ints, sample: Ints, offset: Ints, canvas: Canvas) -> Probes:
+    """Probes at (2, n) offsets in pixels from some samples.
+
+    Each has the plane of the blocked neighbour there, if that is within a step. Otherwise it extends the
+    sample's plane.
+    """
+    here = probes[sample]
     extended = here.z + (here.slopes * offset).sum(axis=0)
-    is_own = (joined == own) | (np.abs(stances.z[joined] - here.z) > canvas.rules.step)
-    there = stances[np.where(is_own, own, joined)]
-    z = np.where(is_own, extended, there.z)
+    is_extended = (neighbour == sample) | (np.abs(probes.z[neighbour] - here.z) > canvas.rules.step)
+    there = probes[np.where(is_extended, sample, neighbour)]
+    z = np.where(is_extended, extended, there.z)
     # What is a wall only to lower ground, as the next riser is to the floor beside stairs, does not count.
-    clear = np.maximum(there.clear, extended + here.clear - z)
+    clear = np.maximum(there.wall_height, extended + here.wall_height - z)
     pixel = here.pixel + offset[0] + offset[1] * canvas.viewport.width
-    return Probes(pixel, z, there.slopes, clear, there.exposed | is_own)
+    return Probes(pixel, z, there.slopes, clear, there.exposed | is_extended)
 
 
-def _blocking(
-    stances: Probes, joined: Ints, own: Ints, offset: Ints, barriers: Barriers
+def _points_beyond(
+    probes: Probes, neighbour: Ints, sample: Ints, offset: Ints, barriers: Barriers
 ) -> tuple[Ints, Floats]:
-    """What blocks beyond some gates, given as for `_beyond`: each point's gate, rising, and the points."""
+    """The barriers' points at `_probes_beyond`: each one's probe, rising, and the (2, m) points."""
     canvas = barriers.canvas
-    gate, points = barriers.points(_beyond(stances, joined, own, offset, canvas))
+    side, points = barriers.points(_probes_beyond(probes, neighbour, sample, offset, canvas))
     # Near the axis of a spiral stair the next sample is some treads away, and what blocks it is out of sight.
-    is_far = np.abs(stances.z[joined] - stances.z[own]) > canvas.rules.step
-    is_far[gate] = False
+    is_far = np.abs(probes.z[neighbour] - probes.z[sample]) > canvas.rules.step
+    is_far[side] = False
     if not len(far := np.flatnonzero(is_far)):
-        return gate, points
-    row, more = barriers.points(stances[joined[far]])
-    order = np.argsort(gate := np.r_[gate, far[row]], kind="stable")
-    return gate[order], np.hstack([points, more]).take(order, axis=1)
+        return side, points
+    row, more = barriers.points(probes[neighbour[far]])
+    order = np.argsort(side := np.r_[side, far[row]], kind="stable")
+    return side[order], np.hstack([points, more]).take(order, axis=1)
 
 
-def _wrapped(xy: Floats, gate: Ints, ring: Ints, points: _Points, corner: Ints, slack: float) -> tuple:
-    """With the points put in that an edge would leave on the ground's side, furthest first."""
+def _around_barriers(
+    xy: Floats, side: Ints, ring: Ints, points: _BarrierPoints, diagonal: Ints, slack: float
+) -> tuple[Floats, Ints, Ints]:
+    """Add the barrier points that an edge would leave on the ground's side, the furthest first.
+
+    xy, side, ring: per vertex of the contours. The same three are returned.
+    diagonal: per boundary side, the side that holds the points across its corner.
+    """
     after = _following(ring)
-    gates = np.stack([gate, gate[after], corner[gate]], axis=1)
-    edge, point = points.of(gates.ravel())
+    sides = np.stack([side, side[after], diagonal[side]], axis=1)
+    edge, point = points.of(sides.ravel())
     edge //= 3
     for _ in range(_ROUNDS):
         run = xy[:, after] - xy
@@ -115,39 +134,51 @@ def _wrapped(xy: Floats, gate: Ints, ring: Ints, points: _Points, corner: Ints, 
         best = best_of(edge, left[out])
         split = edge[best]
         xy = np.insert(xy, split + 1, points.xy[:, point[best]], axis=1)
-        gate, ring = (np.insert(each, split + 1, each[split]) for each in (gate, ring))
+        side, ring = (np.insert(labels, split + 1, labels[split]) for labels in (side, ring))
         rank = np.searchsorted(split, edge)
         edge = edge + rank + (along > along[best][rank])
         order = np.argsort(edge, kind="stable")
         edge, point, after = edge[order], point[order], _following(ring)
-    return xy, gate, ring
+    return xy, side, ring
 
 
 def _straightened(xy: Floats, ring: Ints, speck: float) -> Ints:
-    """The vertices that are not in line with their neighbours."""
+    """The indices of the vertices that Ramer-Douglas-Peucker keeps, with a tolerance of `speck` pixels."""
     number = np64.cumsum(np.diff(ring, prepend=-1) != 0) - 1
     firsts = np.flatnonzero(np.diff(ring, prepend=-1))
     # A ring's first vertex always stays, so it starts from one that is a corner anyway.
     sizes, start = np.bincount(number), best_of(number, xy[0] + SKEW_WEIGHT * xy[1]) - firsts
-    own, rank = spread(sizes + 1)
-    vertex = firsts[own] + (rank + start[own]) % sizes[own]
+    owner, rank = spread(sizes + 1)
+    vertex = firsts[owner] + (rank + start[owner]) % sizes[owner]
     # Simplifying carries z along, so z carries each vertex's index.
-    paths = shapely.linestrings(np.column_stack([xy[0][vertex], xy[1][vertex], vertex]), indices=own)
+    paths = shapely.linestrings(np.column_stack([xy[0][vertex], xy[1][vertex], vertex]), indices=owner)
     kept = shapely.get_coordinates(shapely.simplify(paths, speck, preserve_topology=False), include_z=True)
     return np.unique(np.r_[kept[:, 2].astype(np.int64), firsts + start])
 
 
 def _with_corners(
-    xy: Floats, gate: Ints, ring: Ints, points: _Points, corner: Ints, real: Mask, slack: float
+    xy: Floats,
+    side: Ints,
+    ring: Ints,
+    points: _BarrierPoints,
+    diagonal: Ints,
+    has_barrier: Mask,
+    slack: float,
 ) -> tuple[Floats, Ints]:
-    """With the corners put back that the walk cut where two walls meet, unless something stands there."""
+    """Restore the corners that the walk cut off where two walls meet, unless something stands in them.
+
+    A short edge between two long ones is replaced by the point where those meet. Returns the (2, m) vertices,
+    and the indices that they had.
+    """
     after = _following(ring)
     before = np.empty_like(after)
     before[after] = np64.arange(len(after))
     run = xy[:, after] - xy
     length = np.hypot(*run)
-    edge = np.flatnonzero((length < _ACROSS) & (length[before] > _WALL) & (length[after] > _WALL))
-    edge = edge[real[gate[edge]] & real[gate[after[edge]]] & (length[edge] > 0)]
+    edge = np.flatnonzero(
+        (length < _ACROSS) & (length[before] > _SHORTEST_WALL) & (length[after] > _SHORTEST_WALL)
+    )
+    edge = edge[has_barrier[side[edge]] & has_barrier[side[after[edge]]] & (length[edge] > 0)]
     into, out = (run[:, other[edge]] / length[other[edge]] for other in (before, after))
     turn = into[0] * out[1] - into[1] * out[0]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -156,10 +187,10 @@ def _with_corners(
     fits = (turn > 0) & (np.minimum(ahead, behind) > 0) & (np.maximum(ahead, behind) < _ACROSS)
     edge, into, out, ahead = edge[fits], into[:, fits], out[:, fits], ahead[fits]
     tip = xy[:, edge] + into * ahead
-    # The gates between the two ends, and one more on each side, see all that could be in the way.
-    gates = np.clip(gate[edge, None] + np64.arange(-1, 4), 0, len(corner) - 1)
-    row, point = points.of(np.hstack([gates, corner[gates], gate[after[edge], None]]).ravel())
-    row //= 2 * gates.shape[1] + 1
+    # The sides between the two ends, and one more on each side, see all that could be in the way.
+    sides = np.clip(side[edge, None] + np64.arange(-1, 4), 0, len(diagonal) - 1)
+    row, point = points.of(np.hstack([sides, diagonal[sides], side[after[edge], None]]).ravel())
+    row //= 2 * sides.shape[1] + 1
     x, y = points.xy[:, point] - tip[:, row]
     inside = (into[0, row] * y - into[1, row] * x > slack) & (out[0, row] * y - out[1, row] * x > slack)
     inside &= np.hypot(x, y) < _ACROSS
@@ -171,50 +202,52 @@ def _with_corners(
     return xy[:, kept], np.flatnonzero(kept)
 
 
-def _is_pinhole(ring: Ints, moves: Ints, real: Mask) -> Mask:
-    """Per gate: whether it is on a tiny hole in the render that no triangle bears out."""
-    gates = np.bincount(ring)
-    is_hole = np.bincount(ring, moves) > gates
-    return (is_hole & (gates <= _PINHOLE) & (np.bincount(ring, real) == 0))[ring]
+def _is_pinhole(ring: Ints, moves: Ints, has_barrier: Mask) -> Mask:
+    """Per boundary side: whether it is on a tiny hole with no barrier, and so a fault of the render."""
+    sides = np.bincount(ring)
+    is_hole = np.bincount(ring, moves) > sides
+    return (is_hole & (sides <= _PINHOLE) & (np.bincount(ring, has_barrier) == 0))[ring]
 
 
-def trace(
-    members: Ints, joins: Ints, wider: Ints, stances: Probes, barriers: Barriers
+def trace_contours(
+    members: Ints, neighbours: Ints, all_neighbours: Ints, probes: Probes, barriers: Barriers
 ) -> tuple[Floats, Ints, Ints]:
-    """The rings around some open footholds: (n, 2) points in metres, each one's ring, and a member beside it.
+    """Trace around some open samples: (n, 2) points in metres, each one's ring, and a member beside it.
 
-    joins: (4, m) among the members, which may repeat a foothold.
-    wider: (4, n) the joins among all footholds, blocked ones too.
+    members: (m,) indices of samples, sheet after sheet. A sample may be in several sheets.
+    neighbours: (4, m) as positions among the members.
+    all_neighbours: (4, k) of all samples, blocked ones too.
+    probes: one for each of those k samples.
     """
     viewport = barriers.canvas.viewport
-    member, way, ring, moves = _walk(joins)
-    own, count = members[member], len(member)
-    out, ahead = WAYS[:, way], WAYS[:, (way + 1) % 4]
-    # In a corner of the ground, the pixel across the diagonal gets a gate too.
+    member, direction, ring, moves = _walk(neighbours)
+    sample, count = members[member], len(member)
+    out, ahead = DIRECTIONS[:, direction], DIRECTIONS[:, (direction + 1) % 4]
+    # At a convex corner of the ground, the pixel across the diagonal is searched too, as one more side.
     nooks = np.flatnonzero(moves == 0)
-    gate, found = _blocking(
-        stances,
-        np.r_[wider[way, own], own[nooks]],
-        np.r_[own, own[nooks]],
+    side, barrier_xy = _points_beyond(
+        probes,
+        np.r_[all_neighbours[direction, sample], sample[nooks]],
+        np.r_[sample, sample[nooks]],
         np.hstack([out, (out + ahead)[:, nooks]]),
         barriers,
     )
-    points = _Points(found, np.searchsorted(gate, np64.arange(count + len(nooks) + 2)))
-    corner = np64.full(count, count + len(nooks))  # a gate with no points
-    corner[nooks] = count + np64.arange(len(nooks))
+    points = _BarrierPoints(barrier_xy, np.searchsorted(side, np64.arange(count + len(nooks) + 2)))
+    diagonal = np64.full(count, count + len(nooks))  # a side with no points
+    diagonal[nooks] = count + np64.arange(len(nooks))
 
-    # Each gate gives its nearest point, and where the walk rounds a pixel, the diagonally nearest too.
-    real = np.diff(points.starts) > 0
-    gate, second = spread((1 + (moves >= 2)) * ~_is_pinhole(ring, moves, real[:count]))
-    toward = second * ahead[:, gate] - out[:, gate]
-    # With no barrier in sight, the render alone has ended the ground, halfway to the next sample.
-    xy = viewport.middles(stances.pixel[own[gate]]) + _HALFWAY * out[:, gate]
-    row, point = points.of(gate)
-    best = best_of(row, found[0][point] * toward[0][row] + found[1][point] * toward[1][row])
-    xy[:, row[best]] = found[:, point[best]]
+    # Each side gives its nearest point. At a concave corner it also gives the nearest along the diagonal.
+    has_barrier = np.diff(points.starts) > 0
+    side, second = spread((1 + (moves >= 2)) * ~_is_pinhole(ring, moves, has_barrier[:count]))
+    toward = second * ahead[:, side] - out[:, side]
+    # A side with no barrier beyond it ends the ground halfway to the next pixel's middle.
+    xy = viewport.middles(probes.pixel[sample[side]]) + _HALFWAY * out[:, side]
+    row, point = points.of(side)
+    best = best_of(row, barrier_xy[0][point] * toward[0][row] + barrier_xy[1][point] * toward[1][row])
+    xy[:, row[best]] = barrier_xy[:, point[best]]
 
-    xy, gate, ring = _wrapped(xy, gate, ring[gate], points, corner, _SLACK / viewport.pitch)
+    xy, side, ring = _around_barriers(xy, side, ring[side], points, diagonal, _SLACK / viewport.pitch)
     kept = _straightened(xy, ring, SPECK / viewport.pitch)
-    gate, ring = gate[kept], ring[kept]
-    xy, kept = _with_corners(xy[:, kept], gate, ring, points, corner, real, _SLACK / viewport.pitch)
-    return viewport.to_metres(xy.T), ring[kept], member[gate[kept]]
+    side, ring = side[kept], ring[kept]
+    xy, kept = _with_corners(xy[:, kept], side, ring, points, diagonal, has_barrier, _SLACK / viewport.pitch)
+    return viewport.to_metres(xy.T), ring[kept], member[side[kept]]

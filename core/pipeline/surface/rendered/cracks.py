@@ -1,11 +1,10 @@
-"""Samples for the pixels whose samples fell through a crack in the ground.
+"""Step 1, continued: samples for the pixels whose middles fell through a crack in the ground.
 
-Any number of samples in a row can fall through a grating, so they are looked for from the ground's own
-edges and not from the footholds around them.
+A gap up to the max gap is floor. Any number of pixels in a row can miss the bars of a grating, so cracks are
+looked for from the ground's edges, and not from the samples around them.
 """
 
 import math
-from dataclasses import fields
 
 import numpy as np
 
@@ -15,20 +14,26 @@ from ....geometry.tolerances import FLUSH, SKIN
 from .canvas import MICRONS, Canvas, keys_of
 from .faces import Faces
 from .height_bands import HeightBands
-from .samples import Samples, first_above, with_joins
+from .samples import Samples, first_above, with_neighbours
 from .segments import Segments, TriangleIndex
 
-# In widths of a crack: the way across one along a diagonal, and across the place where two meet.
+# In widths of a crack, rounded up: the way across one at 45 degrees, and the same where two meet.
 _ACROSS, _CROSSING = 1.5, 2.9
+# (3, 4) unit vectors along the axes and the diagonals. Rays go both ways along each.
 _LINES: Floats = np.array([[1, 0, 0.5**0.5, -(0.5**0.5)], [0, 1, 0.5**0.5, 0.5**0.5], [0, 0, 0, 0]])
+# Pixels: a wider crossing is left open, or a trench with room to walk in could be roofed over.
+_WIDEST_CROSSING = 3
 
 
 def _rims(canvas: Canvas) -> Segments:
-    """The sides at which ground ends, and some others between their ends. It is quicker than `Faces.rims`."""
+    """The triangle sides at which ground ends, and a few inner sides between their ends.
+
+    `Faces.rims` is exact, but slower for all of a canvas.
+    """
     facing = np.flatnonzero(canvas.rules.facing)
     vertex = canvas.soup.vertex.take(facing, axis=0).T.astype(np.int64)
     vertex = np.where(canvas.soup.up[facing] < 0, vertex[::-1], vertex)
-    # Where faces close around a vertex, each neighbour comes after it as often as before it.
+    # Around an inner vertex each adjacent vertex comes next as often as it comes before, so they cancel.
     weight = vertex.astype(float) ** 2
     is_on_rim = (np.bincount(vertex.ravel(), (weight[[1, 2, 0]] - weight[[2, 0, 1]]).ravel()) != 0)[vertex]
     sides = is_on_rim & is_on_rim[[1, 2, 0]]
@@ -37,9 +42,9 @@ def _rims(canvas: Canvas) -> Segments:
 
 
 def _beside_rims(canvas: Canvas) -> tuple[Ints, Floats, Floats]:
-    """The samples that are within a crack beyond an edge at which ground ends, once for each such edge.
+    """The pixels whose middles are within a crack beyond an edge of the ground, once for each such edge.
 
-    Returns their pixels, the edges' heights, and the (2, n) pixels from each sample to its edge.
+    Returns the (n,) pixels, the (n,) heights of the edges, and the (2, n) offsets from middle to edge.
     """
     viewport, reach = canvas.viewport, (canvas.rules.crack + SKIN) / canvas.viewport.pitch
     rims, around = _rims(canvas).within(viewport).cut(), math.ceil(reach - 0.5)
@@ -47,35 +52,42 @@ def _beside_rims(canvas: Canvas) -> tuple[Ints, Floats, Floats]:
     squared = np.maximum(run[0] ** 2 + run[1] ** 2, 1e-18)
     pixels, heights, offsets = [], [], []
     for shift in np.mgrid[-around : around + 1, -around : around + 1].reshape(2, -1).T:
-        column, row = sample = home + shift[:, None] + 0.5
-        x, y = sample - rims.a[:2]
-        foot = rims.at(np.clip((x * run[0] + y * run[1]) / squared, 0, 1))
-        near = (np.hypot(*(foot[:2] - sample)) <= reach) & (run[0] * y - run[1] * x < SKIN)
+        column, row = middle = home + shift[:, None] + 0.5
+        x, y = middle - rims.a[:2]
+        closest = rims.at(np.clip((x * run[0] + y * run[1]) / squared, 0, 1))
+        near = (np.hypot(*(closest[:2] - middle)) <= reach) & (run[0] * y - run[1] * x < SKIN)
         near &= (column > 1) & (column < viewport.width - 1) & (row > 1) & (row < viewport.height - 1)
-        pixels.append(viewport.pixel_at(sample[:, near]))
-        heights.append(foot[2, near])
-        offsets.append(foot[:2, near] - sample[:, near])
+        pixels.append(viewport.pixel_at(middle[:, near]))
+        heights.append(closest[2, near])
+        offsets.append(closest[:2, near] - middle[:, near])
     return np.concatenate(pixels), np.concatenate(heights), np.hstack(offsets)
 
 
 def _is_between(place: Ints, offsets: Floats) -> Mask:
-    """Per place: whether edges lie on two sides of its sample. `place` rises, and gives each edge's."""
+    """Per place: whether its pixel's middle has edges on opposite sides.
+
+    place, offsets: per edge, as from `_beside_rims`. The places rise.
+    """
     distance = np.hypot(*offsets)
     nearest = best_of(place, -distance)
     is_opposite = (offsets * offsets[:, nearest[place]]).sum(axis=0) <= 0
     return np.bincount(place, is_opposite) > 0
 
 
-def _spanning(pixel: Ints, z: Floats, canvas: Canvas) -> Ints:
-    """For some rising pixels: the gentle triangle at about a height that is nearest to the sample.
+def _ground_across(pixel: Ints, z: Floats, canvas: Canvas) -> Ints:
+    """For sorted pixels and heights: the gentle triangle whose plane spans the crack there, or -1.
 
-    It is -1 unless there is such ground close on both sides.
+    Eight rays go out from the pixel's middle. If two opposite ones meet ground within a crack's width in all,
+    the nearest triangle that any ray meets is taken.
     """
     rules, viewport, count = canvas.rules, canvas.viewport, len(pixel)
-    # Drops are found exactly later, so it only matters that a trench with room to walk in is not roofed over.
-    reach = max(_ACROSS * rules.crack / viewport.pitch, min(_CROSSING * rules.crack / viewport.pitch, 3))
+    # This need not be exact, since step 3 finds the drops.
+    reach = max(
+        _ACROSS * rules.crack / viewport.pitch,
+        min(_CROSSING * rules.crack / viewport.pitch, _WIDEST_CROSSING),
+    )
     near = np.flatnonzero(rules.gentle)
-    low, high = (each.take(near, axis=1) for each in canvas.bounds)
+    low, high = (bound.take(near, axis=1) for bound in canvas.bounds)
     margin = max(reach - 1, 0) * np.array([[1], [1], [0]])
     near = near[
         HeightBands(viewport, pixel, z - rules.step, z + rules.step).meets(low - margin, high + margin)
@@ -103,24 +115,27 @@ def _has_headroom(keys: Ints, fragments: Ints, canvas: Canvas) -> Mask:
     return ~first_above(fragments, keys, canvas.rules.step, canvas.rules.height - FLUSH)[0]
 
 
-def _in_cracks(found: Samples, canvas: Canvas, fragments: Ints) -> Samples | None:
-    """The footholds that the render missed, unjoined."""
+def _in_cracks(samples: Samples, canvas: Canvas, fragments: Ints) -> Samples | None:
+    """The samples that the render missed, not yet connected, or None if there are none."""
+    # 1. Find the pixels just beyond an edge of the ground that have headroom but no sample at its height.
     rules, (pixel, z, offsets) = canvas.rules, _beside_rims(canvas)
     keys = keys_of(pixel, z)
-    is_missed = found.nearest(pixel, z, rules.step) < 0
+    is_missed = samples.nearest(pixel, z, rules.step) < 0
     is_missed[is_missed] = _has_headroom(keys[is_missed], fragments, canvas)
     # The lower side of a crack between treads may be within a step of the floor that shows through it.
     edges = np.flatnonzero(np.isin(pixel, pixel[is_missed]))
     if not len(edges := edges[np.argsort(keys[edges], kind="stable")]):
         return None
-    # The edges within a step of each other in one pixel are one place, at the uppermost that was missed.
+    # 2. Keep those with edges on both sides. Edges within a step of each other at one pixel are one place, at
+    # the height of the uppermost that was missed.
     place = np64.cumsum(np.diff(keys[edges], prepend=keys[edges[0]]) > rules.step * MICRONS)
     offsets, uppermost = offsets[:, edges], edges[best_of(place, np.where(is_missed, z, -np.inf)[edges])]
     is_crack = is_missed[uppermost] & _is_between(place, offsets)
     if not len(missed := uppermost[is_crack]):
         return None
+    # 3. Give each the plane of the ground beside it, if it has headroom at that height too.
     has_ground = (np.bincount(place, is_missed[edges] & (np.abs(offsets).max(axis=0) <= 0.5)) > 0)[is_crack]
-    triangle = _spanning(pixel[missed], z[missed], canvas)
+    triangle = _ground_across(pixel[missed], z[missed], canvas)
     pixel, triangle, has_ground = (values[triangle >= 0] for values in (pixel[missed], triangle, has_ground))
     (x, y), (a, b, c) = canvas.viewport.middles(pixel), canvas.planes.take(triangle, axis=1)
     z = a * x + b * y + c
@@ -128,25 +143,32 @@ def _in_cracks(found: Samples, canvas: Canvas, fragments: Ints) -> Samples | Non
     kept = np.argsort(keys, kind="stable")
     kept = kept[np.diff(keys[kept], append=np.iinfo(np.int64).max) > rules.height * MICRONS]
     kept = kept[_has_headroom(keys[kept], fragments, canvas)]
-    if not len(kept := kept[~first_above(found.keys, keys[kept], 0, rules.height)[0]]):
+    if not len(kept := kept[~first_above(samples.keys, keys[kept], 0, rules.height)[0]]):
         return None
-    triangle, z, unjoined = triangle[kept], z[kept], np.tile(np64.arange(len(kept)), (4, 1))
-    return Samples(pixel[kept], triangle, z, triangle, z, np.zeros(len(z), bool), has_ground[kept], unjoined)
+    return Samples(
+        pixel=pixel[kept],
+        triangle=triangle[kept],
+        top=z[kept],
+        bed=triangle[kept],
+        bed_z=z[kept],
+        steep=np.zeros(len(kept), bool),
+        has_ground=has_ground[kept],
+        neighbours=np.tile(np64.arange(len(kept)), (4, 1)),
+    )
 
 
-def with_cracks_filled(found: Samples, canvas: Canvas, fragments: Ints) -> Samples:
-    """The footholds, with one put in wherever a sample fell through a crack.
+def with_cracks_filled(samples: Samples, canvas: Canvas, fragments: Ints) -> Samples:
+    """The samples, with one added wherever a pixel's middle fell through a crack.
 
-    fragments: the sorted keys of all that the render showed.
+    fragments: as in `RenderedGround`.
     """
-    if (fills := _in_cracks(found, canvas, fragments)) is None:
-        return found
+    if (fills := _in_cracks(samples, canvas, fragments)) is None:
+        return samples
     # What was seen through the crack has no headroom now.
-    kept = np.flatnonzero(~first_above(fills.keys, found.keys, 0, canvas.rules.height - FLUSH)[0])
-    order = np.argsort(np.r_[found.keys[kept], fills.keys], kind="stable")
+    kept = np.flatnonzero(~first_above(fills.keys, samples.keys, 0, canvas.rules.height - FLUSH)[0])
+    order = np.argsort(np.r_[samples.keys[kept], fills.keys], kind="stable")
     merged = {
-        field.name: np.concatenate([getattr(found, field.name)[kept], getattr(fills, field.name)])[order]
-        for field in fields(Samples)
-        if field.name != "joins"
+        name: np.concatenate([values[kept], getattr(fills, name)])[order]
+        for name, values in samples.columns().items()
     }
-    return with_joins(Samples(**merged, joins=found.joins), canvas)
+    return with_neighbours(Samples(**merged, neighbours=samples.neighbours), canvas)

@@ -1,4 +1,7 @@
-"""Drops: the stretches of the ground's own edges from which no other ground is a step away."""
+"""Step 3: drops, the stretches of the ground's edges from which no other ground is within a step.
+
+Each edge at which ground ends is tested with short level rays, against the triangles and not the samples.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -7,25 +10,29 @@ import numpy as np
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of
 from ....geometry.tolerances import FLUSH, SKIN, SPECK
-from .barriers import BURIED, DROP, Barriers, Probes, bands_over, binned, in_pixels, is_on_a_floor
+from .barriers import BURIED, DROP, Barriers, Probes, bands_over, by_pixel, cut_at_pixels, is_on_a_floor
 from .canvas import keys_of
 from .faces import Faces
 from .height_bands import HeightBands
 from .samples import Samples
 from .segments import Segments, TriangleHits
 
-# Where a drop starts along a section is looked for at so many places, and again between two of them.
+# To find where a drop starts, a section is divided into so many parts, and one of those again.
 _TRIES = 8
 _CROWD = 16  # edges in one pixel and step of height; more are thinned out
 # Pixels: an edge that is shorter is tested at its middle alone.
 _SHORT = 0.15
+# In steps: ground beyond an edge that is less far down than this is never a mere ledge.
+_NEARLY_LEVEL = 1 / 8
+# Pixels: a bevel's upper edge that is longer was modelled, and is no chance facet of rough ground.
+_LONG_BEVEL = 2
 
 
-class _Tester:
-    """Asks what is beyond some edges."""
+class _EdgeRays:
+    """Casts short level rays from points on some edges, to find the ground beyond them."""
 
     def __init__(self, faces: Faces, edges: Segments, beyond: float = 0.0) -> None:
-        """beyond: metres by which it may have to look further than a crack."""
+        """Index the ground near the edges. Rays may reach `beyond` metres further than a crack."""
         canvas, middles = faces.canvas, edges.middles
         pixel, reach = (
             canvas.viewport.pixel_at(middles),
@@ -44,16 +51,17 @@ class _Tester:
     def _rays(
         self, points: Floats, way: Floats, length: float | Floats, reach: float
     ) -> Iterator[TriangleHits]:
+        """The ground within `reach` metres in height of rays that are `length` metres long."""
         start, end = (points + way * (distance / self._pitch) for distance in (SKIN, length))
         return self._ground.under(Segments(start, end, np64.arange(points.shape[1])), reach)
 
     def _is_covered(self, points: Floats, inward: Floats) -> Mask:
-        """Whether gentle ground lies closely over an edge."""
-        depth, found = BURIED * self._rules.step, np.zeros(points.shape[1], bool)
-        for each in self._rays(points, inward, 2 * SKIN, depth):
-            fits = (each.rises[0] >= FLUSH) & (each.rises[0] <= depth) & self._gentle[each.triangle]
-            found[each.segment[fits]] = True
-        return found
+        """Whether each point is buried: gentle ground lies closely over it."""
+        depth, is_covered = BURIED * self._rules.step, np.zeros(points.shape[1], bool)
+        for hits in self._rays(points, inward, 2 * SKIN, depth):
+            fits = (hits.rises[0] >= FLUSH) & (hits.rises[0] <= depth) & self._gentle[hits.triangle]
+            is_covered[hits.segment[fits]] = True
+        return is_covered
 
     def _is_tread(self, points: Floats, way: Floats, hits: TriangleHits) -> Mask:
         """Whether the ground that each ray meets is broad enough for stairs, there or a radius to one side.
@@ -69,21 +77,27 @@ class _Tester:
         return breadth >= np.minimum(-hits.rises.max(axis=0) / rules.stair_slope, rules.crack)
 
     def _leads_on(self, points: Floats, way: Floats) -> Mask:
-        """Whether there is ground within a step across a crack, other than a ledge on the way down a wall."""
+        """Whether each ray finds ground within a step, across at most a crack.
+
+        A narrow ledge does not count if the ground falls away by more than a step right behind it.
+        """
         step = self._rules.step
-        lands, holds, falls = np.zeros((3, points.shape[1]), bool)
-        for each in self._rays(points, way, self._rules.crack, 2 * step):
-            low, high = each.rises.min(axis=0), each.rises.max(axis=0)
+        lands, is_firm, falls = np.zeros((3, points.shape[1]), bool)
+        for hits in self._rays(points, way, self._rules.crack, 2 * step):
+            low, high = hits.rises.min(axis=0), hits.rises.max(axis=0)
             fits = (high >= -step) & (low <= step)
-            lands[each.segment[fits]] = True
-            holds[each.segment[fits & ((high > -step / 8) | (each.shares[1] == 1))]] = True
-            ledges = np.flatnonzero(fits & ~holds[each.segment] & self._gentle[each.triangle])
-            holds[each.segment[ledges[self._is_tread(points, way, each[ledges])]]] = True
-            falls[each.segment[(high < -step) & (high >= -2 * step)]] = True
-        return lands & (holds | ~falls)
+            lands[hits.segment[fits]] = True
+            is_firm[hits.segment[fits & ((high > -step * _NEARLY_LEVEL) | (hits.shares[1] == 1))]] = True
+            ledges = np.flatnonzero(fits & ~is_firm[hits.segment] & self._gentle[hits.triangle])
+            is_firm[hits.segment[ledges[self._is_tread(points, way, hits[ledges])]]] = True
+            falls[hits.segment[(high < -step) & (high >= -2 * step)]] = True
+        return lands & (is_firm | ~falls)
 
     def is_drop(self, points: Floats, along: Floats) -> Mask:
-        """For (3, n) points on edges that run along level unit vectors, with the ground on their left."""
+        """Whether the ground drops away at each of (3, n) points on its edges.
+
+        along: (3, n) the edges' level unit vectors, with the ground on their left.
+        """
         outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]])
         drop = ~self._leads_on(points, outward)
         # Where two cracks meet, the way straight across runs down the other one, with ground on both sides.
@@ -91,27 +105,27 @@ class _Tester:
         for sign in (1, -1):
             at = at[self._leads_on(points[:, at], outward[:, at] + sign * along[:, at])]
         drop[at] = False
-        # An edge that other ground lies on is not the end of anything.
+        # An edge that is buried under other ground does not end that ground.
         at = np.flatnonzero(drop)
         drop[at] = ~self._is_covered(points[:, at], -outward[:, at])
         return drop
 
     def is_bridged(self, points: Floats, to_foot: Floats) -> Mask:
-        """For points on top of bevels: whether gentle ground lies over one, or a crack beyond its foot.
+        """For points on top of bevels: whether gentle ground lies over one, or within a crack of its foot.
 
-        to_foot: (3, n) metres down each bevel.
+        to_foot: (3, n) metres from each point down to its bevel's foot.
         """
         step, width = self._rules.step, np.hypot(*to_foot[:2])
-        way, found = to_foot / width * np.array([[1], [1], [0]]), np.zeros(len(width), bool)
+        way, is_bridged = to_foot / width * np.array([[1], [1], [0]]), np.zeros(len(width), bool)
         length = np.minimum(width, self._rules.widest_riser) + self._rules.crack
-        for each in self._rays(points, way, length, step):
-            fits = (each.rises[0] >= to_foot[2, each.segment]) & (each.rises[0] <= step)
-            found[each.segment[fits & self._gentle[each.triangle]]] = True
-        return found
+        for hits in self._rays(points, way, length, step):
+            fits = (hits.rises[0] >= to_foot[2, hits.segment]) & (hits.rises[0] <= step)
+            is_bridged[hits.segment[fits & self._gentle[hits.triangle]]] = True
+        return is_bridged
 
 
 def _thinned(edges: Segments, faces: Faces) -> Segments:
-    """Of a crowd of edges in one pixel and one step of height, only the outermost and the longest.
+    """The edges, keeping only the outermost and longest where many crowd into a pixel and a step of height.
 
     Each edge is tested against every triangle in its pixel, so this keeps that work linear.
     """
@@ -129,9 +143,10 @@ def _thinned(edges: Segments, faces: Faces) -> Segments:
 
 
 def _stretches(edges: Segments, inset: float, holds: Callable[[Floats, Ints], Mask]) -> tuple[Floats, Floats]:
-    """The first and last share of each edge at which a test holds; the last is -1 if it never does.
+    """The first and last share of each edge at which a test holds. The last is -1 if it never does.
 
-    holds: takes (3, n) points, and the edge that each is on.
+    inset: pixels from each end at which that end is tested.
+    holds: takes (3, n) points, and the index of the edge that each is on.
     """
     length = np.maximum(np.hypot(*(edges.b - edges.a)[:2]), inset / 100)
     # Ends are tested a little way in, or the ray from a corner would run along the next edge.
@@ -145,6 +160,7 @@ def _stretches(edges: Segments, inset: float, holds: Callable[[Floats, Ints], Ma
     starts, ends = both[: len(edges)], both[: len(edges)].copy()
     ends[long] = both[len(edges) :]
     first, last = np.zeros(len(edges)), np.where(starts | ends, 1.0, -1.0)
+    # Where the two ends disagree, search between them for the change.
     if len(mixed := np.flatnonzero(starts != ends)):
         low, high, tried = margin[mixed], 1 - margin[mixed], np.repeat(mixed, _TRIES - 1)
         for _ in range(2):
@@ -159,60 +175,64 @@ def _stretches(edges: Segments, inset: float, holds: Callable[[Floats, Ints], Ma
 
 
 def _drops_among(faces: Faces, edges: Segments) -> Segments:
-    """The parts of some edges that are drops. Each lies in one pixel, and so do they."""
+    """The parts of some edges that are drops. Each edge must lie in one pixel."""
     edges, inset = _thinned(edges, faces), 2 * SKIN / faces.canvas.viewport.pitch
     if not len(edges := edges[np.hypot(*(edges.b - edges.a)[:2]) > inset / 100]):
         return edges
-    tester, run = _Tester(faces, edges), edges.b - edges.a
+    rays, run = _EdgeRays(faces, edges), edges.b - edges.a
     along = run / np.hypot(*run[:2]) * np.array([[1], [1], [0]])
-    first, last = _stretches(edges, inset, lambda at, own: tester.is_drop(at, along[:, own]))
-    # Outlines keep half a skin from every barrier, and this gives it back.
+    first, last = _stretches(edges, inset, lambda at, edge: rays.is_drop(at, along[:, edge]))
+    # Contours are later moved in by half a skin. Moving drops out by as much keeps the ground's true edge.
     outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]]) * inset / 4
     return Segments(edges.a + outward, edges.b + outward, edges.source).between(first, last)
 
 
 def _unbridged(faces: Faces, tops: Segments, to_foot: Floats) -> Segments:
-    """The parts of bevels' upper edges from which no plank or next block leads on. Each lies in one pixel."""
+    """The parts of bevels' upper edges from which no plank or paving stone leads on."""
     if not len(tops):
         return tops
-    tester, inset = _Tester(faces, tops, np.hypot(*to_foot[:2]).max()), 2 * SKIN / faces.canvas.viewport.pitch
-    first, last = _stretches(tops, inset, lambda at, own: ~tester.is_bridged(at, to_foot[:, own]))
+    rays, inset = _EdgeRays(faces, tops, np.hypot(*to_foot[:2]).max()), 2 * SKIN / faces.canvas.viewport.pitch
+    first, last = _stretches(tops, inset, lambda at, edge: ~rays.is_bridged(at, to_foot[:, edge]))
     is_cut = (first > 0) | (last < 1)
     return Segments.joined([tops[~is_cut], tops[is_cut].between(first[is_cut], last[is_cut])])
 
 
 def _bevel_tops(faces: Faces, drops: Segments, feet: HeightBands) -> Segments:
-    """The upper edges of steep faces that lead to a drop. Such a bevel is not trodden on."""
-    canvas, (heights, _, tails) = faces.canvas, faces.slopes
+    """The upper edges of the bevels that end in drops. The ground ends there, since a bevel is steep."""
+    canvas, (heights, _, lowest_face) = faces.canvas, faces.steep_slopes
     drops = drops[~faces.gentle[drops.source]]
-    is_over = np.zeros(len(faces), bool)
-    is_over[drops.source] = True
-    tops = faces.sides(faces.facing & ~faces.gentle & is_over[tails] & faces.across(faces.gentle))
+    has_drop = np.zeros(len(faces), bool)
+    has_drop[drops.source] = True
+    tops = faces.sides(faces.facing & ~faces.gentle & has_drop[lowest_face] & faces.across(faces.gentle))
     # On rough ground a steep facet at the edge is chance. A bevel that someone made is long or level.
     run = tops.b - tops.a
-    tops = tops[(np.hypot(*run[:2]) > 2) | (np.abs(run[2]) < SPECK / 10)]
-    tops, pixel = in_pixels(tops, canvas, feet), canvas.viewport.pixel_at(drops.middles)
+    tops = tops[(np.hypot(*run[:2]) > _LONG_BEVEL) | (np.abs(run[2]) < SPECK / 10)]
+    tops, pixel = cut_at_pixels(tops, canvas, feet), canvas.viewport.pixel_at(drops.middles)
     order, uphill = np.argsort(pixel, kind="stable"), canvas.planes[:2, faces.triangle[tops.source]]
     down = -uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
     z, top = drops.middles[2][order], tops.middles[2]
-    over = HeightBands(canvas.viewport, pixel[order], z, z + canvas.rules.step).holds(
+    is_over_drop = HeightBands(canvas.viewport, pixel[order], z, z + canvas.rules.step).holds(
         canvas.viewport.pixel_at(tops.middles[:2] + down), top, top
     )
     # A drop near the foot may be no more than the end of a plank, so each top is then tested itself.
     to_foot = np.vstack([down * canvas.viewport.pitch, -heights[tops.source]])
-    return _unbridged(faces, tops[over], to_foot[:, over])
+    return _unbridged(faces, tops[is_over_drop], to_foot[:, is_over_drop])
 
 
-def find_drops(faces: Faces, found: Samples, stances: Probes, flights: Floats) -> Barriers:
-    """The drops near some stances. `flights` are (3, n) points on steep flights, which count as drops."""
+def find_drops(faces: Faces, samples: Samples, probes: Probes, flights: Floats) -> Barriers:
+    """The drops near some probes.
+
+    flights: (3, n) points on flights of stairs that are too steep. They block as drops do.
+    """
     canvas, step = faces.canvas, faces.canvas.rules.step
-    ends = bands_over(canvas, stances[np.flatnonzero(stances.exposed)], -step, step)
-    # A blade of grass has edges all round, but only one that leads on from gentle ground can be a drop.
-    counts = faces.gentle | faces.across(faces.gentle).any(axis=0)
-    counts[faces.among(faces.rims.any(axis=0) & ~counts, ends)] = True
-    feet, own = bands_over(canvas, stances, -step, step), np64.arange(len(faces))
-    edges = binned(in_pixels(faces.sides(faces.rims & counts), canvas, feet), own, canvas, feet)[0]
-    edges = _drops_among(faces, edges[~is_on_a_floor(edges, found, canvas)])
+    ends = bands_over(canvas, probes[np.flatnonzero(probes.exposed)], -step, step)
+    # A blade of grass has rims all round. So a steep face counts only if it is attached to gentle ground, or
+    # is near the end of the ground.
+    may_drop = faces.gentle | faces.across(faces.gentle).any(axis=0)
+    may_drop[faces.among(faces.rims.any(axis=0) & ~may_drop, ends)] = True
+    feet, face = bands_over(canvas, probes, -step, step), np64.arange(len(faces))
+    edges = by_pixel(cut_at_pixels(faces.sides(faces.rims & may_drop), canvas, feet), face, canvas, feet)[0]
+    edges = _drops_among(faces, edges[~is_on_a_floor(edges, samples, canvas)])
     if not faces.gentle[edges.source].all():
         edges = Segments.joined([edges, _bevel_tops(faces, edges, feet)])
     a, b = np.hstack([edges.a, flights]), np.hstack([edges.b, flights])

@@ -1,7 +1,8 @@
-"""The triangles that are near the ground, and how they hang together."""
+"""The triangles near the walkable ground, with their adjacency."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,20 +12,28 @@ from .canvas import Canvas
 from .height_bands import HeightBands
 from .segments import Segments, TriangleIndex
 
-# Faces that lean over further than this cosine carry no ground and lead to none.
+# The z of a unit normal. A face that overhangs further carries no ground and leads to none.
 _OVERHANG = -0.3
-# Two steep faces are one slope if they look the same way within this cosine.
+# A cosine in plan. Two adjacent steep faces are one slope if their normals are at least this close.
 _SAME_WAY = 0.3
 # A slope is followed over two to the power of this many triangles.
 _DOUBLINGS = 7
 
 
+class SteepSlopes(NamedTuple):
+    """Per face: the unbroken steep slope that it is part of, followed along the fall line."""
+
+    height: Floats  # (n,) metres from foot to top; zero for a gentle face
+    face_above: Ints  # (n,) the face that it leads up to, or -1
+    lowest_face: Ints  # (n,) the face at its foot
+
+
 @dataclass(frozen=True, eq=False)
 class Faces:
-    """Some of a canvas's triangles, numbered anew. Side k of one runs from its corner k to the next."""
+    """Some of a canvas's triangles, numbered from zero. Side k of a face runs from corner k to the next."""
 
     canvas: Canvas
-    triangle: Ints  # rising
+    triangle: Ints  # (n,) each face's index on the canvas, rising
 
     def __len__(self) -> int:
         return len(self.triangle)
@@ -42,12 +51,12 @@ class Faces:
 
     @cached_property
     def facing(self) -> Mask:
-        """Whether each is seen from above as ground, whatever its slope."""
+        """(n,) whether each faces up and may be ground, whatever its slope."""
         return self.canvas.rules.facing[self.triangle]
 
     @cached_property
     def gentle(self) -> Mask:
-        """Whether each is ground that can be stood on."""
+        """(n,) whether each is ground within the max slope."""
         return self.canvas.rules.gentle[self.triangle]
 
     @cached_property
@@ -59,7 +68,7 @@ class Faces:
 
     @cached_property
     def twins(self) -> Ints:
-        """(3, n) the face across each side, or -1. Where there are several, the gentlest kind is taken."""
+        """(3, n) the face across each side, or -1. Of several, gentle ground is preferred, then steep."""
         soup, twins = self.canvas.soup, np64.full((3, len(self)), -1, np.int64)
         up = soup.up[self.triangle]
         used = np.flatnonzero(self.facing | (up > _OVERHANG))
@@ -68,6 +77,7 @@ class Faces:
         start = soup.vertex[self.triangle[used]].T.astype(np.int64)
         start = np.where(self.facing[used] & (up[used] < 0), start[::-1], start)
         end = start[[1, 2, 0]]
+        # A side's key is its two vertices, with its direction in the lowest bit.
         side = (np.minimum(start, end) * (start.max() + 1) + np.maximum(start, end)) * 2 + (start > end)
         order = np.argsort((side * 4 + (2 - self.facing[used] - self.gentle[used])).ravel(), kind="stable")
         side = side.ravel()[order]
@@ -75,28 +85,28 @@ class Faces:
         firsts, group = np.flatnonzero(is_first), np64.cumsum(is_first) - 1
         # The two directions of an edge are neighbours in this order.
         other = firsts[np.clip(group + 1 - 2 * (side & 1), 0, len(firsts) - 1)]
-        found = np.empty(len(order), np.int64)
-        found[order] = np.where(side[other] == side ^ 1, used[order[other] % len(used)], -1)
-        twins[:, used] = found.reshape(3, -1)
+        across = np.empty(len(order), np.int64)
+        across[order] = np.where(side[other] == side ^ 1, used[order[other] % len(used)], -1)
+        twins[:, used] = across.reshape(3, -1)
         return twins
 
     def across(self, values: Mask) -> Mask:
-        """(3, n) whether the face across each side exists and has a property."""
+        """(3, n) an (n,) mask's value for the face across each side; false where there is none."""
         return np.append(values, False)[self.twins]
 
     @cached_property
     def rims(self) -> Mask:
-        """(3, n) the sides at which a surface of ground ends."""
+        """(3, n) whether each side is a rim: an edge of ground with no more ground attached to it."""
         return self.facing & ~self.across(self.facing)
 
     def among(self, chosen: Mask, bands: HeightBands, margin: float = 0.0) -> Ints:
-        """Those of some faces that may reach into bands, or come within a margin in pixels."""
-        own, aside = np.flatnonzero(chosen), margin * np.array([[1], [1], [0]])
-        low, high = (each.take(own, axis=1) for each in self.bounds)
-        return own[bands.meets(low - aside, high + aside) if margin else bands.meets(low, high)]
+        """The indices of the chosen faces that may reach into the bands, or come `margin` pixels near."""
+        face, aside = np.flatnonzero(chosen), margin * np.array([[1], [1], [0]])
+        low, high = (bound.take(face, axis=1) for bound in self.bounds)
+        return face[bands.meets(low - aside, high + aside) if margin else bands.meets(low, high)]
 
     def sides(self, chosen: Mask) -> Segments:
-        """Those marked in a (3, n) mask, each with its face as its source."""
+        """The sides that a (3, n) mask picks, each with its face as its source."""
         side, face = np.nonzero(chosen)
         corners = self.corners
         a, b = (
@@ -111,11 +121,8 @@ class Faces:
         return TriangleIndex(self.corners.take(chosen, axis=2), planes, self.canvas.viewport)
 
     @cached_property
-    def slopes(self) -> tuple[Floats, Ints, Ints]:
-        """Per face, of the unbroken steep slope that it is part of.
-
-        That is the slope's height, the face that it leads up to or -1, and its own lowest face.
-        """
+    def steep_slopes(self) -> SteepSlopes:
+        """Follow each steep face up and down to the ends of its slope."""
         steep = np.flatnonzero(~self.gentle & (self.twins.max(axis=0) >= 0) | self.facing & ~self.gentle)
         soup, triangle = self.canvas.soup, self.triangle[steep]
         outward = soup.normals[triangle, :2].T * np.where(self.facing[steep] & (soup.up[triangle] < 0), -1, 1)
@@ -124,24 +131,25 @@ class Faces:
         run = plan[[1, 2, 0]] - plan
         upward = run[:, 0] * outward[1] - run[:, 1] * outward[0]
         number = np64.full(len(self) + 1, -1, np.int64)
-        number[steep] = own = np64.arange(len(steep))
-        heights, heads, tails = (
+        number[steep] = itself = np64.arange(len(steep))
+        heights, face_above, lowest_face = (
             np.zeros(len(self)),
             np64.full(len(self), -1, np.int64),
             np64.arange(len(self)),
         )
+        # Each face points to the one across its lowest side, then its highest. Doubling finds the ends.
         for sign, end in ((-1, self.bounds[0]), (1, self.bounds[1])):
             beyond = self.twins[(sign * upward).argmax(axis=0), steep]
             after = number[beyond]
             after = np.where(
-                (after >= 0) & ((outward * outward[:, after]).sum(axis=0) > _SAME_WAY), after, own
+                (after >= 0) & ((outward * outward[:, after]).sum(axis=0) > _SAME_WAY), after, itself
             )
             furthest = sign * end[2][steep]
             for _ in range(_DOUBLINGS):
                 furthest, after = np.maximum(furthest, furthest[after]), after[after]
             heights[steep] += furthest
             if sign > 0:
-                heads[steep] = beyond[after]
+                face_above[steep] = beyond[after]
             else:
-                tails[steep] = steep[after]
-        return heights, heads, tails
+                lowest_face[steep] = steep[after]
+        return SteepSlopes(heights, face_above, lowest_face)

@@ -1,4 +1,4 @@
-"""A rendered sheet's ground divided by floor and area type, along the triangles' own edges."""
+"""Step 5: divide a sheet's ground by named floor and area type, along the triangles' own edges."""
 
 from typing import Any
 
@@ -16,14 +16,14 @@ from .samples import Samples
 from .sheet import area_of
 from .tiling import SampleSheet
 
-# Pixels from a foothold to the farthest ground that it stands for, beside a wall.
+# Pixels from a sample to the farthest ground that it stands for, beside a wall.
 _REACH = 1.5
 
 
 def split_kinds(
-    part: SampleSheet, outline: Any, found: Samples, fit: GroundFit, faces: Faces
+    part: SampleSheet, outline: Any, samples: Samples, fit: GroundFit, faces: Faces
 ) -> tuple[Shapes, Ints]:
-    """Shapes that do not overlap, and the (n, 2) floor and area type of each."""
+    """Divide an outline into shapes that do not overlap. Returns them and the (n, 2) floor and area type."""
     soup, viewport, step = faces.canvas.soup, faces.canvas.viewport, faces.canvas.rules.step
     if not soup.floor_names and len(soup.area_names) == 1:
         return np.array([outline], object), np.array([[-1, 0]], np.int64)
@@ -33,9 +33,9 @@ def split_kinds(
     kinds = every[first[present]]
     if len(kinds) == 1:
         return np.array([outline], object), kinds
-    pixel, z = found.pixel[part.members], fit.z[part.members]
-    way, own = np.nonzero(kind[part.joins] != kind)
-    border = np.unique(np.r_[own, part.joins[:, own].ravel()])
+    pixel, z = samples.pixel[part.members], fit.z[part.members]
+    way, at_border = np.nonzero(kind[part.neighbours] != kind)
+    border = np.unique(np.r_[at_border, part.neighbours[:, at_border].ravel()])
 
     def area(chosen: Ints, spread: float) -> Any:
         mask = np.zeros((viewport.height, viewport.width), bool)
@@ -47,9 +47,12 @@ def split_kinds(
     bands = HeightBands(viewport, pixel[border], z[border] - step, z[border] + step)
     triangles = faces.triangle[faces.among(faces.facing, bands, 1.0)]
     rings = footprint_rings(soup.corners[triangles], SPECK, number[triangles])
-    exact = intersect(shapes_from([less(rings.get(each, []), []) for each in present.tolist()]), zone)
-    rises = np.bincount(kind[own], z[own] - z[part.joins[way, own]], len(kinds))
-    rises /= np.maximum(np.bincount(kind[own], minlength=len(kinds)), 1)
+    exact = intersect(
+        shapes_from([less(rings.get(kind_number, []), []) for kind_number in present.tolist()]), zone
+    )
+    # Where the triangles of two kinds overlap, the kind that lies higher wins, then the later area type.
+    rises = np.bincount(kind[at_border], z[at_border] - z[part.neighbours[way, at_border]], len(kinds))
+    rises /= np.maximum(np.bincount(kind[at_border], minlength=len(kinds)), 1)
     shapes, taken = np.empty(len(kinds), object), []
     for at in np.lexsort((kinds[:, 0], kinds[:, 1], np.round(rises / FLUSH)))[::-1].tolist():
         inner = subtract(area(np.flatnonzero(kind == at), _REACH), zone)

@@ -1,4 +1,4 @@
-"""A quick way to rule out what is nowhere near the agent's body, such as canopies and ceilings."""
+"""A quick cull of the triangles that are nowhere near the agent's body, such as canopies and ceilings."""
 
 import numpy as np
 
@@ -10,11 +10,15 @@ _BITS = 62  # slices of height: as many as fit a signed 64-bit integer after a s
 
 
 class HeightBands:
-    """Ranges of height over pixels and their eight neighbours, kept as bits in ever coarser images."""
+    """Ranges of height over pixels, for a conservative test of whether something reaches into one.
+
+    The heights are cut into slices, and each pixel keeps a bit for each slice that is marked over it or over
+    one of its eight neighbours. A pyramid of ever coarser images then tests a box of any size in four reads.
+    """
 
     def __init__(self, viewport: Viewport, pixel: Ints, low: Floats, high: Floats) -> None:
-        """Mark a range of heights over each of some pixels, which must be sorted."""
-        self._frame, self._bottom = viewport, low.min(initial=np.inf)
+        """Mark the range from `low` to `high` metres over each of some sorted pixels."""
+        self._viewport, self._bottom = viewport, low.min(initial=np.inf)
         self._top = high.max(initial=-np.inf)
         self._scale = (_BITS - 1) / (self._top - self._bottom) if len(pixel) else 0.0
         image = np.zeros((viewport.height, viewport.width), np.int64)
@@ -32,40 +36,43 @@ class HeightBands:
             image = rows[:, ::2].copy()
             image[:, : rows.shape[1] // 2] |= rows[:, 1::2]
             images.append(image)
-        self._images = np.concatenate([each.ravel() for each in images])
-        self._starts = np64.cumsum([0, *(each.size for each in images)], dtype=np.int64)
-        self._widths = np.array([each.shape[1] for each in images], np.int64)
+        self._images = np.concatenate([level.ravel() for level in images])
+        self._starts = np64.cumsum([0, *(level.size for level in images)], dtype=np.int64)
+        self._widths = np.array([level.shape[1] for level in images], np.int64)
 
     def _bits(self, low: Floats, high: Floats) -> Ints:
+        """For each range of heights: the bits of the slices that it touches."""
         first, last = (
-            np.clip((each - self._bottom) * self._scale, 0, _BITS - 1).astype(np.int64)
-            for each in (low, high)
+            np.clip((z - self._bottom) * self._scale, 0, _BITS - 1).astype(np.int64) for z in (low, high)
         )
         return (2 << last) - (1 << first)
 
     def meets(self, low: Floats, high: Floats) -> Mask:
-        """Whether each box, given by (3, n) corners, may reach into a range."""
-        viewport = self._frame
-        found = (high[2] >= self._bottom) & (low[2] <= self._top)
-        found &= (high[0] >= 0) & (high[1] >= 0) & (low[0] <= viewport.width) & (low[1] <= viewport.height)
-        if not len(some := np.flatnonzero(found)):
-            return found
+        """Whether each box, given by its (3, n) low and high corners, may reach into a band."""
+        viewport = self._viewport
+        meets = (high[2] >= self._bottom) & (low[2] <= self._top)
+        meets &= (high[0] >= 0) & (high[1] >= 0) & (low[0] <= viewport.width) & (low[1] <= viewport.height)
+        if not len(candidates := np.flatnonzero(meets)):
+            return meets
         (x0, x1), (y0, y1) = (
-            [np.clip(end, 0, size - 1).astype(np.int64) for end in (low[axis][some] - 1e-6, high[axis][some])]
+            [
+                np.clip(end, 0, size - 1).astype(np.int64)
+                for end in (low[axis][candidates] - 1e-6, high[axis][candidates])
+            ]
             for axis, size in enumerate((viewport.width, viewport.height))
         )
         # The finest image in which the box is at most two pixels each way.
         level = np.frexp(np.maximum(np.maximum(x1 - x0, y1 - y0) - 1, 0))[1].astype(np.int64)
         x0, x1, start, width = x0 >> level, x1 >> level, self._starts[level], self._widths[level]
-        bits = np.zeros(len(some), np.int64)
+        bits = np.zeros(len(candidates), np.int64)
         for y in (y0, y1):
             row = start + (y >> level) * width
             bits |= self._images[row + x0] | self._images[row + x1]
-        found[some] = bits & self._bits(low[2][some], high[2][some]) != 0
-        return found
+        meets[candidates] = bits & self._bits(low[2][candidates], high[2][candidates]) != 0
+        return meets
 
     def holds(self, pixel: Ints, low: Floats, high: Floats) -> Mask:
-        """Whether each range of height over a single pixel may reach into a range."""
+        """Whether each range of heights over a single pixel may reach into a band."""
         if not self._scale:
             return np.zeros(len(pixel), bool)
         return (

@@ -1,4 +1,4 @@
-"""The ground between two heights, outlined more finely than the pixels that it was found in."""
+"""The outline of the ground between two heights, to a fraction of a pixel. Volumes need it on slopes."""
 
 from itertools import chain
 from typing import Any
@@ -20,10 +20,10 @@ _HALVINGS = 10
 _STRAIGHTENED = 0.03
 
 
-def _crossings(
+def _isoline_points(
     edges: Floats, pitch: float, heights: Heights, low: float, high: float, margin: float
 ) -> Floats:
-    """For (n, 2, 2) sides of pixels: where the ground leaves the heights, on the way across each."""
+    """For (n, 2, 2) sides of pixels: the point across each at which the ground leaves the height range."""
     start, end = edges.swapaxes(0, 1)
     outward = (end - start)[:, ::-1] * (1, -1) / norm(end - start)[:, None]
     inner, outer = ((start + end) / 2 + way * outward * pitch / 2 for way in (-1, 1))
@@ -37,13 +37,13 @@ def _crossings(
 
 
 def refined(pixels: Any, pitch: float, heights: Heights, low: float, high: float, margin: float) -> Any:
-    """The area whose ground is between two heights, from that of the pixels whose middles are.
+    """Refine a shape made of the pixels whose middles are between two heights, to follow the isolines.
 
     This is marching squares, with each crossing found by bisection, since the ground may have steps.
     """
     rings = [rings_of(polygon) for polygon in polygons_of(shapely.segmentize(pixels, 1.001 * pitch))[0]]
     steps = Loops.of(list(chain(*rings)))
-    discs = Loops(_crossings(steps.edges(), pitch, heights, low, high, margin), steps.sizes).polygons()
+    discs = Loops(_isoline_points(steps.edges(), pitch, heights, low, high, margin), steps.sizes).polygons()
     discs = shapely.make_valid(discs, method="structure", keep_collapsed=False)
     discs = np.split(shapely.simplify(discs, _STRAIGHTENED * pitch), np64.cumsum(list(map(len, rings)))[:-1])
     parts = [subtract(outer, merge(polygons_of(holes)[0])) for outer, *holes in discs]

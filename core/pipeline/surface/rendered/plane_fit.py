@@ -1,6 +1,7 @@
-"""The floors, ramps and treads among a district's ground.
+"""Step 5: find the floors, ramps and treads among the samples, and give those their exact planes.
 
-They are planes that someone made, and keep their exact heights. All other ground is rough.
+Such planes were modelled, and the detail mesh keeps to them exactly. All other ground is rough, and may be
+missed by the height error.
 """
 
 from dataclasses import dataclass, replace
@@ -14,34 +15,35 @@ from ..shared.flatness import SHARP, is_terrain
 from .faces import Faces
 from .samples import Samples
 
-ROUGH = -1
-# Square metres. A plane of the first size counts unless it is fine terrain. One of the second must be level
-# or have sharp edges, and must stand out from what is around it, which a paving stone does not.
+ROUGH = -1  # in place of a plane's index
+# Square metres. A large plane is kept unless it is fine terrain. A small one must be level or have sharp
+# edges, and must stand out from the ground around it, which a paving stone does not.
 _LARGE, _SMALL = 2.0, 0.1
-# Metres, as twice the area over the perimeter: of a level plane, and of one that slopes. A rib is neither.
+# The least width of a level plane and of a sloping one, which rules out ribs. It is in metres, as twice the
+# area over the perimeter.
 _NARROWEST = 0.1, 0.25
-# Square metres: a loose thing with less than this to stand on is trodden past.
+# Square metres. The agent stands on the ground under a loose thing that is smaller, and not on the thing.
 _FOOT = 0.05
-# Slopes that differ by less than this are one plane.
+# Rise over run: adjacent faces whose slopes differ by less are one plane.
 _SAME = 2e-3
-# In height errors, as a crease's bend times its facet's width. The error spares few vertices of coarser
-# terrain, so its own facets are fewer than the triangles that samples would ask for.
+# In height errors: a crease's bend times its facet's width, on average. Coarser terrain keeps its facets as
+# planes, since following its samples would take more triangles than it has.
 _COARSE = 4.0
-# Pixels over which a floor takes in the low detail that lies on it.
+# Pixels over which a plane spreads onto the low detail beside it.
 _REACH = 3
-_MAJORITY = 5  # of a foothold and the eight around it
+_MAJORITY = 5  # of a sample and the eight around it
 
 
 @dataclass(frozen=True, eq=False)
 class GroundFit:
-    """The plane and the height that were fitted to the ground under each foothold."""
+    """The ground under each of n samples, as a plane or as a rough height."""
 
-    triangle: Ints  # the one that the foot is on
-    z: Floats
-    plane: Ints  # index into planes, or ROUGH
-    true: Mask  # whether that plane is the very ground there
+    triangle: Ints  # (n,) the one that the agent stands on, as an index into the canvas's
+    z: Floats  # (n,) its fitted height in metres
+    plane: Ints  # (n,) index into planes, or ROUGH
+    exact: Mask  # (n,) whether its triangle lies in that plane, and was not flattened onto it
     planes: Floats  # (3, k) as z = ax + by + c
-    face_plane: Ints  # per face
+    face_plane: Ints  # per face: index into planes, or ROUGH
 
 
 def _plan_areas(faces: Faces) -> Floats:
@@ -61,9 +63,13 @@ def _terrain(faces: Faces) -> Mask:
 
 
 def _coplanar(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
-    """Per face its plane or ROUGH, the (3, k) planes, and which are small."""
+    """Group the gentle faces into planes, and keep those that look modelled.
+
+    Returns each face's plane or ROUGH, the (3, k) planes, and the (k,) mask of the small ones.
+    """
     canvas, area = faces.canvas, _plan_areas(faces)
     planes = canvas.planes.take(faces.triangle, axis=1)
+    # 1. Group adjacent faces that slope alike, and measure each group.
     side, face = np.nonzero(faces.gentle & faces.across(faces.gentle))
     other = faces.twins[side, face]
     a, b = planes[:2] / canvas.viewport.pitch
@@ -76,107 +82,118 @@ def _coplanar(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
     lengths[side[same], face[same]] = 0
     perimeter = np.bincount(group, lengths.sum(axis=0), len(faces))
     smooth = ~same & (bend < SHARP)
-    soft = np.bincount(group[face[smooth]], minlength=len(faces))
-    border = np.bincount(group, minlength=len(faces)) * 3 - np.bincount(
+    smooth_sides = np.bincount(group[face[smooth]], minlength=len(faces))
+    outer_sides = np.bincount(group, minlength=len(faces)) * 3 - np.bincount(
         group[face[same]], minlength=len(faces)
     )
-    total = np.bincount(group, area * faces.gentle, len(faces))
-    counts = (total >= _LARGE) | ((total >= _SMALL) & (level | ((2 * soft < border) & (border > 3))))
-    counts &= 2 * total >= perimeter * np.where(level, *_NARROWEST)
-    if (counts & ~level).any():
+    group_area = np.bincount(group, area * faces.gentle, len(faces))
+    # 2. Keep the groups that are large and wide enough, and are not mostly fine terrain.
+    is_kept = (group_area >= _LARGE) | (
+        (group_area >= _SMALL) & (level | ((2 * smooth_sides < outer_sides) & (outer_sides > 3)))
+    )
+    is_kept &= 2 * group_area >= perimeter * np.where(level, *_NARROWEST)
+    if (is_kept & ~level).any():
         is_facet = _terrain(faces)
         at_facet = is_facet[face]
         if at_facet.any() and np.mean((bend * np.sqrt(area[face]))[at_facet]) < _COARSE * error:
-            counts &= 2 * np.bincount(group, area * is_facet, len(faces)) <= total
-    own = np.flatnonzero(counts[group] & faces.gentle)
-    roots, label = np.unique(group[own], return_inverse=True)
-    corners = faces.corners.take(own, axis=2)
+            is_kept &= 2 * np.bincount(group, area * is_facet, len(faces)) <= group_area
+    # 3. Fit a plane to each, weighted by area. A face that strays from it stays rough.
+    kept = np.flatnonzero(is_kept[group] & faces.gentle)
+    roots, label = np.unique(group[kept], return_inverse=True)
+    corners = faces.corners.take(kept, axis=2)
 
     def mean(values: Floats) -> Floats:
-        return np.bincount(label, values * area[own], len(roots)) / total[roots]
+        return np.bincount(label, values * area[kept], len(roots)) / group_area[roots]
 
-    a, b, (x, y, z) = mean(planes[0][own]), mean(planes[1][own]), map(mean, corners.mean(axis=0))
-    found = np.stack([a, b, z - a * x - b * y])
-    a, b, c = found.take(label, axis=1)
+    a, b, (x, y, z) = mean(planes[0][kept]), mean(planes[1][kept]), map(mean, corners.mean(axis=0))
+    fitted = np.stack([a, b, z - a * x - b * y])
+    a, b, c = fitted.take(label, axis=1)
     fits = np.abs(a * corners[:, 0] + b * corners[:, 1] + c - corners[:, 2]).max(axis=0) <= 2 * COPLANAR
     # Tiles that are not welded are one floor all the same.
     scale = np.array([[canvas.viewport.width], [canvas.viewport.height], [1]]) / COPLANAR
-    merged, first = first_rows(np.floor(found * scale + OFF_ROUND).T)
+    merged, first = first_rows(np.floor(fitted * scale + OFF_ROUND).T)
     face_plane = np64.full(len(faces), ROUGH, np.int64)
-    face_plane[own[fits]] = merged[label[fits]]
-    return face_plane, found[:, first], np.bincount(merged, total[roots] >= _LARGE, len(first)) == 0
+    face_plane[kept[fits]] = merged[label[fits]]
+    return face_plane, fitted[:, first], np.bincount(merged, group_area[roots] >= _LARGE, len(first)) == 0
 
 
-def _trodden_past(found: Samples, faces: Faces, face_plane: Ints) -> Mask:
-    """Per foothold: whether the foot comes down on the ground beneath its uppermost triangle."""
-    face, loose = faces.number[found.triangle], found.bed != found.triangle
+def _stands_on_bed(samples: Samples, faces: Faces, face_plane: Ints) -> Mask:
+    """Per sample: whether the agent stands on its bed, because its top is grass, a pebble or a bevel."""
+    face, loose = faces.number[samples.triangle], samples.bed != samples.triangle
     if not (loose := loose & (face >= 0) & (face_plane[face] == ROUGH)).any():
         return loose
     rough = faces.facing & (face_plane == ROUGH)
-    side, own = np.nonzero(rough & faces.across(faces.facing) & (faces.twins > np64.arange(len(faces))))
-    thing = components(len(faces), own, faces.twins[side, own])
+    side, rough_face = np.nonzero(
+        rough & faces.across(faces.facing) & (faces.twins > np64.arange(len(faces)))
+    )
+    thing = components(len(faces), rough_face, faces.twins[side, rough_face])
     room = np.bincount(thing, _plan_areas(faces), len(faces))[thing[face]]
     is_blade = np.bincount(thing, faces.gentle, len(faces))[thing[face]] == 0
     small = loose & (room < _FOOT)
     # Small stones that cover the ground are the ground.
-    sparse = found.around(small.astype(np.int8), np.add) < _MAJORITY
-    is_bevel = found.steep & (np.append(face_plane, ROUGH)[faces.slopes[1][face]] != ROUGH)
+    sparse = samples.around(small.astype(np.int8), np.add) < _MAJORITY
+    is_bevel = samples.steep & (np.append(face_plane, ROUGH)[faces.steep_slopes.face_above[face]] != ROUGH)
     return loose & (is_blade | (small & sparse) | is_bevel)
 
 
-def _stands_out(found: Samples, z: Floats, plane: Ints, planes: Floats, error: float) -> Mask:
-    """Per plane: whether it is further than the error from some ground that it is joined to, or slopes."""
+def _stands_out(samples: Samples, z: Floats, plane: Ints, planes: Floats, error: float) -> Mask:
+    """Per plane: whether it slopes, or is more than the error above or below some neighbouring sample."""
     stands = np.append(np.abs(planes[:2]).sum(axis=0) > error / 8, False)
     for way in (0, 1):
-        other = found.joins[way]
-        own = np.flatnonzero(np.abs(z[other] - z) > error)
-        stands[plane[own]] = stands[plane[other[own]]] = True
+        other = samples.neighbours[way]
+        at_step = np.flatnonzero(np.abs(z[other] - z) > error)
+        stands[plane[at_step]] = stands[plane[other[at_step]]] = True
     return stands[:-1]
 
 
-def _with_detail_flattened(found: Samples, fit: GroundFit, middles: Floats, error: float) -> GroundFit:
-    """Rough ground within the error of a plane beside it takes that plane, and a groove within twice that."""
+def _with_detail_flattened(samples: Samples, fit: GroundFit, middles: Floats, error: float) -> GroundFit:
+    """Spread each plane onto the rough samples beside it that are within the error of it.
+
+    In the first pixel twice the error is allowed, which closes grooves.
+    """
     plane, z = fit.plane.copy(), fit.z.copy()
     rough = waiting = np.flatnonzero(plane == ROUGH)
     if len(rough) == len(plane):
         return fit
     for turn, way in enumerate([0, 1, 2, 3] * _REACH):
-        offered = plane[found.joins[way, waiting]]
-        own, offered = waiting[offered != ROUGH], offered[offered != ROUGH]
+        offered = plane[samples.neighbours[way, waiting]]
+        beside, offered = waiting[offered != ROUGH], offered[offered != ROUGH]
         a, b, c = fit.planes.take(offered, axis=1)
-        height = a * middles[0][own] + b * middles[1][own] + c
-        fits = np.abs(height - z[own]) <= (2 if turn < 4 else 1) * error + FLUSH
-        plane[own[fits]], z[own[fits]] = offered[fits], height[fits]
+        height = a * middles[0][beside] + b * middles[1][beside] + c
+        fits = np.abs(height - z[beside]) <= (2 if turn < 4 else 1) * error + FLUSH
+        plane[beside[fits]], z[beside[fits]] = offered[fits], height[fits]
         waiting = waiting[plane[waiting] == ROUGH]
-    # The foot of a hill is not detail.
+    # The foot of a hill is not detail, so ground that stayed rough takes back the samples beside it.
     for way in [0, 1, 2, 3] * _REACH if len(waiting) else ():
-        plane[rough[plane[found.joins[way, rough]] == ROUGH]] = ROUGH
+        plane[rough[plane[samples.neighbours[way, rough]] == ROUGH]] = ROUGH
     return replace(fit, z=np.where(plane == ROUGH, fit.z, z), plane=plane)
 
 
-def _smoothed(found: Samples, fit: GroundFit, error: float) -> GroundFit:
-    """Ribs and dents that are narrower than a foot are evened out, by up to the error."""
+def _smoothed(samples: Samples, fit: GroundFit, error: float) -> GroundFit:
+    """Even out the ribs and dents of rough ground that are one sample wide, by up to the error."""
     z, rough = fit.z.copy(), np.flatnonzero(fit.plane == ROUGH)
     for axis in (0, 1):
-        ahead, behind = (z[found.joins[way, rough]] - z[rough] for way in (axis, axis + 2))
+        ahead, behind = (z[samples.neighbours[way, rough]] - z[rough] for way in (axis, axis + 2))
         z[rough] += (ahead + behind) / 4 * (ahead * behind > 0)
     return replace(fit, z=np.clip(z, fit.z - error, fit.z + error))
 
 
-def fit_ground(found: Samples, faces: Faces, error: float) -> GroundFit:
-    """Give each foothold a plane, or a smoothed height if its ground is rough.
+def fit_ground(samples: Samples, faces: Faces, error: float) -> GroundFit:
+    """Give each sample a plane, or a smoothed height if its ground is rough.
 
     error: metres by which rough ground may be missed.
     """
     face_plane, planes, small = _coplanar(faces, error)
-    past = _trodden_past(found, faces, face_plane)
-    z = np.where(past, found.bed_z, found.top)
-    triangle = np.where(past, found.bed, found.triangle)
+    on_bed = _stands_on_bed(samples, faces, face_plane)
+    z = np.where(on_bed, samples.bed_z, samples.top)
+    triangle = np.where(on_bed, samples.bed, samples.triangle)
     plane = np.append(face_plane, ROUGH)[faces.number[triangle]]
     if small.any():
-        counts = np.append(~small | _stands_out(found, z, plane, planes, error), False)
-        plane, face_plane = (np.where(counts[each], each, ROUGH) for each in (plane, face_plane))
+        is_kept = np.append(~small | _stands_out(samples, z, plane, planes, error), False)
+        plane, face_plane = (np.where(is_kept[index], index, ROUGH) for index in (plane, face_plane))
     fit = GroundFit(triangle, z, plane, plane != ROUGH, planes, face_plane)
     return _smoothed(
-        found, _with_detail_flattened(found, fit, faces.canvas.viewport.middles(found.pixel), error), error
+        samples,
+        _with_detail_flattened(samples, fit, faces.canvas.viewport.middles(samples.pixel), error),
+        error,
     )

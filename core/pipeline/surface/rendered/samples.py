@@ -1,4 +1,7 @@
-"""Samples: the fragments of the render that are ground with headroom, and which of them join."""
+"""Step 1: render from above, keep the ground that has headroom, and connect neighbouring samples.
+
+This is the paper's sections 3.1 and 3.2, but with every surface under a pixel and not only the top one.
+"""
 
 import math
 from dataclasses import dataclass, fields, replace
@@ -14,32 +17,37 @@ from ..shared.raster import Rasteriser
 from ..shared.rules import flush_ranks
 from .canvas import MICRONS, Canvas, keys_of
 
-# Tiles come in few sizes, since a GPU keeps an image for each.
+# Pixels: a render's side is a multiple of this, since a GPU keeps an image for each size.
 _SIZE_STEP = 32
-# Of two flush grounds the higher in rank wins, by being lifted up to this many micrometres in the sort.
+# Micrometres for each unit of `flush_ranks`. They are added in the sort, so that the higher in rank of two
+# flush grounds comes out on top.
 _RANK_LIFT = 150
-# A stride stays under half of the agent's height, so that only one foothold in a pixel is within it.
+# In heights of the agent: the most that neighbours differ. Under a half, only one sample in a pixel can fit.
 _TALLEST_STRIDE = 0.45
-# A join around a corner follows other joins, so it may be taller, short of where ground lies over itself.
-# Each round of them gets one pixel nearer to the axis of a spiral stair.
+# The same for neighbours that are already connected around a corner. It stays short of a whole height, where
+# ground lies over itself. Each round of such connections gets one pixel nearer to a spiral stair's axis.
 _TALLEST_AROUND, _ROUNDS_AROUND = 0.8, 2
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Samples of ground with headroom, each joined to its neighbours in the four pixels beside it.
+    """Walkable samples: the points of ground with headroom at the middles of pixels.
 
     They are sorted by pixel and then upward. Two in one pixel are about the agent's height apart, or more.
+    Ground may be stacked within a step, as a pebble is on a floor: the uppermost triangle is then the top,
+    and the gentle one under it is the bed.
     """
 
-    pixel: Ints
-    triangle: Ints  # the uppermost
-    top: Floats  # its height
-    bed: Ints  # the next gentle triangle within a step under it, or else the same
-    bed_z: Floats
-    steep: Mask  # whether the uppermost triangle is
-    seen: Mask  # whether its pixel holds any ground. One in the middle of a wide crack does not.
-    joins: Ints  # (4, n) the neighbour that each way leads to; where there is none, the foothold itself
+    pixel: Ints  # (n,) its number in the viewport
+    triangle: Ints  # (n,) the top, as an index into the canvas's triangles
+    top: Floats  # (n,) the top's height in metres
+    bed: Ints  # (n,) the next gentle triangle within a step under the top, or else the top again
+    bed_z: Floats  # (n,) the bed's height in metres
+    steep: Mask  # (n,) whether the top is steeper than the max slope
+    has_ground: (
+        Mask  # (n,) whether its pixel holds any ground, which one in the middle of a wide crack does not
+    )
+    neighbours: Ints  # (4, n) the sample in each direction; where there is none, the sample itself
 
     def __len__(self) -> int:
         return len(self.pixel)
@@ -47,79 +55,85 @@ class Samples:
     def __getitem__(self, chosen: Mask) -> "Samples":
         if chosen.all():
             return self
-        at = np.flatnonzero(chosen)
-        return self.taken(at, joins_among(self.joins, at))
+        kept = np.flatnonzero(chosen)
+        columns = {name: values[kept] for name, values in self.columns().items()}
+        return Samples(**columns, neighbours=neighbours_among(self.neighbours, kept))
 
-    def taken(self, at: Ints, joins: Ints) -> "Samples":
-        """Some of them, with other joins."""
-        own = (field.name for field in fields(self) if field.name != "joins")
-        return Samples(**{name: getattr(self, name)[at] for name in own}, joins=joins)
+    def columns(self) -> dict[str, np.ndarray]:
+        """The (n,) fields by name, which is all but the neighbours."""
+        return {field.name: getattr(self, field.name) for field in fields(self) if field.name != "neighbours"}
 
     @cached_property
     def z(self) -> Floats:
-        """Where the foot is: something steep that lies on gentle ground is stepped over."""
+        """(n,) the height at which the agent stands. Where the top is steep, that is the bed's."""
         return np.where(self.steep, self.bed_z, self.top)
 
     @cached_property
     def keys(self) -> Ints:
-        """Each one's pixel and height as one number, in rising order."""
+        """(n,) `keys_of` each one's pixel and top. They rise."""
         return keys_of(self.pixel, self.top)
 
     @cached_property
-    def open(self) -> Mask:
-        """(4, n) whether each way leads nowhere."""
-        return self.joins == np64.arange(len(self))
+    def is_at_edge(self) -> Mask:
+        """(n,) whether it lacks a neighbour in some direction."""
+        return (self.neighbours == np64.arange(len(self))).any(axis=0)
 
     def around(self, values: Floats | Mask | Ints, combine: np.ufunc) -> np.ndarray:
-        """Values combined over each foothold and the eight that it is joined to."""
-        east, north, west, south = self.joins
+        """Combine (n,) values over the 3 by 3 samples around each one, as far as they are connected."""
+        east, north, west, south = self.neighbours
         values = combine(combine(values[east], values[west]), values)
         return combine(combine(values[north], values[south]), values)
 
     def nearest(self, pixel: Ints, z: Floats, reach: float) -> Ints:
-        """The foothold in each pixel that is within reach of a height, or -1."""
+        """For some pixels and heights: the index of the sample there within `reach` metres, or -1."""
         return _nearest(self.keys, keys_of(pixel, z), reach)
 
 
 def _nearest(keys: Ints, wanted: Ints, reach: float) -> Ints:
+    """For each wanted key: the position of the lowest sorted key within `reach` metres of it, or -1."""
     if not len(keys):
         return np64.full(len(wanted), -1, np.int64)
-    found = np.minimum(np.searchsorted(keys, wanted - int(reach * MICRONS)), len(keys) - 1)
-    return np.where(np.abs(keys[found] - wanted) <= int(reach * MICRONS), found, -1)
+    lowest = np.minimum(np.searchsorted(keys, wanted - int(reach * MICRONS)), len(keys) - 1)
+    return np.where(np.abs(keys[lowest] - wanted) <= int(reach * MICRONS), lowest, -1)
 
 
-def joins_among(joins: Ints, chosen: Ints) -> Ints:
-    """The joins between some footholds, renumbered."""
-    number = np64.full(joins.shape[1], -1, np.int64)
-    number[chosen] = own = np64.arange(len(chosen), dtype=np.int64)
-    found = number[joins.take(chosen, axis=1)]
-    return np.where(found < 0, own, found)
+def neighbours_among(neighbours: Ints, chosen: Ints) -> Ints:
+    """The (4, m) neighbours of some samples, renumbered. Any that was not chosen is dropped."""
+    number = np64.full(neighbours.shape[1], -1, np.int64)
+    number[chosen] = itself = np64.arange(len(chosen), dtype=np.int64)
+    renumbered = number[neighbours.take(chosen, axis=1)]
+    return np.where(renumbered < 0, itself, renumbered)
 
 
-def flood(joins: Ints) -> Ints:
-    """A label that footholds share if joins lead from one to the other."""
-    # Whole rows are joined first, which leaves few joins between them.
-    first = joins[2]
-    while ((further := first[first]) != first).any():
-        first = further
-    north = first[joins[1]]
-    west = joins[2]
-    fresh = np.flatnonzero((north != first) & ((north != north[west]) | (first == np64.arange(len(first)))))
-    heads = np.flatnonzero(first == np64.arange(len(first)))
-    row = np.empty(len(first), np.int64)
-    row[heads] = np64.arange(len(heads))
-    return components(len(heads), row[first[fresh]], row[north[fresh]])[row[first]]
+def connected_labels(neighbours: Ints) -> Ints:
+    """Label connected components: samples share a label if neighbours lead from one to the other."""
+    # Each east-west run is first reduced to its westmost sample, which leaves a small graph to flood.
+    run_start = neighbours[2]
+    while ((further := run_start[run_start]) != run_start).any():
+        run_start = further
+    north = run_start[neighbours[1]]
+    west = neighbours[2]
+    bridges = np.flatnonzero(
+        (north != run_start) & ((north != north[west]) | (run_start == np64.arange(len(run_start))))
+    )
+    starts = np.flatnonzero(run_start == np64.arange(len(run_start)))
+    run = np.empty(len(run_start), np.int64)
+    run[starts] = np64.arange(len(starts))
+    return components(len(starts), run[run_start[bridges]], run[north[bridges]])[run[run_start]]
 
 
 def fragments_of(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Ints, Ints, Floats]:
-    """Every surface under each pixel but the outermost: (pixel, triangle, height), in no order."""
+    """Render every surface under each pixel: (pixel, triangle, height), in no order.
+
+    The outermost pixels are left empty, so that every sample has a pixel on all sides.
+    """
     viewport, (low, high) = canvas.viewport, canvas.bounds
     # Samples are at half pixels. A thousandth to spare keeps a triangle that only touches one.
     holds_a_sample = (np.ceil(low[:2] - 0.501) <= high[:2] - 0.499).all(axis=0)
     drawn = np.flatnonzero(holds_a_sample & (np.abs(canvas.soup.up) > math.cos(math.radians(UPRIGHT))))
     size = _SIZE_STEP * math.ceil(max(viewport.width, viewport.height) / _SIZE_STEP)
-    found = rasteriser(canvas.corners.take(drawn, axis=2).transpose(2, 0, 1), size)
-    pixel, triangle = (np.asarray(each, np.int64) for each in found)
+    rendered = rasteriser(canvas.corners.take(drawn, axis=2).transpose(2, 0, 1), size)
+    pixel, triangle = (np.asarray(values, np.int64) for values in rendered)
     if pixel.shape != triangle.shape or ((triangle < 0) | (triangle >= len(drawn))).any():
         raise NavmeshError("The rasteriser's pixels and triangles do not pair up; use the default one.")
     row = pixel // size
@@ -134,7 +148,7 @@ def fragments_of(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Ints, Ints, Fl
 
 
 def first_above(keys: Ints, floors: Ints, low: float, high: float) -> tuple[Mask, Ints]:
-    """Whether one of some sorted keys is between two rises over each floor, and which is first."""
+    """For each floor key: whether a sorted key is from `low` to `high` metres over it, and its position."""
     if not len(keys):
         return np.zeros(len(floors), bool), np.zeros(len(floors), np.int64)
     first = np.minimum(np.searchsorted(keys, floors + int(low * MICRONS)), len(keys) - 1)
@@ -144,56 +158,60 @@ def first_above(keys: Ints, floors: Ints, low: float, high: float) -> tuple[Mask
 
 @dataclass(frozen=True, eq=False)
 class RenderedGround:
-    """The ground that a render showed, with headroom and without."""
+    """The ground that a render showed, sorted by whether it has headroom."""
 
     walkable: Samples
-    covered: Samples  # ground with no headroom, unjoined
-    overhead: Mask  # per triangle: whether it is a low ceiling over some of that
-    fragments: Ints  # the sorted keys of every surface under every pixel
+    covered: Samples  # the ground with no headroom, not connected
+    overhead: Mask  # per triangle of the canvas: whether it is the low ceiling of a covered sample
+    fragments: Ints  # the sorted keys of all fragments, ground or not
 
 
 def render_samples(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
-    """Render a canvas from above, and find the ground in the picture."""
+    """Render a canvas from above, and pick the walkable samples out of its fragments."""
     rules, soup = canvas.rules, canvas.soup
     pixel, triangle, z = fragments_of(canvas, rasteriser)
     lifted = keys_of(pixel, z) + (_RANK_LIFT * flush_ranks(soup, rules)).astype(np.int64)[triangle]
     order = np.argsort(lifted, kind="stable")
     pixel, triangle, z, lifted = pixel[order], triangle[order], z[order], lifted[order]
-    every, step = keys_of(pixel, z), int(rules.step * MICRONS)
-    solid = lifted[soup.obstacle[triangle]]
+    keys, step = keys_of(pixel, z), int(rules.step * MICRONS)
+    obstacles = lifted[soup.obstacle[triangle]]
 
-    # Ground gives way to other ground that lies on it within a step.
+    # Of grounds that are stacked within a step, only the top is a sample.
     ground = np.flatnonzero(rules.facing[triangle])
-    tops = ground[np.diff(every[ground], append=np.iinfo(np.int64).max) > step]
-    low, ceiling = first_above(lifted, lifted[tops], rules.step, rules.height - FLUSH / 2)
+    tops = ground[np.diff(keys[ground], append=np.iinfo(np.int64).max) > step]
+    # Any fragment between a step and head height takes its headroom, and an obstacle does from the ground up.
+    is_covered, ceiling = first_above(lifted, lifted[tops], rules.step, rules.height - FLUSH / 2)
     overhead = np.zeros(len(soup.up), bool)
-    overhead[triangle[ceiling[low]]] = True
-    low |= first_above(solid, lifted[tops], 2 * FLUSH, rules.height)[0]
+    overhead[triangle[ceiling[is_covered]]] = True
+    is_covered |= first_above(obstacles, lifted[tops], 2 * FLUSH, rules.height)[0]
 
+    # The bed is the last gentle fragment before the top, if that is within a step.
     gentle = rules.gentle[triangle]
     last_gentle = np.maximum.accumulate(np.where(gentle, np64.arange(len(gentle)), 0))
     bed = last_gentle[np.maximum(tops - 1, 0)]
-    bed = np.where(gentle[bed] & (every[tops] - every[bed] <= step) & (bed < tops), bed, tops)
+    bed = np.where(gentle[bed] & (keys[tops] - keys[bed] <= step) & (bed < tops), bed, tops)
 
-    def unjoined(chosen: Mask) -> Samples:
+    def unconnected(chosen: Mask) -> Samples:
         top, under = tops[chosen], bed[chosen]
-        joins = np.broadcast_to(np64.arange(len(top), dtype=np.int64), (4, len(top)))
+        neighbours = np.broadcast_to(np64.arange(len(top), dtype=np.int64), (4, len(top)))
         return Samples(
-            pixel[top],
-            triangle[top],
-            z[top],
-            triangle[under],
-            z[under],
-            ~gentle[top],
-            np.ones(len(top), bool),
-            joins,
+            pixel=pixel[top],
+            triangle=triangle[top],
+            top=z[top],
+            bed=triangle[under],
+            bed_z=z[under],
+            steep=~gentle[top],
+            has_ground=np.ones(len(top), bool),
+            neighbours=neighbours,
         )
 
-    return RenderedGround(with_joins(unjoined(~low), canvas), unjoined(low), overhead, lifted)
+    return RenderedGround(
+        with_neighbours(unconnected(~is_covered), canvas), unconnected(is_covered), overhead, lifted
+    )
 
 
-def stride_reach(canvas: Canvas) -> float:
-    """The most that joined footholds differ in height: a step, on the steepest stairs."""
+def _tallest_stride(canvas: Canvas) -> float:
+    """The most metres between neighbours' heights: a step, plus what the steepest stairs climb in a pixel."""
     rules = canvas.rules
     return max(
         rules.step,
@@ -201,50 +219,69 @@ def stride_reach(canvas: Canvas) -> float:
     )
 
 
-def with_joins(found: Samples, canvas: Canvas) -> Samples:
-    """The footholds, each joined to those beside it that are within a stride in height.
+def with_neighbours(samples: Samples, canvas: Canvas) -> Samples:
+    """Connect each sample to those in the four pixels beside it that are near enough in height.
 
-    It errs toward joining. Where a step is too high or a wall is between, the triangles say so later.
+    It errs toward connecting. Where a step is too high or a wall is between, step 3 finds a barrier.
     """
-    own, keys = np64.arange(len(found), dtype=np.int64), found.keys
-    joins = np.tile(own, (4, 1))
-    for way in (0, 1):
+    itself, keys = np64.arange(len(samples), dtype=np.int64), samples.keys
+    neighbours = np.tile(itself, (4, 1))
+    for direction in (0, 1):
         other = _nearest(
-            keys, keys + keys_of(canvas.viewport.strides[way : way + 1], np.zeros(1)), stride_reach(canvas)
+            keys,
+            keys + keys_of(canvas.viewport.strides[direction : direction + 1], np.zeros(1)),
+            _tallest_stride(canvas),
         )
-        some = np.flatnonzero(other >= 0)
-        other = other[some]
-        single = np.diff(other, prepend=-1) != 0
-        joins[way, some[single]], joins[way + 2, other[single]] = other[single], some[single]
+        connected = np.flatnonzero(other >= 0)
+        other = other[connected]
+        # Neighbours are mutual, so of two samples that reach the same one only the lower gets it.
+        is_first = np.diff(other, prepend=-1) != 0
+        neighbours[direction, connected[is_first]], neighbours[direction + 2, other[is_first]] = (
+            other[is_first],
+            connected[is_first],
+        )
     for _ in range(_ROUNDS_AROUND):
-        _join_around_corners(joins, found.top, _TALLEST_AROUND * canvas.rules.height)
-    return replace(found, joins=joins)
+        _connect_around_corners(neighbours, samples.top, _TALLEST_AROUND * canvas.rules.height)
+    return replace(samples, neighbours=neighbours)
 
 
-def _join_around_corners(joins: Ints, z: Floats, reach: float) -> None:
-    """Join neighbours within a reach in height that three joins already lead between, around a corner.
+def _connect_around_corners(neighbours: Ints, z: Floats, reach: float) -> None:
+    """Connect samples side by side that three moves around a corner already lead between, in place.
 
     Near the axis of a spiral stair, several treads lie between one sample and the next.
+    reach: the most metres between their heights.
     """
-    for way in (0, 1):
-        for aside in (1 - way, 3 - way):
-            start = np.flatnonzero(joins[way] == np64.arange(len(z)))
-            beside = joins[aside, start]
-            ahead = joins[way, beside]
-            end = joins[(aside + 2) % 4, ahead]
-            fits = (beside != start) & (ahead != beside) & (end != ahead) & (joins[way + 2, end] == end)
+    for direction in (0, 1):
+        for aside in (1 - direction, 3 - direction):
+            start = np.flatnonzero(neighbours[direction] == np64.arange(len(z)))
+            beside = neighbours[aside, start]
+            ahead = neighbours[direction, beside]
+            end = neighbours[(aside + 2) % 4, ahead]
+            fits = (
+                (beside != start)
+                & (ahead != beside)
+                & (end != ahead)
+                & (neighbours[direction + 2, end] == end)
+            )
             fits &= np.abs(z[end] - z[start]) <= reach
-            joins[way, start[fits]], joins[way + 2, end[fits]] = end[fits], start[fits]
+            neighbours[direction, start[fits]], neighbours[direction + 2, end[fits]] = end[fits], start[fits]
 
 
-def gradients(found: Samples, canvas: Canvas) -> Floats:
-    """(2, n) metres a pixel: a face's own slope if its neighbours bear it out, and less on rough ground."""
-    z, triangle = found.z, np.where(found.steep, found.bed, found.triangle)
+def gradients(samples: Samples, canvas: Canvas) -> Floats:
+    """(2, n) the ground's slope at each sample along x and y, in metres a pixel.
+
+    It is the triangle's slope, reduced to what the rises to the neighbours confirm. So one tilted facet of
+    rough ground does not count as a ramp.
+    """
+    z, triangle = samples.z, np.where(samples.steep, samples.bed, samples.triangle)
     slopes = canvas.planes[:2].take(triangle, axis=1)
     tilted = np.flatnonzero((slopes[0] != 0) | (slopes[1] != 0))
     for axis in (0, 1):
-        own = slopes[axis, tilted]
-        ahead, behind = z[found.joins[axis, tilted]] - z[tilted], z[tilted] - z[found.joins[axis + 2, tilted]]
-        middle = np.clip(own, np.minimum(ahead, behind), np.maximum(ahead, behind))
-        slopes[axis, tilted] = np.clip(middle, np.minimum(own, 0), np.maximum(own, 0))
+        face_slope = slopes[axis, tilted]
+        ahead, behind = (
+            z[samples.neighbours[axis, tilted]] - z[tilted],
+            z[tilted] - z[samples.neighbours[axis + 2, tilted]],
+        )
+        confirmed = np.clip(face_slope, np.minimum(ahead, behind), np.maximum(ahead, behind))
+        slopes[axis, tilted] = np.clip(confirmed, np.minimum(face_slope, 0), np.maximum(face_slope, 0))
     return slopes

@@ -1,4 +1,4 @@
-"""Segments in space, cut along the pixel grid and matched with the triangles under them."""
+"""Segments in space: cutting them along the pixel grid, and finding the triangles under them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,18 +12,18 @@ from ....geometry.convex import limit
 from ..shared.raster import row_spans
 from .canvas import Viewport
 
-# More than a box loses by being kept in single precision, in pixels or metres.
+# Pixels or metres added to a box, which is more than it can lose by being kept in 32-bit floats.
 _ROUNDING = np.float32(0.01)
 _BATCH = 60_000  # pairs of a segment and a triangle, which bounds memory
 
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Straight segments in space, with x and y in pixels."""
+    """Straight segments in space. A place along one is given as a share: 0 at its start and 1 at its end."""
 
     a: Floats  # (3, n) starts
     b: Floats  # (3, n) ends
-    source: Ints  # (n,) whatever each was cut from
+    source: Ints  # (n,) a label that its parts keep when it is cut, such as its face
 
     def __len__(self) -> int:
         return len(self.source)
@@ -53,7 +53,7 @@ class Segments:
         return self.a + (self.b - self.a) * share
 
     def between(self, start: Floats, end: Floats) -> "Segments":
-        """The parts between two shares of the way, where that leaves any."""
+        """Each segment's part between two shares. It is left out if the start is past the end."""
         some = np.flatnonzero(start <= end)
         part = self[some]
         return Segments(part.at(start[some]), part.at(end[some]), part.source)
@@ -66,7 +66,7 @@ class Segments:
         return self.between(start, end)
 
     def cut(self, size: int = 1) -> "Segments":
-        """The segments cut into sections that each lie in one square of so many pixels."""
+        """The segments cut into sections that each lie in one grid square, `size` pixels wide."""
         return self._cut(0, size)._cut(1, size)
 
     def _cut(self, axis: int, size: int) -> "Segments":
@@ -75,9 +75,9 @@ class Segments:
         owner, rank = spread(counts)
         sections = self[owner]
         later = np.flatnonzero(rank)
-        own = owner[later]
-        line = (first[own] + np.where(last[own] > first[own], rank[later], 1 - rank[later])) * size
-        whole = self[own]
+        parent = owner[later]
+        line = (first[parent] + np.where(last[parent] > first[parent], rank[later], 1 - rank[later])) * size
+        whole = self[parent]
         points = whole.at((line - whole.a[axis]) / (whole.b[axis] - whole.a[axis]))
         sections.a[:, later] = sections.b[:, later - 1] = points
         return sections
@@ -85,12 +85,12 @@ class Segments:
 
 @dataclass(frozen=True, eq=False)
 class TriangleHits:
-    """The stretches over which segments and triangles meet in plan."""
+    """The stretches over which segments and triangles overlap in plan."""
 
-    segment: Ints
-    triangle: Ints
-    shares: Floats  # (2, n) of the segment, where each starts and ends
-    rises: Floats  # (2, n) how far the triangle is above the segment there
+    segment: Ints  # (n,) index among the segments that were asked about
+    triangle: Ints  # (n,) index among the triangles of the `TriangleIndex`
+    shares: Floats  # (2, n) along the segment, at the stretch's start and end
+    rises: Floats  # (2, n) metres by which the triangle is above the segment at those two places
 
     def __getitem__(self, chosen: Ints) -> "TriangleHits":
         return TriangleHits(
@@ -100,51 +100,57 @@ class TriangleHits:
 
 @dataclass(frozen=True, eq=False)
 class TriangleIndex:
-    """Triangles that face up, to be found under short segments."""
+    """An index by pixel of triangles that face up, for finding those under or over short segments."""
 
     corners: Floats  # (3, 3, n) by corner and axis, counter-clockwise
-    planes: Floats  # (3, n)
+    planes: Floats  # (3, n) as z = ax + by + c
     viewport: Viewport
 
     @cached_property
-    def _spans(self) -> tuple[Ints, Ints, Ints]:
-        """Each triangle's runs of the pixels that it touches: the triangle, the first and the one after."""
+    def _pixel_runs(self) -> tuple[Ints, Ints, Ints]:
+        """The runs of pixels in a row that triangles touch: (triangle, first pixel, last plus one)."""
         triangle, row, first, stop = row_spans(self.corners, self.viewport.width, self.viewport.height)
         return triangle, row * self.viewport.width + first, row * self.viewport.width + stop
 
     @cached_property
     def _boxes(self) -> Floats:
+        """(6, n) each triangle's low corner and negated high corner."""
         return np.vstack([self.corners.min(axis=0), -self.corners.max(axis=0)]).astype(np.float32)
 
     def under(self, segments: Segments, reach: float) -> Iterator[TriangleHits]:
-        """In batches, those that may be within a reach in height. One may be listed more than once."""
+        """Yield batches of the overlaps in plan that may be within `reach` metres in height.
+
+        A pair of a segment and a triangle may be listed more than once.
+        """
         if not len(segments):
             return
+        # Sort the segments by the pixels that they cross. Those in a run of pixels are then one slice.
         sections = Segments(segments.a, segments.b, np64.arange(len(segments))).cut()
         pixel = self.viewport.pixel_at(sections.middles)
-        waiting = sections.source[np.argsort(pixel, kind="stable")]
+        by_pixel = sections.source[np.argsort(pixel, kind="stable")]
         before = np.r_[
             0, np64.cumsum(np.bincount(pixel, minlength=self.viewport.width * self.viewport.height))
         ]
-        owner, first, stop = self._spans
+        owner, first, stop = self._pixel_runs
         first, counts = before[first], before[stop] - before[first]
-        # Boxes as low corners and negated high ones, so that one comparison tests all six sides.
+        # With the high corners negated in `_boxes` and the low ones here, `<=` tests all six sides.
         bottom, top = segments.bounds
         reaches = (np.vstack([top, -bottom]) + np.array([[0], [0], [reach]] * 2)).astype(
             np.float32
         ) + _ROUNDING
-        reaches = reaches.take(waiting, axis=1)
+        reaches = reaches.take(by_pixel, axis=1)
         for batch in batches(counts, _BATCH):
-            own, sizes = owner[batch], counts[batch]
+            triangle, sizes = owner[batch], counts[batch]
             place = np.repeat(first[batch] - (np64.cumsum(sizes) - sizes), sizes)
             place += np64.arange(len(place))
             meet = np.ones(len(place), bool)
-            for side, reach_there in zip(self._boxes.take(own, axis=1), reaches, strict=True):
+            for side, reach_there in zip(self._boxes.take(triangle, axis=1), reaches, strict=True):
                 meet &= np.repeat(side, sizes) <= reach_there.take(place)
             met = np.flatnonzero(meet)
-            yield self._crossings(segments, waiting[place[met]], np.repeat(own, sizes)[met])
+            yield self._hits(segments, by_pixel[place[met]], np.repeat(triangle, sizes)[met])
 
-    def _crossings(self, segments: Segments, segment: Ints, triangle: Ints) -> TriangleHits:
+    def _hits(self, segments: Segments, segment: Ints, triangle: Ints) -> TriangleHits:
+        """Clip each segment to its triangle in plan, and keep the pairs that have something left."""
         start, end = np.zeros(len(segment)), np.ones(len(segment))
         for corner in range(3):
             (x, y), (x1, y1) = (self.corners[k, :2].take(triangle, axis=1) for k in (corner, corner - 2))
@@ -153,6 +159,6 @@ class TriangleIndex:
             start, end = limit(start, end, a, b, 0.0, np.inf)
             met = np.flatnonzero(start <= end)
             segment, triangle, start, end = segment[met], triangle[met], start[met], end[met]
-        own, (a, b, c) = segments[segment], self.planes.take(triangle, axis=1)
-        rises = [a * x + b * y + c - z for x, y, z in (own.at(start), own.at(end))]
+        paired, (a, b, c) = segments[segment], self.planes.take(triangle, axis=1)
+        rises = [a * x + b * y + c - z for x, y, z in (paired.at(start), paired.at(end))]
         return TriangleHits(segment, triangle, np.stack([start, end]), np.stack(rises))

@@ -1,4 +1,4 @@
-"""A rendered sheet: ground with one height over each point, kept as an image."""
+"""The result of the render: a sheet's outline as polygons, and its heights as images."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,16 +20,16 @@ from .plane_fit import ROUGH
 from .segments import Segments, TriangleIndex
 
 NOTHING = -2  # in place of a plane, for a pixel with no ground
-# An outline is at most this many pixels from the nearest foothold on its side.
+# An outline is at most this many pixels from the nearest sample on its side.
 MARGIN = 3
-# On open floor, one sample in so many pixels each way is enough to hold the height surface down.
+# On an exact plane, one sample in so many pixels each way is enough to keep the detail mesh on it.
 _SPARSE = 6
-# Pixels: in a sharp corner it can be this far from one that it sees.
+# Pixels: in a sharp corner, the outline can be this far from the nearest sample with no wall between.
 _FARTHEST = 7
 
 
 def area_of(mask: Mask, viewport: Viewport) -> Any:
-    """The pixels of an image as a shape in metres."""
+    """The set pixels of a (rows, columns) mask, as a shape in metres."""
     row, column = np.nonzero(np.diff(mask, axis=1, prepend=False, append=False))
     x, y = column.reshape(-1, 2)[:, [0, 1, 1, 0]], row[::2, None] + np.array([0, 0, 1, 1])
     points = viewport.to_metres(np.stack([x, y], axis=2).reshape(-1, 2).astype(float))
@@ -37,7 +37,7 @@ def area_of(mask: Mask, viewport: Viewport) -> Any:
 
 
 def _dilated(mask: Mask, pixels: int) -> Mask:
-    """An image with all that is within some pixels of it, each way."""
+    """A mask grown by some pixels along both axes."""
     mask = mask.copy()
     for view in (mask, mask.T) * pixels:
         view[1:] |= view[:-1].copy()
@@ -45,30 +45,33 @@ def _dilated(mask: Mask, pixels: int) -> Mask:
     return mask
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class RenderedSheet:
-    """The outline of a sheet of footholds, and images of its planes and heights."""
+    """Rendered ground that has one height over each point of a tile and its margin.
 
-    tile: Floats  # (2, 2) low and high corner in metres: the part that this sheet answers for
-    outline: Any  # of its ground, before erosion
-    shapes: Shapes  # (n,) that ground by floor and area type
-    kinds: Ints  # (n, 2) those floors and area types
-    viewport: Viewport  # of the arrays below, which have a value a pixel
-    plane: Ints  # index into planes, ROUGH or NOTHING
-    rough: Floats  # heights where the plane is ROUGH; empty if it is nowhere
-    border: Mask  # whether another plane is next to it
-    true: Mask  # whether all around it is one plane, with no detail on it
+    An image is a flat array with a value for each of the p pixels of the sheet's own viewport.
+    """
+
+    tile: Floats  # (2, 2) low and high corner in metres; its patches are cut to this
+    outline: Any  # the polygons of its ground in metres, before erosion
+    shapes: Shapes  # (n,) that ground divided by floor and area type
+    kinds: Ints  # (n, 2) each shape's floor and area type
+    viewport: Viewport
+    plane: Ints  # (p,) index into planes, or ROUGH, or NOTHING
+    rough: Floats  # (p,) heights in metres, for the ROUGH pixels; empty if there are none
+    border: Mask  # (p,) whether a pixel beside it has another plane
+    exact: Mask  # (p,) whether it and the pixels around it lie exactly in one plane
     planes: Floats  # (3, k) as z = ax + by + c, in pixels
-    faces: Floats  # (3, 3, m) the triangles around borders
-    face_planes: Floats  # (3, m)
-    step: float
-    error: float  # metres by which rough ground may be missed
+    faces: Floats  # (3, 3, m) by corner and axis: the triangles that give exact heights at borders
+    face_planes: Floats  # (3, m) their planes
+    step: float  # the agent's max step in metres
+    error: float  # metres by which the detail mesh may miss rough ground
     span: tuple[float, float]  # its lowest and highest z
 
     @cached_property
     def key(self) -> bytes:
         """A digest of its ground, for the cache."""
-        images = self.plane, self.rough, self.border, self.true, self.planes, self.faces, self.face_planes
+        images = self.plane, self.rough, self.border, self.exact, self.planes, self.faces, self.face_planes
         viewport = self.viewport.first, self.viewport.width, self.viewport.pitch
         return digest(self.outline, self.shapes, self.kinds, *viewport, *images, self.step, self.error)
 
@@ -78,7 +81,7 @@ class RenderedSheet:
         return self.planes.shape[1] == 1 and not len(self.rough)
 
     def _z(self, pixel: Ints, points: Floats) -> Floats:
-        """The height over (2, n) points of the ground that was sampled in some pixels."""
+        """The heights at (2, n) points, each by the plane or rough height of its given pixel."""
         plane = self.plane[pixel]
         z = self.rough[pixel].astype(float) if len(self.rough) else np.zeros(len(pixel))
         flat = np.flatnonzero(plane >= 0)
@@ -87,7 +90,10 @@ class RenderedSheet:
         return z
 
     def _anchors(self, points: Floats, reach: int = MARGIN - 1) -> Ints:
-        """For points near the outline: the nearest pixel with ground, and no wall between if that matters."""
+        """For (2, n) points in pixels with no ground: the nearest pixel with ground and no wall between.
+
+        If every pixel nearby is behind a wall, the nearest is taken all the same.
+        """
         viewport, count = self.viewport, points.shape[1]
         around = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, 1, -1)
         pixel = viewport.pixel_at((points[:, :, None] + around).reshape(2, -1))
@@ -95,39 +101,42 @@ class RenderedSheet:
         there = self.plane[pixel] != NOTHING
         distance = np.where(there, np.hypot(*(middles - starts)), np.inf)
         nearest = distance.reshape(count, -1).argmin(axis=1) + np64.arange(count) * (around.size // 2)
-        found, is_sure = pixel[nearest], there[nearest]
+        anchor, is_sure = pixel[nearest], there[nearest]
         # Most points see the nearest. The others try them all.
-        is_sure[is_sure] = ~self._hidden(points[:, is_sure], middles[:, nearest[is_sure]])
+        is_sure[is_sure] = ~self._is_walled_off(points[:, is_sure], middles[:, nearest[is_sure]])
         tried = np.flatnonzero(there & np.repeat(~is_sure, around.size // 2))
-        distance[tried[self._hidden(starts[:, tried], middles[:, tried])]] = np.inf
+        distance[tried[self._is_walled_off(starts[:, tried], middles[:, tried])]] = np.inf
         distance = distance.reshape(count, -1)
         seen = np.isfinite(distance.min(axis=1))
-        found[seen] = pixel.reshape(count, -1)[seen, distance[seen].argmin(axis=1)]
+        anchor[seen] = pixel.reshape(count, -1)[seen, distance[seen].argmin(axis=1)]
         if not seen.all() and reach < _FARTHEST:
-            found[~seen] = self._anchors(points[:, ~seen], _FARTHEST)
-        elif len(lost := np.flatnonzero(self.plane[found] == NOTHING)):
+            anchor[~seen] = self._anchors(points[:, ~seen], _FARTHEST)
+        elif len(lost := np.flatnonzero(self.plane[anchor] == NOTHING)):
             every = np.flatnonzero(self.plane != NOTHING)
             tree = shapely.STRtree(spots(viewport.middles(every).T))
-            found[lost] = every[tree.query_nearest(shapely.points(points[:, lost].T), all_matches=False)[1]]
-        return found
+            anchor[lost] = every[tree.query_nearest(shapely.points(points[:, lost].T), all_matches=False)[1]]
+        return anchor
 
     @cached_property
     def _walls(self) -> Any:
         return self.outline.boundary
 
-    def _hidden(self, starts: Floats, ends: Floats) -> Mask:
+    def _is_walled_off(self, starts: Floats, ends: Floats) -> Mask:
         """Whether the outline is between each pair of (2, n) points."""
         shapely.prepare(self._walls)
         return shapely.intersects(
             self._walls, lines(self.viewport.to_metres(np.stack([starts.T, ends.T], axis=1)))
         )
 
-    def _between(self, points: Floats, z: Floats) -> tuple[Floats, Mask]:
-        """Heights blended from the four samples around points, and whether any of those is rough."""
+    def _blended(self, points: Floats, z: Floats) -> tuple[Floats, Mask]:
+        """Bilinear heights from the rough samples around (2, n) points, and whether each point had any.
+
+        z: the heights at the points' own pixels, which stay where it had none.
+        """
         viewport, low = self.viewport, np.floor(points - 0.5)
         (u, v), first = points - 0.5 - low, viewport.pixel_at(low)
         total, weights = np.zeros((2, len(z)))
-        # Beside a plane the step to it has a line of its own, so only rough samples count there.
+        # Only rough samples are blended, since the step to a plane has a breakline.
         for pixel, weight in zip(
             np.minimum(
                 first + np.array([[0], [1], [viewport.width], [viewport.width + 1]]), len(self.plane) - 1
@@ -143,31 +152,32 @@ class RenderedSheet:
         return np.where(weights > 0, total / np.maximum(weights, 1e-300), z), weights > 0
 
     def heights_and_slack(self, points: Floats) -> tuple[Floats, Floats]:
-        """The ground's height under (n, 2) points in metres, and by how much a surface may miss it there."""
+        """The ground's height at (n, 2) points in metres, and the slack: the error allowed there."""
         at = self.viewport.to_pixels(points).T
         if self.is_one_plane:
             return self.planes[:2, 0] @ at + self.planes[2, 0], np64.full(len(points), FLUSH)
         anchor = self.viewport.pixel_at(at)
         if len(off := np.flatnonzero(self.plane[anchor] == NOTHING)):
             anchor[off] = self._anchors(at[:, off])
-        z, slack = self._z(anchor, at), np.where(self.true[anchor], FLUSH, self.error)
-        is_rough, unsure = self.plane[anchor] == ROUGH, np.flatnonzero(self.border[anchor])
-        flat, by_rough = z[unsure], np.zeros(len(z), bool)
-        if len(self.rough) and len(own := np.flatnonzero(is_rough | self.border[anchor])):
-            z[own], by_rough[own] = self._between(at[:, own], z[own])
-        if len(unsure):
-            exact = self._on_faces(np.vstack([at[:, unsure], flat]))
+        z, slack = self._z(anchor, at), np.where(self.exact[anchor], FLUSH, self.error)
+        is_rough, at_border = self.plane[anchor] == ROUGH, np.flatnonzero(self.border[anchor])
+        flat, is_blended = z[at_border], np.zeros(len(z), bool)
+        if len(self.rough) and len(blend := np.flatnonzero(is_rough | self.border[anchor])):
+            z[blend], is_blended[blend] = self._blended(at[:, blend], z[blend])
+        if len(at_border):
+            # A pixel at a border holds more than one plane, so the triangles are asked.
+            exact = self._on_faces(np.vstack([at[:, at_border], flat]))
             # A floor that shows through a crack is lower than all the ground around.
-            around = anchor[unsure] + (
+            around = anchor[at_border] + (
                 np64.arange(-1, 2)[:, None] * self.viewport.width + np64.arange(-1, 2)
             ).reshape(9, 1)
-            lowest = self._z(around.ravel(), np.tile(at[:, unsure], 9)).reshape(9, -1)
+            lowest = self._z(around.ravel(), np.tile(at[:, at_border], 9)).reshape(9, -1)
             lowest = lowest.min(axis=0, where=self.plane[around] != NOTHING, initial=np.inf)
             is_top = (exact > lowest - self.error) & ~(
-                by_rough[unsure] & is_rough[unsure] & (z[unsure] > exact + FLUSH)
+                is_blended[at_border] & is_rough[at_border] & (z[at_border] > exact + FLUSH)
             )
-            z[unsure[is_top]] = exact[is_top]
-            slack[unsure[~is_top & ~by_rough[unsure]]] = np.inf  # a crack
+            z[at_border[is_top]] = exact[is_top]
+            slack[at_border[~is_top & ~is_blended[at_border]]] = np.inf  # a crack
         return z, slack
 
     def _on_faces(self, points: Floats) -> Floats:
@@ -176,9 +186,9 @@ class RenderedSheet:
         # Rounding may leave a point on an edge in neither of its triangles, but not a whole speck.
         speck = SPECK / 4 / self.viewport.pitch * np.array([*SKEW, 0])[:, None]
         specks = Segments(points - speck, points + speck, np64.arange(len(rise)))
-        for each in TriangleIndex(self.faces, self.face_planes, self.viewport).under(specks, self.step):
-            fits = np.abs(each.rises[0]) <= self.step
-            np.maximum.at(rise, each.segment[fits], each.rises.mean(axis=0)[fits])
+        for hits in TriangleIndex(self.faces, self.face_planes, self.viewport).under(specks, self.step):
+            fits = np.abs(hits.rises[0]) <= self.step
+            np.maximum.at(rise, hits.segment[fits], hits.rises.mean(axis=0)[fits])
         return points[2] + rise
 
     def heights(self, points: Floats) -> Floats:
@@ -186,10 +196,10 @@ class RenderedSheet:
         return self.heights_and_slack(points)[0]
 
     def samples(self, shape: shapely.Polygon) -> tuple[Floats, Floats]:
-        """What the render saw in a shape: (n, 3) points, and by how much a surface may miss each."""
+        """The samples in a shape that the detail mesh must follow: (n, 3) in metres, and each one's slack."""
         viewport = self.viewport
-        true = self.true.reshape(viewport.height, viewport.width)
-        wanted = (self.plane != NOTHING).reshape(true.shape) & ~true
+        exact = self.exact.reshape(viewport.height, viewport.width)
+        wanted = (self.plane != NOTHING).reshape(exact.shape) & ~exact
         wanted = _dilated(wanted, 1)
         wanted[-viewport.first[1] % _SPARSE :: _SPARSE, -viewport.first[0] % _SPARSE :: _SPARSE] = True
         pixel = np.flatnonzero(wanted.ravel() & (self.plane != NOTHING))
@@ -201,10 +211,13 @@ class RenderedSheet:
         shapely.destroy_prepared(shape)
         pixel = pixel[inside]
         points = np.column_stack([x[inside], y[inside], self._z(pixel, viewport.middles(pixel))])
-        return points, np.where(self.true[pixel], FLUSH, self.error)
+        return points, np.where(self.exact[pixel], FLUSH, self.error)
 
     def held(self, footprint: Any, low: float, high: float, margin: float) -> tuple[list[Any], bool]:
-        """Its ground near a footprint that is between two heights, and whether all near it is."""
+        """The polygons of its ground near a footprint that lie between two heights, and whether that is all.
+
+        margin: metres around the footprint that count as near.
+        """
         viewport, is_ground = self.viewport, self.plane != NOTHING
         # The outline is a little beyond the pixels that have ground.
         reached = _dilated(is_ground.reshape(viewport.height, viewport.width), MARGIN - 1)

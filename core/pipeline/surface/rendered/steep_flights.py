@@ -1,4 +1,8 @@
-"""Flights of steps that the render joined, but that are too steep to be stairs."""
+"""Step 3: flights of stairs whose samples are connected, but which are steeper than the max stair slope.
+
+Short straight walks over the samples give profiles of the ground, and `shared/flights.py` judges their
+risers.
+"""
 
 import numpy as np
 
@@ -9,27 +13,31 @@ from .faces import Faces
 from .samples import Samples
 from .segments import Segments
 
-# A flight is measured along this many joins, around a place where the next few climb steeply.
-_JOINS, _FEW = 11, 3
-# The ground is looked at so many times along each join, at both ends too.
-_LOOKS = 9
-_APART = 1 / (_LOOKS - 1)
-_CORNER = 3  # pixels
+# A flight is measured along this many moves between neighbours, around a place where a few climb steeply.
+_MOVES, _FEW = 11, 3
+# A move's profile has this many evenly spaced points, with one at each end.
+_POINTS = 9
+_APART = 1 / (_POINTS - 1)
+# Pixels: a smaller group of steep places is only where the lines cut over the side of proper stairs.
+_CORNER = 3
 
 
-def _walks(found: Samples, faces: Faces) -> Ints:
-    """(n, _JOINS + 1) footholds in a straight line, going uphill through each place that climbs steeply."""
-    rules, pitch, z = faces.canvas.rules, faces.canvas.viewport.pitch, found.z
-    # Gentle ground never climbs that fast, so it starts only where one join does.
-    rises = np.abs(z[found.joins] - z).max(axis=0)
+def _walks(samples: Samples, faces: Faces) -> Ints:
+    """(n, _MOVES + 1) samples in straight lines, going uphill through each place that climbs steeply.
+
+    The lines follow the axes and the diagonals. One that meets the end of the ground repeats its last sample.
+    """
+    rules, pitch, z = faces.canvas.rules, faces.canvas.viewport.pitch, samples.z
+    # Gentle ground never climbs this fast, so a flight can only start where one move does.
+    rises = np.abs(z[samples.neighbours] - z).max(axis=0)
     starts = np.flatnonzero(rises > pitch * (rules.slope + rules.stair_slope) / 2)
-    walks: list[Ints] = [np.empty((0, _JOINS + 1), np.int64)]
+    walks: list[Ints] = [np.empty((0, _MOVES + 1), np.int64)]
     for ways, length in (((0,), pitch), ((1,), pitch), ((0, 1), pitch * 2**0.5), ((2, 1), pitch * 2**0.5)):
 
         def move(at: Ints, turn: int, ways: tuple[int, ...] = ways) -> Ints:
             there, stuck = at, np.zeros(len(at), bool)
             for way in ways:
-                there, before = found.joins[(way + turn) % 4, there], there
+                there, before = samples.neighbours[(way + turn) % 4, there], there
                 stuck |= there == before
             return np.where(stuck, at, there)
 
@@ -39,89 +47,110 @@ def _walks(found: Samples, faces: Faces) -> Ints:
                 at = move(at, turn)
                 steep |= z[at] - z[starts] > max(rules.step, rules.stair_slope * length * count)
             walk: list[Ints] = [starts[steep]]
-            for _ in range(_JOINS // 2 - 1):
+            for _ in range(_MOVES // 2 - 1):
                 walk.insert(0, move(walk[0], turn + 2))
-            while len(walk) <= _JOINS:
+            while len(walk) <= _MOVES:
                 walk.append(move(walk[-1], turn))
             walks.append(np.column_stack(walk))
     return np.concatenate(walks)
 
 
-def _profiles(joins: Segments, faces: Faces) -> tuple[Floats, Floats, Floats, Ints]:
-    """The uppermost gentle ground at even places along joins, each as (n, _LOOKS).
+def _profiles(moves: Segments, faces: Faces) -> tuple[Floats, Floats, Floats, Ints]:
+    """The uppermost gentle ground at the points along some moves, as four (n, _POINTS) arrays.
 
-    Returns its height or minus infinity, the shares at which its face starts and ends, and that face.
+    They are its height or minus infinity, the shares of the move at which its face starts and ends, and that
+    face.
     """
     spare = faces.canvas.rules.step / 4
-    z, (start, end) = np64.full(len(joins) * _LOOKS, -np.inf), np.zeros((2, len(joins) * _LOOKS))
-    (low, high), climb = joins.bounds, joins.b[2] - joins.a[2]
+    z, (start, end) = np64.full(len(moves) * _POINTS, -np.inf), np.zeros((2, len(moves) * _POINTS))
+    (low, high), climb = moves.bounds, moves.b[2] - moves.a[2]
     gentle, face = np.flatnonzero(faces.gentle), np.zeros(len(z), np.int64)
-    for each in faces.index_of(gentle).under(joins, spare):
-        first = np.ceil(each.shares[0] / _APART).astype(np.int64)
-        own, rank = spread(np.floor(each.shares[1] / _APART).astype(np.int64) + 1 - first)
-        join, look, shares, rises = (
-            each.segment[own],
-            first[own] + rank,
-            each.shares[:, own],
-            each.rises[:, own],
+    for hits in faces.index_of(gentle).under(moves, spare):
+        first = np.ceil(hits.shares[0] / _APART).astype(np.int64)
+        hit, rank = spread(np.floor(hits.shares[1] / _APART).astype(np.int64) + 1 - first)
+        move_index, point, shares, rises = (
+            hits.segment[hit],
+            first[hit] + rank,
+            hits.shares[:, hit],
+            hits.rises[:, hit],
         )
-        at = look * _APART
+        at = point * _APART
         height = rises[0] + (rises[1] - rises[0]) * (at - shares[0]) / (shares[1] - shares[0] + 1e-12)
-        height += joins.a[2][join] + climb[join] * at
-        place = join * _LOOKS + look
+        height += moves.a[2][move_index] + climb[move_index] * at
+        place = move_index * _POINTS + point
         order = np.flatnonzero(
-            (height >= low[2][join] - spare) & (height <= high[2][join] + spare) & (height > z[place])
+            (height >= low[2][move_index] - spare)
+            & (height <= high[2][move_index] + spare)
+            & (height > z[place])
         )
         order = order[np.argsort(place[order], kind="stable")]
         best = order[best_of(place[order], height[order])]
         z[place[best]], (start[place[best]], end[place[best]]) = height[best], shares[:, best]
-        face[place[best]] = gentle[each.triangle[own[best]]]
-    return z.reshape(-1, _LOOKS), start.reshape(-1, _LOOKS), end.reshape(-1, _LOOKS), face.reshape(-1, _LOOKS)
+        face[place[best]] = gentle[hits.triangle[hit[best]]]
+    return (
+        z.reshape(-1, _POINTS),
+        start.reshape(-1, _POINTS),
+        end.reshape(-1, _POINTS),
+        face.reshape(-1, _POINTS),
+    )
 
 
 def _is_broad(pixel: Ints, width: int) -> Mask:
-    """Whether each pixel is in a broad group. A small one is where lines cut over the side of stairs."""
-    used, own = np.unique(pixel, return_inverse=True)
+    """Whether each pixel is in a connected group that is more than `_CORNER` across."""
+    used, position = np.unique(pixel, return_inverse=True)
     one, other = matches((used + np.array([[1], [width - 1], [width], [width + 1]])).ravel(), used)
     group = components(len(used), one % max(len(used), 1), other)
     broad = np.zeros(len(used), bool)
     for place in np.divmod(used, width):
         broad[group[np.abs(place - place[group]) > _CORNER]] = True
-    return broad[group][own]
+    return broad[group][position]
 
 
-def find_steep_flights(found: Samples, faces: Faces) -> Floats:
+def find_steep_flights(samples: Samples, faces: Faces) -> Floats:
     """(3, n) points on the feet and nosings of flights that are too steep, about one a pixel."""
     rules, viewport = faces.canvas.rules, faces.canvas.viewport
-    walks = _walks(found, faces)
-    walk, hop = np.nonzero(np.diff(walks, axis=1))
+    # 1. Take the profile of each move once, however many walks share it.
+    walks = _walks(samples, faces)
+    walk, move_rank = np.nonzero(np.diff(walks, axis=1))
     if not len(walk):
         return np.empty((3, 0))
-    pairs, join = np.unique(walks[walk, hop] * len(found) + walks[walk, hop + 1], return_inverse=True)
-    a, b = (
-        np.vstack([viewport.middles(found.pixel[end]), found.z[end]]) for end in np.divmod(pairs, len(found))
+    pairs, move_index = np.unique(
+        walks[walk, move_rank] * len(samples) + walks[walk, move_rank + 1], return_inverse=True
     )
-    joins = Segments(a, b, np64.arange(len(pairs)))
-    *looks, face = _profiles(joins, faces)
-    (z, start, end), face = (values[join].ravel() for values in looks), face[join].ravel()
+    a, b = (
+        np.vstack([viewport.middles(samples.pixel[end]), samples.z[end]])
+        for end in np.divmod(pairs, len(samples))
+    )
+    moves = Segments(a, b, np64.arange(len(pairs)))
+    *profiles, face = _profiles(moves, faces)
+    (z, start, end), face = (values[move_index].ravel() for values in profiles), face[move_index].ravel()
 
+    # 2. Find the risers along each walk. Distances are in moves here, and `length` turns them into metres.
     seen = np.flatnonzero(np.isfinite(z))
-    row, share = seen // _LOOKS, seen % _LOOKS * _APART
-    walk, hop, join, z, start, end = walk[row], hop[row], join[row], z[seen], start[seen], end[seen]
-    length = viewport.pitch * np.hypot(*(b - a)[:2])[join]
-    at = hop + share
+    row, share = seen // _POINTS, seen % _POINTS * _APART
+    walk, move_rank, move_index, z, start, end = (
+        walk[row],
+        move_rank[row],
+        move_index[row],
+        z[seen],
+        start[seen],
+        end[seen],
+    )
+    length = viewport.pitch * np.hypot(*(b - a)[:2])[move_index]
+    at = move_rank + share
     foot = riser_feet(walk, z, np.diff(at) * length[1:], rules)
     top = foot + 1
-    # The triangles' own edges place each riser more closely than the looks do.
-    nosing = np.maximum(hop[top] + start[top], at[foot])
-    heel = np.minimum(np.minimum(hop[foot] + end[foot], at[foot] + _APART), nosing)
+    # The triangles' edges place each riser more exactly than the profile's points do.
+    nosing = np.maximum(move_rank[top] + start[top], at[foot])
+    heel = np.minimum(np.minimum(move_rank[foot] + end[foot], at[foot] + _APART), nosing)
     ends = np.stack([heel * length[foot], z[foot]]), np.stack([nosing * length[top], z[top]])
-    treads = faces.corners[:, :2].take(face[seen[top]], axis=2) - a[:2, join[top]]
-    edges = nosings_of(treads * viewport.pitch, (b - a)[:2, join[top]] * viewport.pitch / length[top])
+    # 3. Judge them. A distance may be short by the spacing of the points, which is widest on a diagonal.
+    treads = faces.corners[:, :2].take(face[seen[top]], axis=2) - a[:2, move_index[top]]
+    edges = nosings_of(treads * viewport.pitch, (b - a)[:2, move_index[top]] * viewport.pitch / length[top])
     walled = too_steep(
         Risers(walk[top], *ends, edges), rules, viewport.pitch, _APART * viewport.pitch * 2**0.5
     )
-    own = np.r_[foot[walled], top[walled]]
-    points = joins[join[own]].at(np.r_[heel[walled], nosing[walled]] - hop[own])
-    points[2] = z[own]
+    walled_ends = np.r_[foot[walled], top[walled]]
+    points = moves[move_index[walled_ends]].at(np.r_[heel[walled], nosing[walled]] - move_rank[walled_ends])
+    points[2] = z[walled_ends]
     return points[:, _is_broad(viewport.pixel_at(points), viewport.width)]

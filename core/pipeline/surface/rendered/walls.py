@@ -1,4 +1,4 @@
-"""The barriers that stand on the ground: walls, obstacles and cliffs."""
+"""Step 3: the barriers that stand on the ground, which are walls, low ceilings, obstacles and cliffs."""
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from .barriers import (
     Barriers,
     Probes,
     bands_over,
-    binned,
-    in_pixels,
+    by_pixel,
+    cut_at_pixels,
     is_on_a_floor,
 )
 from .canvas import Canvas
@@ -23,20 +23,21 @@ from .height_bands import HeightBands
 from .samples import Samples
 from .segments import Segments
 
-# In pixels. A triangle no wider than the first leaves no pixel out between its edges, so it needs no cuts.
-# One within the second every way is as good as its corners.
+# In pixels. A triangle narrower than the first has an edge in every pixel that it covers, so it needs no
+# cuts. One smaller than the second along every axis is represented by its corners.
 _NARROW, _TINY = 0.9, 0.2
 
 
-def near_faces(canvas: Canvas, stances: Probes) -> tuple[Faces, HeightBands]:
-    """The triangles that may be between a step under some foothold and head height, and that range."""
-    near = bands_over(canvas, stances, -canvas.rules.step, canvas.rules.height)
+def near_faces(canvas: Canvas, probes: Probes) -> tuple[Faces, HeightBands]:
+    """The faces that may be between a step under some probe and head height over it, and those bands."""
+    near = bands_over(canvas, probes, -canvas.rules.step, canvas.rules.height)
     return Faces(canvas, np.flatnonzero(near.meets(*canvas.bounds))), near
 
 
 def _cuts(corners: Floats, canvas: Canvas, axis: int) -> Segments:
-    """Where triangles cross the borders between rows of pixels (axis 1) or between columns (axis 0)."""
+    """The segments in which triangles cross the borders of pixels: columns for axis 0, rows for axis 1."""
     order = [0, 1, 2] if axis else [1, 0, 2]
+    # `scan_rows` cuts through the middles of rows, so half a pixel's shift makes it cut along their borders.
     shifted = corners[:, order] + np.array([[0], [0.5], [0]])
     face, line, left, right = scan_rows(
         shifted, (canvas.viewport.width, canvas.viewport.height)[axis], (0, 2)
@@ -58,45 +59,48 @@ def _corners(faces: Faces, chosen: Ints) -> Segments:
 
 
 def _sections(faces: Faces, chosen: Mask, kinds: Ints, bands: HeightBands) -> list[tuple[Segments, Ints]]:
-    """What stands for some faces in each pixel, and those pixels."""
+    """The sections that stand for the chosen faces, as `by_pixel` gives them: edges, corners and cuts."""
     canvas, (low, high) = faces.canvas, faces.bounds
     width = np.maximum(high[0] - low[0], high[1] - low[1])
     tiny = chosen & (width < _TINY) & (high[2] - low[2] < _TINY * canvas.viewport.pitch)
     chosen, wide = chosen & ~tiny, np.flatnonzero(chosen & (width > _NARROW))
     is_repeat = faces.across(chosen) & (faces.twins < np64.arange(len(faces)))
-    edges = in_pixels(faces.sides(chosen & ~is_repeat), canvas, bands)
-    found = [binned(each, kinds, canvas, bands) for each in (edges, _corners(faces, np.flatnonzero(tiny)))]
+    edges = cut_at_pixels(faces.sides(chosen & ~is_repeat), canvas, bands)
+    parts = [
+        by_pixel(segments, kinds, canvas, bands)
+        for segments in (edges, _corners(faces, np.flatnonzero(tiny)))
+    ]
     for axis, stride in enumerate(canvas.viewport.strides[:2].tolist()):
-        cuts = in_pixels(_cuts(faces.corners.take(wide, axis=2), canvas, axis), canvas, bands)
-        found += [binned(cuts, kinds[wide], canvas, bands, shift) for shift in (0, stride)]
-    return found
+        cuts = cut_at_pixels(_cuts(faces.corners.take(wide, axis=2), canvas, axis), canvas, bands)
+        parts += [by_pixel(cuts, kinds[wide], canvas, bands, shift) for shift in (0, stride)]
+    return parts
 
 
 def find_walls(
-    faces: Faces, footholds: Samples, near: HeightBands, stances: Probes, overhead: Mask, cliffs: Mask
+    faces: Faces, samples: Samples, near: HeightBands, probes: Probes, overhead: Mask, cliffs: Mask
 ) -> Barriers:
     """All barriers but drops.
 
+    near: the bands from `near_faces`.
     overhead, cliffs: per triangle of the canvas, whether the render showed it as a low ceiling or as a cliff.
     """
     canvas, rules = faces.canvas, faces.canvas.rules
-    body = bands_over(canvas, stances, rules.step, rules.height)
-    ends = bands_over(canvas, stances[np.flatnonzero(stances.exposed)], -rules.step, rules.step)
+    body = bands_over(canvas, probes, rules.step, rules.height)
+    ends = bands_over(canvas, probes[np.flatnonzero(probes.exposed)], -rules.step, rules.step)
+    # A face is a wall, unless it is marked as an obstacle or is a cliff where the ground ends.
     kinds = np.where(canvas.soup.obstacle[faces.triangle], OBSTACLE, WALL)
     if len(steep := faces.among(faces.facing & ~faces.gentle, ends)):
-        kinds[steep[cliffs[faces.triangle[steep]] | (faces.slopes[0][steep] > rules.step)]] = CLIFF
+        kinds[steep[cliffs[faces.triangle[steep]] | (faces.steep_slopes.height[steep] > rules.step)]] = CLIFF
     # Gentle ground that goes on at every side can only block as a ceiling, which the render would show.
     walls = np.zeros(len(faces), bool)
-    walls[
-        faces.among(
-            (kinds == WALL) & (~faces.gentle | faces.rims.any(axis=0) | overhead[faces.triangle]), body
-        )
-    ] = True
-    cliff_tops = in_pixels(
+    may_block = ~faces.gentle | faces.rims.any(axis=0) | overhead[faces.triangle]
+    walls[faces.among((kinds == WALL) & may_block, body)] = True
+    # A cliff's face is below the ground on top of it, so its upper edges must stop the agent there.
+    cliff_tops = cut_at_pixels(
         faces.sides((kinds == CLIFF) & (faces.across(faces.gentle) | faces.rims)), canvas, ends
     )
-    cliff_tops = cliff_tops[~is_on_a_floor(cliff_tops, footholds, canvas)]
-    found = [binned(cliff_tops, np64.full(len(faces), CLIFF_TOP), canvas, ends)]
+    cliff_tops = cliff_tops[~is_on_a_floor(cliff_tops, samples, canvas)]
+    parts = [by_pixel(cliff_tops, np64.full(len(faces), CLIFF_TOP), canvas, ends)]
     for chosen, bands in ((walls, body), (kinds == CLIFF, near), (kinds == OBSTACLE, near)):
-        found += _sections(faces, chosen, kinds, bands) if chosen.any() else []
-    return Barriers.joined(canvas, found)
+        parts += _sections(faces, chosen, kinds, bands) if chosen.any() else []
+    return Barriers.joined(canvas, parts)

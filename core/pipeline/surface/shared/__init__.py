@@ -1,1 +1,1 @@
-"""What both ways of finding ground use: the rules, the districts and the rasteriser."""
+"""What clipping and rendering share: the agent's rules, the districts, and the choice between the two."""

@@ -1,6 +1,7 @@
-"""The districts of a chunk: blocks of a fixed grid, so that two chunks find the same ground where they meet.
+"""A chunk's districts. They lie on a fixed grid, so that two chunks find the same ground where they meet.
 
-A block's ground depends on the triangles around it and on nothing else, neither the bounds nor the far level.
+The ground in a square of that grid depends only on the triangles around it, and neither on the chunk's bounds
+nor on the rest of the level.
 """
 
 import math
@@ -15,21 +16,21 @@ from ...check.soup import Soup
 from .districts import District, find_districts, grown, margin_of
 from .rules import Rules
 
-# Metres. The side is doubled until it is so many margins, which a large agent needs.
+# A square's side in metres. For a large agent it is doubled until it is at least so many margins.
 _SIDE, _MARGINS = 32.0, 8
-# In sides: off the level's own edges, and far from the round numbers at which chunks are cut.
+# The grid's offset, in sides. It is off the level's edges, and far from the round numbers that chunks end at.
 _PHASE: Floats = np.array([0.2616, 0.2410])
-# A block with more triangles than this is quartered, as a dense one is, so that a chunk reads less beyond it.
+# A square with more triangles is quartered, as a dense one is, so that a chunk reads less beyond it.
 _CROWD = 2_000
 
 
 def side_for(margin: float) -> float:
-    """The side of the blocks whose ground depends on a margin around them."""
+    """The side of the grid's squares in metres, for districts with some margin."""
     return _SIDE * 2 ** max(math.ceil(math.log2(_MARGINS * margin / _SIDE)), 0)
 
 
-def blocks_over(box: Floats, side: float) -> Iterator[Floats]:
-    """The (2, 2) blocks that meet a (2, 2) box."""
+def squares_over(box: Floats, side: float) -> Iterator[Floats]:
+    """The (2, 2) squares of the grid that meet a (2, 2) box."""
     first, last = np.floor(box / side - _PHASE).astype(np.int64).tolist()
     for place in product(*(range(a, b + 1) for a, b in zip(first, last, strict=True))):
         yield np.round((np.add(place, [[0], [1]]) + _PHASE) * side, 4)
@@ -42,39 +43,41 @@ def triangles_in(soup: Soup, box: Floats) -> Ints:
 
 
 def aligned(boxes: Floats, side: float) -> Floats:
-    """(..., 2, 2) boxes grown to whole blocks."""
+    """(..., 2, 2) boxes grown to whole squares of the grid."""
     return (np.floor(boxes / side - _PHASE) + _PHASE + [[0], [1]]) * side
 
 
 def read_for(box: Floats, rules: Rules) -> Floats:
-    """A (2, 2) box that holds all that the blocks over a box depend on."""
+    """The (2, 2) box of the level that must be read, to find the ground of the squares over a box."""
     margin = margin_of(rules)
     return grown(aligned(box, side_for(margin)), margin + 1)
 
 
 def districts_over(box: Floats, soup: Soup, rules: Rules, dense: Mask) -> list[District]:
     """The districts with ground that meet a (2, 2) box. The soup must have all that is in `read_for` it."""
-    margin, found = margin_of(rules), []
+    margin, districts = margin_of(rules), []
     low, high = soup.bounds[:, :2]
     extent = grown(np.array([low.min(axis=1), high.max(axis=1)]), margin)
-    for block in blocks_over(np.clip(box, *extent), side_for(margin)):
-        near = triangles_in(soup, grown(block, margin))
+    for square in squares_over(np.clip(box, *extent), side_for(margin)):
+        near = triangles_in(soup, grown(square, margin))
         is_dense = bool(dense[near].any())
-        for part in _quarters(block) if is_dense or len(near) > _CROWD else [block]:
+        for part in _quarters(square) if is_dense or len(near) > _CROWD else [square]:
             if not _meet(part, box):
                 continue
-            own = triangles_in(soup, grown(part, margin))
-            if rules.gentle[own].any():
-                local = replace(rules, facing=rules.facing[own], gentle=rules.gentle[own])
-                districts = find_districts(soup[own], local, dense[own], part)
-                found += [replace(each, triangles=own[each.triangles]) for each in districts]
-    return [district for district in found if _meet(district.box, box)]
+            triangles = triangles_in(soup, grown(part, margin))
+            if rules.gentle[triangles].any():
+                local = replace(rules, facing=rules.facing[triangles], gentle=rules.gentle[triangles])
+                in_part = find_districts(soup[triangles], local, dense[triangles], part)
+                districts += [
+                    replace(district, triangles=triangles[district.triangles]) for district in in_part
+                ]
+    return [district for district in districts if _meet(district.box, box)]
 
 
 def _meet(one: Floats, other: Floats) -> bool:
     return bool(((one[0] <= other[1]) & (one[1] >= other[0])).all())
 
 
-def _quarters(block: Floats) -> list[Floats]:
-    x, y = np.round(np.linspace(block[0], block[1], 3), 4).T
+def _quarters(square: Floats) -> list[Floats]:
+    x, y = np.round(np.linspace(square[0], square[1], 3), 4).T
     return [np.array([[x[i], y[j]], [x[i + 1], y[j + 1]]]) for i, j in product((0, 1), repeat=2)]

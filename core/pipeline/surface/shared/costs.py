@@ -1,7 +1,7 @@
-"""What clipping and rendering some triangles would cost, so that each place can go the quicker way.
+"""Estimates of the time that clipping and rendering take, so that each place can go the quicker way.
 
-The figures are milliseconds, fitted to about a hundred crops of public levels. Only their ratios matter,
-and nothing is timed during a bake, so the choice is the same on every machine.
+The figures are milliseconds, fitted to about a hundred crops of public levels. Only their ratios matter.
+Nothing is timed during a bake, so the choice is the same on every machine.
 """
 
 import numpy as np
@@ -11,15 +11,15 @@ from ....geometry.tolerances import COPLANAR
 from ...check.soup import Soup
 from .rules import Rules
 
-# Clipping: for a district, a triangle of ground, and a pair of a plane of ground and something on it.
+# Clipping: for a district, for each ground triangle, and for each pair of a plane and a triangle on it.
 _CLIP, _PER_GROUND, _PER_PAIR = 14.0, 0.09, 0.029
-# Rendering: for a district, a fragment, and a pixel along the sides of a triangle's box.
+# Rendering: for a district, for each fragment, and for each pixel along the sides of a triangle's box.
 RENDER, _PER_FRAGMENT, _PER_EDGE_PIXEL = 29.0, 0.0006, 0.0035
 # An estimate is commonly off by this factor. A way replaces the usual one only if it wins by more.
 DOUBT = 1.5
-# The pairs are counted for so many triangles of ground.
+# The pairs are estimated from a sample of so many ground triangles.
 _SAMPLED = 48
-# Pixels: only a triangle larger than a square of this side can lose much by reaching out of a window.
+# Pixels. A triangle larger than a square of this side is counted only as far as it is in the window.
 _LARGE = 10
 
 

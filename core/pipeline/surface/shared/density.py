@@ -1,7 +1,8 @@
-"""Where a level is dense. There it must be rendered; for the rest, `costs.py` tells which way is quicker.
+"""Which triangles are dense, so that the ground near them must be rendered.
 
-Clipping costs the square of the detail in one place, and gives every facet of the ground to the height
-surface. Rendering costs the ground's area, which on wide, plain ground is several times more.
+Clipping costs the square of the detail in one place, and gives every facet of the ground to the detail mesh.
+Rendering costs the ground's area, which on wide, plain ground is several times more. Where nothing is dense,
+`costs.py` tells which is quicker.
 """
 
 from dataclasses import replace
@@ -26,16 +27,16 @@ _SLOPES = 200
 
 
 class TooDense(Exception):
-    """Clipping has met more than it should take on, in a (2, 2) box. That place is then rendered."""
+    """Raised when clipping meets too much detail in a (2, 2) box. That place is then rendered."""
 
     def __init__(self, box: Floats) -> None:
         self.box = box
 
 
 def _crowded(middles: Floats, side: float, limit: int, kinds: Ints | None = None) -> Mask:
-    """For (3, n) points: whether more than so many of them, or of their kinds, are in each one's cube.
+    """For (3, n) points: whether each one's cube holds more than `limit` points, or different `kinds`.
 
-    The cubes are fixed, so an edit changes few.
+    The cubes lie on a fixed grid, so an edit changes few of them.
     """
     x, y, z = np.floor(middles / side + _OFFSET).astype(np.int64) & (2**21 - 1)
     _, cube, counts = np.unique(x << 42 | y << 21 | z, return_inverse=True, return_counts=True)
@@ -45,13 +46,14 @@ def _crowded(middles: Floats, side: float, limit: int, kinds: Ints | None = None
 
 
 def _in_crowds(soup: Soup, rules: Rules) -> Mask:
-    """Per triangle: whether it is one of a crowd of any kind but ribs."""
+    """Per triangle: whether it is in a cube that has too many of its sort. Ribs are counted apart."""
     dense = np.repeat(rules.must_render, len(soup.up))
     if rules.must_render or not rules.may_render:
         return dense
     low, high = soup.bounds
     middles, tilted = (low + high) / (2 * rules.height), rules.facing & (high[2] - low[2] > SPECK)
     small = (high[:2] - low[:2]).max(axis=0) < _SMALL * rules.height
+    # Which triangles are counted, the cube's side, the limit, and whether those of one slope count as one.
     crowds = (
         (~dense, _NEAR, 600, False),  # anything finely modelled
         (rules.facing, _NEAR, 200, False),  # a finely divided floor
@@ -61,30 +63,33 @@ def _in_crowds(soup: Soup, rules: Rules) -> Mask:
     )
     for chosen, side, limit, by_slope in crowds:
         # What is known to be dense is not counted again, which spares the later counts most of a dense level.
-        if len(own := np.flatnonzero(chosen & ~dense)) > limit:
+        if len(counted := np.flatnonzero(chosen & ~dense)) > limit:
             kinds = None
             if by_slope:
-                x, y = np.round(soup.normals[own, :2].T * soup.up[own] / soup.normals[own, 2] * _SLOPES)
+                x, y = np.round(
+                    soup.normals[counted, :2].T * soup.up[counted] / soup.normals[counted, 2] * _SLOPES
+                )
                 kinds = ((x + _SLOPES) * (2 * _SLOPES + 1) + y + _SLOPES).astype(np.int64)
-            dense[own[_crowded(middles.take(own, axis=1), side, limit, kinds)]] = True
+            dense[counted[_crowded(middles.take(counted, axis=1), side, limit, kinds)]] = True
     return dense
 
 
 def _ribs(soup: Soup, rules: Rules, dense: Mask) -> Mask:
     """Per triangle: whether it is one of many grooves or ribs, and not yet dense."""
-    (low, high), found = soup.bounds, np.zeros(len(dense), bool)
+    (low, high), is_rib = soup.bounds, np.zeros(len(dense), bool)
     length, tilted = (high[:2] - low[:2]).max(axis=0), rules.facing & (high[2] - low[2] > SPECK)
-    own = np.flatnonzero(tilted & rules.gentle & ~dense & (length > 2 * _SMALL * rules.height))
-    own = own[np.abs(soup.normals[own, 2]) < length[own] * _RIB * rules.height]
-    middles = (low.take(own, axis=1) + high.take(own, axis=1)) / (2 * rules.height)
-    found[own[_crowded(middles, _WIDE, _RIBS)]] = True
-    return found
+    ribs = np.flatnonzero(tilted & rules.gentle & ~dense & (length > 2 * _SMALL * rules.height))
+    ribs = ribs[np.abs(soup.normals[ribs, 2]) < length[ribs] * _RIB * rules.height]
+    middles = (low.take(ribs, axis=1) + high.take(ribs, axis=1)) / (2 * rules.height)
+    is_rib[ribs[_crowded(middles, _WIDE, _RIBS)]] = True
+    return is_rib
 
 
 def dense_triangles(soup: Soup, rules: Rules) -> Mask:
-    """Per triangle: whether it is one of a crowd. With `render_all` every one is."""
+    """Per triangle: whether it is dense. With `render_all` every one is."""
     dense = _in_crowds(soup, rules)
-    # Grooves and ribs are cheap to clip, but a level that is rendered elsewhere should span them everywhere.
+    # Ribs are cheap to clip. They count only if the level is rendered elsewhere, so that all are treated
+    # alike.
     return dense | _ribs(soup, rules, dense) if dense.any() else dense
 
 
@@ -94,8 +99,8 @@ def dense_among(soup: Soup, rules: Rules, chosen: Ints) -> Mask:
         return np.zeros(len(chosen), bool)
     middles = (soup.bounds[0, :2] + soup.bounds[1, :2]) / 2
     # A wide cube's count leaves out what is dense in the small cubes that its faces cut.
-    own, reach = middles.take(chosen, axis=1), (_WIDE + 2 * _NEAR) * rules.height
-    low, high = own.min(axis=1, keepdims=True) - reach, own.max(axis=1, keepdims=True) + reach
+    asked, reach = middles.take(chosen, axis=1), (_WIDE + 2 * _NEAR) * rules.height
+    low, high = asked.min(axis=1, keepdims=True) - reach, asked.max(axis=1, keepdims=True) + reach
     near = np.flatnonzero(((middles >= low) & (middles <= high)).all(axis=0))
     part, at = soup[near], np.searchsorted(near, chosen)
     local = replace(rules, facing=rules.facing[near], gentle=rules.gentle[near])

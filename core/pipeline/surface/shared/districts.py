@@ -1,7 +1,7 @@
-"""Districts: the parts of a level whose patches are found each on its own, by rendering or by clipping.
+"""Districts: the boxes of a level whose ground is found separately, by rendering or by clipping.
 
-They are halves of halves of one fixed square, so an edit leaves the others as they were. Where only a part
-of one must be rendered, the plain strips around that part are cut off to be clipped.
+They come from halving one fixed square again and again, so an edit leaves the other districts as they were.
+Where only a part of one must be rendered, the plain strips around that part are cut off and clipped.
 """
 
 from collections.abc import Callable
@@ -13,6 +13,7 @@ import numpy as np
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
+from ....geometry.tolerances import SPECK
 from ....model.settings import Settings
 from ....support.memo import digest
 from ...check.soup import Soup
@@ -20,7 +21,7 @@ from .costs import DOUBT, RENDER, clip_cost, fragments_in, render_cost
 from .density import TooDense
 from .rules import Rules, make_rules
 
-Result = TypeVar("Result")
+Product = TypeVar("Product")
 
 # A plain level is one district unless it is this many metres long, or has this many triangles.
 _LONG, _HEAVY = 128, 60_000
@@ -28,16 +29,18 @@ _LONG, _HEAVY = 128, 60_000
 _CROWD, _SHORTEST = 8_000, 32
 # A dense district is halved while it is longer in pixels, or has more fragments or triangles, than these.
 _PIXELS, _FRAGMENTS, _TRIANGLES = 400, 1_500_000, 700_000
-# Pixels beyond the agent's radius from which the render can still change a foothold.
+# Pixels beyond a tile's margin from which the render can still change a sample.
 _SIGHT = 10
-# It holds all that is within MAX_REACH. Odd places on the grid keep its borders off the level's own edges.
+# The square that is halved. It holds all within MAX_REACH, and its odd offset keeps borders off level edges.
 WORLD: Floats = np.add([[-(2.0**18)], [2.0**18]], [0.3713, -0.2873])
 # In margins: a shorter district is not halved, since its halves would mostly repeat each other.
 _MARGINS = 12
-# A plain strip is cut off along fixed lines, so many to a margin, and at an odd share of their spacing.
+# Plain strips are cut off along fixed lines: so many to a margin, and offset by this share of their spacing.
 _LINES_PER_MARGIN, _PHASE = 3, 0.4137
-# Pixels: the render may shut a narrower way.
+# Pixels: the render may close a passage that is narrower.
 _NARROWEST = 3
+# The weights of a tile's ends in its cut. They are uneven, so that the seam misses the level's own edges.
+_OF_LOW, _OF_HIGH = 0.5123, 0.4877
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +48,13 @@ class District:
     """A box of the level in plan, with all the triangles that can change the ground in it."""
 
     box: Floats  # (2, 2) low and high corner
-    window: Floats  # (2, 2) nothing beyond it has a bearing on the box
+    window: Floats  # (2, 2) the box with its margin; nothing beyond this can change the ground in the box
     triangles: Ints  # rising indices of those that may reach into the window
     is_dense: bool  # whether it is rendered
 
     def key(self, soup: Soup) -> bytes:
         """A digest of all that its ground depends on in the level's soup."""
-        kinds = (each[self.triangles] for each in (soup.obstacle, soup.floor, soup.area_type))
+        kinds = (labels[self.triangles] for labels in (soup.obstacle, soup.floor, soup.area_type))
         return digest(self.window, self.is_dense, soup.corners.take(self.triangles, axis=0), *kinds)
 
 
@@ -60,12 +63,23 @@ def grown(box: Floats, distance: float) -> Floats:
     return box + np.array([[-distance], [distance]])
 
 
+def halves(tile: Floats) -> list[Floats]:
+    """A (2, 2) tile cut in two across its longer side."""
+    axis = np.argmax(tile[1] - tile[0])
+    # Between whole millimetres, where the level's own edges seldom are.
+    cut = round((_OF_LOW * tile[0, axis] + _OF_HIGH * tile[1, axis]) / (10 * SPECK)) * 10 * SPECK + 3 * SPECK
+    low, high = tile.copy(), tile.copy()
+    low[1, axis] = high[0, axis] = cut
+    return [low, high]
+
+
 def _sight(rules: Rules) -> float:
+    """Metres beyond a dense district that are rendered with it."""
     return rules.tile_margin + _SIGHT * rules.pitch
 
 
 def margin_of(rules: Rules) -> float:
-    """How far beyond a district a triangle can change its ground."""
+    """A district's margin: the metres beyond it from which a triangle can change its ground."""
     # Rounded up to a quarter of a metre, so that a small change to the agent leaves the windows alone.
     return (
         np.ceil(4 * max(rules.tile_margin + 2 * rules.widest_riser + 4 * rules.crack, _sight(rules)) + 0.1)
@@ -114,6 +128,7 @@ class _Divider:
         return District(box, grown(box, self._sight if is_dense else self._margin), near, is_dense)
 
     def _is_small_enough(self, box: Floats, near: Ints, extent: Floats, is_dense: bool) -> bool:
+        """Whether a box need not be halved. `extent` is the part of it that has ground."""
         rules, sight, margin = self._rules, self._sight, self._margin
         if not is_dense:
             size = np.round(box[1] - box[0], 3).max()
@@ -125,7 +140,7 @@ class _Divider:
         return longest <= sight or fragments_in(self._soup, rules, near, grown(extent, sight)) <= _FRAGMENTS
 
     def _renders_quicker(self, near: Ints, extent: Floats) -> bool:
-        """Whether a plain district is better rendered. It never is for an agent whose way that may shut."""
+        """Whether a plain district is quicker to render, and the agent is wide enough for the pixels."""
         soup, rules = self._soup, self._rules
         if not rules.may_render or 2 * rules.radius < _NARROWEST * rules.pitch:
             return False
@@ -178,11 +193,12 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
 
 
 def work_on(
-    district: District, soup: Soup, settings: Settings, work: Callable[[District, Soup], list[Result]]
-) -> list[Result]:
-    """What some work gives for a district and its own triangles.
+    district: District, soup: Soup, settings: Settings, work: Callable[[District, Soup], list[Product]]
+) -> list[Product]:
+    """Call `work` on a district and its triangles, and return what that gives.
 
-    If it proves too dense to clip, it is divided, and the part around that place is given to be rendered.
+    If clipping raises `TooDense`, the district is divided, with that place marked for rendering, and `work`
+    is called on each part.
     """
     soup = soup if len(district.triangles) == len(soup.corners) else soup[district.triangles]
     try:

@@ -1,7 +1,7 @@
-"""Which triangles of some ground are floors, ramps and treads, which are rough, and which steps.
+"""Classifies the triangles of a surface as modelled planes, rough ground, or the ramps over steps.
 
-Floors, ramps and treads are planes that someone made. Rough ground is a facet of terrain, or a detail that
-is narrower than a foot, such as a rib, a bevel or a bolt.
+Modelled planes are floors, ramps and treads, which the detail mesh keeps exactly. Rough ground is a facet of
+terrain, or a detail that is narrower than a foot, such as a rib, a bevel or a bolt.
 """
 
 import math
@@ -25,21 +25,21 @@ from ....geometry.arrays import (
 )
 from ....geometry.tolerances import GRID, RISER
 
-# Slopes that differ by more than this make an edge.
+# Rise over run: a crease is sharp if the slopes on its two sides differ by more.
 SHARP = math.tan(math.radians(12))
 # Two triangles are one plane if the smaller stays this near to the plane of the larger.
 _SAME_PLANE = 20 * GRID
-# Metres: a triangle must be this wide for that to tell a gentle crease from none.
+# Metres: a narrower triangle fits the planes on both sides of a gentle crease.
 _SLIVER = 0.02
-# The ramp over a step is no wider than this, at a corner, and rises by more than its width.
+# Metres. The detail mesh's ramp over a step is no wider, even at a corner, and is steeper than 45 degrees.
 _STEP_WIDTH = 3 * RISER
-# Metres, as twice the area over the perimeter: a plane that is any narrower takes no foot.
+# Metres, as twice the area over the perimeter: a narrower plane is a detail, too small for a foot.
 _NARROWEST = 0.1
-# Terrain has at least so many facets in one piece. A hipped roof or an embankment has fewer.
+# Terrain has at least so many connected facets. A hipped roof or an embankment has fewer.
 _FEWEST_FACETS = 12
-# A sloping plane with over this many times the area of those around it was laid into the terrain.
+# A sloping plane with over this many times the area of its neighbours is a ramp in the terrain, and no facet.
 _LARGEST_FACET = 4.5
-# Unless its slope differs from theirs by less than this, as where a hill is straight by chance.
+# It is a facet after all if its slope differs from theirs by less than this, as on a hill's straight side.
 _UNSEEN_BEND = 0.003
 # A plane that slopes less than this and has sharp edges is a tread or a slab, though it is worn or askew.
 _NEARLY_LEVEL = 0.05
@@ -48,7 +48,7 @@ _RIDGE = 20.0
 
 
 def twin_of(sides: Ints) -> Ints:
-    """For each of (n, 2) edges: the one that runs the other way, or -1."""
+    """For each of (n, 2) edges: the index of the one that runs the other way, or -1."""
     twin, (side, reverse) = np64.full(len(sides), -1), twins(sides)
     twin[side] = reverse
     return twin
@@ -63,7 +63,7 @@ def _slopes(corners: Floats) -> tuple[Floats, Floats]:
 
 
 def _coplanar(corners: Floats, slopes: Floats, area: Floats, twin: Ints, is_step: Mask) -> Ints:
-    """A number for each triangle, which neighbours in one plane share."""
+    """A label for each triangle, which adjacent triangles in one plane share."""
     side = np.flatnonzero(twin > np64.arange(len(twin)))
     side = side[is_step[side // 3] == is_step[twin[side] // 3]]
     side = np.where(area[side // 3] < area[twin[side] // 3], side, twin[side])
@@ -100,16 +100,17 @@ class _Planes:
         self._is_rim = (twin >= 0) & (self._near != self._far)
 
     def _total(self, per_side: Floats | Mask) -> Floats:
+        """Sum a value of the triangles' sides over each plane."""
         return np.bincount(self._near, per_side).astype(float)
 
     def details(self, radius: float) -> Mask:
-        """Which are too narrow for a foot. The ground goes on past a wall by the radius."""
+        """Which planes are too narrow for a foot. The eroded strip along a wall counts as theirs."""
         uneroded = self._size + radius * self._total(self._length * (self._twin < 0))
         perimeter = self._total(self._length * self._is_rim)
         return 2 * uneroded < _NARROWEST * perimeter
 
     def facets(self) -> Mask:
-        """Which are facets of terrain."""
+        """Which planes are facets of terrain."""
         near, far, start = self._near, self._far, self._sides[:, 0]
         is_end = (self._twin < 0) | np.repeat(self.is_step, 3) | self.is_step[self._twin // 3]
         is_crease = self._is_rim & ~is_end
@@ -134,8 +135,8 @@ class _Planes:
         is_floor = self._is_level & ((inner_corners != 3) | (self._total(is_end) > 0))
         is_facet = is_in_midst & (is_like_others | blends_in) & ~is_tread & ~is_floor
 
-        joins = is_crease & is_facet[near] & is_facet[far]
-        terrain = components(len(is_facet), near[joins], far[joins])
+        between_facets = is_crease & is_facet[near] & is_facet[far]
+        terrain = components(len(is_facet), near[between_facets], far[between_facets])
 
         def mean(values: Floats) -> Floats:
             return (

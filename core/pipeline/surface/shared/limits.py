@@ -1,4 +1,4 @@
-"""Levels that are too large to bake, and the objects that make them so."""
+"""Errors for levels that are too large to bake, which name the objects that make them so."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,18 +17,17 @@ _NAMED = 3  # objects in an error
 
 
 def _heaviest(soup: Soup, counts: Ints) -> str:
-    """The objects with the highest of some counts, which are by object."""
+    """Text that names the objects with the most triangles. `counts` is by object."""
     order = np.argsort(-counts, kind="stable")[:_NAMED]
     return ", ".join(f"{soup.objects[at].name!r} ({counts[at]:,} triangles)" for at in order if counts[at])
 
 
 def check_render_size(soup: Soup, rules: Rules, districts: Sequence[District]) -> None:
     """Refuse a level whose dense parts would take hours to render."""
-    dense = [each for each in districts if each.is_dense]
-    if (
-        total := sum(fragments_in(soup, rules, each.triangles, each.window) for each in dense)
-    ) > MAX_FRAGMENTS:
-        owners = soup.owner[np.unique(np.concatenate([each.triangles for each in dense]))]
+    dense = [district for district in districts if district.is_dense]
+    total = sum(fragments_in(soup, rules, district.triangles, district.window) for district in dense)
+    if total > MAX_FRAGMENTS:
+        owners = soup.owner[np.unique(np.concatenate([district.triangles for district in dense]))]
         area, limit = (count * rules.pitch**2 / 1e6 for count in (total, MAX_FRAGMENTS))
         raise NavmeshError(
             f"Detail is spread over {area:,.3g} km2 of surfaces, and the limit for this agent is "

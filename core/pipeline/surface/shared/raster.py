@@ -24,12 +24,13 @@ class Rasteriser(Protocol):
 
 
 def scan_rows(corners: Floats, size: int, axes: tuple[int, ...]) -> tuple[Ints, Ints, Floats, Floats]:
-    """Cut triangles along the sample rows of a tile: (triangle, row, one end, the other end).
+    """Cut triangles along the middles of `size` rows of pixels: (triangle, row, one end, the other end).
 
     corners: (3, 3, n) by corner and axis.
-    axes: the coordinates that are wanted of the ends, which come as (k, m).
+    axes: the k coordinates that are wanted of the ends, which come as (k, m).
     """
     count, y = corners.shape[2], corners[:, 1]
+    # Sort each triangle's corners by y, with ties in their own order.
     rank = (y > y[[1, 2, 0]]).astype(np.int64) + (y > y[[2, 0, 1]])
     rank[1] += y[1] == y[0]
     rank[2] += (y[2] == y[0]).astype(np.int64) + (y[2] == y[1])
@@ -43,7 +44,7 @@ def scan_rows(corners: Floats, size: int, axes: tuple[int, ...]) -> tuple[Ints, 
     at = row + 0.5
 
     def crossing(starts: Floats, ends: Floats, edge: Ints) -> Floats:
-        """Always from an edge's lower end, so that both of its triangles get the same point."""
+        """Where edges cross their rows. It starts from the lower end, so an edge's two triangles agree."""
         run = ends - starts
         rates = run[1:] / np.where(run[0] > 0, run[0], 1.0)
         return starts[1:].take(edge, axis=1) + rates.take(edge, axis=1) * (at - starts[0][edge])

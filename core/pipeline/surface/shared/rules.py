@@ -1,4 +1,4 @@
-"""The agent's limits, as the stages test them."""
+"""The agent's limits with their tolerances, and the lengths that follow from them."""
 
 import math
 from dataclasses import dataclass
@@ -14,42 +14,42 @@ from ...check.soup import ORIGIN_STEP, Soup
 
 # Rise over run: a riser is at least this steep, or an agent that climbs no slope would have endless ones.
 LEAST_RISER_SLOPE = 0.2
-# In radii: the apron has a little to spare, so that rounding at its rim cannot reach the tile.
-_APRON = 1.05
+# In radii. A tile's margin has a little to spare, so that rounding at its rim cannot reach the tile.
+_TILE_MARGIN = 1.05
 # Pixels in the agent's radius: as a rule, and at most.
 _PER_RADIUS, _MOST_PER_RADIUS = 2.5, 8
-# Pixels in the agent's height: for a needle, which makes them a person's, and at most.
+# Pixels in the agent's height: for a needle, which gives it a person's pixels, and at most.
 _PER_HEIGHT, _MOST_PER_HEIGHT = 15, 40
-# An agent is a needle if it is at least this many radii tall.
+# An agent is a needle, too thin for its radius to set the pixels, if it is at least this many radii tall.
 _NEEDLE = 36
-# Radians by which a slope may pass its limit, as one made to the limit does in 32-bit floats.
+# Radians by which a slope may exceed its limit, as one modelled at the limit can in 32-bit floats.
 _SLOPE_SPARE = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Rules:
     """The agent's limits with their tolerances added, and which triangles are ground by them."""
 
-    radius: float
-    step: float  # a rise up to this joins
+    radius: float  # metres, as are the next three
+    step: float  # the highest rise that the agent steps over
     height: float  # anything lower overhead blocks
     crack: float  # a gap narrower than this is floor
-    slope: float  # rise over run
-    stair_slope: float  # the same, of ground that climbs more than a step
-    facing: Mask  # per triangle: it is seen from above as ground, whatever its slope
-    gentle: Mask  # per triangle: it is ground that can be stood on
-    blockers: tuple[Volume, ...]
-    may_render: bool = True
-    must_render: bool = False
+    slope: float  # the max slope, as rise over run
+    stair_slope: float  # the same for a flight of stairs
+    facing: Mask  # per triangle: it faces up and may be ground, whatever its slope
+    gentle: Mask  # per triangle: it is ground within the max slope
+    blockers: tuple[Volume, ...]  # the volumes that take ground away
+    may_render: bool = True  # false for a ready walkable surface, which is clipped
+    must_render: bool = False  # `Settings.render_all`
 
     @property
     def tile_margin(self) -> float:
-        """How far away ground can change whether the agent may stand somewhere."""
-        return _APRON * self.radius + 2 * self.crack
+        """Metres around a tile in which the ground can change its erosion: a little over the radius."""
+        return _TILE_MARGIN * self.radius + 2 * self.crack
 
     @property
     def widest_riser(self) -> float:
-        """A ridge that goes up a step and down again at the gentlest steep slope."""
+        """The most metres of steep ground that can be stepped over: a step up and down at the max slope."""
         return 2 * self.step / max(self.slope, LEAST_RISER_SLOPE)
 
     @property
@@ -92,32 +92,35 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
     height = max(agent.height - FLUSH, step + FLUSH)
     blockers = tuple(volume for volume in settings.volumes if not volume.area_type)
     if soup.authored:
-        return Rules(
-            agent.radius,
-            step,
-            min(height, 2 * step + CRACK),
-            HAIRLINE,
-            math.tan(slope),
-            math.inf,
-            facing,
-            facing,
-            blockers,
-            may_render=settings.render_all,
-            must_render=settings.render_all,
-        )
-    gentle = facing & (up >= math.cos(slope + _SLOPE_SPARE))
-    stairs = math.tan(
-        math.radians(min(max(agent.max_stair_slope, agent.max_slope, 1.0), 89.9)) + _SLOPE_SPARE
+        height, crack, stair_slope, gentle = min(height, 2 * step + CRACK), HAIRLINE, math.inf, facing
+    else:
+        crack = max(settings.max_gap + FLUSH, HAIRLINE)
+        # Kept off 0 and 90 degrees, since lengths are both multiplied and divided by its tangent.
+        degrees = min(max(agent.max_stair_slope, agent.max_slope, 1.0), 89.9)
+        stair_slope = math.tan(math.radians(degrees) + _SLOPE_SPARE)
+        gentle = facing & (up >= math.cos(slope + _SLOPE_SPARE))
+    return Rules(
+        radius=agent.radius,
+        step=step,
+        height=height,
+        crack=crack,
+        slope=math.tan(slope),
+        stair_slope=stair_slope,
+        facing=facing,
+        gentle=gentle,
+        blockers=blockers,
+        may_render=settings.render_all or not soup.authored,
+        must_render=settings.render_all,
     )
-    crack = max(settings.max_gap + FLUSH, HAIRLINE)
-    limits = agent.radius, step, height, crack, math.tan(slope), stairs
-    return Rules(*limits, facing, gentle, blockers, must_render=settings.render_all)
 
 
 def flush_ranks(
     soup: Soup, rules: Rules, chosen: Ints | slice = slice(None), last: Floats | float = 0.0
 ) -> Floats:
-    """Ranks under 2 for flush grounds. The highest wins: gentle, then by area type, floor and `last`."""
+    """A rank from 0 to 2 for each chosen triangle. Of two flush grounds, the higher in rank is walked on.
+
+    Gentle ground ranks first. Ties go to the later area type, then the later floor, then the higher `last`.
+    """
     rank: Any = last
     for kind in (soup.floor + 1, soup.area_type, rules.gentle):
         rank = kind[chosen] + rank / (1 + rank)

@@ -1,4 +1,4 @@
-"""Adding points to the height surface over rough ground."""
+"""Adding points to the detail mesh over rough ground."""
 
 from types import SimpleNamespace
 

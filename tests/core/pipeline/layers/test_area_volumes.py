@@ -37,7 +37,7 @@ def hill(x, y):
 def test_top_of_a_volume_meets_rendered_ground_in_a_true_line(height, cells, top, kind, place):
     volume, radius = Volume(shapely.box(-20, -20, 20, 20), -5, top, area_type=kind), 0.0 if kind else 0.3
     mesh = Baked([terrain(height, 10, cells)], place, volumes=[volume], render_all=True).mesh
-    free = [cell for cell, own in zip(mesh.cells, mesh.area_type, strict=True) if own == 0]
+    free = [cell for cell, kind in zip(mesh.cells, mesh.area_type, strict=True) if kind == 0]
     back = Placement(-place.degrees)
     outline = shapely.union_all([shapely.Polygon(back(mesh.vertices[list(cell)])) for cell in free]).boundary
     x, y = shapely.get_coordinates(outline.segmentize(0.05).intersection(shapely.box(1, 1, 9, 9))).T

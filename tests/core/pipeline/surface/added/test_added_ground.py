@@ -236,7 +236,8 @@ def test_volumes_cover_the_outline_and_follow_the_agents_height():
         volumes = drawn.volumes(agent.height)
         union = shapely.union_all([volume.footprint for volume in volumes])
         assert union.symmetric_difference(shapely.Polygon(drawn.points)).area < 1e-4
-        assert all(each.top - each.bottom <= agent.height + 1e-9 and each.name == "Scree" for each in volumes)
+        assert all(volume.top - volume.bottom <= agent.height + 1e-9 for volume in volumes)
+        assert all(volume.name == "Scree" for volume in volumes)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Dense levels: detail is ground, cliffs are not, and the height surface is light and true."""
+"""Dense levels: detail is ground, cliffs are not, and the detail mesh is light and true."""
 
 import numpy as np
 import pytest
@@ -47,7 +47,7 @@ def hills(x, y):
 
 
 def surface_samples(mesh, count=4000):
-    """Points spread evenly over the height surface."""
+    """Points spread evenly over the detail mesh."""
     random, corners = np.random.default_rng(0), mesh.surface.vertices[mesh.surface.triangles]
     area = shapely.area(shapely.polygons(corners[..., :2]))
     chosen = corners[random.choice(len(area), count, p=area / area.sum())]
@@ -122,7 +122,7 @@ def test_thin_pole_blocks_among_stones(place, thickness):
 @pytest.mark.parametrize("seed", [1, 3, 5, 8, 10, 16])
 def test_level_in_tiny_triangles_gives_the_answers_of_the_plain_one(seed):
     level = random_level(seed)
-    plain, tiny = (Baked(each, min_island=0.5).mesh for each in (level, divided(level, 0.25)))
+    plain, tiny = (Baked(version, min_island=0.5).mesh for version in (level, divided(level, 0.25)))
     assert tiny.island.max() == plain.island.max()
     assert tiny.area == pytest.approx(plain.area, rel=0.003)
     assert len(tiny.cells) <= 1.25 * len(plain.cells) + 2
@@ -188,7 +188,7 @@ def test_ground_that_the_render_does_not_show_is_not_there():
 
 def test_fragments_may_come_in_any_order():
     def backward(triangles, size):
-        return tuple(each[::-1].astype(np.int32) for each in rasterise(triangles, size))
+        return tuple(values[::-1].astype(np.int32) for values in rasterise(triangles, size))
 
     assert dumps(Baked(furnished(), rasteriser=backward).mesh) == dumps(Baked(furnished()).mesh)
 
@@ -272,8 +272,10 @@ def test_why_not_here_on_a_dense_level():
         (0, -2, 1.1): "not_connected",
     }
     assert {at: explain(*level, at, mesh=mesh).reason for at in cases} == cases
-    found = rejected_ground(*level, Settings(), None, mesh)
-    area = {reason: shapely.area(shapely.polygons(each[..., :2])).sum() for reason, each in found.items()}
+    rejected = rejected_ground(*level, Settings(), None, mesh)
+    area = {
+        reason: shapely.area(shapely.polygons(corners[..., :2])).sum() for reason, corners in rejected.items()
+    }
     assert area["not_connected"] == pytest.approx(1.4**2, rel=0.15)
     assert area["ceiling_too_low"] + area["inside_solid"] == pytest.approx(4 + np.pi * 0.64, rel=0.1)
     assert 8 * 0.8 < area["too_steep"] < 8 + np.pi * 0.64
