@@ -12,13 +12,15 @@ from ..geometry.arrays import Floats, Ints, Mask, components, cross, dot, half_e
 from ..geometry.convex import apart
 from ..geometry.loops import Loops
 from ..geometry.shapes import spots
-from ..geometry.tolerances import DRIFT, SPECK
+from ..geometry.tolerances import DRIFT, SKIN, SPECK
 from ..model.mesh import MeshData
 from .facets import Facets
 from .splitting import split
 
 # The slit that shuts a squeeze: its width, which no engine welds over, and how far it runs into the walls.
 SLIT, _OVERRUN = 0.008, 0.002
+# Walls are grown by a skin, which must not make a squeeze of a passage that is modelled just wide enough.
+_ROUNDING = 2 * (SKIN + SPECK)
 _SQUARE = 1e-3  # the cosine within which a line is square to a wall
 
 
@@ -75,7 +77,7 @@ def _narrowest_lines(mesh: MeshData) -> tuple[Floats, Ints]:
     share = np.clip(dot(start - corners[far, 0], run) / dot(run, run), 0, 1)
     end = corners[far, 0] + share[:, None] * run
     width = norm(end - start)
-    kept = (width > SPECK) & (width < mesh.min_passage - SPECK) & leads_away(walls[near, 0], end - start)
+    kept = (width > SPECK) & (width < mesh.min_passage - _ROUNDING) & leads_away(walls[near, 0], end - start)
     at_vertex = leads_away(walls[far, share.round().astype(np.int64)], start - end)
     kept &= np.where((share == 0) | (share == 1), at_vertex, cross(run, start - end) > 0)
     kept = np.flatnonzero(kept)[np.argsort(width[kept], kind="stable")]

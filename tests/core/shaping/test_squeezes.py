@@ -52,6 +52,14 @@ def test_a_squeeze_is_shut_if_a_wider_way_leads_round(widths, min_passage, opene
     assert mesh.find_path((8, 2, 0), (11, 2, 0)).length == pytest.approx(3)
 
 
+def test_a_door_with_just_the_min_passage_to_spare_is_no_squeeze():
+    def warnings(width):
+        walls = [box(4, -3, 4.2, -width / 2, 0, 2), box(4, width / 2, 4.2, 3, 0, 2)]
+        return [finding.kind for finding in Baked([floor(0, -3, 8, 3), *walls]).mesh.warnings]
+
+    assert (warnings(0.7), warnings(0.695)) == ([], ["squeeze"])
+
+
 def test_the_bake_says_where_the_only_way_is_a_squeeze():
     (finding,) = bake_polygon(rooms((2, 0.65))).warnings
     assert (finding.kind, finding.point[1:]) == ("squeeze", pytest.approx((2, 0)))
