@@ -177,7 +177,8 @@ def test_floor_that_lies_over_itself_is_shown_as_one():
     assert len(bake().layer_names) == 5
     assert len(set(display.floors_of(scene))) == len({name for _, name in colours()}) == 3
     saved.result.layers["Storey 1"].show = saved.result.layers["Storey 2"].show = False
-    assert world_points("Navmesh Cells")[:, 2].min() > 5.7
+    # The top storey is at 6 m, and its rim reaches down to the treads that are a step away.
+    assert world_points("Navmesh Cells")[:, 2].min() > 6 - saved.agent.max_step
 
 
 def test_inherited_role_is_named_with_its_collection(scene):

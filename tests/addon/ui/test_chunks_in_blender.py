@@ -92,9 +92,10 @@ def test_every_profile_gets_chunks_unless_one_was_edited_by_hand(scene, command,
     assert "'Wide' was edited by hand" in done.stderr
 
 
-def test_a_link_across_a_cut_is_reported_once_with_its_chunks(scene, command, tmp_path):
+def test_a_link_across_a_cut_is_written_into_the_chunk_where_it_starts(scene, command, tmp_path):
     scene.cursor.location = (7, 4, 0)
     bpy.ops.navmesh.marker_add(role="LINK")
-    done = command("bake", save(tmp_path / "a.blend"), "-o", "a.json", "--chunk-size", 8)
-    (line,) = done.stderr.splitlines()
-    assert "x0_y0, x1_y0: The link 'Link' leads out" in line
+    done = command("bake", save(tmp_path / "a.blend"), "-o", "a.tscn", "--chunk-size", 8)
+    assert (done.returncode, done.stderr) == (0, "")
+    with_link = [path.name for path in tmp_path.glob("*.tscn") if "NavigationLink3D" in path.read_text()]
+    assert with_link == ["a_x0_y0.tscn"]
