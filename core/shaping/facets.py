@@ -182,11 +182,11 @@ class Facets:
 
         rows = rows[edits.triangles[rows, 0] != GONE]
         count, probes = np.bincount(edits.edit[rows], minlength=len(is_good)), self.probes.take(probe, axis=0)
-        found, distance, height = locate(
+        nearest, distance, height = locate(
             probes, (np64.cumsum(count) - count)[edit], count[edit], edits.corners[rows]
         )
         is_good[edit[(distance > trim) | (np.abs(height - probes[:, 2]) > probes[:, 3])]] = False
-        return np.flatnonzero(is_good), edit, probe, edits.slot[rows][found]
+        return np.flatnonzero(is_good), edit, probe, edits.slot[rows][nearest]
 
 
 def _without_clashes(passed: Mask, *claims: tuple[Ints, Ints]) -> Mask:

@@ -18,9 +18,9 @@ def apart(facets: Facets, vertices: Ints, is_early: Mask | None = None) -> Mask:
     turn = np64.full(len(facets.points), _NEVER, np.int64)
     turn[vertices] = lots(vertices) + (0 if is_early is None else ~is_early[vertices] * np.int64(_LATE))
     corners = facets.corners_at(vertices)
-    own, after, before = (facets.turn(corners, steps) for steps in range(3))
+    vertex, after, before = (facets.turn(corners, steps) for steps in range(3))
     waits = np.zeros(len(turn), bool)
-    waits[own[np.minimum(turn[after], turn[before]) < turn[own]]] = True
+    waits[vertex[np.minimum(turn[after], turn[before]) < turn[vertex]]] = True
     return ~waits[vertices]
 
 

@@ -70,7 +70,7 @@ def locate(points: Floats, first: Ints, count: Ints, corners: Floats) -> tuple[I
     corners: (m, 3, 3), counter-clockwise. Every count is at least 1.
     """
     table, (xs, ys) = corners.reshape(-1, 9).T.copy(), points[:, :2].T.copy()
-    found, (distance, height) = np64.full(len(points), -1, np.int64), np.zeros((2, len(points)))
+    nearest, (distance, height) = np64.full(len(points), -1, np.int64), np.zeros((2, len(points)))
     waiting, tried = np64.arange(len(points), dtype=np.int64), 0
     # A few triangles at a time, since a point that is in one need not be tested against the rest.
     while len(waiting):
@@ -84,15 +84,15 @@ def locate(points: Floats, first: Ints, count: Ints, corners: Floats) -> tuple[I
         ay, by, cy = (table[row][triangle] - y for row in (1, 4, 7))
         u, v, w = bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
         inside = np.flatnonzero((u >= 0) & (v >= 0) & (w >= 0) & (u + v + w > 0))
-        point, triangle, u, v, w = (each[inside] for each in (point, triangle, u, v, w))
-        found[point] = triangle
+        point, triangle, u, v, w = (column[inside] for column in (point, triangle, u, v, w))
+        nearest[point] = triangle
         height[point] = (u * table[2][triangle] + v * table[5][triangle] + w * table[8][triangle]) / (
             u + v + w
         )
         tried += width
-        waiting = waiting[(found[waiting] < 0) & (count[waiting] > tried)]
+        waiting = waiting[(nearest[waiting] < 0) & (count[waiting] > tried)]
 
-    if len(outside := np.flatnonzero(found < 0)):
+    if len(outside := np.flatnonzero(nearest < 0)):
         at, rank = spread(count[outside])
         triangle = first[outside][at] + rank
         starts = corners[triangle]
@@ -100,6 +100,6 @@ def locate(points: Floats, first: Ints, count: Ints, corners: Floats) -> tuple[I
         share = np.clip(dot(offset, run) / np.maximum(dot(run, run), 1e-300), 0, 1)
         x, y = (offset[..., axis] - share * run[..., axis] for axis in (0, 1))
         best = best_of(at.repeat(3), -(squares := (x * x + y * y).ravel()))
-        found[outside], distance[outside] = triangle[best // 3], np.sqrt(squares[best])
+        nearest[outside], distance[outside] = triangle[best // 3], np.sqrt(squares[best])
         height[outside] = (starts[..., 2] + share * run[..., 2]).ravel()[best]
-    return found, distance, height
+    return nearest, distance, height

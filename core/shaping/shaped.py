@@ -1,19 +1,17 @@
 """The meshes that the writers start from: squeezes shut, needless vertices gone, and triangles evened out."""
 
 from collections.abc import Callable
-from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..geometry.arrays import Ints
 from ..model.mesh import MeshData
+from ..support import Result
 from .facets import Facets
 from .refining import Sizing, cross_quads, refine, relax
 from .squeezes import find_squeezes, shut
 from .thinning import thin
-
-Result = TypeVar("Result")
 
 # Godot's search gives up after this many polygons by default.
 GODOT_SEARCHES = 4096

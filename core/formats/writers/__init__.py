@@ -76,13 +76,13 @@ def save(
     contents: dict[Path, bytes] = {}
     notes: list[str] = []
     for path in given:
-        content, own = formats[ending_of(path, formats)](thing)
+        content, file_notes = formats[ending_of(path, formats)](thing)
         contents[path] = content if isinstance(content, bytes) else content.encode(errors="replace")
-        notes += [f"{' '.join(path.name.splitlines())}: {note}" for note in own]
+        notes += [f"{' '.join(path.name.splitlines())}: {note}" for note in file_notes]
     write_all(contents)
     return tuple(notes)
 
 
 def save_mesh(mesh: QueryMesh, paths: Iterable[str | os.PathLike[str]]) -> tuple[str, ...]:
     """Write a mesh in the format of each path, all or none. Returns the formats' notes."""
-    return save(mesh, paths, {ending: each.write for ending, each in FORMATS.items()})
+    return save(mesh, paths, {ending: format_.write for ending, format_ in FORMATS.items()})

@@ -103,9 +103,9 @@ def write_scene(mesh: QueryMesh) -> Written:
         ]
 
     rows = [f"[gd_scene load_steps={len(regions) + 1} format=3]"]
-    for kind, own in regions:
+    for kind, members in regions:
         rows += ["", f'[sub_resource type="NavigationMesh" id="NavigationMesh_{kind}"]']
-        rows += _properties(mesh, points, [polygons[at] for at in own])
+        rows += _properties(mesh, points, [polygons[at] for at in members])
     rows += ["", '[node name="Navmesh" type="Node3D"]']
     for kind, _ in regions:
         rows += node("NavigationRegion3D", mesh.area_types[kind].name, mesh.area_types[kind].cost)

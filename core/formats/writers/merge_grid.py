@@ -84,7 +84,7 @@ def separate(facets: Facets, scale: float) -> None:
             # One from a cube at a time, since the last one in it can stay.
             chosen = waiting[apart(facets, waiting)]
             fans = Fans(facets, chosen[np.unique(cubes[chosen], return_index=True)[1]])
-            gone, again = (fans.hubs[each] for each in fans.dissolve(trim))
+            gone, again = (fans.hubs[chosen] for chosen in fans.dissolve(trim))
             is_used[gone] = False
             if len(stuck := np.setdiff1d(fans.hubs, np.r_[gone, again])):
                 again = np.r_[again, _shift(facets, stuck, taken, scale, trim)]

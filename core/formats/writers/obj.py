@@ -26,10 +26,10 @@ def write(mesh: QueryMesh) -> Written:
     kinds = identifiers((kind.name for kind in mesh.area_types), _NOT_IN_NAME)
     points, triangles, labels = even_triangles(mesh, mesh.layer * len(kinds) + mesh.area_type).arrays()
     rows = _head(points)
-    for label, own in groups(labels):
+    for label, members in groups(labels):
         layer, kind = divmod(label, len(kinds))
         rows += [f"g {layers[layer]}", f"usemtl {kinds[kind]}"]
-        rows += [f"f {a} {b} {c}" for a, b, c in (triangles[own] + 1).tolist()]
+        rows += [f"f {a} {b} {c}" for a, b, c in (triangles[members] + 1).tolist()]
     return Written("\n".join(rows) + "\n", notes)
 
 

@@ -32,10 +32,10 @@ def _planes(points: Floats, triangles: Ints, labels: Ints) -> Iterator[list[int]
 
     across: defaultdict[int, list[tuple[int, list[float]]]] = defaultdict(list)
     pairs = (labels[a] == labels[b]) & ~is_alone[a]
-    for own, near, place in zip(
+    for triangle, near, place in zip(
         a[pairs].tolist(), b[pairs].tolist(), points[apex[pairs]].tolist(), strict=True
     ):
-        across[own].append((near, place))
+        across[triangle].append((near, place))
     seeds = np.argsort(-sizes, kind="stable")
     seeds = seeds[~is_alone[seeds]]
     planes, free = (
@@ -61,8 +61,8 @@ def _best_starts(points: Floats, rings: Loops) -> tuple[Ints, Mask]:
     normals = np.cross(corners[rings.after] - corners, corners[rings.after[rings.after]] - corners)
     sizes = np.linalg.norm(normals, axis=1)
     first = best_of(rings.ring, sizes)
-    own = first[rings.ring]
-    off = np.abs(((corners - corners[own]) * normals[own]).sum(axis=1)) >= PLANAR * sizes[own]
+    start = first[rings.ring]
+    off = np.abs(((corners - corners[start]) * normals[start]).sum(axis=1)) >= PLANAR * sizes[start]
     return first, np.bincount(rings.ring, off) == 0
 
 

@@ -65,7 +65,7 @@ def write(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Written:
             "fit one tile.",
         )
     links, link_notes = _links(mesh, tiled)
-    tiles = [tile_bytes(mesh, tiled, own, links) for _, own in groups(label_rows(tiled.tile))]
+    tiles = [tile_bytes(mesh, tiled, members, links) for _, members in groups(label_rows(tiled.tile))]
     # At least one bit each: Detour shifts by 32 where the salt has them all.
     tile_bits = max(len(tiles) - 1, 1).bit_length()
     polygon_bits = max(max(count for _, count in tiles) - 1, 1).bit_length()

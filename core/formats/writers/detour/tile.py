@@ -42,21 +42,21 @@ def _tree(boxes: Ints, members: Ints) -> list[bytes]:
     return [struct.pack("<6Hi", *low, *high, -len(below) - 1 if below else members[0]), *below]
 
 
-def _bounds(tiled: Tiled, own: Ints) -> tuple[Floats, Floats, float, list[bytes]]:
+def _bounds(tiled: Tiled, members: Ints) -> tuple[Floats, Floats, float, list[bytes]]:
     """The tile's box, the tree's units to a metre, and the tree. Without it a query misses hills."""
     boxes = np.array(
         [
-            (each.min(axis=0), each.max(axis=0))
-            for each in (y_up(np.array(tiled.polygons[at].points)) for at in own)
+            (points.min(axis=0), points.max(axis=0))
+            for points in (y_up(np.array(tiled.polygons[at].points)) for at in members)
         ],
         float,
     )
-    x, z = tiled.grid.origin + tiled.tile[own[0]] * tiled.grid.size
+    x, z = tiled.grid.origin + tiled.tile[members[0]] * tiled.grid.size
     low = np.array([x, boxes[:, 0, 1].min() - HEIGHT, z], np.float32).astype(float)
     high = np.array([x + tiled.grid.size, boxes[:, 1, 1].max() + HEIGHT, z + tiled.grid.size])
     units = float(np.float32(_TREE_UNITS / (high - low).max()))
     scaled = np.clip(np.floor((boxes - low) * units) + np.array([[-1], [2]]), 0, 0xFFFF).astype(np.int64)
-    return low, high, units, _tree(scaled, np64.arange(len(own)))
+    return low, high, units, _tree(scaled, np64.arange(len(members)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,10 +68,10 @@ class TiledLinks:
     areas: Sequence[int]
 
 
-def tile_bytes(mesh: QueryMesh, tiled: Tiled, own: Ints, links: TiledLinks) -> tuple[bytes, int]:
+def tile_bytes(mesh: QueryMesh, tiled: Tiled, members: Ints, links: TiledLinks) -> tuple[bytes, int]:
     """Encode some polygons as a tile. Also returns how many it has, with its links."""
-    here = tiled.tile[own[0]]
-    local = {at: index for index, at in enumerate(own.tolist())}
+    here = tiled.tile[members[0]]
+    local = {at: index for index, at in enumerate(members.tolist())}
     vertex: dict[int, int] = {}
     points, polygons, details, detail_points, triangles = [], [], [], [], []
     slots = 0
@@ -112,13 +112,13 @@ def tile_bytes(mesh: QueryMesh, tiled: Tiled, own: Ints, links: TiledLinks) -> t
             polygons.append(_polygon([len(points), len(points) + 1], [0, 0], flags, area))
             points += [link.start, link.end]
 
-    low, high, units, tree = _bounds(tiled, own)
+    low, high, units, tree = _bounds(tiled, members)
     slots = max(slots, 1)  # the loader writes to the last one
     header = struct.pack(
         "<15i10f",
         *(_MAGIC, _VERSION, *here, 0, 0),
         *(len(polygons), len(points), slots, len(details), len(detail_points), len(triangles)),
-        *(len(tree), len(connections), len(own)),
+        *(len(tree), len(connections), len(members)),
         *(mesh.agent.height, mesh.agent.radius, climb_of(mesh), *low, *high, units),
     )
     parts = [

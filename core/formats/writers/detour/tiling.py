@@ -80,7 +80,7 @@ def _grid(mesh: QueryMesh, size: float, attempt: int) -> Grid:
         return Grid(plan.min(axis=0) - 0.5, size)
     shares = (np64.arange(_OFFSETS) + _OFFSETS * attempt + 1) * (math.sqrt(5) - 1) / 2 % 1
     origins = (plan.min(axis=0) - shares[:, None] * size / 4).astype(np.float32).astype(float)
-    clear = np.array([np.abs((plan - each + size / 2) % size - size / 2).min(axis=0) for each in origins])
+    clear = np.array([np.abs((plan - origin + size / 2) % size - size / 2).min(axis=0) for origin in origins])
     return Grid(origins[clear.argmax(axis=0), (0, 1)], size)
 
 
@@ -141,14 +141,14 @@ def _faithful(mesh: QueryMesh, tiled: Tiled) -> Tiled | None:
     portals = [(at, other) for at, others in enumerate(tiled.across) for other in others if other >= 0]
     island = components(len(part), *np.array(portals, np.int64).reshape(-1, 2).T)
     keep = np.ones(len(part), bool)
-    for _, own in groups(island):
-        if (part[own] != part[own[0]]).any():
-            rings = (np.array(tiled.polygons[at].points[: len(tiled.across[at])]) for at in own)
+    for _, members in groups(island):
+        if (part[members] != part[members[0]]).any():
+            rings = (np.array(tiled.polygons[at].points[: len(tiled.across[at])]) for at in members)
             areas = [cross(ring[:-1] - ring[0], ring[1:] - ring[0]).sum() / 2 for ring in rings]
-            sizes = np.bincount(part[own], areas)
+            sizes = np.bincount(part[members], areas)
             if np.sort(sizes)[-2] > CRUMB:
                 return None
-            keep[own] = part[own] == sizes.argmax()
+            keep[members] = part[members] == sizes.argmax()
     return _indexed(tiled.grid, [tiled.polygons[at] for at in np.flatnonzero(keep)], tiled.tile[keep])
 
 
@@ -178,7 +178,7 @@ def _has_ground(tiled: Tiled, tile: Ints, point: Floats) -> bool:
     """Whether a tile has a polygon at a point, or just across a border from it."""
     for at in np.flatnonzero((tiled.tile == tile).all(axis=1)).tolist():
         points = tiled.polygons[at].points
-        z = [each[2] for each in points]
+        z = [point[2] for point in points]
         if min(z) - HEIGHT <= point[2] <= max(z) + HEIGHT:
             ring = shapely.Polygon(points[: len(tiled.across[at])])
             if shapely.dwithin(ring, shapely.Point(point), 2 * PASSAGE):
