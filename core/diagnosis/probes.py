@@ -1,4 +1,4 @@
-"""Small questions to a level's triangles, around its origin."""
+"""Find the triangles near a point. Points are from the soup's origin, unless said otherwise."""
 
 import numpy as np
 
@@ -24,19 +24,14 @@ def near(soup: Soup, point: Floats, reach: float) -> Ints:
 
 def touching(soup: Soup, point: Floats, reach: float) -> tuple[Ints, Floats]:
     """The triangles within a distance of a point, and their nearest points."""
-    found = near(soup, point, reach)
-    points = closest_in_space(soup.corners[found], (point[0], point[1], point[2]))
+    faces = near(soup, point, reach)
+    points = closest_in_space(soup.corners[faces], (point[0], point[1], point[2]))
     within = np.linalg.norm(points - point, axis=1) <= reach
-    return found[within], points[within]
+    return faces[within], points[within]
 
 
 def column(soup: Soup, point: Floats) -> tuple[Ints, Floats]:
     """The triangles over and under a point, from the lowest up, and how far above it each is."""
-    _, found, rise = pierce(soup, point[None], 2)
-    order = np.lexsort((soup.up[found], np.round(rise, 4)))
-    return found[order], rise[order]
-
-
-def slope_of(soup: Soup, triangle: int) -> float:
-    """A triangle's slope in degrees, whichever way it faces."""
-    return float(np.degrees(np.arccos(min(abs(soup.up[triangle]), 1.0))))
+    _, faces, rise = pierce(soup, point[None], 2)
+    order = np.lexsort((soup.up[faces], np.round(rise, 4)))
+    return faces[order], rise[order]

@@ -14,9 +14,10 @@ from ..model.values import Point
 from ..navmesh import Navmesh
 from ..pipeline.check.soup import make_soup
 from ..pipeline.mend.mending import mend
-from ..pipeline.review.crossings import Crossings
-from ..pipeline.review.destinations import break_between, unreachable
+from ..pipeline.review.causes import Causes
+from ..pipeline.review.destinations import route_gap, unreachable
 from ..pipeline.review.islands import island_at, islands_on_cut, leading_to
+from ..pipeline.review.ways import WayInspector
 from ..queries.linking import reachable
 from ..recipe import read_level, unreviewed_mesh
 from .probes import is_outside
@@ -29,7 +30,7 @@ def missed_destinations(
     objects: Sequence[SceneObject] | None,
     mesh: Navmesh,
 ) -> list[Finding]:
-    """The bake's warnings about destinations, for a mesh of a level that was edited since."""
+    """The bake's warnings about destinations, for a mesh that was changed after the bake."""
     if settings.bounds or not settings.destinations:
         return []
     level = read_level(RawLevel(vertices, triangles, objects), settings, Context())
@@ -37,7 +38,7 @@ def missed_destinations(
 
 
 class RouteGaps:
-    """The breaks between the islands of a level's mesh. The level is given as for `bake`."""
+    """Finds where and why routes break between a mesh's islands. The level is given as for `bake`."""
 
     def __init__(
         self,
@@ -47,7 +48,8 @@ class RouteGaps:
         objects: Sequence[SceneObject] | None,
         mesh: Navmesh,
     ) -> None:
-        self._crossings = Crossings(mend(make_soup(vertices, triangles, objects), settings).soup, settings)
+        soup = mend(make_soup(vertices, triangles, objects), settings).soup
+        self._inspector = WayInspector(Causes(soup, settings))
         self._mesh = mesh
         self._known: dict[tuple[int, int], Finding] = {}
 
@@ -62,8 +64,8 @@ class RouteGaps:
         pair = island_at(mesh, start), island_at(mesh, goal)
         if pair not in self._known:
             home, on_cut = reachable(mesh, pair[:1]), islands_on_cut(mesh)
-            found = break_between(self._crossings, mesh, home, mesh, pair[1])
+            gap = route_gap(self._inspector, mesh, home, mesh, pair[1])
             if on_cut & home and on_cut & leading_to(mesh, pair[1]):
-                found = reworded(found, f"{found}, though a way may lead round outside the bounds")
-            self._known[pair] = found
+                gap = reworded(gap, f"{gap}, though a way may lead round outside the bounds")
+            self._known[pair] = gap
         return self._known[pair]

@@ -107,9 +107,8 @@ class Surroundings:
         for shell, slot in points_in_boxes(middle[:, 0], middle[:, 1], *boxes):
             bottom = low[shell, 2]
             is_level = (bottom >= self._low[slot, 2] - reach) & (bottom <= self._high[slot, 2] + reach)
-            pairs.append(
-                np.stack([shell, slot])[:, is_thing[shell] & (shell != self._shell[slot]) & is_level]
-            )
+            is_other = is_thing[shell] & (shell != self._shell[slot])
+            pairs.append(np.stack([shell, slot])[:, is_other & is_level])
         shell, slot = np.hstack(pairs)
         return shell, slot
 

@@ -1,1 +1,1 @@
-"""Stage 9, Review: warnings of gaps that cut ground off, and of islands and destinations out of reach."""
+"""Stage 9, Review: warn of gaps that cut ground off, of squeezes, and of what the agent cannot reach."""

@@ -1,4 +1,4 @@
-"""Destinations that the agent cannot get to, each with the place where the way breaks and the reason."""
+"""Warn of destinations that the agent cannot reach, with where the route breaks and why."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -18,51 +18,47 @@ from ...model.values import Point
 from ...queries.mesh import QueryMesh
 from ..check.soup import Soup
 from .approaches import approaches, stepping_stone
-from .crossings import Crossings
+from .causes import MITRE_REACH, Causes
 from .islands import home_islands, island_at, leading_to
+from .ways import WayInspector
 
-# How far from the mesh a destination may be, as one beside a wall is: in radii, for the mitre in a corner,
-# and in the agent's heights, for an agent with no radius.
-_BESIDE, _LEAST_BESIDE = 1.7, 1 / 36
-# In radii: the agents who look for a passage that is too narrow. The first still takes no crack for one.
+_LEAST_REACH = 1 / 36  # agent heights: how far from the mesh a destination may be, even with no radius
+# Shares of the radius: the thinner agents that look for a passage which is too narrow. The first is the
+# thinnest that takes no crack for a passage, and the others are tried only if it gets through.
 _THINNER = (1 / 4, 3 / 4, 1 / 2)
-_STRIDES = 200  # along a route, where it is looked up on another mesh
+_ROUTE_SAMPLES = 200  # points along a route that are looked up on another mesh
 
-Build = Callable[[Settings], QueryMesh]  # bakes the same level or plan with other settings
-Ground = Callable[[float], QueryMesh | None]  # the mesh of the whole level, for a radius
+Rebake = Callable[[Settings], QueryMesh]  # bakes the same level or plan with other settings
+MeshForRadius = Callable[[float], QueryMesh | None]  # all of the level's ground, reachable or not
 
 
-def _unpruned(build: Build, settings: Settings, radius: float) -> QueryMesh | None:
+def _unpruned(rebake: Rebake, settings: Settings, radius: float) -> QueryMesh | None:
     """The mesh with no start points, which would drop the very ground that is in question."""
     settings = replace(settings, starts=(), min_island=0.0, seeds=(), builder="notch", destinations=())
     with suppress(NavmeshError):  # the warning then goes by the destination alone
-        return build(with_radius(settings, radius))
+        return rebake(with_radius(settings, radius))
     return None
 
 
-def _standing(mesh: QueryMesh, crossings: Crossings, point: Point) -> Spot | None:
-    """The mesh under a point, or right beside it with no wall between."""
+def _spot_for(mesh: QueryMesh, inspector: WayInspector, point: Point) -> Spot | None:
+    """The spot of the mesh under a destination, or right beside it with no wall between."""
     if spot := mesh.locate(point):
         return spot
-    agent = mesh.agent
-    reach = _BESIDE * agent.radius + _LEAST_BESIDE * agent.height
+    agent, (x, y, z) = mesh.agent, point
+    reach = MITRE_REACH * agent.radius + _LEAST_REACH * agent.height
     for drop in np.linspace(0, agent.height, 5)[:-1].tolist():  # it may be anywhere up the agent's body
-        spot = mesh.nearest((*point[:2], point[2] - drop), math.hypot(reach, agent.height / 4))
-        if (
-            spot
-            and math.dist(spot.point[:2], point[:2]) <= reach
-            and stands_on(agent, point[2] - spot.point[2])
-        ):
-            way = np.array([[spot.point, (*point[:2], spot.point[2])]])
-            if crossings.walls(way)[0] < 0:
+        spot = mesh.nearest((x, y, z - drop), math.hypot(reach, agent.height / 4))
+        if spot and math.dist(spot.point[:2], (x, y)) <= reach and stands_on(agent, z - spot.point[2]):
+            way = spot.point, (x, y, spot.point[2])
+            if inspector.first_walls(np.array([way]))[0] < 0:
                 return spot
     return None
 
 
-def _leaving(route: Route, mesh: QueryMesh, home: set[int]) -> Floats:
-    """The (n, 3) rest of a route on another mesh, from the last point that is on some islands of this one."""
+def _rest_of_route(route: Route, mesh: QueryMesh, home: set[int]) -> Floats:
+    """The (n, 3) end of a route that was found on another mesh, from where it last leaves `home`."""
     along = np.r_[0, np.linalg.norm(np.diff(route.points, axis=0), axis=1)].cumsum()
-    stations = np.union1d(along, np.linspace(0, along[-1], _STRIDES))
+    stations = np.union1d(along, np.linspace(0, along[-1], _ROUTE_SAMPLES))
     points = np.column_stack([np.interp(stations, along, values) for values in route.points.T])
     for at in reversed(range(len(points))):
         if (spot := mesh.nearest(points[at], mesh.agent.radius + SKIN)) and mesh.island[spot.cell] in home:
@@ -70,87 +66,101 @@ def _leaving(route: Route, mesh: QueryMesh, home: set[int]) -> Floats:
     return points
 
 
-def break_between(
-    crossings: Crossings, mesh: QueryMesh, home: set[int], whole: QueryMesh, island: int
+def route_gap(
+    inspector: WayInspector, mesh: QueryMesh, home: set[int], whole: QueryMesh, island: int
 ) -> Finding:
-    """Where and why the way ends from some islands of a mesh to an island of the same ground."""
+    """Where and why the route breaks from the `home` islands of `mesh` to an island of `whole`, as a clause.
+
+    `whole` is the same mesh, or one of the same level that also has the ground out of reach.
+    """
     goal = leading_to(whole, island)
-    # A generated drop from a ledge does not say why the ledge is out of reach.
-    for link in (each for each in whole.links if each.name in crossings.authored_links):
-        spot = mesh.locate(link.end)
+    # Only links placed by hand count. A generated drop from a ledge does not say why that is out of reach.
+    placed = {link.name for link in inspector.settings.links}
+    for link in whole.links:
+        spot = mesh.locate(link.end) if link.name in placed else None
         if spot and mesh.island[spot.cell] in home and island_at(whole, link.start) in goal:
-            return Finding(
-                f"the link {link.name!r} only leads the other way", "one_way", [link.name], link.end
-            )
-    way = crossings.likeliest(approaches(mesh, home, whole, goal))
-    if math.dist(*way) > mesh.agent.height:  # there may be several breaks, with islands between them
+            text = f"the link {link.name!r} only leads the other way"
+            return Finding(text, "one_way", [link.name], link.end)
+    way = inspector.likeliest(approaches(mesh, home, whole, goal))
+    if math.dist(*way) > mesh.agent.height:  # it may break several times, with islands in between
         surface = mesh.surface
-        samples = (surface.triangles[np.argmax(mesh.island[surface.cell] == each)] for each in home)
-        behind = {island_at(whole, tuple(surface.vertices[each].mean(axis=0))) for each in samples}
-        if (stone := stepping_stone(whole, behind, goal)) is not None and stone not in goal:
-            way = crossings.likeliest(approaches(mesh, home, whole, {stone}))
-    return crossings.cause(way)
+        triangles = (surface.triangles[np.argmax(mesh.island[surface.cell] == number)] for number in home)
+        home_in_whole = {island_at(whole, tuple(surface.vertices[abc].mean(axis=0))) for abc in triangles}
+        if (stone := stepping_stone(whole, home_in_whole, goal)) is not None and stone not in goal:
+            way = inspector.likeliest(approaches(mesh, home, whole, {stone}))
+    return inspector.cause(way).at(way[0])
 
 
-def _squeeze(
-    crossings: Crossings, mesh: QueryMesh, home: set[int], ground: Ground, start: Point, goal: Point
+def _narrow_passage(
+    inspector: WayInspector, mesh: QueryMesh, home: set[int], mesh_for: MeshForRadius, ends: list[Point]
 ) -> Finding | None:
-    """The passage on a thinner agent's route that is too narrow. It may bend, or be far away."""
+    """The place that is too narrow on a thinner agent's route. That route may bend, or go far round."""
 
-    def route_of(radius: float) -> Route | None:
-        thin = ground(radius)
-        return thin and thin.find_path(start, goal, snap=math.inf)
+    def route_for(radius: float) -> Route | None:
+        thin_mesh = mesh_for(radius)
+        return thin_mesh and thin_mesh.find_path(ends[0], ends[1], snap=math.inf)
 
-    thinnest, *wider = (math.floor(share * mesh.agent.radius * 100) / 100 for share in _THINNER)
-    if not (route := route_of(thinnest)):
+    radius, *wider_radii = (math.floor(share * mesh.agent.radius * 100) / 100 for share in _THINNER)
+    if not (route := route_for(radius)):
         return None
-    rest = _leaving(route, mesh, home)
+    rest = _rest_of_route(route, mesh, home)
     along = np.linalg.norm(np.diff(rest, axis=0), axis=1).cumsum()
     for length in (math.inf, 4 * mesh.agent.height, mesh.agent.height):  # a long route may change floors
         part = rest[1 : np.searchsorted(along, length) + 2]
-        if len(part) > 1 and (found := crossings.narrowness(part)):
-            return reworded(found, found, point=rest[0])
+        if len(part) > 1 and (cause := inspector.narrow_place(part)):
+            return cause.at(rest[0])
     # On rough ground the passage has no clear sides to measure, so try which agent gets through.
-    radius, route = next(((each, own) for each in wider if (own := route_of(each))), (thinnest, route))
+    for wider in wider_radii:
+        if wider_route := route_for(wider):
+            radius, rest = wider, _rest_of_route(wider_route, mesh, home)
+            break
     text = f"the way is too narrow, and a radius of {radius:g} m gets through"
-    return Finding(text, "too_narrow", (), _leaving(route, mesh, home)[0], {"radius": radius})
+    return Finding(text, "too_narrow", point=rest[0], remedy={"radius": radius})
+
+
+def _warning(settings: Settings, destination: Point, gap: Finding | None) -> Finding:
+    """The warning for a destination. gap: where the route to it breaks, or None if it is on no ground."""
+    source = "the start points" if settings.starts else "the main ground"
+
+    def text(at_destination: str = "", at_gap: str = "") -> str:
+        start = f"The destination{at_destination} cannot be reached from {source}."
+        if gap:
+            return f"{start} The way breaks{at_gap}: {gap}."
+        return f"{start} The agent cannot stand there; move it onto open floor, or ask why not there."
+
+    facts = gap or Finding("", "no_ground", point=destination)
+    whole_text = text(f" {place(destination)}", f" at {place(facts.point or destination)}")
+    return reworded(facts, whole_text, destination=destination, brief=text())
 
 
 def unreachable(
-    soup: Soup, settings: Settings, mesh: QueryMesh, build: Build, is_plan: bool = False
+    soup: Soup, settings: Settings, mesh: QueryMesh, rebake: Rebake, is_plan: bool = False
 ) -> Iterator[Finding]:
     """A warning for each destination that no start point leads to, or with none, the main ground.
 
-    A chunk has none, since the way may lead through other chunks.
+    A chunk has none, since the route may lead through other chunks.
     """
     if settings.bounds or not settings.destinations:
         return
-    crossings, home = Crossings(soup, settings), home_islands(mesh, settings)
-    ground: Ground = cache(lambda radius: _unpruned(build, settings, radius))
+    inspector, home = WayInspector(Causes(soup, settings)), home_islands(mesh, settings)
+    mesh_for: MeshForRadius = cache(lambda radius: _unpruned(rebake, settings, radius))
 
     @cache
-    def break_before(whole: QueryMesh, island: int) -> Finding:
-        return break_between(crossings, mesh, home, whole, island)
+    def gap_before(whole: QueryMesh, island: int) -> Finding:
+        gap = route_gap(inspector, mesh, home, whole, island)
+        if is_plan and gap.kind == "gap":  # the holes in a floor plan are walls
+            return Finding("a wall is in the way", "wall", point=gap.point)
+        return gap
 
-    for goal in settings.destinations:
-        spot, whole = _standing(mesh, crossings, goal), mesh
+    for destination in settings.destinations:
+        spot, whole, gap = _spot_for(mesh, inspector, destination), mesh, None
         if spot and mesh.island[spot.cell] in home:
             continue
-        if not spot and (whole := ground(settings.agent.radius)):
-            spot = _standing(whole, crossings, goal)
+        if not spot and (whole := mesh_for(settings.agent.radius)):
+            spot = _spot_for(whole, inspector, destination)
         if spot and whole:
-            found = break_before(whole, int(whole.island[spot.cell]))
-            if is_plan and found.kind == "gap":  # what a plan leaves out is walls
-                found = Finding("a wall is in the way", "wall", point=found.point)
-            is_vague = not found.remedy and found.kind not in ("one_way", "blocked", "obstacle")
-            if is_vague and settings.agent.radius:
-                assert found.point
-                found = _squeeze(crossings, mesh, home, ground, found.point, spot.point) or found
-            text = f"The way breaks at {place(found.point or goal)}: {found}."
-        else:
-            found = Finding("", "no_ground", point=goal)
-            text = "The agent cannot stand there; move it onto open floor, or ask why not there."
-        source = "the start points" if settings.starts else "the main ground"
-        yield reworded(
-            found, f"The destination {place(goal)} cannot be reached from {source}. {text}", destination=goal
-        )
+            gap = gap_before(whole, int(whole.island[spot.cell]))
+            is_vague = not gap.remedy and gap.kind not in ("one_way", "blocked", "obstacle")
+            if is_vague and settings.agent.radius and gap.point:
+                gap = _narrow_passage(inspector, mesh, home, mesh_for, [gap.point, spot.point]) or gap
+        yield _warning(settings, destination, gap)

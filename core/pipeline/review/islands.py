@@ -10,7 +10,7 @@ from ...model.values import Point
 from ...queries.linking import reachable
 from ...queries.mesh import QueryMesh
 
-# The main ground is the largest island that comes down to the lowest this much of the mesh.
+# The main ground is the largest island that reaches down to this lowest share of the mesh's area.
 _LOWEST = 0.2
 
 
@@ -27,7 +27,7 @@ class Islands:
         rising = np.argsort(z)
         ground = z[rising[np.searchsorted(np64.cumsum(areas[rising]), _LOWEST * areas.sum())]]
         self.main = int((self.area * (self.low <= ground + mesh.agent.max_step)).argmax())
-        self.roomy: Floats = middles[(areas * (island == self.main)).argmax()]  # a spot on the main ground
+        self.roomy: Floats = middles[(areas * (island == self.main)).argmax()]  # open main ground
 
 
 def island_at(mesh: QueryMesh, point: Point) -> int:
@@ -38,7 +38,7 @@ def island_at(mesh: QueryMesh, point: Point) -> int:
 
 
 def islands_on_cut(mesh: QueryMesh) -> set[int]:
-    """The islands of a chunk that go on in the next."""
+    """The islands of a chunk that continue in a neighbouring chunk."""
     if mesh.bounds is None:
         return set()
     surface = mesh.surface
@@ -64,11 +64,11 @@ def home_islands(mesh: QueryMesh, settings: Settings) -> set[int]:
 
 def leading_to(mesh: QueryMesh, island: int) -> set[int]:
     """An island, and those from which links lead to it."""
-    hops = []
+    backward = []
     for link in mesh.links:
         a, b = (
             int(mesh.island[mesh._router.ground.snap(end, LINK_SNAP, "link")[0].cell])
             for end in (link.start, link.end)
         )
-        hops += [(b, a), (a, b)][: 1 + link.two_way]
-    return closure([island], hops)
+        backward += [(b, a), (a, b)][: 1 + link.two_way]
+    return closure([island], backward)

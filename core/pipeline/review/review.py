@@ -1,4 +1,4 @@
-"""What a finished mesh says about its level: gaps, islands that nobody reaches, and destinations."""
+"""Collect a finished mesh's warnings: of destinations, of gaps, and of islands that nobody reaches."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,8 +14,9 @@ from ...queries.linking import reachable
 from ...queries.mesh import QueryMesh
 from ..check.soup import Soup, make_soup
 from ..mend.hints import on_its_side
-from .destinations import Build, unreachable
-from .gaps import NOTHING, closing, find_gaps, islands_beyond, widest_gap
+from .causes import gaps_text, max_gap_for
+from .destinations import Rebake, unreachable
+from .gaps import NOTHING, find_gaps, islands_beyond, widest_gap
 from .islands import Islands
 
 # An island with less than this share of the mesh is furniture, and a gap beside it is of no concern.
@@ -27,14 +28,8 @@ _CLIMB = 0.25
 _NO_LINKS = "No links were generated, since a floor plan cannot tell a gap from a wall; place links by hand."
 
 
-def _remedy(width: float, settings: Settings) -> str:
-    return (
-        f"Gaps up to {width:.3f} m wide cut ground off, and the max gap is {settings.max_gap:g} m; "
-        f"a max gap of {closing(width):g} m closes them."
-    )
-
-
 def _gaps(soup: Soup, settings: Settings, mesh: QueryMesh, islands: Islands) -> list[str]:
+    """A warning if narrow gaps cut ground off, or cost much of it."""
     major = islands.area >= min(_MINOR * islands.area.sum(), islands.area.max())
     gaps = find_gaps(soup, settings, mesh, major[mesh.island])
     radius = settings.agent.radius
@@ -44,11 +39,13 @@ def _gaps(soup: Soup, settings: Settings, mesh: QueryMesh, islands: Islands) -> 
     if not len(gaps.widths):
         return []
     x, y, z = gaps.points[gaps.widths.argmax()].round(2) + 0.0
-    text = f"{_remedy(gaps.widths.max(), settings)} One is at ({x:g}, {y:g}, {z:g})."
-    return [Finding(text, "gap", point=(x, y, z), remedy={"max_gap": closing(gaps.widths.max())})]
+    brief, remedy = gaps_text(gaps.widths.max(), settings), {"max_gap": max_gap_for(gaps.widths.max())}
+    text = f"{brief} One is at ({x:g}, {y:g}, {z:g})."
+    return [Finding(text, "gap", point=(x, y, z), remedy=remedy, brief=brief)]
 
 
 def _unreached(settings: Settings, mesh: QueryMesh, islands: Islands) -> list[str]:
+    """A warning if the main ground does not lead to most of the mesh."""
     share = 1 - islands.area[list(reachable(mesh, [islands.main]))].sum() / islands.area.sum()
     if settings.starts or settings.bounds or round(share, 2) <= 0.5:
         return []
@@ -60,29 +57,29 @@ def _unreached(settings: Settings, mesh: QueryMesh, islands: Islands) -> list[st
 
 
 def review(
-    soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[Finding], build: Build
+    soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[Finding], rebake: Rebake
 ) -> list[str]:
     """The level's warnings: the earlier hints that still hold, and those that only the mesh can give."""
     islands, height = Islands(mesh), np.ptp(soup.shell_bounds[:, 2])
     is_climbed = (islands.high - islands.low).max() > max(_CLIMB * height, settings.agent.height)
     if is_climbed and hints and on_its_side(soup):  # a stairwell only looks as if it were on its side
         hints = [hint for hint in hints if hint.kind != "on_its_side"]
-    missed = unreachable(soup, settings, mesh, build)
+    missed = unreachable(soup, settings, mesh, rebake)
     return [*missed, *hints, *_gaps(soup, settings, mesh, islands), *_unreached(settings, mesh, islands)]
 
 
 @contextmanager
 def blaming_gaps(soup: Soup, settings: Settings) -> Iterator[None]:
-    """Adds to the error that nothing is walkable, if the ground has gaps a little over the max gap."""
+    """If nothing is walkable and the ground has narrow gaps, add that to the error."""
     try:
         yield
     except NothingWalkable as error:
         if width := widest_gap(soup, settings):
-            raise NothingWalkable(f"{error} {_remedy(width, settings)}") from None
+            raise NothingWalkable(f"{error} {gaps_text(width, settings)}") from None
         raise
 
 
-def review_plan(settings: Settings, mesh: QueryMesh, build: Build) -> list[str]:
+def review_plan(settings: Settings, mesh: QueryMesh, rebake: Rebake) -> list[str]:
     """The warnings for a floor plan's mesh."""
     notes = [_NO_LINKS] if generates_links(settings.agent) else []
     if settings.bounds or not settings.destinations:
@@ -90,4 +87,4 @@ def review_plan(settings: Settings, mesh: QueryMesh, build: Build) -> list[str]:
     points = np.pad(triangles_of(mesh._plan)[0].reshape(-1, 2), [(0, 0), (0, 1)])
     plan = SceneObject("the plan", len(points) // 3, role="surface")
     soup = make_soup(points, np64.arange(len(points)).reshape(-1, 3), [plan])
-    return [*unreachable(soup, settings, mesh, build, is_plan=True), *notes]
+    return [*unreachable(soup, settings, mesh, rebake, is_plan=True), *notes]

@@ -6,7 +6,7 @@ import shapely
 from levels import box, divided, floor, indexed, wall
 
 from navmesh_baker.core import Agent, BakeCache, Settings, Volume, bake, bake_polygon, explain
-from navmesh_baker.core.diagnosis import causes
+from navmesh_baker.core.diagnosis import inquiry
 from navmesh_baker.core.diagnosis.rejected import rejected_ground
 from navmesh_baker.core.diagnosis.routes import RouteGaps, missed_destinations
 from navmesh_baker.core.model.outline import Outline
@@ -152,6 +152,6 @@ def test_answers_go_by_generated_links(monkeypatch):
     assert "climb height of 1 m" in why(level, (9, 2, 2.5), agent=agent).message
 
     baked = []
-    monkeypatch.setattr(causes, "bake", lambda *a, **k: baked.append(bake(*a, **k)) or baked[-1])
+    monkeypatch.setattr(inquiry, "bake", lambda *a, **k: baked.append(bake(*a, **k)) or baked[-1])
     assert why(level, (1.9, 2, 0), agent=agent).reason == "too_near_wall"
     assert np.array_equal([len(mesh.links) for mesh in baked], [0])
