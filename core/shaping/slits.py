@@ -12,15 +12,15 @@ from ..geometry.arrays import Floats, Ints, Mask, components, cross, dot, half_e
 from ..geometry.convex import apart
 from ..geometry.loops import Loops
 from ..geometry.shapes import spots
-from ..geometry.tolerances import DRIFT, SKIN, SPECK
+from ..geometry.tolerances import DRIFT, SPECK
 from ..model.mesh import MeshData
 from .facets import Facets
 from .splitting import split
 
 # The slit that shuts a squeeze: its width, which no engine welds over, and how far it runs into the walls.
 SLIT, _OVERRUN = 0.008, 0.002
-# Walls are grown by a skin, which must not make a squeeze of a passage that is modelled just wide enough.
-_ROUNDING = 2 * (SKIN + SPECK)
+# A passage bakes up to this much narrower than it is modelled, which must not make it a squeeze.
+_ROUNDING = 0.002
 _SQUARE = 1e-3  # the cosine within which a line is square to a wall
 
 

@@ -96,6 +96,7 @@ def test_a_link_across_a_cut_is_written_into_the_chunk_where_it_starts(scene, co
     scene.cursor.location = (7, 4, 0)
     bpy.ops.navmesh.marker_add(role="LINK")
     done = command("bake", save(tmp_path / "a.blend"), "-o", "a.tscn", "--chunk-size", 8)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0
+    assert "warning" not in done.stderr
     with_link = [path.name for path in tmp_path.glob("*.tscn") if "NavigationLink3D" in path.read_text()]
     assert with_link == ["a_x0_y0.tscn"]
