@@ -47,10 +47,8 @@ class Frame:
     def kept(self, viewport: Viewport, pixel: Ints, box: Floats) -> tuple[Ints, Ints]:
         """Which of another viewport's pixels are shown and in a (2, 2) box, and their pixels here."""
         middles = viewport.middles(pixel).T
-        metres, place = (
-            viewport.to_metres(middles),
-            middles.astype(np.int64) + viewport.first - self.viewport.first,
-        )
+        metres = viewport.to_metres(middles)
+        place = middles.astype(np.int64) + viewport.first - self.viewport.first
         is_kept = (metres >= box[0]) & (metres < box[1]) & (place % self.stride == 0)
         is_kept &= (place >= 0) & (place < (self.viewport.width, self.viewport.height))
         chosen = np.flatnonzero(is_kept.all(axis=1))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...geometry import np64
-from ...geometry.arrays import Floats, Ints, Mask, batches, spread
+from ...geometry.arrays import Floats, Ints, Mask, batches, matches, spread
 from ...geometry.tolerances import GOLDEN, GRID, SKEW, SPECK
 
 # A collapse makes no triangle thinner than this, whose slope would be mostly rounding.
@@ -35,13 +35,6 @@ class ErrorBounds:
     under: Ints  # (j,)
 
 
-def _runs(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
-    """Every pair of positions (i, j) with wanted[i] == keys[j], for rising keys."""
-    first = np.searchsorted(keys, wanted)
-    owner, rank = spread(np.searchsorted(keys, wanted, "right") - first)
-    return owner, first[owner] + rank
-
-
 class Collapser:
     """Decimates triangles in place. The sides of their cells stay as they are in plan."""
 
@@ -58,9 +51,8 @@ class Collapser:
         self._is_free = (degree == 0) | (degree == 2)
         self._along = np64.full((count, 2), -1)
         self._along[degree == 2] = beside[degree[vertex] == 2].reshape(-1, 2)
-        # Which of two neighbours goes first depends on their places, so a region comes out the same in any
-        # batch.
-        self._lot = (self._x * SKEW[0] + self._y * SKEW[1]) / SPECK * GOLDEN % 1
+        # Priority goes by place, so that a region comes out the same in any batch.
+        self._priority = (self._x * SKEW[0] + self._y * SKEW[1]) / SPECK * GOLDEN % 1
 
     def _stars(self, is_centre: Mask) -> tuple[Ints, Ints, Ints, Ints]:
         """The triangles around some vertices, by rising vertex: (vertex, triangle, its other two corners)."""
@@ -80,7 +72,7 @@ class Collapser:
         sliding = np.flatnonzero(is_centre & (self._along[:, 0] >= 0))
         vertex = np.r_[centre[is_inside], np.repeat(sliding, 2)]
         target = np.r_[one[is_inside], self._along[sliding].ravel()]
-        collapse, member = _runs(centre, vertex)
+        collapse, member = matches(vertex, centre)
         stays = (one[member] != target[collapse]) & (other[member] != target[collapse])
         collapse, member = collapse[stays], member[stays]
         # The corners of each new triangle, from the vertex that goes.
@@ -118,7 +110,7 @@ class Collapser:
         while is_open.any():
             both = is_open[centre] & is_open[beside]
             centre, beside = centre[both], beside[both]
-            mine, theirs = self._lot[centre], self._lot[beside]
+            mine, theirs = self._priority[centre], self._priority[beside]
             wins = is_open.copy()
             wins[centre[(mine > theirs) | ((mine == theirs) & (centre > beside))]] = False
             is_chosen |= wins

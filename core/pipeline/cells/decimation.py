@@ -163,11 +163,9 @@ def decimate(
     parts, numbering = [], []
     for at in np.unique(user[~is_fixed[used]]).tolist():
         vertices, rows = used[first_point[at] : first_point[at + 1]], slice(*first_triangle[at : at + 2])
-        points, triangles, cell = (
-            surface.vertices[vertices],
-            local[rows] - first_point[at],
-            surface.cell[rows],
-        )
+        points = surface.vertices[vertices]
+        triangles = local[rows] - first_point[at]
+        cell = surface.cell[rows]
         is_clipped = reliefs[at].is_clipped(points[triangles, :2].mean(axis=1))
         parts.append(
             _Part(points, triangles, cell - cell[0], is_fixed[vertices], is_shared[vertices], is_clipped)

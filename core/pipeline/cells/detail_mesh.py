@@ -44,8 +44,7 @@ def breaklines_of(relief: Relief) -> Floats:
     )
     creases, steps = (segments[first_rows(segments.reshape(-1, 4))[1]] for segments in (creases, steps))
     if relief.rendered:
-        # Samples keep the detail mesh on a rendered sheet. A clipped one has none, so the two get a crease
-        # between.
+        # Samples hold the mesh to a rendered sheet. A clipped one has none, so a crease parts the two.
         clipped = [patch.shape for patch in relief.patches if patch.sheet not in relief.rendered]
         if clipped and relief.is_sampled:
             tiles = shapely.box(*np.reshape([sheet.tile for sheet in relief.rendered], (-1, 4)).T)

@@ -83,10 +83,8 @@ def weld(parts: Sequence[Loops], grounds: Sequence[Heights], connections: Seams,
         "indices", [part.key for part in parts], lambda new: [_indexed(parts[at]) for at in new]
     )
     counts = [len(points) for points, _ in by_region]
-    points, home = (
-        np.concatenate([points for points, _ in by_region]),
-        np.repeat(np64.arange(len(by_region)), counts),
-    )
+    points = np.concatenate([points for points, _ in by_region])
+    home = np.repeat(np64.arange(len(by_region)), counts)
     firsts = np64.cumsum([0, *counts])
     indexed = Loops.joined(
         [Loops(r.corners + first, r.sizes) for (_, r), first in zip(by_region, firsts, strict=False)]

@@ -101,8 +101,7 @@ class Tracer:
         traced = self._rendered[district]
         outlines = np.array([sheet.outline for sheet in traced.sheets], object)
         if settings.agent.radius < 2 * SKIN:
-            # Even an agent of no width keeps clear of the outline, so that a point's side of a wall is
-            # certain.
+            # Even an agent of no width keeps off the outline, so that a point's side of a wall is certain.
             outlines = grow(outlines, -2 * SKIN)
         patches = eroded_patches(outlines, list(traced.sheets), make_rules(soup, settings), soup.origin)
         if settings.agent.radius < MARGIN * self._widest.pitch / 2:

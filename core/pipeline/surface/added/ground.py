@@ -79,8 +79,7 @@ class AddedGround:
         """The patches with every outline added, a later one over an earlier.
 
         eroded: the radius that they were eroded by, which a retry changes by a hair.
-        is_bare: they are not eroded, being for a corridor map. The call for the agent's patches must come
-            first.
+        is_bare: they are a corridor map's, with no erosion. The agent's own must have come first.
         """
         for number in range(len(self._outlines)):
             districts = self._add(number, districts, storey, eroded, is_bare)

@@ -29,8 +29,7 @@ class WalkablePolygons:
     kinds: Ints  # (n, 2) that floor and area type
     wall_feet: Floats  # (m, 2, 2) where walls stand near a polygon; no crack is filled across one
     wall_foot_polygon: Ints  # (m,) that polygon
-    # (k, 2, 2) the lines on too steep a flight of stairs that count as walls, and the polygon that each is
-    # on.
+    # (k, 2, 2) the lines on too steep a flight that count as walls, and the polygon that each is on.
     flight_walls: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
     flight_wall_polygon: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (k,)
 

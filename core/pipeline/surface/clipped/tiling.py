@@ -22,7 +22,7 @@ from .self_overlaps import SelfOverlaps
 from .sheet import Sheet
 from .untangle import untangle
 
-# Polygon operations slow down past this many polygons, so larger sheets are halved too.
+# Polygon operations slow down past this many members, so larger sheets are halved too.
 _CROWD = 4_000
 _LONG = 64  # vertices; a polygon with more is cut to its window at once
 # With more self-overlaps to untangle in a square of so many margins, the place is rendered instead. A narrow
@@ -74,11 +74,8 @@ def find_sheets(polygons: WalkablePolygons, contacts: Contacts, rules: Rules, wi
         )
         label = components(len(members), *joined.T)
         contacts_of = dict(groups(label[joined[:, 0]]))
-        overlaps_of = dict(
-            groups(
-                np.where(label[overlapping[:, 0]] == label[overlapping[:, 1]], label[overlapping[:, 0]], -1)
-            )
-        )
+        lower, upper = label[overlapping].T
+        overlaps_of = dict(groups(np.where(lower == upper, lower, -1)))
         in_tile = shapely.intersects(shapely.box(*(tile[0] - rules.crack), *(tile[1] + rules.crack)), shapes)
         none, bounds = np.empty(0, np.int64), np.clip(shapely.bounds(shapes), *np.tile(window, 2))
         room = shapely.area(shapes) + shapely.length(shapes) * rules.crack / 2
@@ -88,10 +85,8 @@ def find_sheets(polygons: WalkablePolygons, contacts: Contacts, rules: Rules, wi
             extent = np.array([bounds[part, :2].min(axis=0), bounds[part, 2:].max(axis=0)])
             if root < 0 or (extent[1] - extent[0]).min() < 2 * rules.radius:
                 continue
-            part_contacts, part_overlaps = (
-                contact[contacts_of.get(root, none)],
-                overlap[overlaps_of.get(root, none)],
-            )
+            part_contacts = contact[contacts_of.get(root, none)]
+            part_overlaps = overlap[overlaps_of.get(root, none)]
             extent = np.round(extent + np.array([[-margin], [margin]]), 2)
             tight = np.array([np.maximum(tile[0], extent[0]), np.minimum(tile[1], extent[1])])
             size = (tight[1] - tight[0]).max()

@@ -1,8 +1,7 @@
 """Finds a dense district's walkable ground by rendering it from above (Oliva and Pelechano, section 3).
 
 The render decides which ground exists and how it connects, as Recast's heightfield does. Unlike in Recast,
-the pixels do not decide where the ground ends: the level's own triangles do, so a doorway keeps its true
-width.
+the level's triangles decide where the ground ends, and not the pixels, so a doorway keeps its true width.
 
 `render_district` in `recipe.py` runs the steps:
 
@@ -25,5 +24,5 @@ The steps share `canvas.py` (the pixel grid), `faces.py` (triangles with their a
 
 In this folder x and y are in pixels of the canvas and z is in metres, unless a comment says otherwise. Arrays
 of points have their axes first, as (3, n), which numpy works through fastest. A step is the agent's max step.
-A face is gentle if it is within the max slope, and otherwise steep.
+A face is gentle if it is within the max slope, and otherwise steep. A skin is `SKIN`, half a millimetre.
 """

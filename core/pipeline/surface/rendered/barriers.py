@@ -23,8 +23,7 @@ from .segments import Segments
 # an obstacle and the face of a cliff from the ground up, and the top of a cliff and a drop from a step down.
 WALL, OBSTACLE, CLIFF, CLIFF_TOP, DROP = range(5)
 # In steps: an edge with ground up to this far over it is buried, and ends nothing. It is more than the one
-# step from which a drop blocks, or a beam that slants away under a roof would block where it passes that
-# depth.
+# step from which a drop blocks, or a beam that slants down under a roof would block at that depth.
 BURIED = 1.5
 # Metres by which a riser may stand above the tread that was sampled behind it, as in a scan.
 _TREAD_NOISE = 0.03
@@ -46,9 +45,7 @@ class Probes:
     pixel: Ints  # (n,)
     z: Floats  # (n,) the ground's height at the pixel's middle, in metres
     slopes: Floats  # (2, n) along x and y, in metres a pixel
-    wall_height: (
-        Floats  # (n,) metres over the ground from which a wall blocks: a step, or more on steep stairs
-    )
+    wall_height: Floats  # (n,) metres up from which a wall blocks: a step, or more on steep stairs
     exposed: Mask  # (n,) whether the ground ends nearby. If not, a cliff's faces block only as walls do.
 
     def __getitem__(self, chosen: Ints) -> "Probes":
@@ -68,12 +65,13 @@ def probes_of(samples: Samples, canvas: Canvas) -> Probes:
     step, slopes = canvas.rules.step, gradients(samples, canvas)
     # On steep stairs a pixel holds the riser after next, which is no wall if its tread is a neighbour.
     highest = samples.around(np.where(samples.steep, -np.inf, samples.z), np.maximum) - samples.z
+    # Only a rise of over half a step is taken for stairs.
     wall_height = np.where(highest > step / 2, np.maximum(step, highest + _TREAD_NOISE), step)
     # The ground may end where a neighbour is missing, or is more than a step away.
     ends = samples.is_at_edge.copy()
-    for way in (0, 1):
-        high = np.flatnonzero(np.abs(samples.z[samples.neighbours[way]] - samples.z) > step)
-        ends[high] = ends[samples.neighbours[way, high]] = True
+    for direction in (0, 1):
+        high = np.flatnonzero(np.abs(samples.z[samples.neighbours[direction]] - samples.z) > step)
+        ends[high] = ends[samples.neighbours[direction, high]] = True
     exposed = ends.copy()
     exposed[samples.neighbours.take(np.flatnonzero(ends), axis=1)] = True
     return Probes(samples.pixel, samples.z, slopes, wall_height, exposed)
@@ -84,23 +82,19 @@ class Barriers:
     """Sections of the level's edges, a pixel long at most, that may stop the agent."""
 
     canvas: Canvas
-    sections: Segments  # (n) each in one pixel, with its kind as its source
+    sections: Segments  # each in one pixel, with its kind as its source
     pixel: Ints  # (n,) that pixel
 
     @staticmethod
     def joined(canvas: Canvas, parts: list[tuple[Segments, Ints]]) -> "Barriers":
         """Barriers from several pairs of sections and their pixels."""
-        return Barriers(
-            canvas,
-            Segments.joined([sections for sections, _ in parts]),
-            np.concatenate([pixel for _, pixel in parts]),
-        )
+        sections, pixels = zip(*parts, strict=True)
+        return Barriers(canvas, Segments.joined(list(sections)), np.concatenate(pixels))
 
     def hits(self, probes: Probes) -> Iterator[tuple[Ints, Segments, Floats, Floats]]:
         """Yield batches of pairs of a probe and a section that blocks it.
 
-        A batch is the probes' indices, the sections, and the shares of those at which the blocking starts and
-        ends.
+        A batch is the probes' indices, the sections, and the two shares between which each blocks.
         """
         rules, viewport = self.canvas.rules, self.canvas.viewport
         # Pair each section with the probes in its pixel that are near enough in height.
@@ -127,21 +121,18 @@ class Barriers:
             is_wall = (kind == WALL) | (~ground.exposed & ((kind == CLIFF) | (kind == CLIFF_TOP)))
             low = np.where(is_wall, ground.wall_height, blocks_from[kind])
             start, end = limit(np.zeros(len(a)), np.ones(len(a)), a, b, low, rules.height)
-            some = np.flatnonzero((start <= end) & (low < rules.height))
-            yield probe[some], sections[some], start[some], end[some]
+            blocks = np.flatnonzero((start <= end) & (low < rules.height))
+            yield probe[blocks], sections[blocks], start[blocks], end[blocks]
 
     def blocked(self, probes: Probes) -> Mask:
         """Per probe: whether any section blocks it."""
         is_blocked = np.zeros(len(probes.z), bool)
-        # In fine detail a few sections block most of the probes, and the rest need only be tried on the
-        # others.
-        some = np64.arange(0, len(self.pixel), _TRIAL_STRIDE)
-        few = (
-            [Barriers(self.canvas, self.sections[some], self.pixel[some])]
-            if len(self.pixel) > len(is_blocked)
-            else []
-        )
-        for barriers in (*few, self):
+        # In fine detail a few sections block most probes, and the rest are tried only on the others.
+        passes: list[Barriers] = [self]
+        if len(self.pixel) > len(is_blocked):
+            few = np64.arange(0, len(self.pixel), _TRIAL_STRIDE)
+            passes.insert(0, Barriers(self.canvas, self.sections[few], self.pixel[few]))
+        for barriers in passes:
             left = np.flatnonzero(~is_blocked)
             for probe, *_ in barriers.hits(probes[left]):
                 is_blocked[left[probe]] = True

@@ -60,10 +60,8 @@ def _walk(neighbours: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     # Doubling strides find each ring's lowest side, and how far ahead that is.
     ring, distance, stride = np64.arange(len(direction)), np.zeros(len(direction), np.int64), 1
     while (lower := ring[after] < ring).any():
-        ring, distance = (
-            np.where(lower, ring[after], ring),
-            np.where(lower, distance[after] + stride, distance),
-        )
+        ring = np.where(lower, ring[after], ring)
+        distance = np.where(lower, distance[after] + stride, distance)
         after, stride = after[after], 2 * stride
     order = np.lexsort((-distance, ring))
     return sample[order], direction[order], ring[order], moves[order]
@@ -77,8 +75,7 @@ def _following(ring: Ints) -> Ints:
 def _probes_beyond(probes: Probes, neighbour: Ints, sample: Ints, offset: Ints, canvas: Canvas) -> Probes:
     """Probes at (2, n) offsets in pixels from some samples.
 
-    Each has the plane of the blocked neighbour there, if that is within a step. Otherwise it extends the
-    sample's plane.
+    Each has the plane of the blocked neighbour there if that is within a step, or else the sample's own.
     """
     here = probes[sample]
     extended = here.z + (here.slopes * offset).sum(axis=0)
@@ -86,9 +83,9 @@ def _probes_beyond(probes: Probes, neighbour: Ints, sample: Ints, offset: Ints, 
     there = probes[np.where(is_extended, sample, neighbour)]
     z = np.where(is_extended, extended, there.z)
     # What is a wall only to lower ground, as the next riser is to the floor beside stairs, does not count.
-    clear = np.maximum(there.wall_height, extended + here.wall_height - z)
+    wall_height = np.maximum(there.wall_height, extended + here.wall_height - z)
     pixel = here.pixel + offset[0] + offset[1] * canvas.viewport.width
-    return Probes(pixel, z, there.slopes, clear, there.exposed | is_extended)
+    return Probes(pixel, z, there.slopes, wall_height, there.exposed | is_extended)
 
 
 def _points_beyond(
@@ -122,10 +119,8 @@ def _around_barriers(
     for _ in range(_ROUNDS):
         run = xy[:, after] - xy
         length = np.maximum(np.hypot(*run), 1e-12)
-        (dx, dy), x, y = (
-            (run / length).take(edge, axis=1),
-            *(points.xy[k][point] - xy[k][edge] for k in (0, 1)),
-        )
+        dx, dy = (run / length).take(edge, axis=1)
+        x, y = (points.xy[axis][point] - xy[axis][edge] for axis in (0, 1))
         left, along = dx * y - dy * x, dx * x + dy * y
         out = np.flatnonzero((left > slack) & (along > -slack) & (along < length[edge] + slack))
         if not len(out):

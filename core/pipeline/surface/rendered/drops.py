@@ -34,10 +34,8 @@ class _EdgeRays:
     def __init__(self, faces: Faces, edges: Segments, beyond: float = 0.0) -> None:
         """Index the ground near the edges. Rays may reach `beyond` metres further than a crack."""
         canvas, middles = faces.canvas, edges.middles
-        pixel, reach = (
-            canvas.viewport.pixel_at(middles),
-            2 * canvas.rules.step + np.abs(edges.b[2] - edges.a[2]),
-        )
+        pixel = canvas.viewport.pixel_at(middles)
+        reach = 2 * canvas.rules.step + np.abs(edges.b[2] - edges.a[2])
         order = np.argsort(pixel, kind="stable")
         bands = HeightBands(
             canvas.viewport, pixel[order], (middles[2] - reach)[order], (middles[2] + reach)[order]
@@ -150,10 +148,8 @@ def _stretches(edges: Segments, inset: float, holds: Callable[[Floats, Ints], Ma
     """
     length = np.maximum(np.hypot(*(edges.b - edges.a)[:2]), inset / 100)
     # Ends are tested a little way in, or the ray from a corner would run along the next edge.
-    margin, long = (
-        np.where(length > _SHORT, np.minimum(inset / length, 0.5), 0.5),
-        np.flatnonzero(length > _SHORT),
-    )
+    margin = np.where(length > _SHORT, np.minimum(inset / length, 0.5), 0.5)
+    long = np.flatnonzero(length > _SHORT)
     both = holds(
         np.hstack([edges.at(margin), edges.at(1.0 - margin)[:, long]]), np.r_[np64.arange(len(edges)), long]
     )
@@ -197,7 +193,7 @@ def _unbridged(faces: Faces, tops: Segments, to_foot: Floats) -> Segments:
     return Segments.joined([tops[~is_cut], tops[is_cut].between(first[is_cut], last[is_cut])])
 
 
-def _bevel_tops(faces: Faces, drops: Segments, feet: HeightBands) -> Segments:
+def _bevel_tops(faces: Faces, drops: Segments, underfoot: HeightBands) -> Segments:
     """The upper edges of the bevels that end in drops. The ground ends there, since a bevel is steep."""
     canvas, (heights, _, lowest_face) = faces.canvas, faces.steep_slopes
     drops = drops[~faces.gentle[drops.source]]
@@ -207,7 +203,7 @@ def _bevel_tops(faces: Faces, drops: Segments, feet: HeightBands) -> Segments:
     # On rough ground a steep facet at the edge is chance. A bevel that someone made is long or level.
     run = tops.b - tops.a
     tops = tops[(np.hypot(*run[:2]) > _LONG_BEVEL) | (np.abs(run[2]) < SPECK / 10)]
-    tops, pixel = cut_at_pixels(tops, canvas, feet), canvas.viewport.pixel_at(drops.middles)
+    tops, pixel = cut_at_pixels(tops, canvas, underfoot), canvas.viewport.pixel_at(drops.middles)
     order, uphill = np.argsort(pixel, kind="stable"), canvas.planes[:2, faces.triangle[tops.source]]
     down = -uphill * heights[tops.source] / (uphill * uphill).sum(axis=0)
     z, top = drops.middles[2][order], tops.middles[2]
@@ -225,16 +221,18 @@ def find_drops(faces: Faces, samples: Samples, probes: Probes, flights: Floats) 
     flights: (3, n) points on flights of stairs that are too steep. They block as drops do.
     """
     canvas, step = faces.canvas, faces.canvas.rules.step
-    ends = bands_over(canvas, probes[np.flatnonzero(probes.exposed)], -step, step)
+    near_ends = bands_over(canvas, probes[np.flatnonzero(probes.exposed)], -step, step)
     # A blade of grass has rims all round. So a steep face counts only if it is attached to gentle ground, or
     # is near the end of the ground.
     may_drop = faces.gentle | faces.across(faces.gentle).any(axis=0)
-    may_drop[faces.among(faces.rims.any(axis=0) & ~may_drop, ends)] = True
-    feet, face = bands_over(canvas, probes, -step, step), np64.arange(len(faces))
-    edges = by_pixel(cut_at_pixels(faces.sides(faces.rims & may_drop), canvas, feet), face, canvas, feet)[0]
+    may_drop[faces.among(faces.rims.any(axis=0) & ~may_drop, near_ends)] = True
+    underfoot, face = bands_over(canvas, probes, -step, step), np64.arange(len(faces))
+    edges = by_pixel(
+        cut_at_pixels(faces.sides(faces.rims & may_drop), canvas, underfoot), face, canvas, underfoot
+    )[0]
     edges = _drops_among(faces, edges[~is_on_a_floor(edges, samples, canvas)])
     if not faces.gentle[edges.source].all():
-        edges = Segments.joined([edges, _bevel_tops(faces, edges, feet)])
+        edges = Segments.joined([edges, _bevel_tops(faces, edges, underfoot)])
     a, b = np.hstack([edges.a, flights]), np.hstack([edges.b, flights])
     return Barriers(
         canvas, Segments(a, b, np64.full(a.shape[1], DROP)), canvas.viewport.pixel_at((a + b) / 2)

@@ -132,11 +132,9 @@ class Faces:
         upward = run[:, 0] * outward[1] - run[:, 1] * outward[0]
         number = np64.full(len(self) + 1, -1, np.int64)
         number[steep] = itself = np64.arange(len(steep))
-        heights, face_above, lowest_face = (
-            np.zeros(len(self)),
-            np64.full(len(self), -1, np.int64),
-            np64.arange(len(self)),
-        )
+        heights = np.zeros(len(self))
+        face_above = np64.full(len(self), -1, np.int64)
+        lowest_face = np64.arange(len(self))
         # Each face points to the one across its lowest side, then its highest. Doubling finds the ends.
         for sign, end in ((-1, self.bounds[0]), (1, self.bounds[1])):
             beyond = self.twins[(sign * upward).argmax(axis=0), steep]

@@ -31,6 +31,8 @@ _SAME = 2e-3
 _COARSE = 4.0
 # Pixels over which a plane spreads onto the low detail beside it.
 _REACH = 3
+# In height errors a pixel: a small plane that climbs faster than this counts as sloping.
+_SLOPING = 1 / 8
 _MAJORITY = 5  # of a sample and the eight around it
 
 
@@ -83,14 +85,12 @@ def _coplanar(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
     perimeter = np.bincount(group, lengths.sum(axis=0), len(faces))
     smooth = ~same & (bend < SHARP)
     smooth_sides = np.bincount(group[face[smooth]], minlength=len(faces))
-    outer_sides = np.bincount(group, minlength=len(faces)) * 3 - np.bincount(
-        group[face[same]], minlength=len(faces)
-    )
+    inner_sides = np.bincount(group[face[same]], minlength=len(faces))
+    outer_sides = 3 * np.bincount(group, minlength=len(faces)) - inner_sides
     group_area = np.bincount(group, area * faces.gentle, len(faces))
     # 2. Keep the groups that are large and wide enough, and are not mostly fine terrain.
-    is_kept = (group_area >= _LARGE) | (
-        (group_area >= _SMALL) & (level | ((2 * smooth_sides < outer_sides) & (outer_sides > 3)))
-    )
+    is_sharp_edged = (2 * smooth_sides < outer_sides) & (outer_sides > 3)  # and is no lone triangle
+    is_kept = (group_area >= _LARGE) | ((group_area >= _SMALL) & (level | is_sharp_edged))
     is_kept &= 2 * group_area >= perimeter * np.where(level, *_NARROWEST)
     if (is_kept & ~level).any():
         is_facet = _terrain(faces)
@@ -138,9 +138,9 @@ def _stands_on_bed(samples: Samples, faces: Faces, face_plane: Ints) -> Mask:
 
 def _stands_out(samples: Samples, z: Floats, plane: Ints, planes: Floats, error: float) -> Mask:
     """Per plane: whether it slopes, or is more than the error above or below some neighbouring sample."""
-    stands = np.append(np.abs(planes[:2]).sum(axis=0) > error / 8, False)
-    for way in (0, 1):
-        other = samples.neighbours[way]
+    stands = np.append(np.abs(planes[:2]).sum(axis=0) > _SLOPING * error, False)
+    for direction in (0, 1):
+        other = samples.neighbours[direction]
         at_step = np.flatnonzero(np.abs(z[other] - z) > error)
         stands[plane[at_step]] = stands[plane[other[at_step]]] = True
     return stands[:-1]
@@ -155,8 +155,8 @@ def _with_detail_flattened(samples: Samples, fit: GroundFit, middles: Floats, er
     rough = waiting = np.flatnonzero(plane == ROUGH)
     if len(rough) == len(plane):
         return fit
-    for turn, way in enumerate([0, 1, 2, 3] * _REACH):
-        offered = plane[samples.neighbours[way, waiting]]
+    for turn, direction in enumerate([0, 1, 2, 3] * _REACH):
+        offered = plane[samples.neighbours[direction, waiting]]
         beside, offered = waiting[offered != ROUGH], offered[offered != ROUGH]
         a, b, c = fit.planes.take(offered, axis=1)
         height = a * middles[0][beside] + b * middles[1][beside] + c
@@ -164,8 +164,8 @@ def _with_detail_flattened(samples: Samples, fit: GroundFit, middles: Floats, er
         plane[beside[fits]], z[beside[fits]] = offered[fits], height[fits]
         waiting = waiting[plane[waiting] == ROUGH]
     # The foot of a hill is not detail, so ground that stayed rough takes back the samples beside it.
-    for way in [0, 1, 2, 3] * _REACH if len(waiting) else ():
-        plane[rough[plane[samples.neighbours[way, rough]] == ROUGH]] = ROUGH
+    for direction in [0, 1, 2, 3] * _REACH if len(waiting) else ():
+        plane[rough[plane[samples.neighbours[direction, rough]] == ROUGH]] = ROUGH
     return replace(fit, z=np.where(plane == ROUGH, fit.z, z), plane=plane)
 
 
@@ -173,7 +173,7 @@ def _smoothed(samples: Samples, fit: GroundFit, error: float) -> GroundFit:
     """Even out the ribs and dents of rough ground that are one sample wide, by up to the error."""
     z, rough = fit.z.copy(), np.flatnonzero(fit.plane == ROUGH)
     for axis in (0, 1):
-        ahead, behind = (z[samples.neighbours[way, rough]] - z[rough] for way in (axis, axis + 2))
+        ahead, behind = (z[samples.neighbours[direction, rough]] - z[rough] for direction in (axis, axis + 2))
         z[rough] += (ahead + behind) / 4 * (ahead * behind > 0)
     return replace(fit, z=np.clip(z, fit.z - error, fit.z + error))
 
@@ -192,8 +192,5 @@ def fit_ground(samples: Samples, faces: Faces, error: float) -> GroundFit:
         is_kept = np.append(~small | _stands_out(samples, z, plane, planes, error), False)
         plane, face_plane = (np.where(is_kept[index], index, ROUGH) for index in (plane, face_plane))
     fit = GroundFit(triangle, z, plane, plane != ROUGH, planes, face_plane)
-    return _smoothed(
-        samples,
-        _with_detail_flattened(samples, fit, faces.canvas.viewport.middles(samples.pixel), error),
-        error,
-    )
+    fit = _with_detail_flattened(samples, fit, faces.canvas.viewport.middles(samples.pixel), error)
+    return _smoothed(samples, fit, error)

@@ -44,9 +44,7 @@ class Samples:
     bed: Ints  # (n,) the next gentle triangle within a step under the top, or else the top again
     bed_z: Floats  # (n,) the bed's height in metres
     steep: Mask  # (n,) whether the top is steeper than the max slope
-    has_ground: (
-        Mask  # (n,) whether its pixel holds any ground, which one in the middle of a wide crack does not
-    )
+    has_ground: Mask  # (n,) whether its pixel holds any ground; false in the middle of a wide crack
     neighbours: Ints  # (4, n) the sample in each direction; where there is none, the sample itself
 
     def __len__(self) -> int:
@@ -236,10 +234,8 @@ def with_neighbours(samples: Samples, canvas: Canvas) -> Samples:
         other = other[connected]
         # Neighbours are mutual, so of two samples that reach the same one only the lower gets it.
         is_first = np.diff(other, prepend=-1) != 0
-        neighbours[direction, connected[is_first]], neighbours[direction + 2, other[is_first]] = (
-            other[is_first],
-            connected[is_first],
-        )
+        neighbours[direction, connected[is_first]] = other[is_first]
+        neighbours[direction + 2, other[is_first]] = connected[is_first]
     for _ in range(_ROUNDS_AROUND):
         _connect_around_corners(neighbours, samples.top, _TALLEST_AROUND * canvas.rules.height)
     return replace(samples, neighbours=neighbours)
@@ -278,10 +274,8 @@ def gradients(samples: Samples, canvas: Canvas) -> Floats:
     tilted = np.flatnonzero((slopes[0] != 0) | (slopes[1] != 0))
     for axis in (0, 1):
         face_slope = slopes[axis, tilted]
-        ahead, behind = (
-            z[samples.neighbours[axis, tilted]] - z[tilted],
-            z[tilted] - z[samples.neighbours[axis + 2, tilted]],
-        )
+        ahead = z[samples.neighbours[axis, tilted]] - z[tilted]
+        behind = z[tilted] - z[samples.neighbours[axis + 2, tilted]]
         confirmed = np.clip(face_slope, np.minimum(ahead, behind), np.maximum(ahead, behind))
         slopes[axis, tilted] = np.clip(confirmed, np.minimum(face_slope, 0), np.maximum(face_slope, 0))
     return slopes

@@ -1,7 +1,6 @@
 """Step 3: flights of stairs whose samples are connected, but which are steeper than the max stair slope.
 
-Short straight walks over the samples give profiles of the ground, and `shared/flights.py` judges their
-risers.
+Short straight walks over the samples give profiles, whose risers `shared/flights.py` judges.
 """
 
 import numpy as np
@@ -17,7 +16,9 @@ from .segments import Segments
 _MOVES, _FEW = 11, 3
 # A move's profile has this many evenly spaced points, with one at each end.
 _POINTS = 9
-_APART = 1 / (_POINTS - 1)
+_APART = 1 / (_POINTS - 1)  # their spacing, as a share of the move
+# In steps: how far over or under a move's two ends its profile may be.
+_LEEWAY = 0.25
 # Pixels: a smaller group of steep places is only where the lines cut over the side of proper stairs.
 _CORNER = 3
 
@@ -34,7 +35,7 @@ def _walks(samples: Samples, faces: Faces) -> Ints:
     walks: list[Ints] = [np.empty((0, _MOVES + 1), np.int64)]
     for ways, length in (((0,), pitch), ((1,), pitch), ((0, 1), pitch * 2**0.5), ((2, 1), pitch * 2**0.5)):
 
-        def move(at: Ints, turn: int, ways: tuple[int, ...] = ways) -> Ints:
+        def moved(at: Ints, turn: int, ways: tuple[int, ...] = ways) -> Ints:
             there, stuck = at, np.zeros(len(at), bool)
             for way in ways:
                 there, before = samples.neighbours[(way + turn) % 4, there], there
@@ -44,13 +45,13 @@ def _walks(samples: Samples, faces: Faces) -> Ints:
         for turn in (0, 2):
             at, steep = starts, np.zeros(len(starts), bool)
             for count in range(_FEW):
-                at = move(at, turn)
+                at = moved(at, turn)
                 steep |= z[at] - z[starts] > max(rules.step, rules.stair_slope * length * count)
             walk: list[Ints] = [starts[steep]]
             for _ in range(_MOVES // 2 - 1):
-                walk.insert(0, move(walk[0], turn + 2))
+                walk.insert(0, moved(walk[0], turn + 2))
             while len(walk) <= _MOVES:
-                walk.append(move(walk[-1], turn))
+                walk.append(moved(walk[-1], turn))
             walks.append(np.column_stack(walk))
     return np.concatenate(walks)
 
@@ -58,41 +59,32 @@ def _walks(samples: Samples, faces: Faces) -> Ints:
 def _profiles(moves: Segments, faces: Faces) -> tuple[Floats, Floats, Floats, Ints]:
     """The uppermost gentle ground at the points along some moves, as four (n, _POINTS) arrays.
 
-    They are its height or minus infinity, the shares of the move at which its face starts and ends, and that
-    face.
+    They are its height or minus infinity, the two shares between which its face lies, and that face.
     """
-    spare = faces.canvas.rules.step / 4
+    spare = _LEEWAY * faces.canvas.rules.step
     z, (start, end) = np64.full(len(moves) * _POINTS, -np.inf), np.zeros((2, len(moves) * _POINTS))
     (low, high), climb = moves.bounds, moves.b[2] - moves.a[2]
     gentle, face = np.flatnonzero(faces.gentle), np.zeros(len(z), np.int64)
     for hits in faces.index_of(gentle).under(moves, spare):
         first = np.ceil(hits.shares[0] / _APART).astype(np.int64)
         hit, rank = spread(np.floor(hits.shares[1] / _APART).astype(np.int64) + 1 - first)
-        move_index, point, shares, rises = (
-            hits.segment[hit],
-            first[hit] + rank,
-            hits.shares[:, hit],
-            hits.rises[:, hit],
-        )
+        move = hits.segment[hit]
+        point = first[hit] + rank
+        shares = hits.shares[:, hit]
+        rises = hits.rises[:, hit]
         at = point * _APART
         height = rises[0] + (rises[1] - rises[0]) * (at - shares[0]) / (shares[1] - shares[0] + 1e-12)
-        height += moves.a[2][move_index] + climb[move_index] * at
-        place = move_index * _POINTS + point
+        height += moves.a[2][move] + climb[move] * at
+        place = move * _POINTS + point
         order = np.flatnonzero(
-            (height >= low[2][move_index] - spare)
-            & (height <= high[2][move_index] + spare)
-            & (height > z[place])
+            (height >= low[2][move] - spare) & (height <= high[2][move] + spare) & (height > z[place])
         )
         order = order[np.argsort(place[order], kind="stable")]
         best = order[best_of(place[order], height[order])]
         z[place[best]], (start[place[best]], end[place[best]]) = height[best], shares[:, best]
         face[place[best]] = gentle[hits.triangle[hit[best]]]
-    return (
-        z.reshape(-1, _POINTS),
-        start.reshape(-1, _POINTS),
-        end.reshape(-1, _POINTS),
-        face.reshape(-1, _POINTS),
-    )
+    shape = -1, _POINTS
+    return z.reshape(shape), start.reshape(shape), end.reshape(shape), face.reshape(shape)
 
 
 def _is_broad(pixel: Ints, width: int) -> Mask:
@@ -111,46 +103,37 @@ def find_steep_flights(samples: Samples, faces: Faces) -> Floats:
     rules, viewport = faces.canvas.rules, faces.canvas.viewport
     # 1. Take the profile of each move once, however many walks share it.
     walks = _walks(samples, faces)
-    walk, move_rank = np.nonzero(np.diff(walks, axis=1))
+    walk, nth = np.nonzero(np.diff(walks, axis=1))
     if not len(walk):
         return np.empty((3, 0))
-    pairs, move_index = np.unique(
-        walks[walk, move_rank] * len(samples) + walks[walk, move_rank + 1], return_inverse=True
-    )
+    pairs, move = np.unique(walks[walk, nth] * len(samples) + walks[walk, nth + 1], return_inverse=True)
     a, b = (
         np.vstack([viewport.middles(samples.pixel[end]), samples.z[end]])
         for end in np.divmod(pairs, len(samples))
     )
     moves = Segments(a, b, np64.arange(len(pairs)))
     *profiles, face = _profiles(moves, faces)
-    (z, start, end), face = (values[move_index].ravel() for values in profiles), face[move_index].ravel()
+    (z, start, end), face = (values[move].ravel() for values in profiles), face[move].ravel()
 
     # 2. Find the risers along each walk. Distances are in moves here, and `length` turns them into metres.
     seen = np.flatnonzero(np.isfinite(z))
     row, share = seen // _POINTS, seen % _POINTS * _APART
-    walk, move_rank, move_index, z, start, end = (
-        walk[row],
-        move_rank[row],
-        move_index[row],
-        z[seen],
-        start[seen],
-        end[seen],
-    )
-    length = viewport.pitch * np.hypot(*(b - a)[:2])[move_index]
-    at = move_rank + share
+    walk, nth, move = walk[row], nth[row], move[row]
+    z, start, end = z[seen], start[seen], end[seen]
+    length = viewport.pitch * np.hypot(*(b - a)[:2])[move]
+    at = nth + share
     foot = riser_feet(walk, z, np.diff(at) * length[1:], rules)
     top = foot + 1
     # The triangles' edges place each riser more exactly than the profile's points do.
-    nosing = np.maximum(move_rank[top] + start[top], at[foot])
-    heel = np.minimum(np.minimum(move_rank[foot] + end[foot], at[foot] + _APART), nosing)
+    nosing = np.maximum(nth[top] + start[top], at[foot])
+    heel = np.minimum(np.minimum(nth[foot] + end[foot], at[foot] + _APART), nosing)
     ends = np.stack([heel * length[foot], z[foot]]), np.stack([nosing * length[top], z[top]])
     # 3. Judge them. A distance may be short by the spacing of the points, which is widest on a diagonal.
-    treads = faces.corners[:, :2].take(face[seen[top]], axis=2) - a[:2, move_index[top]]
-    edges = nosings_of(treads * viewport.pitch, (b - a)[:2, move_index[top]] * viewport.pitch / length[top])
-    walled = too_steep(
-        Risers(walk[top], *ends, edges), rules, viewport.pitch, _APART * viewport.pitch * 2**0.5
-    )
+    treads = faces.corners[:, :2].take(face[seen[top]], axis=2) - a[:2, move[top]]
+    edges = nosings_of(treads * viewport.pitch, (b - a)[:2, move[top]] * viewport.pitch / length[top])
+    doubt = _APART * viewport.pitch * 2**0.5
+    walled = too_steep(Risers(walk[top], *ends, edges), rules, spacing=viewport.pitch, doubt=doubt)
     walled_ends = np.r_[foot[walled], top[walled]]
-    points = moves[move_index[walled_ends]].at(np.r_[heel[walled], nosing[walled]] - move_rank[walled_ends])
+    points = moves[move[walled_ends]].at(np.r_[heel[walled], nosing[walled]] - nth[walled_ends])
     points[2] = z[walled_ends]
     return points[:, _is_broad(viewport.pixel_at(points), viewport.width)]

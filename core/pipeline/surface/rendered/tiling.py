@@ -88,11 +88,9 @@ def split_into_sheets(
         tile, xy = viewport.to_pixels(whole.tile), middles.take(whole.members, axis=1)
         if not len(near := np.flatnonzero(_within(xy, tile, margin))):
             continue
-        members, neighbours, xy = (
-            whole.members[near],
-            neighbours_among(whole.neighbours, near),
-            xy.take(near, axis=1),
-        )
+        members = whole.members[near]
+        neighbours = neighbours_among(whole.neighbours, near)
+        xy = xy.take(near, axis=1)
         label = connected_labels(neighbours)
         usable = (np.bincount(label, _within(xy, tile, _OVERLAP)) > 0) & (
             np.bincount(label, samples.has_ground[members]) >= least

@@ -86,10 +86,10 @@ def find_walls(
     """
     canvas, rules = faces.canvas, faces.canvas.rules
     body = bands_over(canvas, probes, rules.step, rules.height)
-    ends = bands_over(canvas, probes[np.flatnonzero(probes.exposed)], -rules.step, rules.step)
+    near_ends = bands_over(canvas, probes[np.flatnonzero(probes.exposed)], -rules.step, rules.step)
     # A face is a wall, unless it is marked as an obstacle or is a cliff where the ground ends.
     kinds = np.where(canvas.soup.obstacle[faces.triangle], OBSTACLE, WALL)
-    if len(steep := faces.among(faces.facing & ~faces.gentle, ends)):
+    if len(steep := faces.among(faces.facing & ~faces.gentle, near_ends)):
         kinds[steep[cliffs[faces.triangle[steep]] | (faces.steep_slopes.height[steep] > rules.step)]] = CLIFF
     # Gentle ground that goes on at every side can only block as a ceiling, which the render would show.
     walls = np.zeros(len(faces), bool)
@@ -97,10 +97,10 @@ def find_walls(
     walls[faces.among((kinds == WALL) & may_block, body)] = True
     # A cliff's face is below the ground on top of it, so its upper edges must stop the agent there.
     cliff_tops = cut_at_pixels(
-        faces.sides((kinds == CLIFF) & (faces.across(faces.gentle) | faces.rims)), canvas, ends
+        faces.sides((kinds == CLIFF) & (faces.across(faces.gentle) | faces.rims)), canvas, near_ends
     )
     cliff_tops = cliff_tops[~is_on_a_floor(cliff_tops, samples, canvas)]
-    parts = [by_pixel(cliff_tops, np64.full(len(faces), CLIFF_TOP), canvas, ends)]
+    parts = [by_pixel(cliff_tops, np64.full(len(faces), CLIFF_TOP), canvas, near_ends)]
     for chosen, bands in ((walls, body), (kinds == CLIFF, near), (kinds == OBSTACLE, near)):
         parts += _sections(faces, chosen, kinds, bands) if chosen.any() else []
     return Barriers.joined(canvas, parts)

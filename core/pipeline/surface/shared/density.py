@@ -88,8 +88,7 @@ def _ribs(soup: Soup, rules: Rules, dense: Mask) -> Mask:
 def dense_triangles(soup: Soup, rules: Rules) -> Mask:
     """Per triangle: whether it is dense. With `render_all` every one is."""
     dense = _in_crowds(soup, rules)
-    # Ribs are cheap to clip. They count only if the level is rendered elsewhere, so that all are treated
-    # alike.
+    # Ribs are cheap to clip. They count only in a level that is rendered elsewhere, to treat all alike.
     return dense | _ribs(soup, rules, dense) if dense.any() else dense
 
 

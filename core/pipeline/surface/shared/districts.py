@@ -7,7 +7,6 @@ Where only a part of one must be rendered, the plain strips around that part are
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain
-from typing import TypeVar
 
 import numpy as np
 
@@ -15,13 +14,12 @@ from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask
 from ....geometry.tolerances import SPECK
 from ....model.settings import Settings
+from ....support import Result
 from ....support.memo import digest
 from ...check.soup import Soup
 from .costs import DOUBT, RENDER, clip_cost, fragments_in, render_cost
 from .density import TooDense
 from .rules import Rules, make_rules
-
-Product = TypeVar("Product")
 
 # A plain level is one district unless it is this many metres long, or has this many triangles.
 _LONG, _HEAVY = 128, 60_000
@@ -193,8 +191,8 @@ def find_districts(soup: Soup, rules: Rules, dense: Mask, box: Floats = WORLD) -
 
 
 def work_on(
-    district: District, soup: Soup, settings: Settings, work: Callable[[District, Soup], list[Product]]
-) -> list[Product]:
+    district: District, soup: Soup, settings: Settings, work: Callable[[District, Soup], list[Result]]
+) -> list[Result]:
     """Call `work` on a district and its triangles, and return what that gives.
 
     If clipping raises `TooDense`, the district is divided, with that place marked for rendering, and `work`
@@ -204,11 +202,9 @@ def work_on(
     try:
         return work(district, soup)
     except TooDense as crowd:
-        rules, (low, high), (first, last) = (
-            make_rules(soup, settings),
-            soup.bounds[:, :2],
-            crowd.box[..., None],
-        )
+        rules = make_rules(soup, settings)
+        (low, high) = soup.bounds[:, :2]
+        (first, last) = crowd.box[..., None]
     dense = ((low <= last + rules.tile_margin) & (high >= first - rules.tile_margin)).all(axis=0)
     # A floor that runs under the whole level would make all of it dense.
     sizes = (high - low).max(axis=0)

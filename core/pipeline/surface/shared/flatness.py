@@ -118,10 +118,8 @@ class _Planes:
         is_inner = np.bincount(start, is_crease) >= 3
         is_inner[self._sides[is_end]] = False
         inner_corners = self._total(is_crease & is_inner[start])
-        bend, to_slope = (
-            norm(self._slope[near] - self._slope[far]),
-            self._length * (is_crease & ~self._is_level[far]),
-        )
+        bend = norm(self._slope[near] - self._slope[far])
+        to_slope = self._length * (is_crease & ~self._is_level[far])
         beside_slopes = self._total(to_slope)
 
         is_in_midst = (inner_corners > 0) | (beside_slopes > _RIDGE)
