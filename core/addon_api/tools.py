@@ -9,6 +9,7 @@ from ..dynamic.solids import footprints_of
 from ..dynamic.watcher import NewCell, Watcher, ground_around
 from ..model.findings import Finding, reworded
 from ..model.mesh import MeshData
+from ..pipeline.review.causes import blocked_text, too_near_text
 from ..pipeline.review.islands import Islands
 from ..queries.linking import covers, reachable
 from ..renders.floors import PICTURES
@@ -25,6 +26,7 @@ __all__ = [
     "Step",
     "Watcher",
     "adopt",
+    "blocked_text",
     "covers",
     "find_faults",
     "footprints_of",
@@ -34,4 +36,5 @@ __all__ = [
     "reachable",
     "rejected_ground",
     "reworded",
+    "too_near_text",
 ]

@@ -24,59 +24,55 @@ from ..pipeline.surface.patches.patch import Patch
 from ..pipeline.surface.shared.districts import District
 from ..pipeline.surface.shared.rules import Rules
 
-Sorted = list[tuple[str, Floats]]  # (n, 3, 3) triangles, each array with its reason
-Fate = Callable[[Patch], str]  # what became of a patch, as a reason or "walkable"
+ByReason = list[tuple[str, Floats]]  # (n, 3, 3) triangles, each array with its reason
+FateOf = Callable[[Patch], str]  # what became of a patch, as a reason or "walkable"
 
 
 def _triangles(shapes: Any, planes: Floats, box: Floats) -> Floats:
-    """(n, 3, 3) for shapes in plan, each with its plane, within a box. Hairs are left out."""
+    """(n, 3, 3) triangles that fill shapes within a box, each in its shape's plane, less any slivers."""
     parts, source = polygons_of(cut_to(np.array(shapes, object), box))
     real = shapely.area(parts) > 2 * SKIN * shapely.length(parts)
     points, part = triangles_of(parts[real])
     return np.dstack([points, height_on(planes[source[real][part], None], points)])
 
 
-def _blocked(soup: Soup, rules: Rules, pieces: WalkablePolygons) -> tuple[Shapes, Ints]:
-    """The ground that is neither free nor paved over by other ground, by plane, and each plane's leader."""
+def _blocked(soup: Soup, rules: Rules, polygons: WalkablePolygons) -> tuple[Shapes, Ints]:
+    """Per plane: its ground that is neither walkable nor under a higher floor, and a triangle in it."""
     ground, leader = np.flatnonzero(rules.facing), plane_leaders(soup, rules)
     paved = intrusions(soup, rules, leader, ground)[1]
     whole = footprint_rings(soup.corners[ground], 0.0, leader[ground])
-    taken = {plane: rings_from(pieces.shapes[members]) for plane, members in groups(pieces.leader)}
+    taken = {plane: rings_from(polygons.shapes[members]) for plane, members in groups(polygons.leader)}
     rest = [less(rings, taken.get(plane, []) + paved.get(plane, [])) for plane, rings in whole.items()]
     return shapes_from(rest), np.array(list(whole), np.int64)
 
 
-def sort_clipped(district: District, soup: Soup, rules: Rules, fate_of: Fate) -> Sorted:
-    """Sort a plain district's ground by why it is rejected. Solids count only for whole patches."""
-    pieces, contacts = joined_ground(soup, rules, district.window, lambda _: None)
-    shapes, leaders = _blocked(soup, rules, pieces)
-    found = [
-        (reason, _triangles(shapes[chosen], soup.planes[leaders[chosen]], district.box))
-        for reason, chosen in (
-            ("too_steep", ~rules.gentle[leaders]),
-            ("ceiling_too_low", rules.gentle[leaders]),
-        )
+def rejected_by_clipping(district: District, soup: Soup, rules: Rules, fate_of: FateOf) -> ByReason:
+    """A plain district's rejected ground. Only whole patches are tested for being in a solid."""
+    polygons, contacts = joined_ground(soup, rules, district.window, lambda _: None)
+    blocked, leaders = _blocked(soup, rules, polygons)
+    is_gentle, planes = rules.gentle[leaders], soup.planes[leaders]
+    rejected = [
+        ("too_steep", _triangles(blocked[~is_gentle], planes[~is_gentle], district.box)),
+        ("ceiling_too_low", _triangles(blocked[is_gentle], planes[is_gentle], district.box)),
     ]
     if contacts is None:
-        return found
+        return rejected
 
-    # Per piece: where the agent fits, by what became of that patch.
-    taken: dict[str, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    sheets = find_sheets(pieces, contacts, rules, district.box)
-    for patch in trace_patches(sheets, pieces, rules, soup.origin, lambda _: None):
+    # The parts of each walkable polygon on which the agent fits, by what became of their patch.
+    fitting: dict[str, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    sheets = find_sheets(polygons, contacts, rules, district.box)
+    for patch in trace_patches(sheets, polygons, rules, soup.origin, lambda _: None):
         sheet, fate = patch.sheet, fate_of(patch)
         assert isinstance(sheet, Sheet)
-        own = sheet.index.query(patch.shape, "intersects")
-        for piece, part in zip(
-            sheet.members[own].tolist(), intersect(sheet.shapes[own], patch.shape), strict=True
-        ):
-            taken[fate][piece].append(part)
-    rest = pieces.shapes.copy()
-    for fate, parts in taken.items():
-        own, shapes = (
-            np.array(list(parts), np.int64),
-            np.array([merge(each) for each in parts.values()], object),
-        )
-        rest[own] = subtract(rest[own], grow(shapes, SKIN / 4))
-        found.append((fate, _triangles(shapes, pieces.planes[own], district.box)))
-    return [*found, ("too_near", _triangles(rest, pieces.planes, district.box))]
+        under = sheet.index.query(patch.shape, "intersects")
+        parts = intersect(sheet.shapes[under], patch.shape)
+        for polygon, part in zip(sheet.members[under].tolist(), parts, strict=True):
+            fitting[fate][polygon].append(part)
+    # What is left of the polygons was lost to erosion.
+    eroded = polygons.shapes.copy()
+    for fate, parts_of in fitting.items():
+        numbers = np.array(list(parts_of), np.int64)
+        shapes = np.array([merge(parts) for parts in parts_of.values()], object)
+        eroded[numbers] = subtract(eroded[numbers], grow(shapes, SKIN / 4))
+        rejected.append((fate, _triangles(shapes, polygons.planes[numbers], district.box)))
+    return [*rejected, ("too_near", _triangles(eroded, polygons.planes, district.box))]

@@ -20,9 +20,9 @@ from ..pipeline.surface.patches.patch import Patch
 from ..pipeline.surface.shared.density import dense_triangles
 from ..pipeline.surface.shared.districts import District, find_districts, work_on
 from ..pipeline.surface.shared.rules import make_rules
-from .clipped_ground import Sorted, sort_clipped
-from .rendered_ground import sort_rendered
-from .trimming import mesh_by_outlines, uncovered, within
+from .clipped_ground import ByReason, rejected_by_clipping
+from .rendered_ground import rejected_by_rendering
+from .trimming import triangles_near_added_ground, uncovered, within
 
 REASONS = ("too_steep", "ceiling_too_low", "too_near", "inside_solid", "faces_down", "not_connected")
 
@@ -59,34 +59,35 @@ def rejected_ground(
             return "walkable" if mesh.island[spot.cell] in home else "not_connected"
         return "inside_solid" if is_inside(at)[0] else "not_connected"
 
-    def sort(district: District, own: Soup) -> Sorted:
+    def rejected_in(district: District, part: Soup) -> ByReason:
+        part_rules = make_rules(part, settings)
         if district.is_dense:
-            return sort_rendered(district, own, make_rules(own, settings), settings.height_error, fate_of)
-        return sort_clipped(district, own, make_rules(own, settings), fate_of)
+            return rejected_by_rendering(district, part, part_rules, settings.height_error, fate_of)
+        return rejected_by_clipping(district, part, part_rules, fate_of)
 
     down = np.flatnonzero((soup.up <= -np.cos(np.arctan(rules.slope))) & ~rules.facing & ~soup.obstacle)
-    parts: Sorted = [
-        ("faces_down", soup.corners[down[are_flipped_floors(soup, down, rules.height)]][:, ::-1])
-    ]
+    flipped = down[are_flipped_floors(soup, down, rules.height)]
+    batches = {reason: [np.empty((0, 3, 3))] for reason in REASONS}
+    batches["faces_down"].append(soup.corners[flipped][:, ::-1])
     districts = find_districts(soup, rules, dense_triangles(soup, rules))
     if box is not None:
-        districts = [each for each in districts if ((each.box[0] < box[1]) & (each.box[1] > box[0])).all()]
+        districts = [part for part in districts if ((part.box[0] < box[1]) & (part.box[1] > box[0])).all()]
     for done, district in enumerate(districts):
         report(done / len(districts))
-        parts += work_on(district, soup, settings, sort)
-    found = {
-        reason: np.concatenate([np.empty((0, 3, 3)), *(corners for own, corners in parts if own == reason)])
-        for reason in REASONS
-    }
+        for reason, corners in work_on(district, soup, settings, rejected_in):
+            if reason != "walkable":
+                batches[reason].append(corners)
+    rejected = {reason: np.concatenate(batch) for reason, batch in batches.items()}
     if box is not None:
-        found = {reason: within(corners, box) for reason, corners in found.items()}
-    if len(own := mesh_by_outlines(mesh, settings)):
-        meshed = mesh.surface.vertices[mesh.surface.triangles[own]] - soup.origin
-        found = {reason: uncovered(corners, meshed, rules.storey) for reason, corners in found.items()}
-        apart = meshed[~np.isin(mesh.island[mesh.surface.cell[own]], list(home))]
-        found["not_connected"] = np.concatenate([found["not_connected"], apart])
+        rejected = {reason: within(corners, box) for reason, corners in rejected.items()}
+    # Added ground is mesh whatever the level's triangles say, so there only the mesh's own islands count.
+    if len(added := triangles_near_added_ground(mesh, settings)):
+        meshed = mesh.surface.vertices[mesh.surface.triangles[added]] - soup.origin
+        rejected = {reason: uncovered(corners, meshed, rules.storey) for reason, corners in rejected.items()}
+        unreached = meshed[~np.isin(mesh.island[mesh.surface.cell[added]], list(home))]
+        rejected["not_connected"] = np.concatenate([rejected["not_connected"], unreached])
     for reason in ("ceiling_too_low", "too_near"):
-        inside = is_inside(found[reason].mean(axis=1))
-        found["inside_solid"] = np.concatenate([found["inside_solid"], found[reason][inside]])
-        found[reason] = found[reason][~inside]
-    return {reason: corners + soup.origin for reason, corners in found.items()}
+        inside = is_inside(rejected[reason].mean(axis=1))
+        rejected["inside_solid"] = np.concatenate([rejected["inside_solid"], rejected[reason][inside]])
+        rejected[reason] = rejected[reason][~inside]
+    return {reason: corners + soup.origin for reason, corners in rejected.items()}

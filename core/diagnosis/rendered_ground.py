@@ -15,63 +15,64 @@ from ..pipeline.surface.shared.districts import District
 from ..pipeline.surface.shared.raster import rasterise
 from ..pipeline.surface.shared.rules import Rules
 from ..support.progress import silent
-from .clipped_ground import Fate, Sorted
+from .clipped_ground import ByReason, FateOf
 
-# Pixels in a row become one quad, up to so many, since one ray then tells whether all are in a solid.
-_RUN = 6
+# The most pixels of a row that become one quad. One ray then decides whether all of it is in a solid.
+_LONGEST_RUN = 6
 
 
-def _quads(found: Samples, chosen: Mask, canvas: Canvas, box: Floats) -> Floats:
-    """(n, 3, 3) triangles over some footholds' pixels that are in a box, each in its face's plane."""
+def _quads(samples: Samples, chosen: Mask, canvas: Canvas, box: Floats) -> Floats:
+    """(n, 3, 3) triangles over the pixels of the chosen samples in a box, each in its face's plane."""
     viewport = canvas.viewport
-    middles = viewport.middles(found.pixel)
+    middles = viewport.middles(samples.pixel)
     at = viewport.to_metres(middles.T)
-    own = np.flatnonzero(chosen & ((at >= box[0]) & (at < box[1])).all(axis=1))
+    kept = np.flatnonzero(chosen & ((at >= box[0]) & (at < box[1])).all(axis=1))
     steepest = canvas.rules.step / 2
-    slopes = canvas.planes[:2, found.triangle[own]].clip(-steepest, steepest)
-    level = found.top[own] - slopes[0] * middles[0, own]
-    order = np.lexsort((found.pixel[own], np.round(level / FLUSH), middles[1, own]))
-    own, (a, b), level = own[order], slopes[:, order], level[order]
-    (x, y), pixel = middles[:, own], found.pixel[own]
-    goes_on = (np.diff(pixel) == 1) & (np.abs(np.diff(level)) <= FLUSH) & (np.diff(x // _RUN) == 0)
-    first = np.flatnonzero(np.r_[True, ~goes_on][: len(own)])
-    dx = np.diff(np.r_[first, len(own)])[:, None] * np.array([0, 1, 1, 0, 1, 0]) - 0.5
+    slopes = canvas.planes[:2, samples.triangle[kept]].clip(-steepest, steepest)  # metres per pixel
+    # Samples of one row that share a plane have the same height at x = 0, so this sorts runs together.
+    intercept = samples.top[kept] - slopes[0] * middles[0, kept]
+    order = np.lexsort((samples.pixel[kept], np.round(intercept / FLUSH), middles[1, kept]))
+    kept, (slope_x, slope_y), intercept = kept[order], slopes[:, order], intercept[order]
+    (x, y), pixel = middles[:, kept], samples.pixel[kept]
+    goes_on = (
+        (np.diff(pixel) == 1) & (np.abs(np.diff(intercept)) <= FLUSH) & (np.diff(x // _LONGEST_RUN) == 0)
+    )
+    first = np.flatnonzero(np.r_[True, ~goes_on][: len(kept)])
+    # The six corners of each run's two triangles, in pixels from the middle of its first.
+    dx = np.diff(np.r_[first, len(kept)])[:, None] * np.array([0, 1, 1, 0, 1, 0]) - 0.5
     dy = np.array([-0.5, -0.5, 0.5, -0.5, 0.5, 0.5])
     plan = viewport.to_metres(np.stack([x[first, None] + dx, y[first, None] + dy], axis=2))
-    return np.dstack([plan, found.top[own[first], None] + a[first, None] * dx + b[first, None] * dy]).reshape(
-        -1, 3, 3
-    )
+    z = samples.top[kept[first], None] + slope_x[first, None] * dx + slope_y[first, None] * dy
+    return np.dstack([plan, z]).reshape(-1, 3, 3)
 
 
-def sort_rendered(district: District, soup: Soup, rules: Rules, error: float, fate_of: Fate) -> Sorted:
-    """Sort a dense district's ground by why it is rejected. Solids count only for whole patches."""
+def rejected_by_rendering(
+    district: District, soup: Soup, rules: Rules, height_error: float, fate_of: FateOf
+) -> ByReason:
+    """A dense district's rejected ground. Only whole patches are tested for being in a solid."""
     canvas = canvas_of(soup, rules, district.window, rules.pitch)
-    seen = render_samples(canvas, rasterise)
-    found, low = seen.walkable, seen.covered
-    cliff = find_cliffs(found, canvas)
-    sorted_ = [
-        (low, low.steep, "too_steep"),
-        (low, ~low.steep, "ceiling_too_low"),
-        (found, cliff, "too_steep"),
-    ]
+    render = render_samples(canvas, rasterise)
+    walkable, covered = render.walkable, render.covered
+    is_cliff = find_cliffs(walkable, canvas)
 
-    sheets = list(
-        render_district(canvas, district.box, (rules.radius, rules.radius), error, rasterise, silent).sheets
-    )
-    fates = np.where(cliff, "", "too_near").astype(object)
-    x, y = canvas.viewport.to_metres(canvas.viewport.middles(found.pixel).T).T
-    for patch in eroded_patches(
-        np.array([each.outline for each in sheets], object), sheets, rules, soup.origin
-    ):
+    # A walkable sample was lost to erosion, unless a patch holds it. Then it shares that patch's fate.
+    fates = np.where(is_cliff, "", "too_near").astype(object)
+    radii = rules.radius, rules.radius
+    sheets = list(render_district(canvas, district.box, radii, height_error, rasterise, silent).sheets)
+    outlines = np.array([sheet.outline for sheet in sheets], object)
+    x, y = canvas.viewport.to_metres(canvas.viewport.middles(walkable.pixel).T).T
+    for patch in eroded_patches(outlines, sheets, rules, soup.origin):
         left, bottom, right, top = patch.shape.bounds
-        own = np.flatnonzero((x > left) & (x < right) & (y > bottom) & (y < top))
+        inside = np.flatnonzero((x > left) & (x < right) & (y > bottom) & (y < top))
         shapely.prepare(patch.shape)
-        own = own[shapely.contains_xy(patch.shape, x[own], y[own])]
-        own = own[
-            np.abs(patch.sheet.heights(np.column_stack([x[own], y[own]])) - found.top[own]) < rules.storey
-        ]
-        fates[own] = fate_of(patch)
-    sorted_ += [(found, fates == reason, reason) for reason in ("too_near", "inside_solid", "not_connected")]
-    return [
-        (reason, _quads(footholds, chosen, canvas, district.box)) for footholds, chosen, reason in sorted_
+        inside = inside[shapely.contains_xy(patch.shape, x[inside], y[inside])]
+        heights = patch.sheet.heights(np.column_stack([x[inside], y[inside]]))
+        fates[inside[np.abs(heights - walkable.top[inside]) < rules.storey]] = fate_of(patch)
+
+    rejected = [
+        ("too_steep", covered, covered.steep),
+        ("ceiling_too_low", covered, ~covered.steep),
+        ("too_steep", walkable, is_cliff),
+        *((reason, walkable, fates == reason) for reason in ("too_near", "inside_solid", "not_connected")),
     ]
+    return [(reason, _quads(samples, chosen, canvas, district.box)) for reason, samples, chosen in rejected]

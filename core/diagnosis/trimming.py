@@ -12,8 +12,8 @@ from ..navmesh import Navmesh
 from ..pipeline.surface.added.ground import reach_of
 
 
-def mesh_by_outlines(mesh: Navmesh, settings: Settings) -> Ints:
-    """The triangles of the height surface on added ground, or near enough to lead onto it."""
+def triangles_near_added_ground(mesh: Navmesh, settings: Settings) -> Ints:
+    """The triangles of the detail mesh on added ground, or near enough to lead onto it."""
     if not settings.added_ground:
         return np.empty(0, np.int64)
     tree = shapely.STRtree(np.asarray(shapely.polygons(mesh.surface.vertices[mesh.surface.triangles, :2])))
@@ -27,7 +27,7 @@ def _planes(corners: Floats) -> Floats:
 
 
 def _lifted(shapes: np.ndarray, corners: Floats) -> Floats:
-    """(m, 3, 3) triangles that fill shapes, each in the plane of its (n, 3, 3) triangle, less any hairs."""
+    """(m, 3, 3) triangles that fill shapes, each in the plane of its (n, 3, 3) triangle, less any slivers."""
     parts, source = polygons_of(shapes)
     real = shapely.area(parts) > SKIN * shapely.length(parts) / 2
     if not real.any():
@@ -46,17 +46,17 @@ def within(corners: Floats, box: Floats) -> Floats:
 
 
 def uncovered(corners: Floats, covers: Floats, storey: float) -> Floats:
-    """The parts of (n, 3, 3) triangles that none of some others is within a storey of, over or under them."""
+    """Cut out of (n, 3, 3) triangles whatever has one of `covers` within a storey above or below it."""
     if not (len(corners) and len(covers)):
         return corners
-    shapes, others = (np.asarray(shapely.polygons(each[..., :2])) for each in (corners, covers))
-    own, other = shapely.STRtree(others).query(shapes, "intersects")
-    shared = intersect(shapes[own], others[other])
-    own, other, shared = (each[shapely.area(shared) > 0] for each in (own, other, shared))
+    shapes, others = (np.asarray(shapely.polygons(triangles[..., :2])) for triangles in (corners, covers))
+    face, other = shapely.STRtree(others).query(shapes, "intersects")
+    shared = intersect(shapes[face], others[other])
+    face, other, shared = (values[shapely.area(shared) > 0] for values in (face, other, shared))
     at = shapely.get_coordinates(shapely.centroid(shared))
-    near = np.abs(height_on(_planes(corners[own]), at) - height_on(_planes(covers[other]), at)) < storey
-    if not len(met := np.unique(own[near])):
+    near = np.abs(height_on(_planes(corners[face]), at) - height_on(_planes(covers[other]), at)) < storey
+    if not len(met := np.unique(face[near])):
         return corners
-    taken = np.array([merge(others[other[near & (own == each)]]) for each in met], object)
+    taken = np.array([merge(others[other[near & (face == number)]]) for number in met], object)
     rest = subtract(shapes[met], grow(taken, PASSAGE / 8))
     return np.concatenate([np.delete(corners, met, axis=0), _lifted(rest, corners[met])])

@@ -11,6 +11,7 @@ from ..geometry.pairing import points_in_boxes
 from ..geometry.tolerances import DIGITS, FLUSH, LINK_SNAP
 from ..model.authoring import CUSTOM, Link
 from ..model.errors import NavmeshError
+from ..model.findings import Finding
 from ..model.values import Point
 from .mesh import Mesh, QueryMesh
 
@@ -24,12 +25,13 @@ def landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
     return x, y, z
 
 
-def off_the_mesh(link: Link, which: str, within: float) -> str:
+def off_the_mesh(link: Link, which: str, within: float) -> Finding:
     """The warning that a link's "start" or "end" has no ground."""
-    return (
+    text = (
         f"The {which} of the link {link.name!r} is over {within:g} m from the mesh, so the link was "
         "left out; move it onto open floor."
     )
+    return Finding(text, objects=[link.name])
 
 
 def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:

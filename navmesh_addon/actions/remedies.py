@@ -1,4 +1,4 @@
-"""What can be done about a warning or an explanation, and doing it."""
+"""The buttons under a warning or an explanation: which to offer, and what each does."""
 
 import math
 from collections.abc import Iterator
@@ -17,7 +17,8 @@ from ..scene import OUTPUT
 from ..scene.stored import stored_navmesh, stored_report
 from . import markers, staleness, unbuildable, why
 
-_SETTINGS = {
+# The button's label for each key of a finding's remedy.
+_REMEDY_LABELS = {
     "two_sided": "Turn On Two-Sided",
     "max_gap": "Raise Max Gap to {:g} m",
     "max_step": "Raise Max Step to {:g} m",
@@ -30,9 +31,10 @@ _SETTINGS = {
     "up": "Turn the Level Upright",
     "starts": "Keep Only the Main Ground",
 }
+# The kinds of finding that ignoring their objects can mend.
 _IN_THE_WAY = ("sky", "inside_solid", "faces_down", "wall", "ceiling_too_low", "too_near_wall", "blocked")
-_ROOMY = 0.9  # of the widest radius that gets through a narrow place, which would open only a hairline
-_VIEW = 6  # in the agent's heights: how near the view comes to a place that it is sent to
+_ROOMY = 0.9  # of the widest radius that gets through, since that itself would open only a hairline
+_VIEW_DISTANCE = 6  # agent heights between the viewpoint and a place that is shown
 
 
 class Button(NamedTuple):
@@ -45,26 +47,28 @@ class Button(NamedTuple):
 
 def finding_of(scene: Scene, source: str, index: int = 0) -> Finding:
     """A warning of the bake, the answer for the marked spot, or the reason that the probe has no route."""
-    found = None
+    finding = None
     if source == "SPOT":
-        found = why.last_answer(scene)
+        finding = why.last_answer(scene)
     elif source == "PROBE":
-        found = (preview := live.preview_of(scene)) and preview.stop
+        finding = (preview := live.preview_of(scene)) and preview.stop
     elif source == "FAILURE":
-        found = unbuildable.last_place(scene)
+        finding = unbuildable.last_place(scene)
     elif source == "MAIN":
-        found = Finding("Main", "islands", remedy={"starts": [Islands(stored_navmesh(scene)).roomy.tolist()]})
+        finding = Finding(
+            "Main", "islands", remedy={"starts": [Islands(stored_navmesh(scene)).roomy.tolist()]}
+        )
     elif (report := stored_report(scene)) and index < len(report.warnings):
-        found = report.findings()[index]
-    if not found:
+        finding = report.findings()[index]
+    if not finding:
         raise NavmeshError("That message is no longer there; bake, or pick the spot again.")
-    return found
+    return finding
 
 
 def _objects(scene: Scene, finding: Finding) -> list[Any]:
-    """The scene's objects that a finding names. An instance goes by its instancer."""
-    found = (scene.objects.get(name) or scene.objects.get(name.split(" > ")[0]) for name in finding.objects)
-    return list(dict.fromkeys(filter(None, found)))
+    """The scene's objects that a finding names. For an instance, that is its instancer."""
+    items = (scene.objects.get(name) or scene.objects.get(name.split(" > ")[0]) for name in finding.objects)
+    return list(dict.fromkeys(filter(None, items)))
 
 
 def _values(finding: Finding) -> dict[str, Any]:
@@ -77,8 +81,8 @@ def _values(finding: Finding) -> dict[str, Any]:
 def buttons(scene: Scene, finding: Finding) -> Iterator[Button]:
     """The remedies of a finding, the likeliest first. SELECT and VIEW change nothing, and the rest bake."""
     for key, value in _values(finding).items():
-        if key in _SETTINGS:
-            yield Button(key.upper(), _SETTINGS[key].format(value), "CHECKMARK")
+        if key in _REMEDY_LABELS:
+            yield Button(key.upper(), _REMEDY_LABELS[key].format(value), "CHECKMARK")
     named, report = _objects(scene, finding), stored_report(scene)
     editable = [item for item in named if not item.library]
     if finding.kind == "inside_solid":
@@ -154,9 +158,8 @@ def _select(context: Any, items: list[Any]) -> None:
         bpy.ops.object.mode_set(mode="OBJECT")
     for item in context.view_layer.objects:
         item.select_set(item in items)
-    if not (
-        chosen := [item for item in items if item.name in context.view_layer.objects and item.select_get()]
-    ):
+    chosen = [item for item in items if item.name in context.view_layer.objects and item.select_get()]
+    if not chosen:
         raise NavmeshError(f"{items[0].name!r} is hidden or cannot be selected; change that in the outliner.")
     context.view_layer.objects.active = chosen[0]
 
@@ -166,7 +169,5 @@ def _view(context: Any, point: Vector) -> None:
     for area in context.screen.areas if context.screen else ():
         if area.type == "VIEW_3D":
             view = area.spaces.active.region_3d
-            view.view_location, view.view_distance = (
-                point / unit,
-                _VIEW * of(context.scene).agent.height / unit,
-            )
+            view.view_location = point / unit
+            view.view_distance = _VIEW_DISTANCE * of(context.scene).agent.height / unit

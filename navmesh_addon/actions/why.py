@@ -10,7 +10,7 @@ from mathutils import Vector
 
 from ...core import Explanation, NavmeshError
 from ...core.addon_api.arrays import Floats
-from ...core.addon_api.tools import Finding, covers
+from ...core.addon_api.tools import Finding, covers, too_near_text
 from .. import display
 from ..display import overlays
 from ..jobs import job, tasks
@@ -28,62 +28,62 @@ _FACTS = "navmesh_baker_facts"  # another: the message's attributes, as JSON
 
 
 def pick(context: Any, origin: Vector, direction: Vector) -> tuple[Vector, Any] | None:
-    """Where a ray first meets something solid, and that object. Results and marks are seen through."""
+    """Where a ray first meets something solid, and that object. It passes through results and marks."""
     return next(((hit.point, hit.item) for hit in hits(context, origin, direction)), None)
 
 
 def explain_spot(context: Any, location: Any, clicked: Any = None) -> Explanation:
     """Explain a location, in the scene's units, and mark it. The panel then shows the answer."""
     scene, settings = context.scene, settings_of(context.scene)
-    point, level, report = (
-        np.array(location) * metres_per_unit(scene),
-        read_scene(context),
-        stored_report(scene),
-    )
+    point = np.array(location) * metres_per_unit(scene)
+    level, report = read_scene(context), stored_report(scene)
     is_fresh = report and not report.adopted and report.fingerprint == job.fingerprint(level, settings)
     mesh = stored_navmesh(scene) if is_fresh else None
-    found = explain_level(level, settings, point.tolist(), mesh)
+    answer = explain_level(level, settings, point.tolist(), mesh)
 
     role = clicked and Roles(scene).use(clicked).role
-    is_drawn = any(each.name == found.object for each in level.corrections)
+    is_drawn = any(outline.name == answer.object for outline in level.corrections)
     if role in ("IGNORE", "DYNAMIC") and not is_drawn:
         kind = "ignored" if role == "IGNORE" else "a dynamic obstacle"
         message = f"{clicked.name!r} is {kind}, so it is left out of the bake and not walked on."
-        found = Explanation(
+        answer = Explanation(
             reason="obstacle", message=message, point=tuple(point.tolist()), object=clicked.name
         )
-    elif report and found.reason == "walkable":
-        found = _missing(scene, found, report, bool(is_fresh))
+    elif report and answer.reason == "walkable":
+        answer = _checked_against_shown(scene, answer, report, bool(is_fresh))
     size = settings.agent.height
-    display.put(scene, "marker", overlays.marker(np.array(found.point), settings.agent.radius, size), size)
-    remedy = found.message.remedy if isinstance(found.message, Finding) else {}
-    facts = Finding("", found.reason, [found.object] if found.object else [], found.point, remedy)
+    display.put(scene, "marker", overlays.marker(np.array(answer.point), settings.agent.radius, size), size)
+    remedy = answer.message.remedy if isinstance(answer.message, Finding) else {}
+    objects = [answer.object] if answer.object else []
+    facts = {
+        "kind": answer.reason,
+        "objects": objects,
+        "point": list(map(float, answer.point)),
+        "remedy": remedy,
+    }
     marker = display.objects.own_objects(scene)["marker"]
-    marker[_MESSAGE], marker[_FACTS] = str(found.message), json.dumps(vars(facts))
-    return found
+    marker[_MESSAGE], marker[_FACTS] = str(answer.message), json.dumps(facts)
+    return answer
 
 
-def _missing(scene: Scene, found: Explanation, report: job.Report, is_fresh: bool) -> Explanation:
-    """A bake would cover the spot. The mesh that is shown may not."""
-    if covers(live.shown_navmesh(scene), found.point):
-        return found
+def _checked_against_shown(
+    scene: Scene, answer: Explanation, report: job.Report, is_fresh: bool
+) -> Explanation:
+    """For a spot that a new bake would cover: say why the mesh that is shown does not, if it does not."""
+    if covers(live.shown_navmesh(scene), answer.point):
+        return answer
     preview = live.preview_of(scene)
     if (
         preview
-        and covers(stored_navmesh(scene), found.point)
-        and (near := preview.obstacle_near(np.array(found.point)))
+        and covers(stored_navmesh(scene), answer.point)
+        and (near := preview.obstacle_near(np.array(answer.point)))
     ):
         name, gap, radius = *near, preview.mesh.agent.radius
-        message = (
-            f"The dynamic obstacle {name!r} is {gap:.2f} m away, and the agent's radius is {radius:g} m."
-        )
-        return replace(found, reason="blocked", message=message, object=name, value=gap, limit=radius)
+        message = f"The dynamic obstacle {name!r} {too_near_text(gap, radius)}"
+        return replace(answer, reason="blocked", message=message, object=name, value=gap, limit=radius)
     cause = "it was taken out by hand" if report.adopted else "the scene has changed since the bake"
-    return (
-        found
-        if is_fresh
-        else replace(found, message=f"The agent fits here, but {cause}. Bake again to cover it.")
-    )
+    message = f"The agent fits here, but {cause}. Bake again to cover it."
+    return answer if is_fresh else replace(answer, message=message)
 
 
 def last_answer(scene: Scene) -> Finding:

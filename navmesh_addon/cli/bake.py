@@ -100,7 +100,7 @@ def bake_command(options: Namespace) -> int:
     checks_whole = bool(options.strict and has_destinations and is_cut)
     part = replace(level, destinations=()) if checks_whole and destinations_of(level) else level
     results: list[tuple[Navmesh, job.Report]] = []
-    grids: list[chunks.Grid] = []
+    grids: list[chunks.BakedGrid] = []
     cache = BakeCache() if profiles[1:] else None
     for profile, agent_settings in zip(profiles, settings, strict=True):
         with ProgressLine() as progress, job.blaming(profile.name):

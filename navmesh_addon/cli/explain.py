@@ -18,7 +18,7 @@ def explain_command(options: Namespace) -> int:
     opened = open_level(options)
     level = as_level(opened.level)
     settings = job.make_settings(**opened.settings | given_settings(options))
-    found = explain_level(level, settings, options.at)
+    answer = explain_level(level, settings, options.at)
     print_warnings(level.warnings)
-    print(json.dumps(asdict(found)) if options.json else found.message)
-    return 0 if found.reason == "walkable" else _NOT_WALKABLE
+    print(json.dumps(asdict(answer)) if options.json else answer.message)
+    return 0 if answer.reason == "walkable" else _NOT_WALKABLE

@@ -1,4 +1,4 @@
-"""What several commands print."""
+"""Print warnings, notes and written paths, the same way in every command."""
 
 import logging
 import sys

@@ -30,6 +30,22 @@ class RasterChoice:
     label: str  # for the summary
     warnings: tuple[str, ...] = ()
 
+    @property
+    def device(self) -> str:
+        return "GPU" if self.rasteriser else "CPU"
+
+
+class _GpuFailure(NavmeshError):
+    """The GPU cannot be used."""
+
+    fault: str  # the message without its remedy
+
+
+def _gpu_failure(fault: str, remedy: str) -> _GpuFailure:
+    error = _GpuFailure(f"{fault}; {remedy}.")
+    error.fault = fault
+    return error
+
 
 def choose_raster(raster: str) -> RasterChoice:
     """Choose the rasteriser for one of `RASTERS`. Raises NavmeshError if "gpu" is asked for and fails.
@@ -42,10 +58,10 @@ def choose_raster(raster: str) -> RasterChoice:
         return RasterChoice(None, "CPU (automatic: there is no window)")
     try:
         return RasterChoice(_gpu_rasteriser(), "GPU")
-    except NavmeshError as error:
+    except _GpuFailure as error:
         if raster == "gpu":
             raise
-        warning = f"{str(error).split(';')[0]}, so the CPU rendered the level."
+        warning = f"{error.fault}, so the CPU rendered the level."
         return RasterChoice(None, "CPU (automatic: the GPU failed)", (warning,))
 
 
@@ -61,7 +77,7 @@ def _wake(alternative: str) -> None:
         with quiet():
             gpu_wake.wake()
     if not gpu_wake.is_awake():
-        raise NavmeshError(f"There is no GPU context; install an OpenGL driver or use the {alternative}.")
+        raise _gpu_failure("There is no GPU context", f"install an OpenGL driver or use the {alternative}")
 
 
 def _tried(make: Callable[[], Made], is_right: Callable[[Made], bool], alternative: str) -> Made:
@@ -72,8 +88,8 @@ def _tried(make: Callable[[], Made], is_right: Callable[[Made], bool], alternati
             if is_right(made):
                 return made
     except Exception as error:  # a shader that does not compile raises nothing narrower
-        raise NavmeshError(f"The GPU driver refused the bake's shader; use the {alternative}.") from error
-    raise NavmeshError(f"The GPU driver drew a test scene wrongly; use the {alternative}.")
+        raise _gpu_failure("The GPU driver refused the bake's shader", f"use the {alternative}") from error
+    raise _gpu_failure("The GPU driver drew a test scene wrongly", f"use the {alternative}")
 
 
 def _gpu_rasteriser() -> Rasteriser:

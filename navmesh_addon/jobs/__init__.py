@@ -1,1 +1,1 @@
-"""The long work, with no Blender in it, and the child process that runs it."""
+"""Bakes and other long work, and the child process that runs them. Nothing here imports Blender."""

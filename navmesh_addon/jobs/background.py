@@ -1,6 +1,7 @@
-"""A task in a child process, so that the window stays alive and cancelling is immediate.
+"""Run a task in a child process, so that the window stays responsive and cancelling is immediate.
 
-Blender supports no thread that outlives a call. Only the GPU's renders are done here, on request.
+A thread would not do, since Blender supports none that outlives a call. The GPU's context belongs to this
+process, so the child asks it for renders. `worker.py` is the other end.
 """
 
 import errno
@@ -45,8 +46,9 @@ class Background:
         self.warning: str | None = None
         self._task = task
         self._rasteriser: Any = task.choice and task.choice.rasteriser  # a GpuRasteriser, or None
-        self._render: Iterator[None] = iter(())  # the steps that are left of the one in hand
-        self._next, self._start_by = 0, time.monotonic() + _SECONDS_TO_START
+        self._render: Iterator[None] = iter(())  # the remaining steps of the current render
+        self._next = 0  # the number of the child's next message
+        self._start_by = time.monotonic() + _SECONDS_TO_START
         self._cleanup = ExitStack()
         try:
             self._start()
@@ -90,6 +92,7 @@ class Background:
         return True
 
     def _poll_child(self) -> bool:
+        """Handle the child's new messages, and go on with any render for it. Returns whether it is done."""
         has_ended, due = self._child.poll() is not None, time.monotonic() + _SECONDS_A_POLL
         while retried((path := self._folder / str(self._next)).exists):
             kind, *content = pickle.loads(retried(path.read_bytes))
@@ -125,12 +128,12 @@ class Background:
 
     def _serve(self, triangles: Floats, size: int) -> Iterator[None]:
         """Render a tile for the child, yielding after each short step."""
-        found = []
+        passes = []
         for fragments in self._rasteriser.passes(triangles, size):
-            found.append(fragments)
+            passes.append(fragments)
             yield
-        reply = tuple(np.concatenate(found, axis=1))
-        # Not through the pipe, which would hold the window for as long as the child is busy.
+        reply = tuple(np.concatenate(passes, axis=1))
+        # Not through the pipe, which would block the window for as long as the child is busy.
         retried((self._folder / "fragments").write_bytes, pickle.dumps(reply, pickle.HIGHEST_PROTOCOL))
         if self._child.stdin:
             with suppress(OSError):  # it has died, which the next poll reports

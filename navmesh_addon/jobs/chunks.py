@@ -1,4 +1,4 @@
-"""Bake a grid of chunks into files, alike for the panel and the command. Blender is not needed."""
+"""Bake a grid of chunks into files. The panel and the command share this."""
 
 import math
 import re
@@ -19,13 +19,13 @@ _MOST_NAMES = 4  # that a message lists
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Grid:
-    """A baked grid: its files, which are not written yet, and what there is to say."""
+class BakedGrid:
+    """A baked grid: its files, which are not written yet, and its messages."""
 
     contents: dict[Path, bytes]
     summary: str
     warnings: tuple[str, ...]
-    notes: tuple[str, ...]  # the formats'
+    notes: tuple[str, ...]  # from the formats' writers
 
 
 def bake_grid(
@@ -36,7 +36,7 @@ def bake_grid(
     choice: RasterChoice | None,
     progress: job.Progress | None = None,
     search: NotchSearch | None = None,
-) -> Grid:
+) -> BakedGrid:
     """Bake a level in chunks. Each path gets a file for each chunk with ground, as in world_x0_y0.json."""
     began, contents, tried, area = time.perf_counter(), {}, set(), 0.0
     warnings: dict[str, list[str]] = defaultdict(list)  # each with the chunks that have it
@@ -55,22 +55,22 @@ def bake_grid(
             warnings[str(warning)].append(chunk.name)
         for path in paths:
             with job.blaming(f"Chunk {chunk.name}"):
-                content, own = FORMATS[ending_of(path)].write(mesh)
+                content, file_notes = FORMATS[ending_of(path)].write(mesh)
             encoded = content if isinstance(content, bytes) else content.encode(errors="replace")
             stem, ending = _stem_and_ending(path)
             contents[path.with_name(f"{stem}_{chunk.name}{ending}")] = encoded
-            for note in own:
+            for note in file_notes:
                 notes[f"{path.name}: {note}"].append(chunk.name)
     seconds, made = time.perf_counter() - began, job.counted(dict(counts) | job.generated(links))
-    return Grid(
+    return BakedGrid(
         contents=contents,
         summary=f"Baked {area:,.1f} m2 in {seconds:.1f} s: {made}",
         warnings=(
-            *_once_each(warnings, counts["chunk"]),
+            *_with_chunk_names(warnings, counts["chunk"]),
             *(choice.warnings if choice else ()),
             *_left_over(paths, contents, tried if settings.bounds else None),
         ),
-        notes=tuple(_once_each(notes, counts["chunk"])),
+        notes=tuple(_with_chunk_names(notes, counts["chunk"])),
     )
 
 
@@ -101,28 +101,32 @@ def _stem_and_ending(path: Path) -> tuple[str, str]:
     return path.name[:at], path.name[at:]
 
 
-def _some(names: Sequence[str]) -> str:
+def _first_few(names: Sequence[str]) -> str:
     more = len(names) - _MOST_NAMES
     return ", ".join(names[:_MOST_NAMES]) + f" and {more:,} more" * (more > 0)
 
 
-def _once_each(messages: Mapping[str, list[str]], count: int) -> Iterator[str]:
-    """Each message with the names of its chunks, unless it is about all of a long list."""
+def _with_chunk_names(messages: Mapping[str, list[str]], count: int) -> Iterator[str]:
+    """Each message after the names of its chunks, unless all of three or more chunks have it."""
     for text, names in messages.items():
-        yield text if len(names) == count > 2 else f"{_some(names)}: {text}"
+        yield text if len(names) == count > 2 else f"{_first_few(names)}: {text}"
 
 
 def _left_over(paths: Iterable[Path], written: Mapping[Path, bytes], among: set[str] | None) -> Iterator[str]:
-    """A warning of earlier files that an engine would take for chunks of this grid, or of a part of it."""
+    """Warn of files from an earlier bake that an engine would take for chunks of this grid.
+
+    among: the names of the chunks that were tried, if that was only a part of the grid.
+    """
     for path in paths:
         stem, ending = map(re.escape, _stem_and_ending(path))
         pattern = re.compile(rf"{stem}_(x-?\d+_y-?\d+){ending}")
-        found = (pattern.fullmatch(each.name) for each in path.parent.glob("*_x*_y*") if each not in written)
-        if names := sorted(each[0] for each in found if each and (among is None or each[1] in among)):
-            yield f"Files of an earlier grid have no ground in this one; delete {_some(names)}."
+        others = (other.name for other in path.parent.glob("*_x*_y*") if other not in written)
+        matches = filter(None, map(pattern.fullmatch, others))
+        if names := sorted(match[0] for match in matches if among is None or match[1] in among):
+            yield f"Files of an earlier grid have no ground in this one; delete {_first_few(names)}."
 
 
-def write_grids(grids: Iterable[Grid]) -> None:
+def write_grids(grids: Iterable[BakedGrid]) -> None:
     """Write the files of some grids, all or none."""
     contents = {path: content for grid in grids for path, content in grid.contents.items()}
     check_paths(contents, FORMATS)
@@ -142,7 +146,7 @@ def missed_in_whole(
     """
     cut = level.marked(settings) if isinstance(level, InputLevel) else settings
 
-    def part(point: Point) -> object:
+    def chunk_of(point: Point) -> object:
         return (math.floor(point[0] / size), math.floor(point[1] / size)) if size else is_within(cut, point)
 
     level, settings = (
@@ -150,8 +154,10 @@ def missed_in_whole(
         replace(settings, bounds=None),
     )
     mesh = job.run(level, settings, choice, progress)[0]
-    kept = tuple(link for link in mesh.links if link.kind == "custom" or part(link.start) == part(link.end))
-    found = mesh.warnings
+    kept = tuple(
+        link for link in mesh.links if link.kind == "custom" or chunk_of(link.start) == chunk_of(link.end)
+    )
+    warnings = mesh.warnings
     if len(kept) < len(mesh.links) and isinstance(level, InputLevel):
-        found = job.missed(level, settings, replace(mesh, links=kept))
-    return [each for each in found if isinstance(each, Finding) and each.destination]
+        warnings = job.missed(level, settings, replace(mesh, links=kept))
+    return [warning for warning in warnings if isinstance(warning, Finding) and warning.destination]

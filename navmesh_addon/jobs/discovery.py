@@ -1,4 +1,4 @@
-"""A discovery on one floor of a level. Blender is not needed, so a child process can run it."""
+"""Run a discovery on one floor of a level."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +15,9 @@ from .job import Progress, run
 from .marked import destinations_of
 
 _BAKING = 0.2  # the share of a discovery's progress that goes to the bake before it
-_THINNEST = 1e-3  # metres that a door of no thickness is given
+_THINNEST = 1e-3  # metres: the thickness given to an obstacle that has none
 
-Solids = Sequence[Floats]  # the (n, 3, 3) triangles of each dynamic obstacle
+ObstacleShapes = Sequence[Floats]  # the (n, 3, 3) triangles of each dynamic obstacle
 
 
 class Floor:
@@ -33,20 +33,20 @@ class Floor:
         cells = from_rings([mesh.vertices[list(cell), :2] for cell in mesh.cells])
         part, areas = mesh.island * len(mesh.layer_names) + mesh.layer, shapely.area(cells)
         if at is None:
-            self._own, self.height = part == np.bincount(part, areas).argmax(), None
+            self._is_explored, self.height = part == np.bincount(part, areas).argmax(), None
         elif spot := mesh.locate(at):
-            self._own, self.height = part == part[spot.cell], spot.point[2]
+            self._is_explored, self.height = part == part[spot.cell], spot.point[2]
         else:
             raise NavmeshError(
                 "The explorer at ({:g}, {:g}, {:g}) is not on a floor; move it onto one.".format(*at)
             )
-        self.plan = merge(cells[self._own])
-        self._area, self._whole = float(areas[self._own].sum()), float(areas.sum())
+        self.plan = merge(cells[self._is_explored])
+        self._area, self._whole = float(areas[self._is_explored].sum()), float(areas.sum())
 
     @property
     def left_out(self) -> tuple[str, ...]:
         """A line that says how much ground is not explored, if any."""
-        if self._own.all():
+        if self._is_explored.all():
             return ()
         rest = self._whole - self._area
         return (
@@ -54,18 +54,21 @@ class Floor:
             f"The other {rest:,.1f} m2, {100 * rest / self._whole:.3g}% of the ground, is left out.",
         )
 
-    def plans(self, solids: Mapping[int, Solids]) -> dict[int, shapely.Polygon | shapely.MultiPolygon]:
+    def plans(
+        self, solids: Mapping[int, ObstacleShapes]
+    ) -> dict[int, shapely.Polygon | shapely.MultiPolygon]:
         """By step: the plan, less the dynamic obstacles that are in the way on this floor then."""
         surface, scene, plans = self.mesh.surface, self.mesh.edit()._scene, {}
-        ground = surface.vertices[surface.triangles[self._own[surface.cell]]]
+        ground = surface.vertices[surface.triangles[self._is_explored[surface.cell]]]
         index = shapely.STRtree(np.asarray(shapely.polygons(ground[..., :2])))
-        for step, own in solids.items():
+        for step, obstacles in solids.items():
             plans[step] = self.plan
-            for shape, z in (found for corners in own for found in footprints_of(scene, corners)):
+            for shape, z in (
+                footprint for corners in obstacles for footprint in footprints_of(scene, corners)
+            ):
                 under = ground[index.query(shape, "intersects"), :, 2]
-                if (
-                    np.abs(z - np.clip(z, under.min(axis=1), under.max(axis=1))) < self.mesh.agent.height
-                ).any():
+                nearest = np.clip(z, under.min(axis=1), under.max(axis=1))
+                if (np.abs(z - nearest) < self.mesh.agent.height).any():
                     plans[step] -= shape if shape.area else shape.buffer(_THINNEST / 2, cap_style="square")
             if plans[step].is_empty:
                 raise NavmeshError(f"Dynamic obstacles cover all of the floor at step {step}; move one.")
@@ -87,7 +90,7 @@ def discover(
     settings: Settings,
     explorers: Sequence[tuple[Explorer, float]],
     timing: tuple[float, float, int],  # seconds in all, seconds a step, and the seed
-    solids: Mapping[int, Solids],  # by the steps at which they change
+    solids: Mapping[int, ObstacleShapes],  # by the steps at which they change
     _: None,
     progress: Progress,
 ) -> Recording:
@@ -96,20 +99,20 @@ def discover(
     floor = Floor(level, settings, (*first.start, z), lambda stage, done: progress(stage, _BAKING * done))
     # The corridor map itself plays no part in discovery.
     settings = replace(settings, builder="notch") if settings.builder == "ecm" else settings
-    found = Discovery(floor.plan, [explorer for explorer, _ in explorers], settings, seed=seed)
+    discovery = Discovery(floor.plan, [explorer for explorer, _ in explorers], settings, seed=seed)
 
     def report(_: float = 0.0) -> None:
-        progress("Exploring", _BAKING + (1 - _BAKING) * found.time / seconds)
+        progress("Exploring", _BAKING + (1 - _BAKING) * discovery.time / seconds)
 
-    # A team that knows it all walks on for as long as the world has changes to come.
+    # `run` stops once all is explored, so step by hand until the world's last change.
     plans = floor.plans(solids) if solids else {}
     for number in range(max(plans, default=-1) + 1):
         if number in plans:
-            found.change_world(plans[number])
+            discovery.change_world(plans[number])
         if number:
-            found.step(step)
+            discovery.step(step)
             report()
-    found.run(max(seconds - found.time, 0.0), step, report)
+    discovery.run(max(seconds - discovery.time, 0.0), step, report)
     return Recording(
-        found.explorers, found.steps, z if floor.height is None else floor.height, floor.left_out
+        discovery.explorers, discovery.steps, z if floor.height is None else floor.height, floor.left_out
     )

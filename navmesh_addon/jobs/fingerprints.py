@@ -58,7 +58,9 @@ def fingerprint(level: InputLevel, settings: Settings) -> int:
     parts += [(_checksum(solid.corners), solid.area_type) for solid in level.solids]
     parts += [("no links", _checksum(solid.corners)) for solid in level.no_links]
     parts += [("bounds", _checksum(solid.corners[..., :2])) for solid in level.boxes]
-    parts += [("outline", _checksum(one.points), one.adds, one.area_type) for one in level.corrections]
+    parts += [
+        ("outline", _checksum(drawn.points), drawn.adds, drawn.area_type) for drawn in level.corrections
+    ]
     parts += [("destination", point) for _, point in destinations_of(level)]
     contents = sorted(map(_text, [*parts, *level.links]))
     return zlib.crc32(f"({contents!r}, {level.starts!r}, {_text(settings)})".encode())

@@ -1,4 +1,4 @@
-"""Points against a mesh's ground: putting them on it, and how far a level stands above it."""
+"""Project points onto a mesh's ground, and measure how far a level stands above it."""
 
 import math
 
@@ -15,20 +15,20 @@ _CLUTTER = 2.0  # in height errors: what stands higher above the mesh is a thing
 
 
 def settle(mesh: MeshData, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
-    """Points put on the ground nearest to them in height, and its cells; -1 for one with none in reach."""
+    """Move points up or down onto the nearest ground. Also returns their cells, or -1 if there is none."""
     return settle_on(mesh.surface.vertices[mesh.surface.triangles], mesh.surface.cell, points, reach)
 
 
 def settle_on(corners: Floats, cells: Ints, points: Floats, reach: float = FLUSH) -> tuple[Floats, Ints]:
-    """The same on (n, 3, 3) triangles, each in a cell."""
+    """`settle` for (n, 3, 3) triangles, each with its cell. reach: how far outside one a point may be."""
     triangle, point = shapely.STRtree(spots(points)).query(boxes(corners, reach))
-    own = corners[triangle] - points[point, None]
-    sides = own[:, [1, 2, 0]] - own
-    weights = np.maximum(cross(own, sides), 0)[:, [1, 2, 0]] + 1e-30
-    rise = (weights * own[..., 2]).sum(axis=1) / weights.sum(axis=1)
-    outside = np.maximum(-(cross(own, sides) / np.maximum(norm(sides), 1e-12)).min(axis=1), 0)
+    offsets = corners[triangle] - points[point, None]
+    sides = offsets[:, [1, 2, 0]] - offsets
+    weights = np.maximum(cross(offsets, sides), 0)[:, [1, 2, 0]] + 1e-30  # barycentric, and never all 0
+    rise = (weights * offsets[..., 2]).sum(axis=1) / weights.sum(axis=1)
+    outside = np.maximum(-(cross(offsets, sides) / np.maximum(norm(sides), 1e-12)).min(axis=1), 0)
     order = np.flatnonzero(outside <= reach)
-    order = order[np.argsort(-np.abs(rise[order]) - outside[order])]
+    order = order[np.argsort(-np.abs(rise[order]) - outside[order])]  # the nearest is written last
     settled, cell = points.copy(), np64.full(len(points), -1)
     settled[point[order], 2] = points[point[order], 2] + rise[order]
     cell[point[order]] = cells[triangle[order]]

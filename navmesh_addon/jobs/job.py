@@ -1,4 +1,4 @@
-"""Run a bake and say how it went, alike for the panel and the command. Blender is not needed."""
+"""Run a bake and report how it went. The panel and the command share this."""
 
 import time
 from collections import Counter
@@ -39,8 +39,11 @@ class Report:
     has_axis: bool = False
     adopted: bool = False  # edited by hand
     from_starts: bool = False  # it has only what start points lead to
-    facts: tuple[dict[str, Any], ...] = ()  # the attributes of the first warnings, or of all
+    facts: tuple[
+        dict[str, Any], ...
+    ] = ()  # the attributes of each warning's `Finding`; the last may be missing
     links: dict[str, int] = field(default_factory=dict)  # how many there are of each kind
+    device: str = ""  # "GPU" or "CPU": what the rasteriser ran on, if there was one
     rendered: bool = True  # False if it was all clipped, so that the rasteriser did nothing
     rendered_share: float | None = None  # of the ground, from 0 to 1, if that is known
     cut_by: str = ""  # the name of the bounds box, if some of the level lies outside it
@@ -48,9 +51,10 @@ class Report:
 
     def findings(self) -> list[Finding]:
         """The warnings with their facts. Those that an earlier release stored have none."""
-        facts = [{key: own[key] for key in own.keys() & vars(Finding(""))} for own in self.facts]
+        known = vars(Finding(""))  # a later release may have stored more
         return [
-            Finding(text, **own) for text, own in zip(self.warnings, chain(facts, repeat({})), strict=False)
+            Finding(text, **{name: value for name, value in facts.items() if name in known})
+            for text, facts in zip(self.warnings, chain(self.facts, repeat({})), strict=False)
         ]
 
     def is_of_another(self, level: InputLevel, settings: Settings) -> bool:
@@ -80,7 +84,7 @@ def counted(counts: Mapping[str, int]) -> str:
 
 
 def generated(links: Mapping[str, int]) -> dict[str, int]:
-    """Of counts by kind of link, those of the generated kinds that there are."""
+    """The counts of drops, climbs and jumps that are not 0, from the counts of all kinds of link."""
     return {kind: links[kind] for kind in ("drop", "climb", "jump") if links.get(kind)}
 
 
@@ -93,7 +97,7 @@ def describe(mesh: Navmesh, **more: Any) -> Report:
         layers=len(mesh.layer_names),
         islands=int(mesh.island.max(initial=-1)) + 1,
         warnings=tuple(map(str, mesh.warnings)),
-        facts=tuple(vars(each) if isinstance(each, Finding) else {} for each in mesh.warnings),
+        facts=tuple(vars(warning) if isinstance(warning, Finding) else {} for warning in mesh.warnings),
         links=dict(Counter(link.kind for link in mesh.links)),
         rendered_share=mesh.rendered_share,
         has_axis=mesh._corridors is not None,
@@ -103,14 +107,14 @@ def describe(mesh: Navmesh, **more: Any) -> Report:
 
 def make_settings(**values: Any) -> Settings:
     """Make `Settings` from the fields of `Agent` and of `Settings`, given side by side."""
-    agent = {each.name: values.pop(each.name) for each in fields(Agent) if each.name in values}
+    agent = {member.name: values.pop(member.name) for member in fields(Agent) if member.name in values}
     return Settings(agent=Agent(**agent), **values)
 
 
 def check_files(files: Mapping[str, Sequence[str | Path]], remedy: str = "") -> None:
     """Raise NavmeshError unless some profile has a file to export to, and no two have the same."""
     owners: dict[Path, str] = {}
-    for name, path in ((name, Path(path)) for name, own in files.items() for path in own):
+    for name, path in ((name, Path(path)) for name, paths in files.items() for path in paths):
         if (other := owners.setdefault(path.resolve(), name)) != name:
             remedy = remedy or "give each its own file"
             raise NavmeshError(f"The profiles {other!r} and {name!r} would both write {path}; {remedy}.")
@@ -131,25 +135,25 @@ def blaming(profile: str) -> Iterator[None]:
         raise prefixed(error, profile) from None
 
 
-def _named(warnings: Iterable[str], level: InputLevel | FloorPlan) -> tuple[str, ...]:
-    """Warnings with their destinations' names. One that came as bare text is about the objects it quotes."""
-    if isinstance(level, FloorPlan):
-        return tuple(warnings)
-    names, found = {point: name for name, point in destinations_of(level)}, []
-    for each in warnings:
-        if not isinstance(each, Finding):
-            known = {thing.name for thing in (*level.objects, *level.links, *level.corrections)}
-            each = Finding(each, objects=sorted(name for name in known if repr(name) in each))
-        elif each.destination and (name := names.get(each.destination)):
-            each = reworded(each, f"{name!r}: {each}", objects=each.objects or [name])
-        found.append(each)
-    return tuple(found)
+def _with_destination_names(warnings: Iterable[str], level: InputLevel | FloorPlan) -> tuple[str, ...]:
+    """Give each warning about a destination the name of the object that marks it."""
+    names = {point: name for name, point in destinations_of(level)}
+
+    def named(warning: str) -> str:
+        if not (isinstance(warning, Finding) and warning.destination and warning.destination in names):
+            return warning
+        name = names[warning.destination]
+        text, brief = f"{name!r}: {warning}", f"{name!r}: {warning.brief}"
+        return reworded(warning, text, brief=brief, objects=warning.objects or [name], destination_name=name)
+
+    return tuple(map(named, warnings))
 
 
 def missed(level: InputLevel, settings: Settings, mesh: Navmesh) -> tuple[str, ...]:
-    """The warnings of a level's destinations that a mesh which was edited by hand does not reach."""
-    found = missed_destinations(level.vertices, level.triangles, level.marked(settings), level.objects, mesh)
-    return _named(found, level)
+    """Warnings of the level's destinations that a mesh does not reach, after it was edited by hand."""
+    settings = level.marked(settings)
+    warnings = missed_destinations(level.vertices, level.triangles, settings, level.objects, mesh)
+    return _with_destination_names(warnings, level)
 
 
 def raster_for(level: InputLevel | FloorPlan, raster: str, render_all: bool = False) -> RasterChoice | None:
@@ -192,9 +196,14 @@ def run(
             progress=progress,
             cache=cache,
         )
-    mesh = replace(mesh, warnings=_named(level.warnings + mesh.warnings, level))
-    report = describe(mesh, seconds=time.perf_counter() - began, raster=choice.label if choice else None)
-    from_starts = bool(settings.starts or (isinstance(level, InputLevel) and level.starts))
-    warnings = report.warnings + (choice.warnings if choice else ())
-    report = replace(report, warnings=warnings, from_starts=from_starts, rendered=bool(mesh.rendered_share))
-    return mesh, replace(report, cut_by=_cutting_box(level, settings))
+    mesh = replace(mesh, warnings=_with_destination_names(level.warnings + mesh.warnings, level))
+    report = describe(
+        mesh,
+        seconds=time.perf_counter() - began,
+        raster=choice.label if choice else None,
+        device=choice.device if choice else "",
+        from_starts=bool(settings.starts or (isinstance(level, InputLevel) and level.starts)),
+        rendered=bool(mesh.rendered_share),
+        cut_by=_cutting_box(level, settings),
+    )
+    return mesh, replace(report, warnings=report.warnings + (choice.warnings if choice else ()))

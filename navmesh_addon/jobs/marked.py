@@ -11,7 +11,7 @@ from ...core.addon_api.files import InputLevel
 class MarkedLevel(InputLevel):
     """A level with the destinations that are marked in it."""
 
-    destinations: tuple[tuple[str, Point], ...] = ()  # each with its object's name, in the vertices' space
+    destinations: tuple[tuple[str, Point], ...] = ()  # names, and points in the vertices' space
 
     def placed(self, *, turns: int = 0, scale: float = 1.0) -> InputLevel:
         points = tuple(point for _, point in self.destinations)

@@ -1,4 +1,4 @@
-"""The render's pictures as PNG, alike for the panel and the command. Blender is not needed."""
+"""The render's pictures as PNG. The panel and the command share this."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The long work behind the buttons. Blender is not needed, so a child process can do it."""
+"""The long work behind the buttons, as tasks that a child process can run."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -32,14 +32,14 @@ class Task:
 def bake(
     level: InputLevel,
     settings: Settings,
-    kept: Path | None,
+    cache_file: Path | None,
     choice: RasterChoice | None,
     progress: job.Progress,
 ) -> tuple[str, job.Report]:
-    """Bake a level, and return the mesh as JSON with its report. `kept` is the last bake's cache file."""
-    cache = last_bake.read(kept)
+    """Bake a level, and return the mesh as JSON with its report. The cache file is read and renewed."""
+    cache = last_bake.read(cache_file)
     mesh, report = job.run(level, settings, choice, progress, cache=cache)
-    last_bake.write(kept, cache)
+    last_bake.write(cache_file, cache)
     above = ground_above(level, mesh, settings.height_error)
     return dumps(mesh), replace(report, fingerprint=job.fingerprint(level, settings), ground_above=above)
 
@@ -47,20 +47,20 @@ def bake(
 def bake_profiles(
     level: InputLevel,
     profiles: dict[int, tuple[str, Settings]],
-    kept: Path | None,
+    cache_file: Path | None,
     choice: RasterChoice | None,
     progress: job.Progress,
 ) -> dict[int, tuple[str, job.Report]]:
     """`bake` for some profiles, each given by its number with its name and settings."""
-    found = {}
+    results = {}
 
     def report(stage: str, done: float) -> None:
-        progress(stage, (len(found) + done) / len(profiles))
+        progress(stage, (len(results) + done) / len(profiles))
 
     for number, (name, settings) in profiles.items():
         with job.blaming(name):
-            found[number] = bake(level, settings, kept, choice, report)
-    return found
+            results[number] = bake(level, settings, cache_file, choice, report)
+    return results
 
 
 def rejected(

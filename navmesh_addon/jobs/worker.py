@@ -22,7 +22,7 @@ _SECONDS_BETWEEN_REPORTS = 0.1
 
 
 def _load_package(name: str) -> None:
-    """Under the name that the parent knows it by, which pickles refer to."""
+    """Import the add-on under the name that the parent knows it by, since pickles refer to that name."""
     for depth in range(1, name.count(".") + 1):
         parent = ".".join(name.split(".")[:depth])
         sys.modules[parent] = ModuleType(parent)
@@ -35,8 +35,8 @@ def main(package: str, folder: Path, dll_folders: list[str]) -> None:
     """Run the task that is pickled in a folder, and post its progress, log and result there."""
     # Python on Windows does not look along PATH for the DLLs that a module needs.
     if add_dll_directory := getattr(os, "add_dll_directory", None):
-        for each in dll_folders:
-            add_dll_directory(each)
+        for dll_folder in dll_folders:
+            add_dll_directory(dll_folder)
     _load_package(package)
     core = importlib.import_module(f"{package}.core")
     retried = importlib.import_module(f"{package}.core.addon_api.files").retried

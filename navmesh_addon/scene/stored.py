@@ -66,6 +66,8 @@ def stored_report(scene: Scene, result: Any = None) -> Report | None:
         known = {field.name: values[field.name] for field in fields(Report) if field.name in values}
         known["warnings"] = tuple(known["warnings"])
         known["facts"] = tuple(known.get("facts", ()))
+        # Earlier releases stored no device, and began the rasteriser's label with it.
+        known.setdefault("device", (known["raster"] or "")[: len("GPU")])
         return Report(**known)
     except (ValueError, TypeError, KeyError):
         return None

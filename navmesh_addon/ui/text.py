@@ -4,20 +4,9 @@ import re
 import textwrap
 from typing import Any
 
-from ...core.addon_api.tools import Finding
-
-_CHARACTER = 6.0  # pixels at an interface scale of 1; labels do not wrap by themselves
-_MARGINS = 62
-_ICON = 22
-_POINT = r"\((?:-?[\d.e+-]+, ){2}-?[\d.e+-]+\)"
-
-
-def without_coordinates(finding: Finding) -> str:
-    """A finding's text for the panel, where a button shows the place. With no such button, it stays whole."""
-    if not finding.point:
-        return finding
-    text = re.sub(rf" One is at {_POINT}\.", "", finding)
-    return re.sub(rf"(?: (?:at|near|around))? {_POINT}", "", text)
+# In pixels at an interface scale of 1. Labels do not wrap by themselves.
+_CHARACTER, _MARGINS, _ICON = 6.0, 62, 22
+_SHORTEST_LINE = 12  # characters
 
 
 def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
@@ -29,6 +18,6 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
     )
     column = layout.column(align=True)
     column.scale_y = 0.8
-    text = re.sub(r"(?<=\d) (?=m2?\b)", "\N{NO-BREAK SPACE}", text)
-    for number, line in enumerate(textwrap.wrap(text, max(12, int(pixels / _CHARACTER)))):
+    text = re.sub(r"(?<=\d) (?=m2?\b)", "\N{NO-BREAK SPACE}", text)  # keep a number with its unit
+    for number, line in enumerate(textwrap.wrap(text, max(_SHORTEST_LINE, int(pixels / _CHARACTER)))):
         column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False)

@@ -8,7 +8,7 @@ from bpy.types import Panel
 from ....core.addon_api.tools import Finding
 from ...actions import remedies
 from ...scene.stored import stored_report
-from ..text import paragraph, without_coordinates
+from ..text import paragraph
 
 
 class Sidebar(Panel):
@@ -55,7 +55,7 @@ def finding(
 ) -> None:
     """Draw a warning or an explanation in a box, with a button for each remedy."""
     box = layout.box()
-    paragraph(box, context, without_coordinates(fact), icon)
+    paragraph(box, context, fact.brief or fact, icon)
     column = box.column(align=True)
     mending, looking = column.column(align=True), column.row(align=True)
     for button in remedies.buttons(context.scene, fact):

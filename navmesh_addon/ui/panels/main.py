@@ -84,7 +84,7 @@ def status(scene: Any, report: Report | None) -> tuple[str, str]:
         return "Put away: see the Export panel", "HIDE_ON"
     if report.adopted:
         return "Edited by hand", "EDITMODE_HLT"
-    device = f" on the {report.raster.split()[0]}" if report.raster and report.rendered else ""
+    device = f" on the {report.device}" if report.device and report.rendered else ""
     return f"Baked in {report.seconds:.1f} s{device}", "CHECKMARK"
 
 

@@ -8,7 +8,6 @@ from bpy.types import UIList
 from ....core.addon_api.tools import Finding
 from ...jobs.job import Report
 from ...properties import of
-from ..text import without_coordinates
 from .base import finding
 
 _MOST_ROWS = 3  # more warnings scroll
@@ -42,11 +41,10 @@ class NAVMESH_UL_warnings(UIList):
 def title(warning: Finding) -> str:
     """A warning in a few words."""
     if warning.destination:
-        name, is_named, _ = warning.partition(": The destination")
-        return f"{name if is_named else 'A destination'} is out of reach"
-    return _TITLES.get(warning.kind) or textwrap.shorten(
-        without_coordinates(warning), _TITLE_LENGTH, placeholder="..."
-    )
+        name = warning.destination_name
+        return f"{repr(name) if name else 'A destination'} is out of reach"
+    first_words = textwrap.shorten(warning.brief or warning, _TITLE_LENGTH, placeholder="...")
+    return _TITLES.get(warning.kind, first_words)
 
 
 def draw(layout: Any, context: Any, report: Report) -> None:

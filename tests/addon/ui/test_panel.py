@@ -7,7 +7,6 @@ from blender_scenes import add, bake, plane
 from navmesh_baker.navmesh_addon.scene.stored import stored_report
 from navmesh_baker.navmesh_addon.ui import operators
 from navmesh_baker.navmesh_addon.ui.panels.warning_list import title
-from navmesh_baker.navmesh_addon.ui.text import without_coordinates
 
 
 def test_warnings_have_short_rows_and_no_coordinates(scene):
@@ -18,7 +17,7 @@ def test_warnings_have_short_rows_and_no_coordinates(scene):
     warnings = stored_report(scene).findings()
     assert sorted(map(title, warnings)) == ["'Exit' is out of reach", "Gaps cut ground off"]
     for warning in warnings:
-        assert ("(" in warning, "(" in without_coordinates(warning)) == (True, False)
+        assert ("(" in warning, "(" in warning.brief) == (True, False)
 
 
 def test_buttons_refuse_during_other_work_and_are_never_greyed_out(monkeypatch):

@@ -12,6 +12,7 @@ from ....geometry.overlay import dilate, grow, subtract
 from ....geometry.shapes import polygons_of
 from ....geometry.tolerances import DIGITS, FLUSH, GRID, MAX_REACH, SKIN
 from ....model.errors import NavmeshError
+from ....model.findings import Finding
 from ....model.outline import Outline
 from ....model.settings import Settings
 from ...check.soup import Soup
@@ -68,9 +69,9 @@ class AddedGround:
 
     def warnings(self, bounds: tuple[float, float, float, float] | None) -> list[str]:
         """A warning for each outline, within any bounds, that joined no other ground."""
+        advice = f"draw it onto open floor, within {self._settings.agent.max_step:g} m of that floor's height"
         return [
-            f"The added ground {outline.name!r} joins no other ground; draw it onto open floor, within "
-            f"{self._settings.agent.max_step:g} m of that floor's height."
+            Finding(f"The added ground {outline.name!r} joins no other ground; {advice}.", "", [outline.name])
             for outline in (self._outlines[number] for number in sorted(self._lonely))
             if bounds is None or outline._footprint.intersects(shapely.box(*bounds))
         ]
