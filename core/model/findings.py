@@ -53,7 +53,8 @@ def _point(values: Iterable[float] | None) -> Point | None:
 
 def reworded(finding: Finding, text: str, **changes: Any) -> Finding:
     """A copy of a finding with a new text, and any changes to its facts. The old brief text is dropped."""
-    return Finding(text, **vars(finding) | {"brief": ""} | changes)
+    facts: dict[str, Any] = {**vars(finding), "brief": "", **changes}
+    return Finding(text, **facts)
 
 
 def place(point: Iterable[float]) -> str:

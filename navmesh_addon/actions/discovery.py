@@ -8,14 +8,14 @@ from bpy.types import Scene
 
 from ...core import NavmeshError
 from ..display import playback
-from ..jobs.discovery import Recording, Solids, discover
+from ..jobs.discovery import ObstacleShapes, Recording, discover
 from ..jobs.tasks import Task
 from ..properties import of
 from ..scene import read_dynamic, read_explorers, read_scene
 from .baking import settings_of
 
 
-def _animation(context: Any, steps: int) -> dict[int, Solids]:
+def _animation(context: Any, steps: int) -> dict[int, ObstacleShapes]:
     """The dynamic obstacles at each step at which they change. Step 0 is the scene's first frame."""
     if not any(of(block).role == "DYNAMIC" for block in (*bpy.data.objects, *bpy.data.collections)):
         return {}

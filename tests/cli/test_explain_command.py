@@ -12,9 +12,9 @@ def room(tmp_path):
 def test_status_says_whether_the_agent_can_walk_there(navmesh):
     assert navmesh("explain", "room.geojson", "--at", 205, 3, 0).returncode == 0
     done = navmesh("explain", "room.geojson", "--at", 205, 0.4, 0, "--radius", 0.5, "--json")
-    found = json.loads(done.stdout)
-    assert (done.returncode, found["reason"], found["limit"]) == (3, "too_near_drop", 0.5)
-    assert found["value"] == pytest.approx(0.4, abs=1e-3)
+    answer = json.loads(done.stdout)
+    assert (done.returncode, answer["reason"], answer["limit"]) == (3, "too_near_drop", 0.5)
+    assert answer["value"] == pytest.approx(0.4, abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -8,5 +8,6 @@ of triangles that shared vertices connect. docs/walkable.md shows the two tables
 - `skies.py` decides about shells around the whole level, from the facts in `large_shell.py`.
 - `solids.py` decides about closed parts with inward faces. `closed_parts.py` finds those with the help of
   `screening.py` and `manifolds.py`, and `surroundings.py` measures what is around them.
-- `hints.py` warns of what still looks wrong, and changes nothing.
+- `hints.py` warns of what still looks wrong, and changes nothing. `blame.py` names the objects.
+- `level.py` holds the result for the later stages.
 """

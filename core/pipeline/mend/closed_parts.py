@@ -47,6 +47,7 @@ class _PartFaces(NamedTuple):
 
 def faulty_parts(soup: Soup, step: float) -> ClosedParts | None:
     """The closed parts that are inside out, double-sided or partly flipped, or have one-sided inner walls."""
+    # A watertight shell that is inside out is one part as it stands. Only other shells need their edges.
     is_inside_out, needs_look = screen_shells(soup, step)
     faces = np.flatnonzero(is_inside_out[soup.shell])
     never = np.zeros(len(faces), bool)
@@ -78,13 +79,15 @@ def _faulty_among(soup: Soup, faces: Ints, step: float, first_part: int) -> list
     part, facing, bottomless = _orient(soup[single], numbered(soup.shell[single]), step)
     part = part + first_part
 
+    # A part is faulty if a face or its twin points in, or if a wall inside it has only one side.
     has_inward_face = np.bincount(part, (facing == INWARD) | (doubled & (facing == OUTWARD))) > 0
     has_inner_wall = np.bincount(part, (facing == NEITHER) & ~doubled & ~bottomless) > 0
     has_outside = np.bincount(part, facing) > 0
     is_faulty = (has_inward_face | (has_inner_wall & has_outside))[part]
+    kept = np.flatnonzero(is_faulty)
     backs, front = backs[is_faulty[front]], front[is_faulty[front]]
     return [
-        _PartFaces(*(values[is_faulty] for values in (single, part, facing, doubled, bottomless))),
+        _PartFaces(single[kept], part[kept], facing[kept], doubled[kept], bottomless[kept]),
         _PartFaces(faces[backs], part[front], -facing[front], doubled[front], bottomless[front]),
     ]
 
@@ -104,13 +107,14 @@ def _orient(soup: Soup, shell: Ints, step: float) -> tuple[Ints, Ints, Mask]:
     # A closed manifold is a part, and the sign of its volume tells which way it faces.
     volume = signed_volumes(soup, manifold, bounds_by(soup.bounds[:, 2:], manifold)[0, 0], winding)
     manifold_facing = np.where(is_closed, np.sign(volume), NEITHER).astype(np.int64)
-    # The open manifolds of a closed shell are one part together. Rays from each one's largest face tell.
+    # The open manifolds of a closed shell make one part together. A ray from the largest face orients each.
     in_shell_part = shell_is_closed[shell] & ~is_closed[manifold]
     if len(faces := np.flatnonzero(in_shell_part)):
         faces = faces[np.lexsort((-soup.areas[faces], manifold[faces]))]
         largest = faces[np.diff(manifold[faces], prepend=-1) > 0]
         manifold_facing[manifold[largest]] = _facing_by_rays(soup, largest) * winding[largest]
 
+    # Parts are numbered with the shells first and the manifolds after them.
     part = np.where(in_shell_part, shell, len(shell_is_closed) + manifold)
     facing, bottomless = manifold_facing[manifold] * winding, np.r_[shell_has_hole, has_hole][part]
     # A bottomless part may share vertices with the floor under it. That floor must not be flipped.

@@ -36,6 +36,7 @@ def find_manifolds(soup: Soup) -> Manifolds:
     at_junction[junctions // 3] = True
     folds = np.flatnonzero(at_junction[one // 3] & at_junction[other // 3] & ~disagree)
     a, b = one[folds] // 3, other[folds] // 3
+    # A normal is as long as twice its triangle's area.
     dots = (soup.normals[a] * soup.normals[b]).sum(axis=1)
     if len(folds := folds[dots < _BACK_TO_BACK * 4 * soup.areas[a] * soup.areas[b]]):
         boundary = np.r_[boundary, one[folds], other[folds]]

@@ -33,7 +33,7 @@ class Mended:
 def mend(soup: Soup, settings: Settings) -> Mended:
     """Tell skies, rooms and solids apart, whichever way their faces point, and make the normals agree."""
     is_sky, is_outer_room, is_building, flip = np.zeros((4, len(soup.corners)), bool)
-    if soup.authored:
+    if soup.authored:  # a ready walkable surface has no solids or skies
         return Mended(soup, soup[is_sky], is_outer_room)
 
     # 1. Shells around the level. A sky is dropped, and a room is turned to face in. A building becomes
@@ -43,7 +43,8 @@ def mend(soup: Soup, settings: Settings) -> Mended:
     for enclosure in enclosures:
         masks[enclosure.kind][enclosure.triangles] = True
         flip[enclosure.triangles] = enclosure.faces_out & (enclosure.kind == "room")
-    is_room, copies = is_outer_room | is_building, 1 + is_building - is_sky
+    is_room = is_outer_room | is_building
+    copies = 1 + is_building - is_sky  # of each triangle: 0 drops it, and 2 gives it a back
     if enclosures:
         soup = _rebuilt(soup, copies, flip)
         is_outer_room, is_room = is_outer_room.repeat(copies), is_room.repeat(copies)

@@ -48,9 +48,9 @@ def are_solids(soup: Soup, parts: ClosedParts, agent: Agent, is_room: Mask) -> M
 
 
 class _PartFacts:
-    """What is known of each closed part, as masks over the parts.
+    """What is known of each closed part, as masks over the parts. `Surroundings` defines those that need rays.
 
-    Facts that need rays are measured when the table first asks for one, for the parts still undecided then.
+    Those are measured when the table first asks for one, for the parts still undecided then.
     """
 
     def __init__(self, soup: Soup, parts: ClosedParts, agent: Agent, is_room: Mask) -> None:

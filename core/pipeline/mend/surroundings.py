@@ -54,7 +54,10 @@ class Surroundings:
         return self._per_part(np.flatnonzero(np.isfinite(self._floor)))
 
     def lines_a_solid(self) -> Mask:
-        """Whether the part is the inside of thick walls: of shells around it, a top is next above it."""
+        """Whether the part is the inner face of thick walls.
+
+        It is if a line up from it, on meeting a shell whose box is around it, first hits a top from behind.
+        """
         soup, slot = self._soup, self._slot
         low, high = soup.shell_bounds[..., soup.shell[self._triangle]].transpose(0, 2, 1)
         is_around = ((low <= self._low[slot] + FLUSH) & (high >= self._high[slot] - FLUSH))[:, :2].all(axis=1)
@@ -126,7 +129,8 @@ class Surroundings:
         floor, can_carry = np64.full(len(self._examined), -np.inf), is_solid.copy()
         for _ in range(_TALLEST_STACK):
             can_carry[self._examined] = settled = np.isfinite(floor)
-            floor = self._floors(np.append(can_carry, True)[self._part_of])  # as can a face of no part
+            # A face of no part has the index -1, and so gets the True at the end.
+            floor = self._floors(np.append(can_carry, True)[self._part_of])
             if np.isfinite(floor).sum() == settled.sum():
                 break
         return floor

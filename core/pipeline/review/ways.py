@@ -185,7 +185,7 @@ class WayInspector:
         degrees = flight_degrees(profile.rises[between_nosings].sum(), profile.runs[between_nosings].sum())
         if degrees <= self._causes.max_stair_slope:
             return None
-        return self._causes.steep_flight(profile.faces[risers[0]], degrees)
+        return self._causes.steep_flight(int(profile.faces[risers[0]]), degrees)
 
     def _ceiling(self, profile: _GroundProfile) -> Cause | None:
         soup, rules, headroom = self._soup, self._rules, profile.headroom

@@ -47,7 +47,9 @@ def test_poll_that_is_out_of_time_stops_after_a_pass_and_restores_the_gpus_state
         choose_raster("gpu"),
     )
     passes, done, per_poll = choice.rasteriser.passes, [], []
-    choice.rasteriser.passes = lambda *tile: (done.append(each) or each for each in passes(*tile))
+    choice.rasteriser.passes = lambda *tile: (
+        done.append(fragments) or fragments for fragments in passes(*tile)
+    )
     before = gpu.state.depth_test_get()
     with closing(Background(Task(render_all, ([(pile, 32)],), choice))) as work:
         while not work.poll():

@@ -23,7 +23,7 @@ added = []
 os.add_dll_directory = added.append
 class Loader:
     def find_spec(name, *_):
-        if name == "pyclipper" and not any(os.path.exists(each + "/msvcp140.dll") for each in added):
+        if name == "pyclipper" and not any(os.path.exists(folder + "/msvcp140.dll") for folder in added):
             raise ImportError("DLL load failed while importing _pyclipper")
 sys.meta_path.insert(0, Loader)
 """
@@ -102,7 +102,7 @@ def test_retry_in_the_child_is_logged_in_blender(tmp_path, monkeypatch, caplog):
     monkeypatch.syspath_prepend(tmp_path)
     fail_first_bake_of_children(tmp_path)
     assert warning_of_a_bake() is None
-    (record,) = (each for each in caplog.records if each.name == "navmesh_baker")
+    (record,) = (logged for logged in caplog.records if logged.name == "navmesh_baker")
     assert record.levelname == "WARNING"
     assert "(a forced fault); Navmesh Baker tries again with a radius of 0.30013 m" in record.getMessage()
 

@@ -16,7 +16,9 @@ FLOOR = 9.4**2
 
 def offered(source="WARNING"):
     scene = bpy.context.scene
-    return {each.action: each.label for each in remedies.buttons(scene, remedies.finding_of(scene, source))}
+    return {
+        button.action: button.label for button in remedies.buttons(scene, remedies.finding_of(scene, source))
+    }
 
 
 def flipped_deck():
@@ -139,7 +141,7 @@ def test_edit_by_hand_that_cuts_a_destination_off_is_reported(scene):
     for vertex in bpy.data.objects["Navmesh Cells"].data.vertices:
         vertex.co.x = min(vertex.co.x, 5)
     bpy.ops.navmesh.adopt()
-    assert [each.destination for each in stored_report(scene).findings()] == [(9, 5, 0)]
+    assert [warning.destination for warning in stored_report(scene).findings()] == [(9, 5, 0)]
 
 
 @pytest.mark.parametrize("unit", [1, 0.5])

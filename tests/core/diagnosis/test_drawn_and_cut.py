@@ -28,9 +28,9 @@ def why(level, point, **settings):
 
 def rejected(level, **settings):
     given = *indexed(level), Settings(**settings)
-    found = rejected_ground(*given, None, bake(*given))
+    ground = rejected_ground(*given, None, bake(*given))
     return {
-        reason: shapely.union_all(shapely.polygons(corners[..., :2])) for reason, corners in found.items()
+        reason: shapely.union_all(shapely.polygons(corners[..., :2])) for reason, corners in ground.items()
     }
 
 
@@ -40,28 +40,28 @@ def broken(level, start, goal, **settings):
 
 
 def missed(mesh):
-    (found,) = (each for each in mesh.warnings if getattr(each, "destination", None))
-    return found
+    (miss,) = (warning for warning in mesh.warnings if getattr(warning, "destination", None))
+    return miss
 
 
 @pytest.mark.parametrize("under", [[], [floor(4, 0, 6, 4, -1.5)], [floor(4, 1.9, 6, 2.1)]])
 def test_a_point_on_added_ground_is_about_that_ground(under):
-    found = why(BANKS + under, (5, 2, 0.2), added_ground=[strip(3, 7)], starts=[(1, 1, 0)])
-    assert (found.reason, found.object) == ("walkable", "Beam")
-    assert found.point == pytest.approx((5, 2, 0))
+    answer = why(BANKS + under, (5, 2, 0.2), added_ground=[strip(3, 7)], starts=[(1, 1, 0)])
+    assert (answer.reason, answer.object) == ("walkable", "Beam")
+    assert answer.point == pytest.approx((5, 2, 0))
 
 
 def test_added_ground_that_is_no_mesh_says_why():
     assert why(BANKS, (5, 2, 0), added_ground=[strip(4.5, 5.5)], starts=[(1, 1, 0)]).reason == "not_connected"
     gate = Volume(shapely.box(4.9, 0, 5.1, 4), -1, 1, name="Gate")
-    found = why(BANKS, (5, 2, 0), added_ground=[strip(3, 7)], volumes=[gate])
-    assert (found.reason, found.object) == ("blocked", "Gate")
+    answer = why(BANKS, (5, 2, 0), added_ground=[strip(3, 7)], volumes=[gate])
+    assert (answer.reason, answer.object) == ("blocked", "Gate")
 
 
 def test_ground_that_gave_way_names_the_added_ground():
-    found = why(BANKS, (2, 2, 0), added_ground=[strip(1, 3, 0.7)])
-    assert (found.reason, found.object) == ("blocked", "Beam")
-    assert "0.70 m higher" in found.message
+    answer = why(BANKS, (2, 2, 0), added_ground=[strip(1, 3, 0.7)])
+    assert (answer.reason, answer.object) == ("blocked", "Beam")
+    assert "0.70 m higher" in answer.message
 
 
 def test_added_ground_is_not_shown_as_rejected():
@@ -85,9 +85,9 @@ def test_a_floor_under_a_deck_that_was_drawn_is_still_connected():
     [(strip(3, 5.5), "gap", "0.80 m short"), (strip(3, 7, 0.7), "step_too_high", "0.70 m")],
 )
 def test_a_break_at_added_ground_names_it(outline, kind, words):
-    found = broken(BANKS, (4.5, 2, outline.points[0][2]), (9, 2, 0), added_ground=[outline])
-    assert (found.kind, found.objects, found.remedy) == (kind, ("Beam",), {})
-    assert words in found
+    answer = broken(BANKS, (4.5, 2, outline.points[0][2]), (9, 2, 0), added_ground=[outline])
+    assert (answer.kind, answer.objects, answer.remedy) == (kind, ("Beam",), {})
+    assert words in answer
 
 
 def test_the_way_to_a_destination_is_sought_over_added_ground():
@@ -95,9 +95,9 @@ def test_the_way_to_a_destination_is_sought_over_added_ground():
     beams = [strip(3, 7), strip(14, 18, name="Far")]
     settings = Settings(added_ground=beams, starts=[(1, 1, 0)], destinations=[(16, 2, 0)])
     mesh = bake(*indexed(level), settings)
-    for found in (missed(mesh), *missed_destinations(*indexed(level), settings, None, mesh)):
-        assert found.kind == "gap"
-        assert found.point[0] == pytest.approx(9.7, abs=0.01)
+    for answer in (missed(mesh), *missed_destinations(*indexed(level), settings, None, mesh)):
+        assert answer.kind == "gap"
+        assert answer.point[0] == pytest.approx(9.7, abs=0.01)
     plan = shapely.MultiPolygon([shapely.box(x, 0, x + 4, 4) for x in (0, 6, 11, 17)])
     assert missed(bake_polygon(plan, settings)).point[0] == pytest.approx(9.7, abs=0.01)
 
@@ -129,15 +129,15 @@ def test_the_search_for_a_break_uses_the_callers_rasteriser_and_cache():
 def test_a_point_outside_the_bounds_is_said_to_be():
     assert why(HORSESHOE, (9, 4, 0), bounds=WEST).reason == "outside_bounds"
     assert why(HORSESHOE, (6, 1, 0), bounds=WEST).reason == "walkable"
-    found = broken(HORSESHOE, (1, 1, 0), (9, 4, 0), bounds=WEST)
-    assert (found.kind, found.point) == ("outside_bounds", (6, 4, 0))
+    answer = broken(HORSESHOE, (1, 1, 0), (9, 4, 0), bounds=WEST)
+    assert (answer.kind, answer.point) == ("outside_bounds", (6, 4, 0))
 
 
 @pytest.mark.parametrize("starts", [[], [(1, 1, 0)], [(9, 4, 0)]])
 def test_ground_that_reaches_the_cut_is_not_called_unconnected(starts):
-    found = why(HORSESHOE, (1, 6, 0), bounds=WEST, starts=starts)
-    assert found.reason == "walkable"
-    assert "other chunks" in found.message
+    answer = why(HORSESHOE, (1, 6, 0), bounds=WEST, starts=starts)
+    assert answer.reason == "walkable"
+    assert "other chunks" in answer.message
     shown = rejected(HORSESHOE, bounds=WEST, starts=starts)
     assert shown["not_connected"].is_empty
     assert shown["too_near"].area == pytest.approx(2 * (6 * 3 - 5.7 * 2.4), abs=0.02)

@@ -46,16 +46,16 @@ def test_each_reason_has_its_numbers_and_its_object(place):
     vertices, triangles = indexed(list(PARTS.values()))
     mesh = bake(place(vertices), triangles, objects=OBJECTS)
     for point, reason, name, value, limit in CASES:
-        found = explain(place(vertices), triangles, place(point), objects=OBJECTS, mesh=mesh)
-        assert (found.reason, found.object, found.limit) == (reason, name, limit), found
-        assert found.value == pytest.approx(value, abs=0.012), found
-        assert reason in ("walkable", "no_ground") or repr(name) in found.message
+        answer = explain(place(vertices), triangles, place(point), objects=OBJECTS, mesh=mesh)
+        assert (answer.reason, answer.object, answer.limit) == (reason, name, limit), answer
+        assert answer.value == pytest.approx(value, abs=0.012), answer
+        assert reason in ("walkable", "no_ground") or repr(name) in answer.message
 
 
 @pytest.mark.parametrize(("x", "gap"), [(17.5, 0), (16.8, 0.2)])
 def test_blocker_is_named(x, gap):
-    found = explain(*indexed([PARTS["Floor"]]), (x, 7, 0), SETTINGS)
-    assert (found.reason, found.object, found.value) == ("blocked", "Keep Out", pytest.approx(gap))
+    answer = explain(*indexed([PARTS["Floor"]]), (x, 7, 0), SETTINGS)
+    assert (answer.reason, answer.object, answer.value) == ("blocked", "Keep Out", pytest.approx(gap))
 
 
 def test_links_and_start_points_decide_what_is_connected():
@@ -76,16 +76,16 @@ def test_overlay_and_spot_agree(seed):
     for reason, corners in rejected_ground(*level, settings, None, mesh).items():
         shapes = shapely.polygons(corners[..., :2])
         for triangle in corners[np.argsort(-shapely.area(shapes) / shapely.length(shapes))[:3]]:
-            found = explain(*level, triangle.mean(axis=0), mesh=mesh)
-            assert found.reason.startswith(reason), found
+            answer = explain(*level, triangle.mean(axis=0), mesh=mesh)
+            assert answer.reason.startswith(reason), answer
 
 
 def test_overlay_and_mesh_add_up_to_the_ground():
     level = indexed([PARTS[name] for name in ("Floor", "Bank", "Beam", "Block", "Deck")])
     objects = [item for item in OBJECTS if item.name not in ("Rug", "Stool")]
-    found = rejected_ground(*level, Settings(), objects, bake(*level, objects=objects))
+    rejected = rejected_ground(*level, Settings(), objects, bake(*level, objects=objects))
     area = {
-        reason: shapely.area(shapely.polygons(corners[..., :2])).sum() for reason, corners in found.items()
+        reason: shapely.area(shapely.polygons(corners[..., :2])).sum() for reason, corners in rejected.items()
     }
     rims = 200 - 19.4 * 9.4 + 2 * (0.3 * 10 + 0.28) + 0.3 * 4 + (6 - 2.4 * 1.4) + (12 - 3.4 * 2.4)
     expected = {"too_steep": 20, "ceiling_too_low": 6, "inside_solid": 12, "faces_down": 16, "too_near": rims}

@@ -17,15 +17,15 @@ def test_boxes_hold_the_points_that_comparing_all_pairs_finds(points, boxes, dig
     random = np.random.default_rng(points)
     at, low = (random.uniform(-9, 9, (count, 2)).round(digits) for count in (points, boxes))
     high = low + random.exponential(5, low.shape).round(digits)
-    found = [np.column_stack(pairs) for pairs in points_in_boxes(*at.T, tuple(low.T), tuple(high.T))]
+    batches = [np.column_stack(pairs) for pairs in points_in_boxes(*at.T, tuple(low.T), tuple(high.T))]
     expected = np.argwhere(((at[:, None] >= low) & (at[:, None] <= high)).all(axis=2))
-    assert sorted(np.concatenate(found).tolist()) == expected.tolist()
+    assert sorted(np.concatenate(batches).tolist()) == expected.tolist()
 
 
 def test_soup_has_each_triangle_once_in_sorted_order():
     corners = np.random.default_rng(0).integers(0, 3, (4_000, 3, 3)).astype(float)
     real = corners[np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]).any(axis=1)]
-    expected = sorted({min(tuple(np.roll(each, k, axis=0).ravel()) for k in range(3)) for each in real})
+    expected = sorted({min(tuple(np.roll(corners, k, axis=0).ravel()) for k in range(3)) for corners in real})
     assert list(map(tuple, make_soup(*indexed([corners]), None).corners.reshape(-1, 9))) == expected
 
 

@@ -13,8 +13,8 @@ WEST, EAST = (-4, 0, 0), (4, 0, 0)
 
 
 def advised_gap(*messages):
-    found = [match[1] for text in messages if (match := re.search(r"a max gap of ([\d.]+) m closes", text))]
-    return float(found[0]) if found else None
+    advice = [match[1] for text in messages if (match := re.search(r"a max gap of ([\d.]+) m closes", text))]
+    return float(advice[0]) if advice else None
 
 
 def split_floor(gap, rise=0.0):
@@ -98,8 +98,8 @@ def test_explanation_gives_the_max_gap_that_helps(place, point, starts, reason):
     settings = Settings(starts=[place(start) for start in starts])
     for gap, advice in ((0.08, 0.08), (0.6, None)):
         vertices, triangles = indexed(split_floor(gap))
-        found = explain(place(vertices), triangles, place(point), settings)
-        assert (found.reason, advised_gap(found.message)) == (reason, advice)
+        answer = explain(place(vertices), triangles, place(point), settings)
+        assert (answer.reason, advised_gap(answer.message)) == (reason, advice)
 
 
 @everywhere
@@ -107,8 +107,8 @@ def test_explanation_beside_a_hole_gives_the_max_gap_that_closes_it(place):
     vertices, triangles = indexed(holed_floor(0.09))
     mesh = bake(place(vertices), triangles)
     for point in [(0.75, 0.95, 0), (0.8, 0.8, 0), (1.1, 1.05, 0)]:
-        found = explain(place(vertices), triangles, place(point), mesh=mesh)
-        assert (found.reason, advised_gap(found.message)) == ("too_near_drop", 0.1)
+        answer = explain(place(vertices), triangles, place(point), mesh=mesh)
+        assert (answer.reason, advised_gap(answer.message)) == ("too_near_drop", 0.1)
 
 
 def test_objects_that_face_down_are_ranked_by_their_whole_area():

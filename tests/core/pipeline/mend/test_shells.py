@@ -1,5 +1,8 @@
 """Skies, rooms and solids are told apart, whichever way their faces point."""
 
+from itertools import starmap
+from pathlib import Path
+
 import numpy as np
 import pytest
 from levels import HOME, Baked, box, everywhere, flipped, floor, indexed, pole, prism, quad, terrain, wall
@@ -8,6 +11,8 @@ from navmesh_baker.core import BakeCache, SceneObject, Settings, bake, explain
 from navmesh_baker.core.diagnosis.rejected import rejected_ground
 from navmesh_baker.core.pipeline.check.soup import make_soup
 from navmesh_baker.core.pipeline.mend.mending import mend
+from navmesh_baker.core.pipeline.mend.skies import ENCLOSURE_TABLE
+from navmesh_baker.core.pipeline.mend.solids import PART_TABLE
 
 YARD = floor(-10, -10, 10, 10)
 CRATE = box(-1, -1, 1, 1, 0, 1)
@@ -130,7 +135,7 @@ def test_house_of_one_skin_around_the_level_is_a_room(place):
     walls = [wall(*outline[k - 1], *outline[k]) for k in range(6)]
     roof = [floor(-6, -4, 0, 0, 3), floor(0, -4, 6, 0, 3), floor(-6, 0, 0, 4, 3)]
     ground = [faces[8:10] - (0, 0, 2.9) for faces in skin]
-    assert Baked([*walls, *roof, *(each * (0.99, 0.99, 1) for each in ground)], place).joins(
+    assert Baked([*walls, *roof, *(faces * (0.99, 0.99, 1) for faces in ground)], place).joins(
         (-3, 3, 0.1), (5, -2, 0.1)
     )
 
@@ -234,7 +239,7 @@ ARRANGEMENTS = {
 @pytest.mark.parametrize("arrangement", ARRANGEMENTS)
 def test_faulty_blocks_together_bake_as_sound_ones(place, fault, arrangement):
     ground, blocks = ARRANGEMENTS[arrangement]
-    sound, mesh = (Baked([*ground, *each], place).mesh for each in (blocks, map(fault, blocks)))
+    sound, mesh = (Baked([*ground, *solids], place).mesh for solids in (blocks, map(fault, blocks)))
     assert mesh.area == pytest.approx(sound.area, abs=0.02)
     assert mesh.vertices[:, 2].max() == pytest.approx(sound.vertices[:, 2].max())
 
@@ -280,8 +285,8 @@ def test_explanations_follow_the_bake(place):
         ((4, 3, 3), "not_connected", "Block"),
         ((0, 0, 6), "no_ground", "Fog"),
     ]:
-        found = explain(place(vertices), triangles, place(point), objects=objects, mesh=mesh)
-        assert (found.reason, found.object) == (reason, name), found
+        answer = explain(place(vertices), triangles, place(point), objects=objects, mesh=mesh)
+        assert (answer.reason, answer.object) == (reason, name), answer
     rejected = rejected_ground(place(vertices), triangles, Settings(), objects, mesh)
     assert not len(rejected["faces_down"])
     assert max(corners[..., 2].max(initial=-np.inf) for corners in rejected.values()) < place.offset[2] + 3.01
@@ -307,3 +312,23 @@ def test_floating_blocks_that_are_inside_out_are_solids_if_a_copy_is_known_to_be
     assert baked.joins((1, 1, 0), (7, 1, 0))
     assert not any(baked.covers((x, 1, -2)) for x in (1, 3, 5, 7))
     assert baked.covers((1.5, 6.5, -2))
+
+
+@pytest.mark.parametrize("table", [ENCLOSURE_TABLE, PART_TABLE], ids=["enclosures", "parts"])
+def test_the_docs_show_the_tables_that_decide(table):
+    def words(fact, wanted):
+        return "not " * (not wanted) + f"*{fact.removeprefix('is_').replace('_', ' ')}*"
+
+    rows = [
+        f"| {', '.join(starmap(words, facts.items())) or 'anything else'} | {kind} |" for kind, facts in table
+    ]
+    assert "\n".join(rows) in (Path(__file__).parents[4] / "docs/walkable.md").read_text(encoding="utf-8")
+
+
+def test_only_an_object_that_is_all_sky_gets_the_kind_that_offers_to_ignore_it():
+    (alone,) = named({"Yard": YARD, "Sky": SKIES["box"]}).mesh.warnings
+    (mixed,) = named({"World": np.concatenate([YARD, SKIES["box"]])}).mesh.warnings
+    assert [(warning.kind, warning.objects) for warning in (alone, mixed)] == [
+        ("sky", ("Sky",)),
+        ("", ("World",)),
+    ]

@@ -9,7 +9,18 @@ import pytest
 import shapely
 from levels import box, everywhere, flipped, floor, indexed, wall
 
-from navmesh_baker.core import Agent, Link, SceneObject, Settings, Volume, bake, bake_polygon, explain, load
+from navmesh_baker.core import (
+    Agent,
+    Link,
+    Outline,
+    SceneObject,
+    Settings,
+    Volume,
+    bake,
+    bake_polygon,
+    explain,
+    load,
+)
 
 START = (1, 1, 0)
 HALL = {"Floor": floor(0, 0, 12, 6)}
@@ -29,7 +40,7 @@ def mended(settings, values):
 
 
 def missed(mesh):
-    return [each for each in mesh.warnings if getattr(each, "destination", None)]
+    return [warning for warning in mesh.warnings if getattr(warning, "destination", None)]
 
 
 def doorway(width):
@@ -83,10 +94,15 @@ def test_break_is_placed_and_its_remedy_opens_the_way(case, starts):
     parts, z, kind, objects, remedy, y = BREAKS[case]
     given = {"starts": starts, "destinations": [(2, 5, 0), (10, 2, z)]}
     mesh = baked(parts, **given)
-    (found,) = missed(mesh)
-    assert (found.destination, found.kind, found.objects, found.remedy) == ((10, 2, z), kind, objects, remedy)
-    assert mesh.find_path(START, found.point, snap=0.01)
-    assert y is None or math.dist(found.point[:2], (6.8, y)) < 0.45
+    (warning,) = missed(mesh)
+    assert (warning.destination, warning.kind, warning.objects, warning.remedy) == (
+        (10, 2, z),
+        kind,
+        objects,
+        remedy,
+    )
+    assert mesh.find_path(START, warning.point, snap=0.01)
+    assert y is None or math.dist(warning.point[:2], (6.8, y)) < 0.45
     if remedy:
         mesh = baked(parts, **given, **remedy)
         assert mesh.find_path(START, (10, 2, z))
@@ -95,11 +111,11 @@ def test_break_is_placed_and_its_remedy_opens_the_way(case, starts):
 
 @everywhere
 def test_doorway_is_found_wherever_the_level_is(place):
-    (found,) = missed(
+    (warning,) = missed(
         baked(HALL | doorway(0.5), place, starts=[place(START)], destinations=[place((10, 2, 0))])
     )
-    assert "0.50 m wide" in found
-    assert math.dist(found.point, place((6.8, 4.25, 0))) < 0.45
+    assert "0.50 m wide" in warning
+    assert math.dist(warning.point, place((6.8, 4.25, 0))) < 0.45
 
 
 def test_narrow_passage_that_bends_is_preferred_to_a_thin_wall():
@@ -108,17 +124,19 @@ def test_narrow_passage_that_bends_is_preferred_to_a_thin_wall():
         "Hook": np.concatenate([box(5, 3, 7.1, 3.1, 0, 3), box(5, 3.55, 7.65, 7, 0, 3)]),
         "Back": box(7.55, 2, 7.65, 3.55, 0, 3),
     }
-    (found,) = missed(baked(parts, starts=[START], destinations=[(10, 2, 0)]))
-    assert (found.kind, found.remedy) == ("too_narrow", {"radius": 0.22})
-    assert math.dist(found.point, (4.8, 3.3, 0)) < 0.45
+    (warning,) = missed(baked(parts, starts=[START], destinations=[(10, 2, 0)]))
+    assert (warning.kind, warning.remedy) == ("too_narrow", {"radius": 0.22})
+    assert math.dist(warning.point, (4.8, 3.3, 0)) < 0.45
 
 
 @pytest.mark.parametrize("starts", [[START], []])
 def test_links_count_in_the_way_that_they_go(starts):
     parts, given = WEST | {"East": floor(9, 0, 12, 6)}, {"starts": starts, "destinations": [(10, 2, 0)]}
     assert not missed(baked(parts, links=[Link((6, 3, 0), (10, 3, 0), two_way=False)], **given))
-    (found,) = missed(baked(parts, links=[Link((10, 3, 0), (6, 3, 0), two_way=False, name="Drop")], **given))
-    assert (found.kind, found.objects, found.point) == ("one_way", ("Drop",), (6, 3, 0))
+    (warning,) = missed(
+        baked(parts, links=[Link((10, 3, 0), (6, 3, 0), two_way=False, name="Drop")], **given)
+    )
+    assert (warning.kind, warning.objects, warning.point) == ("one_way", ("Drop",), (6, 3, 0))
 
 
 def test_first_of_two_breaks_is_named_and_not_the_drop_under_the_destination():
@@ -128,15 +146,15 @@ def test_first_of_two_breaks_is_named_and_not_the_drop_under_the_destination():
         "Middle": floor(5, 7, 8, 9, 1.7, 2.0),
         "Deck": floor(8, 2, 12, 9, 2.5),
     }
-    (found,) = missed(baked(parts, starts=[START], destinations=[(10, 4, 2.5)]))
-    assert (found.objects, found.remedy) == (("Middle",), {"max_step": 0.5})
+    (warning,) = missed(baked(parts, starts=[START], destinations=[(10, 4, 2.5)]))
+    assert (warning.objects, warning.remedy) == (("Middle",), {"max_step": 0.5})
 
 
 def test_break_is_toward_the_ground_that_leads_to_the_destination():
     parts = WEST | {"Porch": floor(-4, 0, -0.2, 6), "East": floor(9, 0, 12, 6)}
     lift = Link((-2, 3, 0), (10, 3, 0), two_way=False)
-    (found,) = missed(baked(parts, starts=[START], destinations=[(10, 2, 0)], links=[lift]))
-    assert (found.kind, found.point[0]) == ("gap", pytest.approx(0.3, abs=0.01))
+    (warning,) = missed(baked(parts, starts=[START], destinations=[(10, 2, 0)], links=[lift]))
+    assert (warning.kind, warning.point[0]) == ("gap", pytest.approx(0.3, abs=0.01))
 
 
 @pytest.mark.parametrize(
@@ -144,8 +162,8 @@ def test_break_is_toward_the_ground_that_leads_to_the_destination():
     [((6.95, 3, 0), None), ((0.02, 0.02, 1.5), None), ((7.05, 3, 0), "wall"), ((30, 3, 0), "no_ground")],
 )
 def test_destination_may_be_beside_a_wall_but_not_behind_it(goal, kind):
-    found = missed(baked(HALL | {"Wall": wall(7, -1, 7, 7)}, starts=[START], destinations=[goal]))
-    assert [each.kind for each in found] == [kind] * bool(kind)
+    warnings = missed(baked(HALL | {"Wall": wall(7, -1, 7, 7)}, starts=[START], destinations=[goal]))
+    assert [warning.kind for warning in warnings] == [kind] * bool(kind)
 
 
 @pytest.mark.parametrize("starts", [[START], []])
@@ -154,7 +172,7 @@ def test_floor_plan_has_destinations_too(starts, top, kind):
     plan = shapely.box(0, 0, 12, 6).difference(shapely.box(7, 0, 7.2, top))
     volumes = [Volume(shapely.box(7, 0, 7.2, 6))] * (kind == "blocked")
     mesh = bake_polygon(plan, Settings(starts=starts, destinations=[(10, 2, 0), (2, 2, 0)], volumes=volumes))
-    assert [(each.destination, each.kind) for each in mesh.warnings] == [((10, 2, 0), kind)]
+    assert [(warning.destination, warning.kind) for warning in mesh.warnings] == [((10, 2, 0), kind)]
 
 
 def test_destinations_change_no_cell_and_findings_are_saved_as_text(tmp_path):
@@ -185,5 +203,20 @@ def test_remedy_of_an_explanation_makes_the_spot_walkable(case, point):
 def test_main_ground_is_not_a_larger_roof():
     level = indexed([floor(0, 0, 8, 8), floor(-2, -2, 10, 10, 4)])
     assert [explain(*level, (4, 4, z)).reason for z in (0, 4)] == ["walkable", "not_connected"]
-    (found,) = bake(*level).warnings
-    assert bake(*level, mended(Settings(), found.remedy)).area == pytest.approx(7.4**2, abs=0.02)
+    (warning,) = bake(*level).warnings
+    assert bake(*level, mended(Settings(), warning.remedy)).area == pytest.approx(7.4**2, abs=0.02)
+
+
+@pytest.mark.parametrize(("case", "point"), [("lintel", (7.1, 4.5, 0)), ("bank", (7.5, 3, 0.65))])
+def test_a_spot_and_a_route_give_the_same_words_and_remedy(case, point):
+    parts, z, *_ = BREAKS[case]
+    (warning,) = missed(baked(parts, destinations=[(10, 2, z)]))
+    objects = [SceneObject(name, len(part)) for name, part in parts.items()]
+    message = explain(*indexed(list(parts.values())), point, objects=objects).message
+    assert (message.split(": ")[-1], message.remedy) == (warning.split(": ")[-1], warning.remedy)
+
+
+def test_warnings_of_links_and_added_ground_have_their_objects():
+    raft = Outline([(20, 0, 0), (22, 0, 0), (22, 2, 0)], name="Raft")
+    mesh = baked(HALL, links=[Link((1, 1, 0), (40, 1, 0), name="Rope")], added_ground=[raft])
+    assert sorted(warning.objects for warning in mesh.warnings) == [("Raft",), ("Rope",)]
