@@ -48,7 +48,7 @@ def are_solids(soup: Soup, parts: ClosedParts, agent: Agent, is_room: Mask) -> M
 
 
 class _PartFacts:
-    """What is known of each closed part, as masks over the parts. `Surroundings` defines those that need rays.
+    """Facts about the closed parts, as masks over them. `Surroundings` defines those that need rays.
 
     Those are measured when the table first asks for one, for the parts still undecided then.
     """
