@@ -61,7 +61,7 @@ class Facets:
 
     @staticmethod
     def of_surface(mesh: MeshData) -> "Facets":
-        """A mesh's height surface, held to its heights. Each triangle's label is its cell."""
+        """A mesh's detail mesh, held to its heights. Each triangle's label is its cell."""
         points, triangles = mesh.surface.vertices.copy(), mesh.surface.triangles.astype(np.int64)
         return Facets(points, triangles, mesh.surface.cell, *probes_of(mesh), mesh._on_cut(points))
 

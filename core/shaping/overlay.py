@@ -1,4 +1,4 @@
-"""Laying the height surface over triangles that were shaped in plan alone."""
+"""Laying the detail mesh over triangles that were shaped in plan alone."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ from .tolerances import TRIM
 
 @dataclass(frozen=True, eq=False)
 class Overlay:
-    """The height surface, cut along the edges of other triangles that cover the same ground."""
+    """The detail mesh, cut along the edges of other triangles that cover the same ground."""
 
     shards: Floats  # (k, 6, 3) convex parts of its triangles, counter-clockwise, padded by repeated corners
     triangle: Ints  # (k,) rising: the other triangle that each lies in
@@ -44,7 +44,7 @@ def _sides_touch(corners: Floats, others: Floats) -> Mask:
 
 
 def _first_pairs(mesh: MeshData, triangles: Ints) -> tuple[Ints, Ints]:
-    """Each triangle at a vertex of the cells, paired with the triangles of the height surface there."""
+    """Each triangle at a vertex of the cells, paired with the triangles of the detail mesh there."""
     cells, surface = Loops.of_indices(mesh.cells), mesh.surface
     order, counts = np.argsort(surface.cell, kind="stable"), np.bincount(surface.cell)
     firsts, ground = np64.cumsum(counts) - counts, surface.vertices[surface.triangles[order]]
@@ -54,7 +54,7 @@ def _first_pairs(mesh: MeshData, triangles: Ints) -> tuple[Ints, Ints]:
 
 
 def _touching_pairs(mesh: MeshData, points: Floats, triangles: Ints) -> tuple[Ints, Ints]:
-    """Every triangle, rising, with each triangle of the height surface that it touches on its own floor.
+    """Every triangle, rising, with each triangle of the detail mesh that it touches on its own floor.
 
     The search spreads across the edges of both meshes, so it never gets to a floor above or below.
     """
@@ -76,7 +76,7 @@ def _touching_pairs(mesh: MeshData, points: Floats, triangles: Ints) -> tuple[In
 
 
 def overlay(mesh: MeshData, points: Floats, triangles: Ints) -> Overlay:
-    """Cut a mesh's height surface along some triangles, whose first points are the mesh's own vertices."""
+    """Cut a mesh's detail mesh along some triangles, whose first points are the mesh's own vertices."""
     shaped, ground = _touching_pairs(mesh, points, triangles)
     shards = mesh.surface.vertices[mesh.surface.triangles[ground]]
 

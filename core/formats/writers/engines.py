@@ -43,11 +43,11 @@ def _require_joined_surface(mesh: QueryMesh) -> None:
     triangles, island = mesh.surface.triangles, mesh.island[mesh.surface.cell]
     ends = half_edges(triangles)
     if label_rows(ends).max() + 1 < len(ends):
-        raise Unsound("an edge of its height surface is used twice")
+        raise Unsound("an edge of its detail mesh is used twice")
     one, other = twins(label_rows(ends.reshape(-1, 1)).reshape(-1, 2))
     part = components(len(triangles), one // 3, other // 3)
     if (island != island[part]).any() or len(np.unique(part)) != mesh.island.max() + 1:
-        raise Unsound("its height surface and its cells join differently")
+        raise Unsound("its detail mesh and its cells join differently")
 
 
 def _require_vertices_on_surface(mesh: QueryMesh) -> None:
@@ -58,7 +58,7 @@ def _require_vertices_on_surface(mesh: QueryMesh) -> None:
     met[corner[np.abs(corners[corner, 2] - ground[near, 2]) <= HEIGHT]] = True
     for x, y, z in corners[~met].tolist():
         if not mesh.nearest((x, y, z), max(mesh.agent.max_step, HEIGHT)):
-            raise Unsound(f"a cell's vertex is off the height surface at ({x:.2f}, {y:.2f}, {z:.2f})")
+            raise Unsound(f"a cell's vertex is off the detail mesh at ({x:.2f}, {y:.2f}, {z:.2f})")
 
 
 def admit(mesh: QueryMesh) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""Detour's polygons: shaped in plan for its search, each with its part of the height surface as detail."""
+"""Detour's polygons: shaped in plan for its search, each with its part of the detail mesh as detail."""
 
 from dataclasses import dataclass
 from itertools import pairwise
