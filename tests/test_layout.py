@@ -113,3 +113,21 @@ def test_no_class_name_is_defined_twice_in_core():
             paths[node.name].append(path)
     assert "Navmesh" in paths
     assert {name: places for name, places in paths.items() if len(places) > 1} == {}
+
+
+def variable_bound_by(node):
+    """The name of the variable, attribute or argument that a node binds, if any."""
+    match node:
+        case ast.Name(id=name, ctx=ast.Store()) | ast.Attribute(attr=name, ctx=ast.Store()):
+            return name
+        case ast.arg(arg=name) | ast.alias(asname=name) | ast.ExceptHandler(name=name):
+            return name
+        case ast.MatchAs(name=name) | ast.MatchStar(name=name):
+            return name
+    return None
+
+
+def test_no_variable_is_named_each_found_or_own():
+    """Such a name does not say what it holds."""
+    nodes, vague = nodes_in("core", "navmesh_addon"), {"each", "found", "own"}
+    assert [f"{path}:{node.lineno}" for path, node in nodes if variable_bound_by(node) in vague] == []
