@@ -22,30 +22,30 @@ from .segments import Segments
 # The kinds of barrier. Each blocks from some height over the ground up to head height: a wall from a step up,
 # an obstacle and the face of a cliff from the ground up, and the top of a cliff and a drop from a step down.
 WALL, OBSTACLE, CLIFF, CLIFF_TOP, DROP = range(5)
-# In steps: an edge with ground up to this far over it is buried, and ends nothing. It is more than the one
-# step from which a drop blocks, or a beam that slants down under a roof would block at that depth.
+# In steps: an edge with ground up to this far over it is buried, and is no drop. A drop blocks from one step
+# under the ground, so with only one step a beam that slants down under a roof would block on the roof.
 BURIED = 1.5
 # Metres by which a riser may stand above the tread that was sampled behind it, as in a scan.
 _TREAD_NOISE = 0.03
 # Long segments are first cut into sections of this many pixels, most of which are then ruled out.
-_COARSE = 16
+_COARSE_CUT = 16
 # Where there are more sections than probes, one section in so many is tested first.
 _TRIAL_STRIDE = 11
 # Pixels along each axis from a pixel's middle to the far side of its neighbour.
-_FAR = 1.5
+_TO_FAR_SIDE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Probes:
-    """Samples of ground to test against the barriers in their pixels, each with the ground's plane.
+    """Places where the agent might stand, to test against the barriers in their pixels.
 
-    Most are walkable samples. `contours.py` also makes some in the pixels just beyond those.
+    Each walkable sample has one. `contours.py` makes more in the pixels just beyond the open samples.
     """
 
     pixel: Ints  # (n,)
     z: Floats  # (n,) the ground's height at the pixel's middle, in metres
     slopes: Floats  # (2, n) along x and y, in metres a pixel
-    wall_height: Floats  # (n,) metres up from which a wall blocks: a step, or more on steep stairs
+    wall_height: Floats  # (n,) metres over the ground at which a wall starts to block: a step or more
     exposed: Mask  # (n,) whether the ground ends nearby. If not, a cliff's faces block only as walls do.
 
     def __getitem__(self, chosen: Ints) -> "Probes":
@@ -63,10 +63,10 @@ class Probes:
 def probes_of(samples: Samples, canvas: Canvas) -> Probes:
     """A probe for each sample, in the same order."""
     step, slopes = canvas.rules.step, gradients(samples, canvas)
-    # On steep stairs a pixel holds the riser after next, which is no wall if its tread is a neighbour.
-    highest = samples.around(np.where(samples.steep, -np.inf, samples.z), np.maximum) - samples.z
+    # On steep stairs a pixel holds several risers. One is no wall if a neighbour stands on its tread.
+    rise = samples.around(np.where(samples.steep, -np.inf, samples.z), np.maximum) - samples.z
     # Only a rise of over half a step is taken for stairs.
-    wall_height = np.where(highest > step / 2, np.maximum(step, highest + _TREAD_NOISE), step)
+    wall_height = np.where(rise > step / 2, np.maximum(step, rise + _TREAD_NOISE), step)
     # The ground may end where a neighbour is missing, or is more than a step away.
     ends = samples.is_at_edge.copy()
     for direction in (0, 1):
@@ -87,7 +87,6 @@ class Barriers:
 
     @staticmethod
     def joined(canvas: Canvas, parts: list[tuple[Segments, Ints]]) -> "Barriers":
-        """Barriers from several pairs of sections and their pixels."""
         sections, pixels = zip(*parts, strict=True)
         return Barriers(canvas, Segments.joined(list(sections)), np.concatenate(pixels))
 
@@ -107,7 +106,9 @@ class Barriers:
         spare = probes.tilt.max(initial=0) / 2 + FLUSH
         first = np.searchsorted(keys, keys_of(pixel, np.minimum(*ends) - rules.height - spare))
         counts = np.searchsorted(keys, keys_of(pixel, np.maximum(*ends) + rules.step + spare)) - first
-        blocks_from = np.array([0, 2 * FLUSH, -FLUSH, -rules.step, -rules.step])  # by kind, but for walls
+        blocks_from = np.array(
+            [0, 2 * FLUSH, -FLUSH, -rules.step, -rules.step]
+        )  # by kind; a wall's is unused
         for batch in batches(counts):
             section, rank = spread(counts[batch])
             probe, sections = order[first[batch][section] + rank], self.sections[asked[batch][section]]
@@ -125,7 +126,6 @@ class Barriers:
             yield probe[blocks], sections[blocks], start[blocks], end[blocks]
 
     def blocked(self, probes: Probes) -> Mask:
-        """Per probe: whether any section blocks it."""
         is_blocked = np.zeros(len(probes.z), bool)
         # In fine detail a few sections block most probes, and the rest are tried only on the others.
         passes: list[Barriers] = [self]
@@ -139,7 +139,7 @@ class Barriers:
         return is_blocked
 
     def points(self, probes: Probes) -> tuple[Ints, Floats]:
-        """The ends of the blocking parts of sections: each one's probe, rising, and the (2, n) points."""
+        """The ends of the blocking parts of sections: each one's probe, sorted, and the (2, n) points."""
         owners, points = [np.empty(0, np.int64)], [np.empty((2, 0))]
         for probe, sections, start, end in self.hits(probes):
             one, other = sections.at(start)[:2], sections.at(end)[:2]
@@ -152,9 +152,9 @@ class Barriers:
 
 
 def is_on_a_floor(edges: Segments, samples: Samples, canvas: Canvas) -> Mask:
-    """Whether each edge lies well inside a sampled floor triangle, at most a step over it or buried.
+    """Whether each edge is well inside a sample's gentle bed in plan, and buried or at most a step over it.
 
-    The floor goes on past such an edge, so it needs no closer test.
+    The ground goes on past such an edge, so it needs no closer test.
     """
     rules, middles = canvas.rules, edges.middles
     sample = samples.nearest(canvas.viewport.pixel_at(middles), middles[2], BURIED * rules.step)
@@ -172,7 +172,7 @@ def is_on_a_floor(edges: Segments, samples: Samples, canvas: Canvas) -> Mask:
 
 def bands_over(canvas: Canvas, probes: Probes, low: float, high: float) -> HeightBands:
     """Bands from `low` to `high` metres over the ground at some probes, widened for their slopes."""
-    spare = _FAR * probes.tilt + FLUSH
+    spare = _TO_FAR_SIDE * probes.tilt + FLUSH
     return HeightBands(canvas.viewport, probes.pixel, probes.z + low - spare, probes.z + high + spare)
 
 
@@ -182,7 +182,7 @@ def cut_at_pixels(segments: Segments, canvas: Canvas, bands: HeightBands) -> Seg
     is_long = ((high[:2] - low[:2]) > 2).any(axis=0) | (low[:2] < 0).any(axis=0)
     if not is_long.any():
         return segments.cut()
-    long = segments[is_long].within(canvas.viewport).cut(_COARSE)
+    long = segments[is_long].within(canvas.viewport).cut(_COARSE_CUT)
     return Segments.joined([segments[~is_long], long[bands.meets(*long.bounds)]]).cut()
 
 
@@ -191,7 +191,7 @@ def by_pixel(
 ) -> tuple[Segments, Ints]:
     """Keep the sections that are in the bands, and give each its label and its pixel.
 
-    labels: by the sections' sources, which they replace.
+    labels: a table from each section's source to its new source.
     shift: taken from each pixel's number, to give a section on a border to the pixel on its other side.
     """
     pixel = np.maximum(canvas.viewport.pixel_at(sections.middles) - shift, 0)

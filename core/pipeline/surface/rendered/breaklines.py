@@ -20,7 +20,6 @@ from .segments import Segments
 _OVERSHOOT = 2.5
 # Pixels: that line passes within about a pixel's diagonal of a sample that shows it.
 _BESIDE = 1.5
-# The kinds of breakline.
 CREASE, STEP = range(2)
 
 
@@ -39,7 +38,7 @@ class Breaklines:
         return Segments(self.lines.a, self.lines.b, np64.arange(len(self.lines))).cut()
 
 
-def _stretches(whole: Segments, sections: Segments) -> Segments:
+def _trimmed(whole: Segments, sections: Segments) -> Segments:
     """Trim whole segments to the extent of their sections, whose sources are indices into `whole`."""
     parents = whole[sections.source]
     run = (parents.b - parents.a)[:2]
@@ -51,7 +50,7 @@ def _stretches(whole: Segments, sections: Segments) -> Segments:
     return whole.between(start, end)
 
 
-def _intersections(samples: Samples, fit: GroundFit, middles: Floats, welded: Ints) -> Segments:
+def _unwelded_creases(samples: Samples, fit: GroundFit, middles: Floats, welded: Ints) -> Segments:
     """The creases where two planes cross with no shared edge, as at a ramp that is sunk into a floor.
 
     welded: the pairs of planes that do share an edge, as lower index * plane count + higher index.
@@ -87,20 +86,19 @@ def find_breaklines(samples: Samples, faces: Faces, fit: GroundFit) -> Breakline
     if not len(at):
         return Breaklines(border, exact, at, Segments(np.empty((3, 0)), np.empty((3, 0)), at))
     bands = HeightBands(canvas.viewport, samples.pixel[at], fit.z[at] - step / 2, fit.z[at] + step / 2)
-    flat = fit.face_plane != ROUGH
-    near = flat | (faces.facing & ~faces.gentle & (np.append(flat, False)[faces.steep_slopes.face_above]))
+    planar = fit.face_plane != ROUGH
+    near = planar | (faces.facing & ~faces.gentle & (np.append(planar, False)[faces.steep_slopes.face_above]))
     near &= np.bincount(faces.among(near, bands), minlength=len(faces)) > 0
 
     across = np.append(fit.face_plane, ROUGH)[faces.twins]
-    ends, goes_on = near & flat & (across != fit.face_plane), faces.across(faces.gentle)
+    ends, goes_on = near & planar & (across != fit.face_plane), faces.across(faces.gentle)
     pairs = np.minimum(across, fit.face_plane) * fit.planes.shape[1] + np.maximum(across, fit.face_plane)
-    lines = [
-        _intersections(samples, fit, canvas.viewport.middles(samples.pixel), pairs[ends & (across != ROUGH)])
-    ]
+    welded = pairs[ends & (across != ROUGH)]
+    lines = [_unwelded_creases(samples, fit, canvas.viewport.middles(samples.pixel), welded)]
     for kind, chosen in ((CREASE, ends & goes_on & (across < fit.face_plane)), (STEP, ends & ~goes_on)):
         sides = faces.sides(chosen)
         sections = cut_at_pixels(Segments(sides.a, sides.b, np64.arange(len(sides))), canvas, bands)
         low, high = sections.bounds
         sections = sections[bands.holds(canvas.viewport.pixel_at(sections.middles), low[2], high[2])]
-        lines.append(_stretches(Segments(sides.a, sides.b, np64.full(len(sides), kind)), sections))
+        lines.append(_trimmed(Segments(sides.a, sides.b, np64.full(len(sides), kind)), sections))
     return Breaklines(border, exact, np.flatnonzero(near), Segments.joined(lines))

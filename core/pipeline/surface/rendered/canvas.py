@@ -14,13 +14,13 @@ from ..shared.rules import Rules
 PHASE: Floats = np.array([0.3719, 0.1847])
 # (2, 4) x and y of the directions 0 to 3: east, north, west and south. Adding one turns left.
 DIRECTIONS: Ints = np.array([[1, 0, -1, 0], [0, 1, 0, -1]], np.int64)
-# A key is a pixel's number over a height in micrometres, so that keys sort by pixel and then upward.
+# A key's low bits hold a height in micrometres, and its high bits a pixel's number.
 _HEIGHT_BITS = 40
 MICRONS = 1e6  # in a metre
 
 
 def keys_of(pixel: Ints, z: Floats) -> Ints:
-    """Sort keys for places: by pixel, then upward. Two in one pixel differ by their rise in micrometres."""
+    """Keys that sort points by pixel, then upward. Two in a pixel differ by their rise in micrometres."""
     return (pixel << _HEIGHT_BITS) + (z * MICRONS).astype(np.int64)
 
 
@@ -45,15 +45,14 @@ class Viewport:
         return DIRECTIONS[0] + DIRECTIONS[1] * self.width
 
     def to_pixels(self, points: Floats) -> Floats:
-        """Convert (..., 2) points from metres to pixels."""
+        """Points are (..., 2), here and in `to_metres`."""
         return points / self.pitch - (self.first + PHASE)
 
     def to_metres(self, points: Floats) -> Floats:
-        """Convert (..., 2) points from pixels to metres."""
         return (points + (self.first + PHASE)) * self.pitch
 
     def middles(self, pixel: Ints) -> Floats:
-        """(2, n) the middles of some pixels, which is where they are sampled."""
+        """(2, n) the middles of some pixels."""
         row = pixel // self.width
         return np.stack([pixel - row * self.width, row]) + 0.5
 

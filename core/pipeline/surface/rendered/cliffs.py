@@ -13,18 +13,17 @@ from ....geometry.arrays import Floats, Ints, Mask
 from .canvas import Canvas
 from .samples import Samples, neighbours_among
 
-# The share of the max slope at which a walk still climbs steeply. It goes in the nearest of eight directions,
-# up to 22.5 degrees off the fall line, whose cosine is 0.92.
+# The ground goes on climbing if it rises at this share of the max slope. It is followed in the nearest of
+# eight directions, up to 22.5 degrees off the fall line, whose cosine is 0.92.
 _KEEPS_CLIMBING = 0.9
 # The ground must also climb by this share of the triangle's slope, or that slope is only noise.
 _CONFIRMED = 0.65
-# Pixels: the most for half the side of the square that slopes are averaged over, which bounds the work.
-_WIDEST = 8
 # Rise over run: a lower max slope counts as this, which bounds how far the ground is followed.
 _LEAST_SLOPE = 0.05
-# Half the side of that square, as a share of the run in which the max slope climbs a step. It is over a half,
-# so that a single step averages to less than the max slope.
+# Half the side of the square that slopes are averaged over, as a share of the run in which the max slope
+# climbs a step. It is over a half, so that a single step averages to less than the max slope.
 _HALF_SIDE = 0.6
+_WIDEST = 8  # pixels: the most for that half side, which bounds the work
 
 
 def _climb(samples: Samples, canvas: Canvas, steep: Ints) -> Floats:
@@ -46,7 +45,7 @@ def _climb(samples: Samples, canvas: Canvas, steep: Ints) -> Floats:
         rise = sign * (samples.top[other] - samples.top[steep])
         least = np.maximum(_KEEPS_CLIMBING * rules.slope * pitch, _CONFIRMED * np.hypot(*uphill))
         goes_on = samples.steep[other] & (rise > least * length)
-        # Gentle ground starts halfway to its sample, on average.
+        # Where the next sample is gentle, the slope is taken to end halfway to it.
         slope = np.hypot(*canvas.planes[:2].take(samples.triangle[other], axis=1))
         landing = np.where(samples.steep[other], -np.inf, sign * samples.z[other] - slope * length / 2)
         end, after = np.maximum(sign * samples.z[steep], landing), np.where(goes_on, number[other], itself)
@@ -70,10 +69,10 @@ def _too_steep_overall(samples: Samples, canvas: Canvas, steep: Ints) -> Mask:
         is_near[samples.neighbours.take(near, axis=1)] = True
         near = np.flatnonzero(is_near)
     neighbours, z = neighbours_among(samples.neighbours, near), samples.z[near]
-    share = (samples.steep & (samples.bed == samples.triangle))[near]
+    has_no_bed = (samples.steep & (samples.bed == samples.triangle))[near]
     # Sum the slopes along x and y and the steep samples over the square, one axis after the other.
     totals = np.stack(
-        [(z[neighbours[0]] - z[neighbours[2]]) / 2, (z[neighbours[1]] - z[neighbours[3]]) / 2, share]
+        [(z[neighbours[0]] - z[neighbours[2]]) / 2, (z[neighbours[1]] - z[neighbours[3]]) / 2, has_no_bed]
     )
     for axis in (0, 1):
         values = totals.copy()

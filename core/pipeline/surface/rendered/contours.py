@@ -1,8 +1,8 @@
 """Step 4: trace the contours of the open samples, and put their vertices on the barriers.
 
 As in Recast and the paper's section 3.4, a walk follows the boundary sides: the sides of samples' pixels at
-which there is no open neighbour. But a side's vertex is the nearest point of the barrier beyond it, and no
-corner of a pixel. The contour is then corrected where it would cut through a barrier, straightened, and given
+which there is no open neighbour. But a side's vertex is the nearest point of the barrier beyond it, not a
+pixel's corner. The contour is then corrected where it would cut through a barrier, straightened, and given
 back the corners that the walk cut off.
 """
 
@@ -20,12 +20,12 @@ from .canvas import DIRECTIONS, Canvas
 
 # Metres by which a point of a barrier may stay on the ground's side of the contour.
 _SLACK = 1e-3
-# Each round adds at most one such point to each edge of the contour.
+# Rounds of `_around_barriers`, each of which adds at most one point to each edge of the contour.
 _ROUNDS = 3
 # Boundary sides around the largest hole that may be a fault of the render: one of 2 by 2 pixels.
 _PINHOLE = 8
 # Pixels: the longest edge that the walk draws across a room's corner, and the shortest wall beside that edge.
-_ACROSS, _SHORTEST_WALL = 3.0, 1.5
+_CHAMFER, _SHORTEST_WALL = 3.0, 1.5
 _HALFWAY = 0.499  # pixels; just short of half, so that two contours on one border do not touch
 
 
@@ -57,7 +57,7 @@ def _walk(neighbours: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         at[going] = neighbours[ahead[going], at[going]]
         ahead[going], moves[going] = (ahead[going] - 1) % 4, moves[going] + 1
     after = np.searchsorted(direction * np.int64(count) + sample, ahead * np.int64(count) + at)
-    # Doubling strides find each ring's lowest side, and how far ahead that is.
+    # Pointer doubling finds each ring's side with the lowest index, and how far ahead that is.
     ring, distance, stride = np64.arange(len(direction)), np.zeros(len(direction), np.int64), 1
     while (lower := ring[after] < ring).any():
         ring = np.where(lower, ring[after], ring)
@@ -91,10 +91,10 @@ def _probes_beyond(probes: Probes, neighbour: Ints, sample: Ints, offset: Ints, 
 def _points_beyond(
     probes: Probes, neighbour: Ints, sample: Ints, offset: Ints, barriers: Barriers
 ) -> tuple[Ints, Floats]:
-    """The barriers' points at `_probes_beyond`: each one's probe, rising, and the (2, m) points."""
+    """The barriers' points at `_probes_beyond`: each one's probe, sorted, and the (2, m) points."""
     canvas = barriers.canvas
     side, points = barriers.points(_probes_beyond(probes, neighbour, sample, offset, canvas))
-    # Near the axis of a spiral stair the next sample is some treads away, and what blocks it is out of sight.
+    # Near a spiral stair's axis a neighbour is treads away. If nothing blocks here, use its own probe.
     is_far = np.abs(probes.z[neighbour] - probes.z[sample]) > canvas.rules.step
     is_far[side] = False
     if not len(far := np.flatnonzero(is_far)):
@@ -110,7 +110,7 @@ def _around_barriers(
     """Add the barrier points that an edge would leave on the ground's side, the furthest first.
 
     xy, side, ring: per vertex of the contours. The same three are returned.
-    diagonal: per boundary side, the side that holds the points across its corner.
+    diagonal: per boundary side, the extra side in `points` for the pixel across its convex corner.
     """
     after = _following(ring)
     sides = np.stack([side, side[after], diagonal[side]], axis=1)
@@ -122,11 +122,11 @@ def _around_barriers(
         dx, dy = (run / length).take(edge, axis=1)
         x, y = (points.xy[axis][point] - xy[axis][edge] for axis in (0, 1))
         left, along = dx * y - dy * x, dx * x + dy * y
-        out = np.flatnonzero((left > slack) & (along > -slack) & (along < length[edge] + slack))
-        if not len(out):
+        strays = np.flatnonzero((left > slack) & (along > -slack) & (along < length[edge] + slack))
+        if not len(strays):
             break
-        edge, point, along = edge[out], point[out], along[out]
-        best = best_of(edge, left[out])
+        edge, point, along = edge[strays], point[strays], along[strays]
+        best = best_of(edge, left[strays])
         split = edge[best]
         xy = np.insert(xy, split + 1, points.xy[:, point[best]], axis=1)
         side, ring = (np.insert(labels, split + 1, labels[split]) for labels in (side, ring))
@@ -171,7 +171,7 @@ def _with_corners(
     run = xy[:, after] - xy
     length = np.hypot(*run)
     edge = np.flatnonzero(
-        (length < _ACROSS) & (length[before] > _SHORTEST_WALL) & (length[after] > _SHORTEST_WALL)
+        (length < _CHAMFER) & (length[before] > _SHORTEST_WALL) & (length[after] > _SHORTEST_WALL)
     )
     edge = edge[has_barrier[side[edge]] & has_barrier[side[after[edge]]] & (length[edge] > 0)]
     into, out = (run[:, other[edge]] / length[other[edge]] for other in (before, after))
@@ -179,7 +179,7 @@ def _with_corners(
     with np.errstate(divide="ignore", invalid="ignore"):
         ahead = (run[0, edge] * out[1] - run[1, edge] * out[0]) / turn
         behind = (into[0] * run[1, edge] - into[1] * run[0, edge]) / turn
-    fits = (turn > 0) & (np.minimum(ahead, behind) > 0) & (np.maximum(ahead, behind) < _ACROSS)
+    fits = (turn > 0) & (np.minimum(ahead, behind) > 0) & (np.maximum(ahead, behind) < _CHAMFER)
     edge, into, out, ahead = edge[fits], into[:, fits], out[:, fits], ahead[fits]
     tip = xy[:, edge] + into * ahead
     # The sides between the two ends, and one more on each side, see all that could be in the way.
@@ -188,7 +188,7 @@ def _with_corners(
     row //= 2 * sides.shape[1] + 1
     x, y = points.xy[:, point] - tip[:, row]
     inside = (into[0, row] * y - into[1, row] * x > slack) & (out[0, row] * y - out[1, row] * x > slack)
-    inside &= np.hypot(x, y) < _ACROSS
+    inside &= np.hypot(x, y) < _CHAMFER
     free = np.bincount(row[inside], minlength=len(edge)) == 0
     edge, xy = edge[free], xy.copy()
     xy[:, edge] = tip[:, free]
@@ -219,22 +219,22 @@ def trace_contours(
     sample, count = members[member], len(member)
     out, ahead = DIRECTIONS[:, direction], DIRECTIONS[:, (direction + 1) % 4]
     # At a convex corner of the ground, the pixel across the diagonal is searched too, as one more side.
-    nooks = np.flatnonzero(moves == 0)
+    convex = np.flatnonzero(moves == 0)
     side, barrier_xy = _points_beyond(
         probes,
-        np.r_[all_neighbours[direction, sample], sample[nooks]],
-        np.r_[sample, sample[nooks]],
-        np.hstack([out, (out + ahead)[:, nooks]]),
+        np.r_[all_neighbours[direction, sample], sample[convex]],
+        np.r_[sample, sample[convex]],
+        np.hstack([out, (out + ahead)[:, convex]]),
         barriers,
     )
-    points = _BarrierPoints(barrier_xy, np.searchsorted(side, np64.arange(count + len(nooks) + 2)))
-    diagonal = np64.full(count, count + len(nooks))  # a side with no points
-    diagonal[nooks] = count + np64.arange(len(nooks))
+    points = _BarrierPoints(barrier_xy, np.searchsorted(side, np64.arange(count + len(convex) + 2)))
+    diagonal = np64.full(count, count + len(convex))  # a side with no points
+    diagonal[convex] = count + np64.arange(len(convex))
 
     # Each side gives its nearest point. At a concave corner it also gives the nearest along the diagonal.
     has_barrier = np.diff(points.starts) > 0
-    side, second = spread((1 + (moves >= 2)) * ~_is_pinhole(ring, moves, has_barrier[:count]))
-    toward = second * ahead[:, side] - out[:, side]
+    side, is_second = spread((1 + (moves >= 2)) * ~_is_pinhole(ring, moves, has_barrier[:count]))
+    toward = is_second * ahead[:, side] - out[:, side]
     # A side with no barrier beyond it ends the ground halfway to the next pixel's middle.
     xy = viewport.middles(probes.pixel[sample[side]]) + _HALFWAY * out[:, side]
     row, point = points.of(side)

@@ -17,16 +17,16 @@ from .height_bands import HeightBands
 from .samples import Samples, first_above, with_neighbours
 from .segments import Segments, TriangleIndex
 
-# In widths of a crack, rounded up: the way across one at 45 degrees, and the same where two meet.
-_ACROSS, _CROSSING = 1.5, 2.9
+# In crack widths, rounded up: the length of a ray at 45 degrees across a crack, and across a crossing of two.
+_DIAGONAL, _CROSSING = 1.5, 2.9
 # (3, 4) unit vectors along the axes and the diagonals. Rays go both ways along each.
-_LINES: Floats = np.array([[1, 0, 0.5**0.5, -(0.5**0.5)], [0, 1, 0.5**0.5, 0.5**0.5], [0, 0, 0, 0]])
+_RAY_AXES: Floats = np.array([[1, 0, 0.5**0.5, -(0.5**0.5)], [0, 1, 0.5**0.5, 0.5**0.5], [0, 0, 0, 0]])
 # Pixels: a wider crossing is left open, or a trench with room to walk in could be roofed over.
 _WIDEST_CROSSING = 3
 
 
 def _rims(canvas: Canvas) -> Segments:
-    """The triangle sides at which ground ends, and a few inner sides between their ends.
+    """All rims, and also the few inner sides that join two vertices on rims.
 
     `Faces.rims` is exact, but slower for all of a canvas.
     """
@@ -42,9 +42,9 @@ def _rims(canvas: Canvas) -> Segments:
 
 
 def _beside_rims(canvas: Canvas) -> tuple[Ints, Floats, Floats]:
-    """The pixels whose middles are within a crack beyond an edge of the ground, once for each such edge.
+    """The pixels whose middles are within a crack's width outside a rim, once for each such rim.
 
-    Returns the (n,) pixels, the (n,) heights of the edges, and the (2, n) offsets from middle to edge.
+    Returns the (n,) pixels, the (n,) heights of the rims, and the (2, n) offsets from middle to rim.
     """
     viewport, reach = canvas.viewport, (canvas.rules.crack + SKIN) / canvas.viewport.pitch
     rims, around = _rims(canvas).within(viewport).cut(), math.ceil(reach - 0.5)
@@ -64,9 +64,9 @@ def _beside_rims(canvas: Canvas) -> tuple[Ints, Floats, Floats]:
 
 
 def _is_between(place: Ints, offsets: Floats) -> Mask:
-    """Per place: whether its pixel's middle has edges on opposite sides.
+    """Per place: whether its pixel's middle has rims on opposite sides.
 
-    place, offsets: per edge, as from `_beside_rims`. The places rise.
+    place, offsets: per rim near a middle. A place is a pixel at one height, and the places are sorted.
     """
     distance = np.hypot(*offsets)
     nearest = best_of(place, -distance)
@@ -83,7 +83,7 @@ def _ground_across(pixel: Ints, z: Floats, canvas: Canvas) -> Ints:
     rules, viewport, count = canvas.rules, canvas.viewport, len(pixel)
     # This need not be exact, since step 3 finds the drops.
     reach = max(
-        _ACROSS * rules.crack / viewport.pitch,
+        _DIAGONAL * rules.crack / viewport.pitch,
         min(_CROSSING * rules.crack / viewport.pitch, _WIDEST_CROSSING),
     )
     near = np.flatnonzero(rules.gentle)
@@ -96,16 +96,16 @@ def _ground_across(pixel: Ints, z: Floats, canvas: Canvas) -> Ints:
     starts = np.tile(np.vstack([viewport.middles(pixel), z]), 8)
     rays = Segments(
         starts,
-        starts + reach * np.repeat(np.hstack([_LINES, -_LINES]), count, axis=1),
+        starts + reach * np.repeat(np.hstack([_RAY_AXES, -_RAY_AXES]), count, axis=1),
         np64.arange(8 * count),
     )
     shares, triangle = np64.full(8 * count, np.inf), np64.full(8 * count, -1)
     for hits in ground.under(rays, rules.step):
-        level = np.flatnonzero(np.abs(hits.rises[0]) <= rules.step)
-        ray, share = hits.segment[level], hits.shares[0, level]
+        in_step = np.flatnonzero(np.abs(hits.rises[0]) <= rules.step)
+        ray, share = hits.segment[in_step], hits.shares[0, in_step]
         np.minimum.at(shares, ray, share)
         is_first = share == shares[ray]
-        triangle[ray[is_first]] = near[hits.triangle[level[is_first]]]
+        triangle[ray[is_first]] = near[hits.triangle[in_step[is_first]]]
     is_narrow = shares.reshape(2, 4, count).sum(axis=0).min(axis=0) <= 1
     nearest = triangle.reshape(8, count)[shares.reshape(8, count).argmin(axis=0), np64.arange(count)]
     return np.where(is_narrow, nearest, -1)
@@ -117,24 +117,24 @@ def _has_headroom(keys: Ints, fragments: Ints, canvas: Canvas) -> Mask:
 
 def _in_cracks(samples: Samples, canvas: Canvas, fragments: Ints) -> Samples | None:
     """The samples that the render missed, not yet connected, or None if there are none."""
-    # 1. Find the pixels just beyond an edge of the ground that have headroom but no sample at its height.
+    # 1. Find the pixels just outside a rim that have headroom but no sample at its height.
     rules, (pixel, z, offsets) = canvas.rules, _beside_rims(canvas)
     keys = keys_of(pixel, z)
     is_missed = samples.nearest(pixel, z, rules.step) < 0
     is_missed[is_missed] = _has_headroom(keys[is_missed], fragments, canvas)
-    # The lower side of a crack between treads may be within a step of the floor that shows through it.
-    edges = np.flatnonzero(np.isin(pixel, pixel[is_missed]))
-    if not len(edges := edges[np.argsort(keys[edges], kind="stable")]):
+    # Take all rims at those pixels: the lower tread's may have a sample, on the floor seen through the crack.
+    rims = np.flatnonzero(np.isin(pixel, pixel[is_missed]))
+    if not len(rims := rims[np.argsort(keys[rims], kind="stable")]):
         return None
-    # 2. Keep those with edges on both sides. Edges within a step of each other at one pixel are one place, at
-    # the height of the uppermost that was missed.
-    place = np64.cumsum(np.diff(keys[edges], prepend=keys[edges[0]]) > rules.step * MICRONS)
-    offsets, uppermost = offsets[:, edges], edges[best_of(place, np.where(is_missed, z, -np.inf)[edges])]
+    # 2. Keep those with rims on both sides. Rims within a step of each other at one pixel are one place, at
+    # the height of the uppermost that has no sample.
+    place = np64.cumsum(np.diff(keys[rims], prepend=keys[rims[0]]) > rules.step * MICRONS)
+    offsets, uppermost = offsets[:, rims], rims[best_of(place, np.where(is_missed, z, -np.inf)[rims])]
     is_crack = is_missed[uppermost] & _is_between(place, offsets)
     if not len(missed := uppermost[is_crack]):
         return None
     # 3. Give each the plane of the ground beside it, if it has headroom at that height too.
-    has_ground = (np.bincount(place, is_missed[edges] & (np.abs(offsets).max(axis=0) <= 0.5)) > 0)[is_crack]
+    has_ground = (np.bincount(place, is_missed[rims] & (np.abs(offsets).max(axis=0) <= 0.5)) > 0)[is_crack]
     triangle = _ground_across(pixel[missed], z[missed], canvas)
     pixel, triangle, has_ground = (values[triangle >= 0] for values in (pixel[missed], triangle, has_ground))
     (x, y), (a, b, c) = canvas.viewport.middles(pixel), canvas.planes.take(triangle, axis=1)

@@ -1,6 +1,7 @@
-"""Step 3: drops, the stretches of the ground's edges from which no other ground is within a step.
+"""Step 3: drops, the stretches of rims from which no other ground is within a step.
 
-Each edge at which ground ends is tested with short level rays, against the triangles and not the samples.
+Each rim is tested with short horizontal rays, against the triangles and not the samples. A bevel is a steep
+slope between gentle ground and a rim. If that rim is a drop, so is the bevel's top.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,18 +19,18 @@ from .samples import Samples
 from .segments import Segments, TriangleHits
 
 # To find where a drop starts, a section is divided into so many parts, and one of those again.
-_TRIES = 8
+_DIVISIONS = 8
 _CROWD = 16  # edges in one pixel and step of height; more are thinned out
 # Pixels: an edge that is shorter is tested at its middle alone.
 _SHORT = 0.15
-# In steps: ground beyond an edge that is less far down than this is never a mere ledge.
+# In steps: ground that is less far below an edge can be stepped onto, however narrow it is.
 _NEARLY_LEVEL = 1 / 8
-# Pixels: a bevel's upper edge that is longer was modelled, and is no chance facet of rough ground.
+# Pixels: a bevel with a longer upper edge is taken as modelled, not as a chance facet of rough ground.
 _LONG_BEVEL = 2
 
 
 class _EdgeRays:
-    """Casts short level rays from points on some edges, to find the ground beyond them."""
+    """Casts short horizontal rays from points on some edges, to find the ground beyond them."""
 
     def __init__(self, faces: Faces, edges: Segments, beyond: float = 0.0) -> None:
         """Index the ground near the edges. Rays may reach `beyond` metres further than a crack."""
@@ -46,20 +47,20 @@ class _EdgeRays:
         self._rules, self._pitch = faces.canvas.rules, faces.canvas.viewport.pitch
         self._ground, self._gentle = faces.index_of(chosen), faces.gentle[chosen]
 
-    def _rays(
+    def _cast(
         self, points: Floats, way: Floats, length: float | Floats, reach: float
     ) -> Iterator[TriangleHits]:
         """The ground within `reach` metres in height of rays that are `length` metres long."""
         start, end = (points + way * (distance / self._pitch) for distance in (SKIN, length))
         return self._ground.under(Segments(start, end, np64.arange(points.shape[1])), reach)
 
-    def _is_covered(self, points: Floats, inward: Floats) -> Mask:
-        """Whether each point is buried: gentle ground lies closely over it."""
-        depth, is_covered = BURIED * self._rules.step, np.zeros(points.shape[1], bool)
-        for hits in self._rays(points, inward, 2 * SKIN, depth):
+    def _is_buried(self, points: Floats, inward: Floats) -> Mask:
+        """Whether gentle ground lies over each point, by at most `BURIED` steps."""
+        depth, is_buried = BURIED * self._rules.step, np.zeros(points.shape[1], bool)
+        for hits in self._cast(points, inward, 2 * SKIN, depth):
             fits = (hits.rises[0] >= FLUSH) & (hits.rises[0] <= depth) & self._gentle[hits.triangle]
-            is_covered[hits.segment[fits]] = True
-        return is_covered
+            is_buried[hits.segment[fits]] = True
+        return is_buried
 
     def _is_tread(self, points: Floats, way: Floats, hits: TriangleHits) -> Mask:
         """Whether the ground that each ray meets is broad enough for stairs, there or a radius to one side.
@@ -80,32 +81,31 @@ class _EdgeRays:
         A narrow ledge does not count if the ground falls away by more than a step right behind it.
         """
         step = self._rules.step
-        lands, is_firm, falls = np.zeros((3, points.shape[1]), bool)
-        for hits in self._rays(points, way, self._rules.crack, 2 * step):
+        lands, has_footing, falls = np.zeros((3, points.shape[1]), bool)
+        for hits in self._cast(points, way, self._rules.crack, 2 * step):
             low, high = hits.rises.min(axis=0), hits.rises.max(axis=0)
             fits = (high >= -step) & (low <= step)
             lands[hits.segment[fits]] = True
-            is_firm[hits.segment[fits & ((high > -step * _NEARLY_LEVEL) | (hits.shares[1] == 1))]] = True
-            ledges = np.flatnonzero(fits & ~is_firm[hits.segment] & self._gentle[hits.triangle])
-            is_firm[hits.segment[ledges[self._is_tread(points, way, hits[ledges])]]] = True
+            has_footing[hits.segment[fits & ((high > -step * _NEARLY_LEVEL) | (hits.shares[1] == 1))]] = True
+            ledges = np.flatnonzero(fits & ~has_footing[hits.segment] & self._gentle[hits.triangle])
+            has_footing[hits.segment[ledges[self._is_tread(points, way, hits[ledges])]]] = True
             falls[hits.segment[(high < -step) & (high >= -2 * step)]] = True
-        return lands & (is_firm | ~falls)
+        return lands & (has_footing | ~falls)
 
     def is_drop(self, points: Floats, along: Floats) -> Mask:
         """Whether the ground drops away at each of (3, n) points on its edges.
 
-        along: (3, n) the edges' level unit vectors, with the ground on their left.
+        along: (3, n) the edges' horizontal unit vectors, with the ground on their left.
         """
         outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]])
         drop = ~self._leads_on(points, outward)
-        # Where two cracks meet, the way straight across runs down the other one, with ground on both sides.
+        # At a crossing of cracks the ray runs down the other crack. It is no drop if both diagonals lead on.
         at = np.flatnonzero(drop)
         for sign in (1, -1):
             at = at[self._leads_on(points[:, at], outward[:, at] + sign * along[:, at])]
         drop[at] = False
-        # An edge that is buried under other ground does not end that ground.
         at = np.flatnonzero(drop)
-        drop[at] = ~self._is_covered(points[:, at], -outward[:, at])
+        drop[at] = ~self._is_buried(points[:, at], -outward[:, at])
         return drop
 
     def is_bridged(self, points: Floats, to_foot: Floats) -> Mask:
@@ -116,7 +116,7 @@ class _EdgeRays:
         step, width = self._rules.step, np.hypot(*to_foot[:2])
         way, is_bridged = to_foot / width * np.array([[1], [1], [0]]), np.zeros(len(width), bool)
         length = np.minimum(width, self._rules.widest_riser) + self._rules.crack
-        for hits in self._rays(points, way, length, step):
+        for hits in self._cast(points, way, length, step):
             fits = (hits.rises[0] >= to_foot[2, hits.segment]) & (hits.rises[0] <= step)
             is_bridged[hits.segment[fits & self._gentle[hits.triangle]]] = True
         return is_bridged
@@ -140,33 +140,33 @@ def _thinned(edges: Segments, faces: Faces) -> Segments:
     return edges[kept]
 
 
-def _stretches(edges: Segments, inset: float, holds: Callable[[Floats, Ints], Mask]) -> tuple[Floats, Floats]:
-    """The first and last share of each edge at which a test holds. The last is -1 if it never does.
+def _where_true(edges: Segments, inset: float, test: Callable[[Floats, Ints], Mask]) -> tuple[Floats, Floats]:
+    """The shares of each edge between which a test holds. The second is -1 if it holds at neither end.
 
     inset: pixels from each end at which that end is tested.
-    holds: takes (3, n) points, and the index of the edge that each is on.
+    test: takes (3, n) points, and the index of the edge that each is on.
     """
     length = np.maximum(np.hypot(*(edges.b - edges.a)[:2]), inset / 100)
     # Ends are tested a little way in, or the ray from a corner would run along the next edge.
     margin = np.where(length > _SHORT, np.minimum(inset / length, 0.5), 0.5)
     long = np.flatnonzero(length > _SHORT)
-    both = holds(
+    both = test(
         np.hstack([edges.at(margin), edges.at(1.0 - margin)[:, long]]), np.r_[np64.arange(len(edges)), long]
     )
-    starts, ends = both[: len(edges)], both[: len(edges)].copy()
-    ends[long] = both[len(edges) :]
-    first, last = np.zeros(len(edges)), np.where(starts | ends, 1.0, -1.0)
+    at_start, at_end = both[: len(edges)], both[: len(edges)].copy()
+    at_end[long] = both[len(edges) :]
+    first, last = np.zeros(len(edges)), np.where(at_start | at_end, 1.0, -1.0)
     # Where the two ends disagree, search between them for the change.
-    if len(mixed := np.flatnonzero(starts != ends)):
-        low, high, tried = margin[mixed], 1 - margin[mixed], np.repeat(mixed, _TRIES - 1)
+    if len(mixed := np.flatnonzero(at_start != at_end)):
+        low, high, tried = margin[mixed], 1 - margin[mixed], np.repeat(mixed, _DIVISIONS - 1)
         for _ in range(2):
-            width = (high - low) / _TRIES
-            shares = (low[:, None] + width[:, None] * np64.arange(1, _TRIES)).ravel()
-            same = holds(edges[tried].at(shares), tried) == starts[tried]
+            width = (high - low) / _DIVISIONS
+            shares = (low[:, None] + width[:, None] * np64.arange(1, _DIVISIONS)).ravel()
+            same = test(edges[tried].at(shares), tried) == at_start[tried]
             low = low + width * np.cumprod(same.reshape(len(mixed), -1), axis=1).sum(axis=1)
             high = low + width
-        first[mixed] = np.where(starts[mixed], 0, high)
-        last[mixed] = np.where(starts[mixed], low, 1)
+        first[mixed] = np.where(at_start[mixed], 0, high)
+        last[mixed] = np.where(at_start[mixed], low, 1)
     return first, last
 
 
@@ -177,18 +177,18 @@ def _drops_among(faces: Faces, edges: Segments) -> Segments:
         return edges
     rays, run = _EdgeRays(faces, edges), edges.b - edges.a
     along = run / np.hypot(*run[:2]) * np.array([[1], [1], [0]])
-    first, last = _stretches(edges, inset, lambda at, edge: rays.is_drop(at, along[:, edge]))
+    first, last = _where_true(edges, inset, lambda at, edge: rays.is_drop(at, along[:, edge]))
     # Contours are later moved in by half a skin. Moving drops out by as much keeps the ground's true edge.
     outward = along[[1, 0, 2]] * np.array([[1], [-1], [0]]) * inset / 4
     return Segments(edges.a + outward, edges.b + outward, edges.source).between(first, last)
 
 
 def _unbridged(faces: Faces, tops: Segments, to_foot: Floats) -> Segments:
-    """The parts of bevels' upper edges from which no plank or paving stone leads on."""
+    """The parts of bevels' upper edges that no gentle ground bridges, as a plank or a paving stone may."""
     if not len(tops):
         return tops
     rays, inset = _EdgeRays(faces, tops, np.hypot(*to_foot[:2]).max()), 2 * SKIN / faces.canvas.viewport.pitch
-    first, last = _stretches(tops, inset, lambda at, edge: ~rays.is_bridged(at, to_foot[:, edge]))
+    first, last = _where_true(tops, inset, lambda at, edge: ~rays.is_bridged(at, to_foot[:, edge]))
     is_cut = (first > 0) | (last < 1)
     return Segments.joined([tops[~is_cut], tops[is_cut].between(first[is_cut], last[is_cut])])
 

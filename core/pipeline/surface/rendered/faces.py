@@ -16,7 +16,7 @@ from .segments import Segments, TriangleIndex
 _OVERHANG = -0.3
 # A cosine in plan. Two adjacent steep faces are one slope if their normals are at least this close.
 _SAME_WAY = 0.3
-# A slope is followed over two to the power of this many triangles.
+# Rounds of pointer doubling, so a slope is followed over at most 128 triangles.
 _DOUBLINGS = 7
 
 
@@ -33,19 +33,18 @@ class Faces:
     """Some of a canvas's triangles, numbered from zero. Side k of a face runs from corner k to the next."""
 
     canvas: Canvas
-    triangle: Ints  # (n,) each face's index on the canvas, rising
+    triangle: Ints  # (n,) each face's index on the canvas, sorted
 
     def __len__(self) -> int:
         return len(self.triangle)
 
     @cached_property
     def corners(self) -> Floats:
-        """(3, 3, n) by corner and axis, as on the canvas."""
+        """(3, 3, n) by corner and axis."""
         return self.canvas.corners.take(self.triangle, axis=2)
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
-        """(3, n) each: their lowest and highest coordinates."""
         low, high = self.canvas.bounds
         return low.take(self.triangle, axis=1), high.take(self.triangle, axis=1)
 
@@ -56,7 +55,6 @@ class Faces:
 
     @cached_property
     def gentle(self) -> Mask:
-        """(n,) whether each is ground within the max slope."""
         return self.canvas.rules.gentle[self.triangle]
 
     @cached_property
@@ -100,7 +98,7 @@ class Faces:
         return self.facing & ~self.across(self.facing)
 
     def among(self, chosen: Mask, bands: HeightBands, margin: float = 0.0) -> Ints:
-        """The indices of the chosen faces that may reach into the bands, or come `margin` pixels near."""
+        """The indices of the chosen faces whose boxes, grown by `margin` pixels, may reach into the bands."""
         face, aside = np.flatnonzero(chosen), margin * np.array([[1], [1], [0]])
         low, high = (bound.take(face, axis=1) for bound in self.bounds)
         return face[bands.meets(low - aside, high + aside) if margin else bands.meets(low, high)]
@@ -116,13 +114,11 @@ class Faces:
         return Segments(a, b, face)
 
     def index_of(self, chosen: Ints) -> TriangleIndex:
-        """An index of some of the faces, to find them under segments."""
         planes = self.canvas.planes.take(self.triangle[chosen], axis=1)
         return TriangleIndex(self.corners.take(chosen, axis=2), planes, self.canvas.viewport)
 
     @cached_property
     def steep_slopes(self) -> SteepSlopes:
-        """Follow each steep face up and down to the ends of its slope."""
         steep = np.flatnonzero(~self.gentle & (self.twins.max(axis=0) >= 0) | self.facing & ~self.gentle)
         soup, triangle = self.canvas.soup, self.triangle[steep]
         outward = soup.normals[triangle, :2].T * np.where(self.facing[steep] & (soup.up[triangle] < 0), -1, 1)
@@ -135,7 +131,7 @@ class Faces:
         heights = np.zeros(len(self))
         face_above = np64.full(len(self), -1, np.int64)
         lowest_face = np64.arange(len(self))
-        # Each face points to the one across its lowest side, then its highest. Doubling finds the ends.
+        # Each face points across its downhill side, then its uphill one. Pointer doubling finds the ends.
         for sign, end in ((-1, self.bounds[0]), (1, self.bounds[1])):
             beyond = self.twins[(sign * upward).argmax(axis=0), steep]
             after = number[beyond]

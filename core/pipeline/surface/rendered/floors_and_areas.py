@@ -23,27 +23,27 @@ _REACH = 1.5
 def split_kinds(
     part: SampleSheet, outline: Any, samples: Samples, fit: GroundFit, faces: Faces
 ) -> tuple[Shapes, Ints]:
-    """Divide an outline into shapes that do not overlap. Returns them and the (n, 2) floor and area type."""
+    """Divide an outline by kind, which is a pair of floor and area type. Returns shapes and (n, 2) kinds."""
     soup, viewport, step = faces.canvas.soup, faces.canvas.viewport, faces.canvas.rules.step
     if not soup.floor_names and len(soup.area_names) == 1:
         return np.array([outline], object), np.array([[-1, 0]], np.int64)
-    every = np.column_stack([soup.floor, soup.area_type])
-    number, first = first_rows(every)
+    triangle_kinds = np.column_stack([soup.floor, soup.area_type])
+    number, first = first_rows(triangle_kinds)
     present, kind = np.unique(number[fit.triangle[part.members]], return_inverse=True)
-    kinds = every[first[present]]
+    kinds = triangle_kinds[first[present]]
     if len(kinds) == 1:
         return np.array([outline], object), kinds
     pixel, z = samples.pixel[part.members], fit.z[part.members]
     way, at_border = np.nonzero(kind[part.neighbours] != kind)
     border = np.unique(np.r_[at_border, part.neighbours[:, at_border].ravel()])
 
-    def area(chosen: Ints, spread: float) -> Any:
+    def covered_by(chosen: Ints, margin: float) -> Any:
         mask = np.zeros((viewport.height, viewport.width), bool)
         mask.ravel()[pixel[chosen]] = True
-        return grow(area_of(mask, viewport), spread * viewport.pitch)
+        return grow(area_of(mask, viewport), margin * viewport.pitch)
 
     # Along a border the triangles say which kind the ground is, and elsewhere the render does.
-    zone = area(border, _REACH)
+    zone = covered_by(border, _REACH)
     bands = HeightBands(viewport, pixel[border], z[border] - step, z[border] + step)
     triangles = faces.triangle[faces.among(faces.facing, bands, 1.0)]
     rings = footprint_rings(soup.corners[triangles], SPECK, number[triangles])
@@ -55,7 +55,7 @@ def split_kinds(
     rises /= np.maximum(np.bincount(kind[at_border], minlength=len(kinds)), 1)
     shapes, taken = np.empty(len(kinds), object), []
     for at in np.lexsort((kinds[:, 0], kinds[:, 1], np.round(rises / FLUSH)))[::-1].tolist():
-        inner = subtract(area(np.flatnonzero(kind == at), _REACH), zone)
+        inner = subtract(covered_by(np.flatnonzero(kind == at), _REACH), zone)
         shapes[at] = merge([inner, subtract(exact[at], merge(taken)) if taken else exact[at]])
         taken.append(exact[at])
     return shapes, kinds

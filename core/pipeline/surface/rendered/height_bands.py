@@ -10,14 +10,14 @@ _BITS = 62  # slices of height: as many as fit a signed 64-bit integer after a s
 
 
 class HeightBands:
-    """Ranges of height over pixels, for a conservative test of whether something reaches into one.
+    """Bands are ranges of height over pixels. Tests against them may give a false yes, but no false no.
 
-    The heights are cut into slices, and each pixel keeps a bit for each slice that is marked over it or over
+    The heights are cut into slices, and each pixel keeps a bit for each slice that a band touches there or at
     one of its eight neighbours. A pyramid of ever coarser images then tests a box of any size in four reads.
     """
 
     def __init__(self, viewport: Viewport, pixel: Ints, low: Floats, high: Floats) -> None:
-        """Mark the range from `low` to `high` metres over each of some sorted pixels."""
+        """A band from `low` to `high` metres over each pixel. The pixels must be sorted."""
         self._viewport, self._bottom = viewport, low.min(initial=np.inf)
         self._top = high.max(initial=-np.inf)
         self._scale = (_BITS - 1) / (self._top - self._bottom) if len(pixel) else 0.0
@@ -26,9 +26,9 @@ class HeightBands:
             firsts = np.flatnonzero(np.diff(pixel, prepend=-1))
             image.ravel()[pixel[firsts]] = np.bitwise_or.reduceat(self._bits(low, high), firsts)
         for view in (image, image.T):
-            plain = view.copy(order="K")
-            view[1:] |= plain[:-1]
-            view[:-1] |= plain[1:]
+            unspread = view.copy(order="K")
+            view[1:] |= unspread[:-1]
+            view[:-1] |= unspread[1:]
         images = [image]
         while image.size > 1:
             rows = image[::2].copy()

@@ -1,4 +1,4 @@
-"""The outline of the ground between two heights, to a fraction of a pixel. Volumes need it on slopes."""
+"""The outline of the ground between two heights, to a fraction of a pixel, for a volume that cuts a slope."""
 
 from itertools import chain
 from typing import Any
@@ -29,8 +29,8 @@ def _isoline_points(
     inner, outer = ((start + end) / 2 + way * outward * pitch / 2 for way in (-1, 1))
     for _ in range(_HALVINGS):
         z = heights(middle := (inner + outer) / 2)
-        is_held = ((low <= z) & (z <= high))[:, None]
-        inner, outer = np.where(is_held, middle, inner), np.where(is_held, outer, middle)
+        in_range = ((low <= z) & (z <= high))[:, None]
+        inner, outer = np.where(in_range, middle, inner), np.where(in_range, outer, middle)
     # At a step the outline goes on by the margin, which takes in the corners that pixels cut off.
     is_step = np.abs(heights(outer) - heights(inner)) > RISER
     return (inner + outer) / 2 + outward * margin * is_step[:, None]
@@ -42,9 +42,9 @@ def refined(pixels: Any, pitch: float, heights: Heights, low: float, high: float
     This is marching squares, with each crossing found by bisection, since the ground may have steps.
     """
     rings = [rings_of(polygon) for polygon in polygons_of(shapely.segmentize(pixels, 1.001 * pitch))[0]]
-    steps = Loops.of(list(chain(*rings)))
-    discs = Loops(_isoline_points(steps.edges(), pitch, heights, low, high, margin), steps.sizes).polygons()
-    discs = shapely.make_valid(discs, method="structure", keep_collapsed=False)
-    discs = np.split(shapely.simplify(discs, _STRAIGHTENED * pitch), np64.cumsum(list(map(len, rings)))[:-1])
-    parts = [subtract(outer, merge(polygons_of(holes)[0])) for outer, *holes in discs]
+    loops = Loops.of(list(chain(*rings)))
+    areas = Loops(_isoline_points(loops.edges(), pitch, heights, low, high, margin), loops.sizes).polygons()
+    areas = shapely.make_valid(areas, method="structure", keep_collapsed=False)
+    areas = np.split(shapely.simplify(areas, _STRAIGHTENED * pitch), np64.cumsum(list(map(len, rings)))[:-1])
+    parts = [subtract(outer, merge(polygons_of(holes)[0])) for outer, *holes in areas]
     return merge(polygons_of(parts)[0])

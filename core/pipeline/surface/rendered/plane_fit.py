@@ -16,19 +16,19 @@ from .faces import Faces
 from .samples import Samples
 
 ROUGH = -1  # in place of a plane's index
-# Square metres. A large plane is kept unless it is fine terrain. A small one must be level or have sharp
-# edges, and must stand out from the ground around it, which a paving stone does not.
+# Square metres: the least areas of a large plane and a small one. A large one is kept unless it is fine
+# terrain. A small one must be level or sharp-edged, and stand out from the ground, as no paving stone does.
 _LARGE, _SMALL = 2.0, 0.1
 # The least width of a level plane and of a sloping one, which rules out ribs. It is in metres, as twice the
 # area over the perimeter.
 _NARROWEST = 0.1, 0.25
 # Square metres. The agent stands on the ground under a loose thing that is smaller, and not on the thing.
-_FOOT = 0.05
+_FOOTHOLD = 0.05
 # Rise over run: adjacent faces whose slopes differ by less are one plane.
-_SAME = 2e-3
-# In height errors: a crease's bend times its facet's width, on average. Coarser terrain keeps its facets as
-# planes, since following its samples would take more triangles than it has.
-_COARSE = 4.0
+_SAME_SLOPE = 2e-3
+# In height errors: the mean over terrain's creases of the change in slope times the facet's width. Above it
+# the facets stay planes, since following the samples would take more triangles than the terrain has.
+_COARSE_TERRAIN = 4.0
 # Pixels over which a plane spreads onto the low detail beside it.
 _REACH = 3
 # In height errors a pixel: a small plane that climbs faster than this counts as sloping.
@@ -52,7 +52,7 @@ def _plan_areas(faces: Faces) -> Floats:
     return np.abs(faces.canvas.soup.normals[faces.triangle, 2]) / 2
 
 
-def _terrain(faces: Faces) -> Mask:
+def _is_facet(faces: Faces) -> Mask:
     """Per face: whether it is a facet of terrain, by the rule that clipped ground is decimated by."""
     soup, gentle = faces.canvas.soup, faces.triangle[faces.gentle]
     is_down = soup.up[gentle] < 0
@@ -64,7 +64,7 @@ def _terrain(faces: Faces) -> Mask:
     return is_facet
 
 
-def _coplanar(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
+def _modelled_planes(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
     """Group the gentle faces into planes, and keep those that look modelled.
 
     Returns each face's plane or ROUGH, the (3, k) planes, and the (k,) mask of the small ones.
@@ -76,7 +76,7 @@ def _coplanar(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
     other = faces.twins[side, face]
     a, b = planes[:2] / canvas.viewport.pitch
     bend, level = np.abs(a[face] - a[other]) + np.abs(b[face] - b[other]), (a == 0) & (b == 0)
-    same = (bend < _SAME) & (level[face] == level[other])
+    same = (bend < _SAME_SLOPE) & (level[face] == level[other])
     group = components(len(faces), face[same], other[same])
     lengths = canvas.viewport.pitch * np.hypot(
         *(faces.corners[[1, 2, 0], :2] - faces.corners[:, :2]).transpose(1, 0, 2)
@@ -89,13 +89,13 @@ def _coplanar(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
     outer_sides = 3 * np.bincount(group, minlength=len(faces)) - inner_sides
     group_area = np.bincount(group, area * faces.gentle, len(faces))
     # 2. Keep the groups that are large and wide enough, and are not mostly fine terrain.
-    is_sharp_edged = (2 * smooth_sides < outer_sides) & (outer_sides > 3)  # and is no lone triangle
+    is_sharp_edged = (2 * smooth_sides < outer_sides) & (outer_sides > 3)  # not a lone triangle
     is_kept = (group_area >= _LARGE) | ((group_area >= _SMALL) & (level | is_sharp_edged))
     is_kept &= 2 * group_area >= perimeter * np.where(level, *_NARROWEST)
     if (is_kept & ~level).any():
-        is_facet = _terrain(faces)
+        is_facet = _is_facet(faces)
         at_facet = is_facet[face]
-        if at_facet.any() and np.mean((bend * np.sqrt(area[face]))[at_facet]) < _COARSE * error:
+        if at_facet.any() and np.mean((bend * np.sqrt(area[face]))[at_facet]) < _COARSE_TERRAIN * error:
             is_kept &= 2 * np.bincount(group, area * is_facet, len(faces)) <= group_area
     # 3. Fit a plane to each, weighted by area. A face that strays from it stays rough.
     kept = np.flatnonzero(is_kept[group] & faces.gentle)
@@ -109,7 +109,7 @@ def _coplanar(faces: Faces, error: float) -> tuple[Ints, Floats, Mask]:
     fitted = np.stack([a, b, z - a * x - b * y])
     a, b, c = fitted.take(label, axis=1)
     fits = np.abs(a * corners[:, 0] + b * corners[:, 1] + c - corners[:, 2]).max(axis=0) <= 2 * COPLANAR
-    # Tiles that are not welded are one floor all the same.
+    # Merge groups that lie in one plane, such as floor tiles that share no vertices.
     scale = np.array([[canvas.viewport.width], [canvas.viewport.height], [1]]) / COPLANAR
     merged, first = first_rows(np.floor(fitted * scale + OFF_ROUND).T)
     face_plane = np64.full(len(faces), ROUGH, np.int64)
@@ -127,9 +127,9 @@ def _stands_on_bed(samples: Samples, faces: Faces, face_plane: Ints) -> Mask:
         rough & faces.across(faces.facing) & (faces.twins > np64.arange(len(faces)))
     )
     thing = components(len(faces), rough_face, faces.twins[side, rough_face])
-    room = np.bincount(thing, _plan_areas(faces), len(faces))[thing[face]]
+    thing_area = np.bincount(thing, _plan_areas(faces), len(faces))[thing[face]]
     is_blade = np.bincount(thing, faces.gentle, len(faces))[thing[face]] == 0
-    small = loose & (room < _FOOT)
+    small = loose & (thing_area < _FOOTHOLD)
     # Small stones that cover the ground are the ground.
     sparse = samples.around(small.astype(np.int8), np.add) < _MAJORITY
     is_bevel = samples.steep & (np.append(face_plane, ROUGH)[faces.steep_slopes.face_above[face]] != ROUGH)
@@ -183,13 +183,13 @@ def fit_ground(samples: Samples, faces: Faces, error: float) -> GroundFit:
 
     error: metres by which rough ground may be missed.
     """
-    face_plane, planes, small = _coplanar(faces, error)
+    face_plane, planes, is_small = _modelled_planes(faces, error)
     on_bed = _stands_on_bed(samples, faces, face_plane)
     z = np.where(on_bed, samples.bed_z, samples.top)
     triangle = np.where(on_bed, samples.bed, samples.triangle)
     plane = np.append(face_plane, ROUGH)[faces.number[triangle]]
-    if small.any():
-        is_kept = np.append(~small | _stands_out(samples, z, plane, planes, error), False)
+    if is_small.any():
+        is_kept = np.append(~is_small | _stands_out(samples, z, plane, planes, error), False)
         plane, face_plane = (np.where(is_kept[index], index, ROUGH) for index in (plane, face_plane))
     fit = GroundFit(triangle, z, plane, plane != ROUGH, planes, face_plane)
     fit = _with_detail_flattened(samples, fit, faces.canvas.viewport.middles(samples.pixel), error)

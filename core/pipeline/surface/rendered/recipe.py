@@ -1,4 +1,4 @@
-"""The steps from a dense district's triangles to its sheets. The package's docstring explains them."""
+"""The steps from a dense district's triangles to its sheets, numbered as in `__init__.py`."""
 
 import math
 from dataclasses import dataclass
@@ -31,11 +31,11 @@ from .tiling import SampleSheet, split_into_sheets
 from .walls import find_walls, near_faces
 
 # The share of the height error that the detail mesh may use at samples. The rest is for the ground between.
-_AT_SAMPLES = 0.9
+_ERROR_AT_SAMPLES = 0.9
 # Fewer samples than this are no ground for any agent.
 _FEWEST_SAMPLES = 4
-# Pixels along the rim of the agent's disc that barriers may block: about a pixel's diagonal.
-_RIM = 1.5
+# Pixels inside the edge of the agent's disc that barriers may block: about a pixel's diagonal.
+_BLOCKED_BAND = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +55,13 @@ def canvas_of(soup: Soup, rules: Rules, window: Floats, pitch: float) -> Canvas:
 
 
 def _samples_under_agent(radius: float, pitch: float) -> int:
-    """The fewest open samples that an agent's disc holds. Barriers block the pixels along its rim."""
-    return max(int(math.pi * max(radius / pitch - _RIM, 0) ** 2), _FEWEST_SAMPLES)
+    """The fewest open samples that an agent's disc holds."""
+    return max(int(math.pi * max(radius / pitch - _BLOCKED_BAND, 0) ** 2), _FEWEST_SAMPLES)
 
 
-def _without_small_parts(samples: Samples, least: int) -> Samples:
-    """Drop the connected components that have fewer than `least` samples."""
+def _without_small_parts(samples: Samples, fewest: int) -> Samples:
     label = connected_labels(samples.neighbours)
-    return samples[np.bincount(label)[label] >= least]
+    return samples[np.bincount(label)[label] >= fewest]
 
 
 def render_district(
@@ -93,11 +92,11 @@ def render_district(
     if not len(samples):
         return nothing
 
-    # 3. Find the walls and drops in the triangles nearby. A sample is open if none blocks it.
+    # 3. Find the walls and drops in the triangles nearby.
     stage("Finding edges", 0.3, 0.7)(0)
     probes = probes_of(samples, canvas)
-    faces, near = near_faces(canvas, probes)
-    walls = find_walls(faces, samples, near, probes, ground.overhead, cliff_triangles)
+    faces, bands = near_faces(canvas, probes)
+    walls = find_walls(faces, samples, bands, probes, ground.overhead, cliff_triangles)
     is_open = ~walls.blocked(probes)
     unwalled = probes[np.flatnonzero(is_open)]
     drops = find_drops(faces, samples, unwalled, find_steep_flights(samples[is_open], faces))
@@ -115,29 +114,29 @@ def render_district(
     firsts = np64.cumsum([0, *sizes[:-1]])
     neighbours = np.hstack([part.neighbours + first for part, first in zip(parts, firsts, strict=True)])
     points, ring, member = trace_contours(members, neighbours, samples.neighbours, probes, barriers)
-    outlines = _areas_within(points, ring, np.repeat(np64.arange(len(parts)), sizes)[member])
+    outlines = _outlines(points, ring, np.repeat(np64.arange(len(parts)), sizes)[member])
 
     # 5. Fit planes to floors, ramps and treads, and give each sheet its heights and breaklines.
     fit = fit_ground(open_samples, faces, error)
     breaklines = find_breaklines(open_samples, faces, fit)
-    lines, sections = breaklines.lines, breaklines.sections
+    lines, sections, sample_error = breaklines.lines, breaklines.sections, _ERROR_AT_SAMPLES * error
     beside = open_samples.nearest(viewport.pixel_at(sections.middles), sections.middles[2], canvas.rules.step)
-    sheets = {}
+    sheets = {}  # each gets the breaklines that have a section at one of its samples
     for part, outline in zip(parts, outlines, strict=True):
         if not outline.is_empty:
-            sheet = _sheet(part, outline, open_samples, fit, faces, breaklines, error=_AT_SAMPLES * error)
+            sheet = _rendered_sheet(part, outline, open_samples, fit, faces, breaklines, sample_error)
             position = np.minimum(np.searchsorted(part.members, beside), len(part.members) - 1)
             sheets[sheet] = np.unique(sections.source[part.members[position] == beside])
     in_plan = viewport.to_metres(np.stack([lines.a[:2].T, lines.b[:2].T], axis=1))
     return RenderedDistrict(sheets, in_plan, lines.source == CREASE)
 
 
-def _areas_within(points: Floats, ring: Ints, sheet: Ints) -> Any:
+def _outlines(points: Floats, ring: Ints, sheet: Ints) -> Any:
     """The polygons within each sheet's contours, given each point's ring and sheet.
 
     They are shrunk by half a skin, so that even a wall of no thickness leaves a gap.
     """
-    areas = []
+    outlines = []
     for _, vertices in groups(sheet):
         rings = split_rings(points[vertices], ring[vertices])
         # Clipper wants three points, and a ring around a thin wall or a pole may have fewer.
@@ -145,11 +144,11 @@ def _areas_within(points: Floats, ring: Ints, sheet: Ints) -> Any:
             if len(corners) < 3:
                 (x, y), speck = corners[-1], round(SPECK / 10 * 1e6)
                 corners += [[x + speck, y + speck], [x + speck, y - speck]][: 3 - len(corners)]
-        areas.append(grown(rings, -SKIN / 2))
-    return shapes_from(areas)
+        outlines.append(grown(rings, -SKIN / 2))
+    return shapes_from(outlines)
 
 
-def _sheet(
+def _rendered_sheet(
     part: SampleSheet,
     outline: Any,
     samples: Samples,
@@ -158,19 +157,19 @@ def _sheet(
     breaklines: Breaklines,
     error: float,
 ) -> RenderedSheet:
-    """Copy a sheet's share of the district's results into images on a viewport of its own."""
-    whole, members, step = faces.canvas.viewport, part.members, faces.canvas.rules.step
-    at = whole.middles(samples.pixel[members]).astype(np.int64)
+    """Copy a sheet's part of the district's results into images on a viewport of its own."""
+    district, members, step = faces.canvas.viewport, part.members, faces.canvas.rules.step
+    at = district.middles(samples.pixel[members]).astype(np.int64)
     low = at.min(axis=1) - MARGIN
-    viewport = Viewport(whole.pitch, whole.first + low, *(at.max(axis=1) + MARGIN + 1 - low).tolist())
+    viewport = Viewport(district.pitch, district.first + low, *(at.max(axis=1) + MARGIN + 1 - low).tolist())
     pixel = (at[1] - low[1]) * viewport.width + at[0] - low[0]
 
-    def image(values: Any, kind: Any, rest: float = 0) -> Any:
-        made = np64.full(viewport.width * viewport.height, rest, kind)
+    def image(values: Any, dtype: Any, background: float = 0) -> Any:
+        made = np64.full(viewport.width * viewport.height, background, dtype)
         made[pixel] = values
         return made
 
-    def moved(planes: Floats) -> Floats:
+    def shifted(planes: Floats) -> Floats:
         return np.vstack([planes[:2], planes[2] + low @ planes[:2]])
 
     plane, z, border = fit.plane[members], fit.z[members], breaklines.border[members]
@@ -189,7 +188,7 @@ def _sheet(
     spare = (
         0.0
         if z.min() == z.max() and not len(border_faces)
-        else MARGIN * whole.pitch * faces.canvas.rules.slope
+        else MARGIN * district.pitch * faces.canvas.rules.slope
     )
     shapes, kinds = split_kinds(part, outline, samples, fit, faces)
     return RenderedSheet(
@@ -202,9 +201,9 @@ def _sheet(
         rough=image(z, np.float32) if (plane == ROUGH).any() else np.empty(0, np.float32),
         border=image(border, bool),
         exact=image(breaklines.exact[members], bool),
-        planes=moved(fit.planes[:, used]),
+        planes=shifted(fit.planes[:, used]),
         faces=faces.corners.take(border_faces, axis=2) - np.append(low, 0)[:, None],
-        face_planes=moved(faces.canvas.planes.take(faces.triangle[border_faces], axis=1)),
+        face_planes=shifted(faces.canvas.planes.take(faces.triangle[border_faces], axis=1)),
         step=step,
         error=error,
         span=(float(z.min()) - spare, float(z.max()) + spare),

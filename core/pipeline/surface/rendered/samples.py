@@ -18,15 +18,15 @@ from ..shared.rules import flush_ranks
 from .canvas import MICRONS, Canvas, keys_of
 
 # Pixels: a render's side is a multiple of this, since a GPU keeps an image for each size.
-_SIZE_STEP = 32
+_SIZE_MULTIPLE = 32
 # Micrometres for each unit of `flush_ranks`. They are added in the sort, so that the higher in rank of two
 # flush grounds comes out on top.
 _RANK_LIFT = 150
-# In heights of the agent: the most that neighbours differ. Under a half, only one sample in a pixel can fit.
-_TALLEST_STRIDE = 0.45
+# In agent heights: the most rise between neighbours. Being under a half, it leaves one candidate a pixel.
+_MAX_RISE = 0.45
 # The same for neighbours that are already connected around a corner. It stays short of a whole height, where
 # ground lies over itself. Each round of such connections gets one pixel nearer to a spiral stair's axis.
-_TALLEST_AROUND, _ROUNDS_AROUND = 0.8, 2
+_MAX_RISE_AROUND, _ROUNDS_AROUND = 0.8, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,8 @@ class Samples:
     """Walkable samples: the points of ground with headroom at the middles of pixels.
 
     They are sorted by pixel and then upward. Two in one pixel are about the agent's height apart, or more.
-    Ground may be stacked within a step, as a pebble is on a floor: the uppermost triangle is then the top,
-    and the gentle one under it is the bed.
+    Grounds that are stacked within a step make one sample. For a pebble on a floor, the pebble is the
+    sample's top and the floor is its bed.
     """
 
     pixel: Ints  # (n,) its number in the viewport
@@ -58,7 +58,6 @@ class Samples:
         return Samples(**columns, neighbours=neighbours_among(self.neighbours, kept))
 
     def columns(self) -> dict[str, np.ndarray]:
-        """The (n,) fields by name, which is all but the neighbours."""
         return {field.name: getattr(self, field.name) for field in fields(self) if field.name != "neighbours"}
 
     @cached_property
@@ -68,12 +67,11 @@ class Samples:
 
     @cached_property
     def keys(self) -> Ints:
-        """(n,) `keys_of` each one's pixel and top. They rise."""
+        """(n,) `keys_of` each one's pixel and top, which are sorted."""
         return keys_of(self.pixel, self.top)
 
     @cached_property
     def is_at_edge(self) -> Mask:
-        """(n,) whether it lacks a neighbour in some direction."""
         return (self.neighbours == np64.arange(len(self))).any(axis=0)
 
     def around(self, values: Floats | Mask | Ints, combine: np.ufunc) -> np.ndarray:
@@ -83,11 +81,11 @@ class Samples:
         return combine(combine(values[north], values[south]), values)
 
     def nearest(self, pixel: Ints, z: Floats, reach: float) -> Ints:
-        """For some pixels and heights: the index of the sample there within `reach` metres, or -1."""
-        return _nearest(self.keys, keys_of(pixel, z), reach)
+        """For some pixels and heights: the lowest sample there within `reach` metres, or -1."""
+        return _lowest_within(self.keys, keys_of(pixel, z), reach)
 
 
-def _nearest(keys: Ints, wanted: Ints, reach: float) -> Ints:
+def _lowest_within(keys: Ints, wanted: Ints, reach: float) -> Ints:
     """For each wanted key: the position of the lowest sorted key within `reach` metres of it, or -1."""
     if not len(keys):
         return np64.full(len(wanted), -1, np.int64)
@@ -104,7 +102,7 @@ def neighbours_among(neighbours: Ints, chosen: Ints) -> Ints:
 
 
 def connected_labels(neighbours: Ints) -> Ints:
-    """Label connected components: samples share a label if neighbours lead from one to the other."""
+    """Per sample: the label of its connected component."""
     # Each east-west run is first reduced to its westmost sample, which leaves a small graph to flood.
     run_start = neighbours[2]
     while ((further := run_start[run_start]) != run_start).any():
@@ -129,7 +127,7 @@ def fragments_of(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Ints, Ints, Fl
     # Samples are at half pixels. A thousandth to spare keeps a triangle that only touches one.
     holds_a_sample = (np.ceil(low[:2] - 0.501) <= high[:2] - 0.499).all(axis=0)
     drawn = np.flatnonzero(holds_a_sample & (np.abs(canvas.soup.up) > math.cos(math.radians(UPRIGHT))))
-    size = _SIZE_STEP * math.ceil(max(viewport.width, viewport.height) / _SIZE_STEP)
+    size = _SIZE_MULTIPLE * math.ceil(max(viewport.width, viewport.height) / _SIZE_MULTIPLE)
     rendered = rasteriser(canvas.corners.take(drawn, axis=2).transpose(2, 0, 1), size)
     pixel, triangle = (np.asarray(values, np.int64) for values in rendered)
     if pixel.shape != triangle.shape or ((triangle < 0) | (triangle >= len(drawn))).any():
@@ -145,23 +143,23 @@ def fragments_of(canvas: Canvas, rasteriser: Rasteriser) -> tuple[Ints, Ints, Fl
     return row * viewport.width + column, triangle, z
 
 
-def first_above(keys: Ints, floors: Ints, low: float, high: float) -> tuple[Mask, Ints]:
-    """For each floor key: whether a sorted key is from `low` to `high` metres over it, and its position."""
+def first_above(keys: Ints, bases: Ints, low: float, high: float) -> tuple[Mask, Ints]:
+    """Per key in `bases`: whether a sorted key is `low` to `high` metres over it, and the first such."""
     if not len(keys):
-        return np.zeros(len(floors), bool), np.zeros(len(floors), np.int64)
-    first = np.minimum(np.searchsorted(keys, floors + int(low * MICRONS)), len(keys) - 1)
-    rise = keys[first] - floors
+        return np.zeros(len(bases), bool), np.zeros(len(bases), np.int64)
+    first = np.minimum(np.searchsorted(keys, bases + int(low * MICRONS)), len(keys) - 1)
+    rise = keys[first] - bases
     return (rise >= int(low * MICRONS)) & (rise < int(high * MICRONS)), first
 
 
 @dataclass(frozen=True, eq=False)
 class RenderedGround:
-    """The ground that a render showed, sorted by whether it has headroom."""
+    """The ground that a render showed, split by whether it has headroom."""
 
     walkable: Samples
-    covered: Samples  # the ground with no headroom, not connected
+    covered: Samples  # the ground with no headroom; these samples have no neighbours
     overhead: Mask  # per triangle of the canvas: whether it is the low ceiling of a covered sample
-    fragments: Ints  # the sorted keys of all fragments, ground or not
+    fragments: Ints  # the sorted keys of all fragments, ground or not, with `_RANK_LIFT` added
 
 
 def render_samples(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
@@ -177,7 +175,7 @@ def render_samples(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
     # Of grounds that are stacked within a step, only the top is a sample.
     ground = np.flatnonzero(rules.facing[triangle])
     tops = ground[np.diff(keys[ground], append=np.iinfo(np.int64).max) > step]
-    # Any fragment between a step and head height takes its headroom, and an obstacle does from the ground up.
+    # A top is covered by any fragment from a step to head height over it, or by an obstacle's from zero up.
     is_covered, ceiling = first_above(lifted, lifted[tops], rules.step, rules.height - FLUSH / 2)
     overhead = np.zeros(len(soup.up), bool)
     overhead[triangle[ceiling[is_covered]]] = True
@@ -208,12 +206,12 @@ def render_samples(canvas: Canvas, rasteriser: Rasteriser) -> RenderedGround:
     )
 
 
-def _tallest_stride(canvas: Canvas) -> float:
+def _max_neighbour_rise(canvas: Canvas) -> float:
     """The most metres between neighbours' heights: a step, plus what the steepest stairs climb in a pixel."""
     rules = canvas.rules
     return max(
         rules.step,
-        min(rules.step + canvas.viewport.pitch * rules.stair_slope, _TALLEST_STRIDE * rules.height),
+        min(rules.step + canvas.viewport.pitch * rules.stair_slope, _MAX_RISE * rules.height),
     )
 
 
@@ -225,10 +223,10 @@ def with_neighbours(samples: Samples, canvas: Canvas) -> Samples:
     itself, keys = np64.arange(len(samples), dtype=np.int64), samples.keys
     neighbours = np.tile(itself, (4, 1))
     for direction in (0, 1):
-        other = _nearest(
+        other = _lowest_within(
             keys,
             keys + keys_of(canvas.viewport.strides[direction : direction + 1], np.zeros(1)),
-            _tallest_stride(canvas),
+            _max_neighbour_rise(canvas),
         )
         connected = np.flatnonzero(other >= 0)
         other = other[connected]
@@ -237,7 +235,7 @@ def with_neighbours(samples: Samples, canvas: Canvas) -> Samples:
         neighbours[direction, connected[is_first]] = other[is_first]
         neighbours[direction + 2, other[is_first]] = connected[is_first]
     for _ in range(_ROUNDS_AROUND):
-        _connect_around_corners(neighbours, samples.top, _TALLEST_AROUND * canvas.rules.height)
+        _connect_around_corners(neighbours, samples.top, _MAX_RISE_AROUND * canvas.rules.height)
     return replace(samples, neighbours=neighbours)
 
 

@@ -19,7 +19,7 @@ _BATCH = 60_000  # pairs of a segment and a triangle, which bounds memory
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Straight segments in space. A place along one is given as a share: 0 at its start and 1 at its end."""
+    """Straight segments in space."""
 
     a: Floats  # (3, n) starts
     b: Floats  # (3, n) ends
@@ -34,18 +34,15 @@ class Segments:
 
     @staticmethod
     def joined(parts: "list[Segments]") -> "Segments":
-        """Several sets of segments as one."""
         a, b, source = zip(*((part.a, part.b, part.source) for part in parts), strict=True)
         return Segments(np.concatenate(a, axis=1), np.concatenate(b, axis=1), np.concatenate(source))
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
-        """(3, n) each: their lowest and highest coordinates."""
         return np.minimum(self.a, self.b), np.maximum(self.a, self.b)
 
     @property
     def middles(self) -> Floats:
-        """(3, n) their midpoints."""
         return (self.a + self.b) / 2
 
     def at(self, share: Floats | float) -> Floats:
@@ -59,7 +56,6 @@ class Segments:
         return Segments(part.at(start[some]), part.at(end[some]), part.source)
 
     def within(self, viewport: Viewport) -> "Segments":
-        """The parts that are over a viewport."""
         start, end = np.zeros(len(self)), np.ones(len(self))
         for a, b, size in zip(self.a, self.b, (viewport.width, viewport.height), strict=False):
             start, end = limit(start, end, a, b, 0.0, size)

@@ -24,7 +24,7 @@ NOTHING = -2  # in place of a plane, for a pixel with no ground
 MARGIN = 3
 # On an exact plane, one sample in so many pixels each way is enough to keep the detail mesh on it.
 _SPARSE = 6
-# Pixels: in a sharp corner, the outline can be this far from the nearest sample with no wall between.
+# Pixels: in a sharp corner, the outline can be this far from the nearest sample that it does not cut off.
 _FARTHEST = 7
 
 
@@ -37,7 +37,6 @@ def area_of(mask: Mask, viewport: Viewport) -> Any:
 
 
 def _dilated(mask: Mask, pixels: int) -> Mask:
-    """A mask grown by some pixels along both axes."""
     mask = mask.copy()
     for view in (mask, mask.T) * pixels:
         view[1:] |= view[:-1].copy()
@@ -70,29 +69,27 @@ class RenderedSheet:
 
     @cached_property
     def key(self) -> bytes:
-        """A digest of its ground, for the cache."""
         images = self.plane, self.rough, self.border, self.exact, self.planes, self.faces, self.face_planes
         viewport = self.viewport.first, self.viewport.width, self.viewport.pitch
         return digest(self.outline, self.shapes, self.kinds, *viewport, *images, self.step, self.error)
 
     @property
     def is_one_plane(self) -> bool:
-        """Whether all of its ground is a single plane."""
         return self.planes.shape[1] == 1 and not len(self.rough)
 
     def _z(self, pixel: Ints, points: Floats) -> Floats:
         """The heights at (2, n) points, each by the plane or rough height of its given pixel."""
         plane = self.plane[pixel]
         z = self.rough[pixel].astype(float) if len(self.rough) else np.zeros(len(pixel))
-        flat = np.flatnonzero(plane >= 0)
-        a, b, c = self.planes.take(plane[flat], axis=1)
-        z[flat] = a * points[0][flat] + b * points[1][flat] + c
+        planar = np.flatnonzero(plane >= 0)
+        a, b, c = self.planes.take(plane[planar], axis=1)
+        z[planar] = a * points[0][planar] + b * points[1][planar] + c
         return z
 
-    def _anchors(self, points: Floats, reach: int = MARGIN - 1) -> Ints:
-        """For (2, n) points in pixels with no ground: the nearest pixel with ground and no wall between.
+    def _nearest_ground(self, points: Floats, reach: int = MARGIN - 1) -> Ints:
+        """For (2, n) points in empty pixels: the nearest pixel with ground on their side of the outline.
 
-        If every pixel nearby is behind a wall, the nearest is taken all the same.
+        If the outline cuts off every pixel nearby, the nearest is taken all the same.
         """
         viewport, count = self.viewport, points.shape[1]
         around = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, 1, -1)
@@ -103,14 +100,14 @@ class RenderedSheet:
         nearest = distance.reshape(count, -1).argmin(axis=1) + np64.arange(count) * (around.size // 2)
         anchor, is_sure = pixel[nearest], there[nearest]
         # Most points see the nearest. The others try them all.
-        is_sure[is_sure] = ~self._is_walled_off(points[:, is_sure], middles[:, nearest[is_sure]])
+        is_sure[is_sure] = ~self._crosses_outline(points[:, is_sure], middles[:, nearest[is_sure]])
         tried = np.flatnonzero(there & np.repeat(~is_sure, around.size // 2))
-        distance[tried[self._is_walled_off(starts[:, tried], middles[:, tried])]] = np.inf
+        distance[tried[self._crosses_outline(starts[:, tried], middles[:, tried])]] = np.inf
         distance = distance.reshape(count, -1)
         seen = np.isfinite(distance.min(axis=1))
         anchor[seen] = pixel.reshape(count, -1)[seen, distance[seen].argmin(axis=1)]
         if not seen.all() and reach < _FARTHEST:
-            anchor[~seen] = self._anchors(points[:, ~seen], _FARTHEST)
+            anchor[~seen] = self._nearest_ground(points[:, ~seen], _FARTHEST)
         elif len(lost := np.flatnonzero(self.plane[anchor] == NOTHING)):
             every = np.flatnonzero(self.plane != NOTHING)
             tree = shapely.STRtree(spots(viewport.middles(every).T))
@@ -118,14 +115,13 @@ class RenderedSheet:
         return anchor
 
     @cached_property
-    def _walls(self) -> Any:
+    def _boundary(self) -> Any:
         return self.outline.boundary
 
-    def _is_walled_off(self, starts: Floats, ends: Floats) -> Mask:
-        """Whether the outline is between each pair of (2, n) points."""
-        shapely.prepare(self._walls)
+    def _crosses_outline(self, starts: Floats, ends: Floats) -> Mask:
+        shapely.prepare(self._boundary)
         return shapely.intersects(
-            self._walls, lines(self.viewport.to_metres(np.stack([starts.T, ends.T], axis=1)))
+            self._boundary, lines(self.viewport.to_metres(np.stack([starts.T, ends.T], axis=1)))
         )
 
     def _blended(self, points: Floats, z: Floats) -> tuple[Floats, Mask]:
@@ -158,26 +154,26 @@ class RenderedSheet:
             return self.planes[:2, 0] @ at + self.planes[2, 0], np64.full(len(points), FLUSH)
         anchor = self.viewport.pixel_at(at)
         if len(off := np.flatnonzero(self.plane[anchor] == NOTHING)):
-            anchor[off] = self._anchors(at[:, off])
+            anchor[off] = self._nearest_ground(at[:, off])
         z, slack = self._z(anchor, at), np.where(self.exact[anchor], FLUSH, self.error)
         is_rough, at_border = self.plane[anchor] == ROUGH, np.flatnonzero(self.border[anchor])
-        flat, is_blended = z[at_border], np.zeros(len(z), bool)
+        pixel_z, is_blended = z[at_border], np.zeros(len(z), bool)
         if len(self.rough) and len(blend := np.flatnonzero(is_rough | self.border[anchor])):
             z[blend], is_blended[blend] = self._blended(at[:, blend], z[blend])
         if len(at_border):
             # A pixel at a border holds more than one plane, so the triangles are asked.
-            exact = self._on_faces(np.vstack([at[:, at_border], flat]))
-            # A floor that shows through a crack is lower than all the ground around.
+            face_z = self._on_faces(np.vstack([at[:, at_border], pixel_z]))
+            # Skip a face that is under rough ground, or is seen through a crack, below all the ground around.
             around = anchor[at_border] + (
                 np64.arange(-1, 2)[:, None] * self.viewport.width + np64.arange(-1, 2)
             ).reshape(9, 1)
             lowest = self._z(around.ravel(), np.tile(at[:, at_border], 9)).reshape(9, -1)
             lowest = lowest.min(axis=0, where=self.plane[around] != NOTHING, initial=np.inf)
-            is_top = (exact > lowest - self.error) & ~(
-                is_blended[at_border] & is_rough[at_border] & (z[at_border] > exact + FLUSH)
+            uses_face = (face_z > lowest - self.error) & ~(
+                is_blended[at_border] & is_rough[at_border] & (z[at_border] > face_z + FLUSH)
             )
-            z[at_border[is_top]] = exact[is_top]
-            slack[at_border[~is_top & ~is_blended[at_border]]] = np.inf  # a crack
+            z[at_border[uses_face]] = face_z[uses_face]
+            slack[at_border[~uses_face & ~is_blended[at_border]]] = np.inf  # over a crack any height will do
         return z, slack
 
     def _on_faces(self, points: Floats) -> Floats:
@@ -214,7 +210,7 @@ class RenderedSheet:
         return points, np.where(self.exact[pixel], FLUSH, self.error)
 
     def held(self, footprint: Any, low: float, high: float, margin: float) -> tuple[list[Any], bool]:
-        """The polygons of its ground near a footprint that lie between two heights, and whether that is all.
+        """Its ground near a footprint and between two heights, and whether none near is at other heights.
 
         margin: metres around the footprint that count as near.
         """

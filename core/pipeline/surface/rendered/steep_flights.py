@@ -12,15 +12,15 @@ from .faces import Faces
 from .samples import Samples
 from .segments import Segments
 
-# A flight is measured along this many moves between neighbours, around a place where a few climb steeply.
-_MOVES, _FEW = 11, 3
+# Moves from sample to sample: in a whole walk, and in the trial of whether a place climbs steeply.
+_MOVES, _TRIAL_MOVES = 11, 3
 # A move's profile has this many evenly spaced points, with one at each end.
 _POINTS = 9
-_APART = 1 / (_POINTS - 1)  # their spacing, as a share of the move
+_SPACING = 1 / (_POINTS - 1)  # as a share of the move
 # In steps: how far over or under a move's two ends its profile may be.
 _LEEWAY = 0.25
-# Pixels: a smaller group of steep places is only where the lines cut over the side of proper stairs.
-_CORNER = 3
+# Pixels: a smaller group of steep places comes from walks that cut over the side of walkable stairs.
+_NARROWEST = 3
 
 
 def _walks(samples: Samples, faces: Faces) -> Ints:
@@ -33,18 +33,23 @@ def _walks(samples: Samples, faces: Faces) -> Ints:
     rises = np.abs(z[samples.neighbours] - z).max(axis=0)
     starts = np.flatnonzero(rises > pitch * (rules.slope + rules.stair_slope) / 2)
     walks: list[Ints] = [np.empty((0, _MOVES + 1), np.int64)]
-    for ways, length in (((0,), pitch), ((1,), pitch), ((0, 1), pitch * 2**0.5), ((2, 1), pitch * 2**0.5)):
+    for directions, length in (
+        ((0,), pitch),
+        ((1,), pitch),
+        ((0, 1), pitch * 2**0.5),
+        ((2, 1), pitch * 2**0.5),
+    ):
 
-        def moved(at: Ints, turn: int, ways: tuple[int, ...] = ways) -> Ints:
+        def moved(at: Ints, turn: int, directions: tuple[int, ...] = directions) -> Ints:
             there, stuck = at, np.zeros(len(at), bool)
-            for way in ways:
-                there, before = samples.neighbours[(way + turn) % 4, there], there
+            for direction in directions:
+                there, before = samples.neighbours[(direction + turn) % 4, there], there
                 stuck |= there == before
             return np.where(stuck, at, there)
 
         for turn in (0, 2):
             at, steep = starts, np.zeros(len(starts), bool)
-            for count in range(_FEW):
+            for count in range(_TRIAL_MOVES):
                 at = moved(at, turn)
                 steep |= z[at] - z[starts] > max(rules.step, rules.stair_slope * length * count)
             walk: list[Ints] = [starts[steep]]
@@ -59,20 +64,20 @@ def _walks(samples: Samples, faces: Faces) -> Ints:
 def _profiles(moves: Segments, faces: Faces) -> tuple[Floats, Floats, Floats, Ints]:
     """The uppermost gentle ground at the points along some moves, as four (n, _POINTS) arrays.
 
-    They are its height or minus infinity, the two shares between which its face lies, and that face.
+    Returns its height (-inf if none), the shares at which the move enters and leaves its face, and that face.
     """
     spare = _LEEWAY * faces.canvas.rules.step
     z, (start, end) = np64.full(len(moves) * _POINTS, -np.inf), np.zeros((2, len(moves) * _POINTS))
     (low, high), climb = moves.bounds, moves.b[2] - moves.a[2]
     gentle, face = np.flatnonzero(faces.gentle), np.zeros(len(z), np.int64)
     for hits in faces.index_of(gentle).under(moves, spare):
-        first = np.ceil(hits.shares[0] / _APART).astype(np.int64)
-        hit, rank = spread(np.floor(hits.shares[1] / _APART).astype(np.int64) + 1 - first)
+        first = np.ceil(hits.shares[0] / _SPACING).astype(np.int64)
+        hit, rank = spread(np.floor(hits.shares[1] / _SPACING).astype(np.int64) + 1 - first)
         move = hits.segment[hit]
         point = first[hit] + rank
         shares = hits.shares[:, hit]
         rises = hits.rises[:, hit]
-        at = point * _APART
+        at = point * _SPACING
         height = rises[0] + (rises[1] - rises[0]) * (at - shares[0]) / (shares[1] - shares[0] + 1e-12)
         height += moves.a[2][move] + climb[move] * at
         place = move * _POINTS + point
@@ -88,13 +93,13 @@ def _profiles(moves: Segments, faces: Faces) -> tuple[Floats, Floats, Floats, In
 
 
 def _is_broad(pixel: Ints, width: int) -> Mask:
-    """Whether each pixel is in a connected group that is more than `_CORNER` across."""
+    """Whether each pixel's connected group reaches over `_NARROWEST` pixels from the one that labels it."""
     used, position = np.unique(pixel, return_inverse=True)
     one, other = matches((used + np.array([[1], [width - 1], [width], [width + 1]])).ravel(), used)
     group = components(len(used), one % max(len(used), 1), other)
     broad = np.zeros(len(used), bool)
     for place in np.divmod(used, width):
-        broad[group[np.abs(place - place[group]) > _CORNER]] = True
+        broad[group[np.abs(place - place[group]) > _NARROWEST]] = True
     return broad[group][position]
 
 
@@ -117,7 +122,7 @@ def find_steep_flights(samples: Samples, faces: Faces) -> Floats:
 
     # 2. Find the risers along each walk. Distances are in moves here, and `length` turns them into metres.
     seen = np.flatnonzero(np.isfinite(z))
-    row, share = seen // _POINTS, seen % _POINTS * _APART
+    row, share = seen // _POINTS, seen % _POINTS * _SPACING
     walk, nth, move = walk[row], nth[row], move[row]
     z, start, end = z[seen], start[seen], end[seen]
     length = viewport.pitch * np.hypot(*(b - a)[:2])[move]
@@ -126,14 +131,14 @@ def find_steep_flights(samples: Samples, faces: Faces) -> Floats:
     top = foot + 1
     # The triangles' edges place each riser more exactly than the profile's points do.
     nosing = np.maximum(nth[top] + start[top], at[foot])
-    heel = np.minimum(np.minimum(nth[foot] + end[foot], at[foot] + _APART), nosing)
+    heel = np.minimum(np.minimum(nth[foot] + end[foot], at[foot] + _SPACING), nosing)
     ends = np.stack([heel * length[foot], z[foot]]), np.stack([nosing * length[top], z[top]])
-    # 3. Judge them. A distance may be short by the spacing of the points, which is widest on a diagonal.
+    # 3. Find those that are too steep. A distance may be short by the points' spacing, at most a diagonal's.
     treads = faces.corners[:, :2].take(face[seen[top]], axis=2) - a[:2, move[top]]
     edges = nosings_of(treads * viewport.pitch, (b - a)[:2, move[top]] * viewport.pitch / length[top])
-    doubt = _APART * viewport.pitch * 2**0.5
-    walled = too_steep(Risers(walk[top], *ends, edges), rules, spacing=viewport.pitch, doubt=doubt)
-    walled_ends = np.r_[foot[walled], top[walled]]
-    points = moves[move[walled_ends]].at(np.r_[heel[walled], nosing[walled]] - nth[walled_ends])
-    points[2] = z[walled_ends]
+    doubt = _SPACING * viewport.pitch * 2**0.5
+    steep = too_steep(Risers(walk[top], *ends, edges), rules, spacing=viewport.pitch, doubt=doubt)
+    steep_ends = np.r_[foot[steep], top[steep]]
+    points = moves[move[steep_ends]].at(np.r_[heel[steep], nosing[steep]] - nth[steep_ends])
+    points[2] = z[steep_ends]
     return points[:, _is_broad(viewport.pixel_at(points), viewport.width)]

@@ -22,7 +22,7 @@ _OVERLAP = 2
 _WALLED = 0.9
 # In pixels: a tile that is no longer than this is not halved again.
 _SMALLEST = 5
-# Moves along the axes for each pixel of a straight walk. A diagonal one takes 1.41.
+# Moves between neighbours that cover one pixel of distance in any direction. A diagonal takes 1.41.
 _MOVES_PER_PIXEL = 1.5
 
 
@@ -31,7 +31,7 @@ class SampleSheet:
     """Connected samples in a tile and its margin that do not lie over each other."""
 
     tile: Floats  # (2, 2) low and high corner in metres
-    members: Ints  # (n,) rising indices of its samples
+    members: Ints  # (n,) sorted indices of its samples
     neighbours: Ints  # (4, n) as positions among the members
 
 
@@ -41,10 +41,10 @@ def _highest_near(xy: Floats, z: Floats, chosen: Ints | slice) -> Floats:
     highest = np64.full((row.max() + 1, column.max() + 1), -np.inf)
     highest[row[chosen], column[chosen]] = z[chosen]  # the last in a pixel stays, and it is the highest
     for view in (highest, highest.T):
-        plain = view.copy(order="K")
+        unspread = view.copy(order="K")
         for shift in range(1, _OVERLAP + 1):
-            np.maximum(view[shift:], plain[:-shift], out=view[shift:])
-            np.maximum(view[:-shift], plain[shift:], out=view[:-shift])
+            np.maximum(view[shift:], unspread[:-shift], out=view[shift:])
+            np.maximum(view[:-shift], unspread[shift:], out=view[:-shift])
     return highest[row, column]
 
 
@@ -58,8 +58,8 @@ def _untangled(
 ) -> Iterator[Ints]:
     """Yield the sheets of a tile that cannot be halved again, such as one at a spiral stair's axis.
 
-    Each connected part of the `inner` samples grows outward by some moves. Of two grounds that overlap by
-    more than `rise`, it takes the one that it reaches first, which can only narrow the mesh.
+    Each connected part of the `inner` samples grows outward `moves` times. Of two grounds that lie more than
+    `rise` over each other, it takes the one that it reaches first, which can only narrow the mesh.
     """
     core = np.flatnonzero(inner)
     for _, part in groups(connected_labels(neighbours_among(neighbours, core))):
@@ -74,46 +74,46 @@ def _untangled(
 
 
 def split_into_sheets(
-    samples: Samples, canvas: Canvas, box: Floats, radius: float, least: int
+    samples: Samples, canvas: Canvas, box: Floats, radius: float, fewest: int
 ) -> list[SampleSheet]:
     """The sheets of samples that cover a (2, 2) box in metres, for agents up to a radius.
 
-    least: connected ground with fewer samples is dropped.
+    fewest: connected ground with fewer samples is dropped.
     """
     viewport, rise = canvas.viewport, _WALLED * canvas.rules.height
     margin, middles = radius / viewport.pitch + _OVERLAP + 1, viewport.middles(samples.pixel)
-    parts, waiting = [], [SampleSheet(box, np64.arange(len(samples)), samples.neighbours)]
+    sheets, waiting = [], [SampleSheet(box, np64.arange(len(samples)), samples.neighbours)]
     while waiting:
-        whole = waiting.pop()
-        tile, xy = viewport.to_pixels(whole.tile), middles.take(whole.members, axis=1)
+        parent = waiting.pop()
+        tile, xy = viewport.to_pixels(parent.tile), middles.take(parent.members, axis=1)
         if not len(near := np.flatnonzero(_within(xy, tile, margin))):
             continue
-        members = whole.members[near]
-        neighbours = neighbours_among(whole.neighbours, near)
+        members = parent.members[near]
+        neighbours = neighbours_among(parent.neighbours, near)
         xy = xy.take(near, axis=1)
         label = connected_labels(neighbours)
         usable = (np.bincount(label, _within(xy, tile, _OVERLAP)) > 0) & (
-            np.bincount(label, samples.has_ground[members]) >= least
+            np.bincount(label, samples.has_ground[members]) >= fewest
         )
         place = np.empty(len(near), np.int64)
         for root, component in groups(np.where(usable[label], label, -1)):
             if root < 0:
                 continue
             place[component] = np64.arange(len(component))
-            sheet = SampleSheet(whole.tile, members[component], place[neighbours.take(component, axis=1)])
+            sheet = SampleSheet(parent.tile, members[component], place[neighbours.take(component, axis=1)])
             at, z = xy.take(component, axis=1), samples.top[sheet.members]
             if np.ptp(z) < rise or (_highest_near(at, z, slice(None)) - z).max() <= rise:
-                parts.append(sheet)
+                sheets.append(sheet)
                 continue
             extent = viewport.to_metres(np.stack([at.min(axis=1) - margin, at.max(axis=1) + margin])).round(2)
-            tight = np.clip(extent, *whole.tile)
+            tight = np.clip(extent, *parent.tile)
             if np.ptp(tight, axis=0).max() > _SMALLEST * viewport.pitch:
                 waiting += [SampleSheet(half, sheet.members, sheet.neighbours) for half in halves(tight)]
                 continue
             for some in _untangled(
                 sheet.neighbours, at, z, _within(at, tile, 0.5), int(_MOVES_PER_PIXEL * margin) + 1, rise
             ):
-                parts.append(
-                    SampleSheet(whole.tile, sheet.members[some], neighbours_among(sheet.neighbours, some))
+                sheets.append(
+                    SampleSheet(parent.tile, sheet.members[some], neighbours_among(sheet.neighbours, some))
                 )
-    return parts
+    return sheets

@@ -23,18 +23,18 @@ from .height_bands import HeightBands
 from .samples import Samples
 from .segments import Segments
 
-# In pixels. A triangle narrower than the first has an edge in every pixel that it covers, so it needs no
-# cuts. One smaller than the second along every axis is represented by its corners.
+# In pixels. A narrow triangle has an edge in every pixel that it covers, so it needs no cuts along their
+# borders. A triangle that is tiny along every axis is represented by its corners.
 _NARROW, _TINY = 0.9, 0.2
 
 
 def near_faces(canvas: Canvas, probes: Probes) -> tuple[Faces, HeightBands]:
-    """The faces that may be between a step under some probe and head height over it, and those bands."""
+    """The faces that may be from a step under a probe to head height over it, and the bands of that range."""
     near = bands_over(canvas, probes, -canvas.rules.step, canvas.rules.height)
     return Faces(canvas, np.flatnonzero(near.meets(*canvas.bounds))), near
 
 
-def _cuts(corners: Floats, canvas: Canvas, axis: int) -> Segments:
+def _border_cuts(corners: Floats, canvas: Canvas, axis: int) -> Segments:
     """The segments in which triangles cross the borders of pixels: columns for axis 0, rows for axis 1."""
     order = [0, 1, 2] if axis else [1, 0, 2]
     # `scan_rows` cuts through the middles of rows, so half a pixel's shift makes it cut along their borders.
@@ -46,7 +46,7 @@ def _cuts(corners: Floats, canvas: Canvas, axis: int) -> Segments:
     return Segments(a, b, face)
 
 
-def _corners(faces: Faces, chosen: Ints) -> Segments:
+def _corner_points(faces: Faces, chosen: Ints) -> Segments:
     """The corners of some faces as segments of no length, each once."""
     soup, triangle = faces.canvas.soup, faces.triangle[chosen]
     vertex = soup.vertex.take(triangle, axis=0).ravel()
@@ -68,10 +68,10 @@ def _sections(faces: Faces, chosen: Mask, kinds: Ints, bands: HeightBands) -> li
     edges = cut_at_pixels(faces.sides(chosen & ~is_repeat), canvas, bands)
     parts = [
         by_pixel(segments, kinds, canvas, bands)
-        for segments in (edges, _corners(faces, np.flatnonzero(tiny)))
+        for segments in (edges, _corner_points(faces, np.flatnonzero(tiny)))
     ]
     for axis, stride in enumerate(canvas.viewport.strides[:2].tolist()):
-        cuts = cut_at_pixels(_cuts(faces.corners.take(wide, axis=2), canvas, axis), canvas, bands)
+        cuts = cut_at_pixels(_border_cuts(faces.corners.take(wide, axis=2), canvas, axis), canvas, bands)
         parts += [by_pixel(cuts, kinds[wide], canvas, bands, shift) for shift in (0, stride)]
     return parts
 
@@ -91,7 +91,7 @@ def find_walls(
     kinds = np.where(canvas.soup.obstacle[faces.triangle], OBSTACLE, WALL)
     if len(steep := faces.among(faces.facing & ~faces.gentle, near_ends)):
         kinds[steep[cliffs[faces.triangle[steep]] | (faces.steep_slopes.height[steep] > rules.step)]] = CLIFF
-    # Gentle ground that goes on at every side can only block as a ceiling, which the render would show.
+    # A gentle face with no rim can only block as a ceiling, and `overhead` has those.
     walls = np.zeros(len(faces), bool)
     may_block = ~faces.gentle | faces.rims.any(axis=0) | overhead[faces.triangle]
     walls[faces.among((kinds == WALL) & may_block, body)] = True
