@@ -5,9 +5,9 @@ Artists' levels often break that, so this stage works out what each shell was me
 of triangles that shared vertices connect. docs/walkable.md shows the two tables that decide.
 
 - `mending.py` runs the stage. Start there.
-- `skies.py` decides about shells around the whole level, from the facts in `large_shell.py`.
-- `solids.py` decides about closed parts with inward faces. `closed_parts.py` finds those with the help of
-  `screening.py` and `manifolds.py`, and `surroundings.py` measures what is around them.
+- `skies.py` tells whether a shell around the level is a sky or a room, from the facts in `large_shell.py`.
+- `closed_parts.py` finds closed shapes with inward faces, by `screening.py` and `manifolds.py`. `solids.py`
+  tells whether each is a room or a faulty solid, from the facts in `surroundings.py`.
 - `hints.py` warns of what still looks wrong, and changes nothing. `blame.py` names the objects.
 - `level.py` holds the result for the later stages.
 """

@@ -11,7 +11,7 @@ _MOST_QUOTED = 8  # the rest are only counted, to keep a warning to one line
 
 
 def names_by_area(soup: Soup, triangles: Ints, areas: Floats, least: float = 0.0) -> list[str]:
-    """The names of the objects that have over the `least` area among some triangles, the largest first."""
+    """The names of the objects with more than `least` area among some triangles, the largest first."""
     names, name = np.unique([item.name for item in soup.objects], return_inverse=True)
     total = np.bincount(name[soup.owner[triangles]], areas, len(names))
     return [str(names[at]) for at in np.argsort(-total, kind="stable") if total[at] > least]

@@ -1,7 +1,7 @@
 """Find the closed parts of a level whose faces do not all point out.
 
-A closed part is a shell, or one manifold of a shell, that has no hole but perhaps a missing bottom.
-Artists delete the bottoms of things that stand on the floor.
+A closed part is a shell, or a manifold of one (`manifolds.py`), with no hole. A missing bottom is allowed,
+since artists delete the bottoms of things that stand on the floor.
 """
 
 from dataclasses import dataclass
@@ -17,9 +17,9 @@ from ..check.soup import Soup, bounds_by, numbered
 from .manifolds import back_to_back, find_manifolds, signed_volumes
 from .screening import screen_shells
 
-# Which way a face points. NEITHER is for a wall inside a part, and for a face of nothing that is closed.
+# Which way a face points. NEITHER is for a wall inside a part, and for a face that is in no closed part.
 OUTWARD, INWARD, NEITHER = 1, -1, 0
-# A hole within this lowest share of a part, and within a step of its lowest point, is a missing bottom.
+# A hole is a missing bottom if it is within a step, and this share of the height, of a part's lowest point.
 _BASE_SHARE = 0.25
 
 
@@ -47,13 +47,13 @@ class _PartFaces(NamedTuple):
 
 def faulty_parts(soup: Soup, step: float) -> ClosedParts | None:
     """The closed parts that are inside out, double-sided or partly flipped, or have one-sided inner walls."""
-    # A watertight shell that is inside out is one part as it stands. Only other shells need their edges.
-    is_inside_out, needs_look = screen_shells(soup, step)
+    # A watertight shell that is inside out is one part as it is. Other suspects are split into manifolds.
+    is_inside_out, is_suspect = screen_shells(soup, step)
     faces = np.flatnonzero(is_inside_out[soup.shell])
-    never = np.zeros(len(faces), bool)
-    batches = [_PartFaces(faces, soup.shell[faces], np64.full(len(faces), INWARD), never, never)]
-    if needs_look.any():
-        batches += _faulty_among(soup, np.flatnonzero(needs_look[soup.shell]), step, len(needs_look))
+    all_false = np.zeros(len(faces), bool)
+    batches = [_PartFaces(faces, soup.shell[faces], np64.full(len(faces), INWARD), all_false, all_false)]
+    if is_suspect.any():
+        batches += _faulty_among(soup, np.flatnonzero(is_suspect[soup.shell]), step, len(is_suspect))
     triangles, part, facing, doubled, bottomless = map(np.concatenate, zip(*batches, strict=True))
     if not len(triangles):
         return None
@@ -70,7 +70,6 @@ def faulty_parts(soup: Soup, step: float) -> ClosedParts | None:
 
 
 def _faulty_among(soup: Soup, faces: Ints, step: float, first_part: int) -> list[_PartFaces]:
-    """The faulty parts among the faces of some shells, numbered from `first_part`."""
     # Of two triangles that lie back to back, only one is oriented. The other then faces the opposite way.
     fronts, backs = back_to_back(soup.vertex.take(faces, axis=0))
     single = np.delete(faces, backs)
@@ -123,7 +122,7 @@ def _orient(soup: Soup, shell: Ints, step: float) -> tuple[Ints, Ints, Mask]:
 
 
 def _closure(soup: Soup, label: Ints, borders: Ints, step: float) -> tuple[Mask, Mask, Floats]:
-    """Per label: whether it is closed, whether it has a hole, and the height up to which it may have one.
+    """Per label: whether it is closed, whether it has any hole, and how high a missing bottom may reach.
 
     borders: the half-edges along the holes.
     """
@@ -137,7 +136,7 @@ def _closure(soup: Soup, label: Ints, borders: Ints, step: float) -> tuple[Mask,
 
 
 def _facing_by_rays(soup: Soup, faces: Ints) -> Ints:
-    """Per face: OUTWARD if more of its shell lies only behind it, INWARD if only in front, or NEITHER."""
+    """Per face: OUTWARD if a line through it hits its shell only behind it, INWARD if only in front."""
     main_axis, facing = np.abs(soup.normals[faces]).argmax(axis=1), np.zeros(len(faces), np.int64)
     for axis in range(3):
         batch = faces[main_axis == axis]
@@ -146,7 +145,7 @@ def _facing_by_rays(soup: Soup, faces: Ints) -> Ints:
         ahead = distance * sign[face]
         hits_in_front = np.bincount(face[ahead > FLUSH], minlength=len(batch)) > 0
         hits_behind = np.bincount(face[ahead < -FLUSH], minlength=len(batch)) > 0
-        # The top of a bottomless part has nothing on either side, and its outside is up.
+        # Hits on both sides or none give NEITHER, except at the top of a bottomless part: its outside is up.
         is_top = (axis == 2) & ~hits_in_front & ~hits_behind
         facing[main_axis == axis] = np.where(is_top, sign, hits_behind.astype(np.int64) - hits_in_front)
     return facing

@@ -17,13 +17,13 @@ from .mending import Mended
 
 _SAMPLES = 1_000  # faces that stand for the whole level
 _PROBES = 128  # points that are tested for being in a solid. They are fewer, since each takes five rays.
-# A solid is reported if it hides the larger share of the ground, or the smaller and a whole other shell.
+# Shares of the ground. A solid is reported if it hides much, or hides some and has another shell in its box.
 _MUCH_HIDDEN, _SOME_HIDDEN = 1 / 3, 0.05
 
 _METRES_PER_UNIT = {"centimetres": 0.01, "millimetres": 0.001, "inches": 0.0254}
-# The next five are in agent heights.
+# The five lengths that tell a wrong unit are in agent heights.
 _SMALL_FACE = 2.5  # a level in metres has many faces with a side shorter than this
-_HUGE_LEVEL, _HUGE_WALL = 150, 40  # a level with few of those is suspect if it, or its median wall, is larger
+_HUGE_LEVEL, _HUGE_WALL = 150, 40  # without such faces, a larger level or median wall is suspect
 _USUAL_LEVEL, _USUAL_WALL = 15, 1.6  # the unit is guessed by comparing with these
 _WALL_COSINE = 0.1  # a face is a wall if the cosine of its slope is under this
 # A level on its side is shorter along its true up axis than this share of its extent in z.
@@ -31,7 +31,7 @@ _FLAT = 0.6
 
 
 def hints(level: Mended, settings: Settings) -> list[Finding]:
-    """All warnings that can be given before the level is baked, beginning with those of the mending."""
+    """The mending's own warnings, then all others that need no bake."""
     soup, is_outer_room = level.soup, level.is_outer_room
     contents = soup[~is_outer_room] if is_outer_room.any() else soup  # a dome's size is not the level's
     warnings = (
@@ -62,7 +62,7 @@ def are_flipped_floors(soup: Soup, faces: Ints, height: float) -> Mask:
 
 
 def _floors_facing_down(soup: Soup, settings: Settings, is_outer_room: Mask) -> Finding | None:
-    """A warning of the objects in which most of the level faces that point down are flipped floors."""
+    """Warn of objects whose gentle faces that point down are mostly flipped floors."""
     agent = settings.agent
     points_down = soup.up <= -math.cos(math.radians(agent.max_slope))
     faces = np.flatnonzero(points_down & ~soup.obstacle & ~is_outer_room)
@@ -88,10 +88,10 @@ def _hidden_ground(soup: Soup, agent: Agent) -> Finding | None:
     total, size = areas.sum(), high - low
     other_ground = total - np.bincount(soup.shell, areas)  # per shell: the ground that is not its own
     could_hide = np.minimum(size[:, :2].prod(axis=1), other_ground)
-    large = np.flatnonzero((size[:, 2] > agent.height) & (could_hide >= _SOME_HIDDEN * total))
-    if soup.authored or not len(large) or not areas.any():
+    suspects = np.flatnonzero((size[:, 2] > agent.height) & (could_hide >= _SOME_HIDDEN * total))
+    if soup.authored or not len(suspects) or not areas.any():
         return None
-    points, roof = _probes_in_solids(soup, agent, areas, large)
+    points, roof = _probes_in_solids(soup, agent, areas, suspects)
     hidden = np.bincount(soup.shell[roof], minlength=len(size)) * (total / _PROBES)
 
     def holds_a_shell(shell: int) -> bool:
@@ -166,10 +166,10 @@ def on_its_side(soup: Soup) -> Finding | None:
     area = np.array([np.abs(component).sum() for component in soup.normals.T])  # as seen along each axis
     extent, axis = np.ptp(soup.shell_bounds, axis=(0, 2)), int(area.argmax())
     # Closed solids cancel out in the sum of all normals. What is left is mostly floors with no underside.
-    surplus = soup.normals.sum(axis=0)
-    has_floors = surplus[2] > max(abs(surplus[axis]), area[2] / 2)
+    net_normal = soup.normals.sum(axis=0)
+    has_floors = net_normal[2] > max(abs(net_normal[axis]), area[2] / 2)
     if area[axis] <= 2 * area[2] or extent[axis] >= _FLAT * extent[2] or has_floors:
         return None
-    sign = "+" if surplus[axis] > -area[axis] / 100 else "-"  # a tiny surplus is only rounding
+    sign = "+" if net_normal[axis] > -area[axis] / 100 else "-"  # a tiny sum is only rounding
     text = f"Most of the level faces along {'XY'[axis]}, not up; if it is on its side, change its up axis."
     return Finding(text, "on_its_side", remedy={"up": sign + "xy"[axis]})

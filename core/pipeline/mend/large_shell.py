@@ -20,13 +20,13 @@ from ..check.soup import Soup
 NEARLY_ALL = 0.9  # a share that leaves room for a few stray things
 COS_45 = np.sqrt(0.5)  # divides floors and ceilings from walls
 _SAMPLES = 96  # points or faces that stand for a shell, or for the ground in it
-_SEVERAL = 3  # so many things make a scene, however much bare ground lies outside their shell
-# A face is on the convex hull if the shell reaches past its plane by at most this share of its size.
+_SEVERAL = 3  # with so many things in it, a shell surrounds the level however much ground is outside
+# A face is on the convex hull if the shell bulges past its plane by at most this share of its least extent.
 _BULGE = 0.02
 _CHASM = 3  # agent heights: no room's floor is this far under the ground in it
 _VAST = 20  # agent heights: no empty room is this wide
 _TERRAIN = 0.2  # one thing with ground on this share of the shell's footprint is the level's real floor
-_FILLED = 0.25  # a building has at least this much ground for each square metre of its roof
+_INDOOR_GROUND = 0.25  # a building has at least this much ground for each square metre of its roof
 # From a cube's middle to its faces, edges and corners: 26 directions, with one of each opposite pair.
 _DIRECTIONS: Floats = np.array([way for way in product((-1.0, 0.0, 1.0), repeat=3) if way > (0, 0, 0)])
 
@@ -47,21 +47,21 @@ class LargeShell:
         self._ground_points = points_on(soup, pick_by_weight(ground, _SAMPLES))
         self._lift = np.array([0, 0, self._agent.height / 4])  # rays start this far off the ground
 
-    # The facts that the table asks for.
+    # The facts that `ENCLOSURE_TABLE` asks for.
 
     @cached_property
     def surrounds_level(self) -> bool:
         """Whether nearly all of the rest's ground is inside the shell, or nearly all of its things."""
         # Boxes and shape are tested first, to spare the rays.
-        if not self._boxes_things and self._in_box(self._ground_points + self._lift).mean() < NEARLY_ALL:
+        if not self._holds_things and self._in_box(self._ground_points + self._lift).mean() < NEARLY_ALL:
             return False
-        if not (self.is_convex or self._is_filled or self.is_far):
+        if not (self.is_convex or self._has_indoor_ground or self.is_far):
             return False
         ground_share = self._ground_is_inside.mean()
         if ground_share >= NEARLY_ALL:
             return True
         # A dome may stand on a plain that is wider than itself.
-        is_scene = self._boxes_things and (ground_share >= 0.5 or len(self._boxed_things) >= _SEVERAL)
+        is_scene = self._holds_things and (ground_share >= 0.5 or len(self._things_in_box) >= _SEVERAL)
         return bool(is_scene and self.is_convex and self._foot_is_inside.mean() >= NEARLY_ALL)
 
     @cached_property
@@ -73,7 +73,7 @@ class LargeShell:
 
     @cached_property
     def is_far(self) -> bool:
-        """Whether the shell is at least as far from the rest as the rest is wide."""
+        """Whether its distance from the rest is at least the rest's size, and `_VAST` agent heights."""
         low, high = self._thing_low.min(axis=0), self._thing_high.max(axis=0)
         margin = max((high - low).max(), _VAST * self._agent.height)
         low, high = low - margin, high + margin
@@ -106,7 +106,7 @@ class LargeShell:
 
     @cached_property
     def is_lined(self) -> bool:
-        """Whether the rest fills it from wall to wall, and has a ceiling under the shell's roof."""
+        """Whether it is the outside of thick walls: the rest fills it in plan, and has its own ceiling."""
         margins = self._thing_low.min(axis=0) - self._low, self._high - self._thing_high.max(axis=0)
         if np.abs(np.array(margins)[:, :2]).max() >= self._agent.height:
             return False
@@ -127,7 +127,7 @@ class LargeShell:
         is_only_floor = self._ground.sum() < (agent.height**2 if is_vast else room_area(agent))
         bears_things = self._thing_low[:, 2].min() <= self._low[2] + agent.max_step
         has_terrain = np.bincount(self._soup.shell, self._ground).max() >= _TERRAIN * self._footprint
-        return bool(self._bears_start or is_only_floor or (bears_things and not has_terrain))
+        return bool(self._has_start_on_it or is_only_floor or (bears_things and not has_terrain))
 
     @cached_property
     def floor_is_redundant(self) -> bool:
@@ -137,7 +137,6 @@ class LargeShell:
 
     @cached_property
     def is_sunk(self) -> bool:
-        """Whether it reaches more than a step below the ground in it."""
         return self._depth > self._agent.max_step
 
     @cached_property
@@ -177,7 +176,6 @@ class LargeShell:
 
     @cached_property
     def _footprint(self) -> float:
-        """The area of the convex hull in plan."""
         return shapely.MultiPoint(self._hull_points[:, :2]).convex_hull.area
 
     # What is inside it.
@@ -195,22 +193,22 @@ class LargeShell:
         return inside
 
     @cached_property
-    def _boxed_things(self) -> Ints:
+    def _things_in_box(self) -> Ints:
         """The things that are smaller than the shell's bounding box, and have their middle in it."""
         low, high = self._thing_low, self._thing_high
         is_smaller = (high - low < self._high - self._low).all(axis=1)
         return np.flatnonzero(self._in_box((low + high) / 2) & is_smaller)
 
     @property
-    def _boxes_things(self) -> bool:
-        """Whether those are nearly all things but one, which may be the ground that they stand on."""
-        return len(self._boxed_things) >= max(1, NEARLY_ALL * (len(self._thing_low) - 1))
+    def _holds_things(self) -> bool:
+        """Whether nearly all things are in its box. One is excused, as it may be the ground they stand on."""
+        return len(self._things_in_box) >= max(1, NEARLY_ALL * (len(self._thing_low) - 1))
 
     @property
-    def _is_filled(self) -> bool:
+    def _has_indoor_ground(self) -> bool:
         """Whether the rest has enough ground to be the inside of a building with this roof."""
         roof = np.maximum(self._soup.normals[self.triangles, 2], 0).sum() / 2
-        return bool(self._ground.sum() >= _FILLED * roof)
+        return bool(self._ground.sum() >= _INDOOR_GROUND * roof)
 
     @cached_property
     def _ground_is_inside(self) -> Mask:
@@ -218,8 +216,8 @@ class LargeShell:
 
     @cached_property
     def _feet(self) -> Floats:
-        """The middle of the underside of some boxed things."""
-        things = self._boxed_things[:: len(self._boxed_things) // _SAMPLES + 1]
+        """For a sample of the things in its box: the middle of each one's underside."""
+        things = self._things_in_box[:: len(self._things_in_box) // _SAMPLES + 1]
         low, high = self._thing_low[things], self._thing_high[things]
         return np.column_stack([(low + high)[:, :2] / 2, low[:, 2]])
 
@@ -229,7 +227,7 @@ class LargeShell:
 
     @cached_property
     def _contents(self) -> Floats:
-        """Points at ground level inside a shell that surrounds the level: on the ground, or under things."""
+        """Points at ground level inside the shell: on the ground if half is inside, or else under things."""
         if self._ground_is_inside.mean() >= 0.5:
             return self._ground_points[self._ground_is_inside]
         return self._feet[self._foot_is_inside]
@@ -247,11 +245,10 @@ class LargeShell:
 
     @property
     def _depth(self) -> float:
-        """How far the shell reaches below its contents."""
         return float(np.median(self._contents[:, 2]) - self._low[2])
 
     @property
-    def _bears_start(self) -> bool:
+    def _has_start_on_it(self) -> bool:
         """Whether a start point stands on the shell, and on no other ground."""
         starts = np.array(self._settings.starts).reshape(-1, 3) - self._soup.origin
         point, triangle, rise = pierce(self._soup, starts, 2)
@@ -267,7 +264,7 @@ def _extremes(points: Floats) -> Floats:
 
 
 def _ray_crossings(shell: Soup, points: Floats, axis: int) -> tuple[Ints, Floats]:
-    """Cast rays forward and backward along an axis: (2, n) their hits, and the distance to the first."""
+    """Cast rays forward and backward along an axis: (2, n) hit counts, and (2, n) distances to the first."""
     point, _, distance = pierce(shell, points, axis)
     order = np.lexsort((distance, point))
     point, distance = point[order], distance[order]

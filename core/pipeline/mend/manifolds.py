@@ -52,7 +52,7 @@ def find_manifolds(soup: Soup) -> Manifolds:
 
 
 def sorted_half_edges(vertex: Ints) -> tuple[Ints, Ints]:
-    """The half-edges of (n, 3) triangles, sorted by edge, and the position at which each edge begins."""
+    """The half-edges of (n, 3) triangles, sorted by edge, and where each edge's run begins in that order."""
     start, end = vertex.ravel(), vertex[:, [1, 2, 0]].ravel()
     key = np.minimum(start, end) * (vertex.max() + 1) + np.maximum(start, end)
     if (key.max() + 1.0) * len(key) < 2.0**62:  # a sort with the index in the low bits beats argsort
@@ -66,7 +66,7 @@ def sorted_half_edges(vertex: Ints) -> tuple[Ints, Ints]:
 
 
 def back_to_back(vertex: Ints) -> tuple[Ints, Ints]:
-    """Pairs of triangles with the same vertices and opposite windings. Each must start at its lowest."""
+    """Pairs of triangles with the same vertices and opposite windings. Each lists its lowest index first."""
     a, b, c = vertex.T
     key = (a * _PRIMES[0] + np.minimum(b, c)) * _PRIMES[1] + np.maximum(b, c)
     order = np.argsort(key, kind="stable")
@@ -77,7 +77,7 @@ def back_to_back(vertex: Ints) -> tuple[Ints, Ints]:
 
 
 def signed_volumes(soup: Soup, label: Ints, base: Floats, winding: Ints | int = 1) -> Floats:
-    """Per label: the volume between its faces and its base height, which is positive if they face out.
+    """Per label: the volume between its faces and the height `base`, which is positive if they face out.
 
     Measured from a shell's lowest point, it is the same with or without a flat bottom.
     """

@@ -17,7 +17,7 @@ from .closed_parts import INWARD, NEITHER, faulty_parts
 from .skies import Enclosure, find_enclosures
 from .solids import are_solids
 
-_MOST_NESTED = 4  # solids, one inside another, that are opened around a start point
+_MOST_NESTED = 4  # solids around a start point, one inside another, that are made rooms
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +36,8 @@ def mend(soup: Soup, settings: Settings) -> Mended:
     if soup.authored:  # a ready walkable surface has no solids or skies
         return Mended(soup, soup[is_sky], is_outer_room)
 
-    # 1. Shells around the level. A sky is dropped, and a room is turned to face in. A building becomes
-    # double-sided, so that it has an inside and still keeps its roofs.
+    # 1. Shells around the level. A sky is dropped, and a room is turned to face in. A building, which is a
+    # room that is not convex, becomes double-sided, so that it has an inside and still keeps its roofs.
     original, enclosures = soup, find_enclosures(soup, settings)
     masks = {"sky": is_sky, "room": is_outer_room, "building": is_building}
     for enclosure in enclosures:
@@ -75,7 +75,7 @@ def _rebuilt(soup: Soup, copies: Ints, flip: Mask) -> Soup:
 
 
 def _solid_repairs(soup: Soup, agent: Agent, is_room: Mask) -> tuple[Ints, Mask, list[Finding]]:
-    """The `copies` and `flip` for `_rebuilt` that make every solid face out, and a warning if it matters."""
+    """The `copies` and `flip` for `_rebuilt` that make every solid face out, and a warning of new ground."""
     copies, flip = np.ones(len(is_room), np.int64), np.zeros(len(is_room), bool)
     if not (parts := faulty_parts(soup, agent.max_step)):
         return copies, flip, []
@@ -96,7 +96,7 @@ def _solid_repairs(soup: Soup, agent: Agent, is_room: Mask) -> tuple[Ints, Mask,
 
 
 def _holds_start(soup: Soup, settings: Settings) -> Mask:
-    """Per triangle: whether it belongs to a solid that has a start point in it."""
+    """Per triangle: whether its solid has a start point in it."""
     starts = np.array(settings.starts) - soup.origin + (0, 0, 2 * FLUSH)
     # A point that is sunk a little into a solid's top is meant to be on it, so lift it out first.
     point, triangle, rise = pierce(soup, starts, 2)
@@ -108,7 +108,7 @@ def _holds_start(soup: Soup, settings: Settings) -> Mask:
 
 
 def _marked_as_obstacles(soup: Soup, chosen: Mask) -> Soup:
-    """Move some triangles to copies of their objects that have the role of an obstacle."""
+    """Make some triangles obstacles. A role is an object's, so they move to copies of their objects."""
     if not chosen.any():
         return soup
     obstacles = tuple(replace(item, role="obstacle") for item in soup.objects)
@@ -121,7 +121,7 @@ def _enclosure_warning(enclosure: Enclosure, original: Soup, mended: Soup) -> Fi
     start = f"A shell of {quoted(names)} surrounds the level"
     if enclosure.kind == "sky":
         text = f"{start}, and was left out as a sky; mark it as ignored."
-        # The kind "sky" offers to ignore its objects, so it is only for those that have no other faces.
+        # A "sky" finding offers to ignore its objects, so it names only those with no face left to bake.
         baked = {mended.objects[owner].name for owner in np.unique(mended.owner)}
         only_sky = sorted(set(names) - baked)
         return Finding(text, "sky", only_sky) if only_sky else Finding(text, objects=sorted(names))

@@ -1,4 +1,4 @@
-"""A quick first look at every shell, which spares the sound ones the sorting of their edges."""
+"""A quick test of every shell, so that only the suspects need their edges sorted."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _SCAN_FACES = 50_000
 
 
 def screen_shells(soup: Soup, step: float) -> tuple[Mask, Mask]:
-    """Per shell: whether it is watertight and inside out, and whether it needs a closer look."""
+    """Per shell: whether it is watertight and inside out, and whether it is suspect of other faults."""
     shell, (low, high) = soup.shell, soup.shell_bounds
     face_count = np.bincount(shell)
     may_enclose = (face_count >= _FEWEST_FACES) & (high[2] - low[2] > FLUSH)
@@ -27,7 +27,7 @@ def screen_shells(soup: Soup, step: float) -> tuple[Mask, Mask]:
     a, b, c = is_unbalanced[soup.vertex].T
     at_fault = a | b | c
     if len(faces := np.flatnonzero(at_fault & (face_count > _SCAN_FACES)[shell])):
-        may_enclose &= ~_merely_open(soup, faces, is_unbalanced, step)
+        may_enclose &= ~_is_open_surface(soup, faces, is_unbalanced, step)
 
     volume = signed_volumes(soup, shell, low[2])
     is_watertight = np.bincount(shell[at_fault], minlength=len(face_count)) == 0
@@ -55,10 +55,10 @@ def _hashed(labels: Ints) -> Floats:
     return (mixed >> np.uint64(34)).astype(np.float64)
 
 
-def _merely_open(soup: Soup, faces: Ints, is_unbalanced: Mask, step: float) -> Mask:
+def _is_open_surface(soup: Soup, faces: Ints, is_unbalanced: Mask, step: float) -> Mask:
     """Per shell: whether it has a hole more than a step above its bottom, and no fault but holes.
 
-    faces: all of the shell's triangles that have an unbalanced vertex.
+    faces: every triangle with an unbalanced vertex, of the shells to be tested.
     """
     vertex, bottom = soup.vertex[faces], soup.shell_bounds[0, 2]
     order, first = sorted_half_edges(vertex)

@@ -12,8 +12,8 @@ from ..check.sampling import SCATTER, ground_areas
 from ..check.soup import Soup
 from .large_shell import COS_45, NEARLY_ALL, LargeShell
 
-# A sky is left out. A room is convex, and is seen only from inside. A building is a room of any other
-# shape that faces out. An ordinary shell is left as it is.
+# A sky is left out. A room is convex, and is turned to face in. A building is a room that is not convex and
+# faces out, and is made double-sided. An ordinary shell is left as it is.
 EnclosureKind = Literal["sky", "room", "building", "ordinary"]
 
 # The first row whose facts all hold decides. The facts are properties of `LargeShell`.

@@ -29,28 +29,28 @@ PART_TABLE: tuple[tuple[Literal["solid", "room"], dict[str, bool]], ...] = (
     ("room", {}),
 )
 
-# A double-sided part has half of its area facing in. From this share to one minus it counts as half.
+# A double-sided part has half of its area facing in. Any share from this to 1 minus this counts as half.
 _NEARLY_HALF = 0.45
 
 
 def are_solids(soup: Soup, parts: ClosedParts, agent: Agent, is_room: Mask) -> Mask:
     """Per part: whether it is a solid. is_room: per triangle, whether it is of a room around the level."""
-    known = _PartFacts(soup, parts, agent, is_room)
+    state = _PartFacts(soup, parts, agent, is_room)
     for kind, facts in PART_TABLE:
-        if not known.is_undecided.any():
+        if not state.is_undecided.any():
             break
-        matches = known.is_undecided.copy()
+        matches = state.is_undecided.copy()
         for fact, wanted in facts.items():
-            matches &= getattr(known, fact) == wanted
-        known.is_undecided &= ~matches
-        known.is_solid |= matches & (kind == "solid")
-    return known.is_solid
+            matches &= getattr(state, fact) == wanted
+        state.is_undecided &= ~matches
+        state.is_solid |= matches & (kind == "solid")
+    return state.is_solid
 
 
 class _PartFacts:
     """Facts about the closed parts, as masks over them. `Surroundings` defines those that need rays.
 
-    Those are measured when the table first asks for one, for the parts still undecided then.
+    The rays are cast when the table first needs them, and only for the parts that are still undecided.
     """
 
     def __init__(self, soup: Soup, parts: ClosedParts, agent: Agent, is_room: Mask) -> None:
@@ -92,7 +92,7 @@ class _PartFacts:
     def copies_a_solid(self) -> Mask:
         """Whether it has the face count and the area of a part that an earlier row found to be a solid."""
         size = np.sqrt(self._area)
-        order, model = np.lexsort((size, self._face_count)), np.zeros(len(size), np.int64)
+        order, shape = np.lexsort((size, self._face_count)), np.zeros(len(size), np.int64)
         differs = (np.diff(self._face_count[order]) != 0) | (np.diff(size[order]) > FLUSH)
-        model[order[1:]] = np64.cumsum(differs)
-        return np.isin(model, model[self.is_solid])
+        shape[order[1:]] = np64.cumsum(differs)
+        return np.isin(shape, shape[self.is_solid])

@@ -14,7 +14,7 @@ from ..check.soup import Soup
 from .closed_parts import ClosedParts
 
 _SIDES: Floats = np.array([(1.0, 0, 0), (-1.0, 0, 0), (0, 1.0, 0), (0, -1.0, 0)])
-_SURROUNDED = 3  # a part with no ground under it still stands on ground that is on this many of its sides
+_SURROUNDED = 3  # sides with ground beside them, which count as ground under the part
 _COS_STEEPEST = 0.5  # of the steepest ground that a block is put on: 60 degrees
 _TALLEST_STACK = 16  # blocks, one on another
 _LITTER = 0.1  # agent heights: a smaller shell does not count as furniture
@@ -24,7 +24,7 @@ class Surroundings:
     """Casts five vertical lines at each of some parts: one through it, and one beside it on each side.
 
     The public methods return a mask over all parts, which is False for those that were not examined.
-    Inside, a "slot" is a position in the list of examined parts.
+    A "slot" is a position in the list of examined parts.
     """
 
     def __init__(self, soup: Soup, parts: ClosedParts, agent: Agent, examined: Mask, is_solid: Mask) -> None:
@@ -56,7 +56,7 @@ class Surroundings:
     def lines_a_solid(self) -> Mask:
         """Whether the part is the inner face of thick walls.
 
-        It is if a line up from it, on meeting a shell whose box is around it, first hits a top from behind.
+        It is if the lowest face over it, among the shells that reach around it, points up as a roof does.
         """
         soup, slot = self._soup, self._slot
         low, high = soup.shell_bounds[..., soup.shell[self._triangle]].transpose(0, 2, 1)
@@ -71,7 +71,7 @@ class Surroundings:
 
     def is_furnished(self) -> Mask:
         """Whether another shell is inside the part, and rises over the ground that the part stands on."""
-        soup, (shell, slot) = self._soup, self._things
+        soup, (shell, slot) = self._soup, self._shells_in_or_on
         low, high = soup.shell_bounds[..., shell].transpose(0, 2, 1)
         inside = high[:, 2] > self._floor[slot] + FLUSH
         inside &= low[:, 2] < self._high[slot, 2] - self._agent.max_step
@@ -87,31 +87,30 @@ class Surroundings:
 
     def bears_something(self) -> Mask:
         """Whether a shell with no faulty part stands on the part's top, and is more than a step high."""
-        soup, step, (shell, slot) = self._soup, self._agent.max_step, self._things
+        soup, step, (shell, slot) = self._soup, self._agent.max_step, self._shells_in_or_on
         (low, high), top = soup.shell_bounds[:, 2], self._high[slot, 2]
         is_sound = np.bincount(soup.shell[self._parts.triangles], minlength=len(low)) == 0
         is_on_top = (np.abs(low[shell] - top) <= step) & (high[shell] > top + step)
         return self._per_part(slot[is_on_top & is_sound[shell]])
 
     def _per_part(self, slots: Ints) -> Mask:
-        """A mask over all parts that is set at some slots."""
         return np.bincount(self._examined[slots], minlength=len(self._parts.bottomless)) > 0
 
     def _any_per_slot(self, hits: Mask) -> Mask:
         return np.bincount(self._slot[hits], minlength=len(self._examined)) > 0
 
     @cached_property
-    def _things(self) -> tuple[Ints, Ints]:
-        """Pairs of a shell and a slot: the shell is no litter, and has its middle in or on the part."""
+    def _shells_in_or_on(self) -> tuple[Ints, Ints]:
+        """Pairs of a shell that is no litter and a slot, where the shell is in or on the part's box."""
         low, high = self._soup.shell_bounds.transpose(0, 2, 1)
         middle, is_thing = (low + high) / 2, (high - low).max(axis=1) >= _LITTER * self._agent.height
         boxes = (self._low[:, 0], self._low[:, 1]), (self._high[:, 0], self._high[:, 1])
         reach, pairs = self._agent.max_step + FLUSH, []
         for shell, slot in points_in_boxes(middle[:, 0], middle[:, 1], *boxes):
             bottom = low[shell, 2]
-            is_level = (bottom >= self._low[slot, 2] - reach) & (bottom <= self._high[slot, 2] + reach)
+            is_in_height = (bottom >= self._low[slot, 2] - reach) & (bottom <= self._high[slot, 2] + reach)
             is_other = is_thing[shell] & (shell != self._shell[slot])
-            pairs.append(np.stack([shell, slot])[:, is_other & is_level])
+            pairs.append(np.stack([shell, slot])[:, is_other & is_in_height])
         shell, slot = np.hstack(pairs)
         return shell, slot
 
@@ -130,23 +129,23 @@ class Surroundings:
         for _ in range(_TALLEST_STACK):
             can_carry[self._examined] = settled = np.isfinite(floor)
             # A face of no part has the index -1, and so gets the True at the end.
-            floor = self._floors(np.append(can_carry, True)[self._part_of])
+            floor = self._floors_once(np.append(can_carry, True)[self._part_of])
             if np.isfinite(floor).sum() == settled.sum():
                 break
         return floor
 
-    def _floors(self, can_carry: Mask) -> Floats:
-        """One pass of `_stacked_floors`. can_carry: per triangle, whether it may count as ground."""
+    def _floors_once(self, can_carry: Mask) -> Floats:
+        """can_carry: per triangle, whether it may count as ground."""
         slot, up = self._slot, self._soup.up[self._triangle]
         is_ground = can_carry[self._triangle] & (np.abs(up) > _COS_STEEPEST) & self._hits_other
         is_ground &= (self._rise >= -self._agent.max_step) & (self._rise < self._part_height - FLUSH)
         # A bottomless part on the back of a ceiling is a recess in that ceiling, and does not stand on it.
         is_ground &= (up > 0) | ~self._parts.bottomless[self._examined[slot]]
-        # A floor that ends within the part is the part's own.
+        # A floor that fits in the part's box is the part's own floor, not ground that it stands on.
         is_under = is_ground & (self._line == 0) & ~self._fits_in(self._soup.shell[self._triangle], slot)
         sides = [self._any_per_slot(is_ground & (self._line == 1 + side)) for side in range(len(_SIDES))]
         only_beside = (np.sum(sides, axis=0) >= _SURROUNDED) & ~self._any_per_slot(is_under)
-        counts = is_under | (is_ground & only_beside[slot])
+        carries = is_under | (is_ground & only_beside[slot])
         rise = np64.full(len(self._examined), -np.inf)
-        np.maximum.at(rise, slot[counts], self._rise[counts])
+        np.maximum.at(rise, slot[carries], self._rise[carries])
         return self._low[:, 2] + rise
