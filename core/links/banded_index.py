@@ -12,10 +12,10 @@ _MOST_BANDS = 64
 
 
 class BandedIndex:
-    """Boxes sorted into bands of height. The bands lie side by side in plan, so one tree holds them all."""
+    """Boxes sorted into bands of height. The bands are shifted apart along x, so one 2D tree holds all."""
 
     def __init__(self, low: Floats, high: Floats, band: float) -> None:
-        """Index boxes by their (n, 3) lowest and highest corners, in bands of at least some metres."""
+        """Index boxes by their (n, 3) lowest and highest corners, in bands at least `band` metres high."""
         self._bottom, self._top = low[:, 2].copy(), high[:, 2].copy()
         self._low, self._high = low.min(axis=0) - SPECK, high.max(axis=0) + SPECK
         self._band = max(band, (self._high[2] - self._low[2]) / _MOST_BANDS)
@@ -38,11 +38,8 @@ class BandedIndex:
         """
         box, is_lowest, diagonals = self._laid_out(low, high)
         asked, indexed = self._tree.query(lines(diagonals))
-        once = (
-            is_lowest[asked] | self._is_lowest[indexed]
-        )  # count a pair only in the lowest band that it shares
+        # Count a pair only in the lowest band that it shares.
+        once = is_lowest[asked] | self._is_lowest[indexed]
         asked, indexed = box[asked[once]], self._box[indexed[once]]
-        overlaps_in_z = (self._top[indexed] >= low[:, 2][asked]) & (
-            self._bottom[indexed] <= high[:, 2][asked]
-        )
-        return asked[overlaps_in_z], indexed[overlaps_in_z]
+        meets_in_z = (self._top[indexed] >= low[:, 2][asked]) & (self._bottom[indexed] <= high[:, 2][asked])
+        return asked[meets_in_z], indexed[meets_in_z]

@@ -25,7 +25,7 @@ class BoundaryEdges(NamedTuple):
 
 
 def boundary_edges(mesh: MeshData, origin: Floats) -> BoundaryEdges:
-    """The edges of a mesh's cells that have no neighbour, around an origin."""
+    """The edges of a mesh's cells that have no neighbour, relative to `origin`."""
     rings = Loops.of_indices(mesh.cells)
     is_boundary = Loops.of_indices(mesh.neighbors).corners < 0
     vertex, cell = rings.edges()[is_boundary], rings.ring[is_boundary]

@@ -10,7 +10,7 @@ from ..geometry.arrays import Floats, Ints, Mask, norm
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """Link candidates, around the level's local origin. Each runs from its upper end to its lower end."""
+    """Each runs from its upper end to its lower end. Points are relative to the level's origin."""
 
     upper: Floats  # (n, 3)
     lower: Floats  # (n, 3) no higher than the upper end

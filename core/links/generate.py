@@ -25,10 +25,10 @@ def generate_links(mesh: QueryMesh, soup: Soup, settings: Settings, report: Repo
     """Find the drops, climbs and jumps that the agent can make on a mesh of a level."""
     limits = Limits(settings.agent)
     search, validator = CandidateSearch(mesh, soup.origin, limits), Validator(soup, settings)
-    valid: list[tuple[Candidates, Mask, Mask]] = []  # with which are jumps, and which are two-way
+    valid: list[tuple[Candidates, Mask, Mask]] = []  # batches of (candidates, is_jump, two_way)
 
     def validate(candidates: Candidates, report: Report) -> None:
-        """Keep the valid candidates. A blocked one is tried beside its obstacle, to find an opening."""
+        """Keep the valid candidates. A blocked one is tried again beside its obstacle."""
         verdicts = validator.validate(candidates, report)
         blocked, side = np.nonzero(np.abs(verdicts.sidesteps) <= limits.probe_spacing / 2 + 2 * INSET)
         shifted = search.shifted(candidates[blocked], verdicts.sidesteps[blocked, side])
@@ -51,8 +51,8 @@ def generate_links(mesh: QueryMesh, soup: Soup, settings: Settings, report: Repo
     validate(slanting, lambda done: report((1 + done) / 2))
 
     # 3. Keep a few that save a walk.
-    parts, jumps, ways = zip(*valid, strict=True)
-    candidates, is_jump, two_way = Candidates.joined(parts), np.concatenate(jumps), np.concatenate(ways)
+    parts, jumps, two_ways = zip(*valid, strict=True)
+    candidates, is_jump, two_way = Candidates.joined(parts), np.concatenate(jumps), np.concatenate(two_ways)
     links = []
     for at in select_links(mesh, soup.origin, candidates, two_way, limits).tolist():
         ends = world_point(candidates.upper[at], soup.origin), world_point(candidates.lower[at], soup.origin)
@@ -63,13 +63,13 @@ def generate_links(mesh: QueryMesh, soup: Soup, settings: Settings, report: Repo
 
 
 def world_point(local: Floats, origin: Floats) -> Point:
-    """A point around a local origin, in world space and rounded as a mesh's vertices are."""
+    """A point relative to `origin`, moved to world space and rounded as a mesh's vertices are."""
     x, y, z = (round(value, DIGITS) + 0.0 for value in (local + origin).tolist())
     return x, y, z
 
 
 def with_generated_links(mesh: Mesh, links: Iterable[Link]) -> Mesh:
-    """Add generated links to a mesh, in order of place, and numbered within their kind."""
+    """Add generated links to a mesh, sorted by kind and position, and named as in "Drop 1"."""
     numbers, named = Counter[str](), []
     for link in sorted(links, key=lambda link: (link.kind, link.start, link.end)):
         numbers[link.kind] += 1

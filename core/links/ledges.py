@@ -1,7 +1,8 @@
 """Measuring the gap and the fall that each link candidate crosses.
 
 The mesh ends a radius short of the ground's true edge, so these are measured on the level's triangles, in
-a vertical section along the candidate.
+a vertical section along the candidate. Below the upper edge is either a face that the lower ground comes up
+to, which makes a drop or a climb, or a gap, which makes a jump.
 """
 
 from dataclasses import dataclass
@@ -43,7 +44,7 @@ class _Section(NamedTuple):
     def only(self, rows: Ints) -> "_Section":
         return _Section(self.candidate[rows], self.triangle[rows], self.ahead[:, rows], self.z[:, rows])
 
-    def where(self, values: Floats, low: Floats | float, high: Floats | float) -> "_Section":
+    def clipped(self, values: Floats, low: Floats | float, high: Floats | float) -> "_Section":
         """Clip the segments to where a linear quantity is within limits. `values` has it at their ends."""
         change = values[1] - values[0]
         change = np.where(np.abs(change) < GRID**2, GRID**2, change)
@@ -54,7 +55,7 @@ class _Section(NamedTuple):
         return _Section(candidate, triangle, *(ends[0] + (ends[1] - ends[0]) * shares for ends in (ahead, z)))
 
     def reversed(self, run: Floats) -> "_Section":
-        """The same segments, measured from the candidates' lower ends."""
+        """Measured from the candidates' lower ends."""
         return self._replace(ahead=run[self.candidate] - self.ahead[::-1], z=self.z[::-1])
 
 
@@ -70,7 +71,7 @@ def _section(near: NearbyTriangles, run: Floats) -> _Section:
     section = _Section(
         near.candidate, near.triangle, np.where(back, ahead[::-1], ahead), np.where(back, z[::-1], z)
     )
-    return section.where(section.ahead, 0.0, run[section.candidate])
+    return section.clipped(section.ahead, 0.0, run[section.candidate])
 
 
 def _continues_to(section: _Section, start: Floats, crack: float) -> Floats:
@@ -106,19 +107,19 @@ class _GroundEnd(NamedTuple):
 def _ground_end(
     section: _Section, z: Floats, slope: Floats, stop: Floats, rules: Rules, allows_links: Mask
 ) -> _GroundEnd:
-    """Follow the ground from ends with (n,) heights and slopes, for at most `stop` metres each."""
-    band, count = max(rules.step, rules.crack), len(z)
-    section = section.where(section.ahead, 0.0, stop[section.candidate])
+    """Follow the ground from one end of each candidate, at height `z`, for at most `stop` metres."""
+    leeway, count = max(rules.step, rules.crack), len(z)
+    section = section.clipped(section.ahead, 0.0, stop[section.candidate])
     above_plane = section.z - z[section.candidate] - slope[section.candidate] * section.ahead
-    section = section.where(above_plane, -band, band)
+    section = section.clipped(above_plane, -leeway, leeway)
     # Steep faces of cobbles and bevels do not end the ground, but its edge must be on a gentle face.
     solid_to = _continues_to(section, np.zeros(count), rules.crack)
     is_connected = section.ahead[1] <= solid_to[section.candidate] + GRID
     ground = section.only(np.flatnonzero(rules.gentle[section.triangle] & is_connected))
     if not len(ground.candidate):
         return _GroundEnd(solid_to, z, solid_to, np.zeros(count, bool))
-    # Of grounds that end together, or that lie under the end, the top one counts.
-    last = _highest(ground, ground.ahead[1] + ground.z[1] * rules.crack / band, count)
+    # The ground that ends last, and the one that starts first. Small weights on z give ties to the higher.
+    last = _highest(ground, ground.ahead[1] + ground.z[1] * rules.crack / leeway, count)
     first = _highest(ground, ground.z[0] * SPECK - ground.ahead[0], count)
     is_usable = (last >= 0) & allows_links[ground.triangle[last]] & allows_links[ground.triangle[first]]
     distance = np.where(is_usable, ground.ahead[1, last], 0)
@@ -134,7 +135,7 @@ def measure_ledges(
     """
     run, radius = candidates.run, limits.agent.radius
     section = _section(near, run)
-    # The detail mesh is steeper than any ground where it climbs a step.
+    # A slope over the max is the detail mesh climbing a step, not the ground's, so it counts as zero.
     is_true_slope = norm(candidates.slopes) <= limits.max_gradient + SPECK
     slopes = dot(candidates.slopes, candidates.direction[:, None]) * is_true_slope
 
@@ -143,14 +144,14 @@ def measure_ledges(
 
     # 2. Follow the ledge's face from there, down to a step above the lower ground. That ground may run on
     # under the face, so its edge is looked for only up to the face's foot.
-    lower_z, at = candidates.lower[:, 2], section.candidate
-    above_lower = section.z - lower_z[at] - slopes[at, 1] * (section.ahead - run[at])
-    face = section.where(above_lower, limits.max_step, np.inf)
-    face = face.where(face.z, -np.inf, top.z[face.candidate] + limits.max_step)
+    lower_z, candidate = candidates.lower[:, 2], section.candidate
+    above_lower = section.z - lower_z[candidate] - slopes[candidate, 1] * (section.ahead - run[candidate])
+    face = section.clipped(above_lower, limits.max_step, np.inf)
+    face = face.clipped(face.z, -np.inf, top.z[face.candidate] + limits.max_step)
     foot = _continues_to(face, top.distance, rules.crack)
     bottom = _ground_end(section.reversed(run), lower_z, -slopes[:, 1], run - foot, rules, allows_links)
 
-    # 3. It is a ledge if the lower ground comes up to the face, and otherwise a gap to jump.
+    # 3. It is a drop or a climb if the lower ground comes up to the face, and otherwise a jump.
     gap, fall = run - bottom.distance - top.distance, top.z - bottom.z
     is_ledge = (fall > limits.max_step) & (gap <= np.minimum(fall, limits.max_lean) + radius)
     # The body comes down a radius from the face anyway, so a slit up to that wide needs no jump.

@@ -24,12 +24,10 @@ class Limits:
 
     @property
     def max_two_way_height(self) -> float:
-        """The greatest height that a two-way link spans."""
         return max(self.agent.climb_height + _SPARE, self.max_step)
 
     @property
     def max_height(self) -> float:
-        """The greatest height that any link spans."""
         return max(self.agent.drop_height + _SPARE, self.max_two_way_height)
 
     @property
@@ -39,12 +37,11 @@ class Limits:
 
     @property
     def max_lean(self) -> float:
-        """How far in plan the foot of a ledge may stick out from its top. Beyond that it is a hillside."""
+        """How far in plan a ledge's foot may stick out from its top, before it counts as a hillside."""
         return min(self.max_height, 2 * self.agent.height) if self.max_height > self.max_step else 0.0
 
     @property
     def max_gradient(self) -> float:
-        """Rise over run of the steepest ground."""
         return math.tan(math.radians(self.agent.max_slope))
 
     @property
@@ -54,7 +51,7 @@ class Limits:
 
     @property
     def probe_spacing(self) -> float:
-        """How far apart places along a ledge are tried: the agent's width, or more for a very thin agent."""
+        """How far apart probes are along the boundary: the agent's width, or more for a very thin agent."""
         return max(2 * self.agent.radius, self.agent.height / 6)
 
     @property

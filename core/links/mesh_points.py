@@ -26,7 +26,7 @@ class MeshPoints(NamedTuple):
 
 
 class MeshSampler:
-    """An index of a detail mesh around a local origin. `band` is the height of the index's bands."""
+    """An index of a detail mesh, relative to `origin`. `band` is as for `BandedIndex`."""
 
     def __init__(self, mesh: MeshData, origin: Floats, band: float) -> None:
         corners = (mesh.surface.vertices - origin)[mesh.surface.triangles]
@@ -69,7 +69,7 @@ class MeshSampler:
         return ground.only(best_of(ground.source, -np.abs(ground.points[:, 2] - points[ground.source, 2])))
 
     def pairs(self, one: Floats, other: Floats, within: float) -> tuple[Ints, MeshPoints, MeshPoints]:
-        """As `nearest`, for pairs of points: the pairs that have ground at both, and that ground."""
+        """As `nearest`, for pairs of points: which pairs have ground at both, and the ground at each."""
         ground = self.nearest(np.concatenate([one, other]), within)
         row = np64.full(2 * len(one), -1)
         row[ground.source] = np64.arange(len(ground.source))

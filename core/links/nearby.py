@@ -27,7 +27,7 @@ class NearbyTriangles:
 
 
 class LevelIndex:
-    """An index of a level's triangles. `band` is the height of the index's bands."""
+    """An index of a level's triangles. `band` is as for `BandedIndex`."""
 
     def __init__(self, soup: Soup, band: float) -> None:
         low, high = soup.bounds

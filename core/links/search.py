@@ -18,7 +18,7 @@ from .mesh_points import MeshPoints, MeshSampler
 
 # The sine of the least turn that makes a corner of the boundary, about 15 degrees.
 _CORNER_SINE = 0.25
-# The cosine of the widest angle between a candidate and the way into the edge that it lands over: 60 degrees.
+# A candidate enters the mesh at most 60 degrees off the inward normal of the edge there. This is the cosine.
 _FACING_COSINE = 0.5
 # The angle at which islands that no straight candidate joins are tried again.
 _SLANT = math.radians(30)
@@ -30,12 +30,10 @@ def _in_batches(count: int) -> list[Ints]:
 
 
 def _moved_in_plan(points: Floats, directions: Floats, distance: Floats | float) -> Floats:
-    """(n, 3) points, moved in plan along (n, 2) unit vectors."""
     return np.column_stack([points[:, :2] + directions * np.reshape(distance, (-1, 1)), points[:, 2]])
 
 
 def _candidates_between(one: MeshPoints, other: MeshPoints, off_centre: Floats) -> Candidates:
-    """Make a candidate of each pair of points, with the higher one as its upper end."""
     swap = one.points[:, 2] < other.points[:, 2]
     points, cells = np.stack([one.points, other.points], axis=1), np.stack([one.cell, other.cell], axis=1)
     slopes = np.stack([one.slope, other.slope], axis=1)
@@ -53,14 +51,14 @@ class _Probes(NamedTuple):
 
 
 class CandidateSearch:
-    """Finds the candidates on one mesh that the agent's limits might allow."""
+    """Finds the candidates that the agent's limits might allow."""
 
     def __init__(self, mesh: MeshData, origin: Floats, limits: Limits) -> None:
-        # The ends of a candidate may be further apart in height than its edges, where the ground slopes.
+        # On a slope, a candidate's ends may differ more in height than the ground's true edges between them.
         uneven = max(limits.max_step, limits.max_setback * limits.max_gradient)
         self._max_fall = limits.max_height + 2 * uneven
         self._reach = max(limits.max_jump, limits.max_lean) + 2 * limits.max_setback
-        band = 4 * self._max_fall  # a search goes that fall up and down, and should meet one or two bands
+        band = 4 * self._max_fall  # a query spans that fall up and down, so it meets one or two bands
         self._limits, self._sampler = limits, MeshSampler(mesh, origin, band)
         self._edges = edges = boundary_edges(mesh, origin)
         ends, height_range = (edges.start, edges.end), edges.height_range[:, None] * np.array([0, 0, 1])
@@ -73,14 +71,14 @@ class CandidateSearch:
 
     def slanting(self, is_wanted: Callable[[Ints], Mask]) -> Candidates:
         """Candidates that leave the boundary at a slant. `is_wanted` picks among (n, 2) pairs of cells."""
-        edges, probes, near = self._edges, self._probes, []
+        edges, probes, wanted_edges = self._edges, self._probes, []
         for rows in _in_batches(len(edges.cell)):
             one, other = self._edges_near(edges.start[rows], edges.end[rows], self._reach)
             one = rows[one]
             facing = dot(edges.outward[one], edges.outward[other]) < 0
             one, other = one[facing], other[facing]
-            near.append(one[is_wanted(np.column_stack([edges.cell[one], edges.cell[other]]))])
-        chosen = np.flatnonzero(np.isin(probes.edge, np.concatenate(near)))
+            wanted_edges.append(one[is_wanted(np.column_stack([edges.cell[one], edges.cell[other]]))])
+        chosen = np.flatnonzero(np.isin(probes.edge, np.concatenate(wanted_edges)))
         candidates = self._from_probes(chosen, _SLANT) + self._from_probes(chosen, -_SLANT)
         return candidates[is_wanted(candidates.cells)]
 
@@ -111,7 +109,7 @@ class CandidateSearch:
         return _candidates_between(upper, lower, candidates.off_centre[kept])
 
     def _ground_inside(self, edge: Ints, points: Floats) -> MeshPoints:
-        """The mesh at points just inside some edges. An edge's ends do not give the heights between them."""
+        """The detail mesh at points just inside some edges. Their z, from the straight edge, is a guess."""
         edges, limits = self._edges, self._limits
         within = edges.height_range[edge].max(initial=0) + limits.max_step + INSET
         ground = self._sampler.between(points, within, within)
@@ -140,16 +138,16 @@ class CandidateSearch:
     def _from_probes(self, chosen: Ints, angle: float) -> Candidates:
         """Candidates from some probes, at an angle in radians to the outward normal."""
         edges, limits, probes, batches = self._edges, self._limits, self._probes, []
-        clear = (2 * limits.agent.radius + 3 * INSET) / math.cos(angle)
+        nearest = (2 * limits.agent.radius + 3 * INSET) / math.cos(angle)
         for rows in (chosen[batch] for batch in _in_batches(len(chosen))):
             ground, edge, off_centre = probes.ground.only(rows), probes.edge[rows], probes.off_centre[rows]
             directions = edges.outward[edge] * math.cos(angle) + edges.along[edge] * math.sin(angle)
-            probe, distance = self._landing_distances(ground.points, directions, clear)
+            probe, distance = self._landing_distances(ground.points, directions, nearest)
             targets = _moved_in_plan(ground.points[probe], directions[probe], distance)
             landed = self._sampler.between(targets, self._max_fall, self._max_fall)
             probe, distance = probe[landed.source], distance[landed.source]
             rise = landed.points[:, 2] - ground.points[probe, 2]
-            # Higher ground finds this edge with its own probes, unless the edge is short enough to miss.
+            # Higher ground finds this edge with its own probes, unless it is short or the ray slants.
             is_short = edges.length[edge[probe]] <= limits.probe_spacing
             is_kept = (rise <= limits.max_step) | is_short | (angle != 0)
             # Drop a landing if the same probe has a nearer one on the way to it, as on a terrace.
@@ -163,10 +161,10 @@ class CandidateSearch:
             )
         return self._in_reach(Candidates.joined(batches))
 
-    def _landing_distances(self, points: Floats, directions: Floats, clear: float) -> tuple[Ints, Floats]:
+    def _landing_distances(self, points: Floats, directions: Floats, nearest: float) -> tuple[Ints, Floats]:
         """Where to look for ground along rays from some points: pairs of a point and a distance.
 
-        A ray is tried at `clear`, where the body has left the ledge, and just past each later edge that it
+        A ray is tried at `nearest`, where the body has left the ledge, and just past each later edge that it
         crosses into the mesh.
         """
         edges = self._edges
@@ -175,10 +173,12 @@ class CandidateSearch:
         probe, edge = probe[near], edge[near]
         offset, turn = edges.start[edge, :2] - points[probe, :2], cross(directions[probe], edges.along[edge])
         distance, at = cross(offset, edges.along[edge]) / turn, cross(offset, directions[probe]) / turn
-        met = (at >= 0) & (at <= edges.length[edge]) & (distance > clear - INSET) & (distance <= self._reach)
+        met = (
+            (at >= 0) & (at <= edges.length[edge]) & (distance > nearest - INSET) & (distance <= self._reach)
+        )
         probe, distance = probe[met], distance[met] + INSET / np.abs(turn[met])
         every = np64.arange(len(points))
-        return np.r_[every, probe], np.r_[np64.full(len(points), clear), distance]
+        return np.r_[every, probe], np.r_[np64.full(len(points), nearest), distance]
 
     def _from_corners(self) -> Candidates:
         """Candidates from convex corners to the nearest points of other edges, where gaps are narrowest."""

@@ -10,11 +10,11 @@ from .candidates import Candidates
 from .limits import Limits
 from .walking import WalkDistances
 
-# A link is left out if walking is at most this many times its way over and down, plus a probe spacing.
+# A link is left out if the walk is at most this many times its run plus its fall, plus a probe spacing.
 _DETOUR = 2.0
 # In probe spacings: how far along a ledge one link serves. That is 3.6 m for the default agent.
 _SPACING = 6
-# Lengths are compared in this many classes to a probe spacing, so that near-equal ones tie.
+# Lengths are rounded down to a probe spacing divided by this, so that near-equal ones tie.
 _LENGTH_CLASSES = 3
 
 
@@ -23,17 +23,17 @@ def select_links(
 ) -> Ints:
     """Pick links greedily, skipping near-duplicates and those that save no walk. Returns their indices.
 
-    A candidate duplicates a link that goes the same ways, if both ends are a short walk from the link's.
-    So places that only a long walk joins, or none, each get a link.
+    A candidate is a duplicate if a chosen link goes every way that it does, and each of its ends is a short
+    walk from that link's. So two places that are close, but not by walking, each get a link.
     """
     walks, spacing, run = WalkDistances(mesh, origin), _SPACING * limits.probe_spacing, candidates.run
     uppers, lowers = ((end[:, 0] + 1j * end[:, 1]).tolist() for end in (candidates.upper, candidates.lower))
     cells, is_two_way = candidates.cells.tolist(), two_way.tolist()
-    is_walkable = (mesh.island[candidates.cells[:, 0]] == mesh.island[candidates.cells[:, 1]]).tolist()
+    same_island = (mesh.island[candidates.cells[:, 0]] == mesh.island[candidates.cells[:, 1]]).tolist()
     over_and_down = run + candidates.upper[:, 2] - candidates.lower[:, 2]
     short_walk = (_DETOUR * over_and_down + limits.probe_spacing).tolist()
-    # By cell, for each chosen link with an end nearby: the walk from that end to the cell, the walks from
-    # its other end, and whether it is two-way.
+    # Per cell, a row for each chosen link that can be entered near it: the walk between that end and the
+    # cell, `walks.around` the other end, and whether the link is two-way.
     served = defaultdict(list)
 
     def is_duplicate(candidate: int) -> bool:
@@ -52,7 +52,7 @@ def select_links(
         (first, last), upper, lower = cells[candidate], uppers[candidate], lowers[candidate]
         if is_duplicate(candidate):
             continue
-        if is_walkable[candidate] and walks.is_within(upper, first, lower, last, short_walk[candidate]):
+        if same_island[candidate] and walks.is_within(upper, first, lower, last, short_walk[candidate]):
             continue
         chosen.append(candidate)
         above, below = walks.around(upper, first, spacing), walks.around(lower, last, spacing)

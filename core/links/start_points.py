@@ -22,7 +22,7 @@ from .mesh_points import MeshSampler
 
 def unpruned(settings: Settings) -> Settings:
     """The settings for the first bake, which drops no ground for being out of reach."""
-    # A link from each start point to itself keeps its ground, however small. All builders share an outline.
+    # A link from a start point to itself keeps its island, however small. Any builder gives the same outline.
     anchors = tuple(Link(start, start) for start in settings.starts)
     return replace(settings, starts=(), links=(*settings.links, *anchors), builder="notch")
 

@@ -24,7 +24,7 @@ _NEXT = [1, 2, 0]  # each corner's successor in a triangle
 
 
 class SweptVolumes(NamedTuple):
-    """Upright prisms: all within the body's radius of a stretch of a candidate, from the feet to the head."""
+    """Upright prisms. Each is the space that the body sweeps along a stretch of a candidate."""
 
     candidate: Ints  # (n,)
     first: Floats  # (n,) the distance along the candidate at which the stretch begins
@@ -43,7 +43,7 @@ def swept_volumes(candidates: Candidates, ledges: Ledges, limits: Limits) -> Swe
         # The level move, and the way down at its end.
         (np.ones(len(run), bool), np.zeros(len(run)), run, top),
         (lower < top - FLUSH, run, run, lower),
-        # A railing is as high as it stands over the edge, however the ground slopes up from there.
+        # A railing's height counts from the true edge, which may be lower than the link's end.
         (edge < top - FLUSH, leaves, leaves, edge),
         (is_jump & (landing < top - FLUSH), lands, lands, landing),
         # A jump down cuts the corner, from where the body has cleared the edge.
@@ -93,20 +93,20 @@ def _touches(x: Floats, y: Floats, length: Floats, radius: float) -> Mask:
 def obstruction(
     swept: SweptVolumes, near: NearbyTriangles, count: int, limits: Limits, step_over: Floats
 ) -> Floats:
-    """(count, 2) how far to the left of each candidate its obstacles begin and end; inf, -inf if it has none.
+    """(count, 2) the least and greatest offset to the left of what blocks each candidate, or (inf, -inf).
 
     step_over: per triangle, how far above the soles it may reach and not be in the way.
     """
     body = limits.body_radius
-    part, pair = matches(swept.candidate, near.candidate)
+    volume, pair = matches(swept.candidate, near.candidate)
     bottom, top = least(near.z), most(near.z) - step_over[near.triangle]
-    close = (top[pair] > swept.feet[part]) & (bottom[pair] < swept.head[part])
-    part, pair = part[close], pair[close]
-    close = most(near.ahead)[pair] > swept.first[part] - body
-    close &= least(near.ahead)[pair] < swept.last[part] + body
-    part, near = part[close], near[pair[close]]
-    x, y = _slab_outlines(near, swept.feet[part] + step_over[near.triangle], swept.head[part])
-    hit = _touches(x - swept.first[part, None], y, (swept.last - swept.first)[part], body)
+    close = (top[pair] > swept.feet[volume]) & (bottom[pair] < swept.head[volume])
+    volume, pair = volume[close], pair[close]
+    close = most(near.ahead)[pair] > swept.first[volume] - body
+    close &= least(near.ahead)[pair] < swept.last[volume] + body
+    volume, near = volume[close], near[pair[close]]
+    x, y = _slab_outlines(near, swept.feet[volume] + step_over[near.triangle], swept.head[volume])
+    hit = _touches(x - swept.first[volume, None], y, (swept.last - swept.first)[volume], body)
     first, last = np64.full(count, np.inf), np64.full(count, -np.inf)
     np.minimum.at(first, near.candidate[hit], least(y[hit]))
     np.maximum.at(last, near.candidate[hit], most(y[hit]))

@@ -27,7 +27,7 @@ class Verdicts(NamedTuple):
     is_clear: Mask  # (n,) the agent can make it
     is_jump: Mask  # (n,)
     two_way: Mask  # (n,)
-    sidesteps: Floats  # (n, 2) shifts to the left that clear its obstacles on either side; inf with none
+    sidesteps: Floats  # (n, 2) leftward shifts that pass right and left of what blocks it; else infinite
 
 
 class Validator:
@@ -38,7 +38,7 @@ class Validator:
         self._level, self._origin = LevelIndex(soup, 2 * settings.agent.height), soup.origin
         self._allows_links = np.array([item.links for item in soup.objects], bool)[soup.owner]
         self._volumes = (*rules.blockers, *settings.no_links)
-        # As in walking, the feet clear a step, or a slope that rises under the body's rim, but no obstacle.
+        # A triangle may reach a step above the soles, or more if it is a gentle slope. An obstacle may not.
         sloping = max(limits.max_step, limits.body_radius * limits.max_gradient + FLUSH)
         self._step_over = np.where(soup.obstacle, 2 * FLUSH, np.where(rules.gentle, sloping, limits.max_step))
 
@@ -64,10 +64,10 @@ class Validator:
         near = self._level.around(
             candidates, limits.body_radius, bottom[allowed], top[allowed] + limits.agent.height
         )
-        blocked = obstruction(swept, near, len(candidates), limits, self._step_over)
+        blocked_span = obstruction(swept, near, len(candidates), limits, self._step_over)
         is_clear, sidesteps = np.zeros(len(top), bool), np64.full((len(top), 2), np.inf)
-        is_clear[allowed] = blocked[:, 0] == np.inf
+        is_clear[allowed] = blocked_span[:, 0] == np.inf
         forbidden = in_forbidden_volumes(swept, candidates, self._volumes, self._origin, limits)
         is_clear[allowed[forbidden]] = False
-        sidesteps[allowed] = blocked + np.array([-1, 1]) * (limits.body_radius + INSET)
+        sidesteps[allowed] = blocked_span + np.array([-1, 1]) * (limits.body_radius + INSET)
         return Verdicts(is_clear, ledges.is_jump, ledges.two_way, sidesteps)

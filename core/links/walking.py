@@ -7,7 +7,7 @@ from ..model.mesh import MeshData
 
 
 def _portal_point(a: complex, side: complex, here: complex, goal: complex) -> complex:
-    """The point of a portal, which runs from `a` by `side`, on the shortest way between two points."""
+    """The point of the portal from `a` to `a + side` that is on the shortest way from `here` to `goal`."""
     one, other = (here - a) / side, (goal - a) / side
     apart = abs(one.imag) + abs(other.imag)
     share = one.real + (other.real - one.real) * abs(one.imag) / apart if apart else one.real
@@ -28,27 +28,26 @@ class WalkDistances:
                 self._portals[left].append((right, points[a], side))
                 self._portals[right].append((left, points[a], side))
 
-    def is_within(self, start: complex, first: int, goal: complex, last: int, limit: float) -> bool:
-        """Whether there is a walk of at most a length between two points, each given with its cell."""
-        queue, seen = [(0.0, 0.0, first, first, start.real, start.imag)], set()
+    def is_within(self, start: complex, start_cell: int, goal: complex, goal_cell: int, limit: float) -> bool:
+        queue, seen = [(0.0, 0.0, start_cell, start_cell, start.real, start.imag)], set()
         while queue:
-            _, walked, cell, came, x, y = heappop(queue)
-            if cell == last:
+            _, walked, cell, previous, x, y = heappop(queue)
+            if cell == goal_cell:
                 return True
-            if (cell, came) not in seen:
-                seen.add((cell, came))
+            if (cell, previous) not in seen:
+                seen.add((cell, previous))
                 here = complex(x, y)
                 for beyond, a, side in self._portals[cell]:
-                    if beyond != came:
+                    if beyond != previous:
                         there = _portal_point(a, side, here, goal)
                         total = walked + abs(there - here)
                         if (bound := total + abs(goal - there)) <= limit:
                             heappush(queue, (bound, total, beyond, cell, there.real, there.imag))
         return False
 
-    def around(self, start: complex, first: int, limit: float) -> dict[int, tuple[float, complex]]:
+    def around(self, start: complex, start_cell: int, limit: float) -> dict[int, tuple[float, complex]]:
         """The cells within a walk of a point, each with the walk's length and the point where it enters."""
-        queue, reached = [(0.0, first, start.real, start.imag)], {}
+        queue, reached = [(0.0, start_cell, start.real, start.imag)], {}
         while queue:
             walked, cell, x, y = heappop(queue)
             if cell not in reached:
