@@ -11,7 +11,7 @@ from ..geometry.shapes import from_rings
 from ..geometry.tolerances import DIGITS, GRID
 from ..geometry.triangulate import triangulate
 from ..model.errors import NavmeshError, Unsound
-from ..model.mesh import Surface, find_neighbors
+from ..model.mesh import Surface, door_fields, find_neighbors
 from ..model.verify import verify
 from ..navmesh import Navmesh
 from ..queries.linking import with_links
@@ -42,7 +42,8 @@ def adopt(faces: EditedFaces, baked: Navmesh) -> Navmesh:
         return [(*plan[vertex].tolist(), vertex) for vertex in ring]
 
     cells, source, patches = [], [], []
-    for _, members in groups(label_rows(np.column_stack([faces.cell, faces.layer, faces.area_type]))):
+    labels = np.column_stack([faces.cell, faces.layer, faces.area_type, faces.door_set])
+    for _, members in groups(label_rows(labels)):
         group = [rings[face] for face in members.tolist()]
         if (ring := outline(group)) and is_cell(places(ring)):
             parts = [(ring, group)]
@@ -102,6 +103,8 @@ def adopt(faces: EditedFaces, baked: Navmesh) -> Navmesh:
         _border_links=baked._border_links,
         _link_costs=baked._link_costs,
         area_type=np.clip(faces.area_type[source], 0, len(baked.area_types) - 1),
+        doors=baked.doors,
+        **door_fields(baked._door_sets, np.clip(faces.door_set[source], 0, len(baked._door_sets) - 1)),
         warnings=("The corridor map does not follow edits by hand, and was left out.",)
         * bool(baked._corridors),
     )

@@ -20,13 +20,14 @@ _ALONG = FLUSH / 4  # a vertex this near an edge was meant to be on it
 
 @dataclass(frozen=True, eq=False)
 class EditedFaces:
-    """The faces of an edited mesh, with the cell, layer and area type that each was drawn with."""
+    """The faces of an edited mesh, with the cell, layer, area type and doors that each was drawn with."""
 
     vertices: Floats  # (n, 3) metres, world space
     rings: Sequence[Sequence[int]]
     cell: Ints  # per face; the faces of one cell are merged again if they are convex together
     layer: Ints  # per face; it is kept unless the face overlaps another on that layer
     area_type: Ints
+    door_set: Ints  # per face, in the baked mesh's sets of doors; 0 is none
 
 
 @dataclass(frozen=True)

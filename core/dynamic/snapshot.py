@@ -14,7 +14,7 @@ from ..geometry.loops import Loops
 from ..geometry.seams import Heights, Seams
 from ..geometry.shapes import lines
 from ..geometry.tolerances import DIGITS, DRIFT, GRID, SKEW, SKIN
-from ..model.mesh import Surface, find_neighbors
+from ..model.mesh import Surface, door_fields, find_neighbors
 from ..model.retries import NUDGES, log_retry
 from ..model.verify import verify
 from ..pipeline.cells.detail_mesh import Facets, facets, lay_detail_mesh
@@ -139,13 +139,15 @@ def snapshot(baked: QueryMesh, cells: Cells, origin: Floats, detail_builder: Det
     index: dict[tuple[float, float, float], int] = {}
     rings = tuple(tuple(index.setdefault(vertex, len(index)) for vertex in cells.rings[n]) for n in numbers)
     points, layer = np.array(list(index)), np.array([cells.layer[number] for number in numbers], np.int64)
+    plain_layer, area_type, door_set = baked._untyped(layer)
     mesh = replace(
         baked,
         vertices=np.round(points + origin, DIGITS) + 0.0,
         cells=rings,
         neighbors=find_neighbors(rings),
-        layer=layer % len(baked.layer_names),
-        area_type=layer // len(baked.layer_names),
+        layer=plain_layer,
+        area_type=area_type,
+        **door_fields(baked._door_sets, door_set),
         _plan=None,
         _bypassed_squeezes=(),  # an edit may have shut the way round
     )

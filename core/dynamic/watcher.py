@@ -22,6 +22,7 @@ class NewCell:
     id: int
     layer: int
     area_type: int
+    door_set: int  # 0 if it is in no door
     ring: Floats  # (n, 3) counter-clockwise
     triangles: Floats  # (m, 3, 3) of the ground in it
     is_flat: bool  # they lie in one plane
@@ -38,7 +39,7 @@ class Watcher:
 
     def _described(self, cell: int) -> NewCell:
         cells, ground = self._scene.cells, self._router.ground
-        kind, layer = divmod(cells.layer[cell], len(self._scene.mesh.layer_names))
+        layer, kind, door_set = self._scene.mesh._untyped(cells.layer[cell])
         ring, triangles, portals = self._editor.outline(cell), ground.of_cells([cell]).corners, []
         is_flat = bool(are_planar(triangles - ring[0], np.zeros(len(triangles), np.int64))[0])
         for (a, b), (start, end) in zip(sides_of(cells.rings[cell]), sides_of(list(ring)), strict=True):
@@ -50,6 +51,7 @@ class Watcher:
             id=cell,
             layer=layer,
             area_type=kind,
+            door_set=door_set,
             ring=ring,
             triangles=triangles,
             is_flat=is_flat,

@@ -68,11 +68,11 @@ def _points(rows: Any) -> Floats:
     return points
 
 
-def _indices(rows: Any, stop: int, shape: tuple[int, ...]) -> Ints:
+def _indices(rows: Any, stop: int, shape: tuple[int, ...], least: int = 0) -> Ints:
     """Read an array of indices below `stop`. The shape's first length may be -1, which allows any."""
     indices = np.array(rows)
     is_shaped = indices.shape in (shape, (len(indices), *shape[1:]) if shape[0] < 0 else shape)
-    if not is_shaped or indices.dtype.kind != "i" or indices.min() < 0 or indices.max() >= stop:
+    if not is_shaped or indices.dtype.kind != "i" or indices.min() < least or indices.max() >= stop:
         raise Damage("has the wrong length, or an index that is out of range or no integer")
     return indices.astype(np.int64)
 
@@ -165,6 +165,31 @@ def _places(rows: Any) -> tuple[Point, ...]:
     return tuple(map(tuple, _points(rows).tolist())) if rows else ()
 
 
+def _door_names(items: Any) -> tuple[str, ...]:
+    names = _texts(items)
+    if not all(names) or len(set(names)) < len(names):
+        raise Damage("has a name that is empty, or a name twice")
+    return names
+
+
+def _more_doors(rows: Any, door: Ints, doors: int) -> tuple[tuple[int, int], ...]:
+    if rows == []:
+        return ()
+    cell, other = np.unique(_indices(rows, max(len(door), doors), (-1, 2)), axis=0).T
+    if cell.max() >= len(door) or other.max() >= doors or ((door[cell] < 0) | (other <= door[cell])).any():
+        raise Damage("has a pair that is not a door's cell and a later door")
+    return tuple(zip(cell.tolist(), other.tolist(), strict=True))
+
+
+def _doors(document: dict[str, Any], cells: int) -> dict[str, Any]:
+    """The fields of a mesh that hold its doors."""
+    if not (names := _get(document, "doors", _door_names, default=[])):
+        return {}
+    door = _get(document, "door", _indices, len(names), (cells,), -1)
+    more = _get(document, "more_doors", _more_doors, door, len(names), default=[])
+    return {"doors": names, "door": door, "_more_doors": more}
+
+
 def _min_passage(width: Any) -> float:
     return Settings(min_passage=width).min_passage
 
@@ -191,6 +216,7 @@ def read_document(document: dict[str, Any]) -> Navmesh:
         warnings=_get(document, "warnings", _texts, default=[]),
         area_types=kinds,
         area_type=_get(typed, "area_type", _indices, len(kinds), (len(cells),)),
+        **_doors(document, len(cells)),
         links=_get(document, "links", _links, default=[]),
         min_passage=_get(document, "min_passage", _min_passage, default=IMPLIED_MIN_PASSAGE),
         _border_links=_get(document, "border_links", _links, default=[]),

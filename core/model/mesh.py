@@ -12,8 +12,11 @@ from ..geometry.arrays import Floats, Ints, Mask, components, cross, twins
 from ..geometry.loops import Loops
 from ..geometry.tolerances import GRID
 from .authoring import PLAIN, AreaType, Link
+from .errors import NavmeshError
 from .settings import MIN_PASSAGE, Agent, is_in_bounds
 from .values import Point
+
+DoorSet = tuple[int, ...]  # indices of doors, in rising order
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,10 +43,13 @@ class MeshData:
     warnings: tuple[str, ...] = ()  # what the bake found suspect, a line each
     area_types: tuple[AreaType, ...] = (PLAIN,)  # the first is for ground that was given none
     area_type: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) in area_types
+    doors: tuple[str, ...] = ()  # their names, sorted
+    door: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # (cells,) in doors, or -1
     links: tuple[Link, ...] = ()  # both ends of each lie on the surface
     bounds: tuple[float, float, float, float] | None = None  # (x0, y0, x1, y1) if it is a chunk
     rendered_share: float | None = None  # of the ground, from 0 to 1; None unless it is fresh from a bake
     min_passage: float = MIN_PASSAGE  # see `Settings`; the exports for engines apply it
+    _more_doors: tuple[tuple[int, int], ...] = ()  # a cell that doors share, and each door after its first
     _border_links: tuple[Link, ...] = ()  # a chunk's links that have one end in another chunk
     _link_costs: tuple[float, ...] = ()  # of all the world's links, so that its chunks number them alike
     _bypassed_squeezes: tuple[Point, ...] = ()  # the middles of squeezes that other chunks lead round
@@ -53,6 +59,40 @@ class MeshData:
     def __post_init__(self) -> None:
         if len(self.area_types) == 1:
             object.__setattr__(self, "area_type", np.zeros(len(self.cells), np.int64))
+        if not self.doors:
+            object.__setattr__(self, "door", np64.full(len(self.cells), -1))
+
+    def door_cells(self, name: str) -> Ints:
+        """The cells that a door takes when it is shut. Those between two leaves belong to both doors."""
+        if name not in self.doors:
+            known = f"use one of {', '.join(map(repr, self.doors))}" if self.doors else "the mesh has none"
+            raise NavmeshError(f"There is no door {name!r}; {known}.")
+        door = self.doors.index(name)
+        return np.flatnonzero(np.array([door in doors for doors in self._door_sets])[self._door_set])
+
+    @cached_property
+    def _doors_by_shared_cell(self) -> dict[int, DoorSet]:
+        by_cell: dict[int, DoorSet] = {}
+        for cell, door in self._more_doors:
+            by_cell[cell] = (*by_cell.get(cell, (int(self.door[cell]),)), door)
+        return by_cell
+
+    @cached_property
+    def _door_sets(self) -> tuple[DoorSet, ...]:
+        """The sets of doors that a cell may be in: none, then each door alone, then those that share cells.
+
+        A cell is shut if any door of its set is.
+        """
+        alone = ((door,) for door in range(len(self.doors)))
+        return ((), *alone, *sorted(set(self._doors_by_shared_cell.values())))
+
+    @cached_property
+    def _door_set(self) -> Ints:
+        """(cells,) in `_door_sets`."""
+        door_set, number = self.door + 1, {doors: at for at, doors in enumerate(self._door_sets)}
+        for cell, doors in self._doors_by_shared_cell.items():
+            door_set[cell] = number[doors]
+        return door_set
 
     @cached_property
     def portals(self) -> Ints:
@@ -89,8 +129,14 @@ class MeshData:
 
     @cached_property
     def _typed_layer(self) -> Ints:
-        """(cells,) a number for each pair of a layer and an area type. No edit joins cells of two."""
-        return self.area_type * len(self.layer_names) + self.layer
+        """(cells,) a number for each layer, area type and set of doors. No edit joins cells of two."""
+        return (self._door_set * len(self.area_types) + self.area_type) * len(self.layer_names) + self.layer
+
+    def _untyped(self, typed_layer: Any) -> tuple[Any, Any, Any]:
+        """The layer, the area type and the index in `_door_sets` of a typed layer, or of an array of them."""
+        kind, layer = divmod(typed_layer, len(self.layer_names))
+        door_set, area_type = divmod(kind, len(self.area_types))
+        return layer, area_type, door_set
 
     def _on_cut(self, points: Floats) -> Mask:
         """(n, 4) whether each point lies on each side of the chunk's bounds: x0, y0, x1 and y1."""
@@ -100,6 +146,14 @@ class MeshData:
 
     def __repr__(self) -> str:
         return f"<Navmesh: {len(self.cells)} cells, {len(self.layer_names)} layers, {self.area:.1f} m2>"
+
+
+def door_fields(door_sets: Sequence[DoorSet], door_set: Ints) -> dict[str, Any]:
+    """The `door` and `_more_doors` of a mesh, from each cell's index into some sets of doors."""
+    first = np.array([doors[0] if doors else -1 for doors in door_sets], np.int64)
+    shared = np.flatnonzero(np.array([len(doors) > 1 for doors in door_sets])[door_set]).tolist()
+    more = tuple((cell, door) for cell in shared for door in door_sets[door_set[cell]][1:])
+    return {"door": first[door_set], "_more_doors": more}
 
 
 def neighbors_of(cells: Loops) -> tuple[tuple[int, ...], ...]:

@@ -184,7 +184,7 @@ def read_faces(scene: Scene, item: Any, mesh: Navmesh) -> EditedFaces:
     return EditedFaces(
         points @ matrix[:3, :3].T + shift,
         rings,
-        *(_on_faces(data, n) for n in ("cell", "layer", "area_type")),
+        *(_on_faces(data, n) for n in ("cell", "layer", "area_type", "door")),
     )
 
 

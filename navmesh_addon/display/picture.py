@@ -49,6 +49,7 @@ class Picture:
             "layer": baked.layer,
             "island": reach.island_ranks(baked),
             "area_type": baked.area_type,
+            "door": baked._door_set,
             "shade": choose_shades(baked) if shades is None else shades,
             "apart": np.zeros(count, np.int64)
             if is_all_reached
@@ -71,7 +72,7 @@ class Picture:
         return self._by_cell["cell"]
 
     def of(self, cells: Ints) -> dict[str, Ints]:
-        """The face attributes of some cells, by name: id, layer, island, area type, shade and reach."""
+        """The face attributes of some cells, by name: id, layer, island, area type, door, shade and reach."""
         rows = np.searchsorted(self.ids, cells)
         return {name: values[rows] for name, values in self._by_cell.items()}
 
@@ -104,6 +105,7 @@ class Picture:
                 "cell": cell.id,
                 "layer": cell.layer,
                 "area_type": cell.area_type,
+                "door": cell.door_set,
                 "shade": shade,
             }
         return [known[cell.id] for cell in new]

@@ -54,9 +54,7 @@ class LiveRouter(Router):
 
     def _fill_rate(self, cell: int) -> None:
         mesh = self._scene.mesh
-        self._rates[cell] = float(
-            mesh.area_types[self._scene.cells.layer[cell] // len(mesh.layer_names)].cost
-        )
+        self._rates[cell] = float(mesh.area_types[mesh._untyped(self._scene.cells.layer[cell])[1]].cost)
 
     def _spots(self, end: Point) -> list[Spot]:
         """The spots of a link's end, or none if an obstacle covers it."""

@@ -45,6 +45,10 @@ def _document(mesh: QueryMesh) -> dict[str, Any]:
     if mesh.area_types != (PLAIN,):
         document["area_types"] = [{"name": kind.name, "cost": float(kind.cost)} for kind in mesh.area_types]
         document["area_type"] = mesh.area_type.tolist()
+    if mesh.doors:
+        document["doors"], document["door"] = mesh.doors, mesh.door.tolist()
+    if mesh._more_doors:
+        document["more_doors"] = mesh._more_doors
     if mesh.links:
         document["links"] = [_link(link) for link in mesh.links]
     if mesh.bounds:
