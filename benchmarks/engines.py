@@ -104,7 +104,7 @@ def measure(
 
     trips = random_trips(whole, options.trips, options.seed)
     on_both = Walks(*walk([folder / "recast.bin"], trips.pairs)).path >= 0
-    trips = Trips(trips.ends[on_both], trips.shortest[on_both])
+    trips = Trips(*(field[on_both] for field in trips))
     roomy = have_room(bake(*level, Settings(agent=Agent(radius=Agent().radius + SPARE / 2))), trips)
     rows = []
     for name, detour, godot in (

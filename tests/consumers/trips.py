@@ -19,14 +19,11 @@ def length_in_plan(path):
 class Trips(NamedTuple):
     ends: np.ndarray  # (n, 2, 3) with Z up
     shortest: np.ndarray
+    are_straight: np.ndarray  # whether the straight walk is clear
 
     @property
     def pairs(self):
         return y_up(self.ends)
-
-    @property
-    def are_straight(self):
-        return np.abs(np.hypot(*(self.ends[:, 1] - self.ends[:, 0])[:, :2].T) - self.shortest) < 1e-6
 
     def are_detours(self, lengths):
         return lengths > 1.1 * self.shortest + 0.5
@@ -50,4 +47,7 @@ def random_trips(mesh, count, seed=0):
         if (route := mesh.find_path(start, goal)) and route.length > 1:
             ends.append((start, goal))
             shortest.append(route.length)
-    return Trips(np.array(ends), np.array(shortest))
+    # Its length alone does not show that a path is straight: a bend of millimetres adds under a micrometre.
+    walks = [mesh.raycast(start, goal).point for start, goal in ends]
+    are_straight = np.linalg.norm(np.array(walks) - np.array(ends)[:, 1], axis=1) < 1e-3
+    return Trips(np.array(ends), np.array(shortest), are_straight)
