@@ -19,7 +19,7 @@ def length_in_plan(path):
 class Trips(NamedTuple):
     ends: np.ndarray  # (n, 2, 3) with Z up
     shortest: np.ndarray
-    are_straight: np.ndarray  # whether the straight walk is clear
+    are_straight: np.ndarray | None = None  # whether the straight walk is clear
 
     @property
     def pairs(self):
