@@ -5,6 +5,7 @@ from typing import Any
 
 import shapely
 
+from ..dynamic.obstacles import Footprint
 from ..dynamic.scene import Scene
 from ..geometry.overlay import merge
 from ..navmesh import Navmesh
@@ -34,7 +35,9 @@ class Team:
         if not discovered and not gone:
             self.scene.merge()
             return
-        self.scene.change({key: (self.scene.local(part), 0.0) for key, part in discovered.items()}, gone)
+        height = self.scene.mesh.agent.height
+        new = {key: Footprint(self.scene.local(part), 0.0, height) for key, part in discovered.items()}
+        self.scene.change(new, gone)
         self._known = {key: part for key, part in self._known.items() if key not in gone} | discovered
         self.revision += 1
 

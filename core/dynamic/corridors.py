@@ -20,8 +20,8 @@ from ..geometry.tolerances import GRID
 from ..model.retries import FAULTS, log_retry
 from ..queries.mesh import QueryMesh
 from .baked_obstacles import BakedObstacle, surrounding_layer
-from .obstacles import layers_under
-from .scene import Footprint, Scene, failed
+from .obstacles import Footprint, layers_under
+from .scene import Scene, failed
 
 Placements = dict[Any, tuple[Footprint, list[LayerFootprint]]]  # by the obstacles' keys
 
@@ -58,9 +58,9 @@ class Corridors:
 
     def _layer_footprints(self, ground: BareGround, footprint: Footprint) -> list[LayerFootprint]:
         """An obstacle's footprint on each layer that it stands on, in the map's integer coordinates."""
-        shape = _with_length(self._local(footprint[0]))
+        shape = _with_length(self._local(footprint.shape))
         number, whole, parts = next(self._numbers), ground.to_steps(shape), []
-        layers = layers_under(ground.base, shape, footprint[1], self._scene.mesh.agent)
+        layers = layers_under(ground.base, footprint._replace(shape=shape), self._scene.mesh.agent)
         for layer, other_storeys in layers.items():
             part = whole if other_storeys is None else _without(whole, ground.to_steps(other_storeys))
             parts += [] if part.is_empty else [LayerFootprint(number, layer, part)]
@@ -129,7 +129,7 @@ class Corridors:
     ) -> Iterator[None]:
         """Change the map, and undo that if the body of the `with` raises."""
         if baked:  # what stood on no ground may now stand on some
-            again = {key: at for key, (at, _) in self._placed.items() if at[0].intersects(baked.shape)}
+            again = {key: at for key, (at, _) in self._placed.items() if at.shape.intersects(baked.shape)}
             new, gone = again | dict(new), [*again, *gone]
         before, done = self.map, []
         try:

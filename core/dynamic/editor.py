@@ -20,7 +20,8 @@ from ..queries.router import Router
 from .baked_obstacles import BakedObstacle, find_in_level, find_in_plan
 from .corridors import Corridors
 from .live.router import LiveRouter
-from .scene import Footprint, Scene
+from .obstacles import Footprint
+from .scene import Scene
 
 
 class Obstacle:
@@ -50,6 +51,7 @@ class Editor(CorridorQueries, Generic[Mesh]):
         self._corridors = mesh._corridors and Corridors(mesh._corridors, self._scene)
         self._current: QueryMesh | None = mesh
         self._obstacles: dict[Obstacle, BakedObstacle | None] = {}
+        self._heights: dict[Obstacle, float] = {}  # of those that were added or moved
         self._last = Update(added=(), removed=(), changed=())
 
     @property
@@ -75,7 +77,7 @@ class Editor(CorridorQueries, Generic[Mesh]):
             raise NavmeshError(f"No cell has the id {cell_id!r}; take one from cell_ids or the last update.")
         return np.round(np.array(self._scene.cells.rings[cell_id]) + self._scene.origin, DIGITS)
 
-    def _footprint(self, shape: Any, z: float) -> Footprint:
+    def _footprint(self, shape: Any, z: float, height: float) -> Footprint:
         if not isinstance(shape, shapely.Geometry) or shapely.is_empty(shape):
             raise NavmeshError(
                 "The footprint is empty or no shapely geometry; give a point, line or polygon."
@@ -83,12 +85,14 @@ class Editor(CorridorQueries, Generic[Mesh]):
         shape = self._scene.local(shape)
         is_finite = isinstance(z, Real) and math.isfinite(z)
         if not is_finite or not np.isfinite(shapely.get_coordinates(shape)).all():
-            raise NavmeshError("The footprint or its height is not finite; give numbers in metres.")
+            raise NavmeshError("The footprint or its z is not finite; give numbers in metres.")
+        if not isinstance(height, Real) or not float(height) > 0:
+            raise NavmeshError(f"The obstacle's height is {height!r}; give a number of metres over 0.")
         if np.abs(shape.bounds).max() > MAX_REACH:
             raise NavmeshError(
                 f"The footprint is over {MAX_REACH / 1000:g} km from the mesh; check its scale."
             )
-        return shape if shape.is_valid else shapely.make_valid(shape), float(z)
+        return Footprint(shape if shape.is_valid else shapely.make_valid(shape), float(z), float(height))
 
     def _record(self, update: Update) -> Update:
         self._last, self._current = update, None
@@ -100,29 +104,42 @@ class Editor(CorridorQueries, Generic[Mesh]):
         with self._corridors.changing(new, gone, baked) if self._corridors else nullcontext():
             return self._record(self._scene.change(new, gone, baked))
 
-    def _change(self, obstacle: Obstacle, new: dict[Obstacle, Footprint]) -> Update:
+    def _require(self, obstacle: Obstacle) -> None:
         if not isinstance(obstacle, Obstacle) or obstacle not in self._obstacles:
             raise NavmeshError("That obstacle is not on this mesh; it was removed, or is another editor's.")
+
+    def _change(self, obstacle: Obstacle, new: dict[Obstacle, Footprint]) -> Update:
         baked = self._obstacles[obstacle]
         return self._apply(new, [] if baked else [obstacle], baked)
 
-    def add(self, footprint: shapely.Geometry, z: float = 0.0) -> Obstacle:
-        """Put an obstacle on the floor at a height. The agent keeps its radius from the footprint."""
+    def add(self, footprint: shapely.Geometry, z: float = 0.0, *, height: float | None = None) -> Obstacle:
+        """Add an obstacle whose base is at `z`. The agent keeps its radius from the footprint.
+
+        height: metres from its base to its top; None is the agent's height.
+        """
         obstacle = Obstacle()
-        self._apply({obstacle: self._footprint(footprint, z)}, [], None)
-        self._obstacles[obstacle] = None
+        prism = self._footprint(footprint, z, self._scene.mesh.agent.height if height is None else height)
+        self._apply({obstacle: prism}, [], None)
+        self._obstacles[obstacle], self._heights[obstacle] = None, prism.height
         return obstacle
 
-    def move(self, obstacle: Obstacle, footprint: shapely.Geometry, z: float = 0.0) -> Update:
-        """Give an obstacle a new footprint and height, in one repair."""
-        update = self._change(obstacle, {obstacle: self._footprint(footprint, z)})
-        self._obstacles[obstacle] = None
+    def move(
+        self, obstacle: Obstacle, footprint: shapely.Geometry, z: float = 0.0, *, height: float | None = None
+    ) -> Update:
+        """Give an obstacle a new footprint and base, in one repair. It keeps its height unless given one."""
+        self._require(obstacle)
+        kept = self._heights.get(obstacle, self._scene.mesh.agent.height)
+        prism = self._footprint(footprint, z, kept if height is None else height)
+        update = self._change(obstacle, {obstacle: prism})
+        self._obstacles[obstacle], self._heights[obstacle] = None, prism.height
         return update
 
     def remove(self, obstacle: Obstacle) -> Update:
-        """Take an obstacle away, and give back the ground that only it blocked."""
+        """Take an obstacle away, and give back the ground and the links that only it blocked."""
+        self._require(obstacle)
         update = self._change(obstacle, {})
         del self._obstacles[obstacle]
+        self._heights.pop(obstacle, None)
         return update
 
     def baked_obstacle(self, where: shapely.Geometry, z: float = 0.0) -> Obstacle:
@@ -130,7 +147,8 @@ class Editor(CorridorQueries, Generic[Mesh]):
 
         where: a point inside a free-standing obstacle. On a floor plan it may also be any polygon to clear.
         """
-        scene, (where, z) = self._scene, self._footprint(where, z)
+        scene = self._scene
+        where, z, _ = self._footprint(where, z, scene.mesh.agent.height)
         if scene.plan is None:
             baked = find_in_level(scene.base, where, z, scene.mesh.agent)
         else:

@@ -1,7 +1,8 @@
 """What an obstacle blocks on each layer: its footprint, grown by the agent's radius."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -10,8 +11,8 @@ from ..geometry.arrays import Floats, norm
 from ..geometry.box_index import Box, box_around
 from ..geometry.overlay import dilate, grow, merge, square_off, subtract
 from ..geometry.shapes import lines, spots
-from ..geometry.tolerances import CRACK, GRID, SKIN, SPECK
-from ..model.settings import Agent, stands_on
+from ..geometry.tolerances import CRACK, FLUSH, GRID, SKIN, SPECK
+from ..model.settings import Agent
 from ..queries.baked_ground import BakedGround
 from .mitres import restored_mitres, tips_near
 from .tidy import THIN
@@ -22,12 +23,25 @@ _AROUND = 4
 _MITRE_REACH = 1.5
 
 
+class Footprint(NamedTuple):
+    """An obstacle as an upright prism."""
+
+    shape: Any  # in plan
+    z: float  # of its base
+    height: float  # metres from its base to its top
+
+    def meets_body(self, agent: Agent, lowest: float, highest: float) -> bool:
+        """Whether it is level with some of the agent's body, if the feet are between two heights."""
+        return lowest < self.z + self.height - min(FLUSH, self.height / 2) and (
+            self.z < highest + agent.height - FLUSH
+        )
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PlacedObstacle:
     """An obstacle on the ground, around the local origin."""
 
-    footprint: Any
-    z: float
+    footprint: Footprint
     distance: float  # metres that the footprint is grown by
     reach: Any  # the most that it can block: the grown footprint, mitred if that is convex
     other_storeys: dict[int, Any]  # per layer that it stands on: ground under it on another storey, or None
@@ -57,7 +71,7 @@ class PlacedObstacle:
             return self
         shape = self.reach
         if not mitred or len(self.tips) < shapely.get_num_coordinates(self.reach) - 1:
-            shape = dilate(self.footprint, self.distance)
+            shape = dilate(self.footprint.shape, self.distance)
             if mitred:
                 points = np.concatenate([shapely.get_coordinates(shape), self.tips])
                 shape = shapely.simplify(shapely.convex_hull(lines(points[None]))[0], GRID)
@@ -68,30 +82,24 @@ class PlacedObstacle:
         return replace(self, mitred=mitred, blocked=blocked)
 
 
-def _floor_under(
-    base: BakedGround, ranges: dict[int, tuple[float, float]], z: float, agent: Agent
-) -> set[int]:
-    """The pieces of the floor at a height: the nearest, and those connected to them within a storey.
-
-    ranges: the lowest and highest ground of each piece that is in question.
-    """
-    rise = {piece: z - min(max(z, low), high) for piece, (low, high) in ranges.items()}
-    gaps = {piece: abs(value) for piece, value in rise.items() if stands_on(agent, value)}
-    least = min(gaps.values(), default=0.0)
-    waiting = [piece for piece, gap in gaps.items() if gap <= least + agent.max_step]
-    floor = set(waiting)
-    while waiting:
-        for other in base.beside[waiting.pop()]:
-            if other not in floor and abs(rise.get(other, agent.height)) < agent.height:
-                floor.add(other)
-                waiting.append(other)
-    return floor
+def _connected(base: BakedGround, pieces: set[int]) -> Iterator[set[int]]:
+    """Divide some pieces of ground into the groups that the agent can walk across."""
+    left = set(pieces)
+    while left:
+        group = {min(left)}
+        waiting = list(group)
+        while waiting:
+            met = left.intersection(base.beside[waiting.pop()]) - group
+            group |= met
+            waiting += met
+        left -= group
+        yield group
 
 
-def layers_under(base: BakedGround, shape: Any, z: float, agent: Agent) -> dict[int, Any]:
-    """The layers that a shape stands on, each with its ground under the shape that is on another storey."""
-    ranges = base.under(square_off(shape, 4 * SKIN))
-    floor = _floor_under(base, ranges, z, agent)
+def layers_under(base: BakedGround, footprint: Footprint, agent: Agent) -> dict[int, Any]:
+    """The layers that an obstacle stands in, each with its ground there that is on another storey."""
+    ranges = base.under(square_off(footprint.shape, 4 * SKIN))
+    floor = {piece for piece, heights in ranges.items() if footprint.meets_body(agent, *heights)}
     other_storeys: dict[int, Any] = {}
     for layer in sorted({int(base.layer[piece]) for piece in floor}):
         on_layer = {piece for piece in floor if base.layer[piece] == layer}
@@ -131,36 +139,45 @@ def _clear_of_cut(base: BakedGround, shape: Any) -> float:
     return SKIN if base.bounds is not None and np.abs(points[:, None] - base.bounds).min() < SPECK else 0.0
 
 
-def place(base: BakedGround, footprint: Any, z: float, agent: Agent, extra: float) -> PlacedObstacle:
-    """Stand a footprint on the ground at a height, grown by the radius and `extra` metres."""
+def _mitres_beside(
+    base: BakedGround, footprint: Footprint, reach: Any, distance: float, agent: Agent
+) -> dict[int, Any]:
+    """Per layer: the bake's mitres that an obstacle touches."""
+    if not (tips := tips_near(base, reach, agent.radius)):
+        return {}
+    # On a slope, the ground that shapes a mitre may be higher than a low obstacle.
+    tall = footprint._replace(height=max(footprint.height, agent.height))
+    ranges = base.under(square_off(reach.envelope, _AROUND * agent.radius))
+    pieces = {piece for piece, heights in ranges.items() if tall.meets_body(agent, *heights)}
+    grown, restored = dilate(footprint.shape, distance), {}
+    for floor in _connected(base, pieces):
+        for layer, mitres in restored_mitres(base, floor, tips, grown, agent.radius).items():
+            restored[layer] = merge([restored[layer], mitres]) if layer in restored else mitres
+    return restored
+
+
+def place(base: BakedGround, footprint: Footprint, agent: Agent, extra: float) -> PlacedObstacle:
+    """Stand an obstacle on the ground, grown by the radius and `extra` metres."""
+    shape = footprint.shape
     # Even for an agent of no width, obstacles that touch leave no way between them.
-    distance = max(agent.radius, 10 * GRID if footprint.area > THIN * footprint.length else SKIN) + extra
-    if on_cut := _meets_cut(base, footprint, distance):
-        distance += _clear_of_cut(base, dilate(footprint, distance))
+    distance = max(agent.radius, 10 * GRID if shape.area > THIN * shape.length else SKIN) + extra
+    if on_cut := _meets_cut(base, shape, distance):
+        distance += _clear_of_cut(base, dilate(shape, distance))
     # Whether a corner may be mitred depends on what is near it, which the next chunk sees otherwise.
     is_convex = not on_cut and (
-        footprint.convex_hull.area <= footprint.area * (1 + GRID)
-        and shapely.get_num_geometries(footprint) == 1
+        shape.convex_hull.area <= shape.area * (1 + GRID) and shapely.get_num_geometries(shape) == 1
     )
-    reach = (square_off if is_convex else dilate)(footprint, distance)
-    other_storeys = layers_under(base, reach, z, agent)
-    tips = (
-        _free_tips(base, footprint, reach, distance, list(other_storeys)) if is_convex else np.empty((0, 2))
-    )
-    restored = {}
-    if other_storeys and (corners := tips_near(base, reach, agent.radius)):
-        floor = _floor_under(base, base.under(square_off(reach.envelope, _AROUND * agent.radius)), z, agent)
-        restored = (
-            restored_mitres(base, floor, corners, dilate(footprint, distance), agent.radius) if floor else {}
-        )
-        restored = {
-            layer: shape
-            for layer, shape in restored.items()
-            if layer in other_storeys and not _meets_cut(base, shape, 0.0)
-        }
+    reach = (square_off if is_convex else dilate)(shape, distance)
+    other_storeys = layers_under(base, footprint._replace(shape=reach), agent)
+    tips = _free_tips(base, shape, reach, distance, list(other_storeys)) if is_convex else np.empty((0, 2))
+    beside = _mitres_beside(base, footprint, reach, distance, agent) if other_storeys else {}
+    restored = {
+        layer: mitres
+        for layer, mitres in beside.items()
+        if layer in other_storeys and not _meets_cut(base, mitres, 0.0)
+    }
     return PlacedObstacle(
         footprint=footprint,
-        z=z,
         distance=distance,
         reach=reach,
         other_storeys=other_storeys,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..geometry.arrays import Floats
 from ..geometry.box_index import BoxIndex
 from ..geometry.tolerances import DIGITS, GOLDEN, SPECK
 from ..model.answers import Update
+from ..model.authoring import Link
 from ..model.errors import NavmeshError
 from ..model.retries import FAULTS, NUDGES, with_retries
 from ..queries.baked_ground import BakedGround, baked_ground
@@ -19,11 +21,10 @@ from ..queries.mesh import QueryMesh
 from .baked_obstacles import BakedObstacle, clear_from_level, clear_from_plan
 from .border import BakedBorder
 from .cells import Cells, Ring
-from .obstacles import PlacedObstacle, place
+from .link_ways import LinkWays
+from .obstacles import Footprint, PlacedObstacle, place
 from .regrow import Change, regrow
 from .snapshot import DetailMeshBuilder, snapshot
-
-Footprint = tuple[Any, float]  # a shape around the local origin, and its height
 
 
 class _Nudge(NamedTuple):
@@ -81,6 +82,8 @@ class Scene:
         self._placed: dict[int, PlacedObstacle] = {}  # by their numbers in the index
         self._number: dict[Any, int] = {}  # by the caller's keys
         self._index = BoxIndex()
+        self._closing: dict[Any, set[Link]] = {}  # by the keys of the obstacles that are in any link's way
+        self.closed_links: frozenset[Link] = frozenset()  # all of those links
         self._unmerged: set[int] = set()  # the cells made since the last `merge`
         self._current: QueryMesh | None = mesh
         self._detail_builder: DetailMeshBuilder | None = None
@@ -90,8 +93,24 @@ class Scene:
         if self._current is None:
             if self._detail_builder is None or self._detail_builder.base is not self.base:
                 self._detail_builder = DetailMeshBuilder(self.base, self._border)
-            self._current = snapshot(self.mesh, self.cells, self.origin, self._detail_builder)
+            self._current = snapshot(
+                self.mesh, self.cells, self.origin, self._detail_builder, self.closed_links
+            )
         return self._current
+
+    @cached_property
+    def link_ways(self) -> LinkWays:
+        return LinkWays(self.mesh.links + self.mesh._border_links, self.mesh.agent, self.origin)
+
+    def _close_links(self, new: Mapping[Any, Footprint], gone: list[Any]) -> None:
+        """Close the links that new obstacles are in the way of, and open those that others have left."""
+        for key in gone:
+            self._closing.pop(key, None)
+        for key, footprint in new.items():
+            if links := self.link_ways.closed_by(footprint):
+                self._closing[key] = links
+        if (closed := frozenset().union(*self._closing.values())) != self.closed_links:
+            self.closed_links, self._current = closed, None
 
     def _replace(
         self, dropped: Iterable[int], grown: list[tuple[int, Ring]], relinked: dict[int, Ring]
@@ -119,10 +138,10 @@ class Scene:
         nearby = {number: placed for box in boxes for number, placed in self._near(box, gone).items()}
         if cleared is not None:
             for number, old in self._near(cleared.bounds, gone).items():
-                nearby[number] = place(base, old.footprint, old.z, self.mesh.agent, 0.0)
+                nearby[number] = place(base, old.footprint, self.mesh.agent, 0.0)
         for number, old in nearby.items() if nudge.is_for_all else ():
             margin = nudge.margin * (1 + number * GOLDEN % 1 / 2)
-            nearby[number] = place(base, old.footprint, old.z, self.mesh.agent, margin)
+            nearby[number] = place(base, old.footprint, self.mesh.agent, margin)
 
         def shaped(placed: PlacedObstacle, number: int | None = None) -> PlacedObstacle:
             standing = self._near(placed.surroundings, [*gone, number] if number is not None else gone)
@@ -161,7 +180,7 @@ class Scene:
             changes[baked.layer] = Change([cleared], [cleared])
 
         gone = [self._number[key] for key in keys]
-        placed = [place(base, shape, z, agent, nudge.margin) for shape, z in new.values()]
+        placed = [place(base, footprint, agent, nudge.margin) for footprint in new.values()]
         placed, reshaped = self._arrange(base, placed, gone, cleared, nudge)
         coming, going = [*placed, *reshaped.values()], [*gone, *reshaped]
         for obstacle in coming:
@@ -202,6 +221,7 @@ class Scene:
         for key, obstacle in zip(new, placed, strict=True):
             self._number[key] = self._index.add(obstacle.surroundings)
             self._placed[self._number[key]] = obstacle
+        self._close_links(new, keys)
         self._unmerged = self._unmerged.difference(update.removed).union(update.added)
         return update
 

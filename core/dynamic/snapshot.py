@@ -14,6 +14,7 @@ from ..geometry.loops import Loops
 from ..geometry.seams import Heights, Seams
 from ..geometry.shapes import lines
 from ..geometry.tolerances import DIGITS, DRIFT, GRID, SKEW, SKIN
+from ..model.authoring import Link
 from ..model.mesh import Surface, door_fields, find_neighbors
 from ..model.retries import NUDGES, log_retry
 from ..model.verify import verify
@@ -132,8 +133,10 @@ class DetailMeshBuilder:
         )
 
 
-def snapshot(baked: QueryMesh, cells: Cells, origin: Floats, detail_builder: DetailMeshBuilder) -> QueryMesh:
-    """Build a navmesh of the edited cells, in the order of their numbers."""
+def snapshot(
+    baked: QueryMesh, cells: Cells, origin: Floats, detail_builder: DetailMeshBuilder, closed: frozenset[Link]
+) -> QueryMesh:
+    """Build a navmesh of the edited cells, in the order of their numbers, without the `closed` links."""
     cells.require_some()
     numbers = sorted(cells.rings)
     index: dict[tuple[float, float, float], int] = {}
@@ -158,5 +161,8 @@ def snapshot(baked: QueryMesh, cells: Cells, origin: Floats, detail_builder: Det
     verify(mesh, origin)
     if not baked.links and not baked._border_links:
         return mesh
-    crossing = (link for link in baked._border_links if covers(mesh, link.start) or covers(mesh, link.end))
-    return replace(mesh, links=open_links(mesh, baked.links), _border_links=tuple(crossing))
+    inner, crossing = (
+        [link for link in links if link not in closed] for links in (baked.links, baked._border_links)
+    )
+    crossing = [link for link in crossing if covers(mesh, link.start) or covers(mesh, link.end)]
+    return replace(mesh, links=open_links(mesh, inner), _border_links=tuple(crossing))

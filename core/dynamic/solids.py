@@ -1,5 +1,6 @@
-"""The footprints of a 3D object, floor by floor, for use as live obstacles."""
+"""A 3D object as a stack of upright prisms, for use as live obstacles."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from ..geometry.footprints import silhouette
 from ..geometry.shapes import lines
 from ..geometry.tolerances import FLUSH
 from ..model.settings import Agent
-from .scene import Footprint, Scene
+from .obstacles import Footprint
+from .scene import Scene
 
 # With more triangles than this in the agent's way, a solid is taken as its convex hull.
 _INTRICATE = 500
@@ -35,23 +37,45 @@ def _outline(parts: Floats) -> Any:
     return hull if exact.area >= _NEARLY_CONVEX * hull.area else exact.simplify(2 * FLUSH)
 
 
-def footprints_of(scene: Scene, corners: Floats) -> list[Footprint]:
-    """The footprints of a solid of (n, 3, 3) world triangles, on each floor where it is in the way."""
+def _is_same(one: Any, other: Any) -> bool:
+    """Whether two outlines are equal but for rounding."""
+    return one.hausdorff_distance(other) < FLUSH and abs(one.area - other.area) <= FLUSH * one.length
+
+
+def _floors(scene: Scene, corners: Floats) -> list[float]:
+    """The heights, over a step apart, at which the agent's feet may be when its body meets a solid."""
     agent: Agent = scene.mesh.agent
     bottom, top = corners[..., 2].min(), corners[..., 2].max()
     hull = shapely.convex_hull(lines(corners.reshape(1, -1, 3)))[0]
     grounds = scene.base.under(scene.local(hull.buffer(_REACH * agent.radius + FLUSH, 1))).values()
     levels = [
-        min(max(bottom, low), high)
-        for low, high in grounds
+        float(min(max(bottom, low), high))
+        for low, high in (*grounds, *scene.link_ways.feet_near(scene.local(hull)))
         if bottom - agent.height + FLUSH < high and low < top - FLUSH
     ]
     floors: list[float] = []
     for z in sorted(levels, key=lambda z: abs(z - bottom)):
-        floors += [z] if all(abs(z - other) >= agent.height for other in floors) else []
-    footprints = []
-    for z in sorted(floors):
-        parts = slab(corners, min(z, top - 2 * FLUSH) + FLUSH, z + agent.height - FLUSH)[0]
-        if len(parts):
-            footprints.append((_outline(parts).simplify(FLUSH), float(z)))
-    return footprints
+        floors += [z] if all(abs(z - other) > agent.max_step for other in floors) else []
+    return floors
+
+
+def footprints_of(scene: Scene, corners: Floats) -> list[Footprint]:
+    """The prisms that stand for a solid of (n, 3, 3) world triangles, from the lowest up.
+
+    It is sliced at the agent's feet and head on each floor, so that an arch blocks only with its posts.
+    """
+    floors, height, top = _floors(scene, corners), scene.mesh.agent.height, corners[..., 2].max()
+    prisms: list[Footprint] = []
+    for low, high in pairwise(sorted({*floors, *(z + height for z in floors)})):
+        is_beside_body = any(z < (low + high) / 2 < z + height for z in floors)
+        if not is_beside_body or low >= top:
+            continue
+        if not len(parts := slab(corners, min(low + FLUSH, top - FLUSH), high - FLUSH)[0]):
+            continue
+        shape, base, lid = _outline(parts).simplify(FLUSH), parts[..., 2].min(), parts[..., 2].max()
+        if prisms and _is_same(prisms[-1].shape, shape):
+            below = prisms[-1]
+            if base - (below.z + below.height) < height:  # the agent cannot pass between the two
+                base = prisms.pop().z
+        prisms.append(Footprint(shape, float(base), max(float(lid - base), FLUSH)))
+    return prisms

@@ -10,12 +10,14 @@ import shapely
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Shapes, cross, height_on, label_rows, norm, planes_through, twins
 from ..geometry.shapes import from_rings, lines, spots
-from ..geometry.tolerances import DIGITS, GRID, SAGITTA, SKIN, SPECK
+from ..geometry.tolerances import DIGITS, GRID, SAGITTA, SKIN, SPECK, UPRIGHT
 from ..geometry.voronoi import as_points
 from ..model.mesh import MeshData
 
 # In radii: how far a crease is drawn on past a wall. A line that enters a mitre leaves it within this.
 _CREASE_OVERRUN = 1.5
+# Rise over run. No ground is this steep, but the detail mesh is where it climbs a step.
+_RISER_GRADIENT = np.tan(np.radians(UPRIGHT))
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +110,10 @@ class BakedGround:
     def under(self, shape: shapely.Geometry) -> dict[int, tuple[float, float]]:
         """The pieces that meet a shape in plan, each with its lowest and highest ground there."""
         triangles = self._triangles.query(shape, "intersects")
+        # A riser is a sliver that leads to the ground beside a piece. It counts only if it is all there is.
+        is_riser, pieces = norm(self._planes[triangles]) > _RISER_GRADIENT, self.piece[triangles]
+        if is_riser.any():
+            triangles = triangles[~is_riser | ~np.isin(pieces, pieces[~is_riser])]
         z = self.corners[triangles, :, 2]
         low, high = z.min(axis=1), z.max(axis=1)
         if (sloping := np.flatnonzero(high > low)).size:

@@ -63,7 +63,7 @@ class Floor:
         index = shapely.STRtree(np.asarray(shapely.polygons(ground[..., :2])))
         for step, obstacles in solids.items():
             plans[step] = self.plan
-            for shape, z in (
+            for shape, z, _ in (
                 footprint for corners in obstacles for footprint in footprints_of(scene, corners)
             ):
                 under = ground[index.query(shape, "intersects"), :, 2]

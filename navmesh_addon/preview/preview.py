@@ -74,12 +74,12 @@ class Preview:
 
     def obstacle_near(self, point: Floats) -> tuple[str, float] | None:
         """The name of the nearest dynamic obstacle on a point's floor, and how far it is."""
-        spot, height = shapely.Point(point[:2]), self._baked.agent.height
+        spot, agent = shapely.Point(point[:2]), self._baked.agent
         distances = [
-            (shape.distance(spot), key[0])
+            (footprint.shape.distance(spot), key[0])
             for key, (_, placed) in self._standing.items()
-            for _, (shape, z) in placed
-            if abs(z - point[2]) < height
+            for _, footprint in placed
+            if footprint.meets_body(agent, point[2], point[2])
         ]
         return min(distances)[::-1] if distances else None
 
@@ -98,11 +98,12 @@ class Preview:
             editor.remove(placed[-1][0])
             placed.pop()
         for number, footprint in enumerate(wanted):
+            shape, z, height = footprint
             if number < len(placed):
-                editor.move(placed[number][0], *footprint)
+                editor.move(placed[number][0], shape, z, height=height)
                 placed[number] = placed[number][0], footprint
             else:
-                placed.append((editor.add(*footprint), footprint))
+                placed.append((editor.add(shape, z, height=height), footprint))
         if corners is None:
             del self._standing[key]
         else:

@@ -37,6 +37,7 @@ class LiveRouter(Router):
         self._is_any_covered = False
         self._open_links: tuple[Link, ...] = ()
         self._open_table: LinkTable | None = None
+        self._closed = scene.closed_links  # when that table was made
         scene.cells.listener = self._on_edit
 
     def _on_edit(self, update: Update, before: list[Ring], beside: set[int]) -> None:
@@ -71,9 +72,12 @@ class LiveRouter(Router):
         return self._rates
 
     def _link_table(self) -> LinkTable:
-        if self._open_table is None:
+        if self._open_table is None or self._closed is not self._scene.closed_links:
+            self._closed = self._scene.closed_links
             links = [
-                (link, self._spots(link.start), self._spots(link.end)) for link in self._scene.mesh.links
+                (link, self._spots(link.start), self._spots(link.end))
+                for link in self._scene.mesh.links
+                if link not in self._closed
             ]
             self._open_table = LinkTable(self._least_rate, (located for located in links if all(located[1:])))
             self._open_links = tuple(link for link, starts, ends in links if starts and ends)
@@ -82,7 +86,7 @@ class LiveRouter(Router):
         return self._open_table
 
     def open_links(self) -> tuple[Link, ...]:
-        """The links that have both ends on the cells."""
+        """The links that have both ends on the cells, and no obstacle in their way."""
         self._link_table()
         return self._open_links
 
