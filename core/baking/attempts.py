@@ -65,9 +65,7 @@ def linked_mesh(make_cells: MakeCells, settings: Settings, context: Context) -> 
 def _with_corridor_map(mesh: Navmesh, make_cells: MakeCells, settings: Settings, context: Context) -> Navmesh:
     """Run steps 3 to 7 with no erosion, and give a mesh the corridor map of that bare ground."""
     # Ground that the agent reaches from a start point lies in ground that a thinner one reaches.
-    starts = tuple(
-        spot.point for start in settings.starts if (spot := mesh.locate(start) or mesh.nearest(start))
-    )
+    starts = tuple(spot.point for start in settings.starts if (spot := mesh._footing(start)))
     outer_links = (link for link in settings.links if not is_inner(link, settings))
     thin = replace(with_radius(settings, 0.0), starts=starts, links=(*mesh.links, *outer_links))
 

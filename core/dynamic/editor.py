@@ -16,7 +16,7 @@ from ..geometry.tolerances import DIGITS, MAX_REACH
 from ..model.answers import Update
 from ..model.errors import NavmeshError
 from ..queries.mesh import Mesh, QueryMesh
-from ..queries.router import Router
+from ..queries.priced import BaseRouter
 from .baked_obstacles import BakedObstacle, find_in_level, find_in_plan
 from .corridors import Corridors
 from .live.router import LiveRouter
@@ -55,7 +55,7 @@ class Editor(CorridorQueries, Generic[Mesh]):
         self._last = Update(added=(), removed=(), changed=())
 
     @property
-    def _router(self) -> Router:
+    def _router(self) -> BaseRouter:
         return self._live
 
     def _map_queries(self) -> MapQueries | None:

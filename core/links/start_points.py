@@ -29,7 +29,7 @@ def unpruned(settings: Settings) -> Settings:
 
 def starts_beyond_links(mesh: QueryMesh, starts: Sequence[Point]) -> tuple[Point, ...]:
     """The start points, and one more in the largest triangle of each island that links lead to from them."""
-    spots = (mesh.locate(start) or mesh.nearest(start) for start in starts)
+    spots = (mesh._footing(start) for start in starts)
     home = {int(mesh.island[spot.cell]) for spot in spots if spot}
     corners, island = mesh.surface.vertices[mesh.surface.triangles], mesh.island[mesh.surface.cell]
     reached = np.flatnonzero(np.isin(island, list(reachable(mesh, home) - home)))

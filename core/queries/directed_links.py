@@ -44,12 +44,15 @@ class LinkTable:
         self.all: list[DirectedLink] = []
         self.leaving: dict[int, list[DirectedLink]] = {}
         for link, starts, ends in links:
-            self._add(link, link.start, link.end, starts, ends)
+            self.add(link, (link.start, link.end), starts, ends, link.cost)
             if link.two_way:
-                self._add(link, link.end, link.start, ends, starts)
+                self.add(link, (link.end, link.start), ends, starts, link.cost)
 
-    def _add(self, link: Link, start: Point, end: Point, starts: list[Spot], ends: list[Spot]) -> None:
-        cost = link.cost * link.length
+    def add(
+        self, link: Link, way: tuple[Point, Point], starts: list[Spot], ends: list[Spot], rate: float
+    ) -> None:
+        """Add one direction of a link, which costs `rate` times its length."""
+        (start, end), cost = way, rate * link.length
         directed = DirectedLink(
             number=len(self.all),
             link=link,

@@ -24,6 +24,8 @@ _EDGE = 2 * GRID
 # A height profile is stretched this many times in length before it is simplified, so that the tolerance
 # holds vertically even on the steep face of a step.
 _STRETCH = 100
+# Of two floors that a point stands beside, the one nearer in plan wins. Height up the body counts this much.
+_HEIGHT_WEIGHT = 0.1
 
 
 def closest(corners: Floats, point: Floats) -> Floats:
@@ -122,21 +124,47 @@ class GroundIndex(ABC):
                 return None
             reach = min(within, distance.min() if len(distance) else 4 * reach)
 
-    def snap(self, point: Point, within: float, name: str) -> list[Spot]:
-        """The spots for an end of a query: the ground under it, or else the nearest within a distance.
+    def shared(self, spot: Spot) -> list[Spot]:
+        """A spot, and the same place in each other cell that has it."""
+        return [spot, *(other for other in self.locate(spot.point) if other.cell != spot.cell)]
 
-        Raises NavmeshError, calling the point by `name`, if there is none.
+    def footing(self, point: Point, within: float) -> list[Spot]:
+        """Where a point meets the mesh, by the one rule of all queries. Empty if that is too far.
+
+        It is the ground that the point stands on, as in `locate`, or else the nearest ground. The point may
+        be anywhere up the agent's body, so ground at a height that it could stand on is measured in plan.
+        Other ground is measured in a straight line.
         """
-        if (spots := self.locate(point)) and spots[0].distance <= within + _EDGE:
+        if spots := self.locate(point):
             return spots
-        spot = self.nearest(point, math.inf)
-        if spot is None or spot.distance > within + _EDGE:
-            gap = spot.distance if spot else math.inf
-            raise NavmeshError(
-                f"The {name} ({point[0]:g}, {point[1]:g}, {point[2]:g}) is {gap:.3g} m from the mesh "
-                f"and snaps only {within:g} m; move it onto the mesh, or raise the snap distance."
-            )
-        return self.locate(spot.point) or [spot]
+        reach = min(within, self.agent.height)
+        while True:
+            corners, cells = self.around(point, reach)
+            points = np.vstack([closest(corners, np.array(point)), closest_in_space(corners, point)])
+            aside, rise = norm(point - points), point[2] - points[:, 2]
+            is_level = stands_on(self.agent, rise)
+            gap = np.where(is_level, aside, np.hypot(aside, rise))
+            rank = np.where(gap <= within + _EDGE, np.hypot(gap, is_level * _HEIGHT_WEIGHT * rise), np.inf)
+            least = float(rank.min(initial=np.inf))
+            if least < np.inf and (least <= reach or reach >= within):
+                x, y, z = points[best := rank.argmin()].tolist()
+                cell = int(cells[best % len(cells)])
+                return self.shared(Spot(point=(x, y, z), cell=cell, distance=math.dist(point, (x, y, z))))
+            if reach >= within:
+                return []
+            reach = min(within, least if least < np.inf else 4 * reach)
+
+    def snap(self, point: Point, within: float, name: str) -> list[Spot]:
+        """The `footing` of an end of a query. Raises NavmeshError, with the end's `name`, if it has none."""
+        if spots := self.footing(point, within):
+            return spots
+        nearest = self.footing(point, math.inf)[0]
+        is_level = stands_on(self.agent, point[2] - nearest.point[2])
+        gap = math.dist(point[:2], nearest.point[:2]) if is_level else nearest.distance
+        raise NavmeshError(
+            f"The {name} ({point[0]:g}, {point[1]:g}, {point[2]:g}) is {gap:.3g} m from the mesh "
+            f"and snaps only {within:g} m; move it onto the mesh, or raise the snap distance."
+        )
 
     def height(self, cell: int, x: float, y: float) -> float:
         """The height of a cell's ground at a point in plan."""

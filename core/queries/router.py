@@ -2,26 +2,26 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Mask, closure, cross, norm
-from ..geometry.tolerances import GRID, LINK_SNAP, SPECK
+from ..geometry.tolerances import GRID, SPECK
 from ..model.answers import Hit, Route, Spot
 from ..model.errors import NavmeshError
-from ..model.mesh import MeshData
+from ..model.settings import stands_on
 from ..model.values import Point
+from .costs import Costs
 from .directed_links import LinkTable, chained
-from .ground_index import GroundIndex, MeshGroundIndex, Triangles
-from .sampling import areas_of, draw, point_near, point_on
+from .ground_index import GroundIndex, Triangles
+from .sampling import draw, point_near, point_on
 from .search import Leg, shortest
-from .views import MeshViews, Views
+from .views import Views
 from .walks import ends_of, farthest, slide
-from .weighted import Costs, PathEnd, cheapest, links_taken
+from .weighted import PathEnd, cheapest, links_taken
 
 # Points that slide along portals settle only roughly, so one that bends a path less than this is no corner.
 _ROUGHLY_STRAIGHT = 10 * SPECK
@@ -58,6 +58,10 @@ class Router(ABC):
     def _costs(self) -> Costs: ...
 
     @abstractmethod
+    def _rates(self) -> Sequence[float] | Mapping[int, float]:
+        """The cost of a metre in each cell."""
+
+    @abstractmethod
     def _link_table(self) -> LinkTable: ...
 
     @abstractmethod
@@ -66,7 +70,42 @@ class Router(ABC):
 
     @abstractmethod
     def _areas(self) -> tuple[Ints, Floats]:
-        """All cells, and the area of each."""
+        """All open cells, and the area of each."""
+
+    def _is_open(self, cells: Ints) -> Mask:
+        """Whether each of some cells can be walked on. Only a query's costs shut any."""
+        return np.ones(len(cells), bool)
+
+    def _open(self, spots: list[Spot]) -> list[Spot]:
+        """Those of some spots that are on open ground."""
+        return spots
+
+    def _forget(self) -> None:
+        """Drop the tables that any edit outdates."""
+        self._reached.clear()
+        self._area_tables.clear()
+
+    def nearest(self, point: Point, within: float) -> Spot | None:
+        if not self._costs().shut:
+            return self.ground.nearest(point, within)
+        has_open_ground = len(self._costs().shut) < len(self._costs().rate)
+        return self.ground.nearest(point, within, self._is_open) if has_open_ground else None
+
+    def _starts(self, start: Point, snap: float) -> list[Spot]:
+        """The spots of a start. One on shut ground steps off it by up to `snap`, or else has none."""
+        spots = self.ground.snap(start, snap, "start")
+        if starts := self._open(spots):
+            return starts
+        spot = self.nearest(spots[0].point, snap)
+        return self._open(self.ground.shared(spot)) if spot else []
+
+    def _required_starts(self, start: Point, snap: float) -> list[Spot]:
+        if starts := self._starts(start, snap):
+            return starts
+        raise NavmeshError(
+            f"The start ({start[0]:g}, {start[1]:g}, {start[2]:g}) is on ground that the costs shut, with "
+            f"no open ground within {snap:g} m; move it, or raise the snap distance."
+        )
 
     def _islands_reached(self, starts: list[Spot]) -> frozenset[int]:
         """The islands that walks and links lead to from some spots."""
@@ -82,20 +121,20 @@ class Router(ABC):
         return lambda cells: np.isin(self._islands(cells), list(islands))
 
     def path(self, start: Point, goal: Point, snap: float) -> Route | None:
-        starts = self.ground.snap(start, snap, "start")
-        return self._route_between(starts, self.ground.snap(goal, snap, "goal"))
+        starts = self._starts(start, snap)
+        return self._route_between(starts, self._open(self.ground.snap(goal, snap, "goal")))
 
     def path_toward(self, start: Point, goal: Point, snap: float) -> Route | None:
         """A path to the goal if there is one, and else to the nearest place to it that has one."""
-        starts = self.ground.snap(start, snap, "start")
-        try:
-            goals = self.ground.snap(goal, snap, "goal")
-        except NavmeshError:  # it is off the mesh
-            goals = []
-        if goals and (route := self._route_between(starts, goals)):
+        if not (starts := self._starts(start, snap)):
+            return None
+        if route := self._route_between(starts, self._open(self.ground.footing(goal, snap))):
             return route
-        spot = self.ground.nearest(goal, math.inf, self._on_islands(self._islands_reached(starts)))
-        route = spot and self._route_between(starts, [spot, *self.ground.locate(spot.point)])
+        # A goal that is up the agent's body is measured from the feet, or the floor above would be nearer.
+        floor = self.ground.footing(goal, math.inf)[0].point[2]
+        feet = (goal[0], goal[1], floor) if stands_on(self.ground.agent, goal[2] - floor) else goal
+        spot = self.ground.nearest(feet, math.inf, self._on_islands(self._islands_reached(starts)))
+        route = spot and self._route_between(starts, self._open(self.ground.shared(spot)))
         return route and replace(route, partial=True)
 
     def _route_between(self, starts: list[Spot], goals: list[Spot]) -> Route | None:
@@ -106,7 +145,7 @@ class Router(ABC):
 
     def _cheapest_route(self, links: LinkTable, starts: list[Spot], goals: list[Spot]) -> Route | None:
         """The cheapest route, which may take any of some links."""
-        start, goal, views, costs = starts[0].point, goals[0].point, self._views(), self._costs()
+        start, goal, views, costs = starts[0].point, goals[0].point, self._views(), self._rates()
         if (legs := shortest(views, start[:2], _cells(starts), goal[:2], _cells(goals), links)) is None:
             return None
         # The shortest path is also the cheapest if it keeps to the cheapest ground.
@@ -140,7 +179,7 @@ class Router(ABC):
     def _weighted_route(self, starts: list[Spot], goals: list[Spot], least_rate: float) -> Route | None:
         """A cheap route with no links, over ground that differs in cost."""
         start, goal = starts[0].point, goals[0].point
-        if (walk := cheapest(self._views(), self._costs(), _end(starts), _end(goals), least_rate)) is None:
+        if (walk := cheapest(self._views(), self._rates(), _end(starts), _end(goals), least_rate)) is None:
             return None
         cells, points, cost = walk
         stops, crossed = [start], [[cells[0]]]
@@ -168,7 +207,7 @@ class Router(ABC):
         return Route(points=np.concatenate(rows), corners=corners, length=float(norm(steps).sum()))
 
     def walk(self, start: Point, toward: Point, snap: float) -> Hit:
-        spots = self.ground.snap(start, snap, "start")
+        spots = self._required_starts(start, snap)
         here, there, views = _plan(spots[0].point), _plan(toward), self._views()
         if here == there:
             return Hit(point=spots[0].point, cell=spots[0].cell, distance=0.0, normal=None)
@@ -183,7 +222,7 @@ class Router(ABC):
         )
 
     def slide(self, start: Point, toward: Point, snap: float) -> Spot:
-        spots = self.ground.snap(start, snap, "start")
+        spots = self._required_starts(start, snap)
         there, cell = slide(self._views(), _cells(spots), _plan(spots[0].point), _plan(toward))
         return Spot(point=self._on_ground(there, cell), cell=cell, distance=abs(there - _plan(toward)))
 
@@ -204,10 +243,12 @@ class Router(ABC):
                 self._area_tables.clear()
             self._area_tables[islands] = cells[chosen], np64.cumsum(areas[chosen])
         cells, running = self._area_tables[islands]
+        if not len(cells):
+            raise NavmeshError("The costs shut all of the mesh; leave some ground open.")
         return int(cells[draw(rng, running)])
 
     def random_point(self, rng: np.random.Generator, start: Point | None, within: float, snap: float) -> Spot:
-        starts = [] if start is None else self.ground.snap(start, snap, "start")
+        starts = [] if start is None else self._required_starts(start, snap)
         if not starts or within == math.inf:
             cell = self._random_cell(rng, self._islands_reached(starts) if starts else None)
             drawn = point_on(rng, self.ground.of_cells([cell]))
@@ -223,47 +264,3 @@ class Router(ABC):
         return Spot(
             point=(x, y, z), cell=cell, distance=math.dist(starts[0].point, (x, y, z)) if starts else 0.0
         )
-
-
-def least_cost(mesh: MeshData) -> float:
-    """The lowest cost of a metre of a mesh's ground."""
-    return min(float(mesh.area_types[kind].cost) for kind in np.unique(mesh.area_type).tolist())
-
-
-class MeshRouter(Router):
-    """The router of a finished mesh. It makes each table when that is first needed."""
-
-    def __init__(self, mesh: MeshData) -> None:
-        super().__init__(MeshGroundIndex(mesh))
-        self._mesh = mesh
-
-    @cached_property
-    def _views_and_costs(self) -> tuple[Views, Costs]:
-        rates = np.array([kind.cost for kind in self._mesh.area_types], float)
-        return MeshViews(self._mesh), rates[self._mesh.area_type].tolist()
-
-    @cached_property
-    def _located_links(self) -> LinkTable:
-        def spots(end: Point) -> list[Spot]:
-            return self.ground.snap(end, LINK_SNAP, "end of a link")
-
-        return LinkTable(
-            least_cost(self._mesh), ((link, spots(link.start), spots(link.end)) for link in self._mesh.links)
-        )
-
-    def _views(self) -> Views:
-        return self._views_and_costs[0]
-
-    def _costs(self) -> Costs:
-        return self._views_and_costs[1]
-
-    def _link_table(self) -> LinkTable:
-        return self._located_links
-
-    def _islands(self, cells: Ints) -> Ints:
-        return self._mesh.island[cells]
-
-    def _areas(self) -> tuple[Ints, Floats]:
-        surface, count = self._mesh.surface, len(self._mesh.cells)
-        areas = np.bincount(surface.cell, areas_of(surface.vertices[surface.triangles]), count)
-        return np64.arange(count), areas.astype(float)

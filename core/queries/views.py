@@ -1,6 +1,7 @@
 """The mesh as the path search reads it: the portals and corners ahead on entering a cell."""
 
 import math
+from collections.abc import Callable
 from itertools import accumulate, pairwise, starmap
 from typing import Any, NamedTuple
 
@@ -46,6 +47,23 @@ def _ahead(portal: Portal, start: list[float], end: list[float]) -> Portal | Non
     share = depth0 / (depth0 - depth1)
     x, y = x0 + (x1 - x0) * share, y0 + (y1 - y0) * share
     return (x, y, x1, y1, edge) if depth0 < 0 else (x0, y0, x, y, edge)
+
+
+class LazyTable(dict[int, Any]):
+    """A dict that calls a function to fill in a missing key."""
+
+    def __init__(self, fill: Callable[[int], None]) -> None:
+        self._fill = fill
+
+    def __missing__(self, key: int) -> Any:
+        self._fill(key)
+        return self.get(key)
+
+    @staticmethod
+    def of(value_for: Callable[[int], Any]) -> "LazyTable":
+        """A table that keeps what a function returns for each key."""
+        table = LazyTable(lambda key: table.__setitem__(key, value_for(key)))
+        return table
 
 
 class Views:
@@ -146,6 +164,21 @@ class Views:
         edges = [edge for cell in cells for edge in self.edges[cell]]
         outward = [edge for edge in edges if self.twin[edge] < 0 or self.cell[self.twin[edge]] not in cells]
         return self._view(outward, edges, cells)
+
+
+class OpenViews(Views):
+    """Other views with some cells shut: each portal into one of those is a wall."""
+
+    def __init__(self, whole: Views, is_open: Callable[[int], bool]) -> None:
+        super().__init__()
+        self.points, self.edges, self.vertex, self.cell = whole.points, whole.edges, whole.vertex, whole.cell
+        self.next, self.previous = whole.next, whole.previous
+
+        def open_twin(edge: int) -> int:
+            twin = whole.twin[edge]
+            return twin if twin >= 0 and is_open(whole.cell[twin]) else -1
+
+        self.twin, self.entering = LazyTable.of(open_twin), LazyTable.of(lambda _: None)
 
 
 class MeshViews(Views):

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
@@ -160,6 +161,15 @@ def _add_render(commands: Any, in_blender: bool) -> None:
     add_bounds(how)
 
 
+def _named_cost(text: str) -> tuple[str, float]:
+    """Read NAME=COST. The name may have an equals sign of its own."""
+    name, _, cost = text.rpartition("=")
+    with suppress(ValueError):
+        if name:
+            return name, float(cost)
+    raise argparse.ArgumentTypeError(f"{text!r} is not NAME=COST, such as Mud=4 or Gate=inf")
+
+
 def _add_path(commands: Any) -> None:
     path = commands.add_parser(
         "path",
@@ -176,6 +186,15 @@ def _add_path(commands: Any) -> None:
         type=float,
         default=1.0,
         help="how far an end may be from the mesh (default: 1)",
+    )
+    path.add_argument(
+        "--cost",
+        metavar="NAME=COST",
+        dest="costs",
+        type=_named_cost,
+        action="append",
+        default=[],
+        help="the cost of an area type, a door, a link or a kind of link; inf shuts it; repeatable",
     )
     path.add_argument("--json", action="store_true", help="print length, points and corners as JSON")
 

@@ -11,9 +11,12 @@ _NO_ROUTE = 3
 
 def path_command(options: Namespace) -> int:
     """Print the path, and return an exit status that says whether there is one."""
-    path = load(options.navmesh).find_path(options.start, options.goal, snap=options.snap)
+    mesh, ends = load(options.navmesh), (options.start, options.goal)
+    path = mesh.find_path(*ends, snap=options.snap, costs=dict(options.costs))
     if path is None:
-        print("navmesh: There is no route: the start and the goal are on different islands.", file=sys.stderr)
+        is_shut = options.costs and mesh.find_path(*ends, snap=options.snap)
+        cause = "the costs shut every way" if is_shut else "the start and the goal are on different islands"
+        print(f"navmesh: There is no route: {cause}.", file=sys.stderr)
         return _NO_ROUTE
     if options.json:
         answer = {"length": path.length, "cost": path.cost, "links": [link.name for link in path.links]}

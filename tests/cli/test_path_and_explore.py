@@ -6,7 +6,7 @@ import os
 import pytest
 import shapely
 
-from navmesh_baker.core import load
+from navmesh_baker.core import AreaType, Settings, Volume, bake_polygon, load
 
 
 @pytest.fixture(autouse=True)
@@ -46,6 +46,24 @@ def test_path_is_printed_or_its_absence_explained(navmesh):
     for goal, status, cause in [((22, 1, 0), 3, "no route"), ((14, 1, 0), 1, "6 m from the mesh")]:
         result = navmesh(*start, *goal)
         assert (result.returncode, result.stdout, result.stderr.count("\n")) == (status, "", 1)
+        assert cause in result.stderr
+
+
+def test_path_takes_costs_by_name(navmesh, tmp_path):
+    strips = [
+        Volume(shapely.box(x, 0, x + 1, 4), area_type=AreaType(name)) for x, name in ((3, "Mud"), (6, "a=b"))
+    ]
+    bake_polygon(shapely.box(0, 0, 10, 4), Settings(volumes=strips)).save(tmp_path / "m.json")
+    trip = ["path", "m.json", "--from", 1, 2, 0, "--to", 9, 2, 0, "--cost"]
+    assert navmesh(*trip, "Mud=4", "--cost", "a=b=2").stdout.startswith("Length 8.000 m, cost 12.000")
+    for cost, status, cause in [
+        ("Mud=inf", 3, "the costs shut every way"),
+        ("Sand=2", 1, "'Ground', 'Mud', 'a=b'"),
+        ("Mud=0", 1, "a positive number"),
+        ("Mud", 2, "NAME=COST"),
+    ]:
+        result = navmesh(*trip, cost)
+        assert (result.returncode, result.stdout) == (status, "")
         assert cause in result.stderr
 
 

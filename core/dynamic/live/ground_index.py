@@ -9,9 +9,9 @@ from ...geometry.tolerances import DIGITS, SPECK
 from ...model.answers import Spot
 from ...model.values import Point
 from ...queries.ground_index import GroundIndex, Triangles
+from ...queries.views import LazyTable
 from ..scene import Scene
 from .clipping import fan, surface_in
-from .views import LazyTable
 
 
 class LiveGroundIndex(GroundIndex):
@@ -52,6 +52,6 @@ class LiveGroundIndex(GroundIndex):
     def beside(self, cell: int) -> list[int]:
         return [cell, *self._scene.cells.neighbours(cell)] if cell in self._scene.cells.rings else []
 
-    def snap(self, point: Point, within: float, name: str) -> list[Spot]:
+    def footing(self, point: Point, within: float) -> list[Spot]:
         self._scene.cells.require_some()
-        return super().snap(point, within, name)
+        return super().footing(point, within)

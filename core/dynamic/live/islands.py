@@ -1,11 +1,15 @@
 """The islands of an edited mesh, kept up to date without a pass over all cells."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import count
 
-from ..cells import Cells
+import numpy as np
+
+from ...geometry.arrays import Ints
+
+Neighbours = Callable[[int], list[int]]  # gives the cells that can be walked onto from one
 
 
 @dataclass(eq=False)
@@ -17,6 +21,18 @@ class _Flood:
     islands: set[int]  # the islands that its cells were on before the edit
 
 
+def flooded(cells: Iterable[int], neighbours: Neighbours) -> dict[int, int]:
+    """An island number for each cell, found by a pass over all of them."""
+    number: dict[int, int] = {}
+    for first in cells:
+        waiting = [first]
+        while waiting:
+            if (cell := waiting.pop()) not in number:
+                number[cell] = first
+                waiting += neighbours(cell)
+    return number
+
+
 class LiveIslands:
     """An island number for each cell.
 
@@ -24,10 +40,11 @@ class LiveIslands:
     the work is that of the way round a new obstacle, or of the smaller of the parts that it divides.
     """
 
-    def __init__(self, cells: Cells, baked: list[int]) -> None:
-        self._cells, self._number = cells, dict(enumerate(baked))
+    def __init__(self, neighbours: Neighbours, number: dict[int, int]) -> None:
+        """`number` has the island of each cell now."""
+        self._neighbours, self._number = neighbours, number
         self._joined_to: dict[int, int] = {}  # for an island that was merged into another
-        self._fresh = count(max(baked) + 1)
+        self._fresh = count(max(number.values(), default=0) + 1)
 
     def of(self, cell: int) -> int:
         """A cell's island."""
@@ -37,11 +54,15 @@ class LiveIslands:
         self._number[cell] = number
         return number
 
+    def of_cells(self, cells: Ints) -> Ints:
+        """The island of each of some cells."""
+        return np.fromiter(map(self.of, cells.tolist()), np.int64, len(cells))
+
     def _islands_of(self, cell: int) -> set[int]:
         return {self.of(cell)} if cell in self._number else set()
 
     def _spread(self, flood: _Flood, cell: int, owner: dict[int, _Flood]) -> None:
-        for other in self._cells.neighbours(cell):
+        for other in self._neighbours(cell):
             if (met := owner.get(other)) is None:
                 owner[other] = flood
                 flood.cells.append(other)

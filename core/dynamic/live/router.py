@@ -11,26 +11,26 @@ from ...model.answers import Spot, Update
 from ...model.authoring import Link
 from ...model.values import Point
 from ...queries.directed_links import LinkTable
-from ...queries.router import Router, least_cost
-from ...queries.views import Views
-from ...queries.weighted import Costs
+from ...queries.priced import KEPT_COSTS, BaseRouter, IslandsOf
+from ...queries.views import LazyTable, Views
 from ..cells import Ring
 from ..scene import Scene
 from .ground_index import LiveGroundIndex
-from .islands import LiveIslands
-from .views import LazyTable, LiveViews
+from .islands import LiveIslands, flooded
+from .views import LiveViews
 
 
-class LiveRouter(Router):
+class LiveRouter(BaseRouter):
     """Path queries on an edited mesh. An edit clears the caches of the cells that it changed."""
 
     def __init__(self, scene: Scene) -> None:
         """The scene must not have been edited yet."""
         self._scene, self._ground_index = scene, LiveGroundIndex(scene)
-        super().__init__(self._ground_index)
+        super().__init__(scene.mesh, self._ground_index)
         self._live_views = LiveViews(scene.cells, scene.origin)
-        self.islands = LiveIslands(scene.cells, scene.mesh.island.tolist())
-        self._rates, self._least_rate = LazyTable(self._fill_rate), least_cost(scene.mesh)
+        self.islands = LiveIslands(scene.cells.neighbours, dict(enumerate(scene.mesh.island.tolist())))
+        self._open_islands: dict[frozenset[int], LiveIslands] = {}  # by the kinds of ground that are shut
+        self._cell_rates = LazyTable.of(lambda cell: self._baked_costs.rate[scene.cells.layer[cell]])
         self._area: dict[int, float] = {}
         self._ends: dict[Point, list[Spot]] = {}  # of links; none for an end that is covered
         self._end_cells: set[int] = set()
@@ -44,18 +44,14 @@ class LiveRouter(Router):
         rings = self._scene.cells.rings
         self._live_views.forget(chain(*before, *(rings[cell] for cell in (*update.added, *update.changed))))
         self._ground_index.forget(update.removed)
-        self.islands.follow(update.removed, beside.union(update.added, update.changed))
+        for islands in (self.islands, *self._open_islands.values()):
+            islands.follow(update.removed, beside.union(update.added, update.changed))
         for cell in update.removed:
-            self._rates.pop(cell, None)
+            self._cell_rates.pop(cell, None)
             self._area.pop(cell, None)
-        self._reached.clear()
-        self._area_tables.clear()
+        self._forget()
         if self._is_any_covered or not self._end_cells.isdisjoint(update.removed):
             self._open_table = None
-
-    def _fill_rate(self, cell: int) -> None:
-        mesh = self._scene.mesh
-        self._rates[cell] = float(mesh.area_types[mesh._untyped(self._scene.cells.layer[cell])[1]].cost)
 
     def _spots(self, end: Point) -> list[Spot]:
         """The spots of a link's end, or none if an obstacle covers it."""
@@ -68,8 +64,11 @@ class LiveRouter(Router):
     def _views(self) -> Views:
         return self._live_views
 
-    def _costs(self) -> Costs:
-        return self._rates
+    def _kinds(self) -> dict[int, int]:
+        return self._scene.cells.layer
+
+    def _rates(self) -> LazyTable:
+        return self._cell_rates
 
     def _link_table(self) -> LinkTable:
         if self._open_table is None or self._closed is not self._scene.closed_links:
@@ -79,7 +78,9 @@ class LiveRouter(Router):
                 for link in self._scene.mesh.links
                 if link not in self._closed
             ]
-            self._open_table = LinkTable(self._least_rate, (located for located in links if all(located[1:])))
+            self._open_table = LinkTable(
+                self._baked_costs.least_rate, (located for located in links if all(located[1:]))
+            )
             self._open_links = tuple(link for link, starts, ends in links if starts and ends)
             self._end_cells = {spot.cell for spots in self._ends.values() for spot in spots}
             self._is_any_covered = not all(self._ends.values())
@@ -91,7 +92,21 @@ class LiveRouter(Router):
         return self._open_links
 
     def _islands(self, cells: Ints) -> Ints:
-        return np.fromiter(map(self.islands.of, cells.tolist()), np.int64, len(cells))
+        return self.islands.of_cells(cells)
+
+    def _islands_without(self, shut: frozenset[int]) -> IslandsOf:
+        cells = self._scene.cells
+
+        def open_neighbours(cell: int) -> list[int]:
+            around = [] if cells.layer[cell] in shut else cells.neighbours(cell)
+            return [other for other in around if cells.layer[other] not in shut]
+
+        if (islands := self._open_islands.pop(shut, None)) is None:
+            islands = LiveIslands(open_neighbours, flooded(cells.rings, open_neighbours))
+            if len(self._open_islands) >= KEPT_COSTS:
+                del self._open_islands[next(iter(self._open_islands))]
+        self._open_islands[shut] = islands
+        return islands.of_cells
 
     def _areas(self) -> tuple[Ints, Floats]:
         cells = self._scene.cells

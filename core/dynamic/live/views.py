@@ -1,27 +1,15 @@
 """The views of cells that are being edited."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 from ...geometry.arrays import Floats
 from ...geometry.tolerances import DIGITS
 from ...model.values import Point
-from ...queries.views import Views
+from ...queries.views import LazyTable, Views
 from ..cells import Cells
 
 # A half-edge's number is its cell's, shifted by this many bits, plus its place in the ring.
 _SHIFT = 24
-
-
-class LazyTable(dict[int, Any]):
-    """A dict that calls a function to fill in a missing key."""
-
-    def __init__(self, fill: Callable[[int], None]) -> None:
-        self._fill = fill
-
-    def __missing__(self, key: int) -> Any:
-        self._fill(key)
-        return self.get(key)
 
 
 class LiveViews(Views):

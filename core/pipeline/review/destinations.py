@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from ...geometry.arrays import Floats
-from ...geometry.tolerances import SKIN
+from ...geometry.tolerances import SKIN, SPECK
 from ...model.answers import Route, Spot
 from ...model.errors import NavmeshError
 from ...model.findings import Finding, place, reworded
@@ -42,17 +42,12 @@ def _unpruned(rebake: Rebake, settings: Settings, radius: float) -> QueryMesh | 
 
 def _spot_for(mesh: QueryMesh, inspector: WayInspector, point: Point) -> Spot | None:
     """The spot of the mesh under a destination, or right beside it with no wall between."""
-    if spot := mesh.locate(point):
-        return spot
     agent, (x, y, z) = mesh.agent, point
-    reach = MITRE_REACH * agent.radius + _LEAST_REACH * agent.height
-    for drop in np.linspace(0, agent.height, 5)[:-1].tolist():  # it may be anywhere up the agent's body
-        spot = mesh.nearest((x, y, z - drop), math.hypot(reach, agent.height / 4))
-        if spot and math.dist(spot.point[:2], (x, y)) <= reach and stands_on(agent, z - spot.point[2]):
-            way = spot.point, (x, y, spot.point[2])
-            if inspector.first_walls(np.array([way]))[0] < 0:
-                return spot
-    return None
+    spot = mesh._footing(point, MITRE_REACH * agent.radius + _LEAST_REACH * agent.height)
+    if not spot or not stands_on(agent, z - spot.point[2]):
+        return None
+    way = spot.point, (x, y, spot.point[2])
+    return spot if math.dist(*way) < SPECK or inspector.first_walls(np.array([way]))[0] < 0 else None
 
 
 def _rest_of_route(route: Route, mesh: QueryMesh, home: set[int]) -> Floats:

@@ -32,7 +32,7 @@ class Islands:
 
 def island_at(mesh: QueryMesh, point: Point) -> int:
     """The island that a point stands on, or else the nearest."""
-    spot = mesh.locate(point) or mesh.nearest(point)
+    spot = mesh._footing(point)
     assert spot
     return int(mesh.island[spot.cell])
 
@@ -55,7 +55,7 @@ def home_islands(mesh: QueryMesh, settings: Settings) -> set[int]:
     for link in settings.links:
         for here, there in ((link.end, link.start), (link.start, link.end))[: 1 + link.two_way]:
             if is_within(settings, here) and not is_within(settings, there):
-                spot = mesh.locate(here) or mesh.nearest(here, LINK_SNAP + mesh.agent.radius)
+                spot = mesh._footing(here, LINK_SNAP + mesh.agent.radius)
                 first += [int(mesh.island[spot.cell])] if spot else []
     return reachable(
         mesh, [*first, *islands_on_cut(mesh), *([] if settings.starts else [Islands(mesh).main])]
