@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 import shapely
@@ -14,10 +14,12 @@ from ..geometry.tolerances import FLUSH, GRID, SKIN, SPECK
 from ..model.authoring import AreaType
 from ..model.errors import NothingWalkable
 from ..model.outline import Outline
-from ..model.settings import Settings, with_radius
+from ..model.settings import Settings, headroom_of, with_radius
 from ..pipeline.cells.border_crossings import BorderCrossing, find_border_crossings
 from ..pipeline.check.rays import in_solids
 from ..pipeline.layers.areas import area_types, divide_by_area
+from ..pipeline.layers.crouching import with_crouching
+from ..pipeline.layers.doorways import Doorways
 from ..pipeline.layers.floors import split_floors
 from ..pipeline.mend.level import Level
 from ..pipeline.regions.cut import Cut
@@ -38,6 +40,11 @@ from ..support.progress import Stage
 _PLAN_STOREY = 1.0
 
 
+def _standing(settings: Settings) -> Settings:
+    """A copy of the settings, for an agent that cannot crouch."""
+    return replace(settings, agent=replace(settings.agent, crouch_height=0.0))
+
+
 class Source(ABC):
     """What steps 3 to 7 need to know of a level or a floor plan. All attempts of one bake share it."""
 
@@ -52,6 +59,8 @@ class Source(ABC):
         )
         self.floor_names = whole.floor_names if whole else ()
         self.area_names = whole.area_names if whole else ("",)
+        doors = whole.doors if whole else ()
+        self.door_names, self._doorways = tuple(door.name for door in doors), Doorways(doors, settings.agent)
         self.cut = Cut.of(settings, origin)
         margin = margin_of(make_rules(level.soup, settings)) if level else plan_margin(settings.agent.radius)
         # `box` is the (2, 2) part whose ground must be found, or None for all.
@@ -73,6 +82,18 @@ class Source(ABC):
     @abstractmethod
     def speck(self, radius: float) -> float:
         """The size in metres below which simplifying treats a detail of an outline as noise."""
+
+    def with_crouching(
+        self, patches: list[list[Patch]], tried: Settings, memo: Memo, stage: Stage
+    ) -> list[list[Patch]]:
+        """Mark where on each district's patches the agent must crouch. A floor plan has no ceilings."""
+        return patches
+
+    def by_area_and_door(self, regions: Sequence[Region], memo: Memo) -> list[list[Region]]:
+        """Each region's parts, of which each has one area type and one set of doors."""
+        by_area = divide_by_area(regions, self.area_types, self.area_names, self.settings, self.origin, memo)
+        by_door = iter(self._doorways.divide(list(chain(*by_area)), memo))
+        return [list(chain(*islice(by_door, len(parts)))) for parts in by_area]
 
     def _flattened(self, outlines: Sequence[Outline]) -> list[Outline]:
         """The outlines that lie on a floor plan, put at its height."""
@@ -112,8 +133,7 @@ class Source(ABC):
 
         def divide(regions: list[Region]) -> list[Region]:
             regions = split_floors(regions, memo) if self.floor_names else regions
-            kinds = self.area_types, self.area_names
-            return list(chain(*divide_by_area(regions, *kinds, self.settings, self.origin, memo)))
+            return list(chain(*self.by_area_and_door(regions, memo)))
 
         if self._crossings is None:
             assert self.cut
@@ -129,7 +149,7 @@ class Source(ABC):
 
     def no_room(self, tried: Settings) -> NothingWalkable:
         """The error for a bake whose ground is all eroded away."""
-        radius, height = tried.agent.radius, tried.agent.height
+        radius, height = tried.agent.radius, headroom_of(tried.agent)
         return self._nothing_walkable(
             f"no ground has room for an agent of radius {radius:g} m and height {height:g} m"
         )
@@ -156,6 +176,12 @@ class LevelSource(Source):
         # A corridor map is for agents of any width, so no ground may be ruled out for this one's.
         finest = with_radius(settings, 0.0) if settings.builder == "ecm" else settings
         self._tracer = Tracer(soup, finest, settings, rasteriser, districts)
+        # A ready walkable surface has no ceilings to crouch under.
+        self._standing_tracer = (
+            Tracer(soup, _standing(finest), _standing(settings), rasteriser, districts)
+            if settings.agent.crouch_height and not soup.authored
+            else None
+        )
 
     def patches(self, tried: Settings, memo: Memo, stage: Stage) -> list[list[Patch]]:
         if not self._rules.gentle.any() and not self.settings.added_ground:
@@ -163,6 +189,17 @@ class LevelSource(Source):
                 f"no face points up with a slope of {tried.agent.max_slope:g} degrees or less"
             )
         return self._tracer.patches(tried, memo, stage)
+
+    def with_crouching(
+        self, patches: list[list[Patch]], tried: Settings, memo: Memo, stage: Stage
+    ) -> list[list[Patch]]:
+        if not self._standing_tracer:
+            return patches
+        standing = self._standing_tracer.patches(_standing(tried), memo, stage)
+        return [
+            with_crouching(crouched, upright, tried.agent.radius, self.storey, memo)
+            for crouched, upright in zip(patches, standing, strict=True)
+        ]
 
     def speck(self, radius: float) -> float:
         return SKIN / 2

@@ -17,9 +17,8 @@ from ..pipeline.cells.assemble import Builder, assemble
 from ..pipeline.cells.border import fit_layers
 from ..pipeline.check.rays import check_depth
 from ..pipeline.check.soup import Soup, make_soup
-from ..pipeline.layers.areas import split_areas
 from ..pipeline.layers.floors import split_floors
-from ..pipeline.layers.layers import Layers, stack_layers
+from ..pipeline.layers.layers import Layers, stack_layers, with_parts
 from ..pipeline.mend.hints import hints
 from ..pipeline.mend.level import Level
 from ..pipeline.mend.mending import mend
@@ -83,7 +82,10 @@ def mend_level(soup: Soup, settings: Settings, context: Context, *, is_for_grid:
 def find_surface(source: Source, attempt: Attempt) -> Patches:
     """Step 3."""
     settings, context, is_bare = attempt
-    patches = source.patches(settings, context.memo, share(context.stage, 0, 0.55))
+    stage, crouches = share(context.stage, 0, 0.55), settings.agent.crouch_height and not is_bare
+    patches = source.patches(settings, context.memo, share(stage, 0, 0.5) if crouches else stage)
+    if crouches:
+        patches = source.with_crouching(patches, settings, context.memo, share(stage, 0.5, 1))
     patches = source.added.among(patches, source.storey, settings.agent.radius, is_bare=is_bare)
     context.show("surface", patches)
     return patches
@@ -117,14 +119,16 @@ def simplify_outlines(regions: list[Region], source: Source, attempt: Attempt) -
 
 def make_layers(regions: list[Region], connections: Seams, source: Source, attempt: Attempt) -> Layers:
     """Step 6."""
-    settings, context, is_bare = attempt
+    _, context, is_bare = attempt
     storey, memo = source.storey, context.memo
     context.stage("Layering", 0.68, 0.7)(0)
     if source.floor_names:
         regions, connections = simplify(split_floors(regions, memo), storey, 0.0, 2 * GRID, memo)
     layers = stack_layers(regions, connections, storey, source.floor_names, source.origin, memo)
     if not is_bare:
-        layers = split_areas(layers, source.area_types, source.area_names, settings, storey, memo)
+        layers = replace(layers, area_types=source.area_types, doors=source.door_names)
+        if source.area_types[1:] or source.door_names:
+            layers = with_parts(layers, source.by_area_and_door(layers.regions, memo), storey, memo)
     context.show("layers", layers)
     return layers
 

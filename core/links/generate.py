@@ -12,6 +12,7 @@ from ..model.authoring import Link
 from ..model.settings import Settings
 from ..model.values import Point
 from ..pipeline.check.soup import Soup
+from ..pipeline.review.doors import without_slips
 from ..queries.mesh import Mesh, QueryMesh
 from ..support.progress import Report
 from .candidates import Candidates
@@ -59,7 +60,7 @@ def generate_links(mesh: QueryMesh, soup: Soup, settings: Settings, report: Repo
         kind = "jump" if is_jump[at] else "climb" if two_way[at] else "drop"
         start, end = ends[::-1] if kind == "climb" else ends
         links.append(Link(start, end, two_way=bool(two_way[at]), kind=kind))
-    return links
+    return without_slips(mesh, soup, links)
 
 
 def world_point(local: Floats, origin: Floats) -> Point:

@@ -28,6 +28,7 @@ class AreaType:
 
 
 PLAIN = AreaType("Ground")
+CROUCH = AreaType("Crouch")  # ground with headroom only for a crouching agent
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from .outline import Outline
 from .values import Point, as_point, require
 
 BUILDERS = ("notch", "asfv", "ecm")
-ROLES = ("auto", "obstacle", "surface")
+ROLES = ("auto", "obstacle", "surface", "door")
 LEAST_CHUNK = 0.1  # metres a side
 MIN_PASSAGE = 0.1  # metres of mesh; Detour's crowd agents jam in less
 
@@ -31,6 +31,8 @@ class Agent:
     drop_height: metres, 0 to 1000, that it may drop from a ledge. With 0, no drops are generated.
     climb_height: metres, 0 to 1000, that it may climb onto a ledge. With 0, no climbs are generated.
     jump_distance: metres, 0 to 100, that it may jump from edge to edge. With 0, no jumps are generated.
+    crouch_height: metres of headroom needed when crouching, between the max step and the height. Ground
+        with only that much is the area type "Crouch". With 0, the agent never crouches.
     """
 
     radius: float = 0.3
@@ -41,6 +43,7 @@ class Agent:
     drop_height: float = 0.0
     climb_height: float = 0.0
     jump_distance: float = 0.0
+    crouch_height: float = 0.0
 
     def __post_init__(self) -> None:
         require("agent's radius", self.radius, 0, 100, "m")
@@ -56,6 +59,17 @@ class Agent:
                 f"The agent's max step ({self.max_step:g} m) is not below its height "
                 f"({self.height:g} m); lower the max step or raise the height."
             )
+        require("agent's crouch height", self.crouch_height, 0, 1000, "m")
+        if self.crouch_height and not self.max_step < self.crouch_height < self.height:
+            raise NavmeshError(
+                f"The agent's crouch height ({self.crouch_height:g} m) is not between its max step "
+                f"({self.max_step:g} m) and its height ({self.height:g} m); change it, or give 0 for none."
+            )
+
+
+def headroom_of(agent: Agent) -> float:
+    """The least metres of headroom that an agent needs, crouching if it can."""
+    return agent.crouch_height or agent.height
 
 
 def stands_on(agent: Agent, rise: Any) -> Any:
@@ -159,6 +173,8 @@ class SceneObject:
     role: "auto" is walked on where the agent fits, and blocks elsewhere. "obstacle" is never
         walked on and blocks however low it is. "surface" is a ready walkable surface: if any
         object has this role, only those objects are baked, with no test of slope or headroom.
+        "door" does not block, and the ground that it would take gets cells of its own under its name.
+        Objects of one name are one door where they touch.
     floor: the name of the layer that the object's ground goes to; None leaves it to the bake.
     area_type: the kind of ground that it is; None is plain ground.
     links: False keeps generated links from starting or ending on it.
@@ -175,6 +191,8 @@ class SceneObject:
         require_area_type(self.area_type, self.name)
         if self.role not in ROLES:
             raise NavmeshError(f"{self.name!r} has the role {self.role!r}; use one of {', '.join(ROLES)}.")
+        if self.role == "door" and not (isinstance(self.name, str) and self.name):
+            raise NavmeshError(f"A door has the name {self.name!r}; give it some text.")
         if not isinstance(self.count, Integral) or self.count < 0:
             raise NavmeshError(f"{self.name!r} has {self.count} triangles; give a whole number from 0.")
 

@@ -25,6 +25,7 @@ _REMEDY_LABELS = {
     "max_slope": "Raise Max Slope to {:g}°",
     "max_stair_slope": "Raise Max Stair Slope to {:g}°",
     "height": "Lower Height to {:g} m",
+    "crouch_height": "Lower Crouch Height to {:g} m",
     "radius": "Lower Radius to {:g} m",
     "min_island": "Lower Min Island to {:g} m²",
     "scale": "Scale the Units by {:g}",

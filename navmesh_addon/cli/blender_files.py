@@ -1,7 +1,7 @@
 """Levels that only Blender can read."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from operator import attrgetter
@@ -25,9 +25,12 @@ _MOST_NAMES = 10  # that a message lists
 
 
 def read_with_blender(
-    path: Path | None, collection: str | None, profile: str | None
+    path: Path | None, collection: str | None, profile: str | None, is_door: Callable[[str], bool]
 ) -> tuple[InputLevel, dict[str, Any], str, tuple[Profile, ...]]:
-    """Open a level in Blender, and return it with its saved settings, rasteriser and profiles."""
+    """Open a level in Blender, and return it with its saved settings, rasteriser and profiles.
+
+    is_door: tells by its name whether an object is a door, besides those that are marked.
+    """
     if path is None and not bpy.data.filepath:
         raise NavmeshError("No level is open; name a .blend before --command, or a level after 'bake'.")
     with quiet(), _registered():
@@ -37,7 +40,8 @@ def read_with_blender(
             scene: Any = bpy.context.scene
             if not scene.library:
                 release_hidden(scene)
-            level = read_scene(bpy.context, None if collection is None else _collection(scene, collection))
+            source = None if collection is None else _collection(scene, collection)
+            level = read_scene(bpy.context, source, is_door)
         if bpy.app.autoexec_fail:
             skipped = "Scripts and Python drivers in the file were not run; apply any that shape the level."
             level = replace(level, warnings=(*level.warnings, skipped))

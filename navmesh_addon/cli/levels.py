@@ -48,11 +48,13 @@ def open_level(options: Namespace) -> Opened:
     if path and not read_bytes(path, 1):
         raise NavmeshError(f"{path} is empty; save or export the level again.")
 
-    given = options.ignore, options.obstacle, options.no_links_on, options.no_links_in
+    given = options.ignore, options.obstacle, options.no_links_on, options.no_links_in, options.door
     patterns = Patterns(*(tuple(names or ()) for names in given))
     if path and ending in _PLANS:
         if up == "y":
             raise NavmeshError(f"{path} is a plan, which always lies in X and Y; leave out --up.")
+        if patterns.door:
+            raise NavmeshError(f"{path} is a plan, which has no doors; leave out --door, or bake a 3D level.")
         return Opened(read_geojson(path, scale, patterns))
     if path and ending == ".obj":
         return Opened(patterns.applied(read_obj(path)).placed(turns=0 if up == "z" else 1, scale=scale))
@@ -60,7 +62,7 @@ def open_level(options: Namespace) -> Opened:
     require_bpy(f"Reading {ending} files", "export the level as .obj")
     from .blender_files import read_with_blender
 
-    level, settings, raster, profiles = read_with_blender(path, collection, options.profile)
+    level, settings, raster, profiles = read_with_blender(path, collection, options.profile, patterns.is_door)
     imported_up = "y" if ending in (".glb", ".gltf") else "z"  # the glTF importer has turned it already
     turns = ((up or imported_up) == "y") - (imported_up == "y")
     return Opened(

@@ -58,6 +58,7 @@ def add_agent_and_level(command: Any) -> None:
     for flag, unit, meaning, value in (
         ("--radius", "M", "distance kept from walls and drops", default.agent.radius),
         ("--height", "M", "headroom needed", default.agent.height),
+        ("--crouch-height", "M", "headroom needed when crouching; 0 is off", default.agent.crouch_height),
         ("--max-step", "M", "highest step", default.agent.max_step),
         ("--max-slope", "DEG", "steepest ground", default.agent.max_slope),
         ("--max-stair-slope", "DEG", "steepest flight of steps", default.agent.max_stair_slope),
@@ -82,6 +83,7 @@ def add_agent_and_level(command: Any) -> None:
     for flag, name, meaning in (
         ("--ignore", "ignore", "leave out"),
         ("--obstacle", "obstacle", "never walk on"),
+        ("--door", "door", "bake as open doors, which a game can shut,"),
         ("--no-links", "no_links_on", "start and end no generated link on"),
         ("--no-links-in", "no_links_in", "leave out, and keep generated links out of,"),
     ):

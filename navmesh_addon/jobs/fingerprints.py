@@ -48,11 +48,11 @@ def _checksum(points: Floats) -> int:
 
 
 def fingerprint(level: InputLevel, settings: Settings) -> int:
-    """A checksum of all that a bake's result depends on, which leaves out objects' names and order."""
+    """A checksum of all that a bake's result depends on, which ignores order, and names but for doors'."""
     corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
     runs = np.split(corners, np64.cumsum([item.count for item in level.objects])[:-1])
     parts: list[Any] = [
-        (zlib.crc32(run.tobytes()), replace(item, name=""))
+        (zlib.crc32(run.tobytes()), item if item.role == "door" else replace(item, name=""))
         for run, item in zip(runs, level.objects, strict=True)
     ]
     parts += [(_checksum(solid.corners), solid.area_type) for solid in level.solids]

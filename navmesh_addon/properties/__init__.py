@@ -87,6 +87,7 @@ def saved_settings(scene: bpy.types.Scene, profile: str | int | None = None) -> 
     return {
         "radius": typed(agent.radius),
         "height": typed(agent.height),
+        "crouch_height": typed(agent.crouch_height),
         "max_step": typed(agent.max_step),
         "max_slope": round(math.degrees(agent.max_slope), 4),
         "max_stair_slope": round(math.degrees(agent.max_stair_slope), 4),

@@ -12,6 +12,12 @@ from .kinds import OVERRIDABLE, STILL, number, reaction
 _ROLES = [
     ("AUTO", "Automatic", "As its collection; otherwise floor where the agent fits, wall elsewhere", 0),
     ("OBSTACLE", "Obstacle Only", "Never walked on, and blocks however low it is", 1),
+    (
+        "DOOR",
+        "Door",
+        "A leaf, modelled shut, with its children. It does not block, and a game can shut its ground by name",
+        14,
+    ),
     ("IGNORE", "Ignored", "Left out of the bake", 2),
     ("SURFACE", "Walkable Surface", "Ready-made ground. If there is any, nothing else is baked", 3),
     ("START", "Start Point", "Keep only what can be reached from the origins of start points", 4),

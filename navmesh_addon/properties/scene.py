@@ -38,6 +38,15 @@ _CHUNK = number(
 _GAP = number(
     "Max Gap (m)", "Widest gap that counts as floor, as between planks", _DEFAULT.max_gap, 0, 0.5, 0.2
 )
+_CROUCH = number(
+    "Crouch Height (m)",
+    "Headroom that the agent needs when it crouches. Ground with only that much becomes the area type "
+    "Crouch. With 0 it never crouches",
+    _DEFAULT.agent.crouch_height,
+    0,
+    1000,
+    3,
+)
 _HEIGHT_ERROR = number(
     "Height Error (m)",
     "How far the navmesh may lie above or below rough ground. More gives fewer triangles",
@@ -67,7 +76,7 @@ _SPACING = number(
 
 LINK_FIELDS = ("drop_height", "climb_height", "jump_distance")
 # What a profile and a preset keep of an agent.
-AGENT_FIELDS = ("radius", "height", "max_step", "max_slope", "max_stair_slope", *LINK_FIELDS)
+AGENT_FIELDS = ("radius", "height", "crouch_height", "max_step", "max_slope", "max_stair_slope", *LINK_FIELDS)
 
 
 class NavmeshAgent(PropertyGroup):
@@ -75,6 +84,7 @@ class NavmeshAgent(PropertyGroup):
 
     radius: _RADIUS
     height: _HEIGHT
+    crouch_height: _CROUCH
     max_step: _STEP
     max_slope: angle("Max Slope", "Steepest ground that the agent stands on", _DEFAULT.agent.max_slope, 85)
     max_stair_slope: angle(
@@ -92,6 +102,7 @@ class NavmeshAgent(PropertyGroup):
     shown_jump_distance: in_units("jump_distance", _JUMP)
     shown_radius: in_units("radius", _RADIUS)
     shown_height: in_units("height", _HEIGHT)
+    shown_crouch_height: in_units("crouch_height", _CROUCH)
     shown_max_step: in_units("max_step", _STEP)
 
 

@@ -1,8 +1,8 @@
 """What is drawn in a view layer, sorted by how it is used."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from collections.abc import Collection as Among
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from .loops import loops_of
 from .markers import put_away_markers, world_matrix
 from .roles import OUTPUT, POINTS, VOLUMES, Roles, Use
 
+_GEOMETRY = ("AUTO", "OBSTACLE", "SURFACE", "DOOR")
 _NO_ID = 2**31 - 1  # pads an instance's persistent_id
 
 
@@ -57,20 +58,30 @@ class _Unevaluated(NamedTuple):
     show_self: bool = False
 
 
-def gather(context: Any, visible: set[Object], source: set[Object], wanted: Among[str]) -> Gathered:
-    """Collect the visible instances with some roles. The level's own geometry must be in the source."""
+def gather(
+    context: Any,
+    visible: set[Object],
+    source: set[Object],
+    wanted: Among[str],
+    is_door: Callable[[str], bool] | None = None,
+) -> Gathered:
+    """Collect the visible instances with some roles. The level's own geometry must be in the source.
+
+    is_door: as for `Roles`.
+    """
     gathered, shapes = Gathered(), {}
-    depsgraph, roles = context.evaluated_depsgraph_get(), Roles(context.scene)
+    depsgraph, roles = context.evaluated_depsgraph_get(), Roles(context.scene, is_door)
     put_away = (
         (_Unevaluated(item, world_matrix(depsgraph, item)), item, roles.use(item))
         for item in put_away_markers(context.scene) - visible
     )
     for instance, owner, use in chain(_instances(depsgraph, visible, roles), put_away):
         item = instance.object
-        if use.role not in wanted or (owner not in source and use.role in ("AUTO", "OBSTACLE", "SURFACE")):
+        if use.role not in wanted or (owner not in source and use.role in _GEOMETRY):
             continue
         matrix = instance.matrix_world.copy()
         name = owner.name if item.original == owner else f"{owner.name} > {item.original.name}"
+        name = use.door or name
         if use.role in POINTS:
             gathered.points.append((item.original, use.role, matrix))
         elif use.role == "OUTLINE":
@@ -109,6 +120,8 @@ def _instances(depsgraph: Any, visible: set[Object], roles: Roles) -> Iterator[t
             if instancer.role in POINTS or instancer.role == "OUTLINE":  # whatever it is drawn with
                 instancer = Use("IGNORE")
             use = use.inside(instancer)
+            if use.door and not instancer.door:  # each copy of a house has its own doors
+                use = replace(use, door=f"{owner.name} > {use.door}")
             instancers[owner, path] = use
         yield instance, owner, use
 

@@ -1,6 +1,7 @@
 """A scene as a level, its dynamic obstacles and its explorers, all in metres."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -19,15 +20,20 @@ from .markers import world_matrix
 from .roles import VOLUMES
 from .sources import source_objects, visible_objects
 
-_BAKED = ("AUTO", "OBSTACLE", "SURFACE", "START", "LINK", "DESTINATION", "OUTLINE", *VOLUMES)
+_BAKED = ("AUTO", "OBSTACLE", "SURFACE", "DOOR", "START", "LINK", "DESTINATION", "OUTLINE", *VOLUMES)
 
 
-def read_scene(context: Any, collection: Collection | None = None) -> InputLevel:
-    """Read the context's view layer at its current frame as a level. A collection overrides the source."""
+def read_scene(
+    context: Any, collection: Collection | None = None, is_door: Callable[[str], bool] | None = None
+) -> InputLevel:
+    """Read the context's view layer at its current frame as a level. A collection overrides the source.
+
+    is_door: tells by its name whether an object is a door, besides those that are marked.
+    """
     context.evaluated_depsgraph_get()  # brings the view layer up to date
     scene, visible = context.scene, visible_objects(context.view_layer)
     gathered = gather(
-        context, visible, source_objects(scene, context.view_layer, visible, collection), _BAKED
+        context, visible, source_objects(scene, context.view_layer, visible, collection), _BAKED, is_door
     )
     warnings = list(_missing_libraries())
     if all(use.role in VOLUMES for _, use in gathered.meshes):
@@ -49,9 +55,10 @@ def read_scene(context: Any, collection: Collection | None = None) -> InputLevel
             vertices.append(points)
             triangles.append(faces + base)
             role = use.role.lower()
-            objects.append(
-                SceneObject(name, len(faces), role=role, floor=use.floor, area_type=kind, links=use.links)
-            )
+            whole = SceneObject(name, len(faces), role=role, floor=use.floor, area_type=kind, links=use.links)
+            # Each instance of a door is an object, so that those that stand apart are doors of their own.
+            sizes = [len(shape.triangles) for shape, matrices in copies.items() for _ in matrices if use.door]
+            objects += [replace(whole, count=size) for size in sizes] or [whole]
             base += len(points)
         elif kind or use.role != "AREA":
             for shape, matrices in copies.items():

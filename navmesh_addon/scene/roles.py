@@ -1,7 +1,7 @@
 """An object's role and floor, from its own mark and those of the collections round it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +15,8 @@ OUTPUT = "navmesh_baker_output"  # a custom property on the objects that a bake 
 POINTS = ("START", "LINK", "EXPLORER", "DESTINATION")  # only their origins count
 VOLUMES = ("BLOCKER", "AREA", "NO_LINKS", "BOUNDS")
 _GROUND = ("AUTO", "SURFACE")
-_STRICTEST_FIRST = ("IGNORE", "START", "DYNAMIC", *VOLUMES, "OBSTACLE", "SURFACE")
+_MAY_BE_DOOR = ("AUTO", "OBSTACLE", "DOOR")  # an object of another role keeps it, though its parent is a door
+_STRICTEST_FIRST = ("IGNORE", "START", "DYNAMIC", *VOLUMES, "DOOR", "OBSTACLE", "SURFACE")
 
 
 def outputs() -> set[Object]:
@@ -32,6 +33,7 @@ class Use:
     floor: str | None = None
     area_type: str = ""
     links: bool = True
+    door: str = ""  # the name of the door that it is a part of
 
     def inside(self, instancer: "Use") -> "Use":
         """The use of an instance: its instancer's marks win, except that what is ignored stays so."""
@@ -45,10 +47,13 @@ class Use:
 class Roles:
     """Looks up the `Use` of a scene's objects, and remembers each."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, is_door: Callable[[str], bool] | None = None) -> None:
+        """is_door: tells by its name whether an object is a door, besides those that are marked."""
+        self._is_door = is_door
         self._floors = [floor.collection for floor in of(scene).floors if floor.collection]
         self._helpers = {*_boolean_cutters(), *marker_ends(scene)}
         self._outputs = outputs()
+        self._marked_roles: dict[Object, tuple[str, Object | Collection | None]] = {}
         self._uses: dict[Object, Use] = {}
         self._holders: dict[Object | Collection, list[Collection]] = defaultdict(list)
         self._unlinked = {collection for collection in bpy.data.collections if of(collection).no_links}
@@ -62,6 +67,8 @@ class Roles:
             floor = self._floor(item) if self._floors else None
             if role in _GROUND:
                 self._uses[item] = Use(role, floor, self._ground(item), self._takes_links(item))
+            elif role == "DOOR":
+                self._uses[item] = Use(role, door=(self._door_of(item) or item).name)
             else:
                 self._uses[item] = Use(
                     role, floor, of(giver).area_type if role in ("AREA", "OUTLINE") else ""
@@ -70,6 +77,33 @@ class Roles:
 
     def role(self, item: Object) -> tuple[str, Object | Collection | None]:
         """An object's role, and the object or collection that gives it that role, or None."""
+        role, giver = self._marked_role(item)
+        if role in _MAY_BE_DOOR and of(item).role != "OBSTACLE" and (door := self._door_of(item)):
+            return "DOOR", self._marked_role(door)[1] or door
+        return role, giver
+
+    def _door_of(self, item: Object) -> Object | None:
+        """The door that an object is, or that it is a part of as a child.
+
+        Of several around it, the outermost counts. But an empty that is not marked itself may be a group of
+        many doors, so it counts only if no nearer object is a door.
+        """
+        doors: list[Object] = []
+        ancestor: Object | None = item
+        while ancestor:
+            is_named = self._is_door and self._is_door(ancestor.name)
+            doors += [ancestor] if is_named or self._marked_role(ancestor)[0] == "DOOR" else []
+            ancestor = ancestor.parent
+        certain = [door for door in doors if door.type != "EMPTY" or of(door).role == "DOOR"]
+        return certain[-1] if certain else next(iter(doors), None)
+
+    def _marked_role(self, item: Object) -> tuple[str, Object | Collection | None]:
+        """As `role`, from the marks of the object and its collections alone."""
+        if item not in self._marked_roles:
+            self._marked_roles[item] = self._read_role(item)
+        return self._marked_roles[item]
+
+    def _read_role(self, item: Object) -> tuple[str, Object | Collection | None]:
         if item in self._outputs:
             return "IGNORE", None
         if of(item).role != "AUTO":

@@ -9,7 +9,7 @@ from bl_ui.utils import PresetPanel
 from bpy.types import Operator, Panel
 
 from .. import undo
-from ..properties import AGENT_FIELDS
+from ..properties import AGENT_FIELDS, of
 
 _HOME = str(Path(__file__).parents[1])
 _FOLDER = "navmesh_agent"
@@ -23,6 +23,11 @@ class NAVMESH_PT_presets(PresetPanel, Panel):  # pyright: ignore
     preset_subdir = _FOLDER
     preset_operator = "script.execute_preset"
     preset_add_operator = "navmesh.preset_add"
+
+    @staticmethod
+    def reset_cb(context: Any, filepath: str) -> None:
+        """Blender calls this before a preset is run. One from an earlier release has no crouch height."""
+        of(context.scene).agent.crouch_height = 0.0
 
     @staticmethod
     def post_cb(context: Any, filepath: str) -> None:

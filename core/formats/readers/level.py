@@ -10,7 +10,7 @@ from ...geometry.footprints import silhouette
 from ...model.authoring import AreaType, Link, Volume
 from ...model.errors import NavmeshError
 from ...model.outline import Outline
-from ...model.settings import SceneObject, Settings
+from ...model.settings import SceneObject, Settings, headroom_of
 from ...model.values import Point
 
 _BOUNDS_DIGITS = 3  # boxes that were snapped side by side in 32-bit floats then share their side exactly
@@ -106,7 +106,7 @@ class InputLevel:
         # Where volumes or outlines overlap, the smaller one decides, so it comes later.
         sized = [(volume.footprint.area, (volume,)) for volume in map(Solid.volume, self.solids)]
         drawn = [drawing.outline() for drawing in self.corrections if not drawing.adds]
-        sized += [(_area(outline), outline.volumes(settings.agent.height)) for outline in drawn]
+        sized += [(_area(outline), outline.volumes(headroom_of(settings.agent))) for outline in drawn]
         volumes = (volume for _, group in sorted(sized, key=lambda pair: -pair[0]) for volume in group)
         added = (drawing.outline() for drawing in self.corrections if drawing.adds)
         return replace(

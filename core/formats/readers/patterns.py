@@ -27,22 +27,26 @@ def _any(name: str, patterns: Iterable[str]) -> bool:
 
 @dataclass(frozen=True)
 class Patterns:
-    """Wildcard patterns for objects' names, by the role that they give. Ignoring wins over the rest."""
+    """Wildcard patterns for objects' names, by the role that they give. Ignoring wins, then a door."""
 
     ignore: tuple[str, ...] = ()
     obstacle: tuple[str, ...] = ()
     no_links: tuple[str, ...] = ()  # no generated link starts or ends on these
     no_links_in: tuple[str, ...] = ()  # these are no geometry, but volumes that generated links keep out of
+    door: tuple[str, ...] = ()
 
     @property
     def _all(self) -> tuple[str, ...]:
-        return (*self.ignore, *self.obstacle, *self.no_links, *self.no_links_in)
+        return (*self.ignore, *self.obstacle, *self.no_links, *self.no_links_in, *self.door)
 
     def ignores(self, name: str) -> bool:
         return _any(name, self.ignore)
 
     def is_obstacle(self, name: str) -> bool:
         return _any(name, self.obstacle)
+
+    def is_door(self, name: str) -> bool:
+        return _any(name, self.door)
 
     def unused(self, names: Iterable[str]) -> tuple[str, ...]:
         """A warning for each pattern that matches none of the names."""
@@ -85,5 +89,6 @@ class Patterns:
         )
 
     def _marked(self, item: SceneObject) -> SceneObject:
-        role = "obstacle" if self.is_obstacle(item.name) else item.role
+        is_door = item.role == "door" or self.is_door(item.name)
+        role = "door" if is_door else "obstacle" if self.is_obstacle(item.name) else item.role
         return replace(item, role=role, links=item.links and not _any(item.name, self.no_links))

@@ -12,7 +12,13 @@ from ...queries.mesh import QueryMesh
 
 VERSION = 1
 # What a file means by leaving a key of `agent` out. This is part of the format, whatever `Agent` defaults to.
-IMPLIED_AGENT = {"max_stair_slope": 60.0, "drop_height": 0.0, "climb_height": 0.0, "jump_distance": 0.0}
+IMPLIED_AGENT = {
+    "max_stair_slope": 60.0,
+    "drop_height": 0.0,
+    "climb_height": 0.0,
+    "jump_distance": 0.0,
+    "crouch_height": 0.0,
+}
 IMPLIED_LINK = {"kind": "custom"}
 IMPLIED_MIN_PASSAGE = 0.1
 

@@ -17,7 +17,7 @@ from ...geometry.loops import Loops
 from ...geometry.seams import Heights
 from ...geometry.tolerances import DIGITS
 from ...model.errors import Unsound
-from ...model.mesh import MeshData, Surface, neighbors_of
+from ...model.mesh import MeshData, Surface, door_fields, neighbors_of
 from ...model.settings import Settings, stands_on
 from ...model.verify import unsound_at, verify
 from ...support.memo import Memo, digest
@@ -169,6 +169,8 @@ def assemble(
         warnings=warnings,
         area_types=layers.area_types,
         area_type=np.array([part.area_type for part in layers.regions], np.int64)[region],
+        doors=layers.doors,
+        **door_fields([part.doors for part in layers.regions], region),
     )
     stage("Checking the mesh", 0.97, 1)(0)
     verify(mesh, layers.origin, region, memo)

@@ -16,6 +16,7 @@ from ...geometry.shapes import lines
 from ...geometry.tolerances import MAX_REACH, MAX_TRIANGLES, SPECK
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject
+from .doors import Door, read_doors
 
 # The origin is rounded to this many metres, so that an edit seldom moves it and voids the whole cache.
 ORIGIN_STEP = 16
@@ -39,11 +40,12 @@ class Soup:
     origin: Floats  # (3,) world space, whole metres
     owner: Ints  # (n,) index into objects
     objects: tuple[SceneObject, ...]
+    doors: tuple[Door, ...] = ()  # their triangles are not among the rest
 
     def __getitem__(self, chosen: Ints | Mask) -> "Soup":
         chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
         corners, vertex = self.corners.take(chosen, axis=0), self.vertex.take(chosen, axis=0)
-        return Soup(corners, vertex, self.origin, self.owner[chosen], self.objects)
+        return Soup(corners, vertex, self.origin, self.owner[chosen], self.objects, self.doors)
 
     def turned(self, source: Ints, turn: Mask) -> "Soup":
         """The triangles `source`, flipped where `turn` is set.
@@ -312,6 +314,11 @@ def make_soup(
     order = sorted(range(len(given)), key=lambda index: _precedence(given[index]))
     named = tuple(given[i] for i in order)
     owner = np.repeat(np.argsort(order), [item.count for item in given])
+    given_points, given_indices = points, indices
+    if (is_door := np.array([item.role == "door" for item in named])).any():
+        indices, owner = indices[~is_door[owner]], owner[~is_door[owner]]
+        if not len(indices):
+            raise NavmeshError("Every object of the level is a door; mark only the doors' leaves.")
     if (ready := np.array([item.role == "surface" for item in named])).any():
         indices, owner = indices[ready[owner]], owner[ready[owner]]
         if not len(indices):
@@ -336,7 +343,8 @@ def make_soup(
             "move it, ignore it, or check the scale."
         )
     places, vertex, owner = _canonical(points, indices, owner)
-    soup = Soup(places.take(vertex, axis=0), vertex, origin, owner, named)
+    doors = read_doors(given_points, given_indices, given, origin)
+    soup = Soup(places.take(vertex, axis=0), vertex, origin, owner, named, doors)
     if not (real := soup.areas > _LEAST_AREA).any():
         raise NavmeshError("Every face of the level has no area; check the objects' scale.")
     return soup if real.all() else soup[np.flatnonzero(real)]

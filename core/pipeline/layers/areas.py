@@ -2,38 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
+import shapely
 
 from ...geometry.arrays import Floats
 from ...geometry.overlay import grow, intersect, merge, subtract
 from ...geometry.shapes import polygons_of
 from ...geometry.tolerances import CRACK, GRID, OVERREACH, SKIN
-from ...model.authoring import PLAIN, AreaType, Volume
+from ...model.authoring import CROUCH, PLAIN, AreaType, Volume
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject, Settings
 from ...support.memo import Memo, digest
 from ..regions.regions import Region
-from ..simplify.simplify import simplify
 from ..surface.added.sheet import AddedSheet
 from ..surface.patches.patch import Patch
 from ..surface.patches.volumes import ground_in
 from .floors import claims_of, divide
-from .layers import Layers
 
 
 def area_types(objects: Sequence[SceneObject], settings: Settings) -> tuple[AreaType, ...]:
     """The level's area types: plain ground first, then the rest by name.
 
-    A type that has plain ground's name sets plain ground's cost.
+    A type that has the name of plain or of crouching ground sets that ground's cost.
     """
     named: dict[str, AreaType] = {}
     marked = (*objects, *settings.volumes, *settings.added_ground)
     for kind in filter(None, (thing.area_type for thing in marked)):
         if named.setdefault(kind.name, kind) != kind:
             raise NavmeshError(f"Two area types are named {kind.name!r} and differ in cost; rename one.")
+    if settings.agent.crouch_height:
+        named.setdefault(CROUCH.name, CROUCH)
     return (named.pop(PLAIN.name, PLAIN), *(named[name] for name in sorted(named)))
 
 
@@ -74,6 +74,7 @@ def divide_by_area(
 ) -> list[list[Region]]:
     """Each region's parts by area type. A volume overrides the ground's, and a later one an earlier.
 
+    Where the agent must crouch, that overrides them all.
     names: the area types' names, in the order in which the sheets number them.
     """
     if len(kinds) == 1:
@@ -95,9 +96,13 @@ def divide_by_area(
         for kind, volume in volumes:
             held = _held(volume, region, origin, step, bool(settings.bounds))
             claims += [(kind, held)] if held.intersects(region.shape) else []
-        return [
-            replace(region, shape=part, area_type=kind) for part, kind in divide(region.shape, rest, claims)
-        ]
+        if low := [patch.crouching for patch in patches if patch.crouching is not None]:
+            # Simplifying takes away the vertices at which the patches' shapes met.
+            crouching = shapely.simplify(merge(low), 2 * GRID)
+            claims += [(number[CROUCH.name], crouching)] if crouching.intersects(region.shape) else []
+        # Crouching ground often ends in line with a wall, all but on the mesh's corners.
+        parts = divide(region.shape, rest, claims, OVERREACH if low else SKIN)
+        return [replace(region, shape=part, area_type=kind) for part, kind in parts]
 
     marks = (digest(kind, volume.footprint, volume.bottom, volume.top) for kind, volume in volumes)
     return memo.each(
@@ -105,20 +110,3 @@ def divide_by_area(
         [region.key for region in regions],
         lambda new: [split(regions[at]) for at in new],
     )
-
-
-def split_areas(
-    layers: Layers,
-    kinds: tuple[AreaType, ...],
-    names: Sequence[str],
-    settings: Settings,
-    storey: float,
-    memo: Memo,
-) -> Layers:
-    """Divide the layers' regions as `divide_by_area` does, and connect the parts."""
-    if len(kinds) == 1:
-        return replace(layers, area_types=kinds)
-    parts = divide_by_area(layers.regions, kinds, names, settings, layers.origin, memo)
-    regions, connections = simplify(list(chain(*parts)), storey, 0.0, 2 * GRID, memo)
-    layer = np.repeat(layers.layer, list(map(len, parts)))
-    return replace(layers, regions=regions, connections=connections, layer=layer, area_types=kinds)

@@ -35,13 +35,20 @@ def _grounds(region: Region, label: Labels) -> dict[int, shapely.Geometry]:
     return {floor: close_gaps(merge(shapes), CRACK) for floor, shapes in polygons.items() if shapes}
 
 
-def _absorb_slivers(faces: Shapes, floor: Ints) -> Ints:
-    """Each face's label, after every sliver has taken that of the face that it borders most."""
+def _absorb_slivers(faces: Shapes, floor: Ints, borders: Shapes) -> Ints:
+    """Each face's label, after every sliver has taken that of the face that it borders most.
+
+    A sliver is a thin face along the claims' borders. One that leaves them is a narrow passage, and stays.
+    """
     edges, face = edges_of(faces)
     ends = label_rows(edges.reshape(-1, 2)).reshape(-1, 2)
     edge, twin = twins(ends)
     length = norm(edges[edge, 1] - edges[edge, 0])
     settled = ~shapely.is_empty(shapely.buffer(faces, -PASSAGE))
+    for thin in np.flatnonzero(~settled).tolist():
+        around = shapely.clip_by_rect(borders, *faces[thin].envelope.buffer(3 * PASSAGE).bounds)
+        along_borders = shapely.union_all(shapely.buffer(around[~shapely.is_empty(around)], 2 * PASSAGE))
+        settled[thin] = not along_borders.covers(faces[thin])
     settled[shapely.area(faces).argmax()] = True
     floor = floor.copy()
     while (front := np.flatnonzero(~settled[face[edge]] & settled[face[twin]])).size:
@@ -51,14 +58,14 @@ def _absorb_slivers(faces: Shapes, floor: Ints) -> Ints:
     return floor
 
 
-def _collapse(shapes: Shapes, outline: shapely.Polygon) -> Shapes:
+def _collapse(shapes: Shapes, outline: shapely.Polygon, weld: float) -> Shapes:
     """Weld the pairs of vertices that two claims leave where they end on nearly the same line."""
     points, ring = shapely.get_coordinates(shapely.get_rings(shapes), return_index=True)
     # The first vertex of a pair stays: one of the outline's own, or else one that lies on it.
     added = np.isin(points @ (1, 1j), shapely.get_coordinates(outline) @ (1, 1j), invert=True)
     inner = ~shapely.dwithin(outline.boundary, spots(points), 2 * GRID)
     vertex, first = first_rows(np.column_stack([added, inner, points]))
-    short = (np.diff(ring) == 0) & (norm(np.diff(points, axis=0)) < SKIN) & (added[:-1] | added[1:])
+    short = (np.diff(ring) == 0) & (norm(np.diff(points, axis=0)) < weld) & (added[:-1] | added[1:])
     target = first[components(len(first), vertex[:-1][short], vertex[1:][short])[vertex]]
     moved = shapely.set_coordinates(shapes.copy(), np.where(added[:, None], points[target], points))
     return np.asarray(shapely.make_valid(moved, method="structure", keep_collapsed=False))
@@ -80,20 +87,26 @@ def claims_of(region: Region, label: Labels) -> tuple[int, list[tuple[int, Any]]
     return rest, claims
 
 
-def divide(shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]]) -> list[tuple[Any, int]]:
-    """The parts of a shape, each with the label of the last claim on it."""
+def divide(
+    shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]], weld: float = SKIN
+) -> list[tuple[Any, int]]:
+    """The parts of a shape, each with the label of the last claim on it.
+
+    weld: metres within which a claim's edge moves onto a corner of the shape.
+    """
     if not claims:
         return [(shape, rest)]
-    faces = faces_of(segments_of(shapely.boundary([shape, *(claim for _, claim in claims)]))[0])
+    borders = np.asarray(shapely.boundary([shape, *(claim for _, claim in claims)]))
+    faces = faces_of(segments_of(borders)[0])
     middles = shapely.point_on_surface(faces)
     inside = shapely.intersects(shape, middles)
     faces, middles = faces[inside], middles[inside]
     label = np64.full(len(faces), rest)
     for number, claim in claims:
         label[shapely.intersects(claim, middles)] = number
-    label = _absorb_slivers(faces, label)
+    label = _absorb_slivers(faces, label, borders[1:])
     shapes, share = polygons_of([shapely.union_all(faces[members]) for _, members in groups(label)])
-    parts, source = polygons_of(_collapse(shapes, shape))
+    parts, source = polygons_of(_collapse(shapes, shape, weld))
     parts, kept = polygons_of(without_spikes(parts))
     return list(zip(parts, np.unique(label)[share[source[kept]]].tolist(), strict=True))
 

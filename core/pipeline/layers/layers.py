@@ -1,7 +1,7 @@
 """Layers: regions sorted into sets that do not overlap in plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, count, repeat
 
 import numpy as np
@@ -11,10 +11,11 @@ from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, groups
 from ...geometry.seams import Seams, heights_of
 from ...geometry.shapes import near_pairs, overlap, spots
-from ...geometry.tolerances import SPECK
+from ...geometry.tolerances import GRID, SPECK
 from ...model.authoring import PLAIN, AreaType
 from ...support.memo import Memo
 from ..regions.regions import Region, shapes_of
+from ..simplify.simplify import simplify
 
 _SAMPLED = 16  # vertices, whose median height stands for a region's
 
@@ -29,6 +30,7 @@ class Layers:
     names: tuple[str, ...]  # per layer, from the lowest up
     origin: Floats  # (3,) add it to reach world space
     area_types: tuple[AreaType, ...] = (PLAIN,)
+    doors: tuple[str, ...] = ()  # their names
 
 
 def _touch_on_different_storeys(regions: Sequence[Region], pairs: Ints, storey: float) -> Mask:
@@ -120,3 +122,10 @@ def stack_layers(
     return Layers(
         regions, connections, np.argsort(upward)[layer], tuple(names[n] for n in upward.tolist()), origin
     )
+
+
+def with_parts(layers: Layers, parts: Sequence[Sequence[Region]], storey: float, memo: Memo) -> Layers:
+    """Replace each of the layers' regions by its parts, and connect those."""
+    regions, connections = simplify(list(chain(*parts)), storey, 0.0, 2 * GRID, memo)
+    layer = np.repeat(layers.layer, list(map(len, parts)))
+    return replace(layers, regions=regions, connections=connections, layer=layer)

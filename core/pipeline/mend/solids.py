@@ -8,7 +8,7 @@ import numpy as np
 from ...geometry import np64
 from ...geometry.arrays import Mask
 from ...geometry.tolerances import FLUSH
-from ...model.settings import Agent
+from ...model.settings import Agent, headroom_of
 from ..check.soup import Soup
 from .closed_parts import INWARD, NEITHER, ClosedParts
 from .surroundings import Surroundings
@@ -62,7 +62,7 @@ class _PartFacts:
 
         self.surrounds_level = np.bincount(parts.part, is_room[parts.triangles]) > 0
         self.mostly_faces_out = inward_share < _NEARLY_HALF
-        self.is_cramped = (size[2] < agent.height - FLUSH) | (size[:2].min(axis=0) < 2 * agent.radius)
+        self.is_cramped = (size[2] < headroom_of(agent) - FLUSH) | (size[:2].min(axis=0) < 2 * agent.radius)
         self.has_bottom = ~parts.bottomless
         # A double-sided shell that is the whole level must be a room, or there would be nothing to bake.
         self.is_double_sided = (inward_share < 1 - _NEARLY_HALF) & (self._face_count < len(soup.corners))

@@ -11,7 +11,7 @@ from ...geometry.seams import Heights, heights_of
 from ...geometry.shapes import spots
 from ...geometry.tolerances import LINK_SNAP, PASSAGE, SPECK
 from ...model.errors import NavmeshError, NothingWalkable
-from ...model.settings import Agent, Settings, generates_links, is_within, stands_on
+from ...model.settings import Agent, Settings, generates_links, headroom_of, is_within, stands_on
 from ..check.sampling import SCATTER
 from ..surface.patches.patch import Patch
 from .cut import Cut
@@ -55,7 +55,7 @@ def buried(solids: Solids | None, agent: Agent, patches: Sequence[Patch]) -> Mas
     if solids is None:
         return np.zeros(len(patches), bool)
     grounds = [patch.sheet.heights for patch in patches]
-    return _in_solids(solids, shapes_of(patches), grounds, np64.arange(len(patches)), agent.height / 2)
+    return _in_solids(solids, shapes_of(patches), grounds, np64.arange(len(patches)), headroom_of(agent) / 2)
 
 
 def _under(
@@ -146,7 +146,7 @@ def choose_islands(
     if solids is not None:
         # An island with a start point is a room and no solid, whatever the rays say.
         is_room = np.isin(island, island[_started_on(shapes, grounds, settings, origin)])
-        keep &= is_room | ~_in_solids(solids, shapes, grounds, island, settings.agent.height / 2)
+        keep &= is_room | ~_in_solids(solids, shapes, grounds, island, headroom_of(settings.agent) / 2)
     drawn = np.isin(island, [] if is_added is None else island[is_added])
     if not (keep := keep | drawn).any():
         return keep

@@ -135,11 +135,12 @@ class Region:
     relief: Relief = Relief()
     floor: int = -1  # index into the floor names
     area_type: int = 0  # index into the area types
+    doors: tuple[int, ...] = ()  # rising indices of the doors whose ground it is
 
     @cached_property
     def key(self) -> bytes:
         """A digest of all that it is, for the cache."""
-        return digest(self.shape, self.relief.key, self.floor, self.area_type)
+        return digest(self.shape, self.relief.key, self.floor, self.area_type, self.doors)
 
 
 def shapes_of(items: Sequence[Region] | Sequence[Patch]) -> Shapes:

@@ -17,7 +17,7 @@ from ...geometry.convex import slab
 from ...geometry.footprints import footprints
 from ...geometry.tolerances import FLUSH, SKIN
 from ...model.findings import Finding
-from ...model.settings import Settings
+from ...model.settings import Settings, headroom_of
 from ...model.values import Point
 from ..check.soup import Soup
 from ..surface.shared.rules import make_rules
@@ -147,9 +147,10 @@ class Causes:
         return self._blaming(tread, Cause("too_steep", text, value=degrees, limit=limit, remedy=remedy))
 
     def low_ceiling(self, triangle: int, headroom: float) -> Cause:
-        height, fits = self.agent.height, _centimetres_down(headroom + FLUSH / 2)
-        text = f"is {headroom:.2f} m up, and the agent needs {height:g} m"
-        remedy = remedy_of("height", fits, fits > self.agent.max_step)
+        height, fits = headroom_of(self.agent), _centimetres_down(headroom + FLUSH / 2)
+        crouches = bool(self.agent.crouch_height)
+        text = f"is {headroom:.2f} m up, and the agent needs {height:g} m{' to crouch' * crouches}"
+        remedy = remedy_of("crouch_height" if crouches else "height", fits, fits > self.agent.max_step)
         cause = Cause("ceiling_too_low", text, value=headroom, limit=height, remedy=remedy)
         return self._blaming(triangle, cause)
 

@@ -9,7 +9,7 @@ from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, Mask, norm, spread
 from ...geometry.pairing import points_in_boxes
 from ...geometry.tolerances import FLUSH, HAIRLINE
-from ...model.settings import Settings
+from ...model.settings import Settings, headroom_of
 from ...queries.mesh import QueryMesh
 from ..check.rays import pierce_between
 from ..check.sampling import ground_areas, pick_by_weight, points_on
@@ -53,7 +53,7 @@ def _near(soup: Soup, points: Floats, reach: float, settings: Settings) -> tuple
     boxes = (low[0] - reach, low[1] - reach), (high[0] + reach, high[1] + reach)
     for point, triangle in points_in_boxes(points[:, 0], points[:, 1], *boxes):
         z = points[point, 2]
-        level = (high[2][triangle] >= z - agent.max_step) & (low[2][triangle] < z + agent.height)
+        level = (high[2][triangle] >= z - agent.max_step) & (low[2][triangle] < z + headroom_of(agent))
         pairs.append((point[level], triangle[level]))
     point, triangle = map(np.concatenate, zip(*pairs, strict=True))
     return point, triangle
@@ -88,7 +88,7 @@ def _chords(
     for row, near, far in ((reach[0], first, last), (reach[1], -last, -first)):
         ahead = is_ground & (far > 0)
         np.minimum.at(row, point[ahead], np.maximum(near[ahead], 0))
-    is_wall = ~is_ground & (z.max(axis=1) > agent.max_step) & (z.min(axis=1) < agent.height)
+    is_wall = ~is_ground & (z.max(axis=1) > agent.max_step) & (z.min(axis=1) < headroom_of(agent))
     is_wall &= (first <= reach[0, point] + FLUSH) & (last >= -reach[1, point] - FLUSH)
     return np.where(np.bincount(point[is_wall], minlength=len(ways)) > 0, np.inf, reach.sum(axis=0))
 
@@ -158,7 +158,7 @@ def find_gaps(soup: Soup, settings: Settings, mesh: QueryMesh, cells: Mask | Non
         return np.bincount(pierce_between(soup, at, -agent.max_step, top)[0], minlength=len(at)) > 0
 
     # Vertical lines rule out most of the outline: there must be nothing here, and ground soon after.
-    chosen = np.flatnonzero(~meets(points, agent.height))
+    chosen = np.flatnonzero(~meets(points, headroom_of(agent)))
     beyond = points[chosen, None] + out[chosen, None] * _ACROSS[:, None] * widest
     chosen = chosen[meets(beyond.reshape(-1, 3), agent.max_step).reshape(-1, len(_ACROSS)).any(axis=1)]
     stride = len(chosen) // (4 * _MEASURED) + 1
@@ -174,10 +174,10 @@ def islands_beyond(soup: Soup, mesh: QueryMesh, gaps: Gaps) -> Ints:
     reach = gaps.widths[:, None] + agent.radius * _FAR_SIDE + 2 * HAIRLINE
     points = (gaps.points[:, None] + gaps.ways[:, None] * reach[..., None]).reshape(-1, 3) - soup.origin
     beyond = np64.full(len(gaps.widths), NOTHING)
-    point, triangle, rise = pierce_between(soup, points, -agent.max_step, agent.height)
+    point, triangle, rise = pierce_between(soup, points, -agent.max_step, headroom_of(agent))
     level = np.abs(rise) <= agent.max_step
     stands = np.bincount(point[level], minlength=len(points)) > 0
-    stands[point[(rise > agent.max_step) & (rise < agent.height)]] = False
+    stands[point[(rise > agent.max_step) & (rise < headroom_of(agent))]] = False
     beyond[stands.reshape(reach.shape).sum(axis=1) >= len(_FAR_SIDE) / 2] = UNMESHED
     corners = surface.vertices[surface.triangles] - soup.origin
     meshed = Soup(corners, surface.triangles, soup.origin, surface.cell, ())

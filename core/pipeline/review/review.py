@@ -16,6 +16,7 @@ from ..check.soup import Soup, make_soup
 from ..mend.hints import on_its_side
 from .causes import gaps_text, max_gap_for
 from .destinations import Rebake, unreachable
+from .doors import door_warnings
 from .gaps import NOTHING, find_gaps, islands_beyond, widest_gap
 from .islands import Islands
 
@@ -65,7 +66,8 @@ def review(
     if is_climbed and hints and on_its_side(soup):  # a stairwell only looks as if it were on its side
         hints = [hint for hint in hints if hint.kind != "on_its_side"]
     missed = unreachable(soup, settings, mesh, rebake)
-    return [*missed, *hints, *_gaps(soup, settings, mesh, islands), *_unreached(settings, mesh, islands)]
+    cut_off = *_gaps(soup, settings, mesh, islands), *_unreached(settings, mesh, islands)
+    return [*missed, *hints, *door_warnings(soup, settings, mesh), *cut_off]
 
 
 @contextmanager

@@ -45,7 +45,7 @@ _SHARE = 0.003
 # A ragged outline, as rock or furniture gives, may give up this many times more. Its bays are of little use.
 _RAGGED = 1.5
 # How deep one move may cut, in radii. A right-angled mitre's tip is 0.41 from its arc.
-_DEPTH = 0.6
+DEPTH = 0.6
 _RUN = 8  # edges that share one box in the spatial index
 _BATCH = 30_000  # vertices that are simplified together, which bounds memory
 # An outline comes nearer to a wall by at most the radius over this, so a thin agent keeps its clearance.
@@ -87,7 +87,7 @@ def _moves(rings: Outlines, radius: float, speck: float, allowance: Floats) -> _
     turn = cross(b - a, c - b)
     notch = turn < 0
     movable = ~rings.pinned & (rings.size > 3)
-    deepest = _DEPTH * radius
+    deepest = DEPTH * radius
 
     depth = distance_to(a, c, b)
     area = np.maximum(turn, 0) / 2
@@ -220,7 +220,7 @@ def _apply(rings: Outlines, moves: _Moves, chosen: Ints) -> Outlines:
     return rings[np.delete(np64.arange(len(rings.ring)), chosen)]
 
 
-def _simplified(
+def simplified(
     shapes: Shapes, pins: Sequence[Floats], ragged: Mask, radius: float, speck: float
 ) -> list[shapely.Polygon]:
     """Simplify some polygons together, in rounds, until none has a move left."""
@@ -268,12 +268,16 @@ def simplify(
             np.concatenate([at_connections, at[is_fixed(at)]])
             for at_connections, at in zip(pins, corners, strict=True)
         ]
+    pins = [
+        np.concatenate([so_far, *(patch.pins for patch in region.relief.patches)])
+        for so_far, region in zip(pins, regions, strict=True)
+    ]
     ragged = np.array([region.relief.is_ragged for region in regions])
 
     def simplify_each(new: list[int]) -> Iterator[shapely.Polygon]:
         runs = [np.array(new)[run] for run in batches(shapely.get_num_coordinates(shapes[new]), _BATCH)]
         for run in reporting(runs, len(runs), report):
-            yield from _simplified(shapes[run], [pins[at] for at in run], ragged[run], radius, speck)
+            yield from simplified(shapes[run], [pins[at] for at in run], ragged[run], radius, speck)
 
     simple = memo.each(("simplify", radius, speck), list(map(digest, shapes, pins, ragged)), simplify_each)
     return [replace(region, shape=shape) for region, shape in zip(regions, simple, strict=True)], connections

@@ -7,6 +7,7 @@ import bpy
 agent = bpy.context.scene.navmesh_baker.agent  # pyright: ignore
 agent.radius = 0.15
 agent.height = 0.5
+agent.crouch_height = 0.0
 agent.max_step = 0.25
 agent.max_slope = radians(50)
 agent.max_stair_slope = radians(60)

@@ -55,7 +55,8 @@ def _draw_agent(layout: Any, saved: Any) -> None:
         )
         row.operator("navmesh.profile_remove", text="", icon="REMOVE")
     column = layout.column(align=True)
-    for name in ("shown_radius", "shown_height", "shown_max_step", "max_slope", "max_stair_slope"):
+    lengths = "shown_radius", "shown_height", "shown_crouch_height", "shown_max_step"
+    for name in (*lengths, "max_slope", "max_stair_slope"):
         column.prop(saved.agent, name)
     is_on = any(getattr(saved.agent, name) for name in LINK_FIELDS)
     if body := section(layout, "navmesh_links", "Drops, Climbs and Jumps" + ": Off" * (not is_on)):

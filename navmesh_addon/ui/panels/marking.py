@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from bpy.types import Object
+
 from ...properties import LINK_FIELDS, OUTLINE_KINDS, holders_of, of
 from ...scene import OUTPUT, Roles
 from ..text import paragraph
@@ -28,6 +30,8 @@ def effective_role(scene: Any, item: Any) -> tuple[str, str]:
     if role == of(item).role:
         return role, ""
     name = of(item).bl_rna.properties["role"].enum_items[role].name
+    if isinstance(giver, Object):
+        return role, f"{name}, as a part of {giver.name!r}"
     if giver:
         return role, f"{name}, from the collection {giver.name!r}"
     return role, f"{name}, as {'output of the bake' if OUTPUT in item else 'a cutter or the end of a marker'}"

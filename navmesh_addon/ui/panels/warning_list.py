@@ -14,12 +14,14 @@ _MOST_ROWS = 3  # more warnings scroll
 _TITLE_LENGTH = 34  # characters that fit in a sidebar of the default width
 # By kind of finding. Any other is listed by its first words.
 _TITLES = {
+    "door_off_mesh": "A door touches no ground",
     "faces_down": "Some floors face down",
     "gap": "Gaps cut ground off",
     "hidden_outline": "An outline is hidden",
     "inside_out": "Objects are inside out",
     "inside_solid": "Ground is inside an object",
     "islands": "Most ground is out of reach",
+    "link_through_door": "A link passes a shut door",
     "no_area_type": "An area type is missing",
     "no_link_end": "A link leads nowhere",
     "on_its_side": "The level is on its side",

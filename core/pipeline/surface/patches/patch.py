@@ -28,11 +28,14 @@ class Patch:
     sheet: AnySheet
     creases: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # (n, 2, 2) where two planes meet
     steps: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  # (m, 2, 2) at a step or a crack
+    crouching: Any = None  # where on it the agent must crouch, if anywhere; this shape reaches beyond it
+    pins: Floats = field(default_factory=lambda: np.empty((0, 2)))  # (k, 2) corners that simplifying keeps
 
     @cached_property
     def key(self) -> bytes:
         """A digest of all that it is, for the cache."""
-        return digest(self.shape, self.sheet.key, self.creases, self.steps)
+        low = () if self.crouching is None else (self.crouching, self.pins)
+        return digest(self.shape, self.sheet.key, self.creases, self.steps, *low)
 
 
 def _within(creases: Floats, district: Floats) -> Floats:

@@ -50,7 +50,7 @@ def clip_cost(soup: Soup, rules: Rules, near: Ints) -> float:
     plane = first_rows(np.round(soup.planes[ground] / COPLANAR))[0]
     sample = np.linspace(0, len(ground) - 1, min(len(ground), _SAMPLED)).astype(np.int64)
     (low, high), (first, last) = soup.bounds.take(near, axis=2), soup.bounds[..., ground[sample], None]
-    stands = (high[2] > last[2] + rules.step) & (low[2] <= last[2] + rules.height)
+    stands = (high[2] > last[2] + rules.step) & (low[2] <= last[2] + rules.stature)
     for axis in (0, 1):
         stands &= (low[axis] <= last[axis] + rules.crack) & (high[axis] >= first[axis] - rules.crack)
     # A thing is cut to a plane once, however many triangles that plane has.

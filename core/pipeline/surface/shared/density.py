@@ -51,8 +51,8 @@ def _in_crowds(soup: Soup, rules: Rules) -> Mask:
     if rules.must_render or not rules.may_render:
         return dense
     low, high = soup.bounds
-    middles, tilted = (low + high) / (2 * rules.height), rules.facing & (high[2] - low[2] > SPECK)
-    small = (high[:2] - low[:2]).max(axis=0) < _SMALL * rules.height
+    middles, tilted = (low + high) / (2 * rules.stature), rules.facing & (high[2] - low[2] > SPECK)
+    small = (high[:2] - low[:2]).max(axis=0) < _SMALL * rules.stature
     # Which triangles are counted, the cube's side, the limit, and whether those of one slope count as one.
     crowds = (
         (~dense, _NEAR, 600, False),  # anything finely modelled
@@ -78,9 +78,9 @@ def _ribs(soup: Soup, rules: Rules, dense: Mask) -> Mask:
     """Per triangle: whether it is one of many grooves or ribs, and not yet dense."""
     (low, high), is_rib = soup.bounds, np.zeros(len(dense), bool)
     length, tilted = (high[:2] - low[:2]).max(axis=0), rules.facing & (high[2] - low[2] > SPECK)
-    ribs = np.flatnonzero(tilted & rules.gentle & ~dense & (length > 2 * _SMALL * rules.height))
-    ribs = ribs[np.abs(soup.normals[ribs, 2]) < length[ribs] * _RIB * rules.height]
-    middles = (low.take(ribs, axis=1) + high.take(ribs, axis=1)) / (2 * rules.height)
+    ribs = np.flatnonzero(tilted & rules.gentle & ~dense & (length > 2 * _SMALL * rules.stature))
+    ribs = ribs[np.abs(soup.normals[ribs, 2]) < length[ribs] * _RIB * rules.stature]
+    middles = (low.take(ribs, axis=1) + high.take(ribs, axis=1)) / (2 * rules.stature)
     is_rib[ribs[_crowded(middles, _WIDE, _RIBS)]] = True
     return is_rib
 
@@ -98,7 +98,7 @@ def dense_among(soup: Soup, rules: Rules, chosen: Ints) -> Mask:
         return np.zeros(len(chosen), bool)
     middles = (soup.bounds[0, :2] + soup.bounds[1, :2]) / 2
     # A wide cube's count leaves out what is dense in the small cubes that its faces cut.
-    asked, reach = middles.take(chosen, axis=1), (_WIDE + 2 * _NEAR) * rules.height
+    asked, reach = middles.take(chosen, axis=1), (_WIDE + 2 * _NEAR) * rules.stature
     low, high = asked.min(axis=1, keepdims=True) - reach, asked.max(axis=1, keepdims=True) + reach
     near = np.flatnonzero(((middles >= low) & (middles <= high)).all(axis=0))
     part, at = soup[near], np.searchsorted(near, chosen)

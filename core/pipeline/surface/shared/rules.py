@@ -9,7 +9,7 @@ import numpy as np
 from ....geometry.arrays import Floats, Ints, Mask
 from ....geometry.tolerances import CRACK, FLUSH, HAIRLINE, UPRIGHT
 from ....model.authoring import Volume
-from ....model.settings import Settings
+from ....model.settings import Settings, headroom_of
 from ...check.soup import ORIGIN_STEP, Soup
 
 # Rise over run: a riser is at least this steep, or an agent that climbs no slope would have endless ones.
@@ -30,9 +30,10 @@ _SLOPE_SPARE = 1e-4
 class Rules:
     """The agent's limits with their tolerances added, and which triangles are ground by them."""
 
-    radius: float  # metres, as are the next three
+    radius: float  # metres, as are the next four
     step: float  # the highest rise that the agent steps over
     height: float  # anything lower overhead blocks
+    stature: float  # the same for the agent standing; it sets the scale of pixels and of fine detail
     crack: float  # a gap narrower than this is floor
     slope: float  # the max slope, as rise over run
     stair_slope: float  # the same for a flight of stairs
@@ -61,11 +62,11 @@ class Rules:
         A whole number of them fits the step between origins, so a chunk has the whole level's pixels.
         """
         width = (
-            self.radius / _PER_RADIUS if self.radius > self.height / _NEEDLE else self.height / _PER_HEIGHT
+            self.radius / _PER_RADIUS if self.radius > self.stature / _NEEDLE else self.stature / _PER_HEIGHT
         )
         widest = max(
             min(width, self.step / 2 / self.stair_slope),
-            self.height / _MOST_PER_HEIGHT,
+            self.stature / _MOST_PER_HEIGHT,
             self.radius / _MOST_PER_RADIUS,
         )
         return ORIGIN_STEP / math.ceil(ORIGIN_STEP / widest)
@@ -73,7 +74,7 @@ class Rules:
     @property
     def limits(self) -> tuple[float, ...]:
         """The numbers that decide the ground, for the cache's keys."""
-        return self.radius, self.step, self.height, self.crack, self.slope, self.stair_slope
+        return self.radius, self.step, self.height, self.stature, self.crack, self.slope, self.stair_slope
 
     @property
     def storey(self) -> float:
@@ -89,10 +90,11 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
     slope = math.radians(agent.max_slope)
     # A step, ceiling, slope or gap made exactly to the limit passes, though saved as 32-bit floats.
     step = agent.max_step + 2 * FLUSH
-    height = max(agent.height - FLUSH, step + FLUSH)
+    height, stature = (max(needed - FLUSH, step + FLUSH) for needed in (headroom_of(agent), agent.height))
     blockers = tuple(volume for volume in settings.volumes if not volume.area_type)
     if soup.authored:
-        height, crack, stair_slope, gentle = min(height, 2 * step + CRACK), HAIRLINE, math.inf, facing
+        height = stature = min(stature, 2 * step + CRACK)
+        crack, stair_slope, gentle = HAIRLINE, math.inf, facing
     else:
         crack = max(settings.max_gap + FLUSH, HAIRLINE)
         # Kept off 0 and 90 degrees, since lengths are both multiplied and divided by its tangent.
@@ -103,6 +105,7 @@ def make_rules(soup: Soup, settings: Settings) -> Rules:
         radius=agent.radius,
         step=step,
         height=height,
+        stature=stature,
         crack=crack,
         slope=math.tan(slope),
         stair_slope=stair_slope,
