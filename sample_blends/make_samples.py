@@ -244,6 +244,34 @@ def dynamic() -> None:
     saved.probe.goal.lock_location[2] = saved.live = True
 
 
+def doors() -> None:
+    """A hall and a store, joined by a door, by a double door further along, and by a duct to crouch in."""
+    with Part("Ground", "Ground", "Level") as part:
+        part.box((-3, 11), (-5, 6), (-SLAB, 0))
+    with Part("Walls", "Plaster", "Level") as part:
+        for y in ((-5, -4.4), (-3.2, -0.6), (0.6, 3), (5, 6)):
+            part.box((3.85, 4.15), y, (0, 2.2))
+    with Part("Duct", "Concrete", "Level") as part:
+        for y in ((-4.5, -4.4), (-3.2, -3.1)):
+            part.box((2.5, 5.5), y, (0, 1.2))
+        part.box((2.5, 5.5), (-4.5, -3.1), (1.2, 1.25))
+    for name in ("Walls", "Duct"):
+        bpy.data.objects[name].navmesh_baker.role = "OBSTACLE"
+    for name, y in (("Door", (-0.6, 0.6)), ("Left Gate", (4, 5)), ("Right Gate", (3, 4))):
+        with Part(name, "Wood", "Doors") as part:
+            part.box((3.97, 4.03), (y[0] + 0.005, y[1] - 0.005), (0.01, 2.1))
+        bpy.data.objects[name].navmesh_baker.role = "DOOR"
+    with Part("Handle", "Steel", "Doors") as part:
+        part.box((3.91, 4.09), (0.38, 0.52), (1, 1.04))
+    bpy.data.objects["Handle"].parent = bpy.data.objects["Door"]
+
+    scene: Any = bpy.context.scene
+    saved = scene.navmesh_baker
+    saved.agent.crouch_height = 1
+    saved.probe.start, saved.probe.goal = empty("Probe Start", (-1, 0.5, 0)), empty("Probe Goal", (9, 0.5, 0))
+    saved.probe.start.lock_location[2] = saved.probe.goal.lock_location[2] = saved.live = True
+
+
 def discovery() -> None:
     """A plaza, and two teams that do not know it yet."""
     with Part("Ground", "Ground", "Level") as part:
@@ -464,6 +492,7 @@ def main() -> None:
         (yard, 36, 55, 18),
         (building, 40, 55, 18),
         (dynamic, 33, 35, 0),
+        (doors, 24, 38, -25),
         (discovery, 50, 30, 0),
         (cottage, 46, 48, 18),
     ):

@@ -7,6 +7,7 @@ from ..diagnosis.routes import RouteGaps, missed_destinations
 from ..discovery.record import Step
 from ..dynamic.solids import footprints_of
 from ..dynamic.watcher import NewCell, Watcher, ground_around
+from ..model.authoring import CROUCH
 from ..model.findings import Finding, reworded
 from ..model.mesh import MeshData
 from ..pipeline.review.causes import blocked_text, too_near_text
@@ -15,6 +16,7 @@ from ..queries.linking import covers, reachable
 from ..renders.floors import PICTURES
 
 __all__ = [
+    "CROUCH",
     "PICTURES",
     "EditedFaces",
     "Faults",

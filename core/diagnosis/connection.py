@@ -8,7 +8,6 @@ import numpy as np
 from ..geometry import np64
 from ..geometry.arrays import Floats, cross, norm
 from ..model.answers import Spot
-from ..model.authoring import CROUCH
 from ..model.errors import NavmeshError
 from ..model.settings import is_within
 from ..model.values import Point
@@ -31,8 +30,7 @@ def on_mesh(inquiry: Inquiry, mesh: Navmesh, spot: Spot, name: str | None) -> Ca
     home, island = home_islands(mesh, settings), int(mesh.island[spot.cell])
     if island in home:
         started = [island_at(mesh, start) for start in settings.starts if is_within(settings, start)]
-        is_low = mesh.agent.crouch_height and mesh.area_types[mesh.area_type[spot.cell]].name == CROUCH.name
-        walks = "The agent can walk here" + ", crouching" * bool(is_low)
+        walks = "The agent can walk here" + ", crouching" * bool(mesh._is_crouching[spot.cell])
         if mesh.bounds and island not in reachable(mesh, started) and islands_on_cut(mesh):
             return Cause("walkable", f"{walks}, if other chunks lead to it.", objects)
         cause = Cause("walkable", f"{walks}.", objects)

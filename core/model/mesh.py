@@ -11,7 +11,7 @@ from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Mask, components, cross, twins
 from ..geometry.loops import Loops
 from ..geometry.tolerances import GRID
-from .authoring import PLAIN, AreaType, Link
+from .authoring import CROUCH, PLAIN, AreaType, Link
 from .errors import NavmeshError
 from .settings import MIN_PASSAGE, Agent, is_in_bounds
 from .values import Point
@@ -94,6 +94,17 @@ class MeshData:
             door_set[cell] = number[doors]
         return door_set
 
+    @property
+    def _doors_with_ground(self) -> set[int]:
+        """The doors that have cells. A chunk lists the doors of the whole level."""
+        return {door for at in np.unique(self._door_set).tolist() for door in self._door_sets[at]}
+
+    @cached_property
+    def _is_crouching(self) -> Mask:
+        """(cells,) whether the agent must crouch there."""
+        is_low = [bool(self.agent.crouch_height) and kind.name == CROUCH.name for kind in self.area_types]
+        return np.array(is_low)[self.area_type]
+
     @cached_property
     def portals(self) -> Ints:
         """(n, 4): two vertices, the cell on the left of that edge, and the cell on its right."""
@@ -128,9 +139,14 @@ class MeshData:
         return np.append(np.round(np.median(self.vertices[:, :2], axis=0)), 0.0)
 
     @cached_property
+    def _ground_kind(self) -> Ints:
+        """(cells,) a number for each pair of a set of doors and an area type. `divmod` gives those back."""
+        return self._door_set * len(self.area_types) + self.area_type
+
+    @cached_property
     def _typed_layer(self) -> Ints:
         """(cells,) a number for each layer, area type and set of doors. No edit joins cells of two."""
-        return (self._door_set * len(self.area_types) + self.area_type) * len(self.layer_names) + self.layer
+        return self._ground_kind * len(self.layer_names) + self.layer
 
     def _untyped(self, typed_layer: Any) -> tuple[Any, Any, Any]:
         """The layer, the area type and the index in `_door_sets` of a typed layer, or of an array of them."""

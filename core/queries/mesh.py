@@ -7,11 +7,14 @@ from functools import cached_property
 from typing import TypeVar
 
 from ..model.answers import Spot
+from ..model.authoring import Link
 from ..model.mesh import MeshData
 from ..model.values import as_point
 from .asking import PathQueries
 from .mesh_router import MeshRouter
 from .priced import BaseRouter
+
+_ON_MESH = 0.01  # metres: a link's end is this near to its ground, unless that is in another chunk
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -25,6 +28,12 @@ class QueryMesh(MeshData, PathQueries):
     @property
     def _router(self) -> BaseRouter:
         return self._cached_router
+
+    def _doors_at_ends(self, link: Link) -> list[int]:
+        """The doors on whose ground a link starts or ends, in rising order. Shutting one shuts the link."""
+        ends = (link.start, link.end) if self.doors else ()
+        spots = filter(None, (self.nearest(end, _ON_MESH) for end in ends))
+        return sorted({door for spot in spots for door in self._door_sets[self._door_set[spot.cell]]})
 
     def _footing(self, point: Sequence[float], within: float = math.inf) -> Spot | None:
         """Where a point meets the mesh, as an end of a path does. None if that is over a distance away."""

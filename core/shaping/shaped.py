@@ -41,8 +41,8 @@ def _thinned(mesh: MeshData, facets: Facets, labels: Ints) -> Facets:
 
 
 def outline_triangles(mesh: MeshData) -> Facets:
-    """The fewest triangles that cover a mesh in plan, labelled with their area type. They ignore heights."""
-    return _thinned(mesh, Facets.of_cells(mesh), mesh.area_type)
+    """The fewest triangles that cover a mesh in plan, whatever its heights, labelled by kind of ground."""
+    return _thinned(mesh, Facets.of_cells(mesh), mesh._ground_kind)
 
 
 def fewest_triangles(mesh: MeshData, labels: Ints) -> Facets:

@@ -153,11 +153,14 @@ def carve(facets: Facets, squeezes: Sequence[Squeeze]) -> Ints:
     return inside
 
 
-def parts_between(facets: Facets, inside: Ints) -> tuple[Ints, Floats, Ints]:
-    """Part the ground at slits: each triangle's part, their areas, and (n, 2) slits and parts that meet."""
+def parts_between(facets: Facets, inside: Ints, zone: Ints | None = None) -> tuple[Ints, Floats, Ints]:
+    """Part the ground at slits: each triangle's part, their areas, and (n, 2) slits and parts that meet.
+
+    zone: a number for each triangle. The ground is also parted where that changes.
+    """
     across = facets.sides()[1]
     one, other = np.flatnonzero(across >= 0) // 3, across[across >= 0] // 3
-    is_open = (inside[one] < 0) & (inside[other] < 0)
+    is_open = (inside[one] < 0) & (inside[other] < 0) & (zone is None or zone[one] == zone[other])
     part = components(len(inside), one[is_open], other[is_open])
     a, b, c = facets.points[facets.triangles.T]
     area = np.bincount(part, cross(b - a, c - a) / 2, len(part)).astype(float)

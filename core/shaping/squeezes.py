@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..geometry import np64
-from ..geometry.arrays import Floats, Ints, components, label_rows
+from ..geometry.arrays import Floats, Ints, Mask, components, label_rows
 from ..model.mesh import MeshData
 from .facets import GONE, Facets
 from .slits import SLIT, Squeeze, carve, narrow_places, parts_between
@@ -27,9 +27,12 @@ class SqueezeGraph:
     exit_parts: Ints  # (k,)
 
     @staticmethod
-    def of(mesh: MeshData, squeezes: list[Squeeze]) -> "SqueezeGraph":
+    def of(mesh: MeshData, squeezes: list[Squeeze], barred: Mask | None = None) -> "SqueezeGraph":
+        """The graph of a mesh. barred: per cell, whether no way leads into it from the other cells."""
         facets = Facets.of_cells(mesh)
-        part, areas, meetings = parts_between(facets, carve(facets, squeezes))
+        inside = carve(facets, squeezes)
+        zone = None if barred is None else barred[facets.labels].astype(np.int64)
+        part, areas, meetings = parts_between(facets, inside, zone)
         sides = facets.sides()[0]
         exits = np.flatnonzero(facets.are_on_cut(sides))
         middles = facets.points[sides[exits]].mean(axis=1)
@@ -101,14 +104,21 @@ def find_squeezes(mesh: MeshData) -> list[Squeeze]:
     """The places that are narrower than the mesh's min passage, and which of them have to stay open.
 
     Of several that lead to the same ground, the widest stays open. Links are no way round, since not every
-    format holds them.
+    format holds them. Nor are doors, which may be shut, or crouching ground, which a query may keep off.
     """
     if not (squeezes := narrow_places(mesh)):
         return []
     middles = np.array([squeeze.middle for squeeze in squeezes])
     distances = np.linalg.norm(middles[:, None] - np.reshape(mesh._bypassed_squeezes, (1, -1, 3)), axis=2)
     bypassed = np.flatnonzero((distances < SLIT / 2).any(axis=1)).tolist()
-    return SqueezeGraph.of(mesh, squeezes).decided(bypassed)
+    decided = SqueezeGraph.of(mesh, squeezes).decided(bypassed)
+    if not (barred := (mesh.door >= 0) | mesh._is_crouching).any():
+        return decided
+    without_those = SqueezeGraph.of(mesh, squeezes, barred).decided(bypassed)
+    return [
+        replace(squeeze, is_only_way=squeeze.is_only_way or other.is_only_way)
+        for squeeze, other in zip(decided, without_those, strict=True)
+    ]
 
 
 def shut(facets: Facets, squeezes: Sequence[Squeeze]) -> None:

@@ -25,6 +25,7 @@ from .baking import settings_of
 
 _MESSAGE = "navmesh_baker_reason"  # a custom property of the marker
 _FACTS = "navmesh_baker_facts"  # another: the message's attributes, as JSON
+_LEFT_OUT = {"IGNORE": "ignored", "DYNAMIC": "a dynamic obstacle", "DOOR": "a door"}  # by role
 
 
 def pick(context: Any, origin: Vector, direction: Vector) -> tuple[Vector, Any] | None:
@@ -43,8 +44,7 @@ def explain_spot(context: Any, location: Any, clicked: Any = None) -> Explanatio
 
     role = clicked and Roles(scene).use(clicked).role
     is_drawn = any(outline.name == answer.object for outline in level.corrections)
-    if role in ("IGNORE", "DYNAMIC") and not is_drawn:
-        kind = "ignored" if role == "IGNORE" else "a dynamic obstacle"
+    if (kind := _LEFT_OUT.get(role)) and not is_drawn:
         message = f"{clicked.name!r} is {kind}, so it is left out of the bake and not walked on."
         answer = Explanation(
             reason="obstacle", message=message, point=tuple(point.tolist()), object=clicked.name

@@ -12,7 +12,7 @@ from ...core import Navmesh, NavmeshError
 from ...core.addon_api.arrays import Ints, Mask, np64
 from ..properties import of, results_of, typed
 from ..scene.stored import stored_navmesh, stored_report
-from . import cells, collection, grid, live_cells, objects, overlays, reach, viewports
+from . import cells, collection, doors, grid, live_cells, objects, overlays, reach, viewports
 from .objects import Drawing
 from .shades import choose_shades
 from .view import OVERLAYS, View
@@ -20,7 +20,7 @@ from .view import OVERLAYS, View
 # Each kind floats above those before it, clear of them and of the floor in the depth buffer.
 _STACK = ("cells", "rejected", *OVERLAYS, "grid", "corridor", "path", "marker")
 # These kinds float at the same height as another kind.
-_LEVEL_WITH = {"steps": "cells", "breaks": "marker", "stop": "marker"}
+_LEVEL_WITH = {"steps": "cells", "doors": "rejected", "breaks": "marker", "stop": "marker"}
 # In heights of the agent: the lowest drawing's gap to the floor, and the gap between two kinds.
 _LOWEST, _APART = 0.016, 0.003
 # The portals lie under the cells, unless those are too opaque. On top, solid shading outlines them in black.
@@ -167,6 +167,8 @@ def _drawings(scene: Scene, view: View, is_edited: bool) -> Iterator[tuple[str, 
     # The level's steps would hide the cells' upright faces, so ramps are drawn in front of them.
     steps = picture.steps.reshape(-1, 3), np64.full(len(picture.steps), 3), picture.step_cells
     yield "steps", coloured(*steps) if settings.cells and not is_edited else None
+    has_doors = view.baked.doors and settings.doors and not is_edited
+    yield "doors", doors.draw(picture, shown, doors.shut_doors(scene, view.baked)) if has_doors else None
     for kind in OVERLAYS:
         if not (settings.cells and not is_edited if kind == "border" else getattr(settings, kind)):
             yield kind, None
@@ -185,6 +187,7 @@ def show(scene: Scene, view: View, *, keep_edits: bool = True) -> None:
     """Draw a mesh as the display settings have it, and make every object that the live preview may need."""
     saved, mesh, size = of(scene), view.baked, view.baked.agent.height
     is_edited = keep_edits and has_edits(scene)
+    doors.list_doors(scene, mesh)
     item = (
         objects.own_objects(scene)["cells"]
         if is_edited
@@ -210,7 +213,7 @@ def show(scene: Scene, view: View, *, keep_edits: bool = True) -> None:
         elif _can_appear(kind, mesh):
             objects.reserve(scene, kind, palette)
     for kind, shown in objects.own_objects(scene).items():
-        if kind in _STACK:
+        if kind in (*_STACK, "doors"):
             objects.set_in_front(shown, saved.display.xray)
     viewports.add_to_local_views(scene, objects.own_objects(scene).values())
 

@@ -10,7 +10,7 @@ from bpy.types import Scene
 
 from ...core import Navmesh, NavmeshError
 from ...core.addon_api.arrays import Floats, Ints, Mask, np64
-from ...core.addon_api.tools import EditedFaces, Faults
+from ...core.addon_api.tools import CROUCH, EditedFaces, Faults
 from ..properties import metres_per_unit, of
 from ..scene.stored import stored_navmesh
 from .objects import Drawing, Palette, fade, find_material, paint, put, set_on_faces, set_palette
@@ -32,8 +32,7 @@ _GROUPS = (
     (0.75, 0.70, 0.08),
     (0.85, 0.10, 0.08),
 )
-
-
+_CROUCH = (0.5, 0.15, 0.9)
 _FAINT = 0.85  # the opacity of cells that are out of reach, as a share of the others'
 
 
@@ -111,9 +110,8 @@ def _area_colours(scene: Scene, mesh: Navmesh) -> Palette:
     colours = []
     for number, kind in enumerate(mesh.area_types[1:], 1):
         known = of(scene).area_types.get(kind.name)
-        colours.append(
-            (f"Area {kind.name}", tuple(known.colour) if known else _GROUPS[number % len(_GROUPS)])
-        )
+        default = _CROUCH if kind.name == CROUCH.name else _GROUPS[number % len(_GROUPS)]
+        colours.append((f"Area {kind.name}", tuple(known.colour) if known else default))
     return colours
 
 

@@ -1,7 +1,8 @@
 """When the probe has no route: how far it gets, where the route breaks, and why."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,13 @@ from ...core import Editor, Navmesh, Route
 from ...core.addon_api.arrays import Floats
 from ...core.addon_api.baking import Point
 from ...core.addon_api.tools import Finding, RouteGaps
+from ..display.picture import Picture
 from ..jobs import job
 from ..properties import saved_settings
 from ..scene import read_scene
 
 _STRIDE = 1 / 16  # of the agent's height: between the points of a route that are looked up on the live mesh
+_INTO_DOOR = 0.005  # metres beyond a shut door's edge at which its name is looked up
 _FITS = 0.99  # of the widest radius, which then surely gets through
 
 
@@ -63,6 +66,30 @@ def on_cells(
     assert route
     reason = _blocked(route, mesh, _STRIDE * baked.agent.height, start, culprit)
     return mesh.find_path(start, reason.point or start, snap=snap), reason
+
+
+def at_shut_door(
+    mesh: Editor[Navmesh], picture: Picture, if_open: Route, costs: dict[str, float]
+) -> tuple[Route | None, Finding]:
+    """The route as far as the first shut door on the way that it would take if all were open, and why."""
+    start, baked = if_open.points[0], picture.baked
+
+    def shut_at(point: Floats) -> list[str]:
+        spot = mesh.nearest(point, _INTO_DOOR)
+        doors = baked._door_sets[picture.of(np.array([spot.cell]))["door"][0]] if spot else ()
+        return [baked.doors[door] for door in doors if baked.doors[door] in costs]
+
+    def stops() -> Iterator[tuple[Floats, list[str]]]:
+        """Places along the route where a door may stop the agent, each with the shut doors there."""
+        for here, there in pairwise(if_open.corners):
+            yield here, shut_at(here)
+            end = np.array(mesh.raycast(here, there, snap=math.inf, costs=costs).point)
+            yield end, shut_at(end + _INTO_DOOR * (there - here) / max(math.dist(here, there), _INTO_DOOR))
+        yield if_open.corners[-1], shut_at(if_open.corners[-1])
+
+    point, names = next((stop for stop in stops() if stop[1]), (start, []))
+    text = f"the door {names[0]!r} is shut" if names else "a door is shut"
+    return mesh.find_path(start, point, snap=math.inf, costs=costs), Finding(text, "door", names[:1], point)
 
 
 def in_corridor(

@@ -1,5 +1,6 @@
 """The live preview of one scene: its mesh with the dynamic obstacles on it, and the path probe."""
 
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -10,7 +11,7 @@ from ...core import Corridor, Navmesh, NavmeshError, Obstacle, Route
 from ...core.addon_api.arrays import Floats
 from ...core.addon_api.tools import Finding, RouteGaps, footprints_of, reworded
 from .. import display
-from ..display import overlays
+from ..display import doors, overlays
 from ..display.shapes import chain
 from ..display.view import LiveView
 from ..properties import of, typed
@@ -60,6 +61,7 @@ class Preview:
             self._editor,
         )
         self._standing: dict[tuple, tuple[Floats, list[tuple[Obstacle, Any]]]] = {}
+        self._shut: list[str] = []  # the doors' names
         self._is_drawn = False
         self._asked: Any = None
 
@@ -128,10 +130,10 @@ class Preview:
             self._editor._scene.cells.require_some()
         except NavmeshError as error:
             self.problem = str(error)
-        edited = display.has_edits(scene)
-        if not self._is_drawn or edited != self._edited:
+        edited, shut = display.has_edits(scene), doors.shut_doors(scene, self._baked)
+        if not self._is_drawn or edited != self._edited or shut != self._shut:
             self.lacks_objects = not display.follow(scene, self.view)
-            self._is_drawn, self._edited, self._asked = True, edited, None
+            self._is_drawn, self._edited, self._shut, self._asked = True, edited, shut, None
         self._route(context)
 
     def _route(self, context: Any) -> None:
@@ -160,14 +162,15 @@ class Preview:
         baked, mesh = self._baked, self._editor
         probe, size = of(context.scene).probe, baked.agent.height
         # The cells know the costs and the links, so they answer for the agent that they were baked for.
-        is_priced = bool(baked.links) or len({kind.cost for kind in baked.area_types}) > 1
+        costs = dict.fromkeys(self._shut, math.inf) or None
+        is_priced = bool(baked.links or costs) or len({kind.cost for kind in baked.area_types}) > 1
         is_agent = typed(probe.radius) == baked.agent.radius and not probe.margin
         route = corridor = widest = None
         if by_radius:
             corridor = mesh.find_corridor(ends[0], ends[1], probe.radius, margin=probe.margin, snap=size)
             route, widest = corridor and corridor.route, None if corridor else mesh.widest(*ends, snap=size)
         if not by_radius or (is_agent and (is_priced or not corridor)):
-            route = mesh.find_path(*ends, snap=size)
+            route = mesh.find_path(*ends, snap=size, costs=costs)
             if not (route and corridor and _takes(route, corridor, size)):
                 corridor = None  # it goes another way
         self.probe = [("Length", f"{route.length:.2f} m" if route else "No route")]
@@ -176,7 +179,7 @@ class Preview:
         if corridor:
             self.probe.append(("Bottleneck", f"{corridor.bottleneck.width:.2f} m wide"))
         if by_radius and is_priced and not is_agent:
-            self.probe.append(("Ignores", "costs and links"))
+            self.probe.append(("Ignores", "costs, doors and links" if costs else "costs and links"))
         if route:
             return route, corridor
         if widest:
@@ -188,6 +191,8 @@ class Preview:
                 reason = Finding(
                     "only links lead there, and the corridor map has none", "links", point=ends[0]
                 )
+            elif costs and (if_open := mesh.find_path(*ends, snap=size)):
+                route, reason = no_route.at_shut_door(mesh, self.view.picture, if_open, costs)
             else:
                 route, reason = no_route.on_cells(
                     mesh, self._baked, ends, lambda: self._route_gaps(context), self.obstacle_near

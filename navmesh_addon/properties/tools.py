@@ -51,6 +51,9 @@ class NavmeshDisplay(PropertyGroup):
         "Where Floors Meet", "Connections: where the agent crosses from one layer to another", True, "display"
     )
     links: switch("Links", "The jumps and ladders, with arrows for the ways that they go", True, "display")
+    doors: switch(
+        "Doors", "The ground that each door takes: yellow, or red while it is shut", True, "display"
+    )
     grid: switch("Show Grid", "Draw the squares that Export Chunks cuts the level by", False, "display")
     graph: switch(
         "Neighbour Lines", "The cell graph: lines between the middles of neighbouring cells", False, "display"
@@ -78,8 +81,14 @@ class NavmeshDisplay(PropertyGroup):
     )
 
 
+class NavmeshDoor(PropertyGroup):
+    """A door of the result, under its name."""
+
+    shut: switch("Shut", "Shut this door in the live preview. It changes no export", False, "live")
+
+
 class NavmeshProbe(PropertyGroup):
-    """The path probe's two ends, and its radius and margin on a corridor map."""
+    """The path probe's two ends, the doors that are shut to it, and its radius and margin."""
 
     start: PointerProperty(
         name="From", description="Where the path starts", type=bpy.types.Object, update=reaction("live")
@@ -87,9 +96,11 @@ class NavmeshProbe(PropertyGroup):
     goal: PointerProperty(
         name="To", description="Where the path ends", type=bpy.types.Object, update=reaction("live")
     )
+    doors: CollectionProperty(type=NavmeshDoor, options={"HIDDEN"})
+    active_door: IntProperty(name="Door", description="A door of the last bake", min=0, options=STILL)
     use_radius: switch(
         "Any Radius",
-        "Use the corridor map. With a margin or another radius than the agent's, it ignores costs and links",
+        "Use the corridor map. With a margin or another radius, it ignores costs, doors and links",
         True,
         "live",
     )
@@ -124,4 +135,4 @@ class NavmeshSession(PropertyGroup):
     )
 
 
-CLASSES = (NavmeshDisplay, NavmeshProbe, NavmeshDiscovery, NavmeshWarningRow, NavmeshSession)
+CLASSES = (NavmeshDisplay, NavmeshDoor, NavmeshProbe, NavmeshDiscovery, NavmeshWarningRow, NavmeshSession)

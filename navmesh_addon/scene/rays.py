@@ -86,7 +86,7 @@ def point_on_level(context: Any, origin: Vector, direction: Vector, see_through:
 
     see_through: pass walls, roofs and ceilings to the ground of the last bake, as the eye does in X-ray.
     """
-    solid = (hit for hit in hits(context, origin, direction) if hit.role not in ("IGNORE", "DYNAMIC"))
+    solid = (hit for hit in hits(context, origin, direction) if hit.role not in ("IGNORE", "DYNAMIC", "DOOR"))
     if not see_through:
         return next((hit.point for hit in solid), None)
     scene, agent, all_hits = context.scene, of(context.scene).agent, list(solid)

@@ -25,8 +25,34 @@ func answer(question: Dictionary) -> Dictionary:
 	root.add_child(node)
 	var map := root.world_3d.navigation_map
 
-	# Regions and maps are built in the background. A region that is done has an iteration, and a map that
-	# is then changed twice has finished one that includes it.
+	await settle(map, regions)
+	var doors = load("res://doors.gd").new() if question.shut else null
+
+	var paths := []
+	var kinds := []
+	for pair in question.pairs:
+		var door: String = question.shut[paths.size()] if doors else ""
+		if doors:
+			doors.set_shut(node, door, true)
+			await settle(map, regions)
+		var query := NavigationPathQueryParameters3D.new()
+		query.map = map
+		query.start_position = Vector3(pair[0][0], pair[0][1], pair[0][2])
+		query.target_position = Vector3(pair[1][0], pair[1][1], pair[1][2])
+		if question.unbounded:
+			query.path_search_max_polygons = 0
+		var result := NavigationPathQueryResult3D.new()
+		NavigationServer3D.query_path(query, result)
+		paths.append(Array(result.path).map(func(point): return [point.x, point.y, point.z]))
+		kinds.append(kinds_along(result))
+		if doors:
+			doors.set_shut(node, door, false)
+	return {"paths": paths, "kinds": kinds}
+
+
+# Regions and maps are built in the background. A region that is done has an iteration, and a map that
+# is then changed twice has finished one that includes it.
+func settle(map: RID, regions: Array) -> void:
 	for region in regions:
 		while NavigationServer3D.region_get_iteration_id(region.get_rid()) == 0:
 			await physics_frame
@@ -38,21 +64,6 @@ func answer(question: Dictionary) -> Dictionary:
 		while NavigationServer3D.map_get_iteration_id(map) == before:
 			await physics_frame
 		NavigationServer3D.free_rid(spare)
-
-	var paths := []
-	var kinds := []
-	for pair in question.pairs:
-		var query := NavigationPathQueryParameters3D.new()
-		query.map = map
-		query.start_position = Vector3(pair[0][0], pair[0][1], pair[0][2])
-		query.target_position = Vector3(pair[1][0], pair[1][1], pair[1][2])
-		if question.unbounded:
-			query.path_search_max_polygons = 0
-		var result := NavigationPathQueryResult3D.new()
-		NavigationServer3D.query_path(query, result)
-		paths.append(Array(result.path).map(func(point): return [point.x, point.y, point.z]))
-		kinds.append(kinds_along(result))
-	return {"paths": paths, "kinds": kinds}
 
 
 # Both ends of a link are points of the path.

@@ -58,6 +58,19 @@ const consumers = {
     return { paths: pairs.map(([start, goal]) => findPath(vector(start), vector(goal)).map(plain)) };
   },
 
+  // Each pair is asked with one door shut.
+  async doors(bytes, { pairs, shut }) {
+    const { navMesh, findPath } = await loadDetour(bytes);
+    const setShut = (await import('./doors.mjs')).loadDoors(navMesh, bytes);
+    const paths = pairs.map(([start, goal], at) => {
+      setShut(shut[at], true);
+      const path = findPath(vector(start), vector(goal)).map(plain);
+      setShut(shut[at], false);
+      return path;
+    });
+    return { paths };
+  },
+
   async navcat(bytes, { pairs }) {
     const { findPath } = (await import('./navcat.mjs')).loadNavcat(bytes.buffer);
     return { paths: pairs.map(([start, goal]) => findPath(start, goal)) };

@@ -47,6 +47,13 @@ def native(recipes):
 
 
 @pytest.fixture(scope="session")
+def native_doors(recipes):
+    """C++ Detour on one file or on several chunks: a path's length for each trip with a door shut."""
+    run = _compiled("doors", recipes)
+    return lambda files, trips: run(files, trips)[0]
+
+
+@pytest.fixture(scope="session")
 def walk(recipes):
     """C++ Detour on one file or on several chunks: a ray, a path and a crowd agent for each pair."""
     run = _compiled("walk", recipes)

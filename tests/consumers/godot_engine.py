@@ -22,10 +22,11 @@ def paths_in_godot(file, pairs, notes, strict=True):
     return ask_godot(file, pairs, notes, strict)["paths"]
 
 
-def ask_godot(file, pairs, notes, strict=True):
+def ask_godot(file, pairs, notes, strict=True, shut=()):
     """The "paths" of `paths_in_godot`, and the "kinds" of the links that each takes.
 
     strict: the engine must print no error or warning.
+    shut: for each pair, a door that is shut meanwhile by doors.gd, which must lie beside the file.
     """
     project, said = file.parent, " ".join(notes)
     scale = f"3d/merge_rasterizer_cell_scale={scale_in(notes)}" if "cell_scale" in said else ""
@@ -33,6 +34,7 @@ def ask_godot(file, pairs, notes, strict=True):
     question = {
         "file": f"res://{file.name}",
         "pairs": np.asarray(pairs).tolist(),
+        "shut": shut,
         "unbounded": "path_search_max_polygons to 0" in said,
         "no_edge_connections": "turn off the region's use_edge_connections" in said,
     }

@@ -1,4 +1,4 @@
-"""The engines' programs, made from the recipes of docs/exports.md. benchmarks/engines.py uses them too."""
+"""The engines' programs, made from the recipes in docs/. benchmarks/engines.py uses them too."""
 
 import json
 import re
@@ -16,9 +16,10 @@ DETOUR_HEADERS = Path("/usr/include/recastnavigation")
 
 def write_recipes(folder):
     """Put each recipe of the manual in a folder, under the name on its first line."""
-    page = (HERE.parents[1] / "docs/exports.md").read_text(encoding="utf-8")
-    for name, code in re.findall(r"```(?:js|cpp)\n// (\S+)\n(.*?)```", page, re.DOTALL):
-        (folder / name).write_text(code, encoding="utf-8")
+    for page in ("exports.md", "doors.md"):
+        text = (HERE.parents[1] / "docs" / page).read_text(encoding="utf-8")
+        for name, code in re.findall(r"```(?:js|cpp|gdscript)\n(?://|#) (\S+)\n(.*?)```", text, re.DOTALL):
+            (folder / name).write_text(code, encoding="utf-8")
 
 
 @contextmanager

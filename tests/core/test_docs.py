@@ -19,6 +19,7 @@ ROOT = Path(__file__).parents[2]
         "docs/authoring.md",
         "docs/why-not-here.md",
         "docs/links.md",
+        "docs/doors.md",
         "docs/chunks.md",
         "docs/render.md",
     ],

@@ -27,7 +27,19 @@ import bpy
 SAMPLE = Path(__file__).parents[2] / "sample_blends" / "dynamic.blend"
 PAUSE = 0.03  # seconds between ticks in a window
 MARKERS = ("BLOCKER", "AREA", "LINK", "START", "EXPLORER", "DESTINATION", "NO_LINKS", "BOUNDS")
-SWITCHES = ("in_scene", "xray", "cells", "portals", "connections", "links", "graph", "axis", "spokes", "grid")
+SWITCHES = (
+    "in_scene",
+    "xray",
+    "cells",
+    "portals",
+    "connections",
+    "links",
+    "doors",
+    "graph",
+    "axis",
+    "spokes",
+    "grid",
+)
 # These buttons would nearly always refuse, so another is pressed first.
 PREPARED_BY = {"cancel": "bake", "export_all": "export"}
 
@@ -154,6 +166,7 @@ class Artist:
         group, name, values = self.random.choice(
             [
                 (saved().agent, "radius", (0.3, 0.6, 1.2)),
+                (saved().agent, "crouch_height", (0, 0.45)),
                 (saved().agent, "drop_height", (0, 2)),
                 (saved(), "builder", ("NOTCH", "ASFV", "ECM")),
                 (saved(), "active_profile", (0, 1)),

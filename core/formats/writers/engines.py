@@ -27,16 +27,16 @@ def y_up(points: Floats) -> NDArray[np.float32]:
     return (points[:, [0, 2, 1]] * (1, 1, -1) + 0.0).astype("<f4", order="C")
 
 
-def left_out(mesh: QueryMesh, *, links: bool = True, area_types: bool = True) -> tuple[str, ...]:
-    """Make the note that a format has left out a mesh's links or area types, if it has any."""
-    counts = {
-        "link": links * len(mesh.links + mesh._leaving_links),
-        "area type": area_types * (len(mesh.area_types) - 1),
-    }
+def left_out(mesh: QueryMesh, *, keeps_ground_kinds: bool = False) -> tuple[str, ...]:
+    """Make the note that a format has left out a mesh's links, area types or doors, if it has any."""
+    counts = {"link": len(mesh.links + mesh._leaving_links)}
+    if not keeps_ground_kinds:
+        counts |= {"area type": len(mesh.area_types) - 1, "door": len(mesh._doors_with_ground)}
     things = [f"{count} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
     if not things:
         return ()
-    return (f"Left out {' and '.join(things)}, which this format cannot hold; use .bin, .tscn or .json.",)
+    listed = " and ".join(filter(None, [", ".join(things[:-1]), things[-1]]))
+    return (f"Left out {listed}, which this format cannot hold; use .bin, .tscn or .json.",)
 
 
 def _require_joined_surface(mesh: QueryMesh) -> None:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ...geometry.arrays import Floats, Ints, groups
 from ...geometry.loops import Loops
-from ...model.authoring import CUSTOM
+from ...model.authoring import CUSTOM, AreaType
+from ...model.mesh import DoorSet
 from ...queries.mesh import QueryMesh
 from ...shaping.facets import Facets
 from ...shaping.shaped import GODOT_SEARCHES, even_triangles, fewest_triangles
@@ -86,20 +88,36 @@ def write_resource(mesh: QueryMesh) -> Written:
     return Written("\n".join(rows) + "\n", notes + advice(points, polygons, is_chunk=bool(mesh.bounds)))
 
 
-def write_scene(mesh: QueryMesh) -> Written:
-    """Encode a mesh as a .tscn file with its links, and a region for each area type's cost."""
-    notes = admit(mesh)
-    points, polygons, owners = _fitted(mesh, mesh.area_type)
-    regions, links = list(groups(owners)), mesh.links + mesh._leaving_links
-    things = [*(mesh.area_types[kind] for kind, _ in regions), *links]
-    names = iter(identifiers((thing.name for thing in things), _NOT_IN_NODE_NAME))
+class _Ground(NamedTuple):
+    """What a region is: the ground of one area type and one set of doors."""
 
-    def node(kind: str, name: str, cost: float) -> list[str]:
+    name: str
+    area_type: AreaType
+    doors: DoorSet
+
+
+def _ground_of(mesh: QueryMesh, kind: int) -> _Ground:
+    door_set, area_type = divmod(kind, len(mesh.area_types))
+    area, doors = mesh.area_types[area_type], mesh._door_sets[door_set]
+    return _Ground("+".join(mesh.doors[door] for door in doors) or area.name, area, doors)
+
+
+def write_scene(mesh: QueryMesh) -> Written:
+    """Encode a mesh as a .tscn file with its links, and a region for each area type and each door."""
+    notes = admit(mesh)
+    points, polygons, owners = _fitted(mesh, mesh._ground_kind)
+    regions, links = list(groups(owners)), mesh.links + mesh._leaving_links
+    grounds = [_ground_of(mesh, kind) for kind, _ in regions]
+    names = iter(identifiers((thing.name for thing in (*grounds, *links)), _NOT_IN_NODE_NAME))
+
+    def node(kind: str, name: str, cost: float, doors: Sequence[int]) -> list[str]:
+        door_names = ", ".join(_string(mesh.doors[door]) for door in doors)
         return [
             "",
             f'[node name={_string(next(names))} type="{kind}" parent="."]',
             f"travel_cost = {_number(cost)}",
             f"metadata/name = {_string(name)}",
+            *[f"metadata/doors = PackedStringArray({door_names})"] * bool(doors),
         ]
 
     rows = [f"[gd_scene load_steps={len(regions) + 1} format=3]"]
@@ -107,13 +125,16 @@ def write_scene(mesh: QueryMesh) -> Written:
         rows += ["", f'[sub_resource type="NavigationMesh" id="NavigationMesh_{kind}"]']
         rows += _properties(mesh, points, [polygons[at] for at in members])
     rows += ["", '[node name="Navmesh" type="Node3D"]']
-    for kind, _ in regions:
-        rows += node("NavigationRegion3D", mesh.area_types[kind].name, mesh.area_types[kind].cost)
+    for (kind, _), ground in zip(regions, grounds, strict=True):
+        rows += node("NavigationRegion3D", ground.name, ground.area_type.cost, ground.doors)
+        if ground.doors:
+            rows.append(f"metadata/area_type = {_string(ground.area_type.name)}")
         rows.append(f'navigation_mesh = SubResource("NavigationMesh_{kind}")')
         # Regions share their edges exactly. Joining by a margin is slow, and also joins across thin walls.
         rows.append("use_edge_connections = false")
     for link in links:
-        rows += node("NavigationLink3D", link.name, link.cost)
+        # Godot would join a link on a disabled region to any ground nearby, so a door must shut it too.
+        rows += node("NavigationLink3D", link.name, link.cost, mesh._doors_at_ends(link))
         if link.kind != CUSTOM:
             rows.append(f"metadata/kind = {_string(link.kind)}")
         rows.append(f"bidirectional = {str(link.two_way).lower()}")

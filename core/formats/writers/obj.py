@@ -18,17 +18,21 @@ def _head(points: Floats) -> list[str]:
 
 
 def write(mesh: QueryMesh) -> Written:
-    """Encode a mesh as an .obj file with a group for each layer and a material for each area type."""
-    notes = admit(mesh) + left_out(mesh, area_types=False)
+    """Encode a mesh as an .obj file with a group for each layer and door, and a material per area type."""
+    notes = admit(mesh) + left_out(mesh, keeps_ground_kinds=True)
     if any(kind.cost != 1 for kind in mesh.area_types):
         notes += ("Left out the costs of area types, which this format cannot hold; each is a material.",)
-    layers = identifiers(mesh.layer_names, _NOT_IN_NAME)
+    names = identifiers((*mesh.layer_names, *mesh.doors), _NOT_IN_NAME)
+    layers, doors = names[: len(mesh.layer_names)], names[len(mesh.layer_names) :]
+    # Ground that two doors share is in both of their groups.
+    group_names = [*layers, *(" ".join(doors[door] for door in shared) for shared in mesh._door_sets[1:])]
+    group = np.where(mesh.door < 0, mesh.layer, len(layers) + mesh._door_set - 1)
     kinds = identifiers((kind.name for kind in mesh.area_types), _NOT_IN_NAME)
-    points, triangles, labels = even_triangles(mesh, mesh.layer * len(kinds) + mesh.area_type).arrays()
+    points, triangles, labels = even_triangles(mesh, group * len(kinds) + mesh.area_type).arrays()
     rows = _head(points)
     for label, members in groups(labels):
-        layer, kind = divmod(label, len(kinds))
-        rows += [f"g {layers[layer]}", f"usemtl {kinds[kind]}"]
+        number, kind = divmod(label, len(kinds))
+        rows += [f"g {group_names[number]}", f"usemtl {kinds[kind]}"]
         rows += [f"f {a} {b} {c}" for a, b, c in (triangles[members] + 1).tolist()]
     return Written("\n".join(rows) + "\n", notes)
 

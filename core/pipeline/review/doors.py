@@ -8,7 +8,7 @@ import shapely
 from ...geometry.convex import slab
 from ...geometry.footprints import footprints
 from ...geometry.shapes import lines
-from ...geometry.tolerances import FLUSH, SPECK
+from ...geometry.tolerances import SPECK
 from ...model.authoring import Link
 from ...model.findings import Finding, place
 from ...model.settings import Settings, headroom_of, is_within
@@ -17,11 +17,6 @@ from ..check.doors import Door
 from ..check.soup import Soup
 
 _MOST_NAMED = 3  # doors in one warning
-
-
-def _doors_at_ends(mesh: QueryMesh, link: Link) -> set[int]:
-    spots = (mesh.nearest(end, mesh.agent.max_step + FLUSH) for end in (link.start, link.end))
-    return {door for spot in spots if spot for door in mesh._door_sets[mesh._door_set[spot.cell]]}
 
 
 def _slips(mesh: QueryMesh, soup: Soup, links: Sequence[Link]) -> Iterator[tuple[Link, Door]]:
@@ -36,7 +31,7 @@ def _slips(mesh: QueryMesh, soup: Soup, links: Sequence[Link]) -> Iterator[tuple
         feet = ends[at, :, 2].max()
         parts = slab(soup.doors[door].corners, feet + agent.max_step, feet + headroom_of(agent))[0]
         is_in_way = shapely.intersects(paths[at], footprints(parts, SPECK)).any()
-        if is_in_way and door not in _doors_at_ends(mesh, links[at]):
+        if is_in_way and door not in mesh._doors_at_ends(links[at]):
             yield links[at], soup.doors[door]
 
 
@@ -58,7 +53,7 @@ def door_warnings(soup: Soup, settings: Settings, mesh: QueryMesh) -> list[str]:
         )
         for link, door in _slips(mesh, soup, mesh.links)
     ]
-    with_ground = {door for at in np.unique(mesh._door_set).tolist() for door in mesh._door_sets[at]}
+    with_ground = mesh._doors_with_ground
     idle = [
         door
         for number, door in enumerate(soup.doors)

@@ -7,6 +7,7 @@ from . import exporting, inspecting, main, marking, methods, warning_list
 
 CLASSES = (
     warning_list.NAVMESH_UL_warnings,
+    inspecting.NAVMESH_UL_doors,
     main.NAVMESH_PT_main,
     inspecting.NAVMESH_PT_inspect,
     marking.NAVMESH_PT_mark,

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from bpy.types import UIList
+
 from ... import display
 from ...actions import why
 from ...display import objects
@@ -11,6 +13,21 @@ from ...properties import of
 from ...scene.stored import stored_report
 from ..text import paragraph
 from .base import Sidebar, finding, has_axis, section, table
+
+_MOST_DOOR_ROWS = 4  # more doors scroll
+
+
+class NAVMESH_UL_doors(UIList):
+    """The doors, each with a button that shuts and opens it."""
+
+    def draw_item(  # pyright: ignore
+        self, context: Any, layout: Any, data: Any, item: Any, icon: int, active_data: Any, active_name: str
+    ) -> None:
+        row = layout.split(factor=0.62)
+        row.use_property_split = False
+        row.label(text=item.name, translate=False)
+        text, look = ("Shut", "LOCKED") if item.shut else ("Open", "UNLOCKED")
+        row.prop(item, "shut", text=text, icon=look, toggle=True)
 
 
 class NAVMESH_PT_inspect(Sidebar):
@@ -50,6 +67,13 @@ def _draw_preview(layout: Any, context: Any) -> None:
             sizes.prop(probe, "shown_margin", slider=True)
     else:
         layout.operator("navmesh.probe_add", icon="CURVE_PATH")
+    if probe.doors:
+        rows = min(len(probe.doors), _MOST_DOOR_ROWS)
+        row = layout.row()
+        row.active = saved.live
+        row.template_list(
+            "NAVMESH_UL_doors", "", probe, "doors", probe, "active_door", rows=rows, maxrows=rows
+        )
     if preview is None:
         return
     if preview.lacks_objects:
@@ -92,7 +116,7 @@ def _draw_display(layout: Any, context: Any) -> None:
     layout.prop(saved.display, "colour")
     layout.prop(saved.display, "opacity")
     kinds = layout.column(heading="Show", align=True)
-    for kind in ("cells", "portals", "connections", "links", "graph"):
+    for kind in ("cells", "portals", "connections", "links", "doors", "graph"):
         kinds.prop(saved.display, kind)
     if len(layers := saved.result.layers) > 1:
         floors = layout.column(heading="Floors", align=True)

@@ -11,6 +11,7 @@ from ....model.authoring import Link
 from ....model.errors import NavmeshError
 from ....queries.mesh import QueryMesh
 from ..engines import Written, admit
+from .doors import door_table
 from .tile import TiledLinks, tile_bytes
 from .tiling import TILE_CELLS, Tiled, ends_of, tiles_of
 
@@ -77,4 +78,4 @@ def write(mesh: QueryMesh, tile_cells: int = TILE_CELLS) -> Written:
     parts = [struct.pack("<3i5f2i", _MAGIC, _VERSION, len(tiles), *origin, size, size, *limits)]
     for number, (content, _) in enumerate(tiles):
         parts += [struct.pack("<Ii", (1 << tile_bits | number) << polygon_bits, len(content)), content]
-    return Written(b"".join(parts), notes + link_notes)
+    return Written(b"".join(parts) + door_table(mesh, tiled), notes + link_notes)

@@ -16,7 +16,7 @@ from .polygons import MAX_CORNERS
 from .tiling import SIDES, Tiled, climb_of, ends_of
 
 _MAGIC, _VERSION = int.from_bytes(b"DNAV"), 7
-_WALK, _JUMP = 0x01, 0x08  # RecastDemo's flags
+_WALK, _DOOR, _JUMP = 0x01, 0x04, 0x08  # RecastDemo's flags
 # A generated link also has the flag of its kind. These are the first that RecastDemo leaves free.
 _KINDS = {"drop": 0x20, "climb": 0x40, "jump": 0x80}
 _EXTERNAL, _OFF_MESH, _SAME_TILE = 0x8000, 0x40, 0xFF
@@ -92,7 +92,8 @@ def tile_bytes(mesh: QueryMesh, tiled: Tiled, members: Ints, links: TiledLinks) 
                 beyond[edge], slots = _EXTERNAL | _CUT_SIDES[side], slots + _LINKS_AN_EDGE - 1
         slots += np.count_nonzero(beyond)
         corners = [vertex[corner] for corner in polygon.ring]
-        polygons.append(_polygon(corners, beyond, _WALK, polygon.label))
+        door_set, area = divmod(polygon.label, len(mesh.area_types))
+        polygons.append(_polygon(corners, beyond, _WALK | _DOOR * bool(door_set), area))
         counts = len(polygon.points) - count, len(polygon.triangles)
         details.append(struct.pack("<IIBB2x", len(detail_points), len(triangles), *counts))
         detail_points += polygon.points[count:]

@@ -59,7 +59,7 @@ class Tiled:
     """Polygons that are cut along a grid, with each one's tile and neighbours."""
 
     grid: Grid
-    polygons: list[Polygon]  # labelled with their area type
+    polygons: list[Polygon]  # labelled with their kind of ground
     tile: Ints  # (polygons, 2)
     across: list[list[int]]  # per polygon and edge: the polygon beyond it, or -1
     is_chunk: bool = False  # whether it is one tile of a grid that other files have more of
@@ -85,7 +85,7 @@ def _grid(mesh: QueryMesh, size: float, attempt: int) -> Grid:
 
 
 def _tiled(mesh: QueryMesh, outline: Facets, grid: Grid) -> Tiled:
-    facets, kinds = outline.clone(), len(mesh.area_types)
+    facets, kinds = outline.clone(), len(mesh.area_types) * len(mesh._door_sets)
     cut_along_grid(facets, grid.origin * (1, -1), grid.size)
     tiles, tile = np.unique(
         grid.tile_of(facets.points[facets.triangles].mean(axis=1)), axis=0, return_inverse=True

@@ -21,8 +21,11 @@ from navmesh_baker.core import (
     bake,
     bake_chunks,
 )
+from navmesh_baker.core.adoption.adopt import adopt
+from navmesh_baker.core.adoption.faces import EditedFaces
 from navmesh_baker.core.formats.writers.json_format import dumps
 from navmesh_baker.core.loading import loads
+from navmesh_baker.core.shaping.squeezes import find_squeezes
 
 LEAF = box(4.98, 2, 5.02, 3.2, 0, 2.1)
 WEST, EAST = (2, 2.6, 0), (8, 2.6, 0)
@@ -216,3 +219,29 @@ def test_bad_doors_are_refused():
     text = dumps(baked(rooms(), ("Door", LEAF)))
     with pytest.raises(NavmeshError, match='"more_doors"'):
         loads(text.replace('"doors"', '"more_doors":[[0,0]],"doors"'))
+
+
+def test_obj_has_a_group_for_each_door_and_other_formats_say_that_they_have_none(tmp_path):
+    left, right = box(4.98, 2, 5.02, 3, 0, 2.1), box(4.98, 3, 5.02, 4, 0, 2.1)
+    mesh = baked(rooms(2, 4), ("Left leaf", left), ("Right", right))
+    assert mesh.save(tmp_path / "mesh.obj") == ()
+    groups = {row for row in (tmp_path / "mesh.obj").read_text().splitlines() if row.startswith("g ")}
+    assert groups == {"g Layer_1", "g Left_leaf", "g Right", "g Left_leaf Right"}
+    for ending in (".glb", ".tres", ".astar.obj", ".svg"):
+        assert "Left out 2 doors" in mesh.save(tmp_path / f"mesh{ending}")[0]
+
+
+def test_an_export_keeps_a_squeeze_whose_only_way_round_is_a_door():
+    walls = [box(4.9, low, 5.1, high, 0, 2.7) for low, high in ((0, 2), (3.2, 4), (4.65, 6))]
+    level = np.concatenate([floor(0, 0, 10, 6), *walls])
+    assert not all(squeeze.is_only_way for squeeze in find_squeezes(baked(level)))
+    assert {squeeze.is_only_way for squeeze in find_squeezes(baked(level, ("Door", LEAF)))} == {True}
+
+
+def test_faces_edited_by_hand_keep_their_doors():
+    left, right = box(4.98, 2, 5.02, 3, 0, 2.1), box(4.98, 3, 5.02, 4, 0, 2.1)
+    mesh = baked(rooms(2, 4), ("Left", left), ("Right", right))
+    labels = np.arange(len(mesh.cells)), mesh.layer, mesh.area_type, mesh._door_set
+    adopted = adopt(EditedFaces(mesh.vertices, mesh.cells[::-1], *(row[::-1] for row in labels)), mesh)
+    for name in mesh.doors:
+        assert_same_ground(left_when_shut(adopted, name), left_when_shut(mesh, name))
