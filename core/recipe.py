@@ -7,16 +7,18 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from .baking import steps
-from .baking.attempts import Attempt, linked_mesh
+from .baking.attempts import Attempt, linked_cells, linked_mesh
 from .baking.border_links import end_finder, settle_border_links, with_border_links
 from .baking.context import Context, Progress, finish, gc_paused, user_context
+from .baking.link_tiles import LinkTiles
 from .baking.part import part_read
 from .baking.source import LevelSource
 from .baking.steps import MENDED, RawLevel
 from .builders.wedges import NotchSearch
-from .links.generate import generate_links, with_generated_links
-from .links.start_points import links_on, starts_beyond_links, unpruned
+from .links.placing import with_generated_links
+from .links.survey import SurveyedLinks, has_small_islands, survey_links, survey_settings
 from .model.settings import SceneObject, Settings, generates_links
+from .model.values import Point
 from .navmesh import Navmesh
 from .pipeline.mend.level import Level
 from .pipeline.regions.chunk_warnings import chunk_warnings
@@ -28,8 +30,10 @@ from .pipeline.surface.shared.raster import Rasteriser
 from .support.memo import BakeCache
 
 # These only pace the progress bar. Steps 3 to 8 end at the first. With generated links, the others are the
-# shares of those steps that are done once the first mesh is built, and once its links are found.
+# shares of those steps that are done once the survey is built, and once its links are found.
 _BUILT, _BEFORE_LINKS, _AFTER_LINKS = 0.98, 0.65, 0.85
+# The share of a chunk's bake that finding its generated links takes.
+_TILES = 0.7
 
 _READY_SURFACE = (
     "No links were generated, since a ready walkable surface does not show where walls and railings stand; "
@@ -67,9 +71,17 @@ def bake(
 
 @gc_paused()
 def follow_recipe(
-    level: RawLevel | Level, settings: Settings, context: Context, *, is_reviewed: bool = True
+    level: RawLevel | Level,
+    settings: Settings,
+    context: Context,
+    *,
+    is_reviewed: bool = True,
+    surveyed: SurveyedLinks | None = None,
 ) -> Navmesh:
-    """Bake a level in nine steps. One that is already mended, as for a chunk, starts at step 3."""
+    """Bake a level in nine steps. One that is already mended, as for a chunk, starts at step 3.
+
+    surveyed: a chunk's generated links, which are found beforehand.
+    """
     if isinstance(level, RawLevel):
         # 1. Check: refuse bad input, and put the triangles in one order around a local origin.
         soup = steps.check_input(level, settings, context)
@@ -79,12 +91,12 @@ def follow_recipe(
     with blaming_size(soup):
         source = LevelSource(level, settings, context.rasteriser)
 
-    def make_cells(attempt: Attempt) -> Navmesh:
+    def make_cells(attempt: Attempt, anchors: Sequence[Point] = ()) -> Navmesh:
         """Steps 3 to 7 are a function, since a failed check and step 8 may run them again."""
         # 3. Surface: find the ground by clipping or by rendering, erode it, and add what was drawn.
         patches = steps.find_surface(source, attempt)
         # 4. Regions: drop unwanted islands, cut a chunk out, and weld patches that do not overlap.
-        regions = steps.weld_regions(patches, source, attempt)
+        regions = steps.weld_regions(patches, source, attempt, anchors)
         # 5. Simplify: give up slivers of ground for fewer corners.
         simplified, connections = steps.simplify_outlines(regions, source, attempt)
         # 6. Layers: stack the regions, and divide them by named floor and by area type.
@@ -93,25 +105,25 @@ def follow_recipe(
         mesh = steps.cut_cells(layers, patches, source, attempt)
         return replace(mesh, rendered_share=rendered_share(regions))
 
-    # 8. Links: make the cells and put the designer's links on them, then generate drops, climbs and jumps.
+    # 8. Links: make the cells, with the designer's links on them and any that are generated.
     building = context.during(MENDED, _BUILT)
     with blaming_size(soup), blaming_gaps(soup, settings):
-        if not generates_links(settings.agent) or soup.authored:
-            mesh = linked_mesh(make_cells, settings, building)
-            if generates_links(settings.agent):
-                mesh = replace(mesh, warnings=(*mesh.warnings, _READY_SURFACE))
-        elif not settings.starts:
-            mesh = linked_mesh(make_cells, settings, building.during(0, _BEFORE_LINKS))
-            links = generate_links(mesh, soup, settings, building.stage("Linking", _BEFORE_LINKS, 1))
-            mesh = with_generated_links(mesh, links)
-        else:
-            # What the start points reach depends on the links, so those are found on all the ground first.
-            whole = linked_mesh(make_cells, unpruned(settings), building.during(0, _BEFORE_LINKS))
+        mesh = None
+        if generates_links(settings.agent) and not soup.authored and surveyed is None:
+            # Links decide which islands are worth keeping, so they are found on a survey of all the ground.
+            survey = linked_cells(make_cells, survey_settings(settings), building.during(0, _BEFORE_LINKS))
             report = building.stage("Linking", _BEFORE_LINKS, _AFTER_LINKS)
-            links = generate_links(whole, soup, settings, report)
-            starts = starts_beyond_links(with_generated_links(whole, links), settings.starts)
-            mesh = linked_mesh(make_cells, replace(settings, starts=starts), building.during(_AFTER_LINKS, 1))
-            mesh = with_generated_links(mesh, links_on(mesh, links, soup.origin, settings))
+            surveyed, building = (
+                survey_links(survey, soup, settings, report),
+                building.during(_AFTER_LINKS, 1),
+            )
+            if not (settings.starts or settings.builder == "ecm" or has_small_islands(survey, settings)):
+                mesh = survey
+        links, anchors = surveyed or SurveyedLinks()
+        mesh = mesh or linked_mesh(partial(make_cells, anchors=anchors), settings, building)
+        mesh = with_generated_links(mesh, links, settings) if links else mesh
+        if generates_links(settings.agent) and soup.authored:
+            mesh = replace(mesh, warnings=(*mesh.warnings, _READY_SURFACE))
         context.show("links", mesh)
 
     if is_reviewed:
@@ -149,8 +161,17 @@ def bake_chunk(raw: RawLevel, settings: Settings, context: Context) -> Navmesh:
     level = read_level(raw, settings, context)
     find_end = end_finder(settings, partial(bake_around, level, context))
     settled, warnings = settle_border_links(settings, find_end)
-    mesh = follow_recipe(part_read(level, settled), settled, context)
+    tiles = LinkTiles(level, settings, lambda part, survey: unreviewed_mesh(part, context, survey))
+    mesh = bake_in_bounds(level, settled, tiles, context)
     return with_border_links(mesh, settings, settled.links, warnings)
+
+
+def bake_in_bounds(level: Level, settings: Settings, tiles: LinkTiles, context: Context) -> Navmesh:
+    """Steps 3 to 9 for one chunk of a mended level, with the generated links that have an end in it."""
+    assert settings.bounds
+    surveyed = tiles.near(settings.bounds, context.stage("Linking", MENDED, _TILES))
+    context = context.during(_TILES, 1) if generates_links(settings.agent) else context
+    return follow_recipe(part_read(level, settings), settings, context, surveyed=surveyed)
 
 
 def bake_around(level: Level, context: Context, settings: Settings) -> Navmesh:

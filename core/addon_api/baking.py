@@ -4,7 +4,7 @@ from ..builders.wedges import NotchSearch
 from ..geometry.tolerances import MAX_TRIANGLES
 from ..model.errors import prefixed
 from ..model.retries import LOG
-from ..model.settings import BUILDERS, LEAST_CHUNK, is_within
+from ..model.settings import BUILDERS, LEAST_CHUNK
 from ..model.unbuildable import LEFT_OUT, leave_out
 from ..model.values import Point
 from ..pipeline.surface.shared.raster import Rasteriser, rasterise
@@ -18,7 +18,6 @@ __all__ = [
     "NotchSearch",
     "Point",
     "Rasteriser",
-    "is_within",
     "leave_out",
     "prefixed",
     "rasterise",

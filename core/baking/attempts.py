@@ -52,13 +52,17 @@ def _nudging_radius(make: Callable[[Settings], Navmesh], settings: Settings) -> 
         raise NavmeshError(f"{cause} may get round it; please report the level.") from fault
 
 
-def linked_mesh(make_cells: MakeCells, settings: Settings, context: Context) -> Navmesh:
-    """Run steps 3 to 7 until the mesh is sound. Add the designer's links, and for "ecm" the corridor map."""
-    has_map = settings.builder == "ecm"
-    making = context.during(0, _ECM_CELLS if has_map else 1.0)
-    mesh = _nudging_radius(lambda tried: make_cells(Attempt(tried, making)), settings)
+def linked_cells(make_cells: MakeCells, settings: Settings, context: Context) -> Navmesh:
+    """Run steps 3 to 7 until the mesh is sound, and add the designer's links."""
+    mesh = _nudging_radius(lambda tried: make_cells(Attempt(tried, context)), settings)
     inner_links = [link for link in settings.links if is_inner(link, settings)]
-    mesh = with_links(replace(mesh, agent=settings.agent), inner_links)
+    return with_links(replace(mesh, agent=settings.agent), inner_links)
+
+
+def linked_mesh(make_cells: MakeCells, settings: Settings, context: Context) -> Navmesh:
+    """`linked_cells`, and for "ecm" the corridor map."""
+    has_map = settings.builder == "ecm"
+    mesh = linked_cells(make_cells, settings, context.during(0, _ECM_CELLS if has_map else 1.0))
     return _with_corridor_map(mesh, make_cells, settings, context) if has_map else mesh
 
 

@@ -16,9 +16,10 @@ from ..model.errors import NothingWalkable
 from ..model.settings import LEAST_CHUNK, Settings, is_within
 from ..model.values import Point
 from ..navmesh import Navmesh
-from ..queries.linking import landed, off_the_mesh
+from ..queries.linking import collapse_warnings, landed, landing, off_the_mesh
 
-EndFinder = Callable[[Point], Point | None]  # gives where a link's end meets the ground, if it does
+# Gives where a link's end meets the ground, if it does. It takes that end and then the other.
+EndFinder = Callable[[Point, Point], Point | None]
 
 
 def is_inner(link: Link, settings: Settings) -> bool:
@@ -50,16 +51,15 @@ def end_finder(settings: Settings, bake: Callable[[Settings], Navmesh]) -> EndFi
     plain = replace(settings, agent=walker, builder="notch", starts=(), destinations=(), min_passage=0.0)
 
     @cache
-    def find_end(end: Point) -> Point | None:
+    def find_end(end: Point, other: Point) -> Point | None:
         x, y, half = end[0], end[1], reach + LEAST_CHUNK
+        bounds = x - half, y - half, x + half, y + half
         try:
-            # A link from the end to itself keeps its ground, however small.
-            mesh = bake(
-                replace(plain, bounds=(x - half, y - half, x + half, y + half), links=(Link(end, end),))
-            )
+            # The link keeps its ground however small. One to the end itself does if the other end has none.
+            mesh = bake(replace(plain, bounds=bounds, links=(Link(end, other), Link(end, end))))
         except NothingWalkable:
             return None
-        if not (spot := mesh.locate(end) or mesh.nearest(end, reach)):
+        if not (spot := landing(mesh, end, other, reach)):
             return None
         # Move the end a hair into its cell. One on a border then belongs to a chunk that has ground there.
         inward = mesh.vertices[list(mesh.cells[spot.cell])].mean(axis=0) - spot.point
@@ -79,7 +79,7 @@ def settle_border_links(settings: Settings, find_end: EndFinder) -> tuple[Settin
     for link in settings.links:
         if link not in near:
             links.append(link)
-        elif not (start := find_end(link.start)) or not (end := find_end(link.end)):
+        elif not (start := find_end(link.start, link.end)) or not (end := find_end(link.end, link.start)):
             if is_within(settings, link.start):
                 warnings.append(off_the_mesh(link, "end" if start else "start", reach))
         elif all(is_within(settings, point) for point in (link.start, link.end, start, end)):
@@ -92,7 +92,7 @@ def settle_border_links(settings: Settings, find_end: EndFinder) -> tuple[Settin
 def with_border_links(
     mesh: Navmesh, settings: Settings, settled: Sequence[Link], warnings: Sequence[str]
 ) -> Navmesh:
-    """After a chunk's bake: give it the links that have just one end in it.
+    """After a chunk's bake: give it the designer's links that have just one end in it.
 
     settled, warnings: the links and warnings from `settle_border_links`.
     """
@@ -101,12 +101,16 @@ def with_border_links(
     crossing, warnings, reach = [], list(warnings), LINK_SNAP + settings.agent.radius
     for link in settled:
         if is_within(settings, link.start) != is_within(settings, link.end):
-            inner = "start" if is_within(settings, link.start) else "end"
-            if point := landed(mesh, getattr(link, inner), reach):
+            inner, outer = ("start", "end") if is_within(settings, link.start) else ("end", "start")
+            if point := landed(mesh, getattr(link, inner), getattr(link, outer), reach):
                 crossing.append(replace(link, **{inner: point}))
+                warnings += collapse_warnings(crossing[-1], settings.agent.radius)
             else:
                 warnings.append(off_the_mesh(link, inner, reach))
     costs = tuple(dict.fromkeys(float(link.cost) for link in settings.links))
     return replace(
-        mesh, warnings=(*mesh.warnings, *warnings), _border_links=tuple(crossing), _link_costs=costs
+        mesh,
+        warnings=(*mesh.warnings, *warnings),
+        _border_links=(*crossing, *mesh._border_links),
+        _link_costs=costs,
     )

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..geometry.seams import Seams
 from ..geometry.tolerances import GRID
-from ..model.settings import SceneObject, Settings
+from ..model.settings import SceneObject, Settings, generates_links
+from ..model.values import Point
 from ..navmesh import Navmesh
 from ..pipeline.cells.assemble import Builder, assemble
 from ..pipeline.cells.border import fit_layers
@@ -71,7 +72,8 @@ def mend_level(soup: Soup, settings: Settings, context: Context, *, is_for_grid:
         soup, warnings = mended.soup, hints(mended, settings)
         report(0.8)
         context.show("mend", soup)
-        rules, needs_all = make_rules(soup, settings), is_for_grid or links_near_cut(settings)
+        rules = make_rules(soup, settings)
+        needs_all = is_for_grid or generates_links(settings.agent) or links_near_cut(settings)
         chosen = None if needs_all else triangles_read(soup, settings)
         if chosen is None:
             return Level(soup, soup, dense_triangles(soup, rules), warnings)
@@ -91,14 +93,16 @@ def find_surface(source: Source, attempt: Attempt) -> Patches:
     return patches
 
 
-def weld_regions(patches: Patches, source: Source, attempt: Attempt) -> list[Region]:
-    """Step 4. Raises NothingWalkable if no region is left."""
+def weld_regions(
+    patches: Patches, source: Source, attempt: Attempt, anchors: Sequence[Point] = ()
+) -> list[Region]:
+    """Step 4. Raises NothingWalkable if no region is left. anchors: points on islands that must stay."""
     settings, context, is_bare = attempt
     # A corridor map's ground goes on beyond the cut, which it would otherwise take for a wall.
     cut = source.cut and replace(source.cut, is_wide=is_bare)
     report = context.stage("Joining", 0.55, 0.6)
     regions = regions_of(
-        patches, source.origin, source.solids, source.storey, settings, context.memo, report, cut
+        patches, source.origin, source.solids, source.storey, settings, context.memo, report, cut, anchors
     )
     if not regions:
         raise source.no_room(settings)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..baking.border_links import EndFinder, end_finder, settle_border_links, with_border_links
 from ..baking.context import Progress, finish, user_context
+from ..baking.link_tiles import LinkTiles
 from ..baking.part import part_read
 from ..baking.steps import MENDED, RawLevel
 from ..builders.wedges import NotchSearch
@@ -27,7 +28,7 @@ from ..pipeline.check.plan import read_plan
 from ..pipeline.surface.shared.raster import Rasteriser
 from ..pipeline.surface.shared.rules import make_rules
 from ..plan_recipe import bake_plan
-from ..recipe import bake_around, follow_recipe, read_level
+from ..recipe import bake_around, bake_in_bounds, read_level, unreviewed_mesh
 from ..support.memo import BakeCache, Memo
 from .ways_round import with_ways_round
 
@@ -78,6 +79,7 @@ def bake_chunks(
     ground = level.soup.bounds[:, :2, make_rules(level.soup, settings).facing]
     grid = _grid_over(np.hstack(list(ground)).T + level.soup.origin[:2], size, settings)
     column, column_x = level, None
+    tiles = LinkTiles(level, settings, lambda part, survey: unreviewed_mesh(part, context, survey))
 
     def bake_one(x: int, y: int, chunk_settings: Settings) -> Navmesh:
         nonlocal column, column_x, context
@@ -89,7 +91,7 @@ def bake_chunks(
             context = context if cache else replace(context, memo=Memo(context.memo.results))
         done = grid.columns.index(x) * len(grid.rows) + grid.rows.index(y)
         start, end = (MENDED + (1 - MENDED) * at / grid.count for at in (done, done + 1))
-        return follow_recipe(part_read(column, chunk_settings), chunk_settings, context.during(start, end))
+        return bake_in_bounds(column, chunk_settings, tiles, context.during(start, end))
 
     find_end = end_finder(settings, lambda around: bake_around(level, context, around))
     yield from _with_neighbours(_chunks(grid, settings, bake_one, find_end, level.hints))

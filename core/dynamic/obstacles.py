@@ -99,6 +99,9 @@ def _connected(base: BakedGround, pieces: set[int]) -> Iterator[set[int]]:
 def layers_under(base: BakedGround, footprint: Footprint, agent: Agent) -> dict[int, Any]:
     """The layers that an obstacle stands in, each with its ground there that is on another storey."""
     ranges = base.under(square_off(footprint.shape, 4 * SKIN))
+    if agent.crouch_height and any(abs(footprint.z - high) <= agent.max_step for _, high in ranges.values()):
+        # The floor that it rests on may be the roof of a duct, in which the agent is no taller than that.
+        agent = replace(agent, height=agent.crouch_height, crouch_height=0.0)
     floor = {piece for piece, heights in ranges.items() if footprint.meets_body(agent, *heights)}
     other_storeys: dict[int, Any] = {}
     for layer in sorted({int(base.layer[piece]) for piece in floor}):

@@ -14,7 +14,7 @@ from ..geometry.loops import Loops
 from ..geometry.seams import Heights, Seams
 from ..geometry.shapes import lines
 from ..geometry.tolerances import DIGITS, DRIFT, GRID, SKEW, SKIN
-from ..model.authoring import Link
+from ..model.authoring import CUSTOM, Link
 from ..model.mesh import Surface, door_fields, find_neighbors
 from ..model.retries import NUDGES, log_retry
 from ..model.verify import verify
@@ -164,5 +164,8 @@ def snapshot(
     inner, crossing = (
         [link for link in links if link not in closed] for links in (baked.links, baked._border_links)
     )
-    crossing = [link for link in crossing if covers(mesh, link.start) or covers(mesh, link.end)]
+    # A generated one keeps its ends even if they are a hair off this chunk's mesh, so only its way counts.
+    crossing = [
+        link for link in crossing if link.kind != CUSTOM or covers(mesh, link.start) or covers(mesh, link.end)
+    ]
     return replace(mesh, links=open_links(mesh, inner), _border_links=tuple(crossing))

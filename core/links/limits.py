@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..geometry.tolerances import FLUSH, OVERREACH, SAGITTA, SKIN
-from ..model.settings import Agent
+from ..model.settings import MIN_PASSAGE, Agent
 
 # Metres. A link's ends lie this far inside the mesh, so that an engine's rounding leaves them on it.
 INSET = 0.01
@@ -39,6 +39,26 @@ class Limits:
     def max_lean(self) -> float:
         """How far in plan a ledge's foot may stick out from its top, before it counts as a hillside."""
         return min(self.max_height, 2 * self.agent.height) if self.max_height > self.max_step else 0.0
+
+    @property
+    def max_vault_height(self) -> float:
+        """The highest wall that can be vaulted, or 0 if the agent climbs no more than a step."""
+        return self.max_two_way_height if self.max_two_way_height > self.max_step else 0.0
+
+    @property
+    def max_vault_top(self) -> float:
+        """The widest top of a wall that is vaulted. A wider one has room to walk on, and is climbed."""
+        return 2 * self.agent.radius + MIN_PASSAGE + _SPARE
+
+    @property
+    def max_vault_width(self) -> float:
+        """The most that a vaulted wall measures across at any height, as at the foot of a leaning one."""
+        return 2 * self.max_vault_top if self.max_vault_height else 0.0
+
+    @property
+    def max_run(self) -> float:
+        """The greatest length of any link in plan."""
+        return max(self.max_jump, self.max_lean, self.max_vault_width) + 2 * self.max_setback
 
     @property
     def max_gradient(self) -> float:

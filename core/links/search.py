@@ -57,7 +57,7 @@ class CandidateSearch:
         # On a slope, a candidate's ends may differ more in height than the ground's true edges between them.
         uneven = max(limits.max_step, limits.max_setback * limits.max_gradient)
         self._max_fall = limits.max_height + 2 * uneven
-        self._reach = max(limits.max_jump, limits.max_lean) + 2 * limits.max_setback
+        self._reach = limits.max_run
         band = 4 * self._max_fall  # a query spans that fall up and down, so it meets one or two bands
         self._limits, self._sampler = limits, MeshSampler(mesh, origin, band)
         self._edges = edges = boundary_edges(mesh, origin)
@@ -83,9 +83,10 @@ class CandidateSearch:
         return candidates[is_wanted(candidates.cells)]
 
     def _in_reach(self, candidates: Candidates) -> Candidates:
-        """The candidates that are short enough in plan to be a jump or to go down a leaning ledge."""
+        """The candidates that are short enough in plan for a jump, a vault or a leaning ledge."""
         fall, run, limits = candidates.upper[:, 2] - candidates.lower[:, 2], candidates.run, self._limits
-        return candidates[(run > INSET) & (run <= np.maximum(limits.max_jump, fall) + 2 * limits.max_setback)]
+        span = np.maximum(max(limits.max_jump, limits.max_vault_width), fall)
+        return candidates[(run > INSET) & (run <= span + 2 * limits.max_setback)]
 
     def _overshoots(self, candidates: Candidates) -> Mask:
         """Whether each candidate passes over ground that it could end on instead, as over a terrace."""

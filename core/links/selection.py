@@ -8,30 +8,34 @@ from ..geometry.arrays import Floats, Ints, Mask
 from ..model.mesh import MeshData
 from .candidates import Candidates
 from .limits import Limits
+from .validation import Verdicts
 from .walking import WalkDistances
 
-# A link is left out if the walk is at most this many times its run plus its fall, plus a probe spacing.
-_DETOUR = 2.0
+# A link is left out if the walk is at most this many times its run, rise and fall, plus a probe spacing.
+DETOUR = 2.0
 # In probe spacings: how far along a ledge one link serves. That is 3.6 m for the default agent.
-_SPACING = 6
+SPACING = 6
 # Lengths are rounded down to a probe spacing divided by this, so that near-equal ones tie.
 _LENGTH_CLASSES = 3
 
 
 def select_links(
-    mesh: MeshData, origin: Floats, candidates: Candidates, two_way: Mask, limits: Limits
+    mesh: MeshData, origin: Floats, candidates: Candidates, verdicts: Verdicts, is_first: Mask
 ) -> Ints:
     """Pick links greedily, skipping near-duplicates and those that save no walk. Returns their indices.
 
     A candidate is a duplicate if a chosen link goes every way that it does, and each of its ends is a short
     walk from that link's. So two places that are close, but not by walking, each get a link.
+
+    is_first: the candidates that are picked from before any others.
     """
-    walks, spacing, run = WalkDistances(mesh, origin), _SPACING * limits.probe_spacing, candidates.run
+    limits, two_way = Limits(mesh.agent), verdicts.two_way
+    walks, spacing, run = WalkDistances(mesh, origin), SPACING * limits.probe_spacing, candidates.run
     uppers, lowers = ((end[:, 0] + 1j * end[:, 1]).tolist() for end in (candidates.upper, candidates.lower))
     cells, is_two_way = candidates.cells.tolist(), two_way.tolist()
     same_island = (mesh.island[candidates.cells[:, 0]] == mesh.island[candidates.cells[:, 1]]).tolist()
-    over_and_down = run + candidates.upper[:, 2] - candidates.lower[:, 2]
-    short_walk = (_DETOUR * over_and_down + limits.probe_spacing).tolist()
+    over_and_down = run + 2 * verdicts.highest - candidates.upper[:, 2] - candidates.lower[:, 2]
+    short_walk = (DETOUR * over_and_down + limits.probe_spacing).tolist()
     # Per cell, a row for each chosen link that can be entered near it: the walk between that end and the
     # cell, `walks.around` the other end, and whether the link is two-way.
     served = defaultdict(list)
@@ -45,10 +49,12 @@ def select_links(
                     return True
         return False
 
-    # Two-way candidates come first, then shorter ones. Of about equal ones, the middle of a ledge is first.
+    # Two-way candidates come first, then those that need no vault, then shorter ones. Of about equal ones,
+    # the middle of a ledge is first.
     length = np.floor((run - 2 * limits.agent.radius) / (limits.probe_spacing / _LENGTH_CLASSES)).clip(0)
     chosen = []
-    for candidate in np.lexsort((candidates.off_centre.round(3), length, ~two_way)).tolist():
+    order = np.lexsort((candidates.off_centre.round(3), length, verdicts.is_vault, ~two_way, ~is_first))
+    for candidate in order.tolist():
         (first, last), upper, lower = cells[candidate], uppers[candidate], lowers[candidate]
         if is_duplicate(candidate):
             continue

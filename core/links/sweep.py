@@ -1,7 +1,8 @@
 """Whether the agent's body has room along link candidates.
 
-The body moves level at the height of the upper end, and then straight down to the lower end. The room that
-this takes is a few swept volumes, which are tested against the level's triangles.
+The body moves level at the height of the upper end, and then straight down to the lower end. A vault first
+goes straight up to its wall's top. The room that this takes is a few swept volumes, which are tested against
+the level's triangles.
 """
 
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ from .candidates import Candidates
 from .ledges import Ledges
 from .limits import Limits
 from .nearby import NearbyTriangles
+from .walls import Walls
 
 _NEXT = [1, 2, 0]  # each corner's successor in a triangle
 
@@ -34,7 +36,7 @@ class SweptVolumes(NamedTuple):
 
 
 def swept_volumes(candidates: Candidates, ledges: Ledges, limits: Limits) -> SweptVolumes:
-    """The volumes that must be free for each candidate."""
+    """The volumes that must be free for each drop, climb or jump."""
     run, (leaves, lands), (edge, landing) = candidates.run, ledges.ahead.T, ledges.z.T
     top, lower = candidates.upper[:, 2], candidates.lower[:, 2]
     is_jump, is_falling = ledges.is_jump, ledges.is_jump & (edge - landing > limits.max_step)
@@ -54,6 +56,20 @@ def swept_volumes(candidates: Candidates, ledges: Ledges, limits: Limits) -> Swe
     candidate, first, last, feet = map(np.concatenate, zip(*rows, strict=True))
     head = np.maximum(top, most(ledges.z)) + limits.agent.height - FLUSH
     return SweptVolumes(candidate, first, last, feet, head[candidate])
+
+
+def vault_volumes(candidates: Candidates, walls: Walls, limits: Limits) -> SweptVolumes:
+    """The volumes that must be free for each vault: the way up, the way over, and the way down."""
+    run, start = candidates.run, np.zeros(len(candidates))
+    # The feet clear a step, but that must not take them over a post that is past the limit.
+    over = np.minimum(walls.crest, walls.limit - limits.max_step)
+    return SweptVolumes(
+        candidate=np.tile(np64.arange(len(run)), 3),
+        first=np.concatenate([start, start, run]),
+        last=np.concatenate([start, run, run]),
+        feet=np.concatenate([candidates.upper[:, 2], over, candidates.lower[:, 2]]),
+        head=np.tile(walls.crest + limits.agent.height - FLUSH, 3),
+    )
 
 
 def _slab_outlines(near: NearbyTriangles, low: Floats, high: Floats) -> tuple[Floats, Floats]:

@@ -65,7 +65,7 @@ def require_area_type(kind: AreaType | None, owner: str) -> None:
 
 # The kind of a designer's own link, and all kinds.
 CUSTOM = "custom"
-LINK_KINDS = (CUSTOM, "drop", "climb", "jump")
+LINK_KINDS = (CUSTOM, "drop", "climb", "jump", "vault")
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Link:
 
     two_way: False allows only the way from start to end.
     cost: taking the link counts as this many times its length in space, 0.001 to 1000000.
-    kind: "drop", "climb" or "jump" for a generated link, and "custom" for a designer's own.
+    kind: "drop", "climb", "jump" or "vault" for a generated link, and "custom" for a designer's own.
     """
 
     start: Point

@@ -29,7 +29,7 @@ class Agent:
     max_stair_slope: degrees, 0 to 90. Ground that climbs more than a step, by any mix of steps and slopes,
         is a wall if it is steeper overall than both this and the max slope.
     drop_height: metres, 0 to 1000, that it may drop from a ledge. With 0, no drops are generated.
-    climb_height: metres, 0 to 1000, that it may climb onto a ledge. With 0, no climbs are generated.
+    climb_height: metres, 0 to 1000, that it may climb onto a ledge or vault. With 0, it does neither.
     jump_distance: metres, 0 to 100, that it may jump from edge to edge. With 0, no jumps are generated.
     crouch_height: metres of headroom needed when crouching, between the max step and the height. Ground
         with only that much is the area type "Crouch". With 0, the agent never crouches.
@@ -87,7 +87,7 @@ class Settings:
 
     builder: the algorithm that cuts layers into convex cells.
     min_island: square metres; a connected part of the mesh that is smaller is left out,
-        unless a start point stands on it.
+        unless a start point stands on it or links need it.
     starts: points in metres, Z up. If any are given, only what they can reach is kept.
     two_sided: accept faces that point down as floors.
     max_gap: metres, 0 to 0.5; a gap in the ground up to this wide is floor, as between planks.

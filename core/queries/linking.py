@@ -8,17 +8,33 @@ import numpy as np
 from ..geometry import np64
 from ..geometry.arrays import closure, cross, least, most
 from ..geometry.pairing import points_in_boxes
-from ..geometry.tolerances import DIGITS, FLUSH, LINK_SNAP
+from ..geometry.tolerances import DIGITS, FLUSH, LINK_SNAP, SKIN
+from ..model.answers import Spot
 from ..model.authoring import CUSTOM, Link
 from ..model.errors import NavmeshError
-from ..model.findings import Finding
+from ..model.findings import Finding, place
+from ..model.link_ends import ledge_beside
 from ..model.values import Point
+from .ground_index import closest
 from .mesh import Mesh, QueryMesh
 
 
-def landed(mesh: QueryMesh, point: Point, within: float) -> Point | None:
-    """Where a link's end meets the mesh: under it, or else at the nearest place within a distance."""
-    spot = mesh.locate(point) or mesh.nearest(point, within)
+def landing(mesh: QueryMesh, end: Point, other: Point, within: float) -> Spot | None:
+    """Where a link's end meets the mesh: on a ledge beside it, under it, or else nearest within a distance.
+
+    other: the link's other end.
+    """
+    spot = mesh.locate(end) or mesh.nearest(end, within)
+    if spot and end[2] - spot.point[2] > mesh.agent.max_step:
+        ground = closest(mesh._router.ground.around(end, within).corners, np.array(end))
+        if (ledge := ledge_beside(mesh.agent, end, other, ground)) is not None:
+            return mesh.nearest(ground[ledge])
+    return spot
+
+
+def landed(mesh: QueryMesh, end: Point, other: Point, within: float) -> Point | None:
+    """The point of `landing`, rounded as the mesh's vertices are."""
+    spot = landing(mesh, end, other, within)
     if spot is None:
         return None
     x, y, z = (round(value, DIGITS) + 0.0 for value in spot.point)
@@ -34,6 +50,17 @@ def off_the_mesh(link: Link, which: str, within: float) -> Finding:
     return Finding(text, objects=[link.name])
 
 
+def collapse_warnings(link: Link, radius: float) -> list[Finding]:
+    """A warning if a link's ends, which are on the ground by now, are less than the agent's radius apart."""
+    if link.length >= max(radius, SKIN):
+        return []
+    text = (
+        f"Both ends of the link {link.name!r} meet the mesh at {place(link.start)}, so it leads nowhere; "
+        "move one onto the ground that it should lead to."
+    )
+    return [Finding(text, objects=[link.name], point=link.start)]
+
+
 def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
     """Add links to a mesh, with their ends moved onto it. One that is too far off gets a warning instead.
 
@@ -43,8 +70,11 @@ def with_links(mesh: Mesh, links: Sequence[Link]) -> Mesh:
     for link in links:
         if link.kind != CUSTOM and not (covers(mesh, link.start) and covers(mesh, link.end)):
             lost += 1
-        elif (start := landed(mesh, link.start, within)) and (end := landed(mesh, link.end, within)):
+        elif (start := landed(mesh, link.start, link.end, within)) and (
+            end := landed(mesh, link.end, link.start, within)
+        ):
             kept.append(replace(link, start=start, end=end))
+            warnings += collapse_warnings(kept[-1], mesh.agent.radius) if link.kind == CUSTOM else []
         else:
             warnings.append(off_the_mesh(link, "end" if start else "start", within))
     if lost:
@@ -62,7 +92,7 @@ def covers(mesh: QueryMesh, point: Point) -> bool:
     return spot is not None and spot.distance <= mesh.agent.max_step + FLUSH
 
 
-def _cells_at_ends(mesh: QueryMesh, links: Sequence[Link]) -> list[list[int]]:
+def _cells_under_ends(mesh: QueryMesh, links: Sequence[Link]) -> list[list[int]]:
     """Per link: the cells that its two ends lie right on, or -1. One pass is quicker than a query an end."""
     if not links:
         return []
@@ -82,24 +112,30 @@ def open_links(mesh: QueryMesh, links: Sequence[Link]) -> tuple[Link, ...]:
     """The links whose ends are both still on an edited mesh."""
     return tuple(
         link
-        for link, (first, last) in zip(links, _cells_at_ends(mesh, links), strict=True)
+        for link, (first, last) in zip(links, _cells_under_ends(mesh, links), strict=True)
         if (first >= 0 or covers(mesh, link.start)) and (last >= 0 or covers(mesh, link.end))
     )
 
 
+def cells_at_ends(mesh: QueryMesh, links: Sequence[Link]) -> list[tuple[int, int]]:
+    """Per link: the cells of its start and of its end."""
+
+    def cell_at(cell: int, end: Point) -> int:
+        if cell >= 0:
+            return cell
+        if not (spot := mesh.locate(end) or mesh.nearest(end, LINK_SNAP)):
+            where = "({:g}, {:g}, {:g})".format(*end)
+            raise NavmeshError(f"The end of a link at {where} is off the mesh; move it onto the mesh.")
+        return spot.cell
+
+    pairs = zip(links, _cells_under_ends(mesh, links), strict=True)
+    return [(cell_at(first, link.start), cell_at(last, link.end)) for link, (first, last) in pairs]
+
+
 def reachable(mesh: QueryMesh, islands: Iterable[int]) -> set[int]:
     """The given islands, and all that links lead to from them."""
-
-    def island(cell: int, end: Point) -> int:
-        if cell < 0:
-            if not (spot := mesh.locate(end) or mesh.nearest(end, LINK_SNAP)):
-                place = "({:g}, {:g}, {:g})".format(*end)
-                raise NavmeshError(f"The end of a link at {place} is off the mesh; move it onto the mesh.")
-            cell = spot.cell
-        return int(mesh.island[cell])
-
     island_pairs = set()
-    for link, (first, last) in zip(mesh.links, _cells_at_ends(mesh, mesh.links), strict=True):
-        a, b = island(first, link.start), island(last, link.end)
+    for link, (first, last) in zip(mesh.links, cells_at_ends(mesh, mesh.links), strict=True):
+        a, b = int(mesh.island[first]), int(mesh.island[last])
         island_pairs.update([(a, b), (b, a)][: 1 + link.two_way])
     return closure(islands, list(island_pairs))

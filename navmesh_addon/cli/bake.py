@@ -113,7 +113,7 @@ def bake_command(options: Namespace) -> int:
             else:
                 grids.append(chunks.bake_grid(part, rest, size, profile.files, choice, progress, search))
             if checks_whole:
-                missed[profile.name] = chunks.missed_in_whole(level, agent_settings, size, choice, progress)
+                missed[profile.name] = chunks.missed_in_whole(level, agent_settings, choice, progress)
 
     _spare_level(options.level, [path for grid in grids for path in grid.contents])
     chunks.write_grids(grids)

@@ -63,7 +63,12 @@ def add_agent_and_level(command: Any) -> None:
         ("--max-slope", "DEG", "steepest ground", default.agent.max_slope),
         ("--max-stair-slope", "DEG", "steepest flight of steps", default.agent.max_stair_slope),
         ("--drop-height", "M", "generate links down ledges this high", default.agent.drop_height),
-        ("--climb-height", "M", "generate links up ledges this high", default.agent.climb_height),
+        (
+            "--climb-height",
+            "M",
+            "generate links up ledges and over walls this high",
+            default.agent.climb_height,
+        ),
         ("--jump-distance", "M", "generate links over gaps this wide", default.agent.jump_distance),
     ):
         agent.add_argument(flag, metavar=unit, type=float, help=f"{meaning} (default: {value:g})")

@@ -14,6 +14,7 @@ LOOKS: dict[str, tuple[str, Colour]] = {
     "drop": ("Drop", (0.7, 0.25, 1.0)),
     "climb": ("Climb", (0.1, 0.9, 0.1)),
     "jump": ("Jump", (1.0, 0.03, 0.03)),
+    "vault": ("Vault", (0.0, 0.75, 1.0)),
 }
 _STEPS = 12
 _WIDTH = 0.08  # of the agent's height

@@ -1,6 +1,5 @@
 """Bake a grid of chunks into files. The panel and the command share this."""
 
-import math
 import re
 import time
 from collections import Counter, defaultdict
@@ -9,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...core import Chunk, Settings, bake_chunks, bake_polygon_chunks
-from ...core.addon_api.baking import NotchSearch, Point, is_within
+from ...core.addon_api.baking import NotchSearch
 from ...core.addon_api.files import FORMATS, FloorPlan, InputLevel, check_paths, ending_of, write_all
 from ...core.addon_api.tools import Finding
 from ..gpu.choice import RasterChoice
@@ -50,7 +49,7 @@ def bake_grid(
         mesh = replace(mesh, warnings=level.warnings + mesh.warnings)
         area += mesh.area
         counts.update(chunk=1, cell=len(mesh.cells))
-        links.update(link.kind for link in mesh.links)
+        links.update(link.kind for link in mesh.links + mesh._leaving_links)
         for warning in mesh.warnings:
             warnings[str(warning)].append(chunk.name)
         for path in paths:
@@ -136,28 +135,13 @@ def write_grids(grids: Iterable[BakedGrid]) -> None:
 def missed_in_whole(
     level: InputLevel | FloorPlan,
     settings: Settings,
-    size: float | None,
     choice: RasterChoice | None,
     progress: job.Progress,
 ) -> list[Finding]:
-    """Bake the whole level for the warnings of its destinations, which no chunk can check alone.
-
-    A generated link across a cut does not count, since no chunk has it. size: of the grid, if there is one.
-    """
-    cut = level.marked(settings) if isinstance(level, InputLevel) else settings
-
-    def chunk_of(point: Point) -> object:
-        return (math.floor(point[0] / size), math.floor(point[1] / size)) if size else is_within(cut, point)
-
+    """Bake the whole level for the warnings of its destinations, which no chunk can check alone."""
     level, settings = (
         replace(level, boxes=()) if isinstance(level, InputLevel) else level,
         replace(settings, bounds=None),
     )
-    mesh = job.run(level, settings, choice, progress)[0]
-    kept = tuple(
-        link for link in mesh.links if link.kind == "custom" or chunk_of(link.start) == chunk_of(link.end)
-    )
-    warnings = mesh.warnings
-    if len(kept) < len(mesh.links) and isinstance(level, InputLevel):
-        warnings = job.missed(level, settings, replace(mesh, links=kept))
+    warnings = job.run(level, settings, choice, progress)[0].warnings
     return [warning for warning in warnings if isinstance(warning, Finding) and warning.destination]

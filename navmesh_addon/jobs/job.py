@@ -84,8 +84,8 @@ def counted(counts: Mapping[str, int]) -> str:
 
 
 def generated(links: Mapping[str, int]) -> dict[str, int]:
-    """The counts of drops, climbs and jumps that are not 0, from the counts of all kinds of link."""
-    return {kind: links[kind] for kind in ("drop", "climb", "jump") if links.get(kind)}
+    """The counts of generated links that are not 0, from the counts of all kinds of link."""
+    return {kind: links[kind] for kind in ("drop", "climb", "jump", "vault") if links.get(kind)}
 
 
 def describe(mesh: Navmesh, **more: Any) -> Report:

@@ -62,7 +62,7 @@ def _area_type(description: str) -> Any:
 
 _NO_LINKS = BoolProperty(
     name="No Generated Links",
-    description="No drop, climb or jump starts or ends on this",
+    description="No drop, climb or jump starts or ends on this, and it is not vaulted",
     options=STILL,
     override=OVERRIDABLE,
 )

@@ -24,7 +24,9 @@ _RADIUS = number("Radius (m)", "Distance kept from every wall and drop", _DEFAUL
 _HEIGHT = number("Height (m)", "Headroom that the agent needs", _DEFAULT.agent.height, 0.01, 1000, 5)
 _STEP = number("Max Step (m)", "Highest step that the agent climbs", _DEFAULT.agent.max_step, 0, 1000, 2)
 _DROP = number("Drop Height (m)", "Highest ledge that it drops from. 0 makes no drops", 0, 0, 1000, 10)
-_CLIMB = number("Climb Height (m)", "Highest ledge that it climbs onto. 0 makes no climbs", 0, 0, 1000, 5)
+_CLIMB = number(
+    "Climb Height (m)", "Highest ledge that it climbs, or wall that it vaults. 0 makes neither", 0, 0, 1000, 5
+)
 _JUMP = number("Jump Distance (m)", "Widest gap that it jumps, edge to edge. 0 makes no jumps", 0, 0, 100, 5)
 _CHUNK = number(
     "Chunk Size (m)",

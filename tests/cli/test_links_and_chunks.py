@@ -95,7 +95,7 @@ def test_a_failure_writes_nothing(bake, tmp_path, options, message):
         ("--chunk-size 4 --reach 12 2 0", 3),
         ("--bounds 0 0 4 4 --reach 12 2 0", 3),
         ("--chunk-size 6 --reach 12 2 0 --jump-distance 2", 0),
-        ("--chunk-size 8 --reach 12 2 0 --jump-distance 2", 3),  # the jump would cross the cut
+        ("--chunk-size 8 --reach 12 2 0 --jump-distance 2", 0),  # the jump crosses the cut
     ],
 )
 def test_strict_checks_destinations_across_chunks(bake, tmp_path, options, status):

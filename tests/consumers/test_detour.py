@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from levels import Baked, floor
+from levels import Baked, floor, wall
 from plans import baked_plan, chessboard
-from questions import LINKED, arrives, authored, linked, pairs_of, scattered, terraces
+from questions import ATHLETE, LINKED, arrives, authored, linked, pairs_of, scattered, terraces
 from trips import length_in_plan, y_up
 
 from navmesh_baker.core import AreaType, Link
@@ -106,6 +106,13 @@ def test_flags_give_each_links_kind_and_a_filter_can_refuse_one(ask, tmp_path):
         assert [arrives(path, goal) for path, goal in zip(paths, places[1:], strict=True)] == [
             n != at for n in range(3)
         ]
+
+
+def test_a_vault_has_a_flag_of_its_own(ask, tmp_path):
+    mesh = Baked([floor(-3, 0, 3, 2), wall(0, 0, 0, 2, 0, 1)], agent=ATHLETE).mesh
+    file, pairs = exported(mesh, tmp_path), y_up([[(-2, 1, 0), (2, 1, 0)]])
+    assert 0x108 in ask("detour", file, pairs=pairs)["flags"][0]
+    assert not arrives(ask("detour", file, pairs=pairs, without=0x100)["paths"][0], pairs[0, 1])
 
 
 def test_generated_links_that_end_on_a_tiles_border_are_crossed(ask, native, tmp_path):

@@ -6,11 +6,21 @@ from functools import cache
 import numpy as np
 import pytest
 import shapely
-from godot_engine import paths_in_godot, write_world
+from godot_engine import ask_godot, paths_in_godot, write_world
 from levels import Baked, box, floor, indexed, terrain
 from trips import Trips, random_trips, y_up
 
-from navmesh_baker.core import Link, Settings, bake_chunks, bake_polygon, bake_polygon_chunks, load
+from navmesh_baker.core import (
+    Agent,
+    Chunk,
+    Link,
+    Settings,
+    bake,
+    bake_chunks,
+    bake_polygon,
+    bake_polygon_chunks,
+    load,
+)
 from navmesh_baker.core.model.settings import BUILDERS
 
 needs_godot = pytest.mark.skipif(
@@ -173,6 +183,36 @@ def test_links_cross_borders_in_godot(name, tmp_path):
     assert [
         hop for hop, path in zip(HOPS, paths, strict=True) if np.allclose(path[-1], PLACES[hop[1]], atol=0.1)
     ] == opened
+
+
+def chunks_baked_apart(folder, ending):
+    """Four terraces in four chunks, with a drop, a climb and a jump between them. Also a place on each."""
+    level = [box(-6, -6, 0, -2, -1, 2.8), box(0, -6, 6, 0, -1, 0.8), floor(0, 0, 6, 6), floor(-6, 2, -1, 6)]
+    agent, chunks = Agent(drop_height=2.5, climb_height=1, jump_distance=1.5), []
+    for index in ((-1, -1), (0, -1), (0, 0), (-1, 0)):
+        x, y = np.multiply(index, 8).tolist()
+        mesh = bake(*indexed(level), Settings(agent=agent, bounds=(x, y, x + 8, y + 8)))
+        chunks.append(Chunk(index=index, bounds=mesh.bounds, mesh=mesh))
+    return *saved(chunks, folder, ending), y_up([(-4, -4, 2.8), (4, -4, 0.8), (4, 4, 0), (-4, 4, 0)])
+
+
+def test_generated_links_cross_borders_in_detour(walk, tmp_path):
+    files, notes, places = chunks_baked_apart(tmp_path, ".bin")
+    assert notes == []
+    for order in (files, files[::-1]):
+        assert (walk(order, places[HOPS]).path > 0).tolist() == [goal != 0 for _, goal in HOPS]
+
+
+@needs_godot
+def test_generated_links_cross_borders_in_godot(tmp_path):
+    files, notes, places = chunks_baked_apart(tmp_path, ".tscn")
+    answer = ask_godot(write_world(tmp_path, files), places[HOPS], notes)
+    arrived = [
+        np.allclose(path[-1], places[goal], atol=0.1)
+        for path, (_, goal) in zip(answer["paths"], HOPS, strict=True)
+    ]
+    assert arrived == [goal != 0 for _, goal in HOPS]
+    assert answer["kinds"][HOPS.index((0, 3))] == ["drop", "climb", "jump"]
 
 
 @needs_godot

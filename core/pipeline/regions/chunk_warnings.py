@@ -8,8 +8,6 @@ def chunk_warnings(settings: Settings) -> list[str]:
     if settings.bounds is None:
         return []
     lines = []
-    if generates_links(settings.agent):
-        lines.append("No link is generated across the bounds; place any that is needed there by hand.")
     if settings.starts:
         kept = "all ground" if generates_links(settings.agent) else "ground that leads out of the bounds"
         lines.append(f"A chunk keeps {kept}, whether or not a start point reaches it.")

@@ -11,7 +11,9 @@ from ...geometry.seams import Heights, heights_of
 from ...geometry.shapes import spots
 from ...geometry.tolerances import LINK_SNAP, PASSAGE, SPECK
 from ...model.errors import NavmeshError, NothingWalkable
+from ...model.link_ends import ledge_beside
 from ...model.settings import Agent, Settings, generates_links, headroom_of, is_within, stands_on
+from ...model.values import Point
 from ..check.sampling import SCATTER
 from ..surface.patches.patch import Patch
 from .cut import Cut
@@ -58,15 +60,33 @@ def buried(solids: Solids | None, agent: Agent, patches: Sequence[Patch]) -> Mas
     return _in_solids(solids, shapes_of(patches), grounds, np64.arange(len(patches)), headroom_of(agent) / 2)
 
 
+def _nearest_points(
+    shapes: Shapes, grounds: Sequence[Heights], point: Floats, reach: float
+) -> tuple[Ints, Floats]:
+    """The polygons within `reach` of a point in plan, and the (n, 3) nearest point of each."""
+    near = np.flatnonzero(shapely.dwithin(shapes, spots(point), reach))
+    feet = shapely.get_coordinates(shapely.shortest_line(shapes[near], spots(point)))[::2]
+    return near, np.column_stack([feet, heights_of(grounds, near, feet)])
+
+
 def _under(
     shapes: Shapes, grounds: Sequence[Heights], point: Floats, agent: Agent, reach: float
 ) -> int | None:
     """The index of the polygon that a point stands on, or is within `reach` of in plan, or None."""
-    near = np.flatnonzero(shapely.dwithin(shapes, spots(point), reach))
-    feet = shapely.get_coordinates(shapely.shortest_line(shapes[near], spots(point)))[::2]
-    rise = point[2] - heights_of(grounds, near, feet)
+    near, feet = _nearest_points(shapes, grounds, point, reach)
+    rise = point[2] - feet[:, 2]
     fits = stands_on(agent, rise)
-    return int(near[fits][np.hypot(2 * norm(feet - point[:2]), rise)[fits].argmin()]) if fits.any() else None
+    return int(near[fits][np.hypot(2 * norm(feet - point), rise)[fits].argmin()]) if fits.any() else None
+
+
+def _at_link_end(
+    shapes: Shapes, grounds: Sequence[Heights], end: Floats, other: Floats, agent: Agent
+) -> int | None:
+    """The index of the polygon that a link's end meets, or None. `other` is the link's other end."""
+    reach = LINK_SNAP + agent.radius
+    near, feet = _nearest_points(shapes, grounds, end, reach)
+    ledge = ledge_beside(agent, end, other, feet)
+    return _under(shapes, grounds, end, agent, reach) if ledge is None else int(near[ledge])
 
 
 def _started_on(shapes: Shapes, grounds: Sequence[Heights], settings: Settings, origin: Floats) -> list[int]:
@@ -86,13 +106,14 @@ def _wanted_islands(
 ) -> set[int]:
     """The islands that the start points lead to; with no start points, those that have a link.
 
-    entered: in a chunk, the islands that the agent may come to from outside.
+    entered: the islands that the agent may come to by generated links, or from outside a chunk.
     """
     agent, wanted, linked = settings.agent, set(entered), []
     for link in settings.links:
+        start, end = link.start - origin, link.end - origin
         a, b = (
-            _under(shapes, grounds, end - origin, agent, LINK_SNAP + agent.radius)
-            for end in (link.start, link.end)
+            _at_link_end(shapes, grounds, start, end, agent),
+            _at_link_end(shapes, grounds, end, start, agent),
         )
         if a is not None and b is not None:
             linked += [(island[a], island[b]), (island[b], island[a])][: 1 + link.two_way]
@@ -134,10 +155,12 @@ def choose_islands(
     solids: Solids | None,
     cut: Cut | None = None,
     is_added: Mask | None = None,
+    anchors: Sequence[Point] = (),
 ) -> Mask:
     """Per polygon: whether it is kept. `joined` lists the pairs that share a seam.
 
     is_added: which polygons were drawn. Their islands are kept however small, and inside solids too.
+    anchors: points on the islands that generated links need, which are kept too.
     """
     island = components(len(shapes), *joined.T)
     area = np.bincount(island, shapely.area(shapes))[island]
@@ -155,9 +178,10 @@ def choose_islands(
         leaves, is_long = _leaving(shapes, island, cut)
         entered = set(island[(leaves & large) | (is_long & keep)].tolist())
     kept = np.flatnonzero(keep)
-    wanted = _wanted_islands(
-        shapes[kept], [grounds[i] for i in kept], island[kept], settings, origin, entered
-    )
+    shapes, grounds, agent = shapes[kept], [grounds[i] for i in kept], settings.agent
+    anchored = (_under(shapes, grounds, anchor - origin, agent, agent.radius + PASSAGE) for anchor in anchors)
+    entered |= {int(island[kept[shape]]) for shape in anchored if shape is not None}
+    wanted = _wanted_islands(shapes, grounds, island[kept], settings, origin, entered)
     wanted = np.isin(island, list(wanted))
     # In a chunk, links that are still to be generated may lead on from any island that the agent enters.
     if settings.starts and not (cut and generates_links(settings.agent)):

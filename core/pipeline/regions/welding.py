@@ -17,6 +17,7 @@ from ...geometry.seams import Seams, find_seams
 from ...geometry.shapes import near_pairs, overlap, polygons_of
 from ...geometry.tolerances import MAX_REACH, SPECK
 from ...model.settings import Settings
+from ...model.values import Point
 from ...support.memo import Memo, digest
 from ...support.progress import Report, reporting
 from ..surface.added.sheet import AddedSheet
@@ -144,6 +145,7 @@ def regions_of(
     memo: Memo,
     report: Report,
     cut: Cut | None = None,
+    anchors: Sequence[Point] = (),
 ) -> list[Region]:
     """Weld the patches of the islands that are kept into regions, as far as they are inside any cut."""
     # 1. Find the seams between patches, and choose among the islands that those make.
@@ -153,7 +155,9 @@ def regions_of(
     seams, abutting = _all_seams(districts, keys, storey, memo, lambda done: report(done / 2))
     grounds = [patch.sheet.heights for patch in patches]
     is_added = _are_added(patches)
-    keep = choose_islands(shapes_of(patches), grounds, seams.pairs, settings, origin, solids, cut, is_added)
+    keep = choose_islands(
+        shapes_of(patches), grounds, seams.pairs, settings, origin, solids, cut, is_added, anchors
+    )
     report(0.55)
     # 2. A chunk has seen beyond its box to judge the islands, and is now cut to it.
     if cut:

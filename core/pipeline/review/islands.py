@@ -52,7 +52,7 @@ def home_islands(mesh: QueryMesh, settings: Settings) -> set[int]:
     In a chunk the agent may also come in over the cut, or by a link from outside.
     """
     first = [island_at(mesh, start) for start in settings.starts if is_within(settings, start)]
-    for link in settings.links:
+    for link in (*settings.links, *mesh._border_links):
         for here, there in ((link.end, link.start), (link.start, link.end))[: 1 + link.two_way]:
             if is_within(settings, here) and not is_within(settings, there):
                 spot = mesh._footing(here, LINK_SNAP + mesh.agent.radius)

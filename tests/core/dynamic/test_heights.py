@@ -68,6 +68,13 @@ def test_a_pillar_blocks_the_floors_up_to_its_top_and_keeps_its_height_when_move
     assert blocked(2) == [3, 6]
 
 
+def test_a_crate_on_the_roof_of_a_duct_leaves_the_duct_open():
+    live = Baked([floor(0, 0, 8, 4), box(2, 0, 6, 4, 1.1, 1.2)], agent=Agent(crouch_height=1)).mesh.edit()
+    live.add(shapely.box(3.5, -1, 4.5, 5), 1.2)
+    assert not live.find_path((2.5, 2, 1.2), (5.5, 2, 1.2))
+    assert has_route(live, ((1, 2, 0), (7, 2, 0)))
+
+
 @pytest.mark.parametrize("height", [0, -1, math.nan, "tall"])
 def test_a_height_that_is_no_length_is_refused(height):
     with pytest.raises(NavmeshError, match="obstacle's height"):

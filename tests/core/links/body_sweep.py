@@ -1,5 +1,7 @@
 """A check of links that shares nothing with the bake: a body is moved through a cloud of points."""
 
+from itertools import pairwise
+
 import numpy as np
 
 GRAIN = 0.03  # metres between the cloud's points, at most, and between the body's places
@@ -21,12 +23,21 @@ def cloud(triangles, low, high):
 def touched(triangles, link, agent):
     """The points of a level in the body, as it goes level from a link's higher end and then straight down.
 
-    The body begins a step above its soles.
+    The body begins a step above its soles. A vault first goes up, by any height that is clear and
+    takes the body over no more than the climb height.
     """
     lower, upper = np.array(sorted([link.start, link.end], key=lambda end: end[2]))
-    corner, radius = np.array([*lower[:2], upper[2]]), agent.radius - 0.008
-    bottom, top = agent.max_step + 0.005, agent.height - 0.005
-    for a, b in ((upper, corner), (corner, lower)):
+    highest = lower[2] + agent.climb_height - agent.max_step if link.kind == "vault" else upper[2]
+    for z in [*np.arange(upper[2], highest, 0.1), highest]:
+        way = [upper, np.array([*upper[:2], z]), np.array([*lower[:2], z]), lower]
+        if not len(points := _touched_along(triangles, way, agent)):
+            break
+    return points
+
+
+def _touched_along(triangles, way, agent):
+    radius, bottom, top = agent.radius - 0.008, agent.max_step + 0.005, agent.height - 0.005
+    for a, b in pairwise(way):
         low = np.minimum(a, b) + np.array([-radius, -radius, bottom])
         high = np.maximum(a, b) + np.array([radius, radius, top])
         points = cloud(triangles, low, high)

@@ -130,7 +130,7 @@ def test_start_points_keep_just_what_the_whole_mesh_reaches(seed):
     np.testing.assert_allclose(*ends, atol=1e-4)
 
 
-def test_an_island_under_the_min_area_gets_links_only_with_a_start_point_on_it():
+def test_a_small_island_that_leads_nowhere_gets_links_only_with_a_start_point_on_it():
     level, top = [floor(-4, -4, 4, 4), box(0, 0, 1, 1, 0, 0.8)], (0.5, 0.5, 0.8)
     assert not mesh_of(level, min_island=0.5).links
     assert not mesh_of(level, min_island=0.5, starts=[(3, 3, 0)]).links

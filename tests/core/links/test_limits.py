@@ -78,13 +78,22 @@ def test_a_ledge_or_gap_made_exactly_to_the_limit_passes(kind, place):
 
 @everywhere
 @pytest.mark.parametrize("rise", [-0.6, 0.6])
-def test_height_is_measured_at_the_edge_of_sloping_ground(place, rise):
+@pytest.mark.parametrize("kind", ["drop", "climb"])
+def test_on_slopes_the_limit_holds_at_the_edge_and_where_the_agent_lands(place, rise, kind):
     level = [
         floor(-2, -1, 0, 1, 1.5 + 2 * rise, 1.5),
         wall(0, -1, 0, 1, 0, 1.5),
         floor(0, -1, 2, 1, 0, -2 * rise),
     ]
-    assert_limit("drop", 1.5, level, place)
+    # The ends lie 0.31 m and 0.32 m from the edge.
+    assert_limit(kind, max(1.5, 1.5 + 0.63 * rise), level, place)
+
+
+def test_a_jump_onto_a_slope_keeps_to_the_heights_where_it_lands():
+    level = [floor(-2, -1, 0, 1), floor(1.5, -1, 3.5, 1, -1, -2.2)]  # it lands 1.186 m down
+    for climb, drop, ways in ((1.2, 0, [True]), (1.17, 1.2, [False]), (1.17, 1.17, [])):
+        agent = Agent(jump_distance=2, climb_height=climb, drop_height=drop)
+        assert [link.two_way for link in Baked(level, agent=agent).mesh.links] == ways
 
 
 @everywhere

@@ -18,7 +18,7 @@ from .tiling import SIDES, Tiled, climb_of, ends_of
 _MAGIC, _VERSION = int.from_bytes(b"DNAV"), 7
 _WALK, _DOOR, _JUMP = 0x01, 0x04, 0x08  # RecastDemo's flags
 # A generated link also has the flag of its kind. These are the first that RecastDemo leaves free.
-_KINDS = {"drop": 0x20, "climb": 0x40, "jump": 0x80}
+_KINDS = {"drop": 0x20, "climb": 0x40, "jump": 0x80, "vault": 0x100}
 _EXTERNAL, _OFF_MESH, _SAME_TILE = 0x8000, 0x40, 0xFF
 _LINK_BYTES = 12
 # The sides at x0, y0, x1 and y1 of a chunk, and how many polygons Detour joins to one edge on them.
