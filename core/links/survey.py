@@ -37,7 +37,7 @@ def survey_settings(settings: Settings) -> Settings:
 def _areas(mesh: QueryMesh) -> Floats:
     """Each island's area."""
     a, b, c = mesh.surface.vertices[mesh.surface.triangles].swapaxes(0, 1)
-    return np.bincount(mesh.island[mesh.surface.cell], cross(b - a, c - a) / 2)
+    return np.bincount(mesh.island[mesh.surface.cell], cross(b - a, c - a) / 2).astype(float)
 
 
 def has_small_islands(mesh: QueryMesh, settings: Settings) -> bool:
