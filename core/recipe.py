@@ -25,6 +25,7 @@ from .pipeline.regions.chunk_warnings import chunk_warnings
 from .pipeline.regions.regions import rendered_share
 from .pipeline.review.review import blaming_gaps, review
 from .pipeline.review.squeezes import squeeze_warnings
+from .pipeline.review.trials import Trials
 from .pipeline.surface.shared.limits import blaming_size
 from .pipeline.surface.shared.raster import Rasteriser
 from .support.memo import BakeCache
@@ -127,10 +128,12 @@ def follow_recipe(
         context.show("links", mesh)
 
     if is_reviewed:
-        # 9. Review: warn of destinations out of reach, of gaps, and of islands that nothing reaches.
+        # 9. Review: warn of destinations out of reach, of near misses, of gaps, and of unreached islands.
         context.stage("Reviewing", _BUILT, 1)(0)
         with blaming_size(soup):
-            warnings = review(soup, settings, mesh, level.hints, partial(unreviewed_mesh, level, context))
+            patches = partial(steps.find_surface, source, Attempt(settings, context.for_side_bake()))
+            trials = Trials(soup, settings, mesh, patches, context.memo)
+            warnings = review(trials, mesh, level.hints, partial(unreviewed_mesh, level, context))
             mesh = with_review(mesh, settings, warnings)
         context.show("review", mesh)
     return mesh

@@ -13,7 +13,7 @@ from ..model.settings import SceneObject, Settings
 from ..navmesh import Navmesh
 from ..pipeline.check.rays import enclosing
 from ..pipeline.check.soup import Soup, make_soup
-from ..pipeline.mend.hints import are_flipped_floors
+from ..pipeline.mend.flipped_floors import are_flipped_floors
 from ..pipeline.mend.mending import mend
 from ..pipeline.review.islands import home_islands
 from ..pipeline.surface.patches.patch import Patch

@@ -8,6 +8,7 @@ of triangles that shared vertices connect. docs/walkable.md shows the two tables
 - `skies.py` tells whether a shell around the level is a sky or a room, from the facts in `large_shell.py`.
 - `closed_parts.py` finds closed shapes with inward faces, by `screening.py` and `manifolds.py`. `solids.py`
   tells whether each is a room or a faulty solid, from the facts in `surroundings.py`.
-- `hints.py` warns of what still looks wrong, and changes nothing. `blame.py` names the objects.
+- `hints.py` warns of what still looks wrong, and changes nothing. It asks `flipped_floors.py`, `up_axis.py`
+  and `scale.py`. `blame.py` names the objects.
 - `level.py` holds the result for the later stages.
 """

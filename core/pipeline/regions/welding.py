@@ -20,6 +20,7 @@ from ...model.settings import Settings
 from ...model.values import Point
 from ...support.memo import Memo, digest
 from ...support.progress import Report, reporting
+from ..check.soup import numbered
 from ..surface.added.sheet import AddedSheet
 from ..surface.patches.patch import Patch
 from .cut import Cut
@@ -134,6 +135,13 @@ def _are_added(patches: Sequence[Patch]) -> Mask:
 
 def _keys_of(districts: Sequence[Sequence[Patch]]) -> list[bytes]:
     return [digest(*(patch.key for patch in patches)) for patches in districts]
+
+
+def islands_of(districts: Sequence[Sequence[Patch]], storey: float, memo: Memo) -> Ints:
+    """Per patch, district after district: its island, numbered from 0. None is dropped."""
+    districts = list(filter(None, districts))
+    seams = _all_seams(districts, _keys_of(districts), storey, memo, lambda _: None)[0]
+    return numbered(components(sum(map(len, districts)), *seams.pairs.T))
 
 
 def regions_of(

@@ -53,6 +53,11 @@ def _centimetres_down(metres: float) -> float:
     return math.floor(metres * 100) / 100
 
 
+def _apart_from(metres: float, limit: float) -> str:
+    """A length as text, to the centimetre, or to the millimetre if it would otherwise read as a limit."""
+    return f"{metres:.{3 if round(metres, 2) == limit != round(metres, 3) else 2}f}"
+
+
 def max_step_for(rise: float) -> float:
     """The least max step, in whole centimetres, that takes a rise or a fall."""
     return math.ceil((abs(rise) - FLUSH) * 100) / 100
@@ -102,6 +107,7 @@ class Causes:
         self.rules = make_rules(soup, settings)
         self.max_stair_slope = max(self.agent.max_stair_slope, self.agent.max_slope)  # degrees
         self.highest_step = self.agent.height / 2  # that a remedy may propose
+        self.headroom_setting = "crouch_height" if self.agent.crouch_height else "height"
 
     def slope_of(self, triangle: int) -> float:
         """A triangle's slope in degrees, whichever way it faces."""
@@ -149,15 +155,18 @@ class Causes:
     def low_ceiling(self, triangle: int, headroom: float) -> Cause:
         height, fits = headroom_of(self.agent), _centimetres_down(headroom + FLUSH / 2)
         crouches = bool(self.agent.crouch_height)
-        text = f"is {headroom:.2f} m up, and the agent needs {height:g} m{' to crouch' * crouches}"
-        remedy = remedy_of("crouch_height" if crouches else "height", fits, fits > self.agent.max_step)
+        needs = f"{height:g} m{' to crouch' * crouches}"
+        text = f"is {_apart_from(headroom, height)} m up, and the agent needs {needs}"
+        remedy = remedy_of(self.headroom_setting, fits, fits > self.agent.max_step)
         cause = Cause("ceiling_too_low", text, value=headroom, limit=height, remedy=remedy)
         return self._blaming(triangle, cause)
 
     def high_step(self, subject: str, rise: float, beside: str = "", *, is_mendable: bool = False) -> Cause:
         """Something that is more than a step higher, or lower. beside: words that follow the height."""
         limit, side = self.agent.max_step, "higher" if rise > 0 else "lower"
-        text = f"{subject} is {abs(rise):.2f} m {side}{beside}, and the max step is {limit:g} m"
+        text = (
+            f"{subject} is {_apart_from(abs(rise), limit)} m {side}{beside}, and the max step is {limit:g} m"
+        )
         remedy = remedy_of("max_step", max_step_for(rise), is_mendable)
         return Cause("step_too_high", text, value=abs(rise), limit=limit, remedy=remedy)
 

@@ -33,6 +33,7 @@ class Gaps:
     """Places where a narrow gap lies beside the mesh."""
 
     points: Floats  # (n, 3) in world space, each over a gap
+    starts: Floats  # (n, 3) in world space, the point of the mesh's outline beside each
     widths: Floats  # (n,) metres
     lengths: Floats  # (n,) metres of the mesh's outline that each stands for
     cells: Ints  # (n,) the cell beside each
@@ -47,7 +48,7 @@ def _limits(settings: Settings) -> tuple[float, float]:
     return max(settings.max_gap + FLUSH, HAIRLINE), float(np.clip(3 * settings.max_gap, *_WIDEST)) + FLUSH / 2
 
 
-def _near(soup: Soup, points: Floats, reach: float, settings: Settings) -> tuple[Ints, Ints]:
+def triangles_near(soup: Soup, points: Floats, reach: float, settings: Settings) -> tuple[Ints, Ints]:
     """Pairs of a point and a triangle that may be within reach in plan, from a step under to head height."""
     (low, high), agent, pairs = soup.bounds, settings.agent, []
     boxes = (low[0] - reach, low[1] - reach), (high[0] + reach, high[1] + reach)
@@ -101,7 +102,7 @@ def gap_widths(soup: Soup, settings: Settings, points: Floats, ways: Floats) -> 
     crack, widest = _limits(settings)
     if not len(points):
         return np.empty(0)
-    point, triangle = _near(soup, points, widest, settings)
+    point, triangle = triangles_near(soup, points, widest, settings)
     offsets, width = soup.corners[triangle] - points[point, None], np64.full(len(points), np.inf)
     for turn in _TURNS:
         turned = ways * math.cos(turn) + ways[:, ::-1] * (-1, 1) * math.sin(turn)
@@ -150,9 +151,9 @@ def widest_gap(soup: Soup, settings: Settings) -> float:
 def find_gaps(soup: Soup, settings: Settings, mesh: QueryMesh, cells: Mask | None = None) -> Gaps:
     """The narrow gaps that lie one radius outside the mesh, or outside some of its cells."""
     agent, (crack, widest) = settings.agent, _limits(settings)
-    points, ways, lengths, cell = _outline(mesh, cells)
+    starts, ways, lengths, cell = _outline(mesh, cells)
     out = np.column_stack([ways, np.zeros(len(ways))])
-    points = points - soup.origin + out * (agent.radius + max(crack / 2, 2 * HAIRLINE))
+    points = starts - soup.origin + out * (agent.radius + max(crack / 2, 2 * HAIRLINE))
 
     def meets(at: Floats, top: float) -> Mask:
         return np.bincount(pierce_between(soup, at, -agent.max_step, top)[0], minlength=len(at)) > 0
@@ -164,7 +165,14 @@ def find_gaps(soup: Soup, settings: Settings, mesh: QueryMesh, cells: Mask | Non
     stride = len(chosen) // (4 * _MEASURED) + 1
     chosen = chosen[::stride]
     widths = gap_widths(soup, settings, points[chosen], ways[chosen])
-    gaps = Gaps(points[chosen] + soup.origin, widths, lengths[chosen] * stride, cell[chosen], out[chosen])
+    gaps = Gaps(
+        points=points[chosen] + soup.origin,
+        starts=starts[chosen],
+        widths=widths,
+        lengths=lengths[chosen] * stride,
+        cells=cell[chosen],
+        ways=out[chosen],
+    )
     return gaps[widths > 0]
 
 

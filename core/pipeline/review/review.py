@@ -1,4 +1,4 @@
-"""Collect a finished mesh's warnings: of destinations, of gaps, and of islands that nobody reaches."""
+"""Collect a finished mesh's warnings: of destinations, near misses, gaps, and islands that nobody reaches."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,37 +12,23 @@ from ...model.findings import Finding
 from ...model.settings import SceneObject, Settings, generates_links
 from ...queries.linking import reachable
 from ...queries.mesh import QueryMesh
+from ..check.sampling import agent_area
 from ..check.soup import Soup, make_soup
-from ..mend.hints import on_its_side
-from .causes import gaps_text, max_gap_for
+from .causes import Causes, gaps_text
+from .costly_gaps import costly_gaps
 from .destinations import Rebake, unreachable
 from .doors import door_warnings
-from .gaps import NOTHING, find_gaps, islands_beyond, widest_gap
+from .flipped_floors import with_entered_floors
+from .gaps import widest_gap
 from .islands import Islands
+from .near_misses import near_misses
+from .thresholds import find_thresholds
+from .trials import Trials
 
-# An island with less than this share of the mesh is furniture, and a gap beside it is of no concern.
-_MINOR = 0.05
-# Gaps that the agent can walk round are of concern if they cost this share of the mesh.
-_LOSS = 0.01
+_MOST_PROBES = 2_000  # points along the islands' outlines, besides one on each edge
 # A level is upright if the agent can climb this share of its height.
 _CLIMB = 0.25
 _NO_LINKS = "No links were generated, since a floor plan cannot tell a gap from a wall; place links by hand."
-
-
-def _gaps(soup: Soup, settings: Settings, mesh: QueryMesh, islands: Islands) -> list[str]:
-    """A warning if narrow gaps cut ground off, or cost much of it."""
-    major = islands.area >= min(_MINOR * islands.area.sum(), islands.area.max())
-    gaps = find_gaps(soup, settings, mesh, major[mesh.island])
-    radius = settings.agent.radius
-    if len(gaps.widths) and gaps.lengths.sum() * radius < _LOSS * islands.area.sum():
-        beyond = islands_beyond(soup, mesh, gaps)
-        gaps = gaps[(beyond != NOTHING) & (beyond != mesh.island[gaps.cells])]
-    if not len(gaps.widths):
-        return []
-    x, y, z = gaps.points[gaps.widths.argmax()].round(2) + 0.0
-    brief, remedy = gaps_text(gaps.widths.max(), settings), {"max_gap": max_gap_for(gaps.widths.max())}
-    text = f"{brief} One is at ({x:g}, {y:g}, {z:g})."
-    return [Finding(text, "gap", point=(x, y, z), remedy=remedy, brief=brief)]
 
 
 def _unreached(settings: Settings, mesh: QueryMesh, islands: Islands) -> list[str]:
@@ -57,17 +43,29 @@ def _unreached(settings: Settings, mesh: QueryMesh, islands: Islands) -> list[st
     return [Finding(text, "islands", remedy={"starts": [tuple(islands.roomy.tolist())]})]
 
 
-def review(
-    soup: Soup, settings: Settings, mesh: QueryMesh, hints: Sequence[Finding], rebake: Rebake
-) -> list[str]:
+def _at_borders(trials: Trials, hints: list[Finding]) -> list[Finding]:
+    """The hints, with what the islands' borders show: floors that face down, and near misses."""
+    causes, ground = Causes(trials.soup, trials.settings), trials.ground
+    border = ground.border(ground.area >= agent_area(causes.agent), causes.agent.height / 4, _MOST_PROBES)
+    thresholds = find_thresholds(causes, border)
+    hints = with_entered_floors(hints, trials, thresholds["two_sided"])
+    # In a chunk, another way may lead round through its neighbours.
+    return hints if trials.settings.bounds else [*hints, *near_misses(causes, trials, thresholds)]
+
+
+def review(trials: Trials, mesh: QueryMesh, hints: Sequence[Finding], rebake: Rebake) -> list[str]:
     """The level's warnings: the earlier hints that still hold, and those that only the mesh can give."""
+    soup, settings = trials.soup, trials.settings
     islands, height = Islands(mesh), np.ptp(soup.shell_bounds[:, 2])
+    # A stairwell only looks as if it were on its side.
     is_climbed = (islands.high - islands.low).max() > max(_CLIMB * height, settings.agent.height)
-    if is_climbed and hints and on_its_side(soup):  # a stairwell only looks as if it were on its side
-        hints = [hint for hint in hints if hint.kind != "on_its_side"]
-    missed = unreachable(soup, settings, mesh, rebake)
-    cut_off = *_gaps(soup, settings, mesh, islands), *_unreached(settings, mesh, islands)
-    return [*missed, *hints, *door_warnings(soup, settings, mesh), *cut_off]
+    hints = [hint for hint in hints if not (is_climbed and hint.kind == "on_its_side")]
+    missed = list(unreachable(soup, settings, mesh, rebake))
+    # A destination's warning has said it already, if it has the same remedy.
+    remedies = [warning.remedy for warning in missed if warning.remedy]
+    more = [hint for hint in _at_borders(trials, hints) if hint in hints or hint.remedy not in remedies]
+    cut_off = *costly_gaps(trials, mesh, islands), *_unreached(settings, mesh, islands)
+    return [*missed, *more, *door_warnings(soup, settings, mesh), *cut_off]
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from ...geometry.overlay import close_gaps, grow, merge, subtract
 from ...geometry.shapes import boxes, lines, polygons_of
 from ...geometry.tolerances import FLUSH, GRID, PASSAGE, SKIN
 from ..check.rays import pierce
+from ..check.soup import Soup
 from ..surface.shared.flights import flight_degrees
 from .added_ground import added_ground_at
 from .causes import Cause, Causes, max_step_for
@@ -36,6 +37,25 @@ class _GroundProfile:
     faces: Ints  # (n,) the triangle that each move ends on
     crossed: Ints  # (m,) all triangles over or under a station
     headroom: Floats  # (m,) metres from the ground up to each of those
+
+
+def first_walls(soup: Soup, ways: Floats, lift: float) -> Ints:
+    """`WayInspector.first_walls`, for ways that are given from the soup's origin."""
+    walls, z = np64.full(len(ways), -1), ways[..., 2].max(axis=1) + lift
+    among = np.flatnonzero((soup.heights[:, 0] <= z.max()) & (soup.heights[:, 1] >= z.min()))
+    way, triangle = shapely.STRtree(boxes(soup.corners[among])).query(boxes(ways))
+    triangle = among[triangle]
+    start, run = np.column_stack([ways[:, 0, :2], z])[way], ((ways[:, 1] - ways[:, 0]) * (1, 1, 0))[way]
+    corners, normals = soup.corners[triangle] - start[:, None], soup.normals[triangle]
+    # A line goes through a triangle if it passes all three edges on the same side.
+    sides = (np.cross(corners, np.roll(corners, -1, axis=1)) * run[:, None]).sum(axis=2)
+    goes_through = (sides >= 0).all(axis=1) | (sides <= 0).all(axis=1)
+    toward = (normals * run).sum(axis=1)
+    share = (normals * corners[:, 0]).sum(axis=1) / np.where(toward, toward, np.nan)
+    hits = np.flatnonzero(goes_through & (share >= 0) & (share <= 1))
+    hits = hits[np.argsort(-share[hits])]  # the nearest is written last
+    walls[way[hits]] = triangle[hits]
+    return walls
 
 
 class WayInspector:
@@ -61,22 +81,8 @@ class WayInspector:
 
         lift: the line's height over the way's higher end; by default just over a step.
         """
-        soup, ways, walls = self._soup, ways - self._soup.origin, np64.full(len(ways), -1)
-        z = ways[..., 2].max(axis=1) + (self._rules.step + FLUSH if lift is None else lift)
-        among = np.flatnonzero((soup.heights[:, 0] <= z.max()) & (soup.heights[:, 1] >= z.min()))
-        way, triangle = shapely.STRtree(boxes(soup.corners[among])).query(boxes(ways))
-        triangle = among[triangle]
-        start, run = np.column_stack([ways[:, 0, :2], z])[way], ((ways[:, 1] - ways[:, 0]) * (1, 1, 0))[way]
-        corners, normals = soup.corners[triangle] - start[:, None], soup.normals[triangle]
-        # A line goes through a triangle if it passes all three edges on the same side.
-        sides = (np.cross(corners, np.roll(corners, -1, axis=1)) * run[:, None]).sum(axis=2)
-        goes_through = (sides >= 0).all(axis=1) | (sides <= 0).all(axis=1)
-        toward = (normals * run).sum(axis=1)
-        share = (normals * corners[:, 0]).sum(axis=1) / np.where(toward, toward, np.nan)
-        hits = np.flatnonzero(goes_through & (share >= 0) & (share <= 1))
-        hits = hits[np.argsort(-share[hits])]  # the nearest is written last
-        walls[way[hits]] = triangle[hits]
-        return walls
+        lift = self._rules.step + FLUSH if lift is None else lift
+        return first_walls(self._soup, ways - self._soup.origin, lift)
 
     def cause(self, way: Floats) -> Cause:
         """What stops the agent on a (2, 3) way that starts on the mesh."""

@@ -14,6 +14,7 @@ _MOST_ROWS = 3  # more warnings scroll
 _TITLE_LENGTH = 34  # characters that fit in a sidebar of the default width
 # By kind of finding. Any other is listed by its first words.
 _TITLES = {
+    "ceiling_too_low": "A ceiling is a little too low",
     "door_off_mesh": "A door touches no ground",
     "faces_down": "Some floors face down",
     "gap": "Gaps cut ground off",
@@ -27,6 +28,9 @@ _TITLES = {
     "on_its_side": "The level is on its side",
     "sky": "Left out as a sky",
     "squeeze": "The only way is a squeeze",
+    "step_too_high": "A step is a little too high",
+    "too_narrow": "A way is a little too narrow",
+    "too_steep": "A slope is a little too steep",
     "wrong_scale": "The level's scale looks wrong",
 }
 
