@@ -26,6 +26,7 @@ from .pipeline.regions.regions import rendered_share
 from .pipeline.review.review import blaming_gaps, review
 from .pipeline.review.squeezes import squeeze_warnings
 from .pipeline.review.trials import Trials
+from .pipeline.review.water import with_dry_main_ground
 from .pipeline.surface.shared.limits import blaming_size
 from .pipeline.surface.shared.raster import Rasteriser
 from .support.memo import BakeCache
@@ -126,6 +127,7 @@ def follow_recipe(
         if generates_links(settings.agent) and soup.authored:
             mesh = replace(mesh, warnings=(*mesh.warnings, _READY_SURFACE))
         context.show("links", mesh)
+    mesh = with_dry_main_ground(mesh, settings._water)
 
     if is_reviewed:
         # 9. Review: warn of destinations out of reach, of near misses, of gaps, and of unreached islands.

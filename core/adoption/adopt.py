@@ -102,6 +102,7 @@ def adopt(faces: EditedFaces, baked: Navmesh) -> Navmesh:
         min_passage=baked.min_passage,
         _border_links=baked._border_links,
         _link_costs=baked._link_costs,
+        _main_ground=baked._main_ground,
         area_type=np.clip(faces.area_type[source], 0, len(baked.area_types) - 1),
         doors=baked.doors,
         **door_fields(baked._door_sets, np.clip(faces.door_set[source], 0, len(baked._door_sets) - 1)),

@@ -224,6 +224,9 @@ def read_document(document: dict[str, Any]) -> Navmesh:
             document, "link_costs", lambda costs: tuple(_numbers(costs, (len(costs),)).tolist()), default=[]
         ),
         _bypassed_squeezes=_get(document, "bypassed_squeezes", _places, default=[]),
+        _main_ground=_get(document, "main_ground", lambda point: _places([point])[0])
+        if "main_ground" in document
+        else None,
         bounds=_get(document, "bounds", as_bounds) if "bounds" in document else None,
         _plan=_get(document, "plan", _plan) if "plan" in document else None,
         _corridors=_get(document, "outline", _corridors, _get(document, "medial_axis", _axis))

@@ -53,6 +53,7 @@ class MeshData:
     _border_links: tuple[Link, ...] = ()  # a chunk's links that have one end in another chunk
     _link_costs: tuple[float, ...] = ()  # of all the world's links, so that its chunks number them alike
     _bypassed_squeezes: tuple[Point, ...] = ()  # the middles of squeezes that other chunks lead round
+    _main_ground: Point | None = None  # a point on it, if water would otherwise be taken for it
     _plan: Any = None  # the floor plan that it was baked from, if any, before erosion
     _corridors: Any = None  # the `CorridorMap` of an "ecm" mesh; importing the type would be a cycle
 

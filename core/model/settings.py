@@ -122,6 +122,9 @@ class Settings:
     bounds: tuple[float, float, float, float] | None = None
     render_all: bool = False
     min_passage: float = MIN_PASSAGE
+    _water: Any = field(
+        default=None, compare=False, repr=False
+    )  # (n, 3, 3) triangles that are no main ground
 
     def __post_init__(self) -> None:
         if self.builder not in BUILDERS:

@@ -1,10 +1,12 @@
 """A level as it was read from a file or a scene: its triangles, and what a designer has marked in it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
+from ...geometry import np64
 from ...geometry.arrays import Floats, Ints
 from ...geometry.footprints import silhouette
 from ...model.authoring import AreaType, Link, Volume
@@ -12,6 +14,7 @@ from ...model.errors import NavmeshError
 from ...model.outline import Outline
 from ...model.settings import SceneObject, Settings, headroom_of
 from ...model.values import Point
+from .labels import Labels, Run
 
 _BOUNDS_DIGITS = 3  # boxes that were snapped side by side in 32-bit floats then share their side exactly
 
@@ -73,6 +76,35 @@ class InputLevel:
     corrections: tuple[Correction, ...] = ()
     boxes: tuple[Solid, ...] = ()  # they give the bounds, so a bake takes one at most
     warnings: tuple[str, ...] = ()
+    labels: tuple[Labels, ...] = ()  # one for each object, or none if the file says no more than their names
+    hidden: "InputLevel | None" = None  # meshes that are not baked, but may be meant as collision
+    water: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))  # triangles that are no main ground
+
+    def labelled(self) -> list[tuple[SceneObject, Labels]]:
+        """Each object with its labels."""
+        return list(
+            zip(self.objects, self.labels or [Labels(item.name) for item in self.objects], strict=True)
+        )
+
+    def with_runs(self, runs: Sequence[Run]) -> "InputLevel":
+        """The level with other objects, which are made of its present triangles."""
+        triangles = self.triangles[np.concatenate([np.empty(0, np.int64), *(run.triangles for run in runs)])]
+        is_used = np.bincount(triangles.ravel(), minlength=len(self.vertices)) > 0
+        return replace(
+            self,
+            vertices=self.vertices[is_used],
+            triangles=(np64.cumsum(is_used) - 1)[triangles],
+            objects=tuple(run.item for run in runs),
+            labels=tuple(run.labels for run in runs),
+        )
+
+    def runs(self) -> list[Run]:
+        """Each object with its labels and the indices of its triangles."""
+        stops = np64.cumsum([0, *(item.count for item in self.objects)])[1:].tolist()
+        return [
+            Run(item, labels, np64.arange(stop - item.count, stop))
+            for (item, labels), stop in zip(self.labelled(), stops, strict=True)
+        ]
 
     def placed(self, *, turns: int = 0, scale: float = 1.0) -> "InputLevel":
         """Scale the level, and rotate it about X by quarter turns. One turn takes Y up to Z up."""
@@ -91,6 +123,8 @@ class InputLevel:
             self,
             vertices=place(self.vertices),
             starts=tuple(map(tuple, place(np.array(self.starts).reshape(-1, 3)).tolist())),
+            hidden=self.hidden and self.hidden.placed(turns=turns, scale=scale),
+            water=place(self.water),
             solids=moved(self.solids),
             no_links=moved(self.no_links),
             boxes=moved(self.boxes),
@@ -117,6 +151,7 @@ class InputLevel:
             no_links=(*map(Solid.volume, self.no_links), *settings.no_links),
             added_ground=(*sorted(added, key=lambda one: (-_area(one), one.points)), *settings.added_ground),
             bounds=settings.bounds or self._bounds(),
+            _water=self.water,
         )
 
     def _bounds(self) -> tuple[float, float, float, float] | None:

@@ -1,5 +1,7 @@
 """Reading levels from Wavefront OBJ files."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from ...geometry.arrays import Floats, Ints, Mask, spread
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject
+from .labels import Labels
 from .level import InputLevel
 from .ngons import triangulate
 from .text import QUOTED, read_text
@@ -69,16 +72,30 @@ def read_obj(path: Path) -> InputLevel:
 
     with np.errstate(over="ignore", invalid="ignore"):  # the bake refuses coordinates that large
         vertices, triangles, face = triangulate(values.reshape(-1, 3), corners, sizes)
-    objects = _objects(words, faces[face], path.stem)
-    return InputLevel(vertices=vertices, triangles=triangles, objects=objects, warnings=tuple(warnings))
+    objects, labels = zip(*_objects(words, faces[face], path.stem), strict=True)
+    return InputLevel(
+        vertices=vertices, triangles=triangles, objects=objects, labels=labels, warnings=tuple(warnings)
+    )
 
 
-def _objects(words: Words, statement: Ints, unnamed: str) -> tuple[SceneObject, ...]:
+def _objects(words: Words, statement: Ints, unnamed: str) -> Iterator[tuple[SceneObject, Labels]]:
     """Split the triangles into objects at each `o` or `g`. `statement` is the `f` word of each triangle."""
-    starts, names = [0], [unnamed]
+    starts, named, whole = [0], [Labels("")], ""
     for word in words.statements(b"og")[0].tolist():
         if (name := words.rest_of_line(word)) not in _PLACEHOLDER_NAMES:
+            is_group = words.text(word).lower() == "g"
+            whole = whole if is_group else name
             starts.append(word)
-            names.append(name)
-    counts = np.diff(np.searchsorted(statement, starts), append=len(statement)).tolist()
-    return tuple(SceneObject(name, count) for name, count in zip(names, counts, strict=True) if count)
+            named.append(Labels(name, whole=whole, parents=(whole,)) if is_group and whole else Labels(name))
+    switches = words.keywords(b"usemtl")
+    materials, of_switch = np.unique(["", *map(words.rest_of_line, switches.tolist())], return_inverse=True)
+    material = of_switch[np.searchsorted(switches, statement)]
+    for labels, of_triangle in zip(
+        named, np.split(material, np.searchsorted(statement, starts[1:])), strict=True
+    ):
+        if len(of_triangle):
+            used, slots = np.unique(of_triangle, return_inverse=True)
+            yield (
+                SceneObject(labels.name or unnamed, len(slots)),
+                replace(labels, materials=tuple(materials[used].tolist()), material=slots),
+            )

@@ -81,6 +81,7 @@ class Patterns:
             vertices=level.vertices[used],
             triangles=triangles.reshape(-1, 3),
             objects=tuple(map(self._marked, compress(level.objects, kept))),
+            labels=tuple(compress(level.labels, kept)),
             warnings=level.warnings + self.unused(names),
             **{
                 key: tuple(item for item in items if not self.ignores(item.name))

@@ -65,6 +65,8 @@ def _document(mesh: QueryMesh) -> dict[str, Any]:
         document["link_costs"] = list(mesh._link_costs)
     if mesh._bypassed_squeezes:
         document["bypassed_squeezes"] = [list(middle) for middle in mesh._bypassed_squeezes]
+    if mesh._main_ground:
+        document["main_ground"] = list(mesh._main_ground)
     if mesh.min_passage != IMPLIED_MIN_PASSAGE:
         document["min_passage"] = float(mesh.min_passage)
     if mesh._plan is not None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...geometry import np64
-from ...geometry.arrays import Floats, closure, cross
+from ...geometry.arrays import Floats, Mask, closure, cross
 from ...geometry.tolerances import LINK_SNAP
 from ...model.settings import Settings, is_within
 from ...model.values import Point
@@ -15,19 +15,24 @@ _LOWEST = 0.2
 
 
 class Islands:
-    """The area and the lowest and highest z of each island of a mesh, and which is the main ground."""
+    """The area and the lowest and highest z of each island of a mesh, and which is the main ground.
 
-    def __init__(self, mesh: QueryMesh) -> None:
+    is_dry: by triangle of the detail mesh. Only those count toward the main ground.
+    """
+
+    def __init__(self, mesh: QueryMesh, is_dry: Mask | bool = True) -> None:
         a, b, c = mesh.surface.vertices[mesh.surface.triangles].transpose(1, 0, 2)
         island, areas, middles = mesh.island[mesh.surface.cell], cross(b - a, c - a) / 2, (a + b + c) / 3
         self.area, z = np.bincount(island, areas), middles[:, 2]
         self.low, self.high = np64.full(len(self.area), np.inf), np64.full(len(self.area), -np.inf)
         np.minimum.at(self.low, island, z)
         np.maximum.at(self.high, island, z)
-        rising = np.argsort(z)
+        rising, areas = np.argsort(z), areas * is_dry
         ground = z[rising[np.searchsorted(np64.cumsum(areas[rising]), _LOWEST * areas.sum())]]
-        self.main = int((self.area * (self.low <= ground + mesh.agent.max_step)).argmax())
+        self.main = int((np.bincount(island, areas) * (self.low <= ground + mesh.agent.max_step)).argmax())
         self.roomy: Floats = middles[(areas * (island == self.main)).argmax()]  # open main ground
+        if mesh._main_ground:
+            self.main, self.roomy = island_at(mesh, mesh._main_ground), np.array(mesh._main_ground)
 
 
 def island_at(mesh: QueryMesh, point: Point) -> int:

@@ -1,0 +1,99 @@
+"""List what is probably no part of a level, given its bake."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..formats.readers.level import InputLevel
+from ..geometry import np64
+from ..geometry.arrays import Mask, groups
+from ..model.mesh import MeshData
+from ..model.settings import Settings
+from ..model.values import Point
+from .collision import collision_mention, collision_proposals, hidden_obstacles
+from .doors import shut_doors
+from .effects import Thing, measure_effects
+from .kinds import KINDS
+from .probe import Probe
+from .proposal import Proposal, about, named
+from .reading import with_hidden
+from .shapes import Pieces
+from .suspects import Suspect, find_suspects
+from .words import WEAK, Mention
+
+_LEAST = 0.5  # of the ground that the agent stands on: a smaller area at stake is not worth a proposal
+
+
+def _proposal(suspects: Sequence[Suspect], area: float, point: Point) -> Proposal:
+    kind = suspects[0].mention.kind
+    changes = sorted({change for suspect in suspects for change in suspect.changes})
+    verb = "look" if changes[1:] else "looks"
+    reason = f"{named(changes)} {verb} like {KINDS[kind].looks_like}: about {about(area)} is at stake."
+    return Proposal(kind, reason[0].upper() + reason[1:], area, point, tuple(changes))
+
+
+def _by_effect(
+    probe: Probe, suspects: dict[int, Suspect], pieces: Pieces, is_level: Mask
+) -> Iterator[Proposal]:
+    """A proposal for each word whose suspects have an effect.
+
+    They are measured together, so that all tufts of grass go if some matter. Each water is measured alone,
+    since a puddle must not become an obstacle along with the sea.
+    """
+    families: dict[tuple[Mention, int], list[int]] = defaultdict(list)
+    for part, suspect in suspects.items():
+        families[suspect.mention, part if suspect.mention.kind == "water" else -1].append(part)
+    pieces_of, things = dict(groups(pieces.part)), []
+    for parts in families.values():
+        its = np.concatenate([pieces_of[part] for part in parts])
+        triangles = np.concatenate([suspects[part].triangles for part in parts])
+        things.append(Thing(triangles, pieces.low[its], pieces.high[its]))
+    by_word = defaultdict(list)
+    effects = measure_effects(probe, things, is_level)
+    for ((mention, _), parts), (effect, point) in zip(families.items(), effects, strict=True):
+        if area := KINDS[mention.kind].at_stake(effect, mention.trust == WEAK):
+            by_word[mention].append((area, point, parts))
+    for rows in by_word.values():
+        members = [suspects[part] for _, _, parts in rows for part in parts]
+        yield _proposal(members, sum(area for area, _, _ in rows), max(rows)[1])
+
+
+def propose(level: InputLevel, settings: Settings, meshes: Sequence[MeshData]) -> list[Proposal]:
+    """The proposals for a level, the largest area first.
+
+    settings: those that it was baked with, its marks included. meshes: its mesh, or those of its chunks.
+    """
+    if not meshes or any(item.role == "surface" for item in level.objects):
+        return []
+    shown, level = len(level.triangles), with_hidden(level)
+    is_level = np64.arange(len(level.triangles)) < shown
+    runs = [run for run in level.runs() if run.item.count and not run.labels.is_settled]
+    unmarked = [run for run in runs if run.item.role == "auto"]
+    obstacles = [run for run in runs if run.item.role == "obstacle" and run.labels.is_hidden]
+    suspects, pieces = find_suspects(
+        level, [run for run in unmarked if not run.labels.is_hidden], settings.agent.height
+    )
+    if not (suspects or obstacles or any(collision_mention(run.labels) for run in unmarked)):
+        return []
+
+    probe, proposals = Probe(level, settings, meshes), []
+    for run in level.runs():
+        if run.item.role == "door":
+            is_level[run.triangles] = False
+    for suspect in suspects.values():
+        is_level[suspect.triangles] = False
+    if pieces:
+        doors = {part for part, suspect in suspects.items() if suspect.mention.kind == "door"}
+        proposals += _by_effect(
+            probe, {at: suspects[at] for at in suspects if at not in doors}, pieces, is_level
+        )
+        if doors and (shut := shut_doors(probe, pieces, doors, is_level)):
+            proposals.append(_proposal([suspects[part] for part in shut.parts], shut.area, shut.point))
+    spoken_for = {
+        change.name for proposal in proposals for change in proposal.changes if not change.is_material
+    }
+    proposals += collision_proposals(probe, unmarked, is_level, spoken_for)
+    proposals += hidden_obstacles(probe, obstacles, is_level)
+    least_area = _LEAST * np.pi * probe.reach**2
+    return sorted((one for one in proposals if one.area >= least_area), key=lambda one: -one.area)
