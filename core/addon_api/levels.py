@@ -2,7 +2,7 @@
 
 from ..formats.readers.labels import Labels
 from ..naming import engines
-from ..naming.rules import COUNTED_BY_NAME, LEFT_OUT_BY_NAME, listing
+from ..naming.rules import COUNTED_BY_NAME, LEFT_OUT_BY_NAME, rule_against
 from ..proposals.collision import collision_mention
 from ..proposals.kinds import ALL_KINDS
 from ..proposals.proposal import Proposal, RoleChange, about
@@ -21,6 +21,6 @@ __all__ = [
     "as_meant",
     "collision_mention",
     "engines",
-    "listing",
     "propose",
+    "rule_against",
 ]

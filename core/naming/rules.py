@@ -62,7 +62,7 @@ def _by_godot(runs: list[Run]) -> tuple[list[Run], list[Finding]]:
     kept, left_out, revealed = [], defaultdict(list), []
     for run in runs:
         names = _names(run.labels)
-        leaving = (engines.leaving_hint(name, run.labels.parents) for name in names)
+        leaving = (engines.leaving_hint(name, (run.labels.instancer, *run.labels.parents)) for name in names)
         if _is_ruled(run) and (hint := next(filter(None, leaving), "")):
             left_out[hint] += [] if run.labels.is_hidden else [run]
         elif any(engines.godot_hint(name) in engines.GODOT_COLLIDES for name in names):
@@ -141,6 +141,12 @@ def _by_unreal(runs: list[Run]) -> tuple[list[Run], list[Finding]]:
     rule = "Unreal's UCX_, UBX_, USP_ or UCP_ collision is baked in place of {}"
     notes = _note(rule, list(replaced.values()), COUNTED_BY_NAME)
     return [run for at, run in kept.items() if at not in replaced], notes
+
+
+def rule_against(name: str, warnings: Iterable[str]) -> Finding | None:
+    """The one of some warnings that says that an object was left out by its name, if there is one."""
+    findings = (warning for warning in warnings if isinstance(warning, Finding))
+    return next((one for one in findings if one.kind == LEFT_OUT_BY_NAME and name in one.objects), None)
 
 
 def follow_naming_rules(level: InputLevel) -> InputLevel:

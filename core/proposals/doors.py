@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import np64
 from ..geometry.arrays import Ints, Mask, components, matches
 from ..model.values import Point
-from .probe import Lines, Probe
+from .probe import Crossings, Lines, Probe
 from .shapes import Pieces
 
 _SHARES = np.linspace(0, 1, 9)  # of a leaf's width: where the agent tries to pass
@@ -45,21 +44,21 @@ def shut_doors(probe: Probe, pieces: Pieces, doors: Collection[int], is_level: M
     floors = floors.where(np.abs(rise) < agent.height / 2)
     free = floors.where(~lines.are_obstructed(floors, is_other))
 
-    has_room = np.bincount(free.line, minlength=3 * len(leaf)).reshape(3, -1) > 0
-    # A door's own sill may be the only floor under it, so that line only has to be clear.
-    is_walled = np.bincount(floors.line, minlength=3 * len(leaf))[: len(leaf)].astype(bool) & ~has_room[0]
     feet = free.where(free.line >= len(leaf))
-    in_doorway = feet._replace(line=feet.line % len(leaf))
-    is_walled[in_doorway.line[lines.are_obstructed(in_doorway, is_other) & ~has_room[0, in_doorway.line]]] = (
-        True
+    # The doorway is tried at the height of the floor before it, since its own floor may be the door's sill.
+    before, behind = (feet.where(feet.line // len(leaf) == side) for side in (1, 2))
+    through = Crossings(before.line - len(leaf), before.z)
+    leads_on = through.have(
+        Crossings(behind.line % len(leaf), behind.z), -2 * agent.max_step, 2 * agent.max_step
     )
-    is_passable = has_room[1] & has_room[2] & ~is_walled
+    through = through.where(leads_on & ~lines.are_obstructed(through, is_other))
+    is_passable = np.bincount(through.line, minlength=len(leaf)) > 0
 
     place, island = probe.islands_near(lines.points(feet), probe.reach / 2)
     side, attempt = np.divmod(feet.line[place], len(leaf))
-    before, behind = (np.flatnonzero((side == number) & is_passable[attempt]) for number in (1, 2))
-    one, other = matches(attempt[before], attempt[behind])
-    attempt, a, b = attempt[before[one]], island[before[one]], island[behind[other]]
+    near, far = (np.flatnonzero((side == number) & is_passable[attempt]) for number in (1, 2))
+    one, other = matches(attempt[near], attempt[far])
+    attempt, a, b = attempt[near[one]], island[near[one]], island[far[other]]
     cuts = np.bincount(attempt[a != b], minlength=len(leaf)) > 0
     if probe.settings.starts:  # the ground that they do not lead to has no mesh
         cuts |= is_passable & (np.bincount(attempt, minlength=len(leaf)) == 0) & probe.is_baked(points[0])
@@ -70,7 +69,7 @@ def shut_doors(probe: Probe, pieces: Pieces, doors: Collection[int], is_level: M
     np.maximum.at(largest, joined, probe.island_areas)
     shut = np.unique(leaf[cuts])
     doorways = 2 * probe.reach * np.ptp(pieces.along[shut], axis=1).sum()
-    first = int(np64.arange(len(leaf))[cuts][0])
+    first = int(cuts.argmax())
     x, y = points[0][first].tolist()
     area = float(probe.island_areas.sum() - largest.sum()) or float(doorways)
     return ShutDoors(np.unique(pieces.part[shut]).tolist(), area, (x, y, float(pieces.low[leaf[first], 2])))

@@ -61,7 +61,7 @@ def measure_effects(probe: Probe, things: Sequence[Thing], is_level: Mask) -> li
         return places.where(~places.have(on_mesh, -step, step) & probe.is_baked(lines.points(places)))
 
     carried = on_mesh.where(on_mesh.have(its, -step / 2, step / 2) & ~on_mesh.have(floors, -step, step))
-    blocked = in_it(off_mesh(floors))
+    blocked = in_it(off_mesh(floors.topmost(step)))
     blocked = blocked.where(~lines.are_obstructed(blocked, is_other))
     places = {
         "blocked": blocked,

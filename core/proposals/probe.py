@@ -28,6 +28,14 @@ class Crossings(NamedTuple):
     def where(self, chosen: Mask) -> "Crossings":
         return Crossings(self.line[chosen], self.z[chosen])
 
+    def topmost(self, apart: float) -> "Crossings":
+        """Without those that have another less than some metres above, such as a floor under a carpet."""
+        order = np.lexsort((self.z, self.line))
+        line, z = self.line[order], self.z[order]
+        return Crossings(line, z).where(
+            (np.diff(line, append=-1) != 0) | (np.diff(z, append=np.inf) >= apart)
+        )
+
     def have(self, others: "Crossings", low: float, high: float) -> Mask:
         """Whether each has one of the others on its line, from `low` to `high` metres above it."""
         keys, places = np.sort(others.line * 2 * _STOREY + others.z), self.line * 2 * _STOREY + self.z

@@ -20,14 +20,15 @@ from .proposal import Proposal, about, named
 from .reading import with_hidden
 from .shapes import Pieces
 from .suspects import Suspect, find_suspects
-from .words import WEAK, Mention
+from .words import WEAK, Mention, mentions
 
 _LEAST = 0.5  # of the ground that the agent stands on: a smaller area at stake is not worth a proposal
 
 
 def _proposal(suspects: Sequence[Suspect], area: float, point: Point) -> Proposal:
     kind = suspects[0].mention.kind
-    changes = sorted({change for suspect in suspects for change in suspect.changes})
+    changes = list({change for suspect in suspects for change in suspect.changes})
+    changes.sort(key=lambda change: (not mentions(change.name), change))  # the telling names first
     verb = "look" if changes[1:] else "looks"
     reason = f"{named(changes)} {verb} like {KINDS[kind].looks_like}: about {about(area)} is at stake."
     return Proposal(kind, reason[0].upper() + reason[1:], area, point, tuple(changes))
@@ -78,13 +79,14 @@ def propose(level: InputLevel, settings: Settings, meshes: Sequence[MeshData]) -
         return []
 
     probe, proposals = Probe(level, settings, meshes), []
+    doors = {part: suspect for part, suspect in suspects.items() if suspect.mention.kind == "door"}
+    door_names = {change.name for suspect in doors.values() for change in suspect.changes}
     for run in level.runs():
-        if run.item.role == "door":
+        if run.item.role == "door" or not door_names.isdisjoint(run.labels.parents):  # such as its glass
             is_level[run.triangles] = False
     for suspect in suspects.values():
         is_level[suspect.triangles] = False
     if pieces:
-        doors = {part for part, suspect in suspects.items() if suspect.mention.kind == "door"}
         proposals += _by_effect(
             probe, {at: suspects[at] for at in suspects if at not in doors}, pieces, is_level
         )

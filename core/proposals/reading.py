@@ -61,6 +61,11 @@ def _changed(run: Run, objects: dict[str, str], materials: dict[str, str]) -> li
     labels = run.labels
     if role := objects.get(labels.name) or (not labels.is_scattered and objects.get(labels.instancer)):
         return _with_role(run, role)
+    if run.item.role == "auto" and (
+        door := next((up for up in labels.parents if objects.get(up) == "door"), "")
+    ):
+        name = f"{labels.instancer} > {door}" if labels.instancer else door
+        return [run._replace(item=replace(run.item, name=name, role="door"))]
     roles = np.array([materials.get(name, "") for name in labels.materials])
     if not any(roles):
         return [run]

@@ -81,7 +81,7 @@ def _rims_and_bends(corners: Floats, normals: Floats, vertex: Ints, piece: Ints)
 
 
 def measure_shapes(parts: Sequence[Floats], height: float) -> tuple[list[ShapeFacts], Pieces]:
-    """The shapes and the pieces of some parts, each of one or more (n, 3, 3) triangles. height: the agent's."""
+    """The shapes and the pieces of some parts, each of (n, 3, 3) triangles. height: the agent's."""
     corners, part = np.concatenate(parts), np.repeat(np64.arange(len(parts)), list(map(len, parts)))
     kept, vertex = _welded(corners, part)
     a, b, c = vertex.T
@@ -116,17 +116,17 @@ def measure_shapes(parts: Sequence[Floats], height: float) -> tuple[list[ShapeFa
         ]
     )
     tallness = whole[:, 2] / height
-    facts = dict(
-        is_cards=mostly((is_open | ~(bends_out | bends_in))[piece]),
-        is_convex=mostly(~(bends_out & bends_in)[piece]),
-        is_roomy=mostly(span[piece] >= _LOW),
-        is_tall=mostly(size[piece, 2] >= _LOW),
-        is_small=mostly(span[piece] < _SMALL),
-        is_vast=~mostly(span[piece] <= _LARGE),
-        is_lying=mostly(is_level),
-        has_level_top=mostly(is_level, ~is_upright) & (norm(whole) > whole[:, 2]),
-        is_leaf=mostly((np.ptp(across, axis=1) < _LEAF * height)[piece]) & (tallness >= _LOW),
-        is_figure=(tallness >= _LOW) & (tallness <= _TALL) & mostly(span[piece] <= _ARMS * tallness[part]),
-    )
+    facts = {
+        "is_cards": mostly((is_open | ~(bends_out | bends_in))[piece]),
+        "is_convex": mostly(~(bends_out & bends_in)[piece]),
+        "is_roomy": mostly(span[piece] >= _LOW),
+        "is_tall": mostly(size[piece, 2] >= _LOW),
+        "is_small": mostly(span[piece] < _SMALL),
+        "is_vast": ~mostly(span[piece] <= _LARGE),
+        "is_lying": mostly(is_level),
+        "has_level_top": mostly(is_level, ~is_upright) & (norm(whole) > whole[:, 2]),
+        "is_leaf": mostly((np.ptp(across, axis=1) < _LEAF * height)[piece]) & (tallness >= _LOW),
+        "is_figure": (tallness >= _LOW) & (tallness <= _TALL) & mostly(span[piece] <= _ARMS * tallness[part]),
+    }
     rows = np.column_stack([facts[name] for name in ShapeFacts._fields]).tolist()
     return [ShapeFacts(*row) for row in rows], pieces

@@ -13,7 +13,17 @@ from ..geometry.arrays import Ints
 from .kinds import KINDS
 from .proposal import RoleChange
 from .shapes import Pieces, measure_shapes
-from .words import LIKELY, WEAK, Mention, is_skeleton, mentions, rules_out, sole_mentions, telling_words
+from .words import (
+    LIKELY,
+    WEAK,
+    Mention,
+    is_skeleton,
+    mentions,
+    rules_out,
+    sole_mentions,
+    telling_words,
+    words_of,
+)
 
 _WALKED_THROUGH = ("effect", "foliage")  # which a name that gives collision in an engine rules out
 _FAR = 1e9  # metres
@@ -43,33 +53,43 @@ def _materials(labels: Labels) -> list[tuple[int, str]]:
     return [(at, labels.materials[at]) for at in np.flatnonzero(np.bincount(labels.material)).tolist()]
 
 
-def clues(labels: Labels) -> Iterator[Clue]:
-    """What an object's own name says of it, and then its instancer, parents, collections and only material."""
-    name, materials = labels.name, [material for _, material in _materials(labels)]
-    if not name:
-        return
-    yield from (
-        Clue(mention, name)
-        for mention in mentions(name)
+def _own_clues(name: str, materials: Sequence[str]) -> Iterator[Clue]:
+    for mention in mentions(name):
         # A River of water and rock, or a Bush of leaves and bark, is left to its materials.
-        if mention.kind not in ("water", "foliage")
-        or not (materials[1:] and any(rules_out(material, mention.kind) for material in materials))
-    )
-    hearsay = []
-    if labels.instancer and not labels.is_scattered:
-        hearsay += [
-            Clue(mention, labels.instancer, labels.instancer) for mention in mentions(labels.instancer)
-        ]
+        is_mixed = materials[1:] and any(rules_out(material, mention.kind) for material in materials)
+        if not (is_mixed and mention.kind in ("water", "foliage")):
+            yield Clue(mention, name)
+
+
+def _clues_around(labels: Labels, materials: Sequence[str]) -> Iterator[Clue]:
+    """What an object's parents, collections, only material and armature say of it."""
+    name = labels.name
     # Importers put a mesh such as Object_4 under an empty that has its real name.
     if not telling_words(name) and (parent := next(filter(telling_words, labels.parents), "")):
-        hearsay += [Clue(mention, name, parent) for mention in mentions(parent)]
-    hearsay += [Clue(mention, name, parent) for parent in labels.parents for mention in sole_mentions(parent)]
-    hearsay += [Clue(mention, name) for group in labels.collections for mention in sole_mentions(group)]
+        for mention in mentions(parent):
+            is_one_door = mention.kind == "door" and mention.word in words_of(parent)
+            yield Clue(mention, parent if is_one_door else name, parent)
+    yield from (Clue(mention, name, parent) for parent in labels.parents for mention in sole_mentions(parent))
+    yield from (Clue(mention, name) for group in labels.collections for mention in sole_mentions(group))
     if len(materials) == 1:
-        hearsay += [Clue(mention, name) for mention in mentions(materials[0]) if mention.trust != WEAK]
+        yield from (Clue(mention, name) for mention in mentions(materials[0]) if mention.trust != WEAK)
     if is_skeleton(labels.bones):
-        hearsay.append(Clue(Mention("character", "character", LIKELY), name, (*labels.parents, name)[0]))
-    yield from (clue for clue in hearsay if not rules_out(name, clue.mention.kind))
+        yield Clue(Mention("character", "character", LIKELY), name, (*labels.parents, name)[0])
+
+
+def clues(labels: Labels) -> list[Clue]:
+    """What the names that go with an object say of it, the most direct first."""
+    if not labels.name:
+        return []
+    materials, instancer = (
+        [name for _, name in _materials(labels)],
+        labels.instancer * (not labels.is_scattered),
+    )
+    direct = list(_own_clues(labels.name, materials))
+    placing = [Clue(mention, instancer, instancer) for mention in mentions(instancer)]
+    hearsay = (*placing, *_clues_around(labels, materials))
+    said = direct + [clue for clue in hearsay if not rules_out(labels.name, clue.mention.kind)]
+    return sorted(said, key=lambda clue: labels.is_linked and clue.bearer != instancer)
 
 
 def _of_objects(runs: Sequence[Run], kinds: Container[str]) -> Iterator[Suspect]:
@@ -111,7 +131,7 @@ def find_suspects(
 ) -> tuple[dict[int, Suspect], Pieces | None]:
     """The suspects among some objects, and their pieces, whose `part` is a suspect's key.
 
-    A triangle goes to the first that fits: objects before materials, then by trust, then by the table's order.
+    A triangle goes to the first that fits: objects before materials, weak words last, else as in the table.
     """
     runs, order = [run for run in runs if run.item.count], list(KINDS)
     named = sorted(

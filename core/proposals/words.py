@@ -150,7 +150,7 @@ def telling_words(name: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=1024)
 def sole_mentions(name: str) -> tuple[Mention, ...]:
-    """The `mentions` of a name that says nothing else, as a collection's must: Water, but not Water Temple."""
+    """The `mentions` of a name that says nothing else: Water, but not Water Temple."""
     words = tuple(word for word in telling_words(name) if word not in _WHOLE_LEVEL)
     return tuple(
         mention

@@ -18,7 +18,7 @@ from ..jobs import job, last_bake, tasks
 from ..jobs.tasks import Task
 from ..preview import live
 from ..properties import of, saved_settings
-from ..scene import read_scene
+from ..scene import hidden, read_scene
 from ..scene.stored import store, stored_navmesh, stored_report
 
 
@@ -41,6 +41,7 @@ def bake_task(context: Any) -> Task:
     settings = settings_of(context.scene)
     display.check_replaceable(context.scene)
     collection.release_hidden(context.scene)
+    hidden.forget()
     level = read_scene(context)
     return Task(tasks.bake, (level, settings, last_bake.place()), raster_choice(context.scene, level))
 
@@ -127,6 +128,7 @@ def adopt_cells(context: Any, leave_edit_mode: bool = False) -> job.Report:
                 from_starts=before.from_starts,
                 cut_by=before.cut_by,
                 ground_above=before.ground_above,
+                proposals=before.proposals,
             )
         keep_result(scene, dumps(mesh), report)
     if leave_edit_mode and item.mode != "OBJECT":

@@ -1,7 +1,7 @@
 """The buttons under a warning or an explanation: which to offer, and what each does."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import bpy
@@ -72,6 +72,17 @@ def _objects(scene: Scene, finding: Finding) -> list[Any]:
     return list(dict.fromkeys(filter(None, items)))
 
 
+def _to_mark(scene: Scene, finding: Finding) -> list[Any]:
+    """The objects whose roles decide what a finding names. For scattered copies, that is their original."""
+    items = []
+    for name in finding.objects:
+        instancer, _, original = name.partition(" > ")
+        item = scene.objects.get(name) or scene.objects.get(instancer)
+        is_scattered = item and item.name != name and item.type != "EMPTY"
+        items.append(bpy.data.objects.get(original) if is_scattered else item)
+    return [item for item in dict.fromkeys(items) if item and not item.library]
+
+
 def _values(finding: Finding) -> dict[str, Any]:
     """A finding's remedy as the buttons apply it."""
     if finding.kind == "too_narrow" and "radius" in finding.remedy:
@@ -85,7 +96,7 @@ def buttons(scene: Scene, finding: Finding) -> Iterator[Button]:
         if key in _REMEDY_LABELS:
             yield Button(key.upper(), _REMEDY_LABELS[key].format(value), "CHECKMARK")
     named, report = _objects(scene, finding), stored_report(scene)
-    editable = [item for item in named if not item.library]
+    editable = _to_mark(scene, finding)
     if finding.kind == "inside_solid":
         yield Button("START", "It Is a Room: Start in It", "EMPTY_SINGLE_ARROW")
     elif finding.kind in ("walkable", "not_connected") and not (report and report.from_starts):
@@ -100,10 +111,11 @@ def buttons(scene: Scene, finding: Finding) -> Iterator[Button]:
         yield Button("AUTOMATIC", "Clear Its Role", "X")
     what = "Object" if len(named) == 1 else f"{len(named)} Objects"
     others = (
-        item for item in scene.objects if item.type == "MESH" and OUTPUT not in item and item not in named
+        item for item in scene.objects if item.type == "MESH" and OUTPUT not in item and item not in editable
     )
     if finding.kind in _IN_THE_WAY and editable and any(others):
-        yield Button("IGNORE", f"Ignore the {what}", "HIDE_ON")
+        more = f" and {len(editable) - 1:,} More" * bool(editable[1:])
+        yield Button("IGNORE", f"Ignore {editable[0].name!r}{more}", "HIDE_ON")
     if named and finding.kind != "walkable":
         yield Button("SELECT", f"Select the {what}", "RESTRICT_SELECT_OFF")
     if finding.point:
@@ -128,9 +140,9 @@ def apply(context: Any, finding: Finding, action: str) -> None:
         raise NavmeshError("The scene has changed since this warning; bake again first.")
     saved, named, value = of(scene), _objects(scene, finding), _values(finding).get(key)
     if action == "SELECT":
-        _select(context, named)
+        select(context, named)
     elif action == "VIEW":
-        _view(context, Vector(finding.point or ()))
+        view(context, finding.point or ())
     elif action in ("START", "STARTS"):
         for point in value or filter(None, [finding.point]):
             markers.add_marker(context, "START", Vector(point) / metres_per_unit(scene))
@@ -138,7 +150,7 @@ def apply(context: Any, finding: Finding, action: str) -> None:
         blocker = markers.add_marker(context, "BLOCKER", Vector(finding.point or ()) / metres_per_unit(scene))
         blocker.name, blocker.empty_display_size = "Left Out", LEFT_OUT / metres_per_unit(scene)
     elif action in ("IGNORE", "AUTOMATIC", "TWO_WAY"):
-        for mark in (of(item) for item in named if not item.library):
+        for mark in map(of, _to_mark(scene, finding)):
             if action == "TWO_WAY":
                 mark.link.two_way = True
             else:
@@ -154,7 +166,8 @@ def apply(context: Any, finding: Finding, action: str) -> None:
         setattr(saved.agent if key in AGENT_FIELDS else saved, key, value)
 
 
-def _select(context: Any, items: list[Any]) -> None:
+def select(context: Any, items: list[Any]) -> None:
+    """Select some objects, and no others."""
     if context.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     for item in context.view_layer.objects:
@@ -165,10 +178,11 @@ def _select(context: Any, items: list[Any]) -> None:
     context.view_layer.objects.active = chosen[0]
 
 
-def _view(context: Any, point: Vector) -> None:
+def view(context: Any, point: Sequence[float]) -> None:
+    """Turn the 3D viewports to a point in metres."""
     unit = metres_per_unit(context.scene)
     for area in context.screen.areas if context.screen else ():
         if area.type == "VIEW_3D":
-            view = area.spaces.active.region_3d
-            view.view_location = point / unit
-            view.view_distance = _VIEW_DISTANCE * of(context.scene).agent.height / unit
+            region = area.spaces.active.region_3d
+            region.view_location = Vector(point) / unit
+            region.view_distance = _VIEW_DISTANCE * of(context.scene).agent.height / unit

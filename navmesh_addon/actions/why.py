@@ -10,6 +10,7 @@ from mathutils import Vector
 
 from ...core import Explanation, NavmeshError
 from ...core.addon_api.arrays import Floats
+from ...core.addon_api.levels import rule_against
 from ...core.addon_api.tools import Finding, covers, too_near_text
 from .. import display
 from ..display import overlays
@@ -48,6 +49,10 @@ def explain_spot(context: Any, location: Any, clicked: Any = None) -> Explanatio
         message = f"{clicked.name!r} is {kind}, so it is left out of the bake and not walked on."
         answer = Explanation(
             reason="obstacle", message=message, point=tuple(point.tolist()), object=clicked.name
+        )
+    elif clicked and answer.reason != "walkable" and (rule := rule_against(clicked.name, level.warnings)):
+        answer = Explanation(
+            reason="obstacle", message=str(rule), point=tuple(point.tolist()), object=clicked.name
         )
     elif report and answer.reason == "walkable":
         answer = _checked_against_shown(scene, answer, report, bool(is_fresh))

@@ -8,11 +8,13 @@ from itertools import chain
 from pathlib import Path
 
 from ...core import BakeCache, Navmesh, NavmeshError, Settings
-from ...core.addon_api.files import FORMATS, InputLevel, check_paths, loads
+from ...core.addon_api.files import FORMATS, FloorPlan, InputLevel, check_paths, loads
+from ...core.addon_api.levels import Proposal
 from ...core.addon_api.tools import Finding
 from ..gpu.choice import gpu_search
 from ..jobs import chunks, job
 from ..jobs.marked import destinations_of
+from .accepting import bake_accepting, print_proposals
 from .arguments import given_settings
 from .levels import Opened, open_level, require_bpy
 from .messages import print_warnings, print_written
@@ -94,27 +96,35 @@ def bake_command(options: Namespace) -> int:
     has_destinations = bool(options.destinations or destinations_of(level))
     if size is not None or options.bounds:
         _refuse_edited(profiles)
-    missed: dict[str, list[Finding]] = {}  # by profile: the destinations missed in a bake of the whole level
     # A route may leave a chunk, so --strict checks the destinations on a separate bake of the whole level.
     is_cut = size is not None or options.bounds or (isinstance(level, InputLevel) and level.boxes)
     checks_whole = bool(options.strict and has_destinations and is_cut)
-    part = replace(level, destinations=()) if checks_whole and destinations_of(level) else level
+    missed: dict[str, list[Finding]] = {}  # by profile: the destinations missed in a bake of the whole level
     results: list[tuple[Navmesh, job.Report]] = []
     grids: list[chunks.BakedGrid] = []
-    cache = BakeCache() if profiles[1:] else None
-    for profile, agent_settings in zip(profiles, settings, strict=True):
-        with ProgressLine() as progress, job.blaming(profile.name):
-            if profile.adopted and isinstance(level, InputLevel):
-                results.append(_as_edited(level, agent_settings, loads(profile.adopted)))
-                continue
-            rest = replace(agent_settings, destinations=()) if checks_whole else agent_settings
-            if size is None:
-                results.append(job.run(part, rest, choice, progress, search, cache))
-            else:
-                grids.append(chunks.bake_grid(part, rest, size, profile.files, choice, progress, search))
-            if checks_whole:
-                missed[profile.name] = chunks.missed_in_whole(level, agent_settings, choice, progress)
+    cache = BakeCache() if profiles[1:] or options.accept else None
 
+    def bake_profiles(level: InputLevel | FloorPlan) -> list[Proposal]:
+        """Fill the results or the grids anew, and return their proposals."""
+        results.clear()
+        grids.clear()
+        part = replace(level, destinations=()) if checks_whole and destinations_of(level) else level
+        for profile, agent_settings in zip(profiles, settings, strict=True):
+            with ProgressLine() as progress, job.blaming(profile.name):
+                if profile.adopted and isinstance(level, InputLevel):
+                    results.append(_as_edited(level, agent_settings, loads(profile.adopted)))
+                    continue
+                rest = replace(agent_settings, destinations=()) if checks_whole else agent_settings
+                if size is None:
+                    results.append(job.run(part, rest, choice, progress, search, cache))
+                else:
+                    grids.append(chunks.bake_grid(part, rest, size, profile.files, choice, progress, search))
+                if checks_whole:
+                    missed[profile.name] = chunks.missed_in_whole(level, agent_settings, choice, progress)
+        of_results = (proposal for _, report in results for proposal in report.proposed())
+        return [*of_results, *(proposal for grid in grids for proposal in grid.proposals)]
+
+    proposals = bake_accepting(level, options.accept, bake_profiles)[1]
     _spare_level(options.level, [path for grid in grids for path in grid.contents])
     chunks.write_grids(grids)
     for profile, grid in zip(profiles, grids, strict=False):
@@ -124,6 +134,8 @@ def bake_command(options: Namespace) -> int:
         notes = mesh.save(*profile.files) if profile.files else ()
         _tell(profile, report.summary(), (*report.warnings, *missed.get(profile.name, ())), report.raster)
         print_written(profile.files, notes)
+
+    print_proposals(proposals)
 
     if options.strict and not has_destinations:
         print_warnings(["--strict has no destination to check; give --reach, or mark one in the .blend."])

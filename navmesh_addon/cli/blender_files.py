@@ -1,12 +1,13 @@
 """Levels that only Blender can read."""
 
 import re
+from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 
@@ -15,7 +16,7 @@ from ...core.addon_api.files import InputLevel
 from .. import properties
 from ..display.collection import release_hidden
 from ..quiet import quiet
-from ..scene import read_scene
+from ..scene import read_objects
 from ..scene.stored import stored_json, stored_report
 from .importers import IMPORTERS
 from .profiles import Profile
@@ -24,13 +25,22 @@ _COMPRESSION = re.compile("meshopt|draco", re.IGNORECASE)
 _MOST_NAMES = 10  # that a message lists
 
 
-def read_with_blender(
-    path: Path | None, collection: str | None, profile: str | None, is_door: Callable[[str], bool]
-) -> tuple[InputLevel, dict[str, Any], str, tuple[Profile, ...]]:
-    """Open a level in Blender, and return it with its saved settings, rasteriser and profiles.
+class SavedLevel(NamedTuple):
+    """A level for `as_meant`, and how to bake it."""
+
+    level: InputLevel
+    settings: dict[str, Any]
+    raster: str
+    profiles: tuple[Profile, ...]
+    naming_rules: bool
+
+
+def read_with_blender(options: Namespace, is_door: Callable[[str], bool]) -> SavedLevel:
+    """Open the level that the options name in Blender, and return it with what its file has saved.
 
     is_door: tells by its name whether an object is a door, besides those that are marked.
     """
+    path, collection = options.level, options.collection
     if path is None and not bpy.data.filepath:
         raise NavmeshError("No level is open; name a .blend before --command, or a level after 'bake'.")
     with quiet(), _registered():
@@ -41,12 +51,18 @@ def read_with_blender(
             if not scene.library:
                 release_hidden(scene)
             source = None if collection is None else _collection(scene, collection)
-            level = read_scene(bpy.context, source, is_door)
+            naming_rules = (
+                properties.of(scene).naming_rules if options.naming_rules is None else options.naming_rules
+            )
+            level = read_objects(bpy.context, naming_rules, source, is_door)
         if bpy.app.autoexec_fail:
             skipped = "Scripts and Python drivers in the file were not run; apply any that shape the level."
             level = replace(level, warnings=(*level.warnings, skipped))
-        settings, raster = properties.saved_settings(scene, profile), properties.of(scene).raster.lower()
-        return level, settings, raster, tuple(_profiles(scene))
+        settings, raster = (
+            properties.saved_settings(scene, options.profile),
+            properties.of(scene).raster.lower(),
+        )
+        return SavedLevel(level, settings, raster, tuple(_profiles(scene)), naming_rules)
 
 
 def _profiles(scene: Any) -> Iterator[Profile]:

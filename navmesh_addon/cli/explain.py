@@ -6,8 +6,9 @@ from dataclasses import asdict
 
 from ..jobs import job
 from ..jobs.explaining import explain_level
+from .accepting import open_accepted
 from .arguments import given_settings
-from .levels import as_level, open_level
+from .levels import as_level
 from .messages import print_warnings
 
 _NOT_WALKABLE = 3
@@ -15,7 +16,7 @@ _NOT_WALKABLE = 3
 
 def explain_command(options: Namespace) -> int:
     """Print the explanation, and return an exit status that says whether the spot is walkable."""
-    opened = open_level(options)
+    opened = open_accepted(options)
     level = as_level(opened.level)
     settings = job.make_settings(**opened.settings | given_settings(options))
     answer = explain_level(level, settings, options.at)

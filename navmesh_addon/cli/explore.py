@@ -9,8 +9,8 @@ from ...core import Discovery, Explorer, Settings
 from ...core.addon_api.files import DISCOVERY_FORMATS, FloorPlan, InputLevel, check_paths
 from ..jobs import job
 from ..jobs.discovery import Floor
+from .accepting import open_accepted
 from .arguments import given_settings
-from .levels import open_level
 from .messages import print_warnings, print_written
 from .progress import ProgressLine
 
@@ -25,7 +25,7 @@ def explore_command(options: Namespace) -> int:
     """Run the discovery, write its files, and return the exit status."""
     check_paths(options.outputs, DISCOVERY_FORMATS)
     explorers = [Explorer(**fields) for fields in options.explorers or ()]
-    opened = open_level(options)
+    opened = open_accepted(options)
     settings = job.make_settings(**opened.settings | {"builder": "asfv"} | given_settings(options))
     level = opened.level
     plan, warnings = (

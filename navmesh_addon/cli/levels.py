@@ -12,6 +12,7 @@ import numpy as np
 from ...core import NavmeshError, SceneObject
 from ...core.addon_api.arrays import np64, triangles_of
 from ...core.addon_api.files import FloorPlan, InputLevel, Patterns, read_bytes, read_geojson, read_obj
+from ...core.addon_api.levels import as_meant
 from ..quiet import quiet
 from .importers import IMPORTERS
 from .profiles import Profile
@@ -57,20 +58,17 @@ def open_level(options: Namespace) -> Opened:
             raise NavmeshError(f"{path} is a plan, which has no doors; leave out --door, or bake a 3D level.")
         return Opened(read_geojson(path, scale, patterns))
     if path and ending == ".obj":
-        return Opened(patterns.applied(read_obj(path)).placed(turns=0 if up == "z" else 1, scale=scale))
+        level = patterns.applied(read_obj(path)).placed(turns=0 if up == "z" else 1, scale=scale)
+        return Opened(as_meant(level, options.naming_rules is not False))
 
     require_bpy(f"Reading {ending} files", "export the level as .obj")
     from .blender_files import read_with_blender
 
-    level, settings, raster, profiles = read_with_blender(path, collection, options.profile, patterns.is_door)
+    saved = read_with_blender(options, patterns.is_door)
     imported_up = "y" if ending in (".glb", ".gltf") else "z"  # the glTF importer has turned it already
     turns = ((up or imported_up) == "y") - (imported_up == "y")
-    return Opened(
-        patterns.applied(level).placed(turns=turns, scale=scale),
-        settings,
-        raster,
-        profiles * (ending == ".blend"),
-    )
+    level = as_meant(patterns.applied(saved.level).placed(turns=turns, scale=scale), saved.naming_rules)
+    return Opened(level, saved.settings, saved.raster, saved.profiles * (ending == ".blend"))
 
 
 def as_level(plan: InputLevel | FloorPlan) -> InputLevel:

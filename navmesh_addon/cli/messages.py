@@ -32,5 +32,10 @@ def print_written(paths: Iterable[Path], notes: Iterable[str] = ()) -> None:
     """Print the paths that were written, and their formats' notes on standard error."""
     for path in paths:
         print(f"Wrote {path}", flush=True)
+    print_notes(notes)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """Print notes on standard error, a line each."""
     for note in notes:
         print(f"navmesh: note: {note}", file=sys.stderr, flush=True)

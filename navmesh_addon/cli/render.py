@@ -6,8 +6,9 @@ from ...core.addon_api.files import check_paths, write_all
 from ..gpu.choice import choose_raster
 from ..jobs import job
 from ..jobs.renders import floor_pictures
+from .accepting import open_accepted
 from .arguments import given_settings
-from .levels import as_level, open_level, require_bpy
+from .levels import as_level, require_bpy
 from .messages import print_warnings, print_written
 from .progress import ProgressLine
 
@@ -15,7 +16,7 @@ from .progress import ProgressLine
 def render_command(options: Namespace) -> int:
     """Write three pictures for each floor, and return the exit status."""
     check_paths([output := options.output], [".png"])
-    opened = open_level(options)
+    opened = open_accepted(options)
     level, settings = as_level(opened.level), job.make_settings(**opened.settings | given_settings(options))
     if (raster := options.raster or opened.raster) == "gpu":
         require_bpy("The gpu rasteriser", "use --raster cpu")

@@ -8,6 +8,7 @@ from typing import Any
 from ...core import Settings
 from ...core.addon_api.baking import BUILDERS
 from ...core.addon_api.files import listed
+from ...core.addon_api.levels import ALL_KINDS
 from .levels import ENDINGS
 
 
@@ -99,6 +100,20 @@ def add_agent_and_level(command: Any) -> None:
             action="append",
             help=f"{meaning} the objects with such a name, as in 'Tree*'; repeatable",
         )
+    level.add_argument(
+        "--naming-rules",
+        action=argparse.BooleanOptionalAction,
+        help="read -noimp, -col, UCX_, _LOD1 and the like in names as the engines do (default: on)",
+    )
+    level.add_argument(
+        "--accept",
+        metavar="KIND",
+        type=str.lower,
+        choices=(*ALL_KINDS, "all"),
+        action="append",
+        default=[],
+        help=f"take the bake's proposals of a kind: {', '.join(ALL_KINDS)} or all; repeatable",
+    )
     level.add_argument(
         "--two-sided", action=argparse.BooleanOptionalAction, help="walk on faces that point down"
     )

@@ -10,6 +10,7 @@ from pathlib import Path
 from ...core import Chunk, Settings, bake_chunks, bake_polygon_chunks
 from ...core.addon_api.baking import NotchSearch
 from ...core.addon_api.files import FORMATS, FloorPlan, InputLevel, check_paths, ending_of, write_all
+from ...core.addon_api.levels import Proposal, propose
 from ...core.addon_api.tools import Finding
 from ..gpu.choice import RasterChoice
 from . import job
@@ -25,6 +26,7 @@ class BakedGrid:
     summary: str
     warnings: tuple[str, ...]
     notes: tuple[str, ...]  # from the formats' writers
+    proposals: tuple[Proposal, ...] = ()
 
 
 def bake_grid(
@@ -41,13 +43,14 @@ def bake_grid(
     warnings: dict[str, list[str]] = defaultdict(list)  # each with the chunks that have it
     notes: dict[str, list[str]] = defaultdict(list)
     counts, links = Counter(chunk=0, cell=0), Counter[str]()
-    settings = level.marked(settings) if isinstance(level, InputLevel) else settings
+    settings, meshes = level.marked(settings) if isinstance(level, InputLevel) else settings, []
     for chunk in _chunks(level, settings, size, choice, progress, search):
         tried.add(chunk.name)
         if (mesh := chunk.mesh) is None:
             continue
         mesh = replace(mesh, warnings=level.warnings + mesh.warnings)
         area += mesh.area
+        meshes.append(mesh)
         counts.update(chunk=1, cell=len(mesh.cells))
         links.update(link.kind for link in mesh.links + mesh._leaving_links)
         for warning in mesh.warnings:
@@ -70,6 +73,7 @@ def bake_grid(
             *_left_over(paths, contents, tried if settings.bounds else None),
         ),
         notes=tuple(_with_chunk_names(notes, counts["chunk"])),
+        proposals=tuple(propose(level, settings, meshes) if isinstance(level, InputLevel) else ()),
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Settings
+from ...core import SceneObject, Settings
 from ...core.addon_api.arrays import Floats, np64
 from ...core.addon_api.files import InputLevel
 from .marked import destinations_of
@@ -47,14 +47,22 @@ def _checksum(points: Floats) -> int:
     return zlib.crc32(points.astype(np.float32).tobytes())
 
 
-def fingerprint(level: InputLevel, settings: Settings) -> int:
-    """A checksum of all that a bake's result depends on, which ignores order, and names but for doors'."""
+def _objects(level: InputLevel) -> list[tuple[int, SceneObject]]:
+    """Each object's checksum and marks. Scattered plants are one with their terrain, as they used to."""
     corners = np.ascontiguousarray(level.vertices[level.triangles], np.float32)
     runs = np.split(corners, np64.cumsum([item.count for item in level.objects])[:-1])
-    parts: list[Any] = [
-        (zlib.crc32(run.tobytes()), item if item.role == "door" else replace(item, name=""))
-        for run, item in zip(runs, level.objects, strict=True)
-    ]
+    scatters, parts = {labels.listed_as for labels in level.labels}, {}
+    for at, (run, (item, labels)) in enumerate(zip(runs, level.labelled(), strict=True)):
+        name = labels.listed_as or item.name
+        marks = replace(item, name=item.name if item.role == "door" else "", count=0)
+        checksum, so_far = parts.get(key := (name if name in scatters else at, marks), (0, marks))
+        parts[key] = zlib.crc32(run.tobytes(), checksum), replace(marks, count=so_far.count + item.count)
+    return list(parts.values())
+
+
+def fingerprint(level: InputLevel, settings: Settings) -> int:
+    """A checksum of all that a bake's result depends on, which ignores order, and names but for doors'."""
+    parts: list[Any] = _objects(level)
     parts += [(_checksum(solid.corners), solid.area_type) for solid in level.solids]
     parts += [("no links", _checksum(solid.corners)) for solid in level.no_links]
     parts += [("bounds", _checksum(solid.corners[..., :2])) for solid in level.boxes]

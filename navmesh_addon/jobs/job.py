@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 from ...core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
 from ...core.addon_api.baking import NotchSearch, prefixed
 from ...core.addon_api.files import FloorPlan, InputLevel
+from ...core.addon_api.levels import Proposal, propose
 from ...core.addon_api.tools import Finding, missed_destinations, reworded
 from ..gpu.choice import RasterChoice, choose_raster
 from .fingerprints import fingerprint
@@ -48,6 +49,11 @@ class Report:
     rendered_share: float | None = None  # of the ground, from 0 to 1, if that is known
     cut_by: str = ""  # the name of the bounds box, if some of the level lies outside it
     ground_above: float = 0.0  # the most metres by which rough ground stands above the mesh
+    proposals: tuple[dict[str, Any], ...] | None = None  # the fields of each; None from a release with none
+
+    def proposed(self) -> list[Proposal]:
+        """What is probably not level, the largest area first."""
+        return [Proposal.of_json(values) for values in self.proposals or ()]
 
     def findings(self) -> list[Finding]:
         """The warnings with their facts. Those that an earlier release stored have none."""
@@ -197,8 +203,10 @@ def run(
             cache=cache,
         )
     mesh = replace(mesh, warnings=_with_destination_names(level.warnings + mesh.warnings, level))
+    proposals = propose(level, level.marked(settings), [mesh]) if isinstance(level, InputLevel) else []
     report = describe(
         mesh,
+        proposals=tuple(map(asdict, proposals)),
         seconds=time.perf_counter() - began,
         raster=choice.label if choice else None,
         device=choice.device if choice else "",

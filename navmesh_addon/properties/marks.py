@@ -18,6 +18,7 @@ _ROLES = [
         "A leaf, modelled shut, with its children. It does not block, and a game can shut its ground by name",
         14,
     ),
+    ("COLLISION", "Collision", "Floor and wall like any mesh, and baked even when it is hidden", 15),
     ("IGNORE", "Ignored", "Left out of the bake", 2),
     ("SURFACE", "Walkable Surface", "Ready-made ground. If there is any, nothing else is baked", 3),
     ("START", "Start Point", "Keep only what can be reached from the origins of start points", 4),
@@ -37,6 +38,12 @@ _MARKERS = [
     ("DESTINATION", "Destination", "The bake warns if the start points do not lead to its origin", 10),
     ("OUTLINE", "Outline", "A closed line that removes ground, adds it, or gives it an area type", 12),
     ("BOUNDS", "Bounds Box", "Only what is in this box, seen from above, is baked", 13),
+]
+_MATERIAL_ROLES = [
+    ("AUTO", "Automatic", "As the object that has it", 0),
+    ("OBSTACLE", "Obstacle Only", "Its faces are never walked on, and block however low they are", 1),
+    ("DOOR", "Door", "Its faces are a door, under the name of their object", 14),
+    ("IGNORE", "Ignored", "Its faces are left out of the bake", 2),
 ]
 OUTLINE_KINDS = [
     ("REMOVE", "Remove Ground", "The agent keeps out of the ground in the outline", 0),
@@ -63,6 +70,12 @@ def _area_type(description: str) -> Any:
 _NO_LINKS = BoolProperty(
     name="No Generated Links",
     description="No drop, climb or jump starts or ends on this, and it is not vaulted",
+    options=STILL,
+    override=OVERRIDABLE,
+)
+_DISMISSED = BoolProperty(
+    name="No Proposals",
+    description="This is a part of the level, whatever its name and shape suggest",
     options=STILL,
     override=OVERRIDABLE,
 )
@@ -117,6 +130,7 @@ class NavmeshMark(PropertyGroup):
     area_type: _area_type("What the ground inside this volume or outline becomes")
     ground_type: _area_type("What the ground on this object is, whatever its materials say")
     no_links: _NO_LINKS
+    dismissed: _DISMISSED
     outline: EnumProperty(
         name="Outline", description="What it does", items=OUTLINE_KINDS, options=STILL, override=OVERRIDABLE
     )
@@ -134,8 +148,10 @@ class NavmeshCollectionMark(PropertyGroup):
 
 
 class NavmeshMaterialMark(PropertyGroup):
-    """The area type that a material gives to its faces."""
+    """The role and the area type that a material gives to its faces."""
 
+    role: _role(_MATERIAL_ROLES)
+    dismissed: _DISMISSED
     area_type: _area_type("What ground of this material is")
 
 

@@ -221,7 +221,7 @@ class NavmeshScene(PropertyGroup):
     shown_seed_spacing: in_units("seed_spacing", _SPACING)
     source: EnumProperty(
         name="Source",
-        description="Which objects to bake. Hidden ones are always left out",
+        description="Which objects to bake. Hidden ones are left out, unless they are collision",
         items=[
             ("SCENE", "Scene", "Every visible object", 0),
             ("SELECTION", "Selection", "The selected objects", 1),
@@ -231,6 +231,12 @@ class NavmeshScene(PropertyGroup):
     )
     collection: PointerProperty(
         name="Collection", description="The collection to bake", type=bpy.types.Collection
+    )
+    naming_rules: BoolProperty(
+        name="Naming Rules",
+        description="Read names as the engines do: Godot's -noimp and -col, Unreal's UCX_, and _LOD1",
+        default=True,
+        options=STILL,
     )
     floors: CollectionProperty(type=NavmeshFloor)
     area_types: CollectionProperty(type=NavmeshAreaType)

@@ -1,6 +1,6 @@
 """Read a Blender scene as the artist sees it."""
 
-from .read import position, read_dynamic, read_explorers, read_scene
+from .read import position, read_dynamic, read_explorers, read_objects, read_scene
 from .roles import OUTPUT, VOLUMES, Roles, outputs
 
 __all__ = [
@@ -11,5 +11,6 @@ __all__ = [
     "position",
     "read_dynamic",
     "read_explorers",
+    "read_objects",
     "read_scene",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import bpy
@@ -12,41 +13,47 @@ from ...core import AreaType, Explorer, Link, NavmeshError, SceneObject
 from ...core.addon_api.arrays import Floats
 from ...core.addon_api.baking import MAX_TRIANGLES
 from ...core.addon_api.files import Correction, InputLevel, Solid
+from ...core.addon_api.levels import Labels, as_meant, engines
 from ...core.addon_api.tools import Finding
 from ..jobs.marked import MarkedLevel
 from ..properties import metres_per_unit, of, typed
-from .gather import Gathered, count, gather, placed
+from .gather import CUBE, Copies, Gathered, Scope, count, gather, placed
 from .markers import world_matrix
-from .roles import VOLUMES
-from .sources import source_objects, visible_objects
+from .roles import GEOMETRY, VOLUMES, Use
+from .sources import nothing_to_bake, source_objects, visible_objects
 
-_BAKED = ("AUTO", "OBSTACLE", "SURFACE", "DOOR", "START", "LINK", "DESTINATION", "OUTLINE", *VOLUMES)
+_BAKED = (*GEOMETRY, "START", "LINK", "DESTINATION", "OUTLINE", *VOLUMES)
 
 
-def read_scene(
-    context: Any, collection: Collection | None = None, is_door: Callable[[str], bool] | None = None
+def read_scene(context: Any, collection: Collection | None = None) -> InputLevel:
+    """Read the context's view layer at its current frame as a level. A collection overrides the source."""
+    naming_rules = of(context.scene).naming_rules
+    return as_meant(read_objects(context, naming_rules, collection), naming_rules)
+
+
+def read_objects(
+    context: Any,
+    naming_rules: bool,
+    collection: Collection | None = None,
+    is_door: Callable[[str], bool] | None = None,
 ) -> InputLevel:
-    """Read the context's view layer at its current frame as a level. A collection overrides the source.
+    """Read a scene for `as_meant`, with those of its hidden meshes that may be collision.
 
     is_door: tells by its name whether an object is a door, besides those that are marked.
     """
     context.evaluated_depsgraph_get()  # brings the view layer up to date
     scene, visible = context.scene, visible_objects(context.view_layer)
-    gathered = gather(
-        context, visible, source_objects(scene, context.view_layer, visible, collection), _BAKED, is_door
-    )
+    scope = Scope(*source_objects(scene, context.view_layer, visible, collection), naming_rules)
+    gathered = gather(context, visible, scope, _BAKED, is_door)
     warnings = list(_missing_libraries())
-    if all(use.role in VOLUMES for _, use in gathered.meshes):
-        cause = "There is no visible mesh to bake; add or show one, and check that it is not ignored."
-        raise NavmeshError(warnings[0] if warnings else cause)
+    if not any(use.role in GEOMETRY and _counts(labels, naming_rules) for use, labels in _labelled(gathered)):
+        raise NavmeshError(warnings[0] if warnings else nothing_to_bake(scene, collection, scope.visible))
     _check_size(gathered)
 
     kinds = {kind.name: AreaType(kind.name, typed(kind.cost)) for kind in of(scene).area_types}
-    vertices, triangles, objects, solids, base = [], [], [], [], 0
+    vertices, triangles, objects, labels, solids, base = [], [], [], [], [], 0
     volumes = {"BLOCKER": solids, "AREA": solids, "NO_LINKS": [], "BOUNDS": []}
-    for (name, use), copies in sorted(
-        gathered.meshes.items(), key=lambda entry: (entry[0][0], entry[0][1].area_type)
-    ):
+    for (name, use), copies in sorted(gathered.meshes.items(), key=partial(_order, gathered)):
         kind = kinds.get(use.area_type)
         if kind is None and (use.area_type or use.role == "AREA"):
             warnings.append(_no_area_type(name, "it or its material"))
@@ -57,8 +64,10 @@ def read_scene(
             role = use.role.lower()
             whole = SceneObject(name, len(faces), role=role, floor=use.floor, area_type=kind, links=use.links)
             # Each instance of a door is an object, so that those that stand apart are doors of their own.
-            sizes = [len(shape.triangles) for shape, matrices in copies.items() for _ in matrices if use.door]
-            objects += [replace(whole, count=size) for size in sizes] or [whole]
+            singles = [{shape: [matrix]} for shape in copies for matrix in copies[shape]] if use.door else []
+            for run in singles or [copies]:
+                objects.append(replace(whole, count=count(run)))
+                labels.append(_with_materials(gathered.labels[name, next(iter(run))], run))
             base += len(points)
         elif kind or use.role != "AREA":
             for shape, matrices in copies.items():
@@ -71,6 +80,7 @@ def read_scene(
         vertices=np.concatenate(vertices),
         triangles=np.concatenate(triangles),
         objects=tuple(objects),
+        labels=tuple(labels),
         starts=tuple(sorted({tuple(at.translation) for _, role, at in gathered.points if role == "START"})),
         destinations=tuple(sorted(goals)),
         solids=tuple(solids),
@@ -81,6 +91,38 @@ def read_scene(
         warnings=tuple(dict.fromkeys(warnings)),
     )
     return level.placed(scale=metres_per_unit(scene))
+
+
+def _labelled(gathered: Gathered) -> Iterator[tuple[Use, Labels]]:
+    for (name, use), copies in gathered.meshes.items():
+        yield from ((use, gathered.labels[name, shape]) for shape in copies if shape is not CUBE)
+
+
+def _counts(labels: Labels, naming_rules: bool) -> bool:
+    return not labels.is_hidden or (
+        naming_rules and engines.godot_hint(labels.name) in engines.GODOT_COLLIDES
+    )
+
+
+def _order(gathered: Gathered, entry: tuple[tuple[str, Use], Copies]) -> tuple[str, str]:
+    """A sort key. Scattered plants stay in Blender's order, which fingerprints in .blend files depend on."""
+    (name, use), copies = entry
+    labels = gathered.labels.get((name, next(iter(copies))))
+    return (labels and labels.listed_as) or name, use.area_type
+
+
+def _with_materials(labels: Labels, copies: Copies) -> Labels:
+    """An object's labels, with the material of each triangle in the order of `placed`."""
+    names = list(dict.fromkeys(slot.material for shape in copies for slot in shape.slots))
+    if not names[1:]:
+        return replace(labels, materials=tuple(names))
+    material = []
+    for shape, matrices in copies.items():
+        slot = np.zeros(len(shape.triangles), np.int64) if shape.slot is None else shape.slot
+        material.append(
+            np.tile(np.array([names.index(one.material) for one in shape.slots])[slot], len(matrices))
+        )
+    return replace(labels, materials=tuple(names), material=np.concatenate(material))
 
 
 def _no_area_type(name: str, owner: str) -> Finding:
@@ -135,7 +177,7 @@ def position(context: Any, item: Object) -> Floats:
 
 def _marked(context: Any, role: str) -> Gathered:
     context.evaluated_depsgraph_get()
-    return gather(context, visible_objects(context.view_layer), set(), [role])
+    return gather(context, visible_objects(context.view_layer), Scope(set(), set()), [role])
 
 
 def read_dynamic(context: Any) -> dict[tuple[str, int, int], Floats]:

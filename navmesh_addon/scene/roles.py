@@ -14,9 +14,10 @@ from .markers import marker_ends
 OUTPUT = "navmesh_baker_output"  # a custom property on the objects that a bake makes
 POINTS = ("START", "LINK", "EXPLORER", "DESTINATION")  # only their origins count
 VOLUMES = ("BLOCKER", "AREA", "NO_LINKS", "BOUNDS")
+GEOMETRY = ("AUTO", "OBSTACLE", "SURFACE", "DOOR")  # the uses of what is baked as triangles
 _GROUND = ("AUTO", "SURFACE")
 _MAY_BE_DOOR = ("AUTO", "OBSTACLE", "DOOR")  # an object of another role keeps it, though its parent is a door
-_STRICTEST_FIRST = ("IGNORE", "START", "DYNAMIC", *VOLUMES, "DOOR", "OBSTACLE", "SURFACE")
+_STRICTEST_FIRST = ("IGNORE", "START", "DYNAMIC", *VOLUMES, "DOOR", "OBSTACLE", "SURFACE", "COLLISION")
 
 
 def outputs() -> set[Object]:
@@ -34,14 +35,18 @@ class Use:
     area_type: str = ""
     links: bool = True
     door: str = ""  # the name of the door that it is a part of
+    collides: bool = False  # it is marked Collision, which is Automatic but for counting when hidden
 
     def inside(self, instancer: "Use") -> "Use":
         """The use of an instance: its instancer's marks win, except that what is ignored stays so."""
         keeps_role = self.role == "IGNORE" or instancer.role == "AUTO"
         use = replace(self if keeps_role else instancer, floor=instancer.floor or self.floor)
+        use = replace(use, collides=self.collides or instancer.collides)
         if use.role not in _GROUND:
             return use
-        return Use(use.role, use.floor, instancer.area_type or self.area_type, self.links and instancer.links)
+        return replace(
+            use, area_type=instancer.area_type or self.area_type, links=self.links and instancer.links
+        )
 
 
 class Roles:
@@ -67,6 +72,10 @@ class Roles:
             floor = self._floor(item) if self._floors else None
             if role in _GROUND:
                 self._uses[item] = Use(role, floor, self._ground(item), self._takes_links(item))
+            elif role == "COLLISION":
+                self._uses[item] = Use(
+                    "AUTO", floor, self._ground(item), self._takes_links(item), collides=True
+                )
             elif role == "DOOR":
                 self._uses[item] = Use(role, door=(self._door_of(item) or item).name)
             else:
@@ -121,6 +130,10 @@ class Roles:
             if of(holder).role == role
         )
         return next(marks, ("AUTO", None))
+
+    def collection_names(self, item: Object) -> list[str]:
+        """The names of the collections that an object is in, the nearest first."""
+        return [name for ring in self._rings(item) for name in sorted(holder.name for holder in ring)]
 
     def _ground(self, item: Object) -> str:
         """The area type of an object's own ground, or else that of the nearest collection that has one."""

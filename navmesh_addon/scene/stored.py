@@ -22,8 +22,13 @@ def store(scene: Scene, text: str, report: Report) -> None:
     """Keep a mesh, given as JSON, and its report in a scene."""
     result = of(scene).result
     result.data = base64.b64encode(zlib.compress(text.encode())).decode()
-    result.report = json.dumps(asdict(report))
     result.version = _VERSION
+    store_report(scene, report)
+
+
+def store_report(scene: Scene, report: Report) -> None:
+    """Replace the report of a scene's mesh."""
+    of(scene).result.report = json.dumps(asdict(report))
 
 
 def is_too_new(scene: Scene) -> bool:
@@ -66,6 +71,8 @@ def stored_report(scene: Scene, result: Any = None) -> Report | None:
         known = {field.name: values[field.name] for field in fields(Report) if field.name in values}
         known["warnings"] = tuple(known["warnings"])
         known["facts"] = tuple(known.get("facts", ()))
+        if known.get("proposals") is not None:
+            known["proposals"] = tuple(known["proposals"])
         # Earlier releases stored no device, and began the rasteriser's label with it.
         known.setdefault("device", (known["raster"] or "")[: len("GPU")])
         return Report(**known)

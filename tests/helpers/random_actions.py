@@ -12,6 +12,7 @@ It prints SURVIVED and exits with 0, or else with 1 after an exception, an orpha
 changed outside an undo step. Files and presets go to a temporary folder.
 """
 
+import contextlib
 import faulthandler
 import importlib
 import os
@@ -42,6 +43,7 @@ SWITCHES = (
 )
 # These buttons would nearly always refuse, so another is pressed first.
 PREPARED_BY = {"cancel": "bake", "export_all": "export"}
+FOR_PROPOSALS = ("accept", "accept_all", "dismiss", "show_proposal")
 
 
 def part(name):
@@ -103,6 +105,10 @@ class Artist:
             "outline_add": self.outline,
             "remedy": lambda: self.remedy(bakes=True),
             "show_cause": lambda: self.remedy(bakes=False),
+            "accept": dict,
+            "accept_all": dict,
+            "dismiss": dict,
+            "show_proposal": dict,
             "preset_add": lambda: {"name": "Random"},
         }
         registered = set(dir(bpy.ops.navmesh))
@@ -237,7 +243,17 @@ class Artist:
             self.random.shuffle(self.deck)
         return self.deck.pop()
 
+    def add_trigger(self):
+        """A box that a bake makes a proposal for, and that bake."""
+        self.leave_edit_mode()
+        bpy.ops.mesh.primitive_cube_add("EXEC_DEFAULT", True, location=self.spot())
+        self.change(bpy.context.object, "name", "Trigger")
+        with contextlib.suppress(RuntimeError):  # other work may be in progress
+            bpy.ops.navmesh.bake("EXEC_DEFAULT", True)
+
     def do(self, name):
+        if name in FOR_PROPOSALS and not part("actions.proposals").listed(bpy.context.scene):
+            self.add_trigger()
         if first := PREPARED_BY.get(name):
             self.press(first)
         self.press(name) if name in self.buttons else getattr(self, name)()

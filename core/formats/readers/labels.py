@@ -15,7 +15,8 @@ class Labels:
     _: KW_ONLY
     instancer: str = ""  # the object in the scene that places it, if it is an instance
     is_scattered: bool = False  # its instancer is a mesh itself, such as the terrain that it grows on
-    is_traced: bool = False  # Blender lists it under its instancer's name, and its own was worked out
+    listed_as: str = ""  # for a scattered copy that Blender gives no name of its own: the name that it gives
+    is_linked: bool = False  # it is from another file, so it cannot be marked in this one
     whole: str = ""  # for a group of an OBJ file, the object that it is in
     parents: tuple[str, ...] = ()  # the nearest first
     collections: tuple[str, ...] = ()  # the nearest first

@@ -35,20 +35,17 @@ def _stop_baking(*_: Any) -> None:
     stop()
 
 
-class NAVMESH_OT_remedy(Baking):
-    """Make this change, and bake again"""
+class ChangeAndBake(Baking):
+    """An operator that changes the scene in `change` and then bakes, all in one undo step."""
 
-    bl_idname = "navmesh.remedy"
-    bl_label = "Apply Remedy"
     # The change ends in an undo step before the bake. The bake's step has the same name, so it replaces that.
     bl_options = {"UNDO_GROUPED", "INTERNAL"}
 
-    source: _SOURCE
-    index: _INDEX
-    action: _ACTION
+    def change(self, context: Any) -> None:
+        raise NotImplementedError
 
     def _change(self, context: Any) -> None:
-        _apply(self, context)
+        self.change(context)
         if self.in_background:
             self.end_step()
 
@@ -66,6 +63,20 @@ class NAVMESH_OT_remedy(Baking):
         if self.in_background and context.mode != "OBJECT":  # an undo step in Edit Mode holds only the mesh
             bpy.ops.object.mode_set(mode="OBJECT")
         return self.bake_task(context, lambda: self._change(context))
+
+
+class NAVMESH_OT_remedy(ChangeAndBake):
+    """Make this change, and bake again"""
+
+    bl_idname = "navmesh.remedy"
+    bl_label = "Apply Remedy"
+
+    source: _SOURCE
+    index: _INDEX
+    action: _ACTION
+
+    def change(self, context: Any) -> None:
+        _apply(self, context)
 
 
 class NAVMESH_OT_show_cause(Action):

@@ -11,7 +11,7 @@ from ...scene.stored import is_too_new, stored_report
 from ..operators import running
 from ..presets import NAVMESH_PT_presets
 from ..text import paragraph
-from . import warning_list
+from . import proposal_list, warning_list
 from .base import Sidebar, finding, section
 
 
@@ -69,6 +69,7 @@ def _draw_settings(layout: Any, saved: Any) -> None:
     layout.prop(saved, "source")
     if saved.source == "COLLECTION":
         layout.prop(saved, "collection")
+    layout.prop(saved, "naming_rules")
     layout.prop(saved, "two_sided", text="Two-Sided")
     column = layout.column(align=True)
     for name in ("shown_max_gap", "shown_height_error", "min_island"):
@@ -79,8 +80,11 @@ def status(scene: Any, report: Report | None) -> tuple[str, str]:
     """The state of a scene's result in one line, and an icon for it."""
     if report is None:
         return ("Baked by a newer Navmesh Baker", "ERROR") if is_too_new(scene) else ("Not baked yet", "INFO")
-    if staleness.last_known(scene):
-        return "Out of date: bake again", "FILE_REFRESH"
+    if cause := staleness.last_known(scene):
+        return (
+            f"Out of date: {'new naming rules' if cause == staleness.RULES else 'bake again'}",
+            "FILE_REFRESH",
+        )
     if not of(scene).display.in_scene:
         return "Put away: see the Export panel", "HIDE_ON"
     if report.adopted:
@@ -132,6 +136,7 @@ def _draw_report(layout: Any, context: Any, report: Report) -> None:
         row = box.row(align=True)
         row.operator("navmesh.check", text="Find Faults")
         row.operator("navmesh.adopt", text="Use My Edits")
+    proposal_list.draw(layout, report)
     warning_list.draw(layout, context, report)
     is_offered = any(warning.kind == "islands" for warning in report.findings())
     if report.islands > 1 and not report.from_starts and not is_offered:

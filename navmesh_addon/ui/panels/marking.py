@@ -2,10 +2,13 @@
 
 from typing import Any
 
+import bpy
 from bpy.types import Object
 
+from ....core.addon_api.levels import rule_against
 from ...properties import LINK_FIELDS, OUTLINE_KINDS, holders_of, of
 from ...scene import OUTPUT, Roles
+from ...scene.stored import stored_report
 from ..text import paragraph
 from .base import Folded, heading, section
 
@@ -27,6 +30,8 @@ def _generates_links(scene: Any) -> bool:
 def effective_role(scene: Any, item: Any) -> tuple[str, str]:
     """The role that an object has in the bake, and a sentence to say so if that is not its own."""
     role, giver = Roles(scene).role(item)
+    if role == "AUTO" and (report := stored_report(scene)) and rule_against(item.name, report.findings()):
+        return role, "Left out by a naming rule. Collision would keep it."
     if role == of(item).role:
         return role, ""
     name = of(item).bl_rna.properties["role"].enum_items[role].name
@@ -52,6 +57,8 @@ class NAVMESH_PT_mark(Folded):
         collection = None if context.collection == context.scene.collection else context.collection
         _draw_role(layout, context, context.object, "OBJECT_DATA", "Role: no active object")
         _draw_role(layout, context, collection, "OUTLINER_COLLECTION", "Role: no active collection")
+        if body := section(layout, "navmesh_materials", "Roles of Materials"):
+            _draw_material_roles(body, context)
         if body := section(layout, "navmesh_areas", "Area Types"):
             _draw_area_types(body, context)
         if body := section(layout, "navmesh_floors", "Named Floors"):
@@ -73,12 +80,31 @@ def _draw_role(layout: Any, context: Any, block: Any, icon: str, hint: str) -> N
         _area_type(column, context, block, "Area Type")
     elif role == "OUTLINE":
         _outline(column, context, block)
-    elif role in ("AUTO", "SURFACE") and of(context.scene).area_types:
+    elif role in ("AUTO", "SURFACE", "COLLISION") and of(context.scene).area_types:
         _area_type(column, context, block, "Area Type", "ground_type")
-    if role == "AUTO" and (mark.no_links or _generates_links(context.scene)):
+    if role in ("AUTO", "COLLISION") and (mark.no_links or _generates_links(context.scene)):
         column.prop(mark, "no_links", text="No Links")
+    if getattr(mark, "dismissed", False):
+        column.prop(mark, "dismissed")
     for name in ("end", "cost", "two_way") if mark.role == "LINK" else ():
         column.prop(mark.link, name)
+
+
+def _materials(item: Any) -> list[Any]:
+    slots = item.material_slots if item and OUTPUT not in item else ()
+    return list(dict.fromkeys(slot.material for slot in slots if slot.material))
+
+
+def _draw_material_roles(layout: Any, context: Any) -> None:
+    """The active object's materials, and all others that are marked, since some come only from nodes."""
+    marked = (one for one in bpy.data.materials if of(one).role != "AUTO" or of(one).dismissed)
+    materials, column = dict.fromkeys((*_materials(context.object), *marked)), layout.column(align=True)
+    if not materials:
+        column.label(text="Select an object that has some.")
+    for material in materials:
+        column.prop(of(material), "role", text=material.name, translate=False)
+        if of(material).dismissed:
+            column.prop(of(material), "dismissed")
 
 
 def _draw_area_types(layout: Any, context: Any) -> None:
@@ -93,8 +119,7 @@ def _draw_area_types(layout: Any, context: Any) -> None:
         row.prop(kind, "name", text="")
         row.prop(kind, "cost", text="Cost")
         row.operator("navmesh.area_type_remove", text="", icon="REMOVE").index = index
-    slots = context.object.material_slots if kinds and context.object and OUTPUT not in context.object else ()
-    if materials := dict.fromkeys(slot.material for slot in slots if slot.material):
+    if kinds and (materials := _materials(context.object)):
         column = layout.column(align=True)
         column.label(text=f"Materials of {context.object.name}", icon="MATERIAL", translate=False)
         for material in materials:

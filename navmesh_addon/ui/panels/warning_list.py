@@ -15,6 +15,7 @@ _TITLE_LENGTH = 34  # characters that fit in a sidebar of the default width
 # By kind of finding. Any other is listed by its first words.
 _TITLES = {
     "ceiling_too_low": "A ceiling is a little too low",
+    "counted_by_name": "Collision was read by name",
     "door_off_mesh": "A door touches no ground",
     "faces_down": "Some floors face down",
     "gap": "Gaps cut ground off",
@@ -22,6 +23,7 @@ _TITLES = {
     "inside_out": "Objects are inside out",
     "inside_solid": "Ground is inside an object",
     "islands": "Most ground is out of reach",
+    "left_out_by_name": "Left out by name",
     "link_through_door": "A link passes a shut door",
     "no_area_type": "An area type is missing",
     "no_link_end": "A link leads nowhere",

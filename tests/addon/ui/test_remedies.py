@@ -55,11 +55,11 @@ def on_its_side():
 
 WARNINGS = [
     (flipped_deck, "TWO_SIDED", "Turn On Two-Sided", 19.4 * 9.4),
-    (flipped_deck, "IGNORE", "Ignore the Object", FLOOR),
+    (flipped_deck, "IGNORE", "Ignore 'Deck'", FLOOR),
     (gap, "MAX_GAP", "Raise Max Gap to 0.1 m", 19.49 * 9.4),
     (roofs, "STARTS", "Keep Only the Main Ground", FLOOR),
-    (sky, "IGNORE", "Ignore the Object", FLOOR - 1.6**2),
-    (solid, "IGNORE", "Ignore the Object", 14.4 * 9.4),
+    (sky, "IGNORE", "Ignore 'Sky'", FLOOR - 1.6**2),
+    (solid, "IGNORE", "Ignore 'Hut'", 14.4 * 9.4),
     (solid, "START", "It Is a Room: Start in It", 7.4**2),
     (centimetres, "SCALE", "Scale the Units by 0.01", 29.4**2 - 5.6**2),
     (on_its_side, "UP", "Turn the Level Upright", 29.4**2 - 6.6 * 1.6 + 5.4 * 0.4),
