@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -64,12 +65,17 @@ def _own_clues(name: str, materials: Sequence[str]) -> Iterator[Clue]:
 def _clues_around(labels: Labels, materials: Sequence[str]) -> Iterator[Clue]:
     """What an object's parents, collections, only material and armature say of it."""
     name = labels.name
+
+    def from_parent(mention: Mention, parent: str) -> Clue:
+        is_one_door = mention.kind == "door" and mention.word in words_of(parent)  # and not a group of Doors
+        return Clue(mention, parent if is_one_door else name, parent)
+
     # Importers put a mesh such as Object_4 under an empty that has its real name.
     if not telling_words(name) and (parent := next(filter(telling_words, labels.parents), "")):
-        for mention in mentions(parent):
-            is_one_door = mention.kind == "door" and mention.word in words_of(parent)
-            yield Clue(mention, parent if is_one_door else name, parent)
-    yield from (Clue(mention, name, parent) for parent in labels.parents for mention in sole_mentions(parent))
+        yield from (from_parent(mention, parent) for mention in mentions(parent))
+    yield from (
+        from_parent(mention, parent) for parent in labels.parents for mention in sole_mentions(parent)
+    )
     yield from (Clue(mention, name) for group in labels.collections for mention in sole_mentions(group))
     if len(materials) == 1:
         yield from (Clue(mention, name) for mention in mentions(materials[0]) if mention.trust != WEAK)
@@ -94,6 +100,16 @@ def clues(labels: Labels) -> list[Clue]:
 
 def _of_objects(runs: Sequence[Run], kinds: Container[str]) -> Iterator[Suspect]:
     members: dict[tuple[Mention, str, str], dict[int, str]] = defaultdict(dict)
+    held = defaultdict(list)  # by a parent or an instancer: the names of the objects under it
+    for _, labels, _ in runs:
+        for holder in (labels.instancer, *labels.parents):
+            held[holder].append(labels.name)
+
+    @cache
+    def is_mixed(holder: str, kind: str) -> bool:
+        """Whether it also holds something else, such as the wall around a door, that would get its role."""
+        return any(rules_out(name, kind) for name in held[holder])
+
     for at, (_, labels, _) in enumerate(runs):
         said = {}
         for clue in clues(labels):
@@ -101,6 +117,8 @@ def _of_objects(runs: Sequence[Run], kinds: Container[str]) -> Iterator[Suspect]
             if kind in kinds and not (labels.is_solid and kind in _WALKED_THROUGH):
                 said.setdefault(kind, clue)
         for kind, (mention, bearer, figure) in said.items():
+            if bearer != labels.name and is_mixed(bearer, kind):
+                bearer = labels.name
             shape = figure if figure and kind == "character" else bearer
             members[mention, labels.instancer, shape][at] = bearer
     for (mention, _, _), bearers in members.items():
