@@ -38,7 +38,7 @@ def steep_flight_at(soup: Soup, rules: Rules, point: Floats) -> SteepFlight | No
     top = foot + 1
     corners = soup.corners[tread[top]] - point
     corners = np.where(soup.up[tread[top], None, None] < 0, corners[:, ::-1], corners)  # counter-clockwise
-    nosings = nosings_of(corners[..., :2].transpose(1, 2, 0), ways[line[top], :2].T)
+    nosings, _ = nosings_of(corners[..., :2].transpose(1, 2, 0), ways[line[top], :2].T)
     feet, tops = np.stack([along[top] - stride, z[foot]]), np.stack([along[top], z[top]])
     top = top[too_steep(Risers(line[top], feet, tops, nosings), rules) & (np.abs(along[top]) < rules.step)]
 

@@ -71,8 +71,10 @@ class _EdgeRays:
         corners = self._ground.corners[:, :2].take(hits.triangle, axis=2) - points[:2, hits.segment]
         x, y = corners.transpose(1, 0, 2) * self._pitch
         ahead, aside = dx * x + dy * y, np.abs(dx * y - dy * x)
-        breadth = (ahead * np.minimum(rules.radius / np.maximum(aside, SPECK), 1)).max(axis=0)
-        breadth = np.maximum(breadth, hits.shares[1] * rules.crack)
+        # From where the ray leaves the triangle, go toward each corner until a radius to the side.
+        on_ray = hits.shares[1] * rules.crack
+        widening = (ahead - on_ray) * np.minimum(rules.radius / np.maximum(aside, SPECK), 1)
+        breadth = on_ray + widening.max(axis=0).clip(0)
         return breadth >= np.minimum(-hits.rises.max(axis=0) / rules.stair_slope, rules.crack)
 
     def _leads_on(self, points: Floats, way: Floats) -> Mask:

@@ -17,6 +17,8 @@ _MOVES, _TRIAL_MOVES = 11, 3
 # A move's profile has this many evenly spaced points, with one at each end.
 _POINTS = 9
 _SPACING = 1 / (_POINTS - 1)  # as a share of the move
+# The most triangles of a tread that are looked for before the first point of a profile on it.
+_SLIVERS = 2
 # In steps: how far over or under a move's two ends its profile may be.
 _LEEWAY = 0.25
 # Pixels: a smaller group of steep places comes from walks that cut over the side of walkable stairs.
@@ -103,6 +105,21 @@ def _is_broad(pixel: Ints, width: int) -> Mask:
     return broad[group][position]
 
 
+def _nosings(moves: Segments, face: Ints, faces: Faces) -> Floats:
+    """`Risers.nosing` for some moves, given the face on which each one's profile first meets a tread."""
+    run, pitch = (moves.b - moves.a)[:2], faces.canvas.viewport.pitch
+
+    def entries(face: Ints) -> tuple[Floats, Ints]:
+        treads = faces.corners[:, :2].take(face, axis=2) - moves.a[:2]
+        return nosings_of(treads * pitch, run / np.hypot(*run))
+
+    # The profile may miss the thin end of a tread's first triangle, and a seam in the tread is no nosing.
+    for _ in range(_SLIVERS):
+        side = entries(face)[1]
+        face = np.where(faces.across(faces.gentle)[side, face], faces.twins[side, face], face)
+    return entries(face)[0]
+
+
 def find_steep_flights(samples: Samples, faces: Faces) -> Floats:
     """(3, n) points on the feet and nosings of flights that are too steep, about one a pixel."""
     rules, viewport = faces.canvas.rules, faces.canvas.viewport
@@ -134,8 +151,7 @@ def find_steep_flights(samples: Samples, faces: Faces) -> Floats:
     heel = np.minimum(np.minimum(nth[foot] + end[foot], at[foot] + _SPACING), nosing)
     ends = np.stack([heel * length[foot], z[foot]]), np.stack([nosing * length[top], z[top]])
     # 3. Find those that are too steep. A distance may be short by the points' spacing, at most a diagonal's.
-    treads = faces.corners[:, :2].take(face[seen[top]], axis=2) - a[:2, move[top]]
-    edges = nosings_of(treads * viewport.pitch, (b - a)[:2, move[top]] * viewport.pitch / length[top])
+    edges = _nosings(moves[move[top]], face[seen[top]], faces)
     doubt = _SPACING * viewport.pitch * 2**0.5
     steep = too_steep(Risers(walk[top], *ends, edges), rules, spacing=viewport.pitch, doubt=doubt)
     steep_ends = np.r_[foot[steep], top[steep]]

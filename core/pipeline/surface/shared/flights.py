@@ -49,9 +49,10 @@ def flight_degrees(rise: float, run: float) -> float:
     return math.degrees(math.atan2(abs(rise), run))
 
 
-def nosings_of(treads: Floats, way: Floats) -> Floats:
+def nosings_of(treads: Floats, way: Floats) -> tuple[Floats, Ints]:
     """`Risers.nosing` for lines that climb onto some treads: the side by which each enters its triangle.
 
+    Also returns that side's number. Side k runs from corner k to the next.
     treads: (3, 2, n) counter-clockwise corners, in metres from a point of each line.
     way: (2, n) the lines' unit vectors.
     """
@@ -60,10 +61,10 @@ def nosings_of(treads: Floats, way: Floats) -> Floats:
     # Seen along the line, the near side is the one that goes from left to right.
     following = corners[[1, 2, 0]]
     side = np.minimum(corners[:, 1], -following[:, 1]).argmax(axis=0)
-    return np.stack([ends[side, :, np64.arange(len(side))].T for ends in (corners, following)])
+    return np.stack([ends[side, :, np64.arange(len(side))].T for ends in (corners, following)]), side
 
 
-def _widening(risers: Risers, reach: float) -> Floats:
+def _widening(risers: Risers, reach: float, stair_slope: float) -> Floats:
     """(2, n) how much the treads fan out, summed up to each riser.
 
     That is the run which a line would gain if it moved by `reach` metres to the left, and to the right.
@@ -73,6 +74,11 @@ def _widening(risers: Risers, reach: float) -> Floats:
     skew = (along[1] - along[0]) / np.where(np.abs(across) > FLUSH, across, np.inf)
     room = np.stack([aside.max(axis=0), -aside.min(axis=0)]).clip(0, reach)
     gains = np.diff(skew) * np.minimum(room[:, 1:], room[:, :-1]) * np.array([[1], [-1]])
+    # A tread that is deep enough on the line itself stays so. A line that climbs onto a spiral stair from the
+    # side meets its first tread as a wedge that points the other way, which must not make the rest a wall.
+    run, rise = np.diff(risers.top)
+    surplus = run - rise / stair_slope
+    gains = np.where(surplus > 0, np.maximum(gains, -surplus), gains)
     return np.pad(gains, [(0, 0), (1, 0)]).cumsum(axis=1)
 
 
@@ -95,7 +101,7 @@ def too_steep(risers: Risers, rules: Rules, spacing: float = 0.0, doubt: float =
     )
     leads_to_next, rise = np.append(leads_to_next, False), high - low
     marked, first = np.zeros(len(rise), bool), np.flatnonzero(rise <= rules.step + FLUSH)
-    tallest, wider = rise[first], _widening(risers, rules.radius + spacing / 2)
+    tallest, wider = rise[first], _widening(risers, rules.radius + spacing / 2, rules.stair_slope)
     for count in range(1, _LONGEST):
         # Each flight takes in one more riser, if neither of the two shorter flights in it was a wall.
         goes_on = (
