@@ -65,6 +65,14 @@ def less(subject: Rings, clip: Rings) -> Rings:
     return clipper.Execute(_lib.CT_DIFFERENCE, _lib.PFT_POSITIVE, _lib.PFT_POSITIVE) if clipper else []
 
 
+def wound_twice(rings: Rings) -> Rings:
+    """The area that some rings wind around at least twice."""
+    corners = np.concatenate(rings)
+    (left, bottom), (right, top) = (corners.min(axis=0) - 1).tolist(), (corners.max(axis=0) + 1).tolist()
+    # A clockwise frame takes one turn off everything.
+    return less([*rings, [[left, bottom], [left, top], [right, top], [right, bottom]]], [])
+
+
 def united(areas: list[Rings]) -> Rings:
     """Rings that together cover the union of many areas. They are united a few at a time.
 

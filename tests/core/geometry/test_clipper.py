@@ -8,7 +8,14 @@ import shapely
 from hypothesis import given
 from plans import random_obstacle, seeded, seeds
 
-from navmesh_baker.core.geometry.clipper import less, rings_from, rings_of_each, shapes_from, united
+from navmesh_baker.core.geometry.clipper import (
+    less,
+    rings_from,
+    rings_of_each,
+    shapes_from,
+    united,
+    wound_twice,
+)
 from navmesh_baker.core.geometry.footprints import footprint_rings, footprints
 from navmesh_baker.core.support.threads import in_threads
 
@@ -25,6 +32,12 @@ def test_union_of_a_pile_that_touches_everywhere(seed):
     random = np.random.default_rng(seed)
     shapes = np.array([random_obstacle(random, snap=seed % 2 == 0) for _ in range(60)], object)
     assert_same(united(rings_of_each(shapes)), shapely.union_all(shapes, grid_size=1e-6))
+
+
+def test_what_rings_wind_around_twice_is_their_overlap_less_their_holes():
+    holed, other = shapely.box(0, 0, 4, 4) - shapely.box(2, 2, 3, 3), shapely.box(1, 1, 6, 6)
+    assert_same(wound_twice(rings_from([holed, other])), holed & other)
+    assert not wound_twice(rings_from(holed))
 
 
 def test_island_in_a_hole_in_an_island_keeps_its_own_hole():

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, groups
-from ....geometry.clipper import grown, shapes_from, split_rings
+from ....geometry.clipper import grown, less, shapes_from, split_rings, wound_twice
 from ....geometry.tolerances import SKIN, SPECK
 from ....support.progress import Stage
 from ...check.soup import Soup
@@ -114,7 +114,7 @@ def render_district(
     firsts = np64.cumsum([0, *sizes[:-1]])
     neighbours = np.hstack([part.neighbours + first for part, first in zip(parts, firsts, strict=True)])
     points, ring, member = trace_contours(members, neighbours, samples.neighbours, probes, barriers)
-    outlines = _outlines(points, ring, np.repeat(np64.arange(len(parts)), sizes)[member])
+    outlines = _outlines(points, ring, np.repeat(np64.arange(len(parts)), sizes)[member], parts)
 
     # 5. Fit planes to floors, ramps and treads, and give each sheet its heights and breaklines.
     fit = fit_ground(open_samples, faces, error)
@@ -131,20 +131,24 @@ def render_district(
     return RenderedDistrict(sheets, in_plan, lines.source == CREASE)
 
 
-def _outlines(points: Floats, ring: Ints, sheet: Ints) -> Any:
+def _outlines(points: Floats, ring: Ints, sheet: Ints, parts: list[SampleSheet]) -> Any:
     """The polygons within each sheet's contours, given each point's ring and sheet.
 
-    They are shrunk by half a skin, so that even a wall of no thickness leaves a gap.
+    They are shrunk by half a skin, so that even a wall of no thickness leaves a gap. Where the contours
+    of two storeys cross, what both enclose is left out, so that neither loses its walls to the other.
     """
     outlines = []
-    for _, vertices in groups(sheet):
+    for number, vertices in groups(sheet):
         rings = split_rings(points[vertices], ring[vertices])
         # Clipper wants three points, and a ring around a thin wall or a pole may have fewer.
         for corners in rings:
             if len(corners) < 3:
                 (x, y), speck = corners[-1], round(SPECK / 10 * 1e6)
                 corners += [[x + speck, y + speck], [x + speck, y - speck]][: 3 - len(corners)]
-        outlines.append(grown(rings, -SKIN / 2))
+        area = grown(rings, -SKIN / 2)
+        if parts[number].is_untangled and (shared := wound_twice(rings)):
+            area = less(area, grown(shared, SKIN / 2))
+        outlines.append(area)
     return shapes_from(outlines)
 
 
