@@ -26,7 +26,7 @@ WALL, OBSTACLE, CLIFF, CLIFF_TOP, DROP = range(5)
 # under the ground, so with only one step a beam that slants down under a roof would block on the roof.
 BURIED = 1.5
 # Metres by which a riser may stand above the tread that was sampled behind it, as in a scan.
-_TREAD_NOISE = 0.03
+TREAD_NOISE = 0.03
 # Long segments are first cut into sections of this many pixels, most of which are then ruled out.
 _COARSE_CUT = 16
 # Where there are more sections than probes, one section in so many is tested first.
@@ -46,13 +46,12 @@ class Probes:
     z: Floats  # (n,) the ground's height at the pixel's middle, in metres
     slopes: Floats  # (2, n) along x and y, in metres a pixel
     wall_height: Floats  # (n,) metres over the ground at which a wall starts to block: a step or more
+    headroom: Floats  # (n,) metres up to which anything blocks: the agent's height, or less on steep stairs
     exposed: Mask  # (n,) whether the ground ends nearby. If not, a cliff's faces block only as walls do.
 
     def __getitem__(self, chosen: Ints) -> "Probes":
-        slopes = self.slopes.take(chosen, axis=1)
-        return Probes(
-            self.pixel[chosen], self.z[chosen], slopes, self.wall_height[chosen], self.exposed[chosen]
-        )
+        slopes, heights = self.slopes.take(chosen, axis=1), (self.wall_height[chosen], self.headroom[chosen])
+        return Probes(self.pixel[chosen], self.z[chosen], slopes, *heights, self.exposed[chosen])
 
     @property
     def tilt(self) -> Floats:
@@ -64,9 +63,11 @@ def probes_of(samples: Samples, canvas: Canvas) -> Probes:
     """A probe for each sample, in the same order."""
     step, slopes = canvas.rules.step, gradients(samples, canvas)
     # On steep stairs a pixel holds several risers. One is no wall if a neighbour stands on its tread.
-    rise = samples.around(np.where(samples.steep, -np.inf, samples.z), np.maximum) - samples.z
+    # Beside a spiral stair's axis, only one of the two ways to a diagonal neighbour may be there.
+    treads = np.where(samples.steep, -np.inf, samples.z)
+    rise = np.maximum(*(samples.around(treads, np.maximum, axis) for axis in (0, 1))) - samples.z
     # Only a rise of over half a step is taken for stairs.
-    wall_height = np.where(rise > step / 2, np.maximum(step, rise + _TREAD_NOISE), step)
+    wall_height = np.where(rise > step / 2, np.maximum(step, rise + TREAD_NOISE), step)
     # The ground may end where a neighbour is missing, or is more than a step away.
     ends = samples.is_at_edge.copy()
     for direction in (0, 1):
@@ -74,7 +75,8 @@ def probes_of(samples: Samples, canvas: Canvas) -> Probes:
         ends[high] = ends[samples.neighbours[direction, high]] = True
     exposed = ends.copy()
     exposed[samples.neighbours.take(np.flatnonzero(ends), axis=1)] = True
-    return Probes(samples.pixel, samples.z, slopes, wall_height, exposed)
+    headroom = np64.full(len(samples), canvas.rules.height)
+    return Probes(samples.pixel, samples.z, slopes, wall_height, headroom, exposed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,8 +123,8 @@ class Barriers:
             )
             is_wall = (kind == WALL) | (~ground.exposed & ((kind == CLIFF) | (kind == CLIFF_TOP)))
             low = np.where(is_wall, ground.wall_height, blocks_from[kind])
-            start, end = limit(np.zeros(len(a)), np.ones(len(a)), a, b, low, rules.height)
-            blocks = np.flatnonzero((start <= end) & (low < rules.height))
+            start, end = limit(np.zeros(len(a)), np.ones(len(a)), a, b, low, ground.headroom)
+            blocks = np.flatnonzero((start <= end) & (low < ground.headroom))
             yield probe[blocks], sections[blocks], start[blocks], end[blocks]
 
     def blocked(self, probes: Probes) -> Mask:

@@ -6,6 +6,7 @@ pixel's corner. The contour is then corrected where it would cut through a barri
 back the corners that the walk cut off.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from ....geometry import np64
 from ....geometry.arrays import Floats, Ints, Mask, best_of, spread
 from ....geometry.loops import Loops
 from ....geometry.tolerances import SKEW_WEIGHT, SPECK
-from .barriers import Barriers, Probes
+from .barriers import TREAD_NOISE, Barriers, Probes
 from .canvas import DIRECTIONS, Canvas
 
 # Metres by which a point of a barrier may stay on the ground's side of the contour.
@@ -26,6 +27,8 @@ _ROUNDS = 3
 _PINHOLE = 8
 # Pixels: the longest edge that the walk draws across a room's corner, and the shortest wall beside that edge.
 _CHAMFER, _SHORTEST_WALL = 3.0, 1.5
+# Boundary sides for each pixel of a straight edge, at most. One at 45 degrees has 1.41.
+_SIDES_PER_PIXEL = 1.5
 _HALFWAY = 0.499  # pixels; just short of half, so that two contours on one border do not touch
 
 
@@ -40,6 +43,11 @@ class _BarrierPoints:
         """All points of some sides: each one's position in `sides`, and its index in `xy`."""
         row, rank = spread(self.starts[sides + 1] - self.starts[sides])
         return row, self.starts[sides][row] + rank
+
+    def nearest(self, sides: Ints, to: Floats) -> Floats:
+        """(2, n) for n sides that have points: the point of each that is nearest to its point in `to`."""
+        row, point = self.of(sides)
+        return self.xy[:, point[best_of(row, -np.hypot(*(self.xy[:, point] - to[:, row])))]]
 
 
 def _walk(neighbours: Ints) -> tuple[Ints, Ints, Ints, Ints]:
@@ -72,10 +80,13 @@ def _following(ring: Ints) -> Ints:
     return Loops(ring, np.bincount(ring)).after
 
 
-def _probes_beyond(probes: Probes, neighbour: Ints, sample: Ints, offset: Ints, canvas: Canvas) -> Probes:
+def _probes_beyond(
+    probes: Probes, neighbour: Ints, sample: Ints, flanks: Ints, offset: Ints, canvas: Canvas
+) -> Probes:
     """Probes at (2, n) offsets in pixels from some samples.
 
     Each has the plane of the blocked neighbour there if that is within a step, or else the sample's own.
+    flanks: (2, n) the samples left and right of its pixel, or the last ones on the way there.
     """
     here = probes[sample]
     extended = here.z + (here.slopes * offset).sum(axis=0)
@@ -84,16 +95,24 @@ def _probes_beyond(probes: Probes, neighbour: Ints, sample: Ints, offset: Ints, 
     z = np.where(is_extended, extended, there.z)
     # What is a wall only to lower ground, as the next riser is to the floor beside stairs, does not count.
     wall_height = np.maximum(there.wall_height, extended + here.wall_height - z)
+    # Nor does a tread that the ground climbs to in or around the pixel, as it does at a spiral stair's axis.
+    in_pixel = np.where(neighbour == sample, -np.inf, probes.z[neighbour] + probes.wall_height[neighbour])
+    climb = np.where(probes.wall_height[flanks] > canvas.rules.step, probes.wall_height[flanks], TREAD_NOISE)
+    around_pixel = (probes.z[flanks] + climb).max(axis=0)
+    wall_height = np.maximum(wall_height, np.maximum(in_pixel, around_pixel) - z)
+    # Where it falls by more than a step, a ceiling over those lower treads is measured from them.
+    fall = z - np.minimum(probes.z[neighbour], probes.z[flanks].min(axis=0))
+    headroom = there.headroom - np.where(fall > canvas.rules.step, fall, 0)
     pixel = here.pixel + offset[0] + offset[1] * canvas.viewport.width
-    return Probes(pixel, z, there.slopes, wall_height, there.exposed | is_extended)
+    return Probes(pixel, z, there.slopes, wall_height, headroom, there.exposed | is_extended)
 
 
 def _points_beyond(
-    probes: Probes, neighbour: Ints, sample: Ints, offset: Ints, barriers: Barriers
+    probes: Probes, neighbour: Ints, sample: Ints, flanks: Ints, offset: Ints, barriers: Barriers
 ) -> tuple[Ints, Floats]:
     """The barriers' points at `_probes_beyond`: each one's probe, sorted, and the (2, m) points."""
     canvas = barriers.canvas
-    side, points = barriers.points(_probes_beyond(probes, neighbour, sample, offset, canvas))
+    side, points = barriers.points(_probes_beyond(probes, neighbour, sample, flanks, offset, canvas))
     # Near a spiral stair's axis a neighbour is treads away. If nothing blocks here, use its own probe.
     is_far = np.abs(probes.z[neighbour] - probes.z[sample]) > canvas.rules.step
     is_far[side] = False
@@ -173,7 +192,9 @@ def _with_corners(
     edge = np.flatnonzero(
         (length < _CHAMFER) & (length[before] > _SHORTEST_WALL) & (length[after] > _SHORTEST_WALL)
     )
-    edge = edge[has_barrier[side[edge]] & has_barrier[side[after[edge]]] & (length[edge] > 0)]
+    # An edge is a wall only with a barrier at both ends. One that leads to the cut around a tile is none.
+    ends = np.stack([before[edge], edge, after[edge], after[after[edge]]])
+    edge = edge[has_barrier[side[ends]].all(axis=0) & (length[edge] > 0)]
     into, out = (run[:, other[edge]] / length[other[edge]] for other in (before, after))
     turn = into[0] * out[1] - into[1] * out[0]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -204,6 +225,39 @@ def _is_pinhole(ring: Ints, moves: Ints, has_barrier: Mask) -> Mask:
     return (is_hole & (sides <= _PINHOLE) & (np.bincount(ring, has_barrier) == 0))[ring]
 
 
+def _across_mouths(
+    xy: Floats, side: Ints, ring: Ints, points: _BarrierPoints, diagonal: Ints, crack: float
+) -> Floats:
+    """The (2, n) vertices, with those in the mouth of a crack moved onto the line between its banks.
+
+    A crack that runs out to the ground's edge, as between the bars of a grating, has no barrier across its
+    mouth. The banks are the barriers just before and after such a stretch, if they are near each other.
+
+    side: per vertex.
+    ring, diagonal: per boundary side.
+    crack: the widest, in pixels. A bank's very edge may lie a pixel past the points that a side sees of it.
+    """
+    # Along a ring, each side is followed by the pixel across its corner.
+    places = np.column_stack([np64.arange(len(ring)), diagonal]).ravel()
+    has_barrier, after = (np.diff(points.starts) > 0)[places], _following(np.repeat(ring, 2))
+    before = np.empty_like(after)
+    before[after] = np64.arange(len(after))
+    vertex = np.flatnonzero(~has_barrier[2 * side])
+    banks = np.tile(2 * side[vertex], (2, 1))
+    for _ in range(2 * math.ceil(_SIDES_PER_PIXEL * (crack + 1))):
+        banks = np.where(has_barrier[banks], banks, np.stack([before[banks[0]], after[banks[1]]]))
+    has_both = has_barrier[banks].all(axis=0)
+    vertex, (behind, ahead) = vertex[has_both], places[banks[:, has_both]]
+    start = points.nearest(behind, points.nearest(ahead, xy[:, vertex]))
+    across, inside = points.nearest(ahead, start) - start, xy[:, vertex] - start
+    width = np.hypot(*across)
+    on_line = start + across * ((inside * across).sum(axis=0) / np.maximum(width**2, 1e-12)).clip(0, 1)
+    # The true edge is in the pixel on one side of the vertex or the other.
+    is_mouth, xy = (width <= crack + 1) & (np.hypot(*(on_line - xy[:, vertex])) <= 1), xy.copy()
+    xy[:, vertex[is_mouth]] = on_line[:, is_mouth]
+    return xy
+
+
 def trace_contours(
     members: Ints, neighbours: Ints, all_neighbours: Ints, probes: Probes, barriers: Barriers
 ) -> tuple[Floats, Ints, Ints]:
@@ -220,10 +274,13 @@ def trace_contours(
     out, ahead = DIRECTIONS[:, direction], DIRECTIONS[:, (direction + 1) % 4]
     # At a convex corner of the ground, the pixel across the diagonal is searched too, as one more side.
     convex = np.flatnonzero(moves == 0)
+    flanks = all_neighbours[direction, all_neighbours[(direction + np.array([[1], [3]])) % 4, sample]]
+    corner_flanks = all_neighbours[(direction[convex] + np.array([[0], [1]])) % 4, sample[convex]]
     side, barrier_xy = _points_beyond(
         probes,
         np.r_[all_neighbours[direction, sample], sample[convex]],
         np.r_[sample, sample[convex]],
+        np.hstack([flanks, corner_flanks]),
         np.hstack([out, (out + ahead)[:, convex]]),
         barriers,
     )
@@ -241,6 +298,7 @@ def trace_contours(
     best = best_of(row, barrier_xy[0][point] * toward[0][row] + barrier_xy[1][point] * toward[1][row])
     xy[:, row[best]] = barrier_xy[:, point[best]]
 
+    xy = _across_mouths(xy, side, ring, points, diagonal, barriers.canvas.rules.crack / viewport.pitch)
     xy, side, ring = _around_barriers(xy, side, ring[side], points, diagonal, _SLACK / viewport.pitch)
     kept = _straightened(xy, ring, SPECK / viewport.pitch)
     side, ring = side[kept], ring[kept]

@@ -74,11 +74,15 @@ class Samples:
     def is_at_edge(self) -> Mask:
         return (self.neighbours == np64.arange(len(self))).any(axis=0)
 
-    def around(self, values: Floats | Mask | Ints, combine: np.ufunc) -> np.ndarray:
-        """Combine (n,) values over the 3 by 3 samples around each one, as far as they are connected."""
-        east, north, west, south = self.neighbours
-        values = combine(combine(values[east], values[west]), values)
-        return combine(combine(values[north], values[south]), values)
+    def around(self, values: Floats | Mask | Ints, combine: np.ufunc, first_axis: int = 0) -> np.ndarray:
+        """Combine (n,) values over the 3 by 3 samples around each one, as far as they are connected.
+
+        first_axis: the one along which they are combined first, 0 for x and 1 for y.
+        """
+        for axis in (first_axis, 1 - first_axis):
+            ahead, behind = self.neighbours[axis::2]
+            values = combine(combine(values[ahead], values[behind]), values)
+        return values
 
     def nearest(self, pixel: Ints, z: Floats, reach: float) -> Ints:
         """For some pixels and heights: the lowest sample there within `reach` metres, or -1."""

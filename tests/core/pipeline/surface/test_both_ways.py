@@ -28,6 +28,36 @@ def test_spiral_is_climbed_where_several_treads_lie_between_two_samples(seed):
     assert fault_in(seed, "rendered") is None
 
 
+# The seeds of spiral stairs with a few centimetres to spare, by what could take that away.
+TIGHT_SPIRALS = {
+    "treads on two sides of the well are a storey apart": (100207, 100216, 101494),
+    "a small tile lies over itself": (101341,),
+    "a lower turn comes round under the top landing": (200611,),
+    "two turns come round the axis to one place": (412336, 501652),
+    "a line climbs onto the first tread from its side": (100918,),
+    "a profile misses a tread's first triangle": (101899,),
+    "the narrow ends of treads look like ledges": (101764,),
+    "higher treads share a pixel with the pole": (101782, 200458, 301555, 400951),
+    "the next turn hangs over lower treads in a pixel": (306577, 318772),
+    "the cut around a tile looks like a wall or a crack": (310348, 320257),
+}
+
+
+@pytest.mark.parametrize("case", TIGHT_SPIRALS)
+def test_tight_spiral_is_climbed(case):
+    assert not [fault for seed in TIGHT_SPIRALS[case] if (fault := fault_in(seed, "rendered"))]
+
+
+@pytest.mark.parametrize("degrees", [0, 23, 45, 102])
+def test_rendered_spiral_is_as_wide_as_its_treads_allow_all_the_way_up(degrees):
+    # The agent's centre has from 0.36 m off the axis to 0.44 m, at the middle of a tread.
+    baked = Baked(spiral(0.06, 0.74 / np.cos(np.pi / 12), 18, 12, 0.25), Placement(degrees), render_all=True)
+    for tread in range(2, 16):
+        angle, z = (tread + 0.5) * np.pi / 6, (tread + 1) * 0.25
+        covered = [baked.covers((r * np.cos(angle), r * np.sin(angle), z)) for r in (0.35, 0.41, 0.45)]
+        assert covered == [False, True, False], tread
+
+
 @both_ways
 def test_spiral_that_is_too_steep_for_the_agents_centre_is_a_wall(render_all):
     level = [floor(-4, -4, 4, 4), *spiral(0.06, 1.3, 12, 48, 0.35), floor(-2, 0.06, 0, 1.3, 4.2)]
@@ -41,6 +71,14 @@ def test_grating_is_floor_though_every_sample_of_many_rows_falls_through(degrees
     bars = [floor(x, 0, x + 0.012, 0.66) for x in np.arange(0, 2, 0.057)]
     level = [box(-2, -1, 0, 2, -0.2, 0), box(2, -1, 4, 2, -0.2, 0), *(divided(bars, 0.1) if finely else bars)]
     assert Baked(level, Placement(degrees), render_all=True).joins((-1, 0, 0), (3, 0, 0))
+
+
+@both_ways
+@pytest.mark.parametrize("degrees", [0, 12, 45, 70])
+def test_edge_of_a_grating_runs_straight_past_gaps_that_are_wider_than_a_pixel(render_all, degrees):
+    strips = [floor(x, 0, x + 0.015, 1) for x in np.arange(0, 4, 0.2)]
+    mesh = Baked(strips, Placement(degrees), max_gap=0.2, render_all=render_all).mesh
+    assert mesh.area == pytest.approx((3.815 - 0.6) * (1 - 0.6), abs=0.005)
 
 
 def barn():
