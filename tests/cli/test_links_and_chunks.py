@@ -52,6 +52,13 @@ def test_bounds_are_in_metres_with_z_up(bake, navmesh, tmp_path):
     assert (done.returncode, done.stdout.split(":")[0]) == (3, "Out of bounds")
 
 
+def test_the_summary_counts_a_vault_once_whether_or_not_it_crosses_a_border(bake, tmp_path):
+    corners = "v -3 0 0\nv 3 0 0\nv 3 2 0\nv -3 2 0\nv 0 0 0\nv 0 2 0\nv 0 2 1\nv 0 0 1\n"
+    (tmp_path / "fence.obj").write_text(corners + "f 1 2 3 4\nf 5 6 7 8\n")
+    for options in ("", "--chunk-size 8"):
+        assert ", 1 vault" in bake(f"fence.obj -o w.json --climb-height 1.2 {options}").stdout
+
+
 def test_each_output_gets_a_file_for_each_chunk_equal_to_a_bake_of_its_bounds(bake, tmp_path):
     endings = ("bin", "glb", "json", "obj", "svg", "tres", "tscn")
     done = bake("a.obj --chunk-size 8 " + " ".join(f"-o w.{ending}" for ending in endings))
