@@ -56,7 +56,7 @@ def test_the_summary_counts_a_vault_once_whether_or_not_it_crosses_a_border(bake
     corners = "v -3 0 0\nv 3 0 0\nv 3 2 0\nv -3 2 0\nv 0 0 0\nv 0 2 0\nv 0 2 1\nv 0 0 1\n"
     (tmp_path / "fence.obj").write_text(corners + "f 1 2 3 4\nf 5 6 7 8\n")
     for options in ("", "--chunk-size 8"):
-        assert ", 1 vault" in bake(f"fence.obj -o w.json --climb-height 1.2 {options}").stdout
+        assert ", 1 vault" in bake(f"fence.obj -o w.json --up z --climb-height 1.2 {options}").stdout
 
 
 def test_each_output_gets_a_file_for_each_chunk_equal_to_a_bake_of_its_bounds(bake, tmp_path):

@@ -13,7 +13,7 @@ from ...geometry.tolerances import SKIN, SPECK
 from ...model.answers import Route, Spot
 from ...model.errors import NavmeshError
 from ...model.findings import Finding, place, reworded
-from ...model.settings import Settings, stands_on, with_radius
+from ...model.settings import Settings, generates_links, stands_on, with_radius
 from ...model.values import Point
 from ...queries.mesh import QueryMesh
 from ..check.soup import Soup
@@ -139,10 +139,16 @@ def unreachable(
         return
     inspector, home = WayInspector(Causes(soup, settings)), home_islands(mesh, settings)
     mesh_for: MeshForRadius = cache(lambda radius: _unpruned(rebake, settings, radius))
+    home_on = cache(lambda whole: home_islands(whole, settings))
+    has_links = generates_links(settings.agent) and not is_plan
 
     @cache
     def gap_before(whole: QueryMesh, island: int) -> Finding:
-        gap = route_gap(inspector, mesh, home, whole, island)
+        reached, reached_islands = mesh, home
+        # Links may lead on to a small island that the bake dropped, and the way then breaks beyond that.
+        if has_links and whole is not mesh and island not in home_on(whole):
+            reached, reached_islands = whole, home_on(whole)
+        gap = route_gap(inspector, reached, reached_islands, whole, island)
         if is_plan and gap.kind == "gap":  # the holes in a floor plan are walls
             return Finding("a wall is in the way", "wall", point=gap.point)
         return gap
@@ -151,9 +157,16 @@ def unreachable(
         spot, whole, gap = _spot_for(mesh, inspector, destination), mesh, None
         if spot and mesh.island[spot.cell] in home:
             continue
-        if not spot and (whole := mesh_for(settings.agent.radius)):
-            spot = _spot_for(whole, inspector, destination)
-        if spot and whole:
+        unpruned = mesh_for(settings.agent.radius) if has_links or not spot else None
+        unpruned_spot = unpruned and _spot_for(unpruned, inspector, destination)
+        # A mesh that was edited by hand may lack a way that a bake has. The break is then looked for on it.
+        if (
+            unpruned
+            and unpruned_spot
+            and not (spot and unpruned.island[unpruned_spot.cell] in home_on(unpruned))
+        ):
+            whole, spot = unpruned, unpruned_spot
+        if spot:
             gap = gap_before(whole, int(whole.island[spot.cell]))
             is_vague = not gap.remedy and gap.kind not in ("one_way", "blocked", "obstacle")
             if is_vague and settings.agent.radius and gap.point:

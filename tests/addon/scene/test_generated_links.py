@@ -4,10 +4,11 @@ from collections import Counter
 
 import bpy
 import pytest
-from blender_scenes import ROOT, bake, collection, instance, plane, save, world_points
+from blender_scenes import ROOT, bake, box, collection, instance, plane, save, world_points
 
 from navmesh_baker.core import load
 from navmesh_baker.navmesh_addon.actions import staleness
+from navmesh_baker.navmesh_addon.preview import live
 from navmesh_baker.navmesh_addon.scene.stored import stored_report
 
 
@@ -38,6 +39,21 @@ def test_links_are_counted_and_drawn_by_kind_beside_the_artists_own(scene, yard)
     assert drawn.keys() == {f"Navmesh {name}" for name in ("Link", "Drop", "Climb", "Jump")}
     assert points[drawn["Navmesh Drop"], 0].max() < 2 < points[drawn["Navmesh Climb"], 0].min()
     assert points[drawn["Navmesh Jump"], 1].min() > 3
+
+
+def test_a_vault_is_drawn_and_the_preview_closes_it_by_an_objects_real_height(scene):
+    plane("Yard", 6, 2), box("Wall", (0.3, 2, 0.8), at=(3, 0, 0))
+    shutter = box("Shutter", (0.1, 2, 0.2), at=(3.1, 0, -1))
+    shutter.navmesh_baker.role, scene.navmesh_baker.agent.climb_height = "DYNAMIC", 1.2
+    assert kinds(bake()) == {"vault"}
+    assert "1 vault" in stored_report(scene).summary()
+    data = bpy.data.objects["Navmesh Links"].data
+    assert {data.materials[face.material_index].name for face in data.polygons} == {"Navmesh Vault"}
+    scene.navmesh_baker.live = True
+    for scale, expected in ((1, {"vault"}), (12, set()), (1, {"vault"})):
+        shutter.scale.z = scale
+        bpy.context.view_layer.update()
+        assert kinds(live.shown_navmesh(scene)) == expected
 
 
 def test_links_of_hidden_floors_are_not_drawn(scene, yard):

@@ -28,6 +28,13 @@ def test_a_crate_that_leads_to_a_roof_is_kept_and_a_lone_one_is_not(builder, sta
     assert builder != "ecm" or mesh.clearance(TOP)
 
 
+@pytest.mark.parametrize("starts", [[], [YARD]])
+def test_the_warning_for_a_roof_out_of_the_crates_reach_measures_from_the_crate(starts):
+    level = [HOUSE[0], box(-4, 0, 0, 5, 0, 2.4), CRATE]
+    (warning,) = mesh_of(level, starts=starts, destinations=[(-2, 2, 2.4)]).warnings
+    assert "is 1.40 m higher" in warning
+
+
 def test_a_crate_is_not_kept_beside_a_ladder():
     assert not mesh_of([*HOUSE, CRATE], links=[Link((0.5, 4, 0), (-0.5, 4, 2))]).locate(TOP)
 
