@@ -67,9 +67,7 @@ class Costs:
             door = max((given.get(mesh.doors[door], 1.0) for door in mesh._door_sets[door_set]), default=1.0)
             self.rate[kind] = door * given.get(area.name, float(area.cost))
         self.shut = frozenset(kind for kind, rate in self.rate.items() if rate == math.inf)
-        open_rates = set(self.rate.values()) - {math.inf}
-        self.least_rate = min(open_rates, default=1.0)
-        self.is_uniform = len(open_rates) <= 1
+        self.least_rate = min(set(self.rate.values()) - {math.inf}, default=1.0)
 
     def of_link(self, link: Link) -> float:
         """How many times its length a link costs. Its name wins over its kind."""

@@ -34,7 +34,7 @@ class DirectedLink(NamedTuple):
 
 
 class LinkTable:
-    """A mesh's directed links, by the cells that they leave."""
+    """A mesh's directed links, by the cells that they leave and arrive in."""
 
     def __init__(self, least_rate: float, links: Iterable[LocatedLink] = ()) -> None:
         """`least_rate` is the lowest cost of a metre of ground."""
@@ -43,6 +43,7 @@ class LinkTable:
         self.heuristic_scale = 1.0
         self.all: list[DirectedLink] = []
         self.leaving: dict[int, list[DirectedLink]] = {}
+        self.arriving: dict[int, list[DirectedLink]] = {}
         for link, starts, ends in links:
             self.add(link, (link.start, link.end), starts, ends, link.cost)
             if link.two_way:
@@ -67,6 +68,8 @@ class LinkTable:
         self.all.append(directed)
         for spot in starts:
             self.leaving.setdefault(spot.cell, []).append(directed)
+        for spot in ends:
+            self.arriving.setdefault(spot.cell, []).append(directed)
         if directed.metres < self.heuristic_scale * (straight := math.dist(start[:2], end[:2])):
             self.heuristic_scale = directed.metres / straight
 

@@ -168,7 +168,10 @@ class GroundIndex(ABC):
 
     def height(self, cell: int, x: float, y: float) -> float:
         """The height of a cell's ground at a point in plan."""
-        points = closest(self.of_cells([cell]).corners, point := np.array((x, y, 0.0)))
+        corners = self.of_cells([cell]).corners
+        if self.is_flat:
+            return float(corners[0, 0, 2])
+        points = closest(corners, point := np.array((x, y, 0.0)))
         return float(points[norm(point - points).argmin(), 2])
 
     def drape(self, start: Floats, end: Floats, cells: Iterable[int]) -> Floats:

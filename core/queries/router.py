@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +21,9 @@ from .sampling import draw, point_near, point_on
 from .search import Leg, shortest
 from .views import Views
 from .walks import ends_of, farthest, slide
-from .weighted import PathEnd, cheapest, links_taken
+from .weighted.search import PathEnd, cheapest
+from .weighted.tables import Rates, Tables
+from .weighted.tighten import Waypoint, tightened
 
 # Points that slide along portals settle only roughly, so one that bends a path less than this is no corner.
 _ROUGHLY_STRAIGHT = 10 * SPECK
@@ -50,6 +52,7 @@ class Router(ABC):
         self._reached: dict[frozenset[int], frozenset[int]] = {}
         # By a set of islands, or None for all: their cells, and the running total of those cells' areas.
         self._area_tables: dict[frozenset[int] | None, tuple[Ints, Floats]] = {}
+        self._weighted_tables: Tables | None = None
 
     @abstractmethod
     def _views(self) -> Views: ...
@@ -58,7 +61,7 @@ class Router(ABC):
     def _costs(self) -> Costs: ...
 
     @abstractmethod
-    def _rates(self) -> Sequence[float] | Mapping[int, float]:
+    def _rates(self) -> Rates:
         """The cost of a metre in each cell."""
 
     @abstractmethod
@@ -84,6 +87,7 @@ class Router(ABC):
         """Drop the tables that any edit outdates."""
         self._reached.clear()
         self._area_tables.clear()
+        self._weighted_tables = None
 
     def nearest(self, point: Point, within: float) -> Spot | None:
         if not self._costs().shut:
@@ -141,24 +145,15 @@ class Router(ABC):
         goal_islands = self._islands(np.array(_cells(goals), np.int64)).tolist()
         if self._islands_reached(starts).isdisjoint(goal_islands):
             return None
-        return self._cheapest_route(self._link_table(), starts, goals)
-
-    def _cheapest_route(self, links: LinkTable, starts: list[Spot], goals: list[Spot]) -> Route | None:
-        """The cheapest route, which may take any of some links."""
-        start, goal, views, costs = starts[0].point, goals[0].point, self._views(), self._rates()
-        if (legs := shortest(views, start[:2], _cells(starts), goal[:2], _cells(goals), links)) is None:
-            return None
-        # The shortest path is also the cheapest if it keeps to the cheapest ground.
-        if all(costs[cell] == links.least_rate for leg in legs for cell in leg.cells):
-            return self._route_from_legs(start, goal, legs, links.least_rate)
-        if not links.all:
-            return self._weighted_route(starts, goals, links.least_rate)
-        taken = links_taken(views, costs, _end(starts), _end(goals), links)
-        ends = zip(
-            [starts, *(link.ends for link in taken)], [*(link.starts for link in taken), goals], strict=True
-        )
-        walks = [walk for pair in ends if (walk := self._cheapest_route(LinkTable(links.least_rate), *pair))]
-        return chained(walks, taken) if len(walks) > len(taken) else None
+        start, goal, links, rates = starts[0].point, goals[0].point, self._link_table(), self._rates()
+        # The shortest path is quicker to find, and is also the cheapest if it keeps to the cheapest ground.
+        if rates[starts[0].cell] == rates[goals[0].cell] == links.least_rate:
+            legs = shortest(self._views(), start[:2], _cells(starts), goal[:2], _cells(goals), links)
+            if legs and all(rates[cell] == links.least_rate for leg in legs for cell in leg.cells):
+                return self._route_from_legs(start, goal, legs, links.least_rate)
+        self._weighted_tables = tables = self._weighted_tables or Tables(self._views(), rates)
+        waypoints = cheapest(tables, _end(starts), _end(goals), links)
+        return self._route_from_waypoints(start, goal, waypoints) if waypoints else None
 
     def _route_from_legs(self, start: Point, goal: Point, legs: list[Leg], rate: float) -> Route:
         """Turn the legs of a shortest path into a route on ground that costs `rate` a metre."""
@@ -176,19 +171,20 @@ class Router(ABC):
             walks.append(replace(walk, cost=rate * walk.length))
         return chained(walks, taken)
 
-    def _weighted_route(self, starts: list[Spot], goals: list[Spot], least_rate: float) -> Route | None:
-        """A cheap route with no links, over ground that differs in cost."""
-        start, goal = starts[0].point, goals[0].point
-        if (walk := cheapest(self._views(), self._rates(), _end(starts), _end(goals), least_rate)) is None:
-            return None
-        cells, points, cost = walk
-        stops, crossed = [start], [[cells[0]]]
-        for before, point, cell in zip(points, points[1:], cells[1:], strict=False):
-            if min(abs(point - before), abs(point - points[-1])) > SPECK:
-                stops.append(self._on_ground(point, cell))
-                crossed.append([])
-            crossed[-1].append(cell)
-        return replace(self._draped_route(np.array([*stops, goal]), crossed, _ROUGHLY_STRAIGHT), cost=cost)
+    def _route_from_waypoints(self, start: Point, goal: Point, waypoints: list[Waypoint]) -> Route:
+        """Turn what the weighted search found into a route."""
+        taken, walks = [waypoint.via for waypoint in waypoints if waypoint.via], []
+        stretches: list[list[Waypoint]] = [[]]
+        for waypoint in waypoints:
+            stretches += [[]] if waypoint.via else []
+            stretches[-1].append(waypoint)
+        firsts, lasts = [start, *(link.end for link in taken)], [*(link.start for link in taken), goal]
+        for first, stretch, last in zip(firsts, stretches, lasts, strict=True):
+            points, crossed, cost = tightened(stretch, self._rates())
+            bends = (self._on_ground(at, cells[-1]) for at, cells in zip(points[1:-1], crossed, strict=False))
+            walk = self._draped_route(np.array([first, *bends, last]), crossed, _ROUGHLY_STRAIGHT)
+            walks.append(replace(walk, cost=cost))
+        return chained(walks, taken)
 
     def _on_ground(self, point: complex, cell: int) -> Point:
         return point.real, point.imag, self.ground.height(cell, point.real, point.imag)

@@ -119,7 +119,7 @@ class Views:
         self._corner |= dict.fromkeys(fan, corner)
         return corner
 
-    def _view(self, edges: list[int], corners: list[int], cells: list[int]) -> View:
+    def _portals(self, edges: list[int]) -> tuple[Portal, ...]:
         portals = []
         for edge in edges:
             if self.twin[edge] >= 0:
@@ -128,21 +128,28 @@ class Views:
                     self.points[self.vertex[self.next[edge]]],
                 )
                 portals.append((x0, y0, x1, y1, self.twin[edge]))
-        turning = dict.fromkeys(filter(None, map(self._corner_at, corners)))
-        return View(tuple(portals), tuple(turning), tuple(cells))
+        return tuple(portals)
+
+    def _corners(self, edges: list[int]) -> tuple[tuple, ...]:
+        return tuple(dict.fromkeys(filter(None, map(self._corner_at, edges))))
+
+    def _view(self, edges: list[int], corners: list[int], cells: list[int]) -> View:
+        return View(self._portals(edges), self._corners(corners), tuple(cells))
 
     def _beyond(self, edge: int) -> list[int]:
         """The other edges of a cell, in order."""
         edges = self.edges[self.cell[edge]]
         return [*range(edge + 1, edges.stop), *range(edges.start, edge)]
 
+    def portals_ahead(self, edge: int) -> tuple[Portal, ...]:
+        """The portals that a ray can leave a cell by, if it has come in through one of its edges."""
+        entry = self.points[self.vertex[edge]], self.points[self.vertex[self.next[edge]]]
+        return tuple(filter(None, (_ahead(portal, *entry) for portal in self._portals(self._beyond(edge)))))
+
     def enter(self, edge: int) -> View:
         """The view into a cell through one of its edges."""
-        others = self._beyond(edge)
-        portals, corners, cells = self._view(others, others[1:], [self.cell[edge]])
-        entry = self.points[self.vertex[edge]], self.points[self.vertex[self.next[edge]]]
-        ahead = (_ahead(portal, *entry) for portal in portals)
-        view = self.entering[edge] = View(tuple(filter(None, ahead)), corners, cells)
+        corners = self._corners(self._beyond(edge)[1:])
+        view = self.entering[edge] = View(self.portals_ahead(edge), corners, (self.cell[edge],))
         return view
 
     def from_corner(self, number: int) -> View:
