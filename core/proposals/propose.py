@@ -22,7 +22,7 @@ from .shapes import Pieces
 from .suspects import Suspect, find_suspects
 from .words import WEAK, Mention, mentions
 
-_LEAST = 0.5  # of the ground that the agent stands on: a smaller area at stake is not worth a proposal
+_LEAST = 1.5  # times the ground that the agent stands on: a smaller area at stake is not worth a proposal
 
 
 def _proposal(suspects: Sequence[Suspect], area: float, point: Point) -> Proposal:

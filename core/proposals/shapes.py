@@ -8,11 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry import np64
-from ..geometry.arrays import Floats, Ints, Mask, components, dot, half_edges, least, most, norm, twins
+from ..geometry.arrays import Floats, Ints, Mask, components, dot, half_edges, least, most, norm
+from ..pipeline.check.soup import numbered
 
 _WELD = 1e-4  # metres; corners this close are one, since glTF splits a mesh at every sharp edge
 _MOSTLY = 0.8  # of a part's area must be of a shape for the part to be
-_LEVEL = math.cos(math.radians(20))  # waves are no steeper
+_LEVEL = math.cos(math.radians(20))
+_WAVE = math.cos(math.radians(45))  # low-poly waves are this steep, but they are low for the water's width
+_WAVE_HEIGHT = 0.05
 _UPRIGHT = math.cos(math.radians(80))
 _BENT = 0.02  # the sine of the least angle between two faces that is a bend
 _OPEN = 0.25  # of a card's edges are on its rim. A quad has 4 of 5, and a box with no bottom 4 of 17.
@@ -34,7 +37,7 @@ class ShapeFacts(NamedTuple):
     is_small: bool  # they are under 0.35 of its height across
     is_vast: bool  # they are over 4 times its height across
     is_lying: bool  # nearly all of it is level
-    has_level_top: bool  # nearly all of it is level, but for upright sides, and it is wider than it is high
+    has_level_top: bool  # it is level or wavy, but for upright sides, and it is wider than it is high
     is_leaf: bool  # its pieces are thin and upright, and it is tall
     is_figure: bool  # it is about as high as the agent, and no piece is much wider than that
 
@@ -59,25 +62,41 @@ def _extents(values: Floats, label: Ints) -> Floats:
     )
 
 
+def _first_equal(keys: np.ndarray) -> Ints:
+    """For each key, the position of the first that is equal to it."""
+    order = np.argsort(keys)
+    starts = np.flatnonzero(np.r_[True, keys[order[1:]] != keys[order[:-1]]])
+    first = np.empty(len(keys), np.int64)
+    first[order] = np.repeat(np.minimum.reduceat(order, starts), np.diff(starts, append=len(keys)))
+    return first
+
+
 def _welded(corners: Floats, part: Ints) -> tuple[Ints, Ints]:
     """One of each triangle, whichever way it faces, and labels for its corners that are shared in a part."""
-    places = (
-        np.round(corners / _WELD).astype(np.int64).view(np.uint64) @ _SCRAMBLE + part.view(np.uint64)[:, None]
-    )
-    vertex = np.unique(places.ravel(), return_inverse=True)[1].reshape(-1, 3).astype(np.int64)
-    kept = np.unique(np.sort(vertex, axis=1).view(np.uint64) @ _SCRAMBLE, return_index=True)[1]
+    places = np.round(corners / _WELD).astype(np.int64).view(np.uint64) @ _SCRAMBLE
+    vertex = _first_equal((places + part.view(np.uint64)[:, None]).ravel()).reshape(-1, 3)
+    a, b, c = vertex.T
+    ordered = np.column_stack([least(vertex), a + b + c, most(vertex)])
+    kept = np.flatnonzero(_first_equal(ordered.view(np.uint64) @ _SCRAMBLE) == np64.arange(len(vertex)))
     return kept, vertex[kept]
 
 
 def _rims_and_bends(corners: Floats, normals: Floats, vertex: Ints, piece: Ints) -> tuple[Mask, Mask, Mask]:
     """Per piece: whether it is open, whether it bends outward anywhere, and whether it bends inward."""
-    edge, twin = twins(half_edges(vertex))
-    offsets = corners[twin // 3, (twin + 2) % 3] - corners[edge // 3, edge % 3]
-    rise = (offsets * normals[edge // 3]).sum(axis=1) / np.maximum(np.linalg.norm(offsets, axis=1), _WELD)
+    ends = half_edges(vertex)
+    first = _first_equal(least(ends) << 32 | most(ends))
+    edge = np.flatnonzero(first != np64.arange(len(first)))  # one for each edge that two faces share
+    face, points, twin = edge // 3, corners.reshape(-1, 3), first[edge]
+    offsets = points.take(twin - twin % 3 + (twin + 2) % 3, axis=0) - points.take(edge, axis=0)
+    rise, slack = np.einsum("ij,ij->i", offsets, normals.take(face, axis=0)), _BENT * _lengths(offsets)
     sides = 3 * np.bincount(piece)
-    inner = np.bincount(np.repeat(piece, 3), np.bincount(edge, minlength=3 * len(piece)) > 0)
-    outward, inward = (np.bincount(piece[edge // 3], way * rise > _BENT, len(sides)) > 0 for way in (-1, 1))
-    return sides - inner >= _OPEN * (sides - inner / 2), outward, inward
+    shared = np.bincount(piece[face], minlength=len(sides))
+    outward, inward = (np.bincount(piece[face], way * rise > slack, len(sides)) > 0 for way in (-1, 1))
+    return sides - 2 * shared >= _OPEN * (sides - shared), outward, inward
+
+
+def _lengths(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
 def measure_shapes(parts: Sequence[Floats], height: float) -> tuple[list[ShapeFacts], Pieces]:
@@ -85,11 +104,16 @@ def measure_shapes(parts: Sequence[Floats], height: float) -> tuple[list[ShapeFa
     corners, part = np.concatenate(parts), np.repeat(np64.arange(len(parts)), list(map(len, parts)))
     kept, vertex = _welded(corners, part)
     a, b, c = vertex.T
-    piece = np.unique(components(int(vertex.max()) + 1, np.r_[a, a], np.r_[b, c])[a], return_inverse=True)[1]
+    piece = numbered(components(int(vertex.max()) + 1, np.r_[a, a], np.r_[b, c])[a])
     order = np.argsort(piece, kind="stable")
-    corners, part, vertex, piece = corners[kept[order]], part[kept[order]], vertex[order], piece[order]
+    corners, part, vertex, piece = (
+        corners.take(kept[order], axis=0),
+        part[kept[order]],
+        vertex[order],
+        piece[order],
+    )
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    areas = np.linalg.norm(normals, axis=1) + _WELD**3
+    areas = _lengths(normals) + _WELD**3
     normals /= areas[:, None]
     is_level, is_upright = np.abs(normals[:, 2]) > _LEVEL, np.abs(normals[:, 2]) < _UPRIGHT
     is_open, bends_out, bends_in = _rims_and_bends(corners, normals, vertex, piece)
@@ -115,6 +139,7 @@ def measure_shapes(parts: Sequence[Floats], height: float) -> tuple[list[ShapeFa
             for n in range(3)
         ]
     )
+    is_wavy = mostly(np.abs(normals[:, 2]) > _WAVE) & (whole[:, 2] < _WAVE_HEIGHT * norm(whole))
     tallness = whole[:, 2] / height
     facts = {
         "is_cards": mostly((is_open | ~(bends_out | bends_in))[piece]),
@@ -124,7 +149,7 @@ def measure_shapes(parts: Sequence[Floats], height: float) -> tuple[list[ShapeFa
         "is_small": mostly(span[piece] < _SMALL),
         "is_vast": ~mostly(span[piece] <= _LARGE),
         "is_lying": mostly(is_level),
-        "has_level_top": mostly(is_level, ~is_upright) & (norm(whole) > whole[:, 2]),
+        "has_level_top": (mostly(is_level, ~is_upright) | is_wavy) & (norm(whole) > whole[:, 2]),
         "is_leaf": mostly((np.ptp(across, axis=1) < _LEAF * height)[piece]) & (tallness >= _LOW),
         "is_figure": (tallness >= _LOW) & (tallness <= _TALL) & mostly(span[piece] <= _ARMS * tallness[part]),
     }

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from game_levels import LEAF, PARTITION, YARD, baked, level_of, proposed, thing, tuft
-from levels import ball, box, floor, wall
+from levels import ball, box, floor, terrain, wall
 
 from navmesh_baker.core import Settings, bake
 from navmesh_baker.core.addon_api.files import dumps, loads
@@ -38,6 +38,7 @@ def test_names_split_at_case_digits_and_separators():
         ("water", thing("OceanPlane", SEA)),
         ("water", thing("Cube.004", box(-30, -30, 50, 40, -5, -1), materials=("M_Water",))),
         ("water", thing("Object_4", SEA, parents=("Lake_North", "RootNode"))),
+        ("water", thing("river", terrain(lambda x, y: (x + y) % 2 * 0.4 - 1, 12, 12) + np.array((21, 0, 0)))),
         ("trigger", thing("@trigger NEXT_ROOM", VOLUME)),
         ("trigger", thing("Kill_Zone", floor(-30, -30, 50, 40, -20))),
         ("trigger", thing("AudioZone", VOLUME)),
@@ -63,6 +64,7 @@ def test_a_name_with_its_shape_and_an_effect_is_proposed_and_accepting_mends_the
         thing("waterfall", CARD),
         thing("Water", CARD),
         thing("Water_Puddle", floor(3, 3, 6, 6, 0.01)),
+        thing("Lake", terrain(lambda x, y: np.hypot(x - 5, y - 5) * 0.7, 10, 6) + np.array((21, 0, 0))),
         thing("SeaFloor", SEA),
         thing("Roof", floor(3, 3, 8, 8, 3), collections=("Water",)),
         thing("Cube", floor(3, 3, 8, 8, 3), collections=("Water Temple",)),
