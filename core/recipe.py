@@ -23,7 +23,7 @@ from .navmesh import Navmesh
 from .pipeline.mend.level import Level
 from .pipeline.regions.chunk_warnings import chunk_warnings
 from .pipeline.regions.regions import rendered_share
-from .pipeline.review.review import blaming_gaps, review
+from .pipeline.review.review import explaining_no_ground, review
 from .pipeline.review.squeezes import squeeze_warnings
 from .pipeline.review.trials import Trials
 from .pipeline.review.water import with_dry_main_ground
@@ -109,7 +109,7 @@ def follow_recipe(
 
     # 8. Links: make the cells, with the designer's links on them and any that are generated.
     building = context.during(MENDED, _BUILT)
-    with blaming_size(soup), blaming_gaps(soup, settings):
+    with blaming_size(soup), explaining_no_ground(level, settings):
         mesh = None
         if generates_links(settings.agent) and not soup.authored and surveyed is None:
             # Links decide which islands are worth keeping, so they are found on a survey of all the ground.

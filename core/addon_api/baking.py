@@ -2,7 +2,7 @@
 
 from ..builders.wedges import NotchSearch
 from ..geometry.tolerances import MAX_TRIANGLES
-from ..model.errors import prefixed
+from ..model.errors import NothingWalkable, prefixed
 from ..model.retries import LOG
 from ..model.settings import BUILDERS, LEAST_CHUNK
 from ..model.unbuildable import LEFT_OUT, leave_out
@@ -16,6 +16,7 @@ __all__ = [
     "LOG",
     "MAX_TRIANGLES",
     "NotchSearch",
+    "NothingWalkable",
     "Point",
     "Rasteriser",
     "leave_out",

@@ -3,7 +3,7 @@
 from ..discovery.files import FORMATS as DISCOVERY_FORMATS
 from ..formats.readers import FloorPlan, InputLevel, Patterns, read_geojson, read_obj
 from ..formats.readers.level import Correction, Solid
-from ..formats.readers.text import read_bytes
+from ..formats.readers.text import plain_mesh_text, read_bytes, text_quirk
 from ..formats.writers import FORMATS, check_paths, ending_of, listed
 from ..formats.writers.files import write_all
 from ..formats.writers.json_format import dumps
@@ -23,9 +23,11 @@ __all__ = [
     "ending_of",
     "listed",
     "loads",
+    "plain_mesh_text",
     "read_bytes",
     "read_geojson",
     "read_obj",
     "retried",
+    "text_quirk",
     "write_all",
 ]

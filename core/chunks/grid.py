@@ -25,6 +25,7 @@ from ..model.settings import LEAST_CHUNK, SceneObject, Settings, is_within
 from ..model.values import require
 from ..navmesh import Navmesh
 from ..pipeline.check.plan import read_plan
+from ..pipeline.mend.scale import size_text
 from ..pipeline.surface.shared.raster import Rasteriser
 from ..pipeline.surface.shared.rules import make_rules
 from ..plan_recipe import bake_plan
@@ -32,6 +33,7 @@ from ..recipe import bake_around, bake_in_bounds, read_level, unreviewed_mesh
 from ..support.memo import BakeCache, Memo
 from .ways_round import with_ways_round
 
+_CHECK = "Check any bounds, the agent's settings, and the level's scale and normals."
 _MOST_CHUNKS = 100_000
 
 
@@ -94,7 +96,8 @@ def bake_chunks(
         return bake_in_bounds(column, chunk_settings, tiles, context.during(start, end))
 
     find_end = end_finder(settings, lambda around: bake_around(level, context, around))
-    yield from _with_neighbours(_chunks(grid, settings, bake_one, find_end, level.hints))
+    advice = [*(level.hints or [_CHECK]), size_text(level.whole)]
+    yield from _with_neighbours(_chunks(grid, settings, bake_one, find_end, advice))
     finish(context, cache)
 
 
@@ -206,7 +209,4 @@ def _chunks(
             raise prefixed(error, f"Chunk {chunk.name}") from error
         yield chunk
     if is_empty:
-        remedy = (
-            " ".join(hints) or "Check any bounds, the agent's settings, and the level's scale and normals."
-        )
-        raise NothingWalkable(f"Nothing is walkable in any chunk. {remedy}")
+        raise NothingWalkable(f"Nothing is walkable in any chunk. {' '.join(hints) or _CHECK}")

@@ -19,6 +19,7 @@ from ..pipeline.review.islands import home_islands, island_at, islands_on_cut
 from ..queries.ground_index import closest_in_space
 from ..queries.linking import reachable
 from .inquiry import Inquiry
+from .shut_doors import DoorFinder
 
 # Where to look for a solid that encloses most of a floor: in so many directions, and so many agent heights.
 _DIRECTIONS, _DISTANCES = 8, np.array([0.25, 0.5, 1, 2, 4, 8, 16])
@@ -45,6 +46,8 @@ def on_mesh(inquiry: Inquiry, mesh: Navmesh, spot: Spot, name: str | None) -> Ca
     if width := _gap_from_home(inquiry, island):
         cause = Cause("not_connected", f"{start} is {distance:.2f} m away.", objects, width, settings.max_gap)
         return causes.with_gap_advice(cause, width)
+    if door := _behind_door(inquiry, fits):
+        return door
     if abs(rise) > causes.rules.step:
         step = causes.high_step(start, rise, is_mendable=abs(rise) <= causes.highest_step)
         return replace(
@@ -57,6 +60,8 @@ def on_mesh(inquiry: Inquiry, mesh: Navmesh, spot: Spot, name: str | None) -> Ca
 def dropped_island(inquiry: Inquiry, name: str) -> Cause:
     """The answer for a spot where the agent fits but that has no mesh: the bake dropped its island."""
     settings, remedy = inquiry.causes.settings, {}
+    if settings.starts and (door := _behind_door(inquiry, f"Not connected: the agent fits on {name!r}, but")):
+        return door
     if settings.starts:
         reason = "no start point leads there"
     elif solid := _enclosing_solid(inquiry):
@@ -69,6 +74,25 @@ def dropped_island(inquiry: Inquiry, name: str) -> Cause:
     text = f"Not connected: the agent fits on {name!r}, but {reason}."
     cause = Cause("not_connected", text, [name], remedy=remedy)
     return inquiry.causes.with_gap_advice(cause, _gap_from_home(inquiry, UNMESHED))
+
+
+def _behind_door(inquiry: Inquiry, start: str) -> Cause | None:
+    """The answer if the spot is in a room with a shut door. start: its first words."""
+    doors, mesh = DoorFinder(inquiry.causes), inquiry.mesh
+    if not (mesh and len(doors.candidates) and (whole := inquiry.whole_mesh)):
+        return None
+    if not (spot := whole.locate(inquiry.point)):
+        return None
+    middles = (
+        _corners_of(mesh, {island})[0].mean(axis=0) for island in home_islands(mesh, inquiry.causes.settings)
+    )
+    home = {island_at(whole, tuple(middle)) for middle in middles}
+    if not (way := doors.toward(whole, spot, home)):
+        return None
+    door, count = way
+    ends = {0: ", and the ground beyond is out of reach too", 1: ""}
+    end = ends.get(count, f", and by {count - 1} more beyond")
+    return door.cause("not_connected", f"{start} the way there is shut by ", end)
 
 
 def _corners_of(mesh: Navmesh, islands: set[int]) -> Floats:

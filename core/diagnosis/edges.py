@@ -51,3 +51,17 @@ def too_near_edge(inquiry: Inquiry, clearance: Clearance, ground_name: str) -> C
     # The edge may be a corner of a hole, where every chord is short, so measure at several points.
     width = max(map(inquiry.gap_width, edge + (outward + _PLUS) * rules.crack / 2))
     return causes.with_gap_advice(too_near("too_near_drop", f"{drop}: the edge of", ground_name), width)
+
+
+def without_trials(inquiry: Inquiry) -> Cause:
+    """The answer from the triangles alone, for a spot off the mesh where the trial bake has failed."""
+    causes, at, radius = inquiry.causes, inquiry.at, inquiry.causes.agent.radius
+    walls, triangles = causes.wall_footprints(near(causes.soup, at, radius), at[2], at[2], causes.rules.step)
+    distances = shapely.distance(walls, shapely.Point(at[:2]))
+    if len(walls) and (distance := float(distances.min())) < radius:
+        name = causes.soup.name_of(triangles[distances.argmin()])
+        text = f"Too near a wall: {name!r} {too_near_text(distance, radius)}"
+        remedy = remedy_of("radius", radius_for(distance))
+        return Cause("too_near_wall", text, [name], distance, radius, remedy)
+    text = "There is no mesh here, though no wall is near. Look for an edge nearby, or a way that is cut."
+    return Cause("no_room", text)

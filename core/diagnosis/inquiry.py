@@ -1,5 +1,7 @@
 """One spot of a level that is being asked about, and small trial bakes of what is near it."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -11,7 +13,8 @@ import shapely
 from ..geometry import np64
 from ..geometry.arrays import Floats
 from ..model.answers import Clearance
-from ..model.errors import NothingWalkable
+from ..model.errors import NavmeshError, NothingWalkable
+from ..model.settings import Settings
 from ..model.values import Point
 from ..navmesh import Navmesh
 from ..pipeline.review.causes import Cause, Causes, blocked_text
@@ -22,6 +25,10 @@ from .probes import near
 _GAP_DIRECTIONS = 8  # tried within 45 degrees, since `gap_widths` turns each by multiples of that
 
 
+class TrialFailed(Exception):
+    """A trial bake around a spot failed its check, which says nothing about the level."""
+
+
 @dataclass(frozen=True, eq=False)
 class Inquiry:
     """A spot, with the level and the mesh that it is judged in."""
@@ -29,6 +36,7 @@ class Inquiry:
     causes: Causes  # has the level's soup, the settings and the rules
     mesh: Navmesh | None  # None if nothing is walkable
     at: Floats  # (3,) the spot, from the soup's origin
+    bake_level: Callable[[Settings], Navmesh]  # bakes the whole level with other settings
 
     @property
     def point(self) -> Point:
@@ -52,9 +60,25 @@ class Inquiry:
         return float(min(widths[widths > 0], default=0.0))
 
     @cached_property
+    def whole_mesh(self) -> Navmesh | None:
+        """The mesh with the islands that start points leave out. None if that cannot be baked."""
+        settings = self.causes.settings
+        if not settings.starts:
+            return self.mesh
+        with suppress(NavmeshError):
+            return self.bake_level(replace(settings, starts=(), min_island=0.0))
+        return None
+
+    @cached_property
     def clearance(self) -> Clearance | None:
-        """The nearest wall or drop, from a trial bake with no erosion. None if the spot is not on that."""
-        mesh = self.trial_bake(0.0, 0.0, builder="ecm")
+        """The nearest wall or drop, from a trial bake with no erosion. None if the spot is not on that.
+
+        Raises TrialFailed if that bake fails its check.
+        """
+        try:
+            mesh = self.trial_bake(0.0, 0.0, builder="ecm")
+        except NavmeshError as error:
+            raise TrialFailed from error
         return mesh and mesh.clearance(self.point)
 
     def trial_bake(self, reach: float, radius: float, **changes: Any) -> Navmesh | None:

@@ -21,10 +21,11 @@ from ..pipeline.review.added_ground import added_ground_at
 from ..pipeline.review.causes import MITRE_REACH, Cause, Causes
 from ..recipe import bake
 from .connection import dropped_island, on_mesh
-from .edges import too_near_edge
+from .edges import too_near_edge, without_trials
 from .flights import steep_flight_at
-from .inquiry import Inquiry
+from .inquiry import Inquiry, TrialFailed
 from .probes import column, is_outside, touching
+from .uprights import foot_of, in_the_way, is_upright, passed
 
 _ON_FACE = 0.01  # metres: a point this near a face was meant to be on it
 
@@ -48,17 +49,31 @@ def explain(
     """
     settings, point = settings or Settings(), as_point(point, "The point")
     level = mend(make_soup(vertices, triangles, objects), settings)
-    inquiry = Inquiry(Causes(level.soup, settings), mesh, np.array(point) - level.soup.origin)
+
+    def bake_level(tried: Settings) -> Navmesh:
+        return bake(vertices, triangles, replace(tried, builder="notch", destinations=()), objects=objects)
+
+    inquiry = Inquiry(Causes(level.soup, settings), mesh, np.array(point) - level.soup.origin, bake_level)
     if is_outside(settings.bounds, point):
         text = "Out of bounds: only X from {0:g} to {2:g} and Y from {1:g} to {3:g} is baked."
         return _explanation(inquiry, Cause("outside_bounds", text.format(*settings.bounds or ())))
     if mesh is None:
         with suppress(NothingWalkable):
-            quick = replace(settings, builder="notch", destinations=())
-            inquiry = replace(inquiry, mesh=bake(vertices, triangles, quick, objects=objects))
+            inquiry = replace(inquiry, mesh=bake_level(settings))
     asked, (inquiry, face) = inquiry.point, _landed(inquiry)
-    answer = _at_added_ground(inquiry, asked, face is not None)
-    return answer or _explanation(inquiry, _cause(inquiry, level, face))
+    if answer := _at_added_ground(inquiry, asked, face is not None):
+        return answer
+    start = ""
+    if face is not None and not level.soup.obstacle[face] and is_upright(inquiry, face):
+        foot = foot_of(inquiry, face)
+        if foot is None or not (start := passed(inquiry, face, foot[0])):
+            return _explanation(inquiry, in_the_way(inquiry, face, foot and foot[0]))
+        inquiry, face = replace(inquiry, at=foot[0]), foot[1]
+    try:
+        cause = _cause(inquiry, level, face)
+    except TrialFailed:
+        cause = without_trials(inquiry)
+    return _explanation(inquiry, cause.worded(start))
 
 
 def _explanation(inquiry: Inquiry, cause: Cause) -> Explanation:

@@ -97,6 +97,9 @@ def buttons(scene: Scene, finding: Finding) -> Iterator[Button]:
             yield Button(key.upper(), _REMEDY_LABELS[key].format(value), "CHECKMARK")
     named, report = _objects(scene, finding), stored_report(scene)
     editable = _to_mark(scene, finding)
+    is_door = finding.remedy.get("role") == "door"
+    if is_door and editable:
+        yield Button("DOOR", "Make It a Door", "CHECKMARK")
     if finding.kind == "inside_solid":
         yield Button("START", "It Is a Room: Start in It", "EMPTY_SINGLE_ARROW")
     elif finding.kind in ("walkable", "not_connected") and not (report and report.from_starts):
@@ -113,7 +116,7 @@ def buttons(scene: Scene, finding: Finding) -> Iterator[Button]:
     others = (
         item for item in scene.objects if item.type == "MESH" and OUTPUT not in item and item not in editable
     )
-    if finding.kind in _IN_THE_WAY and editable and any(others):
+    if (is_door or finding.kind in _IN_THE_WAY) and editable and any(others):
         more = f" and {len(editable) - 1:,} More" * bool(editable[1:])
         yield Button("IGNORE", f"Ignore {editable[0].name!r}{more}", "HIDE_ON")
     if named and finding.kind != "walkable":
@@ -149,12 +152,12 @@ def apply(context: Any, finding: Finding, action: str) -> None:
     elif action == "LEAVE_OUT":
         blocker = markers.add_marker(context, "BLOCKER", Vector(finding.point or ()) / metres_per_unit(scene))
         blocker.name, blocker.empty_display_size = "Left Out", LEFT_OUT / metres_per_unit(scene)
-    elif action in ("IGNORE", "AUTOMATIC", "TWO_WAY"):
+    elif action in ("IGNORE", "DOOR", "AUTOMATIC", "TWO_WAY"):
         for mark in map(of, _to_mark(scene, finding)):
             if action == "TWO_WAY":
                 mark.link.two_way = True
             else:
-                mark.role = "IGNORE" if action == "IGNORE" else "AUTO"
+                mark.role = "AUTO" if action == "AUTOMATIC" else action
     elif action == "SCALE":
         units = scene.unit_settings
         units.scale_length = metres_per_unit(scene) * finding.remedy[key]

@@ -58,8 +58,8 @@ def explain_spot(context: Any, location: Any, clicked: Any = None) -> Explanatio
         answer = _checked_against_shown(scene, answer, report, bool(is_fresh))
     size = settings.agent.height
     display.put(scene, "marker", overlays.marker(np.array(answer.point), settings.agent.radius, size), size)
-    remedy = answer.message.remedy if isinstance(answer.message, Finding) else {}
-    objects = [answer.object] if answer.object else []
+    finding = answer.message if isinstance(answer.message, Finding) else Finding("")
+    remedy, objects = finding.remedy, list(finding.objects or filter(None, [answer.object]))
     facts = {
         "kind": answer.reason,
         "objects": objects,

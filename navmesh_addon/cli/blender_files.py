@@ -7,12 +7,13 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import bpy
 
 from ...core import NavmeshError
-from ...core.addon_api.files import InputLevel
+from ...core.addon_api.files import InputLevel, plain_mesh_text, text_quirk
 from .. import properties
 from ..display.collection import release_hidden
 from ..quiet import quiet
@@ -96,6 +97,25 @@ def _saved_window() -> AbstractContextManager[Any]:
     return context.temp_override(window=windows[0]) if windows and not context.window else nullcontext()
 
 
+@contextmanager
+def _importable(path: Path) -> Iterator[Path]:
+    """The file, or for a text STL or PLY a plain copy, since Blender reads those in no other encoding."""
+    if path.suffix.lower() not in (".stl", ".ply") or (text := plain_mesh_text(path)) is None:
+        yield path.absolute()
+        return
+    with TemporaryDirectory() as folder:
+        (copy := Path(folder) / path.name).write_bytes(text)  # the object is named after the file
+        yield copy
+
+
+def _unreadable(path: Path, message: str) -> NavmeshError:
+    """The error for a file that an importer gave up on. Its encoding is blamed if that is unusual."""
+    if quirk := path.suffix.lower() in (".gltf", ".usd", ".usda") and text_quirk(path):
+        remedy = "save it as UTF-8 with no byte-order mark, and with LF or CRLF line ends"
+        return NavmeshError(f"{path} {quirk}, which Blender cannot read; {remedy}.")
+    return NavmeshError(f"{message}; save or export it again.")
+
+
 def _load(path: Path) -> None:
     ops: Any = bpy.ops
     ending, filepath = path.suffix.lower(), str(path.absolute())
@@ -105,8 +125,8 @@ def _load(path: Path) -> None:
             ops.wm.open_mainfile(filepath=filepath, load_ui=True, use_scripts=False)
             return
         ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-        with _saved_window():
-            outcome = attrgetter(IMPORTERS[ending])(ops)(filepath=filepath)
+        with _saved_window(), _importable(path) as source:
+            outcome = attrgetter(IMPORTERS[ending])(ops)(filepath=str(source))
     except AttributeError:
         remedy = (
             "enable it in Preferences > Add-ons"
@@ -121,9 +141,9 @@ def _load(path: Path) -> None:
                 f"{path} is compressed with {packing[0].lower()}, which this Blender cannot read; "
                 "export it without compression."
             ) from None
-        raise NavmeshError(f"Blender cannot read {path} ({reason}); save or export it again.") from None
+        raise _unreadable(path, f"Blender cannot read {path} ({reason})") from None
     if "FINISHED" not in outcome or not bpy.data.objects:  # some importers only log their failure
-        raise NavmeshError(f"Blender found no object in {path}; save or export it again.")
+        raise _unreadable(path, f"Blender found no object in {path}")
 
 
 def _reason(error: RuntimeError) -> str:

@@ -14,6 +14,7 @@ from ...core.addon_api.levels import Proposal, propose
 from ...core.addon_api.tools import Finding
 from ..gpu.choice import RasterChoice
 from . import job
+from .marked import blaming_hidden
 
 _MOST_NAMES = 4  # that a message lists
 
@@ -86,17 +87,19 @@ def _chunks(
     search: NotchSearch | None,
 ) -> Iterator[Chunk]:
     if isinstance(level, FloorPlan):
-        return bake_polygon_chunks(level.floor, size, settings, notch_search=search)
-    return bake_chunks(
-        level.vertices,
-        level.triangles,
-        size,
-        settings,
-        objects=level.objects,
-        rasteriser=choice.rasteriser if choice else None,
-        notch_search=search,
-        progress=progress,
-    )
+        yield from bake_polygon_chunks(level.floor, size, settings, notch_search=search)
+        return
+    with blaming_hidden(level):
+        yield from bake_chunks(
+            level.vertices,
+            level.triangles,
+            size,
+            settings,
+            objects=level.objects,
+            rasteriser=choice.rasteriser if choice else None,
+            notch_search=search,
+            progress=progress,
+        )
 
 
 def _stem_and_ending(path: Path) -> tuple[str, str]:

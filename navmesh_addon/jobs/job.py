@@ -16,7 +16,7 @@ from ...core.addon_api.levels import Proposal, propose
 from ...core.addon_api.tools import Finding, missed_destinations, reworded
 from ..gpu.choice import RasterChoice, choose_raster
 from .fingerprints import fingerprint
-from .marked import destinations_of
+from .marked import blaming_hidden, destinations_of
 
 Progress = Callable[[str, float], None]
 
@@ -192,16 +192,17 @@ def run(
     if isinstance(level, FloorPlan):
         mesh = bake_polygon(level.floor, settings, notch_search=search)
     else:
-        mesh = bake(
-            level.vertices,
-            level.triangles,
-            level.marked(settings),
-            objects=level.objects,
-            rasteriser=choice.rasteriser if choice else None,
-            notch_search=search,
-            progress=progress,
-            cache=cache,
-        )
+        with blaming_hidden(level):
+            mesh = bake(
+                level.vertices,
+                level.triangles,
+                level.marked(settings),
+                objects=level.objects,
+                rasteriser=choice.rasteriser if choice else None,
+                notch_search=search,
+                progress=progress,
+                cache=cache,
+            )
     mesh = replace(mesh, warnings=_with_destination_names(level.warnings + mesh.warnings, level))
     proposals = propose(level, level.marked(settings), [mesh]) if isinstance(level, InputLevel) else []
     report = describe(

@@ -1,9 +1,11 @@
 """A level as Blender gives it, which also has named destinations."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from ...core import Settings
-from ...core.addon_api.baking import Point
+from ...core.addon_api.baking import NothingWalkable, Point
 from ...core.addon_api.files import InputLevel
 
 
@@ -12,6 +14,8 @@ class MarkedLevel(InputLevel):
     """A level with the destinations that are marked in it."""
 
     destinations: tuple[tuple[str, Point], ...] = ()  # names, and points in the vertices' space
+    hidden_meshes: int = 0  # how many of the scene's mesh objects are hidden
+    shown_meshes: int = 0
 
     def placed(self, *, turns: int = 0, scale: float = 1.0) -> InputLevel:
         points = tuple(point for _, point in self.destinations)
@@ -29,3 +33,15 @@ class MarkedLevel(InputLevel):
 def destinations_of(level: object) -> tuple[tuple[str, Point], ...]:
     """The named destinations of a level of any kind."""
     return level.destinations if isinstance(level, MarkedLevel) else ()
+
+
+@contextmanager
+def blaming_hidden(level: object) -> Iterator[None]:
+    """If nothing is walkable and most of a scene's meshes are hidden, add that to the error."""
+    try:
+        yield
+    except NothingWalkable as error:
+        if not (isinstance(level, MarkedLevel) and level.hidden_meshes > level.shown_meshes):
+            raise
+        count = f"{level.hidden_meshes:,} of the scene's {level.hidden_meshes + level.shown_meshes:,} meshes"
+        raise NothingWalkable(f"{error} {count} are hidden, and so left out; show the level.") from None

@@ -19,7 +19,7 @@ from ..jobs.marked import MarkedLevel
 from ..properties import metres_per_unit, of, typed
 from .gather import CUBE, Copies, Gathered, Scope, count, gather, placed
 from .markers import world_matrix
-from .roles import GEOMETRY, VOLUMES, Use
+from .roles import GEOMETRY, OUTPUT, VOLUMES, Use
 from .sources import nothing_to_bake, source_objects, visible_objects
 
 _BAKED = (*GEOMETRY, "START", "LINK", "DESTINATION", "OUTLINE", *VOLUMES)
@@ -76,6 +76,7 @@ def read_objects(
     goals = {
         (item.name, tuple(at.translation)) for item, role, at in gathered.points if role == "DESTINATION"
     }
+    is_shown = [item in visible for item in scene.objects if item.type == "MESH" and OUTPUT not in item]
     level = MarkedLevel(
         vertices=np.concatenate(vertices),
         triangles=np.concatenate(triangles),
@@ -83,6 +84,8 @@ def read_objects(
         labels=tuple(labels),
         starts=tuple(sorted({tuple(at.translation) for _, role, at in gathered.points if role == "START"})),
         destinations=tuple(sorted(goals)),
+        hidden_meshes=is_shown.count(False),
+        shown_meshes=is_shown.count(True),
         solids=tuple(solids),
         no_links=tuple(volumes["NO_LINKS"]),
         boxes=tuple(volumes["BOUNDS"]),

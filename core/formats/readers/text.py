@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ...model.errors import NavmeshError
@@ -14,6 +15,10 @@ _MARKS = (
 )
 # A message quotes at most this many characters of a file, so that it stays one short line.
 QUOTED = 40
+_HEAD = 4_096  # bytes that tell what kind of file it is
+_NO_LAYOUT = dict.fromkeys(map(ord, "\r\n\t\ufeff"))
+_TEXT_MESH = re.compile(r"\s*(solid\b|ply\s.*?\bformat\s+ascii\b)", re.DOTALL)
+_STL_HEADER, _STL_FACET = 84, 50  # bytes of a binary STL
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
@@ -41,11 +46,34 @@ def read_text(path: Path) -> str:
     return text
 
 
+def text_quirk(path: Path) -> str:
+    """What about a text file's first bytes trips up other programs' readers, in words. Empty if nothing."""
+    head = read_bytes(path, _HEAD)
+    if (encoding := _encoding(head)) != "utf-8":
+        is_text = head.decode(encoding, errors="ignore")[:QUOTED].translate(_NO_LAYOUT).isprintable()
+        return f"is saved as {encoding[:6].upper()}" * is_text
+    if head.startswith(codecs.BOM_UTF8):
+        return "starts with a byte-order mark"
+    return "has CR line ends" * (b"\r" in head and b"\n" not in head and b"\0" not in head)
+
+
+def plain_mesh_text(path: Path) -> bytes | None:
+    """A text STL or PLY as ASCII with Unix line ends and no padding. None for any other file."""
+    head = read_bytes(path, _HEAD)
+    if path.stat().st_size == _STL_HEADER + _STL_FACET * int.from_bytes(head[80:_STL_HEADER], "little"):
+        return None  # a binary STL, whose header may say "solid" too
+    start = head.decode(_encoding(head), errors="replace").lstrip("\ufeff")
+    if not (_TEXT_MESH.match(start) and "\0" not in start.rstrip("\0")):
+        return None
+    lines = (line.strip() for line in read_text(path).replace("\t", " ").split("\n"))
+    return "".join(f"{line}\n" for line in lines if line).encode("ascii", errors="replace")
+
+
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # Both formats start with ASCII, which in UTF-16 has a zero in every second byte.
+    # Every text format starts with ASCII, which in UTF-16 has a zero in every second byte.
     match [byte == 0 for byte in data[:4]]:
         case [False, True, False, True]:
             return "utf-16-le"

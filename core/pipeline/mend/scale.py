@@ -17,11 +17,13 @@ from ..check.soup import Soup
 _SAMPLES = 1_000  # faces that stand for the whole level
 _PROBES = 128  # points of the ground at which the headroom is measured
 _WALL_COSINE = 0.1  # a face is a wall if the cosine of its slope is under this
-_SOME = 0.1  # the share of the area that must be walls, or of the ground under a ceiling, to go by those
+# The share of the area that must be walls, and of the ground that must be under a ceiling, to go by those.
+_SOME_WALLS, _SOME_CEILING = 0.025, 0.1
 # Tenths of a metre are near enough for the Cube engines, whose unit is 8 to 12.5 cm.
 _METRES_PER_UNIT = {"millimetres": 0.001, "centimetres": 0.01, "inches": 0.0254, "tenths of a metre": 0.1}
 _METRIC = ("millimetres", "centimetres")
 _BRUSH_GRID = 16  # units. Quake's and Cube's editors snap to powers of two, and neither is metric.
+_SMALLEST_SUSPECT = 40  # agent heights: a smaller level meets no row of `is_too_large`, and is not measured
 # In agent heights: the usual sizes, with which a level's are compared to guess its unit.
 _USUAL_LEVEL, _USUAL_WALL, _USUAL_ROOM = 15, 1.6, 2.5
 
@@ -65,7 +67,7 @@ def _headrooms(soup: Soup, agent: Agent) -> Floats:
     point, triangle, rise = pierce(soup, points_on(soup, pick_by_weight(areas, _PROBES)), 2)
     above = np.flatnonzero(rise > FLUSH)
     above = above[np.argsort(point[above], kind="stable")]
-    first = above[best_of(point[above], -rise[above])] if len(above) else above
+    first = above[best_of(point[above], -rise[above])]
     return rise[first[soup.up[triangle[first]] < 0]]
 
 
@@ -77,7 +79,7 @@ def _measure(soup: Soup, agent: Agent) -> _Sizes:
     walls = np.flatnonzero(np.abs(soup.up) < _WALL_COSINE)
     areas, heights = soup.areas[walls], np.diff(soup.heights[walls])[:, 0]
     by_area = by_length = np64.full(1, 0.0)
-    if areas.sum() > _SOME * soup.areas.sum() / 4:
+    if areas.sum() > _SOME_WALLS * soup.areas.sum():
         by_area, by_length = (
             heights[pick_by_weight(weights, _SAMPLES)] for weights in (areas, areas / heights)
         )
@@ -87,15 +89,27 @@ def _measure(soup: Soup, agent: Agent) -> _Sizes:
         small_face=float(np.percentile(shortest_sides, 10)) / agent.height,
         wall=float(np.median(by_area)) / agent.height,
         low_wall=float(np.percentile(by_length, 10)) / agent.height,
-        room=float(np.percentile(headrooms, 75)) / agent.height if len(headrooms) > _SOME * _PROBES else 0.0,
+        room=float(np.percentile(headrooms, 75)) / agent.height
+        if len(headrooms) > _SOME_CEILING * _PROBES
+        else 0.0,
         is_on_brush_grid=bool(((units % _BRUSH_GRID == 0) & (units % 10 != 0)).mean() > 0.5),
     )
 
 
+def _extent(soup: Soup) -> Floats:
+    return soup.bounds[1].max(axis=1) - soup.bounds[0].min(axis=1)
+
+
+def size_text(soup: Soup) -> str:
+    """A sentence with a level's size, from which a wrong unit or up axis is easily seen."""
+    x, y, z = (f"{length:,.0f}" if length >= 100 else f"{length:.3g}" for length in _extent(soup).round(4))
+    return f"The level is {x} by {y} m, and {z} m high."
+
+
 def wrong_scale(soup: Soup, agent: Agent) -> Finding | None:
     """A warning if an upright level seems to be in a unit smaller than metres."""
-    across = float((soup.bounds[1].max(axis=1) - soup.bounds[0].min(axis=1)).max())
-    if across <= 40 * agent.height or not (sizes := _measure(soup, agent)).is_too_large:
+    across = float(_extent(soup).max())
+    if across <= _SMALLEST_SUSPECT * agent.height or not (sizes := _measure(soup, agent)).is_too_large:
         return None
     units = [unit for unit in _METRES_PER_UNIT if not (sizes.is_on_brush_grid and unit in _METRIC)]
     unit = min(units, key=lambda unit: abs(math.log(_METRES_PER_UNIT[unit] / sizes.likely_scale)))

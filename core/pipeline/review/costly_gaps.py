@@ -45,7 +45,7 @@ def costly_gaps(trials: Trials, mesh: QueryMesh, islands: Islands) -> list[Findi
     while len(gaps.widths) and trials.may_go_on(failures):
         # The gaps between planks differ, and all of them must close.
         is_near = np.linalg.norm(gaps.starts - gaps.starts[0], axis=1) <= settings.agent.height
-        widest = (gaps.widths * is_near).argmax()
+        widest = int((gaps.widths * is_near).argmax())
         remedy = {"max_gap": max_gap_for(gaps.widths[widest])}
         gain = trials.outward(gaps.starts[0] - soup.origin, remedy, 0.0 if are_many else enough)
         if trials.area_gained(gain) >= enough or (are_many and gain.new_area > _LOSS * gain.area):

@@ -38,7 +38,7 @@ class Ground:
         self.patches, self.storey = list(chain(*districts)), storey
         self.shapes = shapes_of(self.patches)
         self.island = islands_of(districts, storey, memo)  # per patch
-        self.area: Floats = np.bincount(self.island, shapely.area(self.shapes))  # per island
+        self.area: Floats = np.bincount(self.island, shapely.area(self.shapes)).astype(float)  # per island
 
     @cached_property
     def index(self) -> shapely.STRtree:

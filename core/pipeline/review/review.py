@@ -13,7 +13,9 @@ from ...model.settings import SceneObject, Settings, generates_links
 from ...queries.linking import reachable
 from ...queries.mesh import QueryMesh
 from ..check.sampling import agent_area
-from ..check.soup import Soup, make_soup
+from ..check.soup import make_soup
+from ..mend.level import Level
+from ..mend.scale import size_text
 from .causes import Causes, gaps_text
 from .costly_gaps import costly_gaps
 from .destinations import Rebake, unreachable
@@ -69,14 +71,14 @@ def review(trials: Trials, mesh: QueryMesh, hints: Sequence[Finding], rebake: Re
 
 
 @contextmanager
-def blaming_gaps(soup: Soup, settings: Settings) -> Iterator[None]:
-    """If nothing is walkable and the ground has narrow gaps, add that to the error."""
+def explaining_no_ground(level: Level, settings: Settings) -> Iterator[None]:
+    """If nothing is walkable, add the level's size to the error, and any narrow gaps in its ground."""
     try:
         yield
     except NothingWalkable as error:
-        if width := widest_gap(soup, settings):
-            raise NothingWalkable(f"{error} {gaps_text(width, settings)}") from None
-        raise
+        width = widest_gap(level.soup, settings)
+        gaps = f" {gaps_text(width, settings)}" if width else ""
+        raise NothingWalkable(f"{error} {size_text(level.whole)}{gaps}") from None
 
 
 def review_plan(settings: Settings, mesh: QueryMesh, rebake: Rebake) -> list[str]:

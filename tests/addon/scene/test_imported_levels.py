@@ -81,3 +81,31 @@ def test_patterns_reach_instances_and_volumes_of_a_blend(tmp_path):
     box("Fence", (2, 20, 2), at=(7, -1, -1)).navmesh_baker.role = "BLOCKER"
     assert bake(save(tmp_path / "level.blend"), "--obstacle", "Rug", "--ignore", "F?nce") == 0
     assert load(tmp_path / "out.json").area == pytest.approx(96, abs=0.1)
+
+
+TEXT_MESHES = {
+    ".stl": "solid floor\nfacet normal 0 0 1\n outer loop\n  vertex 0 0 0\n  vertex 8 0 0\n  vertex 0 6 0\n"
+    " endloop\nendfacet\nendsolid floor\n",
+    ".ply": "ply\nformat ascii 1.0\ncomment B\u00fcro\nelement vertex 3\nproperty float x\nproperty float y\n"
+    "property float z\nelement face 1\nproperty list uchar int vertex_indices\nend_header\n"
+    "0 0 0\n8 0 0\n0 6 0\n3 0 1 2\n",
+}
+
+
+@pytest.mark.parametrize("ending", TEXT_MESHES)
+@pytest.mark.parametrize(
+    ("encoding", "line_end"),
+    [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-16-be", "\n"), ("cp1252", "\r")],
+)
+def test_text_mesh_is_read_in_any_encoding(ending, encoding, line_end, tmp_path):
+    (level := tmp_path / f"level{ending}").write_bytes(
+        TEXT_MESHES[ending].replace("\n", line_end).encode(encoding)
+    )
+    assert bake(level) == 0
+    assert load(tmp_path / "out.json").area == pytest.approx(24, abs=0.1)
+
+
+def test_gltf_in_utf_16_is_refused_for_that(tmp_path, capsys):
+    (level := tmp_path / "level.gltf").write_text('{"asset": {"version": "2.0"}}', encoding="utf-16")
+    assert bake(level) == 1
+    assert "is saved as UTF-16" in capsys.readouterr().err

@@ -53,7 +53,12 @@ def on_its_side():
     box("Slab", (30, 0.2, 30), at=(0, -0.2, 0)), box("Wall", (6, 3, 1), at=(4, 0, 4))
 
 
+def high_step():
+    plane(), box("Dock", (10, 10, 0.42), at=(10, 0, 0))
+
+
 WARNINGS = [
+    (high_step, "MAX_STEP", "Raise Max Step to 0.42 m", 19.4 * 9.4),
     (flipped_deck, "TWO_SIDED", "Turn On Two-Sided", 19.4 * 9.4),
     (flipped_deck, "IGNORE", "Ignore 'Deck'", FLOOR),
     (gap, "MAX_GAP", "Raise Max Gap to 0.1 m", 19.49 * 9.4),
@@ -156,3 +161,25 @@ def test_place_that_cannot_be_built_has_a_button_that_bakes_without_it(scene, mo
     assert stored_navmesh(scene).area == pytest.approx(FLOOR - 1.6**2, abs=0.1)
     assert scene.objects["Left Out"].navmesh_baker.role == "BLOCKER"
     assert unbuildable.last_place(scene) is None
+
+
+@pytest.mark.parametrize("at", [(8, 5, 0), (6, 4.5, 1)], ids=["room", "door"])
+def test_shut_door_is_made_a_door(scene, at):
+    plane(), box("South", (0.2, 4, 3), at=(6, 0, 0)), box("North", (0.2, 5, 3), at=(6, 5, 0))
+    leaf = box("Cube", (0.05, 1, 2), at=(6, 4, 0))
+    bake()
+    bpy.ops.navmesh.explain(location=at)
+    assert {"DOOR", "IGNORE"} < set(offered("SPOT"))
+    bpy.ops.navmesh.remedy(source="SPOT", action="DOOR")
+    assert leaf.navmesh_baker.role == "DOOR"
+    assert stored_navmesh(scene).find_path((2, 5, 0), (8, 5, 0))
+
+
+def test_nothing_walkable_says_that_most_meshes_are_hidden():
+    box("Lamp", (0.2, 0.2, 1))
+    for name in ("Floor", "Deck"):
+        plane(name).hide_set(True)
+    with pytest.raises(
+        RuntimeError, match=r"0\.2 by 0\.2 m, and 1 m high\. 2 of the scene's 3 meshes are hidden"
+    ):
+        bake()

@@ -5,7 +5,8 @@ import pytest
 import shapely
 from levels import box, everywhere, flipped, floor, indexed, random_level
 
-from navmesh_baker.core import Link, SceneObject, Settings, Volume, bake, explain
+from navmesh_baker.core import Link, SceneObject, Settings, UnbuildableError, Volume, bake, explain
+from navmesh_baker.core.diagnosis import inquiry
 from navmesh_baker.core.diagnosis.rejected import rejected_ground
 
 PARTS = {
@@ -25,7 +26,7 @@ CASES = [
     ((6.5, 7, 0), "walkable", "Floor", None, None),
     ((6.5, 7, 1.0), "walkable", "Floor", None, None),
     ((21, 5, 1.5), "too_steep", "Bank", 56.3, 45),
-    ((8, 3, 1), "too_steep", "Block", 90, 45),
+    ((8, 3, 1), "wall", "Block", None, None),
     ((3, 3, 0), "ceiling_too_low", "Beam", 1.2, 1.8),
     ((10, 3, 0), "inside_solid", "Block", None, None),
     ((7.8, 3, 0), "too_near_wall", "Block", 0.2, 0.3),
@@ -90,3 +91,14 @@ def test_overlay_and_mesh_add_up_to_the_ground():
     rims = 200 - 19.4 * 9.4 + 2 * (0.3 * 10 + 0.28) + 0.3 * 4 + (6 - 2.4 * 1.4) + (12 - 3.4 * 2.4)
     expected = {"too_steep": 20, "ceiling_too_low": 6, "inside_solid": 12, "faces_down": 16, "too_near": rims}
     assert area == pytest.approx(expected | {"not_connected": 2.4 * 1.4 + 3.4 * 2.4}, abs=0.1)
+
+
+def test_failed_trial_bake_does_not_fail_the_explanation(monkeypatch):
+    def failing(*_, **__):
+        raise UnbuildableError("The bake failed its own check.")
+
+    monkeypatch.setattr(inquiry, "bake", failing)
+    level = indexed([PARTS["Floor"], PARTS["Block"]])
+    beside_wall, beside_drop = (explain(*level, point) for point in [(7.8, 3, 0), (6, 0.2, 0)])
+    assert (beside_wall.reason, beside_wall.value) == ("too_near_wall", pytest.approx(0.2, abs=0.002))
+    assert beside_drop.reason == "no_room"

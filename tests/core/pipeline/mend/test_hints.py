@@ -7,6 +7,9 @@ import pytest
 from levels import Baked, box, everywhere, flipped, floor, indexed, terrain, wall
 
 from navmesh_baker.core import NavmeshError, SceneObject, Settings, bake, explain
+from navmesh_baker.core.pipeline.check.soup import make_soup
+from navmesh_baker.core.pipeline.mend.hints import hints
+from navmesh_baker.core.pipeline.mend.mending import mend
 
 HOUSE = [floor(-8, -6, 8, 6), box(0, 0, 2, 2, 0, 2.5), wall(-4, -6, -4, 2)]
 WEST, EAST = (-4, 0, 0), (4, 0, 0)
@@ -172,3 +175,65 @@ def test_shaft_with_floors_and_no_stairs_is_not_on_its_side():
     walls = [wall(0, 0, 0, 8, 0, 12), wall(3, 8, 3, 0, 0, 12)]
     level = [*walls, *(floor(0, 0, 3, 8, z) for z in (0, 4, 8))]
     assert not any("on its side" in text for text in Baked(level).mesh.warnings)
+
+
+def closed_map():
+    """A hall with a gallery, stairs, pillars, a vault and some small things, all of closed solids."""
+    level = [box(0, 0, 24, 18, -0.4, 0), box(0, 0, 24, 18, 8, 8.4), box(16, 0, 24, 18, 2.8, 3)]
+    level += [box(x, 0, x + 0.4, 18, 0, 8) for x in (0, 7, 23.6)]
+    level += [box(0, y, 24, y + 0.4, 0, 8) for y in (0, 6, 12, 17.6)]
+    level += [box(10 + 0.4 * k, 1, 10.4 + 0.4 * k, 4, 0, 0.2 * k + 0.2) for k in range(15)]
+    level += [box(2, y, 6, y + 4, 0, 1.5, 1.9) for y in (1, 7, 13)]
+    return level + [box(9, 8 + k / 10, 9.02, 8.02 + k / 10, 0, 0.02) for k in range(30)]
+
+
+def early_hints(level):
+    """The remedies of the warnings that need no bake, which would be slow for a level in the wrong unit."""
+    soup = make_soup(*indexed(level), None)
+    return {
+        key: value for hint in hints(mend(soup, Settings()), Settings()) for key, value in hint.remedy.items()
+    }
+
+
+def z_up_read_as_y_up(level):
+    return [faces[..., [0, 2, 1]] * (1, -1, 1) for faces in level]
+
+
+def test_closed_map_is_found_on_its_side_and_only_then():
+    assert early_hints(closed_map()) == {}
+    assert early_hints(z_up_read_as_y_up(closed_map()))["up"] == "-y"
+
+
+@pytest.mark.parametrize("turned", [False, True])
+@pytest.mark.parametrize(("factor", "advice"), [(0.08, 0.1), (0.0254, 0.0254), (0.001, 0.001)])
+def test_unit_is_told_in_spite_of_small_detail_and_the_up_axis(factor, advice, turned):
+    level = [faces * (1, 1, 0.7) / factor for faces in closed_map()]
+    assert early_hints(z_up_read_as_y_up(level) if turned else level)["scale"] == advice
+
+
+def test_walls_on_a_grid_of_powers_of_two_are_in_inches():
+    level = [floor(0, 0, 3072, 2048), *(box(x, 256, x + 512, 768, 0, 256) for x in (256, 1024, 2048))]
+    assert early_hints(level) == {"scale": 0.0254}
+
+
+@pytest.mark.parametrize(
+    "level",
+    [
+        [flipped(box(0, 0, 2, 30, 0, 3.5)), box(0, 5, 0.5, 6, 0, 1)],
+        [box(0, 0, 8, 8, 4 * k, 4 * k + 3.9) for k in range(12)],
+        [floor(0, 0, 40, 3), wall(0, 3, 40, 3, 0, 10)],
+        [
+            floor(0, 0, 200, 150),
+            box(0, 0, 200, 150, 35, 36),
+            *[box(k, 0, k + 1, 100, 0, 0.2) for k in range(9)],
+        ],
+    ],
+    ids=["corridor", "tower", "backdrop", "arena"],
+)
+def test_tall_or_large_level_that_is_right_gets_no_hint(level):
+    assert early_hints(level) == {}
+
+
+def test_nothing_walkable_gives_the_size():
+    with pytest.raises(NavmeshError, match=r"The level is 0\.16 by 0\.12 m, and 0\.03 m high\."):
+        Baked([faces / 100 for faces in HOUSE])
