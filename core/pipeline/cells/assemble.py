@@ -12,7 +12,7 @@ import shapely
 from ...builders import Seeding, build
 from ...builders.wedges import NotchSearch
 from ...geometry import np64
-from ...geometry.arrays import Floats, Ints
+from ...geometry.arrays import Floats, Ints, half_edges
 from ...geometry.loops import Loops
 from ...geometry.seams import Heights
 from ...geometry.tolerances import DIGITS
@@ -102,6 +102,13 @@ def _detail_mesh(
     )
 
 
+def _require_no_fold(surface: Surface) -> None:
+    """Raise Unsound if the detail mesh uses an edge twice, as it can in a sliver. No export takes that."""
+    keys = np.sort(half_edges(surface.triangles) @ np.array([len(surface.vertices), 1], np.int64))
+    if len(twice := keys[1:][np.diff(keys) == 0]):
+        raise unsound_at("the detail mesh folds", surface.vertices[twice[0] // len(surface.vertices)])
+
+
 def assemble(
     layers: Layers,
     settings: Settings,
@@ -174,4 +181,5 @@ def assemble(
     )
     stage("Checking the mesh", 0.97, 1)(0)
     verify(mesh, layers.origin, region, memo)
+    _require_no_fold(mesh.surface)
     return mesh

@@ -19,7 +19,7 @@ from ..regions.regions import Region
 from ..surface.added.sheet import AddedSheet
 from ..surface.patches.patch import Patch
 from ..surface.patches.volumes import ground_in
-from .floors import claims_of, divide
+from .floors import claims_of, divide, through_corners
 
 
 def area_types(objects: Sequence[SceneObject], settings: Settings) -> tuple[AreaType, ...]:
@@ -98,10 +98,9 @@ def divide_by_area(
             claims += [(kind, held)] if held.intersects(region.shape) else []
         if low := [patch.crouching for patch in patches if patch.crouching is not None]:
             # Simplifying takes away the vertices at which the patches' shapes met.
-            crouching = shapely.simplify(merge(low), 2 * GRID)
+            crouching = through_corners(shapely.simplify(merge(low), 2 * GRID), region.shape)
             claims += [(number[CROUCH.name], crouching)] if crouching.intersects(region.shape) else []
-        # Crouching ground often ends in line with a wall, all but on the mesh's corners.
-        parts = divide(region.shape, rest, claims, OVERREACH if low else SKIN)
+        parts = divide(region.shape, rest, claims)
         return [replace(region, shape=part, area_type=kind) for part, kind in parts]
 
     marks = (digest(kind, volume.footprint, volume.bottom, volume.top) for kind, volume in volumes)

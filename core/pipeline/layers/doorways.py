@@ -13,13 +13,13 @@ from ...geometry.convex import slab
 from ...geometry.footprints import footprint_rings
 from ...geometry.overlay import dilate, grow, intersect, merge, square_off, subtract
 from ...geometry.shapes import lines, polygons_of
-from ...geometry.tolerances import CRACK, FLUSH, OVERREACH, PASSAGE, SKIN, SPECK
+from ...geometry.tolerances import CRACK, FLUSH, PASSAGE, SKIN, SPECK
 from ...model.settings import Agent, headroom_of
 from ...support.memo import Memo, digest
 from ..check.doors import Door
 from ..regions.regions import Region
 from ..surface.patches.patch import AnySheet
-from .floors import divide
+from .floors import divide, through_corners
 
 # A door's ground reaches at least this far from the leaf, or for an agent of no width it would be a sliver.
 _LEAST_REACH = 3 * PASSAGE
@@ -117,11 +117,15 @@ class Doorways:
 
 def _claimed(region: Region, claims: list[Claim]) -> list[Region]:
     """A region's parts, each with one more door if that claims it."""
-    claims = [(door, ground) for door, ground in claims if ground.intersects(region.shape)]
     # A leaf is often flush with its wall, and its ground then ends all but on the mesh's corners.
+    claims = [
+        (door, through_corners(ground, region.shape))
+        for door, ground in claims
+        if ground.intersects(region.shape)
+    ]
     return [
         replace(region, shape=shape, doors=region.doors if door < 0 else tuple(sorted((*region.doors, door))))
-        for shape, door in divide(region.shape, -1, claims, OVERREACH)
+        for shape, door in divide(region.shape, -1, claims)
     ]
 
 

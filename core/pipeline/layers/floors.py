@@ -17,7 +17,7 @@ from ...geometry import np64
 from ...geometry.arrays import Ints, Shapes, components, first_rows, groups, label_rows, norm, twins
 from ...geometry.overlay import close_gaps, faces_of, grow, intersect, merge, subtract
 from ...geometry.shapes import edges_of, polygons_of, segments_of, spots
-from ...geometry.tolerances import CRACK, GRID, PASSAGE, SKIN
+from ...geometry.tolerances import CRACK, GRID, OVERREACH, PASSAGE, SKIN
 from ...support.memo import Memo
 from ..regions.regions import Region
 from .spikes import without_spikes
@@ -58,14 +58,14 @@ def _absorb_slivers(faces: Shapes, floor: Ints, borders: Shapes) -> Ints:
     return floor
 
 
-def _collapse(shapes: Shapes, outline: shapely.Polygon, weld: float) -> Shapes:
+def _collapse(shapes: Shapes, outline: shapely.Polygon) -> Shapes:
     """Weld the pairs of vertices that two claims leave where they end on nearly the same line."""
     points, ring = shapely.get_coordinates(shapely.get_rings(shapes), return_index=True)
     # The first vertex of a pair stays: one of the outline's own, or else one that lies on it.
     added = np.isin(points @ (1, 1j), shapely.get_coordinates(outline) @ (1, 1j), invert=True)
     inner = ~shapely.dwithin(outline.boundary, spots(points), 2 * GRID)
     vertex, first = first_rows(np.column_stack([added, inner, points]))
-    short = (np.diff(ring) == 0) & (norm(np.diff(points, axis=0)) < weld) & (added[:-1] | added[1:])
+    short = (np.diff(ring) == 0) & (norm(np.diff(points, axis=0)) < SKIN) & (added[:-1] | added[1:])
     target = first[components(len(first), vertex[:-1][short], vertex[1:][short])[vertex]]
     moved = shapely.set_coordinates(shapes.copy(), np.where(added[:, None], points[target], points))
     return np.asarray(shapely.make_valid(moved, method="structure", keep_collapsed=False))
@@ -87,13 +87,18 @@ def claims_of(region: Region, label: Labels) -> tuple[int, list[tuple[int, Any]]
     return rest, claims
 
 
-def divide(
-    shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]], weld: float = SKIN
-) -> list[tuple[Any, int]]:
-    """The parts of a shape, each with the label of the last claim on it.
+def through_corners(claim: Any, shape: shapely.Polygon) -> Any:
+    """Bend a claim's edge through the shape's corners that it all but meets, so that it leaves no sliver."""
+    corners, edge = spots(shapely.get_coordinates(shape)), claim.boundary
+    shapely.prepare(edge)
+    if not len(near := corners[shapely.dwithin(edge, corners, OVERREACH)]):
+        return claim
+    snapped = shapely.snap(claim, shapely.multipoints(near), OVERREACH)
+    return shapely.make_valid(snapped, method="structure", keep_collapsed=False)
 
-    weld: metres within which a claim's edge moves onto a corner of the shape.
-    """
+
+def divide(shape: shapely.Polygon, rest: int, claims: list[tuple[int, Any]]) -> list[tuple[Any, int]]:
+    """The parts of a shape, each with the label of the last claim on it."""
     if not claims:
         return [(shape, rest)]
     borders = np.asarray(shapely.boundary([shape, *(claim for _, claim in claims)]))
@@ -106,7 +111,7 @@ def divide(
         label[shapely.intersects(claim, middles)] = number
     label = _absorb_slivers(faces, label, borders[1:])
     shapes, share = polygons_of([shapely.union_all(faces[members]) for _, members in groups(label)])
-    parts, source = polygons_of(_collapse(shapes, shape, weld))
+    parts, source = polygons_of(_collapse(shapes, shape))
     parts, kept = polygons_of(without_spikes(parts))
     return list(zip(parts, np.unique(label)[share[source[kept]]].tolist(), strict=True))
 

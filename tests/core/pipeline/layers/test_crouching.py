@@ -1,10 +1,12 @@
 """Crouching: the mesh is compared with a short agent's, and its plain ground with a tall one's."""
 
+import math
+
 import numpy as np
 import pytest
 import shapely
 from borders import unmatched
-from levels import HOME, Placement, box, everywhere, floor, indexed, random_level
+from levels import HOME, Placement, box, everywhere, floor, indexed, prism, random_level
 from soundness import assert_sound
 
 from navmesh_baker.core import (
@@ -75,6 +77,18 @@ def test_a_narrow_way_between_a_pillar_and_a_low_ceiling_stays_open_for_standing
     level = [floor(0, 0, 20, 20), box(0, 0, 10, 10, 0, 3), box(10.46, 10.46, 20, 20, 1.2, 3)]
     assert baked(level, Agent()).find_path((15, 5, 0), (5, 15, 0))
     assert ground(baked(level), "Ground").geom_type == "Polygon"
+
+
+def test_a_fringe_is_left_out_but_a_short_passage_is_kept():
+    cornice = [floor(0, 0, 12, 6), box(2, 0, 10, 0.05, 1.4, 1.5)]
+    assert_same_ground(ground(baked(cornice)), ground(baked(cornice, Agent())))
+    # Two spikes at chest height reach into the room from either side, and all but meet.
+    spikes = [prism(ring, 1.4, 1.5) for ring in ([(5, 0), (7, 0), (6, 2.71)], [(7, 6), (5, 6), (6, 3.29)])]
+    walls = [prism(ring, 0, 1.4) for ring in ([(5, 0), (7, 0), (6, 2.66)], [(7, 6), (5, 6), (6, 3.34)])]
+    level = [floor(0, 0, 12, 6), *spikes, *walls]
+    assert baked(level, Agent()).find_path(WEST, EAST) is None
+    assert baked(level).find_path(WEST, EAST)
+    assert baked(level).find_path(WEST, EAST, costs={"Crouch": math.inf}) is None
 
 
 @both_ways
