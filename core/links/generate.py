@@ -28,7 +28,8 @@ def generate_links(
     tile: links whose upper ends are in it are chosen first, so that it relies on none outside it.
     """
     limits = Limits(settings.agent)
-    search, validator = CandidateSearch(mesh, soup.origin, limits), Validator(soup, settings)
+    search = CandidateSearch(mesh, soup.origin, limits)
+    validator = Validator(soup, settings, mesh._is_crouching)
     valid: list[tuple[Candidates, Verdicts]] = []
 
     def validate(candidates: Candidates, report: Report) -> None:

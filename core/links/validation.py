@@ -8,7 +8,7 @@ import numpy as np
 from ..geometry import np64
 from ..geometry.arrays import Floats, Ints, Mask, most, norm
 from ..geometry.tolerances import FLUSH
-from ..model.settings import Settings
+from ..model.settings import Settings, headroom_of
 from ..pipeline.check.soup import Soup
 from ..pipeline.surface.shared.rules import make_rules
 from ..support.progress import Report, reporting
@@ -44,7 +44,9 @@ class Verdicts(NamedTuple):
 class Validator:
     """Tests candidates against one level's triangles."""
 
-    def __init__(self, soup: Soup, settings: Settings) -> None:
+    def __init__(self, soup: Soup, settings: Settings, is_crouching: Mask) -> None:
+        """is_crouching: per cell of the mesh, whether the agent must crouch there."""
+        self._is_crouching = is_crouching
         self._limits, self._rules = limits, rules = Limits(settings.agent), make_rules(soup, settings)
         self._level, self._origin = LevelIndex(soup, 2 * settings.agent.height), soup.origin
         self._allows_links = np.array([item.links for item in soup.objects], bool)[soup.owner]
@@ -65,6 +67,9 @@ class Validator:
     def _room(self, candidates: Candidates, swept: SweptVolumes, bottom: Floats) -> tuple[Mask, Floats]:
         """Whether the body has room along each candidate, and the sidesteps of those that are blocked."""
         limits, top = self._limits, np64.full(len(candidates), -np.inf)
+        # The agent stays low on a link to or from crouching ground, as when it drops out of a duct.
+        crouches = self._is_crouching[candidates.cells].any(axis=1)[swept.candidate]
+        swept = swept._replace(head=swept.head - crouches * (limits.agent.height - headroom_of(limits.agent)))
         np.maximum.at(top, swept.candidate, swept.head)
         near = self._level.around(candidates, limits.body_radius, bottom, top)
         blocked_span = obstruction(swept, near, len(candidates), limits, self._step_over)

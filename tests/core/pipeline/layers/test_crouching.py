@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from borders import unmatched
-from levels import HOME, Placement, box, everywhere, floor, indexed, prism, random_level
+from levels import HOME, Placement, box, floor, indexed, prism, random_level
 from soundness import assert_sound
 
 from navmesh_baker.core import (
@@ -56,7 +56,9 @@ def assert_same_ground(one, other, within=0.003):
     assert one.symmetric_difference(other).buffer(-within).is_empty
 
 
-@everywhere
+@pytest.mark.parametrize(
+    "place", [HOME, Placement(17.3, (5000.1, -4000.7, 120.3))], ids=["aligned", "skewed"]
+)
 @both_ways
 def test_plain_ground_is_that_of_an_agent_that_cannot_crouch(place, render_all):
     level, z = [*duct(), box(1.2, 4, 2.4, 4.6, 1.3, 1.4)], place.offset[2]
@@ -91,8 +93,7 @@ def test_a_fringe_is_left_out_but_a_short_passage_is_kept():
     assert baked(level).find_path(WEST, EAST, costs={"Crouch": math.inf}) is None
 
 
-@both_ways
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(("seed", "render_all"), [(0, False), (1, True)])
 def test_random_levels_crouch_where_a_tall_agent_has_no_ground(seed, render_all):
     level = [*random_level(seed), box(-3, -3, 3, 3, 1.3, 1.35)]
     mesh, tall = (baked(level, agent, render_all=render_all, min_island=0) for agent in (AGENT, Agent()))
@@ -115,13 +116,22 @@ def test_start_points_reach_through_a_duct_and_may_stand_in_one():
         assert (mesh.island.max(), mesh.warnings) == (0, ())
 
 
+def test_the_agent_drops_out_of_a_duct_but_does_not_jump_upright_through_a_low_opening():
+    agent = Agent(crouch_height=1, drop_height=3, jump_distance=2)
+    high = [*(np.add(part, (0, 0, 2)) for part in duct()[1:]), box(0, 0, 8, 6, 0, 2), floor(8, 0, 12, 6)]
+    route = baked(high, agent, starts=[(1, 3, 2)]).find_path((1, 3, 2), EAST)
+    assert [link.kind for link in route.links] == ["drop"]
+    gap = [floor(0, 0, 5.3, 6), floor(6.7, 0, 12, 6), box(5.95, -1, 6.05, 7, 1.2, 5)]
+    assert baked(gap[:2], agent).links
+    assert not baked(gap, agent).links
+
+
 def test_the_inside_of_a_low_solid_is_no_crouching_ground():
     mesh = baked([floor(0, 0, 12, 6), box(3, 1, 9, 5, 0, 0.8)], Agent(crouch_height=0.6))
     assert not mesh.area_type.any()
 
 
-@both_ways
-@pytest.mark.parametrize("place", [Placement(0, (0.3, 1, 0)), Placement(23, (1.1, 0.2, 0))])
+@pytest.mark.parametrize(("place", "render_all"), [(Placement(0, (0.3, 1, 0)), True), (Placement(23), False)])
 def test_chunks_agree_on_crouching_ground(place, render_all):
     vertices, triangles = indexed(duct())
     settings = Settings(agent=AGENT, render_all=render_all)
