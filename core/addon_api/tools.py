@@ -12,6 +12,7 @@ from ..model.findings import Finding, reworded
 from ..model.mesh import MeshData
 from ..pipeline.review.causes import blocked_text, too_near_text
 from ..pipeline.review.islands import Islands
+from ..queries.costs import cost_names
 from ..queries.linking import covers, reachable
 from ..renders.floors import PICTURES
 
@@ -29,6 +30,7 @@ __all__ = [
     "Watcher",
     "adopt",
     "blocked_text",
+    "cost_names",
     "covers",
     "find_faults",
     "footprints_of",

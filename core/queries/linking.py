@@ -123,7 +123,7 @@ def cells_at_ends(mesh: QueryMesh, links: Sequence[Link]) -> list[tuple[int, int
     def cell_at(cell: int, end: Point) -> int:
         if cell >= 0:
             return cell
-        if not (spot := mesh.locate(end) or mesh.nearest(end, LINK_SNAP)):
+        if not (spot := mesh._footing(end, LINK_SNAP)):
             where = "({:g}, {:g}, {:g})".format(*end)
             raise NavmeshError(f"The end of a link at {where} is off the mesh; move it onto the mesh.")
         return spot.cell

@@ -9,7 +9,7 @@ import shapely
 
 from ...core import Corridor, Navmesh, NavmeshError, Obstacle, Route
 from ...core.addon_api.arrays import Floats
-from ...core.addon_api.tools import Finding, RouteGaps, footprints_of, reworded
+from ...core.addon_api.tools import Finding, RouteGaps, cost_names, footprints_of, reworded
 from .. import display
 from ..display import doors, overlays
 from ..display.shapes import chain
@@ -18,6 +18,7 @@ from ..properties import of, typed
 from ..scene import position, read_dynamic
 from ..scene.stored import stored_navmesh
 from . import no_route
+from .costs import offered_names, probe_costs
 
 _SHOWN = 5e-3  # a cost that differs less from the length would read the same with two decimals
 
@@ -62,6 +63,8 @@ class Preview:
         )
         self._standing: dict[tuple, tuple[Floats, list[tuple[Obstacle, Any]]]] = {}
         self._shut: list[str] = []  # the doors' names
+        self.cost_names: set[str] = set().union(*cost_names(self._baked).values())
+        self.offered_names = offered_names(self._baked)
         self._is_drawn = False
         self._asked: Any = None
 
@@ -141,7 +144,8 @@ class Preview:
         scene, probe, size = context.scene, of(context.scene).probe, self._baked.agent.height
         ends = [tuple(position(context, end)) for end in (probe.start, probe.goal) if end and end.users_scene]
         by_radius = probe.use_radius and self._baked._corridors is not None
-        if (asked := (ends, by_radius, probe.radius, probe.margin)) == self._asked:
+        costs = probe_costs(probe, self.cost_names)
+        if (asked := (ends, by_radius, probe.radius, probe.margin, costs)) == self._asked:
             return
         self._asked, self.probe, self.stop, route, corridor = asked, [], None, None, None
         try:
@@ -162,7 +166,8 @@ class Preview:
         baked, mesh = self._baked, self._editor
         probe, size = of(context.scene).probe, baked.agent.height
         # The cells know the costs and the links, so they answer for the agent that they were baked for.
-        costs = dict.fromkeys(self._shut, math.inf) or None
+        shut_doors = dict.fromkeys(self._shut, math.inf)
+        costs = probe_costs(probe, self.cost_names) | shut_doors
         is_priced = bool(baked.links or costs) or len({kind.cost for kind in baked.area_types}) > 1
         is_agent = typed(probe.radius) == baked.agent.radius and not probe.margin
         route = corridor = widest = None
@@ -179,7 +184,7 @@ class Preview:
         if corridor:
             self.probe.append(("Bottleneck", f"{corridor.bottleneck.width:.2f} m wide"))
         if by_radius and is_priced and not is_agent:
-            self.probe.append(("Ignores", "costs, doors and links" if costs else "costs and links"))
+            self.probe.append(("Ignores", "costs, doors and links" if shut_doors else "costs and links"))
         if route:
             return route, corridor
         if widest:
@@ -191,8 +196,12 @@ class Preview:
                 reason = Finding(
                     "only links lead there, and the corridor map has none", "links", point=ends[0]
                 )
-            elif costs and (if_open := mesh.find_path(*ends, snap=size)):
-                route, reason = no_route.at_shut_door(mesh, self.view.picture, if_open, costs)
+            elif costs != shut_doors and mesh.find_path(*ends, snap=size, costs=shut_doors):
+                route = mesh.find_path(*ends, snap=size, partial=True, costs=costs)
+                last = tuple(route.points[-1].tolist()) if route else ends[0]
+                reason = Finding("the probe's own costs shut every way", "costs", point=last)
+            elif shut_doors and (if_open := mesh.find_path(*ends, snap=size)):
+                route, reason = no_route.at_shut_door(mesh, self.view.picture, if_open, shut_doors)
             else:
                 route, reason = no_route.on_cells(
                     mesh, self._baked, ends, lambda: self._route_gaps(context), self.obstacle_near

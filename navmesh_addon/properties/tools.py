@@ -87,8 +87,17 @@ class NavmeshDoor(PropertyGroup):
     shut: switch("Shut", "Shut this door in the live preview. It changes no export", False, "live")
 
 
+class NavmeshProbeCost(PropertyGroup):
+    """A cost of the probe's own, under the name of an area type, a door, a link or a kind of link."""
+
+    cost: number(
+        "Cost", "A metre counts as this many, for the probe alone", 1, 1e-3, 1e6, 20, update=reaction("live")
+    )
+    shut: switch("Shut", "Keep the probe out of it altogether", False, "live")
+
+
 class NavmeshProbe(PropertyGroup):
-    """The path probe's two ends, the doors that are shut to it, and its radius and margin."""
+    """The path probe's two ends, its own costs and shut doors, and its radius and margin."""
 
     start: PointerProperty(
         name="From", description="Where the path starts", type=bpy.types.Object, update=reaction("live")
@@ -97,6 +106,7 @@ class NavmeshProbe(PropertyGroup):
         name="To", description="Where the path ends", type=bpy.types.Object, update=reaction("live")
     )
     doors: CollectionProperty(type=NavmeshDoor, options={"HIDDEN"})
+    costs: CollectionProperty(type=NavmeshProbeCost, options={"HIDDEN"})
     active_door: IntProperty(name="Door", description="A door of the last bake", min=0, options=STILL)
     use_radius: switch(
         "Any Radius",
@@ -135,4 +145,12 @@ class NavmeshSession(PropertyGroup):
     )
 
 
-CLASSES = (NavmeshDisplay, NavmeshDoor, NavmeshProbe, NavmeshDiscovery, NavmeshWarningRow, NavmeshSession)
+CLASSES = (
+    NavmeshDisplay,
+    NavmeshDoor,
+    NavmeshProbeCost,
+    NavmeshProbe,
+    NavmeshDiscovery,
+    NavmeshWarningRow,
+    NavmeshSession,
+)

@@ -102,6 +102,8 @@ class Artist:
             "area_type_remove": dict,
             "marker_add": lambda: {"role": self.random.choice(MARKERS)},
             "probe_add": dict,
+            "probe_cost_add": lambda: {"name": self.random.choice(("Ground", "jump", "Gone"))},
+            "probe_cost_remove": dict,
             "outline_add": self.outline,
             "remedy": lambda: self.remedy(bakes=True),
             "show_cause": lambda: self.remedy(bakes=False),

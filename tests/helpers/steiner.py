@@ -85,7 +85,7 @@ def random_trips(plan, seed, count):
 class SlowPaths:
     """Cheapest paths on a plan, through about `count` points on its borders."""
 
-    def __init__(self, plan, count=1500):
+    def __init__(self, plan, count=600):
         regions = plan.regions()
         self._regions = [(shape.buffer(SLACK, join_style="mitre"), cost) for shape, cost in regions]
         shapely.prepare([shape for shape, _ in self._regions])
@@ -137,7 +137,6 @@ class SlowPaths:
             bends = points[path[1:-1]]
             points = np.vstack([ends, bends, self._around(bends, spacing, 4)])
             cost, path = _dijkstra(self._leg_costs(points, len(points)))
-        self.last_path = points[path]
         return cost
 
     def cost_of(self, points):

@@ -19,7 +19,7 @@ from ..walks import ends_of
 from .beams import Side, Source, point_source, refracted, side_at, side_with_cosine, split_point
 from .estimate import Estimate
 from .tables import NEARLY, Gate, Tables
-from .tighten import Waypoint
+from .tighten import SAME_POINT, Waypoint
 
 # The share of a path's cost by which all its refractions together may be off, either way. Each may use a
 # third of what is left. Two paths can be mistaken for each other by twice this.
@@ -88,7 +88,7 @@ class _WeightedSearch:
             # From a hair inside the cell, a point on a border sees that as it does any other.
             corners = [ends_of(tables.views, edge)[0] for edge in tables.views.edges[cell]]
             inward = sum(corners) / len(corners) - point
-            inside = point + inward * min(1.0, 10 * GRID / (abs(inward) + GRID))
+            inside = point + inward * min(1.0, SAME_POINT / (abs(inward) + GRID))
             source = point_source(inside, arrived.paid, tables.rates[cell], arrived.error)
             gates = tables.gates_of[cell]
             all_round = inside, 0j, source.paid
@@ -130,8 +130,7 @@ class _WeightedSearch:
         (passing, direction, cost), source = side, trail[2]
         gap = abs(point - passing)
         if (cost := cost + source.rate * gap) < self._queued.get(vertex, inf) * _BETTER:
-            is_straight = gap <= GRID or gap <= NEARLY * abs(point - trail[0])
-            self._offer(vertex, point, cost, is_straight, (cell, direction, trail))
+            self._offer(vertex, point, cost, gap <= SAME_POINT, (cell, direction, trail))
 
     def _offer(
         self, vertex: int, point: complex, cost: float, is_straight: bool, way: tuple[int, complex, Trail]

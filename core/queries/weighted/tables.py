@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..views import LazyTable, Portal, Views
 from ..walks import ends_of
 
-# Radians or cosines by which a ray may miss a vertex, a border or the critical angle, and still take it.
+# Radians or cosines by which a ray may miss a border or the critical angle, and still take it.
 NEARLY = 1e-4
 
 Rates = Sequence[float] | Mapping[int, float]  # the cost of a metre, by cell

@@ -13,6 +13,8 @@ from ...geometry.tolerances import GRID
 from ..directed_links import DirectedLink
 from .tables import Rates
 
+# Metres within which two points of a path are one.
+SAME_POINT = 10 * GRID
 # Metres that are added in quadrature to each leg, so that one of no length has a derivative.
 _SMOOTHING = GRID / 10
 # The share of the cost that a step must promise to save.
@@ -62,10 +64,12 @@ def tightened(waypoints: Sequence[Waypoint], rates: Rates) -> Walk:
 def _walk(waypoints: Sequence[Waypoint], points_at: dict[int, complex], rates: Rates) -> Walk:
     """The walk through some points, which are keyed by the numbers of their waypoints."""
     points, cells, crossed, cost = [points_at[0]], [], [], 0.0
+    least_rate = min(rates[waypoint.cell] for waypoint in waypoints[1:])
     for (first, a), (last, b) in pairwise(points_at.items()):
         crossed += [waypoint.cell for waypoint in waypoints[first + 1 : last + 1]]
-        cost += rates[crossed[-1]] * abs(b - a)
-        is_at_an_end = min(abs(b - points[-1]), abs(b - waypoints[-1].point)) <= 10 * GRID
+        # A point on a border may be a rounding inside the dearer side, and pays nothing for that.
+        cost += (rates[crossed[-1]] if abs(b - a) > SAME_POINT else least_rate) * abs(b - a)
+        is_at_an_end = min(abs(b - points[-1]), abs(b - waypoints[-1].point)) <= SAME_POINT
         if last == len(waypoints) - 1 or not is_at_an_end:
             points.append(b)
             cells.append(crossed)

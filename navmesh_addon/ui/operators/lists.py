@@ -6,7 +6,10 @@ from typing import Any
 from bpy.props import EnumProperty, IntProperty, StringProperty
 
 from ...actions import markers, profiles
+from ...preview.costs import baked_cost
 from ...properties import of
+from ...properties.kinds import REACTIONS
+from ...scene.stored import stored_navmesh
 from .base import Action
 
 _MARKERS = [
@@ -95,6 +98,35 @@ class NAVMESH_OT_area_type_remove(_ListAction):
         of(context.scene).area_types.remove(self.index)
 
 
+class NAVMESH_OT_probe_cost_add(_ListAction):
+    """Give this a cost for the path probe alone, or shut it. That needs no new bake"""
+
+    bl_idname = "navmesh.probe_cost_add"
+    bl_label = "Try a Cost"
+
+    name: StringProperty(name="Name", default="Ground", options={"SKIP_SAVE"})
+
+    def act(self, context: Any) -> None:
+        costs = of(context.scene).probe.costs
+        if self.name not in costs:
+            cost, row = baked_cost(stored_navmesh(context.scene), self.name), costs.add()
+            row.name, row.cost = self.name, cost
+
+
+class NAVMESH_OT_probe_cost_remove(_ListAction):
+    """Give the path probe the baked cost again"""
+
+    bl_idname = "navmesh.probe_cost_remove"
+    bl_label = "Remove Cost"
+
+    index: IntProperty(min=0, options={"HIDDEN"})
+
+    def act(self, context: Any) -> None:
+        probe = of(context.scene).probe
+        probe.costs.remove(self.index)
+        REACTIONS["live"](probe)
+
+
 class _AddObjects(Action):
     """An operator that adds objects, and so needs Object Mode."""
 
@@ -136,4 +168,6 @@ CLASSES = (
     NAVMESH_OT_area_type_remove,
     NAVMESH_OT_marker_add,
     NAVMESH_OT_probe_add,
+    NAVMESH_OT_probe_cost_add,
+    NAVMESH_OT_probe_cost_remove,
 )

@@ -8,6 +8,7 @@ from . import exporting, inspecting, main, marking, methods, warning_list
 CLASSES = (
     warning_list.NAVMESH_UL_warnings,
     inspecting.NAVMESH_UL_doors,
+    inspecting.NAVMESH_MT_probe_costs,
     main.NAVMESH_PT_main,
     inspecting.NAVMESH_PT_inspect,
     marking.NAVMESH_PT_mark,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from bpy.types import UIList
+from bpy.types import Menu, UIList
 
 from ... import display
 from ...actions import why
@@ -28,6 +28,22 @@ class NAVMESH_UL_doors(UIList):
         row.label(text=item.name, translate=False)
         text, look = ("Shut", "LOCKED") if item.shut else ("Open", "UNLOCKED")
         row.prop(item, "shut", text=text, icon=look, toggle=True)
+
+
+class NAVMESH_MT_probe_costs(Menu):
+    """Give an area type, a door or a link another cost for the path probe, or shut it"""
+
+    bl_label = "Try a Cost"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        preview, columns = live.preview_of(context.scene), layout.row()
+        for what, names in preview.offered_names.items() if preview else ():
+            if names:
+                column = columns.column()
+                column.label(text=what.capitalize())
+                for name in names:
+                    column.operator("navmesh.probe_cost_add", text=name, translate=False).name = name
 
 
 class NAVMESH_PT_inspect(Sidebar):
@@ -65,6 +81,8 @@ def _draw_preview(layout: Any, context: Any) -> None:
             sizes.active = probe.use_radius
             sizes.prop(probe, "shown_radius", slider=True)
             sizes.prop(probe, "shown_margin", slider=True)
+        if preview:
+            _draw_costs(layout, probe, preview.cost_names)
     else:
         layout.operator("navmesh.probe_add", icon="CURVE_PATH")
     if probe.doors:
@@ -88,6 +106,20 @@ def _draw_preview(layout: Any, context: Any) -> None:
         finding(layout, context, preview.stop, "PROBE")
     if preview.problem:
         paragraph(layout.box(), context, preview.problem, "ERROR")
+
+
+def _draw_costs(layout: Any, probe: Any, known: set[str]) -> None:
+    column = layout.column(align=True)
+    column.use_property_split = False
+    column.menu("NAVMESH_MT_probe_costs", icon="ADD")
+    for index, tried in enumerate(probe.costs):
+        row = column.row(align=True)
+        row.label(text=tried.name, icon="NONE" if tried.name in known else "ERROR", translate=False)
+        cost = row.row(align=True)
+        cost.active = tried.name in known and not tried.shut
+        cost.prop(tried, "cost", text="")
+        row.prop(tried, "shut", text="", icon="LOCKED" if tried.shut else "UNLOCKED")
+        row.operator("navmesh.probe_cost_remove", text="", icon="REMOVE").index = index
 
 
 def _draw_why(layout: Any, context: Any, is_baked: bool) -> None:

@@ -71,6 +71,27 @@ def test_the_command_takes_doors_by_name_with_their_children(corridor, command, 
     assert "Left out 1 area type and 1 door" in done.stderr
 
 
+def test_the_probe_tries_its_own_costs_with_no_new_bake(scene):
+    scene = open_sample("doors")
+    bake()
+    costs = scene.navmesh_baker.probe.costs
+
+    def rows():
+        bpy.context.view_layer.update()
+        return dict(live.preview_of(scene).probe)
+
+    for name in ("Ground", "Ground", "Gone since the last bake"):
+        bpy.ops.navmesh.probe_cost_add(name=name)
+    assert (len(costs), rows()) == (2, {"Length": "10.01 m"})
+    costs["Ground"].cost = 0.5
+    assert float(rows()["Cost"]) == pytest.approx(5, abs=0.02)
+    costs["Ground"].shut = True
+    assert rows() == {"Length": "No route"}
+    assert "own costs" in live.preview_of(scene).stop
+    bpy.ops.navmesh.probe_cost_remove(index=0)
+    assert rows() == {"Length": "10.01 m"}
+
+
 def test_a_door_that_is_shut_in_the_preview_turns_red_and_the_path_goes_round(scene):
     scene = open_sample("doors")
     assert_doors(bake(), "Door", "Left Gate", "Right Gate")
