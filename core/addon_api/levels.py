@@ -6,7 +6,7 @@ from ..naming.rules import COUNTED_BY_NAME, LEFT_OUT_BY_NAME, rule_against
 from ..proposals.collision import collision_mention
 from ..proposals.kinds import ALL_KINDS
 from ..proposals.proposal import Proposal, RoleChange, about
-from ..proposals.propose import propose
+from ..proposals.propose import explains, propose
 from ..proposals.reading import accepted, as_meant
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "as_meant",
     "collision_mention",
     "engines",
+    "explains",
     "propose",
     "rule_against",
 ]

@@ -8,6 +8,7 @@ import numpy as np
 from ..formats.readers.level import InputLevel
 from ..geometry import np64
 from ..geometry.arrays import Mask, groups
+from ..model.findings import Finding
 from ..model.mesh import MeshData
 from ..model.settings import Settings
 from ..model.values import Point
@@ -58,6 +59,16 @@ def _by_effect(
     for rows in by_word.values():
         members = [suspects[part] for _, _, parts in rows for part in parts]
         yield _proposal(members, sum(area for area, _, _ in rows), max(rows)[1])
+
+
+def explains(proposals: Sequence[Proposal], warning: str, mesh: MeshData) -> bool:
+    """Whether a warning only tells of what a proposal would mend, as that a sea is out of reach."""
+    if not isinstance(warning, Finding):
+        return False
+    if warning.kind == "islands":
+        return sum(one.area for one in proposals if one.kind == "water") > mesh.area / 2
+    ignored = {change.name for one in proposals for change in one.subjects if change.role == "ignore"}
+    return warning.kind == "inside_solid" and ignored.issuperset(warning.objects or [""])
 
 
 def propose(level: InputLevel, settings: Settings, meshes: Sequence[MeshData]) -> list[Proposal]:

@@ -12,7 +12,7 @@ from typing import Any
 from ...core import Agent, BakeCache, Navmesh, NavmeshError, Settings, bake, bake_polygon
 from ...core.addon_api.baking import NotchSearch, prefixed
 from ...core.addon_api.files import FloorPlan, InputLevel
-from ...core.addon_api.levels import Proposal, propose
+from ...core.addon_api.levels import Proposal, explains, propose
 from ...core.addon_api.tools import Finding, missed_destinations, reworded
 from ..gpu.choice import RasterChoice, choose_raster
 from .fingerprints import fingerprint
@@ -203,8 +203,11 @@ def run(
                 progress=progress,
                 cache=cache,
             )
-    mesh = replace(mesh, warnings=_with_destination_names(level.warnings + mesh.warnings, level))
     proposals = propose(level, level.marked(settings), [mesh]) if isinstance(level, InputLevel) else []
+    warnings = (
+        warning for warning in level.warnings + mesh.warnings if not explains(proposals, warning, mesh)
+    )
+    mesh = replace(mesh, warnings=_with_destination_names(warnings, level))
     report = describe(
         mesh,
         proposals=tuple(map(asdict, proposals)),

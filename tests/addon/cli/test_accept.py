@@ -33,6 +33,7 @@ def test_proposals_are_warnings_until_their_kind_is_accepted(command, tmp_path):
     assert "warning: Godot's -noimp leaves out 'Head'." in said
     assert "Add --accept water to make the material 'Water' Obstacle Only." in said
     assert "Add --accept door to give 'Door' the role Door." in said
+    assert "roofs and other islands" not in said
     assert load(tmp_path / "out.json").locate((-10, 0, -1))
 
     said = command(*BAKE, "--accept", "water", "--accept", "door", "--no-naming-rules").stderr
