@@ -88,12 +88,13 @@ def _proposal(probe: Probe, colliders: list[Run], art: list[Run], is_level: Mask
         area = sum(effect.would_take + effect.would_add for effect, _ in effects[: bool(hidden)])
         area += sum(effect.carried + effect.blocked for effect, _ in effects[bool(hidden) :])
         point = effects[0][1]
+    x, y, z = point
     marked = _changes("collision", colliders)
     verb = "are" if marked[1:] else "is"
     what = "the level's collision" if is_whole else "collision"
     state = f"but {verb} hidden" if hidden else f"but {verb} baked together with the art"
     reason = f"{named(marked)} {verb} named as {what}, {state}: about {about(area)} is at stake."
-    return Proposal("collision", reason, float(area), tuple(point), (*marked, *_changes("ignore", art)))
+    return Proposal("collision", reason, float(area), (x, y, z), (*marked, *_changes("ignore", art)))
 
 
 def collision_proposals(

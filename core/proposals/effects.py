@@ -70,7 +70,7 @@ def measure_effects(probe: Probe, things: Sequence[Thing], is_level: Mask) -> li
         "would_add": off_mesh(lines.crossings(is_its & lines.is_floor)),
         "sole": carried.where(~carried.have(floors, -np.inf, 0)),
     }
-    areas = {
+    areas: dict[str, np.ndarray] = {
         name: np.bincount(thing_of_line[some.line], minlength=len(things)) * weights
         for name, some in places.items()
     }

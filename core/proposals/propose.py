@@ -97,6 +97,8 @@ def propose(level: InputLevel, settings: Settings, meshes: Sequence[MeshData]) -
             is_level[run.triangles] = False
     for suspect in suspects.values():
         is_level[suspect.triangles] = False
+    if not is_level.any():  # a level that is nothing but water is meant for boats
+        return []
     if pieces:
         proposals += _by_effect(
             probe, {at: suspects[at] for at in suspects if at not in doors}, pieces, is_level

@@ -76,15 +76,15 @@ def _welded(corners: Floats, part: Ints) -> tuple[Ints, Ints]:
     places = np.round(corners / _WELD).astype(np.int64).view(np.uint64) @ _SCRAMBLE
     vertex = _first_equal((places + part.view(np.uint64)[:, None]).ravel()).reshape(-1, 3)
     a, b, c = vertex.T
-    ordered = np.column_stack([least(vertex), a + b + c, most(vertex)])
+    ordered = np.column_stack([np.minimum(np.minimum(a, b), c), a + b + c, np.maximum(np.maximum(a, b), c)])
     kept = np.flatnonzero(_first_equal(ordered.view(np.uint64) @ _SCRAMBLE) == np64.arange(len(vertex)))
     return kept, vertex[kept]
 
 
 def _rims_and_bends(corners: Floats, normals: Floats, vertex: Ints, piece: Ints) -> tuple[Mask, Mask, Mask]:
     """Per piece: whether it is open, whether it bends outward anywhere, and whether it bends inward."""
-    ends = half_edges(vertex)
-    first = _first_equal(least(ends) << 32 | most(ends))
+    starts, ends = half_edges(vertex).T
+    first = _first_equal(np.minimum(starts, ends) << 32 | np.maximum(starts, ends))
     edge = np.flatnonzero(first != np64.arange(len(first)))  # one for each edge that two faces share
     face, points, twin = edge // 3, corners.reshape(-1, 3), first[edge]
     offsets = points.take(twin - twin % 3 + (twin + 2) % 3, axis=0) - points.take(edge, axis=0)
@@ -124,7 +124,7 @@ def measure_shapes(parts: Sequence[Floats], height: float) -> tuple[list[ShapeFa
     facing = np.column_stack([np.cos(angle), np.sin(angle)])
     low, high = np.stack([_extents(corners[..., axis], piece) for axis in range(3)], axis=2).swapaxes(0, 1)
     across, along = (
-        _extents(dot(corners, way[piece, None]), piece) for way in (facing, facing[:, ::-1] * (-1, 1))
+        _extents(dot(corners, way[piece, None]), piece) for way in (facing, facing[:, ::-1] * (-1.0, 1.0))
     )
     pieces = Pieces(part[np.flatnonzero(np.diff(piece, prepend=-1))], low, high, facing, across, along)
 

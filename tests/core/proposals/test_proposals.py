@@ -103,6 +103,10 @@ def test_the_area_at_stake_is_near_what_a_second_bake_shows(suspect):
     assert proposal.area == pytest.approx((OPEN_YARD - in_yard) + (mesh.area - in_yard), rel=0.3)
 
 
+def test_a_level_of_nothing_but_water_is_left_as_it_is():
+    assert proposed(level_of(thing("Sea", SEA))) == []
+
+
 def test_agents_do_not_walk_on_under_accepted_water():
     beach = thing("Beach", floor(20, 0, 40, 10, 0, -4))
     mesh = after_accepting(beach, thing("Sea", SEA))
