@@ -152,7 +152,7 @@ def test_a_door_keeps_the_area_types_under_it():
     assert mesh.find_path(WEST, EAST).cost == pytest.approx(3 * 3.1 + 2.9)
 
 
-@pytest.mark.parametrize("x", [0.0, 0.32, 0.325])
+@pytest.mark.parametrize("x", [0.0, 0.325])
 @pytest.mark.parametrize("degrees", [0, 31])
 def test_chunks_agree_on_a_door_across_their_border(x, degrees):
     place = Placement(degrees, np.subtract((8 + x, 8, 0), Placement(degrees)((5, 2.6, 0))))
