@@ -20,8 +20,8 @@ def as_overrides(costs: Any) -> Overrides:
     if not isinstance(costs, Mapping):
         raise NavmeshError(f"The costs are a {type(costs).__name__}; give a mapping from names to numbers.")
     for name, cost in costs.items():
-        is_number = isinstance(cost, float | Real) and not isinstance(cost, bool)
-        if not (is_number and (_LEAST <= cost <= _MOST or cost == math.inf)):
+        number: Any = cost if isinstance(cost, Real) and not isinstance(cost, bool) else math.nan
+        if not (_LEAST <= number <= _MOST or number == math.inf):
             raise NavmeshError(
                 f"The cost of {name!r} is {cost!r}; give a positive number ({_LEAST:g} to {_MOST:g}), "
                 "or inf to shut it."

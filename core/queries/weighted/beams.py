@@ -17,7 +17,7 @@ _UNSEEN_ERROR = 1.5
 _LEAST_SHARE = 1e-4
 
 
-class Source(NamedTuple):
+class Wavefront(NamedTuple):
     """Where the rays of a beam come from: a circular wavefront, which may be a point or a straight line.
 
     The ray at a point p runs along `heading + curvature * (p - anchor)`.
@@ -42,9 +42,9 @@ class Source(NamedTuple):
         return paid + rate * ((heading + ray) * offset.conjugate()).real / (abs(heading) + abs(ray) + TINY)
 
 
-def point_source(point: complex, paid: float, rate: float, error: float) -> Source:
+def point_source(point: complex, paid: float, rate: float, error: float) -> Wavefront:
     """Rays that all start at one point."""
-    return Source(point, 0j, 1.0, paid, rate, error)
+    return Wavefront(point, 0j, 1.0, paid, rate, error)
 
 
 # Where one side of a beam crosses a portal, the unit direction of the ray there, and the cost up to there.
@@ -52,7 +52,7 @@ def point_source(point: complex, paid: float, rate: float, error: float) -> Sour
 Side = tuple[complex, complex, float]
 
 
-def side_at(source: Source, point: complex) -> Side:
+def side_at(source: Wavefront, point: complex) -> Side:
     """The ray from a source through a point."""
     anchor, heading, curvature, paid, rate, _ = source
     offset = point - anchor
@@ -62,7 +62,7 @@ def side_at(source: Source, point: complex) -> Side:
     return point, ray / length, paid + rate * walked
 
 
-def side_with_cosine(source: Source, right: complex, left: complex, along: complex, cosine: float) -> Side:
+def side_with_cosine(source: Wavefront, right: complex, left: complex, along: complex, cosine: float) -> Side:
     """The ray between two points of a portal that has a given cosine with its unit direction, `along`."""
     ray = source.ray_at(right) / along
     reach = (-ray.imag * cosine / sqrt(1 - cosine * cosine) - ray.real) / (source.curvature + TINY)
@@ -70,7 +70,7 @@ def side_with_cosine(source: Source, right: complex, left: complex, along: compl
     return point, along * complex(cosine, -sqrt(1 - cosine * cosine)), source.cost_at(point)
 
 
-def split_point(source: Source, right: complex, left: complex) -> complex:
+def split_point(source: Wavefront, right: complex, left: complex) -> complex:
     """Where to halve a beam on a portal: between the middle of its width and that of its angle."""
     near, far = sqrt(abs(source.ray_at(right))), sqrt(abs(source.ray_at(left)))
     return right + (left - right) * min(max(near / (near + far + TINY), _LEAST_SHARE), 1 - _LEAST_SHARE)
@@ -84,8 +84,8 @@ def _bent(direction: complex, along: complex, ratio: float) -> complex:
 
 
 def refracted(
-    source: Source, right: Side, left: Side, along: complex, rate: float
-) -> tuple[Source, complex, complex]:
+    source: Wavefront, right: Side, left: Side, along: complex, rate: float
+) -> tuple[Wavefront, complex, complex]:
     """The source of a beam beyond a border, and the directions of its right and left sides there.
 
     The true wavefront is no circle any more. The one returned has the same two sides, so that neighbouring
@@ -95,8 +95,8 @@ def refracted(
     out_a, out_b = _bent(into_a, along, ratio), _bent(into_b, along, ratio)
     curvature = max(out_b.real * out_a.imag / out_b.imag - out_a.real, 0.0) / abs(b - a)
     heading, middle = out_a * along, split_point(source, a, b)
-    fit = Source(a, heading, curvature, cost_a, rate, 0.0)
+    fit = Wavefront(a, heading, curvature, cost_a, rate, 0.0)
     misses = 0.0, fit.cost_at(b) - cost_b, fit.cost_at(middle) - source.cost_at(middle)
     high, low = max(misses), min(misses)
     error = source.error + _UNSEEN_ERROR * (high - low) / 2
-    return Source(a, heading, curvature, cost_a - (high + low) / 2, rate, error), heading, out_b * along
+    return Wavefront(a, heading, curvature, cost_a - (high + low) / 2, rate, error), heading, out_b * along

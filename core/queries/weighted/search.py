@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from ...geometry.tolerances import GRID
 from ..directed_links import DirectedLink, LinkTable
 from ..walks import ends_of
-from .beams import Side, Source, point_source, refracted, side_at, side_with_cosine, split_point
+from .beams import Side, Wavefront, point_source, refracted, side_at, side_with_cosine, split_point
 from .estimate import Estimate
 from .tables import NEARLY, Gate, Tables
 from .tighten import SAME_POINT, Waypoint
@@ -45,7 +45,7 @@ class PathEnd(NamedTuple):
 # The way so far: the right and left ends of the stretch that it passed last, which are one point at a vertex
 # or a link's end; the source of its rays from there on; the gate or the link that it took, if any; the cell
 # that it came by; and the trail before that. A plain tuple, as a search makes thousands.
-Trail = tuple[complex, complex, Source, Gate | DirectedLink | None, int, "Trail | None"]
+Trail = tuple[complex, complex, Wavefront, Gate | DirectedLink | None, int, "Trail | None"]
 
 
 def cheapest(tables: Tables, start: PathEnd, goal: PathEnd, links: LinkTable) -> list[Waypoint] | None:
@@ -83,7 +83,7 @@ class _WeightedSearch:
 
     def _shine(self, cells: list[int], trail: Trail) -> None:
         """Send rays all round from the start, or from the end of a link."""
-        tables, (point, _, arrived, *way) = self._tables, trail
+        tables, (point, _, arrived, link, cell_before, before) = self._tables, trail
         for cell in cells:
             # From a hair inside the cell, a point on a border sees that as it does any other.
             corners = [ends_of(tables.views, edge)[0] for edge in tables.views.edges[cell]]
@@ -92,7 +92,7 @@ class _WeightedSearch:
             source = point_source(inside, arrived.paid, tables.rates[cell], arrived.error)
             gates = tables.gates_of[cell]
             all_round = inside, 0j, source.paid
-            self._spread(cell, gates, all_round, all_round, (point, point, source, *way))  # pyright: ignore
+            self._spread(cell, gates, all_round, all_round, (point, point, source, link, cell_before, before))
 
     def _spread(self, cell: int, gates: Iterable[Gate], right: Side, left: Side, trail: Trail) -> None:
         """Take a beam across a cell, to the gates ahead and their ends. A side of no direction is open."""
@@ -168,7 +168,7 @@ class _WeightedSearch:
         if trail[2].paid == self._landed[link.number]:
             self._shine(link.to_cells, trail)
 
-    def _is_beaten(self, gate: Gate, right: Side, left: Side, source: Source) -> bool:
+    def _is_beaten(self, gate: Gate, right: Side, left: Side, source: Wavefront) -> bool:
         """Whether all of a beam's stretch of a gate is cheaper to reach along the gate from one end."""
         rate, at_most = min(source.rate, gate.rate), self._at_most
         return (
@@ -236,7 +236,8 @@ class _WeightedSearch:
         if abs(end - source.anchor) > GRID:
             heading = dearer.along if end == dearer.left else -dearer.along
             sides = (source.anchor, heading, source.paid), (end, heading, source.cost_at(end))
-            self._queue_beam(dearer, *(sides if end == dearer.left else sides[::-1]), trail)
+            right, left = sides if end == dearer.left else sides[::-1]
+            self._queue_beam(dearer, right, left, trail)
 
     def _turn(
         self, vertex: int, rank: float, cost: float, cell: int, direction: complex, before: Trail
