@@ -113,13 +113,13 @@ def _points_beyond(
     """The barriers' points at `_probes_beyond`: each one's probe, sorted, and the (2, m) points."""
     canvas = barriers.canvas
     side, points = barriers.points(_probes_beyond(probes, neighbour, sample, flanks, offset, canvas))
-    # Near a spiral stair's axis a neighbour is treads away. If nothing blocks here, use its own probe.
-    is_far = np.abs(probes.z[neighbour] - probes.z[sample]) > canvas.rules.step
-    is_far[side] = False
-    if not len(far := np.flatnonzero(is_far)):
+    # On steep stairs that probe may pass over what blocked the neighbour. Its own probe then finds that.
+    is_unexplained = neighbour != sample
+    is_unexplained[side] = False
+    if not len(unexplained := np.flatnonzero(is_unexplained)):
         return side, points
-    row, more = barriers.points(probes[neighbour[far]])
-    order = np.argsort(side := np.r_[side, far[row]], kind="stable")
+    row, more = barriers.points(probes[neighbour[unexplained]])
+    order = np.argsort(side := np.r_[side, unexplained[row]], kind="stable")
     return side[order], np.hstack([points, more]).take(order, axis=1)
 
 

@@ -39,6 +39,7 @@ TIGHT_SPIRALS = {
     "the narrow ends of treads look like ledges": (101764,),
     "higher treads share a pixel with the pole": (101782, 200458, 301555, 400951),
     "the next turn hangs over lower treads in a pixel": (306577, 318772),
+    "only a sample's own probe finds what blocks it": (701200,),
     "the cut around a tile looks like a wall or a crack": (310348, 320257),
 }
 
