@@ -18,6 +18,10 @@ from navmesh_baker.core import AreaType, Volume
 SLACK = 5e-6
 
 
+def _polygons(shape):
+    return [part for part in shapely.get_parts(shape) if part.area > 1e-9]
+
+
 class PricedPlan(NamedTuple):
     """A floor plan, and areas on it of which the later wins."""
 
@@ -33,11 +37,12 @@ class PricedPlan(NamedTuple):
 
     def regions(self):
         """Each polygon of one cost, and that cost."""
-        rest, regions = self.floor, []
+        # Rounded, two areas whose sides are meant to coincide leave no sliver to run along.
+        rest, regions = shapely.set_precision(self.floor, 1e-7), []
         for shape, cost in [*self.areas[::-1], (self.floor, 1.0)]:
-            parts = shapely.get_parts(shapely.intersection(rest, shape))
-            regions += [(part, cost) for part in parts if part.area > 1e-9]
-            rest = rest.difference(shape)
+            rounded = shapely.set_precision(shape, 1e-7)
+            regions += [(part, cost) for part in _polygons(rest.intersection(rounded))]
+            rest = shapely.set_precision(shapely.MultiPolygon(_polygons(rest.difference(rounded))), 1e-7)
         return regions
 
 
@@ -86,7 +91,7 @@ class SlowPaths:
     """Cheapest paths on a plan, through about `count` points on its borders."""
 
     def __init__(self, plan, count=600):
-        regions = plan.regions()
+        regions = [(shapely.set_precision(shape, 0), cost) for shape, cost in plan.regions()]
         self._regions = [(shape.buffer(SLACK, join_style="mitre"), cost) for shape, cost in regions]
         shapely.prepare([shape for shape, _ in self._regions])
         rings = shapely.get_rings([shape for shape, _ in regions])

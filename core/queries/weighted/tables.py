@@ -112,6 +112,7 @@ class Tables:
         self._fans: dict[int, list[int]] = {}  # by half-edge: all that leave its vertex, counter-clockwise
 
     def _fan(self, edge: int) -> list[int]:
+        """All half-edges that leave the vertex of one, from the wall if there is one."""
         if edge not in self._fans:
             views = self.views
             fan = [edge if (wall := views.wall_from(edge)) is None else wall]
