@@ -239,7 +239,7 @@ class Artist:
         """Actions are dealt from a shuffled deck, so that a run of 100 has every one."""
         if not self.deck:
             self.deck = [*self.buttons, *["bake"] * 6, *["remedy", "marker_add"] * 3]
-            self.deck += ["undo"] * 14 + ["redo", "undo_and_redo", "change_setting", "leave_edit_mode"] * 5
+            self.deck += ["undo"] * 10 + ["redo", "undo_and_redo", "change_setting", "leave_edit_mode"] * 5
             self.deck += ["toggle_preview", "toggle_display", "drag"] * 5
             self.deck += ["scrub", "delete", "choose_preset", "save", "save", "reopen", "reopen"]
             self.random.shuffle(self.deck)

@@ -200,6 +200,33 @@ def test_proposals_are_saved_and_each_is_accepted_or_dismissed_alone(tmp_path):
         bpy.ops.navmesh.accept(index=1)
 
 
+@pytest.mark.parametrize("ending", ["glb", "fbx"])
+def test_an_exported_level_is_read_alike(command, tmp_path, ending):
+    plane(), plane("Sea", 60, 60, at=(-25, -25, -1)), box("Sketch-noimp", at=(1, 1, 0))
+    box("Rock", (3, 3, 1), at=(5, 5, 0)), box("UCX_Rock_00", (0.5, 0.5, 0.5), at=(5, 5, -3))
+    export = bpy.ops.export_scene.gltf if ending == "glb" else bpy.ops.export_scene.fbx
+    export(filepath=str(tmp_path / f"a.{ending}"))
+    command("bake", f"a.{ending}", "-o", "a.json", "--accept", "all")
+    assert load(tmp_path / "a.json").area == pytest.approx(FLOOR)
+
+
+def test_a_linked_original_is_marked_by_its_instancer_or_not_at_all(scene, tmp_path):
+    kit = collection("Kit", linked=False)
+    box("Trigger", (2, 2, 2), into=kit)
+    bpy.data.libraries.write(str(tmp_path / "kit.blend"), {kit})
+    bpy.data.batch_remove([kit, *kit.objects])
+    with bpy.data.libraries.load(str(tmp_path / "kit.blend"), link=True) as (_, linked):
+        linked.collections = ["Kit"]
+    plane()
+    placer = instance("Prop", linked.collections[0], at=(4, 4, 0))
+    bake()
+    with pytest.raises(RuntimeError, match="linked"):
+        bpy.ops.navmesh.accept_all()
+    placer.name = "Trigger_Exit"
+    bake(), bpy.ops.navmesh.accept_all()
+    assert (placer.navmesh_baker.role, stored_navmesh(scene).area) == ("IGNORE", pytest.approx(FLOOR))
+
+
 def test_a_hidden_obstacle_gets_a_proposal(scene):
     plane()
     fence = box("Fence", (0.2, 10, 2), at=(5, 0, 0))
