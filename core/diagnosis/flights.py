@@ -47,7 +47,7 @@ def steep_flight_at(soup: Soup, rules: Rules, point: Floats) -> SteepFlight | No
         first, last = top[on_line[[0, -1]]]
         start, end = along[first], along[last]
         if start < end and start <= 2 * stride and end >= -2 * stride:
-            degrees = flight_degrees(z[last] - z[first], end - start)
+            degrees = flight_degrees(float(z[last] - z[first]), float(end - start))
             flights.append(SteepFlight(degrees, int(tread[first]), bool(start <= 0 < end)))
     return max(flights, key=lambda flight: flight.degrees, default=None)
 

@@ -178,7 +178,7 @@ def _overhead(inquiry: Inquiry) -> Cause | None:
         text = f"Inside a solid: {name!r} encloses this ground. If it is a room, put a start point in it."
         return Cause("inside_solid", text, [name])
     if headroom < rules.height:
-        return inquiry.causes.low_ceiling(faces[above[0]], headroom).worded("Ceiling too low: ", ".")
+        return inquiry.causes.low_ceiling(int(faces[above[0]]), headroom).worded("Ceiling too low: ", ".")
     return None
 
 

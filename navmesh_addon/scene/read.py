@@ -219,5 +219,8 @@ def _check_size(gathered: Gathered) -> None:
 
 def _missing_libraries() -> Iterator[str]:
     linked = (*bpy.data.objects, *bpy.data.collections, *bpy.data.meshes)
-    for path in sorted({block.library.filepath for block in linked if block.library and block.is_missing}):
-        yield f"Parts linked from {path} are missing and were not baked; restore or relocate that library."
+    paths = sorted({block.library.filepath for block in linked if block.library and block.is_missing})
+    if paths:
+        names = ", ".join(paths[:3]) + f" and {len(paths) - 3} more" * bool(paths[3:])
+        which = "those libraries" if paths[1:] else "that library"
+        yield f"Parts linked from {names} are missing and were not baked; restore or relocate {which}."

@@ -16,6 +16,7 @@ from ..check.soup import Soup
 from .blame import names_by_area, quoted
 
 _SAMPLES = 1_000  # points that stand for all the faces that point down
+_DEEP = 10  # agent heights: a face so far under the ground is the underside of a floating island
 _WALL_COSINE = 0.1  # a face is a wall if the cosine of its slope is under this
 _WORTH_HAVING = 0.01  # the share of the level's ground that is worth a warning, as is a room's floor
 
@@ -70,19 +71,20 @@ def _tops_of_walls(soup: Soup, agent: Agent) -> Mask:
     return np.bincount(soup.owner[faces], balance[soup.vertex[faces]].sum(axis=1), len(soup.objects)) > 0
 
 
-def _over_nearest_ground(soup: Soup, points: Floats, agent: Agent) -> Mask:
-    """Whether each point is at least head height over the ground that is nearest to it."""
+def _far_from_ground(soup: Soup, points: Floats, agent: Agent) -> Mask:
+    """Whether each point is out of reach above the ground that is nearest to it, or deep below that."""
     if not (areas := ground_areas(soup, agent)).any():
         return np.zeros(len(points), bool)
     ground = points_on(soup, pick_by_weight(areas, _SAMPLES // 4))
     nearest = ((ground**2).sum(axis=1) - 2 * points @ ground.T).argmin(axis=1)
-    return points[:, 2] - ground[nearest, 2] >= agent.height
+    rise = points[:, 2] - ground[nearest, 2]
+    return (rise > max(2 * agent.max_step, agent.height / 3)) | (rise < -_DEEP * agent.height)
 
 
 def _would_be_floor(soup: Soup, faces: Ints, is_down: Mask, agent: Agent) -> Mask:
     """For points on some faces that point down: whether the agent would stand there if they were turned.
 
-    A face over other ground, or on top of walls, is a ceiling unless something stands on it.
+    A face over other ground, far from any, or on top of walls, is no floor unless something stands on it.
     """
     points, count = points_on(soup, faces), len(faces)
     point, triangle, rise = pierce(soup, points, 2)
@@ -92,8 +94,11 @@ def _would_be_floor(soup: Soup, faces: Ints, is_down: Mask, agent: Agent) -> Mas
     is_floor = np.bincount(point[is_in_the_way], minlength=count) == 0
     if is_floor.any():
         is_over_ground = np.bincount(point[faces_up & (rise < 0)], minlength=count) > 0
-        is_over_ground |= _over_nearest_ground(soup, points, agent)
-        is_ceiling = is_over_ground | _tops_of_walls(soup, agent)[soup.owner[faces]]
+        is_ceiling = (
+            is_over_ground
+            | _far_from_ground(soup, points, agent)
+            | _tops_of_walls(soup, agent)[soup.owner[faces]]
+        )
         is_floor &= ~is_ceiling | np.isin(soup.owner[faces], _bearers(soup, is_down, agent))
     if is_floor.any():
         is_floor[is_floor] = enclosing(soup, points[is_floor] + (0, 0, agent.height / 2)) < 0

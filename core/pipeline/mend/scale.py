@@ -44,7 +44,8 @@ class _Sizes:
         """Whether the level is unlikely to be in metres. The larger it is, the less else must be odd."""
         has_no_detail, has_no_steps = self.small_face > 2.5, self.low_wall > 0.4
         rows = (
-            has_no_detail and (self.level > 150 or self.wall > 40),
+            has_no_detail and self.wall > 40,
+            has_no_detail and self.level > (150 if self.wall else 600),  # a bare field may well be large
             has_no_steps and self.level > 100 and self.room > 15,
             self.level > 100 and self.room > 40,
             self.level > 250 and self.wall > 40,

@@ -41,14 +41,17 @@ def costly_gaps(trials: Trials, mesh: QueryMesh, islands: Islands) -> list[Findi
     )
 
     warning, enough = [], trials.worth_having(_MINOR)
+    much_new = max(enough, _LOSS / 4 * total)  # for ground that is all planks, and leads to no island
     failures: list[Gain] = []
     while len(gaps.widths) and trials.may_go_on(failures):
         # The gaps between planks differ, and all of them must close.
         is_near = np.linalg.norm(gaps.starts - gaps.starts[0], axis=1) <= settings.agent.height
         widest = int((gaps.widths * is_near).argmax())
         remedy = {"max_gap": max_gap_for(gaps.widths[widest])}
-        gain = trials.outward(gaps.starts[0] - soup.origin, remedy, 0.0 if are_many else enough)
-        if trials.area_gained(gain) >= enough or (are_many and gain.new_area > _LOSS * gain.area):
+        gain = trials.outward(gaps.starts[0] - soup.origin, remedy, 0.0 if are_many else much_new)
+        gained = trials.area_gained(gain)
+        joins_much = gained >= enough and gained - gain.new_area >= enough / 2
+        if joins_much or gained >= much_new or (are_many and gain.new_area > _LOSS * gain.area):
             brief, point = gaps_text(gaps.widths[widest], settings), gaps.points[widest].round(2) + 0.0
             text = f"{brief} One is at {place(point)}."
             warning = [Finding(text, "gap", point=point, remedy=remedy, brief=brief)]

@@ -6,9 +6,11 @@ floor or a ramp: the ground that the agent reaches ends at its edge.
 
 import numpy as np
 
+from ...geometry.arrays import Ints, Mask
 from ...model.findings import Finding
 from ..check.rays import enclosing
 from ..check.sampling import room_area
+from ..check.soup import Soup
 from ..mend.flipped_floors import faces_down_warning
 from .thresholds import Thresholds
 from .trials import Gain, Trials
@@ -19,11 +21,19 @@ _OF_A_ROOM = 1 / 4
 _MOST_NAMED = 4
 
 
+def _are_flipped_whole(soup: Soup, faces: Ints) -> Mask:
+    """Whether most of each face's object points down."""
+    upward = soup.normals[:, 2]
+    return (np.bincount(soup.owner, upward + np.abs(upward) / 2) < 0)[soup.owner[faces]]
+
+
 def _worth_trying(trials: Trials, thresholds: Thresholds) -> Thresholds:
     """The thresholds that lead off a floor, and not into a solid. The largest faces come first."""
     soup, agent, border = trials.soup, trials.settings.agent, thresholds.border
-    is_floor = trials.home | (trials.ground.area >= room_area(agent))
-    chosen = np.flatnonzero(is_floor[border.island])
+    is_in_a_room = trials.ground.area[border.island] >= room_area(agent)
+    chosen = np.flatnonzero(
+        trials.home[border.island] | (is_in_a_room & _are_flipped_whole(soup, thresholds.faces))
+    )
     if len(chosen):
         beyond = border.points + border.ways * (agent.radius + agent.height / 12) + (0, 0, agent.height / 2)
         chosen = chosen[enclosing(soup, beyond[chosen]) < 0]
@@ -41,8 +51,7 @@ def with_entered_floors(hints: list[Finding], trials: Trials, thresholds: Thresh
     failures: list[Gain] = []
     while len(untried.faces) and len(names) < _MOST_NAMED and trials.may_go_on(failures):
         point, face = untried.border.points[0], untried.faces[0]
-        upward = soup.normals[soup.owner == soup.owner[face], 2]
-        is_flipped_whole = upward.sum() < -np.abs(upward).sum() / 2
+        is_flipped_whole = _are_flipped_whole(soup, untried.faces)[0]
         enough = _OF_A_ROOM * room_area(trials.settings.agent) if is_flipped_whole else trials.much_ground
         gain = trials.outward(point, {"two_sided": True}, enough)
         if trials.area_gained(gain) >= enough:

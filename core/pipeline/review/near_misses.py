@@ -14,6 +14,7 @@ import shapely
 
 from ...geometry.arrays import Floats, Ints, Mask, closure, components, dot, label_rows, norm
 from ...geometry.shapes import boxes, spots
+from ...geometry.tolerances import FLUSH
 from ...model.findings import Finding, place
 from ...model.settings import headroom_of
 from ..check.rays import enclosing
@@ -126,7 +127,10 @@ def _between_thresholds(causes: Causes, setting: str, limit: float, thresholds: 
     line = border.points[b] - border.points[a]
     is_straight = np.minimum(dot(line, border.ways[a]), -dot(line, border.ways[b])) > _FACING * norm(line)
     climbs = (uphill[a] * line[:, 2] > 0) & (uphill[b] * line[:, 2] < 0) & (np.abs(line[:, 2]) > rules.step)
-    return _Leads(setting, limit, border, pairs[climbs | is_straight], cause)
+    # Gentler ground between the two would be an island, with leads of its own.
+    run_per_rise = 1.5 / max(rules.slope, FLUSH) if setting == "max_slope" else 2 * rules.radius / rules.step
+    is_direct = norm(line) <= run_per_rise * np.abs(line[:, 2]) + 4 * rules.radius + rules.stature
+    return _Leads(setting, limit, border, pairs[(climbs | is_straight) & is_direct], cause)
 
 
 def _between_tips(causes: Causes, trials: Trials, limit: float) -> _Leads:

@@ -221,6 +221,7 @@ def test_walls_on_a_grid_of_powers_of_two_are_in_inches():
     [
         [flipped(box(0, 0, 2, 30, 0, 3.5)), box(0, 5, 0.5, 6, 0, 1)],
         [box(0, 0, 8, 8, 4 * k, 4 * k + 3.9) for k in range(12)],
+        [floor(0, 0, 500, 500)],
         [floor(0, 0, 40, 3), wall(0, 3, 40, 3, 0, 10)],
         [
             floor(0, 0, 200, 150),
@@ -228,7 +229,7 @@ def test_walls_on_a_grid_of_powers_of_two_are_in_inches():
             *[box(k, 0, k + 1, 100, 0, 0.2) for k in range(9)],
         ],
     ],
-    ids=["corridor", "tower", "backdrop", "arena"],
+    ids=["corridor", "tower", "field", "backdrop", "arena"],
 )
 def test_tall_or_large_level_that_is_right_gets_no_hint(level):
     assert early_hints(level) == {}

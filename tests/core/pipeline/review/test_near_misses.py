@@ -166,3 +166,8 @@ def test_remedy_for_a_gap_does_not_lead_to_a_wider_one():
     level = [YARD, floor(0.18, -8, 6, 8), floor(6.45, -8, 12, 8)]
     (warning,) = with_remedies(Baked(level))
     assert not with_remedies(Baked(level, **warning.remedy))
+
+
+def test_slit_that_the_agent_walks_round_in_a_large_level_is_no_warning():
+    halves = [floor(-200, -200, 0, 0), floor(-200, 0, -40, 0.1), floor(-200, 0.1, 0, 200)]
+    assert not with_remedies(Baked([*halves, box(-9, -9, -8, -8, 0, 1)]))
