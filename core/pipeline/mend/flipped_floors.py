@@ -71,14 +71,18 @@ def _tops_of_walls(soup: Soup, agent: Agent) -> Mask:
     return np.bincount(soup.owner[faces], balance[soup.vertex[faces]].sum(axis=1), len(soup.objects)) > 0
 
 
-def _far_from_ground(soup: Soup, points: Floats, agent: Agent) -> Mask:
-    """Whether each point is out of reach above the ground that is nearest to it, or deep below that."""
+def _far_from_ground(soup: Soup, points: Floats, agent: Agent, is_large: Mask) -> Mask:
+    """Whether each point is out of reach above the ground that is nearest to it, or below that.
+
+    is_large: the point is on enough for a room's floor, whose nearest ground may be its own roof.
+    """
     if not (areas := ground_areas(soup, agent)).any():
         return np.zeros(len(points), bool)
     ground = points_on(soup, pick_by_weight(areas, _SAMPLES // 4))
     nearest = ((ground**2).sum(axis=1) - 2 * points @ ground.T).argmin(axis=1)
     rise = points[:, 2] - ground[nearest, 2]
-    return (rise > max(2 * agent.max_step, agent.height / 3)) | (rise < -_DEEP * agent.height)
+    reach = max(2 * agent.max_step, agent.height / 3)
+    return (rise > reach) | (rise < -np.where(is_large, _DEEP * agent.height, reach))
 
 
 def _would_be_floor(soup: Soup, faces: Ints, is_down: Mask, agent: Agent) -> Mask:
@@ -94,11 +98,9 @@ def _would_be_floor(soup: Soup, faces: Ints, is_down: Mask, agent: Agent) -> Mas
     is_floor = np.bincount(point[is_in_the_way], minlength=count) == 0
     if is_floor.any():
         is_over_ground = np.bincount(point[faces_up & (rise < 0)], minlength=count) > 0
-        is_ceiling = (
-            is_over_ground
-            | _far_from_ground(soup, points, agent)
-            | _tops_of_walls(soup, agent)[soup.owner[faces]]
-        )
+        is_large = np.bincount(soup.owner, soup.areas * is_down)[soup.owner[faces]] >= room_area(agent)
+        is_ceiling = is_over_ground | _tops_of_walls(soup, agent)[soup.owner[faces]]
+        is_ceiling |= _far_from_ground(soup, points, agent, is_large)
         is_floor &= ~is_ceiling | np.isin(soup.owner[faces], _bearers(soup, is_down, agent))
     if is_floor.any():
         is_floor[is_floor] = enclosing(soup, points[is_floor] + (0, 0, agent.height / 2)) < 0
