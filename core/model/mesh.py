@@ -169,7 +169,7 @@ def door_fields(door_sets: Sequence[DoorSet], door_set: Ints) -> dict[str, Any]:
     """The `door` and `_more_doors` of a mesh, from each cell's index into some sets of doors."""
     first = np.array([doors[0] if doors else -1 for doors in door_sets], np.int64)
     shared = np.flatnonzero(np.array([len(doors) > 1 for doors in door_sets])[door_set]).tolist()
-    more = tuple((cell, door) for cell in shared for door in door_sets[door_set[cell]][1:])
+    more = tuple((cell, door) for cell in shared for door in door_sets[int(door_set[cell])][1:])
     return {"door": first[door_set], "_more_doors": more}
 
 

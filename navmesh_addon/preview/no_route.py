@@ -75,7 +75,7 @@ def at_shut_door(
     start, baked = if_open.points[0], picture.baked
 
     def shut_at(point: Floats) -> list[str]:
-        spot = mesh.nearest(point, _INTO_DOOR)
+        spot = mesh.nearest(point.tolist(), _INTO_DOOR)
         doors = baked._door_sets[picture.of(np.array([spot.cell]))["door"][0]] if spot else ()
         return [baked.doors[door] for door in doors if baked.doors[door] in costs]
 
@@ -89,7 +89,9 @@ def at_shut_door(
 
     point, names = next((stop for stop in stops() if stop[1]), (start, []))
     text = f"the door {names[0]!r} is shut" if names else "a door is shut"
-    return mesh.find_path(start, point, snap=math.inf, costs=costs), Finding(text, "door", names[:1], point)
+    return mesh.find_path(start, point.tolist(), snap=math.inf, costs=costs), Finding(
+        text, "door", names[:1], point
+    )
 
 
 def in_corridor(

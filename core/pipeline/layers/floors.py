@@ -46,7 +46,9 @@ def _absorb_slivers(faces: Shapes, floor: Ints, borders: Shapes) -> Ints:
     length = norm(edges[edge, 1] - edges[edge, 0])
     settled = ~shapely.is_empty(shapely.buffer(faces, -PASSAGE))
     for thin in np.flatnonzero(~settled).tolist():
-        around = shapely.clip_by_rect(borders, *faces[thin].envelope.buffer(3 * PASSAGE).bounds)
+        around = shapely.clip_by_rect(
+            borders, *shapely.bounds(faces[thin]) + 3 * PASSAGE * np.array([-1, -1, 1, 1])
+        )
         along_borders = shapely.union_all(shapely.buffer(around[~shapely.is_empty(around)], 2 * PASSAGE))
         settled[thin] = not along_borders.covers(faces[thin])
     settled[shapely.area(faces).argmax()] = True
