@@ -34,9 +34,10 @@ test-bpy4: .venv/installed
 test-bpy42: .venv-bpy42/installed
 	.venv-bpy42/bin/pytest tests/addon/test_extension_zip.py tests/addon/test_every_blender.py
 
-# With integers as this numpy has them on Windows. Blender 5.2's run of core's tests has them as they are.
+# Core's tests run twice: here with the oldest libraries, and in test-bpy5 with the newest. The two share out
+# the four placements of a level. Here, integers are as this numpy has them on Windows.
 test-core: .venv-core/installed
-	.venv-core/bin/pytest -n auto --narrow-ints tests/core tests/cli
+	.venv-core/bin/pytest -n auto --narrow-ints -m "hypothesis or not turned" tests/core tests/cli
 
 env-bpy5:
 	@if scripts/find-python 3.13 >/dev/null; then $(MAKE) .venv-bpy5/installed; else test -z "$$CI"; fi
@@ -44,9 +45,10 @@ env-bpy5:
 # The property tests take most of core's time, and run once, with the oldest libraries.
 test-bpy5: env-bpy5
 	@if test -e .venv-bpy5/installed; then \
-		.venv-bpy5/bin/pytest tests/addon && .venv-bpy5/bin/pytest -m "not hypothesis" tests/core; \
+		.venv-bpy5/bin/pytest tests/addon && \
+		.venv-bpy5/bin/pytest -m "not hypothesis and not home_or_far" tests/core; \
 	else \
-		echo "SKIPPED: the add-on was not tested on Blender 5.2."; \
+		echo "SKIPPED: the add-on was not tested on Blender 5.2, nor core on turned levels."; \
 	fi
 
 # Loads the exports into Detour, the web engines and the glTF validator. Needs Node.js and npm.

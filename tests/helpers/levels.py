@@ -93,10 +93,10 @@ HOME = Placement()
 everywhere = pytest.mark.parametrize(
     "place",
     [
-        HOME,
-        Placement(45, (0.013, 0.071, 0.03)),
-        Placement(17.3, (-7.77, 3.21, -2.5)),
-        Placement(118, (5000.1, -4000.7, 120.3)),
+        pytest.param(HOME, marks=pytest.mark.home_or_far),
+        pytest.param(Placement(45, (0.013, 0.071, 0.03)), marks=pytest.mark.turned),
+        pytest.param(Placement(17.3, (-7.77, 3.21, -2.5)), marks=pytest.mark.turned),
+        pytest.param(Placement(118, (5000.1, -4000.7, 120.3)), marks=pytest.mark.home_or_far),
     ],
     ids=["aligned", "diagonal", "skewed", "5km"],
 )
