@@ -18,7 +18,7 @@ from ..model.authoring import CUSTOM, Link
 from ..model.mesh import Surface, door_fields, find_neighbors
 from ..model.retries import NUDGES, log_retry
 from ..model.verify import verify
-from ..pipeline.cells.detail_mesh import Facets, facets, lay_detail_mesh
+from ..pipeline.cells.detail_mesh import FacetRings, facets, lay_detail_mesh
 from ..queries.baked_ground import BakedGround
 from ..queries.linking import covers, open_links
 from ..queries.mesh import QueryMesh
@@ -63,7 +63,7 @@ class DetailMeshBuilder:
         self._index = shapely.STRtree(lines(self._creases))
         self._laid: dict[tuple[int, Ring], Floats] = {}  # (n, 3, 3) by a cell's layer and ring
 
-    def _cut(self, layer: int, rings: list[Ring], cell_numbers: Ints) -> tuple[Facets, Heights]:
+    def _cut(self, layer: int, rings: list[Ring], cell_numbers: Ints) -> tuple[FacetRings, Heights]:
         """Cut some cells of a layer along the creases. Returns the facets, and what gives their heights."""
         cells = Loops.of([np.array(rings[cell])[:, :2] for cell in cell_numbers.tolist()])
         near = np.unique(self._index.query(cells.polygons(), "dwithin", 2 * GRID)[1])

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.arrays import Floats, cross
 from ..geometry.tolerances import LINK_SNAP, SPECK
 from ..model.authoring import Link
 from ..model.settings import Settings, is_in_bounds, is_within
 from ..model.values import Point
 from ..pipeline.check.soup import Soup
+from ..pipeline.review.islands import Islands
 from ..queries.linking import cells_at_ends, landing, reachable
 from ..queries.mesh import QueryMesh
 from ..support.progress import Report
@@ -34,15 +34,9 @@ def survey_settings(settings: Settings) -> Settings:
     return replace(settings, starts=(), min_island=0.0)
 
 
-def _areas(mesh: QueryMesh) -> Floats:
-    """Each island's area."""
-    a, b, c = mesh.surface.vertices[mesh.surface.triangles].swapaxes(0, 1)
-    return np.bincount(mesh.island[mesh.surface.cell], cross(b - a, c - a) / 2).astype(float)
-
-
 def has_small_islands(mesh: QueryMesh, settings: Settings) -> bool:
     """Whether any island of a survey is under the min island area."""
-    return bool(_areas(mesh).min() < settings.min_island)
+    return bool(Islands(mesh).area.min() < settings.min_island)
 
 
 def _marked_islands(mesh: QueryMesh, settings: Settings) -> set[int]:
@@ -85,7 +79,7 @@ def survey_links(
     islands = dict(
         zip(links, mesh.island[np.array(cells_at_ends(mesh, links), np.int64)].tolist(), strict=True)
     )
-    large = set(np.flatnonzero(_areas(mesh) >= settings.min_island).tolist())
+    large = set(np.flatnonzero(Islands(mesh).area >= settings.min_island).tolist())
     kept, chained = (
         large | _marked_islands(mesh, settings) | _near_cut(mesh, settings.bounds, SPECK),
         set[Link](),

@@ -26,7 +26,7 @@ from ..layers.layers import Layers
 from ..regions.regions import Relief, shapes_of
 from .border import Border
 from .decimation import decimate
-from .detail_mesh import Facets, breaklines_of, facets, lay_detail_mesh
+from .detail_mesh import FacetRings, breaklines_of, facets, lay_detail_mesh
 from .rough import follow_sides
 from .weld import weld
 
@@ -89,7 +89,7 @@ def _detail_mesh(
     reliefs = [part.relief for part in layers.regions]
     sampled = {at: relief for at, relief in enumerate(reliefs) if relief.is_sampled}
 
-    def cut(new: list[int]) -> Iterator[Facets]:
+    def cut(new: list[int]) -> Iterator[FacetRings]:
         for at in reporting(new, len(new), stage("Laying the surface", 0, 0.5)):
             faces, cell = facets(by_region[at], breaklines_of(reliefs[at]))
             yield borders[at].facets(follow_sides(faces, reliefs[at]) if at in sampled else faces, cell)

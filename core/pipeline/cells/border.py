@@ -26,7 +26,7 @@ from ..layers.layers import Layers
 from ..regions.regions import Region
 from ..simplify.simplify import simplify
 from .border_crossings import SAME_END, BorderCrossing
-from .detail_mesh import Facets
+from .detail_mesh import FacetRings
 
 _ON = 2 * GRID  # a vertex this near to the cut is on it
 _SNAP = RISER / 4  # a crease that ends this near to a vertex of the border is moved onto it
@@ -104,7 +104,7 @@ class Border:
         rings = Loops(points[moves], np.bincount(rings.ring[moves], minlength=len(rings.sizes)))
         return self._filled(rings, fine=fine)
 
-    def facets(self, faces: Loops, cell: Ints) -> Facets:
+    def facets(self, faces: Loops, cell: Ints) -> FacetRings:
         """Facets fitted to the border, and each one's cell."""
         if not self.crossings:
             return faces, cell
@@ -124,7 +124,7 @@ class Border:
             raise Unsound("the detail mesh does not fit the chunk's border")
         return faces, cell
 
-    def _skirted(self, faces: Loops, cell: Ints) -> Facets:
+    def _skirted(self, faces: Loops, cell: Ints) -> FacetRings:
         """Move the remaining strays a hair inward, and fill the gap with slivers that end only at stops."""
         points, slivers, owners = faces.corners.copy(), [], []
         strays = np.flatnonzero(self._strays(points, fine=True))

@@ -22,7 +22,7 @@ from ..regions.regions import Relief
 from .rough import fill_in
 from .weld import weld
 
-Facets = tuple[Loops, Ints]  # rings in plan, and the cell that each lies in
+FacetRings = tuple[Loops, Ints]  # rings in plan, and the cell that each lies in
 
 
 def _joined(segments: Floats) -> Floats:
@@ -58,7 +58,7 @@ def breaklines_of(relief: Relief) -> Floats:
     return creases
 
 
-def facets(cells: Loops, breaklines: Floats) -> Facets:
+def facets(cells: Loops, breaklines: Floats) -> FacetRings:
     """A region's cells cut along lines into polygons with no holes, and each one's cell."""
     shapes = cells.polygons() if len(breaklines) else np.empty(0, object)
     crossed = np.unique(shapely.STRtree(lines(breaklines)).query(shapes, "dwithin", 2 * GRID)[0])
@@ -78,7 +78,7 @@ def facets(cells: Loops, breaklines: Floats) -> Facets:
 
 
 def lay_detail_mesh(
-    parts: Sequence[Facets],
+    parts: Sequence[FacetRings],
     grounds: Sequence[Heights],
     connections: Seams,
     memo: Memo,

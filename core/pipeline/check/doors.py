@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
+from typing import Any
 
 import numpy as np
 import shapely
 
 from ...geometry import np64
 from ...geometry.arrays import Floats, Ints, components, groups
-from ...geometry.shapes import boxes
+from ...geometry.shapes import boxes, lines
 from ...geometry.tolerances import CRACK, MAX_REACH
 from ...model.errors import NavmeshError
 from ...model.settings import SceneObject
@@ -23,6 +25,11 @@ class Door:
     name: str  # no other door has it
     object_name: str  # the same, without the number that tells apart doors of one name
     corners: Floats  # (n, 3, 3) its triangles, in metres from the level's origin
+
+    @cached_property
+    def hull(self) -> Any:
+        """Its convex hull in plan."""
+        return shapely.convex_hull(lines(self.corners.reshape(1, -1, 3)))[0]
 
     @property
     def middle(self) -> Floats:

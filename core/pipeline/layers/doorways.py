@@ -12,7 +12,7 @@ from ...geometry.clipper import less, shapes_from
 from ...geometry.convex import slab
 from ...geometry.footprints import footprint_rings
 from ...geometry.overlay import dilate, grow, intersect, merge, square_off, subtract
-from ...geometry.shapes import lines, polygons_of
+from ...geometry.shapes import polygons_of
 from ...geometry.tolerances import CRACK, FLUSH, PASSAGE, SKIN, SPECK
 from ...model.settings import Agent, headroom_of
 from ...support.memo import Memo, digest
@@ -50,8 +50,7 @@ class Doorways:
         self._doors, self._reach = doors, max(agent.radius, _LEAST_REACH)
         # A leaf blocks ground over which it has a part between these heights, as any other object does.
         self._step, self._headroom = agent.max_step + 2 * FLUSH, headroom_of(agent) - FLUSH
-        self._hulls = [shapely.convex_hull(lines(door.corners.reshape(1, -1, 3)))[0] for door in doors]
-        self._index = shapely.STRtree(self._hulls)
+        self._index = shapely.STRtree([door.hull for door in doors])
         self._keys = [digest(number, door.corners) for number, door in enumerate(doors)]
         self._grounds: dict[tuple[int, AnySheet], Any] = {}
 
@@ -61,7 +60,7 @@ class Doorways:
 
     def _blocked(self, door: int, sheet: AnySheet) -> Any:
         """Where a door's leaf stands in the way on a sheet."""
-        corners, hull, (lowest, highest) = self._doors[door].corners, self._hulls[door], sheet.span
+        corners, hull, (lowest, highest) = self._doors[door].corners, self._doors[door].hull, sheet.span
         bottom, top = corners[..., 2].min() - self._headroom, corners[..., 2].max() - self._step
         if lowest >= top or highest <= bottom:
             return shapely.Polygon()

@@ -17,7 +17,7 @@ def names_by_area(soup: Soup, triangles: Ints, areas: Floats, least: float = 0.0
     return [str(names[at]) for at in np.argsort(-total, kind="stable") if total[at] > least]
 
 
-def quoted(names: Sequence[str]) -> str:
+def quoted(names: Sequence[str], most: int = _MOST_QUOTED) -> str:
     """Names as text, such as "'Shed', 'Bin' and 3 more"."""
-    more = len(names) - _MOST_QUOTED
-    return ", ".join(map(repr, names[:_MOST_QUOTED])) + (f" and {more} more" if more > 0 else "")
+    more = len(names) - most
+    return ", ".join(map(repr, names[:most])) + (f" and {more} more" if more > 0 else "")

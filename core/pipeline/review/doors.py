@@ -15,6 +15,7 @@ from ...model.settings import Settings, headroom_of, is_within
 from ...queries.mesh import QueryMesh
 from ..check.doors import Door
 from ..check.soup import Soup
+from ..mend.blame import quoted
 
 _MOST_NAMED = 3  # doors in one warning
 
@@ -25,7 +26,7 @@ def _slips(mesh: QueryMesh, soup: Soup, links: Sequence[Link]) -> Iterator[tuple
         return
     ends = np.array([(link.start, link.end) for link in links]) - soup.origin
     paths, agent = lines(ends), mesh.agent
-    hulls = [shapely.convex_hull(lines(door.corners.reshape(1, -1, 3)))[0] for door in soup.doors]
+    hulls = [door.hull for door in soup.doors]
     for at, door in shapely.STRtree(hulls).query(paths, "intersects").T.tolist():
         # The agent crosses at the height of the upper end.
         feet = ends[at, :, 2].max()
@@ -60,8 +61,7 @@ def door_warnings(soup: Soup, settings: Settings, mesh: QueryMesh) -> list[str]:
         if number not in with_ground and is_within(settings, tuple(door.middle + soup.origin))
     ]
     if idle:
-        names = ", ".join(repr(door.name) for door in idle[:_MOST_NAMED])
-        names += f" and {len(idle) - _MOST_NAMED} more" if idle[_MOST_NAMED:] else ""
+        names = quoted([door.name for door in idle], _MOST_NAMED)
         subject = f"The doors {names} touch" if idle[1:] else f"The door {names} touches"
         brief = (
             f"{subject} no ground of the mesh, so shutting changes nothing; model each door shut, "
